@@ -1,0 +1,129 @@
+"""Garmin's column names, which NGAFID exports share, mapped to the catalogue."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.text import Table, name_key
+from flightsift.recording import Array, Parameter
+from flightsift.recording.catalogue import CYLINDERS, ENGINES
+from flightsift.recording.cleaning import standardise
+
+# column -> catalogue name, and the unit that Garmin writes it in
+_NAMES: dict[str, tuple[str, str]] = {
+    "Latitude": ("latitude", "deg"),
+    "Longitude": ("longitude", "deg"),
+    "AltB": ("altitude_baro", "ft"),
+    "AltInd": ("altitude_baro", "ft"),
+    "AltP": ("altitude_pressure", "ft"),
+    "AltMSL": ("altitude_msl", "ft"),
+    "AltGPS": ("altitude_gps", "ft"),
+    "AltAGL": ("height_terrain", "ft"),
+    "AGL": ("height_terrain", "ft"),
+    "RALT": ("radio_height", "ft"),
+    "BaroA": ("altimeter_setting", "inHg"),
+    "Baro": ("altimeter_setting", "inHg"),
+    "OAT": ("air_temperature", "degC"),
+    "IAS": ("airspeed", "kt"),
+    "TAS": ("true_airspeed", "kt"),
+    "GndSpd": ("ground_speed", "kt"),
+    "VSpd": ("vertical_speed", "ft/min"),
+    "VSpdG": ("vertical_speed_gps", "ft/min"),
+    "Pitch": ("pitch", "deg"),
+    "Roll": ("roll", "deg"),
+    "LatAc": ("lateral_acceleration", "g"),
+    "NormAc": ("normal_acceleration", "g"),
+    "HDG": ("heading", "deg"),
+    "TRK": ("track", "deg"),
+    "CRS": ("selected_course", "deg"),
+    "SelHDG": ("selected_heading", "deg"),
+    "SelALT": ("selected_altitude", "ft"),
+    "volt1": ("voltage_1", "V"),
+    "volt2": ("voltage_2", "V"),
+    "amp1": ("current_1", "A"),
+    "amp2": ("current_2", "A"),
+    "FQtyL": ("fuel_left", "gal"),
+    "FQtyR": ("fuel_right", "gal"),
+    "Total Fuel": ("fuel_total", "gal"),
+    "NAV1": ("nav_frequency_1", "MHz"),
+    "NAV2": ("nav_frequency_2", "MHz"),
+    "COM1": ("com_frequency_1", "MHz"),
+    "COM2": ("com_frequency_2", "MHz"),
+    "HCDI": ("course_deviation", "fsd"),
+    "VCDI": ("vertical_deviation", "fsd"),
+    "HSIS": ("navigation_source", ""),
+    "WndSpd": ("wind_speed", "kt"),
+    "WndDr": ("wind_direction", "deg"),
+    "AtvWpt": ("waypoint", ""),
+    "WptDst": ("waypoint_distance", "nm"),
+    "WptBrg": ("waypoint_bearing", "deg"),
+    "MagVar": ("magnetic_variation", "deg"),
+    "AfcsOn": ("autopilot_status", ""),
+    "RollM": ("lateral_mode", ""),
+    "PitchM": ("vertical_mode", ""),
+    "RollC": ("roll_command", "deg"),
+    "PichC": ("pitch_command", "deg"),
+    "GPSfix": ("gps_fix", ""),
+}
+for _e in ENGINES:
+    _NAMES |= {
+        f"E{_e} RPM": (f"rpm_{_e}", "rpm"),
+        f"E{_e} MAP": (f"manifold_pressure_{_e}", "inHg"),
+        f"E{_e} %Pwr": (f"power_{_e}", "%"),
+        f"E{_e} FFlow": (f"fuel_flow_{_e}", "gal/h"),
+        f"E{_e} OilP": (f"oil_pressure_{_e}", "psi"),
+        f"E{_e} OilT": (f"oil_temperature_{_e}", "degF"),
+    }
+    for _c in CYLINDERS:
+        for _probe in ("CHT", "EGT", "TIT"):
+            _NAMES[f"E{_e} {_probe}{_c}"] = (f"{_probe.lower()}_{_e}_{_c}", "degF")
+
+COLUMNS = {name_key(column): target for column, target in _NAMES.items()}
+_TEXT = {"navigation_source", "waypoint", "lateral_mode", "vertical_mode", "gps_fix"}
+
+
+def read_parameters(
+    table: Table, names: list[str], units: list[str], times: Array, notes: list[str]
+) -> list[Parameter]:
+    """One parameter per named column. A blank unit stands for Garmin's usual one."""
+    rate_hz = float(f"{1 / np.median(np.diff(times)):.1g}") if len(times) > 1 else 1.0
+    parameters: list[Parameter] = []
+    for column, source in enumerate(names):
+        if not source:
+            continue
+        name, usual_unit = COLUMNS.get(name_key(source), (None, ""))
+        if any(p.source == source for p in parameters):
+            if name:
+                raise UnreadableFileError(f"two columns are named {source}")
+            source = f"{source} (column {column + 1})"
+        if any(p.name == name for p in parameters):
+            name = None
+        values, unreadable = table.numbers(column)
+        states: tuple[str, ...] = ()
+        mostly_text = unreadable > np.isfinite(values).sum()
+        if name in _TEXT or (name is None and mostly_text):
+            values, states = table.states(column)
+        elif mostly_text:
+            example = table.columns[column].drop_null()[-1].as_py()
+            raise UnreadableFileError(f"column {source} should hold numbers, not {example[:40]!r}")
+        elif unreadable:
+            notes.append(f"{source}: cells that are not numbers masked ({unreadable:,})")
+        unit = (units[column] if column < len(units) else "") or usual_unit or None
+        raw = Parameter(source, name, unit, rate_hz, times, values, states)
+        parameters.append(standardise(_rescale(raw), notes))
+    return parameters
+
+
+def _rescale(raw: Parameter) -> Parameter:
+    """Undo the two conventions that differ between Garmin units under one name and unit."""
+    known = raw.values[raw.valid]
+    if not len(known):
+        return raw
+    # Level flight reads 0 g on a G1000 and 1 g on a G3X.
+    if raw.name == "normal_acceleration" and np.median(known) < 0.5:
+        return replace(raw, values=raw.values + 1)
+    # The NXi writes power as a fraction, though its unit row says per cent.
+    if raw.name and raw.name.startswith("power_") and np.percentile(known, 99) <= 1.5:
+        return replace(raw, values=raw.values * 100)
+    return raw

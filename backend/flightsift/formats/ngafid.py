@@ -1,0 +1,68 @@
+"""NGAFID exports: Garmin's columns at 1 Hz, with no clock, tail or aircraft type.
+
+The row of names is usually followed by a row of units. Some exports have none, and add a
+`Time` column of elapsed seconds.
+"""
+
+import re
+
+import numpy as np
+
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.garmin_columns import COLUMNS, read_parameters
+from flightsift.formats.text import Header, Table, find_header, name_key, read_table, split_cells
+from flightsift.recording import Array, Recording
+
+_LEAST_KNOWN_COLUMNS = 6
+
+
+def _is_export(keys: set[str]) -> bool:
+    # IAS, Pitch and Roll appear in many formats; these altitude names only in Garmin's.
+    garmin_altitude = keys & {"altagl", "altmsl", "altb", "altind"}
+    return bool(garmin_altitude) and len(keys & COLUMNS.keys()) >= _LEAST_KNOWN_COLUMNS
+
+
+def recognises(lines: list[str]) -> bool:
+    return find_header(lines, _is_export) is not None
+
+
+def read(lines: list[str]) -> Recording:
+    header = find_header(lines, _is_export)
+    if header is None:
+        raise UnreadableFileError("not an NGAFID export: no row of column names")
+    notes: list[str] = []
+    units, first_row = _units(lines, header)
+    if not units:
+        notes.append("no row of units: Garmin's usual units are assumed")
+    table = read_table(lines, header, first_row, notes)
+    keys = [name_key(name) for name in header.names]
+    times = np.arange(table.rows, dtype=np.float64)
+    if "time" in keys:
+        times = _elapsed(table, keys.index("time"))
+    names = ["" if key == "time" else name for key, name in zip(keys, header.names, strict=True)]
+    return Recording("ngafid", read_parameters(table, names, units, times, notes), notes=notes)
+
+
+def _units(lines: list[str], header: Header) -> tuple[list[str], int]:
+    """The row of units, if there is one, and the line on which the data starts."""
+    for number in range(header.line + 1, min(header.line + 4, len(lines))):
+        cells = [cell.lstrip("# ") for cell in split_cells(lines[number], header.separator)]
+        if any(cells):
+            if any(re.fullmatch(r"[+-]?[\d.,]+", cell) for cell in cells):
+                break
+            if any(cell.lower() not in ("", "nan") for cell in cells):
+                return cells, number + 1
+    return [], header.line + 1
+
+
+def _elapsed(table: Table, column: int) -> Array:
+    seconds = table.numbers(column)[0]
+    rows = np.flatnonzero(np.isfinite(seconds))
+    if not len(rows):
+        raise UnreadableFileError("its Time column should hold elapsed seconds")
+    if len(back := np.flatnonzero(np.diff(seconds[rows]) <= 0)):
+        raise UnreadableFileError(f"Time does not rise at data row {rows[back[0] + 1] + 1:,}")
+    every_row = np.arange(table.rows)
+    beyond_ends = every_row - np.clip(every_row, rows[0], rows[-1])
+    times = np.interp(every_row, rows, seconds[rows]) + beyond_ends
+    return times - times[0]

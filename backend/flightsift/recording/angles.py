@@ -1,0 +1,18 @@
+"""Arithmetic on angles in degrees."""
+
+from typing import Any
+
+import numpy as np
+
+
+def wrap_180(degrees: Any) -> Any:
+    """The same angle, or array of angles, between -180 and 180."""
+    return (degrees + 180.0) % 360.0 - 180.0
+
+
+def mean_direction(degrees: Any, axis: int | None = None) -> Any:
+    """The circular mean between -180 and 180, leaving out NaN."""
+    radians = np.radians(degrees)
+    return np.degrees(
+        np.arctan2(np.nansum(np.sin(radians), axis=axis), np.nansum(np.cos(radians), axis=axis))
+    )

@@ -1,0 +1,63 @@
+"""Turn raw columns into catalogue parameters, masking what cannot be true."""
+
+import numpy as np
+
+from flightsift.recording import units
+from flightsift.recording.catalogue import CATALOGUE, Kind
+from flightsift.recording.model import Array, Mask, Parameter, Recording
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The start and exclusive end of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def standardise(raw: Parameter, notes: list[str]) -> Parameter:
+    """Convert a parameter to its catalogue unit and mask impossible values.
+
+    One whose unit is not understood loses its catalogue name, so that it is kept and can be
+    plotted but is never scored in the wrong unit. `notes` is told what was done.
+    """
+    values = np.where(np.isfinite(raw.values), raw.values, np.nan)
+    unmapped = Parameter(raw.source, None, raw.unit, raw.rate_hz, raw.times, values, raw.states)
+    if raw.name is None:
+        return unmapped
+    quantity = CATALOGUE[raw.name]
+    if quantity.unit is not None:
+        converted = units.convert(values, raw.unit or "", quantity.unit)
+        if converted is None:
+            if np.isfinite(values).any():
+                notes.append(f"{raw.source} is not analysed: its unit, {raw.unit!r}, is unknown")
+            return unmapped
+        values = converted
+    impossible = (values < quantity.low) | (values > quantity.high)
+    if impossible.any():
+        values = np.where(impossible, np.nan, values)
+        notes.append(f"{raw.source}: impossible values masked ({impossible.sum():,})")
+    if quantity.kind is Kind.DIRECTION:
+        values = values % 360
+    return Parameter(
+        raw.source, raw.name, quantity.unit, raw.rate_hz, raw.times, values, raw.states
+    )
+
+
+def brief_drops(values: Array, floor: float, least_jump: float, longest: int = 2) -> Mask:
+    """Samples that jump to `floor` and straight back, where `floor` can also be a true value."""
+    dropped = np.zeros(len(values), dtype=bool)
+    for start, end in runs(np.isclose(values, floor, atol=1e-3)):
+        inside = start > 0 and end < len(values) and end - start <= longest
+        if inside and min(values[start - 1], values[end]) - floor >= least_jump:
+            dropped[start:end] = True
+    return dropped
+
+
+def mask_null_positions(recording: Recording) -> None:
+    """Mask 0° N 0° E, which receivers write when they have no position."""
+    latitude, longitude = recording.get("latitude"), recording.get("longitude")
+    if latitude is None or longitude is None or len(latitude.values) != len(longitude.values):
+        return
+    null = (np.abs(latitude.values) < 1e-3) & (np.abs(longitude.values) < 1e-3)
+    if null.any():
+        latitude.values[null] = longitude.values[null] = np.nan
+        recording.notes.append(f"positions of zero masked ({null.sum():,})")

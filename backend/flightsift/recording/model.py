@@ -1,0 +1,112 @@
+"""A recording: parameters, each at its own rate, in standard units, invalid samples as NaN."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flightsift.recording.angles import wrap_180
+from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+# Masked samples are bridged for this long, or for three sample periods if that is longer.
+MAX_BRIDGE_S = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """One recorded signal.
+
+    `source` is its name in the file and `name` its catalogue name, if it has one. `times` rise
+    strictly; `rate_hz` is nominal, since some recorders write unevenly. A text parameter holds
+    indices into `states`.
+    """
+
+    source: str
+    name: str | None
+    unit: str | None
+    rate_hz: float
+    times: Array
+    values: Array
+    states: tuple[str, ...] = ()
+
+    @property
+    def quantity(self) -> Quantity | None:
+        return CATALOGUE.get(self.name) if self.name else None
+
+    @property
+    def kind(self) -> Kind:
+        if self.quantity:
+            return self.quantity.kind
+        return Kind.DISCRETE if self.states else Kind.CONTINUOUS
+
+    @property
+    def valid(self) -> Mask:
+        return np.isfinite(self.values)
+
+    def at(self, times: Array, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
+        """Values at the given times: interpolated, held for discretes, and NaN inside gaps."""
+        valid = self.valid
+        known, values = self.times[valid], self.values[valid]
+        if not len(known):
+            return np.full(len(times), np.nan)
+        before = np.clip(np.searchsorted(known, times, side="right") - 1, 0, len(known) - 1)
+        after = np.minimum(before + 1, len(known) - 1)
+        if self.kind is Kind.DISCRETE:
+            result = values[before]
+        elif self.kind is Kind.DIRECTION:
+            result = np.interp(times, known, np.unwrap(values, period=360)) % 360
+        elif self.kind is Kind.ANGLE:
+            result = wrap_180(np.interp(times, known, np.unwrap(values, period=360)))
+        else:
+            result = np.interp(times, known, values)
+        period = 1 / self.rate_hz
+        in_gap = known[after] - known[before] > max(max_bridge_s, 3 * period)
+        outside = (times < known[0] - period) | (times > known[-1] + period)
+        result[outside | (in_gap & (times > known[before]))] = np.nan
+        return result
+
+    def between(self, start_s: float, end_s: float, origin_s: float = 0.0) -> "Parameter":
+        """The samples in a stretch, with times counted from `origin_s`."""
+        part = slice(self.times.searchsorted(start_s), self.times.searchsorted(end_s, "right"))
+        return replace(self, times=self.times[part] - origin_s, values=self.values[part])
+
+
+@dataclass(eq=False)
+class Recording:
+    """Everything read from one file. Times are seconds from its first sample."""
+
+    format: str
+    parameters: list[Parameter]
+    tail: str | None = None
+    aircraft_type: str | None = None
+    start: datetime | None = None
+    notes: list[str] = field(default_factory=list)
+    simulated: bool = False
+
+    @property
+    def duration_s(self) -> float:
+        return max((float(p.times[-1]) for p in self.parameters if len(p.times)), default=0.0)
+
+    def get(self, *names: str) -> Parameter | None:
+        """The first of these catalogue names that holds a valid sample."""
+        for name in names:
+            for parameter in self.parameters:
+                if parameter.name == name and parameter.valid.any():
+                    return parameter
+        return None
+
+    def fingerprint(self) -> str:
+        """A digest of the samples, the same however the file was named, encoded or packed."""
+        digest = hashlib.sha256()
+        for parameter in sorted((p for p in self.parameters if p.name), key=lambda p: p.name or ""):
+            values = parameter.values[parameter.valid]
+            if len(values):
+                digest.update(f"{parameter.name}:{len(values)}".encode())
+                # Adding zero turns -0.0, which spreadsheets do not keep, into 0.0.
+                digest.update((values + 0.0).astype("<f4").tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,110 @@
+"""Named arrays and recordings as Parquet bytes.
+
+The arrays lie end to end in one float64 column, and the file's metadata says where each starts.
+Parameters at different rates therefore need no padding, and one can be read without the rest.
+"""
+
+import io
+import json
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from flightsift.recording.model import Array, Parameter, Recording
+
+FORMAT_VERSION = 1
+_ROW_GROUP = 65536
+_KEY = b"flightsift"
+
+
+def pack_arrays(arrays: Mapping[str, Array], header: Mapping[str, Any]) -> bytes:
+    index, start = {}, 0
+    for name, array in arrays.items():
+        index[name] = [start, list(array.shape)]
+        start += array.size
+    column = np.concatenate([np.empty(0), *(array.ravel() for array in arrays.values())])
+    metadata = json.dumps({"version": FORMAT_VERSION, "arrays": index, "header": header})
+    table = pa.table({"value": column})
+    sink = io.BytesIO()
+    with pq.ParquetWriter(
+        sink, table.schema, compression="zstd", write_statistics=False, store_schema=False
+    ) as writer:
+        writer.write_table(table, row_group_size=_ROW_GROUP)
+        writer.add_key_value_metadata({_KEY: metadata})
+    return sink.getvalue()
+
+
+class PackedArrays:
+    """Reads what `pack_arrays` wrote, decoding only the row groups that are asked for."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self._file = pq.ParquetFile(source)
+        metadata = json.loads(self._file.metadata.metadata[_KEY])
+        if metadata["version"] > FORMAT_VERSION:
+            raise ValueError("this data was stored by a newer version of Flightsift")
+        self.header: dict[str, Any] = metadata["header"]
+        self._index: dict[str, Any] = metadata["arrays"]
+        self._groups: dict[int, Array] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._index
+
+    def __getitem__(self, name: str) -> Array:
+        start, shape = self._index[name]
+        end = start + int(np.prod(shape))
+        parts = [np.empty(0)]
+        for group in range(start // _ROW_GROUP, -(-end // _ROW_GROUP) if end > start else 0):
+            if group not in self._groups:
+                table = self._file.read_row_group(group, use_threads=False)
+                self._groups[group] = table.column(0).to_numpy()
+            base = group * _ROW_GROUP
+            parts.append(self._groups[group][max(start - base, 0) : end - base])
+        return np.concatenate(parts).reshape(shape)
+
+
+def pack_recording(recording: Recording) -> bytes:
+    arrays: dict[str, Array] = {}
+    clocks: dict[str, Array] = {}
+    described = []
+    for number, p in enumerate(recording.parameters):
+        clock = next(
+            (key for key, t in clocks.items() if t is p.times or np.array_equal(t, p.times)),
+            f"times/{len(clocks)}",
+        )
+        clocks[clock] = p.times
+        arrays[f"values/{number}"] = p.values
+        described.append([p.source, p.name, p.unit, p.rate_hz, clock, p.states])
+    header = {
+        "format": recording.format,
+        "tail": recording.tail,
+        "aircraft_type": recording.aircraft_type,
+        "start": recording.start.isoformat() if recording.start else None,
+        "notes": recording.notes,
+        "simulated": recording.simulated,
+        "parameters": described,
+    }
+    return pack_arrays(clocks | arrays, header)
+
+
+def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> Recording:
+    """A stored recording; with `only`, just the parameters of those catalogue or file names."""
+    packed = PackedArrays(source)
+    header = dict(packed.header)
+    clocks: dict[str, Array] = {}
+    parameters = []
+    for number, (in_file, name, unit, rate, clock, states) in enumerate(header.pop("parameters")):
+        if only is None or name in only or in_file in only:
+            if clock not in clocks:
+                clocks[clock] = packed[clock]
+            values = packed[f"values/{number}"]
+            parameters.append(
+                Parameter(in_file, name, unit, rate, clocks[clock], values, tuple(states))
+            )
+    start = header.pop("start")
+    return Recording(
+        parameters=parameters, start=datetime.fromisoformat(start) if start else None, **header
+    )

@@ -1,0 +1,177 @@
+"""Which airport and runway a position and track belong to."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import as_file, files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from flightsift.recording.angles import wrap_180
+from flightsift.segmentation.runway_frame import GEOD, Runway
+from flightsift.segmentation.runway_list import bundled, read_runways
+
+_EARTH_RADIUS_M = 6_371_000.0
+_AIRPORT_RADIUS_M = 4000.0
+_SAME_AIRPORT_M = 1500.0
+_ALIGNED_DEG = 25.0
+# Older navigation systems put a touchdown up to 80 m off the centre line.
+_OFF_CENTRE_M = 150.0
+
+
+@dataclass(frozen=True)
+class Airport:
+    code: str
+    latitude: float
+    longitude: float
+    elevation_ft: float | None
+
+
+@dataclass(frozen=True)
+class Place:
+    """An aircraft's place at an airport. `short_m` is how far it still is from the runway."""
+
+    airport: Airport
+    runway: Runway
+    elevation_ft: float | None
+    short_m: float
+
+
+def _points(latitude: Any, longitude: Any) -> np.ndarray:
+    north, east = np.radians(latitude), np.radians(longitude)
+    unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    return _EARTH_RADIUS_M * np.stack(unit, axis=-1)
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+@cache
+def _airport_table() -> pd.DataFrame:
+    """Airports by the runway list's identifier, each with its current ICAO code if it has one."""
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    with as_file(files("airportsdata") / "airports.csv") as path:
+        current = pd.read_csv(path, usecols=["icao", "lid", "lat", "lon", "elevation"], **options)
+    # A field with no ICAO code is listed under a made-up one: KD37 for what pilots call D37.
+    made_up = current.icao.str.contains(r"\d") & current.lid.notna()
+    current["code"] = current.icao.where(~made_up, current.lid)
+    current = current.set_index("icao").drop(columns="lid")
+    names = {"latitude_deg": "lat", "longitude_deg": "lon", "elevation_ft": "elevation"}
+    older = pd.read_csv(bundled("airports"), usecols=["ident", "type", *names], **options)
+    older = older[older.type.str.endswith("_airport") & ~older.ident.isin(current.index)]
+    older = older.rename(columns=names).set_index("ident", drop=False)
+    distance, nearest = KDTree(_points(current.lat, current.lon)).query(
+        _points(older.lat, older.lon)
+    )
+    renamed = distance < _SAME_AIRPORT_M
+    older["code"] = np.where(renamed, current.code.to_numpy()[nearest], older.ident)
+    return pd.concat([current, older[current.columns]])
+
+
+class Airports:
+    """The world's airports and runways. `runways_csv` replaces the bundled runway list."""
+
+    def __init__(self, runways_csv: bytes | None = None) -> None:
+        table = _airport_table()
+        self._idents: list[str] = table.index.tolist()
+        self._airports = table[["code", "lat", "lon", "elevation"]].to_numpy()
+        self._tree = KDTree(_points(table.lat, table.lon))
+        runways = read_runways(runways_csv)
+        self._rows_by_airport = runways.groupby("airport").indices
+        self._runways = runways.to_records(index=False)
+
+    def nearest(self, latitude: float, longitude: float) -> Airport | None:
+        """The airport that a position on the ground is at."""
+        near = self._near(latitude, longitude, _AIRPORT_RADIUS_M)
+        return near[0][1] if near else None
+
+    def runways(self, ident: str) -> list[Runway]:
+        """An airport's runway directions that have coordinates."""
+        return [_runway(row) for row in self._rows(ident) if not np.isnan(row.latitude)]
+
+    def locate(
+        self,
+        latitude: float,
+        longitude: float,
+        course_deg: float,
+        variation_deg: float | None = None,
+        reach_m: float = 600.0,
+    ) -> Place | None:
+        """The runway that an aircraft is over, or lined up with and at most `reach_m` short of."""
+        near = self._near(latitude, longitude, reach_m + 2 * _AIRPORT_RADIUS_M)
+        matches = []
+        for ident, airport in near:
+            for runway in self.runways(ident):
+                off_course = abs(wrap_180(course_deg - runway.course_deg))
+                along, across = map(float, runway.frame(latitude, longitude))
+                short = max(-along, 0.0)
+                misfit = max(abs(across) / (_OFF_CENTRE_M + short / 10), off_course / _ALIGNED_DEG)
+                if misfit <= 1 and short <= reach_m and along <= runway.length_m + 300:
+                    elevation = runway.elevation_at(along)
+                    elevation = airport.elevation_ft if elevation is None else elevation
+                    place = Place(airport, runway, elevation, short)
+                    matches.append((misfit + short / reach_m, place))
+        if matches:
+            return min(matches, key=lambda match: match[0])[1]
+        near = self._near(latitude, longitude, _AIRPORT_RADIUS_M)
+        if not near:
+            return None
+        airport = near[0][1]
+        idents = [ident for ident, other in near if other.code == airport.code]
+        runway = Runway(None, latitude, longitude, course_deg, surveyed=False)
+        runway = replace(runway, name=self._name_by_track(idents, course_deg, variation_deg))
+        distance = GEOD.inv(longitude, latitude, airport.longitude, airport.latitude)[2]
+        return Place(airport, runway, airport.elevation_ft, distance)
+
+    def _near(self, latitude: float, longitude: float, radius: float) -> list[tuple[str, Airport]]:
+        if not np.isfinite(latitude + longitude):
+            return []
+        distances, rows = self._tree.query(
+            _points(latitude, longitude), k=40, distance_upper_bound=radius
+        )
+        found = []
+        for row in rows[np.isfinite(distances)]:
+            code, north, east, elevation = self._airports[row]
+            found.append((self._idents[row], Airport(code, north, east, _number(elevation))))
+        return found
+
+    def _rows(self, ident: str) -> Any:
+        return self._runways[self._rows_by_airport.get(ident, [])]
+
+    def _name_by_track(self, idents: list[str], course: float, variation: float | None) -> str | None:
+        """Among the runways without coordinates, the one that points this way."""
+        magnetic = course - (variation or 0.0)
+        aligned: dict[str, float] = {}
+        for row in (row for ident in idents for row in self._rows(ident)):
+            number = re.match(r"\d+", row["name"])
+            if np.isnan(row.latitude) and number and not row.closed:
+                aligned[row["name"]] = abs(wrap_180(magnetic - int(number[0]) * 10))
+        least = min(aligned.values(), default=180.0)
+        names = [name for name, off_course in aligned.items() if off_course == least]
+        if least <= _ALIGNED_DEG:
+            # The track cannot tell parallel runways apart.
+            return names[0] if len(names) == 1 else names[0][:2]
+        return None if variation is None else f"{(round(magnetic / 10) - 1) % 36 + 1:02d}"
+
+
+def _runway(row: Any) -> Runway:
+    return Runway(
+        name=row["name"],
+        latitude=float(row.latitude),
+        longitude=float(row.longitude),
+        course_deg=float(row.course_deg),
+        length_m=float(row.length_m),
+        width_m=float(row.width_m),
+        displaced_m=float(row.displaced_m),
+        elevation_ft=_number(row.elevation_ft),
+        far_elevation_ft=_number(row.far_elevation_ft),
+    )
+
+
+@cache
+def bundled_airports() -> Airports:
+    return Airports()

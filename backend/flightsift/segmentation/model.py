@@ -1,0 +1,47 @@
+"""What segmentation finds. Times are seconds from the recording's first sample."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from flightsift.segmentation.runway_frame import Runway
+
+
+class ApproachKind(StrEnum):
+    LANDING = "landing"
+    TOUCH_AND_GO = "touch_and_go"
+    GO_AROUND = "go_around"
+
+
+@dataclass(frozen=True)
+class Approach:
+    """One descent to a runway. For a go-around, `touchdown_s` is its lowest point.
+
+    `field_altitude_ft` is what the recording's own altitude reads on that runway, and `method`
+    says what the touchdown time rests on.
+    """
+
+    kind: ApproachKind
+    touchdown_s: float
+    airport: str | None
+    runway: Runway | None
+    field_altitude_ft: float
+    method: str
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A stretch from departure to final stop. Either airport is None where it is not known."""
+
+    start_s: float
+    end_s: float
+    departure: str | None
+    arrival: str | None
+    phases: list[Phase]
+    approaches: list[Approach]

@@ -1,0 +1,44 @@
+"""A runway direction, and positions measured along and across it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyproj import Geod
+
+GEOD = Geod(ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class Runway:
+    """One direction of a runway, from the start of its pavement.
+
+    Where the runway list has no coordinates, `surveyed` is False: the origin is then the point
+    of touchdown and the course is the aircraft's own track.
+    """
+
+    name: str | None
+    latitude: float
+    longitude: float
+    course_deg: float
+    surveyed: bool = True
+    length_m: float = 0.0
+    width_m: float = 0.0
+    displaced_m: float = 0.0
+    elevation_ft: float | None = None
+    far_elevation_ft: float | None = None
+
+    def frame(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
+        """Metres along the runway from its start, and metres to the right of its centre line."""
+        ones = np.ones_like(latitude, dtype=np.float64)
+        bearing, _, distance = GEOD.inv(
+            self.longitude * ones, self.latitude * ones, longitude * ones, latitude * ones
+        )
+        off_course = np.radians(bearing - self.course_deg)
+        return distance * np.cos(off_course), distance * np.sin(off_course)
+
+    def elevation_at(self, along_m: float) -> float | None:
+        if self.elevation_ft is None or self.far_elevation_ft is None:
+            return self.elevation_ft
+        ends = [self.elevation_ft, self.far_elevation_ft]
+        return float(np.interp(along_m, [0, self.length_m], ends))
