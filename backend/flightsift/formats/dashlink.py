@@ -48,7 +48,7 @@ def read(data: bytes) -> Recording:
     parameters = [standardise(_correct(p, dropouts), notes) for p in raw.values()]
     if dropouts:
         notes.append(
-            f"dropouts masked ({sum(dropouts.values()):,}) in {len(dropouts)} parameters, "
+            f"dropouts masked ({sum(dropouts.values()):,}), "
             f"most in {max(dropouts, key=lambda source: dropouts[source])}"
         )
     if simulated := SIMULATED_MARK in variables:

@@ -142,7 +142,9 @@ class Airports:
     def _rows(self, ident: str) -> Any:
         return self._runways[self._rows_by_airport.get(ident, [])]
 
-    def _name_by_track(self, idents: list[str], course: float, variation: float | None) -> str | None:
+    def _name_by_track(
+        self, idents: list[str], course: float, variation: float | None
+    ) -> str | None:
         """Among the runways without coordinates, the one that points this way."""
         magnetic = course - (variation or 0.0)
         aligned: dict[str, float] = {}

@@ -137,17 +137,15 @@ def _touches(track: Track, stopped: Mask, error: Array, airports: Airports) -> M
         speed = track.speed_kt[max(start - 5, 0) : end]
         slowed = speed.min() < 0.85 * speed[0]
         place = track.place(airports, start)
-        least_roll_s = _LEAST_ROLL_S if slowed else 10
         if place and place.elevation_ft is not None:
             height = abs(altitude[dip] - error[dip] - place.elevation_ft)
             low = height < 10 or (slowed and height < (40 if place.runway.surveyed else 80))
-            if slowed and height < 5:  # down to the runway and straight off again
-                least_roll_s = 4
         elif np.isnan(track.latitude[dip]) and stopped.any():
             low = slowed and np.abs(altitude[stopped] - altitude[dip]).min() < 40
         else:
             low = False
-        if low and end - start >= least_roll_s:
+        # Power applied in the flare is a go-around: it leaves no roll.
+        if low and end - start >= _LEAST_ROLL_S + (0 if slowed else 4):
             touched[(start + end) // 2] = True
     return touched
 

@@ -9,12 +9,12 @@ from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.airports import Airports, Place
 from flightsift.segmentation.runway_frame import GEOD
 
-_ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
+ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
 
 
 def best_altitude(recording: Recording) -> Parameter | None:
     """The most trustworthy altitude that covers nearly as much time as any other."""
-    found = [p for name in _ALTITUDES if (p := recording.get(name))]
+    found = [p for name in ALTITUDES if (p := recording.get(name))]
     coverage = [p.valid.sum() / p.rate_hz for p in found]
     return next((p for p, c in zip(found, coverage, strict=True) if c >= 0.8 * max(coverage)), None)
 

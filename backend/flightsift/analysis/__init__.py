@@ -1,0 +1,1 @@
+"""Cohorts, their analyses, and the findings that come of them."""

@@ -1,0 +1,89 @@
+"""Cohorts, every analysis of each, and findings."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.detectors import TITLES
+from flightsift.detectors.lof_tukey.cohorts import cohort_name
+from flightsift.fleets.models import Aircraft, Fleet
+from flightsift.flights.models import Approach, Flight
+from flightsift.storage.database import Row, now
+
+
+class Cohort(Row):
+    """A cohort stops being `active` when every member has a closer one."""
+
+    __tablename__ = "cohorts"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    scope: Mapped[str]
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    airport: Mapped[str | None]
+    active: Mapped[bool]
+    size: Mapped[int]
+    flagged: Mapped[int]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
+    aircraft: Mapped[Aircraft | None] = relationship(lazy="joined")
+
+    @property
+    def name(self) -> str:
+        tail = self.aircraft.name if self.aircraft else None
+        return cohort_name(self.fleet.name, tail, self.airport)
+
+
+class Analysis(Row):
+    """One run over a cohort, with all that is needed to repeat it.
+
+    `members` holds each approach's id, score and level, in the order of the evidence's rows.
+    Only the two latest analyses of a cohort keep their evidence.
+    """
+
+    __tablename__ = "analyses"
+
+    cohort_id: Mapped[int] = mapped_column(ForeignKey("cohorts.id", ondelete="CASCADE"), index=True)
+    detector: Mapped[str]
+    version: Mapped[str]
+    settings: Mapped[dict[str, Any]] = mapped_column(JSON)
+    members: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    parameters: Mapped[list[str]] = mapped_column(JSON)
+    k: Mapped[int]
+    sweep: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    fences: Mapped[dict[str, float]] = mapped_column(JSON)
+    evidence_key: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    cohort: Mapped[Cohort] = relationship()
+
+
+class Finding(Row):
+    """A finding keeps its id through re-analysis. If its flag goes away it stops being `active`."""
+
+    __tablename__ = "findings"
+    __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    approach_id: Mapped[int | None] = mapped_column(
+        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
+    )
+    detector: Mapped[str]
+    key: Mapped[str]
+    active: Mapped[bool] = mapped_column(index=True)
+    level: Mapped[str]
+    score: Mapped[float]
+    start_s: Mapped[float]
+    end_s: Mapped[float]
+    parameters: Mapped[list[str]] = mapped_column(JSON)
+    summary: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    flight: Mapped[Flight] = relationship()
+    approach: Mapped[Approach | None] = relationship()
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.detector]

@@ -1,0 +1,70 @@
+"""Cohorts and analyses in the API."""
+
+from datetime import datetime
+from typing import Any
+
+from flightsift.detectors import Level
+from flightsift.detectors.lof_tukey.cohorts import Scope
+from flightsift.fleets.schemas import FleetOut
+from flightsift.web import Id, Paging, Schema
+
+
+class CohortOut(Schema):
+    id: int
+    name: str
+    scope: Scope
+    fleet: FleetOut
+    aircraft_id: int | None
+    airport: str | None
+    active: bool
+    size: int
+    flagged: int
+
+
+class MemberOut(Schema):
+    approach_id: int
+    lof: float
+    level: Level
+
+
+class SweepPointOut(Schema):
+    k: int
+    max_lof: float
+
+
+class FencesOut(Schema):
+    q1: float
+    q3: float
+    inner: float
+    outer: float
+
+
+class AnalysisOut(Schema):
+    id: int
+    cohort: CohortOut
+    detector: str
+    version: str
+    settings: dict[str, Any]
+    parameters: list[str]
+    k: int
+    fences: FencesOut
+    sweep: list[SweepPointOut]
+    members: list[MemberOut]
+    created_at: datetime
+
+
+class CohortFilter(Paging):
+    fleet_id: Id | None = None
+
+
+class StatusOut(Schema):
+    """Work in hand. `stalled` means that it has waited a while with no worker running."""
+
+    files: int
+    fleets: int
+    demo_flights: int
+    stalled: bool
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.files or self.fleets or self.demo_flights)

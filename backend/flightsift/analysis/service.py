@@ -1,0 +1,62 @@
+"""Read cohorts and their analyses."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, contains_eager
+
+from flightsift.analysis.models import Analysis, Cohort
+from flightsift.analysis.schemas import CohortFilter, StatusOut
+from flightsift.detectors.lof_tukey.evidence import Evidence
+from flightsift.fleets.models import Aircraft, Fleet
+from flightsift.fleets.service import request_analysis
+from flightsift.flights.models import Approach, Flight
+from flightsift.jobs import service as jobs
+from flightsift.jobs.models import JobKind
+from flightsift.storage import Blobs
+from flightsift.storage.database import get
+from flightsift.web import Rows
+
+
+def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
+    query = select(Cohort).where(Cohort.active)
+    if wanted.fleet_id:
+        query = query.where(Cohort.fleet_id == wanted.fleet_id)
+    order = Cohort.fleet_id, Cohort.aircraft_id.nulls_last(), Cohort.airport.nulls_last()
+    return wanted.fetch(db, query.order_by(*order))
+
+
+def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
+    query = select(Analysis).where(Analysis.cohort_id == cohort.id)
+    return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
+
+
+def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
+    if analysis.evidence_key is None:
+        return None
+    with blobs.open(analysis.evidence_key) as content:
+        return Evidence.unpack(content)
+
+
+def related_approaches(db: Session, cohort: Cohort) -> list[Approach]:
+    """The comparable approaches of a cohort's aircraft, or else of its fleet, at any airport."""
+    query = select(Approach).join(Flight).options(contains_eager(Approach.flight))
+    if cohort.aircraft_id:
+        query = query.where(Flight.aircraft_id == cohort.aircraft_id)
+    else:
+        query = query.where(Flight.aircraft.has(Aircraft.fleet_id == cohort.fleet_id))
+    order = Flight.started_at.nulls_last(), Flight.id, Approach.number
+    return list(db.scalars(query.where(Approach.comparable).order_by(*order)))
+
+
+def analyse_again(db: Session, fleet_id: int) -> None:
+    request_analysis(db, get(db, Fleet, fleet_id).id)
+    db.commit()
+
+
+def status(db: Session) -> StatusOut:
+    counts = jobs.unfinished(db)
+    return StatusOut(
+        files=counts.get(JobKind.IMPORT, 0),
+        fleets=counts.get(JobKind.ANALYSE, 0),
+        demo_flights=counts.get(JobKind.SIMULATE, 0),
+        stalled=jobs.stalled(db),
+    )

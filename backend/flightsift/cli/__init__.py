@@ -1,0 +1,1 @@
+"""The `flightsift` command. Heavy imports wait until a command needs them."""

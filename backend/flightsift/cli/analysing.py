@@ -1,0 +1,84 @@
+"""`flightsift analyze`."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from flightsift.analysis.batch import ApproachResult, Batch, sources
+from flightsift.cli.output import fail, print_json, print_table, say, warn
+from flightsift.detectors import TITLES, Level
+from flightsift.uploads.status import UploadStatus, count
+
+
+def analyze(
+    paths: list[Path],
+    aircraft_type: str | None,
+    detectors: Collection[str],
+    baseline: list[Path],
+    ignore: list[str],
+    as_json: bool,
+) -> None:
+    batch = Batch(aircraft_type, ignore)
+    for source in sources(paths):
+        file = batch.add(source)
+        warn(f"{file.name}: {file.status.replace('_', ' ')}: {file.message}")
+    known = {name.casefold() for name in batch.parameter_names} | {"height"}
+    for name in ignore:
+        if name.casefold() not in known:
+            warn(f"--ignore {name}: no flight has this parameter")
+    if baseline:
+        warn("--baseline is not used: lof compares the given flights with each other")
+    if "lof" in detectors:
+        batch.run_lof()
+
+    if as_json:
+        print_json(_report(batch))
+    elif batch.approaches:
+        _print_report(batch)
+    if all(file.status is UploadStatus.REJECTED for file in batch.files):
+        fail("No file could be read.")
+
+
+def _report(batch: Batch) -> dict[str, Any]:
+    return {
+        "files": [asdict(file) for file in batch.files],
+        "approaches": [_approach(result) for result in batch.approaches],
+        "findings": [{"file": file, **asdict(finding)} for file, finding in batch.findings],
+    }
+
+
+def _approach(result: ApproachResult) -> dict[str, Any]:
+    approach, score = result.approach, result.score
+    return {
+        "file": result.file,
+        "tail": result.tail,
+        "airport": approach.airport,
+        "runway": approach.runway and approach.runway.name,
+        "kind": approach.kind,
+        "touchdown_s": float(approach.touchdown_s),
+        "cohort": result.cohort,
+        "lof": score and score.lof,
+        "level": result.level,
+        "top_parameters": [deviation.source for deviation in score.deviations] if score else [],
+        "summary": result.summary or None,
+        "simulated": result.window.simulated,
+    }
+
+
+def _print_report(batch: Batch) -> None:
+    columns = ["file", "airport", "runway", "kind", "touchdown_s", "cohort", "lof", "level"]
+    rows = [_approach(r) | {"lof": r.score and f"{r.score.lof:.2f}"} for r in batch.approaches]
+    print_table(columns, ([row[column] for column in columns] for row in rows))
+    if any(row["simulated"] for row in rows):
+        say("Some of these flights are simulated.")
+    unscored = Counter(r.summary for r in batch.approaches if r.summary and not r.score)
+    for reason, number in unscored.items():
+        say(f"{number} unscored. {reason}")
+    say(f"{count(len(batch.findings), 'finding')} in {count(len(rows), 'approach', 'approaches')}.")
+    by_severity = sorted(batch.findings, key=lambda f: (f[1].level != Level.PROBABLE, -f[1].score))
+    for file, finding in by_severity:
+        say("")
+        say(f"{TITLES[finding.detector]}, {finding.level}: {file} at {finding.start_s:.0f} s")
+        say(f"  {finding.summary}")

@@ -1,0 +1,73 @@
+"""`flightsift inspect`."""
+
+from pathlib import Path
+from typing import Any
+
+from flightsift.cli.output import fail, print_json, print_table, say
+from flightsift.formats import UnreadableFileError, archive, check_size, read_recording
+from flightsift.recording import Parameter, Recording
+
+
+def inspect(file: Path, as_json: bool) -> None:
+    try:
+        recording = read_recording(_content(file))
+    except UnreadableFileError as error:
+        fail(f"{file.name}: {error}")
+    except OSError as error:
+        fail(f"{file.name}: {error.strerror or error}")
+    description = _describe(recording)
+    if as_json:
+        print_json(description)
+        return
+    for key in ("format", "tail", "aircraft_type", "start", "duration_s"):
+        say(f"{key + ':':15}{'unknown' if description[key] is None else description[key]}")
+    for note in recording.notes:
+        say(f"{'note:':15}{note}")
+    columns = ["source", "name", "unit", "rate_hz", "valid", "min", "max", "role"]
+    print_table(columns, ([p[column] for column in columns] for p in description["parameters"]))
+
+
+def _content(file: Path) -> bytes:
+    """A file's bytes, or those of the only file in an archive."""
+    with file.open("rb") as stream:
+        if not archive.is_archive(stream):
+            check_size(file.stat().st_size)
+            return stream.read()
+        members = archive.members(stream)
+        first = next(members)
+        content = first.content.read() if first.content else None
+        if next(members, None):
+            raise UnreadableFileError("an archive of several files: inspect one, or use analyze")
+        if content is None:
+            raise UnreadableFileError(f"{first.path}: {first.error}")
+        return content
+
+
+def _describe(recording: Recording) -> dict[str, Any]:
+    return {
+        "format": recording.format,
+        "tail": recording.tail,
+        "aircraft_type": recording.aircraft_type,
+        "start": recording.start and f"{recording.start:%Y-%m-%dT%H:%M:%SZ}",
+        "duration_s": recording.duration_s,
+        "simulated": recording.simulated,
+        "notes": recording.notes,
+        "parameters": [_parameter(parameter) for parameter in recording.parameters],
+    }
+
+
+def _parameter(parameter: Parameter) -> dict[str, Any]:
+    values, quantity = parameter.values[parameter.valid], parameter.quantity
+    numeric = len(values) and not parameter.states
+    return {
+        "source": parameter.source,
+        "name": parameter.name,
+        "unit": None if parameter.states else parameter.unit,
+        "rate_hz": parameter.rate_hz,
+        "valid": len(values),
+        "min": float(f"{values.min():.10g}") if numeric else None,
+        "max": float(f"{values.max():.10g}") if numeric else None,
+        "label": quantity and quantity.label,
+        "system": quantity and quantity.system,
+        "role": quantity and quantity.role,
+    }

@@ -1,0 +1,117 @@
+"""The commands and their options."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flightsift import __version__
+
+app = typer.Typer(
+    help="Find the flights that stand out from their peers, and say why.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(help="Where the embedded store lives.", show_default="./flightsift-data"),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+
+
+class Detector(StrEnum):
+    LOF = "lof"
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"flightsift {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    data_dir: DataDir = None,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Load a simulated fleet into an empty store.")
+    ] = False,
+) -> None:
+    """Start the dashboard, and a worker unless FLIGHTSIFT_BROKER_URL is set."""
+    from flightsift.cli import serving
+
+    serving.serve(host, port, data_dir, demo)
+
+
+@app.command()
+def worker(
+    data_dir: DataDir = None,
+    until_stdin_closes: Annotated[bool, typer.Option(hidden=True)] = False,
+) -> None:
+    """Start a worker that imports and analyses uploads."""
+    from flightsift.cli import working
+
+    working.work(data_dir, until_stdin_closes)
+
+
+@app.command()
+def user(
+    name: str,
+    password: Annotated[
+        str, typer.Option(prompt=True, hide_input=True, confirmation_prompt=True, hidden=True)
+    ],
+    data_dir: DataDir = None,
+) -> None:
+    """Add a user, or set a new password for one."""
+    from flightsift.accounts.service import set_password
+    from flightsift.cli.startup import open_store, plain_errors
+
+    with plain_errors(), open_store(data_dir).session() as db:
+        created = set_password(db, name, password)
+    typer.echo(f"Added {name}." if created else f"Changed the password of {name}.")
+
+
+@app.command()
+def inspect(file: Path, as_json: AsJson = False) -> None:
+    """Say what is read from one file."""
+    from flightsift.cli import inspecting
+
+    inspecting.inspect(file, as_json)
+
+
+@app.command()
+def analyze(
+    paths: Annotated[list[Path], typer.Argument(help="Files, folders or zip archives.")],
+    aircraft_type: Annotated[
+        str | None, typer.Option(help="The type, for files that state none.")
+    ] = None,
+    detector: Annotated[
+        list[Detector] | None, typer.Option(help="May be repeated.", show_default="lof")
+    ] = None,
+    baseline: Annotated[
+        list[Path] | None,
+        typer.Option(help="Normal flights for detectors that learn. lof uses none."),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(help="A parameter to leave out. May be repeated.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Analyse files as the workers would, with no server and nothing stored."""
+    from flightsift.cli import analysing
+
+    detectors = set(detector or [Detector.LOF])
+    analysing.analyze(paths, aircraft_type, detectors, baseline or [], ignore or [], as_json)

@@ -1,0 +1,60 @@
+"""`flightsift serve`."""
+
+import signal
+import socket
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+import uvicorn
+
+from flightsift.accounts.service import new_setup_token
+from flightsift.cli.output import fail, say
+from flightsift.cli.startup import open_store, plain_errors
+from flightsift.cli.working import EmbeddedWorker
+from flightsift.demo import service as demo_service
+from flightsift_frontend.app import create_app
+
+
+def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
+    listener = _listen(host, port)
+    with plain_errors():
+        store = open_store(data_dir)
+        with store.session() as db:
+            token = new_setup_token(db)
+            loading_demo = demo and demo_service.load(db)
+        app = create_app(store)
+    settings = store.settings
+    address = (settings.public_url or _address(host, listener.getsockname()[1])).rstrip("/")
+    # Without these, a signal would end this process before it has stopped its worker.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda *_: sys.exit(0))
+    with nullcontext() if settings.broker_url else EmbeddedWorker(settings):
+        say(f"Flightsift is at {address}  (Ctrl-C stops it)")
+        if not settings.database_url:
+            say(f"Its data is in {settings.data_dir}")
+        if loading_demo:
+            say("A simulated demo fleet is loading in the background.")
+        if token:
+            say("")
+            say("Open this one-time link to create the administrator:")
+            say(f"  {address}/setup?token={token}")
+        # No access log: it would hold the one-time link.
+        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3)
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        fail(f"Cannot listen on {host}:{port}: {cause}. Choose another with --host or --port.")
+
+
+def _address(host: str, port: int) -> str:
+    if host in ("0.0.0.0", "::"):
+        host = "localhost"
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

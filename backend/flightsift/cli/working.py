@@ -1,0 +1,74 @@
+"""`flightsift worker`, and the worker that `flightsift serve` keeps as its child."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+from flightsift.cli.output import say, warn
+from flightsift.cli.startup import open_store, plain_errors
+from flightsift.settings import Settings
+
+# How long a running job gets to finish. One that does not is taken up again at the next start.
+_GRACE_S = 4
+
+
+def work(data_dir: Path | None, until_stdin_closes: bool) -> None:
+    with plain_errors():
+        store = open_store(data_dir)
+    store.close()
+    os.environ.update(store.settings.environment())
+    warnings.filterwarnings("ignore", message="You're running the worker with superuser")
+    if until_stdin_closes:
+        threading.Thread(target=_die_with_parent, args=[os.dup(0)], daemon=True).start()
+    else:
+        say("Flightsift worker started. Ctrl-C stops it.")
+    from flightsift_workers.app import run_worker
+
+    run_worker()
+
+
+def _die_with_parent(pipe: int) -> None:
+    while os.read(pipe, 1):
+        pass
+    os.killpg(0, signal.SIGKILL)
+
+
+class EmbeddedWorker:
+    """Keeps a worker running for the length of a `with` block.
+
+    The worker has its own process group, so that its children end with it. It also holds a pipe
+    from this process, and so ends even if this process is killed outright.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._environment = os.environ | settings.environment()
+        self._stopping = threading.Event()
+        self._watcher = threading.Thread(target=self._keep_running)
+
+    def __enter__(self) -> None:
+        self._watcher.start()
+
+    def __exit__(self, *_error: object) -> None:
+        self._stopping.set()
+        self._watcher.join()
+
+    def _keep_running(self) -> None:
+        command = [sys.executable, "-P", "-m", "flightsift", "worker", "--until-stdin-closes"]
+        while not self._stopping.is_set():
+            with subprocess.Popen(
+                command, env=self._environment, stdin=subprocess.PIPE, start_new_session=True
+            ) as process:
+                while process.poll() is None and not self._stopping.wait(0.5):
+                    pass
+                process.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_GRACE_S)
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGKILL)
+            if not self._stopping.wait(2):
+                warn(f"The worker stopped with status {process.returncode}. Starting another.")

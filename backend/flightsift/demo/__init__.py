@@ -1,0 +1,1 @@
+"""The simulated demo fleet: load it once into an empty store, and remove it."""

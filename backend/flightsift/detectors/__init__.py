@@ -1,0 +1,30 @@
+"""Detectors. Each reports findings in the one shape defined here.
+
+Importing this package is cheap; the modules that need numba or torch are imported by name.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Level(StrEnum):
+    UNSCORED = "unscored"
+    NORMAL = "normal"
+    POSSIBLE = "possible"
+    PROBABLE = "probable"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a detector reports. `parameters` are named as in the file, most telling first."""
+
+    detector: str
+    level: Level
+    start_s: float
+    end_s: float
+    parameters: list[str]
+    summary: str
+    score: float
+
+
+TITLES = {"lof": "Unusual approach"}

@@ -1,0 +1,89 @@
+"""Who is compared with whom: a tail at an airport, else the fleet there, else the fleet."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from flightsift.recording import Recording
+from flightsift.segmentation import ApproachKind
+from flightsift.segmentation.window import WINDOW_S
+
+LEAST_COHORT = 20
+_LEAST_RECORDED_S = 90
+
+
+class Scope(StrEnum):
+    TAIL_AT_AIRPORT = "tail_at_airport"
+    FLEET_AT_AIRPORT = "fleet_at_airport"
+    FLEET = "fleet"
+
+
+@dataclass
+class Cohort:
+    """`members` are compared with each other; only those in `scored` take their score from here.
+
+    The others have a closer cohort of their own, and serve here as peers. Both lists hold
+    positions in the sequence that was planned.
+    """
+
+    scope: Scope
+    tail: str | None
+    airport: str | None
+    members: list[int] = field(default_factory=list)
+    scored: list[int] = field(default_factory=list)
+
+
+def cohort_name(fleet: str, tail: str | None, airport: str | None) -> str:
+    who = tail or f"{fleet} fleet"
+    return f"{who} at {airport}" if airport else f"{who}, all airports"
+
+
+def why_not_comparable(kind: ApproachKind, window: Recording) -> str | None:
+    """Why an approach can join no cohort, or None if it can."""
+    if kind is ApproachKind.GO_AROUND:
+        return "Go-arounds are listed, but not compared with landings."
+    height = window.get("height")
+    recorded = np.isfinite(height.at(np.arange(-WINDOW_S, 0.0))).sum() if height else 0
+    if recorded < _LEAST_RECORDED_S:
+        return f"Only {recorded} s of the last {WINDOW_S} s before touchdown were recorded."
+    return None
+
+
+def why_unscored(comparable: int) -> str:
+    """What to tell of a fleet with too few approaches for any cohort."""
+    missing = LEAST_COHORT - comparable
+    return (
+        f"Scoring needs {LEAST_COHORT} landings in the fleet: it has {comparable}, "
+        f"so {missing} more {'is' if missing == 1 else 'are'} needed."
+    )
+
+
+def plan_cohorts(approaches: Sequence[tuple[str | None, str | None]]) -> list[Cohort]:
+    """The cohorts for one fleet's comparable approaches, each given as (tail, airport).
+
+    The list is empty if the fleet has too few; otherwise every approach is scored exactly once.
+    """
+
+    def choices(
+        tail: str | None, airport: str | None
+    ) -> list[tuple[Scope, str | None, str | None]]:
+        return [
+            *([(Scope.TAIL_AT_AIRPORT, tail, airport)] if tail and airport else []),
+            *([(Scope.FLEET_AT_AIRPORT, None, airport)] if airport else []),
+            (Scope.FLEET, None, None),
+        ]
+
+    members = defaultdict(list)
+    for position, approach in enumerate(approaches):
+        for key in choices(*approach):
+            members[key].append(position)
+    cohorts = {key: Cohort(*key, group) for key, group in members.items()}
+    for position, approach in enumerate(approaches):
+        for key in choices(*approach):
+            if len(members[key]) >= LEAST_COHORT:
+                cohorts[key].scored.append(position)
+                break
+    return [cohort for cohort in cohorts.values() if cohort.scored]

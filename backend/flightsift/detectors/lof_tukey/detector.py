@@ -1,0 +1,181 @@
+"""Score one cohort of approaches, and gather the evidence for each score."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flightsift.detectors import Finding, Level
+from flightsift.detectors.lof_tukey import NAME
+from flightsift.detectors.lof_tukey.distances import manhattan
+from flightsift.detectors.lof_tukey.evidence import BAND_PERCENTILES, SECONDS, Evidence
+from flightsift.detectors.lof_tukey.features import (
+    Features,
+    build_features,
+    nan_percentiles,
+    resample,
+)
+from flightsift.detectors.lof_tukey.lof import (
+    GREATEST_K_SHARE,
+    LEAST_K,
+    Fences,
+    Sweep,
+    outlier_factors,
+    sweep,
+)
+from flightsift.detectors.lof_tukey.sentence import Deviation, headline, marked_stretch, summarise
+from flightsift.recording import Array, Recording
+from flightsift.recording.catalogue import CATALOGUE
+from flightsift.segmentation.window import WINDOW_S
+
+TOP_PARAMETERS = 10
+
+
+@dataclass(frozen=True)
+class Score:
+    """One approach's result.
+
+    `deviations` are the ten largest, and `headline` those that `summary` speaks of. `missing`
+    names scored parameters that this approach did not record.
+    """
+
+    lof: float
+    level: Level
+    summary: str
+    deviations: list[Deviation]
+    headline: list[Deviation]
+    missing: list[str]
+
+    def finding(self, touchdown_s: float) -> Finding | None:
+        """The finding for a flagged approach, timed by the first clause of its sentence."""
+        if self.level is Level.NORMAL:
+            return None
+        top = (self.headline or self.deviations)[0]
+        return Finding(
+            detector=NAME,
+            level=self.level,
+            start_s=round(max(touchdown_s + top.start_s, 0.0), 2),
+            end_s=round(max(touchdown_s + top.end_s, 0.0), 2),
+            parameters=[deviation.source for deviation in self.deviations],
+            summary=self.summary,
+            score=self.lof,
+        )
+
+
+@dataclass(frozen=True)
+class CohortResult:
+    features: Features
+    sweep: Sweep
+    scores: list[Score]
+
+
+class LofTukey:
+    """Flags the approaches whose last three minutes lie far from those of their cohort.
+
+    >>> windows = [approach_window(recording, approach) for recording, approach in cohort]
+    >>> for score in LofTukey().score(windows).scores:
+    ...     print(score.level, score.summary)
+    """
+
+    def __init__(self, ignore: Collection[str] = ()) -> None:
+        self.ignore = sorted(ignore)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {
+            "window_s": WINDOW_S,
+            "least_k": LEAST_K,
+            "greatest_k_share": GREATEST_K_SHARE,
+            "ignore": self.ignore,
+        }
+
+    def score(self, windows: Sequence[Recording]) -> CohortResult:
+        features = build_features(windows, self.ignore)
+        swept = sweep(manhattan(features.matrix))
+        levels = [swept.fences.level(score) for score in swept.scores]
+        normal = [level is Level.NORMAL for level in levels]
+        usual = features.values[normal].mean(axis=0, dtype=np.float64)
+        usual_gaps = np.median(
+            [np.abs(row - usual).mean(axis=0) for row in features.values], axis=0
+        )
+        names = [quantity.name for quantity in features.quantities]
+        scores = []
+        for row, window in enumerate(windows):
+            deviations = _deviations(features, row, usual, usual_gaps, window)
+            told = headline(deviations)
+            missing = [n for n, has in zip(names, features.present[row], strict=True) if not has]
+            scores.append(
+                Score(
+                    float(swept.scores[row]),
+                    levels[row],
+                    summarise(told, names),
+                    deviations[:TOP_PARAMETERS],
+                    told,
+                    missing,
+                )
+            )
+        return CohortResult(features, swept, scores)
+
+    def evidence(self, windows: Sequence[Recording], result: CohortResult) -> Evidence:
+        timelines = _timelines(result.features, result.sweep.k)
+        normal = [w for w, s in zip(windows, result.scores, strict=True) if s.level is Level.NORMAL]
+        names = {p.name for window in normal for p in window.parameters if p.name}
+        return Evidence(
+            timelines=timelines,
+            threshold=np.array([Fences.of(second).inner for second in timelines.T]),
+            heights_ft=resample(windows, CATALOGUE["height"], SECONDS),
+            bands={
+                name: nan_percentiles(resample(normal, CATALOGUE[name], SECONDS), BAND_PERCENTILES)
+                for name in sorted(names)
+            },
+        )
+
+
+def _by_second(values: np.ndarray) -> np.ndarray:
+    """[..., time step, parameter] as [..., second, step in that second, parameter]."""
+    *outer, steps, parameters = values.shape
+    return values.reshape(*outer, WINDOW_S, steps // WINDOW_S, parameters)
+
+
+def _deviations(
+    features: Features, row: int, usual: Array, usual_gaps: Array, window: Recording
+) -> list[Deviation]:
+    """The parameters, farthest from the mean of the normal approaches first (section 3.2.7)."""
+    gaps = (features.values[row] - usual) * features.present[row]
+    distances = np.abs(gaps).mean(axis=0)
+    gaps = _by_second(gaps).mean(axis=1)
+    deviations = []
+    for column in np.argsort(-distances, kind="stable"):
+        name = features.quantities[column].name
+        parameter = window.get(name)
+        if parameter is None or distances[column] == 0:
+            continue
+        stretch = marked_stretch(gaps[:, column])
+        least_gap = features.quantities[column].noticeable / features.scales[column]
+        deviations.append(
+            Deviation(
+                name=name,
+                source=parameter.source,
+                distance=float(distances[column]),
+                salience=float(distances[column] / max(usual_gaps[column], least_gap / 2)),
+                amount=float(gaps[stretch, column].mean() * features.scales[column]),
+                start_s=float(stretch.start - WINDOW_S),
+                end_s=float(stretch.stop - WINDOW_S),
+                unsteady=bool(
+                    abs(gaps[stretch, column].sum()) < 0.2 * WINDOW_S * distances[column]
+                ),
+            )
+        )
+    return deviations
+
+
+def _timelines(features: Features, k: int) -> Array:
+    """Every approach's LOF on each second's samples alone, at the cohort's k."""
+    seconds = _by_second(features.values)
+    count = len(seconds)
+    factors = [
+        outlier_factors(manhattan(seconds[:, second].reshape(count, -1)), np.array([k]))[0]
+        for second in range(WINDOW_S)
+    ]
+    return np.stack(factors, axis=1)

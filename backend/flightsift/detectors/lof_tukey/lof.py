@@ -1,0 +1,96 @@
+"""The local outlier factor for many k from one neighbour sort, and Tukey's fences."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+
+from flightsift.detectors import Level
+from flightsift.recording import Array
+
+LEAST_K = 10
+GREATEST_K_SHARE = 0.9
+
+
+@numba.njit(nogil=True, cache=True)
+def _factors(distances: Array, neighbours: np.ndarray, ks: np.ndarray) -> Array:
+    """Equations 3 to 5 of the paper, given each point's neighbours from nearest to farthest."""
+    count = len(distances)
+    factors = np.empty((len(ks), count))
+    density = np.empty(count)
+    for row, k in enumerate(ks):
+        k_distance = distances[:, k - 1].copy()
+        for a in range(count):
+            reach = 0.0
+            for rank in range(k):
+                reach += max(k_distance[neighbours[a, rank]], distances[a, rank])
+            density[a] = k / reach
+        for a in range(count):
+            around = 0.0
+            for rank in range(k):
+                around += density[neighbours[a, rank]]
+            factors[row, a] = around / (k * density[a])
+    return factors
+
+
+def first_copies(distances: Array) -> np.ndarray:
+    """For each point, the first point that is identical to it: usually itself."""
+    return (distances == 0).argmax(axis=1)
+
+
+def outlier_factors(distances: Array, ks: np.ndarray) -> Array:
+    """LOF of every point (columns) for every k (rows), from a square distance matrix.
+
+    Identical points count as one and share its score: more than k copies would otherwise have
+    an infinite density, and make every neighbour an infinite outlier.
+    """
+    distinct, position = np.unique(first_copies(distances), return_inverse=True)
+    if len(distinct) < 2:
+        return np.ones((len(ks), len(distances)))
+    if len(distinct) < len(distances):
+        distances = distances[np.ix_(distinct, distinct)]
+    ks = np.minimum(ks, len(distinct) - 1).astype(np.int64)
+    neighbours = np.argsort(distances, axis=1, kind="stable")[:, 1 : ks.max() + 1]
+    nearest = np.take_along_axis(distances, neighbours, axis=1)
+    return _factors(nearest, np.ascontiguousarray(neighbours), ks)[:, position]
+
+
+@dataclass(frozen=True)
+class Fences:
+    """Tukey's upper fences: 1.5 and 3 interquartile ranges above the third quartile."""
+
+    q1: float
+    q3: float
+    inner: float
+    outer: float
+
+    @classmethod
+    def of(cls, scores: Array) -> "Fences":
+        q1, q3 = (float(quartile) for quartile in np.percentile(scores, [25, 75]))
+        return cls(q1, q3, q3 + 1.5 * (q3 - q1), q3 + 3 * (q3 - q1))
+
+    def level(self, score: float) -> Level:
+        # A point as dense as its neighbours is no outlier, however narrow the box.
+        if score <= max(self.inner, 1 + 1e-6):
+            return Level.NORMAL
+        return Level.PROBABLE if score > self.outer else Level.POSSIBLE
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """LOF for each k from 10 to 90% of the cohort. The k with the highest maximum is kept."""
+
+    ks: np.ndarray
+    factors: Array
+    k: int
+    scores: Array
+    fences: Fences
+
+
+def sweep(distances: Array) -> Sweep:
+    distinct = np.unique(first_copies(distances))
+    least = max(1, min(LEAST_K, len(distinct) - 1))
+    ks = np.arange(least, max(least, int(GREATEST_K_SHARE * len(distinct))) + 1)
+    factors = outlier_factors(distances, ks)
+    best = int(factors.max(axis=1).argmax())
+    return Sweep(ks, factors, int(ks[best]), factors[best], Fences.of(factors[best, distinct]))

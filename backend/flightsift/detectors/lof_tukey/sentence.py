@@ -1,0 +1,151 @@
+"""Say in one sentence, in aviation units, how an approach differed from its peers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import floor, log10
+
+import numpy as np
+
+from flightsift.recording import Array
+from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity
+from flightsift.recording.units import symbol
+from flightsift.segmentation.window import WINDOW_S
+
+_MOST_CLAUSES = 3
+
+# What to say when a parameter is above its peers, and when it is below.
+_WORDS = {
+    "height": ("{amount} higher", "{amount} lower"),
+    "airspeed": ("{amount} faster", "{amount} slower"),
+    "ground_speed": ("{amount} faster over the ground", "{amount} slower over the ground"),
+    "vertical_speed": ("vertical speed {amount} higher", "sinking {amount} faster"),
+    "pitch": ("nose {amount} higher", "nose {amount} lower"),
+    "roll": ("banked {amount} more to the right", "banked {amount} more to the left"),
+    "flap_counts": ("more flap", "less flap"),
+    "airbrake": ("more airbrake", "less airbrake"),
+}
+_STATES = {"gear_down": ("gear down", "gear not down")}
+_FLOWN = {
+    "height",
+    "airspeed",
+    "vertical_speed",
+    "flap_counts",
+    "gear_down",
+    "airbrake",
+    "rpm",
+    "n1",
+}
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """How one parameter differed from the normal peers.
+
+    `distance` is the paper's measure: the mean gap over the window, in standard deviations.
+    `salience` is that gap as a multiple of the normal peers' own, which does justice to
+    parameters such as height that change a lot in every approach.
+    `amount` is the mean gap in the parameter's unit over the stretch where it is most marked,
+    which runs from `start_s` to `end_s`, counted from touchdown. It is `unsteady` if the gap
+    swings to both sides, so that no one stretch holds much of it.
+    """
+
+    name: str
+    source: str
+    distance: float
+    salience: float
+    amount: float
+    start_s: float
+    end_s: float
+    unsteady: bool
+
+
+def marked_stretch(gap: Array) -> slice:
+    """The stretch that holds most of a gap's excess over half its peak, on one side of zero."""
+    best, stretch = -np.inf, slice(0, len(gap))
+    half_peak = max(0.5 * np.percentile(np.abs(gap), 97), 1e-3)
+    for signed in (gap, -gap):
+        running = np.concatenate([[0.0], np.cumsum(signed - half_peak)])
+        gain = running - np.minimum.accumulate(running)
+        end = int(gain.argmax())
+        if end and gain[end] > best:
+            best, stretch = gain[end], slice(int(running[:end].argmin()), end)
+    return stretch
+
+
+def plain_label(quantity: Quantity, names: Sequence[str]) -> str:
+    """A label without "Engine 1" where `names` show that there is no other engine."""
+    single = not any(name.startswith(("rpm_2", "n1_2", "oil_pressure_2")) for name in names)
+    if single and quantity.label.startswith("Engine 1 "):
+        rest = quantity.label.removeprefix("Engine 1 ")
+        return f"Engine {rest}" if rest in ("speed", "power") else rest[0].upper() + rest[1:]
+    return quantity.label
+
+
+def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
+    """The deviations worth a clause, each family of parameters at most once.
+
+    What a pilot sets or flies comes before what follows from it, if it is nearly as large: idle
+    power explains cool exhausts better than the exhausts do.
+    """
+
+    def weight(deviation: Deviation) -> float:
+        return deviation.salience * (1.5 if CATALOGUE[deviation.name].family in _FLOWN else 1)
+
+    ranked = sorted(deviations, key=weight, reverse=True)
+    chosen: dict[str, Deviation] = {}
+    for deviation in ranked:
+        quantity = CATALOGUE[deviation.name]
+        telling = abs(deviation.amount) >= quantity.noticeable
+        if deviation.unsteady:
+            telling = telling and deviation.salience >= 1.5
+        if telling and weight(deviation) >= 0.4 * weight(ranked[0]):
+            chosen.setdefault(quantity.family, deviation)
+    return list(chosen.values())[:_MOST_CLAUSES]
+
+
+def summarise(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
+    """One sentence on the `headline` deviations. `names` are all the parameters compared."""
+    clauses = [
+        describe(deviation, names, name_peers=number == 0)
+        for number, deviation in enumerate(deviations)
+    ]
+    if not clauses:
+        return "Many small differences from peers, none large by itself."
+    sentence = "; ".join(clauses)
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = False) -> str:
+    """One deviation as a clause, such as "24 kt faster in the last 60 s"."""
+    quantity = CATALOGUE[deviation.name]
+    label = plain_label(quantity, names)
+    label = label[0].lower() + label[1:]
+    than = " than peers" if name_peers else ""
+    if quantity.kind is Kind.DISCRETE:
+        states = _STATES.get(quantity.name, (f"{label} on", f"{label} off"))
+        unlike = ", unlike peers" if name_peers else ""
+        return f"{states[deviation.amount < 0]} {_when(deviation)}{unlike}"
+    if deviation.unsteady:
+        return f"{label} less steady{than}"
+    size = "" if quantity.unit == "counts" else " {amount}"
+    words = _WORDS.get(quantity.name, (f"{label}{size} higher", f"{label}{size} lower"))
+    what = words[deviation.amount < 0].format(amount=format_amount(deviation.amount, quantity.unit))
+    return f"{what}{than} {_when(deviation)}"
+
+
+def format_amount(value: float, unit: str | None) -> str:
+    """A size to two significant figures, with its unit."""
+    decimals = 1 - floor(log10(abs(value))) if value else 0
+    number = f"{round(abs(value), decimals):,g}"
+    return f"{number}{'' if unit in ('deg', '%') else ' '}{symbol(unit)}".strip()
+
+
+def _when(deviation: Deviation) -> str:
+    start, end = (5 * round(-time / 5) for time in (deviation.start_s, deviation.end_s))
+    if start >= WINDOW_S - 10 and end <= 10:
+        return f"throughout the last {WINDOW_S // 60} min"
+    if end <= 5:
+        return f"in the last {max(start, 5)} s"
+    if start == end:
+        return f"{start} s before touchdown"
+    return f"from {start} to {end} s before touchdown"

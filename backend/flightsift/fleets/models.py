@@ -1,0 +1,32 @@
+"""A fleet is aircraft of one type. Rows are found by `key`, so that names are free to change."""
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.storage.database import Row
+
+
+class Fleet(Row):
+    __tablename__ = "fleets"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    simulated: Mapped[bool]
+    analysis_error: Mapped[str | None]
+
+
+class Aircraft(Row):
+    """One tail. A fleet's files that name no tail share one row with no `system_id`."""
+
+    __tablename__ = "aircraft"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    system_id: Mapped[str | None]
+    registration: Mapped[str | None]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def name(self) -> str:
+        return self.registration or self.system_id or "Unknown aircraft"

@@ -1,0 +1,23 @@
+"""Which fleet a recording belongs to."""
+
+from flightsift.recording import Recording
+from flightsift.recording.catalogue import System
+
+
+def fleet_type(recording: Recording, fallback: str | None = None) -> str:
+    """The type that the file states, else `fallback`, else a name made from its layout.
+
+    Files of unknown type are compared only if they have the same format and as many engine
+    parameters, which keeps most different types apart.
+    """
+    if stated := recording.aircraft_type or fallback:
+        return " ".join(stated.split())[:100]
+    engine = sum(
+        1 for p in recording.parameters if p.quantity and p.quantity.system is System.ENGINE
+    )
+    return f"Unknown type ({recording.format}, {engine} engine parameters)"
+
+
+def identity(name: str, simulated: bool) -> str:
+    """A key that ignores letter case, and never lets simulated flights join real ones."""
+    return f"{'simulated' if simulated else 'real'}:{name.casefold()}"

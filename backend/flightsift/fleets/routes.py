@@ -1,0 +1,38 @@
+"""List and edit fleets and aircraft."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.fleets import service
+from flightsift.fleets.schemas import (
+    AircraftChange,
+    AircraftFilter,
+    AircraftOut,
+    FleetChange,
+    FleetOut,
+)
+from flightsift.web import Db, Page, PagingQuery, PathId
+
+router = APIRouter(tags=["fleets"])
+
+
+@router.get("/fleets", response_model=Page[FleetOut])
+def list_fleets(paging: PagingQuery, db: Db) -> Any:
+    return service.list_fleets(db, paging)
+
+
+@router.patch("/fleets/{fleet_id}", response_model=FleetOut)
+def rename_fleet(fleet_id: PathId, change: FleetChange, db: Db) -> Any:
+    return service.rename_fleet(db, fleet_id, change.name)
+
+
+@router.get("/aircraft", response_model=Page[AircraftOut])
+def list_aircraft(wanted: Annotated[AircraftFilter, Query()], db: Db) -> Any:
+    return service.list_aircraft(db, wanted)
+
+
+@router.patch("/aircraft/{aircraft_id}", response_model=AircraftOut)
+def change_aircraft(aircraft_id: PathId, change: AircraftChange, db: Db) -> Any:
+    """Set the registration, or move the aircraft to another fleet, which analyses both again."""
+    return service.change_aircraft(db, aircraft_id, change)

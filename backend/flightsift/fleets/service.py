@@ -1,0 +1,101 @@
+"""Find or create the aircraft behind a recording, and let officers name and regroup them."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.errors import FlightsiftError
+from flightsift.fleets.models import Aircraft, Fleet
+from flightsift.fleets.naming import identity
+from flightsift.fleets.schemas import AircraftChange, AircraftFilter
+from flightsift.jobs import service as jobs
+from flightsift.jobs.models import JobKind
+from flightsift.storage.database import get, insert
+from flightsift.web import Paging, Rows
+
+# Long enough for the next file of a burst to arrive, so that the burst is analysed once.
+_QUIET_S = 3.0
+
+
+def request_analysis(db: Session, fleet_id: int) -> None:
+    jobs.enqueue(db, JobKind.ANALYSE, fleet_id, delay_s=_QUIET_S)
+
+
+def aircraft_for(db: Session, aircraft_type: str, tail: str | None, simulated: bool) -> Aircraft:
+    """The aircraft with this system id or registration, created in its type's fleet if new."""
+    if tail:
+        tail = tail[:100]
+        key = identity(tail, simulated)
+        known = db.scalar(select(Aircraft).where(Aircraft.key == key))
+        if known := known or _by_registration(db, tail, simulated):
+            return known
+    fleet = _fleet_for(db, aircraft_type, simulated)
+    if not tail:
+        key = f"unknown:{fleet.id}"
+    values = {"key": key, "fleet_id": fleet.id, "system_id": tail}
+    db.execute(insert(db, Aircraft).values(values).on_conflict_do_nothing())
+    return db.scalars(select(Aircraft).where(Aircraft.key == key)).one()
+
+
+def _by_registration(db: Session, registration: str, simulated: bool) -> Aircraft | None:
+    same = func.lower(Aircraft.registration) == func.lower(registration)
+    return db.scalar(select(Aircraft).join(Fleet).where(same, Fleet.simulated == simulated))
+
+
+def _by_name(db: Session, name: str, simulated: bool) -> Fleet | None:
+    same = func.lower(Fleet.name) == func.lower(name)
+    return db.scalar(select(Fleet).where(same, Fleet.simulated == simulated))
+
+
+def _fleet_for(db: Session, aircraft_type: str, simulated: bool) -> Fleet:
+    if named := _by_name(db, aircraft_type, simulated):
+        return named
+    key = identity(aircraft_type, simulated)
+    values = {"key": key, "name": aircraft_type, "simulated": simulated}
+    db.execute(insert(db, Fleet).values(values).on_conflict_do_nothing())
+    return db.scalars(select(Fleet).where(Fleet.key == key)).one()
+
+
+def list_fleets(db: Session, paging: Paging) -> Rows[Fleet]:
+    return paging.fetch(db, select(Fleet).order_by(Fleet.simulated, Fleet.name, Fleet.id))
+
+
+def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
+    name = func.coalesce(Aircraft.registration, Aircraft.system_id, "")
+    query = select(Aircraft).order_by(Aircraft.fleet_id, name, Aircraft.id)
+    if wanted.fleet_id:
+        query = query.where(Aircraft.fleet_id == wanted.fleet_id)
+    return wanted.fetch(db, query)
+
+
+def rename_fleet(db: Session, fleet_id: int, name: str) -> Fleet:
+    fleet = get(db, Fleet, fleet_id)
+    if not name:
+        raise FlightsiftError("A fleet needs a name.")
+    if _by_name(db, name, fleet.simulated) not in (None, fleet):
+        raise FlightsiftError(f"Another fleet is called {name}. To join them, move the aircraft.")
+    fleet.name = name
+    db.commit()
+    return fleet
+
+
+def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Aircraft:
+    aircraft = get(db, Aircraft, aircraft_id)
+    simulated = aircraft.fleet.simulated
+    if "registration" in change.model_fields_set:
+        if registration := change.registration or None:
+            if aircraft.system_id is None:
+                raise FlightsiftError("These files name no tail, and may be of several aircraft.")
+            if (other := _by_registration(db, registration, simulated)) not in (None, aircraft):
+                raise FlightsiftError(
+                    f"{registration} already belongs to {other and other.system_id}."
+                )
+        aircraft.registration = registration
+    if change.fleet_id not in (None, aircraft.fleet_id):
+        fleet = get(db, Fleet, change.fleet_id or 0)
+        if fleet.simulated != simulated:
+            raise FlightsiftError("Simulated and real aircraft cannot share a fleet.")
+        for fleet_id in sorted((aircraft.fleet_id, fleet.id)):
+            request_analysis(db, fleet_id)
+        aircraft.fleet = fleet
+    db.commit()
+    return aircraft

@@ -1,0 +1,1 @@
+"""Stored recordings, their flights and approaches."""

@@ -1,0 +1,97 @@
+"""Store a segmented recording: first its blobs, which is slow, then its rows, which is quick."""
+
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from flightsift import segmentation
+from flightsift.detectors.lof_tukey.cohorts import why_not_comparable
+from flightsift.flights.models import Approach, Flight, StoredRecording
+from flightsift.recording import Recording
+from flightsift.recording.packing import pack_recording
+from flightsift.segmentation.window import approach_window
+from flightsift.storage import Blobs
+from flightsift.storage.blobs import blob_key
+from flightsift.storage.database import insert
+
+AWAITING_ANALYSIS = "Waiting for analysis."
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A recording's column values and its unsaved flights."""
+
+    recording: dict[str, Any]
+    flights: list[Flight]
+
+
+def write_blobs(
+    blobs: Blobs, recording: Recording, fingerprint: str, flights: list[segmentation.Flight]
+) -> Prepared:
+    key = blob_key("recordings", f"{fingerprint}.parquet", recording.simulated)
+    blobs.write(key, pack_recording(recording))
+    rows = [
+        Flight(
+            started_at=recording.start and recording.start + timedelta(seconds=flight.start_s),
+            start_s=flight.start_s,
+            end_s=flight.end_s,
+            departure=flight.departure,
+            arrival=flight.arrival,
+            phases=[asdict(phase) for phase in flight.phases],
+            approaches=[
+                _approach(blobs, recording, fingerprint, number, approach)
+                for number, approach in enumerate(flight.approaches, start=1)
+            ],
+        )
+        for flight in flights
+    ]
+    columns = {
+        "fingerprint": fingerprint,
+        "format": recording.format,
+        "started_at": recording.start,
+        "duration_s": recording.duration_s,
+        "notes": recording.notes,
+        "parameters": [
+            {"source": p.source, "name": p.name, "unit": p.unit}
+            for p in recording.parameters
+            if p.valid.any()
+        ],
+        "blob_key": key,
+    }
+    return Prepared(columns, rows)
+
+
+def _approach(
+    blobs: Blobs, recording: Recording, fingerprint: str, number: int, found: segmentation.Approach
+) -> Approach:
+    window = approach_window(recording, found)
+    key = blob_key("windows", f"{fingerprint}-{found.touchdown_s:.0f}.parquet", recording.simulated)
+    blobs.write(key, pack_recording(window))
+    obstacle = why_not_comparable(found.kind, window)
+    return Approach(
+        number=number,
+        kind=found.kind,
+        touchdown_s=float(found.touchdown_s),
+        touchdown_method=found.method,
+        airport=found.airport,
+        runway=found.runway.name if found.runway else None,
+        runway_geometry=asdict(found.runway) if found.runway else None,
+        field_altitude_ft=found.field_altitude_ft,
+        window_key=key,
+        comparable=obstacle is None,
+        summary=obstacle or AWAITING_ANALYSIS,
+    )
+
+
+def add_rows(db: Session, prepared: Prepared, upload_id: int, aircraft_id: int) -> bool:
+    """Add the rows, unless the same recording is stored already. The caller commits."""
+    statement = insert(db, StoredRecording).values(upload_id=upload_id, **prepared.recording)
+    recording_id = db.scalar(statement.on_conflict_do_nothing().returning(StoredRecording.id))
+    if recording_id is None:
+        return False
+    for flight in prepared.flights:
+        flight.recording_id, flight.aircraft_id = recording_id, aircraft_id
+    db.add_all(prepared.flights)
+    return True

@@ -1,0 +1,88 @@
+"""Flights and approaches in the API. Times are seconds from the recording's first sample."""
+
+from datetime import datetime
+
+from flightsift.detectors import Level
+from flightsift.fleets.schemas import AircraftOut
+from flightsift.segmentation import ApproachKind
+from flightsift.web import Id, Name, Paging, Schema
+
+
+class ApproachOut(Schema):
+    id: int
+    flight_id: int
+    number: int
+    kind: ApproachKind
+    touchdown_s: float
+    touchdown_at: datetime | None
+    touchdown_method: str
+    airport: str | None
+    runway: str | None
+    analysis_id: int | None
+    lof: float | None
+    level: Level
+    summary: str
+    top_parameters: list[str]
+
+
+class FlightOut(Schema):
+    id: int
+    upload_id: int
+    file: str
+    aircraft: AircraftOut
+    started_at: datetime | None
+    start_s: float
+    end_s: float
+    departure: str | None
+    arrival: str | None
+    approaches: list[ApproachOut]
+
+
+class PhaseOut(Schema):
+    name: str
+    start_s: float
+    end_s: float
+
+
+class ParameterOut(Schema):
+    source: str
+    name: str | None
+    unit: str | None
+
+
+class RecordingOut(Schema):
+    format: str
+    started_at: datetime | None
+    duration_s: float
+    notes: list[str]
+    parameters: list[ParameterOut]
+
+
+class FlightDetail(FlightOut):
+    phases: list[PhaseOut]
+    recording: RecordingOut
+
+
+class SamplesOut(ParameterOut):
+    """A masked sample is null. A text parameter's values are indices into `states`."""
+
+    rate_hz: float
+    states: list[str]
+    times: list[float]
+    values: list[float | None]
+
+
+class Selection(Paging):
+    """The filters that flights and findings share."""
+
+    fleet_id: Id | None = None
+    aircraft_id: Id | None = None
+    airport: Name | None = None
+    level: Level | None = None
+
+
+class FlightFilter(Selection):
+    """`airport`, `level` and `kind` keep the flights that have such an approach."""
+
+    kind: ApproachKind | None = None
+    upload_id: Id | None = None

@@ -1,0 +1,62 @@
+"""Look up flights, and read their samples."""
+
+from collections.abc import Collection
+
+import numpy as np
+from sqlalchemy import and_, select
+from sqlalchemy.orm import Session, selectinload
+
+from flightsift.errors import NotFoundError
+from flightsift.fleets.models import Aircraft
+from flightsift.flights.models import Approach, Flight, StoredRecording
+from flightsift.flights.schemas import FlightFilter, SamplesOut
+from flightsift.recording import Recording
+from flightsift.recording.packing import unpack_recording
+from flightsift.storage import Blobs
+from flightsift.web import Rows
+
+
+def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
+    query = select(Flight).options(selectinload(Flight.approaches))
+    if wanted.fleet_id:
+        query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
+    if wanted.aircraft_id:
+        query = query.where(Flight.aircraft_id == wanted.aircraft_id)
+    if wanted.upload_id:
+        query = query.where(Flight.recording.has(StoredRecording.upload_id == wanted.upload_id))
+    pairs = [
+        (Approach.airport, wanted.airport and wanted.airport.upper()),
+        (Approach.level, wanted.level),
+        (Approach.kind, wanted.kind),
+    ]
+    if conditions := [column == value for column, value in pairs if value]:
+        query = query.where(Flight.approaches.any(and_(*conditions)))
+    return wanted.fetch(db, query.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc()))
+
+
+def airports(db: Session) -> list[str]:
+    query = select(Approach.airport).distinct().order_by(Approach.airport)
+    return [airport for airport in db.scalars(query) if airport]
+
+
+def load_recording(blobs: Blobs, key: str, only: Collection[str] | None = None) -> Recording:
+    """A stored recording or approach window."""
+    with blobs.open(key) as content:
+        return unpack_recording(content, only)
+
+
+def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:
+    """One parameter over a flight, by its name in the file or in the catalogue."""
+    found = load_recording(blobs, flight.recording.blob_key, [parameter]).parameters
+    if not found:
+        raise NotFoundError(f"{flight.file} has no parameter {parameter}.")
+    part = found[0].between(flight.start_s, flight.end_s)
+    return SamplesOut(
+        source=part.source,
+        name=part.name,
+        unit=part.unit,
+        rate_hz=part.rate_hz,
+        states=list(part.states),
+        times=part.times.tolist(),
+        values=[None if np.isnan(value) else value for value in part.values.tolist()],
+    )

@@ -1,0 +1,52 @@
+"""The job table."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from flightsift.storage.database import Row, now
+
+
+class JobKind(StrEnum):
+    """In order of priority: a burst of files is read before any of it is analysed."""
+
+    IMPORT = "import"
+    ANALYSE = "analyse"
+    SIMULATE = "simulate"
+
+
+class JobState(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    FAILED = "failed"
+
+
+class Job(Row):
+    """Work that is not done yet: a job that succeeds is deleted with the commit of its result.
+
+    `subject_id` is the upload, fleet or demo flight that it concerns. The two keys hold the kind
+    and subject, while the job first waits and while it runs. Being unique, they merge repeated
+    requests, and keep two workers off one subject.
+    """
+
+    __tablename__ = "jobs"
+    __table_args__ = (Index(None, "state", "priority", "due_at"), Row.__table_args__)
+
+    kind: Mapped[str]
+    subject_id: Mapped[int]
+    priority: Mapped[int]
+    state: Mapped[str] = mapped_column(default=JobState.QUEUED)
+    waiting_key: Mapped[str | None] = mapped_column(unique=True)
+    running_key: Mapped[str | None] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    due_at: Mapped[datetime]
+    attempts: Mapped[int] = mapped_column(default=0)
+    lease: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    error: Mapped[str | None]
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}:{self.subject_id}"

@@ -1,0 +1,82 @@
+"""Run jobs under a lease, so that each result is committed exactly once."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session
+
+from flightsift.jobs import service
+from flightsift.jobs.models import Job, JobKind
+from flightsift.storage import Blobs, Store
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Handler:
+    """How to do one kind of job, given its subject's id, and how to record that it failed.
+
+    `run` must not commit. It should compute first and write last, since its first write holds
+    SQLite's one write lock until the job ends.
+    """
+
+    run: Callable[[Session, Blobs, int], None]
+    give_up: Callable[[Session, int, str], None] | None = None
+
+
+class Runner:
+    def __init__(self, store: Store, handlers: Mapping[JobKind, Handler]) -> None:
+        self.store, self.handlers = store, handlers
+
+    def run_next(self) -> bool:
+        """Run the most urgent job, and say whether there was one."""
+        with self.store.session() as db:
+            job = service.claim(db)
+            if job is None:
+                return False
+            try:
+                with self._renewing(job):
+                    self.handlers[JobKind(job.kind)].run(db, self.store.blobs, job.subject_id)
+                    if service.finish(db, job):
+                        db.commit()
+            except Exception as error:
+                log.exception("job %s (%s) failed", job.id, job.key)
+                db.rollback()
+                cause = (str(error).splitlines() or [""])[0][:200]
+                self._release(db, job, f"{type(error).__name__}: {cause}")
+        return True
+
+    def sweep(self) -> bool:
+        """Take back the jobs of workers that died, and say whether any job is due."""
+        with self.store.session() as db:
+            for job in service.overdue(db):
+                self._release(db, job, "the worker stopped, perhaps for lack of memory")
+            return bool(service.due(db))
+
+    def _release(self, db: Session, job: Job, error: str) -> None:
+        give_up = self.handlers[JobKind(job.kind)].give_up
+        if service.release(db, job, error) and give_up:
+            give_up(db, job.subject_id, f"failed {service.MAX_ATTEMPTS} times: {error}")
+        db.commit()
+
+    @contextmanager
+    def _renewing(self, job: Job) -> Iterator[None]:
+        done = threading.Event()
+
+        def renew() -> None:
+            while not done.wait(service.LEASE.total_seconds() / 4):
+                try:
+                    with self.store.session.begin() as db:
+                        service.renew(db, job)
+                except SQLAlchemyError as error:
+                    log.warning("could not renew the lease on job %s: %s", job.id, error)
+
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()

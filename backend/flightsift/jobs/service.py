@@ -1,0 +1,110 @@
+"""Queue, claim and finish jobs. Callers commit, except where a function says that it does."""
+
+import uuid
+from datetime import timedelta
+
+from sqlalchemy import case, delete, func, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from flightsift.jobs.models import Job, JobKind, JobState
+from flightsift.storage.database import insert, now
+
+LEASE = timedelta(seconds=30)
+MAX_ATTEMPTS = 3
+# Repeated requests put a job off for no longer than this.
+LONGEST_DELAY = timedelta(seconds=15)
+
+
+def enqueue(db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0) -> None:
+    """Ask for a job. If the same one is still waiting, it is put off instead of repeated."""
+    due_at = now() + timedelta(seconds=delay_s)
+    statement = insert(db, Job).values(
+        kind=kind,
+        subject_id=subject_id,
+        priority=list(JobKind).index(kind),
+        waiting_key=f"{kind}:{subject_id}",
+        due_at=due_at,
+    )
+    recent = Job.created_at > now() - LONGEST_DELAY
+    later = case((recent, statement.excluded.due_at), else_=Job.due_at)
+    db.execute(
+        statement.on_conflict_do_update(index_elements=["waiting_key"], set_={"due_at": later})
+    )
+
+
+def due(db: Session, limit: int = 1) -> list[Job]:
+    query = select(Job).where(Job.state == JobState.QUEUED, Job.due_at <= now())
+    return list(db.scalars(query.order_by(Job.priority, Job.due_at, Job.id).limit(limit)))
+
+
+def claim(db: Session) -> Job | None:
+    """Take the lease on the most urgent job that is due and free, and commit."""
+    for job_id, key in [(job.id, job.key) for job in due(db, limit=20)]:
+        take = (
+            update(Job)
+            .where(Job.id == job_id, Job.state == JobState.QUEUED, Job.due_at <= now())
+            .values(
+                state=JobState.RUNNING,
+                waiting_key=None,
+                running_key=key,
+                attempts=Job.attempts + 1,
+                lease=uuid.uuid4().hex,
+                lease_until=now() + LEASE,
+            )
+            .returning(Job)
+        )
+        try:
+            job = db.scalar(take, execution_options={"populate_existing": True})
+            db.commit()
+        except IntegrityError:
+            db.rollback()
+            continue
+        if job:
+            db.expunge(job)
+            return job
+    return None
+
+
+def renew(db: Session, job: Job) -> None:
+    held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
+    db.execute(held.values(lease_until=now() + LEASE))
+
+
+def finish(db: Session, job: Job) -> bool:
+    """Delete a job. False means that its lease was lost, and its result must be rolled back."""
+    held = delete(Job).where(Job.id == job.id, Job.lease == job.lease)
+    return db.scalar(held.returning(Job.id)) is not None
+
+
+def release(db: Session, job: Job, error: str) -> bool:
+    """Give up an attempt, and say whether it was the last."""
+    last = job.attempts >= MAX_ATTEMPTS
+    held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
+    released = held.values(
+        state=JobState.FAILED if last else JobState.QUEUED,
+        running_key=None,
+        lease=None,
+        lease_until=None,
+        due_at=now() + timedelta(seconds=job.attempts**2),
+        error=error,
+    )
+    return db.scalar(released.returning(Job.id)) is not None and last
+
+
+def overdue(db: Session) -> list[Job]:
+    """Running jobs whose worker has stopped renewing the lease."""
+    query = select(Job).where(Job.state == JobState.RUNNING, Job.lease_until < now())
+    return list(db.scalars(query))
+
+
+def unfinished(db: Session) -> dict[JobKind, int]:
+    query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED).group_by(Job.kind)
+    return {JobKind(kind): count for kind, count in db.execute(query)}
+
+
+def stalled(db: Session) -> bool:
+    """Whether work has waited a while with no worker on anything."""
+    waiting = select(Job.id).where(Job.state == JobState.QUEUED, Job.due_at < now() - LEASE)
+    running = select(Job.id).where(Job.state == JobState.RUNNING, Job.lease_until > now())
+    return bool(db.scalar(select(waiting.exists() & ~running.exists())))

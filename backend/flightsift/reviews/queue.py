@@ -1,0 +1,74 @@
+"""The review queue: findings with their latest review, most severe first."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Select, and_, func, or_, select
+from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
+
+from flightsift.analysis.models import Finding
+from flightsift.detectors import Level, lof_tukey
+from flightsift.fleets.models import Aircraft
+from flightsift.flights.models import Approach, Flight
+from flightsift.reviews.models import Review
+from flightsift.reviews.schemas import QueueFilter
+from flightsift.web import Rows
+
+
+@dataclass(frozen=True)
+class QueueEntry:
+    finding: Finding
+    review: Review | None
+
+
+def with_latest_review(*columns: Any) -> Select:
+    """A query over findings, joined to their flight, aircraft and latest review if any."""
+    any_review = aliased(Review)
+    on_its_approach = and_(
+        Finding.detector == lof_tukey.NAME,
+        any_review.approach_id == Finding.approach_id,
+        any_review.finding_id.is_(None),
+    )
+    latest = (
+        select(func.max(any_review.id))
+        .where(any_review.flight_id == Finding.flight_id)
+        .where(or_(any_review.finding_id == Finding.id, on_its_approach))
+        .correlate(Finding)
+        .scalar_subquery()
+    )
+    return (
+        select(*columns)
+        .select_from(Finding)
+        .join(Flight, Flight.id == Finding.flight_id)
+        .join(Aircraft, Aircraft.id == Flight.aircraft_id)
+        .outerjoin(Review, Review.id == latest)
+    )
+
+
+def list_queue(db: Session, wanted: QueueFilter) -> Rows[QueueEntry]:
+    conditions: list[Any]
+    if wanted.verdict == "awaiting":
+        conditions = [Finding.active, Review.id.is_(None)]
+    elif wanted.verdict == "all":
+        conditions = [or_(Finding.active, Review.id.is_not(None))]
+    else:
+        conditions = [Review.verdict == wanted.verdict]
+    if wanted.fleet_id:
+        conditions.append(Aircraft.fleet_id == wanted.fleet_id)
+    if wanted.aircraft_id:
+        conditions.append(Aircraft.id == wanted.aircraft_id)
+    if wanted.airport:
+        conditions.append(Finding.approach.has(Approach.airport == wanted.airport.upper()))
+    if wanted.level:
+        conditions.append(Finding.level == wanted.level)
+    total = db.scalar(with_latest_review(func.count()).where(*conditions))
+    rows = db.execute(
+        with_latest_review(Finding, Review)
+        .where(*conditions)
+        .options(contains_eager(Finding.flight), joinedload(Finding.approach))
+        .order_by(Finding.level != Level.PROBABLE, Finding.score.desc(), Finding.id)
+        .limit(wanted.limit)
+        .offset(wanted.offset)
+    )
+    entries = [QueueEntry(finding, review) for finding, review in rows]
+    return Rows(entries, total or 0, wanted.limit, wanted.offset)

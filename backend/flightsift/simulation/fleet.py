@@ -1,0 +1,47 @@
+"""The demo fleet: four jets on a triangle of airports, a few flights with a planted anomaly."""
+
+from datetime import UTC, datetime, timedelta
+from itertools import cycle
+
+import numpy as np
+
+from flightsift.segmentation.airports import bundled_airports
+from flightsift.segmentation.runway_frame import Runway
+from flightsift.simulation.plan import Anomaly, FlightPlan
+
+AIRCRAFT_TYPE = "Demo regional jet"
+# The fourth jet is new to the fleet: too few flights for a cohort of its own.
+_FLIGHTS_BY_TAIL = {901: 63, 902: 63, 903: 63, 904: 12}
+FLIGHTS = sum(_FLIGHTS_BY_TAIL.values())
+_RUNWAYS = {"KMSP": ("30L", "12R"), "KRST": ("31", "13"), "KLSE": ("36", "18")}
+_FIRST_DAY = datetime(2025, 5, 5, 12, tzinfo=UTC)
+_ANOMALY_EVERY = 19
+_GO_AROUND_EVERY = 47
+
+
+def _runway(airport: str, rng: np.random.Generator) -> Runway:
+    name = _RUNWAYS[airport][int(rng.random() < 0.3)]
+    return next(runway for runway in bundled_airports().runways(airport) if runway.name == name)
+
+
+def demo_plan(number: int, seed: int = 0) -> FlightPlan:
+    """The plan of one of the demo fleet's flights, numbered from 0 to FLIGHTS - 1."""
+    legs = [(tail, leg, count) for tail, count in _FLIGHTS_BY_TAIL.items() for leg in range(count)]
+    tail, leg, count = legs[number]
+    rng = np.random.default_rng([seed, number])
+    airports = list(_RUNWAYS)
+    origin, destination = (airports[(tail + leg + step) % 3] for step in (0, 1))
+    day = (leg + max(_FLIGHTS_BY_TAIL.values()) - count) // 3
+    minutes = 150 * (leg % 3) + 35 * (tail % 10) + int(rng.integers(0, 25))
+    planted = dict(zip(range(7, FLIGHTS, _ANOMALY_EVERY), cycle(Anomaly)))
+    return FlightPlan(
+        seed=int(rng.integers(2**31)),
+        tail=tail,
+        start=_FIRST_DAY + timedelta(days=day, minutes=minutes),
+        origin=origin,
+        departure_runway=_runway(origin, rng),
+        destination=destination,
+        arrival_runway=_runway(destination, rng),
+        anomaly=planted.get(number),
+        go_around=number % _GO_AROUND_EVERY == 30,
+    )

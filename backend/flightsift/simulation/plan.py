@@ -1,0 +1,28 @@
+"""What a simulated flight is to be: the ground truth that tests and benchmarks compare with."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from flightsift.segmentation.runway_frame import Runway
+
+
+class Anomaly(StrEnum):
+    FAST = "fast"
+    HIGH = "high"
+    LATE_CONFIGURATION = "late_configuration"
+    LOW_OIL_PRESSURE = "low_oil_pressure"
+    HOT_ENGINE = "hot_engine"
+
+
+@dataclass(frozen=True)
+class FlightPlan:
+    seed: int
+    tail: int
+    start: datetime
+    origin: str
+    departure_runway: Runway
+    destination: str
+    arrival_runway: Runway
+    anomaly: Anomaly | None = None
+    go_around: bool = False

@@ -1,0 +1,51 @@
+"""Ground tracks made of straight lines and constant-radius turns, on a flat map in metres."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from flightsift.recording import Array
+
+
+@dataclass(frozen=True)
+class Pose:
+    """A position as east + i north, and a direction in radians anticlockwise from east."""
+
+    position: complex
+    direction: float
+
+    def ahead(self, distance_m: float) -> "Pose":
+        return Pose(self.position + distance_m * np.exp(1j * self.direction), self.direction)
+
+
+def join(start: Pose, end: Pose, radius_m: float, step_m: float = 25.0) -> np.ndarray:
+    """Points along the shortest turn, straight and turn from one pose to another."""
+    best: np.ndarray | None = None
+    for first, second in product((1, -1), repeat=2):  # 1 turns left
+        a = start.position + first * 1j * radius_m * np.exp(1j * start.direction)
+        b = end.position + second * 1j * radius_m * np.exp(1j * end.direction)
+        offset = (first - second) * radius_m
+        if abs(b - a) <= abs(offset):
+            continue
+        course = np.angle(b - a) + np.arcsin(offset / abs(b - a))
+        leave = _arc(a, radius_m, first, start.direction, course, step_m)
+        arrive = _arc(b, radius_m, second, course, end.direction, step_m)
+        points = np.concatenate([leave, arrive])
+        if best is None or lengths(points)[-1] < lengths(best)[-1]:
+            best = points
+    assert best is not None
+    return best
+
+
+def lengths(points: np.ndarray) -> Array:
+    """The distance along a track to each of its points."""
+    return np.concatenate([[0.0], np.cumsum(np.abs(np.diff(points)))])
+
+
+def _arc(
+    centre: complex, radius: float, side: int, start: float, end: float, step: float
+) -> np.ndarray:
+    turn = (side * (end - start)) % (2 * np.pi)
+    directions = start + side * np.linspace(0, turn, 2 + int(turn * radius / step))
+    return centre - side * 1j * radius * np.exp(1j * directions)

@@ -1,0 +1,11 @@
+"""Every table, for Alembic and for processes that must resolve all foreign keys."""
+
+from importlib import import_module
+
+from flightsift.storage.database import Base
+
+for _subject in ("accounts", "analysis", "fleets", "flights", "jobs", "reviews", "uploads"):
+    import_module(f"flightsift.{_subject}.models")
+import_module("flightsift.storage.flags")
+
+metadata = Base.metadata

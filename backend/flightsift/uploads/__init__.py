@@ -1,0 +1,1 @@
+"""Files as they were received, and what became of each."""

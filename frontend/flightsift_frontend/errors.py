@@ -1,0 +1,58 @@
+"""Errors as JSON under /api, and as a page that says what to do next everywhere else."""
+
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, RedirectResponse
+from starlette.exceptions import HTTPException
+
+from flightsift.errors import FlightsiftError, ForbiddenError, NotFoundError, SignedOutError
+from flightsift_frontend.rendering import render
+
+_STATUS: dict[type, int] = {NotFoundError: 404, SignedOutError: 401, ForbiddenError: 403}
+
+
+def _is_api(request: Request) -> bool:
+    return request.url.path.startswith("/api/") and request.url.path != "/api/v1/docs"
+
+
+def _answer(request: Request, status: int, message: str) -> Response:
+    if _is_api(request):
+        return JSONResponse({"detail": message}, status)
+    if status == 401:
+        here = f"{request.url.path}?{request.url.query}".rstrip("?")
+        return RedirectResponse(f"/sign-in?{urlencode({'next': here})}", 303)
+    return render(request, "error.html", status, message=message)
+
+
+def _refused(request: Request, error: Exception) -> Response:
+    return _answer(request, _STATUS.get(type(error), 400), str(error))
+
+
+def _http(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    message = "There is nothing at this address." if error.status_code == 404 else error.detail
+    response = _answer(request, error.status_code, message)
+    response.headers.update(error.headers or {})
+    return response
+
+
+def _invalid(request: Request, error: Exception) -> Response:
+    assert isinstance(error, RequestValidationError)
+    # The input is left out: it may be a password, or not fit to be sent as JSON.
+    problems = [{key: problem[key] for key in ("loc", "msg", "type")} for problem in error.errors()]
+    if _is_api(request):
+        return JSONResponse({"detail": problems}, 422)
+    return _answer(request, 422, " ".join(f"{p['loc'][-1]}: {p['msg']}." for p in problems))
+
+
+def _unexpected(request: Request, _error: Exception) -> Response:
+    return _answer(request, 500, "Flightsift met an error. The server's log has the details.")
+
+
+def install(app: FastAPI) -> None:
+    app.add_exception_handler(FlightsiftError, _refused)
+    app.add_exception_handler(HTTPException, _http)
+    app.add_exception_handler(RequestValidationError, _invalid)
+    app.add_exception_handler(Exception, _unexpected)

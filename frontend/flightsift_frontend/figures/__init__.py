@@ -1,0 +1,1 @@
+"""Plotly figures, built here and drawn by static/charts.js, which adds the theme."""

@@ -1,0 +1,210 @@
+"""A cohort's charts. Each point's `customdata` is the URL that a click on it opens."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from flightsift.analysis.models import Analysis
+from flightsift.detectors.lof_tukey.evidence import SECONDS, Evidence
+from flightsift.flights.models import Approach
+from flightsift_frontend.figures.style import (
+    ACCENT,
+    AMBER,
+    BAND,
+    GREY,
+    MARKERS,
+    RED,
+    Figure,
+    finish,
+    new_figure,
+    numbers,
+    text,
+)
+from flightsift_frontend.rendering import flight_url, moment, words
+
+_PEER_ONLY = "scored in another cohort"
+
+
+@dataclass(frozen=True)
+class Member:
+    """An approach with its score in this cohort, which counts only if it is `scored_here`."""
+
+    approach: Approach
+    row: int
+    lof: float
+    level: str
+    scored_here: bool
+
+    @property
+    def group(self) -> str:
+        return self.level if self.scored_here else _PEER_ONLY
+
+
+def members(analysis: Analysis, approaches: Sequence[Approach]) -> list[Member]:
+    """Those of `approaches` that the analysis compared, in the same order."""
+    rows = {member["approach_id"]: (row, member) for row, member in enumerate(analysis.members)}
+    found = [(approach, *rows[approach.id]) for approach in approaches if approach.id in rows]
+    return [
+        Member(approach, row, member["lof"], member["level"], approach.analysis_id == analysis.id)
+        for approach, row, member in found
+    ]
+
+
+def _caption(approach: Approach) -> str:
+    flight = approach.flight
+    when = moment(approach.touchdown_at) if approach.touchdown_at else flight.file
+    where = f"{approach.airport or ''} {approach.runway or ''}"
+    return f"{text(flight.aircraft.name)}, {text(where)}<br>{text(when)}"
+
+
+def _add_points(figure: go.Figure, points: Sequence[tuple[float, float, str, Approach]]) -> None:
+    """Points given as x, score, group and approach, the most severe drawn on top."""
+    markers = {_PEER_ONLY: MARKERS["unscored"] | {"size": 6}} | MARKERS
+    for group, marker in markers.items():
+        if chosen := [point for point in points if point[2] == group]:
+            figure.add_scatter(
+                x=[point[0] for point in chosen],
+                y=[point[1] for point in chosen],
+                text=[_caption(point[3]) for point in chosen],
+                customdata=[flight_url(point[3].flight_id, point[3].id) for point in chosen],
+                mode="markers",
+                marker=marker,
+                name=words(group),
+                hovertemplate="%{text}<br>score %{y:.2f}<extra></extra>",
+            )
+
+
+def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
+    # Evenly spaced in order of date: circuits minutes apart would otherwise hide each other.
+    ticks = sorted(set(np.linspace(0, len(cohort) - 1, 6).round().astype(int).tolist()))
+    ticks = ticks if cohort else []
+    dates = [cohort[tick].approach.touchdown_at for tick in ticks]
+    x_axis = {
+        "title": "Approaches, oldest first" if any(dates) else "Approaches, in order of upload",
+        "tickvals": ticks,
+        "ticktext": [f"{date.day} {date:%b %Y}" if date else "no date" for date in dates],
+        "zeroline": False,
+    }
+    figure = new_figure(340, xaxis=x_axis, yaxis={"title": "Score (LOF)"}, hovermode="closest")
+    for name, colour, dash in (("inner", AMBER, "dash"), ("outer", RED, "dot")):
+        figure.add_scatter(
+            x=[-0.5, len(cohort) - 0.5],
+            y=[analysis.fences[name]] * 2,
+            mode="lines",
+            line={"color": colour, "width": 1.5, "dash": dash},
+            name=f"{name.capitalize()} fence {analysis.fences[name]:.2f}",
+            hoverinfo="skip",
+        )
+    _add_points(figure, [(x, m.lof, m.group, m.approach) for x, m in enumerate(cohort)])
+    return finish(figure)
+
+
+def boxes_per_airport(approaches: Sequence[Approach]) -> Figure:
+    by_airport = defaultdict(list)
+    for approach in approaches:
+        if approach.lof is not None:
+            by_airport[approach.airport or "unknown"].append(approach)
+    airports = sorted(by_airport, key=lambda airport: (-len(by_airport[airport]), airport))
+    x_axis = {
+        "tickvals": list(range(len(airports))),
+        "ticktext": [f"{text(airport)} ({len(by_airport[airport])})" for airport in airports],
+        "zeroline": False,
+        "showgrid": False,
+        "automargin": True,
+    }
+    figure = new_figure(
+        320, xaxis=x_axis, yaxis={"title": "Score (LOF)"}, hovermode="closest", showlegend=False
+    )
+    points: list[Any] = []
+    for x, airport in enumerate(airports):
+        scores = np.array([approach.lof for approach in by_airport[airport]])
+        # Worked out here: Plotly's own quartiles differ a little from those of the fences.
+        q1, median, q3 = np.percentile(scores, [25, 50, 75])
+        inside = scores[(scores >= q1 - 1.5 * (q3 - q1)) & (scores <= q3 + 1.5 * (q3 - q1))]
+        figure.add_box(
+            x=[x],
+            q1=[q1],
+            median=[median],
+            q3=[q3],
+            lowerfence=[inside.min()],
+            upperfence=[inside.max()],
+            width=0.5,
+            line={"color": GREY, "width": 1.5},
+            fillcolor=BAND,
+            hoverinfo="skip",
+        )
+        spread = np.random.default_rng(0).uniform(-0.18, 0.18, len(scores))
+        points += [
+            (x + offset, approach.lof, approach.level, approach)
+            for offset, approach in zip(spread, by_airport[airport], strict=True)
+        ]
+    _add_points(figure, points)
+    figure.update_traces(marker={"size": 5, "opacity": 0.7}, selector={"name": "Normal"})
+    return finish(figure)
+
+
+def maximum_against_k(analysis: Analysis) -> Figure:
+    figure = new_figure(
+        320,
+        xaxis={"title": "Neighbours compared (k)"},
+        yaxis={"title": "Highest score"},
+        showlegend=False,
+    )
+    maxima = {point["k"]: point["max_lof"] for point in analysis.sweep}
+    figure.add_scatter(
+        x=list(maxima),
+        y=list(maxima.values()),
+        mode="lines",
+        line={"color": ACCENT},
+        hovertemplate="k = %{x}: %{y:.3f}<extra></extra>",
+    )
+    figure.add_scatter(
+        x=[analysis.k],
+        y=[maxima[analysis.k]],
+        text=[f"k = {analysis.k}"],
+        mode="markers+text",
+        textposition="top center",
+        marker={"color": ACCENT, "size": 10},
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return finish(figure)
+
+
+def height_profiles(cohort: Sequence[Member], evidence: Evidence) -> Figure:
+    figure = new_figure(
+        400,
+        xaxis={"title": "Seconds from touchdown"},
+        yaxis={"title": "Feet above the field", "tickformat": ",d"},
+        hovermode="closest",
+    )
+    styles = {
+        _PEER_ONLY: {"color": BAND, "width": 1},
+        "normal": {"color": "rgba(47,127,214,0.35)", "width": 1},
+        "possible": {"color": AMBER, "width": 2, "dash": "dash"},
+        "probable": {"color": RED, "width": 2},
+    }
+    seconds = SECONDS[::-2][::-1]
+    traces = []
+    for group, style in styles.items():
+        for number, member in enumerate(m for m in cohort if m.group == group):
+            traces.append(
+                {
+                    "type": "scatter",
+                    "x": seconds.tolist(),
+                    "y": numbers(evidence.heights_ft[member.row, ::-2][::-1]),
+                    "mode": "lines",
+                    "line": style,
+                    "name": words(group),
+                    "legendgroup": group,
+                    "showlegend": number == 0,
+                    "meta": flight_url(member.approach.flight_id, member.approach.id),
+                    "hovertemplate": _caption(member.approach) + "<br>%{y:,} ft<extra></extra>",
+                }
+            )
+    # Plain dictionaries: Plotly's validation takes seconds for hundreds of traces.
+    return finish(figure) | {"data": traces}

@@ -1,0 +1,158 @@
+"""Colours, labels and layout that all figures share."""
+
+import html
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from flightsift.detectors.lof_tukey.sentence import plain_label
+from flightsift.recording import Array, Parameter
+from flightsift.recording.catalogue import CATALOGUE, Kind
+from flightsift.recording.units import symbol
+
+Figure = dict[str, Any]
+
+# Mid tones, which read on both the light and the dark page.
+ACCENT = "#2f7fd6"
+AMBER = "#d98a00"
+RED = "#dc4437"
+GREY = "#8894a3"
+BAND = "rgba(136,148,163,0.25)"
+SHADE = "rgba(217,138,0,0.14)"
+
+# Shape as well as colour tells the levels apart.
+MARKERS: dict[str, dict[str, Any]] = {
+    "normal": {"color": ACCENT, "symbol": "circle", "size": 8},
+    "possible": {"color": AMBER, "symbol": "diamond", "size": 11},
+    "probable": {"color": RED, "symbol": "triangle-up", "size": 13},
+    "unscored": {"color": GREY, "symbol": "circle-open", "size": 9},
+}
+
+
+def text(value: str) -> str:
+    """Text from a user or a file, safe from Plotly's markup and its %{...} templates."""
+    return html.escape(value, quote=False).replace("%{", "%&#123;")
+
+
+class Labels:
+    """Plain names for one aircraft's parameters."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+
+    def of_name(self, name: str) -> str:
+        return plain_label(CATALOGUE[name], self.names)
+
+    def title(self, parameter: Parameter) -> str:
+        label = self.of_name(parameter.name) if parameter.name else parameter.source
+        unit = "" if parameter.states else symbol(parameter.unit)
+        return f"<b>{text(label)}</b>" + (f"  {text(unit)}" if unit else "")
+
+
+def numbers(values: Array) -> list[float | None]:
+    """Values for JSON, with gaps as nulls and no more digits than a chart can show."""
+    return [float(f"{value:.8g}") if np.isfinite(value) else None for value in values.tolist()]
+
+
+def line(parameter: Parameter, times: Array, values: Array, **more: Any) -> go.Scatter:
+    """A parameter's trace, broken where logging paused."""
+    steps = np.diff(times)
+    pauses = 1 + np.flatnonzero(steps > max(20.0, 5 * np.median(steps) if len(steps) else 0))
+    return go.Scatter(
+        x=numbers(np.insert(times, pauses, times[pauses]).round(3)),
+        y=numbers(np.insert(values, pauses, np.nan)),
+        mode="lines",
+        line={
+            "color": ACCENT,
+            "width": 2,
+            "shape": "hv" if parameter.kind is Kind.DISCRETE else "linear",
+        },
+        name="This flight",
+        hovertemplate=f"%{{y:,.5~r}} {text(symbol(parameter.unit))}<extra></extra>",
+        **more,
+    )
+
+
+def new_figure(height: int, **layout: Any) -> go.Figure:
+    base = {
+        "template": "none",
+        "height": height,
+        "margin": {"l": 56, "r": 16, "t": 30, "b": 44},
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+    }
+    return go.Figure(layout=base | layout)
+
+
+def finish(figure: go.Figure) -> Figure:
+    return json.loads(figure.to_json())
+
+
+class Stack:
+    """Panels one above the other that share a time axis, its zoom and its cursor."""
+
+    def __init__(self, panels: int, panel_px: int, x_axis: dict[str, Any]) -> None:
+        self.panels, self.added = panels, 0
+        self._title_share = 30 / panel_px
+        self.figure = new_figure(
+            panels * panel_px + 74, hovermode="x", hoversubplots="axis", dragmode="zoom"
+        )
+        spikes = {
+            "showspikes": True,
+            "spikemode": "across",
+            "spikethickness": 1,
+            "spikedash": "dot",
+        }
+        self.figure.update_layout(
+            xaxis=x_axis
+            | spikes
+            | {"anchor": f"y{panels}" if panels > 1 else "y", "spikesnap": "cursor"}
+        )
+
+    def panel(self, title: str, parameter: Parameter | None = None) -> str:
+        """Add the next panel, and return the name of its y axis."""
+        top = 1 - (self.added + self._title_share) / self.panels
+        self.added += 1
+        number = str(self.added) if self.added > 1 else ""
+        axis = {
+            "domain": [max(1 - self.added / self.panels, 0), top],
+            "fixedrange": True,
+            "zeroline": False,
+            "nticks": 5,
+            "automargin": True,
+            "tickformat": ",~r",
+        }
+        if parameter and parameter.states:
+            seen = np.unique(parameter.values[parameter.valid]).astype(int).tolist()
+            axis |= {"tickvals": seen, "ticktext": [text(parameter.states[i][:16]) for i in seen]}
+        elif (
+            parameter and parameter.quantity and parameter.quantity.high == 1 and not parameter.unit
+        ):
+            axis |= {"tickvals": [0, 1], "ticktext": ["no", "yes"], "range": [-0.15, 1.15]}
+        self.figure.update_layout({f"yaxis{number}": axis})
+        self.figure.add_annotation(
+            text=title,
+            x=0,
+            y=top,
+            xref="paper",
+            yref="paper",
+            xanchor="left",
+            yanchor="bottom",
+            showarrow=False,
+        )
+        return f"y{number}"
+
+    def shade(self, axis: str, start: float, end: float, colour: str = SHADE) -> None:
+        self.figure.add_shape(
+            type="rect",
+            x0=start,
+            x1=end,
+            y0=0,
+            y1=1,
+            yref=f"{axis} domain",
+            fillcolor=colour,
+            line_width=0,
+            layer="below",
+        )

@@ -1,0 +1,1 @@
+"""Page routes. They only read: every change goes through the API."""

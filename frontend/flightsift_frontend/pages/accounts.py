@@ -1,0 +1,84 @@
+"""The two pages that need no sign-in: signing in, and creating the first administrator."""
+
+import re
+import secrets
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from flightsift.accounts import guards, service
+from flightsift.errors import FlightsiftError, ForbiddenError, SignedOutError
+from flightsift.web import Db
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+Field = Annotated[str, Form(max_length=2000)]
+# There is no session yet to hold a CSRF token, so these forms repeat one from a cookie.
+_FORM_COOKIE = "flightsift_form"
+
+
+def _form(request: Request, template: str, status: int = 200, **context: Any) -> Response:
+    csrf = request.cookies.get(_FORM_COOKIE) or secrets.token_urlsafe(32)
+    response = render(
+        request, template, status, **({"error": None, "username": ""} | context), csrf=csrf
+    )
+    guards.set_cookie(request, response, _FORM_COOKIE, csrf)
+    return response
+
+
+def _enter(request: Request, db: Db, username: str, password: str, target: str) -> Response:
+    token, _ = service.sign_in(db, username, password)
+    on_this_site = re.fullmatch(r"/(?![/\\])[!-~]*", target)
+    response = RedirectResponse(target if on_this_site else "/", 303)
+    guards.set_cookie(request, response, guards.COOKIE, token)
+    return response
+
+
+@router.get("/sign-in")
+def sign_in_form(request: Request, db: Db, next: str = "/") -> Response:
+    return _form(request, "sign_in.html", next=next, set_up=service.has_users(db))
+
+
+@router.post("/sign-in")
+def sign_in(
+    request: Request,
+    db: Db,
+    username: Field = "",
+    password: Field = "",
+    csrf: Field = "",
+    next: Field = "/",
+) -> Response:
+    guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
+    try:
+        return _enter(request, db, username, password, next)
+    except SignedOutError as error:
+        shown = {"error": str(error), "username": username, "next": next, "set_up": True}
+        return _form(request, "sign_in.html", 401, **shown)
+
+
+@router.get("/setup")
+def setup_form(request: Request, db: Db, token: str = "") -> Response:
+    if not service.setup_token_is_valid(db, token):
+        raise ForbiddenError("This set-up link is wrong, or has been used already.")
+    return _form(request, "setup.html", token=token, least=service.LEAST_PASSWORD_LENGTH)
+
+
+@router.post("/setup")
+def set_up(
+    request: Request,
+    db: Db,
+    token: Field = "",
+    username: Field = "",
+    password: Field = "",
+    csrf: Field = "",
+) -> Response:
+    guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
+    try:
+        service.create_administrator(db, token, username, password)
+    except ForbiddenError:
+        raise
+    except FlightsiftError as error:
+        shown = {"error": str(error), "username": username, "token": token}
+        return _form(request, "setup.html", 400, least=service.LEAST_PASSWORD_LENGTH, **shown)
+    return _enter(request, db, username, password, "/")

@@ -1,0 +1,19 @@
+"""The OpenAPI document, and Swagger UI served from this host."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import JSONResponse
+
+from flightsift.api import PREFIX
+from flightsift_frontend.rendering import render
+
+router = APIRouter(prefix=PREFIX)
+
+
+@router.get("/openapi.json")
+def openapi(request: Request) -> Response:
+    return JSONResponse(request.app.openapi())
+
+
+@router.get("/docs")
+def docs(request: Request) -> Response:
+    return render(request, "api_docs.html")

@@ -1,0 +1,40 @@
+"""The list of cohorts, and one cohort's charts."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from flightsift.analysis import service
+from flightsift.analysis.models import Cohort
+from flightsift.analysis.schemas import CohortFilter
+from flightsift.storage.database import get
+from flightsift.web import BlobStore, Db, PathId
+from flightsift_frontend.figures import cohort as figures
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+
+
+@router.get("/cohorts")
+def cohorts(request: Request, wanted: Annotated[CohortFilter, Query()], db: Db) -> Response:
+    return render(request, "cohorts.html", cohorts=service.list_cohorts(db, wanted))
+
+
+@router.get("/cohorts/{cohort_id}")
+def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    row = get(db, Cohort, cohort_id)
+    analysis = service.latest_analysis(db, row)
+    related = service.related_approaches(db, row)
+    members = figures.members(analysis, related)
+    evidence = service.load_evidence(blobs, analysis)
+    return render(
+        request,
+        "cohort.html",
+        cohort=row,
+        analysis=analysis,
+        members=members,
+        scores=figures.scores_over_time(members, analysis),
+        boxes=figures.boxes_per_airport(related),
+        sweep=figures.maximum_against_k(analysis),
+        profiles=evidence and figures.height_profiles(members, evidence),
+    )

@@ -1,0 +1,64 @@
+"""The overview, the review queue and the list of flights."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+
+from flightsift.analysis import service as analysis
+from flightsift.fleets import service as fleets
+from flightsift.fleets.schemas import AircraftFilter
+from flightsift.flights import service as flights
+from flightsift.flights.schemas import FlightFilter
+from flightsift.reviews import service as reviews
+from flightsift.reviews.overview import fleet_summaries
+from flightsift.reviews.queue import list_queue
+from flightsift.reviews.schemas import QueueFilter
+from flightsift.web import Db
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+
+
+def _choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
+    every = AircraftFilter(limit=500, fleet_id=fleet_id)
+    return {
+        "fleets": [(fleet.id, fleet.name) for fleet in fleets.list_fleets(db, every).items],
+        "aircraft": [(one.id, one.name) for one in fleets.list_aircraft(db, every).items],
+        "airports": [(airport, airport) for airport in flights.airports(db)],
+    }
+
+
+@router.get("/")
+def overview(request: Request, db: Db) -> Response:
+    return render(
+        request,
+        "overview.html",
+        status=analysis.status(db),
+        summaries=fleet_summaries(db),
+        queue=list_queue(db, QueueFilter(limit=8)),
+    )
+
+
+@router.get("/queue")
+def queue(request: Request, wanted: Annotated[QueueFilter, Query()], db: Db) -> Response:
+    return render(
+        request,
+        "queue.html",
+        status=analysis.status(db),
+        wanted=wanted,
+        queue=list_queue(db, wanted),
+        choices=_choices(db, wanted.fleet_id),
+    )
+
+
+@router.get("/flights")
+def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: Db) -> Response:
+    rows = flights.list_flights(db, wanted)
+    return render(
+        request,
+        "flights.html",
+        wanted=wanted,
+        flights=rows,
+        verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
+        choices=_choices(db, wanted.fleet_id),
+    )

@@ -1,0 +1,30 @@
+"""The upload page: the drop zone, and each file's outcome."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from flightsift.analysis import service as analysis
+from flightsift.fleets import service as fleets
+from flightsift.uploads import service
+from flightsift.uploads.schemas import UploadFilter
+from flightsift.uploads.status import UploadStatus
+from flightsift.web import Db, Paging
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+
+
+@router.get("/upload")
+def upload(request: Request, wanted: Annotated[UploadFilter, Query()], db: Db) -> Response:
+    status = analysis.status(db)  # first, so that a page that says "done" lists no waiting file
+    counts = service.count_by_status(db, wanted.batch)
+    return render(
+        request,
+        "upload.html",
+        status=status,
+        wanted=wanted,
+        uploads=service.list_uploads(db, wanted),
+        counts={outcome.value: counts[outcome] for outcome in UploadStatus if outcome in counts},
+        fleets=[f for f in fleets.list_fleets(db, Paging(limit=500)).items if not f.simulated],
+    )

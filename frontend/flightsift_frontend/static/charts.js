@@ -1,0 +1,40 @@
+// Draw each .chart from the JSON inside it, in the page's colours. A click on a point that
+// carries a URL opens it.
+
+function theme() {
+  const style = getComputedStyle(document.body);
+  const colour = (name) => style.getPropertyValue(name).trim();
+  const axis = {
+    gridcolor: colour("--grid"),
+    zerolinecolor: colour("--line"),
+    spikecolor: colour("--muted"),
+    tickfont: { color: colour("--muted") },
+    title: { font: { size: 12, color: colour("--muted") } },
+  };
+  return {
+    layout: {
+      font: { family: style.fontFamily, size: 12, color: colour("--text") },
+      paper_bgcolor: colour("--card"),
+      plot_bgcolor: colour("--card"),
+      hoverlabel: { bgcolor: colour("--card"), font: { color: colour("--text") } },
+      xaxis: axis,
+      yaxis: axis,
+    },
+  };
+}
+
+function urlOf({ points }) {
+  return points.map((point) => point.customdata ?? point.data.meta).find((url) => url?.startsWith("/flights/"));
+}
+
+for (const element of document.querySelectorAll(".chart")) {
+  const { data, layout } = JSON.parse(element.querySelector("script").textContent);
+  await Plotly.newPlot(element, data, { ...layout, template: theme() }, { responsive: true, displayModeBar: false });
+  element.on("plotly_click", (event) => urlOf(event) && location.assign(urlOf(event)));
+  element.on("plotly_hover", (event) => element.classList.toggle("over-link", Boolean(urlOf(event))));
+  element.on("plotly_unhover", () => element.classList.remove("over-link"));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
+    Plotly.relayout(element, { template: theme() }),
+  );
+  element.dataset.drawn = "";
+}

@@ -1,0 +1,30 @@
+// While the page's [data-live] part says that work is in hand ([data-busy]), fetch it again.
+
+const EVERY_MS = 1000;
+const FOCUSABLE = "a, button";
+let latest = 0;
+let shown = null;
+
+export async function refresh() {
+  const request = ++latest;
+  const response = await fetch(location.href).catch(() => null);
+  if (!response?.ok) return;
+  if (response.redirected) return location.reload();
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const live = document.querySelector("[data-live]");
+  const fresh = page.querySelector("[data-live]");
+  // Swapping under a pressed pointer or a form in flight would swallow the click or its answer.
+  const inUse = live.matches(":active") || live.querySelector("[aria-busy=true]");
+  if (request !== latest || inUse || fresh.innerHTML === shown) return;
+  shown = fresh.innerHTML;
+  const focused = [...live.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
+  live.replaceWith(fresh);
+  fresh.querySelectorAll(FOCUSABLE)[focused]?.focus({ preventScroll: true });
+}
+
+async function poll() {
+  if (document.querySelector("[data-busy]")) await refresh().catch(() => {});
+  setTimeout(poll, EVERY_MS);
+}
+
+if (document.querySelector("[data-live]")) setTimeout(poll, EVERY_MS);
