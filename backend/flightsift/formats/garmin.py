@@ -53,7 +53,9 @@ def read(lines: list[str]) -> Recording:
 def _airframe(opening: list[str]) -> dict[str, str]:
     line = next((line for line in opening if "airframe_info" in line.lower()), "")
     # A spreadsheet doubles the quotes, or drops them.
-    pairs = re.findall(r'(\w+)=(?:"{1,2}([^"]*)"|([^,;\t|"]*))', line)
+    if re.search(r'=""\w', line):
+        line = line.replace('""', '"')
+    pairs = re.findall(r'(\w+)=(?:"([^"]*)"|([^,;\t|"]*))', line)
     values = {key.lower(): (quoted or bare).strip() for key, quoted, bare in pairs}
     return {key: value for key, value in values.items() if value}
 

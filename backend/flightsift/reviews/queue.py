@@ -1,4 +1,4 @@
-"""The review queue: findings with their latest review, most severe first."""
+"""The review queue: findings with their latest review, real before simulated, then by severity."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
 
 from flightsift.analysis.models import Finding
 from flightsift.detectors import Level, lof_tukey
-from flightsift.fleets.models import Aircraft
+from flightsift.fleets.models import Aircraft, Fleet
 from flightsift.flights.models import Approach, Flight
 from flightsift.reviews.models import Review
 from flightsift.reviews.schemas import QueueFilter
@@ -66,7 +66,10 @@ def list_queue(db: Session, wanted: QueueFilter) -> Rows[QueueEntry]:
         with_latest_review(Finding, Review)
         .where(*conditions)
         .options(contains_eager(Finding.flight), joinedload(Finding.approach))
-        .order_by(Finding.level != Level.PROBABLE, Finding.score.desc(), Finding.id)
+        .join(Fleet, Fleet.id == Aircraft.fleet_id)
+        .order_by(
+            Fleet.simulated, Finding.level != Level.PROBABLE, Finding.score.desc(), Finding.id
+        )
         .limit(wanted.limit)
         .offset(wanted.offset)
     )

@@ -70,7 +70,9 @@ def figure(
         for deviation in marked:
             if deviation.name == parameter.name and not deviation.unsteady:
                 stack.shade(axis, deviation.start_s, deviation.end_s)
-    stack.figure.update_layout(legend={"itemclick": False, "itemdoubleclick": False})
+    stack.figure.update_layout(
+        legend={"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+    )
     return finish(stack.figure)
 
 

@@ -7,9 +7,10 @@ function theme() {
   const axis = {
     gridcolor: colour("--grid"),
     zerolinecolor: colour("--line"),
+    automargin: true,
     spikecolor: colour("--muted"),
     tickfont: { color: colour("--muted") },
-    title: { font: { size: 12, color: colour("--muted") } },
+    title: { standoff: 8, font: { size: 12, color: colour("--muted") } },
   };
   return {
     layout: {

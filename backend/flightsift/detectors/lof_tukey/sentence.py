@@ -99,7 +99,9 @@ def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
         if deviation.unsteady:
             telling = telling and deviation.salience >= 1.5
         if telling and weight(deviation) >= 0.4 * weight(ranked[0]):
-            chosen.setdefault(quantity.family, deviation)
+            first = chosen.setdefault(quantity.family, deviation)
+            if quantity.family not in _FLOWN and deviation.distance > first.distance:
+                chosen[quantity.family] = deviation  # the worst cylinder speaks for the others
     return list(chosen.values())[:_MOST_CLAUSES]
 
 

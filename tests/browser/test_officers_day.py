@@ -1,0 +1,120 @@
+import re
+
+from playwright.sync_api import expect
+
+from flightsift.settings import Settings
+from tests.browser.steps import click_on, drawn, enter, go, wait_until_done
+from tests.samples import school
+from tests.support import Server, zipped
+
+
+def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
+    page, settings, data, tmp_path
+):
+    server = Server(settings, tmp_path / "log")
+    with server:
+        enter(page, server.setup_link)
+        page.get_by_role("button", name="Sign out").click()
+        page.wait_for_url("**/sign-in")
+        enter(page, server.url)
+        go(page, "Upload")
+        page.get_by_label("Choose a folder").set_input_files(data / "c172-g1000")
+        wait_until_done(page)
+        expect(page.locator("#uploads .imported")).to_have_count(19)
+        expect(page.locator("#uploads .no_flight")).to_have_count(2)
+
+        page.get_by_role("link", name="Open the review queue").click()
+        page.locator(".findings a").first.click()
+        expect(page.locator("h1")).to_contain_text(re.compile(r"Probable.*than peers"))
+        assert drawn(page, "traces") >= 14
+        assert drawn(page, "traces", ".js-fill") >= 4
+        assert drawn(page, "track") == 2
+        assert drawn(page, "whole-flight") == 1
+        page.get_by_label("Another parameter").select_option("wind_speed")
+        page.get_by_role("button", name="Plot").click()
+        expect(page.locator("#traces")).to_contain_text("Wind speed")
+
+        page.get_by_label("Note").fill("Power-off approach; ask the instructor.")
+        page.get_by_role("button", name="Confirmed").click()
+        expect(page.locator(".history")).to_contain_text("Confirmed")
+        assert "Traceback" not in server.output()
+
+    with server:
+        assert "setup?token" not in server.output()
+        page.goto(f"{server.url}/queue")
+        page.get_by_label("Verdict").select_option("confirmed")
+        page.get_by_role("button", name="Filter").click()
+        expect(page.locator(".findings tbody tr")).to_have_count(1)
+        page.locator(".findings a").click()
+        expect(page.locator(".history")).to_contain_text(
+            re.compile(r"Confirmed\s+officer, \d+ \w+ \d{4}.*ask the instructor", re.DOTALL)
+        )
+
+
+def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
+    with Server(Settings(data_dir=tmp_path / "data"), tmp_path / "log", "--demo") as server:
+        enter(page, server.setup_link)
+        expect(page.locator("[data-busy]")).to_have_count(0, timeout=400_000)
+        expect(page.locator(".tiles")).to_contain_text(
+            re.compile("Simulated.*201 flights", re.DOTALL)
+        )
+        go(page, "Cohorts")
+        page.get_by_role("link", name="901 at KMSP").click()
+        assert drawn(page, "scores", ".point") == drawn(page, "profiles") == 21
+        assert drawn(page, "scores") == 2
+        assert drawn(page, "boxes", ".box") == 3
+        assert drawn(page, "sweep") == 1
+        click_on(page, page.locator("#scores .scatterlayer .point").last)
+        page.wait_for_url("**/flights/*")
+        expect(page.locator(".context")).to_contain_text(
+            re.compile("901.*Simulated.*KMSP", re.DOTALL)
+        )
+
+        page.get_by_role("link", name="API").click()
+        expect(page.locator("#swagger")).to_contain_text("/api/v1/flights")
+        go(page, "Overview")
+        page.get_by_role("button", name="Remove the demo").click()
+        expect(page.get_by_text("No flights yet")).to_be_visible()
+
+
+def test_markup_from_files_and_officers_stays_text(page, tmp_path):
+    markup = "<b>x</b><img src=x onerror=fail()>%{y}"
+    files = {
+        f"<i>{name}": content.replace(b"HDG", f"</script>{markup}".encode())
+        for name, content in school(tail=markup, aircraft_type=f"{markup}'--").items()
+    }
+    with Server(Settings(data_dir=tmp_path / "data"), tmp_path / "log") as server:
+        enter(page, server.setup_link)
+        go(page, "Upload")
+        page.evaluate(
+            """bytes => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([new Uint8Array(bytes)], "card.zip"));
+                document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+            }""",
+            list(zipped(files)),
+        )
+        wait_until_done(page)
+        expect(page.locator("#uploads")).to_contain_text("card.zip/<i>fast.csv")
+        go(page, "Review queue")
+        page.locator(".findings a").first.click()
+        page.get_by_label("Another parameter").select_option(f"</script>{markup}")
+        page.get_by_role("button", name="Plot").click()
+        expect(page.locator("#traces .annotation-text").nth(1)).to_contain_text(
+            f"</script>{markup}"
+        )
+        page.get_by_label("Note").fill(markup)
+        page.get_by_role("button", name="Bad data").click()
+        expect(page.locator(".note")).to_have_text(markup)
+
+        page.get_by_role("link", name=f"{markup} at KGFK").click()
+        drawn(page, "scores")
+        page.evaluate("Plotly.Fx.hover('scores', [{ curveNumber: 2, pointNumber: 0 }])")
+        expect(page.locator("#scores .hoverlayer")).to_contain_text(markup)
+
+        go(page, "Fleets")
+        page.get_by_label("Registration of").fill("<u>G-ABCD")
+        page.get_by_role("button", name="Save").click()
+        expect(page.get_by_role("status")).to_have_text("Saved")
+        go(page, "Flights")
+        expect(page.locator("tbody tr").first).to_contain_text("<u>G-ABCD")

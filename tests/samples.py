@@ -1,0 +1,113 @@
+"""Simulated files for tests: a light aircraft's circuits as a Garmin log, and the demo's jets."""
+
+import functools
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from flightsift.segmentation.airports import bundled_airports
+from flightsift.segmentation.runway_frame import GEOD
+from flightsift.simulation.fleet import demo_plan
+from flightsift.simulation.recorder import simulate
+
+START = datetime(2024, 6, 21, 14, 30, tzinfo=UTC)
+UNITS = {
+    "Latitude": "degrees",
+    "Longitude": "degrees",
+    "AltMSL": "ft msl",
+    "IAS": "kt",
+    "GndSpd": "kt",
+    "VSpd": "fpm",
+    "NormAc": "G",
+    "E1 RPM": "rpm",
+    "E1 OilT": "deg F",
+    "HDG": "deg",
+}
+
+# Each ending is seconds from the bottom of the approach, height in feet, and speed in knots.
+_ENDINGS = {
+    "touch_and_go": [(0, 0, 55), (12, 0, 35), (22, 0, 55)],
+    "go_around": [(0, 60, 65), (1, 60, 65)],
+    "landing": [(0, 0, 55), (25, 0, 0), (45, 0, 0), (65, 0, 55)],
+    "park": [(0, 0, 55), (25, 0, 8), (60, 0, 0), (1000, 0, 0), (1020, 0, 55)],
+}
+
+
+def circuits(endings, seed=0, fast_kt=0, airport="KGFK", runway="35L"):
+    """Columns at 1 Hz for one circuit per ending, and the time of each approach's bottom."""
+    rng = np.random.default_rng(seed)
+    marks, bottoms = [(0, 0, 0), (40, 0, 0), (60, 0, 55)], []
+    for ending in endings:
+        t = marks[-1][0]
+        marks += [(t + 80, 900, 75), (t + 160, 900, 90 + fast_kt), (t + 270, 250, 68 + fast_kt)]
+        bottoms.append(t + 300)
+        marks += [(t + 300 + s, height, speed) for s, height, speed in _ENDINGS[ending]]
+    marks = np.array(marks[:-1] if endings[-1:] != ["go_around"] else marks, dtype=float)
+    t = np.arange(marks[-1, 0])
+    height, speed = np.interp(t, marks[:, 0], marks[:, 1]), np.interp(t, marks[:, 0], marks[:, 2])
+    aloft = np.clip(height / 200, 0, 1)
+    height += aloft * (rng.normal(0, 15) + 8 * np.sin(t / rng.uniform(8, 14)))
+    speed += aloft * (rng.normal(0, 1.5) + rng.normal(0, 1, len(t)))
+
+    # The track is a ring that touches the runway, flown once between one bottom and the next.
+    flown = np.cumsum(speed)
+    laps = np.interp(
+        flown, flown[[0, *(min(b, len(t) - 1) for b in bottoms)]], range(len(bottoms) + 1)
+    )
+    laps += np.maximum(flown - flown[min(bottoms[-1], len(t) - 1)], 0) / 25000 if bottoms else 0
+    strip = next(r for r in bundled_airports().runways(airport) if r.name == runway)
+    along, across = 300 + 2500 * np.sin(2 * np.pi * laps), -1400 * np.sin(np.pi * laps) ** 6
+    bearing = strip.course_deg + np.degrees(np.arctan2(across, along))
+    origin = np.full(len(t), strip.longitude), np.full(len(t), strip.latitude)
+    longitude, latitude, _ = GEOD.fwd(*origin, bearing, np.hypot(along, across))
+    climb = np.gradient(height) * 60
+    columns = {
+        "Latitude": latitude.round(7),
+        "Longitude": longitude.round(7),
+        "AltMSL": (strip.elevation_ft + height).round(1),
+        "IAS": np.where(speed < 20, 0, speed).round(2),
+        "GndSpd": speed.round(2),
+        "VSpd": climb.round(2),
+        "NormAc": rng.normal(0, 0.03, len(t)).round(2),
+        "E1 RPM": (1900 + 0.7 * climb + rng.normal(0, 20, len(t))).round(1),
+        "E1 OilT": (180 + rng.normal(0, 2) + 0 * t).round(2),
+        "HDG": ((strip.course_deg - 360 * laps) % 360).round(1),
+    }
+    return columns, bottoms
+
+
+def garmin_text(columns, tail="1A2B3C", aircraft_type="Trainer", seconds=None, start=START):
+    count = len(next(iter(columns.values())))
+    lines = [
+        f'#airframe_info, log_version="1.00", airframe_name="{aircraft_type}", system_id="{tail}",',
+        ", ".join(["#yyy-mm-dd", "hh:mm:ss", "hh:mm", *(UNITS.get(n, "enum") for n in columns)]),
+        ", ".join(["  Lcl Date", "Lcl Time", "UTCOfst", *columns]),
+    ]
+    for row, second in enumerate(range(count) if seconds is None else seconds):
+        local = start + timedelta(seconds=int(second), hours=-5)
+        cells = ["" if v[row] != v[row] else str(v[row]) for v in columns.values()]
+        lines.append(
+            ", ".join([f"{local:%Y-%m-%d, %H:%M:%S}, -05:00", *(c.rjust(9) for c in cells)])
+        )
+    return "\n".join(lines) + "\n"
+
+
+def garmin_log(endings=("landing",), seed=0, tail="1A2B3C", aircraft_type="Trainer", **flying):
+    columns, _ = circuits(list(endings), seed, **flying)
+    return garmin_text(columns, tail, aircraft_type, start=START + timedelta(days=seed)).encode()
+
+
+@functools.cache
+def school(count=24, first_seed=0, **options):
+    """One landing a file. The file named fast.csv was flown 30 kt too fast."""
+    files = {
+        f"log_{s}.csv": garmin_log(seed=s, **options)
+        for s in range(first_seed + 1, first_seed + count)
+    }
+    return files | {"fast.csv": garmin_log(seed=first_seed, fast_kt=30, **options)}
+
+
+@functools.cache
+def jet(number=0, **changes):
+    return simulate(replace(demo_plan(number), **changes))

@@ -1,0 +1,113 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+
+from sqlalchemy import select, update
+
+from flightsift.jobs import service
+from flightsift.jobs.models import Job, JobKind
+from flightsift.jobs.runner import Handler, Runner
+from flightsift.storage.database import now
+from flightsift.storage.flags import get_flag, set_flag
+from tests.support import make_due, work
+
+
+def enqueue(store, kind, *subjects, delay_s=0):
+    with store.session.begin() as db:
+        for subject in subjects:
+            service.enqueue(db, kind, subject, delay_s)
+
+
+def claim(store):
+    with store.session() as db:
+        return service.claim(db)
+
+
+def expire_leases(store):
+    with store.session.begin() as db:
+        db.execute(update(Job).values(lease_until=now() - timedelta(seconds=1)))
+
+
+def jobs(store):
+    with store.session() as db:
+        return db.scalars(select(Job)).all()
+
+
+def test_repeated_requests_become_one_job_that_waits_for_the_last(store):
+    enqueue(store, JobKind.ANALYSE, 1)
+    enqueue(store, JobKind.ANALYSE, 1, delay_s=60)
+    assert len(jobs(store)) == 1
+    assert claim(store) is None
+
+
+def test_a_job_is_not_put_off_for_ever(store):
+    enqueue(store, JobKind.ANALYSE, 1)
+    with store.session.begin() as db:
+        db.execute(update(Job).values(created_at=now() - service.LONGEST_DELAY))
+    enqueue(store, JobKind.ANALYSE, 1, delay_s=60)
+    assert claim(store) is not None
+
+
+def test_a_request_during_a_run_waits_for_that_run_to_end(store):
+    enqueue(store, JobKind.ANALYSE, 1)
+    running = claim(store)
+    enqueue(store, JobKind.ANALYSE, 1, 2)
+    assert (claim(store).subject_id, claim(store)) == (2, None)
+    with store.session.begin() as db:
+        assert service.finish(db, running)
+    assert claim(store).subject_id == 1
+
+
+def test_workers_side_by_side_run_each_job_once(store):
+    enqueue(store, JobKind.IMPORT, *range(40))
+    done = []
+    runner = Runner(store, {JobKind.IMPORT: Handler(lambda db, blobs, n: done.append(n))})
+
+    def drain(_):
+        while runner.run_next():
+            pass
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(drain, range(4)))
+    assert (sorted(done), jobs(store)) == (list(range(40)), [])
+
+
+def test_a_job_that_kills_its_worker_three_times_is_given_up(store):
+    causes = []
+    runner = Runner(store, {JobKind.IMPORT: Handler(None, lambda db, n, why: causes.append(why))})
+    enqueue(store, JobKind.IMPORT, 1)
+    for _ in range(3):
+        make_due(store)
+        assert claim(store)
+        expire_leases(store)
+        runner.sweep()
+    assert causes == ["failed 3 times: the worker stopped, perhaps for lack of memory"]
+    assert [job.state for job in jobs(store)] == ["failed"]
+
+
+def test_a_worker_that_lost_its_lease_commits_nothing(store):
+    def too_slow(db, _blobs, _subject):
+        expire_leases(store)
+        runner.sweep()
+        set_flag(db, "result", "stale")
+
+    runner = Runner(store, {JobKind.IMPORT: Handler(too_slow)})
+    enqueue(store, JobKind.IMPORT, 1)
+    runner.run_next()
+    with store.session() as db:
+        assert get_flag(db, "result") is None
+    assert [job.state for job in jobs(store)] == ["queued"]
+
+
+def test_a_failed_attempt_is_rolled_back_and_tried_again(store):
+    attempts = []
+
+    def flaky(db, _blobs, _subject):
+        attempts.append(get_flag(db, "result"))
+        set_flag(db, "result", f"attempt {len(attempts)}")
+        if len(attempts) == 1:
+            raise OSError("disk full")
+
+    enqueue(store, JobKind.IMPORT, 1)
+    work(store, {JobKind.IMPORT: Handler(flaky)})
+    with store.session() as db:
+        assert (attempts, get_flag(db, "result")) == ([None, None], "attempt 2")

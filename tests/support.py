@@ -1,0 +1,133 @@
+"""A signed-in API client with a worker that runs when told, and real server processes."""
+
+import io
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import zipfile
+
+import httpx
+from fastapi.testclient import TestClient
+from sqlalchemy import update
+
+from flightsift.accounts.service import set_password
+from flightsift.jobs.models import Job
+from flightsift.jobs.runner import Runner
+from flightsift.storage.database import now
+from flightsift_frontend.app import create_app
+from flightsift_workers.handlers import HANDLERS
+
+PASSWORD = "correct horse battery"
+
+
+def zipped(files):
+    sink = io.BytesIO()
+    with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return sink.getvalue()
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.2)
+    return result
+
+
+def make_due(store):
+    with store.session.begin() as db:
+        db.execute(update(Job).values(due_at=now()))
+
+
+def work(store, handlers=HANDLERS):
+    """Run every job here and now, without waiting out delays."""
+    runner = Runner(store, handlers)
+    make_due(store)
+    while runner.run_next():
+        make_due(store)
+
+
+class Office:
+    def __init__(self, store):
+        self.store = store
+        with store.session() as db:
+            set_password(db, "officer", PASSWORD)
+        self.app = create_app(store)
+        self.client = self.sign_in("officer")
+
+    def sign_in(self, username):
+        client = TestClient(self.app)
+        answer = client.post("/api/v1/session", json={"username": username, "password": PASSWORD})
+        client.headers["X-CSRF-Token"] = answer.json()["csrf_token"]
+        return client
+
+    def call(self, method, path, expect=None, **options):
+        response = self.client.request(method, f"/api/v1{path}", **options)
+        assert response.status_code == expect if expect else response.is_success, response.text
+        return response.json() if response.content else None
+
+    def items(self, path, **query):
+        return self.call("GET", path, params={"limit": 500} | query)["items"]
+
+    def upload(self, files, **query):
+        """Upload, work, and return every upload's row by its path."""
+        self.call("POST", "/uploads", params=query, files=[("files", f) for f in files.items()])
+        work(self.store)
+        return {upload["path"]: upload for upload in self.items("/uploads")}
+
+    def page(self, url):
+        response = self.client.get(url)
+        assert response.status_code == 200, response.text
+        return response.text
+
+
+class Server:
+    """`flightsift serve`, with `flightsift worker` beside it on the team deployment."""
+
+    def __init__(self, settings, log, *options, command=(sys.executable, "-m", "flightsift")):
+        self.settings, self.log, self.options, self.command = settings, log, options, command
+        self.processes = []
+        self.port = 0
+
+    def __enter__(self):
+        commands = [["serve", "--port", str(self.port), *self.options]]
+        commands += [["worker"]] if self.settings.broker_url else []
+        with self.log.open("w") as log:
+            self.processes = [
+                subprocess.Popen(
+                    [*self.command, *arguments],
+                    env=os.environ | self.settings.environment(),
+                    cwd=self.log.parent,
+                    stdout=log,
+                    stderr=log,
+                )
+                for arguments in commands
+            ]
+        try:
+            address = wait_for(lambda: re.search(r"is at (\S+:(\d+))", self.output()))
+            self.url, self.port = address[1], int(address[2])
+            assert httpx.get(f"{self.url}/healthz", timeout=60, trust_env=False).status_code == 200
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_error):
+        for process in self.processes:
+            process.send_signal(signal.SIGINT)
+        for process in self.processes:
+            process.wait(60)
+
+    def output(self):
+        text = self.log.read_text()
+        assert all(p.poll() is None for p in self.processes) or "is at" in text, text
+        return text
+
+    @property
+    def setup_link(self):
+        return re.search(r"\S+/setup\?\S+", self.output())[0]

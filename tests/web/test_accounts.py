@@ -1,0 +1,100 @@
+import re
+from datetime import timedelta
+
+import pytest
+from fastapi.testclient import TestClient
+from sqlalchemy import select, update
+
+from flightsift.accounts import service
+from flightsift.accounts.guards import COOKIE
+from flightsift.accounts.models import SignIn, User
+from flightsift.storage.database import now
+from flightsift_frontend.app import create_app
+from tests.support import PASSWORD
+
+PAGES = ["/", "/queue", "/flights", "/flights/1", "/cohorts", "/cohorts/1", "/fleets", "/upload"]
+
+
+def operations(office):
+    for path, methods in office.app.openapi()["paths"].items():
+        for method in methods:
+            if (method, path) != ("post", "/api/v1/session"):
+                yield method, re.sub(r"\{\w+\}", "1", path)
+
+
+def submit(client, url, **fields):
+    page = client.get(url).text
+    hidden = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page))
+    return client.post(url.partition("?")[0], data=hidden | fields, follow_redirects=False)
+
+
+def test_signed_out_every_route_refuses_and_every_page_asks_to_sign_in(office):
+    stranger = TestClient(office.app, follow_redirects=False)
+    assert {stranger.request(*operation).status_code for operation in operations(office)} == {401}
+    assert stranger.get("/api/v1/openapi.json").status_code == 401
+    for page in [*PAGES, "/api/v1/docs"]:
+        assert stranger.get(page).headers["location"].startswith("/sign-in?next=")
+    assert stranger.get("/healthz").status_code == 200
+
+
+def test_no_change_is_made_without_the_csrf_token(office):
+    office.client.headers["X-CSRF-Token"] = "wrong"
+    changes = [operation for operation in operations(office) if operation[0] != "get"]
+    assert {office.client.request(*change).status_code for change in changes} == {403}
+    forged = {"username": "officer", "password": PASSWORD}
+    assert TestClient(office.app).post("/sign-in", data=forged).status_code == 403
+
+
+def test_the_setup_link_creates_one_administrator_once(store):
+    with store.session() as db:
+        first, second = service.new_setup_token(db), service.new_setup_token(db)
+    client = TestClient(create_app(store))
+    assert client.get("/setup?token=guess").status_code == 403
+    short = submit(client, f"/setup?token={first}", username="chief", password="short")
+    assert "at least 10 characters" in short.text
+    submit(client, f"/setup?token={first}", username="Chief", password=PASSWORD)
+    assert client.get("/api/v1/session").json()["user"]["is_administrator"]
+    assert {client.get(f"/setup?token={token}").status_code for token in (first, second)} == {403}
+    with store.session() as db:
+        assert service.new_setup_token(db) is None
+        assert db.scalars(select(User.password_hash)).one().startswith("$argon2id$")
+        assert db.scalars(select(SignIn.token_digest)).one() != client.cookies[COOKIE]
+
+
+@pytest.mark.parametrize("username", ["officer", "nobody"])
+def test_a_wrong_name_and_a_wrong_password_get_one_answer(office, username):
+    answer = submit(TestClient(office.app), "/sign-in", username=username, password="wrong")
+    assert answer.status_code == 401
+    assert "The user name or password is wrong." in answer.text
+
+
+def test_signing_in_leads_on_only_within_this_site(office):
+    def leads_to(target):
+        fields = {"username": "officer", "password": PASSWORD, "next": target}
+        return submit(TestClient(office.app), "/sign-in", **fields).headers["location"]
+
+    assert leads_to("/queue?level=probable") == "/queue?level=probable"
+    assert {leads_to(t) for t in ("//example.com", "/\\example.com", "http://example.com")} == {"/"}
+
+
+@pytest.mark.parametrize("how", ["sign out", "expiry", "new password"])
+def test_a_session_ends_on_the_server(office, how):
+    copy = TestClient(office.app, cookies={COOKIE: office.client.cookies[COOKIE]})
+    assert copy.get("/api/v1/flights").status_code == 200
+    with office.store.session() as db:
+        if how == "sign out":
+            office.call("DELETE", "/session")
+        elif how == "expiry":
+            db.execute(update(SignIn).values(expires_at=now() - timedelta(seconds=1)))
+            db.commit()
+        else:
+            service.set_password(db, "officer", "another password")
+    assert copy.get("/api/v1/flights").status_code == 401
+
+
+def test_only_an_administrator_removes_the_demo_or_replaces_the_runways(office):
+    with office.store.session() as db:
+        service.set_password(db, "second", PASSWORD)
+    second = office.sign_in("second")
+    assert second.delete("/api/v1/demo").status_code == 403
+    assert second.put("/api/v1/runways").status_code == 403

@@ -1,0 +1,118 @@
+from flightsift.demo import service as demo
+from flightsift.uploads import importing
+from tests.samples import circuits, garmin_log, garmin_text, jet
+from tests.support import work, zipped
+
+GROUND_RUN = garmin_text({name: v[:40] for name, v in circuits(["landing"])[0].items()}).encode()
+
+
+def outcomes(uploads):
+    return {path: upload["status"] for path, upload in uploads.items()}
+
+
+def test_each_file_gets_an_outcome_and_keeps_its_bytes(office):
+    files = {
+        "junk.bin": bytes(range(256)),
+        "card/flight.csv": garmin_log(["touch_and_go", "landing"]),
+        "resaved.csv": garmin_log(["touch_and_go", "landing"]).replace(b"\n", b"\r\n"),
+        "ground.csv": GROUND_RUN,
+        "empty.csv": b"",
+    }
+    uploads = office.upload(files)
+    assert {path: (u["status"], u["message"][:32]) for path, u in uploads.items()} == {
+        "junk.bin": ("rejected", "binary data that is not a Garmin"),
+        "card/flight.csv": ("imported", "1 flight, 2 approaches"),
+        "resaved.csv": ("duplicate", "the same recording as flight.csv"),
+        "ground.csv": ("no_flight", "the aircraft stayed on the groun"),
+        "empty.csv": ("rejected", "the file is empty"),
+    }
+    for path, upload in uploads.items():
+        assert office.client.get(f"/api/v1/uploads/{upload['id']}/original").content == files[path]
+    assert len(office.items("/flights")) == 1
+
+
+def test_a_zip_becomes_its_files(office):
+    card = zipped(
+        {"../a.csv": garmin_log(), "b.txt": "notes", "more.zip": zipped({"c.csv": GROUND_RUN})}
+    )
+    assert outcomes(office.upload({"card.zip": card, "cut.zip": card[:-30]})) == {
+        "card.zip": "unpacked",
+        "card.zip/../a.csv": "imported",
+        "card.zip/b.txt": "rejected",
+        "card.zip/more.zip/c.csv": "no_flight",
+        "cut.zip": "rejected",
+    }
+
+
+def test_a_file_that_breaks_the_reader_is_rejected_and_stops_no_other(office, monkeypatch):
+    read = importing.read_recording
+    monkeypatch.setattr(importing, "read_recording", lambda d: 1 / 0 if d == b"boom" else read(d))
+    uploads = office.upload({"boom.csv": b"boom", "good.csv": garmin_log()})
+    assert outcomes(uploads) == {"boom.csv": "rejected", "good.csv": "imported"}
+    assert "failed 3 times: ZeroDivisionError" in uploads["boom.csv"]["message"]
+
+
+def test_the_officers_type_and_tail_fill_in_only_where_the_file_states_none(office):
+    files = {"bare.csv": garmin_log(seed=1, tail="", aircraft_type=""), "named.csv": garmin_log()}
+    office.upload(files, aircraft_type="Archer", tail="N1")
+    aircraft = {f["file"]: f["aircraft"] for f in office.items("/flights")}
+    assert {file: (a["name"], a["fleet"]["name"]) for file, a in aircraft.items()} == {
+        "bare.csv": ("N1", "Archer"),
+        "named.csv": ("1A2B3C", "Trainer"),
+    }
+
+
+def test_samples_come_back_at_their_own_rate_with_masked_ones_null(office):
+    office.upload({"jet.mat": jet().data})
+    [flight] = office.items("/flights")
+    samples = office.call("GET", f"/flights/{flight['id']}/samples?parameter=VRTG")
+    assert (samples["name"], samples["rate_hz"]) == ("normal_acceleration", 8)
+    assert None in samples["values"]
+    office.call("GET", f"/flights/{flight['id']}/samples?parameter=nothing", expect=404)
+
+
+def test_an_imported_runway_list_names_the_runways_of_later_files(office):
+    end = "X_ident,X_latitude_deg,X_longitude_deg,X_elevation_ft,X_heading_degT"
+    ends = (f"{end},X_displaced_threshold_ft".replace("X", side) for side in ("le", "he"))
+    header = ",".join(["airport_ident,length_ft,width_ft,closed", *ends])
+    row = "KGFK,7351,150,0,18,47.9593,-97.1812,843,180,,36,47.9391,-97.1812,845,360,"
+    refusal = office.call("PUT", "/runways?name=x.csv", expect=400, content=b"a,b\n1,2\n")
+    assert refusal["detail"].startswith("x.csv: not a runway list")
+    assert office.call("PUT", "/runways", content=f"{header}\n{row}\n") == {"directions": 2}
+    office.upload({"a.csv": garmin_log()})
+    assert office.items("/flights")[0]["approaches"][0]["runway"] == "36"
+
+
+def test_the_demo_loads_once_is_marked_and_goes_without_touching_real_flights(office):
+    with office.store.session() as db:
+        assert demo.load(db, flights=3)
+        assert not demo.load(db, flights=3)
+    work(office.store)
+    office.upload(
+        {"real.csv": garmin_log(aircraft_type="Demo regional jet"), "own.mat": jet(9).data}
+    )
+    flights = office.items("/flights")
+    assert sorted(f["aircraft"]["fleet"]["simulated"] for f in flights) == [False] + [True] * 4
+    assert "Simulated" in office.page("/")
+
+    office.call("DELETE", "/demo")
+    assert [flight["file"] for flight in office.items("/flights")] == ["real.csv"]
+    assert [upload["name"] for upload in office.items("/uploads")] == ["real.csv"]
+    blobs = office.store.settings.data_dir / "blobs"
+    kept = sorted(p.relative_to(blobs).parts[0] for p in blobs.rglob("*") if p.is_file())
+    assert kept == ["originals", "recordings", "windows"]
+
+
+def test_a_demo_removed_while_it_loads_does_not_return(office):
+    with office.store.session() as db:
+        demo.load(db)
+        office.call("DELETE", "/demo")
+        assert not demo.load(db)
+    work(office.store)
+    assert office.items("/uploads") == []
+
+
+def test_the_demo_stays_out_of_a_store_that_has_files(office):
+    office.upload({"a.csv": b"anything"})
+    with office.store.session() as db:
+        assert not demo.load(db)
