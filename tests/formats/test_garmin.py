@@ -52,9 +52,10 @@ def semicolons(text):
         TEXT.replace("2024-06-21", "21/06/2024").encode(),
         TEXT.replace("2024-06-21", "6/21/2024").encode(),
         semicolons(TEXT).encode(),
+        TEXT.rstrip().encode(),
         TEXT.encode() + b"\0" * 500,
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_log_saved_another_way_is_the_same_recording(saved):
     recording = read_recording(saved)

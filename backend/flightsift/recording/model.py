@@ -104,7 +104,8 @@ class Recording:
         """A digest of the samples, the same however the file was named, encoded or packed."""
         digest = hashlib.sha256()
         for parameter in sorted((p for p in self.parameters if p.name), key=lambda p: p.name or ""):
-            values = parameter.values[parameter.valid]
+            # Without the last sample, which is masked if an editor drops the final line end.
+            values = parameter.values[:-1][parameter.valid[:-1]]
             if len(values):
                 digest.update(f"{parameter.name}:{len(values)}".encode())
                 # Adding zero turns -0.0, which spreadsheets do not keep, into 0.0.

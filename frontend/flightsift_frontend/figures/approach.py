@@ -73,6 +73,7 @@ def figure(
     stack.figure.update_layout(
         legend={"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
     )
+    stack.repeat_times_on_top()
     return finish(stack.figure)
 
 

@@ -144,6 +144,17 @@ class Stack:
         )
         return f"y{number}"
 
+    def repeat_times_on_top(self) -> None:
+        """For a stack too tall for its own axis to show on the first screen."""
+        top = {"matches": "x", "overlaying": "x", "side": "top", "anchor": "free", "position": 1}
+        lines = {"showgrid": False, "zeroline": False, "ticksuffix": " s"}
+        self.figure.update_layout(
+            xaxis2=top | lines, legend={"yref": "container", "yanchor": "top"}
+        )
+        self.figure.update_layout(margin_t=50)
+        # Plotly draws an axis only if a trace uses it.
+        self.figure.add_scatter(x=[], y=[], xaxis="x2", showlegend=False, hoverinfo="skip")
+
     def shade(self, axis: str, start: float, end: float, colour: str = SHADE) -> None:
         self.figure.add_shape(
             type="rect",

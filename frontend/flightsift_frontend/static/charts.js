@@ -30,7 +30,7 @@ function urlOf({ points }) {
 
 for (const element of document.querySelectorAll(".chart")) {
   const { data, layout } = JSON.parse(element.querySelector("script").textContent);
-  await Plotly.newPlot(element, data, { ...layout, template: theme() }, { responsive: true, displayModeBar: false });
+  await Plotly.newPlot(element, data, { ...layout, template: theme() }, { responsive: true, displayModeBar: false, showTips: false });
   element.on("plotly_click", (event) => urlOf(event) && location.assign(urlOf(event)));
   element.on("plotly_hover", (event) => element.classList.toggle("over-link", Boolean(urlOf(event))));
   element.on("plotly_unhover", () => element.classList.remove("over-link"));
