@@ -1,6 +1,6 @@
 """Time distances, the whole k sweep and the fences against torch and scikit-learn.
 
-    python benchmarks/lof_speed.py
+    python -m benchmarks.lof_speed
 
 The input is simulated: 200 flights of 132 x 2,880 random values, the paper's size. Every
 contender may use all cores. Exits with status 1 if a target is missed.

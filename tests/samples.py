@@ -16,6 +16,8 @@ UNITS = {
     "Latitude": "degrees",
     "Longitude": "degrees",
     "AltMSL": "ft msl",
+    "AltB": "ft Baro",
+    "BaroA": "inch",
     "IAS": "kt",
     "GndSpd": "kt",
     "VSpd": "fpm",

@@ -14,7 +14,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import update
 
 from flightsift.accounts.service import set_password
-from flightsift.jobs.models import Job
+from flightsift.jobs.models import Job, Queue
 from flightsift.jobs.runner import Runner
 from flightsift.storage.database import now
 from flightsift_frontend.app import create_app
@@ -44,11 +44,11 @@ def make_due(store):
         db.execute(update(Job).values(due_at=now()))
 
 
-def work(store, handlers=HANDLERS):
-    """Run every job here and now, without waiting out delays."""
+def work(store, handlers=HANDLERS, queue=Queue.JOBS):
+    """Run a queue's jobs here and now, without waiting out delays."""
     runner = Runner(store, handlers)
     make_due(store)
-    while runner.run_next():
+    while runner.run_next(queue):
         make_due(store)
 
 

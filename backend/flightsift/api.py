@@ -6,15 +6,17 @@ from flightsift.accounts import routes as accounts
 from flightsift.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.airports import routes as airports
 from flightsift.analysis import routes as analysis
+from flightsift.baselines import routes as baselines
 from flightsift.demo import routes as demo
 from flightsift.fleets import routes as fleets
 from flightsift.flights import routes as flights
 from flightsift.reviews import routes as reviews
+from flightsift.sensors import routes as sensors
 from flightsift.uploads import routes as uploads
 
 PREFIX = "/api/v1"
 
 router = APIRouter(prefix=PREFIX)
 router.include_router(accounts.router)
-for _subject in (uploads, flights, analysis, reviews, fleets, airports, demo):
+for _subject in (uploads, flights, analysis, reviews, sensors, baselines, fleets, airports, demo):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

@@ -4,7 +4,17 @@ from importlib import import_module
 
 from flightsift.storage.database import Base
 
-for _subject in ("accounts", "analysis", "fleets", "flights", "jobs", "reviews", "uploads"):
+for _subject in (
+    "accounts",
+    "analysis",
+    "baselines",
+    "fleets",
+    "flights",
+    "jobs",
+    "reviews",
+    "sensors",
+    "uploads",
+):
     import_module(f"flightsift.{_subject}.models")
 import_module("flightsift.storage.flags")
 

@@ -17,7 +17,16 @@ from flightsift.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.jobs.doorbell import make_celery
 from flightsift.storage import Store
 from flightsift_frontend import errors
-from flightsift_frontend.pages import accounts, api_docs, cohorts, fleets, flight, lists, uploads
+from flightsift_frontend.pages import (
+    accounts,
+    api_docs,
+    baselines,
+    cohorts,
+    fleets,
+    flight,
+    lists,
+    uploads,
+)
 
 _HEADERS = {
     # Plotly and Swagger UI set inline styles; no script is inline, and nothing is remote.
@@ -75,7 +84,7 @@ def create_app(store: Store) -> FastAPI:
     app.add_api_route("/healthz", _health, include_in_schema=False)
     app.include_router(api.router)
     app.include_router(accounts.router, include_in_schema=False)
-    for pages in (lists, flight, cohorts, fleets, uploads, api_docs):
+    for pages in (lists, flight, cohorts, fleets, baselines, uploads, api_docs):
         app.include_router(pages.router, dependencies=[REQUIRE_SIGN_IN], include_in_schema=False)
     app.mount("/static/plotly", _files_of("plotly", "package_data"))
     app.mount("/static/swagger", _files_of("fastapi_offline", "static"))

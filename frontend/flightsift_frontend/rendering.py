@@ -8,11 +8,15 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from flightsift.analysis.models import Finding
+from flightsift.detectors import TITLES, lof_tukey
+from flightsift.detectors.wording import overlapping_fault
 from flightsift.uploads.status import count
 
 _WORDS = {
     "touch_and_go": "Touch-and-go",
     "go_around": "Go-around",
+    "held_out": "Held out for thresholds",
     "takeoff": "Take-off",
     "unscored": "Not scored",
     "awaiting": "Awaiting review",
@@ -37,6 +41,11 @@ def flight_url(flight_id: int, approach_id: int | None = None) -> str:
     return f"/flights/{flight_id}" + (f"?approach={approach_id}" if approach_id else "")
 
 
+def finding_url(finding: Finding) -> str:
+    url = flight_url(finding.flight_id, finding.approach_id)
+    return url if finding.detector == lof_tukey.NAME else f"{url}&finding={finding.id}"
+
+
 _environment = Environment(
     loader=PackageLoader("flightsift_frontend"),
     autoescape=True,
@@ -45,7 +54,12 @@ _environment = Environment(
     lstrip_blocks=True,
 )
 _environment.filters |= {"words": words, "moment": moment, "elapsed": elapsed, "counted": count}
-_environment.globals["flight_url"] = flight_url
+_environment.globals |= {
+    "flight_url": flight_url,
+    "finding_url": finding_url,
+    "overlapping_fault": overlapping_fault,
+    "titles": TITLES,
+}
 
 
 def render(request: Request, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:

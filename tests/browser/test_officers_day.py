@@ -24,7 +24,7 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
         expect(page.locator("#uploads .no_flight")).to_have_count(2)
 
         page.get_by_role("link", name="Open the review queue").click()
-        page.locator(".findings a").first.click()
+        page.locator(".findings a", has_text="than peers").first.click()
         expect(page.locator("h1")).to_contain_text(re.compile(r"Probable.*than peers"))
         assert drawn(page, "traces") >= 14
         assert drawn(page, "traces", ".js-fill") >= 4
@@ -37,6 +37,8 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
         page.get_by_label("Note").fill("Power-off approach; ask the instructor.")
         page.get_by_role("button", name="Confirmed").click()
         expect(page.locator(".history")).to_contain_text("Confirmed")
+        go(page, "Baselines")
+        expect(page.locator(".tiles")).to_contain_text("Baseline 1 is in use", timeout=300_000)
         assert "Traceback" not in server.output()
 
     with server:
@@ -54,7 +56,7 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
 def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
     with Server(Settings(data_dir=tmp_path / "data"), tmp_path / "log", "--demo") as server:
         enter(page, server.setup_link)
-        expect(page.locator("[data-busy]")).to_have_count(0, timeout=400_000)
+        expect(page.locator(".tiles")).to_contain_text("201 of 205 approaches", timeout=400_000)
         expect(page.locator(".tiles")).to_contain_text(
             re.compile("Simulated.*201 flights", re.DOTALL)
         )

@@ -5,7 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app
-from tests.samples import garmin_log, school
+from flightsift.simulation.sensor_faults import FaultKind, SensorFault
+from tests.samples import garmin_log, jet, school
 from tests.support import PASSWORD, zipped
 
 
@@ -79,6 +80,30 @@ def test_analyze_follows_the_contract_on_folders_and_archives(tmp_path):
 
     blind = as_json("analyze", tmp_path, "--ignore", "IAS", "--ignore", "GndSpd")
     assert not any("IAS" in approach["top_parameters"] for approach in blind["approaches"])
+
+
+def test_analyze_with_nadca_names_the_fault_and_says_what_stood_in(tmp_path):
+    planted = SensorFault("altitude_baro", "height", FaultKind.BIAS, 80, 20, -200)
+    (tmp_path / "jet.mat").write_bytes(jet(sensor_fault=planted).data)
+    result = run("analyze", tmp_path, "--detector", "nadca", "--baseline", tmp_path, "--json")
+    report = json.loads(result.stdout)
+    [finding], [approach] = report["findings"], report["approaches"]
+    assert (finding["detector"], finding["parameters"]) == ("nadca", ["BAL1"])
+    assert finding["start_s"] == pytest.approx(approach["touchdown_s"] - 80, abs=1.5)
+    assert approach["sensors"]["predictor"] == "kinematic"
+    assert "training needs 30 of its landings in --baseline, not 1" in result.stderr
+    assert as_json("analyze", tmp_path, "--detector", "nadca", "--ignore", "BAL1")["findings"] == []
+
+
+def test_analyze_trains_on_the_baseline(tmp_path):
+    (tmp_path / "normal.zip").write_bytes(zipped(school(30)))
+    (tmp_path / "a.csv").write_bytes(garmin_log(seed=99))
+    options = "--detector", "nadca", "--baseline", tmp_path / "normal.zip"
+    [approach] = as_json("analyze", tmp_path / "a.csv", *options)["approaches"]
+    assert approach["sensors"] == {
+        "predictor": "lstm",
+        "checked": {"along": [], "across": [], "height": ["altitude_msl", "vertical_speed"]},
+    }
 
 
 def test_analyze_fails_only_if_no_file_can_be_read(tmp_path):

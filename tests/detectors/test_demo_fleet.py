@@ -1,6 +1,7 @@
 from collections import Counter
 
-from flightsift.analysis.batch import Batch, Source
+from flightsift.analysis.batch import Batch
+from flightsift.formats.sources import Source
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate

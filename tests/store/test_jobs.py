@@ -4,7 +4,7 @@ from datetime import timedelta
 from sqlalchemy import select, update
 
 from flightsift.jobs import service
-from flightsift.jobs.models import Job, JobKind
+from flightsift.jobs.models import Job, JobKind, Queue
 from flightsift.jobs.runner import Handler, Runner
 from flightsift.storage.database import now
 from flightsift.storage.flags import get_flag, set_flag
@@ -55,6 +55,15 @@ def test_a_request_during_a_run_waits_for_that_run_to_end(store):
     with store.session.begin() as db:
         assert service.finish(db, running)
     assert claim(store).subject_id == 1
+
+
+def test_each_queue_has_only_its_own_jobs(store):
+    enqueue(store, JobKind.TRAIN, 1)
+    assert claim(store) is None
+    enqueue(store, JobKind.IMPORT, 2)
+    with store.session() as db:
+        assert service.claim(db, Queue.TRAINING).subject_id == 1
+        assert service.claim(db, Queue.TRAINING) is None
 
 
 def test_workers_side_by_side_run_each_job_once(store):

@@ -2,8 +2,9 @@ import pytest
 from sqlalchemy import func, select
 
 from flightsift.analysis import scoring
-from flightsift.analysis.batch import Batch, Source
+from flightsift.analysis.batch import Batch
 from flightsift.analysis.models import Analysis
+from flightsift.formats.sources import Source
 from tests.samples import garmin_log, school
 from tests.support import work
 

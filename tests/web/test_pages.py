@@ -8,7 +8,7 @@ from tests.samples import circuits, garmin_log, garmin_text, jet
 
 
 def test_empty_pages_say_what_to_do_next(office):
-    for page in ("/", "/queue", "/flights", "/cohorts", "/fleets"):
+    for page in ("/", "/queue", "/flights", "/cohorts", "/fleets", "/baselines"):
         assert 'href="/upload"' in office.page(page).partition("<main")[2]
 
 

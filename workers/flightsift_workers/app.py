@@ -10,6 +10,7 @@ from celery import bootsteps
 from sqlalchemy.exc import SQLAlchemyError
 
 from flightsift.jobs import doorbell
+from flightsift.jobs.models import Queue
 from flightsift.jobs.runner import Runner
 from flightsift.settings import Settings
 from flightsift.storage import Store
@@ -29,19 +30,19 @@ def _runner(_process_id: int) -> Runner:
 
 
 @app.task(name=doorbell.TASK)
-def run_next_job() -> None:
-    if _runner(os.getpid()).run_next():
-        doorbell.ring(app)
+def run_next_job(queue: str = Queue.JOBS) -> None:
+    if _runner(os.getpid()).run_next(Queue(queue)):
+        doorbell.ring(app, Queue(queue))
 
 
-def sweep() -> None:
+def sweep(queue: Queue) -> None:
     try:
-        if _runner(os.getpid()).sweep():
-            doorbell.ring(app)
+        if _runner(os.getpid()).sweep(queue):
+            doorbell.ring(app, queue)
     except SQLAlchemyError as error:
         log.warning("could not reach the database: %s", str(error).splitlines()[0])
     else:
-        if settings.heartbeat_file:
+        if settings.heartbeat_file and queue is Queue.JOBS:
             settings.heartbeat_file.touch()
 
 
@@ -51,7 +52,8 @@ class Sweeper(bootsteps.StartStopStep):
     requires = ("celery.worker.components:Timer",)
 
     def start(self, worker: Any) -> None:
-        self.entry = worker.timer.call_repeatedly(SWEEP_EVERY_S, sweep)
+        [queue] = app.amqp.queues.consume_from
+        self.entry = worker.timer.call_repeatedly(SWEEP_EVERY_S, sweep, (Queue(queue),))
 
     def stop(self, worker: Any) -> None:
         if entry := getattr(self, "entry", None):
@@ -61,13 +63,15 @@ class Sweeper(bootsteps.StartStopStep):
 app.steps["worker"].add(Sweeper)
 
 
-def run_worker() -> None:
+def run_worker(queue: Queue) -> None:
+    processes = settings.worker_processes if queue is Queue.JOBS else 1
     app.worker_main(
         [
             "--quiet",
             "worker",
             "--pool=prefork",
-            f"--concurrency={settings.worker_processes}",
+            f"--queues={queue}",
+            f"--concurrency={processes}",
             f"--hostname=flightsift-{os.getpid()}@{socket.gethostname()}",
             "--loglevel=WARNING",
             "--without-gossip",

@@ -1,65 +1,25 @@
 """The workers' analysis, on files, with no server and nothing stored."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
 
 from flightsift.detectors import Finding, Level
 from flightsift.detectors.lof_tukey import cohorts
 from flightsift.detectors.lof_tukey.detector import LofTukey, Score
+from flightsift.detectors.nadca import LEAST_LANDINGS
+from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.landing import Landing, read_landing
+from flightsift.detectors.wording import overlapping_fault
 from flightsift.fleets.naming import fleet_type, identity
-from flightsift.formats import UnreadableFileError, archive, check_size, read_recording
+from flightsift.formats import UnreadableFileError
+from flightsift.formats.sources import Source
 from flightsift.recording import Recording
-from flightsift.segmentation import Approach, find_flights
+from flightsift.segmentation import Approach, ApproachKind, find_flights
 from flightsift.segmentation.flights import why_no_flight
 from flightsift.segmentation.window import approach_window
 from flightsift.uploads.status import UploadStatus, duplicate_message, imported_message
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file's base name, and its bytes or the reason that there are none."""
-
-    name: str
-    content: bytes | UnreadableFileError
-
-    def read(self) -> Recording:
-        if isinstance(self.content, UnreadableFileError):
-            raise self.content
-        return read_recording(self.content)
-
-
-def sources(paths: Iterable[Path]) -> Iterator[Source]:
-    """Every file in these files, folders and archives, one in memory at a time."""
-    for path in paths:
-        if not path.is_dir():
-            yield from _file(path)
-            continue
-        files = [
-            p for p in sorted(path.rglob("*")) if p.is_file() and not archive.is_clutter(str(p))
-        ]
-        if not files:
-            yield Source(path.resolve().name, UnreadableFileError("a folder with no files in it"))
-        for file in files:
-            yield from _file(file)
-
-
-def _file(path: Path) -> Iterator[Source]:
-    try:
-        with path.open("rb") as stream:
-            if not archive.is_archive(stream):
-                check_size(path.stat().st_size)
-                yield Source(path.name, stream.read())
-                return
-            for member in archive.members(stream):
-                error = UnreadableFileError(member.error)
-                content = member.content.read() if member.content else error
-                yield Source(PurePosixPath(member.path).name, content)
-    except UnreadableFileError as error:
-        yield Source(path.name, error)
-    except OSError as error:
-        yield Source(path.name, UnreadableFileError(error.strerror or str(error)))
 
 
 @dataclass(frozen=True)
@@ -67,6 +27,14 @@ class FileResult:
     name: str
     status: UploadStatus
     message: str
+
+
+@dataclass(frozen=True)
+class SensorResult:
+    """`predictor` is "lstm" or "kinematic". An axis with no sensor listed is not checkable."""
+
+    predictor: str
+    checked: dict[str, list[str]]
 
 
 @dataclass
@@ -78,9 +46,26 @@ class ApproachResult:
     tail: str | None
     approach: Approach
     window: Recording
+    landing: Landing | None
     summary: str = ""
     cohort: str | None = None
     score: Score | None = None
+    sensors: SensorResult | None = None
+    sensor_findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def fleet_key(self) -> str:
+        return identity(self.fleet, self.window.simulated)
+
+    @property
+    def findings(self) -> list[Finding]:
+        unusual = self.score.finding(self.approach.touchdown_s) if self.score else None
+        if unusual and self.sensor_findings:
+            fault = max(self.sensor_findings, key=lambda finding: finding.score)
+            unusual = replace(
+                unusual, summary=f"{unusual.summary} {overlapping_fault(fault.summary)}"
+            )
+        return [*([unusual] if unusual else []), *self.sensor_findings]
 
     @property
     def level(self) -> Level:
@@ -95,7 +80,6 @@ class Batch:
     ignore: Collection[str] = ()
     files: list[FileResult] = field(default_factory=list)
     approaches: list[ApproachResult] = field(default_factory=list)
-    findings: list[tuple[str, Finding]] = field(default_factory=list)
     parameter_names: set[str] = field(default_factory=set)
     _first_with: dict[str, str] = field(default_factory=dict)
 
@@ -120,7 +104,16 @@ class Batch:
         self.parameter_names |= {n for p in recording.parameters for n in (p.source, p.name) if n}
         fleet = fleet_type(recording, self.aircraft_type)
         self.approaches += [
-            ApproachResult(name, fleet, recording.tail, found, approach_window(recording, found))
+            ApproachResult(
+                name,
+                fleet,
+                recording.tail,
+                found,
+                approach_window(recording, found),
+                None
+                if found.kind is ApproachKind.GO_AROUND
+                else read_landing(recording, found, self.ignore),
+            )
             for flight in flights
             for found in flight.approaches
         ]
@@ -131,12 +124,43 @@ class Batch:
         for result in self.approaches:
             result.summary = cohorts.why_not_comparable(result.approach.kind, result.window) or ""
             if not result.summary:
-                fleets[identity(result.fleet, result.window.simulated)].append(result)
+                fleets[result.fleet_key].append(result)
         for results in fleets.values():
             self._score_fleet(results)
+
+    def run_nadca(self, normal: "Batch", tell: Callable[[str], None] = lambda _: None) -> None:
+        """Check every landing, with a baseline trained on `normal`'s landings of the same fleet."""
+        detectors: dict[str, Nadca] = {}
         for result in self.approaches:
-            if finding := result.score and result.score.finding(result.approach.touchdown_s):
-                self.findings.append((result.file, finding))
+            if result.landing is None:
+                continue
+            if result.fleet_key not in detectors:
+                detectors[result.fleet_key] = Nadca(normal.train_nadca(result, tell))
+            check = detectors[result.fleet_key].check(result.landing)
+            result.sensor_findings = list(check.findings().values())
+            result.sensors = SensorResult(
+                "lstm" if detectors[result.fleet_key].baseline.axes else "kinematic",
+                {axis: traces.checked for axis, traces in check.axes.items()},
+            )
+
+    def train_nadca(self, like: ApproachResult, tell: Callable[[str], None]) -> Baseline | None:
+        peers = [r for r in self.approaches if r.fleet_key == like.fleet_key and r.landing]
+        cause = f"training needs {LEAST_LANDINGS} of its landings in --baseline, not {len(peers)}"
+        if len(peers) >= LEAST_LANDINGS:
+            from flightsift.detectors.nadca import training  # loads torch
+
+            tell(f"{like.fleet}: training on {len(peers)} landings")
+            landings = [peer.landing for peer in peers if peer.landing]
+            try:
+                return training.train(landings, [peer.file for peer in peers]).baseline
+            except training.TooFewLandingsError as error:
+                cause = str(error)
+        tell(f"{like.fleet}: the kinematic predictor stands in: {cause}")
+        return None
+
+    @property
+    def findings(self) -> list[tuple[str, Finding]]:
+        return [(result.file, finding) for result in self.approaches for finding in result.findings]
 
     def _score_fleet(self, results: list[ApproachResult]) -> None:
         for result in results:

@@ -85,5 +85,10 @@ class Finding(Row):
     approach: Mapped[Approach | None] = relationship()
 
     @property
+    def subject(self) -> str:
+        """What tells it from its detector's other findings on the approach, such as the sensor."""
+        return self.key.partition("/")[2]
+
+    @property
     def title(self) -> str:
         return TITLES[self.detector]

@@ -63,8 +63,11 @@ class StatusOut(Schema):
     files: int
     fleets: int
     demo_flights: int
+    sensor_checks: int
+    baselines: int
     stalled: bool
 
     @property
     def busy(self) -> bool:
-        return bool(self.files or self.fleets or self.demo_flights)
+        """Training does not count: results do not wait for it."""
+        return bool(self.files or self.fleets or self.demo_flights or self.sensor_checks)

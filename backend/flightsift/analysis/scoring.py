@@ -62,7 +62,7 @@ def analyse_fleet(db: Session, blobs: Blobs, fleet_id: int) -> None:
         for approach in approaches:
             approach.analysis_id = approach.lof = approach.explanation = None
             approach.level, approach.summary = Level.UNSCORED, planning.why_unscored(len(rows))
-        findings.replace(db, lof_tukey.NAME, dict.fromkeys(approaches))
+        findings.replace(db, lof_tukey.NAME, {approach: {} for approach in approaches})
     fleet.analysis_error = None
 
 
@@ -142,7 +142,7 @@ def _save(db: Session, blobs: Blobs, cohort: Cohort, result: _Scored) -> None:
             "missing": score.missing,
         }
     flagged = {approach: score.finding(approach.touchdown_s) for approach, score in result.scores}
-    findings.replace(db, lof_tukey.NAME, flagged)
+    findings.replace(db, lof_tukey.NAME, {a: {"": f} if f else {} for a, f in flagged.items()})
 
     # The one before stays: pages read it until this commits, and after, if this rolls back.
     with_evidence = select(Analysis).where(

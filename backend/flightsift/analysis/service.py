@@ -1,9 +1,11 @@
 """Read cohorts and their analyses."""
 
+from collections import defaultdict
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session, contains_eager
 
-from flightsift.analysis.models import Analysis, Cohort
+from flightsift.analysis.models import Analysis, Cohort, Finding
 from flightsift.analysis.schemas import CohortFilter, StatusOut
 from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.fleets.models import Aircraft, Fleet
@@ -47,6 +49,16 @@ def related_approaches(db: Session, cohort: Cohort) -> list[Approach]:
     return list(db.scalars(query.where(Approach.comparable).order_by(*order)))
 
 
+def findings_by_flight(
+    db: Session, detector: str, flight_ids: list[int]
+) -> dict[int, list[Finding]]:
+    query = select(Finding).where(Finding.detector == detector, Finding.active)
+    found = defaultdict(list)
+    for finding in db.scalars(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id)):
+        found[finding.flight_id].append(finding)
+    return found
+
+
 def analyse_again(db: Session, fleet_id: int) -> None:
     request_analysis(db, get(db, Fleet, fleet_id).id)
     db.commit()
@@ -56,7 +68,9 @@ def status(db: Session) -> StatusOut:
     counts = jobs.unfinished(db)
     return StatusOut(
         files=counts.get(JobKind.IMPORT, 0),
-        fleets=counts.get(JobKind.ANALYSE, 0),
+        fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
+        sensor_checks=counts.get(JobKind.CHECK, 0),
+        baselines=counts.get(JobKind.TRAIN, 0),
         demo_flights=counts.get(JobKind.SIMULATE, 0),
         stalled=jobs.stalled(db),
     )

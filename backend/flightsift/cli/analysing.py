@@ -6,9 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from flightsift.analysis.batch import ApproachResult, Batch, sources
+from flightsift.analysis.batch import ApproachResult, Batch
 from flightsift.cli.output import fail, print_json, print_table, say, warn
 from flightsift.detectors import TITLES, Level
+from flightsift.formats.sources import sources
 from flightsift.uploads.status import UploadStatus, count
 
 
@@ -20,15 +21,14 @@ def analyze(
     ignore: list[str],
     as_json: bool,
 ) -> None:
-    batch = Batch(aircraft_type, ignore)
-    for source in sources(paths):
-        file = batch.add(source)
-        warn(f"{file.name}: {file.status.replace('_', ' ')}: {file.message}")
+    batch = _read(paths, aircraft_type, ignore)
     known = {name.casefold() for name in batch.parameter_names} | {"height"}
     for name in ignore:
         if name.casefold() not in known:
             warn(f"--ignore {name}: no flight has this parameter")
-    if baseline:
+    if "nadca" in detectors:
+        batch.run_nadca(_read(baseline, aircraft_type, ignore), warn)
+    elif baseline:
         warn("--baseline is not used: lof compares the given flights with each other")
     if "lof" in detectors:
         batch.run_lof()
@@ -39,6 +39,14 @@ def analyze(
         _print_report(batch)
     if all(file.status is UploadStatus.REJECTED for file in batch.files):
         fail("No file could be read.")
+
+
+def _read(paths: list[Path], aircraft_type: str | None, ignore: list[str]) -> Batch:
+    batch = Batch(aircraft_type, ignore)
+    for source in sources(paths):
+        file = batch.add(source)
+        warn(f"{file.name}: {file.status.replace('_', ' ')}: {file.message}")
+    return batch
 
 
 def _report(batch: Batch) -> dict[str, Any]:
@@ -63,6 +71,7 @@ def _approach(result: ApproachResult) -> dict[str, Any]:
         "level": result.level,
         "top_parameters": [deviation.source for deviation in score.deviations] if score else [],
         "summary": result.summary or None,
+        "sensors": result.sensors and asdict(result.sensors),
         "simulated": result.window.simulated,
     }
 
@@ -76,8 +85,14 @@ def _print_report(batch: Batch) -> None:
     unscored = Counter(r.summary for r in batch.approaches if r.summary and not r.score)
     for reason, number in unscored.items():
         say(f"{number} unscored. {reason}")
+    checks = [result.sensors.checked for result in batch.approaches if result.sensors]
+    unchecked = Counter(axis for checked in checks for axis, names in checked.items() if not names)
+    for axis, number in unchecked.items():
+        say(f"The {axis} axis is not checkable in {count(number, 'landing')}: too few sensors.")
     say(f"{count(len(batch.findings), 'finding')} in {count(len(rows), 'approach', 'approaches')}.")
-    by_severity = sorted(batch.findings, key=lambda f: (f[1].level != Level.PROBABLE, -f[1].score))
+    by_severity = sorted(
+        batch.findings, key=lambda f: (f[1].level != Level.PROBABLE, f[1].detector, -f[1].score)
+    )
     for file, finding in by_severity:
         say("")
         say(f"{TITLES[finding.detector]}, {finding.level}: {file} at {finding.start_s:.0f} s")

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -24,6 +24,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standa
 
 class Detector(StrEnum):
     LOF = "lof"
+    NADCA = "nadca"
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,12 +60,16 @@ def serve(
 @app.command()
 def worker(
     data_dir: DataDir = None,
+    queue: Annotated[
+        Literal["jobs", "training"] | None,
+        typer.Option(help="Serve only this queue.", show_default="both"),
+    ] = None,
     until_stdin_closes: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
-    """Start a worker that imports and analyses uploads."""
+    """Start a worker that imports and analyses uploads, and one that trains baselines."""
     from flightsift.cli import working
 
-    working.work(data_dir, until_stdin_closes)
+    working.work(data_dir, queue, until_stdin_closes)
 
 
 @app.command()
@@ -103,7 +108,7 @@ def analyze(
     ] = None,
     baseline: Annotated[
         list[Path] | None,
-        typer.Option(help="Normal flights for detectors that learn. lof uses none."),
+        typer.Option(help="Normal flights for nadca to learn from. May be repeated."),
     ] = None,
     ignore: Annotated[
         list[str] | None, typer.Option(help="A parameter to leave out. May be repeated.")

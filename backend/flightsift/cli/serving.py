@@ -3,7 +3,7 @@
 import signal
 import socket
 import sys
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 
 import uvicorn
@@ -11,8 +11,9 @@ import uvicorn
 from flightsift.accounts.service import new_setup_token
 from flightsift.cli.output import fail, say
 from flightsift.cli.startup import open_store, plain_errors
-from flightsift.cli.working import EmbeddedWorker
+from flightsift.cli.working import ChildWorker
 from flightsift.demo import service as demo_service
+from flightsift.jobs.models import Queue
 from flightsift_frontend.app import create_app
 
 
@@ -30,7 +31,9 @@ def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, lambda *_: sys.exit(0))
-    with nullcontext() if settings.broker_url else EmbeddedWorker(settings):
+    with ExitStack() as workers:
+        for queue in () if settings.broker_url else Queue:
+            workers.enter_context(ChildWorker(settings, queue))
         say(f"Flightsift is at {address}  (Ctrl-C stops it)")
         if not settings.database_url:
             say(f"Its data is in {settings.data_dir}")

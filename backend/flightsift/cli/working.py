@@ -1,4 +1,4 @@
-"""`flightsift worker`, and the worker that `flightsift serve` keeps as its child."""
+"""`flightsift worker`, and the workers that it and `flightsift serve` keep as children."""
 
 import os
 import signal
@@ -6,18 +6,19 @@ import subprocess
 import sys
 import threading
 import warnings
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from flightsift.cli.output import say, warn
 from flightsift.cli.startup import open_store, plain_errors
+from flightsift.jobs.models import Queue
 from flightsift.settings import Settings
 
 # How long a running job gets to finish. One that does not is taken up again at the next start.
 _GRACE_S = 4
 
 
-def work(data_dir: Path | None, until_stdin_closes: bool) -> None:
+def work(data_dir: Path | None, only: str | None, until_stdin_closes: bool) -> None:
     with plain_errors():
         store = open_store(data_dir)
     store.close()
@@ -27,9 +28,15 @@ def work(data_dir: Path | None, until_stdin_closes: bool) -> None:
         threading.Thread(target=_die_with_parent, args=[os.dup(0)], daemon=True).start()
     else:
         say("Flightsift worker started. Ctrl-C stops it.")
-    from flightsift_workers.app import run_worker
+    queue = Queue(only or Queue.JOBS)
+    if queue is Queue.TRAINING:
+        os.nice(10)
+    # Jobs run side by side, so torch's own threads would only fight over the cores.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    with nullcontext() if only else ChildWorker(store.settings, Queue.TRAINING):
+        from flightsift_workers.app import run_worker
 
-    run_worker()
+        run_worker(queue)
 
 
 def _die_with_parent(pipe: int) -> None:
@@ -38,14 +45,15 @@ def _die_with_parent(pipe: int) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-class EmbeddedWorker:
+class ChildWorker:
     """Keeps a worker running for the length of a `with` block.
 
     The worker has its own process group, so that its children end with it. It also holds a pipe
     from this process, and so ends even if this process is killed outright.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, queue: Queue) -> None:
+        self._queue = queue
         self._environment = os.environ | settings.environment()
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._keep_running)
@@ -59,6 +67,7 @@ class EmbeddedWorker:
 
     def _keep_running(self) -> None:
         command = [sys.executable, "-P", "-m", "flightsift", "worker", "--until-stdin-closes"]
+        command += ["--queue", self._queue]
         while not self._stopping.is_set():
             with subprocess.Popen(
                 command, env=self._environment, stdin=subprocess.PIPE, start_new_session=True
@@ -67,7 +76,7 @@ class EmbeddedWorker:
                     pass
                 process.terminate()
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(_GRACE_S)
+                    process.wait(_GRACE_S if self._queue is Queue.JOBS else 0.5)
                 with suppress(ProcessLookupError, PermissionError):
                     os.killpg(process.pid, signal.SIGKILL)
             if not self._stopping.wait(2):

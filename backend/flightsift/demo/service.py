@@ -5,7 +5,9 @@ import io
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from flightsift.fleets.models import Fleet
+from flightsift.baselines.models import Baseline
+from flightsift.fleets.models import Aircraft, Fleet
+from flightsift.flights.models import Flight
 from flightsift.jobs import service as jobs
 from flightsift.jobs.models import Job, JobKind
 from flightsift.simulation import fleet as demo_fleet
@@ -40,8 +42,15 @@ def remove(db: Session, blobs: Blobs) -> None:
     """Delete all simulated uploads and fleets, with their findings and reviews."""
     # The jobs go first: a running one that has lost its row commits nothing.
     db.execute(delete(Job).where(Job.kind == JobKind.SIMULATE))
-    for kind, model in ((JobKind.IMPORT, Upload), (JobKind.ANALYSE, Fleet)):
-        simulated = select(model.id).where(model.simulated)
+    fleets = select(Fleet.id).where(Fleet.simulated)
+    subjects = {
+        JobKind.IMPORT: select(Upload.id).where(Upload.simulated),
+        JobKind.ANALYSE: fleets,
+        JobKind.PLAN: fleets,
+        JobKind.CHECK: select(Flight.id).join(Aircraft).where(Aircraft.fleet_id.in_(fleets)),
+        JobKind.TRAIN: select(Baseline.id).where(Baseline.fleet_id.in_(fleets)),
+    }
+    for kind, simulated in subjects.items():
         db.execute(delete(Job).where(Job.kind == kind, Job.subject_id.in_(simulated)))
     originals = db.scalars(delete(Upload).where(Upload.simulated).returning(Upload.blob_key)).all()
     db.execute(delete(Fleet).where(Fleet.simulated))

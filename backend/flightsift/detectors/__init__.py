@@ -27,4 +27,4 @@ class Finding:
     score: float
 
 
-TITLES = {"lof": "Unusual approach"}
+TITLES = {"lof": "Unusual approach", "nadca": "Landing sensor fault"}

@@ -17,7 +17,8 @@ _QUIET_S = 3.0
 
 
 def request_analysis(db: Session, fleet_id: int) -> None:
-    jobs.enqueue(db, JobKind.ANALYSE, fleet_id, delay_s=_QUIET_S)
+    for kind in (JobKind.ANALYSE, JobKind.PLAN):
+        jobs.enqueue(db, kind, fleet_id, delay_s=_QUIET_S)
 
 
 def aircraft_for(db: Session, aircraft_type: str, tail: str | None, simulated: bool) -> Aircraft:

@@ -6,8 +6,10 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from flightsift import segmentation
 from flightsift.detectors import Level
 from flightsift.fleets.models import Aircraft
+from flightsift.segmentation.runway_frame import Runway
 from flightsift.storage.database import Row
 from flightsift.uploads.models import Upload
 
@@ -97,6 +99,17 @@ class Approach(Row):
     def touchdown_at(self) -> datetime | None:
         start = self.flight.recording.started_at
         return start and start + timedelta(seconds=self.touchdown_s)
+
+    def as_found(self) -> segmentation.Approach:
+        """The approach as segmentation gave it, for the detectors."""
+        return segmentation.Approach(
+            segmentation.ApproachKind(self.kind),
+            self.touchdown_s,
+            self.airport,
+            Runway(**self.runway_geometry) if self.runway_geometry else None,
+            self.field_altitude_ft,
+            self.touchdown_method,
+        )
 
     @property
     def top_parameters(self) -> list[str]:

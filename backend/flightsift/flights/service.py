@@ -34,6 +34,10 @@ def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
     return wanted.fetch(db, query.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc()))
 
 
+def flights_by_id(db: Session, ids: Collection[int]) -> dict[int, Flight]:
+    return {flight.id: flight for flight in db.scalars(select(Flight).where(Flight.id.in_(ids)))}
+
+
 def airports(db: Session) -> list[str]:
     query = select(Approach.airport).distinct().order_by(Approach.airport)
     return [airport for airport in db.scalars(query) if airport]

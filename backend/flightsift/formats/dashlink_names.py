@@ -33,6 +33,7 @@ NAMES: dict[str, str] = {
     "HDGS": "selected_heading",
     "HYDG": "hydraulic_low_1",
     "HYDY": "hydraulic_low_2",
+    "ILSF": "ils_channel",
     "IVV": "vertical_speed_inertial",
     "LATG": "lateral_acceleration",
     "LATP": "latitude",
@@ -83,6 +84,14 @@ NAMES: dict[str, str] = {
         "PLA": "power_lever",
         "VIB": "vibration",
     }.items()
+}
+
+# Sensors that only the simulator's jet has.
+NAMES |= {
+    "GPS_ALT": "altitude_msl",
+    "IRS_ALT": "altitude_inertial",
+    "IRS_LAT": "latitude_inertial",
+    "IRS_LON": "longitude_inertial",
 }
 
 # Switches that read 0 when the thing they name is so.

@@ -19,6 +19,8 @@ from flightsift.recording import Array, Recording
 
 _CLOCK_COLUMNS = {"lcldate", "lcltime", "utcofst", "utctime"}
 _DAY_S = 86400
+# Rows are stamped in whole seconds.
+_CLOCK_ERROR_S = 0.8
 
 
 def _header(lines: list[str]) -> Header | None:
@@ -47,6 +49,7 @@ def read(lines: list[str]) -> Recording:
         aircraft_type=airframe.get("airframe_name"),
         start=start,
         notes=notes,
+        clock_error_s=_CLOCK_ERROR_S,
     )
 
 

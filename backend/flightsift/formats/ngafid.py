@@ -14,6 +14,8 @@ from flightsift.formats.text import Header, Table, find_header, name_key, read_t
 from flightsift.recording import Array, Recording
 
 _LEAST_KNOWN_COLUMNS = 6
+# The unit behind an export skips rows, and nothing shows where.
+_CLOCK_ERROR_S = 2.5
 
 
 def _is_export(keys: set[str]) -> bool:
@@ -40,7 +42,8 @@ def read(lines: list[str]) -> Recording:
     if "time" in keys:
         times = _elapsed(table, keys.index("time"))
     names = ["" if key == "time" else name for key, name in zip(keys, header.names, strict=True)]
-    return Recording("ngafid", read_parameters(table, names, units, times, notes), notes=notes)
+    parameters = read_parameters(table, names, units, times, notes)
+    return Recording("ngafid", parameters, notes=notes, clock_error_s=_CLOCK_ERROR_S)
 
 
 def _units(lines: list[str], header: Header) -> tuple[list[str], int]:

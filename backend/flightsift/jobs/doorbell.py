@@ -1,16 +1,16 @@
 """The Celery side: a message that tells any worker to look at the job table.
 
-It carries nothing, so one that is lost, late or delivered twice does no harm.
+It names only a queue, so one that is lost, late or delivered twice does no harm.
 """
 
 import logging
 
 from celery import Celery
 
+from flightsift.jobs.models import Queue
 from flightsift.settings import Settings
 
 TASK = "flightsift.run_next_job"
-QUEUE = "jobs"
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def make_celery(settings: Settings) -> Celery:
         broker_transport_options=options,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        task_default_queue=QUEUE,
+        task_default_queue=Queue.JOBS.value,
         task_ignore_result=True,
         task_publish_retry=False,
         accept_content=["json"],
@@ -50,9 +50,9 @@ def make_celery(settings: Settings) -> Celery:
     return app
 
 
-def ring(app: Celery) -> None:
+def ring(app: Celery, queue: Queue = Queue.JOBS) -> None:
     """Wake a worker. If the broker is down, the workers' sweep finds the job later."""
     try:
-        app.send_task(TASK)
+        app.send_task(TASK, [queue.value], queue=queue.value)
     except Exception as error:  # each transport has errors of its own
         log.warning("could not reach the queue: %s", error)

@@ -15,6 +15,20 @@ class JobKind(StrEnum):
     IMPORT = "import"
     ANALYSE = "analyse"
     SIMULATE = "simulate"
+    PLAN = "plan"
+    CHECK = "check"
+    TRAIN = "train"
+
+
+class Queue(StrEnum):
+    """Training has workers of its own, so that nothing else waits behind it."""
+
+    JOBS = "jobs"
+    TRAINING = "training"
+
+    @property
+    def kinds(self) -> list[JobKind]:
+        return [kind for kind in JobKind if (kind is JobKind.TRAIN) == (self is Queue.TRAINING)]
 
 
 class JobState(StrEnum):
@@ -26,7 +40,7 @@ class JobState(StrEnum):
 class Job(Row):
     """Work that is not done yet: a job that succeeds is deleted with the commit of its result.
 
-    `subject_id` is the upload, fleet or demo flight that it concerns. The two keys hold the kind
+    `subject_id` is the row, or the demo flight, that it concerns. The two keys hold the kind
     and subject, while the job first waits and while it runs. Being unique, they merge repeated
     requests, and keep two workers off one subject.
     """

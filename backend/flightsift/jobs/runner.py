@@ -10,7 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from flightsift.jobs import service
-from flightsift.jobs.models import Job, JobKind
+from flightsift.jobs.models import Job, JobKind, Queue
 from flightsift.storage import Blobs, Store
 
 log = logging.getLogger(__name__)
@@ -32,10 +32,10 @@ class Runner:
     def __init__(self, store: Store, handlers: Mapping[JobKind, Handler]) -> None:
         self.store, self.handlers = store, handlers
 
-    def run_next(self) -> bool:
+    def run_next(self, queue: Queue = Queue.JOBS) -> bool:
         """Run the most urgent job, and say whether there was one."""
         with self.store.session() as db:
-            job = service.claim(db)
+            job = service.claim(db, queue)
             if job is None:
                 return False
             try:
@@ -50,12 +50,12 @@ class Runner:
                 self._release(db, job, f"{type(error).__name__}: {cause}")
         return True
 
-    def sweep(self) -> bool:
-        """Take back the jobs of workers that died, and say whether any job is due."""
+    def sweep(self, queue: Queue = Queue.JOBS) -> bool:
+        """Take back the jobs of workers that died, and say whether a job is due."""
         with self.store.session() as db:
             for job in service.overdue(db):
                 self._release(db, job, "the worker stopped, perhaps for lack of memory")
-            return bool(service.due(db))
+            return bool(service.due(db, queue))
 
     def _release(self, db: Session, job: Job, error: str) -> None:
         give_up = self.handlers[JobKind(job.kind)].give_up

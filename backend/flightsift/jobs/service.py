@@ -1,14 +1,15 @@
 """Queue, claim and finish jobs. Callers commit, except where a function says that it does."""
 
 import uuid
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import case, delete, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from flightsift.jobs.models import Job, JobKind, JobState
+from flightsift.jobs.models import Job, JobKind, JobState, Queue
 from flightsift.storage.database import insert, now
+from flightsift.storage.flags import get_flag, set_flag
 
 LEASE = timedelta(seconds=30)
 MAX_ATTEMPTS = 3
@@ -33,14 +34,15 @@ def enqueue(db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0) -
     )
 
 
-def due(db: Session, limit: int = 1) -> list[Job]:
+def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
     query = select(Job).where(Job.state == JobState.QUEUED, Job.due_at <= now())
+    query = query.where(Job.kind.in_(queue.kinds))
     return list(db.scalars(query.order_by(Job.priority, Job.due_at, Job.id).limit(limit)))
 
 
-def claim(db: Session) -> Job | None:
+def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
     """Take the lease on the most urgent job that is due and free, and commit."""
-    for job_id, key in [(job.id, job.key) for job in due(db, limit=20)]:
+    for job_id, key in [(job.id, job.key) for job in due(db, queue, limit=20)]:
         take = (
             update(Job)
             .where(Job.id == job_id, Job.state == JobState.QUEUED, Job.due_at <= now())
@@ -56,6 +58,7 @@ def claim(db: Session) -> Job | None:
         )
         try:
             job = db.scalar(take, execution_options={"populate_existing": True})
+            set_flag(db, f"claimed/{queue}", now().isoformat())
             db.commit()
         except IntegrityError:
             db.rollback()
@@ -103,8 +106,12 @@ def unfinished(db: Session) -> dict[JobKind, int]:
     return {JobKind(kind): count for kind, count in db.execute(query)}
 
 
-def stalled(db: Session) -> bool:
-    """Whether work has waited a while with no worker on anything."""
-    waiting = select(Job.id).where(Job.state == JobState.QUEUED, Job.due_at < now() - LEASE)
-    running = select(Job.id).where(Job.state == JobState.RUNNING, Job.lease_until > now())
-    return bool(db.scalar(select(waiting.exists() & ~running.exists())))
+def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:
+    """Whether a queue's work has waited a while with no worker on any of it."""
+    of_queue = select(Job.id).where(Job.kind.in_(queue.kinds))
+    waiting = of_queue.where(Job.state == JobState.QUEUED, Job.due_at < now() - LEASE)
+    running = of_queue.where(Job.state == JobState.RUNNING, Job.lease_until > now())
+    # Between two jobs a busy worker holds no lease.
+    last = get_flag(db, f"claimed/{queue}")
+    recent = last is not None and datetime.fromisoformat(last) > now() - LEASE
+    return not recent and bool(db.scalar(select(waiting.exists() & ~running.exists())))

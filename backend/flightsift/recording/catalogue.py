@@ -86,6 +86,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("altitude_gps", "Altitude (GPS, as received)", *_ALTITUDE),
         ("altitude_baro", "Altitude (barometric)", *_ALTITUDE),
         ("altitude_baro_2", "Altitude (barometric, second system)", *_ALTITUDE),
+        ("altitude_inertial", "Altitude (inertial)", *_ALTITUDE),
         ("altitude_pressure", "Pressure altitude", *_ALTITUDE),
         ("height_terrain", "Height above terrain (from a map)", *_ALTITUDE),
         ("radio_height", "Radio height", "ft", -50, 10000, 10),
@@ -170,6 +171,8 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
     (System.NAVIGATION, Role.CONTEXT): [
         ("latitude", "Latitude", "deg", -90, 90, 0.0001),
         ("longitude", "Longitude", "deg", -180, 180, 0.0001),
+        ("latitude_inertial", "Latitude (inertial)", "deg", -90, 90, 0.0001),
+        ("longitude_inertial", "Longitude (inertial)", "deg", -180, 180, 0.0001),
         ("heading", "Heading (magnetic)", *_DIRECTION),
         ("heading_true", "Heading (true)", *_DIRECTION),
         ("track", "Track (magnetic)", *_DIRECTION),
@@ -188,6 +191,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("waypoint_bearing", "Bearing to waypoint", *_DIRECTION),
         ("nav_frequency_1", "NAV 1 frequency", "MHz", 0, 1000, 0.01),
         ("nav_frequency_2", "NAV 2 frequency", "MHz", 0, 1000, 0.01),
+        ("ils_channel", "ILS frequency, as coded", *_CODE),
         ("com_frequency_1", "COM 1 frequency", "MHz", 0, 1000, 0.01),
         ("com_frequency_2", "COM 2 frequency", "MHz", 0, 1000, 0.01),
         ("gps_fix", "GPS fix", *_CODE),
@@ -206,7 +210,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
     ],
 }
 
-_ANGLES = {"roll", "drift_angle", "longitude"}
+_ANGLES = {"roll", "drift_angle", "longitude", "longitude_inertial"}
 _SHARED_FAMILIES = {"ground_speed": "airspeed", "n2": "n1", "power_lever": "n1"}
 ENGINES = range(1, 5)
 CYLINDERS = range(1, 10)

@@ -70,6 +70,13 @@ class Parameter:
         result[outside | (in_gap & (times > known[before]))] = np.nan
         return result
 
+    def latest(self, times: Array, max_age_s: float = 2.5) -> Array:
+        """The last valid sample at or before each time. Unlike `at`, it never looks ahead."""
+        known = np.concatenate([[-np.inf], self.times[self.valid]])
+        values = np.concatenate([[np.nan], self.values[self.valid]])
+        before = np.searchsorted(known, times + 1e-6, side="right") - 1
+        return np.where(times - known[before] <= max_age_s, values[before], np.nan)
+
     def between(self, start_s: float, end_s: float, origin_s: float = 0.0) -> "Parameter":
         """The samples in a stretch, with times counted from `origin_s`."""
         part = slice(self.times.searchsorted(start_s), self.times.searchsorted(end_s, "right"))
@@ -78,7 +85,10 @@ class Parameter:
 
 @dataclass(eq=False)
 class Recording:
-    """Everything read from one file. Times are seconds from its first sample."""
+    """Everything read from one file. Times are seconds from its first sample.
+
+    `clock_error_s` is how far the time between two nearby samples may be from the truth.
+    """
 
     format: str
     parameters: list[Parameter]
@@ -87,6 +97,7 @@ class Recording:
     start: datetime | None = None
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
+    clock_error_s: float = 0.0
 
     @property
     def duration_s(self) -> float:

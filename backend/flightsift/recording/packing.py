@@ -85,6 +85,7 @@ def pack_recording(recording: Recording) -> bytes:
         "start": recording.start.isoformat() if recording.start else None,
         "notes": recording.notes,
         "simulated": recording.simulated,
+        "clock_error_s": recording.clock_error_s,
         "parameters": described,
     }
     return pack_arrays(clocks | arrays, header)

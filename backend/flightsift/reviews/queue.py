@@ -7,7 +7,7 @@ from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
 
 from flightsift.analysis.models import Finding
-from flightsift.detectors import Level, lof_tukey
+from flightsift.detectors import Level, lof_tukey, nadca
 from flightsift.fleets.models import Aircraft, Fleet
 from flightsift.flights.models import Approach, Flight
 from flightsift.reviews.models import Review
@@ -17,8 +17,24 @@ from flightsift.web import Rows
 
 @dataclass(frozen=True)
 class QueueEntry:
+    """`sensor_fault` is the sentence of one in the minutes that an approach was scored on."""
+
     finding: Finding
     review: Review | None
+    sensor_fault: str | None
+
+
+def _sensor_fault() -> Any:
+    fault = aliased(Finding)
+    return (
+        select(fault.summary)
+        .where(fault.approach_id == Finding.approach_id, Finding.detector == lof_tukey.NAME)
+        .where(fault.detector == nadca.NAME, fault.active)
+        .order_by(fault.score.desc())
+        .limit(1)
+        .correlate(Finding)
+        .scalar_subquery()
+    )
 
 
 def with_latest_review(*columns: Any) -> Select:
@@ -59,19 +75,23 @@ def list_queue(db: Session, wanted: QueueFilter) -> Rows[QueueEntry]:
         conditions.append(Aircraft.id == wanted.aircraft_id)
     if wanted.airport:
         conditions.append(Finding.approach.has(Approach.airport == wanted.airport.upper()))
+    if wanted.flight_id:
+        conditions.append(Finding.flight_id == wanted.flight_id)
+    if wanted.detector:
+        conditions.append(Finding.detector == wanted.detector)
     if wanted.level:
         conditions.append(Finding.level == wanted.level)
     total = db.scalar(with_latest_review(func.count()).where(*conditions))
     rows = db.execute(
-        with_latest_review(Finding, Review)
+        with_latest_review(Finding, Review, _sensor_fault())
         .where(*conditions)
         .options(contains_eager(Finding.flight), joinedload(Finding.approach))
         .join(Fleet, Fleet.id == Aircraft.fleet_id)
-        .order_by(
-            Fleet.simulated, Finding.level != Level.PROBABLE, Finding.score.desc(), Finding.id
-        )
+        .order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
+        # Scores compare only within a detector.
+        .order_by(Finding.detector, Finding.score.desc(), Finding.id)
         .limit(wanted.limit)
         .offset(wanted.offset)
     )
-    entries = [QueueEntry(finding, review) for finding, review in rows]
+    entries = [QueueEntry(*row) for row in rows]
     return Rows(entries, total or 0, wanted.limit, wanted.offset)

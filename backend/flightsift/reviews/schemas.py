@@ -9,7 +9,7 @@ from flightsift.detectors import Level
 from flightsift.fleets.schemas import FleetOut
 from flightsift.flights.schemas import Selection
 from flightsift.reviews.models import Verdict
-from flightsift.web import Id, Paging, Schema
+from flightsift.web import Id, Name, Paging, Schema
 
 
 class ReviewIn(BaseModel):
@@ -54,12 +54,15 @@ class FindingOut(Schema):
 class QueueEntryOut(Schema):
     finding: FindingOut
     review: ReviewOut | None
+    sensor_fault: str | None = Field(description="For an unusual approach: one that overlaps it.")
 
 
 class QueueFilter(Selection):
     """`all` leaves out only what is neither flagged any more nor reviewed."""
 
     verdict: Verdict | Literal["awaiting", "all"] = "awaiting"
+    detector: Name | None = None
+    flight_id: Id | None = None
 
 
 class FleetSummaryOut(Schema):

@@ -42,3 +42,12 @@ class Runway:
             return self.elevation_ft
         ends = [self.elevation_ft, self.far_elevation_ft]
         return float(np.interp(along_m, [0, self.length_m], ends))
+
+    def position(self, along_m: Any, across_m: Any) -> tuple[Any, Any]:
+        """The latitude and longitude of a point in the frame."""
+        ones = np.ones_like(along_m, dtype=np.float64)
+        bearing = self.course_deg + np.degrees(np.arctan2(across_m, along_m))
+        longitude, latitude, _ = GEOD.fwd(
+            self.longitude * ones, self.latitude * ones, bearing, np.hypot(along_m, across_m)
+        )
+        return latitude, longitude

@@ -8,6 +8,7 @@ import numpy as np
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.simulation.plan import Anomaly, FlightPlan
+from flightsift.simulation.sensor_faults import FaultKind, SensorFault
 
 AIRCRAFT_TYPE = "Demo regional jet"
 # The fourth jet is new to the fleet: too few flights for a cohort of its own.
@@ -17,6 +18,16 @@ _RUNWAYS = {"KMSP": ("30L", "12R"), "KRST": ("31", "13"), "KLSE": ("36", "18")}
 _FIRST_DAY = datetime(2025, 5, 5, 12, tzinfo=UTC)
 _ANOMALY_EVERY = 19
 _GO_AROUND_EVERY = 47
+# By flight number. Jet 902's radio altimeter fails again and again.
+_SENSOR_FAULTS = {
+    20: SensorFault("position", "across", FaultKind.DRIFT, 110, 45, 220),
+    50: SensorFault("localizer", "across", FaultKind.NOISE, 70, 20, 120),
+    100: SensorFault("radio_height", "height", FaultKind.BIAS, 22, 12, 40),
+    109: SensorFault("radio_height", "height", FaultKind.NOISY_BIAS, 75, 25, -220),
+    117: SensorFault("radio_height", "height", FaultKind.BIAS, 50, 18, 180),
+    123: SensorFault("radio_height", "height", FaultKind.SCALE_FACTOR, 95, 30, 260),
+    140: SensorFault("altitude_baro", "height", FaultKind.DRIFT, 120, 60, -240),
+}
 
 
 def _runway(airport: str, rng: np.random.Generator) -> Runway:
@@ -44,4 +55,5 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
         arrival_runway=_runway(destination, rng),
         anomaly=planted.get(number),
         go_around=number % _GO_AROUND_EVERY == 30,
+        sensor_fault=_SENSOR_FAULTS.get(number),
     )

@@ -4,29 +4,18 @@ Parameters carry DASHlink's names, rates and conventions, so that a simulated fi
 path through the product as a real one.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from flightsift.recording import Array
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.units import FEET_PER_METRE, KNOTS_PER_METRE_PER_S
+from flightsift.simulation.channel import Channel
 from flightsift.simulation.noise import smooth, wander
 from flightsift.simulation.plan import Anomaly, FlightPlan
 from flightsift.simulation.trajectory import RATE_HZ, Trajectory
 
 _G = 9.80665
-
-
-@dataclass(frozen=True)
-class Channel:
-    """True values at 16 Hz, and the rate, unit and resolution that they are recorded with."""
-
-    values: Array
-    rate_hz: float
-    unit: str
-    resolution: float
 
 
 def _rate(values: Array, smoothing_s: float) -> Array:
@@ -74,20 +63,20 @@ class Jet:
         load += self.flying * self._gust(0.018, 0.6)
         load[self.rng.random(len(load)) < 0.01] = -3.375  # the recorder's dropout value
         airspeed = path.airspeed_kt + self.flying * self._gust(0.8, 2)
-        baro = path.altitude_ft + self.rng.normal(0, 12) + self._noise(1.5, 2)
+        cold = self.rng.normal(0, 0.02) * path.height_ft
+        baro = path.altitude_ft + cold + self.rng.normal(0, 12) + self._noise(1.5, 2)
         return {
             "BAL1": Channel(baro, 4, "FEET", 1),
             "ALT": Channel(baro + self.rng.normal(0, 150), 4, "FEET", 1),
-            "RALT": Channel(
-                np.minimum(path.height_ft + self._noise(0.2, 1), 5500), 8, "FEET", 0.125
-            ),
             "CAS": Channel(np.where(airspeed < 30, 0, airspeed), 4, "KNOTS", 0.0625),
             "TAS": Channel(path.true_airspeed_kt, 4, "KNOTS", 0.0625),
-            "GS": Channel(path.ground_speed_kt, 4, "KNOTS", 0.125),
+            "GS": Channel(path.ground_speed_kt * (1 + self._noise(0.002, 200)), 4, "KNOTS", 0.125),
             "ALTR": Channel(
                 self.climb_ms * FEET_PER_METRE * 60 + self._gust(25, 2), 4, "FT/MIN", 16
             ),
-            "IVV": Channel(self.climb_ms * FEET_PER_METRE * 60, 16, "FT/MIN", 1),
+            "IVV": Channel(
+                self.climb_ms * FEET_PER_METRE * 60 + self._noise(10, 40), 16, "FT/MIN", 1
+            ),
             "PTCH": Channel(self.pitch, 8, "DEG", 0.011),
             "ROLL": Channel(self.roll, 8, "DEG", 0.011),
             "AOAC": Channel(self.attack, 4, "DEG", 0.044),
@@ -101,10 +90,8 @@ class Jet:
         crosswind = path.wind_kt * np.sin(np.radians(path.wind_from_deg - path.track_deg))
         crab = self.flying * np.degrees(crosswind / np.maximum(path.true_airspeed_kt, 100))
         return {
-            "LATP": Channel(path.latitude, 1, "DEG", 1e-5),
-            "LONP": Channel(path.longitude, 1, "DEG", 1e-5),
             "TH": Channel(wrap_180(path.track_deg + crab), 4, "DEG", 0.011),
-            "TRK": Channel(wrap_180(path.track_deg), 4, "DEG", 0.011),
+            "TRK": Channel(wrap_180(path.track_deg + self._noise(0.1, 200)), 4, "DEG", 0.011),
             "WS": Channel(np.maximum(path.wind_kt + self._gust(1, 10), 0), 1, "KNOTS", 1),
             "WD": Channel(wrap_180(path.wind_from_deg + self._gust(5, 10)), 1, "DEG", 0.7),
             "SAT": Channel(self.temperature_c, 1, "DEG", 0.25),

@@ -5,6 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from flightsift.segmentation.runway_frame import Runway
+from flightsift.simulation.sensor_faults import SensorFault
 
 
 class Anomaly(StrEnum):
@@ -26,3 +27,4 @@ class FlightPlan:
     arrival_runway: Runway
     anomaly: Anomaly | None = None
     go_around: bool = False
+    sensor_fault: SensorFault | None = None

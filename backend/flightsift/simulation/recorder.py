@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 import scipy.io
 
+from flightsift.formats import read_recording
 from flightsift.formats.dashlink import SIMULATED_MARK
+from flightsift.segmentation import Approach, ApproachKind
 from flightsift.simulation.jet import Jet
 from flightsift.simulation.plan import FlightPlan
+from flightsift.simulation.position_sensors import position_channels
+from flightsift.simulation.sensor_faults import plant
 from flightsift.simulation.trajectory import RATE_HZ, Trajectory, fly
 
 
@@ -25,7 +29,8 @@ def simulate(plan: FlightPlan) -> SimulatedFlight:
     rng = np.random.default_rng(plan.seed)
     path = fly(plan, rng)
     variables: dict[str, Any] = {SIMULATED_MARK: "Written by Flightsift's simulator"}
-    for name, channel in Jet(plan, path, rng).channels().items():
+    channels = Jet(plan, path, rng).channels() | position_channels(plan, path, rng)
+    for name, channel in channels.items():
         samples = channel.values[:: int(RATE_HZ / channel.rate_hz)]
         recorded = np.round(samples / channel.resolution) * channel.resolution
         variables[name] = {
@@ -34,8 +39,29 @@ def simulate(plan: FlightPlan) -> SimulatedFlight:
             "Units": channel.unit,
             "Alpha": name,
         }
+    if plan.sensor_fault:
+        _plant(variables, plan, path, rng)
+    return SimulatedFlight(
+        f"simulated_{plan.tail}_{plan.start:%Y%m%d_%H%M}.mat", _save(variables), path
+    )
+
+
+def _save(variables: dict[str, Any]) -> bytes:
     sink = io.BytesIO()
     scipy.io.savemat(sink, variables, do_compression=True)
-    return SimulatedFlight(
-        f"simulated_{plan.tail}_{plan.start:%Y%m%d_%H%M}.mat", sink.getvalue(), path
+    return sink.getvalue()
+
+
+def _plant(
+    variables: dict[str, Any], plan: FlightPlan, path: Trajectory, rng: np.random.Generator
+) -> None:
+    assert plan.sensor_fault
+    sound = read_recording(_save(variables))
+    field_ft = float(np.interp(path.touchdown_s, path.times, path.altitude_ft))
+    landing = Approach(
+        ApproachKind.LANDING, path.touchdown_s, plan.destination, plan.arrival_runway, field_ft, ""
     )
+    faulty = plant(sound, landing, plan.sensor_fault, rng)
+    for before, after in zip(sound.parameters, faulty.parameters, strict=True):
+        if after is not before:
+            variables[after.source]["data"][:, 0] += np.nan_to_num(after.values - before.values)

@@ -43,7 +43,7 @@ def figure(
     instant = "the lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
     stack = Stack(
         max(len(parameters) + bool(peers), 1),
-        panel_px=132,
+        row_px=132,
         x_axis={
             "title": f"Seconds from {instant}",
             "range": [-WINDOW_S, AFTER_S / 2],

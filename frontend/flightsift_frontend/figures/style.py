@@ -93,11 +93,11 @@ def finish(figure: go.Figure) -> Figure:
 class Stack:
     """Panels one above the other that share a time axis, its zoom and its cursor."""
 
-    def __init__(self, panels: int, panel_px: int, x_axis: dict[str, Any]) -> None:
-        self.panels, self.added = panels, 0
-        self._title_share = 30 / panel_px
+    def __init__(self, rows: int, row_px: int, x_axis: dict[str, Any]) -> None:
+        self._rows, self._rows_used, self._panels = rows, 0, 0
+        self._title_share = 30 / row_px
         self.figure = new_figure(
-            panels * panel_px + 74, hovermode="x", hoversubplots="axis", dragmode="zoom"
+            rows * row_px + 74, hovermode="x", hoversubplots="axis", dragmode="zoom"
         )
         spikes = {
             "showspikes": True,
@@ -105,19 +105,16 @@ class Stack:
             "spikethickness": 1,
             "spikedash": "dot",
         }
-        self.figure.update_layout(
-            xaxis=x_axis
-            | spikes
-            | {"anchor": f"y{panels}" if panels > 1 else "y", "spikesnap": "cursor"}
-        )
+        self.figure.update_layout(xaxis=x_axis | spikes | {"spikesnap": "cursor"})
 
-    def panel(self, title: str, parameter: Parameter | None = None) -> str:
+    def panel(self, title: str, parameter: Parameter | None = None, rows: int = 1) -> str:
         """Add the next panel, and return the name of its y axis."""
-        top = 1 - (self.added + self._title_share) / self.panels
-        self.added += 1
-        number = str(self.added) if self.added > 1 else ""
+        top = 1 - (self._rows_used + self._title_share) / self._rows
+        self._rows_used += rows
+        self._panels += 1
+        number = str(self._panels) if self._panels > 1 else ""
         axis = {
-            "domain": [max(1 - self.added / self.panels, 0), top],
+            "domain": [max(1 - self._rows_used / self._rows, 0), top],
             "fixedrange": True,
             "zeroline": False,
             "nticks": 5,
@@ -131,7 +128,7 @@ class Stack:
             parameter and parameter.quantity and parameter.quantity.high == 1 and not parameter.unit
         ):
             axis |= {"tickvals": [0, 1], "ticktext": ["no", "yes"], "range": [-0.15, 1.15]}
-        self.figure.update_layout({f"yaxis{number}": axis})
+        self.figure.update_layout({f"yaxis{number}": axis}, xaxis_anchor=f"y{number}")
         self.figure.add_annotation(
             text=title,
             x=0,

@@ -45,7 +45,7 @@ def figure(
     parameters = [*([altitude] if altitude else []), *(p for p in extra if p is not altitude)]
     stack = Stack(
         max(len(parameters), 1),
-        panel_px=246 if len(parameters) < 2 else 170,
+        row_px=246 if len(parameters) < 2 else 170,
         x_axis={"title": "Minutes into the recording", "zeroline": False, "hoverformat": ".1f"},
     )
     stack.figure.update_layout(showlegend=False, hovermode="closest")

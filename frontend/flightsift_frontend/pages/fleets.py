@@ -1,4 +1,4 @@
-"""Fleets and aircraft, with their registrations, and the runway list."""
+"""Fleets and aircraft, with their registrations; the runway list; and one aircraft's record."""
 
 from typing import Annotated
 
@@ -6,8 +6,15 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.airports.service import has_own_runways
 from flightsift.fleets import service
+from flightsift.fleets.models import Aircraft
 from flightsift.fleets.schemas import AircraftFilter
-from flightsift.web import Db, Paging
+from flightsift.flights.schemas import FlightFilter
+from flightsift.flights.service import list_flights
+from flightsift.reviews.queue import list_queue
+from flightsift.reviews.schemas import QueueFilter
+from flightsift.sensors import service as sensors
+from flightsift.storage.database import get
+from flightsift.web import Db, Paging, PathId
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -21,4 +28,18 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
         fleets=service.list_fleets(db, Paging(limit=500)).items,
         aircraft=service.list_aircraft(db, wanted),
         own_runways=has_own_runways(db),
+    )
+
+
+@router.get("/aircraft/{aircraft_id}")
+def aircraft(request: Request, aircraft_id: PathId, db: Db) -> Response:
+    row = get(db, Aircraft, aircraft_id)
+    return render(
+        request,
+        "aircraft.html",
+        aircraft=row,
+        flights=list_flights(db, FlightFilter(aircraft_id=row.id, limit=1)).total,
+        checked=len(sensors.recent_landings(db, row.id)),
+        record=sensors.sensor_record(db, row.id),
+        findings=list_queue(db, QueueFilter(aircraft_id=row.id, verdict="all", limit=20)),
     )

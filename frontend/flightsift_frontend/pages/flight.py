@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.analysis import service as analysis_service
 from flightsift.analysis.models import Analysis
-from flightsift.detectors import Level
+from flightsift.detectors import Level, nadca
 from flightsift.detectors.lof_tukey.sentence import Deviation, describe
 from flightsift.errors import NotFoundError
 from flightsift.flights.models import Approach, Flight
@@ -17,7 +17,6 @@ from flightsift.recording.catalogue import CATALOGUE, System
 from flightsift.reviews import service as reviews
 from flightsift.reviews.queue import list_queue
 from flightsift.reviews.schemas import QueueFilter, ReviewFilter
-from flightsift.segmentation.runway_frame import Runway
 from flightsift.segmentation.track import ALTITUDES, best_altitude
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
 from flightsift.storage import Blobs
@@ -26,7 +25,8 @@ from flightsift.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import approach as approach_figures
 from flightsift_frontend.figures import ground_track, whole_flight
 from flightsift_frontend.figures.style import Labels
-from flightsift_frontend.rendering import render
+from flightsift_frontend.pages.sensor_panel import sensor_panel
+from flightsift_frontend.rendering import finding_url, flight_url, render
 
 router = APIRouter()
 _ALWAYS_CHARTED = ("height", "airspeed")
@@ -46,6 +46,7 @@ def flight(
     db: Db,
     blobs: BlobStore,
     approach: int | None = None,
+    finding: int | None = None,
     show: Annotated[list[str] | None, Query(max_length=30)] = None,
 ) -> Response:
     row = get(db, Flight, flight_id)
@@ -57,7 +58,14 @@ def flight(
     recording = load_recording(blobs, row.recording.blob_key, [*ALTITUDES, *shown])
     extra = [p for key in shown for p in recording.parameters if (p.name or p.source) == key]
     waiting = list_queue(db, QueueFilter(limit=2))
-    others = [e.finding for e in waiting.items if not chosen or e.finding.approach_id != chosen.id]
+    of_flight = QueueFilter(verdict="all", flight_id=row.id, detector=nadca.NAME, limit=500)
+    all_faults = list_queue(db, of_flight).items
+    faults = [entry for entry in all_faults if chosen and entry.finding.approach_id == chosen.id]
+    focus = next((entry for entry in faults if entry.finding.id == finding), None)
+    here = (
+        finding_url(focus.finding) if focus else flight_url(row.id, chosen.id if chosen else None)
+    )
+    others = [entry.finding for entry in waiting.items if finding_url(entry.finding) != here]
     return render(
         request,
         "flight.html",
@@ -67,6 +75,10 @@ def flight(
         reviews=reviews.list_reviews(db, ReviewFilter(flight_id=row.id, limit=500)).items,
         next_finding=others[0] if others else None,
         awaiting=waiting.total,
+        faults=faults,
+        focus=focus,
+        with_faults={e.finding.approach_id for e in all_faults if e.finding.active},
+        sensors=chosen and sensor_panel(db, blobs, chosen),
         options=options,
         shown=[known[key] for key in shown],
         overview=whole_flight.figure(row, chosen, best_altitude(recording), extra, labels),
@@ -115,7 +127,7 @@ def _evidence(
     member_ids = [member["approach_id"] for member in analysis.members] if analysis else []
     peers = approach_figures.Peers(evidence, member_ids.index(approach.id)) if evidence else None
     marked = headline if approach.level != Level.NORMAL else []
-    runway = Runway(**approach.runway_geometry) if approach.runway_geometry else None
+    runway = approach.as_found().runway
     return {
         "analysis": analysis,
         "traces": approach_figures.figure(panels, peers, marked, labels, approach.kind),

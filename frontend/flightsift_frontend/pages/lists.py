@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.analysis import service as analysis
+from flightsift.detectors import nadca
 from flightsift.fleets import service as fleets
 from flightsift.fleets.schemas import AircraftFilter
 from flightsift.flights import service as flights
@@ -59,6 +60,7 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
         "flights.html",
         wanted=wanted,
         flights=rows,
+        faults=analysis.findings_by_flight(db, nadca.NAME, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
         choices=_choices(db, wanted.fleet_id),
     )

@@ -28,7 +28,7 @@ function urlOf({ points }) {
   return points.map((point) => point.customdata ?? point.data.meta).find((url) => url?.startsWith("/flights/"));
 }
 
-for (const element of document.querySelectorAll(".chart")) {
+async function draw(element) {
   const { data, layout } = JSON.parse(element.querySelector("script").textContent);
   await Plotly.newPlot(element, data, { ...layout, template: theme() }, { responsive: true, displayModeBar: false, showTips: false });
   element.on("plotly_click", (event) => urlOf(event) && location.assign(urlOf(event)));
@@ -38,4 +38,11 @@ for (const element of document.querySelectorAll(".chart")) {
     Plotly.relayout(element, { template: theme() }),
   );
   element.dataset.drawn = "";
+}
+
+// A chart in a closed <details> has no width yet.
+for (const element of document.querySelectorAll(".chart")) {
+  const closed = element.closest("details:not([open])");
+  if (closed) closed.addEventListener("toggle", () => draw(element), { once: true });
+  else await draw(element);
 }

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import floor, log10
 
 import numpy as np
 
+from flightsift.detectors.wording import format_amount
 from flightsift.recording import Array
 from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity
-from flightsift.recording.units import symbol
 from flightsift.segmentation.window import WINDOW_S
 
 _MOST_CLAUSES = 3
@@ -133,13 +132,6 @@ def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = Fals
     words = _WORDS.get(quantity.name, (f"{label}{size} higher", f"{label}{size} lower"))
     what = words[deviation.amount < 0].format(amount=format_amount(deviation.amount, quantity.unit))
     return f"{what}{than} {_when(deviation)}"
-
-
-def format_amount(value: float, unit: str | None) -> str:
-    """A size to two significant figures, with its unit."""
-    decimals = 1 - floor(log10(abs(value))) if value else 0
-    number = f"{round(abs(value), decimals):,g}"
-    return f"{number}{'' if unit in ('deg', '%') else ' '}{symbol(unit)}".strip()
 
 
 def _when(deviation: Deviation) -> str:

@@ -1,0 +1,1 @@
+"""Baselines: models of a fleet's normal behaviour, trained in the background and versioned."""

@@ -1,0 +1,47 @@
+"""Baselines in the API."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from flightsift.baselines.models import BaselineState
+from flightsift.fleets.schemas import FleetOut
+from flightsift.web import LARGEST_ID, Id, Paging, Schema
+
+
+class TrainingIn(BaseModel):
+    detector: Literal["nadca"] = "nadca"
+    seed: int = Field(default=0, ge=0, le=LARGEST_ID)
+    size: Literal["default", "paper"] = Field(
+        default="default", description="The paper's networks are over 100 times as large."
+    )
+
+
+class BaselineOut(Schema):
+    id: int
+    fleet: FleetOut
+    detector: str
+    detector_version: str
+    version: int
+    seed: int
+    settings: dict[str, Any]
+    state: BaselineState
+    progress: float
+    message: str
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class BaselineFlightOut(Schema):
+    flight_id: int
+    part: Literal["training", "held_out", "left_out"]
+    reason: str | None = None
+
+
+class BaselineDetail(BaselineOut):
+    flights: list[BaselineFlightOut]
+
+
+class BaselineFilter(Paging):
+    fleet_id: Id | None = None

@@ -1,0 +1,110 @@
+"""The result of checking a landing: traces, faults and findings. It loads without torch."""
+
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from flightsift.detectors import Finding, Level
+from flightsift.detectors.nadca import NAME
+from flightsift.detectors.nadca.faults import Fault, find_faults
+from flightsift.detectors.nadca.sensors import Axis
+from flightsift.recording import Array, Mask
+from flightsift.recording.packing import PackedArrays, pack_arrays
+from flightsift.segmentation.window import WINDOW_S
+
+_TRACES = ("recorded", "corrected", "reference", "limit", "faulty")
+_PROBABLE_FROM_S = 6
+_PROBABLE_FROM_RATIO = 1.5
+
+
+@dataclass(frozen=True)
+class AxisTraces:
+    """Arrays shaped [second, sensor], in the axis's unit."""
+
+    sensors: list[str]
+    recorded: Array
+    corrected: Array
+    reference: Array
+    limit: Array
+    faulty: Mask
+
+    @property
+    def checked(self) -> list[str]:
+        """The sensors that had a witness at some time. With none, the axis is not checkable."""
+        had_witness = np.isfinite(self.limit).sum(axis=0)
+        return [name for name, yes in zip(self.sensors, had_witness, strict=True) if yes]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`sources` names each sensor's parameters as in the file. `times` include the lead-in."""
+
+    touchdown_s: float
+    times: Array
+    sources: dict[str, list[str]]
+    axes: dict[Axis, AxisTraces]
+
+    @property
+    def shown(self) -> Mask:
+        return self.times >= self.touchdown_s - WINDOW_S
+
+    def faults(self) -> list[Fault]:
+        """The faults that reach into the last three minutes, by sensor and axis."""
+        return [
+            fault
+            for axis, traces in self.axes.items()
+            for column, sensor in enumerate(traces.sensors)
+            for fault in find_faults(
+                sensor,
+                axis,
+                self.times,
+                traces.faulty[:, column],
+                traces.recorded[:, column] - traces.corrected[:, column],
+                traces.limit[:, column],
+            )
+            if fault.end_s > self.touchdown_s - WINDOW_S + 1
+        ]
+
+    def findings(self) -> dict[str, Finding]:
+        """One finding for each sensor at fault, by its name."""
+        by_sensor: dict[str, list[Fault]] = {}
+        for fault in sorted(self.faults(), key=lambda fault: -fault.ratio * fault.duration_s):
+            by_sensor.setdefault(fault.sensor, []).append(fault)
+        findings = {}
+        for sensor, (worst, *others) in by_sensor.items():
+            summary = worst.sentence(self.touchdown_s)
+            if again := sum(other.axis == worst.axis for other in others):
+                summary += f" It failed {'once' if again == 1 else f'{again} times'} more."
+            clear = worst.duration_s >= _PROBABLE_FROM_S and worst.ratio >= _PROBABLE_FROM_RATIO
+            findings[sensor] = Finding(
+                detector=NAME,
+                level=Level.PROBABLE if clear else Level.POSSIBLE,
+                start_s=round(worst.start_s, 2),
+                end_s=round(worst.end_s, 2),
+                parameters=self.sources[sensor],
+                summary=summary,
+                score=worst.ratio,
+            )
+        return findings
+
+    def pack(self) -> bytes:
+        arrays = {"times": self.times} | {
+            f"{axis}/{name}": getattr(traces, name).astype(np.float64).round(2)
+            for axis, traces in self.axes.items()
+            for name in _TRACES
+        }
+        sensors = {axis: traces.sensors for axis, traces in self.axes.items()}
+        header = {"touchdown_s": self.touchdown_s, "sources": self.sources, "sensors": sensors}
+        return pack_arrays(arrays, header)
+
+    @classmethod
+    def unpack(cls, source: IO[bytes]) -> "Check":
+        packed = PackedArrays(source)
+        axes = {}
+        for axis, sensors in packed.header["sensors"].items():
+            recorded, corrected, reference, limit, faulty = (packed[f"{axis}/{n}"] for n in _TRACES)
+            axes[Axis(axis)] = AxisTraces(
+                sensors, recorded, corrected, reference, limit, faulty > 0
+            )
+        return cls(packed.header["touchdown_s"], packed["times"], packed.header["sources"], axes)

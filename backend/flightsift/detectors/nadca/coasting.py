@@ -1,0 +1,87 @@
+"""A sensor that is not believed: the reference that goes on in its place, and its return."""
+
+from collections import deque
+from statistics import median
+
+import numpy as np
+
+from flightsift.detectors.nadca import horizons
+from flightsift.detectors.nadca.horizons import HORIZONS
+from flightsift.detectors.nadca.testimony import Verdict
+
+# A sensor is believed again after this many sound seconds: noise can look sound for one or two.
+_PROBATION_S = 4
+_RECENT_S = 5
+
+
+class Coasting:
+    """Equation 4 from one fixed measure, for as long as the fault lasts."""
+
+    def __init__(self, value: float, verdict: Verdict) -> None:
+        # Start from well before the straying began: a drift is older than its detection.
+        size = np.abs(verdict.strayed) * (verdict.ratios > 0.5)
+        began = int(HORIZONS[np.argmax(size >= 0.75 * size.max())])
+        errors = verdict.errors
+        self.age_s = min(max(2 * began, 3), max(len(errors) - 2, 1))
+        before, since = errors[: -self.age_s], errors[-self.age_s :]
+        self.mean_error = verdict.gain * float(horizons.mean_weights(len(before)) @ before)
+        start = float(horizons.start_weights(len(before), verdict.oscillating) @ before)
+        gaps = start + np.cumsum(np.append(0, since - self.mean_error))
+        self.reference = value - float(gaps[-1])
+        self.widening, self.limits = verdict.widening, verdict.limits
+        self._speed = 0.0
+        self._sound_s = 0
+        self._gaps = deque(gaps.tolist(), maxlen=_RECENT_S)
+        self._sizes = deque([abs(float(gaps[-1]))], maxlen=_RECENT_S)
+        self._sudden = bool(verdict.ratios[:2].max() > 1)
+
+    @property
+    def limit(self) -> float:
+        beyond = max(self.age_s / HORIZONS[-1], 1) ** 0.75
+        return float(np.interp(self.age_s, HORIZONS, self.limits) * beyond)
+
+    @property
+    def over(self) -> bool:
+        return self._sound_s >= _PROBATION_S
+
+    def advance(self, difference: float) -> None:
+        """Move on by the predicted difference, or with no witness by the last one."""
+        self._speed = difference if np.isfinite(difference) else self._speed
+        self.reference += self._speed + self.mean_error
+        self.age_s += 1
+
+    def persists(self, value: float) -> bool:
+        """Whether this second's value is still faulty."""
+        self._gaps.append(value - self.reference)
+        sound = self._sound()
+        steady = abs(self._gaps[-1] - self._gaps[-2]) < self.limits[0]
+        self._sound_s = (self._sound_s * steady + 1) if sound else 0
+        return not sound
+
+    def _sound(self) -> bool:
+        size, recent = abs(self._gaps[-1]), median(self._sizes)
+        came_back = size < min(0.5 * recent, max(self.limit, 0.35 * recent))
+        # The envelope widens with time. It may overtake a doubtful fault, but not a clear jump.
+        clear_jump = self._sudden and recent > 1.2 * self.limits[0]
+        growing = size > 1.1 * abs(self._gaps[0])
+        # Nor must a mean error that has ceased to hold keep a sound sensor accused.
+        least = (
+            size if clear_jump else min(size, abs(self._gaps[-1] + self.age_s * self.mean_error))
+        )
+        faded = least < (0.25 if clear_jump else 0.5 if growing else 0.9) * self.limit
+        if not (came_back or faded):
+            self._sizes.append(size)
+        return came_back or faded
+
+
+class CoastingSpeed(Coasting):
+    """An integrated sensor's offset stays for good, so it is sound once that stops growing."""
+
+    _fastest = 0.0
+
+    def _sound(self) -> bool:
+        gaps = list(self._gaps)
+        growth = abs(gaps[-1] - gaps[0]) / (len(gaps) - 1)
+        self._fastest = max(self._fastest, growth)
+        latest = abs(gaps[-1] - gaps[-2])
+        return min(growth, max(latest, growth / 3)) < 0.45 * self._fastest

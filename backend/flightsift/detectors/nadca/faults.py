@@ -1,0 +1,104 @@
+"""Join faulty seconds into faults, and say each in a sentence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flightsift.detectors.nadca.sensors import SENSORS, Axis
+from flightsift.detectors.wording import format_amount
+from flightsift.recording import Array, Mask
+from flightsift.recording.cleaning import runs
+from flightsift.recording.units import KNOTS_PER_METRE_PER_S
+
+# Noise crosses the truth now and then; a lone spike is corrected, but is worth nobody's time.
+_LONGEST_LULL_S = 4
+_LEAST_FAULTY_S = 3
+_LEAST_RATIO = 1.2
+_DIRECTIONS = {
+    Axis.ALONG: ("ahead", "behind"),
+    Axis.ACROSS: ("to the right", "to the left"),
+    Axis.HEIGHT: ("high", "low"),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One sensor's fault on one axis.
+
+    `shape` is "offset", "drift" or "noise". `size` is the mean offset, the last of a drift or
+    the noise's spread: in the axis's unit, or that a second for an integrated sensor. `ratio` is
+    how many times the envelope's width the sensor strayed at its worst.
+    """
+
+    sensor: str
+    axis: Axis
+    start_s: float
+    end_s: float
+    shape: str
+    size: float
+    ratio: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    def sentence(self, touchdown_s: float) -> str:
+        sensor = SENSORS[self.sensor]
+        size, unit = self.size, self.axis.unit
+        if sensor.integrated:
+            size, unit = (
+                (60 * size, "ft/min") if unit == "ft" else (size * KNOTS_PER_METRE_PER_S, "kt")
+            )
+        amount, direction = format_amount(size, unit), _DIRECTIONS[self.axis][size < 0]
+        seconds = f"{self.duration_s:.0f} s"
+        what = {
+            "offset": f"read {amount} {direction} for {seconds}",
+            "drift": f"drifted to {amount} {direction} over {seconds}",
+            "noise": f"jumped about by some {amount} for {seconds}",
+        }[self.shape]
+        return f"{sensor.label} {what}, from {touchdown_s - self.start_s:.0f} s before touchdown."
+
+
+def find_faults(
+    sensor: str, axis: Axis, times: Array, faulty: Mask, errors: Array, limits: Array
+) -> list[Fault]:
+    """`errors` are recorded less corrected values. A faulty second lasts until the next one."""
+    stretches: list[tuple[int, int]] = []
+    for start, end in runs(faulty):
+        if stretches and times[start] - times[stretches[-1][1] - 1] <= _LONGEST_LULL_S + 1.5:
+            start = stretches.pop()[0]
+        stretches.append((start, end))
+    faults = []
+    for start, end in stretches:
+        seconds = start + np.flatnonzero(faulty[start:end])
+        if len(seconds) < _LEAST_FAULTY_S:
+            continue
+        earlier = errors[max(start - 1, 0)] if SENSORS[sensor].integrated else 0.0
+        ratio = np.max(np.abs(errors[seconds] - np.nan_to_num(earlier)) / limits[seconds])
+        if ratio < _LEAST_RATIO:
+            continue
+        values = errors[seconds]
+        if SENSORS[sensor].integrated:
+            values = np.diff(values) / np.diff(times[seconds])
+        shape, size = _shape(values)
+        if SENSORS[sensor].integrated and abs(size) < SENSORS[sensor].step / 5:
+            continue  # a speed error too small to mean anything, however long it was summed
+        end_s = min(times[end - 1] + 1, times[-1])
+        faults.append(
+            Fault(sensor, axis, float(times[start]), float(end_s), shape, size, float(ratio))
+        )
+    return faults
+
+
+def _shape(errors: Array) -> tuple[str, float]:
+    mean = float(errors.mean())
+    line = np.polyval(np.polyfit(np.arange(len(errors)), errors, 1), np.arange(len(errors)))
+    if np.std(errors - line) > 0.8 * abs(mean):
+        return "noise", float(np.sqrt(np.mean(errors**2)))
+    if (
+        len(errors) > 4
+        and abs(line[-1]) > 1.8 * abs(line[0])
+        and np.std(line) > np.std(errors - line)
+    ):
+        return "drift", float(line[-1])
+    return "offset", mean

@@ -1,0 +1,157 @@
+"""Turn one second's readings into positions in the runway frame, allowing for what is no fault."""
+
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isfinite, nan
+
+import numpy as np
+
+from flightsift.detectors.nadca import terrain as ground
+from flightsift.detectors.nadca.landing import Setting
+from flightsift.detectors.nadca.sensors import SENSORS, Axis
+from flightsift.recording import Array
+from flightsift.segmentation import ils
+
+_GLIDE_SLOPE_FLOOR_FT = 200.0
+_GROUND_EFFECT_BELOW_FT = 60.0
+_GROUND_EFFECT_FT = 25.0
+_LOCALIZER_BEND_DDM = 0.006
+_GLIDE_SLOPE_BEND_DDM = 0.02
+_CAPTURE_S = 8
+MAPPED_WIDTH_M = 200.0
+_OVER_RUNWAY_FT = 10.0
+_RADIO_CEILING_FT = 2500.0
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One second on one axis, by sensor: NaN where a sensor has nothing to say.
+
+    `allowances` is how far each may be off just now with no fault, on top of its envelope.
+    """
+
+    values: Array
+    allowances: Array
+
+
+class _Beam:
+    """Whether a localizer or glide slope receiver is on this runway's beam.
+
+    It is captured once it has agreed with the other sensors for a while, and stays so, however
+    wrong it then reads, until the aircraft leaves the beam or the receiver is retuned or dead.
+    """
+
+    def __init__(self) -> None:
+        self._recent: deque[float] = deque(maxlen=_CAPTURE_S)
+        self._agreed = 0
+        self._channel = 0.0
+
+    def captured(self, ddm: float, in_beam: bool, agrees: bool, channel: float) -> bool:
+        self._recent.append(ddm)
+        dead = len(self._recent) == _CAPTURE_S and len(set(self._recent)) == 1
+        if not in_beam or dead or channel != self._channel:
+            self._agreed, self._channel = 0, channel
+        elif self._agreed < _CAPTURE_S:
+            self._agreed = self._agreed + 1 if agrees else 0
+        return self._agreed >= _CAPTURE_S
+
+
+class Frame:
+    """Call `measure` for each axis in order, and keep `place` up to date with corrected values."""
+
+    def __init__(self, setting: Setting, terrain: ground.Terrain | None) -> None:
+        self.setting, self.terrain = setting, terrain
+        self.place = dict.fromkeys(Axis, nan)
+        self._sensors = {axis: setting.sensors(axis) for axis in Axis}
+        self._totals: dict[str, float] = {}
+        self._offsets: dict[str, float] = {}
+        self._last_position, self._slip_s = complex(nan), 0.0
+        self._localizer, self._glide_slope = _Beam(), _Beam()
+
+    def measure(self, axis: Axis, sample: Mapping[str, float], elapsed_s: float) -> Measured:
+        if axis is Axis.HEIGHT:
+            self._measure_slip(sample, elapsed_s)
+        pairs = [self._one(axis, name, sample, elapsed_s) for name in self._sensors[axis]]
+        values, allowances = np.array(pairs).reshape(-1, 2).T
+        return Measured(values, np.fmax(allowances, 0))
+
+    def _measure_slip(self, sample: Mapping[str, float], elapsed_s: float) -> None:
+        """How far off the clock was this second, by the distance flown over the ground."""
+        here, velocity = (
+            complex(sample.get(f"{name}/along", nan), sample.get(f"{name}/across", nan))
+            for name in ("position", "dead_reckoning")
+        )
+        slip_s = abs(abs(here - self._last_position) / max(abs(velocity), 1) - elapsed_s)
+        self._last_position = here
+        self._slip_s = float(np.fmin(2 * slip_s, self.setting.clock_error_s))
+
+    def _one(
+        self, axis: Axis, name: str, sample: Mapping[str, float], elapsed_s: float
+    ) -> tuple[float, float]:
+        key = f"{name}/{axis}" if len(SENSORS[name].axes) > 1 else name
+        reading = sample.get(key, nan)
+        if SENSORS[name].integrated:
+            total = self._totals.get(key, self.place[axis]) + reading * elapsed_s
+            if isfinite(total):
+                self._totals[key] = total
+            # Where the clock is off, the distance summed is off by as many seconds' travel.
+            slip_s = self._slip_s if axis is Axis.HEIGHT else self.setting.clock_error_s
+            return total, abs(reading) * slip_s
+        if name == "localizer":
+            return self._by_localizer(reading, sample.get("ils_channel", 0.0))
+        if name == "glide_slope":
+            return self._by_glide_slope(reading, sample.get("ils_channel", 0.0))
+        if name == "radio_height":
+            return self._by_radio(reading)
+        return self._by_altitude(name, reading) if axis is Axis.HEIGHT else (reading, 0.0)
+
+    def _by_altitude(self, name: str, altitude: float) -> tuple[float, float]:
+        # Each starts level with the first: an altimeter setting or a GPS datum is no fault.
+        if name not in self._offsets and isfinite(altitude):
+            first = self._offsets.setdefault("", altitude - self.setting.field_altitude_ft)
+            height = self.place[Axis.HEIGHT]
+            self._offsets[name] = altitude - (height if isfinite(height) else first)
+        low = self.place[Axis.HEIGHT] < _GROUND_EFFECT_BELOW_FT
+        allowance = _GROUND_EFFECT_FT if low and "baro" in name else 0.0
+        return altitude - self._offsets.get(name, nan), allowance
+
+    def _by_radio(self, height: float) -> tuple[float, float]:
+        along, across = self.place[Axis.ALONG], self.place[Axis.ACROSS]
+        if self.place[Axis.HEIGHT] > _RADIO_CEILING_FT:
+            return nan, 0.0
+        terrain, spread = self.terrain.at(along) if self.terrain else (0.0, ground.UNKNOWN_FT)
+        if along > 0 and self.setting.runway_key:
+            spread = min(spread, _OVER_RUNWAY_FT)
+        return height + terrain, spread if abs(across) < MAPPED_WIDTH_M else ground.UNKNOWN_FT
+
+    def _in_localizer_beam(self) -> bool:
+        runway, along = self.setting.runway, self.place[Axis.ALONG]
+        if runway is None or not along < runway.displaced_m:
+            return False
+        half_width = ils.LOCALIZER_FULL_SCALE_DDM * ils.metres_per_ddm(runway, along)
+        return bool(abs(self.place[Axis.ACROSS]) < half_width + 50)
+
+    def _by_localizer(self, ddm: float, channel: float) -> tuple[float, float]:
+        assert self.setting.runway
+        scale = ils.metres_per_ddm(self.setting.runway, self.place[Axis.ALONG])
+        across = -ddm * scale
+        agrees = abs(ddm) < 0.9 * ils.LOCALIZER_FULL_SCALE_DDM and (
+            abs(across - self.place[Axis.ACROSS]) < 100 + 0.02 * scale
+        )
+        captured = self._localizer.captured(ddm, self._in_localizer_beam(), agrees, channel)
+        return across if captured else nan, _LOCALIZER_BEND_DDM * scale
+
+    def _by_glide_slope(self, ddm: float, channel: float) -> tuple[float, float]:
+        assert self.setting.runway
+        along, height = self.place[Axis.ALONG], self.place[Axis.HEIGHT]
+        path = ils.glide_path_ft(self.setting.runway, along)
+        scale = ils.feet_per_ddm(self.setting.runway, along)
+        full_scale = ils.GLIDE_SLOPE_FULL_SCALE_DDM * scale
+        in_beam = self._in_localizer_beam() and abs(height - path) < 1.5 * full_scale
+        in_beam = in_beam and height > _GLIDE_SLOPE_FLOOR_FT
+        agrees = abs(ddm) < 0.9 * ils.GLIDE_SLOPE_FULL_SCALE_DDM and (
+            abs(path + ddm * scale - height) < 50 + 0.6 * full_scale
+        )
+        captured = self._glide_slope.captured(ddm, in_beam, agrees, channel)
+        return path + ddm * scale if captured else nan, _GLIDE_SLOPE_BEND_DDM * scale

@@ -1,0 +1,64 @@
+"""How far a sensor has strayed from its reference since each of several earlier measures.
+
+The reference starts from the measure K seconds ago and adds the predicted differences since,
+each corrected by the mean prediction error before that measure (equation 4). K = 1 is variant B.
+Longer horizons are variant L: the mean error predates a drift, so the drift cannot hide in it
+(equations 5 and 7). Variant O starts from a causal Savitzky-Golay fit instead of the measure.
+
+All of these are linear in the prediction errors, so each is a row of weights.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.signal import savgol_coeffs
+
+from flightsift.recording import Array
+
+HORIZONS = np.array([1, 2, 4, 8, 16, 32])
+_MEAN_ERROR_S = 48
+MEMORY = int(HORIZONS[-1]) + _MEAN_ERROR_S
+_SMOOTHING_S = 9
+_ROUGHNESS_S = 24
+
+
+@cache
+def start_weights(count: int, oscillating: bool) -> Array:
+    """Weights on `count` errors, oldest first, that give a measure's offset from its fit."""
+    weights = np.zeros(count)
+    window = min(count + 1, _SMOOTHING_S)
+    if oscillating and window >= 4:
+        fit = savgol_coeffs(window, 1, pos=window - 1, use="dot")
+        weights[count - window + 1 :] = np.cumsum(fit)[:-1]
+    return weights
+
+
+@cache
+def mean_weights(count: int) -> Array:
+    """Weights that give the mean error, shrunk towards zero while there are few."""
+    weights = np.zeros(count)
+    used = min(count, _MEAN_ERROR_S)
+    weights[count - used :] = 1 / (used + 8 * (1 - used / _MEAN_ERROR_S))
+    return weights
+
+
+@cache
+def weights(count: int, oscillating: bool) -> tuple[Array, Array]:
+    """For the last `count` errors: each horizon's straying, and the part due to the mean error.
+
+    A horizon with too little history before it has weights of zero.
+    """
+    strayed, expected = np.zeros((2, len(HORIZONS), count))
+    for row, horizon in enumerate(HORIZONS):
+        before = count - horizon
+        if before >= horizon // 2:
+            strayed[row, before:] = 1
+            strayed[row, :before] = start_weights(before, oscillating)
+            expected[row, :before] = horizon * mean_weights(before)
+    return strayed, expected
+
+
+def roughness(errors: Array) -> Array:
+    """How much the errors changed from second to second, just before the latest two."""
+    recent = errors[..., -_ROUGHNESS_S - 2 : -2]
+    return np.abs(recent[..., 1:] - recent[..., :-1]).sum(axis=-1) / (recent.shape[-1] - 1)

@@ -1,0 +1,130 @@
+"""Check and correct one axis, a second at a time (algorithms 1 to 3)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flightsift.detectors.nadca.coasting import Coasting, CoastingSpeed
+from flightsift.detectors.nadca.envelope import Envelope
+from flightsift.detectors.nadca.frame import Measured
+from flightsift.detectors.nadca.horizons import HORIZONS
+from flightsift.detectors.nadca.predictor import Predictor
+from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.detectors.nadca.testimony import Testimony, Verdict
+from flightsift.recording import Array, Mask
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One second on one axis, by sensor. A sound value lies within `limit` of `reference`."""
+
+    recorded: Array
+    corrected: Array
+    reference: Array
+    limit: Array
+    faulty: Mask
+
+
+class AxisMonitor:
+    def __init__(
+        self, sensors: Sequence[str], predictor: Predictor, learned: Mapping[str, Envelope]
+    ) -> None:
+        self.sensors, self._predictor = sensors, predictor
+        self._testimony = Testimony(sensors, learned)
+        self._state: Any = None
+        self._last = np.full(len(sensors), np.nan)
+        self._faults: dict[int, Coasting] = {}
+        self._offsets = np.zeros(len(sensors))
+
+    def step(self, measured: Measured) -> Checked:
+        values = measured.values
+        believed = np.array([sensor not in self._faults for sensor in range(len(values))])
+        differences = np.where(believed, values - self._last, np.nan)
+        self._last = values
+        predictions, state = self._predictor.step(self._state, differences)
+        self._testimony.add(differences, predictions, measured.allowances)
+
+        verdicts, accused = self._accuse(believed)
+        if accused:
+            # The predictor must not remember what is now known to be false.
+            differences[list(accused)] = np.nan
+            state = self._predictor.step(self._state, differences)[1]
+        self._state = state
+
+        reference, limit = np.full((2, len(values)), np.nan)
+        faulty = np.zeros(len(values), dtype=bool)
+        for sensor, verdict in verdicts.items():
+            worst = verdict.ratios.argmax() if verdict.score > 0.5 else 0
+            reference[sensor] = values[sensor] - verdict.strayed[worst]
+            limit[sensor] = verdict.limits[worst]
+        for sensor, fault in list(self._faults.items()):
+            self._follow(sensor, fault, predictions, believed)
+            if np.isfinite(values[sensor]):
+                faulty[sensor] = fault.persists(values[sensor])
+                reference[sensor], limit[sensor] = fault.reference, fault.limit
+        for sensor, verdict in accused.items():
+            kind = CoastingSpeed if SENSORS[self.sensors[sensor]].integrated else Coasting
+            fault = self._faults[sensor] = kind(values[sensor], verdict)
+            limit_now = max(
+                abs(values[sensor] - fault.reference) / verdict.score, verdict.limits[0]
+            )
+            faulty[sensor], reference[sensor], limit[sensor] = True, fault.reference, limit_now
+        return self._correct(values, reference, limit, faulty)
+
+    def _correct(self, values: Array, reference: Array, limit: Array, faulty: Mask) -> Checked:
+        # An integrated sensor keeps what its earlier faults added, which stays taken off.
+        reference = reference - self._offsets
+        corrected = np.where(faulty, reference, values - self._offsets)
+        for sensor, fault in list(self._faults.items()):
+            if isinstance(fault, CoastingSpeed):
+                corrected[sensor] = reference[sensor]
+                if fault.over:
+                    self._offsets[sensor] = values[sensor] - corrected[sensor]
+            if fault.over:
+                del self._faults[sensor]
+        return Checked(values, corrected, reference, limit, faulty)
+
+    def _follow(self, sensor: int, fault: Coasting, predictions: Array, believed: Mask) -> None:
+        witnesses = self._testimony.best_witnesses(believed)[sensor]
+        if witnesses is None:
+            fault.advance(np.nan)
+        else:
+            fault.advance(float(predictions[witnesses, sensor]))
+            fault.limits = self._testimony.limits(sensor, witnesses, fault.widening)
+
+    def _accuse(self, believed: Mask) -> tuple[dict[int, Verdict], dict[int, Verdict]]:
+        """Stop believing sensors, one at a time, until those that are left agree.
+
+        Returns the verdicts on those left, and on those newly accused.
+        """
+        accused = {}
+        verdicts = self._testimony.verdicts(believed)
+        while any(verdict.score > 1 for verdict in verdicts.values()):
+            top = max(verdicts.values(), key=lambda verdict: verdict.score)
+            seconds = int(HORIZONS[top.ratios.argmax()])
+            suspects = [
+                s for s, verdict in verdicts.items() if verdict.score > min(0.6, top.score / 4)
+            ]
+            culprit = min(suspects, key=lambda s: self._innocence(s, believed, seconds))
+            if verdicts[culprit].score <= 0.6:
+                break
+            accused[culprit] = verdicts[culprit]
+            believed[culprit] = False
+            verdicts = self._testimony.verdicts(believed)
+        return verdicts, accused
+
+    def _innocence(self, suspect: int, believed: Mask, seconds: int) -> float:
+        """Low if the others agree without this sensor, or if it moved as no aircraft can.
+
+        Between two sensors that both moved smoothly, the one of the less steady kind is blamed.
+        """
+        others = believed.copy()
+        others[suspect] = False
+        discord = max(
+            (verdict.score for verdict in self._testimony.verdicts(others).values()), default=0.0
+        )
+        jolt = self._testimony.jolt(suspect, seconds)
+        sensor = SENSORS[self.sensors[suspect]]
+        return np.log(discord + 0.15) - np.log(max(jolt, 1)) - 1e-3 * sensor.step

@@ -1,0 +1,50 @@
+"""Predict each sensor's difference over the last second from the other sensors, its witnesses.
+
+Every set of up to three witnesses is followed at once. A sensor's errors under any of them are
+then at hand, with their history, the moment that another sensor falls under suspicion.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any, Protocol
+
+import numpy as np
+
+from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.recording import Array, Mask
+
+_MOST_WITNESSES = 3
+
+
+def witness_sets(count: int) -> Mask:
+    """One row per set, with a column per sensor."""
+    sizes = range(1, min(count - 1, _MOST_WITNESSES) + 1)
+    chosen = [members for size in sizes for members in combinations(range(count), size)]
+    return np.array([[i in members for i in range(count)] for members in chosen], dtype=bool)
+
+
+def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Array:
+    """The mean difference of each set's witnesses, the steadier ones counting for more."""
+    trust = np.array([(SENSORS[name].step * SENSORS[name].wander) ** -1 for name in sensors])
+    heard = np.isfinite(differences)
+    weights = sets * (heard * trust)
+    total = weights.sum(axis=-1)
+    return (weights * np.where(heard, differences, 0)).sum(axis=-1) / np.where(
+        total > 0, total, np.nan
+    )
+
+
+class Predictor(Protocol):
+    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
+        """Predictions by witness set and sensor, and the next state. The first state is None."""
+
+
+class Kinematic:
+    """All sensors on an axis ride on one aircraft, so each should move as its witnesses did."""
+
+    def __init__(self, sensors: Sequence[str]) -> None:
+        self.sensors, self.sets = sensors, witness_sets(len(sensors))
+
+    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
+        mean = weighted_mean(self.sensors, differences, self.sets)
+        return np.repeat(mean[:, None], len(self.sensors), axis=1), None

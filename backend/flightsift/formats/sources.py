@@ -1,0 +1,53 @@
+"""The files behind some paths: folders are walked, and archives unpacked in memory."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from flightsift.formats import UnreadableFileError, archive, check_size, read_recording
+from flightsift.recording import Recording
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's base name, and its bytes or the reason that there are none."""
+
+    name: str
+    content: bytes | UnreadableFileError
+
+    def read(self) -> Recording:
+        if isinstance(self.content, UnreadableFileError):
+            raise self.content
+        return read_recording(self.content)
+
+
+def sources(paths: Iterable[Path]) -> Iterator[Source]:
+    """Every file in these files, folders and archives, one in memory at a time."""
+    for path in paths:
+        if not path.is_dir():
+            yield from _file(path)
+            continue
+        files = [
+            p for p in sorted(path.rglob("*")) if p.is_file() and not archive.is_clutter(str(p))
+        ]
+        if not files:
+            yield Source(path.resolve().name, UnreadableFileError("a folder with no files in it"))
+        for file in files:
+            yield from _file(file)
+
+
+def _file(path: Path) -> Iterator[Source]:
+    try:
+        with path.open("rb") as stream:
+            if not archive.is_archive(stream):
+                check_size(path.stat().st_size)
+                yield Source(path.name, stream.read())
+                return
+            for member in archive.members(stream):
+                error = UnreadableFileError(member.error)
+                content = member.content.read() if member.content else error
+                yield Source(PurePosixPath(member.path).name, content)
+    except UnreadableFileError as error:
+        yield Source(path.name, error)
+    except OSError as error:
+        yield Source(path.name, UnreadableFileError(error.strerror or str(error)))

@@ -1,0 +1,37 @@
+"""A landing's sensor check and corrected traces, and an aircraft's record."""
+
+from fastapi import APIRouter, Response
+
+from flightsift.fleets.models import Aircraft
+from flightsift.flights.models import Approach
+from flightsift.sensors import service
+from flightsift.sensors.schemas import SensorCheckOut, SensorRecordOut
+from flightsift.storage.database import get
+from flightsift.web import BlobStore, Db, PathId
+
+router = APIRouter(tags=["sensors"])
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+@router.get("/approaches/{approach_id}/sensors")
+def get_check(approach_id: PathId, db: Db, blobs: BlobStore) -> SensorCheckOut:
+    return service.describe(*service.load_check(db, blobs, approach_id))
+
+
+@router.get("/approaches/{approach_id}/sensors.csv", response_class=CsvResponse)
+def download_traces(approach_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    """Recorded and corrected traces. The recording itself is never changed."""
+    approach = get(db, Approach, approach_id)
+    name = f"flight-{approach.flight_id}-approach-{approach.number}-corrected.csv"
+    if approach.flight.aircraft.fleet.simulated:
+        name = f"simulated-{name}"
+    content = service.traces_csv(service.load_check(db, blobs, approach_id)[1])
+    return CsvResponse(content, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
+
+@router.get("/aircraft/{aircraft_id}/sensors")
+def get_record(aircraft_id: PathId, db: Db) -> list[SensorRecordOut]:
+    return service.sensor_record(db, get(db, Aircraft, aircraft_id).id)

@@ -1,0 +1,1 @@
+"""How well landing sensor faults are found and corrected. See __main__.py."""

@@ -1,0 +1,112 @@
+"""One axis of a landing: every sensor's trace, then each one's gap from its reference."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from flightsift.detectors.nadca.check import Check
+from flightsift.detectors.nadca.faults import Fault
+from flightsift.detectors.nadca.sensors import SENSORS, Axis
+from flightsift.recording import Array
+from flightsift.recording.cleaning import runs
+from flightsift.segmentation.window import WINDOW_S
+from flightsift_frontend.figures.style import (
+    ACCENT,
+    BAND,
+    GREY,
+    RED,
+    Figure,
+    Stack,
+    finish,
+    numbers,
+)
+
+TITLES = {
+    Axis.ALONG: "Along the runway",
+    Axis.ACROSS: "Right of the centre line",
+    Axis.HEIGHT: "Height above the runway",
+}
+_RECORDED = {"color": RED, "width": 1.6, "dash": "dot"}
+_CORRECTED = {"color": ACCENT, "width": 2}
+_SOUND = {"color": GREY, "width": 1}
+
+
+def figure(check: Check, axis: Axis, faults: Sequence[Fault]) -> Figure:
+    traces, shown = check.axes[axis], check.shown
+    times = (check.times - check.touchdown_s)[shown].round(2)
+    at_fault = {fault.sensor for fault in faults}
+    sensors = sorted(traces.checked, key=lambda name: name not in at_fault)
+    stack = Stack(
+        len(sensors) + 2,
+        row_px=100,
+        x_axis={"title": "Seconds from touchdown", "range": [-WINDOW_S, 0], "hoverformat": ".0f"},
+    )
+    data: list[dict[str, Any]] = []
+
+    def add(panel: str, name: str, label: str, values: Array, line: dict[str, Any]) -> None:
+        data.append(
+            {
+                "x": times.tolist(),
+                "y": numbers(values[shown].round(1)),
+                "yaxis": panel,
+                "mode": "lines",
+                "line": line,
+                "name": name,
+                "showlegend": all(trace["name"] != name for trace in data),
+                "hovertemplate": f"{label} %{{y:,.0f}} {axis.unit}<extra></extra>",
+            }
+        )
+
+    def shade(panel: str, sensor: str | None) -> None:
+        for fault in faults:
+            if sensor in (None, fault.sensor):
+                stack.shade(
+                    panel, fault.start_s - check.touchdown_s, fault.end_s - check.touchdown_s
+                )
+
+    top = stack.panel(f"<b>All sensors</b>  {axis.unit}", rows=2)
+    shade(top, None)
+    for sensor in reversed(sensors):
+        column, label = traces.sensors.index(sensor), SENSORS[sensor].label
+        if sensor in at_fault:
+            add(top, "Corrected", "Corrected", traces.corrected[:, column], _CORRECTED)
+            add(top, "Recorded", label, traces.recorded[:, column], _RECORDED)
+        else:
+            add(top, "Sound sensor", label, traces.recorded[:, column], _SOUND)
+    for sensor in sensors:
+        column = traces.sensors.index(sensor)
+        panel = stack.panel(f"<b>{SENSORS[sensor].label}</b>  {axis.unit} from its reference")
+        shade(panel, sensor)
+        data.append(_envelope(panel, times, traces.limit[shown, column], sensor == sensors[0]))
+        reference = traces.reference[:, column]
+        corrected = traces.corrected[:, column] - reference
+        if sensor in at_fault:
+            add(panel, "Corrected", "Corrected", corrected, _CORRECTED)
+            add(panel, "Recorded", "Recorded", traces.recorded[:, column] - reference, _RECORDED)
+        else:
+            add(panel, "Sound sensor", "Recorded", traces.recorded[:, column] - reference, _SOUND)
+    stack.figure.update_layout(legend={"traceorder": "normal", "itemclick": False})
+    stack.repeat_times_on_top()
+    finished = finish(stack.figure)
+    return finished | {"data": [*data, *finished["data"]]}
+
+
+def _envelope(panel: str, times: Array, limits: Array, in_legend: bool) -> dict[str, Any]:
+    """One closed shape for each stretch in which the sensor was checked."""
+    x, y = [np.empty(0)], [np.empty(0)]
+    for start, end in runs(np.isfinite(limits)):
+        x += [times[start:end], times[start:end][::-1], np.array([np.nan])]
+        y += [limits[start:end], -limits[start:end][::-1], np.array([np.nan])]
+    return {
+        "x": numbers(np.concatenate(x)),
+        "y": numbers(np.concatenate(y).round(1)),
+        "yaxis": panel,
+        "mode": "lines",
+        "line": {"width": 0},
+        "fill": "toself",
+        "fillcolor": BAND,
+        "name": "Envelope",
+        "showlegend": in_legend,
+        "hoverinfo": "skip",
+    }
