@@ -1,6 +1,6 @@
 """Plant sensor faults in landings that no model has seen, and compare four detectors.
 
-    python -m benchmarks.nadca [--data ../shared/data] [--tuning] [--curve FILE.png]
+    python -m benchmarks.nadca [--data ../shared/data] [--tuning] [--real-only] [--curve FILE.png]
 
 The detector's constants were chosen on what --tuning runs: other simulated seeds, and the Piper
 and Cessna exports. The report uses the Cessna logs, three-fold by flight, and the DASHlink
@@ -139,19 +139,25 @@ def report(group: Group) -> list[Outcome]:
     return results[methods[0]]
 
 
-def draw_curve(groups: list[Group], file: Path) -> None:
+def curves(group: Group) -> dict[str, list[float]]:
+    """The mean F-score at each of SCALES times the stated sizes, by method."""
+    found = {}
+    for method in [m for m in (LSTM, KINEMATIC) if m in group.folds[0].detectors] or [STAND_IN]:
+        runs = [group.outcomes(method, group.sizes, scale, share=0.4) for scale in SCALES]
+        found[method] = [round(float(np.mean([o.f_score for o in run])), 2) for run in runs]
+        print(f"{group.name}, {method}, F by size: {found[method]}", flush=True)
+    return found
+
+
+def draw_curves(by_group: dict[str, dict[str, list[float]]], file: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 3.6), layout="constrained")
     axes = figure.subplots()
-    for group, marker in zip(groups, "osD", strict=True):
-        colour = f"C{groups.index(group)}"
-        methods = [m for m in (LSTM, KINEMATIC) if m in group.folds[0].detectors] or [STAND_IN]
-        for method, line in zip(methods, ("-", ":"), strict=False):
-            runs = [group.outcomes(method, group.sizes, scale, share=0.4) for scale in SCALES]
-            means = [np.mean([outcome.f_score for outcome in run]) for run in runs]
-            print(f"{group.name}, {method}, F by size: {np.round(means, 2)}", flush=True)
-            axes.plot(SCALES, means, marker + line, color=colour, label=f"{group.name}, {method}")
+    for number, (name, by_method) in enumerate(by_group.items()):
+        for (method, means), line in zip(by_method.items(), ("-", ":"), strict=False):
+            style = "osD"[number] + line
+            axes.plot(SCALES, means, style, color=f"C{number}", label=f"{name}, {method}")
     axes.set(
         xscale="log",
         xlabel="Fault size, as a multiple of the stated one",
@@ -169,13 +175,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--tuning", action="store_true")
+    parser.add_argument("--real-only", action="store_true")
     parser.add_argument("--curve", type=Path)
     options = parser.parse_args()
     torch.set_num_threads(1)
 
     seed = 100 if options.tuning else 200
-    groups = [Group("Simulated jets", SIMULATED_SIZES, 200)]
-    groups[0].add(landings.simulated(150, seed), landings.simulated(60, seed + 1))
+    groups = []
+    if not options.real_only:
+        groups.append(Group("Simulated jets", SIMULATED_SIZES, 200))
+        groups[0].add(landings.simulated(150, seed), landings.simulated(60, seed + 1))
     patterns = {"Real Cessna logs": "c172-g1000/*/*"}
     if options.tuning:
         patterns = {"Real Cessna exports": "c172-ngafid/*", "Real Piper exports": "pa28-ngafid/*"}
@@ -188,9 +197,9 @@ def main() -> None:
         groups.append(Group("Real DASHlink jets", REAL_SIZES, 80, [jets]))
 
     results = [report(group) for group in groups]
-    print("\n" + row("All real landings", [outcome for run in results[1:] for outcome in run]))
+    print("\n" + row("All real landings", [outcome for run in results[-2:] for outcome in run]))
     if options.curve:
-        draw_curve(groups, options.curve)
+        draw_curves({group.name: curves(group) for group in groups}, options.curve)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from flightsift.simulation.sensor_faults import FaultKind, SensorFault, plant
 # The least size of a fault by sensor and axis, in metres or feet.
 Sizes = Mapping[tuple[str, str], float]
 DRIFT_ENDS_AT = 3
+_BEAMS = ("localizer", "glide_slope")
 
 
 class Detector(Protocol):
@@ -61,7 +62,9 @@ def draw(
             size *= DRIFT_ENDS_AT if drifts else 1
             before = rng.uniform(duration, 175)
             fault = SensorFault(sensor, axis, kind, before, duration, size * scale)
-            if _fits(case.in_frame, fault):
+            # A display's needle stops at its peg, so it cannot hold a fault of this size.
+            needle = sensor in _BEAMS and case.recording.get(sensor) is None
+            if not needle and _fits(case.in_frame, fault):
                 noise = np.random.default_rng([seed, len(trials)])
                 recording = plant(case.recording, case.approach, fault, noise)
                 trials.append(Trial(case, fault, read_landing(recording, case.approach)))
@@ -86,7 +89,7 @@ def _fits(check: Check, fault: SensorFault) -> bool:
         if "speed" in fault.sensor or fault.sensor == "dead_reckoning":
             return bool(np.isfinite(values).all())
         steady = np.abs(values).min() > 0.5 * np.abs(values).max() > 100
-        return bool(steady) and fault.sensor not in ("localizer", "glide_slope")
+        return bool(steady) and fault.sensor not in _BEAMS
     return bool(np.isfinite(values).all())
 
 

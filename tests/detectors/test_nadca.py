@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.signal import savgol_filter
+from scipy.signal import detrend, savgol_filter
 
 from flightsift.detectors.nadca import horizons, network
 from flightsift.detectors.nadca.baseline import Baseline
@@ -298,3 +298,19 @@ def test_real_landings_are_almost_never_marked_and_planted_faults_are(real):
     for source in sources[:6]:
         check = Nadca().check(landing(fault("altitude_baro", "height"), source=source))
         assert ("altitude_baro", "height") in found(check)
+
+
+@pytest.mark.parametrize("name", ["log_170509_092401_*", "*151348.mat"])
+@pytest.mark.parametrize(("axis", "beam"), [("across", "localizer"), ("height", "glide_slope")])
+def test_a_real_ils_moves_the_same_way_as_the_aircraft(real, name, axis, beam):
+    [source] = real_landings(real, name)
+    traces = Nadca().check(landing(source=source), monitored=False).axes[axis]
+    both = traces.recorded[:, [0, traces.sensors.index(beam)]]
+    wobbles = detrend(both[np.isfinite(both).all(axis=1)], axis=0)
+    assert np.corrcoef(wobbles.T)[0, 1] > 0.4
+
+
+def test_a_selected_vors_declination_does_not_bend_dead_reckoning(real):
+    [source] = real_landings(real, "log_121031_184435_*")
+    position, reckoned = Nadca().check(landing(source=source)).axes["across"].recorded[-1]
+    assert abs(position - reckoned) < 150
