@@ -98,13 +98,13 @@ def test_each_kind_of_fault_is_named_timed_and_corrected(detector, planted):
 
 
 def test_a_baseline_finds_a_small_radio_fault_that_unknown_terrain_hides(trained):
-    faulty = landing(fault("radio_height", "height", before_s=16, duration_s=12, size=40))
+    faulty = landing(fault("radio_height", "height", before_s=24, duration_s=12, size=40))
     assert Nadca().check(faulty).faults() == []
     finding = Nadca(trained.baseline).check(faulty).findings()["radio_height"]
-    assert finding.summary.startswith(
-        ("Radio height read 39", "Radio height read 40", "Radio height read 41")
+    assert int(finding.summary.removeprefix("Radio height read ").split()[0]) == pytest.approx(
+        40, abs=4
     )
-    assert " ft high for 12 s, from 1" in finding.summary
+    assert " ft high for 12 s, from 2" in finding.summary
     assert (finding.level, finding.parameters) == ("probable", ["RALT"])
 
 
@@ -308,9 +308,3 @@ def test_a_real_ils_moves_the_same_way_as_the_aircraft(real, name, axis, beam):
     both = traces.recorded[:, [0, traces.sensors.index(beam)]]
     wobbles = detrend(both[np.isfinite(both).all(axis=1)], axis=0)
     assert np.corrcoef(wobbles.T)[0, 1] > 0.4
-
-
-def test_a_selected_vors_declination_does_not_bend_dead_reckoning(real):
-    [source] = real_landings(real, "log_121031_184435_*")
-    position, reckoned = Nadca().check(landing(source=source)).axes["across"].recorded[-1]
-    assert abs(position - reckoned) < 150

@@ -17,8 +17,6 @@ from flightsift.segmentation.window import WINDOW_S
 # The minute before the checked stretch shows how each sensor behaves on this day.
 LEAD_IN_S = 60
 _FEET_PER_INHG = 925.0
-# Their last usable value may be from long before the landing.
-_SETTINGS = ("magnetic_variation", "navigation_source")
 
 # All that `read_landing` uses, for callers that load a recording in part.
 PARAMETERS = (
@@ -72,7 +70,7 @@ def read_landing(recording: Recording, approach: Approach, ignore: Collection[st
     ignored = {name.casefold() for name in ignore}
     start_s, end_s = approach.touchdown_s - WINDOW_S - LEAD_IN_S, approach.touchdown_s
     parameters = [
-        p.between(0 if p.name in _SETTINGS else start_s - 5, end_s)
+        p.between(start_s - 5, end_s)
         for p in recording.parameters
         if p.name in PARAMETERS and not {p.name, p.source.casefold()} & ignored
     ]
@@ -172,14 +170,6 @@ class _Reader:
 
     def _variation(self, times: Array) -> Array:
         if variation := self.get("magnetic_variation"):
-            if source := self.get("navigation_source"):
-                # With a VOR or localizer selected, and for a moment after, Garmin logs the
-                # station's declination, which can be degrees from the aircraft's variation.
-                gps = [i for i, state in enumerate(source.states) if state.startswith("GPS")]
-                own = [np.isin(source.latest(variation.times - ago), gps) for ago in (0, 5)]
-                variation = replace(
-                    variation, values=np.where(own[0] & own[1], variation.values, np.nan)
-                )
             return variation.latest(times, np.inf)
         true, magnetic = self.get("heading_true"), self.get("heading")
         if true and magnetic:
