@@ -17,9 +17,9 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from flightsift.accounts.service import set_password
-from flightsift.settings import Settings
-from flightsift.tallies.keeping import rebuild
+from flightsift.server.core.accounts.service import set_password
+from flightsift.server.core.settings import Settings
+from flightsift.server.reporting.tallies.upkeep import rebuild
 from tests.cluster import Cluster
 from tests.deployments import opened, team
 from tests.samples import garmin_log

@@ -17,11 +17,11 @@ import pandas as pd
 import pyarrow as pa
 
 from flightsift.formats import read_recording
-from flightsift.jobs.runner import Runner
-from flightsift.settings import Settings
-from flightsift.storage import Store
-from flightsift.storage.schema import migrate
-from flightsift.uploads import service
+from flightsift.server.archive.uploads import service
+from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.schema import migrate
 from flightsift_workers.handlers import HANDLERS
 
 _REPEATS = 5

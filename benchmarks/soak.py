@@ -21,9 +21,9 @@ from pathlib import Path
 import httpx
 from sqlalchemy import select
 
-from flightsift.reviews.models import Review
-from flightsift.settings import Settings
-from flightsift.uploads.models import Upload
+from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.settings import Settings
 from tests.cluster import Cluster, pid_of, results
 from tests.deployments import opened, team
 from tests.samples import garmin_log

@@ -10,12 +10,12 @@ from contextlib import suppress
 import httpx
 from sqlalchemy import select
 
-from flightsift.accounts.service import set_password
-from flightsift.analysis.models import Finding
-from flightsift.flights.models import Flight
-from flightsift.jobs.models import Job
-from flightsift.operations.service import live_workers
-from flightsift.operations.verifying import verify
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.accounts.service import set_password
+from flightsift.server.core.jobs.models import Job
+from flightsift.server.operations.health.service import live_workers
+from flightsift.server.operations.verification import verify
 from tests.support import PASSWORD, free_port, wait_for
 
 

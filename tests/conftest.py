@@ -13,10 +13,10 @@ from argon2 import PasswordHasher
 from sqlalchemy import make_url
 
 from flightsift.formats import read_recording
-from flightsift.jobs.models import JobKind
-from flightsift.jobs.runner import Handler
-from flightsift.settings import Settings
-from flightsift.tallies.keeping import rebuild
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.jobs.runner import Handler
+from flightsift.server.core.settings import Settings
+from flightsift.server.reporting.tallies.upkeep import rebuild
 from flightsift_workers.handlers import HANDLERS
 from tests.deployments import opened, team
 from tests.support import Office
@@ -38,7 +38,7 @@ def quick():
     gc.freeze()
     gc.set_threshold(20_000)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("flightsift.accounts.service._hasher", PasswordHasher(1, 64, 1))
+        patch.setattr("flightsift.server.core.accounts.service._hasher", PasswordHasher(1, 64, 1))
         yield
 
 

@@ -3,7 +3,7 @@
 import html
 import re
 
-from flightsift.accounts.rules import allows
+from flightsift.server.core.accounts.rules import allows
 from tests.support import routes
 
 

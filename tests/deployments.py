@@ -8,9 +8,9 @@ import psycopg
 import redis
 from sqlalchemy import make_url
 
-from flightsift.settings import Settings
-from flightsift.storage import Store
-from flightsift.storage.schema import migrate
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.schema import migrate
 
 POSTGRES = os.environ.get("TEST_POSTGRES_URL", "postgresql://postgres@127.0.0.1/postgres")
 REDIS = os.environ.get("TEST_REDIS_URL", "redis://127.0.0.1")

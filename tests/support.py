@@ -19,10 +19,10 @@ from fastapi.testclient import TestClient
 from sqlalchemy import update
 from starlette.routing import Mount
 
-from flightsift.accounts.service import find_user, set_password
-from flightsift.jobs.models import Job, Queue
-from flightsift.jobs.runner import Runner
-from flightsift.storage.database import now
+from flightsift.server.core.accounts.service import find_user, set_password
+from flightsift.server.core.jobs.models import Job, Queue
+from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.storage.database import now
 from flightsift_frontend.app import create_app
 from flightsift_workers.handlers import HANDLERS
 

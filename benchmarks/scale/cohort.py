@@ -11,15 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-import flightsift.tables  # noqa: F401
+import flightsift.server.tables  # noqa: F401
 from benchmarks.approaches.cohorts import simulated
 from benchmarks.scale.rows import add_fleet, add_flights
-from flightsift.analysis.scoring import analyse_fleet
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import Kind
 from flightsift.recording.packing import pack_recording
-from flightsift.settings import Settings
-from flightsift.storage import Store
+from flightsift.server.analysis.cohorts.jobs import analyse_fleet
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
 from tests.deployments import opened
 
 

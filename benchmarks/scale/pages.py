@@ -13,11 +13,11 @@ from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
 from benchmarks.scale.rows import add, add_fleet, add_flights
-from flightsift.analysis.models import Finding
 from flightsift.detectors.events.starting import kind_of, starting_profile
-from flightsift.events.models import Measurement, RaisedEvent
-from flightsift.reviews.models import Review, Verdict
-from flightsift.tallies.keeping import rebuild
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.events.models import Measurement, RaisedEvent
+from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.reporting.tallies.upkeep import rebuild
 from tests.deployments import opened, team
 from tests.support import Office
 

@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import insert
 from sqlalchemy.orm import Session
 
-from flightsift.fleets.models import Aircraft, Fleet
-from flightsift.flights.models import Approach, Flight, StoredRecording
-from flightsift.uploads.models import Upload
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
+from flightsift.server.archive.uploads.models import Upload
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 

@@ -12,16 +12,16 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from flightsift.formats import read_recording
-from flightsift.jobs import service
-from flightsift.jobs.models import Queue
-from flightsift.jobs.runner import Runner
 from flightsift.recording.packing import pack_recording
 from flightsift.segmentation import find_flights
-from flightsift.settings import Settings
+from flightsift.server.archive.uploads.service import Delivery, count_by_status, receive
+from flightsift.server.core.jobs import service
+from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
 from flightsift.simulation.fleet import demo_plan
 from flightsift.simulation.recorder import simulate
-from flightsift.storage import Store
-from flightsift.uploads.service import Delivery, count_by_status, receive
 from flightsift_workers.handlers import HANDLERS
 from tests.deployments import opened, team
 from tests.samples import garmin_log

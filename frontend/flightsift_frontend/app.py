@@ -7,11 +7,12 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.staticfiles import StaticFiles
 
-from flightsift import __version__, api
-from flightsift.accounts.guards import REQUIRE_SIGN_IN
-from flightsift.jobs.doorbell import make_celery
-from flightsift.operations.metrics import Metrics
-from flightsift.storage import Store
+from flightsift import __version__
+from flightsift.server import api
+from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
+from flightsift.server.core.jobs.doorbell import make_celery
+from flightsift.server.core.storage import Store
+from flightsift.server.operations.health.metrics import Metrics
 from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
 from flightsift_frontend.pages import (

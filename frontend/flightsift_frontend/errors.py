@@ -9,14 +9,14 @@ from fastapi.responses import JSONResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from flightsift.errors import (
+from flightsift.server.core.errors import (
     FlightsiftError,
     ForbiddenError,
     NotFoundError,
     SignedOutError,
     TooManyError,
 )
-from flightsift.storage.outages import outage
+from flightsift.server.core.storage.outages import outage
 from flightsift_frontend.rendering import render
 
 log = logging.getLogger(__name__)

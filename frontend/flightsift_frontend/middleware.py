@@ -14,10 +14,10 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from flightsift import logs
-from flightsift.accounts.guards import address_of, behind_tls
-from flightsift.airports.service import MAX_BYTES as MAX_TABLE_BYTES
-from flightsift.settings import Settings
+from flightsift.server.archive.airports.service import MAX_BYTES as MAX_TABLE_BYTES
+from flightsift.server.core import logs
+from flightsift.server.core.accounts.guards import address_of, behind_tls
+from flightsift.server.core.settings import Settings
 from flightsift_frontend import errors
 
 MAX_BODY_BYTES = 4 * 1024**2

@@ -9,14 +9,14 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flightsift.accounts.rules import allows
-from flightsift.analysis.models import Finding
-from flightsift.cases.queue import CaseEntry
 from flightsift.detectors import TITLES, lof_tukey
 from flightsift.detectors.wording import format_duration, overlapping_fault
-from flightsift.flights.models import Approach, Flight, Takeoff
+from flightsift.pipeline.files import count
 from flightsift.recording.units import symbol
-from flightsift.uploads.status import count
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
+from flightsift.server.casework.cases.queue import CaseEntry
+from flightsift.server.core.accounts.rules import allows
 
 _WORDS = {
     "touch_and_go": "Touch-and-go",

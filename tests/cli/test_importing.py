@@ -8,14 +8,14 @@ from sqlalchemy import select
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app
-from flightsift.flights.models import Approach, Flight
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.sources import sources
 from flightsift.segmentation import find_flights
-from flightsift.settings import Settings
-from flightsift.storage import Store
-from flightsift.uploads.drop_folder import DropFolder
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.uploads.drop_folder import DropFolder
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
 from tests.containers import frames, subframes
 from tests.samples import VENDOR_MAPPING, garmin_log, school, vendor_table
 from tests.support import wait_for, zipped

@@ -9,7 +9,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from flightsift.settings import Settings
+from flightsift.server.core.settings import Settings
 from tests.support import Server, wait_for
 
 ROOT = Path(__file__).parents[2]

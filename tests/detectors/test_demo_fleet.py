@@ -1,8 +1,8 @@
 import re
 from collections import Counter
 
-from flightsift.analysis.batch import Batch
 from flightsift.formats.sources import Source
+from flightsift.server.analysis.cohorts.batch import Batch
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate

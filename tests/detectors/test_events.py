@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from flightsift.analysis.events import check_limits
 from flightsift.detectors.events.profile import Event, Probe, Profile
 from flightsift.detectors.events.starting import starting_profile
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase, find_flights
 from flightsift.segmentation.runway_frame import Runway
+from flightsift.server.analysis.cohorts.events import check_limits
 
 T = np.arange(0, 700, 0.25)
 LIFT_OFF, TOUCHDOWN = 60, 600

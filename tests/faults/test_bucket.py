@@ -7,9 +7,9 @@ import pytest
 import s3fs
 from moto.server import ThreadedMotoServer
 
-from flightsift.operations.survey import storage, survey
-from flightsift.operations.verifying import verify
-from flightsift.storage import Blobs
+from flightsift.server.core.storage import Blobs
+from flightsift.server.operations.health.survey import storage, survey
+from flightsift.server.operations.verification import verify
 from tests.deployments import opened
 from tests.samples import garmin_log
 from tests.support import Office, wait_for

@@ -18,9 +18,9 @@ from pathlib import Path
 import pytest
 from sqlalchemy import select
 
-from flightsift.baselines.models import Baseline
-from flightsift.jobs import doorbell
-from flightsift.settings import Settings
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.core.jobs import doorbell
+from flightsift.server.core.settings import Settings
 from tests.cluster import Cluster, results
 from tests.deployments import administer, opened
 from tests.samples import garmin_log, jet

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from flightsift.fleets.naming import fleet_type
 from flightsift.formats import UnreadableFileError, read_recording
+from flightsift.pipeline.fleets import fleet_type
 from flightsift.segmentation import find_flights
 from tests.samples import rig_table
 

@@ -12,10 +12,10 @@ from flightsift import __version__
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac import training as davac
 from flightsift.detectors.stc_lstm_ae import training as stc
-from flightsift.operations.backups import back_up
-from flightsift.settings import Settings
+from flightsift.server.core.settings import Settings
+from flightsift.server.operations.backups import back_up
+from flightsift.server.tables import metadata
 from flightsift.simulation.signal_faults import SignalFault
-from flightsift.tables import metadata
 from tests.deployments import opened
 from tests.releases.surface import surface
 from tests.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table

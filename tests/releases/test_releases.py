@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from sqlalchemy import text
 
-from flightsift.operations.backups import restore
-from flightsift.operations.verifying import verify
-from flightsift.settings import Settings
-from flightsift.storage import Store
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.operations.backups import restore
+from flightsift.server.operations.verification import verify
 from tests.crawling import crawl
 from tests.deployments import opened
 from tests.releases.surface import breaks, surface

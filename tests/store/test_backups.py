@@ -9,14 +9,14 @@ from sqlalchemy import delete, select, update
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app
-from flightsift.errors import FlightsiftError
-from flightsift.operations import backups
-from flightsift.operations.verifying import verify
-from flightsift.settings import Settings
-from flightsift.storage import Store
-from flightsift.tables import metadata
-from flightsift.tallies.models import Tally
-from flightsift.uploads.models import Upload
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.operations import backups
+from flightsift.server.operations.verification import verify
+from flightsift.server.reporting.tallies.models import Tally
+from flightsift.server.tables import metadata
 from tests.cluster import results
 from tests.deployments import opened
 from tests.samples import garmin_log

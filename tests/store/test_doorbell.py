@@ -1,5 +1,5 @@
-from flightsift.jobs import doorbell
-from flightsift.settings import Settings
+from flightsift.server.core.jobs import doorbell
+from flightsift.server.core.settings import Settings
 
 
 def test_a_message_taken_before_it_is_written_is_passed_over(tmp_path):

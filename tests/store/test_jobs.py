@@ -4,11 +4,11 @@ from datetime import timedelta
 
 from sqlalchemy import select, update
 
-from flightsift.jobs import service
-from flightsift.jobs.models import Job, JobKind, Queue
-from flightsift.jobs.runner import Handler, Runner
-from flightsift.storage.database import now
-from flightsift.storage.flags import get_flag, set_flag
+from flightsift.server.core.jobs import service
+from flightsift.server.core.jobs.models import Job, JobKind, Queue
+from flightsift.server.core.jobs.runner import Handler, Runner
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.flags import get_flag, set_flag
 from tests.support import make_due, work
 
 

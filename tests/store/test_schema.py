@@ -8,11 +8,11 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import Boolean, DateTime, MetaData, String, text
 from sqlalchemy.exc import IntegrityError
 
-from flightsift.errors import FlightsiftError
-from flightsift.storage import Store
-from flightsift.storage.database import now
-from flightsift.storage.schema import alembic_config, migrate
-from flightsift.tables import metadata
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.schema import alembic_config, migrate
+from flightsift.server.tables import metadata
 
 
 def test_the_migrations_give_the_models_schema(store):

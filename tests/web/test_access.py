@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 from fastapi.testclient import TestClient
 
-from flightsift.accounts.rules import OPEN, RULES, rule_for
+from flightsift.server.core.accounts.rules import OPEN, RULES, rule_for
 from tests.crawling import address, crawl
 from tests.samples import circuits, garmin_log, garmin_text, jet
 from tests.support import routes, work
@@ -34,7 +34,7 @@ def test_every_route_has_a_rule_and_every_rule_a_route(office):
 
 
 def test_a_route_without_a_rule_is_refused(office, monkeypatch):
-    monkeypatch.setattr("flightsift.accounts.guards.rule_for", lambda *_: None)
+    monkeypatch.setattr("flightsift.server.core.accounts.guards.rule_for", lambda *_: None)
     assert office.client.get("/flights").status_code == 403
 
 

@@ -5,10 +5,10 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import select, update
 
-from flightsift.accounts import service
-from flightsift.accounts.guards import COOKIE
-from flightsift.accounts.models import SignIn, User
-from flightsift.storage.database import now
+from flightsift.server.core.accounts import service
+from flightsift.server.core.accounts.guards import COOKIE
+from flightsift.server.core.accounts.models import SignIn, User
+from flightsift.server.core.storage.database import now
 from flightsift_frontend.app import create_app
 from tests.support import PASSWORD, submit
 

@@ -1,10 +1,10 @@
 import pytest
 from sqlalchemy import func, select
 
-from flightsift.analysis import comparing
-from flightsift.analysis.batch import Batch
-from flightsift.analysis.models import Analysis
 from flightsift.formats.sources import Source
+from flightsift.server.analysis.cohorts import comparing
+from flightsift.server.analysis.cohorts.batch import Batch
+from flightsift.server.analysis.cohorts.models import Analysis
 from tests.samples import garmin_log, school
 from tests.support import work
 

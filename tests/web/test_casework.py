@@ -3,8 +3,8 @@ import io
 
 import pytest
 
-from flightsift.exports.writing import as_text
-from flightsift.trends.service import wilson
+from flightsift.server.reporting.exports.csv_text import as_text
+from flightsift.server.reporting.trends.service import wilson
 from tests.samples import garmin_log, school
 from tests.support import work
 

@@ -7,8 +7,8 @@ import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from flightsift.accounts.models import Role
-from flightsift.accounts.service import set_password
+from flightsift.server.core.accounts.models import Role
+from flightsift.server.core.accounts.service import set_password
 from tests.crawling import crawl
 from tests.samples import circuits, garmin_text, rig_table, vendor_table
 from tests.support import PASSWORD

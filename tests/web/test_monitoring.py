@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from flightsift.monitoring import scanning
+from flightsift.server.analysis.whole_flight import scanning
 from flightsift.simulation.signal_faults import SignalFault
 from tests.samples import rig_table
 from tests.support import train

@@ -9,9 +9,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from aiosmtpd.controller import Controller
 
-from flightsift.errors import FlightsiftError
-from flightsift.notifications.channels import check_url
-from flightsift.notifications.sending import RETRY_AFTER
+from flightsift.server.casework.notifications.channels import check_url
+from flightsift.server.casework.notifications.jobs import RETRY_AFTER
+from flightsift.server.core.errors import FlightsiftError
 from tests.samples import garmin_log
 
 

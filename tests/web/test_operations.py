@@ -8,12 +8,12 @@ from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 from typer.testing import CliRunner
 
-from flightsift import logs
 from flightsift.cli.main import app as command_line
-from flightsift.jobs.models import Queue
-from flightsift.operations.service import report_worker
-from flightsift.settings import Settings
-from flightsift.uploads import importing
+from flightsift.server.archive.imports import jobs as importing
+from flightsift.server.core import logs
+from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.settings import Settings
+from flightsift.server.operations.health.service import report_worker
 from flightsift_frontend.app import create_app
 from tests.deployments import opened
 from tests.samples import garmin_log
@@ -51,7 +51,9 @@ def test_it_is_ready_only_with_a_worker_for_each_queue(office, monkeypatch):
     for queue in Queue:
         answer = office.client.get("/readyz")
         assert (answer.status_code, queue in answer.json()["status"]) == (503, True)
-        monkeypatch.setattr("flightsift.jobs.service.process_name", lambda name=queue: name)
+        monkeypatch.setattr(
+            "flightsift.server.core.jobs.service.process_name", lambda name=queue: name
+        )
         with office.store.session.begin() as db:
             report_worker(db, queue, 1)
 
@@ -83,7 +85,7 @@ def test_an_error_is_logged_under_its_requests_id_without_secrets(embedded, monk
     def fail(_db):
         raise ValueError("postgresql://me:se@cret@host/db?x=1&token=hush")
 
-    monkeypatch.setattr("flightsift.analysis.service.status", fail)
+    monkeypatch.setattr("flightsift.server.analysis.cohorts.service.status", fail)
     caplog.handler.setFormatter(logs.JsonLines())
 
     with caplog.at_level(logging.ERROR):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from sqlalchemy import event
 
-from flightsift.analysis import comparing
-from flightsift.analysis.batch import Batch
 from flightsift.detectors import lof_views
 from flightsift.formats.sources import Source
+from flightsift.server.analysis.cohorts import comparing
+from flightsift.server.analysis.cohorts.batch import Batch
 from tests.samples import circuits, garmin_log, garmin_text, jet, school
 from tests.support import work
 

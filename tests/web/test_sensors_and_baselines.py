@@ -4,11 +4,11 @@ import io
 import pandas as pd
 import pytest
 
-from flightsift.baselines import service
-from flightsift.baselines.scope import Scope
 from flightsift.detectors.nadca import training
-from flightsift.jobs.models import Queue
-from flightsift.sensors import checking
+from flightsift.server.analysis.baselines import service
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.sensors import checking
+from flightsift.server.core.jobs.models import Queue
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
 from tests.samples import circuits, garmin_log, garmin_text, jet, school
 from tests.support import work

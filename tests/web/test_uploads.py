@@ -1,5 +1,5 @@
-from flightsift.demo import service as demo
-from flightsift.uploads import importing
+from flightsift.server.archive.imports import jobs as importing
+from flightsift.server.operations.demo import service as demo
 from tests.samples import circuits, garmin_log, garmin_text, jet
 from tests.support import work, zipped
 

@@ -5,10 +5,10 @@ from fastapi.testclient import TestClient
 from sqlalchemy import delete, update
 from sqlalchemy.exc import DBAPIError
 
-from flightsift.accounts import throttling
-from flightsift.accounts.models import Attempt, PasswordLink
-from flightsift.audit.models import AuditEntry
-from flightsift.storage.database import now
+from flightsift.server.core.accounts import throttling
+from flightsift.server.core.accounts.models import Attempt, PasswordLink
+from flightsift.server.core.audit.models import AuditEntry
+from flightsift.server.core.storage.database import now
 from tests.samples import garmin_log
 from tests.support import PASSWORD, submit
 

@@ -11,15 +11,15 @@ from typing import Any
 from celery import bootsteps, signals
 from sqlalchemy.exc import SQLAlchemyError
 
-from flightsift import logs
-from flightsift.fleets import retention
-from flightsift.jobs import doorbell
-from flightsift.jobs import service as jobs
-from flightsift.jobs.models import JobKind, Queue
-from flightsift.jobs.runner import Runner
-from flightsift.operations import service as operations
-from flightsift.settings import Settings
-from flightsift.storage import Store
+from flightsift.server.core import logs
+from flightsift.server.core.jobs import doorbell
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind, Queue
+from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.operations import retention
+from flightsift.server.operations.health import service as operations
 from flightsift_workers.handlers import HANDLERS
 
 SWEEP_EVERY_S = 1.0

@@ -1,19 +1,20 @@
 """Which service does each kind of job."""
 
-import flightsift.tables  # noqa: F401
-from flightsift.analysis import scoring
-from flightsift.baselines import planning, training
-from flightsift.demo import service as demo
-from flightsift.events import measuring
-from flightsift.fleets import retention
-from flightsift.jobs.models import JobKind
-from flightsift.jobs.runner import Handler
-from flightsift.monitoring import scanning
-from flightsift.notifications import sending
-from flightsift.operations import survey
-from flightsift.sensors import checking
-from flightsift.turbulence import watching
-from flightsift.uploads import importing
+import flightsift.server.tables  # noqa: F401
+from flightsift.server.analysis import jobs as planning
+from flightsift.server.analysis.baselines import jobs as training
+from flightsift.server.analysis.cohorts import jobs as scoring
+from flightsift.server.analysis.events import measuring
+from flightsift.server.analysis.sensors import checking
+from flightsift.server.analysis.turbulence import watching
+from flightsift.server.analysis.whole_flight import scanning
+from flightsift.server.archive.imports import jobs as importing
+from flightsift.server.casework.notifications import jobs as sending
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.jobs.runner import Handler
+from flightsift.server.operations import retention
+from flightsift.server.operations.demo import service as demo
+from flightsift.server.operations.health import survey
 
 HANDLERS = {
     JobKind.IMPORT: Handler(importing.import_upload, importing.give_up),

@@ -7,16 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flightsift.analysis.batch import ApproachResult, Batch
-from flightsift.analysis.turbulence import watch_flights
-from flightsift.analysis.whole_flights import scan_flights
 from flightsift.cli.output import fail, print_json, print_table, say, warn
 from flightsift.detectors import TITLES, Level, futura
 from flightsift.detectors.events.profile import Profile
 from flightsift.detectors.lof_views import Method
 from flightsift.formats import Options
 from flightsift.formats.sources import sources
-from flightsift.uploads.status import UploadStatus, count
+from flightsift.pipeline.files import UploadStatus, count
+from flightsift.server.analysis.cohorts.batch import ApproachResult, Batch
+from flightsift.server.analysis.cohorts.turbulence import watch_flights
+from flightsift.server.analysis.cohorts.whole_flights import scan_flights
 
 
 def analyze(

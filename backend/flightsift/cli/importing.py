@@ -10,18 +10,18 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from sqlalchemy import select
 
-from flightsift.analysis.service import status
 from flightsift.cli.options import read_options
 from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats.sources import files_in
-from flightsift.jobs.runner import Runner
-from flightsift.mappings import service as mappings
-from flightsift.storage import Store
-from flightsift.uploads import service as uploads
-from flightsift.uploads.drop_folder import DropFolder
-from flightsift.uploads.models import Upload
-from flightsift.uploads.status import UploadStatus
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.analysis.cohorts.service import status
+from flightsift.server.archive.mappings import service as mappings
+from flightsift.server.archive.uploads import service as uploads
+from flightsift.server.archive.uploads.drop_folder import DropFolder
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.storage import Store
 from flightsift_workers.handlers import HANDLERS
 
 _POLL_S = 0.2

@@ -98,10 +98,10 @@ def user(
     ] = None,
 ) -> None:
     """Add a user, or set a new password for one."""
-    from flightsift.accounts.models import Role
-    from flightsift.accounts.service import set_password
-    from flightsift.audit import service as audit
     from flightsift.cli.startup import open_store, plain_errors
+    from flightsift.server.core.accounts.models import Role
+    from flightsift.server.core.accounts.service import set_password
+    from flightsift.server.core.audit import service as audit
 
     with plain_errors(), open_store(data_dir).session() as db:
         audit.expect(db, "", "users", f"flightsift user {name} {role or ''}".strip())

@@ -11,14 +11,14 @@ import httpx
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
-from flightsift.accounts.guards import COOKIE, CSRF_HEADER
 from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.detectors.futura.en_route import Stretch, en_route
-from flightsift.fleets.naming import fleet_type
 from flightsift.formats import Options, UnreadableFileError, read_recording
+from flightsift.pipeline.files import count
+from flightsift.pipeline.fleets import fleet_type
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights
-from flightsift.uploads.status import count
+from flightsift.server.core.accounts.guards import COOKIE, CSRF_HEADER
 
 Message = list[dict[str, Any]]
 

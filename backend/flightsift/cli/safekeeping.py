@@ -5,9 +5,9 @@ from pathlib import Path
 
 from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.cli.startup import open_existing_store, plain_errors, settings_for
-from flightsift.operations import backups, verifying
-from flightsift.storage import Store
-from flightsift.uploads.status import count
+from flightsift.pipeline.files import count
+from flightsift.server.core.storage import Store
+from flightsift.server.operations import backups, verification
 
 
 def backup(file: Path, data_dir: Path | None) -> None:
@@ -34,7 +34,7 @@ def verify(data_dir: Path | None, as_json: bool) -> None:
     with plain_errors():
         store = open_existing_store(data_dir)
         with store.session() as db:
-            report = verifying.verify(db, store.blobs)
+            report = verification.verify(db, store.blobs)
         if len(report.problems) > len(report.lost):
             from flightsift.cli.importing import work_until_done  # loads the detectors
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import uvicorn
 
-from flightsift.accounts.service import new_setup_token
 from flightsift.cli.output import fail, say
 from flightsift.cli.startup import check_files, open_store, plain_errors
 from flightsift.cli.working import ChildWorker
-from flightsift.demo import service as demo_service
-from flightsift.jobs.models import Queue
+from flightsift.server.core.accounts.service import new_setup_token
+from flightsift.server.core.jobs.models import Queue
+from flightsift.server.operations.demo import service as demo_service
 from flightsift_frontend.app import create_app
 
 

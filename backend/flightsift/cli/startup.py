@@ -7,14 +7,14 @@ from pathlib import Path
 from pydantic import ValidationError
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-import flightsift.tables  # noqa: F401
-from flightsift import logs
+import flightsift.server.tables  # noqa: F401
 from flightsift.cli.output import fail
-from flightsift.errors import FlightsiftError
-from flightsift.settings import Settings
-from flightsift.storage import Store
-from flightsift.storage.schema import migrate
-from flightsift.tallies.keeping import catch_up
+from flightsift.server.core import logs
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.schema import migrate
+from flightsift.server.reporting.tallies.upkeep import catch_up
 
 
 @contextmanager

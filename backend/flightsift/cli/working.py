@@ -11,8 +11,8 @@ from pathlib import Path
 
 from flightsift.cli.output import say, warn
 from flightsift.cli.startup import check_files, open_store, plain_errors
-from flightsift.jobs.models import Queue
-from flightsift.settings import Settings
+from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.settings import Settings
 
 # How long a running job gets to finish. One that does not is taken up again at the next start.
 _GRACE_S = 4

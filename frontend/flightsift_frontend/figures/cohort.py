@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from flightsift.analysis.models import Analysis
 from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.detectors.lof_views.stages import STAGES
-from flightsift.flights.models import Approach
+from flightsift.server.analysis.cohorts.models import Analysis
+from flightsift.server.archive.flights.models import Approach
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,

@@ -9,10 +9,10 @@ import pandas as pd
 from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
 from flightsift.detectors.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.whole_flight.signals import Column, Signals
-from flightsift.monitoring.schemas import TrendPointOut
-from flightsift.monitoring.service import LATEST_FLIGHTS
 from flightsift.recording import Array
 from flightsift.recording.units import symbol
+from flightsift.server.analysis.whole_flight.schemas import TrendPointOut
+from flightsift.server.analysis.whole_flight.service import LATEST_FLIGHTS
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,

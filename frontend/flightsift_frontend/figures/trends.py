@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flightsift.detectors.events.profile import Event
 from flightsift.recording.units import symbol
-from flightsift.trends.schemas import DistributionOut, TrendOut
+from flightsift.server.reporting.trends.schemas import DistributionOut, TrendOut
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,

@@ -8,10 +8,10 @@ import numpy as np
 
 from flightsift.detectors.futura.encounters import LOAD, Severity
 from flightsift.detectors.futura.report import Report
-from flightsift.live.models import Stream
 from flightsift.recording import Array, Parameter
 from flightsift.recording.angles import wrap_180
-from flightsift.turbulence.models import Encounter
+from flightsift.server.analysis.live.models import Stream
+from flightsift.server.analysis.turbulence.models import Encounter
 from flightsift_frontend.figures.monitoring import draw
 from flightsift_frontend.figures.style import (
     ACCENT,

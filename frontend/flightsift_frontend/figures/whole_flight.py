@@ -5,9 +5,9 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from flightsift.flights.models import Approach, Flight
 from flightsift.recording import Array, Parameter
 from flightsift.segmentation.window import WINDOW_S
+from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift_frontend.figures.style import (
     BAND,
     MARKERS,

@@ -7,9 +7,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from flightsift.accounts import guards, service, users
-from flightsift.errors import FlightsiftError, ForbiddenError, SignedOutError, TooManyError
-from flightsift.web import Db
+from flightsift.server.core.accounts import guards, service, users
+from flightsift.server.core.errors import (
+    FlightsiftError,
+    ForbiddenError,
+    SignedOutError,
+    TooManyError,
+)
+from flightsift.server.core.web import Db
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 
-from flightsift.api import PREFIX
+from flightsift.server.api import PREFIX
 from flightsift_frontend.rendering import render
 
 router = APIRouter(prefix=PREFIX)

@@ -5,16 +5,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.baselines import service
-from flightsift.baselines.models import Baseline
-from flightsift.baselines.schemas import BaselineFilter
-from flightsift.baselines.scope import Scope, scopes
-from flightsift.flights.service import flights_by_id
-from flightsift.jobs import service as jobs
-from flightsift.jobs.models import Queue
-from flightsift.reviews.overview import fleet_summaries
-from flightsift.storage.database import get
-from flightsift.web import Db, PathId
+from flightsift.server.analysis.baselines import service
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.baselines.schemas import BaselineFilter
+from flightsift.server.analysis.baselines.scope import Scope, scopes
+from flightsift.server.archive.flights.service import flights_by_id
+from flightsift.server.casework.reviews.overview import fleet_summaries
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, PathId
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.analysis import service
-from flightsift.analysis.models import Cohort
-from flightsift.analysis.schemas import CohortFilter
-from flightsift.storage.database import get
-from flightsift.web import BlobStore, Db, PathId
+from flightsift.server.analysis.cohorts import service
+from flightsift.server.analysis.cohorts.models import Cohort
+from flightsift.server.analysis.cohorts.schemas import CohortFilter
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import cohort as figures
 from flightsift_frontend.rendering import render
 

@@ -4,17 +4,17 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from flightsift.analysis import service
-from flightsift.analysis.models import Analysis, Finding
 from flightsift.detectors import Level
 from flightsift.detectors.lof_tukey.sentence import Deviation, describe
 from flightsift.detectors.lof_views import TAKEOFF
-from flightsift.flights.models import Approach, Flight, Takeoff
-from flightsift.flights.service import load_recording
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
-from flightsift.storage import Blobs
+from flightsift.server.analysis.cohorts import service
+from flightsift.server.analysis.cohorts.models import Analysis, Finding
+from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import approach as figures
 from flightsift_frontend.figures import ground_track
 from flightsift_frontend.figures.style import Labels

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from flightsift.analysis.models import Finding
 from flightsift.detectors import MARKED, events
 from flightsift.detectors.events.catalogue import GATES, MEASURES, Of
 from flightsift.detectors.events.detector import amount
-from flightsift.events.schemas import FlightMeasurementsOut
-from flightsift.events.service import describe_flight
-from flightsift.flights.models import Approach, Flight
-from flightsift.flights.service import load_recording
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.storage import Blobs
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.events.schemas import FlightMeasurementsOut
+from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import whole_flight
 from flightsift_frontend.figures.style import Figure, Labels
 

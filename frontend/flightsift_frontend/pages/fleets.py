@@ -4,20 +4,20 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.airports.service import has_own_runways
-from flightsift.fleets import service
-from flightsift.fleets.models import Aircraft, Fleet
-from flightsift.fleets.schemas import AircraftFilter
-from flightsift.flights.schemas import FlightFilter
-from flightsift.flights.service import list_flights
-from flightsift.mappings.service import examples
-from flightsift.monitoring import service as monitoring
-from flightsift.monitoring.monitored import monitored
-from flightsift.reviews.queue import list_queue
-from flightsift.reviews.schemas import QueueFilter
-from flightsift.sensors import service as sensors
-from flightsift.storage.database import get
-from flightsift.web import Db, Paging, PathId
+from flightsift.server.analysis.sensors import service as sensors
+from flightsift.server.analysis.whole_flight import service as monitoring
+from flightsift.server.analysis.whole_flight.monitored import monitored
+from flightsift.server.archive.airports.service import has_own_runways
+from flightsift.server.archive.fleets import service
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.schemas import AircraftFilter
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.archive.flights.service import list_flights
+from flightsift.server.archive.mappings.service import examples
+from flightsift.server.casework.reviews.queue import list_queue
+from flightsift.server.casework.reviews.schemas import QueueFilter
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, Paging, PathId
 from flightsift_frontend.figures import monitoring as figures
 from flightsift_frontend.rendering import render
 

@@ -7,24 +7,24 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import FiniteFloat
 
-from flightsift.accounts.users import reviewers
-from flightsift.cases import feedback
-from flightsift.cases import service as cases
-from flightsift.cases.queue import list_cases
-from flightsift.cases.schemas import CaseFilter
 from flightsift.detectors import Level, lof_tukey, nadca
-from flightsift.errors import NotFoundError
-from flightsift.flights.models import PURGED, Approach, Flight
-from flightsift.flights.service import load_recording
 from flightsift.recording import Parameter
 from flightsift.recording.catalogue import CATALOGUE, System
-from flightsift.reviews import service as reviews
-from flightsift.reviews.queue import QueueEntry, list_queue
-from flightsift.reviews.schemas import QueueFilter, ReviewFilter
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.storage import Blobs
-from flightsift.storage.database import get
-from flightsift.web import BlobStore, Db, Id, PathId
+from flightsift.server.archive.flights.models import PURGED, Approach, Flight
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.casework.cases import feedback
+from flightsift.server.casework.cases import service as cases
+from flightsift.server.casework.cases.queue import list_cases
+from flightsift.server.casework.cases.schemas import CaseFilter
+from flightsift.server.casework.reviews import service as reviews
+from flightsift.server.casework.reviews.queue import QueueEntry, list_queue
+from flightsift.server.casework.reviews.schemas import QueueFilter, ReviewFilter
+from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, Id, PathId
 from flightsift_frontend.figures import whole_flight
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.pages.comparison_panel import comparison, takeoff_panel

@@ -2,17 +2,17 @@
 
 from fastapi import APIRouter, Request, Response
 
-from flightsift.cases import feedback
-from flightsift.cases import service as cases
-from flightsift.errors import NotFoundError
-from flightsift.events.service import describe_flight
-from flightsift.flights.models import PURGED, Approach, Flight
-from flightsift.flights.service import load_recording
-from flightsift.reviews.queue import list_queue
-from flightsift.reviews.schemas import QueueFilter
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.storage.database import get
-from flightsift.web import BlobStore, Db, Id, PathId
+from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.archive.flights.models import PURGED, Approach, Flight
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.casework.cases import feedback
+from flightsift.server.casework.cases import service as cases
+from flightsift.server.casework.reviews.queue import list_queue
+from flightsift.server.casework.reviews.schemas import QueueFilter
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, Id, PathId
 from flightsift_frontend.figures import replay as figures
 from flightsift_frontend.figures import whole_flight
 from flightsift_frontend.figures.style import Labels

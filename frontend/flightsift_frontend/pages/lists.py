@@ -4,22 +4,22 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.accounts.guards import SignedIn
-from flightsift.accounts.users import reviewers
-from flightsift.analysis import service as analysis
-from flightsift.cases import service as cases
-from flightsift.cases.feedback import confirmed_shares
-from flightsift.cases.queue import list_cases
-from flightsift.cases.schemas import CaseFilter
 from flightsift.detectors import nadca
-from flightsift.fleets import service as fleets
-from flightsift.fleets.schemas import AircraftFilter
-from flightsift.flights import service as flights
-from flightsift.flights.schemas import FlightFilter
-from flightsift.reviews import service as reviews
-from flightsift.reviews.overview import fleet_summaries
-from flightsift.uploads.service import count_unmapped
-from flightsift.web import Db
+from flightsift.server.analysis.cohorts import service as analysis
+from flightsift.server.archive.fleets import service as fleets
+from flightsift.server.archive.fleets.schemas import AircraftFilter
+from flightsift.server.archive.flights import service as flights
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.archive.uploads.service import count_unmapped
+from flightsift.server.casework.cases import service as cases
+from flightsift.server.casework.cases.feedback import confirmed_shares
+from flightsift.server.casework.cases.queue import list_cases
+from flightsift.server.casework.cases.schemas import CaseFilter
+from flightsift.server.casework.reviews import service as reviews
+from flightsift.server.casework.reviews.overview import fleet_summaries
+from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.web import Db
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

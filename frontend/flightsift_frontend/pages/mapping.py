@@ -2,12 +2,12 @@
 
 from fastapi import APIRouter, Request, Response
 
-from flightsift.errors import FlightsiftError
 from flightsift.formats.mapping import Mapping
-from flightsift.mappings import lookup, service
 from flightsift.recording import units
 from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity, Role
-from flightsift.web import BlobStore, Db, PathId
+from flightsift.server.archive.mappings import lookup, service
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import mapping as figures
 from flightsift_frontend.rendering import render
 

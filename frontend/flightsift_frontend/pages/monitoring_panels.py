@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.orm import Session
 
-from flightsift.analysis.models import Finding
 from flightsift.detectors import davac, stc_lstm_ae
 from flightsift.detectors.whole_flight.scan import Alarm, Fault, Scan, read_alarm
-from flightsift.errors import NotFoundError
-from flightsift.flights.models import Flight
-from flightsift.monitoring import service, signals
-from flightsift.monitoring.models import Diagnosis, FlightScan
-from flightsift.storage import Blobs
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.whole_flight import service, signals
+from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import monitoring as figures
 from flightsift_frontend.figures import relationships
 from flightsift_frontend.figures.style import Figure

@@ -5,18 +5,18 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import func, select
 
-from flightsift.accounts import users
-from flightsift.accounts.guards import SignedIn
-from flightsift.accounts.models import Role
-from flightsift.accounts.service import LEAST_PASSWORD_LENGTH
-from flightsift.audit.schemas import ACTIONS, AuditFilter
-from flightsift.audit.service import list_entries
-from flightsift.fleets import retention
-from flightsift.fleets.models import Fleet
-from flightsift.fleets.service import list_fleets
-from flightsift.notifications.service import list_targets
-from flightsift.storage.database import get
-from flightsift.web import Db, Paging, PathId
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.service import list_fleets
+from flightsift.server.casework.notifications.service import list_targets
+from flightsift.server.core.accounts import users
+from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.accounts.models import Role
+from flightsift.server.core.accounts.service import LEAST_PASSWORD_LENGTH
+from flightsift.server.core.audit.schemas import ACTIONS, AuditFilter
+from flightsift.server.core.audit.service import list_entries
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.operations import retention
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

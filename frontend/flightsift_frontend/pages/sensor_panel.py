@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from flightsift.baselines.scope import Scope
 from flightsift.detectors.nadca import LEAST_LANDINGS, NAME
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
-from flightsift.flights.models import Approach
-from flightsift.sensors import service
-from flightsift.sensors.models import SensorCheck
-from flightsift.storage import Blobs
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.sensors import service
+from flightsift.server.analysis.sensors.models import SensorCheck
+from flightsift.server.archive.flights.models import Approach
+from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import sensors as figures
 from flightsift_frontend.figures.style import Figure
 

@@ -4,8 +4,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from flightsift.operations import readiness, routes
-from flightsift.web import BlobStore, Db
+from flightsift.server.core.web import BlobStore, Db
+from flightsift.server.operations.health import readiness, routes
 from flightsift_frontend.rendering import render
 
 router, open_router = APIRouter(), APIRouter()

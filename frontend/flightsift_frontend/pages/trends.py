@@ -5,18 +5,18 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors.events.catalogue import MEASURES
-from flightsift.events.service import describe_profile
-from flightsift.fleets.models import Fleet
-from flightsift.fleets.service import list_fleets
-from flightsift.flights.schemas import FlightFilter
-from flightsift.flights.service import list_flights
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.units import symbol
-from flightsift.storage.database import get
-from flightsift.trends import report as reports
-from flightsift.trends import service
-from flightsift.trends.schemas import DistributionFilter, Scope, TrendFilter
-from flightsift.web import Db, Paging, PathId
+from flightsift.server.analysis.events.service import describe_profile
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.service import list_fleets
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.archive.flights.service import list_flights
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.reporting.trends import report as reports
+from flightsift.server.reporting.trends import service
+from flightsift.server.reporting.trends.schemas import DistributionFilter, Scope, TrendFilter
 from flightsift_frontend.figures import trends as figures
 from flightsift_frontend.rendering import render
 

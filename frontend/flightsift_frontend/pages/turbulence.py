@@ -4,21 +4,21 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.analysis.service import status
-from flightsift.baselines.scope import Scope
-from flightsift.baselines.service import latest, why_none
 from flightsift.detectors import futura
 from flightsift.detectors.futura.encounters import FROM_G
-from flightsift.fleets.models import Fleet
-from flightsift.flights.service import airport_positions
-from flightsift.live.models import Stream
-from flightsift.live.schemas import StreamFilter
-from flightsift.live.service import list_streams
-from flightsift.reviews.overview import fleet_summaries
-from flightsift.storage.database import get
-from flightsift.turbulence import service
-from flightsift.turbulence.schemas import EncounterFilter
-from flightsift.web import BlobStore, Db, PathId
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.baselines.service import latest, why_none
+from flightsift.server.analysis.cohorts.service import status
+from flightsift.server.analysis.live.models import Stream
+from flightsift.server.analysis.live.schemas import StreamFilter
+from flightsift.server.analysis.live.service import list_streams
+from flightsift.server.analysis.turbulence import service
+from flightsift.server.analysis.turbulence.schemas import EncounterFilter
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.service import airport_positions
+from flightsift.server.casework.reviews.overview import fleet_summaries
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.rendering import render
 

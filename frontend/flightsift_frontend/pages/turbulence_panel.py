@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.orm import Session
 
-from flightsift.analysis.models import Finding
 from flightsift.detectors import futura
 from flightsift.detectors.futura.alarms import Alarm
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
-from flightsift.flights.models import Flight
-from flightsift.flights.service import load_recording
-from flightsift.storage import Blobs
-from flightsift.turbulence import service
-from flightsift.turbulence.models import Watch
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.turbulence import service
+from flightsift.server.analysis.turbulence.models import Watch
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.figures.style import Figure, Labels
 

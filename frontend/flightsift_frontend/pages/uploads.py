@@ -4,12 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.analysis import service as analysis
-from flightsift.fleets import service as fleets
-from flightsift.uploads import service
-from flightsift.uploads.schemas import UploadFilter
-from flightsift.uploads.status import UploadStatus
-from flightsift.web import Db, Paging
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.analysis.cohorts import service as analysis
+from flightsift.server.archive.fleets import service as fleets
+from flightsift.server.archive.uploads import service
+from flightsift.server.archive.uploads.schemas import UploadFilter
+from flightsift.server.core.web import Db, Paging
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

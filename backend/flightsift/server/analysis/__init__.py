@@ -1,0 +1,1 @@
+"""Run the pipeline on stored flights, and keep its baselines, results and findings."""

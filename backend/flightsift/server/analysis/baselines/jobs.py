@@ -1,0 +1,74 @@
+"""The worker's side of a baseline: train it, report progress, and store it."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from sqlalchemy import update
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import davac, futura, nadca, stc_lstm_ae
+from flightsift.server.analysis.baselines.models import Baseline, BaselineState
+from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES, model_digest
+from flightsift.server.analysis.sensors import training as sensors
+from flightsift.server.analysis.turbulence import training as turbulence
+from flightsift.server.analysis.whole_flight import training as monitoring
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.blobs import blob_key
+from flightsift.server.core.storage.database import now
+
+log = logging.getLogger(__name__)
+_TRAINERS = {
+    nadca.NAME: sensors.train,
+    futura.NAME: turbulence.train,
+    stc_lstm_ae.NAME: monitoring.train,
+    davac.NAME: monitoring.train,
+}
+
+
+def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
+    row = db.get(Baseline, baseline_id)
+    if row is None:
+        return
+    report = _reporter(db, baseline_id)
+    report(0)
+    try:
+        product = _TRAINERS[row.detector](db, blobs, row, report)
+    except FlightsiftError as error:
+        give_up(db, baseline_id, str(error))
+    else:
+        key = blob_key("baselines", model_digest(product.model), row.fleet.simulated)
+        for suffix, content in zip(MODEL_SUFFIXES, product.model, strict=True):
+            blobs.write(key + suffix, content)
+        row.flights = [{"flight_id": i} | part for i, part in sorted(product.parts.items())]
+        row.state, row.progress, row.blob_key = BaselineState.READY, 1.0, key
+        row.message, row.finished_at = product.message, now()
+    jobs.enqueue(db, JobKind.PLAN, row.fleet_id)
+
+
+def give_up(db: Session, baseline_id: int, cause: str) -> None:
+    failed = {"state": BaselineState.FAILED, "message": cause, "finished_at": now()}
+    db.execute(update(Baseline).where(Baseline.id == baseline_id).values(failed))
+
+
+def _reporter(db: Session, baseline_id: int) -> Callable[[float], None]:
+    """Progress is committed on its own, about once a second: the job commits only at its end."""
+    reported_at = -float("inf")
+
+    def report(share: float) -> None:
+        nonlocal reported_at
+        if time.monotonic() - reported_at < 1:
+            return
+        reported_at = time.monotonic()
+        running = update(Baseline).where(Baseline.id == baseline_id, Baseline.finished_at.is_(None))
+        try:
+            with Session(db.get_bind()) as own, own.begin():
+                own.execute(running.values(state=BaselineState.TRAINING, progress=share))
+        except SQLAlchemyError as error:
+            log.warning("could not report the progress of baseline %s: %s", baseline_id, error)
+
+    return report

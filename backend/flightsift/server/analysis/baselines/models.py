@@ -1,0 +1,61 @@
+"""Every baseline that was ever asked for. The latest that is ready is the one in use."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.detectors import TITLES
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.core.storage.database import Row, now
+
+
+class BaselineState(StrEnum):
+    WAITING = "waiting"
+    TRAINING = "training"
+    READY = "ready"
+    FAILED = "failed"
+
+
+class Baseline(Row):
+    """`version` counts a fleet's baselines for one detector, its aircraft's own included.
+
+    `offered` is how many landings or flights there were when this was asked for. `flights` lists
+    each flight's id and its part: training, with any fold that it was held out of; held_out; or
+    left_out, with the reason. The model is two blobs: `blob_key` with .json and .safetensors.
+    """
+
+    __tablename__ = "baselines"
+    __table_args__ = (UniqueConstraint("fleet_id", "detector", "version"), Row.__table_args__)
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    detector: Mapped[str]
+    detector_version: Mapped[str]
+    version: Mapped[int]
+    seed: Mapped[int]
+    settings: Mapped[dict[str, Any]] = mapped_column(JSON)
+    offered: Mapped[int]
+    state: Mapped[str] = mapped_column(default=BaselineState.WAITING)
+    progress: Mapped[float] = mapped_column(default=0.0)
+    message: Mapped[str] = mapped_column(default="")
+    flights: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
+    blob_key: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    finished_at: Mapped[datetime | None]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined")
+    aircraft: Mapped[Aircraft | None] = relationship(lazy="joined")
+
+    def fold_of(self, flight_id: int) -> int | None:
+        return next((f.get("fold") for f in self.flights if f["flight_id"] == flight_id), None)
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.detector]
+
+    @property
+    def pending(self) -> bool:
+        return self.state in (BaselineState.WAITING, BaselineState.TRAINING)

@@ -1,0 +1,160 @@
+"""Ask for baselines, and find the one in use."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import futura, nadca, stc_lstm_ae
+from flightsift.pipeline.files import count
+from flightsift.server.analysis.baselines.models import Baseline, BaselineState
+from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn
+from flightsift.server.analysis.baselines.scope import Scope, scopes, unfit_flights
+from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.web import Rows
+
+MODEL_SUFFIXES = (".json", ".safetensors")
+
+
+def _newest_first(scope: Scope) -> Select[Any]:
+    query = select(Baseline).where(
+        Baseline.fleet_id == scope.fleet_id,
+        Baseline.detector == scope.detector,
+        Baseline.aircraft_id.is_not_distinct_from(scope.aircraft_id),
+    )
+    return query.order_by(Baseline.version.desc()).limit(1)
+
+
+def latest(db: Session, scope: Scope) -> Baseline | None:
+    return db.scalar(_newest_first(scope))
+
+
+def in_use(db: Session, scope: Scope) -> Baseline | None:
+    usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.need.version
+    return db.scalar(_newest_first(scope).where(*usable))
+
+
+def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | None:
+    """Its own, or else its fleet's."""
+    own = in_use(db, Scope(aircraft.fleet_id, detector, aircraft.id))
+    return own or in_use(db, Scope(aircraft.fleet_id, detector))
+
+
+def why_none(db: Session, scope: Scope) -> str:
+    """Why a fleet has no baseline in use, worded to follow a colon."""
+    last = latest(db, scope)
+    if last and last.state == BaselineState.FAILED:
+        return last.message
+    if not last and (missing := scope.unasked_from - scope.offered(db)) > 0:
+        return f"training starts after {count(missing, f'more {scope.need.unit}')}"
+    return "the fleet's baseline is being trained"
+
+
+def model_digest(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
+def read_model(blobs: Blobs, key: str) -> list[bytes]:
+    return [blobs.read(key + suffix) for suffix in MODEL_SUFFIXES]
+
+
+def judged_since(db: Session, baseline: Baseline) -> int:
+    """How many of a baseline's flights have since been confirmed or judged bad data."""
+    used = {flight["flight_id"] for flight in baseline.flights if flight["part"] != "left_out"}
+    return len(set(db.scalars(unfit_flights().where(Review.flight_id.in_(used)))))
+
+
+def _fleet_settings(fleet: Fleet, detector: str) -> dict[str, Any]:
+    """The analyst's choices that a baseline is built on. A change to them calls for a new one."""
+    chosen: dict[str, Any] = {"rereadings": fleet.rereadings} if fleet.rereadings else {}
+    if detector == futura.NAME:
+        chosen["false_alarms_per_hour"] = (
+            fleet.false_alarms_per_hour or futura.FALSE_ALARMS_PER_HOUR
+        )
+    elif detector == stc_lstm_ae.NAME:
+        chosen["monitored"] = fleet.monitored
+    return chosen
+
+
+def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offered: int) -> None:
+    last = latest(db, scope)
+    if last and last.pending:
+        return
+    versions = select(func.max(Baseline.version)).where(
+        Baseline.fleet_id == scope.fleet_id, Baseline.detector == scope.detector
+    )
+    statement = insert(db, Baseline).values(
+        **vars(scope),
+        detector_version=scope.need.version,
+        version=(db.scalar(versions) or 0) + 1,
+        seed=seed,
+        settings=settings | _fleet_settings(get(db, Fleet, scope.fleet_id), scope.detector),
+        offered=offered,
+    )
+    if baseline_id := db.scalar(statement.on_conflict_do_nothing().returning(Baseline.id)):
+        jobs.enqueue(db, JobKind.TRAIN, baseline_id)
+
+
+def _settings(wanted: TrainingIn) -> dict[str, Any]:
+    if wanted.detector == nadca.NAME:
+        return {"size": wanted.size}
+    if wanted.detector == futura.NAME:
+        return wanted.model_dump(include={"learn_from", *vars(futura.Design())})
+    return {"learn_from": wanted.learn_from}
+
+
+def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline | None:
+    """Queue a new version, or return the one that is already on its way."""
+    scope = Scope(get(db, Fleet, fleet_id).id, wanted.detector, wanted.aircraft_id)
+    if scope not in scopes(db, fleet_id):
+        raise FlightsiftError(
+            f"Aircraft {wanted.aircraft_id} cannot have a {wanted.detector} baseline in this fleet."
+        )
+    offered, need = scope.offered(db), scope.need
+    if offered < need.on_request:
+        owner = "aircraft" if scope.aircraft_id else "fleet"
+        raise FlightsiftError(
+            f"Training needs {need.on_request} {need.unit}s, and this {owner} has {offered}."
+        )
+    _queue(db, scope, wanted.seed, _settings(wanted), offered)
+    db.commit()
+    return latest(db, scope)
+
+
+def train_if_due(db: Session, fleet_id: int) -> None:
+    """Queue a first baseline once there is enough flying, and another each time that doubles."""
+    if jobs.unfinished(db).keys() & {JobKind.IMPORT, JobKind.SIMULATE}:
+        # More may be coming. Ask again when they are in.
+        jobs.enqueue(db, JobKind.PLAN, fleet_id, delay_s=5)
+        return
+    fleet = get(db, Fleet, fleet_id)
+    for scope in scopes(db, fleet_id):
+        offered, last = scope.offered(db), latest(db, scope)
+        if last and _outdated(last, scope, fleet, offered):
+            _queue(db, scope, last.seed, last.settings, offered)
+        elif not last and offered >= scope.unasked_from:
+            _queue(db, scope, 0, _settings(TrainingIn.model_validate(vars(scope))), offered)
+
+
+def _outdated(last: Baseline, scope: Scope, fleet: Fleet, offered: int) -> bool:
+    chosen = _fleet_settings(fleet, scope.detector)
+    if last.detector_version != scope.need.version or last.settings | chosen != last.settings:
+        return True
+    if last.state == BaselineState.FAILED:
+        return offered >= last.offered + scope.need.unasked // 3
+    return last.offered < scope.need.most and offered >= 2 * last.offered
+
+
+def list_baselines(db: Session, wanted: BaselineFilter) -> Rows[Baseline]:
+    query = select(Baseline).order_by(Baseline.id.desc())
+    if wanted.fleet_id:
+        query = query.where(Baseline.fleet_id == wanted.fleet_id)
+    return wanted.fetch(db, query)

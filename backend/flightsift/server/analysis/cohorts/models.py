@@ -1,0 +1,106 @@
+"""Cohorts, every analysis of each, and findings."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.detectors import TITLES
+from flightsift.detectors.lof_tukey.cohorts import cohort_name
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
+from flightsift.server.core.storage.database import Row, now
+
+# What each phase's cohorts compare.
+COMPARED: dict[str, Any] = {"approach": Approach, "takeoff": Takeoff}
+
+
+class Cohort(Row):
+    """A cohort stops being `active` when every member has a closer one.
+
+    `digest` stands for the method and the members that it was last brought up to date with.
+    """
+
+    __tablename__ = "cohorts"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    scope: Mapped[str]
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    airport: Mapped[str | None]
+    phase: Mapped[str] = mapped_column(default="approach", server_default="approach")
+    digest: Mapped[str | None]
+    active: Mapped[bool]
+    size: Mapped[int]
+    flagged: Mapped[int]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
+    aircraft: Mapped[Aircraft | None] = relationship(lazy="joined")
+
+    @property
+    def name(self) -> str:
+        tail = self.aircraft.name if self.aircraft else None
+        name = cohort_name(self.fleet.name, tail, self.airport)
+        return f"{name}, take-offs" if self.phase == "takeoff" else name
+
+
+class Analysis(Row):
+    """One run over a cohort, with all that is needed to repeat it.
+
+    `members` holds each peer's id, score and level, in the order of the evidence's rows. Only the
+    two latest analyses of a cohort keep their evidence, and the reference that scores newcomers.
+    """
+
+    __tablename__ = "analyses"
+
+    cohort_id: Mapped[int] = mapped_column(ForeignKey("cohorts.id", ondelete="CASCADE"), index=True)
+    detector: Mapped[str]
+    version: Mapped[str]
+    settings: Mapped[dict[str, Any]] = mapped_column(JSON)
+    members: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    parameters: Mapped[list[str]] = mapped_column(JSON)
+    k: Mapped[int]
+    sweep: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    fences: Mapped[dict[str, float]] = mapped_column(JSON)
+    evidence_key: Mapped[str | None]
+    reference_key: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    cohort: Mapped[Cohort] = relationship()
+
+
+class Finding(Row):
+    """A finding keeps its id through re-analysis. If its flag goes away it stops being `active`."""
+
+    __tablename__ = "findings"
+    __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    approach_id: Mapped[int | None] = mapped_column(
+        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
+    )
+    detector: Mapped[str]
+    key: Mapped[str]
+    active: Mapped[bool] = mapped_column(index=True)
+    level: Mapped[str]
+    score: Mapped[float]
+    start_s: Mapped[float]
+    end_s: Mapped[float]
+    parameters: Mapped[list[str]] = mapped_column(JSON)
+    summary: Mapped[str]
+    # What findings that are alike have in common: the detector, and the event or main parameter.
+    pattern: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    flight: Mapped[Flight] = relationship()
+    approach: Mapped[Approach | None] = relationship()
+
+    @property
+    def subject(self) -> str:
+        """What tells it from its detector's other findings on the approach, such as the sensor."""
+        return self.key.partition("/")[2]
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.detector]

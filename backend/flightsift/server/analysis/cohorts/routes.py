@@ -1,0 +1,45 @@
+"""Cohorts, analyses, and the state of the background work."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.server.analysis.cohorts import service
+from flightsift.server.analysis.cohorts.models import Analysis, Cohort
+from flightsift.server.analysis.cohorts.schemas import (
+    AnalysisOut,
+    CohortFilter,
+    CohortOut,
+    StatusOut,
+)
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, Page, PathId
+
+router = APIRouter(tags=["analysis"])
+
+
+@router.get("/cohorts", response_model=Page[CohortOut])
+def list_cohorts(wanted: Annotated[CohortFilter, Query()], db: Db) -> Any:
+    return service.list_cohorts(db, wanted)
+
+
+@router.get("/cohorts/{cohort_id}/analysis", response_model=AnalysisOut)
+def latest_analysis(cohort_id: PathId, db: Db) -> Any:
+    return service.latest_analysis(db, get(db, Cohort, cohort_id))
+
+
+@router.get("/analyses/{analysis_id}", response_model=AnalysisOut)
+def get_analysis(analysis_id: PathId, db: Db) -> Any:
+    return get(db, Analysis, analysis_id)
+
+
+@router.post("/fleets/{fleet_id}/analysis", status_code=202)
+def analyse_again(fleet_id: PathId, db: Db) -> StatusOut:
+    """Queue a fleet's analysis. Cohorts that are up to date are left as they are."""
+    service.analyse_again(db, fleet_id)
+    return service.status(db)
+
+
+@router.get("/status")
+def status(db: Db) -> StatusOut:
+    return service.status(db)

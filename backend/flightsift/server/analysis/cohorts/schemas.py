@@ -1,0 +1,78 @@
+"""Cohorts and analyses in the API."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from flightsift.detectors import Level
+from flightsift.detectors.lof_tukey.cohorts import Scope
+from flightsift.server.archive.fleets.schemas import FleetOut
+from flightsift.server.core.web import Id, Paging, Schema
+
+
+class CohortOut(Schema):
+    id: int
+    name: str
+    scope: Scope
+    phase: str
+    fleet: FleetOut
+    aircraft_id: int | None
+    airport: str | None
+    active: bool
+    size: int
+    flagged: int
+
+
+class MemberOut(Schema):
+    """In a cohort of take-offs, `approach_id` is the take-off's."""
+
+    approach_id: int
+    lof: float
+    level: Level
+
+
+class SweepPointOut(Schema):
+    k: int
+    max_lof: float
+
+
+class FencesOut(Schema):
+    q1: float
+    q3: float
+    inner: float
+    outer: float
+
+
+class AnalysisOut(Schema):
+    id: int
+    cohort: CohortOut
+    detector: str
+    version: str
+    settings: dict[str, Any]
+    parameters: list[str]
+    k: int
+    fences: FencesOut
+    sweep: list[SweepPointOut]
+    members: list[MemberOut]
+    created_at: datetime
+
+
+class CohortFilter(Paging):
+    fleet_id: Id | None = None
+    phase: Literal["approach", "takeoff"] = "approach"
+
+
+class StatusOut(Schema):
+    """Work in hand. `stalled` means that it has waited a while with no worker running."""
+
+    files: int
+    fleets: int
+    demo_flights: int
+    sensor_checks: int
+    scans: int
+    baselines: int
+    stalled: bool
+
+    @property
+    def busy(self) -> bool:
+        """Training does not count: results do not wait for it."""
+        return any([self.files, self.fleets, self.demo_flights, self.sensor_checks, self.scans])

@@ -1,0 +1,89 @@
+"""Read cohorts and their analyses."""
+
+from collections import defaultdict
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, contains_eager
+
+from flightsift.detectors.lof_tukey.evidence import Evidence
+from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort, Finding
+from flightsift.server.analysis.cohorts.schemas import CohortFilter, StatusOut
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Rows
+
+_MOST_SHOWN = 1000
+
+
+def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
+    query = select(Cohort).where(Cohort.active, Cohort.phase == wanted.phase)
+    if wanted.fleet_id:
+        query = query.where(Cohort.fleet_id == wanted.fleet_id)
+    order = Cohort.fleet_id, Cohort.aircraft_id.nulls_last(), Cohort.airport.nulls_last()
+    return wanted.fetch(db, query.order_by(*order))
+
+
+def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
+    query = select(Analysis).where(Analysis.cohort_id == cohort.id)
+    return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
+
+
+def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
+    if analysis.evidence_key is None:
+        return None
+    with blobs.open(analysis.evidence_key) as content:
+        return Evidence.unpack(content)
+
+
+def forget_evidence(blobs: Blobs, analysis: Analysis) -> None:
+    for key in filter(None, (analysis.evidence_key, analysis.reference_key)):
+        blobs.delete(key)
+    analysis.evidence_key = analysis.reference_key = None
+
+
+def latest_compared(db: Session, cohort: Cohort, anywhere: bool = False) -> list[Any]:
+    """A cohort's latest approaches or take-offs, oldest first: at its airport, or `anywhere`."""
+    table = COMPARED[cohort.phase]
+    query = select(table).join(Flight).options(contains_eager(table.flight)).where(table.comparable)
+    if cohort.aircraft_id:
+        query = query.where(Flight.aircraft_id == cohort.aircraft_id)
+    else:
+        query = query.where(Flight.aircraft.has(Aircraft.fleet_id == cohort.fleet_id))
+    if cohort.airport and not anywhere:
+        query = query.where(table.airport == cohort.airport)
+    order = Flight.started_at.desc().nulls_last(), table.id.desc()
+    return list(db.scalars(query.order_by(*order).limit(_MOST_SHOWN)))[::-1]
+
+
+def findings_by_flight(
+    db: Session, detector: str, flight_ids: list[int]
+) -> dict[int, list[Finding]]:
+    query = select(Finding).where(Finding.detector == detector, Finding.active)
+    found = defaultdict(list)
+    for finding in db.scalars(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id)):
+        found[finding.flight_id].append(finding)
+    return found
+
+
+def analyse_again(db: Session, fleet_id: int) -> None:
+    request_analysis(db, get(db, Fleet, fleet_id).id)
+    db.commit()
+
+
+def status(db: Session) -> StatusOut:
+    counts = jobs.unfinished(db)
+    return StatusOut(
+        files=counts.get(JobKind.IMPORT, 0),
+        fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
+        sensor_checks=counts.get(JobKind.CHECK, 0),
+        scans=max(counts.get(kind, 0) for kind in (JobKind.SCAN, JobKind.WATCH, JobKind.MEASURE)),
+        baselines=counts.get(JobKind.TRAIN, 0),
+        demo_flights=counts.get(JobKind.SIMULATE, 0),
+        stalled=jobs.stalled(db),
+    )

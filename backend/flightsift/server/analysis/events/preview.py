@@ -1,0 +1,90 @@
+"""What a change of limits would do to past flights."""
+
+from collections import defaultdict
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors.events.detector import measure
+from flightsift.detectors.events.profile import Event, Profile, Severity
+from flightsift.server.analysis.events import service
+from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.events.schemas import EffectOut, PreviewOut
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.core.storage import Blobs
+
+REMEASURED_FLIGHTS = 30
+_EXAMPLES = 8
+_BY_STABILITY = ("stable_height", "speed_excess", "speed_deficit")
+# Each measurement's flight ids and values.
+Values = dict[str, list[tuple[int, float]]]
+
+
+def _is_new_measure(event: Event, old: Event | None, stability_changed: bool) -> bool:
+    if event.probe:
+        return old is None or (old.probe, old.below) != (event.probe, event.below)
+    return stability_changed and event.measurement in _BY_STABILITY
+
+
+def preview(db: Session, blobs: Blobs, fleet: Fleet, new: Profile) -> PreviewOut:
+    service.check_probes(fleet, new)
+    old = service.profile_of(db, fleet)
+    before, after = ({event.key: event for event in each.events} for each in (old, new))
+    moved = old.stability != new.stability
+    afresh = {e.key for e in new.events if _is_new_measure(e, before.get(e.key), moved)}
+    keys = [key for key in before | after if key in afresh or before.get(key) != after.get(key)]
+    flights = service.flights_of(fleet.id)
+    if afresh:
+        latest = flights.where(~Flight.purged).order_by(Flight.id.desc()).limit(REMEASURED_FLIGHTS)
+        flights = select(Flight.id).where(Flight.id.in_(db.scalars(latest).all()))
+    wanted = {e.measured_by for key in keys for e in (before.get(key), after.get(key)) if e}
+    stored: Values = defaultdict(list)
+    query = select(Measurement.key, Measurement.flight_id, Measurement.value)
+    for key, flight_id, value in db.execute(
+        query.where(Measurement.key.in_(wanted), Measurement.flight_id.in_(flights))
+    ):
+        stored[key].append((flight_id, value))
+    fresh = _measure(db, blobs, list(db.scalars(flights)), new) if afresh else stored
+    return PreviewOut(
+        flights=db.scalar(select(func.count()).select_from(flights.subquery())) or 0,
+        effects=[_effect(key, before.get(key), after.get(key), stored, fresh) for key in keys],
+    )
+
+
+def _measure(db: Session, blobs: Blobs, flight_ids: list[int], profile: Profile) -> Values:
+    values: Values = defaultdict(list)
+    for flight in db.scalars(select(Flight).where(Flight.id.in_(flight_ids))).all():
+        recording = load_recording(blobs, flight.recording.blob_key)
+        for subject in measure(recording, flight.as_found(), profile):
+            for key, reading in subject.readings.items():
+                values[key].append((flight.id, reading.value))
+    return values
+
+
+def _effect(
+    key: str, old: Event | None, new: Event | None, stored: Values, fresh: Values
+) -> EffectOut:
+    def raised(event: Event | None, values: Values) -> list[tuple[int, Severity]]:
+        rated = (
+            [(f, event.severity(value)) for f, value in values[event.measured_by]] if event else []
+        )
+        return [(flight_id, severity) for flight_id, severity in rated if severity]
+
+    def counts(found: list[tuple[int, Severity]]) -> tuple[int, int, int]:
+        low, medium, high = (sum(each == severity for _, each in found) for severity in Severity)
+        return low, medium, high
+
+    shown, was, would = new or old, raised(old, stored), raised(new, fresh)
+    assert shown
+    return EffectOut(
+        key=key,
+        name=shown.name,
+        measured=len((fresh if new else stored)[shown.measured_by]),
+        before=counts(was),
+        after=counts(would),
+        flight_ids=sorted({flight_id for flight_id, _ in {*was} ^ {*would}}, reverse=True)[
+            :_EXAMPLES
+        ],
+    )

@@ -1,0 +1,54 @@
+"""Measurements, events, and a fleet's limits."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.detectors.events.profile import Profile
+from flightsift.server.analysis.events import preview, service
+from flightsift.server.analysis.events.schemas import (
+    EventOut,
+    FlightMeasurementsOut,
+    MeasurementFilter,
+    MeasurementOut,
+    PreviewOut,
+    ProfileOut,
+)
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, Page, PathId
+
+router = APIRouter(tags=["events"])
+
+
+@router.get("/events", response_model=Page[EventOut])
+def list_events(wanted: Annotated[MeasurementFilter, Query()], db: Db) -> Any:
+    return service.list_events(db, wanted)
+
+
+@router.get("/measurements", response_model=Page[MeasurementOut])
+def list_measurements(wanted: Annotated[MeasurementFilter, Query()], db: Db) -> Any:
+    return service.list_measurements(db, wanted)
+
+
+@router.get("/flights/{flight_id}/measurements")
+def get_measurements(flight_id: PathId, db: Db) -> FlightMeasurementsOut:
+    return service.describe_flight(db, get(db, Flight, flight_id))
+
+
+@router.get("/fleets/{fleet_id}/profile")
+def get_profile(fleet_id: PathId, db: Db) -> ProfileOut:
+    return service.describe_profile(db, get(db, Fleet, fleet_id))
+
+
+@router.post("/fleets/{fleet_id}/profile/preview")
+def preview_profile(fleet_id: PathId, profile: Profile, db: Db, blobs: BlobStore) -> PreviewOut:
+    """What these limits would change on past flights. Nothing is saved."""
+    return preview.preview(db, blobs, get(db, Fleet, fleet_id), profile)
+
+
+@router.put("/fleets/{fleet_id}/profile")
+def set_profile(fleet_id: PathId, profile: Profile, db: Db) -> ProfileOut:
+    """Past flights are measured again, and their verdicts are kept."""
+    return service.set_profile(db, get(db, Fleet, fleet_id), profile)

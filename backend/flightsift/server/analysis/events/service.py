@@ -1,0 +1,115 @@
+"""A fleet's profile, and the stored measurements and events."""
+
+from typing import Any
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors.events.detector import not_monitored
+from flightsift.detectors.events.profile import Profile
+from flightsift.detectors.events.starting import kind_of, starting_profile
+from flightsift.recording.catalogue import CATALOGUE
+from flightsift.server.analysis.events.models import Measured, Measurement, RaisedEvent
+from flightsift.server.analysis.events.schemas import (
+    FlightMeasurementsOut,
+    MeasurementFilter,
+    ProfileOut,
+)
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.web import Rows
+
+
+def flights_of(fleet_id: int) -> Select[Any]:
+    return select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
+
+
+def profile_of(db: Session, fleet: Fleet) -> Profile:
+    """Its own, or else the starting one that fits its first flight's parameters."""
+    if fleet.profile:
+        return Profile.model_validate(fleet.profile)
+    first = (
+        select(StoredRecording.parameters)
+        .join(Flight)
+        .join(Aircraft)
+        .where(Aircraft.fleet_id == fleet.id)
+    )
+    parameters = db.scalar(first.order_by(Flight.id).limit(1)) or []
+    return starting_profile(kind_of([parameter["name"] for parameter in parameters]))
+
+
+def measured_keys(db: Session, fleet_id: int, keys: set[str]) -> set[str]:
+    """Those of `keys` that any of the fleet's flights has."""
+    of_fleet = select(Measurement.id).where(Measurement.flight_id.in_(flights_of(fleet_id)))
+    return {key for key in keys if db.scalar(of_fleet.where(Measurement.key == key).limit(1))}
+
+
+def describe_profile(db: Session, fleet: Fleet) -> ProfileOut:
+    profile = profile_of(db, fleet)
+    keys = measured_keys(db, fleet.id, {event.measured_by for event in profile.events})
+    missing = [event.key for event in not_monitored(keys, profile)]
+    return ProfileOut(own=fleet.profile is not None, profile=profile, not_monitored=missing)
+
+
+def check_probes(fleet: Fleet, profile: Profile) -> None:
+    """A parameter that is not in the catalogue may be the date, which an event would then show."""
+    for event in profile.events if fleet.deidentified else ():
+        if event.probe and event.probe.parameter not in CATALOGUE:
+            raise FlightsiftError(
+                f"{event.name}: a de-identified fleet's events need a mapped parameter."
+            )
+
+
+def set_profile(db: Session, fleet: Fleet, profile: Profile) -> ProfileOut:
+    """Every flight that still has its samples is measured again. Verdicts are kept."""
+    check_probes(fleet, profile)
+    fleet.profile, fleet.profile_version = (
+        profile.model_dump(mode="json"),
+        fleet.profile_version + 1,
+    )
+    jobs.enqueue(db, JobKind.PLAN, fleet.id)
+    db.commit()
+    return describe_profile(db, fleet)
+
+
+def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
+    state = db.scalar(select(Measured).where(Measured.flight_id == flight.id))
+    measurements = db.scalars(
+        select(Measurement).where(Measurement.flight_id == flight.id).order_by(Measurement.id)
+    ).all()
+    events = select(RaisedEvent).where(RaisedEvent.flight_id == flight.id)
+    missing = not_monitored(
+        {each.key for each in measurements}, profile_of(db, flight.aircraft.fleet)
+    )
+    message = "This flight is waiting to be measured." if state is None else state.error
+    fields = {
+        "message": message or "",
+        "measurements": measurements,
+        "events": db.scalars(events.order_by(RaisedEvent.severity.desc(), RaisedEvent.id)).all(),
+        "not_monitored": [] if message else [event.name for event in missing],
+    }
+    return FlightMeasurementsOut.model_validate(fields)
+
+
+def _list(db: Session, table: Any, wanted: MeasurementFilter) -> Rows[Any]:
+    query = select(table).order_by(table.id.desc())
+    if wanted.fleet_id:
+        query = query.where(table.flight_id.in_(flights_of(wanted.fleet_id)))
+    if wanted.month:
+        query = query.where(
+            table.flight_id.in_(select(Flight.id).where(Flight.month == wanted.month))
+        )
+    for column, value in ((table.flight_id, wanted.flight_id), (table.key, wanted.key)):
+        query = query.where(column == value) if value else query
+    return wanted.fetch(db, query)
+
+
+def list_measurements(db: Session, wanted: MeasurementFilter) -> Rows[Measurement]:
+    return _list(db, Measurement, wanted)
+
+
+def list_events(db: Session, wanted: MeasurementFilter) -> Rows[RaisedEvent]:
+    return _list(db, RaisedEvent, wanted)

@@ -1,0 +1,1 @@
+"""Stored findings, and the verdicts that officers gave on them."""

@@ -1,0 +1,39 @@
+"""What a page needs to follow a stream. The samples themselves are not kept."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.storage.database import Row, now
+
+_SILENT_AFTER = timedelta(seconds=10)
+
+
+class Stream(Row):
+    """`readings` and `warnings` are the latest ones. `warning` says whether the last stands."""
+
+    __tablename__ = "streams"
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str]
+    simulated: Mapped[bool]
+    threshold: Mapped[float]
+    accepted: Mapped[int] = mapped_column(default=0)
+    refused: Mapped[int] = mapped_column(default=0)
+    readings: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
+    warnings: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
+    warning: Mapped[bool] = mapped_column(default=False)
+    started_at: Mapped[datetime] = mapped_column(default=now)
+    heard_at: Mapped[datetime] = mapped_column(default=now)
+    ended_at: Mapped[datetime | None]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def state(self) -> str:
+        if self.ended_at:
+            return "ended"
+        return "silent" if now() - self.heard_at > _SILENT_AFTER else "live"

@@ -1,0 +1,62 @@
+"""Which parameters a fleet has monitored for sensor anomalies."""
+
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import stc_lstm_ae
+from flightsift.detectors.whole_flight.signals import Column
+from flightsift.recording.catalogue import CATALOGUE, Kind, Role
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.whole_flight.schemas import MonitorableOut, MonitoredOut
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage.database import get
+
+_LATEST_FLIGHTS = 20
+
+
+def _columns(db: Session, fleet: Fleet) -> list[Column]:
+    """The measurements in the fleet's latest flights."""
+    found = {}
+    flights = Scope(fleet.id, stc_lstm_ae.NAME).flights(latest_first=True)
+    for flight in db.scalars(flights.limit(_LATEST_FLIGHTS)).all():
+        for parameter in flight.recording.parameters:
+            name, source = parameter["name"], parameter["source"]
+            quantity = CATALOGUE.get(name)
+            if quantity is None or (
+                quantity.kind in (Kind.CONTINUOUS, Kind.ANGLE)
+                and quantity.role is not Role.BOOKKEEPING
+            ):
+                key = name or source.casefold()
+                found[key] = Column(key, source, parameter["unit"])
+    return list(found.values())
+
+
+def monitored(db: Session, fleet_id: int) -> MonitoredOut:
+    fleet = get(db, Fleet, fleet_id)
+    columns = _columns(db, fleet)
+    keys, mapped = [column.key for column in columns], any(c.quantity for c in columns)
+    on = fleet.monitored or [
+        column.key
+        for column in columns
+        if stc_lstm_ae.monitored_by_default(column) and (column.quantity or not mapped)
+    ]
+    listed = [
+        MonitorableOut(key=c.key, label=c.label(keys), monitored=c.key in on) for c in columns
+    ]
+    listed.sort(key=lambda parameter: parameter.label.casefold())
+    return MonitoredOut(chosen=fleet.monitored is not None, parameters=listed)
+
+
+def set_monitored(db: Session, fleet_id: int, keys: list[str] | None) -> MonitoredOut:
+    """None brings back the defaults. The fleet's baselines are trained again."""
+    fleet = get(db, Fleet, fleet_id)
+    if keys == []:
+        raise FlightsiftError("Choose at least one parameter.")
+    if unknown := set(keys or ()) - {column.key for column in _columns(db, fleet)}:
+        raise FlightsiftError(f"This fleet's flights have no measurement {min(unknown)}.")
+    fleet.monitored = keys and sorted(set(keys))
+    jobs.enqueue(db, JobKind.PLAN, fleet.id)
+    db.commit()
+    return monitored(db, fleet.id)

@@ -1,0 +1,136 @@
+"""Read scans, export recovered traces, ask for diagnoses, and trend an aircraft's score."""
+
+from collections import Counter
+from statistics import median
+
+import pandas as pd
+from sqlalchemy import null, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import davac, stc_lstm_ae
+from flightsift.detectors.whole_flight.baseline import Baseline
+from flightsift.detectors.whole_flight.scan import Scan
+from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan
+from flightsift.server.analysis.whole_flight.schemas import (
+    ScanOut,
+    StretchIn,
+    TrendOut,
+    TrendPointOut,
+)
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import PURGED, Flight
+from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.storage.privacy import is_withheld
+
+DETECTORS = (stc_lstm_ae.NAME, davac.NAME)
+_TRENDED_FLIGHTS = 500
+LATEST_FLIGHTS = 5
+_RISING_FROM = 2.0
+
+
+def find_scan(db: Session, flight_id: int, detector: str) -> FlightScan | None:
+    wanted = FlightScan.flight_id == flight_id, FlightScan.detector == detector
+    return db.scalar(select(FlightScan).where(*wanted))
+
+
+def load_scan(blobs: Blobs, row: FlightScan | None) -> Scan | None:
+    if row is None or row.blob_key is None:
+        return None
+    with blobs.open(row.blob_key) as content:
+        return Scan.unpack(content)
+
+
+def load_baseline(blobs: Blobs, key: str | None) -> Baseline:
+    assert key, "only a baseline that is ready is used"
+    return Baseline.load(*baselines.read_model(blobs, key))
+
+
+def why_no_score(db: Session, flight: Flight, detector: str, row: FlightScan | None) -> str:
+    if flight.purged:
+        return PURGED
+    if row:
+        return f"No score: {row.message}."
+    if baselines.for_aircraft(db, flight.aircraft, detector):
+        return "This flight is waiting to be scanned."
+    return f"No score yet: {baselines.why_none(db, Scope(flight.aircraft.fleet_id, detector))}."
+
+
+def describe(db: Session, blobs: Blobs, flight_id: int, detector: str) -> ScanOut:
+    flight, row = get(db, Flight, flight_id), find_scan(db, flight_id, detector)
+    fields = {"detector": detector, "baseline_id": row and row.baseline_id}
+    if scan := load_scan(blobs, row):
+        found = {"level": scan.level, "score": scan.score, "episodes": scan.alarms}
+        return ScanOut.model_validate(fields | found | {"message": " ".join(scan.notes)})
+    return ScanOut.model_validate(fields | {"message": why_no_score(db, flight, detector, row)})
+
+
+def recovered_csv(db: Session, blobs: Blobs, flight: Flight) -> str:
+    """Headings open with a word of ours, so that no name in a file becomes a formula."""
+    scan = load_scan(blobs, find_scan(db, flight.id, stc_lstm_ae.NAME))
+    if scan is None or not scan.traces:
+        raise NotFoundError(f"No parameter of flight {flight.id} was found at fault.")
+    columns = {"time_s": scan.times}
+    for key, traces in scan.traces.items():
+        column = scan.column(key)
+        name = column.source + (f" [{column.unit}]" if column.unit else "")
+        columns |= {
+            f"recorded {name}": traces.recorded,
+            f"recovered {name}": scan.recovered(key),
+            f"faulty {column.source}": scan.faulty(key).astype(int),
+        }
+    return pd.DataFrame(columns).to_csv(index=False, float_format="%.9g", quoting=2)
+
+
+def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagnosis:
+    flight = get(db, Flight, flight_id)
+    if flight.purged:
+        raise FlightsiftError(PURGED)
+    start_s, end_s = max(stretch.start_s, flight.start_s), min(stretch.end_s, flight.end_s)
+    if start_s >= end_s:
+        raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
+    baseline = baselines.for_aircraft(db, flight.aircraft, davac.NAME)
+    if baseline is None:
+        raise FlightsiftError(why_no_score(db, flight, davac.NAME, None))
+    row = Diagnosis(flight_id=flight.id, baseline_id=baseline.id, start_s=start_s, end_s=end_s)
+    db.add(row)
+    db.flush()
+    jobs.enqueue(db, JobKind.DIAGNOSE, row.id)
+    db.commit()
+    return row
+
+
+def diagnoses(db: Session, flight_id: int) -> list[Diagnosis]:
+    query = select(Diagnosis).where(Diagnosis.flight_id == flight_id)
+    return list(db.scalars(query.order_by(Diagnosis.id.desc()).limit(20)))
+
+
+def trend(db: Session, aircraft_id: int) -> TrendOut:
+    columns = FlightScan.flight_id, FlightScan.score, FlightScan.level, FlightScan.parameter
+    aircraft = get(db, Aircraft, aircraft_id)
+    when = (
+        null().label("started_at")
+        if is_withheld(aircraft, aircraft.fleet_id)
+        else Flight.started_at
+    )
+    query = (
+        select(when, *columns)
+        .select_from(Flight)
+        .join(FlightScan)
+        .where(Flight.aircraft_id == aircraft_id, FlightScan.detector == davac.NAME)
+        .where(FlightScan.score.is_not(None))
+        .order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
+    )
+    points = [TrendPointOut.model_validate(r) for r in db.execute(query.limit(_TRENDED_FLIGHTS))]
+    latest, earlier = points[:LATEST_FLIGHTS], points[LATEST_FLIGHTS:]
+    rising = None
+    if len(earlier) >= LATEST_FLIGHTS:
+        usual = max(median(point.score for point in earlier), 1)
+        if median(point.score for point in latest) >= _RISING_FROM * usual:
+            rising = Counter(point.parameter for point in latest).most_common(1)[0][0]
+    return TrendOut(flights=points[::-1], rising=rising)

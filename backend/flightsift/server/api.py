@@ -1,0 +1,59 @@
+"""The JSON API: every subject's routes under /api/v1, all but signing in behind a sign-in."""
+
+from fastapi import APIRouter
+
+import flightsift.server.tables  # noqa: F401
+from flightsift.server.analysis.baselines import routes as baselines
+from flightsift.server.analysis.cohorts import routes as analysis
+from flightsift.server.analysis.events import routes as events
+from flightsift.server.analysis.live import routes as live
+from flightsift.server.analysis.live import socket
+from flightsift.server.analysis.sensors import routes as sensors
+from flightsift.server.analysis.turbulence import routes as turbulence
+from flightsift.server.analysis.whole_flight import routes as monitoring
+from flightsift.server.archive.airports import routes as airports
+from flightsift.server.archive.fleets import routes as fleets
+from flightsift.server.archive.flights import routes as flights
+from flightsift.server.archive.mappings import routes as mappings
+from flightsift.server.archive.uploads import routes as uploads
+from flightsift.server.casework.cases import routes as cases
+from flightsift.server.casework.notifications import routes as notifications
+from flightsift.server.casework.reviews import routes as reviews
+from flightsift.server.core.accounts import routes as accounts
+from flightsift.server.core.accounts import user_routes as users
+from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
+from flightsift.server.core.audit import routes as audit
+from flightsift.server.operations.demo import routes as demo
+from flightsift.server.operations.health import routes as operations
+from flightsift.server.reporting.exports import routes as exports
+from flightsift.server.reporting.trends import routes as trends
+
+PREFIX = "/api/v1"
+
+router = APIRouter(prefix=PREFIX)
+router.include_router(accounts.router)
+router.include_router(socket.router)  # checks the sign-in itself, for as long as it is open
+for _subject in (
+    uploads,
+    mappings,
+    flights,
+    analysis,
+    cases,
+    reviews,
+    events,
+    trends,
+    exports,
+    sensors,
+    monitoring,
+    turbulence,
+    live,
+    baselines,
+    fleets,
+    airports,
+    demo,
+    notifications,
+    users,
+    audit,
+    operations,
+):
+    router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

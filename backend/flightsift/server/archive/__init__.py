@@ -1,0 +1,1 @@
+"""What was flown: fleets, aircraft, uploads, mappings, flights and airports."""

@@ -1,0 +1,48 @@
+"""A fleet is aircraft of one type. Rows are found by `key`, so that names are free to change."""
+
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, false
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.core.storage.database import Row
+
+
+class Fleet(Row):
+    """An analyst may choose the keys `monitored` for sensor anomalies, and the rate of false
+    turbulence warnings. `rereadings` counts the changes of mapping that altered its flights.
+
+    `profile` holds its own limits for events, once it has any.
+    """
+
+    __tablename__ = "fleets"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    simulated: Mapped[bool]
+    analysis_error: Mapped[str | None]
+    monitored: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    false_alarms_per_hour: Mapped[float | None]
+    profile: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True), deferred=True)
+    profile_version: Mapped[int] = mapped_column(default=0, server_default="0")
+    deidentified: Mapped[bool] = mapped_column(default=False, server_default=false())
+    retention_days: Mapped[int | None]
+    lof_method: Mapped[str] = mapped_column(default="views", server_default="views")
+    rereadings: Mapped[int] = mapped_column(default=0, server_default="0")
+
+
+class Aircraft(Row):
+    """One tail. A fleet's files that name no tail share one row with no `system_id`."""
+
+    __tablename__ = "aircraft"
+
+    key: Mapped[str] = mapped_column(unique=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    system_id: Mapped[str | None]
+    registration: Mapped[str | None]
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def name(self) -> str:
+        return self.registration or self.system_id or "Unknown aircraft"

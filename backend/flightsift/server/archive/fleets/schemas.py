@@ -1,0 +1,54 @@
+"""Fleets and aircraft in the API."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, Field
+
+from flightsift.detectors.lof_views import Method
+from flightsift.server.core.web import Id, Name, Paging, Schema
+
+
+class FleetOut(Schema):
+    id: int
+    name: str
+    simulated: bool
+    analysis_error: str | None
+    deidentified: bool
+    retention_days: int | None
+    lof_method: Method
+
+
+class MethodIn(BaseModel):
+    lof_method: Method
+
+
+class ProtectionIn(BaseModel):
+    """With `retention_days`, the samples and originals of older flights are removed for good."""
+
+    deidentified: bool
+    retention_days: Annotated[
+        int | None, Field(ge=1, le=36_500), BeforeValidator(lambda v: None if v == "" else v)
+    ] = None
+
+
+class FleetChange(BaseModel):
+    name: Name
+
+
+class AircraftOut(Schema):
+    id: int
+    name: str
+    system_id: str | None
+    registration: str | None
+    fleet: FleetOut
+
+
+class AircraftChange(BaseModel):
+    """Fields that are left out stay as they are."""
+
+    registration: Name | None = None
+    fleet_id: Id | None = None
+
+
+class AircraftFilter(Paging):
+    fleet_id: Id | None = None

@@ -1,0 +1,202 @@
+"""What is known about each recording, flight and approach. Samples live in blobs."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, false
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift import segmentation
+from flightsift.detectors import Level
+from flightsift.segmentation.runway_frame import Runway
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.privacy import guarded, is_withheld
+
+NO_LONGER_FOUND = "The file was read again, and this approach is no longer found in it."
+PURGED = "This flight is past its fleet's retention period, so its samples have been removed."
+
+
+class StoredRecording(Row):
+    """`parameters` lists each parameter that has a valid sample: its source, name and unit."""
+
+    __tablename__ = "recordings"
+
+    upload_id: Mapped[int] = mapped_column(
+        ForeignKey("uploads.id", ondelete="CASCADE"), unique=True
+    )
+    fingerprint: Mapped[str] = mapped_column(unique=True)
+    format: Mapped[str]
+    _started_at: Mapped[datetime | None] = mapped_column("started_at")
+    duration_s: Mapped[float]
+    _notes: Mapped[list[str]] = mapped_column("notes", JSON)
+    _parameters: Mapped[list[dict[str, Any]]] = mapped_column("parameters", JSON, deferred=True)
+    blob_key: Mapped[str]
+
+    upload: Mapped[Upload] = relationship(lazy="joined", innerjoin=True)
+
+    started_at = guarded("started_at")
+    notes = guarded("notes", lambda _: [])
+    # A parameter that is not in the catalogue may be a date, a time or a flight number.
+    parameters = guarded("parameters", lambda listed: [each for each in listed if each["name"]])
+
+    @property
+    def withheld(self) -> bool:
+        return self.upload is not None and self.upload.withheld
+
+
+class Flight(Row):
+    """`quality` is a recording.quality.Quality. `given_airport` is an officer's word for where a
+    flight with no position landed. One that is `purged` is past retention, and has no samples."""
+
+    __tablename__ = "flights"
+
+    recording_id: Mapped[int] = mapped_column(
+        ForeignKey("recordings.id", ondelete="CASCADE"), index=True
+    )
+    aircraft_id: Mapped[int] = mapped_column(
+        ForeignKey("aircraft.id", ondelete="CASCADE"), index=True
+    )
+    _started_at: Mapped[datetime | None] = mapped_column("started_at", index=True)
+    month: Mapped[str | None] = mapped_column(index=True)
+    start_s: Mapped[float]
+    end_s: Mapped[float]
+    departure: Mapped[str | None]
+    arrival: Mapped[str | None]
+    phases: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    airborne_s: Mapped[float | None] = mapped_column(index=True)
+    _quality: Mapped[dict[str, Any] | None] = mapped_column(
+        "quality", JSON(none_as_null=True), deferred=True
+    )
+    given_airport: Mapped[str | None]
+    purged: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+    recording: Mapped[StoredRecording] = relationship(lazy="joined", innerjoin=True)
+    aircraft: Mapped[Aircraft] = relationship(lazy="joined", innerjoin=True)
+    approaches: Mapped[list["Approach"]] = relationship(
+        back_populates="flight", order_by="Approach.number", passive_deletes=True
+    )
+    takeoffs: Mapped[list["Takeoff"]] = relationship(
+        back_populates="flight", order_by="Takeoff.number", passive_deletes=True
+    )
+
+    started_at = guarded("started_at")
+    quality = guarded("quality", lambda known: known and known | {"clock": [], "other": []})
+
+    @property
+    def withheld(self) -> bool:
+        return self.aircraft is not None and is_withheld(self, self.aircraft.fleet_id)
+
+    @property
+    def file(self) -> str:
+        """Or, where that is withheld, what the flight goes by instead."""
+        if self.withheld:
+            return f"Flight {self.id}" + (f" of {self.month}" if self.month else "")
+        return self.recording.upload.name
+
+    @property
+    def upload_id(self) -> int | None:
+        return None if self.withheld else self.recording.upload_id
+
+    @property
+    def found_approaches(self) -> list["Approach"]:
+        """Without those that are kept only for their reviews."""
+        return [approach for approach in self.approaches if approach.summary != NO_LONGER_FOUND]
+
+    def as_found(self) -> segmentation.Flight:
+        """The flight as segmentation gave it, for the detectors."""
+        return segmentation.Flight(
+            self.start_s,
+            self.end_s,
+            self.departure,
+            self.arrival,
+            [segmentation.Phase(**phase) for phase in self.phases],
+            [approach.as_found() for approach in self.found_approaches],
+        )
+
+
+class Compared(Row):
+    """An approach or a take-off, and its current score. Until it has one, `summary` says why not.
+
+    `explanation` holds the score's largest deviations, those in the sentence, and the names of
+    compared parameters that it lacks.
+    """
+
+    __abstract__ = True
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    number: Mapped[int]
+    airport: Mapped[str | None] = mapped_column(index=True)
+    window_key: Mapped[str]
+    comparable: Mapped[bool]
+
+    analysis_id: Mapped[int | None] = mapped_column(
+        ForeignKey("analyses.id", ondelete="SET NULL"), index=True
+    )
+    lof: Mapped[float | None]
+    level: Mapped[str] = mapped_column(default=Level.UNSCORED)
+    summary: Mapped[str]
+    explanation: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+
+    @property
+    def top_parameters(self) -> list[str]:
+        return [deviation["source"] for deviation in (self.explanation or {}).get("top", [])]
+
+
+class Takeoff(Compared):
+    __tablename__ = "takeoffs"
+
+    lift_off_s: Mapped[float]
+
+    flight: Mapped[Flight] = relationship(back_populates="takeoffs")
+
+    @property
+    def at_s(self) -> float:
+        return self.lift_off_s
+
+    @property
+    def at(self) -> datetime | None:
+        start = self.flight.recording.started_at
+        return start and start + timedelta(seconds=self.lift_off_s)
+
+    @property
+    def runway(self) -> None:
+        return None
+
+
+class Approach(Compared):
+    __tablename__ = "approaches"
+
+    kind: Mapped[str]
+    touchdown_s: Mapped[float]
+    touchdown_method: Mapped[str]
+    runway: Mapped[str | None]
+    runway_geometry: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    field_altitude_ft: Mapped[float]
+
+    flight: Mapped[Flight] = relationship(back_populates="approaches")
+
+    @property
+    def at_s(self) -> float:
+        return self.touchdown_s
+
+    @property
+    def at(self) -> datetime | None:
+        return self.touchdown_at
+
+    @property
+    def touchdown_at(self) -> datetime | None:
+        start = self.flight.recording.started_at
+        return start and start + timedelta(seconds=self.touchdown_s)
+
+    def as_found(self) -> segmentation.Approach:
+        """The approach as segmentation gave it, for the detectors."""
+        return segmentation.Approach(
+            segmentation.ApproachKind(self.kind),
+            self.touchdown_s,
+            self.airport,
+            Runway(**self.runway_geometry) if self.runway_geometry else None,
+            self.field_altitude_ft,
+            self.touchdown_method,
+        )

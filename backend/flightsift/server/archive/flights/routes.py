@@ -1,0 +1,42 @@
+"""List flights, and read their samples."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.server.archive.flights import service
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.schemas import (
+    AirportIn,
+    FlightDetail,
+    FlightFilter,
+    FlightOut,
+    SamplesOut,
+)
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, Page, PathId
+
+router = APIRouter(prefix="/flights", tags=["flights"])
+
+
+@router.get("", response_model=Page[FlightOut])
+def list_flights(wanted: Annotated[FlightFilter, Query()], db: Db) -> Any:
+    """Flights, newest first."""
+    return service.list_flights(db, wanted)
+
+
+@router.get("/{flight_id}", response_model=FlightDetail)
+def get_flight(flight_id: PathId, db: Db) -> Any:
+    return get(db, Flight, flight_id)
+
+
+@router.put("/{flight_id}/airport", response_model=FlightDetail)
+def set_airport(flight_id: PathId, wanted: AirportIn, db: Db) -> Any:
+    """Say where a flight with no position landed. Its approaches join that airport's cohort."""
+    return service.set_airport(db, get(db, Flight, flight_id), wanted.airport)
+
+
+@router.get("/{flight_id}/samples")
+def get_samples(flight_id: PathId, parameter: str, db: Db, blobs: BlobStore) -> SamplesOut:
+    """One parameter at its own rate, named as in the file or as in the catalogue."""
+    return service.samples(blobs, get(db, Flight, flight_id), parameter)

@@ -1,0 +1,124 @@
+"""Flights and approaches in the API. Times are seconds from the recording's first sample."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field, FiniteFloat
+
+from flightsift.detectors import Level
+from flightsift.recording.quality import Quality
+from flightsift.segmentation import ApproachKind
+from flightsift.server.archive.fleets.schemas import AircraftOut
+from flightsift.server.core.web import Id, Month, Name, Paging, Schema
+
+
+class ApproachOut(Schema):
+    id: int
+    flight_id: int
+    number: int
+    kind: ApproachKind
+    touchdown_s: float
+    touchdown_at: datetime | None
+    touchdown_method: str
+    airport: str | None
+    runway: str | None
+    analysis_id: int | None
+    lof: float | None
+    level: Level
+    summary: str
+    top_parameters: list[str]
+
+
+class TakeoffOut(Schema):
+    number: int
+    lift_off_s: float
+    airport: str | None
+    lof: float | None
+    level: Level
+    summary: str
+    top_parameters: list[str]
+
+
+class FlightOut(Schema):
+    id: int
+    upload_id: int | None
+    file: str
+    aircraft: AircraftOut
+    started_at: datetime | None
+    month: str | None
+    purged: bool
+    start_s: float
+    end_s: float
+    departure: str | None
+    arrival: str | None
+    approaches: list[ApproachOut]
+
+
+class PhaseOut(Schema):
+    name: str
+    start_s: float
+    end_s: float
+
+
+class ParameterOut(Schema):
+    source: str
+    name: str | None
+    unit: str | None
+
+
+class RecordingOut(Schema):
+    format: str
+    started_at: datetime | None
+    duration_s: float
+    notes: list[str]
+    parameters: list[ParameterOut]
+
+
+class FlightDetail(FlightOut):
+    takeoffs: list[TakeoffOut]
+    phases: list[PhaseOut]
+    recording: RecordingOut
+    quality: Quality | None
+
+
+class AirportIn(BaseModel):
+    """An ICAO or local code. Blank takes back an earlier answer."""
+
+    airport: Name
+
+
+class SamplesOut(ParameterOut):
+    """A masked sample is null. A text parameter's values are indices into `states`."""
+
+    rate_hz: float
+    states: list[str]
+    times: list[float]
+    values: list[float | None]
+
+
+class Selection(Paging):
+    """The filters that flights and findings share."""
+
+    fleet_id: Id | None = None
+    aircraft_id: Id | None = None
+    airport: Name | None = None
+    level: Level | None = None
+
+
+class FlightFilter(Selection):
+    """`airport`, `level` and `kind` keep the flights that have such an approach.
+
+    With an `event`, of at least `severity`, or a `measurement` from `low` up to `high`, `airport`
+    and `runway` are where that was. `detector` may be "any".
+    """
+
+    kind: ApproachKind | None = None
+    upload_id: Id | None = None
+    month: Month | None = None
+    simulated: bool | None = None
+    runway: Name | None = None
+    detector: Name | None = None
+    event: Name | None = None
+    severity: int = Field(default=1, ge=1, le=3)
+    measurement: Name | None = None
+    low: FiniteFloat | None = None
+    high: FiniteFloat | None = None

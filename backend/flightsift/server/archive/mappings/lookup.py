@@ -1,0 +1,66 @@
+"""Open an upload with the layout and the mapping that its fleet has for it."""
+
+from dataclasses import dataclass, replace
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.formats import Options, Unknown, open_file
+from flightsift.formats.arinc717.layout import read_layout
+from flightsift.formats.errors import NeedsLayoutError
+from flightsift.formats.mapping import Mapping
+from flightsift.recording import Recording
+from flightsift.server.archive.fleets.service import find_fleet
+from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.uploads.models import FRAMES, Upload
+
+
+@dataclass(frozen=True)
+class Opened:
+    """With no `content` it is raw frames that lack a layout, and `problem` says so."""
+
+    content: Recording | Unknown | None
+    options: Options
+    signature: str | None = None
+    stored: StoredMapping | None = None
+    problem: str = ""
+
+
+def fitting(db: Session, signature: str) -> list[StoredMapping]:
+    query = select(StoredMapping).where(StoredMapping.signature == signature)
+    return list(db.scalars(query.order_by(StoredMapping.changed_at.desc())))
+
+
+def find_mapping(
+    db: Session, upload: Upload, signature: str, stated_type: str | None
+) -> StoredMapping | None:
+    """Its fleet's. A table of no stated type takes the only one that fits its columns; frames of
+    no stated type take none, since any aircraft's look alike."""
+    candidates = fitting(db, signature)
+    if own := next((each for each in candidates if each.id == upload.mapping_id), None):
+        return own
+    if aircraft_type := upload.aircraft_type:
+        fleet = find_fleet(db, aircraft_type, simulated=False)
+        return next((each for each in candidates if each.fleet == fleet), None)
+    if stated_type and (fleet := find_fleet(db, stated_type, simulated=False)):
+        candidates = [each for each in candidates if each.fleet == fleet] or candidates
+    return candidates[0] if len(candidates) == 1 and not signature.startswith(FRAMES) else None
+
+
+def open_upload(db: Session, upload: Upload, data: bytes, compiled: bool = True) -> Opened:
+    options, stored = Options(day_first=upload.day_first, compiled=compiled), None
+    try:
+        content = open_file(data, options)
+        if not isinstance(content, Unknown):
+            return Opened(content, options)
+        signature = content.signature
+        stored = find_mapping(db, upload, signature, content.aircraft_type)
+    except NeedsLayoutError as error:
+        signature = f"{FRAMES}{error.words_per_s}"
+        if (stored := find_mapping(db, upload, signature, None)) is None or not stored.layout:
+            return Opened(None, options, signature, problem=str(error))
+        options = replace(options, layout=read_layout(stored.layout.encode()))
+        content = open_file(data, options)
+    if stored and stored.content is not None:
+        options = replace(options, mapping=Mapping.model_validate(stored.content))
+    return Opened(content, options, signature, stored)

@@ -1,0 +1,28 @@
+"""A fleet has one mapping for each set of columns, and one layout for each frame size."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.storage.database import Row, now
+
+
+class StoredMapping(Row):
+    """`signature` is that of the uploads that it fits. `layout` is the table as it was given.
+
+    With a layout and no `content`, names are guessed from the layout's names and units.
+    """
+
+    __tablename__ = "mappings"
+    __table_args__ = (UniqueConstraint("fleet_id", "signature"), Row.__table_args__)
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    signature: Mapped[str] = mapped_column(index=True)
+    content: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    layout: Mapped[str | None]
+    changed_at: Mapped[datetime] = mapped_column(default=now, onupdate=now)
+
+    fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)

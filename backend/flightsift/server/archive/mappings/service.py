@@ -1,0 +1,184 @@
+"""Preview a mapping, save it for a fleet, and have the files that it fits read again."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.formats import Unknown, UnreadableFileError, interpret
+from flightsift.formats.arinc717.layout import read_layout
+from flightsift.formats.mapping import Mapping
+from flightsift.formats.table import Sheet
+from flightsift.formats.text import Text
+from flightsift.pipeline.fleets import UNKNOWN_TYPE
+from flightsift.recording import Recording
+from flightsift.recording.plausibility import DOUBT
+from flightsift.server.archive.fleets import service as fleets
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.mappings import lookup
+from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.mappings.schemas import ColumnOut, PreviewOut
+from flightsift.server.archive.uploads import service as uploads
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Paging, Rows
+
+_PREVIEWED_TEXT_BYTES = 32 * 1024**2
+
+
+@dataclass(frozen=True)
+class Preview:
+    described: PreviewOut
+    recording: Recording | None
+    aircraft_type: str | None
+
+
+def mappable(db: Session, upload_id: int) -> Upload:
+    upload = uploads.get_upload(db, upload_id, whole=True)
+    if upload.signature is None or upload.blob_key is None:
+        raise FlightsiftError(f"{upload.name} is not a table of unknown names, or raw frames.")
+    return upload
+
+
+def _opening(blobs: Blobs, upload: Upload) -> tuple[bytes, bool]:
+    """Its bytes, or the first lines of a long text; and whether that is all."""
+    with blobs.open(upload.blob_key or "") as content:
+        data = content.read(_PREVIEWED_TEXT_BYTES)
+        if len(data) == upload.size or min(data[:4096]) < ord("\t"):
+            return data + content.read(), True
+    return data[: data.rfind(b"\n") + 1] or data, False
+
+
+def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None = None) -> Preview:
+    """With none given: its fleet's mapping, else another's for these columns, else a guess."""
+    data, whole = _opening(blobs, upload)
+    try:
+        opened = lookup.open_upload(db, upload, data, compiled=False)
+    except UnreadableFileError as error:
+        raise FlightsiftError(f"{upload.name}: {error}.") from None
+    if not isinstance(unknown := opened.content, Unknown):
+        raise FlightsiftError(f"{upload.name}: {opened.problem or 'it needs no mapping'}.")
+    borrowed = (each.content for each in lookup.fitting(db, unknown.signature) if each.content)
+    known = opened.options.mapping or Mapping.model_validate(
+        next(borrowed, None) or unknown.guess()
+    )
+    described = PreviewOut(
+        mapping=mapping or known,
+        saved=opened.options.mapping is not None,
+        has_clock=not isinstance(unknown.content, Sheet),
+        columns=[ColumnOut(source=s, unit=u, example=e) for s, u, e in unknown.columns()],
+        notes=[] if whole else ["only the start of this long file is shown"],
+    )
+    recording = None
+    try:
+        recording = interpret(unknown, replace(opened.options, mapping=described.mapping))
+        for note in recording.notes:
+            (described.doubts if note.startswith(DOUBT) else described.notes).append(note)
+    except UnreadableFileError as error:
+        described.problem = str(error)
+    fleet = opened.stored.fleet.name if opened.stored else None
+    return Preview(described, recording, fleet or upload.aircraft_type or unknown.aircraft_type)
+
+
+def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> StoredMapping:
+    """Set a fleet's `content` or `layout`, and queue the files that were read with the old one."""
+    access = access_of(db)
+    if access.member_of is not None and not fleets.find_fleet(db, aircraft_type, simulated=False):
+        raise ForbiddenError(f"You are a member of no fleet called {aircraft_type}.")
+    fleet = fleets.fleet_for(db, aircraft_type, simulated=False)
+    # A mapping could show a date as if it were a measurement.
+    if not access.identifies(fleet.id):
+        raise ForbiddenError(f"{fleet.name} is de-identified, so a gatekeeper sets its mappings.")
+    row = next((each for each in lookup.fitting(db, signature) if each.fleet_id == fleet.id), None)
+    row = row or StoredMapping(fleet_id=fleet.id, signature=signature)
+    if any(getattr(row, key) != value for key, value in changes.items()):
+        for key, value in changes.items():
+            setattr(row, key, value)
+        db.add(row)
+        db.flush()
+        if used := db.scalars(select(Upload).where(Upload.mapping_id == row.id)).all():
+            fleet.rereadings += 1
+            uploads.read_again(db, used)
+    return row
+
+
+def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
+    """This file, and those like it that have no mapping and are not said to be of another type."""
+    alike: Any = Upload.aircraft_type.is_(None)
+    if upload.is_frames:
+        alike &= Upload.batch == upload.batch
+    query = select(Upload).where(Upload.signature == row.signature, Upload.mapping_id.is_(None))
+    if not (access := access_of(db)).unlimited:
+        query = query.where(Upload.user_id == access.user_id)
+    same_type = Upload.aircraft_type.in_({row.fleet.name, upload.aircraft_type or row.fleet.name})
+    waiting = {upload, *db.scalars(query.where(or_(alike, same_type)))}
+    for each in waiting:
+        each.mapping_id = row.id
+    uploads.read_again(db, sorted(waiting, key=lambda each: each.id))
+    db.commit()
+
+
+def save_mapping(
+    db: Session, blobs: Blobs, upload: Upload, aircraft_type: str, mapping: Mapping
+) -> StoredMapping:
+    assert upload.signature
+    if problem := preview(db, blobs, upload, mapping).described.problem:
+        raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
+    changes: dict[str, Any] = {"content": mapping.model_dump()}
+    if upload.is_frames and (used := lookup.find_mapping(db, upload, upload.signature, None)):
+        changes["layout"] = used.layout
+    row = store(db, aircraft_type, upload.signature, **changes)
+    _hand_over(db, upload, row)
+    return row
+
+
+def layout_text(name: str, data: bytes) -> str:
+    try:
+        read_layout(data)
+    except UnreadableFileError as error:
+        raise FlightsiftError(f"{name}: {error}") from None
+    return "\n".join(Text(data).lines())
+
+
+def save_layout(
+    db: Session, upload: Upload, aircraft_type: str, name: str, data: bytes
+) -> StoredMapping:
+    """With no data, the fleet's own layout is taken for these frames."""
+    if not (upload.is_frames and upload.signature):
+        raise FlightsiftError(f"{upload.name} is not raw ARINC 717 frames.")
+    row = store(
+        db, aircraft_type, upload.signature, **({"layout": layout_text(name, data)} if data else {})
+    )
+    if row.layout is None:
+        db.rollback()
+        raise FlightsiftError(
+            f"{aircraft_type} has no layout for these frames yet: choose its file."
+        )
+    _hand_over(db, upload, row)
+    return row
+
+
+def list_mappings(db: Session, paging: Paging) -> Rows[StoredMapping]:
+    return paging.fetch(
+        db, select(StoredMapping).order_by(StoredMapping.fleet_id, StoredMapping.id)
+    )
+
+
+def examples(db: Session) -> list[tuple[StoredMapping, Upload]]:
+    """Each mapping with the latest file that it was used for."""
+    latest = (
+        select(func.max(Upload.id))
+        .where(Upload.mapping_id.is_not(None))
+        .group_by(Upload.mapping_id)
+    )
+    query = select(StoredMapping, Upload).join(Upload, Upload.mapping_id == StoredMapping.id)
+    rows = db.execute(query.where(Upload.id.in_(latest)))
+    return [(row, upload) for row, upload in rows if upload.fleet_id and not upload.withheld]
+
+
+def named_fleets(db: Session) -> list[str]:
+    names = db.scalars(select(Fleet.name).where(~Fleet.simulated).order_by(Fleet.name))
+    return [name for name in names if not name.startswith(UNKNOWN_TYPE)]

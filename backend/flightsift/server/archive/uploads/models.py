@@ -1,0 +1,70 @@
+"""An upload is a file as received. Its bytes are kept whatever its status."""
+
+from datetime import datetime
+from pathlib import PurePosixPath
+
+from sqlalchemy import BigInteger, ForeignKey, false
+from sqlalchemy.orm import Mapped, mapped_column
+
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.privacy import WITHHELD, guarded, is_withheld
+
+# Raw frames have this signature, followed by their words a second.
+FRAMES = "arinc717:"
+
+
+class Upload(Row):
+    """`aircraft_type` and `tail` are the officer's word, used where the file states none.
+
+    `blob_key` is None past its fleet's retention period, and for an archive's member that could
+    not be unpacked. `duplicate_of_id` is the upload that first brought the same recording. A file
+    of unknown names has a `signature`, which it shares with the files that one mapping fits.
+    """
+
+    __tablename__ = "uploads"
+
+    batch: Mapped[str] = mapped_column(index=True)
+    _path: Mapped[str] = mapped_column("path")
+    size: Mapped[int] = mapped_column(BigInteger)
+    _sha256: Mapped[str | None] = mapped_column("sha256", index=True)
+    blob_key: Mapped[str | None]
+    status: Mapped[str] = mapped_column(default=UploadStatus.WAITING, index=True)
+    _message: Mapped[str] = mapped_column("message", default="")
+    aircraft_type: Mapped[str | None]
+    tail: Mapped[str | None]
+    simulated: Mapped[bool]
+    archive_id: Mapped[int | None] = mapped_column(
+        ForeignKey("uploads.id", ondelete="CASCADE"), index=True
+    )
+    duplicate_of_id: Mapped[int | None] = mapped_column(
+        ForeignKey("uploads.id", ondelete="SET NULL"), index=True
+    )
+    signature: Mapped[str | None] = mapped_column(index=True)
+    mapping_id: Mapped[int | None] = mapped_column(
+        ForeignKey("mappings.id", ondelete="SET NULL"), index=True
+    )
+    ambiguous_date: Mapped[bool] = mapped_column(default=False, server_default=false())
+    day_first: Mapped[bool | None]
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    fleet_id: Mapped[int | None] = mapped_column(
+        ForeignKey("fleets.id", ondelete="SET NULL"), index=True
+    )
+    _created_at: Mapped[datetime] = mapped_column("created_at", default=now)
+
+    path = guarded("path", lambda _: WITHHELD)
+    sha256 = guarded("sha256")
+    message = guarded("message", lambda _: "")
+    created_at = guarded("created_at")
+
+    @property
+    def withheld(self) -> bool:
+        return is_withheld(self, self.fleet_id)
+
+    @property
+    def is_frames(self) -> bool:
+        return (self.signature or "").startswith(FRAMES)
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.path).name or self.path

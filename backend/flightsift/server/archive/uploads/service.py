@@ -1,0 +1,148 @@
+"""Take files in. Reading them is left to a worker: see `importing`."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import IO, Any
+
+from sqlalchemy import func, or_, select, true
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.archive.uploads.schemas import UploadFilter
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.blobs import blob_key
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Rows
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What the files of one drop have in common."""
+
+    batch: str
+    user_id: int | None = None
+    aircraft_type: str | None = None
+    tail: str | None = None
+    simulated: bool = False
+    archive_id: int | None = None
+    day_first: bool | None = None
+
+
+def keep(blobs: Blobs, delivery: Delivery, path: str, content: IO[bytes]) -> Upload:
+    """Store a file's bytes, once however often they come, and return its unsaved row."""
+    digest = hashlib.sha256()
+    for chunk in _chunks(content):
+        digest.update(chunk)
+    size = content.tell()
+    key = blob_key("originals", digest.hexdigest(), delivery.simulated)
+    # Also if it is there: sending a file again then mends a damaged copy.
+    content.seek(0)
+    blobs.write(key, content)
+    path = path.replace("\\", "/")[-1000:] or "unnamed"
+    return Upload(path=path, size=size, sha256=digest.hexdigest(), blob_key=key, **vars(delivery))
+
+
+def register(db: Session, uploads: Iterable[Upload]) -> None:
+    """Add uploads with the jobs that will read them. The caller commits."""
+    for upload in uploads:
+        db.add(upload)
+        db.flush()
+        if upload.status == UploadStatus.WAITING:
+            jobs.enqueue(db, JobKind.IMPORT, upload.id)
+
+
+def receive(
+    db: Session, blobs: Blobs, delivery: Delivery, files: Iterable[tuple[str, IO[bytes]]]
+) -> list[Upload]:
+    """Keep files and commit their jobs. Once this returns, each will get an outcome."""
+    uploads = [keep(blobs, delivery, path, content) for path, content in files]
+    register(db, uploads)
+    db.commit()
+    return uploads
+
+
+def read_again(db: Session, uploads: Iterable[Upload]) -> None:
+    """The caller commits."""
+    for upload in (each for each in uploads if each.blob_key):
+        upload.status, upload.message = UploadStatus.WAITING, ""
+        jobs.enqueue(db, JobKind.IMPORT, upload.id)
+
+
+def set_date_order(db: Session, upload: Upload, day_first: bool) -> Upload:
+    """For this file, and those that came with it and are still in doubt."""
+    if not upload.ambiguous_date:
+        raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
+    in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
+    chosen = list(
+        dict.fromkeys([upload, *db.scalars(select(Upload).where(*in_doubt, _visible(db)))])
+    )
+    for each in chosen:
+        each.day_first = day_first
+    read_again(db, chosen)
+    db.commit()
+    return upload
+
+
+def _visible(db: Session) -> Any:
+    """A user's own files, and those of the fleets whose details they may see. Any other file's
+    name, a rejected one's too, could tell of a flight that is not theirs to know."""
+    access = access_of(db)
+    if access.unlimited:
+        return true()
+    known = [fleet_id for fleet_id in db.scalars(select(Fleet.id)) if access.identifies(fleet_id)]
+    return or_(Upload.user_id == access.user_id, Upload.fleet_id.in_(known))
+
+
+def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
+    """With `whole`, only if nothing of it is withheld."""
+    upload = db.scalar(select(Upload).where(Upload.id == upload_id, _visible(db)))
+    if upload is None:
+        raise NotFoundError(f"There is no upload {upload_id}.")
+    if whole and upload.withheld:
+        raise ForbiddenError("This file is withheld. Ask a gatekeeper of its fleet.")
+    return upload
+
+
+def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:
+    query = select(Upload).where(_visible(db)).order_by(Upload.id.desc())
+    if wanted.batch:
+        query = query.where(Upload.batch == wanted.batch)
+    if wanted.status:
+        query = query.where(Upload.status == wanted.status)
+    return wanted.fetch(db, query)
+
+
+def count_by_status(db: Session, batch: str | None) -> dict[str, int]:
+    query = select(Upload.status, func.count()).where(_visible(db)).group_by(Upload.status)
+    if batch:
+        query = query.where(Upload.batch == batch)
+    return {status: number for status, number in db.execute(query)}  # noqa: C416
+
+
+def count_unmapped(db: Session) -> int:
+    waiting = Upload.status == UploadStatus.NEEDS_MAPPING
+    return db.scalar(select(func.count()).select_from(Upload).where(waiting, _visible(db))) or 0
+
+
+def original(blobs: Blobs, upload: Upload) -> Iterator[bytes]:
+    key = upload.blob_key
+    if key is None:
+        raise NotFoundError(
+            f"{upload.name} is not kept: it could not be unpacked, or is past retention."
+        )
+
+    def stream() -> Iterator[bytes]:
+        with blobs.open(key) as content:
+            yield from _chunks(content)
+
+    return stream()
+
+
+def _chunks(content: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: content.read(1024**2), b"")

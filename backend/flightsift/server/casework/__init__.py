@@ -1,0 +1,1 @@
+"""What officers do with findings: the queue, reviews, cases and notifications."""

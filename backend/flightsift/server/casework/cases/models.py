@@ -1,0 +1,68 @@
+"""A flight has a case from when someone first does something about it."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.core.accounts.models import User
+from flightsift.server.core.storage.database import Row, now
+
+
+class Status(StrEnum):
+    OPEN = "open"
+    INVESTIGATING = "investigating"
+    CLOSED = "closed"
+
+
+class Case(Row):
+    """One under investigation stays in the queue. A closed one returns only with a new finding."""
+
+    __tablename__ = "cases"
+
+    flight_id: Mapped[int] = mapped_column(
+        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
+    )
+    status: Mapped[str] = mapped_column(default=Status.OPEN, index=True)
+    assignee_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
+    closed_at: Mapped[datetime | None]
+
+    assignee: Mapped[User | None] = relationship(lazy="joined")
+
+
+class Tag(Row):
+    __tablename__ = "tags"
+    __table_args__ = (UniqueConstraint("flight_id", "name"), Row.__table_args__)
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    name: Mapped[str] = mapped_column(index=True)
+
+
+class CaseNote(Row):
+    """A comment, or with `is_change` a line of history. They are only ever added."""
+
+    __tablename__ = "case_notes"
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    text: Mapped[str]
+    is_change: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    user: Mapped[User] = relationship(lazy="joined")
+
+    @property
+    def author(self) -> str:
+        return self.user.username
+
+
+class SavedFilter(Row):
+    """A user's name for a query string of the queue."""
+
+    __tablename__ = "saved_filters"
+    __table_args__ = (UniqueConstraint("user_id", "name"), Row.__table_args__)
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    name: Mapped[str]
+    query: Mapped[str]

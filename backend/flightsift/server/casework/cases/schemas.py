@@ -1,0 +1,99 @@
+"""Cases in the API."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import BaseModel, Field, StringConstraints
+
+from flightsift.detectors import Level
+from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.archive.flights.schemas import ApproachOut, FlightOut
+from flightsift.server.casework.cases.models import Status
+from flightsift.server.casework.reviews.schemas import QueueEntryOut, QueueFilter
+from flightsift.server.core.web import Id, Month, Name, Schema
+
+Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_000)]
+
+
+class CaseFilter(QueueFilter):
+    status: Status | None = None
+    assignee: Name | None = None
+    tag: Name | None = None
+    month: Month | None = None
+
+
+class CaseOut(Schema):
+    """`agreement` counts the detectors that flag it. It has `sunk` if every finding is of a pattern
+    that this fleet's officers keep judging normal."""
+
+    flight: FlightOut
+    level: Level
+    agreement: int
+    sunk: bool
+    status: Status
+    assignee: str | None
+    tags: list[str]
+    findings: list[QueueEntryOut]
+
+
+class NoteOut(Schema):
+    author: str
+    text: str
+    is_change: bool
+    created_at: datetime
+
+
+class CaseDetail(Schema):
+    status: Status
+    assignee: str | None
+    tags: list[str]
+    notes: list[NoteOut]
+
+
+class ActionIn(BaseModel):
+    """Done to each flight. What is left out stays as it is.
+
+    `verdict` answers each finding that awaits one, or only those among `finding_ids`. A blank
+    `assignee` takes the flight from its owner. Tags are separated by commas.
+    """
+
+    flight_ids: list[Id] = Field(min_length=1, max_length=500)
+    verdict: Verdict | None = None
+    finding_ids: list[Id] | None = Field(default=None, max_length=20_000)
+    status: Status | None = None
+    assignee: Name | None = None
+    tags: Annotated[str, StringConstraints(max_length=1000)] | None = None
+    add_tag: Name = ""
+    comment: Comment = ""
+
+
+class MarkIn(BaseModel):
+    start_s: Seconds
+    end_s: Seconds
+    note: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
+
+
+class FilterIn(BaseModel):
+    name: Name = Field(min_length=1)
+    query: Annotated[str, StringConstraints(max_length=2000, pattern=r"^[\w%=&+.~*-]*$")]
+
+
+class FilterOut(Schema):
+    id: int
+    name: str
+    query: str
+
+
+class DetectorOut(Schema):
+    """Of its findings that were confirmed, or judged normal or bad data."""
+
+    detector: str
+    title: str
+    judged: int
+    confirmed: int
+
+
+class SimilarOut(Schema):
+    approach: ApproachOut
+    verdict: Verdict | None

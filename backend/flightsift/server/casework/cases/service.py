@@ -1,0 +1,174 @@
+"""Act on cases, mark stretches, and keep saved filters. Changes commit."""
+
+from sqlalchemy import delete, func, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import MARKED, Level
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
+from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
+from flightsift.server.casework.reviews.queue import with_latest_review
+from flightsift.server.casework.reviews.schemas import ReviewIn
+from flightsift.server.casework.reviews.service import new_review
+from flightsift.server.core.accounts.models import Role, User
+from flightsift.server.core.accounts.service import find_user
+from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.storage.database import get, insert, now
+
+_MOST_TAGS = 20
+
+
+def _tags(db: Session, flight_id: int) -> list[str]:
+    return list(db.scalars(select(Tag.name).where(Tag.flight_id == flight_id).order_by(Tag.name)))
+
+
+def describe(db: Session, flight: Flight) -> CaseDetail:
+    row = db.scalar(select(Case).where(Case.flight_id == flight.id))
+    notes = select(CaseNote).where(CaseNote.flight_id == flight.id).order_by(CaseNote.id.desc())
+    fields = {
+        "status": row.status if row else Status.OPEN,
+        "assignee": row.assignee.username if row and row.assignee else None,
+        "tags": _tags(db, flight.id),
+        "notes": db.scalars(notes).all(),
+    }
+    return CaseDetail.model_validate(fields)
+
+
+def act(db: Session, user: User, action: ActionIn) -> None:
+    """On all the flights, or on none."""
+    for flight in [get(db, Flight, flight_id) for flight_id in sorted(set(action.flight_ids))]:
+        if action.verdict:
+            _judge(db, user, flight, action)
+        changes = [*_change_case(db, flight, action), *_change_tags(db, flight, action)]
+        texts = [(text, True) for text in changes] + [(action.comment, False)]
+        db.add_all(
+            CaseNote(flight_id=flight.id, user_id=user.id, text=t, is_change=c)
+            for t, c in texts
+            if t
+        )
+    db.commit()
+
+
+def _judge(db: Session, user: User, flight: Flight, action: ActionIn) -> None:
+    awaiting = with_latest_review(Finding.id).where(
+        Finding.flight_id == flight.id, Finding.active, Review.id.is_(None)
+    )
+    for finding_id in db.scalars(awaiting).all():
+        if action.verdict and (action.finding_ids is None or finding_id in action.finding_ids):
+            db.add(
+                new_review(
+                    db, flight, user.id, ReviewIn(verdict=action.verdict, finding_id=finding_id)
+                )
+            )
+
+
+def _assignee(db: Session, flight: Flight, name: str) -> User | None:
+    if not name:
+        return None
+    user = find_user(db, name)
+    fleets = user.fleet_ids if user else []
+    if (
+        not user
+        or not user.active
+        or user.role == Role.VIEWER
+        or not (fleets is None or flight.aircraft.fleet_id in fleets)
+    ):
+        raise FlightsiftError(
+            f"{name} does not review the flights of {flight.aircraft.fleet.name}."
+        )
+    return user
+
+
+def _change_case(db: Session, flight: Flight, action: ActionIn) -> list[str]:
+    if action.status is None and action.assignee is None:
+        return []
+    db.execute(insert(db, Case).values(flight_id=flight.id).on_conflict_do_nothing())
+    row, changes = db.scalars(select(Case).where(Case.flight_id == flight.id)).one(), []
+    if action.status:
+        if action.status != row.status:
+            changes.append(f"Status set to {action.status}.")
+        row.status, row.closed_at = action.status, now() if action.status is Status.CLOSED else None
+    if (
+        action.assignee is not None
+        and (user := _assignee(db, flight, action.assignee)) != row.assignee
+    ):
+        changes.append(f"Assigned to {user.username if user else 'nobody'}.")
+        row.assignee = user
+    return changes
+
+
+def _change_tags(db: Session, flight: Flight, action: ActionIn) -> list[str]:
+    old = set(_tags(db, flight.id))
+    given = [*(old if action.tags is None else action.tags.split(",")), *action.add_tag.split(",")]
+    new = {" ".join(name.lower().split())[:50] for name in given} - {""}
+    if len(new) > _MOST_TAGS:
+        raise FlightsiftError(f"A flight can have {_MOST_TAGS} tags at most.")
+    if old - new:
+        db.execute(delete(Tag).where(Tag.flight_id == flight.id, Tag.name.in_(old - new)))
+    for name in new - old:
+        db.execute(insert(db, Tag).values(flight_id=flight.id, name=name).on_conflict_do_nothing())
+    return [f"Tags set to {', '.join(sorted(new)) or 'none'}."] if new != old else []
+
+
+def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
+    start_s, end_s = max(wanted.start_s, flight.start_s), min(wanted.end_s, flight.end_s)
+    if start_s >= end_s:
+        raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
+    note = CaseNote(
+        flight_id=flight.id,
+        user_id=user.id,
+        text=f"Marked a stretch: {wanted.note}",
+        is_change=True,
+    )
+    db.add(note)
+    db.flush()
+    row = Finding(
+        flight_id=flight.id,
+        detector=MARKED,
+        key=f"mark {note.id}",
+        active=True,
+        level=Level.POSSIBLE,
+        score=0.0,
+        start_s=start_s,
+        end_s=end_s,
+        parameters=[],
+        summary=wanted.note,
+    )
+    db.add(row)
+    db.commit()
+    return row
+
+
+def tags_in_use(db: Session) -> list[str]:
+    return list(
+        db.scalars(select(Tag.name).group_by(Tag.name).order_by(func.count().desc()).limit(100))
+    )
+
+
+def saved_filters(db: Session, user: User) -> list[SavedFilter]:
+    return list(
+        db.scalars(
+            select(SavedFilter).where(SavedFilter.user_id == user.id).order_by(SavedFilter.name)
+        )
+    )
+
+
+def save_filter(db: Session, user: User, wanted: FilterIn) -> SavedFilter:
+    """One of the same name is replaced."""
+    statement = insert(db, SavedFilter).values(user_id=user.id, **wanted.model_dump())
+    statement = statement.on_conflict_do_update(
+        index_elements=["user_id", "name"], set_={"query": wanted.query}
+    )
+    row = db.scalars(statement.returning(SavedFilter)).one()
+    db.commit()
+    return row
+
+
+def delete_filter(db: Session, user: User, filter_id: int) -> None:
+    row = db.get(SavedFilter, filter_id)
+    if row is None or row.user_id != user.id:
+        raise NotFoundError("You have no such filter.")
+    db.delete(row)
+    db.commit()

@@ -1,0 +1,103 @@
+"""The worker's side: send a target what is due, and try again later if that fails."""
+
+from datetime import timedelta
+from itertools import groupby
+from typing import Any
+
+import httpx
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import Level
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.casework.notifications import channels
+from flightsift.server.casework.notifications.models import Delivery, Target
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get, now
+
+# Minutes until each further try.
+RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
+_MOST_AT_ONCE = 100
+
+
+def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
+    """All that waits goes in one message. It may arrive twice, so each finding has its id."""
+    if (target := db.get(Target, target_id)) is None:
+        return
+    waiting = Delivery.target_id == target.id, Delivery.due_at.is_not(None)
+    query = (
+        select(Delivery, Finding)
+        .join(Finding)
+        .where(*waiting)
+        .order_by(Finding.flight_id, Finding.id)
+    )
+    rows = db.execute(query.limit(_MOST_AT_ONCE)).all()
+    standing = [(d, f) for d, f in rows if f.active and f.level == Level.PROBABLE]
+    error = (
+        _send(
+            db.info["settings"], target, get(db, Fleet, target.fleet_id), [f for _, f in standing]
+        )
+        if standing
+        else None
+    )
+    for delivery, finding in rows:
+        if (delivery, finding) not in standing:
+            db.delete(delivery)  # so that it is announced if it comes back
+        elif error and delivery.attempts < len(RETRY_AFTER):
+            delivery.due_at = now() + timedelta(minutes=RETRY_AFTER[delivery.attempts])
+            delivery.attempts += 1
+        else:
+            delivery.due_at, delivery.sent = None, error is None
+    if standing:
+        target.last_error, target.last_sent_at = error, target.last_sent_at if error else now()
+    if due_at := db.scalar(select(func.min(Delivery.due_at)).where(*waiting)):
+        wait_s = max((due_at - now()).total_seconds(), 60 * RETRY_AFTER[0] if error else 0)
+        jobs.enqueue(db, JobKind.NOTIFY, target.id, delay_s=wait_s)
+
+
+def _payload(settings: Settings, fleet: Fleet, findings: list[Finding]) -> dict[str, Any]:
+    """A de-identified fleet's flights have no day, time or file, whoever receives this."""
+    flights = []
+    for flight, found in groupby(findings, lambda finding: finding.flight):
+        hidden = fleet.deidentified or flight.aircraft.fleet.deidentified
+        flights.append(
+            {
+                "id": flight.id,
+                "url": f"{(settings.public_url or '').rstrip('/')}/flights/{flight.id}",
+                "aircraft": flight.aircraft.name,
+                "month": flight.month,
+                "started_at": None
+                if hidden or not flight.started_at
+                else flight.started_at.isoformat(),
+                "file": None if hidden else flight.file,
+                "findings": [
+                    {"id": f.id, "detector": f.detector, "title": f.title, "summary": f.summary}
+                    for f in found
+                ],
+            }
+        )
+    return {"fleet": fleet.name, "simulated": fleet.simulated, "flights": flights}
+
+
+def _send(settings: Settings, target: Target, fleet: Fleet, findings: list[Finding]) -> str | None:
+    """Returns why it failed, if it did."""
+    payload = _payload(settings, fleet, findings)
+    lines = []
+    for flight in payload["flights"]:
+        when = flight["started_at"] or flight["month"] or "date unknown"
+        lines += [f"{flight['aircraft']}, {when}: {flight['url']}"]
+        lines += [*(f"  {each['title']}. {each['summary']}" for each in flight["findings"]), ""]
+    subject = f"Probable findings: {fleet.name}{' (simulated)' if fleet.simulated else ''}"
+    try:
+        if target.kind == "webhook":
+            channels.post(target.address, target.secret, payload)
+        else:
+            channels.mail(settings, target.address, subject, "\n".join(lines))
+    except (FlightsiftError, httpx.HTTPError, OSError, ValueError) as error:
+        return (str(error) or type(error).__name__)[:200]
+    return None

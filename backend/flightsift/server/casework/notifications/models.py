@@ -1,0 +1,37 @@
+"""Where a fleet's notifications go, and what has become of each."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from flightsift.server.core.storage.database import Row, now
+
+
+class Target(Row):
+    """`kind` is email or webhook. `secret` signs a webhook's body."""
+
+    __tablename__ = "targets"
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    kind: Mapped[str]
+    address: Mapped[str]
+    secret: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    last_sent_at: Mapped[datetime | None]
+    last_error: Mapped[str | None]
+
+
+class Delivery(Row):
+    """One finding for one target. It is done when `due_at` is None: sent, or given up."""
+
+    __tablename__ = "deliveries"
+    __table_args__ = (UniqueConstraint("target_id", "finding_id"), Row.__table_args__)
+
+    target_id: Mapped[int] = mapped_column(ForeignKey("targets.id", ondelete="CASCADE"))
+    finding_id: Mapped[int] = mapped_column(
+        ForeignKey("findings.id", ondelete="CASCADE"), index=True
+    )
+    attempts: Mapped[int] = mapped_column(default=0)
+    due_at: Mapped[datetime | None] = mapped_column(index=True)
+    sent: Mapped[bool] = mapped_column(default=False)

@@ -1,0 +1,110 @@
+"""The review queue: findings with their latest review, real before simulated, then by severity."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Select, and_, func, or_, select
+from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
+
+from flightsift.detectors import Level, lof_tukey, nadca
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.casework.reviews.schemas import QueueFilter
+from flightsift.server.core.web import Rows
+
+
+@dataclass(frozen=True)
+class QueueEntry:
+    """`sensor_fault` is the sentence of one in the minutes that an approach was scored on."""
+
+    finding: Finding
+    review: Review | None
+    sensor_fault: str | None
+    judged_normal: int = 0
+
+
+def _sensor_fault() -> Any:
+    fault = aliased(Finding)
+    return (
+        select(fault.summary)
+        .where(fault.approach_id == Finding.approach_id, Finding.detector == lof_tukey.NAME)
+        .where(fault.detector == nadca.NAME, fault.active)
+        .order_by(fault.score.desc())
+        .limit(1)
+        .correlate(Finding)
+        .scalar_subquery()
+    )
+
+
+def with_latest_review(*columns: Any) -> Select:
+    """A query over findings, joined to their flight, aircraft and latest review if any."""
+    any_review = aliased(Review)
+    on_its_approach = and_(
+        Finding.detector == lof_tukey.NAME,
+        any_review.approach_id == Finding.approach_id,
+        any_review.finding_id.is_(None),
+    )
+    latest = (
+        select(func.max(any_review.id))
+        .where(any_review.flight_id == Finding.flight_id)
+        .where(or_(any_review.finding_id == Finding.id, on_its_approach))
+        .correlate(Finding)
+        .scalar_subquery()
+    )
+    return (
+        select(*columns)
+        .select_from(Finding)
+        .join(Flight, Flight.id == Finding.flight_id)
+        .join(Aircraft, Aircraft.id == Flight.aircraft_id)
+        .outerjoin(Review, Review.id == latest)
+    )
+
+
+def conditions(wanted: QueueFilter) -> list[Any]:
+    """For a query from `with_latest_review`."""
+    found: list[Any]
+    if wanted.verdict == "awaiting":
+        found = [Finding.active, Review.id.is_(None)]
+    elif wanted.verdict == "all":
+        found = [or_(Finding.active, Review.id.is_not(None))]
+    else:
+        found = [Review.verdict == wanted.verdict]
+    if wanted.airport:
+        at = wanted.airport.upper()
+        whole_flight = and_(Finding.approach_id.is_(None), Flight.arrival == at)
+        found.append(or_(Finding.approach.has(Approach.airport == at), whole_flight))
+    pairs = [
+        (Aircraft.fleet_id, wanted.fleet_id),
+        (Aircraft.id, wanted.aircraft_id),
+        (Finding.flight_id, wanted.flight_id),
+        (Finding.detector, wanted.detector),
+        (Finding.level, wanted.level),
+    ]
+    return found + [column == value for column, value in pairs if value]
+
+
+def list_queue(
+    db: Session, wanted: QueueFilter, flight_ids: Collection[int] | None = None
+) -> Rows[QueueEntry]:
+    chosen = conditions(wanted) + (
+        [] if flight_ids is None else [Finding.flight_id.in_(flight_ids)]
+    )
+    total = db.scalar(with_latest_review(func.count()).where(*chosen))
+    rows = db.execute(
+        with_latest_review(Finding, Review, _sensor_fault())
+        .where(*chosen)
+        .options(contains_eager(Finding.flight), joinedload(Finding.approach))
+        .join(Fleet, Fleet.id == Aircraft.fleet_id)
+        .order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
+        # Scores compare only within a detector.
+        .order_by(
+            Finding.detector != lof_tukey.NAME, Finding.detector, Finding.score.desc(), Finding.id
+        )
+        .limit(wanted.limit)
+        .offset(wanted.offset)
+    )
+    entries = [QueueEntry(*row) for row in rows]
+    return Rows(entries, total or 0, wanted.limit, wanted.offset)

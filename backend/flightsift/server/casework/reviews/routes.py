@@ -1,0 +1,41 @@
+"""The overview, the queue, and verdicts."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.server.casework.reviews import overview, queue, service
+from flightsift.server.casework.reviews.schemas import (
+    FleetSummaryOut,
+    QueueEntryOut,
+    QueueFilter,
+    ReviewFilter,
+    ReviewIn,
+    ReviewOut,
+)
+from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.web import Db, Page, PathId
+
+router = APIRouter(tags=["reviews"])
+
+
+@router.get("/overview")
+def get_overview(db: Db) -> list[FleetSummaryOut]:
+    return overview.fleet_summaries(db)
+
+
+@router.get("/queue", response_model=Page[QueueEntryOut])
+def list_queue(wanted: Annotated[QueueFilter, Query()], db: Db) -> Any:
+    """Findings with their latest review, most severe first."""
+    return queue.list_queue(db, wanted)
+
+
+@router.get("/reviews", response_model=Page[ReviewOut])
+def list_reviews(wanted: Annotated[ReviewFilter, Query()], db: Db) -> Any:
+    """Every review ever given, newest first."""
+    return service.list_reviews(db, wanted)
+
+
+@router.post("/flights/{flight_id}/reviews", status_code=201, response_model=ReviewOut)
+def add_review(flight_id: PathId, review: ReviewIn, session: SignedIn, db: Db) -> Any:
+    return service.add_review(db, flight_id, session.user_id, review)

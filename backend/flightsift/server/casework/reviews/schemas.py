@@ -1,0 +1,80 @@
+"""Findings and reviews in the API."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from flightsift.detectors import Level
+from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.archive.fleets.schemas import FleetOut
+from flightsift.server.archive.flights.schemas import Selection
+from flightsift.server.core.web import Id, Name, Paging, Schema
+
+
+class ReviewIn(BaseModel):
+    """Name a finding, an approach, or neither for the whole flight."""
+
+    verdict: Verdict
+    note: str = Field(default="", max_length=10_000)
+    approach_id: Id | None = None
+    finding_id: Id | None = None
+
+
+class ReviewOut(Schema):
+    id: int
+    flight_id: int
+    approach_id: int | None
+    finding_id: int | None
+    verdict: Verdict
+    note: str
+    author: str
+    created_at: datetime
+
+
+class ReviewFilter(Paging):
+    flight_id: Id | None = None
+
+
+class FindingOut(Schema):
+    id: int
+    flight_id: int
+    approach_id: int | None
+    detector: str
+    title: str
+    active: bool = Field(description="False once re-analysis no longer flags it.")
+    level: Level
+    score: float
+    start_s: float
+    end_s: float
+    parameters: list[str]
+    summary: str
+
+
+class QueueEntryOut(Schema):
+    finding: FindingOut
+    review: ReviewOut | None
+    sensor_fault: str | None = Field(description="For an unusual approach: one that overlaps it.")
+    judged_normal: int = Field(
+        default=0, description="In a case: how often its pattern was, if usually."
+    )
+
+
+class QueueFilter(Selection):
+    """`all` leaves out only what is neither flagged any more nor reviewed."""
+
+    verdict: Verdict | Literal["awaiting", "all"] = "awaiting"
+    detector: Name | None = None
+    flight_id: Id | None = None
+
+
+class FleetSummaryOut(Schema):
+    fleet: FleetOut
+    aircraft: int
+    flights: int
+    approaches: int
+    scored: int
+    landings_missing: int = Field(description="How many more the fleet needs for any score.")
+    awaiting_probable: int
+    awaiting_possible: int
+    reviewed: int

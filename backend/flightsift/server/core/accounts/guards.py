@@ -1,0 +1,94 @@
+"""Who is asking, whether they may, and what of it goes into the audit log."""
+
+import secrets
+from collections.abc import Iterator
+from typing import Annotated
+
+from fastapi import Depends, Request, Response, WebSocket
+from fastapi.requests import HTTPConnection
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.accounts import service
+from flightsift.server.core.accounts.models import SignIn
+from flightsift.server.core.accounts.rules import Rule, rule_for
+from flightsift.server.core.accounts.scoping import confine
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.errors import ForbiddenError, SignedOutError
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Db
+
+COOKIE = "flightsift_session"
+CSRF_HEADER = "X-CSRF-Token"
+
+
+def behind_tls(request: HTTPConnection) -> bool:
+    public_url = request.app.state.store.settings.public_url or ""
+    return request.url.scheme == "https" or public_url.startswith("https:")
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=int(service.SIGN_IN_LASTS.total_seconds()),
+        httponly=True,
+        samesite="lax",
+        secure=behind_tls(request),
+    )
+
+
+def check_csrf(given: str | None, expected: str | None) -> None:
+    if not (given and expected and secrets.compare_digest(given.encode(), expected.encode())):
+        raise ForbiddenError("The request's CSRF token is missing or old. Reload, and try again.")
+
+
+def address_of(connection: HTTPConnection) -> str:
+    return connection.client.host if connection.client else ""
+
+
+def _admit(connection: HTTPConnection, method: str, db: Session) -> tuple[SignIn, Rule]:
+    scheme, _, token = connection.headers.get("authorization", "").partition(" ")
+    by_token = scheme.lower() == "bearer"
+    secret = token.strip() if by_token else connection.cookies.get(COOKIE, "")
+    session = service.find_sign_in(db, secret, by_token)
+    if session is None:
+        raise SignedOutError("Sign in first.")
+    # Another site's page can send our cookie, to a socket too, but cannot add a header.
+    if not by_token and method not in ("GET", "HEAD"):
+        check_csrf(connection.headers.get(CSRF_HEADER), session.csrf_token)
+    connection.state.sign_in = session
+    rule = rule_for(method, connection.scope["path"])
+    if rule is None or session.user.role not in rule.roles:
+        raise ForbiddenError(f"Your role, {session.user.role}, does not allow this.")
+    confine(db, session.user)
+    return session, rule
+
+
+def check_socket(socket: WebSocket, db: Session) -> None:
+    _admit(socket, "WEBSOCKET", db)
+
+
+async def _json_body(request: Request) -> bytes:
+    """FastAPI has read it already. Any other kind of body may be a long upload, and is left."""
+    route = request.scope.get("route")
+    return await request.body() if getattr(route, "body_field", None) else b""
+
+
+def _signed_in(
+    request: Request, db: Db, body: Annotated[bytes, Depends(_json_body)]
+) -> Iterator[SignIn]:
+    session, rule = _admit(request, request.method, db)
+    # Hand the connection back: the rest of the request may be a long upload.
+    db.commit()
+    who, address = session.user.username, address_of(request)
+    route = f"{request.method} {request.url.path}"
+    if rule.action:
+        audit.expect(db, who, rule.action, f"{route} {audit.summarise(body)}".strip(), address)
+    yield session
+    if access_of(db).revealed:
+        audit.reveal(db, who, f"{route}?{request.url.query}".rstrip("?"), address)
+    audit.settle(db)
+
+
+REQUIRE_SIGN_IN = Depends(_signed_in, scope="function")
+SignedIn = Annotated[SignIn, REQUIRE_SIGN_IN]

@@ -1,0 +1,101 @@
+"""Users, their fleets, and the secrets that stand for them. Tokens are stored only as digests."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import ForeignKey, true
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.core.storage.database import Base, Row, now
+
+
+class Role(StrEnum):
+    ADMINISTRATOR = "administrator"
+    GATEKEEPER = "gatekeeper"
+    ANALYST = "analyst"
+    VIEWER = "viewer"
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    user_id: Mapped[int] = mapped_column(
+        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True
+    )
+    fleet_id: Mapped[int] = mapped_column(
+        ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True
+    )
+
+
+class User(Row):
+    """Without `all_fleets`, only those of `memberships`. An invited user has no password yet."""
+
+    __tablename__ = "users"
+
+    username: Mapped[str] = mapped_column(unique=True)
+    password_hash: Mapped[str]
+    role: Mapped[str] = mapped_column(default=Role.ANALYST, server_default=Role.ANALYST.value)
+    all_fleets: Mapped[bool] = mapped_column(default=True, server_default=true())
+    active: Mapped[bool] = mapped_column(default=True, server_default=true())
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    memberships: Mapped[list[Membership]] = relationship(cascade="all, delete-orphan")
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.role == Role.ADMINISTRATOR
+
+    @property
+    def fleet_ids(self) -> list[int] | None:
+        """None for every fleet."""
+        if self.all_fleets or self.is_administrator:
+            return None
+        return sorted(membership.fleet_id for membership in self.memberships)
+
+
+class SignIn(Base):
+    """A server-side session, or with a `name` an API token."""
+
+    __tablename__ = "sign_ins"
+
+    token_digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    csrf_token: Mapped[str]
+    expires_at: Mapped[datetime]
+    name: Mapped[str | None]
+
+    user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def id(self) -> str:
+        return self.token_digest[:12]
+
+
+class SetupLink(Base):
+    """A link that can create the first administrator. Using one deletes them all."""
+
+    __tablename__ = "setup_links"
+
+    token_digest: Mapped[str] = mapped_column(primary_key=True)
+
+
+class PasswordLink(Base):
+    """A link with which a user sets a password once: an invitation, or a reset."""
+
+    __tablename__ = "password_links"
+
+    token_digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), unique=True)
+    expires_at: Mapped[datetime]
+
+    user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
+
+
+class Attempt(Row):
+    """A recent try that has not succeeded. The name is a digest, since it may be a password."""
+
+    __tablename__ = "attempts"
+
+    name_digest: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+    at: Mapped[datetime] = mapped_column(default=now)

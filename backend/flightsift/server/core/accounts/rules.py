@@ -1,0 +1,104 @@
+"""Who may use each route, and what the audit log calls it. A route that is not here is refused."""
+
+import re
+from dataclasses import dataclass
+
+from flightsift.server.core.accounts.models import Role
+
+EVERYONE = frozenset(Role)
+STAFF = EVERYONE - {Role.VIEWER}
+OVERSEERS = frozenset({Role.ADMINISTRATOR, Role.GATEKEEPER})
+ADMINISTRATORS = frozenset({Role.ADMINISTRATOR})
+# These need no sign-in.
+OPEN = (
+    *("GET /healthz", "GET /readyz", "POST /api/v1/session"),
+    *(
+        f"{method} {page}"
+        for page in ("/sign-in", "/setup", "/welcome")
+        for method in ("GET", "POST")
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Rule:
+    roles: frozenset[Role]
+    action: str | None = None
+
+
+# "~" stands for /api/v1, and "{}" for one part of a path.
+_TABLE: dict[tuple[Rule, str], str] = {
+    (Rule(EVERYONE), "GET"): """
+        / /queue /flights /flights/{} /flights/{}/replay /flights/{}/debrief /cohorts /cohorts/{}
+        /fleets /fleets/{}/monitored /fleets/{}/limits /aircraft/{} /baselines /baselines/{}
+        /flights/{}/chart /metrics
+        /turbulence /streams/{} /trends /measurements /report /account ~/docs ~/openapi.json
+        ~/session ~/status ~/overview ~/account/tokens ~/fleets ~/aircraft ~/flights ~/flights/{}
+        ~/flights/{}/samples ~/flights/{}/scans/{} ~/flights/{}/turbulence ~/flights/{}/case
+        ~/flights/{}/measurements ~/approaches/{}/sensors ~/approaches/{}/similar
+        ~/aircraft/{}/sensors ~/aircraft/{}/trend ~/cohorts ~/cohorts/{}/analysis ~/analyses/{}
+        ~/queue ~/cases ~/reviews ~/detectors ~/filters ~/diagnoses/{} ~/baselines ~/baselines/{}
+        ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/encounters ~/streams
+        ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
+    """,
+    (Rule(EVERYONE, "download"), "GET"): """
+        ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
+        ~/exports/cases.csv ~/exports/queue.csv ~/exports/reviews.csv ~/exports/events.csv
+        ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
+        ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv
+    """,
+    (Rule(EVERYONE), "POST"): "~/filters",
+    (Rule(EVERYONE), "DELETE"): "~/session ~/filters/{}",
+    (Rule(EVERYONE, "password"), "PUT"): "~/account/password",
+    (Rule(EVERYONE, "token"), "POST"): "~/account/tokens",
+    (Rule(EVERYONE, "token"), "DELETE"): "~/account/tokens/{}",
+    (Rule(STAFF), "GET"): """
+        /upload /uploads/{}/mapping ~/uploads ~/uploads/{} ~/uploads/{}/preview ~/mappings
+        ~/mappings/{}
+    """,
+    (Rule(STAFF, "download"), "GET"): "~/uploads/{}/original ~/exports/uploads.csv",
+    (Rule(STAFF), "WEBSOCKET"): "~/fleets/{}/live",
+    (Rule(STAFF), "POST"): """
+        /uploads/{}/mapping ~/uploads ~/uploads/{}/preview ~/flights/{}/diagnoses
+        ~/fleets/{}/analysis ~/fleets/{}/profile/preview
+    """,
+    (Rule(STAFF, "verdict"), "POST"): "~/flights/{}/reviews ~/flights/{}/marks ~/cases",
+    (Rule(STAFF, "settings"), "POST"): "~/fleets/{}/baselines",
+    (Rule(STAFF, "settings"), "PUT"): """
+        ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport
+        ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/fleets/{}/method
+    """,
+    (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{}",
+    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored",
+    (Rule(OVERSEERS), "GET"): "/audit ~/audit",
+    (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
+    (Rule(ADMINISTRATORS), "GET"): """
+        /users /fleets/{}/settings /system ~/users ~/fleets/{}/targets ~/system
+    """,
+    (Rule(ADMINISTRATORS, "users"), "POST"): "~/users ~/users/{}/reset",
+    (Rule(ADMINISTRATORS, "users"), "PUT"): "~/users/{}",
+    (Rule(ADMINISTRATORS, "settings"), "POST"): "~/fleets/{}/targets ~/jobs/{}/retry",
+    (Rule(ADMINISTRATORS), "POST"): "~/system/survey",
+    (Rule(ADMINISTRATORS, "settings"), "PUT"): "~/runways ~/fleets/{}/protection",
+    (Rule(ADMINISTRATORS, "settings"), "DELETE"): "~/demo ~/targets/{}",
+}
+RULES = {
+    f"{method} {path.replace('~', '/api/v1')}": rule
+    for (rule, method), paths in _TABLE.items()
+    for path in paths.split()
+}
+_PATTERNS = [
+    (re.compile(re.escape(route).replace(r"\{\}", "[^/]+")), rule) for route, rule in RULES.items()
+]
+
+
+def rule_for(method: str, path: str) -> Rule | None:
+    route = f"{'GET' if method == 'HEAD' else method} {path}"
+    return RULES.get(route) or next(
+        (r for pattern, r in _PATTERNS if pattern.fullmatch(route)), None
+    )
+
+
+def allows(role: str, method: str, path: str) -> bool:
+    rule = rule_for(method, path)
+    return rule is not None and role in rule.roles

@@ -1,0 +1,68 @@
+"""Accounts in the API."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from flightsift.server.core.accounts.models import Role
+from flightsift.server.core.web import Id, Name, Schema
+
+
+class Credentials(BaseModel):
+    username: Name
+    password: str = Field(max_length=1000)
+
+
+class UserOut(Schema):
+    id: int
+    username: str
+    is_administrator: bool
+    role: Role
+    active: bool
+    fleet_ids: list[int] | None = Field(description="Null for every fleet.")
+
+
+class SessionOut(Schema):
+    user: UserOut
+    csrf_token: str = Field(description="Send as X-CSRF-Token with every request but GET.")
+
+
+class _Rights(BaseModel):
+    role: Role
+    all_fleets: bool = False
+    fleet_ids: list[Id] = Field(default_factory=list, max_length=1000)
+
+
+class InvitationIn(_Rights):
+    username: Name
+
+
+class UserChange(_Rights):
+    active: bool = True
+
+
+class LinkOut(Schema):
+    """The link sets the user's password, once, within seven days. It is shown only now."""
+
+    user: UserOut
+    link: str
+
+
+class PasswordIn(BaseModel):
+    current: str = Field(max_length=1000)
+    password: str = Field(max_length=1000)
+
+
+class TokenIn(BaseModel):
+    name: Name = Field(min_length=1)
+    days: int = Field(default=365, ge=1, le=3650)
+
+
+class TokenOut(Schema):
+    id: str
+    name: str
+    expires_at: datetime
+
+
+class NewTokenOut(TokenOut):
+    token: str = Field(description="Send as `Authorization: Bearer TOKEN`. It is shown only now.")

@@ -1,0 +1,70 @@
+"""Keep a user's database session to their fleets.
+
+Every query gets a condition for each table that belongs to a fleet, so a row of another fleet is
+simply not there, whichever route asks. Uploads have a rule of their own, in uploads.service.
+"""
+
+from typing import Any
+
+from sqlalchemy import event, select
+from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.accounts.models import Role, User
+from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.privacy import Access, grant
+
+_EXEMPT = ("uploads", "memberships")
+
+
+def confine(db: Session, user: User) -> None:
+    protected = frozenset(db.scalars(select(Fleet.id).where(Fleet.deidentified)))
+    fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
+    member_of = None if fleet_ids is None else frozenset(fleet_ids)
+    withheld = frozenset() if keeper else protected
+    guarded = (protected if member_of is None else protected & member_of) - withheld
+    access = Access(user.id, member_of, withheld, guarded)
+    grant(db, access)
+    if options := _criteria(access):
+
+        @event.listens_for(db, "do_orm_execute")
+        def add_criteria(state: ORMExecuteState) -> None:
+            followed = state.is_column_load or state.is_relationship_load
+            if state.is_select and not (followed or state.execution_options.get("unscoped")):
+                state.statement = state.statement.options(*options)
+
+
+def _criteria(access: Access) -> list[Any]:
+    classes = {mapper.class_.__tablename__: mapper.class_ for mapper in Base.registry.mappers}
+    conditions = (
+        _of_fleets(classes, sorted(access.member_of)) if access.member_of is not None else []
+    )
+    if access.withheld:
+        # A stream is happening now, so it cannot be shown without its time.
+        conditions.append((classes["streams"], classes["streams"].fleet_id.not_in(access.withheld)))
+    return [
+        with_loader_criteria(table, condition, include_aliases=True, propagate_to_loaders=False)
+        for table, condition in conditions
+    ]
+
+
+def _of_fleets(classes: dict[str, Any], fleet_ids: list[int]) -> list[tuple[Any, Any]]:
+    def ids(name: str, column: str, among: Any) -> Any:
+        table = Base.metadata.tables[name].alias()
+        return select(table.c.id).where(table.c[column].in_(among))
+
+    aircraft = ids("aircraft", "fleet_id", fleet_ids)
+    flights = ids("flights", "aircraft_id", aircraft)
+    owners = {
+        "fleet_id": fleet_ids,
+        "flight_id": flights,
+        "aircraft_id": aircraft,
+        "approach_id": ids("approaches", "flight_id", flights),
+        "cohort_id": ids("cohorts", "fleet_id", fleet_ids),
+    }
+    conditions = [(Fleet, Fleet.id.in_(fleet_ids))]
+    for name, table in classes.items():
+        owner = next((column for column in owners if column in table.__table__.columns), None)
+        if owner and name not in _EXEMPT:
+            conditions.append((table, getattr(table, owner).in_(owners[owner])))
+    return conditions

@@ -1,0 +1,151 @@
+"""Create users, and sign them in and out. Each function that changes something commits."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+from functools import cache
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.accounts import throttling
+from flightsift.server.core.accounts.models import PasswordLink, Role, SetupLink, SignIn, User
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError, SignedOutError
+from flightsift.server.core.storage.database import now
+
+SIGN_IN_LASTS = timedelta(days=7)
+LEAST_PASSWORD_LENGTH = 10
+_hasher = PasswordHasher()
+
+
+def _bytes(text: str) -> bytes:
+    return text.encode(errors="replace")
+
+
+def digest(token: str) -> str:
+    return hashlib.sha256(_bytes(token)).hexdigest()
+
+
+@cache
+def _decoy_hash() -> str:
+    return _hasher.hash(secrets.token_urlsafe())
+
+
+def find_user(db: Session, username: str) -> User | None:
+    return db.scalar(select(User).where(User.username == username.strip().lower()))
+
+
+def checked_name(username: str) -> str:
+    """The name as it is stored."""
+    username = username.strip().lower()
+    if not 1 <= len(username) <= 100 or not username.isprintable():
+        raise FlightsiftError("Choose a user name of 1 to 100 characters.")
+    return username
+
+
+def hashed(password: str) -> str:
+    if len(password) < LEAST_PASSWORD_LENGTH:
+        raise FlightsiftError(f"Choose a password of at least {LEAST_PASSWORD_LENGTH} characters.")
+    return _hasher.hash(_bytes(password))
+
+
+def has_users(db: Session) -> bool:
+    return db.scalar(select(User.id).limit(1)) is not None
+
+
+def new_setup_token(db: Session) -> str | None:
+    """A token for the one-time link, or None once there is a user."""
+    if has_users(db):
+        return None
+    token = secrets.token_urlsafe(24)
+    db.add(SetupLink(token_digest=digest(token)))
+    db.commit()
+    return token
+
+
+def setup_token_is_valid(db: Session, token: str) -> bool:
+    return db.get(SetupLink, digest(token)) is not None and not has_users(db)
+
+
+def create_administrator(db: Session, token: str, username: str, password: str) -> User:
+    refusal = ForbiddenError("This set-up link is wrong, or has been used already.")
+    if not setup_token_is_valid(db, token):
+        raise refusal
+    username, password_hash = checked_name(username), hashed(password)
+    if digest(token) not in db.scalars(delete(SetupLink).returning(SetupLink.token_digest)).all():
+        db.rollback()
+        raise refusal
+    user = User(username=username, password_hash=password_hash, role=Role.ADMINISTRATOR)
+    db.add(user)
+    db.commit()
+    return user
+
+
+def set_password(db: Session, username: str, password: str, role: Role | None = None) -> bool:
+    """Set a user's password, and end their sessions, tokens and links. True if the user is new.
+
+    A new user belongs to every fleet, and is an analyst unless they are the first.
+    """
+    username, password_hash = checked_name(username), hashed(password)
+    user = find_user(db, username)
+    if user is None:
+        role = role or (Role.ANALYST if has_users(db) else Role.ADMINISTRATOR)
+        db.add(User(username=username, password_hash=password_hash, role=role))
+        db.execute(delete(SetupLink))
+    else:
+        user.password_hash, user.role, user.active = password_hash, role or user.role, True
+        for table in (SignIn, PasswordLink):
+            db.execute(delete(table).where(table.user_id == user.id))
+    throttling.succeed(db, digest(username))
+    db.commit()
+    return user is None
+
+
+def authenticate(db: Session, username: str, password: str, address: str) -> User:
+    """It commits each try. The caller commits a success."""
+    name_digest = digest(username.strip().lower())
+    throttling.begin(db, name_digest, address)
+    user = find_user(db, username)
+    try:
+        # An unknown name costs as much time as a wrong password.
+        usable = user and user.active and user.password_hash
+        _hasher.verify(usable or _decoy_hash(), _bytes(password))
+    except VerificationError:
+        # What was typed as an unknown name may be a password.
+        audit.expect(db, user.username if user else "", "failed_sign_in", address=address)
+        db.commit()
+        raise SignedOutError("The user name or password is wrong.") from None
+    assert user
+    throttling.succeed(db, name_digest, address)
+    return user
+
+
+def sign_in(db: Session, username: str, password: str, address: str = "") -> tuple[str, SignIn]:
+    """The cookie's token, and the session that it stands for."""
+    user = authenticate(db, username, password, address)
+    audit.expect(db, user.username, "sign_in", address=address)
+    token = secrets.token_urlsafe(32)
+    session = SignIn(
+        token_digest=digest(token),
+        user=user,
+        csrf_token=secrets.token_urlsafe(32),
+        expires_at=now() + SIGN_IN_LASTS,
+    )
+    db.execute(delete(SignIn).where(SignIn.expires_at < now()))
+    db.add(session)
+    db.commit()
+    return token, session
+
+
+def find_sign_in(db: Session, token: str, is_api_token: bool = False) -> SignIn | None:
+    session = db.get(SignIn, digest(token))
+    valid = session and session.expires_at > now() and session.user.active
+    return session if valid and session and (session.name is not None) == is_api_token else None
+
+
+def sign_out(db: Session, session: SignIn) -> None:
+    db.execute(delete(SignIn).where(SignIn.token_digest == session.token_digest))
+    db.commit()

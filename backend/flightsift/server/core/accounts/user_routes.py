@@ -1,0 +1,72 @@
+"""Users, passwords and API tokens."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request
+
+from flightsift.server.core.accounts import users
+from flightsift.server.core.accounts.guards import SignedIn, address_of
+from flightsift.server.core.accounts.models import User
+from flightsift.server.core.accounts.schemas import (
+    InvitationIn,
+    LinkOut,
+    NewTokenOut,
+    PasswordIn,
+    TokenIn,
+    TokenOut,
+    UserChange,
+    UserOut,
+)
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, PathId
+
+router = APIRouter(tags=["users"])
+
+
+def _link(request: Request, user: User, token: str) -> dict[str, Any]:
+    site = request.app.state.store.settings.public_url or str(request.base_url)
+    return {"user": user, "link": f"{site.rstrip('/')}/welcome?token={token}"}
+
+
+@router.get("/users", response_model=list[UserOut])
+def list_users(db: Db) -> Any:
+    return users.list_users(db)
+
+
+@router.post("/users", status_code=201, response_model=LinkOut)
+def invite(wanted: InvitationIn, request: Request, db: Db) -> Any:
+    return _link(request, *users.invite(db, wanted))
+
+
+@router.put("/users/{user_id}", response_model=UserOut)
+def change_user(user_id: PathId, wanted: UserChange, session: SignedIn, db: Db) -> Any:
+    """A user who is not active is signed out, and their tokens are revoked."""
+    return users.change(db, session.user, get(db, User, user_id), wanted)
+
+
+@router.post("/users/{user_id}/reset", response_model=LinkOut)
+def reset_password(user_id: PathId, request: Request, db: Db) -> Any:
+    user = get(db, User, user_id)
+    return _link(request, user, users.new_link(db, user))
+
+
+@router.put("/account/password", status_code=204)
+def change_password(wanted: PasswordIn, request: Request, session: SignedIn, db: Db) -> None:
+    users.change_password(db, session, wanted, address_of(request))
+
+
+@router.get("/account/tokens", response_model=list[TokenOut])
+def list_tokens(session: SignedIn, db: Db) -> Any:
+    return users.list_tokens(db, session.user)
+
+
+@router.post("/account/tokens", status_code=201)
+def new_token(wanted: TokenIn, session: SignedIn, db: Db) -> NewTokenOut:
+    """It has your role and your fleets."""
+    row, token = users.new_token(db, session, wanted.name, wanted.days)
+    return NewTokenOut(id=row.id, name=wanted.name, expires_at=row.expires_at, token=token)
+
+
+@router.delete("/account/tokens/{token_id}", status_code=204)
+def revoke_token(token_id: str, session: SignedIn, db: Db) -> None:
+    users.revoke_token(db, session.user, token_id)

@@ -1,0 +1,17 @@
+"""Read the audit log."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.server.core.audit import service
+from flightsift.server.core.audit.schemas import AuditEntryOut, AuditFilter
+from flightsift.server.core.web import Db, Page
+
+router = APIRouter(tags=["audit"])
+
+
+@router.get("/audit", response_model=Page[AuditEntryOut])
+def list_entries(wanted: Annotated[AuditFilter, Query()], db: Db) -> Any:
+    """The newest first."""
+    return service.list_entries(db, wanted)

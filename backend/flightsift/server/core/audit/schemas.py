@@ -1,0 +1,22 @@
+"""The audit log in the API."""
+
+from datetime import datetime
+
+from flightsift.server.core.web import Name, Paging, Schema
+
+ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
+ACTIONS += ["password", "token", "retention"]
+
+
+class AuditEntryOut(Schema):
+    id: int
+    at: datetime
+    username: str
+    action: str
+    detail: str
+    address: str
+
+
+class AuditFilter(Paging):
+    username: Name | None = None
+    action: Name | None = None

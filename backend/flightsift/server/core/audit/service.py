@@ -1,0 +1,77 @@
+"""Write to the audit log, and read it."""
+
+import json
+from contextlib import suppress
+from datetime import timedelta
+
+from sqlalchemy import event, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.accounts.models import User
+from flightsift.server.core.audit.models import AuditEntry
+from flightsift.server.core.audit.schemas import AuditFilter
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Rows
+
+_WAITING = "audit"
+# Secrets, and free text that may name a crew.
+_LEFT_OUT = {"password", "current", "note", "comment", "address", "tags", "add_tag"}
+_LONGEST = 20_000
+_ONE_REVEAL = timedelta(minutes=10)
+
+
+def expect(db: Session, username: str, action: str, detail: str = "", address: str = "") -> None:
+    """The entry goes in with the session's next commit: with the change itself, or not at all."""
+    entry = AuditEntry(username=username, action=action, detail=detail, address=address)
+    db.info.setdefault(_WAITING, []).append(entry)
+
+
+def hold(db: Session) -> list[AuditEntry]:
+    """Take back the expected entries, to add them to a later commit."""
+    return db.info.pop(_WAITING, [])
+
+
+@event.listens_for(Session, "before_commit")
+def _add_expected(db: Session) -> None:
+    db.add_all(hold(db))
+
+
+def settle(db: Session) -> None:
+    """Commit the entries of a request that changed nothing else."""
+    if db.info.get(_WAITING):
+        db.commit()
+
+
+def reveal(db: Session, username: str, detail: str, address: str) -> None:
+    """A page that updates itself counts once."""
+    same = (
+        AuditEntry.username == username,
+        AuditEntry.detail == detail,
+        AuditEntry.action == "reveal",
+    )
+    if not db.scalar(
+        select(AuditEntry.id).where(*same, AuditEntry.at > now() - _ONE_REVEAL).limit(1)
+    ):
+        expect(db, username, "reveal", detail, address)
+
+
+def summarise(body: bytes) -> str:
+    with suppress(ValueError, RecursionError):
+        if isinstance(given := json.loads(body), dict):
+            kept = {key: value for key, value in given.items() if key not in _LEFT_OUT}
+            return json.dumps(kept, ensure_ascii=False)[:_LONGEST] if kept else ""
+    return ""
+
+
+def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:
+    """Entries belong to no fleet, so a member of only some fleets sees only their own."""
+    query, access = select(AuditEntry).order_by(AuditEntry.id.desc()), access_of(db)
+    if access.member_of is not None:
+        own = select(User.username).where(User.id == access.user_id)
+        query = query.where(AuditEntry.username.in_(own))
+    if wanted.username:
+        query = query.where(AuditEntry.username == wanted.username.lower())
+    if wanted.action:
+        query = query.where(AuditEntry.action == wanted.action)
+    return wanted.fetch(db, query)

@@ -1,0 +1,87 @@
+"""The job table, and the workers that serve it."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from flightsift.server.core.storage.database import Base, Row, now
+
+
+class JobKind(StrEnum):
+    """By priority: an officer waits on a diagnosis, and files are read before any is analysed."""
+
+    DIAGNOSE = "diagnose"
+    IMPORT = "import"
+    ANALYSE = "analyse"
+    SIMULATE = "simulate"
+    NOTIFY = "notify"
+    PLAN = "plan"
+    MEASURE = "measure"
+    CHECK = "check"
+    WATCH = "watch"
+    SCAN = "scan"
+    PURGE = "purge"
+    SURVEY = "survey"
+    TRAIN = "train"
+
+
+class Queue(StrEnum):
+    """Training has workers of its own, so that nothing else waits behind it."""
+
+    JOBS = "jobs"
+    TRAINING = "training"
+
+    @property
+    def kinds(self) -> list[JobKind]:
+        return [kind for kind in JobKind if (kind is JobKind.TRAIN) == (self is Queue.TRAINING)]
+
+
+class JobState(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    FAILED = "failed"
+
+
+class Job(Row):
+    """Work that is not done yet: a job that succeeds is deleted with the commit of its result.
+
+    `subject_id` is the row, or the demo flight, that it concerns. The two keys hold the kind
+    and subject, while the job first waits and while it runs. Being unique, they merge repeated
+    requests, and keep two workers off one subject.
+    """
+
+    __tablename__ = "jobs"
+    __table_args__ = (Index(None, "state", "priority", "due_at"), Row.__table_args__)
+
+    kind: Mapped[str]
+    subject_id: Mapped[int]
+    priority: Mapped[int]
+    state: Mapped[str] = mapped_column(default=JobState.QUEUED)
+    waiting_key: Mapped[str | None] = mapped_column(unique=True)
+    running_key: Mapped[str | None] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    due_at: Mapped[datetime]
+    attempts: Mapped[int] = mapped_column(default=0)
+    # Runs that ended through no error of its own: its worker died, or the store was down.
+    stops: Mapped[int] = mapped_column(default=0, server_default="0")
+    process: Mapped[str | None]
+    lease: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    error: Mapped[str | None]
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}:{self.subject_id}"
+
+
+class Worker(Base):
+    """Its `name` is its host and process id."""
+
+    __tablename__ = "workers"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    queue: Mapped[str]
+    processes: Mapped[int]
+    seen_at: Mapped[datetime]

@@ -1,0 +1,141 @@
+"""Queue, claim and finish jobs. Callers commit, except where a function says that it does."""
+
+import os
+import socket
+import uuid
+from datetime import datetime, timedelta
+from typing import Literal
+
+from sqlalchemy import bindparam, delete, func, select, text, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue
+from flightsift.server.core.storage.database import AnyText, UtcDateTime, now
+from flightsift.server.core.storage.flags import get_flag, set_flag
+
+Cause = Literal["error", "death", "outage"]
+MAX_ATTEMPTS = 3
+MAX_STOPS = 10
+# Repeated requests put a job off for no longer than this.
+LONGEST_DELAY = timedelta(seconds=15)
+# As text, since SQLAlchemy compiles an upsert anew for each use. Both databases take it.
+_ENQUEUE = text(
+    "INSERT INTO jobs "
+    "(kind, subject_id, priority, state, waiting_key, created_at, due_at, attempts) "
+    "VALUES (:kind, :subject_id, :priority, :state, :key, :at, :due_at, 0) "
+    "ON CONFLICT (waiting_key) DO UPDATE SET due_at = "
+    "CASE WHEN jobs.created_at > :recent THEN excluded.due_at ELSE jobs.due_at END"
+).bindparams(
+    *(bindparam(name, type_=UtcDateTime) for name in ("at", "due_at", "recent")),
+    *(bindparam(name, type_=AnyText) for name in ("kind", "state")),
+)
+
+
+def lease(db: Session) -> timedelta:
+    return timedelta(seconds=db.info["settings"].lease_s)
+
+
+def process_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
+
+
+def enqueue(db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0) -> None:
+    """Ask for a job. If the same one is still waiting, it is put off instead of repeated."""
+    at = now()
+    job = {"kind": kind, "subject_id": subject_id, "priority": list(JobKind).index(kind)}
+    times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
+    db.flush()
+    db.execute(_ENQUEUE, job | times | {"key": f"{kind}:{subject_id}", "state": JobState.QUEUED})
+
+
+def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
+    query = select(Job).where(Job.state == JobState.QUEUED, Job.due_at <= now())
+    query = query.where(Job.kind.in_(queue.kinds))
+    return list(db.scalars(query.order_by(Job.priority, Job.due_at, Job.id).limit(limit)))
+
+
+def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
+    """Take the lease on the most urgent job that is due and free, and commit."""
+    for job_id, key in [(job.id, job.key) for job in due(db, queue, limit=100)]:
+        take = (
+            update(Job)
+            .where(Job.id == job_id, Job.state == JobState.QUEUED, Job.due_at <= now())
+            .values(
+                state=JobState.RUNNING,
+                waiting_key=None,
+                running_key=key,
+                process=process_name(),
+                lease=uuid.uuid4().hex,
+                lease_until=now() + lease(db),
+            )
+            .returning(Job)
+        )
+        try:
+            job = db.scalar(take, execution_options={"populate_existing": True})
+            set_flag(db, f"claimed/{queue}", now().isoformat())
+            db.commit()
+        except IntegrityError:
+            db.rollback()
+            continue
+        if job:
+            db.expunge(job)
+            return job
+    return None
+
+
+def renew(db: Session, job: Job) -> None:
+    held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
+    db.execute(held.values(lease_until=now() + lease(db)))
+
+
+def finish(db: Session, job: Job) -> bool:
+    """Delete a job. False means that its lease was lost, and its result must be rolled back."""
+    same = Job.kind == job.kind, Job.subject_id == job.subject_id
+    db.execute(delete(Job).where(Job.state == JobState.FAILED, *same))
+    held = delete(Job).where(Job.id == job.id, Job.lease == job.lease)
+    return db.scalar(held.returning(Job.id)) is not None
+
+
+def release(db: Session, job: Job, error: str, cause: Cause = "error") -> int:
+    """End a run. If it was the job's last, say how many there were.
+
+    A job is given up after a few errors of its own, or many deaths of its worker. It outwaits any
+    outage.
+    """
+    attempts, stops = job.attempts + (cause == "error"), job.stops + (cause == "death")
+    last = attempts >= MAX_ATTEMPTS or stops >= MAX_STOPS
+    held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
+    released = held.values(
+        state=JobState.FAILED if last else JobState.QUEUED,
+        running_key=None,
+        lease=None,
+        lease_until=None,
+        attempts=attempts,
+        stops=stops,
+        due_at=now() + (lease(db) / 2 if cause == "outage" else timedelta(seconds=attempts**2)),
+        error=error,
+    )
+    return attempts + stops if db.scalar(released.returning(Job.id)) and last else 0
+
+
+def overdue(db: Session) -> list[Job]:
+    """Running jobs whose worker has stopped renewing the lease."""
+    query = select(Job).where(Job.state == JobState.RUNNING, Job.lease_until < now())
+    return list(db.scalars(query))
+
+
+def unfinished(db: Session) -> dict[JobKind, int]:
+    query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED).group_by(Job.kind)
+    return {JobKind(kind): count for kind, count in db.execute(query)}
+
+
+def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:
+    """Whether a queue's work has waited a while with no worker on any of it."""
+    of_queue = select(Job.id).where(Job.kind.in_(queue.kinds))
+    waiting = of_queue.where(Job.state == JobState.QUEUED, Job.due_at < now() - lease(db))
+    running = of_queue.where(Job.state == JobState.RUNNING, Job.lease_until > now())
+    # Between two jobs a busy worker holds no lease.
+    last = get_flag(db, f"claimed/{queue}")
+    recent = last is not None and datetime.fromisoformat(last) > now() - lease(db)
+    return not recent and bool(db.scalar(select(waiting.exists() & ~running.exists())))

@@ -1,0 +1,117 @@
+"""The engine, and the few helpers that make SQLite and PostgreSQL behave alike."""
+
+from datetime import UTC, datetime
+from typing import Any, ClassVar, TypeVar
+
+from sqlalchemy import (
+    URL,
+    BigInteger,
+    DateTime,
+    Dialect,
+    Double,
+    Engine,
+    Integer,
+    MetaData,
+    Text,
+    TypeDecorator,
+    create_engine,
+    event,
+    make_url,
+)
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
+
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.settings import Settings
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """A moment in UTC. SQLite would otherwise hand it back without its zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class AnyText(TypeDecorator[str]):
+    """Text from users and files. What PostgreSQL cannot hold becomes a replacement mark."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {datetime: UtcDateTime, str: AnyText, float: Double}
+
+
+class Row(Base):
+    """A table with a numeric id that is never used twice, so that an old link stays honest."""
+
+    __abstract__ = True
+    __table_args__: Any = {"sqlite_autoincrement": True}  # noqa: RUF012
+
+    id: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)
+
+
+# For tables that outgrow 32 bits. SQLite counts in 64, but only in a column named INTEGER.
+LongId = BigInteger().with_variant(Integer, "sqlite")
+RowT = TypeVar("RowT", bound=Row)
+
+
+def get(db: Session, model: type[RowT], row_id: int) -> RowT:
+    row = db.get(model, row_id)
+    if row is None:
+        raise NotFoundError(f"There is no {model.__name__.lower()} {row_id}.")
+    return row
+
+
+def insert(db: Session, model: type[Base]) -> Any:
+    """An INSERT that supports ON CONFLICT."""
+    dialect = sqlite if db.get_bind().dialect.name == "sqlite" else postgresql
+    return dialect.insert(model)
+
+
+def make_engine(settings: Settings) -> Engine:
+    url = URL.create("sqlite", database=str(settings.data_dir / "flightsift.db"))
+    if settings.database_url:
+        url = make_url(settings.database_url)
+    # As many connections as the web server has threads, so that none waits for one.
+    pool = {"pool_size": 5, "max_overflow": 45, "hide_parameters": True}
+    if url.drivername in ("postgres", "postgresql"):
+        url = url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        # Without keepalives, a connection whose other end has vanished waits for hours.
+        waits = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
+        return create_engine(url, pool_pre_ping=True, connect_args=waits, **pool)
+    # The driver begins a transaction only at the first write. So a writer waits its turn, and
+    # never fails for having read first.
+    engine = create_engine(url, connect_args={"timeout": 60}, **pool)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: Any) -> None:
+        connection.execute("PRAGMA journal_mode = WAL")
+        # Some builds default to less, which can lose a commit in a power cut.
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    return engine

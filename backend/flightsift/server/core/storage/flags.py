@@ -1,0 +1,28 @@
+"""Named values that belong to the whole store."""
+
+from sqlalchemy.orm import Mapped, Session, mapped_column
+
+from flightsift.server.core.storage.database import Base, insert
+
+
+class Flag(Base):
+    __tablename__ = "flags"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[str]
+
+
+def get_flag(db: Session, name: str) -> str | None:
+    flag = db.get(Flag, name, populate_existing=True)
+    return flag.value if flag else None
+
+
+def set_flag(db: Session, name: str, value: str) -> None:
+    statement = insert(db, Flag).values(name=name, value=value)
+    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_={"value": value}))
+
+
+def claim_flag(db: Session, name: str, value: str) -> bool:
+    """Set a flag only if nobody has, and say whether this call did."""
+    statement = insert(db, Flag).values(name=name, value=value).on_conflict_do_nothing()
+    return db.scalar(statement.returning(Flag.name)) is not None

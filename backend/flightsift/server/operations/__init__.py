@@ -1,0 +1,1 @@
+"""Running a deployment: backups, verification, retention, health and the demo."""

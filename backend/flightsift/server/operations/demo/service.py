@@ -1,0 +1,68 @@
+"""Queue the demo's flights, and remove everything simulated."""
+
+import io
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.whole_flight.models import Diagnosis
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.uploads import service as uploads
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.blobs import SIMULATED_FOLDER
+from flightsift.server.core.storage.flags import claim_flag
+from flightsift.simulation import fleet as demo_fleet
+from flightsift.simulation.recorder import simulate
+
+_DELIVERY = uploads.Delivery("demo", aircraft_type=demo_fleet.AIRCRAFT_TYPE, simulated=True)
+
+
+def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
+    """Queue the demo if the store is empty and never had it, and say whether it was queued."""
+    if db.scalar(select(Upload.id).limit(1)) or not claim_flag(db, "demo", "loaded"):
+        db.rollback()
+        return False
+    for number in range(flights):
+        jobs.enqueue(db, JobKind.SIMULATE, number)
+    db.commit()
+    return True
+
+
+def upload_flight(db: Session, blobs: Blobs, number: int) -> None:
+    """Simulate one flight, and hand its file in as any other upload."""
+    flight = simulate(demo_fleet.demo_plan(number))
+    uploads.register(db, [uploads.keep(blobs, _DELIVERY, flight.name, io.BytesIO(flight.data))])
+
+
+def remove(db: Session, blobs: Blobs) -> None:
+    """Delete all simulated uploads and fleets, with their findings and reviews."""
+    # The jobs go first: a running one that has lost its row commits nothing.
+    db.execute(delete(Job).where(Job.kind == JobKind.SIMULATE))
+    fleets = select(Fleet.id).where(Fleet.simulated)
+    flights = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id.in_(fleets))
+    subjects = {
+        JobKind.IMPORT: select(Upload.id).where(Upload.simulated),
+        JobKind.ANALYSE: fleets,
+        JobKind.PLAN: fleets,
+        JobKind.PURGE: fleets,
+        JobKind.MEASURE: flights,
+        JobKind.CHECK: flights,
+        JobKind.WATCH: flights,
+        JobKind.SCAN: flights,
+        JobKind.DIAGNOSE: select(Diagnosis.id).where(Diagnosis.flight_id.in_(flights)),
+        JobKind.TRAIN: select(Baseline.id).where(Baseline.fleet_id.in_(fleets)),
+    }
+    for kind, simulated in subjects.items():
+        db.execute(delete(Job).where(Job.kind == kind, Job.subject_id.in_(simulated)))
+    originals = db.scalars(delete(Upload).where(Upload.simulated).returning(Upload.blob_key)).all()
+    db.execute(delete(Fleet).where(Fleet.simulated))
+    db.commit()
+    blobs.delete_folder(SIMULATED_FOLDER)
+    for key in filter(None, originals):  # a simulated file that someone uploaded lies elsewhere
+        if not db.scalar(select(Upload.id).where(Upload.sha256 == key.rpartition("/")[2])):
+            blobs.delete(key)

@@ -1,0 +1,48 @@
+"""The state of a deployment in the API."""
+
+from datetime import datetime
+
+from flightsift.server.core.web import Schema
+
+
+class WorkerOut(Schema):
+    name: str
+    queue: str
+    processes: int
+    seen_at: datetime
+
+
+class JobOut(Schema):
+    id: int
+    kind: str
+    subject_id: int
+    state: str
+    process: str | None
+    error: str | None
+    created_at: datetime
+
+
+class DepthOut(Schema):
+    kind: str
+    state: str
+    jobs: int
+    oldest: datetime
+
+
+class StorageOut(Schema):
+    """Bytes. `blobs` are by kind, as `surveyed_at`. `free` is unknown for a bucket."""
+
+    database: int
+    blobs: dict[str, int]
+    surveyed_at: datetime | None
+    free: int | None
+
+
+class SystemOut(Schema):
+    """`troubled` are the latest jobs that failed, or wait after an error."""
+
+    checks: dict[str, str]
+    workers: list[WorkerOut]
+    queue: list[DepthOut]
+    troubled: list[JobOut]
+    storage: StorageOut

@@ -1,0 +1,54 @@
+"""Workers, the depth of the queue, and failed jobs."""
+
+from datetime import timedelta
+
+from sqlalchemy import delete, func, select
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, Worker
+from flightsift.server.core.storage.database import get, insert, now
+from flightsift.server.operations.health.schemas import DepthOut
+
+_MOST_LISTED = 100
+
+
+def report_worker(db: Session, queue: Queue, processes: int) -> None:
+    """The caller commits."""
+    seen = {"queue": queue, "processes": processes, "seen_at": now()}
+    statement = insert(db, Worker).values(name=jobs.process_name(), **seen)
+    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=seen))
+    db.execute(delete(Worker).where(Worker.seen_at < now() - timedelta(days=1)))
+
+
+def live_workers(db: Session) -> list[Worker]:
+    query = select(Worker).where(Worker.seen_at > now() - jobs.lease(db))
+    return list(db.scalars(query.order_by(Worker.queue, Worker.name)))
+
+
+def depths(db: Session) -> list[DepthOut]:
+    query = select(Job.kind, Job.state, func.count().label("jobs"))
+    query = query.add_columns(func.min(Job.created_at).label("oldest")).group_by(
+        Job.kind, Job.state
+    )
+    return [DepthOut.model_validate(row) for row in db.execute(query.order_by(Job.kind, Job.state))]
+
+
+def troubled(db: Session) -> list[Job]:
+    query = select(Job).where(Job.error.is_not(None))
+    query = query.order_by(Job.state != JobState.FAILED, Job.id.desc())
+    return list(db.scalars(query.limit(_MOST_LISTED)))
+
+
+def retry(db: Session, job_id: int) -> None:
+    job = get(db, Job, job_id)
+    if job.state != JobState.FAILED:
+        raise FlightsiftError(f"Job {job_id} has not failed: it is tried again by itself.")
+    if job.kind == JobKind.IMPORT and (upload := db.get(Upload, job.subject_id)):
+        upload.status, upload.message = UploadStatus.WAITING, ""
+    jobs.enqueue(db, JobKind(job.kind), job.subject_id)
+    db.execute(delete(Job).where(Job.id == job_id))
+    db.commit()

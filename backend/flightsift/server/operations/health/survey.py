@@ -1,0 +1,54 @@
+"""How much room the store takes. Walking it is slow, so a worker does that each hour."""
+
+import json
+import shutil
+import time
+from collections import Counter
+from typing import Any
+
+from sqlalchemy import select, text
+from sqlalchemy.orm import Session
+
+from flightsift.server.analysis.cohorts.models import Analysis
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.blobs import PARTIAL
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.flags import get_flag, set_flag
+from flightsift.server.operations.health.schemas import StorageOut
+
+_FLAG = "survey"
+_ABANDONED_AFTER_S = 24 * 3600
+_SIZE = {
+    "sqlite": "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
+    "postgresql": "SELECT pg_database_size(current_database())",
+}
+
+
+def _written_at(details: dict[str, Any]) -> float:
+    return details.get("mtime", details.get("LastModified", now()).timestamp())
+
+
+def survey(db: Session, blobs: Blobs, _subject: int) -> None:
+    """It also clears away what failed jobs left: half-written files, and unsaved evidence."""
+    sizes: Counter[str] = Counter()
+    saved = {
+        key
+        for row in db.execute(select(Analysis.evidence_key, Analysis.reference_key))
+        for key in row
+    }
+    for key, details in blobs.walk():
+        unused = key.endswith(PARTIAL) or ("evidence" in key.split("/") and key not in saved)
+        if unused and time.time() - _written_at(details) > _ABANDONED_AFTER_S:
+            blobs.delete(key)
+        else:
+            sizes[key.partition("/")[0]] += details["size"]
+    set_flag(db, _FLAG, json.dumps({"blobs": sizes, "surveyed_at": now().isoformat()}))
+
+
+def storage(db: Session, blobs: Blobs) -> StorageOut:
+    folder = blobs.folder
+    return StorageOut(
+        database=db.scalar(text(_SIZE[db.get_bind().dialect.name])),
+        free=shutil.disk_usage(folder).free if folder and folder.exists() else None,
+        **json.loads(get_flag(db, _FLAG) or '{"blobs": {}, "surveyed_at": null}'),
+    )

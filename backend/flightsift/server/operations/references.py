@@ -1,0 +1,48 @@
+"""Which blobs the rows refer to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES
+from flightsift.server.analysis.cohorts.models import Analysis
+from flightsift.server.analysis.sensors.models import SensorCheck
+from flightsift.server.analysis.turbulence.models import Watch
+from flightsift.server.analysis.whole_flight.models import FlightScan
+from flightsift.server.archive.airports.service import RUNWAY_LIST
+from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.storage.flags import Flag
+
+
+@dataclass(frozen=True)
+class Reference:
+    table: Any
+    row_id: Any
+    key: str
+
+    @property
+    def blobs(self) -> list[str]:
+        return [self.key + end for end in (MODEL_SUFFIXES if self.table is Baseline else [""])]
+
+
+def references(connection: Connection) -> Iterator[Reference]:
+    """Those that are soonest replaced come first."""
+    kept = select(Flight.id).where(~Flight.purged)
+    recorded = select(Flight.recording_id).where(~Flight.purged)
+    columns: list[tuple[Any, ...]] = [
+        (Analysis.evidence_key,),
+        (Analysis.reference_key,),
+        *((table.blob_key,) for table in (SensorCheck, FlightScan, Watch, Baseline)),
+        *((table.window_key, table.flight_id.in_(kept)) for table in (Approach, Takeoff)),
+        (StoredRecording.blob_key, StoredRecording.id.in_(recorded)),
+        (Upload.blob_key,),
+    ]
+    for column, *conditions in columns:
+        query = select(column.class_.id, column).where(column.is_not(None), *conditions)
+        yield from (Reference(column.class_, *row) for row in connection.execute(query).all())
+    for row in connection.execute(select(Flag.name, Flag.value).where(Flag.name == RUNWAY_LIST)):
+        yield Reference(Flag, *row)

@@ -1,0 +1,117 @@
+"""After a fleet's retention period, remove its flights' samples and originals.
+
+Rows stay: flights, measurements, events, scores, findings and reviews.
+"""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Select, func, or_, select, update
+from sqlalchemy.orm import Session
+
+from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
+from flightsift.server.analysis.cohorts.service import forget_evidence
+from flightsift.server.analysis.sensors.models import SensorCheck
+from flightsift.server.analysis.turbulence.models import Watch
+from flightsift.server.analysis.whole_flight.models import FlightScan
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.archive.flights.changes import touch
+from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import now
+
+_AT_ONCE = 200
+
+
+def expired(fleet_id: int, days: int) -> Select[Any]:
+    """A recording with no date is as old as its upload."""
+    age = func.coalesce(StoredRecording.started_at, Upload.created_at)
+    query = select(StoredRecording.id).join(Upload).join(Flight).join(Aircraft)
+    return query.where(
+        Aircraft.fleet_id == fleet_id, ~Flight.purged, age < now() - timedelta(days=days)
+    ).distinct()
+
+
+def schedule(db: Session) -> None:
+    """One that waits already keeps its time. The caller commits."""
+    for fleet_id in db.scalars(select(Fleet.id).where(Fleet.retention_days.is_not(None))).all():
+        if not db.scalar(select(Job.id).where(Job.waiting_key == f"{JobKind.PURGE}:{fleet_id}")):
+            jobs.enqueue(db, JobKind.PURGE, fleet_id)
+
+
+def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
+    """Blobs go first. If the rows then fail to commit, the job runs again and finishes."""
+    fleet = db.get(Fleet, fleet_id)
+    if fleet is None or fleet.retention_days is None:
+        return
+    _forget_copies(db, blobs, fleet.id)
+    ids = db.scalars(expired(fleet.id, fleet.retention_days).limit(_AT_ONCE)).all()
+    if not ids:
+        return
+    flights = select(Flight.id).where(Flight.recording_id.in_(ids))
+    approaches = select(Approach.id).where(Approach.flight_id.in_(flights))
+    results: dict[Any, Any] = {table: table.flight_id.in_(flights) for table in (FlightScan, Watch)}
+    results[SensorCheck] = SensorCheck.approach_id.in_(approaches)
+    originals = _originals(db, list(ids))
+    keys = [
+        *originals,
+        *db.scalars(select(StoredRecording.blob_key).where(StoredRecording.id.in_(ids))),
+        *db.scalars(select(Approach.window_key).where(Approach.flight_id.in_(flights))),
+        *db.scalars(select(Takeoff.window_key).where(Takeoff.flight_id.in_(flights))),
+        *(
+            key
+            for table, of in results.items()
+            for key in db.scalars(select(table.blob_key).where(of))
+        ),
+    ]
+    for key in filter(None, keys):
+        blobs.delete(key)
+    for phase, compared in COMPARED.items():
+        gone = select(compared.id).where(compared.flight_id.in_(flights))
+        _forget_evidence(db, blobs, fleet.id, phase, set(db.scalars(gone)))
+    for compared in COMPARED.values():
+        db.execute(update(compared).where(compared.flight_id.in_(flights)).values(comparable=False))
+    for table, of in results.items():
+        db.execute(update(table).where(of).values(blob_key=None))
+    db.execute(update(Upload).where(Upload.blob_key.in_(originals)).values(blob_key=None))
+    purged = db.scalars(
+        update(Flight).where(Flight.recording_id.in_(ids)).values(purged=True).returning(Flight.id)
+    ).all()
+    touch(db, purged)
+    audit.expect(db, "", "retention", f"removed the samples of flights {sorted(purged)}")
+    request_analysis(db, fleet.id)
+    jobs.enqueue(db, JobKind.PURGE, fleet.id)
+
+
+def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: set[int]) -> None:
+    """A cohort's evidence holds each member's heights."""
+    query = select(Analysis).join(Cohort).where(Cohort.fleet_id == fleet_id, Cohort.phase == phase)
+    for analysis in db.scalars(query.where(Analysis.evidence_key.is_not(None))).all():
+        if any(member["approach_id"] in ids for member in analysis.members):
+            forget_evidence(blobs, analysis)
+
+
+def _forget_copies(db: Session, blobs: Blobs, fleet_id: int) -> None:
+    """A removed file that was uploaded again is a duplicate, and goes too."""
+    removed = select(StoredRecording.upload_id).join(Flight).where(Flight.purged)
+    query = select(Upload).where(Upload.fleet_id == fleet_id, Upload.blob_key.is_not(None))
+    for upload in db.scalars(query.where(Upload.duplicate_of_id.in_(removed))).all():
+        blobs.delete(upload.blob_key or "")
+        upload.blob_key = None
+
+
+def _originals(db: Session, recording_ids: list[int]) -> set[str]:
+    """Their files, the duplicates of those, and the archives that any came in."""
+    own = select(StoredRecording.upload_id).where(StoredRecording.id.in_(recording_ids))
+    files = db.scalars(
+        select(Upload).where(or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own)))
+    ).all()
+    archives = db.scalars(
+        select(Upload).where(Upload.id.in_({file.archive_id for file in files}))
+    ).all()
+    return {upload.blob_key for upload in (*files, *archives) if upload.blob_key}

@@ -1,0 +1,1 @@
+"""Figures over many flights: tallies, searches, trends, reports and exports."""

@@ -1,0 +1,102 @@
+"""What flights add to the tallies.
+
+A flight's share is its month, its tail, and counts by place. Those at the place WHOLE are tallied
+for the whole fleet only; the others by month, by tail and by place.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from flightsift.detectors import Level
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.events.models import Measurement, RaisedEvent
+from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.casework.cases.models import Case
+from flightsift.server.casework.reviews.queue import with_latest_review
+from flightsift.server.core.tallies import UNKNOWN, WHOLE, place
+
+# Fleet, what, by, part.
+Key = tuple[int, str, str, str]
+
+
+def entries(fleet_id: int | None, counts: dict[str, Any]) -> Iterator[tuple[Key, int]]:
+    for where, numbers in counts["places"].items() if fleet_id else ():
+        parts = {"month": counts["month"], "tail": counts["tail"], "place": where}
+        for what, number in numbers.items():
+            if where == WHOLE:
+                name, _, part = what.partition(" ")
+                yield (fleet_id or 0, name, WHOLE, part), number
+            else:
+                yield from (((fleet_id or 0, what, *each), number) for each in parts.items())
+
+
+def count(
+    connection: Connection, ids: Sequence[int]
+) -> tuple[dict[int, dict[str, Any]], list[dict[str, Any]]]:
+    """The shares of those flights that still exist, and their findings that await review."""
+    flights = select(Flight.id, Aircraft.fleet_id, Flight.aircraft_id, Flight.month, Flight.arrival)
+    rows = {r.id: r for r in connection.execute(flights.join(Aircraft).where(Flight.id.in_(ids)))}
+    counts: dict[int, dict[str, Counter[str]]] = {i: defaultdict(Counter) for i in rows}
+    ids = list(rows)
+    for row in rows.values():
+        counts[row.id][WHOLE]["total flights"] = counts[row.id][place(row.arrival)]["flights"] = 1
+    approaches = select(Approach.flight_id, Approach.level, Approach.comparable, Approach.airport)
+    for each in connection.execute(approaches.where(Approach.flight_id.in_(ids))):
+        holds = {
+            "total approaches": True,
+            "total scored": each.level != Level.UNSCORED,
+            "total comparable": each.comparable,
+            f"airport {each.airport}": each.airport,
+        }
+        counts[each.flight_id][WHOLE].update(what for what, does in holds.items() if does)
+    at = Measurement.flight_id, Measurement.airport, Measurement.runway, Measurement.key
+    for i, airport, runway, key in connection.execute(select(*at).where(at[0].in_(ids))):
+        counts[i][place(airport, runway)][f"measured {key}"] += 1
+    raised = select(*at, RaisedEvent.key, RaisedEvent.severity).join(RaisedEvent.measurement)
+    for i, airport, runway, *names in connection.execute(
+        raised.where(RaisedEvent.flight_id.in_(ids))
+    ):
+        counts[i][place(airport, runway)][" ".join(["raised", *map(str, names)])] += 1
+    awaiting = []
+    for each in _findings(connection, ids):
+        whole, row = counts[each.flight_id][WHOLE], rows[each.flight_id]
+        if each.active:
+            for what in ("flagged any", f"flagged {each.detector}"):
+                counts[row.id][place(row.arrival)][what] = 1
+        if each.verdict:
+            whole.update(["total reviewed", f"detector {each.verdict} {each.detector}"])
+            whole.update([f"pattern {each.verdict} {each.pattern}"] if each.pattern else [])
+        elif each.active:
+            whole[f"total awaiting_{each.level}"] += 1
+            if not (each.closed_at and each.closed_at >= each.created_at):
+                kept = ("finding_id", "flight_id", "detector", "pattern", "level", "score")
+                awaiting.append(
+                    {key: getattr(each, key) for key in kept} | {"fleet_id": row.fleet_id}
+                )
+    shares = {
+        row.id: {
+            "fleet_id": row.fleet_id,
+            "counts": {
+                "month": row.month or UNKNOWN,
+                "tail": str(row.aircraft_id),
+                "places": counts[row.id],
+            },
+        }
+        for row in rows.values()
+    }
+    return shares, awaiting
+
+
+def _findings(connection: Connection, ids: Sequence[int]) -> Any:
+    query = with_latest_review(
+        *(Finding.id.label("finding_id"), Finding.flight_id, Finding.detector, Finding.pattern),
+        *(Finding.level, Finding.score, Finding.active, Finding.created_at),
+        *(Review.verdict, Case.closed_at),
+    )
+    query = query.outerjoin(Case, Case.flight_id == Finding.flight_id)
+    return connection.execute(query.where(Finding.flight_id.in_(ids)))

@@ -1,0 +1,92 @@
+"""Bring the tallies in line with the flights that a transaction changed, as its last step.
+
+It works on the bare connection, which no user's fleets confine. Locks are taken in one order, the
+flights' shares and then the tallies, so that two commits never deadlock here.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sqlalchemy import bindparam, delete, event, select, text, update
+from sqlalchemy.orm import Session
+
+from flightsift.server.archive.flights import changes
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.storage.database import insert
+from flightsift.server.reporting.tallies import shares
+from flightsift.server.reporting.tallies.models import Awaiting, Share, Tally
+
+_AT_ONCE = 1000
+# As text, since SQLAlchemy compiles an upsert anew for each use.
+_ADD = text(
+    'INSERT INTO tallies (fleet_id, what, "by", part, number) VALUES (:f, :w, :b, :p, :n) '
+    'ON CONFLICT (fleet_id, what, "by", part) '
+    "DO UPDATE SET number = tallies.number + excluded.number"
+)
+_CLAIM = text(
+    "INSERT INTO tally_shares (flight_id, counts) VALUES (:i, '{}') ON CONFLICT DO NOTHING"
+)
+_SET = update(Share).where(Share.flight_id == bindparam("i"))
+
+
+@event.listens_for(Session, "before_commit")
+def _before_commit(db: Session) -> None:
+    recount(db, changes.take(db))
+
+
+def recount(db: Session, flight_ids: Sequence[int]) -> None:
+    """The ids must be in order."""
+    differences: Counter[shares.Key] = Counter()
+    for start in range(0, len(flight_ids), _AT_ONCE):
+        ids, connection = flight_ids[start : start + _AT_ONCE], db.connection()
+        connection.execute(_CLAIM, [{"i": i} for i in ids])
+        locked = select(Share).where(Share.flight_id.in_(ids)).order_by(Share.flight_id)
+        old = connection.execute(locked.with_for_update()).all()
+        counted, awaiting = shares.count(connection, ids)
+        changed = []
+        for row in old:
+            new = counted.get(row.flight_id, {"fleet_id": None, "counts": {}})
+            if new != {"fleet_id": row.fleet_id, "counts": row.counts}:
+                changed.append(new | {"i": row.flight_id})
+                for key, number in shares.entries(row.fleet_id, row.counts):
+                    differences[key] -= number
+                for key, number in shares.entries(**new):
+                    differences[key] += number
+        if changed:
+            connection.execute(_SET, changed)
+        if gone := set(ids) - set(counted):
+            connection.execute(delete(Share).where(Share.flight_id.in_(gone)))
+        connection.execute(delete(Awaiting).where(Awaiting.flight_id.in_(ids)))
+        if awaiting:
+            connection.execute(insert(db, Awaiting), awaiting)
+    rows = [
+        dict(zip("fwbpn", (*key, n), strict=True)) for key, n in sorted(differences.items()) if n
+    ]
+    if rows:
+        db.connection().execute(_ADD, rows)
+
+
+def catch_up(db: Session) -> None:
+    """Count the flights that never were. It commits."""
+    counted = select(Share.flight_id).where(Share.flight_id == Flight.id)
+    changes.touch(db, db.scalars(select(Flight.id).where(~counted.exists())))
+    db.commit()
+
+
+def rebuild(db: Session) -> bool:
+    """Count everything afresh, and say whether that changed anything. It commits."""
+
+    def state() -> tuple[set[object], ...]:
+        queries = select(Tally).where(Tally.number != 0), select(Awaiting)
+        return tuple(set(db.connection().execute(query)) for query in queries)
+
+    if db.get_bind().dialect.name == "postgresql":
+        db.execute(text("LOCK TABLE tally_shares IN EXCLUSIVE MODE"))
+    db.execute(delete(Share))
+    before = state()
+    for table in (Tally, Awaiting):
+        db.execute(delete(table))
+    recount(db, db.scalars(select(Flight.id).order_by(Flight.id)).all())
+    changed = state() != before
+    db.commit()
+    return changed

@@ -1,0 +1,112 @@
+"""What goes into a fleet's monthly safety report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.analysis.events.models import RaisedEvent
+from flightsift.server.analysis.events.service import describe_profile, flights_of
+from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.casework.cases.feedback import confirmed_shares
+from flightsift.server.casework.cases.queue import CaseEntry, list_cases
+from flightsift.server.casework.cases.schemas import CaseFilter, DetectorOut
+from flightsift.server.core import tallies
+from flightsift.server.core.web import Rows
+from flightsift.server.reporting.trends.schemas import RateOut, TrendFilter, TrendOut
+from flightsift.server.reporting.trends.service import UNKNOWN, trend, wilson
+
+_EARLIER_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class EventLine:
+    """`earlier` is the rate of the year before. It has `risen` if the intervals are apart."""
+
+    name: str
+    per: str
+    by_severity: list[int]
+    now: RateOut
+    earlier: float | None
+    risen: bool
+
+
+@dataclass(frozen=True)
+class Report:
+    flights: int
+    hours: float
+    approaches: int
+    events: list[EventLine]
+    quiet: list[str]
+    not_monitored: list[str]
+    own_limits: bool
+    findings: TrendOut
+    confirmed: Rows[CaseEntry]
+    awaiting: int
+    detectors: list[DetectorOut]
+
+
+def months_of(db: Session, fleet_id: int) -> list[str]:
+    """The latest first."""
+    return sorted(set(tallies.read(db, ["flights"], "month")[fleet_id]) - {UNKNOWN}, reverse=True)
+
+
+def _number(month: str) -> int:
+    return 12 * int(month[:4]) + int(month[5:])
+
+
+def _line(over_time: TrendOut, month: str, by_severity: list[int]) -> EventLine | None:
+    rates = {_number(rate.group): rate for rate in over_time.rates if rate.group != UNKNOWN}
+    if (now := rates.get(_number(month))) is None:
+        return None
+    before = [rate for n, rate in rates.items() if 0 < _number(month) - n <= _EARLIER_MONTHS]
+    count, total = sum(rate.count for rate in before), sum(rate.monitored for rate in before)
+    risen = bool(total) and now.low > 1000 * wilson(count, total)[1]
+    earlier = 1000 * count / total if total else None
+    return EventLine(over_time.name, over_time.per, by_severity, now, earlier, risen)
+
+
+def monthly(db: Session, fleet: Fleet, month: str) -> Report:
+    flown: Any = flights_of(fleet.id).where(Flight.month == month).correlate(None)
+    totals = select(func.count(), func.coalesce(func.sum(Flight.airborne_s), 0)).where(
+        Flight.id.in_(flown)
+    )
+    flights, seconds = db.execute(totals).one()
+    raised = select(RaisedEvent.key, RaisedEvent.severity, func.count()).where(
+        RaisedEvent.flight_id.in_(flown)
+    )
+    counts = {
+        (key, severity): n
+        for key, severity, n in db.execute(raised.group_by(RaisedEvent.key, RaisedEvent.severity))
+    }
+    profile = describe_profile(db, fleet)
+    lines = {
+        event.name: _line(
+            trend(db, TrendFilter(fleet_id=fleet.id, event=event.key)),
+            month,
+            [counts.get((event.key, severity), 0) for severity in (1, 2, 3)],
+        )
+        for event in profile.profile.events
+        if event.enabled
+    }
+    seen = [line for line in lines.values() if line and line.now.count]
+    scope: dict[str, Any] = {"fleet_id": fleet.id, "month": month}
+    return Report(
+        flights=flights,
+        hours=seconds / 3600,
+        approaches=db.scalar(
+            select(func.count()).select_from(Approach).where(Approach.flight_id.in_(flown))
+        )
+        or 0,
+        events=sorted(seen, key=lambda line: line.by_severity[::-1], reverse=True),
+        quiet=[name for name, line in lines.items() if line and not line.now.count],
+        not_monitored=[name for name, line in lines.items() if line is None],
+        own_limits=profile.own,
+        findings=trend(db, TrendFilter(fleet_id=fleet.id)),
+        confirmed=list_cases(db, CaseFilter(verdict=Verdict.CONFIRMED, limit=100, **scope)),
+        awaiting=list_cases(db, CaseFilter(limit=1, **scope)).total,
+        detectors=[each for each in confirmed_shares(db, fleet.id, month) if each.judged],
+    )

@@ -1,0 +1,228 @@
+"""Rates with their intervals, and distributions."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import floor, log10, sqrt
+from typing import Any
+
+from sqlalchemy import Select, and_, false, func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import TITLES
+from flightsift.detectors.events.catalogue import MEASURES, Of
+from flightsift.detectors.events.profile import Event
+from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.events.models import Measurement, RaisedEvent
+from flightsift.server.analysis.events.service import profile_of
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core import tallies
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.tallies import UNKNOWN
+from flightsift.server.reporting.trends.schemas import (
+    BinOut,
+    By,
+    DistributionFilter,
+    DistributionOut,
+    RateOut,
+    Scope,
+    TrendFilter,
+    TrendOut,
+)
+
+PER = {Of.TAKEOFF: "take-offs", Of.APPROACH: "approaches", Of.FLIGHT: "flights"}
+_Z = 1.96
+_BINS = 30
+
+
+def wilson(count: int, total: int) -> tuple[float, float]:
+    centre = (count + _Z**2 / 2) / (total + _Z**2)
+    reach = _Z * sqrt(count * (total - count) / total + _Z**2 / 4) / (total + _Z**2)
+    return max(centre - reach, 0) if count else 0.0, min(centre + reach, 1)
+
+
+def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
+    if scope.fleet_id:
+        return [get(db, Fleet, scope.fleet_id)]
+    flown = select(Aircraft.fleet_id).where(
+        select(Flight.id).where(Flight.aircraft_id == Aircraft.id).exists()
+    )
+    fleets = db.scalars(select(Fleet).where(Fleet.id.in_(flown)).order_by(Fleet.name)).all()
+    return [fleet for fleet in fleets if not fleet.simulated] or list(fleets)
+
+
+def events_in(db: Session, fleets: list[Fleet]) -> dict[str, dict[int, Event]]:
+    """Each enabled event by its key, as each fleet defines it."""
+    found: dict[str, dict[int, Event]] = {}
+    for fleet in fleets:
+        for event in profile_of(db, fleet).events:
+            if event.enabled:
+                found.setdefault(event.key, {})[fleet.id] = event
+    return found
+
+
+@dataclass(frozen=True)
+class _Grouping:
+    """The columns to group by, and the filter of GET /flights that each stands for."""
+
+    columns: dict[str, Any]
+    label: Any
+
+
+def _grouping(by: By, airport: Any, runway: Any) -> _Grouping:
+    tail = func.coalesce(Aircraft.registration, Aircraft.system_id, "Unknown aircraft")
+    place = func.coalesce(airport, UNKNOWN)
+    if by == "runway" and runway is not None:
+        strip = func.coalesce(runway, UNKNOWN)
+        return _Grouping({"airport": place, "runway": strip}, None)
+    return {
+        "month": _Grouping({"month": func.coalesce(Flight.month, UNKNOWN)}, None),
+        "fleet": _Grouping({"fleet_id": Fleet.id}, Fleet.name),
+        "tail": _Grouping({"aircraft_id": Aircraft.id}, tail),
+    }.get(by, _Grouping({"airport": place}, None))
+
+
+def _within(query: Select[Any], fleets: list[Fleet], scope: Scope) -> Select[Any]:
+    query = query.join(Aircraft, Aircraft.id == Flight.aircraft_id).join(
+        Fleet, Fleet.id == Aircraft.fleet_id
+    )
+    query = query.where(Fleet.id.in_([fleet.id for fleet in fleets]))
+    return query.where(Flight.month == scope.month) if scope.month else query
+
+
+def _behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
+    simulated = None if scope.fleet_id else any(fleet.simulated for fleet in fleets)
+    filters = {"fleet_id": scope.fleet_id, "month": scope.month, "simulated": simulated} | more
+    return {key: value for key, value in filters.items() if value is not None}
+
+
+def trend(db: Session, wanted: TrendFilter) -> TrendOut:
+    """One month's flights are counted. For all months, the tallies are read."""
+    fleets = fleets_in(db, wanted)
+    if wanted.event:
+        defined = events_in(db, fleets).get(wanted.event, {})
+        first = next(iter(defined.values()), None)
+        name, per = (first.name, PER[first.measure.of]) if first else (wanted.event, "flights")
+        hit = and_(RaisedEvent.measurement_id == Measurement.id, RaisedEvent.key == wanted.event)
+        measured = (
+            and_(Fleet.id == f, Measurement.key == e.measured_by) for f, e in defined.items()
+        )
+        query = (
+            select(RaisedEvent.id.label("hit"))
+            .select_from(Measurement)
+            .join(Flight, Flight.id == Measurement.flight_id)
+        )
+        query = _within(query, fleets, wanted).where(or_(false(), *measured))
+        query = query.outerjoin(RaisedEvent, and_(hit, RaisedEvent.severity >= wanted.severity))
+        grouping = _grouping(wanted.by, Measurement.airport, Measurement.runway)
+        behind = _behind(wanted, fleets, event=wanted.event, severity=int(wanted.severity))
+        counted = {
+            f: (
+                f"measured {e.measured_by}",
+                [f"raised {e.measured_by} {e.key} {s}" for s in range(wanted.severity, 4)],
+            )
+            for f, e in defined.items()
+        }
+    else:
+        name, per = TITLES.get(wanted.detector or "", "Flights with a finding"), "flights"
+        flagged = select(Finding.flight_id).where(Finding.active)
+        flagged = flagged.where(Finding.detector == wanted.detector) if wanted.detector else flagged
+        hits = flagged.distinct().subquery()
+        query = _within(select(hits.c.flight_id.label("hit")).select_from(Flight), fleets, wanted)
+        query = query.outerjoin(hits, hits.c.flight_id == Flight.id)
+        grouping = _grouping(wanted.by, Flight.arrival, None)
+        behind = _behind(wanted, fleets, detector=wanted.detector or "any")
+        counted = {f.id: ("flights", [f"flagged {wanted.detector or 'any'}"]) for f in fleets}
+    by = "airport" if wanted.by == "runway" and not wanted.event else wanted.by
+    groups = _queried(db, query, grouping) if wanted.month else _tallied(db, fleets, counted, by)
+    rates = sorted((_rate(*group, behind) for group in groups), key=lambda rate: rate.group)
+    simulated = any(fleet.simulated for fleet in fleets)
+    return TrendOut(name=name, per=per, simulated=simulated, rates=rates)
+
+
+def _rate(count: int, total: int, group: dict[str, Any], behind: dict[str, Any]) -> RateOut:
+    label = group.pop("label", None) or " ".join(map(str, group.values()))
+    low, high = wilson(count, total)
+    per_1000 = {"rate": 1000 * count / total, "low": 1000 * low, "high": 1000 * high}
+    return RateOut(group=label, count=count, monitored=total, flights=behind | group, **per_1000)
+
+
+def _queried(
+    db: Session, query: Select[Any], grouping: _Grouping
+) -> Iterator[tuple[int, int, dict[str, Any]]]:
+    labelled = grouping.columns | ({} if grouping.label is None else {"label": grouping.label})
+    rows = query.add_columns(*(column.label(name) for name, column in labelled.items())).subquery()
+    keys = [rows.c[name] for name in labelled]
+    counts = select(func.count(rows.c.hit), func.count(), *keys).group_by(*keys)
+    for count, total, *values in db.execute(counts):
+        yield count, total, dict(zip(labelled, values, strict=True))
+
+
+def _tallied(
+    db: Session, fleets: list[Fleet], counted: dict[int, tuple[str, list[str]]], by: str
+) -> Iterator[tuple[int, int, dict[str, Any]]]:
+    """`counted` names each fleet's tally of what was monitored, and those of what was found."""
+    tails = {str(a.id): a for a in db.scalars(select(Aircraft))} if by == "tail" else {}
+
+    def group(fleet: Fleet, part: str) -> dict[str, Any]:
+        if by == "tail":
+            return {"aircraft_id": tails[part].id, "label": tails[part].name}
+        airport, _, runway = part.partition("|")
+        groups: dict[str, dict[str, Any]] = {
+            "month": {"month": part},
+            "fleet": {"fleet_id": fleet.id, "label": fleet.name},
+            "airport": {"airport": airport},
+            "runway": {"airport": airport, "runway": runway},
+        }
+        return groups[by]
+
+    division = {"month": "month", "fleet": "month", "tail": "tail"}.get(by, "place")
+    totals, hits = Counter[Any](), Counter[Any]()
+    for fleet in (fleet for fleet in fleets if fleet.id in counted):
+        monitored, found = counted[fleet.id]
+        for sums, what in ((totals, [monitored]), (hits, found)):
+            for part, number in tallies.read(db, what, division)[fleet.id].items():
+                sums[tuple(group(fleet, part).items())] += number
+    return ((min(hits[key], total), total, dict(key)) for key, total in totals.items())
+
+
+def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
+    fleets, key = fleets_in(db, wanted), wanted.measurement
+    probes = (
+        e for each in events_in(db, fleets).values() for e in each.values() if e.measured_by == key
+    )
+    measure = MEASURES.get(key) or next((event.measure for event in probes), None)
+    if measure is None:
+        raise FlightsiftError(f"There is no measurement {key}.")
+    query = select(Measurement.value).join(Flight, Flight.id == Measurement.flight_id)
+    values = _within(query, fleets, wanted).where(Measurement.key == key).subquery()
+    least, most = db.execute(select(func.min(values.c.value), func.max(values.c.value))).one()
+    bins = []
+    if least is not None:
+        width = _round_step((most - least) / _BINS or 1)
+        counts = db.execute(select(values.c.value, func.count()).group_by(values.c.value))
+        totals: dict[int, int] = {}
+        for value, count in counts:
+            number = floor(value / width + 1e-9)
+            totals[number] = totals.get(number, 0) + count
+        for number, count in sorted(totals.items()):
+            low, high = (round((number + end) * width, 9) for end in (0, 1))
+            # A value on an edge, give or take rounding, belongs to the bin above.
+            edges = {"low": low - 1e-9 * width, "high": high - 1e-9 * width}
+            bins.append(
+                BinOut(
+                    low=low,
+                    high=high,
+                    count=count,
+                    flights=_behind(wanted, fleets, measurement=key, **edges),
+                )
+            )
+    simulated = any(fleet.simulated for fleet in fleets)
+    return DistributionOut(label=measure.label, unit=measure.unit, simulated=simulated, bins=bins)
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** floor(log10(max(least, 1e-6)))
+    return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
