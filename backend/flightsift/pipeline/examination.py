@@ -1,0 +1,29 @@
+"""Run the flight detectors on one flight."""
+
+from collections.abc import Callable, Iterable
+
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.failures import Failure, attempt
+from flightsift.pipeline.protocols import FlightData, FlightDetector, Model, Result
+from flightsift.pipeline.registry import Detector
+
+ModelOf = Callable[[Detector], Model | None]
+
+
+def examine(detector: Detector, flight: FlightData, model_of: ModelOf, choices: Choices) -> Result:
+    """Run one detector, and let its errors pass."""
+    adapter: FlightDetector = detector.create(choices)
+    return adapter.examine(flight, model_of(detector))
+
+
+def examine_all(
+    detectors: Iterable[Detector], flight: FlightData, model_of: ModelOf, choices: Choices
+) -> dict[str, Result]:
+    """Return each detector's result by name. One that fails has a result with an `error`."""
+    results = {}
+    for detector in detectors:
+        result = attempt(examine, detector, flight, model_of, choices)
+        results[detector.name] = (
+            Result(error=result.error) if isinstance(result, Failure) else result
+        )
+    return results

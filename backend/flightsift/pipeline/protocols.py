@@ -1,0 +1,140 @@
+"""What a detector is given, what it must offer, and what it returns."""
+
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import IO, Any, Protocol
+
+from flightsift.detectors import Finding
+from flightsift.recording import Recording
+from flightsift.segmentation import Approach, Flight
+
+# The key, in `Result.evidence`, of what concerns the flight as a whole.
+WHOLE_FLIGHT = "flight"
+Progress = Callable[[float], None]
+# Each flight's "part" in a training, by its key: training, with any "fold" that it was held out
+# of; held_out; or left_out, with the "reason".
+Parts = dict[Hashable, dict[str, Any]]
+
+
+class Loader(Protocol):
+    def __call__(self, only: Collection[str] | None = None) -> Recording:
+        """Return the flight's recording: with `only`, just the parameters of those names."""
+
+
+class Packable(Protocol):
+    def pack(self) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class FlightData:
+    """One flight, as a detector receives it. Its samples are read only when `load` is called.
+
+    `key` identifies it in a training. `landings` are its approaches that can be compared.
+    """
+
+    key: Hashable
+    flight: Flight
+    landings: Sequence[Approach]
+    load: Loader
+
+
+@dataclass(frozen=True)
+class Window:
+    """The samples around a touchdown or a lift-off. `obstacle` says why it joins no cohort."""
+
+    number: int
+    at_s: float
+    airport: str | None
+    samples: Recording
+    obstacle: str | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one detector made of one flight or window: findings, or the reason for having none.
+
+    - `keys` name the findings in order, such as "approach 2/gps", so that a review stays with its
+      finding through re-analysis. Findings without keys are recognised by their time.
+    - `message` is a sentence for the officer: why nothing can be said, or a caveat.
+    - `evidence` is what a page needs for its charts, by WHOLE_FLIGHT or by "approach N".
+    - `report` holds further facts as plain JSON.
+    - `error` is set by the pipeline if the detector failed.
+    """
+
+    findings: Sequence[Finding] = ()
+    keys: Sequence[str] = ()
+    message: str = ""
+    evidence: Mapping[str, Packable] = field(default_factory=dict)
+    report: Mapping[str, Any] = field(default_factory=dict)
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A new baseline: its JSON and safetensors files, and a line on what it learned from."""
+
+    files: tuple[bytes, bytes]
+    parts: Parts
+    message: str
+
+
+@dataclass(frozen=True)
+class Model:
+    """A baseline that is ready for use. `learned` is what the detector's `load` returned."""
+
+    learned: Any
+    parts: Parts
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A cohort's peers compared with each other: a result for each, and the facts of the fit.
+
+    `reference` scores further windows, if the method allows that. `evidence` is slow to make, so
+    it is a function.
+    """
+
+    results: list[Result]
+    facts: dict[str, Any]
+    evidence: Callable[[], Packable]
+    reference: Packable | None = None
+
+
+class CannotTrainError(Exception):
+    """Why these flights give no baseline, worded to follow a colon."""
+
+
+class FlightDetector(Protocol):
+    """A detector that looks at one flight at a time. It is built from the user's `Choices`."""
+
+    def examine(self, flight: FlightData, model: Model | None) -> Result: ...
+
+
+class LearningDetector(FlightDetector, Protocol):
+    """A flight detector that first learns a baseline from normal flights."""
+
+    def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
+        """Learn a baseline, or raise CannotTrainError."""
+
+    def load(self, description: bytes, tensors: bytes) -> Any:
+        """Read the files that `train` returned."""
+
+
+class CohortDetector(Protocol):
+    """A detector that compares approaches, or take-offs, with their peers.
+
+    Only one that `scores_newcomers` gives a reference, and needs `score` and `load`.
+    """
+
+    version: str
+    settings: dict[str, Any]
+    most_peers: int
+    scores_newcomers: bool
+
+    def fit(self, peers: Sequence[Window]) -> Fit: ...
+
+    def score(self, windows: Sequence[Window], reference: Any, inside: bool) -> list[Result]:
+        """Score windows against a reference. `inside` says that they are among its peers."""
+
+    def load(self, content: IO[bytes]) -> Any:
+        """Read a packed reference."""

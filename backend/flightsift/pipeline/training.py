@@ -1,0 +1,74 @@
+"""Choose the flights that a baseline learns from, and read them."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, TypeVar
+
+from flightsift.pipeline.failures import Failure, attempt
+from flightsift.pipeline.protocols import FlightData, Parts
+from flightsift.pipeline.registry import Training
+
+ValueT = TypeVar("ValueT")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A flight that could be learned from. One that is `unfit` was confirmed, or is bad data."""
+
+    key: Any
+    aircraft: Hashable
+    started_at: datetime | None
+    landings: int
+    unfit: bool = False
+
+    def worth(self, need: Training) -> int:
+        """Return how many of the detector's units this flight brings."""
+        return self.landings if need.unit == "landing" else 1
+
+
+def left_out(reason: str) -> dict[str, Any]:
+    return {"part": "left_out", "reason": reason}
+
+
+def choose_flights(
+    candidates: Sequence[Candidate], need: Training, learn_from: str
+) -> tuple[list[Any], Parts]:
+    """Return the keys of the flights to learn from, and the parts of those that were passed over.
+
+    Candidates come in the order of their import. Landings are always the latest. For whole flights
+    the aircraft take turns, so that a busy one does not make the baseline alone.
+    """
+    dated = sorted((c for c in candidates if c.started_at), key=lambda c: c.started_at or 0)
+    undated = [each for each in candidates if not each.started_at]
+    latest_first = need.unit == "landing" or learn_from == "latest"
+    ordered = dated[::-1] + undated[::-1] if latest_first else dated + undated
+    if need.unit == "flight":
+        taken, turns = Counter[Hashable](), {}
+        for each in ordered:
+            turns[each.key] = taken[each.aircraft]
+            taken[each.aircraft] += not each.unfit
+        ordered.sort(key=lambda each: turns[each.key])
+    chosen, parts, total = [], Parts(), 0
+    for each in (each for each in ordered if each.worth(need)):
+        if total >= need.most:
+            break
+        if each.unfit:
+            parts[each.key] = left_out("confirmed, or bad data")
+        else:
+            chosen.append(each.key)
+            total += each.worth(need)
+    return chosen, parts
+
+
+def read_each(
+    flights: Iterable[FlightData], read: Callable[[FlightData], ValueT], parts: Parts
+) -> Iterator[tuple[Hashable, ValueT]]:
+    """Yield each flight's key and reading. One that cannot be read is left out, in `parts`."""
+    for flight in flights:
+        value = attempt(read, flight)
+        if isinstance(value, Failure):
+            parts[flight.key] = left_out(f"reading it {value.error}")
+        else:
+            yield flight.key, value
