@@ -1,14 +1,19 @@
-"""The two detectors by name. Using either loads torch."""
+"""The two detectors by name. Using either loads torch.
+
+They are built on this package, so it finds them by name and does not import them.
+"""
 
 from collections.abc import Collection, Sequence
+from pkgutil import resolve_name
 from typing import Protocol
 
-from flightsift.detectors import stc_lstm_ae
 from flightsift.detectors.whole_flight import NotScorableError
 from flightsift.detectors.whole_flight.baseline import Baseline, Trained
 from flightsift.detectors.whole_flight.folds import Progress
 from flightsift.detectors.whole_flight.scan import Scan
 from flightsift.detectors.whole_flight.signals import Signals
+
+_STC, _DAVAC = "flightsift.detectors.stc_lstm_ae", "flightsift.detectors.davac"
 
 
 class Scanner(Protocol):
@@ -24,18 +29,13 @@ def train(
     monitored: Collection[str] | None = None,
     progress: Progress = lambda _: None,
 ) -> Trained:
-    from flightsift.detectors.davac import training as davac_training
-    from flightsift.detectors.stc_lstm_ae import training as stc_training
-
     if not flights:
         raise NotScorableError("there is no normal flight to learn from")
-    if detector == stc_lstm_ae.NAME:
-        return stc_training.train(flights, seed, monitored, progress)
-    return davac_training.train(flights, seed, progress)
+    if detector == "stc":
+        return resolve_name(f"{_STC}.training:train")(flights, seed, monitored, progress)
+    return resolve_name(f"{_DAVAC}.training:train")(flights, seed, progress)
 
 
 def scanner(detector: str, baseline: Baseline) -> Scanner:
-    from flightsift.detectors.davac.detector import Davac
-    from flightsift.detectors.stc_lstm_ae.detector import Stc
-
-    return Stc(baseline) if detector == stc_lstm_ae.NAME else Davac(baseline)
+    path = f"{_STC}.detector:Stc" if detector == "stc" else f"{_DAVAC}.detector:Davac"
+    return resolve_name(path)(baseline)

@@ -1,0 +1,1 @@
+"""Fit each of the library's detectors to the pipeline's protocols."""

@@ -1,0 +1,81 @@
+"""Landing sensor faults: check each landing's position sensors against each other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.protocols import (
+    CannotTrainError,
+    FlightData,
+    Model,
+    Parts,
+    Progress,
+    Result,
+    Trained,
+)
+from flightsift.pipeline.registry import SENSOR_FAULT, trainings
+from flightsift.pipeline.training import left_out, read_each
+from flightsift.pipeline.wording import count
+from flightsift.segmentation import ApproachKind
+
+
+@dataclass(frozen=True)
+class LandingSensors:
+    """Its evidence is a Check for each landing. Its report says which sensors were `checked`."""
+
+    choices: Choices
+
+    def examine(self, flight: FlightData, model: Model | None) -> Result:
+        detector: Nadca = model.learned if model else Nadca()
+        recording = flight.load(PARAMETERS)
+        checks = {
+            f"approach {n}": detector.check(read_landing(recording, approach, self.choices.ignore))
+            for n, approach in enumerate(flight.flight.approaches, start=1)
+            if approach.kind is not ApproachKind.GO_AROUND
+        }
+        found = {
+            f"{landing}/{sensor}": finding
+            for landing, check in checks.items()
+            for sensor, finding in check.findings().items()
+        }
+        report = {
+            "predictor": "lstm" if detector.baseline.axes else "kinematic",
+            "checked": {
+                landing: {axis: traces.checked for axis, traces in check.axes.items()}
+                for landing, check in checks.items()
+            },
+        }
+        return Result(list(found.values()), list(found), evidence=checks, report=report)
+
+    def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
+        from flightsift.detectors.nadca import training  # loads torch
+
+        parts: Parts = {}
+        read = read_each(flights, self._latest_landings, parts)
+        pairs = [(key, landing) for key, landings in read for landing in landings]
+        pairs = pairs[: trainings()[SENSOR_FAULT.name].most]
+        keys, landings = [key for key, _ in pairs], [landing for _, landing in pairs]
+        try:
+            trained = training.train(landings, keys, seed, self.choices.size, progress=progress)
+        except training.TooFewLandingsError as error:
+            raise CannotTrainError(str(error)) from error
+        parts |= {keys[i]: left_out("sensor fault") for i in trained.faulty}
+        parts |= {keys[i]: {"part": "training"} for i in trained.training}
+        parts |= {keys[i]: {"part": "held_out"} for i in trained.held_out}
+        message = (
+            f"{count(len(trained.training), 'landing')} to learn from, "
+            f"{len(trained.held_out)} held out for thresholds"
+        )
+        return Trained(trained.baseline.dump(), parts, message)
+
+    def load(self, description: bytes, tensors: bytes) -> Nadca:
+        return Nadca(Baseline.load(description, tensors))
+
+    def _latest_landings(self, flight: FlightData) -> list[Landing]:
+        recording = flight.load(PARAMETERS)
+        return [
+            read_landing(recording, each, self.choices.ignore) for each in flight.landings[::-1]
+        ]
