@@ -19,6 +19,11 @@ from fastapi.testclient import TestClient
 from sqlalchemy import update
 from starlette.routing import Mount
 
+from flightsift.formats.sources import Source
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.intake import Intake
+from flightsift.pipeline.registry import DETECTORS
+from flightsift.pipeline.run import run
 from flightsift.server.core.accounts.service import find_user, set_password
 from flightsift.server.core.jobs.models import Job, Queue
 from flightsift.server.core.jobs.runner import Runner
@@ -151,11 +156,11 @@ def working(store):
     """A worker for the queue of jobs, in a thread of this process."""
     done = threading.Event()
 
-    def run():
+    def keep_working():
         while not done.wait(0.2):
             work(store)
 
-    (thread := threading.Thread(target=run)).start()
+    (thread := threading.Thread(target=keep_working)).start()
     try:
         yield
     finally:
@@ -208,3 +213,11 @@ class Server:
     @property
     def setup_link(self):
         return re.search(r"\S+/setup\?\S+", self.output())[0]
+
+
+def analysed(files, *names, **choices):
+    """The command line's flights, for files that are given as names and contents."""
+    intake = Intake([DETECTORS[name] for name in names])
+    for name, content in files.items():
+        intake.add(Source(name, content))
+    return run(intake, Choices(**choices))

@@ -51,7 +51,7 @@ MOVED = {
     "tallies.keeping": "server.reporting.tallies.upkeep",
     "tallies.service": "server.core.tallies",
     "uploads.importing": "server.archive.imports.jobs",
-    "uploads.status": "pipeline.files",
+    "uploads.status": "pipeline.files pipeline.wording",
 }
 
 

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from flightsift.detectors import TITLES, lof_tukey
 from flightsift.detectors.wording import format_duration, overlapping_fault
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff

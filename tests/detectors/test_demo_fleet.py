@@ -1,12 +1,11 @@
 import re
 from collections import Counter
 
-from flightsift.formats.sources import Source
-from flightsift.server.analysis.cohorts.batch import Batch
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate
 from tests.samples import jet
+from tests.support import analysed
 
 TELLING = {
     Anomaly.FAST: "kt faster",
@@ -30,17 +29,14 @@ def test_a_plan_always_gives_the_same_samples():
 
 
 def test_each_planted_anomaly_is_flagged_for_what_was_planted():
-    batch = Batch()
     # Enough for five to be under a tenth, past which only probable ones are flagged.
-    for number in range(0, 165, 3):
-        batch.add(Source("normal", jet(0, seed=number).data))
-    for number, anomaly in enumerate(Anomaly):
-        batch.add(Source(anomaly, jet(0, seed=1000 + number, anomaly=anomaly).data))
+    files = {f"normal {n}": jet(0, seed=n).data for n in range(0, 165, 3)}
+    files |= {a: jet(0, seed=1000 + n, anomaly=a).data for n, a in enumerate(Anomaly)}
     for method, more in (
         ("published", {}),
         ("views", {Anomaly.LATE_CONFIGURATION: "Gear not down"}),
     ):
-        batch.run_lof(method)
-        summaries = {file: finding.summary for file, finding in batch.findings}
+        flights = analysed(files, "lof", lof_method=method)
+        summaries = {f.read.file: finding.summary for f in flights for finding in f.findings}
         for anomaly, words in (TELLING | more).items():
             assert re.search(words, summaries[anomaly])

@@ -1,14 +1,17 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from flightsift.detectors.events.detector import exceedances, measure, not_monitored
 from flightsift.detectors.events.profile import Event, Probe, Profile
 from flightsift.detectors.events.starting import starting_profile
+from flightsift.pipeline.choices import starting_limits
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase, find_flights
 from flightsift.segmentation.runway_frame import Runway
-from flightsift.server.analysis.cohorts.events import check_limits
 
 T = np.arange(0, 700, 0.25)
 LIFT_OFF, TOUCHDOWN = 60, 600
@@ -21,6 +24,17 @@ STEADY = {
     **{"glide_slope": 0, "localizer": 0, "vertical_speed": -660, "flap": 30},
 }
 WARNINGS = ("master_warning", "terrain_warning", "windshear_warning")
+
+
+def check_limits(recording, flight, profile):
+    profile = profile or starting_limits([p.name for p in recording.parameters])
+    subjects = measure(recording, flight, profile)
+    events = exceedances(subjects, profile)
+    missing = not_monitored({key for subject in subjects for key in subject.readings}, profile)
+    found = [finding for each in events if (finding := each.finding(recording))]
+    return SimpleNamespace(
+        subjects=subjects, events=events, not_monitored=[e.key for e in missing], found=found
+    )
 
 
 def between(start_s, end_s):

@@ -1,12 +1,10 @@
 import pytest
 from sqlalchemy import func, select
 
-from flightsift.formats.sources import Source
 from flightsift.server.analysis.cohorts import comparing
-from flightsift.server.analysis.cohorts.batch import Batch
 from flightsift.server.analysis.cohorts.models import Analysis
 from tests.samples import garmin_log, school
-from tests.support import work
+from tests.support import analysed, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -44,12 +42,10 @@ def test_the_fast_approach_heads_the_queue_with_the_command_lines_score(embedded
     assert office.call("GET", f"/flights/{finding['flight_id']}")["file"] == "fast.csv"
     assert (finding["level"], finding["title"]) == ("probable", "Unusual approach")
     assert "kt faster" in finding["summary"]
-    batch = Batch()
-    for name, content in school().items():
-        batch.add(Source(name, content))
-    batch.run_lof(method)
+    flights = analysed(school(), "lof", lof_method=method)
+    scores = {f.read.file: f.compared["approach"][0].result.report["lof"] for f in flights}
     stored = {f["file"]: f["approaches"][0]["lof"] for f in office.items("/flights")}
-    assert stored == pytest.approx({a.file: a.score.lof for a in batch.approaches})
+    assert stored == pytest.approx(scores)
 
 
 def test_a_burst_is_analysed_once_and_an_untouched_cohort_not_again(office, finding):

@@ -5,11 +5,9 @@ import pytest
 from sqlalchemy import event
 
 from flightsift.detectors import lof_views
-from flightsift.formats.sources import Source
 from flightsift.server.analysis.cohorts import comparing
-from flightsift.server.analysis.cohorts.batch import Batch
 from tests.samples import circuits, garmin_log, garmin_text, jet, school
-from tests.support import work
+from tests.support import analysed, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -69,11 +67,9 @@ def test_a_slow_climb_is_an_unusual_takeoff(office):
     assert "Seconds from lift-off" in office.page(f"/flights/25?finding={finding['id']}")
     [cohort] = office.items("/cohorts", phase="takeoff")
     assert "aligned at lift-off" in office.page(f"/cohorts/{cohort['id']}")
-    batch = Batch(detectors=["takeoff"])
-    for name, content in files.items():
-        batch.add(Source(name, content))
-    batch.run_takeoffs()
-    assert [each.summary for _, each in batch.findings] == [finding["summary"]]
+    assert [each.summary for f in analysed(files, "takeoff") for each in f.findings] == [
+        finding["summary"]
+    ]
 
 
 def test_the_tallies_give_the_rates_that_counting_the_flights_does(office):

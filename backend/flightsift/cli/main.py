@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 import typer
 
 from flightsift import __version__
-from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import DETECTORS, UNUSUAL_APPROACH
 
 app = typer.Typer(
     help="Find the flights that stand out from their peers, and say why.",
@@ -30,14 +31,8 @@ DayFirst = Annotated[
 ]
 
 
-class Detector(StrEnum):
-    LOF = "lof"
-    TAKEOFF = "takeoff"
-    EVENTS = "events"
-    NADCA = "nadca"
-    STC = "stc"
-    DAVAC = "davac"
-    FUTURA = "futura"
+Detector = StrEnum("Detector", [*DETECTORS, "all"])  # type: ignore[misc]
+_DEFAULTS = Choices()
 
 
 def _print_version(wanted: bool) -> None:
@@ -175,7 +170,11 @@ def analyze(
     paths: Annotated[list[Path], typer.Argument(help="Files, folders or archives.")],
     aircraft_type: AircraftType = None,
     detector: Annotated[
-        list[Detector] | None, typer.Option(help="May be repeated.", show_default="lof")
+        list[Detector] | None,
+        typer.Option(
+            help="May be repeated. `all` does what a server would do with these files.",
+            show_default=UNUSUAL_APPROACH.name,
+        ),
     ] = None,
     baseline: Annotated[
         list[Path] | None,
@@ -186,8 +185,8 @@ def analyze(
     ] = None,
     as_json: AsJson = False,
     false_alarms_per_hour: Annotated[
-        float, typer.Option(min=0.001, max=10, help="What futura's threshold is set for.")
-    ] = FALSE_ALARMS_PER_HOUR,
+        float, typer.Option(min=0.001, max=10, help="What turbulence warnings are tuned for.")
+    ] = _DEFAULTS.false_alarms_per_hour,
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
@@ -196,27 +195,22 @@ def analyze(
         typer.Option(help="A fleet's limits, for events.", show_default="the starting ones"),
     ] = None,
     lof_method: Annotated[
-        Literal["views", "published"], typer.Option(help="How lof compares approaches.")
+        Literal["views", "published"], typer.Option(help="How approaches are compared.")
     ] = "views",
 ) -> None:
     """Analyse files as the workers would, with no server and nothing stored."""
     from flightsift.cli import analysing
     from flightsift.cli.options import read_options, read_profile
 
-    detectors = set(detector or [Detector.LOF])
+    names = [str(name) for name in detector or ()] or [UNUSUAL_APPROACH.name]
     options = read_options(layout, mapping, day_first)
-    analysing.analyze(
-        paths,
-        aircraft_type,
-        detectors,
-        baseline or [],
-        ignore or [],
-        as_json,
-        false_alarms_per_hour,
-        options,
-        read_profile(profile) if profile else None,
-        lof_method,
+    choices = Choices(
+        ignore=ignore or [],
+        profile=read_profile(profile) if profile else None,
+        lof_method=lof_method,
+        false_alarms_per_hour=false_alarms_per_hour,
     )
+    analysing.analyze(paths, baseline or [], names, aircraft_type, options, choices, as_json)
 
 
 @app.command()

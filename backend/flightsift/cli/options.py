@@ -7,10 +7,10 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 
 from flightsift.cli.output import fail
-from flightsift.detectors.events.profile import Profile
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.arinc717.layout import Layout, read_layout
 from flightsift.formats.mapping import Mapping
+from flightsift.pipeline.adapters.events import Profile
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 

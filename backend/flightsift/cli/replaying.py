@@ -12,10 +12,10 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
 from flightsift.cli.output import fail, print_json, say, warn
-from flightsift.detectors.futura.en_route import Stretch, en_route
 from flightsift.formats import Options, UnreadableFileError, read_recording
-from flightsift.pipeline.files import count
+from flightsift.pipeline.adapters.turbulence import Stretch, en_route
 from flightsift.pipeline.fleets import fleet_type
+from flightsift.pipeline.wording import count
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights
 from flightsift.server.core.accounts.guards import COOKIE, CSRF_HEADER

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.cli.startup import open_existing_store, plain_errors, settings_for
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.server.core.storage import Store
 from flightsift.server.operations import backups, verification
 

@@ -1,9 +1,14 @@
-"""What can become of a file."""
+"""Decide what becomes of a file: which of its flights are new, or why none is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
 
-from flightsift.segmentation import Flight
+from flightsift.pipeline.wording import count
+from flightsift.recording import Recording
+from flightsift.segmentation import Flight, find_flights
+from flightsift.segmentation.airports import Airports
+from flightsift.segmentation.flights import why_no_flight
 
 
 class UploadStatus(StrEnum):
@@ -16,18 +21,44 @@ class UploadStatus(StrEnum):
     UNPACKED = "unpacked"  # an archive, whose files each have a status of their own
 
 
-def count(number: int, one: str, many: str | None = None) -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+@dataclass(frozen=True)
+class Original:
+    """The earlier file that a new one repeats."""
+
+    name: str
+    upload_id: int | None = None
 
 
-def imported_message(flights: Sequence[Flight]) -> str:
-    approaches = sum(len(flight.approaches) for flight in flights)
-    return f"{count(len(flights), 'flight')}, {count(approaches, 'approach', 'approaches')}"
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a file: its new `flights`, or the `original` that it duplicates."""
+
+    status: UploadStatus
+    message: str
+    flights: Sequence[Flight] = ()
+    original: Original | None = None
 
 
-def twin_message(original: str) -> str:
-    return f"the same flight as {original}, from another display or in another format"
+def duplicate_of(original: Original) -> Outcome:
+    return Outcome(UploadStatus.DUPLICATE, f"the same recording as {original.name}", (), original)
 
 
-def duplicate_message(original: str) -> str:
-    return f"the same recording as {original}"
+def new_flights(
+    recording: Recording,
+    find_twin: Callable[[Flight], Original | None],
+    airports: Airports | None = None,
+) -> Outcome:
+    """Find a recording's flights, and drop those that `find_twin` knows from another file."""
+    found = find_flights(recording, airports)
+    if not found:
+        return Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
+    twins = [find_twin(flight) for flight in found]
+    flights = [flight for flight, twin in zip(found, twins, strict=True) if twin is None]
+    approaches = count(sum(len(flight.approaches) for flight in flights), "approach", "approaches")
+    message = f"{count(len(flights), 'flight')}, {approaches}"
+    if twin := next(filter(None, twins), None):
+        same = f"the same flight as {twin.name}, from another display or in another format"
+        if not flights:
+            return Outcome(UploadStatus.DUPLICATE, same, original=twin)
+        message += f"; it also holds {same}"
+    return Outcome(UploadStatus.IMPORTED, message, flights)

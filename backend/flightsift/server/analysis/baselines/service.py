@@ -8,7 +8,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import futura, nadca, stc_lstm_ae
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn
 from flightsift.server.analysis.baselines.scope import Scope, scopes, unfit_flights

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.product import LEFT_OUT, Product
 from flightsift.server.analysis.baselines.scope import Scope, unfit_flights

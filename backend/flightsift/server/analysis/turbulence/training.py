@@ -5,7 +5,7 @@ from collections.abc import Callable
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.futura import Design, NotWatchableError, training
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.choosing import choose_flights
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.product import Product

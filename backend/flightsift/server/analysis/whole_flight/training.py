@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors.whole_flight import NotScorableError, methods
 from flightsift.detectors.whole_flight.signals import choose_rate
-from flightsift.pipeline.files import count
+from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.choosing import choose_flights
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.product import Product

@@ -3,26 +3,25 @@
 A file that was imported before is read again, and its flights are replaced in place.
 """
 
-from dataclasses import dataclass
 from typing import IO
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from flightsift import segmentation
 from flightsift.formats import Unknown, UnreadableFileError, archive, check_size, interpret
 from flightsift.formats.dates import AMBIGUOUS
 from flightsift.formats.guessing import shows_a_flight
 from flightsift.pipeline.files import (
+    Original,
+    Outcome,
     UploadStatus,
-    count,
-    duplicate_message,
-    imported_message,
-    twin_message,
+    duplicate_of,
+    new_flights,
 )
 from flightsift.pipeline.fleets import UNKNOWN_TYPE, fleet_type
+from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
-from flightsift.segmentation import find_flights
-from flightsift.segmentation.flights import why_no_flight
 from flightsift.server.archive.airports.service import current_airports
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.models import Aircraft
@@ -34,14 +33,6 @@ from flightsift.server.archive.mappings.lookup import Opened, open_upload
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage import Blobs
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    status: UploadStatus
-    message: str
-    original_id: int | None = None
-    fleet_id: int | None = None
 
 
 def import_upload(db: Session, blobs: Blobs, upload_id: int) -> None:
@@ -58,12 +49,12 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int) -> None:
             opened = open_upload(db, upload, content.read())
         if opened.content is None or _needs_mapping(opened):
             cause = opened.problem or "its columns are not known yet"
-            outcome = _Outcome(UploadStatus.NEEDS_MAPPING, cause)
+            outcome = Outcome(UploadStatus.NEEDS_MAPPING, cause)
         else:
             recording = interpret(opened.content, opened.options)
             outcome = _import_recording(db, blobs, upload, recording, opened)
     except UnreadableFileError as error:
-        outcome = _Outcome(UploadStatus.REJECTED, str(error))
+        outcome = Outcome(UploadStatus.REJECTED, str(error))
     _settle(db, upload, outcome)
     if opened:
         upload.signature = opened.signature
@@ -75,21 +66,21 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int) -> None:
 
 def give_up(db: Session, upload_id: int, cause: str) -> None:
     if upload := db.get(Upload, upload_id):
-        _settle(db, upload, _Outcome(UploadStatus.REJECTED, f"reading it {cause}"))
+        _settle(db, upload, Outcome(UploadStatus.REJECTED, f"reading it {cause}"))
 
 
 def _stored(db: Session, upload: Upload) -> StoredRecording | None:
     return db.scalar(select(StoredRecording).where(StoredRecording.upload_id == upload.id))
 
 
-def _settle(db: Session, upload: Upload, outcome: _Outcome) -> None:
+def _settle(db: Session, upload: Upload, outcome: Outcome) -> None:
     if outcome.status is not UploadStatus.IMPORTED and _stored(db, upload):
         message = f"kept as it was first read, since reading it again gave: {outcome.message}"
-        outcome = _Outcome(UploadStatus.IMPORTED, message)
+        outcome = Outcome(UploadStatus.IMPORTED, message)
     upload.status, upload.message = outcome.status, outcome.message
-    upload.duplicate_of_id = outcome.original_id
-    original = db.get(Upload, outcome.original_id) if outcome.original_id else None
-    upload.fleet_id = outcome.fleet_id or (original or upload).fleet_id
+    upload.duplicate_of_id = outcome.original.upload_id if outcome.original else None
+    if upload.duplicate_of_id and (original := db.get(Upload, upload.duplicate_of_id)):
+        upload.fleet_id = original.fleet_id
 
 
 def _needs_mapping(opened: Opened) -> bool:
@@ -123,24 +114,20 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
 
 def _import_recording(
     db: Session, blobs: Blobs, upload: Upload, recording: Recording, opened: Opened
-) -> _Outcome:
+) -> Outcome:
     fingerprint, stored = recording.fingerprint(), _stored(db, upload)
     same = select(Upload).join(StoredRecording).where(StoredRecording.fingerprint == fingerprint)
-    original = db.scalar(same.where(Upload.id != upload.id))
-    if original:
-        return _Outcome(UploadStatus.DUPLICATE, duplicate_message(original.name), original.id)
-    found, tail = (
-        find_flights(recording, current_airports(db, blobs)),
-        recording.tail or upload.tail,
-    )
-    if not found:
-        return _Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
-    twins = [find_twin(db, blobs, recording, flight, tail, upload.id) for flight in found]
-    flights = [flight for flight, twin in zip(found, twins, strict=True) if twin is None]
-    twin = next(filter(None, twins), None)
-    if twin and not flights:
-        return _Outcome(UploadStatus.DUPLICATE, twin_message(twin.file), twin.upload_id)
-    prepared = rows.write_blobs(blobs, recording, fingerprint, flights)
+    if original := db.scalar(same.where(Upload.id != upload.id)):
+        return duplicate_of(Original(original.name, original.id))
+
+    def twin_of(flight: segmentation.Flight) -> Original | None:
+        twin = find_twin(db, blobs, recording, flight, recording.tail or upload.tail, upload.id)
+        return Original(twin.file, twin.upload_id) if twin else None
+
+    outcome = new_flights(recording, twin_of, current_airports(db, blobs))
+    if not outcome.flights:
+        return outcome
+    prepared = rows.write_blobs(blobs, recording, fingerprint, outcome.flights)
     aircraft = _aircraft(db, upload, recording, opened)
     if stored:
         before = select(Aircraft.fleet_id).join(Flight).where(Flight.recording_id == stored.id)
@@ -149,12 +136,10 @@ def _import_recording(
         replace_rows(db, stored, prepared, aircraft.id)
     elif not rows.add_rows(db, prepared, upload.id, aircraft.id):
         original = db.scalars(same).one()  # another worker got there first
-        return _Outcome(UploadStatus.DUPLICATE, duplicate_message(original.name), original.id)
+        return duplicate_of(Original(original.name, original.id))
     fleets.request_analysis(db, aircraft.fleet_id)
-    more = f"; it also holds {twin_message(twin.file)}" if twin else ""
-    return _Outcome(
-        UploadStatus.IMPORTED, imported_message(flights) + more, fleet_id=aircraft.fleet_id
-    )
+    upload.fleet_id = aircraft.fleet_id
+    return outcome
 
 
 def _aircraft(db: Session, upload: Upload, recording: Recording, opened: Opened) -> Aircraft:

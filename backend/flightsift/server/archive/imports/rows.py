@@ -1,5 +1,6 @@
 """Store a segmented recording: first its blobs, which is slow, then its rows, which is quick."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from flightsift import segmentation
-from flightsift.detectors.lof_tukey.cohorts import why_not_comparable
-from flightsift.detectors.lof_views.takeoffs import Climb, climbs
+from flightsift.pipeline.cohorts import approach_windows, takeoff_windows
+from flightsift.pipeline.failures import Failure, attempt
+from flightsift.pipeline.protocols import Window
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording
 from flightsift.recording.quality import assess
-from flightsift.segmentation.window import approach_window
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
@@ -30,7 +31,7 @@ class Prepared:
 
 
 def write_blobs(
-    blobs: Blobs, recording: Recording, fingerprint: str, flights: list[segmentation.Flight]
+    blobs: Blobs, recording: Recording, fingerprint: str, flights: Sequence[segmentation.Flight]
 ) -> Prepared:
     key = blob_key("recordings", f"{fingerprint}.parquet", recording.simulated)
     blobs.write(key, pack_recording(recording))
@@ -46,11 +47,8 @@ def write_blobs(
             phases=[asdict(phase) for phase in flight.phases],
             airborne_s=flight.airborne[1] - flight.airborne[0],
             quality=asdict(assess(recording, (flight.start_s, flight.end_s), flight.airborne)),
-            approaches=[
-                _approach(blobs, recording, fingerprint, number, approach)
-                for number, approach in enumerate(flight.approaches, start=1)
-            ],
-            takeoffs=[_takeoff(blobs, fingerprint, each) for each in climbs(recording, flight)],
+            approaches=_approaches(blobs, recording, fingerprint, flight),
+            takeoffs=_takeoffs(blobs, recording, fingerprint, flight),
         )
         for flight in flights
     ]
@@ -70,40 +68,47 @@ def write_blobs(
     return Prepared(columns, rows)
 
 
-def _takeoff(blobs: Blobs, fingerprint: str, found: Climb) -> Takeoff:
-    name = f"{fingerprint}-up-{found.lift_off_s:.0f}.parquet"
-    key = blob_key("windows", name, found.window.simulated)
-    blobs.write(key, pack_recording(found.window))
-    return Takeoff(
-        number=found.number,
-        lift_off_s=found.lift_off_s,
-        airport=found.airport,
-        window_key=key,
-        comparable=True,
-        summary=AWAITING_ANALYSIS,
-    )
+def _keep_window(blobs: Blobs, name: str, window: Window) -> dict[str, Any]:
+    """Write a window's blob, and return the columns that approaches and take-offs share."""
+    key = blob_key("windows", f"{name}-{window.at_s:.0f}.parquet", window.samples.simulated)
+    blobs.write(key, pack_recording(window.samples))
+    return {
+        "number": window.number,
+        "airport": window.airport,
+        "window_key": key,
+        "comparable": window.obstacle is None,
+        "summary": window.obstacle or AWAITING_ANALYSIS,
+    }
 
 
-def _approach(
-    blobs: Blobs, recording: Recording, fingerprint: str, number: int, found: segmentation.Approach
-) -> Approach:
-    window = approach_window(recording, found)
-    key = blob_key("windows", f"{fingerprint}-{found.touchdown_s:.0f}.parquet", recording.simulated)
-    blobs.write(key, pack_recording(window))
-    obstacle = why_not_comparable(found.kind, window)
-    return Approach(
-        number=number,
-        kind=found.kind,
-        touchdown_s=float(found.touchdown_s),
-        touchdown_method=found.method,
-        airport=found.airport,
-        runway=found.runway.name if found.runway else None,
-        runway_geometry=asdict(found.runway) if found.runway else None,
-        field_altitude_ft=found.field_altitude_ft,
-        window_key=key,
-        comparable=obstacle is None,
-        summary=obstacle or AWAITING_ANALYSIS,
-    )
+def _takeoffs(
+    blobs: Blobs, recording: Recording, fingerprint: str, flight: segmentation.Flight
+) -> list[Takeoff]:
+    windows = attempt(takeoff_windows, recording, flight)
+    if isinstance(windows, Failure):
+        recording.notes.append(f"its take-offs are not compared: finding them {windows.error}")
+        return []
+    name = f"{fingerprint}-up"
+    return [Takeoff(lift_off_s=each.at_s, **_keep_window(blobs, name, each)) for each in windows]
+
+
+def _approaches(
+    blobs: Blobs, recording: Recording, fingerprint: str, flight: segmentation.Flight
+) -> list[Approach]:
+    return [
+        Approach(
+            kind=found.kind,
+            touchdown_s=float(found.touchdown_s),
+            touchdown_method=found.method,
+            runway=found.runway.name if found.runway else None,
+            runway_geometry=asdict(found.runway) if found.runway else None,
+            field_altitude_ft=found.field_altitude_ft,
+            **_keep_window(blobs, fingerprint, window),
+        )
+        for found, window in zip(
+            flight.approaches, approach_windows(recording, flight), strict=True
+        )
+    ]
 
 
 def add_rows(db: Session, prepared: Prepared, upload_id: int, aircraft_id: int) -> bool:

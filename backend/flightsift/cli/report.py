@@ -1,0 +1,127 @@
+"""The JSON document of `flightsift analyze`. Its keys are released: see docs/interfaces.md."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import UTC
+from typing import Any
+
+from flightsift.detectors import Finding, Level
+from flightsift.pipeline import registry, triage
+from flightsift.pipeline.failures import failure_sentence
+from flightsift.pipeline.intake import Intake
+from flightsift.pipeline.run import AnalysedFlight, Compared
+
+Entry = dict[str, Any]
+# The detectors whose reports have a list of their own, and the values of an empty report.
+_SECTIONS: dict[str, tuple[list[registry.Detector], Entry]] = {
+    "scans": (
+        [registry.SENSOR_ANOMALY, registry.CHANGED_RELATIONSHIP],
+        {"level": Level.UNSCORED, "score": None},
+    ),
+    "turbulence": ([registry.TURBULENCE], {"watched_s": 0, "encounters": [], "warnings": []}),
+    "events": ([registry.EVENT], {"measurements": [], "events": [], "not_monitored": []}),
+}
+
+
+def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, list[Entry]]:
+    files = [{"name": n, "status": o.status, "message": o.message} for n, o in intake.outcomes]
+    sections = {
+        key: [
+            _about(flight, each.name) | empty | dict(flight.results[each.name].report)
+            for flight in flights
+            for each in detectors
+            if each.name in flight.results
+        ]
+        for key, (detectors, empty) in _SECTIONS.items()
+    }
+    return {
+        "files": files,
+        "flights": [_flight(flight) for flight in flights],
+        "approaches": [_approach(f, each) for f in flights for each in f.compared["approach"]],
+        "takeoffs": [
+            _compared(flight, each) | {"lift_off_s": each.window.at_s}
+            for flight in flights
+            for each in flight.compared.get("takeoff", [])
+        ],
+        **sections,
+        "results": [_about(flight, name) for flight in flights for name in flight.results],
+        "failures": [failure for flight in flights for failure in _failures(flight)],
+        "findings": [_finding(flight, each) for flight in flights for each in flight.findings],
+    }
+
+
+def _flight(flight: AnalysedFlight) -> Entry:
+    read, findings = flight.read, flight.findings
+    return {
+        "file": read.file,
+        "start_s": read.data.flight.start_s,
+        "end_s": read.data.flight.end_s,
+        "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+        "priority": triage.priority(findings),
+        "rank": flight.rank,
+        "headline": triage.headline(findings),
+        "simulated": read.simulated,
+    }
+
+
+def _about(flight: AnalysedFlight, detector: str) -> Entry:
+    result, cause = flight.results[detector], flight.no_baseline.get(detector)
+    message = failure_sentence(result.error) if result.error else result.message
+    if cause and not message:
+        what = "No risk" if detector == registry.TURBULENCE.name else "No baseline"
+        message = f"{what}: {cause}."
+    where = {"file": flight.read.file, "start_s": flight.read.data.flight.start_s}
+    return where | {"detector": detector, "message": message, "simulated": flight.read.simulated}
+
+
+def _failures(flight: AnalysedFlight) -> Iterator[Entry]:
+    comparing = registry.cohort_detectors()
+    results = [(comparing[p].name, e.result) for p, some in flight.compared.items() for e in some]
+    for name, result in (*results, *flight.results.items()):
+        if result.error:
+            message = f"{registry.titles()[name]} ({name}) {result.error}"
+            where = {"file": flight.read.file, "start_s": flight.read.data.flight.start_s}
+            yield where | {"detector": name, "message": message}
+
+
+def _compared(flight: AnalysedFlight, each: Compared) -> Entry:
+    return {
+        "file": flight.read.file,
+        "airport": each.window.airport,
+        "cohort": each.cohort,
+        "lof": each.result.report.get("lof"),
+        "level": each.result.report.get("level", Level.UNSCORED),
+        "summary": each.result.message or None,
+        "simulated": flight.read.simulated,
+    }
+
+
+def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
+    approach = flight.read.data.flight.approaches[each.window.number - 1]
+    deviations = each.result.report.get("explanation", {}).get("top", [])
+    sensors = flight.results.get(registry.SENSOR_FAULT.name)
+    checked = sensors and sensors.report.get("checked", {}).get(f"approach {each.window.number}")
+    return _compared(flight, each) | {
+        "tail": flight.read.tail,
+        "runway": approach.runway and approach.runway.name,
+        "kind": approach.kind,
+        "touchdown_s": float(approach.touchdown_s),
+        "top_parameters": [deviation["source"] for deviation in deviations],
+        "sensors": {"predictor": sensors.report["predictor"], "checked": checked}
+        if sensors and checked
+        else None,
+    }
+
+
+def _finding(flight: AnalysedFlight, finding: Finding) -> Entry:
+    """An unusual approach's `sensor_fault` is the sentence of the worst one on that landing."""
+    faults = []
+    if sensors := flight.results.get(registry.SENSOR_FAULT.name):
+        numbers = [
+            e.window.number for e in flight.compared["approach"] if finding in e.result.findings
+        ]
+        landings = tuple(f"approach {number}/" for number in numbers)
+        keyed = zip(sensors.keys, sensors.findings, strict=True)
+        faults = [fault for key, fault in keyed if key.startswith(landings)]
+    worst = max(faults, key=lambda fault: fault.score, default=None)
+    return {"file": flight.read.file, **asdict(finding), "sensor_fault": worst and worst.summary}

@@ -1,0 +1,71 @@
+"""Print the document of `flightsift analyze` as tables and sentences."""
+
+from collections import Counter
+from collections.abc import Collection
+
+from flightsift.cli.output import print_table, say
+from flightsift.cli.report import Entry
+from flightsift.detectors import Level
+from flightsift.detectors.wording import overlapping_fault
+from flightsift.pipeline import registry
+from flightsift.pipeline.wording import count
+
+
+def _table(entries: list[Entry], columns: str) -> None:
+    def cell(entry: Entry, column: str) -> object:
+        value = entry[column]
+        if isinstance(value, list):
+            return len(value)
+        return f"{value:.2f}" if column in ("lof", "score") and value is not None else value
+
+    if entries:
+        print_table(columns.split(), ([cell(e, c) for c in columns.split()] for e in entries))
+
+
+def _print_compared(entries: list[Entry], columns: str) -> None:
+    _table(entries, f"file airport {columns} cohort lof level")
+    unscored = Counter(e["summary"] for e in entries if e["summary"] and e["lof"] is None)
+    for reason, number in unscored.items():
+        say(f"{number} unscored. {reason}")
+
+
+def print_report(
+    document: dict[str, list[Entry]], detectors: Collection[registry.Detector]
+) -> None:
+    approaches, takeoffs, flights = (document[key] for key in ("approaches", "takeoffs", "flights"))
+    covered = []
+    if approaches and {registry.UNUSUAL_APPROACH, registry.SENSOR_FAULT} & set(detectors):
+        _print_compared(approaches, "runway kind touchdown_s")
+        checks = [each["sensors"]["checked"] for each in approaches if each["sensors"]]
+        unchecked = Counter(axis for check in checks for axis, names in check.items() if not names)
+        for axis, number in unchecked.items():
+            say(f"The {axis} axis is not checkable in {count(number, 'landing')}: too few sensors.")
+        covered.append(count(len(approaches), "approach", "approaches"))
+    if takeoffs:
+        _print_compared(takeoffs, "lift_off_s")
+        covered.append(count(len(takeoffs), "take-off"))
+    _table(document["scans"], "file detector level score message")
+    _table(document["turbulence"], "file watched_s encounters warnings message")
+    if checks := document["events"]:
+        cells = (
+            [c["file"], ", ".join(e["key"] for e in c["events"]), ", ".join(c["not_monitored"])]
+            for c in checks
+        )
+        print_table(["file", "events", "not monitored"], cells)
+    if any(not each.compares and each is not registry.SENSOR_FAULT for each in detectors):
+        covered.append(count(len(flights), "flight"))
+    queue = sorted((f for f in flights if f["priority"] != "routine"), key=lambda f: f["rank"])
+    _table(queue, "rank priority file headline")
+    if any(flight["simulated"] for flight in flights):
+        say("Some of these flights are simulated.")
+    findings = document["findings"]
+    say(f"{count(len(findings), 'finding')} in {' and '.join(covered) or '0 approaches'}.")
+    if failures := document["failures"]:
+        say(f"A detector failed {count(len(failures), 'time')}, so findings may be missing.")
+    for each in sorted(
+        findings, key=lambda f: (f["level"] != Level.PROBABLE, f["detector"], -f["score"])
+    ):
+        title, fault = registry.titles()[each["detector"]], each["sensor_fault"]
+        say("")
+        say(f"{title}, {each['level']}: {each['file']} at {each['start_s']:.0f} s")
+        say(f"  {each['summary']}" + (f" {overlapping_fault(fault)}" if fault else ""))

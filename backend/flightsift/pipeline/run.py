@@ -1,0 +1,125 @@
+"""One run over flights in memory: train, examine, compare and rank, as the workers would."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from flightsift.detectors import Finding
+from flightsift.pipeline import cohorts, triage
+from flightsift.pipeline.baselines import Baselines
+from flightsift.pipeline.choices import Choices, starting_limits
+from flightsift.pipeline.examination import examine_all
+from flightsift.pipeline.failures import Failure
+from flightsift.pipeline.intake import Intake, ReadFlight
+from flightsift.pipeline.protocols import Model, Result, Window
+from flightsift.pipeline.registry import Detector, Phase
+
+
+@dataclass
+class Compared:
+    """An approach or a take-off, with its result and the name of the cohort that gave it."""
+
+    window: Window
+    result: Result = field(default_factory=Result)
+    cohort: str | None = None
+
+    def load(self) -> Window:
+        return self.window
+
+
+@dataclass(eq=False)
+class AnalysedFlight:
+    """A flight with its results. `no_baseline` gives, by detector, the reason for having none."""
+
+    read: ReadFlight
+    compared: dict[Phase, list[Compared]]
+    results: dict[str, Result] = field(default_factory=dict)
+    no_baseline: dict[str, str] = field(default_factory=dict)
+    rank: int = 0
+
+    @property
+    def findings(self) -> list[Finding]:
+        results = [each.result for windows in self.compared.values() for each in windows]
+        return [f for result in (*results, *self.results.values()) for f in result.findings]
+
+
+def run(
+    intake: Intake,
+    choices: Choices | None = None,
+    normal: Sequence[ReadFlight] | None = None,
+    tell: Callable[[str], None] = lambda _: None,
+) -> list[AnalysedFlight]:
+    """Analyse the intake's flights with its detectors, and return them in the same order.
+
+    Baselines are learned from the `normal` flights. With None they are learned from the intake's
+    own, as on a server. `tell` is given a line for each training.
+    """
+    choices, named = choices or Choices(), normal is not None
+    baselines = Baselines(intake.flights if normal is None else normal, named, choices, tell)
+    flights = [AnalysedFlight(read, dict(_windows_of(read))) for read in intake.flights]
+    fleets = defaultdict(list)
+    for flight in flights:
+        fleets[flight.read.fleet_key].append(flight)
+    for fleet in fleets.values():
+        limits = choices.profile or starting_limits([name for name, _ in fleet[0].read.parameters])
+        of_fleet = choices.model_copy(update={"profile": limits})
+        for flight in fleet:
+            _examine(flight, [d for d in intake.detectors if not d.compares], baselines, of_fleet)
+        for detector in intake.detectors:
+            if detector.compares:
+                _compare(fleet, detector, detector.compares, of_fleet)
+    queue = sorted(flights, key=lambda f: triage.queue_order(f.findings, f.read.simulated))
+    for rank, flight in enumerate(queue, start=1):
+        flight.rank = rank
+    return flights
+
+
+def _windows_of(read: ReadFlight) -> Iterator[tuple[Phase, list[Compared]]]:
+    for phase, windows in read.windows.items():
+        yield phase, [] if isinstance(windows, Failure) else [Compared(each) for each in windows]
+
+
+def _examine(
+    flight: AnalysedFlight, detectors: list[Detector], baselines: Baselines, choices: Choices
+) -> None:
+    models: dict[str, Model] = {}
+    for detector in detectors:
+        if detector.training:
+            found = baselines.find(detector, detector.training, flight.read)
+            if isinstance(found, Model):
+                models[detector.name] = found
+            else:
+                flight.no_baseline[detector.name] = found
+    able = [each for each in detectors if each.name in models or not each.needs_baseline]
+    results = examine_all(able, flight.read.data, lambda each: models.get(each.name), choices)
+    for detector in detectors:
+        unable = Result(message=f"No score: {flight.no_baseline.get(detector.name)}.")
+        # Only pages show evidence, and it would fill the memory.
+        flight.results[detector.name] = replace(results.get(detector.name, unable), evidence={})
+
+
+def _compare(
+    fleet: list[AnalysedFlight], detector: Detector, phase: Phase, choices: Choices
+) -> None:
+    everyone, places = [], []
+    oldest_first = sorted(fleet, key=lambda f: (f.read.started_at is not None, f.read.started_at))
+    for flight in oldest_first:
+        if isinstance(failure := flight.read.windows[phase], Failure):
+            flight.results[detector.name] = Result(error=failure.error)
+        for each in flight.compared[phase]:
+            each.result = Result(message=each.window.obstacle or "")
+            if not each.window.obstacle:
+                everyone.append(each)
+                places.append((flight.read.aircraft_key, each.window.airport))
+    for each in everyone:
+        each.result = cohorts.too_few(len(everyone), phase)
+    members = [cohorts.Member(place, each.load) for place, each in enumerate(everyone)]
+    tails = {flight.read.aircraft_key: flight.read.tail for flight in reversed(fleet)}
+    for plan in cohorts.plan_cohorts(places):
+        cohort, scored = ([members[i] for i in ids] for ids in (plan.members, plan.scored))
+        results = cohorts.compare(detector.create(choices), cohort, scored).results
+        name = cohorts.cohort_name(
+            fleet[0].read.fleet, plan.tail and tails[plan.tail], plan.airport
+        )
+        for place in plan.scored:
+            everyone[place].result, everyone[place].cohort = results[place], name
