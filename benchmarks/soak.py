@@ -21,7 +21,7 @@ from pathlib import Path
 import httpx
 from sqlalchemy import select
 
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.findings.models import Review
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.settings import Settings
 from tests.cluster import Cluster, pid_of, results

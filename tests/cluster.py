@@ -10,7 +10,7 @@ from contextlib import suppress
 import httpx
 from sqlalchemy import select
 
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.accounts.service import set_password
 from flightsift.server.core.jobs.models import Job

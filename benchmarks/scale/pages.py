@@ -14,9 +14,8 @@ from sqlalchemy.orm import Session
 
 from benchmarks.scale.rows import add, add_fleet, add_flights
 from flightsift.detectors.events.starting import kind_of, starting_profile
-from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.reporting.tallies.upkeep import rebuild
 from tests.deployments import opened, team
 from tests.support import Office

@@ -13,7 +13,7 @@ from flightsift.detectors import TITLES, lof_tukey
 from flightsift.detectors.wording import format_duration, overlapping_fault
 from flightsift.pipeline.wording import count
 from flightsift.recording.units import symbol
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.casework.cases.queue import CaseEntry
 from flightsift.server.core.accounts.rules import allows

@@ -13,9 +13,9 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
+from flightsift.server.core.tallies import Tally
 from flightsift.server.operations import backups
 from flightsift.server.operations.verification import verify
-from flightsift.server.reporting.tallies.models import Tally
 from flightsift.server.tables import metadata
 from tests.cluster import results
 from tests.deployments import opened

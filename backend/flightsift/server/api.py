@@ -11,6 +11,7 @@ from flightsift.server.analysis.live import socket
 from flightsift.server.analysis.sensors import routes as sensors
 from flightsift.server.analysis.turbulence import routes as turbulence
 from flightsift.server.analysis.whole_flight import routes as monitoring
+from flightsift.server.archive.aircraft import routes as aircraft
 from flightsift.server.archive.airports import routes as airports
 from flightsift.server.archive.fleets import routes as fleets
 from flightsift.server.archive.flights import routes as flights
@@ -26,6 +27,7 @@ from flightsift.server.core.audit import routes as audit
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations
 from flightsift.server.reporting.exports import routes as exports
+from flightsift.server.reporting.search import routes as search
 from flightsift.server.reporting.trends import routes as trends
 
 PREFIX = "/api/v1"
@@ -36,6 +38,7 @@ router.include_router(socket.router)  # checks the sign-in itself, for as long a
 for _subject in (
     uploads,
     mappings,
+    search,
     flights,
     analysis,
     cases,
@@ -49,6 +52,7 @@ for _subject in (
     live,
     baselines,
     fleets,
+    aircraft,
     airports,
     demo,
     notifications,

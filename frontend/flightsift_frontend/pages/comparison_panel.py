@@ -11,7 +11,8 @@ from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
 from flightsift.server.analysis.cohorts import service
-from flightsift.server.analysis.cohorts.models import Analysis, Finding
+from flightsift.server.analysis.cohorts.models import Analysis
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs

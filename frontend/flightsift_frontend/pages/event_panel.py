@@ -8,9 +8,9 @@ from flightsift.detectors import MARKED, events
 from flightsift.detectors.events.catalogue import GATES, MEASURES, Of
 from flightsift.detectors.events.detector import amount
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.analysis.events.schemas import FlightMeasurementsOut
 from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs

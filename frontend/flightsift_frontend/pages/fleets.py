@@ -7,17 +7,18 @@ from fastapi import APIRouter, Query, Request, Response
 from flightsift.server.analysis.sensors import service as sensors
 from flightsift.server.analysis.whole_flight import service as monitoring
 from flightsift.server.analysis.whole_flight.monitored import monitored
+from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.airports.service import has_own_runways
 from flightsift.server.archive.fleets import service
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftFilter
 from flightsift.server.archive.flights.schemas import FlightFilter
-from flightsift.server.archive.flights.service import list_flights
 from flightsift.server.archive.mappings.service import examples
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.reporting.search.service import list_flights
 from flightsift_frontend.figures import monitoring as figures
 from flightsift_frontend.rendering import render
 
@@ -30,7 +31,7 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
         request,
         "fleets.html",
         fleets=service.list_fleets(db, Paging(limit=500)).items,
-        aircraft=service.list_aircraft(db, wanted),
+        aircraft=list_aircraft(db, wanted),
         mappings=examples(db),
         own_runways=has_own_runways(db),
     )

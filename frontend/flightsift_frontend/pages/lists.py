@@ -6,9 +6,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors import nadca
 from flightsift.server.analysis.cohorts import service as analysis
+from flightsift.server.analysis.findings.service import findings_by_flight
+from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.schemas import AircraftFilter
-from flightsift.server.archive.flights import service as flights
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.archive.uploads.service import count_unmapped
 from flightsift.server.casework.cases import service as cases
@@ -20,6 +21,7 @@ from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.web import Db
+from flightsift.server.reporting.search import service as search
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -29,8 +31,8 @@ def _choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
     every = AircraftFilter(limit=500, fleet_id=fleet_id)
     return {
         "fleets": [(fleet.id, fleet.name) for fleet in fleets.list_fleets(db, every).items],
-        "aircraft": [(one.id, one.name) for one in fleets.list_aircraft(db, every).items],
-        "airports": [(airport, airport) for airport in flights.airports(db)],
+        "aircraft": [(one.id, one.name) for one in list_aircraft(db, every).items],
+        "airports": [(airport, airport) for airport in search.airports(db)],
     }
 
 
@@ -66,13 +68,13 @@ def queue(
 
 @router.get("/flights")
 def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: Db) -> Response:
-    rows = flights.list_flights(db, wanted)
+    rows = search.list_flights(db, wanted)
     return render(
         request,
         "flights.html",
         wanted=wanted,
         flights=rows,
-        faults=analysis.findings_by_flight(db, nadca.NAME, [flight.id for flight in rows.items]),
+        faults=findings_by_flight(db, nadca.NAME, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
         choices=_choices(db, wanted.fleet_id),
     )

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import davac, stc_lstm_ae
 from flightsift.detectors.whole_flight.scan import Alarm, Fault, Scan, read_alarm
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.whole_flight import service, signals
 from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan
 from flightsift.server.archive.flights.models import Flight

@@ -11,9 +11,9 @@ from flightsift.server.analysis.events.service import describe_profile
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.archive.flights.schemas import FlightFilter
-from flightsift.server.archive.flights.service import list_flights
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.reporting.search.service import list_flights
 from flightsift.server.reporting.trends import report as reports
 from flightsift.server.reporting.trends import service
 from flightsift.server.reporting.trends.schemas import DistributionFilter, Scope, TrendFilter

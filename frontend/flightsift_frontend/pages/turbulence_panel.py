@@ -8,7 +8,7 @@ from flightsift.detectors import futura
 from flightsift.detectors.futura.alarms import Alarm
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.turbulence import service
 from flightsift.server.analysis.turbulence.models import Watch
 from flightsift.server.archive.flights.models import Flight

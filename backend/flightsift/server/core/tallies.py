@@ -3,13 +3,27 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import ForeignKey, select
+from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from flightsift.server.reporting.tallies.models import Tally
+from flightsift.server.core.storage.database import Base
 
 WHOLE = "fleet"
 UNKNOWN = "unknown"
+
+
+class Tally(Base):
+    """How many of `what` a fleet has in one `part` of a division `by`: see `counting`."""
+
+    __tablename__ = "tallies"
+
+    fleet_id: Mapped[int] = mapped_column(
+        ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True
+    )
+    what: Mapped[str] = mapped_column(primary_key=True)
+    by: Mapped[str] = mapped_column(primary_key=True)
+    part: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int]
 
 
 def place(airport: str | None, runway: str | None = None) -> str:

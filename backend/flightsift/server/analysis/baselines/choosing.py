@@ -6,7 +6,8 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.product import LEFT_OUT
-from flightsift.server.analysis.baselines.scope import Scope, unfit_flights
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.errors import FlightsiftError
 

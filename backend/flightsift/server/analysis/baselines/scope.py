@@ -7,7 +7,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import davac, futura, nadca, stc_lstm_ae, whole_flight
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
 
@@ -34,14 +34,6 @@ NEEDS = {
     stc_lstm_ae.NAME: Need(stc_lstm_ae.VERSION, *_FLIGHTS),
     davac.NAME: Need(davac.VERSION, *_FLIGHTS),
 }
-
-
-def unfit_flights() -> Select[Any]:
-    """The flights on which any standing verdict is confirmed or bad data."""
-    subject = Review.flight_id, Review.approach_id, Review.finding_id
-    standing = select(func.max(Review.id)).group_by(*subject)
-    unfit = Review.verdict.in_([Verdict.CONFIRMED, Verdict.BAD_DATA])
-    return select(Review.flight_id).where(Review.id.in_(standing), unfit)
 
 
 @dataclass(frozen=True)

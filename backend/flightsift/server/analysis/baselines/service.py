@@ -11,8 +11,9 @@ from flightsift.detectors import futura, nadca, stc_lstm_ae
 from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn
-from flightsift.server.analysis.baselines.scope import Scope, scopes, unfit_flights
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.baselines.scope import Scope, scopes
+from flightsift.server.analysis.findings.models import Review
+from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs

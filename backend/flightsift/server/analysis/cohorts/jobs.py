@@ -23,9 +23,9 @@ from flightsift.server.analysis.cohorts.comparing import (
 )
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.findings import service as findings
+from flightsift.server.analysis.findings.verdicts import set_aside
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.reviews.service import set_aside
 from flightsift.server.core.storage import Blobs
 
 _FLAGGED = (Level.POSSIBLE, Level.PROBABLE)

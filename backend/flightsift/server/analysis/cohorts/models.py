@@ -3,13 +3,12 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors import TITLES
 from flightsift.detectors.lof_tukey.cohorts import cohort_name
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
+from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.core.storage.database import Row, now
 
 # What each phase's cohorts compare.
@@ -68,39 +67,3 @@ class Analysis(Row):
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     cohort: Mapped[Cohort] = relationship()
-
-
-class Finding(Row):
-    """A finding keeps its id through re-analysis. If its flag goes away it stops being `active`."""
-
-    __tablename__ = "findings"
-    __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
-
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
-    approach_id: Mapped[int | None] = mapped_column(
-        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
-    )
-    detector: Mapped[str]
-    key: Mapped[str]
-    active: Mapped[bool] = mapped_column(index=True)
-    level: Mapped[str]
-    score: Mapped[float]
-    start_s: Mapped[float]
-    end_s: Mapped[float]
-    parameters: Mapped[list[str]] = mapped_column(JSON)
-    summary: Mapped[str]
-    # What findings that are alike have in common: the detector, and the event or main parameter.
-    pattern: Mapped[str | None]
-    created_at: Mapped[datetime] = mapped_column(default=now)
-
-    flight: Mapped[Flight] = relationship()
-    approach: Mapped[Approach | None] = relationship()
-
-    @property
-    def subject(self) -> str:
-        """What tells it from its detector's other findings on the approach, such as the sensor."""
-        return self.key.partition("/")[2]
-
-    @property
-    def title(self) -> str:
-        return TITLES[self.detector]

@@ -1,13 +1,12 @@
 """Read cohorts and their analyses."""
 
-from collections import defaultdict
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, contains_eager
 
 from flightsift.detectors.lof_tukey.evidence import Evidence
-from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort, Finding
+from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.cohorts.schemas import CohortFilter, StatusOut
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import request_analysis
@@ -59,16 +58,6 @@ def latest_compared(db: Session, cohort: Cohort, anywhere: bool = False) -> list
         query = query.where(table.airport == cohort.airport)
     order = Flight.started_at.desc().nulls_last(), table.id.desc()
     return list(db.scalars(query.order_by(*order).limit(_MOST_SHOWN)))[::-1]
-
-
-def findings_by_flight(
-    db: Session, detector: str, flight_ids: list[int]
-) -> dict[int, list[Finding]]:
-    query = select(Finding).where(Finding.detector == detector, Finding.active)
-    found = defaultdict(list)
-    for finding in db.scalars(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id)):
-        found[finding.flight_id].append(finding)
-    return found
 
 
 def analyse_again(db: Session, fleet_id: int) -> None:

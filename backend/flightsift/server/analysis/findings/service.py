@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from flightsift import detectors
 from flightsift.detectors.lof_views import TAKEOFF
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.casework.notifications.service import announce
 
@@ -108,3 +108,13 @@ def _set(db: Session, row: Finding, result: detectors.Finding) -> None:
     db.add(row)
     if row.level == detectors.Level.PROBABLE and not was_probable:
         announce(db, row)
+
+
+def findings_by_flight(
+    db: Session, detector: str, flight_ids: list[int]
+) -> dict[int, list[Finding]]:
+    query = select(Finding).where(Finding.detector == detector, Finding.active)
+    found = defaultdict(list)
+    for finding in db.scalars(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id)):
+        found[finding.flight_id].append(finding)
+    return found

@@ -1,45 +1,55 @@
-"""Reviews are only ever added. The latest on a subject is its verdict."""
+"""Queries for the standing verdicts, which shape later baselines and cohorts."""
 
-from datetime import datetime
-from enum import StrEnum
+from typing import Any
 
-from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import Select, and_, func, or_, select
+from sqlalchemy.orm import Session, aliased
 
-from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Row, now
-
-
-class Verdict(StrEnum):
-    CONFIRMED = "confirmed"
-    NORMAL = "normal"
-    BAD_DATA = "bad_data"
-    UNSURE = "unsure"
+from flightsift.detectors import lof_tukey
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import Approach, Flight
 
 
-class Review(Row):
-    """A verdict on a finding, on an approach, or, with neither, on the flight.
-
-    One on an approach also answers that approach's unusual-approach finding, whether the flag
-    comes before or after it.
-    """
-
-    __tablename__ = "reviews"
-
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
-    approach_id: Mapped[int | None] = mapped_column(
-        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
+def with_latest_review(*columns: Any) -> Select:
+    """A query over findings, joined to their flight, aircraft and latest review if any."""
+    any_review = aliased(Review)
+    on_its_approach = and_(
+        Finding.detector == lof_tukey.NAME,
+        any_review.approach_id == Finding.approach_id,
+        any_review.finding_id.is_(None),
     )
-    finding_id: Mapped[int | None] = mapped_column(
-        ForeignKey("findings.id", ondelete="CASCADE"), index=True
+    latest = (
+        select(func.max(any_review.id))
+        .where(any_review.flight_id == Finding.flight_id)
+        .where(or_(any_review.finding_id == Finding.id, on_its_approach))
+        .correlate(Finding)
+        .scalar_subquery()
     )
-    verdict: Mapped[str]
-    note: Mapped[str]
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
-    created_at: Mapped[datetime] = mapped_column(default=now)
+    return (
+        select(*columns)
+        .select_from(Finding)
+        .join(Flight, Flight.id == Finding.flight_id)
+        .join(Aircraft, Aircraft.id == Flight.aircraft_id)
+        .outerjoin(Review, Review.id == latest)
+    )
 
-    user: Mapped[User] = relationship(lazy="joined")
 
-    @property
-    def author(self) -> str:
-        return self.user.username
+def unfit_flights() -> Select[Any]:
+    """The flights on which any standing verdict is confirmed or bad data."""
+    subject = Review.flight_id, Review.approach_id, Review.finding_id
+    standing = select(func.max(Review.id)).group_by(*subject)
+    unfit = Review.verdict.in_([Verdict.CONFIRMED, Verdict.BAD_DATA])
+    return select(Review.flight_id).where(Review.id.in_(standing), unfit)
+
+
+def set_aside(db: Session, phase: str) -> set[tuple[int, int]]:
+    """The approaches, or take-offs, that stand confirmed or judged bad data: each one's flight
+    and number."""
+    query = select(Review.flight_id, Review.verdict).order_by(Review.id)
+    if phase == "approach":
+        rows = query.add_columns(Approach.number).join(Approach).where(Review.finding_id.is_(None))
+    else:
+        rows = query.add_columns(Finding.key).join(Finding).where(Finding.detector == phase)
+    latest = {(flight, int(str(key).split()[-1])): said for flight, said, key in db.execute(rows)}
+    return {key for key, said in latest.items() if said in (Verdict.CONFIRMED, Verdict.BAD_DATA)}

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import nadca
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.sensors.models import SensorCheck
 from flightsift.server.analysis.sensors.schemas import (
     AxisOut,
@@ -20,7 +20,6 @@ from flightsift.server.analysis.sensors.schemas import (
     SensorRecordOut,
 )
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.casework.reviews.queue import with_latest_review
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
 

@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session
 from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.product import LEFT_OUT, Product
-from flightsift.server.analysis.baselines.scope import Scope, unfit_flights
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.analysis.sensors import checking
 from flightsift.server.archive.flights.models import Approach
 from flightsift.server.core.errors import FlightsiftError

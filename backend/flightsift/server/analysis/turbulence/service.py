@@ -14,8 +14,8 @@ from flightsift.detectors.futura.encounters import Severity
 from flightsift.detectors.futura.report import Report
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.scope import Scope
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.turbulence.models import Encounter, Watch
 from flightsift.server.analysis.turbulence.schemas import (
     EncounterFilter,
@@ -25,7 +25,6 @@ from flightsift.server.analysis.turbulence.schemas import (
 )
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.reviews.queue import with_latest_review
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs

@@ -1,14 +1,11 @@
 """List and edit fleets and aircraft."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 
 from flightsift.server.archive.fleets import service
 from flightsift.server.archive.fleets.schemas import (
-    AircraftChange,
-    AircraftFilter,
-    AircraftOut,
     FleetChange,
     FleetOut,
     MethodIn,
@@ -38,14 +35,3 @@ def protect_fleet(fleet_id: PathId, wanted: ProtectionIn, db: Db) -> Any:
 def choose_method(fleet_id: PathId, wanted: MethodIn, db: Db) -> Any:
     """Choose how its approaches are compared, and score them again. Verdicts are kept."""
     return service.choose_method(db, fleet_id, wanted.lof_method)
-
-
-@router.get("/aircraft", response_model=Page[AircraftOut])
-def list_aircraft(wanted: Annotated[AircraftFilter, Query()], db: Db) -> Any:
-    return service.list_aircraft(db, wanted)
-
-
-@router.patch("/aircraft/{aircraft_id}", response_model=AircraftOut)
-def change_aircraft(aircraft_id: PathId, change: AircraftChange, db: Db) -> Any:
-    """Set the registration, or move the aircraft to another fleet, which analyses both again."""
-    return service.change_aircraft(db, aircraft_id, change)

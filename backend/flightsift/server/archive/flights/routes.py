@@ -1,28 +1,20 @@
 """List flights, and read their samples."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 
 from flightsift.server.archive.flights import service
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.schemas import (
     AirportIn,
     FlightDetail,
-    FlightFilter,
-    FlightOut,
     SamplesOut,
 )
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import BlobStore, Db, Page, PathId
+from flightsift.server.core.web import BlobStore, Db, PathId
 
 router = APIRouter(prefix="/flights", tags=["flights"])
-
-
-@router.get("", response_model=Page[FlightOut])
-def list_flights(wanted: Annotated[FlightFilter, Query()], db: Db) -> Any:
-    """Flights, newest first."""
-    return service.list_flights(db, wanted)
 
 
 @router.get("/{flight_id}", response_model=FlightDetail)

@@ -22,6 +22,7 @@ from flightsift.pipeline.files import (
 from flightsift.pipeline.fleets import UNKNOWN_TYPE, fleet_type
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
+from flightsift.server.archive.aircraft.service import aircraft_for, move_aircraft
 from flightsift.server.archive.airports.service import current_airports
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.models import Aircraft
@@ -147,12 +148,12 @@ def _aircraft(db: Session, upload: Upload, recording: Recording, opened: Opened)
     fleet = opened.stored.fleet if opened.stored and not recording.simulated else None
     aircraft_type = fleet.name if fleet else fleet_type(recording, upload.aircraft_type)
     tail = recording.tail or upload.tail
-    aircraft = fleets.aircraft_for(db, aircraft_type, tail, recording.simulated)
+    aircraft = aircraft_for(db, aircraft_type, tail, recording.simulated)
     if (
         fleet
         and aircraft.fleet != fleet
         and aircraft.fleet.name.startswith(UNKNOWN_TYPE)
         and not aircraft.fleet.deidentified
     ):
-        fleets.move_aircraft(db, aircraft, fleet)
+        move_aircraft(db, aircraft, fleet)
     return aircraft

@@ -7,9 +7,8 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED, Level
-from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.analysis.events.models import Measured, Measurement
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.sensors.models import SensorCheck
 from flightsift.server.analysis.turbulence.models import Encounter, Watch
 from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan

@@ -6,12 +6,11 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED, TITLES
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.cases.schemas import DetectorOut
-from flightsift.server.casework.reviews.queue import with_latest_review
 from flightsift.server.casework.reviews.service import approach_verdicts
 from flightsift.server.core import tallies
 

@@ -7,7 +7,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Base, Row, now
 
 
 class Status(StrEnum):
@@ -66,3 +66,17 @@ class SavedFilter(Row):
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
     name: Mapped[str]
     query: Mapped[str]
+
+
+class Awaiting(Base):
+    """What the queue is ranked by, of each finding that awaits review in an open case."""
+
+    __tablename__ = "awaiting"
+
+    finding_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    flight_id: Mapped[int] = mapped_column(index=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    detector: Mapped[str]
+    pattern: Mapped[str | None]
+    level: Mapped[str]
+    score: Mapped[float]

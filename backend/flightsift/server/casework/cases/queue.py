@@ -9,19 +9,18 @@ from sqlalchemy import Select, and_, case, cast, false, func, null, or_, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.detectors import Level, davac, lof_tukey, stc_lstm_ae
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.analysis.findings.models import Finding, Verdict
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.cases.models import Case, Status, Tag
+from flightsift.server.casework.cases.models import Awaiting, Case, Status, Tag
 from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.reviews import queue as findings
-from flightsift.server.casework.reviews.queue import QueueEntry, with_latest_review
+from flightsift.server.casework.reviews.queue import QueueEntry
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core import tallies
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.web import Rows
-from flightsift.server.reporting.tallies.models import Awaiting
 
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8

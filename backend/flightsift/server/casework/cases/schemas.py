@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.detectors import Level
-from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.flights.schemas import ApproachOut, FlightOut
 from flightsift.server.casework.cases.models import Status
 from flightsift.server.casework.reviews.schemas import QueueEntryOut, QueueFilter

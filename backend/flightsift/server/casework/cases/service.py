@@ -4,12 +4,11 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED, Level
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
 from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
-from flightsift.server.casework.reviews.queue import with_latest_review
 from flightsift.server.casework.reviews.schemas import ReviewIn
 from flightsift.server.casework.reviews.service import new_review
 from flightsift.server.core.accounts.models import Role, User

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications import channels
 from flightsift.server.casework.notifications.models import Delivery, Target

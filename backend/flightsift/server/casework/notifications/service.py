@@ -7,7 +7,7 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.cohorts.models import Finding
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.notifications.channels import check_url

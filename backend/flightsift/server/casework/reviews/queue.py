@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Select, and_, func, or_, select
+from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
 
 from flightsift.detectors import Level, lof_tukey, nadca
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import QueueFilter
@@ -36,30 +36,6 @@ def _sensor_fault() -> Any:
         .limit(1)
         .correlate(Finding)
         .scalar_subquery()
-    )
-
-
-def with_latest_review(*columns: Any) -> Select:
-    """A query over findings, joined to their flight, aircraft and latest review if any."""
-    any_review = aliased(Review)
-    on_its_approach = and_(
-        Finding.detector == lof_tukey.NAME,
-        any_review.approach_id == Finding.approach_id,
-        any_review.finding_id.is_(None),
-    )
-    latest = (
-        select(func.max(any_review.id))
-        .where(any_review.flight_id == Finding.flight_id)
-        .where(or_(any_review.finding_id == Finding.id, on_its_approach))
-        .correlate(Finding)
-        .scalar_subquery()
-    )
-    return (
-        select(*columns)
-        .select_from(Finding)
-        .join(Flight, Flight.id == Finding.flight_id)
-        .join(Aircraft, Aircraft.id == Flight.aircraft_id)
-        .outerjoin(Review, Review.id == latest)
     )
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from flightsift.detectors import Level
-from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.archive.flights.schemas import Selection
 from flightsift.server.core.web import Id, Name, Paging, Schema

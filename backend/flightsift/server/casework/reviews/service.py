@@ -6,8 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import lof_tukey
-from flightsift.server.analysis.cohorts.models import Finding
-from flightsift.server.analysis.findings.verdicts import Review, Verdict
+from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import ReviewFilter, ReviewIn
 from flightsift.server.core.errors import FlightsiftError
@@ -55,15 +54,3 @@ def approach_verdicts(db: Session, flight_ids: Collection[int]) -> dict[int | No
         Review.flight_id.in_(flight_ids), Review.finding_id.is_(None)
     )
     return {row.approach_id: row.verdict for row in db.execute(query.order_by(Review.id))}
-
-
-def set_aside(db: Session, phase: str) -> set[tuple[int, int]]:
-    """The approaches, or take-offs, that stand confirmed or judged bad data: each one's flight
-    and number."""
-    query = select(Review.flight_id, Review.verdict).order_by(Review.id)
-    if phase == "approach":
-        rows = query.add_columns(Approach.number).join(Approach).where(Review.finding_id.is_(None))
-    else:
-        rows = query.add_columns(Finding.key).join(Finding).where(Finding.detector == phase)
-    latest = {(flight, int(str(key).split()[-1])): said for flight, said, key in db.execute(rows)}
-    return {key for key, said in latest.items() if said in (Verdict.CONFIRMED, Verdict.BAD_DATA)}

@@ -9,7 +9,6 @@ from typing import Any
 from sqlalchemy import event, select
 from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 
-from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.accounts.models import Role, User
 from flightsift.server.core.storage.database import Base
 from flightsift.server.core.storage.privacy import Access, grant
@@ -18,12 +17,13 @@ _EXEMPT = ("uploads", "memberships")
 
 
 def confine(db: Session, user: User) -> None:
-    protected = frozenset(db.scalars(select(Fleet.id).where(Fleet.deidentified)))
+    fleets = Base.metadata.tables["fleets"]
+    protected = frozenset(db.scalars(select(fleets.c.id).where(fleets.c.deidentified)))
     fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
     member_of = None if fleet_ids is None else frozenset(fleet_ids)
     withheld = frozenset() if keeper else protected
     guarded = (protected if member_of is None else protected & member_of) - withheld
-    access = Access(user.id, member_of, withheld, guarded)
+    access = Access(user.id, member_of, withheld, guarded, username=user.username)
     grant(db, access)
     if options := _criteria(access):
 
@@ -62,7 +62,7 @@ def _of_fleets(classes: dict[str, Any], fleet_ids: list[int]) -> list[tuple[Any,
         "approach_id": ids("approaches", "flight_id", flights),
         "cohort_id": ids("cohorts", "fleet_id", fleet_ids),
     }
-    conditions = [(Fleet, Fleet.id.in_(fleet_ids))]
+    conditions = [(classes["fleets"], classes["fleets"].id.in_(fleet_ids))]
     for name, table in classes.items():
         owner = next((column for column in owners if column in table.__table__.columns), None)
         if owner and name not in _EXEMPT:

@@ -6,7 +6,6 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, selectinload
 
-from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.accounts import service
 from flightsift.server.core.accounts.models import Membership, PasswordLink, Role, SignIn, User
 from flightsift.server.core.accounts.schemas import InvitationIn, PasswordIn, UserChange
@@ -17,7 +16,7 @@ from flightsift.server.core.errors import (
     NotFoundError,
     SignedOutError,
 )
-from flightsift.server.core.storage.database import get, now
+from flightsift.server.core.storage.database import Base, now
 
 LINK_LASTS = timedelta(days=7)
 
@@ -45,7 +44,9 @@ def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
 
 def _set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
     kept = {membership.fleet_id: membership for membership in user.memberships}
-    wanted = [] if every else sorted({get(db, Fleet, fleet_id).id for fleet_id in fleet_ids})
+    wanted = [] if every else sorted(set(fleet_ids))
+    if unknown := set(wanted) - set(db.scalars(select(Base.metadata.tables["fleets"].c.id))):
+        raise NotFoundError(f"There is no fleet {min(unknown)}.")
     user.all_fleets = every
     user.memberships = [kept.get(each) or Membership(fleet_id=each) for each in wanted]
 

@@ -7,7 +7,6 @@ from datetime import timedelta
 from sqlalchemy import event, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.accounts.models import User
 from flightsift.server.core.audit.models import AuditEntry
 from flightsift.server.core.audit.schemas import AuditFilter
 from flightsift.server.core.storage.database import now
@@ -68,8 +67,7 @@ def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:
     """Entries belong to no fleet, so a member of only some fleets sees only their own."""
     query, access = select(AuditEntry).order_by(AuditEntry.id.desc()), access_of(db)
     if access.member_of is not None:
-        own = select(User.username).where(User.id == access.user_id)
-        query = query.where(AuditEntry.username.in_(own))
+        query = query.where(AuditEntry.username == access.username)
     if wanted.username:
         query = query.where(AuditEntry.username == wanted.username.lower())
     if wanted.action:

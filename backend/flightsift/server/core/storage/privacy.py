@@ -24,6 +24,7 @@ class Access:
     withheld: frozenset[int] = frozenset()
     guarded: frozenset[int] = frozenset()
     revealed: set[int] = field(default_factory=set)
+    username: str | None = None
 
     @property
     def unlimited(self) -> bool:

@@ -14,10 +14,9 @@ from flightsift.server.analysis.events import schemas as events
 from flightsift.server.analysis.events.service import list_events, list_measurements
 from flightsift.server.analysis.turbulence import schemas as turbulence
 from flightsift.server.analysis.turbulence.service import list_encounters
+from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import schemas as fleets
-from flightsift.server.archive.fleets.service import list_aircraft
 from flightsift.server.archive.flights import schemas as flights
-from flightsift.server.archive.flights.service import list_flights, simulated_flights
 from flightsift.server.archive.uploads import schemas as uploads
 from flightsift.server.archive.uploads.service import list_uploads
 from flightsift.server.casework.cases import schemas as cases
@@ -30,6 +29,7 @@ from flightsift.server.core.audit.service import list_entries
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.web import CsvResponse, Db, Rows, csv_download
 from flightsift.server.reporting.exports.csv_text import to_csv
+from flightsift.server.reporting.search.service import list_flights, simulated_flights
 from flightsift.server.reporting.trends import schemas as trends
 from flightsift.server.reporting.trends.service import trend
 

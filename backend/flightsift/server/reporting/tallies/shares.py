@@ -11,13 +11,12 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from flightsift.detectors import Level
-from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
-from flightsift.server.analysis.findings.verdicts import Review
+from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.cases.models import Case
-from flightsift.server.casework.reviews.queue import with_latest_review
 from flightsift.server.core.tallies import UNKNOWN, WHOLE, place
 
 # Fleet, what, by, part.

@@ -12,9 +12,11 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.archive.flights import changes
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.cases.models import Awaiting
 from flightsift.server.core.storage.database import insert
+from flightsift.server.core.tallies import Tally
 from flightsift.server.reporting.tallies import shares
-from flightsift.server.reporting.tallies.models import Awaiting, Share, Tally
+from flightsift.server.reporting.tallies.models import Share
 
 _AT_ONCE = 1000
 # As text, since SQLAlchemy compiles an upsert anew for each use.

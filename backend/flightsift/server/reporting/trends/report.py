@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.events.service import describe_profile, flights_of
-from flightsift.server.analysis.findings.verdicts import Verdict
+from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.cases.feedback import confirmed_shares

@@ -12,9 +12,9 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import TITLES
 from flightsift.detectors.events.catalogue import MEASURES, Of
 from flightsift.detectors.events.profile import Event
-from flightsift.server.analysis.cohorts.models import Finding
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.events.service import profile_of
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core import tallies

@@ -1,0 +1,83 @@
+"""The findings table, and the reviews that give officers' verdicts on them."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.detectors import TITLES
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.core.accounts.models import User
+from flightsift.server.core.storage.database import Row, now
+
+
+class Finding(Row):
+    """A finding keeps its id through re-analysis. If its flag goes away it stops being `active`."""
+
+    __tablename__ = "findings"
+    __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    approach_id: Mapped[int | None] = mapped_column(
+        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
+    )
+    detector: Mapped[str]
+    key: Mapped[str]
+    active: Mapped[bool] = mapped_column(index=True)
+    level: Mapped[str]
+    score: Mapped[float]
+    start_s: Mapped[float]
+    end_s: Mapped[float]
+    parameters: Mapped[list[str]] = mapped_column(JSON)
+    summary: Mapped[str]
+    # What findings that are alike have in common: the detector, and the event or main parameter.
+    pattern: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    flight: Mapped[Flight] = relationship()
+    approach: Mapped[Approach | None] = relationship()
+
+    @property
+    def subject(self) -> str:
+        """What tells it from its detector's other findings on the approach, such as the sensor."""
+        return self.key.partition("/")[2]
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.detector]
+
+
+class Verdict(StrEnum):
+    CONFIRMED = "confirmed"
+    NORMAL = "normal"
+    BAD_DATA = "bad_data"
+    UNSURE = "unsure"
+
+
+class Review(Row):
+    """A verdict on a finding, on an approach, or, with neither, on the flight.
+
+    One on an approach also answers that approach's unusual-approach finding, whether the flag
+    comes before or after it.
+    """
+
+    __tablename__ = "reviews"
+
+    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    approach_id: Mapped[int | None] = mapped_column(
+        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
+    )
+    finding_id: Mapped[int | None] = mapped_column(
+        ForeignKey("findings.id", ondelete="CASCADE"), index=True
+    )
+    verdict: Mapped[str]
+    note: Mapped[str]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    user: Mapped[User] = relationship(lazy="joined")
+
+    @property
+    def author(self) -> str:
+        return self.user.username

@@ -1,0 +1,1 @@
+"""Aircraft: find the one behind a recording, name it, and move it between fleets."""

@@ -1,0 +1,1 @@
+"""Find flights by what was measured or found in them."""

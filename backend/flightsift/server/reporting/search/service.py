@@ -1,0 +1,77 @@
+"""List the flights that match a filter, and the airports that can be filtered by."""
+
+from typing import Any
+
+from sqlalchemy import Select, and_, func, select
+from sqlalchemy.orm import Session, selectinload
+
+from flightsift.server.analysis.events.models import Measurement, RaisedEvent
+from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.core import tallies
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Rows
+
+
+def _at(column: Any, place: str | None) -> list[Any]:
+    return (
+        []
+        if not place
+        else [column.is_(None) if place == tallies.UNKNOWN else column == place.upper()]
+    )
+
+
+def _measured(wanted: FlightFilter) -> Select[Any]:
+    places = *_at(Measurement.airport, wanted.airport), *_at(Measurement.runway, wanted.runway)
+    query = select(Measurement.flight_id).where(*places)
+    if wanted.event:
+        raised = RaisedEvent.key == wanted.event, RaisedEvent.severity >= wanted.severity
+        query = query.join(RaisedEvent, RaisedEvent.measurement_id == Measurement.id).where(*raised)
+    if wanted.measurement:
+        query = query.where(Measurement.key == wanted.measurement)
+    if wanted.low is not None:
+        query = query.where(Measurement.value >= wanted.low)
+    return query if wanted.high is None else query.where(Measurement.value < wanted.high)
+
+
+def simulated_flights(db: Session) -> set[int]:
+    return set(db.scalars(select(Flight.id).join(Aircraft).join(Fleet).where(Fleet.simulated)))
+
+
+def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
+    query = select(Flight).options(selectinload(Flight.approaches))
+    if wanted.fleet_id:
+        query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
+    if wanted.aircraft_id:
+        query = query.where(Flight.aircraft_id == wanted.aircraft_id)
+    if wanted.upload_id:
+        query = query.where(Flight.recording.has(StoredRecording.upload_id == wanted.upload_id))
+        query = query.where(Flight.aircraft.has(Aircraft.fleet_id.not_in(access_of(db).withheld)))
+    if wanted.month:
+        query = query.where(func.coalesce(Flight.month, tallies.UNKNOWN) == wanted.month)
+    if wanted.simulated is not None:
+        query = query.where(
+            Flight.aircraft.has(Aircraft.fleet.has(Fleet.simulated == wanted.simulated))
+        )
+    pairs: list[tuple[Any, Any]] = [(Approach.level, wanted.level), (Approach.kind, wanted.kind)]
+    if wanted.event or wanted.measurement:
+        query = query.where(Flight.id.in_(_measured(wanted)))
+    elif wanted.detector:
+        flagged = select(Finding.flight_id).where(Finding.active)
+        if wanted.detector != "any":
+            flagged = flagged.where(Finding.detector == wanted.detector)
+        query = query.where(Flight.id.in_(flagged), *_at(Flight.arrival, wanted.airport))
+    else:
+        pairs += [
+            (Approach.airport, (wanted.airport or "").upper()),
+            (Approach.runway, wanted.runway),
+        ]
+    if conditions := [column == value for column, value in pairs if value]:
+        query = query.where(Flight.approaches.any(and_(*conditions)))
+    return wanted.fetch(db, query.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc()))
+
+
+def airports(db: Session) -> list[str]:
+    return sorted({name for its in tallies.read(db, ["airport"]).values() for name in its})
