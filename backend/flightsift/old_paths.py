@@ -27,6 +27,8 @@ MOVED = {
     "analysis": "server.analysis.cohorts",
     "analysis.findings": "server.analysis.findings.service",
     "analysis.models": "server.analysis.cohorts.models server.analysis.findings.models",
+    "analysis.schemas": "server.analysis.cohorts.schemas server.analysis.results.schemas",
+    "analysis.service": "server.analysis.cohorts.service server.analysis.results.service",
     "analysis.scoring": "server.analysis.cohorts.jobs",
     "api": "server.api",
     "baselines.planning": "server.analysis.jobs",

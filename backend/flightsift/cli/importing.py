@@ -15,7 +15,7 @@ from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
-from flightsift.server.analysis.cohorts.service import status
+from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.mappings import service as mappings
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.drop_folder import DropFolder

@@ -13,7 +13,7 @@ WHOLE_FLIGHT = "flight"
 Progress = Callable[[float], None]
 # Each flight's "part" in a training, by its key: training, with any "fold" that it was held out
 # of; held_out; or left_out, with the "reason".
-Parts = dict[Hashable, dict[str, Any]]
+Parts = dict[Any, dict[str, Any]]
 
 
 class Loader(Protocol):

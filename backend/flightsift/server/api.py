@@ -4,13 +4,14 @@ from fastapi import APIRouter
 
 import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis.baselines import routes as baselines
-from flightsift.server.analysis.cohorts import routes as analysis
+from flightsift.server.analysis.cohorts import routes as cohorts
 from flightsift.server.analysis.events import routes as events
 from flightsift.server.analysis.live import routes as live
 from flightsift.server.analysis.live import socket
+from flightsift.server.analysis.results import routes as results
 from flightsift.server.analysis.sensors import routes as sensors
 from flightsift.server.analysis.turbulence import routes as turbulence
-from flightsift.server.analysis.whole_flight import routes as monitoring
+from flightsift.server.analysis.whole_flight import routes as whole_flight
 from flightsift.server.archive.aircraft import routes as aircraft
 from flightsift.server.archive.airports import routes as airports
 from flightsift.server.archive.fleets import routes as fleets
@@ -40,14 +41,15 @@ for _subject in (
     mappings,
     search,
     flights,
-    analysis,
+    cohorts,
+    results,
     cases,
     reviews,
     events,
     trends,
     exports,
     sensors,
-    monitoring,
+    whole_flight,
     turbulence,
     live,
     baselines,

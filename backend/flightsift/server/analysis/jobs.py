@@ -1,20 +1,89 @@
-"""After a fleet or its baselines have changed: train what is due, and redo what is out of date."""
+"""The jobs that keep results up to date: plan what a fleet needs, and examine one flight."""
 
+from sqlalchemy import delete, update
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.baselines.service import train_if_due
-from flightsift.server.analysis.events.measuring import request_stale_measurements
-from flightsift.server.analysis.sensors.checking import request_stale_checks
-from flightsift.server.analysis.turbulence.watching import request_stale_watches
-from flightsift.server.analysis.whole_flight.scanning import request_stale_scans
+from flightsift.detectors import MARKED
+from flightsift.pipeline import registry
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.examination import examine, examine_all
+from flightsift.pipeline.protocols import Model, Result
+from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.analysis.events import service as events
+from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results import staleness
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.turbulence import service as turbulence
+from flightsift.server.analysis.turbulence.models import Encounter
+from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import flight_data
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
+
+# The reports whose lists are searched across flights, and so go into tables of their own.
+_TABULATE = {
+    registry.EVENT: events.save_measurements,
+    registry.TURBULENCE: turbulence.save_encounters,
+}
 
 
 def plan(db: Session, _blobs: Blobs, fleet_id: int) -> None:
-    if db.get(Fleet, fleet_id):
-        train_if_due(db, fleet_id)
-        request_stale_measurements(db, fleet_id)
-        request_stale_checks(db, fleet_id)
-        request_stale_watches(db, fleet_id)
-        request_stale_scans(db, fleet_id)
+    """Queue the baselines that are due, and the flights that have a stale result."""
+    if fleet := db.get(Fleet, fleet_id):
+        baselines.train_if_due(db, fleet.id)
+        for flight_id in staleness.stale_flights(db, fleet):
+            jobs.enqueue(db, JobKind.EXAMINE, flight_id)
+
+
+def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None = None) -> None:
+    """Run the detectors whose results are stale, or else `only` the one of that name.
+
+    A detector that fails among the others gets a job of its own, to be retried or given up alone.
+    """
+    flight = db.get(Flight, flight_id)
+    if flight is None or flight.purged:
+        return
+    able, data = staleness.runnable(db, flight.aircraft), flight_data(blobs, flight)
+    choices = Choices(profile=events.profile_of(db, flight.aircraft.fleet))
+
+    def model_of(detector: registry.Detector) -> Model | None:
+        return baselines.load_model(blobs, row) if (row := able[detector]) else None
+
+    if only:
+        found = {d.name: examine(d, data, model_of, choices) for d in able if d.name == only}
+    else:
+        found = examine_all(staleness.stale_detectors(db, flight, able), data, model_of, choices)
+    evidence = {name: results.write_evidence(blobs, flight, name, found[name]) for name in found}
+    for name, result in found.items():
+        detector = registry.DETECTORS[name]
+        if result.error:
+            jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=name)
+            continue
+        results.save(db, flight, detector, able[detector], result, evidence[name])
+        if detector in _TABULATE:
+            _TABULATE[detector](db, flight, result.report)
+
+
+def give_up_examining(db: Session, flight_id: int, cause: str, only: str | None = None) -> None:
+    """Record one detector's failure. If the job of all failed, try each detector alone."""
+    if (flight := db.get(Flight, flight_id)) is None:
+        return
+    able = staleness.runnable(db, flight.aircraft)
+    for detector in able if only else staleness.stale_detectors(db, flight, able):
+        if not only:
+            jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=detector.name)
+        elif detector.name == only:
+            results.save(db, flight, detector, able[detector], Result(error=cause), {})
+
+
+def forget_results(db: Session, flight_ids: list[int]) -> None:
+    """Drop these flights' results and retire their findings, since their file was read again."""
+    for table in (StoredResult, Diagnosis, Encounter, Measurement):
+        db.execute(delete(table).where(table.flight_id.in_(flight_ids)))
+    by_detectors = Finding.flight_id.in_(flight_ids), Finding.detector != MARKED
+    db.execute(update(Finding).where(*by_detectors).values(active=False))

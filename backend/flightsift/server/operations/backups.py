@@ -114,6 +114,8 @@ def _clear(connection: Connection) -> None:
         if table.name in _IN_USE
     ):
         raise FlightsiftError("This store is in use. Restore into an empty folder or database.")
+    schema.upgrade(connection)  # an older version's tables have other names
+    tables = dumps.tables_of(connection)
     if {table.name for table in tables} - set(metadata.tables):
         raise FlightsiftError("This database holds other tables. Restore into an empty one.")
     tables[0].metadata.drop_all(connection)

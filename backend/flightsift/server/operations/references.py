@@ -9,9 +9,7 @@ from sqlalchemy import Connection, select
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES
 from flightsift.server.analysis.cohorts.models import Analysis
-from flightsift.server.analysis.sensors.models import SensorCheck
-from flightsift.server.analysis.turbulence.models import Watch
-from flightsift.server.analysis.whole_flight.models import FlightScan
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.airports.service import RUNWAY_LIST
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
 from flightsift.server.archive.uploads.models import Upload
@@ -36,13 +34,16 @@ def references(connection: Connection) -> Iterator[Reference]:
     columns: list[tuple[Any, ...]] = [
         (Analysis.evidence_key,),
         (Analysis.reference_key,),
-        *((table.blob_key,) for table in (SensorCheck, FlightScan, Watch, Baseline)),
+        (StoredResult.evidence,),
+        (Baseline.blob_key,),
         *((table.window_key, table.flight_id.in_(kept)) for table in (Approach, Takeoff)),
         (StoredRecording.blob_key, StoredRecording.id.in_(recorded)),
         (Upload.blob_key,),
     ]
     for column, *conditions in columns:
         query = select(column.class_.id, column).where(column.is_not(None), *conditions)
-        yield from (Reference(column.class_, *row) for row in connection.execute(query).all())
+        for row_id, keys in connection.execute(query).all():
+            for key in keys.values() if isinstance(keys, dict) else [keys]:
+                yield Reference(column.class_, row_id, key)
     for row in connection.execute(select(Flag.name, Flag.value).where(Flag.name == RUNWAY_LIST)):
         yield Reference(Flag, *row)

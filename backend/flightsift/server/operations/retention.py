@@ -11,9 +11,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.cohorts.service import forget_evidence
-from flightsift.server.analysis.sensors.models import SensorCheck
-from flightsift.server.analysis.turbulence.models import Watch
-from flightsift.server.analysis.whole_flight.models import FlightScan
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
@@ -54,20 +52,14 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
     if not ids:
         return
     flights = select(Flight.id).where(Flight.recording_id.in_(ids))
-    approaches = select(Approach.id).where(Approach.flight_id.in_(flights))
-    results: dict[Any, Any] = {table: table.flight_id.in_(flights) for table in (FlightScan, Watch)}
-    results[SensorCheck] = SensorCheck.approach_id.in_(approaches)
+    results = db.scalars(select(StoredResult).where(StoredResult.flight_id.in_(flights))).all()
     originals = _originals(db, list(ids))
     keys = [
         *originals,
         *db.scalars(select(StoredRecording.blob_key).where(StoredRecording.id.in_(ids))),
         *db.scalars(select(Approach.window_key).where(Approach.flight_id.in_(flights))),
         *db.scalars(select(Takeoff.window_key).where(Takeoff.flight_id.in_(flights))),
-        *(
-            key
-            for table, of in results.items()
-            for key in db.scalars(select(table.blob_key).where(of))
-        ),
+        *(key for result in results for key in result.evidence.values()),
     ]
     for key in filter(None, keys):
         blobs.delete(key)
@@ -76,8 +68,8 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
         _forget_evidence(db, blobs, fleet.id, phase, set(db.scalars(gone)))
     for compared in COMPARED.values():
         db.execute(update(compared).where(compared.flight_id.in_(flights)).values(comparable=False))
-    for table, of in results.items():
-        db.execute(update(table).where(of).values(blob_key=None))
+    for result in results:
+        result.evidence = {}
     db.execute(update(Upload).where(Upload.blob_key.in_(originals)).values(blob_key=None))
     purged = db.scalars(
         update(Flight).where(Flight.recording_id.in_(ids)).values(purged=True).returning(Flight.id)
@@ -92,7 +84,7 @@ def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: 
     """A cohort's evidence holds each member's heights."""
     query = select(Analysis).join(Cohort).where(Cohort.fleet_id == fleet_id, Cohort.phase == phase)
     for analysis in db.scalars(query.where(Analysis.evidence_key.is_not(None))).all():
-        if any(member["approach_id"] in ids for member in analysis.members):
+        if not ids.isdisjoint(analysis.peer_ids):
             forget_evidence(blobs, analysis)
 
 

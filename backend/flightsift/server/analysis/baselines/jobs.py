@@ -8,13 +8,14 @@ from sqlalchemy import update
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import davac, futura, nadca, stc_lstm_ae
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.protocols import CannotTrainError, LearningDetector
+from flightsift.pipeline.registry import DETECTORS
+from flightsift.pipeline.training import choose_flights
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
+from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES, model_digest
-from flightsift.server.analysis.sensors import training as sensors
-from flightsift.server.analysis.turbulence import training as turbulence
-from flightsift.server.analysis.whole_flight import training as monitoring
-from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.archive.flights.service import flight_data, flights_by_id
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
@@ -22,12 +23,6 @@ from flightsift.server.core.storage.blobs import blob_key
 from flightsift.server.core.storage.database import now
 
 log = logging.getLogger(__name__)
-_TRAINERS = {
-    nadca.NAME: sensors.train,
-    futura.NAME: turbulence.train,
-    stc_lstm_ae.NAME: monitoring.train,
-    davac.NAME: monitoring.train,
-}
 
 
 def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
@@ -36,17 +31,24 @@ def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
         return
     report = _reporter(db, baseline_id)
     report(0)
+    scope, choices = Scope(row.fleet_id, row.detector, row.aircraft_id), Choices(**row.settings)
+    chosen, passed_over = choose_flights(scope.candidates(db), scope.need, choices.learn_from)
+    flights = flights_by_id(db, chosen)
+    learner: LearningDetector = DETECTORS[row.detector].create(choices)
     try:
-        product = _TRAINERS[row.detector](db, blobs, row, report)
-    except FlightsiftError as error:
+        if not chosen:
+            raise CannotTrainError("there is no flight left to learn from")
+        trained = learner.train([flight_data(blobs, flights[i]) for i in chosen], row.seed, report)
+    except CannotTrainError as error:
         give_up(db, baseline_id, str(error))
     else:
-        key = blob_key("baselines", model_digest(product.model), row.fleet.simulated)
-        for suffix, content in zip(MODEL_SUFFIXES, product.model, strict=True):
+        key = blob_key("baselines", model_digest(trained.files), row.fleet.simulated)
+        for suffix, content in zip(MODEL_SUFFIXES, trained.files, strict=True):
             blobs.write(key + suffix, content)
-        row.flights = [{"flight_id": i} | part for i, part in sorted(product.parts.items())]
+        parts = passed_over | trained.parts
+        row.flights = [{"flight_id": i} | parts[i] for i in sorted(parts)]
         row.state, row.progress, row.blob_key = BaselineState.READY, 1.0, key
-        row.message, row.finished_at = product.message, now()
+        row.message, row.finished_at = trained.message, now()
     jobs.enqueue(db, JobKind.PLAN, row.fleet_id)
 
 

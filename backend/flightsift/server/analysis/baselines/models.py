@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors import TITLES
+from flightsift.pipeline.registry import titles
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.storage.database import Row, now
 
@@ -49,12 +49,9 @@ class Baseline(Row):
     fleet: Mapped[Fleet] = relationship(lazy="joined")
     aircraft: Mapped[Aircraft | None] = relationship(lazy="joined")
 
-    def fold_of(self, flight_id: int) -> int | None:
-        return next((f.get("fold") for f in self.flights if f["flight_id"] == flight_id), None)
-
     @property
     def title(self) -> str:
-        return TITLES[self.detector]
+        return titles().get(self.detector, self.detector)
 
     @property
     def pending(self) -> bool:

@@ -3,34 +3,21 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from flightsift.detectors.futura import Design, Dictionary, Feature, Scorer
+from flightsift.pipeline.choices import TrainingChoices
+from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.server.analysis.baselines.models import BaselineState
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.web import LARGEST_ID, Id, Paging, Schema
 
 
-class TrainingIn(BaseModel):
-    detector: Literal["nadca", "stc", "davac", "futura"] = "nadca"
-    aircraft_id: Id | None = Field(default=None, description="For stc and davac: its own baseline.")
+class TrainingIn(TrainingChoices):
+    detector: Literal[tuple(trainings())] = SENSOR_FAULT.name  # type: ignore[valid-type]
+    aircraft_id: Id | None = Field(
+        default=None, description="For the whole-flight detectors: the aircraft's own baseline."
+    )
     seed: int = Field(default=0, ge=0, le=LARGEST_ID)
-    size: Literal["default", "paper"] = Field(
-        default="default", description="For nadca. The paper's networks are 100 times as large."
-    )
-    learn_from: Literal["earliest", "latest"] = Field(
-        default="earliest",
-        description="Which flights, if there are more than are needed. Not for nadca.",
-    )
-    feature: Feature = Field(default="velocity", description="For futura.")
-    dictionary: Dictionary = Field(default=Design.dictionary, description="For futura's forest.")
-    relative: float = Field(
-        default=Design.relative,
-        ge=0,
-        le=1,
-        description="For futura: how far a minute is measured against the air before it.",
-    )
-    scorer: Scorer = Field(default="forest", description="For futura.")
 
 
 class BaselineOut(Schema):

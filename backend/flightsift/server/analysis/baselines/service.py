@@ -2,12 +2,15 @@
 
 import hashlib
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import futura, nadca, stc_lstm_ae
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.protocols import Model
+from flightsift.pipeline.registry import DETECTORS, trainings
 from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn
@@ -20,6 +23,7 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.outages import marking_outages
 from flightsift.server.core.web import Rows
 
 MODEL_SUFFIXES = (".json", ".safetensors")
@@ -39,13 +43,15 @@ def latest(db: Session, scope: Scope) -> Baseline | None:
 
 
 def in_use(db: Session, scope: Scope) -> Baseline | None:
-    usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.need.version
+    usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.version
     return db.scalar(_newest_first(scope).where(*usable))
 
 
 def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | None:
-    """Its own, or else its fleet's."""
-    own = in_use(db, Scope(aircraft.fleet_id, detector, aircraft.id))
+    """Return the baseline that an aircraft's flights are examined with: its own, or its fleet's."""
+    if (need := trainings().get(detector)) is None:
+        return None
+    own = need.per_aircraft and in_use(db, Scope(aircraft.fleet_id, detector, aircraft.id))
     return own or in_use(db, Scope(aircraft.fleet_id, detector))
 
 
@@ -67,22 +73,31 @@ def read_model(blobs: Blobs, key: str) -> list[bytes]:
     return [blobs.read(key + suffix) for suffix in MODEL_SUFFIXES]
 
 
+def load_model(blobs: Blobs, baseline: Baseline) -> Model:
+    """Return a ready baseline as its detector takes it. For most detectors this loads torch."""
+    parts = {flight["flight_id"]: flight for flight in baseline.flights}
+    return Model(_learned(blobs, baseline.detector, baseline.blob_key), parts)
+
+
+@lru_cache(maxsize=24)
+def _learned(blobs: Blobs, detector: str, key: str) -> Any:
+    with marking_outages():
+        files = read_model(blobs, key)
+    return DETECTORS[detector].create(Choices()).load(*files)
+
+
 def judged_since(db: Session, baseline: Baseline) -> int:
     """How many of a baseline's flights have since been confirmed or judged bad data."""
     used = {flight["flight_id"] for flight in baseline.flights if flight["part"] != "left_out"}
     return len(set(db.scalars(unfit_flights().where(Review.flight_id.in_(used)))))
 
 
-def _fleet_settings(fleet: Fleet, detector: str) -> dict[str, Any]:
-    """The analyst's choices that a baseline is built on. A change to them calls for a new one."""
-    chosen: dict[str, Any] = {"rereadings": fleet.rereadings} if fleet.rereadings else {}
-    if detector == futura.NAME:
-        chosen["false_alarms_per_hour"] = (
-            fleet.false_alarms_per_hour or futura.FALSE_ALARMS_PER_HOUR
-        )
-    elif detector == stc_lstm_ae.NAME:
-        chosen["monitored"] = fleet.monitored
-    return chosen
+def _fleet_settings(fleet: Fleet, scope: Scope) -> dict[str, Any]:
+    """Return the fleet's choices that a baseline is built on. A change calls for a new one."""
+    rate = fleet.false_alarms_per_hour or Choices().false_alarms_per_hour
+    chosen = {"false_alarms_per_hour": rate, "monitored": fleet.monitored}
+    rereadings = {"rereadings": fleet.rereadings} if fleet.rereadings else {}
+    return {key: value for key, value in chosen.items() if key in scope.need.choices} | rereadings
 
 
 def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offered: int) -> None:
@@ -94,22 +109,14 @@ def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offer
     )
     statement = insert(db, Baseline).values(
         **vars(scope),
-        detector_version=scope.need.version,
+        detector_version=scope.version,
         version=(db.scalar(versions) or 0) + 1,
         seed=seed,
-        settings=settings | _fleet_settings(get(db, Fleet, scope.fleet_id), scope.detector),
+        settings=settings | _fleet_settings(get(db, Fleet, scope.fleet_id), scope),
         offered=offered,
     )
     if baseline_id := db.scalar(statement.on_conflict_do_nothing().returning(Baseline.id)):
         jobs.enqueue(db, JobKind.TRAIN, baseline_id)
-
-
-def _settings(wanted: TrainingIn) -> dict[str, Any]:
-    if wanted.detector == nadca.NAME:
-        return {"size": wanted.size}
-    if wanted.detector == futura.NAME:
-        return wanted.model_dump(include={"learn_from", *vars(futura.Design())})
-    return {"learn_from": wanted.learn_from}
 
 
 def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline | None:
@@ -125,7 +132,7 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
         raise FlightsiftError(
             f"Training needs {need.on_request} {need.unit}s, and this {owner} has {offered}."
         )
-    _queue(db, scope, wanted.seed, _settings(wanted), offered)
+    _queue(db, scope, wanted.seed, wanted.model_dump(include=set(need.choices)), offered)
     db.commit()
     return latest(db, scope)
 
@@ -142,12 +149,12 @@ def train_if_due(db: Session, fleet_id: int) -> None:
         if last and _outdated(last, scope, fleet, offered):
             _queue(db, scope, last.seed, last.settings, offered)
         elif not last and offered >= scope.unasked_from:
-            _queue(db, scope, 0, _settings(TrainingIn.model_validate(vars(scope))), offered)
+            _queue(db, scope, 0, Choices().model_dump(include=set(scope.need.choices)), offered)
 
 
 def _outdated(last: Baseline, scope: Scope, fleet: Fleet, offered: int) -> bool:
-    chosen = _fleet_settings(fleet, scope.detector)
-    if last.detector_version != scope.need.version or last.settings | chosen != last.settings:
+    chosen = _fleet_settings(fleet, scope)
+    if last.detector_version != scope.version or last.settings | chosen != last.settings:
         return True
     if last.state == BaselineState.FAILED:
         return offered >= last.offered + scope.need.unasked // 3

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors.lof_tukey.cohorts import cohort_name
+from flightsift.pipeline.cohorts import cohort_name
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.core.storage.database import Row, now
@@ -67,3 +67,7 @@ class Analysis(Row):
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     cohort: Mapped[Cohort] = relationship()
+
+    @property
+    def peer_ids(self) -> list[int]:
+        return [member["approach_id"] for member in self.members]

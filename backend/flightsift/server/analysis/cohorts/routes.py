@@ -6,12 +6,7 @@ from fastapi import APIRouter, Query
 
 from flightsift.server.analysis.cohorts import service
 from flightsift.server.analysis.cohorts.models import Analysis, Cohort
-from flightsift.server.analysis.cohorts.schemas import (
-    AnalysisOut,
-    CohortFilter,
-    CohortOut,
-    StatusOut,
-)
+from flightsift.server.analysis.cohorts.schemas import AnalysisOut, CohortFilter, CohortOut
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, Page, PathId
 
@@ -31,15 +26,3 @@ def latest_analysis(cohort_id: PathId, db: Db) -> Any:
 @router.get("/analyses/{analysis_id}", response_model=AnalysisOut)
 def get_analysis(analysis_id: PathId, db: Db) -> Any:
     return get(db, Analysis, analysis_id)
-
-
-@router.post("/fleets/{fleet_id}/analysis", status_code=202)
-def analyse_again(fleet_id: PathId, db: Db) -> StatusOut:
-    """Queue a fleet's analysis. Cohorts that are up to date are left as they are."""
-    service.analyse_again(db, fleet_id)
-    return service.status(db)
-
-
-@router.get("/status")
-def status(db: Db) -> StatusOut:
-    return service.status(db)

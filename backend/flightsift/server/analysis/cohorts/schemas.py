@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from flightsift.detectors import Level
-from flightsift.detectors.lof_tukey.cohorts import Scope
+from flightsift.pipeline.cohorts import Scope
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.web import Id, Paging, Schema
 
@@ -59,20 +59,3 @@ class AnalysisOut(Schema):
 class CohortFilter(Paging):
     fleet_id: Id | None = None
     phase: Literal["approach", "takeoff"] = "approach"
-
-
-class StatusOut(Schema):
-    """Work in hand. `stalled` means that it has waited a while with no worker running."""
-
-    files: int
-    fleets: int
-    demo_flights: int
-    sensor_checks: int
-    scans: int
-    baselines: int
-    stalled: bool
-
-    @property
-    def busy(self) -> bool:
-        """Training does not count: results do not wait for it."""
-        return any([self.files, self.fleets, self.demo_flights, self.sensor_checks, self.scans])

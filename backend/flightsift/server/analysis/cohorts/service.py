@@ -5,16 +5,11 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, contains_eager
 
-from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
-from flightsift.server.analysis.cohorts.schemas import CohortFilter, StatusOut
-from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.analysis.cohorts.schemas import CohortFilter
+from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
-from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Rows
 
 _MOST_SHOWN = 1000
@@ -31,13 +26,6 @@ def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
 def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
     query = select(Analysis).where(Analysis.cohort_id == cohort.id)
     return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
-
-
-def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
-    if analysis.evidence_key is None:
-        return None
-    with blobs.open(analysis.evidence_key) as content:
-        return Evidence.unpack(content)
 
 
 def forget_evidence(blobs: Blobs, analysis: Analysis) -> None:
@@ -58,21 +46,3 @@ def latest_compared(db: Session, cohort: Cohort, anywhere: bool = False) -> list
         query = query.where(table.airport == cohort.airport)
     order = Flight.started_at.desc().nulls_last(), table.id.desc()
     return list(db.scalars(query.order_by(*order).limit(_MOST_SHOWN)))[::-1]
-
-
-def analyse_again(db: Session, fleet_id: int) -> None:
-    request_analysis(db, get(db, Fleet, fleet_id).id)
-    db.commit()
-
-
-def status(db: Session) -> StatusOut:
-    counts = jobs.unfinished(db)
-    return StatusOut(
-        files=counts.get(JobKind.IMPORT, 0),
-        fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
-        sensor_checks=counts.get(JobKind.CHECK, 0),
-        scans=max(counts.get(kind, 0) for kind in (JobKind.SCAN, JobKind.WATCH, JobKind.MEASURE)),
-        baselines=counts.get(JobKind.TRAIN, 0),
-        demo_flights=counts.get(JobKind.SIMULATE, 0),
-        stalled=jobs.stalled(db),
-    )

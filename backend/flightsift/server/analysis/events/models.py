@@ -7,18 +7,6 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.storage.database import LongId, Row
 
 
-class Measured(Row):
-    """With which `version` of the code and the fleet's profile a flight was last measured."""
-
-    __tablename__ = "measured_flights"
-
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
-    )
-    version: Mapped[str]
-    error: Mapped[str | None]
-
-
 class Measurement(Row):
     """`of` and `number` say which take-off or approach. What could not be measured has no row."""
 

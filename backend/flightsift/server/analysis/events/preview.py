@@ -5,14 +5,14 @@ from collections import defaultdict
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import measure
-from flightsift.detectors.events.profile import Event, Profile, Severity
+from flightsift.pipeline.adapters.events import Event, Events, Profile, Severity
+from flightsift.pipeline.choices import Choices
 from flightsift.server.analysis.events import service
 from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.analysis.events.schemas import EffectOut, PreviewOut
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.archive.flights.service import flight_data
 from flightsift.server.core.storage import Blobs
 
 REMEASURED_FLIGHTS = 30
@@ -56,10 +56,10 @@ def preview(db: Session, blobs: Blobs, fleet: Fleet, new: Profile) -> PreviewOut
 def _measure(db: Session, blobs: Blobs, flight_ids: list[int], profile: Profile) -> Values:
     values: Values = defaultdict(list)
     for flight in db.scalars(select(Flight).where(Flight.id.in_(flight_ids))).all():
-        recording = load_recording(blobs, flight.recording.blob_key)
-        for subject in measure(recording, flight.as_found(), profile):
-            for key, reading in subject.readings.items():
-                values[key].append((flight.id, reading.value))
+        result = Events(Choices(profile=profile)).examine(flight_data(blobs, flight), None)
+        for subject in result.report["measurements"]:
+            for key, value in subject["values"].items():
+                values[key].append((flight.id, value))
     return values
 
 

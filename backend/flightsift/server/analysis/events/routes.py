@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from flightsift.detectors.events.profile import Profile
+from flightsift.pipeline.adapters.events import Profile
 from flightsift.server.analysis.events import preview, service
 from flightsift.server.analysis.events.schemas import (
     EventOut,

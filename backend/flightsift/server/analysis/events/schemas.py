@@ -2,8 +2,7 @@
 
 from pydantic import Field
 
-from flightsift.detectors.events.catalogue import Of
-from flightsift.detectors.events.profile import Profile, Severity
+from flightsift.pipeline.adapters.events import Of, Profile, Severity
 from flightsift.server.core.web import Id, Month, Name, Paging, Schema
 
 

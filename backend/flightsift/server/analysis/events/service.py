@@ -1,21 +1,24 @@
 """A fleet's profile, and the stored measurements and events."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import not_monitored
-from flightsift.detectors.events.profile import Profile
-from flightsift.detectors.events.starting import kind_of, starting_profile
+from flightsift.pipeline.adapters.events import Of, Profile, not_monitored
+from flightsift.pipeline.choices import starting_limits
+from flightsift.pipeline.registry import EVENT
 from flightsift.recording.catalogue import CATALOGUE
-from flightsift.server.analysis.events.models import Measured, Measurement, RaisedEvent
+from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.events.schemas import (
     FlightMeasurementsOut,
     MeasurementFilter,
     ProfileOut,
 )
+from flightsift.server.analysis.results import service as results
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
@@ -38,7 +41,7 @@ def profile_of(db: Session, fleet: Fleet) -> Profile:
         .where(Aircraft.fleet_id == fleet.id)
     )
     parameters = db.scalar(first.order_by(Flight.id).limit(1)) or []
-    return starting_profile(kind_of([parameter["name"] for parameter in parameters]))
+    return starting_limits([parameter["name"] for parameter in parameters])
 
 
 def measured_keys(db: Session, fleet_id: int, keys: set[str]) -> set[str]:
@@ -75,8 +78,36 @@ def set_profile(db: Session, fleet: Fleet, profile: Profile) -> ProfileOut:
     return describe_profile(db, fleet)
 
 
+def save_measurements(db: Session, flight: Flight, report: Mapping[str, Any]) -> None:
+    """Replace a flight's measurements and events with those in the detector's report."""
+    db.execute(delete(Measurement).where(Measurement.flight_id == flight.id))
+    rows = {}
+    for subject in report["measurements"]:
+        of, number, times = subject["of"], subject["number"], subject["at_s"]
+        where = {"flight_id": flight.id, "of": of, "number": number} | _place(flight, subject)
+        for key, value in subject["values"].items():
+            rows[of, number, key] = Measurement(key=key, value=value, at_s=times[key], **where)
+    db.add_all(rows.values())
+    for event in report["events"]:
+        named = {key: event[key] for key in ("key", "name", "severity", "summary")}
+        measurement = rows[event["of"], event["number"], event["measurement"]]
+        db.add(RaisedEvent(flight_id=flight.id, measurement=measurement, **named))
+    touch(db, [flight.id])
+
+
+def _place(flight: Flight, subject: Mapping[str, Any]) -> dict[str, str | None]:
+    """Return where something was measured. A later take-off is from the last landing's airport."""
+    if subject["of"] is Of.APPROACH:
+        approach = flight.found_approaches[subject["number"] - 1]
+        return {"airport": approach.airport, "runway": approach.runway}
+    if subject["of"] is Of.FLIGHT:
+        return {"airport": flight.arrival}
+    at_s = min(subject["at_s"].values(), default=0)
+    before = [each.airport for each in flight.found_approaches if each.touchdown_s < at_s]
+    return {"airport": before[-1] if before else flight.departure}
+
+
 def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
-    state = db.scalar(select(Measured).where(Measured.flight_id == flight.id))
     measurements = db.scalars(
         select(Measurement).where(Measurement.flight_id == flight.id).order_by(Measurement.id)
     ).all()
@@ -84,9 +115,9 @@ def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
     missing = not_monitored(
         {each.key for each in measurements}, profile_of(db, flight.aircraft.fleet)
     )
-    message = "This flight is waiting to be measured." if state is None else state.error
+    message = results.message_of(db, flight, EVENT, results.find_result(db, flight.id, EVENT))
     fields = {
-        "message": message or "",
+        "message": message,
         "measurements": measurements,
         "events": db.scalars(events.order_by(RaisedEvent.severity.desc(), RaisedEvent.id)).all(),
         "not_monitored": [] if message else [event.name for event in missing],

@@ -6,7 +6,7 @@ from enum import StrEnum
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors import TITLES
+from flightsift.pipeline.registry import titles
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.storage.database import Row, now
@@ -45,7 +45,7 @@ class Finding(Row):
 
     @property
     def title(self) -> str:
-        return TITLES[self.detector]
+        return titles().get(self.detector, self.detector)
 
 
 class Verdict(StrEnum):

@@ -4,74 +4,84 @@ import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift import detectors
-from flightsift.detectors.lof_views import TAKEOFF
+from flightsift.pipeline.protocols import Result
 from flightsift.server.analysis.findings.models import Finding
-from flightsift.server.archive.flights.models import Approach, Takeoff
-from flightsift.server.casework.notifications.service import announce
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 
-_IDS_PER_QUERY = 5000
 _SAME_EPISODE = 0.3
 # It is part of a key, and PostgreSQL indexes no more than 2,700 bytes.
 _LONGEST_PATTERN = 200
 
 
-def replace(
-    db: Session, detector: str, results: Mapping[Approach, Mapping[str, detectors.Finding]]
-) -> None:
-    """Set each approach's findings of this detector, by subject, and retire its others."""
-    ids = [approach.id for approach in results]
-    stored: dict[int | None, dict[str, Finding]] = defaultdict(dict)
-    for start in range(0, len(ids), _IDS_PER_QUERY):
-        some = Finding.approach_id.in_(ids[start : start + _IDS_PER_QUERY])
-        for finding in db.scalars(select(Finding).where(Finding.detector == detector, some)):
-            stored[finding.approach_id][finding.subject] = finding
-    for approach, by_subject in results.items():
-        for subject, old in stored[approach.id].items():
-            old.active = subject in by_subject
-        for subject, result in by_subject.items():
-            row = stored[approach.id].get(subject) or Finding(
-                flight_id=approach.flight_id,
-                approach_id=approach.id,
-                key=f"approach {approach.number}/{subject}".rstrip("/"),
-            )
-            _set(db, row, result)
+class Slot(NamedTuple):
+    """The lasting place of a keyed finding."""
+
+    flight_id: int
+    approach_id: int | None
+    key: str
+
+    @property
+    def identity(self) -> "Slot":
+        """An approach's number can change when its file is read again, so its id counts."""
+        return self._replace(key=self.key.partition("/")[2]) if self.approach_id else self
 
 
-def replace_takeoffs(db: Session, results: Mapping[Takeoff, detectors.Finding | None]) -> None:
-    query = select(Finding).where(
-        Finding.detector == TAKEOFF, Finding.flight_id.in_({each.flight_id for each in results})
-    )
-    stored = {(row.flight_id, row.key): row for row in db.scalars(query)}
-    for takeoff, result in results.items():
-        key = f"takeoff {takeoff.number}"
-        row = stored.get((takeoff.flight_id, key))
-        if result:
-            _set(db, row or Finding(flight_id=takeoff.flight_id, key=key), result)
+def replace_on_flight(db: Session, detector: str, flight: Flight, result: Result) -> None:
+    """Set a flight's findings of this detector, and retire its others."""
+    if result.keys:
+        approaches = {f"approach {each.number}": each.id for each in flight.found_approaches}
+        slots = [Slot(flight.id, approaches.get(key.partition("/")[0]), key) for key in result.keys]
+        others = replace_in_slots(db, detector, dict(zip(slots, result.findings, strict=True)))
+    else:
+        others = _replace_episodes(db, detector, flight.id, result.findings)
+    for row in others:
+        row.active = False
+
+
+def replace_in_slots(
+    db: Session, detector: str, found: Mapping[Slot, detectors.Finding | None]
+) -> set[Finding]:
+    """Set or retire the finding in each slot. Return the detector's others on these flights."""
+    of_flights = Finding.flight_id.in_({slot.flight_id for slot in found})
+    query = select(Finding).where(Finding.detector == detector, of_flights)
+    rows = db.scalars(query.order_by(Finding.active, Finding.id)).all()
+    stored = {Slot(row.flight_id, row.approach_id, row.key).identity: row for row in rows}
+    taken = {(row.flight_id, row.key) for row in rows}
+    for slot, finding in found.items():
+        row = stored.get(slot.identity)
+        if finding:
+            if (slot.flight_id, slot.key) in taken:  # by an approach that once had this number
+                part, slash, subject = slot.key.partition("/")
+                slot = slot._replace(key=f"{part} #{slot.approach_id}{slash}{subject}")
+            _set(db, row or Finding(**slot._asdict()), finding)
         elif row:
             row.active = False
+    return set(rows) - {stored.get(slot.identity) for slot in found}
 
 
-def replace_episodes(
-    db: Session, detector: str, flight_id: int, results: Sequence[detectors.Finding]
-) -> None:
-    """Set a flight's findings of this detector. One that is much as before keeps its row."""
+def _replace_episodes(
+    db: Session, detector: str, flight_id: int, found: Sequence[detectors.Finding]
+) -> set[Finding]:
+    """Set findings that have no keys: one that is much as before keeps its row. Return the rest."""
     query = select(Finding).where(Finding.flight_id == flight_id, Finding.detector == detector)
     unclaimed = list(db.scalars(query.order_by(Finding.id)))
     numbers = itertools.count(len(unclaimed) + 1)
-    for result in results:
-        row = max(unclaimed, key=lambda old: _likeness(old, result), default=None)
-        if row and _likeness(row, result) >= _SAME_EPISODE:
+    for finding in found:
+        row = max(unclaimed, key=lambda old: _likeness(old, finding), default=None)
+        if row and _likeness(row, finding) >= _SAME_EPISODE:
             unclaimed.remove(row)
         else:
             row = Finding(flight_id=flight_id, key=f"episode {next(numbers)}")
-        _set(db, row, result)
-    for row in unclaimed:
-        row.active = False
+        _set(db, row, finding)
+    return set(unclaimed)
 
 
 def _likeness(old: Finding, new: detectors.Finding) -> float:
@@ -82,32 +92,16 @@ def _likeness(old: Finding, new: detectors.Finding) -> float:
     return (shared + 1) / (max(old.end_s, new.end_s) - min(old.start_s, new.start_s) + 1)
 
 
-def replace_keyed(
-    db: Session,
-    detector: str,
-    flight_id: int,
-    results: Mapping[str, tuple[Approach | None, detectors.Finding]],
-) -> None:
-    """Set a flight's findings of this detector by their keys, and retire its others."""
-    query = select(Finding).where(Finding.flight_id == flight_id, Finding.detector == detector)
-    stored = {row.key: row for row in db.scalars(query)}
-    for key, (approach, result) in results.items():
-        row = stored.pop(key, None) or Finding(flight_id=flight_id, key=key)
-        row.approach_id = approach.id if approach else None
-        _set(db, row, result)
-    for row in stored.values():
-        row.active = False
-
-
-def _set(db: Session, row: Finding, result: detectors.Finding) -> None:
+def _set(db: Session, row: Finding, finding: detectors.Finding) -> None:
     was_probable = row.active and row.level == detectors.Level.PROBABLE
-    for column, value in asdict(result).items():
+    for column, value in asdict(finding).items():
         setattr(row, column, value)
     row.active = True
     row.pattern = f"{row.detector}:{row.subject or ''.join(row.parameters[:1])}"[:_LONGEST_PATTERN]
     db.add(row)
     if row.level == detectors.Level.PROBABLE and not was_probable:
-        announce(db, row)
+        db.flush()
+        jobs.enqueue(db, JobKind.ANNOUNCE, row.id)
 
 
 def findings_by_flight(

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
-from flightsift.detectors import lof_tukey
+from flightsift.pipeline.registry import UNUSUAL_APPROACH, UNUSUAL_TAKEOFF
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -15,7 +15,7 @@ def with_latest_review(*columns: Any) -> Select:
     """A query over findings, joined to their flight, aircraft and latest review if any."""
     any_review = aliased(Review)
     on_its_approach = and_(
-        Finding.detector == lof_tukey.NAME,
+        Finding.detector == UNUSUAL_APPROACH.name,
         any_review.approach_id == Finding.approach_id,
         any_review.finding_id.is_(None),
     )
@@ -50,6 +50,10 @@ def set_aside(db: Session, phase: str) -> set[tuple[int, int]]:
     if phase == "approach":
         rows = query.add_columns(Approach.number).join(Approach).where(Review.finding_id.is_(None))
     else:
-        rows = query.add_columns(Finding.key).join(Finding).where(Finding.detector == phase)
+        rows = (
+            query.add_columns(Finding.key)
+            .join(Finding)
+            .where(Finding.detector == UNUSUAL_TAKEOFF.name)
+        )
     latest = {(flight, int(str(key).split()[-1])): said for flight, said, key in db.execute(rows)}
     return {key for key, said in latest.items() if said in (Verdict.CONFIRMED, Verdict.BAD_DATA)}

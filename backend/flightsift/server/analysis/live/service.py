@@ -6,7 +6,7 @@ from collections import deque
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, defer
 
-from flightsift.detectors import futura
+from flightsift.pipeline.registry import TURBULENCE
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.scope import Scope
@@ -20,7 +20,6 @@ from flightsift.server.analysis.live.schemas import (
     StreamFilter,
     WantedParameter,
 )
-from flightsift.server.analysis.turbulence.service import load_baseline
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.storage import Blobs
@@ -40,7 +39,7 @@ class OpenStream:
     def __init__(
         self, db: Session, blobs: Blobs, fleet_id: int, name: str, simulated: bool
     ) -> None:
-        fleet, scope = get(db, Fleet, fleet_id), Scope(fleet_id, futura.NAME)
+        fleet, scope = get(db, Fleet, fleet_id), Scope(fleet_id, TURBULENCE.name)
         if not access_of(db).identifies(fleet.id):
             raise ForbiddenError(
                 f"{fleet.name} is de-identified, so only a gatekeeper streams to it."
@@ -48,7 +47,7 @@ class OpenStream:
         if (used := baselines.in_use(db, scope)) is None:
             cause = baselines.why_none(db, scope)
             raise FlightsiftError(f"{fleet.name} has no turbulence baseline yet: {cause}.")
-        baseline = load_baseline(blobs, used.blob_key)
+        baseline = baselines.load_model(blobs, used).learned
         row = Stream(
             fleet_id=fleet.id,
             name=name or "Unnamed stream",

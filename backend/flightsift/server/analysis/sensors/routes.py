@@ -14,7 +14,7 @@ router = APIRouter(tags=["sensors"])
 
 @router.get("/approaches/{approach_id}/sensors")
 def get_check(approach_id: PathId, db: Db, blobs: BlobStore) -> SensorCheckOut:
-    return service.describe(*service.load_check(db, blobs, approach_id))
+    return service.describe(db, blobs, get(db, Approach, approach_id))
 
 
 @router.get("/approaches/{approach_id}/sensors.csv", response_class=CsvResponse)
@@ -22,7 +22,7 @@ def download_traces(approach_id: PathId, db: Db, blobs: BlobStore) -> Response:
     """Recorded and corrected traces. The recording itself is never changed."""
     approach = get(db, Approach, approach_id)
     name = f"flight-{approach.flight_id}-approach-{approach.number}-corrected"
-    content = service.traces_csv(service.load_check(db, blobs, approach_id)[1])
+    content = service.traces_csv(service.load_check(db, blobs, approach)[1])
     return csv_download(content, name, approach.flight.aircraft.fleet.simulated)
 
 

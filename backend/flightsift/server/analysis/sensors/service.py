@@ -7,19 +7,21 @@ import pandas as pd
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import nadca
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.pipeline.registry import SENSOR_FAULT
+from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
-from flightsift.server.analysis.sensors.models import SensorCheck
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.sensors.schemas import (
     AxisOut,
     FaultOut,
     SensorCheckOut,
     SensorRecordOut,
 )
-from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.flights.models import NO_LONGER_FOUND, Approach, Flight
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
 
@@ -28,21 +30,23 @@ RECENT_LANDINGS = 50
 REPEATED_FROM_FLIGHTS = 3
 
 
-def find_check(db: Session, approach_id: int) -> SensorCheck | None:
-    return db.scalar(select(SensorCheck).where(SensorCheck.approach_id == approach_id))
+def find_check(blobs: Blobs, row: StoredResult | None, approach: Approach) -> Check | None:
+    if approach.summary == NO_LONGER_FOUND:
+        return None
+    return results.load_evidence(blobs, row, Check.unpack, f"approach {approach.number}")
 
 
-def load_check(db: Session, blobs: Blobs, approach_id: int) -> tuple[SensorCheck, Check]:
-    row = find_check(db, approach_id)
-    if row is None or row.blob_key is None:
-        raise NotFoundError(f"The sensors of approach {approach_id} have not been checked.")
-    with blobs.open(row.blob_key) as content:
-        return row, Check.unpack(content)
+def load_check(db: Session, blobs: Blobs, approach: Approach) -> tuple[StoredResult, Check]:
+    row = results.find_result(db, approach.flight_id, SENSOR_FAULT)
+    if row is None or (check := find_check(blobs, row, approach)) is None:
+        raise NotFoundError(f"The sensors of approach {approach.id} have not been checked.")
+    return row, check
 
 
-def describe(row: SensorCheck, check: Check) -> SensorCheckOut:
+def describe(db: Session, blobs: Blobs, approach: Approach) -> SensorCheckOut:
+    row, check = load_check(db, blobs, approach)
     return SensorCheckOut(
-        approach_id=row.approach_id,
+        approach_id=approach.id,
         baseline_id=row.baseline_id,
         axes=[
             AxisOut(axis=axis, unit=axis.unit, checkable=bool(t.checked), sensors=t.sensors)
@@ -69,7 +73,14 @@ def traces_csv(check: Check) -> str:
 
 
 def recent_landings(db: Session, aircraft_id: int) -> list[int]:
-    checked = select(Approach.id).join(SensorCheck).join(Flight).where(SensorCheck.error.is_(None))
+    """Return the ids of the aircraft's latest landings whose sensors were checked."""
+    checked = select(Approach.id).join(Flight).join(StoredResult)
+    checked = checked.where(
+        StoredResult.detector == SENSOR_FAULT.name, StoredResult.error.is_(None)
+    )
+    checked = checked.where(
+        Approach.kind != ApproachKind.GO_AROUND, Approach.summary != NO_LONGER_FOUND
+    )
     latest = checked.order_by(Flight.started_at.desc().nulls_last(), Approach.id.desc())
     return list(db.scalars(latest.where(Flight.aircraft_id == aircraft_id).limit(RECENT_LANDINGS)))
 
@@ -78,7 +89,7 @@ def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
     """The sensors that failed in an aircraft's latest landings, the most often first."""
     landings = recent_landings(db, aircraft_id)
     query = with_latest_review(Finding).where(
-        Finding.detector == nadca.NAME,
+        Finding.detector == SENSOR_FAULT.name,
         Finding.active,
         Finding.approach_id.in_(landings),
         or_(Review.id.is_(None), Review.verdict != Verdict.NORMAL),

@@ -3,30 +3,8 @@
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.storage.database import Row
-
-
-class Watch(Row):
-    """With no baseline only encounters are marked. With no blob, `message` says why."""
-
-    __tablename__ = "watches"
-
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
-    )
-    baseline_id: Mapped[int | None] = mapped_column(
-        ForeignKey("baselines.id", ondelete="SET NULL"), index=True
-    )
-    version: Mapped[str]
-    message: Mapped[str]
-    watched_s: Mapped[int]
-    warnings: Mapped[int]
-    false_alarms: Mapped[int]
-    blob_key: Mapped[str | None]
-
-    baseline: Mapped[Baseline | None] = relationship()
 
 
 class Encounter(Row):

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from flightsift.detectors.futura.encounters import Severity
+from flightsift.pipeline.adapters.turbulence import Severity
 from flightsift.server.core.web import Id, Paging, Schema
 
 

@@ -1,22 +1,23 @@
 """Read a flight's watch, list encounters, and sum up a fleet's record."""
 
-from functools import lru_cache
+from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, and_, delete, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import futura
-from flightsift.detectors.futura.baseline import Baseline
-from flightsift.detectors.futura.encounters import Severity
-from flightsift.detectors.futura.report import Report
+from flightsift.pipeline.adapters.turbulence import Report, Severity
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import TURBULENCE
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
-from flightsift.server.analysis.turbulence.models import Encounter, Watch
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.turbulence.models import Encounter
 from flightsift.server.analysis.turbulence.schemas import (
     EncounterFilter,
     RecordOut,
@@ -31,40 +32,40 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Rows
 
-
-@lru_cache(maxsize=8)
-def load_baseline(blobs: Blobs, key: str) -> Baseline:
-    return Baseline.load(*baselines.read_model(blobs, key))
-
-
-def find_watch(db: Session, flight_id: int) -> Watch | None:
-    return db.scalar(select(Watch).where(Watch.flight_id == flight_id))
+_SUMMED = ("watched_s", "warnings", "false_alarms")
+_WATCHED_S = StoredResult.details["watched_s"].as_integer()
+_ITS_RESULT = and_(
+    StoredResult.flight_id == Encounter.flight_id, StoredResult.detector == TURBULENCE.name
+)
 
 
-def load_report(blobs: Blobs, row: Watch | None) -> Report | None:
-    if row is None or row.blob_key is None:
-        return None
-    with blobs.open(row.blob_key) as content:
-        return Report.unpack(content)
+def save_encounters(db: Session, flight: Flight, report: Mapping[str, Any]) -> None:
+    """Replace a flight's encounters with those in the detector's report."""
+    db.execute(delete(Encounter).where(Encounter.flight_id == flight.id))
+    db.add_all(Encounter(flight_id=flight.id, **each) for each in report.get("encounters", ()))
 
 
-def message(db: Session, flight: Flight, row: Watch | None) -> str:
-    """Why there is no risk, or what it was worked out without."""
-    scope = Scope(flight.aircraft.fleet_id, futura.NAME)
-    if row and (row.message or row.baseline_id):
-        return row.message
-    if row is None or baselines.in_use(db, scope):
-        return "This flight is waiting to be checked for turbulence."
-    return f"No risk yet: {baselines.why_none(db, scope)}."
+def load_report(
+    db: Session, blobs: Blobs, flight: Flight
+) -> tuple[StoredResult | None, Report | None, str]:
+    """Return a flight's result, its report, and why it has no risk or what that lacks."""
+    row = results.find_result(db, flight.id, TURBULENCE)
+    message = results.message_of(db, flight, TURBULENCE, row)
+    if row and not (message or row.baseline_id):
+        scope = Scope(flight.aircraft.fleet_id, TURBULENCE.name)
+        trained = baselines.in_use(db, scope)
+        message = results.WAITING if trained else f"No risk yet: {baselines.why_none(db, scope)}."
+    return row, results.load_evidence(blobs, row, Report.unpack), message
 
 
 def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
-    flight, row = get(db, Flight, flight_id), find_watch(db, flight_id)
-    report = load_report(blobs, row) or Report()
+    flight = get(db, Flight, flight_id)
+    row, found, message = load_report(db, blobs, flight)
+    report = found or Report()
     encounters = select(Encounter).where(Encounter.flight_id == flight.id).order_by(Encounter.id)
     fields = {
         "baseline_id": row and row.baseline_id,
-        "message": message(db, flight, row),
+        "message": message,
         "threshold": report.threshold,
         "times": report.times.tolist(),
         "risk": [None if np.isnan(risk) else risk for risk in report.risk.tolist()],
@@ -77,7 +78,7 @@ def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
 def _flights(fleet_id: int | None) -> Select[Any]:
     """Without those whose turbulence an officer put down to bad data."""
     judged = with_latest_review(Finding.flight_id).where(
-        Finding.detector == futura.NAME, Review.verdict == Verdict.BAD_DATA
+        Finding.detector == TURBULENCE.name, Review.verdict == Verdict.BAD_DATA
     )
     query = select(Flight.id).where(Flight.id.not_in(judged.correlate(None)))
     return query.join(Aircraft).where(Aircraft.fleet_id == fleet_id) if fleet_id else query
@@ -100,9 +101,8 @@ def heights(db: Session, fleet_id: int) -> list[tuple[str, float]]:
 
 
 def _by_severity(db: Session, fleet_id: int) -> list[SeverityOut]:
-    query = select(Encounter.severity, Encounter.lead_s, Watch.watched_s).join(
-        Watch, Watch.flight_id == Encounter.flight_id
-    )
+    query = select(Encounter.severity, Encounter.lead_s, _WATCHED_S.label("watched_s"))
+    query = query.join(StoredResult, _ITS_RESULT)
     rows = db.execute(query.where(Encounter.flight_id.in_(_flights(fleet_id)))).all()
     summed = []
     for severity in reversed(Severity):
@@ -112,7 +112,7 @@ def _by_severity(db: Session, fleet_id: int) -> list[SeverityOut]:
             SeverityOut(
                 severity=severity,
                 encounters=len(some),
-                watched=sum(row.watched_s > 0 for row in some),
+                watched=sum(bool(row.watched_s) for row in some),
                 warned=len(leads),
                 median_lead_s=median(leads) if leads else None,
             )
@@ -122,19 +122,19 @@ def _by_severity(db: Session, fleet_id: int) -> list[SeverityOut]:
 
 def is_validated(db: Session, fleet_id: int) -> bool:
     """Whether the warning has met any encounter to be judged by."""
-    query = select(Encounter.id).join(Watch, Watch.flight_id == Encounter.flight_id)
-    tested = query.where(Watch.watched_s > 0, Encounter.flight_id.in_(_flights(fleet_id)))
+    query = select(Encounter.id).join(StoredResult, _ITS_RESULT)
+    tested = query.where(_WATCHED_S > 0, Encounter.flight_id.in_(_flights(fleet_id)))
     return db.scalar(tested.limit(1)) is not None
 
 
 def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
     fleet = get(db, Fleet, fleet_id)
-    columns = Watch.watched_s, Watch.warnings, Watch.false_alarms
+    columns = (StoredResult.details[key].as_integer() for key in _SUMMED)
     sums = select(*(func.coalesce(func.sum(column), 0) for column in columns))
-    seconds, warnings, false = list(
-        db.execute(sums.where(Watch.flight_id.in_(_flights(fleet.id)))).one()
-    )
-    row = baselines.in_use(db, Scope(fleet.id, futura.NAME))
+    sums = sums.where(StoredResult.detector == TURBULENCE.name)
+    sums = sums.where(StoredResult.flight_id.in_(_flights(fleet.id)))
+    seconds, warnings, false = list(db.execute(sums).one())
+    row = baselines.in_use(db, Scope(fleet.id, TURBULENCE.name))
     return RecordOut(
         baseline_id=row.id if row else None,
         validated=is_validated(db, fleet.id),
@@ -143,8 +143,8 @@ def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
         warnings=warnings,
         false_alarms=false,
         false_alarms_per_hour=3600 * false / seconds if seconds else None,
-        chosen_per_hour=fleet.false_alarms_per_hour or futura.FALSE_ALARMS_PER_HOUR,
-        calm_hours=load_baseline(blobs, row.blob_key).calm_hours if row else None,
+        chosen_per_hour=fleet.false_alarms_per_hour or Choices().false_alarms_per_hour,
+        calm_hours=baselines.load_model(blobs, row).learned.calm_hours if row else None,
     )
 
 

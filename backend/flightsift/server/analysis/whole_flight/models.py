@@ -3,38 +3,12 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors import Level
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.storage.database import Row, now
-
-
-class FlightScan(Row):
-    """With no blob there is no score, and `message` says why.
-
-    `parameter` is the plain name of the one that adds most to the score.
-    """
-
-    __tablename__ = "flight_scans"
-    __table_args__ = (UniqueConstraint("flight_id", "detector"), Row.__table_args__)
-
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
-    detector: Mapped[str]
-    baseline_id: Mapped[int] = mapped_column(
-        ForeignKey("baselines.id", ondelete="CASCADE"), index=True
-    )
-    level: Mapped[str] = mapped_column(default=Level.UNSCORED)
-    score: Mapped[float | None]
-    parameter: Mapped[str | None]
-    message: Mapped[str] = mapped_column(default="")
-    blob_key: Mapped[str | None]
-    scanned_at: Mapped[datetime] = mapped_column(default=now, onupdate=now)
-
-    flight: Mapped[Flight] = relationship()
-    baseline: Mapped[Baseline] = relationship()
 
 
 class Diagnosis(Row):

@@ -1,13 +1,14 @@
 """Which parameters a fleet has monitored for sensor anomalies."""
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import stc_lstm_ae
 from flightsift.detectors.whole_flight.signals import Column
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
-from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.whole_flight.schemas import MonitorableOut, MonitoredOut
-from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -19,7 +20,8 @@ _LATEST_FLIGHTS = 20
 def _columns(db: Session, fleet: Fleet) -> list[Column]:
     """The measurements in the fleet's latest flights."""
     found = {}
-    flights = Scope(fleet.id, stc_lstm_ae.NAME).flights(latest_first=True)
+    flights = select(Flight).join(Aircraft).where(Aircraft.fleet_id == fleet.id, ~Flight.purged)
+    flights = flights.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
     for flight in db.scalars(flights.limit(_LATEST_FLIGHTS)).all():
         for parameter in flight.recording.parameters:
             name, source = parameter["name"], parameter["source"]

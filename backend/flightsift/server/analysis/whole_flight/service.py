@@ -7,12 +7,12 @@ import pandas as pd
 from sqlalchemy import null, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import davac, stc_lstm_ae
-from flightsift.detectors.whole_flight.baseline import Baseline
 from flightsift.detectors.whole_flight.scan import Scan
+from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, DETECTORS, SENSOR_ANOMALY, Detector
 from flightsift.server.analysis.baselines import service as baselines
-from flightsift.server.analysis.baselines.scope import Scope
-from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.analysis.whole_flight.schemas import (
     ScanOut,
     StretchIn,
@@ -28,51 +28,31 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import is_withheld
 
-DETECTORS = (stc_lstm_ae.NAME, davac.NAME)
 _TRENDED_FLIGHTS = 500
 LATEST_FLIGHTS = 5
 _RISING_FROM = 2.0
 
 
-def find_scan(db: Session, flight_id: int, detector: str) -> FlightScan | None:
-    wanted = FlightScan.flight_id == flight_id, FlightScan.detector == detector
-    return db.scalar(select(FlightScan).where(*wanted))
-
-
-def load_scan(blobs: Blobs, row: FlightScan | None) -> Scan | None:
-    if row is None or row.blob_key is None:
-        return None
-    with blobs.open(row.blob_key) as content:
-        return Scan.unpack(content)
-
-
-def load_baseline(blobs: Blobs, key: str | None) -> Baseline:
-    assert key, "only a baseline that is ready is used"
-    return Baseline.load(*baselines.read_model(blobs, key))
-
-
-def why_no_score(db: Session, flight: Flight, detector: str, row: FlightScan | None) -> str:
-    if flight.purged:
-        return PURGED
-    if row:
-        return f"No score: {row.message}."
-    if baselines.for_aircraft(db, flight.aircraft, detector):
-        return "This flight is waiting to be scanned."
-    return f"No score yet: {baselines.why_none(db, Scope(flight.aircraft.fleet_id, detector))}."
+def load_scan(
+    db: Session, blobs: Blobs, flight: Flight, detector: Detector
+) -> tuple[StoredResult | None, Scan | None, str]:
+    """Return a flight's result, its scan, and the scan's notes or the reason that there is none."""
+    row = results.find_result(db, flight.id, detector)
+    message = PURGED if flight.purged else results.message_of(db, flight, detector, row)
+    scan = results.load_evidence(blobs, row, Scan.unpack)
+    return row, scan, " ".join(scan.notes) if scan else message
 
 
 def describe(db: Session, blobs: Blobs, flight_id: int, detector: str) -> ScanOut:
-    flight, row = get(db, Flight, flight_id), find_scan(db, flight_id, detector)
-    fields = {"detector": detector, "baseline_id": row and row.baseline_id}
-    if scan := load_scan(blobs, row):
-        found = {"level": scan.level, "score": scan.score, "episodes": scan.alarms}
-        return ScanOut.model_validate(fields | found | {"message": " ".join(scan.notes)})
-    return ScanOut.model_validate(fields | {"message": why_no_score(db, flight, detector, row)})
+    row, scan, message = load_scan(db, blobs, get(db, Flight, flight_id), DETECTORS[detector])
+    fields = {"detector": detector, "baseline_id": row and row.baseline_id, "message": message}
+    found = {"level": scan.level, "score": scan.score, "episodes": scan.alarms} if scan else {}
+    return ScanOut.model_validate(fields | found)
 
 
 def recovered_csv(db: Session, blobs: Blobs, flight: Flight) -> str:
     """Headings open with a word of ours, so that no name in a file becomes a formula."""
-    scan = load_scan(blobs, find_scan(db, flight.id, stc_lstm_ae.NAME))
+    _, scan, _ = load_scan(db, blobs, flight, SENSOR_ANOMALY)
     if scan is None or not scan.traces:
         raise NotFoundError(f"No parameter of flight {flight.id} was found at fault.")
     columns = {"time_s": scan.times}
@@ -94,9 +74,9 @@ def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagno
     start_s, end_s = max(stretch.start_s, flight.start_s), min(stretch.end_s, flight.end_s)
     if start_s >= end_s:
         raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
-    baseline = baselines.for_aircraft(db, flight.aircraft, davac.NAME)
+    baseline = baselines.for_aircraft(db, flight.aircraft, CHANGED_RELATIONSHIP.name)
     if baseline is None:
-        raise FlightsiftError(why_no_score(db, flight, davac.NAME, None))
+        raise FlightsiftError(results.message_of(db, flight, CHANGED_RELATIONSHIP, None))
     row = Diagnosis(flight_id=flight.id, baseline_id=baseline.id, start_s=start_s, end_s=end_s)
     db.add(row)
     db.flush()
@@ -111,7 +91,9 @@ def diagnoses(db: Session, flight_id: int) -> list[Diagnosis]:
 
 
 def trend(db: Session, aircraft_id: int) -> TrendOut:
-    columns = FlightScan.flight_id, FlightScan.score, FlightScan.level, FlightScan.parameter
+    score = StoredResult.details["score"].as_float()
+    level, leading = (StoredResult.details[key].as_string() for key in ("level", "leading"))
+    columns = score.label("score"), level.label("level"), leading.label("parameter")
     aircraft = get(db, Aircraft, aircraft_id)
     when = (
         null().label("started_at")
@@ -119,11 +101,13 @@ def trend(db: Session, aircraft_id: int) -> TrendOut:
         else Flight.started_at
     )
     query = (
-        select(when, *columns)
+        select(when, StoredResult.flight_id, *columns)
         .select_from(Flight)
-        .join(FlightScan)
-        .where(Flight.aircraft_id == aircraft_id, FlightScan.detector == davac.NAME)
-        .where(FlightScan.score.is_not(None))
+        .join(StoredResult)
+        .where(
+            Flight.aircraft_id == aircraft_id, StoredResult.detector == CHANGED_RELATIONSHIP.name
+        )
+        .where(score.is_not(None))
         .order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
     )
     points = [TrendPointOut.model_validate(r) for r in db.execute(query.limit(_TRENDED_FLIGHTS))]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-from flightsift.detectors.lof_views import Method
+from flightsift.pipeline.choices import Method
 from flightsift.server.core.web import Id, Name, Paging, Schema
 
 

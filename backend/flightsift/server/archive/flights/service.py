@@ -1,21 +1,26 @@
 """Look up flights, and read their samples."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
-from sqlalchemy import delete, func, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from flightsift.pipeline.protocols import FlightData
+from flightsift.pipeline.registry import EVENT
 from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording
 from flightsift.segmentation.airports import bundled_airports
-from flightsift.server.analysis.events.models import Measured
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.models import PURGED, Approach, Flight
 from flightsift.server.archive.flights.schemas import SamplesOut
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.outages import marking_outages
 
 
 def flights_by_id(db: Session, ids: Collection[int]) -> dict[int, Flight]:
@@ -35,7 +40,8 @@ def set_airport(db: Session, flight: Flight, code: str) -> Flight:
         flight.arrival = given
     flight.given_airport = given
     if not flight.purged:
-        db.execute(delete(Measured).where(Measured.flight_id == flight.id))
+        # Each measurement is stored with its airport.
+        jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=EVENT.name)
     request_analysis(db, flight.aircraft.fleet_id)
     db.commit()
     return flight
@@ -59,9 +65,16 @@ def airport_positions(db: Session, fleet_id: int) -> dict[str, tuple[float, floa
 
 
 def load_recording(blobs: Blobs, key: str, only: Collection[str] | None = None) -> Recording:
-    """A stored recording or approach window."""
-    with blobs.open(key) as content:
+    """Read a stored recording or window: with `only`, just the parameters of those names."""
+    with marking_outages(), blobs.open(key) as content:
         return unpack_recording(content, only)
+
+
+def flight_data(blobs: Blobs, flight: Flight) -> FlightData:
+    """Return a stored flight as the detectors take it."""
+    landings = [approach.as_found() for approach in flight.approaches if approach.comparable]
+    load = partial(load_recording, blobs, flight.recording.blob_key)
+    return FlightData(flight.id, flight.as_found(), landings, load)
 
 
 def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:

@@ -29,14 +29,14 @@ from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.imports import rows
 from flightsift.server.archive.imports.duplicates import find_twin
-from flightsift.server.archive.imports.replacement import replace_rows
+from flightsift.server.archive.imports.replacement import Dependents, replace_rows
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage import Blobs
 
 
-def import_upload(db: Session, blobs: Blobs, upload_id: int) -> None:
+def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) -> None:
     upload = db.get(Upload, upload_id)
     if upload is None or upload.blob_key is None or upload.status == UploadStatus.UNPACKED:
         return
@@ -53,7 +53,7 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int) -> None:
             outcome = Outcome(UploadStatus.NEEDS_MAPPING, cause)
         else:
             recording = interpret(opened.content, opened.options)
-            outcome = _import_recording(db, blobs, upload, recording, opened)
+            outcome = _import_recording(db, blobs, upload, recording, opened, above)
     except UnreadableFileError as error:
         outcome = Outcome(UploadStatus.REJECTED, str(error))
     _settle(db, upload, outcome)
@@ -114,7 +114,12 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
 
 
 def _import_recording(
-    db: Session, blobs: Blobs, upload: Upload, recording: Recording, opened: Opened
+    db: Session,
+    blobs: Blobs,
+    upload: Upload,
+    recording: Recording,
+    opened: Opened,
+    above: Dependents,
 ) -> Outcome:
     fingerprint, stored = recording.fingerprint(), _stored(db, upload)
     same = select(Upload).join(StoredRecording).where(StoredRecording.fingerprint == fingerprint)
@@ -134,7 +139,7 @@ def _import_recording(
         before = select(Aircraft.fleet_id).join(Flight).where(Flight.recording_id == stored.id)
         for fleet_id in db.scalars(before.distinct()).all():
             fleets.request_analysis(db, fleet_id)
-        replace_rows(db, stored, prepared, aircraft.id)
+        replace_rows(db, stored, prepared, aircraft.id, above)
     elif not rows.add_rows(db, prepared, upload.id, aircraft.id):
         original = db.scalars(same).one()  # another worker got there first
         return duplicate_of(Original(original.name, original.id))

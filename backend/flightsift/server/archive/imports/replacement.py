@@ -1,17 +1,13 @@
 """Put a new reading of a file in the place of the stored one, without losing a review."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import MARKED, Level
-from flightsift.server.analysis.events.models import Measured, Measurement
-from flightsift.server.analysis.findings.models import Finding, Review
-from flightsift.server.analysis.sensors.models import SensorCheck
-from flightsift.server.analysis.turbulence.models import Encounter, Watch
-from flightsift.server.analysis.whole_flight.models import Diagnosis, FlightScan
+from flightsift.detectors import Level
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import (
     NO_LONGER_FOUND,
@@ -21,21 +17,39 @@ from flightsift.server.archive.flights.models import (
     Takeoff,
 )
 from flightsift.server.archive.imports.rows import Prepared
-from flightsift.server.casework.cases.models import CaseNote
 
 RowT = TypeVar("RowT", Flight, Approach)
 _SAME_TOUCHDOWN_S = 60
 
 
+@dataclass(frozen=True)
+class Dependents:
+    """What the higher layers hold of stored flights. It must change in the same commit as they do.
+
+    Each function takes the flights' ids. `worked_on` returns the ids of the flights, and of the
+    approaches, that an officer has reviewed or commented on.
+    """
+
+    forget_results: Callable[[Session, list[int]], None]
+    worked_on: Callable[[Session, list[int]], tuple[set[int], set[int]]]
+
+
 def replace_rows(
-    db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int
+    db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int, above: Dependents
 ) -> None:
-    """Flights and approaches that are found again keep their ids. Those that are not are deleted,
-    unless they have a review. Every result is dropped or retired, to be worked out again."""
+    """Replace a recording's rows with those of a new reading.
+
+    Flights and approaches that are found again keep their ids. Those that are not are deleted,
+    unless they have a review. Every result is dropped or retired, to be worked out again.
+    """
     old = db.scalars(
         select(Flight).where(Flight.recording_id == stored.id).order_by(Flight.id)
     ).all()
-    _forget_results(db, [flight.id for flight in old])
+    ids = [flight.id for flight in old]
+    touch(db, ids)
+    above.forget_results(db, ids)
+    db.execute(delete(Takeoff).where(Takeoff.flight_id.in_(ids)))
+    worked_on, reviewed = above.worked_on(db, ids)
     for column, value in prepared.recording.items():
         setattr(stored, column, value)
     kept = _pair(
@@ -44,18 +58,15 @@ def replace_rows(
     for new in prepared.flights:
         new.recording_id, new.aircraft_id = stored.id, aircraft_id
         if flight := kept.get(new):
-            _replace_flight(db, flight, new)
+            _replace_flight(db, flight, new, reviewed)
         else:
             db.add(new)
     for flight in old:
         if flight not in kept.values():
             flight.aircraft_id = aircraft_id
             for approach in list(flight.approaches):
-                _retire(db, approach)
-            work = (
-                select(t.id).where(t.flight_id == flight.id).limit(1) for t in (Review, CaseNote)
-            )
-            if not any(map(db.scalar, work)):
+                _retire(db, approach, reviewed)
+            if flight.id not in worked_on:
                 db.execute(delete(Flight).where(Flight.id == flight.id))
 
 
@@ -75,7 +86,7 @@ def _copy(source: Any, target: Any, *leave: str) -> None:
         setattr(target, column, getattr(source, column))
 
 
-def _replace_flight(db: Session, flight: Flight, new: Flight) -> None:
+def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]) -> None:
     old, found = list(flight.approaches), list(new.approaches)
     new.approaches.clear()
     takeoffs = list(new.takeoffs)
@@ -93,26 +104,13 @@ def _replace_flight(db: Session, flight: Flight, new: Flight) -> None:
     flight.arrival = flight.arrival or flight.given_airport
     for approach in old:
         if approach not in kept.values():
-            _retire(db, approach)
+            _retire(db, approach, reviewed)
 
 
-def _retire(db: Session, approach: Approach) -> None:
-    if db.scalar(select(Review.id).where(Review.approach_id == approach.id).limit(1)):
+def _retire(db: Session, approach: Approach, reviewed: set[int]) -> None:
+    if approach.id in reviewed:
         approach.comparable, approach.level = False, Level.UNSCORED
         approach.analysis_id = approach.lof = approach.explanation = None
         approach.summary = NO_LONGER_FOUND
     else:
         db.execute(delete(Approach).where(Approach.id == approach.id))
-
-
-def _forget_results(db: Session, flight_ids: list[int]) -> None:
-    touch(db, flight_ids)
-    approaches = select(Approach.id).where(Approach.flight_id.in_(flight_ids))
-    db.execute(delete(SensorCheck).where(SensorCheck.approach_id.in_(approaches)))
-    for table in (FlightScan, Diagnosis, Watch, Encounter, Measured, Measurement, Takeoff):
-        db.execute(delete(table).where(table.flight_id.in_(flight_ids)))
-    db.execute(
-        update(Finding)
-        .where(Finding.flight_id.in_(flight_ids), Finding.detector != MARKED)
-        .values(active=False)
-    )

@@ -5,7 +5,8 @@ from collections import Counter
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import MARKED, TITLES
+from flightsift.detectors import MARKED
+from flightsift.pipeline.registry import titles
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
@@ -36,7 +37,7 @@ def confirmed_shares(
             judged=sum(counts[f"{each} {name}"] for each in Verdict if each != Verdict.UNSURE),
             confirmed=counts[f"{Verdict.CONFIRMED} {name}"],
         )
-        for name, title in TITLES.items()
+        for name, title in titles().items()
         if name != MARKED
     ]
 

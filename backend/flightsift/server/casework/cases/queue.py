@@ -8,7 +8,9 @@ from typing import Any
 from sqlalchemy import Select, and_, case, cast, false, func, null, or_, select
 from sqlalchemy.orm import Session, selectinload
 
-from flightsift.detectors import Level, davac, lof_tukey, stc_lstm_ae
+from flightsift.detectors import Level
+from flightsift.pipeline import triage
+from flightsift.pipeline.registry import UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -111,12 +113,12 @@ def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[A
     sunk = or_(
         false(), *(and_(rows.c.fleet_id == f, rows.c.pattern.in_(p)) for f, p in by_fleet.items())
     )
-    weight = case((sunk, 0), (rows.c.level == Level.PROBABLE, 2), (rows.c.level.is_not(None), 1))
+    weight = case((sunk, 0), *((rows.c.level == level, w) for level, w in triage.WEIGHTS.items()))
     ranks = (
         func.max(weight),
         func.count(case((sunk, None), else_=rows.c.detector).distinct()),
         func.sum(weight),
-        func.max(case((rows.c.detector == lof_tukey.NAME, rows.c.score))),
+        func.max(case((rows.c.detector == UNUSUAL_APPROACH.name, rows.c.score))),
     )
     simulated = rows.c.fleet_id.in_(select(Fleet.id).where(Fleet.simulated))
     return (
@@ -153,14 +155,10 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
     return Rows(items, total, wanted.limit, wanted.offset)
 
 
-def _place(entry: QueueEntry) -> tuple[bool, ...]:
-    """What happened is told before what it did to the sensors and their relationships."""
-    return (
-        entry.review is not None,
-        entry.judged_normal > 0,
-        entry.finding.level != Level.PROBABLE,
-        entry.finding.detector in (stc_lstm_ae.NAME, davac.NAME),
-    )
+def _place(entry: QueueEntry) -> tuple[Any, ...]:
+    """Sort a flight's findings: those awaiting a verdict first, and those usually normal last."""
+    told = triage.telling_order(entry.finding.detector, entry.finding.level, entry.finding.score)
+    return entry.review is not None, entry.judged_normal > 0, *told
 
 
 def _entry(

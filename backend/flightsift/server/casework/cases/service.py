@@ -171,3 +171,11 @@ def delete_filter(db: Session, user: User, filter_id: int) -> None:
         raise NotFoundError("You have no such filter.")
     db.delete(row)
     db.commit()
+
+
+def worked_on(db: Session, flight_ids: list[int]) -> tuple[set[int], set[int]]:
+    """Return the ids of those flights, and of their approaches, that have a review or a note."""
+    reviews = db.scalars(select(Review).where(Review.flight_id.in_(flight_ids))).all()
+    noted = db.scalars(select(CaseNote.flight_id).where(CaseNote.flight_id.in_(flight_ids)))
+    approaches = {review.approach_id for review in reviews if review.approach_id}
+    return {*noted, *(review.flight_id for review in reviews)}, approaches

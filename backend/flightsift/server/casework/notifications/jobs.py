@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
 from flightsift.server.analysis.findings.models import Finding
-from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.notifications import channels
 from flightsift.server.casework.notifications.models import Delivery, Target
 from flightsift.server.core.errors import FlightsiftError
@@ -18,11 +19,23 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Blobs
-from flightsift.server.core.storage.database import get, now
+from flightsift.server.core.storage.database import get, insert, now
 
 # Minutes until each further try.
 RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
 _MOST_AT_ONCE = 100
+# Long enough for a flight's other findings to come, and for a flag that comes and goes to settle.
+_GATHER_S = 60
+
+
+def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
+    """Note that a finding which became probable is due to each of its fleet's targets, once."""
+    query = select(Target.id).join(Aircraft, Aircraft.fleet_id == Target.fleet_id).join(Flight)
+    for target_id in db.scalars(query.join(Finding).where(Finding.id == finding_id)).all():
+        due_at = now() + timedelta(seconds=_GATHER_S)
+        values = {"target_id": target_id, "finding_id": finding_id, "due_at": due_at}
+        db.execute(insert(db, Delivery).values(values).on_conflict_do_nothing())
+        jobs.enqueue(db, JobKind.NOTIFY, target_id, delay_s=_GATHER_S)
 
 
 def notify(db: Session, _blobs: Blobs, target_id: int) -> None:

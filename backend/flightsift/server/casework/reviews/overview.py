@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.lof_tukey.cohorts import LEAST_COHORT
+from flightsift.pipeline.cohorts import LEAST_COHORT
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.casework.reviews.schemas import FleetSummaryOut

@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
 
-from flightsift.detectors import Level, lof_tukey, nadca
+from flightsift.detectors import Level
+from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -30,8 +31,8 @@ def _sensor_fault() -> Any:
     fault = aliased(Finding)
     return (
         select(fault.summary)
-        .where(fault.approach_id == Finding.approach_id, Finding.detector == lof_tukey.NAME)
-        .where(fault.detector == nadca.NAME, fault.active)
+        .where(fault.approach_id == Finding.approach_id, Finding.detector == UNUSUAL_APPROACH.name)
+        .where(fault.detector == SENSOR_FAULT.name, fault.active)
         .order_by(fault.score.desc())
         .limit(1)
         .correlate(Finding)
@@ -77,7 +78,10 @@ def list_queue(
         .order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
         # Scores compare only within a detector.
         .order_by(
-            Finding.detector != lof_tukey.NAME, Finding.detector, Finding.score.desc(), Finding.id
+            Finding.detector != UNUSUAL_APPROACH.name,
+            Finding.detector,
+            Finding.score.desc(),
+            Finding.id,
         )
         .limit(wanted.limit)
         .offset(wanted.offset)

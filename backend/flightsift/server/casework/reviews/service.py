@@ -5,7 +5,7 @@ from collections.abc import Collection
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import lof_tukey
+from flightsift.pipeline.registry import UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import ReviewFilter, ReviewIn
@@ -27,7 +27,7 @@ def new_review(db: Session, flight: Flight, user_id: int, given: ReviewIn) -> Re
         if finding.flight_id != flight.id or approach_id not in (None, finding.approach_id):
             raise FlightsiftError(f"Finding {finding_id} belongs to another flight or approach.")
         approach_id = finding.approach_id
-        if finding.detector == lof_tukey.NAME:
+        if finding.detector == UNUSUAL_APPROACH.name:
             finding_id = None  # it is the verdict on the approach
     elif approach_id and get(db, Approach, approach_id).flight_id != flight.id:
         raise FlightsiftError(f"Approach {approach_id} belongs to another flight.")

@@ -39,7 +39,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/aircraft/{}/sensors ~/aircraft/{}/trend ~/cohorts ~/cohorts/{}/analysis ~/analyses/{}
         ~/queue ~/cases ~/reviews ~/detectors ~/filters ~/diagnoses/{} ~/baselines ~/baselines/{}
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/encounters ~/streams
-        ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
+        ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv

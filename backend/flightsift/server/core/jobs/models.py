@@ -10,18 +10,17 @@ from flightsift.server.core.storage.database import Base, Row, now
 
 
 class JobKind(StrEnum):
-    """By priority: an officer waits on a diagnosis, and files are read before any is analysed."""
+    """The kinds of job, the most urgent first: an officer waits on a diagnosis, and files are read
+    before any is analysed. A job's row stores its place here, so a new order needs a migration."""
 
     DIAGNOSE = "diagnose"
     IMPORT = "import"
     ANALYSE = "analyse"
     SIMULATE = "simulate"
+    ANNOUNCE = "announce"
     NOTIFY = "notify"
     PLAN = "plan"
-    MEASURE = "measure"
-    CHECK = "check"
-    WATCH = "watch"
-    SCAN = "scan"
+    EXAMINE = "examine"
     PURGE = "purge"
     SURVEY = "survey"
     TRAIN = "train"
@@ -44,12 +43,16 @@ class JobState(StrEnum):
     FAILED = "failed"
 
 
+def job_key(kind: str, subject_id: int, part: str = "") -> str:
+    return f"{kind}:{subject_id}:{part}".rstrip(":")
+
+
 class Job(Row):
     """Work that is not done yet: a job that succeeds is deleted with the commit of its result.
 
-    `subject_id` is the row, or the demo flight, that it concerns. The two keys hold the kind
-    and subject, while the job first waits and while it runs. Being unique, they merge repeated
-    requests, and keep two workers off one subject.
+    `subject_id` is the row, or the demo flight, that it concerns, and a `part` narrows the work,
+    such as to one detector. The two keys hold all three, while the job first waits and while it
+    runs. Being unique, they merge repeated requests, and keep two workers off one subject.
     """
 
     __tablename__ = "jobs"
@@ -57,6 +60,7 @@ class Job(Row):
 
     kind: Mapped[str]
     subject_id: Mapped[int]
+    part: Mapped[str] = mapped_column(default="", server_default="")
     priority: Mapped[int]
     state: Mapped[str] = mapped_column(default=JobState.QUEUED)
     waiting_key: Mapped[str | None] = mapped_column(unique=True)
@@ -73,7 +77,12 @@ class Job(Row):
 
     @property
     def key(self) -> str:
-        return f"{self.kind}:{self.subject_id}"
+        return job_key(self.kind, self.subject_id, self.part)
+
+    @property
+    def parts(self) -> list[str]:
+        """The handler's last argument, if the job has one."""
+        return [self.part] if self.part else []
 
 
 class Worker(Base):

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import service
 from flightsift.server.core.jobs.models import Job, JobKind, Queue
-from flightsift.server.core.storage import Blobs, Store
+from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.outages import outage
 
 log = logging.getLogger(__name__)
@@ -21,14 +21,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Handler:
-    """How to do one kind of job, given its subject's id, and how to record that it failed.
+    """How to do one kind of job, and how to record that it failed.
 
-    `run` must not commit. It should compute first and write last, since its first write holds
-    SQLite's one write lock until the job ends.
+    `run` takes the session, the blobs and the subject's id; `give_up` takes the session, that id
+    and the cause. Both are also given the job's part, if it has one. `run` must not commit. It
+    should compute first and write last, since its first write holds SQLite's one write lock.
     """
 
-    run: Callable[[Session, Blobs, int], None]
-    give_up: Callable[[Session, int, str], None] | None = None
+    run: Callable[..., None]
+    give_up: Callable[..., None] | None = None
 
 
 class Runner:
@@ -49,7 +50,8 @@ class Runner:
         started = time.perf_counter()
         try:
             with self._renewing(job):
-                self.handlers[JobKind(job.kind)].run(db, self.store.blobs, job.subject_id)
+                handler = self.handlers[JobKind(job.kind)]
+                handler.run(db, self.store.blobs, job.subject_id, *job.parts)
                 if service.finish(db, job):
                     db.commit()
             log.info("done in %.2f s", time.perf_counter() - started)
@@ -73,7 +75,7 @@ class Runner:
     def _release(self, db: Session, job: Job, error: str, cause: service.Cause) -> None:
         give_up = self.handlers[JobKind(job.kind)].give_up
         if (runs := service.release(db, job, error, cause)) and give_up:
-            give_up(db, job.subject_id, f"failed {runs} times: {error}")
+            give_up(db, job.subject_id, f"failed {runs} times: {error}", *job.parts)
         db.commit()
 
     @contextmanager

@@ -10,7 +10,7 @@ from sqlalchemy import bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, job_key
 from flightsift.server.core.storage.database import AnyText, UtcDateTime, now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
@@ -22,13 +22,13 @@ LONGEST_DELAY = timedelta(seconds=15)
 # As text, since SQLAlchemy compiles an upsert anew for each use. Both databases take it.
 _ENQUEUE = text(
     "INSERT INTO jobs "
-    "(kind, subject_id, priority, state, waiting_key, created_at, due_at, attempts) "
-    "VALUES (:kind, :subject_id, :priority, :state, :key, :at, :due_at, 0) "
+    "(kind, subject_id, part, priority, state, waiting_key, created_at, due_at, attempts) "
+    "VALUES (:kind, :subject_id, :part, :priority, :state, :key, :at, :due_at, 0) "
     "ON CONFLICT (waiting_key) DO UPDATE SET due_at = "
     "CASE WHEN jobs.created_at > :recent THEN excluded.due_at ELSE jobs.due_at END"
 ).bindparams(
     *(bindparam(name, type_=UtcDateTime) for name in ("at", "due_at", "recent")),
-    *(bindparam(name, type_=AnyText) for name in ("kind", "state")),
+    *(bindparam(name, type_=AnyText) for name in ("kind", "part", "state")),
 )
 
 
@@ -40,13 +40,21 @@ def process_name() -> str:
     return f"{socket.gethostname()}:{os.getpid()}"
 
 
-def enqueue(db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0) -> None:
+def enqueue(
+    db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0, part: str = ""
+) -> None:
     """Ask for a job. If the same one is still waiting, it is put off instead of repeated."""
     at = now()
-    job = {"kind": kind, "subject_id": subject_id, "priority": list(JobKind).index(kind)}
+    job: dict[str, object] = {
+        "kind": kind,
+        "subject_id": subject_id,
+        "part": part,
+        "state": JobState.QUEUED,
+    }
+    job |= {"priority": list(JobKind).index(kind), "key": job_key(kind, subject_id, part)}
     times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
     db.flush()
-    db.execute(_ENQUEUE, job | times | {"key": f"{kind}:{subject_id}", "state": JobState.QUEUED})
+    db.execute(_ENQUEUE, job | times)
 
 
 def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
@@ -91,7 +99,7 @@ def renew(db: Session, job: Job) -> None:
 
 def finish(db: Session, job: Job) -> bool:
     """Delete a job. False means that its lease was lost, and its result must be rolled back."""
-    same = Job.kind == job.kind, Job.subject_id == job.subject_id
+    same = Job.kind == job.kind, Job.subject_id == job.subject_id, Job.part == job.part
     db.execute(delete(Job).where(Job.state == JobState.FAILED, *same))
     held = delete(Job).where(Job.id == job.id, Job.lease == job.lease)
     return db.scalar(held.returning(Job.id)) is not None

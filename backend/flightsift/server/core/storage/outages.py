@@ -1,9 +1,13 @@
 """Tell the failures that are the machine's, and pass, from those that are the work's own."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+
+from flightsift.pipeline.failures import OutageError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _OUT_OF_REACH = (errno.EIO, errno.EROFS, errno.ESTALE, errno.EBUSY, errno.EMFILE)
@@ -13,6 +17,8 @@ _UNREACHABLE_BUCKET = {"ConnectionError", "HTTPClientError"}
 
 def outage(error: BaseException) -> str | None:
     """What is out of order, or None if this error is no such thing."""
+    if isinstance(error, OutageError):
+        error = error.__cause__ or error
     if isinstance(error, OperationalError | InterfaceError | PoolTimeoutError) or (
         isinstance(error, DBAPIError) and error.connection_invalidated
     ):
@@ -24,3 +30,14 @@ def outage(error: BaseException) -> str | None:
     if number in _OUT_OF_REACH or isinstance(error, PermissionError) or kinds & _UNREACHABLE_BUCKET:
         return "the file store cannot be reached or written"
     return None
+
+
+@contextmanager
+def marking_outages() -> Iterator[None]:
+    """Raise an outage as an OutageError, which the pipeline does not blame on a detector."""
+    try:
+        yield
+    except Exception as error:
+        if outage(error):
+            raise OutageError(str(error)) from error
+        raise

@@ -6,6 +6,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
@@ -50,10 +51,8 @@ def remove(db: Session, blobs: Blobs) -> None:
         JobKind.ANALYSE: fleets,
         JobKind.PLAN: fleets,
         JobKind.PURGE: fleets,
-        JobKind.MEASURE: flights,
-        JobKind.CHECK: flights,
-        JobKind.WATCH: flights,
-        JobKind.SCAN: flights,
+        JobKind.EXAMINE: flights,
+        JobKind.ANNOUNCE: select(Finding.id).where(Finding.flight_id.in_(flights)),
         JobKind.DIAGNOSE: select(Diagnosis.id).where(Diagnosis.flight_id.in_(flights)),
         JobKind.TRAIN: select(Baseline.id).where(Baseline.fleet_id.in_(fleets)),
     }

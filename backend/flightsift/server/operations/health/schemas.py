@@ -16,6 +16,7 @@ class JobOut(Schema):
     id: int
     kind: str
     subject_id: int
+    part: str
     state: str
     process: str | None
     error: str | None

@@ -49,6 +49,6 @@ def retry(db: Session, job_id: int) -> None:
         raise FlightsiftError(f"Job {job_id} has not failed: it is tried again by itself.")
     if job.kind == JobKind.IMPORT and (upload := db.get(Upload, job.subject_id)):
         upload.status, upload.message = UploadStatus.WAITING, ""
-    jobs.enqueue(db, JobKind(job.kind), job.subject_id)
+    jobs.enqueue(db, JobKind(job.kind), job.subject_id, part=job.part)
     db.execute(delete(Job).where(Job.id == job_id))
     db.commit()

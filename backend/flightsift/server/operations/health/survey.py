@@ -6,17 +6,19 @@ import time
 from collections import Counter
 from typing import Any
 
-from sqlalchemy import select, text
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.cohorts.models import Analysis
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import PARTIAL
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 from flightsift.server.operations.health.schemas import StorageOut
+from flightsift.server.operations.references import references
 
 _FLAG = "survey"
+# The folders of evidence. Version 0.1.0 wrote the last three.
+_EVIDENCE = {"evidence", "results", "checks", "scans", "watches"}
 _ABANDONED_AFTER_S = 24 * 3600
 _SIZE = {
     "sqlite": "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
@@ -29,15 +31,11 @@ def _written_at(details: dict[str, Any]) -> float:
 
 
 def survey(db: Session, blobs: Blobs, _subject: int) -> None:
-    """It also clears away what failed jobs left: half-written files, and unsaved evidence."""
+    """Measure the blobs, and delete half-written files and evidence that no row refers to."""
     sizes: Counter[str] = Counter()
-    saved = {
-        key
-        for row in db.execute(select(Analysis.evidence_key, Analysis.reference_key))
-        for key in row
-    }
+    saved = {reference.key for reference in references(db.connection())}
     for key, details in blobs.walk():
-        unused = key.endswith(PARTIAL) or ("evidence" in key.split("/") and key not in saved)
+        unused = key.endswith(PARTIAL) or (_EVIDENCE & {*key.split("/")} and key not in saved)
         if unused and time.time() - _written_at(details) > _ABANDONED_AFTER_S:
             blobs.delete(key)
         else:

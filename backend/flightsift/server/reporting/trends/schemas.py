@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from flightsift.detectors.events.profile import Severity
+from flightsift.pipeline.adapters.events import Severity
 from flightsift.server.core.web import Id, Month, Name, Schema
 
 By = Literal["month", "fleet", "tail", "airport", "runway"]

@@ -9,9 +9,8 @@ from typing import Any
 from sqlalchemy import Select, and_, false, func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import TITLES
-from flightsift.detectors.events.catalogue import MEASURES, Of
-from flightsift.detectors.events.profile import Event
+from flightsift.pipeline.adapters.events import MEASURES, Event, Of
+from flightsift.pipeline.registry import titles
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.events.service import profile_of
 from flightsift.server.analysis.findings.models import Finding
@@ -126,7 +125,7 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
             for f, e in defined.items()
         }
     else:
-        name, per = TITLES.get(wanted.detector or "", "Flights with a finding"), "flights"
+        name, per = titles().get(wanted.detector or "", "Flights with a finding"), "flights"
         flagged = select(Finding.flight_id).where(Finding.active)
         flagged = flagged.where(Finding.detector == wanted.detector) if wanted.detector else flagged
         hits = flagged.distinct().subquery()

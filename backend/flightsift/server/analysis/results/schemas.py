@@ -1,0 +1,35 @@
+"""Results, and the work in hand, in the API."""
+
+from typing import Literal
+
+from flightsift.server.core.web import Schema
+
+
+class ResultOut(Schema):
+    """What became of one detector's look at a flight. Its findings are in the queue."""
+
+    detector: str
+    title: str
+    state: Literal["waiting", "done", "failed"]
+    baseline_id: int | None
+    message: str
+
+
+class StatusOut(Schema):
+    """The work in hand. `sensor_checks` and `scans` both count the flights to be examined.
+
+    `stalled` means that work has waited a while with no worker running.
+    """
+
+    files: int
+    fleets: int
+    demo_flights: int
+    sensor_checks: int
+    scans: int
+    baselines: int
+    stalled: bool
+
+    @property
+    def busy(self) -> bool:
+        """Training does not count: results do not wait for it."""
+        return any([self.files, self.fleets, self.demo_flights, self.sensor_checks, self.scans])

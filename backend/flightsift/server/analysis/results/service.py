@@ -1,0 +1,119 @@
+"""Store a flight's results, read them back, and say how much work is in hand."""
+
+from collections.abc import Callable, Sized
+from math import isfinite
+from typing import IO, Any, TypeVar
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.failures import failure_sentence
+from flightsift.pipeline.protocols import WHOLE_FLIGHT, Result
+from flightsift.pipeline.registry import Detector, flight_detectors
+from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.findings import service as findings
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.results.schemas import ResultOut, StatusOut
+from flightsift.server.analysis.results.staleness import version_of
+from flightsift.server.archive.flights.models import PURGED, Flight
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.blobs import blob_key
+
+EvidenceT = TypeVar("EvidenceT")
+WAITING = "This flight is waiting to be examined."
+
+
+def find_result(db: Session, flight_id: int, detector: Detector) -> StoredResult | None:
+    wanted = StoredResult.flight_id == flight_id, StoredResult.detector == detector.name
+    return db.scalar(select(StoredResult).where(*wanted))
+
+
+def write_evidence(blobs: Blobs, flight: Flight, detector: str, result: Result) -> dict[str, str]:
+    """Write a result's evidence over that of the last run, and return the blob keys."""
+    keys = {}
+    for part, evidence in result.evidence.items():
+        name = f"{flight.recording.fingerprint}-{flight.start_s:.0f}-{detector}-{part}.parquet"
+        keys[part] = blob_key("results", name.replace(" ", "-"), flight.aircraft.fleet.simulated)
+        blobs.write(keys[part], evidence.pack())
+    return keys
+
+
+def load_evidence(
+    blobs: Blobs,
+    row: StoredResult | None,
+    unpack: Callable[[IO[bytes]], EvidenceT],
+    part: str = WHOLE_FLIGHT,
+) -> EvidenceT | None:
+    if row is None or part not in row.evidence:
+        return None
+    with blobs.open(row.evidence[part]) as content:
+        return unpack(content)
+
+
+def save(
+    db: Session,
+    flight: Flight,
+    detector: Detector,
+    baseline: Baseline | None,
+    result: Result,
+    evidence: dict[str, str],
+) -> None:
+    """Store a result with its findings. `evidence` is what `write_evidence` returned."""
+    row = find_result(db, flight.id, detector)
+    row = row or StoredResult(flight_id=flight.id, detector=detector.name)
+    row.version = version_of(detector, flight.aircraft.fleet)
+    row.baseline_id = baseline.id if baseline else None
+    row.message, row.error, row.evidence = result.message, result.error, evidence
+    row.details = {key: _in_brief(value) for key, value in result.report.items()}
+    db.add(row)
+    if not result.error:
+        findings.replace_on_flight(db, detector.name, flight, result)
+
+
+def _in_brief(value: Any) -> Any:
+    if isinstance(value, float) and not isfinite(value):
+        return None  # JSON has no word for it
+    return len(value) if isinstance(value, Sized) and not isinstance(value, str) else value
+
+
+def message_of(db: Session, flight: Flight, detector: Detector, row: StoredResult | None) -> str:
+    """Return a result's own sentence, or the reason that the flight has no result."""
+    if row:
+        return failure_sentence(row.error) if row.error else row.message
+    if flight.purged:
+        return PURGED
+    if detector.needs_baseline and not baselines.for_aircraft(db, flight.aircraft, detector.name):
+        scope = Scope(flight.aircraft.fleet_id, detector.name)
+        return f"No score yet: {baselines.why_none(db, scope)}."
+    return WAITING
+
+
+def list_results(db: Session, flight: Flight) -> list[ResultOut]:
+    return [
+        ResultOut(
+            detector=detector.name,
+            title=detector.title,
+            state="waiting" if row is None else "failed" if row.error else "done",
+            baseline_id=row.baseline_id if row else None,
+            message=message_of(db, flight, detector, row),
+        )
+        for detector in flight_detectors()
+        for row in [find_result(db, flight.id, detector)]
+    ]
+
+
+def status(db: Session) -> StatusOut:
+    counts = jobs.unfinished(db)
+    return StatusOut(
+        files=counts.get(JobKind.IMPORT, 0),
+        fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
+        sensor_checks=counts.get(JobKind.EXAMINE, 0),
+        scans=counts.get(JobKind.EXAMINE, 0),
+        baselines=counts.get(JobKind.TRAIN, 0),
+        demo_flights=counts.get(JobKind.SIMULATE, 0),
+        stalled=jobs.stalled(db),
+    )
