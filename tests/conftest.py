@@ -13,11 +13,10 @@ from argon2 import PasswordHasher
 from sqlalchemy import make_url
 
 from flightsift.formats import read_recording
-from flightsift.server.core.jobs.models import JobKind
-from flightsift.server.core.jobs.runner import Handler
+from flightsift.pipeline.adapters.sensors import LandingSensors
+from flightsift.pipeline.protocols import Result
 from flightsift.server.core.settings import Settings
 from flightsift.server.reporting.tallies.upkeep import rebuild
-from flightsift_workers.handlers import HANDLERS
 from tests.deployments import opened, team
 from tests.support import Office
 
@@ -143,7 +142,7 @@ def brief_training(monkeypatch):
 @pytest.fixture
 def no_sensor_checks(monkeypatch):
     """For tests that have nothing to do with them: they take half of a small fleet's time."""
-    monkeypatch.setitem(HANDLERS, JobKind.CHECK, Handler(lambda *_: None))
+    monkeypatch.setattr(LandingSensors, "examine", lambda *_: Result())
 
 
 @pytest.fixture

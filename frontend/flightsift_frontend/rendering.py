@@ -9,8 +9,8 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flightsift.detectors import TITLES, lof_tukey
 from flightsift.detectors.wording import format_duration, overlapping_fault
+from flightsift.pipeline.registry import UNUSUAL_APPROACH, titles
 from flightsift.pipeline.wording import count
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.findings.models import Finding
@@ -74,7 +74,7 @@ def compared_url(row: Approach | Takeoff) -> str:
 
 def finding_url(finding: Finding) -> str:
     url = flight_url(finding.flight_id, finding.approach_id)
-    if finding.detector == lof_tukey.NAME:
+    if finding.detector == UNUSUAL_APPROACH.name:
         return url
     return f"{url}{'&' if finding.approach_id else '?'}finding={finding.id}"
 
@@ -105,7 +105,7 @@ _environment.globals |= {
     "overlapping_fault": overlapping_fault,
     "flights_url": flights_url,
     "case_url": case_url,
-    "titles": TITLES,
+    "titles": titles,
 }
 
 

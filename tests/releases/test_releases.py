@@ -4,8 +4,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from sqlalchemy import text
+from sqlalchemy import select, text
 
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.operations.backups import restore
@@ -17,13 +18,28 @@ from tests.samples import garmin_log, rig_table
 from tests.support import Office
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/surface.txt"))
+# Where the rows of former tables are now. A landing's check is evidence in its flight's result.
+LANDED = (
+    "approaches JOIN results USING (flight_id) WHERE detector = 'nadca' AND kind != 'go_around'"
+)
+MOVED_ROWS = {
+    "measured_flights": "results WHERE detector = 'events'",
+    "sensor_checks": LANDED,
+    "flight_scans": "results WHERE detector IN ('stc', 'davac')",
+    "watches": "results WHERE detector = 'futura'",
+}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
 def assert_whole(store, release):
     with store.session() as db:
         for table, rows in json.loads((release / "rows.json").read_text()).items():
-            assert db.scalar(text(f"SELECT count(*) FROM {table}")) >= rows, table
+            source = MOVED_ROWS.get(table, table)
+            assert db.scalar(text(f"SELECT count(*) FROM {source}")) >= rows, table
+        checks = select(StoredResult.evidence).where(StoredResult.detector == "nadca")
+        assert sum(map(len, db.scalars(checks))) == db.scalar(
+            text(f"SELECT count(*) FROM {LANDED}")
+        )
         assert verify(db, store.blobs).problems == []
 
 

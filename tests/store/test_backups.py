@@ -133,7 +133,7 @@ def test_verify_makes_again_all_that_is_derived_and_names_what_is_lost(embedded)
     embedded.call("POST", "/flights/1/reviews", json={"verdict": "normal", "approach_id": 3})
     before, blobs = results(embedded.store), embedded.store.blobs.folder
     command = "verify", "--json", "--data-dir", embedded.store.settings.data_dir
-    for kind in ("evidence", "checks"):
+    for kind in ("evidence", "results"):
         shutil.rmtree(blobs / kind, ignore_errors=True)
     [recording] = (blobs / "recordings").rglob("*.parquet")
     stored = recording.read_bytes()

@@ -1,7 +1,7 @@
 import pytest
 from sqlalchemy import func, select
 
-from flightsift.server.analysis.cohorts import comparing
+from flightsift.server.analysis.cohorts import jobs
 from flightsift.server.analysis.cohorts.models import Analysis
 from tests.samples import garmin_log, school
 from tests.support import analysed, work
@@ -151,9 +151,9 @@ def test_moving_an_aircraft_analyses_both_fleets_again(office):
 
 def test_a_failed_analysis_shows_and_can_be_tried_again(office, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(comparing, "load_recording", lambda *_: 1 / 0)
+        patch.setattr(jobs, "load_recording", lambda *_: 1 / 0)
         office.upload(school())
-    assert "The analysis failed 3 times" in office.page("/")
+    assert "The analysis failed on 48 approaches or take-offs" in office.page("/")
     office.call("POST", f"/fleets/{office.items('/fleets')[0]['id']}/analysis")
     work(office.store)
     assert queued(office)

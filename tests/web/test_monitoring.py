@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from flightsift.server.analysis.whole_flight import scanning
+from flightsift.pipeline.adapters.whole_flight import WholeFlight
 from flightsift.simulation.signal_faults import SignalFault
 from tests.samples import rig_table
 from tests.support import train
@@ -88,9 +88,9 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     assert change["sentence"] in office.page(f"/flights/{flight}?diagnosis={asked['id']}")
     assert "less than 10 s of flying" in office.page(f"/flights/{flight}?diagnosis={brief['id']}")
 
-    monkeypatch.setattr(scanning, "_scan", lambda *_: 1 / 0)
+    monkeypatch.setattr(WholeFlight, "examine", lambda *_: 1 / 0)
     office.upload(rigs([30]), aircraft_type="Rig")
-    assert "scanning it failed 3 times" in office.page(f"/flights/{flight_of(office, '30.csv')}")
+    assert "the detector failed 3 times" in office.page(f"/flights/{flight_of(office, '30.csv')}")
 
 
 def test_an_analysts_choice_of_parameters_trains_again(office):

@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app as command_line
-from flightsift.server.archive.imports import jobs as importing
+from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.core import logs
 from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.settings import Settings
@@ -22,7 +22,7 @@ from tests.support import PASSWORD, Office, work
 
 def test_a_failed_job_shows_its_cause_and_can_be_retried(office, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(importing, "find_flights", lambda *_: 1 / 0)
+        patch.setattr(imports, "new_flights", lambda *_: 1 / 0)
         assert office.upload({"a.csv": garmin_log()})["a.csv"]["status"] == "rejected"
     [job] = office.call("GET", "/system")["troubled"]
     assert "ZeroDivisionError" in office.page("/system")
@@ -85,7 +85,7 @@ def test_an_error_is_logged_under_its_requests_id_without_secrets(embedded, monk
     def fail(_db):
         raise ValueError("postgresql://me:se@cret@host/db?x=1&token=hush")
 
-    monkeypatch.setattr("flightsift.server.analysis.cohorts.service.status", fail)
+    monkeypatch.setattr("flightsift.server.analysis.results.service.status", fail)
     caplog.handler.setFormatter(logs.JsonLines())
 
     with caplog.at_level(logging.ERROR):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sqlalchemy import event
 
-from flightsift.detectors import lof_views
-from flightsift.server.analysis.cohorts import comparing
+from flightsift.pipeline.adapters.cohorts import ByViews
+from flightsift.server.analysis.cohorts import fits, jobs
 from tests.samples import circuits, garmin_log, garmin_text, jet, school
 from tests.support import analysed, work
 
@@ -18,14 +18,14 @@ def peers(office):
 
 
 def test_a_newcomer_to_a_large_cohort_is_scored_alone_until_a_tenth_is_new(embedded, monkeypatch):
-    monkeypatch.setattr(comparing, "STEADY_FROM", 20)
-    monkeypatch.setattr(lof_views, "MOST_PEERS", 22)
+    monkeypatch.setattr(fits, "STEADY_FROM", 20)
+    monkeypatch.setattr(ByViews, "most_peers", 22)
     embedded.upload(school())
     first, members = peers(embedded)
     assert members == list(range(2, 24))
     assert embedded.call("GET", "/overview")[0]["scored"] == 24
-    read, load = [], comparing.load_recording
-    monkeypatch.setattr(comparing, "load_recording", lambda *a: read.append(a) or load(*a))
+    read, load = [], jobs.load_recording
+    monkeypatch.setattr(jobs, "load_recording", lambda *a: read.append(a) or load(*a))
 
     embedded.upload({"new.csv": garmin_log(seed=60, fast_kt=30)})
 

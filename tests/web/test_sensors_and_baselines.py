@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from flightsift.detectors.nadca import training
+from flightsift.pipeline.adapters.sensors import LandingSensors
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.scope import Scope
-from flightsift.server.analysis.sensors import checking
 from flightsift.server.core.jobs.models import Queue
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
 from tests.samples import circuits, garmin_log, garmin_text, jet, school
@@ -127,8 +127,8 @@ def test_landings_of_one_flight_cannot_train_and_the_page_says_why(office):
 
 
 def test_a_check_that_keeps_failing_says_so_on_the_flight_page(office, monkeypatch):
-    monkeypatch.setattr(checking, "stored_landings", lambda *_: 1 / 0)
+    monkeypatch.setattr(LandingSensors, "examine", lambda *_: 1 / 0)
     office.upload({"a.csv": garmin_log()})
-    assert "Checking them failed 3 times" in office.page(
+    assert "the detector failed 3 times" in office.page(
         f"/flights/{office.items('/flights')[0]['id']}"
     )

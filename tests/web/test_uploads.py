@@ -1,4 +1,4 @@
-from flightsift.server.archive.imports import jobs as importing
+from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.operations.demo import service as demo
 from tests.samples import circuits, garmin_log, garmin_text, jet
 from tests.support import work, zipped
@@ -51,8 +51,8 @@ def test_a_zip_becomes_its_files(office):
 
 
 def test_a_file_that_breaks_the_reader_is_rejected_and_stops_no_other(office, monkeypatch):
-    read = importing.open_upload
-    monkeypatch.setattr(importing, "open_upload", lambda *a: 1 / 0 if b"boom" in a else read(*a))
+    read = imports.open_upload
+    monkeypatch.setattr(imports, "open_upload", lambda *a: 1 / 0 if b"boom" in a else read(*a))
     uploads = office.upload({"boom.csv": b"boom", "good.csv": garmin_log()})
     assert outcomes(uploads) == {"boom.csv": "rejected", "good.csv": "imported"}
     assert "failed 3 times: ZeroDivisionError" in uploads["boom.csv"]["message"]
@@ -106,7 +106,7 @@ def test_the_demo_loads_once_is_marked_and_goes_without_touching_real_flights(of
     assert [upload["name"] for upload in office.items("/uploads")] == ["real.csv"]
     blobs = office.store.settings.data_dir / "blobs"
     kept = sorted(p.relative_to(blobs).parts[0] for p in blobs.rglob("*") if p.is_file())
-    assert kept == ["checks", "originals", "recordings", "watches", "windows", "windows"]
+    assert kept == ["originals", "recordings", "results", "results", "windows", "windows"]
 
 
 def test_a_demo_removed_while_it_loads_does_not_return(office):

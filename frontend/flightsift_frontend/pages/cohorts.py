@@ -11,6 +11,7 @@ from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import cohort as figures
 from flightsift_frontend.rendering import render
+from flightsift_frontend.views.cohorts import load_evidence
 
 router = APIRouter()
 
@@ -28,7 +29,7 @@ def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Res
     analysis = service.latest_analysis(db, row)
     related = service.latest_compared(db, row, anywhere=True)
     members = figures.members(analysis, service.latest_compared(db, row))
-    evidence = service.load_evidence(blobs, analysis)
+    evidence = load_evidence(blobs, analysis)
     return render(
         request,
         "cohort.html",

@@ -1,16 +1,18 @@
 """One flight: why an approach stands out, the evidence, and the verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import FiniteFloat
 
-from flightsift.detectors import Level, lof_tukey, nadca
+from flightsift.detectors import MARKED, Level
+from flightsift.pipeline.registry import EVENT, SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.recording import Parameter
 from flightsift.recording.catalogue import CATALOGUE, System
 from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import PURGED, Approach, Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.casework.cases import feedback
@@ -25,14 +27,12 @@ from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, Id, PathId
+from flightsift_frontend import views
 from flightsift_frontend.figures import whole_flight
 from flightsift_frontend.figures.style import Labels
-from flightsift_frontend.pages.comparison_panel import comparison, takeoff_panel
-from flightsift_frontend.pages.event_panel import event_panel
-from flightsift_frontend.pages.monitoring_panels import anomaly_panel, relationship_panel
-from flightsift_frontend.pages.sensor_panel import sensor_panel
-from flightsift_frontend.pages.turbulence_panel import turbulence_panel
 from flightsift_frontend.rendering import case_url, finding_url, flight_url, render
+from flightsift_frontend.views import events
+from flightsift_frontend.views.page import FlightPage
 
 router = APIRouter()
 _FIRST_UNMAPPED = 3
@@ -58,55 +58,45 @@ def flight(
 ) -> Response:
     row = get(db, Flight, flight_id)
     entries = list_queue(db, QueueFilter(verdict="all", flight_id=row.id, limit=500)).items
-    faults_apart = (lof_tukey.NAME, nadca.NAME)
-    episodes = [entry for entry in entries if entry.finding.detector not in faults_apart]
-    focus = next(
-        (e for e in entries if e.finding.id == finding and e.finding.detector != lof_tukey.NAME),
-        None,
-    )
+    # An unusual approach is the page's own subject, and its sensor faults are told beside it.
+    others = [entry for entry in entries if entry.finding.detector != UNUSUAL_APPROACH.name]
+    faults = [entry for entry in others if entry.finding.detector == SENSOR_FAULT.name]
+    focus = next((entry for entry in others if entry.finding.id == finding), None)
     in_focus = focus.finding if focus else None
     chosen = in_focus.approach if in_focus else _choose(row, approach)
     labels = Labels([p["name"] for p in row.recording.parameters if p["name"]])
-    shared: dict[str, Any] = {
-        "flight": row,
-        "approach": chosen,
-        "focus": focus,
-        "events": event_panel(db, blobs, row, chosen, in_focus, labels),
-        **_casework(
-            db,
-            row,
-            entries,
-            finding_url(in_focus)
-            if in_focus
-            else flight_url(row.id, chosen.id if chosen else None),
-        ),
-    }
+    page = FlightPage(db, blobs, row, labels, chosen, in_focus, (), takeoff, diagnosis)
+    here = finding_url(in_focus) if in_focus else flight_url(row.id, chosen.id if chosen else None)
+    shared = _casework(db, row, entries, here)
+    shared |= {"flight": row, "approach": chosen, "focus": focus}
     if row.purged:
-        return render(request, "flight_purged.html", entries=entries, message=PURGED, **shared)
+        shared |= {"entries": entries, "message": PURGED, "panel": events.panel(page, EVENT)}
+        return render(request, "flight_purged.html", **shared)
     options = _options(row, labels)
     known = {option.key: option for group in options.values() for option in group}
     if show is None and not any(p["name"] for p in row.recording.parameters):
         show = list(known)[:_FIRST_UNMAPPED]
     shown = [key for key in dict.fromkeys(show or []) if key in known]
     altitude, extra = _plotted(blobs, row, shown)
-    all_faults = [entry for entry in entries if entry.finding.detector == nadca.NAME]
+    panels = views.panels(replace(page, extra=extra))
+    # The approach's own view opens the page, and the view of a finding in focus comes before it.
+    _, compared = panels.pop(UNUSUAL_APPROACH.name, (None, None))
+    first = in_focus and (EVENT.name if in_focus.detector == MARKED else in_focus.detector)
     return render(
         request,
         "flight.html",
         **shared,
-        faults=[entry for entry in all_faults if chosen and entry.finding.approach_id == chosen.id],
-        episodes=episodes,
+        compared=compared,
+        leading=panels.pop(first or "", None),
+        panels=[panels[name] for name in sorted(panels, key=lambda n: n != SENSOR_FAULT.name)],
+        failed=[result for result in list_results(db, row) if result.state == "failed"],
+        faults=[entry for entry in faults if chosen and entry.finding.approach_id == chosen.id],
+        with_faults={entry.finding.approach_id for entry in faults if entry.finding.active},
+        episodes=[entry for entry in others if entry not in faults],
         similar=feedback.similar(db, chosen) if chosen else [],
-        anomalies=anomaly_panel(db, blobs, row, in_focus),
-        relationships=relationship_panel(db, blobs, row, in_focus, diagnosis),
-        turbulence=turbulence_panel(db, blobs, row, in_focus, labels),
-        with_faults={e.finding.approach_id for e in all_faults if e.finding.active},
-        sensors=chosen and sensor_panel(db, blobs, chosen),
         options=options,
         shown=[known[key] for key in shown],
         overview=whole_flight.figure(row, chosen, altitude, extra, labels),
-        climb=takeoff_panel(db, blobs, row, in_focus, takeoff, labels),
-        **(comparison(db, blobs, chosen, extra, labels) if chosen else {}),
     )
 
 

@@ -16,8 +16,8 @@ from flightsift.server.core.web import BlobStore, Db, Id, PathId
 from flightsift_frontend.figures import replay as figures
 from flightsift_frontend.figures import whole_flight
 from flightsift_frontend.figures.style import Labels
-from flightsift_frontend.pages.event_panel import approach_table
 from flightsift_frontend.rendering import render
+from flightsift_frontend.views.events import approach_table
 
 router = APIRouter()
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors import nadca
-from flightsift.server.analysis.cohorts import service as analysis
+from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.server.analysis.findings.service import findings_by_flight
+from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.schemas import AircraftFilter
@@ -41,7 +41,7 @@ def overview(request: Request, db: Db) -> Response:
     return render(
         request,
         "overview.html",
-        status=analysis.status(db),
+        status=status(db),
         summaries=fleet_summaries(db),
         queue=list_cases(db, CaseFilter(limit=8)),
         shares=[each for each in confirmed_shares(db) if each.judged],
@@ -56,7 +56,7 @@ def queue(
     return render(
         request,
         "queue.html",
-        status=analysis.status(db),
+        status=status(db),
         wanted=wanted,
         queue=list_cases(db, wanted),
         choices=_choices(db, wanted.fleet_id),
@@ -74,7 +74,7 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
         "flights.html",
         wanted=wanted,
         flights=rows,
-        faults=findings_by_flight(db, nadca.NAME, [flight.id for flight in rows.items]),
+        faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
         choices=_choices(db, wanted.fleet_id),
     )

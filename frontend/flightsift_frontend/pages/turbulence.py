@@ -4,14 +4,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors import futura
 from flightsift.detectors.futura.encounters import FROM_G
+from flightsift.pipeline.registry import TURBULENCE
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.baselines.service import latest, why_none
-from flightsift.server.analysis.cohorts.service import status
 from flightsift.server.analysis.live.models import Stream
 from flightsift.server.analysis.live.schemas import StreamFilter
 from flightsift.server.analysis.live.service import list_streams
+from flightsift.server.analysis.results.service import status
 from flightsift.server.analysis.turbulence import service
 from flightsift.server.analysis.turbulence.schemas import EncounterFilter
 from flightsift.server.archive.fleets.models import Fleet
@@ -34,7 +34,10 @@ def turbulence(
     if not (wanted.fleet_id or fleets):
         return render(request, "turbulence.html", fleet=None)
     fleet = get(db, Fleet, wanted.fleet_id or fleets[0].id)
-    scope, wanted = Scope(fleet.id, futura.NAME), wanted.model_copy(update={"fleet_id": fleet.id})
+    scope, wanted = (
+        Scope(fleet.id, TURBULENCE.name),
+        wanted.model_copy(update={"fleet_id": fleet.id}),
+    )
     roughest = service.list_encounters(db, EncounterFilter(fleet_id=fleet.id, limit=_MAPPED))
     return render(
         request,

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.pipeline.files import UploadStatus
-from flightsift.server.analysis.cohorts import service as analysis
+from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.schemas import UploadFilter
@@ -17,12 +17,12 @@ router = APIRouter()
 
 @router.get("/upload")
 def upload(request: Request, wanted: Annotated[UploadFilter, Query()], db: Db) -> Response:
-    status = analysis.status(db)  # first, so that a page that says "done" lists no waiting file
+    work = status(db)  # first, so that a page that says "done" lists no waiting file
     counts = service.count_by_status(db, wanted.batch)
     return render(
         request,
         "upload.html",
-        status=status,
+        status=work,
         wanted=wanted,
         uploads=service.list_uploads(db, wanted),
         counts={outcome.value: counts[outcome] for outcome in UploadStatus if outcome in counts},

@@ -2,27 +2,23 @@
 
 from dataclasses import dataclass, field
 
-from sqlalchemy.orm import Session
-
-from flightsift.detectors import futura
 from flightsift.detectors.futura.alarms import Alarm
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
-from flightsift.server.analysis.findings.models import Finding
+from flightsift.pipeline.registry import Detector
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.turbulence import service
-from flightsift.server.analysis.turbulence.models import Watch
-from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import load_recording
-from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import turbulence as figures
-from flightsift_frontend.figures.style import Figure, Labels
+from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import FlightPage
 
 
 @dataclass
 class Panel:
     """`warnings` has each with what came of it, and its drivers' labels and shares."""
 
-    row: Watch | None
+    row: StoredResult | None
     report: Report | None
     message: str
     figure: Figure | None = None
@@ -37,14 +33,12 @@ def _outcome(alarm: Alarm, report: Report) -> str:
     return "False alarm" if alarm.is_false(report.encounters) else "Too late"
 
 
-def turbulence_panel(
-    db: Session, blobs: Blobs, flight: Flight, focus: Finding | None, labels: Labels
-) -> Panel:
-    row = service.find_watch(db, flight.id)
-    panel = Panel(row, service.load_report(blobs, row), service.message(db, flight, row))
+def panel(page: FlightPage, detector: Detector) -> Panel:
+    db, blobs, flight, labels = page.db, page.blobs, page.flight, page.labels
+    panel, focus = Panel(*service.load_report(db, blobs, flight)), page.focus_of(detector.name)
     if (report := panel.report) is None:
         return panel
-    span = (focus.start_s, focus.end_s) if focus and focus.detector == futura.NAME else None
+    span = (focus.start_s, focus.end_s) if focus else None
     before = [alarm for alarm in report.alarms if span is None or alarm.start_s <= span[1]]
     drivers = [name for name, _ in before[-1].drivers] if before else []
     names = list(dict.fromkeys([LOAD, *drivers]))

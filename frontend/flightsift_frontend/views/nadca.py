@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy.orm import Session
-
-from flightsift.detectors.nadca import LEAST_LANDINGS, NAME
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
+from flightsift.pipeline.registry import Detector
+from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.sensors import service
-from flightsift.server.analysis.sensors.models import SensorCheck
-from flightsift.server.archive.flights.models import Approach
-from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import sensors as figures
 from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import FlightPage
 
 
 @dataclass(frozen=True)
@@ -29,26 +28,27 @@ class AxisView:
 
 
 @dataclass(frozen=True)
-class SensorPanel:
-    row: SensorCheck
+class Panel:
+    """With no `axes`, `message` says why. `landings_missing` is what a baseline still needs."""
+
+    row: StoredResult | None
+    message: str
     axes: list[AxisView]
     landings_missing: int
 
 
-def sensor_panel(db: Session, blobs: Blobs, approach: Approach) -> SensorPanel | None:
-    row = service.find_check(db, approach.id)
-    if row is None:
+def panel(page: FlightPage, detector: Detector) -> Panel | None:
+    db, flight, approach = page.db, page.flight, page.approach
+    if approach is None or approach.kind == ApproachKind.GO_AROUND:
         return None
-    axes = []
-    if row.blob_key:
-        check = service.load_check(db, blobs, approach.id)[1]
-        axes = sorted((_view(check, axis) for axis in Axis), key=lambda view: not view.faults)
-    missing = 0
-    if row.baseline_id is None:
-        missing = max(
-            LEAST_LANDINGS - Scope(approach.flight.aircraft.fleet_id, NAME).offered(db), 0
-        )
-    return SensorPanel(row, axes, missing)
+    row = results.find_result(db, flight.id, detector)
+    check = service.find_check(page.blobs, row, approach)
+    axes = (
+        sorted((_view(check, axis) for axis in Axis), key=lambda v: not v.faults) if check else []
+    )
+    scope = Scope(flight.aircraft.fleet_id, detector.name)
+    missing = 0 if row and row.baseline_id else max(scope.unasked_from - scope.offered(db), 0)
+    return Panel(row, results.message_of(db, flight, detector, row), axes, missing)
 
 
 def _view(check: Check, axis: Axis) -> AxisView:

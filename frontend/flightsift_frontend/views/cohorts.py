@@ -1,10 +1,12 @@
 """An approach or a take-off against its peers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
+from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.detectors.lof_tukey.sentence import Deviation, describe
 from flightsift.detectors.lof_views import TAKEOFF
 from flightsift.recording import Parameter, Recording
@@ -12,21 +14,21 @@ from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
 from flightsift.server.analysis.cohorts import service
 from flightsift.server.analysis.cohorts.models import Analysis
-from flightsift.server.analysis.findings.models import Finding
-from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
+from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import approach as figures
 from flightsift_frontend.figures import ground_track
-from flightsift_frontend.figures.style import Labels
+from flightsift_frontend.views.page import FlightPage
 
 _ALWAYS_CHARTED = ("height", "airspeed")
 _MOST_CHARTED = 6
 
 
 def comparison(
-    db: Session, blobs: Blobs, row: Approach | Takeoff, extra: list[Parameter], labels: Labels
+    page: FlightPage, row: Approach | Takeoff, extra: Sequence[Parameter] = ()
 ) -> dict[str, Any]:
+    db, blobs, labels = page.db, page.blobs, page.labels
     window = load_recording(blobs, row.window_key)
     analysis = db.get(Analysis, row.analysis_id) if row.analysis_id else None
     explanation = row.explanation or {}
@@ -41,6 +43,7 @@ def comparison(
     )
     peers = _peers(db, blobs, row, analysis) if analysis else None
     return {
+        "row": row,
         "analysis": analysis,
         "traces": figures.figure(panels, peers, marked, labels, kind),
         "track": runway and ground_track.figure(window, runway, kind),
@@ -50,18 +53,11 @@ def comparison(
     }
 
 
-def takeoff_panel(
-    db: Session,
-    blobs: Blobs,
-    flight: Flight,
-    focus: Finding | None,
-    number: int | None,
-    labels: Labels,
-) -> dict[str, Any] | None:
-    """Only one that is in focus or asked for is drawn."""
-    key = focus.key if focus and focus.detector == TAKEOFF else f"takeoff {number}"
-    row = next((each for each in flight.takeoffs if key == f"takeoff {each.number}"), None)
-    return comparison(db, blobs, row, [], labels) | {"row": row} if row else None
+def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
+    if analysis.evidence_key is None:
+        return None
+    with blobs.open(analysis.evidence_key) as content:
+        return Evidence.unpack(content)
 
 
 def _peers(
@@ -69,8 +65,8 @@ def _peers(
 ) -> figures.Peers | None:
     """An old score's evidence is gone, so the band is then the cohort's latest."""
     source = analysis if analysis.evidence_key else service.latest_analysis(db, analysis.cohort)
-    evidence = service.load_evidence(blobs, source)
-    places = {member["approach_id"]: place for place, member in enumerate(source.members)}
+    evidence = load_evidence(blobs, source)
+    places = {peer: place for place, peer in enumerate(source.peer_ids)}
     place = places.get(row.id) if source.sweep else None
     stretches = (row.explanation or {}).get("stretches", [])
     return figures.Peers(evidence, place, stretches, analysis.fences["inner"]) if evidence else None

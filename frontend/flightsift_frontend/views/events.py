@@ -2,20 +2,15 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy.orm import Session
-
-from flightsift.detectors import MARKED, events
+from flightsift.detectors import MARKED
 from flightsift.detectors.events.catalogue import GATES, MEASURES, Of
 from flightsift.detectors.events.detector import amount
-from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.events.schemas import FlightMeasurementsOut
 from flightsift.server.analysis.events.service import describe_flight
-from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.archive.flights.service import load_recording
-from flightsift.server.core.storage import Blobs
-from flightsift_frontend.figures import whole_flight
-from flightsift_frontend.figures.style import Figure, Labels
+from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import FlightPage
 
 _AT_GATES = {
     "speed": "Airspeed",
@@ -31,7 +26,6 @@ _IN_BRIEF = (
     "touchdown_pitch",
     "touchdown_distance",
 )
-_MOST_CHARTED = 4
 Cells = list[str]
 
 
@@ -61,15 +55,9 @@ def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tupl
     ]
 
 
-def event_panel(
-    db: Session,
-    blobs: Blobs,
-    flight: Flight,
-    approach: Approach | None,
-    focus: Finding | None,
-    labels: Labels,
-) -> Panel:
-    measured, found = describe_flight(db, flight), flight.found_approaches
+def panel(page: FlightPage, detector: Detector) -> Panel:
+    flight, approach = page.flight, page.approach
+    measured, found = describe_flight(page.db, flight), flight.found_approaches
     number = found.index(approach) + 1 if approach in found and approach else 0
     landing = _written(measured, Of.APPROACH, number)
     gates = [
@@ -85,9 +73,6 @@ def event_panel(
         ),
         "The whole flight": _written(measured, Of.FLIGHT, 1),
     }
-    in_focus = (
-        focus if focus and focus.detector in (events.NAME, MARKED) and not flight.purged else None
-    )
     return Panel(
         measured,
         [(label, cells) for label, cells in gates if any(cells)],
@@ -96,14 +81,5 @@ def event_panel(
             for title, values in groups.items()
             if values
         ],
-        _figure(blobs, flight, in_focus, labels) if in_focus else None,
+        page.chart_around(page.focus_of(detector.name, MARKED)),
     )
-
-
-def _figure(blobs: Blobs, flight: Flight, focus: Finding, labels: Labels) -> Figure | None:
-    wanted = focus.parameters[:_MOST_CHARTED] or ["airspeed", "vertical_speed", "roll"]
-    recording = load_recording(blobs, flight.recording.blob_key, [*wanted, *ALTITUDES])
-    shown = [p for key in wanted for p in recording.parameters if key in (p.source, p.name)]
-    shown += [altitude] if (altitude := best_altitude(recording)) and altitude not in shown else []
-    shown = [p for p in shown if p.name or not flight.withheld]
-    return whole_flight.stretch(shown, focus.start_s, focus.end_s, labels) if shown else None

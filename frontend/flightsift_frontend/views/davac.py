@@ -1,0 +1,44 @@
+"""Changed relationships: the error, the graph of what changed, and the diagnoses asked for."""
+
+from dataclasses import dataclass, field
+
+from flightsift.detectors.whole_flight.scan import read_alarm
+from flightsift.pipeline.registry import Detector
+from flightsift.server.analysis.whole_flight.models import Diagnosis
+from flightsift.server.analysis.whole_flight.service import diagnoses
+from flightsift.server.core.errors import NotFoundError
+from flightsift_frontend.figures import monitoring as figures
+from flightsift_frontend.figures import relationships
+from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
+
+
+@dataclass
+class Panel(ScanPanel):
+    graph: Figure | None = None
+    pairs: list[tuple[str, Figure]] = field(default_factory=list)
+    diagnosis: Diagnosis | None = None
+    diagnoses: list[Diagnosis] = field(default_factory=list)
+
+
+def panel(page: FlightPage, detector: Detector) -> Panel:
+    panel, flight = Panel(*scan_on_show(page, detector)), page.flight
+    if panel.scan is None or panel.row is None:
+        return panel
+    used, panel.diagnoses = panel.row.baseline, diagnoses(page.db, flight.id)
+    if page.diagnosis is not None:
+        asked = page.db.get(Diagnosis, page.diagnosis)
+        if asked is None or asked.flight_id != flight.id:
+            raise NotFoundError(f"Flight {flight.id} has no diagnosis {page.diagnosis}.")
+        used, panel.diagnosis = asked.baseline, asked
+        panel.alarm = read_alarm(**asked.result) if asked.result else None
+    panel.figure = figures.errors(panel.scan, [panel.alarm] if panel.alarm else [])
+    if used and (alarm := panel.alarm) and alarm.changes:
+        learned, signals = as_sampled(page, used)
+        panel.graph = relationships.graph(alarm.changes, learned.layout)
+        panel.pairs = [
+            (change.sentence, relationships.pair(change, alarm, signals, learned))
+            for change in alarm.changes
+        ]
+    return panel

@@ -1,0 +1,19 @@
+"""The view of a detector that has none of its own: its message, findings and a plain chart."""
+
+from typing import Any
+
+from flightsift.pipeline.registry import Detector
+from flightsift.server.analysis.findings.service import findings_by_flight
+from flightsift.server.analysis.results import service as results
+from flightsift_frontend.views.page import FlightPage
+
+
+def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
+    db, flight = page.db, page.flight
+    row = results.find_result(db, flight.id, detector)
+    return {
+        "detector": detector,
+        "message": results.message_of(db, flight, detector, row),
+        "findings": findings_by_flight(db, detector.name, [flight.id])[flight.id],
+        "figure": page.chart_around(page.focus_of(detector.name)),
+    }

@@ -1,0 +1,44 @@
+"""What the views of the two whole-flight detectors share."""
+
+from dataclasses import dataclass
+
+from flightsift.detectors.whole_flight.baseline import Baseline as Learned
+from flightsift.detectors.whole_flight.scan import Alarm, Scan
+from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.pipeline.adapters.whole_flight import signals_for
+from flightsift.pipeline.registry import Detector
+from flightsift.server.analysis.baselines.models import Baseline
+from flightsift.server.analysis.baselines.service import read_model
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.whole_flight.service import load_scan
+from flightsift.server.archive.flights.service import flight_data
+from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import FlightPage
+
+
+@dataclass
+class ScanPanel:
+    """With no `scan`, `message` says why. `alarm` is the episode or stretch on show."""
+
+    row: StoredResult | None
+    scan: Scan | None
+    message: str
+    alarm: Alarm | None
+    figure: Figure | None = None
+
+
+def scan_on_show(
+    page: FlightPage, detector: Detector
+) -> tuple[StoredResult | None, Scan | None, str, Alarm | None]:
+    """Return the first fields of a ScanPanel. The alarm is the one in focus, or else the first."""
+    row, scan, message = load_scan(page.db, page.blobs, page.flight, detector)
+    alarms = scan.alarms if scan else []
+    if focus := page.focus_of(detector.name):
+        alarms = [a for a in alarms if (a.start_s, a.summary) == (focus.start_s, focus.summary)]
+    return row, scan, message, alarms[0] if alarms else None
+
+
+def as_sampled(page: FlightPage, baseline: Baseline) -> tuple[Learned, Signals]:
+    """Return what a baseline learned, without its networks, and the flight as it samples it."""
+    learned = Learned.load(*read_model(page.blobs, baseline.blob_key or ""))
+    return learned, signals_for(flight_data(page.blobs, page.flight), learned.layout)
