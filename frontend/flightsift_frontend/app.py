@@ -15,22 +15,12 @@ from flightsift.server.core.storage import Store
 from flightsift.server.operations.health.metrics import Metrics
 from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
-from flightsift_frontend.pages import (
-    accounts,
-    api_docs,
-    baselines,
-    cohorts,
-    fleets,
-    flight,
-    flight_views,
-    lists,
-    mapping,
-    people,
-    system,
-    trends,
-    turbulence,
-    uploads,
-)
+from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
+from flightsift_frontend.pages.archive import fleets, mapping, uploads
+from flightsift_frontend.pages.casework import debrief, flight, lists
+from flightsift_frontend.pages.core import accounts, api_docs, people
+from flightsift_frontend.pages.operations import system
+from flightsift_frontend.pages.reporting import trends
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -59,7 +49,7 @@ def create_app(store: Store) -> FastAPI:
     for pages in (
         lists,
         flight,
-        flight_views,
+        debrief,
         trends,
         people,
         system,

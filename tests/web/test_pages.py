@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 
-from flightsift_frontend.figures.whole_flight import thin
+from flightsift_frontend.figures.timeline import thin
 from tests.samples import circuits, garmin_log, garmin_text, jet
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from flightsift.recording import Recording
 from flightsift.segmentation.track import ALTITUDES
 from flightsift_frontend.figures.style import Figure, Labels, Stack, finish, line, numbers, text
-from flightsift_frontend.figures.whole_flight import MINUTES, thin
+from flightsift_frontend.figures.timeline import MINUTES, thin
 
 _FIRST = (*ALTITUDES, "airspeed", "ground_speed", "vertical_speed", "pitch", "roll", "on_ground")
 _MOST = 40

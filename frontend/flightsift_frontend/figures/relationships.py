@@ -9,7 +9,7 @@ from flightsift.detectors.whole_flight.baseline import Baseline
 from flightsift.detectors.whole_flight.layout import Layout
 from flightsift.detectors.whole_flight.scan import Alarm, Change
 from flightsift.detectors.whole_flight.signals import Signals
-from flightsift_frontend.figures.monitoring import title
+from flightsift_frontend.figures.scans import title
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,

@@ -12,7 +12,7 @@ from flightsift.recording import Array, Parameter
 from flightsift.recording.angles import wrap_180
 from flightsift.server.analysis.live.models import Stream
 from flightsift.server.analysis.turbulence.models import Encounter
-from flightsift_frontend.figures.monitoring import draw
+from flightsift_frontend.figures.scans import draw
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,
@@ -26,7 +26,7 @@ from flightsift_frontend.figures.style import (
     numbers,
     text,
 )
-from flightsift_frontend.figures.whole_flight import MINUTES
+from flightsift_frontend.figures.timeline import MINUTES
 from flightsift_frontend.rendering import flight_url, when
 
 _ENCOUNTER_SHADE = "rgba(220,68,55,0.16)"

@@ -7,8 +7,8 @@ from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.analysis.whole_flight.service import diagnoses
 from flightsift.server.core.errors import NotFoundError
-from flightsift_frontend.figures import monitoring as figures
 from flightsift_frontend.figures import relationships
+from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show

@@ -11,7 +11,7 @@ from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
-from flightsift_frontend.figures import whole_flight
+from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Figure, Labels
 
 _MOST_CHARTED = 4
@@ -50,4 +50,4 @@ class FlightPage:
         shown = [p for p in shown if p.name or not self.flight.withheld]
         if not shown:
             return None
-        return whole_flight.stretch(shown, finding.start_s, finding.end_s, self.labels)
+        return timeline.stretch(shown, finding.start_s, finding.end_s, self.labels)

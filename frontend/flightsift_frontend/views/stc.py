@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from flightsift.detectors.whole_flight.scan import Fault
 from flightsift.pipeline.registry import Detector
-from flightsift_frontend.figures import monitoring as figures
+from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.views.page import FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
 

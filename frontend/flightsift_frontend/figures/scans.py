@@ -27,7 +27,7 @@ from flightsift_frontend.figures.style import (
     numbers,
     text,
 )
-from flightsift_frontend.figures.whole_flight import MINUTES, thin
+from flightsift_frontend.figures.timeline import MINUTES, thin
 from flightsift_frontend.rendering import flight_url, moment
 
 MOST_FAULTS = 3

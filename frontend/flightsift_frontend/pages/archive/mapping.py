@@ -40,7 +40,7 @@ def mapping(request: Request, upload_id: PathId, db: Db, blobs: BlobStore) -> Re
         preview, problem = None, str(error)
     return render(
         request,
-        "mapping.html",
+        "archive/mapping.html",
         upload=upload,
         stored=stored,
         with_layout=[each.fleet.name for each in lookup.fitting(db, upload.signature or "")],
@@ -60,4 +60,4 @@ def result(
     """The part of the page that follows the form. Nothing is saved."""
     preview = service.preview(db, blobs, service.mappable(db, upload_id), mapping)
     figure = figures.result(preview.recording)
-    return render(request, "mapping_result.html", preview=preview, figure=figure)
+    return render(request, "archive/mapping_result.html", preview=preview, figure=figure)

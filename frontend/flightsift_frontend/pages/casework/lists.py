@@ -40,7 +40,7 @@ def _choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
 def overview(request: Request, db: Db) -> Response:
     return render(
         request,
-        "overview.html",
+        "casework/overview.html",
         status=status(db),
         summaries=fleet_summaries(db),
         queue=list_cases(db, CaseFilter(limit=8)),
@@ -55,7 +55,7 @@ def queue(
 ) -> Response:
     return render(
         request,
-        "queue.html",
+        "casework/queue.html",
         status=status(db),
         wanted=wanted,
         queue=list_cases(db, wanted),
@@ -71,7 +71,7 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
     rows = search.list_flights(db, wanted)
     return render(
         request,
-        "flights.html",
+        "casework/flights.html",
         wanted=wanted,
         flights=rows,
         faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),

@@ -32,7 +32,7 @@ def turbulence(
 ) -> Response:
     fleets = [summary.fleet for summary in fleet_summaries(db)]
     if not (wanted.fleet_id or fleets):
-        return render(request, "turbulence.html", fleet=None)
+        return render(request, "analysis/turbulence.html", fleet=None)
     fleet = get(db, Fleet, wanted.fleet_id or fleets[0].id)
     scope, wanted = (
         Scope(fleet.id, TURBULENCE.name),
@@ -41,7 +41,7 @@ def turbulence(
     roughest = service.list_encounters(db, EncounterFilter(fleet_id=fleet.id, limit=_MAPPED))
     return render(
         request,
-        "turbulence.html",
+        "analysis/turbulence.html",
         fleet=fleet,
         fleets=fleets,
         record=service.record(db, blobs, fleet.id),
@@ -61,4 +61,6 @@ def turbulence(
 def stream(request: Request, stream_id: PathId, db: Db) -> Response:
     row = get(db, Stream, stream_id)
     validated = service.is_validated(db, row.fleet_id)
-    return render(request, "stream.html", stream=row, figure=figures.live(row), validated=validated)
+    return render(
+        request, "analysis/stream.html", stream=row, figure=figures.live(row), validated=validated
+    )

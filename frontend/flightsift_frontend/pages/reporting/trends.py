@@ -38,7 +38,9 @@ def _shared(db: Db, scope: Scope) -> dict[str, Any]:
 def trends(request: Request, wanted: Annotated[TrendFilter, Query()], db: Db) -> Response:
     found = service.trend(db, wanted)
     figure = figures.rates(found, wanted.by == "month")
-    return render(request, "trends.html", trend=found, figure=figure, **_shared(db, wanted))
+    return render(
+        request, "reporting/trends.html", trend=found, figure=figure, **_shared(db, wanted)
+    )
 
 
 @router.get("/measurements")
@@ -50,7 +52,7 @@ def measurements(
     limits = [event for event in shared["events"] if event.measured_by == wanted.measurement]
     return render(
         request,
-        "measurements.html",
+        "reporting/measurements.html",
         distribution=found,
         figure=figures.histogram(found, limits if wanted.fleet_id else []),
         measures=[*((key, measure.label) for key, measure in MEASURES.items()), *own.items()],
@@ -68,7 +70,13 @@ def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Respo
     )
     figure = found and figures.rates(found.findings, over_time=True)
     return render(
-        request, "report.html", fleet=fleet, month=month, report=found, figure=figure, **shared
+        request,
+        "reporting/report.html",
+        fleet=fleet,
+        month=month,
+        report=found,
+        figure=figure,
+        **shared,
     )
 
 
@@ -87,7 +95,7 @@ def limits(request: Request, fleet_id: PathId, db: Db) -> Response:
             parameters[each["name"] or each["source"]] = label
     return render(
         request,
-        "limits.html",
+        "reporting/limits.html",
         fleet=fleet,
         described=describe_profile(db, fleet),
         measures=MEASURES,

@@ -21,7 +21,7 @@ def upload(request: Request, wanted: Annotated[UploadFilter, Query()], db: Db) -
     counts = service.count_by_status(db, wanted.batch)
     return render(
         request,
-        "upload.html",
+        "archive/upload.html",
         status=work,
         wanted=wanted,
         uploads=service.list_uploads(db, wanted),

@@ -25,14 +25,14 @@ router = APIRouter()
 @router.get("/account")
 def account(request: Request, session: SignedIn, db: Db) -> Response:
     tokens = users.list_tokens(db, session.user)
-    return render(request, "account.html", tokens=tokens, least=LEAST_PASSWORD_LENGTH)
+    return render(request, "core/account.html", tokens=tokens, least=LEAST_PASSWORD_LENGTH)
 
 
 @router.get("/users")
 def user_list(request: Request, db: Db) -> Response:
     fleets = list_fleets(db, Paging(limit=500)).items
     return render(
-        request, "users.html", users=users.list_users(db), fleets=fleets, roles=list(Role)
+        request, "core/users.html", users=users.list_users(db), fleets=fleets, roles=list(Role)
     )
 
 
@@ -40,7 +40,7 @@ def user_list(request: Request, db: Db) -> Response:
 def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db) -> Response:
     return render(
         request,
-        "audit.html",
+        "core/audit.html",
         wanted=wanted,
         entries=list_entries(db, wanted),
         actions=ACTIONS,
@@ -55,4 +55,6 @@ def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
         expired = retention.expired(fleet.id, fleet.retention_days).subquery()
         expiring = db.scalar(select(func.count()).select_from(expired)) or 0
     targets = list_targets(db, fleet)
-    return render(request, "fleet_settings.html", fleet=fleet, targets=targets, expiring=expiring)
+    return render(
+        request, "core/fleet_settings.html", fleet=fleet, targets=targets, expiring=expiring
+    )

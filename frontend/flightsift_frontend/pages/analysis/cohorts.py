@@ -19,7 +19,10 @@ router = APIRouter()
 @router.get("/cohorts")
 def cohorts(request: Request, wanted: Annotated[CohortFilter, Query()], db: Db) -> Response:
     return render(
-        request, "cohorts.html", cohorts=service.list_cohorts(db, wanted), phase=wanted.phase
+        request,
+        "analysis/cohorts.html",
+        cohorts=service.list_cohorts(db, wanted),
+        phase=wanted.phase,
     )
 
 
@@ -32,7 +35,7 @@ def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Res
     evidence = load_evidence(blobs, analysis)
     return render(
         request,
-        "cohort.html",
+        "analysis/cohort.html",
         cohort=row,
         analysis=analysis,
         members=members,

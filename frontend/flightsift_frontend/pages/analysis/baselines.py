@@ -49,7 +49,7 @@ def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: 
     fleets = [(s.fleet, _standings(db, s.fleet.id)) for s in fleet_summaries(db)]
     return render(
         request,
-        "baselines.html",
+        "analysis/baselines.html",
         fleets=fleets,
         baselines=service.list_baselines(db, wanted),
         stalled=jobs.stalled(db, Queue.TRAINING),
@@ -60,4 +60,4 @@ def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: 
 def baseline(request: Request, baseline_id: PathId, db: Db) -> Response:
     row = get(db, Baseline, baseline_id)
     flights = flights_by_id(db, [entry["flight_id"] for entry in row.flights])
-    return render(request, "baseline.html", baseline=row, flights=flights)
+    return render(request, "analysis/baseline.html", baseline=row, flights=flights)

@@ -14,7 +14,7 @@ from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, Id, PathId
 from flightsift_frontend.figures import replay as figures
-from flightsift_frontend.figures import whole_flight
+from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.rendering import render
 from flightsift_frontend.views.events import approach_table
@@ -52,7 +52,7 @@ def replay(
     offered = [*([other] if other else []), *similar, *flight.approaches]
     return render(
         request,
-        "replay.html",
+        "casework/replay.html",
         flight=flight,
         approach=chosen,
         other=other,
@@ -70,13 +70,13 @@ def debrief(request: Request, flight_id: PathId, db: Db, blobs: BlobStore) -> Re
     if not flight.purged:
         recording = load_recording(blobs, flight.recording.blob_key, [*ALTITUDES, "airspeed"])
         altitude, speed = best_altitude(recording), recording.get("airspeed")
-        figure = altitude and whole_flight.figure(
+        figure = altitude and timeline.figure(
             flight, None, altitude, [speed] if speed else [], Labels([])
         )
     measured = describe_flight(db, flight)
     return render(
         request,
-        "debrief.html",
+        "casework/debrief.html",
         flight=flight,
         figure=figure,
         entries=list_queue(db, QueueFilter(verdict="all", flight_id=flight.id, limit=500)).items,

@@ -42,7 +42,7 @@ def _enter(request: Request, db: Db, username: str, password: str, target: str) 
 
 @router.get("/sign-in")
 def sign_in_form(request: Request, db: Db, next: str = "/") -> Response:
-    return _form(request, "sign_in.html", next=next, set_up=service.has_users(db))
+    return _form(request, "core/sign_in.html", next=next, set_up=service.has_users(db))
 
 
 @router.post("/sign-in")
@@ -60,7 +60,7 @@ def sign_in(
     except (SignedOutError, TooManyError) as error:
         shown = {"error": str(error), "username": username, "next": next, "set_up": True}
         return _form(
-            request, "sign_in.html", 429 if isinstance(error, TooManyError) else 401, **shown
+            request, "core/sign_in.html", 429 if isinstance(error, TooManyError) else 401, **shown
         )
 
 
@@ -68,7 +68,7 @@ def sign_in(
 def setup_form(request: Request, db: Db, token: str = "") -> Response:
     if not service.setup_token_is_valid(db, token):
         raise ForbiddenError("This set-up link is wrong, or has been used already.")
-    return _form(request, "setup.html", token=token, least=service.LEAST_PASSWORD_LENGTH)
+    return _form(request, "core/setup.html", token=token, least=service.LEAST_PASSWORD_LENGTH)
 
 
 @router.post("/setup")
@@ -87,7 +87,7 @@ def set_up(
         raise
     except FlightsiftError as error:
         shown = {"error": str(error), "username": username, "token": token}
-        return _form(request, "setup.html", 400, least=service.LEAST_PASSWORD_LENGTH, **shown)
+        return _form(request, "core/setup.html", 400, least=service.LEAST_PASSWORD_LENGTH, **shown)
     return _enter(request, db, username, password, "/")
 
 
@@ -99,7 +99,7 @@ def welcome_form(request: Request, db: Db, token: str = "") -> Response:
 def _welcome(request: Request, db: Db, token: str, error: str | None = None) -> Response:
     shown = {"token": token, "username": users.find_link(db, token).user.username, "error": error}
     status = 400 if error else 200
-    return _form(request, "welcome.html", status, least=service.LEAST_PASSWORD_LENGTH, **shown)
+    return _form(request, "core/welcome.html", status, least=service.LEAST_PASSWORD_LENGTH, **shown)
 
 
 @router.post("/welcome")

@@ -28,7 +28,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, Id, PathId
 from flightsift_frontend import views
-from flightsift_frontend.figures import whole_flight
+from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.rendering import case_url, finding_url, flight_url, render
 from flightsift_frontend.views import events
@@ -71,7 +71,7 @@ def flight(
     shared |= {"flight": row, "approach": chosen, "focus": focus}
     if row.purged:
         shared |= {"entries": entries, "message": PURGED, "panel": events.panel(page, EVENT)}
-        return render(request, "flight_purged.html", **shared)
+        return render(request, "casework/flight_purged.html", **shared)
     options = _options(row, labels)
     known = {option.key: option for group in options.values() for option in group}
     if show is None and not any(p["name"] for p in row.recording.parameters):
@@ -84,7 +84,7 @@ def flight(
     first = in_focus and (EVENT.name if in_focus.detector == MARKED else in_focus.detector)
     return render(
         request,
-        "flight.html",
+        "casework/flight.html",
         **shared,
         compared=compared,
         leading=panels.pop(first or "", None),
@@ -96,7 +96,7 @@ def flight(
         similar=feedback.similar(db, chosen) if chosen else [],
         options=options,
         shown=[known[key] for key in shown],
-        overview=whole_flight.figure(row, chosen, altitude, extra, labels),
+        overview=timeline.figure(row, chosen, altitude, extra, labels),
     )
 
 
@@ -160,7 +160,7 @@ def chart(
     known = {option.key for group in _options(row, labels).values() for option in group}
     altitude, extra = _plotted(blobs, row, [key for key in show or [] if key in known])
     zoom = None if start_s is None or end_s is None else (start_s, end_s)
-    return JSONResponse(whole_flight.figure(row, None, altitude, extra, labels, zoom)["data"])
+    return JSONResponse(timeline.figure(row, None, altitude, extra, labels, zoom)["data"])
 
 
 def _plotted(

@@ -16,4 +16,4 @@ def openapi(request: Request) -> Response:
 
 @router.get("/docs")
 def docs(request: Request) -> Response:
-    return render(request, "api_docs.html")
+    return render(request, "core/api_docs.html")

@@ -33,4 +33,4 @@ def metrics(request: Request, db: Db, blobs: BlobStore) -> Response:
 
 @router.get("/system")
 def system(request: Request, db: Db, blobs: BlobStore) -> Response:
-    return render(request, "system.html", system=routes.system(request, db, blobs))
+    return render(request, "operations/system.html", system=routes.system(request, db, blobs))

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.server.analysis.sensors import service as sensors
-from flightsift.server.analysis.whole_flight import service as monitoring
+from flightsift.server.analysis.whole_flight import service as whole_flight
 from flightsift.server.analysis.whole_flight.monitored import monitored
 from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.airports.service import has_own_runways
@@ -19,7 +19,7 @@ from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, Paging, PathId
 from flightsift.server.reporting.search.service import list_flights
-from flightsift_frontend.figures import monitoring as figures
+from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -29,7 +29,7 @@ router = APIRouter()
 def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db) -> Response:
     return render(
         request,
-        "fleets.html",
+        "archive/fleets.html",
         fleets=service.list_fleets(db, Paging(limit=500)).items,
         aircraft=list_aircraft(db, wanted),
         mappings=examples(db),
@@ -40,16 +40,16 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
 @router.get("/fleets/{fleet_id}/monitored")
 def monitored_parameters(request: Request, fleet_id: PathId, db: Db) -> Response:
     fleet = get(db, Fleet, fleet_id)
-    return render(request, "monitored.html", fleet=fleet, monitored=monitored(db, fleet.id))
+    return render(request, "archive/monitored.html", fleet=fleet, monitored=monitored(db, fleet.id))
 
 
 @router.get("/aircraft/{aircraft_id}")
 def aircraft(request: Request, aircraft_id: PathId, db: Db) -> Response:
     row = get(db, Aircraft, aircraft_id)
-    trend = monitoring.trend(db, row.id)
+    trend = whole_flight.trend(db, row.id)
     return render(
         request,
-        "aircraft.html",
+        "archive/aircraft.html",
         aircraft=row,
         flights=list_flights(db, FlightFilter(aircraft_id=row.id, limit=1)).total,
         checked=len(sensors.recent_landings(db, row.id)),

@@ -1,0 +1,1 @@
+"""Pages for cohorts, baselines and turbulence."""

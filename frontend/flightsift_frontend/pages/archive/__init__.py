@@ -1,0 +1,1 @@
+"""Pages for uploads, mappings, fleets and aircraft."""

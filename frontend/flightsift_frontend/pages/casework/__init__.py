@@ -1,0 +1,1 @@
+"""The overview, the queue, and the pages of one flight."""

@@ -1,0 +1,1 @@
+"""Pages for trends, limits and the monthly report."""
