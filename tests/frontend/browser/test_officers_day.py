@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from flightsift.server.core.settings import Settings
-from tests.browser.steps import click_on, drawn, enter, go, wait_until_done
+from tests.frontend.browser.steps import click_on, drawn, enter, go, wait_until_done
 from tests.samples import school
 from tests.support import Server, zipped
 

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from flightsift.simulation.signal_faults import SignalFault
-from tests.browser.steps import drawn, go
+from tests.frontend.browser.steps import drawn, go
 from tests.samples import rig_table
 from tests.support import train, working
 

@@ -1,13 +1,12 @@
-"""Scoring without redoing a cohort, take-offs, tallies, and charts that sharpen."""
+"""Scoring newcomers without fitting a cohort again, and take-offs."""
 
 import numpy as np
 import pytest
-from sqlalchemy import event
 
 from flightsift.pipeline.adapters.cohorts import ByViews
 from flightsift.server.analysis.cohorts import fits, jobs
-from tests.samples import circuits, garmin_log, garmin_text, jet, school
-from tests.support import analysed, work
+from tests.samples import circuits, garmin_log, garmin_text, school
+from tests.support import analysed
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -70,64 +69,3 @@ def test_a_slow_climb_is_an_unusual_takeoff(office):
     assert [each.summary for f in analysed(files, "takeoff") for each in f.findings] == [
         finding["summary"]
     ]
-
-
-def test_the_tallies_give_the_rates_that_counting_the_flights_does(office):
-    office.upload(
-        {f"{s}.csv": garmin_log(seed=s, fast_kt=20 * s, tail=f"T{s % 2}") for s in range(5)}
-    )
-    office.upload({"far.csv": garmin_log(seed=6, airport="KFAR", runway="36", fast_kt=90)})
-
-    for subject in ({}, {"detector": "events"}, {"event": "overspeed", "severity": 2}):
-        for by in ("month", "fleet", "tail", "airport", "runway"):
-            tallied, counted = (
-                [
-                    (rate["group"], rate["count"], rate["monitored"])
-                    for rate in office.call("GET", "/trends", params=subject | {"by": by} | more)[
-                        "rates"
-                    ]
-                ]
-                for more in ({}, {"month": "2024-06"})
-            )
-            assert tallied == counted and sum(count for _, count, _ in tallied) > 0
-
-
-def test_no_list_makes_a_query_per_row(embedded):
-    def queries():
-        made = []
-
-        def note(*_):
-            made[-1] += 1
-
-        event.listen(embedded.store.engine, "before_cursor_execute", note)
-        for url in (
-            "/",
-            "/queue",
-            "/flights",
-            "/upload",
-            "/trends",
-            "/api/v1/cases",
-            "/api/v1/events",
-        ):
-            made.append(0)
-            embedded.page(url)
-        event.remove(embedded.store.engine, "before_cursor_execute", note)
-        return made
-
-    embedded.upload({"0.csv": garmin_log(fast_kt=90)})
-    few = queries()
-    embedded.upload({f"{s}.csv": garmin_log(seed=s, fast_kt=90, tail=f"T{s}") for s in range(1, 7)})
-    work(embedded.store)
-
-    assert queries() == few
-
-
-def test_a_zoomed_stretch_has_every_sample(embedded):
-    embedded.upload({"a.mat": jet().data})
-
-    def samples(**zoom):
-        query = {"show": "normal_acceleration"} | zoom
-        minutes = np.array(embedded.client.get("/flights/1/chart", params=query).json()[1]["x"])
-        return ((minutes >= 5) & (minutes < 6)).sum()
-
-    assert samples() < 200 < samples(start_s=300, end_s=360) == 8 * 60

@@ -2,9 +2,11 @@ import subprocess
 import sys
 
 import numpy as np
+from sqlalchemy import event
 
 from flightsift_frontend.figures.timeline import thin
 from tests.samples import circuits, garmin_log, garmin_text, jet
+from tests.support import work
 
 
 def test_empty_pages_say_what_to_do_next(office):
@@ -53,3 +55,44 @@ def test_thinning_keeps_the_peaks():
 def test_the_web_process_loads_neither_numba_nor_torch():
     code = "import sys, flightsift.cli.serving; print({'numba', 'torch'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_no_list_makes_a_query_per_row(no_sensor_checks, embedded):
+    def queries():
+        made = []
+
+        def note(*_):
+            made[-1] += 1
+
+        event.listen(embedded.store.engine, "before_cursor_execute", note)
+        for url in (
+            "/",
+            "/queue",
+            "/flights",
+            "/upload",
+            "/trends",
+            "/api/v1/cases",
+            "/api/v1/events",
+        ):
+            made.append(0)
+            embedded.page(url)
+        event.remove(embedded.store.engine, "before_cursor_execute", note)
+        return made
+
+    embedded.upload({"0.csv": garmin_log(fast_kt=90)})
+    few = queries()
+    embedded.upload({f"{s}.csv": garmin_log(seed=s, fast_kt=90, tail=f"T{s}") for s in range(1, 7)})
+    work(embedded.store)
+
+    assert queries() == few
+
+
+def test_a_zoomed_stretch_has_every_sample(embedded):
+    embedded.upload({"a.mat": jet().data})
+
+    def samples(**zoom):
+        query = {"show": "normal_acceleration"} | zoom
+        minutes = np.array(embedded.client.get("/flights/1/chart", params=query).json()[1]["x"])
+        return ((minutes >= 5) & (minutes < 6)).sum()
+
+    assert samples() < 200 < samples(start_s=300, end_s=360) == 8 * 60

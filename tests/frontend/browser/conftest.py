@@ -3,7 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.steps import enter
+from tests.frontend.browser.steps import enter
 from tests.support import served, working
 
 expect.set_options(timeout=20_000)

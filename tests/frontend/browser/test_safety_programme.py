@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.steps import click_on, drawn, go
+from tests.frontend.browser.steps import click_on, drawn, go
 from tests.samples import garmin_log, jet, school
 from tests.support import work
 

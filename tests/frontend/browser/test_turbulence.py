@@ -6,7 +6,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import click_on, drawn, go
+from tests.frontend.browser.steps import click_on, drawn, go
 from tests.samples import jets_in_calm_air, rough_jet
 from tests.support import PASSWORD, train_turbulence
 

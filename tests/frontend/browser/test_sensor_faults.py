@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
-from tests.browser.steps import drawn, go, wait_until_done
+from tests.frontend.browser.steps import drawn, go, wait_until_done
 from tests.samples import jet
 
 

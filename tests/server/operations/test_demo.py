@@ -1,0 +1,40 @@
+"""The simulated demo fleet."""
+
+from flightsift.server.operations.demo import service as demo
+from tests.samples import garmin_log, jet
+from tests.support import work
+
+
+def test_the_demo_loads_once_is_marked_and_goes_without_touching_real_flights(office):
+    with office.store.session() as db:
+        assert demo.load(db, flights=3)
+        assert not demo.load(db, flights=3)
+    work(office.store)
+    office.upload(
+        {"real.csv": garmin_log(aircraft_type="Demo regional jet"), "own.mat": jet(9).data}
+    )
+    flights = office.items("/flights")
+    assert sorted(f["aircraft"]["fleet"]["simulated"] for f in flights) == [False] + [True] * 4
+    assert "Simulated" in office.page("/")
+
+    office.call("DELETE", "/demo")
+    assert [flight["file"] for flight in office.items("/flights")] == ["real.csv"]
+    assert [upload["name"] for upload in office.items("/uploads")] == ["real.csv"]
+    blobs = office.store.settings.data_dir / "blobs"
+    kept = sorted(p.relative_to(blobs).parts[0] for p in blobs.rglob("*") if p.is_file())
+    assert kept == ["originals", "recordings", "results", "results", "windows", "windows"]
+
+
+def test_a_demo_removed_while_it_loads_does_not_return(office):
+    with office.store.session() as db:
+        demo.load(db)
+        office.call("DELETE", "/demo")
+        assert not demo.load(db)
+    work(office.store)
+    assert office.items("/uploads") == []
+
+
+def test_the_demo_stays_out_of_a_store_that_has_files(office):
+    office.upload({"a.csv": b"anything"})
+    with office.store.session() as db:
+        assert not demo.load(db)

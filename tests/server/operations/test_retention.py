@@ -1,0 +1,27 @@
+"""Removing old samples."""
+
+import pytest
+
+from tests.samples import school
+from tests.support import work
+
+pytestmark = pytest.mark.usefixtures("no_sensor_checks")
+
+
+def test_retention_removes_old_samples_and_keeps_the_statistics(office):
+    office.upload(school())
+    office.call("POST", "/cases", json={"flight_ids": [24], "verdict": "confirmed"})
+    kept = [f"/{name}?limit=500" for name in ("measurements", "events", "reviews", "trends")]
+    before = [office.call("GET", url) for url in kept]
+    for days, purged in ((36_500, False), (30, True)):
+        wanted = {"deidentified": False, "retention_days": days}
+        office.call("PUT", "/fleets/1/protection", json=wanted)
+        assert ("removed for good" in office.page("/fleets/1/settings")) == purged
+        work(office.store)
+        assert {flight["purged"] for flight in office.items("/flights")} == {purged}
+    assert [office.call("GET", url) for url in kept] == before
+    blobs = office.store.settings.data_dir / "blobs"
+    assert [path for path in blobs.rglob("*") if path.is_file()] == []
+    office.call("GET", "/uploads/1/original", 404)
+    for url in ("/flights/24", "/flights/24/debrief", "/cohorts/1", "/aircraft/1", "/flights"):
+        assert "1A2B3C" in office.page(url)
