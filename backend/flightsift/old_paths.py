@@ -88,7 +88,7 @@ class OldPathImporter(MetaPathFinder, Loader):
             return
 
         def forward(name: str) -> Any:
-            if hasattr(module, "__path__") and new_paths(f"{old}.{name}"):
+            if "__path__" in vars(module) and new_paths(f"{old}.{name}"):
                 return import_module(f"{old}.{name}")
             return getattr(next((home for home in homes if hasattr(home, name)), homes[0]), name)
 

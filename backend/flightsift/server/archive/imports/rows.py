@@ -46,9 +46,9 @@ def write_blobs(
             arrival=flight.arrival,
             phases=[asdict(phase) for phase in flight.phases],
             airborne_s=flight.airborne[1] - flight.airborne[0],
+            takeoffs=_takeoffs(blobs, recording, fingerprint, flight),  # it may add a note
             quality=asdict(assess(recording, (flight.start_s, flight.end_s), flight.airborne)),
             approaches=_approaches(blobs, recording, fingerprint, flight),
-            takeoffs=_takeoffs(blobs, recording, fingerprint, flight),
         )
         for flight in flights
     ]

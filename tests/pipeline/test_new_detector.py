@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from flightsift.pipeline import registry
+from tests.samples import garmin_log, rig_table
+
+REGISTRY_LINE = 'register("toy", "Top speed", "tests.pipeline.toy:TopSpeed")'
+FILES = {"calm.csv": garmin_log(), "fast.csv": garmin_log(seed=1, fast_kt=80)}
+
+
+@pytest.fixture
+def toy():
+    exec(REGISTRY_LINE, vars(registry))
+    yield
+    del registry.DETECTORS["toy"]
+
+
+def test_one_file_and_one_registry_line_put_a_detector_on_the_command_line(tmp_path):
+    for name, content in FILES.items():
+        (tmp_path / name).write_bytes(content)
+    program = (
+        f"from flightsift.pipeline.registry import register; {REGISTRY_LINE};"
+        "from flightsift.cli.main import app; app()"
+    )
+    command = [sys.executable, "-c", program, "analyze", tmp_path, "--detector", "toy", "--json"]
+
+    report = json.loads(subprocess.check_output(command, cwd=Path(__file__).parents[2]))
+
+    [finding] = report["findings"]
+    assert (finding["file"], finding["detector"]) == ("fast.csv", "toy")
+    ranked = [(f["file"], f["rank"], f["priority"], f["headline"]) for f in report["flights"]]
+    assert ranked == [
+        ("calm.csv", 2, "routine", "No finding."),
+        ("fast.csv", 1, "review", finding["summary"]),
+    ]
+
+
+def test_they_put_it_in_the_api_the_queue_and_the_flight_page(toy, embedded):
+    embedded.upload(FILES | {"rig.csv": rig_table(seconds=100)})
+
+    [entry] = embedded.items("/queue", detector="toy")
+    finding = entry["finding"]
+    assert (finding["flight_id"], finding["title"]) == (2, "Top speed")
+    assert [case["flight"]["id"] for case in embedded.items("/cases", detector="toy")] == [2]
+    assert finding["summary"] in embedded.page("/queue?detector=toy")
+    page = embedded.page(f"/flights/2?finding={finding['id']}")
+    assert all(part in page for part in (finding["summary"], "<h2>Top speed", "finding-chart"))
+    assert "Nothing was found." in embedded.page("/flights/1")
+    assert "the file has no airspeed" in embedded.page("/flights/3")

@@ -1,0 +1,123 @@
+"""What migration 0009 and the table of old paths must carry over from 0.1.0."""
+
+import json
+import zipfile
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from sqlalchemy import select, text
+
+from flightsift import old_paths
+from flightsift.server.core.jobs.models import Job
+from flightsift.server.core.storage import Store, schema
+from flightsift.server.core.storage.database import now
+from flightsift.server.operations import backups, dumps
+from tests.support import Office, train
+
+BACKUP = Path(__file__).parent / "0.1.0" / "simulated-backup.zip"
+GIVEN_UP = "failed 3 times: MemoryError"
+
+
+@pytest.fixture
+def old_store(settings):
+    """The released store on either database, still at its own schema, and with unfinished work."""
+    store = Store(settings)
+    with zipfile.ZipFile(BACKUP) as archive, schema.changing_schema(store.engine) as connection:
+        archive.extractall(settings.data_dir, [n for n in archive.namelist() if "blobs/" in n])
+        schema.upgrade(connection, "0008")
+        tables = {table.name: table for table in dumps.tables_of(connection)}
+        last_ids = json.loads(archive.read("manifest.json"))["last_ids"]
+        for name, table in tables.items():
+            dumps.load(connection, table, archive.open(f"tables/{name}.jsonl"))
+            if name in last_ids:
+                dumps.set_last_id(connection, table, last_ids[name])
+        for statement in (
+            "DELETE FROM measured_flights WHERE flight_id = 1",
+            "DELETE FROM sensor_checks WHERE approach_id = 1",
+            "DELETE FROM watches WHERE flight_id = 1",
+            "DELETE FROM flight_scans WHERE flight_id = 5",
+            f"UPDATE flight_scans SET blob_key = NULL, message = 'scanning it {GIVEN_UP}' "
+            "WHERE flight_id = 6",
+        ):
+            connection.execute(text(statement))
+        for kind, flight in {"measure": 1, "check": 1, "watch": 1, "scan": 5, "survey": 0}.items():
+            job = {"kind": kind, "subject_id": flight, "waiting_key": f"{kind}:{flight}"}
+            state = {"priority": 11, "state": "queued", "attempts": 0, "due_at": now()}
+            connection.execute(tables["jobs"].insert(), job | state | {"created_at": now()})
+    yield store
+    store.close()
+
+
+def stored(store, query):
+    with store.engine.connect() as connection:
+        return connection.execute(text(query)).all()
+
+
+def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(old_store):
+    lasting = [
+        "SELECT id, state, blob_key FROM baselines ORDER BY id",
+        "SELECT id, flight_id, key, active, summary FROM findings ORDER BY id",
+        "SELECT id, finding_id, verdict FROM reviews ORDER BY id",
+    ]
+    before = [stored(old_store, query) for query in lasting]
+    scans = "SELECT flight_id, score FROM flight_scans WHERE detector = 'davac' AND flight_id > 6"
+    scores = dict(stored(old_store, scans))
+    [(watched_s,)] = stored(old_store, "SELECT sum(watched_s) FROM watches")
+
+    schema.migrate(old_store.engine)
+
+    office = Office(old_store)
+    assert office.call("GET", "/fleets/1/turbulence")["watched_hours"] == watched_s / 3600 > 0
+    trend = office.call("GET", "/aircraft/2/trend")["flights"]
+    assert {each["flight_id"]: each["score"] for each in trend}.items() >= scores.items() != set()
+    assert office.call("GET", "/approaches/11/sensors")["axes"]
+    assert GIVEN_UP in office.call("GET", "/flights/6/scans/stc")["message"]
+    assert office.call("GET", "/flights/5/scans/stc")["score"] is None
+    times = "SELECT flight_id, detector, examined_at FROM results WHERE flight_id NOT IN (1, 5)"
+    untouched = set(stored(old_store, times))
+
+    train(old_store)
+
+    assert office.call("GET", "/flights/5/scans/stc")["score"] is not None
+    assert office.call("GET", "/approaches/1/sensors")["axes"]
+    done = [e["detector"] for e in office.call("GET", "/flights/1/results") if e["state"] == "done"]
+    assert done == ["events", "nadca", "futura"]
+    for fleet in office.items("/fleets"):
+        office.call("POST", f"/fleets/{fleet['id']}/analysis")
+    train(old_store)
+    assert [stored(old_store, query) for query in lasting] == before
+    assert set(stored(old_store, times)) == untouched
+    with old_store.session() as db:
+        assert db.scalars(select(Job)).all() == []
+
+
+def test_a_store_that_it_only_started_takes_a_backup(settings):
+    store = Store(settings)
+    with schema.changing_schema(store.engine) as connection:
+        schema.upgrade(connection, "0008")
+
+    backups.restore(store, BACKUP)
+
+    assert stored(store, "SELECT count(*) FROM flights") == [(10,)]
+    store.close()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_every_old_path_leads_to_all_of_its_new_ones():
+    for old, new in old_paths.MOVED.items():
+        assert len(old_paths.new_paths(f"flightsift.{old}")) == len(new.split()), old
+        import_module(f"flightsift.{old}")
+
+
+def test_an_old_path_warns_and_gives_the_very_same_objects():
+    with pytest.warns(DeprecationWarning, match="has moved to flightsift.server.core.jobs.models"):
+        from flightsift.analysis.models import Cohort, Finding
+        from flightsift.fleets import retention
+        from flightsift.jobs.models import Job as OldJob
+
+    assert OldJob is Job
+    assert (Cohort.__tablename__, Finding.__tablename__) == ("cohorts", "findings")
+    assert retention.__name__ == "flightsift.server.operations.retention"
+    with pytest.raises(ModuleNotFoundError):
+        import_module("flightsift.analysis.batch")
