@@ -1,4 +1,4 @@
-"""Read the tallies."""
+"""The tallies table: counts per fleet that pages read. `reporting.tallies` keeps them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
@@ -13,7 +13,7 @@ UNKNOWN = "unknown"
 
 
 class Tally(Base):
-    """How many of `what` a fleet has in one `part` of a division `by`: see `counting`."""
+    """How many of `what` a fleet has in one `part` of the division `by`, such as one month."""
 
     __tablename__ = "tallies"
 

@@ -74,7 +74,7 @@ def csv_body() -> dict[str, Any]:
 
 
 async def read_body(request: Request, limit: int) -> bytes:
-    """It stops once past the limit, which the caller then sees."""
+    """Read a request's body, stopping once it is past the limit. The caller checks its length."""
     data = bytearray()
     async for chunk in request.stream():
         data += chunk
@@ -88,7 +88,7 @@ class CsvResponse(Response):
 
 
 def csv_download(content: str, name: str, simulated: bool) -> CsvResponse:
-    """`name` is ours, and holds no text of a user's."""
+    """Answer with a CSV file. `name` must hold no text of a user's."""
     name = f"simulated-{name}" if simulated else name
     return CsvResponse(
         content, headers={"Content-Disposition": f'attachment; filename="{name}.csv"'}

@@ -30,7 +30,7 @@ _IN_USE = ("users", "uploads", "audit_entries")
 
 @contextmanager
 def _snapshot(store: Store) -> Iterator[Connection]:
-    """It sees the database as it was at its first query, and holds up no writer."""
+    """Open a connection that sees the database as at its first query, and holds up no writer."""
     with store.engine.connect() as connection:
         if connection.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN")
@@ -40,7 +40,7 @@ def _snapshot(store: Store) -> Iterator[Connection]:
 
 
 def back_up(store: Store, file: Path) -> list[str]:
-    """Returns the blobs that rows refer to, and that were not there to be copied."""
+    """Write a backup, and return the keys of any blobs that were missing."""
     missing = []
     with (
         whole_file(file) as sink,
@@ -72,7 +72,10 @@ def back_up(store: Store, file: Path) -> list[str]:
 
 
 def restore(store: Store, file: Path) -> list[str]:
-    """Into a store that is not in use, wholly or not at all. Returns the blobs that it lacked."""
+    """Restore into an unused store, wholly or not at all.
+
+    Return the blobs that the backup lacked.
+    """
     try:
         with zipfile.ZipFile(file) as archive, schema.changing_schema(store.engine) as connection:
             manifest = _manifest(archive, file)

@@ -14,7 +14,7 @@ _AT_ONCE = 1000
 
 
 def tables_of(connection: Connection) -> list[Table]:
-    """As the database has them, each after those that it refers to."""
+    """Return the tables as the database has them, each after those that it refers to."""
     metadata = MetaData()
 
     @event.listens_for(metadata, "column_reflect")
@@ -35,7 +35,7 @@ def dump(connection: Connection, table: Table) -> Iterator[bytes]:
 
 
 def load(connection: Connection, table: Table, lines: Iterable[bytes]) -> None:
-    """A row may refer to a later one of its own table, so such links are set last."""
+    """Insert dumped rows. A link to a later row of the same table is set last."""
     times = [column.name for column in table.c if isinstance(column.type, UtcDateTime)]
     links = [key.parent.name for key in table.foreign_keys if key.column.table is table]
     rows, later = map(json.loads, lines), []

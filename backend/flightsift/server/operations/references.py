@@ -28,7 +28,7 @@ class Reference:
 
 
 def references(connection: Connection) -> Iterator[Reference]:
-    """Those that are soonest replaced come first."""
+    """Yield every blob that a row refers to, those that are soonest replaced first."""
     kept = select(Flight.id).where(~Flight.purged)
     recorded = select(Flight.recording_id).where(~Flight.purged)
     columns: list[tuple[Any, ...]] = [

@@ -27,7 +27,7 @@ _AT_ONCE = 200
 
 
 def expired(fleet_id: int, days: int) -> Select[Any]:
-    """A recording with no date is as old as its upload."""
+    """Select the recordings past retention. One with no date is as old as its upload."""
     age = func.coalesce(StoredRecording.started_at, Upload.created_at)
     query = select(StoredRecording.id).join(Upload).join(Flight).join(Aircraft)
     return query.where(
@@ -36,14 +36,14 @@ def expired(fleet_id: int, days: int) -> Select[Any]:
 
 
 def schedule(db: Session) -> None:
-    """One that waits already keeps its time. The caller commits."""
+    """Queue each fleet's purge, unless one waits already. The caller commits."""
     for fleet_id in db.scalars(select(Fleet.id).where(Fleet.retention_days.is_not(None))).all():
         if not db.scalar(select(Job.id).where(Job.waiting_key == f"{JobKind.PURGE}:{fleet_id}")):
             jobs.enqueue(db, JobKind.PURGE, fleet_id)
 
 
 def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
-    """Blobs go first. If the rows then fail to commit, the job runs again and finishes."""
+    """Remove expired samples. Blobs go first: if the rows fail to commit, a rerun finishes."""
     fleet = db.get(Fleet, fleet_id)
     if fleet is None or fleet.retention_days is None:
         return
@@ -81,7 +81,7 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
 
 
 def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: set[int]) -> None:
-    """A cohort's evidence holds each member's heights."""
+    """Delete the cohort evidence that holds these members' heights."""
     query = select(Analysis).join(Cohort).where(Cohort.fleet_id == fleet_id, Cohort.phase == phase)
     for analysis in db.scalars(query.where(Analysis.evidence_key.is_not(None))).all():
         if not ids.isdisjoint(analysis.peer_ids):
@@ -89,7 +89,7 @@ def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: 
 
 
 def _forget_copies(db: Session, blobs: Blobs, fleet_id: int) -> None:
-    """A removed file that was uploaded again is a duplicate, and goes too."""
+    """Delete the duplicates of removed files that were uploaded again."""
     removed = select(StoredRecording.upload_id).join(Flight).where(Flight.purged)
     query = select(Upload).where(Upload.fleet_id == fleet_id, Upload.blob_key.is_not(None))
     for upload in db.scalars(query.where(Upload.duplicate_of_id.in_(removed))).all():
@@ -98,7 +98,7 @@ def _forget_copies(db: Session, blobs: Blobs, fleet_id: int) -> None:
 
 
 def _originals(db: Session, recording_ids: list[int]) -> set[str]:
-    """Their files, the duplicates of those, and the archives that any came in."""
+    """Return the keys of these recordings' files, their duplicates, and their archives."""
     own = select(StoredRecording.upload_id).where(StoredRecording.id.in_(recording_ids))
     files = db.scalars(
         select(Upload).where(or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own)))

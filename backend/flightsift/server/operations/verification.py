@@ -29,7 +29,7 @@ _SHA256_DIGITS = 64
 
 @dataclass
 class Report:
-    """`problems` is all that was found wrong. `lost` is the part that cannot be made again."""
+    """The outcome: all `problems`, and those of them that are `lost` and cannot be made again."""
 
     uploads: int
     flights: int
@@ -42,7 +42,7 @@ class Report:
 
 
 def verify(db: Session, blobs: Blobs) -> Report:
-    """It commits the jobs that mend what can be."""
+    """Check the store, and commit the jobs that mend what can be mended."""
     uploads, flights = (db.scalar(select(func.count(t.id))) or 0 for t in (Upload, Flight))
     report = Report(uploads, flights)
     if db.get_bind().dialect.name == "sqlite":  # PostgreSQL keeps its own keys and pages

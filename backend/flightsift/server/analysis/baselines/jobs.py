@@ -1,4 +1,4 @@
-"""The worker's side of a baseline: train it, report progress, and store it."""
+"""The job that trains a baseline, reports its progress and stores it."""
 
 import logging
 import time
@@ -58,7 +58,7 @@ def give_up(db: Session, baseline_id: int, cause: str) -> None:
 
 
 def _reporter(db: Session, baseline_id: int) -> Callable[[float], None]:
-    """Progress is committed on its own, about once a second: the job commits only at its end."""
+    """Return a function that commits progress once a second; the job commits only at its end."""
     reported_at = -float("inf")
 
     def report(share: float) -> None:

@@ -1,4 +1,4 @@
-"""Every baseline that was ever asked for. The latest that is ready is the one in use."""
+"""The baselines table: one row per training run. The latest that is ready is in use."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -20,7 +20,9 @@ class BaselineState(StrEnum):
 
 
 class Baseline(Row):
-    """`version` counts a fleet's baselines for one detector, its aircraft's own included.
+    """One training run, and the model that it gave.
+
+    `version` counts a fleet's baselines for one detector, its aircraft's own included.
 
     `offered` is how many landings or flights there were when this was asked for. `flights` lists
     each flight's id and its part: training, with any fold that it was held out of; held_out; or

@@ -1,4 +1,4 @@
-"""What a baseline is for, and how much flying each detector's needs."""
+"""Which fleet or aircraft a baseline is for, and which flights it could learn from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,7 +56,8 @@ class Scope:
 
 
 def scopes(db: Session, fleet_id: int) -> list[Scope]:
-    """The fleet's own first, since they serve every aircraft until it has one of its own."""
+    """Return a fleet's scopes, then its aircraft's: the fleet's baselines serve until those
+    exist."""
     tails = select(Aircraft.id).where(
         Aircraft.fleet_id == fleet_id, Aircraft.system_id.is_not(None)
     )

@@ -1,1 +1,1 @@
-"""Cohorts, their analyses, and the findings that come of them."""
+"""Cohorts of approaches or take-offs, and the analyses that score their members."""

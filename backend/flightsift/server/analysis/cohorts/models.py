@@ -1,4 +1,4 @@
-"""Cohorts, every analysis of each, and findings."""
+"""The tables of cohorts and of their analyses."""
 
 from datetime import datetime
 from typing import Any
@@ -16,7 +16,7 @@ COMPARED: dict[str, Any] = {"approach": Approach, "takeoff": Takeoff}
 
 
 class Cohort(Row):
-    """A cohort stops being `active` when every member has a closer one.
+    """Peers that are compared. It stops being `active` when every member has a closer one.
 
     `digest` stands for the method and the members that it was last brought up to date with.
     """

@@ -1,4 +1,4 @@
-"""Cohorts, analyses, and the state of the background work."""
+"""Cohorts and their analyses."""
 
 from typing import Annotated, Any
 

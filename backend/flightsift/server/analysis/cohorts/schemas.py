@@ -23,7 +23,7 @@ class CohortOut(Schema):
 
 
 class MemberOut(Schema):
-    """In a cohort of take-offs, `approach_id` is the take-off's."""
+    """One peer's score. In a cohort of take-offs, `approach_id` is the take-off's id."""
 
     approach_id: int
     lof: float

@@ -1,4 +1,4 @@
-"""Measurements and events are statistics: they outlive a flight's samples."""
+"""The tables of measurements and events. Their rows outlive a flight's samples."""
 
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -8,7 +8,7 @@ from flightsift.server.core.storage.database import LongId, Row
 
 
 class Measurement(Row):
-    """`of` and `number` say which take-off or approach. What could not be measured has no row."""
+    """One measured value. `of` and `number` say of which take-off or approach."""
 
     __tablename__ = "measurements"
     __table_args__ = (Index(None, "key", "flight_id"), Row.__table_args__)

@@ -28,7 +28,7 @@ class EventOut(Schema):
 
 
 class FlightMeasurementsOut(Schema):
-    """`not_monitored` names the events that this flight's parameters do not allow."""
+    """A flight's measurements and events, and the events that its parameters cannot raise."""
 
     message: str
     measurements: list[MeasurementOut]
@@ -63,7 +63,8 @@ class EffectOut(Schema):
 
 
 class PreviewOut(Schema):
-    """`flights` is how many were looked at: all, or the latest where samples must be read."""
+    """The effects of new limits on `flights` flights: all, or the latest if samples must be
+    read."""
 
     flights: int
     effects: list[EffectOut]

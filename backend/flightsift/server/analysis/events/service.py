@@ -31,7 +31,7 @@ def flights_of(fleet_id: int) -> Select[Any]:
 
 
 def profile_of(db: Session, fleet: Fleet) -> Profile:
-    """Its own, or else the starting one that fits its first flight's parameters."""
+    """Return a fleet's own limits, or else the starting ones that fit its first flight."""
     if fleet.profile:
         return Profile.model_validate(fleet.profile)
     first = (
@@ -45,7 +45,7 @@ def profile_of(db: Session, fleet: Fleet) -> Profile:
 
 
 def measured_keys(db: Session, fleet_id: int, keys: set[str]) -> set[str]:
-    """Those of `keys` that any of the fleet's flights has."""
+    """Return those of `keys` that were measured on any of the fleet's flights."""
     of_fleet = select(Measurement.id).where(Measurement.flight_id.in_(flights_of(fleet_id)))
     return {key for key in keys if db.scalar(of_fleet.where(Measurement.key == key).limit(1))}
 
@@ -58,7 +58,7 @@ def describe_profile(db: Session, fleet: Fleet) -> ProfileOut:
 
 
 def check_probes(fleet: Fleet, profile: Profile) -> None:
-    """A parameter that is not in the catalogue may be the date, which an event would then show."""
+    """Refuse a de-identified fleet's event on an unmapped parameter, which could be the date."""
     for event in profile.events if fleet.deidentified else ():
         if event.probe and event.probe.parameter not in CATALOGUE:
             raise FlightsiftError(
@@ -67,7 +67,7 @@ def check_probes(fleet: Fleet, profile: Profile) -> None:
 
 
 def set_profile(db: Session, fleet: Fleet, profile: Profile) -> ProfileOut:
-    """Every flight that still has its samples is measured again. Verdicts are kept."""
+    """Save a fleet's limits, and have its flights measured again. Verdicts are kept."""
     check_probes(fleet, profile)
     fleet.profile, fleet.profile_version = (
         profile.model_dump(mode="json"),

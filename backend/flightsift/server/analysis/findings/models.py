@@ -13,7 +13,10 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class Finding(Row):
-    """A finding keeps its id through re-analysis. If its flag goes away it stops being `active`."""
+    """A stored finding.
+
+    It keeps its id through re-analysis, and if unflagged stops being `active`.
+    """
 
     __tablename__ = "findings"
     __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
@@ -40,7 +43,7 @@ class Finding(Row):
 
     @property
     def subject(self) -> str:
-        """What tells it from its detector's other findings on the approach, such as the sensor."""
+        """The sensor or event that tells it from its detector's other findings on the approach."""
         return self.key.partition("/")[2]
 
     @property
@@ -56,7 +59,7 @@ class Verdict(StrEnum):
 
 
 class Review(Row):
-    """A verdict on a finding, on an approach, or, with neither, on the flight.
+    """A verdict on a finding, an approach or the flight. Reviews are only added; the latest stands.
 
     One on an approach also answers that approach's unusual-approach finding, whether the flag
     comes before or after it.

@@ -85,7 +85,7 @@ def _replace_episodes(
 
 
 def _likeness(old: Finding, new: detectors.Finding) -> float:
-    """The share of their time that two have in common, if they name the same culprit."""
+    """Return the share of time that two findings have in common, if they blame one parameter."""
     if not set(old.parameters[:1]) <= set(new.parameters[:2]):
         return 0.0
     shared = min(old.end_s, new.end_s) - max(old.start_s, new.start_s)

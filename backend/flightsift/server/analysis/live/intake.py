@@ -24,11 +24,11 @@ _LONGEST_MESSAGE_S = 3600
 
 
 class _RefusedError(Exception):
-    """Its arguments are the cause and the detail."""
+    """A sample or message is refused. The arguments are the cause and the detail."""
 
 
 class Intake:
-    """One stream. Nothing that it is sent can end it, or make it grow."""
+    """The samples of one stream. No input can end it, or make its memory grow."""
 
     def __init__(self, baseline: Baseline) -> None:
         self.baseline = baseline
@@ -38,7 +38,7 @@ class Intake:
         self._jumped_to_s: float | None = None
 
     def take(self, message: str | bytes) -> Answer:
-        """A message is one sample or a list of them, as JSON."""
+        """Answer a message: one sample or a list of them, as JSON."""
         answer = Answer()
         try:
             samples = _parse(message)
@@ -74,7 +74,7 @@ class Intake:
         answer.ignored = list(dict.fromkeys([*answer.ignored, *unused]))[:_MOST_IGNORED]
 
     def _move_to(self, t: float, answer: Answer) -> None:
-        """One wild time must not make all later samples late, so a jump needs a second sample."""
+        """Advance the stream's clock. A jump needs a second sample, lest one wild time end it."""
         if self._monitor and t > self._newest_s + _JUMP_S:
             earlier, self._jumped_to_s = self._jumped_to_s, t
             if earlier is None or abs(t - earlier) > _JUMP_S:

@@ -1,4 +1,4 @@
-"""What a page needs to follow a stream. The samples themselves are not kept."""
+"""The streams table: what a page needs to follow a stream. Samples are not kept."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -13,7 +13,7 @@ _SILENT_AFTER = timedelta(seconds=10)
 
 
 class Stream(Row):
-    """`readings` and `warnings` are the latest ones. `warning` says whether the last stands."""
+    """A stream's latest `readings` and `warnings`. `warning` says whether the last still stands."""
 
     __tablename__ = "streams"
 

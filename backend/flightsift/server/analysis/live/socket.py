@@ -27,7 +27,7 @@ def _open(socket: WebSocket, fleet_id: int, name: str, simulated: bool) -> OpenS
 
 
 def _save(socket: WebSocket, stream: OpenStream, ended: bool = False) -> None:
-    """Warnings go on while the database is away. Signing out ends the stream."""
+    """Store the stream's state, and end it if its user signed out. Database errors are logged."""
     try:
         with socket.app.state.store.session() as db:
             stream.save(db, ended)

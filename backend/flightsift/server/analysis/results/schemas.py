@@ -31,5 +31,5 @@ class StatusOut(Schema):
 
     @property
     def busy(self) -> bool:
-        """Training does not count: results do not wait for it."""
+        """Whether results are still to come. Training does not count: they do not wait for it."""
         return any([self.files, self.fleets, self.demo_flights, self.sensor_checks, self.scans])

@@ -5,7 +5,7 @@ from flightsift.server.core.web import Schema
 
 
 class AxisOut(Schema):
-    """An axis is checkable if at least two sensors were there to compare."""
+    """One axis of a landing. It is checkable if it had two sensors or more to compare."""
 
     axis: Axis
     unit: str
@@ -23,7 +23,7 @@ class FaultOut(Schema):
 
 
 class SensorCheckOut(Schema):
-    """With no `baseline_id`, the kinematic predictor stood in."""
+    """A landing's sensor check. With no `baseline_id`, the kinematic predictor stood in."""
 
     approach_id: int
     baseline_id: int | None

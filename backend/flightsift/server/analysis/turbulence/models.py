@@ -1,4 +1,4 @@
-"""Each flight's latest watch for turbulence, and the encounters in it."""
+"""The table of turbulence encounters."""
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -8,7 +8,7 @@ from flightsift.server.core.storage.database import Row
 
 
 class Encounter(Row):
-    """`lead_s` is how long before it a warning came, if one came in time."""
+    """A stretch of turbulence. `lead_s` is how long before it a warning came, if one did."""
 
     __tablename__ = "encounters"
 

@@ -33,7 +33,7 @@ class WarningOut(Schema):
 
 
 class WatchOut(Schema):
-    """`risk` has a value, or null, for each of `times`. With no risk, `message` says why."""
+    """A flight's risk at each of `times`, or null. With no risk at all, `message` says why."""
 
     baseline_id: int | None = None
     message: str = ""
@@ -45,7 +45,7 @@ class WatchOut(Schema):
 
 
 class SeverityOut(Schema):
-    """`watched` counts the encounters on flights that have a risk."""
+    """The encounters of one severity. `watched` counts those on flights that have a risk."""
 
     severity: Severity
     encounters: int

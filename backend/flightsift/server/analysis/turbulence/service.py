@@ -1,4 +1,4 @@
-"""Read a flight's watch, list encounters, and sum up a fleet's record."""
+"""Store and list encounters, read a flight's risk, and sum up a fleet's record."""
 
 from collections.abc import Mapping
 from statistics import median
@@ -76,7 +76,7 @@ def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
 
 
 def _flights(fleet_id: int | None) -> Select[Any]:
-    """Without those whose turbulence an officer put down to bad data."""
+    """Select flight ids, without those whose turbulence an officer put down to bad data."""
     judged = with_latest_review(Finding.flight_id).where(
         Finding.detector == TURBULENCE.name, Review.verdict == Verdict.BAD_DATA
     )
@@ -85,7 +85,7 @@ def _flights(fleet_id: int | None) -> Select[Any]:
 
 
 def list_encounters(db: Session, wanted: EncounterFilter) -> Rows[Encounter]:
-    """The roughest first."""
+    """List encounters, the roughest first."""
     query = select(Encounter).where(Encounter.flight_id.in_(_flights(wanted.fleet_id)))
     if wanted.severity:
         query = query.where(Encounter.severity == wanted.severity)
@@ -149,7 +149,7 @@ def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
 
 
 def set_rate(db: Session, fleet_id: int, false_alarms_per_hour: float) -> None:
-    """The fleet's baseline is trained again, and its flights are watched again with it."""
+    """Set a fleet's false-alarm rate, and have its baseline trained again."""
     get(db, Fleet, fleet_id).false_alarms_per_hour = false_alarms_per_hour
     jobs.enqueue(db, JobKind.PLAN, fleet_id)
     db.commit()

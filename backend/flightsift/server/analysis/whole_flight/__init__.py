@@ -1,1 +1,1 @@
-"""Whole-flight monitoring: each flight's scans, diagnoses on request, and aircraft trends."""
+"""The whole-flight detectors' scans, diagnoses on request, and aircraft trends."""

@@ -1,4 +1,4 @@
-"""Each flight's latest scan by each whole-flight detector, and diagnoses that were asked for."""
+"""The table of diagnoses that officers asked for."""
 
 from datetime import datetime
 from typing import Any
@@ -12,7 +12,7 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class Diagnosis(Row):
-    """It waits until it has a `result`, which is an Alarm, or an `error`."""
+    """The diagnosis of a stretch. It waits until it has a `result` (an Alarm) or an `error`."""
 
     __tablename__ = "diagnoses"
 

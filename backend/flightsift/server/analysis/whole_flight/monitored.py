@@ -52,7 +52,7 @@ def monitored(db: Session, fleet_id: int) -> MonitoredOut:
 
 
 def set_monitored(db: Session, fleet_id: int, keys: list[str] | None) -> MonitoredOut:
-    """None brings back the defaults. The fleet's baselines are trained again."""
+    """Choose parameters, or with None the defaults, and have the baselines trained again."""
     fleet = get(db, Fleet, fleet_id)
     if keys == []:
         raise FlightsiftError("Choose at least one parameter.")

@@ -36,7 +36,7 @@ class EpisodeOut(Schema):
 
 
 class ScanOut(Schema):
-    """With no score, `message` says why."""
+    """One detector's scan of a flight. With no score, `message` says why."""
 
     detector: Detector
     baseline_id: int | None = None
@@ -63,7 +63,7 @@ class DiagnosisOut(Schema):
 
 
 class TrendPointOut(Schema):
-    """A `score` of 1 is the median held-out flight's."""
+    """One flight's score, where 1 is that of the median held-out flight."""
 
     flight_id: int
     started_at: datetime | None
@@ -73,7 +73,10 @@ class TrendPointOut(Schema):
 
 
 class TrendOut(Schema):
-    """`rising` names the parameter behind it, if the latest flights stand well above the rest."""
+    """An aircraft's scores.
+
+    If the latest stand well above the rest, `rising` names the parameter.
+    """
 
     flights: list[TrendPointOut]
     rising: str | None
@@ -90,7 +93,7 @@ class MonitorableOut(Schema):
 
 
 class MonitoredOut(Schema):
-    """`chosen` is false while the defaults apply."""
+    """A fleet's monitored parameters. `chosen` is false while the defaults apply."""
 
     chosen: bool
     parameters: list[MonitorableOut]

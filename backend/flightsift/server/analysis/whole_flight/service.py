@@ -51,7 +51,7 @@ def describe(db: Session, blobs: Blobs, flight_id: int, detector: str) -> ScanOu
 
 
 def recovered_csv(db: Session, blobs: Blobs, flight: Flight) -> str:
-    """Headings open with a word of ours, so that no name in a file becomes a formula."""
+    """Return recovered traces as CSV. Headings open with our word, so none is a formula."""
     _, scan, _ = load_scan(db, blobs, flight, SENSOR_ANOMALY)
     if scan is None or not scan.traces:
         raise NotFoundError(f"No parameter of flight {flight.id} was found at fault.")

@@ -46,7 +46,7 @@ def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
 
 
 def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
-    """With its uploads, whose fleet decides who sees them."""
+    """Move an aircraft to a fleet with its uploads, since their fleet decides who sees them."""
     for fleet_id in sorted((aircraft.fleet_id, fleet.id)):
         request_analysis(db, fleet_id)
     own = select(StoredRecording.upload_id).join(Flight).where(Flight.aircraft_id == aircraft.id)

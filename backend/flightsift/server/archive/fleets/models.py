@@ -1,4 +1,4 @@
-"""A fleet is aircraft of one type. Rows are found by `key`, so that names are free to change."""
+"""The tables of fleets and aircraft. Rows are found by `key`, so names are free to change."""
 
 from typing import Any
 
@@ -9,7 +9,9 @@ from flightsift.server.core.storage.database import Row
 
 
 class Fleet(Row):
-    """An analyst may choose the keys `monitored` for sensor anomalies, and the rate of false
+    """Aircraft of one type, and the choices made for them.
+
+    An analyst may choose the keys `monitored` for sensor anomalies, and the rate of false
     turbulence warnings. `rereadings` counts the changes of mapping that altered its flights.
 
     `profile` holds its own limits for events, once it has any.

@@ -1,4 +1,4 @@
-"""List and edit fleets and aircraft."""
+"""List and edit fleets."""
 
 from typing import Any
 

@@ -23,7 +23,10 @@ class MethodIn(BaseModel):
 
 
 class ProtectionIn(BaseModel):
-    """With `retention_days`, the samples and originals of older flights are removed for good."""
+    """A fleet's protection.
+
+    Samples and originals older than `retention_days` are removed for good.
+    """
 
     deidentified: bool
     retention_days: Annotated[
@@ -44,7 +47,7 @@ class AircraftOut(Schema):
 
 
 class AircraftChange(BaseModel):
-    """Fields that are left out stay as they are."""
+    """A change to an aircraft. Fields that are left out stay as they are."""
 
     registration: Name | None = None
     fleet_id: Id | None = None

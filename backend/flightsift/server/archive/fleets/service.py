@@ -1,4 +1,4 @@
-"""Find or create the aircraft behind a recording, and let officers name and regroup them."""
+"""Find, create and rename fleets, change their settings, and ask for their analysis."""
 
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
@@ -29,7 +29,7 @@ def _by_name(db: Session, name: str, simulated: bool) -> Fleet | None:
 
 
 def find_fleet(db: Session, aircraft_type: str, simulated: bool) -> Fleet | None:
-    """By its name now, or the one that it was created with."""
+    """Find a fleet by its present name, or by the one that it was created with."""
     created_as = select(Fleet).where(Fleet.key == identity(aircraft_type, simulated))
     return _by_name(db, aircraft_type, simulated) or db.scalar(created_as)
 

@@ -1,4 +1,4 @@
-"""Note which flights a transaction changes. One that goes around the ORM must call `touch`."""
+"""Note which flights a transaction changes. Code that bypasses the ORM must call `touch`."""
 
 from collections.abc import Iterable
 from typing import Any

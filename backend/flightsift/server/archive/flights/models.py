@@ -19,7 +19,10 @@ PURGED = "This flight is past its fleet's retention period, so its samples have 
 
 
 class StoredRecording(Row):
-    """`parameters` lists each parameter that has a valid sample: its source, name and unit."""
+    """A decoded file.
+
+    `parameters` gives the source, name and unit of each that has a valid sample.
+    """
 
     __tablename__ = "recordings"
 
@@ -47,8 +50,11 @@ class StoredRecording(Row):
 
 
 class Flight(Row):
-    """`quality` is a recording.quality.Quality. `given_airport` is an officer's word for where a
-    flight with no position landed. One that is `purged` is past retention, and has no samples."""
+    """A stored flight.
+
+    `quality` is a recording.quality.Quality. `given_airport` is an officer's word for where a
+    flight with no position landed. One that is `purged` is past retention, and has no samples.
+    """
 
     __tablename__ = "flights"
 
@@ -90,7 +96,7 @@ class Flight(Row):
 
     @property
     def file(self) -> str:
-        """Or, where that is withheld, what the flight goes by instead."""
+        """The file's name or, where that is withheld, the flight's number and month."""
         if self.withheld:
             return f"Flight {self.id}" + (f" of {self.month}" if self.month else "")
         return self.recording.upload.name
@@ -101,7 +107,7 @@ class Flight(Row):
 
     @property
     def found_approaches(self) -> list["Approach"]:
-        """Without those that are kept only for their reviews."""
+        """The approaches, without those that are kept only for their reviews."""
         return [approach for approach in self.approaches if approach.summary != NO_LONGER_FOUND]
 
     def as_found(self) -> segmentation.Flight:

@@ -1,4 +1,4 @@
-"""List flights, and read their samples."""
+"""Read one flight and its samples, and say where it landed."""
 
 from typing import Any
 

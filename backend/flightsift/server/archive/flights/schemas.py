@@ -87,7 +87,7 @@ class AirportIn(BaseModel):
 
 
 class SamplesOut(ParameterOut):
-    """A masked sample is null. A text parameter's values are indices into `states`."""
+    """One parameter's samples. A masked one is null; a text one is an index into `states`."""
 
     rate_hz: float
     states: list[str]
@@ -105,7 +105,7 @@ class Selection(Paging):
 
 
 class FlightFilter(Selection):
-    """`airport`, `level` and `kind` keep the flights that have such an approach.
+    """Filters for flights. `airport`, `level` and `kind` keep those that have such an approach.
 
     With an `event`, of at least `severity`, or a `measurement` from `low` up to `high`, `airport`
     and `runway` are where that was. `detector` may be "any".

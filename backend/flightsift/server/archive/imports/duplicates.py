@@ -23,7 +23,7 @@ def find_twin(
     tail: str | None,
     upload_id: int,
 ) -> Flight | None:
-    """Among the flights of other uploads."""
+    """Return the flight of another upload that is this same flight, if there is one."""
     start_s, end_s = flight.airborne
     off_by = func.abs(Flight.airborne_s - (end_s - start_s))
     slack = likeness.SAME_LENGTH_S

@@ -1,4 +1,4 @@
-"""The worker's side of an upload: unpack or decode it, and settle its status.
+"""The job that imports an upload: unpack or decode it, store its flights, and set its status.
 
 A file that was imported before is read again, and its flights are replaced in place.
 """
@@ -85,7 +85,7 @@ def _settle(db: Session, upload: Upload, outcome: Outcome) -> None:
 
 
 def _needs_mapping(opened: Opened) -> bool:
-    """A table that looks like a flight waits. Any other is monitored under its own names."""
+    """Say whether an unknown table looks like a flight. Any other keeps its own names."""
     if opened.stored or not isinstance(opened.content, Unknown):
         return False
     return shows_a_flight(opened.content.guess().columns, both=False)
@@ -149,7 +149,10 @@ def _import_recording(
 
 
 def _aircraft(db: Session, upload: Upload, recording: Recording, opened: Opened) -> Aircraft:
-    """A mapping decides the fleet, and takes an aircraft out of a fleet of unknown type."""
+    """Find the recording's aircraft.
+
+    A mapping decides its fleet, and moves it out of an unknown one.
+    """
     fleet = opened.stored.fleet if opened.stored and not recording.simulated else None
     aircraft_type = fleet.name if fleet else fleet_type(recording, upload.aircraft_type)
     tail = recording.tail or upload.tail

@@ -73,7 +73,7 @@ def replace_rows(
 def _pair(
     old: Sequence[RowT], new: Sequence[RowT], distance: Callable[[RowT, RowT], float], reach: float
 ) -> dict[RowT, RowT]:
-    """The old row for each new one. If only the clock changed, they go in order."""
+    """Return the old row for each new one. If only the clock changed, they pair in order."""
     pairs: dict[RowT, RowT] = {}
     for a, b in sorted(((a, b) for a in old for b in new), key=lambda pair: distance(*pair)):
         if distance(a, b) < reach and b not in pairs and a not in pairs.values():

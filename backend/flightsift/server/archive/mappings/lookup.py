@@ -17,7 +17,7 @@ from flightsift.server.archive.uploads.models import FRAMES, Upload
 
 @dataclass(frozen=True)
 class Opened:
-    """With no `content` it is raw frames that lack a layout, and `problem` says so."""
+    """An opened upload. With no `content` it is raw frames that lack a layout: see `problem`."""
 
     content: Recording | Unknown | None
     options: Options
@@ -34,8 +34,11 @@ def fitting(db: Session, signature: str) -> list[StoredMapping]:
 def find_mapping(
     db: Session, upload: Upload, signature: str, stated_type: str | None
 ) -> StoredMapping | None:
-    """Its fleet's. A table of no stated type takes the only one that fits its columns; frames of
-    no stated type take none, since any aircraft's look alike."""
+    """Return the mapping of the upload's fleet.
+
+    A table of no stated type takes the only one that fits its columns. Frames of no stated type
+    take none, since all aircraft's look alike.
+    """
     candidates = fitting(db, signature)
     if own := next((each for each in candidates if each.id == upload.mapping_id), None):
         return own

@@ -1,4 +1,4 @@
-"""A fleet has one mapping for each set of columns, and one layout for each frame size."""
+"""The mappings table: one row for each fleet and set of columns, or size of frame."""
 
 from datetime import datetime
 from typing import Any
@@ -11,7 +11,7 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class StoredMapping(Row):
-    """`signature` is that of the uploads that it fits. `layout` is the table as it was given.
+    """A mapping for the uploads with this `signature`. `layout` is the table as it was given.
 
     With a layout and no `content`, names are guessed from the layout's names and units.
     """

@@ -13,7 +13,7 @@ FleetName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1
 
 
 class MappingIn(BaseModel):
-    """`aircraft_type` names the fleet, which is created if it is new."""
+    """A mapping for the fleet that `aircraft_type` names, which is created if it is new."""
 
     aircraft_type: FleetName
     mapping: Mapping

@@ -44,7 +44,7 @@ def mappable(db: Session, upload_id: int) -> Upload:
 
 
 def _opening(blobs: Blobs, upload: Upload) -> tuple[bytes, bool]:
-    """Its bytes, or the first lines of a long text; and whether that is all."""
+    """Return the upload's bytes, or the first lines of a long text, and whether that is all."""
     with blobs.open(upload.blob_key or "") as content:
         data = content.read(_PREVIEWED_TEXT_BYTES)
         if len(data) == upload.size or min(data[:4096]) < ord("\t"):
@@ -53,7 +53,7 @@ def _opening(blobs: Blobs, upload: Upload) -> tuple[bytes, bool]:
 
 
 def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None = None) -> Preview:
-    """With none given: its fleet's mapping, else another's for these columns, else a guess."""
+    """Preview a mapping: the one given, the fleet's, another fleet's that fits, or a guess."""
     data, whole = _opening(blobs, upload)
     try:
         opened = lookup.open_upload(db, upload, data, compiled=False)
@@ -106,7 +106,7 @@ def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> St
 
 
 def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
-    """This file, and those like it that have no mapping and are not said to be of another type."""
+    """Read this file again with a mapping, and those like it that have none and no other type."""
     alike: Any = Upload.aircraft_type.is_(None)
     if upload.is_frames:
         alike &= Upload.batch == upload.batch
@@ -146,7 +146,7 @@ def layout_text(name: str, data: bytes) -> str:
 def save_layout(
     db: Session, upload: Upload, aircraft_type: str, name: str, data: bytes
 ) -> StoredMapping:
-    """With no data, the fleet's own layout is taken for these frames."""
+    """Save a fleet's layout for these frames. With no data, use the one that it has."""
     if not (upload.is_frames and upload.signature):
         raise FlightsiftError(f"{upload.name} is not raw ARINC 717 frames.")
     row = store(

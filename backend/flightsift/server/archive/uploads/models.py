@@ -15,7 +15,7 @@ FRAMES = "arinc717:"
 
 
 class Upload(Row):
-    """`aircraft_type` and `tail` are the officer's word, used where the file states none.
+    """One file. `aircraft_type` and `tail` are the officer's word, used where it states none.
 
     `blob_key` is None past its fleet's retention period, and for an archive's member that could
     not be unpacked. `duplicate_of_id` is the upload that first brought the same recording. A file

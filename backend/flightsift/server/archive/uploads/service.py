@@ -1,4 +1,4 @@
-"""Take files in. Reading them is left to a worker: see `importing`."""
+"""Take files in, and list them. Reading them is left to a worker: see `imports`."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -68,14 +68,14 @@ def receive(
 
 
 def read_again(db: Session, uploads: Iterable[Upload]) -> None:
-    """The caller commits."""
+    """Queue uploads to be imported again. The caller commits."""
     for upload in (each for each in uploads if each.blob_key):
         upload.status, upload.message = UploadStatus.WAITING, ""
         jobs.enqueue(db, JobKind.IMPORT, upload.id)
 
 
 def set_date_order(db: Session, upload: Upload, day_first: bool) -> Upload:
-    """For this file, and those that came with it and are still in doubt."""
+    """Say how to read the dates of this file, and of those in its batch that are in doubt."""
     if not upload.ambiguous_date:
         raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
     in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
@@ -90,8 +90,10 @@ def set_date_order(db: Session, upload: Upload, day_first: bool) -> Upload:
 
 
 def _visible(db: Session) -> Any:
-    """A user's own files, and those of the fleets whose details they may see. Any other file's
-    name, a rejected one's too, could tell of a flight that is not theirs to know."""
+    """Select a user's own files, and those of the fleets whose details they may see.
+
+    Any other file's name, even a rejected one's, could tell of a flight.
+    """
     access = access_of(db)
     if access.unlimited:
         return true()
@@ -100,7 +102,7 @@ def _visible(db: Session) -> Any:
 
 
 def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
-    """With `whole`, only if nothing of it is withheld."""
+    """Return an upload that the user may see: with `whole`, only if none of it is withheld."""
     upload = db.scalar(select(Upload).where(Upload.id == upload_id, _visible(db)))
     if upload is None:
         raise NotFoundError(f"There is no upload {upload_id}.")

@@ -43,7 +43,7 @@ def confirmed_shares(
 
 
 def similar(db: Session, approach: Approach) -> list[dict[str, object]]:
-    """Its nearest neighbours in its cohort, by the distance that it was scored with."""
+    """Return an approach's nearest neighbours in its cohort, each with its verdict."""
     ids = (approach.explanation or {}).get("nearest", [])
     found = {each.id: each for each in db.scalars(select(Approach).where(Approach.id.in_(ids)))}
     verdicts = approach_verdicts(db, [each.flight_id for each in found.values()])

@@ -1,4 +1,4 @@
-"""A flight has a case from when someone first does something about it."""
+"""The tables of cases, tags, notes, saved filters, and the findings that await review."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -17,7 +17,10 @@ class Status(StrEnum):
 
 
 class Case(Row):
-    """One under investigation stays in the queue. A closed one returns only with a new finding."""
+    """A flight's status and owner, from when someone first acts on it.
+
+    One under investigation stays in the queue; a closed one returns only with a new finding.
+    """
 
     __tablename__ = "cases"
 
@@ -69,7 +72,7 @@ class SavedFilter(Row):
 
 
 class Awaiting(Base):
-    """What the queue is ranked by, of each finding that awaits review in an open case."""
+    """A finding that awaits review, with what the queue ranks by. The tallies keep these rows."""
 
     __tablename__ = "awaiting"
 

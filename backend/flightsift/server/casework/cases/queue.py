@@ -67,7 +67,7 @@ def _findings(wanted: CaseFilter) -> Select[Any]:
 
 
 def _listed(wanted: CaseFilter) -> Any:
-    """A case that is being worked on, or is asked for as such, is listed even with no finding."""
+    """Select the findings to rank, and a blank one for each case that is listed without any."""
     rows: Any = _findings(wanted)
     if wanted.verdict in ("awaiting", "all") and not (
         wanted.level or wanted.detector or wanted.airport
@@ -130,7 +130,7 @@ def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[A
 
 
 def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
-    """Each entry has all of its flight's findings, whatever the filter asked for."""
+    """List the queue. Each entry has all its flight's findings, whatever the filter matched."""
     sinking = usually_normal(db)
     query = _ranked(wanted, sinking)
     page: Sequence[Any] = db.execute(query.limit(wanted.limit).offset(wanted.offset)).all()

@@ -24,8 +24,11 @@ class CaseFilter(QueueFilter):
 
 
 class CaseOut(Schema):
-    """`agreement` counts the detectors that flag it. It has `sunk` if every finding is of a pattern
-    that this fleet's officers keep judging normal."""
+    """One flight in the queue.
+
+    `agreement` counts the detectors that flag it. It has `sunk` if every finding is of a pattern
+    that this fleet's officers keep judging normal.
+    """
 
     flight: FlightOut
     level: Level
@@ -52,7 +55,7 @@ class CaseDetail(Schema):
 
 
 class ActionIn(BaseModel):
-    """Done to each flight. What is left out stays as it is.
+    """What to do to each of some flights. What is left out stays as it is.
 
     `verdict` answers each finding that awaits one, or only those among `finding_ids`. A blank
     `assignee` takes the flight from its owner. Tags are separated by commas.
@@ -86,7 +89,7 @@ class FilterOut(Schema):
 
 
 class DetectorOut(Schema):
-    """Of its findings that were confirmed, or judged normal or bad data."""
+    """How many of a detector's findings got a clear verdict, and how many were confirmed."""
 
     detector: str
     title: str

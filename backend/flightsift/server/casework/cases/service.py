@@ -36,7 +36,7 @@ def describe(db: Session, flight: Flight) -> CaseDetail:
 
 
 def act(db: Session, user: User, action: ActionIn) -> None:
-    """On all the flights, or on none."""
+    """Apply an action to all of its flights, or to none."""
     for flight in [get(db, Flight, flight_id) for flight_id in sorted(set(action.flight_ids))]:
         if action.verdict:
             _judge(db, user, flight, action)
@@ -155,7 +155,7 @@ def saved_filters(db: Session, user: User) -> list[SavedFilter]:
 
 
 def save_filter(db: Session, user: User, wanted: FilterIn) -> SavedFilter:
-    """One of the same name is replaced."""
+    """Save a user's filter, replacing any of the same name."""
     statement = insert(db, SavedFilter).values(user_id=user.id, **wanted.model_dump())
     statement = statement.on_conflict_do_update(
         index_elements=["user_id", "name"], set_={"query": wanted.query}

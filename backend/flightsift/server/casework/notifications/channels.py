@@ -33,7 +33,10 @@ def check_url(url: str) -> None:
 
 
 def _check_host(host: str) -> None:
-    """A safety office's own network is allowed. A link-local address is a cloud's metadata."""
+    """Refuse link-local addresses, where clouds keep metadata.
+
+    An office's own network is allowed.
+    """
     with suppress(ValueError):
         address = ipaddress.ip_address(host)
         address = getattr(address, "ipv4_mapped", None) or address
@@ -42,7 +45,7 @@ def _check_host(host: str) -> None:
 
 
 def post(url: str, secret: str, payload: dict[str, Any]) -> None:
-    """The signature is the HMAC-SHA256 of the time stamp, a full stop and the body."""
+    """Call a webhook, signed with the HMAC-SHA256 of the time stamp, a full stop and the body."""
     for *_, resolved in socket.getaddrinfo(httpx.URL(url).host, None):
         _check_host(str(resolved[0]))
     body, stamp = json.dumps(payload).encode(), str(int(time.time()))
@@ -60,7 +63,7 @@ def post(url: str, secret: str, payload: dict[str, Any]) -> None:
 
 
 def mail(settings: Settings, to: str, subject: str, text: str) -> None:
-    """smtps:// is TLS from the start. smtp:// uses STARTTLS if offered, and must for a password."""
+    """Send an email. smtp:// uses STARTTLS if offered, and must for a password; smtps:// is TLS."""
     if not (settings.smtp_url and settings.mail_from):
         raise FlightsiftError("the worker has no FLIGHTSIFT_SMTP_URL or FLIGHTSIFT_MAIL_FROM")
     message, server = EmailMessage(), urlsplit(settings.smtp_url)

@@ -1,4 +1,4 @@
-"""The worker's side: send a target what is due, and try again later if that fails."""
+"""The jobs that note which findings are due to a target, send them, and retry."""
 
 from datetime import timedelta
 from itertools import groupby
@@ -39,7 +39,7 @@ def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
 
 
 def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
-    """All that waits goes in one message. It may arrive twice, so each finding has its id."""
+    """Send a target all that waits, in one message. It may arrive twice, so findings have ids."""
     if (target := db.get(Target, target_id)) is None:
         return
     waiting = Delivery.target_id == target.id, Delivery.due_at.is_not(None)
@@ -74,7 +74,7 @@ def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
 
 
 def _payload(settings: Settings, fleet: Fleet, findings: list[Finding]) -> dict[str, Any]:
-    """A de-identified fleet's flights have no day, time or file, whoever receives this."""
+    """Build a message. A de-identified fleet's flights have no day, time or file in it."""
     flights = []
     for flight, found in groupby(findings, lambda finding: finding.flight):
         hidden = fleet.deidentified or flight.aircraft.fleet.deidentified
@@ -98,7 +98,7 @@ def _payload(settings: Settings, fleet: Fleet, findings: list[Finding]) -> dict[
 
 
 def _send(settings: Settings, target: Target, fleet: Fleet, findings: list[Finding]) -> str | None:
-    """Returns why it failed, if it did."""
+    """Send findings to a target, and return the reason if that failed."""
     payload = _payload(settings, fleet, findings)
     lines = []
     for flight in payload["flights"]:

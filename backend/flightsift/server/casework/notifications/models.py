@@ -9,7 +9,7 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class Target(Row):
-    """`kind` is email or webhook. `secret` signs a webhook's body."""
+    """An email address or a webhook, by `kind`. `secret` signs a webhook's body."""
 
     __tablename__ = "targets"
 

@@ -1,4 +1,4 @@
-"""Add and remove targets, and note which findings are due to them."""
+"""List, add and remove a fleet's notification targets."""
 
 import re
 import secrets

@@ -19,7 +19,10 @@ from flightsift.server.core.web import Rows
 
 @dataclass(frozen=True)
 class QueueEntry:
-    """`sensor_fault` is the sentence of one in the minutes that an approach was scored on."""
+    """A finding and its review.
+
+    `sensor_fault` tells of a fault that overlaps an unusual approach.
+    """
 
     finding: Finding
     review: Review | None
@@ -41,7 +44,7 @@ def _sensor_fault() -> Any:
 
 
 def conditions(wanted: QueueFilter) -> list[Any]:
-    """For a query from `with_latest_review`."""
+    """Return a filter's conditions, for a query from `with_latest_review`."""
     found: list[Any]
     if wanted.verdict == "awaiting":
         found = [Finding.active, Review.id.is_(None)]

@@ -13,7 +13,7 @@ from flightsift.server.core.web import Id, Name, Paging, Schema
 
 
 class ReviewIn(BaseModel):
-    """Name a finding, an approach, or neither for the whole flight."""
+    """A verdict on a finding, on an approach or, with neither, on the whole flight."""
 
     verdict: Verdict
     note: str = Field(default="", max_length=10_000)
@@ -61,7 +61,7 @@ class QueueEntryOut(Schema):
 
 
 class QueueFilter(Selection):
-    """`all` leaves out only what is neither flagged any more nor reviewed."""
+    """Filters for findings. The verdict `all` omits only those neither flagged nor reviewed."""
 
     verdict: Verdict | Literal["awaiting", "all"] = "awaiting"
     detector: Name | None = None

@@ -1,4 +1,4 @@
-"""Who is asking, whether they may, and what of it goes into the audit log."""
+"""Authenticate and authorize each request, and write its audit entry."""
 
 import secrets
 from collections.abc import Iterator
@@ -69,7 +69,7 @@ def check_socket(socket: WebSocket, db: Session) -> None:
 
 
 async def _json_body(request: Request) -> bytes:
-    """FastAPI has read it already. Any other kind of body may be a long upload, and is left."""
+    """Return the body that FastAPI has read. Any other kind may be a long upload, and is left."""
     route = request.scope.get("route")
     return await request.body() if getattr(route, "body_field", None) else b""
 

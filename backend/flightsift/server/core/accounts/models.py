@@ -28,7 +28,7 @@ class Membership(Base):
 
 
 class User(Row):
-    """Without `all_fleets`, only those of `memberships`. An invited user has no password yet."""
+    """A user of all fleets, or of those in `memberships`. An invited one has no password yet."""
 
     __tablename__ = "users"
 
@@ -47,7 +47,7 @@ class User(Row):
 
     @property
     def fleet_ids(self) -> list[int] | None:
-        """None for every fleet."""
+        """The ids of the user's fleets, or None for every fleet."""
         if self.all_fleets or self.is_administrator:
             return None
         return sorted(membership.fleet_id for membership in self.memberships)
@@ -92,7 +92,7 @@ class PasswordLink(Base):
 
 
 class Attempt(Row):
-    """A recent try that has not succeeded. The name is a digest, since it may be a password."""
+    """A recent failed sign-in. The name is stored as a digest, since it may be a password."""
 
     __tablename__ = "attempts"
 

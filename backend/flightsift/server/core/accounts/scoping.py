@@ -1,7 +1,7 @@
 """Keep a user's database session to their fleets.
 
 Every query gets a condition for each table that belongs to a fleet, so a row of another fleet is
-simply not there, whichever route asks. Uploads have a rule of their own, in uploads.service.
+simply not there, whichever route asks. Uploads have a rule of their own, in their service.
 """
 
 from typing import Any

@@ -105,7 +105,7 @@ def set_password(db: Session, username: str, password: str, role: Role | None = 
 
 
 def authenticate(db: Session, username: str, password: str, address: str) -> User:
-    """It commits each try. The caller commits a success."""
+    """Check a name and password. A failed try is committed; the caller commits a success."""
     name_digest = digest(username.strip().lower())
     throttling.begin(db, name_digest, address)
     user = find_user(db, username)
@@ -124,7 +124,7 @@ def authenticate(db: Session, username: str, password: str, address: str) -> Use
 
 
 def sign_in(db: Session, username: str, password: str, address: str = "") -> tuple[str, SignIn]:
-    """The cookie's token, and the session that it stands for."""
+    """Sign a user in, and return the cookie's token with its session."""
     user = authenticate(db, username, password, address)
     audit.expect(db, user.username, "sign_in", address=address)
     token = secrets.token_urlsafe(32)

@@ -33,6 +33,6 @@ def begin(db: Session, name_digest: str, address: str) -> None:
 
 
 def succeed(db: Session, name_digest: str, address: str | None = None) -> None:
-    """With no address, the name is cleared everywhere."""
+    """Forget a name's failed tries from one address, or from all."""
     forgotten = delete(Attempt).where(Attempt.name_digest == name_digest)
     db.execute(forgotten if address is None else forgotten.where(Attempt.address == address))

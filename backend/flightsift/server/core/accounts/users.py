@@ -27,7 +27,7 @@ def list_users(db: Session) -> list[User]:
 
 
 def reviewers(db: Session) -> list[User]:
-    """Those to whom a flight can be assigned."""
+    """Return the users to whom a flight can be assigned."""
     return [user for user in list_users(db) if user.active and user.role != Role.VIEWER]
 
 
@@ -89,7 +89,7 @@ def use_link(db: Session, token: str, password: str, address: str) -> User:
 
 
 def change_password(db: Session, session: SignIn, wanted: PasswordIn, address: str) -> None:
-    """Other sessions end. This one and the API tokens stay."""
+    """Change one's own password and end one's other sessions. API tokens stay."""
     hashed, waiting = service.hashed(wanted.password), audit.hold(db)
     try:
         user = service.authenticate(db, session.user.username, wanted.current, address)

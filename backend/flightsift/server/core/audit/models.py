@@ -1,4 +1,4 @@
-"""Entries are only ever added. Triggers in the database refuse to change or delete one."""
+"""The audit table. Triggers in the database refuse to change or delete an entry."""
 
 from datetime import datetime
 
@@ -8,7 +8,7 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class AuditEntry(Row):
-    """`detail` names things by their ids, never by a day or a file's name."""
+    """One action. `detail` names things by their ids, never by a day or a file's name."""
 
     __tablename__ = "audit_entries"
 

@@ -21,7 +21,7 @@ _ONE_REVEAL = timedelta(minutes=10)
 
 
 def expect(db: Session, username: str, action: str, detail: str = "", address: str = "") -> None:
-    """The entry goes in with the session's next commit: with the change itself, or not at all."""
+    """Add an entry to the session's next commit, so it is stored with the change or not at all."""
     entry = AuditEntry(username=username, action=action, detail=detail, address=address)
     db.info.setdefault(_WAITING, []).append(entry)
 
@@ -43,7 +43,7 @@ def settle(db: Session) -> None:
 
 
 def reveal(db: Session, username: str, detail: str, address: str) -> None:
-    """A page that updates itself counts once."""
+    """Record that withheld details were shown. A page that updates itself counts once."""
     same = (
         AuditEntry.username == username,
         AuditEntry.detail == detail,
@@ -64,7 +64,7 @@ def summarise(body: bytes) -> str:
 
 
 def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:
-    """Entries belong to no fleet, so a member of only some fleets sees only their own."""
+    """List the log. Entries belong to no fleet, so a member of some sees only their own."""
     query, access = select(AuditEntry).order_by(AuditEntry.id.desc()), access_of(db)
     if access.member_of is not None:
         query = query.where(AuditEntry.username == access.username)

@@ -1,1 +1,1 @@
-"""Background work. The job table is the truth, and the broker only a doorbell."""
+"""Background work. Jobs live in a table; the broker's messages only wake the workers."""

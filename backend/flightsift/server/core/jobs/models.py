@@ -27,7 +27,7 @@ class JobKind(StrEnum):
 
 
 class Queue(StrEnum):
-    """Training has workers of its own, so that nothing else waits behind it."""
+    """The two queues. Training has workers of its own, so nothing else waits behind it."""
 
     JOBS = "jobs"
     TRAINING = "training"
@@ -86,7 +86,7 @@ class Job(Row):
 
 
 class Worker(Base):
-    """Its `name` is its host and process id."""
+    """A running worker, named by its host and process id."""
 
     __tablename__ = "workers"
 

@@ -1,4 +1,4 @@
-"""Tell the failures that are the machine's, and pass, from those that are the work's own."""
+"""Tell an outage of the database or the disk, which passes, from a job's own error."""
 
 import errno
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _UNREACHABLE_BUCKET = {"ConnectionError", "HTTPClientError"}
 
 
 def outage(error: BaseException) -> str | None:
-    """What is out of order, or None if this error is no such thing."""
+    """Return what is out of order, or None if this error is no outage."""
     if isinstance(error, OutageError):
         error = error.__cause__ or error
     if isinstance(error, OperationalError | InterfaceError | PoolTimeoutError) or (

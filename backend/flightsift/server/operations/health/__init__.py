@@ -1,1 +1,1 @@
-"""Running a deployment: its workers and jobs, readiness, metrics, backups, and checking it."""
+"""A deployment's workers and jobs, its readiness, its metrics, and the room that it takes."""

@@ -1,4 +1,4 @@
-"""Whether each part does its job just now. Anyone may ask, so an answer names no address."""
+"""Check that each part is working. Anyone may ask, so no answer names an address."""
 
 import logging
 from collections.abc import Callable
@@ -27,7 +27,7 @@ def _check(test: Callable[[], object], otherwise: str) -> str:
 
 
 def serving(store: Store) -> dict[str, str]:
-    """What the web process needs, to show pages and take uploads."""
+    """Check what the web process needs to show pages and take uploads."""
 
     def database() -> None:
         with store.engine.connect() as connection:
@@ -41,7 +41,7 @@ def serving(store: Store) -> dict[str, str]:
 
 
 def working(store: Store, celery: Celery) -> dict[str, str]:
-    """That, and what it takes for an upload to get its results."""
+    """Check the web process's needs, and the queue and workers too."""
 
     def queue() -> None:
         with celery.connection_for_write() as connection:

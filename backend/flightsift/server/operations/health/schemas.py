@@ -31,7 +31,7 @@ class DepthOut(Schema):
 
 
 class StorageOut(Schema):
-    """Bytes. `blobs` are by kind, as `surveyed_at`. `free` is unknown for a bucket."""
+    """Room taken, in bytes. `blobs` are by kind, as at `surveyed_at`. A bucket has no `free`."""
 
     database: int
     blobs: dict[str, int]
@@ -40,7 +40,10 @@ class StorageOut(Schema):
 
 
 class SystemOut(Schema):
-    """`troubled` are the latest jobs that failed, or wait after an error."""
+    """The deployment's state.
+
+    `troubled` are the latest jobs that failed, or wait after an error.
+    """
 
     checks: dict[str, str]
     workers: list[WorkerOut]

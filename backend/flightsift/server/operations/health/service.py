@@ -17,7 +17,7 @@ _MOST_LISTED = 100
 
 
 def report_worker(db: Session, queue: Queue, processes: int) -> None:
-    """The caller commits."""
+    """Record that this worker is alive. The caller commits."""
     seen = {"queue": queue, "processes": processes, "seen_at": now()}
     statement = insert(db, Worker).values(name=jobs.process_name(), **seen)
     db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=seen))

@@ -1,4 +1,4 @@
-"""All of this is derived, and `keeping.rebuild` makes it again."""
+"""The table of each flight's share in the tallies. `upkeep.rebuild` makes it again."""
 
 from typing import Any
 

@@ -37,7 +37,7 @@ def _before_commit(db: Session) -> None:
 
 
 def recount(db: Session, flight_ids: Sequence[int]) -> None:
-    """The ids must be in order."""
+    """Count these flights again, and adjust the tallies. The ids must be sorted."""
     differences: Counter[shares.Key] = Counter()
     for start in range(0, len(flight_ids), _AT_ONCE):
         ids, connection = flight_ids[start : start + _AT_ONCE], db.connection()
@@ -69,7 +69,7 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
 
 
 def catch_up(db: Session) -> None:
-    """Count the flights that never were. It commits."""
+    """Count the flights that have no share yet, and commit."""
     counted = select(Share.flight_id).where(Share.flight_id == Flight.id)
     changes.touch(db, db.scalars(select(Flight.id).where(~counted.exists())))
     db.commit()

@@ -24,7 +24,7 @@ _EARLIER_MONTHS = 12
 
 @dataclass(frozen=True)
 class EventLine:
-    """`earlier` is the rate of the year before. It has `risen` if the intervals are apart."""
+    """One event's line. It has `risen` if its interval is above that of the `earlier` year."""
 
     name: str
     per: str
@@ -50,7 +50,7 @@ class Report:
 
 
 def months_of(db: Session, fleet_id: int) -> list[str]:
-    """The latest first."""
+    """Return the months in which a fleet flew, the latest first."""
     return sorted(set(tallies.read(db, ["flights"], "month")[fleet_id]) - {UNKNOWN}, reverse=True)
 
 

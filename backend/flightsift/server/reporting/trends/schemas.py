@@ -11,14 +11,17 @@ By = Literal["month", "fleet", "tail", "airport", "runway"]
 
 
 class Scope(BaseModel):
-    """With no fleet, all real ones; simulated ones only if there is no other."""
+    """A fleet and month.
+
+    With no fleet, all real ones, or the simulated ones if there are no others.
+    """
 
     fleet_id: Id | None = None
     month: Month | None = None
 
 
 class TrendFilter(Scope):
-    """An `event`'s key, or else the findings of a `detector`, or else of all."""
+    """What to count: an `event`, else the findings of a `detector`, else all findings."""
 
     event: Name | None = None
     severity: Severity = Field(default=Severity.LOW, description="The least that counts.")
@@ -27,7 +30,7 @@ class TrendFilter(Scope):
 
 
 class RateOut(Schema):
-    """`rate` is per 1,000 of those monitored, with Wilson's 95% interval.
+    """One group's `rate` per 1,000 monitored, with Wilson's 95% interval.
 
     `flights` holds the filters of GET /flights that give the flights behind it.
     """
@@ -42,7 +45,7 @@ class RateOut(Schema):
 
 
 class TrendOut(Schema):
-    """With no `rates`, it is not monitored."""
+    """Rates by group. With no `rates`, the event is not monitored."""
 
     name: str
     per: str

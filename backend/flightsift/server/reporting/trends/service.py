@@ -98,7 +98,7 @@ def _behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
 
 
 def trend(db: Session, wanted: TrendFilter) -> TrendOut:
-    """One month's flights are counted. For all months, the tallies are read."""
+    """Work out rates: by counting flights for one month, and from the tallies for all months."""
     fleets = fleets_in(db, wanted)
     if wanted.event:
         defined = events_in(db, fleets).get(wanted.event, {})
@@ -162,7 +162,7 @@ def _queried(
 def _tallied(
     db: Session, fleets: list[Fleet], counted: dict[int, tuple[str, list[str]]], by: str
 ) -> Iterator[tuple[int, int, dict[str, Any]]]:
-    """`counted` names each fleet's tally of what was monitored, and those of what was found."""
+    """Sum tallies by group. `counted` names each fleet's for what was monitored, and was found."""
     tails = {str(a.id): a for a in db.scalars(select(Aircraft))} if by == "tail" else {}
 
     def group(fleet: Fleet, part: str) -> dict[str, Any]:
