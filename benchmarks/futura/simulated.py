@@ -13,7 +13,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import RepeatedStratifiedKFold
 
 from flightsift.detectors.futura import WINDOW_S, Design, training
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.encounters import LOAD, find_encounters
 from flightsift.detectors.futura.kalman import POINTS_PER_S
 from flightsift.detectors.futura.windows import MEMORY_POINTS, no_past, windows
@@ -43,7 +43,7 @@ class Segment:
     statistics: dict[int, Array]
     first_encounter_s: float | None
 
-    def risk(self, baseline: Baseline, lead_s: int) -> float:
+    def risk(self, baseline: TurbulenceBaseline, lead_s: int) -> float:
         known = self.smoothed.curves[0][: (_ONSET_S - lead_s) * POINTS_PER_S]
         curve = np.concatenate([no_past(len(baseline.inputs)), known])
         curve = curve[-MEMORY_POINTS - POINTS_PER_S :]

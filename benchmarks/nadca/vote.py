@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.envelope import margin_for
@@ -23,7 +23,7 @@ _LEAST_LIMIT = 10.0
 
 
 class MedianVote:
-    def __init__(self, baseline: Baseline, held_out: Sequence[Landing]) -> None:
+    def __init__(self, baseline: LandingBaseline, held_out: Sequence[Landing]) -> None:
         self._frame = Nadca(baseline)
         self._limits: dict[tuple[Axis, str], float] = {}
         worst: dict[tuple[Axis, str], list[float]] = defaultdict(list)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.whole_flight.baseline import Baseline
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.layout import Layout
 from flightsift.detectors.whole_flight.scan import Alarm, Change
 from flightsift.detectors.whole_flight.signals import Signals
@@ -70,7 +70,7 @@ def graph(changes: Sequence[Change], layout: Layout) -> Figure:
     return finish(figure)
 
 
-def pair(change: Change, alarm: Alarm, signals: Signals, baseline: Baseline) -> Figure:
+def pair(change: Change, alarm: Alarm, signals: Signals, baseline: WholeFlightBaseline) -> Figure:
     layout, keys = baseline.layout, [change.cause, change.effect]
     cause, effect = (layout.keys.index(key) for key in keys)
     figure = new_figure(

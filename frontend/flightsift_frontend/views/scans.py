@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flightsift.detectors.whole_flight.baseline import Baseline as Learned
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.whole_flight.signals import Signals
 from flightsift.pipeline.adapters.whole_flight import signals_for
@@ -38,7 +38,7 @@ def scan_on_show(
     return row, scan, message, alarms[0] if alarms else None
 
 
-def as_sampled(page: FlightPage, baseline: Baseline) -> tuple[Learned, Signals]:
+def as_sampled(page: FlightPage, baseline: Baseline) -> tuple[WholeFlightBaseline, Signals]:
     """Return what a baseline learned, without its networks, and the flight as it samples it."""
-    learned = Learned.load(*read_model(page.blobs, baseline.blob_key or ""))
+    learned = WholeFlightBaseline.load(*read_model(page.blobs, baseline.blob_key or ""))
     return learned, signals_for(flight_data(page.blobs, page.flight), learned.layout)

@@ -9,7 +9,7 @@ from flightsift.detectors.davac import NAME, sentence
 from flightsift.detectors.davac.diagnosis import changed_edges
 from flightsift.detectors.davac.network import Design, Model
 from flightsift.detectors.whole_flight import NotScorableError
-from flightsift.detectors.whole_flight.baseline import Baseline
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.episodes import find_episodes, overlapping
 from flightsift.detectors.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.whole_flight.limits import View, sustained, weighed_errors
@@ -35,7 +35,7 @@ def flight_scores(errors: Array, usual_errors: Array) -> Array:
 
 
 class Davac:
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout, self.limits = baseline, baseline.layout, baseline.limits
         self.design = Design(**baseline.design["network"])
         self.usual_errors = np.array(baseline.design["usual_errors"])

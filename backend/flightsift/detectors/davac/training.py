@@ -8,7 +8,7 @@ import numpy as np
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac.detector import flight_scores
 from flightsift.detectors.davac.network import Design, Model
-from flightsift.detectors.whole_flight.baseline import Baseline, Trained, sample_rows
+from flightsift.detectors.whole_flight.baseline import Trained, WholeFlightBaseline, sample_rows
 from flightsift.detectors.whole_flight.folds import FOLDS, Progress, split
 from flightsift.detectors.whole_flight.layout import choose_layout
 from flightsift.detectors.whole_flight.limits import VIEWS, View, fit_limits
@@ -46,5 +46,5 @@ def train(
     limits = fit_limits(errors, layout.least_error, _VIEWS)
     normal = sample_rows(parts.pieces, _PLOTTED_ROWS, seed)
     return Trained(
-        Baseline(layout, limits, described, weights, normal), parts.of_flight, parts.used
+        WholeFlightBaseline(layout, limits, described, weights, normal), parts.of_flight, parts.used
     )

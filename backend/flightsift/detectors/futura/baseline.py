@@ -25,7 +25,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Baseline:
+class TurbulenceBaseline:
     """`calm_hours` were held out to set `threshold`. In calm air, `usual_speed` is the
     median, `high_speed` the 99th percentile, and `least_risk` the most ordinary window's score."""
 
@@ -63,10 +63,13 @@ class Baseline:
         return description.encode(), safetensors.numpy.save(arrays)
 
     @classmethod
-    def load(cls, description: bytes, tensors: bytes) -> "Baseline":
+    def load(cls, description: bytes, tensors: bytes) -> "TurbulenceBaseline":
         stored = json.loads(description)
         if stored.pop("version") > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
         inputs, design = [Input(**i) for i in stored.pop("inputs")], Design(**stored.pop("design"))
         kind = Svm if design.scorer == "svm" else Forest
         return cls(inputs, design, kind(**safetensors.numpy.load(tensors)), **stored)
+
+
+Baseline = TurbulenceBaseline  # its name in 0.1.0

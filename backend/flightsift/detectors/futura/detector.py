@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flightsift.detectors.futura import NotWatchableError, encounters, training
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.en_route import Stretch
 from flightsift.detectors.futura.monitor import Monitor
 from flightsift.detectors.futura.report import Report
@@ -19,7 +19,7 @@ PARAMETERS = frozenset({*encounters.PARAMETERS, *training.CANDIDATES})
 class Futura:
     """Without a baseline it marks encounters, and gives no risk."""
 
-    def __init__(self, baseline: Baseline | None = None) -> None:
+    def __init__(self, baseline: TurbulenceBaseline | None = None) -> None:
         self.baseline = baseline
 
     def watch(self, recording: Recording, stretches: Sequence[Stretch]) -> Report:
@@ -34,7 +34,11 @@ class Futura:
         return report
 
     def _add_risk(
-        self, report: Report, baseline: Baseline, recording: Recording, stretches: Sequence[Stretch]
+        self,
+        report: Report,
+        baseline: TurbulenceBaseline,
+        recording: Recording,
+        stretches: Sequence[Stretch],
     ) -> None:
         parameters = {i: p for i, name in enumerate(baseline.names) if (p := recording.get(name))}
         times, risks = [], []

@@ -4,7 +4,7 @@ import numpy as np
 
 from flightsift.detectors.futura import shape
 from flightsift.detectors.futura.alarms import STANDS_S, Alarm
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.smoother import Smoother
 from flightsift.detectors.futura.windows import MEMORY_POINTS, no_past, windows
 from flightsift.recording import Array
@@ -16,7 +16,7 @@ _DRIVERS = 3
 class Monitor:
     """Push samples into `smoother`, then advance. `latest` is the last warning, which may grow."""
 
-    def __init__(self, baseline: Baseline, start_s: int) -> None:
+    def __init__(self, baseline: TurbulenceBaseline, start_s: int) -> None:
         self.baseline = baseline
         self.smoother = Smoother([each.rate for each in baseline.inputs], start_s)
         self.latest: Alarm | None = None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, Design, NotWatchableError, alarms
-from flightsift.detectors.futura.baseline import Baseline, Input
+from flightsift.detectors.futura.baseline import Input, TurbulenceBaseline
 from flightsift.detectors.futura.en_route import Stretch, within
 from flightsift.detectors.futura.encounters import find_encounters
 from flightsift.detectors.futura.forest import Forest
@@ -54,7 +54,7 @@ class Smoothed:
 class Trained:
     """`parts` says of each flight whether it was for training, held_out or left_out."""
 
-    baseline: Baseline
+    baseline: TurbulenceBaseline
     parts: list[str]
 
 
@@ -110,7 +110,7 @@ def train(
     return Trained(replace(baseline, threshold=threshold, calm_hours=hours), parts)
 
 
-def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> Baseline:
+def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> TurbulenceBaseline:
     """A baseline that scores, but has no threshold yet."""
     inputs = _inputs(flights)
     features, speeds = [], []
@@ -129,7 +129,7 @@ def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> Baseline:
     )
     some = np.random.default_rng(seed).permutation(curves)[:2000]
     usual, high = np.quantile(np.concatenate(speeds), [0.5, 0.99]).tolist()
-    return Baseline(inputs, design, scorer, usual, high, float(scorer.score(some).min()))
+    return TurbulenceBaseline(inputs, design, scorer, usual, high, float(scorer.score(some).min()))
 
 
 def _calm_s(flights: Sequence[Smoothed]) -> int:

@@ -31,7 +31,7 @@ class AxisModel:
 
 
 @dataclass(frozen=True)
-class Baseline:
+class LandingBaseline:
     """The empty baseline is the stand-in: kinematic, with assumed envelopes and no terrain."""
 
     axes: dict[Axis, AxisModel] = field(default_factory=dict)
@@ -49,7 +49,7 @@ class Baseline:
         return json.dumps(description).encode(), safetensors.numpy.save(arrays)
 
     @classmethod
-    def load(cls, description: bytes, tensors: bytes) -> "Baseline":
+    def load(cls, description: bytes, tensors: bytes) -> "LandingBaseline":
         stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
@@ -68,3 +68,6 @@ class Baseline:
             for axis, model in stored["axes"].items()
         }
         return cls(axes, {runway: Terrain(*rows) for runway, rows in under("terrain").items()})
+
+
+Baseline = LandingBaseline  # its name in 0.1.0

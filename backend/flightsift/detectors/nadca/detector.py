@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
 from flightsift.detectors.nadca.frame import Frame, Measured
 from flightsift.detectors.nadca.landing import Landing, Setting
@@ -20,7 +20,7 @@ _LONGEST_STEP_S = 3.5
 class Stream:
     """One landing in progress. Feed it each second's readings; no answer is ever revised."""
 
-    def __init__(self, setting: Setting, baseline: Baseline, monitored: bool = True) -> None:
+    def __init__(self, setting: Setting, baseline: LandingBaseline, monitored: bool = True) -> None:
         self._setting, self._baseline, self._monitored = setting, baseline, monitored
         self._time_s = np.nan
         self.measured: dict[Axis, Measured] = {}
@@ -74,8 +74,8 @@ class Nadca:
     >>> [finding.summary for finding in check.findings().values()]
     """
 
-    def __init__(self, baseline: Baseline | None = None) -> None:
-        self.baseline = baseline or Baseline()
+    def __init__(self, baseline: LandingBaseline | None = None) -> None:
+        self.baseline = baseline or LandingBaseline()
 
     def stream(self, setting: Setting) -> Stream:
         return Stream(setting, self.baseline)

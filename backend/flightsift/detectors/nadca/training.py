@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network
-from flightsift.detectors.nadca.baseline import AxisModel, Baseline, Size
+from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
 from flightsift.detectors.nadca.detector import Nadca, Stream
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
 from flightsift.detectors.nadca.landing import LEAD_IN_S, Landing
@@ -35,7 +35,7 @@ class TooFewLandingsError(ValueError):
 class Trained:
     """A baseline, and the part that each landing played, by its position in the input."""
 
-    baseline: Baseline
+    baseline: LandingBaseline
     training: list[int]
     held_out: list[int]
     faulty: list[int]
@@ -66,7 +66,7 @@ def train(
             f"and there are {len(clean)}"
         )
     terrain = _terrain([landings[index] for index in training])
-    series = {index: _series(landings[index], Baseline(terrain=terrain)) for index in clean}
+    series = {index: _series(landings[index], LandingBaseline(terrain=terrain)) for index in clean}
     axes = {}
     for number, axis in enumerate(Axis):
         sensors = _usual_sensors([landings[index] for index in training], axis)
@@ -85,7 +85,7 @@ def train(
         predictions = network.predict_all(model, differences)
         measured = envelope.measure(sensors, envelope.HeldOut(differences, allowances, predictions))
         axes[axis] = replace(model, envelopes=measured)
-    return Trained(Baseline(axes, terrain), training, held_out, faulty)
+    return Trained(LandingBaseline(axes, terrain), training, held_out, faulty)
 
 
 def _split(clean: list[int], flights: Sequence[Hashable], seed: int) -> tuple[list[int], list[int]]:
@@ -112,7 +112,7 @@ def _usual_sensors(landings: Sequence[Landing], axis: Axis) -> list[str]:
 _Series = dict[str, tuple[Array, Array]]
 
 
-def _series(landing: Landing, baseline: Baseline) -> dict[Axis, _Series]:
+def _series(landing: Landing, baseline: LandingBaseline) -> dict[Axis, _Series]:
     stream = Stream(landing.setting, baseline, monitored=False)
     seconds = []
     for index, time in enumerate(landing.times):

@@ -8,7 +8,7 @@ from flightsift.detectors.stc_lstm_ae import NAME, sentence
 from flightsift.detectors.stc_lstm_ae.blame import Culprit, Inquiry
 from flightsift.detectors.stc_lstm_ae.groups import Group
 from flightsift.detectors.stc_lstm_ae.model import Model
-from flightsift.detectors.whole_flight.baseline import Baseline
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.episodes import Episode, overlapping
 from flightsift.detectors.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
@@ -20,7 +20,7 @@ _MOST_NAMED = 3
 
 
 class Stc:
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout = baseline, baseline.layout
         self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}
         self.model = lru_cache(maxsize=None)(self._model)

@@ -8,7 +8,7 @@ import numpy as np
 from flightsift.detectors.stc_lstm_ae import network
 from flightsift.detectors.stc_lstm_ae.groups import Group, find_groups, smoothed
 from flightsift.detectors.stc_lstm_ae.model import Model
-from flightsift.detectors.whole_flight.baseline import Baseline, Trained, Weights
+from flightsift.detectors.whole_flight.baseline import Trained, Weights, WholeFlightBaseline
 from flightsift.detectors.whole_flight.folds import FOLDS, Progress, split
 from flightsift.detectors.whole_flight.layout import choose_layout
 from flightsift.detectors.whole_flight.limits import fit_limits
@@ -42,7 +42,9 @@ def train(
     limits = fit_limits(errors, layout.least_error)
     design = {"groups": [asdict(group) for group in groups]}
     return Trained(
-        Baseline(layout, limits, design, weights, np.empty(0)), parts.of_flight, parts.used
+        WholeFlightBaseline(layout, limits, design, weights, np.empty(0)),
+        parts.of_flight,
+        parts.used,
     )
 
 

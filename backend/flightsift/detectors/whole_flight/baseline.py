@@ -17,7 +17,7 @@ Weights = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Baseline:
+class WholeFlightBaseline:
     """`design` is the detector's own description of its networks, whose weights are by fold.
 
     `normal` is a sample of the training values, scaled, for plots.
@@ -56,7 +56,7 @@ class Baseline:
         return json.dumps(description).encode(), safetensors.numpy.save(contiguous)
 
     @classmethod
-    def load(cls, description: bytes, tensors: bytes) -> "Baseline":
+    def load(cls, description: bytes, tensors: bytes) -> "WholeFlightBaseline":
         stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
@@ -80,7 +80,7 @@ class Baseline:
 class Trained:
     """A baseline, which flights it `used`, and the fold that each was held out of, if any."""
 
-    baseline: Baseline
+    baseline: WholeFlightBaseline
     folds: list[int | None]
     used: list[int]
 
@@ -90,3 +90,6 @@ def sample_rows(pieces: list[Array], count: int, seed: int) -> Array:
     rows = np.concatenate(pieces)
     rows = rows[np.isfinite(rows).all(axis=1)]
     return rows[np.random.default_rng(seed).permutation(len(rows))[:count]]
+
+
+Baseline = WholeFlightBaseline  # its name in 0.1.0

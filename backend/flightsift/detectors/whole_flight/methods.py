@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import Protocol
 
 from flightsift.detectors.whole_flight import NotScorableError
-from flightsift.detectors.whole_flight.baseline import Baseline, Trained
+from flightsift.detectors.whole_flight.baseline import Trained, WholeFlightBaseline
 from flightsift.detectors.whole_flight.folds import Progress
 from flightsift.detectors.whole_flight.scan import Scan
 from flightsift.detectors.whole_flight.signals import Signals
@@ -17,7 +17,7 @@ _STC, _DAVAC = "flightsift.detectors.stc_lstm_ae", "flightsift.detectors.davac"
 
 
 class Scanner(Protocol):
-    baseline: Baseline
+    baseline: WholeFlightBaseline
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan: ...
 
@@ -36,6 +36,6 @@ def train(
     return resolve_name(f"{_DAVAC}.training:train")(flights, seed, progress)
 
 
-def scanner(detector: str, baseline: Baseline) -> Scanner:
+def scanner(detector: str, baseline: WholeFlightBaseline) -> Scanner:
     path = f"{_STC}.detector:Stc" if detector == "stc" else f"{_DAVAC}.detector:Davac"
     return resolve_name(path)(baseline)

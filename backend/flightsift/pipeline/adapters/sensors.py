@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.pipeline.choices import Choices
@@ -72,7 +72,7 @@ class LandingSensors:
         return Trained(trained.baseline.dump(), parts, message)
 
     def load(self, description: bytes, tensors: bytes) -> Nadca:
-        return Nadca(Baseline.load(description, tensors))
+        return Nadca(LandingBaseline.load(description, tensors))
 
     def _latest_landings(self, flight: FlightData) -> list[Landing]:
         recording = flight.load(PARAMETERS)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from flightsift.detectors.futura import Design, NotWatchableError, training
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.detector import PARAMETERS, Futura
 from flightsift.detectors.futura.en_route import Stretch, en_route
 from flightsift.detectors.futura.encounters import Severity
@@ -83,8 +83,8 @@ class Turbulence:
         )
         return Trained(baseline.dump(), parts, message)
 
-    def load(self, description: bytes, tensors: bytes) -> Baseline:
-        return Baseline.load(description, tensors)
+    def load(self, description: bytes, tensors: bytes) -> TurbulenceBaseline:
+        return TurbulenceBaseline.load(description, tensors)
 
     def _smooth(self, flight: FlightData) -> training.Smoothed | str:
         """Return what training needs of a flight, or the reason that it is of no use."""

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from flightsift.detectors import davac, stc_lstm_ae
 from flightsift.detectors.whole_flight import NotScorableError, methods
-from flightsift.detectors.whole_flight.baseline import Baseline
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.layout import Layout
 from flightsift.detectors.whole_flight.signals import Signals, choose_rate, modelled, sample
 from flightsift.pipeline.choices import Choices
@@ -79,7 +79,7 @@ class WholeFlight:
         return Trained(trained.baseline.dump(), parts, message)
 
     def load(self, description: bytes, tensors: bytes) -> methods.Scanner:
-        return methods.scanner(self.name, Baseline.load(description, tensors))
+        return methods.scanner(self.name, WholeFlightBaseline.load(description, tensors))
 
 
 class SensorAnomalies(WholeFlight):

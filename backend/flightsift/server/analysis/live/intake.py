@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.monitor import Monitor
 from flightsift.detectors.futura.report import warning_sentence
@@ -30,7 +30,7 @@ class _RefusedError(Exception):
 class Intake:
     """The samples of one stream. No input can end it, or make its memory grow."""
 
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: TurbulenceBaseline) -> None:
         self.baseline = baseline
         self._monitor: Monitor | None = None
         self._waiting: dict[str, dict[float, float]] = {name: {} for name in baseline.names}
