@@ -31,6 +31,14 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """An office's test is slow where it is repeated on PostgreSQL."""
+    for item in items:
+        if "office" in item.fixturenames and "postgresql" in item.name:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def quick():
     """Cheap password hashes, and no garbage collection among the many imported objects."""

@@ -96,6 +96,7 @@ def test_analyze_with_nadca_names_the_fault_and_says_what_stood_in(tmp_path):
     assert as_json("analyze", tmp_path, "--detector", "nadca", "--ignore", "BAL1")["findings"] == []
 
 
+@pytest.mark.slow
 def test_analyze_trains_on_the_baseline(tmp_path):
     (tmp_path / "normal.zip").write_bytes(zipped(school(30)))
     (tmp_path / "a.csv").write_bytes(garmin_log(seed=99))
@@ -138,6 +139,7 @@ def test_a_busy_port_is_one_plain_line(tmp_path):
     assert "Address already in use. Choose another with --host or --port." in result.stderr
 
 
+@pytest.mark.slow
 def test_whole_flight_detectors_learn_from_the_baseline(tmp_path, brief_training):
     for folder in ("normal", "new"):
         (tmp_path / folder).mkdir()

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections import Counter
 
+import pytest
 from sqlalchemy import select
 from typer.testing import CliRunner
 
@@ -43,6 +44,7 @@ def test_import_returns_with_the_files_read_and_scored(tmp_path):
     assert (missing.exit_code, missing.stderr.split(":")[0]) == (1, "none.csv")
 
 
+@pytest.mark.slow
 def test_a_layout_and_a_mapping_serve_each_command_and_stay_with_the_fleet(tmp_path):
     files = {
         "a.dat": frames(subframes(40)),
@@ -79,6 +81,7 @@ def test_a_dropped_file_is_taken_once_and_only_when_it_has_stopped_growing(tmp_p
     assert (folder.complete(21), folder.complete(40)) == ([log], [])
 
 
+@pytest.mark.slow
 def test_watching_imports_what_arrives_until_it_is_stopped(tmp_path):
     (tmp_path / "drop").mkdir()
     options = ["--watch", "--settle", "0.5", "--data-dir", tmp_path / "data"]
@@ -92,6 +95,7 @@ def test_watching_imports_what_arrives_until_it_is_stopped(tmp_path):
         assert watcher.wait(60) == 0
 
 
+@pytest.mark.slow
 def test_every_shared_file_is_imported_or_rightly_set_aside(data):
     options = Options(layout=read_layout((data / "arinc717" / "layout.csv").read_bytes()))
     outcomes = {}

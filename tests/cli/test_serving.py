@@ -12,6 +12,8 @@ import pytest
 from flightsift.server.core.settings import Settings
 from tests.support import Server, wait_for
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 
 

@@ -57,7 +57,7 @@ def trained():
     return train(landings, [seed // 2 for seed in range(30)], steps=60)
 
 
-@pytest.fixture(params=["stand-in", "lstm"])
+@pytest.fixture(params=["stand-in", pytest.param("lstm", marks=pytest.mark.slow)])
 def detector(request):
     return Nadca(request.getfixturevalue("trained").baseline if request.param == "lstm" else None)
 
@@ -97,6 +97,7 @@ def test_each_kind_of_fault_is_named_timed_and_corrected(detector, planted):
     assert after < 0.25 * before
 
 
+@pytest.mark.slow
 def test_a_baseline_finds_a_small_radio_fault_that_unknown_terrain_hides(trained):
     faulty = landing(fault("radio_height", "height", before_s=24, duration_s=12, size=40))
     assert Nadca().check(faulty).faults() == []
@@ -244,6 +245,7 @@ def test_a_steady_error_of_rate_is_no_straying_but_a_new_one_is():
     assert ((strayed - expected) @ drifting)[-1] == pytest.approx(32)
 
 
+@pytest.mark.slow
 def test_training_splits_by_flight_and_leaves_out_a_faulty_landing(trained):
     assert trained.faulty == [4]
     assert sorted([*trained.training, *trained.held_out, 4]) == list(range(30))
@@ -252,6 +254,7 @@ def test_training_splits_by_flight_and_leaves_out_a_faulty_landing(trained):
         train([landing()] * 2, [0, 1])
 
 
+@pytest.mark.slow
 def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_misses():
     rng = np.random.default_rng(0)
     climb = rng.normal(0, 3, (30, 101))
@@ -270,6 +273,7 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
     assert error(model) < 0.3 * error(replace(model, weights={}))
 
 
+@pytest.mark.slow
 def test_a_baseline_and_a_check_are_stored_without_loss(trained):
     faulty = landing(fault("radio_height", "height", size=150))
     check = Nadca(trained.baseline).check(faulty)
@@ -286,6 +290,7 @@ def real_landings(real, *names):
     ]
 
 
+@pytest.mark.slow
 def test_real_landings_are_almost_never_marked_and_planted_faults_are(real):
     sources = real_landings(
         real, "*131616.mat", "*141225.mat", "*141558.mat", "*151348.mat", "log_170505_*"

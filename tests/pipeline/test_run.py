@@ -116,6 +116,7 @@ def test_take_offs_that_cannot_be_found_cost_no_other_result(embedded, monkeypat
     assert "take-offs are not compared" in embedded.page("/flights/1")
 
 
+@pytest.mark.slow
 def test_a_flight_that_cannot_be_read_is_left_out_of_a_training(monkeypatch, brief_training):
     from flightsift.pipeline.adapters import whole_flight
 

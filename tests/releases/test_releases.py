@@ -58,6 +58,7 @@ def test_a_lost_route_and_a_new_need_are_breaks():
 
 
 @each_release
+@pytest.mark.slow
 def test_its_store_opens_whole_and_its_models_score_new_flights(release, tmp_path):
     shutil.unpack_archive(release / "simulated-database.zip", tmp_path)
     with zipfile.ZipFile(release / "simulated-backup.zip") as backup:

@@ -1,6 +1,8 @@
 import re
 from collections import Counter
 
+import pytest
+
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate
@@ -28,6 +30,7 @@ def test_a_plan_always_gives_the_same_samples():
     assert simulate(demo_plan(0)).data[header:] == jet(0).data[header:]
 
 
+@pytest.mark.slow
 def test_each_planted_anomaly_is_flagged_for_what_was_planted():
     # Enough for five to be under a tenth, past which only probable ones are flagged.
     files = {f"normal {n}": jet(0, seed=n).data for n in range(0, 165, 3)}

@@ -14,6 +14,8 @@ from tests.deployments import opened
 from tests.samples import garmin_log
 from tests.support import Office, wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def bucket(monkeypatch):

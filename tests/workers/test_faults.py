@@ -26,7 +26,10 @@ from tests.deployments import administer, opened
 from tests.samples import garmin_log, jet
 from tests.support import PASSWORD, Office, free_port, train, wait_for
 
-pytestmark = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit"),
+]
 
 TRAINING = {"detector": "futura"}
 

@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.browser.steps import drawn, go, wait_until_done
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_ntsb_table_is_mapped_and_plotted_and_frames_get_their_layout(page, site, worker, data):

@@ -1,11 +1,14 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from flightsift.server.core.settings import Settings
 from tests.frontend.browser.steps import click_on, drawn, enter, go, wait_until_done
 from tests.samples import school
 from tests.support import Server, zipped
+
+pytestmark = pytest.mark.slow
 
 
 def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(

@@ -62,6 +62,7 @@ def test_a_limit_is_edited_the_queue_cleared_by_keyboard_and_the_report_printed(
     assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 2
 
 
+@pytest.mark.slow
 def test_the_replay_moves_every_view_and_a_stretch_is_marked(page, embedded, site):
     embedded.upload({"a.mat": jet(30).data})
     page.goto(f"{site}/flights/1/replay?approach=2")
@@ -94,6 +95,7 @@ PAGES = """/ /queue /flights /flights/24 /flights/24/replay /flights/24/debrief 
 /aircraft/1 /baselines /upload /account /users /audit /system /sign-in"""
 
 
+@pytest.mark.slow
 def test_no_page_has_a_serious_fault_of_accessibility(page, embedded, site):
     embedded.upload(school())
     faults = []

@@ -1,10 +1,13 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
 from tests.frontend.browser.steps import drawn, go, wait_until_done
 from tests.samples import jet
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_planted_fault_shows_its_recorded_and_corrected_traces(page, site, worker, tmp_path):

@@ -4,11 +4,14 @@ import re
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.frontend.browser.steps import click_on, drawn, go
 from tests.samples import jets_in_calm_air, rough_jet
 from tests.support import PASSWORD, train_turbulence
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_replayed_flight_warns_live_as_it_did_when_stored(page, embedded, site, tmp_path):

@@ -1,11 +1,14 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.signal_faults import SignalFault
 from tests.frontend.browser.steps import drawn, go
 from tests.samples import rig_table
 from tests.support import train, working
+
+pytestmark = pytest.mark.slow
 
 
 def test_both_panels_explain_a_fault_and_a_chosen_stretch(page, embedded, site, brief_training):

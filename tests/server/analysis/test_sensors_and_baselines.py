@@ -88,6 +88,7 @@ def test_the_aircraft_page_shows_a_sensor_that_fails_repeatedly(office):
     assert (len(record["finding_ids"]), record["repeated"]) == (2, False)
 
 
+@pytest.mark.slow
 def test_a_baseline_is_trained_apart_versioned_and_leaves_out_judged_flights(office):
     office.upload(school(29))
     [fleet] = office.items("/fleets")
@@ -119,6 +120,7 @@ def test_a_baseline_is_trained_apart_versioned_and_leaves_out_judged_flights(off
     assert "Held out for thresholds" in office.page(f"/baselines/{second['id']}")
 
 
+@pytest.mark.slow
 def test_landings_of_one_flight_cannot_train_and_the_page_says_why(office):
     office.upload({"circuits.csv": garmin_log(["landing"] * 30)})
     work(office.store, queue=Queue.TRAINING)

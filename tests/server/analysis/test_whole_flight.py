@@ -21,6 +21,7 @@ def flight_of(office, file):
     return next(flight["id"] for flight in office.items("/flights") if flight["file"] == file)
 
 
+@pytest.mark.slow
 def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retraining(office):
     names = {"flow": HOSTILE}
     office.upload(rigs(range(6), names=names) | {"bad.csv": rig_table(20, BIAS, names=names)})
@@ -93,6 +94,7 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     assert "the detector failed 3 times" in office.page(f"/flights/{flight_of(office, '30.csv')}")
 
 
+@pytest.mark.slow
 def test_an_analysts_choice_of_parameters_trains_again(office):
     office.upload(
         rigs(range(8)) | {"bad.csv": rig_table(20, SignalFault("noise", "bias", 300, 600, 9))}
@@ -115,6 +117,7 @@ def test_an_analysts_choice_of_parameters_trains_again(office):
     assert office.items("/queue", detector="stc") == []
 
 
+@pytest.mark.slow
 def test_an_aircraft_with_many_flights_gets_its_own_baseline_and_its_decay_shows(office):
     office.upload(rigs(range(20), seconds=800), aircraft_type="Rig", tail="OLD")
     office.upload(rigs([40], seconds=800), aircraft_type="Rig", tail="NEW")

@@ -38,6 +38,7 @@ def flightsift(*arguments):
 
 
 @pytest.mark.usefixtures("no_sensor_checks")
+@pytest.mark.slow
 def test_the_cessnas_go_from_sqlite_to_postgresql_and_back(embedded, team_settings, data, tmp_path):
     embedded.upload(
         {"card.zip": zipped({f.name: f.read_bytes() for f in data.glob("c172-g1000/**/*.csv")})}
@@ -65,6 +66,7 @@ def test_the_cessnas_go_from_sqlite_to_postgresql_and_back(embedded, team_settin
 
 
 @pytest.mark.usefixtures("no_sensor_checks")
+@pytest.mark.slow
 def test_a_backup_taken_while_files_arrive_is_whole(office, tmp_path):
     with ThreadPoolExecutor() as pool:
         uploading = pool.submit(
