@@ -40,7 +40,7 @@ def test_a_failing_detector_costs_its_own_result_and_can_be_retried(office, monk
         office.upload({"a.csv": garmin_log()})
 
     assert states(office).items() >= {"events": "failed", "nadca": "done", "futura": "done"}.items()
-    assert "Event. Not checked: the detector failed 3 times" in office.page("/flights/1")
+    assert "“Event” may be missing. Not checked: the detector failed" in office.page("/flights/1")
     [job] = office.call("GET", "/system")["troubled"]
     assert "Examining flight 1: Event" in " ".join(office.page("/system").split())
     office.call("POST", f"/jobs/{job['id']}/retry")
