@@ -25,7 +25,7 @@ from tests.deployments import opened, team
 from tests.samples import garmin_log
 from tests.support import PASSWORD
 
-_AWAITED = {"import", "analyse", "measure"}
+_AWAITED = {"import", "analyse", "examine"}
 OFFICERS, FILES = 20, 500
 PAGES = ("/", "/queue", "/flights", "/trends", "/cohorts", "/upload", "/flights/{}", "/flights/{}")
 
