@@ -1,14 +1,17 @@
 import json
+from functools import partial
 
 import pytest
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app
 from flightsift.detectors.lof_views.detector import LofViews
+from flightsift.detectors.nadca import training
 from flightsift.formats.sources import files_in
 from flightsift.pipeline import cohorts
+from flightsift.pipeline.adapters import whole_flight
 from flightsift.pipeline.adapters.sensors import LandingSensors
-from tests.samples import garmin_log, rig_table, school
+from tests.samples import circuits, garmin_log, garmin_text, rig_table, school
 from tests.support import analysed, train
 
 COMPARED = ("detector", "level", "start_s", "end_s", "parameters", "summary", "sensor_fault")
@@ -45,13 +48,16 @@ def assert_as_on_a_server(report, office, files):
 
 
 def test_all_finds_and_ranks_what_a_server_does(embedded, tmp_path):
-    circuits = ["touch_and_go"] * 6 + ["landing"]
-    files = {f"{seed}.csv": garmin_log(circuits, seed=seed) for seed in range(3)}
-    files["fast.csv"] = garmin_log(seed=9, fast_kt=80)
+    endings = ["touch_and_go"] * 6 + ["landing"]
+    files = {f"{seed}.csv": garmin_log(endings, seed=seed) for seed in range(3)}
+    columns, [bottom] = circuits(["landing"], seed=9, fast_kt=80)
+    columns["AltMSL"][bottom - 100 : bottom - 70] += 300
+    files["fast.csv"] = garmin_text(columns).encode()
 
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
 
-    assert {finding["detector"] for finding in report["findings"]} >= {"lof", "events"}
+    assert {finding["detector"] for finding in report["findings"]} >= {"lof", "events", "nadca"}
+    assert [f["detector"] for f in report["findings"] if f["sensor_fault"]] == ["lof"]
     assert report["flights"][3]["start"].startswith("2024-06-")
     assert (report["flights"][3]["priority"], report["flights"][3]["rank"]) == ("urgent", 1)
     assert "training needs 8 flights of this type, not 4" in said
@@ -60,9 +66,10 @@ def test_all_finds_and_ranks_what_a_server_does(embedded, tmp_path):
 
 @pytest.mark.slow
 def test_all_trains_on_real_flights_and_finds_what_a_server_does(
-    embedded, tmp_path, data, brief_training
+    embedded, tmp_path, data, brief_training, monkeypatch
 ):
-    paths = [*files_in(data / "c172-g1000")[:13], *files_in(data / "dashlink")]
+    monkeypatch.setattr(training, "train", partial(training.train, steps=10))
+    paths = [*files_in(data / "c172-g1000"), *files_in(data / "dashlink")]
     files = {path.name: path.read_bytes() for path in paths}
 
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
@@ -118,8 +125,6 @@ def test_take_offs_that_cannot_be_found_cost_no_other_result(embedded, monkeypat
 
 @pytest.mark.slow
 def test_a_flight_that_cannot_be_read_is_left_out_of_a_training(monkeypatch, brief_training):
-    from flightsift.pipeline.adapters import whole_flight
-
     sample = whole_flight.sample
     monkeypatch.setattr(
         whole_flight, "sample", lambda p, ph, hz: 1 / 0 if ph[-1].end_s < 350 else sample(p, ph, hz)
