@@ -80,6 +80,11 @@ def children(pid):
     return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
 
 
+def ids(cluster, path):
+    """Oldest first. PostgreSQL skips the id of a row whose worker died or lost a race."""
+    return sorted(each["id"] for each in cluster.client.get(path).json()["items"])
+
+
 def kill_the_whole_worker_mid_import(cluster):
     assert cluster.upload(logs()[0]).status_code == 202
     os.killpg(os.getpgid(cluster.freeze_during("import")), signal.SIGKILL)
@@ -152,10 +157,11 @@ def deliver_every_task_many_times(cluster):
 
 def kill_a_process_mid_analysis_and_label_during_the_next(cluster):
     os.kill(cluster.freeze_during("analyse"), signal.SIGKILL)
-    cluster.client.post("/fleets/1/analysis")
+    [fleet_id], flight_ids = ids(cluster, "/fleets"), ids(cluster, "/flights")
+    cluster.client.post(f"/fleets/{fleet_id}/analysis").raise_for_status()
     verdicts = 0
     while cluster.jobs(kind="analyse"):
-        flight = cluster.client.get(f"/flights/{1 + verdicts % 2}").json()
+        flight = cluster.client.get(f"/flights/{flight_ids[verdicts % 2]}").json()
         given = {"verdict": "unsure", "approach_id": flight["approaches"][0]["id"]}
         cluster.client.post(f"/flights/{flight['id']}/reviews", json=given).raise_for_status()
         verdicts += 1
@@ -166,7 +172,8 @@ def kill_a_process_mid_analysis_and_label_during_the_next(cluster):
 def kill_a_process_mid_training(cluster):
     assert cluster.upload(jets()).status_code == 202
     cluster.settle()
-    cluster.client.post("/fleets/2/baselines", json=TRAINING).raise_for_status()
+    _, jets_id = ids(cluster, "/fleets")
+    cluster.client.post(f"/fleets/{jets_id}/baselines", json=TRAINING).raise_for_status()
     os.kill(cluster.freeze_during("train"), signal.SIGKILL)
     assert models(cluster.store) == [None]
 
