@@ -17,6 +17,7 @@ from flightsift.segmentation.runway_list import bundled, read_runways
 _EARTH_RADIUS_M = 6_371_000.0
 _AIRPORT_RADIUS_M = 4000.0
 _SAME_AIRPORT_M = 1500.0
+_OWN_RUNWAY_M = 10_000.0
 _ALIGNED_DEG = 25.0
 # Older navigation systems put a touchdown up to 80 m off the centre line.
 _OFF_CENTRE_M = 150.0
@@ -72,18 +73,44 @@ def _airport_table() -> pd.DataFrame:
     return pd.concat([current, older[current.columns]])
 
 
+def _join(table: pd.DataFrame, runways: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """File a newer list's runways under the airports that are known, and add those that are not.
+
+    Identifiers change, and are even handed to another airport. So a runway goes to whichever lies
+    near it: the airport of that identifier, or the one that had its airport's number.
+    """
+    columns = ["id", "ident", "latitude_deg", "longitude_deg"]
+    former = pd.read_csv(bundled("airports"), usecols=columns, keep_default_na=False)
+    former = former.set_index("id").reindex(runways.airport_id).set_axis(runways.index)
+    middles = runways.groupby("airport")[["latitude", "longitude"]].transform("mean")
+    north = middles.latitude.fillna(former.latitude_deg)
+    east = middles.longitude.fillna(former.longitude_deg)
+
+    def near(idents: pd.Series) -> np.ndarray:
+        known = table.reindex(idents)
+        offsets = _points(known.lat, known.lon) - _points(north, east)
+        return np.linalg.norm(offsets, axis=-1) < _OWN_RUNWAY_M
+
+    same, renamed = near(runways.airport) | north.isna(), near(former.ident)
+    keys = np.select([same, renamed], [runways.airport, former.ident], "new " + runways.airport)
+    new = {"code": runways.airport, "lat": north, "lon": east, "elevation": runways.elevation_ft}
+    added = pd.DataFrame(new).set_axis(keys)[~(same | renamed).to_numpy()].groupby(level=0).first()
+    return pd.concat([table, added]), runways.assign(airport=keys)
+
+
 class Airports:
     """The world's airports and runways. `runways_csv` replaces the bundled runway list."""
 
     def __init__(self, runways_csv: bytes | None = None) -> None:
-        table = _airport_table()
+        table, runways = _airport_table(), read_runways(runways_csv)
+        if runways_csv is not None:
+            table, runways = _join(table, runways)
         self._idents: list[str] = table.index.tolist()
         self._airports = table[["code", "lat", "lon", "elevation"]].to_numpy()
         self._tree = KDTree(_points(table.lat, table.lon))
-        runways = read_runways(runways_csv)
         self._rows_by_airport = runways.groupby("airport").indices
         self._runways = runways.to_records(index=False)
-        self._built: dict[str, list[Runway]] = {}
+        self._built: dict[str, list[tuple[Runway, bool]]] = {}
 
     def knows(self, code: str) -> bool:
         return bool((self._airports[:, 0] == code).any())
@@ -95,10 +122,14 @@ class Airports:
 
     def runways(self, ident: str) -> list[Runway]:
         """An airport's runway directions that have coordinates."""
+        return [runway for runway, _ in self._surveyed(ident)]
+
+    def _surveyed(self, ident: str) -> list[tuple[Runway, bool]]:
+        """The same, each with whether it is closed."""
         if ident not in self._built:
-            rows = self._rows(ident)
-            self._built[ident] = [_runway(row) for row in rows if not np.isnan(row.latitude)]
-        return list(self._built[ident])
+            rows = (row for row in self._rows(ident) if not np.isnan(row.latitude))
+            self._built[ident] = [(_runway(row), bool(row.closed)) for row in rows]
+        return self._built[ident]
 
     def locate(
         self,
@@ -108,11 +139,14 @@ class Airports:
         variation_deg: float | None = None,
         reach_m: float = 600.0,
     ) -> Place | None:
-        """The runway that an aircraft is over, or lined up with and at most `reach_m` short of."""
+        """The runway that an aircraft is over, or lined up with and at most `reach_m` short of.
+
+        A closed one is named only if no open one fits.
+        """
         near = self._near(latitude, longitude, reach_m + 2 * _AIRPORT_RADIUS_M)
         matches = []
         for ident, airport in near:
-            for runway in self.runways(ident):
+            for runway, closed in self._surveyed(ident):
                 off_course = abs(wrap_180(course_deg - runway.course_deg))
                 if off_course > _ALIGNED_DEG:
                     continue
@@ -123,7 +157,7 @@ class Airports:
                     elevation = runway.elevation_at(along)
                     elevation = airport.elevation_ft if elevation is None else elevation
                     place = Place(airport, runway, elevation, short)
-                    matches.append((misfit + short / reach_m, place))
+                    matches.append(((closed, misfit + short / reach_m), place))
         if matches:
             return min(matches, key=lambda match: match[0])[1]
         near = self._near(latitude, longitude, _AIRPORT_RADIUS_M)

@@ -13,6 +13,9 @@ from flightsift.segmentation.runway_frame import GEOD
 
 _TEXT = ["airport_ident", "le_ident", "he_ident"]
 _END = ["latitude_deg", "longitude_deg", "elevation_ft", "heading_degT", "displaced_threshold_ft"]
+# How nearly a runway's lengths must add up to show that its coordinates are its thresholds'.
+_ADDS_UP_FT = 60
+_LEAST_TELLING_FT = 200
 _NUMBERS = ["length_ft", "width_ft", "closed"] + [f"{e}_{c}" for e in ("le", "he") for c in _END]
 
 
@@ -26,17 +29,20 @@ def bundled(name: str) -> Path:
 def read_runways(data: bytes | None = None) -> pd.DataFrame:
     """One row per runway direction, from a runways.csv or, without one, from the bundled list.
 
-    Coordinates are NaN where the list has none, or none that can be right.
+    Coordinates are those of the pavement's start, and NaN where the list has none that can be
+    right. `airport_id` is OurAirports' number for the airport, which outlasts its identifier.
     """
     source = bundled("runways") if data is None else io.BytesIO(data)
     try:
         table = pd.read_csv(
             source,
-            usecols=_TEXT + _NUMBERS,
-            dtype=dict.fromkeys(_TEXT, object) | dict.fromkeys(_NUMBERS, float),
+            usecols=lambda name: name in (*_TEXT, *_NUMBERS, "airport_ref"),
+            dtype=dict.fromkeys(_TEXT, object) | dict.fromkeys([*_NUMBERS, "airport_ref"], float),
             keep_default_na=False,
             na_values=[""],
         )
+        if missing := [name for name in (*_TEXT, *_NUMBERS) if name not in table]:
+            raise ValueError(f"it has no column {missing[0]}")
     except ValueError as error:
         raise UnreadableFileError(
             f"not a runway list in OurAirports' layout ({str(error)[:120]})"
@@ -49,6 +55,7 @@ def read_runways(data: bytes | None = None) -> pd.DataFrame:
     course, back_course, length_m = GEOD.inv(*(table[end].to_numpy() for end in ends))
     table = table.assign(le_course=course % 360, he_course=back_course % 360, length_m=length_m)
     table["surveyed"] = _believable(table, ends)
+    _extend_to_pavement(table)
     return pd.concat([_direction(table, "le", "he"), _direction(table, "he", "le")]).reset_index(
         drop=True
     )
@@ -65,11 +72,29 @@ def _believable(table: pd.DataFrame, ends: list[str]) -> pd.Series:
     return table.length_m.between(100, 8000) & ~copied & ~reversed_ends
 
 
+def _extend_to_pavement(table: pd.DataFrame) -> None:
+    """Move back the ends that are listed at their displaced threshold, as the length shows."""
+    displaced = table[["le_displaced_threshold_ft", "he_displaced_threshold_ft"]].fillna(0)
+    choices = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+    shifts_ft = displaced.to_numpy()[:, None, :] * choices
+    missing_ft = (table.length_ft - table.length_m / 0.3048).fillna(0).to_numpy()
+    misfits = np.abs(shifts_ft.sum(axis=2) - missing_ft[:, None])
+    moved = (misfits.min(axis=1) < _ADDS_UP_FT) & (missing_ft > _LEAST_TELLING_FT)
+    metres = 0.3048 * shifts_ft[np.arange(len(table)), misfits.argmin(axis=1)][moved]
+    for side, end in enumerate(("le", "he")):
+        columns = [f"{end}_longitude_deg", f"{end}_latitude_deg"]
+        east, north, course = table.loc[moved, [*columns, f"{end}_course"]].to_numpy().T
+        east, north, _ = GEOD.fwd(east, north, course + 180, metres[:, side])
+        table.loc[moved, columns] = np.column_stack([east, north])
+    table.loc[moved, "length_m"] += metres.sum(axis=1)
+
+
 def _direction(table: pd.DataFrame, near: str, far: str) -> pd.DataFrame:
     surveyed = table.surveyed
     return pd.DataFrame(
         {
             "airport": table.airport_ident,
+            "airport_id": table.get("airport_ref", np.nan),
             "name": table[f"{near}_ident"].str.replace(r"^(\d)([LCR]?)$", r"0\1\2", regex=True),
             "latitude": table[f"{near}_latitude_deg"].where(surveyed),
             "longitude": table[f"{near}_longitude_deg"].where(surveyed),
