@@ -58,6 +58,29 @@ def test_signed_bcd_split_and_superframe_parameters():
     assert found["slow"].values.tolist() == [22, 86]
 
 
+@pytest.mark.parametrize("word_bits", [12, 16])
+def test_arinc_573_has_its_sync_words_reversed(word_bits):
+    words = subframes(12, first=1)
+    words[:, 0] = [int(f"{sync:012b}"[::-1], 2) for sync in words[:, 0]]
+    found, notes = read(frames(words, word_bits=word_bits))
+    assert (found["X"].values.tolist(), notes) == (words[:, 6].tolist(), [])
+
+
+@pytest.mark.parametrize(("low", "high"), [("1", "4"), ("4", "1"), ("13", "24"), ("1234", "1")])
+def test_the_parts_of_a_value_come_from_one_frame(low, high):
+    words = subframes(40)
+    words[:, 4] = words[:, 5] = np.arange(40) // 4
+    layout = HEADER + f"X,{low},5,12,12,,,,,0,\nX,{high},6,12,12,,,,,12,\n"
+    found, _ = read(frames(words), layout)
+    assert found["X"].values.tolist() == np.repeat(np.arange(10) * 4097, len(low)).tolist()
+
+
+def test_a_value_whose_other_part_was_lost_is_masked():
+    words = subframes(41, first=3)
+    found, _ = read(frames(words), HEADER + "X,4,5,12,12,,,,,0,\nX,1,6,12,12,,,,,12,\n")
+    assert found["X"].valid.tolist() == [False] + [True] * 10
+
+
 def test_lost_sync_is_regained_and_the_gap_is_reported():
     words = subframes(40)
     bits = to_bits(words, word_bits=12)

@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from flightsift.formats.arinc717.frames import Packing, Subframes, find_subframes, words_at
+from flightsift.formats.arinc717.frames import (
+    WORDS_PER_S,
+    Packing,
+    Subframes,
+    find_subframes,
+    words_at,
+)
 from flightsift.formats.arinc717.layout import Layout, Part
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_duration, check_shape
 from flightsift.formats.plain_table import rate_of
-from flightsift.recording import Array, Parameter, Recording
+from flightsift.recording import Array, Mask, Parameter, Recording
 
 FORMAT = "arinc717"
 _SUPERFRAME_S = 64
+_MOST_TURNS = 4 * max(WORDS_PER_S)
 
 
 def read(data: bytes, packing: Packing, layout: Layout) -> Recording:
@@ -39,7 +46,7 @@ class _Reader:
             self.counts = by_frame[subframes.seconds // 4]
 
     def parameter(self, name: str, parts: list[Part]) -> Parameter:
-        """Higher parts are taken from the same subframe, or else from the nearest that has them."""
+        """A value is masked where one of its parts was lost."""
         times, raw = self._samples(name, parts[0])
         known = np.ones(len(times), dtype=bool)
         for part in parts[1:]:
@@ -47,23 +54,40 @@ class _Reader:
             if len(at) == 0:
                 known[:] = False
                 break
-            nearest = self._partners(times, at, parts[0], part)
-            reach = _SUPERFRAME_S if part.frame is not None else max(1 / part.rate_hz, 1)
-            known &= np.abs(at[nearest] - times) < reach
-            raw = raw + more[nearest]
+            partners, found = self._partners(times, at, parts[0], part)
+            known &= found
+            raw = raw + more[partners]
         values = np.where(known, _value(raw, parts), np.nan)
         rate_hz = parts[0].rate_hz if parts[0].frame is None else rate_of(times)
         unit = next((part.unit for part in parts if part.unit), None)
         return Parameter(name, None, unit, rate_hz, times, values)
 
-    def _partners(self, times: Array, at: Array, low: Part, high: Part) -> np.ndarray:
-        if (low.subframes, low.per_subframe, low.frame) == (
-            high.subframes,
-            high.per_subframe,
-            high.frame,
-        ):
-            return np.arange(len(times))
-        return np.interp(times, at, np.arange(len(at))).round().astype(int)
+    def _partners(self, times: Array, at: Array, low: Part, high: Part) -> tuple[np.ndarray, Mask]:
+        """For each sample of the lowest part, that of a higher part, and whether there is one.
+
+        Parts are sampled together and then spread over a frame, or a superframe. So the nearest in
+        time may belong to the next value, and they are paired by their turn within the frame.
+        """
+        origin = self.subframes.seconds[0]
+        frames, high_frames = ((each + origin) // 4 for each in (times, at))
+        if high.frame is not None and low.frame is None:
+            nearest = np.interp(times, at, np.arange(len(at))).round().astype(int)
+            return nearest, np.abs(at[nearest] - times) < _SUPERFRAME_S
+        if high.frame is not None and low.frame is not None:
+            frames = frames + high.frame - low.frame
+        turns = self._turns(times, low) * high.rate_hz // low.rate_hz
+        slots, wanted = (
+            high_frames * _MOST_TURNS + self._turns(at, high),
+            frames * _MOST_TURNS + turns,
+        )
+        partners = np.minimum(slots.searchsorted(wanted), len(at) - 1)
+        return partners, slots[partners] == wanted
+
+    def _turns(self, times: Array, part: Part) -> np.ndarray:
+        """Which of its frame's samples of this part each one is, from 0."""
+        subframes = (times + self.subframes.seconds[0]) // 1 % 4 + 1
+        before = np.searchsorted([int(number) for number in part.subframes], subframes)
+        return before * part.per_subframe + np.arange(len(times)) % part.per_subframe
 
     def _samples(self, name: str, part: Part) -> tuple[Array, np.ndarray]:
         packing, seconds = self.subframes.packing, self.subframes.seconds

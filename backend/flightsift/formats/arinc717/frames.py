@@ -7,11 +7,13 @@ from itertools import product
 import numpy as np
 
 SYNC = (0x247, 0x5B8, 0xA47, 0xDB8)
+# ARINC 573 left the order of bits open, so its recorders write the same four words backwards.
+REVERSED_SYNC = (0xE24, 0x1DA, 0xE25, 0x1DB)
 WORDS_PER_S = (64, 128, 256, 512, 1024, 2048)
 _PROBE_BYTES = 256 * 1024
 _CHUNK_BYTES = 16 * 1024**2
 _KINDS = np.full(4096, -1, dtype=np.int8)
-_KINDS[list(SYNC)] = range(4)
+_KINDS[[*SYNC, *REVERSED_SYNC]] = range(8)
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Packing:
     big_endian: bool
     word_bits: int
     words_per_s: int
+    reversed_sync: bool = False
 
     @property
     def subframe_bits(self) -> int:
@@ -44,10 +47,10 @@ def words_at(content: np.ndarray, bits: np.ndarray, big_endian: bool) -> np.ndar
 
 
 @cache
-def _openings(big_endian: bool) -> np.ndarray:
+def _openings(big_endian: bool, reversed_sync: bool) -> np.ndarray:
     """Whether a sync word could start in the first of two bytes."""
     pairs, could = np.arange(65536), np.zeros(65536, dtype=bool)
-    for shift, sync in product(range(8), SYNC):
+    for shift, sync in product(range(8), REVERSED_SYNC if reversed_sync else SYNC):
         seen = min(12, 16 - shift)
         if big_endian:
             could |= pairs >> (16 - shift - seen) & (1 << seen) - 1 == sync >> (12 - seen)
@@ -56,16 +59,20 @@ def _openings(big_endian: bool) -> np.ndarray:
     return could
 
 
-def _candidates(content: np.ndarray, big_endian: bool) -> tuple[np.ndarray, np.ndarray]:
+def _candidates(
+    content: np.ndarray, big_endian: bool, reversed_sync: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """The bit at which each word that looks like a sync word starts, and which of the four."""
     bits, kinds = [np.empty(0, dtype=int)], [np.empty(0, dtype=np.int8)]
     for start in range(0, len(content) - 1, _CHUNK_BYTES):
         chunk = content[start : start + _CHUNK_BYTES + 1].astype(np.uint16)
         pairs = chunk[:-1] << 8 | chunk[1:] if big_endian else chunk[1:] << 8 | chunk[:-1]
-        near = 8 * (start + np.flatnonzero(_openings(big_endian)[pairs]))[:, None] + np.arange(8)
-        kind = _KINDS[words_at(content, near.ravel(), big_endian)]
-        bits.append(near.ravel()[kind >= 0])
-        kinds.append(kind[kind >= 0])
+        opening = np.flatnonzero(_openings(big_endian, reversed_sync)[pairs])
+        near = (8 * (start + opening)[:, None] + np.arange(8)).ravel()
+        kind = _KINDS[words_at(content, near, big_endian)]
+        wanted = kind // 4 == reversed_sync
+        bits.append(near[wanted])
+        kinds.append(kind[wanted] % 4)
     return np.concatenate(bits), np.concatenate(kinds).astype(int)
 
 
@@ -86,10 +93,10 @@ def find_packing(data: bytes) -> Packing | None:
     """Looked for at the start and in the middle, since a file may open with something else."""
     for start in dict.fromkeys((0, max(len(data) // 2 - _PROBE_BYTES // 2, 0))):
         content, found = np.frombuffer(data[start : start + _PROBE_BYTES], dtype=np.uint8), {}
-        for big_endian in (False, True):
-            candidates = _candidates(content, big_endian)
+        for reversed_sync, big_endian in product((False, True), repeat=2):
+            candidates = _candidates(content, big_endian, reversed_sync)
             for word_bits, words in product((16, 12), WORDS_PER_S):
-                packing = Packing(big_endian, word_bits, words)
+                packing = Packing(big_endian, word_bits, words, reversed_sync)
                 found[packing] = _chained(*candidates, packing.subframe_bits)[0].sum()
         if found[best := max(found, key=found.__getitem__)]:
             return best
@@ -102,7 +109,7 @@ def find_subframes(content: np.ndarray, packing: Packing, notes: list[str]) -> S
     Otherwise bits were lost or added inside it, and its words could be anything.
     """
     step = packing.subframe_bits
-    bits, kinds = _candidates(content, packing.big_endian)
+    bits, kinds = _candidates(content, packing.big_endian, packing.reversed_sync)
     real, closed = _chained(bits, kinds, step)
     last = np.flatnonzero(real)[-1]
     end = (bits[last] + step - (packing.word_bits - 12) * packing.big_endian + 7) // 8
