@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import struct
 import tarfile
 
 import h5py
@@ -83,3 +84,24 @@ def from_bits(bits, big_endian=False):
 
 def frames(words, big_endian=False, word_bits=16):
     return from_bits(to_bits(words, big_endian, word_bits), big_endian)
+
+
+def ulog(topics, seconds):
+    """`topics` holds each one's fields, all doubles. A dotted name is in a nested message."""
+
+    def message(kind, body):
+        return struct.pack("<HB", len(body), ord(kind)) + body
+
+    formats, data = b"", b""
+    for number, (topic, fields) in enumerate(topics.items()):
+        nested = {name.partition(".")[0] for name in fields if "." in name}
+        inner = "".join(f"double {name.rpartition('.')[2]};" for name in fields)
+        for name in nested:
+            formats += message("F", f"{name}_type:{inner}".encode())
+            inner = f"{name}_type {name};"
+        formats += message("F", f"{topic}:uint64_t timestamp;{inner}".encode())
+        data += message("A", struct.pack("<BH", 0, number) + topic.encode())
+        for at, *values in zip(seconds, *fields.values(), strict=True):
+            row = struct.pack(f"<HQ{len(values)}d", number, round(1e6 * (at + 1)), *values)
+            data += message("D", row)
+    return b"ULog\x01\x12\x35\x01" + bytes(8) + formats + data

@@ -9,7 +9,7 @@ import pytest
 from flightsift.formats import Options, UnreadableFileError, limits, read_recording
 from flightsift.formats.text import Text, split_cells
 from flightsift.segmentation import find_flights
-from tests.containers import matlab_5, matlab_7_3, workbook
+from tests.containers import matlab_5, matlab_7_3, ulog, workbook
 from tests.samples import START, circuits, garmin_log, garmin_text
 
 TABLE = pd.DataFrame({"time": np.arange(40) / 2, "a": np.arange(40) ** 2.0, "b": np.cos(range(40))})
@@ -101,6 +101,17 @@ def test_a_real_ulog_is_read_in_standard_units_without_its_stray_stamps(real):
     assert recording.duration_s == pytest.approx(6.5, abs=0.1)
     assert recording.get("latitude").values[-1] == pytest.approx(63.4170457)
     assert np.median(recording.get("normal_acceleration").values) == pytest.approx(1, abs=0.05)
+
+
+def test_a_newer_ulog_has_its_position_in_vehicle_gnss():
+    seconds = np.arange(4.0)
+    fields = {"latitude": seconds + 47, "longitude": seconds + 8, "altitude_msl": seconds + 100}
+    fields |= {"fix_type": [0, 3, 3, 3], "time_utc_usec": (START.timestamp() + seconds) * 1e6}
+    receiver = {f"receiver.{name}": values for name, values in fields.items()}
+    recording = read_recording(ulog({"vehicle_gnss": receiver}, seconds))
+    np.testing.assert_array_equal(recording.get("latitude").values, [np.nan, 48, 49, 50])
+    assert recording.get("altitude_msl").values[1] == pytest.approx(101 / 0.3048)
+    assert recording.start == START
 
 
 def test_hdf5_cannot_make_it_read_another_file(tmp_path):

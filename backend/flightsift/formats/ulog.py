@@ -21,6 +21,11 @@ _STRAY_S = 10
 _G = 9.80665
 # source -> catalogue name, unit and factor. The first that a log has for a name is taken.
 _NAMES = {
+    "vehicle_gnss.receiver.latitude": ("latitude", "deg", 1),
+    "vehicle_gnss.receiver.longitude": ("longitude", "deg", 1),
+    "vehicle_gnss.receiver.altitude_msl": ("altitude_msl", "m", 1),
+    "vehicle_gnss.receiver.ground_speed": ("ground_speed", "m/s", 1),
+    "vehicle_gnss.receiver.course": ("track_true", "rad", 1),
     "vehicle_gps_position.lat": ("latitude", "deg", 1e-7),
     "vehicle_gps_position.lon": ("longitude", "deg", 1e-7),
     "vehicle_gps_position.alt": ("altitude_msl", "m", 1e-3),
@@ -107,19 +112,20 @@ def _parameters(
     topic: Any, times: Array, fields: dict[str, Array], taken: set[str | None], notes: list[str]
 ) -> list[Parameter]:
     prefix, rate_hz = topic.name + (f"_{topic.multi_id}" if topic.multi_id else ""), rate_of(times)
-    parameters = []
+    parameters, fix = [], fields.get("fix_type", fields.get("receiver.fix_type"))
     for field, values in fields.items():
         name, unit, factor = _NAMES.get(source := f"{prefix}.{field}", (None, None, 1))
         if name in taken or name is None:
             name, unit, factor = None, None, 1
-        elif "fix_type" in fields:
-            values = np.where(fields["fix_type"] >= 3, values, np.nan)
+        elif fix is not None:
+            values = np.where(fix >= 3, values, np.nan)
         raw = Parameter(source, name, unit, rate_hz, times, values * factor)
         parameters.append(standardise(raw, notes))
     return parameters
 
 
 def _start(times: Array, fields: dict[str, Array]) -> datetime | None:
-    starts = fields.get("time_utc_usec", times * 0) / 1e6 - times
+    stamps = fields.get("time_utc_usec", fields.get("receiver.time_utc_usec", times * 0))
+    starts = stamps / 1e6 - times
     starts = starts[(starts > 1e9) & (starts < 4.1e9)]
     return datetime.fromtimestamp(round(np.median(starts)), UTC) if len(starts) else None
