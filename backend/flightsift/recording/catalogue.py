@@ -129,6 +129,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
     (System.CONFIGURATION, Role.BEHAVIOUR): [
         ("flap_counts", "Flaps", "counts", 0, 65535, 300),
         ("flap", "Flap angle", "deg", -20, 90, 2),
+        ("flap_position", "Flap position", "steps", -100, 100, 2),
         ("airbrake", "Airbrake", "deg", -5, 90, 10),
         ("gear_down", "Gear down", *_SWITCH),
     ],
@@ -139,6 +140,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("power_lever_{e}", "Engine {e} power lever", "deg", -60, 140, 2),
         ("n1_{e}", "Engine {e} fan speed", "%", 0, 130, 2),
         ("n2_{e}", "Engine {e} core speed", "%", 0, 130, 1),
+        ("torque_{e}", "Engine {e} torque", "ft lb", -500, 50000, 50),
         ("fuel_flow_{e}", "Engine {e} fuel flow", "gal/h", 0, 1000, 0.3),
         ("fuel_mass_flow_{e}", "Engine {e} fuel flow", "lb/h", 0, 60000, 30),
         ("oil_pressure_{e}", "Engine {e} oil pressure", "psi", -10, 500, 3),

@@ -88,11 +88,22 @@ class Parameter:
         return replace(self, times=self.times[part] - origin_s, values=self.values[part])
 
 
+@dataclass(frozen=True)
+class Restart:
+    """Where a power cycle begins in a recording of several, with its own start and aircraft."""
+
+    at_s: float
+    start: datetime | None
+    tail: str | None = None
+
+
 @dataclass(eq=False)
 class Recording:
-    """Everything read from one file. Times are seconds from its first sample.
+    """Everything read from one power cycle in a file. Times are seconds from its first sample.
 
     `clock_error_s` is how far the time between two nearby samples may be from the truth.
+    `corrupt_frames` are the stretches that were masked in every parameter. While a file is being
+    read, its power cycles lie end to end, and `restarts` holds all but the first: see `cycles`.
     """
 
     format: str
@@ -103,6 +114,8 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
     clock_error_s: float = 0.0
+    corrupt_frames: list[tuple[float, float]] = field(default_factory=list)
+    restarts: list[Restart] = field(default_factory=list)
 
     @property
     def duration_s(self) -> float:
@@ -120,6 +133,24 @@ class Recording:
                 if parameter.name == name and parameter.valid.any():
                     return parameter
         return None
+
+    def cycles(self) -> list["Recording"]:
+        """One recording for each power cycle."""
+        if not self.restarts:
+            return [self]
+        found, starts = [], [Restart(0.0, self.start), *self.restarts]
+        for cycle, end_s in zip(
+            starts, [*(r.at_s - 1 for r in self.restarts), np.inf], strict=True
+        ):
+            clocks: dict[int, Array] = {}
+            parameters = []
+            for whole in self.parameters:
+                part = whole.between(cycle.at_s, end_s, cycle.at_s)
+                times = clocks.setdefault(id(whole.times), part.times.round(6))
+                parameters.append(replace(part, times=times))
+            own = {"start": cycle.start, "tail": cycle.tail or self.tail, "notes": [*self.notes]}
+            found.append(replace(self, parameters=parameters, restarts=[], **own))  # type: ignore[arg-type]
+        return found
 
     def fingerprint(self) -> str:
         """A digest of the samples, the same however the file was named, encoded or packed."""

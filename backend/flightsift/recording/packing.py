@@ -89,7 +89,7 @@ def pack_recording(recording: Recording) -> bytes:
         clocks[clock] = p.times
         arrays[f"values/{number}"] = p.values
         described.append([p.source, p.name, p.unit, p.rate_hz, clock, p.states])
-    header = {
+    header: dict[str, Any] = {
         "format": recording.format,
         "tail": recording.tail,
         "aircraft_type": recording.aircraft_type,
@@ -99,6 +99,8 @@ def pack_recording(recording: Recording) -> bytes:
         "clock_error_s": recording.clock_error_s,
         "parameters": described,
     }
+    if recording.corrupt_frames:
+        header["corrupt_frames"] = recording.corrupt_frames
     return pack_arrays(clocks | arrays, header)
 
 
@@ -117,6 +119,7 @@ def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> 
                 Parameter(in_file, name, unit, rate, clocks[clock], values, tuple(states))
             )
     start = header.pop("start")
+    header["corrupt_frames"] = [tuple(each) for each in header.get("corrupt_frames", [])]
     return Recording(
         parameters=parameters, start=datetime.fromisoformat(start) if start else None, **header
     )

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flightsift.recording import motion
 from flightsift.recording.cleaning import IMPOSSIBLE
 from flightsift.recording.model import Array, Parameter, Recording
-from flightsift.recording.units import METRES_PER_NM
 
 DOUBT = "check the unit of"
 _ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
@@ -47,27 +47,19 @@ def _doubts(recording: Recording) -> Iterator[tuple[Parameter, str]]:
     load = recording.get("normal_acceleration")
     if load and abs((usual := np.median(_known(load))) - 1) > 0.3:
         yield load, f"usually {usual:.2g} g, where level flight is 1 g?"
-    yield from _disagreements(recording, altitude, times)
+    yield from _disagreements(recording, altitude)
 
 
 def _disagreements(
-    recording: Recording, altitude: Parameter | None, times: Array
+    recording: Recording, altitude: Parameter | None
 ) -> Iterator[tuple[Parameter, str]]:
     """Speeds against the change of what they are the speed of."""
-    middles = times[1:] - _STEP_S / 2
-    implied = {}
-    if altitude:
-        rates = np.diff(altitude.at(times)) * 60 / _STEP_S
-        implied["vertical_speed"] = np.where(np.abs(rates) > 100, rates, np.nan), altitude.source
-    if (latitude := recording.get("latitude")) and (longitude := recording.get("longitude")):
-        north, east = latitude.at(times), longitude.at(times)
-        degrees = np.hypot(np.diff(north), np.diff(east) * np.cos(np.radians(north[1:])))
-        knots = degrees * 111_200 / METRES_PER_NM * 3600 / _STEP_S
-        implied["ground_speed"] = np.where(knots > 20, knots, np.nan), "the position and the time"
-    for name, (expected, witness) in implied.items():
-        if parameter := recording.get(name):
-            ratios = parameter.at(middles) / expected
-            ratios = ratios[np.isfinite(ratios)]
-            limit = 1.5 if name == "vertical_speed" else 1.12
-            if len(ratios) >= 6 and not 1 / limit < (ratio := np.median(ratios)) < limit:
-                yield parameter, f"it reads {ratio:.2g} times what follows from {witness}"
+    latitude, longitude = recording.get("latitude"), recording.get("longitude")
+    if (climb := recording.get("vertical_speed")) and altitude:
+        ratio = motion.over_climb(climb, altitude)
+        if ratio is not None and not 1 / 1.5 < ratio < 1.5:
+            yield climb, f"it reads {ratio:.2g} times what follows from {altitude.source}"
+    if (speed := recording.get("ground_speed")) and latitude and longitude:
+        ratio = motion.over_travel(speed, latitude, longitude)
+        if ratio is not None and not 1 / 1.12 < ratio < 1.12:
+            yield speed, f"it reads {ratio:.2g} times what follows from the position and the time"

@@ -7,6 +7,7 @@ import numpy as np
 
 from flightsift.recording.catalogue import Kind, Role, System
 from flightsift.recording.cleaning import IMPOSSIBLE
+from flightsift.recording.corruption import CORRUPT, inside
 from flightsift.recording.model import MAX_BRIDGE_S, Parameter, Recording
 from flightsift.recording.plausibility import DOUBT
 
@@ -20,8 +21,9 @@ _LIVELY_SHARE = 0.3
 _AT_A_STOP = 0.02
 _DROPOUTS_FROM = 0.01
 _LISTED = 50
+_LISTED_FRAMES = 500
 _OF_THE_CLOCK = re.compile(
-    r"clock|time stamps|time zone|UTC offset|the date is|sync was|readable time"
+    r"clock|time stamps|time zone|UTC offset|the date is|sync was|readable time|power cycle"
 )
 
 
@@ -29,8 +31,8 @@ _OF_THE_CLOCK = re.compile(
 class Quality:
     """Stretches are seconds into the recording, and parameters are named as in the file.
 
-    `dropouts` holds the share of airborne samples that is missing. The last four are sentences
-    about the whole recording.
+    `dropouts` holds the share of airborne samples that is missing. The lists of text are
+    sentences about the whole recording. Only the first of many `corrupt_frames` are listed.
     """
 
     gaps: list[Stretch] = field(default_factory=list)
@@ -40,6 +42,8 @@ class Quality:
     clock: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     other: list[str] = field(default_factory=list)
+    corrupt_frames: list[Stretch] = field(default_factory=list)
+    corrupt_frame_count: int = 0
 
 
 def frozen(p: Parameter, start_s: float, end_s: float) -> list[Stretch]:
@@ -82,10 +86,16 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
     times = fullest.between(*span).times
     pauses = np.flatnonzero(np.diff(times) > max(MAX_BRIDGE_S, 3 / fullest.rate_hz))[:_LISTED]
     quality.gaps = [(float(times[at]), float(times[at + 1])) for at in pauses]
+    frames = [(a, b) for a, b in recording.corrupt_frames if b >= span[0] - 1 and a <= span[1] + 1]
+    quality.corrupt_frames, quality.corrupt_frame_count = frames[:_LISTED_FRAMES], len(frames)
     everything = recording.unmapped
     for p in recording.parameters:
         values = p.values[slice(*p.times.searchsorted(airborne))]
         measured = p.quantity and (p.quantity.role is Role.BEHAVIOUR or p.name == "latitude")
+        if frames:  # they are no dropouts of its own
+            values = values[
+                ~inside(np.array(frames), p.times[slice(*p.times.searchsorted(airborne))])
+            ]
         if (measured or everything) and len(values):
             share = np.count_nonzero(np.isnan(values)) / len(values)
             if share >= _DROPOUTS_FROM and (share < 1 or p.valid.any()):
@@ -97,6 +107,6 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
             quality.doubts.append(note)
         elif IMPOSSIBLE in note or note.startswith("positions of zero"):
             quality.impossible.append(note)
-        else:
+        elif not note.startswith(CORRUPT):
             (quality.clock if _OF_THE_CLOCK.search(note) else quality.other).append(note)
     return quality

@@ -12,7 +12,7 @@ KNOTS_PER_METRE_PER_S = 3600 / METRES_PER_NM
 # standard unit -> spelling -> factor
 _FACTORS: dict[str, dict[str, float]] = {
     "ft": {
-        **dict.fromkeys(["feet", "foot", "ftbaro", "ftmsl", "ftwgs", "ftagl"], 1),
+        **dict.fromkeys(["feet", "foot", "ftbaro", "ftmsl", "ftwgs", "ftagl", "wgs84ft", "ft."], 1),
         **dict.fromkeys(["m", "mt", "metres", "meters", "mmsl", "mwgs"], FEET_PER_METRE),
     },
     "kt": {
@@ -23,16 +23,18 @@ _FACTORS: dict[str, dict[str, float]] = {
         "ft/s": 0.3048 * KNOTS_PER_METRE_PER_S,
     },
     "ft/min": {
-        **dict.fromkeys(["fpm", "feet/min"], 1),
+        **dict.fromkeys(["fpm", "feet/min", "ftmn", "ftmin", "ft/mn"], 1),
         **dict.fromkeys(["ft/s", "ft/sec", "fps"], 60),
         **dict.fromkeys(["m/s", "m/sec", "mps"], 60 * FEET_PER_METRE),
         "m/min": FEET_PER_METRE,
     },
     "deg": {
-        **dict.fromkeys(["degrees", "degree", "degs"], 1),
+        **dict.fromkeys(["degrees", "degree", "degs", "degtrue", "degmag", "degt", "degm"], 1),
+        **dict.fromkeys(["wgs84deg", "wgs84", "degn", "dege"], 1),
         **dict.fromkeys(["rad", "radians"], 57.29577951308232),
     },
     "g": {
+        "g's": 1,
         **dict.fromkeys(["m/s2", "m/s^2", "m/s²", "m/s/s", "mps2"], 1 / 9.80665),
         **dict.fromkeys(["ft/s2", "ft/s^2", "ft/s²"], 0.3048 / 9.80665),
     },
@@ -43,7 +45,14 @@ _FACTORS: dict[str, dict[str, float]] = {
     },
     "psi": {"bar": 14.503774, "kpa": 0.14503774},
     "gal": {"gals": 1, "l": 1 / 3.785411784, "liters": 1 / 3.785411784},
-    "gal/h": {"gph": 1, "gal/hour": 1, "lph": 1 / 3.785411784, "l/h": 1 / 3.785411784},
+    "gal/h": {
+        "gph": 1,
+        "gal/hour": 1,
+        "gal/hr": 1,
+        "l/hr": 1 / 3.785411784,
+        "lph": 1 / 3.785411784,
+        "l/h": 1 / 3.785411784,
+    },
     "lb": {"lbs": 1, "kg": 1 / 0.45359237},
     "lb/h": {
         "lbs/hr": 1,
@@ -52,8 +61,10 @@ _FACTORS: dict[str, dict[str, float]] = {
         "pph": 1,
         "kg/h": 1 / 0.45359237,
         "kg/hr": 1 / 0.45359237,
+        "kgh": 1 / 0.45359237,
     },
     "%": {"%rpm": 1, "percent": 1, "pct": 1, "fraction": 100},
+    "ft lb": {"ft-lb": 1, "lbft": 1, "lb-ft": 1, "ftlbs": 1, "ft-lbs": 1},
     "V": {"volts": 1},
     "A": {"amps": 1},
     "in/s": {"in/sec": 1},

@@ -1,0 +1,124 @@
+"""Mask corrupt frames: moments at which unrelated parameters all jump away and come back."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from flightsift.recording.cleaning import runs
+from flightsift.recording.model import Array, Mask, Parameter, Recording
+
+CORRUPT = "corrupt frames masked"
+# By the start of a name, a jump that is never real if it is undone within seconds. One real cause
+# can move all of a group, as a loop does the attitude or a surge an engine, so each has one vote.
+_GROUPS: dict[str, dict[str, float]] = {
+    "altitude": {"altitude_": 500},
+    "radio": {"radio_height": 1000},
+    "airspeed": {"airspeed": 40, "true_airspeed": 40, "mach": 0.1},
+    "ground speed": {"ground_speed": 40},
+    "position": {"latitude": 0.02, "longitude": 0.02},
+    "attitude": {"pitch": 20, "roll": 45, "heading": 45, "track": 45},
+    "load": {"normal_acc": 2.5, "lateral_acc": 0.7, "longitudinal_acc": 0.7},
+    "engine": {"n1_": 20, "n2_": 20, "egt_": 200, "rpm_": 1000},
+    "temperature": {"oil_temperature": 30, "cht_": 60, "air_temperature": 15, "total_air": 15},
+    "flap": {"flap": 10},
+}
+_LEAST_VOTES = 3
+_WINDOW_S = 11
+_LONGEST_WINDOW = 201
+# The ends of the range of the usual three-axis accelerometer, which it reads when a sample is lost.
+_LOST = {
+    "normal_acceleration": -3.375,
+    "lateral_acceleration": -1.083,
+    "longitudinal_acceleration": -1.083,
+}
+
+
+def excursions(p: Parameter, size: float) -> Mask:
+    """The samples that lie `size` off the trend of those around them, and left it by a jump."""
+    found, rows = np.zeros(len(p.values), dtype=bool), np.flatnonzero(p.valid)
+    values = (
+        np.unwrap(p.values[rows], period=360) if p.quantity and p.quantity.wraps else p.values[rows]
+    )
+    steps, periods = np.diff(values), np.diff(p.times[rows])
+    slack = size * np.maximum(periods / 2, 1)
+    if len(rows) < 7 or not (np.abs(steps) > slack / 2).any():
+        return found
+    width = int(np.clip(_WINDOW_S / np.median(periods), 7, min(_LONGEST_WINDOW, len(rows)))) | 1
+    jumps = steps - median_filter(steps / periods, width, mode="mirror") * periods
+    level = np.append(0, jumps.cumsum())
+    off = np.abs(level - median_filter(level, width, mode="mirror")) > np.median(slack)
+    sharp = np.pad(np.abs(jumps) > slack / 2, 1)
+    for start, end in runs(off):
+        found[rows[start:end]] = sharp[start] or sharp[end]
+    return found
+
+
+def _spans(p: Parameter, off: Mask) -> Array:
+    """For each excursion, the times of the sound samples before and after it."""
+    edges = np.array(runs(off[p.valid]))
+    times, reach = p.times[p.valid], 1 / p.rate_hz
+    around = np.pad(times, 1, constant_values=(-np.inf, np.inf))
+    before = np.maximum(around[edges[:, 0]], times[edges[:, 0]] - reach)
+    return np.column_stack(
+        [before, np.minimum(around[edges[:, 1] + 1], times[edges[:, 1] - 1] + reach)]
+    )
+
+
+def inside(spans: Array, times: Array) -> Mask:
+    """Which times lie strictly within one of these spans, which are in order."""
+    return spans[:, 0].searchsorted(times - 1e-6) > spans[:, 1].searchsorted(times + 1e-6, "right")
+
+
+def _may_jump(p: Parameter, size: float) -> bool:
+    return bool(np.fmax.reduce(np.abs(np.diff(p.values[p.valid])), initial=0) > size / 2)
+
+
+def _find(recording: Recording) -> Array:
+    """The times between which each corrupt frame lies."""
+    suspects = [
+        (group, p, size)
+        for p in recording.parameters
+        if p.name and p.unit != "counts"
+        for group, sizes in _GROUPS.items()
+        for start, size in sizes.items()
+        if p.name.startswith(start) and _may_jump(p, size)
+    ]
+    if len({group for group, _, _ in suspects}) < _LEAST_VOTES:
+        return np.empty((0, 2))
+    jumped = [
+        (g, p.rate_hz, _spans(p, off)) for g, p, s in suspects if (off := excursions(p, s)).any()
+    ]
+    edges = np.unique(np.concatenate([np.empty(0), *(spans.ravel() for _, _, spans in jumped)]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    rates: dict[str, Array] = defaultdict(lambda: np.zeros(len(middles)))
+    for group, rate_hz, spans in jumped:
+        rates[group] = np.maximum(rates[group], rate_hz * inside(spans, middles))
+    if len(rates) < _LEAST_VOTES:
+        return np.empty((0, 2))
+    # A slow parameter only shows that a frame is near, so the faster ones say where it ends.
+    third_fastest = np.sort([*rates.values()], axis=0)[-_LEAST_VOTES]
+    corrupt = third_fastest > 0
+    for start, end in runs(corrupt):
+        corrupt[start:end] = third_fastest[start:end] >= third_fastest[start:end].max() / 2
+    return edges[np.array(runs(corrupt), dtype=int).reshape(-1, 2)]
+
+
+def mask_corrupt_frames(recording: Recording) -> None:
+    """Mask them in every parameter, and list them in the recording."""
+    if not len(frames := _find(recording)):
+        return
+    recording.parameters = [
+        replace(p, values=np.where(inside(frames, p.times), np.nan, p.values))
+        for p in recording.parameters
+    ]
+    recording.corrupt_frames = [(max(a, 0.0), b) for a, b in frames.round(3).tolist()]
+    recording.notes.append(f"{CORRUPT} ({len(frames):,})")
+
+
+def mask_lost_accelerations(recording: Recording) -> None:
+    for place, p in enumerate(recording.parameters):
+        if p.name in _LOST and (lost := np.abs(p.values - _LOST[p.name]) < 0.005).any():
+            recording.parameters[place] = replace(p, values=np.where(lost, np.nan, p.values))
+            recording.notes.append(f"{p.source}: dropouts masked ({lost.sum():,})")
