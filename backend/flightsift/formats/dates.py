@@ -13,7 +13,7 @@ from flightsift.recording import Array
 
 DAY_S = 86400
 AMBIGUOUS = "day and month cannot be told apart"
-_SPREADSHEET_1970 = 25569
+SPREADSHEET_1970 = 25569
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = (
     r"(?i)^(?:(?P<date>.*?[0-9])[T ,]+)?"
@@ -90,7 +90,7 @@ def _day(word: str, day_first: bool) -> float:
     """Days since 1970, for the years 1971 to 2099."""
     word = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", word.lower())
     if re.fullmatch(r"[3-6][0-9]{4}(\.0*)?", word):
-        return float(word) - _SPREADSHEET_1970
+        return float(word) - SPREADSHEET_1970
     word = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", word)
     parts = re.findall(r"[0-9]+|[a-z]+", word)
     named = [part for part in parts if part[:3] in _MONTHS]

@@ -105,7 +105,7 @@ class _Scanned(Table):
 
     def __post_init__(self) -> None:
         super().__init__([])
-        self.rows = self._values.shape[1]
+        self.width, self.rows = self._values.shape
 
     def _runs(self, column: int) -> tuple[Table, np.ndarray]:
         offsets, text, runs = _gather(self._body, self._ends, column, len(self._values))

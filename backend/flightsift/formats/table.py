@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +12,12 @@ from flightsift.recording import Array
 
 _BLANKS = pa.array(["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "-"])
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-_NEGATIVE = "^(?:\N{MINUS SIGN}(.*)|\\((.*)\\)|(.*)-)$"
-# Thousands marks that cannot be decimal ones, by whether the decimal mark is a comma.
+# The G5 writes a plus before every number, even a negative one.
+_NEGATIVE = "^(?:(?:\N{MINUS SIGN}|\\+-)(.*)|\\((.*)\\)|(.*)-)$"
+# Thousands marks, by whether the decimal mark is a comma.
 _GROUPED = {
     False: r"^\D?\d{1,3}(([ ']\d{3})+(\.\d*)?|(,\d{3})+(\.\d*)?)\D?$",
-    True: r"^\D?\d{1,3}(([ ']\d{3})+(,\d*)?|(\.\d{3})+,\d*)\D?$",
+    True: r"^\D?\d{1,3}(([ ']\d{3})+(,\d*)?|(\.\d{3})+(,\d*)?)\D?$",
 }
 
 
@@ -34,17 +36,25 @@ class Table:
 
     def __init__(self, columns: list[pa.Array], decimal_comma: bool = False) -> None:
         self._columns, self.decimal_comma = columns, decimal_comma
-        self.rows = len(columns[0]) if columns else 0
+        self.rows, self.width = len(columns[0]) if columns else 0, len(columns)
+
+    def _column(self, column: int) -> pa.Array:
+        return self._columns[column]
+
+    def take(self, rows: np.ndarray) -> "Table":
+        """A view of these rows, in this order."""
+        whole = len(rows) == self.rows and bool((np.diff(rows) == 1).all())
+        return self if whole else _Rows(self, rows)
 
     def cells(self, column: int) -> pa.Array:
         """A column as text."""
-        return pc.cast(self._columns[column], pa.string())
+        return pc.cast(self._column(column), pa.string())
 
     def numbers(self, column: int) -> tuple[Array, int]:
         """A column as numbers, and how many of its cells held something else."""
-        if self._columns[column].type == pa.float64():
-            return self._columns[column].to_numpy(zero_copy_only=False), 0
-        return self._parsed(self.cells(column))
+        if (cells := self._column(column)).type == pa.float64():
+            return cells.to_numpy(zero_copy_only=False), 0
+        return self._parsed(pc.cast(cells, pa.string()))
 
     def _parsed(self, cells: pa.Array) -> tuple[Array, int]:
         try:
@@ -56,6 +66,12 @@ class Table:
             plain = pc.utf8_normalize(words.dictionary, "NFKC")
             grouped = pc.match_substring_regex(plain, _GROUPED[self.decimal_comma])
             marks = "[. ']" if self.decimal_comma else "[, ']"
+            pointed = pc.and_not(pc.match_substring(plain, "."), grouped)
+            zero = pc.match_substring_regex(plain, r"^\D?0\.")
+            if self.decimal_comma and pc.any(pc.or_(pointed, zero)).as_py():
+                # This column's points are not all thousands marks, so only a comma proves one.
+                spaced = pc.invert(pc.match_substring(plain, "."))
+                grouped = pc.and_(grouped, pc.or_(spaced, pc.match_substring(plain, ",")))
             plain = pc.if_else(grouped, pc.replace_substring_regex(plain, marks, ""), plain)
             plain = pc.replace_substring_regex(self._pointed(plain), _NEGATIVE, r"-\1\2\3")
             numeric = pc.if_else(pc.match_substring_regex(plain, _NUMBER), plain, None)
@@ -80,19 +96,38 @@ class Table:
         return values[np.where(np.isnan(indices), -1, indices).astype(int)]
 
 
+class _Rows(Table):
+    def __init__(self, table: Table, rows: np.ndarray) -> None:
+        super().__init__([], table.decimal_comma)
+        self._table, self._rows, self.rows, self.width = table, rows, len(rows), table.width
+
+    def cells(self, column: int) -> pa.Array:
+        return self._table.cells(column).take(self._rows)
+
+    def numbers(self, column: int) -> tuple[Array, int]:
+        values, unreadable = self._table.numbers(column)
+        values = values[self._rows]
+        return values, unreadable and int(np.isnan(values).sum()) - self.cells(column).null_count
+
+
 def _floats(cells: pa.Array) -> Array:
     return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
 
 
 @dataclass
 class Sheet:
-    """A table with its column names, their units ("" if none), and the lines above them."""
+    """A table with its column names, their units ("" if none), and the lines above them.
+
+    `start` is one that the file states apart from its rows. `format` is for what was no table.
+    """
 
     names: list[str]
     units: list[str]
     table: Table
     titles: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    start: datetime | None = None
+    format: str | None = None
 
     def __post_init__(self) -> None:
         self.units = (self.units + [""] * len(self.names))[: len(self.names)]

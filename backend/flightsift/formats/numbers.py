@@ -1,0 +1,70 @@
+"""Repairs to a column of numbers that only the whole column can justify."""
+
+import numpy as np
+
+from flightsift.recording import Array
+from flightsift.recording.cleaning import IMPOSSIBLE, runs
+
+_NEGATIVE_CODES = (
+    -999,
+    -999.9,
+    -999.99,
+    -999.25,
+    -9999,
+    -9999.9,
+    -9999.99,
+    -32768,
+    -99999,
+    -999999,
+)
+_POSITIVE_CODES = (9999, 9999.9, 9999.99, 99999, 999999)
+_CODES = np.array([*_NEGATIVE_CODES, *_POSITIVE_CODES])
+
+
+def without_codes(values: Array, source: str = "", notes: list[str] | None = None) -> Array:
+    """Mask the codes that exports write for a missing value.
+
+    -999 ft/min and 9,999 ft can be true, so a code stays if the samples around it lead up to it.
+    """
+    lowest, highest = np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)
+    if (lowest > -999 and highest < 9999) or not (coded := np.isin(values, _CODES)).any():
+        return values
+    rows = np.flatnonzero(np.isfinite(values))
+    known, coded = values[rows], coded[rows]
+    steps = np.abs(np.diff(known[~coded]))
+    reach = 4 * np.percentile(steps, 90) if len(steps) else 0.0
+    for start, end in runs(coded):
+        beside = known[[at for at in (start - 1, end) if 0 <= at < len(known)]]
+        if len(beside) and (np.abs(beside - known[start]) <= reach).all():
+            # A lively measurement does not rest on one value.
+            coded[start:end] = end - start > 3 and np.count_nonzero(steps) > 0.9 * len(steps)
+    if coded.any() and notes is not None:
+        code = known[coded.argmax()]
+        notes.append(f"{source}: {IMPOSSIBLE} ({coded.sum():,}), as {code:g} means missing")
+    values = values.copy()
+    values[rows[coded]] = np.nan
+    return values
+
+
+def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
+    """Where whole numbers run 998, 999, 1.001, the mark that was read as a decimal one is none."""
+    known = values[np.isfinite(values)]
+    large = np.abs(known) >= 100
+    if not large.any() or large.all() or np.abs(known).max() >= 1000 or (known[large] % 1).any():
+        return values
+    marked = np.abs(values) % 1 > 0
+    # 2.000 reads as a whole number, but lies between neighbours that do not.
+    rows = np.flatnonzero(np.isfinite(values))
+    for start, end in runs(~large):
+        marked[rows[start:end]] = marked[rows[start:end]].any()
+    whole = np.where(marked, values * 1000, values)
+    if not marked.any() or np.abs(values[marked]).min() < 1:
+        return values
+    if np.nanmax(np.abs(whole - whole.round())) > 1e-6:
+        return values
+    edges = np.diff(marked[rows])
+    before, after = (np.abs(np.diff(each[rows]))[edges] for each in (values, whole))
+    if not (after < before / 2).all():
+        return values
+    notes.append(f"{source}: {values[marked][0]:.3f} is read as {whole[marked][0]:,.0f}")
+    return whole.round()

@@ -1,0 +1,36 @@
+"""Time zones, as they are written in a column's name or unit."""
+
+import re
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+# Hours ahead of UTC. CST is North America's; IST, which has three meanings, is left out.
+_HOURS = {
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"AKST": -9, "AKDT": -8, "HST": -10, "NST": -3.5, "NDT": -2.5, "BRT": -3},
+    **{"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2},
+    **{"EEST": 3, "MSK": 3, "SAST": 2, "SGT": 8, "HKT": 8, "JST": 9, "KST": 9, "AWST": 8},
+    **{"ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+}
+_OFFSET = r"(?P<sign>[-+\N{MINUS SIGN}]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d)"
+ZONE = re.compile(
+    rf"(?:(?i:utc|gmt) ?|(?<=[(\[])){_OFFSET}"
+    r"|(?P<place>[A-Z][a-z]+/[A-Z][A-Za-z_/]+)"
+    rf"|(?<![A-Za-z])(?P<short>{'|'.join(_HOURS)})(?![A-Za-z])"
+    r"|(?i:utc|gmt|zulu|\(z\))"
+)
+
+
+def zone_in(text: str) -> tzinfo | None:
+    found = ZONE.search(text)
+    if found is None:
+        return None
+    if found["sign"]:
+        ahead = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
+        return timezone(ahead if found["sign"] == "+" else -ahead)
+    if found["place"]:
+        try:
+            return ZoneInfo(found["place"])
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            return zone_in(text[found.end() :])
+    return timezone(timedelta(hours=_HOURS[found["short"]])) if found["short"] else UTC
