@@ -14,8 +14,37 @@ from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.cleaning import standardise
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
-_YES = {"true", "yes", "on", "ground", "gnd", "down", "dn", "active", "engaged", "warning", "1"}
-_NO = {"false", "no", "off", "air", "airborne", "up", "inactive", "disengaged", "normal", "0", "*"}
+_YES = {
+    "true",
+    "yes",
+    "on",
+    "ground",
+    "gnd",
+    "down",
+    "dn",
+    "active",
+    "engaged",
+    "warning",
+    "1",
+    "on ground",
+    "compressed",
+    "gear compressed",
+}
+_NO = {
+    "false",
+    "no",
+    "off",
+    "air",
+    "airborne",
+    "up",
+    "inactive",
+    "disengaged",
+    "normal",
+    "0",
+    "*",
+    "in air",
+    "flight",
+}
 Label = Annotated[str, StringConstraints(max_length=1000)]
 
 
@@ -74,7 +103,7 @@ def signature(names: Iterable[str]) -> str:
 def apply(recording: Recording, columns: dict[str, Meaning]) -> Recording:
     meanings, notes = {s.casefold(): m for s, m in columns.items()}, list(recording.notes)
     parameters = [
-        standardise(_interpret(p, meaning, notes), notes)
+        standardise(interpreted(p, meaning, notes), notes)
         if (meaning := meanings.get(p.source.casefold()))
         else p
         for p in recording.parameters
@@ -82,7 +111,8 @@ def apply(recording: Recording, columns: dict[str, Meaning]) -> Recording:
     return replace(recording, parameters=parameters, notes=notes)
 
 
-def _interpret(raw: Parameter, meaning: Meaning, notes: list[str]) -> Parameter:
+def interpreted(raw: Parameter, meaning: Meaning, notes: list[str]) -> Parameter:
+    """Named, and with its words and sign resolved, but still in the file's unit."""
     quantity = CATALOGUE[meaning.name]
     is_switch = quantity.kind is Kind.DISCRETE and quantity.high == 1
     if quantity.kind is Kind.DISCRETE and not is_switch:

@@ -1,5 +1,9 @@
 """A Parquet file as a table."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -15,23 +19,27 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"PAR1")
 
 
-def open_sheet(data: bytes) -> Sheet:
+class _Columns(Table):
+    """Each column is decoded when it is asked for: a sparse file is small only until then."""
+
+    def __init__(self, file: pq.ParquetFile, leaves: list[int]) -> None:
+        super().__init__([])
+        self._file, self._leaves = file, leaves
+        self.rows, self.width = file.metadata.num_rows, len(leaves)
+
+    def _column(self, column: int) -> pa.Array:
+        with _refusing():
+            table = self._file.reader.read_all([self._leaves[column]], use_threads=False)
+            table.validate(full=True)
+            if table.num_rows != self.rows:
+                raise ValueError("a column is shorter than the table")
+            return _cells(table.column(0).combine_chunks())
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
     try:
-        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
-        about = file.metadata
-        check_shape(about.num_columns, about.num_columns * about.num_rows)
-        check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-        table = file.read(use_threads=False)
-        table.validate(full=True)
-        names, units, columns, notes = [], [], [], []
-        for field, column in zip(table.schema, table.columns, strict=True):
-            if (cells := _cells(column.combine_chunks())) is None:
-                notes.append(f"{field.name} is left out: it holds neither numbers nor text")
-                continue
-            stated = field.metadata or {}
-            names.append(field.name.strip())
-            units.append(stated.get(b"unit", stated.get(b"units", b"")).decode())
-            columns.append(cells)
+        yield
     except UnreadableFileError:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
@@ -39,9 +47,29 @@ def open_sheet(data: bytes) -> Sheet:
         raise UnreadableFileError(
             f"a Parquet file that is damaged or cut short ({cause})"
         ) from None
-    if not columns or not table.num_rows:
+
+
+def open_sheet(data: bytes) -> Sheet:
+    with _refusing():
+        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        about = file.metadata
+        check_shape(about.num_columns, about.num_columns * about.num_rows)
+        check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
+        unread = defaultdict(list)
+        for leaf, path in enumerate(file.reader.column_paths):
+            unread[path[0]].append(leaf)
+        names, units, leaves, notes = [], [], [], []
+        for field in file.schema_arrow:
+            if _cells(pa.nulls(0, field.type)) is None or not unread[field.name]:
+                notes.append(f"{field.name} is left out: it holds neither numbers nor text")
+                continue
+            stated = field.metadata or {}
+            names.append(field.name.strip())
+            units.append(stated.get(b"unit", stated.get(b"units", b"")).decode())
+            leaves.append(unread[field.name].pop(0))
+    if not leaves or not about.num_rows:
         raise UnreadableFileError("a Parquet file with no rows of numbers")
-    return Sheet(names, units, Table(columns), [], notes)
+    return Sheet(names, units, _Columns(file, leaves), [], notes)
 
 
 def _cells(column: pa.Array) -> pa.Array | None:

@@ -1,9 +1,13 @@
 """A table's columns as parameters, with no name interpreted."""
 
 import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
+from flightsift.formats import numbers, positions, side_by_side
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.mapping import Timing
 from flightsift.formats.table import Sheet, Table
@@ -15,31 +19,72 @@ FORMAT = "table"
 _UNIT_IN_NAME = re.compile(r".*\S\s*[(\[\uff08](?P<unit>[^()\[\]]{1,20})[)\]\uff09]")
 _TYPE_TITLE = re.compile(r"(?i)(aircraft|airframe|a/c)[ _](type|model)\s*[:=]?")
 _TAIL_TITLE = re.compile(r"(?i)(aircraft )?(tail( number| no\.?)?|registration)\s*[:=]?")
+_TYPE_COLUMN = re.compile(r"(?i)(.*[ _])?(airc(raft)?[ _]type|typecode)")
+_NOT_NUMBERS = "cells that are not numbers masked"
+_MOST_NAMED = 4
 _SPARSE_BELOW = 0.6
+# From this many rows, even an empty column is worth thinning.
+_LONG_ROWS = 20_000
 
 
-def read(sheet: Sheet, timing: Timing) -> Recording:
+def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> Recording:
+    """Samples that lie side by side are joined, but for `mapped` columns. With None, none are."""
     notes = list(sheet.notes)
     clock = read_clock(sheet, timing, notes)
-    rows = np.isfinite(clock.times)
-    timed, times = slice(None) if rows.all() else rows, clock.times[rows]
+    rows = np.argsort(clock.times, kind="stable")[: np.isfinite(clock.times).sum()]
+    table, times = sheet.table.take(rows), clock.times[rows]
     rate_hz, parameters, seen = rate_of(times), [], set()
-    for column, source in enumerate(sheet.names):
-        if column not in clock.columns and source:
-            unit = sheet.units[column] or unit_in_name(source)
-            if source.casefold() in seen:
-                source = f"{source} (column {column + 1})"
-            seen.add(source.casefold())
-            values, states = _values(sheet.table, column, source, notes)
-            raw = Parameter(source, None, unit, rate_hz, times, values[timed], states)
-            parameters.append(_own_samples(standardise(raw, notes)))
+
+    def column(at: int, source: str) -> Iterator[Parameter]:
+        unit = sheet.units[at] or unit_in_name(source)
+        values, states = _values(table, at, source, notes)
+        if states and positions.may_hold_pairs(source):
+            for name, degrees in positions.pairs(source, table.cells(at)).items():
+                yield _own_samples(Parameter(name, None, "deg", rate_hz, times, degrees))
+        raw = Parameter(source, None, unit, rate_hz, times, values, states)
+        yield _own_samples(standardise(raw, notes))
+
+    for group in side_by_side.neighbours(sheet.names):
+        group = [at for at in group if at not in clock.columns]
+        named = [at for at in group if sheet.names[at] or np.isfinite(table.states(at)[0]).any()]
+        names = [sheet.names[at] for at in named]
+        if not any(names[:1]):
+            continue
+        columns = [p for at in named for p in column(at, sheet.names[at] or names[0])]
+        fits = mapped is not None and len(columns) == len(named)
+        if fits and (one := side_by_side.joined(names, columns, mapped or ())):
+            notes.append(
+                f"{one.source}: {len(columns)} columns are one parameter at {one.rate_hz:g} Hz"
+            )
+            columns = [one]
+        for at, p in zip(chain(named, repeat(named[-1])), columns, strict=False):
+            taken = p.source.casefold() in seen
+            parameters.append(replace(p, source=f"{p.source} (column {at + 1})") if taken else p)
+            seen.add(p.source.casefold())
+    if len(unread := [note for note in notes if _NOT_NUMBERS in note]) > _MOST_NAMED:
+        notes = [note for note in notes if note not in unread[_MOST_NAMED - 1 :]]
+        notes.append(
+            f"cells that are not numbers masked in {len(unread) - _MOST_NAMED + 1} more columns"
+        )
     if not any(p.valid.any() and not p.states for p in parameters):
         raise UnreadableFileError("it has no column of numbers beside the time")
-    tail = _title(sheet, _TAIL_TITLE)
-    return Recording(FORMAT, parameters, tail, stated_type(sheet), clock.start, notes)
+    tail = next((each.tail for each in clock.restarts), None) or _title(sheet, _TAIL_TITLE)
+    return Recording(
+        FORMAT,
+        parameters,
+        tail,
+        stated_type(sheet),
+        clock.start,
+        notes,
+        restarts=clock.restarts[1:],
+    )
 
 
 def stated_type(sheet: Sheet) -> str | None:
+    """In the title lines, or in a column that has one value throughout."""
+    for at, name in enumerate(sheet.names):
+        if _TYPE_COLUMN.fullmatch(name) and len(types := sheet.table.states(at)[1]) == 1:
+            return types[0]
     return _title(sheet, _TYPE_TITLE)
 
 
@@ -57,6 +102,11 @@ def unit_in_name(source: str) -> str | None:
 
 
 def _title(sheet: Sheet, pattern: re.Pattern[str]) -> str | None:
+    """The value beside a label, or under it in a small table of its own."""
+    for labels, values in pairwise(sheet.titles):
+        for label, value in zip(labels, values, strict=False) if sum(map(bool, labels)) > 4 else ():
+            if pattern.fullmatch(label):
+                return value or None
     for cells in sheet.titles:
         label, *rest = [part.strip() for part in ":".join(cells).split(":")]
         if pattern.fullmatch(label) and any(rest):
@@ -69,15 +119,26 @@ def _values(
 ) -> tuple[Array, tuple[str, ...]]:
     values, unreadable = table.numbers(column)
     if unreadable and unreadable > np.isfinite(values).sum():
-        return table.states(column)
+        degrees = (
+            positions.in_degrees(table.cells(column)) if positions.is_named(source) else values
+        )
+        if np.isfinite(degrees).sum() <= unreadable / 2:
+            return table.states(column)
+        values, unreadable = (
+            degrees,
+            unreadable + np.isfinite(values).sum() - np.isfinite(degrees).sum(),
+        )
     if unreadable:
-        notes.append(f"{source}: cells that are not numbers masked ({unreadable:,})")
-    return values, ()
+        notes.append(f"{source}: {_NOT_NUMBERS} ({unreadable:,})")
+    return numbers.with_thousands(numbers.without_codes(values, source, notes), source, notes), ()
 
 
 def _own_samples(p: Parameter) -> Parameter:
     """A slow parameter is left blank between its samples. Those blanks are no dropouts."""
     filled = np.flatnonzero(p.valid)
+    if len(p.times) > _LONG_ROWS and len(filled) < 3:
+        rows = filled if len(filled) else np.zeros(1, dtype=int)
+        return replace(p, times=p.times[rows], values=p.values[rows])
     if len(filled) < 3 or len(filled) >= _SPARSE_BELOW * len(p.times):
         return p
     stride = int(np.median(np.diff(filled)))

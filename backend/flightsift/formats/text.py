@@ -28,6 +28,8 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp932", "cp949", "gb18030", "big5"]
 _CUT_SHORT = "last row is cut short"
+# Avidyne's line between power cycles, which its clock shows as well.
+_POWER_ON = re.compile(r"\*\*\* ?POWER ON ?\*")
 _HEAD_LINES = 100
 _HEAD_BYTES = 8 * 1024**2
 _SCAN_FROM_BYTES = 64 * 1024
@@ -162,6 +164,8 @@ def find_header(lines: list[str], accept: Callable[[set[str]], bool]) -> Header 
     for number, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         separator = max(SEPARATORS, key=line.count)
         names = [name.lstrip("# ") for name in split_cells(line, separator)]
+        if names and re.fullmatch(r"\w+ = \w+", names[-1]):  # a remark, with no column under it
+            names.pop()
         if accept({name_key(name) for name in names}):
             return Header(number, separator, names)
     return None
@@ -176,6 +180,8 @@ def read_units(lines: list[str], header: Header) -> tuple[list[str], int]:
                 re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?|.*\d:\d\d.*", cell) for cell in cells
             ):
                 break
+            if cells[:3] == header.names[:3]:  # the names once more
+                return [], number + 1
             if any(cell.lower() not in ("", "nan") for cell in cells):
                 return cells, number + 1
     return [], header.line + 1
@@ -189,12 +195,14 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
     """
     separator = header.separator
     filler = f' \t"{separator}'
-    heading = set(lines[:first_row])
-    rows = [line for line in lines[first_row:] if line.strip(filler)]
-    if any(row in heading for row in rows):
-        raise UnreadableFileError(
-            "its header appears again further down: upload joined logs as separate files"
-        )
+    rows = _without_headings(
+        [line for line in lines[first_row:] if line.strip(filler)], lines[:first_row], header
+    )
+    rows = (
+        [row for row in rows if not _POWER_ON.search(row)]
+        if _POWER_ON.search("".join(rows))
+        else rows
+    )
     rows, widths = _unquote(rows, separator)
     named = max(i for i, name in enumerate(header.names) if name) + 1
     width = Counter(widths[:-1] or [len(header.names)]).most_common(1)[0][0]
@@ -221,6 +229,27 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
     columns += [pa.nulls(len(rows), pa.string())] * (len(header.names) - width)
     sample = "\n".join(rows[:: max(1, len(rows) // 50)])
     return Table(columns, _has_decimal_commas(sample, separator))
+
+
+def _without_headings(rows: list[str], heading: list[str], header: Header) -> list[str]:
+    """Drop the heading where it comes again. Under other titles, the rows may be another
+    aircraft's."""
+    known = set(heading)
+    if known.isdisjoint(rows):
+        return rows
+    titles = [line for line in heading[: header.line] if line.strip(f' \t"{header.separator}')]
+    for at, row in enumerate(rows):
+        if row == heading[header.line] and rows[max(at - len(titles), 0) : at] != titles:
+            raise UnreadableFileError(
+                "its header appears again further down, under other titles: "
+                "upload joined logs as separate files"
+            )
+    if heading[header.line] not in rows:
+        raise UnreadableFileError(
+            "its titles appear again further down, over other columns: "
+            "upload joined logs as separate files"
+        )
+    return [row for row in rows if row not in known]
 
 
 def _has_decimal_commas(sample: str, separator: str) -> bool:

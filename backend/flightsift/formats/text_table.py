@@ -2,9 +2,15 @@
 
 import re
 from collections import Counter
+from datetime import UTC, datetime
 
+import numpy as np
+import pyarrow as pa
+
+from flightsift.formats import dates
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import SEPARATORS, Header, Text, split_cells
+from flightsift.recording.units import is_unit
 
 _VALUE = re.compile(r"[+\-\N{MINUS SIGN}]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?|.*\d:\d\d.*|[\d/-]{8,10}")
 _TYPE = re.compile(
@@ -29,17 +35,46 @@ def _is_data(cells: list[str]) -> bool:
     return 4 * sum(bool(_VALUE.fullmatch(cell)) for cell in filled) > len(filled)
 
 
+def _width(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
 def _find_header(rows: list[list[str]]) -> int | None:
     """The first line of words that is about as wide as any line, and has data below it."""
-    widths = [sum(map(bool, cells)) for cells in rows]
+    widest = max(map(_width, rows))
     for number, cells in enumerate(rows):
-        if widths[number] >= max(2, 0.75 * max(widths)) and not _is_data(cells):
-            below = [row for row in rows[number + 1 :] if any(row)][:4]
-            first = next((i for i, row in enumerate(below) if _is_data(row)), None)
-            wider = any(sum(map(bool, row)) > widths[number] for row in below[:first])
-            if not wider and (first is not None or not below):
-                return number
+        if _width(cells) < max(2, 0.75 * widest):
+            continue
+        # Columns that go on from the one before have no name, so the names can be the shorter line.
+        above = rows[number - 1] if number else []
+        sparse = len(above) == len(cells) and _width(above) > 1 and not _is_data(above)
+        if sparse and (_is_data(cells) or _are_units(cells)):
+            return number - 1
+        below = [row for row in rows[number + 1 :] if any(row)][:4]
+        if _is_data(cells):
+            continue
+        if _is_summary(cells, below):
+            return rows.index(below[1], number + 1)
+        first = next((i for i, row in enumerate(below) if _is_data(row)), None)
+        wider = any(_width(row) > _width(cells) for row in below[:first])
+        if not wider and (first is not None or not below):
+            return number
     return None
+
+
+def _are_units(cells: list[str]) -> bool:
+    return 2 * sum(is_unit(_bare(cell)) for cell in cells if cell) > _width(cells)
+
+
+def _is_summary(names: list[str], below: list[list[str]]) -> bool:
+    """Whether these names have a single row, and then other names follow with theirs."""
+    if [*map(_is_data, below)] != [True, False, True, True] or _is_remark(below[1]):
+        return False
+    return 2 < _width(below[2]) <= _width(below[1]) != _width(names)
+
+
+def _is_remark(cells: list[str]) -> bool:
+    return any("=" in cell and not _TYPE.fullmatch(cell) for cell in cells)
 
 
 def open_text(text: Text) -> Sheet | None:
@@ -51,12 +86,22 @@ def open_text(text: Text) -> Sheet | None:
     units: list[str] = []
     while first_row < len(rows) and not _is_data(cells := rows[first_row]):
         filled = [cell for cell in cells if cell]
-        if 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in filled) < len(filled) and not units:
+        types = 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in filled) >= len(filled)
+        if not (units or types or _is_remark(cells) or cells == rows[line]):
             units = ["" if cell == "-" else _bare(cell) for cell in cells]
         first_row += 1
     notes: list[str] = []
     table = text.table(Header(line, separator, rows[line]), first_row, notes)
-    return Sheet(rows[line], units, table, rows[:line], notes)
+    return Sheet(rows[line], units, table, rows[:line], notes, _stated_start(text.head[:line]))
+
+
+def _stated_start(titles: list[str]) -> datetime | None:
+    """Avidyne's engine log has its start, month first, under its title."""
+    if len(titles) > 1 and "avidyne" in titles[0].lower():
+        day, seconds, _ = dates.split_stamps(pa.array([titles[1].strip(' ",;\t')]))
+        stamp = dates.days(day, "", False, [])[0] * dates.DAY_S + seconds[0]
+        return datetime.fromtimestamp(stamp, UTC) if np.isfinite(stamp) else None
+    return None
 
 
 def _bare(unit: str) -> str:

@@ -1,0 +1,105 @@
+"""Rebuild a fast parameter whose samples lie side by side in a row, as airline exports have it.
+
+Its columns repeat one name, are numbered, or have no name after the first. Engines and second
+sensors are numbered too, so the name and the values must both allow it.
+"""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from flightsift.formats import guessing
+from flightsift.recording import Array, Parameter
+
+_NUMBERED = re.compile(
+    r"(?P<stem>.*?[^\s_.#(\[-])[\s_.#(\[-]*(?P<number>\d{1,2})[)\]]?(?P<unit>\s*[(\[].*)?"
+)
+_RATES = (2, 4, 8, 10, 16, 20, 32, 64)
+
+
+def neighbours(names: Sequence[str]) -> Iterator[list[int]]:
+    """Each named column, with those after it that could be more of its samples."""
+    group: list[int] = []
+    for at, name in enumerate(names):
+        if group and (not name or _follows(names[group[0]], name, len(group))):
+            group.append(at)
+        elif name:
+            if group:
+                yield group
+            group = [at]
+    if group:
+        yield group
+
+
+def _follows(first: str, name: str, place: int) -> bool:
+    if name.casefold() == first.casefold():
+        return True
+    this, that = _NUMBERED.fullmatch(name), _NUMBERED.fullmatch(first)
+    # In AOA-ADS1 and AOA-ADS2 the number is a box's.
+    if this is None or re.fullmatch(r".*[\s_-][A-Za-z]+\d+", name):
+        return False
+    if this["stem"] + (this["unit"] or "") == first or name == f"{first}.{place}":
+        return int(this["number"]) in (place, place + 1)
+    starts = that and that["stem"] == this["stem"] and int(that["number"]) <= 1
+    return bool(that and starts and int(this["number"]) == int(that["number"]) + place)
+
+
+def joined(
+    names: Sequence[str], columns: Sequence[Parameter], mapped: Collection[str] = ()
+) -> Parameter | None:
+    """The one parameter in these columns, named as the first, or None if they are several.
+
+    They are, if any but the first is among the `mapped` names, which are in lower case.
+    """
+    first, count = columns[0], len(columns)
+    others = {name.casefold() for name in names} - {"", names[0].casefold()}
+    if count == 1 or len(first.times) < 3 or not others.isdisjoint(mapped):
+        return None
+    if any(
+        len(p.times) != len(first.times) or bool(p.states) != bool(first.states) for p in columns
+    ):
+        return None
+    states = tuple(dict.fromkeys(state for p in columns for state in p.states))
+    samples = np.array([_coded(p, states) for p in columns])
+    within, wrap, whole = _steps(samples)
+    in_turn = within <= 1.3 * whole and wrap <= 2.5 * within + 0.25 * whole
+    plainly = in_turn and max(within, wrap) < 0.75 * whole and count in _RATES
+    single = guessing.is_one_of_a_kind(names[0])
+    if others:
+        # Engines are sampled in turn too, so their values prove nothing. Sensors come in pairs.
+        allowed = single is not False and (plainly or (single is True and count >= 4))
+    else:
+        allowed = single is not False or plainly
+    if not (in_turn and allowed):
+        return None
+    periods = np.minimum(np.diff(first.times, append=np.inf), 1 / first.rate_hz)
+    times = first.times[:, None] + periods[:, None] * np.arange(count) / count
+    rate_hz = first.rate_hz * count
+    return replace(
+        first, rate_hz=rate_hz, times=times.ravel(), values=samples.T.ravel(), states=states
+    )
+
+
+def _coded(p: Parameter, states: tuple[str, ...]) -> Array:
+    if not states:
+        return p.values
+    codes = np.array([*map(states.index, p.states), np.nan])
+    return codes[np.where(p.valid, p.values, -1).astype(int)]
+
+
+def _steps(samples: Array) -> tuple[float, float, float]:
+    """The mean step from a column to the next, from the last to the next row's first, and from a
+    row to the next. For samples in turn, the first two are alike and no larger than the third."""
+
+    def mean(steps: Array) -> float:
+        known = np.sort(np.abs(steps[np.isfinite(steps)]))
+        # Without the largest, which may be a corrupt frame or a heading that wraps.
+        moving = np.count_nonzero(known)
+        return (
+            float(known[: len(known) - moving // 20].sum() / len(known)) if len(known) else np.nan
+        )
+
+    wraps = samples[0, 1:] - samples[-1, :-1]
+    return mean(np.diff(samples, axis=0)), mean(wraps), mean(np.diff(samples, axis=1))
