@@ -2,7 +2,7 @@
 
 A log has a line that describes the airframe, a line of units (on the G3X, of long names with
 the unit in brackets), a line of column names, and about one row a second. The G5 writes UTC where
-the others write local time.
+the others write local time, and keeps many power cycles in one file.
 """
 
 import re
@@ -10,17 +10,22 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from flightsift.formats import dates
+from flightsift.formats import cycles, dates
 from flightsift.formats.clock import row_times
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.garmin_columns import read_parameters
+from flightsift.formats.garmin_columns import G3X_COLUMNS, G5_COLUMNS, read_parameters
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Header, Text, find_header, name_key, split_cells
 from flightsift.recording import Array, Recording
+from flightsift.recording.model import Restart
 
 _LOCAL, _UTC = ("lcldate", "lcltime"), ("utcdate", "utctime")
 _CLOCK_COLUMNS = {*_LOCAL, *_UTC, "utcofst"}
 _DAY_S = 86400
+_G3X = "G3X or G5"
+# A unit logs while it has power, so after a longer pause it was switched on anew.
+_LONGEST_PAUSE_S = 1800
+_LONGEST_WAIT_FOR_A_FIX_ROWS = 900
 # Rows are stamped in whole seconds.
 _CLOCK_ERROR_S = 0.8
 
@@ -42,7 +47,9 @@ def read_text(text: Text, day_first: bool | None = None) -> Recording:
     notes: list[str] = []
     table = text.table(header, header.line + 1, notes)
     opening = [line for line in text.head[: header.line] if line.strip(' ,;\t"')]
-    recording = read(Sheet(*_names_and_units(header, opening, notes), table, [], notes), day_first)
+    family = _G3X if opening and "(hh:mm" in opening[-1].lower() else None
+    sheet = Sheet(*_names_and_units(header, opening, notes), table, [], notes, format=family)
+    recording = read(sheet, day_first)
     airframe = _airframe(opening)
     recording.tail = airframe.get("system_id") or airframe.get("serial_number")
     recording.aircraft_type = airframe.get("airframe_name")
@@ -52,16 +59,27 @@ def read_text(text: Text, day_first: bool | None = None) -> Recording:
 def read(sheet: Sheet, day_first: bool | None = None) -> Recording:
     """Garmin's columns from any container."""
     keys = [name_key(name) for name in sheet.names]
-    times, start = _clock(sheet, keys, day_first)
+    rows, times, restarts = _clock(sheet, keys, day_first)
     names = ["" if key in _CLOCK_COLUMNS else n for key, n in zip(keys, sheet.names, strict=True)]
-    parameters = read_parameters(sheet.table, names, sheet.units, times, sheet.notes)
+    own: dict[str, tuple[str, str]] = {}
+    if sheet.format == _G3X or {"gpsvele", "gpsvelocitye(m/s)"} & set(keys):
+        own = G3X_COLUMNS if set(_LOCAL) <= set(keys) else G5_COLUMNS
+    parameters = read_parameters(
+        sheet.table.take(rows), names, sheet.units, times, sheet.notes, own
+    )
+    start, notes = restarts[0].start, sheet.notes
     return Recording(
-        "garmin", parameters, start=start, notes=sheet.notes, clock_error_s=_CLOCK_ERROR_S
+        "garmin",
+        parameters,
+        start=start,
+        notes=notes,
+        clock_error_s=_CLOCK_ERROR_S,
+        restarts=restarts[1:],
     )
 
 
 def _airframe(opening: list[str]) -> dict[str, str]:
-    line = next((line for line in opening if "airframe_info" in line.lower()), "")
+    line = next((line for line in opening if re.search(r"(?i)airframe_info|#info", line)), "")
     # A spreadsheet doubles the quotes, or drops them.
     if re.search(r'=""\w', line):
         line = line.replace('""', '"')
@@ -89,7 +107,10 @@ def _names_and_units(
     return names, units
 
 
-def _clock(sheet: Sheet, keys: list[str], day_first: bool | None) -> tuple[Array, datetime | None]:
+def _clock(
+    sheet: Sheet, keys: list[str], day_first: bool | None
+) -> tuple[np.ndarray, Array, list[Restart]]:
+    """The rows in order of time, their times, and where each power cycle starts."""
     table, notes, local = sheet.table, sheet.notes, set(_LOCAL) <= set(keys)
     date, time = (keys.index(key) for key in (_LOCAL if local else _UTC))
     time_of_day = dates.times_of_day(table.cells(time))
@@ -98,7 +119,7 @@ def _clock(sheet: Sheet, keys: list[str], day_first: bool | None) -> tuple[Array
             example = cells[0].as_py()[:40]
             raise UnreadableFileError(f"{sheet.names[time]} should be hh:mm:ss, not {example!r}")
         notes.append("the clock was never set: one row a second is assumed")
-        return np.arange(table.rows, dtype=np.float64), None
+        return np.arange(table.rows), np.arange(float(table.rows)), [Restart(0, None)]
     days = table.by_word(date, lambda words: dates.days(words, sheet.names[date], day_first, notes))
     dated = bool(np.isfinite(days + time_of_day).any())
     stamps = time_of_day + days * _DAY_S if dated else dates.past_midnights(time_of_day)
@@ -109,8 +130,14 @@ def _clock(sheet: Sheet, keys: list[str], day_first: bool | None) -> tuple[Array
         stamps = stamps - offsets
     elif dated:
         notes.append("no readable UTC offset: local time is taken as UTC")
-    first_fix = 0
+    order, fixed = cycles.in_order(stamps, table, notes), np.ones(table.rows, dtype=bool)
     if "latitude" in keys:
-        first_fix = int(np.argmax(np.isfinite(table.numbers(keys.index("latitude"))[0])))
-    times, first = row_times(stamps, first_fix, notes)
-    return times, datetime.fromtimestamp(round(first), UTC) if dated else None
+        fixed = np.isfinite(table.numbers(keys.index("latitude"))[0])
+    settled = min(int(fixed[order].argmax()), _LONGEST_WAIT_FOR_A_FIX_ROWS)
+    found = cycles.split(stamps[order], table.take(order), notes, _LONGEST_PAUSE_S, settled)
+    kept = [order[cycle] for cycle in found if np.isfinite(stamps[order[cycle]]).any()]
+    timed = [row_times(stamps[rows], int(fixed[rows].argmax()), notes) for rows in kept]
+    return np.concatenate(kept), *cycles.end_to_end(
+        (times, datetime.fromtimestamp(round(first), UTC) if dated else None, None)
+        for times, first in timed
+    )

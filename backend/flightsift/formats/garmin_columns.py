@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.numbers import without_codes
 from flightsift.formats.table import Table
 from flightsift.formats.text import name_key
 from flightsift.recording import Array, Parameter
 from flightsift.recording.catalogue import CYLINDERS, ENGINES
 from flightsift.recording.cleaning import standardise
+from flightsift.recording.units import convert
 
 # column -> catalogue name, and the unit that Garmin writes it in
 _NAMES: dict[str, tuple[str, str]] = {
@@ -18,6 +20,7 @@ _NAMES: dict[str, tuple[str, str]] = {
     "AltB": ("altitude_baro", "ft"),
     "AltInd": ("altitude_baro", "ft"),
     "AltP": ("altitude_pressure", "ft"),
+    "AltPress": ("altitude_pressure", "ft"),
     "AltMSL": ("altitude_msl", "ft"),
     "AltGPS": ("altitude_gps", "ft"),
     "AltAGL": ("height_terrain", "ft"),
@@ -46,6 +49,9 @@ _NAMES: dict[str, tuple[str, str]] = {
     "amp2": ("current_2", "A"),
     "FQtyL": ("fuel_left", "gal"),
     "FQtyR": ("fuel_right", "gal"),
+    "FQty1": ("fuel_left", "gal"),
+    "FQty2": ("fuel_right", "gal"),
+    "Flaps": ("flap_position", "steps"),
     "Total Fuel": ("fuel_total", "gal"),
     "NAV1": ("nav_frequency_1", "MHz"),
     "NAV2": ("nav_frequency_2", "MHz"),
@@ -54,6 +60,8 @@ _NAMES: dict[str, tuple[str, str]] = {
     "HCDI": ("course_deviation", "fsd"),
     "VCDI": ("vertical_deviation", "fsd"),
     "HSIS": ("navigation_source", ""),
+    "NavSrc": ("navigation_source", ""),
+    "NavCRS": ("selected_course", "deg"),
     "WndSpd": ("wind_speed", "kt"),
     "WndDr": ("wind_direction", "deg"),
     "AtvWpt": ("waypoint", ""),
@@ -65,6 +73,7 @@ _NAMES: dict[str, tuple[str, str]] = {
     "PitchM": ("vertical_mode", ""),
     "RollC": ("roll_command", "deg"),
     "PichC": ("pitch_command", "deg"),
+    "PitchC": ("pitch_command", "deg"),
     "GPSfix": ("gps_fix", ""),
 }
 for _e in ENGINES:
@@ -75,19 +84,56 @@ for _e in ENGINES:
         f"E{_e} FFlow": (f"fuel_flow_{_e}", "gal/h"),
         f"E{_e} OilP": (f"oil_pressure_{_e}", "psi"),
         f"E{_e} OilT": (f"oil_temperature_{_e}", "degF"),
+        f"E{_e} N1": (f"n1_{_e}", "%"),
+        f"E{_e} N2": (f"n2_{_e}", "%"),
+        f"E{_e} NG": (f"n1_{_e}", "%"),
+        f"E{_e} NP": (f"rpm_{_e}", "rpm"),
+        f"E{_e} ITT": (f"egt_{_e}", "degC"),
+        f"E{_e} Torq": (f"torque_{_e}", "ft lb"),
     }
     for _c in CYLINDERS:
         for _probe in ("CHT", "EGT", "TIT"):
             _NAMES[f"E{_e} {_probe}{_c}"] = (f"{_probe.lower()}_{_e}_{_c}", "degF")
 
 COLUMNS = {name_key(column): target for column, target in _NAMES.items()}
+# Where the G3X, and the G5 after it, differ from the G1000. Their MagVar is positive to the west.
+G3X_COLUMNS = {"trk": ("track_true", "deg"), "magvar": ("magnetic_variation", "deg")}
+_G5_NAMES = {
+    "AltMSL": ("altitude_pressure", "ft"),
+    "Baro Setting (inch Hg)": ("altimeter_setting", "inHg"),
+    "Lateral Acceleration (G)": ("lateral_acceleration", "g"),
+    "Normal Acceleration (G)": ("normal_acceleration", "g"),
+    "Selected Heading (deg)": ("selected_heading", "deg"),
+    "Selected Altitude (ft)": ("selected_altitude", "ft"),
+    "Selected Vertical Speed (fpm)": ("selected_vertical_speed", "ft/min"),
+    "Selected Airspeed (kt)": ("selected_airspeed", "kt"),
+    "Active Nav Source": ("navigation_source", ""),
+    "Nav Course (deg)": ("selected_course", "deg"),
+    "Nav Frequency (MHz)": ("nav_frequency_1", "MHz"),
+    "Horizontal Deviation": ("course_deviation", "fsd"),
+    "Vertical Deviation": ("vertical_deviation", "fsd"),
+    "AP Roll Command (deg)": ("roll_command", "deg"),
+    "AP Pitch Command (deg)": ("pitch_command", "deg"),
+    "GPS Fix Status": ("gps_fix", ""),
+    "Supply Voltage (V)": ("voltage_1", "V"),
+}
+G5_COLUMNS = G3X_COLUMNS | {name_key(column): target for column, target in _G5_NAMES.items()}
 _TEXT = {"navigation_source", "waypoint", "lateral_mode", "vertical_mode", "gps_fix"}
 
 
 def read_parameters(
-    table: Table, names: list[str], units: list[str], times: Array, notes: list[str]
+    table: Table,
+    names: list[str],
+    units: list[str],
+    times: Array,
+    notes: list[str],
+    own: dict[str, tuple[str, str]] | None = None,
 ) -> list[Parameter]:
-    """One parameter per named column. A blank unit stands for Garmin's usual one."""
+    """One parameter per named column. A blank unit stands for Garmin's usual one.
+
+    `own` holds the columns in which this kind of unit differs from the G1000.
+    """
+    columns = COLUMNS | (own or {})
     rate_hz = float(f"{1 / np.median(np.diff(times)):.1g}") if len(times) > 1 else 1.0
     parameters: list[Parameter] = []
     sources: set[str] = set()
@@ -95,7 +141,7 @@ def read_parameters(
     for column, source in enumerate(names):
         if not source:
             continue
-        name, usual_unit = COLUMNS.get(name_key(source), (None, ""))
+        name, usual_unit = columns.get(name_key(source), (None, ""))
         if source in sources:
             if name:
                 raise UnreadableFileError(f"two columns are named {source}")
@@ -114,6 +160,15 @@ def read_parameters(
         elif unreadable:
             notes.append(f"{source}: cells that are not numbers masked ({unreadable:,})")
         unit = (units[column] if column < len(units) else "") or usual_unit or None
+        values = values if states else without_codes(values, source, notes)
+        if own and name == "magnetic_variation":
+            values = -values
+        if (
+            name
+            and name.startswith("fuel_flow")
+            and convert(values[:1], unit or "", "lb/h") is not None
+        ):
+            name = name.replace("fuel_flow", "fuel_mass_flow")
         raw = Parameter(source, name, unit, rate_hz, times, values, states)
         parameters.append(standardise(_rescale(raw), notes))
     return parameters
@@ -121,7 +176,7 @@ def read_parameters(
 
 def _rescale(raw: Parameter) -> Parameter:
     """Undo the two conventions that differ between Garmin units under one name and unit."""
-    if not (raw.name or "").startswith(("normal_acceleration", "power_")):
+    if not (raw.name or "").startswith(("normal_acceleration", "power_", "n1_", "n2_")):
         return raw
     known = raw.values[raw.valid]
     if not len(known):
@@ -129,7 +184,7 @@ def _rescale(raw: Parameter) -> Parameter:
     # Level flight reads 0 g on a G1000 and 1 g on a G3X.
     if raw.name == "normal_acceleration" and np.median(known) < 0.5:
         return replace(raw, values=raw.values + 1)
-    # The NXi writes power as a fraction, though its unit row says per cent.
-    if raw.name and raw.name.startswith("power_") and np.percentile(known, 99) <= 1.5:
+    # The NXi writes power and turbine speeds as fractions, though its unit row says per cent.
+    if raw.name != "normal_acceleration" and np.percentile(known, 99) <= 1.5:
         return replace(raw, values=raw.values * 100)
     return raw

@@ -4,17 +4,20 @@ The row of names is usually followed by a row of units. Some exports have none, 
 `Time` column of elapsed seconds.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.garmin_columns import COLUMNS, read_parameters
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text, find_header, name_key, read_units
-from flightsift.recording import Array, Recording
+from flightsift.recording import Array, Recording, motion
 
 _LEAST_KNOWN_COLUMNS = 6
 # The unit behind an export skips rows, and nothing shows where.
 _CLOCK_ERROR_S = 2.5
+_THINNED_FROM = 1.4
 
 
 def has_columns(keys: set[str]) -> bool:
@@ -41,7 +44,22 @@ def read(sheet: Sheet) -> Recording:
         times = _elapsed(table, keys.index("time"))
     names = ["" if key == "time" else name for key, name in zip(keys, sheet.names, strict=True)]
     parameters = read_parameters(table, names, sheet.units, times, notes)
-    return Recording("ngafid", parameters, notes=notes, clock_error_s=_CLOCK_ERROR_S)
+    recording = Recording("ngafid", parameters, notes=notes, clock_error_s=_CLOCK_ERROR_S)
+    return recording if "time" in keys else _at_true_spacing(recording)
+
+
+def _at_true_spacing(recording: Recording) -> Recording:
+    """Someone may have kept only every nth row. The aircraft then moves too far in each."""
+    seconds, witness = motion.clock_stretch(recording)
+    if 1 / _THINNED_FROM < seconds < _THINNED_FROM:
+        return recording
+    about = round(seconds) if seconds > 1.8 else round(seconds, 2)
+    recording.notes.append(f"it has no clock: rows are about {about:g} s apart, as {witness} show")
+    times = (recording.parameters[0].times * seconds).round(3)
+    parameters = [
+        replace(p, times=times, rate_hz=round(1 / seconds, 3)) for p in recording.parameters
+    ]
+    return replace(recording, parameters=parameters)
 
 
 def _elapsed(table: Table, column: int) -> Array:
