@@ -1,18 +1,27 @@
-"""A file that was opened, but whose names are of no known set."""
+"""A file that was opened, but whose names a mapping may explain: a stranger's, or a maker's."""
 
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from flightsift.formats import guessing, mapping, plain_table
+import numpy as np
+
+from flightsift.formats import guessing, inference, makers, mapping, plain_table, positions
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.mapping import Mapping, Timing
+from flightsift.formats.mapping import Mapping, Meaning, Timing
 from flightsift.formats.table import Sheet
 from flightsift.formats.table_clock import guess_timing
-from flightsift.recording import Recording, plausibility
+from flightsift.recording import Array, Recording, plausibility
 
 
 def _some(values: Any) -> list[Any]:
     return [values[len(values) * third // 3] for third in range(3 if len(values) else 0)]
+
+
+def _numbers(values: Array) -> str:
+    return ", ".join(f"{value:.6g}" for value in _some(values[np.isfinite(values)]))
 
 
 @dataclass(frozen=True)
@@ -35,52 +44,70 @@ class Unknown:
     def aircraft_type(self) -> str | None:
         return plain_table.stated_type(self.content) if isinstance(self.content, Sheet) else None
 
+    @cached_property
+    def maker(self) -> makers.Maker | None:
+        if not isinstance(sheet := self.content, Sheet):
+            return makers.recognise([], file_format=sheet.format)
+        first_line = "".join(sheet.titles[0][:1]) if sheet.titles else ""
+        return makers.recognise(sheet.names, first_line, sheet.format)
+
     def columns(self) -> list[tuple[str, str | None, str]]:
         """Each one's name, its unit as stated, and some of its values."""
         if not isinstance(sheet := self.content, Sheet):
-            return [
-                (p.source, p.unit, ", ".join(f"{value:.6g}" for value in _some(p.values[p.valid])))
-                for p in sheet.parameters
-            ]
-        return [
-            (
-                name,
-                unit or plain_table.unit_in_name(name),
-                ", ".join(str(cell)[:24] for cell in _some(sheet.table.cells(at).drop_null())),
-            )
-            for at, (name, unit) in enumerate(zip(sheet.names, sheet.units, strict=True))
-            if name
-        ]
+            return [(p.source, p.unit, _numbers(p.values)) for p in sheet.parameters]
+        found: dict[str, tuple[str | None, str]] = {}
+        for at, (name, unit) in enumerate(zip(sheet.names, sheet.units, strict=True)):
+            if name and name not in found:
+                cells = sheet.table.cells(at).drop_null()
+                examples = ", ".join(str(cell)[:24] for cell in _some(cells))
+                found[name] = unit or plain_table.unit_in_name(name), examples
+                for half, degrees in positions.pairs(name, cells).items():
+                    found[half] = "deg", _numbers(degrees)
+        return [(name, *about) for name, about in found.items()]
 
-    def plain(self, timing: Timing) -> Recording:
-        """With no name interpreted."""
+    def plain(self, timing: Timing, mapped: Collection[str] | None = ()) -> Recording:
+        """With no name interpreted. For `mapped`, see `plain_table.read`."""
         content = self.content
-        return plain_table.read(content, timing) if isinstance(content, Sheet) else content
+        return plain_table.read(content, timing, mapped) if isinstance(content, Sheet) else content
 
     def timing(self, day_first: bool | None = None) -> Timing:
-        guessed = guess_timing(self.content) if isinstance(self.content, Sheet) else Timing()
+        guessed = Timing()
+        if isinstance(self.content, Sheet):
+            guessed = (self.maker and self.maker.timing(self.names)) or guess_timing(self.content)
         return guessed.model_copy(update={"day_first": day_first})
+
+    def _understand(self, plain: Recording) -> tuple[dict[str, Meaning], list[str]]:
+        return self.maker.understand(plain) if self.maker else inference.understand(plain)
 
     def guess(self) -> Mapping:
         """Everything that might be so, for an officer to correct."""
-        try:
-            parameters = self.plain(Timing(rate_hz=10_000)).parameters
-        except UnreadableFileError:
-            parameters = []
-        return Mapping(time=self.timing(), columns=guessing.guess(parameters))
+        for timing in (self.timing(), Timing(rate_hz=10_000)):
+            with suppress(UnreadableFileError):
+                plain = self.plain(timing)
+                likely = {} if self.maker else guessing.guess(plain.parameters)
+                return Mapping(time=self.timing(), columns=likely | self._understand(plain)[0])
+        return Mapping(time=self.timing())
 
     def read(self, given: Mapping | None = None, day_first: bool | None = None) -> Recording:
-        """With no mapping, only names whose stated unit fits are taken, if they show a flight."""
+        """With no mapping, it takes a maker's names, or else those whose unit is stated or can be
+        inferred, if they show a flight."""
         if given is None:
             plain = self.plain(self.timing(day_first))
-            columns = guessing.guess(plain.parameters, sure=True)
-            if not guessing.shows_a_flight(columns):
+            columns, notes = self._understand(plain)
+            if self.maker:
+                plain = replace(plain, format=self.content.format or self.maker.name)
+            elif guessing.shows_a_flight(columns):
+                notes.insert(
+                    0, f"{len(columns)} parameters were guessed from their names and units"
+                )
+            else:
                 return plain
-            note = f"{len(columns)} parameters were guessed from their names and units"
-            plain = replace(plain, notes=[*plain.notes, note])
+            plain = replace(plain, notes=[*plain.notes, *notes])
         else:
             chosen = {} if day_first is None else {"day_first": day_first}
-            plain, columns = self.plain(given.time.model_copy(update=chosen)), given.columns
+            mapped, columns = {source.casefold() for source in given.columns}, given.columns
+            plain = self.plain(given.time.model_copy(update=chosen), mapped)
+        plain = self.maker.without_its_codes(plain, columns) if self.maker else plain
         recording = mapping.apply(plain, columns)
         recording.notes += plausibility.doubts(recording)
         return recording

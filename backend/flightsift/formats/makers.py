@@ -1,0 +1,111 @@
+"""Recognise a maker's table by its names, and say what they mean. The names are in makers.toml."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from itertools import product
+
+import numpy as np
+
+from flightsift.formats import inference
+from flightsift.formats.mapping import Meaning, Timing
+from flightsift.formats.text import name_key
+from flightsift.recording import Parameter, Recording, units
+from flightsift.recording.catalogue import CATALOGUE, CYLINDERS, ENGINES
+
+_EITHER_SCALE = "degF or degC"
+# An exhaust is hotter than this in °F in any flight, and never so hot in °C.
+_HOTTEST_DEGC = 1000
+_SIDES = {"": 1, "L": 1, "R": 2}
+
+
+def _key(name: str) -> str:
+    """Without a unit in brackets, which is more than the letter or digit of a side or an engine."""
+    return name_key(re.sub(r"[(\[](?![A-FLRN\d][)\]]).*", "", name))
+
+
+@dataclass(frozen=True)
+class Maker:
+    """An entry of makers.toml. `formats` are the files that have its names and are no table."""
+
+    name: str
+    columns: dict[str, list[str]]
+    needs: Sequence[Sequence[str]] = ()
+    title: str | None = None
+    formats: Sequence[str] = ()
+    time: dict[str, str] = field(default_factory=dict)
+    minus_one_is_missing: Sequence[str] = ()
+    zero_altitude_is_ground: bool = False
+
+    def timing(self, names: Sequence[str]) -> Timing | None:
+        column = next(
+            (name for name in names if _key(name) == _key(self.time.get("column", "?"))), None
+        )
+        return Timing.model_validate(self.time | {"column": column}) if column else None
+
+    def understand(self, plain: Recording) -> tuple[dict[str, Meaning], list[str]]:
+        """The meaning of each column that it knows, and what was inferred for them."""
+        columns = {_key(p.source): p for p in reversed(plain.parameters) if p.valid.any()}
+        found: dict[str, tuple[Parameter, str | None]] = {}
+        for key, name, usual in self._names():
+            if key in columns and not (columns[key].states and usual):
+                found.setdefault(name, (columns[key], usual))
+        exhausts = (np.nanpercentile(p.values, 98) for n, (p, _) in found.items() if "egt_" in n)
+        scale = "degC" if 0 < max(exhausts, default=0) < _HOTTEST_DEGC else "degF"
+        sure, doubtful = {}, {}
+        for name, (p, usual) in found.items():
+            if (
+                p.unit
+                and units.convert(np.zeros(1), p.unit, CATALOGUE[name].unit or "") is not None
+            ):
+                sure[p.source] = Meaning(name=name, unit=p.unit)
+            elif not (p.unit and units.is_unit(p.unit)):
+                doubtful[p.source] = Meaning(
+                    name=name, unit=scale if usual == _EITHER_SCALE else usual
+                )
+        return inference.infer(plain, sure, doubtful, usual=True)
+
+    def _names(self) -> Iterator[tuple[str, str, str | None]]:
+        for pattern, (name, *unit) in self.columns.items():
+            engines = _SIDES.items() if "{side}" in pattern else [("", e) for e in ENGINES]
+            for (side, e), c in product(engines, CYLINDERS if "{c}" in name else [0]):
+                key = _key(pattern.format(side=side, e=e, c=c))
+                yield key, name.format(e=e, c=c), unit[0] if unit else None
+
+    def without_its_codes(self, plain: Recording, columns: dict[str, Meaning]) -> Recording:
+        """Undo the values by which this maker says that there is none."""
+        parameters = []
+        for p in plain.parameters:
+            name = columns[p.source].name if p.source in columns else ""
+            if name in self.minus_one_is_missing:
+                p = replace(p, values=np.where(p.values == -1, np.nan, p.values))
+            elif self.zero_altitude_is_ground and name.startswith("altitude_"):
+                down = np.where(p.valid, p.values == 0, np.nan)
+                if not any(meaning.name == "on_ground" for meaning in columns.values()):
+                    parameters.append(
+                        Parameter(f"{p.source} is 0", "on_ground", None, p.rate_hz, p.times, down)
+                    )
+                p = replace(p, values=np.where(down == 1, np.nan, p.values))
+            parameters.append(p)
+        return replace(plain, parameters=parameters)
+
+
+@cache
+def makers() -> list[Maker]:
+    entries = tomllib.loads((files(__package__) / "makers.toml").read_text(encoding="utf-8"))
+    return [Maker(name, **entry) for name, entry in entries.items()]
+
+
+def recognise(
+    names: Sequence[str], first_line: str = "", file_format: str | None = None
+) -> Maker | None:
+    keys = set(map(_key, names))
+    for maker in makers():
+        titled = maker.title and first_line.casefold().startswith(maker.title.casefold())
+        named = any(keys >= set(map(_key, needed)) for needed in maker.needs)
+        if file_format in (maker.name, *maker.formats) if file_format else titled or named:
+            return maker
+    return None
