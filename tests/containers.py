@@ -4,11 +4,13 @@ import gzip
 import io
 import struct
 import tarfile
+import zipfile
 
 import h5py
 import numpy as np
 import openpyxl
 import scipy.io
+import xlwt
 
 SYNC = (0x247, 0x5B8, 0xA47, 0xDB8)
 
@@ -22,6 +24,78 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(sink)
     return sink.getvalue()
+
+
+def xls(rows):
+    book, sink = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("data")
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell)
+    book.save(sink)
+    return sink.getvalue()
+
+
+def _package(parts):
+    with zipfile.ZipFile(sink := io.BytesIO(), "w") as package:
+        for name, content in parts.items():
+            package.writestr(name, content)
+    return sink.getvalue()
+
+
+def ods(rows):
+    def cell(value):
+        if isinstance(value, str):
+            inside = f"<text:p>{value}</text:p>"
+            return f'<table:table-cell office:value-type="string">{inside}</table:table-cell>'
+        return f'<table:table-cell office:value-type="float" office:value="{value!r}"/>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    sheet = f'<table:table table:name="data">{body}</table:table>'
+    content = f"<office:document-content>{sheet}</office:document-content>"
+    parts = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content}
+    return _package(parts | {"META-INF/manifest.xml": "<manifest:manifest/>"})
+
+
+def xlsb(rows):
+    """With only the records that a reader needs. Each is shorter than 128 bytes."""
+
+    def record(kind, body=b""):
+        return (
+            bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7])
+            + bytes([len(body)])
+            + body
+        )
+
+    def text(word):
+        return struct.pack("<I", len(word)) + word.encode("utf-16-le")
+
+    sheet = (
+        record(0x81)
+        + record(0x94, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+        + record(0x91)
+    )
+    for number, row in enumerate(rows):
+        sheet += record(0, struct.pack("<I", number) + bytes(13))
+        for column, cell in enumerate(row):
+            kind, value = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            sheet += record(kind, struct.pack("<II", column, 0) + value)
+    book = (
+        record(0x9C, bytes(8) + text("rId1") + text("data"))
+        + record(0x90)
+        + record(0x9D)
+        + record(0x84)
+    )
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    link = '<Relationships><Relationship Id="rId1" Type="{}/{}" Target="{}"/></Relationships>'
+    return _package(
+        {
+            "_rels/.rels": link.format(kind, "officeDocument", "xl/workbook.bin"),
+            "xl/_rels/workbook.bin.rels": link.format(kind, "worksheet", "worksheets/sheet1.bin"),
+            "xl/workbook.bin": book,
+            "xl/worksheets/sheet1.bin": sheet + record(0x92) + record(0x82),
+        }
+    )
 
 
 def matlab_5(variables, compressed=True):

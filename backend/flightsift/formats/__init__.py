@@ -1,5 +1,6 @@
 """Readers: bytes in, Recording out. A format is recognised by content, never by file name."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,17 @@ import numpy as np
 from flightsift.formats import (
     archive,
     dashlink,
+    dynon_stream,
     garmin,
+    hdf5,
     matlab,
     ngafid,
     parquet,
     spreadsheet,
     text_table,
+    track_files,
     ulog,
+    unread,
 )
 from flightsift.formats.arinc717 import decoding, frames
 from flightsift.formats.arinc717.layout import Layout
@@ -25,6 +30,8 @@ from flightsift.formats.text import Text, name_key
 from flightsift.formats.unknown import Unknown
 from flightsift.recording import Recording
 from flightsift.recording.cleaning import mask_null_positions
+from flightsift.recording.corruption import mask_corrupt_frames, mask_lost_accelerations
+from flightsift.recording.tracks import clean_track, is_track
 
 __all__ = [
     "MAX_FILE_BYTES",
@@ -33,11 +40,13 @@ __all__ = [
     "UnreadableFileError",
     "check_size",
     "interpret",
+    "interpret_all",
     "open_file",
     "read_recording",
+    "read_recordings",
 ]
 
-_SUPPORTED = "a table, a workbook, Parquet, MATLAB, ULog or ARINC 717 frames"
+_SUPPORTED = "a table, a workbook, Parquet, MATLAB, HDF5, ULog or ARINC 717 frames"
 
 
 @dataclass(frozen=True)
@@ -51,19 +60,54 @@ class Options:
 
 
 _NONE = Options()
+_UNNAMED = (matlab.FORMAT, decoding.FORMAT, hdf5.FORMAT)
+
+
+def read_recordings(data: bytes, options: Options = _NONE) -> list[Recording]:
+    """Decode a file into a recording for each power cycle, or raise UnreadableFileError."""
+    return interpret_all(open_file(data, options), options)
 
 
 def read_recording(data: bytes, options: Options = _NONE) -> Recording:
-    """Decode one recorder file, or raise UnreadableFileError with the cause."""
+    """The same for a file of one power cycle. Of several, it returns the longest and says so."""
     return interpret(open_file(data, options), options)
 
 
 def interpret(opened: Recording | Unknown, options: Options = _NONE) -> Recording:
-    if isinstance(opened, Unknown):
-        opened = opened.read(options.mapping, options.day_first)
-    check_duration(opened.duration_s)
-    mask_null_positions(opened)
-    return opened
+    return longest(interpret_all(opened, options))
+
+
+def longest(recordings: list[Recording]) -> Recording:
+    return max(recordings, key=lambda recording: round(recording.duration_s))
+
+
+def interpret_all(opened: Recording | Unknown, options: Options = _NONE) -> list[Recording]:
+    whole = (
+        opened.read(options.mapping, options.day_first) if isinstance(opened, Unknown) else opened
+    )
+    whole.notes = _merged(whole.notes)
+    recordings = whole.cycles()
+    for number, recording in enumerate(recordings, start=1):
+        check_duration(recording.duration_s)
+        if len(recordings) > 1:
+            recording.notes.append(f"this is power cycle {number} of the file's {len(recordings)}")
+        mask_null_positions(recording)
+        mask_corrupt_frames(recording)
+        if isinstance(opened, Unknown):
+            mask_lost_accelerations(recording)
+            if is_track(recording):
+                clean_track(recording)
+    return recordings
+
+
+def _merged(notes: list[str]) -> list[str]:
+    """Each note once. Those that differ only in a final count, one for each cycle, are summed."""
+    counts: dict[str, int] = {}
+    for note in notes:
+        counted = re.fullmatch(r"(.*) \((\d[\d,]*)\)", note)
+        text, count = (counted[1], int(counted[2].replace(",", ""))) if counted else (note, 0)
+        counts[text] = counts.get(text, 0) + count
+    return [f"{text} ({count:,})" if count else text for text, count in counts.items()]
 
 
 def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
@@ -72,7 +116,7 @@ def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
     if not data[:4096].strip(b" \t\r\n\0") and not data.strip(b" \t\r\n\0"):
         raise UnreadableFileError("the file is empty")
     content = _container(data, options)
-    if isinstance(content, Recording) and content.format not in (matlab.FORMAT, decoding.FORMAT):
+    if isinstance(content, Recording) and content.format not in _UNNAMED:
         return content
     unknown = Unknown(content)
     if isinstance(content, Sheet):
@@ -81,9 +125,11 @@ def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
             return garmin.read(content, options.day_first)
         if ngafid.has_columns(keys):
             return ngafid.read(content)
-        timing = unknown.timing(options.day_first)
-        if timing.column and dashlink.has_names(content.names):
-            return dashlink.interpret(unknown.plain(timing))
+        if (
+            dashlink.has_names(content.names)
+            and (timing := unknown.timing(options.day_first)).column
+        ):
+            return dashlink.interpret(unknown.plain(timing, mapped=None))
     elif content.format == matlab.FORMAT and dashlink.has_names(unknown.names, in_structs=True):
         return dashlink.interpret(content)
     return unknown
@@ -96,15 +142,16 @@ def _container(data: bytes, options: Options) -> Recording | Sheet:
         return parquet.open_sheet(data)
     if ulog.recognises(data):
         return ulog.read(data)
-    if archive.is_workbook(data):
+    if hdf5.recognises(data):
+        return hdf5.open_file(data)
+    if archive.is_workbook(data) or data.startswith(spreadsheet.OLD_OFFICE):
         return _workbook(data, options)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UnreadableFileError("an old or protected Office file: save it as .xlsx or CSV")
     binary = np.frombuffer(data[:65536], dtype=np.uint8).min() < ord("\t")
     if (options.layout or binary) and (packing := frames.find_packing(data)):
         if options.layout is None:
             raise NeedsLayoutError(packing.words_per_s)
         return decoding.read(data, packing, options.layout)
+    unread.refuse_if_known(data)
     return _text(Text(data, options.compiled), options)
 
 
@@ -115,8 +162,9 @@ def _text(text: Text, options: Options) -> Recording | Sheet:
         return garmin.read_text(text, options.day_first)
     if text.head[0].startswith("System Info"):
         raise UnreadableFileError("a Garmin system report, not a flight log")
-    if sheet := ngafid.open_text(text) or text_table.open_text(text):
-        return sheet
+    for reader in (track_files, dynon_stream, ngafid, text_table):
+        if sheet := reader.open_text(text):
+            return sheet
     raise UnreadableFileError("not a table: its first lines have no row of names above numbers")
 
 

@@ -64,7 +64,12 @@ def _kind(stream: IO[bytes]) -> str | None:
 def _is_workbook(stream: IO[bytes]) -> bool:
     try:
         with suppress(*_DAMAGE):
-            return "xl/workbook.xml" in _open_zip(stream).namelist()
+            book = _open_zip(stream)
+            if {"xl/workbook.xml", "xl/workbook.bin"} & set(book.namelist()):
+                return True
+            if "mimetype" in book.namelist():
+                with book.open("mimetype") as kind:
+                    return b"opendocument.spreadsheet" in kind.read(100)
         return False
     finally:
         stream.seek(0)
@@ -121,7 +126,7 @@ def _too_many() -> _LimitError:
 def _zip_entries(stream: IO[bytes]) -> Iterator[_Entry]:
     archive = _open_zip(stream)
     if "[Content_Types].xml" in archive.namelist():
-        raise UnreadableFileError("an Office document that is no .xlsx workbook")
+        raise UnreadableFileError("an Office document that is no workbook")
     for entry in archive.infolist():
         if not entry.filename.endswith("/"):
             refusal = "protected by a password: unpack it first" if entry.flag_bits & 1 else ""

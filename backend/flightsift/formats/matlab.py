@@ -35,7 +35,7 @@ def recognises(data: bytes) -> bool:
 
 def open_file(data: bytes) -> Recording | Sheet:
     """With no name interpreted."""
-    leaves = _load(data) if _is_checked(data) else _load_apart(data)
+    leaves = _load(data) if _is_checked(data) else load_apart(data)
     limits.check_shape(len({path.rpartition("/")[0] or path for path in leaves}))
     notes: list[str] = []
     if parameters := _series(leaves, notes):
@@ -91,7 +91,7 @@ def _load(data: bytes) -> Leaves:
         raise UnreadableFileError(f"{_DAMAGED} ({error})") from None
 
 
-def _load_apart(data: bytes) -> Leaves:
+def load_apart(data: bytes, damaged: str = _DAMAGED) -> Leaves:
     """Damage that no checksum shows can crash or hang these parsers, so they get a process."""
     script = Path(__file__).with_name("matlab_loader.py")
     command = [sys.executable, "-P", str(script), str(limits.MAX_VALUES)]
@@ -100,10 +100,10 @@ def _load_apart(data: bytes) -> Leaves:
             command, input=data, capture_output=True, timeout=30 + len(data) / 2e6
         )
     except subprocess.TimeoutExpired:
-        raise UnreadableFileError(_DAMAGED) from None
+        raise UnreadableFileError(damaged) from None
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        raise UnreadableFileError(f"{_DAMAGED} ({cause})" if cause else _DAMAGED)
+        raise UnreadableFileError(f"{damaged} ({cause})" if cause else damaged)
     arrays = np.load(io.BytesIO(done.stdout), allow_pickle=False)
     paths = json.loads(str(arrays["paths"]))
     leaves = {path: arrays[f"arr_{number}"] for number, path in enumerate(paths)}

@@ -1,4 +1,4 @@
-"""A MATLAB file's numbers and strings by their path.
+"""A MATLAB or HDF5 file's numbers and strings by their path.
 
 As a script it reads the file from standard input, and writes them as .npz. It imports nothing of
 Flightsift's, so that it starts quickly.
@@ -49,12 +49,19 @@ def version_5(data: bytes, most_values: int) -> dict[str, Any]:
 
 
 def version_7_3(data: bytes, most_values: int) -> dict[str, Any]:
-    """HDF5 can point at other files, so only what this one holds itself is read."""
+    """HDF5 can point at other files, so only what this one holds itself is read.
+
+    In a file that is not MATLAB's, a group's attributes are read too, as @name.
+    """
     import h5py
 
     budget = _Budget(most_values)
 
     def walk(prefix: str, group: Any) -> Iterator[tuple[str, Any]]:
+        for name, value in () if data.startswith(b"MATLAB") else group.attrs.items():
+            value = value.decode(errors="replace") if isinstance(value, bytes) else value
+            if isinstance(value, str) or (np.ndim(value) == 0 and np.isreal(value)):
+                yield f"{prefix}@{name}", value if isinstance(value, str) else float(value)
         for name in group:
             if name.startswith("#") or not isinstance(group.get(name, getlink=True), h5py.HardLink):
                 continue
@@ -80,7 +87,7 @@ def version_7_3(data: bytes, most_values: int) -> dict[str, Any]:
 
 def main() -> None:
     data = sys.stdin.buffer.read()
-    load = version_7_3 if data.startswith(b"MATLAB 7.3") else version_5
+    load = version_7_3 if data.startswith((b"MATLAB 7.3", b"\x89HDF")) else version_5
     try:
         leaves = load(data, int(sys.argv[1]))
     except Exception as error:

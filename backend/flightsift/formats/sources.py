@@ -4,7 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from flightsift.formats import Options, UnreadableFileError, archive, check_size, read_recording
+from flightsift.formats import (
+    Options,
+    UnreadableFileError,
+    archive,
+    check_size,
+    longest,
+    read_recordings,
+)
 from flightsift.recording import Recording
 
 
@@ -16,9 +23,12 @@ class Source:
     content: bytes | UnreadableFileError
 
     def read(self, options: Options | None = None) -> Recording:
+        return longest(self.read_all(options))
+
+    def read_all(self, options: Options | None = None) -> list[Recording]:
         if isinstance(self.content, UnreadableFileError):
             raise self.content
-        return read_recording(self.content, options or Options())
+        return read_recordings(self.content, options or Options())
 
 
 def sources(paths: Iterable[Path]) -> Iterator[Source]:

@@ -1,10 +1,17 @@
-"""An xlsx workbook's sheets as delimited text, so that it is read as any other table is."""
+"""A workbook's sheets as delimited text, so that it is read as any other table is.
+
+As a script it reads a workbook from standard input, and writes the sheets as JSON.
+"""
 
 import csv
 import io
+import json
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -13,25 +20,49 @@ from python_calamine import CalamineWorkbook
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_shape, check_size
 
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 200_000_000
+_MOST_BYTES_APART = 8 * 1024**3
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+_DAMAGED = "a workbook that is damaged or cut short"
 
 
 def sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
     """The name and the content, separated by tabs, of each sheet that is not empty."""
     try:
-        _check_extent(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in book.sheet_names:
-            text = io.StringIO()
-            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-            writer.writerows(map(_written, row) for row in book.get_sheet_by_name(name).to_python())
-            if text.getvalue().strip():
-                yield name, text.getvalue().encode()
+        if not data.startswith(OLD_OFFICE):
+            _check_extent(data)
+        found = _read(data) if b"xl/workbook.xml" in data else _read_apart(data)
+        yield from ((name, text.encode(errors="replace")) for name, text in found)
     except (UnreadableFileError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in the parser is no Exception
-        raise UnreadableFileError(f"a workbook that is damaged or cut short ({error})") from None
+        raise UnreadableFileError(f"{_DAMAGED} ({error})") from None
+
+
+def _read(data: bytes) -> Iterator[tuple[str, str]]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for name in book.sheet_names:
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        writer.writerows(map(_written, row) for row in book.get_sheet_by_name(name).to_python())
+        if text.getvalue().strip():
+            yield name, text.getvalue()
+
+
+def _read_apart(data: bytes) -> list[tuple[str, str]]:
+    """The extent of an xls, xlsb or ods sheet shows only on parsing, so that gets a process."""
+    command = [sys.executable, "-P", "-W", "ignore", "-m", __name__]
+    done = subprocess.run(command, input=data, capture_output=True, timeout=60 + len(data) / 2e5)
+    if done.returncode < 0 or b"MemoryError" in done.stderr:
+        raise UnreadableFileError(f"{_DAMAGED}, or has a sheet too large to hold: save it as CSV")
+    if done.returncode and data.startswith(OLD_OFFICE):
+        raise UnreadableFileError(
+            "an Office file that is protected, damaged or no workbook: save its table as CSV"
+        )
+    if done.returncode:
+        raise ValueError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200])
+    return json.loads(done.stdout)
 
 
 def _check_extent(data: bytes) -> None:
@@ -68,3 +99,11 @@ def _written(cell: Any) -> str:
         clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
         return f"-{clock}" if cell < timedelta(0) else clock
     return " ".join(str(cell).split())
+
+
+if __name__ == "__main__":
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES_APART, _MOST_BYTES_APART))
+    json.dump(list(_read(sys.stdin.buffer.read())), sys.stdout)

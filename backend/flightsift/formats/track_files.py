@@ -1,0 +1,104 @@
+"""GPX, KML and IGC: a list of timed positions, given as a table."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any
+from xml.etree import ElementTree
+
+import gpxpy
+import numpy as np
+import pyarrow as pa
+from aerofiles.igc import Reader
+
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.table import Sheet, Table
+from flightsift.formats.text import Text
+
+Point = tuple[datetime | None, float | None, float | None, float | None]
+_NAMES = ("time (UTC)", "latitude", "longitude")
+
+
+def open_text(text: Text) -> Sheet | None:
+    opening = "\n".join(text.head)[:4000]
+    if root := re.match(r"(?s)\s*(?:<[?!].*?>\s*)*?<(?:\w+:)?(gpx|kml)\b", opening):
+        kind, content = root[1], "\n".join(text.lines()).lstrip()
+        if "<!ENTITY" in content:
+            raise UnreadableFileError(
+                f"a {kind.upper()} file that defines entities, as no recorder does"
+            )
+    elif opening.startswith("A") and re.search(r"(?m)^HFDTE", opening):
+        kind, content = "igc", "\n".join(text.lines())
+    else:
+        return None
+    try:
+        return {"gpx": _gpx, "kml": _kml, "igc": _igc}[kind](content)
+    except UnreadableFileError:
+        raise
+    except Exception as error:  # each parser has its own types
+        cause = str(error)[:100]
+        raise UnreadableFileError(
+            f"a {kind.upper()} file that is damaged or cut short ({cause})"
+        ) from None
+
+
+def _sheet(kind: str, points: Sequence[Sequence[Any]], *heights: str) -> Sheet:
+    """Each point has a time, a latitude, a longitude, and metres for each of `heights`."""
+    timed = [(at, *rest) for at, *rest in points if isinstance(at, datetime)]
+    if len(timed) < 2:
+        raise UnreadableFileError(
+            f"a {kind.upper()} file with no timed positions: a route, not a track"
+        )
+    seconds = [at.replace(tzinfo=at.tzinfo or UTC).timestamp() for at, *_ in timed]
+    values = np.array([rest for _, *rest in timed], dtype=np.float64).T
+    # A writer that has no height puts zero.
+    values[2:][~np.nan_to_num(values[2:]).any(axis=1)] = np.nan
+    columns = [pa.array(each, from_pandas=True) for each in (np.array(seconds), *values)]
+    units = ["s", "deg", "deg", *["m"] * len(heights)]
+    return Sheet([*_NAMES, *heights], units, Table(columns), format=kind)
+
+
+def _gpx(content: str) -> Sheet:
+    points = gpxpy.parse(content).walk(only_points=True)
+    return _sheet(
+        "gpx", [(p.time, p.latitude, p.longitude, p.elevation) for p in points], "elevation"
+    )
+
+
+def _kml(content: str) -> Sheet:
+    """The times are in gx:Track elements, or else each position is a stamped placemark."""
+    root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", content))
+    holders = root.findall(".//{*}Track") or root.findall(".//{*}Placemark[{*}Point]")
+    timed = [each for each in holders if each.find(".//{*}when") is not None]
+    mode = timed[0].findtext(".//{*}altitudeMode") if timed else None
+    points = [point for holder in timed for point in _kml_points(holder)]
+    return _sheet("kml", points, "height" if mode == "relativeToGround" else "elevation")
+
+
+def _kml_points(holder: ElementTree.Element) -> Iterator[Point]:
+    places = holder.findall("{*}coord") or holder.findall("{*}Point/{*}coordinates")
+    for when, place in zip(holder.findall(".//{*}when"), places, strict=True):
+        if numbers := [float(each) for each in (place.text or "").replace(",", " ").split()]:
+            east, north, up, *_ = *numbers, None
+            yield datetime.fromisoformat((when.text or "").strip()), north, east, up
+
+
+def _igc(content: str) -> Sheet:
+    log = Reader().read(io.StringIO(content))
+    (errors, fixes), header = log["fix_records"], log["header"][1]
+    points = [
+        (
+            fix["datetime"],
+            *((fix["lat"], fix["lon"], fix["gps_alt"]) if fix["validity"] == "A" else [None] * 3),
+            fix["pressure_alt"],
+        )
+        for fix in fixes
+    ]
+    sheet = _sheet("igc", points, "elevation", "pressure altitude")
+    sheet.titles = [
+        ["Registration", header.get("glider_registration") or ""],
+        ["Aircraft type", header.get("glider_model") or ""],
+    ]
+    sheet.notes += [f"damaged fixes left out ({len(errors):,})"] * bool(errors)
+    return sheet
