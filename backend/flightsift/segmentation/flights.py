@@ -1,6 +1,7 @@
 """Put the stretches in the air together into flights with their approaches."""
 
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
@@ -8,39 +9,71 @@ from flightsift.recording import Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.segmentation.go_around import find_go_arounds
-from flightsift.segmentation.ground import TAXI_KT, Ground, find_ground
-from flightsift.segmentation.model import Approach, ApproachKind, Flight, Phase
+from flightsift.segmentation.ground import Ground, find_ground
+from flightsift.segmentation.landings import STOPPED_KT, airport_at, find_landing
+from flightsift.segmentation.loose_ends import airport_behind
+from flightsift.segmentation.model import (
+    UNKNOWN_PHASE,
+    Flight,
+    Phase,
+)
 from flightsift.segmentation.phases import find_phases
-from flightsift.segmentation.touchdown import refine_touchdown
 from flightsift.segmentation.track import Track, best_altitude
 
 # A shorter stay on the ground, such as a taxi back for another circuit, does not end a flight.
 FINAL_STOP_S = 600
-_STOPPED_KT = 5.0
-_MAPPED_BY_HAND = ("table", "matlab", "arinc717")
-_LONGEST_TAXI_IN_TOUCH_S = 30
+# No mapping can add to what is understood of these.
+_FIXED_NAMES = ("garmin", "ngafid", "dashlink", "ulog")
 
 
 def find_flights(recording: Recording, airports: Airports | None = None) -> list[Flight]:
     """The flights in a recording. `why_no_flight` explains an empty list.
 
-    One with no known parameter, or mapped without an altitude, cannot be divided, and is one
-    flight from end to end.
+    A table of which too little is understood cannot be divided. It is one flight from end to end,
+    in the phase "unknown", and `what_is_missing` says why.
     """
-    altitude, end_s = best_altitude(recording), recording.duration_s
-    undivided = recording.unmapped or (altitude is None and recording.format in _MAPPED_BY_HAND)
-    if undivided and end_s >= 30:
-        return [Flight(0.0, end_s, None, None, [Phase("unknown", 0.0, end_s)], [])]
-    if altitude is None or end_s < 30:
+    end_s = recording.duration_s
+    found = [] if end_s < 30 else _divide(recording, airports or bundled_airports())
+    if (
+        not found
+        and end_s >= 30
+        and recording.format not in _FIXED_NAMES
+        and what_is_missing(recording)
+    ):
+        return [Flight(0.0, end_s, None, None, [Phase(UNKNOWN_PHASE, 0.0, end_s)], [])]
+    return found
+
+
+def what_is_missing(recording: Recording) -> str | None:
+    """What a recording lacks of that which shows for certain whether it holds a flight."""
+    moves = recording.get("airspeed", "true_airspeed", "ground_speed", "on_ground")
+    moves = moves or (recording.get("latitude") and recording.get("longitude"))
+    if best_altitude(recording) is None:
+        return "altitude" if moves else "altitude, speed, position or gear switch"
+    return None if moves else "speed, position or gear switch"
+
+
+def why_no_flight(recording: Recording) -> str:
+    if recording.duration_s < 30:
+        return f"only {recording.duration_s:.0f} s were recorded"
+    if missing := what_is_missing(recording):
+        return f"no {missing} was recorded, so no flight can be found"
+    return f"the aircraft stayed on the ground for the {recording.duration_s / 60:.0f} min recorded"
+
+
+def _divide(recording: Recording, airports: Airports) -> list[Flight]:
+    if recording.unmapped:
         return []
-    track = Track(recording, altitude)
+    track = Track(recording, best_altitude(recording))
     if np.isnan(track.speed_kt).all() or not track.recorded.any():
         return []
-    airports = airports or bundled_airports()
     ground = find_ground(track, airports)
     groups: list[list[tuple[int, int]]] = []
     for airborne in runs(~ground.mask):
-        if groups and airborne[0] - groups[-1][-1][1] < FINAL_STOP_S:
+        down = groups[-1][-1][1] if groups else 0
+        # Where the landing or the take-off is lost in a gap, nothing says that it is one flight.
+        seen = not (track.beside_gap(down) or track.beside_gap(airborne[0]))
+        if seen and airborne[0] - down < FINAL_STOP_S:
             groups[-1].append(airborne)
         else:
             groups.append([airborne])
@@ -52,20 +85,10 @@ def find_flights(recording: Recording, airports: Airports | None = None) -> list
     ]
 
 
-def why_no_flight(recording: Recording) -> str:
-    if recording.duration_s < 30:
-        return f"only {recording.duration_s:.0f} s were recorded"
-    if best_altitude(recording) is None:
-        return "no altitude was recorded, so no flight can be found"
-    if not recording.get("airspeed", "true_airspeed", "ground_speed", "latitude"):
-        return "neither speed nor position was recorded, so no flight can be found"
-    return f"the aircraft stayed on the ground for the {recording.duration_s / 60:.0f} min recorded"
-
-
 def _turnaround(track: Track, down: int, up: int) -> int:
-    """The middle of the longest standstill between two flights."""
-    standing = runs(track.speed_kt[down:up] < _STOPPED_KT) or [(0, up - down)]
-    return down + sum(max(standing, key=lambda run: run[1] - run[0])) // 2
+    """The middle of the longest gap between two flights, or else of the longest standstill."""
+    standing = runs(track.in_gap[down:up]) or runs(track.speed_kt[down:up] < STOPPED_KT)
+    return down + sum(max(standing or [(0, up - down)], key=lambda run: run[1] - run[0])) // 2
 
 
 def _flight(
@@ -76,49 +99,28 @@ def _flight(
     latest: int,
     airports: Airports,
 ) -> Flight:
-    approaches = []
-    for number, stretch in enumerate(airborne):
-        approaches += find_go_arounds(track, ground, stretch, airports)
-        down = stretch[1]
-        if down < len(track) and track.recorded[max(down - 5, 0) : down + 1].any():
-            up = airborne[number + 1][0] if number + 1 < len(airborne) else None
-            approaches.append(_touchdown(track, ground, down, up, airports))
+    approaches, landing = [], None
+    for number, (start, down) in enumerate(airborne):
+        for piece in track.pieces(start, down):
+            approaches += find_go_arounds(track, ground, piece, airports)
+        up = airborne[number + 1][0] if number + 1 < len(airborne) else None
+        landing = find_landing(track, ground, down, up, airports)
+        approaches += [landing] if landing else []
     lift_off, last_down = airborne[0][0], min(airborne[-1][1], latest)
-    moving = earliest + np.flatnonzero(track.speed_kt[earliest : latest + 1] >= _STOPPED_KT)
+    moves = (track.speed_kt >= STOPPED_KT) & ~track.in_gap
+    moving = earliest + np.flatnonzero(moves[earliest : latest + 1])
     start, end = int(moving.min(initial=lift_off)), int(moving.max(initial=last_down))
-    landed = airborne[-1][1] < len(track)
+    if track.beside_gap(lift_off):
+        start, departure = lift_off, airport_behind(track, lift_off, airports)
+    else:
+        departure = airport_at(track, airports, lift_off - 1)
+    end = last_down if track.beside_gap(airborne[-1][1]) else end
+    end = max(end, ceil(landing.touchdown_s)) if landing else end
     return Flight(
         start_s=float(start),
         end_s=float(end),
-        departure=_airport(track, airports, lift_off - 1) if lift_off > 0 else None,
-        arrival=_airport(track, airports, last_down) if landed else None,
+        departure=departure,
+        arrival=landing.airport if landing else None,
         phases=find_phases(track, ground.mask, start, end, approaches),
         approaches=approaches,
-    )
-
-
-def _airport(track: Track, airports: Airports, at: int) -> str | None:
-    place = track.place(airports, at)
-    airport = place.airport if place else airports.nearest(track.latitude[at], track.longitude[at])
-    return airport.code if airport else None
-
-
-def _touchdown(
-    track: Track, ground: Ground, down: int, up: int | None, airports: Airports
-) -> Approach:
-    kind = ApproachKind.LANDING
-    if up is not None:
-        speed = track.speed_kt[down:up]
-        if speed.min() >= _STOPPED_KT and (speed < TAXI_KT).sum() <= _LONGEST_TAXI_IN_TOUCH_S:
-            kind = ApproachKind.TOUCH_AND_GO
-    touchdown_s, method = refine_touchdown(track.recording, float(down), ground.by_switch)
-    place = track.place(airports, down)
-    roll = track.altitude_ft[down : min(down + 10, up or len(track))]
-    return Approach(
-        kind=kind,
-        touchdown_s=touchdown_s,
-        airport=_airport(track, airports, down),
-        runway=place.runway if place else None,
-        field_altitude_ft=float(np.median(roll)),
-        method=method,
     )

@@ -34,7 +34,7 @@ def find_go_arounds(
             field = place.elevation_ft + float(ground.altitude_error_ft[at])
             if not _on_final(track, at, place, altitude - field):
                 continue
-        elif np.isnan(track.latitude[at]) and end < len(track) and end - at < 1800:
+        elif np.isnan(track.latitude[at]) and not track.beside_gap(end) and end - at < 1800:
             # With no position, the field is taken to be the one that was landed on soon after.
             field = float(track.altitude_ft[end])
             if not 0 < altitude - field < _SHORT_FINAL_FT:

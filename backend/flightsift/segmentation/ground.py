@@ -12,13 +12,24 @@ from scipy.signal import find_peaks
 
 from flightsift.recording import Array, Mask
 from flightsift.recording.cleaning import runs
+from flightsift.recording.tracks import is_track
+from flightsift.segmentation import by_speed, slow_flight
+from flightsift.segmentation.airborne import (
+    LEAST_CLIMB_FT,
+    LEAST_FLIGHT_S,
+    LEAST_FLYING_KT,
+    across_gaps,
+    drop_unflown,
+)
 from flightsift.segmentation.airports import Airports
 from flightsift.segmentation.track import Track
 
 TAXI_KT = 30.0
-_LEAST_FLYING_KT = 40.0
-LEAST_CLIMB_FT = 100.0
 _FLAT_FT = 6.0
+_HIGHEST_AIRPORT_FT = 16_000
+# How far the weather can put a pressure altitude from the true one.
+_WEATHER_FT = 1000
+_STANDARD_INHG, _FEET_PER_INHG = 29.92, 925
 _LEAST_ROLL_S = 6
 _FEET_PER_S_PER_KT = 1.688
 
@@ -33,37 +44,72 @@ class Ground:
 
 
 def find_ground(track: Track, airports: Airports) -> Ground:
+    if track.altitude is None or slow_flight.is_slow(track):
+        down, by_switch = (
+            slow_flight.find_ground(track) if track.altitude else _without_altitude(track)
+        )
+        return Ground(across_gaps(track, down), np.zeros(len(track)), by_switch)
     stopped = _slow_and_level(track, airports)
+    reported = is_track(track.recording)
+    if reported:  # a transponder says so late, and may go on saying anything once it is parked
+        stopped |= _reported_down(track, airports)
     error = _altitude_error(track, stopped, airports)
-    down = _by_switch(track, stopped)
-    by_switch = down is not None
-    if down is None:
-        down = stopped | _touches(track, stopped, error, airports)
-    for start, end in runs(~down):
-        if not _is_airborne(track, start, end):
-            down[start:end] = True
-    if not by_switch:
-        for start, end in runs(~down):
-            if end < len(track):
-                down[end - _roll_length(track, np.arange(start, end + 1)) : end] = True
-            if start > 0:
-                backwards = np.arange(end - 1, start - 2, -1)
-                down[start : start + _roll_length(track, backwards)] = True
-    return Ground(down, error, by_switch)
+    switched = None if reported else _by_switch(track, stopped)
+    down = stopped | (_touches(track, stopped, error, airports) if switched is None else switched)
+    down[track.altitude_ft > _HIGHEST_AIRPORT_FT] = False
+    down = across_gaps(track, down)
+    drop_unflown(track, down, switched is not None, airports)
+    for start, end in runs(~down) if switched is None else ():
+        pieces = track.pieces(start, end) or [(start, end)]
+        if not track.beside_gap(end):
+            down[end - _roll_length(track, np.arange(pieces[-1][0], end + 1)) : end] = True
+        if not track.beside_gap(start):
+            backwards = np.arange(pieces[0][1] - 1, start - 2, -1)
+            down[start : start + _roll_length(track, backwards)] = True
+    return Ground(across_gaps(track, down), error, switched is not None)
+
+
+def _without_altitude(track: Track) -> tuple[Mask, bool]:
+    """By the gear switch, or else by the speed. Also says which."""
+    switched = _by_switch(track, track.speed_kt < TAXI_KT)
+    if switched is None or switched.all() or not switched.any():
+        return by_speed.find_ground(track), False
+    for start, end in runs(~switched):
+        switched[start:end] = end - start < LEAST_FLIGHT_S
+    return switched, True
+
+
+def _reported_down(track: Track, airports: Airports) -> Mask:
+    """Where a transponder says that it is on the ground, at an airport and near its elevation."""
+    down = track.switch > 0.5
+    for start, end in runs(down):
+        at = track.nearest_placed(start)
+        airport = None if at is None else airports.nearest(track.latitude[at], track.longitude[at])
+        elevation = airport.elevation_ft if airport else None
+        high = elevation is not None and track.altitude_ft[start] > elevation + _WEATHER_FT
+        later = track.altitude_ft[end : end + 20]
+        sinks_on = len(later) and later.min() < track.altitude_ft[end - 1] - LEAST_CLIMB_FT
+        down[start:end] = bool(airport) and not high and not sinks_on
+    return down
 
 
 def _slow_and_level(track: Track, airports: Airports) -> Mask:
     altitude = track.altitude_ft
-    level = maximum_filter1d(altitude, 9) - minimum_filter1d(altitude, 9) < 40
-    slow = (track.speed_kt < TAXI_KT) & ~(track.airspeed_kt >= _LEAST_FLYING_KT) & level
+    level = np.zeros(len(track), dtype=bool)
+    for piece in (slice(*each) for each in track.pieces(0, len(track))):
+        level[piece] = (
+            maximum_filter1d(altitude[piece], 9) - minimum_filter1d(altitude[piece], 9) < 40
+        )
+    slow = (track.speed_kt < TAXI_KT) & ~(track.airspeed_kt >= LEAST_FLYING_KT) & level
     if np.isnan(track.ground_speed_kt).all():
-        slow = (track.speed_kt < _LEAST_FLYING_KT) & level
+        slow = (track.speed_kt < LEAST_FLYING_KT) & level
     # Slow flight into a wind, or a failed airspeed, looks the same until the height is checked.
     for start, end in runs(slow):
         before = altitude[max(start - 120, 0) : start + 1].max() - altitude[start]
         after = altitude[end - 1 : end + 120].max() - altitude[end - 1]
         around = track.speed_kt[max(start - 60, 0) : end + 60]
-        brief = end - start < 60 and start > 0 and end < len(track) and around.min() > 8
+        cut = track.beside_gap(start) or track.beside_gap(end)
+        brief = end - start < 60 and not cut and around.min() > 8
         if not brief:
             continue
         if np.isnan(track.latitude[start]):
@@ -86,37 +132,33 @@ def _altitude_error(track: Track, stopped: Mask, airports: Airports) -> Array:
             if airport and airport.elevation_ft is not None:
                 errors[at] = np.median(track.altitude_ft[start:end]) - airport.elevation_ft
     if not errors:
-        return np.zeros(len(track))
+        setting = track.sample("altimeter_setting", max_bridge_s=np.inf)
+        standard = track.altitude is not None and track.altitude.name == "altitude_pressure"
+        return np.nan_to_num((_STANDARD_INHG - setting) * _FEET_PER_INHG * standard)
     return np.interp(track.times, list(errors), list(errors.values()))
 
 
 def _by_switch(track: Track, stopped: Mask) -> Mask | None:
-    switch = track.sample("on_ground")
-    if np.isfinite(switch).mean() < 0.9:
+    switch = track.switch
+    if np.isfinite(switch[~track.in_gap]).mean() < 0.9:
         return None
     known = np.flatnonzero(np.isfinite(switch))
     down = np.interp(track.times, known, switch[known]) > 0.5
+    if recorded := track.recording.get("on_ground"):  # a contact may be over within a second
+        contacts = np.ceil(recorded.times[1:][np.diff(recorded.values) > 0]).astype(int)
+        down[contacts[contacts < len(down)]] = True
     altitude = track.altitude_ft
-    climbing = (np.abs(np.gradient(altitude)) > 5) & (track.speed_kt > _LEAST_FLYING_KT)
+    climbing = (np.abs(np.gradient(altitude)) > 5) & (track.speed_kt > LEAST_FLYING_KT)
     if (~down & stopped).sum() > 20 + 0.1 * stopped.sum() or (down & climbing).sum() > 20:
         return None
     for start, end in runs(down):
         around = slice(max(start - 10, 0), end + 10)
         floor = altitude[max(start - 60, 0) : end + 60].min()
-        in_the_air = track.radio_height_ft[start] > 50 or altitude[start] > floor + 50
+        in_the_air = track.radio_height_ft[max(start - 1, 0)] > 50 or altitude[start] > floor + 50
         no_radio = np.isnan(track.radio_height_ft[around]).all()
         if end - start <= 3 and (in_the_air or no_radio):
             down[start:end] = False
     return down
-
-
-def _is_airborne(track: Track, start: int, end: int) -> bool:
-    """Whether a stretch between two on the ground was flown, not a bounce or a fast taxi."""
-    altitude = track.altitude_ft[max(start - 1, 0) : end + 1]
-    flown = track.recorded[start:end].sum() >= 20 and np.ptp(altitude) >= LEAST_CLIMB_FT
-    fast = np.fmax(track.speed_kt, track.airspeed_kt)[start:end] >= _LEAST_FLYING_KT
-    cruising = end - start > 120 and fast.mean() > 0.9
-    return bool((flown and fast.sum() >= 10) or cruising)
 
 
 def _touches(track: Track, stopped: Mask, error: Array, airports: Airports) -> Mask:
@@ -166,10 +208,15 @@ def _roll_length(track: Track, seconds: np.ndarray) -> int:
     span = 3
     drop = altitude - altitude[np.minimum(np.arange(last + 1) + span, last)]
     travelled = track.speed_kt[seconds] * _FEET_PER_S_PER_KT * span
-    clearly_flying = (altitude > altitude[-1] + 80) | (
-        (drop > np.maximum(6, 0.03 * travelled)) & (altitude > altitude[-1] + 12)
+    flicker = track.altitude_step_ft
+    clearly_flying = (altitude > altitude[-1] + max(80, flicker)) | (
+        (drop > np.maximum(6, 0.03 * travelled)) & (altitude > altitude[-1] + max(12, flicker))
     )
-    at = int(np.flatnonzero(clearly_flying)[-1]) if clearly_flying.any() else last
+    if not clearly_flying.any():
+        # Flat all the way from a gap, it was rolling already.
+        cut = track.in_gap[max(seconds.min() - 1, 0) : seconds.max() + 2].any()
+        return last if cut else 0
+    at = int(np.flatnonzero(clearly_flying)[-1])
     while at < last and drop[at] > max(1.5, 0.008 * travelled[at]):
         at += 1
     return last - at

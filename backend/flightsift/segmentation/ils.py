@@ -4,10 +4,14 @@ Deviations are in DDM. A positive localizer deviation puts the aircraft left of 
 and a positive glide slope deviation puts it above the path, as on the DASHlink recordings.
 """
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from flightsift.recording import Array, Parameter, Recording
+from flightsift.recording.angles import wrap_180
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation.runway_frame import Runway
 
@@ -19,6 +23,41 @@ _GLIDE_SLOPE_FULL_SCALE_DEG = 0.24 * GLIDE_PATH_DEG
 _HALF_WIDTH_M = 105.0
 _LOCALIZER_BEYOND_END_M = 300.0
 _GLIDE_SLOPE_PAST_THRESHOLD_M = 300.0
+NEEDLES = {
+    "course_deviation": ("localizer", LOCALIZER_FULL_SCALE_DDM),
+    "vertical_deviation": ("glide_slope", GLIDE_SLOPE_FULL_SCALE_DDM),
+}
+
+
+def needles_tuned_to(recording: Recording, times: Array) -> Array:
+    """The frequency behind a display's needles while that is a localizer's, else NaN."""
+    tuned, source = np.full(len(times), np.nan), recording.get("navigation_source")
+    for index, state in enumerate(source.states if source else ()):
+        radio = re.fullmatch(r"(?i)(?:NAV|V?LOC|ILS) ?([12]?)", state)
+        if source and radio and (frequency := recording.get(f"nav_frequency_{radio[1] or 1}")):
+            selected = source.latest(times, np.inf) == index
+            tuned[selected] = frequency.latest(times, np.inf)[selected]
+    odd_tenth = np.floor(tuned * 10 + 1e-6) % 2 == 1
+    return np.where((tuned > 108) & (tuned < 112) & odd_tenth, tuned, np.nan)
+
+
+def needles_as_deviations(
+    recording: Recording, runway: Runway | None, span: tuple[float, float]
+) -> list[Parameter]:
+    """A display's needles in DDM while they show an ILS, timed from the end of `span`.
+
+    Garmin's have the signs of a recorded deviation. A back course has no glide slope.
+    """
+    found = []
+    for needle, (name, full_scale) in NEEDLES.items():
+        if (whole := recording.get(needle)) and not recording.get(name):
+            p = whole.between(*span)
+            shown = np.isfinite(needles_tuned_to(recording, p.times))
+            if name == "glide_slope" and runway and (course := recording.get("selected_course")):
+                shown &= ~(np.abs(wrap_180(course.at(p.times) - runway.course_deg)) > 120)
+            values = np.where(shown, np.clip(p.values, -1, 1) * full_scale, np.nan)
+            found.append(replace(p, name=name, unit="DDM", times=p.times - span[1], values=values))
+    return found
 
 
 def metres_per_ddm(runway: Runway, along_m: Any) -> Any:

@@ -54,7 +54,8 @@ def _agree(name: str, one: Array, other: Array) -> bool:
     # Lift-off is found to within some seconds, so allow for a part of the change around each step.
     change = np.abs(np.diff(one, prepend=one[0], append=one[-1]))
     change, apart = np.fmax(change[:-1], change[1:]), np.abs(one - other)
-    noticeable = CATALOGUE[name].noticeable
+    # Two displays sample the same vibration at different instants.
+    noticeable = CATALOGUE[name].noticeable * (4 if name.endswith("_acceleration") else 1)
     far, near = (np.count_nonzero(apart > share * (noticeable + change / 2)) for share in (1, 0.2))
     return bool(far <= _ODD_SHARE * steps and near <= steps / 2)
 

@@ -5,6 +5,11 @@ from enum import StrEnum
 
 from flightsift.segmentation.runway_frame import Runway
 
+UNKNOWN_PHASE = "unknown"
+# The methods of a touchdown that was not recorded.
+ESTIMATED_FROM_FINAL = "an estimate from the final approach"
+ESTIMATED_BY_SPEED = "an estimate from the speed"
+
 
 class ApproachKind(StrEnum):
     LANDING = "landing"
@@ -27,6 +32,11 @@ class Approach:
     field_altitude_ft: float
     method: str
 
+    @property
+    def estimated(self) -> bool:
+        """Whether the touchdown was not recorded, so that nothing can be measured at it."""
+        return self.method in (ESTIMATED_FROM_FINAL, ESTIMATED_BY_SPEED)
+
 
 @dataclass(frozen=True)
 class Phase:
@@ -45,6 +55,11 @@ class Flight:
     arrival: str | None
     phases: list[Phase]
     approaches: list[Approach]
+
+    @property
+    def undivided(self) -> bool:
+        """Whether too little of its recording is understood to tell its phases."""
+        return [phase.name for phase in self.phases] == [UNKNOWN_PHASE]
 
     @property
     def airborne(self) -> tuple[float, float]:

@@ -13,13 +13,16 @@ _LEVEL_FT_PER_MIN = 250.0
 _APPROACH_FROM_FT = 2000.0
 _SCREEN_HEIGHT_FT = 50.0
 _GO_AROUND_TO_FT = 400.0
+# With no altitude, the approach is the last so many seconds.
+_BLIND_APPROACH_S = 120
 
 
 def find_phases(
     track: Track, on_ground: Mask, start: int, end: int, approaches: list[Approach]
 ) -> list[Phase]:
     """Phases that cover the seconds from `start` to `end` without a gap."""
-    altitude = track.altitude_ft
+    # An estimated touchdown may lie past the recording's end.
+    altitude = np.pad(track.altitude_ft, (0, max(end + 1 - len(track), 0)), mode="edge")
     climb_rate = uniform_filter1d(np.gradient(altitude), 31) * 60
     trend = np.digitize(climb_rate, [-_LEVEL_FT_PER_MIN, _LEVEL_FT_PER_MIN])
     names = np.array(["descent", "cruise", "climb"], dtype=object)[median_filter(trend, 61)]
@@ -29,24 +32,34 @@ def find_phases(
         at = int(np.ceil(approach.touchdown_s))
         height = altitude[previous : at + 1] - approach.field_altitude_ft
         above = np.flatnonzero(height >= min(_APPROACH_FROM_FT, height.max() - 50))
-        names[previous + above[-1] : at] = "approach"
+        first = previous + above[-1] if track.altitude else max(at - _BLIND_APPROACH_S, previous)
+        names[first:at] = "approach"
         if approach.kind is ApproachKind.GO_AROUND:
             names[at : _climbed(track, at, _GO_AROUND_TO_FT)] = "go_around"
-        else:
+        elif at < len(track):
             # First contact comes seconds before a weight-on-wheels switch says so.
             names[at : at + int(on_ground[at:].argmax()) + 1] = "landing"
         previous = at
 
     for down, up in runs(on_ground):
+        unseen = track.beside_gap(down)
+        # Up to an estimated touchdown, it is still on its approach.
+        for at in (int(np.ceil(a.touchdown_s)) for a in approaches if a.estimated):
+            down = at if down <= at and (at < up or up == len(track)) else down
+        if down >= up:
+            continue
         names[down:up] = "taxi"
         speed = track.speed_kt[down:up]
         slow = down + np.flatnonzero(speed < TAXI_KT)
         slowest = down + int(speed.argmin())
-        if down > 0:
+        if not unseen:
             names[down : slow[0] if len(slow) else slowest] = "landing"
-        if up < len(track):
+        if not track.beside_gap(up):
             roll = slow[-1] if len(slow) else slowest
-            names[roll : _climbed(track, up, _SCREEN_HEIGHT_FT)] = "takeoff"
+            roll = max(roll, track.pieces(down, up)[-1][0])
+            climbed = _climbed(track, up, _SCREEN_HEIGHT_FT)
+            # A hop is back on the ground before it is that high.
+            names[roll : up if on_ground[up:climbed].any() else climbed] = "takeoff"
 
     edges = [start, *(start + 1 + np.flatnonzero(names[start + 1 : end] != names[start : end - 1]))]
     return [
@@ -56,5 +69,7 @@ def find_phases(
 
 def _climbed(track: Track, start: int, height_ft: float) -> int:
     """When the aircraft has gained this height, or a minute later at most."""
+    if track.altitude is None:
+        return start + 5
     gained = track.altitude_ft[start : start + 60] >= track.altitude_ft[start] + height_ft
     return start + (int(gained.argmax()) if gained.any() else len(gained))

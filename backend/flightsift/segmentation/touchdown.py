@@ -4,6 +4,7 @@ import numpy as np
 
 from flightsift.recording import Recording
 
+BY_HEIGHT = "height and speed"
 # A weight-on-wheels switch waits for the full weight, seconds after the first contact.
 _SEARCH_S = 12.0
 _ROLL_S = 10.0
@@ -16,7 +17,7 @@ def refine_touchdown(recording: Recording, rough_s: float, by_switch: bool) -> t
         return contact, "main gear switch"
     if (contact := _by_radio_height(recording, rough_s)) is not None:
         return contact, "radio height"
-    return rough_s, "weight on wheels" if by_switch else "height and speed"
+    return rough_s, "weight on wheels" if by_switch else BY_HEIGHT
 
 
 def _by_main_gear(recording: Recording, rough_s: float) -> float | None:

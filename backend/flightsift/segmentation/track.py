@@ -1,5 +1,6 @@
 """The few signals that segmentation needs, once a second, from whatever the recording has."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -7,43 +8,68 @@ from scipy.ndimage import median_filter
 
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.angles import wrap_180
+from flightsift.recording.cleaning import runs
+from flightsift.recording.model import MAX_BRIDGE_S
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.airports import Airports, Place
 from flightsift.segmentation.runway_frame import GEOD
 
 ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
+LONGEST_DROPOUT_S = 30
+_HIGHEST_FLOOR_KT = 65
+# Stands in for the speed where a gear switch is all there is.
+_FLYING_KT = 100.0
 
 
 def best_altitude(recording: Recording) -> Parameter | None:
     """The most trustworthy altitude that covers nearly as much time as any other."""
     found = [p for name in ALTITUDES if (p := recording.get(name))]
+    if not found:
+        return recording.get("height_terrain")
     coverage = [p.valid.sum() / p.rate_hz for p in found]
     return next((p for p, c in zip(found, coverage, strict=True) if c >= 0.8 * max(coverage)), None)
 
 
-def _fill(values: Array) -> Array:
+def _fill(values: Array, gaps: Sequence[tuple[int, int]] = ()) -> Array:
+    """Bridge what is missing in a line. Across a gap, hold what was last known."""
     known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
+    if not len(known):
+        return values
+    filled = np.interp(np.arange(len(values)), known, values[known])
+    for start, end in gaps:
+        before, after = known[known < start][-1:], known[known >= end][:1]
+        if len(before) and len(after):
+            filled[before[0] : end], filled[end : after[0]] = values[before], values[after]
+    return filled
+
+
+def _above_floor(airspeed: Array) -> Array:
+    """Many air data computers read 30 or 45 kt at a standstill. That is taken as zero."""
+    floor = np.fmin.reduce(airspeed, initial=np.inf)
+    resting = airspeed <= floor + 0.5
+    if 20 < floor < _HIGHEST_FLOOR_KT and resting.sum() >= 30 and np.nanmax(airspeed) > 2 * floor:
+        return np.where(resting, 0.0, airspeed)
+    return airspeed
 
 
 class Track:
     """Arrays indexed by whole seconds from the recording's start.
 
-    Altitude and speed have their gaps bridged, so that a dropout splits no flight; `recorded`
-    says where altitude was really there.
+    Altitude and speed have their dropouts bridged, so that one splits no flight. `recorded` says
+    where altitude was really there, and `placed` the position. In `gaps`, nothing at all was
+    recorded for long, or the recording had not begun or was over. With no `altitude`, it reads 0.
     """
 
-    def __init__(self, recording: Recording, altitude: Parameter) -> None:
-        self.recording = recording
+    def __init__(self, recording: Recording, altitude: Parameter | None) -> None:
+        self.recording, self.altitude = recording, altitude
         self.times = np.arange(int(recording.duration_s) + 1, dtype=np.float64)
-        self.above_sea_level = altitude.name == "altitude_msl"
-        raw_altitude = altitude.at(self.times)
-        self.recorded = np.isfinite(raw_altitude)
-        self.altitude_ft = median_filter(_fill(raw_altitude), 3, mode="nearest")
-        self.latitude = self.sample("latitude")
-        self.longitude = self.sample("longitude")
+        self.above_sea_level = altitude is not None and altitude.name == "altitude_msl"
+        self.latitude = self.sample("latitude", max_bridge_s=LONGEST_DROPOUT_S)
+        self.longitude = self.sample("longitude", max_bridge_s=LONGEST_DROPOUT_S)
+        self.placed = np.isfinite(self.sample("latitude") + self.longitude)
         self.radio_height_ft = self.sample("radio_height")
-        self.airspeed_kt = self.sample("airspeed", "true_airspeed")
+        self.airspeed_kt = _above_floor(self.sample("airspeed", "true_airspeed"))
+        self.switch = self.sample("on_ground")
         ground_speed = self.sample("ground_speed")
         # Some recorders write a ground speed of 0 all through the taxi.
         by_position = self._speed_by_position()
@@ -51,14 +77,48 @@ class Track:
             (ground_speed > 0) | np.isnan(by_position), ground_speed, by_position
         )
         speed = np.where(np.isnan(self.ground_speed_kt), self.airspeed_kt, self.ground_speed_kt)
-        self.speed_kt = _fill(speed)
+        if np.isnan(speed).all():
+            speed = _FLYING_KT * (1 - self.switch)
+        raw_altitude = altitude.at(self.times) if altitude else 0 * speed
+        self.recorded = np.isfinite(raw_altitude)
+        unseen = runs(~(self.recorded | self.placed | np.isfinite(speed)))
+        self.gaps = [
+            (a, b) for a, b in unseen if b - a >= LONGEST_DROPOUT_S or a == 0 or b == len(self)
+        ]
+        self.altitude_ft = median_filter(_fill(raw_altitude, self.gaps), 3, mode="nearest")
+        self.speed_kt = _fill(speed, self.gaps)
+        self.in_gap = np.zeros(len(self), dtype=bool)
+        for start, end in self.gaps:
+            self.in_gap[start:end] = True
+
+    @cached_property
+    def altitude_step_ft(self) -> float:
+        """The altitude's resolution, which is 25 ft on ADS-B."""
+        known = self.altitude.values[self.altitude.valid] if self.altitude else np.empty(0)
+        return float(np.diff(np.unique(known)).min(initial=100))
+
+    def beside_gap(self, at: int) -> bool:
+        """Whether a change between this second and the one before may lie anywhere in a gap."""
+        return at <= 0 or at >= len(self) or bool(self.in_gap[at - 1 : at + 1].any())
+
+    def pieces(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The parts of a stretch that lie outside the gaps."""
+        return [(start + a, start + b) for a, b in runs(~self.in_gap[start:end])]
+
+    def nearest_placed(self, at: int, within_s: int = 90) -> int | None:
+        near = np.flatnonzero(self.placed[(first := max(at - within_s, 0)) : at + within_s]) + first
+        return int(near[np.abs(near - at).argmin()]) if len(near) else None
 
     def __len__(self) -> int:
         return len(self.times)
 
-    def sample(self, *names: str) -> Array:
+    def sample(self, *names: str, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
         parameter = self.recording.get(*names)
-        return parameter.at(self.times) if parameter else np.full(len(self.times), np.nan)
+        return (
+            parameter.at(self.times, max_bridge_s)
+            if parameter
+            else np.full(len(self.times), np.nan)
+        )
 
     def course_deg(self, start: int, end: int) -> float:
         """The true course made good between two times, or NaN."""
@@ -72,9 +132,9 @@ class Track:
         if np.isnan(course):
             return None
         position = float(self.latitude[at]), float(self.longitude[at])
-        return airports.locate(*position, course, self._variation_deg(at), reach_m)
+        return airports.locate(*position, course, self.variation_deg(at), reach_m)
 
-    def _variation_deg(self, at: int) -> float | None:
+    def variation_deg(self, at: int) -> float | None:
         return None if np.isnan(variation := float(self._variations_deg[at])) else variation
 
     @cached_property

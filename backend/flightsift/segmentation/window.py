@@ -56,4 +56,6 @@ def _window(
         height = cut(altitude)
         values = height.values - field_ft
         parameters.insert(0, replace(height, name="height", values=values))
-    return replace(recording, parameters=[p for p in parameters if p.valid.any()], notes=[])
+    return replace(
+        recording, parameters=[p for p in parameters if p.valid.any()], notes=[], corrupt_frames=[]
+    )
