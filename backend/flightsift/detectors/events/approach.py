@@ -75,13 +75,16 @@ def measure_approach(window: Recording, approach: Approach, stability: Stability
     height = parameter.at(times) if (parameter := window.get("height")) else times * np.nan
     detail = f"from {max(height[-1], 0):,.0f} ft" if went_around and np.isfinite(height[-1]) else ""
     found: Readings = {"go_arounds": Reading(float(went_around), approach.touchdown_s, detail)}
+    touched = not (went_around or approach.estimated)
+    if touched:
+        found |= _touchdown(View(window, times, height, approach.touchdown_s), approach)
     if np.isnan(height).all():
         return found
     descent = _Descent(window, approach, height, times)
     found |= _gates(descent, went_around) | _limits(descent)
     if not went_around:
-        found |= _stability(descent, stability) | _touchdown(descent, window, approach)
-    return found
+        found |= _stability(descent, stability)
+    return found | (_touchdown_place(descent) if touched else {})
 
 
 def _gates(d: _Descent, went_around: bool) -> Readings:
@@ -182,7 +185,9 @@ def _stability(d: _Descent, limits: Stability) -> Readings:
     }
 
 
-def _touchdown(d: _Descent, window: Recording, approach: Approach) -> Readings:
+def _touchdown(d: View, approach: Approach) -> Readings:
+    window = d.recording
+
     def around(name: str, before_s: float, after_s: float) -> Reading | None:
         reading = extreme(family(window, name), [(-before_s, after_s)])
         return reading and replace(reading, at_s=reading.at_s + approach.touchdown_s)
@@ -190,11 +195,16 @@ def _touchdown(d: _Descent, window: Recording, approach: Approach) -> Readings:
     return {
         "touchdown_g": around("normal_acceleration", 2, 4),
         "touchdown_pitch": around("pitch", 2, 2),
-        "touchdown_bank": d.at(d.bank, -1),
-        "touchdown_speed": d.at(d.speed, -1),
-        "touchdown_distance": d.at(d.along - d.runway.displaced_m, -1) if d.runway else None,
-        "touchdown_off_centre": _off_centre(d, window),
+        "touchdown_bank": d.at(np.abs(d["roll"]), -1),
+        "touchdown_speed": d.at(d["airspeed"], -1),
         "bounces": _bounces(window, approach),
+    }
+
+
+def _touchdown_place(d: _Descent) -> Readings:
+    return {
+        "touchdown_distance": d.at(d.along - d.runway.displaced_m, -1) if d.runway else None,
+        "touchdown_off_centre": _off_centre(d, d.recording),
     }
 
 

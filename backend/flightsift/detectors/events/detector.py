@@ -13,8 +13,8 @@ from flightsift.detectors.events.takeoff import measure_takeoff
 from flightsift.detectors.events.whole import measure_flight, measure_probe
 from flightsift.recording import Recording
 from flightsift.recording.units import symbol
-from flightsift.segmentation import Flight
-from flightsift.segmentation.window import approach_window
+from flightsift.segmentation import Flight, ils
+from flightsift.segmentation.window import WINDOW_S, approach_window
 
 _AROUND_S = 5
 
@@ -58,6 +58,7 @@ class Exceedance:
         if self.severity is Severity.LOW:
             return None
         wanted, at_s = self.event.measure.parameters, self.reading.at_s
+        wanted = (*wanted, *(needle for needle, (name, _) in ils.NEEDLES.items() if name in wanted))
         parameters = [p for p in recording.parameters if p.key in wanted] or family(
             recording, *wanted
         )
@@ -94,9 +95,11 @@ def measure(recording: Recording, flight: Flight, profile: Profile) -> list[Subj
             subject(Of.TAKEOFF, number, measure_takeoff(recording, roll, next(later, flight.end_s)))
         )
     for number, approach in enumerate(flight.approaches, start=1):
-        readings = measure_approach(
-            approach_window(recording, approach), approach, profile.stability
+        window, at_s = approach_window(recording, approach), approach.touchdown_s
+        window.parameters += ils.needles_as_deviations(
+            recording, approach.runway, (at_s - WINDOW_S, at_s)
         )
+        readings = measure_approach(window, approach, profile.stability)
         subjects.append(subject(Of.APPROACH, number, readings))
     probes = {
         event.measured_by: measure_probe(recording, flight, event.probe, event.below)

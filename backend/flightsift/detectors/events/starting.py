@@ -118,7 +118,8 @@ _STABILITY = {
 
 def kind_of(names: Collection[str | None]) -> Kind:
     """By the parameters that are recorded."""
-    return "light" if "rpm_1" in names or not {"n1_1", "n2_1", "mach"} & set(names) else "jet"
+    of_a_jet = {"n1_1", "n2_1", "mach", "fuel_mass_flow_1", "radio_height"}
+    return "light" if "rpm_1" in names or not of_a_jet & set(names) else "jet"
 
 
 def starting_profile(kind: Kind) -> Profile:

@@ -46,7 +46,9 @@ def why_not_comparable(kind: ApproachKind, window: Recording) -> str | None:
     if kind is ApproachKind.GO_AROUND:
         return "Go-arounds are listed, but not compared with landings."
     height = window.get("height")
-    recorded = np.isfinite(height.at(np.arange(-WINDOW_S, 0.0))).sum() if height else 0
+    if height is None:
+        return "No altitude was recorded on this approach."
+    recorded = np.isfinite(height.at(np.arange(-WINDOW_S, 0.0))).sum()
     if recorded < _LEAST_RECORDED_S:
         return f"Only {recorded} s of the last {WINDOW_S} s before touchdown were recorded."
     return None

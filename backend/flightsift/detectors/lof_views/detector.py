@@ -63,6 +63,8 @@ class LofViews:
 
     def fit(self, peers: Sequence[Recording]) -> Reference:
         names = list(candidate_rates(peers, [*self.ignore, signals.LEFT_OUT]))
+        if not any(peer.get("airspeed") for peer in peers):
+            names = list(candidate_rates(peers, self.ignore))
         compared = signals.signals_of(names)
         traces = signals.traces_of(peers, names, self.stage.seconds)
         shapes = views.shapes_of(signals.signal_values(traces, names, compared), compared)

@@ -17,13 +17,13 @@ _LEAST_EFFECT = {
     **{"rpm": 80, "n1": 4, "n2": 2.5, "power": 5, "power_lever": 4.5, "manifold_pressure": 1},
     **{"fuel_flow": 0.65, "fuel_mass_flow": 140, "oil_pressure": 2.5, "oil_temperature": 4},
     **{"egt": 30, "tit": 30, "cht": 12, "voltage": 0.3, "vibration": 0.07},
-    **{"flap_counts": 250, "flap": 2, "airbrake": 15},
+    **{"flap_counts": 250, "flap": 2, "airbrake": 15, "ground_speed": 6},
 }
 _OF_A_SWITCH = 0.12
 _OF_ANY_OTHER = 2.0
 # These follow the power late and far, so only a lasting difference says much.
 SLUGGISH = ("egt", "cht", "tit", "oil_temperature")
-# It would flag a windy day.
+# It would flag a windy day, so it is compared only where there is no airspeed, and loosely.
 LEFT_OUT = "ground_speed"
 _HEIGHT_OFFSET_FT = 100
 

@@ -97,7 +97,7 @@ def read_landing(recording: Recording, approach: Approach, ignore: Collection[st
 
 class _Reader:
     def __init__(self, recording: Recording, start_s: float, end_s: float) -> None:
-        self.get = recording.get
+        self.recording, self.get = recording, recording.get
         self.readings: dict[str, Array] = {}
         self.sources: dict[str, list[str]] = {}
         # The position's own sample times: half a second's error would be tens of metres.
@@ -181,7 +181,7 @@ class _Reader:
 
     def landing_system(self) -> None:
         """The deviations, and under "ils_channel" what the receiver is tuned to."""
-        tuned = self._needles_tuned_to()
+        tuned = ils.needles_tuned_to(self.recording, self.times)
         for name, needle, full_scale in (
             ("localizer", "course_deviation", ils.LOCALIZER_FULL_SCALE_DDM),
             ("glide_slope", "vertical_deviation", ils.GLIDE_SLOPE_FULL_SCALE_DDM),
@@ -195,13 +195,3 @@ class _Reader:
                 self._add(name, np.where(usable, scale * full_scale, np.nan), parameter)
         channel = self._held("ils_channel") if self.get("ils_channel") else tuned
         self.readings["ils_channel"] = np.nan_to_num(channel)
-
-    def _needles_tuned_to(self) -> Array:
-        """The frequency behind a display's needles while that is a localizer's, else NaN."""
-        tuned, source = self._now(None), self.get("navigation_source")
-        for index, state in enumerate(source.states if source else ()):
-            if state.upper() in ("NAV1", "NAV2", "LOC1", "LOC2"):
-                selected = self._held("navigation_source") == index
-                tuned[selected] = self._held(f"nav_frequency_{state[-1]}")[selected]
-        odd_tenth = np.floor(tuned * 10 + 1e-6) % 2 == 1
-        return np.where((tuned > 108) & (tuned < 112) & odd_tenth, tuned, np.nan)

@@ -102,6 +102,8 @@ def choose_layout(flights: Sequence[Signals], wanted: Collection[str] = ()) -> L
             ranges.append((low, high))
     if len(columns) < 2:
         raise NotScorableError("the flights have fewer than two parameters that move")
+    if {column.key for column in columns} <= {"ground_speed", "vertical_speed"}:
+        raise NotScorableError("the flights are tracks, whose speeds do not follow from each other")
     if len(columns) > MOST_COLUMNS:
         raise NotScorableError(
             f"the flights have {len(columns)} parameters, and the limit is {MOST_COLUMNS}"

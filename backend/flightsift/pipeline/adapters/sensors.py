@@ -19,6 +19,7 @@ from flightsift.pipeline.protocols import (
 from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.pipeline.training import left_out, read_each
 from flightsift.pipeline.wording import count
+from flightsift.recording.tracks import OWN_SENSORS, is_track
 from flightsift.segmentation import ApproachKind
 
 
@@ -30,7 +31,9 @@ class LandingSensors:
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
         detector: Nadca = model.learned if model else Nadca()
-        recording = flight.load(PARAMETERS)
+        recording = flight.load([*PARAMETERS, *OWN_SENSORS])
+        if is_track(recording):
+            return Result(message="Not checked: a track holds none of the aircraft's own sensors.")
         checks = {
             f"approach {n}": detector.check(read_landing(recording, approach, self.choices.ignore))
             for n, approach in enumerate(flight.flight.approaches, start=1)
@@ -75,7 +78,9 @@ class LandingSensors:
         return Nadca(LandingBaseline.load(description, tensors))
 
     def _latest_landings(self, flight: FlightData) -> list[Landing]:
-        recording = flight.load(PARAMETERS)
+        recording = flight.load([*PARAMETERS, *OWN_SENSORS])
+        if is_track(recording):
+            return []
         return [
             read_landing(recording, each, self.choices.ignore) for each in flight.landings[::-1]
         ]
