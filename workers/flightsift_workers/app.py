@@ -11,6 +11,7 @@ from typing import Any
 from celery import bootsteps, signals
 from sqlalchemy.exc import SQLAlchemyError
 
+from flightsift.server.archive.imports import rereading
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
 from flightsift.server.core.jobs import service as jobs
@@ -71,6 +72,7 @@ def _schedule_chores(_hour: int) -> None:
     """Once for each hour in which the worker runs."""
     with _runner(os.getpid()).store.session.begin() as db:
         retention.schedule(db)
+        rereading.schedule(db)
         jobs.enqueue(db, JobKind.SURVEY, 0)
 
 

@@ -8,6 +8,7 @@ from flightsift.server.analysis.baselines import jobs as baselines
 from flightsift.server.analysis.cohorts import jobs as cohorts
 from flightsift.server.analysis.whole_flight import jobs as whole_flight
 from flightsift.server.archive.imports import jobs as imports
+from flightsift.server.archive.imports import rereading
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.casework.cases.service import worked_on
 from flightsift.server.casework.notifications import jobs as notifications
@@ -31,6 +32,7 @@ HANDLERS = {
     JobKind.PLAN: Handler(analysis.plan),
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PURGE: Handler(retention.purge),
+    JobKind.REREAD: Handler(rereading.reread_some),
     JobKind.SURVEY: Handler(survey.survey),
     JobKind.TRAIN: Handler(baselines.train_baseline, baselines.give_up),
 }

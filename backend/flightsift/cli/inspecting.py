@@ -4,23 +4,39 @@ from pathlib import Path
 from typing import Any
 
 from flightsift.cli.output import fail, print_json, print_table, say
-from flightsift.formats import Options, UnreadableFileError, archive, check_size, read_recording
+from flightsift.formats import (
+    Options,
+    UnreadableFileError,
+    archive,
+    check_size,
+    longest,
+    read_recordings,
+)
 from flightsift.recording import Parameter, Recording
 
 
-def inspect(file: Path, as_json: bool, options: Options | None = None) -> None:
+def inspect(
+    file: Path, as_json: bool, options: Options | None = None, number: int | None = None
+) -> None:
+    """Describe the file's longest recording, or the one of this `number`."""
     try:
-        recording = read_recording(_content(file), options or Options())
+        recordings = read_recordings(_content(file), options or Options())
     except UnreadableFileError as error:
         fail(f"{file.name}: {error}")
     except OSError as error:
         fail(f"{file.name}: {error.strerror or error}")
-    description = _describe(recording)
+    if number and number > len(recordings):
+        fail(f"{file.name}: it has no recording {number}, only {len(recordings)}")
+    recording = recordings[number - 1] if number else longest(recordings)
+    listed = [{"start": _start(each), "duration_s": each.duration_s} for each in recordings]
+    description = _describe(recording) | {"recordings": listed}
     if as_json:
         print_json(description)
         return
     for key in ("format", "tail", "aircraft_type", "start", "duration_s"):
         say(f"{key + ':':15}{'unknown' if description[key] is None else description[key]}")
+    for place, each in enumerate(listed if len(listed) > 1 else (), start=1):
+        say(f"{f'recording {place}:':15}{each['start'] or 'no date'}, {each['duration_s']:.0f} s")
     for note in recording.notes:
         say(f"{'note:':15}{note}")
     columns = ["source", "name", "unit", "rate_hz", "valid", "min", "max", "role"]
@@ -43,15 +59,20 @@ def _content(file: Path) -> bytes:
         return content
 
 
+def _start(recording: Recording) -> str | None:
+    return f"{recording.start:%Y-%m-%dT%H:%M:%SZ}" if recording.start else None
+
+
 def _describe(recording: Recording) -> dict[str, Any]:
     return {
         "format": recording.format,
         "tail": recording.tail,
         "aircraft_type": recording.aircraft_type,
-        "start": recording.start and f"{recording.start:%Y-%m-%dT%H:%M:%SZ}",
+        "start": _start(recording),
         "duration_s": recording.duration_s,
         "simulated": recording.simulated,
         "notes": recording.notes,
+        "corrupt_frames": recording.corrupt_frames,
         "parameters": [_parameter(parameter) for parameter in recording.parameters],
     }
 

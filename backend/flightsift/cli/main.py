@@ -135,12 +135,15 @@ def inspect(
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    recording: Annotated[
+        int | None, typer.Option(min=1, help="Which power cycle. By default, the longest.")
+    ] = None,
 ) -> None:
     """Say what is read from one file."""
     from flightsift.cli import inspecting
     from flightsift.cli.options import read_options
 
-    inspecting.inspect(file, as_json, read_options(layout, mapping, day_first))
+    inspecting.inspect(file, as_json, read_options(layout, mapping, day_first), recording)
 
 
 @app.command("import")

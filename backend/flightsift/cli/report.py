@@ -50,10 +50,15 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
     }
 
 
+def _where(flight: AnalysedFlight) -> Entry:
+    """Times count from the start of this recording, of those in the file."""
+    return {"file": flight.read.file, "recording": flight.read.cycle}
+
+
 def _flight(flight: AnalysedFlight) -> Entry:
     read, findings = flight.read, flight.findings
     return {
-        "file": read.file,
+        **_where(flight),
         "start_s": read.data.flight.start_s,
         "end_s": read.data.flight.end_s,
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
@@ -70,7 +75,7 @@ def _about(flight: AnalysedFlight, detector: str) -> Entry:
     if cause and not message:
         what = "No risk" if detector == registry.TURBULENCE.name else "No baseline"
         message = f"{what}: {cause}."
-    where = {"file": flight.read.file, "start_s": flight.read.data.flight.start_s}
+    where = _where(flight) | {"start_s": flight.read.data.flight.start_s}
     return where | {"detector": detector, "message": message, "simulated": flight.read.simulated}
 
 
@@ -80,13 +85,13 @@ def _failures(flight: AnalysedFlight) -> Iterator[Entry]:
     for name, result in (*results, *flight.results.items()):
         if result.error:
             message = f"{registry.titles()[name]} ({name}) {result.error}"
-            where = {"file": flight.read.file, "start_s": flight.read.data.flight.start_s}
+            where = _where(flight) | {"start_s": flight.read.data.flight.start_s}
             yield where | {"detector": name, "message": message}
 
 
 def _compared(flight: AnalysedFlight, each: Compared) -> Entry:
     return {
-        "file": flight.read.file,
+        **_where(flight),
         "airport": each.window.airport,
         "cohort": each.cohort,
         "lof": each.result.report.get("lof"),
@@ -106,6 +111,7 @@ def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
         "runway": approach.runway and approach.runway.name,
         "kind": approach.kind,
         "touchdown_s": float(approach.touchdown_s),
+        "touchdown_estimated": approach.estimated,
         "top_parameters": [deviation["source"] for deviation in deviations],
         "sensors": {"predictor": sensors.report["predictor"], "checked": checked}
         if sensors and checked
@@ -124,4 +130,4 @@ def _finding(flight: AnalysedFlight, finding: Finding) -> Entry:
         keyed = zip(sensors.keys, sensors.findings, strict=True)
         faults = [fault for key, fault in keyed if key.startswith(landings)]
     worst = max(faults, key=lambda fault: fault.score, default=None)
-    return {"file": flight.read.file, **asdict(finding), "sensor_fault": worst and worst.summary}
+    return {**_where(flight), **asdict(finding), "sensor_fault": worst and worst.summary}

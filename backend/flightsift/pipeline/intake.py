@@ -22,7 +22,10 @@ from flightsift.segmentation.likeness import Sketch, sketch
 
 @dataclass(frozen=True, eq=False)
 class ReadFlight:
-    """A flight read from a file. `parameters` holds the catalogue and file name of each."""
+    """A flight read from a file. `parameters` holds the catalogue and file name of each.
+
+    `cycle` says which of the file's power cycles it is in, from 1.
+    """
 
     file: str
     fleet: str
@@ -32,6 +35,7 @@ class ReadFlight:
     parameters: Sequence[tuple[str | None, str]]
     data: FlightData
     windows: dict[Phase, list[Window] | Failure]
+    cycle: int = 1
 
     @property
     def fleet_key(self) -> str:
@@ -64,26 +68,34 @@ class Intake:
 
     def _read(self, source: Source) -> Outcome:
         try:
-            recording = source.read(self.options)
+            recordings = source.read_all(self.options)
         except UnreadableFileError as error:
             return Outcome(UploadStatus.REJECTED, str(error))
-        fingerprint = recording.fingerprint()
-        if fingerprint in self._originals:
-            return files.duplicate_of(self._originals[fingerprint])
-        outcome = files.new_flights(recording, partial(self._find_twin, recording))
-        if outcome.flights:
-            sketches = [sketch(recording, flight) for flight in outcome.flights]
-            self.flights += self._keep(source.name, recording, fingerprint, outcome.flights)
-            self._originals[fingerprint] = original = Original(source.name)
-            self._sketches += [(original, each) for each in sketches]
-        return outcome
+        outcomes, original, sketches = [], Original(source.name), []
+        for fingerprint, recording in files.by_fingerprint(recordings).items():
+            if fingerprint in self._originals:
+                outcomes.append(files.duplicate_of(self._originals[fingerprint]))
+                continue
+            outcomes.append(files.new_flights(recording, partial(self._find_twin, recording)))
+            if flights := outcomes[-1].flights:
+                sketches += [(original, sketch(recording, flight)) for flight in flights]
+                where = source.name, recordings.index(recording) + 1
+                self.flights += self._keep(*where, recording, fingerprint, flights)
+                self._originals[fingerprint] = original
+        self._sketches += sketches
+        return files.of_whole_file(outcomes)
 
     def _find_twin(self, recording: Recording, flight: Flight) -> Original | None:
         new = sketch(recording, flight)
         return next((original for original, old in self._sketches if old.matches(new)), None)
 
     def _keep(
-        self, name: str, recording: Recording, fingerprint: str, flights: Sequence[Flight]
+        self,
+        name: str,
+        cycle: int,
+        recording: Recording,
+        fingerprint: str,
+        flights: Sequence[Flight],
     ) -> list[ReadFlight]:
         phases = {detector.compares for detector in self.detectors}
         load = partial(_unpack, pack_recording(recording) if None in phases else b"")
@@ -102,7 +114,7 @@ class Intake:
             data = FlightData((fingerprint, flight.start_s), flight, landings, load)
             start = recording.start and recording.start + timedelta(seconds=flight.start_s)
             aircraft = fleet, recording.tail, recording.simulated
-            kept.append(ReadFlight(name, *aircraft, start, parameters, data, windows))
+            kept.append(ReadFlight(name, *aircraft, start, parameters, data, windows, cycle))
         return kept
 
 

@@ -19,16 +19,14 @@ PURGED = "This flight is past its fleet's retention period, so its samples have 
 
 
 class StoredRecording(Row):
-    """A decoded file.
+    """One power cycle of a decoded file.
 
     `parameters` gives the source, name and unit of each that has a valid sample.
     """
 
     __tablename__ = "recordings"
 
-    upload_id: Mapped[int] = mapped_column(
-        ForeignKey("uploads.id", ondelete="CASCADE"), unique=True
-    )
+    upload_id: Mapped[int] = mapped_column(ForeignKey("uploads.id", ondelete="CASCADE"), index=True)
     fingerprint: Mapped[str] = mapped_column(unique=True)
     format: Mapped[str]
     _started_at: Mapped[datetime | None] = mapped_column("started_at")
@@ -190,6 +188,10 @@ class Approach(Compared):
     @property
     def at(self) -> datetime | None:
         return self.touchdown_at
+
+    @property
+    def touchdown_estimated(self) -> bool:
+        return self.as_found().estimated
 
     @property
     def touchdown_at(self) -> datetime | None:

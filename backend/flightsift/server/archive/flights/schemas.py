@@ -19,6 +19,7 @@ class ApproachOut(Schema):
     touchdown_s: float
     touchdown_at: datetime | None
     touchdown_method: str
+    touchdown_estimated: bool
     airport: str | None
     runway: str | None
     analysis_id: int | None

@@ -22,6 +22,7 @@ def find_twin(
     flight: segmentation.Flight,
     tail: str | None,
     upload_id: int,
+    only_earlier: bool = False,
 ) -> Flight | None:
     """Return the flight of another upload that is this same flight, if there is one."""
     start_s, end_s = flight.airborne
@@ -30,9 +31,12 @@ def find_twin(
     query = select(Flight).where(
         Flight.airborne_s.between(end_s - start_s - slack, end_s - start_s + slack)
     )
-    query = query.where(
-        Flight.recording.has(StoredRecording.upload_id != upload_id), ~Flight.purged
+    others = (
+        StoredRecording.upload_id < upload_id
+        if only_earlier
+        else StoredRecording.upload_id != upload_id
     )
+    query = query.where(Flight.recording.has(others), ~Flight.purged)
     if recording.start:
         # A flight starts with its taxi, of which one recording may hold more.
         lift_off = recording.start + timedelta(seconds=start_s)

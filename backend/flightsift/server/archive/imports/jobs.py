@@ -5,31 +5,16 @@ A file that was imported before is read again, and its flights are replaced in p
 
 from typing import IO
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift import segmentation
-from flightsift.formats import Unknown, UnreadableFileError, archive, check_size, interpret
+from flightsift.formats import Unknown, UnreadableFileError, archive, check_size, interpret_all
 from flightsift.formats.dates import AMBIGUOUS
 from flightsift.formats.guessing import shows_a_flight
-from flightsift.pipeline.files import (
-    Original,
-    Outcome,
-    UploadStatus,
-    duplicate_of,
-    new_flights,
-)
-from flightsift.pipeline.fleets import UNKNOWN_TYPE, fleet_type
+from flightsift.pipeline.files import Outcome, UploadStatus, reader_of
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
-from flightsift.server.archive.aircraft.service import aircraft_for, move_aircraft
-from flightsift.server.archive.airports.service import current_airports
-from flightsift.server.archive.fleets import service as fleets
-from flightsift.server.archive.fleets.models import Aircraft
-from flightsift.server.archive.flights.models import Flight, StoredRecording
-from flightsift.server.archive.imports import rows
-from flightsift.server.archive.imports.duplicates import find_twin
-from flightsift.server.archive.imports.replacement import Dependents, replace_rows
+from flightsift.server.archive.imports.recordings import store_recordings, stored_recordings
+from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.models import Upload
@@ -38,57 +23,76 @@ from flightsift.server.core.storage import Blobs
 
 def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) -> None:
     upload = db.get(Upload, upload_id)
-    if upload is None or upload.blob_key is None or upload.status == UploadStatus.UNPACKED:
+    if upload is None or upload.blob_key is None:
         return
-    opened = recording = None
+    opened, recordings = None, list[Recording]()
     try:
         with blobs.open(upload.blob_key) as content:
             if archive.is_archive(content):
-                _unpack(db, blobs, upload, content)
+                if upload.status != UploadStatus.UNPACKED:
+                    _unpack(db, blobs, upload, content)
+                upload.reader = reader_of(None)
                 return
             check_size(upload.size)
             opened = open_upload(db, upload, content.read())
-        if opened.content is None or _needs_mapping(opened):
-            cause = opened.problem or "its columns are not known yet"
-            outcome = Outcome(UploadStatus.NEEDS_MAPPING, cause)
+        recordings, lack = _interpret(opened)
+        if lack:
+            recordings, outcome = [], Outcome(UploadStatus.NEEDS_MAPPING, lack)
         else:
-            recording = interpret(opened.content, opened.options)
-            outcome = _import_recording(db, blobs, upload, recording, opened, above)
+            outcome = store_recordings(db, blobs, upload, recordings, opened.stored, above)
     except UnreadableFileError as error:
         outcome = Outcome(UploadStatus.REJECTED, str(error))
-    _settle(db, upload, outcome)
+    _settle(db, upload, outcome, recordings[0].format if recordings else None)
     if opened:
         upload.signature = opened.signature
         upload.mapping_id = opened.stored.id if opened.stored else upload.mapping_id
-    if recording:
-        upload.simulated = upload.simulated or recording.simulated
-        upload.ambiguous_date |= any(AMBIGUOUS in note for note in recording.notes)
+    if recordings:
+        upload.simulated = upload.simulated or recordings[0].simulated
+        upload.ambiguous_date |= any(AMBIGUOUS in note for note in recordings[0].notes)
 
 
 def give_up(db: Session, upload_id: int, cause: str) -> None:
     if upload := db.get(Upload, upload_id):
-        _settle(db, upload, Outcome(UploadStatus.REJECTED, f"reading it {cause}"))
+        _settle(db, upload, Outcome(UploadStatus.REJECTED, f"reading it {cause}"), None)
 
 
-def _stored(db: Session, upload: Upload) -> StoredRecording | None:
-    return db.scalar(select(StoredRecording).where(StoredRecording.upload_id == upload.id))
-
-
-def _settle(db: Session, upload: Upload, outcome: Outcome) -> None:
-    if outcome.status is not UploadStatus.IMPORTED and _stored(db, upload):
+def _settle(db: Session, upload: Upload, outcome: Outcome, file_format: str | None) -> None:
+    if outcome.status is not UploadStatus.IMPORTED and stored_recordings(db, upload):
         message = f"kept as it was first read, since reading it again gave: {outcome.message}"
         outcome = Outcome(UploadStatus.IMPORTED, message)
     upload.status, upload.message = outcome.status, outcome.message
+    upload.reader = reader_of(file_format)
     upload.duplicate_of_id = outcome.original.upload_id if outcome.original else None
     if upload.duplicate_of_id and (original := db.get(Upload, upload.duplicate_of_id)):
         upload.fleet_id = original.fleet_id
 
 
-def _needs_mapping(opened: Opened) -> bool:
-    """Say whether an unknown table looks like a flight. Any other keeps its own names."""
-    if opened.stored or not isinstance(opened.content, Unknown):
-        return False
-    return shows_a_flight(opened.content.guess().columns, both=False)
+def _interpret(opened: Opened) -> tuple[list[Recording], str]:
+    """Return the file's recordings, or else why it must wait for a mapping.
+
+    A table waits if its names suggest a flight, but too little of it is understood. Any other
+    keeps its own names.
+    """
+    if opened.content is None:
+        return [], opened.problem
+    unknown = opened.content if isinstance(opened.content, Unknown) and not opened.stored else None
+
+    def looks_like_a_flight() -> bool:
+        return bool(unknown and shows_a_flight(unknown.guess().columns, both=False))
+
+    try:
+        recordings = interpret_all(opened.content, opened.options)
+    except UnreadableFileError as error:
+        if looks_like_a_flight():
+            return [], str(error)
+        raise
+    if all(each.unmapped for each in recordings) and looks_like_a_flight():
+        return (
+            [],
+            "its columns look like a flight's, but no altitude, speed or position "
+            "has a unit that is stated or can be inferred",
+        )
+    return recordings, ""
 
 
 def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> None:
@@ -111,57 +115,3 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
             uploads.append(Upload(path=path[-1000:], size=0, **outcome, **vars(delivery)))
     service.register(db, uploads)
     upload.status, upload.message = UploadStatus.UNPACKED, count(len(uploads), "file")
-
-
-def _import_recording(
-    db: Session,
-    blobs: Blobs,
-    upload: Upload,
-    recording: Recording,
-    opened: Opened,
-    above: Dependents,
-) -> Outcome:
-    fingerprint, stored = recording.fingerprint(), _stored(db, upload)
-    same = select(Upload).join(StoredRecording).where(StoredRecording.fingerprint == fingerprint)
-    if original := db.scalar(same.where(Upload.id != upload.id)):
-        return duplicate_of(Original(original.name, original.id))
-
-    def twin_of(flight: segmentation.Flight) -> Original | None:
-        twin = find_twin(db, blobs, recording, flight, recording.tail or upload.tail, upload.id)
-        return Original(twin.file, twin.upload_id) if twin else None
-
-    outcome = new_flights(recording, twin_of, current_airports(db, blobs))
-    if not outcome.flights:
-        return outcome
-    prepared = rows.write_blobs(blobs, recording, fingerprint, outcome.flights)
-    aircraft = _aircraft(db, upload, recording, opened)
-    if stored:
-        before = select(Aircraft.fleet_id).join(Flight).where(Flight.recording_id == stored.id)
-        for fleet_id in db.scalars(before.distinct()).all():
-            fleets.request_analysis(db, fleet_id)
-        replace_rows(db, stored, prepared, aircraft.id, above)
-    elif not rows.add_rows(db, prepared, upload.id, aircraft.id):
-        original = db.scalars(same).one()  # another worker got there first
-        return duplicate_of(Original(original.name, original.id))
-    fleets.request_analysis(db, aircraft.fleet_id)
-    upload.fleet_id = aircraft.fleet_id
-    return outcome
-
-
-def _aircraft(db: Session, upload: Upload, recording: Recording, opened: Opened) -> Aircraft:
-    """Find the recording's aircraft.
-
-    A mapping decides its fleet, and moves it out of an unknown one.
-    """
-    fleet = opened.stored.fleet if opened.stored and not recording.simulated else None
-    aircraft_type = fleet.name if fleet else fleet_type(recording, upload.aircraft_type)
-    tail = recording.tail or upload.tail
-    aircraft = aircraft_for(db, aircraft_type, tail, recording.simulated)
-    if (
-        fleet
-        and aircraft.fleet != fleet
-        and aircraft.fleet.name.startswith(UNKNOWN_TYPE)
-        and not aircraft.fleet.deidentified
-    ):
-        move_aircraft(db, aircraft, fleet)
-    return aircraft

@@ -34,6 +34,49 @@ class Dependents:
     worked_on: Callable[[Session, list[int]], tuple[set[int], set[int]]]
 
 
+def pair_recordings(
+    stored: Sequence[StoredRecording], readings: Sequence[Prepared]
+) -> list[tuple[StoredRecording | None, Prepared | None]]:
+    """Pair a file's stored recordings with its new ones: by their samples, the rest in order."""
+    same = {each.fingerprint: each for each in stored}
+    pairs = [(same.pop(each.recording["fingerprint"], None), each) for each in readings]
+    rest = iter(same.values())
+    return [*((old or next(rest, None), new) for old, new in pairs), *((old, None) for old in rest)]
+
+
+def keep_if_unchanged(
+    db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int
+) -> bool:
+    """If the samples and flights are as before, take only the new notes, and keep the results."""
+    old = _flights(db, stored)
+    columns = prepared.recording.keys() - {"notes"}
+    if len(old) != len(prepared.flights) or any(
+        getattr(stored, c) != prepared.recording[c] for c in columns
+    ):
+        return False
+    pairs = list(zip(old, prepared.flights, strict=True))
+    if not all(a.aircraft_id == aircraft_id and a.as_found() == b.as_found() for a, b in pairs):
+        return False
+    stored.notes = prepared.recording["notes"]
+    for flight, new in pairs:
+        flight.quality = new.quality
+    return True
+
+
+def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None:
+    """Delete a recording that is no longer found in its file, but for the flights with reviews."""
+    if flights := _flights(db, stored):
+        replace_rows(db, stored, Prepared({}, []), flights[0].aircraft_id, above)
+    if not _flights(db, stored):
+        db.execute(delete(StoredRecording).where(StoredRecording.id == stored.id))
+
+
+def _flights(db: Session, stored: StoredRecording) -> Sequence[Flight]:
+    return db.scalars(
+        select(Flight).where(Flight.recording_id == stored.id).order_by(Flight.id)
+    ).all()
+
+
 def replace_rows(
     db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int, above: Dependents
 ) -> None:
@@ -42,9 +85,7 @@ def replace_rows(
     Flights and approaches that are found again keep their ids. Those that are not are deleted,
     unless they have a review. Every result is dropped or retired, to be worked out again.
     """
-    old = db.scalars(
-        select(Flight).where(Flight.recording_id == stored.id).order_by(Flight.id)
-    ).all()
+    old = _flights(db, stored)
     ids = [flight.id for flight in old]
     touch(db, ids)
     above.forget_results(db, ids)

@@ -20,6 +20,7 @@ class Upload(Row):
     `blob_key` is None past its fleet's retention period, and for an archive's member that could
     not be unpacked. `duplicate_of_id` is the upload that first brought the same recording. A file
     of unknown names has a `signature`, which it shares with the files that one mapping fits.
+    `reader` names the format and the versions that last read it.
     """
 
     __tablename__ = "uploads"
@@ -44,6 +45,7 @@ class Upload(Row):
     mapping_id: Mapped[int | None] = mapped_column(
         ForeignKey("mappings.id", ondelete="SET NULL"), index=True
     )
+    reader: Mapped[str | None]
     ambiguous_date: Mapped[bool] = mapped_column(default=False, server_default=false())
     day_first: Mapped[bool | None]
     user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))

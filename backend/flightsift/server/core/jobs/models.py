@@ -24,6 +24,7 @@ class JobKind(StrEnum):
     PURGE = "purge"
     SURVEY = "survey"
     TRAIN = "train"
+    REREAD = "reread"
 
 
 class Queue(StrEnum):

@@ -17,8 +17,8 @@ from flightsift.server.operations.health.schemas import StorageOut
 from flightsift.server.operations.references import references
 
 _FLAG = "survey"
-# The folders of evidence. Version 0.1.0 wrote the last three.
-_EVIDENCE = {"evidence", "results", "checks", "scans", "watches"}
+# The folders of what is worked out from originals. Version 0.1.0 wrote the last three.
+_DERIVED = {"recordings", "windows", "evidence", "results", "checks", "scans", "watches"}
 _ABANDONED_AFTER_S = 24 * 3600
 _SIZE = {
     "sqlite": "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
@@ -31,11 +31,11 @@ def _written_at(details: dict[str, Any]) -> float:
 
 
 def survey(db: Session, blobs: Blobs, _subject: int) -> None:
-    """Measure the blobs, and delete half-written files and evidence that no row refers to."""
+    """Measure the blobs, and delete those half-written, or derived and referred to by no row."""
     sizes: Counter[str] = Counter()
     saved = {reference.key for reference in references(db.connection())}
     for key, details in blobs.walk():
-        unused = key.endswith(PARTIAL) or (_EVIDENCE & {*key.split("/")} and key not in saved)
+        unused = key.endswith(PARTIAL) or (_DERIVED & {*key.split("/")} and key not in saved)
         if unused and time.time() - _written_at(details) > _ABANDONED_AFTER_S:
             blobs.delete(key)
         else:
