@@ -59,6 +59,14 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def field(data):
+    """Other people's files, which lie beside the real recordings."""
+    if not (folder := data.parent / "field").is_dir():
+        pytest.skip("the files from the field are not in ../shared/field")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def real(data):
     """Reads the one real recording that matches a pattern."""
 

@@ -30,6 +30,7 @@ UNITS = {
     "E1 RPM": "rpm",
     "E1 OilT": "deg F",
     "HDG": "deg",
+    **{"CRS": "deg", "NAV1": "MHz", "HCDI": "fsd", "VCDI": "fsd"},
 }
 
 # Each ending is seconds from the bottom of the approach, height in feet, and speed in knots.
@@ -142,12 +143,12 @@ def turbulence_baseline():
 
 
 def vendor_table(seed=0):
-    """A circuit in metric units, under names that say little."""
+    """A circuit in metric units, under names that say too little to infer them."""
     columns, _ = circuits(["landing"], seed)
     height = columns["AltMSL"] - columns["AltMSL"][0]
     table = {
-        "lat": columns["Latitude"],
-        "lon": columns["Longitude"],
+        "north": columns["Latitude"],
+        "east": columns["Longitude"],
         "alt": columns["AltMSL"] * 0.3048,
         "gs": columns["GndSpd"] * 1852 / 3600,
         "sink": -columns["VSpd"] * 0.3048 / 60,
@@ -161,8 +162,8 @@ def vendor_table(seed=0):
 VENDOR_MAPPING = {
     "time": {"column": "time"},
     "columns": {
-        "lat": {"name": "latitude", "unit": "deg"},
-        "lon": {"name": "longitude", "unit": "deg"},
+        "north": {"name": "latitude", "unit": "deg"},
+        "east": {"name": "longitude", "unit": "deg"},
         "alt": {"name": "altitude_msl", "unit": "m"},
         "gs": {"name": "ground_speed", "unit": "m/s"},
         "sink": {"name": "vertical_speed", "unit": "m/s", "reverse": True},

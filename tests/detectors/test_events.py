@@ -7,11 +7,13 @@ from pydantic import ValidationError
 from flightsift.detectors.events.detector import exceedances, measure, not_monitored
 from flightsift.detectors.events.profile import Event, Probe, Profile
 from flightsift.detectors.events.starting import starting_profile
+from flightsift.formats import read_recording
 from flightsift.pipeline.choices import starting_limits
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase, find_flights
 from flightsift.segmentation.runway_frame import Runway
+from tests.samples import circuits, garmin_text
 
 T = np.arange(0, 700, 0.25)
 LIFT_OFF, TOUCHDOWN = 60, 600
@@ -235,3 +237,26 @@ def test_real_jets_land_at_the_reference_load_and_their_dropouts_raise_nothing(r
     spurious = {"low_g", "high_g", "oil_temperature", "hydraulics", "late_gear", *WARNINGS[1:]}
     assert not spurious & {each.event.key for each in result.events}
     assert not spurious & set(result.not_monitored)
+
+
+@pytest.mark.parametrize(
+    ("source", "frequency", "course", "events"),
+    [
+        ("NAV1", 109.1, 355, ["glide_slope_low"]),
+        ("LOC1", 109.1, 355, ["glide_slope_low"]),
+        ("NAV1", 109.1, 175, []),
+        ("NAV1", 114.3, 355, []),
+        ("GPS", 109.1, 355, []),
+    ],
+)
+def test_garmins_needles_count_while_they_show_an_ils(source, frequency, course, events):
+    columns, [touchdown] = circuits(["landing"])
+    seconds = np.arange(len(columns["IAS"]))
+    ripple, low = 0.05 * np.sin(seconds), abs(seconds - touchdown + 45) < 5
+    columns |= {"HCDI": ripple, "VCDI": ripple - 1.4 * low, "HSIS": [source] * len(seconds)}
+    columns |= {"NAV1": frequency + 0 * seconds, "CRS": course + 0 * seconds}
+    recording = read_recording(garmin_text(columns).encode())
+    checked = check_limits(recording, find_flights(recording)[0], None)
+    found = [each for each in checked.events if "glide_slope" in each.event.measurement]
+    assert [each.event.measurement for each in found] == events
+    assert [each.finding(recording).parameters for each in found] == [["VCDI"]] * len(events)

@@ -9,7 +9,7 @@ import pytest
 from flightsift.formats import Options, UnreadableFileError, limits, read_recording
 from flightsift.formats.text import Text, split_cells
 from flightsift.segmentation import find_flights
-from tests.containers import matlab_5, matlab_7_3, ulog, workbook
+from tests.containers import matlab_5, matlab_7_3, ods, ulog, workbook, xls, xlsb
 from tests.samples import START, circuits, garmin_log, garmin_text
 
 TABLE = pd.DataFrame({"time": np.arange(40) / 2, "a": np.arange(40) ** 2.0, "b": np.cos(range(40))})
@@ -23,6 +23,9 @@ VECTORS = {name: TABLE[name].to_numpy() for name in TABLE}
         TABLE.to_parquet,
         lambda: TABLE.assign(time=pd.to_timedelta(TABLE.time, "s")).set_index("time").to_parquet(),
         lambda: workbook(about=[["Rig 4"]], data=[list(TABLE), *TABLE.to_numpy().tolist()]),
+        lambda: xls([list(TABLE), *TABLE.to_numpy().tolist()]),
+        lambda: xlsb([list(TABLE), *TABLE.to_numpy().tolist()]),
+        lambda: ods([list(TABLE), *TABLE.to_numpy().tolist()]),
         lambda: matlab_5(VECTORS),
         lambda: matlab_5({"log": VECTORS}, compressed=False),
         lambda: matlab_7_3(VECTORS),

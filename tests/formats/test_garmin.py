@@ -133,7 +133,7 @@ def test_midnight_is_no_jump():
         (b"name,age\nx,3\n", "name no time column"),
         ("\n".join(TEXT.split("\n")[:3]).encode(), "no complete row"),
         ("\n".join(TEXT.split("\n")[:2]).encode(), "without its line of column names"),
-        ((TEXT + TEXT).encode(), "header appears again"),
+        ((TEXT + TEXT.replace("1A2B3C", "OTHER")).encode(), "header appears again"),
         (TEXT.replace("GndSpd", "IAS").encode(), "two columns are named IAS"),
         (TEXT.replace("GndSpd, ", "").encode(), "names 12 columns but its rows have 13"),
         (re.sub(r"09:(\d\d:\d\d)", r"\1.0", TEXT).encode(), "should be hh:mm:ss"),
@@ -195,3 +195,10 @@ def test_every_real_garmin_family_gives_one_g_and_an_altitude(real, name):
 def test_a_system_report_is_named_as_such(real):
     with pytest.raises(UnreadableFileError, match="system report"):
         real("rpt_*")
+
+
+def test_the_real_g3x_has_true_track_variation_to_the_west_fuel_and_flaps(real):
+    recording = real("log_20260327_*")
+    assert np.nanmedian(recording.get("magnetic_variation").values) == 12.8
+    names = ("track_true", "fuel_left", "fuel_right", "flap_position")
+    assert [recording.get(name).source for name in names] == ["TRK", "FQty1", "FQty2", "Flaps"]

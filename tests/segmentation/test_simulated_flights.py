@@ -36,7 +36,7 @@ def test_a_long_stop_ends_a_flight_and_a_short_one_does_not():
 
 def test_a_recording_that_ends_in_the_air_has_a_flight_but_no_landing():
     columns, bottoms = circuits(["landing"])
-    [flight] = flights_in({name: values[: bottoms[0] - 40] for name, values in columns.items()})
+    [flight] = flights_in({name: values[: bottoms[0] - 100] for name, values in columns.items()})
     assert (flight.departure, flight.arrival, flight.approaches) == ("KGFK", None, [])
 
 
