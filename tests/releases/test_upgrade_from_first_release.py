@@ -74,7 +74,11 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(
     assert office.call("GET", "/approaches/11/sensors")["axes"]
     assert GIVEN_UP in office.call("GET", "/flights/6/scans/stc")["message"]
     assert office.call("GET", "/flights/5/scans/stc")["score"] is None
-    times = "SELECT flight_id, detector, examined_at FROM results WHERE flight_id NOT IN (1, 5)"
+    # The events have a newer version, so they are measured again.
+    times = (
+        "SELECT flight_id, detector, examined_at FROM results "
+        "WHERE flight_id NOT IN (1, 5) AND detector != 'events'"
+    )
     untouched = set(stored(old_store, times))
 
     train(old_store)

@@ -22,7 +22,7 @@ from tests.support import PASSWORD, Office, work
 
 def test_a_failed_job_shows_its_cause_and_can_be_retried(office, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(imports, "new_flights", lambda *_: 1 / 0)
+        patch.setattr(imports, "store_recordings", lambda *_: 1 / 0)
         assert office.upload({"a.csv": garmin_log()})["a.csv"]["status"] == "rejected"
     [job] = office.call("GET", "/system")["troubled"]
     assert "ZeroDivisionError" in office.page("/system")
