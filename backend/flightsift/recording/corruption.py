@@ -1,7 +1,8 @@
 """Mask corrupt frames: moments at which unrelated parameters all jump away and come back."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -71,22 +72,31 @@ def inside(spans: Array, times: Array) -> Mask:
     return spans[:, 0].searchsorted(times - 1e-6) > spans[:, 1].searchsorted(times + 1e-6, "right")
 
 
-def _may_jump(p: Parameter, size: float) -> bool:
-    return bool(np.fmax.reduce(np.abs(np.diff(p.values[p.valid])), initial=0) > size / 2)
+@cache
+def _vote(name: str) -> tuple[str, float] | None:
+    """A parameter's group and the size of its jump, if it has a vote."""
+    votes = ((g, s) for g, sizes in _GROUPS.items() for n, s in sizes.items() if name.startswith(n))
+    return None if name == "flap_counts" else next(votes, None)
+
+
+def _suspects(recording: Recording) -> list[tuple[str, Parameter, float]]:
+    """The parameters that jump, if a quick look shows enough groups doing so at one time."""
+    suspects, moments = [], defaultdict[str, set[float]](set)
+    for p in recording.parameters:
+        if p.name and (vote := _vote(p.name)):
+            valid = p.valid
+            steps = np.abs(np.diff(p.values[valid]))
+            if len(jumps := np.flatnonzero(steps > vote[1] / 2)):
+                suspects.append((vote[0], p, vote[1]))
+                windows = p.times[valid][np.append(jumps, jumps + 1)] // _WINDOW_S
+                moments[vote[0]].update(windows.tolist(), (windows + 1).tolist())
+    votes = Counter(moment for each in moments.values() for moment in each)
+    return suspects if max(votes.values(), default=0) >= _LEAST_VOTES else []
 
 
 def _find(recording: Recording) -> Array:
     """The times between which each corrupt frame lies."""
-    suspects = [
-        (group, p, size)
-        for p in recording.parameters
-        if p.name and p.unit != "counts"
-        for group, sizes in _GROUPS.items()
-        for start, size in sizes.items()
-        if p.name.startswith(start) and _may_jump(p, size)
-    ]
-    if len({group for group, _, _ in suspects}) < _LEAST_VOTES:
-        return np.empty((0, 2))
+    suspects = _suspects(recording)
     jumped = [
         (g, p.rate_hz, _spans(p, off)) for g, p, s in suspects if (off := excursions(p, s)).any()
     ]
