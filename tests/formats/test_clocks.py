@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from flightsift.formats import UnreadableFileError, read_recording
+from flightsift.segmentation import find_flights
 from tests.samples import START, circuits, garmin_text
 from tests.tables import ALT, GS, IAS, LAT, LON, VS, as_csv, lands_as_flown, read, table
 
@@ -73,7 +74,12 @@ def test_a_clock_that_jumps_by_days_starts_a_new_recording(days):
     rows = pd.concat([table(), table(later).assign(**{VS: lambda t: t[VS] + 1})])
     assert [each.start for each in read(rows)] == [START, later]
     assert lands_as_flown(rows, times=2)
-    assert "power cycle 1 of the file's 2" in read_recording(as_csv(rows)).notes[-1]
+    as_one = read_recording(as_csv(rows))
+    if days == 1:
+        assert as_one.duration_s == 86400 + len(table()) - 1
+        assert [len(flight.approaches) for flight in find_flights(as_one)] == [1, 1]
+    else:
+        assert "power cycle 1 of the file's 2" in as_one.notes[-1]
 
 
 def test_a_counter_that_restarts_starts_a_new_recording():

@@ -7,6 +7,7 @@ import numpy as np
 
 from flightsift.formats import (
     archive,
+    cycles,
     dashlink,
     dynon_stream,
     garmin,
@@ -69,12 +70,15 @@ def read_recordings(data: bytes, options: Options = _NONE) -> list[Recording]:
 
 
 def read_recording(data: bytes, options: Options = _NONE) -> Recording:
-    """The same for a file of one power cycle. Of several, it returns the longest and says so."""
+    """Decode a file into one recording, with the time between its power cycles as gaps.
+
+    If they do not fit on one clock of at most 7 days, it is the longest, and a note says so.
+    """
     return interpret(open_file(data, options), options)
 
 
 def interpret(opened: Recording | Unknown, options: Options = _NONE) -> Recording:
-    return longest(interpret_all(opened, options))
+    return longest(_finished(cycles.on_one_clock(_named(opened, options)), opened))
 
 
 def longest(recordings: list[Recording]) -> Recording:
@@ -82,9 +86,17 @@ def longest(recordings: list[Recording]) -> Recording:
 
 
 def interpret_all(opened: Recording | Unknown, options: Options = _NONE) -> list[Recording]:
-    whole = (
+    return _finished(_named(opened, options), opened)
+
+
+def _named(opened: Recording | Unknown, options: Options) -> Recording:
+    return (
         opened.read(options.mapping, options.day_first) if isinstance(opened, Unknown) else opened
     )
+
+
+def _finished(whole: Recording, opened: Recording | Unknown) -> list[Recording]:
+    """Divide it into its power cycles, and clean each."""
     whole.notes = _merged(whole.notes)
     recordings = whole.cycles()
     for number, recording in enumerate(recordings, start=1):

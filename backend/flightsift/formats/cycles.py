@@ -1,15 +1,16 @@
 """Put a table's rows in order of time, and divide them into power cycles."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.limits import check_duration
+from flightsift.formats.limits import MAX_DURATION_S, check_duration
 from flightsift.formats.table import Table
-from flightsift.recording import Array, Mask
+from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.model import Restart
 
 LONGEST_PAUSE_S = 12 * 3600.0
@@ -105,6 +106,26 @@ def end_to_end(
         times.append(own_times + at_s)
         restarts.append(Restart(at_s, start, tail))
     return np.concatenate(times), restarts
+
+
+def on_one_clock(whole: Recording) -> Recording:
+    """Move cycles that lie end to end to their true times, if they are dated and in order."""
+    restarts, first = whole.restarts, whole.start
+    if not (restarts and first) or any(
+        not r.start or r.tail not in (None, whole.tail) for r in restarts
+    ):
+        return whole
+    shifts = np.array(
+        [0, *((r.start - first).total_seconds() - r.at_s for r in restarts if r.start)]
+    )
+    if (np.diff(shifts) < 0).any() or whole.duration_s + shifts[-1] > MAX_DURATION_S:
+        return whole
+    edges = np.array([each.at_s for each in restarts])
+    moved = [
+        replace(p, times=p.times + shifts[edges.searchsorted(p.times, "right")])
+        for p in whole.parameters
+    ]
+    return replace(whole, parameters=moved, restarts=[])
 
 
 def _values(table: Table) -> Array:

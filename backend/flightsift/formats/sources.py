@@ -9,7 +9,7 @@ from flightsift.formats import (
     UnreadableFileError,
     archive,
     check_size,
-    longest,
+    read_recording,
     read_recordings,
 )
 from flightsift.recording import Recording
@@ -23,12 +23,16 @@ class Source:
     content: bytes | UnreadableFileError
 
     def read(self, options: Options | None = None) -> Recording:
-        return longest(self.read_all(options))
+        return read_recording(self._bytes(), options or Options())
 
     def read_all(self, options: Options | None = None) -> list[Recording]:
+        """A recording for each power cycle."""
+        return read_recordings(self._bytes(), options or Options())
+
+    def _bytes(self) -> bytes:
         if isinstance(self.content, UnreadableFileError):
             raise self.content
-        return read_recordings(self.content, options or Options())
+        return self.content
 
 
 def sources(paths: Iterable[Path]) -> Iterator[Source]:

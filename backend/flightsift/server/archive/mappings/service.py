@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.formats import Unknown, UnreadableFileError, interpret
+from flightsift.formats import Unknown, UnreadableFileError, interpret_all, longest
 from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.table import Sheet
@@ -74,7 +74,9 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     )
     recording = None
     try:
-        recording = interpret(unknown, replace(opened.options, mapping=described.mapping))
+        recording = longest(
+            interpret_all(unknown, replace(opened.options, mapping=described.mapping))
+        )
         for note in recording.notes:
             (described.doubts if note.startswith(DOUBT) else described.notes).append(note)
     except UnreadableFileError as error:
