@@ -10,6 +10,7 @@ from flightsift.recording.cleaning import IMPOSSIBLE
 from flightsift.recording.corruption import CORRUPT, inside
 from flightsift.recording.model import MAX_BRIDGE_S, Parameter, Recording
 from flightsift.recording.plausibility import DOUBT
+from flightsift.recording.tracks import is_track
 
 Stretch = tuple[float, float]
 _FROZEN_FROM_S = 20.0
@@ -88,7 +89,8 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
     quality.gaps = [(float(times[at]), float(times[at + 1])) for at in pauses]
     frames = [(a, b) for a, b in recording.corrupt_frames if b >= span[0] - 1 and a <= span[1] + 1]
     quality.corrupt_frames, quality.corrupt_frame_count = frames[:_LISTED_FRAMES], len(frames)
-    everything = recording.unmapped
+    # A track rests for minutes on one of its coarse steps.
+    everything, can_freeze = recording.unmapped, not is_track(recording)
     for p in recording.parameters:
         values = p.values[slice(*p.times.searchsorted(airborne))]
         measured = p.quantity and (p.quantity.role is Role.BEHAVIOUR or p.name == "latitude")
@@ -100,7 +102,7 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
             share = np.count_nonzero(np.isnan(values)) / len(values)
             if share >= _DROPOUTS_FROM and (share < 1 or p.valid.any()):
                 quality.dropouts[p.source] = round(float(share), 3)
-        if stretches := frozen(p, *airborne):
+        if can_freeze and (stretches := frozen(p, *airborne)):
             quality.frozen[p.source] = stretches[:_LISTED]
     for note in recording.notes:
         if note.startswith(DOUBT):

@@ -16,6 +16,7 @@ _HIGHEST_FT = 1500.0
 _HIGHEST_OVER_RUNWAY_FT = 500.0
 _STEEPEST_PATH = np.tan(np.radians(4))
 _SHORT_FINAL_FT = 300.0
+_ON_THE_RUNWAY_FT = 30.0
 
 
 def find_go_arounds(
@@ -41,6 +42,8 @@ def find_go_arounds(
                 continue
         else:
             continue
+        if altitude - field < _ON_THE_RUNWAY_FT and not track.recorded[max(at - 20, 0) : at].all():
+            continue  # it may have touched down in the dropout
         airport, runway = (place.airport.code, place.runway) if place else (None, None)
         found.append(Approach(ApproachKind.GO_AROUND, at, airport, runway, field, "lowest point"))
     return found

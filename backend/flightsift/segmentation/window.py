@@ -6,6 +6,7 @@ import numpy as np
 
 from flightsift.recording import Array, Parameter, Recording, quality
 from flightsift.recording.catalogue import Role
+from flightsift.recording.tracks import is_track
 from flightsift.segmentation.model import Approach
 from flightsift.segmentation.track import best_altitude
 
@@ -37,6 +38,10 @@ def _window(
 ) -> Recording:
 
     clocks: dict[int, tuple[slice, Array]] = {}
+    watched, can_freeze = (
+        (at + aloft_s - WINDOW_S - _USUAL_S, at + aloft_s),
+        not is_track(recording),
+    )
 
     def cut(p: Parameter) -> Parameter:
         if id(p.times) not in clocks:
@@ -45,7 +50,7 @@ def _window(
             clocks[id(p.times)] = part, p.times[part] - at
         part, times = clocks[id(p.times)]
         values = p.values[part].copy()  # a view would keep the whole recording in memory
-        for start_s, end_s in quality.frozen(p, at + aloft_s - WINDOW_S - _USUAL_S, at + aloft_s):
+        for start_s, end_s in quality.frozen(p, *watched) if can_freeze else ():
             values[(times >= start_s - at) & (times <= end_s - at)] = np.nan
         return Parameter(p.source, p.name, p.unit, p.rate_hz, times, values, p.states)
 

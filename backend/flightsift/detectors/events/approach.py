@@ -57,7 +57,8 @@ class _Descent(View):
         if self.runway is None:
             return self.through(_SCREEN_FT)
         short = np.flatnonzero(self.along <= self.runway.displaced_m)
-        return int(short[-1]) if len(short) and short[-1] + 1 < len(self.times) else None
+        crossed = len(short) and np.isfinite(self.along[short[-1] + 1 : short[-1] + 2]).any()
+        return int(short[-1]) if crossed else None
 
     def dots(self, name: str, full_scale: float) -> Array:
         """A needle counts if it moves, and the aircraft ends up near the localizer's middle."""
