@@ -38,7 +38,7 @@ def test_tables_wait_for_one_mapping_and_a_change_keeps_the_reviews(office):
     preview = office.call("GET", f"/uploads/{first['id']}/preview")
     assert (preview["mapping"]["time"]["column"], preview["saved"]) == ("time", False)
     assert preview["mapping"]["columns"]["alt"]["name"] == "altitude_baro"
-    assert "no altitude, speed or position has a unit" in first["message"]
+    assert "takes a speed, or a position with an altitude" in first["message"]
     no_time = VENDOR_MAPPING | {"time": {"column": "nothing"}}
     assert "has no column nothing" in save(office, first, no_time, expect=400)["detail"]
 

@@ -89,8 +89,8 @@ def _interpret(opened: Opened) -> tuple[list[Recording], str]:
     if all(each.unmapped for each in recordings) and looks_like_a_flight():
         return (
             [],
-            "its columns look like a flight's, but no altitude, speed or position "
-            "has a unit that is stated or can be inferred",
+            "its columns look like a flight's, but finding one takes a speed, or a position with "
+            "an altitude, and their units are neither stated nor plain from the values",
         )
     return recordings, ""
 
