@@ -243,6 +243,15 @@ def test_a_jpi_twin_has_two_engines_in_either_scale(egt, cht):
     assert (recording.get("cht_2_1").values[0], recording.get("rpm_2").values[0]) == (cht, 2400)
 
 
+def test_an_igc_log_goes_on_past_midnight():
+    fixes = [
+        f"B{at}4750000N0963{n}000WA0030000300"
+        for n, at in enumerate(["235958", "235959", "000000"])
+    ]
+    [recording] = read("\n".join(["AXXX", "HFDTEDATE:210624,01", *fixes]).encode())
+    assert (f"{recording.start:%d %H:%M:%S}", recording.duration_s) == ("21 23:59:58", 2)
+
+
 def test_a_phones_own_attitude_is_not_the_aircrafts():
     [recording] = read(sensorlog())
     assert recording.get("roll") is None

@@ -6,6 +6,7 @@ the others write local time, and keeps many power cycles in one file.
 """
 
 import re
+import unicodedata
 from datetime import UTC, datetime
 
 import numpy as np
@@ -47,7 +48,7 @@ def read_text(text: Text, day_first: bool | None = None) -> Recording:
     notes: list[str] = []
     table = text.table(header, header.line + 1, notes)
     opening = [line for line in text.head[: header.line] if line.strip(' ,;\t"')]
-    family = _G3X if opening and "(hh:mm" in opening[-1].lower() else None
+    family = _G3X if opening and "(hh:mm" in name_key(opening[-1]) else None
     sheet = Sheet(*_names_and_units(header, opening, notes), table, [], notes, format=family)
     recording = read(sheet, day_first)
     airframe = _airframe(opening)
@@ -96,11 +97,11 @@ def _names_and_units(
     if not any("hh:mm" in cell.lower() for cell in above):
         notes.append("no line of units: Garmin's usual units are assumed")
         return names, []
-    if not any("(hh:mm" in cell.lower() for cell in above):
+    if not any("(hh:mm" in name_key(cell) for cell in above):
         return names, above
     units = []
     for column, title in enumerate(above[: len(names)]):
-        long_name, _, unit = title.partition("(")
+        long_name, _, unit = unicodedata.normalize("NFKC", title).partition("(")
         units.append(unit.rstrip(")"))
         if not header.names[column]:
             names[column] = long_name.strip()

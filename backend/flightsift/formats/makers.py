@@ -24,7 +24,7 @@ _SIDES = {"": 1, "L": 1, "R": 2}
 
 def _key(name: str) -> str:
     """Without a unit in brackets, which is more than the letter or digit of a side or an engine."""
-    return name_key(re.sub(r"[(\[](?![A-FLRN\d][)\]]).*", "", name))
+    return re.sub(r"[(\[](?![a-flrn\d][)\]]).*", "", name_key(name))
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def recognise(
 ) -> Maker | None:
     keys = set(map(_key, names))
     for maker in makers():
-        titled = maker.title and first_line.casefold().startswith(maker.title.casefold())
+        titled = maker.title and name_key(maker.title) in name_key(first_line)
         named = any(keys >= set(map(_key, needed)) for needed in maker.needs)
         if file_format in (maker.name, *maker.formats) if file_format else titled or named:
             return maker

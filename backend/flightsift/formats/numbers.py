@@ -57,6 +57,7 @@ def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
     rows = np.flatnonzero(np.isfinite(values))
     for start, end in runs(~large):
         marked[rows[start:end]] = marked[rows[start:end]].any()
+    marked &= values != 0
     whole = np.where(marked, values * 1000, values)
     if not marked.any() or np.abs(values[marked]).min() < 1:
         return values
@@ -64,7 +65,7 @@ def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
         return values
     edges = np.diff(marked[rows])
     before, after = (np.abs(np.diff(each[rows]))[edges] for each in (values, whole))
-    if not (after < before / 2).all():
+    if (after < before / 2).mean() < 0.5:
         return values
     notes.append(f"{source}: {values[marked][0]:.3f} is read as {whole[marked][0]:,.0f}")
     return whole.round()

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ class Text:
         self.head = _split(opening)[:_HEAD_LINES]
         self.is_binary = len(re.findall(r"[\x00-\x08\x0e-\x19]", opening[:400])) > 4
         longest = max(self.head, key=len)
-        if not self.is_binary:
+        if not (self.is_binary or opening.lstrip().startswith("<")):  # XML may be one long line
             check_shape(max(map(longest.count, SEPARATORS)))
 
     def table(self, header: "Header", first_row: int, notes: list[str]) -> Table:
@@ -149,7 +150,7 @@ def split_cells(line: str, separator: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A column name without the case, spacing and comment mark that editors change."""
-    return re.sub(r"[\s_#]", "", name).lower()
+    return re.sub(r"[\s_#]", "", unicodedata.normalize("NFKC", name)).lower()
 
 
 @dataclass(frozen=True)

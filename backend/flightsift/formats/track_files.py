@@ -28,7 +28,7 @@ def open_text(text: Text) -> Sheet | None:
             raise UnreadableFileError(
                 f"a {kind.upper()} file that defines entities, as no recorder does"
             )
-    elif opening.startswith("A") and re.search(r"(?m)^HFDTE", opening):
+    elif re.search(r"(?m)^HFDTE(DATE:)?\d{6}", opening):
         kind, content = "igc", "\n".join(text.lines())
     else:
         return None
