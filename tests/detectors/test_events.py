@@ -260,3 +260,18 @@ def test_garmins_needles_count_while_they_show_an_ils(source, frequency, course,
     found = [each for each in checked.events if "glide_slope" in each.event.measurement]
     assert [each.event.measurement for each in found] == events
     assert [each.finding(recording).parameters for each in found] == [["VCDI"]] * len(events)
+
+
+@pytest.mark.parametrize(("level_s", "judged"), [(20, True), (60, False)])
+def test_an_approach_that_levels_at_a_minimum_is_not_held_to_the_glide_slope(level_s, judged):
+    columns, [touchdown] = circuits(["landing"])
+    seconds = np.arange(len(columns["IAS"]))
+    marks = np.array([-130, -40 - level_s, -40, 0]) + touchdown
+    lower = np.interp(seconds, marks, [900, 450, 450, 0]) + columns["AltMSL"][0] + np.sin(seconds)
+    columns["AltMSL"] = np.where(seconds > marks[0], lower, columns["AltMSL"]).round(1)
+    ripple = 0.05 * np.sin(seconds)
+    columns |= {"HCDI": ripple, "VCDI": ripple - 0.9, "HSIS": ["NAV1"] * len(seconds)}
+    recording = read_recording(garmin_text(columns | {"NAV1": 109.1 + 0 * seconds}).encode())
+    checked = check_limits(recording, find_flights(recording)[0], None)
+    assert ("below_slope" in [each.event.key for each in checked.events]) is judged
+    assert "localizer" not in checked.not_monitored

@@ -23,6 +23,8 @@ _GLIDE_SLOPE_FULL_SCALE_DEG = 0.24 * GLIDE_PATH_DEG
 _HALF_WIDTH_M = 105.0
 _LOCALIZER_BEYOND_END_M = 300.0
 _GLIDE_SLOPE_PAST_THRESHOLD_M = 300.0
+_MINIMA_FT = (250, 700)
+_LEVEL_FOR_S = 45
 NEEDLES = {
     "course_deviation": ("localizer", LOCALIZER_FULL_SCALE_DDM),
     "vertical_deviation": ("glide_slope", GLIDE_SLOPE_FULL_SCALE_DDM),
@@ -58,6 +60,21 @@ def needles_as_deviations(
             values = np.where(shown, np.clip(p.values, -1, 1) * full_scale, np.nan)
             found.append(replace(p, name=name, unit="DDM", times=p.times - span[1], values=values))
     return found
+
+
+def levels_at_a_minimum(height: Parameter | None) -> bool:
+    """Whether an approach holds a height as one flown on the localizer alone does.
+
+    The glide slope's needle still shows then, and is meant to be left.
+    """
+    if height is None or not len(height.times):
+        return False
+    feet = height.at(np.arange(height.times[0], height.times[-1]))
+    if len(feet) < _LEVEL_FOR_S:
+        return False
+    stretches = np.lib.stride_tricks.sliding_window_view(feet, _LEVEL_FOR_S)
+    low, high = stretches.min(axis=1), stretches.max(axis=1)
+    return bool(((high - low < 100) & (low > _MINIMA_FT[0]) & (high < _MINIMA_FT[1])).any())
 
 
 def metres_per_ddm(runway: Runway, along_m: Any) -> Any:

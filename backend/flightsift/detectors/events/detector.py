@@ -96,9 +96,10 @@ def measure(recording: Recording, flight: Flight, profile: Profile) -> list[Subj
         )
     for number, approach in enumerate(flight.approaches, start=1):
         window, at_s = approach_window(recording, approach), approach.touchdown_s
-        window.parameters += ils.needles_as_deviations(
-            recording, approach.runway, (at_s - WINDOW_S, at_s)
-        )
+        needles = ils.needles_as_deviations(recording, approach.runway, (at_s - WINDOW_S, at_s))
+        if needles and ils.levels_at_a_minimum(window.get("height")):
+            needles = [needle for needle in needles if needle.name != "glide_slope"]
+        window.parameters += needles
         readings = measure_approach(window, approach, profile.stability)
         subjects.append(subject(Of.APPROACH, number, readings))
     probes = {
