@@ -96,3 +96,14 @@ def test_a_zoomed_stretch_has_every_sample(embedded):
         return ((minutes >= 5) & (minutes < 6)).sum()
 
     assert samples() < 200 < samples(start_s=300, end_s=360) == 8 * 60
+
+
+def test_a_flight_with_no_altitude_is_drawn_by_its_speed_and_its_gap_is_told(office):
+    columns, _ = circuits(["landing"])
+    kept = np.r_[0:150, 190 : len(columns["IAS"])]
+    speeds = {name: columns[name][kept] for name in ("IAS", "GndSpd")}
+    office.upload({"speeds.csv": garmin_text(speeds, seconds=kept).encode()})
+    [flight] = office.items("/flights")
+    page = office.page(f"/flights/{flight['id']}")
+    assert "Airspeed" in page.partition('id="whole-flight"')[2].partition("</section>")[0]
+    assert "41 s from 0:02:29" in page

@@ -97,9 +97,7 @@ class Unknown:
             if self.maker:
                 plain = replace(plain, format=self.content.format or self.maker.name)
             elif guessing.shows_a_flight(columns):
-                notes.insert(
-                    0, f"{len(columns)} parameters were guessed from their names and units"
-                )
+                notes.insert(0, f"parameters guessed from their names and units: {len(columns)}")
             else:
                 return plain
             plain = replace(plain, notes=[*plain.notes, *notes])

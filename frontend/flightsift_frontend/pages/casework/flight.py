@@ -166,6 +166,8 @@ def chart(
 def _plotted(
     blobs: Blobs, row: Flight, shown: list[str]
 ) -> tuple[Parameter | None, list[Parameter]]:
-    recording = load_recording(blobs, row.recording.blob_key, [*ALTITUDES, *shown])
+    """The altitude, or else a speed, and the parameters that were asked for."""
+    speeds = ("airspeed", "ground_speed")
+    recording = load_recording(blobs, row.recording.blob_key, [*ALTITUDES, *speeds, *shown])
     extra = [p for key in shown for p in recording.parameters if (p.name or p.source) == key]
-    return best_altitude(recording), extra
+    return best_altitude(recording) or next(filter(None, map(recording.get, speeds)), None), extra
