@@ -36,9 +36,10 @@ def test_the_ntsb_table_is_mapped_and_plotted_and_frames_get_their_layout(page, 
     expect(page.locator("#uploads .imported")).to_have_count(2, timeout=60_000)
 
     go(page, "Flights")
-    page.locator("tr", has_text="N652GD").get_by_role("link").first.click()
+    expect(page.locator("tr", has_text="N652GD")).to_have_count(2)
+    page.locator("tr", has_text="N652GD").first.get_by_role("link").first.click()
     page.get_by_label("Another parameter").select_option("Brake Press-LIB")
     page.get_by_role("button", name="Plot").click()
     expect(page.locator("#whole-flight")).to_contain_text("Brake Press-LIB")
-    assert drawn(page, "whole-flight") == 4
-    expect(page.locator("#quality")).to_contain_text("6 min from")
+    assert drawn(page, "whole-flight") == 2
+    expect(page.locator("main")).to_contain_text("Landing at KROW")
