@@ -50,8 +50,9 @@ class StoredRecording(Row):
 class Flight(Row):
     """A stored flight.
 
-    `quality` is a recording.quality.Quality. `given_airport` is an officer's word for where a
-    flight with no position landed. One that is `purged` is past retention, and has no samples.
+    `quality` is a recording.quality.Quality, less the fields that its release did not have.
+    `given_airport` is an officer's word for where a flight with no position landed. One that is
+    `purged` is past retention, and has no samples.
     """
 
     __tablename__ = "flights"
