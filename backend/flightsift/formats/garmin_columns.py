@@ -11,7 +11,7 @@ from flightsift.formats.text import name_key
 from flightsift.recording import Array, Parameter
 from flightsift.recording.catalogue import CYLINDERS, ENGINES
 from flightsift.recording.cleaning import standardise
-from flightsift.recording.units import convert
+from flightsift.recording.units import fits
 
 # column -> catalogue name, and the unit that Garmin writes it in
 _NAMES: dict[str, tuple[str, str]] = {
@@ -163,11 +163,7 @@ def read_parameters(
         values = values if states else without_codes(values, source, notes)
         if own and name == "magnetic_variation":
             values = -values
-        if (
-            name
-            and name.startswith("fuel_flow")
-            and convert(values[:1], unit or "", "lb/h") is not None
-        ):
+        if name and name.startswith("fuel_flow") and fits(unit, "lb/h"):
             name = name.replace("fuel_flow", "fuel_mass_flow")
         raw = Parameter(source, name, unit, rate_hz, times, values, states)
         parameters.append(standardise(_rescale(raw), notes))

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-import numpy as np
-
 from flightsift.formats.mapping import Meaning
 from flightsift.recording import Parameter, units
 from flightsift.recording.catalogue import CATALOGUE, System
@@ -178,10 +176,7 @@ def guess(parameters: Sequence[Parameter], sure: bool = False) -> dict[str, Mean
     for p in parameters:
         for name in _candidates(p.source, piston) if p.valid.any() else ():
             standard, words = CATALOGUE[name].unit, _words(p.source)
-            fits = (
-                bool(standard)
-                and units.convert(np.zeros(1), p.unit or "", standard or "") is not None
-            )
+            fits = units.fits(p.unit, standard)
             if (fits and not p.states) or not (sure or p.unit or (p.states and standard)):
                 nose = "nose" in words or "n" in words
                 rank = (

@@ -57,10 +57,7 @@ class Maker:
         scale = "degC" if 0 < max(exhausts, default=0) < _HOTTEST_DEGC else "degF"
         sure, doubtful = {}, {}
         for name, (p, usual) in found.items():
-            if (
-                p.unit
-                and units.convert(np.zeros(1), p.unit, CATALOGUE[name].unit or "") is not None
-            ):
+            if units.fits(p.unit, CATALOGUE[name].unit):
                 sure[p.source] = Meaning(name=name, unit=p.unit)
             elif not (p.unit and units.is_unit(p.unit)):
                 doubtful[p.source] = Meaning(

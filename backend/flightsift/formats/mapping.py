@@ -82,10 +82,7 @@ class Mapping(_Model):
             quantity = CATALOGUE.get(meaning.name)
             if quantity is None or meaning.name == "height":
                 raise ValueError(f"{source}: there is no parameter {meaning.name}")
-            if (
-                quantity.unit
-                and units.convert(np.zeros(1), meaning.unit or "", quantity.unit) is None
-            ):
+            if quantity.unit and not units.fits(meaning.unit, quantity.unit):
                 raise ValueError(f"{source}: choose its unit, such as {quantity.unit}")
         for name, times in Counter(each.name for each in self.columns.values()).items():
             if times > 1:

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+import numpy as np
+
 from flightsift.recording.model import Array
 
 FEET_PER_METRE = 1 / 0.3048
@@ -92,6 +94,11 @@ def convert(values: Array, recorded: str, standard: str) -> Array | None:
         return values + _OFFSETS[standard, spelling]
     factor = _FACTORS.get(standard, {}).get(spelling)
     return None if factor is None else values * factor
+
+
+def fits(recorded: str | None, standard: str | None) -> bool:
+    """Whether both units are given, and the recorded one is of the standard one's kind."""
+    return bool(recorded and standard and convert(np.zeros(1), recorded, standard) is not None)
 
 
 def choices(standard: str) -> list[str]:
