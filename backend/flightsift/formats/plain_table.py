@@ -63,9 +63,7 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
             seen.add(p.source.casefold())
     if len(unread := [note for note in notes if _NOT_NUMBERS in note]) > _MOST_NAMED:
         notes = [note for note in notes if note not in unread[_MOST_NAMED - 1 :]]
-        notes.append(
-            f"cells that are not numbers masked in {len(unread) - _MOST_NAMED + 1} more columns"
-        )
+        notes.append(f"{_NOT_NUMBERS} in {len(unread) - _MOST_NAMED + 1} more columns")
     if not any(p.valid.any() and not p.states for p in parameters):
         raise UnreadableFileError("it has no column of numbers beside the time")
     tail = next((each.tail for each in clock.restarts), None) or _title(sheet, _TAIL_TITLE)

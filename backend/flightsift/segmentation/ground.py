@@ -83,8 +83,7 @@ def _reported_down(track: Track, airports: Airports) -> Mask:
     """Where a transponder says that it is on the ground, at an airport and near its elevation."""
     down = track.switch > 0.5
     for start, end in runs(down):
-        at = track.nearest_placed(start)
-        airport = None if at is None else airports.nearest(track.latitude[at], track.longitude[at])
+        airport = track.airport_near(airports, start)
         elevation = airport.elevation_ft if airport else None
         high = elevation is not None and track.altitude_ft[start] > elevation + _WEATHER_FT
         later = track.altitude_ft[end : end + 20]

@@ -9,7 +9,7 @@ from flightsift.segmentation.ground import TAXI_KT, Ground
 from flightsift.segmentation.loose_ends import landing_ahead
 from flightsift.segmentation.model import ESTIMATED_BY_SPEED, Approach, ApproachKind
 from flightsift.segmentation.touchdown import BY_HEIGHT, refine_touchdown
-from flightsift.segmentation.track import Track
+from flightsift.segmentation.track import Track, last_sample_s
 
 STOPPED_KT = 5.0
 _LONGEST_TAXI_IN_TOUCH_S = 30
@@ -55,14 +55,11 @@ def _last_altitude_before(track: Track, down: int) -> int | None:
     rolling = np.count_nonzero((times >= down) & (times < down + _SEEN_ROLLING_S)) >= 2
     if rolling and track.recorded[max(down - 5, 0) : down + 1].all():
         return None
-    return int(times[times < (down - 1 if rolling else down + 1)].max(initial=0))
+    return last_sample_s(track.altitude, down - 1 if rolling else down + 1)
 
 
 def airport_at(track: Track, airports: Airports, at: int) -> str | None:
     if place := track.place(airports, at):
         return place.airport.code
-    near = track.nearest_placed(at)
-    airport = (
-        None if near is None else airports.nearest(track.latitude[near], track.longitude[near])
-    )
+    airport = track.airport_near(airports, at)
     return airport.code if airport else None

@@ -7,7 +7,7 @@ from flightsift.segmentation import ils
 from flightsift.segmentation.airports import Airports, Place
 from flightsift.segmentation.ground import Ground
 from flightsift.segmentation.model import ESTIMATED_FROM_FINAL, Approach, ApproachKind
-from flightsift.segmentation.track import Track
+from flightsift.segmentation.track import Track, last_sample_s
 
 # From the threshold. On a 3° path, that is about 480 ft up.
 SHORT_FINAL_M = 2500.0
@@ -42,17 +42,8 @@ def landing_ahead(track: Track, ground: Ground, at: int, airports: Airports) -> 
     # The last second that has a position can lie up to a period after the last sample.
     latitude = track.recording.get("latitude")
     assert latitude
-    here = int(
-        min(placed[-1], latitude.times[latitude.valid & (latitude.times < at + 1)].max(initial=0))
-    )
-    at = int(
-        min(
-            at,
-            track.altitude.times[track.altitude.valid & (track.altitude.times < at + 1)].max(
-                initial=0
-            ),
-        )
-    )
+    here = min(int(placed[-1]), last_sample_s(latitude, at + 1))
+    at = last_sample_s(track.altitude, at + 1)
     metres_per_s = (
         float(np.median(track.speed_kt[max(here - 10, 0) : here + 1])) / KNOTS_PER_METRE_PER_S
     )

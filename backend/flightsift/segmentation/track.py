@@ -11,7 +11,7 @@ from flightsift.recording.angles import wrap_180
 from flightsift.recording.cleaning import runs
 from flightsift.recording.model import MAX_BRIDGE_S
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
-from flightsift.segmentation.airports import Airports, Place
+from flightsift.segmentation.airports import Airport, Airports, Place
 from flightsift.segmentation.runway_frame import GEOD
 
 ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
@@ -28,6 +28,11 @@ def best_altitude(recording: Recording) -> Parameter | None:
         return recording.get("height_terrain")
     coverage = [p.valid.sum() / p.rate_hz for p in found]
     return next((p for p, c in zip(found, coverage, strict=True) if c >= 0.8 * max(coverage)), None)
+
+
+def last_sample_s(parameter: Parameter, before_s: float) -> int:
+    """The second of its last valid sample before this time, or 0."""
+    return int(parameter.times[parameter.valid & (parameter.times < before_s)].max(initial=0))
 
 
 def _fill(values: Array, gaps: Sequence[tuple[int, int]] = ()) -> Array:
@@ -108,6 +113,11 @@ class Track:
     def nearest_placed(self, at: int, within_s: int = 90) -> int | None:
         near = np.flatnonzero(self.placed[(first := max(at - within_s, 0)) : at + within_s]) + first
         return int(near[np.abs(near - at).argmin()]) if len(near) else None
+
+    def airport_near(self, airports: Airports, at: int) -> Airport | None:
+        """The airport at the position that is nearest in time."""
+        near = self.nearest_placed(at)
+        return None if near is None else airports.nearest(self.latitude[near], self.longitude[near])
 
     def __len__(self) -> int:
         return len(self.times)

@@ -182,10 +182,7 @@ class _Reader:
     def landing_system(self) -> None:
         """The deviations, and under "ils_channel" what the receiver is tuned to."""
         tuned = ils.needles_tuned_to(self.recording, self.times)
-        for name, needle, full_scale in (
-            ("localizer", "course_deviation", ils.LOCALIZER_FULL_SCALE_DDM),
-            ("glide_slope", "vertical_deviation", ils.GLIDE_SLOPE_FULL_SCALE_DDM),
-        ):
+        for needle, (name, full_scale) in ils.NEEDLES.items():
             if parameter := self.get(name):
                 self._add(name, self._now(parameter), parameter)
             elif parameter := self.get(needle):
