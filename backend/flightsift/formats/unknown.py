@@ -81,12 +81,13 @@ class Unknown:
 
     def guess(self) -> Mapping:
         """Everything that might be so, for an officer to correct."""
-        for timing in (self.timing(), Timing(rate_hz=10_000)):
+        guessed = self.timing()
+        for timing in (guessed, Timing(rate_hz=10_000)):
             with suppress(UnreadableFileError):
                 plain = self.plain(timing)
                 likely = {} if self.maker else guessing.guess(plain.parameters)
-                return Mapping(time=self.timing(), columns=likely | self._understand(plain)[0])
-        return Mapping(time=self.timing())
+                return Mapping(time=guessed, columns=likely | self._understand(plain)[0])
+        return Mapping(time=guessed)
 
     def read(self, given: Mapping | None = None, day_first: bool | None = None) -> Recording:
         """With no mapping, it takes a maker's names, or else those whose unit is stated or can be

@@ -89,15 +89,15 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
     quality.gaps = [(float(times[at]), float(times[at + 1])) for at in pauses]
     frames = [(a, b) for a, b in recording.corrupt_frames if b >= span[0] - 1 and a <= span[1] + 1]
     quality.corrupt_frames, quality.corrupt_frame_count = frames[:_LISTED_FRAMES], len(frames)
+    spans = np.array(frames)
     # A track rests for minutes on one of its coarse steps.
     everything, can_freeze = recording.unmapped, not is_track(recording)
     for p in recording.parameters:
-        values = p.values[slice(*p.times.searchsorted(airborne))]
+        aloft = slice(*p.times.searchsorted(airborne))
+        values = p.values[aloft]
         measured = p.quantity and (p.quantity.role is Role.BEHAVIOUR or p.name == "latitude")
         if frames:  # they are no dropouts of its own
-            values = values[
-                ~inside(np.array(frames), p.times[slice(*p.times.searchsorted(airborne))])
-            ]
+            values = values[~inside(spans, p.times[aloft])]
         if (measured or everything) and len(values):
             share = np.count_nonzero(np.isnan(values)) / len(values)
             if share >= _DROPOUTS_FROM and (share < 1 or p.valid.any()):

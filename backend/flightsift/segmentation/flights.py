@@ -33,13 +33,10 @@ def find_flights(recording: Recording, airports: Airports | None = None) -> list
     in the phase "unknown", and `what_is_missing` says why.
     """
     end_s = recording.duration_s
-    found = [] if end_s < 30 else _divide(recording, airports or bundled_airports())
-    if (
-        not found
-        and end_s >= 30
-        and recording.format not in _FIXED_NAMES
-        and what_is_missing(recording)
-    ):
+    if end_s < 30:
+        return []
+    found = _divide(recording, airports or bundled_airports())
+    if not found and recording.format not in _FIXED_NAMES and what_is_missing(recording):
         return [Flight(0.0, end_s, None, None, [Phase(UNKNOWN_PHASE, 0.0, end_s)], [])]
     return found
 

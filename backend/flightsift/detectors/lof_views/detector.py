@@ -62,9 +62,8 @@ class LofViews:
         return [replace(s, nearest=tuple(len(older) + i for i in s.nearest)) for s in scores]
 
     def fit(self, peers: Sequence[Recording]) -> Reference:
-        names = list(candidate_rates(peers, [*self.ignore, signals.LEFT_OUT]))
-        if not any(peer.get("airspeed") for peer in peers):
-            names = list(candidate_rates(peers, self.ignore))
+        left_out = [signals.LEFT_OUT] if any(peer.get("airspeed") for peer in peers) else []
+        names = list(candidate_rates(peers, [*self.ignore, *left_out]))
         compared = signals.signals_of(names)
         traces = signals.traces_of(peers, names, self.stage.seconds)
         shapes = views.shapes_of(signals.signal_values(traces, names, compared), compared)
