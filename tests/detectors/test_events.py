@@ -3,6 +3,7 @@ import pytest
 from pydantic import ValidationError
 
 from flightsift.detectors.events.profile import Event, Probe, Profile
+from flightsift.detectors.events.starting import starting_profile
 from flightsift.formats import read_recording
 from flightsift.segmentation import find_flights
 from tests.detectors.flown import (
@@ -35,6 +36,13 @@ def test_an_unstable_approach_names_the_criterion_that_failed(name, value, words
     result = Flown().set(name, descending(900, 400), value).check(PROFILES["jet"])
     [summary] = [f.summary for f in result.found if f.summary.startswith("Unstable")]
     assert words in summary
+
+
+@pytest.mark.parametrize(("late_kt", "word"), [(100, "slow"), (45, "fast")])
+def test_a_wrong_speed_on_short_final_does_not_make_the_speed_before_it_wrong(late_kt, word):
+    flown = Flown("light").set("airspeed", descending(1500, 250), 70)
+    result = flown.set("airspeed", descending(250, 0), late_kt).check(starting_profile("c172"))
+    assert not [each.summary for each in result.events if word in each.summary.lower()]
 
 
 def test_a_wild_sample_a_gap_and_an_inverted_warning_raise_nothing():

@@ -59,6 +59,11 @@ def test_a_cylinder_that_stops_firing_slows_the_engine_and_a_failed_probe_does_n
     assert "a cylinder stopped firing" in losses(probe.scale(between(203, 230), rpm_1=0.94))[0]
 
 
+def test_a_probe_that_always_reads_low_is_no_dead_cylinder_as_the_throttle_closes():
+    flown = Flown("light").set("egt_1_2", T > 0, np.interp(T, [500, 506], [420, 200]))
+    assert losses(flown.scale(between(500, 600), rpm_1=0.5, fuel_flow_1=0.2)) == []
+
+
 @pytest.mark.parametrize("during", [CLIMB, CRUISE], ids=["climb", "cruise"])
 @pytest.mark.parametrize(
     ("kind", "name"),

@@ -3,7 +3,7 @@
 Importing this package is cheap; the modules that need numba or torch are imported by name.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -27,7 +27,10 @@ class Lane(StrEnum):
 class Finding:
     """What a detector reports. `parameters` are named as in the file, most telling first.
 
-    `event` is the key of the named event that it is, if it is one.
+    `event` is the key of the named event that it is, if it is one. `weight` is its size toward
+    risk, as a multiple of the least that merits a review: without one, triage goes by its level.
+    `quantities` are the catalogue names of the parameters that it is about. `kind` says in a few
+    words what findings like it have in common, and `rarity` places it among its peers.
     """
 
     detector: str
@@ -39,6 +42,10 @@ class Finding:
     score: float
     event: str | None = None
     lane: Lane = Lane.SAFETY
+    weight: float | None = None
+    quantities: list[str] = field(default_factory=list)
+    kind: str = ""
+    rarity: str = ""
 
 
 MARKED = "marked"

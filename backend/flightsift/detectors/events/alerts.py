@@ -9,7 +9,7 @@ from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes, longest
 from flightsift.detectors.events.wording import clause, feet
 from flightsift.detectors.flying import stalls
-from flightsift.detectors.flying.proximity import SEARCHED_FT, Pass, can_be_placed
+from flightsift.detectors.flying.proximity import FORMATION_S, SEARCHED_FT, Pass, can_be_placed
 from flightsift.detectors.flying.scene import Scene, Spell, known, spells, typical
 from flightsift.detectors.wording import format_duration
 from flightsift.recording import Mask
@@ -17,7 +17,6 @@ from flightsift.recording import Mask
 # An advisory asks for 1,500 ft/min. This much of a change shows that the crew has begun.
 _RESPONSE_FT_PER_MIN = 500
 _WAITED_S = 30
-_FORMATION_S = 180
 # A terrain warning system looks at the radio height only up to about 2,500 ft.
 _FAR_FROM_THE_GROUND_FT = 4000
 
@@ -117,7 +116,7 @@ def _pass(scene: Scene, close: Pass) -> Reading:
     apart = f"{feet(close.vertical_ft)} apart in height"
     seconds = close.end_s - close.start_s
     near = f"within {SEARCHED_FT:,.0f} ft of it for {format_duration(seconds)}"
-    near += ", as in formation" * (seconds >= _FORMATION_S)
+    near += ", as in formation" * (seconds >= FORMATION_S)
     sentence = f"{clause(passed, scene.situation(scene.index(close.at_s)))}; {apart}, and {near}."
     return Reading(
         close.distance_ft, close.at_s, start_s=close.start_s, end_s=close.end_s, sentence=sentence

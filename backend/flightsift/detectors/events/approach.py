@@ -16,6 +16,7 @@ from flightsift.segmentation.window import WINDOW_S
 _SCREEN_FT = 50
 _HIGHEST_FT = 1500.0
 _UNSTABLE_FOR_S = 3
+_LEAST_MARGIN, _AMPLE_MARGIN = 1.2, 1.4  # times the stall speed
 _GLIDE_SLOPE_DOWN_TO_FT = 200
 # A position that moves in steps like this cannot place a wheel on a runway.
 _COARSE_STEP_DEG = 1e-4
@@ -69,7 +70,9 @@ class _Descent(View):
         return 2 * needle / full_scale if tuned else np.full(len(needle), np.nan)
 
 
-def measure_approach(window: Recording, approach: Approach, stability: Stability) -> Readings:
+def measure_approach(
+    window: Recording, approach: Approach, stability: Stability, stall_kt: float = np.nan
+) -> Readings:
     """`window` is the approach's, so frozen and masked samples are no part of any measurement."""
     went_around = approach.kind is ApproachKind.GO_AROUND
     times = np.arange(-WINDOW_S * RATE_HZ, 1) / RATE_HZ
@@ -86,7 +89,7 @@ def measure_approach(window: Recording, approach: Approach, stability: Stability
     descent = _Descent(window, approach, height, times)
     found |= _gates(descent, went_around) | _limits(descent)
     if not went_around:
-        found |= _stability(descent, stability)
+        found |= _stability(descent, stability, stall_kt)
     return found | (_touchdown_place(descent) if touched else {})
 
 
@@ -159,15 +162,18 @@ def _height_at(d: _Descent, index: int | None, detail: str = "") -> Reading | No
     return reading and replace(reading, detail=detail)
 
 
-def _stability(d: _Descent, limits: Stability) -> Readings:
+def _stability(d: _Descent, limits: Stability, stall_kt: float) -> Readings:
     """By the Flight Safety Foundation's elements: path, speed, configuration, sink and bank."""
-    over = d.speed - _reference_kt(d, limits)
+    reference, least_kt = _reference_kt(d, limits), _LEAST_MARGIN * stall_kt
+    # A slow short final must not make the speed before it look fast, nor a fast one slow.
+    over = d.speed - (limits.reference_kt or np.maximum(reference, np.nan_to_num(least_kt)))
+    under = (limits.reference_kt or np.fmin(reference, _AMPLE_MARGIN * stall_kt)) - d.speed
     unconfigured = _unconfigured(d)
     slope = np.abs(d.dots("glide_slope", ils.GLIDE_SLOPE_FULL_SCALE_DDM))
     course = np.abs(d.dots("localizer", ils.LOCALIZER_FULL_SCALE_DDM))
     criteria = {
         f"it was over {limits.fast_kt:g} kt fast": over > limits.fast_kt,
-        f"it was over {limits.slow_kt:g} kt slow": over < -limits.slow_kt,
+        f"it was over {limits.slow_kt:g} kt slow": under > limits.slow_kt,
         f"it sank at over {limits.sink_fpm:,g} ft/min": d.sink > limits.sink_fpm,
         f"it banked over {limits.bank_deg:g}°": d.bank > limits.bank_deg,
         "it was off the glide slope": (slope > limits.dots) & (d.height > _GLIDE_SLOPE_DOWN_TO_FT),
@@ -190,9 +196,9 @@ def _stability(d: _Descent, limits: Stability) -> Readings:
         else None,
         "speed_excess_90_s": d.at(np.where(d.final, over, np.nan), -90 * RATE_HZ - 1),
         "speed_excess_500": d.most(over, d.between(500, 300), 2),
-        "speed_deficit_high": d.most(-over, d.between(np.inf, 500) & (d.times > -120), 2),
+        "speed_deficit_high": d.most(under, d.between(np.inf, 500) & (d.times > -120), 2),
         "speed_excess": d.most(over, d.between(300, _SCREEN_FT), 2),
-        "speed_deficit": d.most(-over, d.between(500, _SCREEN_FT), 2),
+        "speed_deficit": d.most(under, d.between(500, _SCREEN_FT), 2),
     }
 
 

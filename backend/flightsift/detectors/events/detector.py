@@ -50,7 +50,9 @@ def measure(
         readings |= measure_departure(scene, work.engines, roll)
         subjects.append(subject(Of.TAKEOFF, number, readings))
     for number, approach in enumerate(flight.approaches, start=1):
-        readings = measure_approach(_window(recording, approach), approach, profile.stability)
+        readings = measure_approach(
+            _window(recording, approach), approach, profile.stability, scene.stall_kt
+        )
         subjects.append(subject(Of.APPROACH, number, readings | measure_runway(scene, approach)))
     return [*subjects, subject(Of.FLIGHT, 1, _of_the_flight(work, profile, passes))]
 

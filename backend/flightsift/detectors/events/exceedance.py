@@ -8,6 +8,7 @@ from flightsift.detectors.events.catalogue import ROUTINE, Of, Reading
 from flightsift.detectors.events.profile import Event, Severity
 from flightsift.detectors.events.signals import family
 from flightsift.detectors.events.wording import amount, clause, times
+from flightsift.detectors.flying.proximity import FORMATION_S
 from flightsift.detectors.wording import format_duration
 from flightsift.recording import Recording
 from flightsift.segmentation import ils
@@ -19,7 +20,13 @@ _BESIDE_A_SPEED = ("excess", "deficit", "gain", "loss", "wind")
 _GRAVE = (
     *("power_lost", "stall_grade", "spin_grade", "upset_time", "off_airport_landings"),
     *("distress", "closest_pass", "tcas_ra_time", "terrain_delay", "rejected_speed"),
+    *("fire_warning", "terrain_warning", "windshear_warning"),
 )
+# These merit a review at medium severity too.
+_SERIOUS = ("stall_grade", "spin_grade", "rejected_speed")
+# Going around is the safe way out of an approach. What led to it is judged by itself.
+_FOR_THE_RECORD = ("go_arounds", "go_arounds_high")
+_MEDIUM_WEIGHTS, _HIGH_WEIGHTS = (0.7, 0.95), (1.4, 2.0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,28 @@ class Exceedance:
 
     @property
     def lane(self) -> Lane:
-        return Lane.RECORD if self.reading.practice else self.event.measure.lane
+        harmless = self.event.measurement in _FOR_THE_RECORD and self.severity < Severity.HIGH
+        return Lane.RECORD if harmless or self.reading.practice else self.event.measure.lane
+
+    @property
+    def weight(self) -> float:
+        """A high event merits a review, and a medium one nearly so. Each grows with its value."""
+        _, medium, high = self.event.limits
+        severe = self.severity is Severity.HIGH
+        least, most = _HIGH_WEIGHTS if severe else _MEDIUM_WEIGHTS
+        if self.event.measurement in _SERIOUS and not severe:
+            return _HIGH_WEIGHTS[0]
+        if medium is None or high is None or medium == high:
+            return least
+        steps = (self.reading.value - (high if severe else medium)) / (high - medium)
+        return round(least + (most - least) * min(max(steps, 0), 1), 3)
+
+    @property
+    def is_grave(self) -> bool:
+        """Aircraft that stay close for minutes are flying together, and that is no emergency."""
+        start_s, end_s = self.span
+        together = self.event.measurement == "closest_pass" and end_s - start_s >= FORMATION_S
+        return self.severity is Severity.HIGH and self.event.measurement in _GRAVE and not together
 
     @property
     def span(self) -> tuple[float, float]:
@@ -103,9 +131,20 @@ class Exceedance:
         if self.severity is Severity.LOW and self.lane is not Lane.RECORD:
             return None
         high, score = self.severity is Severity.HIGH, float(self.severity)
-        if high and self.event.measurement in _GRAVE:
+        if self.is_grave:
             score += len(_GRAVE) - _GRAVE.index(self.event.measurement)
         level, shown = Level.PROBABLE if high else Level.POSSIBLE, self.parameters(recording)
+        names = {p.source: p.name for p in recording.parameters}
         return Finding(
-            NAME, level, *self.span, shown, self.summary, score, self.event.key, self.lane
+            NAME,
+            level,
+            *self.span,
+            shown,
+            self.summary,
+            score,
+            self.event.key,
+            self.lane,
+            weight=self.weight,
+            quantities=[name for source in shown if (name := names[source])],
+            kind=self.event.name,
         )

@@ -129,7 +129,8 @@ def _dead_cylinder(engine: Engine) -> Iterator[PowerLoss]:
     cylinders = engine.cylinders("egt")
     coldest = np.fmin.reduce(cylinders)
     dead = (coldest < 0.45 * engine.exhaust) & (engine.exhaust > 550) & engine.scene.airborne
-    for start, end in spells(dead, 10, bridged_s=3):
+    # As a throttle closes, a probe that always reads low falls to that share of the others.
+    for start, end in spells(dead & ~(engine.share < 0.4), 10, bridged_s=3):
         began = onset(coldest, start)
         around = slice(began, start + 5 * RATE_HZ)
         slowed = lowest(engine.rpm[around]) / engine.rpm[max(began - 2 * RATE_HZ, 0)]

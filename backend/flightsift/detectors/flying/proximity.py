@@ -18,6 +18,8 @@ from flightsift.segmentation.airports import earth_points
 from flightsift.segmentation.track import ALTITUDES
 
 SEARCHED_FT = 1500.0
+# Aircraft that stay that near for this long are flying together.
+FORMATION_S = 180
 PARAMETERS = ("latitude", "longitude", *ALTITUDES, "height_terrain", "on_ground")
 _SLOT_S, _CELL_M = 300, 10_000
 # Each of a cell's three coordinates fits this many bits, and the slot's number the rest of 63.

@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from flightsift.detectors import Finding, Level
+from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.futura import NAME
 from flightsift.detectors.futura.alarms import Alarm, lead_s
 from flightsift.detectors.futura.encounters import FROM_G, LOAD, Encounter, Severity
@@ -14,8 +14,10 @@ from flightsift.recording import Array
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.packing import PackedArrays, pack_arrays
 
-# A trainer meets several light jolts an hour. All are listed, but only one that lasts is reviewed.
+# A trainer meets several light jolts an hour. All are listed, and one that lasts is on record.
 _LIGHT_FINDING_FROM_S = 20
+# Moderate turbulence merits a review if it lasts this long, and severe turbulence always.
+_LASTING_S = 10
 
 
 def drivers_in_words(alarm: Alarm) -> str:
@@ -26,6 +28,12 @@ def drivers_in_words(alarm: Alarm) -> str:
 
 def warning_sentence(alarm: Alarm) -> str:
     return f"The air is getting rougher, most in {drivers_in_words(alarm)}."
+
+
+def _weight(encounter: Encounter) -> float:
+    if encounter.severity == Severity.SEVERE:
+        return 2.0
+    return round(min(0.7 + 0.3 * (encounter.end_s - encounter.start_s) / _LASTING_S, 1.3), 3)
 
 
 @dataclass
@@ -87,6 +95,10 @@ class Report:
                 [self.sources[LOAD]],
                 self.sentence(e),
                 e.gust_g,
+                lane=Lane.RECORD if e.severity == Severity.LIGHT else Lane.SAFETY,
+                weight=_weight(e),
+                quantities=[LOAD],
+                kind=f"{e.severity.capitalize()} turbulence",
             )
             for e in self.encounters
             if e.severity != Severity.LIGHT or e is roughest
@@ -100,6 +112,7 @@ class Report:
                 self.sources_of(alarm),
                 f"The air grew rougher, most in {drivers_in_words(alarm)}. No encounter followed.",
                 alarm.risk * FROM_G[Severity.LIGHT],
+                lane=Lane.RECORD,
             )
             for alarm in self.false_alarms
         ]

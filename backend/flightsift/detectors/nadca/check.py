@@ -8,7 +8,7 @@ import numpy as np
 from flightsift.detectors import Finding, Level
 from flightsift.detectors.nadca import NAME
 from flightsift.detectors.nadca.faults import Fault, find_faults
-from flightsift.detectors.nadca.sensors import Axis
+from flightsift.detectors.nadca.sensors import SENSORS, Axis
 from flightsift.recording import Array, Mask
 from flightsift.recording.packing import PackedArrays, pack_arrays
 from flightsift.segmentation.window import WINDOW_S
@@ -16,6 +16,8 @@ from flightsift.segmentation.window import WINDOW_S
 _TRACES = ("recorded", "corrected", "reference", "limit", "faulty")
 _PROBABLE_FROM_S = 6
 _PROBABLE_FROM_RATIO = 1.5
+# A fault merits a review by itself if it is both.
+_LARGE_RATIO, _LASTING_S = 2.0, 8
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ class Check:
                 parameters=self.sources[sensor],
                 summary=summary,
                 score=worst.ratio,
+                weight=round(min(worst.ratio / _LARGE_RATIO, worst.duration_s / _LASTING_S, 2), 3),
+                kind=f"{SENSORS[sensor].label} faulty",
             )
         return findings
 
