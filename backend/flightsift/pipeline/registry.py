@@ -44,7 +44,8 @@ class Detector:
 
     `adapter` names, as "module:attribute", a callable that takes Choices. It returns a
     CohortDetector if the entry `compares` a phase of flight, and else a FlightDetector. Raising a
-    flight detector's `version` has its stored results made again.
+    flight detector's `version` has its stored results and baselines made again, and raising its
+    `revision` the results alone.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Detector:
     uses_limits: bool = False  # its results go stale when a fleet's limits change
     finds_symptoms: bool = False  # its findings are told after those that say what happened
     lane: Lane | None = None  # whose business its findings are, unless each says so itself
+    revision: int = 0
 
     @property
     def needs_baseline(self) -> bool:
@@ -114,6 +116,7 @@ SENSOR_FAULT = _built_in(
         without="the kinematic predictor stands in",
     ),
     lane=Lane.DATA,
+    revision=1,
 )
 SENSOR_ANOMALY = _built_in(
     stc_lstm_ae.NAME,
@@ -121,7 +124,7 @@ SENSOR_ANOMALY = _built_in(
     version=stc_lstm_ae.VERSION,
     training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "monitored")),
     finds_symptoms=True,
-    lane=Lane.MAINTENANCE,
+    revision=1,
 )
 CHANGED_RELATIONSHIP = _built_in(
     davac.NAME,
@@ -129,12 +132,13 @@ CHANGED_RELATIONSHIP = _built_in(
     version=davac.VERSION,
     training=Training(per_aircraft=_PER_AIRCRAFT),
     finds_symptoms=True,
-    lane=Lane.MAINTENANCE,
+    revision=1,
 )
 TURBULENCE = _built_in(
     futura.NAME,
     "turbulence:Turbulence",
     version=futura.VERSION,
+    revision=1,
     training=Training(
         most=200,
         choices=("learn_from", "false_alarms_per_hour", *vars(futura.Design())),

@@ -5,12 +5,19 @@ from typing import IO, Any
 
 import numpy as np
 
-from flightsift.detectors import Finding, Level
+from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.whole_flight.episodes import Episode
 from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
 from flightsift.detectors.whole_flight.signals import Column, Signals
 from flightsift.recording import Array
+from flightsift.recording.catalogue import CATALOGUE, System
 from flightsift.recording.packing import PackedArrays, pack_arrays
+
+# An alarm merits a review by itself if it is this large and lasts this long. One that is no more
+# than over its threshold weighs half, which is enough if it recurs.
+_LARGE_RATIO, _LASTING_S = 2.0, 60
+_OTHER_FLYING = 0.3
+_FLOWN = (System.FLIGHT_PATH, System.CONTROLS, System.NAVIGATION, System.WEATHER)
 
 
 def level_of(ratio: float) -> Level:
@@ -55,6 +62,18 @@ class Alarm:
     keys: list[str]
     faults: list[Fault] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+
+    @property
+    def of_the_flying(self) -> bool:
+        """Whether it blames a parameter that shows how the aircraft moves, and no system."""
+        return any(key in CATALOGUE and CATALOGUE[key].system in _FLOWN for key in self.keys[:1])
+
+    @property
+    def weight(self) -> float:
+        lasted = (self.end_s - self.start_s) / _LASTING_S
+        weight = round(min(self.ratio / _LARGE_RATIO, 2) * min(lasted, 1), 3)
+        # With no sensor found at fault, motion that follows another pattern is only other flying.
+        return min(weight, _OTHER_FLYING) if self.of_the_flying and not self.faults else weight
 
 
 @dataclass(frozen=True)
@@ -101,6 +120,9 @@ class Scan:
                 [self.column(key).source for key in alarm.keys],
                 alarm.summary,
                 alarm.ratio,
+                lane=Lane.DATA if alarm.of_the_flying else Lane.MAINTENANCE,
+                weight=alarm.weight,
+                quantities=[key for key in alarm.keys if key in CATALOGUE],
             )
             for alarm in self.alarms
         ]

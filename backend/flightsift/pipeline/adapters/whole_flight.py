@@ -1,13 +1,16 @@
 """Sensor anomalies and changed relationships: scan a whole flight against a learned baseline."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar
+
+import numpy as np
 
 from flightsift.detectors import davac, stc_lstm_ae
 from flightsift.detectors.whole_flight import NotScorableError, methods
 from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.layout import Layout
+from flightsift.detectors.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.whole_flight.signals import Signals, choose_rate, modelled, sample
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
@@ -23,6 +26,9 @@ from flightsift.pipeline.protocols import (
 from flightsift.pipeline.training import left_out, read_each
 from flightsift.pipeline.wording import count
 
+# It takes this long to set a manoeuvre up, and to recover from it.
+_AROUND_S = 45
+
 
 def signals_for(flight: FlightData, layout: Layout) -> Signals:
     """Return a baseline's parameters over one flight, on the baseline's even clock."""
@@ -33,6 +39,23 @@ def signals_for(flight: FlightData, layout: Layout) -> Signals:
 def _held_out_of(model: Model, flight: FlightData) -> int | None:
     """Return the fold whose network never saw this flight, if it was a training flight."""
     return model.parts.get(flight.key, {}).get("fold")
+
+
+def without_manoeuvres(scan: Scan, flight: FlightData) -> Scan:
+    """Drop the alarms that blame a sensor for what was flown in slow flight or a stall."""
+    if not any(alarm.of_the_flying for alarm in scan.alarms):
+        return scan
+    exercises = [each for each in flight.manoeuvres() if each.kind.is_exercise]
+    spans = [(each.start_s - _AROUND_S, each.end_s + _AROUND_S) for each in exercises]
+
+    def was_flown(alarm: Alarm) -> bool:
+        moments = np.linspace(alarm.start_s, alarm.end_s)
+        covered = [any(start <= at <= end for start, end in spans) for at in moments]
+        return alarm.of_the_flying and bool(np.mean(covered) >= 0.5)
+
+    kept = [alarm for alarm in scan.alarms if not was_flown(alarm)]
+    note = "Readings that left the baseline during a manoeuvre are put down to the flying."
+    return replace(scan, alarms=kept, notes=scan.notes + [note] * (kept != scan.alarms))
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,7 @@ class WholeFlight:
             scan = scanner.scan(signals, _held_out_of(model, flight))
         except NotScorableError as error:
             return Result(message=f"No score: {error}.")
+        scan = without_manoeuvres(scan, flight)
         report = {"level": scan.level, "score": scan.score, "leading": scan.leading}
         notes, evidence = " ".join(scan.notes), {WHOLE_FLIGHT: scan}
         return Result(scan.findings(), message=notes, evidence=evidence, report=report)

@@ -23,7 +23,8 @@ def runnable(db: Session, aircraft: Aircraft) -> Runnable:
 
 
 def version_of(detector: Detector, fleet: Fleet) -> str:
-    return detector.version + (f"/{fleet.id}/{fleet.profile_version}" * detector.uses_limits)
+    version = detector.version + f".{detector.revision}" * bool(detector.revision)
+    return version + (f"/{fleet.id}/{fleet.profile_version}" * detector.uses_limits)
 
 
 def _is_stale(fleet: Fleet, detectors: Runnable) -> list[Any]:
