@@ -25,11 +25,18 @@ _OF_ANY_OTHER = 2.0
 SLUGGISH = ("egt", "cht", "tit", "oil_temperature")
 # It would flag a windy day, so it is compared only where there is no airspeed, and loosely.
 LEFT_OUT = "ground_speed"
-_HEIGHT_OFFSET_FT = 100
+HEIGHT_OFFSET_FT = 100
+# Below this a piston engine does little work, and its cylinders cool at rates of their own.
+_WORKING_RPM = 1900
 
 
 def stem(name: str) -> str:
     return name.rstrip("_0123456789") if not name.startswith(("n1_", "n2_")) else name[:2]
+
+
+def watched_throughout(name: str) -> bool:
+    """Whether it should read much the same in a climb as on an approach."""
+    return stem(name) in ("oil_pressure", "voltage", "egt")
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,8 @@ def signal_values(traces: Array, names: Sequence[str], signals: Sequence[Signal]
     for place, signal in enumerate(signals):
         if signal.siblings:
             values[:, place] -= middles[signal.siblings]
+            if stem(signal.name) == "egt" and (rpm := f"rpm_{signal.name[4]}") in column:
+                values[:, place][traces[:, column[rpm]] < _WORKING_RPM] = np.nan
         elif signal.name == "height":
-            values[:, place] = np.log(np.maximum(values[:, place], 0) + _HEIGHT_OFFSET_FT)
+            values[:, place] = np.log(np.maximum(values[:, place], 0) + HEIGHT_OFFSET_FT)
     return values

@@ -29,6 +29,10 @@ class Stage:
     def seconds(self) -> Array:
         return np.arange(self.first_s, self.last_s + 1.0)
 
+    @property
+    def lands(self) -> bool:
+        return self.last_s == 0
+
     def part(self, stretch: Stretch) -> slice:
         return slice(stretch.start_s - self.first_s, stretch.end_s - self.first_s)
 
@@ -38,7 +42,7 @@ APPROACH = Stage(
     1 - WINDOW_S,
     0,
     (
-        Stretch(-179, -2),
+        Stretch(-179, -5),
         Stretch(-179, -89, 2),
         Stretch(-89, -44, 1.4),
         Stretch(-59, -5),
