@@ -8,11 +8,12 @@ import pytest
 from sklearn.neighbors import LocalOutlierFactor
 
 from flightsift.detectors.lof_tukey.sentence import Deviation, summarise
-from flightsift.detectors.lof_views import line_lof
+from flightsift.detectors.lof_views import LEAST_SCORE, line_lof
 from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH
 from flightsift.formats import read_recording
+from flightsift.recording import Parameter
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.window import approach_window
 from flightsift.simulation.approach_anomalies import plant
@@ -73,6 +74,67 @@ def test_an_anomaly_is_flagged_and_told(kind, words):
     assert json.dumps([asdict(each) for score in others for each in score.deviations])
     assert (first.level, words in first.summary) == ("probable", True), first.summary
     assert {score.level for score in others} == {"normal"}
+
+
+def changed(window, name, start_s, end_s, amount):
+    def change(p):
+        return replace(p, values=p.values + amount * ((p.times > start_s) & (p.times <= end_s)))
+
+    return replace(
+        window, parameters=[change(p) if p.name == name else p for p in window.parameters]
+    )
+
+
+@pytest.mark.parametrize("start_s", [-110, -52, -25])
+def test_twelve_seconds_of_bank_are_twelve_on_the_timeline(start_s):
+    rng, seconds = np.random.default_rng(0), APPROACH.seconds
+    rolls = [Parameter("Roll", "roll", "deg", 1, seconds, r) for r in rng.normal(0, 2, (40, 180))]
+    first, *others = (
+        replace(w, parameters=[*w.parameters, roll])
+        for w, roll in zip(windows(), rolls, strict=True)
+    )
+
+    score = LofViews().score([changed(first, "roll", start_s, start_s + 12, 35), *others])[0]
+
+    raised = seconds[np.array(score.timeline, dtype=float) > LEAST_SCORE]
+    assert (raised[0], len(raised)) == pytest.approx((start_s + 1, 12), abs=2)
+    assert np.nanmax(np.array(score.timeline, dtype=float)) == pytest.approx(score.lof, abs=0.01)
+
+
+def test_the_fences_are_tukeys_on_the_logarithms_of_the_scores():
+    cohort = planted("fast final", 3)
+    q1, q3 = np.percentile(np.log([score.lof for score in LofViews().score(cohort)]), [25, 75])
+
+    fences = LofViews().fit(cohort).fences
+
+    assert (fences.inner, fences.outer) == pytest.approx(
+        np.exp(q3 + np.array([1.5, 3]) * (q3 - q1))
+    )
+
+
+def test_a_deviation_toward_risk_outweighs_the_same_toward_safety():
+    first, *others = windows()
+
+    sinking, shallow = (
+        LofViews().score([changed(first, "vertical_speed", -25, -10, fpm), *others])[0]
+        for fpm in (-900, 900)
+    )
+
+    assert sinking.deviations[0].weight > 1 > max(each.weight for each in shallow.deviations)
+    assert sinking.rarity == "the steepest of 40 circuits"
+
+
+def test_an_approach_is_compared_at_its_distance_from_the_runway_and_not_at_its_time():
+    """The same path, flown into a strong headwind, takes longer and is not lower for that."""
+    first, *others = windows()
+    slowed = [
+        replace(p, times=p.times / 0.6, values=p.values * (0.6 if p.name == "ground_speed" else 1))
+        for p in first.parameters
+    ]
+
+    score = LofViews().score([replace(first, parameters=slowed), *others])[0]
+
+    assert score.level == "normal", score.summary
 
 
 def test_five_alike_do_not_hide_each_other():

@@ -30,7 +30,7 @@ def test_a_newcomer_to_a_large_cohort_is_scored_alone_until_a_tenth_is_new(embed
 
     assert (len(read), peers(embedded)[0]) == (2, first)  # its approach and its take-off
     assert embedded.call("GET", "/flights/25")["approaches"][0]["level"] == "probable"
-    assert "stretch by stretch" in embedded.page("/flights/25")
+    assert "second by second" in embedded.page("/flights/25")
     assert "These 25 approaches" in embedded.page("/cohorts/1")
 
     for seeds in ((61, 62), (63, 64, 65)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flightsift.detectors import Finding, Level
+from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.lof_tukey import NAME
 from flightsift.detectors.lof_tukey.distances import manhattan
 from flightsift.detectors.lof_tukey.evidence import BAND_PERCENTILES, SECONDS, Evidence
@@ -24,7 +24,13 @@ from flightsift.detectors.lof_tukey.lof import (
     outlier_factors,
     sweep,
 )
-from flightsift.detectors.lof_tukey.sentence import Deviation, headline, marked_stretch, summarise
+from flightsift.detectors.lof_tukey.sentence import (
+    Deviation,
+    headline,
+    kind_of,
+    marked_stretch,
+    summarise,
+)
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import WINDOW_S
@@ -39,6 +45,9 @@ class Score:
 
     `deviations` are the ten largest, and `headline` those that `summary` speaks of. `missing`
     names scored parameters that this approach did not record.
+
+    From views, `timeline` is the score of each second, and `slots` where each lies on the peers'
+    common clock. Both hold None where nothing was compared. `group` names its like peers.
     """
 
     lof: float
@@ -49,6 +58,10 @@ class Score:
     missing: list[str]
     nearest: tuple[int, ...] = ()  # places in the cohort
     stretches: Sequence[tuple[int, int, float]] = ()  # each one's start, end and highest view
+    timeline: Sequence[float | None] = ()
+    slots: Sequence[float | None] = ()
+    group: str = ""
+    rarity: str = ""
 
     def finding(self, touchdown_s: float, detector: str = NAME) -> Finding | None:
         """The finding for a flagged approach, timed by the first clause of its sentence."""
@@ -63,6 +76,11 @@ class Score:
             parameters=[deviation.source for deviation in self.deviations],
             summary=self.summary,
             score=self.lof,
+            lane=Lane.MAINTENANCE if top.of_a_system else Lane.SAFETY,
+            weight=max(each.weight for each in self.deviations) if self.timeline else None,
+            quantities=[deviation.name for deviation in self.headline or [top]],
+            kind=kind_of(top),
+            rarity=self.rarity,
         )
 
 

@@ -35,6 +35,13 @@ _FLOWN = {
     "rpm",
     "n1",
 }
+# By a parameter, its way and whether it is after take-off: what a pilot would call that.
+_PLAINER = {
+    ("height", "high", False): "High",
+    ("height", "low", False): "Low",
+    ("vertical_speed", "low", False): "High sink rate",
+    ("vertical_speed", "low", True): "Poor climb",
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Deviation:
 
     From views, `distance` and `salience` are the parameter's highest LOF, `flown` is its mean in
     the stretch, and `heights_ft` are at its ends. A `sudden` amount is from its own level.
+    `weight` is as a finding's, and it takes `place` among the `among` that were compared.
     """
 
     name: str
@@ -63,6 +71,10 @@ class Deviation:
     sudden: bool = False
     flown: float | None = None
     heights_ft: Sequence[float] | None = None
+    weight: float = 0.0
+    of_a_system: bool = False
+    place: int = 0
+    among: int = 0
 
 
 def marked_stretch(gap: Array) -> slice:
@@ -137,6 +149,14 @@ def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = Fals
         words = ("{amount} more bank", "{amount} less bank")
     what = words[deviation.amount < 0].format(amount=amount)
     return f"{what}{than}{_against(deviation) if name_peers and size else ''} {when}"
+
+
+def kind_of(deviation: Deviation) -> str:
+    """Name what deviations like this one have in common, such as "Airspeed high on approach"."""
+    way = "unsteady" if deviation.unsteady else "low" if deviation.amount < 0 else "high"
+    when = "after take-off" if deviation.end_s > 0 else "on approach"
+    what = f"{CATALOGUE[deviation.name].label} {way}"
+    return f"{_PLAINER.get((deviation.name, way, deviation.end_s > 0), what)} {when}"
 
 
 def _against(deviation: Deviation) -> str:

@@ -1,7 +1,8 @@
 """Fit a reference to a cohort's peers, and score any flight against it."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -12,35 +13,41 @@ from flightsift.detectors.lof_tukey.evidence import BAND_PERCENTILES, Evidence
 from flightsift.detectors.lof_tukey.features import candidate_rates, nan_percentiles, resample
 from flightsift.detectors.lof_tukey.lof import Fences
 from flightsift.detectors.lof_tukey.sentence import summarise
-from flightsift.detectors.lof_views import MOST_PEERS, explaining, line_lof, signals, views
+from flightsift.detectors.lof_views import (
+    LEAST_SCORE,
+    MOST_PEERS,
+    alignment,
+    explaining,
+    line_lof,
+    signals,
+    views,
+)
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH, Stage
+from flightsift.detectors.lof_views.timeline import Timeline
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
 # More than a cluster of five, which would otherwise be each other's normal neighbours.
 _LEAST_K, _MOST_K, _K_SHARE = 8, 40, 0.15
-# However alike the peers are, a score must pass these. That is so many least effects.
-_LEAST_POSSIBLE, _LEAST_PROBABLE = 2.8, 4.5
-# Scores under this say nothing, so their spread must not widen the box.
-_LEAST_TELLING = 1.8
+# How many it takes to be compared among themselves: by pattern, by runway too, and by wind too.
+_LEAST_ALIKE = (20, 60, 60)
 _AT_ONCE = 100
 
 
-def _fences(scores: Array) -> Fences:
-    """Tukey's, drawn without the highest scores, which would push them out and hide each other.
+def fences_of(scores: Sequence[float]) -> Fences:
+    """Tukey's fences on the logarithms of the scores, since a score is a ratio."""
+    return Fences(*np.exp(astuple(Fences.of(np.log(scores)))).tolist())
 
-    Only probable scores can take the flagged share past a tenth.
-    """
-    scores = np.maximum(scores, _LEAST_TELLING)
-    fences = Fences.of(scores[scores <= max(_LEAST_PROBABLE, np.median(scores))])
-    tenth = float(np.quantile(scores, 0.9, method="higher"))
-    outer = max(fences.outer, _LEAST_PROBABLE)
-    return replace(fences, inner=min(max(fences.inner, _LEAST_POSSIBLE, tenth), outer), outer=outer)
+
+def _level(fences: Fences, lof: float, weight: float) -> Level:
+    """Many bad approaches push the fences out, so a material gap is flagged inside them too."""
+    level = fences.level(lof) if lof >= LEAST_SCORE else Level.NORMAL
+    return Level.POSSIBLE if level is Level.NORMAL and weight >= 1 else level
 
 
 class LofViews:
-    """Flags the approaches, or take-offs, in which any one thing lies far from its peers.
+    """Flags the approaches, or take-offs, in which any one thing lies far from like peers.
 
     >>> for score in LofViews().score(windows):
     ...     print(score.level, score.summary)
@@ -52,7 +59,12 @@ class LofViews:
     @property
     def settings(self) -> dict[str, Any]:
         window_s = len(self.stage.seconds)
-        return {"window_s": window_s, "most_peers": MOST_PEERS, "ignore": self.ignore}
+        return {
+            "window_s": window_s,
+            "most_peers": MOST_PEERS,
+            "ignore": self.ignore,
+            "least_score": LEAST_SCORE,
+        }
 
     def score(self, windows: Sequence[Recording]) -> list[Score]:
         """The last MOST_PEERS are the peers of all."""
@@ -64,18 +76,50 @@ class LofViews:
     def fit(self, peers: Sequence[Recording]) -> Reference:
         left_out = [signals.LEFT_OUT] if any(peer.get("airspeed") for peer in peers) else []
         names = list(candidate_rates(peers, [*self.ignore, *left_out]))
+        each = np.array([alignment.distances_nm(peer, self.stage) for peer in peers])
+        distances = nan_percentiles(each, [50])[0]
+        traces, shapes, _ = self._aligned(peers, names, distances)
+        alike = [alignment.likeness(peer, self.stage) for peer in peers]
+        sizes = Counter(group for groups in alike for group in groups)
+        chosen = [
+            max((g for g, n in zip(its, _LEAST_ALIKE, strict=False) if sizes[g] >= n), default="")
+            for its in alike
+        ]
+        groups = {
+            key: self._fit(
+                names, traces, shapes, [i for i, its in enumerate(alike) if key in its or not key]
+            )
+            for key in sorted({"", *chosen})
+        }
+        scores = [
+            Timeline(groups[key], traces[row], shapes[row], inside=True).factors.max(initial=1)
+            for row, key in enumerate(chosen)
+        ]
+        return replace(groups.pop(""), fences=fences_of(scores), distances=distances, groups=groups)
+
+    def _fit(self, names: list[str], traces: Array, shapes: Array, members: list[int]) -> Reference:
         compared = signals.signals_of(names)
-        traces = signals.traces_of(peers, names, self.stage.seconds)
-        shapes = views.shapes_of(signals.signal_values(traces, names, compared), compared)
+        looked_at, shapes = views.views_of(compared, self.stage), shapes[members]
         medians, units = views.norms_of(shapes, compared)
-        looked_at = views.views_of(compared, self.stage)
         values = views.measure((shapes - medians) / units, looked_at, self.stage)
-        k = max(min(max(int(_K_SHARE * len(peers)), _LEAST_K), _MOST_K, len(peers) - 1), 1)
-        lines = views.lines_of(values, looked_at)
-        fitted = line_lof.fit(lines, k, np.array([view.leeway for view in looked_at], dtype=float))
-        factors = line_lof.factors(lines, fitted, k, values, np.ones(len(peers), dtype=bool))
-        usual, fences = views.percentiles(traces, [50])[0], _fences(factors.max(axis=0, initial=1))
-        return Reference(self.stage, names, k, fences, usual, medians, units, values, fitted)
+        k = max(min(max(int(_K_SHARE * len(members)), _LEAST_K), _MOST_K, len(members) - 1), 1)
+        floors = np.array([view.leeway for view in looked_at], dtype=float)
+        fitted = line_lof.fit(views.lines_of(values, looked_at), k, floors)
+        arrays = views.percentiles(traces[members], [50])[0], medians, units, values, fitted
+        return Reference(self.stage, names, k, fences_of([1]), *arrays, members=members)
+
+    def _aligned(
+        self, windows: Sequence[Recording], names: list[str], distances: Array
+    ) -> tuple[Array, Array, list[Array]]:
+        """Return the windows' traces and shapes on the common clock, and their seconds' slots."""
+        traces, slots = signals.traces_of(windows, names, self.stage.seconds), []
+        for row, window in enumerate(windows):
+            slots.append(alignment.slots_of(alignment.distances_nm(window, self.stage), distances))
+            own = alignment.without_earlier_flying(window, traces[row], names, self.stage)
+            traces[row] = alignment.on_common_clock(own, slots[row])
+        compared = signals.signals_of(names)
+        shapes = views.shapes_of(signals.signal_values(traces, names, compared), compared)
+        return traces, shapes, slots
 
     def against(
         self, reference: Reference, windows: Sequence[Recording], inside: bool = False
@@ -87,55 +131,83 @@ class LofViews:
             for score in self._against(reference, windows[start : start + _AT_ONCE], inside)
         ]
 
-    def _against(self, known: Reference, windows: Sequence[Recording], inside: bool) -> list[Score]:
-        traces = signals.traces_of(windows, known.names, self.stage.seconds)
-        compared = signals.signal_values(traces, known.names, known.signals)
-        shapes = views.shapes_of(compared, known.signals)
-        values = views.measure((shapes - known.medians) / known.units, known.views, self.stage)
-        among = np.full(len(windows), inside)
-        factors = line_lof.factors(known.lines, known.fitted, known.k, values, among)
-        middles = nan_percentiles(known.values.T, [50])[0]
-        ways = np.where(values < middles[:, None], -1.0, 1.0)
-        levels = [v.statistic == "level" and v.leeway <= 2 for v in known.views]
-        peers, places = np.nan_to_num(known.values[levels]), np.nan_to_num(values[levels])
-        of_stretch = {s: [v.stretch == s for v in known.views] for s in self.stage.stretches}
-        highest = {s: factors[its].max(axis=0, initial=1) for s, its in of_stretch.items()}
-        scores = []
+    def _against(
+        self, known: Reference, windows: Sequence[Recording], inside: bool
+    ) -> Iterator[Score]:
+        traces, shapes, slots = self._aligned(windows, known.names, known.distances)
         for row, window in enumerate(windows):
-            lof = float(factors[:, row].max(initial=1))
-            ranked = explaining.deviations(
-                known, window, factors[:, row], ways[:, row], traces[row], shapes[row]
+            group = max(known.groups.keys() & alignment.likeness(window, self.stage), default="")
+            timeline = Timeline(known.groups.get(group, known), traces[row], shapes[row], inside)
+            placed = np.isfinite(slots[row])
+            seconds = np.interp(
+                np.arange(len(placed)), slots[row][placed], self.stage.seconds[placed]
             )
-            told, recorded = explaining.headline(ranked), np.isfinite(traces[row]).mean(axis=1)
-            nearest = np.abs(peers - places[:, [row]]).sum(axis=0).argsort(kind="stable")
-            scores.append(
-                Score(
-                    lof,
-                    known.fences.level(lof),
-                    summarise(told, known.names),
-                    ranked,
-                    told,
-                    [
-                        name
-                        for name, share in zip(known.names, recorded, strict=True)
-                        if share < 0.5
-                    ],
-                    tuple(nearest[int(inside) :][:NEAREST].tolist()),
-                    [(s.start_s, s.end_s, round(float(v[row]), 2)) for s, v in highest.items()],
-                )
+            ranked = explaining.deviations(timeline, window, seconds)
+            told, lof = explaining.headline(ranked), float(timeline.factors.max(initial=1))
+            recorded = np.isfinite(traces[row]).sum(axis=1)
+            each_second = _each_second(timeline.scores, slots[row])
+            yield Score(
+                lof,
+                _level(known.fences, lof, max((each.weight for each in ranked), default=0)),
+                summarise(told, known.names),
+                ranked,
+                told,
+                [
+                    n
+                    for n, has in zip(known.names, recorded, strict=True)
+                    if 2 * has < recorded.max()
+                ],
+                _nearest(timeline),
+                stretches=[
+                    (s.start_s, s.end_s, _highest(each_second[self.stage.part(s)]))
+                    for s in self.stage.stretches
+                ],
+                timeline=_listed(each_second, 2),
+                slots=_listed(slots[row], 0),
+                group=group,
+                rarity=explaining.rarity(told[0], group, self.stage.lands) if told else "",
             )
-        return scores
 
     def evidence(self, peers: Sequence[Recording], scores: Sequence[Score]) -> Evidence:
-        """It has no timelines: each score has its own stretches."""
-        normal = [w for w, s in zip(peers, scores, strict=True) if s.level is Level.NORMAL]
-        names, seconds = (
-            {p.name for w in normal for p in w.parameters if p.name},
-            self.stage.seconds,
-        )
+        """Its bands are on the common clock: those of all normal peers by a parameter's name, and
+        a group's by "group:name". It has no timelines, since each score has its own."""
+        pairs = [(w, s) for w, s in zip(peers, scores, strict=True) if s.level is Level.NORMAL]
+        normal, seconds = [window for window, _ in pairs], self.stage.seconds
+        names = sorted({p.name for window in normal for p in window.parameters if p.name})
+        traces = np.array([resample(normal, CATALOGUE[name], seconds) for name in names])
+        for row, (window, score) in enumerate(pairs):
+            own = alignment.without_earlier_flying(window, traces[:, row], names, self.stage)
+            traces[:, row] = alignment.on_common_clock(own, np.array(score.slots, dtype=float))
+        alike = [["", *alignment.likeness(window, self.stage)] for window in normal]
         bands = {
-            name: nan_percentiles(resample(normal, CATALOGUE[name], seconds), BAND_PERCENTILES)
-            for name in sorted(names)
+            f"{group}:{name}".lstrip(":"): nan_percentiles(values[members], BAND_PERCENTILES)
+            for group in sorted({"", *(score.group for score in scores)})
+            if (members := [row for row, its in enumerate(alike) if group in its])
+            for name, values in zip(names, traces, strict=True)
         }
         heights = resample(peers, CATALOGUE["height"], seconds)
         return Evidence(np.empty((0, 0)), np.empty(0), heights, bands)
+
+
+def _each_second(scores: Array, slots: Array) -> Array:
+    """A fast approach passes more than a slot a second, and its second takes the highest."""
+    found, placed = alignment.on_own_clock(scores, slots), np.flatnonzero(np.isfinite(slots))
+    seconds = np.interp(np.arange(len(scores)), slots[placed], placed).round().astype(int)
+    np.fmax.at(found, seconds, scores)
+    return found
+
+
+def _highest(scores: Array) -> float:
+    return round(float(np.fmax.reduce(scores, initial=1)), 2)
+
+
+def _listed(values: Array, decimals: int) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.round(decimals).tolist()]
+
+
+def _nearest(timeline: Timeline) -> tuple[int, ...]:
+    peers = timeline.peers
+    levels = peers.columns["shape"] == views.Shape.LEVEL
+    gaps = np.nan_to_num(peers.values[levels]) - np.nan_to_num(timeline.extremes[levels, None])
+    order = np.abs(gaps).sum(axis=0).argsort(kind="stable")
+    return tuple(peers.members[place] for place in order[int(timeline.inside) :][:NEAREST])

@@ -1,15 +1,31 @@
-"""Turn a flight's highest views into deviations in real units: what, by how much, and when."""
+"""Turn a window's highest views into deviations in real units: what, by how much, and when."""
 
 import numpy as np
 
 from flightsift.detectors.lof_tukey.sentence import Deviation
+from flightsift.detectors.lof_views import risk
 from flightsift.detectors.lof_views.reference import Reference
-from flightsift.detectors.lof_views.views import Shape, View
+from flightsift.detectors.lof_views.timeline import Timeline
+from flightsift.detectors.lof_views.views import Shape
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
 _TOP = 10
 _MOST_CLAUSES = 3
+# A deviation with this weight is told before any that is only rarer.
+_WEIGHTY = 0.6
+_SUPERLATIVES = {
+    "airspeed": ("fastest", "slowest"),
+    "ground_speed": ("fastest", "slowest"),
+    "height": ("highest", "lowest"),
+    "vertical_speed": ("shallowest", "steepest"),
+    "roll": ("most steeply banked", "least banked"),
+}
+_PATTERNS = {
+    "circuit": "circuits",
+    "straight-in": "straight-in approaches",
+    "instrument": "instrument approaches",
+}
 
 
 def _around(gap: Array, anchor: int, level: float) -> slice:
@@ -19,75 +35,76 @@ def _around(gap: Array, anchor: int, level: float) -> slice:
     return slice(anchor - int(before.argmax()), anchor + int(after.argmax()) + 1)
 
 
-def _deviation(
-    reference: Reference, view: View, lof: float, way: float, traces: Array, shapes: Array
-) -> dict[str, object]:
-    signal, part = reference.signals[view.signal], reference.stage.part(view.stretch)
-    column = reference.names.index(signal.name)
-    flown, usual = traces[column], reference.usual[column]
-    gap = shapes[view.shape, view.signal] - reference.medians[view.shape, view.signal]
+def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> Deviation:
+    peers, view = timeline.peers, timeline.peers.views[place]
+    signal, way = peers.signals[view.signal], view.way
+    column = peers.names.index(signal.name)
+    flown, usual = timeline.traces[column], peers.usual[column]
     if signal.name == "roll":
-        flown, usual = np.abs(flown), reference.medians[Shape.VALUE, view.signal]
-    scaled = np.nan_to_num(way * gap / reference.units[view.shape, view.signal])
-    anchor = part.start + int(scaled[part].argmax())
-    lasting = view.statistic in ("level", "mean")
-    when = _around(scaled, anchor, float(scaled[part].mean() if lasting else scaled[anchor]))
+        flown, usual = np.abs(flown), peers.medians[Shape.VALUE, view.signal]
+    gap = timeline.shapes[view.shape, view.signal] - peers.medians[view.shape, view.signal]
+    scaled = np.nan_to_num(way * timeline.scaled[view.shape, view.signal])
+    weights, factors = timeline.weights[place], timeline.factors[place]
+    anchor = int((weights if weights.max() >= _WEIGHTY else factors).argmax())
+    when = _around(scaled, anchor, float(scaled[anchor]))
     known = np.isfinite(flown[when] - usual[when])
     mine, theirs = (float(v[when][known].mean()) if known.any() else 0.0 for v in (flown, usual))
+    change = float(np.nan_to_num(gap[when]).mean())
     # A sudden change that only brings it to where its peers are is told as a change.
-    sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(np.nanmean(gap[when])) / 2
+    sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(change) / 2
     sudden &= signal.name != "height"
     heights = (
-        traces[reference.names.index("height")] if "height" in reference.names else gap * np.nan
+        timeline.traces[peers.names.index("height")] if "height" in peers.names else gap * np.nan
     )
-    ends = heights[[when.start, when.stop - 1]]
-    return {
-        "name": signal.name,
-        "distance": lof,
-        "salience": lof,
-        "amount": float(np.nanmean(gap[when])) if sudden else mine - theirs,
-        "start_s": float(when.start + reference.stage.first_s - 1),
-        "end_s": float(when.stop + reference.stage.first_s - 1),
-        "unsteady": bool(view.shape is Shape.SWING and way > 0),
-        "sudden": bool(sudden),
-        "flown": mine,
-        "heights_ft": ends.round().tolist() if np.isfinite(ends).all() else None,
-    }
+    ends, line = heights[[when.start, when.stop - 1]], peers.values[place]
+    return Deviation(
+        name=signal.name,
+        source=source,
+        distance=float(factors.max()),
+        salience=float(factors.max()),
+        amount=change if sudden or view.shape is Shape.SWING else mine - theirs,
+        start_s=float(round(seconds[when.start] - 1)),
+        end_s=float(round(seconds[when.stop - 1])),
+        unsteady=view.shape is Shape.SWING,
+        sudden=bool(sudden),
+        flown=mine,
+        heights_ft=ends.round().tolist() if np.isfinite(ends).all() else None,
+        weight=round(float(weights.max()), 3),
+        of_a_system=risk.of_a_system(signal),
+        place=1 + int((way * (line - timeline.extremes[place]) > 1e-9).sum()),
+        among=int(np.isfinite(line).sum()) + (not timeline.inside),
+    )
 
 
-def deviations(
-    reference: Reference,
-    window: Recording,
-    factors: Array,
-    ways: Array,
-    traces: Array,
-    shapes: Array,
-) -> list[Deviation]:
-    """One for each parameter, by its highest view. Of two engines that differ from each other,
-    the one that also differs from its peers comes first."""
-    best: dict[str, int] = {}
-    for place in np.argsort(-factors, kind="stable").tolist():
-        best.setdefault(reference.signals[reference.views[place].signal].name, place)
+def deviations(timeline: Timeline, window: Recording, seconds: Array) -> list[Deviation]:
+    """One for each parameter: those that weigh most toward risk, then the rarest. Of two engines
+    that differ from each other, the one that also differs from its peers comes first.
+
+    `seconds` is the window's own time in each slot.
+    """
+    peers: Reference = timeline.peers
+    weights = timeline.weights.max(axis=1, initial=0)
+    gaps = np.nan_to_num(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
+    apart = dict(zip(peers.names, np.tanh(gaps.mean(axis=1) / 10), strict=True))
+    names = [peers.signals[view.signal].name for view in peers.views]
+    nudge = 1e-3 * np.array([apart[name] for name in names])
+    keys = timeline.factors.max(axis=1) + nudge, np.where(weights >= _WEIGHTY, weights + nudge, 0)
+    best: dict[str, Deviation] = {}
+    for place in np.lexsort(keys)[::-1].tolist():
+        if names[place] not in best and (parameter := window.get(names[place])):
+            best[names[place]] = _deviation(timeline, place, parameter.source, seconds)
         if len(best) == _TOP:
             break
-    gaps = np.nan_to_num(np.abs(traces - reference.usual) / reference.units[0, : len(traces)])
-    apart = dict(zip(reference.names, np.tanh(gaps.mean(axis=1) / 10), strict=True))
-    ranked = sorted(best.items(), key=lambda each: -factors[each[1]] - 1e-3 * apart[each[0]])
-    return [
-        Deviation(
-            source=parameter.source,
-            **_deviation(  # type: ignore[arg-type]
-                reference,
-                reference.views[place],
-                float(factors[place]),
-                ways[place],
-                traces,
-                shapes,
-            ),
-        )
-        for name, place in ranked
-        if (parameter := window.get(name))
-    ]
+    return list(best.values())
+
+
+def rarity(deviation: Deviation, group: str, lands: bool) -> str:
+    """Place a deviation among its peers, such as "the fastest of 412 circuits"."""
+    words = _SUPERLATIVES.get(deviation.name, ("most marked",) * 2)[deviation.amount < 0]
+    words = "least steady" if deviation.unsteady else words
+    peers = _PATTERNS.get(group.partition("/")[0], "approaches") if lands else "take-offs"
+    which = "the" if deviation.place == 1 else f"one of the {deviation.place}"
+    return f"{which} {words} of {deviation.among:,} {peers}"
 
 
 def headline(ranked: list[Deviation]) -> list[Deviation]:
@@ -96,7 +113,8 @@ def headline(ranked: list[Deviation]) -> list[Deviation]:
     for deviation in ranked:
         quantity = CATALOGUE[deviation.name]
         telling = deviation.unsteady or abs(deviation.amount) >= quantity.noticeable
-        if telling and deviation.distance - 1 >= 0.4 * (ranked[0].distance - 1):
+        near = deviation.distance - 1 >= 0.6 * (ranked[0].distance - 1)
+        if telling and (near or deviation.weight >= _WEIGHTY):
             powered = quantity.family in ("rpm", "n1", "power", "fuel_flow", "fuel_mass_flow")
             chosen.setdefault("power" if powered else quantity.family, deviation)
     return list(chosen.values())[:_MOST_CLAUSES]

@@ -14,7 +14,7 @@ from flightsift.recording import Array
 def _neighbours(line: Array, x: float, own: int, k: int) -> tuple[int, int]:
     """The range of places that holds the k nearest to x, not counting the place `own`."""
     low = high = int(np.searchsorted(line, x))
-    while k:
+    while k and high - low < len(line):
         if high == len(line) or (low > 0 and x - line[low - 1] <= line[high] - x):
             low -= 1
             k -= low != own
@@ -55,8 +55,11 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
 
 
 @numba.njit(nogil=True, cache=True)
-def factors(lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarray) -> Array:
-    """[view, point]. A point that is `inside` is not its own neighbour.
+def factors(
+    lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarray, own: Array | None = None
+) -> Array:
+    """[view, point]. A point that is `inside` is not its own neighbour. If the points are one
+    peer's seconds, `own` gives for each view the value that stands for that peer on the line.
 
     Where a point has no value, or a line too few, the factor is 1.
     """
@@ -65,8 +68,9 @@ def factors(lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarr
         line = lines[view, : np.isfinite(lines[view]).sum()]
         for point, x in enumerate(values[view]):
             if len(line) > k and np.isfinite(x):
-                own = min(int(np.searchsorted(line, x - 1e-9)), len(line) - 1)
-                own = own if inside[point] and abs(line[own] - x) <= 1e-9 else -1
-                distance, density = _sums(line, x, own, k, fitted[0, view], fitted[1, view])
+                mine = x if own is None else own[view]
+                place = min(int(np.searchsorted(line, mine - 1e-9)), len(line) - 1)
+                place = place if inside[point] and abs(line[place] - mine) <= 1e-9 else -1
+                distance, density = _sums(line, x, place, k, fitted[0, view], fitted[1, view])
                 found[view, point] = distance * density
     return found

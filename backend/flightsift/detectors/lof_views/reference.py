@@ -1,8 +1,10 @@
 """What a cohort's peers are like: all that is needed to score one more flight."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import IO
+
+import numpy as np
 
 from flightsift.detectors.lof_tukey.lof import Fences
 from flightsift.detectors.lof_views.signals import Signal, signals_of
@@ -16,8 +18,12 @@ _ARRAYS = ("usual", "medians", "units", "values", "fitted")
 
 @dataclass(frozen=True)
 class Reference:
-    """`usual` is each parameter's median in each second, and `medians` and `units` scale each
-    signal. `values[view, peer]` are the peers' views, and `fitted` their densities."""
+    """`usual` is each parameter's median in each slot, and `medians` and `units` scale each
+    signal. `values[view, peer]` are the peers' views, and `fitted` their densities.
+
+    `distances` are those of the slots. `groups` holds the same for each group of like peers that
+    is large enough, by its name. A group's `members` are places among all the peers.
+    """
 
     stage: Stage
     names: list[str]
@@ -28,6 +34,9 @@ class Reference:
     units: Array
     values: Array
     fitted: Array
+    distances: Array = field(default_factory=lambda: np.empty(0))
+    groups: dict[str, "Reference"] = field(default_factory=dict)
+    members: list[int] = field(default_factory=list)
 
     @cached_property
     def signals(self) -> list[Signal]:
@@ -41,12 +50,39 @@ class Reference:
     def lines(self) -> Array:
         return lines_of(self.values, self.views)
 
+    @cached_property
+    def middles(self) -> Array:
+        """The median of each view's line."""
+        counts = np.isfinite(self.lines).sum(axis=1)
+        return self.lines[np.arange(len(counts)), counts // 2]
+
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """The views' signal, shape, way and material gap as arrays, and the slots of each."""
+        fields = ("signal", "shape", "way", "material")
+        found = {name: np.array([getattr(view, name) for view in self.views]) for name in fields}
+        within = np.zeros((len(self.views), len(self.stage.seconds)), dtype=bool)
+        for place, view in enumerate(self.views):
+            within[place, self.stage.part(view.stretch)] = True
+        return found | {"within": within}
+
     def pack(self) -> bytes:
-        header = {"names": self.names, "k": self.k, "fences": asdict(self.fences)}
-        return pack_arrays({name: getattr(self, name) for name in _ARRAYS}, header)
+        everyone = {"": self} | self.groups
+        arrays = {f"{key}:{n}": getattr(each, n) for key, each in everyone.items() for n in _ARRAYS}
+        groups = {key: {"k": each.k, "members": each.members} for key, each in everyone.items()}
+        header = {"names": self.names, "fences": asdict(self.fences), "groups": groups}
+        return pack_arrays(arrays | {"distances": self.distances}, header)
 
     @classmethod
     def unpack(cls, source: IO[bytes], stage: Stage) -> "Reference":
         packed = PackedArrays(source)
-        names, k, fences = (packed.header[key] for key in ("names", "k", "fences"))
-        return cls(stage, names, k, Fences(**fences), *(packed[name] for name in _ARRAYS))
+        names, fences = packed.header["names"], Fences(**packed.header["fences"])
+
+        def part(key: str, k: int, members: list[int]) -> "Reference":
+            usual, medians, units, values, fitted = (packed[f"{key}:{n}"] for n in _ARRAYS)
+            return cls(
+                stage, names, k, fences, usual, medians, units, values, fitted, members=members
+            )
+
+        groups = {key: part(key, **facts) for key, facts in packed.header["groups"].items()}
+        return replace(groups.pop(""), distances=packed["distances"], groups=groups)

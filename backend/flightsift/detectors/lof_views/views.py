@@ -1,60 +1,73 @@
-"""From signals to views: a level, an extreme, a sudden change or a swing, in one stretch."""
+"""From signals to views: how far a value, a level, a sudden change or a swing goes to one side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from math import inf
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from flightsift.detectors.lof_tukey.features import nan_percentiles
+from flightsift.detectors.lof_views.risk import material_gap, of_a_system
 from flightsift.detectors.lof_views.signals import SLUGGISH, Signal, stem
 from flightsift.detectors.lof_views.stages import Stage, Stretch
 from flightsift.recording import Array
 
-_SLUGGISH_LEEWAY = 4
+_SLUGGISH_LEEWAY = 3
+# A gap that bears no risk must be so many times larger to score the same.
+_HARMLESS_LEEWAY = 2
 # How much of the peers' own spread in each second is added to the least effect.
 _SHARE_OF_SPREAD = 0.4
 _FAR = 6
+_LEAST_RECORDED_S = 10
 
 
 class Shape(IntEnum):
-    """The value; its departure from its own 45 s median; and how much it swings within 9 s."""
+    """The value; its departure from its level; how far it swings to both sides of that; and the
+    level, which is its own median over 45 s."""
 
     VALUE = 0
     SUDDEN = 1
     SWING = 2
-
-
-_STATISTICS = (
-    *((Shape.VALUE, name) for name in ("level", "most", "least")),
-    *((Shape.SUDDEN, name) for name in ("most", "least")),
-    (Shape.SWING, "mean"),
-)
+    LEVEL = 3
 
 
 @dataclass(frozen=True)
 class View:
+    """`statistic` is "most" or "least". `material` is the gap that merits a review."""
+
     signal: int
     stretch: Stretch
     shape: Shape
     statistic: str
     leeway: float
+    material: float = inf
+
+    @property
+    def way(self) -> int:
+        return 1 if self.statistic == "most" else -1
 
 
 def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
     whole, *parts = stage.stretches
     views = []
     for place, signal in enumerate(signals):
-        level = "mean" if signal.is_set else "level"
-        statistics = [(Shape.VALUE, level)] if signal.is_set else _STATISTICS
-        slack = _SLUGGISH_LEEWAY if stem(signal.name) in SLUGGISH else 1
-        views.append(View(place, whole, Shape.VALUE, level, 1))
-        for part in parts:
+        if signal.is_set:
             # Gear and flap are set far out, so that is where being late with them shows.
-            leeway = 1 if signal.is_set else slack * part.leeway
-            views += [View(place, part, *each, leeway) for each in statistics]
+            looks = [(part, Shape.VALUE, 1.0) for part in parts]
+        elif stem(signal.name) in SLUGGISH:
+            looks = [(whole, Shape.LEVEL, 1 if signal.siblings else _SLUGGISH_LEEWAY)]
+        elif of_a_system(signal):
+            looks = [(part, shape, 1) for part in parts for shape in (Shape.LEVEL, Shape.SUDDEN)]
+        else:
+            looks = [(part, shape, part.leeway) for part in parts for shape in Shape]
+        for stretch, shape, leeway in looks:
+            for statistic, way in ("most", 1), ("least", -1):
+                if material := material_gap(signal, way, shape is Shape.SWING, stage):
+                    slack = leeway * (_HARMLESS_LEEWAY if material == inf else 1)
+                    views.append(View(place, stretch, shape, statistic, slack, material))
     return views
 
 
@@ -71,17 +84,24 @@ def _bridged(values: Array) -> Array:
     return rows.reshape(values.shape)
 
 
+def _level(values: Array) -> Array:
+    padded = np.pad(values[..., ::3].astype(np.float32), ((0, 0), (0, 0), (7, 7)), mode="reflect")
+    middle = np.sort(sliding_window_view(padded, 15, axis=-1))[..., 7].astype(np.float64)
+    return _smooth(middle.repeat(3, axis=-1)[..., : values.shape[-1]], 3)
+
+
 def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
     """[window, shape, signal, second]. Bank counts to either side, but for its swings."""
     signed = _bridged(values)
-    either_way = np.array([signal.name == "roll" for signal in signals])[:, None]
-    sized = np.where(either_way, np.abs(signed), signed)
-    padded = np.pad(sized[..., ::3].astype(np.float32), ((0, 0), (0, 0), (7, 7)), mode="edge")
-    own = np.sort(sliding_window_view(padded, 15, axis=-1))[..., 7].astype(np.float64)
-    own = _smooth(own.repeat(3, axis=-1)[..., : values.shape[-1]], 3)
-    value = _smooth(sized, 3)
-    swing = _smooth(3 * np.abs(_smooth(signed, 2) - _smooth(signed, 9)), 9)
-    return np.where(np.isnan(values[:, None]), np.nan, np.stack([value, value - own, swing], 1))
+    value, level = _smooth(signed, 3), _level(signed)
+    off = signed - level
+    either_side = np.minimum(maximum_filter1d(off, 7), maximum_filter1d(-off, 7))
+    swing = minimum_filter1d(np.maximum(either_side, 0), 3)
+    for bank in (place for place, signal in enumerate(signals) if signal.name == "roll"):
+        sized = np.abs(signed[:, [bank]])
+        value[:, [bank]], level[:, [bank]] = _smooth(sized, 3), _level(sized)
+    shapes = np.stack([value, value - level, swing, level], 1)
+    return np.where(np.isnan(values[:, None]), np.nan, shapes)
 
 
 def percentiles(values: Array, wanted: Sequence[float]) -> Array:
@@ -98,17 +118,19 @@ def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
     return median, np.hypot(least, _SHARE_OF_SPREAD * spread)
 
 
+def highest(gaps: Array) -> Array:
+    """Along the last axis. NaN where too little was recorded."""
+    enough = np.isfinite(gaps).sum(axis=-1) >= _LEAST_RECORDED_S
+    return np.where(enough, np.fmax.reduce(gaps, axis=-1), np.nan)
+
+
 def measure(gaps: Array, views: Sequence[View], stage: Stage) -> Array:
-    """[view, window], from scaled gaps. NaN where under half of the stretch was recorded."""
-    done: dict[tuple[Stretch, Shape], dict[str, Array]] = {}
-    for stretch, shape in {(view.stretch, view.shape) for view in views}:
-        part = np.moveaxis(gaps[:, shape, :, stage.part(stretch)], -1, 0)
-        known = np.isfinite(part).sum(axis=0)
-        found = dict(zip(("least", "level", "most"), percentiles(part, (0, 50, 100)), strict=True))
-        found["mean"] = np.nansum(part, axis=0) / np.maximum(known, 1)
-        enough = 2 * known >= len(part)
-        done[stretch, shape] = {name: np.where(enough, v, np.nan) for name, v in found.items()}
-    columns = [done[v.stretch, v.shape][v.statistic][:, v.signal] for v in views]
+    """[view, window]: the extreme of the scaled gaps."""
+    done: dict[Stretch, dict[str, Array]] = {}
+    for stretch in {view.stretch for view in views}:
+        part = gaps[..., stage.part(stretch)]
+        done[stretch] = {"least": -highest(-part), "most": highest(part)}
+    columns = [done[v.stretch][v.statistic][:, v.shape, v.signal] for v in views]
     return np.array(columns).reshape(len(views), len(gaps))
 
 

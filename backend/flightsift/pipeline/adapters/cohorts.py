@@ -35,6 +35,9 @@ def _results(name: str, windows: Sequence[Window], scores: Sequence[Score]) -> l
             "missing": score.missing,
             "nearest": score.nearest,
             "stretches": score.stretches,
+            "timeline": score.timeline,
+            "slots": score.slots,
+            "group": score.group,
         }
         report = {"lof": score.lof, "level": score.level, "explanation": explanation}
         finding = score.finding(window.at_s, name)

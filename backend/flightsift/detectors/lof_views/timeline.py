@@ -1,0 +1,84 @@
+"""Score every second of one window against like peers, and weigh each toward risk."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from flightsift.detectors.lof_views import LEAST_SCORE, line_lof, risk, views
+from flightsift.detectors.lof_views.reference import Reference
+from flightsift.detectors.lof_views.signals import HEIGHT_OFFSET_FT
+from flightsift.recording import Array
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """One window on the common clock: its `traces[parameter, slot]` and its
+    `shapes[shape, signal, slot]`. It is `inside` if it is one of the `peers`."""
+
+    peers: Reference
+    traces: Array
+    shapes: Array
+    inside: bool
+
+    @cached_property
+    def scaled(self) -> Array:
+        return (self.shapes - self.peers.medians) / self.peers.units
+
+    @cached_property
+    def seen(self) -> Array:
+        """[view, slot]: the scaled gap that each view looks at, and NaN outside its stretch."""
+        columns = self.peers.columns
+        return np.where(columns["within"], self.scaled[columns["shape"], columns["signal"]], np.nan)
+
+    @cached_property
+    def extremes(self) -> Array:
+        """What would stand for this window on each view's line."""
+        way = self.peers.columns["way"]
+        return way * views.highest(way[:, None] * self.seen)
+
+    @cached_property
+    def factors(self) -> Array:
+        """[view, slot]. A second that goes no farther than the peers usually do gets 1."""
+        peers, among = self.peers, np.full(self.seen.shape[1], self.inside)
+        beyond = peers.columns["way"][:, None] * (self.seen - peers.middles[:, None]) > 0
+        asked = np.where(beyond & np.isfinite(self.extremes)[:, None], self.seen, np.nan)
+        found = line_lof.factors(peers.lines, peers.fitted, peers.k, asked, among, self.extremes)
+        return np.maximum(found, 1)
+
+    @cached_property
+    def scores(self) -> Array:
+        """The highest factor in each slot, or NaN where nothing was compared."""
+        compared = np.isfinite(self.traces).any(axis=0) & self.peers.columns["within"].any(axis=0)
+        return np.where(compared, self.factors.max(axis=0, initial=1), np.nan)
+
+    @cached_property
+    def weights(self) -> Array:
+        """[view, slot]. It is 1 or more where the gap is both material and rare."""
+        peers, columns = self.peers, self.peers.columns
+        gaps, least = self.shapes - peers.medians, np.zeros(self.shapes.shape[1:])
+        (own_ft, usual_ft), (own_rpm, usual_rpm) = map(self._beside_peers, ("height", "rpm_1"))
+        room = np.array([risk.room(each, own_ft, own_rpm - usual_rpm) for each in peers.signals])
+        if "height" in peers.names:
+            height = peers.names.index("height")
+            gaps[:, height] = np.expm1(gaps[:, height]) * (usual_ft + HEIGHT_OFFSET_FT)
+            room[height] = risk.room(peers.signals[height], np.fmin(own_ft, usual_ft), own_rpm)
+            least[height] = risk.HEIGHT_SHARE * usual_ft
+        # A sudden change is a risk only as far as it takes the value away from its peers.
+        gaps[views.Shape.SUDDEN] = gaps[views.Shape.VALUE]
+        risky, weights = np.isfinite(columns["material"]), np.zeros(self.factors.shape)
+        signal, shape, way, material = (
+            columns[name][risky] for name in ("signal", "shape", "way", "material")
+        )
+        allowed = np.fmax(material[:, None] * room[signal], least[signal])
+        size = np.nan_to_num(way[:, None] * gaps[shape, signal] / allowed)
+        rareness = (self.factors[risky] - 1) / (LEAST_SCORE - 1)
+        weights[risky] = np.minimum(size, rareness).clip(0)
+        return weights
+
+    def _beside_peers(self, name: str) -> tuple[Array, Array]:
+        """Return a parameter's trace and its peers' median: NaN if it is not compared."""
+        if name not in self.peers.names:
+            return self.scores * np.nan, self.scores * np.nan
+        row = self.peers.names.index(name)
+        return self.traces[row], self.peers.usual[row]
