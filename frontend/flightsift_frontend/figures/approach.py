@@ -1,22 +1,23 @@
 """An approach's or a take-off's score and parameters, against the band of its peers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.detectors.lof_tukey.sentence import Deviation
+from flightsift.detectors.lof_views.alignment import on_own_clock
 from flightsift.detectors.lof_views.stages import APPROACH, CLIMB
 from flightsift.recording import Array, Parameter
 from flightsift.segmentation import ApproachKind
 from flightsift.segmentation.window import AFTER_S, CLIMB_S, WINDOW_S
 from flightsift_frontend.figures.style import (
-    ACCENT,
-    AMBER,
     BAND,
     GREY,
+    SCORE_LINES,
     Figure,
     Labels,
     Stack,
@@ -28,13 +29,21 @@ from flightsift_frontend.figures.style import (
 
 @dataclass(frozen=True)
 class Peers:
-    """A cohort's evidence. The published method has this approach's `row` in it, and the default
-    the highest score in each of its `stretches`, and one `threshold`."""
+    """A cohort's evidence. The published method has this approach's `row` in it. With the default,
+    its `explanation` has its own timeline, and `lines` are drawn across that, by their names."""
 
     evidence: Evidence
     row: int | None
-    stretches: Sequence[Sequence[float]]
-    threshold: float
+    explanation: Mapping[str, Any]
+    lines: Mapping[str, float]
+
+    def band(self, name: str) -> Array | None:
+        """Return the band of its like peers, as they were at each of its own distances."""
+        bands, slots = self.evidence.bands, self.explanation.get("slots")
+        band = bands.get(f"{self.explanation.get('group')}:{name}", bands.get(name))
+        return (
+            on_own_clock(band, np.array(slots, dtype=float)) if slots and band is not None else band
+        )
 
 
 def figure(
@@ -48,7 +57,9 @@ def figure(
     span, seconds = (-1.0 * WINDOW_S, AFTER_S / 2), APPROACH.seconds
     if kind == "takeoff":
         instant, span, seconds = "lift-off", (-AFTER_S / 2, CLIMB_S), CLIMB.seconds
-    scored = peers is not None and (peers.row is not None or bool(peers.stretches))
+    scored = peers is not None and (
+        peers.row is not None or bool(peers.explanation.get("timeline"))
+    )
     stack = Stack(
         max(len(parameters) + scored, 1),
         row_px=132,
@@ -64,11 +75,7 @@ def figure(
     for number, parameter in enumerate(parameters):
         axis = stack.panel(labels.title(parameter), parameter)
         # Each file numbers its own text states, so the peers' numbers would mean nothing here.
-        band = (
-            None
-            if parameter.states or not peers
-            else peers.evidence.bands.get(parameter.name or "")
-        )
+        band = None if parameter.states or not peers else peers.band(parameter.name or "")
         if band is not None:
             _add_band(stack.figure, axis, band, seconds)
         shown = parameter.between(*span)
@@ -89,26 +96,20 @@ def figure(
 
 def _add_timeline(stack: Stack, peers: Peers, seconds: Array) -> None:
     if peers.row is None:
-        threshold, scores = np.full(len(seconds), peers.threshold), np.full(len(seconds), np.nan)
-        for start, end, highest in peers.stretches:
-            within = (seconds >= start) & (seconds <= end)
-            scores[within] = np.fmax(scores[within], highest)
+        drawn = {name: np.full(len(seconds), value) for name, value in peers.lines.items()}
+        drawn["LOF"] = np.array(peers.explanation["timeline"], dtype=float)
     else:
-        threshold, scores = peers.evidence.threshold, peers.evidence.timelines[peers.row]
-    step = "stretch by stretch" if peers.row is None else "second by second"
-    axis = stack.panel(f"<b>How unusual, {step}</b>  LOF")
-    for name, values, style in (
-        ("Threshold", threshold, {"color": AMBER, "width": 1.2, "dash": "dash"}),
-        ("LOF", scores, {"color": ACCENT, "width": 2}),
-    ):
+        drawn = {"Threshold": peers.evidence.threshold, "LOF": peers.evidence.timelines[peers.row]}
+    axis = stack.panel("<b>How unusual, second by second</b>  LOF")
+    for name, values in drawn.items():
         stack.figure.add_scatter(
             x=seconds.tolist(),
             y=numbers(values),
             yaxis=axis,
             mode="lines",
-            line=style,
+            line=SCORE_LINES[name],
             name=name,
-            showlegend=name == "Threshold",
+            showlegend=name != "LOF",
             hovertemplate=f"{name} %{{y:.2f}}<extra></extra>",
         )
 

@@ -19,6 +19,7 @@ from flightsift_frontend.figures.style import (
     GREY,
     MARKERS,
     RED,
+    SCORE_LINES,
     Figure,
     finish,
     new_figure,
@@ -82,6 +83,13 @@ def _add_points(figure: go.Figure, points: Sequence[tuple[float, float, str, App
             )
 
 
+def score_lines(analysis: Analysis) -> dict[str, float]:
+    """Both fences and, if the method has one, the score under which nothing is flagged."""
+    lines = {f"{name.capitalize()} fence": analysis.fences[name] for name in ("inner", "outer")}
+    least = analysis.settings.get("least_score")
+    return lines | ({"Least effect": least} if least else {})
+
+
 def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
     # Evenly spaced in order of date: circuits minutes apart would otherwise hide each other.
     ticks = sorted(set(np.linspace(0, len(cohort) - 1, 6).round().astype(int).tolist()))
@@ -94,13 +102,13 @@ def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
         "zeroline": False,
     }
     figure = new_figure(340, xaxis=x_axis, yaxis={"title": "Score (LOF)"}, hovermode="closest")
-    for name, colour, dash in (("inner", AMBER, "dash"), ("outer", RED, "dot")):
+    for name, value in score_lines(analysis).items():
         figure.add_scatter(
             x=[-0.5, len(cohort) - 0.5],
-            y=[analysis.fences[name]] * 2,
+            y=[value] * 2,
             mode="lines",
-            line={"color": colour, "width": 1.5, "dash": dash},
-            name=f"{name.capitalize()} fence {analysis.fences[name]:.2f}",
+            line=SCORE_LINES[name],
+            name=f"{name} {value:.2f}",
             hoverinfo="skip",
         )
     _add_points(figure, [(x, m.lof, m.group, m.approach) for x, m in enumerate(cohort)])

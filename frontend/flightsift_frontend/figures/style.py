@@ -24,6 +24,13 @@ GREY = "#8894a3"
 BAND = "rgba(136,148,163,0.25)"
 SHADE = "rgba(217,138,0,0.14)"
 
+SCORE_LINES = {
+    "LOF": {"color": ACCENT, "width": 2},
+    "Threshold": {"color": AMBER, "width": 1.2, "dash": "dash"},
+    "Inner fence": {"color": AMBER, "width": 1.5, "dash": "dash"},
+    "Outer fence": {"color": RED, "width": 1.5, "dash": "dot"},
+    "Least effect": {"color": GREY, "width": 1.2, "dash": "dashdot"},
+}
 # Shape as well as colour tells the levels apart.
 MARKERS: dict[str, dict[str, Any]] = {
     "normal": {"color": ACCENT, "symbol": "circle", "size": 8},

@@ -19,6 +19,7 @@ from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import approach as figures
 from flightsift_frontend.figures import ground_track
+from flightsift_frontend.figures.cohort import score_lines
 from flightsift_frontend.views.page import FlightPage
 
 _ALWAYS_CHARTED = ("height", "airspeed")
@@ -68,8 +69,8 @@ def _peers(
     evidence = load_evidence(blobs, source)
     places = {peer: place for place, peer in enumerate(source.peer_ids)}
     place = places.get(row.id) if source.sweep else None
-    stretches = (row.explanation or {}).get("stretches", [])
-    return figures.Peers(evidence, place, stretches, analysis.fences["inner"]) if evidence else None
+    lines = score_lines(analysis)
+    return figures.Peers(evidence, place, row.explanation or {}, lines) if evidence else None
 
 
 def _charted(window: Recording, deviations: list[Deviation]) -> list[Parameter]:
