@@ -6,7 +6,8 @@ from datetime import UTC
 from typing import Any
 
 from flightsift.detectors import Finding, Level
-from flightsift.pipeline import registry, triage
+from flightsift.pipeline import registry
+from flightsift.pipeline.episodes import bears_on
 from flightsift.pipeline.failures import failure_sentence
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.proximity import Pass
@@ -58,15 +59,23 @@ def _where(flight: AnalysedFlight) -> Entry:
 
 
 def _flight(flight: AnalysedFlight) -> Entry:
-    read, findings = flight.read, flight.findings
+    read, episode = flight.read, flight.standing.episode
     return {
         **_where(flight),
         "start_s": read.data.flight.start_s,
         "end_s": read.data.flight.end_s,
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
-        "priority": triage.priority(findings),
+        "priority": flight.standing.priority,
         "rank": flight.rank,
-        "headline": triage.headline(findings),
+        "headline": flight.standing.headline,
+        "lane": episode and episode.lane,
+        "rarity": (episode and episode.rarity) or None,
+        "episodes": [
+            {"headline": each.headline, "lane": each.lane, "kind": each.kind, "weight": each.weight}
+            | {"start_s": each.lead.start_s, "end_s": each.lead.end_s}
+            | {"detectors": [finding.detector for finding in each.findings]}
+            for each in flight.episodes
+        ],
         "simulated": read.simulated,
     }
 
@@ -128,14 +137,13 @@ def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
 
 
 def _finding(flight: AnalysedFlight, finding: Finding) -> Entry:
-    """An unusual approach's `sensor_fault` is the sentence of the worst one on that landing."""
-    faults = []
-    if sensors := flight.results.get(registry.SENSOR_FAULT.name):
-        numbers = [
-            e.window.number for e in flight.compared["approach"] if finding in e.result.findings
-        ]
-        landings = tuple(f"approach {number}/" for number in numbers)
-        keyed = zip(sensors.keys, sensors.findings, strict=True)
-        faults = [fault for key, fault in keyed if key.startswith(landings)]
+    """An unusual approach's `sensor_fault` is the sentence of the worst one that bears on it."""
+    sensors = flight.results.get(registry.SENSOR_FAULT.name)
+    unusual = sensors and finding.detector == registry.UNUSUAL_APPROACH.name
+    faults = (
+        [each for each in sensors.findings if bears_on(each, finding)]
+        if sensors and unusual
+        else []
+    )
     worst = max(faults, key=lambda fault: fault.score, default=None)
     return {**_where(flight), **asdict(finding), "sensor_fault": worst and worst.summary}

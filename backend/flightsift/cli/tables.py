@@ -58,12 +58,12 @@ def print_report(
     if any(not each.compares and each is not registry.SENSOR_FAULT for each in detectors):
         covered.append(count(len(flights), "flight"))
     queue = sorted((f for f in flights if f["priority"] != "routine"), key=lambda f: f["rank"])
-    _table(queue, "rank priority file headline")
+    _table(queue, "rank priority lane file headline")
     if any(flight["simulated"] for flight in flights):
         say("Some of these flights are simulated.")
     findings = [each for each in document["findings"] if each["lane"] != Lane.RECORD]
     if recorded := len(document["findings"]) - len(findings):
-        say(f"{count(recorded, 'manoeuvre')} for the record.")
+        say(f"{count(recorded, 'more finding')} for the record: manoeuvres and the like.")
     say(f"{count(len(findings), 'finding')} in {' and '.join(covered) or '0 approaches'}.")
     if failures := document["failures"]:
         say(f"A detector failed {count(len(failures), 'time')}, so findings may be missing.")

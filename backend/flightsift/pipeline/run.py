@@ -14,11 +14,14 @@ from flightsift.pipeline.choices import (
     limits_in_force,
     starting_limits,
 )
+from flightsift.pipeline.episodes import Episode, episodes_of
 from flightsift.pipeline.examination import examine_all
 from flightsift.pipeline.failures import Failure
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.protocols import Model, Result, Window
 from flightsift.pipeline.registry import EVENT, Detector, Phase
+
+_UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
 
 
 @dataclass
@@ -43,6 +46,12 @@ class AnalysedFlight:
     no_baseline: dict[str, str] = field(default_factory=dict)
     rank: int = 0
     passes: Sequence[proximity.Pass] = ()
+    standing: triage.Standing = _UNRATED
+    choices: Choices = field(default_factory=Choices)  # with the limits that it was held to
+
+    @property
+    def episodes(self) -> list[Episode]:
+        return episodes_of(self.findings, self.record)
 
     @property
     def record(self) -> list[Finding]:
@@ -64,14 +73,17 @@ def run(
     choices: Choices | None = None,
     normal: Sequence[ReadFlight] | None = None,
     tell: Callable[[str], None] = lambda _: None,
+    baselines: Baselines | None = None,
 ) -> list[AnalysedFlight]:
     """Analyse the intake's flights with its detectors, and return them in the same order.
 
     Baselines are learned from the `normal` flights. With None they are learned from the intake's
-    own, as on a server. `tell` is given a line for each training.
+    own, as on a server. `tell` is given a line for each training. Runs that share `baselines`
+    train each only once.
     """
     choices, named = choices or Choices(), normal is not None
-    baselines = Baselines(intake.flights if normal is None else normal, named, choices, tell)
+    teachers = intake.flights if normal is None else normal
+    baselines = baselines or Baselines(teachers, named, choices, tell)
     flights = [AnalysedFlight(read, dict(_windows_of(read))) for read in intake.flights]
     fleets = defaultdict(list)
     for flight in flights:
@@ -85,17 +97,20 @@ def run(
         limits = limits_in_force(choices.profile, starting, lessons_common=False)
         of_fleet = choices.model_copy(update={"profile": limits})
         for flight in fleet:
-            _examine(flight, [d for d in intake.detectors if not d.compares], baselines, of_fleet)
+            examine(flight, [d for d in intake.detectors if not d.compares], baselines, of_fleet)
         if limits.trains is None and are_lessons_common(
             sum(f.is_lesson for f in fleet), len(fleet)
         ):
             limits = limits_in_force(limits, starting, lessons_common=True)
             for flight in (each for each in fleet if not each.is_lesson):
-                _examine(flight, [EVENT], baselines, choices.model_copy(update={"profile": limits}))
+                examine(flight, [EVENT], baselines, choices.model_copy(update={"profile": limits}))
         for detector in intake.detectors:
             if detector.compares:
                 _compare(fleet, detector, detector.compares, of_fleet)
-    queue = sorted(flights, key=lambda f: triage.queue_order(f.findings, f.read.simulated))
+    histories = [triage.Flown(f.episodes, f.read.aircraft_key, f.read.started_at) for f in flights]
+    for flight, standing in zip(flights, triage.standings(histories), strict=True):
+        flight.standing = standing
+    queue = sorted(flights, key=lambda f: f.standing.order(f.read.simulated))
     for rank, flight in enumerate(queue, start=1):
         flight.rank = rank
     return flights
@@ -106,10 +121,12 @@ def _windows_of(read: ReadFlight) -> Iterator[tuple[Phase, list[Compared]]]:
         yield phase, [] if isinstance(windows, Failure) else [Compared(each) for each in windows]
 
 
-def _examine(
+def examine(
     flight: AnalysedFlight, detectors: list[Detector], baselines: Baselines, choices: Choices
 ) -> None:
+    """Give a flight the results of these flight detectors."""
     models: dict[str, Model] = {}
+    flight.choices = choices
     for detector in detectors:
         if detector.training:
             found = baselines.find(detector, detector.training, flight.read)

@@ -1,0 +1,207 @@
+"""Join a flight's findings into episodes, so that one happening is told once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from flightsift.detectors import MARKED, Finding, Lane, Level
+from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, titles
+from flightsift.recording.catalogue import CATALOGUE, System
+
+# An event that scores more is a grave one, such as a loss of power or a stall near the ground.
+GRAVE_ABOVE = 3
+_WEIGHT_OF_A_LEVEL = {Level.POSSIBLE: 1.0, Level.PROBABLE: 1.4}
+_NEAR_S = 20
+_MOST_ALSO = 2
+# By a manoeuvre's key: the families of parameters in which it is bound to be unusual.
+_EXPLAINED_BY = {"simulated_engine_failure": ("height", "vertical_speed", "rpm", "fuel_flow")}
+
+
+class Located(Protocol):
+    """What says where a finding is: a Finding, or a stored one."""
+
+    @property
+    def start_s(self) -> float: ...
+    @property
+    def end_s(self) -> float: ...
+    @property
+    def parameters(self) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Episode:
+    """The findings about one happening. The best explanation comes first, and the rest is evidence.
+
+    It is `practised` if a manoeuvre on record accounts for it.
+    """
+
+    findings: Sequence[Finding]
+    practised: bool = False
+
+    @property
+    def lead(self) -> Finding:
+        return self.findings[0]
+
+    @property
+    def lane(self) -> Lane:
+        return Lane.RECORD if self.practised else Lane(self.lead.lane)
+
+    @property
+    def urgent(self) -> bool:
+        return self.lane is not Lane.RECORD and _is_grave(self.lead)
+
+    @property
+    def weight(self) -> float:
+        """That of its heaviest finding. Urgent episodes weigh by how grave they are."""
+        if self.lane is Lane.RECORD:
+            return 0.0
+        return self.lead.score if self.urgent else max(map(weight_of, self.findings))
+
+    @property
+    def other_weight(self) -> float:
+        """The weight of what it holds about other parameters than its lead does."""
+        others = [each for each in self.findings if _family(each) != _family(self.lead)]
+        return 0.0 if self.lane is Lane.RECORD else max(map(weight_of, others), default=0.0)
+
+    @property
+    def kind(self) -> str:
+        """What episodes like it have in common, in a few words."""
+        lead = self.lead
+        title = titles().get(lead.detector, lead.detector)
+        labels = [CATALOGUE[name].label for name in lead.quantities] or lead.parameters
+        return lead.kind or ": ".join([title, *labels[:1]])
+
+    @property
+    def fault(self) -> str | None:
+        """The parameter at fault, by which it is known again on the same aircraft."""
+        named = self.lead.quantities or self.lead.parameters
+        return named[0] if named and self.lane in (Lane.MAINTENANCE, Lane.DATA) else None
+
+    @property
+    def rarity(self) -> str:
+        alike = (each for each in self.findings if _family(each) == _family(self.lead))
+        return next((each.rarity for each in alike if each.rarity), "")
+
+    @property
+    def headline(self) -> str:
+        """The lead's sentence, and a word on what else in it would merit a review."""
+        told, also = {_family(self.lead)}, []
+        for each in self.findings[1:]:
+            weighty = _is_grave(each) if self.urgent else weight_of(each) >= 1
+            if weighty and not _is_symptom(each) and (self.urgent or _family(each) not in told):
+                told.add(_family(each))
+                words = each.kind if each.event and each.kind else each.summary.removesuffix(".")
+                also.append(words if words[:2].isupper() else words[0].lower() + words[1:])
+        more = f" Also {'; '.join(also[:_MOST_ALSO])}." if also else ""
+        return self.lead.summary + more
+
+
+def weight_of(finding: Finding) -> float:
+    """Return a finding's own weight or, if its detector gives none, that of its level."""
+    if finding.detector == MARKED:
+        return 1.0
+    return _WEIGHT_OF_A_LEVEL.get(finding.level, 0) if finding.weight is None else finding.weight
+
+
+def is_grave(detector: str, score: float) -> bool:
+    return detector == EVENT.name and score > GRAVE_ABOVE
+
+
+def bears_on(fault: Located, finding: Located) -> bool:
+    """Whether a sensor fault is in the very parameter that a finding is about, at that time."""
+    return _near(fault, finding, 5) and not set(fault.parameters).isdisjoint(finding.parameters[:1])
+
+
+def episodes_of(findings: Sequence[Finding], record: Sequence[Finding] = ()) -> list[Episode]:
+    """Return a flight's episodes, the worst first. `record` holds its manoeuvres."""
+    groups: list[list[Finding]] = []
+    for finding in sorted(findings, key=_strength, reverse=True):
+        host = next((g for g in groups if _belongs(finding, g)), None)
+        if host is None:
+            groups.append([finding])
+        else:
+            host.append(finding)
+    episodes = [
+        Episode(_explanation_first(group), all(_is_practised(each, record) for each in group))
+        for group in groups
+    ]
+    return sorted(episodes, key=lambda each: (not each.urgent, -each.weight))
+
+
+def _is_grave(finding: Finding) -> bool:
+    return is_grave(finding.detector, finding.score)
+
+
+def _is_symptom(finding: Finding) -> bool:
+    return finding.detector in DETECTORS and DETECTORS[finding.detector].finds_symptoms
+
+
+def _strength(finding: Finding) -> tuple[float | str, ...]:
+    gravity = finding.score if _is_grave(finding) else 0
+    return gravity, not _is_symptom(finding), weight_of(finding), -finding.start_s, finding.summary
+
+
+def _near(one: Located, other: Located, within_s: float) -> bool:
+    return one.start_s - within_s <= other.end_s and other.start_s - within_s <= one.end_s
+
+
+def _family(finding: Finding) -> str:
+    families = [CATALOGUE[name].family for name in finding.quantities]
+    return "".join((families or finding.parameters)[:1])
+
+
+def _of_the_engine(finding: Finding) -> bool:
+    return any(CATALOGUE[name].system is System.ENGINE for name in finding.quantities[:1])
+
+
+def _belongs(finding: Finding, group: list[Finding]) -> bool:
+    """It must be near the group's strongest finding, so that a long fault chains nothing up."""
+    first = group[0]
+    if any(each.detector == MARKED or each.lane == Lane.RECORD for each in (finding, first)):
+        return False
+    if _is_grave(first):
+        return any(_near(finding, each, _NEAR_S) for each in group if _is_grave(each)) and (
+            finding.lane == Lane.SAFETY or finding.start_s >= first.start_s - _NEAR_S
+        )
+    if SENSOR_FAULT.name in (finding.detector, first.detector):
+        fault, other = (
+            (finding, first) if finding.detector == SENSOR_FAULT.name else (first, finding)
+        )
+        return bears_on(fault, other)
+    if finding.lane == first.lane == Lane.MAINTENANCE and finding.quantities[:1]:
+        # A sick engine shows in several parameters, and one parameter at several times.
+        both = _of_the_engine(finding) and _of_the_engine(first) and _near(finding, first, _NEAR_S)
+        return both or finding.quantities[:1] == first.quantities[:1]
+    if not _near(finding, first, _NEAR_S):
+        return False
+    if _is_symptom(finding) and first.lane == Lane.SAFETY:
+        lasted, flown = (each.end_s - each.start_s for each in (finding, first))
+        return lasted <= flown + 6 * _NEAR_S
+    shared = not set(finding.parameters[:2]).isdisjoint(first.parameters[:2])
+    return shared or (finding.lane == first.lane == Lane.SAFETY and not _is_passing(finding, first))
+
+
+def _is_passing(*findings: Finding) -> bool:
+    """A close pass is about another aircraft, whatever else goes on at that time."""
+    return any(each.event == "proximity" for each in findings)
+
+
+def _explanation_first(group: list[Finding]) -> list[Finding]:
+    """Clear bad data, then an event that names what the strongest finding shows, then that one."""
+    first = group[0]
+
+    def explains(finding: Finding) -> int:
+        if finding.detector == SENSOR_FAULT.name:
+            return 2 if finding.level == Level.PROBABLE else -1
+        names_it = finding.event and _family(finding) == _family(first) and weight_of(finding) >= 1
+        return 1 if names_it else 0
+
+    return group if _is_grave(first) else sorted(group, key=explains, reverse=True)
+
+
+def _is_practised(finding: Finding, record: Sequence[Finding]) -> bool:
+    """A named event is never put down to a manoeuvre: its limit holds in practice too."""
+    return not finding.event and any(
+        _near(finding, each, 0) and _family(finding) in _EXPLAINED_BY.get(each.event or "", ())
+        for each in record
+    )

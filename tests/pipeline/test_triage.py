@@ -1,0 +1,106 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from flightsift.detectors import Finding, Lane, Level
+from flightsift.pipeline.episodes import episodes_of
+from flightsift.pipeline.triage import (
+    Flown,
+    Sensitivity,
+    headline,
+    priority,
+    queue_order,
+    standings,
+)
+from tests.samples import START
+
+
+def found(detector, about, weight, start_s=100, lasting_s=30, **more):
+    span, summary = (start_s, start_s + lasting_s), f"{detector.capitalize()} saw {about}."
+    finding = Finding(detector, Level.PROBABLE, *span, [about], summary, 1, weight=weight)
+    return replace(finding, quantities=[about], **more)
+
+
+UNUSUAL = found("lof", "airspeed", 1.8, rarity="the fastest of 412 circuits")
+POWER_LOSS = found("events", "rpm_1", 1.4, event="power_loss", score=12)
+HOT_OIL = found("stc", "oil_temperature_1", 0.6, lane=Lane.MAINTENANCE)
+
+
+def test_one_happening_that_four_detectors_saw_is_told_once_by_its_name():
+    named = found("events", "airspeed", 1.4, 110, event="fast_approach")
+    symptoms = [found(each, "pitch", 1.9, 95, lane=Lane.DATA) for each in ("stc", "davac")]
+    later = found("lof", "roll", 1.1, 900)
+
+    first, second = episodes_of([*symptoms, later, UNUSUAL, named])
+
+    assert (first.headline, first.lane, first.rarity) == (named.summary, "safety", UNUSUAL.rarity)
+    assert (len(first.findings), second.findings) == (4, [later])
+
+
+def test_only_a_grave_event_is_urgent_and_it_goes_before_any_deviation():
+    huge = replace(UNUSUAL, weight=40, score=99)
+    flights = [[], [HOT_OIL], [huge], [POWER_LOSS]]
+
+    assert [priority(each) for each in flights] == ["routine", "routine", "review", "urgent"]
+    assert sorted(flights, key=lambda each: queue_order(each, simulated=False)) == flights[::-1]
+
+
+def test_bad_flying_gives_the_headline_before_bad_data():
+    fault = found("nadca", "latitude", 2, lane=Lane.DATA)
+
+    assert headline([fault, UNUSUAL]) == UNUSUAL.summary
+    assert headline([fault, replace(UNUSUAL, weight=0.5)]) == fault.summary
+
+
+def test_many_small_findings_do_not_add_up_to_a_review():
+    assert priority([found("lof", "airspeed", 0.9, 300 * n) for n in range(15)]) == "routine"
+
+
+@pytest.mark.parametrize(
+    ("sensor", "lanes"), [("airspeed", ["data"]), ("latitude", ["safety", "data"])]
+)
+def test_a_sensor_fault_explains_only_a_finding_about_that_sensor(sensor, lanes):
+    fault = found("nadca", sensor, 1.1, lane=Lane.DATA)
+
+    assert [episode.lane for episode in episodes_of([UNUSUAL, fault])] == lanes
+
+
+def test_a_long_fault_does_not_hide_behind_a_bad_approach_during_it():
+    fault = replace(HOT_OIL, start_s=0, end_s=3000, weight=1.5)
+
+    assert [episode.lane for episode in episodes_of([fault, UNUSUAL])] == ["safety", "maintenance"]
+
+
+@pytest.mark.parametrize(("about", "lane"), [("height", "record"), ("roll", "safety")])
+def test_a_glide_approach_accounts_for_its_height_but_not_for_its_bank(about, lane):
+    glide = found("events", "rpm_1", 0, event="simulated_engine_failure", lane=Lane.RECORD)
+
+    [episode] = episodes_of([found("lof", about, 2)], [glide])
+
+    assert episode.lane == lane
+
+
+@pytest.mark.parametrize(
+    ("tails", "days_apart", "reviewed"),
+    [("AAAA", 5, [2, 3]), ("ABAB", 5, []), ("AAAA", 20, []), ([None] * 4, 5, [])],
+)
+def test_a_small_fault_merits_a_review_once_it_recurs_on_one_aircraft(tails, days_apart, reviewed):
+    flights = [
+        Flown(episodes_of([HOT_OIL]), tail, START + timedelta(days=n * days_apart))
+        for n, tail in enumerate(tails)
+    ]
+
+    assert [n for n, s in enumerate(standings(flights)) if s.priority == "review"] == reviewed
+
+
+def test_each_sensitivity_queues_more_than_the_last_and_all_queue_what_is_urgent():
+    findings = [POWER_LOSS, *(replace(UNUSUAL, weight=weight) for weight in (1.5, 1.1, 0.8, 0.3))]
+    flights = [Flown(episodes_of([each])) for each in findings]
+
+    queued = [
+        sum(s.priority != "routine" for s in standings(flights, choice.least_weight))
+        for choice in Sensitivity
+    ]
+
+    assert queued == [2, 3, 4]
