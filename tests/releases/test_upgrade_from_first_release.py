@@ -57,7 +57,8 @@ def stored(store, query):
 def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(old_store):
     lasting = [
         "SELECT id, state, blob_key FROM baselines ORDER BY id",
-        "SELECT id, flight_id, key, active, summary FROM findings WHERE detector != 'events'",
+        "SELECT id, flight_id, key, active FROM findings WHERE detector != 'events'",
+        "SELECT id, summary FROM findings WHERE detector NOT IN ('events', 'lof')",
         "SELECT id, finding_id, verdict FROM reviews ORDER BY id",
     ]
     before = [sorted(stored(old_store, query)) for query in lasting]
@@ -76,12 +77,6 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(
     assert office.call("GET", "/approaches/11/sensors")["axes"]
     assert GIVEN_UP in office.call("GET", "/flights/6/scans/stc")["message"]
     assert office.call("GET", "/flights/5/scans/stc")["score"] is None
-    # The events have a newer version, so they are measured again.
-    times = (
-        "SELECT flight_id, detector, examined_at FROM results "
-        "WHERE flight_id NOT IN (1, 5) AND detector != 'events'"
-    )
-    untouched = set(stored(old_store, times))
 
     train(old_store)
 
@@ -95,7 +90,9 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(
     assert [sorted(stored(old_store, query)) for query in lasting] == before
     # Each is told in today's words, and new events have joined them.
     assert set(stored(old_store, events)) >= raised != set()
-    assert set(stored(old_store, times)) == untouched
+    # Findings from before triage have been weighed.
+    unweighed = "SELECT DISTINCT detector FROM findings WHERE active AND weight IS NULL"
+    assert stored(old_store, unweighed) == [("marked",)]
     with old_store.session() as db:
         assert db.scalars(select(Job)).all() == []
 

@@ -39,6 +39,10 @@ class Finding(Row):
     pattern: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     lane: Mapped[str] = mapped_column(default=Lane.SAFETY, server_default=Lane.SAFETY)
+    weight: Mapped[float | None]
+    quantities: Mapped[list[str]] = mapped_column(JSON, default=list, server_default="[]")
+    kind: Mapped[str] = mapped_column(default="", server_default="")
+    rarity: Mapped[str] = mapped_column(default="", server_default="")
 
     flight: Mapped[Flight] = relationship()
     approach: Mapped[Approach | None] = relationship()

@@ -10,7 +10,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift import detectors
+from flightsift.pipeline.episodes import weight_of
 from flightsift.pipeline.protocols import Result
+from flightsift.pipeline.triage import LIGHTEST_QUEUED
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
@@ -93,14 +95,16 @@ def _likeness(old: Finding, new: detectors.Finding) -> float:
 
 
 def _set(db: Session, row: Finding, finding: detectors.Finding) -> None:
-    was_probable = row.active and row.level == detectors.Level.PROBABLE
+    # One from before findings were weighed has been announced, if its level called for that.
+    unweighed = row.weight is None and row.level == finding.level
+    weighed = (weight_of(finding) if unweighed else row.weight or 0) if row.active else 0
     for column, value in asdict(finding).items():
         if column != "event":  # it is part of the row's key
             setattr(row, column, value)
     row.active = True
     row.pattern = f"{row.detector}:{row.subject or ''.join(row.parameters[:1])}"[:_LONGEST_PATTERN]
     db.add(row)
-    if row.level == detectors.Level.PROBABLE and not was_probable:
+    if weight_of(finding) > max(weighed, LIGHTEST_QUEUED) and row.lane != detectors.Lane.RECORD:
         db.flush()
         jobs.enqueue(db, JobKind.ANNOUNCE, row.id)
 

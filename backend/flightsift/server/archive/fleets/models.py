@@ -12,7 +12,8 @@ class Fleet(Row):
     """Aircraft of one type, and the choices made for them.
 
     An analyst may choose the keys `monitored` for sensor anomalies, and the rate of false
-    turbulence warnings. `rereadings` counts the changes of mapping that altered its flights.
+    turbulence warnings, and the `sensitivity` of its queue.
+    `rereadings` counts the changes of mapping that altered its flights.
 
     `profile` holds its own limits for events, once it has any. `lessons_common` is set for good
     once enough of its flights have been lessons.
@@ -31,6 +32,7 @@ class Fleet(Row):
     deidentified: Mapped[bool] = mapped_column(default=False, server_default=false())
     retention_days: Mapped[int | None]
     lof_method: Mapped[str] = mapped_column(default="views", server_default="views")
+    sensitivity: Mapped[str] = mapped_column(default="usual", server_default="usual")
     rereadings: Mapped[int] = mapped_column(default=0, server_default="0")
     lessons_common: Mapped[bool] = mapped_column(default=False, server_default=false())
 

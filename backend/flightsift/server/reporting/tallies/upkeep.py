@@ -10,9 +10,12 @@ from collections.abc import Sequence
 from sqlalchemy import bindparam, delete, event, select, text, update
 from sqlalchemy.orm import Session
 
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights import changes
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Awaiting
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.casework.triage.rows import episode_rows
 from flightsift.server.core.storage.database import insert
 from flightsift.server.core.tallies import Tally
 from flightsift.server.reporting.tallies import shares
@@ -59,8 +62,11 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
         if gone := set(ids) - set(counted):
             connection.execute(delete(Share).where(Share.flight_id.in_(gone)))
         connection.execute(delete(Awaiting).where(Awaiting.flight_id.in_(ids)))
-        if awaiting:
-            connection.execute(insert(db, Awaiting), awaiting)
+        connection.execute(delete(StoredEpisode).where(StoredEpisode.flight_id.in_(ids)))
+        episodes = list(episode_rows(connection, ids, {row["finding_id"] for row in awaiting}))
+        for table, new_rows in (Awaiting, awaiting), (StoredEpisode, episodes):
+            if new_rows:
+                connection.execute(insert(db, table), new_rows)
     rows = [
         dict(zip("fwbpn", (*key, n), strict=True)) for key, n in sorted(differences.items()) if n
     ]
@@ -69,9 +75,11 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
 
 
 def catch_up(db: Session) -> None:
-    """Count the flights that have no share yet, and commit."""
+    """Count the flights that have no share yet, or findings and no episode, and commit."""
     counted = select(Share.flight_id).where(Share.flight_id == Flight.id)
     changes.touch(db, db.scalars(select(Flight.id).where(~counted.exists())))
+    told = select(StoredEpisode.flight_id).where(StoredEpisode.flight_id == Finding.flight_id)
+    changes.touch(db, db.scalars(select(Finding.flight_id).where(Finding.active, ~told.exists())))
     db.commit()
 
 
@@ -86,7 +94,7 @@ def rebuild(db: Session) -> bool:
         db.execute(text("LOCK TABLE tally_shares IN EXCLUSIVE MODE"))
     db.execute(delete(Share))
     before = state()
-    for table in (Tally, Awaiting):
+    for table in (Tally, Awaiting, StoredEpisode):
         db.execute(delete(table))
     recount(db, db.scalars(select(Flight.id).order_by(Flight.id)).all())
     changed = state() != before

@@ -1,0 +1,1 @@
+"""Stored episodes, their priority, and what a fleet chooses to see."""

@@ -1,0 +1,67 @@
+"""The tables of episodes, of the kinds that a fleet calls normal, and of spot checks."""
+
+from datetime import datetime
+
+from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from flightsift.server.core.accounts.models import User
+from flightsift.server.core.storage.database import Base, Row, now
+
+
+class StoredEpisode(Base):
+    """An episode, known by its leading finding. The tallies keep these rows up to date.
+
+    Its priority is not stored, since that follows its fleet's choices: see `rating`. `item` names
+    a fault on one aircraft, and `verdict` is that on its lead. One that an officer `marked` is
+    always queued.
+    """
+
+    __tablename__ = "episodes"
+    __table_args__ = (Index(None, "fleet_id", "kind"), Index(None, "item", "day"))
+
+    finding_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    flight_id: Mapped[int] = mapped_column(index=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    finding_ids: Mapped[list[int]] = mapped_column(JSON)
+    size: Mapped[int]
+    lane: Mapped[str]
+    kind: Mapped[str]
+    headline: Mapped[str]
+    rarity: Mapped[str]
+    item: Mapped[str | None]
+    pattern: Mapped[str | None]
+    verdict: Mapped[str | None]
+    weight: Mapped[float]
+    other_weight: Mapped[float]
+    day: Mapped[float]
+    urgent: Mapped[bool]
+    marked: Mapped[bool]
+    awaiting: Mapped[bool]
+
+
+class NormalKind(Row):
+    """An officer's word that a kind of episode is normal for a fleet."""
+
+    __tablename__ = "normal_kinds"
+    __table_args__ = (UniqueConstraint("fleet_id", "kind"), Row.__table_args__)
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    kind: Mapped[str]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class SpotCheck(Row):
+    """A routine flight that was drawn at random, and whether it should have been queued."""
+
+    __tablename__ = "spot_checks"
+
+    flight_id: Mapped[int] = mapped_column(
+        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
+    )
+    missed: Mapped[bool]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime] = mapped_column(default=now)

@@ -1,0 +1,73 @@
+"""Work out the rows of the episodes table from flights' stored findings."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from flightsift import detectors
+from flightsift.detectors import MARKED, Lane, Level
+from flightsift.pipeline.episodes import episodes_of
+from flightsift.pipeline.registry import EVENT
+from flightsift.pipeline.triage import day_of
+from flightsift.server.analysis.events.models import RaisedEvent
+from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.verdicts import with_latest_review
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import Flight
+
+_COPIED = [field.name for field in fields(detectors.Finding) if field.name != "event"]
+# These are indexed, and PostgreSQL indexes no more than 2,700 bytes.
+LONGEST_KIND = 200
+
+
+def episode_rows(
+    connection: Connection, flight_ids: Sequence[int], awaiting: Collection[int]
+) -> Iterator[dict[str, Any]]:
+    """`awaiting` holds the ids of the findings that await review."""
+    query = with_latest_review(
+        *(Finding.id, Finding.flight_id, Finding.key, Finding.pattern, Review.verdict),
+        *(getattr(Finding, name) for name in _COPIED),
+        *(Aircraft.fleet_id, Aircraft.system_id, Flight.aircraft_id, Flight.__table__.c.started_at),
+    )
+    by_flight = defaultdict(list)
+    for row in connection.execute(query.where(Finding.flight_id.in_(flight_ids), Finding.active)):
+        by_flight[row.flight_id].append(row)
+    manoeuvres = _manoeuvres(connection, list(by_flight)) if by_flight else {}
+    for flight_id, rows in by_flight.items():
+        found = [(_as_found(row), row) for row in sorted(rows, key=lambda row: row.id)]
+        row_of = {id(finding): row for finding, row in found}
+        for episode in episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ())):
+            lead = row_of[id(episode.lead)]
+            fault = episode.fault if lead.system_id else None
+            yield {
+                "finding_id": lead.id,
+                "finding_ids": [row_of[id(finding)].id for finding in episode.findings],
+                "size": len(episode.findings),
+                "kind": episode.kind[:LONGEST_KIND],
+                "item": fault and f"{lead.aircraft_id}:{fault}"[:LONGEST_KIND],
+                "day": day_of(lead.started_at),
+                "marked": lead.detector == MARKED,
+                "awaiting": lead.id in awaiting,
+                **{n: getattr(lead, n) for n in ("flight_id", "fleet_id", "pattern", "verdict")},
+                **{n: getattr(episode, n) for n in ("lane", "headline", "rarity", "urgent")},
+                **{n: getattr(episode, n) for n in ("weight", "other_weight")},
+            }
+
+
+def _as_found(row: Any) -> detectors.Finding:
+    event = row.key.partition("/")[2] if row.detector == EVENT.name else None
+    return detectors.Finding(event=event, **{name: getattr(row, name) for name in _COPIED})
+
+
+def _manoeuvres(connection: Connection, ids: Sequence[int]) -> dict[int, list[detectors.Finding]]:
+    query = select(RaisedEvent.flight_id, RaisedEvent.key, RaisedEvent.start_s, RaisedEvent.end_s)
+    on_record = RaisedEvent.lane == Lane.RECORD, RaisedEvent.start_s.is_not(None)
+    found = defaultdict(list)
+    for row in connection.execute(query.where(RaisedEvent.flight_id.in_(ids), *on_record)):
+        found[row.flight_id].append(
+            detectors.Finding(EVENT.name, Level.NORMAL, row.start_s, row.end_s, [], "", 0, row.key)
+        )
+    return found

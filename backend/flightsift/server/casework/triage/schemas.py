@@ -1,0 +1,91 @@
+"""Episodes, a fleet's choices for its queue, and spot checks in the API."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import BaseModel, Field, StringConstraints
+
+from flightsift.detectors import Lane
+from flightsift.pipeline.triage import Priority, Sensitivity
+from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.archive.flights.schemas import FlightOut
+from flightsift.server.casework.triage.rows import LONGEST_KIND
+from flightsift.server.core.web import Schema
+
+Kind = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_KIND)]
+
+
+class EpisodeOut(Schema):
+    """One happening. Its first finding explains it best, and the others are evidence."""
+
+    flight_id: int
+    finding_ids: list[int]
+    priority: Priority
+    lane: Lane
+    kind: str
+    headline: str
+    rarity: str
+    weight: float = Field(description="At 1 or more it merits a review, as a fleet starts out.")
+    awaiting: bool
+    verdict: Verdict | None
+    recurs: dict[int, list[int]] = Field(
+        description="The findings of the same fault that await review on other flights, by flight."
+    )
+
+
+class SensitivityIn(BaseModel):
+    sensitivity: Sensitivity
+
+
+class SensitivityOut(Schema):
+    """What a choice would have queued of the fleet's flights, and of those that were confirmed."""
+
+    sensitivity: Sensitivity
+    queued: int
+    confirmed: int
+
+
+class KindIn(BaseModel):
+    kind: Kind
+
+
+class NormalKindOut(Schema):
+    id: int
+    kind: str
+    author: str
+    created_at: datetime
+    hidden: int = Field(description="How many flights it keeps out of the queue.")
+
+
+class HiddenOut(Schema):
+    """The flights that calling a kind normal hides: how many, and the worst of their episodes."""
+
+    kind: str
+    flights: int
+    confirmed: int
+    episodes: list[EpisodeOut]
+
+
+class TriageOut(Schema):
+    sensitivity: Sensitivity
+    flights: int
+    confirmed: int
+    choices: list[SensitivityOut]
+    normal: list[NormalKindOut]
+    kinds: dict[str, int] = Field(
+        description="The kinds that reach review, and on how many flights."
+    )
+
+
+class SpotCheckIn(BaseModel):
+    missed: bool = Field(description="Whether the flight should have been queued.")
+
+
+class SpotChecksOut(Schema):
+    """Routine flights to look at, and what the checks so far say of them all."""
+
+    offered: list[FlightOut]
+    routine: int
+    checked: int
+    missed: int
+    missed_share: tuple[float, float] | None = Field(description="Its 95% interval.")

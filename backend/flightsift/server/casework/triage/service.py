@@ -1,0 +1,108 @@
+"""Read episodes with their priority, and count what the queue holds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session, aliased
+
+from flightsift.pipeline.triage import LIGHTEST_QUEUED, Priority
+from flightsift.pipeline.wording import count
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.casework.triage.schemas import EpisodeOut
+from flightsift.server.core import tallies
+
+_COPIED = ("flight_id", "finding_ids", "lane", "kind", "headline", "weight", "awaiting", "verdict")
+_MOST_RECURRENCES = 400
+
+
+def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> list[EpisodeOut]:
+    """Return episodes, the worst first."""
+    rated = (
+        rating.episodes(StoredEpisode, rating.tier().label("tier")).where(*conditions).subquery()
+    )
+    last = rating.goes_last(rated.c.tier, rated.c.lane)
+    order = rated.c.tier, last, rated.c.weight.desc(), rated.c.finding_id
+    query = select(aliased(StoredEpisode, rated), rated.c.tier)
+    fresh = query.order_by(*order).limit(limit).execution_options(populate_existing=True)
+    rows = db.execute(fresh).all()
+    alike = _flights_by_kind(db, {episode.kind for episode, _ in rows if not episode.rarity})
+    totals = tallies.read(db, ["total"]) if alike else {}
+    faults = _faults(db, {e.item for e, tier in rows if e.item and tier == rating.REVIEW})
+
+    def rarity(episode: StoredEpisode) -> str:
+        if episode.rarity or episode.marked:
+            return episode.rarity
+        flights = count(totals[episode.fleet_id]["flights"], "flight")
+        return f"on {alike[episode.fleet_id, episode.kind]:,} of this fleet's {flights}"
+
+    return [
+        EpisodeOut(
+            **{name: getattr(episode, name) for name in _COPIED},
+            priority=rating.PRIORITIES[tier],
+            rarity=rarity(episode),
+            recurs={
+                flight_id: ids
+                for flight_id, ids in faults.get(episode.item, {}).items()
+                if flight_id != episode.flight_id
+            },
+        )
+        for episode, tier in rows
+    ]
+
+
+def episodes_by_flight(db: Session, flight_ids: Collection[int]) -> dict[int, list[EpisodeOut]]:
+    found = defaultdict(list)
+    for episode in find_episodes(db, StoredEpisode.flight_id.in_(flight_ids)):
+        found[episode.flight_id].append(episode)
+    return found
+
+
+def _flights_by_kind(db: Session, kinds: Collection[str]) -> dict[tuple[int, str], int]:
+    by = StoredEpisode.fleet_id, StoredEpisode.kind
+    query = select(*by, func.count(StoredEpisode.flight_id.distinct())).group_by(*by)
+    rows = db.execute(query.where(StoredEpisode.kind.in_(kinds))) if kinds else ()
+    return {(fleet_id, kind): number for fleet_id, kind, number in rows}
+
+
+def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int]]]:
+    """Return the findings that await review of each of these faults, by flight."""
+    found: dict[str, dict[int, list[int]]] = defaultdict(dict)
+    query = select(StoredEpisode.item, StoredEpisode.flight_id, StoredEpisode.finding_ids).where(
+        *(StoredEpisode.item.in_(items), StoredEpisode.awaiting, ~StoredEpisode.urgent),
+        StoredEpisode.weight >= LIGHTEST_QUEUED,
+    )
+    for item, flight_id, ids in (
+        db.execute(query.order_by(StoredEpisode.flight_id)) if items else ()
+    ):
+        if len(found[item or ""]) < _MOST_RECURRENCES:
+            found[item or ""].setdefault(flight_id, []).extend(ids)
+    return found
+
+
+def waiting_by_lane(db: Session, fleet_id: int | None) -> Counter[str]:
+    """Return how many lines each lane's view of the queue has."""
+    rows = rating.waiting(*([StoredEpisode.fleet_id == fleet_id] if fleet_id else []))
+    query = select(rows.c.lane, func.count(rows.c.flight_id.distinct())).group_by(rows.c.lane)
+    return Counter({row[0]: row[1] for row in db.execute(query)})
+
+
+def waiting_by_fleet(db: Session) -> Counter[tuple[int, Priority]]:
+    rows = rating.waiting()
+    return _by_priority(db, select(rows.c.fleet_id, rows.c.flight_id, rows.c.tier))
+
+
+def priorities_among(db: Session, flight_ids: Any) -> Counter[tuple[int, Priority]]:
+    """Count those of the selected flights that have an episode, reviewed or not, by fleet."""
+    columns = StoredEpisode.fleet_id, StoredEpisode.flight_id, rating.tier().label("tier")
+    return _by_priority(db, rating.episodes(*columns).where(columns[1].in_(flight_ids)))
+
+
+def _by_priority(db: Session, rated: Any) -> Counter[tuple[int, Priority]]:
+    rows = rated.subquery()
+    worst = select(rows.c.fleet_id, func.min(rows.c.tier).label("tier"))
+    flights = worst.group_by(rows.c.fleet_id, rows.c.flight_id).subquery()
+    counted = db.execute(select(flights, func.count()).group_by(*flights.c))
+    return Counter({(fleet, rating.PRIORITIES[tier]): number for fleet, tier, number in counted})
