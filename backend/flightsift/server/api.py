@@ -21,6 +21,7 @@ from flightsift.server.archive.uploads import routes as uploads
 from flightsift.server.casework.cases import routes as cases
 from flightsift.server.casework.notifications import routes as notifications
 from flightsift.server.casework.reviews import routes as reviews
+from flightsift.server.casework.triage import routes as triage
 from flightsift.server.core.accounts import routes as accounts
 from flightsift.server.core.accounts import user_routes as users
 from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
@@ -45,6 +46,7 @@ for _subject in (
     results,
     cases,
     reviews,
+    triage,
     events,
     trends,
     exports,

@@ -40,7 +40,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/queue ~/cases ~/reviews ~/detectors ~/filters ~/diagnoses/{} ~/baselines ~/baselines/{}
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/encounters ~/streams
         ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
-        ~/fleets/{}/profile/proposals
+        ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
+        ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
@@ -63,14 +64,17 @@ _TABLE: dict[tuple[Rule, str], str] = {
         /uploads/{}/mapping ~/uploads ~/uploads/{}/preview ~/flights/{}/diagnoses
         ~/fleets/{}/analysis ~/fleets/{}/profile/preview ~/fleets/{}/search
     """,
-    (Rule(STAFF, "verdict"), "POST"): "~/flights/{}/reviews ~/flights/{}/marks ~/cases",
-    (Rule(STAFF, "settings"), "POST"): "~/fleets/{}/baselines",
+    (Rule(STAFF, "verdict"), "POST"): """
+        ~/flights/{}/reviews ~/flights/{}/marks ~/cases ~/flights/{}/spot-check
+    """,
+    (Rule(STAFF, "settings"), "POST"): "~/fleets/{}/baselines ~/fleets/{}/normal-kinds",
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport
         ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/fleets/{}/method
+        ~/fleets/{}/sensitivity
     """,
     (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{}",
-    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored",
+    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{}",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

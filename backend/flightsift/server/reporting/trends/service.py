@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import floor, log10, sqrt
+from math import floor, log10
 from typing import Any
 
 from sqlalchemy import Select, and_, false, func, or_, select
@@ -18,6 +18,7 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core import tallies
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.intervals import wilson
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.tallies import UNKNOWN
 from flightsift.server.reporting.trends.schemas import (
@@ -32,14 +33,7 @@ from flightsift.server.reporting.trends.schemas import (
 )
 
 PER = {Of.TAKEOFF: "take-offs", Of.APPROACH: "approaches", Of.FLIGHT: "flights"}
-_Z = 1.96
 _BINS = 30
-
-
-def wilson(count: int, total: int) -> tuple[float, float]:
-    centre = (count + _Z**2 / 2) / (total + _Z**2)
-    reach = _Z * sqrt(count * (total - count) / total + _Z**2 / 4) / (total + _Z**2)
-    return max(centre - reach, 0) if count else 0.0, min(centre + reach, 1)
 
 
 def fleets_in(db: Session, scope: Scope) -> list[Fleet]:

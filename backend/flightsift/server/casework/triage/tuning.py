@@ -1,0 +1,112 @@
+"""What a fleet chooses to see, each choice with a preview on its past flights. Changes commit."""
+
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.triage import Sensitivity
+from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
+from flightsift.server.casework.triage.schemas import (
+    HiddenOut,
+    NormalKindOut,
+    SensitivityOut,
+    TriageOut,
+)
+from flightsift.server.casework.triage.service import find_episodes
+from flightsift.server.core import tallies
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.storage.database import get, insert
+
+_MOST_SHOWN = 50
+_FLIGHTS = func.count(StoredEpisode.flight_id.distinct())
+_CONFIRMED = StoredEpisode.verdict == Verdict.CONFIRMED
+
+
+def _flights(db: Session, fleet: Fleet, *conditions: Any) -> int:
+    query = rating.episodes(_FLIGHTS).where(StoredEpisode.fleet_id == fleet.id, *conditions)
+    return db.scalar(query) or 0
+
+
+def describe(db: Session, fleet: Fleet) -> TriageOut:
+    rules = select(NormalKind).where(NormalKind.fleet_id == fleet.id).order_by(NormalKind.kind)
+    kinds = (
+        rating.episodes(StoredEpisode.kind, _FLIGHTS)
+        .where(StoredEpisode.fleet_id == fleet.id, ~StoredEpisode.marked)
+        .where(rating.tier() == rating.REVIEW)
+        .group_by(StoredEpisode.kind)
+        .order_by(_FLIGHTS.desc(), StoredEpisode.kind)
+    )
+    return TriageOut(
+        sensitivity=Sensitivity(fleet.sensitivity),
+        flights=tallies.read(db, ["total"])[fleet.id]["flights"],
+        confirmed=_flights(db, fleet, _CONFIRMED),
+        choices=[
+            SensitivityOut(
+                sensitivity=each,
+                queued=_flights(db, fleet, rating.tier(each) < rating.ROUTINE),
+                confirmed=_flights(db, fleet, rating.tier(each) < rating.ROUTINE, _CONFIRMED),
+            )
+            for each in Sensitivity
+        ],
+        normal=[
+            NormalKindOut(
+                id=rule.id,
+                kind=rule.kind,
+                author=rule.user.username,
+                created_at=rule.created_at,
+                hidden=_flights(db, fleet, *_hidden(fleet, rule.kind)),
+            )
+            for rule in db.scalars(rules).all()
+        ],
+        kinds={row[0]: row[1] for row in db.execute(kinds.limit(_MOST_SHOWN))},
+    )
+
+
+def _hidden(fleet: Fleet, kind: str) -> list[Any]:
+    """Return the conditions on an episode whose flight is queued only if this kind is shown."""
+    still = rating.queued_flights(rating.tier(normal=kind)).where(
+        StoredEpisode.fleet_id == fleet.id
+    )
+    return [
+        StoredEpisode.fleet_id == fleet.id,
+        StoredEpisode.kind == kind,
+        rating.tier(shown=kind) < rating.ROUTINE,
+        StoredEpisode.flight_id.not_in(still.correlate(None)),
+    ]
+
+
+def preview_normal(db: Session, fleet: Fleet, kind: str) -> HiddenOut:
+    hidden = _hidden(fleet, kind)
+    return HiddenOut(
+        kind=kind,
+        flights=_flights(db, fleet, *hidden),
+        confirmed=_flights(db, fleet, *hidden, _CONFIRMED),
+        episodes=find_episodes(db, *hidden, limit=_MOST_SHOWN),
+    )
+
+
+def call_normal(db: Session, fleet: Fleet, kind: str, user_id: int) -> None:
+    if not _flights(
+        db, fleet, StoredEpisode.kind == kind, ~StoredEpisode.urgent, ~StoredEpisode.marked
+    ):
+        raise FlightsiftError(
+            f"{fleet.name} has no episode of the kind “{kind}” that could be hidden. "
+            "Urgent episodes and officers' marks never are."
+        )
+    rule = insert(db, NormalKind).values(fleet_id=fleet.id, kind=kind, user_id=user_id)
+    db.execute(rule.on_conflict_do_nothing())
+    db.commit()
+
+
+def take_back(db: Session, rule_id: int) -> None:
+    db.delete(get(db, NormalKind, rule_id))
+    db.commit()
+
+
+def choose_sensitivity(db: Session, fleet: Fleet, sensitivity: Sensitivity) -> None:
+    fleet.sensitivity = sensitivity
+    db.commit()
