@@ -52,25 +52,25 @@ def assert_as_on_a_server(report, office, files):
     assert here == there
     queued = [flight for flight in report["flights"] if flight["priority"] != "routine"]
     assert [(f["file"], f["headline"]) for f in sorted(queued, key=lambda f: f["rank"])] == [
-        (case["flight"]["file"], case["findings"][0]["finding"]["summary"])
-        for case in office.items("/cases")
+        (case["flight"]["file"], case["headline"])
+        for case in office.items("/cases", priority="queued")
     ]
 
 
 def test_all_finds_and_ranks_what_a_server_does(embedded, tmp_path):
     endings = ["touch_and_go"] * 6 + ["landing"]
     files = {f"{seed}.csv": garmin_log(endings, seed=seed) for seed in range(3)}
-    columns, [bottom] = circuits(["landing"], seed=9, fast_kt=80)
-    columns["AltMSL"][bottom - 100 : bottom - 70] += 300
-    files["fast.csv"] = garmin_text(columns).encode()
+    columns, [bottom] = circuits(["landing"], seed=10)
+    columns["AltMSL"][bottom - 60 : bottom - 30] += 300
+    files |= {"fast.csv": garmin_log(seed=9, fast_kt=80), "gps.csv": garmin_text(columns).encode()}
 
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
 
     assert {finding["detector"] for finding in report["findings"]} >= {"lof", "events", "nadca"}
-    assert [f["detector"] for f in report["findings"] if f["sensor_fault"]] == ["lof"]
+    assert [f["file"] for f in report["findings"] if f["sensor_fault"]] == ["gps.csv"]
     assert report["flights"][3]["start"].startswith("2024-06-")
-    assert (report["flights"][3]["priority"], report["flights"][3]["rank"]) == ("urgent", 1)
-    assert "training needs 8 flights of this type, not 4" in said
+    assert (report["flights"][3]["priority"], report["flights"][3]["rank"]) == ("review", 1)
+    assert "training needs 8 flights of this type, not 5" in said
     assert_as_on_a_server(report, embedded, files)
 
 

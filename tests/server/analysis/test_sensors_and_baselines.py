@@ -62,15 +62,22 @@ def test_an_axis_with_one_source_is_shown_as_not_checkable(office):
     assert office.page(f"/flights/{flight['id']}").count("not checkable") == 2
 
 
-def test_an_unusual_approach_says_that_a_fault_overlaps_it_and_each_has_its_own_verdict(office):
-    columns, [bottom] = circuits(["landing"], seed=77, fast_kt=30)
-    columns["AltMSL"][bottom - 100 : bottom - 70] += 300
-    office.upload(school(22) | {"both.csv": garmin_text(columns).encode()})
-    [fault] = faults(office)
+def test_an_approach_that_a_fault_made_unusual_says_so_and_each_has_its_own_verdict(office):
+    files = school(22)
+    for name, fast_kt in ("fast too.csv", 60), ("misread.csv", 0):
+        columns, [bottom] = circuits(["landing"], seed=77 + fast_kt, fast_kt=fast_kt)
+        columns["AltMSL"][bottom - 60 : bottom - 30] += 300
+        files[name] = garmin_text(columns).encode()
+    office.upload(files)
+    beside, fault = sorted(faults(office), key=lambda each: each["flight_id"])
+    [fast] = office.items("/queue", detector="lof", flight_id=beside["flight_id"])
+    assert "kt faster" in fast["finding"]["summary"] and fast["sensor_fault"] is None
+    review(office, beside["flight_id"], "confirmed", finding_id=beside["id"])
     [unusual] = office.items("/queue", detector="lof", flight_id=fault["flight_id"])
     assert unusual["sensor_fault"] == fault["summary"]
-    for page in ("/queue", f"/flights/{fault['flight_id']}"):
-        assert "A sensor fault overlaps this" in office.page(page)
+    assert "A sensor fault overlaps this" in office.page(f"/flights/{fault['flight_id']}")
+    [episode] = office.call("GET", f"/flights/{fault['flight_id']}/episodes")
+    assert (episode["lane"], episode["headline"]) == ("data", fault["summary"])
     review(office, fault["flight_id"], "confirmed", finding_id=fault["id"])
     assert office.items("/queue", detector="lof", flight_id=fault["flight_id"]) == [unusual]
     assert office.items("/queue", detector="nadca") == []

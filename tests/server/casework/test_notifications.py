@@ -13,6 +13,7 @@ from flightsift.server.casework.notifications.channels import check_url
 from flightsift.server.casework.notifications.jobs import RETRY_AFTER
 from flightsift.server.core.errors import FlightsiftError
 from tests.samples import garmin_log
+from tests.server.steps import limit_speed
 
 
 @pytest.fixture
@@ -52,6 +53,19 @@ def test_a_webhook_is_signed_tried_again_and_told_once(office, hook):
     signature = hmac.new(target["secret"].encode(), signed, hashlib.sha256).hexdigest()
     assert headers["X-Flightsift-Signature"] == f"sha256={signature}"
     assert [flight["file"] for flight in json.loads(body)["flights"]] == ["fast.csv"]
+
+
+def test_only_what_reaches_the_queue_is_sent(embedded, hook):
+    subscribe(embedded, f"http://127.0.0.1:{hook.server_port}/")
+    limit_speed(embedded, [None, 110, 160])
+    hook.calls.clear()
+    embedded.upload({f"{kt}.csv": garmin_log(seed=kt, fast_kt=kt) for kt in (30, 90)})
+    embedded.call("POST", "/fleets/1/normal-kinds", json={"kind": "Speed"})
+    embedded.upload({"hidden.csv": garmin_log(seed=2, fast_kt=90)})
+    [(_, body)] = hook.calls
+    assert [(f["file"], f["priority"]) for f in json.loads(body)["flights"]] == [
+        ("90.csv", "review")
+    ]
 
 
 def test_a_webhook_that_keeps_failing_is_given_up_and_says_so(office, hook):

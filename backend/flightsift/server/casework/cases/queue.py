@@ -1,16 +1,16 @@
-"""The queue of flights: by severity, then by how many detectors agree."""
+"""The queue of flights: urgent, then review, then routine, and in each the worst first."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Select, and_, case, cast, false, func, null, or_, select
+from sqlalchemy import Double, Select, and_, case, cast, false, func, literal, null, or_, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.detectors import Level
 from flightsift.pipeline import triage
-from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
+from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -20,6 +20,10 @@ from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.reviews import queue as findings
 from flightsift.server.casework.reviews.queue import QueueEntry
 from flightsift.server.casework.reviews.schemas import QueueFilter
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.casework.triage.schemas import EpisodeOut
+from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core import tallies
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.web import Rows
@@ -27,7 +31,9 @@ from flightsift.server.core.web import Rows
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8
 _MOST_FINDINGS = 20_000
-_RANKED_BY = ("flight_id", "detector", "pattern", "level", "score")
+# A rank is a step for each tier above routine, half a step unless it has sunk, a quarter unless it
+# goes last, and the weight.
+_STEP = 1000
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,16 @@ class CaseEntry:
     assignee: str | None
     tags: list[str]
     findings: list[QueueEntry]
+    episodes: list[EpisodeOut]
+
+    @property
+    def priority(self) -> Priority:
+        return self.episodes[0].priority if self.episodes else Priority.ROUTINE
+
+    @property
+    def headline(self) -> str:
+        told = (entry.finding.summary for entry in self.findings)
+        return self.episodes[0].headline if self.episodes else next(told, triage.NOTHING)
 
 
 def usually_normal(db: Session) -> dict[tuple[int, str], int]:
@@ -54,30 +70,64 @@ def usually_normal(db: Session) -> dict[tuple[int, str], int]:
     return found
 
 
-def _findings(wanted: CaseFilter) -> Select[Any]:
-    """The _RANKED_BY columns of the findings that the filter asks for."""
-    awaiting = wanted.verdict == "awaiting" and wanted.status != Status.CLOSED
-    if awaiting and not wanted.airport:
+def _awaits(wanted: CaseFilter) -> bool:
+    return wanted.verdict == "awaiting" and wanted.status != Status.CLOSED
+
+
+def _findings(wanted: CaseFilter) -> Any:
+    """Select the fleet and the flight of each finding that the filter asks for."""
+    if _awaits(wanted) and not wanted.airport:
         pairs = (Awaiting.detector, wanted.detector), (Awaiting.level, wanted.level)
-        query = select(Awaiting.fleet_id, *(getattr(Awaiting, name) for name in _RANKED_BY))
+        query = select(Awaiting.fleet_id, Awaiting.flight_id)
         return query.where(*(column == value for column, value in pairs if value))
-    query = with_latest_review(Aircraft.fleet_id, *(getattr(Finding, name) for name in _RANKED_BY))
+    query = with_latest_review(Aircraft.fleet_id, Finding.flight_id)
     query = query.where(*findings.conditions(wanted))
-    return query.where(Finding.id.in_(select(Awaiting.finding_id))) if awaiting else query
+    return query.where(Finding.id.in_(select(Awaiting.finding_id))) if _awaits(wanted) else query
 
 
-def _listed(wanted: CaseFilter) -> Any:
-    """Select the findings to rank, and a blank one for each case that is listed without any."""
-    rows: Any = _findings(wanted)
-    if wanted.verdict in ("awaiting", "all") and not (
-        wanted.level or wanted.detector or wanted.airport
+def _is_the_queue(wanted: CaseFilter) -> bool:
+    return _awaits(wanted) and wanted.priority not in (None, Priority.ROUTINE)
+
+
+def _episodes(wanted: CaseFilter) -> Any:
+    """Return a subquery of the episodes that rank the flights which the filter asks for."""
+    episode = StoredEpisode
+    chosen = _conditions(wanted, episode) + [episode.lane == wanted.lane] * bool(wanted.lane)
+    if not _awaits(wanted) or wanted.level or wanted.detector or wanted.airport:
+        chosen.append(episode.flight_id.in_(select(_findings(wanted).subquery().c.flight_id)))
+    if _is_the_queue(wanted):
+        return rating.waiting(*chosen)
+    columns = episode.fleet_id, episode.flight_id, episode.pattern, episode.weight, episode.size
+    query = rating.episodes(*columns, episode.lane, rating.tier().label("tier")).where(*chosen)
+    return (query.where(episode.awaiting) if _awaits(wanted) else query).subquery()
+
+
+def _listed(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Any:
+    """Select a rank for each episode, and a blank one for each flight that is listed without."""
+    rows, by_fleet = _episodes(wanted), defaultdict(list)
+    for fleet_id, pattern in sinking:
+        by_fleet[fleet_id].append(pattern)
+    sunk = or_(
+        false(), *(and_(rows.c.fleet_id == f, rows.c.pattern.in_(p)) for f, p in by_fleet.items())
+    )
+    afloat = case((and_(sunk, rows.c.tier != rating.URGENT), 0), else_=_STEP // 2)
+    ahead = case((rating.goes_last(rows.c.tier, rows.c.lane), 0), else_=_STEP // 4)
+    rank = (rating.ROUTINE - rows.c.tier) * _STEP + afloat + ahead + rows.c.weight
+    ranked = select(rows.c.fleet_id, rows.c.flight_id, rank.label("rank"), rows.c.size)
+    blank, others = (cast(null(), Double), literal(0)), []
+    if not (wanted.priority or wanted.lane):
+        others.append(_findings(wanted).add_columns(*blank))
+    narrowed = wanted.level or wanted.detector or wanted.airport or wanted.lane
+    if (
+        wanted.verdict in ("awaiting", "all")
+        and wanted.priority in (None, "queued")
+        and not narrowed
     ):
         status = Status.CLOSED if wanted.status == Status.CLOSED else Status.INVESTIGATING
         cases = _tagged(wanted.tag) if wanted.tag else _with_status(status)
-        blanks = (cast(null(), getattr(Awaiting, name).type) for name in _RANKED_BY[1:])
-        extra = select(Aircraft.fleet_id, Flight.id, *blanks).join(Flight.aircraft)
-        rows = rows.union_all(extra.where(Flight.id.in_(cases)))
-    return rows.subquery()
+        extra = select(Aircraft.fleet_id, Flight.id, *blank).join(Flight.aircraft)
+        others.append(extra.where(Flight.id.in_(cases)))
+    return (ranked.union_all(*others) if others else ranked).subquery()
 
 
 def _tagged(tag: str) -> Select[Any]:
@@ -89,6 +139,7 @@ def _with_status(*statuses: Status) -> Select[Any]:
 
 
 def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
+    """`rows` has the columns `fleet_id` and `flight_id`."""
     pairs = (Flight.aircraft_id, wanted.aircraft_id), (Flight.month, wanted.month)
     among = [select(Flight.id).where(column == value) for column, value in pairs if value]
     if wanted.assignee:
@@ -98,37 +149,40 @@ def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
         among.append(_tagged(wanted.tag))
     if wanted.status and wanted.status != Status.OPEN:
         among.append(_with_status(wanted.status))
-    found = [rows.c.flight_id.in_(query) for query in among]
+    found = [rows.flight_id.in_(query) for query in among]
     if wanted.status == Status.OPEN:
-        found.append(rows.c.flight_id.not_in(_with_status(Status.INVESTIGATING, Status.CLOSED)))
-    own = (rows.c.fleet_id, wanted.fleet_id), (rows.c.flight_id, wanted.flight_id)
+        found.append(rows.flight_id.not_in(_with_status(Status.INVESTIGATING, Status.CLOSED)))
+    own = (rows.fleet_id, wanted.fleet_id), (rows.flight_id, wanted.flight_id)
     return found + [column == value for column, value in own if value]
 
 
 def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[Any]:
-    """Flight ids in order, each with its weight and the number of them all."""
-    rows, by_fleet = _listed(wanted), defaultdict(list)
-    for fleet_id, pattern in sinking:
-        by_fleet[fleet_id].append(pattern)
-    sunk = or_(
-        false(), *(and_(rows.c.fleet_id == f, rows.c.pattern.in_(p)) for f, p in by_fleet.items())
-    )
-    weight = case((sunk, 0), *((rows.c.level == level, w) for level, w in triage.WEIGHTS.items()))
-    grave = and_(rows.c.detector == EVENT.name, rows.c.score > triage.GRAVE_ABOVE, ~sunk)
-    ranks = (
-        func.max(case((grave, rows.c.score), else_=0)),
-        func.max(weight),
-        func.count(case((sunk, None), else_=rows.c.detector).distinct()),
-        func.sum(weight),
-        func.max(case((rows.c.detector == UNUSUAL_APPROACH.name, rows.c.score))),
-    )
+    """Flight ids in order, each with its rank and the number of them all."""
+    rows = _listed(wanted, sinking)
+    rank = func.coalesce(func.max(rows.c.rank), -1)
     simulated = rows.c.fleet_id.in_(select(Fleet.id).where(Fleet.simulated))
-    return (
-        select(rows.c.flight_id, func.max(weight), func.count().over())
-        .where(*_conditions(wanted, rows))
+    query = (
+        select(rows.c.flight_id, func.max(rows.c.rank), func.count().over())
+        .where(*_conditions(wanted, rows.c))
         .group_by(rows.c.flight_id, rows.c.fleet_id)
-        .order_by(simulated, *(func.coalesce(rank, 1).desc() for rank in ranks), rows.c.flight_id)
+        .order_by(
+            rank < _STEP, simulated, rank.desc(), func.sum(rows.c.size).desc(), rows.c.flight_id
+        )
     )
+    if isinstance(wanted.priority, Priority):
+        least = (rating.ROUTINE - rating.PRIORITIES.index(wanted.priority)) * _STEP
+        return query.having(rank >= least, rank < least + _STEP)
+    return query if _is_the_queue(wanted) or not wanted.priority else query.having(rank >= _STEP)
+
+
+def _asked_for(wanted: CaseFilter, episodes: list[EpisodeOut]) -> list[EpisodeOut]:
+    return [
+        each
+        for each in episodes
+        if wanted.lane in (None, each.lane)
+        and (each.awaiting or not _awaits(wanted))
+        and not (_is_the_queue(wanted) and each.priority is Priority.ROUTINE)
+    ]
 
 
 def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
@@ -140,7 +194,7 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
     total, ids = first[0][2] if first else 0, [row[0] for row in page]
     chosen = select(Flight, Case).outerjoin(Case).options(selectinload(Flight.approaches))
     found = {row[0].id: row for row in db.execute(chosen.where(Flight.id.in_(ids)))}
-    rows = [(*found[flight_id], weight) for flight_id, weight, _ in page if flight_id in found]
+    rows = [(*found[flight_id], rank) for flight_id, rank, _ in page if flight_id in found]
     entries, tags = defaultdict(list), defaultdict(list)
     everything = QueueFilter(verdict="all").model_copy(update={"limit": _MOST_FINDINGS})
     for entry in findings.list_queue(db, everything, ids).items:
@@ -150,9 +204,17 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
         entries[entry.finding.flight_id].append(replace(entry, judged_normal=times))
     for tag in db.scalars(select(Tag).where(Tag.flight_id.in_(ids)).order_by(Tag.name)):
         tags[tag.flight_id].append(tag.name)
+    episodes = episodes_by_flight(db, ids)
     items = [
-        _entry(flight, row, weight, entries[flight.id], tags[flight.id])
-        for flight, row, weight in rows
+        _entry(
+            flight,
+            row,
+            rank,
+            entries[flight.id],
+            tags[flight.id],
+            _asked_for(wanted, episodes[flight.id]),
+        )
+        for flight, row, rank in rows
     ]
     return Rows(items, total, wanted.limit, wanted.offset)
 
@@ -164,9 +226,15 @@ def _place(entry: QueueEntry) -> tuple[Any, ...]:
 
 
 def _entry(
-    flight: Flight, row: Case | None, weight: int | None, entries: list[QueueEntry], tags: list[str]
+    flight: Flight,
+    row: Case | None,
+    rank: float | None,
+    entries: list[QueueEntry],
+    tags: list[str],
+    episodes: list[EpisodeOut],
 ) -> CaseEntry:
-    entries.sort(key=_place)
+    leading = episodes[0].finding_ids[0] if episodes else None
+    entries.sort(key=lambda entry: (entry.finding.id != leading, _place(entry)))
     active = [entry for entry in entries if entry.finding.active]
     telling = [entry.finding for entry in active if entry.review is None] or [
         e.finding for e in active
@@ -176,9 +244,10 @@ def _entry(
         flight,
         next((each for each in (Level.PROBABLE, Level.POSSIBLE) if each in levels), Level.NORMAL),
         len({finding.detector for finding in telling}),
-        weight == 0,
+        rank is not None and rank % _STEP < _STEP // 2,
         row.status if row else Status.OPEN,
         row.assignee.username if row and row.assignee else None,
         tags,
         entries,
+        episodes,
     )

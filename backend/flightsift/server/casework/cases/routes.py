@@ -27,7 +27,7 @@ router = APIRouter(tags=["cases"])
 
 @router.get("/cases", response_model=Page[CaseOut])
 def list_cases(wanted: Annotated[CaseFilter, Query()], db: Db) -> Any:
-    """One entry for each flight: by severity, then by how many detectors agree."""
+    """One entry for each flight: urgent, then review, then routine, and in each the worst first."""
     return queue.list_cases(db, wanted)
 
 

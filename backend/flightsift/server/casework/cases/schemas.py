@@ -1,15 +1,17 @@
 """Cases in the API."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
 
-from flightsift.detectors import Level
+from flightsift.detectors import Lane, Level
+from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.flights.schemas import ApproachOut, FlightOut
 from flightsift.server.casework.cases.models import Status
 from flightsift.server.casework.reviews.schemas import QueueEntryOut, QueueFilter
+from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.web import Id, Month, Name, Schema
 
 Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -17,6 +19,11 @@ Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_
 
 
 class CaseFilter(QueueFilter):
+    """The priority `queued` is urgent or review: the queue as its page shows it, with a fault that
+    recurs on one aircraft listed once. With none, routine flights that have a finding follow."""
+
+    priority: Priority | Literal["queued"] | None = None
+    lane: Lane | None = None
     status: Status | None = None
     assignee: Name | None = None
     tag: Name | None = None
@@ -38,6 +45,11 @@ class CaseOut(Schema):
     assignee: str | None
     tags: list[str]
     findings: list[QueueEntryOut]
+    priority: Priority
+    headline: str
+    episodes: list[EpisodeOut] = Field(
+        description="Those that the filter asks for, the worst first."
+    )
 
 
 class NoteOut(Schema):
@@ -61,7 +73,7 @@ class ActionIn(BaseModel):
     `assignee` takes the flight from its owner. Tags are separated by commas.
     """
 
-    flight_ids: list[Id] = Field(min_length=1, max_length=500)
+    flight_ids: list[Id] = Field(min_length=1, max_length=5000)
     verdict: Verdict | None = None
     finding_ids: list[Id] | None = Field(default=None, max_length=20_000)
     status: Status | None = None

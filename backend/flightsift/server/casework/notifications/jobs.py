@@ -1,19 +1,21 @@
 """The jobs that note which findings are due to a target, send them, and retry."""
 
 from datetime import timedelta
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import httpx
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import Level
+from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.notifications import channels
 from flightsift.server.casework.notifications.models import Delivery, Target
+from flightsift.server.casework.triage.schemas import EpisodeOut
+from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -26,10 +28,12 @@ RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
 _MOST_AT_ONCE = 100
 # Long enough for a flight's other findings to come, and for a flag that comes and goes to settle.
 _GATHER_S = 60
+# The episodes that are in the queue, the worst first, by the id of each of their findings.
+Queued = dict[int, EpisodeOut]
 
 
 def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
-    """Note that a finding which became probable is due to each of its fleet's targets, once."""
+    """Note that a finding which grew heavier may be due to each of its fleet's targets, once."""
     query = select(Target.id).join(Aircraft, Aircraft.fleet_id == Target.fleet_id).join(Flight)
     for target_id in db.scalars(query.join(Finding).where(Finding.id == finding_id)).all():
         due_at = now() + timedelta(seconds=_GATHER_S)
@@ -50,10 +54,22 @@ def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
         .order_by(Finding.flight_id, Finding.id)
     )
     rows = db.execute(query.limit(_MOST_AT_ONCE)).all()
-    standing = [(d, f) for d, f in rows if f.active and f.level == Level.PROBABLE]
+    episodes = episodes_by_flight(db, {finding.flight_id for _, finding in rows})
+    queued = {
+        finding_id: episode
+        for episode in chain(*episodes.values())
+        if episode.priority is not Priority.ROUTINE
+        for finding_id in episode.finding_ids
+    }
+    told = _already_told(db, target, queued)
+    standing = [(d, f) for d, f in rows if f.id in queued and f.id not in told]
     error = (
         _send(
-            db.info["settings"], target, get(db, Fleet, target.fleet_id), [f for _, f in standing]
+            db.info["settings"],
+            target,
+            get(db, Fleet, target.fleet_id),
+            [f for _, f in standing],
+            queued,
         )
         if standing
         else None
@@ -73,10 +89,21 @@ def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
         jobs.enqueue(db, JobKind.NOTIFY, target.id, delay_s=wait_s)
 
 
-def _payload(settings: Settings, fleet: Fleet, findings: list[Finding]) -> dict[str, Any]:
+def _already_told(db: Session, target: Target, queued: Queued) -> set[int]:
+    """Return the findings that only add evidence to an episode whose lead has been sent."""
+    sent = select(Delivery.finding_id).where(Delivery.target_id == target.id, Delivery.sent)
+    leads = set(db.scalars(sent.where(Delivery.finding_id.in_(queued))))
+    return {finding_id for finding_id, each in queued.items() if each.finding_ids[0] in leads}
+
+
+def _payload(
+    settings: Settings, fleet: Fleet, findings: list[Finding], queued: Queued
+) -> dict[str, Any]:
     """Build a message. A de-identified fleet's flights have no day, time or file in it."""
     flights = []
-    for flight, found in groupby(findings, lambda finding: finding.flight):
+    for flight, its in groupby(findings, lambda finding: finding.flight):
+        found = list(its)
+        worst = next(each for key, each in queued.items() if key in {f.id for f in found})
         hidden = fleet.deidentified or flight.aircraft.fleet.deidentified
         flights.append(
             {
@@ -88,24 +115,35 @@ def _payload(settings: Settings, fleet: Fleet, findings: list[Finding]) -> dict[
                 if hidden or not flight.started_at
                 else flight.started_at.isoformat(),
                 "file": None if hidden else flight.file,
+                "priority": worst.priority,
+                "lane": worst.lane,
+                "headline": worst.headline,
                 "findings": [
                     {"id": f.id, "detector": f.detector, "title": f.title, "summary": f.summary}
                     for f in found
                 ],
             }
         )
+    flights.sort(key=lambda flight: flight["priority"] != Priority.URGENT)
     return {"fleet": fleet.name, "simulated": fleet.simulated, "flights": flights}
 
 
-def _send(settings: Settings, target: Target, fleet: Fleet, findings: list[Finding]) -> str | None:
+def _send(
+    settings: Settings, target: Target, fleet: Fleet, findings: list[Finding], queued: Queued
+) -> str | None:
     """Send findings to a target, and return the reason if that failed."""
-    payload = _payload(settings, fleet, findings)
+    payload = _payload(settings, fleet, findings, queued)
     lines = []
     for flight in payload["flights"]:
         when = flight["started_at"] or flight["month"] or "date unknown"
         lines += [f"{flight['aircraft']}, {when}: {flight['url']}"]
-        lines += [*(f"  {each['title']}. {each['summary']}" for each in flight["findings"]), ""]
-    subject = f"Probable findings: {fleet.name}{' (simulated)' if fleet.simulated else ''}"
+        lines += [
+            f"  {flight['priority'].capitalize()}, {flight['lane']}. {flight['headline']}",
+            "",
+        ]
+    urgent = payload["flights"][0]["priority"] == Priority.URGENT
+    subject = "Urgent" if urgent else "For review"
+    subject += f": {fleet.name}{' (simulated)' if fleet.simulated else ''}"
     try:
         if target.kind == "webhook":
             channels.post(target.address, target.secret, payload)

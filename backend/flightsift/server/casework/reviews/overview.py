@@ -1,25 +1,49 @@
 """What each fleet holds, and what of it awaits review."""
 
+from collections import Counter
+
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.cohorts import LEAST_COHORT
+from flightsift.pipeline.registry import DETECTORS, UNUSUAL_APPROACH, trainings
+from flightsift.pipeline.triage import Priority
+from flightsift.pipeline.wording import count
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.casework.reviews.schemas import FleetSummaryOut
+from flightsift.server.casework.triage.service import waiting_by_fleet
 from flightsift.server.core import tallies
 
 _SHOWN = ("flights", "approaches", "scored", "awaiting_probable", "awaiting_possible", "reviewed")
 
 
+def _not_started(totals: Counter[str]) -> list[str]:
+    """Say what starts when. Events need no peers and no baseline, so they never wait."""
+    flown = {"landing": totals["comparable"], "flight": totals["flights"]}
+    needs = {UNUSUAL_APPROACH.title: (LEAST_COHORT, "landing")} | {
+        DETECTORS[name].title + ", in full" * bool(need.without): (need.unasked, need.unit)
+        for name, need in trainings().items()
+    }
+    return [
+        f"{title}: after {count(least - flown[unit], f'more {unit}')}"
+        for title, (least, unit) in needs.items()
+        if flown[unit] < least
+    ]
+
+
 def fleet_summaries(db: Session) -> list[FleetSummaryOut]:
     totals = tallies.read(db, ["total"])
     query = select(Fleet, func.count()).join(Aircraft).group_by(Fleet.id)
+    waiting = waiting_by_fleet(db)
     return [
         FleetSummaryOut(
             fleet=FleetOut.model_validate(fleet),
             aircraft=aircraft,
             landings_missing=max(LEAST_COHORT - totals[fleet.id]["comparable"], 0),
+            urgent=waiting[fleet.id, Priority.URGENT],
+            review=waiting[fleet.id, Priority.REVIEW],
+            not_started=_not_started(totals[fleet.id]),
             **{name: totals[fleet.id][name] for name in _SHOWN},
         )
         for fleet, aircraft in db.execute(query.order_by(Fleet.simulated, Fleet.name))

@@ -1,13 +1,14 @@
 """The review queue: findings with their latest review, real before simulated, then by severity."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import and_, func, or_, select
-from sqlalchemy.orm import Session, aliased, contains_eager, joinedload
+from sqlalchemy.orm import Session, contains_eager, joinedload
 
 from flightsift.detectors import Level
+from flightsift.pipeline.episodes import bears_on
 from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
@@ -21,7 +22,7 @@ from flightsift.server.core.web import Rows
 class QueueEntry:
     """A finding and its review.
 
-    `sensor_fault` tells of a fault that overlaps an unusual approach.
+    `sensor_fault` tells of a fault in the very parameter for which an approach is unusual.
     """
 
     finding: Finding
@@ -30,17 +31,16 @@ class QueueEntry:
     judged_normal: int = 0
 
 
-def _sensor_fault() -> Any:
-    fault = aliased(Finding)
-    return (
-        select(fault.summary)
-        .where(fault.approach_id == Finding.approach_id, Finding.detector == UNUSUAL_APPROACH.name)
-        .where(fault.detector == SENSOR_FAULT.name, fault.active)
-        .order_by(fault.score.desc())
-        .limit(1)
-        .correlate(Finding)
-        .scalar_subquery()
-    )
+def _sensor_faults(db: Session, findings: Sequence[Finding]) -> dict[int, str]:
+    """Return, by an unusual approach's id, the sentence of the worst fault that bears on it."""
+    unusual = {f.approach_id: f for f in findings if f.detector == UNUSUAL_APPROACH.name}
+    query = select(Finding).where(Finding.detector == SENSOR_FAULT.name, Finding.active)
+    faults = query.where(Finding.flight_id.in_({f.flight_id for f in unusual.values()}))
+    return {
+        finding.id: fault.summary
+        for fault in (db.scalars(faults.order_by(Finding.score)) if unusual else ())
+        if (finding := unusual.get(fault.approach_id)) and bears_on(fault, finding)
+    }
 
 
 def conditions(wanted: QueueFilter) -> list[Any]:
@@ -74,7 +74,7 @@ def list_queue(
     )
     total = db.scalar(with_latest_review(func.count()).where(*chosen))
     rows = db.execute(
-        with_latest_review(Finding, Review, _sensor_fault())
+        with_latest_review(Finding, Review)
         .where(*chosen)
         .options(contains_eager(Finding.flight), joinedload(Finding.approach))
         .join(Fleet, Fleet.id == Aircraft.fleet_id)
@@ -88,6 +88,7 @@ def list_queue(
         )
         .limit(wanted.limit)
         .offset(wanted.offset)
-    )
-    entries = [QueueEntry(*row) for row in rows]
+    ).all()
+    faults = _sensor_faults(db, [finding for finding, _ in rows])
+    entries = [QueueEntry(finding, review, faults.get(finding.id)) for finding, review in rows]
     return Rows(entries, total or 0, wanted.limit, wanted.offset)

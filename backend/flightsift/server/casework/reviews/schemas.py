@@ -56,7 +56,7 @@ class FindingOut(Schema):
 class QueueEntryOut(Schema):
     finding: FindingOut
     review: ReviewOut | None
-    sensor_fault: str | None = Field(description="For an unusual approach: one that overlaps it.")
+    sensor_fault: str | None = Field(description="For an unusual approach: one that bears on it.")
     judged_normal: int = Field(
         default=0, description="In a case: how often its pattern was, if usually."
     )
@@ -80,3 +80,6 @@ class FleetSummaryOut(Schema):
     awaiting_probable: int
     awaiting_possible: int
     reviewed: int
+    urgent: int = Field(description="How many lines of the queue are urgent.")
+    review: int
+    not_started: list[str] = Field(description="The detectors that need more flying, and how much.")

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.adapters.events import ROUTINE
+from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.events.limits import describe_profile, flights_of
 from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.findings.models import Verdict
@@ -15,10 +16,12 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import CaseEntry, list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter, DetectorOut
+from flightsift.server.casework.triage.service import priorities_among
 from flightsift.server.core import tallies
+from flightsift.server.core.intervals import wilson
 from flightsift.server.core.web import Rows
 from flightsift.server.reporting.trends.schemas import RateOut, TrendFilter, TrendOut
-from flightsift.server.reporting.trends.service import UNKNOWN, trend, wilson
+from flightsift.server.reporting.trends.service import UNKNOWN, trend
 
 _EARLIER_MONTHS = 12
 
@@ -47,6 +50,8 @@ class Report:
     findings: TrendOut
     confirmed: Rows[CaseEntry]
     awaiting: int
+    urgent: Rows[CaseEntry]
+    review: int
     detectors: list[DetectorOut]
 
 
@@ -108,6 +113,10 @@ def monthly(db: Session, fleet: Fleet, month: str) -> Report:
         own_limits=profile.own,
         findings=trend(db, TrendFilter(fleet_id=fleet.id)),
         confirmed=list_cases(db, CaseFilter(verdict=Verdict.CONFIRMED, limit=100, **scope)),
-        awaiting=list_cases(db, CaseFilter(limit=1, **scope)).total,
+        awaiting=list_cases(db, CaseFilter(priority="queued", limit=1, **scope)).total,
+        urgent=list_cases(
+            db, CaseFilter(priority=Priority.URGENT, verdict="all", limit=100, **scope)
+        ),
+        review=priorities_among(db, flown)[fleet.id, Priority.REVIEW],
         detectors=[each for each in confirmed_shares(db, fleet.id, month) if each.judged],
     )
