@@ -17,7 +17,7 @@ from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
 from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
 from flightsift_frontend.pages.archive import fleets, mapping, uploads
-from flightsift_frontend.pages.casework import debrief, flight, lists
+from flightsift_frontend.pages.casework import debrief, flight, lists, triage
 from flightsift_frontend.pages.core import accounts, api_docs, people
 from flightsift_frontend.pages.operations import system
 from flightsift_frontend.pages.reporting import limits, trends
@@ -48,6 +48,7 @@ def create_app(store: Store) -> FastAPI:
     app.include_router(accounts.router, include_in_schema=False)
     for pages in (
         lists,
+        triage,
         flight,
         debrief,
         trends,

@@ -16,6 +16,7 @@ from flightsift.recording.units import symbol
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.casework.cases.queue import CaseEntry
+from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
 
 _WORDS = {
@@ -28,6 +29,7 @@ _WORDS = {
     "failed_sign_in": "Failed sign-in",
     "unscored": "Not scored",
     "awaiting": "Awaiting review",
+    "record": "For the record",
 }
 
 
@@ -60,6 +62,17 @@ def flights_url(filters: dict[str, Any]) -> str:
 
 def case_url(entry: CaseEntry) -> str:
     return finding_url(entry.findings[0].finding) if entry.findings else flight_url(entry.flight.id)
+
+
+def answered_by(entry: CaseEntry) -> dict[int, list[int]]:
+    """The findings that a line of the queue tells, and so a verdict on it answers, by flight."""
+    own = [i for episode in entry.episodes for i in episode.finding_ids]
+    answers = {entry.flight.id: own or [e.finding.id for e in entry.findings if not e.review]}
+    return (entry.episodes[0].recurs if entry.episodes else {}) | answers
+
+
+def normal_url(flight: Flight, episode: EpisodeOut) -> str:
+    return f"/fleets/{flight.aircraft.fleet_id}/triage?{urlencode({'kind': episode.kind})}"
 
 
 def flight_url(flight_id: int, approach_id: int | None = None) -> str:
@@ -105,6 +118,8 @@ _environment.globals |= {
     "overlapping_fault": overlapping_fault,
     "flights_url": flights_url,
     "case_url": case_url,
+    "answered_by": answered_by,
+    "normal_url": normal_url,
     "titles": titles,
 }
 

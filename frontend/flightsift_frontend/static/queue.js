@@ -23,14 +23,17 @@ async function act(chosen, action) {
   if (busy || !chosen.length) return;
   busy = true;
   const place = rows().indexOf(current() ?? chosen[0]);
-  const flight_ids = chosen.map((row) => Number(row.dataset.flight));
   // Only what was on show is answered, not a finding that has come since.
-  const finding_ids = chosen.flatMap((row) => JSON.parse(row.dataset.findings));
+  // A fault that recurs is one line, and its verdict goes to each of its flights.
+  const answers = chosen.flatMap((row) => Object.entries(JSON.parse(row.dataset.answers)));
+  const finding_ids = answers.flatMap(([, ids]) => ids);
+  const flights = action.verdict ? answers.map(([id]) => id) : chosen.map((row) => row.dataset.flight);
+  const flight_ids = [...new Set(flights.map(Number))];
   try {
     await call("POST", "/cases", { flight_ids, finding_ids, ...action });
     await refresh(true);
     const what = action.verdict ? `marked ${action.verdict.replace("_", " ")}` : "updated";
-    said.textContent = `${chosen.length === 1 ? "One flight" : `${chosen.length} flights`} ${what}.`;
+    said.textContent = `${flight_ids.length === 1 ? "One flight" : `${flight_ids.length} flights`} ${what}.`;
     said.className = "outcome imported";
     bulk.reset();
     showSelection();

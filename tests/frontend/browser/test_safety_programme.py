@@ -22,16 +22,15 @@ def test_a_limit_is_edited_the_queue_cleared_by_keyboard_and_the_report_printed(
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("#answer")).to_contain_text("High airspeed: the limits must rise")
     page.get_by_label("High airspeed, low").fill("")
-    page.get_by_label("High airspeed, medium").fill("80")
+    page.get_by_label("High airspeed, medium").fill("75")
+    page.get_by_label("High airspeed, high").fill("80")
     page.get_by_label("Its name").fill("<b>Fast engine")
     page.locator("[name=what]").select_option("rpm_1")
     page.locator("#new [name=low]").fill("2000")
     expect(page.get_by_role("button", name="Save these")).to_be_disabled()
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("#effects")).to_contain_text(
-        re.compile(
-            "High airspeed: from 0 low, 0 medium.* to 0 low, 4 medium.*<b>Fast engine.*4 low"
-        )
+        re.compile("High airspeed: from 0 low, 0 medium.* to 0 low.*4 high.*<b>Fast engine.*4 low")
     )
     page.get_by_role("button", name="Save these").click()
     expect(page.locator(".notice")).to_have_count(0)

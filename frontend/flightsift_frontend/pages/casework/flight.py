@@ -9,9 +9,11 @@ from pydantic import FiniteFloat
 
 from flightsift.detectors import MARKED, Level
 from flightsift.pipeline.registry import EVENT, SENSOR_FAULT, UNUSUAL_APPROACH
+from flightsift.pipeline.triage import Priority
 from flightsift.recording import Parameter
 from flightsift.recording.catalogue import CATALOGUE, System
 from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import PURGED, Approach, Flight
 from flightsift.server.archive.flights.service import load_recording
@@ -22,6 +24,7 @@ from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.reviews import service as reviews
 from flightsift.server.casework.reviews.queue import QueueEntry, list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter, ReviewFilter
+from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
@@ -59,6 +62,14 @@ def flight(
 ) -> Response:
     row = get(db, Flight, flight_id)
     entries = list_queue(db, QueueFilter(verdict="all", flight_id=row.id, limit=500)).items
+    by_id = {entry.finding.id: entry for entry in entries}
+    episodes = [e for e in episodes_by_flight(db, [row.id])[row.id] if e.finding_ids[0] in by_id]
+    # A flight that is asked for as a whole opens on what put it in the queue.
+    queued = [each for each in episodes if each.priority is not Priority.ROUTINE]
+    if queued and not any((approach, finding, diagnosis, takeoff, event, show)):
+        finding = queued[0].finding_ids[0]
+    if finding in by_id and by_id[finding].finding.detector == UNUSUAL_APPROACH.name:
+        approach = by_id[finding].finding.approach_id
     # An unusual approach is the page's own subject, and its sensor faults are told beside it.
     others = [entry for entry in entries if entry.finding.detector != UNUSUAL_APPROACH.name]
     faults = [entry for entry in others if entry.finding.detector == SENSOR_FAULT.name]
@@ -68,7 +79,8 @@ def flight(
     labels = Labels([p["name"] for p in row.recording.parameters if p["name"]])
     page = FlightPage(db, blobs, row, labels, chosen, in_focus, (), takeoff, diagnosis, event)
     here = finding_url(in_focus) if in_focus else flight_url(row.id, chosen.id if chosen else None)
-    shared = _casework(db, row, entries, here)
+    leads = [by_id[each.finding_ids[0]].finding for each in queued if each.awaiting]
+    shared = _casework(db, row, entries, leads, here)
     shared |= {"flight": row, "approach": chosen, "focus": focus}
     if row.purged:
         shared |= {"entries": entries, "message": PURGED, "panel": events.panel(page, EVENT)}
@@ -94,7 +106,9 @@ def flight(
         failed=[result for result in list_results(db, row) if result.state == "failed"],
         faults=[entry for entry in faults if chosen and entry.finding.approach_id == chosen.id],
         with_faults={entry.finding.approach_id for entry in faults if entry.finding.active},
-        episodes=[entry for entry in others if entry not in faults],
+        episodes=episodes,
+        by_id=by_id,
+        subject_finding=next((e.finding for e in entries if finding_url(e.finding) == here), None),
         similar=feedback.similar(db, chosen) if chosen else [],
         options=options,
         shown=[known[key] for key in shown],
@@ -102,11 +116,13 @@ def flight(
     )
 
 
-def _casework(db: Db, row: Flight, entries: list[QueueEntry], here: str) -> dict[str, Any]:
-    """The next stop is this flight's next open finding, so that each flight is read once."""
+def _casework(
+    db: Db, row: Flight, entries: list[QueueEntry], leads: list[Finding], here: str
+) -> dict[str, Any]:
+    """The next stop is the next of this flight's open `leads`, so that each flight is read once."""
     unanswered = [entry.finding for entry in entries if entry.finding.active and not entry.review]
-    waiting = list_cases(db, CaseFilter(limit=2))
-    stops = [finding_url(finding) for finding in unanswered]
+    waiting = list_cases(db, CaseFilter(priority="queued", limit=2))
+    stops = [finding_url(finding) for finding in leads]
     stops += [case_url(entry) for entry in waiting.items if entry.flight.id != row.id]
     return {
         "verdicts": reviews.approach_verdicts(db, [row.id]),

@@ -1,6 +1,7 @@
 """The overview, the review queue and the list of flights."""
 
 from typing import Annotated, Any
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request, Response
 
@@ -18,6 +19,7 @@ from flightsift.server.casework.cases.queue import list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.reviews import service as reviews
 from flightsift.server.casework.reviews.overview import fleet_summaries
+from flightsift.server.casework.triage.service import episodes_by_flight, waiting_by_lane
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.web import Db
@@ -43,7 +45,7 @@ def overview(request: Request, db: Db) -> Response:
         "casework/overview.html",
         status=status(db),
         summaries=fleet_summaries(db),
-        queue=list_cases(db, CaseFilter(limit=8)),
+        queue=list_cases(db, CaseFilter(priority="queued", limit=8)),
         shares=[each for each in confirmed_shares(db) if each.judged],
         unmapped=count_unmapped(db),
     )
@@ -51,13 +53,22 @@ def overview(request: Request, db: Db) -> Response:
 
 @router.get("/queue")
 def queue(
-    request: Request, wanted: Annotated[CaseFilter, Query()], session: SignedIn, db: Db
+    request: Request, asked: Annotated[CaseFilter, Query()], session: SignedIn, db: Db
 ) -> Response:
+    """Routine flights are left out, unless a filter looks for findings or cases of some sort."""
+    sought = asked.level, asked.detector, asked.tag, asked.status, asked.assignee, asked.flight_id
+    plain = asked.verdict == "awaiting" and not any((asked.priority, *sought))
+    wanted = asked.model_copy(update={"priority": "queued"}) if plain else asked
+    summaries = [each for each in fleet_summaries(db) if wanted.fleet_id in (None, each.fleet.id)]
     return render(
         request,
         "casework/queue.html",
         status=status(db),
         wanted=wanted,
+        asked=asked,
+        exported=urlencode(wanted.model_dump(exclude_defaults=True, exclude={"offset"})),
+        lanes=waiting_by_lane(db, wanted.fleet_id),
+        starting=[each for each in summaries if each.not_started],
         queue=list_cases(db, wanted),
         choices=_choices(db, wanted.fleet_id),
         reviewers=[(user.username, user.username) for user in reviewers(db)],
@@ -74,6 +85,7 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
         "casework/flights.html",
         wanted=wanted,
         flights=rows,
+        episodes=episodes_by_flight(db, [flight.id for flight in rows.items]),
         faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
         choices=_choices(db, wanted.fleet_id),
