@@ -14,6 +14,8 @@ from flightsift.recording.units import FEET_PER_MIN_PER_KT
 
 SIZES = ("small", "medium", "large")
 _ALTITUDES = "height|altitude_.*|radio_height|height_terrain"
+# A change of path builds up over so many seconds, if it can before the final begins.
+_BUILDING_S, _FINAL_S = (30, 90), -65
 Curve = Callable[[Array], Array]
 
 
@@ -29,7 +31,9 @@ _THROUGHOUT = _spell(-999, 999, 1)
 class _Planter:
     """`at` is a moment on final, which differs from one planting to the next."""
 
-    def __init__(self, window: Recording, rng: np.random.Generator) -> None:
+    def __init__(self, window: Recording, rng: np.random.Generator, since_s: float) -> None:
+        built_s = since_s + np.clip(_FINAL_S - since_s, *_BUILDING_S)
+        self.begun: Curve = lambda t: np.interp(t, [since_s, built_s], [0, 1])
         self.parameters, self.changed = list(window.parameters), set[str]()
         self.has, self.at, self.rng = window.get, float(rng.uniform(-45, -20)), rng
 
@@ -56,7 +60,10 @@ class _Planter:
         self.add("airspeed|true_airspeed|ground_speed", knots, curve)
         self.add("pitch|angle_of_attack", 1, attack)
 
-    def path(self, feet: Curve) -> None:
+    def path(self, wanted: Curve) -> None:
+        def feet(t: Array) -> Array:
+            return wanted(t) * self.begun(t)
+
         def climb(t: Array) -> Array:
             return 60 * (feet(t + 0.5) - feet(t - 0.5))
 
@@ -124,7 +131,10 @@ def _dragged(p: _Planter, share: float) -> None:
 
 def _flap(p: _Planter, share: float) -> None:
     """Where flap is not recorded, it shows only as a higher nose and speed."""
-    curve = _spell(-999, -12, 6)
+
+    def curve(t: Array) -> Array:
+        return _spell(-999, -12, 6)(t) * p.begun(t)
+
     p.change("flap|flap_counts", lambda q: q.values * (1 - share * curve(q.times)))
     p.add("pitch|angle_of_attack", 6 * share, curve)
     p.add("airspeed|true_airspeed|ground_speed", 10 * share, curve)
@@ -208,9 +218,12 @@ KINDS = {
 
 
 def plant(
-    window: Recording, kind: str, size: str, rng: np.random.Generator
+    window: Recording, kind: str, size: str, rng: np.random.Generator, since_s: float = -999.0
 ) -> tuple[Recording, set[str]]:
-    """A copy with the anomaly, and the catalogue names of the parameters that it changed."""
-    planter = _Planter(window, rng)
+    """A copy with the anomaly, and the catalogue names of the parameters that it changed.
+
+    A change of path or of flap builds up from `since_s`, so that an earlier circuit is left alone.
+    """
+    planter = _Planter(window, rng, since_s)
     KINDS[kind].apply(planter, KINDS[kind].sizes[SIZES.index(size)])
     return replace(window, parameters=planter.parameters), planter.changed

@@ -49,6 +49,7 @@ _ROUGH_AIR = {
     150: Patch(430, 45, 3.5, 120, 1.3),
 }
 _LATE_ROTATION_KT = {165: 28.0}
+_FLAMEOUT_S = {36: 330.0}
 
 
 def _runway(airport: str, rng: np.random.Generator) -> Runway:
@@ -80,4 +81,5 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
         signal_fault=_SIGNAL_FAULTS.get(number),
         rough_air=_ROUGH_AIR.get(number),
         late_rotation_kt=_LATE_ROTATION_KT.get(number, 0.0),
+        flameout_s=_FLAMEOUT_S.get(number),
     )

@@ -175,9 +175,14 @@ class Jet:
                     fuel * (1 + 0.2 * fault),
                     vibration + 0.5 * fault,
                 )
+            fan = 27 + 67 * np.maximum(power, 0) ** 0.8
+            if engine == 2 and self.plan.flameout_s is not None:
+                out = np.interp(path.times - self.plan.flameout_s, [0, 6, 120, 150], [0, 1, 1, 0])
+                fan, fuel, egt = fan - (fan - 15) * out, fuel * (1 - out), egt * (1 - 0.7 * out)
+                oil = oil * (1 - 0.3 * out)
             channels |= {
                 f"PLA_{engine}": Channel(8 + 72 * lever + self.rng.normal(0, 0.5), 4, "DEG", 0.09),
-                f"N1_{engine}": Channel(27 + 67 * np.maximum(power, 0) ** 0.8, 4, "%RPM", 0.03),
+                f"N1_{engine}": Channel(fan, 4, "%RPM", 0.03),
                 f"FF_{engine}": Channel(fuel, 4, "LBS/HR", 8),
                 f"EGT_{engine}": Channel(egt, 4, "DEG", 0.5),
                 f"OIP_{engine}": Channel(oil, 1, "PSI", 1.2),

@@ -33,3 +33,4 @@ class FlightPlan:
     signal_fault: SignalFault | None = None
     rough_air: Patch | None = None
     late_rotation_kt: float = 0.0
+    flameout_s: float | None = None  # when engine 2 stops, to be relit two minutes later
