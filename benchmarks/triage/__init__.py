@@ -1,0 +1,1 @@
+"""What reaches the queue: of ordinary real flights, of planted hazards, of simulated months."""
