@@ -38,6 +38,13 @@ def test_one_happening_that_four_detectors_saw_is_told_once_by_its_name():
     assert (len(first.findings), second.findings) == (4, [later])
 
 
+@pytest.mark.parametrize(("after_s", "episodes"), [(80, 1), (300, 2), (-120, 2)])
+def test_an_unstable_approach_joins_the_flying_that_led_to_it(after_s, episodes):
+    unstable = found("events", "height", 1.4, UNUSUAL.end_s + after_s, 0, event="unstable")
+
+    assert len(episodes_of([UNUSUAL, unstable])) == episodes
+
+
 def test_only_a_grave_event_is_urgent_and_it_goes_before_any_deviation():
     huge = replace(UNUSUAL, weight=40, score=99)
     flights = [[], [HOT_OIL], [huge], [POWER_LOSS]]
@@ -64,6 +71,13 @@ def test_a_sensor_fault_explains_only_a_finding_about_that_sensor(sensor, lanes)
     fault = found("nadca", sensor, 1.1, lane=Lane.DATA)
 
     assert [episode.lane for episode in episodes_of([UNUSUAL, fault])] == lanes
+
+
+def test_what_a_faulty_sensor_read_is_not_told_as_flying():
+    fault = found("nadca", "altitude_gps", 1.2, lane=Lane.DATA)
+    high = replace(UNUSUAL, parameters=fault.parameters, quantities=["height"])
+
+    assert headline([high, fault]) == fault.summary
 
 
 def test_a_long_fault_does_not_hide_behind_a_bad_approach_during_it():

@@ -12,6 +12,7 @@ from flightsift.recording.catalogue import CATALOGUE, System
 GRAVE_ABOVE = 3
 _WEIGHT_OF_A_LEVEL = {Level.POSSIBLE: 1.0, Level.PROBABLE: 1.4}
 _NEAR_S = 20
+_FINAL_S = 120
 _MOST_ALSO = 2
 # By a manoeuvre's key: the families of parameters in which it is bound to be unusual.
 _EXPLAINED_BY = {"simulated_engine_failure": ("height", "vertical_speed", "rpm", "fuel_flow")}
@@ -88,7 +89,9 @@ class Episode:
         told, also = {_family(self.lead)}, []
         for each in self.findings[1:]:
             weighty = _is_grave(each) if self.urgent else weight_of(each) >= 1
-            if weighty and not _is_symptom(each) and (self.urgent or _family(each) not in told):
+            misread = self.lead.detector == SENSOR_FAULT.name and bears_on(self.lead, each)
+            is_news = not misread and (self.urgent or _family(each) not in told)
+            if weighty and is_news and not _is_symptom(each):
                 told.add(_family(each))
                 words = each.kind if each.event and each.kind else each.summary.removesuffix(".")
                 also.append(words if words[:2].isupper() else words[0].lower() + words[1:])
@@ -172,6 +175,8 @@ def _belongs(finding: Finding, group: list[Finding]) -> bool:
         # A sick engine shows in several parameters, and one parameter at several times.
         both = _of_the_engine(finding) and _of_the_engine(first) and _near(finding, first, _NEAR_S)
         return both or finding.quantities[:1] == first.quantities[:1]
+    if _led_to_instability(finding, first) or _led_to_instability(first, finding):
+        return True
     if not _near(finding, first, _NEAR_S):
         return False
     if _is_symptom(finding) and first.lane == Lane.SAFETY:
@@ -179,6 +184,12 @@ def _belongs(finding: Finding, group: list[Finding]) -> bool:
         return lasted <= flown + 6 * _NEAR_S
     shared = not set(finding.parameters[:2]).isdisjoint(first.parameters[:2])
     return shared or (finding.lane == first.lane == Lane.SAFETY and not _is_passing(finding, first))
+
+
+def _led_to_instability(cause: Finding, result: Finding) -> bool:
+    """An unstable approach is dated by its last fault, and sums up the flying before that."""
+    flown = cause.lane == Lane.SAFETY and not _is_passing(cause)
+    return flown and result.event == "unstable" and 0 <= result.start_s - cause.end_s <= _FINAL_S
 
 
 def _is_passing(*findings: Finding) -> bool:
