@@ -44,6 +44,7 @@ def test_a_case_is_assigned_tagged_and_closed_with_its_history(flown):
     change = {"assignee": "officer", "add_tag": "Wind", "status": "investigating", "comment": "Ask"}
     flown.call("POST", "/cases", json={"flight_ids": [1, 5], "verdict": "unsure"} | change)
     assert cases(flown, tag="wind") == cases(flown, assignee="officer") == [1, 5]
+    assert "No finding." in flown.page("/queue")
     flown.call("POST", "/cases", json={"flight_ids": [1, 2, 5], "status": "closed"})
     assert cases(flown) == [3, 4]
     assert [note["text"] for note in flown.call("GET", "/flights/1/case")["notes"]] == [
