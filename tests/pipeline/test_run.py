@@ -44,10 +44,11 @@ def assert_as_on_a_server(report, office, files):
         entry | entry["finding"] | {"file": names[entry["finding"]["flight_id"]]}
         for entry in office.items("/queue")
     ]
-    queued = [finding for finding in report["findings"] if finding["lane"] != "record"]
+    # A server keeps manoeuvres as events alone.
+    told = [f for f in report["findings"] if (f["detector"], f["lane"]) != ("events", "record")]
     here, there = (
         sorted(([each[key] for key in ("file", *COMPARED)] for each in found), key=lambda f: f[:5])
-        for found in (queued, stored)
+        for found in (told, stored)
     )
     assert here == there
     queued = [flight for flight in report["flights"] if flight["priority"] != "routine"]

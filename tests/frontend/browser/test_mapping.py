@@ -42,4 +42,6 @@ def test_the_ntsb_table_is_mapped_and_plotted_and_frames_get_their_layout(page, 
     page.get_by_role("button", name="Plot").click()
     expect(page.locator("#whole-flight")).to_contain_text("Brake Press-LIB")
     assert drawn(page, "whole-flight") == 2
+    expect(page.locator("h1")).to_contain_text("Stall")
+    page.locator(".approaches a").click()
     expect(page.locator("main")).to_contain_text("Landing at KROW")

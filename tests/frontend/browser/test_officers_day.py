@@ -27,7 +27,7 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
         expect(page.locator("#uploads .no_flight")).to_have_count(2)
 
         page.get_by_role("link", name="Open the review queue").click()
-        page.locator("#cases .finding", has_text="Unusual approach").locator("a").first.click()
+        page.locator("#cases a.summary", has_text=re.compile("peers.*touchdown")).first.click()
         expect(page.locator("h1")).to_contain_text(re.compile(r"(Probable|Possible).*than peers"))
         assert drawn(page, "traces") >= 14
         assert drawn(page, "traces", ".js-fill") >= 4
@@ -51,7 +51,7 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
         page.get_by_label("Verdict").select_option("confirmed")
         page.get_by_role("button", name="Filter").click()
         expect(page.locator(".findings tbody tr")).to_have_count(1)
-        page.locator("#cases .finding", has_text="Confirmed").locator("a").dispatch_event("click")
+        page.locator("#cases tr", has_text="Confirmed").locator("a.summary").click()
         expect(page.locator("#review .history")).to_contain_text(
             re.compile(r"Confirmed\s+officer, \d+ \w+ \d{4}.*ask the instructor", re.DOTALL)
         )
@@ -67,7 +67,7 @@ def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
         go(page, "Cohorts")
         page.get_by_role("link", name="901 at KMSP", exact=True).click()
         assert drawn(page, "scores", ".point") == drawn(page, "profiles") == 21
-        assert drawn(page, "scores") == 2
+        assert drawn(page, "scores") == 3
         assert drawn(page, "boxes", ".box") == 3
         click_on(page, page.locator("#scores .scatterlayer .point").last)
         page.wait_for_url("**/flights/*")
@@ -110,7 +110,7 @@ def test_markup_from_files_and_officers_stays_text(page, no_sensor_checks, site,
 
     page.get_by_role("link", name=f"{markup} at KGFK", exact=True).click()
     drawn(page, "scores")
-    page.evaluate("Plotly.Fx.hover('scores', [{ curveNumber: 2, pointNumber: 0 }])")
+    page.evaluate("Plotly.Fx.hover('scores', [{ curveNumber: 3, pointNumber: 0 }])")
     expect(page.locator("#scores .hoverlayer")).to_contain_text(markup)
 
     go(page, "Fleets")

@@ -33,7 +33,7 @@ def test_both_panels_explain_a_fault_and_a_chosen_stretch(page, embedded, site, 
     page.get_by_role("button", name="Bad data").click()
     expect(page.locator("#review h2")).to_contain_text("on the finding Bad data")
 
-    page.get_by_role("link", name="Next in the queue").click()
+    page.locator("#episodes").get_by_role("link", name=re.compile("than usual for")).first.click()
     expect(page.locator("h1")).to_contain_text("than usual for")
     assert drawn(page, "graph", ".annotation-arrow-g") >= 1
     assert drawn(page, "pair-1", ".scatterlayer .trace") == 3
