@@ -73,6 +73,20 @@ def test_a_sensor_fault_explains_only_a_finding_about_that_sensor(sensor, lanes)
     assert [episode.lane for episode in episodes_of([UNUSUAL, fault])] == lanes
 
 
+@pytest.mark.parametrize(
+    ("best", "other"),
+    [
+        (
+            found("futura", "normal_acceleration", 1.5),
+            found("events", "normal_acceleration", 2, event="low_load"),
+        ),
+        (found("events", "glide_slope", 1.4, event="above"), found("lof", "height", 1.6)),
+    ],
+)
+def test_the_headline_is_the_better_explanation_alone(best, other):
+    assert headline([other, best]) == best.summary
+
+
 def test_what_a_faulty_sensor_read_is_not_told_as_flying():
     fault = found("nadca", "altitude_gps", 1.2, lane=Lane.DATA)
     high = replace(UNUSUAL, parameters=fault.parameters, quantities=["height"])

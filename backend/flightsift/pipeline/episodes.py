@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from flightsift.detectors import MARKED, Finding, Lane, Level
-from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, titles
+from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, TURBULENCE, titles
 from flightsift.recording.catalogue import CATALOGUE, System
 
 # An event that scores more is a grave one, such as a loss of power or a stall near the ground.
@@ -14,6 +14,7 @@ _WEIGHT_OF_A_LEVEL = {Level.POSSIBLE: 1.0, Level.PROBABLE: 1.4}
 _NEAR_S = 20
 _FINAL_S = 120
 _MOST_ALSO = 2
+_SAME_FAMILY = {"glide_slope": "height"}
 # By a manoeuvre's key: the families of parameters in which it is bound to be unusual.
 _EXPLAINED_BY = {"simulated_engine_failure": ("height", "vertical_speed", "rpm", "fuel_flow")}
 
@@ -150,7 +151,8 @@ def _near(one: Located, other: Located, within_s: float) -> bool:
 
 def _family(finding: Finding) -> str:
     families = [CATALOGUE[name].family for name in finding.quantities]
-    return "".join((families or finding.parameters)[:1])
+    family = "".join((families or finding.parameters)[:1])
+    return _SAME_FAMILY.get(family, family)
 
 
 def _of_the_engine(finding: Finding) -> bool:
@@ -198,14 +200,15 @@ def _is_passing(*findings: Finding) -> bool:
 
 
 def _explanation_first(group: list[Finding]) -> list[Finding]:
-    """Clear bad data, then an event that names what the strongest finding shows, then that one."""
+    """Clear bad data, then turbulence or an event that names what the strongest finding shows."""
     first = group[0]
 
     def explains(finding: Finding) -> int:
         if finding.detector == SENSOR_FAULT.name:
-            return 2 if finding.level == Level.PROBABLE else -1
-        names_it = finding.event and _family(finding) == _family(first) and weight_of(finding) >= 1
-        return 1 if names_it else 0
+            return 3 if finding.level == Level.PROBABLE else -1
+        if _family(finding) != _family(first) or weight_of(finding) < 1:
+            return 0
+        return 2 if finding.detector == TURBULENCE.name else 1 if finding.event else 0
 
     return group if _is_grave(first) else sorted(group, key=explains, reverse=True)
 

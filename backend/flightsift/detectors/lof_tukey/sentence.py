@@ -155,7 +155,12 @@ def kind_of(deviation: Deviation) -> str:
     """Name what deviations like this one have in common, such as "Airspeed high on approach"."""
     way = "unsteady" if deviation.unsteady else "low" if deviation.amount < 0 else "high"
     when = "after take-off" if deviation.end_s > 0 else "on approach"
-    what = f"{CATALOGUE[deviation.name].label} {way}"
+    quantity = CATALOGUE[deviation.name]
+    what = f"{quantity.label} {way}"
+    if quantity.kind is Kind.DISCRETE:
+        states = _STATES.get(quantity.name, (f"{quantity.label} on", f"{quantity.label} off"))
+        state = states[deviation.amount < 0]
+        what = state[0].upper() + state[1:]
     return f"{_PLAINER.get((deviation.name, way, deviation.end_s > 0), what)} {when}"
 
 
