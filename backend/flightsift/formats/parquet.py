@@ -51,7 +51,8 @@ def _refusing() -> Iterator[None]:
 
 def open_sheet(data: bytes) -> Sheet:
     with _refusing():
-        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        source = pa.BufferReader(data)
+        file = pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=False)
         about = file.metadata
         check_shape(about.num_columns, about.num_columns * about.num_rows)
         check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))

@@ -48,7 +48,8 @@ class PackedArrays:
     """Reads what `pack_arrays` wrote, decoding only the row groups that are asked for."""
 
     def __init__(self, source: IO[bytes]) -> None:
-        self._file = pq.ParquetFile(source, page_checksum_verification=True)
+        # Reading ahead hands the source to Arrow's threads, which can abort the process at exit.
+        self._file = pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=False)
         metadata = json.loads(self._file.metadata.metadata[_KEY])
         if metadata["version"] > FORMAT_VERSION:
             raise ValueError("this data was stored by a newer version of Flightsift")
