@@ -110,6 +110,19 @@ def test_a_glide_approach_accounts_for_its_height_but_not_for_its_bank(about, la
 
 
 @pytest.mark.parametrize(
+    ("about", "start_s", "lane"),
+    [("flap", 105, "record"), ("flap", 20, "maintenance"), ("rpm_1", 105, "maintenance")],
+)
+def test_a_go_around_accounts_for_the_odd_flying_that_begins_with_it(about, start_s, lane):
+    go_around = found("events", "pitch", 0.7, lasting_s=10, event="go_around", lane=Lane.RECORD)
+    blamed = found("stc", about, 1.3, start_s, 540, lane=Lane.MAINTENANCE)
+
+    [episode] = episodes_of([blamed], [go_around])
+
+    assert episode.lane == lane
+
+
+@pytest.mark.parametrize(
     ("tails", "days_apart", "reviewed"),
     [("AAAA", 5, [2, 3]), ("ABAB", 5, []), ("AAAA", 20, []), ([None] * 4, 5, [])],
 )

@@ -216,6 +216,15 @@ def _explanation_first(group: list[Finding]) -> list[Finding]:
 def _is_practised(finding: Finding, record: Sequence[Finding]) -> bool:
     """A named event is never put down to a manoeuvre: its limit holds in practice too."""
     return not finding.event and any(
-        _near(finding, each, 0) and _family(finding) in _EXPLAINED_BY.get(each.event or "", ())
+        _begins_with_a_go_around(finding, each)
+        or (_near(finding, each, 0) and _family(finding) in _EXPLAINED_BY.get(each.event or "", ()))
         for each in record
     )
+
+
+def _begins_with_a_go_around(finding: Finding, manoeuvre: Finding) -> bool:
+    """A baseline has seen few go-arounds, and blames a sensor for the flying that follows one.
+    A fault that was there before it, or one of the engine, stands."""
+    begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
+    of_the_flying = _is_symptom(finding) and not _of_the_engine(finding)
+    return manoeuvre.event == "go_around" and begins and of_the_flying
