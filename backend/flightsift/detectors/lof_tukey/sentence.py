@@ -134,9 +134,8 @@ def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = Fals
     label = label[0].lower() + label[1:]
     than = " than peers" if name_peers else ""
     if quantity.kind is Kind.DISCRETE:
-        states = _STATES.get(quantity.name, (f"{label} on", f"{label} off"))
         unlike = ", unlike peers" if name_peers else ""
-        return f"{states[deviation.amount < 0]} {_when(deviation)}{unlike}"
+        return f"{_state(deviation, label)} {_when(deviation)}{unlike}"
     when = _when(deviation) + (_heights(deviation) if name_peers else "")
     if deviation.unsteady:
         return f"{label} less steady{than}" + ("" if deviation.flown is None else f" {when}")
@@ -158,10 +157,14 @@ def kind_of(deviation: Deviation) -> str:
     quantity = CATALOGUE[deviation.name]
     what = f"{quantity.label} {way}"
     if quantity.kind is Kind.DISCRETE:
-        states = _STATES.get(quantity.name, (f"{quantity.label} on", f"{quantity.label} off"))
-        state = states[deviation.amount < 0]
+        state = _state(deviation, quantity.label)
         what = state[0].upper() + state[1:]
     return f"{_PLAINER.get((deviation.name, way, deviation.end_s > 0), what)} {when}"
+
+
+def _state(deviation: Deviation, label: str) -> str:
+    """Say how a switch stood, such as "gear not down"."""
+    return _STATES.get(deviation.name, (f"{label} on", f"{label} off"))[deviation.amount < 0]
 
 
 def _against(deviation: Deviation) -> str:
