@@ -113,8 +113,9 @@ def test_a_glide_approach_accounts_for_its_height_but_not_for_its_bank(about, la
     ("about", "start_s", "lane"),
     [("flap", 105, "record"), ("flap", 20, "maintenance"), ("rpm_1", 105, "maintenance")],
 )
-def test_a_go_around_accounts_for_the_odd_flying_that_begins_with_it(about, start_s, lane):
-    go_around = found("events", "pitch", 0.7, lasting_s=10, event="go_around", lane=Lane.RECORD)
+@pytest.mark.parametrize("event", ["go_around", "high_go_around"])
+def test_a_go_around_accounts_for_the_odd_flying_that_begins_with_it(event, about, start_s, lane):
+    go_around = found("events", "pitch", 0.7, lasting_s=10, event=event, lane=Lane.RECORD)
     blamed = found("stc", about, 1.3, start_s, 540, lane=Lane.MAINTENANCE)
 
     [episode] = episodes_of([blamed], [go_around])

@@ -15,8 +15,8 @@ _NEAR_S = 20
 _FINAL_S = 120
 _MOST_ALSO = 2
 _SAME_FAMILY = {"glide_slope": "height"}
-# By a manoeuvre's key: the families of parameters in which it is bound to be unusual.
-_EXPLAINED_BY = {"simulated_engine_failure": ("height", "vertical_speed", "rpm", "fuel_flow")}
+_GO_AROUNDS = ("go_around", "high_go_around")
+_UNUSUAL_IN_A_GLIDE = ("height", "vertical_speed", "rpm", "fuel_flow")
 
 
 class Located(Protocol):
@@ -215,16 +215,14 @@ def _explanation_first(group: list[Finding]) -> list[Finding]:
 
 def _is_practised(finding: Finding, record: Sequence[Finding]) -> bool:
     """A named event is never put down to a manoeuvre: its limit holds in practice too."""
-    return not finding.event and any(
-        _begins_with_a_go_around(finding, each)
-        or (_near(finding, each, 0) and _family(finding) in _EXPLAINED_BY.get(each.event or "", ()))
-        for each in record
-    )
+    return not finding.event and any(_accounts_for(each, finding) for each in record)
 
 
-def _begins_with_a_go_around(finding: Finding, manoeuvre: Finding) -> bool:
+def _accounts_for(manoeuvre: Finding, finding: Finding) -> bool:
     """A baseline has seen few go-arounds, and blames a sensor for the flying that follows one.
     A fault that was there before it, or one of the engine, stands."""
-    begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
-    of_the_flying = _is_symptom(finding) and not _of_the_engine(finding)
-    return manoeuvre.event == "go_around" and begins and of_the_flying
+    if manoeuvre.event in _GO_AROUNDS:
+        begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
+        return begins and _is_symptom(finding) and not _of_the_engine(finding)
+    gliding = manoeuvre.event == "simulated_engine_failure" and _near(finding, manoeuvre, 0)
+    return gliding and _family(finding) in _UNUSUAL_IN_A_GLIDE
