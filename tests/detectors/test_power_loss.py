@@ -79,6 +79,15 @@ def test_levelling_off_in_the_circuit_and_an_idle_descent_are_no_emergencies():
     assert losses(flown.scale(between(500, 600), rpm_1=0.4, fuel_flow_1=0.12)) == []
 
 
+@pytest.mark.parametrize(("gained_kt", "named"), [(0, True), (20, False)])
+def test_creeping_upward_after_a_level_off_is_no_loss_if_speed_builds_too(gained_kt, named):
+    creeping = np.minimum(HEIGHT, np.interp(T, [92, 152], [800, 1000]))
+    flown = Flown("light").set("altitude_msl", T > 0, creeping)
+    flown.scale(between(92, 600), rpm_1=0.8, fuel_flow_1=0.4)
+    flown.traces["airspeed"] += np.interp(T, [92, 100, 300, 330], [0, gained_kt, gained_kt, 0])
+    assert bool(losses(flown)) is named
+
+
 @pytest.mark.parametrize(("left", "named"), [(0.8, False), (0.55, True)])
 def test_a_jet_with_no_levers_may_reduce_to_climb_thrust_but_not_much_further(left, named):
     flown = Flown()

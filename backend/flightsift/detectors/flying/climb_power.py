@@ -15,6 +15,8 @@ _FULL_POWER_TO_FT = 350
 _REDUCED_FROM_FT, _LOWEST_CIRCUIT_FT, _LOWEST_TURBINE_CIRCUIT_FT = 500, 650, 1200
 _LEVEL_FT_PER_MIN = 200
 _LASTING_S = 4
+# An aircraft that gains this much speed and still climbs is not short of power.
+_SPEEDING_UP_KT = 15
 # Shares of take-off power: the least fall that counts, and those that climb power never means.
 _LEAST_FALL, _OUTPUT_FALL, _FLOW_FALL = 0.2, 0.32, 0.45
 _WITNESS_FALL, _WITNESS_COOLING = 0.04, 0.06
@@ -139,7 +141,8 @@ def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
     again = highest(engine.share[at + 10 * RATE_HZ :]) > 0.9 * engine.share[at]
     left = engine.share[at : at + 120 * RATE_HZ]
     responds = again or highest(left - np.fmin.accumulate(left)) > 0.1
-    if not responds and min(_mean_climb(scene, at, s, s + 15) for s in (10, 25, 40)) > 100:
+    climbs_on = min(_mean_climb(scene, at, s, s + 15) for s in (10, 25, 40)) > 100
+    if climbs_on and not responds and not _speed_gained(scene, at) > _SPEEDING_UP_KT:
         return False  # it labours on upward with what power it has left
     earlier = [scene.index(at_s) for at_s, _ in scene.lift_offs if scene.index(at_s) < lifted - 1]
     tops = [highest(height[start : start + 150 * RATE_HZ]) for start in earlier]
