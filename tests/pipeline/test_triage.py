@@ -87,6 +87,15 @@ def test_the_headline_is_the_better_explanation_alone(best, other):
     assert headline([other, best]) == best.summary
 
 
+@pytest.mark.parametrize("joint", ["; ", "; meanwhile "])
+def test_an_event_does_not_silence_what_else_a_comparison_saw(joint):
+    sink = found("events", "vertical_speed", 2, event="sink_low")
+    seen = replace(found("lof", "vertical_speed", 3), summary=f"Sinking fast{joint}170 ft lower.")
+
+    assert headline([seen, sink]) == f"{sink.summary} Against its peers: 170 ft lower."
+    assert headline([replace(seen, weight=0.4), sink]) == sink.summary
+
+
 def test_what_a_faulty_sensor_read_is_not_told_as_flying():
     fault = found("nadca", "altitude_gps", 1.2, lane=Lane.DATA)
     high = replace(UNUSUAL, parameters=fault.parameters, quantities=["height"])

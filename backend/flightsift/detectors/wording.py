@@ -12,6 +12,11 @@ def overlapping_fault(summary: str) -> str:
     return f"A sensor fault overlaps this, and may be the cause: {summary}"
 
 
+def after_first_clause(summary: str) -> str:
+    """What a comparison's sentence says beyond its first deviation, or nothing."""
+    return summary.partition("; ")[2].removeprefix("meanwhile ")
+
+
 def plain_label(quantity: Quantity, names: Sequence[str]) -> str:
     """A label without "Engine 1" where `names` show that there is no other engine."""
     single = not any(name.startswith(("rpm_2", "n1_2", "oil_pressure_2")) for name in names)

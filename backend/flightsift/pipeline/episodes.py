@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from flightsift.detectors import MARKED, Finding, Lane, Level
+from flightsift.detectors.wording import after_first_clause
 from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, TURBULENCE, titles
 from flightsift.recording.catalogue import CATALOGUE, System
 
@@ -97,7 +98,16 @@ class Episode:
                 words = each.kind if each.event and each.kind else each.summary.removesuffix(".")
                 also.append(words if words[:2].isupper() else words[0].lower() + words[1:])
         more = f" Also {'; '.join(also[:_MOST_ALSO])}." if also else ""
-        return self.lead.summary + more
+        return self.lead.summary + (more or self._beyond_the_event)
+
+    @property
+    def _beyond_the_event(self) -> str:
+        """An event names only the first thing that a comparison saw: tell the rest of that."""
+        for each in self.findings[1:] if self.lead.event and not self.urgent else ():
+            compared = each.detector in DETECTORS and DETECTORS[each.detector].compares
+            if compared and weight_of(each) >= 1 and (rest := after_first_clause(each.summary)):
+                return f" Against its peers: {rest}"
+        return ""
 
 
 def weight_of(finding: Finding) -> float:
