@@ -80,6 +80,19 @@ def test_an_urgent_flight_goes_first_and_nothing_hides_it(office):
     office.call("POST", "/fleets/1/normal-kinds", 400, json={"kind": "No such kind"})
 
 
+def test_a_line_counts_its_other_episodes_and_says_how_rare_once_there_are_other_flights(office):
+    twice = circuits(["touch_and_go", "landing"], fast_kt=95)[0]
+    office.upload({"twice.csv": garmin_text(twice).encode()})
+    [line] = office.items("/cases", priority="queued")
+    first, second = (each for each in line["episodes"] if each["priority"] == "review")
+    assert f"1 more for review: {second['kind']}." in office.page("/queue")
+    assert first["rarity"] == ""
+
+    office.upload({"calm.csv": garmin_log(seed=5)})
+
+    assert "On 1 of this fleet&#39;s 2 flights." in office.page("/queue")
+
+
 def test_a_fault_that_recurs_on_one_aircraft_is_one_line_that_grows(worn, office):
     office.upload({f"{n}.csv": garmin_log(seed=n) for n in range(2)})
     office.upload({"other.csv": garmin_log(seed=9, tail="OTHER")})

@@ -8,7 +8,6 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session, aliased
 
 from flightsift.pipeline.triage import LIGHTEST_QUEUED, Priority
-from flightsift.pipeline.wording import count
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.schemas import EpisodeOut
@@ -35,8 +34,8 @@ def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> li
     def rarity(episode: StoredEpisode) -> str:
         if episode.rarity or episode.marked:
             return episode.rarity
-        flights = count(totals[episode.fleet_id]["flights"], "flight")
-        return f"on {alike[episode.fleet_id, episode.kind]:,} of this fleet's {flights}"
+        seen, flown = alike[episode.fleet_id, episode.kind], totals[episode.fleet_id]["flights"]
+        return f"on {seen:,} of this fleet's {flown:,} flights" if flown > 1 else ""
 
     return [
         EpisodeOut(
