@@ -109,11 +109,19 @@ def test_a_long_fault_does_not_hide_behind_a_bad_approach_during_it():
     assert [episode.lane for episode in episodes_of([fault, UNUSUAL])] == ["safety", "maintenance"]
 
 
-@pytest.mark.parametrize(("about", "lane"), [("height", "record"), ("roll", "safety")])
-def test_a_glide_approach_accounts_for_its_height_but_not_for_its_bank(about, lane):
+@pytest.mark.parametrize(
+    ("about", "lane"),
+    [
+        (["height", "pitch", "egt_1_3"], "record"),
+        (["roll"], "safety"),
+        (["height", "voltage_1"], "safety"),
+        (["vertical_speed", "oil_pressure_1"], "safety"),
+    ],
+)
+def test_a_glide_approach_accounts_for_its_height_but_not_for_its_bank_or_a_fault(about, lane):
     glide = found("events", "rpm_1", 0, event="simulated_engine_failure", lane=Lane.RECORD)
 
-    [episode] = episodes_of([found("lof", about, 2)], [glide])
+    [episode] = episodes_of([replace(found("lof", about[0], 2), quantities=about)], [glide])
 
     assert episode.lane == lane
 

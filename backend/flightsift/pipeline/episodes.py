@@ -18,6 +18,7 @@ _MOST_ALSO = 2
 _SAME_FAMILY = {"glide_slope": "height"}
 _GO_AROUNDS = ("go_around", "high_go_around")
 _UNUSUAL_IN_A_GLIDE = ("height", "vertical_speed", "rpm", "fuel_flow")
+_FOLLOWS_FROM_A_GLIDE = {*_UNUSUAL_IN_A_GLIDE, "airspeed", "pitch", "roll", "egt", "cht"}
 
 
 class Located(Protocol):
@@ -235,4 +236,5 @@ def _accounts_for(manoeuvre: Finding, finding: Finding) -> bool:
         begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
         return begins and _is_symptom(finding) and not _of_the_engine(finding)
     gliding = manoeuvre.event == "simulated_engine_failure" and _near(finding, manoeuvre, 0)
-    return gliding and _family(finding) in _UNUSUAL_IN_A_GLIDE
+    told = {CATALOGUE[name].family for name in finding.quantities[1:]}
+    return gliding and _family(finding) in _UNUSUAL_IN_A_GLIDE and told <= _FOLLOWS_FROM_A_GLIDE
