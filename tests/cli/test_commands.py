@@ -114,6 +114,7 @@ def test_analyze_fails_only_if_no_file_can_be_read(tmp_path):
     assert json.loads(result.stdout)["files"][0]["status"] == "rejected"
 
 
+@pytest.mark.slow
 def test_exports_of_unknown_types_are_kept_apart_and_a_stated_type_joins_its_fleet(data):
     def cohorts(*arguments):
         report = as_json("analyze", *arguments)["approaches"]

@@ -66,6 +66,7 @@ def test_no_route_answers_generated_input_with_a_server_error(office):
     assert failures == {}
 
 
+@pytest.mark.slow
 def test_markup_formulas_and_sql_stay_text_in_every_page_and_export(embedded):
     office = embedded
     columns, _ = circuits(["touch_and_go"] * 19 + ["landing"], fast_kt=60)

@@ -16,6 +16,7 @@ def peers(office):
     return analysis["id"], [member["approach_id"] for member in analysis["members"]]
 
 
+@pytest.mark.slow
 def test_a_newcomer_to_a_large_cohort_is_scored_alone_until_a_tenth_is_new(embedded, monkeypatch):
     monkeypatch.setattr(fits, "STEADY_FROM", 20)
     monkeypatch.setattr(ByViews, "most_peers", 22)

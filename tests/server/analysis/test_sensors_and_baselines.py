@@ -62,6 +62,7 @@ def test_an_axis_with_one_source_is_shown_as_not_checkable(office):
     assert office.page(f"/flights/{flight['id']}").count("not checkable") == 2
 
 
+@pytest.mark.slow
 def test_an_approach_that_a_fault_made_unusual_says_so_and_each_has_its_own_verdict(office):
     files = school(22)
     for name, fast_kt in ("fast too.csv", 60), ("misread.csv", 0):

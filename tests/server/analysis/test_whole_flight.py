@@ -65,6 +65,7 @@ def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retr
     assert office.call("GET", f"/flights/{flight}/scans/stc")["baseline_id"] == again["id"]
 
 
+@pytest.mark.slow
 def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(office, monkeypatch):
     office.upload(rigs(range(8)), aircraft_type="Rig")
     first = flight_of(office, "0.csv")

@@ -129,6 +129,7 @@ def test_a_bad_backup_is_refused_in_one_line_and_restores_nothing(embedded, tmp_
     assert "no store" in flightsift("backup", good, "--data-dir", tmp_path / "misspelt").stderr
 
 
+@pytest.mark.slow
 def test_verify_makes_again_all_that_is_derived_and_names_what_is_lost(embedded):
     log = garmin_log(CIRCUITS, fast_kt=60)
     embedded.upload({"a.csv": log})

@@ -8,6 +8,7 @@ from tests.support import work
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
 
+@pytest.mark.slow
 def test_retention_removes_old_samples_and_keeps_the_statistics(office):
     office.upload(school())
     office.call("POST", "/cases", json={"flight_ids": [24], "verdict": "confirmed"})
