@@ -11,7 +11,6 @@ from tests.support import work
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
 
-@pytest.mark.slow
 def test_a_limit_is_edited_the_queue_cleared_by_keyboard_and_the_report_printed(
     page, embedded, site
 ):
