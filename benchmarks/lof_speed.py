@@ -31,16 +31,6 @@ def best_time(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def peak_rate() -> float:
-    """Additions and subtractions a second, at most: a distance needs one of each for every value.
-
-    It is taken as half the rate of torch's float32 matrix product, whose fused instruction does two
-    operations at once.
-    """
-    square = torch.rand(4096, 4096)
-    return 4096**3 / best_time(lambda: square @ square, 3)
-
-
 def main() -> int:
     rng = np.random.default_rng(0)
     matrix = rng.standard_normal((FLIGHTS, PARAMETERS * STEPS), dtype=np.float32)
@@ -57,8 +47,6 @@ def main() -> int:
 
     print(f"{platform.machine()}, {available_cores()} cores, simulated {matrix.shape} matrix")
     print(f"Flightsift, distances + {len(result.ks)} values of k + fences: {ours:.3f} s")
-    share = FLIGHTS * (FLIGHTS - 1) * PARAMETERS * STEPS / ours / peak_rate()
-    print(f"that is {share:.0%} of the vector instructions a second that a matrix product reaches")
     met = bool(error < 1e-4)
     for (name, target), seconds in zip(TARGETS.items(), peers, strict=True):
         print(f"{name}: {seconds:.3f} s, {seconds / ours:.1f} times as long (target {target})")
