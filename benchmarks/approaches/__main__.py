@@ -50,7 +50,10 @@ def trials(
                         }
 
 
-def report(title: str, cohort: list[Landing], names: list[str], each: int, tuning: bool) -> None:
+def report(
+    title: str, cohort: list[Landing], names: list[str], each: int, tuning: bool
+) -> pd.DataFrame:
+    """Returns the table that it prints first, with a row for each method."""
     rows = pd.DataFrame([row for name in names for row in trials(cohort, name, each, tuning)])
     rows["named"] = rows["named"].astype(float)
     telling = rows[rows["size"] != "small"]
@@ -61,6 +64,7 @@ def report(title: str, cohort: list[Landing], names: list[str], each: int, tunin
     by_kind = rows[rows["method"] == names[0]].pivot_table("found", "kind", "size", sort=False)
     print(f"\n{title}: {len(cohort)} landings", table.round(3).to_string(), sep="\n")
     print(by_kind.round(2).to_string(), flush=True)
+    return table
 
 
 def main() -> None:

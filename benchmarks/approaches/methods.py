@@ -1,6 +1,6 @@
 """Each method as one function: a cohort in, and for each landing a flag and its top parameters.
 
-A peer with no threshold of its own gets one that flags 10% of the untouched cohort.
+The published method and the other peers get a threshold that flags 10% of the untouched cohort.
 """
 
 from collections.abc import Callable, Sequence
@@ -39,9 +39,20 @@ def views(cohort: Sequence[Landing], places: Sequence[int]) -> list[Answer]:
     return [_answer(score) for score in scores]
 
 
-def published(cohort: Sequence[Landing], places: Sequence[int]) -> list[Answer]:
-    scores = LofTukey().score([window for _, window in cohort]).scores
-    return [_answer(scores[place]) for place in places]
+def published(untouched: Sequence[Landing]) -> Method:
+    """Its inner fence is moved, by one factor, to flag no more of the cohort than the peers do."""
+
+    def scores(cohort: Sequence[Landing]) -> list[tuple[float, Score]]:
+        scored = LofTukey().score([window for _, window in cohort])
+        return [(each.lof / scored.sweep.fences.inner, each) for each in scored.scores]
+
+    limit = np.quantile([ratio for ratio, _ in scores(untouched)], 1 - FLAGGED, method="higher")
+
+    def answers(cohort: Sequence[Landing], places: Sequence[int]) -> list[Answer]:
+        found = scores(cohort)
+        return [(bool(found[i][0] > limit), _answer(found[i][1])[1]) for i in places]
+
+    return answers
 
 
 def _matrix(cohort: Sequence[Landing]) -> Array:
@@ -93,7 +104,7 @@ def limits(cohort: Sequence[Landing], places: Sequence[int]) -> list[Answer]:
 
 METHODS: dict[str, Callable[[Sequence[Landing]], Method]] = {
     "Views, the default": lambda _: views,
-    "As published": lambda _: published,
+    "As published": published,
     "IsolationForest": forest,
     "PCA with DBSCAN": clusters,
     "Fixed-limit events": lambda _: limits,
