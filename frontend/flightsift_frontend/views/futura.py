@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from flightsift.detectors.futura.alarms import Alarm
+from flightsift.detectors.futura.alarms import Alarm, lead_s
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
 from flightsift.pipeline.registry import Detector
@@ -28,9 +28,12 @@ class Panel:
 
 def _outcome(alarm: Alarm, report: Report) -> str:
     for encounter in report.encounters:
-        if alarm.leads_to(encounter) and (lead_s := report.lead_s(encounter)):
-            return f"{encounter.severity.capitalize()} turbulence {lead_s:.0f} s later"
-    return "False alarm" if alarm.is_false(report.encounters) else "Too late"
+        if alarm.leads_to(encounter) and (lead := report.lead_s(encounter)):
+            return f"{encounter.severity.capitalize()} turbulence {lead:.0f} s later"
+    if alarm.is_false(report.encounters):
+        return "False alarm"
+    stood = any(lead_s(each, [alarm]) for each in report.encounters)
+    return "Began in air that was already rough" if stood else "Too late"
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:

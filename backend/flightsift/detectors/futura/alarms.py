@@ -38,9 +38,18 @@ class Alarm:
         )
 
 
-def lead_s(encounter: Encounter, alarms: Sequence[Alarm]) -> float | None:
-    """How long before an encounter the warning came that still stood, if that was in time."""
-    leads = [encounter.start_s - alarm.start_s for alarm in alarms if alarm.leads_to(encounter)]
+def lead_s(
+    encounter: Encounter, alarms: Sequence[Alarm], encounters: Sequence[Encounter] = ()
+) -> float | None:
+    """How long before an encounter the warning came that still stood, if that was in time.
+
+    It must have come from calm air: one that began before the wake of any earlier of the flight's
+    `encounters` had passed foretold nothing.
+    """
+    earlier = [each.end_s for each in encounters if each.start_s < encounter.start_s]
+    calm_from_s = max(earlier, default=-np.inf) + _ROUGH_AFTER_S
+    standing = [a for a in alarms if a.leads_to(encounter) and a.start_s > calm_from_s]
+    leads = [encounter.start_s - alarm.start_s for alarm in standing]
     return max((lead for lead in leads if lead >= LEAST_LEAD_S), default=None)
 
 

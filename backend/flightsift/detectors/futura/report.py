@@ -60,7 +60,7 @@ class Report:
         return [alarm for alarm in self.alarms if alarm.is_false(self.encounters)]
 
     def lead_s(self, encounter: Encounter) -> float | None:
-        return lead_s(encounter, self.alarms)
+        return lead_s(encounter, self.alarms, self.encounters)
 
     def sources_of(self, alarm: Alarm) -> list[str]:
         return [self.sources[name] for name, _ in alarm.drivers if name in self.sources]
@@ -79,6 +79,8 @@ class Report:
         sentence = f"{what}{height}: the load {load} g."
         if lead := self.lead_s(encounter):
             return f"{sentence} The warning came {format_duration(lead)} before."
+        if lead_s(encounter, self.alarms):
+            return f"{sentence} A warning stood from the rough air before."
         return f"{sentence} No warning came in time." if self.watched_s else sentence
 
     def findings(self) -> list[Finding]:
