@@ -22,6 +22,7 @@ from flightsift.detectors.futura.encounters import LOAD, find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.report import Report
 from flightsift.detectors.futura.smoother import Smoother
+from flightsift.detectors.futura.windows import Windows
 from flightsift.segmentation import Phase, find_flights
 from flightsift.simulation.cruise import cruise
 from flightsift.simulation.turbulence import Patch, dryden
@@ -130,6 +131,42 @@ def test_without_a_precursor_the_warning_is_late_but_not_false():
     assert (len(report.alarms), report.false_alarms) == (1, [])
 
 
+def test_a_warning_counts_only_for_an_encounter_that_it_foretold_from_calm_air():
+    [rough] = watch(cruise(900, patch=PATCH)).encounters
+    first, second, third = (replace(rough, start_s=at, end_s=at + 10) for at in (200, 300, 600))
+    warnings = [alarms.Alarm(150, 310, 1, []), alarms.Alarm(560, 610, 1, [])]
+    report = Report([first, second, third], warnings)
+    assert [report.lead_s(each) for each in report.encounters] == [50, None, 40]
+    assert report.sentence(second).endswith("A warning stood from the rough air before.")
+
+
+def test_the_forest_tells_curves_of_one_speed_apart_by_their_shape():
+    def risks(baseline):
+        level, ramp = np.ones(120), np.concatenate([np.linspace(6, 1, 60), np.ones(60)])
+        speed = 1.05 * baseline.usual_speed
+        seen = Windows(np.ones(2, bool), speed * np.stack([level, ramp]), np.full(2, speed), None)
+        return baseline.risk(seen)
+
+    level, ramp = risks(turbulence_baseline())
+    assert ramp > level + 0.05
+    assert np.ptp(risks(training.learn(calm_cruises()[:6], Design(scorer="speed"), 0))) == 0
+
+
+def test_the_ranking_selects_the_parameters_that_rough_air_moves():
+    def shaking(t, values):
+        return values + 3 * np.sin(2 * t) * (abs(t - 200) < 20)
+
+    rough = training.smooth(changed(cruise(902), shaking, ["rudder"]), WHOLE)
+    baseline = training.learn([*calm_cruises()[:2], rough], Design(most_inputs=1), 0)
+    assert [each.name for each in baseline.inputs if each.scored] == ["rudder"]
+    assert {"pitch", "roll"} < set(baseline.names)
+    calm, shaken = (
+        Futura(baseline).watch(each, WHOLE).risk
+        for each in (cruise(900), changed(cruise(900), lambda t, v: v + np.sin(2 * t), ["roll"]))
+    )
+    np.testing.assert_array_equal(calm, shaken)
+
+
 def test_no_risk_changes_when_later_samples_do():
     recording = cruise(901)
     other = changed(recording, lambda t, v: np.where(t > 150, v[::-1] * 1.01, v))
@@ -150,7 +187,13 @@ def test_the_parameter_that_shakes_is_named_and_still_air_is_no_risk():
 
 
 @pytest.mark.parametrize(
-    "design", [Design(scorer="svm"), Design("arc_length", "cosine"), Design("curvature")]
+    "design",
+    [
+        Design(scorer="svm"),
+        Design(scorer="speed", most_inputs=4),
+        Design("arc_length", "cosine"),
+        Design("curvature"),
+    ],
 )
 def test_other_designs_survive_storage_and_score_rough_air_above_calm(design):
     trained = training.learn(calm_cruises()[:6], design, 0)

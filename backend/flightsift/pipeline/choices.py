@@ -31,6 +31,11 @@ class TrainingChoices(BaseModel):
         description="For turbulence: how far a minute is measured against the air before it.",
     )
     scorer: Scorer = Field(default=Design.scorer, description="For turbulence.")
+    most_inputs: int | None = Field(
+        default=Design.most_inputs,
+        ge=1,
+        description="For turbulence: score only so many parameters, the first by arc length.",
+    )
 
 
 class Choices(TrainingChoices):

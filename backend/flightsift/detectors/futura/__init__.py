@@ -13,17 +13,21 @@ FALSE_ALARMS_PER_HOUR = 0.1
 
 Feature = Literal["velocity", "arc_length", "curvature"]
 Dictionary = Literal["brownian_bridge", "brownian", "cosine", "mexican_hat", "self"]
-Scorer = Literal["forest", "svm"]
+Scorer = Literal["forest", "svm", "speed"]
 
 
 @dataclass(frozen=True)
 class Design:
-    """`relative` is how far a window is measured against the air before it: 0 not, 1 wholly."""
+    """`relative` is how far a window is measured against the air before it: 0 not, 1 wholly.
+
+    With `most_inputs`, only so many parameters are scored: those that rank first by arc length.
+    """
 
     feature: Feature = "velocity"
     dictionary: Dictionary = "brownian_bridge"
     scorer: Scorer = "forest"
     relative: float = 0.0
+    most_inputs: int | None = None
 
 
 class NotWatchableError(ValueError):

@@ -8,20 +8,31 @@ import safetensors.numpy
 
 from flightsift.detectors.futura import Design
 from flightsift.detectors.futura.forest import Forest
+from flightsift.detectors.futura.speed import Speed
 from flightsift.detectors.futura.svm import Svm
 from flightsift.detectors.futura.windows import Windows
 from flightsift.recording import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 scores every input
+_SCORERS: dict[str, type[Forest | Svm | Speed]] = {"forest": Forest, "svm": Svm, "speed": Speed}
 
 
 @dataclass(frozen=True)
 class Input:
-    """A catalogue parameter, its samples per second, and the usual size of its slope."""
+    """A catalogue parameter, its samples per second, and the usual size of its slope.
+
+    One that is not `scored` is read only to tell manoeuvres by.
+    """
 
     name: str
     rate: int
     scale: float
+    scored: bool = True
+
+
+def scales_of(inputs: list[Input]) -> Array:
+    """What each slope is divided by: infinity leaves it out."""
+    return np.array([each.scale if each.scored else np.inf for each in inputs])
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,7 @@ class TurbulenceBaseline:
 
     inputs: list[Input]
     design: Design
-    scorer: Forest | Svm
+    scorer: Forest | Svm | Speed
     usual_speed: float
     high_speed: float
     least_risk: float
@@ -44,7 +55,7 @@ class TurbulenceBaseline:
 
     @property
     def scales(self) -> Array:
-        return np.array([each.scale for each in self.inputs])
+        return scales_of(self.inputs)
 
     def risk(self, windows: Windows) -> Array:
         """From 0 to 1 for each second. Still air is an outlier too, so it is ranked by speed."""
@@ -68,8 +79,8 @@ class TurbulenceBaseline:
         if stored.pop("version") > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
         inputs, design = [Input(**i) for i in stored.pop("inputs")], Design(**stored.pop("design"))
-        kind = Svm if design.scorer == "svm" else Forest
-        return cls(inputs, design, kind(**safetensors.numpy.load(tensors)), **stored)
+        scorer = _SCORERS[design.scorer](**safetensors.numpy.load(tensors))
+        return cls(inputs, design, scorer, **stored)
 
 
 Baseline = TurbulenceBaseline  # its name in 0.1.0

@@ -6,15 +6,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, Design, NotWatchableError, alarms
-from flightsift.detectors.futura.baseline import Input, TurbulenceBaseline
+from flightsift.detectors.futura import (
+    FALSE_ALARMS_PER_HOUR,
+    Design,
+    NotWatchableError,
+    alarms,
+    shape,
+)
+from flightsift.detectors.futura.baseline import Input, TurbulenceBaseline, scales_of
 from flightsift.detectors.futura.en_route import Stretch, within
 from flightsift.detectors.futura.encounters import find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.kalman import POINTS_PER_S, slots_per_s
 from flightsift.detectors.futura.smoother import Smoother
+from flightsift.detectors.futura.speed import Speed
 from flightsift.detectors.futura.svm import Svm
-from flightsift.detectors.futura.windows import Windows, manoeuvring, no_past, unsteady, windows
+from flightsift.detectors.futura.windows import (
+    MANOEUVRES_SHOW_IN,
+    Windows,
+    manoeuvring,
+    no_past,
+    unsteady,
+    windows,
+)
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
@@ -31,6 +45,8 @@ _LEAST_RATE_HZ = 0.5
 _IN_SHARE_OF_FLIGHTS = 0.8
 _LEAST_CALM_S = 600
 _TRAINING_EVERY_S = 5
+_RANKING_EVERY_S = 30
+_ROUGHEST_SHARE = 0.1
 # Of the least difference that means anything, per second: it keeps a recorder's steps small.
 _LEAST_SCALE = 0.05
 
@@ -113,6 +129,8 @@ def train(
 def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> TurbulenceBaseline:
     """A baseline that scores, but has no threshold yet."""
     inputs = _inputs(flights)
+    if design.most_inputs:
+        inputs = _select(flights, inputs, design.most_inputs)
     features, speeds = [], []
     for flight in flights:
         for seen, calm in zip(_windows(flight, inputs, design), flight.calm, strict=True):
@@ -122,14 +140,39 @@ def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> TurbulenceB
     curves = np.concatenate(features)
     if len(curves) < 20:
         raise NotWatchableError("the calm stretches are too short, or broken by gaps or manoeuvres")
-    scorer = (
-        Svm.fit(curves, seed)
-        if design.scorer == "svm"
-        else Forest.fit(curves, design.dictionary, seed)
-    )
+    scorer = _fit(curves, design, seed)
     some = np.random.default_rng(seed).permutation(curves)[:2000]
     usual, high = np.quantile(np.concatenate(speeds), [0.5, 0.99]).tolist()
     return TurbulenceBaseline(inputs, design, scorer, usual, high, float(scorer.score(some).min()))
+
+
+def _fit(curves: Array, design: Design, seed: int) -> Forest | Svm | Speed:
+    if design.scorer == "forest":
+        return Forest.fit(curves, design.dictionary, seed)
+    return Svm.fit(curves, seed) if design.scorer == "svm" else Speed.fit(curves)
+
+
+def _select(flights: Sequence[Smoothed], inputs: list[Input], most: int) -> list[Input]:
+    """Keep those that rank first by arc length (algorithm 3.1), over the roughest minutes.
+
+    In calm air all would rank alike, since each is scaled by its own size there.
+    """
+    minutes = [
+        (speed, shape.importance(seen.slopes_until(int(second))))
+        for flight in flights
+        for seen in _windows(flight, inputs, Design())
+        for second, speed in zip(np.flatnonzero(seen.usable), seen.speeds, strict=True)
+        if second % _RANKING_EVERY_S == 0
+    ]
+    minutes.sort(key=lambda minute: -minute[0])
+    roughest = [weights for _, weights in minutes[: int(_ROUGHEST_SHARE * len(minutes)) + 1]]
+    shares = sum((w / max(w.sum(), 1e-12) for w in roughest), np.zeros(len(inputs)))
+    kept = np.argsort(-shares)[:most]
+    return [
+        replace(each, scored=place in kept)
+        for place, each in enumerate(inputs)
+        if place in kept or each.name in MANOEUVRES_SHOW_IN
+    ]
 
 
 def _calm_s(flights: Sequence[Smoothed]) -> int:
@@ -158,7 +201,7 @@ def _inputs(flights: Sequence[Smoothed]) -> list[Input]:
 
 
 def _windows(flight: Smoothed, inputs: list[Input], design: Design) -> list[Windows]:
-    names, scales = [each.name for each in inputs], np.array([each.scale for each in inputs])
+    names, scales = [each.name for each in inputs], scales_of(inputs)
     return [
         windows(np.concatenate([no_past(len(inputs)), curve]), names, scales, design)
         for curve in flight.curves_of([(each.name, each.rate) for each in inputs])

@@ -19,6 +19,7 @@ _BEFORE_POINTS = 2 * POINTS + POINTS // 4
 MEMORY_POINTS = 3 * POINTS + max(_STEADY_POINTS, PITCHING_S * POINTS_PER_S)
 _LEAST_KNOWN = 0.8
 _FLOOR = 1e-3
+MANOEUVRES_SHOW_IN = ("roll", "pitch")
 
 
 def unsteady(slopes: Array) -> Array:
@@ -55,7 +56,10 @@ def windows(curve: Array, names: list[str], scales: Array, design: Design) -> Wi
     """One for each second after the first MEMORY_POINTS of the curve, ending with that second."""
     slopes = unsteady(curve[..., 1]) / scales
     slopes[manoeuvring(curve, names)] = np.nan
-    velocity, first = shape.velocity(slopes), MEMORY_POINTS - POINTS + POINTS_PER_S
+    velocity, first = (
+        shape.velocity(slopes[:, np.isfinite(scales)]),
+        MEMORY_POINTS - POINTS + POINTS_PER_S,
+    )
 
     def cut(values: Array) -> Array:
         return sliding_window_view(values[first:], POINTS)[::POINTS_PER_S]

@@ -77,8 +77,9 @@ class Turbulence:
             no_calm = part == "left_out"
             parts[key] = left_out("no calm minute en route") if no_calm else {"part": part}
         baseline = trained.baseline
+        scored = sum(each.scored for each in baseline.inputs)
         message = (
-            f"{count(len(baseline.inputs), 'parameter')}, with a threshold for {rate:g} false "
+            f"{count(scored, 'parameter')}, with a threshold for {rate:g} false "
             f"alarms an hour from {baseline.calm_hours:.1f} calm hours"
         )
         return Trained(baseline.dump(), parts, message)
