@@ -20,7 +20,7 @@ def main() -> None:
         "agreement": lambda: filtering.agreement(options.data),
         "speed": filtering.speed,
         "simulated": lambda: simulated.report(0 if options.tuning else 100_000),
-        "real": lambda: real.report(options.data, folders),
+        "real": lambda: [real.compare(options.data, pattern) for pattern in folders],
     }
     for name in options.parts or parts:
         parts[name]()
