@@ -5,6 +5,11 @@ Importing this package is cheap; the modules that need numba or torch are import
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Literal
+
+# A learned method as its paper has it, as adapted here, or its plain rival. The default is the one
+# that did best on real flights.
+Form = Literal["default", "published", "adapted", "plain"]
 
 
 class Level(StrEnum):

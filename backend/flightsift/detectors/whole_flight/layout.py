@@ -76,6 +76,11 @@ class Layout:
             raise NotScorableError("most of the flight's parameters never move")
         return values
 
+    def require_most(self, signals: Signals) -> Array:
+        """Like `require`, for a model that can do without up to half of the columns."""
+        too_few = lacking(self.read(signals), signals.flying).mean() > 0.5
+        return self.require(signals, None if too_few else ())
+
 
 def require_enough(steps: int, rate_hz: float) -> None:
     if steps < LEAST_STEPS:
