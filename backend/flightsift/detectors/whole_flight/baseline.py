@@ -12,7 +12,7 @@ from flightsift.detectors.whole_flight.limits import Limits, View
 from flightsift.detectors.whole_flight.signals import Column
 from flightsift.recording import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no regression among its weights
 Weights = dict[str, np.ndarray]
 
 

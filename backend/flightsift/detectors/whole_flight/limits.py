@@ -36,8 +36,8 @@ class View:
     of: Literal["size", "error", "leap"] = "size"
 
 
-_MIDDLE = View(31)
-VIEWS = (View(3, "leap"), View(3), _MIDDLE, View(151, "error"), View(451, "error"))
+_MIDDLE, _LASTING = View(31), View(151, "error")
+VIEWS = (View(3, "leap"), View(3), _MIDDLE, _LASTING, View(451, "error"))
 
 
 def weighed_errors(values: Array, expected: Array) -> Array:
@@ -55,19 +55,19 @@ def sustained(errors: Array, views: Sequence[View]) -> Array:
         for number, view in enumerate(views if known.any() else ()):
             values = np.abs(series[known]) if view.of == "size" else series[known]
             padded = np.pad(values, view.steps // 2)
-            medians = median_filter(padded, view.steps)[view.steps // 2 :][: len(values)]
-            sizes[number, known, column] = medians
+            running = median_filter(padded, view.steps)
+            sizes[number, known, column] = running[view.steps // 2 :][: len(values)]
             if view.of == "leap":
                 sizes[number, :, column] = _leaps(sizes[number, :, column], view.steps)
     return np.abs(sizes)
 
 
-def _leaps(medians: Array, steps: int) -> Array:
+def _leaps(running: Array, steps: int) -> Array:
     """Each leap counts on the side of it where the error is larger."""
-    padded = np.pad(medians, steps, constant_values=np.nan)
+    padded = np.pad(running, steps, constant_values=np.nan)
     sides = np.stack([padded[: -2 * steps], padded[2 * steps :]])
-    leaps = np.where(np.abs(medians) > np.abs(sides), np.abs(medians - sides), 0).max(axis=0)
-    return np.where(np.isfinite(medians), leaps, np.nan)
+    leaps = np.where(np.abs(running) > np.abs(sides), np.abs(running - sides), 0).max(axis=0)
+    return np.where(np.isfinite(running), leaps, np.nan)
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,20 @@ class Limits:
         ratios = np.fmax.reduce(sustained(errors, self.views) / self.thresholds[:, None])
         return np.where(np.isfinite(self.thresholds[0]), ratios, np.nan)
 
+    def judge(self, errors: Array) -> tuple[Array, Array]:
+        """The `offsets` and the `ratios`, where a column that is off by more than its allowance
+        from the start is at fault in full."""
+        offsets = self.offsets(errors)
+        ratios = self.ratios(errors - offsets)
+        overall = np.minimum(np.abs(medians(errors)), np.abs(medians(errors, _OPENING)))
+        for column in np.flatnonzero(overall > self.allowance):
+            off = sustained(errors[:, [column]], [_LASTING])[0, :, 0] > overall[column] / 2
+            least = overall[column] / self.allowance[column]
+            ratios[off, column], offsets[column] = np.maximum(ratios[off, column], least), 0
+        return offsets, ratios
 
-def _medians(errors: Array, share: float = 1.0) -> Array:
+
+def medians(errors: Array, share: float = 1.0) -> Array:
     """Each column's median over the first `share` of its known errors."""
     known = [column[np.isfinite(column)] for column in errors.T]
     return np.array([np.median(k[: int(share * len(k)) + 1]) if len(k) else np.nan for k in known])
@@ -99,8 +111,8 @@ def _medians(errors: Array, share: float = 1.0) -> Array:
 
 def _offsets(errors: Array, allowance: Array) -> Array:
     """Taken from the flight's first half, so that a later drift counts in full."""
-    opening = _medians(errors, _OPENING)
-    offsets = np.where(np.abs(opening) <= allowance, opening, _medians(errors))
+    opening = medians(errors, _OPENING)
+    offsets = np.where(np.abs(opening) <= allowance, opening, medians(errors))
     return np.nan_to_num(np.clip(offsets, -allowance, allowance))
 
 
@@ -116,8 +128,8 @@ def fit_limits(
     views = [v for v in views if v.steps <= max(steps / _LEAST_WINDOWS, _MIDDLE.steps)]
     # The fewer flights set what is usual, the farther a new one may stray from it.
     doubt = 1 + _DOUBT / len(errors)
-    openings = np.abs([_medians(e, _OPENING) for e in errors])
-    allowance = doubt * _OFFSET_MARGIN * _usual(openings, least_error)
+    openings = np.abs([medians(e, _OPENING) for e in errors])
+    allowance = np.maximum(doubt * _OFFSET_MARGIN * _usual(openings, np.zeros(1)), 2 * least_error)
     worst = np.array(
         [np.fmax.reduce(sustained(e - _offsets(e, allowance), views), axis=1) for e in errors]
     )

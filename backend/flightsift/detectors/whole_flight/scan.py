@@ -6,6 +6,7 @@ from typing import IO, Any
 import numpy as np
 
 from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors.whole_flight.blanks import Blank
 from flightsift.detectors.whole_flight.episodes import Episode
 from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
 from flightsift.detectors.whole_flight.signals import Column, Signals
@@ -16,7 +17,13 @@ from flightsift.recording.packing import PackedArrays, pack_arrays
 # An alarm merits a review by itself if it is this large and lasts this long. One that is no more
 # than over its threshold weighs half, which is enough if it recurs.
 _LARGE_RATIO, _LASTING_S = 2.0, 60
-_OTHER_FLYING = 0.3
+# Wind and loading shift the flying for this long, and a forecast errs between aircraft.
+_LARGE_AND_STEADY_RATIO, _STEADY_S = 3.0, 1200
+_BRIEF_S, _JUST_OVER = 10, 1.01
+_OTHER_FLYING, _MOST_AT_FAULT = 0.3, 4
+# So a parameter that is blank for most of a flight gets a review only if that recurs.
+_DEAD_WEIGHT, _DEAD_FROM = 0.5, 0.5
+DEAD_CHANNEL = "Dead channel"
 _FLOWN = (System.FLIGHT_PATH, System.CONTROLS, System.NAVIGATION, System.WEATHER)
 
 
@@ -24,6 +31,10 @@ def level_of(ratio: float) -> Level:
     if ratio <= 1:
         return Level.NORMAL
     return Level.PROBABLE if ratio >= PROBABLE_FROM else Level.POSSIBLE
+
+
+def is_of_the_flying(key: str) -> bool:
+    return key in CATALOGUE and CATALOGUE[key].system in _FLOWN
 
 
 def seconds(signals: Signals, episode: Episode) -> list[tuple[float, float]]:
@@ -66,14 +77,24 @@ class Alarm:
     @property
     def of_the_flying(self) -> bool:
         """Whether it blames a parameter that shows how the aircraft moves, and no system."""
-        return any(key in CATALOGUE and CATALOGUE[key].system in _FLOWN for key in self.keys[:1])
+        return any(map(is_of_the_flying, self.keys[:1]))
+
+    @property
+    def level(self) -> Level:
+        """A few wild samples are never more than possible: sound sensors give them too."""
+        stretches = [stretch for fault in self.faults for stretch in fault.stretches]
+        lasted_s = sum(end - start for start, end in stretches or [(self.start_s, self.end_s)])
+        return level_of(self.ratio if lasted_s >= _BRIEF_S else min(self.ratio, _JUST_OVER))
 
     @property
     def weight(self) -> float:
         lasted = (self.end_s - self.start_s) / _LASTING_S
-        weight = round(min(self.ratio / _LARGE_RATIO, 2) * min(lasted, 1), 3)
-        # With no sensor found at fault, motion that follows another pattern is only other flying.
-        return min(weight, _OTHER_FLYING) if self.of_the_flying and not self.faults else weight
+        doubtful = self.end_s - self.start_s > _STEADY_S and (self.of_the_flying or not self.faults)
+        large = _LARGE_AND_STEADY_RATIO if doubtful else _LARGE_RATIO
+        weight = round(min(self.ratio / large, 2) * min(lasted, 1), 3)
+        # Motion that follows another pattern is only other flying, unless a few sensors explain it.
+        explained = self.faults and len(self.keys) <= _MOST_AT_FAULT
+        return min(weight, _OTHER_FLYING) if self.of_the_flying and not explained else weight
 
 
 @dataclass(frozen=True)
@@ -90,7 +111,8 @@ class Scan:
     """`ratios` is the worst error at each of `times`, as a multiple of its threshold.
 
     `traces` holds the parameters at fault. `score` is the detector's one figure for the flight,
-    and `leading` the plain name of the parameter that adds most to it.
+    and `leading` the plain name of the parameter that adds most to it. `offsets` says how far each
+    monitored parameter read from what was expected over the flight as a whole, in its unit.
     """
 
     detector: str
@@ -102,10 +124,12 @@ class Scan:
     traces: dict[str, Traces] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     leading: str | None = None
+    blanks: list[Blank] = field(default_factory=list)
+    offsets: dict[str, float] = field(default_factory=dict)
 
     @property
     def level(self) -> Level:
-        return level_of(max((alarm.ratio for alarm in self.alarms), default=0.0))
+        return max((a.level for a in self.alarms), key=list(Level).index, default=Level.NORMAL)
 
     def column(self, key: str) -> Column:
         return next(column for column in self.columns if column.key == key)
@@ -114,7 +138,7 @@ class Scan:
         return [
             Finding(
                 self.detector,
-                level_of(alarm.ratio),
+                alarm.level,
                 alarm.start_s,
                 alarm.end_s,
                 [self.column(key).source for key in alarm.keys],
@@ -125,7 +149,22 @@ class Scan:
                 quantities=[key for key in alarm.keys if key in CATALOGUE],
             )
             for alarm in self.alarms
-        ]
+        ] + [self._dead_channel(blank) for blank in self.blanks]
+
+    def _dead_channel(self, blank: Blank) -> Finding:
+        return Finding(
+            self.detector,
+            Level.POSSIBLE,
+            blank.start_s,
+            blank.end_s,
+            [self.column(key).source for key in blank.keys],
+            blank.sentence,
+            blank.share,
+            lane=Lane.DATA,
+            weight=round(_DEAD_WEIGHT * min(blank.share / _DEAD_FROM, 1), 3),
+            quantities=[key for key in blank.keys if key in CATALOGUE],
+            kind=DEAD_CHANNEL,
+        )
 
     def faulty(self, key: str) -> np.ndarray:
         marked = np.zeros(len(self.times), dtype=bool)
@@ -150,6 +189,8 @@ class Scan:
             "traces": list(self.traces),
             "notes": self.notes,
             "leading": self.leading,
+            "blanks": [asdict(blank) for blank in self.blanks],
+            "offsets": self.offsets,
         }
         return pack_arrays(arrays, header)
 
@@ -167,6 +208,8 @@ class Scan:
             {key: Traces(*packed[f"traces/{n}"]) for n, key in enumerate(header["traces"])},
             header["notes"],
             header["leading"],
+            [Blank(**blank) for blank in header.get("blanks", ())],
+            header.get("offsets", {}),
         )
 
 
