@@ -8,7 +8,7 @@ if TYPE_CHECKING:  # the registry imports this package, and every command the re
     from flightsift.detectors.whole_flight.signals import Column
 
 NAME = "stc"
-VERSION = "1"
+VERSION = "2"
 _FLOWN = ("airspeed", "vertical_speed", "pitch", "angle_of_attack")
 
 

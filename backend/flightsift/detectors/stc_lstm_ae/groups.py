@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache
+from itertools import combinations
 
 import numpy as np
 from scipy.signal import savgol_filter
@@ -41,24 +41,33 @@ def smoothed(values: Array, rate_hz: float) -> Array:
     return savgol_filter(bridged(values), window, 3, axis=0, mode="nearest")
 
 
-def find_groups(
-    pieces: Sequence[Array], layout: Layout, monitored: Collection[str] | None, seed: int
-) -> list[Group]:
+def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int) -> Array:
     """A pair counts as related through their values, or through one's rate of change."""
     known = np.concatenate([np.isfinite(piece).all(axis=1) for piece in pieces])
     rows = np.random.default_rng(seed).permutation(np.flatnonzero(known))[:_MIC_SAMPLES]
     smooth = [smoothed(piece, layout.rate_hz) for piece in pieces]
     values = np.concatenate(smooth)[rows].T
     rates = np.concatenate([np.gradient(piece, axis=0) for piece in smooth])[rows].T
-
-    @cache
-    def between(a: int, b: int) -> float:
+    matrix = np.eye(len(values))
+    for a, b in combinations(range(len(values)), 2):
         pairs = (values[a], values[b]), (values[a], rates[b]), (rates[a], values[b])
-        return round(max(mic(x, y) for x, y in pairs), 3)
+        matrix[a, b] = matrix[b, a] = round(max(mic(x, y) for x, y in pairs), 3)
+    return matrix
+
+
+def find_groups(
+    pieces: Sequence[Array], layout: Layout, monitored: Collection[str] | None, seed: int
+) -> list[Group]:
+    return groups_by_mic(mic_matrix(pieces, layout, seed), layout, monitored)
+
+
+def groups_by_mic(matrix: Array, layout: Layout, monitored: Collection[str] | None) -> list[Group]:
+    """A group for every column, the monitored ones first. Raises NotScorableError."""
 
     def group(target: int, is_monitored: bool) -> Group:
-        others = [column for column in range(len(values)) if column != target]
-        mics = {other: between(*sorted((target, other))) for other in others}
+        mics = {
+            other: size for other, size in enumerate(matrix[target].tolist()) if other != target
+        }
         related = _closest(mics, layout)
         return Group(target, related, [mics[other] for other in related], is_monitored)
 
@@ -71,7 +80,7 @@ def find_groups(
         cause = "none of the monitored parameters moves in most of the flights"
     if not groups:
         raise NotScorableError(cause)
-    inputs = {other for g in groups for other in g.related} - {g.target for g in groups}
+    inputs = set(range(len(matrix))) - {g.target for g in groups}
     return groups + [group(other, False) for other in sorted(inputs)]
 
 

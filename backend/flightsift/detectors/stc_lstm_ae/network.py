@@ -75,8 +75,10 @@ def fit_linear(examples: Sequence[Example]) -> Array:
     return np.linalg.solve(gram + ridge, moment).astype(np.float64)
 
 
-def fit(examples: Sequence[Example], steps: int, seed: int) -> Weights:
-    """With no `steps`, the linear path is all there is."""
+def fit(
+    examples: Sequence[Example], steps: int, seed: int, losses: list[float] | None = None
+) -> Weights:
+    """With no `steps`, the linear path is all there is. Each step's loss joins `losses`."""
     linear = fit_linear(examples)
     pieces = [
         np.column_stack([e.inputs, e.target - neighbourhood(e.inputs) @ linear]) for e in examples
@@ -91,16 +93,19 @@ def fit(examples: Sequence[Example], steps: int, seed: int) -> Weights:
         network.spread.fill_(spread if steps else 0.0)
         if steps:
             draws = np.random.default_rng(seed).choice(starts, (steps, _BATCH))
-            _descend(network, torch.tensor(joined, dtype=torch.float32), draws)
+            curve = _descend(network, torch.tensor(joined, dtype=torch.float32), draws)
+            if losses is not None:
+                losses += curve
     return {name: tensor.numpy() for name, tensor in network.state_dict().items()}
 
 
-def _descend(network: Autoencoder, values: Tensor, draws: np.ndarray) -> None:
+def _descend(network: Autoencoder, values: Tensor, draws: np.ndarray) -> list[float]:
     windows = values.unfold(0, WINDOW_STEPS, 1).transpose(1, 2)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, _LEARNING_RATE, total_steps=len(draws), pct_start=0.15, cycle_momentum=False
     )
+    curve = []
     for starts in draws:
         batch = windows[starts]
         losses = nn.functional.huber_loss(network(batch[..., :-1]), batch, reduction="none")
@@ -108,6 +113,8 @@ def _descend(network: Autoencoder, values: Tensor, draws: np.ndarray) -> None:
         (losses[..., -1].mean() + _INPUTS_WEIGHT * losses[..., :-1].mean()).backward()
         optimiser.step()
         schedule.step()
+        curve.append(losses[..., -1].mean().item())
+    return curve
 
 
 def restore(weights: Weights) -> Autoencoder:
@@ -122,10 +129,14 @@ def reconstruct(networks: Sequence[Autoencoder], inputs: Array) -> Array:
     found = neighbourhood(inputs) @ linear.double().numpy()
     if not networks[0].spread:
         return found
+    return found + np.mean([n.spread.item() * outputs(n, inputs)[:, -1] for n in networks], axis=0)
+
+
+def outputs(network: Autoencoder, inputs: Array) -> Array:
+    """Every output at every step: the mean over two windows that hold the step."""
     half, count = WINDOW_STEPS // 2, len(inputs)
     padded = np.pad(inputs, ((half, half + -count % half), (0, 0)), mode="edge")
     windows = torch.tensor(padded, dtype=torch.float32).unfold(0, WINDOW_STEPS, half)
-    windows = windows.transpose(1, 2).contiguous()
-    missed = torch.stack([n(windows)[..., -1] * n.spread for n in networks]).mean(dim=0)
-    both = (missed[:-1, half:] + missed[1:, :half]).ravel()[:count] / 2
-    return found + both.double().numpy()
+    found = network(windows.transpose(1, 2).contiguous())
+    both = (found[:-1, half:] + found[1:, :half]).flatten(end_dim=1)[:count] / 2
+    return np.asarray(both.double().numpy())
