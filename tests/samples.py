@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from flightsift.detectors.futura import training
+from flightsift.detectors.whole_flight.signals import modelled, sample
+from flightsift.segmentation import find_flights
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.runway_frame import GEOD
 from flightsift.simulation.cruise import cruise
@@ -210,3 +212,9 @@ def rig_table(seed=0, fault=None, seconds=900, names=None, without=()):
     if fault:
         table[fault.key] = fault.applied(table.index.to_numpy(), table[fault.key].to_numpy())
     return table.drop(columns=list(without)).rename(columns=names or {}).round(4).to_csv().encode()
+
+
+def signals_of(recording, rate_hz=1):
+    """Its first flight, as the whole-flight detectors take it: None if it holds none."""
+    flights = find_flights(recording)
+    return sample(modelled(recording), flights[0].phases, rate_hz) if flights else None

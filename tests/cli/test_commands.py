@@ -158,7 +158,8 @@ def test_whole_flight_detectors_learn_from_the_baseline(tmp_path, brief_training
     ] == [
         ("bad.csv", "stc", True),
         ("bad.csv", "davac", True),
+        ("short.csv", "stc", False),
     ]
     assert {scan["message"] for scan in report["scans"] if scan["file"] == "short.csv"} == {
-        "No score: the baseline needs heat, which this flight lacks."
+        "heat recorded nothing for the whole flight, and was not monitored."
     }

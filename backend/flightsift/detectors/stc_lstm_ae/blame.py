@@ -9,7 +9,7 @@ import numpy as np
 
 from flightsift.detectors.stc_lstm_ae.model import Model
 from flightsift.detectors.whole_flight.episodes import Episode, find_episodes
-from flightsift.detectors.whole_flight.limits import Limits, weighed_errors
+from flightsift.detectors.whole_flight.limits import Limits, medians, weighed_errors
 from flightsift.recording import Array
 
 _MOST_CULPRITS = 12
@@ -24,10 +24,11 @@ class State:
     raw_expected: Array
     expected: Array
     ratios: Array
+    widening: Array | float = 1.0
 
     @property
     def errors(self) -> Array:
-        return weighed_errors(self.values, self.expected)
+        return weighed_errors(self.values, self.expected) / self.widening
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,16 @@ class Culprit:
 
 
 class Inquiry:
-    def __init__(self, model: Model, limits: Limits) -> None:
-        self.model, self.limits = model, limits
+    """`widening` is how many times the usual error each value may have."""
+
+    def __init__(self, model: Model, limits: Limits, widening: Array | float = 1.0) -> None:
+        self.model, self.limits, self.widening = model, limits, widening
         self.monitored = [group.target for group in model.groups if group.monitored]
 
     def state(self, values: Array, raw_expected: Array) -> State:
-        expected = raw_expected + self.limits.offsets(weighed_errors(values, raw_expected))
-        ratios = self.limits.ratios(weighed_errors(values, expected))
-        return State(values, raw_expected, expected, ratios)
+        offsets, ratios = self.limits.judge(weighed_errors(values, raw_expected) / self.widening)
+        expected = raw_expected + offsets * self.widening
+        return State(values, raw_expected, expected, ratios, self.widening)
 
     def replaced(self, state: State, episode: Episode) -> State:
         values, column = state.values.copy(), episode.column
@@ -68,7 +71,7 @@ class Inquiry:
                 break
             others = [e for e in episodes if e is not lead and e.overlaps(lead)]
             trials = [(e, self.replaced(state, e)) for e in [lead, *others][:_MOST_SUSPECTS]]
-            episode, after = min(trials, key=lambda trial: _unexplained(trial[1], lead))
+            episode, after = min(trials, key=lambda trial: self._unexplained(trial[1], lead))
             column = episode.column
             episode = replace(episode, ratio=max(episode.ratio, lead.ratio))
             earlier = next((i for i, c in enumerate(found) if episode.continues(c.episode)), None)
@@ -80,10 +83,12 @@ class Inquiry:
             state = after
         return found
 
+    def _unexplained(self, state: State, during: Episode) -> float:
+        """Offsets count too: a fault that lasts the whole flight shows in nothing else."""
+        offsets = medians((state.expected - state.raw_expected) / self.widening)
+        lasting = np.nansum((offsets / self.limits.allowance) ** 2)
+        return float(np.nansum(state.ratios[during.steps] ** 2) / len(during.steps) + lasting)
+
 
 def _same(one: Episode, other: Episode) -> bool:
     return one.column == other.column and one.overlaps(other)
-
-
-def _unexplained(state: State, during: Episode) -> float:
-    return float(np.nansum(state.ratios[during.steps] ** 2))

@@ -8,15 +8,34 @@ from flightsift.detectors.stc_lstm_ae import NAME, sentence
 from flightsift.detectors.stc_lstm_ae.blame import Culprit, Inquiry
 from flightsift.detectors.stc_lstm_ae.groups import Group
 from flightsift.detectors.stc_lstm_ae.model import Model
+from flightsift.detectors.stc_lstm_ae.published import PublishedModel
+from flightsift.detectors.stc_lstm_ae.splits import find_splits
+from flightsift.detectors.whole_flight import NotScorableError
 from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.whole_flight.blanks import find_blanks
+from flightsift.detectors.whole_flight.engines import on_unequal_power
 from flightsift.detectors.whole_flight.episodes import Episode, overlapping
 from flightsift.detectors.whole_flight.folds import with_frozen_replaced
-from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
+from flightsift.detectors.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
+from flightsift.detectors.whole_flight.limits import PROBABLE_FROM, medians
+from flightsift.detectors.whole_flight.reading import read_flight
+from flightsift.detectors.whole_flight.regression import Regression
 from flightsift.detectors.whole_flight.scan import Alarm, Fault, Scan, Traces, seconds
-from flightsift.detectors.whole_flight.signals import Signals, frozen
+from flightsift.detectors.whole_flight.signals import Signals, frozen, lacking
+from flightsift.detectors.wording import format_duration
 from flightsift.recording import Array
 
 _MOST_NAMED = 3
+_COMPARABLE = 2.0
+
+
+def _without(values: Array, culprits: list[Culprit]) -> Array:
+    """With what was expected in place of each one's fault."""
+    mended = values.copy()
+    for culprit in culprits:
+        steps = culprit.episode.steps[np.isfinite(culprit.expected[culprit.episode.steps])]
+        mended[steps, culprit.episode.column] = culprit.expected[steps]
+    return mended
 
 
 class Stc:
@@ -24,19 +43,25 @@ class Stc:
         self.baseline, self.layout = baseline, baseline.layout
         self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}
         self.model = lru_cache(maxsize=None)(self._model)
+        self.regression = Regression.stored_in(baseline.weights)
 
     def _model(self, fold: int | None) -> Model:
-        return Model(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
+        kind = PublishedModel if self.baseline.design.get("form") == "published" else Model
+        return kind(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
         """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
-        used = {column for g in self.groups.values() for column in (g.target, *g.related)}
-        recorded = self.layout.require(signals, used)
         model = self.model(fold)
+        used = {column for g in self.groups.values() for column in (g.target, *g.related)}
+        recorded, widening = read_flight(self.baseline, model.regression, signals, used)
+        blanks = find_blanks(self.layout, signals, recorded)
+        notes = [blank.sentence for blank in blanks] + self._set_unequal_power_aside(recorded)
         values = with_frozen_replaced(recorded, model)
-        inquiry = Inquiry(model, self.baseline.limits)
-        first = inquiry.state(values, model.expected(values))
-        culprits = {id(culprit.episode): culprit for culprit in inquiry.culprits(first)}
+        inquiry = Inquiry(model, self.baseline.limits, widening)
+        splits = [c for c in self._splits(model, values) if c.episode.column in inquiry.monitored]
+        mended = _without(values, splits)
+        first = inquiry.state(mended, model.expected(mended))
+        culprits = {id(c.episode): c for c in (*splits, *inquiry.culprits(first))}
         groups = overlapping([culprit.episode for culprit in culprits.values()])
         cases = [[culprits[id(episode)] for episode in group] for group in groups]
         for column in np.intersect1d(np.flatnonzero(frozen(recorded)), inquiry.monitored):
@@ -44,7 +69,7 @@ class Stc:
             episode = Episode(int(column), [(int(known[0]), int(known[-1]) + 1)], PROBABLE_FROM)
             ratios = self.baseline.limits.ratios(recorded - first.expected)[:, column]
             cases.append([Culprit(episode, values[:, column], ratios)])
-        ratios = np.fmax.reduce(first.ratios[:, inquiry.monitored], axis=1)
+        ratios = np.fmax.reduce([*first.ratios.T[inquiry.monitored], *(c.ratios for c in splits)])
         alarms = [self._alarm(signals, recorded, case) for case in cases]
         return Scan(
             NAME,
@@ -54,7 +79,40 @@ class Stc:
             float(np.fmax.reduce([*ratios, *(alarm.ratio for alarm in alarms)], initial=0)),
             sorted(alarms, key=lambda alarm: -alarm.ratio),
             self._traces(recorded, [culprit for case in cases for culprit in case]),
+            notes=notes,
+            blanks=blanks,
+            offsets=self._offsets(recorded, values, widening, inquiry.monitored),
         )
+
+    def _set_unequal_power_aside(self, recorded: Array) -> list[str]:
+        """Blank the steps on one engine, which no baseline knows, and return a note on them."""
+        aside = on_unequal_power(self.layout, recorded) & np.isfinite(recorded).any(axis=1)
+        if np.isfinite(recorded[~aside]).any(axis=1).sum() < LEAST_STEPS_IN_A_FLIGHT:
+            raise NotScorableError("the engines were at unequal power for nearly all the flight")
+        recorded[aside] = np.nan
+        lasting = format_duration(aside.sum() / self.layout.rate_hz)
+        note = f"Nothing was monitored for {lasting}, during and after flight on unequal power."
+        return [note] if aside.any() else []
+
+    def _splits(self, model: Model, values: Array) -> list[Culprit]:
+        if not (model.regression and (splits := self.baseline.design.get("splits"))):
+            return []
+        return list(find_splits(self.layout, splits, model.regression, values))
+
+    def _offsets(
+        self, recorded: Array, values: Array, widening: Array, columns: list[int]
+    ) -> dict[str, float]:
+        """Of the columns that moved for most of the flight, and had their usual partners.
+
+        Flights are to be compared by them, so one regression judges all, whatever their fold.
+        """
+        if self.regression is None:
+            return {}
+        errors = recorded - self.regression.expected(values)
+        errors[widening >= _COMPARABLE] = np.nan
+        sound = ~lacking(errors, np.isfinite(recorded).sum(axis=1) > 0) & ~frozen(recorded)
+        sizes = medians(errors) * self.layout.unit_size
+        return {self.layout.keys[i]: float(f"{sizes[i]:.4g}") for i in columns if sound[i]}
 
     def _alarm(self, signals: Signals, recorded: Array, case: list[Culprit]) -> Alarm:
         faults = [self._fault(signals, recorded, culprit) for culprit in case]
