@@ -12,6 +12,7 @@ from flightsift.detectors.davac import training as davac_training
 from flightsift.detectors.davac.detector import Davac
 from flightsift.detectors.davac.diagnosis import changed_edges
 from flightsift.detectors.davac.sentence import summarise
+from flightsift.detectors.stc_lstm_ae import network as stc_network
 from flightsift.detectors.stc_lstm_ae import training as stc_training
 from flightsift.detectors.stc_lstm_ae.detector import Stc
 from flightsift.detectors.stc_lstm_ae.mic import mic
@@ -20,17 +21,12 @@ from flightsift.detectors.whole_flight.baseline import Baseline
 from flightsift.detectors.whole_flight.episodes import Episode
 from flightsift.detectors.whole_flight.layout import choose_layout
 from flightsift.detectors.whole_flight.limits import fit_limits
-from flightsift.detectors.whole_flight.scan import Change, Scan
-from flightsift.detectors.whole_flight.signals import Column, modelled, sample
+from flightsift.detectors.whole_flight.scan import Alarm, Change, Fault, Scan
+from flightsift.detectors.whole_flight.signals import Column
 from flightsift.formats import read_recording
-from flightsift.segmentation import find_flights
 from flightsift.simulation import granger
 from flightsift.simulation.signal_faults import SignalFault
-from tests.samples import rig_table
-
-
-def signals_of(recording, rate_hz=1):
-    return sample(modelled(recording), find_flights(recording)[0].phases, rate_hz)
+from tests.samples import rig_table, signals_of
 
 
 def rig(seed, fault=None, **options):
@@ -43,7 +39,7 @@ DRIFT = SignalFault("pressure", "drift", 400, 899, 7)
 
 @pytest.fixture(scope="module")
 def stc():
-    return Stc(Baseline.load(*stc_training.train(NORMAL, steps=30).baseline.dump()))
+    return Stc(Baseline.load(*stc_training.train(NORMAL).baseline.dump()))
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +115,7 @@ def test_a_fault_is_blamed_on_its_own_parameter_and_recovered(stc, fault, words)
 
 
 def test_a_fault_in_an_unmonitored_input_is_not_blamed_on_the_monitored_one():
-    detector = Stc(stc_training.train(NORMAL, monitored=["flow"], steps=5).baseline)
+    detector = Stc(stc_training.train(NORMAL, monitored=["flow"]).baseline)
     scan = detector.scan(rig(20, SignalFault("demand", "bias", 300, 420, 3)))
     assert [finding.parameters for finding in scan.findings()] == [["demand"]]
 
@@ -131,19 +127,83 @@ def test_a_parameter_that_never_moves_is_one_finding_and_upsets_no_other(stc, da
     assert davac.scan(flight).notes == ["flow never moves on this flight, and is left out."]
 
 
-def test_a_missing_parameter_or_too_little_data_gives_a_reason(stc, davac):
+def test_a_dead_probe_is_reported_and_the_rest_is_still_scored(stc, davac):
+    flight = rig(20, SignalFault("flow", "bias", 300, 600, 25), without=["heat"])
+    dead = "heat recorded nothing for the whole flight, and was not monitored."
+    fault, blank = Scan.unpack(io.BytesIO(stc.scan(flight).pack())).findings()
+    assert (fault.parameters, blank.summary, blank.lane) == (["flow"], dead, "data")
+    scan = davac.scan(flight)
+    assert (scan.notes, "flow" in scan.alarms[0].keys[:2]) == ([dead], True)
+    assert stc.scan(rig(20, without=["demand"])).alarms == []
+
+
+def test_a_blank_stretch_hides_no_fault_in_another_parameter(stc):
+    flight = rig(20, SignalFault("flow", "bias", 300, 419, 12))
+    flight.values[250:500, flight.keys.index("demand")] = np.nan
+    scan = stc.scan(flight)
+    assert [(alarm.keys, round(alarm.start_s, -1)) for alarm in scan.alarms] == [(["flow"], 300)]
+    assert scan.notes == ["demand recorded nothing for 4 min, and was not monitored then."]
+
+
+def test_a_baseline_of_the_first_format_still_scans():
+    old = stc_training.train(NORMAL[:3], monitored=["flow"], form="plain").baseline
+    pieces = [(values, values) for values in map(old.layout.read, NORMAL[:3])]
+    weights = {
+        f"{group.target}/{name}": array
+        for group in Stc(old).groups.values()
+        for name, array in stc_network.fit(stc_training.examples(pieces, group), 0, 0).items()
+    }
+    old = replace(old, design={"groups": old.design["groups"]}, weights=[weights])
+    scan = Stc(Baseline.load(*old.dump())).scan(rig(20, SignalFault("flow", "bias", 300, 419, 25)))
+    assert scan.alarms[0].keys[0] == "flow"
+
+
+@pytest.mark.slow
+def test_the_autoencoders_learn_a_curved_relation_that_the_regression_misses():
+    def curved(flight):
+        flight = replace(flight, values=flight.values.copy())
+        demand = flight.take(["demand"])[:, 0]
+        flight.values[:, flight.keys.index("noise")] = np.abs(demand)
+        return flight
+
+    def error(form, steps):
+        normal, flight = [curved(each) for each in NORMAL[:6]], curved(rig(20))
+        detector = Stc(stc_training.train(normal, 0, ["noise"], steps=steps, form=form).baseline)
+        values = detector.layout.read(flight)
+        errors = values - detector.model(None).expected(values)
+        return np.nanmean(np.abs(errors[:, detector.layout.keys.index("noise")]))
+
+    linear = min(error("plain", 0), error("adapted", 0))
+    assert max(error("adapted", 80), error("published", 12)) < 0.9 * linear
+
+
+def test_missing_parameters_or_too_little_data_give_a_reason(stc, davac):
     for detector in (stc, davac):
-        with pytest.raises(NotScorableError, match="needs heat, which this flight lacks"):
-            detector.scan(rig(20, without=["heat"]))
+        with pytest.raises(NotScorableError, match=r"needs .*heat.*, which this flight lacks"):
+            detector.scan(rig(20, without=["heat", "flow", "current", "pressure"]))
     for train in (stc_training.train, davac_training.train):
         with pytest.raises(NotScorableError, match=r"needs 1,000 s of flight .* there are 899 s"):
             train(NORMAL[:1])
 
 
+@pytest.mark.parametrize(
+    ("keys", "lasted_s", "weight"),
+    [
+        (["airspeed"], 600, 1.2),
+        (["airspeed"], 3600, 0.8),
+        (["oil_pressure_1"], 3600, 1.2),
+        (["airspeed", "pitch", "vertical_speed", "angle_of_attack", "n1_1"], 600, 0.3),
+    ],
+)
+def test_what_wind_or_other_flying_may_explain_weighs_less(keys, lasted_s, weight):
+    faults = [Fault(key, [(0, lasted_s)], "", []) for key in keys]
+    assert Alarm(0, lasted_s, 2.4, "", keys, faults).weight == weight
+
+
 def test_training_is_repeatable():
     design = network.Design(steps=10)
     for train in (
-        lambda seed: stc_training.train(NORMAL[:3], seed, ["flow"], steps=2),
+        lambda seed: stc_training.train(NORMAL[:3], seed, ["flow"], steps=2, form="adapted"),
         lambda seed: davac_training.train(NORMAL[:3], seed, design=design),
     ):
         assert train(1).baseline.dump() == train(1).baseline.dump() != train(2).baseline.dump()
@@ -193,7 +253,7 @@ def test_the_bias_in_thor_flight_93_is_found_named_and_recovered(real):
     normal, biased, clean = (
         signals_of(real(f"flight93_{part}.csv"), 5) for part in ("baseline", "bias", "clean")
     )
-    detector = Stc(stc_training.train([normal], steps=30).baseline)
+    detector = Stc(stc_training.train([normal]).baseline)
     scan, during = detector.scan(biased), biased.times >= 40
     assert [finding.parameters for finding in scan.findings()] == [["navvd"]]
     assert f1_score(during, scan.faulty("navvd")) >= 0.98

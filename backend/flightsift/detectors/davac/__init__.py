@@ -1,4 +1,4 @@
 """DAVAC: find where parameters stop following each other, and say which relationships changed."""
 
 NAME = "davac"
-VERSION = "1"
+VERSION = "2"

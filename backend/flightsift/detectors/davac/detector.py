@@ -10,15 +10,17 @@ from flightsift.detectors.davac.diagnosis import changed_edges
 from flightsift.detectors.davac.network import Design, Model
 from flightsift.detectors.whole_flight import NotScorableError
 from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.whole_flight.blanks import find_blanks
 from flightsift.detectors.whole_flight.episodes import find_episodes, overlapping
 from flightsift.detectors.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.whole_flight.limits import View, sustained, weighed_errors
+from flightsift.detectors.whole_flight.reading import read_flight
 from flightsift.detectors.whole_flight.scan import Alarm, Change, Scan
 from flightsift.detectors.whole_flight.signals import Signals, context, frozen
 from flightsift.recording import Array
 
-_GAMMA = 0.1
-_NEW_EDGE_COST = 3.0
+GAMMA = 0.1
+NEW_EDGE_COST = 3.0
 _MOST_WINDOWS = 400
 _LEAST_WINDOWS = 10
 _MOST_CHANGES = 6
@@ -47,10 +49,9 @@ class Davac:
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
         """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
         model = self.model(fold)
-        values, raw_errors, still = self._errors(signals, model)
-        offsets = self.limits.offsets(raw_errors)
+        values, raw_errors, notes = self._errors(signals, model)
+        offsets, ratios = self.limits.judge(raw_errors)
         errors = raw_errors - offsets
-        ratios = self.limits.ratios(errors)
         alarms = []
         for episodes in overlapping(find_episodes(errors, ratios, self.limits)):
             lead = episodes[0]
@@ -76,7 +77,7 @@ class Davac:
             np.fmax.reduce(ratios, axis=1),
             float(scores.max()),
             sorted(alarms, key=lambda alarm: -alarm.ratio),
-            notes=[f"{label} never moves on this flight, and is left out." for label in still],
+            notes=notes,
             leading=self.layout.columns[scores.argmax()].label(self.layout.keys),
         )
 
@@ -86,30 +87,30 @@ class Davac:
         """What changed most in a stretch, flagged or not. Raises NotScorableError."""
         model = self.model(fold)
         values, errors, _ = self._errors(signals, model)
-        offsets = self.limits.offsets(errors)
+        offsets, ratios = self.limits.judge(errors)
         steps = np.flatnonzero((signals.times >= start_s) & (signals.times <= end_s))
         if np.isfinite(errors[steps]).any(axis=1).sum() < _LEAST_WINDOWS:
             least = _LEAST_WINDOWS / self.layout.rate_hz
             raise NotScorableError(f"the stretch holds less than {least:g} s of flying")
         changes = self._changes(model, values, errors - offsets, offsets, steps)
-        ratio = float(np.nanmax(self.limits.ratios(errors - offsets)[steps]))
+        ratio = float(np.nanmax(ratios[steps]))
         keys = list(dict.fromkeys(key for c in changes for key in (c.effect, c.cause)))
         summary = changes[0].sentence if changes else "No relationship changed."
         return Alarm(start_s, end_s, ratio, summary, keys, changes=changes)
 
     def _errors(self, signals: Signals, model: Model) -> tuple[Array, Array, list[str]]:
-        """The scaled values, their errors, and the labels of the parameters that never move."""
-        recorded = self.layout.require(signals)
-        values, still = with_frozen_replaced(recorded, model), frozen(recorded)
-        errors = np.where(
-            still | context(self.layout.columns),
-            np.nan,
-            weighed_errors(values, model.expected(values)),
-        )
+        """The scaled values, their errors, and notes on the parameters that are left out."""
+        layout, regression = self.layout, model.regression
+        recorded, widening = read_flight(self.baseline, regression, signals)
+        values = regression.completed(recorded) if regression else recorded
+        values, still = with_frozen_replaced(values, model), frozen(recorded)
+        errors = weighed_errors(values, model.expected(values)) / widening
+        errors[still | context(layout.columns) | np.isnan(recorded)] = np.nan
         if np.isfinite(errors).any(axis=1).sum() < signals.flying.sum() / 4:
             raise NotScorableError("the flight has too many gaps")
-        labels = [self.layout.columns[i].label(self.layout.keys) for i in np.flatnonzero(still)]
-        return values, errors, labels
+        labels = [layout.columns[i].label(layout.keys) for i in np.flatnonzero(still)]
+        notes = [f"{label} never moves on this flight, and is left out." for label in labels]
+        return values, errors, notes + [b.sentence for b in find_blanks(layout, signals, recorded)]
 
     def _changes(
         self, model: Model, values: Array, errors: Array, offsets: Array, steps: np.ndarray
@@ -123,7 +124,7 @@ class Davac:
             return []
         windows = windows[:: len(windows) // _MOST_WINDOWS + 1].copy()
         windows[..., past:] -= offsets[:, None]
-        moved = changed_edges(model.networks[0], windows, self.usual_errors, _GAMMA, _NEW_EDGE_COST)
+        moved = changed_edges(model.networks[0], windows, self.usual_errors, GAMMA, NEW_EDGE_COST)
         moved[:, ~np.isfinite(errors).any(axis=0)] = 0
         moved[moved < moved.T] = 0
         order = np.argsort(-moved, axis=None)[:_MOST_CHANGES]

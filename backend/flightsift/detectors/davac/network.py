@@ -10,6 +10,7 @@ from torch import Tensor, nn
 
 from flightsift.detectors.whole_flight.baseline import Weights
 from flightsift.detectors.whole_flight.folds import Progress, window_starts
+from flightsift.detectors.whole_flight.regression import Regression
 from flightsift.recording import Array
 
 _BATCH = 128
@@ -37,6 +38,9 @@ class Design:
     sparsity: float = 0.1
     jitter: float = 0.3
     steps: int = 600
+
+
+PUBLISHED = Design(layers=5, features=50, hidden=50, own_past=True, jitter=0.0)
 
 
 class Network(nn.Module):
@@ -92,12 +96,21 @@ def shrink(edges: Tensor, by: Tensor | float) -> Tensor:
 
 def restore(weights: Weights, design: Design) -> Network:
     network = Network(len(weights["bias"]), design)
-    network.load_state_dict({name: torch.tensor(array) for name, array in weights.items()})
+    network.load_state_dict({name: torch.tensor(weights[name]) for name in network.state_dict()})
     return network.requires_grad_(False)
 
 
-def fit(pieces: Sequence[Array], design: Design, seed: int, progress: Progress) -> Weights:
-    """Equation 7. Weak edges are cut for good part-way through, so the graph is truly sparse."""
+def fit(
+    pieces: Sequence[Array],
+    design: Design,
+    seed: int,
+    progress: Progress,
+    losses: list[float] | None = None,
+) -> Weights:
+    """Equation 7. Weak edges are cut for good part-way through, so the graph is truly sparse.
+
+    Each step's mean error joins `losses`.
+    """
     joined, starts = window_starts(pieces, design.past + design.ahead)
     windows = torch.tensor(joined, dtype=torch.float32).unfold(0, design.past + design.ahead, 1)
     rng = np.random.default_rng(seed)
@@ -114,6 +127,8 @@ def fit(pieces: Sequence[Array], design: Design, seed: int, progress: Progress) 
         offsets = design.jitter * rng.standard_normal((*batch.shape[:2], 1), dtype=np.float32)
         errors = network(batch[..., : design.past] + torch.from_numpy(offsets))
         errors = errors - batch[..., design.past :]
+        if losses is not None:
+            losses.append(errors.abs().mean().item())
         # Each parameter's error counts by its own size, and a wild one no more than linearly.
         errors = errors / errors.detach().abs().mean(dim=(0, 2), keepdim=True).clamp_min(0.01)
         optimiser.zero_grad()
@@ -137,6 +152,7 @@ class Model:
 
     def __init__(self, weights: Sequence[Weights], design: Design) -> None:
         self.design, self.networks = design, [restore(fold, design) for fold in weights]
+        self.regression = Regression.stored_in(weights)
 
     def expected(self, values: Array) -> Array:
         """Each step's mean forecast, from the windows that reach it and have no gap."""
