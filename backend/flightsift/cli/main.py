@@ -200,6 +200,10 @@ def analyze(
     lof_method: Annotated[
         Literal["views", "published"], typer.Option(help="How approaches are compared.")
     ] = "views",
+    form: Annotated[
+        Literal["default", "published", "adapted", "plain"],
+        typer.Option(help="The form of the whole-flight detectors."),
+    ] = "default",
 ) -> None:
     """Analyse files as the workers would, with no server and nothing stored."""
     from flightsift.cli import analysing
@@ -211,6 +215,7 @@ def analyze(
         ignore=ignore or [],
         profile=read_profile(profile) if profile else None,
         lof_method=lof_method,
+        form=form,
         false_alarms_per_hour=false_alarms_per_hour,
     )
     analysing.analyze(paths, baseline or [], names, aircraft_type, options, choices, as_json)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from flightsift.detectors import Form
 from flightsift.detectors.events.profile import Profile
 from flightsift.detectors.events.starting import completed, starting_profile, type_of
 from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, Design, Dictionary, Feature, Scorer
@@ -14,13 +15,17 @@ from flightsift.detectors.lof_views import Method
 class TrainingChoices(BaseModel):
     """The choices that are made for one training."""
 
-    size: Literal["default", "paper"] = Field(
+    size: Literal["default", "paper", "kinematic"] = Field(
         default="default",
-        description="For landing sensors. The paper's networks are 100 times as large.",
+        description="For landing sensors: the paper's networks, 100 times as large, or none.",
     )
     learn_from: Literal["earliest", "latest"] = Field(
         default="earliest",
         description="Which flights, if there are more than are needed. Not for landing sensors.",
+    )
+    form: Form = Field(
+        default="default",
+        description="For the whole-flight detectors: as published, as adapted, or a regression.",
     )
     feature: Feature = Field(default=Design.feature, description="For turbulence.")
     dictionary: Dictionary = Field(default=Design.dictionary, description="For turbulence.")

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from pkgutil import resolve_name
 from typing import Protocol
 
+from flightsift.detectors import Form
 from flightsift.detectors.whole_flight import NotScorableError
 from flightsift.detectors.whole_flight.baseline import Trained, WholeFlightBaseline
 from flightsift.detectors.whole_flight.folds import Progress
@@ -28,12 +29,13 @@ def train(
     seed: int = 0,
     monitored: Collection[str] | None = None,
     progress: Progress = lambda _: None,
+    form: Form = "default",
 ) -> Trained:
     if not flights:
         raise NotScorableError("there is no normal flight to learn from")
     if detector == "stc":
-        return resolve_name(f"{_STC}.training:train")(flights, seed, monitored, progress)
-    return resolve_name(f"{_DAVAC}.training:train")(flights, seed, progress)
+        return resolve_name(f"{_STC}.training:train")(flights, seed, monitored, progress, form=form)
+    return resolve_name(f"{_DAVAC}.training:train")(flights, seed, progress, form=form)
 
 
 def scanner(detector: str, baseline: WholeFlightBaseline) -> Scanner:
