@@ -121,8 +121,15 @@ def untouched(group: Group, method: str) -> str:
     )
 
 
-def report(group: Group) -> list[Outcome]:
-    """Print a group's table, and return the outcomes of the detector that the product would use."""
+def real_group(name: str, data: Path, pattern: str) -> Group:
+    group = Group(name, REAL_SIZES, 210)
+    for training, test in landings.folds(landings.real(data, pattern), 3):
+        group.add(training, test)
+    return group
+
+
+def report(group: Group) -> dict[str, list[Outcome]]:
+    """Print a group's table, and return each method's outcomes: the product's own first."""
     print(f"\n{group.name}")
     methods = list(group.folds[0].detectors)
     results = {method: group.outcomes(method, group.sizes) for method in methods}
@@ -133,10 +140,15 @@ def report(group: Group) -> list[Outcome]:
         parts[f"- {outcome.fault.sensor} {outcome.fault.axis}"].append(outcome)
     for label in sorted(parts):
         print(row(label, parts[label]))
-    print(
-        row("Speed sensors, apart", group.outcomes(methods[0], SPEED_SIZES, share=0.3)), flush=True
-    )
-    return results[methods[0]]
+    report_harder(group)
+    return results
+
+
+def report_harder(group: Group) -> None:
+    for method in [m for m in (LSTM, VOTE) if m in group.folds[0].detectors] or [STAND_IN]:
+        print(row(f"{method}, speed sensors", group.outcomes(method, SPEED_SIZES, share=0.3)))
+        small = group.outcomes(method, group.sizes, 1 / 4, share=0.4)
+        print(row(f"{method}, a quarter of the size", small), flush=True)
 
 
 def curves(group: Group) -> dict[str, list[float]]:
@@ -188,15 +200,12 @@ def main() -> None:
     patterns = {"Real Cessna logs": "c172-g1000/*/*"}
     if options.tuning:
         patterns = {"Real Cessna exports": "c172-ngafid/*", "Real Piper exports": "pa28-ngafid/*"}
-    for name, pattern in patterns.items():
-        groups.append(Group(name, REAL_SIZES, 210))
-        for training, test in landings.folds(landings.real(options.data, pattern), 3):
-            groups[-1].add(training, test)
+    groups += [real_group(name, options.data, pattern) for name, pattern in patterns.items()]
     if not options.tuning:
         jets = Fold({STAND_IN: Nadca()}, landings.real(options.data, "dashlink/*.mat"))
         groups.append(Group("Real DASHlink jets", REAL_SIZES, 80, [jets]))
 
-    results = [report(group) for group in groups]
+    results = [next(iter(report(group).values())) for group in groups]
     print("\n" + row("All real landings", [outcome for run in results[-2:] for outcome in run]))
     if options.curve:
         draw_curves({group.name: curves(group) for group in groups}, options.curve)

@@ -14,8 +14,6 @@ from flightsift.recording.packing import PackedArrays, pack_arrays
 from flightsift.segmentation.window import WINDOW_S
 
 _TRACES = ("recorded", "corrected", "reference", "limit", "faulty")
-_PROBABLE_FROM_S = 6
-_PROBABLE_FROM_RATIO = 1.5
 # A fault merits a review by itself if it is both.
 _LARGE_RATIO, _LASTING_S = 2.0, 8
 
@@ -78,10 +76,9 @@ class Check:
             summary = worst.sentence(self.touchdown_s)
             if again := sum(other.axis == worst.axis for other in others):
                 summary += f" It failed {'once' if again == 1 else f'{again} times'} more."
-            clear = worst.duration_s >= _PROBABLE_FROM_S and worst.ratio >= _PROBABLE_FROM_RATIO
             findings[sensor] = Finding(
                 detector=NAME,
-                level=Level.PROBABLE if clear else Level.POSSIBLE,
+                level=Level.PROBABLE if worst.is_clear else Level.POSSIBLE,
                 start_s=round(worst.start_s, 2),
                 end_s=round(worst.end_s, 2),
                 parameters=self.sources[sensor],

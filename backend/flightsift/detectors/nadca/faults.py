@@ -14,6 +14,7 @@ from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 _LONGEST_LULL_S = 4
 _LEAST_FAULTY_S = 3
 _LEAST_RATIO = 1.2
+_CLEAR_FROM_S, _CLEAR_FROM_RATIO = 6, 1.5
 _DIRECTIONS = {
     Axis.ALONG: ("ahead", "behind"),
     Axis.ACROSS: ("to the right", "to the left"),
@@ -41,6 +42,10 @@ class Fault:
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    @property
+    def is_clear(self) -> bool:
+        return self.duration_s >= _CLEAR_FROM_S and self.ratio >= _CLEAR_FROM_RATIO
 
     def sentence(self, touchdown_s: float) -> str:
         sensor = SENSORS[self.sensor]
@@ -81,7 +86,8 @@ def find_faults(
         if SENSORS[sensor].integrated:
             values = np.diff(values) / np.diff(times[seconds])
         shape, size = _shape(values)
-        if SENSORS[sensor].integrated and abs(size) < SENSORS[sensor].step / 5:
+        least = SENSORS[sensor].step / (5 if axis is Axis.HEIGHT else 2)
+        if SENSORS[sensor].integrated and abs(size) < least:
             continue  # a speed error too small to mean anything, however long it was summed
         end_s = min(times[end - 1] + 1, times[-1])
         faults.append(

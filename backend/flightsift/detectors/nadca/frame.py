@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import isfinite, nan
+from math import hypot, isfinite, nan
 
 import numpy as np
 
@@ -29,10 +29,22 @@ class Measured:
     """One second on one axis, by sensor: NaN where a sensor has nothing to say.
 
     `allowances` is how far each may be off just now with no fault, on top of its envelope.
+    `speeds` are the integrated sensors' own readings, which no error of the clock touches.
     """
 
     values: Array
     allowances: Array
+    speeds: Array | float = nan
+
+
+def _speed(name: str, sample: Mapping[str, float]) -> float:
+    """Over the ground it is the whole speed, since a turn moves that from one axis to the other."""
+    sensor = SENSORS[name]
+    if not sensor.integrated:
+        return nan
+    if len(sensor.axes) == 1:
+        return sample.get(name, nan)
+    return hypot(*(sample.get(f"{name}/{axis}", nan) for axis in sensor.axes))
 
 
 class _Beam:
@@ -74,7 +86,8 @@ class Frame:
             self._measure_slip(sample, elapsed_s)
         pairs = [self._one(axis, name, sample, elapsed_s) for name in self._sensors[axis]]
         values, allowances = np.array(pairs).reshape(-1, 2).T
-        return Measured(values, np.fmax(allowances, 0))
+        speeds = [_speed(name, sample) for name in self._sensors[axis]]
+        return Measured(values, np.fmax(allowances, 0), np.array(speeds))
 
     def _measure_slip(self, sample: Mapping[str, float], elapsed_s: float) -> None:
         """How far off the clock was this second, by the distance flown over the ground."""

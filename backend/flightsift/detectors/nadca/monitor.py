@@ -44,7 +44,7 @@ class AxisMonitor:
         differences = np.where(believed, values - self._last, np.nan)
         self._last = values
         predictions, state = self._predictor.step(self._state, differences)
-        self._testimony.add(differences, predictions, measured.allowances)
+        self._testimony.add(differences, predictions, measured.allowances, measured.speeds)
 
         verdicts, accused = self._accuse(believed)
         if accused:
@@ -68,9 +68,9 @@ class AxisMonitor:
         for sensor, verdict in accused.items():
             kind = CoastingSpeed if SENSORS[self.sensors[sensor]].integrated else Coasting
             fault = self._faults[sensor] = kind(values[sensor], verdict)
-            limit_now = max(
-                abs(values[sensor] - fault.reference) / verdict.score, verdict.limits[0]
-            )
+            # A doubtful clock widens the envelope of a distance, but excuses no leap of a speed.
+            least = 1.0 if verdict.leapt else verdict.limits[0]
+            limit_now = max(abs(values[sensor] - fault.reference) / verdict.score, least)
             faulty[sensor], reference[sensor], limit[sensor] = True, fault.reference, limit_now
         return self._correct(values, reference, limit, faulty)
 

@@ -15,6 +15,11 @@ class Axis(StrEnum):
     def unit(self) -> str:
         return "ft" if self is Axis.HEIGHT else "m"
 
+    @property
+    def most_leap(self) -> float:
+        """The most that a landing aircraft's speed changes in 2 s, in `unit` a second: 0.3 g."""
+        return 18.0 if self is Axis.HEIGHT else 6.0
+
 
 @dataclass(frozen=True)
 class Sensor:

@@ -13,6 +13,8 @@ from flightsift.recording import Array, Mask
 
 _CHOICE_HORIZON = 3
 _CORROBORATION = 1.5
+_LEAST_HEARD_S = 8
+_JOLT_OF_A_NEWCOMER = 1.2
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Verdict:
     widening: float
     gain: float
     oscillating: bool
+    leapt: bool = False
 
 
 class Testimony:
@@ -44,6 +47,7 @@ class Testimony:
             )
             for row, column in self._envelopes
         }
+        self._speeds = np.full((MEMORY, len(sensors)), np.nan)
         self._errors = np.zeros((MEMORY, *self.sets.shape))
         self._plain_errors = np.zeros((MEMORY, *self.sets.shape))
         self._differences = np.zeros((MEMORY, len(sensors)))
@@ -51,13 +55,20 @@ class Testimony:
         # For how many seconds on end each sensor has been heard and believed.
         self.heard_s = np.zeros(len(sensors), dtype=int)
 
-    def add(self, differences: Array, predictions: Array, allowances: Array) -> None:
+    def add(
+        self,
+        differences: Array,
+        predictions: Array,
+        allowances: Array,
+        speeds: Array | float = np.nan,
+    ) -> None:
         plain = weighted_mean(self.sensors, differences, self.sets)
         for history, latest in (
             (self._errors, differences - predictions),
             (self._plain_errors, differences - plain[:, None]),
             (self._differences, differences),
             (self._allowances, allowances),
+            (self._speeds, speeds),
         ):
             history[:-1] = history[1:]
             history[-1] = latest
@@ -105,16 +116,41 @@ class Testimony:
             weights @ self._plain_errors[-count:, witnesses, sensor]
         )
         ratios = np.minimum(np.abs(residual), corroborated) / limits
+        leap = self._leap(sensor, errors)
+        ratios[1] = max(ratios[1], leap if leap > 1 else 0)
         return Verdict(
-            errors, residual, limits, ratios, float(ratios.max()), widening, usual.gain, oscillating
+            errors,
+            residual,
+            limits,
+            ratios,
+            float(ratios.max()),
+            widening,
+            usual.gain,
+            oscillating,
+            leap > 1,
         )
 
+    def _leap(self, sensor: int, errors: Array) -> float:
+        """Above 1, a speed has just changed faster than an aircraft's can, and its witnesses' not.
+
+        Summed into a distance, that would take many seconds to show, and noise never would.
+        """
+        if len(errors) < _LEAST_HEARD_S or np.isnan(self._speeds[-1, sensor]):
+            return 0.0
+        speeds = self._speeds[-len(errors) :, sensor]
+        leaps = np.abs(speeds[2:] - speeds[:-2])
+        most = SENSORS[self.sensors[sensor]].axes[0].most_leap + 3 * np.median(leaps)
+        return float(min(leaps[-1], 2 * abs(errors[-1] - errors[-3])) / most)
+
     def jolt(self, sensor: int, seconds: int) -> float:
-        """The sharpest change in a sensor's own speed of late; above 1, no aircraft made it."""
+        """The sharpest change in a sensor's own speed of late; above 1, no aircraft made it.
+
+        One that has only just been heard has no record to speak for it.
+        """
         changes = np.abs(np.diff(self._differences[-self.heard_s[sensor] :, sensor]))
         if len(changes) < 2:
-            return 0.0
-        usual = np.median(changes)
-        return float(
-            changes[-seconds - 1 :].max() / (0.4 * SENSORS[self.sensors[sensor]].step + 6 * usual)
-        )
+            return _JOLT_OF_A_NEWCOMER
+        step = SENSORS[self.sensors[sensor]].step
+        # A sensor that has always jumped about is not excused by that.
+        usual = min(float(np.median(changes)), step / 2)
+        return float(changes[-seconds - 1 :].max() / (0.4 * step + 6 * usual))
