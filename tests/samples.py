@@ -26,6 +26,7 @@ UNITS = {
     "AltB": "ft Baro",
     "BaroA": "inch",
     "IAS": "kt",
+    "Roll": "deg",
     "GndSpd": "kt",
     "VSpd": "fpm",
     "NormAc": "G",

@@ -9,11 +9,13 @@ from scipy.signal import detrend, savgol_filter
 from flightsift.detectors.nadca import horizons, network
 from flightsift.detectors.nadca.baseline import Baseline
 from flightsift.detectors.nadca.check import Check
+from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import read_landing
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.training import SIZES, TooFewLandingsError, train
 from flightsift.formats import read_recording
+from flightsift.recording.corrections import corrected
 from flightsift.segmentation import find_flights
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault, plant
@@ -148,6 +150,46 @@ def test_a_speed_fault_is_told_as_a_speed_and_its_offset_stays_removed(detector)
     assert traces.recorded[-1, column] - traces.corrected[-1, column] == pytest.approx(375, abs=30)
 
 
+@pytest.mark.parametrize("kind", ["bias", "noisy_bias"])
+def test_a_leap_in_ground_speed_is_not_blamed_on_the_only_position(real, kind):
+    source = real_landings(real, "log_170505_083551_*")[0]
+    check = Nadca().check(landing(fault("dead_reckoning", "along", kind, size=12), source=source))
+    assert list(check.findings()) == ["dead_reckoning"]
+    assert check.findings()["dead_reckoning"].start_s == pytest.approx(
+        check.touchdown_s - 100, abs=3
+    )
+
+
+def test_a_slip_of_a_real_logs_clock_is_no_leap_in_speed(real):
+    checks = [Nadca().check(landing(source=s)) for s in real_landings(real, "log_110812_*")]
+    assert [check.faults() for check in checks if check.faults()] == []
+
+
+def test_a_real_radio_height_that_always_jumps_is_blamed_and_not_the_altimeter(field):
+    recording = read_recording((field / "hdf5/faulty-radio-height.hdf5").read_bytes())
+    check = Nadca().check(read_landing(recording, find_flights(recording)[0].approaches[0]))
+    assert list(check.findings()) == ["radio_height"]
+
+
+@pytest.mark.parametrize("kind", ["bias", "noise", "drift"])
+def test_a_corrected_altimeter_reads_as_the_sound_one_did(kind):
+    recording, approach = sound()
+    planted = fault("altitude_baro", "height", kind, duration_s=40, size=400)
+    faulty = plant(recording, approach, planted, np.random.default_rng(0))
+    put_right = corrected(faulty, corrections_of(Nadca().check(read_landing(faulty, approach))))
+    before, after = (
+        np.nanstd(each.get("altitude_baro").values - recording.get("altitude_baro").values)
+        for each in (faulty, put_right)
+    )
+    assert after < 0.15 * before
+    assert put_right.get("radio_height") is faulty.get("radio_height")
+
+
+def test_a_fault_through_touchdown_gives_other_detectors_no_correction():
+    check = Nadca().check(landing(fault("altitude_baro", "height", duration_s=120)))
+    assert (list(check.findings()), corrections_of(check)) == (["altitude_baro"], [])
+
+
 def test_fed_sample_by_sample_it_gives_the_batch_result(detector):
     faulty = landing(
         fault("radio_height", "height", size=400), fault("position", "across", "drift")
@@ -271,6 +313,16 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
 
     model = network.AxisModel(sensors, {}, size, weights)
     assert error(model) < 0.3 * error(replace(model, weights={}))
+
+
+@pytest.mark.slow
+def test_the_trained_network_is_what_sets_the_reference(trained):
+    axes = {axis: replace(model, weights={}) for axis, model in trained.baseline.axes.items()}
+    learned, kinematic = (
+        Nadca(baseline).check(landing()).axes[Axis.HEIGHT].reference
+        for baseline in (trained.baseline, replace(trained.baseline, axes=axes))
+    )
+    assert np.nanmean(np.abs(learned - kinematic)) > 0.05
 
 
 @pytest.mark.slow

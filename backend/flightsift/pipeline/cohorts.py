@@ -1,7 +1,7 @@
 """Cut out approaches and take-offs, and compare the members of one cohort with each other."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flightsift.detectors.lof_tukey import cohorts as rules
@@ -11,7 +11,8 @@ from flightsift.pipeline.failures import Failure, attempt, failure_sentence
 from flightsift.pipeline.protocols import CohortDetector, Fit, Result, Window
 from flightsift.pipeline.registry import Phase
 from flightsift.recording import Recording
-from flightsift.segmentation import Flight
+from flightsift.recording.corrections import Correction, corrected, told
+from flightsift.segmentation import Approach, Flight
 from flightsift.segmentation.window import approach_window
 
 __all__ = ["LEAST_COHORT", "Scope", "cohort_name", "plan_cohorts"]
@@ -44,6 +45,14 @@ def approach_windows(recording: Recording, flight: Flight) -> list[Window]:
         obstacle = rules.why_not_comparable(approach.kind, samples)
         windows.append(Window(number, approach.touchdown_s, approach.airport, samples, obstacle))
     return windows
+
+
+def corrected_window(
+    recording: Recording, approach: Approach, corrections: Sequence[Correction]
+) -> Recording:
+    """Cut an approach out with its faulty sensors put right. The window's notes say so."""
+    window = approach_window(corrected(recording, corrections), approach)
+    return replace(window, notes=[told(corrections)] if corrections else [])
 
 
 def takeoff_windows(recording: Recording, flight: Flight) -> list[Window]:

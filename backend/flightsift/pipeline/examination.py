@@ -6,7 +6,7 @@ from dataclasses import replace
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.protocols import FlightData, FlightDetector, Model, Result
-from flightsift.pipeline.registry import Detector
+from flightsift.pipeline.registry import SENSOR_FAULT, Detector
 
 ModelOf = Callable[[Detector], Model | None]
 
@@ -25,11 +25,16 @@ def examine(detector: Detector, flight: FlightData, model_of: ModelOf, choices: 
 def examine_all(
     detectors: Iterable[Detector], flight: FlightData, model_of: ModelOf, choices: Choices
 ) -> dict[str, Result]:
-    """Return each detector's result by name. One that fails has a result with an `error`."""
-    results = {}
-    for detector in detectors:
+    """Return each detector's result by name. One that fails has a result with an `error`.
+
+    The landing sensors are checked first, and their corrections replace any that the flight had.
+    """
+    detectors, results = list(detectors), {}
+    for detector in sorted(detectors, key=lambda each: each is not SENSOR_FAULT):
         result = attempt(examine, detector, flight, model_of, choices)
         results[detector.name] = (
             Result(error=result.error) if isinstance(result, Failure) else result
         )
-    return results
+        if detector is SENSOR_FAULT and not isinstance(result, Failure):
+            flight = replace(flight, corrections=result.corrections)
+    return {each.name: results[each.name] for each in detectors}

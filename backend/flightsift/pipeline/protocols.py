@@ -10,10 +10,17 @@ from flightsift.detectors.flying.manoeuvres import Manoeuvre, find_manoeuvres
 from flightsift.detectors.flying.proximity import Pass
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
+from flightsift.recording.corrections import Correction
 from flightsift.segmentation import Approach, Flight
 
 # The key, in `Result.evidence`, of what concerns the flight as a whole.
 WHOLE_FLIGHT = "flight"
+# The key, in `Result.report`, of the offsets by which an aircraft is followed across its flights.
+OFFSETS = "offsets"
+# The key, in a report or an explanation, of what is said of the corrections that were made or used.
+CORRECTED = "corrected"
+# By "approach N".
+Corrections = Mapping[str, Sequence[Correction]]
 Progress = Callable[[float], None]
 # Each flight's "part" in a training, by its key: training, with any "fold" that it was held out
 # of; held_out; or left_out, with the "reason".
@@ -34,7 +41,8 @@ class FlightData:
     """One flight, as a detector receives it. Its samples are read only when `load` is called.
 
     `key` identifies it in a training. `landings` are its approaches that can be compared, and
-    `passes` its close passes with other flights.
+    `passes` its close passes with other flights. `load` does not apply the `corrections` of its
+    faulty sensors.
     """
 
     key: Hashable
@@ -42,6 +50,7 @@ class FlightData:
     landings: Sequence[Approach]
     load: Loader
     passes: Sequence[Pass] = ()
+    corrections: Corrections = field(default_factory=dict)
 
     def manoeuvres(self, aircraft: Aircraft | None = None) -> list[Manoeuvre]:
         """Find its stalls, steep turns and other exercises. `aircraft` is that of its profile."""
@@ -70,6 +79,7 @@ class Result:
     - `report` holds further facts as plain JSON.
     - `error` is set by the pipeline if the detector failed.
     - `record` holds findings that are true and need nobody. They never reach the queue.
+    - `corrections` put the faulty sensors right, for the detectors that follow.
     """
 
     findings: Sequence[Finding] = ()
@@ -79,6 +89,7 @@ class Result:
     report: Mapping[str, Any] = field(default_factory=dict)
     error: str | None = None
     record: Sequence[Finding] = ()
+    corrections: Corrections = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

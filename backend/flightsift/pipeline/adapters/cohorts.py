@@ -1,7 +1,7 @@
 """Unusual approaches and take-offs, by narrow views or as published. This module loads numba."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import IO
 
@@ -11,7 +11,7 @@ from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import CLIMB
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import CohortDetector, Fit, Result, Window
+from flightsift.pipeline.protocols import CORRECTED, CohortDetector, Fit, Result, Window
 
 
 def for_approaches(choices: Choices) -> "ByViews | AsPublished":
@@ -39,6 +39,9 @@ def _results(name: str, windows: Sequence[Window], scores: Sequence[Score]) -> l
             "slots": score.slots,
             "group": score.group,
         }
+        if told := " ".join(window.samples.notes):
+            explanation[CORRECTED] = told
+            score = replace(score, summary=f"{score.summary} {told}".strip())
         report = {"lof": score.lof, "level": score.level, "explanation": explanation}
         finding = score.finding(window.at_s, name)
         results.append(Result([finding] if finding else [], message=score.summary, report=report))

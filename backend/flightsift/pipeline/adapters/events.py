@@ -6,14 +6,21 @@ from typing import Any
 
 from flightsift.detectors import Finding, Lane
 from flightsift.detectors.events.catalogue import LESSON, MEASURES, ROUTINE, Of
-from flightsift.detectors.events.detector import Exceedance, exceedances, measure, not_monitored
+from flightsift.detectors.events.detector import (
+    Exceedance,
+    Subject,
+    exceedances,
+    measure,
+    not_monitored,
+)
 from flightsift.detectors.events.profile import Event, Profile, Severity
 from flightsift.detectors.events.proposal import Proposal, propose
 from flightsift.detectors.events.starting import TYPES, sources, starting_profile, type_of
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import FlightData, Model, Result
+from flightsift.pipeline.protocols import CORRECTED, FlightData, Model, Result
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
+from flightsift.recording.corrections import corrected, told
 
 # With the terms in which the server stores limits and measurements.
 __all__ = [
@@ -37,7 +44,8 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Events:
-    """Its report lists the `measurements`, the `events` and the keys `not_monitored`."""
+    """Its report lists the `measurements`, the `events` and the keys `not_monitored`, and
+    says what was `corrected` first."""
 
     choices: Choices
 
@@ -46,7 +54,7 @@ class Events:
         assert profile, "every fleet has limits: its own, or the starting ones"
         own = {name.casefold() for event in profile.events for name in event.own_parameters}
         recording = flight.load({*CATALOGUE, *own})
-        subjects = measure(recording, flight.flight, profile, flight.passes)
+        subjects, told_of_corrections = _measure_corrected(recording, flight, profile)
         raised = exceedances(subjects, profile)
         found = _keyed(raised, recording)
         queued = {key: each for key, each in found.items() if each.lane is not Lane.RECORD}
@@ -63,9 +71,33 @@ class Events:
             ],
             "events": [_entry(each, recording) for each in raised],
             "not_monitored": [event.key for event in not_monitored(measured, profile)],
+            CORRECTED: told_of_corrections,
         }
         record = [each for key, each in found.items() if key not in queued]
         return Result(list(queued.values()), list(queued), report=report, record=record)
+
+
+def _measure_corrected(
+    recording: Recording, flight: FlightData, profile: Profile
+) -> tuple[list[Subject], str]:
+    """Measure with the faulty sensors put right, and say so. A correction may be wrong too, so none
+    is used that would take a grave event away."""
+    as_recorded = measure(recording, flight.flight, profile, flight.passes)
+    if not (corrections := [each for some in flight.corrections.values() for each in some]):
+        return as_recorded, ""
+    subjects = measure(corrected(recording, corrections), flight.flight, profile, flight.passes)
+    kept = {(e.subject.of, e.subject.number, e.event.key) for e in exceedances(subjects, profile)}
+    gone = [
+        each
+        for each in exceedances(as_recorded, profile)
+        if (each.subject.of, each.subject.number, each.event.key) not in kept
+    ]
+    if any(each.is_grave for each in gone):
+        return as_recorded, ""
+    names = "; ".join(dict.fromkeys(each.event.name for each in gone))
+    return subjects, told(corrections) + f" As recorded, it would have raised: {names}." * bool(
+        gone
+    )
 
 
 def _keyed(raised: list[Exceedance], recording: Recording) -> dict[str, Finding]:

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flightsift.detectors.nadca.baseline import LandingBaseline
+from flightsift.detectors.nadca.check import Check
+from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
+    CORRECTED,
     CannotTrainError,
     FlightData,
     Model,
@@ -19,13 +22,18 @@ from flightsift.pipeline.protocols import (
 from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.pipeline.training import left_out, read_each
 from flightsift.pipeline.wording import count
+from flightsift.recording.corrections import told
 from flightsift.recording.tracks import OWN_SENSORS, is_track
 from flightsift.segmentation import ApproachKind
+
+# With the terms in which the server reads corrections back.
+__all__ = ["Check", "LandingSensors", "corrections_of"]
 
 
 @dataclass(frozen=True)
 class LandingSensors:
-    """Its evidence is a Check for each landing. Its report says which sensors were `checked`."""
+    """Its evidence is a Check for each landing. Its report says which sensors were `checked`, and
+    which were `corrected`."""
 
     choices: Choices
 
@@ -44,14 +52,22 @@ class LandingSensors:
             for landing, check in checks.items()
             for sensor, finding in check.findings().items()
         }
+        corrections = {k: some for k, check in checks.items() if (some := corrections_of(check))}
         report = {
+            CORRECTED: {landing: told(some) for landing, some in corrections.items()},
             "predictor": "lstm" if detector.baseline.axes else "kinematic",
             "checked": {
                 landing: {axis: traces.checked for axis, traces in check.axes.items()}
                 for landing, check in checks.items()
             },
         }
-        return Result(list(found.values()), list(found), evidence=checks, report=report)
+        return Result(
+            list(found.values()),
+            list(found),
+            evidence=checks,
+            report=report,
+            corrections=corrections,
+        )
 
     def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
         from flightsift.detectors.nadca import training  # loads torch
