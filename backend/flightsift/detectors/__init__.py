@@ -54,6 +54,7 @@ class Finding:
 
 
 MARKED = "marked"
+ACROSS_FLIGHTS = "history"
 TITLES = {
     "events": "Event",
     "lof": "Unusual approach",
@@ -62,5 +63,6 @@ TITLES = {
     "stc": "Sensor anomaly",
     "davac": "Changed relationship",
     "futura": "Turbulence warning",
+    ACROSS_FLIGHTS: "Change across flights",
     MARKED: "Marked by an officer",
 }

@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 from flightsift.detectors import (
+    ACROSS_FLIGHTS,
     MARKED,
     TITLES,
     Lane,
@@ -91,7 +92,8 @@ def trainings() -> dict[str, Training]:
 
 def titles() -> dict[str, str]:
     """Return the plain title of every kind of finding, an officer's own marks included."""
-    return {name: each.title for name, each in DETECTORS.items()} | {MARKED: TITLES[MARKED]}
+    others = {name: TITLES[name] for name in (ACROSS_FLIGHTS, MARKED)}
+    return {name: each.title for name, each in DETECTORS.items()} | others
 
 
 def _built_in(name: str, adapter: str, **more: Any) -> Detector:
@@ -116,29 +118,27 @@ SENSOR_FAULT = _built_in(
         without="the kinematic predictor stands in",
     ),
     lane=Lane.DATA,
-    revision=1,
+    revision=2,
 )
 SENSOR_ANOMALY = _built_in(
     stc_lstm_ae.NAME,
     "whole_flight:SensorAnomalies",
     version=stc_lstm_ae.VERSION,
-    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "monitored")),
+    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form", "monitored")),
     finds_symptoms=True,
-    revision=1,
 )
 CHANGED_RELATIONSHIP = _built_in(
     davac.NAME,
     "whole_flight:ChangedRelationships",
     version=davac.VERSION,
-    training=Training(per_aircraft=_PER_AIRCRAFT),
+    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form")),
     finds_symptoms=True,
-    revision=1,
 )
 TURBULENCE = _built_in(
     futura.NAME,
     "turbulence:Turbulence",
     version=futura.VERSION,
-    revision=1,
+    revision=2,
     training=Training(
         most=200,
         choices=("learn_from", "false_alarms_per_hour", *vars(futura.Design())),

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from flightsift.detectors import Finding
+from flightsift.detectors import ACROSS_FLIGHTS, Finding
+from flightsift.detectors.whole_flight.history import find_shifts
 from flightsift.pipeline import cohorts, proximity, triage
 from flightsift.pipeline.adapters.events import LESSON
 from flightsift.pipeline.baselines import Baselines
@@ -18,8 +19,8 @@ from flightsift.pipeline.episodes import Episode, episodes_of
 from flightsift.pipeline.examination import examine_all
 from flightsift.pipeline.failures import Failure
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.protocols import Model, Result, Window
-from flightsift.pipeline.registry import EVENT, Detector, Phase
+from flightsift.pipeline.protocols import OFFSETS, Model, Result, Window
+from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, Detector, Phase
 
 _UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
 
@@ -104,6 +105,7 @@ def run(
             limits = limits_in_force(limits, starting, lessons_common=True)
             for flight in (each for each in fleet if not each.is_lesson):
                 examine(flight, [EVENT], baselines, choices.model_copy(update={"profile": limits}))
+        _follow_aircraft(fleet, baselines)
         for detector in intake.detectors:
             if detector.compares:
                 _compare(fleet, detector, detector.compares, of_fleet)
@@ -134,21 +136,49 @@ def examine(
                 models[detector.name] = found
             else:
                 flight.no_baseline[detector.name] = found
-    data = replace(flight.read.data, passes=flight.passes)
+    known = flight.results.get(SENSOR_FAULT.name, Result()).corrections
+    data = replace(flight.read.data, passes=flight.passes, corrections=known)
     able = [each for each in detectors if each.name in models or not each.needs_baseline]
     results = examine_all(able, data, lambda each: models.get(each.name), choices)
     for detector in detectors:
         unable = Result(message=f"No score: {flight.no_baseline.get(detector.name)}.")
         # Only pages show evidence, and it would fill the memory.
         flight.results[detector.name] = replace(results.get(detector.name, unable), evidence={})
+    for each in flight.compared["approach"] if SENSOR_FAULT in able else ():
+        if corrections := results[SENSOR_FAULT.name].corrections.get(
+            f"approach {each.window.number}"
+        ):
+            approach = data.flight.approaches[each.window.number - 1]
+            samples = cohorts.corrected_window(data.load(), approach, corrections)
+            each.window = replace(each.window, samples=samples)
+
+
+def _oldest_first(flights: list[AnalysedFlight]) -> list[AnalysedFlight]:
+    return sorted(flights, key=lambda f: (f.read.started_at is not None, f.read.started_at or 0))
+
+
+def _follow_aircraft(fleet: list[AnalysedFlight], baselines: Baselines) -> None:
+    """Report each step or drift across a tail's flights once, on the flight that shows it first."""
+    by_tail = defaultdict(list)
+    for flight in _oldest_first(fleet):
+        if flight.read.tail and OFFSETS in flight.results.get(SENSOR_ANOMALY.name, Result()).report:
+            by_tail[flight.read.aircraft_key].append(flight)
+    for flights in by_tail.values():
+        assert SENSOR_ANOMALY.training
+        model = baselines.find(SENSOR_ANOMALY, SENSOR_ANOMALY.training, flights[0].read)
+        assert isinstance(model, Model), "offsets come from a baseline"
+        offsets = [each.results[SENSOR_ANOMALY.name].report[OFFSETS] for each in flights]
+        for shift in find_shifts(model.learned.baseline.layout, offsets):
+            results, flown = flights[shift.noticed].results, flights[shift.noticed].read.data.flight
+            others = results.get(ACROSS_FLIGHTS, Result()).findings
+            results[ACROSS_FLIGHTS] = Result([*others, shift.finding(flown.start_s, flown.end_s)])
 
 
 def _compare(
     fleet: list[AnalysedFlight], detector: Detector, phase: Phase, choices: Choices
 ) -> None:
     everyone, places = [], []
-    oldest_first = sorted(fleet, key=lambda f: (f.read.started_at is not None, f.read.started_at))
-    for flight in oldest_first:
+    for flight in _oldest_first(fleet):
         if isinstance(failure := flight.read.windows[phase], Failure):
             flight.results[detector.name] = Result(error=failure.error)
         for each in flight.compared[phase]:

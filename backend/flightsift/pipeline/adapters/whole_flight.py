@@ -14,6 +14,7 @@ from flightsift.detectors.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.whole_flight.signals import Signals, choose_rate, modelled, sample
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
+    OFFSETS,
     WHOLE_FLIGHT,
     CannotTrainError,
     FlightData,
@@ -60,7 +61,8 @@ def without_manoeuvres(scan: Scan, flight: FlightData) -> Scan:
 
 @dataclass(frozen=True)
 class WholeFlight:
-    """Its evidence is a Scan. Its report holds `level`, `score` and the `leading` parameter."""
+    """Its evidence is a Scan. Its report holds `level`, `score`, the `leading` parameter and any
+    `offsets`."""
 
     name: ClassVar[str]
     choices: Choices
@@ -74,7 +76,8 @@ class WholeFlight:
         except NotScorableError as error:
             return Result(message=f"No score: {error}.")
         scan = without_manoeuvres(scan, flight)
-        report = {"level": scan.level, "score": scan.score, "leading": scan.leading}
+        report: dict[str, Any] = {"level": scan.level, "score": scan.score, "leading": scan.leading}
+        report |= {OFFSETS: scan.offsets} if scan.offsets else {}
         notes, evidence = " ".join(scan.notes), {WHOLE_FLIGHT: scan}
         return Result(scan.findings(), message=notes, evidence=evidence, report=report)
 
@@ -89,7 +92,9 @@ class WholeFlight:
         parts: Parts = {}
         sampled = dict(read_each(flights, read, parts))
         try:
-            trained = methods.train(self.name, list(sampled.values()), seed, monitored, progress)
+            trained = methods.train(
+                self.name, list(sampled.values()), seed, monitored, progress, self.choices.form
+            )
         except NotScorableError as error:
             raise CannotTrainError(str(error)) from error
         for index, (key, fold) in enumerate(zip(sampled, trained.folds, strict=True)):
