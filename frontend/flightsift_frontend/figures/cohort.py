@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.detectors.lof_views.stages import STAGES
 from flightsift.server.analysis.cohorts.models import Analysis
+from flightsift.server.analysis.cohorts.service import FitInBrief
 from flightsift.server.archive.flights.models import Approach
 from flightsift_frontend.figures.style import (
     ACCENT,
@@ -21,6 +22,7 @@ from flightsift_frontend.figures.style import (
     RED,
     SCORE_LINES,
     Figure,
+    Stack,
     finish,
     new_figure,
     numbers,
@@ -185,6 +187,28 @@ def maximum_against_k(analysis: Analysis) -> Figure:
         hoverinfo="skip",
     )
     return finish(figure)
+
+
+def against_size(fits: Sequence[FitInBrief], analysis: Analysis) -> Figure:
+    """k and both fences of each analysis against its number of peers, with this one's marked."""
+    stack = Stack(5, 60, {"title": "Peers in the cohort"})
+    fences, neighbours = stack.panel("<b>Fences</b>", rows=3), stack.panel("<b>k</b>", rows=2)
+    sizes = [fit.size for fit in fits]
+    for name, axis, values, colour in [
+        ("Inner fence", fences, [fit.fences["inner"] for fit in fits], AMBER),
+        ("Outer fence", fences, [fit.fences["outer"] for fit in fits], RED),
+        ("k", neighbours, [fit.k for fit in fits], ACCENT),
+    ]:
+        stack.figure.add_scatter(
+            x=sizes,
+            y=values,
+            yaxis=axis,
+            mode="markers",
+            marker={"color": colour, "size": [12 if f.id == analysis.id else 6 for f in fits]},
+            name=name,
+            hovertemplate=f"{name} %{{y:.3~r}}<extra></extra>",
+        )
+    return finish(stack.figure)
 
 
 def height_profiles(cohort: Sequence[Member], evidence: Evidence, phase: str) -> Figure:

@@ -32,6 +32,7 @@ def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Res
     analysis = service.latest_analysis(db, row)
     related = service.latest_compared(db, row, anywhere=True)
     members = figures.members(analysis, service.latest_compared(db, row))
+    fits = service.fits_like(db, analysis)
     evidence = load_evidence(blobs, analysis)
     return render(
         request,
@@ -42,5 +43,6 @@ def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Res
         scores=figures.scores_over_time(members, analysis),
         boxes=figures.boxes_per_airport(related),
         sweep=analysis.sweep and figures.maximum_against_k(analysis),
+        sizes=len({fit.size for fit in fits}) > 1 and figures.against_size(fits, analysis),
         profiles=evidence and figures.height_profiles(members, evidence, row.phase),
     )

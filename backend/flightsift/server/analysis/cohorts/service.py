@@ -1,8 +1,8 @@
 """Read cohorts and their analyses."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session, contains_eager
 
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
@@ -13,6 +13,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.web import Rows
 
 _MOST_SHOWN = 1000
+_MOST_FITS = 200
 
 
 def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
@@ -26,6 +27,26 @@ def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
 def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
     query = select(Analysis).where(Analysis.cohort_id == cohort.id)
     return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
+
+
+class FitInBrief(NamedTuple):
+    id: int
+    size: int
+    k: int
+    fences: dict[str, float]
+
+
+def fits_like(db: Session, analysis: Analysis) -> list[FitInBrief]:
+    """Return the latest analyses of the same fleet and phase by the same method."""
+    size, cohort = func.json_array_length(Analysis.members), analysis.cohort
+    query = (
+        select(Analysis.id, size, Analysis.k, Analysis.fences)
+        .join(Cohort)
+        .where(Cohort.fleet_id == cohort.fleet_id, Cohort.phase == cohort.phase)
+        .where(Analysis.version == analysis.version)
+        .order_by(Analysis.id.desc())
+    )
+    return [FitInBrief(*row) for row in db.execute(query.limit(_MOST_FITS))]
 
 
 def forget_evidence(blobs: Blobs, analysis: Analysis) -> None:
