@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from flightsift.detectors.nadca import training
+from flightsift.pipeline.adapters import sensors
 from flightsift.pipeline.adapters.sensors import LandingSensors
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.scope import Scope
@@ -63,8 +64,27 @@ def test_an_axis_with_one_source_is_shown_as_not_checkable(office):
 
 
 @pytest.mark.slow
-def test_an_approach_that_a_fault_made_unusual_says_so_and_each_has_its_own_verdict(office):
+def test_a_bad_altimeter_makes_no_unusual_approach_and_no_event_and_the_page_says_so(office):
     files = school(22)
+    columns, [bottom] = circuits(["landing"], seed=77)
+    columns["AltMSL"][bottom - 60 : bottom - 30] += 300
+    office.upload(files | {"misread.csv": garmin_text(columns).encode()})
+    [fault] = faults(office)
+    flight = fault["flight_id"]
+    assert [entry["finding"] for entry in office.items("/queue", flight_id=flight)] == [fault]
+    assert office.page(f"/flights/{flight}").count("GPS height was at fault for 30 s, and was") == 2
+    assert 'id="sizes"' not in office.page(f"/cohorts/{office.items('/cohorts')[0]['id']}")
+    office.upload({"more.csv": garmin_log(seed=78)})
+    assert [entry["finding"] for entry in office.items("/queue", flight_id=flight)] == [fault]
+    assert 'id="sizes"' in office.page(f"/cohorts/{office.items('/cohorts')[0]['id']}")
+
+
+@pytest.mark.slow
+def test_an_approach_with_a_fault_left_uncorrected_says_so_and_each_has_its_own_verdict(
+    office, monkeypatch
+):
+    monkeypatch.setattr(sensors, "corrections_of", lambda _: [])
+    files = dict(school(22))
     for name, fast_kt in ("fast too.csv", 60), ("misread.csv", 0):
         columns, [bottom] = circuits(["landing"], seed=77 + fast_kt, fast_kt=fast_kt)
         columns["AltMSL"][bottom - 60 : bottom - 30] += 300

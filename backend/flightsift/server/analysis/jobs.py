@@ -1,5 +1,7 @@
 """The jobs that keep results up to date: plan what a fleet needs, and examine one flight."""
 
+from dataclasses import replace
+
 from sqlalchemy import delete, update
 from sqlalchemy.orm import Session
 
@@ -17,6 +19,7 @@ from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results import staleness
 from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.analysis.sensors import corrections
 from flightsift.server.analysis.turbulence import service as turbulence
 from flightsift.server.analysis.turbulence.models import Encounter
 from flightsift.server.analysis.whole_flight.models import Diagnosis
@@ -51,6 +54,7 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
     if flight is None or flight.purged:
         return
     able, data = staleness.runnable(db, flight.aircraft), passes.with_passes(db, blobs, flight)
+    data = replace(data, corrections=corrections.stored(db, blobs, flight.id))
     choices = Choices(profile=limits.profile_of(db, flight.aircraft.fleet))
 
     def model_of(detector: registry.Detector) -> Model | None:
@@ -71,6 +75,12 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
             _TABULATE[detector](db, flight, result.report)
         if detector is registry.EVENT:
             passes.index(db, flight, data)
+        if detector is registry.SENSOR_FAULT and (result.corrections or data.corrections):
+            jobs.enqueue(db, JobKind.ANALYSE, flight.aircraft.fleet_id)
+            if registry.EVENT.name not in found:
+                jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=registry.EVENT.name)
+        if detector is registry.SENSOR_ANOMALY and flight.aircraft.system_id:
+            jobs.enqueue(db, JobKind.FOLLOW, flight.aircraft_id)
 
 
 def give_up_examining(db: Session, flight_id: int, cause: str, only: str | None = None) -> None:

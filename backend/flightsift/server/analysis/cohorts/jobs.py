@@ -19,6 +19,7 @@ from flightsift.server.analysis.cohorts import fits, service
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots
 from flightsift.server.analysis.findings.verdicts import set_aside
+from flightsift.server.analysis.sensors.corrections import cut_windows_again
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
@@ -90,6 +91,7 @@ def _compare(
     method: CohortDetector = detector.create(
         Choices.model_validate({"lof_method": fleet.lof_method})
     )
+    recut = cut_windows_again(db, blobs, fleet.id) if phase == "approach" else set()
     rows, aside = _comparable(db, fleet.id, phase), set_aside(db, phase)
     everyone = [
         cohorts.Member(row.id, partial(_window, blobs, row), (row.flight_id, row.number) in aside)
@@ -99,14 +101,16 @@ def _compare(
     if not (plans := cohorts.plan_cohorts(places)):
         too_few = cohorts.too_few(len(rows), phase)
         return {phase: _Change(phase, {row.id: too_few for row in rows})}
-    scored, changes = {row.id for row in rows if row.cohort_id}, dict[str, _Change | None]()
+    scored, changes = {row.id for row in rows if row.cohort_id} - recut, dict[str, _Change | None]()
     for plan in plans:
         key = f"{fleet.id}:{plan.tail or ''}:{plan.airport or ''}"
         key += "" if phase == "approach" else f":{phase}"
         cohort, members = stored.get(key), [everyone[i] for i in plan.members]
         current = cohort and (cohort.id, method.version)
         waiting = [
-            everyone[i] for i in plan.scored if (rows[i].cohort_id, rows[i].version) != current
+            everyone[i]
+            for i in plan.scored
+            if (rows[i].cohort_id, rows[i].version) != current or rows[i].id in recut
         ]
         membership = method.version, [(member.id, member.set_aside) for member in members]
         digest = hashlib.sha256(repr(membership).encode()).hexdigest()

@@ -41,6 +41,7 @@ class FlightMeasurementsOut(Schema):
     """A flight's measurements and events, and the events that its parameters cannot raise."""
 
     message: str
+    corrected: str = Field(default="", description="Any sensor that was put right first.")
     measurements: list[MeasurementOut]
     events: list[EventOut]
     not_monitored: list[str]

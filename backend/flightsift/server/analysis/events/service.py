@@ -7,6 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.adapters.events import LESSON, Of, not_monitored
+from flightsift.pipeline.protocols import CORRECTED
 from flightsift.pipeline.registry import EVENT
 from flightsift.server.analysis.events.limits import flights_of, profile_of
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
@@ -73,9 +74,11 @@ def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
     missing = not_monitored(
         {each.key for each in measurements}, profile_of(db, flight.aircraft.fleet)
     )
-    message = results.message_of(db, flight, EVENT, results.find_result(db, flight.id, EVENT))
+    row = results.find_result(db, flight.id, EVENT)
+    message = results.message_of(db, flight, EVENT, row)
     fields = {
         "message": message,
+        "corrected": row.details.get(CORRECTED, "") if row else "",
         "measurements": measurements,
         "events": db.scalars(events.order_by(RaisedEvent.severity.desc(), RaisedEvent.id)).all(),
         "passes": [

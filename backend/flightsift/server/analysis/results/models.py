@@ -13,8 +13,9 @@ from flightsift.server.core.storage.database import Row, now
 class StoredResult(Row):
     """A pipeline Result without its findings, which have a table of their own.
 
-    `evidence` holds blob keys. `details` is the result's report, with each list replaced by its
-    length. With an `error`, the detector failed, and findings of an earlier run still stand.
+    `evidence` holds blob keys. `details` is the result's report, with each list but its offsets
+    and corrections replaced by its length. With an `error`, the detector failed, and findings of
+    an earlier run still stand.
     """
 
     __tablename__ = "results"
