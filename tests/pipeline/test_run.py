@@ -1,6 +1,8 @@
 import json
+from datetime import timedelta
 from functools import partial
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -11,7 +13,7 @@ from flightsift.formats.sources import files_in
 from flightsift.pipeline import cohorts
 from flightsift.pipeline.adapters import whole_flight
 from flightsift.pipeline.adapters.sensors import LandingSensors
-from tests.samples import circuits, garmin_log, garmin_text, rig_table, school
+from tests.samples import START, circuits, garmin_log, garmin_text, rig_table, school
 from tests.support import analysed, train
 
 COMPARED = (
@@ -68,7 +70,12 @@ def test_all_finds_and_ranks_what_a_server_does(embedded, tmp_path):
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
 
     assert {finding["detector"] for finding in report["findings"]} >= {"lof", "events", "nadca"}
-    assert [f["file"] for f in report["findings"] if f["sensor_fault"]] == ["gps.csv"]
+    of_the_fault = [
+        f for f in report["findings"] if f["file"] == "gps.csv" and f["lane"] != "record"
+    ]
+    assert [finding["detector"] for finding in of_the_fault] == ["nadca"]
+    assert "GPS height was at fault for 30 s" in report["approaches"][-1]["summary"]
+    assert report["events"][-1]["corrected"].endswith("was corrected by up to 300 ft.")
     assert report["flights"][3]["start"].startswith("2024-06-")
     assert (report["flights"][3]["priority"], report["flights"][3]["rank"]) == ("review", 1)
     assert "training needs 8 flights of this type, not 5" in said
@@ -86,6 +93,37 @@ def test_all_trains_on_real_flights_and_finds_what_a_server_does(
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
 
     assert said.count("training on") == 4
+    assert_as_on_a_server(report, embedded, files)
+
+
+def test_an_event_that_only_a_bad_altimeter_raised_is_dropped_and_named(tmp_path):
+    columns, [bottom] = circuits(["landing"], seed=10)
+    columns["Roll"] = 42.0 * (abs(np.arange(len(columns["IAS"])) - bottom + 75) < 5)
+    columns["AltMSL"][bottom - 90 : bottom - 60] -= 400
+    files = {"a.csv": garmin_text(columns).encode()}
+
+    [raw], [put_right] = (
+        analyze(tmp_path, files, "--detector", "events", *more)[0]["events"]
+        for more in ([], ["--detector", "nadca"])
+    )
+
+    gone = {e["key"] for e in raw["events"]} - {e["key"] for e in put_right["events"]}
+    assert (gone, raw["corrected"]) == ({"unstable"}, "")
+    assert put_right["corrected"].endswith("As recorded, it would have raised: Unstable approach.")
+
+
+@pytest.mark.slow
+def test_a_step_across_a_tails_flights_is_found_once_as_on_a_server(embedded, tmp_path):
+    files = {}
+    for day in range(9):
+        columns, _ = circuits(["touch_and_go", "landing"], seed=day)
+        columns["E1 OilT"] = (150 + columns["E1 RPM"] / 100 + 25 * (day >= 5)).round(2)
+        files[f"{day}.csv"] = garmin_text(columns, start=START + timedelta(days=day)).encode()
+
+    report, _ = analyze(tmp_path / "files", files, "--detector", "all")
+
+    [finding] = [each for each in report["findings"] if each["detector"] == "history"]
+    assert (finding["file"], finding["parameters"]) == ("7.csv", ["E1 OilT"])
     assert_as_on_a_server(report, embedded, files)
 
 

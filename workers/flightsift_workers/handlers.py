@@ -6,6 +6,7 @@ import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis import jobs as analysis
 from flightsift.server.analysis.baselines import jobs as baselines
 from flightsift.server.analysis.cohorts import jobs as cohorts
+from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.whole_flight import jobs as whole_flight
 from flightsift.server.archive.imports import jobs as imports
@@ -33,6 +34,7 @@ HANDLERS = {
     JobKind.PLAN: Handler(analysis.plan),
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PAIR: Handler(passes.pair),
+    JobKind.FOLLOW: Handler(history.follow),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),
     JobKind.SURVEY: Handler(survey.survey),

@@ -6,6 +6,7 @@ import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis.baselines import routes as baselines
 from flightsift.server.analysis.cohorts import routes as cohorts
 from flightsift.server.analysis.events import routes as events
+from flightsift.server.analysis.history import routes as history
 from flightsift.server.analysis.live import routes as live
 from flightsift.server.analysis.live import socket
 from flightsift.server.analysis.results import routes as results
@@ -52,6 +53,7 @@ for _subject in (
     exports,
     sensors,
     whole_flight,
+    history,
     turbulence,
     live,
     baselines,

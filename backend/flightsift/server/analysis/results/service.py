@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.failures import failure_sentence
-from flightsift.pipeline.protocols import WHOLE_FLIGHT, Result
+from flightsift.pipeline.protocols import CORRECTED, OFFSETS, WHOLE_FLIGHT, Result
 from flightsift.pipeline.registry import Detector, flight_detectors
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline
@@ -24,6 +24,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
 
 EvidenceT = TypeVar("EvidenceT")
+_KEPT_WHOLE = (OFFSETS, CORRECTED)
 WAITING = "This flight is waiting to be examined."
 
 
@@ -68,7 +69,7 @@ def save(
     row.version = version_of(detector, flight.aircraft.fleet)
     row.baseline_id = baseline.id if baseline else None
     row.message, row.error, row.evidence = result.message, result.error, evidence
-    row.details = {key: _in_brief(value) for key, value in result.report.items()}
+    row.details = {k: v if k in _KEPT_WHOLE else _in_brief(v) for k, v in result.report.items()}
     db.add(row)
     if not result.error:
         findings.replace_on_flight(db, detector.name, flight, result)
@@ -112,7 +113,7 @@ def status(db: Session) -> StatusOut:
         files=counts.get(JobKind.IMPORT, 0),
         fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
         sensor_checks=counts.get(JobKind.EXAMINE, 0),
-        scans=max(counts.get(JobKind.EXAMINE, 0), counts.get(JobKind.PAIR, 0)),
+        scans=max(counts.get(kind, 0) for kind in (JobKind.EXAMINE, JobKind.PAIR, JobKind.FOLLOW)),
         baselines=counts.get(JobKind.TRAIN, 0),
         demo_flights=counts.get(JobKind.SIMULATE, 0),
         stalled=jobs.stalled(db),

@@ -41,7 +41,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/encounters ~/streams
         ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
-        ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks
+        ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv

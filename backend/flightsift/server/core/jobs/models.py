@@ -26,6 +26,7 @@ class JobKind(StrEnum):
     TRAIN = "train"
     REREAD = "reread"
     PAIR = "pair"
+    FOLLOW = "follow"
 
 
 class Queue(StrEnum):

@@ -53,6 +53,7 @@ def remove(db: Session, blobs: Blobs) -> None:
         JobKind.PURGE: fleets,
         JobKind.EXAMINE: flights,
         JobKind.PAIR: flights,
+        JobKind.FOLLOW: select(Aircraft.id).where(Aircraft.fleet_id.in_(fleets)),
         JobKind.ANNOUNCE: select(Finding.id).where(Finding.flight_id.in_(flights)),
         JobKind.DIAGNOSE: select(Diagnosis.id).where(Diagnosis.flight_id.in_(flights)),
         JobKind.TRAIN: select(Baseline.id).where(Baseline.fleet_id.in_(fleets)),

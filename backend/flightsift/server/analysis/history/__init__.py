@@ -1,0 +1,1 @@
+"""Steps and drifts across one aircraft's flights."""

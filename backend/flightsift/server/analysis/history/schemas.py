@@ -1,0 +1,42 @@
+"""An aircraft's history in the API."""
+
+from datetime import datetime
+
+from pydantic import Field
+
+from flightsift.server.core.web import Schema
+
+
+class FlightOffsetsOut(Schema):
+    flight_id: int
+    started_at: datetime | None
+    offsets: dict[str, float] = Field(
+        description="By key, how far each parameter read from what the others implied, in its unit."
+    )
+
+
+class FollowedOut(Schema):
+    key: str
+    label: str
+    unit: str | None
+
+
+class ShiftOut(Schema):
+    """A parameter that left its `earlier` offset by `size`, which is more than `threshold`."""
+
+    key: str
+    summary: str
+    earlier: float
+    size: float
+    threshold: float
+    gradual: bool
+    ended: bool
+    flight_ids: list[int]
+
+
+class HistoryOut(Schema):
+    """An aircraft's flights, oldest first, as the baseline in use sees them."""
+
+    flights: list[FlightOffsetsOut] = Field(default_factory=list)
+    parameters: list[FollowedOut] = Field(default_factory=list)
+    shifts: list[ShiftOut] = Field(default_factory=list)
