@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass, field
 
+from flightsift.detectors import ACROSS_FLIGHTS
 from flightsift.detectors.whole_flight.scan import Fault
 from flightsift.pipeline.registry import Detector
+from flightsift.server.analysis.history import service as history
 from flightsift_frontend.figures import scans as figures
+from flightsift_frontend.figures.history import by_flight
+from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
 
 
 @dataclass
 class Panel(ScanPanel):
-    """`faults` has each with the labels and the MIC of the parameters it was recovered from."""
+    """`faults` has each with the labels and the MIC of the parameters it was recovered from.
+    `across_flights` charts the parameter of a step or drift that is in focus."""
 
     faults: list[tuple[Fault, list[tuple[str, float]]]] = field(default_factory=list)
+    across_flights: Figure | None = None
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
@@ -27,4 +33,8 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
         ]
     elif scan:
         panel.figure = figures.errors(scan, scan.alarms)
+    if focus := page.focus_of(ACROSS_FLIGHTS):
+        flown = history.describe(page.db, page.blobs, page.flight.aircraft)
+        alike = (each.key for each in flown.parameters if each.key.startswith(focus.subject))
+        panel.across_flights = by_flight(flown, key) if (key := min(alike, default=None)) else None
     return panel

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from flightsift.detectors.whole_flight.history import LEAST_FLIGHTS
+from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.sensors import service as sensors
 from flightsift.server.analysis.whole_flight import service as whole_flight
 from flightsift.server.analysis.whole_flight.monitored import monitored
@@ -17,9 +19,10 @@ from flightsift.server.archive.mappings.service import examples
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.core.web import BlobStore, Db, Paging, PathId
 from flightsift.server.reporting.search.service import list_flights
 from flightsift_frontend.figures import scans as figures
+from flightsift_frontend.figures.history import by_flight
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -44,9 +47,14 @@ def monitored_parameters(request: Request, fleet_id: PathId, db: Db) -> Response
 
 
 @router.get("/aircraft/{aircraft_id}")
-def aircraft(request: Request, aircraft_id: PathId, db: Db) -> Response:
+def aircraft(
+    request: Request, aircraft_id: PathId, db: Db, blobs: BlobStore, parameter: str | None = None
+) -> Response:
+    """The chart by flight is of the `parameter` asked for, or else of the first that shifted."""
     row = get(db, Aircraft, aircraft_id)
-    trend = whole_flight.trend(db, row.id)
+    trend, flown = whole_flight.trend(db, row.id), history.describe(db, blobs, row)
+    keys = [shift.key for shift in flown.shifts] + [each.key for each in flown.parameters]
+    charted = parameter if parameter in keys else next(iter(keys), None)
     return render(
         request,
         "archive/aircraft.html",
@@ -54,6 +62,10 @@ def aircraft(request: Request, aircraft_id: PathId, db: Db) -> Response:
         flights=list_flights(db, FlightFilter(aircraft_id=row.id, limit=1)).total,
         checked=len(sensors.recent_landings(db, row.id)),
         record=sensors.sensor_record(db, row.id),
+        history=flown,
+        least_flights=LEAST_FLIGHTS,
+        charted=charted,
+        history_figure=charted and by_flight(flown, charted),
         trend=trend,
         trend_figure=trend.flights and figures.trend(trend.flights),
         findings=list_queue(db, QueueFilter(aircraft_id=row.id, verdict="all", limit=20)),

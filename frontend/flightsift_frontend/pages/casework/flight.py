@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import FiniteFloat
 
-from flightsift.detectors import MARKED, Level
-from flightsift.pipeline.registry import EVENT, SENSOR_FAULT, UNUSUAL_APPROACH
+from flightsift.detectors import ACROSS_FLIGHTS, MARKED, Level
+from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.pipeline.triage import Priority
 from flightsift.recording import Parameter
 from flightsift.recording.catalogue import CATALOGUE, System
@@ -39,6 +39,8 @@ from flightsift_frontend.views.page import FlightPage
 
 router = APIRouter()
 _FIRST_UNMAPPED = 3
+# Findings that come from no detector of the registry are shown in the view of one.
+_SHOWN_BY = {MARKED: EVENT.name, ACROSS_FLIGHTS: SENSOR_ANOMALY.name}
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def flight(
     panels = views.panels(replace(page, extra=extra))
     # The approach's own view opens the page, and the view of a finding in focus comes before it.
     _, compared = panels.pop(UNUSUAL_APPROACH.name, (None, None))
-    first = in_focus and (EVENT.name if in_focus.detector == MARKED else in_focus.detector)
+    first = in_focus and _SHOWN_BY.get(in_focus.detector, in_focus.detector)
     first = EVENT.name if event else first
     return render(
         request,
