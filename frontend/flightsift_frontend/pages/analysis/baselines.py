@@ -1,10 +1,12 @@
 """Each fleet's baselines, and the flights behind one."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
+from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, SENSOR_ANOMALY
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.schemas import BaselineFilter
@@ -14,7 +16,8 @@ from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, PathId
+from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift_frontend.figures import learning
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -57,7 +60,22 @@ def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: 
 
 
 @router.get("/baselines/{baseline_id}")
-def baseline(request: Request, baseline_id: PathId, db: Db) -> Response:
+def baseline(request: Request, baseline_id: PathId, db: Db, blobs: BlobStore) -> Response:
     row = get(db, Baseline, baseline_id)
     flights = flights_by_id(db, [entry["flight_id"] for entry in row.flights])
-    return render(request, "analysis/baseline.html", baseline=row, flights=flights)
+    learned = _learned(blobs, row)
+    return render(request, "analysis/baseline.html", baseline=row, flights=flights, learned=learned)
+
+
+def _learned(blobs: BlobStore, row: Baseline) -> dict[str, Any]:
+    """A whole-flight baseline's form, and whichever charts it has stored the figures for."""
+    if not row.blob_key or row.detector not in (SENSOR_ANOMALY.name, CHANGED_RELATIONSHIP.name):
+        return {}
+    stored = WholeFlightBaseline.load(*service.read_model(blobs, row.blob_key))
+    design, layout = stored.design, stored.layout
+    return {
+        "form": design.get("form"),
+        "curve": design.get("curve") and learning.training_curve(design["curve"]),
+        "mic": design.get("mic") and learning.relatedness(design["mic"], layout),
+        "graph": design.get("graph") and learning.graph(design["graph"], layout),
+    }
