@@ -9,6 +9,7 @@ import pytest
 from sqlalchemy import select, text
 
 from flightsift import old_paths
+from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.storage import Store, schema
 from flightsift.server.core.storage.database import now
@@ -54,11 +55,15 @@ def stored(store, query):
         return connection.execute(text(query)).all()
 
 
-def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(old_store):
+@pytest.mark.slow
+def test_its_results_are_kept_its_waiting_jobs_run_and_only_outdated_baselines_are_trained_again(
+    old_store, brief_training
+):
+    [(trained,)] = stored(old_store, "SELECT max(id) FROM baselines")
     lasting = [
-        "SELECT id, state, blob_key FROM baselines ORDER BY id",
+        f"SELECT id, state, blob_key FROM baselines WHERE id <= {trained}",
         "SELECT id, flight_id, key, active FROM findings WHERE detector != 'events'",
-        "SELECT id, summary FROM findings WHERE detector NOT IN ('events', 'lof')",
+        "SELECT id, summary FROM findings WHERE detector NOT IN ('events', 'lof', 'stc', 'davac')",
         "SELECT id, finding_id, verdict FROM reviews ORDER BY id",
     ]
     before = [sorted(stored(old_store, query)) for query in lasting]
@@ -78,8 +83,12 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_nothing_is_trained_again(
     assert GIVEN_UP in office.call("GET", "/flights/6/scans/stc")["message"]
     assert office.call("GET", "/flights/5/scans/stc")["score"] is None
 
+    with old_store.session.begin() as db:
+        schedule_upgrades(db)
     train(old_store)
 
+    again = stored(old_store, f"SELECT detector, state FROM baselines WHERE id > {trained}")
+    assert set(again) == {("stc", "ready"), ("davac", "ready")}
     assert office.call("GET", "/flights/5/scans/stc")["score"] is not None
     assert office.call("GET", "/approaches/1/sensors")["axes"]
     done = [e["detector"] for e in office.call("GET", "/flights/1/results") if e["state"] == "done"]

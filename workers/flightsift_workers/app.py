@@ -11,6 +11,7 @@ from typing import Any
 from celery import bootsteps, signals
 from sqlalchemy.exc import SQLAlchemyError
 
+from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.archive.imports import rereading
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
@@ -73,6 +74,7 @@ def _schedule_chores(_hour: int) -> None:
     with _runner(os.getpid()).store.session.begin() as db:
         retention.schedule(db)
         rereading.schedule(db)
+        baselines.schedule_upgrades(db)
         jobs.enqueue(db, JobKind.SURVEY, 0)
 
 

@@ -2,8 +2,11 @@ import io
 
 import pandas as pd
 import pytest
+from sqlalchemy import update
 
 from flightsift.pipeline.adapters.whole_flight import WholeFlight
+from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.simulation.signal_faults import SignalFault
 from tests.samples import rig_table
 from tests.support import train
@@ -55,11 +58,18 @@ def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retr
     verdict = {"verdict": "confirmed", "finding_id": found["stc"]["id"]}
     office.call("POST", f"/flights/{flight}/reviews", json=verdict)
     [fleet] = office.items("/fleets")
-    again = office.call("POST", f"/fleets/{fleet['id']}/baselines", json={"detector": "stc"})
+    wanted = {"detector": "stc", "form": "adapted"}
+    again = office.call("POST", f"/fleets/{fleet['id']}/baselines", json=wanted)
     train(office.store)
     parts = office.call("GET", f"/baselines/{again['id']}")["flights"]
     assert [part["flight_id"] for part in parts if part["part"] == "left_out"] == [flight]
-    assert "each held out in turn" in office.page(f"/baselines/{again['id']}")
+    page = office.page(f"/baselines/{again['id']}")
+    assert all(
+        each in page for each in ("held out in turn", "as adapted", 'id="mic"', 'id="curve"')
+    )
+    assert '<b>"flow' not in page
+    [graphed] = [each for each in office.items("/baselines") if each["detector"] == "davac"]
+    assert 'id="graph"' in office.page(f"/baselines/{graphed['id']}")
     [entry] = office.items("/queue", detector="stc", verdict="all")
     assert (entry["finding"]["id"], entry["review"]["verdict"]) == (found["stc"]["id"], "confirmed")
     assert office.call("GET", f"/flights/{flight}/scans/stc")["baseline_id"] == again["id"]
@@ -72,12 +82,18 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     stretch = {"start_s": 320, "end_s": 400}
     office.call("POST", f"/flights/{first}/diagnoses", expect=400, json=stretch)
     train(office.store)
-    more = {"bad.csv": rig_table(20, BIAS), "short.csv": rig_table(21, without=["heat"])}
+    lacking = {"short.csv": ["current", "flow", "heat", "pressure"], "dead.csv": ["heat"]}
+    more = {"bad.csv": rig_table(20, BIAS)} | {
+        n: rig_table(21, without=w) for n, w in lacking.items()
+    }
     office.upload(more, aircraft_type="Rig")
 
     scan = office.call("GET", f"/flights/{flight_of(office, 'short.csv')}/scans/davac")
     assert (scan["level"], scan["score"]) == ("unscored", None)
-    assert scan["message"] == "No score: the baseline needs heat, which this flight lacks."
+    assert scan["message"].startswith("No score: the baseline needs current, flow, heat, pressure")
+    page = office.page(f"/flights/{flight_of(office, 'dead.csv')}")
+    assert "heat recorded nothing for the whole flight, and was not monitored." in page
+    assert "Every other parameter agrees" in page
 
     flight = flight_of(office, "bad.csv")
     url = f"/flights/{flight}/diagnoses"
@@ -93,6 +109,24 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     monkeypatch.setattr(WholeFlight, "examine", lambda *_: 1 / 0)
     office.upload(rigs([30]), aircraft_type="Rig")
     assert "the detector failed 3 times" in office.page(f"/flights/{flight_of(office, '30.csv')}")
+
+
+@pytest.mark.slow
+def test_a_baseline_of_an_older_version_is_trained_again_with_no_upload(embedded):
+    embedded.upload(rigs(range(8)))
+    train(embedded.store)
+
+    def versions_after_the_chores():
+        with embedded.store.session.begin() as db:
+            baselines.schedule_upgrades(db)
+        train(embedded.store)
+        found = embedded.items("/baselines")
+        return [each["detector_version"] for each in found if each["detector"] == "stc"]
+
+    assert versions_after_the_chores() == ["2"]
+    with embedded.store.session.begin() as db:
+        db.execute(update(Baseline).where(Baseline.detector == "stc").values(detector_version="1"))
+    assert versions_after_the_chores() == ["2", "1"]
 
 
 @pytest.mark.slow
@@ -136,3 +170,20 @@ def test_an_aircraft_with_many_flights_gets_its_own_baseline_and_its_decay_shows
     office.upload(worn, aircraft_type="Rig", tail="OLD")
     assert "heat has moved away from its partners" in office.page(f"/aircraft/{tails['OLD']}")
     assert office.page("/baselines").count("<td>OLD</td>") == 2
+
+    [entry] = office.items("/queue", detector="history")
+    assert entry["finding"]["summary"].startswith("heat drifted to 6")
+    flight = entry["finding"]["flight_id"]
+    for url in f"/aircraft/{tails['OLD']}", f"/flights/{flight}?finding={entry['finding']['id']}":
+        assert 'id="history-chart"' in office.page(url)
+    assert office.call("GET", f"/aircraft/{tails['NEW']}/history")["shifts"] == []
+    verdict = {"verdict": "confirmed", "finding_id": entry["finding"]["id"]}
+    office.call("POST", f"/flights/{flight}/reviews", json=verdict)
+    worse = {"w7.csv": rig_table(57, SignalFault("heat", "bias", 0, 900, 7))}
+    office.upload(worse, aircraft_type="Rig", tail="OLD")
+    [later] = office.items("/queue", detector="history", verdict="all")
+    assert (later["finding"]["id"], later["review"]["verdict"]) == (
+        verdict["finding_id"],
+        "confirmed",
+    )
+    assert later["finding"]["summary"].startswith("heat drifted to 7")

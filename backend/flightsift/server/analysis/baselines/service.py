@@ -152,6 +152,16 @@ def train_if_due(db: Session, fleet_id: int) -> None:
             _queue(db, scope, 0, Choices().model_dump(include=set(scope.need.choices)), offered)
 
 
+def schedule_upgrades(db: Session) -> None:
+    """Plan each fleet that has a baseline of an older version and none of the present one, since
+    it has none in use. The caller commits."""
+    columns = Baseline.fleet_id, Baseline.detector, Baseline.detector_version
+    trained = db.execute(select(*columns).distinct()).all()
+    wanted = {(f, name, DETECTORS[name].version) for f, name, _ in trained if name in DETECTORS}
+    for fleet_id in {fleet_id for fleet_id, *_ in wanted - set(map(tuple, trained))}:
+        jobs.enqueue(db, JobKind.PLAN, fleet_id)
+
+
 def _outdated(last: Baseline, scope: Scope, fleet: Fleet, offered: int) -> bool:
     chosen = _fleet_settings(fleet, scope)
     if last.detector_version != scope.version or last.settings | chosen != last.settings:
