@@ -1,33 +1,62 @@
-"""python -m benchmarks.whole_flight [PART]... [--tuning]
+"""python -m benchmarks.whole_flight [PART]... [--method NAME]... [--tuning]
 
-With --tuning, the Cessna parts use the NGAFID exports, and the simulation its tuning seeds.
+With --tuning, the light aircraft are the NGAFID Cessnas, and the simulation uses its tuning seeds.
 """
 
 import argparse
+from collections.abc import Callable
+from functools import cache
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import torch
 
-from benchmarks.whole_flight import cessna, granger, uav
+from benchmarks.whole_flight import granger, light_aircraft, tails, twins, uav
+from benchmarks.whole_flight.methods import METHODS, Method, flights_in
+from flightsift.detectors.whole_flight.signals import Signals
+
+_BY_METHOD: dict[str, Callable[[Method, Any], object]] = {
+    "shipped": light_aircraft.as_shipped,
+    "equal": light_aircraft.at_equal_false_alarms,
+    "thor": uav.thor,
+    "alfa": uav.alfa,
+}
+_PARTS = (*_BY_METHOD, "twins", "tails", "simulated", "cost")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*", help="thor, alfa, simulated, cessna or cost")
+    parser.add_argument("parts", nargs="*", help=", ".join(_PARTS))
+    parser.add_argument("--method", action="append", choices=METHODS)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--tuning", action="store_true")
     options = parser.parse_args()
     torch.set_num_threads(1)
-    pattern = "c172-ngafid/*" if options.tuning else "c172-g1000/*/*"
-    parts = {
-        "cost": lambda: cessna.cost(options.data, pattern),
-        "thor": lambda: uav.thor(options.data),
-        "alfa": lambda: uav.alfa(options.data),
-        "simulated": lambda: granger.simulated(range(3) if options.tuning else range(10, 13)),
-        "cessna": lambda: cessna.drifts(options.data, pattern),
-    }
-    for name in options.parts or parts:
-        parts[name]()
+    chosen, data = [METHODS[name] for name in options.method or METHODS], options.data
+    patterns = {"Cessnas": "c172-ngafid/*"} if options.tuning else light_aircraft.REPORTED
+    if unknown := set(options.parts) - set(_PARTS):
+        parser.error(f"there is no part {', '.join(unknown)}")
+
+    @cache
+    def fleets() -> dict[str, list[Signals]]:
+        return {name: flights_in(data, pattern) for name, pattern in patterns.items()}
+
+    for part in options.parts or _PARTS:
+        if part == "tails":
+            tails.drifts(data)
+            for name, flights in fleets().items():
+                tails.false_alarms(name, flights)
+        elif part == "twins":
+            for (name, trials), method in product(twins.fleets(data), chosen):
+                twins.report(method, name, trials)
+        elif part == "simulated":
+            granger.simulated(range(3) if options.tuning else range(10, 13))
+        elif part == "cost":
+            light_aircraft.cost(chosen, fleets()["Cessnas"])
+        else:
+            for method in chosen:
+                _BY_METHOD[part](method, fleets() if part in ("shipped", "equal") else data)
 
 
 if __name__ == "__main__":

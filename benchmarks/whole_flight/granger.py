@@ -1,4 +1,7 @@
-"""Section 5.2 of the DAVAC paper: simulated series whose graph of causes gains some edges."""
+"""Section 5.2 of the DAVAC paper: simulated series whose graph of causes gains some edges.
+
+DAVAC runs with the settings that it has on flights.
+"""
 
 from collections import defaultdict
 
@@ -8,14 +11,16 @@ from sklearn.linear_model import Lasso, Ridge
 from sklearn.metrics import average_precision_score
 
 from flightsift.detectors.davac import network
+from flightsift.detectors.davac.detector import GAMMA, NEW_EDGE_COST
 from flightsift.detectors.davac.diagnosis import changed_edges
 from flightsift.recording import Array
 from flightsift.simulation.granger import random_graph, series, with_extra_edges
 
-# The layers, the share of extra edges, the paper's l and c, and the steps of training.
-_SIZES = [((5, 20, 15), 0.1, 5, 3, 3000), ((20, 60, 20), 0.2, 8, 4, 2000)]
+# The layers, the share of extra edges, and the paper's l and c.
+_SIZES = [((5, 20, 15), 0.1, 5, 3), ((20, 60, 20), 0.2, 8, 4)]
+_DESIGNS = {"DAVAC, adapted": network.Design(), "DAVAC, as published": network.PUBLISHED}
 # Each was the best for its method on seeds 0 to 2.
-_LASSO, _REFITTED_LASSO, _WARM_LASSO, _GAMMA = 0.015, 0.05, 0.05, 0.1
+_LASSO, _REFITTED_LASSO, _WARM_LASSO = 0.015, 0.05, 0.05
 Errors = dict[str, Array]
 
 
@@ -44,29 +49,33 @@ def _detection(errors: Errors, ahead: int) -> float:
 
 
 def _trial(size: int, seed: int) -> dict[str, tuple[float, float]]:
-    layers, share, past, ahead, steps = _SIZES[size]
+    layers, share, past, ahead = _SIZES[size]
     rng = np.random.default_rng(seed)
     normal = random_graph(layers, rng)
     anomalous = with_extra_edges(normal, share, rng)
     training = series(normal, 10_000, rng)
     centre, spread = training.mean(axis=0), training.std(axis=0)
     training = (training - centre) / spread
-    drawn = {"usual": (normal, 1000), "normal": (normal, 5000), "anomalous": (anomalous, 1000)}
-    parts = {
-        name: sliding_window_view((series(graph, count, rng) - centre) / spread, past + 1, axis=0)
-        for name, (graph, count) in drawn.items()
-    }
+    graphs = {"usual": (normal, 1000), "normal": (normal, 5000), "anomalous": (anomalous, 1000)}
+    drawn = {name: (series(*each, rng) - centre) / spread for name, each in graphs.items()}
+    parts = {name: sliding_window_view(each, past + 1, axis=0) for name, each in drawn.items()}
     changed, stretch = (anomalous.edges != normal.edges).ravel(), parts["anomalous"]
 
     def scored(errors: Errors, moved: Array) -> tuple[float, float]:
         detection = _detection(errors | {"usual": errors["usual"].std(axis=0)}, ahead)
         return detection, float(average_precision_score(changed, moved.ravel()))
 
-    design = network.Design(past, 1, features=16, own_past=True, jitter=0.0, steps=steps)
-    fitted = network.restore(network.fit([training], design, seed, lambda _: None), design)
-    errors = {name: w[..., -1] - fitted.predict(w[..., :-1])[..., 0] for name, w in parts.items()}
-    moved = changed_edges(fitted, stretch, errors["usual"].std(axis=0), _GAMMA)
-    results = {"DAVAC": scored(errors, moved)}
+    results = {}
+    for name, design in _DESIGNS.items():
+        fitted = network.restore(network.fit([training], design, seed, lambda _: None), design)
+        own = {k: sliding_window_view(v, design.past + design.ahead, 0) for k, v in drawn.items()}
+        errors = {
+            part: w[..., design.past] - fitted.predict(w[..., : design.past])[..., 0]
+            for part, w in own.items()
+        }
+        usual = np.abs(errors["usual"]).mean(axis=0)
+        moved = changed_edges(fitted, own["anomalous"], usual, GAMMA, NEW_EDGE_COST)
+        results[name] = scored(errors, moved)
     windows = sliding_window_view(training, past + 1, axis=0)
     for name, model, again in [
         ("Ridge", Ridge(1000), Ridge(1000)),
