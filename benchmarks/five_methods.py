@@ -1,0 +1,100 @@
+"""Print the table of docs/methods.md: each method as published, as adapted, and its plain rival.
+
+    python -m benchmarks.five_methods [ROW]... [--data ../shared/data]
+
+The table goes to standard output, and the working behind each row to standard error.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from benchmarks.approaches import __main__ as approaches
+from benchmarks.approaches import cohorts
+from benchmarks.futura import real as turbulence
+from benchmarks.nadca import __main__ as sensors
+from benchmarks.whole_flight import light_aircraft
+from benchmarks.whole_flight.methods import METHODS, flights_in
+
+_HEADINGS = ("Method", "The paper's figure", "Measured here", "Paper's form", "Ours", "Plain rival")
+_NAMED = "Simulated faults named first, in 31 real Cessna and Piper flights"
+
+
+def _lof(data: Path) -> list[str]:
+    names = ["As published", "Views, the default", "Fixed-limit events"]
+    found = approaches.report("Pipers", cohorts.real(data, "pa28-*"), names, 10, False)["found"]
+    published, ours, rival = (f"{found[name]:.0%}" for name in names)
+    what = "Simulated anomalies found, in 43 real Piper landings"
+    return ["LOF", "4 of 5 flags confirmed; real", what, published, ours, f"{rival}, fixed limits"]
+
+
+def _nadca(data: Path) -> list[str]:
+    group = sensors.real_group("Real Cessna logs", data, "c172-g1000/*/*")
+    outcomes = sensors.report(group)
+    ours, rival = (
+        f"{np.mean([each.f_score for each in outcomes[name]]):.2f}"
+        for name in (sensors.LSTM, sensors.VOTE)
+    )
+    what = "F-score of large simulated faults, in 73 real Cessna landings"
+    return ["NADCA", "F 0.97; simulated faults", what, "Not run", ours, f"{rival}, median vote"]
+
+
+@cache
+def _named(data: Path, method: str) -> str:
+    fleets = {name: flights_in(data, pattern) for name, pattern in light_aircraft.REPORTED.items()}
+    return f"{light_aircraft.at_equal_false_alarms(METHODS[method], fleets):.0%}"
+
+
+def _whole_flight(data: Path, detector: str) -> list[str]:
+    published, ours, rival = (_named(data, m) for m in (f"{detector}-paper", detector, "ridge"))
+    return [_NAMED, published, ours, f"{rival}, ridge regression"]
+
+
+def _stc(data: Path) -> list[str]:
+    return ["STC-LSTM-AE", "98.75% accuracy; simulated faults", *_whole_flight(data, "stc")]
+
+
+def _davac(data: Path) -> list[str]:
+    return ["DAVAC", "AUPR 13% over the next best; simulated", *_whole_flight(data, "davac")]
+
+
+def _futura(data: Path) -> list[str]:
+    published, ours, rival = (
+        f"{v:.2f}" for v in turbulence.compare(data, "c172-g1000/*/*").values()
+    )
+    what = "AUC 30 s before real encounters from calm air, in 19 Cessna flights"
+    return ["FUTURA", "AUC 0.94; real", what, published, ours, f"{rival}, curve speed"]
+
+
+_ROWS: dict[str, Callable[[Path], list[str]]] = {
+    "lof": _lof,
+    "nadca": _nadca,
+    "stc": _stc,
+    "davac": _davac,
+    "futura": _futura,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("rows", nargs="*", help=", ".join(_ROWS))
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    options = parser.parse_args()
+    if unknown := set(options.rows) - set(_ROWS):
+        parser.error(f"there is no row {', '.join(unknown)}")
+    torch.set_num_threads(1)
+    print(f"| {' | '.join(_HEADINGS)} |\n|{'---|' * len(_HEADINGS)}", flush=True)
+    for name in options.rows or _ROWS:
+        with redirect_stdout(sys.stderr):
+            cells = _ROWS[name](options.data)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
