@@ -35,14 +35,14 @@ def _lof(data: Path) -> list[str]:
 
 
 def _nadca(data: Path) -> list[str]:
-    group = sensors.real_group("Real Cessna logs", data, "c172-g1000/*/*")
+    group = sensors.real_group("Real Cessna logs", data, "c172-g1000/*/*", paper=True)
     outcomes = sensors.report(group)
-    ours, rival = (
+    published, ours, rival = (
         f"{np.mean([each.f_score for each in outcomes[name]]):.2f}"
-        for name in (sensors.LSTM, sensors.VOTE)
+        for name in (sensors.PAPER, sensors.LSTM, sensors.VOTE)
     )
     what = "F-score of large simulated faults, in 73 real Cessna landings"
-    return ["NADCA", "F 0.97; simulated faults", what, "Not run", ours, f"{rival}, median vote"]
+    return ["NADCA", "F 0.97; simulated faults", what, published, ours, f"{rival}, median vote"]
 
 
 @cache

@@ -1,10 +1,12 @@
 """Plant sensor faults in landings that no model has seen, and compare four detectors.
 
     python -m benchmarks.nadca [--data ../shared/data] [--tuning] [--real-only] [--curve FILE.png]
+                               [--paper]
 
 The detector's constants were chosen on what --tuning runs: other simulated seeds, and the Piper
 and Cessna exports. The report uses the Cessna logs, three-fold by flight, and the DASHlink
-flights, which are too few to train on and so get the stand-in.
+flights, which are too few to train on and so get the stand-in. --paper adds networks of the
+paper's size to the real landings, which takes about an hour more.
 """
 
 import argparse
@@ -51,6 +53,7 @@ REAL_SIZES: Sizes = {
 SPEED_SIZES: Sizes = {("dead_reckoning", "along"): 10.3, ("vertical_speed", "height"): 15}
 SCALES = (1 / 8, 1 / 4, 1 / 2, 1, 2)
 LSTM, KINEMATIC, STAND_IN, VOTE = "LSTM", "Kinematic", "Stand-in", "Median vote"
+PAPER = "Paper's size"
 _work: list[Callable[[], Outcome]] = []
 
 
@@ -67,7 +70,7 @@ class Group:
     faults: int
     folds: list[Fold] = field(default_factory=list)
 
-    def add(self, training: list[Case], test: list[Case]) -> None:
+    def add(self, training: list[Case], test: list[Case], paper: bool = False) -> None:
         inputs = [case.landing for case in training], [case.flight for case in training]
         started = time.perf_counter()
         learned = train(*inputs)
@@ -76,6 +79,8 @@ class Group:
         vote = MedianVote(learned.baseline, [inputs[0][i] for i in learned.held_out])
         kinematic = Nadca(train(*inputs, size="kinematic").baseline)
         named: dict[str, Detector] = {LSTM: Nadca(learned.baseline), KINEMATIC: kinematic}
+        if paper:
+            named[PAPER] = Nadca(train(*inputs, size="paper").baseline)
         self.folds.append(Fold(named | {STAND_IN: Nadca(), VOTE: vote}, test))
 
     def outcomes(
@@ -121,10 +126,10 @@ def untouched(group: Group, method: str) -> str:
     )
 
 
-def real_group(name: str, data: Path, pattern: str) -> Group:
+def real_group(name: str, data: Path, pattern: str, paper: bool) -> Group:
     group = Group(name, REAL_SIZES, 210)
     for training, test in landings.folds(landings.real(data, pattern), 3):
-        group.add(training, test)
+        group.add(training, test, paper)
     return group
 
 
@@ -145,7 +150,8 @@ def report(group: Group) -> dict[str, list[Outcome]]:
 
 
 def report_harder(group: Group) -> None:
-    for method in [m for m in (LSTM, VOTE) if m in group.folds[0].detectors] or [STAND_IN]:
+    trained = [m for m in (LSTM, PAPER, KINEMATIC, VOTE) if m in group.folds[0].detectors]
+    for method in trained or [STAND_IN]:
         print(row(f"{method}, speed sensors", group.outcomes(method, SPEED_SIZES, share=0.3)))
         small = group.outcomes(method, group.sizes, 1 / 4, share=0.4)
         print(row(f"{method}, a quarter of the size", small), flush=True)
@@ -188,6 +194,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--tuning", action="store_true")
     parser.add_argument("--real-only", action="store_true")
+    parser.add_argument("--paper", action="store_true")
     parser.add_argument("--curve", type=Path)
     options = parser.parse_args()
     torch.set_num_threads(1)
@@ -200,7 +207,8 @@ def main() -> None:
     patterns = {"Real Cessna logs": "c172-g1000/*/*"}
     if options.tuning:
         patterns = {"Real Cessna exports": "c172-ngafid/*", "Real Piper exports": "pa28-ngafid/*"}
-    groups += [real_group(name, options.data, pattern) for name, pattern in patterns.items()]
+    for name, pattern in patterns.items():
+        groups.append(real_group(name, options.data, pattern, options.paper))
     if not options.tuning:
         jets = Fold({STAND_IN: Nadca()}, landings.real(options.data, "dashlink/*.mat"))
         groups.append(Group("Real DASHlink jets", REAL_SIZES, 80, [jets]))
