@@ -12,7 +12,7 @@ from aiosmtpd.controller import Controller
 from flightsift.server.casework.notifications.channels import check_url
 from flightsift.server.casework.notifications.jobs import RETRY_AFTER
 from flightsift.server.core.errors import FlightsiftError
-from tests.samples import garmin_log
+from tests.samples import circuits, garmin_log, garmin_text, school
 from tests.server.steps import limit_speed
 
 
@@ -66,6 +66,22 @@ def test_only_what_reaches_the_queue_is_sent(embedded, hook):
     assert [(f["file"], f["priority"]) for f in json.loads(body)["flights"]] == [
         ("90.csv", "review")
     ]
+
+
+@pytest.mark.slow
+def test_an_unusual_approach_is_told_only_once_its_altimeter_has_been_checked(embedded, hook):
+    subscribe(embedded, f"http://127.0.0.1:{hook.server_port}/")
+    columns, [bottom] = circuits(["landing"], seed=77)
+    columns["AltMSL"][bottom - 60 : bottom - 30] += 300
+    embedded.upload(school(20) | {"misread.csv": garmin_text(columns).encode()})
+    told = {
+        (flight["file"], finding["detector"])
+        for _, body in hook.calls
+        for flight in json.loads(body)["flights"]
+        for finding in flight["findings"]
+    }
+    assert told >= {("fast.csv", "lof"), ("misread.csv", "nadca")}
+    assert ("misread.csv", "lof") not in told
 
 
 def test_a_webhook_that_keeps_failing_is_given_up_and_says_so(office, hook):

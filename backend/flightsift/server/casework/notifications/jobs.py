@@ -8,8 +8,10 @@ import httpx
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.results.service import find_result
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.notifications import channels
@@ -28,6 +30,7 @@ RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
 _MOST_AT_ONCE = 100
 # Long enough for a flight's other findings to come, and for a flag that comes and goes to settle.
 _GATHER_S = 60
+_LOOK_AGAIN_S = 5
 # The episodes that are in the queue, the worst first, by the id of each of their findings.
 Queued = dict[int, EpisodeOut]
 
@@ -35,11 +38,24 @@ Queued = dict[int, EpisodeOut]
 def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
     """Note that a finding which grew heavier may be due to each of its fleet's targets, once."""
     query = select(Target.id).join(Aircraft, Aircraft.fleet_id == Target.fleet_id).join(Flight)
-    for target_id in db.scalars(query.join(Finding).where(Finding.id == finding_id)).all():
+    targets = db.scalars(query.join(Finding).where(Finding.id == finding_id)).all()
+    if targets and _awaits_sensor_check(db, get(db, Finding, finding_id)):
+        jobs.enqueue(db, JobKind.ANNOUNCE, finding_id, _LOOK_AGAIN_S, behind=JobKind.EXAMINE)
+        return
+    for target_id in targets:
         due_at = now() + timedelta(seconds=_GATHER_S)
         values = {"target_id": target_id, "finding_id": finding_id, "due_at": due_at}
         db.execute(insert(db, Delivery).values(values).on_conflict_do_nothing())
         jobs.enqueue(db, JobKind.NOTIFY, target_id, delay_s=_GATHER_S)
+
+
+def _awaits_sensor_check(db: Session, finding: Finding) -> bool:
+    """An approach is first compared as recorded, so a bad altimeter may be all that is unusual."""
+    return (
+        finding.detector == UNUSUAL_APPROACH.name
+        and find_result(db, finding.flight_id, SENSOR_FAULT) is None
+        and bool(jobs.unfinished(db).keys() & {JobKind.PLAN, JobKind.EXAMINE})
+    )
 
 
 def notify(db: Session, _blobs: Blobs, target_id: int) -> None:

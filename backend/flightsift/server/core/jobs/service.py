@@ -41,9 +41,18 @@ def process_name() -> str:
 
 
 def enqueue(
-    db: Session, kind: JobKind, subject_id: int, delay_s: float = 0.0, part: str = ""
+    db: Session,
+    kind: JobKind,
+    subject_id: int,
+    delay_s: float = 0.0,
+    part: str = "",
+    behind: JobKind | None = None,
 ) -> None:
-    """Ask for a job. If the same one is still waiting, it is put off instead of repeated."""
+    """Ask for a job. If the same one is still waiting, it is put off instead of repeated.
+
+    One that waits for jobs of a less urgent kind must go `behind` them, or it could hold them up.
+    """
+    priority = list(JobKind).index(behind or kind) + bool(behind)
     at = now()
     job: dict[str, object] = {
         "kind": kind,
@@ -51,7 +60,7 @@ def enqueue(
         "part": part,
         "state": JobState.QUEUED,
     }
-    job |= {"priority": list(JobKind).index(kind), "key": job_key(kind, subject_id, part)}
+    job |= {"priority": priority, "key": job_key(kind, subject_id, part)}
     times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
     db.flush()
     db.execute(_ENQUEUE, job | times)
