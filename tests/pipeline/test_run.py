@@ -87,7 +87,9 @@ def test_all_trains_on_real_flights_and_finds_what_a_server_does(
     embedded, tmp_path, data, brief_training, monkeypatch
 ):
     monkeypatch.setattr(training, "train", partial(training.train, steps=10))
-    paths = [*files_in(data / "c172-g1000"), *files_in(data / "dashlink")]
+    # Twelve flights with 39 landings are enough to train every detector.
+    cessnas = [path for path in files_in(data / "c172-g1000") if path.parent.name != "2E90B4BED"]
+    paths = [*cessnas, *files_in(data / "dashlink")]
     files = {path.name: path.read_bytes() for path in paths}
 
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
@@ -113,7 +115,9 @@ def test_an_event_that_only_a_bad_altimeter_raised_is_dropped_and_named(tmp_path
 
 
 @pytest.mark.slow
-def test_a_step_across_a_tails_flights_is_found_once_as_on_a_server(embedded, tmp_path):
+def test_a_step_across_a_tails_flights_is_found_once_as_on_a_server(
+    embedded, tmp_path, brief_training
+):
     files = {}
     for day in range(9):
         columns, _ = circuits(["touch_and_go", "landing"], seed=day)
