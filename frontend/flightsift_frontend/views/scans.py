@@ -8,7 +8,7 @@ from flightsift.detectors.whole_flight.signals import Signals
 from flightsift.pipeline.adapters.whole_flight import signals_for
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.baselines.models import Baseline
-from flightsift.server.analysis.baselines.service import read_model
+from flightsift.server.analysis.baselines.service import read_whole_flight
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.whole_flight.service import load_scan
 from flightsift.server.archive.flights.service import flight_data
@@ -40,5 +40,5 @@ def scan_on_show(
 
 def as_sampled(page: FlightPage, baseline: Baseline) -> tuple[WholeFlightBaseline, Signals]:
     """Return what a baseline learned, without its networks, and the flight as it samples it."""
-    learned = WholeFlightBaseline.load(*read_model(page.blobs, baseline.blob_key or ""))
+    learned = read_whole_flight(page.blobs, baseline)
     return learned, signals_for(flight_data(page.blobs, page.flight), learned.layout)

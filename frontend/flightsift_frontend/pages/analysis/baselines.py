@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, SENSOR_ANOMALY
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.models import Baseline
@@ -71,7 +70,7 @@ def _learned(blobs: BlobStore, row: Baseline) -> dict[str, Any]:
     """A whole-flight baseline's form, and whichever charts it has stored the figures for."""
     if not row.blob_key or row.detector not in (SENSOR_ANOMALY.name, CHANGED_RELATIONSHIP.name):
         return {}
-    stored = WholeFlightBaseline.load(*service.read_model(blobs, row.blob_key))
+    stored = service.read_whole_flight(blobs, row)
     design, layout = stored.design, stored.layout
     return {
         "form": design.get("form"),

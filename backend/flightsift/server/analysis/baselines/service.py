@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
+from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import Model
 from flightsift.pipeline.registry import DETECTORS, trainings
@@ -71,6 +72,11 @@ def model_digest(parts: Iterable[bytes]) -> str:
 
 def read_model(blobs: Blobs, key: str) -> list[bytes]:
     return [blobs.read(key + suffix) for suffix in MODEL_SUFFIXES]
+
+
+def read_whole_flight(blobs: Blobs, baseline: Baseline) -> WholeFlightBaseline:
+    """Return what a ready whole-flight baseline has stored, without loading torch."""
+    return WholeFlightBaseline.load(*read_model(blobs, baseline.blob_key or ""))
 
 
 def load_model(blobs: Blobs, baseline: Baseline) -> Model:

@@ -8,7 +8,6 @@ from sqlalchemy.orm import Session
 
 from flightsift import detectors
 from flightsift.detectors import ACROSS_FLIGHTS
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.whole_flight.history import Offsets, Shift, find_shifts
 from flightsift.detectors.whole_flight.layout import Layout
 from flightsift.pipeline.protocols import OFFSETS
@@ -59,7 +58,7 @@ def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
     )
     rows = db.execute(query.limit(_MOST_FLIGHTS)).all()[::-1]
     flights = [_Flown(i, at, details[OFFSETS]) for i, at, details in rows if OFFSETS in details]
-    layout = WholeFlightBaseline.load(*baselines.read_model(blobs, row.blob_key or "")).layout
+    layout = baselines.read_whole_flight(blobs, row).layout
     return _History(layout, flights, find_shifts(layout, [each.offsets for each in flights]))
 
 
