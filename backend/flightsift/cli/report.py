@@ -10,6 +10,7 @@ from flightsift.pipeline import registry
 from flightsift.pipeline.episodes import bears_on
 from flightsift.pipeline.failures import failure_sentence
 from flightsift.pipeline.intake import Intake, ReadFlight
+from flightsift.pipeline.protocols import approach_key
 from flightsift.pipeline.proximity import Pass
 from flightsift.pipeline.run import AnalysedFlight, Compared
 
@@ -122,7 +123,7 @@ def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
     approach = flight.read.data.flight.approaches[each.window.number - 1]
     deviations = each.result.report.get("explanation", {}).get("top", [])
     sensors = flight.results.get(registry.SENSOR_FAULT.name)
-    checked = sensors and sensors.report.get("checked", {}).get(f"approach {each.window.number}")
+    checked = sensors and sensors.report.get("checked", {}).get(approach_key(each.window.number))
     return _compared(flight, each) | {
         "tail": flight.read.tail,
         "runway": approach.runway and approach.runway.name,

@@ -19,12 +19,17 @@ WHOLE_FLIGHT = "flight"
 OFFSETS = "offsets"
 # The key, in a report or an explanation, of what is said of the corrections that were made or used.
 CORRECTED = "corrected"
-# By "approach N".
+# By `approach_key`.
 Corrections = Mapping[str, Sequence[Correction]]
 Progress = Callable[[float], None]
 # Each flight's "part" in a training, by its key: training, with any "fold" that it was held out
 # of; held_out; or left_out, with the "reason".
 Parts = dict[Any, dict[str, Any]]
+
+
+def approach_key(number: int) -> str:
+    """Return the key, in a result, of what concerns one of the flight's approaches."""
+    return f"approach {number}"
 
 
 class Loader(Protocol):

@@ -19,7 +19,7 @@ from flightsift.pipeline.episodes import Episode, episodes_of
 from flightsift.pipeline.examination import examine_all
 from flightsift.pipeline.failures import Failure
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.protocols import OFFSETS, Model, Result, Window
+from flightsift.pipeline.protocols import OFFSETS, Model, Result, Window, approach_key
 from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, Detector, Phase
 
 _UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
@@ -146,7 +146,7 @@ def examine(
         flight.results[detector.name] = replace(results.get(detector.name, unable), evidence={})
     for each in flight.compared["approach"] if SENSOR_FAULT in able else ():
         if corrections := results[SENSOR_FAULT.name].corrections.get(
-            f"approach {each.window.number}"
+            approach_key(each.window.number)
         ):
             approach = data.flight.approaches[each.window.number - 1]
             samples = cohorts.corrected_window(data.load(), approach, corrections)

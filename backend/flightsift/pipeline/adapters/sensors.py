@@ -18,6 +18,7 @@ from flightsift.pipeline.protocols import (
     Progress,
     Result,
     Trained,
+    approach_key,
 )
 from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.pipeline.training import left_out, read_each
@@ -43,7 +44,7 @@ class LandingSensors:
         if is_track(recording):
             return Result(message="Not checked: a track holds none of the aircraft's own sensors.")
         checks = {
-            f"approach {n}": detector.check(read_landing(recording, approach, self.choices.ignore))
+            approach_key(n): detector.check(read_landing(recording, approach, self.choices.ignore))
             for n, approach in enumerate(flight.flight.approaches, start=1)
             if approach.kind is not ApproachKind.GO_AROUND
         }

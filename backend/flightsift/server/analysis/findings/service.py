@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from flightsift import detectors
 from flightsift.pipeline.episodes import weight_of
-from flightsift.pipeline.protocols import Result
+from flightsift.pipeline.protocols import Result, approach_key
 from flightsift.pipeline.triage import LIGHTEST_QUEUED
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Flight
@@ -39,7 +39,7 @@ class Slot(NamedTuple):
 def replace_on_flight(db: Session, detector: str, flight: Flight, result: Result) -> None:
     """Set a flight's findings of this detector, and retire its others."""
     if result.keys:
-        approaches = {f"approach {each.number}": each.id for each in flight.found_approaches}
+        approaches = {approach_key(each.number): each.id for each in flight.found_approaches}
         slots = [Slot(flight.id, approaches.get(key.partition("/")[0]), key) for key in result.keys]
         others = replace_in_slots(db, detector, dict(zip(slots, result.findings, strict=True)))
     else:

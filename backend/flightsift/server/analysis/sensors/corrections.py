@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.adapters.sensors import Check, corrections_of
 from flightsift.pipeline.cohorts import corrected_window
-from flightsift.pipeline.protocols import CORRECTED, Corrections
+from flightsift.pipeline.protocols import CORRECTED, Corrections, approach_key
 from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.recording.packing import pack_recording
 from flightsift.server.analysis.findings.models import Finding
@@ -38,7 +38,7 @@ def cut_windows_again(db: Session, blobs: Blobs, fleet_id: int) -> set[int]:
     )
     changed = set()
     for approach, details in db.execute(query).all():
-        landing = f"approach {approach.number}"
+        landing = approach_key(approach.number)
         used = (approach.explanation or {}).get(CORRECTED, "")
         # One that has no score may hold a window that was cut with any.
         if used != details.get(CORRECTED, {}).get(landing, "") or not approach.explanation:

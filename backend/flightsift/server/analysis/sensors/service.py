@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.pipeline.protocols import approach_key
 from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
@@ -33,7 +34,7 @@ REPEATED_FROM_FLIGHTS = 3
 def find_check(blobs: Blobs, row: StoredResult | None, approach: Approach) -> Check | None:
     if approach.summary == NO_LONGER_FOUND:
         return None
-    return results.load_evidence(blobs, row, Check.unpack, f"approach {approach.number}")
+    return results.load_evidence(blobs, row, Check.unpack, approach_key(approach.number))
 
 
 def load_check(db: Session, blobs: Blobs, approach: Approach) -> tuple[StoredResult, Check]:
