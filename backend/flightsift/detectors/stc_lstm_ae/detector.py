@@ -8,7 +8,7 @@ from flightsift.detectors.stc_lstm_ae import NAME, sentence
 from flightsift.detectors.stc_lstm_ae.blame import Culprit, Inquiry
 from flightsift.detectors.stc_lstm_ae.groups import Group
 from flightsift.detectors.stc_lstm_ae.model import Model
-from flightsift.detectors.stc_lstm_ae.published import PublishedModel
+from flightsift.detectors.stc_lstm_ae.published import model_class
 from flightsift.detectors.stc_lstm_ae.splits import find_splits
 from flightsift.detectors.whole_flight import NotScorableError
 from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
@@ -46,7 +46,7 @@ class Stc:
         self.regression = Regression.stored_in(baseline.weights)
 
     def _model(self, fold: int | None) -> Model:
-        kind = PublishedModel if self.baseline.design.get("form") == "published" else Model
+        kind = model_class(self.baseline.design.get("form"))
         return kind(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:

@@ -57,3 +57,8 @@ class PublishedModel(Model):
         expected = np.full_like(values, np.nan)
         expected[:, self.columns] = np.mean(rebuilt, axis=0)
         return expected
+
+
+def model_class(form: str | None) -> type[Model]:
+    """What reads the weights of a baseline of this form. One of format 1 names none."""
+    return PublishedModel if form == "published" else Model

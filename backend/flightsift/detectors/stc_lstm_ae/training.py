@@ -8,7 +8,6 @@ import numpy as np
 from flightsift.detectors import Form
 from flightsift.detectors.stc_lstm_ae import network, published
 from flightsift.detectors.stc_lstm_ae.groups import Group, groups_by_mic, mic_matrix, smoothed
-from flightsift.detectors.stc_lstm_ae.model import Model
 from flightsift.detectors.stc_lstm_ae.splits import fit_splits
 from flightsift.detectors.whole_flight.baseline import Trained, Weights, WholeFlightBaseline
 from flightsift.detectors.whole_flight.curve import training_curve
@@ -61,7 +60,7 @@ def train(
             weights[fold] |= fitted
             curves.append(losses)
         progress((fold + 1) / FOLDS)
-    kind = published.PublishedModel if form == "published" else Model
+    kind = published.model_class(form)
     errors = parts.held_out_errors([kind(groups, [fold], layout.rate_hz) for fold in weights])
     at_first = fit_settling(errors)
     errors = [each / settling(each, at_first) for each in errors]
