@@ -6,7 +6,7 @@
 The detector's constants were chosen on what --tuning runs: other simulated seeds, and the Piper
 and Cessna exports. The report uses the Cessna logs, three-fold by flight, and the DASHlink
 flights, which are too few to train on and so get the stand-in. --paper adds networks of the
-paper's size to the real landings, which takes about an hour more.
+paper's size to the real landings, which takes over two hours more on a 2 GHz Xeon.
 """
 
 import argparse
