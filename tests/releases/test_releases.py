@@ -9,13 +9,14 @@ from sqlalchemy import select, text
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
-from flightsift.server.operations.backups import restore
+from flightsift.server.operations.backups import back_up, restore
 from flightsift.server.operations.verification import verify
 from tests.crawling import crawl
 from tests.deployments import opened
 from tests.releases.surface import breaks, surface
 from tests.samples import garmin_log, rig_table
 from tests.support import Office
+from tests.writing import go_on_working, write_to_every_table
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/surface.txt"))
 # Where the rows of former tables are now. A landing's check is evidence in its flight's result.
@@ -85,4 +86,24 @@ def test_its_backup_restores_into_either_database(release, settings):
     restore(store, release / "simulated-backup.zip")
 
     assert_whole(store, release)
+    write_to_every_table(store)
     store.close()
+
+
+@each_release
+@pytest.mark.slow
+def test_its_backup_goes_to_postgresql_takes_new_work_and_goes_back(
+    release, team_settings, tmp_path
+):
+    team, home = Store(team_settings), Store(Settings(data_dir=tmp_path / "home"))
+    restore(team, release / "simulated-backup.zip")
+    go_on_working(team, 101)
+    assert back_up(team, tmp_path / "backup.zip") == []
+    team.close()
+    restore(home, tmp_path / "backup.zip")
+    assert_whole(home, release)
+    go_on_working(home, 102)
+    assert [each["author"] for each in Office(home).items("/reviews")[:2]] == [
+        "user 102",
+        "user 101",
+    ]

@@ -11,10 +11,11 @@ from sqlalchemy import select, text
 from flightsift import old_paths
 from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.core.jobs.models import Job
-from flightsift.server.core.storage import Store, schema
+from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import backups, dumps
 from tests.support import Office, train
+from tests.writing import write_to_every_table
 
 BACKUP = Path(__file__).parent / "0.1.0" / "simulated-backup.zip"
 GIVEN_UP = "failed 3 times: MemoryError"
@@ -32,7 +33,7 @@ def old_store(settings):
         for name, table in tables.items():
             dumps.load(connection, table, archive.open(f"tables/{name}.jsonl"))
             if name in last_ids:
-                dumps.set_last_id(connection, table, last_ids[name])
+                counters.set_last_id(connection, table, last_ids[name])
         for statement in (
             "DELETE FROM measured_flights WHERE flight_id = 1",
             "DELETE FROM sensor_checks WHERE approach_id = 1",
@@ -104,6 +105,11 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_only_outdated_baselines_a
     assert stored(old_store, unweighed) == [("marked",)]
     with old_store.session() as db:
         assert db.scalars(select(Job)).all() == []
+
+
+def test_a_store_that_it_restored_without_two_counters_is_mended_by_the_upgrade(old_store):
+    schema.migrate(old_store.engine)
+    write_to_every_table(old_store)
 
 
 def test_a_store_that_it_only_started_takes_a_backup(settings):

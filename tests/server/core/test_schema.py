@@ -5,14 +5,14 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import Boolean, DateTime, MetaData, String, text
+from sqlalchemy import MetaData, text
 from sqlalchemy.exc import IntegrityError
 
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage import Store
-from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.schema import alembic_config, migrate
 from flightsift.server.tables import metadata
+from tests.writing import any_value
 
 
 def test_the_migrations_give_the_models_schema(store):
@@ -72,9 +72,8 @@ def test_a_store_of_an_earlier_revision_is_upgraded_with_its_rows_and_links(sett
     store.close()
 
 
-def any_value(column):
-    if isinstance(column.type, DateTime):
-        return now()
-    return (
-        True if isinstance(column.type, Boolean) else "1" if isinstance(column.type, String) else 1
-    )
+def test_no_table_gives_an_id_twice_on_sqlite(embedded):
+    with embedded.store.engine.connect() as connection:
+        made_by = dict(connection.execute(text("SELECT name, sql FROM sqlite_master")).all())
+    numbered = [table.name for table in metadata.sorted_tables if "id" in table.c]
+    assert [name for name in numbered if "AUTOINCREMENT" not in made_by[name]] == []

@@ -12,7 +12,7 @@ from flightsift.cli.main import app
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
-from flightsift.server.core.storage import Store
+from flightsift.server.core.storage import Store, counters
 from flightsift.server.core.tallies import Tally
 from flightsift.server.operations import backups
 from flightsift.server.operations.verification import verify
@@ -21,6 +21,7 @@ from tests.cluster import results
 from tests.deployments import opened
 from tests.samples import garmin_log
 from tests.support import Office, zipped
+from tests.writing import go_on_working, write_to_every_table
 
 CIRCUITS = ["touch_and_go"] * 19 + ["landing"]
 
@@ -61,7 +62,7 @@ def test_the_cessnas_go_from_sqlite_to_postgresql_and_back(embedded, team_settin
     assert len(content(home)[0]["reviews"]) == 5
     answer = flightsift("verify", "--json", "--data-dir", tmp_path / "home")
     assert json.loads(answer.stdout) == {"uploads": 22, "flights": 19, "problems": []}
-    assert Office(team).upload({"new.csv": garmin_log()})["new.csv"]["id"] == 23
+    assert [go_on_working(store, 1)["id"] for store in (team, home)] == [23, 23]
     team.close()
 
 
@@ -83,6 +84,7 @@ def test_a_backup_taken_while_files_arrive_is_whole(office, tmp_path):
         backups.restore(restored, file)
         with restored.session() as db:
             assert verify(db, restored.blobs).problems == []
+        write_to_every_table(restored)
 
 
 def test_a_store_that_was_only_started_takes_a_backup_and_one_in_use_does_not(
@@ -102,6 +104,17 @@ def test_a_store_that_was_only_started_takes_a_backup_and_one_in_use_does_not(
 
     assert content(target)[0] == content(embedded.store)[0]
     assert Office(target).upload({"c.txt": b"?"})["c.txt"]["id"] == 4
+    write_to_every_table(target)
+
+
+def test_verify_finds_and_mends_a_counter_of_ids_that_is_behind(office):
+    office.upload({"a.csv": garmin_log(), "b.txt": b"?"})
+    with office.store.engine.begin() as connection:
+        counters.set_last_id(connection, metadata.tables["uploads"], 1)
+    with office.store.session() as db:
+        [problem] = verify(db, office.store.blobs).problems
+    assert "table uploads is behind its rows: made again" in problem
+    go_on_working(office.store, 1)
 
 
 def test_a_bad_backup_is_refused_in_one_line_and_restores_nothing(embedded, tmp_path):

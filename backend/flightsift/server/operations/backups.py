@@ -14,7 +14,7 @@ from sqlalchemy import Connection, select
 
 from flightsift import __version__
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.storage import Store, schema
+from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.blobs import whole_file
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import dumps
@@ -64,7 +64,7 @@ def back_up(store: Store, file: Path) -> list[str]:
             "flightsift": __version__,
             "revision": revision,
             "taken_at": now().isoformat(),
-            "last_ids": dumps.last_ids(connection),
+            "last_ids": counters.last_ids(connection),
             "missing": missing,
         }
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
@@ -85,7 +85,8 @@ def restore(store: Store, file: Path) -> list[str]:
                 with archive.open(f"tables/{table.name}.jsonl") as lines:
                     dumps.load(connection, table, lines)
                 if last := manifest["last_ids"].get(table.name):
-                    dumps.set_last_id(connection, table, last)
+                    counters.set_last_id(connection, table, last)
+                counters.catch_up(connection, [table])  # older backups lack some counters
             schema.upgrade(connection)
             for name in (name for name in archive.namelist() if name.startswith("blobs/")):
                 if not (match := _BLOB.fullmatch(name)):

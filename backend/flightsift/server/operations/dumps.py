@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import JSON, Connection, DateTime, MetaData, Table, event, select, text
+from sqlalchemy import JSON, Connection, DateTime, MetaData, Table, event, select
 
 from flightsift.server.core.storage.database import UtcDateTime
 
@@ -48,26 +48,3 @@ def load(connection: Connection, table: Table, lines: Iterable[bytes]) -> None:
         connection.execute(table.insert(), some)
     for statement in later:
         connection.execute(statement)
-
-
-def last_ids(connection: Connection) -> dict[str, int]:
-    """The highest id that each table ever gave out, which none may give again."""
-    if connection.dialect.name == "sqlite":
-        query = "SELECT name, seq FROM sqlite_sequence"
-    else:
-        query = (
-            "SELECT left(sequencename, -length('_id_seq')), last_value FROM pg_sequences "
-            "WHERE schemaname = current_schema()"
-        )
-    return {name: last for name, last in connection.execute(text(query)) if last}
-
-
-def set_last_id(connection: Connection, table: Table, last: int) -> None:
-    statements = ["SELECT setval(pg_get_serial_sequence(:name, 'id'), :last)"]
-    if connection.dialect.name == "sqlite":
-        statements = [
-            "DELETE FROM sqlite_sequence WHERE name = :name",
-            "INSERT INTO sqlite_sequence VALUES (:name, :last)",
-        ]
-    for statement in statements:
-        connection.execute(text(statement), {"name": table.name, "last": last})

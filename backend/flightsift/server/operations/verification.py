@@ -18,11 +18,12 @@ from flightsift.server.archive.flights.models import Approach, Flight, StoredRec
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.jobs.models import Job, JobKind
-from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage import Blobs, counters
 from flightsift.server.core.storage.flags import Flag
 from flightsift.server.core.storage.outages import outage
 from flightsift.server.operations.references import Reference, references
 from flightsift.server.reporting.tallies.upkeep import rebuild
+from flightsift.server.tables import metadata
 
 _SHA256_DIGITS = 64
 
@@ -50,6 +51,9 @@ def verify(db: Session, blobs: Blobs) -> Report:
             for row in db.execute(text(f"PRAGMA {check}")):
                 if row[0] != "ok":
                     report.add(f"the database fails its {check.replace('_', ' ')} at {row}", False)
+    for name in counters.catch_up(db.connection(), metadata.sorted_tables):
+        report.add(f"the counter of ids in the table {name} is behind its rows", True)
+    db.commit()
     faults = {
         each: why for each in list(references(db.connection())) if (why := _fault(blobs, each))
     }

@@ -1,0 +1,40 @@
+"""The counters that give tables their ids: sequences on PostgreSQL, AUTOINCREMENT on SQLite."""
+
+from collections.abc import Iterable
+
+from sqlalchemy import Connection, Table, func, select, text
+
+
+def last_ids(connection: Connection) -> dict[str, int]:
+    """Return the highest id that each table ever gave out, which none may give again."""
+    if connection.dialect.name == "sqlite":
+        query = "SELECT name, seq FROM sqlite_sequence"
+    else:
+        query = (
+            "SELECT left(sequencename, -length('_id_seq')), last_value FROM pg_sequences "
+            "WHERE schemaname = current_schema()"
+        )
+    return {name: last for name, last in connection.execute(text(query)) if last}
+
+
+def set_last_id(connection: Connection, table: Table, last: int) -> None:
+    statements = ["SELECT setval(pg_get_serial_sequence(:name, 'id'), :last)"]
+    if connection.dialect.name == "sqlite":
+        statements = [
+            "DELETE FROM sqlite_sequence WHERE name = :name",
+            "INSERT INTO sqlite_sequence VALUES (:name, :last)",
+        ]
+    for statement in statements:
+        connection.execute(text(statement), {"name": table.name, "last": last})
+
+
+def catch_up(connection: Connection, tables: Iterable[Table]) -> list[str]:
+    """Move each counter that is behind its table's rows on to them, and return those tables."""
+    numbered = [table for table in tables if "id" in table.c]
+    # The rows are read first, since others may be adding some.
+    highest = {table: connection.scalar(select(func.max(table.c.id))) or 0 for table in numbered}
+    given = last_ids(connection)
+    behind = [table for table in numbered if highest[table] > given.get(table.name, 0)]
+    for table in behind:
+        set_last_id(connection, table, highest[table])
+    return [table.name for table in behind]
