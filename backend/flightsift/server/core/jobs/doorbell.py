@@ -31,7 +31,6 @@ def make_celery(settings: Settings) -> Celery:
         options = {
             "data_folder_in": str(folder / "messages"),
             "data_folder_out": str(folder / "messages"),
-            "control_folder": str(folder / "control"),
             "polling_interval": 0.1,
         }
     app = Celery("flightsift", set_as_current=False)
