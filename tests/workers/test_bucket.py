@@ -5,16 +5,20 @@ import sys
 
 import pytest
 import s3fs
+from botocore.exceptions import ClientError
 from moto.server import ThreadedMotoServer
+from s3fs.errors import translate_boto_error
 
+from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Blobs
 from flightsift.server.operations.health.survey import storage, survey
 from flightsift.server.operations.verification import verify
 from tests.deployments import opened
 from tests.samples import garmin_log
-from tests.support import Office, wait_for
+from tests.support import Office, wait_for, work, zipped
 
 pytestmark = pytest.mark.slow
+INTERNAL_ERROR = ClientError({"Error": {"Code": "InternalError", "Message": "Try again"}}, "any")
 
 
 @pytest.fixture
@@ -60,6 +64,25 @@ def test_a_worker_with_a_folder_of_its_own_needs_only_the_bucket(team_settings, 
             survey(db, store.blobs, 0)
             assert storage(db, store.blobs).blobs["originals"] == len(log)
     assert not [*settings.data_dir.iterdir(), *elsewhere.data_dir.iterdir()]
+
+
+@pytest.mark.parametrize("call", ["head_object", "get_object", "upload_part"])
+def test_errors_of_the_bucket_that_pass_reject_no_upload(bucket, tmp_path, monkeypatch, call):
+    real, left = s3fs.S3FileSystem._call_s3, [translate_boto_error(INTERNAL_ERROR)] * 4
+
+    async def flaky(files, method, *arguments, **options):
+        if method == call and left:
+            raise left.pop()
+        return await real(files, method, *arguments, **options)
+
+    with opened(Settings(data_dir=tmp_path, blob_url=bucket)) as store:
+        office, card = Office(store), zipped({"a.csv": garmin_log()})
+        office.call("POST", "/uploads", files={"files": ("card.zip", card)})
+        with monkeypatch.context() as patch:
+            patch.setattr(s3fs.S3FileSystem, "_call_s3", flaky)
+            work(store)
+        assert [each["status"] for each in office.items("/uploads")] == ["imported", "unpacked"]
+    assert not left
 
 
 def test_a_write_that_fails_half_way_leaves_nothing_in_the_bucket(bucket):

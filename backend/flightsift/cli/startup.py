@@ -13,6 +13,7 @@ from flightsift.server.core import logs
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.blobs import FileStoreError
 from flightsift.server.core.storage.schema import migrate
 from flightsift.server.reporting.tallies.upkeep import catch_up
 
@@ -30,6 +31,8 @@ def plain_errors() -> Iterator[None]:
         fail("FLIGHTSIFT_DATABASE_URL should look like postgresql://user:password@host/database")
     except DBAPIError as error:
         fail(f"Cannot use the database: {str(error.orig).splitlines()[0]}")
+    except FileStoreError as error:
+        fail(f"Cannot use the file store: {logs.scrub(str(error))}")
     except OSError as error:
         fail(f"Cannot use {error.filename or 'the store'}: {error.strerror or error}")
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, Any
 
 from flightsift.formats.errors import UnreadableFileError
@@ -96,14 +96,15 @@ def is_clutter(path: str) -> bool:
     )
 
 
-def members(stream: IO[bytes], name: str = "") -> Iterator[Member]:
+def members(stream: IO[bytes], name: str = "", spool: Path | None = None) -> Iterator[Member]:
     """Every file in an archive and in the archives inside it. `name` names a gzip's one file.
 
+    A large member is unpacked in the folder `spool`, or else in the system's temporary one.
     Raises UnreadableFileError if the archive itself cannot be used, or passes a limit.
     """
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    return _Unpacker(size).walk(stream, "", name, depth=1)
+    return _Unpacker(size, spool).walk(stream, "", name, depth=1)
 
 
 def _open_zip(stream: IO[bytes]) -> zipfile.ZipFile:
@@ -158,7 +159,8 @@ def _tar_entries(stream: IO[bytes]) -> Iterator[_Entry]:
 class _Unpacker:
     """Holds the limits across nested archives."""
 
-    def __init__(self, packed_bytes: int) -> None:
+    def __init__(self, packed_bytes: int, spool: Path | None) -> None:
+        self.spool = str(spool) if spool else None
         self.entries = self.unpacked_bytes = 0
         self.allowed_bytes = max(MAX_RATIO * packed_bytes, _RATIO_FROM_BYTES)
 
@@ -170,7 +172,7 @@ class _Unpacker:
             return
         for entry in self._list(stream):
             path = prefix + entry.path.replace("\\", "/").removeprefix("./")
-            with tempfile.SpooledTemporaryFile(_SPOOL_BYTES) as content:
+            with tempfile.SpooledTemporaryFile(_SPOOL_BYTES, dir=self.spool) as content:
                 try:
                     self._extract(entry, content)
                     if is_archive(content):
@@ -184,7 +186,7 @@ class _Unpacker:
 
     def _gunzip(self, stream: IO[bytes], prefix: str, name: str, depth: int) -> Iterator[Member]:
         inner = PurePosixPath(name).stem or "content"
-        with tempfile.SpooledTemporaryFile(_SPOOL_BYTES) as content:
+        with tempfile.SpooledTemporaryFile(_SPOOL_BYTES, dir=self.spool) as content:
             for chunk in _chunks(partial(gzip.GzipFile, fileobj=stream, mode="rb")):
                 self._count(len(chunk))
                 content.write(chunk)

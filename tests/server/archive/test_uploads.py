@@ -1,6 +1,16 @@
+import errno
+import tempfile
+
+import pytest
+from fsspec.implementations.local import LocalFileOpener
+from sqlalchemy import select
+
 from flightsift.server.archive.imports import jobs as imports
+from flightsift.server.core.jobs.models import Job
+from flightsift.server.core.jobs.runner import Runner
+from flightsift_workers.handlers import HANDLERS
 from tests.samples import circuits, garmin_log, garmin_text, jet
-from tests.support import zipped
+from tests.support import work, zipped
 
 GROUND_RUN = garmin_text({name: v[:40] for name, v in circuits(["landing"])[0].items()}).encode()
 
@@ -86,3 +96,32 @@ def test_an_imported_runway_list_names_the_runways_of_later_files(office):
     assert office.call("PUT", "/runways", content=f"{header}\n{row}\n") == {"directions": 2}
     office.upload({"a.csv": garmin_log()})
     assert office.items("/flights")[0]["approaches"][0]["runway"] == "36"
+
+
+def test_large_files_are_spooled_in_the_data_folder(embedded, monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "no such folder"))
+    monkeypatch.setattr("flightsift.formats.archive._SPOOL_BYTES", 100)
+    files = {"big.bin": bytes(2 * 1024**2), "card.zip": zipped({"a.csv": garmin_log()})}
+    uploads = embedded.upload(files)
+    assert uploads["big.bin"]["size"] == 2 * 1024**2
+    assert uploads["card.zip/a.csv"]["status"] == "imported"
+
+
+@pytest.mark.parametrize("failing_reads", [range(n, n + 1) for n in range(0, 12, 2)] + [range(5)])
+def test_a_passing_error_of_the_file_store_rejects_nothing(embedded, monkeypatch, failing_reads):
+    """Zip readers take any OSError for damage, and that is what a bucket's errors are."""
+    embedded.call("POST", "/uploads", files={"files": ("card.zip", zipped({"a.txt": "?"}))})
+    reads, read = iter(range(1000)), LocalFileOpener.read
+
+    def flaky(file, *size):
+        if next(reads) in failing_reads:
+            raise OSError(errno.ECOMM, "We encountered an internal error")
+        return read(file, *size)
+
+    monkeypatch.setattr(LocalFileOpener, "read", flaky)
+    Runner(embedded.store, HANDLERS).run_next()
+    with embedded.store.session() as db:
+        assert "the file store cannot be reached" in db.scalars(select(Job.error)).one()
+    work(embedded.store)
+    member, card = embedded.items("/uploads")
+    assert (card["status"], member["size"]) == ("unpacked", 1)

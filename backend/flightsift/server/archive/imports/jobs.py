@@ -106,7 +106,7 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
         upload.day_first,
     )
     uploads = []
-    for member in archive.members(content, upload.name):
+    for member in archive.members(content, upload.name, db.info["settings"].data_dir):
         path = f"{upload.path}/{member.path}"
         if member.content:
             uploads.append(service.keep(blobs, delivery, path, member.content))

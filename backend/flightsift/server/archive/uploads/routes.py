@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
-from flightsift.server.archive.uploads import service
+from flightsift.server.archive.uploads import service, spooling
 from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter, UploadOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.errors import FlightsiftError
@@ -40,10 +40,7 @@ async def upload_files(
     delivery = service.Delivery(
         batch or uuid.uuid4().hex, session.user_id, aircraft_type or None, tail or None
     )
-    async with request.form() as form:
-        files = [
-            (f.filename or "", f.file) for f in form.getlist("files") if not isinstance(f, str)
-        ]
+    async with spooling.received(request, request.app.state.store.settings.data_dir) as files:
         if not files:
             raise FlightsiftError("Send one or more files in a multipart field named files.")
         uploads = await run_in_threadpool(service.receive, db, blobs, delivery, files)

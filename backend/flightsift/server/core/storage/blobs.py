@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
+from flightsift.pipeline.failures import OutageError
 from flightsift.server.core.errors import FlightsiftError
 
 PARTIAL = ".partial"
@@ -40,6 +41,60 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
         os.close(folder)
 
 
+class FileStoreError(OutageError):
+    """The file store failed to answer. It says nothing about what a blob holds."""
+
+
+@contextmanager
+def _asking() -> Iterator[None]:
+    """Tell the store's errors, of which each kind of store has its own, from a missing blob."""
+    try:
+        yield
+    except (FileNotFoundError, OutageError, MemoryError):
+        raise
+    except Exception as error:
+        raise FileStoreError(f"{type(error).__name__}: {error}") from error
+
+
+class _Reading(io.RawIOBase):
+    """An open blob. A failed read is raised again when its `with` block ends, since a parser may
+    have caught the error and taken the blob for a damaged file."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self._source, self._failure = source, list[Exception]()
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._source.seek(offset, whence)
+
+    def read(self, size: int | None = -1) -> bytes:
+        try:
+            with _asking():
+                return self._source.read(-1 if size is None else size)
+        except (FileStoreError, FileNotFoundError) as error:
+            self._failure.append(error)
+            raise
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def close(self) -> None:
+        self._source.close()
+        super().close()
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+        if self._failure:
+            raise self._failure[0]
+
+
 class Blobs:
     def __init__(self, url: str) -> None:
         try:
@@ -60,11 +115,15 @@ class Blobs:
                 shutil.copyfileobj(source, sink, _CHUNK)
             return
         # Closing would otherwise publish what was written before an error.
-        upload = self._files.open(self._path(key), "wb", autocommit=False)
+        with _asking():
+            upload = self._files.open(self._path(key), "wb", autocommit=False)
         try:
-            with upload:
-                shutil.copyfileobj(source, upload, _CHUNK)
-            upload.commit()
+            for chunk in iter(lambda: source.read(_CHUNK), b""):
+                with _asking():
+                    upload.write(chunk)
+            with _asking():
+                upload.close()
+                upload.commit()
         except BaseException:
             with suppress(Exception):
                 upload.discard()
@@ -82,16 +141,20 @@ class Blobs:
                 yield f"{folder}/{name}".removeprefix(f"{self._root}/"), details
 
     def open(self, key: str) -> IO[bytes]:
-        return self._files.open(self._path(key), "rb")
+        """Open a blob, for a `with` block."""
+        with _asking():
+            return cast(IO[bytes], _Reading(self._files.open(self._path(key), "rb")))
 
     def read(self, key: str) -> bytes:
-        return self._files.cat_file(self._path(key))
+        with _asking():
+            return self._files.cat_file(self._path(key))
 
     def exists(self, key: str) -> bool:
-        return self._files.exists(self._path(key))
+        with _asking():
+            return self._files.exists(self._path(key))
 
     def delete(self, key: str) -> None:
-        with suppress(FileNotFoundError):
+        with suppress(FileNotFoundError), _asking():
             self._files.rm_file(self._path(key))
 
     def delete_folder(self, key: str) -> None:

@@ -8,6 +8,7 @@ from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from flightsift.pipeline.failures import OutageError
+from flightsift.server.core.storage.blobs import FileStoreError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _OUT_OF_REACH = (errno.EIO, errno.EROFS, errno.ESTALE, errno.EBUSY, errno.EMFILE)
@@ -17,8 +18,9 @@ _UNREACHABLE_BUCKET = {"ConnectionError", "HTTPClientError"}
 
 def outage(error: BaseException) -> str | None:
     """Return what is out of order, or None if this error is no outage."""
-    if isinstance(error, OutageError):
-        error = error.__cause__ or error
+    of_files = False
+    while isinstance(error, OutageError) and error.__cause__:
+        of_files, error = of_files or isinstance(error, FileStoreError), error.__cause__
     if isinstance(error, OperationalError | InterfaceError | PoolTimeoutError) or (
         isinstance(error, DBAPIError) and error.connection_invalidated
     ):
@@ -27,7 +29,8 @@ def outage(error: BaseException) -> str | None:
     if number in _NO_ROOM:
         return "the disk is full"
     kinds = {kind.__name__ for kind in type(error).__mro__}
-    if number in _OUT_OF_REACH or isinstance(error, PermissionError) or kinds & _UNREACHABLE_BUCKET:
+    unreachable = isinstance(error, PermissionError) or kinds & _UNREACHABLE_BUCKET
+    if of_files or unreachable or number in _OUT_OF_REACH:
         return "the file store cannot be reached or written"
     return None
 
