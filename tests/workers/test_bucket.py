@@ -68,18 +68,18 @@ def test_a_worker_with_a_folder_of_its_own_needs_only_the_bucket(team_settings, 
 
 @pytest.mark.parametrize("call", ["head_object", "get_object", "upload_part"])
 def test_errors_of_the_bucket_that_pass_reject_no_upload(bucket, tmp_path, monkeypatch, call):
-    real, left = s3fs.S3FileSystem._call_s3, [translate_boto_error(INTERNAL_ERROR)] * 4
+    real, left = s3fs.core._error_wrapper, [translate_boto_error(INTERNAL_ERROR)] * 4
 
-    async def flaky(files, method, *arguments, **options):
-        if method == call and left:
+    async def flaky(method, **options):
+        if method.__name__ == call and left:
             raise left.pop()
-        return await real(files, method, *arguments, **options)
+        return await real(method, **options)
 
     with opened(Settings(data_dir=tmp_path, blob_url=bucket)) as store:
         office, card = Office(store), zipped({"a.csv": garmin_log()})
         office.call("POST", "/uploads", files={"files": ("card.zip", card)})
         with monkeypatch.context() as patch:
-            patch.setattr(s3fs.S3FileSystem, "_call_s3", flaky)
+            patch.setattr(s3fs.core, "_error_wrapper", flaky)
             work(store)
         assert [each["status"] for each in office.items("/uploads")] == ["imported", "unpacked"]
     assert not left
