@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import socket
+import threading
 import time
 from functools import cache, lru_cache
 from typing import Any
@@ -16,6 +17,7 @@ from flightsift.server.archive.imports import rereading
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
 from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.limits import memory_limit
 from flightsift.server.core.jobs.models import JobKind, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.settings import Settings
@@ -23,6 +25,7 @@ from flightsift.server.core.storage import Store
 from flightsift.server.operations import retention
 from flightsift.server.operations.health import service as operations
 from flightsift_workers.handlers import HANDLERS
+from flightsift_workers.watchdog import Watchdog
 
 SWEEP_EVERY_S = 1.0
 IN_A_ROW_S = 1.0
@@ -31,12 +34,16 @@ CHORES_EVERY_S = 3600.0
 log = logging.getLogger(__name__)
 settings = Settings()
 app = doorbell.make_celery(settings)
+# In KiB. What one job leaves behind must not count against the next.
+app.conf.worker_max_memory_per_child = memory_limit(settings) // 2 // 1024
+_watchdog = Watchdog()
+_consuming = threading.Event()
 
 
 @cache
 def _runner(_process_id: int) -> Runner:
     """One per process: database connections must not cross a fork."""
-    return Runner(Store(settings), HANDLERS)
+    return Runner(Store(settings), HANDLERS, watched=True)
 
 
 @app.task(name=doorbell.TASK)
@@ -56,6 +63,12 @@ def run_next_job(queue: str = Queue.JOBS) -> None:
 def _set_up_logging(**_: Any) -> None:
     """With this, Celery leaves the logs and the standard streams alone."""
     logs.configure(settings.log_level)
+
+
+@signals.worker_ready.connect
+def _note_ready(**_: Any) -> None:
+    """Only now does it count as running: one that fails at every start must not."""
+    _consuming.set()
 
 
 @lru_cache(maxsize=1)
@@ -80,6 +93,9 @@ def _schedule_chores(_hour: int) -> None:
 
 def sweep(queue: Queue) -> None:
     try:
+        _watchdog.look(_runner(os.getpid()), queue)
+        if not _consuming.is_set():
+            return
         _report(queue, int(4 * time.time() / settings.lease_s))
         if queue is Queue.JOBS:
             _schedule_chores(int(time.time() // CHORES_EVERY_S))
@@ -93,7 +109,8 @@ def sweep(queue: Queue) -> None:
 
 
 class Sweeper(bootsteps.StartStopStep):
-    """Rings for jobs whose message was lost, whose worker died, or whose time has come."""
+    """Rings for jobs whose message was lost, whose worker died, or whose time has come, and stops
+    those that run away."""
 
     requires = ("celery.worker.components:Timer",)
 

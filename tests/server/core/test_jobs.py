@@ -1,14 +1,19 @@
 import errno
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 
+import pytest
 from sqlalchemy import select, update
 
 from flightsift.server.core.jobs import service
 from flightsift.server.core.jobs.models import Job, JobKind, Queue
 from flightsift.server.core.jobs.runner import Handler, Runner
+from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.flags import get_flag, set_flag
+from tests.deployments import opened
 from tests.support import make_due, work
 
 
@@ -135,3 +140,23 @@ def test_a_job_outwaits_a_full_disk(store):
     work(store, {JobKind.IMPORT: Handler(write)})
 
     assert (len(runs), jobs(store)) == (20, [])
+
+
+@pytest.mark.parametrize("limit", [{"job_limit_s": 1}, {"job_memory_bytes": 50 * 1024**2}])
+def test_a_command_stops_a_job_that_runs_away_and_goes_on_with_the_rest(tmp_path, limit):
+    done, given_up = [], []
+
+    def run(_db, _blobs, subject):
+        hoard = []
+        while subject == 1 and len(hoard) < 1000:
+            with suppress(Exception):
+                hoard.append(b"x" * 1024**2)
+                time.sleep(0.01)
+        done.append(subject)
+
+    with opened(Settings(data_dir=tmp_path, **limit)) as store:
+        enqueue(store, JobKind.IMPORT, 1, 2)
+        work(store, {JobKind.IMPORT: Handler(run, lambda _db, *told: given_up.append(told))})
+        [job] = jobs(store)
+    assert (done, job.state, given_up) == ([2], "failed", [(1, f"was stopped: {job.error}")])
+    assert next(iter(limit)).upper() in job.error

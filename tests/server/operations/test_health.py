@@ -11,7 +11,8 @@ from typer.testing import CliRunner
 from flightsift.cli.main import app as command_line
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.core import logs
-from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.jobs.models import JobKind, Queue
+from flightsift.server.core.jobs.service import enqueue
 from flightsift.server.core.settings import Settings
 from flightsift.server.operations.health.service import report_worker
 from flightsift_frontend.app import create_app
@@ -59,6 +60,10 @@ def test_it_is_ready_only_with_a_worker_for_each_queue(office, monkeypatch):
 
     assert office.client.get("/readyz").status_code == 200
     assert "Everything is running" in office.page("/system")
+
+    with office.store.session.begin() as db:
+        enqueue(db, JobKind.SURVEY, 0, delay_s=-60)
+    assert "no worker is taking" in office.client.get("/readyz").json()["status"]
 
 
 def test_hosts_sizes_and_rates_are_limited_and_cookies_secure_behind_tls(tmp_path, monkeypatch):

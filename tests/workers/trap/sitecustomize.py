@@ -1,7 +1,9 @@
 """Python runs this in each process of a cluster that has traps: see `Cluster.freeze_during`."""
 
 import os
+import re
 import signal
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,13 +13,31 @@ TRAPS = Path(os.environ["TEST_TRAPS"])
 claim = service.claim
 
 
-def claim_and_freeze(*arguments):
-    """The first process to take a job of a wanted kind renames the trap to its id, and stops."""
+def freeze():
+    os.kill(os.getpid(), signal.SIGSTOP)
+
+
+def spin():
+    """In compiled code, which lets no other thread of the process run."""
+    re.fullmatch("(a+)+b", "a" * 100)
+
+
+def hoard():
+    kept = []
+    for _ in range(60):
+        kept.append(b"x" * 50 * 1024**2)
+        time.sleep(0.1)
+
+
+def claim_and_spring(*arguments):
+    """The first process to take a job of a wanted kind renames the trap to its id, and does what
+    the trap names."""
     if job := claim(*arguments):
         with suppress(FileNotFoundError):
+            action = (TRAPS / job.kind).read_text() or "freeze"
             (TRAPS / job.kind).rename(TRAPS / f"{job.kind}.{os.getpid()}")
-            os.kill(os.getpid(), signal.SIGSTOP)
+            globals()[action]()
     return job
 
 
-service.claim = claim_and_freeze
+service.claim = claim_and_spring

@@ -36,6 +36,9 @@ class Settings(BaseSettings):
     mail_from: str | None = None
     heartbeat_file: Path | None = None
     lease_s: float = Field(default=30, ge=1)
+    job_limit_s: float = Field(default=3600, ge=1)
+    training_limit_s: float = Field(default=12 * 3600, ge=1)
+    job_memory_bytes: int | None = Field(default=None, ge=1024**2)
     log_level: Literal["debug", "info", "warning", "error"] = "warning"
     allowed_hosts: str = ""
     trusted_proxies: str = "127.0.0.1,::1"

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -12,8 +12,10 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import service
+from flightsift.server.core.jobs.limits import RunawayError, interrupting
 from flightsift.server.core.jobs.models import Job, JobKind, Queue
 from flightsift.server.core.storage import Store
+from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.outages import outage
 
 log = logging.getLogger(__name__)
@@ -33,8 +35,12 @@ class Handler:
 
 
 class Runner:
-    def __init__(self, store: Store, handlers: Mapping[JobKind, Handler]) -> None:
-        self.store, self.handlers = store, handlers
+    """Runs jobs in this process. Unless it is `watched` from outside, it keeps to their limits."""
+
+    def __init__(
+        self, store: Store, handlers: Mapping[JobKind, Handler], watched: bool = False
+    ) -> None:
+        self.store, self.handlers, self.watched = store, handlers, watched
 
     def run_next(self, queue: Queue = Queue.JOBS) -> bool:
         """Run the most urgent job, and say whether there was one."""
@@ -43,18 +49,22 @@ class Runner:
             if job is None:
                 return False
             with logs.about(job_id=job.id, job=job.key):
-                self._run(db, job)
+                self._run(db, job, queue)
         return True
 
-    def _run(self, db: Session, job: Job) -> None:
+    def _run(self, db: Session, job: Job, queue: Queue) -> None:
         started = time.perf_counter()
         try:
             with self._renewing(job):
                 handler = self.handlers[JobKind(job.kind)]
-                handler.run(db, self.store.blobs, job.subject_id, *job.parts)
+                with nullcontext() if self.watched else interrupting(self.store.settings, queue):
+                    handler.run(db, self.store.blobs, job.subject_id, *job.parts)
                 if service.finish(db, job):
                     db.commit()
             log.info("done in %.2f s", time.perf_counter() - started)
+        except RunawayError as error:
+            db.rollback()
+            self._release(db, job, str(error), "runaway")
         except Exception as error:
             db.rollback()
             cause = logs.scrub((str(error).splitlines() or [""])[0])[:200]
@@ -72,10 +82,26 @@ class Runner:
                 self._release(db, job, "the worker stopped, perhaps for lack of memory", "death")
             return bool(service.due(db, queue))
 
+    def report_stopped(self, process_id: int, cause: str) -> None:
+        """Give up the job of a process that was stopped for passing a limit."""
+        with self.store.session() as db:
+            for job in service.run_by(db, process_id):
+                self._release(db, job, cause, "runaway")
+
+    def renew_for(self, process_id: int) -> None:
+        """Renew the lease of a process that is alive, but too busy in compiled code to do so."""
+        with self.store.session.begin() as db:
+            for job in service.run_by(db, process_id):
+                if job.lease_until and job.lease_until < now() + service.lease(db) / 2:
+                    service.renew(db, job)
+
     def _release(self, db: Session, job: Job, error: str, cause: service.Cause) -> None:
         give_up = self.handlers[JobKind(job.kind)].give_up
+        if cause == "runaway":
+            log.error("job %s, %s, was stopped: %s", job.id, job.key, error)
         if (runs := service.release(db, job, error, cause)) and give_up:
-            give_up(db, job.subject_id, f"failed {runs} times: {error}", *job.parts)
+            ending = "was stopped" if cause == "runaway" else f"failed {runs} times"
+            give_up(db, job.subject_id, f"{ending}: {error}", *job.parts)
         db.commit()
 
     @contextmanager

@@ -14,7 +14,7 @@ from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, jo
 from flightsift.server.core.storage.database import AnyText, UtcDateTime, now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
-Cause = Literal["error", "death", "outage"]
+Cause = Literal["error", "death", "outage", "runaway"]
 MAX_ATTEMPTS = 3
 MAX_STOPS = 10
 # Repeated requests put a job off for no longer than this.
@@ -36,8 +36,8 @@ def lease(db: Session) -> timedelta:
     return timedelta(seconds=db.info["settings"].lease_s)
 
 
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
+def process_name(process_id: int | None = None) -> str:
+    return f"{socket.gethostname()}:{process_id or os.getpid()}"
 
 
 def enqueue(
@@ -117,11 +117,12 @@ def finish(db: Session, job: Job) -> bool:
 def release(db: Session, job: Job, error: str, cause: Cause = "error") -> int:
     """End a run. If it was the job's last, say how many there were.
 
-    A job is given up after a few errors of its own, or many deaths of its worker. It outwaits any
-    outage.
+    A job is given up after a few errors of its own, many deaths of its worker, or running away
+    once. It outwaits any outage.
     """
-    attempts, stops = job.attempts + (cause == "error"), job.stops + (cause == "death")
-    last = attempts >= MAX_ATTEMPTS or stops >= MAX_STOPS
+    attempts = job.attempts + (cause in ("error", "runaway"))
+    stops = job.stops + (cause == "death")
+    last = attempts >= MAX_ATTEMPTS or stops >= MAX_STOPS or cause == "runaway"
     held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
     released = held.values(
         state=JobState.FAILED if last else JobState.QUEUED,
@@ -140,6 +141,12 @@ def overdue(db: Session) -> list[Job]:
     """Running jobs whose worker has stopped renewing the lease."""
     query = select(Job).where(Job.state == JobState.RUNNING, Job.lease_until < now())
     return list(db.scalars(query))
+
+
+def run_by(db: Session, process_id: int) -> list[Job]:
+    """Return the job that a process of this machine is running, if it is running one."""
+    query = select(Job).where(Job.state == JobState.RUNNING)
+    return list(db.scalars(query.where(Job.process == process_name(process_id))))
 
 
 def unfinished(db: Session) -> dict[JobKind, int]:

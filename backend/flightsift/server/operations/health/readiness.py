@@ -6,6 +6,7 @@ from collections.abc import Callable
 from celery import Celery
 
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.schema import revision_of, revisions
@@ -51,6 +52,8 @@ def working(store: Store, celery: Celery) -> dict[str, str]:
         with store.session() as db:
             if unserved := set(Queue) - {worker.queue for worker in live_workers(db)}:
                 raise FlightsiftError(f"no worker is running for {' and '.join(sorted(unserved))}")
+            if idle := [queue for queue in Queue if jobs.stalled(db, queue)]:
+                raise FlightsiftError(f"no worker is taking what waits for {' and '.join(idle)}")
 
     return serving(store) | {
         "queue": _check(queue, "the queue does not answer"),
