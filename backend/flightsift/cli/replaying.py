@@ -19,6 +19,7 @@ from flightsift.pipeline.wording import count
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights
 from flightsift.server.core.accounts.guards import COOKIE, CSRF_HEADER
+from flightsift.server.core.trust import tls_context
 
 Message = list[dict[str, Any]]
 
@@ -59,9 +60,11 @@ def replay(
     as_json: bool,
 ) -> None:
     recording, stretches = flight
-    url = url.rstrip("/")
+    url, trust = url.rstrip("/"), tls_context()
     try:
-        with httpx.Client(base_url=f"{url}/api/v1", timeout=30, trust_env=False) as client:
+        with httpx.Client(
+            base_url=f"{url}/api/v1", timeout=30, trust_env=False, verify=trust
+        ) as client:
             csrf = _asked(client.post("/session", json=credentials))["csrf_token"]
             client.headers[CSRF_HEADER] = csrf
             try:
@@ -70,7 +73,12 @@ def replay(
                 query = {"name": file.name, "simulated": str(recording.simulated)}
                 address = str(client.build_request("GET", path, params=query).url)
                 headers = {"Cookie": f"{COOKIE}={client.cookies[COOKIE]}", CSRF_HEADER: csrf}
-                with connect(f"ws{address[4:]}", additional_headers=headers, proxy=None) as socket:
+                with connect(
+                    f"ws{address[4:]}",
+                    additional_headers=headers,
+                    proxy=None,
+                    ssl=trust if url.startswith("https:") else None,
+                ) as socket:
                     result = _feed(socket, url, recording, stretches, speed)
             finally:
                 client.delete("/session")

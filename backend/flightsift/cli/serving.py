@@ -14,6 +14,7 @@ from flightsift.cli.startup import check_files, open_store, plain_errors
 from flightsift.cli.working import ChildWorker
 from flightsift.server.core.accounts.service import new_setup_token
 from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.site import remember_site
 from flightsift.server.operations.demo import service as demo_service
 from flightsift_frontend.app import create_app
 
@@ -26,9 +27,11 @@ def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
         with store.session() as db:
             token = new_setup_token(db)
             loading_demo = demo and demo_service.load(db)
+            remember_site(db, listening := _address(host, listener.getsockname()[1]))
+            db.commit()
         app = create_app(store)
     settings = store.settings
-    address = (settings.public_url or _address(host, listener.getsockname()[1])).rstrip("/")
+    address = (settings.public_url or listening).rstrip("/")
     # Without these, a signal would end this process before it has stopped its worker.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup

@@ -2,22 +2,33 @@ import hashlib
 import hmac
 import json
 import socket
+import ssl
 import threading
+from contextlib import ExitStack, contextmanager
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import httpx
 import pytest
+import trustme
 from aiosmtpd.controller import Controller
 
-from flightsift.server.casework.notifications.channels import check_url
+from flightsift.server.casework.notifications.channels import check_url, mail, post
 from flightsift.server.casework.notifications.jobs import RETRY_AFTER
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.site import remember_site, site_address
 from tests.samples import circuits, garmin_log, garmin_text, school
 from tests.server.steps import limit_speed
+from tests.support import free_port
 
 
 @pytest.fixture
 def hook():
+    yield from webhook()
+
+
+def webhook(tls=None):
     """A webhook on this machine that fails as often as it is told to."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -30,6 +41,7 @@ def hook():
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.calls, server.failures = [], 0
+        server.socket = tls.wrap_socket(server.socket, server_side=True) if tls else server.socket
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
         server.shutdown()
@@ -117,8 +129,39 @@ def test_an_email_names_the_finding_and_a_fleets_name_cannot_add_a_header(office
         server.stop()
     [letter] = letters
     assert (letter["To"], letter["Bcc"]) == ("safety@example.org", None)
-    assert "1A2B3C, 2024-06: /flights/2" in letter.get_content()
+    assert "1A2B3C, 2024-06: http://testserver/flights/" in letter.get_content()
     assert "Fast approach" in letter.get_content()
+
+
+def test_an_offices_own_authority_is_trusted_once_the_system_trusts_it(tmp_path, monkeypatch):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(tmp_path / "office.pem")
+    post_office = Controller(object(), "127.0.0.1", free_port(), tls_context=tls)
+    mailing = {"smtp_url": f"smtp://127.0.0.1:{post_office.port}", "mail_from": "a@example.org"}
+    with contextmanager(webhook)(tls) as hook, ExitStack() as stack:
+        post_office.start()
+        stack.callback(post_office.stop)
+        sends = (
+            lambda: post(f"https://127.0.0.1:{hook.server_port}/", "secret", {}),
+            lambda: mail(Settings(**mailing), "b@example.org", "Subject", "Text"),
+        )
+        for send in sends:
+            with pytest.raises((httpx.ConnectError, ssl.SSLError), match="CERTIFICATE_VERIFY"):
+                send()
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "office.pem"))
+        for send in sends:
+            send()
+        assert len(hook.calls) == 1
+
+
+def test_links_lead_to_where_the_server_was_last_known_to_be(embedded):
+    with embedded.store.session() as db:
+        for seen in ("http://127.0.0.1:8123", "https://safety.example/", "http://localhost:8000"):
+            remember_site(db, seen)
+        assert site_address(db) == "https://safety.example"
+        embedded.store.settings.public_url = "https://public.example/"
+        assert site_address(db) == "https://public.example"
 
 
 @pytest.mark.parametrize("url", ["file:///etc/hosts", "http://", "http://169.254.0.1/"])

@@ -6,7 +6,6 @@ import ipaddress
 import json
 import smtplib
 import socket
-import ssl
 import time
 from contextlib import suppress
 from email.message import EmailMessage
@@ -18,6 +17,7 @@ import httpx
 
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
+from flightsift.server.core.trust import tls_context
 
 _TIMEOUT_S = 10
 
@@ -56,7 +56,13 @@ def post(url: str, secret: str, payload: dict[str, Any]) -> None:
         "X-Flightsift-Signature": f"sha256={signature}",
     }
     with httpx.stream(
-        "POST", url, content=body, headers=headers, timeout=_TIMEOUT_S, trust_env=False
+        "POST",
+        url,
+        content=body,
+        headers=headers,
+        timeout=_TIMEOUT_S,
+        trust_env=False,
+        verify=tls_context(),
     ) as answer:
         if not answer.is_success:
             raise FlightsiftError(f"it answered {answer.status_code}")
@@ -74,7 +80,7 @@ def mail(settings: Settings, to: str, subject: str, text: str) -> None:
     )
     message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="flightsift.invalid")
     message.set_content(text)
-    place, context = (server.hostname or "", server.port or 0), ssl.create_default_context()
+    place, context = (server.hostname or "", server.port or 0), tls_context()
     secure = server.scheme == "smtps"
     with (
         smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_S, context=context)

@@ -21,7 +21,7 @@ from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
-from flightsift.server.core.settings import Settings
+from flightsift.server.core.site import site_address
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, insert, now
 
@@ -81,7 +81,7 @@ def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
     standing = [(d, f) for d, f in rows if f.id in queued and f.id not in told]
     error = (
         _send(
-            db.info["settings"],
+            db,
             target,
             get(db, Fleet, target.fleet_id),
             [f for _, f in standing],
@@ -112,9 +112,7 @@ def _already_told(db: Session, target: Target, queued: Queued) -> set[int]:
     return {finding_id for finding_id, each in queued.items() if each.finding_ids[0] in leads}
 
 
-def _payload(
-    settings: Settings, fleet: Fleet, findings: list[Finding], queued: Queued
-) -> dict[str, Any]:
+def _payload(site: str, fleet: Fleet, findings: list[Finding], queued: Queued) -> dict[str, Any]:
     """Build a message. A de-identified fleet's flights have no day, time or file in it."""
     flights = []
     for flight, its in groupby(findings, lambda finding: finding.flight):
@@ -124,7 +122,7 @@ def _payload(
         flights.append(
             {
                 "id": flight.id,
-                "url": f"{(settings.public_url or '').rstrip('/')}/flights/{flight.id}",
+                "url": f"{site}/flights/{flight.id}",
                 "aircraft": flight.aircraft.name,
                 "month": flight.month,
                 "started_at": None
@@ -145,10 +143,10 @@ def _payload(
 
 
 def _send(
-    settings: Settings, target: Target, fleet: Fleet, findings: list[Finding], queued: Queued
+    db: Session, target: Target, fleet: Fleet, findings: list[Finding], queued: Queued
 ) -> str | None:
     """Send findings to a target, and return the reason if that failed."""
-    payload = _payload(settings, fleet, findings, queued)
+    payload = _payload(site_address(db), fleet, findings, queued)
     lines = []
     for flight in payload["flights"]:
         when = flight["started_at"] or flight["month"] or "date unknown"
@@ -164,7 +162,7 @@ def _send(
         if target.kind == "webhook":
             channels.post(target.address, target.secret, payload)
         else:
-            channels.mail(settings, target.address, subject, "\n".join(lines))
+            channels.mail(db.info["settings"], target.address, subject, "\n".join(lines))
     except (FlightsiftError, httpx.HTTPError, OSError, ValueError) as error:
         return (str(error) or type(error).__name__)[:200]
     return None

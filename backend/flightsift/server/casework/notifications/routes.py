@@ -8,6 +8,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications import service
 from flightsift.server.casework.notifications.models import Target
 from flightsift.server.casework.notifications.schemas import NewTargetOut, TargetIn, TargetOut
+from flightsift.server.core.site import remember_site
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
 
@@ -23,6 +24,7 @@ def list_targets(fleet_id: PathId, db: Db) -> Any:
 def add_target(fleet_id: PathId, wanted: TargetIn, request: Request, db: Db) -> Any:
     """It is told of each finding that becomes probable from now on."""
     settings = request.app.state.store.settings
+    remember_site(db, str(request.base_url))
     return service.add_target(db, settings, get(db, Fleet, fleet_id), wanted.address)
 
 

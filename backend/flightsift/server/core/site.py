@@ -1,0 +1,28 @@
+"""The address at which people reach this deployment, for the links in its messages."""
+
+from urllib.parse import urlsplit
+
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.storage.flags import get_flag, set_flag
+
+_FLAG = "site"
+
+
+def remember_site(db: Session, address: str) -> None:
+    """Note where the server listens or was reached, for when no public address is set.
+
+    Loopback never replaces an address that works from other machines. The caller commits.
+    """
+    known = get_flag(db, _FLAG)
+    if known is None or _is_loopback(known) or not _is_loopback(address):
+        set_flag(db, _FLAG, address)
+
+
+def site_address(db: Session) -> str:
+    public = db.info["settings"].public_url
+    return (public or get_flag(db, _FLAG) or "http://localhost:8000").rstrip("/")
+
+
+def _is_loopback(address: str) -> bool:
+    return urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1")
