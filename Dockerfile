@@ -10,6 +10,7 @@ FROM python:3.11-slim
 COPY --from=build /opt/flightsift /opt/flightsift
 RUN useradd --create-home --uid 1000 flightsift && install -d -o flightsift /data
 USER flightsift
+WORKDIR /data
 ENV PATH=/opt/flightsift/bin:$PATH \
     FLIGHTSIFT_DATA_DIR=/data \
     NUMBA_CACHE_DIR=/home/flightsift/.cache/numba \

@@ -9,10 +9,28 @@ x-flightsift: &flightsift
     FLIGHTSIFT_DATABASE_URL: postgresql://flightsift@postgres/flightsift
     PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD=... in a file named .env}
     FLIGHTSIFT_BROKER_URL: redis://redis
-    FLIGHTSIFT_PUBLIC_URL: ${FLIGHTSIFT_PUBLIC_URL:-http://localhost:8000}
-    FLIGHTSIFT_TRUSTED_PROXIES: ${FLIGHTSIFT_TRUSTED_PROXIES:-}
-    FLIGHTSIFT_LOG_LEVEL: info
     FLIGHTSIFT_HEARTBEAT_FILE: /tmp/heartbeat
+    FLIGHTSIFT_PUBLIC_URL: ${FLIGHTSIFT_PUBLIC_URL:-http://localhost:8000}
+    # A proxy on the host arrives from this network's gateway.
+    FLIGHTSIFT_TRUSTED_PROXIES: ${FLIGHTSIFT_TRUSTED_PROXIES:-${FLIGHTSIFT_SUBNET:-10.213.57.0/24}}
+    FLIGHTSIFT_LOG_LEVEL: ${FLIGHTSIFT_LOG_LEVEL:-info}
+    # Each of these is passed on if .env sets it.
+    FLIGHTSIFT_ALLOWED_HOSTS:
+    FLIGHTSIFT_SMTP_URL:
+    FLIGHTSIFT_MAIL_FROM:
+    FLIGHTSIFT_BLOB_URL:
+    FLIGHTSIFT_WORKER_PROCESSES:
+    FLIGHTSIFT_LEASE_S:
+    FLIGHTSIFT_JOB_LIMIT_S:
+    FLIGHTSIFT_TRAINING_LIMIT_S:
+    FLIGHTSIFT_JOB_MEMORY_BYTES:
+    FLIGHTSIFT_REQUESTS_PER_MINUTE:
+    FLIGHTSIFT_MAX_UPLOAD_BYTES:
+    AWS_ACCESS_KEY_ID:
+    AWS_SECRET_ACCESS_KEY:
+    AWS_DEFAULT_REGION:
+    AWS_ENDPOINT_URL:
+    SSL_CERT_FILE:
   volumes:
     - data:/data
   depends_on:
@@ -70,6 +88,12 @@ services:
       test: [CMD, redis-cli, ping]
       interval: 5s
       timeout: 5s
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: ${FLIGHTSIFT_SUBNET:-10.213.57.0/24}
 
 volumes:
   data:

@@ -90,6 +90,8 @@ class Baselines:
         return Model(learner.load(*trained.files), trained.parts)
 
     def _shortfall(self, need: Training, offered: int) -> str | None:
+        if need.off:
+            return need.off
         if offered >= (need.least if self.named else need.unasked):
             return None
         if not self.named:

@@ -1,6 +1,8 @@
 """Every detector, with what must be known of it without loading torch or numba."""
 
 from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -23,6 +25,15 @@ if TYPE_CHECKING:
     from flightsift.pipeline.choices import Choices
 
 Phase = Literal["approach", "takeoff"]
+NO_TORCH = (
+    "learning is off, since PyTorch is not installed: it has no build for Intel Macs, "
+    "for macOS before 14, or for Python after 3.14"
+)
+
+
+@cache
+def _has_torch() -> bool:
+    return find_spec("torch") is not None
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,12 @@ class Training:
     most: int = 40  # more would add time, and little else
     choices: tuple[str, ...] = ("learn_from",)  # the fields of Choices that shape the baseline
     without: str | None = None  # what the detector does with no baseline; None if it cannot run
+    needs_torch: bool = False
+
+    @property
+    def off(self) -> str | None:
+        """Why no baseline can be trained or used on this machine, or None if one can."""
+        return NO_TORCH if self.needs_torch and not _has_torch() else None
 
 
 @dataclass(frozen=True)
@@ -116,6 +133,7 @@ SENSOR_FAULT = _built_in(
         most=200,
         choices=("size",),
         without="the kinematic predictor stands in",
+        needs_torch=True,
     ),
     lane=Lane.DATA,
     revision=2,
@@ -124,14 +142,16 @@ SENSOR_ANOMALY = _built_in(
     stc_lstm_ae.NAME,
     "whole_flight:SensorAnomalies",
     version=stc_lstm_ae.VERSION,
-    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form", "monitored")),
+    training=Training(
+        per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form", "monitored"), needs_torch=True
+    ),
     finds_symptoms=True,
 )
 CHANGED_RELATIONSHIP = _built_in(
     davac.NAME,
     "whole_flight:ChangedRelationships",
     version=davac.VERSION,
-    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form")),
+    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form"), needs_torch=True),
     finds_symptoms=True,
 )
 TURBULENCE = _built_in(

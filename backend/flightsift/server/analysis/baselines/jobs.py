@@ -36,8 +36,8 @@ def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
     flights = flights_by_id(db, chosen)
     learner: LearningDetector = DETECTORS[row.detector].create(choices)
     try:
-        if not chosen:
-            raise CannotTrainError("there is no flight left to learn from")
+        if scope.need.off or not chosen:
+            raise CannotTrainError(scope.need.off or "there is no flight left to learn from")
         trained = learner.train([flight_data(blobs, flights[i]) for i in chosen], row.seed, report)
     except CannotTrainError as error:
         give_up(db, baseline_id, str(error))

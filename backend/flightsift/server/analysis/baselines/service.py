@@ -45,7 +45,7 @@ def latest(db: Session, scope: Scope) -> Baseline | None:
 
 def in_use(db: Session, scope: Scope) -> Baseline | None:
     usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.version
-    return db.scalar(_newest_first(scope).where(*usable))
+    return None if scope.need.off else db.scalar(_newest_first(scope).where(*usable))
 
 
 def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | None:
@@ -58,6 +58,8 @@ def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | N
 
 def why_none(db: Session, scope: Scope) -> str:
     """Why a fleet has no baseline in use, worded to follow a colon."""
+    if scope.need.off:
+        return scope.need.off
     last = latest(db, scope)
     if last and last.state == BaselineState.FAILED:
         return last.message
@@ -108,7 +110,7 @@ def _fleet_settings(fleet: Fleet, scope: Scope) -> dict[str, Any]:
 
 def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offered: int) -> None:
     last = latest(db, scope)
-    if last and last.pending:
+    if scope.need.off or (last and last.pending):
         return
     versions = select(func.max(Baseline.version)).where(
         Baseline.fleet_id == scope.fleet_id, Baseline.detector == scope.detector
@@ -133,6 +135,8 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
             f"Aircraft {wanted.aircraft_id} cannot have a {wanted.detector} baseline in this fleet."
         )
     offered, need = scope.offered(db), scope.need
+    if need.off:
+        raise FlightsiftError(f"Nothing is trained: {need.off}.")
     if offered < need.on_request:
         owner = "aircraft" if scope.aircraft_id else "fleet"
         raise FlightsiftError(

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.cohorts import LEAST_COHORT
-from flightsift.pipeline.registry import DETECTORS, UNUSUAL_APPROACH, trainings
+from flightsift.pipeline.registry import DETECTORS, NO_TORCH, UNUSUAL_APPROACH, trainings
 from flightsift.pipeline.triage import Priority
 from flightsift.pipeline.wording import count
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -24,8 +24,13 @@ def _not_started(totals: Counter[str]) -> list[str]:
     needs = {UNUSUAL_APPROACH.title: (LEAST_COHORT, "landing")} | {
         DETECTORS[name].title + ", in full" * bool(need.without): (need.unasked, need.unit)
         for name, need in trainings().items()
+        if not need.off
     }
-    return [
+    off = {name: need for name, need in trainings().items() if need.off}
+    titles = "; ".join(
+        DETECTORS[name].title + ", in full" * bool(off[name].without) for name in off
+    )
+    return [f"{titles}: {NO_TORCH}"] * bool(off) + [
         f"{title}: after {count(least - flown[unit], f'more {unit}')}"
         for title, (least, unit) in needs.items()
         if flown[unit] < least
