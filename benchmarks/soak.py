@@ -1,12 +1,13 @@
-"""Kill a deployment's processes at random while files and verdicts arrive, and count what is lost.
+"""Kill a deployment's processes at random while files and verdicts arrive and baselines train, and
+count what is lost or doubled.
 
     python -m benchmarks.soak [KILLS]
 
-Half of the kills are on each deployment. A victim is the web server, a whole worker, or the process
-that is running a job. The files are simulated. Exits with status 1 if anything is lost.
+Half of the kills are on each deployment, and the two run side by side. A victim is the web server,
+a whole worker, or the process that is running a job. The files are simulated. Scores, findings and
+trained models must be those of an undisturbed store, or the exit status is 1.
 """
 
-import functools
 import os
 import random
 import signal
@@ -15,95 +16,164 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from contextlib import suppress
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import httpx
 from sqlalchemy import select
 
+from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.findings.models import Review
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.jobs.service import MAX_STOPS
 from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
 from tests.cluster import Cluster, pid_of, results
 from tests.deployments import opened, team
 from tests.samples import garmin_log
-from tests.support import Office
+from tests.support import Office, train
+
+# Every baseline falls due with a fleet's eighth flight of four landings, so what it learns from
+# does not depend on when it is trained.
+_FLEET_FILES = 8
+_VICTIMS = ["web", "worker", "job", "job", "job", "job"]
 
 
-@functools.cache
 def _file(number: int) -> dict[str, bytes]:
-    """Fleets of seven files: enough landings for a cohort, and too few for a baseline, whose
-    training flights would depend on when it was trained."""
-    fleet = {"tail": f"T{number // 7}", "aircraft_type": f"Type {number // 7}"}
-    circuits = ["touch_and_go"] * 2 + ["landing"]
-    return {f"{number}.csv": garmin_log(circuits, number, fast_kt=30 * (number % 7 == 3), **fleet)}
+    fleet, place = divmod(number, _FLEET_FILES)
+    named = {"tail": f"T{fleet}", "aircraft_type": f"Type {fleet}"}
+    circuits = ["touch_and_go"] * 3 + ["landing"]
+    return {f"{number}.csv": garmin_log(circuits, number, fast_kt=30 * (place == 3), **named)}
 
 
 class _Officer(threading.Thread):
-    """Sends each file until it is acknowledged, and notes each verdict that is."""
+    """Sends each file until it is acknowledged, and notes each verdict that is. It waits while
+    training is behind, and ends with a whole fleet."""
 
     def __init__(self, cluster: Cluster) -> None:
         super().__init__(daemon=True)
-        self.cluster, self.files, self.verdicts = cluster, 0, set[int]()
-        self.done, self.uploads = threading.Event(), set[int]()
+        self.cluster, self.files, self.done = cluster, 0, threading.Event()
+        self.uploads, self.verdicts = set[int](), set[str]()
 
     def run(self) -> None:
-        while not self.done.wait(1.5):
+        rng = random.Random(1)
+        while self.files % _FLEET_FILES or not self.done.is_set():
+            time.sleep(2)
             with suppress(httpx.HTTPError):
-                answer = self.cluster.upload(_file(self.files)).raise_for_status()
-                self.files += 1
-                self.uploads.add(answer.json()[0]["id"])
-                url = f"/flights/{1 + self.files // 2}/reviews"
-                answer = self.cluster.client.post(url, json={"verdict": "unsure"})
-                self.verdicts.add(answer.raise_for_status().json()["id"])
+                if self.files % _FLEET_FILES or len(self.cluster.jobs(kind="train")) < 3:
+                    answer = self.cluster.upload(_file(self.files)).raise_for_status()
+                    self.files += 1
+                    self.uploads.add(answer.json()[0]["id"])
+                self._review(f"note {rng.random()}")
+
+    def _review(self, note: str) -> None:
+        client = self.cluster.client
+        for flight in client.get("/flights?limit=1").raise_for_status().json()["items"]:
+            given = {"verdict": "unsure", "note": note}
+            client.post(f"/flights/{flight['id']}/reviews", json=given).raise_for_status()
+            self.verdicts.add(note)
 
 
-def _kill(cluster: Cluster, rng: random.Random) -> str | None:
-    victim = rng.choice(["web", "worker", "job", "job"])
+def _kill(cluster: Cluster, rng: random.Random, victim: str) -> str | None:
+    """Return what was killed. A job is rightly given up after ten deaths, so one that is near that
+    is spared, with its worker."""
+    worn = any(job.stops >= MAX_STOPS - 3 for job in cluster.jobs())
     if victim == "web":
+        if worn and "worker" not in cluster.commands:
+            return None
         cluster.kill("web")
         return victim
-    deadline = time.monotonic() + 20
-    while not (running := cluster.jobs(state="running")) and time.monotonic() < deadline:
-        time.sleep(0.01)
-    with suppress(ProcessLookupError, IndexError):
-        pid = pid_of(rng.choice(running).process)
+    running = [job for job in cluster.jobs(state="running") if job.stops < MAX_STOPS - 4]
+    if not running or (worn and victim == "worker"):
+        return None
+    job = rng.choice(running)
+    with suppress(ProcessLookupError):
+        pid = pid_of(job.process)
         os.kill(pid if victim == "job" else -os.getpgid(pid), signal.SIGKILL)
         time.sleep(0.2)
-        return victim
+        return f"{job.kind} job" if victim == "job" else victim
     return None
 
 
-def soak(settings: Settings, folder: Path, kills: int) -> bool:
+def _outcome(store: Store) -> Counter[str]:
+    """Each flight's scores and findings, and each baseline, whose file is named by its hash."""
+    with store.session() as db:
+        trained: list[Any] = [
+            (row.fleet.name, row.detector, row.version, row.state, row.blob_key)
+            for row in db.scalars(select(Baseline))
+        ]
+    return Counter(map(repr, results(store) + trained))
+
+
+@dataclass(frozen=True)
+class _Run:
+    fleets: int
+    outcome: Counter[str]
+    whole: bool
+    summary: str
+
+
+def _soak(shared: bool, kills: int) -> _Run:
     rng, victims = random.Random(0), Counter[str]()
-    with opened(settings) as store:
-        with Cluster(store, folder / "log") as cluster:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        team(folder) if shared else nullcontext(Settings(data_dir=Path(folder))) as settings,
+        opened(settings) as store,
+    ):
+        with Cluster(store, Path(folder) / "log") as cluster:
             (officer := _Officer(cluster)).start()
             while victims.total() < kills:
                 time.sleep(rng.uniform(0, 2))
-                victims.update(filter(None, [_kill(cluster, rng)]))
+                victim = rng.choice(_VICTIMS)
+                while not (killed := _kill(cluster, rng, victim)):
+                    time.sleep(0.05)
+                victims[killed] += 1
                 cluster.revive()
+                if victims.total() % 50 == 0:
+                    print(f"{store.engine.name}: {victims.total()} kills", file=sys.stderr)
             officer.done.set()
             officer.join()
-            cluster.settle(900)
+            cluster.settle(1800)
         with store.session() as db:
             read = select(Upload.id).where(Upload.status.in_(["imported", "duplicate"]))
             lost = officer.uploads - set(db.scalars(read))
-            unlabelled = officer.verdicts - set(db.scalars(select(Review.id)))
-            # One that was stored, though its answer never arrived, counts too.
-            names = sorted({int(path[:-4]) for path in db.scalars(select(Upload.path))})
-        with opened(Settings(data_dir=folder / "undisturbed")) as calm:
-            Office(calm).upload({name: log for n in names for name, log in _file(n).items()})
-            same = results(store) == results(calm)
-    print(f"{store.engine.name}: killed {dict(victims)}; lost {len(lost)} of {officer.files} files")
-    print(f"  and {len(unlabelled)} of {len(officer.verdicts)} verdicts; same results: {same}")
-    return same and not lost and not unlabelled
+            notes = Counter(db.scalars(select(Review.note)))
+        unlabelled, doubled = officer.verdicts - set(notes), notes.total() - len(notes)
+        summary = (
+            f"{store.engine.name}: killed {dict(victims.most_common())}\n"
+            f"  lost {len(lost)} of {officer.files} files and {len(unlabelled)} of "
+            f"{len(officer.verdicts)} verdicts, and doubled {doubled} verdicts"
+        )
+        whole = not (lost or unlabelled or doubled)
+        return _Run(officer.files // _FLEET_FILES, _outcome(store), whole, summary)
 
 
-def main(kills: int = 100) -> int:
-    with tempfile.TemporaryDirectory() as a, tempfile.TemporaryDirectory() as b, team(b) as shared:
-        runs = (Settings(data_dir=Path(a)), Path(a)), (shared, Path(b))
-        return int(not all([soak(each, folder, kills // 2) for each, folder in runs]))  # noqa: C419
+def _undisturbed(fleet: int) -> Counter[str]:
+    numbers = range(fleet * _FLEET_FILES, (fleet + 1) * _FLEET_FILES)
+    with tempfile.TemporaryDirectory() as folder, opened(Settings(data_dir=Path(folder))) as store:
+        Office(store).upload({name: log for n in numbers for name, log in _file(n).items()})
+        train(store)
+        return _outcome(store)
+
+
+def main(kills: int = 1000) -> int:
+    os.environ["OMP_NUM_THREADS"] = "1"  # as in a worker, or sums could round otherwise
+    with ProcessPoolExecutor(2) as pool:
+        runs = list(pool.map(_soak, (False, True), [kills // 2] * 2))
+        calm = list(pool.map(_undisturbed, range(max(run.fleets for run in runs))))
+    sound = True
+    for run in runs:
+        expected = sum(calm[: run.fleets], Counter[str]())
+        differing = (run.outcome - expected) + (expected - run.outcome)
+        print(run.summary)
+        print(f"  of {expected.total()} flights and baselines, {differing.total()} differ")
+        for each in differing:
+            print(f"    {each}")
+        sound &= run.whole and not differing
+    return int(not sound)
 
 
 if __name__ == "__main__":
