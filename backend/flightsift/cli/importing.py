@@ -16,6 +16,7 @@ from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.analysis.results.service import status
+from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.mappings import service as mappings
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.drop_folder import DropFolder
@@ -79,9 +80,9 @@ class Importer:
         return lost + len(read), lost + sum(row.status == UploadStatus.REJECTED for row in read)
 
     def _store(self, files: Iterable[Path], batch: str, only_new: bool) -> int:
-        delivery = uploads.Delivery(
-            batch, None, self.aircraft_type, self.tail, day_first=self.day_first
-        )
+        with self.store.session() as db:
+            aircraft_type = type_named(db, self.aircraft_type)
+        delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, day_first=self.day_first)
         lost = 0
         for file in files:
             try:

@@ -4,9 +4,9 @@ from sqlalchemy import func, or_, select, update
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
-from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftChange, AircraftFilter
-from flightsift.server.archive.fleets.service import fleet_for, request_analysis
+from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
@@ -16,25 +16,37 @@ from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Rows
 
 
-def aircraft_for(db: Session, aircraft_type: str, tail: str | None, simulated: bool) -> Aircraft:
-    """The aircraft with this system id or registration, created in its type's fleet if new."""
-    if tail:
-        tail = tail[:100]
-        key = identity(tail, simulated)
-        known = db.scalar(select(Aircraft).where(Aircraft.key == key))
-        if known := known or _by_registration(db, tail, simulated):
-            return known
-    fleet = fleet_for(db, aircraft_type, simulated)
-    if not tail:
-        key = f"unknown:{fleet.id}"
+def find_aircraft(db: Session, tail: str, simulated: bool) -> Aircraft | None:
+    """Find the aircraft whose files state this tail."""
+    key = identity(tail[:100], simulated)
+    merged = select(AircraftKey.aircraft_id).where(AircraftKey.key == key)
+    return db.scalar(select(Aircraft).where(or_(Aircraft.key == key, Aircraft.id.in_(merged))))
+
+
+def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:
+    """Find the aircraft that stands for a fleet's files which name no tail."""
+    return db.scalar(select(Aircraft).where(Aircraft.key == f"unknown:{fleet.id}"))
+
+
+def registered_as(db: Session, registration: str, simulated: bool) -> list[Aircraft]:
+    """Return the aircraft with this registration, those of de-identified fleets first."""
+    same = func.lower(Aircraft.registration) == func.lower(registration)
+    query = select(Aircraft).join(Fleet).where(same, Fleet.simulated == simulated)
+    return list(db.scalars(query.order_by(Fleet.deidentified.desc(), Aircraft.id)))
+
+
+def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
+    """Create an aircraft with this tail, or with None the one for a fleet's files that name none.
+
+    If it exists, it is returned, in whichever fleet it is by now.
+    """
+    tail = tail and tail[:100]
+    key = identity(tail, fleet.simulated) if tail else f"unknown:{fleet.id}"
     values = {"key": key, "fleet_id": fleet.id, "system_id": tail}
     db.execute(insert(db, Aircraft).values(values).on_conflict_do_nothing())
-    return db.scalars(select(Aircraft).where(Aircraft.key == key)).one()
-
-
-def _by_registration(db: Session, registration: str, simulated: bool) -> Aircraft | None:
-    same = func.lower(Aircraft.registration) == func.lower(registration)
-    return db.scalar(select(Aircraft).join(Fleet).where(same, Fleet.simulated == simulated))
+    if (aircraft := db.scalar(select(Aircraft).where(Aircraft.key == key))) is None:
+        raise ForbiddenError(f"{tail or 'That aircraft'} is in a fleet that is not yours.")
+    return aircraft
 
 
 def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
@@ -64,10 +76,14 @@ def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Ai
         if registration := change.registration or None:
             if aircraft.system_id is None:
                 raise FlightsiftError("These files name no tail, and may be of several aircraft.")
-            if (other := _by_registration(db, registration, simulated)) not in (None, aircraft):
-                raise FlightsiftError(
-                    f"{registration} already belongs to {other and other.system_id}."
-                )
+            for other in registered_as(db, registration, simulated):
+                if other is not aircraft:
+                    raise FlightsiftError(
+                        f"{registration} already belongs to {other.system_id}. "
+                        "If they are one aircraft, merge them."
+                    )
+        if registration != aircraft.registration:
+            aircraft.registration_routes = access_of(db).answers_for_all
         aircraft.registration = registration
     if change.fleet_id not in (None, aircraft.fleet_id):
         fleet = get(db, Fleet, change.fleet_id or 0)
@@ -77,6 +93,8 @@ def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Ai
             raise ForbiddenError(
                 "Only a gatekeeper can move an aircraft out of a de-identified fleet."
             )
+        if aircraft.fleet.deidentified or not aircraft.left_fleet_id:
+            aircraft.left_fleet_id = aircraft.fleet_id
         move_aircraft(db, aircraft, fleet)
     db.commit()
     return aircraft

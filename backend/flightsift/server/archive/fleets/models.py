@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, false
+from sqlalchemy import JSON, ForeignKey, false, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Base, Row
 
 
 class Fleet(Row):
@@ -38,7 +38,11 @@ class Fleet(Row):
 
 
 class Aircraft(Row):
-    """One tail. A fleet's files that name no tail share one row with no `system_id`."""
+    """One tail. A fleet's files that name no tail share one row with no `system_id`.
+
+    Its `registration_routes` other fleets' files to it only if whoever set it answers for every
+    fleet. `left_fleet_id` is the fleet that an officer moved it out of.
+    """
 
     __tablename__ = "aircraft"
 
@@ -46,9 +50,29 @@ class Aircraft(Row):
     fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
     system_id: Mapped[str | None]
     registration: Mapped[str | None]
+    registration_routes: Mapped[bool] = mapped_column(default=True, server_default=true())
+    left_fleet_id: Mapped[int | None]
 
     fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
 
     @property
     def name(self) -> str:
         return self.registration or self.system_id or "Unknown aircraft"
+
+
+class FleetKey(Base):
+    """A further key of a fleet: a name that it got from someone who answers for every fleet."""
+
+    __tablename__ = "fleet_keys"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+
+
+class AircraftKey(Base):
+    """A further key of an aircraft: that of another which was merged into it."""
+
+    __tablename__ = "aircraft_keys"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    aircraft_id: Mapped[int] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))

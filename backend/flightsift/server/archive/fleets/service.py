@@ -1,15 +1,20 @@
 """Find, create and rename fleets, change their settings, and ask for their analysis."""
 
-from sqlalchemy import delete, func, select
+import itertools
+from typing import Any
+
+from sqlalchemy import and_, delete, func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
-from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.models import Fleet, FleetKey
 from flightsift.server.archive.fleets.schemas import ProtectionIn
-from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.flags import get_flag, set_flag
+from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Paging, Rows
 
 # Long enough for the next file of a burst to arrive, so that the burst is analysed once.
@@ -23,24 +28,69 @@ def request_analysis(db: Session, fleet_id: int) -> None:
         jobs.enqueue(db, kind, fleet_id, delay_s=_QUIET_S)
 
 
-def _by_name(db: Session, name: str, simulated: bool) -> Fleet | None:
-    same = func.lower(Fleet.name) == func.lower(name)
-    return db.scalar(select(Fleet).where(same, Fleet.simulated == simulated))
+def _is_keyed(key: str) -> Any:
+    return or_(Fleet.key == key, Fleet.id.in_(select(FleetKey.fleet_id).where(FleetKey.key == key)))
+
+
+def _is_called(name: str, simulated: bool) -> Any:
+    return and_(func.lower(Fleet.name) == func.lower(name), Fleet.simulated == simulated)
+
+
+def _is_taken(db: Session, name: str, simulated: bool, but_id: int = 0) -> bool:
+    """Whether any fleet, of this user's or not, is called so or takes files by that name."""
+    same = or_(_is_called(name, simulated), _is_keyed(identity(name, simulated)))
+    return db.connection().scalar(select(Fleet.id).where(same, Fleet.id != but_id)) is not None
 
 
 def find_fleet(db: Session, aircraft_type: str, simulated: bool) -> Fleet | None:
-    """Find a fleet by its present name, or by the one that it was created with."""
-    created_as = select(Fleet).where(Fleet.key == identity(aircraft_type, simulated))
-    return _by_name(db, aircraft_type, simulated) or db.scalar(created_as)
+    """Find the fleet that takes files of a type. Its name plays no part, since users edit that."""
+    return db.scalar(select(Fleet).where(_is_keyed(identity(aircraft_type, simulated))))
+
+
+def find_named(db: Session, name: str, simulated: bool = False) -> Fleet | None:
+    """Find the fleet that a user means: one of theirs by its name, or else by its type."""
+    shown = select(Fleet).where(_is_called(name, simulated))
+    shown = shown.order_by(Fleet.deidentified.desc(), Fleet.id)
+    return find_fleet(db, name, simulated) or db.scalar(shown)
+
+
+def type_named(db: Session, name: str | None) -> str | None:
+    """Return the type that leads to the fleet which a user named, whatever it is called later."""
+    fleet = find_named(db, name) if name else None
+    if fleet is None or fleet.key == identity(name or "", fleet.simulated):
+        return name
+    return fleet.key.partition(":")[2]
 
 
 def fleet_for(db: Session, aircraft_type: str, simulated: bool) -> Fleet:
     if known := find_fleet(db, aircraft_type, simulated):
         return known
     key = identity(aircraft_type, simulated)
-    values = {"key": key, "name": aircraft_type, "simulated": simulated}
+    values = {"key": key, "name": free_name(db, aircraft_type, simulated), "simulated": simulated}
+    values["deidentified"] = get_flag(db, f"protected/{key}") is not None
     db.execute(insert(db, Fleet).values(values).on_conflict_do_nothing())
     return db.scalars(select(Fleet).where(Fleet.key == key)).one()
+
+
+def chosen_fleet(db: Session, name: str, simulated: bool = False) -> Fleet:
+    """Return the fleet that a user names. One who belongs to every fleet may start a new one."""
+    if known := find_named(db, name, simulated):
+        return known
+    if access_of(db).member_of is not None:
+        raise ForbiddenError(f"You are a member of no fleet called {name}.")
+    return fleet_for(db, name, simulated)
+
+
+def free_name(db: Session, name: str, simulated: bool) -> str:
+    """Return the name, with a number if a fleet has it already."""
+    names = (f"{name[:94]} ({number})" if number > 1 else name for number in itertools.count(1))
+    return next(each for each in names if not _is_taken(db, each, simulated))
+
+
+def hand_down_protection(db: Session, fleet: Fleet) -> None:
+    """Have any later fleet of these types start de-identified, since this one is to be deleted."""
+    for key in (fleet.key, *db.scalars(select(FleetKey.key).where(FleetKey.fleet_id == fleet.id))):
+        set_flag(db, f"protected/{key}", "yes")
 
 
 def list_fleets(db: Session, paging: Paging) -> Rows[Fleet]:
@@ -51,9 +101,11 @@ def rename_fleet(db: Session, fleet_id: int, name: str) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
     if not name:
         raise FlightsiftError("A fleet needs a name.")
-    if _by_name(db, name, fleet.simulated) not in (None, fleet):
-        raise FlightsiftError(f"Another fleet is called {name}. To join them, move the aircraft.")
-    fleet.name = name
+    if name != fleet.name and _is_taken(db, name, fleet.simulated, fleet.id):
+        raise FlightsiftError(f"Another fleet goes by {name}. To join them, move the aircraft.")
+    fleet.name, key = name, identity(name, fleet.simulated)
+    if access_of(db).answers_for_all and not find_fleet(db, name, fleet.simulated):
+        db.add(FleetKey(key=key, fleet_id=fleet.id))
     db.commit()
     return fleet
 

@@ -13,6 +13,7 @@ from flightsift.formats.guessing import shows_a_flight
 from flightsift.pipeline.files import Outcome, UploadStatus, reader_of
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.imports.recordings import store_recordings, stored_recordings
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
@@ -63,7 +64,12 @@ def _settle(db: Session, upload: Upload, outcome: Outcome, file_format: str | No
     upload.status, upload.message = outcome.status, outcome.message
     upload.reader = reader_of(file_format)
     upload.duplicate_of_id = outcome.original.upload_id if outcome.original else None
-    if upload.duplicate_of_id and (original := db.get(Upload, upload.duplicate_of_id)):
+    guarded = upload.fleet_id and db.get_one(Fleet, upload.fleet_id).deidentified
+    if (
+        upload.duplicate_of_id
+        and not guarded
+        and (original := db.get(Upload, upload.duplicate_of_id))
+    ):
         upload.fleet_id = original.fleet_id
 
 

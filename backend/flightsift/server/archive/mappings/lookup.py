@@ -42,11 +42,19 @@ def find_mapping(
     candidates = fitting(db, signature)
     if own := next((each for each in candidates if each.id == upload.mapping_id), None):
         return own
+    if (fleet_ids := upload.sender_fleet_ids) is not None:
+        candidates = [each for each in candidates if each.fleet_id in fleet_ids]
     if aircraft_type := upload.aircraft_type:
         fleet = find_fleet(db, aircraft_type, simulated=False)
         return next((each for each in candidates if each.fleet == fleet), None)
-    if stated_type and (fleet := find_fleet(db, stated_type, simulated=False)):
-        candidates = [each for each in candidates if each.fleet == fleet] or candidates
+    fleet = find_fleet(db, stated_type, simulated=False) if stated_type else None
+    borrowable = [
+        each
+        for each in candidates
+        if each.routes or fleet_ids is not None or (each.fleet.deidentified and not fleet)
+    ]
+    of_type = [each for each in candidates if each.fleet == fleet]
+    candidates = of_type if of_type or (fleet and fleet.deidentified) else borrowable
     return candidates[0] if len(candidates) == 1 and not signature.startswith(FRAMES) else None
 
 

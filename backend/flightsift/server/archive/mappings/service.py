@@ -81,16 +81,14 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
             (described.doubts if note.startswith(DOUBT) else described.notes).append(note)
     except UnreadableFileError as error:
         described.problem = str(error)
-    fleet = opened.stored.fleet.name if opened.stored else None
-    return Preview(described, recording, fleet or upload.aircraft_type or unknown.aircraft_type)
+    stated = upload.aircraft_type or unknown.aircraft_type
+    fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
+    return Preview(described, recording, fleet.name if fleet else stated)
 
 
 def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> StoredMapping:
     """Set a fleet's `content` or `layout`, and queue the files that were read with the old one."""
-    access = access_of(db)
-    if access.member_of is not None and not fleets.find_fleet(db, aircraft_type, simulated=False):
-        raise ForbiddenError(f"You are a member of no fleet called {aircraft_type}.")
-    fleet = fleets.fleet_for(db, aircraft_type, simulated=False)
+    access, fleet = access_of(db), fleets.chosen_fleet(db, aircraft_type)
     # A mapping could show a date as if it were a measurement.
     if not access.identifies(fleet.id):
         raise ForbiddenError(f"{fleet.name} is de-identified, so a gatekeeper sets its mappings.")
@@ -99,9 +97,12 @@ def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> St
     if any(getattr(row, key) != value for key, value in changes.items()):
         for key, value in changes.items():
             setattr(row, key, value)
+        row.routes = access.answers_for_all
         db.add(row)
         db.flush()
         if used := db.scalars(select(Upload).where(Upload.mapping_id == row.id)).all():
+            if access.withheld & {upload.fleet_id for upload in used}:
+                raise ForbiddenError("It reads de-identified flights, so a gatekeeper changes it.")
             fleet.rereadings += 1
             uploads.read_again(db, used)
     return row
@@ -115,8 +116,10 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     query = select(Upload).where(Upload.signature == row.signature, Upload.mapping_id.is_(None))
     if not (access := access_of(db)).unlimited:
         query = query.where(Upload.user_id == access.user_id)
-    same_type = Upload.aircraft_type.in_({row.fleet.name, upload.aircraft_type or row.fleet.name})
-    waiting = {upload, *db.scalars(query.where(or_(alike, same_type)))}
+    types = {row.fleet.name, fleets.type_named(db, row.fleet.name), upload.aircraft_type}
+    same_type = Upload.aircraft_type.in_(types - {None})
+    like_it = db.scalars(query.where(or_(alike, same_type)))
+    waiting = {upload, *(each for each in like_it if not each.withheld)}
     for each in waiting:
         each.mapping_id = row.id
     uploads.read_again(db, sorted(waiting, key=lambda each: each.id))

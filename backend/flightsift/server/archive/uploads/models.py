@@ -4,9 +4,10 @@ from datetime import datetime
 from pathlib import PurePosixPath
 
 from sqlalchemy import BigInteger, ForeignKey, false
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.pipeline.files import UploadStatus
+from flightsift.server.core.accounts.models import User
 from flightsift.server.core.storage.database import Row, now
 from flightsift.server.core.storage.privacy import WITHHELD, guarded, is_withheld
 
@@ -54,6 +55,8 @@ class Upload(Row):
     )
     _created_at: Mapped[datetime] = mapped_column("created_at", default=now)
 
+    sender: Mapped[User | None] = relationship()
+
     path = guarded("path", lambda _: WITHHELD)
     sha256 = guarded("sha256")
     message = guarded("message", lambda _: "")
@@ -62,6 +65,11 @@ class Upload(Row):
     @property
     def withheld(self) -> bool:
         return is_withheld(self, self.fleet_id)
+
+    @property
+    def sender_fleet_ids(self) -> list[int] | None:
+        """The fleets that whoever sent it may import into, or None for every fleet."""
+        return self.sender.fleet_ids if self.sender else None
 
     @property
     def is_frames(self) -> bool:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 from sqlalchemy import func, or_, select, true
@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.schemas import UploadFilter
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
@@ -61,6 +62,8 @@ def receive(
     db: Session, blobs: Blobs, delivery: Delivery, files: Iterable[tuple[str, IO[bytes]]]
 ) -> list[Upload]:
     """Keep files and commit their jobs. Once this returns, each will get an outcome."""
+    delivery = replace(delivery, aircraft_type=type_named(db, delivery.aircraft_type))
+    db.commit()  # hands the connection back while the files are written
     uploads = [keep(blobs, delivery, path, content) for path, content in files]
     register(db, uploads)
     db.commit()

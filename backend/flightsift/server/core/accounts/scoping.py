@@ -23,7 +23,7 @@ def confine(db: Session, user: User) -> None:
     member_of = None if fleet_ids is None else frozenset(fleet_ids)
     withheld = frozenset() if keeper else protected
     guarded = (protected if member_of is None else protected & member_of) - withheld
-    access = Access(user.id, member_of, withheld, guarded, username=user.username)
+    access = Access(user.id, member_of, withheld, guarded, username=user.username, role=user.role)
     grant(db, access)
     if options := _criteria(access):
 

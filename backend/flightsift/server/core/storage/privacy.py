@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy.ext.hybrid import hybrid_property
@@ -25,10 +26,16 @@ class Access:
     guarded: frozenset[int] = frozenset()
     revealed: set[int] = field(default_factory=set)
     username: str | None = None
+    role: str | None = None
 
     @property
     def unlimited(self) -> bool:
         return self.member_of is None and not self.withheld
+
+    @property
+    def answers_for_all(self) -> bool:
+        """Whether this user could gain nothing by steering other fleets' files."""
+        return self.unlimited or self.role == "administrator"
 
     def identifies(self, fleet_id: int) -> bool:
         return fleet_id not in self.withheld and (
@@ -65,3 +72,11 @@ def guarded(column: str, instead: Callable[[Any], Any] = lambda _: None) -> Any:
 
     read.__name__ = column
     return hybrid_property(read, write, expr=lambda table: getattr(table, f"_{column}"))
+
+
+class MonthOnly(datetime):
+    """The start of a month, which stands in for a moment in it."""
+
+
+def month_of(moment: datetime | None) -> MonthOnly | None:
+    return MonthOnly(moment.year, moment.month, 1, tzinfo=moment.tzinfo) if moment else None

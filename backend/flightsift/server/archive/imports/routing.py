@@ -1,0 +1,109 @@
+"""Decide which aircraft and fleet a recording goes to, and whether its sender may put it there.
+
+Lasting keys decide. What users can edit, such as a registration, counts only where it cannot take
+a flight away from the people and the protection of its own fleet.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.fleets import UNKNOWN_TYPE, fleet_type
+from flightsift.recording import Recording
+from flightsift.server.archive.aircraft import service as aircraft
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import find_fleet, fleet_for
+from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.uploads.models import Upload
+
+NOT_THEIRS = (
+    "it is of no aircraft or type in your fleets. If it is yours, send it again with your fleet as "
+    "the aircraft type; if not, ask someone of its fleet to send it"
+)
+
+
+@dataclass(frozen=True)
+class Route:
+    """Where a recording goes. The `fleet` and the `known` aircraft are None if they are new."""
+
+    aircraft_type: str
+    tail: str | None
+    simulated: bool
+    fleet: Fleet | None
+    known: Aircraft | None = None
+    allowed: bool = True
+
+    def take(self, db: Session) -> Aircraft:
+        """Return the aircraft, after creating or moving it."""
+        fleet = self.fleet or fleet_for(db, self.aircraft_type, self.simulated)
+        if self.known and self.known.fleet_id != fleet.id:
+            aircraft.move_aircraft(db, self.known, fleet)
+        return self.known or aircraft.aircraft_in(db, fleet, self.tail)
+
+
+def route_of(
+    db: Session,
+    upload: Upload,
+    recording: Recording,
+    mapping: StoredMapping | None,
+    before: Sequence[Aircraft],
+) -> Route:
+    """Route a recording, and change nothing.
+
+    A mapping decides its fleet. Without one, a file that is read again stays with the aircraft that
+    it had `before`, unless that one is unclaimed. It never leaves a de-identified fleet.
+    """
+    simulated, tail = recording.simulated, recording.tail or upload.tail
+    aircraft_type = fleet_type(recording, upload.aircraft_type)
+    mapped = mapping.fleet if mapping and not simulated else None
+    if len(before) == 1:
+        [had] = before
+        if had.fleet.deidentified or not (mapped or _is_unclaimed(had)):
+            return Route(aircraft_type, tail, simulated, had.fleet, had)
+    own = None if before else upload.sender_fleet_ids
+    if own is not None and mapped and mapping and mapping.id == upload.mapping_id:
+        own = [*own, mapped.id]  # a member of that fleet chose it
+    fleet = mapped or find_fleet(db, aircraft_type, simulated)
+    if own is not None and not (fleet and fleet.id in own) and upload.aircraft_type:
+        fleet = find_fleet(db, upload.aircraft_type, simulated)
+    known = _known(db, tail, simulated, fleet, own)
+    if known and not (fleet and _claims(fleet, known, by_mapping=mapped is not None)):
+        fleet = known.fleet
+    touched = {fleet and fleet.id, *([known.fleet_id] if known else [])}
+    return Route(aircraft_type, tail, simulated, fleet, known, own is None or touched <= {*own})
+
+
+def _known(
+    db: Session, tail: str | None, simulated: bool, fleet: Fleet | None, own: list[int] | None
+) -> Aircraft | None:
+    if not tail:
+        return aircraft.find_tailless(db, fleet) if fleet else None
+    if known := aircraft.find_aircraft(db, tail, simulated):
+        return known
+    typeless = fleet is None or fleet.name.startswith(UNKNOWN_TYPE)
+    same = aircraft.registered_as(db, tail, simulated)
+    elsewhere = (
+        each
+        for each in same
+        if each.registration_routes
+        or each.fleet_id in (own or ())
+        or (typeless and each.fleet.deidentified)
+    )
+    return next((each for each in same if each.fleet == fleet), None) or next(elsewhere, None)
+
+
+def _claims(fleet: Fleet, known: Aircraft, by_mapping: bool) -> bool:
+    """Whether a file's fleet takes its aircraft over: a de-identified one does, unless an officer
+    moved it out, and a mapping's does from a fleet of unknown type."""
+    if known.fleet.deidentified:
+        return False
+    if fleet.deidentified and known.left_fleet_id != fleet.id:
+        return True
+    return by_mapping and known.fleet.name.startswith(UNKNOWN_TYPE)
+
+
+def _is_unclaimed(had: Aircraft) -> bool:
+    fleet = had.fleet
+    guarded = fleet.deidentified or fleet.retention_days or had.registration
+    return fleet.name.startswith(UNKNOWN_TYPE) and not guarded
