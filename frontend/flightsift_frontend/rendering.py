@@ -1,6 +1,7 @@
 """Jinja, with the words and formats that every page shares."""
 
 import calendar
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -18,6 +19,7 @@ from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.casework.cases.queue import CaseEntry
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
+from flightsift.server.core.storage.privacy import MonthOnly
 
 _WORDS = {
     "touch_and_go": "Touch-and-go",
@@ -39,6 +41,8 @@ def words(code: str) -> str:
 
 
 def moment(value: datetime | None) -> str:
+    if isinstance(value, MonthOnly):
+        return f"in {value:%B %Y}"
     return f"{value.day} {value:%b %Y, %H:%M} UTC" if value else "Date unknown"
 
 
@@ -50,6 +54,12 @@ def elapsed(seconds: float) -> str:
 def when(flight: Flight) -> str:
     """Its start, or what it goes by if that is unknown or withheld."""
     return moment(flight.started_at) if flight.started_at else flight.file
+
+
+def order_of_flights(flights: Iterable[Any]) -> str:
+    """An axis title. Flights whose days are withheld are in no order within their month."""
+    dated = any(each.started_at for each in flights)
+    return "Flights, in order" if dated else "Flights, by month where that is known"
 
 
 def month_name(month: str) -> str:

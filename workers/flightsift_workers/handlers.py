@@ -34,6 +34,7 @@ HANDLERS = {
     JobKind.PLAN: Handler(analysis.plan),
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PAIR: Handler(passes.pair),
+    JobKind.RETELL: Handler(passes.retell),
     JobKind.FOLLOW: Handler(history.follow),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),

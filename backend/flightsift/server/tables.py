@@ -7,7 +7,13 @@ from flightsift.server.core.storage.database import Base
 
 for _file in sorted(Path(__file__).parent.glob("*/*/models.py")):
     import_module(".".join(["flightsift.server", *_file.parts[-3:-1], "models"]))
-for _module in ("core.storage.flags", "core.tallies", "reporting.tallies.upkeep"):
-    import_module(f"flightsift.server.{_module}")  # the last one listens to every commit
+# The last two listen to every session.
+for _module in (
+    "core.storage.flags",
+    "core.tallies",
+    "archive.flights.numbering",
+    "reporting.tallies.upkeep",
+):
+    import_module(f"flightsift.server.{_module}")
 
 metadata = Base.metadata

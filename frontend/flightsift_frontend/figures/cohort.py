@@ -97,10 +97,14 @@ def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
     ticks = sorted(set(np.linspace(0, len(cohort) - 1, 6).round().astype(int).tolist()))
     ticks = ticks if cohort else []
     dates = [cohort[tick].approach.at for tick in ticks]
+    months = [cohort[tick].approach.flight.month for tick in ticks]
     x_axis = {
-        "title": "Oldest first" if any(dates) else "In order of upload",
+        "title": "Oldest first" if any(months) else "In order of upload",
         "tickvals": ticks,
-        "ticktext": [f"{date.day} {date:%b %Y}" if date else "no date" for date in dates],
+        "ticktext": [
+            f"{date.day} {date:%b %Y}" if date else month or "no date"
+            for date, month in zip(dates, months, strict=True)
+        ],
         "zeroline": False,
     }
     figure = new_figure(340, xaxis=x_axis, yaxis={"title": "Score (LOF)"}, hovermode="closest")

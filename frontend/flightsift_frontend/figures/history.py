@@ -3,7 +3,7 @@
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.history.schemas import HistoryOut
 from flightsift_frontend.figures.style import AMBER, GREY, MARKERS, Figure, finish, new_figure, text
-from flightsift_frontend.rendering import flight_url, moment
+from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 
 
 def by_flight(history: HistoryOut, key: str) -> Figure:
@@ -19,7 +19,7 @@ def by_flight(history: HistoryOut, key: str) -> Figure:
     }
     figure = new_figure(
         300,
-        xaxis={"title": "Flights, in order", "zeroline": False, "tickformat": "d"}
+        xaxis={"title": order_of_flights(history.flights), "zeroline": False, "tickformat": "d"}
         | ({"dtick": 1} if len(history.flights) < 15 else {}),
         yaxis={"title": f"Off the expected{', ' * bool(unit)}{unit}", "zeroline": not shifts},
         hovermode="closest",

@@ -28,7 +28,7 @@ from flightsift_frontend.figures.style import (
     text,
 )
 from flightsift_frontend.figures.timeline import MINUTES, thin
-from flightsift_frontend.rendering import flight_url, moment
+from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 
 MOST_FAULTS = 3
 _MOST_RELATED = 2
@@ -98,7 +98,7 @@ def recovery(scan: Scan, alarm: Alarm, signals: Signals) -> Figure:
 def trend(points: Sequence[TrendPointOut]) -> Figure:
     figure = new_figure(
         280,
-        xaxis={"title": "Flights, in order", "zeroline": False},
+        xaxis={"title": order_of_flights(points), "zeroline": False},
         yaxis={"title": "Score; 1 is usual", "rangemode": "tozero"},
         hovermode="closest",
     )

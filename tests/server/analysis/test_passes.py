@@ -48,10 +48,18 @@ def test_a_reader_learns_nothing_of_a_flight_in_a_fleet_that_is_not_theirs(met):
     assert not [word for word in ("/flights/2", "HIDDEN", "Elsewhere", "secret") if word in page]
 
 
-def test_neither_flight_leads_to_the_other_if_one_is_de_identified(met):
-    met.call("PUT", "/fleets/2/protection", json={"deidentified": True})
-    assert (others(met.client, 1), others(met.client, 2)) == ([None], [None])
-    assert others(met.member("keeper", "gatekeeper"), 1) == [2]
+def test_a_pass_with_a_de_identified_flight_is_not_told_on_the_dated_one(met):
+    for protected, told_on in ((True, [2]), (False, [1, 2])):
+        met.call("PUT", "/fleets/2/protection", json={"deidentified": protected})
+        work(met.store)
+        assert (
+            sorted(each["flight_id"] for each in met.items("/events", key="proximity")) == told_on
+        )
+        if protected:
+            assert (others(met.client, 1), others(met.client, 2)) == ([], [None])
+            assert "from another aircraft" not in met.page("/flights/1")
+            keeper = met.member("keeper", "gatekeeper")
+            assert (others(keeper, 1), others(keeper, 2)) == ([2], [1])
 
 
 def test_a_pass_goes_when_the_other_flights_file_is_read_again(met):

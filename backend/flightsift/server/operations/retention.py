@@ -23,16 +23,23 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.privacy import month_of
 
 _AT_ONCE = 200
 
 
-def expired(fleet_id: int, days: int) -> Select[Any]:
-    """Select the recordings past retention. One with no date is as old as its upload."""
+def expired(fleet: Fleet) -> Select[Any]:
+    """Select the recordings past retention. One with no date is as old as its upload.
+
+    A de-identified fleet's go a whole month at once, or the day of removal would tell their own.
+    """
+    cutoff = now() - timedelta(days=fleet.retention_days or 0)
     age = func.coalesce(StoredRecording.started_at, Upload.created_at)
     query = select(StoredRecording.id).join(Upload).join(Flight).join(Aircraft)
     return query.where(
-        Aircraft.fleet_id == fleet_id, ~Flight.purged, age < now() - timedelta(days=days)
+        Aircraft.fleet_id == fleet.id,
+        ~Flight.purged,
+        age < (month_of(cutoff) if fleet.deidentified else cutoff),
     ).distinct()
 
 
@@ -49,7 +56,7 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
     if fleet is None or fleet.retention_days is None:
         return
     _forget_copies(db, blobs, fleet.id)
-    ids = db.scalars(expired(fleet.id, fleet.retention_days).limit(_AT_ONCE)).all()
+    ids = db.scalars(expired(fleet).limit(_AT_ONCE)).all()
     if not ids:
         return
     flights = select(Flight.id).where(Flight.recording_id.in_(ids))

@@ -133,7 +133,9 @@ def _casework(
         "next_url": next((url for url in stops if url != here), None),
         "awaiting": waiting.total,
         "case": cases.describe(db, row),
-        "reviewers": [(user.username, user.username) for user in reviewers(db)],
+        "reviewers": [
+            (user.username, user.username) for user in reviewers(db, row.aircraft.fleet_id)
+        ],
     }
 
 

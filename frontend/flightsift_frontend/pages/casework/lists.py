@@ -22,6 +22,7 @@ from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.casework.triage.service import episodes_by_flight, waiting_by_lane
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.search import service as search
 from flightsift_frontend.rendering import render
@@ -79,12 +80,15 @@ def queue(
 
 @router.get("/flights")
 def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: Db) -> Response:
-    rows = search.list_flights(db, wanted)
+    rows, access = search.list_flights(db, wanted), access_of(db)
     return render(
         request,
         "casework/flights.html",
         wanted=wanted,
         flights=rows,
+        withheld=access.withheld
+        if access.member_of is None
+        else access.withheld & access.member_of,
         episodes=episodes_by_flight(db, [flight.id for flight in rows.items]),
         faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),

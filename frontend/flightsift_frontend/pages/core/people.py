@@ -44,7 +44,7 @@ def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db)
         wanted=wanted,
         entries=list_entries(db, wanted),
         actions=ACTIONS,
-        names=[(user.username, user.username) for user in users.list_users(db)],
+        names=[(name, name) for name in users.audited_names(db)],
     )
 
 
@@ -52,7 +52,7 @@ def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db)
 def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
     fleet, expiring = get(db, Fleet, fleet_id), 0
     if fleet.retention_days:
-        expired = retention.expired(fleet.id, fleet.retention_days).subquery()
+        expired = retention.expired(fleet).subquery()
         expiring = db.scalar(select(func.count()).select_from(expired)) or 0
     targets = list_targets(db, fleet)
     return render(

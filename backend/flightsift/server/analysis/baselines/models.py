@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from flightsift.pipeline.registry import titles
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.privacy import guarded, is_withheld, month_of
 
 
 class BaselineState(StrEnum):
@@ -43,13 +44,27 @@ class Baseline(Row):
     state: Mapped[str] = mapped_column(default=BaselineState.WAITING)
     progress: Mapped[float] = mapped_column(default=0.0)
     message: Mapped[str] = mapped_column(default="")
-    flights: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
+    _flights: Mapped[list[dict[str, Any]]] = mapped_column("flights", JSON, default=list)
     blob_key: Mapped[str | None]
-    created_at: Mapped[datetime] = mapped_column(default=now)
-    finished_at: Mapped[datetime | None]
+    _created_at: Mapped[datetime] = mapped_column("created_at", default=now)
+    _finished_at: Mapped[datetime | None] = mapped_column("finished_at")
 
     fleet: Mapped[Fleet] = relationship(lazy="joined")
     aircraft: Mapped[Aircraft | None] = relationship(lazy="joined")
+
+    # These show when flights arrived, and in what order.
+    flights = guarded("flights", lambda _: [])
+    created_at = guarded("created_at", month_of)
+    finished_at = guarded("finished_at", month_of)
+
+    @property
+    def withheld(self) -> bool:
+        return is_withheld(self, self.fleet_id)
+
+    @property
+    def learned_from(self) -> set[int]:
+        """The ids of the flights that shaped it."""
+        return {each["flight_id"] for each in self._flights if each["part"] != "left_out"}
 
     @property
     def title(self) -> str:

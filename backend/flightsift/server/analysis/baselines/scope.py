@@ -1,7 +1,7 @@
 """Which fleet or aircraft a baseline is for, and which flights it could learn from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sqlalchemy import Select, func, select
@@ -10,8 +10,10 @@ from sqlalchemy.orm import Session
 from flightsift.pipeline.registry import DETECTORS, Training, trainings
 from flightsift.pipeline.training import Candidate
 from flightsift.server.analysis.findings.verdicts import unfit_flights
-from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.storage.privacy import month_of
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,10 @@ class Scope:
         columns = Flight.id, Flight.aircraft_id, Flight.started_at, landings.scalar_subquery()
         query = self._flights(*columns, Flight.id.in_(unfit_flights())).order_by(Flight.id)
         rows: Sequence[Any] = db.execute(query).all()
-        return [Candidate(*row) for row in rows]
+        found = [Candidate(*row) for row in rows]
+        if get(db, Fleet, self.fleet_id).deidentified:  # scores must not depend on the days
+            return [replace(each, started_at=month_of(each.started_at)) for each in found]
+        return found
 
     def offered(self, db: Session) -> int:
         """Return how many landings or flights there are to learn from."""

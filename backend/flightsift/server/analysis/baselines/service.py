@@ -96,7 +96,7 @@ def _learned(blobs: Blobs, detector: str, key: str) -> Any:
 
 def judged_since(db: Session, baseline: Baseline) -> int:
     """How many of a baseline's flights have since been confirmed or judged bad data."""
-    used = {flight["flight_id"] for flight in baseline.flights if flight["part"] != "left_out"}
+    used = baseline.learned_from
     return len(set(db.scalars(unfit_flights().where(Review.flight_id.in_(used)))))
 
 

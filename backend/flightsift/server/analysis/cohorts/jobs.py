@@ -21,6 +21,7 @@ from flightsift.server.analysis.findings.service import Slot, replace_in_slots
 from flightsift.server.analysis.findings.verdicts import set_aside
 from flightsift.server.analysis.sensors.corrections import cut_windows_again
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
@@ -62,7 +63,7 @@ def give_up(db: Session, fleet_id: int, cause: str) -> None:
     db.execute(update(Fleet).where(Fleet.id == fleet_id).values(analysis_error=cause))
 
 
-def _comparable(db: Session, fleet_id: int, phase: Phase) -> Sequence[Any]:
+def _comparable(db: Session, fleet: Fleet, phase: Phase) -> Sequence[Any]:
     """Return the fleet's approaches or take-offs that can be compared, oldest first."""
     table = COMPARED[phase]
     at_s = Approach.touchdown_s if phase == "approach" else Takeoff.lift_off_s
@@ -74,9 +75,9 @@ def _comparable(db: Session, fleet_id: int, phase: Phase) -> Sequence[Any]:
         .join(Flight)
         .join(Aircraft)
         .outerjoin(Analysis, Analysis.id == table.analysis_id)
-        .where(Aircraft.fleet_id == fleet_id, table.comparable)
+        .where(Aircraft.fleet_id == fleet.id, table.comparable)
     )
-    return db.execute(query.order_by(Flight.started_at.nulls_first(), table.id)).all()
+    return db.execute(query.order_by(*ordering.as_analysed(fleet), table.number)).all()
 
 
 def _window(blobs: Blobs, row: Any) -> Window:
@@ -92,7 +93,7 @@ def _compare(
         Choices.model_validate({"lof_method": fleet.lof_method})
     )
     recut = cut_windows_again(db, blobs, fleet.id) if phase == "approach" else set()
-    rows, aside = _comparable(db, fleet.id, phase), set_aside(db, phase)
+    rows, aside = _comparable(db, fleet, phase), set_aside(db, phase)
     everyone = [
         cohorts.Member(row.id, partial(_window, blobs, row), (row.flight_id, row.number) in aside)
         for row in rows

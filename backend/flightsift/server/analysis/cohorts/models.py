@@ -10,6 +10,7 @@ from flightsift.pipeline.cohorts import cohort_name
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.privacy import guarded, is_withheld, month_of
 
 # What each phase's cohorts compare.
 COMPARED: dict[str, Any] = {"approach": Approach, "takeoff": Takeoff}
@@ -64,9 +65,15 @@ class Analysis(Row):
     fences: Mapped[dict[str, float]] = mapped_column(JSON)
     evidence_key: Mapped[str | None]
     reference_key: Mapped[str | None]
-    created_at: Mapped[datetime] = mapped_column(default=now)
+    _created_at: Mapped[datetime] = mapped_column("created_at", default=now)
 
     cohort: Mapped[Cohort] = relationship()
+
+    created_at = guarded("created_at", month_of)
+
+    @property
+    def withheld(self) -> bool:
+        return is_withheld(self, self.cohort.fleet_id)
 
     @property
     def peer_ids(self) -> list[int]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 
 from flightsift.server.analysis.cohorts import service
-from flightsift.server.analysis.cohorts.models import Analysis, Cohort
+from flightsift.server.analysis.cohorts.models import Cohort
 from flightsift.server.analysis.cohorts.schemas import AnalysisOut, CohortFilter, CohortOut
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, Page, PathId
@@ -25,4 +25,4 @@ def latest_analysis(cohort_id: PathId, db: Db) -> Any:
 
 @router.get("/analyses/{analysis_id}", response_model=AnalysisOut)
 def get_analysis(analysis_id: PathId, db: Db) -> Any:
-    return get(db, Analysis, analysis_id)
+    return service.get_analysis(db, analysis_id)

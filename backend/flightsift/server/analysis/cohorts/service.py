@@ -8,8 +8,11 @@ from sqlalchemy.orm import Session, contains_eager
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.cohorts.schemas import CohortFilter
 from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.errors import ForbiddenError
 from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Rows
 
 _MOST_SHOWN = 1000
@@ -27,6 +30,20 @@ def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
 def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
     query = select(Analysis).where(Analysis.cohort_id == cohort.id)
     return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
+
+
+def get_analysis(db: Session, analysis_id: int) -> Analysis:
+    """Replaced analyses are withheld with the days: their peers show which flight came when."""
+    analysis = get(db, Analysis, analysis_id)
+    table = COMPARED[analysis.cohort.phase]
+    in_use = select(table.id).where(table.analysis_id == analysis.id).limit(1)
+    if (
+        analysis.withheld
+        and not db.scalar(in_use)
+        and analysis is not latest_analysis(db, analysis.cohort)
+    ):
+        raise ForbiddenError("This analysis has been replaced, and only a gatekeeper may see it.")
+    return analysis
 
 
 class FitInBrief(NamedTuple):
@@ -65,5 +82,5 @@ def latest_compared(db: Session, cohort: Cohort, anywhere: bool = False) -> list
         query = query.where(Flight.aircraft.has(Aircraft.fleet_id == cohort.fleet_id))
     if cohort.airport and not anywhere:
         query = query.where(table.airport == cohort.airport)
-    order = Flight.started_at.desc().nulls_last(), table.id.desc()
+    order = *ordering.newest_first(db), table.number.desc()
     return list(db.scalars(query.order_by(*order).limit(_MOST_SHOWN)))[::-1]

@@ -18,10 +18,12 @@ from flightsift.server.analysis.events.schemas import (
 )
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results import service as results
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Rows
 
 _KEPT = ("key", "name", "severity", "summary", "lane", "start_s", "end_s", "parameters")
@@ -80,14 +82,21 @@ def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
         "message": message,
         "corrected": row.details.get(CORRECTED, "") if row else "",
         "measurements": measurements,
-        "events": db.scalars(events.order_by(RaisedEvent.severity.desc(), RaisedEvent.id)).all(),
+        "events": db.scalars(
+            events.order_by(
+                RaisedEvent.severity.desc(),
+                RaisedEvent.measurement_id,
+                RaisedEvent.episode_s,
+                RaisedEvent.id,
+            )
+        ).all(),
         "passes": [
             PassOut(
                 at_s=each.at_s,
                 distance_ft=each.distance_ft,
                 other_flight_id=passes.known_other(db, flight, cast(int, each.other)),
             )
-            for each in passes.passes_of(db, flight.id)
+            for each in passes.shown_passes(db, flight)
         ],
         "not_monitored": [] if message else [event.name for event in missing],
     }
@@ -96,6 +105,9 @@ def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
 
 def _list(db: Session, table: Any, wanted: MeasurementFilter) -> Rows[Any]:
     query = select(table).order_by(table.id.desc())
+    if access_of(db).withheld:  # measurements are numbered as they come
+        query = select(table).join(Flight, Flight.id == table.flight_id)
+        query = query.order_by(*ordering.newest_first(db), table.id.desc())
     if wanted.fleet_id:
         query = query.where(table.flight_id.in_(flights_of(wanted.fleet_id)))
     if wanted.month:

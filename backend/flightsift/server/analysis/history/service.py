@@ -18,6 +18,7 @@ from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.history.schemas import FollowedOut, HistoryOut
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
@@ -54,7 +55,7 @@ def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
         select(Flight.id, Flight.__table__.c.started_at, StoredResult.details)
         .join(StoredResult)
         .where(Flight.aircraft_id == aircraft.id, StoredResult.baseline_id == row.id)
-        .order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
+        .order_by(*ordering.latest_flown_first())
     )
     rows = db.execute(query.limit(_MOST_FLIGHTS)).all()[::-1]
     flights = [_Flown(i, at, details[OFFSETS]) for i, at, details in rows if OFFSETS in details]
@@ -85,10 +86,14 @@ def describe(db: Session, blobs: Blobs, aircraft: Aircraft) -> HistoryOut:
     if (history := _history(db, blobs, aircraft)) is None:
         return HistoryOut()
     layout = history.layout
-    undated = {"started_at": None} if is_withheld(aircraft, aircraft.fleet_id) else {}
+    flights = [vars(each) for each in history.flights]
+    if is_withheld(aircraft, aircraft.fleet_id):
+        flights.sort(key=lambda each: (f"{each['started_at'] or ''}"[:7], each["flight_id"]))
+        flights = [each | {"started_at": None} for each in flights]
+    listed = [each["flight_id"] for each in flights]
     followed = {key for each in history.flights for key in each.offsets}
     fields = {
-        "flights": [vars(each) | undated for each in history.flights],
+        "flights": flights,
         "parameters": [
             FollowedOut(key=column.key, label=column.label(layout.keys), unit=column.unit)
             for column in layout.columns
@@ -97,7 +102,7 @@ def describe(db: Session, blobs: Blobs, aircraft: Aircraft) -> HistoryOut:
         "shifts": [
             vars(shift)
             | {"key": shift.column.key, "summary": shift.summary}
-            | {"flight_ids": history.flight_ids(shift)}
+            | {"flight_ids": sorted(history.flight_ids(shift), key=listed.index)}
             for shift in history.shifts
         ],
     }

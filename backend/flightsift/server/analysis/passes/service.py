@@ -10,6 +10,7 @@ from flightsift.pipeline import proximity
 from flightsift.pipeline.protocols import FlightData
 from flightsift.pipeline.registry import EVENT
 from flightsift.server.analysis.passes.models import Cell, StoredPass
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import flight_data
 from flightsift.server.core.jobs import service as jobs
@@ -30,8 +31,36 @@ def passes_of(db: Session, flight_id: int) -> list[proximity.Pass]:
     ]
 
 
+def _not_to_tell(db: Session, flight: Flight) -> set[int]:
+    """Return the de-identified flights that this one passed, if it is not de-identified itself.
+
+    Told on both, the same pass would give the one the other's date.
+    """
+    query = select(StoredPass.other_id).join(Flight, Flight.id == StoredPass.other_id)
+    query = query.join(Aircraft).join(Fleet).where(Fleet.deidentified)
+    others = db.connection().scalars(query.where(StoredPass.flight_id == flight.id))
+    return set() if flight.aircraft.fleet.deidentified else set(others.all())
+
+
 def with_passes(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
-    return replace(flight_data(blobs, flight), passes=passes_of(db, flight.id))
+    untold = _not_to_tell(db, flight)
+    told = [each for each in passes_of(db, flight.id) if each.other not in untold]
+    return replace(flight_data(blobs, flight), passes=told)
+
+
+def shown_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
+    """Return the passes that the reader may know of."""
+    hidden = {i for i in _not_to_tell(db, flight) if known_other(db, flight, i) is None}
+    return [each for each in passes_of(db, flight.id) if each.other not in hidden]
+
+
+def retell(db: Session, _blobs: Blobs, fleet_id: int) -> None:
+    """Have both flights of a fleet's passes examined again, since its protection or its aircraft
+    changed."""
+    own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
+    involved = or_(StoredPass.flight_id.in_(own), StoredPass.other_id.in_(own))
+    for flight_id in sorted(set(db.scalars(select(StoredPass.flight_id).where(involved)))):
+        jobs.enqueue(db, JobKind.EXAMINE, flight_id, part=EVENT.name)
 
 
 def index(db: Session, flight: Flight, data: FlightData) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sized
 from math import isfinite
 from typing import IO, Any, TypeVar
 
-from sqlalchemy import select
+from sqlalchemy import or_, select, true
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.failures import failure_sentence
@@ -17,11 +17,14 @@ from flightsift.server.analysis.findings import service as findings
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.results.schemas import ResultOut, StatusOut
 from flightsift.server.analysis.results.staleness import version_of
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import PURGED, Flight
+from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
+from flightsift.server.core.storage.privacy import access_of
 
 EvidenceT = TypeVar("EvidenceT")
 _KEPT_WHOLE = (OFFSETS, CORRECTED)
@@ -107,11 +110,28 @@ def list_results(db: Session, flight: Flight) -> list[ResultOut]:
     ]
 
 
+def _is_readers_job(db: Session) -> Any:
+    """Each of these queries is confined to the reader's fleets."""
+    access = access_of(db)
+    if access.member_of is None:
+        return true()
+    subjects: dict[tuple[JobKind, ...], Any] = {
+        (JobKind.IMPORT,): select(Upload.id).where(
+            or_(Upload.user_id == access.user_id, Upload.fleet_id.in_(access.member_of))
+        ),
+        (JobKind.ANALYSE, JobKind.PLAN, JobKind.RETELL): select(Fleet.id),
+        (JobKind.EXAMINE, JobKind.PAIR): select(Flight.id),
+        (JobKind.FOLLOW,): select(Aircraft.id),
+        (JobKind.TRAIN,): select(Baseline.id),
+    }
+    return or_(*(Job.kind.in_(kinds) & Job.subject_id.in_(ids) for kinds, ids in subjects.items()))
+
+
 def status(db: Session) -> StatusOut:
-    counts = jobs.unfinished(db)
+    counts = jobs.unfinished(db, _is_readers_job(db))
     return StatusOut(
         files=counts.get(JobKind.IMPORT, 0),
-        fleets=max(counts.get(JobKind.ANALYSE, 0), counts.get(JobKind.PLAN, 0)),
+        fleets=max(counts.get(kind, 0) for kind in (JobKind.ANALYSE, JobKind.PLAN, JobKind.RETELL)),
         sensor_checks=counts.get(JobKind.EXAMINE, 0),
         scans=max(counts.get(kind, 0) for kind in (JobKind.EXAMINE, JobKind.PAIR, JobKind.FOLLOW)),
         baselines=counts.get(JobKind.TRAIN, 0),

@@ -22,6 +22,7 @@ from flightsift.server.analysis.sensors.schemas import (
     SensorCheckOut,
     SensorRecordOut,
 )
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import NO_LONGER_FOUND, Approach, Flight
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
@@ -82,7 +83,7 @@ def recent_landings(db: Session, aircraft_id: int) -> list[int]:
     checked = checked.where(
         Approach.kind != ApproachKind.GO_AROUND, Approach.summary != NO_LONGER_FOUND
     )
-    latest = checked.order_by(Flight.started_at.desc().nulls_last(), Approach.id.desc())
+    latest = checked.order_by(*ordering.newest_first(db), Approach.number.desc())
     return list(db.scalars(latest.where(Flight.aircraft_id == aircraft_id).limit(RECENT_LANDINGS)))
 
 
@@ -96,7 +97,9 @@ def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
         or_(Review.id.is_(None), Review.verdict != Verdict.NORMAL),
     )
     by_sensor: dict[str, list[Finding]] = defaultdict(list)
-    for finding in db.scalars(query.order_by(Flight.started_at.nulls_last(), Finding.id)):
+    for finding in db.scalars(query.order_by(*ordering.newest_first(db), Finding.id.desc())).all()[
+        ::-1
+    ]:
         by_sensor[finding.subject].append(finding)
     return [
         SensorRecordOut(

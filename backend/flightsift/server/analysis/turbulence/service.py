@@ -89,7 +89,9 @@ def list_encounters(db: Session, wanted: EncounterFilter) -> Rows[Encounter]:
     query = select(Encounter).where(Encounter.flight_id.in_(_flights(wanted.fleet_id)))
     if wanted.severity:
         query = query.where(Encounter.severity == wanted.severity)
-    return wanted.fetch(db, query.order_by(Encounter.gust_g.desc(), Encounter.id))
+    return wanted.fetch(
+        db, query.order_by(Encounter.gust_g.desc(), Encounter.flight_id, Encounter.id)
+    )
 
 
 def heights(db: Session, fleet_id: int) -> list[tuple[str, float]]:
@@ -97,7 +99,7 @@ def heights(db: Session, fleet_id: int) -> list[tuple[str, float]]:
     query = select(Encounter.severity, Encounter.altitude_ft).where(
         Encounter.flight_id.in_(_flights(fleet_id)), Encounter.altitude_ft.is_not(None)
     )
-    return [(severity, feet or 0.0) for severity, feet in db.execute(query)]
+    return sorted((severity, feet or 0.0) for severity, feet in db.execute(query))
 
 
 def _by_severity(db: Session, fleet_id: int) -> list[SeverityOut]:

@@ -8,6 +8,7 @@ from flightsift.detectors.whole_flight.signals import Column
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
 from flightsift.server.analysis.whole_flight.schemas import MonitorableOut, MonitoredOut
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
@@ -21,7 +22,7 @@ def _columns(db: Session, fleet: Fleet) -> list[Column]:
     """The measurements in the fleet's latest flights."""
     found = {}
     flights = select(Flight).join(Aircraft).where(Aircraft.fleet_id == fleet.id, ~Flight.purged)
-    flights = flights.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
+    flights = flights.order_by(*ordering.newest_first(db))
     for flight in db.scalars(flights.limit(_LATEST_FLIGHTS)).all():
         for parameter in flight.recording.parameters:
             name, source = parameter["name"], parameter["source"]

@@ -20,6 +20,7 @@ from flightsift.server.analysis.whole_flight.schemas import (
     TrendPointOut,
 )
 from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -108,7 +109,7 @@ def trend(db: Session, aircraft_id: int) -> TrendOut:
             Flight.aircraft_id == aircraft_id, StoredResult.detector == CHANGED_RELATIONSHIP.name
         )
         .where(score.is_not(None))
-        .order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc())
+        .order_by(*ordering.newest_first(db))
     )
     points = [TrendPointOut.model_validate(r) for r in db.execute(query.limit(_TRENDED_FLIGHTS))]
     latest, earlier = points[:LATEST_FLIGHTS], points[LATEST_FLIGHTS:]

@@ -11,6 +11,8 @@ from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage.database import get, insert
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Rows
@@ -61,6 +63,8 @@ def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
     """Move an aircraft to a fleet with its uploads, since their fleet decides who sees them."""
     for fleet_id in sorted((aircraft.fleet_id, fleet.id)):
         request_analysis(db, fleet_id)
+    if fleet.deidentified != aircraft.fleet.deidentified:
+        jobs.enqueue(db, JobKind.RETELL, fleet.id)
     own = select(StoredRecording.upload_id).join(Flight).where(Flight.aircraft_id == aircraft.id)
     files = or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own))
     db.execute(update(Upload).where(files).values(fleet_id=fleet.id))

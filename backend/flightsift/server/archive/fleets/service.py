@@ -120,6 +120,9 @@ def choose_method(db: Session, fleet_id: int, method: str) -> Fleet:
 
 def protect(db: Session, fleet_id: int, wanted: ProtectionIn) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
+    if fleet.deidentified != wanted.deidentified:
+        request_analysis(db, fleet.id)
+        jobs.enqueue(db, JobKind.RETELL, fleet.id)
     fleet.deidentified, fleet.retention_days = wanted.deidentified, wanted.retention_days
     db.execute(delete(Job).where(Job.waiting_key == f"{JobKind.PURGE}:{fleet.id}"))
     if fleet.retention_days:

@@ -1,6 +1,6 @@
 """Flights and approaches in the API. Times are seconds from the recording's first sample."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from pydantic import BaseModel, Field, FiniteFloat
 
@@ -9,6 +9,8 @@ from flightsift.recording.quality import Quality
 from flightsift.segmentation import ApproachKind
 from flightsift.server.archive.fleets.schemas import AircraftOut
 from flightsift.server.core.web import Id, Month, Name, Paging, Schema
+
+_DAYS = "Of departure, in UTC. A flight whose day is withheld from you is never found by it."
 
 
 class ApproachOut(Schema):
@@ -115,6 +117,9 @@ class FlightFilter(Selection):
     kind: ApproachKind | None = None
     upload_id: Id | None = None
     month: Month | None = None
+    first_day: date | None = Field(default=None, description=_DAYS)
+    last_day: date | None = Field(default=None, description=_DAYS)
+    day: date | None = Field(default=None, description=_DAYS)
     simulated: bool | None = None
     runway: Name | None = None
     detector: Name | None = None

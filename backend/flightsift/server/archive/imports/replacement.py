@@ -73,7 +73,7 @@ def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None
 
 def _flights(db: Session, stored: StoredRecording) -> Sequence[Flight]:
     return db.scalars(
-        select(Flight).where(Flight.recording_id == stored.id).order_by(Flight.id)
+        select(Flight).where(Flight.recording_id == stored.id).order_by(Flight.start_s)
     ).all()
 
 

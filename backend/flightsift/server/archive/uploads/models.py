@@ -3,13 +3,13 @@
 from datetime import datetime
 from pathlib import PurePosixPath
 
-from sqlalchemy import BigInteger, ForeignKey, false
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import BigInteger, ForeignKey, false, select
+from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relationship
 
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.storage.database import Row, now
-from flightsift.server.core.storage.privacy import WITHHELD, guarded, is_withheld
+from flightsift.server.core.storage.privacy import WITHHELD, access_of, guarded, is_withheld
 
 # Raw frames have this signature, followed by their words a second.
 FRAMES = "arinc717:"
@@ -28,7 +28,7 @@ class Upload(Row):
 
     batch: Mapped[str] = mapped_column(index=True)
     _path: Mapped[str] = mapped_column("path")
-    size: Mapped[int] = mapped_column(BigInteger)
+    _size: Mapped[int] = mapped_column("size", BigInteger)
     _sha256: Mapped[str | None] = mapped_column("sha256", index=True)
     blob_key: Mapped[str | None]
     status: Mapped[str] = mapped_column(default=UploadStatus.WAITING, index=True)
@@ -39,8 +39,8 @@ class Upload(Row):
     archive_id: Mapped[int | None] = mapped_column(
         ForeignKey("uploads.id", ondelete="CASCADE"), index=True
     )
-    duplicate_of_id: Mapped[int | None] = mapped_column(
-        ForeignKey("uploads.id", ondelete="SET NULL"), index=True
+    _duplicate_of_id: Mapped[int | None] = mapped_column(
+        "duplicate_of_id", ForeignKey("uploads.id", ondelete="SET NULL"), index=True
     )
     signature: Mapped[str | None] = mapped_column(index=True)
     mapping_id: Mapped[int | None] = mapped_column(
@@ -58,13 +58,27 @@ class Upload(Row):
     sender: Mapped[User | None] = relationship()
 
     path = guarded("path", lambda _: WITHHELD)
+    size = guarded("size", lambda _: 0)
+    duplicate_of_id = guarded("duplicate_of_id")
     sha256 = guarded("sha256")
     message = guarded("message", lambda _: "")
     created_at = guarded("created_at")
 
     @property
     def withheld(self) -> bool:
-        return is_withheld(self, self.fleet_id)
+        """A file of no fleet, such as an archive, is withheld if any that came with it is."""
+        db = object_session(self)
+        access = access_of(db)
+        if self.fleet_id or db is None or not (access.guarded or not access.unlimited):
+            return is_withheld(self, self.fleet_id)
+        return any(is_withheld(self, fleet_id) for fleet_id in self._fleets_of_batch(db))
+
+    def _fleets_of_batch(self, db: Session) -> list[int | None]:
+        known, key = db.info.setdefault("fleets of batches", {}), (self.batch, self.user_id)
+        if key not in known:
+            same = Upload.batch == self.batch, Upload.user_id.is_not_distinct_from(self.user_id)
+            known[key] = db.scalars(select(Upload.fleet_id).where(*same).distinct()).all()
+        return known[key]
 
     @property
     def sender_fleet_ids(self) -> list[int] | None:

@@ -9,7 +9,7 @@ from sqlalchemy import func, or_, select, true
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
-from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.schemas import UploadFilter
@@ -18,7 +18,7 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
-from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.storage.privacy import access_of, is_withheld
 from flightsift.server.core.web import Rows
 
 
@@ -82,9 +82,8 @@ def set_date_order(db: Session, upload: Upload, day_first: bool) -> Upload:
     if not upload.ambiguous_date:
         raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
     in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
-    chosen = list(
-        dict.fromkeys([upload, *db.scalars(select(Upload).where(*in_doubt, _visible(db)))])
-    )
+    others = db.scalars(select(Upload).where(*in_doubt, _visible(db))).all()
+    chosen = list(dict.fromkeys([upload, *(each for each in others if not each.withheld)]))
     for each in chosen:
         each.day_first = day_first
     read_again(db, chosen)
@@ -104,13 +103,33 @@ def _visible(db: Session) -> Any:
     return or_(Upload.user_id == access.user_id, Upload.fleet_id.in_(known))
 
 
+def _holds_a_withheld_flight(db: Session, upload: Upload) -> bool:
+    """One file's flights can be of several fleets."""
+    flights, recordings = (Upload.metadata.tables[name] for name in ("flights", "recordings"))
+    query = select(Aircraft.fleet_id).join(flights).join(recordings)
+    fleet_ids = db.connection().scalars(query.where(recordings.c.upload_id == upload.id)).all()
+    return any(is_withheld(upload, fleet_id) for fleet_id in fleet_ids)
+
+
 def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
     """Return an upload that the user may see: with `whole`, only if none of it is withheld."""
     upload = db.scalar(select(Upload).where(Upload.id == upload_id, _visible(db)))
     if upload is None:
         raise NotFoundError(f"There is no upload {upload_id}.")
-    if whole and upload.withheld:
+    if whole and (upload.withheld or _holds_a_withheld_flight(db, upload)):
         raise ForbiddenError("This file is withheld. Ask a gatekeeper of its fleet.")
+    return upload
+
+
+def downloadable(db: Session, upload_id: int) -> Upload:
+    """Return an upload whose bytes the user may have. Until it is read, nobody knows that."""
+    upload = get_upload(db, upload_id, whole=True)
+    unread = select(Upload.id).where(
+        Upload.status == UploadStatus.WAITING,
+        or_(Upload.id == upload.id, Upload.archive_id == upload.id),
+    )
+    if not (upload.fleet_id or access_of(db).unlimited) and db.scalar(unread.limit(1)):
+        raise ForbiddenError("This file may be a withheld one. Try again once it has been read.")
     return upload
 
 

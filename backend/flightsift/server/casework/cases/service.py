@@ -142,7 +142,9 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
 
 def tags_in_use(db: Session) -> list[str]:
     return list(
-        db.scalars(select(Tag.name).group_by(Tag.name).order_by(func.count().desc()).limit(100))
+        db.scalars(
+            select(Tag.name).group_by(Tag.name).order_by(func.count().desc(), Tag.name).limit(100)
+        )
     )
 
 

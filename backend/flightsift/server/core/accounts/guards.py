@@ -86,7 +86,8 @@ def _signed_in(
         audit.expect(db, who, rule.action, f"{route} {audit.summarise(body)}".strip(), address)
     yield session
     if access_of(db).revealed:
-        audit.reveal(db, who, f"{route}?{request.url.query}".rstrip("?"), address)
+        query = audit.summarise_query(request.query_params.multi_items())
+        audit.reveal(db, who, f"{route}?{query}".rstrip("?"), address)
     audit.settle(db)
 
 

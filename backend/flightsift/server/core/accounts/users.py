@@ -17,6 +17,7 @@ from flightsift.server.core.errors import (
     SignedOutError,
 )
 from flightsift.server.core.storage.database import Base, now
+from flightsift.server.core.storage.privacy import access_of
 
 LINK_LASTS = timedelta(days=7)
 
@@ -26,9 +27,22 @@ def list_users(db: Session) -> list[User]:
     return list(db.scalars(query.order_by(User.active.desc(), User.username)))
 
 
-def reviewers(db: Session) -> list[User]:
-    """Return the users to whom a flight can be assigned."""
-    return [user for user in list_users(db) if user.active and user.role != Role.VIEWER]
+def reviewers(db: Session, fleet_id: int | None = None) -> list[User]:
+    """Return the users who review this fleet's flights, or those of any of the reader's."""
+    fleets = {fleet_id} if fleet_id else access_of(db).member_of
+    return [
+        user
+        for user in list_users(db)
+        if user.active and user.role != Role.VIEWER
+        if fleets is None or user.fleet_ids is None or not fleets.isdisjoint(user.fleet_ids)
+    ]
+
+
+def audited_names(db: Session) -> list[str]:
+    """Return the users whose audit entries the reader may see."""
+    access = access_of(db)
+    names = [user.username for user in list_users(db)]
+    return [name for name in names if access.member_of is None or name == access.username]
 
 
 def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:

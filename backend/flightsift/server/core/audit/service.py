@@ -1,8 +1,10 @@
 """Write to the audit log, and read it."""
 
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
+from urllib.parse import urlencode
 
 from sqlalchemy import event, select
 from sqlalchemy.orm import Session
@@ -16,6 +18,8 @@ from flightsift.server.core.web import Rows
 _WAITING = "audit"
 # Secrets, and free text that may name a crew.
 _LEFT_OUT = {"password", "current", "note", "comment", "address", "tags", "add_tag"}
+# Administrators read the log too, and days are withheld from them.
+_LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch"}
 _LONGEST = 20_000
 _ONE_REVEAL = timedelta(minutes=10)
 
@@ -53,6 +57,10 @@ def reveal(db: Session, username: str, detail: str, address: str) -> None:
         select(AuditEntry.id).where(*same, AuditEntry.at > now() - _ONE_REVEAL).limit(1)
     ):
         expect(db, username, "reveal", detail, address)
+
+
+def summarise_query(pairs: Iterable[tuple[str, str]]) -> str:
+    return urlencode([(key, "" if key in _LEFT_OUT else value) for key, value in pairs])
 
 
 def summarise(body: bytes) -> str:

@@ -27,6 +27,7 @@ class JobKind(StrEnum):
     REREAD = "reread"
     PAIR = "pair"
     FOLLOW = "follow"
+    RETELL = "retell"
 
 
 class Queue(StrEnum):

@@ -4,7 +4,7 @@ import os
 import socket
 import uuid
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Any, Literal
 
 from sqlalchemy import bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
@@ -149,8 +149,9 @@ def run_by(db: Session, process_id: int) -> list[Job]:
     return list(db.scalars(query.where(Job.process == process_name(process_id))))
 
 
-def unfinished(db: Session) -> dict[JobKind, int]:
-    query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED).group_by(Job.kind)
+def unfinished(db: Session, *conditions: Any) -> dict[JobKind, int]:
+    query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED, *conditions)
+    query = query.group_by(Job.kind)
     return {JobKind(kind): count for kind, count in db.execute(query)}
 
 

@@ -38,3 +38,19 @@ def catch_up(connection: Connection, tables: Iterable[Table]) -> list[str]:
     for table in behind:
         set_last_id(connection, table, highest[table])
     return [table.name for table in behind]
+
+
+def reserve(connection: Connection, table: Table, count: int) -> int:
+    """Move a counter past `count` ids that the caller will give out itself. Return the first."""
+    if connection.dialect.name == "sqlite":
+        statements = [
+            "INSERT INTO sqlite_sequence SELECT :name, 0 "
+            "WHERE :name NOT IN (SELECT name FROM sqlite_sequence)",
+            "UPDATE sqlite_sequence SET seq = seq + :count WHERE name = :name RETURNING seq",
+        ]
+    else:
+        sequence = "pg_get_serial_sequence(:name, 'id')"
+        statements = [f"SELECT setval({sequence}, nextval({sequence}) + :count)"]
+    for statement in statements:
+        moved = connection.execute(text(statement), {"name": table.name, "count": count})
+    return moved.scalar_one() - count + 1

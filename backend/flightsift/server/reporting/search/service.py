@@ -1,5 +1,6 @@
 """List the flights that match a filter, and the airports that can be filtered by."""
 
+from datetime import UTC, datetime, time
 from typing import Any
 
 from sqlalchemy import Select, and_, func, select
@@ -8,10 +9,10 @@ from sqlalchemy.orm import Session, selectinload
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.core import tallies
-from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Rows
 
 
@@ -36,6 +37,12 @@ def _measured(wanted: FlightFilter) -> Select[Any]:
     return query if wanted.high is None else query.where(Measurement.value < wanted.high)
 
 
+def _on_days(wanted: FlightFilter) -> list[Any]:
+    firsts = (datetime.combine(d, time.min, UTC) for d in (wanted.day, wanted.first_day) if d)
+    lasts = (datetime.combine(d, time.max, UTC) for d in (wanted.day, wanted.last_day) if d)
+    return [Flight.started_at >= at for at in firsts] + [Flight.started_at <= at for at in lasts]
+
+
 def simulated_flights(db: Session) -> set[int]:
     return set(db.scalars(select(Flight.id).join(Aircraft).join(Fleet).where(Fleet.simulated)))
 
@@ -48,9 +55,11 @@ def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
         query = query.where(Flight.aircraft_id == wanted.aircraft_id)
     if wanted.upload_id:
         query = query.where(Flight.recording.has(StoredRecording.upload_id == wanted.upload_id))
-        query = query.where(Flight.aircraft.has(Aircraft.fleet_id.not_in(access_of(db).withheld)))
+        query = query.where(~ordering.is_withheld_flight(db))
     if wanted.month:
         query = query.where(func.coalesce(Flight.month, tallies.UNKNOWN) == wanted.month)
+    if days := _on_days(wanted):
+        query = query.where(*days, ~ordering.is_withheld_flight(db))
     if wanted.simulated is not None:
         query = query.where(
             Flight.aircraft.has(Aircraft.fleet.has(Fleet.simulated == wanted.simulated))
@@ -70,7 +79,7 @@ def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
         ]
     if conditions := [column == value for column, value in pairs if value]:
         query = query.where(Flight.approaches.any(and_(*conditions)))
-    return wanted.fetch(db, query.order_by(Flight.started_at.desc().nulls_last(), Flight.id.desc()))
+    return wanted.fetch(db, query.order_by(*ordering.newest_first(db)))
 
 
 def airports(db: Session) -> list[str]:

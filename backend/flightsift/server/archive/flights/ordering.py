@@ -1,0 +1,46 @@
+"""The order of flights. Within a month, that of a de-identified fleet's would give away days."""
+
+from typing import Any
+
+from sqlalchemy import case, null, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.storage.privacy import access_of
+
+
+def is_withheld_flight(db: Session) -> Any:
+    """Return the condition that a flight's day is withheld from the reader."""
+    aircraft = Aircraft.metadata.tables["aircraft"].alias()
+    hidden = aircraft.c.fleet_id.in_(access_of(db).withheld)
+    return Flight.aircraft_id.in_(select(aircraft.c.id).where(hidden))
+
+
+def newest_first(db: Session) -> list[Any]:
+    """Return the order of a list for its reader. Withheld flights end their month, in no order."""
+    if not access_of(db).withheld:
+        return [Flight.started_at.desc().nulls_last(), Flight.id.desc()]
+    shown = case((is_withheld_flight(db), null()), else_=Flight.started_at)
+    return [Flight.month.desc().nulls_last(), shown.desc().nulls_last(), Flight.id.desc()]
+
+
+def as_flown() -> list[Any]:
+    """Return the true order, oldest first. Flights with no date lead, as they were imported."""
+    return [Flight.started_at.nulls_first(), Flight.recording_id, Flight.start_s]
+
+
+def latest_flown_first() -> list[Any]:
+    return [
+        Flight.started_at.desc().nulls_last(),
+        Flight.recording_id.desc(),
+        Flight.start_s.desc(),
+    ]
+
+
+def as_analysed(fleet: Fleet) -> list[Any]:
+    """Return the order in which detectors get a fleet's flights, oldest first.
+
+    It shows in scores and in lists of peers, so for a de-identified fleet it goes by month.
+    """
+    return [Flight.month.nulls_first(), Flight.id] if fleet.deidentified else as_flown()
