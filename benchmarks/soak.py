@@ -50,8 +50,8 @@ def _file(number: int) -> dict[str, bytes]:
 
 
 class _Officer(threading.Thread):
-    """Sends each file until it is acknowledged, and notes each verdict that is. It waits while
-    training is behind, and ends with a whole fleet."""
+    """Sends each file until it is acknowledged, and notes each verdict that is. It starts a fleet
+    when the last is nearly trained, and ends with a whole fleet."""
 
     def __init__(self, cluster: Cluster) -> None:
         super().__init__(daemon=True)
@@ -63,11 +63,15 @@ class _Officer(threading.Thread):
         while self.files % _FLEET_FILES or not self.done.is_set():
             time.sleep(2)
             with suppress(httpx.HTTPError):
-                if self.files % _FLEET_FILES or len(self.cluster.jobs(kind="train")) < 3:
+                self._review(f"note {rng.random()}")
+                if self.files % _FLEET_FILES or self._is_quiet():
                     answer = self.cluster.upload(_file(self.files)).raise_for_status()
                     self.files += 1
                     self.uploads.add(answer.json()[0]["id"])
-                self._review(f"note {rng.random()}")
+
+    def _is_quiet(self) -> bool:
+        kinds = Counter(job.kind for job in self.cluster.jobs() if job.state != "failed")
+        return not (kinds["import"] or kinds["plan"]) and kinds["train"] < 2
 
     def _review(self, note: str) -> None:
         client = self.cluster.client
@@ -78,15 +82,16 @@ class _Officer(threading.Thread):
 
 
 def _kill(cluster: Cluster, rng: random.Random, victim: str) -> str | None:
-    """Return what was killed. A job is rightly given up after ten deaths, so one that is near that
-    is spared, with its worker."""
+    """Return what was killed. A job is rightly given up after ten deaths, so it is aimed at only a
+    few times, and its worker is spared when it is near ten."""
     worn = any(job.stops >= MAX_STOPS - 3 for job in cluster.jobs())
     if victim == "web":
         if worn and "worker" not in cluster.commands:
             return None
         cluster.kill("web")
         return victim
-    running = [job for job in cluster.jobs(state="running") if job.stops < MAX_STOPS - 4]
+    running = cluster.jobs(state="running")
+    running = [job for job in running if job.stops < (MAX_STOPS // 2 if job.kind == "train" else 2)]
     if not running or (worn and victim == "worker"):
         return None
     job = rng.choice(running)
