@@ -138,6 +138,11 @@ class Airports:
         """An airport's runway directions that have coordinates."""
         return [runway for runway, _ in self._surveyed(ident)]
 
+    def runways_at(self, code: str) -> list[Runway]:
+        """The same, for the airport that goes by this code."""
+        rows = np.flatnonzero(self._airports[:, 0] == code)
+        return [runway for row in rows for runway in self.runways(self._idents[row])]
+
     def _surveyed(self, ident: str) -> list[tuple[Runway, bool]]:
         """The same, each with whether it is closed."""
         if ident not in self._built:

@@ -36,11 +36,18 @@ class Scope:
     def unasked_from(self) -> int:
         return (self.aircraft_id and self.need.per_aircraft) or self.need.unasked
 
-    def _flights(self, *columns: Any) -> Select[Any]:
-        query = select(*columns).select_from(Flight).where(~Flight.purged)
+    def _is_its(self) -> Any:
         if self.aircraft_id:
-            return query.where(Flight.aircraft_id == self.aircraft_id)
-        return query.where(Flight.aircraft.has(Aircraft.fleet_id == self.fleet_id))
+            return Flight.aircraft_id == self.aircraft_id
+        return Flight.aircraft.has(Aircraft.fleet_id == self.fleet_id)
+
+    def _flights(self, *columns: Any) -> Select[Any]:
+        return select(*columns).select_from(Flight).where(~Flight.purged, self._is_its())
+
+    def holds(self, db: Session, flight_ids: set[int]) -> int:
+        """Return how many of these flights are its own, with or without their samples."""
+        query = select(func.count(Flight.id)).where(Flight.id.in_(flight_ids), self._is_its())
+        return db.scalar(query) or 0
 
     def candidates(self, db: Session) -> list[Candidate]:
         landings = select(func.count()).where(Approach.flight_id == Flight.id, Approach.comparable)

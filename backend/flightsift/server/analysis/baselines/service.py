@@ -156,7 +156,9 @@ def train_if_due(db: Session, fleet_id: int) -> None:
     fleet = get(db, Fleet, fleet_id)
     for scope in scopes(db, fleet_id):
         offered, last = scope.offered(db), latest(db, scope)
-        if last and _outdated(last, scope, fleet, offered):
+        if last and (
+            _outdated(last, scope, fleet, offered) or _has_lost_flights(db, last, scope, offered)
+        ):
             _queue(db, scope, last.seed, last.settings, offered)
         elif not last and offered >= scope.unasked_from:
             _queue(db, scope, 0, Choices().model_dump(include=set(scope.need.choices)), offered)
@@ -179,6 +181,12 @@ def _outdated(last: Baseline, scope: Scope, fleet: Fleet, offered: int) -> bool:
     if last.state == BaselineState.FAILED:
         return offered >= last.offered + scope.need.unasked // 3
     return last.offered < scope.need.most and offered >= 2 * last.offered
+
+
+def _has_lost_flights(db: Session, last: Baseline, scope: Scope, offered: int) -> bool:
+    """Whether it learned from a flight that has been deleted or moved, and enough are left."""
+    used = last.learned_from
+    return offered >= scope.need.on_request and scope.holds(db, used) < len(used)
 
 
 def list_baselines(db: Session, wanted: BaselineFilter) -> Rows[Baseline]:

@@ -56,6 +56,14 @@ def save_measurements(db: Session, flight: Flight, report: Mapping[str, Any]) ->
     touch(db, [flight.id])
 
 
+def place_measurements(db: Session, flight: Flight) -> None:
+    """Give stored measurements the flight's corrected places. Past retention nothing else would."""
+    for row in db.scalars(select(Measurement).where(Measurement.flight_id == flight.id)):
+        subject = {"of": Of(row.of), "number": row.number, "at_s": {row.key: row.at_s}}
+        for column, value in _place(flight, subject).items():
+            setattr(row, column, value)
+
+
 def _place(flight: Flight, subject: Mapping[str, Any]) -> dict[str, str | None]:
     """Return where something was measured. A later take-off is from the last landing's airport."""
     if subject["of"] is Of.APPROACH:

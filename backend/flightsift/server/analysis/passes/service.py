@@ -102,10 +102,12 @@ def pair(db: Session, blobs: Blobs, flight_id: int) -> None:
         for both in proximity.find_passes(path, theirs) if theirs else ():
             for seen, one, two in zip(both, (flight, other), (other, flight), strict=True):
                 found[one.id, two.id, seen.at_s] = {fact: getattr(seen, fact) for fact in _FACTS}
+    guarded = {each.id for each in (flight, *others) if each.aircraft.fleet.deidentified}
     for (one_id, two_id, at_s), facts in sorted(found.items()):
         if db.get(StoredPass, (one_id, two_id, at_s)) is None:
             db.add(StoredPass(flight_id=one_id, other_id=two_id, **facts))
-            jobs.enqueue(db, JobKind.EXAMINE, one_id, part=EVENT.name)
+            if one_id in guarded or two_id not in guarded:
+                jobs.enqueue(db, JobKind.EXAMINE, one_id, part=EVENT.name)
 
 
 def unindex(db: Session, flight_ids: list[int] | Select[Any]) -> None:

@@ -1,12 +1,14 @@
 """Find or create the aircraft behind a recording, and let officers name and regroup them."""
 
+from collections.abc import Iterable
+
 from sqlalchemy import func, or_, select, update
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftChange, AircraftFilter
-from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.archive.fleets.service import chosen_fleet, request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
@@ -59,6 +61,13 @@ def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
     return wanted.fetch(db, query)
 
 
+def others_like(db: Session, aircraft: Aircraft) -> list[Aircraft]:
+    """Return the aircraft that could take this one's flights, those of its own fleet first."""
+    query = select(Aircraft).join(Fleet).where(Fleet.simulated == aircraft.fleet.simulated)
+    found = db.scalars(query.where(Aircraft.id != aircraft.id, Aircraft.system_id.is_not(None)))
+    return sorted(found, key=lambda each: (each.fleet_id != aircraft.fleet_id, each.name, each.id))
+
+
 def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
     """Move an aircraft to a fleet with its uploads, since their fleet decides who sees them."""
     for fleet_id in sorted((aircraft.fleet_id, fleet.id)):
@@ -66,11 +75,36 @@ def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
     if fleet.deidentified != aircraft.fleet.deidentified:
         jobs.enqueue(db, JobKind.RETELL, fleet.id)
     own = select(StoredRecording.upload_id).join(Flight).where(Flight.aircraft_id == aircraft.id)
-    files = or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own))
-    db.execute(update(Upload).where(files).values(fleet_id=fleet.id))
     touch(db, db.scalars(select(Flight.id).where(Flight.aircraft_id == aircraft.id)))
     aircraft.fleet = fleet
+    follow_flights(db, db.scalars(own.distinct()).all())
+
+
+def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
+    """Put uploads and their copies in the fleet of their flights, a de-identified one if any is."""
     db.flush()
+    fleets = select(Fleet.id).join(Aircraft).join(Flight).join(StoredRecording)
+    fleets = fleets.order_by(Fleet.deidentified.desc(), Fleet.id).limit(1)
+    for upload_id in upload_ids:
+        if fleet_id := db.connection().scalar(fleets.where(StoredRecording.upload_id == upload_id)):
+            files = or_(Upload.id == upload_id, Upload.duplicate_of_id == upload_id)
+            db.execute(update(Upload).where(files).values(fleet_id=fleet_id))
+
+
+def check_move(db: Session, source: Fleet, target: Fleet) -> None:
+    if target.simulated != source.simulated:
+        raise FlightsiftError("Simulated and real aircraft cannot share a fleet.")
+    if target is not source and not access_of(db).identifies(source.id):
+        raise ForbiddenError("Only a gatekeeper can move anything out of a de-identified fleet.")
+
+
+def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
+    """Move an aircraft at an officer's word. The caller commits."""
+    if fleet is not aircraft.fleet:
+        check_move(db, aircraft.fleet, fleet)
+        if aircraft.fleet.deidentified or not aircraft.left_fleet_id:
+            aircraft.left_fleet_id = aircraft.fleet_id
+        move_aircraft(db, aircraft, fleet)
 
 
 def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Aircraft:
@@ -89,16 +123,9 @@ def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Ai
         if registration != aircraft.registration:
             aircraft.registration_routes = access_of(db).answers_for_all
         aircraft.registration = registration
-    if change.fleet_id not in (None, aircraft.fleet_id):
-        fleet = get(db, Fleet, change.fleet_id or 0)
-        if fleet.simulated != simulated:
-            raise FlightsiftError("Simulated and real aircraft cannot share a fleet.")
-        if not access_of(db).identifies(aircraft.fleet_id):
-            raise ForbiddenError(
-                "Only a gatekeeper can move an aircraft out of a de-identified fleet."
-            )
-        if aircraft.fleet.deidentified or not aircraft.left_fleet_id:
-            aircraft.left_fleet_id = aircraft.fleet_id
-        move_aircraft(db, aircraft, fleet)
+    if change.aircraft_type:
+        change_fleet(db, aircraft, chosen_fleet(db, change.aircraft_type, simulated))
+    elif change.fleet_id:
+        change_fleet(db, aircraft, get(db, Fleet, change.fleet_id))
     db.commit()
     return aircraft

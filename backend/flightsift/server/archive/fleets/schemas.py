@@ -51,6 +51,9 @@ class AircraftChange(BaseModel):
 
     registration: Name | None = None
     fleet_id: Id | None = None
+    aircraft_type: Name | None = Field(
+        default=None, description="Instead of `fleet_id`: a fleet's name, or that of a new one."
+    )
 
 
 class AircraftFilter(Paging):

@@ -7,7 +7,7 @@ from sqlalchemy import and_, delete, func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
-from flightsift.server.archive.fleets.models import Fleet, FleetKey
+from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
 from flightsift.server.archive.fleets.schemas import ProtectionIn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
@@ -95,6 +95,17 @@ def hand_down_protection(db: Session, fleet: Fleet) -> None:
 
 def list_fleets(db: Session, paging: Paging) -> Rows[Fleet]:
     return paging.fetch(db, select(Fleet).order_by(Fleet.simulated, Fleet.name, Fleet.id))
+
+
+def without_aircraft(db: Session) -> list[Fleet]:
+    empty = Fleet.id.not_in(select(Aircraft.fleet_id))
+    return list(db.scalars(select(Fleet).where(empty).order_by(Fleet.name)))
+
+
+def types_like(db: Session, fleet: Fleet) -> list[str]:
+    """Return the names of the fleets that could take this one's aircraft."""
+    others = Fleet.simulated == fleet.simulated, Fleet.id != fleet.id
+    return list(db.scalars(select(Fleet.name).where(*others).order_by(Fleet.name)))
 
 
 def rename_fleet(db: Session, fleet_id: int, name: str) -> Fleet:

@@ -21,7 +21,8 @@ PURGED = "This flight is past its fleet's retention period, so its samples have 
 class StoredRecording(Row):
     """One power cycle of a decoded file.
 
-    `parameters` gives the source, name and unit of each that has a valid sample.
+    `parameters` gives the source, name and unit of each that has a valid sample. `left_out` holds
+    the start and end of each deleted flight, so that it stays deleted when the file is read again.
     """
 
     __tablename__ = "recordings"
@@ -34,6 +35,7 @@ class StoredRecording(Row):
     _notes: Mapped[list[str]] = mapped_column("notes", JSON)
     _parameters: Mapped[list[dict[str, Any]]] = mapped_column("parameters", JSON, deferred=True)
     blob_key: Mapped[str]
+    left_out: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
 
     upload: Mapped[Upload] = relationship(lazy="joined", innerjoin=True)
 
@@ -51,8 +53,8 @@ class Flight(Row):
     """A stored flight.
 
     `quality` is a recording.quality.Quality, less the fields that its release did not have.
-    `given_airport` is an officer's word for where a flight with no position landed. One that is
-    `purged` is past retention, and has no samples.
+    `given_airport` is an officer's word for where a flight with no position landed, and `given`
+    holds their other corrections. One that is `purged` is past retention, and has no samples.
     """
 
     __tablename__ = "flights"
@@ -75,6 +77,7 @@ class Flight(Row):
         "quality", JSON(none_as_null=True), deferred=True
     )
     given_airport: Mapped[str | None]
+    given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     purged: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     recording: Mapped[StoredRecording] = relationship(lazy="joined", innerjoin=True)
@@ -103,6 +106,16 @@ class Flight(Row):
     @property
     def upload_id(self) -> int | None:
         return None if self.withheld else self.recording.upload_id
+
+    @property
+    def corrected(self) -> list[str]:
+        """What an officer has put right: any of aircraft, started_at and departure."""
+        return sorted(self.given or ())
+
+    def moment(self, at_s: float) -> datetime | None:
+        """Return the date and time at a second of its recording."""
+        start = self.started_at
+        return start and start + (timedelta(seconds=at_s) - timedelta(seconds=self.start_s))
 
     @property
     def found_approaches(self) -> list["Approach"]:
@@ -162,8 +175,7 @@ class Takeoff(Compared):
 
     @property
     def at(self) -> datetime | None:
-        start = self.flight.recording.started_at
-        return start and start + timedelta(seconds=self.lift_off_s)
+        return self.flight.moment(self.lift_off_s)
 
     @property
     def runway(self) -> None:
@@ -179,6 +191,8 @@ class Approach(Compared):
     runway: Mapped[str | None]
     runway_geometry: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     field_altitude_ft: Mapped[float]
+    # An officer's word for its airport, runway and runway_geometry.
+    given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
 
     flight: Mapped[Flight] = relationship(back_populates="approaches")
 
@@ -196,8 +210,7 @@ class Approach(Compared):
 
     @property
     def touchdown_at(self) -> datetime | None:
-        start = self.flight.recording.started_at
-        return start and start + timedelta(seconds=self.touchdown_s)
+        return self.flight.moment(self.touchdown_s)
 
     def as_found(self) -> segmentation.Approach:
         """The approach as segmentation gave it, for the detectors."""

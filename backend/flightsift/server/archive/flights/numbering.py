@@ -23,7 +23,7 @@ _BLOCK = 1_000_000
 _TRIES = 10
 # The tables whose ids are shown, flights first, and what tells a row from the others of its flight.
 _HASHED = {
-    "flights": ("start_s", "end_s", "airborne_s"),
+    "flights": ("start_s", "end_s", "phases"),
     "approaches": ("touchdown_s",),
     "takeoffs": ("lift_off_s",),
     "findings": ("detector", "key"),

@@ -81,6 +81,7 @@ class FlightDetail(FlightOut):
     phases: list[PhaseOut]
     recording: RecordingOut
     quality: Quality | None
+    corrected: list[str] = Field(description="Any of aircraft, started_at and departure.")
 
 
 class AirportIn(BaseModel):

@@ -1,7 +1,7 @@
 """Look up flights, and read their samples."""
 
 from collections.abc import Collection
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 from sqlalchemy import func, select
@@ -11,7 +11,7 @@ from flightsift.pipeline.protocols import FlightData
 from flightsift.pipeline.registry import EVENT
 from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording
-from flightsift.segmentation.airports import bundled_airports
+from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.models import PURGED, Approach, Flight
@@ -27,13 +27,20 @@ def flights_by_id(db: Session, ids: Collection[int]) -> dict[int, Flight]:
     return {flight.id: flight for flight in db.scalars(select(Flight).where(Flight.id.in_(ids)))}
 
 
+def checked_airport(airports: Airports, code: str | None) -> str | None:
+    """Return a code as it is stored, or None for a blank."""
+    if (given := (code or "").upper()) and not airports.knows(given):
+        raise FlightsiftError(f"There is no airport {given}. Give its ICAO code, such as KGFK.")
+    return given or None
+
+
 def set_airport(db: Session, flight: Flight, code: str) -> Flight:
-    given = code.upper() or None
-    unplaced = [a for a in flight.approaches if a.airport in (None, flight.given_airport)]
+    given = checked_airport(bundled_airports(), code)
+    unplaced = [
+        a for a in flight.approaches if a.airport in (None, flight.given_airport) and not a.given
+    ]
     if not unplaced:
         raise FlightsiftError("This flight has no approach whose airport is unknown.")
-    if given and not bundled_airports().knows(given):
-        raise FlightsiftError(f"There is no airport {given}. Give its ICAO code, such as KGFK.")
     for approach in unplaced:
         approach.airport = given
     if flight.arrival in (None, flight.given_airport):
@@ -73,7 +80,13 @@ def load_recording(blobs: Blobs, key: str, only: Collection[str] | None = None) 
 def flight_data(blobs: Blobs, flight: Flight) -> FlightData:
     """Return a stored flight as the detectors take it."""
     landings = [approach.as_found() for approach in flight.approaches if approach.comparable]
-    load = partial(load_recording, blobs, flight.recording.blob_key)
+    key, start = flight.recording.blob_key, flight.moment(0)
+    redated = "started_at" in flight.corrected
+
+    def load(only: Collection[str] | None = None) -> Recording:
+        recording = load_recording(blobs, key, only)
+        return replace(recording, start=start) if redated else recording
+
     return FlightData(flight.id, flight.as_found(), landings, load)
 
 

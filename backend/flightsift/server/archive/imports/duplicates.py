@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from flightsift import segmentation
 from flightsift.recording import Recording
 from flightsift.segmentation import likeness
-from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 
@@ -35,16 +35,18 @@ def find_twin(
         else StoredRecording.upload_id != upload_id
     )
     query = query.where(Flight.recording.has(others), ~Flight.purged)
+    # A corrected row no longer says what its file does.
+    corrected = or_(Flight.given.is_not(None), Flight.approaches.any(Approach.given.is_not(None)))
     if recording.start:
         # A flight starts with its taxi, of which one recording may hold more.
         lift_off = recording.start + timedelta(seconds=start_s)
         near = Flight.started_at.between(
             lift_off - timedelta(hours=3), lift_off + likeness.SAME_START
         )
-        query = query.where(or_(near, Flight.started_at.is_(None)))
+        query = query.where(or_(near, Flight.started_at.is_(None), corrected))
     for column, airport in ((Flight.departure, flight.departure), (Flight.arrival, flight.arrival)):
         if airport:
-            query = query.where(or_(column == airport, column.is_(None)))
+            query = query.where(or_(column == airport, column.is_(None), corrected))
     candidates = (
         [] if recording.unmapped else db.scalars(query.order_by(off_by).limit(_MOST_COMPARED)).all()
     )

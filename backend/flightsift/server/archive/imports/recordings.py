@@ -1,6 +1,7 @@
 """Store the recordings of one upload: those that are new, under their aircraft."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from sqlalchemy import select
@@ -10,9 +11,10 @@ from flightsift import segmentation
 from flightsift.pipeline import files
 from flightsift.pipeline.files import Original, Outcome, UploadStatus
 from flightsift.recording import Recording
+from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.airports.service import current_airports
 from flightsift.server.archive.fleets import service as fleets
-from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.imports import replacement, rows
 from flightsift.server.archive.imports.duplicates import find_twin
@@ -38,8 +40,8 @@ def store_recordings(
 ) -> Outcome:
     """Write every blob first, and then the rows, so that the database is held only briefly."""
     stored, cycles = stored_recordings(db, upload), files.by_fingerprint(recordings)
-    of_upload = select(Aircraft).join(Flight).where(Flight.recording_id.in_([s.id for s in stored]))
-    before = db.scalars(of_upload).unique().all() if stored else []
+    of_upload = select(Flight).where(Flight.recording_id.in_([each.id for each in stored]))
+    before = db.scalars(of_upload.order_by(Flight.id)).all() if stored else []
     routes = {key: route_of(db, upload, each, mapping, before) for key, each in cycles.items()}
     if not all(route.allowed for route in routes.values()):
         return Outcome(UploadStatus.REJECTED, NOT_THEIRS)
@@ -62,13 +64,15 @@ def store_recordings(
     # A ground run has no flight, and still tells the day.
     homes = [route.fleet.id for route in routes.values() if route.fleet and not stored]
     upload.fleet_id = next(iter(homes), upload.fleet_id)
-    fleet_ids = {each.fleet_id for each in before if readings}
+    fleet_ids = {each.aircraft.fleet_id for each in before if readings}
     for old, new in replacement.pair_recordings(stored, readings) if readings else ():
         if new is None:
             assert old
             replacement.remove_rows(db, old, above)
             continue
         fingerprint = new.recording["fingerprint"]
+        if old and old.left_out:
+            outcomes[fingerprint] = _without_deleted(old, new, outcomes[fingerprint])
         aircraft = routes[fingerprint].take(db)
         if old is None and not rows.add_rows(db, new, upload.id, aircraft.id):
             # Another worker got there first.
@@ -79,9 +83,19 @@ def store_recordings(
             replacement.replace_rows(db, old, new, aircraft.id, above)
         upload.fleet_id = aircraft.fleet_id
         fleet_ids.add(aircraft.fleet_id)
+    if before:
+        follow_flights(db, [upload.id])
     for fleet_id in sorted(fleet_ids):
         fleets.request_analysis(db, fleet_id)
     return files.of_whole_file(list(outcomes.values()))
+
+
+def _without_deleted(stored: StoredRecording, reading: rows.Prepared, outcome: Outcome) -> Outcome:
+    reading.flights[:] = [f for f in reading.flights if not replacement.was_deleted(stored, f)]
+    left = [f for f in outcome.flights if not replacement.was_deleted(stored, f)]
+    return replace(
+        outcome, flights=left, remarks=[*outcome.remarks, "deleted flights stay deleted"]
+    )
 
 
 def _as_duplicate(db: Session, upload: Upload, fingerprint: str, route: Route) -> Outcome | None:

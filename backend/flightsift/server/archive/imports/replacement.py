@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from flightsift import segmentation
 from flightsift.detectors import Level
 from flightsift.server.archive.flights.changes import touch
+from flightsift.server.archive.flights.given import apply_given
 from flightsift.server.archive.flights.models import (
     NO_LONGER_FOUND,
     Approach,
@@ -55,12 +57,25 @@ def keep_if_unchanged(
     ):
         return False
     pairs = list(zip(old, prepared.flights, strict=True))
-    if not all(a.aircraft_id == aircraft_id and a.as_found() == b.as_found() for a, b in pairs):
+    moved = any(each.aircraft_id != _aircraft_id(each, aircraft_id) for each in old)
+    if moved or any(a.as_found() != b.as_found() for a, b in pairs):
         return False
     stored.notes = prepared.recording["notes"]
     for flight, new in pairs:
         flight.quality = new.quality
     return True
+
+
+def _aircraft_id(flight: Flight, routed_to: int) -> int:
+    return flight.aircraft_id if "aircraft" in flight.corrected else routed_to
+
+
+def was_deleted(stored: StoredRecording, flight: Flight | segmentation.Flight) -> bool:
+    """Whether most of a newly found flight is one that an officer deleted from this recording."""
+    shared_s = (
+        min(end, flight.end_s) - max(start, flight.start_s) for start, end in stored.left_out or ()
+    )
+    return any(seconds > (flight.end_s - flight.start_s) / 2 for seconds in shared_s)
 
 
 def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None:
@@ -99,12 +114,13 @@ def replace_rows(
     for new in prepared.flights:
         new.recording_id, new.aircraft_id = stored.id, aircraft_id
         if flight := kept.get(new):
+            new.aircraft_id = _aircraft_id(flight, aircraft_id)
             _replace_flight(db, flight, new, reviewed)
         else:
             db.add(new)
     for flight in old:
         if flight not in kept.values():
-            flight.aircraft_id = aircraft_id
+            flight.aircraft_id = _aircraft_id(flight, aircraft_id)
             for approach in list(flight.approaches):
                 _retire(db, approach, reviewed)
             if flight.id not in worked_on:
@@ -133,19 +149,23 @@ def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]
     takeoffs = list(new.takeoffs)
     new.takeoffs.clear()
     flight.takeoffs += takeoffs
-    _copy(new, flight, "given_airport", "purged")
+    _copy(new, flight, "given_airport", "given", "purged")
     kept = _pair(old, found, lambda a, b: abs(a.touchdown_s - b.touchdown_s), _SAME_TOUCHDOWN_S)
     for approach in found:
         approach.level = Level.UNSCORED
         approach.airport = approach.airport or flight.given_airport
         if approach in kept:
-            _copy(approach, kept[approach], "flight_id")
+            _copy(approach, kept[approach], "flight_id", "given")
         else:
             flight.approaches.append(approach)
     flight.arrival = flight.arrival or flight.given_airport
     for approach in old:
         if approach not in kept.values():
             _retire(db, approach, reviewed)
+    if flight.given or any(approach.given for approach in old):
+        db.flush()
+        db.expire(flight, ["approaches", "takeoffs"])
+        apply_given(flight)
 
 
 def _retire(db: Session, approach: Approach, reviewed: set[int]) -> None:

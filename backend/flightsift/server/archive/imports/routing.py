@@ -14,6 +14,7 @@ from flightsift.recording import Recording
 from flightsift.server.archive.aircraft import service as aircraft
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import find_fleet, fleet_for
+from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import Upload
 
@@ -47,19 +48,20 @@ def route_of(
     upload: Upload,
     recording: Recording,
     mapping: StoredMapping | None,
-    before: Sequence[Aircraft],
+    before: Sequence[Flight],
 ) -> Route:
     """Route a recording, and change nothing.
 
     A mapping decides its fleet. Without one, a file that is read again stays with the aircraft that
-    it had `before`, unless that one is unclaimed. It never leaves a de-identified fleet.
+    its flights had `before`, unless that one is unclaimed. It never leaves a de-identified fleet.
     """
     simulated, tail = recording.simulated, recording.tail or upload.tail
     aircraft_type = fleet_type(recording, upload.aircraft_type)
     mapped = mapping.fleet if mapping and not simulated else None
-    if len(before) == 1:
-        [had] = before
-        if had.fleet.deidentified or not (mapped or _is_unclaimed(had)):
+    routed = {each.aircraft for each in before if "aircraft" not in each.corrected}
+    if before and len(routed) <= 1:
+        had = next(iter(routed), before[0].aircraft)
+        if not routed or had.fleet.deidentified or not (mapped or _is_unclaimed(had)):
             return Route(aircraft_type, tail, simulated, had.fleet, had)
     own = None if before else upload.sender_fleet_ids
     if own is not None and mapped and mapping and mapping.id == upload.mapping_id:

@@ -28,6 +28,7 @@ class JobKind(StrEnum):
     PAIR = "pair"
     FOLLOW = "follow"
     RETELL = "retell"
+    EXPIRE = "expire"
 
 
 class Queue(StrEnum):
@@ -39,6 +40,19 @@ class Queue(StrEnum):
     @property
     def kinds(self) -> list[JobKind]:
         return [kind for kind in JobKind if (kind is JobKind.TRAIN) == (self is Queue.TRAINING)]
+
+
+# The table in which a job's subject is a row, for the kinds that have one.
+SUBJECTS = {
+    JobKind.IMPORT: "uploads",
+    JobKind.DIAGNOSE: "diagnoses",
+    JobKind.ANNOUNCE: "findings",
+    JobKind.NOTIFY: "targets",
+    JobKind.TRAIN: "baselines",
+    JobKind.FOLLOW: "aircraft",
+    **dict.fromkeys([JobKind.EXAMINE, JobKind.PAIR], "flights"),
+    **dict.fromkeys([JobKind.ANALYSE, JobKind.PLAN, JobKind.PURGE, JobKind.RETELL], "fleets"),
+}
 
 
 class JobState(StrEnum):

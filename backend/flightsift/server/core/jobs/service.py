@@ -3,6 +3,7 @@
 import os
 import socket
 import uuid
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
@@ -10,7 +11,7 @@ from sqlalchemy import bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, job_key
+from flightsift.server.core.jobs.models import SUBJECTS, Job, JobKind, JobState, Queue, job_key
 from flightsift.server.core.storage.database import AnyText, UtcDateTime, now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
@@ -64,6 +65,25 @@ def enqueue(
     times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
     db.flush()
     db.execute(_ENQUEUE, job | times)
+
+
+def cancel(db: Session, kinds: Iterable[JobKind], *conditions: Any) -> None:
+    """Drop jobs. One that is running goes on to its end, and commits nothing."""
+    dropped = delete(Job).where(Job.kind.in_(kinds), *conditions)
+    db.execute(dropped, execution_options={"synchronize_session": False})
+
+
+def restart(db: Session, kind: JobKind, subject_id: int) -> None:
+    """If this job is running, have it start again, since what it read has changed."""
+    running = update(Job).where(Job.running_key == job_key(kind, subject_id))
+    db.execute(running.values(state=JobState.QUEUED, running_key=None, lease=None))
+
+
+def cancel_orphans(db: Session) -> None:
+    """Drop the jobs whose subject has been deleted."""
+    for kind, name in SUBJECTS.items():
+        table = Job.metadata.tables[name]
+        cancel(db, [kind], ~select(table).where(table.c.id == Job.subject_id).exists())
 
 
 def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:

@@ -1,5 +1,6 @@
 """The engine, and the few helpers that make SQLite and PostgreSQL behave alike."""
 
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any, ClassVar, TypeVar
 
@@ -12,6 +13,7 @@ from sqlalchemy import (
     Engine,
     Integer,
     MetaData,
+    Table,
     Text,
     TypeDecorator,
     create_engine,
@@ -85,7 +87,12 @@ def get(db: Session, model: type[RowT], row_id: int) -> RowT:
     return row
 
 
-def insert(db: Session, model: type[Base]) -> Any:
+def in_batches(ids: Sequence[int]) -> Iterator[list[int]]:
+    """Both databases limit how many values one statement may hold."""
+    return (list(ids[start : start + 1000]) for start in range(0, len(ids), 1000))
+
+
+def insert(db: Session, model: type[Base] | Table) -> Any:
     """An INSERT that supports ON CONFLICT."""
     dialect = sqlite if db.get_bind().dialect.name == "sqlite" else postgresql
     return dialect.insert(model)

@@ -1,0 +1,62 @@
+"""Set off the analyses that a correction, a deletion or its undoing touches."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import ACROSS_FLIGHTS
+from flightsift.pipeline.registry import EVENT, Detector
+from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.passes import service as passes
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.archive.aircraft.service import follow_flights
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.archive.flights.changes import touch
+from flightsift.server.archive.flights.given import give
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.storage.database import in_batches
+
+
+def look_again(db: Session, flight_ids: Sequence[int], also: Collection[Detector] = ()) -> None:
+    """Have flights measured and paired again, their aircraft followed and their fleets compared.
+
+    Their findings stand meanwhile. Those past retention keep their results for good.
+    """
+    touch(db, flight_ids)
+    for ids in in_batches(flight_ids):
+        kept = list(db.scalars(select(Flight.id).where(Flight.id.in_(ids), ~Flight.purged)))
+        # One that is under way has read the flight as it was.
+        jobs.cancel(db, [JobKind.EXAMINE, JobKind.PAIR], Job.subject_id.in_(kept))
+        passes.forget(db, kept)
+        stale = StoredResult.detector.in_([each.name for each in (EVENT, *also)])
+        db.execute(
+            update(StoredResult).where(StoredResult.flight_id.in_(kept), stale).values(version="")
+        )
+        tails = select(Aircraft).join(Flight).where(Flight.id.in_(ids))
+        _follow(db, db.scalars(tails).unique().all())
+
+
+def _follow(db: Session, aircraft: Iterable[Aircraft]) -> None:
+    for each in aircraft:
+        request_analysis(db, each.fleet_id)
+        jobs.enqueue(db, JobKind.FOLLOW, each.id)
+
+
+def move_flights(db: Session, flight_ids: Sequence[int], target: Aircraft) -> None:
+    """Put flights under another aircraft, where they stay however their files are read."""
+    for ids in in_batches(flight_ids):
+        flights = db.scalars(select(Flight).where(Flight.id.in_(ids))).all()
+        _follow(db, {flight.aircraft for flight in flights})
+        if any(each.aircraft.fleet.deidentified != target.fleet.deidentified for each in flights):
+            jobs.enqueue(db, JobKind.RETELL, target.fleet_id)
+        for flight in flights:
+            flight.aircraft = target
+            give(flight, aircraft=True)
+        follow_flights(db, {flight.recording.upload_id for flight in flights})
+        drifts = Finding.flight_id.in_(ids), Finding.detector == ACROSS_FLIGHTS
+        db.execute(update(Finding).where(*drifts).values(active=False))
+    look_again(db, flight_ids)

@@ -1,0 +1,32 @@
+"""Lay officers' corrections over what was read from a file, now and after each new reading."""
+
+from datetime import datetime
+
+from flightsift.server.archive.flights.models import Flight
+
+
+def give(flight: Flight, **values: object) -> None:
+    flight.given = (flight.given or {}) | values
+    apply_given(flight)
+
+
+def set_start(flight: Flight, started_at: datetime | None) -> None:
+    flight.started_at, flight.month = started_at, f"{started_at:%Y-%m}" if started_at else None
+
+
+def apply_given(flight: Flight) -> None:
+    """A corrected landing also places the take-off that follows it, or else the arrival."""
+    given = flight.given or {}
+    if "started_at" in given:
+        set_start(flight, datetime.fromisoformat(given["started_at"]))
+    approaches = sorted(flight.found_approaches, key=lambda each: each.touchdown_s)
+    for approach in approaches:
+        for column, value in (approach.given or {}).items():
+            setattr(approach, column, value)
+    flight.departure = given.get("departure", flight.departure)
+    if approaches and approaches[-1].given:
+        flight.arrival = approaches[-1].airport
+    for takeoff in flight.takeoffs:
+        before = [each for each in approaches if each.touchdown_s < takeoff.lift_off_s]
+        if before[-1].given if before else "departure" in given:
+            takeoff.airport = before[-1].airport if before else flight.departure

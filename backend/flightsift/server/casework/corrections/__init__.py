@@ -1,0 +1,1 @@
+"""Officers' corrections of a flight: its aircraft, type, date, airports and runways."""

@@ -1,0 +1,33 @@
+"""Corrections in the API. Fields that are left out stay as they are."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, Field
+
+from flightsift.server.core.web import Id, Name
+
+
+class FlightChange(BaseModel):
+    """A type belongs to an aircraft. So `aircraft_type` is that of a new `tail`, or else moves the
+    flight's aircraft with all its flights. A flight that names no tail moves alone."""
+
+    aircraft_id: Id | None = None
+    tail: Name | None = Field(
+        default=None, description="A registration or system id, known or new."
+    )
+    aircraft_type: Name | None = Field(default=None, description="A fleet's name, known or new.")
+    started_at: Annotated[datetime | None, BeforeValidator(lambda given: given or None)] = Field(
+        default=None, description="In UTC unless it has an offset. Null goes back to the file's."
+    )
+    departure: Name | None = None
+
+
+class ApproachChange(BaseModel):
+    """A blank airport or runway is an unknown one."""
+
+    airport: Name | None = None
+    runway: Name | None = None
+    all_alike: bool = Field(
+        default=False, description="Also the flight's other approaches to the same runway."
+    )

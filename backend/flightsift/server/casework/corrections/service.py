@@ -1,0 +1,160 @@
+"""Correct a flight or an approach, note that in its case, and analyse it again. Changes commit."""
+
+import re
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.registry import SENSOR_FAULT
+from flightsift.pipeline.wording import count
+from flightsift.segmentation.airports import Airports
+from flightsift.server.analysis.events.service import place_measurements
+from flightsift.server.analysis.reanalysis import look_again, move_flights
+from flightsift.server.archive.aircraft import service as aircraft
+from flightsift.server.archive.airports.service import current_airports
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.fleets.service import chosen_fleet
+from flightsift.server.archive.flights.given import apply_given, give, set_start
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.flights.service import checked_airport
+from flightsift.server.casework.cases.models import CaseNote
+from flightsift.server.casework.corrections.schemas import ApproachChange, FlightChange
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get, now
+
+_FIRST_YEAR = 1950
+_RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")
+
+
+def correct_flight(
+    db: Session, blobs: Blobs, user_id: int, flight: Flight, change: FlightChange
+) -> Flight:
+    told = []
+    # The date goes first, since a move can withhold it from whoever is giving it.
+    if "started_at" in change.model_fields_set:
+        told += _correct_date(flight, change.started_at)
+    if "departure" in change.model_fields_set:
+        code = checked_airport(current_airports(db, blobs), change.departure)
+        if code != flight.departure:
+            told.append(
+                f"Departure corrected from {flight.departure or 'unknown'} to {code or 'unknown'}."
+            )
+            give(flight, departure=code)
+    told += _correct_aircraft(db, flight, change)
+    return _finish(db, user_id, flight, told)
+
+
+def _correct_date(flight: Flight, started_at: datetime | None) -> list[str]:
+    """The note holds no date, since those from whom it is withheld can read notes."""
+    if flight.withheld:
+        raise ForbiddenError("Only a gatekeeper can correct the date of a de-identified flight.")
+    if started_at is None:
+        if "started_at" not in flight.corrected:
+            return []
+        flight.given = {k: v for k, v in (flight.given or {}).items() if k != "started_at"} or None
+        recorded = flight.recording.started_at
+        set_start(flight, recorded and recorded + timedelta(seconds=flight.start_s))
+        return ["Date set back to the file's."]
+    started_at = started_at if started_at.tzinfo else started_at.replace(tzinfo=UTC)
+    if started_at.year < _FIRST_YEAR or started_at > now() + timedelta(days=1):
+        raise FlightsiftError(f"Give a date between {_FIRST_YEAR} and today.")
+    if flight.started_at and abs(started_at - flight.started_at) < timedelta(seconds=1):
+        return []
+    give(flight, started_at=started_at.astimezone(UTC).isoformat())
+    return ["Date corrected."]
+
+
+def _correct_aircraft(db: Session, flight: Flight, change: FlightChange) -> list[str]:
+    source, simulated = flight.aircraft, flight.aircraft.fleet.simulated
+    fleet = chosen_fleet(db, change.aircraft_type, simulated) if change.aircraft_type else None
+    target: Aircraft | None = source
+    if change.aircraft_id:
+        target = get(db, Aircraft, change.aircraft_id)
+    elif change.tail:
+        registered = aircraft.registered_as(db, change.tail, simulated)
+        target = next(iter(registered), None) or aircraft.find_aircraft(db, change.tail, simulated)
+    elif fleet and not source.system_id:
+        target = None
+    target = target or aircraft.aircraft_in(db, fleet or source.fleet, change.tail)
+    if target is source:
+        if fleet in (None, was := source.fleet):
+            return []
+        assert fleet
+        aircraft.change_fleet(db, source, fleet)
+        return [f"Type of {source.name} corrected from {was.name} to {fleet.name}."]
+    if fleet not in (None, target.fleet):
+        raise FlightsiftError(
+            f"{target.name} is of the type {target.fleet.name}. Leave the type out."
+        )
+    aircraft.check_move(db, source.fleet, target.fleet)
+    move_flights(db, [flight.id], target)
+    return [
+        f"Moved from {source.name} ({source.fleet.name}) to {target.name} ({target.fleet.name})."
+    ]
+
+
+def correct_approach(
+    db: Session, blobs: Blobs, user_id: int, approach: Approach, change: ApproachChange
+) -> Flight:
+    flight, airports, was = (
+        approach.flight,
+        current_airports(db, blobs),
+        (approach.airport, approach.runway),
+    )
+    airport, runway = was
+    if "airport" in change.model_fields_set:
+        airport = checked_airport(airports, change.airport)
+    if "runway" in change.model_fields_set and change.runway != runway:
+        runway = _checked_runway(airports, airport, change.runway)
+    if (airport, runway) == was:
+        return flight
+    alike = [each for each in flight.found_approaches if (each.airport, each.runway) == was]
+    for each in (chosen := alike if change.all_alike else [approach]):
+        geometry = _geometry(airports, airport, runway, each.runway_geometry)
+        each.given = {"airport": airport, "runway": runway, "runway_geometry": geometry}
+    apply_given(flight)
+    look_again(db, [flight.id], also=[SENSOR_FAULT])
+    old, new = (" ".join(filter(None, each)) or "unknown" for each in (was, (airport, runway)))
+    which = (
+        f"Approach {approach.number}"
+        if len(chosen) == 1
+        else count(len(chosen), "approach", "approaches")
+    )
+    return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."])
+
+
+def _checked_runway(airports: Airports, airport: str | None, name: str | None) -> str | None:
+    """One that the list lacks is taken too, since runways are built and renumbered."""
+    if not name:
+        return None
+    name = re.sub(r"^(?=\d(?!\d))", "0", name.upper())
+    if not (
+        _RUNWAY.fullmatch(name) or any(r.name == name for r in airports.runways_at(airport or ""))
+    ):
+        raise FlightsiftError(f"{name} is no runway's name. Give one such as 09 or 35L.")
+    return name
+
+
+def _geometry(
+    airports: Airports, airport: str | None, name: str | None, found: dict[str, Any] | None
+) -> dict[str, Any] | None:
+    """Return the listed runway's, or else that which the track showed, under the new name."""
+    listed = (asdict(each) for each in airports.runways_at(airport or "") if each.name == name)
+    return next(listed, found | {"name": name} if found and name else None)
+
+
+def _finish(db: Session, user_id: int, flight: Flight, told: list[str]) -> Flight:
+    if told:
+        db.add_all(
+            CaseNote(flight_id=flight.id, user_id=user_id, text=t, is_change=True) for t in told
+        )
+        place_measurements(db, flight)
+        look_again(db, [flight.id])
+        jobs.restart(db, JobKind.IMPORT, flight.recording.upload_id)
+    db.commit()
+    return flight
