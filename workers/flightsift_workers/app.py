@@ -23,6 +23,7 @@ from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.operations import retention
+from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.health import service as operations
 from flightsift_workers.handlers import HANDLERS
 from flightsift_workers.watchdog import Watchdog
@@ -86,6 +87,7 @@ def _schedule_chores(_hour: int) -> None:
     """Once for each hour in which the worker runs."""
     with _runner(os.getpid()).store.session.begin() as db:
         retention.schedule(db)
+        deletions.schedule(db)
         rereading.schedule(db)
         baselines.schedule_upgrades(db)
         jobs.enqueue(db, JobKind.SURVEY, 0)

@@ -17,6 +17,7 @@ from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.operations import retention
+from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.demo import service as demo
 from flightsift.server.operations.health import survey
 
@@ -35,6 +36,7 @@ HANDLERS = {
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PAIR: Handler(passes.pair),
     JobKind.RETELL: Handler(passes.retell),
+    JobKind.EXPIRE: Handler(deletions.expire),
     JobKind.FOLLOW: Handler(history.follow),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),

@@ -20,6 +20,7 @@ from flightsift.server.archive.flights import routes as flights
 from flightsift.server.archive.mappings import routes as mappings
 from flightsift.server.archive.uploads import routes as uploads
 from flightsift.server.casework.cases import routes as cases
+from flightsift.server.casework.corrections import routes as corrections
 from flightsift.server.casework.notifications import routes as notifications
 from flightsift.server.casework.reviews import routes as reviews
 from flightsift.server.casework.triage import routes as triage
@@ -27,6 +28,7 @@ from flightsift.server.core.accounts import routes as accounts
 from flightsift.server.core.accounts import user_routes as users
 from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.server.core.audit import routes as audit
+from flightsift.server.operations.deletions import routes as deletions
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations
 from flightsift.server.reporting.exports import routes as exports
@@ -57,6 +59,8 @@ for _subject in (
     turbulence,
     live,
     baselines,
+    corrections,
+    deletions,
     fleets,
     aircraft,
     airports,

@@ -1,8 +1,10 @@
 """Removing old samples."""
 
+from datetime import UTC, datetime
+
 import pytest
 
-from tests.samples import school
+from tests.samples import garmin_log, school
 from tests.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
@@ -26,3 +28,17 @@ def test_retention_removes_old_samples_and_keeps_the_statistics(office):
     office.call("GET", "/uploads/1/original", 404)
     for url in ("/flights/24", "/flights/24/debrief", "/cohorts/1", "/aircraft/1", "/flights"):
         assert "1A2B3C" in office.page(url)
+
+
+def test_a_de_identified_fleet_goes_by_whole_months_and_a_corrected_date_keeps_a_flight(embedded):
+    embedded.upload({f"{seed}.csv": garmin_log(seed=seed) for seed in (0, 8, 12)})
+    cutoff = datetime(2024, 7, 5, tzinfo=UTC)
+    embedded.call("PATCH", "/flights/2", json={"started_at": "2024-08-01T12:00"})
+    wanted = {"deidentified": True, "retention_days": (datetime.now(UTC) - cutoff).days}
+    embedded.call("PUT", "/fleets/1/protection", json=wanted)
+    work(embedded.store)
+    assert [embedded.call("GET", f"/flights/{n}")["purged"] for n in (1, 2, 3)] == [
+        True,
+        False,
+        False,
+    ]

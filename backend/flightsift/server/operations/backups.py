@@ -18,6 +18,7 @@ from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.blobs import whole_file
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import dumps
+from flightsift.server.operations.deletions.service import held_for_undoing
 from flightsift.server.operations.references import references
 from flightsift.server.tables import metadata
 
@@ -48,11 +49,12 @@ def back_up(store: Store, file: Path) -> list[str]:
         _snapshot(store) as connection,
     ):
         revision = schema.revision_of(connection)
-        for key in dict.fromkeys(key for each in references(connection) for key in each.blobs):
+        needed = dict.fromkeys(key for each in references(connection) for key in each.blobs)
+        for key in [*needed, *sorted(held_for_undoing(connection) - needed.keys())]:
             try:
                 source = store.blobs.open(key)
             except FileNotFoundError:
-                missing.append(key)
+                missing += [key] if key in needed else []
                 continue
             with source, archive.open(f"blobs/{key}", "w", force_zip64=True) as member:
                 shutil.copyfileobj(source, member, 1024**2)

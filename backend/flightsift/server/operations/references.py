@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, true
 
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES
@@ -14,6 +14,17 @@ from flightsift.server.archive.airports.service import RUNWAY_LIST
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage.flags import Flag
+
+KEY_COLUMNS: list[Any] = [
+    Analysis.evidence_key,
+    Analysis.reference_key,
+    StoredResult.evidence,
+    Baseline.blob_key,
+    Approach.window_key,
+    Takeoff.window_key,
+    StoredRecording.blob_key,
+    Upload.blob_key,
+]
 
 
 @dataclass(frozen=True)
@@ -31,17 +42,11 @@ def references(connection: Connection) -> Iterator[Reference]:
     """Yield every blob that a row refers to, those that are soonest replaced first."""
     kept = select(Flight.id).where(~Flight.purged)
     recorded = select(Flight.recording_id).where(~Flight.purged)
-    columns: list[tuple[Any, ...]] = [
-        (Analysis.evidence_key,),
-        (Analysis.reference_key,),
-        (StoredResult.evidence,),
-        (Baseline.blob_key,),
-        *((table.window_key, table.flight_id.in_(kept)) for table in (Approach, Takeoff)),
-        (StoredRecording.blob_key, StoredRecording.id.in_(recorded)),
-        (Upload.blob_key,),
-    ]
-    for column, *conditions in columns:
-        query = select(column.class_.id, column).where(column.is_not(None), *conditions)
+    conditions: dict[Any, Any] = {table: table.flight_id.in_(kept) for table in (Approach, Takeoff)}
+    conditions |= {StoredRecording: StoredRecording.id.in_(recorded)}
+    for column in KEY_COLUMNS:
+        query = select(column.class_.id, column)
+        query = query.where(column.is_not(None), conditions.get(column.class_, true()))
         for row_id, keys in connection.execute(query).all():
             for key in keys.values() if isinstance(keys, dict) else [keys]:
                 yield Reference(column.class_, row_id, key)

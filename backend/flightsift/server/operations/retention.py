@@ -3,11 +3,12 @@
 Rows stay: flights, measurements, events, scores, findings and reviews.
 """
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import Select, func, or_, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.cohorts.service import forget_evidence
@@ -31,16 +32,18 @@ _AT_ONCE = 200
 def expired(fleet: Fleet) -> Select[Any]:
     """Select the recordings past retention. One with no date is as old as its upload.
 
-    A de-identified fleet's go a whole month at once, or the day of removal would tell their own.
+    A de-identified fleet's go a whole month at once, or the day of removal would tell their own. A
+    corrected date can put removal off, and never brings it on, since it may be a slip.
     """
-    cutoff = now() - timedelta(days=fleet.retention_days or 0)
-    age = func.coalesce(StoredRecording.started_at, Upload.created_at)
+    cutoff: Any = now() - timedelta(days=fleet.retention_days or 0)
+    cutoff = month_of(cutoff) if fleet.deidentified else cutoff
+    age, any_flight = func.coalesce(StoredRecording.started_at, Upload.created_at), aliased(Flight)
+    redated = select(any_flight.recording_id).where(
+        any_flight.given.is_not(None), any_flight.started_at >= cutoff
+    )
     query = select(StoredRecording.id).join(Upload).join(Flight).join(Aircraft)
-    return query.where(
-        Aircraft.fleet_id == fleet.id,
-        ~Flight.purged,
-        age < (month_of(cutoff) if fleet.deidentified else cutoff),
-    ).distinct()
+    query = query.where(Aircraft.fleet_id == fleet.id, ~Flight.purged, age < cutoff)
+    return query.where(StoredRecording.id.not_in(redated)).distinct()
 
 
 def schedule(db: Session) -> None:
@@ -57,8 +60,13 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
         return
     _forget_copies(db, blobs, fleet.id)
     ids = db.scalars(expired(fleet).limit(_AT_ONCE)).all()
-    if not ids:
-        return
+    if ids:
+        remove_samples(db, blobs, fleet, ids)
+        jobs.enqueue(db, JobKind.PURGE, fleet.id)
+
+
+def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) -> None:
+    """Remove the samples and originals of the recordings with these ids."""
     flights = select(Flight.id).where(Flight.recording_id.in_(ids))
     results = db.scalars(select(StoredResult).where(StoredResult.flight_id.in_(flights))).all()
     originals = _originals(db, list(ids))
@@ -86,7 +94,6 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
     touch(db, purged)
     audit.expect(db, "", "retention", f"removed the samples of flights {sorted(purged)}")
     request_analysis(db, fleet.id)
-    jobs.enqueue(db, JobKind.PURGE, fleet.id)
 
 
 def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: set[int]) -> None:

@@ -56,7 +56,10 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(EVERYONE, "token"), "DELETE"): "~/account/tokens/{}",
     (Rule(STAFF), "GET"): """
         /upload /uploads/{}/mapping ~/uploads ~/uploads/{} ~/uploads/{}/preview ~/mappings
-        ~/mappings/{}
+        ~/mappings/{} /deleted ~/deletions
+        /uploads/{}/delete /flights/{}/delete /aircraft/{}/delete /fleets/{}/delete
+        ~/uploads/{}/deletion ~/flights/{}/deletion ~/aircraft/{}/deletion ~/fleets/{}/deletion
+        /flights/{}/correct
     """,
     (Rule(STAFF, "download"), "GET"): "~/uploads/{}/original ~/exports/uploads.csv",
     (Rule(STAFF), "WEBSOCKET"): "~/fleets/{}/live",
@@ -75,6 +78,10 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{}",
     (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{}",
+    (Rule(STAFF, "correction"), "PATCH"): "~/flights/{} ~/approaches/{}",
+    (Rule(STAFF, "correction"), "POST"): "~/aircraft/{}/merge",
+    (Rule(STAFF, "deletion"), "DELETE"): "~/uploads/{} ~/flights/{} ~/aircraft/{} ~/fleets/{}",
+    (Rule(STAFF, "undo"), "POST"): "~/deletions/{}/undo",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

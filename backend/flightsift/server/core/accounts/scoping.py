@@ -4,6 +4,8 @@ Every query gets a condition for each table that belongs to a fleet, so a row of
 simply not there, whichever route asks. Uploads have a rule of their own, in their service.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import event, select
@@ -11,7 +13,7 @@ from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 
 from flightsift.server.core.accounts.models import Role, User
 from flightsift.server.core.storage.database import Base
-from flightsift.server.core.storage.privacy import Access, grant
+from flightsift.server.core.storage.privacy import Access, access_of, grant
 
 _EXEMPT = ("uploads", "memberships")
 
@@ -30,8 +32,19 @@ def confine(db: Session, user: User) -> None:
         @event.listens_for(db, "do_orm_execute")
         def add_criteria(state: ORMExecuteState) -> None:
             followed = state.is_column_load or state.is_relationship_load
-            if state.is_select and not (followed or state.execution_options.get("unscoped")):
+            if state.is_select and not followed and access_of(db) is access:
                 state.statement = state.statement.options(*options)
+
+
+@contextmanager
+def unconfined(db: Session) -> Iterator[None]:
+    """Let a change that the user may make reach the rows of any fleet that depend on it."""
+    access = access_of(db)
+    grant(db, Access())
+    try:
+        yield
+    finally:
+        grant(db, access)
 
 
 def _criteria(access: Access) -> list[Any]:

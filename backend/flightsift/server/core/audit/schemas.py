@@ -5,7 +5,7 @@ from datetime import datetime
 from flightsift.server.core.web import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
-ACTIONS += ["password", "token", "retention"]
+ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo"]
 
 
 class AuditEntryOut(Schema):

@@ -30,6 +30,12 @@ def expect(db: Session, username: str, action: str, detail: str = "", address: s
     db.info.setdefault(_WAITING, []).append(entry)
 
 
+def add_detail(db: Session, detail: str) -> None:
+    """Say more in the entries that are expected."""
+    for entry in db.info.get(_WAITING, ()):
+        entry.detail += f" {detail}"
+
+
 def hold(db: Session) -> list[AuditEntry]:
     """Take back the expected entries, to add them to a later commit."""
     return db.info.pop(_WAITING, [])

@@ -6,6 +6,7 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from itertools import takewhile
 from pathlib import Path
 from typing import IO, Any, cast
@@ -39,6 +40,11 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
         with suppress(OSError):  # not every file system can
             os.fsync(folder)
         os.close(folder)
+
+
+def time_written(details: dict[str, Any]) -> float:
+    """Return when a blob was written, in seconds, from what its store says of it."""
+    return details.get("mtime", details.get("LastModified", datetime.now(UTC)).timestamp())
 
 
 class FileStoreError(OutageError):
@@ -152,6 +158,10 @@ class Blobs:
     def exists(self, key: str) -> bool:
         with _asking():
             return self._files.exists(self._path(key))
+
+    def written_at(self, key: str) -> datetime:
+        with _asking():
+            return datetime.fromtimestamp(time_written(self._files.info(self._path(key))), UTC)
 
     def delete(self, key: str) -> None:
         with suppress(FileNotFoundError), _asking():

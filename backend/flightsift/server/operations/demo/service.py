@@ -5,11 +5,7 @@ import io
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.baselines.models import Baseline
-from flightsift.server.analysis.findings.models import Finding
-from flightsift.server.analysis.whole_flight.models import Diagnosis
-from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
@@ -17,6 +13,7 @@ from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import SIMULATED_FOLDER
 from flightsift.server.core.storage.flags import claim_flag
+from flightsift.server.operations.deletions.models import Deletion
 from flightsift.simulation import fleet as demo_fleet
 from flightsift.simulation.recorder import simulate
 
@@ -42,28 +39,15 @@ def upload_flight(db: Session, blobs: Blobs, number: int) -> None:
 
 def remove(db: Session, blobs: Blobs) -> None:
     """Delete all simulated uploads and fleets, with their findings and reviews."""
-    # The jobs go first: a running one that has lost its row commits nothing.
     db.execute(delete(Job).where(Job.kind == JobKind.SIMULATE))
-    fleets = select(Fleet.id).where(Fleet.simulated)
-    flights = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id.in_(fleets))
-    subjects = {
-        JobKind.IMPORT: select(Upload.id).where(Upload.simulated),
-        JobKind.ANALYSE: fleets,
-        JobKind.PLAN: fleets,
-        JobKind.PURGE: fleets,
-        JobKind.EXAMINE: flights,
-        JobKind.PAIR: flights,
-        JobKind.FOLLOW: select(Aircraft.id).where(Aircraft.fleet_id.in_(fleets)),
-        JobKind.ANNOUNCE: select(Finding.id).where(Finding.flight_id.in_(flights)),
-        JobKind.DIAGNOSE: select(Diagnosis.id).where(Diagnosis.flight_id.in_(flights)),
-        JobKind.TRAIN: select(Baseline.id).where(Baseline.fleet_id.in_(fleets)),
-    }
-    for kind, simulated in subjects.items():
-        db.execute(delete(Job).where(Job.kind == kind, Job.subject_id.in_(simulated)))
+    binned = select(Deletion.blobs).where(Deletion.simulated)
+    keys = [key for held in db.scalars(binned) for key in held if key.startswith("originals/")]
+    db.execute(delete(Deletion).where(Deletion.simulated))
     originals = db.scalars(delete(Upload).where(Upload.simulated).returning(Upload.blob_key)).all()
     db.execute(delete(Fleet).where(Fleet.simulated))
+    jobs.cancel_orphans(db)
     db.commit()
     blobs.delete_folder(SIMULATED_FOLDER)
-    for key in filter(None, originals):  # a simulated file that someone uploaded lies elsewhere
+    for key in filter(None, [*originals, *keys]):  # an uploaded simulated file lies elsewhere
         if not db.scalar(select(Upload.id).where(Upload.sha256 == key.rpartition("/")[2])):
             blobs.delete(key)

@@ -4,15 +4,15 @@ import json
 import shutil
 import time
 from collections import Counter
-from typing import Any
 
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from flightsift.server.core.storage import Blobs
-from flightsift.server.core.storage.blobs import PARTIAL
+from flightsift.server.core.storage.blobs import PARTIAL, time_written
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.flags import get_flag, set_flag
+from flightsift.server.operations.deletions.service import held_for_undoing
 from flightsift.server.operations.health.schemas import StorageOut
 from flightsift.server.operations.references import references
 
@@ -26,17 +26,14 @@ _SIZE = {
 }
 
 
-def _written_at(details: dict[str, Any]) -> float:
-    return details.get("mtime", details.get("LastModified", now()).timestamp())
-
-
 def survey(db: Session, blobs: Blobs, _subject: int) -> None:
     """Measure the blobs, and delete those half-written, or derived and referred to by no row."""
     sizes: Counter[str] = Counter()
     saved = {reference.key for reference in references(db.connection())}
+    saved |= held_for_undoing(db.connection())
     for key, details in blobs.walk():
         unused = key.endswith(PARTIAL) or (_DERIVED & {*key.split("/")} and key not in saved)
-        if unused and time.time() - _written_at(details) > _ABANDONED_AFTER_S:
+        if unused and time.time() - time_written(details) > _ABANDONED_AFTER_S:
             blobs.delete(key)
         else:
             sizes[key.partition("/")[0]] += details["size"]

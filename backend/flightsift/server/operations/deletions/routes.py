@@ -1,0 +1,61 @@
+"""Delete, merge and undo."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path
+
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import LARGEST_ID, BlobStore, Db, Page, PagingQuery, PathId
+from flightsift.server.operations.deletions import extent, service, undoing
+from flightsift.server.operations.deletions.models import Kind
+from flightsift.server.operations.deletions.schemas import DeletionOut, ExtentOut, MergeIn
+
+router = APIRouter(tags=["deletions"])
+
+PATHS = {
+    Kind.FILE: "uploads",
+    Kind.FLIGHT: "flights",
+    Kind.AIRCRAFT: "aircraft",
+    Kind.FLEET: "fleets",
+}
+
+
+def _add(kind: Kind, path: str) -> None:
+    # Each path's parameter is named as in its other routes.
+    name = f"{path.removesuffix('s')}_id"
+    subject: Any = Annotated[int, Path(alias=name, ge=1, le=LARGEST_ID)]
+
+    @router.get(f"/{path}/{{{name}}}/deletion", name=f"preview_deleting_{kind}")
+    def preview(subject_id: subject, db: Db) -> ExtentOut:
+        """What would go with it. Nothing is deleted."""
+        return extent.describe(db, kind, subject_id)
+
+    @router.delete(f"/{path}/{{{name}}}", name=f"delete_{kind}", response_model=DeletionOut)
+    def delete(subject_id: subject, session: SignedIn, db: Db) -> Any:
+        """Delete it with all that belongs to it. That can be undone for 30 days."""
+        return service.delete(db, session.user_id, kind, subject_id)
+
+
+for _kind, _path in PATHS.items():
+    _add(_kind, _path)
+
+
+@router.post("/aircraft/{aircraft_id}/merge", response_model=DeletionOut)
+def merge_aircraft(aircraft_id: PathId, wanted: MergeIn, session: SignedIn, db: Db) -> Any:
+    """Give its flights and future files to another aircraft. It is undone as a deletion is."""
+    source, target = get(db, Aircraft, aircraft_id), get(db, Aircraft, wanted.into_id)
+    return service.merge(db, session.user_id, source, target)
+
+
+@router.get("/deletions", response_model=Page[DeletionOut])
+def list_deletions(paging: PagingQuery, db: Db) -> Any:
+    """Those that can still be undone, the latest first."""
+    return service.list_deletions(db, paging)
+
+
+@router.post("/deletions/{deletion_id}/undo", status_code=204)
+def undo_deletion(deletion_id: PathId, db: Db, blobs: BlobStore) -> None:
+    """Bring it all back, under the same ids and with its verdicts."""
+    undoing.undo(db, blobs, service.get_deletion(db, deletion_id))

@@ -1,0 +1,121 @@
+"""Move rows out of their tables into `deleted_rows`, with all that belong to them, and back.
+
+It follows the foreign keys, so a new table is covered with no change here, and no other query
+has to know of deletions.
+"""
+
+import json
+from collections.abc import Callable, Collection, Iterator
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Table, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.storage.database import UtcDateTime, in_batches, insert
+from flightsift.server.operations.deletions.models import DeletedRows
+from flightsift.server.tables import metadata
+
+Values = dict[str, Any]
+
+_AT_ONCE = 1000
+# Counted again from the flights.
+_DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
+# A row of these yields to a newer one that has taken its place.
+_REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys"}
+# A row of these is never left behind. One of another table is, if what it belongs to has gone.
+_NEEDED = {"aircraft", "recordings", "flights"}
+
+
+def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) -> None:
+    """The rows are locked first, so that no verdict can slip in between copying and deleting."""
+    connection, batches = db.connection(), list(in_batches(sorted(ids)))
+    for some in batches:
+        _copy(db, deletion_id, table, table.c.id.in_(some))
+    for some in batches:
+        for child, column in _children(table):
+            if any(_children(child)):
+                own = connection.scalars(select(child.c.id).where(column.in_(some))).all()
+                take_out(db, deletion_id, child, own)
+            else:
+                _copy(db, deletion_id, child, column.in_(some))
+                connection.execute(child.delete().where(column.in_(some)))
+    for some in batches:
+        connection.execute(table.delete().where(table.c.id.in_(some)))
+
+
+def _children(table: Table) -> Iterator[tuple[Table, Any]]:
+    for child in metadata.sorted_tables:
+        for key in child.foreign_keys if child is not table and child.name not in _DERIVED else ():
+            if key.column.table is table and key.ondelete == "CASCADE":
+                yield child, key.parent
+
+
+def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
+    found = db.connection().execute(select(table).where(chosen).with_for_update()).mappings().all()
+    for start in range(0, len(found), _AT_ONCE):
+        rows = json.dumps(
+            list(map(dict, found[start : start + _AT_ONCE])), default=datetime.isoformat
+        )
+        db.execute(
+            insert(db, DeletedRows).values(
+                deletion_id=deletion_id, table_name=table.name, rows=rows
+            )
+        )
+
+
+def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Values]]:
+    """Yield the rows that a deletion took from one table, some at a time."""
+    its = DeletedRows.deletion_id == deletion_id, DeletedRows.table_name == table_name
+    for row_id in db.scalars(select(DeletedRows.id).where(*its).order_by(DeletedRows.id)).all():
+        yield json.loads(db.scalars(select(DeletedRows.rows).where(DeletedRows.id == row_id)).one())
+
+
+def put_back(db: Session, deletion_id: int, adapt: Callable[[str, Values], None]) -> None:
+    """Insert the rows again, with their ids. `adapt` may first change each, given its table."""
+    for table in metadata.sorted_tables:
+        links = []
+        for rows in taken(db, deletion_id, table.name):
+            rows = [_as_stored(table, row) for row in rows]
+            for row in rows:
+                adapt(table.name, row)
+                own = (key.parent.name for key in table.foreign_keys if key.column.table is table)
+                links += [(row["id"], name, row[name]) for name in own if row[name]]
+            statement = insert(db, table)
+            statement = (
+                statement.on_conflict_do_nothing() if table.name in _REPLACEABLE else statement
+            )
+            if rows := _with_parents(db, table, rows):
+                db.connection().execute(statement, rows)
+        # A link within the table can be to a row that came back later.
+        for row_id, name, other in links:
+            linked = select(table.c.id).where(table.c.id == other).correlate(None).scalar_subquery()
+            db.connection().execute(
+                table.update().where(table.c.id == row_id).values({name: linked})
+            )
+
+
+def _as_stored(table: Table, row: Values) -> Values:
+    times = {column.name for column in table.c if isinstance(column.type, UtcDateTime)}
+    return {
+        name: datetime.fromisoformat(value) if value and name in times else value
+        for name, value in row.items()
+        if name in table.c
+    }
+
+
+def _with_parents(db: Session, table: Table, rows: list[Values]) -> list[Values]:
+    """Clear each link to a row that has gone meanwhile, or drop the row that cannot do without."""
+    for key in table.foreign_keys:
+        name, parent = key.parent.name, key.column
+        wanted = {row.get(name) for row in rows} - {None}
+        gone = wanted - set(db.connection().scalars(select(parent).where(parent.in_(wanted))))
+        if key.ondelete == "SET NULL" or parent.table is table:
+            rows = [row | {name: None} if row.get(name) in gone else row for row in rows]
+        elif gone and table.name in _NEEDED:
+            owner = {"fleets": "fleet", "aircraft": "aircraft"}.get(parent.table.name, "file")
+            raise FlightsiftError(f"Its {owner} has been deleted since. Bring that back first.")
+        else:
+            rows = [row for row in rows if row.get(name) not in gone]
+    return rows

@@ -1,0 +1,202 @@
+"""Delete and merge, and list what can still be undone. Changes commit."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from sqlalchemy import Connection, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES
+from flightsift.server.analysis.reanalysis import look_again, move_flights
+from flightsift.server.archive.aircraft.service import check_move, follow_flights
+from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
+from flightsift.server.archive.fleets.service import hand_down_protection
+from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.archive.uploads.service import read_again
+from flightsift.server.core.accounts.models import Role
+from flightsift.server.core.accounts.scoping import unconfined
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage.database import get, in_batches, now
+from flightsift.server.core.storage.privacy import access_of
+from flightsift.server.core.web import Paging, Rows
+from flightsift.server.operations.deletions import rows
+from flightsift.server.operations.deletions.extent import (
+    Extent,
+    among,
+    check_may_change,
+    counts_of,
+    extent_of,
+    ids_among,
+)
+from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion, Kind
+from flightsift.server.operations.references import KEY_COLUMNS
+from flightsift.server.tables import metadata
+
+
+def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
+    _lock(db, extent_of(db, kind, subject_id))
+    extent = extent_of(db, kind, subject_id)  # with whatever arrived meanwhile
+    with unconfined(db):
+        deletion = _begin(db, user_id, extent, counts_of(db, extent))
+        look_again(db, sorted(extent.flights))
+        staying = _leave_out(db, deletion, extent)
+        for fleet in (get(db, Fleet, fleet_id) for fleet_id in extent.fleets):
+            if fleet.deidentified:
+                hand_down_protection(db, fleet)
+                for earlier in db.scalars(select(Deletion)):
+                    earlier.protected |= fleet.id in earlier.fleet_ids
+        orphans = ids_among(db, Upload.id, Upload.duplicate_of_id, extent.uploads) - extent.uploads
+        _take_out(db, deletion, extent)
+        follow_flights(db, staying)
+        for upload_id in sorted(staying):
+            jobs.restart(db, JobKind.IMPORT, upload_id)
+        read_again(db, [get(db, Upload, upload_id) for upload_id in sorted(orphans)])
+        db.commit()
+    return deletion
+
+
+def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft) -> Deletion:
+    """Give one aircraft's flights, and its future files, to another, and delete it."""
+    if source is target or not target.system_id:
+        raise FlightsiftError("Choose another aircraft, which has a tail, to merge it into.")
+    check_may_change(db, fleet_ids := {source.fleet_id, target.fleet_id})
+    check_move(db, source.fleet, target.fleet)
+    label = f"{source.name} into {target.name}"
+    extent = Extent(
+        Kind.MERGE, source.id, label, source.fleet.simulated, fleet_ids, aircraft={source.id}
+    )
+    _lock(db, extent)
+    with unconfined(db):
+        flight_ids = sorted(ids_among(db, Flight.id, Flight.aircraft_id, [source.id]))
+        deletion = _begin(db, user_id, extent, {"flights": len(flight_ids)})
+        keys = [source.key] if source.system_id else []
+        keys += db.scalars(select(AircraftKey.key).where(AircraftKey.aircraft_id == source.id))
+        registration = None if target.registration else source.registration
+        if registration:
+            target.registration, target.registration_routes = (
+                registration,
+                source.registration_routes,
+            )
+        if source.fleet.deidentified and source.fleet is not target.fleet:
+            target.left_fleet_id = source.fleet_id
+        deletion.undoing = {
+            "into_id": target.id,
+            "flight_ids": flight_ids,
+            "keys": keys,
+            "registration": registration,
+        }
+        move_flights(db, flight_ids, target)
+        _take_out(db, deletion, extent)
+        db.add_all(AircraftKey(key=key, aircraft_id=target.id) for key in keys)
+        db.commit()
+    return deletion
+
+
+def _lock(db: Session, extent: Extent) -> None:
+    """Hold off imports into what is to go. An update does that on either database."""
+    for name in ("fleets", "aircraft", "uploads"):
+        table = metadata.tables[name]
+        for some in in_batches(sorted(getattr(extent, name))):
+            db.connection().execute(
+                table.update().where(table.c.id.in_(some)).values(id=table.c.id)
+            )
+            db.connection().execute(
+                select(table.c.id).where(table.c.id.in_(some)).with_for_update()
+            )
+
+
+def _begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> Deletion:
+    deletion = Deletion(
+        kind=extent.kind,
+        subject_id=extent.subject_id,
+        label=extent.label,
+        counts=counts,
+        fleet_ids=sorted(extent.in_fleets),
+        protected=any(get(db, Fleet, fleet_id).deidentified for fleet_id in extent.in_fleets),
+        simulated=extent.simulated,
+        user_id=user_id,
+    )
+    db.add(deletion)
+    db.flush()
+    audit.add_detail(db, f"deletion {deletion.id}: {json.dumps(counts)}")
+    return deletion
+
+
+def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
+    """Note the flights on those of their recordings that stay, and return these uploads' ids."""
+    query = select(Flight.recording_id, Flight.start_s, Flight.end_s, StoredRecording.upload_id)
+    stretches, uploads = defaultdict(list), set()
+    for row in among(db, query.join(StoredRecording), Flight.id, extent.flights):
+        if row.upload_id not in extent.uploads:
+            stretches[row.recording_id].append([row.start_s, row.end_s])
+            uploads.add(row.upload_id)
+    for recording_id, its in stretches.items():
+        recording = get(db, StoredRecording, recording_id)
+        recording.left_out = [*(recording.left_out or ()), *its]
+        deletion.blobs = [*deletion.blobs, recording.blob_key]
+    deletion.undoing = {"left_out": list(stretches.items())}
+    return uploads
+
+
+def _take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
+    db.flush()
+    for name in ("flights", "uploads", "aircraft", "fleets"):
+        rows.take_out(db, deletion.id, metadata.tables[name], getattr(extent, name))
+    deletion.blobs = sorted({*deletion.blobs, *_blob_keys(db, deletion.id)})
+    jobs.cancel_orphans(db)
+
+
+def _blob_keys(db: Session, deletion_id: int) -> Iterator[str]:
+    for column in KEY_COLUMNS:
+        table = column.class_.__tablename__
+        suffixes = MODEL_SUFFIXES if table == "baselines" else [""]
+        for some in rows.taken(db, deletion_id, table):
+            for value in filter(None, (row[column.key] for row in some)):
+                keys: Any = value.values() if isinstance(value, dict) else [value]
+                yield from (key + suffix for key in keys for suffix in suffixes)
+
+
+def held_for_undoing(connection: Connection, but: Collection[int] = ()) -> set[str]:
+    """Return the keys that deleted rows refer to, `but` for these deletions'. Some may be gone."""
+    held = connection.scalars(select(Deletion.blobs).where(Deletion.id.not_in(but)))
+    return {key for keys in held for key in keys}
+
+
+def _undoable(db: Session) -> list[Deletion]:
+    """Return those that the user may see, the latest first.
+
+    A deleted fleet has no members, so of those who belong to some fleets only its deleter may.
+    """
+    access = access_of(db)
+    standing = set(db.connection().scalars(select(Fleet.id)))
+
+    def is_visible(deletion: Deletion) -> bool:
+        own, fleet_ids = deletion.user_id == access.user_id, set(deletion.fleet_ids)
+        if not fleet_ids:
+            return own or access.unlimited
+        gone = fleet_ids - standing
+        if gone and deletion.protected and access.role != Role.GATEKEEPER:
+            return False
+        return all(map(access.identifies, fleet_ids - gone if own else fleet_ids))
+
+    recent = select(Deletion).where(Deletion.deleted_at > now() - UNDO_WITHIN)
+    return list(filter(is_visible, db.scalars(recent.order_by(Deletion.id.desc())).all()))
+
+
+def list_deletions(db: Session, paging: Paging) -> Rows[Deletion]:
+    found = _undoable(db)
+    page = found[paging.offset : paging.offset + paging.limit]
+    access_of(db).revealed.update(i for each in page if each.protected for i in each.fleet_ids)
+    return Rows(page, len(found), paging.limit, paging.offset)
+
+
+def get_deletion(db: Session, deletion_id: int) -> Deletion:
+    if found := next((each for each in _undoable(db) if each.id == deletion_id), None):
+        return found
+    raise NotFoundError(f"There is no deletion {deletion_id} that can be undone.")

@@ -1,0 +1,121 @@
+"""Bring back what was deleted, into a store that has changed since."""
+
+from functools import partial
+
+from sqlalchemy import delete, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from flightsift.pipeline.files import UploadStatus
+from flightsift.server.analysis.reanalysis import look_again, move_flights
+from flightsift.server.archive.aircraft.service import follow_flights
+from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
+from flightsift.server.archive.fleets.service import free_name
+from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.uploads.service import read_again
+from flightsift.server.core.accounts.scoping import unconfined
+from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get, in_batches
+from flightsift.server.operations import retention
+from flightsift.server.operations.deletions import rows
+from flightsift.server.operations.deletions.extent import among, check_may_change
+from flightsift.server.operations.deletions.models import Deletion, Kind
+
+
+def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
+    """Put everything back under its old ids, or nothing, and commit."""
+    changed = deletion.undoing
+    if deletion.kind == Kind.MERGE:
+        if not db.connection().scalar(select(Aircraft.id).where(Aircraft.id == changed["into_id"])):
+            raise FlightsiftError("The other aircraft has gone since. Bring that back first.")
+        check_may_change(db, [get(db, Aircraft, changed["into_id"]).fleet_id])
+    with unconfined(db):
+        _claim(db, deletion)
+        db.execute(delete(AircraftKey).where(AircraftKey.key.in_(changed.get("keys", []))))
+        try:
+            rows.put_back(db, deletion.id, partial(_adapt, db, blobs, _merged_into(db)))
+        except IntegrityError:
+            raise FlightsiftError(
+                "Something newer has taken its place. Try again, or delete that first."
+            ) from None
+        if deletion.kind == Kind.MERGE:
+            _separate(db, deletion)
+        _take_up_flights(db, blobs, deletion)
+        db.execute(delete(Deletion).where(Deletion.id == deletion.id))
+        db.commit()
+
+
+def _claim(db: Session, deletion: Deletion) -> None:
+    """Lock the deletion against a second click, and against its expiry."""
+    held = update(Deletion).where(Deletion.id == deletion.id).values(kind=deletion.kind)
+    if db.scalar(held.returning(Deletion.id)) is None:
+        raise NotFoundError(f"There is no deletion {deletion.id} that can be undone.")
+
+
+def _merged_into(db: Session) -> dict[int, int]:
+    merges = db.scalars(select(Deletion).where(Deletion.kind == Kind.MERGE))
+    return {merge.subject_id: merge.undoing["into_id"] for merge in merges}
+
+
+def _adapt(db: Session, blobs: Blobs, merged: dict[int, int], table: str, row: rows.Values) -> None:
+    """A fleet or aircraft that new files have made again keeps those, and the old one comes back
+    beside it. Work that was waiting is queued again."""
+    if table in ("fleets", "aircraft"):
+        keyed = (Fleet, FleetKey) if table == "fleets" else (Aircraft, AircraftKey)
+        if any(db.scalar(select(each.key).where(each.key == row["key"])) for each in keyed):
+            row["key"] += f" #{row['id']}"
+    if table == "fleets":
+        row["name"] = free_name(db, row["name"], row["simulated"])
+    elif table == "flights":
+        while row["aircraft_id"] in merged:
+            row["aircraft_id"] = merged[row["aircraft_id"]]
+    elif table == "recordings":
+        if db.scalar(select(StoredRecording.id).filter_by(fingerprint=row["fingerprint"])):
+            raise FlightsiftError(
+                "Its recording has been uploaded again since. To bring back its verdicts, delete "
+                "the newer file first."
+            )
+    elif table == "uploads":
+        if row["blob_key"] and not blobs.exists(row["blob_key"]):  # retention took a copy of it
+            row["blob_key"] = None
+        if row["status"] == UploadStatus.WAITING:
+            jobs.enqueue(db, JobKind.IMPORT, row["id"])
+    elif table == "baselines" and row["finished_at"] is None:
+        jobs.enqueue(db, JobKind.TRAIN, row["id"])
+    elif table == "diagnoses" and row["result"] is None and row["error"] is None:
+        jobs.enqueue(db, JobKind.DIAGNOSE, row["id"])
+
+
+def _separate(db: Session, merge: Deletion) -> None:
+    """Give an aircraft back those of its flights that are still where the merge put them."""
+    source, target = (
+        get(db, Aircraft, merge.subject_id),
+        get(db, Aircraft, merge.undoing["into_id"]),
+    )
+    if target.fleet.deidentified and not source.fleet.deidentified and not merge.protected:
+        source.fleet = target.fleet  # it has been de-identified since
+    if target.registration == merge.undoing["registration"]:
+        target.registration = None
+    there = select(Flight.id).where(Flight.aircraft_id == target.id)
+    move_flights(
+        db, [row[0] for row in among(db, there, Flight.id, merge.undoing["flight_ids"])], source
+    )
+
+
+def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
+    for recording_id, stretches in deletion.undoing.get("left_out", ()):
+        recording = get(db, StoredRecording, recording_id)
+        recording.left_out = [s for s in recording.left_out or () if s not in stretches] or None
+        if recording.blob_key not in deletion.blobs:  # it has been read otherwise since
+            read_again(db, [recording.upload])
+    ids = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
+    for some in in_batches(ids):
+        flights = db.scalars(select(Flight).where(Flight.id.in_(some))).all()
+        follow_flights(db, {flight.recording.upload_id for flight in flights})
+        for flight in flights:
+            if not (flight.purged or blobs.exists(flight.recording.blob_key)):
+                retention.remove_samples(db, blobs, flight.aircraft.fleet, [flight.recording_id])
+    look_again(db, ids)
