@@ -17,9 +17,9 @@ from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
 from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
 from flightsift_frontend.pages.archive import fleets, mapping, uploads
-from flightsift_frontend.pages.casework import debrief, flight, lists, triage
+from flightsift_frontend.pages.casework import corrections, debrief, flight, lists, triage
 from flightsift_frontend.pages.core import accounts, api_docs, people
-from flightsift_frontend.pages.operations import system
+from flightsift_frontend.pages.operations import deletions, system
 from flightsift_frontend.pages.reporting import limits, trends
 
 
@@ -55,6 +55,8 @@ def create_app(store: Store) -> FastAPI:
         limits,
         people,
         system,
+        deletions,
+        corrections,
         cohorts,
         turbulence,
         fleets,

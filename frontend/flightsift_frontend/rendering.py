@@ -1,6 +1,7 @@
 """Jinja, with the words and formats that every page shares."""
 
 import calendar
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -62,6 +63,11 @@ def order_of_flights(flights: Iterable[Any]) -> str:
     return "Flights, in order" if dated else "Flights, by month where that is known"
 
 
+def things(counts: dict[str, int]) -> list[str]:
+    """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
+    return [count(n, re.sub("(?<=ss)es$|s$", "", name), name) for name, n in counts.items()]
+
+
 def month_name(month: str) -> str:
     return f"{calendar.month_name[int(month[5:])]} {month[:4]}"
 
@@ -118,6 +124,7 @@ _environment.filters |= {
     "sentence": lambda text: text[:1].upper() + text[1:],
     "zip": zip,
     "when": when,
+    "things": things,
     "month": month_name,
     "symbol": symbol,
 }

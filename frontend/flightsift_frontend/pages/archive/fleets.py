@@ -9,7 +9,7 @@ from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.sensors import service as sensors
 from flightsift.server.analysis.whole_flight import service as whole_flight
 from flightsift.server.analysis.whole_flight.monitored import monitored
-from flightsift.server.archive.aircraft.service import list_aircraft
+from flightsift.server.archive.aircraft.service import list_aircraft, others_like
 from flightsift.server.archive.airports.service import has_own_runways
 from flightsift.server.archive.fleets import service
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -35,6 +35,7 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
         "archive/fleets.html",
         fleets=service.list_fleets(db, Paging(limit=500)).items,
         aircraft=list_aircraft(db, wanted),
+        empty=service.without_aircraft(db),
         mappings=examples(db),
         own_runways=has_own_runways(db),
     )
@@ -59,6 +60,8 @@ def aircraft(
         request,
         "archive/aircraft.html",
         aircraft=row,
+        others=others_like(db, row),
+        types=service.types_like(db, row.fleet),
         flights=list_flights(db, FlightFilter(aircraft_id=row.id, limit=1)).total,
         checked=len(sensors.recent_landings(db, row.id)),
         record=sensors.sensor_record(db, row.id),

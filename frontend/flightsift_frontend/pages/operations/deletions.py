@@ -1,0 +1,40 @@
+"""What a deletion would take, and the deletions that can be undone."""
+
+from fastapi import APIRouter, Request, Response
+
+from flightsift.server.core.web import Db, PagingQuery, PathId
+from flightsift.server.operations.deletions import extent, service
+from flightsift.server.operations.deletions.models import Kind
+from flightsift.server.operations.deletions.routes import PATHS
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+
+
+def _page_of(kind: Kind, subject_id: int) -> str:
+    lists = {Kind.FILE: "/upload", Kind.FLEET: "/fleets"}
+    return lists.get(kind) or f"/{PATHS.get(kind, 'aircraft')}/{subject_id}"
+
+
+def _add(kind: Kind, path: str) -> None:
+    @router.get(f"/{path}/{{subject_id}}/delete")
+    def confirm(request: Request, subject_id: PathId, db: Db) -> Response:
+        own = f"/{path}/{subject_id}"
+        found = extent.describe(db, kind, subject_id)
+        return render(
+            request,
+            "operations/delete.html",
+            extent=found,
+            own=own,
+            back=_page_of(kind, subject_id),
+        )
+
+
+for _kind, _path in PATHS.items():
+    _add(_kind, _path)
+
+
+@router.get("/deleted")
+def deleted(request: Request, paging: PagingQuery, db: Db) -> Response:
+    deletions = service.list_deletions(db, paging)
+    return render(request, "operations/deleted.html", deletions=deletions, page_of=_page_of)
