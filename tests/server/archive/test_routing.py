@@ -3,7 +3,7 @@
 import pytest
 
 from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import work
+from tests.support import work, zipped
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -81,3 +81,29 @@ def test_a_registration_that_an_administrator_gave_finds_its_aircraft(embedded, 
     analyst.patch("/api/v1/aircraft/1", json={"registration": "N2"})
     send(embedded, embedded.client, garmin_log(seed=2, tail="n2", aircraft_type="Other type"))
     assert fleets_of_flights(embedded) == ["Line", "Line", "Own type"]
+
+
+def test_a_mapping_goes_on_reading_the_files_of_an_analyst_of_every_fleet(embedded, analyst):
+    everywhere = embedded.member("everywhere", "analyst")
+    waiting = send(embedded, everywhere, vendor_table())
+    mapped = {"aircraft_type": "Glider", "mapping": VENDOR_MAPPING}
+    assert everywhere.put(f"/api/v1/uploads/{waiting['id']}/mapping", json=mapped).is_success
+    assert send(embedded, everywhere, vendor_table(1))["mapping_id"] == 1
+
+
+def test_the_sender_cannot_have_back_a_withheld_file_or_what_came_with_it(embedded, analyst):
+    card = zipped({"a.csv": garmin_log(seed=2, tail="LINE"), "crew.txt": "names"})
+    [unread] = embedded.call("POST", "/uploads", files={"files": ("card.zip", card)})
+    embedded.call("GET", f"/uploads/{unread['id']}/original", 403)
+    send(embedded, embedded.client, vendor_table(), aircraft_type="Line")
+    keeper, sent = embedded.member("keeper", "gatekeeper"), embedded.items("/uploads")[:4]
+    assert {each["status"] for each in sent} == {
+        "unpacked",
+        "needs_mapping",
+        "imported",
+        "rejected",
+    }
+    for upload in sent:
+        embedded.call("GET", f"/uploads/{upload['id']}/original", 403)
+        assert keeper.get(f"/api/v1/uploads/{upload['id']}/original").is_success
+    assert embedded.client.get("/api/v1/uploads/1/original").is_success

@@ -126,7 +126,7 @@ def fly_the_line(world, variant):
 
 
 def add_another_fleet(world):
-    """With its own people, verdicts, mapping, deletion and work in hand."""
+    """With its own people, verdicts, mapping, deletion, protection and work in hand."""
     office, names = world.office, {"tail": "ELSE", "aircraft_type": "Elsewhere"}
     flying = {"airport": "KFAR", "runway": "36", "fast_kt": 95}
     office.upload({f"else{n}.csv": garmin_log(seed=n, **names, **flying) for n in (5, 6)})
@@ -147,7 +147,7 @@ def add_another_fleet(world):
         f"/uploads/{table['id']}/mapping",
         json={"aircraft_type": "Elsewhere", "mapping": VENDOR_MAPPING},
     )
-    office.call("POST", f"/fleets/{fleet_id}/analysis")
+    office.call("PUT", f"/fleets/{fleet_id}/protection", json={"deidentified": True})
     return {
         "flight": flights[0]["id"],
         "fleet": fleet_id,

@@ -80,15 +80,13 @@ def queue(
 
 @router.get("/flights")
 def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: Db) -> Response:
-    rows, access = search.list_flights(db, wanted), access_of(db)
+    rows = search.list_flights(db, wanted)
     return render(
         request,
         "casework/flights.html",
         wanted=wanted,
         flights=rows,
-        withheld=access.withheld
-        if access.member_of is None
-        else access.withheld & access.member_of,
+        withheld=access_of(db).withheld,
         episodes=episodes_by_flight(db, [flight.id for flight in rows.items]),
         faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),

@@ -14,6 +14,7 @@ from flightsift.pipeline.files import Outcome, UploadStatus, reader_of
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.archive.imports.recordings import store_recordings, stored_recordings
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
@@ -64,6 +65,8 @@ def _settle(db: Session, upload: Upload, outcome: Outcome, file_format: str | No
     upload.status, upload.message = outcome.status, outcome.message
     upload.reader = reader_of(file_format)
     upload.duplicate_of_id = outcome.original.upload_id if outcome.original else None
+    if upload.fleet_id is None and (fleet := _named_fleet(db, upload)) and fleet.deidentified:
+        upload.fleet_id = fleet.id  # unread, it is withheld all the same
     guarded = upload.fleet_id and db.get_one(Fleet, upload.fleet_id).deidentified
     if (
         upload.duplicate_of_id
@@ -71,6 +74,11 @@ def _settle(db: Session, upload: Upload, outcome: Outcome, file_format: str | No
         and (original := db.get(Upload, upload.duplicate_of_id))
     ):
         upload.fleet_id = original.fleet_id
+
+
+def _named_fleet(db: Session, upload: Upload) -> Fleet | None:
+    fleet, own = find_fleet(db, upload.aircraft_type or "", False), upload.sender_fleet_ids
+    return fleet if fleet and (own is None or fleet.id in own) else None
 
 
 def _interpret(opened: Opened) -> tuple[list[Recording], str]:

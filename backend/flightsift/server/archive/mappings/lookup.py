@@ -51,11 +51,18 @@ def find_mapping(
     borrowable = [
         each
         for each in candidates
-        if each.routes or fleet_ids is not None or (each.fleet.deidentified and not fleet)
+        if each.routes or (each.fleet.deidentified and not fleet) or _is_senders(db, upload, each)
     ]
     of_type = [each for each in candidates if each.fleet == fleet]
     candidates = of_type if of_type or (fleet and fleet.deidentified) else borrowable
     return candidates[0] if len(candidates) == 1 and not signature.startswith(FRAMES) else None
+
+
+def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
+    """Whether it is of one of a member's own fleets, or has read this sender's files before."""
+    same = Upload.mapping_id == mapping.id, Upload.user_id.is_not_distinct_from(upload.user_id)
+    used = db.scalar(select(Upload.id).where(*same).limit(1))
+    return upload.sender_fleet_ids is not None or used is not None
 
 
 def open_upload(db: Session, upload: Upload, data: bytes, compiled: bool = True) -> Opened:

@@ -97,12 +97,14 @@ def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> St
     if any(getattr(row, key) != value for key, value in changes.items()):
         for key, value in changes.items():
             setattr(row, key, value)
-        row.routes = access.answers_for_all
+        row.routes = bool(row.routes) or access.answers_for_all
         db.add(row)
         db.flush()
         if used := db.scalars(select(Upload).where(Upload.mapping_id == row.id)).all():
-            if access.withheld & {upload.fleet_id for upload in used}:
-                raise ForbiddenError("It reads de-identified flights, so a gatekeeper changes it.")
+            if not all(access.identifies(each.fleet_id or fleet.id) for each in used):
+                raise ForbiddenError(
+                    "It also reads flights that are withheld from you. Ask a gatekeeper."
+                )
             fleet.rereadings += 1
             uploads.read_again(db, used)
     return row

@@ -128,7 +128,7 @@ def downloadable(db: Session, upload_id: int) -> Upload:
         Upload.status == UploadStatus.WAITING,
         or_(Upload.id == upload.id, Upload.archive_id == upload.id),
     )
-    if not (upload.fleet_id or access_of(db).unlimited) and db.scalar(unread.limit(1)):
+    if access_of(db).withheld and not upload.fleet_id and db.scalar(unread.limit(1)):
         raise ForbiddenError("This file may be a withheld one. Try again once it has been read.")
     return upload
 

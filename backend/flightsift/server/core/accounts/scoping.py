@@ -23,8 +23,8 @@ def confine(db: Session, user: User) -> None:
     protected = frozenset(db.scalars(select(fleets.c.id).where(fleets.c.deidentified)))
     fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
     member_of = None if fleet_ids is None else frozenset(fleet_ids)
-    withheld = frozenset() if keeper else protected
-    guarded = (protected if member_of is None else protected & member_of) - withheld
+    protected = protected if member_of is None else protected & member_of
+    withheld, guarded = (frozenset(), protected) if keeper else (protected, frozenset())
     access = Access(user.id, member_of, withheld, guarded, username=user.username, role=user.role)
     grant(db, access)
     if options := _criteria(access):

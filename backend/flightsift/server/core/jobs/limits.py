@@ -15,6 +15,8 @@ from flightsift.server.core.settings import Settings
 _USUAL_BYTES = 8 * 1024**3
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 _LOOK_EVERY_S = 0.25
+# Python drops an error that is raised in a finalizer, so it is raised again unless the block ends.
+_AGAIN_AFTER_S = 5
 
 
 class RunawayError(BaseException):
@@ -56,7 +58,7 @@ def interrupting(settings: Settings, queue: Queue) -> Iterator[None]:
     def look(*_: object) -> None:
         grown = process.memory_info().rss - before
         if cause := overrun(settings, queue, time.monotonic() - started, grown):
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_REAL, _AGAIN_AFTER_S)
             raise RunawayError(cause)
 
     handler = signal.signal(signal.SIGALRM, look)

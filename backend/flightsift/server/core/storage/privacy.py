@@ -16,7 +16,7 @@ WITHHELD = "withheld"
 class Access:
     """What a user may see, as sets of fleet ids. With `member_of` None, it is every fleet.
 
-    Of the de-identified fleets, `withheld` are those whose details this user may not see, and
+    Of their de-identified fleets, `withheld` are those whose details this user may not see, and
     `guarded` those that a gatekeeper may. `revealed` collects the ones that were seen.
     """
 
