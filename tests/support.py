@@ -14,7 +14,7 @@ from contextlib import contextmanager
 
 import httpx
 import uvicorn
-from fastapi.routing import iter_route_contexts
+from fastapi import routing
 from fastapi.testclient import TestClient
 from sqlalchemy import update
 from starlette.routing import Mount
@@ -88,10 +88,11 @@ def submit(client, url, **fields):
 
 def routes(app):
     """Each method and path that the app serves, but for static files."""
-    for route in iter_route_contexts(app.routes):
-        if not isinstance(route.original_route, Mount):
+    # The lowest FastAPI that is declared keeps its routes in one flat list.
+    for route in getattr(routing, "iter_route_contexts", iter)(app.routes):
+        if not isinstance(getattr(route, "original_route", route), Mount):
             path = route.path or route.starlette_route.path
-            yield from ((method, path) for method in route.methods or ["WEBSOCKET"])
+            yield from ((method, path) for method in getattr(route, "methods", ()) or ["WEBSOCKET"])
 
 
 class Office:
