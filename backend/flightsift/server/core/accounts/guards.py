@@ -23,7 +23,7 @@ CSRF_HEADER = "X-CSRF-Token"
 
 def behind_tls(request: HTTPConnection) -> bool:
     public_url = request.app.state.store.settings.public_url or ""
-    return request.url.scheme == "https" or public_url.startswith("https:")
+    return request.scope["scheme"] == "https" or public_url.startswith("https:")
 
 
 def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
