@@ -10,6 +10,7 @@ from sqlalchemy import select, text
 
 from flightsift import old_paths
 from flightsift.server.analysis.baselines.service import schedule_upgrades
+from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.database import now
@@ -110,6 +111,17 @@ def test_its_results_are_kept_its_waiting_jobs_run_and_only_outdated_baselines_a
 def test_a_store_that_it_restored_without_two_counters_is_mended_by_the_upgrade(old_store):
     schema.migrate(old_store.engine)
     write_to_every_table(old_store)
+
+
+def test_a_renamed_fleet_goes_on_taking_the_files_of_that_name(old_store):
+    with old_store.engine.begin() as connection:
+        connection.execute(
+            text("UPDATE fleets SET name = 'Line', deidentified = true WHERE id = 2")
+        )
+        connection.execute(text("UPDATE fleets SET name = 'LINE' WHERE id = 1"))
+    schema.migrate(old_store.engine)
+    with old_store.session() as db:
+        assert find_fleet(db, "line", simulated=False).id == 2
 
 
 def test_a_store_that_it_only_started_takes_a_backup(settings):
