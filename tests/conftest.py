@@ -38,7 +38,8 @@ def pytest_collection_modifyitems(items):
         if "office" in item.fixturenames and "postgresql" in item.name:
             item.add_marker(pytest.mark.slow)
     # The longest tests go first, or one process would still be busy when the others have ended.
-    items.sort(key=lambda item: not ("data" in item.fixturenames and "slow" in item.keywords))
+    long = {"data", "brief_training"}
+    items.sort(key=lambda item: not (long & {*item.fixturenames} and "slow" in item.keywords))
 
 
 @pytest.fixture(scope="session", autouse=True)
