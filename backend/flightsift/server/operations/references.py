@@ -38,6 +38,12 @@ class Reference:
         return [self.key + end for end in (MODEL_SUFFIXES if self.table is Baseline else [""])]
 
 
+def references_in(column: Any, row_id: int, value: str | dict[str, str]) -> list[Reference]:
+    """Return what one row refers to in one of the KEY_COLUMNS."""
+    keys = value.values() if isinstance(value, dict) else [value]
+    return [Reference(column.class_, row_id, key) for key in keys]
+
+
 def references(connection: Connection) -> Iterator[Reference]:
     """Yield every blob that a row refers to, those that are soonest replaced first."""
     kept = select(Flight.id).where(~Flight.purged)
@@ -47,8 +53,7 @@ def references(connection: Connection) -> Iterator[Reference]:
     for column in KEY_COLUMNS:
         query = select(column.class_.id, column)
         query = query.where(column.is_not(None), conditions.get(column.class_, true()))
-        for row_id, keys in connection.execute(query).all():
-            for key in keys.values() if isinstance(keys, dict) else [keys]:
-                yield Reference(column.class_, row_id, key)
+        for row_id, value in connection.execute(query).all():
+            yield from references_in(column, row_id, value)
     for row in connection.execute(select(Flag.name, Flag.value).where(Flag.name == RUNWAY_LIST)):
         yield Reference(Flag, *row)

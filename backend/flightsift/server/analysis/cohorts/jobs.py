@@ -25,9 +25,9 @@ from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import in_batches
 
 _FLAGGED = (Level.POSSIBLE, Level.PROBABLE)
-_ROWS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -158,9 +158,9 @@ def _save(db: Session, blobs: Blobs, change: _Change) -> None:
         )
         for old in db.scalars(with_evidence.order_by(Analysis.id.desc()).offset(2)):
             service.forget_evidence(blobs, old)
-    table, ids = COMPARED[change.phase], sorted(change.results)
-    for start in range(0, len(ids), _ROWS_AT_ONCE):
-        some, found = table.id.in_(ids[start : start + _ROWS_AT_ONCE]), {}
+    table = COMPARED[change.phase]
+    for ids in in_batches(sorted(change.results)):
+        some, found = table.id.in_(ids), {}
         for row in db.scalars(select(table).where(some).order_by(table.id)).all():
             _set_score(row, result := change.results[row.id], analysis)
             approach_id = row.id if change.phase == "approach" else None

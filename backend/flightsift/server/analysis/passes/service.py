@@ -36,10 +36,11 @@ def _not_to_tell(db: Session, flight: Flight) -> set[int]:
 
     Told on both, the same pass would give the one the other's date.
     """
+    if flight.aircraft.fleet.deidentified:
+        return set()
     query = select(StoredPass.other_id).join(Flight, Flight.id == StoredPass.other_id)
     query = query.join(Aircraft).join(Fleet).where(Fleet.deidentified)
-    others = db.connection().scalars(query.where(StoredPass.flight_id == flight.id))
-    return set() if flight.aircraft.fleet.deidentified else set(others.all())
+    return set(db.connection().scalars(query.where(StoredPass.flight_id == flight.id)))
 
 
 def with_passes(db: Session, blobs: Blobs, flight: Flight) -> FlightData:

@@ -97,9 +97,8 @@ def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
         or_(Review.id.is_(None), Review.verdict != Verdict.NORMAL),
     )
     by_sensor: dict[str, list[Finding]] = defaultdict(list)
-    for finding in db.scalars(query.order_by(*ordering.newest_first(db), Finding.id.desc())).all()[
-        ::-1
-    ]:
+    latest = db.scalars(query.order_by(*ordering.newest_first(db), Finding.id.desc())).all()
+    for finding in reversed(latest):
         by_sensor[finding.subject].append(finding)
     return [
         SensorRecordOut(

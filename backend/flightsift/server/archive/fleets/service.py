@@ -48,7 +48,7 @@ def find_fleet(db: Session, aircraft_type: str, simulated: bool) -> Fleet | None
 
 
 def find_named(db: Session, name: str, simulated: bool = False) -> Fleet | None:
-    """Find the fleet that a user means: one of theirs by its name, or else by its type."""
+    """Find the fleet that a user means: one of theirs by its type, or else by its name."""
     shown = select(Fleet).where(_is_called(name, simulated))
     shown = shown.order_by(Fleet.deidentified.desc(), Fleet.id)
     return find_fleet(db, name, simulated) or db.scalar(shown)

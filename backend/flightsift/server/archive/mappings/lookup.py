@@ -60,9 +60,10 @@ def find_mapping(
 
 def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
     """Whether it is of one of a member's own fleets, or has read this sender's files before."""
+    if upload.sender_fleet_ids is not None:
+        return True
     same = Upload.mapping_id == mapping.id, Upload.user_id.is_not_distinct_from(upload.user_id)
-    used = db.scalar(select(Upload.id).where(*same).limit(1))
-    return upload.sender_fleet_ids is not None or used is not None
+    return db.scalar(select(Upload.id).where(*same).limit(1)) is not None
 
 
 def open_upload(db: Session, upload: Upload, data: bytes, compiled: bool = True) -> Opened:

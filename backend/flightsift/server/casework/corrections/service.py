@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import SENSOR_FAULT
+from flightsift.pipeline.registry import SENSOR_FAULT, Detector
 from flightsift.pipeline.wording import count
 from flightsift.segmentation.airports import Airports
 from flightsift.server.analysis.events.service import place_measurements
@@ -118,14 +118,13 @@ def correct_approach(
         geometry = _geometry(airports, airport, runway, each.runway_geometry)
         each.given = {"airport": airport, "runway": runway, "runway_geometry": geometry}
     apply_given(flight)
-    look_again(db, [flight.id], also=[SENSOR_FAULT])
     old, new = (" ".join(filter(None, each)) or "unknown" for each in (was, (airport, runway)))
     which = (
         f"Approach {approach.number}"
         if len(chosen) == 1
         else count(len(chosen), "approach", "approaches")
     )
-    return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."])
+    return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."], SENSOR_FAULT)
 
 
 def _checked_runway(airports: Airports, airport: str | None, name: str | None) -> str | None:
@@ -148,13 +147,13 @@ def _geometry(
     return next(listed, found | {"name": name} if found and name else None)
 
 
-def _finish(db: Session, user_id: int, flight: Flight, told: list[str]) -> Flight:
+def _finish(db: Session, user_id: int, flight: Flight, told: list[str], *also: Detector) -> Flight:
     if told:
         db.add_all(
             CaseNote(flight_id=flight.id, user_id=user_id, text=t, is_change=True) for t in told
         )
         place_measurements(db, flight)
-        look_again(db, [flight.id])
+        look_again(db, [flight.id], also)
         jobs.restart(db, JobKind.IMPORT, flight.recording.upload_id)
     db.commit()
     return flight

@@ -21,16 +21,15 @@ _SHOWN = ("flights", "approaches", "scored", "awaiting_probable", "awaiting_poss
 def _not_started(totals: Counter[str]) -> list[str]:
     """Say what starts when. Events need no peers and no baseline, so they never wait."""
     flown = {"landing": totals["comparable"], "flight": totals["flights"]}
-    needs = {UNUSUAL_APPROACH.title: (LEAST_COHORT, "landing")} | {
-        DETECTORS[name].title + ", in full" * bool(need.without): (need.unasked, need.unit)
+    learners = {
+        DETECTORS[name].title + ", in full" * bool(need.without): need
         for name, need in trainings().items()
-        if not need.off
     }
-    off = {name: need for name, need in trainings().items() if need.off}
-    titles = "; ".join(
-        DETECTORS[name].title + ", in full" * bool(off[name].without) for name in off
-    )
-    return [f"{titles}: {NO_TORCH}"] * bool(off) + [
+    needs = {UNUSUAL_APPROACH.title: (LEAST_COHORT, "landing")} | {
+        title: (need.unasked, need.unit) for title, need in learners.items() if not need.off
+    }
+    off = [title for title, need in learners.items() if need.off]
+    return [f"{'; '.join(off)}: {NO_TORCH}"] * bool(off) + [
         f"{title}: after {count(least - flown[unit], f'more {unit}')}"
         for title, (least, unit) in needs.items()
         if flown[unit] < least

@@ -3,12 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any
+from itertools import chain
 
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.baselines.service import MODEL_SUFFIXES
 from flightsift.server.analysis.reanalysis import look_again, move_flights
 from flightsift.server.archive.aircraft.service import check_move, follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
@@ -35,7 +34,7 @@ from flightsift.server.operations.deletions.extent import (
     ids_among,
 )
 from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion, Kind
-from flightsift.server.operations.references import KEY_COLUMNS
+from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
 
 
@@ -154,12 +153,9 @@ def _take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
 
 def _blob_keys(db: Session, deletion_id: int) -> Iterator[str]:
     for column in KEY_COLUMNS:
-        table = column.class_.__tablename__
-        suffixes = MODEL_SUFFIXES if table == "baselines" else [""]
-        for some in rows.taken(db, deletion_id, table):
-            for value in filter(None, (row[column.key] for row in some)):
-                keys: Any = value.values() if isinstance(value, dict) else [value]
-                yield from (key + suffix for key in keys for suffix in suffixes)
+        for row in chain.from_iterable(rows.taken(db, deletion_id, column.class_.__tablename__)):
+            for reference in references_in(column, row["id"], row[column.key] or {}):
+                yield from reference.blobs
 
 
 def held_for_undoing(connection: Connection, but: Collection[int] = ()) -> set[str]:

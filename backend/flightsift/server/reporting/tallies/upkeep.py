@@ -16,12 +16,11 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Awaiting
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.rows import episode_rows
-from flightsift.server.core.storage.database import insert
+from flightsift.server.core.storage.database import in_batches, insert
 from flightsift.server.core.tallies import Tally
 from flightsift.server.reporting.tallies import shares
 from flightsift.server.reporting.tallies.models import Share
 
-_AT_ONCE = 1000
 # As text, since SQLAlchemy compiles an upsert anew for each use.
 _ADD = text(
     'INSERT INTO tallies (fleet_id, what, "by", part, number) VALUES (:f, :w, :b, :p, :n) '
@@ -42,8 +41,8 @@ def _before_commit(db: Session) -> None:
 def recount(db: Session, flight_ids: Sequence[int]) -> None:
     """Count these flights again, and adjust the tallies. The ids must be sorted."""
     differences: Counter[shares.Key] = Counter()
-    for start in range(0, len(flight_ids), _AT_ONCE):
-        ids, connection = flight_ids[start : start + _AT_ONCE], db.connection()
+    for ids in in_batches(flight_ids):
+        connection = db.connection()
         connection.execute(_CLAIM, [{"i": i} for i in ids])
         locked = select(Share).where(Share.flight_id.in_(ids)).order_by(Share.flight_id)
         old = connection.execute(locked.with_for_update()).all()
