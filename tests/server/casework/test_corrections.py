@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from flightsift.pipeline.adapters.sensors import LandingSensors
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from tests.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
@@ -125,3 +126,10 @@ def test_only_a_gatekeeper_dates_a_de_identified_flight_or_moves_it_out(embedded
     assert embedded.client.get("/api/v1/uploads/1/original").is_success
     correct(embedded, "/flights/2", tail="SISTER")
     embedded.call("GET", "/uploads/2/original", 403)
+
+
+def test_a_detector_that_failed_can_still_be_retried_after_a_correction(embedded, monkeypatch):
+    monkeypatch.setattr(LandingSensors, "examine", lambda *_: 1 / 0)
+    embedded.upload({"a.csv": garmin_log()})
+    correct(embedded, "/flights/1", tail="N2")
+    assert [job["part"] for job in embedded.call("GET", "/system")["troubled"]] == ["nadca"]

@@ -17,7 +17,7 @@ from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.given import give
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.jobs.models import Job, JobKind, JobState
 from flightsift.server.core.storage.database import in_batches
 
 
@@ -30,7 +30,8 @@ def look_again(db: Session, flight_ids: Sequence[int], also: Collection[Detector
     for ids in in_batches(flight_ids):
         kept = list(db.scalars(select(Flight.id).where(Flight.id.in_(ids), ~Flight.purged)))
         # One that is under way has read the flight as it was.
-        jobs.cancel(db, [JobKind.EXAMINE, JobKind.PAIR], Job.subject_id.in_(kept))
+        unfinished = Job.subject_id.in_(kept), Job.state != JobState.FAILED
+        jobs.cancel(db, [JobKind.EXAMINE, JobKind.PAIR], *unfinished)
         passes.forget(db, kept)
         stale = StoredResult.detector.in_([each.name for each in (EVENT, *also)])
         db.execute(
