@@ -13,6 +13,7 @@ from celery import bootsteps, signals
 from sqlalchemy.exc import SQLAlchemyError
 
 from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import rereading
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
@@ -90,6 +91,7 @@ def _schedule_chores(_hour: int) -> None:
         deletions.schedule(db)
         rereading.schedule(db)
         baselines.schedule_upgrades(db)
+        outlines.schedule(db)
         jobs.enqueue(db, JobKind.SURVEY, 0)
 
 

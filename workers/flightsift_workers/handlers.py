@@ -9,6 +9,7 @@ from flightsift.server.analysis.cohorts import jobs as cohorts
 from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.whole_flight import jobs as whole_flight
+from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.archive.imports import rereading
 from flightsift.server.archive.imports.replacement import Dependents
@@ -38,6 +39,7 @@ HANDLERS = {
     JobKind.RETELL: Handler(passes.retell),
     JobKind.EXPIRE: Handler(deletions.expire),
     JobKind.FOLLOW: Handler(history.follow),
+    JobKind.OUTLINE: Handler(outlines.outline_some),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),
     JobKind.SURVEY: Handler(survey.survey),

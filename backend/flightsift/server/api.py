@@ -23,6 +23,7 @@ from flightsift.server.casework.cases import routes as cases
 from flightsift.server.casework.corrections import routes as corrections
 from flightsift.server.casework.notifications import routes as notifications
 from flightsift.server.casework.reviews import routes as reviews
+from flightsift.server.casework.trace_sets import routes as trace_sets
 from flightsift.server.casework.triage import routes as triage
 from flightsift.server.core.accounts import routes as accounts
 from flightsift.server.core.accounts import user_routes as users
@@ -50,6 +51,7 @@ for _subject in (
     cases,
     reviews,
     triage,
+    trace_sets,
     events,
     trends,
     exports,

@@ -89,7 +89,10 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
         result.evidence = {}
     db.execute(update(Upload).where(Upload.blob_key.in_(originals)).values(blob_key=None))
     purged = db.scalars(
-        update(Flight).where(Flight.recording_id.in_(ids)).values(purged=True).returning(Flight.id)
+        update(Flight)
+        .where(Flight.recording_id.in_(ids))
+        .values(purged=True, outline=None)
+        .returning(Flight.id)
     ).all()
     touch(db, purged)
     audit.expect(db, "", "retention", f"removed the samples of flights {sorted(purged)}")

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, false
+from sqlalchemy import JSON, ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift import segmentation
@@ -16,6 +16,8 @@ from flightsift.server.core.storage.privacy import guarded, is_withheld
 
 NO_LONGER_FOUND = "The file was read again, and this approach is no longer found in it."
 PURGED = "This flight is past its fleet's retention period, so its samples have been removed."
+# The unbroken pieces of a track. Each point is a time, a latitude and a longitude.
+Outline = list[list[list[float]]]
 
 
 class StoredRecording(Row):
@@ -54,10 +56,12 @@ class Flight(Row):
 
     `quality` is a recording.quality.Quality, less the fields that its release did not have.
     `given_airport` is an officer's word for where a flight with no position landed, and `given`
-    holds their other corrections. One that is `purged` is past retention, and has no samples.
+    holds their other corrections. One that is `purged` is past retention, and has no samples
+    and no `outline`.
     """
 
     __tablename__ = "flights"
+    __table_args__ = (Index(None, "aircraft_id", "started_at"), Row.__table_args__)
 
     recording_id: Mapped[int] = mapped_column(
         ForeignKey("recordings.id", ondelete="CASCADE"), index=True
@@ -79,6 +83,7 @@ class Flight(Row):
     given_airport: Mapped[str | None]
     given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     purged: Mapped[bool] = mapped_column(default=False, server_default=false())
+    outline: Mapped[Outline | None] = mapped_column(JSON(none_as_null=True), deferred=True)
 
     recording: Mapped[StoredRecording] = relationship(lazy="joined", innerjoin=True)
     aircraft: Mapped[Aircraft] = relationship(lazy="joined", innerjoin=True)

@@ -15,6 +15,7 @@ from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording
 from flightsift.recording.quality import assess
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.flights.outlines import outline_of
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
 from flightsift.server.core.storage.database import insert
@@ -46,6 +47,7 @@ def write_blobs(
             arrival=flight.arrival,
             phases=[asdict(phase) for phase in flight.phases],
             airborne_s=flight.airborne_s,
+            outline=outline_of(recording, flight.start_s, flight.end_s),
             takeoffs=_takeoffs(blobs, recording, fingerprint, flight),  # it may add a note
             quality=asdict(assess(recording, (flight.start_s, flight.end_s), flight.airborne)),
             approaches=_approaches(blobs, recording, fingerprint, flight),

@@ -38,6 +38,8 @@ class StoredEpisode(Base):
     urgent: Mapped[bool]
     marked: Mapped[bool]
     awaiting: Mapped[bool]
+    latitude: Mapped[float | None]
+    longitude: Mapped[float | None]
 
 
 class NormalKind(Row):

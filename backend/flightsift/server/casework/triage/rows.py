@@ -17,10 +17,13 @@ from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.outlines import place_at
 
 _COPIED = [field.name for field in fields(detectors.Finding) if field.name != "event"]
 # These are indexed, and PostgreSQL indexes no more than 2,700 bytes.
 LONGEST_KIND = 200
+# An episode is placed at its middle, and a long one this far into it.
+_PLACED_WITHIN_S = 30
 
 
 def episode_rows(
@@ -36,13 +39,19 @@ def episode_rows(
     for row in connection.execute(query.where(Finding.flight_id.in_(flight_ids), Finding.active)):
         by_flight[row.flight_id].append(row)
     manoeuvres = _manoeuvres(connection, list(by_flight)) if by_flight else {}
+    drawn = select(Flight.id, Flight.outline).where(Flight.id.in_(by_flight))
+    outlines = {row.id: row.outline for row in connection.execute(drawn)} if by_flight else {}
     for flight_id, rows in by_flight.items():
         found = [(_as_found(row), row) for row in sorted(rows, key=lambda row: row.id)]
         row_of = {id(finding): row for finding, row in found}
         for episode in episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ())):
             lead = row_of[id(episode.lead)]
             fault = episode.fault if lead.system_id else None
+            at_s = min((lead.start_s + lead.end_s) / 2, lead.start_s + _PLACED_WITHIN_S)
+            latitude, longitude = place_at(outlines[flight_id], at_s) or (None, None)
             yield {
+                "latitude": latitude,
+                "longitude": longitude,
                 "finding_id": lead.id,
                 "finding_ids": [row_of[id(finding)].id for finding in episode.findings],
                 "size": len(episode.findings),

@@ -42,6 +42,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
+        ~/trace-sets
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
@@ -49,8 +50,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
         ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv
     """,
-    (Rule(EVERYONE), "POST"): "~/filters",
-    (Rule(EVERYONE), "DELETE"): "~/session ~/filters/{}",
+    (Rule(EVERYONE), "POST"): "~/filters ~/trace-sets",
+    (Rule(EVERYONE), "DELETE"): "~/session ~/filters/{} ~/trace-sets/{}",
     (Rule(EVERYONE, "password"), "PUT"): "~/account/password",
     (Rule(EVERYONE, "token"), "POST"): "~/account/tokens",
     (Rule(EVERYONE, "token"), "DELETE"): "~/account/tokens/{}",

@@ -29,6 +29,7 @@ class JobKind(StrEnum):
     FOLLOW = "follow"
     RETELL = "retell"
     EXPIRE = "expire"
+    OUTLINE = "outline"
 
 
 class Queue(StrEnum):
