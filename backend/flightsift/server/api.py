@@ -32,6 +32,7 @@ from flightsift.server.core.audit import routes as audit
 from flightsift.server.operations.deletions import routes as deletions
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations
+from flightsift.server.reporting.exports import flight_routes as flight_exports
 from flightsift.server.reporting.exports import routes as exports
 from flightsift.server.reporting.search import routes as search
 from flightsift.server.reporting.trends import routes as trends
@@ -55,6 +56,7 @@ for _subject in (
     events,
     trends,
     exports,
+    flight_exports,
     sensors,
     whole_flight,
     history,

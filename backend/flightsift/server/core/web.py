@@ -87,9 +87,12 @@ class CsvResponse(Response):
     media_type = "text/csv"
 
 
-def csv_download(content: str, name: str, simulated: bool) -> CsvResponse:
-    """Answer with a CSV file. `name` must hold no text of a user's."""
+def download(content: str | bytes, name: str, media_type: str, simulated: bool) -> Response:
+    """Answer with a file to save. `name` must hold no text of a user's."""
     name = f"simulated-{name}" if simulated else name
-    return CsvResponse(
-        content, headers={"Content-Disposition": f'attachment; filename="{name}.csv"'}
-    )
+    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=disposition, media_type=media_type)
+
+
+def csv_download(content: str, name: str, simulated: bool) -> Response:
+    return download(content, f"{name}.csv", CsvResponse.media_type, simulated)

@@ -90,12 +90,20 @@ def flight_data(blobs: Blobs, flight: Flight) -> FlightData:
     return FlightData(flight.id, flight.as_found(), landings, load)
 
 
-def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:
-    """One parameter over a flight, by its name in the file or in the catalogue."""
+def readable_recording(
+    blobs: Blobs, flight: Flight, only: Collection[str] | None = None
+) -> Recording:
+    """Return a flight's recording without the parameters that are withheld from the reader."""
     if flight.purged:
         raise NotFoundError(PURGED)
-    found = load_recording(blobs, flight.recording.blob_key, [parameter]).parameters
-    found = [each for each in found if each.name or not flight.withheld]
+    recording = load_recording(blobs, flight.recording.blob_key, only)
+    shown = [each for each in recording.parameters if each.name or not flight.withheld]
+    return replace(recording, parameters=shown, start=flight.moment(0), notes=[])
+
+
+def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:
+    """One parameter over a flight, by its name in the file or in the catalogue."""
+    found = readable_recording(blobs, flight, [parameter]).parameters
     if not found:
         raise NotFoundError(f"{flight.file} has no parameter {parameter}.")
     part = found[0].between(flight.start_s, flight.end_s)

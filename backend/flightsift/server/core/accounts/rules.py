@@ -48,7 +48,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
         ~/exports/cases.csv ~/exports/queue.csv ~/exports/reviews.csv ~/exports/events.csv
         ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
-        ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv
+        ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv ~/flights/{}/export.csv
+        ~/flights/{}/export.parquet ~/flights/{}/export.kml ~/flights/{}/export.fdr
     """,
     (Rule(EVERYONE), "POST"): "~/filters ~/trace-sets",
     (Rule(EVERYONE), "DELETE"): "~/session ~/filters/{} ~/trace-sets/{}",

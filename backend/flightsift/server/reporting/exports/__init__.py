@@ -1,1 +1,1 @@
-"""Every list as CSV."""
+"""Every list as CSV, and one flight for other programs."""
