@@ -1,11 +1,11 @@
-"""The local outlier factor for many k from one neighbour sort, and Tukey's fences."""
+"""The local outlier factor for many k from one neighbour sort."""
 
 from dataclasses import dataclass
 
 import numba
 import numpy as np
 
-from flightsift.detectors import Level
+from flightsift.detectors.lof_tukey.fences import Fences as Fences
 from flightsift.recording import Array
 
 LEAST_K = 10
@@ -53,27 +53,6 @@ def outlier_factors(distances: Array, ks: np.ndarray) -> Array:
     neighbours = np.argsort(distances, axis=1, kind="stable")[:, 1 : ks.max() + 1]
     nearest = np.take_along_axis(distances, neighbours, axis=1)
     return _factors(nearest, np.ascontiguousarray(neighbours), ks)[:, position]
-
-
-@dataclass(frozen=True)
-class Fences:
-    """Tukey's upper fences: 1.5 and 3 interquartile ranges above the third quartile."""
-
-    q1: float
-    q3: float
-    inner: float
-    outer: float
-
-    @classmethod
-    def of(cls, scores: Array) -> "Fences":
-        q1, q3 = (float(quartile) for quartile in np.percentile(scores, [25, 75]))
-        return cls(q1, q3, q3 + 1.5 * (q3 - q1), q3 + 3 * (q3 - q1))
-
-    def level(self, score: float) -> Level:
-        # A point as dense as its neighbours is no outlier, however narrow the box.
-        if score <= max(self.inner, 1 + 1e-6):
-            return Level.NORMAL
-        return Level.PROBABLE if score > self.outer else Level.POSSIBLE
 
 
 @dataclass(frozen=True)
