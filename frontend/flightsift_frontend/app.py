@@ -17,10 +17,18 @@ from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
 from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
 from flightsift_frontend.pages.archive import fleets, mapping, uploads
-from flightsift_frontend.pages.casework import corrections, debrief, flight, lists, triage
+from flightsift_frontend.pages.casework import (
+    corrections,
+    debrief,
+    flight,
+    lists,
+    replay,
+    traces,
+    triage,
+)
 from flightsift_frontend.pages.core import accounts, api_docs, people
 from flightsift_frontend.pages.operations import deletions, system
-from flightsift_frontend.pages.reporting import limits, trends
+from flightsift_frontend.pages.reporting import limits, maps, trends
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -50,8 +58,11 @@ def create_app(store: Store) -> FastAPI:
         lists,
         triage,
         flight,
+        traces,
+        replay,
         debrief,
         trends,
+        maps,
         limits,
         people,
         system,

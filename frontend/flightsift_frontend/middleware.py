@@ -47,7 +47,7 @@ class Observer:
         request, request_id, status = Request(scope), uuid.uuid4().hex[:16], 0
         request.state.request_id, started = request_id, time.perf_counter()
         caching = "no-cache" if scope["path"].startswith("/static/") else "no-store"
-        headers = _HEADERS | {"Cache-Control": caching, "X-Request-ID": request_id}
+        headers = _HEADERS | {"X-Request-ID": request_id}
         if behind_tls(request):
             headers["Strict-Transport-Security"] = "max-age=31536000"
 
@@ -56,6 +56,7 @@ class Observer:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 MutableHeaders(scope=message).update(headers)
+                MutableHeaders(scope=message).setdefault("Cache-Control", caching)
             await send(message)
 
         with logs.about(request_id=request_id):

@@ -21,6 +21,7 @@ from flightsift.server.casework.cases.queue import CaseEntry
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
 from flightsift.server.core.storage.privacy import MonthOnly
+from flightsift_frontend.menu import menu_for, place_of
 
 _WORDS = {
     "touch_and_go": "Touch-and-go",
@@ -98,7 +99,7 @@ def flight_url(flight_id: int, approach_id: int | None = None) -> str:
 def compared_url(row: Approach | Takeoff) -> str:
     if isinstance(row, Approach):
         return flight_url(row.flight_id, row.id)
-    return f"{flight_url(row.flight_id)}?takeoff={row.number}#takeoff"
+    return f"{flight_url(row.flight_id)}?takeoff={row.number}"
 
 
 def finding_url(finding: Finding) -> str:
@@ -115,6 +116,7 @@ _environment = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 _environment.filters |= {
     "words": words,
     "moment": moment,
@@ -148,12 +150,20 @@ def render(request: Request, template: str, status_code: int = 200, **context: A
         added = [(key, value) for key, value in changes.items() if value is not None]
         return f"{request.url.path}?{urlencode(kept + added, doseq=True)}".rstrip("?")
 
-    sign_in = getattr(request.state, "sign_in", None)
+    sign_in, settings = getattr(request.state, "sign_in", None), request.app.state.store.settings
+    menu = menu_for(sign_in.user.role) if sign_in else []
+    section, current = place_of(request.url.path, menu)
+    fleet_id = request.query_params.get("fleet_id", "")
     page = _environment.get_template(template).render(
         path=request.url.path,
         here=here,
         query=here(offset=None).partition("?")[2],
         sign_in=sign_in,
+        menu=menu,
+        section=section,
+        current=current,
+        same_fleet=f"?fleet_id={fleet_id}" if fleet_id.isdecimal() else "",
+        tiles=settings.tile_url and {"credit": settings.tile_credit},
         may=lambda method, path: bool(sign_in and allows(sign_in.user.role, method, path)),
         **context,
     )

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import as_file, files
 from typing import Any
 
@@ -122,6 +122,25 @@ class Airports:
         near = self._near(latitude, longitude, _AIRPORT_RADIUS_M)
         return near[0][1] if near else None
 
+    def within(
+        self, south: float, north: float, west: float, east: float, most: int
+    ) -> list[Airport]:
+        """The largest airports in a box, by their length of runway. `east` may pass 180."""
+        latitudes, longitudes, lengths = self._sizes
+        inside = (latitudes >= south) & (latitudes <= north)
+        rows = np.flatnonzero(inside & ((longitudes - west) % 360 <= east - west))
+        found: dict[str, Airport] = {}
+        for row in rows[np.argsort(-lengths[rows], kind="stable")][:most]:
+            code, latitude, longitude, elevation = self._airports[row]
+            found.setdefault(code, Airport(code, latitude, longitude, _number(elevation)))
+        return list(found.values())
+
+    @cached_property
+    def _sizes(self) -> tuple[np.ndarray, ...]:
+        lengths = pd.Series(self._runways.length_m * ~self._runways.closed)
+        totals = lengths.groupby(self._runways.airport).sum().reindex(self._idents).fillna(0)
+        return *self._airports[:, 1:3].astype(float).T, totals.to_numpy()
+
     def holds(self, latitude: float, longitude: float) -> bool:
         """Whether a place lies beside a runway, or near an airport whose runways are unsurveyed."""
         for ident, airport in self._near(latitude, longitude, 2 * _AIRPORT_RADIUS_M):
@@ -138,10 +157,11 @@ class Airports:
         """An airport's runway directions that have coordinates."""
         return [runway for runway, _ in self._surveyed(ident)]
 
-    def runways_at(self, code: str) -> list[Runway]:
+    def runways_at(self, code: str, open_only: bool = False) -> list[Runway]:
         """The same, for the airport that goes by this code."""
         rows = np.flatnonzero(self._airports[:, 0] == code)
-        return [runway for row in rows for runway in self.runways(self._idents[row])]
+        found = (each for row in rows for each in self._surveyed(self._idents[row]))
+        return [runway for runway, closed in found if not (open_only and closed)]
 
     def _surveyed(self, ident: str) -> list[tuple[Runway, bool]]:
         """The same, each with whether it is closed."""

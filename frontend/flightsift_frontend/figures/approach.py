@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from flightsift.detectors.lof_tukey.evidence import Evidence
+from flightsift.detectors.lof_tukey.fences import Fences
 from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views.alignment import on_own_clock
 from flightsift.detectors.lof_views.stages import APPROACH, CLIMB
@@ -25,6 +26,7 @@ from flightsift_frontend.figures.style import (
     line,
     numbers,
 )
+from flightsift_frontend.figures.timeline import seconds_from
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ def figure(
     marked: Sequence[Deviation],
     labels: Labels,
     kind: str,
+    at_s: float,
 ) -> Figure:
     instant = "the lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
     span, seconds = (-1.0 * WINDOW_S, AFTER_S / 2), APPROACH.seconds
@@ -63,12 +66,7 @@ def figure(
     stack = Stack(
         max(len(parameters) + scored, 1),
         row_px=132,
-        x_axis={
-            "title": f"Seconds from {instant}",
-            "range": list(span),
-            "zerolinewidth": 2,
-            "hoverformat": ".0f",
-        },
+        x_axis=seconds_from(at_s, instant) | {"range": list(span), "zerolinewidth": 2},
     )
     if peers and scored:
         _add_timeline(stack, peers, seconds)
@@ -99,7 +97,10 @@ def _add_timeline(stack: Stack, peers: Peers, seconds: Array) -> None:
         drawn = {name: np.full(len(seconds), value) for name, value in peers.lines.items()}
         drawn["LOF"] = np.array(peers.explanation["timeline"], dtype=float)
     else:
-        drawn = {"Threshold": peers.evidence.threshold, "LOF": peers.evidence.timelines[peers.row]}
+        timelines = peers.evidence.timelines
+        outer = np.array([Fences.of(second).outer for second in timelines.T])
+        drawn = {"Inner fence": peers.evidence.threshold, "Outer fence": outer}
+        drawn["LOF"] = timelines[peers.row]
     axis = stack.panel("<b>How unusual, second by second</b>  LOF")
     for name, values in drawn.items():
         stack.figure.add_scatter(

@@ -72,10 +72,11 @@ def errors(scan: Scan, shaded: Sequence[Alarm]) -> Figure:
     return finish(stack.figure)
 
 
-def recovery(scan: Scan, alarm: Alarm, signals: Signals) -> Figure:
-    """The error, each faulty parameter, and those closest to the first."""
+def recovery(scan: Scan, alarm: Alarm, signals: Signals | None) -> Figure:
+    """The error, each faulty parameter and, given `signals`, those closest to the first."""
     keys, faulty = [column.key for column in scan.columns], alarm.keys[:MOST_FAULTS]
-    related = [key for key, _ in alarm.faults[0].related if key not in faulty][:_MOST_RELATED]
+    others = [key for key, _ in alarm.faults[0].related if key not in faulty][:_MOST_RELATED]
+    related = {key: (signals.times, signals.take([key])[:, 0]) for key in others} if signals else {}
     stack = Stack(2 + 3 * len(faulty) + 2 * len(related), 62, MINUTES)
     _errors(stack, scan, scan.traces[faulty[0]].ratios, [alarm], rows=2)
     for key in faulty:
@@ -85,9 +86,9 @@ def recovery(scan: Scan, alarm: Alarm, signals: Signals) -> Figure:
         draw(stack, axis, scan.times, recovered, "Recovered", color=GREEN, width=2.5)
         for start_s, end_s in (s for f in alarm.faults if f.key == key for s in f.stretches):
             stack.shade(axis, start_s / 60, end_s / 60)
-    for key in related:
+    for key, trace in related.items():
         axis = stack.panel(title(scan.column(key), keys), rows=2)
-        draw(stack, axis, signals.times, signals.take([key])[:, 0], "Related", color=GREY)
+        draw(stack, axis, *trace, "Related", color=GREY)
     # A brief fault would be lost in a long flight.
     margin_s = max(2 * (alarm.end_s - alarm.start_s), (scan.times[-1] - scan.times[0]) / 20)
     shown = np.clip([alarm.start_s - margin_s, alarm.end_s + margin_s], *scan.times[[0, -1]])
@@ -122,7 +123,9 @@ def trend(points: Sequence[TrendPointOut]) -> Figure:
                 text=[
                     f"{moment(p.started_at)}<br>{text(p.parameter or '')}" for p in chosen.values()
                 ],
-                customdata=[f"{flight_url(p.flight_id)}#davac" for p in chosen.values()],
+                customdata=[
+                    f"{flight_url(p.flight_id)}?tab=sensors#davac" for p in chosen.values()
+                ],
                 hovertemplate="%{text}: %{y:.1f}<extra></extra>",
             )
     return finish(figure)

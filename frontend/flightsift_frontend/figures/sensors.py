@@ -21,6 +21,7 @@ from flightsift_frontend.figures.style import (
     finish,
     numbers,
 )
+from flightsift_frontend.figures.timeline import seconds_from
 
 TITLES = {
     Axis.ALONG: "Along the runway",
@@ -32,15 +33,17 @@ _CORRECTED = {"color": ACCENT, "width": 2}
 _SOUND = {"color": GREY, "width": 1}
 
 
-def figure(check: Check, axis: Axis, faults: Sequence[Fault]) -> Figure:
+def figure(check: Check, axis: Axis, faults: Sequence[Fault], brief: bool = False) -> Figure:
+    """In `brief`, only the sensors at fault get a panel of their own."""
     traces, shown = check.axes[axis], check.shown
     times = (check.times - check.touchdown_s)[shown].round(2)
     at_fault = {fault.sensor for fault in faults}
     sensors = sorted(traces.checked, key=lambda name: name not in at_fault)
+    singly = [name for name in sensors if name in at_fault or not brief]
     stack = Stack(
-        len(sensors) + 2,
+        len(singly) + 2,
         row_px=100,
-        x_axis={"title": "Seconds from touchdown", "range": [-WINDOW_S, 0], "hoverformat": ".0f"},
+        x_axis=seconds_from(check.touchdown_s, "touchdown") | {"range": [-WINDOW_S, 0]},
     )
     data: list[dict[str, Any]] = []
 
@@ -74,7 +77,7 @@ def figure(check: Check, axis: Axis, faults: Sequence[Fault]) -> Figure:
             add(top, "Recorded", label, traces.recorded[:, column], _RECORDED)
         else:
             add(top, "Sound sensor", label, traces.recorded[:, column], _SOUND)
-    for sensor in sensors:
+    for sensor in singly:
         column = traces.sensors.index(sensor)
         panel = stack.panel(f"<b>{SENSORS[sensor].label}</b>  {axis.unit} from its reference")
         shade(panel, sensor)

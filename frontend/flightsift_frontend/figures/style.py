@@ -2,6 +2,7 @@
 
 import html
 import json
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,7 +27,6 @@ SHADE = "rgba(217,138,0,0.14)"
 
 SCORE_LINES = {
     "LOF": {"color": ACCENT, "width": 2},
-    "Threshold": {"color": AMBER, "width": 1.2, "dash": "dash"},
     "Inner fence": {"color": AMBER, "width": 1.5, "dash": "dash"},
     "Outer fence": {"color": RED, "width": 1.5, "dash": "dot"},
     "Least effect": {"color": GREY, "width": 1.2, "dash": "dashdot"},
@@ -38,11 +38,21 @@ MARKERS: dict[str, dict[str, Any]] = {
     "probable": {"color": RED, "symbol": "triangle-up", "size": 13},
     "unscored": {"color": GREY, "symbol": "circle-open", "size": 9},
 }
+PRIORITY_MARKERS = {
+    "urgent": MARKERS["probable"],
+    "review": MARKERS["possible"],
+    "routine": {"color": GREY, "symbol": "circle", "size": 7},
+}
 
 
 def text(value: str) -> str:
     """Text from a user or a file, safe from Plotly's markup and its %{...} templates."""
     return html.escape(value, quote=False).replace("%{", "%&#123;")
+
+
+def wrapped(sentence: str) -> str:
+    """The same, in lines short enough for a hover label."""
+    return "<br>".join(map(text, textwrap.wrap(sentence, 60)))
 
 
 class Labels:
@@ -63,6 +73,13 @@ class Labels:
 def numbers(values: Array) -> list[float | None]:
     """Values for JSON, with gaps as nulls and no more digits than a chart can show."""
     return [float(f"{value:.8g}") if np.isfinite(value) else None for value in values.tolist()]
+
+
+def rounded(values: Array, decimals: int) -> list[float | None]:
+    """The same, to so many decimals, and much quicker for long arrays."""
+    kept = values.round(decimals).astype(object)
+    kept[~np.isfinite(values)] = None
+    return kept.tolist()
 
 
 def line(parameter: Parameter, times: Array, values: Array, **more: Any) -> go.Scatter:
@@ -101,7 +118,11 @@ def finish(figure: go.Figure) -> Figure:
 
 
 class Stack:
-    """Panels one above the other that share a time axis, its zoom and its cursor."""
+    """Panels one above the other that share a time axis, its zoom and its cursor.
+
+    `x_axis` may have a `clock`: the second of the recording at which it reads zero, and the seconds
+    in its unit. By that, the page's other charts follow its zoom and its cursor.
+    """
 
     def __init__(self, rows: int, row_px: int, x_axis: dict[str, Any]) -> None:
         self._rows, self._rows_used, self._panels = rows, 0, 0
@@ -109,13 +130,8 @@ class Stack:
         self.figure = new_figure(
             rows * row_px + 74, hovermode="x", hoversubplots="axis", dragmode="zoom"
         )
-        spikes = {
-            "showspikes": True,
-            "spikemode": "across",
-            "spikethickness": 1,
-            "spikedash": "dot",
-        }
-        self.figure.update_layout(xaxis=x_axis | spikes | {"spikesnap": "cursor"})
+        axis = {key: value for key, value in x_axis.items() if key != "clock"}
+        self.figure.update_layout(xaxis=axis, meta={"clock": x_axis.get("clock")})
 
     def panel(self, title: str, parameter: Parameter | None = None, rows: int = 1) -> str:
         """Add the next panel, and return the name of its y axis."""

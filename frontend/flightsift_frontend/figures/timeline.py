@@ -1,6 +1,7 @@
-"""Altitude from departure to final stop, with the phases and every approach."""
+"""Parameters over a whole flight, with every approach marked, or over a stretch of it."""
 
 from collections.abc import Sequence
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -17,12 +18,19 @@ from flightsift_frontend.figures.style import (
     finish,
     line,
     numbers,
+    rounded,
     text,
 )
-from flightsift_frontend.rendering import flight_url, words
+from flightsift_frontend.rendering import elapsed, flight_url, words
 
 _BUCKETS = 1000
-MINUTES = {"title": "Minutes into the recording", "zeroline": False, "hoverformat": ".1f"}
+MINUTES: dict[str, Any] = {
+    "title": "Minutes into the recording",
+    "zeroline": False,
+    "hoverformat": ".2f",
+}
+MINUTES |= {"clock": (0, 60)}
+_LONGEST_IN_SECONDS = 300
 
 
 def thin(times: Array, values: Array) -> tuple[Array, Array]:
@@ -49,12 +57,14 @@ def figure(
     parameters = [*([altitude] if altitude else []), *(p for p in extra if p is not altitude)]
     stack = Stack(
         max(len(parameters), 1),
-        row_px=246 if len(parameters) < 2 else 170,
+        row_px=max(360 // max(len(parameters), 1), 96),
         x_axis=MINUTES,
     )
     query = urlencode([("show", p.name or p.source) for p in extra], errors="replace")
     sharper = {"sharper": f"{flight_url(flight.id)}/chart?{query}"}
-    stack.figure.update_layout(showlegend=False, hovermode="closest", meta=sharper)
+    stack.figure.update_layout(showlegend=False, meta=stack.figure.layout.meta | sharper)
+    if zoom:
+        stack.figure.update_layout(xaxis_range=[edge / 60 for edge in zoom])
     for parameter in parameters:
         part = parameter.between(flight.start_s, flight.end_s)
         axis = stack.panel(labels.title(parameter), part)
@@ -62,14 +72,7 @@ def figure(
         pieces = map(thin, np.split(part.times, edges), np.split(part.values, edges))
         times, values = map(np.concatenate, zip(*pieces, strict=True))
         trace = line(part, times, values, yaxis=axis)
-        starts = [phase["start_s"] for phase in flight.phases]
-        phases = np.maximum(np.searchsorted(starts, np.array(trace.x, float), "right") - 1, 0)
-        trace.update(
-            x=numbers((np.array(trace.x, float) / 60).round(4)),
-            text=[words(flight.phases[phase]["name"]) for phase in phases],
-            hovertemplate="%{text}: " + trace.hovertemplate,
-            line_width=1.5,
-        )
+        trace.update(x=numbers((np.array(trace.x, float) / 60).round(4)), line_width=1.5)
         stack.figure.add_trace(trace)
         if chosen:
             stack.shade(axis, (chosen.touchdown_s - WINDOW_S) / 60, chosen.touchdown_s / 60, BAND)
@@ -94,12 +97,20 @@ def stretch(
     parameters: Sequence[Parameter], start_s: float, end_s: float, labels: Labels
 ) -> Figure:
     """A moment or a stretch, with a minute either side."""
-    stack = Stack(len(parameters), 130, MINUTES)
+    origin_s, unit_s = (start_s, 1) if end_s - start_s < _LONGEST_IN_SECONDS else (0, 60)
+    stack = Stack(len(parameters), 130, seconds_from(start_s) if unit_s == 1 else MINUTES)
     stack.figure.update_layout(showlegend=False)
     for parameter in parameters:
-        part = parameter.between(start_s - 60, end_s + 60)
+        part = parameter.between(start_s - 60, end_s + 60, origin_s)
         axis = stack.panel(labels.title(parameter), part)
         trace = line(part, *thin(part.times, part.values), yaxis=axis)
-        stack.figure.add_trace(trace.update(x=numbers(np.array(trace.x, float) / 60)))
-        stack.shade(axis, start_s / 60, end_s / 60)
+        stack.figure.add_trace(trace.update(x=rounded(np.array(trace.x, float) / unit_s, 3)))
+        marked = (start_s - origin_s) / unit_s, (max(end_s, start_s + 1) - origin_s) / unit_s
+        stack.shade(axis, *marked)
     return finish(stack.figure)
+
+
+def seconds_from(origin_s: float, name: str | None = None) -> dict[str, Any]:
+    """An axis that reads zero at an instant, such as touchdown."""
+    title = f"Seconds from {name or elapsed(origin_s)}"
+    return {"title": title, "hoverformat": ".0f", "clock": (origin_s, 1)}

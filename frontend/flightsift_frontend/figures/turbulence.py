@@ -1,7 +1,7 @@
 """Risk and load over a flight or a stream, and where a fleet met turbulence."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from flightsift.detectors.futura.encounters import LOAD, Severity
 from flightsift.detectors.futura.report import Report
 from flightsift.recording import Array, Parameter
-from flightsift.recording.angles import wrap_180
 from flightsift.server.analysis.live.models import Stream
 from flightsift.server.analysis.turbulence.models import Encounter
+from flightsift_frontend.figures.maps import Map
 from flightsift_frontend.figures.scans import draw
 from flightsift_frontend.figures.style import (
     ACCENT,
@@ -85,7 +85,7 @@ def live(stream: Stream) -> Figure:
         np.array([reading[key] for reading in readings], dtype=float)
         for key in ("t", "risk", "load_g")
     )
-    stack = Stack(6, 66, MINUTES | {"title": "Minutes before the latest sample"})
+    stack = Stack(6, 66, MINUTES | {"title": "Minutes before the latest sample", "clock": None})
     axis = _risk(stack, times - times[-1], risk, stream.threshold)
     warned = [each["t"] - times[-1] for each in stream.warnings if each["t"] >= times[0]]
     _mark_warnings(stack, axis, warned, stream.threshold)
@@ -94,50 +94,22 @@ def live(stream: Stream) -> Figure:
     return finish(stack.figure)
 
 
-def places(
-    encounters: Sequence[Encounter], airports: Mapping[str, tuple[float, float]]
-) -> Figure | None:
-    """The fleet's airports are the landmarks, since no map may be fetched from another host."""
+def places(encounters: Sequence[Encounter]) -> Figure | None:
     placed = [e for e in encounters if e.latitude is not None and e.longitude is not None]
     if not placed:
         return None
-    middle = placed[0].longitude or 0.0
-
-    def east(longitudes: list[Any]) -> list[float | None]:
-        """Without a seam at the date line."""
-        return numbers(middle + wrap_180(np.array(longitudes, dtype=float) - middle))
-
-    stretch = 1 / max(np.cos(np.radians(np.median([e.latitude or 0 for e in placed]))), 0.1)
-    figure = new_figure(
-        380,
-        xaxis={"title": "Longitude", "ticksuffix": "°", "zeroline": False},
-        yaxis={"title": "Latitude", "ticksuffix": "°", "zeroline": False}
-        | {"scaleanchor": "x", "scaleratio": stretch},
-        hovermode="closest",
-    )
-    figure.add_scatter(
-        x=east([longitude for _, longitude in airports.values()]),
-        y=[latitude for latitude, _ in airports.values()],
-        text=[text(code) for code in airports],
-        mode="markers+text",
-        textposition="top center",
-        marker={"color": GREY, "symbol": "square-open"},
-        showlegend=False,
-        hoverinfo="skip",
-    )
+    drawn = Map([e.longitude or 0.0 for e in placed])
     for severity, marker in _SEVERITIES.items():
         if some := [e for e in placed if e.severity == severity]:
-            figure.add_scatter(
-                x=east([e.longitude for e in some]),
-                y=[e.latitude for e in some],
-                mode="markers",
+            drawn.points(
+                [e.latitude for e in some],
+                [e.longitude for e in some],
                 marker=marker,
                 name=severity.capitalize(),
                 text=[f"{text(when(e.flight))}<br>{e.gust_g:.2f} g" for e in some],
-                customdata=[f"{flight_url(e.flight_id)}#futura" for e in some],
-                hovertemplate="%{text}<extra></extra>",
+                customdata=[f"{flight_url(e.flight_id)}?tab=turbulence" for e in some],
             )
-    return finish(figure)
+    return drawn.figure()
 
 
 def by_height(heights: Sequence[tuple[str, float]]) -> Figure | None:

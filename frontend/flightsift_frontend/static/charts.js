@@ -1,6 +1,9 @@
 // Draw each .chart from the JSON inside it, in the page's colours. A click on a point that
 // carries a URL opens it. Zooming fills the two fields of a <form data-zoom-of="CHART">.
 
+import { secondsShown, shareClock } from "./clocks.js";
+import { showGround } from "./map.js";
+
 function theme() {
   const style = getComputedStyle(document.body);
   const colour = (name) => style.getPropertyValue(name).trim();
@@ -8,7 +11,6 @@ function theme() {
     gridcolor: colour("--grid"),
     zerolinecolor: colour("--line"),
     automargin: true,
-    spikecolor: colour("--muted"),
     tickfont: { color: colour("--muted") },
     title: { standoff: 8, font: { size: 12, color: colour("--muted") } },
   };
@@ -25,25 +27,40 @@ function theme() {
 }
 
 function urlOf({ points }) {
-  return points.map((point) => point.customdata ?? point.data.meta).find((url) => url?.startsWith("/flights"));
+  return points.map((point) => point.customdata ?? point.data.meta).find((url) => /^\/\w/.test(url));
 }
 
 // A thinned chart names where its traces come from, and fetches the zoomed stretch in full.
+// The page's address follows the zoom.
 function sharpenOnZoom(element, url) {
   let latest = 0;
   element.on("plotly_relayout", async (change) => {
-    if (!("xaxis.range[0]" in change)) return;
-    const request = ++latest;
-    const [start, end] = [0, 1].map((edge) => 60 * change[`xaxis.range[${edge}]`]);
-    const response = await fetch(`${url}&start_s=${start}&end_s=${end}`).catch(() => null);
+    if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
+    const [request, address, isZoom] = [++latest, new URL(location), !change["xaxis.autorange"]];
+    const [start_s, end_s] = secondsShown(element).map((seconds) => seconds.toFixed(2));
+    for (const [name, value] of Object.entries({ start_s, end_s })) {
+      if (isZoom) address.searchParams.set(name, value);
+      else address.searchParams.delete(name);
+    }
+    history.replaceState(null, "", address);
+    if (!isZoom) return;
+    const response = await fetch(`${url}&${new URLSearchParams({ start_s, end_s })}`).catch(() => null);
     const data = response?.ok && !response.redirected && (await response.json());
-    if (data && request === latest) Plotly.react(element, data, element.layout);
+    // On a first screen the traces may lie in two columns.
+    if (data && request === latest) Plotly.react(element, data.map((trace, i) => ({ ...trace, xaxis: element.data[i]?.xaxis })), element.layout);
   });
 }
 
 export async function draw(element) {
   const { data, layout } = JSON.parse(element.querySelector("script").textContent);
-  await Plotly.newPlot(element, data, { ...layout, template: theme() }, { responsive: true, displayModeBar: false, showTips: false });
+  const isMap = Boolean(layout.meta?.home);
+  const config = { responsive: true, displayModeBar: false, showTips: false };
+  // The wheel zooms a map only if that fills the screen: otherwise it must scroll the page.
+  if (isMap) Object.assign(config, { scrollZoom: element.matches(":is(.tall, .fitted) > *"), doubleClick: false });
+  else if (layout.meta?.sharper) config.doubleClick = "autosize";
+  await Plotly.newPlot(element, data, { ...layout, template: theme() }, config);
+  if (isMap) await showGround(element);
+  if (layout.meta?.clock) shareClock(element);
   element.on("plotly_click", (event) => urlOf(event) && location.assign(urlOf(event)));
   element.on("plotly_hover", (event) => element.classList.toggle("over-link", Boolean(urlOf(event))));
   element.on("plotly_unhover", () => element.classList.remove("over-link"));
@@ -56,24 +73,32 @@ export async function draw(element) {
     });
   });
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
-    Plotly.relayout(element, { template: theme() }),
+    element.isConnected && Plotly.relayout(element, { template: theme() }),
   );
   element.dataset.drawn = "";
 }
 
-// live.js has fetched the page again.
+// live.js has fetched the page again. A chart outside the parts that it replaces is updated in place.
 document.addEventListener("refreshed", ({ detail: page }) => {
-  for (const element of document.querySelectorAll(".chart[data-drawn]")) {
+  for (const element of document.querySelectorAll(".chart[data-drawn]:not([data-live] *)")) {
     const fresh = page.getElementById(element.id);
-    if (!fresh) continue;
+    if (!fresh || element.matches(".map > *")) continue;
     const { data, layout } = JSON.parse(fresh.querySelector("script").textContent);
     Plotly.react(element, data, { ...layout, template: theme() });
   }
 });
 
 // A chart in a closed <details> has no width yet.
-for (const element of document.querySelectorAll(".chart")) {
-  const closed = element.closest("details:not([open])");
-  if (closed) closed.addEventListener("toggle", () => draw(element), { once: true });
-  else await draw(element);
+async function drawAll(part) {
+  for (const element of part.querySelectorAll(".chart")) {
+    const closed = element.closest("details:not([open])");
+    if (closed) closed.addEventListener("toggle", () => draw(element), { once: true });
+    else if (element.isConnected) await draw(element);
+  }
 }
+
+document.addEventListener("replaced", ({ detail: { old, fresh } }) => {
+  for (const element of old.querySelectorAll(".chart[data-drawn]")) Plotly.purge(element);
+  drawAll(fresh);
+});
+await drawAll(document);

@@ -1,10 +1,22 @@
-// While the page's [data-live] part says that work is in hand ([data-busy]), fetch it again.
-// With data-live="reload", the whole page is loaded again when the work is done.
+// While the page says that work is in hand ([data-busy]), fetch it again, and replace each of its
+// [data-live] parts that has changed. With data-live="reload", the whole page is loaded again when
+// the work is done. A page that is slow to make is asked for less often.
 
 const EVERY_MS = 1000;
 const FOCUSABLE = "a, button, input, tr[tabindex]";
+const parts = (page) => [...page.querySelectorAll("[data-live]")];
+const shown = parts(document).map((part) => part.innerHTML);
 let latest = 0;
-let shown = null;
+
+function replace(live, fresh) {
+  const focused = [...live.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
+  // In the queue the focus follows its flight, or a key would answer another one.
+  const flight = document.activeElement.closest("[data-flight]")?.dataset.flight;
+  live.replaceWith(fresh);
+  const next = flight ? fresh.querySelector(`[data-flight="${flight}"]`) : fresh.querySelectorAll(FOCUSABLE)[focused];
+  next?.focus({ preventScroll: true });
+  document.dispatchEvent(new CustomEvent("replaced", { detail: { old: live, fresh } }));
+}
 
 export async function refresh(force = false) {
   const request = ++latest;
@@ -12,25 +24,23 @@ export async function refresh(force = false) {
   if (!response?.ok) return;
   if (response.redirected) return location.reload();
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  const live = document.querySelector("[data-live]");
-  const fresh = page.querySelector("[data-live]");
-  if (live.dataset.live === "reload") return fresh?.querySelector("[data-busy]") || location.reload();
+  const [lives, freshes] = [parts(document), parts(page)];
+  if (lives[0].dataset.live === "reload") return freshes[0]?.querySelector("[data-busy]") || location.reload();
+  if (lives.length !== freshes.length) return location.reload();
   document.dispatchEvent(new CustomEvent("refreshed", { detail: page }));
-  // Swapping under a pressed pointer or a form in flight would swallow the click or its answer.
-  const inUse = live.matches(":active, [data-held]") || live.querySelector("[aria-busy=true]");
-  if (!force && (request !== latest || inUse || fresh.innerHTML === shown)) return;
-  shown = fresh.innerHTML;
-  const focused = [...live.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
-  // In the queue the focus follows its flight, or a key would answer another one.
-  const flight = document.activeElement.closest("[data-flight]")?.dataset.flight;
-  live.replaceWith(fresh);
-  const next = flight ? fresh.querySelector(`[data-flight="${flight}"]`) : fresh.querySelectorAll(FOCUSABLE)[focused];
-  next?.focus({ preventScroll: true });
+  lives.forEach((live, i) => {
+    // Swapping under a pressed pointer or a form in flight would swallow the click or its answer.
+    const inUse = live.matches(":active, [data-held]") || live.querySelector("[aria-busy=true]");
+    if (!force && (request !== latest || inUse || freshes[i].innerHTML === shown[i])) return;
+    shown[i] = freshes[i].innerHTML;
+    replace(live, freshes[i]);
+  });
 }
 
 async function poll() {
+  const started = performance.now();
   if (document.querySelector("[data-busy]")) await refresh().catch(() => {});
-  setTimeout(poll, EVERY_MS);
+  setTimeout(poll, Math.min(Math.max(EVERY_MS, 8 * (performance.now() - started)), 5 * EVERY_MS));
 }
 
-if (document.querySelector("[data-live]")) setTimeout(poll, EVERY_MS);
+if (shown.length) setTimeout(poll, EVERY_MS);

@@ -7,7 +7,7 @@ const field = (name, part = document.getElementById("new")) => part.querySelecto
 const kind = () => field("what").selectedOptions[0].parentElement.dataset.kind;
 
 export function flightLink(id) {
-  return Object.assign(document.createElement("a"), { href: `/flights/${id}#events`, target: "_blank", textContent: `Flight ${id}` });
+  return Object.assign(document.createElement("a"), { href: `/flights/${id}?tab=events`, target: "_blank", textContent: `Flight ${id}` });
 }
 
 function step(id) {

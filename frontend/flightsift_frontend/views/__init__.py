@@ -1,23 +1,47 @@
-"""One view for each detector: its panel on the flight page, found by its name in the registry.
+"""One view for each detector, found by its name in the registry.
 
 The module `views/NAME.py` has a function `panel`, which takes a FlightPage and the registry's
 entry. The template `views/NAME.html` gets what it returns as `panel`, and is left out if that is
-None. A detector without a module of its own is shown by `default`.
+None. The module may name the `TAB` of the flight page that its panel is on, and may have a function
+`evidence`, which returns the one chart that the first screen shows of a finding. `default` stands
+in for whatever a detector lacks.
 """
 
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import Any
 
-from flightsift.pipeline.registry import DETECTORS
-from flightsift_frontend.views.page import FlightPage
+from flightsift.detectors import ACROSS_FLIGHTS, MARKED
+from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_ANOMALY
+from flightsift_frontend.views import default
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+# Findings that come from no detector of the registry are shown in the view of one.
+_SHOWN_BY = {MARKED: EVENT.name, ACROSS_FLIGHTS: SENSOR_ANOMALY.name}
 
 
-def panels(page: FlightPage) -> dict[str, tuple[str, Any]]:
-    """Return each detector's template and panel by its name."""
-    found = {}
-    for name, detector in DETECTORS.items():
-        view = name if find_spec(f"{__name__}.{name}") else "default"
-        if (panel := import_module(f"{__name__}.{view}").panel(page, detector)) is not None:
-            found[name] = f"views/{view}.html", panel
-    return found
+def _view(name: str) -> ModuleType:
+    known = name in DETECTORS and find_spec(f"{__name__}.{name}")
+    return import_module(f"{__name__}.{name}") if known else default
+
+
+def tab_of(detector: str) -> str:
+    return getattr(_view(_SHOWN_BY.get(detector, detector)), "TAB", default.TAB)
+
+
+def panels(page: FlightPage, tab: str) -> list[tuple[str, Any]]:
+    """Return the template and the panel of each detector on a tab."""
+    views = [(_view(name), each) for name, each in DETECTORS.items() if tab_of(name) == tab]
+    return [
+        (f"views/{view.__name__.rpartition('.')[2]}.html", panel)
+        for view, detector in views
+        if (panel := view.panel(page, detector)) is not None
+    ]
+
+
+def evidence(page: FlightPage, detector: str) -> Exhibit | None:
+    """Return a detector's evidence. If that is gone, the finding's parameters stand in."""
+    name = _SHOWN_BY.get(detector, detector)
+    own = getattr(_view(name), "evidence", None)
+    return (own and own(page, DETECTORS[name])) or default.evidence(page)

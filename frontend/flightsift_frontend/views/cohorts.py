@@ -20,38 +20,67 @@ from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import approach as figures
 from flightsift_frontend.figures import ground_track
 from flightsift_frontend.figures.cohort import score_lines
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.figures.style import Figure
+from flightsift_frontend.views.page import Exhibit, FlightPage
 
-_ALWAYS_CHARTED = ("height", "airspeed")
-_MOST_CHARTED = 6
+_FLIGHT_PATH = ("height", "airspeed", "vertical_speed", "pitch", "ground_speed")
+_MOST_CHARTED = 7
 
 
 def comparison(
     page: FlightPage, row: Approach | Takeoff, extra: Sequence[Parameter] = ()
 ) -> dict[str, Any]:
-    db, blobs, labels = page.db, page.blobs, page.labels
-    window = load_recording(blobs, row.window_key)
-    analysis = db.get(Analysis, row.analysis_id) if row.analysis_id else None
-    explanation = row.explanation or {}
-    top = [Deviation(**deviation) for deviation in explanation.get("top", [])]
-    headline = [Deviation(**deviation) for deviation in explanation.get("headline", [])]
-    at = row.at_s
-    panels = [p.between(at - WINDOW_S, at + AFTER_S, origin_s=at) for p in extra]
-    panels += [p for p in _charted(window, headline + top) if all(p.name != q.name for q in extra)]
-    marked = headline if row.level != Level.NORMAL else []
-    kind, runway = (
-        (row.kind, row.as_found().runway) if isinstance(row, Approach) else (TAKEOFF, None)
-    )
-    peers = _peers(db, blobs, row, analysis) if analysis else None
+    window, labels = load_recording(page.blobs, row.window_key), page.labels
+    approach = row.as_found() if isinstance(row, Approach) else None
+    runway = approach and approach.runway
     return {
         "row": row,
-        "analysis": analysis,
-        "traces": figures.figure(panels, peers, marked, labels, kind),
-        "track": runway and ground_track.figure(window, runway, kind),
+        "analysis": _analysis(page, row),
+        "traces": _traces(page, row, window, extra, _MOST_CHARTED),
+        "track": approach and runway and ground_track.figure(window, runway, approach.kind),
         "runway": runway,
-        "deviations": [(labels.of_name(d.name), d, describe(d, labels.names)) for d in top],
-        "missing": [labels.of_name(name) for name in explanation.get("missing", [])],
+        "deviations": [
+            (labels.of_name(d.name), d, describe(d, labels.names)) for d in _deviations(row, "top")
+        ],
+        "missing": [labels.of_name(name) for name in (row.explanation or {}).get("missing", [])],
     }
+
+
+def exhibit(page: FlightPage, row: Approach | Takeoff) -> Exhibit:
+    """The score second by second, and the three most telling parameters."""
+    analysis, window = _analysis(page, row), load_recording(page.blobs, row.window_key)
+    caption = "There are no peers to compare it with yet."
+    if analysis:
+        caption = f"Compared within {analysis.cohort.name}, {len(analysis.members):,} in all."
+    shading = " Shading marks what stands out." * (row.level in (Level.POSSIBLE, Level.PROBABLE))
+    corrected = (row.explanation or {}).get("corrected", "")
+    figure = _traces(page, row, window, (), 3 if analysis else 4)
+    return Exhibit(figure, f"{caption}{shading} {corrected}".strip())
+
+
+def _analysis(page: FlightPage, row: Approach | Takeoff) -> Analysis | None:
+    return page.db.get(Analysis, row.analysis_id) if row.analysis_id else None
+
+
+def _deviations(row: Approach | Takeoff, which: str) -> list[Deviation]:
+    return [Deviation(**deviation) for deviation in (row.explanation or {}).get(which, [])]
+
+
+def _traces(
+    page: FlightPage,
+    row: Approach | Takeoff,
+    window: Recording,
+    extra: Sequence[Parameter],
+    most: int,
+) -> Figure:
+    at, headline = row.at_s, _deviations(row, "headline")
+    telling = [] if row.level == Level.NORMAL and most < _MOST_CHARTED else _deviations(row, "top")
+    marked = headline if row.level != Level.NORMAL else []
+    charted = _charted(window, marked + telling, most)
+    panels = [p.between(at - WINDOW_S, at + AFTER_S, origin_s=at) for p in extra]
+    panels += [p for p in charted if all(p.name != q.name for q in extra)]
+    kind = row.kind if isinstance(row, Approach) else TAKEOFF
+    return figures.figure(panels, peers_of(page.db, page.blobs, row), marked, page.labels, kind, at)
 
 
 def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
@@ -61,10 +90,10 @@ def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
         return Evidence.unpack(content)
 
 
-def _peers(
-    db: Session, blobs: Blobs, row: Approach | Takeoff, analysis: Analysis
-) -> figures.Peers | None:
+def peers_of(db: Session, blobs: Blobs, row: Approach | Takeoff) -> figures.Peers | None:
     """An old score's evidence is gone, so the band is then the cohort's latest."""
+    if not (analysis := db.get(Analysis, row.analysis_id) if row.analysis_id else None):
+        return None
     source = analysis if analysis.evidence_key else service.latest_analysis(db, analysis.cohort)
     evidence = load_evidence(blobs, source)
     places = {peer: place for place, peer in enumerate(source.peer_ids)}
@@ -73,10 +102,10 @@ def _peers(
     return figures.Peers(evidence, place, row.explanation or {}, lines) if evidence else None
 
 
-def _charted(window: Recording, deviations: list[Deviation]) -> list[Parameter]:
-    """The most telling parameter of each family, and always height and airspeed."""
+def _charted(window: Recording, deviations: list[Deviation], most: int) -> list[Parameter]:
+    """The most telling parameter of each family, then the flight path while there is room."""
     by_family: dict[str, str] = {}
     for deviation in deviations:
         by_family.setdefault(CATALOGUE[deviation.name].family, deviation.name)
-    names = list(by_family.values())[: _MOST_CHARTED - 1] or [*_ALWAYS_CHARTED, "vertical_speed"]
-    return [p for name in dict.fromkeys([*names, *_ALWAYS_CHARTED]) if (p := window.get(name))]
+    names = dict.fromkeys([*list(by_family.values())[: max(most - 2, 3)], *_FLIGHT_PATH])
+    return list(filter(None, map(window.get, names)))[:most]

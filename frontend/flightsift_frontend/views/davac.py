@@ -10,8 +10,10 @@ from flightsift.server.core.errors import NotFoundError
 from flightsift_frontend.figures import relationships
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.style import Figure
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.page import Exhibit, FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
+
+TAB = "sensors"
 
 
 @dataclass
@@ -42,3 +44,12 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
             for change in alarm.changes
         ]
     return panel
+
+
+def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    row, _, _, alarm = scan_on_show(page, detector)
+    if not (row and row.baseline and alarm and alarm.changes):
+        return None
+    learned, signals = as_sampled(page, row.baseline)
+    figure = relationships.pair(alarm.changes[0], alarm, signals, learned)
+    return Exhibit(figure, "The pair that changed most, against normal flights.")

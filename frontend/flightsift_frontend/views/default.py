@@ -5,7 +5,9 @@ from typing import Any
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.findings.service import findings_by_flight
 from flightsift.server.analysis.results import service as results
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+TAB = "events"
 
 
 def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
@@ -15,5 +17,9 @@ def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
         "detector": detector,
         "message": results.message_of(db, flight, detector, row),
         "findings": findings_by_flight(db, detector.name, [flight.id])[flight.id],
-        "figure": page.chart_around(page.focus_of(detector.name)),
     }
+
+
+def evidence(page: FlightPage) -> Exhibit | None:
+    figure = page.chart_around(page.focus)
+    return Exhibit(figure, "Shading marks what the headline refers to.") if figure else None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flightsift.detectors import MARKED, Lane
+from flightsift.detectors import Lane
 from flightsift.detectors.events.catalogue import GATES, MEASURES, Of
 from flightsift.detectors.events.detector import amount
 from flightsift.pipeline.registry import Detector
@@ -11,7 +11,8 @@ from flightsift.server.analysis.events.schemas import EventOut, FlightMeasuremen
 from flightsift.server.analysis.events.service import describe_flight
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift_frontend.figures.style import Figure
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views import passes
+from flightsift_frontend.views.page import Exhibit, FlightPage
 
 _AT_GATES = {
     "speed": "Airspeed",
@@ -66,6 +67,13 @@ def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tupl
     ]
 
 
+def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
+    """Any other event is shown by its parameters."""
+    focus = page.focus
+    is_pass = focus and (focus.event or "").startswith("proximity")
+    return passes.exhibit(page, focus.start_s, focus.end_s) if focus and is_pass else None
+
+
 def panel(page: FlightPage, detector: Detector) -> Panel:
     flight, approach = page.flight, page.approach
     measured, found = describe_flight(page.db, flight), flight.found_approaches
@@ -98,7 +106,7 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
             for title, values in groups.items()
             if values
         ],
-        page.chart_around(charted or page.focus_of(detector.name, MARKED)),
+        page.chart_around(charted),
         sorted(
             (event for event in measured.events if event.lane is not Lane.RECORD),
             key=lambda event: (-event.severity, event.at_s),

@@ -11,7 +11,9 @@ from flightsift.server.analysis.turbulence import service
 from flightsift.server.archive.flights.service import load_recording
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.figures.style import Figure
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+TAB = "turbulence"
 
 
 @dataclass
@@ -36,18 +38,33 @@ def _outcome(alarm: Alarm, report: Report) -> str:
     return "Began in air that was already rough" if stood else "Too late"
 
 
-def panel(page: FlightPage, detector: Detector) -> Panel:
-    db, blobs, flight, labels = page.db, page.blobs, page.flight, page.labels
-    panel, focus = Panel(*service.load_report(db, blobs, flight)), page.focus_of(detector.name)
-    if (report := panel.report) is None:
-        return panel
+def _figure(page: FlightPage, detector: Detector, report: Report, most: int | None) -> Figure:
+    """Chart the load, and what drove the warning before the finding in focus."""
+    flight, focus = page.flight, page.focus_of(detector.name)
     span = (focus.start_s, focus.end_s) if focus else None
     before = [alarm for alarm in report.alarms if span is None or alarm.start_s <= span[1]]
     drivers = [name for name, _ in before[-1].drivers] if before else []
-    names = list(dict.fromkeys([LOAD, *drivers]))
-    recording = load_recording(blobs, flight.recording.blob_key, names)
-    parameters = [p.between(flight.start_s, flight.end_s) for p in map(recording.get, names) if p]
-    panel.figure = figures.flight(report, parameters, labels, span)
+    names = list(dict.fromkeys([LOAD, *drivers]))[:most]
+    recording = load_recording(page.blobs, flight.recording.blob_key, names)
+    # The first screen has only what is near the finding, so that none of that is thinned.
+    start_s, end_s = (span[0] - 200, span[1] + 100) if span and most else (0, flight.end_s)
+    recorded = filter(None, map(recording.get, names))
+    parameters = [p.between(max(start_s, flight.start_s), end_s) for p in recorded]
+    return figures.flight(report, parameters, page.labels, span)
+
+
+def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    _, report, _ = service.load_report(page.db, page.blobs, page.flight)
+    caption = "Shading marks encounters on the load, and warnings on the risk."
+    return Exhibit(_figure(page, detector, report, most=2), caption) if report else None
+
+
+def panel(page: FlightPage, detector: Detector) -> Panel:
+    db, flight, labels = page.db, page.flight, page.labels
+    panel = Panel(*service.load_report(db, page.blobs, flight))
+    if (report := panel.report) is None:
+        return panel
+    panel.figure = _figure(page, detector, report, most=None)
     panel.validated = service.is_validated(db, flight.aircraft.fleet_id)
     panel.warnings = [
         (alarm, _outcome(alarm, report), [(labels.of_name(n), share) for n, share in alarm.drivers])

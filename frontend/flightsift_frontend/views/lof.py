@@ -1,11 +1,22 @@
-"""The chosen approach against its peers, with its ground track."""
+"""The chosen approach against its peers, with its ground track and those most like it."""
 
 from typing import Any
 
 from flightsift.pipeline.registry import Detector
-from flightsift_frontend.views.cohorts import comparison
-from flightsift_frontend.views.page import FlightPage
+from flightsift.server.casework.cases.feedback import similar
+from flightsift_frontend.views.cohorts import comparison, exhibit
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+TAB = "peers"
 
 
 def panel(page: FlightPage, _detector: Detector) -> dict[str, Any] | None:
-    return comparison(page, page.approach, page.extra) if page.approach else None
+    if not page.approach or page.takeoff:
+        return None
+    return comparison(page, page.approach, page.extra) | {
+        "similar": similar(page.db, page.approach)
+    }
+
+
+def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
+    return exhibit(page, page.approach) if page.approach else None

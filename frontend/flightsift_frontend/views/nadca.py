@@ -12,7 +12,9 @@ from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.sensors import service
 from flightsift_frontend.figures import sensors as figures
 from flightsift_frontend.figures.style import Figure
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+TAB = "sensors"
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,22 @@ def panel(page: FlightPage, detector: Detector) -> Panel | None:
     scope = Scope(flight.aircraft.fleet_id, detector.name)
     missing = 0 if row and row.baseline_id else max(scope.unasked_from - scope.offered(db), 0)
     return Panel(row, results.message_of(db, flight, detector, row), axes, missing)
+
+
+def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    row, focus = results.find_result(page.db, page.flight.id, detector), page.focus
+    check = service.find_check(page.blobs, row, page.approach) if page.approach else None
+    if not (check and focus and (faults := check.faults())):
+        return None
+    told = min(
+        faults, key=lambda f: (f.sensor not in focus.subject, abs(f.start_s - focus.start_s))
+    )
+    alike = [each for each in faults if (each.sensor, each.axis) == (told.sensor, told.axis)]
+    caption = (
+        f"{figures.TITLES[told.axis]}. A sensor's reference is where the others say that it should "
+        "be, and a sound one stays inside the envelope."
+    )
+    return Exhibit(figures.figure(check, told.axis, alike, brief=True), caption)
 
 
 def _view(check: Check, axis: Axis) -> AxisView:

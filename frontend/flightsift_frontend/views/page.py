@@ -10,12 +10,22 @@ from flightsift.segmentation.track import ALTITUDES, best_altitude
 from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.archive.flights.outlines import POSITION
+from flightsift.server.archive.flights.service import readable_recording
 from flightsift.server.core.storage import Blobs
 from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Figure, Labels
 
-_MOST_CHARTED = 4
+_MOST_CHARTED = 5
+_CONTEXT = ("airspeed", "vertical_speed", "pitch", "roll", "ground_speed")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """The chart of a first screen, and a sentence on how to read it."""
+
+    figure: Figure
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -42,18 +52,13 @@ class FlightPage:
         """Chart a finding's or an event's parameters, and the altitude, around its time."""
         if not finding or finding.start_s is None or finding.end_s is None or self.flight.purged:
             return None
-        wanted = (finding.parameters or [])[:_MOST_CHARTED] or [
-            "airspeed",
-            "vertical_speed",
-            "roll",
-        ]
-        recording = load_recording(
-            self.blobs, self.flight.recording.blob_key, [*wanted, *ALTITUDES]
-        )
-        shown = [p for key in wanted for p in recording.parameters if key in (p.source, p.name)]
-        if (altitude := best_altitude(recording)) and altitude not in shown:
-            shown.append(altitude)
-        shown = [p for p in shown if p.name or not self.flight.withheld]
+        own = finding.parameters or []
+        recording = readable_recording(self.blobs, self.flight, [*own, *_CONTEXT, *ALTITUDES])
+        named = [p for key in own for p in recording.parameters if key in (p.source, p.name)]
+        shown = [p for p in named if p.name not in POSITION][:_MOST_CHARTED]
+        context = filter(None, [best_altitude(recording), *map(recording.get, _CONTEXT)])
+        # Two columns are filled with whatever says most about the flying.
+        shown = list(dict.fromkeys([*shown, *context]))[: 4 if len(shown) < 4 else 6]
         if not shown:
             return None
         return timeline.stretch(shown, finding.start_s, finding.end_s, self.labels)

@@ -9,8 +9,10 @@ from flightsift.server.analysis.history import service as history
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
 from flightsift_frontend.figures.style import Figure
-from flightsift_frontend.views.page import FlightPage
+from flightsift_frontend.views.page import Exhibit, FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
+
+TAB = "sensors"
 
 
 @dataclass
@@ -33,8 +35,26 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
         ]
     elif scan:
         panel.figure = figures.errors(scan, scan.alarms)
-    if focus := page.focus_of(ACROSS_FLIGHTS):
-        flown = history.describe(page.db, page.blobs, page.flight.aircraft)
-        alike = (each.key for each in flown.parameters if each.key.startswith(focus.subject))
-        panel.across_flights = by_flight(flown, key) if (key := min(alike, default=None)) else None
+    panel.across_flights = _across_flights(page)
     return panel
+
+
+def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    if page.focus_of(ACROSS_FLIGHTS):
+        figure = _across_flights(page)
+        caption = (
+            "A point is how far it read from what the other parameters implied, on one flight."
+        )
+    else:
+        _, scan, _, alarm = scan_on_show(page, detector)
+        figure = figures.recovery(scan, alarm, None) if scan and alarm and alarm.faults else None
+        caption = "The recovered trace is what the related parameters imply."
+    return Exhibit(figure, caption) if figure else None
+
+
+def _across_flights(page: FlightPage) -> Figure | None:
+    if not (focus := page.focus_of(ACROSS_FLIGHTS)):
+        return None
+    flown = history.describe(page.db, page.blobs, page.flight.aircraft)
+    alike = (each.key for each in flown.parameters if each.key.startswith(focus.subject))
+    return by_flight(flown, key) if (key := min(alike, default=None)) else None

@@ -3,12 +3,23 @@
 from typing import Any
 
 from flightsift.pipeline.registry import Detector
-from flightsift_frontend.views.cohorts import comparison
-from flightsift_frontend.views.page import FlightPage
+from flightsift.server.archive.flights.models import Takeoff
+from flightsift_frontend.views.cohorts import comparison, exhibit
+from flightsift_frontend.views.page import Exhibit, FlightPage
+
+TAB = "peers"
+
+
+def _chosen(page: FlightPage, detector: Detector) -> Takeoff | None:
+    focus = page.focus_of(detector.name)
+    key = focus.key if focus else f"takeoff {page.takeoff}"
+    return next((each for each in page.flight.takeoffs if key == f"takeoff {each.number}"), None)
 
 
 def panel(page: FlightPage, detector: Detector) -> dict[str, Any] | None:
-    focus, takeoffs = page.focus_of(detector.name), page.flight.takeoffs
-    key = focus.key if focus else f"takeoff {page.takeoff}"
-    row = next((each for each in takeoffs if key == f"takeoff {each.number}"), None)
-    return {"climb": row and comparison(page, row)} if takeoffs else None
+    row = _chosen(page, detector)
+    return {"climb": row and comparison(page, row)} if page.flight.takeoffs else None
+
+
+def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    return exhibit(page, row) if (row := _chosen(page, detector)) else None

@@ -16,6 +16,7 @@ _SCHEMES = {
     ),
     "broker_url": (("redis", "rediss"), "redis://host"),
     "public_url": (("http", "https"), "https://host"),
+    "tile_url": (("http", "https"), "https://host/{z}/{x}/{y}.png"),
     "smtp_url": (("smtp", "smtps"), "smtp://user:password@host:587"),
 }
 
@@ -34,6 +35,8 @@ class Settings(BaseSettings):
     public_url: str | None = None
     smtp_url: str | None = None
     mail_from: str | None = None
+    tile_url: str | None = None
+    tile_credit: str = ""
     heartbeat_file: Path | None = None
     lease_s: float = Field(default=30, ge=1)
     job_limit_s: float = Field(default=3600, ge=1)
@@ -54,6 +57,13 @@ class Settings(BaseSettings):
             if url is None or (parts.scheme.partition("+")[0] in schemes and parts.port != 0):
                 return url
         raise PydanticCustomError("url", f"it should look like {example}")
+
+    @field_validator("tile_url")
+    @classmethod
+    def _names_a_tile(cls, url: str | None) -> str | None:
+        if url and not all(f"{{{name}}}" in url for name in "zxy"):
+            raise PydanticCustomError("url", "it should hold {z}, {x} and {y}")
+        return url
 
     @field_validator("data_dir")
     @classmethod

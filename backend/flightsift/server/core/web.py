@@ -29,6 +29,7 @@ BlobStore = Annotated[Blobs, Depends(_blobs)]
 PathId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
 Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
+KnownMonth = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")]
 Month = Annotated[str, StringConstraints(pattern=r"^([0-9]{4}-(0[1-9]|1[0-2])|unknown)$")]
 
 

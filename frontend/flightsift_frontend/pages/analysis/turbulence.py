@@ -15,7 +15,6 @@ from flightsift.server.analysis.results.service import status
 from flightsift.server.analysis.turbulence import service
 from flightsift.server.analysis.turbulence.schemas import EncounterFilter
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.archive.flights.service import airport_positions
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
@@ -50,7 +49,7 @@ def turbulence(
         newest=latest(db, scope),
         why_none=why_none(db, scope),
         mapped=roughest,
-        places=figures.places(roughest.items, airport_positions(db, fleet.id)),
+        places=figures.places(roughest.items),
         heights=figures.by_height(service.heights(db, fleet.id)),
         encounters=service.list_encounters(db, wanted),
         streams=list_streams(db, StreamFilter(fleet_id=fleet.id, limit=10)).items,

@@ -1,6 +1,6 @@
 """The overview, the review queue and the list of flights."""
 
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request, Response
@@ -8,9 +8,6 @@ from fastapi import APIRouter, Query, Request, Response
 from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.server.analysis.findings.service import findings_by_flight
 from flightsift.server.analysis.results.service import status
-from flightsift.server.archive.aircraft.service import list_aircraft
-from flightsift.server.archive.fleets import service as fleets
-from flightsift.server.archive.fleets.schemas import AircraftFilter
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.archive.uploads.service import count_unmapped
 from flightsift.server.casework.cases import service as cases
@@ -25,18 +22,10 @@ from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.search import service as search
+from flightsift_frontend.pages.choices import flight_choices
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
-
-
-def _choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
-    every = AircraftFilter(limit=500, fleet_id=fleet_id)
-    return {
-        "fleets": [(fleet.id, fleet.name) for fleet in fleets.list_fleets(db, every).items],
-        "aircraft": [(one.id, one.name) for one in list_aircraft(db, every).items],
-        "airports": [(airport, airport) for airport in search.airports(db)],
-    }
 
 
 @router.get("/")
@@ -71,7 +60,7 @@ def queue(
         lanes=waiting_by_lane(db, wanted.fleet_id),
         starting=[each for each in summaries if each.not_started],
         queue=list_cases(db, wanted),
-        choices=_choices(db, wanted.fleet_id),
+        choices=flight_choices(db, wanted.fleet_id),
         reviewers=[(user.username, user.username) for user in reviewers(db)],
         tags=[(tag, tag) for tag in cases.tags_in_use(db)],
         saved=cases.saved_filters(db, session.user),
@@ -90,5 +79,5 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
         episodes=episodes_by_flight(db, [flight.id for flight in rows.items]),
         faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
-        choices=_choices(db, wanted.fleet_id),
+        choices=flight_choices(db, wanted.fleet_id),
     )

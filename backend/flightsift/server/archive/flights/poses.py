@@ -10,8 +10,13 @@ from flightsift.recording.angles import mean_direction, wrap_180
 from flightsift.recording.units import FEET_PER_MIN_PER_KT, KNOTS_PER_METRE_PER_S, KNOTS_PER_S_PER_G
 from flightsift.segmentation import Flight
 from flightsift.segmentation.runway_frame import GEOD
-from flightsift.segmentation.track import LONGEST_DROPOUT_S, best_altitude
+from flightsift.segmentation.track import ALTITUDES, LONGEST_DROPOUT_S, best_altitude
 
+POSE_PARAMETERS = (
+    *("latitude", "longitude", *ALTITUDES, "height_terrain", "radio_height", "pitch", "roll"),
+    *("heading", "heading_true", "track", "track_true", "magnetic_variation"),
+    *("ground_speed", "true_airspeed", "airspeed"),
+)
 _METRES_PER_DEGREE = 111_195
 _MOVING_KT, _FLYING_KT = 5, 40
 _MOST_STEPS = 16_000

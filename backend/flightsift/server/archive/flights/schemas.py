@@ -1,14 +1,16 @@
 """Flights and approaches in the API. Times are seconds from the recording's first sample."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from pydantic import BaseModel, Field, FiniteFloat
 
-from flightsift.detectors import Level
+from flightsift.detectors import Lane, Level
+from flightsift.pipeline.triage import Priority
 from flightsift.recording.quality import Quality
 from flightsift.segmentation import ApproachKind
 from flightsift.server.archive.fleets.schemas import AircraftOut
-from flightsift.server.core.web import Id, Month, Name, Paging, Schema
+from flightsift.server.core.web import Id, KnownMonth, Month, Name, Paging, Schema
 
 _DAYS = "Of departure, in UTC. A flight whose day is withheld from you is never found by it."
 
@@ -112,12 +114,15 @@ class FlightFilter(Selection):
     """Filters for flights. `airport`, `level` and `kind` keep those that have such an approach.
 
     With an `event`, of at least `severity`, or a `measurement` from `low` up to `high`, `airport`
-    and `runway` are where that was. `detector` may be "any".
+    and `runway` are where that was. `detector` may be "any". `episode`, `lane` and
+    `priority` keep those that have such an episode, whatever its verdict.
     """
 
     kind: ApproachKind | None = None
     upload_id: Id | None = None
     month: Month | None = None
+    first_month: KnownMonth | None = None
+    last_month: KnownMonth | None = None
     first_day: date | None = Field(default=None, description=_DAYS)
     last_day: date | None = Field(default=None, description=_DAYS)
     day: date | None = Field(default=None, description=_DAYS)
@@ -129,3 +134,6 @@ class FlightFilter(Selection):
     measurement: Name | None = None
     low: FiniteFloat | None = None
     high: FiniteFloat | None = None
+    episode: str | None = Field(default=None, max_length=200, description="The episode's kind.")
+    lane: Lane | None = None
+    priority: Priority | Literal["queued"] | None = None

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.protocols import FlightData
@@ -12,9 +12,8 @@ from flightsift.pipeline.registry import EVENT
 from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording
 from flightsift.segmentation.airports import Airports, bundled_airports
-from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.fleets.service import request_analysis
-from flightsift.server.archive.flights.models import PURGED, Approach, Flight
+from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.archive.flights.schemas import SamplesOut
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -52,23 +51,6 @@ def set_airport(db: Session, flight: Flight, code: str) -> Flight:
     request_analysis(db, flight.aircraft.fleet_id)
     db.commit()
     return flight
-
-
-def airport_positions(db: Session, fleet_id: int) -> dict[str, tuple[float, float]]:
-    """The latitude and longitude of a runway at each airport that a fleet has landed at."""
-    firsts = (
-        select(func.min(Approach.id))
-        .join(Flight)
-        .join(Aircraft)
-        .where(Aircraft.fleet_id == fleet_id, Approach.runway_geometry.is_not(None))
-        .group_by(Approach.airport)
-    )
-    query = select(Approach.airport, Approach.runway_geometry).where(Approach.id.in_(firsts))
-    return {
-        airport: (runway["latitude"], runway["longitude"])
-        for airport, runway in db.execute(query)
-        if airport and runway
-    }
 
 
 def load_recording(blobs: Blobs, key: str, only: Collection[str] | None = None) -> Recording:

@@ -1,6 +1,7 @@
 """What the verdicts so far say of the detectors, and of an approach."""
 
 from collections import Counter
+from typing import Any
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -42,7 +43,7 @@ def confirmed_shares(
     ]
 
 
-def similar(db: Session, approach: Approach) -> list[dict[str, object]]:
+def similar(db: Session, approach: Approach) -> list[dict[str, Any]]:
     """Return an approach's nearest neighbours in its cohort, each with its verdict."""
     ids = (approach.explanation or {}).get("nearest", [])
     found = {each.id: each for each in db.scalars(select(Approach).where(Approach.id.in_(ids)))}

@@ -175,6 +175,13 @@ def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[A
     return query if _is_the_queue(wanted) or not wanted.priority else query.having(rank >= _STEP)
 
 
+def queued_flight_ids(db: Session, most: int) -> tuple[list[int], int]:
+    """Return the first flights of the queue, in order, and how many it has in all."""
+    query = _ranked(CaseFilter(priority="queued"), usually_normal(db))
+    rows: Sequence[Any] = db.execute(query.limit(most)).all()
+    return [row[0] for row in rows], rows[0][2] if rows else 0
+
+
 def _asked_for(wanted: CaseFilter, episodes: list[EpisodeOut]) -> list[EpisodeOut]:
     return [
         each

@@ -19,6 +19,11 @@ class ReviewIn(BaseModel):
     note: str = Field(default="", max_length=10_000)
     approach_id: Id | None = None
     finding_id: Id | None = None
+    episode: bool = Field(
+        default=False,
+        description="If that finding leads an episode, also answer the episode's other open "
+        "findings, and the same fault on other flights, as a line of the queue does.",
+    )
 
 
 class ReviewOut(Schema):

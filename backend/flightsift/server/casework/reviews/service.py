@@ -7,17 +7,37 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.registry import UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import ReviewFilter, ReviewIn
+from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Rows
 
 
 def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Review:
-    db.add(review := new_review(db, get(db, Flight, flight_id), user_id, given))
+    review = new_review(db, get(db, Flight, flight_id), user_id, given)
+    others = _rest_of_episode(db, flight_id, given.finding_id) if given.episode else []
+    db.add(review)
+    for finding in others:
+        alike = ReviewIn(verdict=given.verdict, finding_id=finding.id)
+        db.add(new_review(db, finding.flight, user_id, alike))
     db.commit()
     return review
+
+
+def _rest_of_episode(db: Session, flight_id: int, lead_id: int | None) -> list[Finding]:
+    """Return the open findings that are told with this one, here or on other flights."""
+    ids = [
+        finding_id
+        for episode in episodes_by_flight(db, [flight_id])[flight_id]
+        if episode.finding_ids[0] == lead_id
+        for group in (episode.finding_ids[1:], *episode.recurs.values())
+        for finding_id in group
+    ]
+    query = with_latest_review(Finding).where(Finding.id.in_(ids), Review.id.is_(None))
+    return list(db.scalars(query.order_by(Finding.id)))
 
 
 def new_review(db: Session, flight: Flight, user_id: int, given: ReviewIn) -> Review:

@@ -81,6 +81,13 @@ def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int
     return found
 
 
+def kinds_in_use(db: Session, fleet_id: int | None) -> list[str]:
+    query = select(StoredEpisode.kind).distinct()
+    return sorted(
+        db.scalars(query.where(StoredEpisode.fleet_id == fleet_id) if fleet_id else query)
+    )
+
+
 def waiting_by_lane(db: Session, fleet_id: int | None) -> Counter[str]:
     """Return how many lines each lane's view of the queue has."""
     rows = rating.waiting(*([StoredEpisode.fleet_id == fleet_id] if fleet_id else []))

@@ -31,7 +31,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(EVERYONE), "GET"): """
         / /queue /flights /flights/{} /flights/{}/replay /flights/{}/debrief /cohorts /cohorts/{}
         /fleets /fleets/{}/monitored /fleets/{}/limits /aircraft/{} /baselines /baselines/{}
-        /flights/{}/chart /metrics
+        /flights/{}/chart /flights/{}/scene /metrics
         /turbulence /streams/{} /trends /measurements /report /account ~/docs ~/openapi.json
         ~/session ~/status ~/overview ~/account/tokens ~/fleets ~/aircraft ~/flights ~/flights/{}
         ~/flights/{}/samples ~/flights/{}/scans/{} ~/flights/{}/turbulence ~/flights/{}/case
@@ -42,7 +42,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
-        ~/trace-sets
+        ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv

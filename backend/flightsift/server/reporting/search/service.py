@@ -6,12 +6,15 @@ from typing import Any
 from sqlalchemy import Select, and_, func, select
 from sqlalchemy.orm import Session, selectinload
 
+from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
 from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
 from flightsift.server.core.web import Rows
 
@@ -47,8 +50,32 @@ def simulated_flights(db: Session) -> set[int]:
     return set(db.scalars(select(Flight.id).join(Aircraft).join(Fleet).where(Fleet.simulated)))
 
 
+def in_months(first: str | None, last: str | None) -> list[Any]:
+    return [Flight.month >= (first or "")] * bool(first) + [Flight.month <= (last or "")] * bool(
+        last
+    )
+
+
+def episode_conditions(wanted: FlightFilter) -> list[Any]:
+    """Return what a filter asks of an episode, for a query from `rating.episodes`."""
+    pairs = (StoredEpisode.kind, wanted.episode), (StoredEpisode.lane, wanted.lane)
+    found = [column == value for column, value in pairs if value]
+    if isinstance(wanted.priority, Priority):
+        return [*found, rating.tier() == rating.PRIORITIES.index(wanted.priority)]
+    return [*found, rating.tier() < rating.ROUTINE] if wanted.priority else found
+
+
 def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
-    query = select(Flight).options(selectinload(Flight.approaches))
+    query = matching(db, wanted, Flight).options(selectinload(Flight.approaches))
+    return wanted.fetch(db, query)
+
+
+def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
+    """Select columns of the flights that match, the newest first."""
+    query = select(*columns).where(*in_months(wanted.first_month, wanted.last_month))
+    if of_episodes := episode_conditions(wanted):
+        with_one = rating.episodes(StoredEpisode.flight_id).where(*of_episodes)
+        query = query.where(Flight.id.in_(with_one.correlate(None)))
     if wanted.fleet_id:
         query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
     if wanted.aircraft_id:
@@ -79,7 +106,7 @@ def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
         ]
     if conditions := [column == value for column, value in pairs if value]:
         query = query.where(Flight.approaches.any(and_(*conditions)))
-    return wanted.fetch(db, query.order_by(*ordering.newest_first(db)))
+    return query.order_by(*ordering.newest_first(db))
 
 
 def airports(db: Session) -> list[str]:

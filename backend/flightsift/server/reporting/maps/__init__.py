@@ -1,0 +1,1 @@
+"""What maps show: tracks, episodes, and the land beneath them."""

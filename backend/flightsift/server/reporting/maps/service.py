@@ -1,0 +1,53 @@
+"""Find the latest tracks and episodes that a filter of flights asks for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy.orm import Session, undefer
+
+from flightsift.detectors import Lane
+from flightsift.pipeline.triage import Priority
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.reporting.search import service as search
+
+MOST_TRACKS = 100
+# Episodes are taken from so many of the latest flights that have one.
+MOST_FLIGHTS = 1000
+
+
+@dataclass(frozen=True)
+class PlacedEpisode:
+    flight_id: int
+    finding_id: int
+    headline: str
+    latitude: float
+    longitude: float
+    priority: Priority
+
+
+def latest_tracks(db: Session, wanted: FlightFilter) -> list[Flight]:
+    query = search.matching(db, wanted, Flight).options(undefer(Flight.outline))
+    return [flight for flight in db.scalars(query.limit(MOST_TRACKS)) if flight.outline]
+
+
+def latest_episodes(db: Session, wanted: FlightFilter) -> list[PlacedEpisode]:
+    """Unless a kind or a lane is asked for, they are those of safety: a fault has no place."""
+    if not (wanted.lane or wanted.episode):
+        wanted = wanted.model_copy(update={"lane": Lane.SAFETY})
+    ids = db.scalars(search.matching(db, wanted, Flight.id).limit(MOST_FLIGHTS)).all()
+    return episodes_of(db, ids, *search.episode_conditions(wanted))
+
+
+def episodes_of(db: Session, flight_ids: Sequence[int], *conditions: Any) -> list[PlacedEpisode]:
+    names = "flight_id", "finding_id", "headline", "latitude", "longitude"
+    query = rating.episodes(*(getattr(StoredEpisode, name) for name in names), rating.tier())
+    query = query.where(StoredEpisode.flight_id.in_(flight_ids), *conditions)
+    rows = db.execute(query.where(StoredEpisode.latitude.is_not(None)).order_by("finding_id"))
+    return [
+        PlacedEpisode(flight_id, finding_id, headline, north, east, rating.PRIORITIES[tier])
+        for flight_id, finding_id, headline, north, east, tier in rows
+    ]

@@ -1,0 +1,60 @@
+"""The menu: five entries, and the settings apart. An entry with several pages gets tabs."""
+
+from dataclasses import dataclass, replace
+
+from flightsift.server.core.accounts.rules import allows
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`pages` holds each page's address and title. The entry leads to the first."""
+
+    title: str
+    pages: list[tuple[str, str]]
+    apart: bool = False
+
+
+_MENU = [
+    Entry("Overview", [("/", "Overview")]),
+    Entry("Review queue", [("/queue", "Review queue"), ("/spot-check", "Spot check")]),
+    Entry("Flights", [("/flights", "List"), ("/map", "Map")]),
+    Entry(
+        "Trends",
+        [
+            *[("/trends", "Rates"), ("/compare", "Compare"), ("/measurements", "Measurements")],
+            *[
+                ("/turbulence", "Turbulence"),
+                ("/cohorts", "Cohorts"),
+                ("/report", "Monthly report"),
+            ],
+        ],
+    ),
+    Entry("Upload", [("/upload", "Upload")]),
+    Entry(
+        "Settings",
+        [
+            *[("/fleets", "Fleets"), ("/baselines", "Baselines"), ("/deleted", "Recently deleted")],
+            *[("/users", "Users"), ("/audit", "Audit log"), ("/system", "System")],
+            *[("/account", "Account"), ("/api/v1/docs", "API")],
+        ],
+        apart=True,
+    ),
+]
+# Pages that lie under another's address.
+_UNDER = {"/aircraft": "/fleets", "/streams": "/turbulence", "/uploads": "/upload"}
+
+
+def menu_for(role: str) -> list[Entry]:
+    entries = (
+        replace(entry, pages=[page for page in entry.pages if allows(role, "GET", page[0])])
+        for entry in _MENU
+    )
+    return [entry for entry in entries if entry.pages]
+
+
+def place_of(path: str, menu: list[Entry]) -> tuple[Entry | None, str | None]:
+    """Return the entry that a path belongs to, and the address of its page there."""
+    first = f"/{path.split('/')[1]}"
+    wanted = {path, _UNDER.get(first, first)}
+    found = ((entry, href) for entry in menu for href, _ in entry.pages if href in wanted)
+    return next(found, (None, None))

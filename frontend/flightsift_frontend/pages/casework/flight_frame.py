@@ -1,0 +1,165 @@
+"""What every tab of a flight shows: the chosen episode's headline, the strip, and the verdict."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from pydantic import BaseModel
+
+from flightsift.detectors import Lane, Level
+from flightsift.pipeline.registry import UNUSUAL_APPROACH
+from flightsift.pipeline.triage import Priority
+from flightsift.segmentation.track import ALTITUDES
+from flightsift.server.analysis.results.service import list_results
+from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.flights.service import readable_recording
+from flightsift.server.casework.cases import service as cases
+from flightsift.server.casework.cases.queue import queued_flight_ids
+from flightsift.server.casework.reviews import service as reviews
+from flightsift.server.casework.reviews.queue import QueueEntry, list_queue
+from flightsift.server.casework.reviews.schemas import QueueFilter, ReviewFilter
+from flightsift.server.casework.triage.schemas import EpisodeOut
+from flightsift.server.casework.triage.service import episodes_by_flight
+from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.web import Db, Id
+from flightsift_frontend.figures.strip import strip_of
+from flightsift_frontend.figures.style import Labels
+from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter
+from flightsift_frontend.rendering import flight_url
+from flightsift_frontend.views.page import FlightPage
+
+_LOOKED_AHEAD = 2000
+
+
+class Choice(BaseModel):
+    """What the reader chose on a flight. `next` is the flight that followed it in the queue."""
+
+    approach: int | None = None
+    finding: int | None = None
+    takeoff: int | None = None
+    diagnosis: Id | None = None
+    event: Id | None = None
+    next: Id | None = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What the page is about. `entry` is the finding on show, and `entries` all of the flight's."""
+
+    page: FlightPage
+    entry: QueueEntry | None
+    entries: dict[int, QueueEntry]
+    episodes: list[EpisodeOut]
+
+    @property
+    def episode(self) -> EpisodeOut | None:
+        found = (e for e in self.episodes if self.entry and self.entry.finding.id in e.finding_ids)
+        return next(found, None)
+
+    @property
+    def leads(self) -> bool:
+        """Whether the finding on show is the one that tells its episode."""
+        episode = self.episode
+        return bool(self.entry and episode and episode.finding_ids[0] == self.entry.finding.id)
+
+
+def subject_of(db: Db, blobs: Blobs, flight: Flight, asked: Choice) -> Subject:
+    """A flight that is asked for as a whole opens on its worst episode that awaits a verdict."""
+    listed = list_queue(db, QueueFilter(verdict="all", flight_id=flight.id, limit=500)).items
+    entries = {entry.finding.id: entry for entry in listed}
+    episodes = [
+        e for e in episodes_by_flight(db, [flight.id])[flight.id] if e.finding_ids[0] in entries
+    ]
+    entry = entries.get(asked.finding or 0)
+    told = [each for each in episodes if each.lane is not Lane.RECORD]
+    if told and not (entry or asked.approach or asked.takeoff):
+        first = min(told, key=lambda each: (each.priority is Priority.ROUTINE, not each.awaiting))
+        entry = entries[first.finding_ids[0]]
+    approach = entry.finding.approach if entry else _approach(flight, asked.approach)
+    unusual = {e.finding.approach: e for e in listed if e.finding.detector == UNUSUAL_APPROACH.name}
+    focus = entry.finding if entry and entry not in unusual.values() else None
+    labels = Labels([p["name"] for p in flight.recording.parameters if p["name"]])
+    more = asked.takeoff, asked.diagnosis, asked.event
+    page = FlightPage(db, blobs, flight, labels, approach, focus, (), *more)
+    return Subject(page, entry or unusual.get(approach), entries, episodes)
+
+
+def _approach(flight: Flight, approach_id: int | None) -> Approach | None:
+    """The approach asked for, else the most unusual flagged one, else the last."""
+    if approach_id is not None:
+        for approach in flight.approaches:
+            if approach.id == approach_id:
+                return approach
+        raise NotFoundError(f"Flight {flight.id} has no approach {approach_id}.")
+    flagged = [a for a in flight.approaches if a.level in (Level.POSSIBLE, Level.PROBABLE)]
+    last = flight.approaches[-1] if flight.approaches else None
+    return max(flagged, key=lambda approach: approach.lof or 0.0, default=last)
+
+
+def tabs_of(flight: Flight) -> dict[str, str]:
+    """Return the title of each tab that this flight has something for."""
+    tabs = {
+        "evidence": ("Evidence", True),
+        "circuits": ("Circuits", len(flight.found_approaches) > 1),
+        "peers": ("Peers", flight.approaches or flight.takeoffs),
+        "traces": ("Traces", True),
+        "map": ("Map", flight.outline != []),
+        "replay": ("Replay", not flight.as_found().undivided),
+        "events": ("Events", True),
+        "sensors": ("Sensors", True),
+        "turbulence": ("Turbulence", True),
+        "data": ("Data", True),
+    }
+    return {name: title for name, (title, offered) in tabs.items() if offered}
+
+
+def _next_flight(db: Db, flight: Flight, noted: int | None) -> tuple[int | None, int]:
+    """Return the flight after this one in the queue, and the queue's length.
+
+    A verdict takes this one out of the queue, so the page notes its follower first. Otherwise the
+    reader would be sent back to a flight that they had passed over.
+    """
+    ids, total = queued_flight_ids(db, _LOOKED_AHEAD)
+    later = ids[ids.index(flight.id) + 1 :] if flight.id in ids else [noted] * (noted in ids)
+    return next((each for each in [*later, *ids] if each != flight.id), None), total
+
+
+def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
+    """Return what the template casework/flight/frame.html needs."""
+    page, entries = subject.page, subject.entries
+    db, flight = page.db, page.flight
+    next_id, awaiting = _next_flight(db, flight, asked.next)
+    kept = {"approach": page.approach and page.approach.id, "finding": page.focus and page.focus.id}
+
+    def tab_url(name: str, **more: Any) -> str:
+        """Return the address of a tab, on the same subject."""
+        own = name in ("evidence", "replay")
+        values = kept | {"tab": None if own else name, "next": asked.next} | more
+        query = urlencode({k: v for k, v in values.items() if v}, doseq=True, errors="replace")
+        return f"{flight_url(flight.id)}{'/replay' * (name == 'replay')}?{query}".rstrip("?")
+
+    recording = (
+        None if flight.purged else readable_recording(page.blobs, flight, [*ALTITUDES, *SPEEDS])
+    )
+    return {
+        "flight": flight,
+        "approach": page.approach,
+        "focus": page.focus,
+        "subject": subject,
+        "tab": tab,
+        "tabs": tabs_of(flight),
+        "tab_url": tab_url,
+        "strip": strip_of(flight, leading_parameter(recording) if recording else None),
+        "failed": [result for result in list_results(db, flight) if result.state == "failed"],
+        "verdicts": reviews.approach_verdicts(db, [flight.id]),
+        "reviews": reviews.list_reviews(db, ReviewFilter(flight_id=flight.id, limit=500)).items,
+        "unanswered": [
+            i for i, entry in entries.items() if entry.finding.active and not entry.review
+        ],
+        "next_id": next_id,
+        "awaiting": awaiting,
+        "case": cases.describe(db, flight),
+        "reviewers": [(u.username, u.username) for u in reviewers(db, flight.aircraft.fleet_id)],
+    }

@@ -1,0 +1,66 @@
+"""The map of many flights, and the ground beneath every map."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.responses import JSONResponse
+
+from flightsift.server.archive.airports.service import current_airports
+from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.casework.triage.service import kinds_in_use
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.web import BlobStore, Db
+from flightsift.server.reporting.maps import land, service, tiles
+from flightsift.server.reporting.trends.schemas import Scope
+from flightsift.server.reporting.trends.service import fleets_in
+from flightsift_frontend.figures import maps as figures
+from flightsift_frontend.pages.choices import flight_choices
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+Degrees = Annotated[float, Query(ge=-1080, le=1080)]
+Number = Annotated[int, Path(ge=0, lt=2**22)]
+
+
+@router.get("/map")
+def fleet_map(request: Request, asked: Annotated[FlightFilter, Query()], db: Db) -> Response:
+    """Simulated flights show only if they are asked for, or if there are no others."""
+    simulated = any(fleet.simulated for fleet in fleets_in(db, Scope(fleet_id=asked.fleet_id)))
+    open_choice = asked.simulated is None and not asked.aircraft_id
+    wanted = asked.model_copy(update={"simulated": simulated}) if open_choice else asked
+    flights, episodes = service.latest_tracks(db, wanted), service.latest_episodes(db, wanted)
+    return render(
+        request,
+        "reporting/map.html",
+        wanted=wanted,
+        simulated=wanted.simulated or any(each.aircraft.fleet.simulated for each in flights),
+        figure=figures.of_fleet(flights, episodes),
+        tracks=len(flights),
+        episodes=len(episodes),
+        most_tracks=service.MOST_TRACKS,
+        most_flights=service.MOST_FLIGHTS,
+        choices=flight_choices(db, wanted.fleet_id),
+        kinds=[(kind, kind) for kind in kinds_in_use(db, wanted.fleet_id)],
+    )
+
+
+@router.get("/map/ground")
+def ground(
+    db: Db,
+    blobs: BlobStore,
+    left: Degrees = -180,
+    right: Degrees = 180,
+    bottom: Degrees = -180,
+    top: Degrees = 180,
+) -> Response:
+    """The view is given in the map's own units."""
+    if not (right - left > 1e-6 and top > bottom):
+        raise FlightsiftError("The view has no area.")
+    box = land.Box(figures.latitude_of(bottom), figures.latitude_of(top), left, right)
+    return JSONResponse(figures.ground(box, current_airports(db, blobs)))
+
+
+@router.get("/map/tiles/{z}/{x}/{y}")
+def tile(request: Request, z: Annotated[int, Path(ge=0, le=22)], x: Number, y: Number) -> Response:
+    content, kind = tiles.fetch(request.app.state.store.settings, z, x, y)
+    return Response(content, media_type=kind, headers={"Cache-Control": "private, max-age=86400"})

@@ -1,0 +1,1 @@
+"""What the replay draws. Its scripts are in static/replay."""

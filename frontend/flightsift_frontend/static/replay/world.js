@@ -1,0 +1,170 @@
+// One frame of the replay's world. The ground is flat, at the height of the nearest runway in time,
+// and everything is measured from the point beneath the aircraft.
+
+import { drawAircraft, spanOf } from "./aircraft.js";
+import { Camera, length, plus, radians, towards } from "./camera.js";
+import { placeAt, poseAt, valueAt, wrap180 } from "./channels.js";
+
+const METRES_PER_DEGREE = 111195;
+const METRES_PER_FOOT = 0.3048;
+const GLIDE_SLOPE = Math.tan(radians(3));
+// A 3° path crosses the threshold at 50 ft.
+const AIM_M = (50 * METRES_PER_FOOT) / GLIDE_SLOPE;
+const PATH_M = 9260;
+const TRAIL_S = 90;
+const FINAL_S = 180;
+const NEAR_RUNWAY_M = 12000;
+const COLOURS = { path: "#ffd84d", own: "#4da3ff", corridor: "#ffffff", other: "#35e0a1" };
+const DAY = { sky: "#5b93cf", haze: "#cfe0ee", ground: "#5d7a58", grid: "#ffffff30" };
+const DUSK = { sky: "#101c30", haze: "#41587a", ground: "#26352b", grid: "#ffffff20" };
+const isDark = matchMedia("(prefers-color-scheme: dark)");
+
+function frameAt(pose, groundFt) {
+  const east = METRES_PER_DEGREE * Math.cos(radians(pose.latitude));
+  return ({ latitude, longitude, altitude = groundFt }) => [
+    wrap180(longitude - pose.longitude) * east,
+    (latitude - pose.latitude) * METRES_PER_DEGREE,
+    Math.max(altitude - groundFt, 0) * METRES_PER_FOOT,
+  ];
+}
+
+// A point so far along a runway, to the right of its centre line, and above it.
+function onRunway(runway, local) {
+  const [start, ahead, right] = [local(runway), towards(runway.course_deg), towards(runway.course_deg + 90)];
+  return (along, across = 0, up = 0) => plus(plus(plus(start, ahead, along), right, across), [0, 0, up]);
+}
+
+// Where the camera stands, what it looks at, and how wide it sees. `turn` and `zoom` are the reader's.
+function viewpoint({ name, turn, zoom }, scene, time, local, approach) {
+  const [point, span] = [local(placeAt(scene.own, time)), spanOf(scene.own)];
+  const target = plus(point, [0, 0, 0.15 * span]);
+  const headings = [-3, -2, -1, 0].map((s) => towards(valueAt(scene.own.heading, time + s) ?? valueAt(scene.own.heading, time)));
+  const steady = headings.reduce((sum, each) => plus(sum, each));
+  const heading = (Math.atan2(steady[0], steady[1]) * 180) / Math.PI;
+  if (name === "chase") {
+    const eye = plus(plus(target, towards(heading + turn), -2.3 * span * zoom), [0, 0, 0.5 * span * zoom]);
+    return { eye, target, opening: 42 };
+  }
+  if (name === "side") {
+    const distance = Math.max(7 * span, 4.4 * Math.min(point[2], 500)) * zoom;
+    const course = approach && approach.at - time < 45 ? approach.runway.course_deg : heading;
+    const middle = plus(target, [0, 0, point[2] < 500 ? -point[2] / 2.4 : 0]);
+    return { eye: plus(plus(middle, towards(course + 90 + turn), distance), [0, 0, distance / 25]), target: middle, opening: 21 };
+  }
+  const towers = [...(approach ? [approach.runway] : scene.runways)].map((runway) => onRunway(runway, local)(500, 260, 35));
+  // With no runway near, the camera stands beside the path and lets the aircraft fly past.
+  const passing = placeAt(scene.own, 20 * Math.floor(time / 20) + 10);
+  const aside = plus(passing ? local(passing) : point, [9 * span, 6 * span, 2 * span]);
+  const eye = towers.filter((each) => length(each) < NEAR_RUNWAY_M).sort((a, b) => length(a) - length(b))[0] ?? aside;
+  const seenM = Math.max(7 * span, 2.6 * Math.min(point[2], 400)) * zoom;
+  return { eye, target, opening: Math.min((360 / Math.PI) * Math.atan(seenM / 2 / length(plus(target, eye, -1))), 70) };
+}
+
+// Lines of latitude and longitude, which show the movement over the ground.
+function drawGrid(camera, pose, heightM, colour) {
+  const spacing = 250 * 2 ** Math.max(Math.round(Math.log2((heightM + 1) / 300)), 0);
+  const squeeze = Math.cos(radians(Math.round(pose.latitude)));
+  const [east, north] = [pose.longitude * squeeze, pose.latitude].map((degrees) => -(degrees * METRES_PER_DEGREE) % spacing);
+  const [reach, points] = [20 * spacing, []];
+  for (let at = -reach; at <= reach; at += spacing) {
+    points.push([east + at, -reach, 0], [east + at, reach, 0], null, [-reach, north + at, 0], [reach, north + at, 0], null);
+  }
+  camera.line(points, colour);
+}
+
+function drawRunways(camera, runways, local) {
+  const near = runways.filter((runway) => length(local(runway)) < 5 * NEAR_RUNWAY_M).map((runway) => [runway, onRunway(runway, local)]);
+  const patch = (at, from, to, left, right) => [at(from, left), at(to, left), at(to, right), at(from, right)];
+  for (const [{ length_m: end, width_m: width, surveyed }, at] of near) {
+    const pavement = patch(at, 0, end, -width / 2, width / 2);
+    camera.context.setLineDash(surveyed ? [] : [5, 5]);
+    camera.faces([pavement], surveyed ? "#3b4048" : "#3b404877", "#e8ecf1");
+    camera.context.setLineDash([]);
+  }
+  // Each direction paints its own half.
+  for (const [{ length_m: end, width_m: width, displaced_m: start, surveyed, name }, at] of near) {
+    const marks = [-7, -5, -3, -1, 1, 3, 5, 7].map((i) => patch(at, start + 6, start + 36, (i - 0.5) * width / 17, (i + 0.5) * width / 17));
+    marks.push(...[-1, 1].map((side) => patch(at, start + AIM_M, start + AIM_M + 45, 0.2 * side * width, 0.36 * side * width)));
+    for (let along = start + 70; along < end / 2; along += 60) marks.push(patch(at, along, along + 35, -0.5, 0.5));
+    if (surveyed) camera.faces(marks, "#e8ecf1");
+    if (name && length(at(0)) < NEAR_RUNWAY_M / 3) camera.label(at(start - 20), name, "#ffffff");
+  }
+}
+
+// The 3° path over the extended centre line, and the peers' heights along this aircraft's own track.
+function drawApproach(camera, scene, approach, local) {
+  const [at, aim] = [onRunway(approach.runway, local), approach.runway.displaced_m + AIM_M];
+  camera.line([at(aim - PATH_M), at(0)], "#ffffff55");
+  const rungs = [];
+  for (let out = 463; out <= PATH_M; out += 463) rungs.push(at(aim - out, -12, out * GLIDE_SLOPE), at(aim - out, 12, out * GLIDE_SLOPE), null);
+  camera.line([...rungs, at(aim), at(aim - PATH_M, 0, PATH_M * GLIDE_SLOPE)], COLOURS.path, 1.6);
+  const edges = [];
+  for (let time = approach.at - FINAL_S + 2; time <= approach.at; time += 2) {
+    const [place, ends] = [placeAt(scene.own, time), [approach.low, approach.high].map((edge) => valueAt(edge, time))];
+    edges.push(place && !ends.includes(null) ? ends.map((altitude) => local({ ...place, altitude })) : null);
+  }
+  const panes = edges.flatMap((edge, i) => (edge && edges[i - 1] ? [[...edges[i - 1], edge[1], edge[0]]] : []));
+  camera.faces(panes, `${COLOURS.corridor}2e`);
+  for (const side of [0, 1]) camera.line(edges.map((edge) => edge?.[side] ?? null), `${COLOURS.corridor}99`);
+  return panes.length > 0;
+}
+
+// Bold behind the aircraft and faint ahead of it, with a plumb line every five seconds.
+function drawTrail(camera, aircraft, time, local, colour) {
+  const at = (moment) => (placeAt(aircraft, moment) ? local(placeAt(aircraft, moment)) : null);
+  const seconds = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from + i);
+  const now = Math.floor(time);
+  const plumb = seconds(now - TRAIL_S, now + TRAIL_S).filter((s) => s % 5 === 0).map(at).filter(Boolean);
+  camera.line(plumb.flatMap((point) => [point, [point[0], point[1], 0], null]), `${colour}44`);
+  camera.line([time, ...seconds(now + 1, now + TRAIL_S)].map(at), `${colour}bb`, 1.3);
+  camera.line([...seconds(now - TRAIL_S, now), time].map(at), colour, 2.5);
+}
+
+function describe(other, time, offset) {
+  const feet = (metres) => `${Math.abs(Math.round(metres / METRES_PER_FOOT / 10) * 10).toLocaleString("en")} ft`;
+  const height = `${feet(offset[2])} ${offset[2] < 0 ? "below" : "above"}`;
+  const speed = valueAt(other.airspeed, time);
+  if (other.isReal) return `${other.name}: ${feet(length(offset))} away, ${height}`;
+  return `${other.name}: ${height}${speed === null ? "" : `, ${speed.toFixed(0)} kt`}`;
+}
+
+function drawLegend({ context }, entries) {
+  Object.assign(context, { font: "12px system-ui", textAlign: "left", fillStyle: "#0b1420b0" });
+  const widths = entries.map(([text]) => context.measureText(text).width + 34);
+  context.fillRect(0, 0, widths.reduce((sum, width) => sum + width, 4), 24);
+  let x = 10;
+  entries.forEach(([text, colour], i) => {
+    Object.assign(context, { fillStyle: colour }).fillRect(x, 10, 14, 3);
+    Object.assign(context, { fillStyle: "#ffffff" }).fillText(text, x + 19, 16);
+    x += widths[i];
+  });
+}
+
+// The approach that is being flown, if any.
+export const approachAt = (scene, time) => scene.approaches.find(({ at }) => time > at - FINAL_S && time < at + 8);
+
+export function drawWorld(canvas, scene, time, view) {
+  const [pose, light] = [poseAt(scene.own, time), isDark.matches ? DUSK : DAY];
+  if (!pose) {
+    const blank = new Camera(canvas, { eye: [0, -1, 0], target: [0, 0, 0], opening: 40 });
+    blank.backdrop(light.sky, light.haze, light.ground);
+    return blank.label([0, 10, 0], "Nothing places the aircraft at this moment.", "#ffffff");
+  }
+  const local = frameAt(pose, valueAt(scene.own.ground, time));
+  const [point, approach] = [local(pose), approachAt(scene, time)];
+  const camera = new Camera(canvas, viewpoint(view, scene, time, local, approach));
+  camera.backdrop(light.sky, light.haze, light.ground);
+  drawGrid(camera, pose, point[2], light.grid);
+  drawRunways(camera, scene.runways, local);
+  const legend = [["This flight", COLOURS.own], ...(approach ? [["3° path", COLOURS.path]] : [])];
+  if (approach && drawApproach(camera, scene, approach, local)) legend.push(["Heights of 90% of normal peers", COLOURS.corridor]);
+  const others = scene.others.filter((other) => poseAt(other, time));
+  for (const aircraft of [...others, scene.own]) drawTrail(camera, aircraft, time, local, aircraft === scene.own ? COLOURS.own : COLOURS.other);
+  const flying = [scene.own, ...others].map((aircraft) => ({ aircraft, where: local(poseAt(aircraft, time)) }));
+  for (const { aircraft, where } of flying.sort((a, b) => camera.seen(b.where)[2] - camera.seen(a.where)[2])) {
+    const paints = aircraft === scene.own ? [[255, 255, 255], [47, 127, 214]] : [[120, 240, 195], [31, 157, 116]];
+    if (camera.seen(where)[2] > spanOf(aircraft) / 2) drawAircraft(camera, aircraft, where, poseAt(aircraft, time), ...paints);
+    if (aircraft !== scene.own) camera.label(where, describe(aircraft, time, plus(where, point, -1)), COLOURS.other, true);
+  }
+  drawLegend(camera, legend);
+}
