@@ -28,7 +28,7 @@ from flightsift_frontend.pages.casework import (
 )
 from flightsift_frontend.pages.core import accounts, api_docs, people
 from flightsift_frontend.pages.operations import deletions, system
-from flightsift_frontend.pages.reporting import limits, maps, trends
+from flightsift_frontend.pages.reporting import limits, maps, overview, trends
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -55,6 +55,7 @@ def create_app(store: Store) -> FastAPI:
     app.include_router(api.router)
     app.include_router(accounts.router, include_in_schema=False)
     for pages in (
+        overview,
         lists,
         triage,
         flight,

@@ -21,6 +21,7 @@ from flightsift.server.casework.cases.queue import CaseEntry
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
 from flightsift.server.core.storage.privacy import MonthOnly
+from flightsift.server.reporting.trends import periods
 from flightsift_frontend.menu import menu_for, place_of
 
 _WORDS = {
@@ -34,6 +35,10 @@ _WORDS = {
     "unscored": "Not scored",
     "awaiting": "Awaiting review",
     "record": "For the record",
+    "under_3_days": "1 to 3 days",
+    "under_a_week": "3 to 7 days",
+    "under_30_days": "7 to 30 days",
+    "longer": "Over 30 days",
 }
 
 
@@ -71,6 +76,17 @@ def things(counts: dict[str, int]) -> list[str]:
 
 def month_name(month: str) -> str:
     return f"{calendar.month_name[int(month[5:])]} {month[:4]}"
+
+
+def period_name(period: str) -> str:
+    if not periods.is_week(period):
+        return month_name(period)
+    monday = periods.days_of(period)[0]
+    return f"the week of {monday.day} {monday:%b %Y}"
+
+
+def day(value: datetime) -> str:
+    return moment(value) if isinstance(value, MonthOnly) else f"on {value.day} {value:%b %Y}"
 
 
 def flights_url(filters: dict[str, Any]) -> str:
@@ -128,6 +144,8 @@ _environment.filters |= {
     "when": when,
     "things": things,
     "month": month_name,
+    "period": period_name,
+    "day": day,
     "symbol": symbol,
 }
 _environment.globals |= {

@@ -21,13 +21,13 @@ from flightsift_frontend.figures.style import (
     GREEN,
     PRIORITY_MARKERS,
     Figure,
+    Trace,
     rounded,
     text,
     wrapped,
 )
 from flightsift_frontend.rendering import elapsed, flight_url, when, words
 
-Trace = dict[str, Any]
 _LEAST_SPAN = 0.04
 # The widths of view, in degrees, within which each thing is drawn. The coasts are good to about
 # a kilometre, so a closer view would put runways in the sea.

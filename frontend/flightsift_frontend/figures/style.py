@@ -15,6 +15,7 @@ from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.units import symbol
 
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 # Mid tones, which read on both the light and the dark page.
 ACCENT = "#2f7fd6"

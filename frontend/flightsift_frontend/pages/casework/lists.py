@@ -1,4 +1,4 @@
-"""The overview, the review queue and the list of flights."""
+"""The review queue and the list of flights."""
 
 from typing import Annotated
 from urllib.parse import urlencode
@@ -9,9 +9,7 @@ from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.server.analysis.findings.service import findings_by_flight
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.flights.schemas import FlightFilter
-from flightsift.server.archive.uploads.service import count_unmapped
 from flightsift.server.casework.cases import service as cases
-from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.reviews import service as reviews
@@ -26,19 +24,6 @@ from flightsift_frontend.pages.choices import flight_choices
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
-
-
-@router.get("/")
-def overview(request: Request, db: Db) -> Response:
-    return render(
-        request,
-        "casework/overview.html",
-        status=status(db),
-        summaries=fleet_summaries(db),
-        queue=list_cases(db, CaseFilter(priority="queued", limit=8)),
-        shares=[each for each in confirmed_shares(db) if each.judged],
-        unmapped=count_unmapped(db),
-    )
 
 
 @router.get("/queue")

@@ -1,4 +1,4 @@
-"""Trends, distributions and the monthly report."""
+"""Trends, comparisons, distributions and the monthly report."""
 
 from typing import Annotated, Any
 
@@ -6,14 +6,24 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors.events.catalogue import MEASURES
 from flightsift.server.archive.fleets.service import list_fleets
-from flightsift.server.core.web import Db, Paging
+from flightsift.server.core.web import Db, Id, Name, Paging
 from flightsift.server.reporting.trends import report as reports
 from flightsift.server.reporting.trends import service
-from flightsift.server.reporting.trends.schemas import DistributionFilter, Scope, TrendFilter
+from flightsift.server.reporting.trends.comparison import compare
+from flightsift.server.reporting.trends.schemas import (
+    ComparisonFilter,
+    DistributionFilter,
+    Group,
+    Scope,
+    TrendFilter,
+)
 from flightsift_frontend.figures import trends as figures
+from flightsift_frontend.figures.style import text
+from flightsift_frontend.pages.choices import flight_choices
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
+_LATEST_MONTHS, _MOST_CHARTED = 3, 10
 
 
 def _shared(db: Db, scope: Scope) -> dict[str, Any]:
@@ -30,9 +40,78 @@ def _shared(db: Db, scope: Scope) -> dict[str, Any]:
 @router.get("/trends")
 def trends(request: Request, wanted: Annotated[TrendFilter, Query()], db: Db) -> Response:
     found = service.trend(db, wanted)
-    figure = figures.rates(found, wanted.by == "month")
+    on_calendar = wanted.by in ("month", "week")
     return render(
-        request, "reporting/trends.html", trend=found, figure=figure, **_shared(db, wanted)
+        request,
+        "reporting/trends.html",
+        trend=found,
+        figure=figures.over_time({"": found}) if on_calendar else figures.by_group(found),
+        choices=flight_choices(db, wanted.fleet_id),
+        **_shared(db, wanted),
+    )
+
+
+class Compared(ComparisonFilter):
+    """`event` is the one to draw over time. `fleet_id` is the fleet that the reader came from."""
+
+    event: Name | None = None
+    fleet_id: Id | None = None
+
+
+def _to_begin_with(db: Db, fleet_id: int | None) -> dict[str, Any]:
+    """Set the latest months against those before or, with only one, two aircraft."""
+    fleets = service.fleets_in(db, Scope(fleet_id=fleet_id))
+    months = sorted({month for fleet in fleets for month in reports.months_of(db, fleet.id)})
+    both = {"a_fleet_id": fleet_id, "b_fleet_id": fleet_id}
+    if len(months) > 1:
+        cut = -min(len(months) // 2, _LATEST_MONTHS)
+        return both | {"a_last_month": months[cut - 1], "b_first_month": months[cut]}
+    tails = flight_choices(db, fleets[0].id)["aircraft"] if fleets else []
+    return both | (
+        {"a_aircraft_id": tails[0][0], "b_aircraft_id": tails[1][0]} if tails[1:] else {}
+    )
+
+
+def _name_of(group: Group, choices: dict[str, Any]) -> str:
+    who = dict(choices["aircraft"]).get(group.aircraft_id) or dict(choices["fleets"]).get(
+        group.fleet_id
+    )
+    phrases = {"at": group.airport, "from": group.first_month, "to": group.last_month}
+    return " ".join([who or "All flights", *(f"{k} {v}" for k, v in phrases.items() if v)])
+
+
+@router.get("/compare")
+def comparison(request: Request, wanted: Annotated[Compared, Query()], db: Db) -> Response:
+    if wanted.groups == (Group(), Group()):
+        wanted = wanted.model_copy(update=_to_begin_with(db, wanted.fleet_id))
+    (a, b), choices = wanted.groups, flight_choices(db, None)
+    names = f"A: {_name_of(a, choices)}", f"B: {_name_of(b, choices)}"
+    found = compare(db, wanted)
+    differences = found.differences if a != b else []
+    rows = [
+        (f"<b>{text(each.name)}</b>" if each.clear else text(each.name), each.a, each.b)
+        for each in differences[:_MOST_CHARTED]
+    ]
+    chosen = next(
+        (e for e in differences if e.event == wanted.event), next(iter(differences), None)
+    )
+    monthly = {
+        name: service.trend(
+            db, TrendFilter(event=chosen.event, severity=wanted.severity, **dict(group))
+        )
+        for name, group in zip(names, wanted.groups, strict=True)
+        if chosen
+    }
+    return render(
+        request,
+        "reporting/compare.html",
+        wanted=wanted,
+        choices=choices,
+        comparison=found,
+        differences=differences,
+        chosen=chosen,
+        figure=rows and figures.side_by_side(rows, names, "take-offs, approaches or flights"),
+        monthly=figures.over_time(monthly, 280),
     )
 
 
@@ -61,7 +140,7 @@ def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Respo
     found = (
         reports.monthly(db, fleet, month) if fleet and month and month != service.UNKNOWN else None
     )
-    figure = found and figures.rates(found.findings, over_time=True)
+    figure = found and figures.over_time({"": found.findings})
     return render(
         request,
         "reporting/report.html",

@@ -164,6 +164,12 @@ def train_if_due(db: Session, fleet_id: int) -> None:
             _queue(db, scope, 0, Choices().model_dump(include=set(scope.need.choices)), offered)
 
 
+def in_training(db: Session) -> list[str]:
+    """Return the titles of the detectors that have a baseline waiting or being trained."""
+    names = set(db.scalars(select(Baseline.detector).where(Baseline.finished_at.is_(None))))
+    return [DETECTORS[name].title for name in trainings() if name in names]
+
+
 def schedule_upgrades(db: Session) -> None:
     """Plan each fleet that has a baseline of an older version and none of the present one, since
     it has none in use. The caller commits."""

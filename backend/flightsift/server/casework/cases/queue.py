@@ -17,6 +17,7 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Awaiting, Case, Status, Tag
 from flightsift.server.casework.cases.schemas import CaseFilter
+from flightsift.server.casework.cases.waiting import flights_waiting
 from flightsift.server.casework.reviews import queue as findings
 from flightsift.server.casework.reviews.queue import QueueEntry
 from flightsift.server.casework.reviews.schemas import QueueFilter
@@ -196,6 +197,10 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
     """List the queue. Each entry has all its flight's findings, whatever the filter matched."""
     sinking = usually_normal(db)
     query = _ranked(wanted, sinking)
+    if wanted.waited:
+        query = query.where(
+            query.selected_columns.flight_id.in_(flights_waiting(db, wanted.waited))
+        )
     page: Sequence[Any] = db.execute(query.limit(wanted.limit).offset(wanted.offset)).all()
     first: Sequence[Any] = page or (db.execute(query.limit(1)).all() if wanted.offset else [])
     total, ids = first[0][2] if first else 0, [row[0] for row in page]

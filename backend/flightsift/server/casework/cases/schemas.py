@@ -1,6 +1,7 @@
 """Cases in the API."""
 
 from datetime import datetime
+from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
@@ -18,6 +19,17 @@ Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_000)]
 
 
+class Wait(StrEnum):
+    """How long a flight has been in the queue. Each starts where the one before ends."""
+
+    DAY = "under_a_day"
+    DAYS = "under_3_days"
+    WEEK = "under_a_week"
+    MONTH = "under_30_days"
+    LONGER = "longer"
+    WITHHELD = "withheld"
+
+
 class CaseFilter(QueueFilter):
     """The priority `queued` is urgent or review: the queue as its page shows it, with a fault that
     recurs on one aircraft listed once. With none, routine flights that have a finding follow."""
@@ -28,6 +40,7 @@ class CaseFilter(QueueFilter):
     assignee: Name | None = None
     tag: Name | None = None
     month: Month | None = None
+    waited: Wait | None = None
 
 
 class CaseOut(Schema):

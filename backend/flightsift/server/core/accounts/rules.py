@@ -42,7 +42,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
-        ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
+        /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv

@@ -19,7 +19,7 @@ from flightsift.server.core import tallies
 from flightsift.server.core.web import Rows
 
 
-def _at(column: Any, place: str | None) -> list[Any]:
+def at_place(column: Any, place: str | None) -> list[Any]:
     return (
         []
         if not place
@@ -28,7 +28,10 @@ def _at(column: Any, place: str | None) -> list[Any]:
 
 
 def _measured(wanted: FlightFilter) -> Select[Any]:
-    places = *_at(Measurement.airport, wanted.airport), *_at(Measurement.runway, wanted.runway)
+    places = (
+        *at_place(Measurement.airport, wanted.airport),
+        *at_place(Measurement.runway, wanted.runway),
+    )
     query = select(Measurement.flight_id).where(*places)
     if wanted.event:
         raised = RaisedEvent.key == wanted.event, RaisedEvent.severity >= wanted.severity
@@ -98,7 +101,7 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
         flagged = select(Finding.flight_id).where(Finding.active)
         if wanted.detector != "any":
             flagged = flagged.where(Finding.detector == wanted.detector)
-        query = query.where(Flight.id.in_(flagged), *_at(Flight.arrival, wanted.airport))
+        query = query.where(Flight.id.in_(flagged), *at_place(Flight.arrival, wanted.airport))
     else:
         pairs += [
             (Approach.airport, (wanted.airport or "").upper()),

@@ -5,8 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from flightsift.server.core.web import Db
-from flightsift.server.reporting.trends import service
+from flightsift.server.reporting.trends import comparison, service
 from flightsift.server.reporting.trends.schemas import (
+    ComparisonFilter,
+    ComparisonOut,
     DistributionFilter,
     DistributionOut,
     TrendFilter,
@@ -24,3 +26,8 @@ def get_trend(wanted: Annotated[TrendFilter, Query()], db: Db) -> TrendOut:
 @router.get("/distribution")
 def get_distribution(wanted: Annotated[DistributionFilter, Query()], db: Db) -> DistributionOut:
     return service.distribution(db, wanted)
+
+
+@router.get("/comparison")
+def get_comparison(wanted: Annotated[ComparisonFilter, Query()], db: Db) -> ComparisonOut:
+    return comparison.compare(db, wanted)

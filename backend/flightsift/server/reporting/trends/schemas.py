@@ -5,9 +5,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from flightsift.pipeline.adapters.events import Severity
-from flightsift.server.core.web import Id, Month, Name, Schema
+from flightsift.server.core.web import Id, KnownMonth, Month, Name, Schema
 
-By = Literal["month", "fleet", "tail", "airport", "runway"]
+By = Literal["month", "fleet", "tail", "airport", "runway", "week"]
 
 
 class Scope(BaseModel):
@@ -20,8 +20,25 @@ class Scope(BaseModel):
     month: Month | None = None
 
 
-class TrendFilter(Scope):
-    """What to count: an `event`, else the findings of a `detector`, else all findings."""
+class Group(Scope):
+    """The same, narrowed to an aircraft, an airport or a period."""
+
+    aircraft_id: Id | None = None
+    airport: Name | None = None
+    first_month: KnownMonth | None = None
+    last_month: KnownMonth | None = None
+
+    @property
+    def narrowed(self) -> bool:
+        """Whether it is less than whole fleets."""
+        return any((self.month, self.aircraft_id, self.airport, self.first_month, self.last_month))
+
+
+class TrendFilter(Group):
+    """What to count: an `event`, else the findings of a `detector`, else all findings.
+
+    A week is named by its Monday. Flights whose day is withheld from you are in none.
+    """
 
     event: Name | None = None
     severity: Severity = Field(default=Severity.LOW, description="The least that counts.")
@@ -69,3 +86,44 @@ class DistributionOut(Schema):
     unit: str
     simulated: bool
     bins: list[BinOut]
+
+
+class ComparisonFilter(BaseModel):
+    """Two groups of flights, A and B."""
+
+    a_fleet_id: Id | None = None
+    a_aircraft_id: Id | None = None
+    a_airport: Name | None = None
+    a_first_month: KnownMonth | None = None
+    a_last_month: KnownMonth | None = None
+    b_fleet_id: Id | None = None
+    b_aircraft_id: Id | None = None
+    b_airport: Name | None = None
+    b_first_month: KnownMonth | None = None
+    b_last_month: KnownMonth | None = None
+    severity: Severity = Field(default=Severity.LOW, description="The least that counts.")
+
+    @property
+    def groups(self) -> tuple[Group, Group]:
+        a, b = ({k[2:]: v for k, v in self if k.startswith(side)} for side in ("a_", "b_"))
+        return Group(**a), Group(**b)
+
+
+class DifferenceOut(Schema):
+    """One event's rate in both groups."""
+
+    event: str
+    name: str
+    per: str
+    a: RateOut
+    b: RateOut
+    clear: bool = Field(
+        description="Whether chance is an unlikely cause, allowing for the number of events tried."
+    )
+
+
+class ComparisonOut(Schema):
+    """The events that are monitored in both groups and occurred in either, the clearest first."""
+
+    simulated: bool
+    differences: list[DifferenceOut]

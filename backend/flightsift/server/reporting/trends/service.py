@@ -16,16 +16,20 @@ from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.ordering import is_withheld_flight
 from flightsift.server.core import tallies
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.intervals import wilson
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.tallies import UNKNOWN
+from flightsift.server.reporting.search.service import at_place, in_months
+from flightsift.server.reporting.trends import periods
 from flightsift.server.reporting.trends.schemas import (
     BinOut,
     By,
     DistributionFilter,
     DistributionOut,
+    Group,
     RateOut,
     Scope,
     TrendFilter,
@@ -39,6 +43,8 @@ _BINS = 30
 def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
     if scope.fleet_id:
         return [get(db, Fleet, scope.fleet_id)]
+    if isinstance(scope, Group) and scope.aircraft_id:
+        return [get(db, Aircraft, scope.aircraft_id).fleet]
     flown = select(Aircraft.fleet_id).where(
         select(Flight.id).where(Flight.aircraft_id == Aircraft.id).exists()
     )
@@ -72,27 +78,32 @@ def _grouping(by: By, airport: Any, runway: Any) -> _Grouping:
         return _Grouping({"airport": place, "runway": strip}, None)
     return {
         "month": _Grouping({"month": func.coalesce(Flight.month, UNKNOWN)}, None),
+        "week": _Grouping({"week": Flight.started_at}, None),
         "fleet": _Grouping({"fleet_id": Fleet.id}, Fleet.name),
         "tail": _Grouping({"aircraft_id": Aircraft.id}, tail),
     }.get(by, _Grouping({"airport": place}, None))
 
 
-def _within(query: Select[Any], fleets: list[Fleet], scope: Scope) -> Select[Any]:
+def within(query: Select[Any], fleets: list[Fleet], scope: Scope) -> Select[Any]:
     query = query.join(Aircraft, Aircraft.id == Flight.aircraft_id).join(
         Fleet, Fleet.id == Aircraft.fleet_id
     )
     query = query.where(Fleet.id.in_([fleet.id for fleet in fleets]))
+    if isinstance(scope, Group):
+        query = query.where(*in_months(scope.first_month, scope.last_month))
+        query = query.where(*[Aircraft.id == scope.aircraft_id] * bool(scope.aircraft_id))
     return query.where(Flight.month == scope.month) if scope.month else query
 
 
-def _behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
+def behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
+    """Return the filters of GET /flights that give the flights in a scope."""
     simulated = None if scope.fleet_id else any(fleet.simulated for fleet in fleets)
-    filters = {"fleet_id": scope.fleet_id, "month": scope.month, "simulated": simulated} | more
+    filters = scope.model_dump(include=set(Group.model_fields)) | {"simulated": simulated} | more
     return {key: value for key, value in filters.items() if value is not None}
 
 
 def trend(db: Session, wanted: TrendFilter) -> TrendOut:
-    """Work out rates: by counting flights for one month, and from the tallies for all months."""
+    """Work out rates: from the tallies for whole fleets, and else by counting flights."""
     fleets = fleets_in(db, wanted)
     if wanted.event:
         defined = events_in(db, fleets).get(wanted.event, {})
@@ -108,10 +119,11 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
             .select_from(Measurement)
             .join(Flight, Flight.id == Measurement.flight_id)
         )
-        query = _within(query, fleets, wanted).where(or_(false(), *measured))
+        query = within(query, fleets, wanted).where(or_(false(), *measured))
+        query = query.where(*at_place(Measurement.airport, wanted.airport))
         query = query.outerjoin(RaisedEvent, and_(hit, RaisedEvent.severity >= wanted.severity))
         grouping = _grouping(wanted.by, Measurement.airport, Measurement.runway)
-        behind = _behind(wanted, fleets, event=wanted.event, severity=int(wanted.severity))
+        filters = behind(wanted, fleets, event=wanted.event, severity=int(wanted.severity))
         counted = {
             f: (
                 f"measured {e.measured_by}",
@@ -124,23 +136,40 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
         flagged = select(Finding.flight_id).where(Finding.active)
         flagged = flagged.where(Finding.detector == wanted.detector) if wanted.detector else flagged
         hits = flagged.distinct().subquery()
-        query = _within(select(hits.c.flight_id.label("hit")).select_from(Flight), fleets, wanted)
+        query = within(select(hits.c.flight_id.label("hit")).select_from(Flight), fleets, wanted)
         query = query.outerjoin(hits, hits.c.flight_id == Flight.id)
+        query = query.where(*at_place(Flight.arrival, wanted.airport))
         grouping = _grouping(wanted.by, Flight.arrival, None)
-        behind = _behind(wanted, fleets, detector=wanted.detector or "any")
+        filters = behind(wanted, fleets, detector=wanted.detector or "any")
         counted = {f.id: ("flights", [f"flagged {wanted.detector or 'any'}"]) for f in fleets}
     by = "airport" if wanted.by == "runway" and not wanted.event else wanted.by
-    groups = _queried(db, query, grouping) if wanted.month else _tallied(db, fleets, counted, by)
-    rates = sorted((_rate(*group, behind) for group in groups), key=lambda rate: rate.group)
+    if by == "week":
+        query = query.where(Flight.started_at.is_not(None), ~is_withheld_flight(db))
+        groups = _by_week(_queried(db, query, grouping))
+    elif wanted.narrowed:
+        groups = _queried(db, query, grouping)
+    else:
+        groups = _tallied(db, fleets, counted, by)
+    rates = sorted((rate_of(*group, filters) for group in groups), key=lambda rate: rate.group)
     simulated = any(fleet.simulated for fleet in fleets)
     return TrendOut(name=name, per=per, simulated=simulated, rates=rates)
 
 
-def _rate(count: int, total: int, group: dict[str, Any], behind: dict[str, Any]) -> RateOut:
+def _by_week(
+    by_start: Iterator[tuple[int, int, dict[str, Any]]],
+) -> Iterator[tuple[int, int, dict[str, Any]]]:
+    hits, totals = Counter[str](), Counter[str]()
+    for count, total, group in by_start:
+        hits[week := periods.week_of(group["week"])] += count
+        totals[week] += total
+    return ((hits[w], n, {"label": w} | periods.filters_of(w, w)) for w, n in totals.items())
+
+
+def rate_of(count: int, total: int, group: dict[str, Any], filters: dict[str, Any]) -> RateOut:
     label = group.pop("label", None) or " ".join(map(str, group.values()))
     low, high = wilson(count, total)
     per_1000 = {"rate": 1000 * count / total, "low": 1000 * low, "high": 1000 * high}
-    return RateOut(group=label, count=count, monitored=total, flights=behind | group, **per_1000)
+    return RateOut(group=label, count=count, monitored=total, flights=filters | group, **per_1000)
 
 
 def _queried(
@@ -191,7 +220,7 @@ def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
     if measure is None:
         raise FlightsiftError(f"There is no measurement {key}.")
     query = select(Measurement.value).join(Flight, Flight.id == Measurement.flight_id)
-    values = _within(query, fleets, wanted).where(Measurement.key == key).subquery()
+    values = within(query, fleets, wanted).where(Measurement.key == key).subquery()
     least, most = db.execute(select(func.min(values.c.value), func.max(values.c.value))).one()
     bins = []
     if least is not None:
@@ -210,7 +239,7 @@ def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
                     low=low,
                     high=high,
                     count=count,
-                    flights=_behind(wanted, fleets, measurement=key, **edges),
+                    flights=behind(wanted, fleets, measurement=key, **edges),
                 )
             )
     simulated = any(fleet.simulated for fleet in fleets)

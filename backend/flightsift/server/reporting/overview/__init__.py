@@ -1,0 +1,1 @@
+"""What the overview shows besides the queue."""

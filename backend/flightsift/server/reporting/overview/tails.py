@@ -1,0 +1,98 @@
+"""The aircraft that need maintenance, and those that have stopped sending data."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import Lane
+from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.cases.models import Case, Status
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.core import tallies
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.privacy import is_withheld, month_of
+
+_LEAST_SILENCE, _FLEET_SILENCE = timedelta(days=14), timedelta(days=30)
+# An aircraft is silent after this many of its own mean gaps between flights.
+_USUAL_GAPS = 5
+# Where only months are known, a whole one must have passed without a flight.
+_SILENCE_BY_MONTH = timedelta(days=58)
+
+
+@dataclass(frozen=True)
+class Ailing:
+    """An aircraft's kinds of open fault, each with the number of flights that showed it."""
+
+    aircraft: Aircraft
+    faults: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Silent:
+    """An aircraft, or with none a whole fleet, and the start of its last flight."""
+
+    fleet: Fleet
+    aircraft: Aircraft | None
+    last: datetime
+
+
+def ailing(db: Session, fleets: list[Fleet]) -> list[Ailing]:
+    """A queued fault of a system or a sensor is open until it is dismissed, or its case closed."""
+    episode = StoredEpisode
+    closed = select(Case.flight_id).where(Case.status == Status.CLOSED)
+    stands = episode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE]) & episode.flight_id.not_in(
+        closed
+    )
+    query = rating.episodes(Flight.aircraft_id, episode.kind, func.count(Flight.id.distinct()))
+    query = query.join(Flight, Flight.id == episode.flight_id).where(
+        episode.fleet_id.in_([fleet.id for fleet in fleets]),
+        episode.lane.in_([Lane.MAINTENANCE, Lane.DATA]),
+        or_(episode.awaiting, stands),
+        rating.tier() < rating.ROUTINE,
+    )
+    faults: dict[int, list[tuple[str, int]]] = defaultdict(list)
+    for aircraft_id, kind, flights in db.execute(query.group_by(Flight.aircraft_id, episode.kind)):
+        faults[aircraft_id].append((kind, flights))
+    found = [
+        Ailing(aircraft, dict(sorted(faults[aircraft.id], key=lambda f: (-f[1], f[0]))))
+        for aircraft in db.scalars(select(Aircraft).where(Aircraft.id.in_(faults)))
+    ]
+    return sorted(found, key=lambda each: (-max(each.faults.values()), each.aircraft.id))
+
+
+def silent(db: Session, fleets: list[Fleet]) -> list[Silent]:
+    """An aircraft is judged by its fleet's last flight, so that old archives raise no false alarm.
+
+    A fleet is judged by today. The latest to fall silent come first.
+    """
+    own = select(Flight.started_at).where(
+        Flight.aircraft_id == Aircraft.id, Flight.started_at.is_not(None)
+    )
+    ends = (
+        own.order_by(o).limit(1).scalar_subquery()
+        for o in (Flight.started_at, Flight.started_at.desc())
+    )
+    query = select(Aircraft, *ends).where(Aircraft.fleet_id.in_([fleet.id for fleet in fleets]))
+    by_fleet = defaultdict(list)
+    for aircraft, first, last in db.execute(query.order_by(Aircraft.id)):
+        if last:
+            by_fleet[aircraft.fleet].append((aircraft, first, last))
+    flights, found = tallies.read(db, ["flights"], "tail"), []
+    for fleet, tails in by_fleet.items():
+        by_month = is_withheld(fleet, fleet.id)
+        tails = [(one, *map(month_of, span)) for one, *span in tails] if by_month else tails
+        latest = max(last for _, _, last in tails)
+        if not fleet.simulated and now() - latest > _FLEET_SILENCE + by_month * _FLEET_SILENCE:
+            found.append(Silent(fleet, None, latest))
+        for aircraft, first, last in tails:
+            usual = (last - first) / max(flights[fleet.id][str(aircraft.id)] - 1, 1)
+            least = _SILENCE_BY_MONTH if by_month else _LEAST_SILENCE
+            if aircraft.system_id and latest - last > max(least, _USUAL_GAPS * usual):
+                found.append(Silent(fleet, aircraft, last))
+    return sorted(found, key=lambda each: each.last, reverse=True)

@@ -1,0 +1,28 @@
+"""Weeks and months as groups of flights."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+
+def week_of(moment: datetime) -> str:
+    """Return the date of its Monday."""
+    return (moment.date() - timedelta(moment.weekday())).isoformat()
+
+
+def is_week(period: str) -> bool:
+    return len(period) == len("2024-06-17")
+
+
+def days_of(period: str) -> tuple[date, date]:
+    """Return the first day of a week or a month, and the day after its last."""
+    if is_week(period):
+        return (monday := date.fromisoformat(period)), monday + timedelta(7)
+    first = date.fromisoformat(f"{period}-01")
+    return first, (first + timedelta(31)).replace(day=1)
+
+
+def filters_of(first: str, last: str) -> dict[str, Any]:
+    """Return the filters of GET /flights for the periods from one to another."""
+    if is_week(first):
+        return {"first_day": first, "last_day": (days_of(last)[1] - timedelta(1)).isoformat()}
+    return {"month": first} if first == last else {"first_month": first, "last_month": last}
