@@ -18,7 +18,7 @@ _FLIGHTS_BY_TAIL = {901: 63, 902: 63, 903: 63, 904: 12}
 FLIGHTS = sum(_FLIGHTS_BY_TAIL.values())
 _RUNWAYS = {"KMSP": ("30L", "12R"), "KRST": ("31", "13"), "KLSE": ("36", "18")}
 _FIRST_DAY = datetime(2025, 5, 5, 12, tzinfo=UTC)
-_ANOMALY_EVERY = 19
+_ANOMALIES = dict(zip(range(7, FLIGHTS, 19), cycle(Anomaly)))
 _GO_AROUND_EVERY = 47
 # By flight number. Jet 902's radio altimeter fails again and again.
 _SENSOR_FAULTS = {
@@ -52,6 +52,18 @@ _LATE_ROTATION_KT = {165: 28.0}
 _FLAMEOUT_S = {36: 330.0}
 
 
+def preview(size: int) -> list[int]:
+    """The numbers of a few flights that show most of what is planted, with the gravest last.
+
+    Ordinary ones from every tail and week fill it up, to serve as peers.
+    """
+    planted = [*_ROUGH_AIR, *_SENSOR_FAULTS, *_LATE_ROTATION_KT, *_ANOMALIES, *_FLAMEOUT_S]
+    planted = list(dict.fromkeys(planted))[-size:]
+    ordinary = [n for n in range(FLIGHTS) if n not in planted and n not in _SIGNAL_FAULTS]
+    spread = np.linspace(0, len(ordinary) - 1, size - len(planted)).round().astype(int)
+    return [*(ordinary[place] for place in spread), *planted]
+
+
 def _runway(airport: str, rng: np.random.Generator) -> Runway:
     name = _RUNWAYS[airport][int(rng.random() < 0.3)]
     return next(runway for runway in bundled_airports().runways(airport) if runway.name == name)
@@ -66,7 +78,6 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
     origin, destination = (airports[(tail + leg + step) % 3] for step in (0, 1))
     day = (leg + max(_FLIGHTS_BY_TAIL.values()) - count) // 3
     minutes = 150 * (leg % 3) + 35 * (tail % 10) + int(rng.integers(0, 25))
-    planted = dict(zip(range(7, FLIGHTS, _ANOMALY_EVERY), cycle(Anomaly)))
     return FlightPlan(
         seed=int(rng.integers(2**31)),
         tail=tail,
@@ -75,7 +86,7 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
         departure_runway=_runway(origin, rng),
         destination=destination,
         arrival_runway=_runway(destination, rng),
-        anomaly=planted.get(number),
+        anomaly=_ANOMALIES.get(number),
         go_around=number % _GO_AROUND_EVERY == 30,
         sensor_fault=_SENSOR_FAULTS.get(number),
         signal_fault=_SIGNAL_FAULTS.get(number),

@@ -68,12 +68,16 @@ class Scope:
 
 
 def scopes(db: Session, fleet_id: int) -> list[Scope]:
-    """Return a fleet's scopes, then its aircraft's: the fleet's baselines serve until those
-    exist."""
+    """Return a fleet's scopes in the order of training.
+
+    First come the detectors that find nothing without a baseline, then those that have a stand-in,
+    and last the aircraft's own, since the fleet's baselines serve until those exist.
+    """
+    by_need = sorted(trainings(), key=lambda name: not DETECTORS[name].needs_baseline)
     tails = select(Aircraft.id).where(
         Aircraft.fleet_id == fleet_id, Aircraft.system_id.is_not(None)
     )
-    return [Scope(fleet_id, detector) for detector in trainings()] + [
+    return [Scope(fleet_id, detector) for detector in by_need] + [
         Scope(fleet_id, detector, aircraft_id)
         for aircraft_id in db.scalars(tails.order_by(Aircraft.id))
         for detector, need in trainings().items()

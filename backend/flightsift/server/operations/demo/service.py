@@ -18,6 +18,8 @@ from flightsift.simulation import fleet as demo_fleet
 from flightsift.simulation.recorder import simulate
 
 _DELIVERY = uploads.Delivery("demo", aircraft_type=demo_fleet.AIRCRAFT_TYPE, simulated=True)
+# So many flights are read and examined before the rest, which then need only add to a useful queue.
+_PREVIEW, _HEAD_START_S = 72, 20
 
 
 def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
@@ -25,8 +27,11 @@ def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
     if db.scalar(select(Upload.id).limit(1)) or not claim_flag(db, "demo", "loaded"):
         db.rollback()
         return False
-    for number in range(flights):
+    first = [number for number in demo_fleet.preview(_PREVIEW) if number < flights]
+    for number in first:
         jobs.enqueue(db, JobKind.SIMULATE, number)
+    for number in (number for number in range(flights) if number not in first):
+        jobs.enqueue(db, JobKind.SIMULATE, number, _HEAD_START_S, behind=JobKind.EXAMINE)
     db.commit()
     return True
 
