@@ -32,8 +32,7 @@ _LEAST_SPAN = 0.04
 # The widths of view, in degrees, within which each thing is drawn. The coasts are good to about
 # a kilometre, so a closer view would put runways in the sea.
 _COASTS_FROM, _RIVERS_UP_TO, _AIRPORTS_UP_TO, _RUNWAYS_UP_TO, _NUMBERS_UP_TO = 0.4, 40, 90, 3, 0.5
-_MOST_AIRPORTS = 60
-_LABELS_ACROSS = 30
+_PX_PER_AIRPORT, _PX_BETWEEN_LABELS = 25, 45
 
 
 def mercator(latitude: Any) -> Any:
@@ -84,7 +83,7 @@ class Map:
                     meta={"counted": counted},
                 )
 
-    def figure(self, **meta: Any) -> Figure:
+    def figure(self, legend: bool = True) -> Figure:
         x, y = (np.array([v for t in self.traces for v in t[name]], dtype=float) for name in "xy")
         hidden = {"visible": False}
         layout = {
@@ -93,9 +92,9 @@ class Map:
             "margin": dict.fromkeys("lrtb", 0),
             "dragmode": "pan",
             "hovermode": "closest",
-            "showlegend": True,
+            "showlegend": legend,
             "legend": {"x": 0, "y": 1, "orientation": "h", "traceorder": "reversed"},
-            "meta": meta | {"home": [_around(x), _around(y)]},
+            "meta": {"home": [_around(x), _around(y)]},
         }
         return {"data": self.traces, "layout": layout}
 
@@ -106,7 +105,9 @@ def _around(values: Array) -> list[float]:
     return [low - margin, high + margin]
 
 
-def of_fleet(flights: Sequence[Flight], episodes: Sequence[PlacedEpisode]) -> Figure | None:
+def of_fleet(
+    flights: Sequence[Flight], episodes: Sequence[PlacedEpisode], legend: bool = True
+) -> Figure | None:
     outlines = [(flight, flight.outline) for flight in flights if flight.outline]
     if not (outlines or episodes):
         return None
@@ -122,8 +123,14 @@ def of_fleet(flights: Sequence[Flight], episodes: Sequence[PlacedEpisode]) -> Fi
             meta=flight_url(flight.id),
             hovertemplate=f"{text(flight.aircraft.name)}, {text(when(flight))}<extra></extra>",
         )
+    if outlines:
+        # From far out, a short track is too small to see.
+        ends = np.array([outline[-1][-1] for _, outline in outlines])
+        unnamed = {"legendgroup": "tracks", "showlegend": False, "hoverinfo": "skip"}
+        marker = {"color": ACCENT, "size": 5}
+        drawn.points(ends[:, 1], ends[:, 2], marker=marker, hovertemplate="", **unnamed)
     drawn.episodes(episodes, counted=True)
-    return drawn.figure()
+    return drawn.figure(legend)
 
 
 def of_flight(
@@ -143,15 +150,17 @@ def of_flight(
         drawn.track(other, name="Passed", showlegend=not number, line=line, hoverinfo="skip")
     drawn.points(
         *np.array([outline[0][0], outline[-1][-1]])[:, 1:].T,
-        text=["Start", "End"],
+        text=[text(flight.departure or "Start"), text(flight.arrival or "End")],
+        mode="markers+text",
+        textposition="top left",
         marker={"color": ACCENT, "size": 11, "symbol": ["circle-open", "square"]},
         showlegend=False,
     )
     drawn.episodes(episodes)
-    return drawn.figure(times=rounded(times, 1))
+    return drawn.figure()
 
 
-def ground(box: land.Box, airports: Airports) -> dict[str, Trace]:
+def ground(box: land.Box, airports: Airports, width_px: int) -> dict[str, Trace]:
     """Return the points of each layer that suits a view of this width."""
     layers: dict[str, Trace] = {}
     for name in get_args(land.Layer) if box.width >= _COASTS_FROM else ():
@@ -159,7 +168,7 @@ def ground(box: land.Box, airports: Airports) -> dict[str, Trace]:
             layers[name] = _xy(*land.shapes(name, box).T)
     if box.width > _AIRPORTS_UP_TO:
         return layers
-    found = airports.within(box.south, box.north, box.west, box.east, _MOST_AIRPORTS)
+    found = airports.within(box.south, box.north, box.west, box.east, width_px // _PX_PER_AIRPORT)
 
     def east(longitudes: Any) -> Array:
         return box.west + box.width / 2 + wrap_180(np.array(longitudes) - box.west - box.width / 2)
@@ -173,10 +182,10 @@ def ground(box: land.Box, airports: Airports) -> dict[str, Trace]:
             names = [text(runway.name or "") for runway in runways]
             layers["numbers"] = _xy(east(before[:, 1]), before[:, 0]) | {"text": names}
     # A label is left out where that of a larger airport is too near.
-    labelled: dict[str, Array] = {}
+    labelled, room = dict[str, Array](), box.width * _PX_BETWEEN_LABELS / width_px
     for each in found:
         at = np.array([east(each.longitude), each.latitude])
-        if all(np.hypot(*(at - other)) > box.width / _LABELS_ACROSS for other in labelled.values()):
+        if all(np.hypot(*(at - other)) > room for other in labelled.values()):
             labelled[text(each.code)] = at
     places = np.reshape(list(labelled.values()), (-1, 2))
     return layers | {"airports": _xy(*places.T) | {"text": list(labelled)}}

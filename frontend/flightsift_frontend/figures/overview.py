@@ -37,10 +37,7 @@ def waits(counts: Counter[tuple[Wait, Priority]], fleet_id: int | None) -> Figur
         figure.add_bar(
             y=[words(wait) for wait in shown],
             x=numbers,
-            text=[f"{number:,}" if number else "" for number in numbers],
             orientation="h",
-            textangle=0,
-            insidetextfont={"color": "#000000"},
             name=words(priority),
             marker=marker,
             customdata=[
@@ -48,7 +45,13 @@ def waits(counts: Counter[tuple[Wait, Priority]], fleet_id: int | None) -> Figur
             ],
             hovertemplate="%{y}: %{x:,}<extra></extra>",
         )
-    return finish(figure.update_layout(legend_traceorder="normal"))
+    totals = {wait: sum(counts[wait, priority] for priority in _BARS) for wait in shown}
+    for wait, total in totals.items():
+        figure.add_annotation(
+            x=total, y=words(wait), text=f" {total:,}", xanchor="left", showarrow=False
+        )
+    figure.update_layout(legend_traceorder="normal", xaxis_range=[0, 1.2 * max(totals.values())])
+    return finish(figure)
 
 
 def rising(rises: Sequence[Rise], name_fleets: bool) -> Figure:

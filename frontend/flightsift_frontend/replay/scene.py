@@ -49,15 +49,17 @@ def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dic
     others = [_passed(each, recording, poses) for each in passes.passed_by(page)]
     if overlay and page.approach in runways and page.approach:
         others.append(_overlaid(page, page.approach, runways[page.approach], overlay))
-    supposed = any(not each.surveyed for each in runways.values())
+    drawn = {a: runway for a, runway in runways.items() if _had_runway(a, poses, airports)}
+    supposed = any(not each.surveyed for each in drawn.values())
     return {
         "own": _aircraft(poses, recording) | {"ground": channel(times, poses.ground_ft, 0)},
         "instruments": channels.instruments(recording, times),
         "gauges": channels.gauges(recording, times),
-        "runways": [asdict(each) for each in _all_runways(flight, poses, airports, runways)],
+        "runways": [asdict(each) for each in _all_runways(flight, poses, airports, drawn)],
         "approaches": [
-            {"at": each.touchdown_s, "runway": asdict(runway)} | _corridor(page, each)
-            for each, runway in runways.items()
+            {"at": each.touchdown_s, "runway": asdict(drawn[each]) if each in drawn else None}
+            | _corridor(page, each)
+            for each in runways
         ],
         "others": others,
         "notes": [_NOTES[name] for name in [*poses.estimated, *["runway"] * supposed]],
@@ -77,6 +79,12 @@ def _aircraft(poses: Poses, recording: Recording, later_s: float = 0.0) -> dict[
         "pitch": channel(times, poses.pitch_deg, 1),
         "roll": channel(times, poses.roll_deg, 1, wraps=True),
     }
+
+
+def _had_runway(approach: Approach, poses: Poses, airports: Airports) -> bool:
+    """A touchdown in a field, or beside a surveyed runway, must not be shown on one."""
+    unsurveyed = approach.airport and not airports.runways_at(approach.airport)
+    return bool(approach.runway or unsurveyed or "position" in poses.estimated)
 
 
 def _runway(approach: Approach, poses: Poses) -> Runway:

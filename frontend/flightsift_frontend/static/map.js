@@ -82,7 +82,7 @@ export async function showGround(chart) {
     showScale(holder.querySelector(".map-scale"), x, y, widthPx);
     const margin = (x[1] - x[0]) / 6;
     const edges = { left: x[0] - margin, right: x[1] + margin, bottom: y[0] - margin, top: y[1] + margin };
-    const response = await fetch(`/map/ground?${new URLSearchParams(edges)}`).catch(() => null);
+    const response = await fetch(`/map/ground?${new URLSearchParams({ ...edges, width_px: Math.ceil((widthPx * 4) / 3) })}`).catch(() => null);
     const layers = response?.ok && !response.redirected ? await response.json() : {};
     if (request !== latest || !chart.isConnected) return;
     const counted = own.filter((trace) => trace.meta?.counted);

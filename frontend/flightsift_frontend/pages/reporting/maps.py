@@ -52,12 +52,13 @@ def ground(
     right: Degrees = 180,
     bottom: Degrees = -180,
     top: Degrees = 180,
+    width_px: Annotated[int, Query(ge=1, le=20_000)] = 1000,
 ) -> Response:
     """The view is given in the map's own units."""
     if not (right - left > 1e-6 and top > bottom):
         raise FlightsiftError("The view has no area.")
     box = land.Box(figures.latitude_of(bottom), figures.latitude_of(top), left, right)
-    return JSONResponse(figures.ground(box, current_airports(db, blobs)))
+    return JSONResponse(figures.ground(box, current_airports(db, blobs), width_px))
 
 
 @router.get("/map/tiles/{z}/{x}/{y}")

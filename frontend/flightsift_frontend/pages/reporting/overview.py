@@ -48,7 +48,7 @@ def overview(request: Request, db: Db, fleet_id: Id | None = None) -> Response:
         rate_figure=trends.over_time({"": rate}, figures.HEIGHT),
         rises=rises and rises[:_MOST_RISES],
         rises_figure=rises and figures.rising(rises[:_MOST_RISES], len(fleets) > 1),
-        places=maps.of_fleet([], placed),
+        places=maps.of_fleet([], placed, legend=False),
         ailing=tails.ailing(db, fleets),
         silent=tails.silent(db, fleets),
         shares=[each for each in confirmed_shares(db, fleet_id) if each.judged],

@@ -4,7 +4,7 @@ import { cross, dot, plus, radians, towards, unit } from "./camera.js";
 
 const SUN = unit([-0.4, -0.3, 1]);
 // A far aircraft is enlarged to this span, so that its attitude can still be read.
-const LEAST_PIXELS = 44;
+const LEAST_PIXELS = 64;
 
 // Corners are [forward, right, up] in spans. The fuselage is rings of [forward, radius, up].
 function model(spanM, rings, wing, tailplane, fin) {

@@ -92,15 +92,24 @@ export class Camera {
     if (edge) Object.assign(context, { strokeStyle: edge, lineWidth: 0.7 }).stroke();
   }
 
-  // Text above a point. One that is `pinned` keeps to the picture's edge when the point is outside it.
-  label(point, text, colour, pinned = false) {
-    const [right, up, ahead] = this.seen(point);
-    if (ahead < NEAREST_M && !pinned) return;
-    let [x, y] = this.pixel([right, up, Math.max(ahead, NEAREST_M)]);
+  // Text just above a point.
+  label(point, text) {
+    const seen = this.seen(point);
+    if (seen[2] < NEAREST_M) return;
+    const [x, y] = this.pixel(seen);
     Object.assign(this.context, { font: "600 12px system-ui", textAlign: "center", strokeStyle: "#0b1420c0", lineWidth: 3 });
-    const margin = this.context.measureText(text).width / 2 + 8;
-    if (pinned) [x, y] = [Math.min(Math.max(x, margin), this.width - margin), Math.min(Math.max(y, 56), this.height - 14)];
-    this.context.strokeText(text, x, y - 14);
-    Object.assign(this.context, { fillStyle: colour }).fillText(text, x, y - 14);
+    this.context.strokeText(text, x, y - 8);
+    Object.assign(this.context, { fillStyle: "#ffffff" }).fillText(text, x, y - 8);
+  }
+
+  // Text on a plate above a point. It keeps to the picture's edge when the point is outside it.
+  tag(point, text, colour) {
+    const [right, up, ahead] = this.seen(point);
+    const [x, y] = this.pixel([right, up, Math.max(ahead, NEAREST_M)]);
+    const context = Object.assign(this.context, { font: "600 12px system-ui", textAlign: "left", fillStyle: "#0b1420d0" });
+    const width = context.measureText(text).width + 12;
+    const [left, top] = [Math.min(Math.max(x - width / 2, 0), this.width - width), Math.min(Math.max(y - 56, 28), this.height - 20)];
+    context.fillRect(left, top, width, 20);
+    Object.assign(context, { fillStyle: colour }).fillText(text, left + 6, top + 14);
   }
 }

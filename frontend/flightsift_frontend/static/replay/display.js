@@ -67,7 +67,7 @@ function drawTape(context, x, width, value, step, band = [null]) {
     if (mark >= 0 || step > 20) write(context, mark, x + width - 9, y(mark), { align: "right" });
   }
   fill(context, "#000000", x, MIDDLE - 11, width - 6, 22);
-  write(context, Math.round(value) + 0, x + width - 8, MIDDLE, { size: 13, align: "right" });
+  write(context, Math.round(value) + 0, x + width - 8, MIDDLE, { size: value < 9999.5 ? 13 : 11, align: "right" });
 }
 
 function drawClimb(context, climb) {
@@ -82,7 +82,7 @@ function drawCompass(context, degrees, name) {
     stroke(context, [[x, 186], [x, 191]]);
     write(context, (((mark % 360) + 360) % 360) / 10 || 36, x, 200, { size: 9 });
   }
-  fill(context, "#000000", 98, 192, 68, 22);
+  fill(context, "#000000", 94, 192, 76, 22);
   write(context, `${name} ${String(((Math.round(degrees) % 360) + 360) % 360 || 360).padStart(3, "0")}`, 132, 203, { size: 12 });
 }
 

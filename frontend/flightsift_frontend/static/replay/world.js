@@ -42,16 +42,18 @@ function viewpoint({ name, turn, zoom }, scene, time, local, approach) {
   const steady = headings.reduce((sum, each) => plus(sum, each));
   const heading = (Math.atan2(steady[0], steady[1]) * 180) / Math.PI;
   if (name === "chase") {
-    const eye = plus(plus(target, towards(heading + turn), -2.3 * span * zoom), [0, 0, 0.5 * span * zoom]);
+    // It rises as the nose drops, or the wings would be seen edge on.
+    const above = radians(Math.min(Math.max(13 - valueAt(scene.own.pitch, time), 5), 70));
+    const eye = plus(target, plus([0, 0, Math.sin(above)], towards(heading + turn), -Math.cos(above)), 2.3 * span * zoom);
     return { eye, target, opening: 42 };
   }
   if (name === "side") {
     const distance = Math.max(7 * span, 4.4 * Math.min(point[2], 500)) * zoom;
-    const course = approach && approach.at - time < 45 ? approach.runway.course_deg : heading;
+    const course = approach?.runway && approach.at - time < 45 ? approach.runway.course_deg : heading;
     const middle = plus(target, [0, 0, point[2] < 500 ? -point[2] / 2.4 : 0]);
     return { eye: plus(plus(middle, towards(course + 90 + turn), distance), [0, 0, distance / 25]), target: middle, opening: 21 };
   }
-  const towers = [...(approach ? [approach.runway] : scene.runways)].map((runway) => onRunway(runway, local)(500, 260, 35));
+  const towers = (approach?.runway ? [approach.runway] : scene.runways).map((runway) => onRunway(runway, local)(500, 260, 35));
   // With no runway near, the camera stands beside the path and lets the aircraft fly past.
   const passing = placeAt(scene.own, 20 * Math.floor(time / 20) + 10);
   const aside = plus(passing ? local(passing) : point, [9 * span, 6 * span, 2 * span]);
@@ -87,17 +89,21 @@ function drawRunways(camera, runways, local) {
     marks.push(...[-1, 1].map((side) => patch(at, start + AIM_M, start + AIM_M + 45, 0.2 * side * width, 0.36 * side * width)));
     for (let along = start + 70; along < end / 2; along += 60) marks.push(patch(at, along, along + 35, -0.5, 0.5));
     if (surveyed) camera.faces(marks, "#e8ecf1");
-    if (name && length(at(0)) < NEAR_RUNWAY_M / 3) camera.label(at(start - 20), name, "#ffffff");
+    if (name && length(at(0)) < NEAR_RUNWAY_M / 3) camera.label(at(start - 20), name);
   }
 }
 
-// The 3° path over the extended centre line, and the peers' heights along this aircraft's own track.
-function drawApproach(camera, scene, approach, local) {
-  const [at, aim] = [onRunway(approach.runway, local), approach.runway.displaced_m + AIM_M];
+// The 3° path, over the extended centre line.
+function drawPath(camera, runway, local) {
+  const [at, aim] = [onRunway(runway, local), runway.displaced_m + AIM_M];
   camera.line([at(aim - PATH_M), at(0)], "#ffffff55");
   const rungs = [];
   for (let out = 463; out <= PATH_M; out += 463) rungs.push(at(aim - out, -12, out * GLIDE_SLOPE), at(aim - out, 12, out * GLIDE_SLOPE), null);
   camera.line([...rungs, at(aim), at(aim - PATH_M, 0, PATH_M * GLIDE_SLOPE)], COLOURS.path, 1.6);
+}
+
+// The peers' heights along this aircraft's own track. It returns whether there are any.
+function drawCorridor(camera, scene, approach, local) {
   const edges = [];
   for (let time = approach.at - FINAL_S + 2; time <= approach.at; time += 2) {
     const [place, ends] = [placeAt(scene.own, time), [approach.low, approach.high].map((edge) => valueAt(edge, time))];
@@ -148,7 +154,7 @@ export function drawWorld(canvas, scene, time, view) {
   if (!pose) {
     const blank = new Camera(canvas, { eye: [0, -1, 0], target: [0, 0, 0], opening: 40 });
     blank.backdrop(light.sky, light.haze, light.ground);
-    return blank.label([0, 10, 0], "Nothing places the aircraft at this moment.", "#ffffff");
+    return blank.label([0, 10, 0], "Nothing places the aircraft at this moment.");
   }
   const local = frameAt(pose, valueAt(scene.own.ground, time));
   const [point, approach] = [local(pose), approachAt(scene, time)];
@@ -156,15 +162,16 @@ export function drawWorld(canvas, scene, time, view) {
   camera.backdrop(light.sky, light.haze, light.ground);
   drawGrid(camera, pose, point[2], light.grid);
   drawRunways(camera, scene.runways, local);
-  const legend = [["This flight", COLOURS.own], ...(approach ? [["3° path", COLOURS.path]] : [])];
-  if (approach && drawApproach(camera, scene, approach, local)) legend.push(["Heights of 90% of normal peers", COLOURS.corridor]);
+  const legend = [["This flight", COLOURS.own], ...(approach?.runway ? [["3° path", COLOURS.path]] : [])];
+  if (approach?.runway) drawPath(camera, approach.runway, local);
+  if (approach && drawCorridor(camera, scene, approach, local)) legend.push(["Heights of 90% of normal peers", COLOURS.corridor]);
   const others = scene.others.filter((other) => poseAt(other, time));
   for (const aircraft of [...others, scene.own]) drawTrail(camera, aircraft, time, local, aircraft === scene.own ? COLOURS.own : COLOURS.other);
   const flying = [scene.own, ...others].map((aircraft) => ({ aircraft, where: local(poseAt(aircraft, time)) }));
   for (const { aircraft, where } of flying.sort((a, b) => camera.seen(b.where)[2] - camera.seen(a.where)[2])) {
     const paints = aircraft === scene.own ? [[255, 255, 255], [47, 127, 214]] : [[120, 240, 195], [31, 157, 116]];
     if (camera.seen(where)[2] > spanOf(aircraft) / 2) drawAircraft(camera, aircraft, where, poseAt(aircraft, time), ...paints);
-    if (aircraft !== scene.own) camera.label(where, describe(aircraft, time, plus(where, point, -1)), COLOURS.other, true);
+    if (aircraft !== scene.own) camera.tag(where, describe(aircraft, time, plus(where, point, -1)), COLOURS.other);
   }
   drawLegend(camera, legend);
 }
