@@ -123,11 +123,11 @@ class Airports:
         return near[0][1] if near else None
 
     def within(
-        self, south: float, north: float, west: float, east: float, most: int
+        self, south: float, north: float, west: float, east: float, most: int, least_m: float = 0
     ) -> list[Airport]:
         """The largest airports in a box, by their length of runway. `east` may pass 180."""
         latitudes, longitudes, lengths = self._sizes
-        inside = (latitudes >= south) & (latitudes <= north)
+        inside = (latitudes >= south) & (latitudes <= north) & (lengths >= least_m)
         rows = np.flatnonzero(inside & ((longitudes - west) % 360 <= east - west))
         found: dict[str, Airport] = {}
         for row in rows[np.argsort(-lengths[rows], kind="stable")][:most]:

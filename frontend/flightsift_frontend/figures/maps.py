@@ -168,7 +168,10 @@ def ground(box: land.Box, airports: Airports, width_px: int) -> dict[str, Trace]
             layers[name] = _xy(*land.shapes(name, box).T)
     if box.width > _AIRPORTS_UP_TO:
         return layers
-    found = airports.within(box.south, box.north, box.west, box.east, width_px // _PX_PER_AIRPORT)
+    least_m = 0 if box.width <= _NUMBERS_UP_TO else 1  # farm strips only from close by
+    found = airports.within(
+        box.south, box.north, box.west, box.east, width_px // _PX_PER_AIRPORT, least_m
+    )
 
     def east(longitudes: Any) -> Array:
         return box.west + box.width / 2 + wrap_180(np.array(longitudes) - box.west - box.width / 2)

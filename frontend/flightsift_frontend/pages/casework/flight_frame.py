@@ -118,12 +118,13 @@ def tabs_of(flight: Flight) -> dict[str, str]:
 def _next_flight(db: Db, flight: Flight, noted: int | None) -> tuple[int | None, int]:
     """Return the flight after this one in the queue, and the queue's length.
 
-    A verdict takes this one out of the queue, so the page notes its follower first. Otherwise the
-    reader would be sent back to a flight that they had passed over.
+    A verdict moves this one down the queue or out of it, so the page notes its follower first.
+    Otherwise the reader would miss flights, or be sent back to one that they had passed over.
     """
     ids, total = queued_flight_ids(db, _LOOKED_AHEAD)
-    later = ids[ids.index(flight.id) + 1 :] if flight.id in ids else [noted] * (noted in ids)
-    return next((each for each in [*later, *ids] if each != flight.id), None), total
+    later = ids[ids.index(flight.id) + 1 :] if flight.id in ids else []
+    following = [*[noted] * (noted in ids), *later, *ids]
+    return next((each for each in following if each != flight.id), None), total
 
 
 def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:

@@ -149,11 +149,13 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
 
 def train_if_due(db: Session, fleet_id: int) -> None:
     """Queue a first baseline once there is enough flying, and another each time that doubles."""
-    if jobs.unfinished(db).keys() & {JobKind.IMPORT, JobKind.SIMULATE}:
+    fleet, in_hand = get(db, Fleet, fleet_id), jobs.unfinished(db)
+    if JobKind.IMPORT in in_hand:
         # More may be coming. Ask again when they are in.
         jobs.enqueue(db, JobKind.PLAN, fleet_id, delay_s=5)
         return
-    fleet = get(db, Fleet, fleet_id)
+    if fleet.simulated and JobKind.SIMULATE in in_hand:
+        return  # the import of the demo's last flight asks again
     for scope in scopes(db, fleet_id):
         offered, last = scope.offered(db), latest(db, scope)
         if last and (
