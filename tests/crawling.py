@@ -2,9 +2,13 @@
 
 import html
 import re
+from typing import get_args
 
 from flightsift.server.core.accounts.rules import allows
+from flightsift_frontend.pages.casework.flight import Tab
 from tests.support import routes
+
+TABS = get_args(Tab)
 
 
 def address(path, number=1):
@@ -21,7 +25,8 @@ def crawl(client, app, roles_left_out=()):
         if method == "GET" and "openapi" not in path
         if not any(allows(role, method, address(path)) for role in roles_left_out)
     ]
-    waiting += ["/api/v1/flights/2/samples?parameter=DATE_DAY"]
+    waiting += ["/api/v1/flights/2/samples?parameter=DATE_DAY", "/trends?by=week"]
+    waiting += [f"/flights/{number}?tab={tab}" for number in (1, 2) for tab in TABS]
     seen, kinds = {}, set()
     while waiting:
         answer = client.get(url := waiting.pop())

@@ -68,7 +68,7 @@ def test_without_torch_a_server_trains_what_it_can_and_says_why_not_the_rest(emb
     assert [each["detector"] for each in embedded.items("/baselines")] == ["futura"]
     refusal = embedded.call("POST", "/fleets/1/baselines", 400, json={"detector": "stc"})
     assert NO_TORCH in refusal["detail"]
-    for url in ("/", "/baselines", "/flights/1"):
+    for url in ("/", "/baselines", "/flights/1?tab=sensors"):
         assert "PyTorch is not installed" in embedded.page(url), url
 
 

@@ -48,6 +48,6 @@ def test_they_put_it_in_the_api_the_queue_and_the_flight_page(toy, embedded):
     assert [case["flight"]["id"] for case in embedded.items("/cases", detector="toy")] == [2]
     assert finding["summary"] in embedded.page("/queue?detector=toy")
     page = embedded.page(f"/flights/2?finding={finding['id']}")
-    assert all(part in page for part in (finding["summary"], "<h2>Top speed", "finding-chart"))
-    assert "Nothing was found." in embedded.page("/flights/1")
-    assert "the file has no airspeed" in embedded.page("/flights/3")
+    assert all(part in page for part in (finding["summary"], "Airspeed", 'id="exhibit"'))
+    assert "Nothing was found." in embedded.page("/flights/1?tab=events")
+    assert "the file has no airspeed" in embedded.page("/flights/3?tab=events")

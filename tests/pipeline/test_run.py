@@ -173,7 +173,7 @@ def test_take_offs_that_cannot_be_found_cost_no_other_result(embedded, monkeypat
     assert "ZeroDivisionError" in flight.results["takeoff"].error
     assert flight.results["events"].report["measurements"]
     assert embedded.upload(files)["a.csv"]["status"] == "imported"
-    assert "take-offs are not compared" in embedded.page("/flights/1")
+    assert "take-offs are not compared" in embedded.page("/flights/1?tab=data")
 
 
 @pytest.mark.slow

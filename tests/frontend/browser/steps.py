@@ -1,5 +1,6 @@
 """What an officer does in more than one test."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import PASSWORD
@@ -14,9 +15,30 @@ def enter(page, url):
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
-def go(page, name):
-    page.get_by_role("navigation", name="Main").get_by_role("link", name=name).click()
+def go(page, *names):
+    """Follow the menu, and then its tabs."""
+    for name in names:
+        page.locator(".top nav, main > .tabs").get_by_role(
+            "link", name=name, exact=True
+        ).first.click()
+        page.wait_for_load_state()
+
+
+def open_tab(page, name):
+    page.get_by_role("navigation", name="This flight", exact=True).get_by_text(name).click()
     page.wait_for_load_state()
+
+
+def serious_faults(page):
+    """What axe-core finds, once everything is drawn."""
+    expect(
+        page.locator(".chart:visible:not([data-drawn]), #replay:not([data-ready])")
+    ).to_have_count(0)
+    return [
+        (page.url, fault["id"], fault["nodes"][0]["html"][:150])
+        for fault in Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
 
 
 def wait_until_done(page):

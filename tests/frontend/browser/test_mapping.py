@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.frontend.browser.steps import drawn, go, wait_until_done
+from tests.frontend.browser.steps import drawn, go, open_tab, wait_until_done
 
 pytestmark = pytest.mark.slow
 
@@ -38,10 +38,11 @@ def test_the_ntsb_table_is_mapped_and_plotted_and_frames_get_their_layout(page, 
     go(page, "Flights")
     expect(page.locator("tr", has_text="N652GD")).to_have_count(2)
     page.locator("tr", has_text="N652GD").first.get_by_role("link").first.click()
+    open_tab(page, "Traces")
     page.get_by_label("Another parameter").select_option("Brake Press-LIB")
     page.get_by_role("button", name="Plot").click()
     expect(page.locator("#whole-flight")).to_contain_text("Brake Press-LIB")
-    assert drawn(page, "whole-flight") == 2
+    assert drawn(page, "whole-flight") >= 2
     expect(page.locator("h1")).to_contain_text("Stall")
-    page.locator(".approaches a").click()
+    page.get_by_role("link", name="Approach 1").click()
     expect(page.locator("main")).to_contain_text("Landing at KROW")

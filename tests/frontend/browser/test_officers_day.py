@@ -4,7 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.server.core.settings import Settings
-from tests.frontend.browser.steps import click_on, drawn, enter, go, wait_until_done
+from tests.frontend.browser.steps import (
+    drawn,
+    enter,
+    go,
+    open_tab,
+    wait_until_done,
+)
 from tests.samples import school
 from tests.support import Server, zipped
 
@@ -28,11 +34,12 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
 
         page.get_by_role("link", name="Open the review queue").click()
         page.locator("#cases a.summary", has_text=re.compile("peers.*touchdown")).first.click()
-        expect(page.locator("h1")).to_contain_text(re.compile(r"(Probable|Possible).*than peers"))
+        expect(page.locator("h1")).to_contain_text(re.compile(r"Review.*than peers"))
+        assert drawn(page, "exhibit", ".js-fill") >= 3
+        open_tab(page, "Peers")
         assert drawn(page, "traces") >= 14
         assert drawn(page, "traces", ".js-fill") >= 4
         assert drawn(page, "track") == 2
-        assert drawn(page, "whole-flight") == 1
         page.get_by_label("Another parameter").select_option("wind_speed")
         page.get_by_role("button", name="Plot").click()
         expect(page.locator("#traces")).to_contain_text("Wind speed")
@@ -40,7 +47,7 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
         page.get_by_label("Note, if").fill("Power-off approach; ask the instructor.")
         page.get_by_role("button", name="Confirmed").click()
         expect(page.locator("#review .history")).to_contain_text("Confirmed")
-        go(page, "Baselines")
+        go(page, "Settings", "Baselines")
         sensors = page.locator(".middle tr", has_text="Landing sensor fault")
         expect(sensors).to_contain_text(re.compile("Baseline 1( is training|,)"), timeout=120_000)
         assert "Traceback" not in server.output()
@@ -60,22 +67,17 @@ def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
 def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
     with Server(Settings(data_dir=tmp_path / "data"), tmp_path / "log", "--demo") as server:
         enter(page, server.setup_link)
-        expect(page.locator(".tiles")).to_contain_text("201 of 205 approaches", timeout=400_000)
-        expect(page.locator(".tiles")).to_contain_text(
-            re.compile("Simulated.*201 flights", re.DOTALL)
-        )
-        go(page, "Cohorts")
-        page.get_by_role("link", name="901 at KMSP", exact=True).click()
-        assert drawn(page, "scores", ".point") == drawn(page, "profiles") == 21
-        assert drawn(page, "scores") == 3
-        assert drawn(page, "boxes", ".box") == 3
-        click_on(page, page.locator("#scores .scatterlayer .point").last)
-        page.wait_for_url("**/flights/*")
-        expect(page.locator(".context")).to_contain_text(
-            re.compile("901.*Simulated.*KMSP", re.DOTALL)
-        )
+        expect(page.locator("#first")).to_contain_text("Power loss", timeout=200_000)
+        expect(page.get_by_role("status")).to_contain_text("simulated flights of the demo")
+        expect(page.locator("#rate .point")).to_have_count(3)
+        expect(page.locator("#fleets")).to_contain_text("Simulated")
 
-        page.get_by_role("link", name="API").click()
+        page.get_by_role("link", name="Start reviewing").click()
+        expect(page.locator(".context")).to_contain_text(re.compile("901.*Simulated", re.DOTALL))
+        open_tab(page, "Replay")
+        expect(page.locator("#gauges")).to_contain_text("Fan speed")
+
+        go(page, "Settings", "API")
         expect(page.locator("#swagger")).to_contain_text("/api/v1/flights")
         go(page, "Overview")
         page.get_by_role("button", name="Remove the demo").click()
@@ -101,19 +103,20 @@ def test_markup_from_files_and_officers_stays_text(page, no_sensor_checks, site,
     expect(page.locator("#uploads")).to_contain_text("card.zip/<i>fast.csv")
     go(page, "Review queue")
     page.locator("#cases a.summary", has_text="than peers").first.click()
+    open_tab(page, "Peers")
     page.get_by_label("Another parameter").select_option(f"</script>{markup}")
     page.get_by_role("button", name="Plot").click()
     expect(page.locator("#traces .annotation-text").nth(1)).to_contain_text(f"</script>{markup}")
     page.get_by_label("Note, if").fill(markup)
     page.get_by_role("button", name="Bad data").click()
-    expect(page.locator("#review .note")).to_have_text(markup)
+    expect(page.locator("#review .history .note")).to_have_text(markup)
 
     page.get_by_role("link", name=f"{markup} at KGFK", exact=True).click()
     drawn(page, "scores")
     page.evaluate("Plotly.Fx.hover('scores', [{ curveNumber: 3, pointNumber: 0 }])")
     expect(page.locator("#scores .hoverlayer")).to_contain_text(markup)
 
-    go(page, "Fleets")
+    go(page, "Settings")
     page.get_by_label("Registration of").fill("<u>G-ABCD")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("status")).to_have_text("Saved")

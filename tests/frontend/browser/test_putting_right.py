@@ -1,8 +1,7 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.frontend.browser.steps import go, wait_until_done
+from tests.frontend.browser.steps import go, serious_faults, wait_until_done
 from tests.samples import garmin_log
 
 pytestmark = pytest.mark.slow
@@ -11,13 +10,6 @@ pytestmark = pytest.mark.slow
 def test_an_officer_puts_a_wrong_tail_right_merges_aircraft_and_takes_back_a_deletion(
     page, site, worker, embedded, no_sensor_checks, tmp_path
 ):
-    def is_accessible():
-        return not [
-            v["id"]
-            for v in Axe().run(page).response["violations"]
-            if v["impact"] in ("serious", "critical")
-        ]
-
     known = {
         f"{tail}.csv": garmin_log(seed=n, tail=tail) for n, tail in enumerate(("N1", "N2", "A7"), 1)
     }
@@ -35,13 +27,13 @@ def test_an_officer_puts_a_wrong_tail_right_merges_aircraft_and_takes_back_a_del
     expect(page.locator("#review h2")).to_contain_text("Confirmed")
 
     page.get_by_role("link", name="Correct or delete").click()
-    assert is_accessible()
+    assert not serious_faults(page)
     page.get_by_label("The right registration").fill("N2")
     page.get_by_role("button", name="Move the flight").click()
     expect(page.locator(".context strong")).to_have_text("N2")
     expect(page.locator("#case")).to_contain_text("Moved from N1")
 
-    go(page, "Fleets")
+    go(page, "Settings")
     page.locator("tr", has=page.get_by_role("cell", name="A7", exact=True)).get_by_role(
         "link", name="Merge"
     ).click()
@@ -61,10 +53,10 @@ def test_an_officer_puts_a_wrong_tail_right_merges_aircraft_and_takes_back_a_del
     page.get_by_role("link", name="delete this flight").click()
     for line in ("1 flight", "1 file", "1 verdict"):
         expect(page.locator("#extent")).to_contain_text(line)
-    assert is_accessible()
+    assert not serious_faults(page)
     page.get_by_role("button", name="Delete this flight").click()
     expect(page.locator("tbody tr")).to_have_count(2)
-    assert page.request.get(address).status == 404 and is_accessible()
+    assert page.request.get(address).status == 404 and not serious_faults(page)
 
     page.get_by_role("button", name="Bring back: N2, 21 Jun 2024").click()
     expect(page).to_have_url(address)

@@ -1,11 +1,10 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.frontend.browser.steps import click_on, drawn, go
-from tests.samples import garmin_log, jet, school
+from tests.samples import garmin_log
 from tests.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
@@ -15,7 +14,7 @@ def test_a_limit_is_edited_the_queue_cleared_by_keyboard_and_the_report_printed(
     page, embedded, site
 ):
     embedded.upload({f"{s}.csv": garmin_log(seed=s, fast_kt=s) for s in range(4)})
-    go(page, "Fleets")
+    go(page, "Settings")
     page.get_by_role("link", name="Limits").click()
     expect(page.locator(".notice")).to_contain_text("starting limits")
     page.get_by_label("High airspeed, low").fill("220")
@@ -62,34 +61,6 @@ def test_a_limit_is_edited_the_queue_cleared_by_keyboard_and_the_report_printed(
 
 
 @pytest.mark.slow
-def test_the_replay_moves_every_view_and_a_stretch_is_marked(page, embedded, site):
-    embedded.upload({"a.mat": jet(30).data})
-    page.goto(f"{site}/flights/1/replay?approach=2")
-    page.get_by_label("Another approach").select_option("1")
-    page.get_by_role("button", name="Overlay").click()
-    page.wait_for_url("**overlay=1")
-    page.wait_for_selector("#time[data-ready]")
-
-    def views():
-        marks = "#track .point, #profile .point, [data-horizon], [data-needle]"
-        moved = [each.get_attribute("transform") for each in page.locator(marks).all()]
-        return [*moved, page.locator("#traces .shapelayer path").get_attribute("d")]
-
-    page.get_by_role("slider").fill("20")
-    before = views()
-    page.get_by_role("slider").fill("150")
-    assert len(before) == 9
-    assert all(old != new for old, new in zip(before, views(), strict=True))
-
-    page.goto(f"{site}/flights/1")
-    page.get_by_text("Mark a stretch").click()
-    for label, text in {"Start, minute": "5", "End, minute": "6", "What happened": "Birds"}.items():
-        page.get_by_label(label).fill(text)
-    page.get_by_role("button", name="Mark it").click()
-    expect(page.locator("h1")).to_contain_text("Birds")
-
-
-@pytest.mark.slow
 def test_a_type_is_chosen_a_proposal_accepted_and_a_pattern_searched_for(page, embedded, site):
     embedded.upload({f"{s}.csv": garmin_log(["touch_and_go"] * 17, seed=s) for s in range(3)})
     page.goto(f"{site}/fleets/1/limits")
@@ -119,25 +90,3 @@ def test_a_type_is_chosen_a_proposal_accepted_and_a_pattern_searched_for(page, e
     events = {event["name"]: event for event in saved["events"]}
     assert events["High sink rate below 500 ft"]["limits"][0] == float(proposed) != 1000
     assert saved["trains"] and len(events["<i>Low and fast"]["pattern"]["conditions"]) == 2
-
-
-PAGES = """/ /queue /flights /flights/24 /flights/24/replay /flights/24/debrief /trends
-/measurements /report /turbulence /cohorts /cohorts/1 /fleets /fleets/1/limits /fleets/1/settings
-/aircraft/1 /baselines /upload /account /users /audit /system /sign-in"""
-
-
-@pytest.mark.slow
-def test_no_page_has_a_serious_fault_of_accessibility(page, embedded, site):
-    embedded.upload(school())
-    faults = []
-    for url in PAGES.split():
-        page.goto(site + url)
-        expect(page.locator(".chart:visible:not([data-drawn])")).to_have_count(0)
-        for scheme in ("dark", "light") if url in ("/", "/queue") else ("light",):
-            page.emulate_media(color_scheme=scheme)
-            faults += [
-                (url, scheme, fault["id"], fault["nodes"][0]["html"][:150])
-                for fault in Axe().run(page).response["violations"]
-                if fault["impact"] in ("serious", "critical")
-            ]
-    assert faults == []

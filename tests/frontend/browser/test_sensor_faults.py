@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
-from tests.frontend.browser.steps import drawn, go, wait_until_done
+from tests.frontend.browser.steps import drawn, go, open_tab, wait_until_done
 from tests.samples import jet
 
 pytestmark = pytest.mark.slow
@@ -19,6 +19,9 @@ def test_a_planted_fault_shows_its_recorded_and_corrected_traces(page, site, wor
     go(page, "Review queue")
     page.get_by_role("link", name=re.compile("Radio height read .* ft high for 20 s")).click()
 
+    assert drawn(page, "exhibit", ".scatterlayer .js-fill") == 1
+    expect(page.locator("#exhibit .legend")).to_contain_text(re.compile("Corrected.*Recorded"))
+    open_tab(page, "Sensors")
     assert drawn(page, "sensors-height", ".scatterlayer .js-fill") == 7
     assert drawn(page, "sensors-height", ".shapelayer path") == 2
     traces = page.evaluate(
@@ -38,4 +41,4 @@ def test_a_planted_fault_shows_its_recorded_and_corrected_traces(page, site, wor
         page.get_by_role("link", name="Download the corrected traces").click()
     assert "height_radio_height_corrected_ft" in download.value.path().read_text()
     page.get_by_role("button", name="Confirmed").click()
-    expect(page.locator("#review h2")).to_contain_text("on the fault Confirmed")
+    expect(page.locator("#review h2")).to_contain_text(re.compile(r"on the episode\s+Confirmed"))

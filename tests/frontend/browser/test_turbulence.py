@@ -21,7 +21,7 @@ def test_a_replayed_flight_warns_live_as_it_did_when_stored(page, embedded, site
     [warning] = office.call("GET", "/flights/5/turbulence")["warnings"]
     (tmp_path / "rough.mat").write_bytes(rough_jet().data)
 
-    go(page, "Turbulence")
+    go(page, "Trends", "Turbulence")
     expect(page.locator("#record tr", has_text="Moderate")).to_contain_text("1 of 1")
     assert drawn(page, "heights", ".bars .point") == 1
     drawn(page, "places")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.signal_faults import SignalFault
-from tests.frontend.browser.steps import drawn, go
+from tests.frontend.browser.steps import drawn, go, open_tab
 from tests.samples import rig_table
 from tests.support import train, working
 
@@ -19,6 +19,8 @@ def test_both_panels_explain_a_fault_and_a_chosen_stretch(page, embedded, site, 
 
     go(page, "Review queue")
     page.get_by_role("link", name=re.compile(r"flow read 2\d high for 2 min")).click()
+    assert drawn(page, "exhibit", ".shapelayer path") == 2
+    open_tab(page, "Sensors")
     assert drawn(page, "recovery", ".shapelayer path") == 2
     at_six = page.evaluate(
         """() => Object.fromEntries(document.getElementById("recovery").data
@@ -31,10 +33,12 @@ def test_both_panels_explain_a_fault_and_a_chosen_stretch(page, embedded, site, 
         page.get_by_role("link", name="Download the recovered traces").click()
     assert "recovered flow" in download.value.path().read_text()
     page.get_by_role("button", name="Bad data").click()
-    expect(page.locator("#review h2")).to_contain_text("on the finding Bad data")
+    expect(page.locator("#review h2")).to_contain_text(re.compile(r"on the episode\s+Bad data"))
 
-    page.locator("#episodes").get_by_role("link", name=re.compile("than usual for")).first.click()
+    page.locator("#episodes").get_by_role("link", name="Changed relationship").first.click()
     expect(page.locator("h1")).to_contain_text("than usual for")
+    assert drawn(page, "exhibit", ".scatterlayer .trace") == 3
+    open_tab(page, "Sensors")
     assert drawn(page, "graph", ".annotation-arrow-g") >= 1
     assert drawn(page, "pair-1", ".scatterlayer .trace") == 3
     chart = page.locator("#residuals .nsewdrag")
@@ -51,7 +55,7 @@ def test_both_panels_explain_a_fault_and_a_chosen_stretch(page, embedded, site, 
 
     page.get_by_role("link", name="This aircraft's trend").click()
     assert drawn(page, "trend-chart", ".scatterlayer .point") == 9
-    go(page, "Baselines")
+    go(page, "Settings", "Baselines")
     page.get_by_role("link", name="Choose the monitored parameters").click()
     page.get_by_label("heat").uncheck()
     page.get_by_role("button", name="Save and train again").click()

@@ -51,7 +51,7 @@ def test_a_fleet_trains_once_its_lessons_are_common_unless_it_says_otherwise(off
     profile = office.call("GET", "/fleets/1/profile")["profile"]
     assert (lanes(), profile["trains"]) == (["record"], True)
     assert not [e for e in office.items("/queue") if e["finding"]["event"] == "stall"]
-    assert "stall (4)" in office.page("/flights/3")
+    assert "stall (4)" in office.page("/flights/3?tab=events")
 
     office.call("PUT", "/fleets/1/profile", json=profile | {"trains": False})
     work(office.store)

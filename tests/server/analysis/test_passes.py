@@ -9,6 +9,7 @@ from flightsift.server.analysis.jobs import forget_results
 from flightsift.server.analysis.passes.models import Cell
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.operations import retention
+from tests.frontend.charts import figure_in
 from tests.samples import START, circuits, garmin_text
 from tests.support import work
 
@@ -38,7 +39,19 @@ def test_both_flights_get_the_event_whichever_came_first(met):
     assert sorted(event["flight_id"] for event in events) == [1, 2]
     assert len({event["measurement"]["value"] for event in events}) == 1
     assert [others(met.client, flight_id) for flight_id in (1, 2, 3)] == [[2], [1], []]
-    assert 'href="/flights/2#events"' in met.page("/flights/1")
+    assert 'href="/flights/2?tab=events"' in met.page("/flights/1?tab=events")
+    assert [each["name"] for each in met.client.get("/flights/1/scene").json()["others"]] == [
+        "HIDDEN"
+    ]
+    assert "Passed" in met.page("/flights/1?tab=map")
+    [passed] = [
+        e["finding"]
+        for e in met.items("/queue", flight_id=1)
+        if e["finding"]["event"] == "proximity"
+    ]
+    apart = figure_in(met.page(f"/flights/1?finding={passed['id']}"), "exhibit")["data"][0]["y"]
+    [measured] = met.call("GET", "/flights/1/measurements")["passes"]
+    assert min(apart) == pytest.approx(measured["distance_ft"], abs=25)
 
 
 def test_a_reader_learns_nothing_of_a_flight_in_a_fleet_that_is_not_theirs(met):
@@ -57,7 +70,8 @@ def test_a_pass_with_a_de_identified_flight_is_not_told_on_the_dated_one(met):
         )
         if protected:
             assert (others(met.client, 1), others(met.client, 2)) == ([], [None])
-            assert "from another aircraft" not in met.page("/flights/1")
+            assert "from another aircraft" not in met.page("/flights/1?tab=events")
+            assert met.client.get("/flights/2/scene").json()["others"] == []
             keeper = met.member("keeper", "gatekeeper")
             assert (others(keeper, 1), others(keeper, 2)) == ([2], [1])
 

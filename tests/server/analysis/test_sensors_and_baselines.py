@@ -39,7 +39,7 @@ def test_a_fault_is_queued_explained_and_exported_and_the_recording_is_kept(offi
     url = f"/approaches/{finding['approach_id']}/sensors"
     check = office.call("GET", url)
     assert (check["baseline_id"], check["faults"][0]["summary"]) == (None, finding["summary"])
-    page = office.page(f"/flights/{finding['flight_id']}?finding={finding['id']}")
+    page = office.page(f"/flights/{finding['flight_id']}?finding={finding['id']}&tab=sensors")
     assert "A kinematic predictor stood in" in page
     assert "Training starts after 29 more landings" in page
 
@@ -60,7 +60,7 @@ def test_an_axis_with_one_source_is_shown_as_not_checkable(office):
     [flight] = office.items("/flights")
     axes = office.call("GET", f"/approaches/{flight['approaches'][0]['id']}/sensors")["axes"]
     assert [axis["checkable"] for axis in axes] == [False, False, True]
-    assert office.page(f"/flights/{flight['id']}").count("not checkable") == 2
+    assert office.page(f"/flights/{flight['id']}?tab=sensors").count("not checkable") == 2
 
 
 @pytest.mark.slow
@@ -72,7 +72,9 @@ def test_a_bad_altimeter_makes_no_unusual_approach_and_no_event_and_the_page_say
     [fault] = faults(office)
     flight = fault["flight_id"]
     assert [entry["finding"] for entry in office.items("/queue", flight_id=flight)] == [fault]
-    assert office.page(f"/flights/{flight}").count("GPS height was at fault for 30 s, and was") == 2
+    for tab in ("peers", "events"):
+        page = office.page(f"/flights/{flight}?tab={tab}")
+        assert "GPS height was at fault for 30 s, and was" in page
     assert 'id="sizes"' not in office.page(f"/cohorts/{office.items('/cohorts')[0]['id']}")
     office.upload({"more.csv": garmin_log(seed=78)})
     assert [entry["finding"] for entry in office.items("/queue", flight_id=flight)] == [fault]

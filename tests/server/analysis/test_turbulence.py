@@ -24,7 +24,7 @@ def test_from_encounters_alone_to_a_record_of_warnings(office):
     assert (encounter["severity"], finding["parameters"]) == ("moderate", ["VRTG"])
     assert encounter["lead_s"] == encounter["start_s"] - watch["warnings"][0]["start_s"] > 30
     assert max(filter(None, watch["risk"])) > watch["threshold"]
-    page = office.page(f"/flights/{finding['flight_id']}?finding={finding['id']}")
+    page = office.page(f"/flights/{finding['flight_id']}?finding={finding['id']}&tab=turbulence")
     assert f"Moderate turbulence {encounter['lead_s']:.0f} s later" in page
     assert "proves the code, not the forecast" in page
     strict = office.call("GET", record_url)

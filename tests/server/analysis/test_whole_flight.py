@@ -29,9 +29,9 @@ def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retr
     names = {"flow": HOSTILE}
     office.upload(rigs(range(6), names=names) | {"bad.csv": rig_table(20, BIAS, names=names)})
     flight = flight_of(office, "bad.csv")
-    assert "training starts after 1 more flight" in office.page(f"/flights/{flight}")
+    assert "training starts after 1 more flight" in office.page(f"/flights/{flight}?tab=sensors")
     office.upload(rigs([6], names=names))
-    assert "baseline is being trained" in office.page(f"/flights/{flight}")
+    assert "baseline is being trained" in office.page(f"/flights/{flight}?tab=sensors")
     train(office.store)
 
     found = {entry["finding"]["detector"]: entry["finding"] for entry in office.items("/queue")}
@@ -91,7 +91,7 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     scan = office.call("GET", f"/flights/{flight_of(office, 'short.csv')}/scans/davac")
     assert (scan["level"], scan["score"]) == ("unscored", None)
     assert scan["message"].startswith("No score: the baseline needs current, flow, heat, pressure")
-    page = office.page(f"/flights/{flight_of(office, 'dead.csv')}")
+    page = office.page(f"/flights/{flight_of(office, 'dead.csv')}?tab=sensors")
     assert "heat recorded nothing for the whole flight, and was not monitored." in page
     assert "Every other parameter agrees" in page
 
@@ -175,7 +175,7 @@ def test_an_aircraft_with_many_flights_gets_its_own_baseline_and_its_decay_shows
     assert entry["finding"]["summary"].startswith("heat drifted to 6")
     flight = entry["finding"]["flight_id"]
     for url in f"/aircraft/{tails['OLD']}", f"/flights/{flight}?finding={entry['finding']['id']}":
-        assert 'id="history-chart"' in office.page(url)
+        assert "Off the expected" in office.page(url)
     assert office.call("GET", f"/aircraft/{tails['NEW']}/history")["shifts"] == []
     verdict = {"verdict": "confirmed", "finding_id": entry["finding"]["id"]}
     office.call("POST", f"/flights/{flight}/reviews", json=verdict)

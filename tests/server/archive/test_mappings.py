@@ -52,7 +52,7 @@ def test_tables_wait_for_one_mapping_and_a_change_keeps_the_reviews(office):
     flight = office.items("/flights", upload_id=first["id"])[0]
     url, [approach] = f"/flights/{flight['id']}", flight["approaches"]
     assert (flight["aircraft"]["fleet"]["name"], approach["airport"]) == ("Vendor", "KGFK")
-    assert "radians" in office.page(url)
+    assert "radians" in office.page(f"{url}?tab=data")
     office.call("POST", f"{url}/reviews", json={"verdict": "unsure", "approach_id": approach["id"]})
 
     save(office, first)
@@ -128,7 +128,7 @@ def test_a_flight_with_no_position_is_given_its_airport(office):
     columns, _ = circuits(["landing"])
     del columns["Latitude"], columns["Longitude"]
     office.upload({"log.csv": garmin_text(columns).encode()})
-    assert "Set the airport" in office.page("/flights/1")
+    assert "Set the airport" in office.page("/flights/1?tab=data")
     assert (
         "no airport ZZ99"
         in office.call("PUT", "/flights/1/airport", 400, json={"airport": "zz99"})["detail"]
@@ -154,4 +154,4 @@ def test_bad_data_is_shown_as_such_and_not_as_unusual_flying(office):
     assert quality["impossible"] == ["NormAc: impossible values masked (1)"]
     assert "IAS" not in flight["approaches"][0]["top_parameters"][:3]
     assert flight["approaches"][0]["level"] != "probable"
-    assert "IAS for 3 min" in office.page("/flights/25")
+    assert "IAS for 3 min" in office.page("/flights/25?tab=data")

@@ -47,17 +47,17 @@ def test_corrupt_frames_are_listed_on_the_flights_page(embedded):
     rows = table()
     rows.loc[[300, 308], [ALT, IAS, GS]] = -1, 511, 800
     embedded.upload({"frames.csv": as_csv(rows)})
-    assert embedded.call("GET", "/flights/1")["quality"]["corrupt_frames"] == [
+    assert embedded.call("GET", "/flights/1?tab=data")["quality"]["corrupt_frames"] == [
         [299, 301],
         [307, 309],
     ]
-    assert "2 frames in which many parameters jumped" in embedded.page("/flights/1")
+    assert "2 frames in which many parameters jumped" in embedded.page("/flights/1?tab=data")
 
 
 def test_a_file_of_which_too_little_is_understood_says_so_and_leads_to_its_mapping(embedded):
     upload = embedded.upload({"rig.csv": rig_table()})["rig.csv"]
     assert "none of its columns is known as altitude, speed" in upload["message"]
-    for page in ("/upload", "/flights/1"):
+    for page in ("/upload", "/flights/1?tab=data"):
         assert f'href="/uploads/{upload["id"]}/mapping"' in embedded.page(page)
 
 
@@ -104,4 +104,4 @@ def test_a_reading_that_changes_nothing_keeps_the_results_and_the_fleet(embedded
     upgrade(embedded)
 
     assert (results(), outdated(embedded)) == (before, []) != ([], [])
-    assert embedded.call("GET", "/flights/1")["aircraft"]["fleet"]["name"] == "Jet"
+    assert embedded.call("GET", "/flights/1?tab=data")["aircraft"]["fleet"]["name"] == "Jet"

@@ -76,7 +76,7 @@ def test_an_urgent_flight_goes_first_and_nothing_hides_it(office):
     office.call("PUT", "/fleets/1/sensitivity", json={"sensitivity": "fewer"})
 
     assert queue(office) == [first["flight"]["id"], 1]
-    assert "<strong>1</strong>" in office.page("/").partition("priority=urgent")[2][:50]
+    assert "2 flights await review, 1 urgently" in office.page("/")
     office.call("POST", "/fleets/1/normal-kinds", 400, json={"kind": "No such kind"})
 
 

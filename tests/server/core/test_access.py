@@ -13,7 +13,7 @@ from tests.support import routes, work
 
 ROLES = ("administrator", "gatekeeper", "analyst", "viewer")
 # What a viewer may change is their own. This is said again here, apart from the rules.
-OWN = ("/api/v1/session", "/api/v1/account", "/api/v1/filters")
+OWN = ("/api/v1/session", "/api/v1/account", "/api/v1/filters", "/api/v1/trace-sets")
 RESTRICTED = (
     "users",
     "targets",

@@ -9,6 +9,7 @@ from pprint import pformat
 import pytest
 
 from flightsift.server.core.accounts.rules import OPEN, allows
+from tests.crawling import TABS
 from tests.server.core import two_stores
 from tests.server.core.two_stores import USERS, World
 from tests.support import routes
@@ -17,7 +18,11 @@ pytestmark = pytest.mark.slow
 
 WHOLE_DEPLOYMENT = {"/metrics", "/system", "/api/v1/system"}
 # What is asked of a list, besides its first page.
-LIST_QUERIES = ["verdict=all&fleet_id=2&limit=3&offset=2", "first_day=2024-06-10", "upload_id=5"]
+LIST_QUERIES = [
+    "verdict=all&fleet_id=2&limit=3&offset=2",
+    "first_day=2024-06-10&by=week&waited=under_3_days",
+    "upload_id=5",
+]
 QUERY = "verdict=all&parameter=FlightNo&show=FlightNo&kind=Fast approach&aircraft_type=Line"
 # One body for every change. Each route takes the fields that it knows.
 BODY = {"verdict": "unsure", "name": "Mine", "airport": "KFAR", "registration": "N1", "note": "x"}
@@ -45,6 +50,8 @@ def requests(app, role, ids):
             yield method, f"{url}?{QUERY}" if chosen or method != "GET" else url
             if method == "GET" and not chosen and allows(role, method, url):
                 yield from ((method, f"{url}?{query}") for query in LIST_QUERIES)
+            if path == "/flights/{flight_id}" and chosen[0] == ids["flight"][-1]:
+                yield from ((method, f"{url}?tab={tab}") for tab in TABS)
 
 
 def answer(client, method, url, ids):
@@ -57,7 +64,7 @@ def answer(client, method, url, ids):
     headers = {
         k: v for k, v in response.headers.items() if k not in ("x-request-id", "content-length")
     }
-    return f"{response.status_code} {headers}\n{response.text}"
+    return f"{response.status_code} {headers}\n{response.content.decode('latin-1')}"
 
 
 def differences(worlds, user, ids):

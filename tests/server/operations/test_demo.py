@@ -1,6 +1,10 @@
 """The simulated demo fleet."""
 
+from sqlalchemy import select
+
+from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.operations.demo import service as demo
+from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from tests.samples import garmin_log, jet
 from tests.support import work
 
@@ -38,3 +42,16 @@ def test_the_demo_stays_out_of_a_store_that_has_files(office):
     office.upload({"a.csv": b"anything"})
     with office.store.session() as db:
         assert not demo.load(db)
+
+
+def test_the_demos_gravest_flight_is_examined_before_most_are_read(embedded):
+    with embedded.store.session() as db:
+        demo.load(db)
+        queued = db.scalars(select(Job).order_by(Job.priority, Job.due_at, Job.id)).all()
+        examining = list(JobKind).index(JobKind.EXAMINE)
+        first = [job.subject_id for job in queued if job.priority < examining]
+
+    assert sorted(job.subject_id for job in queued) == list(range(FLIGHTS))
+    # The newest flights are examined first.
+    assert len(first) < FLIGHTS / 2 and demo_plan(first[-1]).flameout_s
+    assert "201 simulated flights of the demo" in embedded.page("/")

@@ -7,6 +7,7 @@ import pytest
 
 from flightsift.server.reporting.exports.csv_text import as_text
 from flightsift.server.reporting.trends.service import wilson
+from tests.frontend.charts import figure_in
 from tests.samples import garmin_log
 from tests.server.steps import limit_speed
 
@@ -18,6 +19,7 @@ def test_every_mark_of_a_trend_leads_to_the_flights_behind_it(flown):
     limit_speed(flown, [110, None, None])
     expected = {
         "month": {"2024-06": (0, 1), "2024-07": (4, 6)},
+        "week": {"2024-06-17": (0, 1), "2024-07-01": (4, 6)},
         "fleet": {"Trainer": (4, 7)},
         "tail": {"1A2B3C": (4, 6), "FFFF": (0, 1)},
         "airport": {"KFAR": (0, 1), "KGFK": (4, 6)},
@@ -36,6 +38,24 @@ def test_every_mark_of_a_trend_leads_to_the_flights_behind_it(flown):
     ]
     report = flown.page("/report?month=2024-07")
     assert "6 flights" in report and "667 (300 to 903)" in report
+
+
+def test_two_periods_or_groups_are_compared_and_months_lie_on_a_calendar(flown):
+    flown.upload({"old.csv": garmin_log(seed=365, tail="FFFF")})
+    limit_speed(flown, [110, None, None])
+    for groups in (
+        {"a_last_month": "2024-12", "b_first_month": "2025-01"},
+        {"a_aircraft_id": 1, "b_aircraft_id": 2, "b_airport": "KGFK"},
+    ):
+        [speed] = flown.call("GET", "/comparison", params=groups)["differences"]
+        counts = [(speed[side]["count"], speed[side]["monitored"]) for side in "ab"]
+        assert (counts, speed["clear"]) == ([(4, 6), (0, 1)], False)
+        assert [len(flown.items("/flights", **speed[side]["flights"])) for side in "ab"] == [4, 0]
+    assert "No event differs clearly" in flown.page("/compare")
+
+    figure = figure_in(flown.page("/trends?event=speed"), "rates")
+    assert figure["layout"]["xaxis"]["type"] == "date"
+    assert [x and x[:7] for x in figure["data"][0]["x"]] == [None, "2024-07", None, "2025-06"]
 
 
 def test_the_interval_is_wilsons():
