@@ -53,8 +53,10 @@ def menu_for(role: str) -> list[Entry]:
 
 
 def place_of(path: str, menu: list[Entry]) -> tuple[Entry | None, str | None]:
-    """Return the entry that a path belongs to, and the address of its page there."""
+    """Return the entry that a path belongs to, and the address of its page there if any."""
     first = f"/{path.split('/')[1]}"
     wanted = {path, _UNDER.get(first, first)}
     found = ((entry, href) for entry in menu for href, _ in entry.pages if href in wanted)
-    return next(found, (None, None))
+    entry, href = next(found, (None, None))
+    # One flight's pages are neither the list nor the map.
+    return entry, None if path.startswith("/flights/") else href

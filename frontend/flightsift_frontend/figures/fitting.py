@@ -8,7 +8,7 @@ import numpy as np
 from flightsift_frontend.figures.style import Figure
 
 _MOST_IN_A_COLUMN = 3
-_TITLE_SHARE, _GUTTER = 0.085, 0.06
+_TITLE_SHARE, _GUTTER = 0.085, 0.075
 _MOST_POINTS = 3600
 
 

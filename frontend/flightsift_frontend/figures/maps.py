@@ -148,9 +148,10 @@ def of_flight(
     for number, other in enumerate(filter(None, others)):
         line = {"color": GREEN, "width": 2, "dash": "dash"}
         drawn.track(other, name="Passed", showlegend=not number, line=line, hoverinfo="skip")
+    elsewhere = not flight.arrival or flight.arrival != flight.departure
     drawn.points(
         *np.array([outline[0][0], outline[-1][-1]])[:, 1:].T,
-        text=[text(flight.departure or "Start"), text(flight.arrival or "End")],
+        text=[text(flight.departure or "Start"), text(flight.arrival or "End") * elsewhere],
         mode="markers+text",
         textposition="top left",
         marker={"color": ACCENT, "size": 11, "symbol": ["circle-open", "square"]},

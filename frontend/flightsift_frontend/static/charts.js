@@ -30,10 +30,24 @@ function urlOf({ points }) {
   return points.map((point) => point.customdata ?? point.data.meta).find((url) => /^\/\w/.test(url));
 }
 
+// Scale each panel to the stretch on show. A panel of named states keeps its scale.
+function fitHeights(element) {
+  const [from, to] = element.layout.xaxis.range;
+  const ranges = element.data.flatMap(({ x, y, yaxis = "y", mode }) => {
+    const [name, shown] = [`yaxis${yaxis.slice(1)}`, y.filter((value, i) => value !== null && x[i] >= from && x[i] <= to)];
+    if (mode !== "lines" || !shown.length || element.layout[name].tickvals) return [];
+    const [low, high] = [Math.min(...shown), Math.max(...shown)];
+    const margin = (high - low) / 12 || 1;
+    return [[`${name}.range`, [low - margin, high + margin]]];
+  });
+  Plotly.relayout(element, Object.fromEntries(ranges));
+}
+
 // A thinned chart names where its traces come from, and fetches the zoomed stretch in full.
 // The page's address follows the zoom.
 function sharpenOnZoom(element, url) {
   let latest = 0;
+  if (!element.layout.xaxis.autorange) fitHeights(element);
   element.on("plotly_relayout", async (change) => {
     if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
     const [request, address, isZoom] = [++latest, new URL(location), !change["xaxis.autorange"]];
@@ -43,11 +57,13 @@ function sharpenOnZoom(element, url) {
       else address.searchParams.delete(name);
     }
     history.replaceState(null, "", address);
-    if (!isZoom) return;
+    if (!isZoom) return fitHeights(element);
     const response = await fetch(`${url}&${new URLSearchParams({ start_s, end_s })}`).catch(() => null);
     const data = response?.ok && !response.redirected && (await response.json());
+    if (!data || request !== latest) return;
     // On a first screen the traces may lie in two columns.
-    if (data && request === latest) Plotly.react(element, data.map((trace, i) => ({ ...trace, xaxis: element.data[i]?.xaxis })), element.layout);
+    await Plotly.react(element, data.map((trace, i) => ({ ...trace, xaxis: element.data[i]?.xaxis })), element.layout);
+    fitHeights(element);
   });
 }
 

@@ -89,8 +89,8 @@ export async function showGround(chart) {
     const visible = chart.data.find((trace) => trace.uid === "density")?.visible;
     const shading = counted.length ? [{ ...density(counted, x, y, widthPx), visible }] : [];
     // Plotly draws a heat map beneath every line and fill, unless those are told to lie lower still.
-    const ground = groundTraces(layers, hasTiles).map((trace) => ({ ...trace, zorder: -1 }));
-    const backdrop = { plot_bgcolor: colour(layers.land ? "--sea" : "--land"), images: hasTiles ? tilesFor(x, y, widthPx) : [] };
+    const ground = groundTraces(layers, hasTiles).map((trace) => ({ ...trace, zorder: hasTiles ? 0 : -1 }));
+    const backdrop = { plot_bgcolor: colour(layers.land && !hasTiles ? "--sea" : "--land"), images: hasTiles ? tilesFor(x, y, widthPx) : [] };
     await Plotly.react(chart, [...ground, ...shading, ...own], { ...chart.layout, ...backdrop });
     holder.dataset.laid = request;
   }

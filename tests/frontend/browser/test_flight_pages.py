@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from flightsift.server.reporting.maps import tiles
 from tests.frontend.browser.steps import click_on, drawn, go, open_tab
 from tests.samples import jet, school
 
@@ -58,7 +59,7 @@ def test_ten_real_flights_are_cleared_by_keyboard_without_scrolling(page, embedd
     assert {each["flight_id"] for each in reviews if each["note"] == "call the crew"} == {queued[0]}
 
 
-def test_the_replay_the_map_and_the_traces_follow_one_clock(page, embedded, site):
+def test_the_replay_the_map_and_the_traces_follow_one_clock(page, embedded, site, monkeypatch):
     def picture():
         page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
         canvases = page.evaluate("['world', 'display'].map((id) => window[id].toDataURL())")
@@ -92,6 +93,12 @@ def test_the_replay_the_map_and_the_traces_follow_one_clock(page, embedded, site
     open_tab(page, "Map")
     expect(page.locator("#flight-map")).to_contain_text("KONA")
     assert drawn(page, "flight-map", ".js-fill") >= 2
+
+    tile = page.screenshot(clip={"x": 0, "y": 0, "width": 8, "height": 8})
+    monkeypatch.setattr(tiles, "fetch", lambda *_: (tile, "image/png"))
+    monkeypatch.setattr(embedded.store.settings, "tile_url", "named")
+    page.reload()
+    assert drawn(page, "flight-map", "image") >= 4
 
     page.goto(f"{site}/flights/1#charts")
     drawn(page, "whole-flight")

@@ -91,6 +91,8 @@ def tab(page: FlightPage, show: list[str], zoom: tuple[float, float] | None) -> 
         name: [k for each in patterns.split() for k in keys if re.fullmatch(each, k)][:_LARGEST_SET]
         for name, patterns in _STANDARD_SETS.items()
     }
+    if "airspeed" not in keys and "ground_speed" in keys:
+        standard["Flight path"].insert(0, "ground_speed")
     if not show:
         named = page.focus.parameters[:2] if page.focus else []
         show = [key for key, p in zip(keys, listed, strict=True) if p["source"] in named]
