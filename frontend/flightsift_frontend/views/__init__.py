@@ -44,4 +44,4 @@ def evidence(page: FlightPage, detector: str) -> Exhibit | None:
     """Return a detector's evidence. If that is gone, the finding's parameters stand in."""
     name = _SHOWN_BY.get(detector, detector)
     own = getattr(_view(name), "evidence", None)
-    return (own and own(page, DETECTORS[name])) or default.evidence(page)
+    return (own and own(page, DETECTORS[name])) or default.plain_chart(page)

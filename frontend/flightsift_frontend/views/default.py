@@ -20,6 +20,6 @@ def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
     }
 
 
-def evidence(page: FlightPage) -> Exhibit | None:
+def plain_chart(page: FlightPage) -> Exhibit | None:
     figure = page.chart_around(page.focus)
     return Exhibit(figure, "Shading marks what the headline refers to.") if figure else None
