@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from flightsift.segmentation.runway_frame import Runway
+from flightsift.server.analysis.cohorts.models import Analysis
 from flightsift.server.analysis.findings.models import Finding
 from flightsift_frontend.figures.fitting import fitted
 from flightsift_frontend.figures.style import Stack, finish
@@ -64,6 +65,12 @@ def test_an_unusual_approach_opens_on_its_score_both_fences_and_its_peers(embedd
     assert "speed" in figure["layout"]["annotations"][1]["text"] and page.count('"chart"') == 1
     [flown] = embedded.client.get("/flights/24/scene").json()["approaches"]
     assert 850 < flown["low"]["values"][-30] < flown["high"]["values"][-30] < 1200
+
+    assert "inside the fences" not in page
+    with embedded.store.session() as db:
+        db.execute(update(Analysis).values(fences={"inner": 1000, "outer": 2000}))
+        db.commit()
+    assert "inside the fences" in embedded.page(f"/flights/24?approach={approach['id']}")
 
 
 def test_a_verdict_answers_the_episode_and_the_next_flight_is_the_one_that_followed(office):

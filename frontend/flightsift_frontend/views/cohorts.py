@@ -52,10 +52,13 @@ def exhibit(page: FlightPage, row: Approach | Takeoff) -> Exhibit:
     caption = "There are no peers to compare it with yet."
     if analysis:
         caption = f"Compared within {analysis.cohort.name}, {len(analysis.members):,} in all."
-    shading = " Shading marks what stands out." * (row.level in (Level.POSSIBLE, Level.PROBABLE))
+    if row.level in (Level.POSSIBLE, Level.PROBABLE):
+        caption += " Shading marks what stands out."
+        if analysis and row.lof and row.lof <= analysis.fences["inner"]:
+            caption += " Its score is inside the fences, but a gap this large is flagged anyway."
     corrected = (row.explanation or {}).get("corrected", "")
     figure = _traces(page, row, window, (), 3 if analysis else 4)
-    return Exhibit(figure, f"{caption}{shading} {corrected}".strip())
+    return Exhibit(figure, f"{caption} {corrected}".strip())
 
 
 def _analysis(page: FlightPage, row: Approach | Takeoff) -> Analysis | None:
