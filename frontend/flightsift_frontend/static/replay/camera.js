@@ -102,13 +102,17 @@ export class Camera {
     Object.assign(this.context, { fillStyle: "#ffffff" }).fillText(text, x, y - 8);
   }
 
-  // Text on a plate above a point. It keeps to the picture's edge when the point is outside it.
+  // Text on a plate beside a point, clear of the runway ahead. It keeps to the picture's edge when the point is outside it.
   tag(point, text, colour) {
     const [right, up, ahead] = this.seen(point);
     const [x, y] = this.pixel([right, up, Math.max(ahead, NEAREST_M)]);
     const context = Object.assign(this.context, { font: "600 12px system-ui", textAlign: "left", fillStyle: "#0b1420d0" });
     const width = context.measureText(text).width + 12;
-    const [left, top] = [Math.min(Math.max(x - width / 2, 0), this.width - width), Math.min(Math.max(y - 56, 28), this.height - 20)];
+    const [left, top] = [Math.min(Math.max(x + 50, 0), this.width - width), Math.min(Math.max(y - 40, 28), this.height - 20)];
+    context.beginPath();
+    context.moveTo(x, y);
+    context.lineTo(left, top + 10);
+    Object.assign(context, { strokeStyle: `${colour}99`, lineWidth: 1 }).stroke();
     context.fillRect(left, top, width, 20);
     Object.assign(context, { fillStyle: colour }).fillText(text, left + 6, top + 14);
   }

@@ -89,7 +89,9 @@ function drawRunways(camera, runways, local) {
     marks.push(...[-1, 1].map((side) => patch(at, start + AIM_M, start + AIM_M + 45, 0.2 * side * width, 0.36 * side * width)));
     for (let along = start + 70; along < end / 2; along += 60) marks.push(patch(at, along, along + 35, -0.5, 0.5));
     if (surveyed) camera.faces(marks, "#e8ecf1");
-    if (name && length(at(0)) < NEAR_RUNWAY_M / 3) camera.label(at(start - 20), name);
+    // The far end's name would lie over the near end of a runway seen from its approach.
+    const [here, there] = [0, end].map((along) => length(plus(at(along), camera.eye, -1)));
+    if (name && here < Math.min(there, NEAR_RUNWAY_M / 3)) camera.label(at(start - 20), name);
   }
 }
 
