@@ -100,8 +100,9 @@ def test_a_member_of_another_fleet_neither_sees_nor_changes_anything_of_this_one
 
 
 START = datetime(2019, 3, 27, 16, 43, tzinfo=UTC)
+# A time of day counts by its hour and minute. The 11:40 in 1:11:40 is minutes and seconds.
 WITHHELD = re.compile(
-    r"2019-03-2|2[78] Mar|Mar(ch)? 2[78]\b|201903|(?<!\b0:)1[16]:[45]\d|FS4711|smith|15537\d{5}",
+    r"2019-03-2|2[78] Mar|Mar(ch)? 2[78]\b|201903|(?<!\d:)1[16]:[45]\d|FS4711|smith|15537\d{5}",
     re.I,
 )
 
