@@ -34,6 +34,7 @@ def stored(folder, column):
     return values
 
 
+@pytest.mark.slow
 def test_import_returns_with_the_files_read_and_scored(tmp_path):
     (tmp_path / "card.zip").write_bytes(zipped(school(20) | {"note.txt": "hello"}))
     result = run("import", tmp_path / "card.zip", "--data-dir", tmp_path / "data")

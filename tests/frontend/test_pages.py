@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from sqlalchemy import event
 
 from flightsift_frontend.figures.timeline import thin
@@ -33,6 +34,7 @@ def test_thinning_keeps_the_peaks():
     assert (times[np.nanargmax(thinned)], times[np.nanargmin(thinned)]) == (17, 60_003)
 
 
+@pytest.mark.slow
 def test_the_web_process_loads_neither_numba_nor_torch():
     code = "import sys, flightsift.cli.serving; print({'numba', 'torch'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -41,6 +41,7 @@ def test_a_newcomer_to_a_large_cohort_is_scored_alone_until_a_tenth_is_new(embed
     assert "90% of normal peers" in embedded.page("/flights/24")
 
 
+@pytest.mark.slow
 def test_a_confirmed_approach_leaves_the_peers_and_keeps_its_flag(embedded):
     embedded.upload(school())
     embedded.call("POST", "/flights/24/reviews", json={"verdict": "confirmed", "approach_id": 24})
@@ -51,6 +52,7 @@ def test_a_confirmed_approach_leaves_the_peers_and_keeps_its_flag(embedded):
     assert embedded.call("GET", "/flights/24")["approaches"][0]["level"] == "probable"
 
 
+@pytest.mark.slow
 def test_a_slow_climb_is_an_unusual_takeoff(office):
     columns, _ = circuits(["landing"], seed=77)
     columns["IAS"] = columns["IAS"] - np.interp(

@@ -52,6 +52,7 @@ def test_a_small_fleet_is_told_how_many_landings_are_missing(office):
     assert "after 18 more landings" in office.page("/")
 
 
+@pytest.mark.slow
 def test_a_failed_analysis_shows_and_can_be_tried_again(office, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(jobs, "load_recording", lambda *_: 1 / 0)

@@ -113,6 +113,7 @@ def test_the_search_the_preview_and_the_saved_event_agree(flown, monkeypatch):
     assert "mapped parameter" in refused["detail"]
 
 
+@pytest.mark.slow
 def test_limits_are_proposed_from_fifty_approaches_on(office):
     endings = ["touch_and_go"] * 16 + ["landing"]
     office.upload({f"{seed}.csv": garmin_log(endings, seed=seed) for seed in range(2)})

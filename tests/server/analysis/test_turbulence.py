@@ -7,6 +7,7 @@ from tests.samples import garmin_log, jets_in_calm_air, rig_table, rough_jet
 from tests.support import train, train_turbulence, work
 
 
+@pytest.mark.slow
 def test_from_encounters_alone_to_a_record_of_warnings(office):
     office.upload(jets_in_calm_air())
     [fleet] = office.items("/fleets")

@@ -18,6 +18,7 @@ def test_a_registration_replaces_the_system_id_everywhere(office, finding):
     office.call("PATCH", f"/aircraft/{second['id']}", expect=400, json={"registration": "g-abcd"})
 
 
+@pytest.mark.slow
 def test_moving_an_aircraft_analyses_both_fleets_again(office):
     office.upload(school(12))
     office.upload(school(12, 50, tail="FFFF", aircraft_type="Misspelt"))

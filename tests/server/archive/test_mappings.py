@@ -139,6 +139,7 @@ def test_a_flight_with_no_position_is_given_its_airport(office):
 
 
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+@pytest.mark.slow
 def test_bad_data_is_shown_as_such_and_not_as_unusual_flying(office):
     columns, [touchdown] = circuits(["landing"], seed=77)
     columns["IAS"][touchdown - 170 : touchdown - 5] = 120

@@ -6,6 +6,7 @@ from tests.server.steps import cases, limit_speed
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
 
+@pytest.mark.slow
 def test_a_flight_is_queued_once_and_agreement_ranks_it_first(office):
     office.upload(school())
     limit_speed(office, [None, None, 80])

@@ -63,6 +63,7 @@ def test_every_correction_is_analysed_noted_audited_and_survives_a_new_reading(o
     assert correct(office, "/flights/1", started_at=None)["month"] == "2024-06"
 
 
+@pytest.mark.slow
 def test_a_corrected_approach_joins_the_cohort_of_its_airport(embedded):
     embedded.upload(school(21))
     [fast] = embedded.items("/flights", level="probable")

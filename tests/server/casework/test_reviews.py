@@ -18,6 +18,7 @@ def test_reviews_add_up_and_the_latest_is_the_verdict(office, finding):
     assert office.call("GET", "/overview")[0]["reviewed"] == 1
 
 
+@pytest.mark.slow
 def test_a_review_survives_re_analysis_even_when_the_flag_goes_away(office, finding):
     office.call("PUT", "/fleets/1/method", json={"lof_method": "published"})
     review(office, finding, "confirmed", note="too fast")
@@ -34,6 +35,7 @@ def test_a_review_survives_re_analysis_even_when_the_flag_goes_away(office, find
     assert (analyses(office), len(list(evidence))) == (3, 6)
 
 
+@pytest.mark.slow
 def test_a_verdict_given_before_the_flag_answers_it(office):
     office.upload({"fast.csv": school()["fast.csv"]})
     [flight] = office.items("/flights")

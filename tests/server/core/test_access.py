@@ -38,6 +38,7 @@ def test_a_route_without_a_rule_is_refused(office, monkeypatch):
     assert office.client.get("/flights").status_code == 403
 
 
+@pytest.mark.slow
 def test_every_route_admits_only_its_roles(embedded):
     office = embedded
     clients = {role: office.member(role, role) for role in ROLES}

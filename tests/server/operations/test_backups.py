@@ -87,6 +87,7 @@ def test_a_backup_taken_while_files_arrive_is_whole(office, tmp_path):
         write_to_every_table(restored)
 
 
+@pytest.mark.slow
 def test_a_store_that_was_only_started_takes_a_backup_and_one_in_use_does_not(
     embedded, settings, tmp_path
 ):

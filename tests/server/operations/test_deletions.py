@@ -141,6 +141,7 @@ def test_a_merge_moves_flights_and_future_files_and_can_be_undone(office):
     assert office.items("/reviews", flight_id=1)
 
 
+@pytest.mark.slow
 def test_a_backup_holds_what_can_be_undone(embedded, tmp_path):
     fill(embedded)
     embedded.call("POST", "/fleets/1/baselines", json={"detector": "futura"})
