@@ -86,7 +86,7 @@ def offsets(cells: pa.Array) -> Array:
     return _by_word(cells, _offset)
 
 
-def _day(word: str, day_first: bool) -> float:
+def day_number(word: str, day_first: bool) -> float:
     """Days since 1970, for the years 1971 to 2099."""
     word = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", word.lower())
     if re.fullmatch(r"[3-6][0-9]{4}(\.0*)?", word):
@@ -114,7 +114,7 @@ def _day(word: str, day_first: bool) -> float:
 def days(cells: pa.Array, name: str, day_first: bool | None, notes: list[str]) -> Array:
     """Days since 1970. Where day and month cannot be told apart, `day_first` decides, or else
     no date is given."""
-    one, other = (_by_word(cells, partial(_day, day_first=first)) for first in (True, False))
+    one, other = (_by_word(cells, partial(day_number, day_first=first)) for first in (True, False))
     known = np.isfinite(one).sum(), np.isfinite(other).sum()
     example = next((cell.as_py()[:40] for cell in cells.unique().drop_null()), "")
     if not max(known):

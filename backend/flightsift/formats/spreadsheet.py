@@ -27,30 +27,35 @@ _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 _DAMAGED = "a workbook that is damaged or cut short"
 
 
-def sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
-    """The name and the content, separated by tabs, of each sheet that is not empty."""
+def sheets(data: bytes, from_first_row: bool = False) -> Iterator[tuple[str, bytes]]:
+    """The name and the content, separated by tabs, of each sheet that is not empty.
+
+    With `from_first_row`, empty rows above the content are kept, so each line is its row.
+    """
     try:
         if not data.startswith(OLD_OFFICE):
             _check_extent(data)
         found = _read(data) if b"xl/workbook.xml" in data else _read_apart(data)
-        yield from ((name, text.encode(errors="replace")) for name, text in found)
+        for name, above, text in found:
+            yield name, b"\n" * above * from_first_row + text.encode(errors="replace")
     except (UnreadableFileError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in the parser is no Exception
         raise UnreadableFileError(f"{_DAMAGED} ({error})") from None
 
 
-def _read(data: bytes) -> Iterator[tuple[str, str]]:
+def _read(data: bytes) -> Iterator[tuple[str, int, str]]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for name in book.sheet_names:
         text = io.StringIO()
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-        writer.writerows(map(_written, row) for row in book.get_sheet_by_name(name).to_python())
+        sheet = book.get_sheet_by_name(name)
+        writer.writerows(map(_written, row) for row in sheet.to_python())
         if text.getvalue().strip():
-            yield name, text.getvalue()
+            yield name, sheet.start[0] if sheet.start else 0, text.getvalue()
 
 
-def _read_apart(data: bytes) -> list[tuple[str, str]]:
+def _read_apart(data: bytes) -> list[tuple[str, int, str]]:
     """The extent of an xls, xlsb or ods sheet shows only on parsing, so that gets a process."""
     command = [sys.executable, "-P", "-W", "ignore", "-m", __name__]
     done = subprocess.run(command, input=data, capture_output=True, timeout=60 + len(data) / 2e5)

@@ -1,0 +1,4 @@
+"""Readers of an office's other records: rosters, work logs and weather reports.
+
+Each keeps the rows that it can read, and names the others with their cause.
+"""

@@ -1,0 +1,157 @@
+"""Find the table in a CSV file or a workbook, and give its rows with their line numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from flightsift.formats import archive, spreadsheet
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.text import HEADER_SEARCH_LINES, SEPARATORS, Text, split_cells
+from flightsift.formats.zones import ZONE
+
+ItemT = TypeVar("ItemT")
+TAIL_NAMES = (
+    *("registration", "reg", "regno", "acreg", "aircraftreg", "aircraftregistration", "tail"),
+    *("tailnumber", "tailno", "aircrafttail", "aircrafttailnumber", "nnumber", "aircraft", "ac"),
+    "resource",
+)
+_BLANKS = {"", "-", "--", "?", "n/a", "#n/a", "null", "none", "nan", "tba", "tbd"}
+_MOST_LINES_A_ROW = 100
+
+
+class BadRowError(ValueError):
+    """One row cannot be read. The message gives the cause."""
+
+
+@dataclass
+class Records(Generic[ItemT]):
+    """What a file holds: each item with its place, such as "line 7", and the rows left out."""
+
+    items: list[tuple[str, ItemT]] = field(default_factory=list)
+    problems: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`fault` says why its cells cannot be trusted to lie under their headings."""
+
+    place: str
+    cells: list[str]
+    fault: str = ""
+
+    def __getitem__(self, column: int | None) -> str:
+        """Return a cell, or "" if it is absent or only holds a word for nothing."""
+        cell = self.cells[column] if column is not None and column < len(self.cells) else ""
+        return "" if cell.lower() in _BLANKS else cell
+
+
+@dataclass(frozen=True)
+class RecordTable:
+    """`titles` are the lines above the headings."""
+
+    titles: list[str]
+    headings: list[str]
+    rows: list[Row]
+
+    def columns(self, names: Sequence[str]) -> list[int]:
+        """Return the columns that have one of these keys, in the order of the keys."""
+        keys = list(map(heading_key, self.headings))
+        return [at for name in names for at, key in enumerate(keys) if key == name]
+
+    def column(self, names: Sequence[str]) -> int | None:
+        return next(iter(self.columns(names)), None)
+
+    def read_into(self, records: Records[ItemT], read: Callable[[Row], ItemT | None]) -> None:
+        """Add what `read` makes of each row. It returns None for one that is of no concern."""
+        for row in self.rows:
+            try:
+                if row.fault:
+                    raise BadRowError(row.fault)
+                if (item := read(row)) is not None:
+                    records.items.append((row.place, item))
+            except BadRowError as error:
+                records.problems.append((row.place, str(error)))
+
+
+def heading_key(heading: str) -> str:
+    """Return a heading's letters and digits, without any zone or remark in brackets."""
+    bare = ZONE.sub("", re.sub(r"\(.*?\)|\[.*?\]", "", heading))
+    return re.sub(r"[\W_]+", "", re.sub(r"\b(local|lt)\b", "", bare.lower()))
+
+
+def quoted(cell: str) -> str:
+    return f"“{cell[:40]}”"
+
+
+def sheets_of(data: bytes) -> Iterator[tuple[str, list[str]]]:
+    """Yield each sheet's word for its places, such as "line", with its lines."""
+    if archive.is_workbook(data) or data.startswith(spreadsheet.OLD_OFFICE):
+        for name, content in spreadsheet.sheets(data, from_first_row=True):
+            yield f"sheet {name}, row", content.decode().split("\n")
+    elif archive.is_archive(io.BytesIO(data)):
+        raise UnreadableFileError("a packed archive: unpack it, and import the files in it")
+    elif (text := Text(data, compiled=False)).is_binary:
+        raise UnreadableFileError("neither text nor a workbook")
+    else:
+        yield "line", text.lines()
+
+
+def find_tables(
+    data: bytes, is_heading: Callable[[set[str]], bool], needs: str, notes: list[str]
+) -> list[RecordTable]:
+    """Return each sheet's table. `is_heading` gets a line's keys, and `needs` names those."""
+    tables = []
+    for word, lines in sheets_of(data):
+        if table := _table(word, lines, is_heading):
+            tables.append(table)
+        else:
+            notes.append(f"The {word.removesuffix(', row')} has no such table, and was left out.")
+    if not tables:
+        raise UnreadableFileError(f"no line of headings names {needs}")
+    return tables
+
+
+def _table(
+    word: str, lines: list[str], is_heading: Callable[[set[str]], bool]
+) -> RecordTable | None:
+    for at, line in enumerate(lines[:HEADER_SEARCH_LINES]):
+        for separator in sorted(SEPARATORS, key=line.count, reverse=True):
+            headings = split_cells(line, separator)
+            if is_heading(set(map(heading_key, headings))):
+                rows = list(_rows(word, lines, at + 1, separator, headings))
+                return RecordTable(lines[:at], headings, rows)
+    return None
+
+
+def _rows(
+    word: str, lines: list[str], at: int, separator: str, headings: list[str]
+) -> Iterator[Row]:
+    while at < len(lines):
+        place = f"{word} {at + 1}"
+        cells, taken = _cells(lines, at, separator)
+        at += taken
+        if cells is None:
+            yield Row(place, [], "a quotation mark is not closed")
+        elif any(cells[len(headings) :]):
+            yield Row(place, cells, f"it has {len(cells)} cells under {len(headings)} headings")
+        elif any(cells) and cells != headings and not cells[0].startswith("#"):
+            yield Row(place, cells)
+
+
+def _cells(lines: list[str], at: int, separator: str) -> tuple[list[str] | None, int]:
+    """Return the row that starts at a line, and how many lines it takes: a cell can hold several.
+
+    An open quotation mark costs its own line, and does not swallow those that follow.
+    """
+    if lines[at].count('"') % 2 == 0 or not re.search(rf'(^|[{separator}]) *"', lines[at]):
+        return [" ".join(cell.split()) for cell in split_cells(lines[at], separator)], 1
+    following = (f"{line}\n" for line in lines[at : at + _MOST_LINES_A_ROW])
+    reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return [" ".join(cell.split()) for cell in next(reader)], reader.line_num
+    except csv.Error:
+        return None, 1

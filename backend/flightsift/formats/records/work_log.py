@@ -1,0 +1,73 @@
+"""Read a log of the work done on aircraft."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import partial
+
+from flightsift.formats.records.moments import day_of, in_utc, is_day_first, split_moment
+from flightsift.formats.records.rows import (
+    TAIL_NAMES,
+    BadRowError,
+    Records,
+    RecordTable,
+    Row,
+    find_tables,
+)
+from flightsift.formats.zones import zone_in
+
+_DATES = (
+    *("completed", "datecompleted", "completeddate", "completiondate", "closed", "dateclosed"),
+    *("closeddate", "done", "datedone", "date", "workdate", "servicedate", "entrydate"),
+)
+_FAULTS = ("defect", "discrepancy", "squawk", "complaint")
+_WORK = (
+    *("work", "workdone", "workperformed", "correctiveaction", "rectification", "action"),
+    *("actiontaken", "resolution", "description", "task", "entry", "details", "remarks", "notes"),
+)
+_REPAIRED = ("repaired", "repairedsystem", "systemrepaired")
+
+
+@dataclass(frozen=True)
+class LoggedWork:
+    """`tail` is blank if the log has no such column. `at` is known only if its zone is stated."""
+
+    tail: str
+    day: date
+    at: datetime | None
+    text: str
+    repaired: str = ""
+
+
+def read_work_log(data: bytes, day_first: bool | None = None) -> Records[LoggedWork]:
+    def is_heading(keys: set[str]) -> bool:
+        return bool(keys & {*_DATES} and keys & {*_WORK, *_FAULTS})
+
+    records = Records[LoggedWork]()
+    needs = "a date and the work, such as Tail, Date, Description"
+    for table in find_tables(data, is_heading, needs, records.notes):
+        dated = table.columns(_DATES)[0]
+        order = is_day_first((row[dated] for row in table.rows), day_first)
+        columns = table.column(TAIL_NAMES), dated, table.column(_REPAIRED)
+        told = table.columns(_FAULTS + _WORK)
+        table.read_into(records, partial(_read, table, columns, told, order))
+    return records
+
+
+def _read(
+    table: RecordTable,
+    columns: tuple[int | None, int, int | None],
+    told: list[int],
+    day_first: bool,
+    row: Row,
+) -> LoggedWork:
+    tail, dated, repaired = columns
+    if tail is not None and not row[tail]:
+        raise BadRowError("it names no aircraft")
+    written = split_moment(row[dated])
+    day = day_of(written.day or row[dated], day_first)
+    if not (text := " — ".join(filter(None, (row[at] for at in told)))):
+        raise BadRowError("it does not say what was done")
+    zone = written.zone or zone_in(table.headings[dated])
+    # A spreadsheet gives a bare date the time 00:00.
+    at = in_utc(day, written.clock, zone) if written.clock and zone else None
+    return LoggedWork(row[tail], day, at, text, row[repaired])

@@ -1,0 +1,136 @@
+"""Rosters, work logs and weather reports. Every row here is made up."""
+
+import io
+from datetime import UTC, date, datetime, time
+from zoneinfo import ZoneInfo
+
+import openpyxl
+import pytest
+
+from flightsift.formats import UnreadableFileError
+from flightsift.formats.records.metar import read_metars
+from flightsift.formats.records.roster import RosterEntry, read_roster
+from flightsift.formats.records.work_log import read_work_log
+
+
+def at(day, hour, minute=0):
+    return datetime(2024, 6, day, hour, minute, tzinfo=UTC)
+
+
+def items(records):
+    return [item for _, item in records.items]
+
+
+LEG = RosterEntry("N1", at(21, 23, 30), at(22, 0, 45), ("A1", "B2"))
+SAME_LEG = [
+    "Tail,Date,Start (UTC),End (UTC),PIC,SIC\nN1,2024-06-21,23:30,00:45,a1,B2",
+    "Reg;Date;STD UTC;STA UTC;Crew\nN1;21.06.2024;2330;45;A1/B2",
+    "Crew plan\nAll times UTC\n\nA/C\tDate\tOut\tIn\tCP\tFO\n"
+    "N1\tFri 21JUN24\t23:30\t00:45+1\tA1\tB2",
+    "Aircraft,Start,End,Instructor,Student\nN1,6/21/2024 6:30 PM CDT,6/21/2024 7:45 PM CDT,A1,B2",
+    "Resource,From,To,Pilots\nN1,2024-06-22T01:30:00+02:00,2024-06-22T00:45:00Z,A1 & B2",
+    "Tail,Start (Z),End (Z),Crew\nN1,45464.97916667,45465.03125,A1|B2",
+    "Tail,Date,STD,ATD,ATA,Time zone,Crew\nN1,2024-06-21,22:00,23:30,00:45,UTC,A1;B2",
+    "Aircraft,Reg,Date,Dep (Z),Arr (Z),Crew ID,Crew name,Rank,Status\n"
+    "Jet,N1,2024-06-21,23:30,00:45,A1,x,CP,\nJet,N1,2024-06-21,23:30,00:45,B2,y,FO,\n"
+    "Jet,N1,2024-06-21,23:30,00:45,C3,z,CC1,\nJet,N1,2024-06-21,9:00,9:45,A1,x,CP,Cancelled",
+]
+
+
+@pytest.mark.parametrize("text", SAME_LEG)
+def test_a_leg_is_read_as_each_kind_of_scheduler_writes_it(text):
+    found = read_roster(text.encode())
+    assert (items(found), found.problems) == ([LEG], [])
+
+
+def test_a_workbooks_rows_are_named_by_their_own_numbers():
+    book, sink = openpyxl.Workbook(), io.BytesIO()
+    rows = [[], [], ["Tail", "Date", "Start", "End", "Crew", "From", "To"]]
+    rows += [["N1", date(2024, 6, 21), time(18, 30), time(19, 45), "A1, B2", "gfk", "KFAR"]]
+    for row in [*rows, ["N1", "soon", time(9), time(10), 4711]]:
+        book.active.append(row)
+    book.save(sink)
+
+    found = read_roster(sink.getvalue(), ZoneInfo("America/Chicago"))
+
+    assert items(found) == [RosterEntry(**vars(LEG) | {"departure": "GFK", "arrival": "KFAR"})]
+    assert found.problems == [("sheet Sheet, row 5", "“soon” is no date")]
+
+
+def test_bad_rows_of_a_roster_are_named_and_the_good_ones_kept():
+    rows = ["N1,2024-06-21,25:30,,A", ",2024-06-21,9:00,,A", "N1,2024-06-21,9:00,,-"]
+    rows += ["N1,2024-06-21,9:00,8:59,A", "N1,2024-06-21,9:00,,A,B", 'N1,2024-06-21,9:00,,"A']
+    text = "\n".join(["Tail,Date,Start,End,Pilot", *rows, "N1,2024-06-21,9:00,,A"])
+
+    found = read_roster(text.encode(), UTC)
+
+    assert items(found) == [RosterEntry("N1", at(21, 9), None, ("A",))]
+    causes = ["no time", "no aircraft", "no crew", "does not follow", "6 cells", "not closed"]
+    for line, (cause, problem) in enumerate(zip(causes, found.problems, strict=True), start=2):
+        assert problem[0] == f"line {line}" and cause in problem[1]
+
+
+def test_neither_a_zone_nor_the_order_of_a_date_is_guessed():
+    text = b"Tail,Date,Start,Pilot\nN1,06/07/2024,9:00,A"
+    with pytest.raises(UnreadableFileError, match="day and month"):
+        read_roster(text, UTC)
+    with pytest.raises(UnreadableFileError, match="no time zone"):
+        read_roster(text, day_first=False)
+    assert items(read_roster(text, UTC, day_first=False))[0].starts_at == at(7, 9)
+    assert items(read_roster(text + b"\nN1,06/13/2024,9:00,A", UTC))[0].starts_at == at(7, 9)
+    with pytest.raises(UnreadableFileError, match="a tail, a start and a crew"):
+        read_roster(b"a,b\n1,2")
+
+
+def test_a_work_log_keeps_both_the_fault_and_the_work_over_several_lines():
+    text = 'Reg,Date closed,Squawk,Corrective action\nN1,13/06/2024,Low oil,"New pump,\nrun up"\n'
+    found = read_work_log(f"{text}N1,,x,y\nN1,01/07/2024,,".encode())
+    [entry] = items(found)
+    assert (entry.tail, entry.day, entry.text) == (
+        "N1",
+        date(2024, 6, 13),
+        "Low oil — New pump, run up",
+    )
+    assert [place for place, _ in found.problems] == ["line 4", "line 5"]
+
+
+REPORT = "KGFK 010053Z 35012G20KT 1 1/2SM BR BKN008 21/09 A2992"
+ARCHIVES = [
+    f"station,valid,metar\nGFK,2024-06-01 00:53,{REPORT}",
+    f"station,valid,tmpf,metar\nGFK,2024-05-31 19:53,69.80,{REPORT}",
+    f'No errors\nraw_text,station_id,observation_time\n"METAR {REPORT}",KGFK,2024-06-01T00:53:00Z',
+    f"# METAR/SPECI\n202406010053 METAR {REPORT[:26]}\n      {REPORT[26:]}=\n"
+    "202406010100 TAF KGFK 010100Z 0101/0201 18030KT=\n202406010153 METAR KGFK 010153Z NIL=",
+    f"KGFK,2024,06,01,00,53,METAR {REPORT}=",
+    f"2024/06/01 00:53\n{REPORT}\n",
+    f"GFK;01/06/2024 00:53;{REPORT}",
+]
+
+
+@pytest.mark.parametrize("text", ARCHIVES)
+def test_a_weather_report_is_read_from_each_kind_of_archive(text):
+    found = read_metars(text.encode())
+    [report] = items(found)
+    assert (report.station, report.observed_at, found.problems) == ("KGFK", at(1, 0, 53), [])
+    assert (report.wind_from_deg, report.wind_kt, report.gust_kt) == (350, 12, 20)
+    assert (report.visibility_m, report.ceiling_ft, report.pressure_hpa) == (2414, 800, 1013.2)
+
+
+def test_no_month_wind_unit_or_visibility_is_guessed():
+    lines = [
+        "UUEE 211430Z 27005MPS //// 15/10 Q1010 TEMPO 18020MPS",
+        "LFPO 211430Z 27015 9999 15/10",
+    ]
+    lines += ["LFPO 311430Z 27015KT", "LFPO 211500Z garbage", "the end"]
+    data = "\n".join(lines).encode()
+    assert items(read_metars(data)) == []
+
+    found = read_metars(data, "2024-06")
+
+    assert [(each.wind_kt, each.visibility_m) for each in items(found)] == [
+        (9.7, None),
+        (None, 1e4),
+    ]
+    assert [place for place, _ in found.problems] == ["line 3", "line 4", "line 5"]
+    [(_, cause)] = read_metars(f"2024-06-15,{REPORT}".encode()).problems
+    assert "does not fit" in cause
