@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import IO, Any, Protocol
 
 from flightsift.detectors import Finding
+from flightsift.detectors.events.runway import ReportedWind
 from flightsift.detectors.flying.aircraft import Aircraft
 from flightsift.detectors.flying.manoeuvres import Manoeuvre, find_manoeuvres
 from flightsift.detectors.flying.proximity import Pass
@@ -47,7 +48,7 @@ class FlightData:
 
     `key` identifies it in a training. `landings` are its approaches that can be compared, and
     `passes` its close passes with other flights. `load` does not apply the `corrections` of its
-    faulty sensors.
+    faulty sensors. `winds` are from its airports' weather reports.
     """
 
     key: Hashable
@@ -56,6 +57,7 @@ class FlightData:
     load: Loader
     passes: Sequence[Pass] = ()
     corrections: Corrections = field(default_factory=dict)
+    winds: Sequence[ReportedWind] = ()
 
     def manoeuvres(self, aircraft: Aircraft | None = None) -> list[Manoeuvre]:
         """Find its stalls, steep turns and other exercises. `aircraft` is that of its profile."""

@@ -12,7 +12,7 @@ from flightsift.detectors.events.exceedance import Exceedance, Subject
 from flightsift.detectors.events.handling import measure_handling, practised
 from flightsift.detectors.events.patterns import measure_pattern
 from flightsift.detectors.events.profile import Event, Profile, Severity
-from flightsift.detectors.events.runway import measure_runway
+from flightsift.detectors.events.runway import ReportedWind, measure_runway
 from flightsift.detectors.events.signals import Readings
 from flightsift.detectors.events.systems import measure_systems
 from flightsift.detectors.events.takeoff import measure_departure, measure_takeoff
@@ -29,9 +29,13 @@ __all__ = ["Exceedance", "Subject", "amount", "exceedances", "measure", "not_mon
 
 
 def measure(
-    recording: Recording, flight: Flight, profile: Profile, passes: Sequence[Pass] = ()
+    recording: Recording,
+    flight: Flight,
+    profile: Profile,
+    passes: Sequence[Pass] = (),
+    winds: Sequence[ReportedWind] = (),
 ) -> list[Subject]:
-    """`passes` are the flight's close passes with others, which only its store can know of."""
+    """Only a flight's store can know of its close `passes`, and its airports' `winds`."""
     scene = Scene(recording, flight, profile.aircraft)
     work = AirWork(scene)
 
@@ -47,13 +51,15 @@ def measure(
             p.start_s for p in flight.phases if p.name == "approach" and p.start_s > roll.start_s
         )
         readings = measure_takeoff(recording, roll, next(later, flight.end_s))
-        readings |= measure_departure(scene, work.engines, roll)
+        readings |= measure_departure(scene, work.engines, roll, winds)
         subjects.append(subject(Of.TAKEOFF, number, readings))
     for number, approach in enumerate(flight.approaches, start=1):
         readings = measure_approach(
             _window(recording, approach), approach, profile.stability, scene.stall_kt
         )
-        subjects.append(subject(Of.APPROACH, number, readings | measure_runway(scene, approach)))
+        subjects.append(
+            subject(Of.APPROACH, number, readings | measure_runway(scene, approach, winds))
+        )
     return [*subjects, subject(Of.FLIGHT, 1, _of_the_flight(work, profile, passes))]
 
 

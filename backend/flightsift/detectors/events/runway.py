@@ -1,5 +1,8 @@
 """The wind, the speedbrake, the turn to final and the roll-out of one approach."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from flightsift.detectors.events.catalogue import Reading
@@ -7,12 +10,30 @@ from flightsift.detectors.events.configuration import speedbrake_out
 from flightsift.detectors.events.signals import RATE_HZ, Readings, held, longest
 from flightsift.detectors.flying.scene import Scene, highest, known, shifted, typical
 from flightsift.recording import Mask
-from flightsift.recording.angles import wrap_180
+from flightsift.recording.angles import mean_direction, wrap_180
 from flightsift.recording.units import KNOTS_PER_S_PER_G
 from flightsift.segmentation import Approach, ApproachKind
+from flightsift.segmentation.runway_frame import GEOD
 
 _FINAL_S = 180
 _BANKED_DEG = 20
+_SAME_MOMENT_S = 30
+_LEAST_RUN_M = 150
+_BY_REPORT = "the wind is the airport's reported one"
+
+
+@dataclass(frozen=True)
+class ReportedWind:
+    """The airport's wind at one lift-off or touchdown. It blows from a true direction."""
+
+    at_s: float
+    from_deg: float
+    speed_kt: float
+
+    def components(self, course_deg: float) -> tuple[float, float]:
+        """Return the tailwind and the crosswind from the right, on a true course."""
+        angle = np.radians(self.from_deg - course_deg)
+        return float(-self.speed_kt * np.cos(angle)), float(self.speed_kt * np.sin(angle))
 
 
 def winds(scene: Scene, during: Mask) -> tuple[float, float]:
@@ -26,11 +47,45 @@ def winds(scene: Scene, during: Mask) -> tuple[float, float]:
     return tail, abs(cross)
 
 
+def wind_readings(
+    scene: Scene,
+    during: Mask,
+    at_s: float,
+    reported: Sequence[ReportedWind],
+    course_deg: float | None = None,
+) -> tuple[Reading | None, Reading | None]:
+    """Return the tailwind and the crosswind. A report gives only what the recorder cannot."""
+    tail, cross = (known_at(value, at_s) for value in winds(scene, during))
+    wind = min(reported, key=lambda each: abs(each.at_s - at_s), default=None)
+    if wind and abs(wind.at_s - at_s) <= _SAME_MOMENT_S:
+        along, across = wind.components(
+            _true_course(scene, during) if course_deg is None else course_deg
+        )
+        if np.isfinite(along):
+            tail = tail or Reading(along, at_s, _BY_REPORT)
+            cross = cross or Reading(abs(across), at_s, _BY_REPORT)
+    return tail, cross
+
+
+def _true_course(scene: Scene, during: Mask) -> float:
+    """A magnetic heading would not do: it can be 20 degrees from the wind's north."""
+    placed = during & np.isfinite(scene["latitude"] + scene["longitude"])
+    if placed.any():
+        north, east = (scene[name][placed][[0, -1]] for name in ("latitude", "longitude"))
+        course, _, metres = GEOD.inv(east[0], north[0], east[1], north[1])
+        if metres >= _LEAST_RUN_M:
+            return float(course)
+    courses = scene.first("track_true", "heading_true")[during]
+    return float(mean_direction(courses)) if known(courses) else np.nan
+
+
 def known_at(value: float, at_s: float) -> Reading | None:
     return Reading(float(value), at_s) if np.isfinite(value) else None
 
 
-def measure_runway(scene: Scene, approach: Approach) -> Readings:
+def measure_runway(
+    scene: Scene, approach: Approach, reported: Sequence[ReportedWind] = ()
+) -> Readings:
     at_s, since = approach.touchdown_s, scene.times - approach.touchdown_s
     height = scene.altitude - approach.field_altitude_ft
     earlier = [a.touchdown_s + 60 for a in scene.flight.approaches if a.touchdown_s < at_s]
@@ -40,8 +95,11 @@ def measure_runway(scene: Scene, approach: Approach) -> Readings:
         found["speedbrake_low"] = longest(scene, braking & final & (height > 100) & (height < 800))
     if approach.kind is ApproachKind.GO_AROUND:
         return found
-    tail, cross = winds(scene, (since > -25) & (since < -3))
-    found |= {"tailwind": known_at(tail, at_s - 5), "crosswind": known_at(cross, at_s - 5)}
+    short_final = (since > -25) & (since < -3)
+    course = approach.runway.course_deg if approach.runway else None
+    found["tailwind"], found["crosswind"] = wind_readings(
+        scene, short_final, at_s - 5, reported, course
+    )
     if approach.estimated:
         return found
     at, speed = scene.index(at_s), scene.steady("ground_speed")

@@ -6,7 +6,7 @@ import numpy as np
 
 from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.configuration import flap_travel
-from flightsift.detectors.events.runway import known_at, winds
+from flightsift.detectors.events.runway import ReportedWind, known_at, wind_readings
 from flightsift.detectors.events.signals import RATE_HZ, Readings, View, held, longest
 from flightsift.detectors.flying.engines import Engine
 from flightsift.detectors.flying.parameters import lift_off_s
@@ -68,7 +68,9 @@ def _climb_out(view: View, highest: Array, airborne: Mask) -> Readings:
     }
 
 
-def measure_departure(scene: Scene, engines: Sequence[Engine], roll: Phase) -> Readings:
+def measure_departure(
+    scene: Scene, engines: Sequence[Engine], roll: Phase, reported: Sequence[ReportedWind] = ()
+) -> Readings:
     """The wind, the engines, the flaps and the margin from the stall of one take-off."""
     lifted = [each for each in scene.lift_offs if roll.start_s <= each[0] <= roll.end_s]
     if not lifted:
@@ -81,7 +83,7 @@ def measure_departure(scene: Scene, engines: Sequence[Engine], roll: Phase) -> R
     rpm = [typical(engine.rpm[early]) for engine in engines if engine.is_piston]
     oil = [engine.trace("oil_temperature")[at] for engine in engines if engine.is_piston]
     found = {
-        "takeoff_tailwind": known_at(winds(scene, early)[0], at_s),
+        "takeoff_tailwind": wind_readings(scene, early, at_s, reported)[0],
         "takeoff_rpm": known_at(lowest(np.array(rpm)), at_s + 5),
         "takeoff_oil_temperature": known_at(lowest(np.array(oil)), at_s),
         "climb_angle": held(scene, scene.estimated_angle, (top >= 35) & (top < 400) & flying, 2),

@@ -15,6 +15,7 @@ from flightsift.detectors.events.detector import (
 )
 from flightsift.detectors.events.profile import Event, Profile, Severity
 from flightsift.detectors.events.proposal import Proposal, propose
+from flightsift.detectors.events.runway import ReportedWind
 from flightsift.detectors.events.starting import TYPES, sources, starting_profile, type_of
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import CORRECTED, FlightData, Model, Result
@@ -33,6 +34,7 @@ __all__ = [
     "Of",
     "Profile",
     "Proposal",
+    "ReportedWind",
     "Severity",
     "not_monitored",
     "propose",
@@ -82,10 +84,12 @@ def _measure_corrected(
 ) -> tuple[list[Subject], str]:
     """Measure with the faulty sensors put right, and say so. A correction may be wrong too, so none
     is used that would take a grave event away."""
-    as_recorded = measure(recording, flight.flight, profile, flight.passes)
+    as_recorded = measure(recording, flight.flight, profile, flight.passes, flight.winds)
     if not (corrections := [each for some in flight.corrections.values() for each in some]):
         return as_recorded, ""
-    subjects = measure(corrected(recording, corrections), flight.flight, profile, flight.passes)
+    subjects = measure(
+        corrected(recording, corrections), flight.flight, profile, flight.passes, flight.winds
+    )
     kept = {(e.subject.of, e.subject.number, e.event.key) for e in exceedances(subjects, profile)}
     gone = [
         each
