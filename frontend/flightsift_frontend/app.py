@@ -16,7 +16,7 @@ from flightsift.server.operations.health.metrics import Metrics
 from flightsift_frontend import errors
 from flightsift_frontend.middleware import Limits, Observer
 from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
-from flightsift_frontend.pages.archive import fleets, mapping, uploads
+from flightsift_frontend.pages.archive import fleets, mapping, uploads, weather
 from flightsift_frontend.pages.casework import (
     corrections,
     debrief,
@@ -75,6 +75,7 @@ def create_app(store: Store) -> FastAPI:
         baselines,
         uploads,
         mapping,
+        weather,
         api_docs,
     ):
         app.include_router(pages.router, dependencies=[REQUIRE_SIGN_IN], include_in_schema=False)

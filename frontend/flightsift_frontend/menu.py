@@ -29,7 +29,7 @@ _MENU = [
             ],
         ],
     ),
-    Entry("Upload", [("/upload", "Upload")]),
+    Entry("Upload", [("/upload", "Recorder files"), ("/weather", "Weather")]),
     Entry(
         "Settings",
         [

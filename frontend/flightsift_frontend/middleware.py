@@ -21,6 +21,7 @@ from flightsift.server.core.settings import Settings
 from flightsift_frontend import errors
 
 MAX_BODY_BYTES = 4 * 1024**2
+_TABLES = [f"/api/v1/{name}" for name in ("runways", "weather", "work-log", "roster")]
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
 _HEADERS = {
     # Plotly and Swagger UI set inline styles; no script is inline, and nothing is remote.
@@ -113,7 +114,7 @@ class Limits:
     def _most_bytes(self, path: str) -> int:
         if path == "/api/v1/uploads":
             return self.settings.max_upload_bytes
-        return 2 * MAX_TABLE_BYTES if path == "/api/v1/runways" else MAX_BODY_BYTES
+        return 2 * MAX_TABLE_BYTES if path in _TABLES else MAX_BODY_BYTES
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":

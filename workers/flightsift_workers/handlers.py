@@ -6,6 +6,7 @@ import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis import jobs as analysis
 from flightsift.server.analysis.baselines import jobs as baselines
 from flightsift.server.analysis.cohorts import jobs as cohorts
+from flightsift.server.analysis.events import surroundings
 from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.whole_flight import jobs as whole_flight
@@ -36,7 +37,7 @@ HANDLERS = {
     JobKind.PLAN: Handler(analysis.plan),
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PAIR: Handler(passes.pair),
-    JobKind.RETELL: Handler(passes.retell),
+    JobKind.RETELL: Handler(surroundings.retell),
     JobKind.EXPIRE: Handler(deletions.expire),
     JobKind.FOLLOW: Handler(history.follow),
     JobKind.OUTLINE: Handler(outlines.outline_some),

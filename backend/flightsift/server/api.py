@@ -19,6 +19,7 @@ from flightsift.server.archive.fleets import routes as fleets
 from flightsift.server.archive.flights import routes as flights
 from flightsift.server.archive.mappings import routes as mappings
 from flightsift.server.archive.uploads import routes as uploads
+from flightsift.server.archive.weather import routes as weather
 from flightsift.server.casework.cases import routes as cases
 from flightsift.server.casework.corrections import routes as corrections
 from flightsift.server.casework.notifications import routes as notifications
@@ -72,6 +73,7 @@ for _subject in (
     notifications,
     users,
     audit,
+    weather,
     operations,
 ):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

@@ -1,17 +1,30 @@
 // <form data-api="METHOD /path"> is sent to the API. Then the page reloads, goes to data-then
 // (where {id} is the answer's), or with data-then="stay" says that it was saved. With data-show, that
 // field of the answer is shown instead: a secret that is given only once. data-with adds fields.
+// data-confirm asks first. With data-import="noun", the answer says what was kept of a file.
 // <form data-filters> puts its choices in the URL.
 
 import { call } from "./api.js";
+import { refresh } from "./live.js";
 
 function tell(form, text, isProblem) {
-  const message = document.createElement("span");
+  const message = document.createElement("div");
   message.className = isProblem ? "outcome rejected" : "outcome imported";
   message.role = isProblem ? "alert" : "status";
   message.dataset.answer = "";
   message.textContent = text;
   form.append(message);
+}
+
+function tellImport(form, { file, kept, left_out, problems, notes }) {
+  const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  const bad = left_out ? ` ${counted(left_out, "bad row")} left out:` : "";
+  tell(form, `${file}: ${counted(kept, form.dataset.import)} kept.${bad}`, !kept && left_out);
+  const unnamed = left_out > problems.length ? [`${counted(left_out - problems.length, "more bad row")}.`] : [];
+  const list = Object.assign(document.createElement("ul"), { tabIndex: 0 });
+  list.append(...[...problems, ...unnamed, ...notes].map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+  if (list.children.length) form.querySelector("[data-answer]").append(list);
+  return refresh(true);
 }
 
 // Tick boxes of one name make a list, one with data-flag is true or false, and a field with
@@ -28,6 +41,7 @@ function fieldsOf(form, submitter) {
 
 async function send(form, submitter) {
   if (form.ariaBusy === "true") return;
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   const [method, path] = form.dataset.api.split(" ");
   const { file, ...fields } = fieldsOf(form, submitter);
   form.querySelector("[data-answer]")?.remove();
@@ -40,7 +54,10 @@ async function send(form, submitter) {
     return tell(form, error.message, true);
   }
   const { then, show } = form.dataset;
-  if (answer[show]) {
+  if (form.dataset.import) {
+    form.ariaBusy = "false";
+    await tellImport(form, answer);
+  } else if (answer[show]) {
     form.ariaBusy = "false";
     tell(form, `Copy this ${show} now. It is shown only once: `, false);
     form.querySelector("[data-answer]").append(Object.assign(document.createElement("code"), { textContent: answer[show] }));

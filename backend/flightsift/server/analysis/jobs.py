@@ -14,6 +14,7 @@ from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.events import limits
 from flightsift.server.analysis.events import service as events
 from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.events.surroundings import with_surroundings
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results import service as results
@@ -53,7 +54,7 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
     flight = db.get(Flight, flight_id)
     if flight is None or flight.purged:
         return
-    able, data = staleness.runnable(db, flight.aircraft), passes.with_passes(db, blobs, flight)
+    able, data = staleness.runnable(db, flight.aircraft), with_surroundings(db, blobs, flight)
     data = replace(data, corrections=corrections.stored(db, blobs, flight.id))
     choices = Choices(profile=limits.profile_of(db, flight.aircraft.fleet))
 

@@ -26,7 +26,16 @@ from flightsift_frontend.views.page import Exhibit, FlightPage
 
 router = APIRouter()
 Tab = Literal[
-    "evidence", "circuits", "peers", "traces", "map", "events", "sensors", "turbulence", "data"
+    "evidence",
+    "circuits",
+    "peers",
+    "traces",
+    "map",
+    "events",
+    "sensors",
+    "turbulence",
+    "weather",
+    "data",
 ]
 # How closely a flight's own map follows its track.
 _FINE: dict[str, Any] = {"within_m": 4, "most_points": 3000}
@@ -97,6 +106,7 @@ _TABS = {
     "peers": _peers,
     "traces": _traces,
     "map": _map,
+    "weather": lambda _page, _asked: {},
     "data": lambda _page, _asked: {},
 }
 

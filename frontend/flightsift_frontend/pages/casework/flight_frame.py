@@ -13,6 +13,7 @@ from flightsift.segmentation.track import ALTITUDES
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import readable_recording
+from flightsift.server.archive.weather.reports import covered_weather
 from flightsift.server.casework.cases import service as cases
 from flightsift.server.casework.cases.queue import queued_flight_ids
 from flightsift.server.casework.reviews import service as reviews
@@ -98,7 +99,7 @@ def _approach(flight: Flight, approach_id: int | None) -> Approach | None:
     return max(flagged, key=lambda approach: approach.lof or 0.0, default=last)
 
 
-def tabs_of(flight: Flight) -> dict[str, str]:
+def tabs_of(flight: Flight, with_weather: bool) -> dict[str, str]:
     """Return the title of each tab that this flight has something for."""
     tabs = {
         "evidence": ("Evidence", True),
@@ -110,6 +111,7 @@ def tabs_of(flight: Flight) -> dict[str, str]:
         "events": ("Events", True),
         "sensors": ("Sensors", True),
         "turbulence": ("Turbulence", True),
+        "weather": ("Weather", with_weather),
         "data": ("Data", True),
     }
     return {name: title for name, (title, offered) in tabs.items() if offered}
@@ -132,6 +134,7 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
     page, entries = subject.page, subject.entries
     db, flight = page.db, page.flight
     next_id, awaiting = _next_flight(db, flight, asked.next)
+    weather = covered_weather(db, flight)
     kept = {"approach": page.approach and page.approach.id, "finding": page.focus and page.focus.id}
 
     def tab_url(name: str, **more: Any) -> str:
@@ -150,7 +153,8 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         "focus": page.focus,
         "subject": subject,
         "tab": tab,
-        "tabs": tabs_of(flight),
+        "tabs": tabs_of(flight, bool(weather)),
+        "weather": weather,
         "tab_url": tab_url,
         "strip": strip_of(flight, leading_parameter(recording) if recording else None),
         "failed": [result for result in list_results(db, flight) if result.state == "failed"],

@@ -18,7 +18,7 @@ from flightsift.server.analysis.events.schemas import (
     SearchIn,
     SearchOut,
 )
-from flightsift.server.analysis.passes.service import with_passes
+from flightsift.server.analysis.events.surroundings import with_surroundings
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.storage import Blobs
@@ -87,7 +87,9 @@ def search(db: Session, blobs: Blobs, fleet: Fleet, wanted: SearchIn) -> SearchO
 
 
 def _report(db: Session, blobs: Blobs, flight: Flight, profile: Profile) -> Mapping[str, Any]:
-    return Events(Choices(profile=profile)).examine(with_passes(db, blobs, flight), None).report
+    return (
+        Events(Choices(profile=profile)).examine(with_surroundings(db, blobs, flight), None).report
+    )
 
 
 def _measure(db: Session, blobs: Blobs, flight_ids: list[int], profile: Profile) -> Values:

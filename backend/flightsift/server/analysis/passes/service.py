@@ -1,6 +1,5 @@
 """Index a flight, pair it with those that were near, and say whom it passed."""
 
-from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import Select, delete, insert, or_, select
@@ -43,10 +42,10 @@ def _not_to_tell(db: Session, flight: Flight) -> set[int]:
     return set(db.connection().scalars(query.where(StoredPass.flight_id == flight.id)))
 
 
-def with_passes(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
+def told_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
+    """Return the passes that make events on this flight."""
     untold = _not_to_tell(db, flight)
-    told = [each for each in passes_of(db, flight.id) if each.other not in untold]
-    return replace(flight_data(blobs, flight), passes=told)
+    return [each for each in passes_of(db, flight.id) if each.other not in untold]
 
 
 def shown_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
@@ -55,7 +54,7 @@ def shown_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
     return [each for each in passes_of(db, flight.id) if each.other not in hidden]
 
 
-def retell(db: Session, _blobs: Blobs, fleet_id: int) -> None:
+def retell(db: Session, fleet_id: int) -> None:
     """Have both flights of a fleet's passes examined again, since its protection or its aircraft
     changed."""
     own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)

@@ -43,6 +43,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
         /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
+        ~/weather ~/flights/{}/weather
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
@@ -61,7 +62,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/mappings/{} /deleted ~/deletions
         /uploads/{}/delete /flights/{}/delete /aircraft/{}/delete /fleets/{}/delete
         ~/uploads/{}/deletion ~/flights/{}/deletion ~/aircraft/{}/deletion ~/fleets/{}/deletion
-        /flights/{}/correct
+        /flights/{}/correct /weather
     """,
     (Rule(STAFF, "download"), "GET"): "~/uploads/{}/original ~/exports/uploads.csv",
     (Rule(STAFF), "WEBSOCKET"): "~/fleets/{}/live",
@@ -82,8 +83,11 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{}",
     (Rule(STAFF, "correction"), "PATCH"): "~/flights/{} ~/approaches/{}",
     (Rule(STAFF, "correction"), "POST"): "~/aircraft/{}/merge",
-    (Rule(STAFF, "deletion"), "DELETE"): "~/uploads/{} ~/flights/{} ~/aircraft/{} ~/fleets/{}",
+    (Rule(STAFF, "deletion"), "DELETE"): """
+        ~/uploads/{} ~/flights/{} ~/aircraft/{} ~/fleets/{} ~/fleets/{}/weather/{}
+    """,
     (Rule(STAFF, "undo"), "POST"): "~/deletions/{}/undo",
+    (Rule(STAFF, "import"), "POST"): "~/weather",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

@@ -5,7 +5,7 @@ from datetime import datetime
 from flightsift.server.core.web import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
-ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo"]
+ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo", "import"]
 
 
 class AuditEntryOut(Schema):

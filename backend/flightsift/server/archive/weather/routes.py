@@ -1,0 +1,40 @@
+"""Import weather reports, and read those of a flight."""
+
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.weather import reports, service
+from flightsift.server.archive.weather.schemas import InForceOut, StationOut, WeatherFileIn
+from flightsift.server.core.record_imports import ImportOut, import_body
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, PathId, csv_body
+
+router = APIRouter(tags=["weather"])
+
+
+@router.post("/weather", openapi_extra=csv_body())
+async def import_weather(
+    request: Request, file: Annotated[WeatherFileIn, Query()], db: Db
+) -> ImportOut:
+    """Import an archive of METARs. The flights under them are measured again."""
+    return await import_body(request, file, partial(service.import_reports, db, file))
+
+
+@router.get("/weather")
+def list_stations(db: Db) -> list[StationOut]:
+    return service.list_stations(db)
+
+
+@router.delete("/fleets/{fleet_id}/weather/{station}", status_code=204)
+def remove_station(fleet_id: PathId, station: str, db: Db) -> None:
+    service.remove_station(db, get(db, Fleet, fleet_id), station)
+
+
+@router.get("/flights/{flight_id}/weather")
+def get_weather(flight_id: PathId, db: Db) -> list[InForceOut]:
+    """A flight whose day is withheld from you shows no report."""
+    return reports.weather_of(db, get(db, Flight, flight_id))

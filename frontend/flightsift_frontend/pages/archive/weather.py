@@ -1,0 +1,16 @@
+"""Import weather reports, and see which airports and days they cover."""
+
+from fastapi import APIRouter, Request, Response
+
+from flightsift.server.archive.fleets.service import list_fleets
+from flightsift.server.archive.weather.service import list_stations
+from flightsift.server.core.web import Db, Paging
+from flightsift_frontend.rendering import render
+
+router = APIRouter()
+
+
+@router.get("/weather")
+def weather(request: Request, db: Db) -> Response:
+    fleets = {fleet.id: fleet for fleet in list_fleets(db, Paging(limit=500)).items}
+    return render(request, "archive/weather.html", fleets=fleets, stations=list_stations(db))
