@@ -14,11 +14,11 @@ COLUMNS = [Column("oil_pressure_1", "E1 OilP", "psi"), Column("oil_temperature_1
 LAYOUT = Layout(1, COLUMNS, np.array([55.0, 60.0]), np.array([80.0, 100.0]))
 
 
-def shifts(pressures, temperatures=0.0, scatter=0.6):
+def shifts(pressures, temperatures=0.0, scatter=0.6, repairs=()):
     noise = np.random.default_rng(0).normal(0, scatter, (len(pressures), 2))
     offsets = np.column_stack(np.broadcast_arrays(pressures, temperatures)) + noise
     flights = [{k: v for k, v in zip(LAYOUT.keys, row, strict=True) if v == v} for row in offsets]
-    return find_shifts(LAYOUT, flights)
+    return find_shifts(LAYOUT, flights, {"oil_pressure_1": repairs})
 
 
 def test_a_long_drift_is_one_shift_that_stays_where_it_was_noticed():
@@ -38,6 +38,23 @@ def test_a_step_is_dated_and_ends_when_it_is_mended_and_a_second_is_another():
     assert first.size == pytest.approx(-10, abs=1)
     assert "stepped to" in first.summary and "psi low for 6 flights" in first.summary
     assert first.summary.endswith("and has since come back.")
+
+
+def test_a_parameter_starts_afresh_at_its_repair_and_the_repairs_step_blames_no_partner():
+    pressures = np.repeat([0, -10, 6], 8)
+    [shift] = shifts(pressures, -0.9 * pressures, repairs=[16])
+    assert (shift.first, shift.last, shift.ended) == (8, 15, False)
+    assert shift.summary.endswith("until a repair.")
+    renewed = np.repeat([0, 10], 8)
+    assert shifts(renewed, -0.9 * renewed, repairs=[8]) == []
+    [later] = shifts(np.repeat([0, 10, 0], 8), repairs=[8])
+    assert (later.first, round(later.size)) == (16, -10)
+
+
+def test_a_fault_that_outlasts_its_repair_is_not_taken_for_the_new_normal():
+    before, after = shifts(np.repeat([0, -10, -10], 6), repairs=[11, 12])
+    assert (before.repaired, after.unmended, after.first, after.noticed) == (True, True, 12, 14)
+    assert after.summary.startswith("Oil pressure still read 10 psi low after its repair")
 
 
 @pytest.mark.parametrize(
