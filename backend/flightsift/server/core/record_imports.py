@@ -46,8 +46,14 @@ def naming(file: FileIn) -> Iterator[None]:
         raise FlightsiftError(f"{file.name}: {error}.") from None
 
 
+def _sheet_and_line(place: str) -> tuple[str, int]:
+    sheet, _, line = place.rpartition(" ")
+    return sheet, int(line)
+
+
 def outcome(file: FileIn, records: Records[Any], kept: int) -> ImportOut:
-    problems = [f"{place[0].upper()}{place[1:]}: {cause}." for place, cause in records.problems]
+    in_order = sorted(records.problems, key=lambda each: _sheet_and_line(each[0]))
+    problems = [f"{place[0].upper()}{place[1:]}: {cause}." for place, cause in in_order]
     return ImportOut(
         file=file.name,
         kept=kept,

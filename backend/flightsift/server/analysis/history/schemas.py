@@ -31,6 +31,7 @@ class ShiftOut(Schema):
     threshold: float
     gradual: bool
     ended: bool
+    repaired: bool = Field(description="Whether it lasted until a repair.")
     flight_ids: list[int]
 
 

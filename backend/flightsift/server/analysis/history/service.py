@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,6 +13,7 @@ from flightsift.detectors.whole_flight.history import Offsets, Shift, find_shift
 from flightsift.detectors.whole_flight.layout import Layout
 from flightsift.pipeline.protocols import OFFSETS
 from flightsift.pipeline.registry import SENSOR_ANOMALY
+from flightsift.pipeline.systems import system_of
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.findings import service as findings
 from flightsift.server.analysis.findings.models import Finding
@@ -20,6 +22,7 @@ from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.work_log.repairs import repairs_after
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import is_withheld
@@ -60,7 +63,20 @@ def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
     rows = db.execute(query.limit(_MOST_FLIGHTS)).all()[::-1]
     flights = [_Flown(i, at, details[OFFSETS]) for i, at, details in rows if OFFSETS in details]
     layout = baselines.read_whole_flight(blobs, row).layout
-    return _History(layout, flights, find_shifts(layout, [each.offsets for each in flights]))
+    repairs = _repairs(db, layout, [each.flight_id for each in flights])
+    shifts = find_shifts(layout, [each.offsets for each in flights], repairs)
+    return _History(layout, flights, shifts)
+
+
+def _repairs(db: Session, layout: Layout, flight_ids: list[int]) -> dict[str, list[int]]:
+    """Return, for each parameter, how many of these flights came before each of its repairs."""
+    following = repairs_after(db.connection(), flight_ids)
+
+    def places(system: str) -> list[int]:
+        nexts = [following.get(flight_id, {}).get(system) for flight_id in flight_ids]
+        return [n for n, (a, b) in enumerate(pairwise([*nexts, None]), 1) if a and a != b]
+
+    return {key: some for key in layout.keys if (some := places(system_of(key)))}
 
 
 def follow(db: Session, blobs: Blobs, aircraft_id: int) -> None:

@@ -24,6 +24,7 @@ from flightsift.server.analysis.sensors.schemas import (
 )
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import NO_LONGER_FOUND, Approach, Flight
+from flightsift.server.archive.work_log.repairs import repair_of, repairs_after
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
 
@@ -88,7 +89,7 @@ def recent_landings(db: Session, aircraft_id: int) -> list[int]:
 
 
 def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
-    """The sensors that failed in an aircraft's latest landings, the most often first."""
+    """The unrepaired sensors that failed in an aircraft's latest landings, the most often first."""
     landings = recent_landings(db, aircraft_id)
     query = with_latest_review(Finding).where(
         Finding.detector == SENSOR_FAULT.name,
@@ -98,8 +99,10 @@ def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
     )
     by_sensor: dict[str, list[Finding]] = defaultdict(list)
     latest = db.scalars(query.order_by(*ordering.newest_first(db), Finding.id.desc())).all()
+    repairs = repairs_after(db.connection(), [finding.flight_id for finding in latest])
     for finding in reversed(latest):
-        by_sensor[finding.subject].append(finding)
+        if not repair_of(finding, repairs):
+            by_sensor[finding.subject].append(finding)
     return [
         SensorRecordOut(
             sensor=sensor,

@@ -13,8 +13,8 @@ class StoredEpisode(Base):
     """An episode, known by its leading finding. The tallies keep these rows up to date.
 
     Its priority is not stored, since that follows its fleet's choices: see `rating`. `item` names
-    a fault on one aircraft, and `verdict` is that on its lead. One that an officer `marked` is
-    always queued.
+    a fault on one aircraft between two repairs, and `repair_id` the work entry that ended it.
+    `verdict` is that on its lead. One that an officer `marked` is always queued.
     """
 
     __tablename__ = "episodes"
@@ -30,6 +30,7 @@ class StoredEpisode(Base):
     headline: Mapped[str]
     rarity: Mapped[str]
     item: Mapped[str | None]
+    repair_id: Mapped[int | None]
     pattern: Mapped[str | None]
     verdict: Mapped[str | None]
     weight: Mapped[float]
@@ -40,6 +41,11 @@ class StoredEpisode(Base):
     awaiting: Mapped[bool]
     latitude: Mapped[float | None]
     longitude: Mapped[float | None]
+
+    @property
+    def fault(self) -> str:
+        """The parameter at fault, or "" for an episode that is no fault."""
+        return (self.item or "").partition(":")[2]
 
 
 class NormalKind(Row):

@@ -18,6 +18,7 @@ from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.outlines import place_at
+from flightsift.server.archive.work_log.repairs import Repairs, repair_of
 
 _COPIED = [field.name for field in fields(detectors.Finding) if field.name != "event"]
 # These are indexed, and PostgreSQL indexes no more than 2,700 bytes.
@@ -27,7 +28,7 @@ _PLACED_WITHIN_S = 30
 
 
 def episode_rows(
-    connection: Connection, flight_ids: Sequence[int], awaiting: Collection[int]
+    connection: Connection, flight_ids: Sequence[int], awaiting: Collection[int], repairs: Repairs
 ) -> Iterator[dict[str, Any]]:
     """`awaiting` holds the ids of the findings that await review."""
     query = with_latest_review(
@@ -47,6 +48,8 @@ def episode_rows(
         for episode in episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ())):
             lead = row_of[id(episode.lead)]
             fault = episode.fault if lead.system_id else None
+            repair_id = repair_of(lead, repairs) if fault else None
+            owner = f"{lead.aircraft_id}/{repair_id}" if repair_id else lead.aircraft_id
             at_s = min((lead.start_s + lead.end_s) / 2, lead.start_s + _PLACED_WITHIN_S)
             latitude, longitude = place_at(outlines[flight_id], at_s) or (None, None)
             yield {
@@ -56,7 +59,8 @@ def episode_rows(
                 "finding_ids": [row_of[id(finding)].id for finding in episode.findings],
                 "size": len(episode.findings),
                 "kind": episode.kind[:LONGEST_KIND],
-                "item": fault and f"{lead.aircraft_id}:{fault}"[:LONGEST_KIND],
+                "item": fault and f"{owner}:{fault}"[:LONGEST_KIND],
+                "repair_id": repair_id,
                 "day": day_of(lead.started_at),
                 "marked": lead.detector == MARKED,
                 "awaiting": lead.id in awaiting,

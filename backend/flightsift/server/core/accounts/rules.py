@@ -43,7 +43,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
         /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
-        ~/weather ~/flights/{}/weather
+        ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance
     """,
     (Rule(EVERYONE, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
@@ -87,7 +87,10 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/uploads/{} ~/flights/{} ~/aircraft/{} ~/fleets/{} ~/fleets/{}/weather/{}
     """,
     (Rule(STAFF, "undo"), "POST"): "~/deletions/{}/undo",
-    (Rule(STAFF, "import"), "POST"): "~/weather",
+    (Rule(STAFF, "import"), "POST"): "~/weather ~/work-log",
+    (Rule(STAFF, "maintenance"), "POST"): "~/aircraft/{}/work-log",
+    (Rule(STAFF, "maintenance"), "PATCH"): "~/work-log/{}",
+    (Rule(STAFF, "maintenance"), "DELETE"): "~/work-log/{}",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

@@ -17,9 +17,11 @@ from flightsift.server.core.web import Rows
 
 _WAITING = "audit"
 # Secrets, and free text that may name a crew.
-_LEFT_OUT = {"password", "current", "note", "comment", "address", "tags", "add_tag"}
+_LEFT_OUT = {"password", "current", "note", "comment", "address", "tags", "add_tag", "text"}
 # Administrators read the log too, and days are withheld from them.
-_LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch"}
+_LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch", "at"}
+# In a query these are a file's name, or words that were sought.
+_LEFT_OUT_OF_QUERIES = _LEFT_OUT | {"name", "source", "words"}
 _LONGEST = 20_000
 _ONE_REVEAL = timedelta(minutes=10)
 
@@ -66,7 +68,7 @@ def reveal(db: Session, username: str, detail: str, address: str) -> None:
 
 
 def summarise_query(pairs: Iterable[tuple[str, str]]) -> str:
-    return urlencode([(key, "" if key in _LEFT_OUT else value) for key, value in pairs])
+    return urlencode([(key, "" if key in _LEFT_OUT_OF_QUERIES else value) for key, value in pairs])
 
 
 def summarise(body: bytes) -> str:

@@ -11,11 +11,13 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from flightsift.detectors import Level
+from flightsift.pipeline.episodes import is_grave
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.work_log.repairs import Repairs, repair_of
 from flightsift.server.casework.cases.models import Case
 from flightsift.server.core.tallies import UNKNOWN, WHOLE, place
 
@@ -35,7 +37,7 @@ def entries(fleet_id: int | None, counts: dict[str, Any]) -> Iterator[tuple[Key,
 
 
 def count(
-    connection: Connection, ids: Sequence[int]
+    connection: Connection, ids: Sequence[int], repairs: Repairs
 ) -> tuple[dict[int, dict[str, Any]], list[dict[str, Any]]]:
     """The shares of those flights that still exist, and their findings that await review."""
     flights = select(Flight.id, Aircraft.fleet_id, Flight.aircraft_id, Flight.month, Flight.arrival)
@@ -72,7 +74,8 @@ def count(
             whole.update([f"pattern {each.verdict} {each.pattern}"] if each.pattern else [])
         elif each.active:
             whole[f"total awaiting_{each.level}"] += 1
-            if not (each.closed_at and each.closed_at >= each.created_at):
+            repaired = repair_of(each, repairs) and not is_grave(each.detector, each.score)
+            if not (repaired or (each.closed_at and each.closed_at >= each.created_at)):
                 kept = ("finding_id", "flight_id", "detector", "pattern", "level", "score")
                 awaiting.append(
                     {key: getattr(each, key) for key in kept} | {"fleet_id": row.fleet_id}
@@ -95,6 +98,7 @@ def _findings(connection: Connection, ids: Sequence[int]) -> Any:
     query = with_latest_review(
         *(Finding.id.label("finding_id"), Finding.flight_id, Finding.detector, Finding.pattern),
         *(Finding.level, Finding.score, Finding.active, Finding.created_at),
+        *(Finding.lane, Finding.quantities, Finding.parameters),
         *(Review.verdict, Case.closed_at),
     )
     query = query.outerjoin(Case, Case.flight_id == Finding.flight_id)

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights import changes
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.work_log.repairs import repairs_after
 from flightsift.server.casework.cases.models import Awaiting
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.rows import episode_rows
@@ -46,7 +47,8 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
         connection.execute(_CLAIM, [{"i": i} for i in ids])
         locked = select(Share).where(Share.flight_id.in_(ids)).order_by(Share.flight_id)
         old = connection.execute(locked.with_for_update()).all()
-        counted, awaiting = shares.count(connection, ids)
+        repairs = repairs_after(connection, ids)
+        counted, awaiting = shares.count(connection, ids, repairs)
         changed = []
         for row in old:
             new = counted.get(row.flight_id, {"fleet_id": None, "counts": {}})
@@ -62,7 +64,8 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
             connection.execute(delete(Share).where(Share.flight_id.in_(gone)))
         connection.execute(delete(Awaiting).where(Awaiting.flight_id.in_(ids)))
         connection.execute(delete(StoredEpisode).where(StoredEpisode.flight_id.in_(ids)))
-        episodes = list(episode_rows(connection, ids, {row["finding_id"] for row in awaiting}))
+        unanswered = {row["finding_id"] for row in awaiting}
+        episodes = list(episode_rows(connection, ids, unanswered, repairs))
         for table, new_rows in (Awaiting, awaiting), (StoredEpisode, episodes):
             if new_rows:
                 connection.execute(insert(db, table), new_rows)

@@ -1,0 +1,1 @@
+"""The work done on each aircraft, and which flights came before a repair."""

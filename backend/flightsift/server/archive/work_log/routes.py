@@ -1,0 +1,39 @@
+"""Keep the work log."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request
+
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.work_log import service
+from flightsift.server.archive.work_log.schemas import RepairIn, WorkFileIn, WorkIn, WorkOut
+from flightsift.server.core.record_imports import ImportOut, import_body
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, PathId, csv_body
+
+router = APIRouter(tags=["maintenance"])
+
+
+@router.post("/aircraft/{aircraft_id}/work-log", status_code=201, response_model=WorkOut)
+def add_entry(aircraft_id: PathId, wanted: WorkIn, db: Db) -> Any:
+    """A repair closes its system's item, and takes that item's findings out of the queue."""
+    return service.add_entry(db, get(db, Aircraft, aircraft_id), wanted)
+
+
+@router.post("/work-log", openapi_extra=csv_body())
+async def import_log(request: Request, file: Annotated[WorkFileIn, Query()], db: Db) -> ImportOut:
+    """Import a CSV file or a workbook, of any number of aircraft."""
+    return await import_body(request, file, partial(service.import_log, db, file))
+
+
+@router.patch("/work-log/{entry_id}", response_model=WorkOut)
+def set_repair(entry_id: PathId, wanted: RepairIn, db: Db) -> Any:
+    """Say that an entry was the repair of a system, or was none."""
+    return service.set_repair(db, entry_id, wanted.system)
+
+
+@router.delete("/work-log/{entry_id}", status_code=204)
+def remove_entry(entry_id: PathId, db: Db) -> None:
+    """If it was a repair, its item opens again."""
+    service.remove_entry(db, entry_id)
