@@ -20,8 +20,10 @@ from flightsift.server.archive.flights import routes as flights
 from flightsift.server.archive.mappings import routes as mappings
 from flightsift.server.archive.uploads import routes as uploads
 from flightsift.server.archive.weather import routes as weather
+from flightsift.server.archive.work_log import routes as work_log
 from flightsift.server.casework.cases import routes as cases
 from flightsift.server.casework.corrections import routes as corrections
+from flightsift.server.casework.maintenance import routes as maintenance
 from flightsift.server.casework.notifications import routes as notifications
 from flightsift.server.casework.reviews import routes as reviews
 from flightsift.server.casework.trace_sets import routes as trace_sets
@@ -74,6 +76,8 @@ for _subject in (
     users,
     audit,
     weather,
+    work_log,
+    maintenance,
     operations,
 ):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

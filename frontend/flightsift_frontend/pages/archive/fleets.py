@@ -5,7 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors.whole_flight.history import LEAST_FLIGHTS
+from flightsift.pipeline.systems import system_of
 from flightsift.server.analysis.history import service as history
+from flightsift.server.analysis.history.engines import readings_of
 from flightsift.server.analysis.sensors import service as sensors
 from flightsift.server.analysis.whole_flight import service as whole_flight
 from flightsift.server.analysis.whole_flight.monitored import monitored
@@ -16,11 +18,14 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftFilter
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.archive.mappings.service import examples
+from flightsift.server.casework.maintenance import service as maintenance
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
-from flightsift.server.core.storage.database import get
+from flightsift.server.core.storage.database import get, now
+from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db, Paging, PathId
 from flightsift.server.reporting.search.service import list_flights
+from flightsift_frontend.figures import engines
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
 from flightsift_frontend.rendering import render
@@ -51,11 +56,15 @@ def monitored_parameters(request: Request, fleet_id: PathId, db: Db) -> Response
 def aircraft(
     request: Request, aircraft_id: PathId, db: Db, blobs: BlobStore, parameter: str | None = None
 ) -> Response:
-    """The chart by flight is of the `parameter` asked for, or else of the first that shifted."""
+    """The chart by flight is of the `parameter` asked for, or else of the first at fault."""
     row = get(db, Aircraft, aircraft_id)
     trend, flown = whole_flight.trend(db, row.id), history.describe(db, blobs, row)
-    keys = [shift.key for shift in flown.shifts] + [each.key for each in flown.parameters]
-    charted = parameter if parameter in keys else next(iter(keys), None)
+    upkeep, readings = maintenance.describe(db, row), readings_of(db, row)
+    keys = [each.key for each in flown.parameters]
+    wanted = [parameter, *(i.parameter for i in upkeep.items), *(s.key for s in flown.shifts)]
+    charted = next((key for key in [*wanted, "oil_pressure_1", *keys] if key in keys), None)
+    its_repairs = [entry for entry in upkeep.log if charted and entry.system == system_of(charted)]
+    engine_figure = engines.readings(readings)
     return render(
         request,
         "archive/aircraft.html",
@@ -68,7 +77,12 @@ def aircraft(
         history=flown,
         least_flights=LEAST_FLIGHTS,
         charted=charted,
-        history_figure=charted and by_flight(flown, charted),
+        history_figure=charted
+        and engines.with_repairs(by_flight(flown, charted), flown.flights, its_repairs),
+        engine_figure=engine_figure and engines.with_repairs(engine_figure, readings, upkeep.log),
+        upkeep=upkeep,
+        may_log=bool(row.system_id) and access_of(db).identifies(row.fleet_id),
+        today=now().date(),
         trend=trend,
         trend_figure=trend.flights and figures.trend(trend.flights),
         findings=list_queue(db, QueueFilter(aircraft_id=row.id, verdict="all", limit=20)),

@@ -4,15 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import Lane
-from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.cases.models import Case, Status
-from flightsift.server.casework.triage import rating
+from flightsift.server.casework.maintenance.service import is_open, queued_faults
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
 from flightsift.server.core.storage.database import now
@@ -43,19 +40,9 @@ class Silent:
 
 
 def ailing(db: Session, fleets: list[Fleet]) -> list[Ailing]:
-    """A queued fault of a system or a sensor is open until it is dismissed, or its case closed."""
     episode = StoredEpisode
-    closed = select(Case.flight_id).where(Case.status == Status.CLOSED)
-    stands = episode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE]) & episode.flight_id.not_in(
-        closed
-    )
-    query = rating.episodes(Flight.aircraft_id, episode.kind, func.count(Flight.id.distinct()))
-    query = query.join(Flight, Flight.id == episode.flight_id).where(
-        episode.fleet_id.in_([fleet.id for fleet in fleets]),
-        episode.lane.in_([Lane.MAINTENANCE, Lane.DATA]),
-        or_(episode.awaiting, stands),
-        rating.tier() < rating.ROUTINE,
-    )
+    query = queued_faults(Flight.aircraft_id, episode.kind, func.count(Flight.id.distinct()))
+    query = query.where(episode.fleet_id.in_([fleet.id for fleet in fleets]), is_open())
     faults: dict[int, list[tuple[str, int]]] = defaultdict(list)
     for aircraft_id, kind, flights in db.execute(query.group_by(Flight.aircraft_id, episode.kind)):
         faults[aircraft_id].append((kind, flights))

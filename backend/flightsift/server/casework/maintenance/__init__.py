@@ -1,0 +1,1 @@
+"""An aircraft's open faults, and what its repairs did."""

@@ -1,0 +1,40 @@
+"""Maintenance items in the API."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from flightsift.server.archive.work_log.schemas import WorkOut
+from flightsift.server.core.web import Schema
+
+
+class State(StrEnum):
+    OPEN = "open"
+    TOO_EARLY = "too_early"
+    GONE = "gone"
+    BACK = "back"
+
+
+class ItemOut(Schema):
+    """The queued faults of one system between two repairs, told by the worst.
+
+    Once it is repaired, the fault is `gone` after `flights_needed` flights without it.
+    """
+
+    system: str
+    title: str
+    parameter: str
+    headline: str
+    flight_id: int
+    finding_id: int
+    flights: int = Field(description="How many flights have a finding of it.")
+    state: State = State.OPEN
+    repair: WorkOut | None = None
+    flights_since: int = 0
+    flights_needed: int = 0
+
+
+class MaintenanceOut(Schema):
+    items: list[ItemOut] = Field(description="The open ones first.")
+    log: list[WorkOut] = Field(description="The latest first.")
+    systems: dict[str, str] = Field(description="The title of each that a repair can name.")

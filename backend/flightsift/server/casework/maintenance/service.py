@@ -1,0 +1,111 @@
+"""Gather an aircraft's faults into one item for each system, and judge the repairs."""
+
+from collections import defaultdict
+from math import ceil, log
+from typing import Any
+
+from sqlalchemy import and_, func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import ACROSS_FLIGHTS, Lane
+from flightsift.detectors.whole_flight.history import RUN
+from flightsift.pipeline.registry import SENSOR_ANOMALY
+from flightsift.pipeline.systems import system_of, title_of
+from flightsift.server.analysis.findings.models import Finding, Verdict
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.work_log import service as work_log
+from flightsift.server.archive.work_log.models import WorkEntry
+from flightsift.server.archive.work_log.repairs import flown_at
+from flightsift.server.archive.work_log.schemas import WorkOut
+from flightsift.server.casework.cases.models import Case, Status
+from flightsift.server.casework.maintenance.schemas import ItemOut, MaintenanceOut, State
+from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage.models import StoredEpisode
+
+# A fault is gone once so long a run without it would be this unlikely, were it still there.
+_BY_CHANCE = 0.05
+
+
+def queued_faults(*columns: Any) -> Any:
+    """Return a query over the queued episodes of systems and sensors, joined to their flights."""
+    query = rating.episodes(*columns).join(Flight, Flight.id == StoredEpisode.flight_id)
+    of_the_aircraft = StoredEpisode.lane.in_([Lane.MAINTENANCE, Lane.DATA])
+    return query.where(of_the_aircraft, rating.tier() < rating.ROUTINE)
+
+
+def is_open() -> Any:
+    """A fault is open until it is dismissed or repaired, or its case is closed."""
+    closed = select(Case.flight_id).where(Case.status == Status.CLOSED)
+    stands = and_(
+        StoredEpisode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE]),
+        StoredEpisode.flight_id.not_in(closed),
+        StoredEpisode.repair_id.is_(None),
+    )
+    return or_(StoredEpisode.awaiting, stands)
+
+
+def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
+    log = work_log.list_entries(db, aircraft.id)
+    query = queued_faults(
+        *(StoredEpisode, Finding.detector, flown_at().label("at"), is_open().label("is_open"))
+    )
+    query = query.join(Finding, Finding.id == StoredEpisode.finding_id).where(
+        Flight.aircraft_id == aircraft.id,
+        StoredEpisode.item.is_not(None),
+        func.coalesce(StoredEpisode.verdict, "").not_in([Verdict.NORMAL, Verdict.BAD_DATA]),
+    )
+    faults: dict[tuple[str, int | None], list[Any]] = defaultdict(list)
+    for row in db.execute(query.order_by(StoredEpisode.weight.desc(), StoredEpisode.finding_id)):
+        faults[system_of(row[0].fault), row[0].repair_id].append(row)
+    items = [
+        _item(system, still_open)
+        for (system, repair_id), rows in faults.items()
+        if repair_id is None and (still_open := [row for row in rows if row.is_open])
+    ]
+    for entry in log:
+        if rows := faults.get((entry.system or "", entry.id)):
+            of_system = [
+                row for key, some in faults.items() if key[0] == entry.system for row in some
+            ]
+            items.append(_repaired(db, entry, rows, of_system))
+    systems = work_log.systems_of(db, aircraft) | {item.system: item.title for item in items}
+    systems |= {entry.system: title_of(entry.system) for entry in log if entry.system}
+    return MaintenanceOut.model_validate({"items": items, "log": log, "systems": systems})
+
+
+def _item(system: str, rows: list[Any]) -> ItemOut:
+    """A change across flights tells it best, and else the worst episode."""
+    episode = next((row for row in rows if row.detector == ACROSS_FLIGHTS), rows[0])[0]
+    return ItemOut(
+        system=system,
+        title=title_of(system),
+        parameter=episode.fault,
+        headline=episode.headline,
+        flight_id=episode.flight_id,
+        finding_id=episode.finding_id,
+        flights=len({row[0].flight_id for row in rows}),
+    )
+
+
+def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[Any]) -> ItemOut:
+    """A fault that came now and then takes more flights to rule out than a steady one."""
+    item, lasting = _item(entry.system or "", rows), ACROSS_FLIGHTS in {r.detector for r in rows}
+    done_at = db.scalars(select(WorkEntry.done_at).where(WorkEntry.id == entry.id)).one()
+    examined = select(func.count()).select_from(Flight).join(StoredResult)
+    examined = examined.where(
+        Flight.aircraft_id == entry.aircraft_id,
+        StoredResult.detector == (SENSOR_ANOMALY.name if lasting else rows[0].detector),
+        StoredResult.error.is_(None),
+    )
+    ailing = flown_at() >= min(row.at for row in rows), flown_at() < done_at
+    share = item.flights / (max(db.scalar(examined.where(*ailing)) or 0, item.flights) + 1)
+    item.flights_needed = RUN if lasting else max(ceil(log(_BY_CHANCE) / log(1 - share)), RUN)
+    item.flights_since = db.scalar(examined.where(flown_at() >= done_at)) or 0
+    item.repair, item.state = WorkOut.model_validate(entry), State.TOO_EARLY
+    if any(row.at >= done_at for row in of_system):
+        item.state = State.BACK
+    elif item.flights_since >= item.flights_needed:
+        item.state = State.GONE
+    return item
