@@ -88,7 +88,7 @@ def user(
     ],
     data_dir: DataDir = None,
     role: Annotated[
-        Literal["administrator", "gatekeeper", "analyst", "viewer"] | None,
+        Literal["administrator", "gatekeeper", "analyst", "viewer", "pilot"] | None,
         typer.Option(show_default="as it is, or analyst"),
     ] = None,
 ) -> None:

@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+from fastapi import Request
 from sqlalchemy.orm import Session
 
 from flightsift.server.core.storage.flags import get_flag, set_flag
@@ -22,6 +23,12 @@ def remember_site(db: Session, address: str) -> None:
 def site_address(db: Session) -> str:
     public = db.info["settings"].public_url
     return (public or get_flag(db, _FLAG) or "http://localhost:8000").rstrip("/")
+
+
+def address_for(request: Request, path: str) -> str:
+    """Return a link for the user of this request to pass on."""
+    site = request.app.state.store.settings.public_url or str(request.base_url)
+    return site.rstrip("/") + path
 
 
 def _is_loopback(address: str) -> bool:

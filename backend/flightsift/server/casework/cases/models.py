@@ -43,21 +43,28 @@ class Tag(Row):
 
 
 class CaseNote(Row):
-    """A comment, or with `is_change` a line of history. They are only ever added."""
+    """A comment, or with `is_change` a line of history. They are only ever added.
+
+    One with no user is a reply of the crew.
+    """
 
     __tablename__ = "case_notes"
 
     flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     text: Mapped[str]
     is_change: Mapped[bool]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
-    user: Mapped[User] = relationship(lazy="joined")
+    user: Mapped[User | None] = relationship(lazy="joined")
+
+    @property
+    def from_crew(self) -> bool:
+        return self.user is None
 
     @property
     def author(self) -> str:
-        return self.user.username
+        return self.user.username if self.user else "The crew"
 
 
 class SavedFilter(Row):

@@ -69,6 +69,7 @@ class NoteOut(Schema):
     author: str
     text: str
     is_change: bool
+    from_crew: bool
     created_at: datetime
 
 

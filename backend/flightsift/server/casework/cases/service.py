@@ -11,7 +11,7 @@ from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter,
 from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
 from flightsift.server.casework.reviews.schemas import ReviewIn
 from flightsift.server.casework.reviews.service import new_review
-from flightsift.server.core.accounts.models import Role, User
+from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.database import get, insert, now
@@ -71,7 +71,7 @@ def _assignee(db: Session, flight: Flight, name: str) -> User | None:
     if (
         not user
         or not user.active
-        or user.role == Role.VIEWER
+        or not user.reviews
         or not (fleets is None or flight.aircraft.fleet_id in fleets)
     ):
         raise FlightsiftError(
@@ -80,11 +80,21 @@ def _assignee(db: Session, flight: Flight, name: str) -> User | None:
     return user
 
 
+def _case_of(db: Session, flight_id: int) -> Case:
+    db.execute(insert(db, Case).values(flight_id=flight_id).on_conflict_do_nothing())
+    return db.scalars(select(Case).where(Case.flight_id == flight_id)).one()
+
+
+def investigate(db: Session, flight_id: int) -> None:
+    """Keep a flight in the queue, or bring it back. The caller commits."""
+    row = _case_of(db, flight_id)
+    row.status, row.closed_at = Status.INVESTIGATING, None
+
+
 def _change_case(db: Session, flight: Flight, action: ActionIn) -> list[str]:
     if action.status is None and action.assignee is None:
         return []
-    db.execute(insert(db, Case).values(flight_id=flight.id).on_conflict_do_nothing())
-    row, changes = db.scalars(select(Case).where(Case.flight_id == flight.id)).one(), []
+    row, changes = _case_of(db, flight.id), []
     if action.status:
         if action.status != row.status:
             changes.append(f"Status set to {action.status}.")

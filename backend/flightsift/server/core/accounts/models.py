@@ -14,6 +14,7 @@ class Role(StrEnum):
     GATEKEEPER = "gatekeeper"
     ANALYST = "analyst"
     VIEWER = "viewer"
+    PILOT = "pilot"
 
 
 class Membership(Base):
@@ -28,7 +29,10 @@ class Membership(Base):
 
 
 class User(Row):
-    """A user of all fleets, or of those in `memberships`. An invited one has no password yet."""
+    """A user of all fleets, or of those in `memberships`. An invited one has no password yet.
+
+    A pilot's `crew_code` is for gatekeepers alone to see and set.
+    """
 
     __tablename__ = "users"
 
@@ -38,12 +42,17 @@ class User(Row):
     all_fleets: Mapped[bool] = mapped_column(default=True, server_default=true())
     active: Mapped[bool] = mapped_column(default=True, server_default=true())
     created_at: Mapped[datetime] = mapped_column(default=now)
+    crew_code: Mapped[str | None]
 
     memberships: Mapped[list[Membership]] = relationship(cascade="all, delete-orphan")
 
     @property
     def is_administrator(self) -> bool:
         return self.role == Role.ADMINISTRATOR
+
+    @property
+    def reviews(self) -> bool:
+        return self.role not in (Role.VIEWER, Role.PILOT)
 
     @property
     def fleet_ids(self) -> list[int] | None:

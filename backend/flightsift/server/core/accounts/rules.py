@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from flightsift.server.core.accounts.models import Role
 
 EVERYONE = frozenset(Role)
-STAFF = EVERYONE - {Role.VIEWER}
+PILOTS = frozenset({Role.PILOT})
+READERS = EVERYONE - PILOTS
+STAFF = READERS - {Role.VIEWER}
+GATEKEEPERS = frozenset({Role.GATEKEEPER})
 OVERSEERS = frozenset({Role.ADMINISTRATOR, Role.GATEKEEPER})
 ADMINISTRATORS = frozenset({Role.ADMINISTRATOR})
 # These need no sign-in.
@@ -14,7 +17,7 @@ OPEN = (
     *("GET /healthz", "GET /readyz", "POST /api/v1/session"),
     *(
         f"{method} {page}"
-        for page in ("/sign-in", "/setup", "/welcome")
+        for page in ("/sign-in", "/setup", "/welcome", "/reply")
         for method in ("GET", "POST")
     ),
 )
@@ -28,12 +31,15 @@ class Rule:
 
 # "~" stands for /api/v1, and "{}" for one part of a path.
 _TABLE: dict[tuple[Rule, str], str] = {
-    (Rule(EVERYONE), "GET"): """
-        / /queue /flights /flights/{} /flights/{}/replay /flights/{}/debrief /cohorts /cohorts/{}
+    (Rule(EVERYONE), "GET"): "/ /account ~/session ~/account/tokens",
+    (Rule(EVERYONE), "DELETE"): "~/session",
+    (Rule(PILOTS), "GET"): "/my-flights /my-flights/{} ~/my-flights",
+    (Rule(READERS), "GET"): """
+        /queue /flights /flights/{} /flights/{}/replay /flights/{}/debrief /cohorts /cohorts/{}
         /fleets /fleets/{}/monitored /fleets/{}/limits /aircraft/{} /baselines /baselines/{}
         /flights/{}/chart /flights/{}/scene /metrics
-        /turbulence /streams/{} /trends /measurements /report /account ~/docs ~/openapi.json
-        ~/session ~/status ~/overview ~/account/tokens ~/fleets ~/aircraft ~/flights ~/flights/{}
+        /turbulence /streams/{} /trends /measurements /report ~/docs ~/openapi.json
+        ~/status ~/overview ~/fleets ~/aircraft ~/flights ~/flights/{}
         ~/flights/{}/samples ~/flights/{}/scans/{} ~/flights/{}/turbulence ~/flights/{}/case
         ~/flights/{}/measurements ~/approaches/{}/sensors ~/approaches/{}/similar
         ~/aircraft/{}/sensors ~/aircraft/{}/trend ~/cohorts ~/cohorts/{}/analysis ~/analyses/{}
@@ -43,17 +49,17 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
         /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
-        ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance
+        ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance ~/flights/{}/crew-requests
     """,
-    (Rule(EVERYONE, "download"), "GET"): """
+    (Rule(READERS, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
         ~/exports/cases.csv ~/exports/queue.csv ~/exports/reviews.csv ~/exports/events.csv
         ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
         ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv ~/flights/{}/export.csv
         ~/flights/{}/export.parquet ~/flights/{}/export.kml ~/flights/{}/export.fdr
     """,
-    (Rule(EVERYONE), "POST"): "~/filters ~/trace-sets",
-    (Rule(EVERYONE), "DELETE"): "~/session ~/filters/{} ~/trace-sets/{}",
+    (Rule(READERS), "POST"): "~/filters ~/trace-sets",
+    (Rule(READERS), "DELETE"): "~/filters/{} ~/trace-sets/{}",
     (Rule(EVERYONE, "password"), "PUT"): "~/account/password",
     (Rule(EVERYONE, "token"), "POST"): "~/account/tokens",
     (Rule(EVERYONE, "token"), "DELETE"): "~/account/tokens/{}",
@@ -91,6 +97,16 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(STAFF, "maintenance"), "POST"): "~/aircraft/{}/work-log",
     (Rule(STAFF, "maintenance"), "PATCH"): "~/work-log/{}",
     (Rule(STAFF, "maintenance"), "DELETE"): "~/work-log/{}",
+    (Rule(STAFF, "crew"), "POST"): "~/flights/{}/crew-requests",
+    (Rule(STAFF, "crew"), "DELETE"): "~/crew-requests/{}",
+    (Rule(GATEKEEPERS), "GET"): "~/roster",
+    (Rule(GATEKEEPERS, "reveal"), "GET"): """
+        /crew ~/roster/doubts ~/flights/{}/crew ~/crew-requests ~/pilots
+    """,
+    (Rule(GATEKEEPERS, "import"), "POST"): "~/roster",
+    (Rule(GATEKEEPERS, "deletion"), "DELETE"): "~/roster",
+    (Rule(GATEKEEPERS, "crew"), "POST"): "~/crew-requests/{}/links",
+    (Rule(GATEKEEPERS, "crew"), "PUT"): "~/flights/{}/crew ~/pilots/{}",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

@@ -24,6 +24,9 @@ def confine(db: Session, user: User) -> None:
     fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
     member_of = None if fleet_ids is None else frozenset(fleet_ids)
     protected = protected if member_of is None else protected & member_of
+    if user.role == Role.PILOT:
+        # They reach only their own flights, and a reveal in the audit log would say which.
+        protected = frozenset()
     withheld, guarded = (frozenset(), protected) if keeper else (protected, frozenset())
     access = Access(user.id, member_of, withheld, guarded, username=user.username, role=user.role)
     grant(db, access)

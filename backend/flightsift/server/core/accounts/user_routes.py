@@ -17,6 +17,7 @@ from flightsift.server.core.accounts.schemas import (
     UserChange,
     UserOut,
 )
+from flightsift.server.core.site import address_for
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
 
@@ -24,8 +25,7 @@ router = APIRouter(tags=["users"])
 
 
 def _link(request: Request, user: User, token: str) -> dict[str, Any]:
-    site = request.app.state.store.settings.public_url or str(request.base_url)
-    return {"user": user, "link": f"{site.rstrip('/')}/welcome?token={token}"}
+    return {"user": user, "link": address_for(request, f"/welcome?token={token}")}
 
 
 @router.get("/users", response_model=list[UserOut])

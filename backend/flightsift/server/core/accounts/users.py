@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.server.core.accounts import service
-from flightsift.server.core.accounts.models import Membership, PasswordLink, Role, SignIn, User
+from flightsift.server.core.accounts.models import Membership, PasswordLink, SignIn, User
 from flightsift.server.core.accounts.schemas import InvitationIn, PasswordIn, UserChange
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.errors import (
@@ -33,7 +33,7 @@ def reviewers(db: Session, fleet_id: int | None = None) -> list[User]:
     return [
         user
         for user in list_users(db)
-        if user.active and user.role != Role.VIEWER
+        if user.active and user.reviews
         if fleets is None or user.fleet_ids is None or not fleets.isdisjoint(user.fleet_ids)
     ]
 

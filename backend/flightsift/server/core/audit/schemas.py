@@ -6,7 +6,7 @@ from flightsift.server.core.web import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
 ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo", "import"]
-ACTIONS += ["maintenance"]
+ACTIONS += ["maintenance", "crew"]
 
 
 class AuditEntryOut(Schema):
