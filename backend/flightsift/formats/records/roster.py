@@ -46,7 +46,8 @@ _CREW = re.compile(
 _SEVERAL = ("crew", "flightcrew", "pilots")
 _NOT_FLYING = re.compile(r"(?i)(cc|scc|fa|pu|purser|cabin.*|flight att.*|dhd?|deadhead|pax)\d?")
 _CALLED_OFF = re.compile(r"(?i)cancel|cnl|cxl|no.?show|deleted")
-_LONGEST, _LONGEST_NIGHT = timedelta(days=14), timedelta(hours=20)
+LONGEST_DUTY = timedelta(days=14)
+_LONGEST_NIGHT = timedelta(hours=20)
 _LONGEST_CODE = 100
 
 
@@ -171,7 +172,7 @@ class _Layout:
         end = self._moment(row, last, own_day or day)
         if overnight := end <= start and not own_day:
             end = self._moment(row, last, day, later=1)
-        if not timedelta(0) < end - start <= (_LONGEST_NIGHT if overnight else _LONGEST):
+        if not timedelta(0) < end - start <= (_LONGEST_NIGHT if overnight else LONGEST_DUTY):
             raise BadRowError(f"its end, {quoted(row[last])}, does not follow its start")
         return start, end
 

@@ -1,0 +1,150 @@
+"""Match flights to the roster's duties by tail and time, and say when a match is doubtful."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import and_, func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.formats.records.roster import LONGEST_DUTY
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.crew.models import CrewDecision, Duty
+from flightsift.server.core.storage.database import in_batches
+
+# A duty further than this from a flight is not offered for it.
+NEAR = timedelta(hours=3)
+# Shares of a flight's time: a duty must cover the first, and no other crew's the second.
+COVERED, _RIVALLED = 0.5, 0.25
+_SPANS_AT_ONCE = 200
+# An aircraft's id, and a stretch of time.
+Span = tuple[int, datetime, datetime]
+
+
+@dataclass(frozen=True)
+class Flown:
+    """A dated flight. Its times are not guarded, so nothing here may reach a reader unchecked."""
+
+    id: int
+    aircraft_id: int
+    start: datetime
+    end: datetime
+    departure: str | None
+    arrival: str | None
+
+
+@dataclass(frozen=True)
+class Match:
+    """`duty` is the likeliest of the `candidates`. It counts only if there is no `doubt`."""
+
+    duty: Duty | None = None
+    doubt: str = ""
+    candidates: list[Duty] = field(default_factory=list)
+    decided: bool = False
+
+    @property
+    def crew(self) -> list[str]:
+        return self.duty.crew if self.duty and not self.doubt else []
+
+
+def dated_flights(db: Session, *conditions: Any) -> list[Flown]:
+    query = select(
+        *(Flight.id, Flight.aircraft_id, Flight.started_at, Flight.end_s - Flight.start_s),
+        *(Flight.departure, Flight.arrival),
+    )
+    query = query.where(Flight.started_at.is_not(None), *conditions)
+    return [
+        Flown(i, aircraft_id, start, start + timedelta(seconds=max(lasted_s, 1)), *airports)
+        for i, aircraft_id, start, lasted_s, *airports in db.execute(
+            query.order_by(Flight.started_at, Flight.id)
+        )
+    ]
+
+
+def _merged(spans: Iterable[Span]) -> Iterator[list[Span]]:
+    """Widen spans by what counts as near, join those that touch, and yield some at a time."""
+    merged: list[Span] = []
+    for aircraft_id, start, end in sorted(spans):
+        if merged and merged[-1][0] == aircraft_id and start - 4 * NEAR <= merged[-1][2]:
+            merged[-1] = aircraft_id, merged[-1][1], max(merged[-1][2], end + NEAR)
+        else:
+            merged.append((aircraft_id, start - NEAR, end + NEAR))
+    return (merged[at : at + _SPANS_AT_ONCE] for at in range(0, len(merged), _SPANS_AT_ONCE))
+
+
+def flights_near(db: Session, duties: Iterable[Duty]) -> list[Flown]:
+    spans = ((d.aircraft_id, d.starts_at, d.ends_at or d.starts_at) for d in duties)
+    found: list[Flown] = []
+    for some in _merged(spans):
+        near = (and_(Flight.aircraft_id == a, Flight.started_at.between(s, e)) for a, s, e in some)
+        found += dated_flights(db, or_(*near))
+    return found
+
+
+def _duties_near(db: Session, flights: Iterable[Flown]) -> dict[int, set[Duty]]:
+    found = defaultdict(set)
+    for some in _merged((each.aircraft_id, each.start, each.end) for each in flights):
+        near = (
+            and_(
+                Duty.aircraft_id == aircraft_id,
+                Duty.starts_at.between(start - LONGEST_DUTY, end),
+                func.coalesce(Duty.ends_at, Duty.starts_at) >= start,
+            )
+            for aircraft_id, start, end in some
+        )
+        for duty in db.scalars(select(Duty).where(or_(*near))):
+            found[duty.aircraft_id].add(duty)
+    return found
+
+
+def overlap(flight: Flown, duty: Duty, shift: timedelta = timedelta(0)) -> timedelta:
+    """Return the time that they share, or less than none by their gap. A duty with no end is taken
+    to last as long as the flight."""
+    end = duty.ends_at or duty.starts_at + (flight.end - flight.start)
+    return min(flight.end, end + shift) - max(flight.start, duty.starts_at + shift)
+
+
+def share(flight: Flown, duty: Duty, shift: timedelta = timedelta(0)) -> float:
+    return overlap(flight, duty, shift) / (flight.end - flight.start)
+
+
+def _airports_agree(flight: Flown, duty: Duty) -> list[bool]:
+    pairs = (flight.departure, duty.departure), (flight.arrival, duty.arrival)
+    return [flown == rostered for flown, rostered in pairs if flown and rostered]
+
+
+def match(flight: Flown, duties: Iterable[Duty]) -> Match:
+    """A late leg is still known by its airports, if no other near it has them."""
+    near = [duty for duty in duties if overlap(flight, duty) >= -NEAR]
+    near.sort(key=lambda duty: (-share(flight, duty), duty.starts_at))
+    if not near:
+        return Match()
+    possible = [duty for duty in near if _airports_agree(flight, duty) != [False, False]]
+    if not possible:
+        return Match(near[0], "The roster has other airports.", near)
+    same_leg = [duty for duty in possible if _airports_agree(flight, duty) == [True, True]]
+    if len(same_leg) == 1 and flight.departure != flight.arrival:
+        return Match(same_leg[0], "", near)
+    best = possible[0]
+    rivals = [duty for duty in possible if duty.crew != best.crew]
+    if share(flight, best) < COVERED and (rivals or share(flight, best) <= 0):
+        return Match(best, "It was flown mostly outside the rostered time.", near)
+    if any(share(flight, duty) >= _RIVALLED for duty in rivals):
+        return Match(best, "The duties of two crews cover it.", near)
+    return Match(best, "", near)
+
+
+def matches(db: Session, flights: Sequence[Flown]) -> dict[int, Match]:
+    """Return each flight's match. A gatekeeper's decision stands over the rules."""
+    duties = _duties_near(db, flights)
+    found = {each.id: match(each, duties[each.aircraft_id]) for each in flights}
+    for ids in in_batches(list(found)):
+        for row in db.scalars(select(CrewDecision).where(CrewDecision.flight_id.in_(ids))):
+            found[row.flight_id] = Match(row.duty, "", found[row.flight_id].candidates, True)
+    return found
+
+
+def match_of(db: Session, flight_id: int) -> Match:
+    return matches(db, dated_flights(db, Flight.id == flight_id)).get(flight_id, Match())
