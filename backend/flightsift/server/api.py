@@ -23,6 +23,7 @@ from flightsift.server.archive.weather import routes as weather
 from flightsift.server.archive.work_log import routes as work_log
 from flightsift.server.casework.cases import routes as cases
 from flightsift.server.casework.corrections import routes as corrections
+from flightsift.server.casework.crew import routes as crew
 from flightsift.server.casework.maintenance import routes as maintenance
 from flightsift.server.casework.notifications import routes as notifications
 from flightsift.server.casework.reviews import routes as reviews
@@ -78,6 +79,7 @@ for _subject in (
     weather,
     work_log,
     maintenance,
+    crew,
     operations,
 ):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

@@ -1,0 +1,122 @@
+"""Tie a pilot's account to a crew code, and give them their own flights and no others."""
+
+from collections import defaultdict
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors import Lane
+from flightsift.formats.records.roster import crew_code
+from flightsift.pipeline.triage import Priority
+from flightsift.server.analysis.events.limits import flights_of
+from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights import ordering
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import flights_by_id
+from flightsift.server.casework.crew import matching
+from flightsift.server.casework.crew.models import Duty, DutyMember
+from flightsift.server.casework.crew.schemas import OwnFlightOut, OwnFlyingOut, SpreadOut
+from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.server.casework.triage.service import find_episodes
+from flightsift.server.core.accounts.models import Role, User
+from flightsift.server.core.accounts.users import list_users
+from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.storage.privacy import access_of
+
+LATEST_DUTIES = 200
+DISMISSED = (Verdict.NORMAL, Verdict.BAD_DATA)
+_COMPARED = (
+    "stable_height",
+    "speed_threshold",
+    "most_sink_low",
+    "touchdown_distance",
+    "touchdown_g",
+)
+_FLEETS_LATEST_FLIGHTS = 1000
+# With fewer approaches by others, the fleet's spread would tell of one colleague's flying.
+LEAST_OTHERS = 20
+
+
+def list_pilots(db: Session) -> list[User]:
+    """List those whose fleets are all the gatekeeper's, since a code opens flights in each."""
+    own = access_of(db).member_of
+    return [
+        user
+        for user in list_users(db)
+        if user.role == Role.PILOT
+        if own is None or (user.fleet_ids and own.issuperset(user.fleet_ids))
+    ]
+
+
+def set_code(db: Session, user_id: int, code: str) -> User:
+    if (pilot := next((each for each in list_pilots(db) if each.id == user_id), None)) is None:
+        raise NotFoundError(f"Your fleets have no pilot {user_id}.")
+    rostered = select(Duty.id).join(DutyMember).where(DutyMember.code == crew_code(code))
+    if code and db.scalar(rostered.limit(1)) is None:
+        raise FlightsiftError("No duty on the roster has that code.")
+    pilot.crew_code = crew_code(code) or None
+    db.commit()
+    return pilot
+
+
+def own_flight(db: Session, pilot: User, flight_id: int) -> Flight:
+    flight = db.get(Flight, flight_id)
+    if flight is None or pilot.crew_code not in matching.match_of(db, flight_id).crew:
+        raise NotFoundError(f"You have no flight {flight_id}.")
+    return flight
+
+
+def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
+    """A doubtful match is nobody's until a gatekeeper settles it."""
+    duties = select(Duty).join(DutyMember).where(DutyMember.code == (pilot.crew_code or ""))
+    duties = duties.order_by(Duty.starts_at.desc()).limit(LATEST_DUTIES)
+    near = sorted(set(matching.flights_near(db, db.scalars(duties))), key=lambda f: (f.start, f.id))
+    found = matching.matches(db, near)
+    own = [each for each in near if pilot.crew_code in found[each.id].crew]
+    flights, headlines = flights_by_id(db, [each.id for each in own]), dict[int, str]()
+    told = StoredEpisode.flight_id.in_(flights), StoredEpisode.lane == Lane.SAFETY
+    for episode in find_episodes(db, *told, ~StoredEpisode.marked):
+        if episode.priority is not Priority.ROUTINE and episode.verdict not in DISMISSED:
+            headlines.setdefault(episode.flight_id, episode.headline)
+    by_fleet = defaultdict(list)
+    for each in own:
+        by_fleet[flights[each.id].aircraft.fleet].append(each.id)
+    return OwnFlyingOut(
+        flights=[
+            OwnFlightOut(
+                id=each.id,
+                aircraft=flights[each.id].aircraft.name,
+                simulated=flights[each.id].aircraft.fleet.simulated,
+                started_at=each.start,
+                departure=each.departure,
+                arrival=each.arrival,
+                headline=headlines.get(each.id, ""),
+            )
+            for each in reversed(own)
+        ],
+        spreads=[each for fleet, ids in by_fleet.items() for each in _spreads(db, fleet, ids)],
+    )
+
+
+def _spreads(db: Session, fleet: Fleet, own_ids: list[int]) -> list[SpreadOut]:
+    latest = flights_of(fleet.id).order_by(*ordering.latest_flown_first())
+    ids = {*db.scalars(latest.limit(_FLEETS_LATEST_FLIGHTS)), *own_ids}
+    query = select(Measurement.key, Measurement.flight_id, Measurement.value)
+    query = query.where(Measurement.key.in_(_COMPARED), Measurement.flight_id.in_(ids))
+    values: dict[str, dict[int, list[float]]] = {key: defaultdict(list) for key in _COMPARED}
+    for key, flight_id, value in db.execute(query.order_by(Measurement.number)):
+        values[key][flight_id].append(value)
+    found = []
+    for key, by_flight in values.items():
+        every = [value for some in by_flight.values() for value in some]
+        own = [{"flight_id": i, "value": value} for i in own_ids for value in by_flight[i]]
+        if own and len(every) - len(own) >= LEAST_OTHERS:
+            spread = dict(
+                zip(("low", "median", "high"), np.percentile(every, [10, 50, 90]), strict=True)
+            )
+            about = {"fleet": fleet.name, "simulated": fleet.simulated, "key": key, "own": own}
+            found.append(SpreadOut.model_validate(about | spread))
+    return found

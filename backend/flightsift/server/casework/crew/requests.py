@@ -1,0 +1,118 @@
+"""Ask a crew for its account through a gatekeeper, and take the reply. Changes commit."""
+
+import secrets
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete, func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.cases.models import CaseNote
+from flightsift.server.casework.cases.service import investigate
+from flightsift.server.casework.crew import matching, roster
+from flightsift.server.casework.crew.models import CrewLink, CrewRequest, RequestState
+from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOut, RequestOut
+from flightsift.server.core.accounts.service import digest
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.privacy import access_of
+
+_PENDING = (RequestState.ASKED, RequestState.SENT)
+_REFUSED = "This link is wrong, too old, or used already. Ask your gatekeeper for a new one."
+
+
+def requests_of(db: Session, flight_id: int) -> list[CrewRequest]:
+    query = select(CrewRequest).where(CrewRequest.flight_id == flight_id)
+    return list(db.scalars(query.order_by(CrewRequest.id.desc())))
+
+
+def _note(db: Session, flight_id: int, text: str) -> None:
+    if user_id := access_of(db).user_id:
+        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
+
+
+def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
+    """The case stays in the queue, under investigation, until someone closes it."""
+    if any(each.state in _PENDING for each in requests_of(db, flight.id)):
+        raise FlightsiftError("This crew has been asked already. Withdraw that question first.")
+    request = CrewRequest(flight_id=flight.id, question=question, user_id=access_of(db).user_id)
+    db.add(request)
+    _note(db, flight.id, f"Asked the crew: {question}")
+    investigate(db, flight.id)
+    db.commit()
+    return request
+
+
+def _request(db: Session, request_id: int) -> CrewRequest:
+    if (request := db.get(CrewRequest, request_id)) is None:
+        raise NotFoundError(f"There is no request {request_id}.")
+    return request
+
+
+def close(db: Session, request_id: int) -> None:
+    """End a request, and with it every link that is still out."""
+    request = _request(db, request_id)
+    if request.state in _PENDING:
+        request.state = RequestState.CLOSED
+        _note(db, request.flight_id, "The question to the crew was closed with no reply.")
+    db.execute(delete(CrewLink).where(CrewLink.request_id == request.id))
+    db.commit()
+
+
+def count_unsent(db: Session) -> int:
+    query = select(func.count(CrewRequest.id)).where(CrewRequest.state == RequestState.ASKED)
+    return db.scalar(query) or 0
+
+
+def list_open(db: Session) -> list[OpenRequestOut]:
+    """List those that await a link or a reply, the oldest first, with who flew."""
+    live = select(CrewLink.request_id).where(CrewLink.expires_at > now())
+    out = list(db.scalars(live))
+    query = select(CrewRequest).where(
+        or_(CrewRequest.state.in_(_PENDING), CrewRequest.id.in_(live))
+    )
+    return [
+        OpenRequestOut(
+            **dict(RequestOut.model_validate(each)),
+            match=roster.described(each.flight, matching.match_of(db, each.flight_id)),
+            links=out.count(each.id),
+        )
+        for each in db.scalars(query.order_by(CrewRequest.id)).all()
+    ]
+
+
+def new_link(db: Session, request_id: int, days: int) -> tuple[str, datetime]:
+    """Return a link's token and its end. Each crew member gets their own."""
+    request = _request(db, request_id)
+    if request.state == RequestState.CLOSED:
+        raise FlightsiftError("This request is closed.")
+    token, expires_at = secrets.token_urlsafe(24), now() + timedelta(days)
+    db.execute(delete(CrewLink).where(CrewLink.expires_at < now()))
+    db.add(CrewLink(token_digest=digest(token), request_id=request.id, expires_at=expires_at))
+    if request.state == RequestState.ASKED:
+        request.state = RequestState.SENT
+    db.commit()
+    return token, expires_at
+
+
+def find_link(db: Session, token: str) -> CrewLink:
+    link = db.get(CrewLink, digest(token))
+    if link is None or link.expires_at <= now():
+        raise ForbiddenError(_REFUSED)
+    return link
+
+
+def reply(db: Session, token: str, text: str) -> None:
+    """Use the link up. Neither the note nor the audit log gets a name or an address."""
+    request = find_link(db, token).request
+    if not 1 <= len(text := text.replace("\r\n", "\n").strip()) <= LONGEST_REPLY:
+        raise FlightsiftError(f"Write a reply of up to {LONGEST_REPLY:,} characters.")
+    used = delete(CrewLink).where(CrewLink.token_digest == digest(token))
+    if db.scalar(used.returning(CrewLink.request_id)) is None:
+        raise ForbiddenError(_REFUSED)
+    request.state = RequestState.ANSWERED
+    db.add(CaseNote(flight_id=request.flight_id, text=text, is_change=False))
+    investigate(db, request.flight_id)
+    audit.expect(db, "", "crew", f"a reply to request {request.id}")
+    db.commit()
