@@ -19,10 +19,12 @@ from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
 from flightsift_frontend.pages.archive import fleets, mapping, uploads, weather
 from flightsift_frontend.pages.casework import (
     corrections,
+    crew,
     debrief,
     flight,
     lists,
     replay,
+    reply,
     traces,
     triage,
 )
@@ -54,6 +56,7 @@ def create_app(store: Store) -> FastAPI:
     app.include_router(system.open_router, include_in_schema=False)
     app.include_router(api.router)
     app.include_router(accounts.router, include_in_schema=False)
+    app.include_router(reply.router, include_in_schema=False)
     for pages in (
         overview,
         lists,
@@ -76,6 +79,7 @@ def create_app(store: Store) -> FastAPI:
         uploads,
         mapping,
         weather,
+        crew,
         api_docs,
     ):
         app.include_router(pages.router, dependencies=[REQUIRE_SIGN_IN], include_in_schema=False)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.rules import allows
 
 
@@ -16,7 +17,11 @@ class Entry:
 
 _MENU = [
     Entry("Overview", [("/", "Overview")]),
-    Entry("Review queue", [("/queue", "Review queue"), ("/spot-check", "Spot check")]),
+    Entry("My flights", [("/my-flights", "My flights")]),
+    Entry(
+        "Review queue",
+        [("/queue", "Review queue"), ("/spot-check", "Spot check"), ("/crew", "Crew")],
+    ),
     Entry("Flights", [("/flights", "List"), ("/map", "Map")]),
     Entry(
         "Trends",
@@ -49,7 +54,9 @@ def menu_for(role: str) -> list[Entry]:
         replace(entry, pages=[page for page in entry.pages if allows(role, "GET", page[0])])
         for entry in _MENU
     )
-    return [entry for entry in entries if entry.pages]
+    menu = [entry for entry in entries if entry.pages]
+    # A pilot's overview only leads to their flights.
+    return menu[1:] if role == Role.PILOT else menu
 
 
 def place_of(path: str, menu: list[Entry]) -> tuple[Entry | None, str | None]:

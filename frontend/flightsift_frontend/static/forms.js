@@ -1,7 +1,7 @@
 // <form data-api="METHOD /path"> is sent to the API. Then the page reloads, goes to data-then
 // (where {id} is the answer's), or with data-then="stay" says that it was saved. With data-show, that
 // field of the answer is shown instead: a secret that is given only once. data-with adds fields.
-// data-confirm asks first. With data-import="noun", the answer says what was kept of a file.
+// data-confirm asks first. With data-import="noun[,plural]", the answer says what was kept of a file.
 // <form data-filters> puts its choices in the URL.
 
 import { call } from "./api.js";
@@ -17,9 +17,9 @@ function tell(form, text, isProblem) {
 }
 
 function tellImport(form, { file, kept, left_out, problems, notes }) {
-  const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  const counted = (number, one, several = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : several}`;
   const bad = left_out ? ` ${counted(left_out, "bad row")} left out:` : "";
-  tell(form, `${file}: ${counted(kept, form.dataset.import)} kept.${bad}`, !kept && left_out);
+  tell(form, `${file}: ${counted(kept, ...form.dataset.import.split(","))} kept.${bad}`, !kept && left_out);
   const unnamed = left_out > problems.length ? [`${counted(left_out - problems.length, "more bad row")}.`] : [];
   const list = Object.assign(document.createElement("ul"), { tabIndex: 0 });
   list.append(...[...problems, ...unnamed, ...notes].map((textContent) => Object.assign(document.createElement("li"), { textContent })));

@@ -16,11 +16,13 @@ from flightsift.server.archive.flights.service import readable_recording
 from flightsift.server.archive.weather.reports import covered_weather
 from flightsift.server.casework.cases import service as cases
 from flightsift.server.casework.cases.queue import queued_flight_ids
+from flightsift.server.casework.crew.requests import requests_of
 from flightsift.server.casework.reviews import service as reviews
 from flightsift.server.casework.reviews.queue import QueueEntry, list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter, ReviewFilter
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.casework.triage.service import episodes_by_flight
+from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
@@ -134,7 +136,7 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
     page, entries = subject.page, subject.entries
     db, flight = page.db, page.flight
     next_id, awaiting = _next_flight(db, flight, asked.next)
-    weather = covered_weather(db, flight)
+    weather, staff = covered_weather(db, flight), reviewers(db, flight.aircraft.fleet_id)
     kept = {"approach": page.approach and page.approach.id, "finding": page.focus and page.focus.id}
 
     def tab_url(name: str, **more: Any) -> str:
@@ -166,5 +168,7 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         "next_id": next_id,
         "awaiting": awaiting,
         "case": cases.describe(db, flight),
-        "reviewers": [(u.username, u.username) for u in reviewers(db, flight.aircraft.fleet_id)],
+        "reviewers": [(user.username, user.username) for user in staff],
+        "has_gatekeeper": any(user.role == Role.GATEKEEPER for user in staff),
+        "crew_requests": requests_of(db, flight.id),
     }

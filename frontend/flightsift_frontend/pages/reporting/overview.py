@@ -1,6 +1,7 @@
 """The overview: what needs an officer today, and how the flying is going."""
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
 
 from flightsift.server.analysis.baselines.service import in_training
 from flightsift.server.analysis.results.service import status
@@ -10,7 +11,10 @@ from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter
 from flightsift.server.casework.cases.waiting import count_by_wait
+from flightsift.server.casework.crew.requests import count_unsent
 from flightsift.server.casework.reviews.overview import fleet_summaries
+from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.web import Db, Id
 from flightsift.server.reporting.maps.service import latest_episodes
 from flightsift.server.reporting.overview import episodes, tails
@@ -25,8 +29,10 @@ _FIRST_CASES, _MOST_RISES = 4, 3
 
 
 @router.get("/")
-def overview(request: Request, db: Db, fleet_id: Id | None = None) -> Response:
+def overview(request: Request, session: SignedIn, db: Db, fleet_id: Id | None = None) -> Response:
     """The charts are of one fleet or else, as trends are, of the real ones if there are any."""
+    if session.user.role == Role.PILOT:
+        return RedirectResponse("/my-flights", 303)
     scope = Scope(fleet_id=fleet_id)
     fleets, summaries = fleets_in(db, scope), fleet_summaries(db)
     flying, waits = episodes.flying_of(db, fleets), count_by_wait(db, fleet_id)
@@ -40,6 +46,7 @@ def overview(request: Request, db: Db, fleet_id: Id | None = None) -> Response:
         status=status(db),
         training=in_training(db),
         unmapped=count_unmapped(db),
+        unsent=count_unsent(db),
         summaries=summaries,
         queue=list_cases(db, CaseFilter(fleet_id=fleet_id, priority="queued", limit=_FIRST_CASES)),
         urgent=sum(each.urgent for each in summaries if fleet_id in (None, each.fleet.id)),
