@@ -5,7 +5,7 @@ from math import sqrt
 _Z = 1.96
 
 
-def wilson(count: int, total: int) -> tuple[float, float]:
+def wilson(count: float, total: float) -> tuple[float, float]:
     """Return Wilson's 95% interval, which holds for small counts too."""
     centre = (count + _Z**2 / 2) / (total + _Z**2)
     reach = _Z * sqrt(count * (total - count) / total + _Z**2 / 4) / (total + _Z**2)

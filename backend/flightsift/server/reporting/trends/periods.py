@@ -9,6 +9,11 @@ def week_of(moment: datetime) -> str:
     return (moment.date() - timedelta(moment.weekday())).isoformat()
 
 
+def month_number(month: str) -> int:
+    """Count months, so that they can be subtracted."""
+    return 12 * int(month[:4]) + int(month[5:7])
+
+
 def is_week(period: str) -> bool:
     return len(period) == len("2024-06-17")
 

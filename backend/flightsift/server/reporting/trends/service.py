@@ -52,6 +52,11 @@ def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
     return [fleet for fleet in fleets if not fleet.simulated] or list(fleets)
 
 
+def months_of(db: Session, fleet_id: int) -> list[str]:
+    """Return the months in which a fleet flew, the latest first."""
+    return sorted(set(tallies.read(db, ["flights"], "month")[fleet_id]) - {UNKNOWN}, reverse=True)
+
+
 def events_in(db: Session, fleets: list[Fleet]) -> dict[str, dict[int, Event]]:
     """Each enabled event by its key, as each fleet defines it."""
     found: dict[str, dict[int, Event]] = {}
@@ -102,9 +107,19 @@ def behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
     return {key: value for key, value in filters.items() if value is not None}
 
 
-def trend(db: Session, wanted: TrendFilter) -> TrendOut:
-    """Work out rates: from the tallies for whole fleets, and else by counting flights."""
-    fleets = fleets_in(db, wanted)
+@dataclass(frozen=True)
+class _Counting:
+    """What a rate counts. `query` has a row for each that is monitored, with any `hit`."""
+
+    name: str
+    per: str
+    query: Select[Any]
+    grouping: _Grouping
+    filters: dict[str, Any]
+    tallied: dict[int, tuple[str, list[str]]]
+
+
+def _counting(db: Session, wanted: TrendFilter, fleets: list[Fleet]) -> _Counting:
     if wanted.event:
         defined = events_in(db, fleets).get(wanted.event, {})
         first = next(iter(defined.values()), None)
@@ -142,6 +157,23 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
         grouping = _grouping(wanted.by, Flight.arrival, None)
         filters = behind(wanted, fleets, detector=wanted.detector or "any")
         counted = {f.id: ("flights", [f"flagged {wanted.detector or 'any'}"]) for f in fleets}
+    return _Counting(name, per, query, grouping, filters, counted)
+
+
+def counts_by_flight(db: Session, wanted: TrendFilter, most: int) -> list[tuple[int, int]]:
+    """Return how many were found, and how many monitored, on each of the latest flights."""
+    fleets = fleets_in(db, wanted)
+    latest = within(select(Flight.id), fleets, wanted).correlate(None)
+    latest = latest.order_by(Flight.month.desc().nulls_last(), Flight.id.desc()).limit(most)
+    query = _counting(db, wanted, fleets).query.where(Flight.id.in_(db.scalars(latest).all()))
+    return [row[:2] for row in _queried(db, query, _Grouping({"flight_id": Flight.id}, None))]
+
+
+def trend(db: Session, wanted: TrendFilter) -> TrendOut:
+    """Work out rates: from the tallies for whole fleets, and else by counting flights."""
+    fleets = fleets_in(db, wanted)
+    counting = _counting(db, wanted, fleets)
+    query, grouping = counting.query, counting.grouping
     by = "airport" if wanted.by == "runway" and not wanted.event else wanted.by
     if by == "week":
         query = query.where(Flight.started_at.is_not(None), ~is_withheld_flight(db))
@@ -149,10 +181,12 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
     elif wanted.narrowed:
         groups = _queried(db, query, grouping)
     else:
-        groups = _tallied(db, fleets, counted, by)
-    rates = sorted((rate_of(*group, filters) for group in groups), key=lambda rate: rate.group)
+        groups = _tallied(db, fleets, counting.tallied, by)
+    rates = sorted(
+        (rate_of(*group, counting.filters) for group in groups), key=lambda rate: rate.group
+    )
     simulated = any(fleet.simulated for fleet in fleets)
-    return TrendOut(name=name, per=per, simulated=simulated, rates=rates)
+    return TrendOut(name=counting.name, per=counting.per, simulated=simulated, rates=rates)
 
 
 def _by_week(

@@ -1,0 +1,1 @@
+"""Rates that a fleet watches, each with a target and an alert level."""

@@ -1,0 +1,33 @@
+"""The indicators table, and the columns that say which rate is meant."""
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.storage.database import Row
+
+
+class WatchedRate(Row):
+    """A rate of one fleet, chosen as for a trend."""
+
+    __abstract__ = True
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    event: Mapped[str | None]
+    severity: Mapped[int]
+    detector: Mapped[str | None]
+    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    airport: Mapped[str | None]
+
+    @declared_attr
+    def fleet(cls) -> Mapped[Fleet]:
+        return relationship(Fleet, lazy="joined", innerjoin=True)
+
+
+class Indicator(WatchedRate):
+    """`target` is the most that the fleet aims for, per 1,000."""
+
+    __tablename__ = "indicators"
+
+    name: Mapped[str]
+    target: Mapped[float | None]

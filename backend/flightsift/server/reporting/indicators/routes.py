@@ -1,0 +1,36 @@
+"""Indicators."""
+
+from fastapi import APIRouter
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, Id, PathId
+from flightsift.server.reporting.indicators import service
+from flightsift.server.reporting.indicators.models import Indicator
+from flightsift.server.reporting.indicators.schemas import (
+    IndicatorChange,
+    IndicatorIn,
+    IndicatorOut,
+)
+
+router = APIRouter(tags=["indicators"])
+
+
+@router.get("/indicators")
+def list_indicators(db: Db, fleet_id: Id | None = None) -> list[IndicatorOut]:
+    return service.list_indicators(db, fleet_id)
+
+
+@router.post("/fleets/{fleet_id}/indicators", status_code=201)
+def add_indicator(fleet_id: PathId, wanted: IndicatorIn, db: Db) -> IndicatorOut:
+    return service.add(db, get(db, Fleet, fleet_id), wanted)
+
+
+@router.patch("/indicators/{indicator_id}")
+def change_indicator(indicator_id: PathId, wanted: IndicatorChange, db: Db) -> IndicatorOut:
+    return service.change(db, get(db, Indicator, indicator_id), wanted)
+
+
+@router.delete("/indicators/{indicator_id}", status_code=204)
+def remove_indicator(indicator_id: PathId, db: Db) -> None:
+    service.remove(db, get(db, Indicator, indicator_id))

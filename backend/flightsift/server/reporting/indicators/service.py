@@ -1,0 +1,48 @@
+"""Add, change, remove and list indicators. Changes commit."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.reporting.indicators.models import Indicator
+from flightsift.server.reporting.indicators.schemas import (
+    IndicatorChange,
+    IndicatorIn,
+    IndicatorOut,
+)
+from flightsift.server.reporting.indicators.series import checked_rate, series_of
+
+
+def describe(db: Session, row: Indicator, last_month: str | None = None) -> IndicatorOut:
+    series = series_of(db, row, last_month)
+    fields = {name: getattr(row, name, None) for name in IndicatorOut.model_fields}
+    return IndicatorOut.model_validate(
+        fields | {"name": row.name or series.title, "series": series}
+    )
+
+
+def list_indicators(
+    db: Session, fleet_id: int | None, last_month: str | None = None
+) -> list[IndicatorOut]:
+    query = select(Indicator).order_by(Indicator.fleet_id, Indicator.id)
+    query = query.where(Indicator.fleet_id == fleet_id) if fleet_id else query
+    return [describe(db, row, last_month) for row in db.scalars(query).all()]
+
+
+def add(db: Session, fleet: Fleet, wanted: IndicatorIn) -> IndicatorOut:
+    row = Indicator(name=wanted.name, target=wanted.target, **checked_rate(db, fleet, wanted))
+    db.add(row)
+    db.commit()
+    return describe(db, row)
+
+
+def change(db: Session, row: Indicator, wanted: IndicatorChange) -> IndicatorOut:
+    for name in wanted.model_fields_set:
+        setattr(row, name, getattr(wanted, name))
+    db.commit()
+    return describe(db, row)
+
+
+def remove(db: Session, row: Indicator) -> None:
+    db.delete(row)
+    db.commit()
