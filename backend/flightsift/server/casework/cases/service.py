@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import MARKED, Level
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
 from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
@@ -13,8 +14,10 @@ from flightsift.server.casework.reviews.schemas import ReviewIn
 from flightsift.server.casework.reviews.service import new_review
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
+from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.database import get, insert, now
+from flightsift.server.core.storage.privacy import access_of
 
 _MOST_TAGS = 20
 
@@ -63,21 +66,20 @@ def _judge(db: Session, user: User, flight: Flight, action: ActionIn) -> None:
             )
 
 
-def _assignee(db: Session, flight: Flight, name: str) -> User | None:
-    if not name:
-        return None
-    user = find_user(db, name)
-    fleets = user.fleet_ids if user else []
-    if (
-        not user
-        or not user.active
-        or not user.reviews
-        or not (fleets is None or flight.aircraft.fleet_id in fleets)
-    ):
-        raise FlightsiftError(
-            f"{name} does not review the flights of {flight.aircraft.fleet.name}."
-        )
+def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
+    if (user := find_user(db, name)) is None or user not in reviewers(db, fleet.id):
+        raise FlightsiftError(f"{name} does not review the flights of {fleet.name}.")
     return user
+
+
+def _assignee(db: Session, flight: Flight, name: str) -> User | None:
+    return reviewer_named(db, flight.aircraft.fleet, name) if name else None
+
+
+def note_change(db: Session, flight_id: int, text: str) -> None:
+    """Add a line to a case's history, if it is a user who acts. The caller commits."""
+    if user_id := access_of(db).user_id:
+        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
 
 
 def _case_of(db: Session, flight_id: int) -> Case:

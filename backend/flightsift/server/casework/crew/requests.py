@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import CaseNote
-from flightsift.server.casework.cases.service import investigate
+from flightsift.server.casework.cases.service import investigate, note_change
 from flightsift.server.casework.crew import matching, roster
 from flightsift.server.casework.crew.models import CrewLink, CrewRequest, RequestState
 from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOut, RequestOut
@@ -27,18 +27,13 @@ def requests_of(db: Session, flight_id: int) -> list[CrewRequest]:
     return list(db.scalars(query.order_by(CrewRequest.id.desc())))
 
 
-def _note(db: Session, flight_id: int, text: str) -> None:
-    if user_id := access_of(db).user_id:
-        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
-
-
 def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
     """The case stays in the queue, under investigation, until someone closes it."""
     if any(each.state in _PENDING for each in requests_of(db, flight.id)):
         raise FlightsiftError("This crew has been asked already. Withdraw that question first.")
     request = CrewRequest(flight_id=flight.id, question=question, user_id=access_of(db).user_id)
     db.add(request)
-    _note(db, flight.id, f"Asked the crew: {question}")
+    note_change(db, flight.id, f"Asked the crew: {question}")
     investigate(db, flight.id)
     db.commit()
     return request
@@ -55,7 +50,7 @@ def close(db: Session, request_id: int) -> None:
     request = _request(db, request_id)
     if request.state in _PENDING:
         request.state = RequestState.CLOSED
-        _note(db, request.flight_id, "The question to the crew was closed with no reply.")
+        note_change(db, request.flight_id, "The question to the crew was closed with no reply.")
     db.execute(delete(CrewLink).where(CrewLink.request_id == request.id))
     db.commit()
 
