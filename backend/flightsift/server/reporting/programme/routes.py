@@ -1,0 +1,17 @@
+"""The programme's health."""
+
+from fastapi import APIRouter
+
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, KnownMonth, PathId
+from flightsift.server.reporting.programme import service
+from flightsift.server.reporting.programme.schemas import HealthOut
+
+router = APIRouter(tags=["trends"])
+
+
+@router.get("/fleets/{fleet_id}/programme")
+def get_health(fleet_id: PathId, db: Db, month: KnownMonth | None = None) -> HealthOut:
+    """Capture and delays are of one month, by default the latest. The rest is as it stands."""
+    return service.health_of(db, get(db, Fleet, fleet_id), month)
