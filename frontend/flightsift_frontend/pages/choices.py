@@ -1,12 +1,16 @@
 """What the filters of several pages offer."""
 
+from itertools import chain
 from typing import Any
 
+from flightsift.recording.catalogue import CATALOGUE
+from flightsift.recording.units import symbol
 from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.schemas import AircraftFilter
+from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.core import tallies
-from flightsift.server.core.web import Db
+from flightsift.server.core.web import Db, Paging
 from flightsift.server.reporting.search import service as search
 
 
@@ -20,3 +24,19 @@ def flight_choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
         "airports": [(airport, airport) for airport in search.airports(db)],
         "months": [(month, month) for month in sorted(months - {tallies.UNKNOWN}, reverse=True)],
     }
+
+
+def parameter_choices(db: Db, fleet_id: int | None) -> list[tuple[str, str]]:
+    """Return the key and label of each parameter in a fleet's latest flights, or in each's."""
+    found = {}
+    ids = (
+        [fleet_id] if fleet_id else [f.id for f in fleets.list_fleets(db, Paging(limit=500)).items]
+    )
+    latest = (search.list_flights(db, FlightFilter(fleet_id=i, limit=5)).items for i in ids)
+    for flight in chain.from_iterable(latest):
+        for each in flight.recording.parameters:
+            quantity = CATALOGUE.get(each["name"])
+            unit = quantity and (symbol(quantity.unit) or "on is 1")
+            label = f"{quantity.label} ({unit})" if quantity else each["source"]
+            found[each["name"] or each["source"]] = label
+    return sorted(found.items(), key=lambda pair: pair[1].casefold())

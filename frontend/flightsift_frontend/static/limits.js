@@ -1,7 +1,8 @@
 // Gather the limits form into a profile, preview it, and only then allow it to be saved.
 
 import { call } from "./api.js";
-import { flightLink, newEvent, numberOf, setUpNewEvent } from "./new-event.js";
+import { numberOf } from "./conditions.js";
+import { flightLink, newEvent, setUpNewEvent } from "./new-event.js";
 
 const form = document.getElementById("limits");
 const [save, answer, effects] = ["save", "answer", "effects"].map((id) => document.getElementById(id));

@@ -1,25 +1,13 @@
 // The form for an analyst's own event: read it, and search past flights for it.
 
 import { call } from "./api.js";
+import { numberOf, pattern } from "./conditions.js";
 
-export const numberOf = (input) => (input.value === "" ? null : Number(input.value));
 const field = (name, part = document.getElementById("new")) => part.querySelector(`[name=${name}]`);
 const kind = () => field("what").selectedOptions[0].parentElement.dataset.kind;
 
 export function flightLink(id) {
   return Object.assign(document.createElement("a"), { href: `/flights/${id}?tab=events`, target: "_blank", textContent: `Flight ${id}` });
-}
-
-function step(id) {
-  const part = document.getElementById(id);
-  const rows = [...part.querySelectorAll("[data-condition]")].filter((row) => field("parameter", row).value);
-  const conditions = rows.map((row) => ({
-    parameter: field("parameter", row).value,
-    at_least: numberOf(field("at_least", row)),
-    at_most: numberOf(field("at_most", row)),
-    either_way: field("either_way", row).value === "either",
-  }));
-  return { conditions, during: field("step_during", part).value, lasting_s: numberOf(field("step_lasting_s", part)) ?? 0 };
 }
 
 const DEFINITIONS = {
@@ -29,10 +17,7 @@ const DEFINITIONS = {
     const either_way = field("way").value === "either";
     return { parameter: field("what").value, during: field("during").value, either_way, lasting_s: lasting_s ?? 0, above_ft, below_ft };
   },
-  pattern() {
-    const sequel = { ...step("sequel"), within_s: numberOf(field("within_s")) ?? 0 };
-    return { ...step("first"), followed_by: sequel.conditions.length ? sequel : null };
-  },
+  pattern,
 };
 
 // Null until it has a name. Its key is none of those `taken`.

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from flightsift.detectors import Finding, Lane
-from flightsift.detectors.events.catalogue import LESSON, MEASURES, ROUTINE, Of
+from flightsift.detectors.events.catalogue import LESSON, MEASURES, ROUTINE, Of, Reading
 from flightsift.detectors.events.detector import (
     Exceedance,
     Subject,
+    amount,
     exceedances,
     measure,
     not_monitored,
 )
-from flightsift.detectors.events.profile import Event, Profile, Severity
+from flightsift.detectors.events.patterns import measure_pattern
+from flightsift.detectors.events.profile import Event, Pattern, Profile, Severity
 from flightsift.detectors.events.proposal import Proposal, propose
 from flightsift.detectors.events.runway import ReportedWind
 from flightsift.detectors.events.starting import TYPES, sources, starting_profile, type_of
+from flightsift.detectors.flying.scene import Scene
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import CORRECTED, FlightData, Model, Result
 from flightsift.recording import Recording
@@ -32,10 +35,13 @@ __all__ = [
     "Event",
     "Events",
     "Of",
+    "Pattern",
     "Profile",
     "Proposal",
     "ReportedWind",
     "Severity",
+    "amount",
+    "find_pattern",
     "not_monitored",
     "propose",
     "sources",
@@ -77,6 +83,13 @@ class Events:
         }
         record = [each for key, each in found.items() if key not in queued]
         return Result(list(queued.values()), list(queued), report=report, record=record)
+
+
+def find_pattern(flight: FlightData, pattern: Pattern) -> list[Reading] | None:
+    """Return where an analyst's conditions hold, or None if the flight lacks their parameters."""
+    recording = flight.load({*CATALOGUE, *(name.casefold() for name in pattern.parameters)})
+    reading = measure_pattern(Scene(recording, flight.flight), pattern)
+    return list(reading.episodes or ()) if reading else None
 
 
 def _measure_corrected(

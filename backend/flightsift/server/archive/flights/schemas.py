@@ -137,3 +137,7 @@ class FlightFilter(Selection):
     episode: str | None = Field(default=None, max_length=200, description="The episode's kind.")
     lane: Lane | None = None
     priority: Priority | Literal["queued"] | None = None
+    tag: Name | None = None
+    words: Name | None = Field(
+        default=None, description="Each is in a comment, a crew's reply or a verdict's note."
+    )

@@ -27,8 +27,10 @@ from flightsift.server.casework.reviews.service import list_reviews
 from flightsift.server.core.audit import schemas as audit
 from flightsift.server.core.audit.service import list_entries
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.web import CsvResponse, Db, Rows, csv_download
+from flightsift.server.core.web import BlobStore, CsvResponse, Db, Rows, csv_download
 from flightsift.server.reporting.exports.csv_text import to_csv
+from flightsift.server.reporting.search.hits import search_all
+from flightsift.server.reporting.search.schemas import FoundOut, SearchFilter
 from flightsift.server.reporting.search.service import list_flights, simulated_flights
 from flightsift.server.reporting.trends import schemas as trends
 from flightsift.server.reporting.trends.service import trend
@@ -85,3 +87,9 @@ def export_trend(wanted: Annotated[trends.TrendFilter, Query()], db: Db) -> Resp
     about = found.model_dump(exclude={"rates"})
     rows = (about | rate.model_dump(exclude={"flights"}) for rate in found.rates)
     return csv_download(to_csv(rows, about), "trends", found.simulated)
+
+
+@router.get("/search.csv")
+def export_search(wanted: Annotated[SearchFilter, Query()], db: Db, blobs: BlobStore) -> Response:
+    rows = (found.model_dump(mode="json") for found in search_all(db, blobs, wanted))
+    return csv_download(to_csv(rows, FoundOut.model_fields), "search", simulated=False)

@@ -1,4 +1,4 @@
-"""List flights."""
+"""List and search flights."""
 
 from typing import Annotated, Any
 
@@ -8,8 +8,9 @@ from flightsift.server.archive.flights.schemas import (
     FlightFilter,
     FlightOut,
 )
-from flightsift.server.core.web import Db, Page
-from flightsift.server.reporting.search import service
+from flightsift.server.core.web import BlobStore, Db, Page
+from flightsift.server.reporting.search import hits, service
+from flightsift.server.reporting.search.schemas import FoundPageOut, SearchFilter
 
 router = APIRouter(tags=["flights"])
 
@@ -18,3 +19,9 @@ router = APIRouter(tags=["flights"])
 def list_flights(wanted: Annotated[FlightFilter, Query()], db: Db) -> Any:
     """Flights, newest first."""
     return service.list_flights(db, wanted)
+
+
+@router.get("/search")
+def search(wanted: Annotated[SearchFilter, Query()], db: Db, blobs: BlobStore) -> FoundPageOut:
+    """Flights, newest first, each with what was sought in it."""
+    return hits.search(db, blobs, wanted)

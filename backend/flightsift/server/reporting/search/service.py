@@ -3,16 +3,18 @@
 from datetime import UTC, datetime, time
 from typing import Any
 
-from sqlalchemy import Select, and_, func, select
+from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import Session, selectinload
 
+from flightsift.detectors import MARKED
 from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
-from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording
 from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.casework.cases.models import CaseNote, Tag
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
@@ -27,7 +29,7 @@ def at_place(column: Any, place: str | None) -> list[Any]:
     )
 
 
-def _measured(wanted: FlightFilter) -> Select[Any]:
+def measured(wanted: FlightFilter) -> Select[Any]:
     places = (
         *at_place(Measurement.airport, wanted.airport),
         *at_place(Measurement.runway, wanted.runway),
@@ -47,6 +49,20 @@ def _on_days(wanted: FlightFilter) -> list[Any]:
     firsts = (datetime.combine(d, time.min, UTC) for d in (wanted.day, wanted.first_day) if d)
     lasts = (datetime.combine(d, time.max, UTC) for d in (wanted.day, wanted.last_day) if d)
     return [Flight.started_at >= at for at in firsts] + [Flight.started_at <= at for at in lasts]
+
+
+def _noted(word: str) -> Any:
+    """SQLite folds the case of ASCII alone, so the usual spellings are each tried."""
+    spellings = (
+        {word, word.lower(), word.upper(), word.capitalize()} if not word.isascii() else {word}
+    )
+
+    def holds(column: Any) -> Any:
+        return or_(*(column.icontains(each, autoescape=True) for each in sorted(spellings)))
+
+    comments = select(CaseNote.flight_id).where(~CaseNote.is_change, holds(CaseNote.text))
+    marks = select(Finding.flight_id).where(Finding.detector == MARKED, holds(Finding.summary))
+    return Flight.id.in_(comments.union(marks, select(Review.flight_id).where(holds(Review.note))))
 
 
 def simulated_flights(db: Session) -> set[int]:
@@ -79,6 +95,11 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
     if of_episodes := episode_conditions(wanted):
         with_one = rating.episodes(StoredEpisode.flight_id).where(*of_episodes)
         query = query.where(Flight.id.in_(with_one.correlate(None)))
+    query = query.where(*map(_noted, (wanted.words or "").split()))
+    if wanted.tag:
+        query = query.where(
+            Flight.id.in_(select(Tag.flight_id).where(Tag.name == wanted.tag.lower()))
+        )
     if wanted.fleet_id:
         query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
     if wanted.aircraft_id:
@@ -96,7 +117,7 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
         )
     pairs: list[tuple[Any, Any]] = [(Approach.level, wanted.level), (Approach.kind, wanted.kind)]
     if wanted.event or wanted.measurement:
-        query = query.where(Flight.id.in_(_measured(wanted)))
+        query = query.where(Flight.id.in_(measured(wanted)))
     elif wanted.detector:
         flagged = select(Finding.flight_id).where(Finding.active)
         if wanted.detector != "any":

@@ -1,0 +1,47 @@
+"""Searches in the API."""
+
+from pydantic import Field, ValidationError
+
+from flightsift.pipeline.adapters.events import Pattern
+from flightsift.server.archive.flights.schemas import FlightFilter, FlightOut
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.web import Schema
+
+
+def parse_pattern(text: str | None) -> Pattern | None:
+    try:
+        return Pattern.model_validate_json(text) if text else None
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise FlightsiftError(f"The conditions cannot be used: {cause}.") from None
+
+
+class SearchFilter(FlightFilter):
+    """The filters of GET /flights, where `airport` may also be that of departure."""
+
+    pattern: str | None = Field(
+        default=None, max_length=4000, description="Conditions, as the JSON of an event's pattern."
+    )
+
+
+class FoundOut(Schema):
+    """A flight, with its first measurement in the range, or where the conditions first held."""
+
+    flight: FlightOut
+    at_s: float | None = None
+    value: float | None = None
+    summary: str = ""
+    times: int | None = Field(default=None, description="How often on this flight.")
+
+
+class FoundPageOut(Schema):
+    """`total`, `limit` and `offset` count the flights that pass the filters.
+
+    Conditions are tried on one page of those at a time, and `items` are the ones that meet them.
+    """
+
+    items: list[FoundOut]
+    total: int
+    limit: int
+    offset: int
+    unsearchable: int = Field(description="Of this page: those with no samples of a parameter.")
