@@ -58,6 +58,7 @@ MOVED = {
         "server.reporting.tallies.models server.core.tallies server.casework.cases.models"
     ),
     "tallies.service": "server.core.tallies",
+    "trends.report": "server.reporting.monthly.service server.reporting.trends.service",
     "uploads.importing": "server.archive.imports.jobs",
     "uploads.status": "pipeline.files pipeline.wording",
 }

@@ -30,7 +30,15 @@ from flightsift_frontend.pages.casework import (
 )
 from flightsift_frontend.pages.core import accounts, api_docs, people
 from flightsift_frontend.pages.operations import deletions, system
-from flightsift_frontend.pages.reporting import limits, maps, overview, trends
+from flightsift_frontend.pages.reporting import (
+    limits,
+    maps,
+    overview,
+    programme,
+    search,
+    trends,
+    watched,
+)
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -80,6 +88,9 @@ def create_app(store: Store) -> FastAPI:
         mapping,
         weather,
         crew,
+        watched,
+        programme,
+        search,
         api_docs,
     ):
         app.include_router(pages.router, dependencies=[REQUIRE_SIGN_IN], include_in_schema=False)

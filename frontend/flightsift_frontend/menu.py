@@ -20,16 +20,27 @@ _MENU = [
     Entry("My flights", [("/my-flights", "My flights")]),
     Entry(
         "Review queue",
-        [("/queue", "Review queue"), ("/spot-check", "Spot check"), ("/crew", "Crew")],
+        [
+            ("/queue", "Review queue"),
+            ("/spot-check", "Spot check"),
+            ("/crew", "Crew"),
+            ("/actions", "Actions"),
+        ],
     ),
-    Entry("Flights", [("/flights", "List"), ("/map", "Map")]),
+    Entry("Flights", [("/flights", "List"), ("/search", "Search"), ("/map", "Map")]),
     Entry(
         "Trends",
         [
-            *[("/trends", "Rates"), ("/compare", "Compare"), ("/measurements", "Measurements")],
+            *[
+                ("/trends", "Rates"),
+                ("/indicators", "Indicators"),
+                ("/compare", "Compare"),
+                ("/measurements", "Measurements"),
+            ],
             *[
                 ("/turbulence", "Turbulence"),
                 ("/cohorts", "Cohorts"),
+                ("/programme", "Programme"),
                 ("/report", "Monthly report"),
             ],
         ],

@@ -112,6 +112,13 @@ def flight_url(flight_id: int, approach_id: int | None = None) -> str:
     return f"/flights/{flight_id}" + (f"?approach={approach_id}" if approach_id else "")
 
 
+def traces_url(flight_id: int, at_s: float, parameters: Iterable[str]) -> str:
+    """The address of a flight's traces, zoomed in on a moment."""
+    shown = [name for name in parameters if name != "height"]
+    query = {"tab": "traces", "show": shown, "start_s": round(at_s - 60), "end_s": round(at_s + 90)}
+    return f"{flight_url(flight_id)}?{urlencode(query, doseq=True, errors='replace')}"
+
+
 def compared_url(row: Approach | Takeoff) -> str:
     if isinstance(row, Approach):
         return flight_url(row.flight_id, row.id)
@@ -146,10 +153,12 @@ _environment.filters |= {
     "month": month_name,
     "period": period_name,
     "day": day,
+    "date": lambda value: f"{value.day} {value:%b %Y}",
     "symbol": symbol,
 }
 _environment.globals |= {
     "flight_url": flight_url,
+    "traces_url": traces_url,
     "finding_url": finding_url,
     "compared_url": compared_url,
     "overlapping_fault": overlapping_fault,

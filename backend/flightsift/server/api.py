@@ -36,8 +36,11 @@ from flightsift.server.core.audit import routes as audit
 from flightsift.server.operations.deletions import routes as deletions
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations
+from flightsift.server.reporting.actions import routes as actions
 from flightsift.server.reporting.exports import flight_routes as flight_exports
 from flightsift.server.reporting.exports import routes as exports
+from flightsift.server.reporting.indicators import routes as indicators
+from flightsift.server.reporting.programme import routes as programme
 from flightsift.server.reporting.search import routes as search
 from flightsift.server.reporting.trends import routes as trends
 
@@ -80,6 +83,9 @@ for _subject in (
     work_log,
     maintenance,
     crew,
+    indicators,
+    actions,
+    programme,
     operations,
 ):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

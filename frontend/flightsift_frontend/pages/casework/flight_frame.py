@@ -27,6 +27,7 @@ from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.web import Db, Id
+from flightsift.server.reporting.actions import service as actions
 from flightsift_frontend.figures.strip import strip_of
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter
@@ -131,12 +132,21 @@ def _next_flight(db: Db, flight: Flight, noted: int | None) -> tuple[int | None,
     return next((each for each in following if each != flight.id), None), total
 
 
+def _new_action(flight: Flight, entry: QueueEntry | None) -> dict[str, Any]:
+    """Return the query that starts an action on this case, judged by the finding on show."""
+    query: dict[str, Any] = {"fleet_id": flight.aircraft.fleet_id, "flight_id": flight.id}
+    if entry and entry.finding.event:
+        return query | {"event": entry.finding.event}
+    return query | ({"detector": entry.finding.detector} if entry else {})
+
+
 def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
     """Return what the template casework/flight/frame.html needs."""
     page, entries = subject.page, subject.entries
     db, flight = page.db, page.flight
     next_id, awaiting = _next_flight(db, flight, asked.next)
     weather, staff = covered_weather(db, flight), reviewers(db, flight.aircraft.fleet_id)
+    linked, others = actions.of_flight(db, flight)
     kept = {"approach": page.approach and page.approach.id, "finding": page.focus and page.focus.id}
 
     def tab_url(name: str, **more: Any) -> str:
@@ -170,5 +180,8 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         "case": cases.describe(db, flight),
         "reviewers": [(user.username, user.username) for user in staff],
         "has_gatekeeper": any(user.role == Role.GATEKEEPER for user in staff),
+        "actions": linked,
+        "open_actions": others,
+        "new_action": _new_action(flight, subject.entry),
         "crew_requests": requests_of(db, flight.id),
     }

@@ -16,6 +16,8 @@ from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.web import Db, Id
+from flightsift.server.reporting.actions.service import count_overdue
+from flightsift.server.reporting.indicators.service import list_indicators
 from flightsift.server.reporting.maps.service import latest_episodes
 from flightsift.server.reporting.overview import episodes, tails
 from flightsift.server.reporting.trends.schemas import Scope
@@ -46,6 +48,8 @@ def overview(request: Request, session: SignedIn, db: Db, fleet_id: Id | None = 
         status=status(db),
         training=in_training(db),
         unmapped=count_unmapped(db),
+        overdue=count_overdue(db, fleet_id),
+        alerts=[each for each in list_indicators(db, fleet_id) if each.series.alert],
         unsent=count_unsent(db),
         summaries=summaries,
         queue=list_cases(db, CaseFilter(fleet_id=fleet_id, priority="queued", limit=_FIRST_CASES)),

@@ -7,7 +7,8 @@ from fastapi import APIRouter, Query, Request, Response
 from flightsift.detectors.events.catalogue import MEASURES
 from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.core.web import Db, Id, Name, Paging
-from flightsift.server.reporting.trends import report as reports
+from flightsift.server.reporting.indicators.schemas import RateIn
+from flightsift.server.reporting.monthly import service as reports
 from flightsift.server.reporting.trends import service
 from flightsift.server.reporting.trends.comparison import compare
 from flightsift.server.reporting.trends.schemas import (
@@ -18,6 +19,7 @@ from flightsift.server.reporting.trends.schemas import (
     TrendFilter,
 )
 from flightsift_frontend.figures import trends as figures
+from flightsift_frontend.figures import watched
 from flightsift_frontend.figures.style import text
 from flightsift_frontend.pages.choices import flight_choices
 from flightsift_frontend.rendering import render
@@ -28,7 +30,7 @@ _LATEST_MONTHS, _MOST_CHARTED = 3, 10
 
 def _shared(db: Db, scope: Scope) -> dict[str, Any]:
     fleets = service.fleets_in(db, scope)
-    months = {month for fleet in fleets for month in reports.months_of(db, fleet.id)}
+    months = {month for fleet in fleets for month in service.months_of(db, fleet.id)}
     return {
         "wanted": scope,
         "fleets": [(fleet.id, fleet.name) for fleet in list_fleets(db, Paging(limit=500)).items],
@@ -40,11 +42,13 @@ def _shared(db: Db, scope: Scope) -> dict[str, Any]:
 @router.get("/trends")
 def trends(request: Request, wanted: Annotated[TrendFilter, Query()], db: Db) -> Response:
     found = service.trend(db, wanted)
-    on_calendar = wanted.by in ("month", "week")
+    on_calendar, fleets = wanted.by in ("month", "week"), service.fleets_in(db, wanted)
+    rate = wanted.model_dump(mode="json", include=set(RateIn.model_fields), exclude_none=True)
     return render(
         request,
         "reporting/trends.html",
         trend=found,
+        as_indicator=rate | {"fleet_id": fleets[0].id} if len(fleets) == 1 else None,
         figure=figures.over_time({"": found}) if on_calendar else figures.by_group(found),
         choices=flight_choices(db, wanted.fleet_id),
         **_shared(db, wanted),
@@ -61,7 +65,7 @@ class Compared(ComparisonFilter):
 def _to_begin_with(db: Db, fleet_id: int | None) -> dict[str, Any]:
     """Set the latest months against those before or, with only one, two aircraft."""
     fleets = service.fleets_in(db, Scope(fleet_id=fleet_id))
-    months = sorted({month for fleet in fleets for month in reports.months_of(db, fleet.id)})
+    months = sorted({month for fleet in fleets for month in service.months_of(db, fleet.id)})
     both = {"a_fleet_id": fleet_id, "b_fleet_id": fleet_id}
     if len(months) > 1:
         cut = -min(len(months) // 2, _LATEST_MONTHS)
@@ -147,6 +151,7 @@ def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Respo
         fleet=fleet,
         month=month,
         report=found,
+        watched=found and [(each, watched.indicator(each, 190)) for each in found.indicators],
         figure=figure,
         **shared,
     )

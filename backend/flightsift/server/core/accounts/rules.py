@@ -50,6 +50,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
         /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
         ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance ~/flights/{}/crew-requests
+        /indicators ~/indicators /actions /actions/{} ~/actions ~/actions/{}
+        /programme ~/fleets/{}/programme /search ~/search
     """,
     (Rule(READERS, "download"), "GET"): """
         ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
@@ -57,6 +59,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
         ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv ~/flights/{}/export.csv
         ~/flights/{}/export.parquet ~/flights/{}/export.kml ~/flights/{}/export.fdr
+        ~/exports/search.csv
     """,
     (Rule(READERS), "POST"): "~/filters ~/trace-sets",
     (Rule(READERS), "DELETE"): "~/filters/{} ~/trace-sets/{}",
@@ -79,14 +82,16 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(STAFF, "verdict"), "POST"): """
         ~/flights/{}/reviews ~/flights/{}/marks ~/cases ~/flights/{}/spot-check
     """,
-    (Rule(STAFF, "settings"), "POST"): "~/fleets/{}/baselines ~/fleets/{}/normal-kinds",
+    (Rule(STAFF, "settings"), "POST"): """
+        ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators
+    """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport
         ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/fleets/{}/method
         ~/fleets/{}/sensitivity
     """,
-    (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{}",
-    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{}",
+    (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{} ~/indicators/{}",
+    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{} ~/indicators/{}",
     (Rule(STAFF, "correction"), "PATCH"): "~/flights/{} ~/approaches/{}",
     (Rule(STAFF, "correction"), "POST"): "~/aircraft/{}/merge",
     (Rule(STAFF, "deletion"), "DELETE"): """
@@ -99,6 +104,9 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(STAFF, "maintenance"), "DELETE"): "~/work-log/{}",
     (Rule(STAFF, "crew"), "POST"): "~/flights/{}/crew-requests",
     (Rule(STAFF, "crew"), "DELETE"): "~/crew-requests/{}",
+    (Rule(STAFF, "action"), "POST"): "~/fleets/{}/actions ~/flights/{}/actions",
+    (Rule(STAFF, "action"), "PUT"): "~/actions/{}",
+    (Rule(STAFF, "action"), "DELETE"): "~/actions/{} ~/flights/{}/actions/{}",
     (Rule(GATEKEEPERS), "GET"): "~/roster",
     (Rule(GATEKEEPERS, "reveal"), "GET"): """
         /crew ~/roster/doubts ~/flights/{}/crew ~/crew-requests ~/pilots

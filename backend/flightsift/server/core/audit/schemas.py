@@ -6,7 +6,7 @@ from flightsift.server.core.web import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
 ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo", "import"]
-ACTIONS += ["maintenance", "crew"]
+ACTIONS += ["maintenance", "crew", "action"]
 
 
 class AuditEntryOut(Schema):

@@ -17,9 +17,15 @@ from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import CaseEntry, list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter, DetectorOut
 from flightsift.server.casework.triage.service import priorities_among
-from flightsift.server.core import tallies
 from flightsift.server.core.intervals import wilson
 from flightsift.server.core.web import Rows
+from flightsift.server.reporting.actions.schemas import ActionOut
+from flightsift.server.reporting.actions.service import for_report
+from flightsift.server.reporting.indicators.schemas import IndicatorOut
+from flightsift.server.reporting.indicators.service import list_indicators
+from flightsift.server.reporting.programme.schemas import MonthHealthOut
+from flightsift.server.reporting.programme.service import health_in
+from flightsift.server.reporting.trends.periods import month_number
 from flightsift.server.reporting.trends.schemas import RateOut, TrendFilter, TrendOut
 from flightsift.server.reporting.trends.service import UNKNOWN, trend
 
@@ -53,22 +59,16 @@ class Report:
     urgent: Rows[CaseEntry]
     review: int
     detectors: list[DetectorOut]
-
-
-def months_of(db: Session, fleet_id: int) -> list[str]:
-    """Return the months in which a fleet flew, the latest first."""
-    return sorted(set(tallies.read(db, ["flights"], "month")[fleet_id]) - {UNKNOWN}, reverse=True)
-
-
-def _number(month: str) -> int:
-    return 12 * int(month[:4]) + int(month[5:])
+    indicators: list[IndicatorOut]
+    actions: list[ActionOut]
+    health: MonthHealthOut
 
 
 def _line(over_time: TrendOut, month: str, by_severity: list[int]) -> EventLine | None:
-    rates = {_number(rate.group): rate for rate in over_time.rates if rate.group != UNKNOWN}
-    if (now := rates.get(_number(month))) is None:
+    rates = {month_number(rate.group): rate for rate in over_time.rates if rate.group != UNKNOWN}
+    if (now := rates.get(month_number(month))) is None:
         return None
-    before = [rate for n, rate in rates.items() if 0 < _number(month) - n <= _EARLIER_MONTHS]
+    before = [rate for n, rate in rates.items() if 0 < month_number(month) - n <= _EARLIER_MONTHS]
     count, total = sum(rate.count for rate in before), sum(rate.monitored for rate in before)
     risen = bool(total) and now.low > 1000 * wilson(count, total)[1]
     earlier = 1000 * count / total if total else None
@@ -119,4 +119,7 @@ def monthly(db: Session, fleet: Fleet, month: str) -> Report:
         ),
         review=priorities_among(db, flown)[fleet.id, Priority.REVIEW],
         detectors=[each for each in confirmed_shares(db, fleet.id, month) if each.judged],
+        indicators=list_indicators(db, fleet.id, month),
+        actions=for_report(db, fleet.id, month),
+        health=health_in(db, fleet, month),
     )

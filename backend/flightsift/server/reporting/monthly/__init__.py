@@ -1,0 +1,1 @@
+"""The monthly safety report."""
