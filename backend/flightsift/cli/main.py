@@ -92,14 +92,17 @@ def user(
         typer.Option(show_default="as it is, or analyst"),
     ] = None,
 ) -> None:
-    """Add a user, or set a new password for one."""
+    """Add a user, or set a new password for one and turn their one-time codes off."""
     from flightsift.cli.startup import open_store, plain_errors
     from flightsift.server.core.accounts.models import Role
-    from flightsift.server.core.accounts.service import set_password
+    from flightsift.server.core.accounts.one_time_codes import turn_off
+    from flightsift.server.core.accounts.service import find_user, set_password
     from flightsift.server.core.audit import service as audit
 
     with plain_errors(), open_store(data_dir).session() as db:
         audit.expect(db, "", "users", f"flightsift user {name} {role or ''}".strip())
+        if known := find_user(db, name):
+            turn_off(db, known)
         created = set_password(db, name, password, Role(role) if role else None)
     typer.echo(f"Added {name}." if created else f"Changed the password of {name}.")
 
@@ -227,6 +230,7 @@ def replay(
     url: Annotated[str, typer.Option(help="The server.")] = "http://127.0.0.1:8000",
     user: Annotated[str | None, typer.Option(help="Asked for if left out.")] = None,
     password: Annotated[str | None, typer.Option(envvar="FLIGHTSIFT_PASSWORD", hidden=True)] = None,
+    code: Annotated[str, typer.Option(help="The one-time code, if the user needs one.")] = "",
     fleet: Annotated[
         str | None, typer.Option(help="Its name or id.", show_default="that of the file's type")
     ] = None,
@@ -246,5 +250,6 @@ def replay(
     credentials = {
         "username": user or typer.prompt("User name", err=True),
         "password": password or typer.prompt("Password", hide_input=True, err=True),
+        "code": code,
     }
     replaying.replay(file, flight, url, credentials, fleet, speed, as_json)

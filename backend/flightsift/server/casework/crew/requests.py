@@ -12,7 +12,7 @@ from flightsift.server.casework.cases.service import investigate, note_change
 from flightsift.server.casework.crew import matching, roster
 from flightsift.server.casework.crew.models import CrewLink, CrewRequest, RequestState
 from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOut, RequestOut
-from flightsift.server.core.accounts.service import digest
+from flightsift.server.core.accounts.digests import digest
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.storage.database import now

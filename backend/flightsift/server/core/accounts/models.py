@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, true
+from sqlalchemy import JSON, ForeignKey, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.storage.database import Base, Row, now
@@ -31,7 +31,8 @@ class Membership(Base):
 class User(Row):
     """A user of all fleets, or of those in `memberships`. An invited one has no password yet.
 
-    A pilot's `crew_code` is for gatekeepers alone to see and set.
+    A pilot's `crew_code` is for gatekeepers alone to see and set. One who signs in through OpenID
+    Connect has the provider's `subject`, and no password: their `groups` give their rights.
     """
 
     __tablename__ = "users"
@@ -43,8 +44,19 @@ class User(Row):
     active: Mapped[bool] = mapped_column(default=True, server_default=true())
     created_at: Mapped[datetime] = mapped_column(default=now)
     crew_code: Mapped[str | None]
+    subject: Mapped[str | None] = mapped_column(index=True, unique=True)
+    groups: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
 
     memberships: Mapped[list[Membership]] = relationship(cascade="all, delete-orphan")
+    authenticator: Mapped["Authenticator | None"] = relationship(cascade="all, delete-orphan")
+
+    @property
+    def by_provider(self) -> bool:
+        return self.subject is not None
+
+    @property
+    def one_time_codes(self) -> bool:
+        return bool(self.authenticator and self.authenticator.confirmed)
 
     @property
     def is_administrator(self) -> bool:
@@ -60,6 +72,41 @@ class User(Row):
         if self.all_fleets or self.is_administrator:
             return None
         return sorted(membership.fleet_id for membership in self.memberships)
+
+
+class Authenticator(Base):
+    """The secret of a user's one-time codes. It counts once a first code has `confirmed` it.
+
+    `last_step` is the half minute of the last code that was taken, so none is taken twice.
+    """
+
+    __tablename__ = "authenticators"
+
+    user_id: Mapped[int] = mapped_column(
+        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True
+    )
+    secret: Mapped[str]
+    confirmed: Mapped[bool] = mapped_column(default=False)
+    last_step: Mapped[int] = mapped_column(default=0)
+
+
+class RecoveryCode(Base):
+    """It stands in for a one-time code, once."""
+
+    __tablename__ = "recovery_codes"
+
+    code_digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+
+
+class GroupRight(Row):
+    """The role that a group of the OpenID provider gives: in one fleet, or with none in all."""
+
+    __tablename__ = "group_rights"
+
+    name: Mapped[str]
+    role: Mapped[str]
+    fleet_id: Mapped[int | None] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
 
 
 class SignIn(Base):

@@ -18,7 +18,7 @@ def sign_in(credentials: Credentials, request: Request, response: Response, db: 
     if not request.headers.get("content-type", "").startswith("application/json"):
         raise ForbiddenError("Send the credentials as application/json.")
     token, session = service.sign_in(
-        db, credentials.username, credentials.password, guards.address_of(request)
+        db, credentials.username, credentials.password, guards.address_of(request), credentials.code
     )
     guards.set_cookie(request, response, guards.COOKIE, token)
     return session

@@ -1,8 +1,9 @@
 """Accounts in the API."""
 
 from datetime import datetime
+from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.web import Id, Name, Schema
@@ -11,6 +12,7 @@ from flightsift.server.core.web import Id, Name, Schema
 class Credentials(BaseModel):
     username: Name
     password: str = Field(max_length=1000)
+    code: Name = Field(default="", description="A one-time or a recovery code, if those are on.")
 
 
 class UserOut(Schema):
@@ -20,6 +22,8 @@ class UserOut(Schema):
     role: Role
     active: bool
     fleet_ids: list[int] | None = Field(description="Null for every fleet.")
+    by_provider: bool = Field(description="Whether they sign in through OpenID Connect.")
+    one_time_codes: bool
 
 
 class SessionOut(Schema):
@@ -51,6 +55,37 @@ class LinkOut(Schema):
 class PasswordIn(BaseModel):
     current: str = Field(max_length=1000)
     password: str = Field(max_length=1000)
+
+
+class CurrentPasswordIn(BaseModel):
+    current: str = Field(max_length=1000)
+
+
+class CodeIn(BaseModel):
+    code: Name
+
+
+class TurningOffIn(CurrentPasswordIn, CodeIn):
+    pass
+
+
+class AuthenticatorOut(Schema):
+    address: str = Field(description="An otpauth: address, for an authenticator app.")
+
+
+class RecoveryCodesOut(Schema):
+    recovery_codes: list[str] = Field(description="Each works once. They are shown only now.")
+
+
+class GroupIn(_Rights):
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
+
+
+class GroupOut(Schema):
+    id: int
+    name: str
+    role: Role
+    fleet_id: int | None = Field(description="Null for every fleet.")
 
 
 class TokenIn(BaseModel):

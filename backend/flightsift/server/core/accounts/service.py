@@ -1,6 +1,5 @@
 """Create users, and sign them in and out. Each function that changes something commits."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 from functools import cache
@@ -10,7 +9,8 @@ from argon2.exceptions import VerificationError
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.accounts import throttling
+from flightsift.server.core.accounts import one_time_codes, throttling
+from flightsift.server.core.accounts.digests import digest
 from flightsift.server.core.accounts.models import PasswordLink, Role, SetupLink, SignIn, User
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, SignedOutError
@@ -21,12 +21,12 @@ LEAST_PASSWORD_LENGTH = 10
 _hasher = PasswordHasher()
 
 
+class CodeNeededError(SignedOutError):
+    """The password was right."""
+
+
 def _bytes(text: str) -> bytes:
     return text.encode(errors="replace")
-
-
-def digest(token: str) -> str:
-    return hashlib.sha256(_bytes(token)).hexdigest()
 
 
 @cache
@@ -87,7 +87,8 @@ def create_administrator(db: Session, token: str, username: str, password: str) 
 def set_password(db: Session, username: str, password: str, role: Role | None = None) -> bool:
     """Set a user's password, and end their sessions, tokens and links. True if the user is new.
 
-    A new user belongs to every fleet, and is an analyst unless they are the first.
+    A new user belongs to every fleet, and is an analyst unless they are the first. A user of the
+    OpenID provider becomes a local one.
     """
     username, password_hash = checked_name(username), hashed(password)
     user = find_user(db, username)
@@ -97,6 +98,7 @@ def set_password(db: Session, username: str, password: str, role: Role | None = 
         db.execute(delete(SetupLink))
     else:
         user.password_hash, user.role, user.active = password_hash, role or user.role, True
+        user.subject = user.groups = None
         for table in (SignIn, PasswordLink):
             db.execute(delete(table).where(table.user_id == user.id))
     throttling.succeed(db, digest(username))
@@ -104,8 +106,13 @@ def set_password(db: Session, username: str, password: str, role: Role | None = 
     return user is None
 
 
-def authenticate(db: Session, username: str, password: str, address: str) -> User:
-    """Check a name and password. A failed try is committed; the caller commits a success."""
+def authenticate(
+    db: Session, username: str, password: str, address: str, code: str | None = None
+) -> User:
+    """Check a name and password and, unless that is None, any one-time `code` that the user needs.
+
+    A failed try is committed; the caller commits a success.
+    """
     name_digest = digest(username.strip().lower())
     throttling.begin(db, name_digest, address)
     user = find_user(db, username)
@@ -119,20 +126,32 @@ def authenticate(db: Session, username: str, password: str, address: str) -> Use
         db.commit()
         raise SignedOutError("The user name or password is wrong.") from None
     assert user
+    if code is not None and user.one_time_codes and not one_time_codes.take(db, user, code):
+        audit.expect(db, user.username, "failed_sign_in", "one-time code", address)
+        db.commit()
+        wrong = "That one-time code is wrong, or has been used."
+        raise CodeNeededError(wrong if code else "This account also needs its one-time code.")
     throttling.succeed(db, name_digest, address)
     return user
 
 
-def sign_in(db: Session, username: str, password: str, address: str = "") -> tuple[str, SignIn]:
+def sign_in(
+    db: Session, username: str, password: str, address: str = "", code: str = ""
+) -> tuple[str, SignIn]:
     """Sign a user in, and return the cookie's token with its session."""
-    user = authenticate(db, username, password, address)
+    return open_session(db, authenticate(db, username, password, address, code), address)
+
+
+def open_session(
+    db: Session, user: User, address: str, lasts: timedelta = SIGN_IN_LASTS
+) -> tuple[str, SignIn]:
     audit.expect(db, user.username, "sign_in", address=address)
     token = secrets.token_urlsafe(32)
     session = SignIn(
         token_digest=digest(token),
         user=user,
         csrf_token=secrets.token_urlsafe(32),
-        expires_at=now() + SIGN_IN_LASTS,
+        expires_at=now() + lasts,
     )
     db.execute(delete(SignIn).where(SignIn.expires_at < now()))
     db.add(session)

@@ -6,9 +6,14 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, selectinload
 
-from flightsift.server.core.accounts import service
+from flightsift.server.core.accounts import one_time_codes, service
 from flightsift.server.core.accounts.models import Membership, PasswordLink, SignIn, User
-from flightsift.server.core.accounts.schemas import InvitationIn, PasswordIn, UserChange
+from flightsift.server.core.accounts.schemas import (
+    InvitationIn,
+    PasswordIn,
+    TurningOffIn,
+    UserChange,
+)
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.errors import (
     FlightsiftError,
@@ -23,7 +28,7 @@ LINK_LASTS = timedelta(days=7)
 
 
 def list_users(db: Session) -> list[User]:
-    query = select(User).options(selectinload(User.memberships))
+    query = select(User).options(selectinload(User.memberships), selectinload(User.authenticator))
     return list(db.scalars(query.order_by(User.active.desc(), User.username)))
 
 
@@ -50,17 +55,21 @@ def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
     if service.find_user(db, username):
         raise FlightsiftError(f"There is a user {username} already.")
     user = User(username=username, password_hash="", role=wanted.role)
-    _set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
+    set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
     db.add(user)
     db.flush()
     return user, new_link(db, user)
 
 
-def _set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
+def check_fleets(db: Session, fleet_ids: list[int]) -> None:
+    if unknown := set(fleet_ids) - set(db.scalars(select(Base.metadata.tables["fleets"].c.id))):
+        raise NotFoundError(f"There is no fleet {min(unknown)}.")
+
+
+def set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
     kept = {membership.fleet_id: membership for membership in user.memberships}
     wanted = [] if every else sorted(set(fleet_ids))
-    if unknown := set(wanted) - set(db.scalars(select(Base.metadata.tables["fleets"].c.id))):
-        raise NotFoundError(f"There is no fleet {min(unknown)}.")
+    check_fleets(db, wanted)
     user.all_fleets = every
     user.memberships = [kept.get(each) or Membership(fleet_id=each) for each in wanted]
 
@@ -69,8 +78,11 @@ def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
     # So there is always an administrator left, and none makes a gatekeeper of themselves.
     if user.id == actor.id and (wanted.role != user.role or not wanted.active):
         raise FlightsiftError("Another administrator must change your own role.")
+    rights = user.role, user.fleet_ids
     user.role, user.active = wanted.role, wanted.active
-    _set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
+    set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
+    if user.by_provider and (user.role, user.fleet_ids) != rights:
+        raise FlightsiftError(f"{user.username} gets a role and fleets from the provider's groups.")
     if not user.active:
         for table in (SignIn, PasswordLink):
             db.execute(delete(table).where(table.user_id == user.id))
@@ -78,8 +90,17 @@ def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
     return user
 
 
+def _check_local(user: User) -> None:
+    """A password or a token would outlast the groups that the provider vouched for."""
+    if user.by_provider:
+        raise FlightsiftError(
+            f"{user.username} signs in through the provider. This needs a local account."
+        )
+
+
 def new_link(db: Session, user: User) -> str:
     """The token of a link that sets the user's password. An earlier link stops working."""
+    _check_local(user)
     token = secrets.token_urlsafe(24)
     db.execute(delete(PasswordLink).where(PasswordLink.user_id == user.id))
     expiry = now() + LINK_LASTS
@@ -102,17 +123,62 @@ def use_link(db: Session, token: str, password: str, address: str) -> User:
     return user
 
 
-def change_password(db: Session, session: SignIn, wanted: PasswordIn, address: str) -> None:
-    """Change one's own password and end one's other sessions. API tokens stay."""
-    hashed, waiting = service.hashed(wanted.password), audit.hold(db)
+def _prove(db: Session, user: User, password: str, address: str, code: str | None = None) -> None:
+    """Check a signed-in user's password again. Only a success is audited as the change."""
+    _check_local(user)
+    waiting = audit.hold(db)
     try:
-        user = service.authenticate(db, session.user.username, wanted.current, address)
+        service.authenticate(db, user.username, password, address, code)
+    except service.CodeNeededError as error:
+        raise FlightsiftError(str(error)) from None
     except SignedOutError:
         raise FlightsiftError("The current password is wrong.") from None
-    user.password_hash = hashed
-    others = SignIn.user_id == user.id, SignIn.token_digest != session.token_digest
-    db.execute(delete(SignIn).where(*others, SignIn.name.is_(None)))
     db.add_all(waiting)
+
+
+def _end_other_sessions(db: Session, session: SignIn) -> None:
+    others = SignIn.user_id == session.user_id, SignIn.token_digest != session.token_digest
+    db.execute(delete(SignIn).where(*others, SignIn.name.is_(None)))
+
+
+def change_password(db: Session, session: SignIn, wanted: PasswordIn, address: str) -> None:
+    """Change one's own password and end one's other sessions. API tokens stay."""
+    hashed = service.hashed(wanted.password)
+    _prove(db, session.user, wanted.current, address)
+    session.user.password_hash = hashed
+    _end_other_sessions(db, session)
+    db.commit()
+
+
+def begin_codes(db: Session, user: User, password: str, address: str) -> str:
+    # With codes on, a right password alone would clear the count of wrong codes.
+    if user.one_time_codes:
+        raise FlightsiftError("One-time codes are on already. Turn them off first.")
+    _prove(db, user, password, address)
+    one_time_codes.begin(db, user)
+    db.commit()
+    return one_time_codes.address_of(user) or ""
+
+
+def confirm_codes(db: Session, session: SignIn, code: str) -> list[str]:
+    """Sessions that were opened with the password alone end."""
+    recovery_codes = one_time_codes.confirm(db, session.user, code)
+    _end_other_sessions(db, session)
+    db.commit()
+    return recovery_codes
+
+
+def end_own_codes(db: Session, user: User, wanted: TurningOffIn, address: str) -> None:
+    _prove(db, user, wanted.current, address, wanted.code)
+    one_time_codes.turn_off(db, user)
+    db.commit()
+
+
+def end_codes(db: Session, actor: User, user: User) -> None:
+    """For a user who has lost both their phone and their recovery codes."""
+    if user.id == actor.id:
+        raise FlightsiftError("Turn your own codes off on your Account page.")
+    one_time_codes.turn_off(db, user)
     db.commit()
 
 
@@ -124,6 +190,7 @@ def list_tokens(db: Session, user: User) -> list[SignIn]:
 def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignIn, str]:
     if session.name is not None:
         raise ForbiddenError("A token cannot make another. Sign in with your password.")
+    _check_local(session.user)
     token = f"fs_{secrets.token_urlsafe(32)}"
     row = SignIn(
         token_digest=service.digest(token),
