@@ -45,7 +45,8 @@ def _answer(request: Request, status: int, message: str) -> Response:
 
 
 def _refused(request: Request, error: Exception) -> Response:
-    return _answer(request, _STATUS.get(type(error), 400), str(error))
+    status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 400)
+    return _answer(request, status, str(error))
 
 
 def _http(request: Request, error: Exception) -> Response:

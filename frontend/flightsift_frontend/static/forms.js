@@ -59,8 +59,11 @@ async function send(form, submitter) {
     await tellImport(form, answer);
   } else if (answer[show]) {
     form.ariaBusy = "false";
-    tell(form, `Copy this ${show} now. It is shown only once: `, false);
-    form.querySelector("[data-answer]").append(Object.assign(document.createElement("code"), { textContent: answer[show] }));
+    const several = Array.isArray(answer[show]);
+    const name = show.replace("_", " ");
+    tell(form, several ? `Done. Keep these ${name} safe. They are shown only once:` : `Copy this ${name} now. It is shown only once: `, false);
+    const textContent = several ? `\n${answer[show].join("\n")}` : answer[show];
+    form.querySelector("[data-answer]").append(Object.assign(document.createElement("code"), { textContent }));
   } else if (then === "stay") {
     form.ariaBusy = "false";
     tell(form, "Saved", false);

@@ -17,6 +17,7 @@ _SCHEMES = {
     "broker_url": (("redis", "rediss"), "redis://host"),
     "public_url": (("http", "https"), "https://host"),
     "tile_url": (("http", "https"), "https://host/{z}/{x}/{y}.png"),
+    "oidc_issuer": (("http", "https"), "https://host/path"),
     "smtp_url": (("smtp", "smtps"), "smtp://user:password@host:587"),
 }
 
@@ -37,6 +38,11 @@ class Settings(BaseSettings):
     mail_from: str | None = None
     tile_url: str | None = None
     tile_credit: str = ""
+    oidc_issuer: str | None = None
+    oidc_client_id: str = Field(default="", validate_default=True)
+    oidc_client_secret: str | None = None
+    oidc_scopes: str = "openid profile email"
+    oidc_groups_claim: str = "groups"
     heartbeat_file: Path | None = None
     lease_s: float = Field(default=30, ge=1)
     job_limit_s: float = Field(default=3600, ge=1)
@@ -64,6 +70,21 @@ class Settings(BaseSettings):
         if url and not all(f"{{{name}}}" in url for name in "zxy"):
             raise PydanticCustomError("url", "it should hold {z}, {x} and {y}")
         return url
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _is_encrypted(cls, url: str | None) -> str | None:
+        parts = urlsplit(url or "")
+        if parts.scheme == "http" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
+            raise PydanticCustomError("url", "it should begin with https://")
+        return url
+
+    @field_validator("oidc_client_id")
+    @classmethod
+    def _goes_with_an_issuer(cls, client_id: str, others: ValidationInfo) -> str:
+        if others.data.get("oidc_issuer") and not client_id:
+            raise PydanticCustomError("missing", "it is needed with FLIGHTSIFT_OIDC_ISSUER")
+        return client_id
 
     @field_validator("data_dir")
     @classmethod

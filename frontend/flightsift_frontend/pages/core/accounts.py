@@ -3,17 +3,19 @@
 import re
 import secrets
 from typing import Annotated, Any
+from urllib.parse import quote, unquote
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from flightsift.server.core.accounts import guards, service, users
+from flightsift.server.core.accounts import groups, guards, provider, service, users
 from flightsift.server.core.errors import (
     FlightsiftError,
     ForbiddenError,
     SignedOutError,
     TooManyError,
 )
+from flightsift.server.core.site import address_for
 from flightsift.server.core.web import Db
 from flightsift_frontend.rendering import render
 
@@ -21,19 +23,27 @@ router = APIRouter()
 Field = Annotated[str, Form(max_length=2000)]
 # There is no session yet to hold a CSRF token, so these forms repeat one from a cookie.
 _FORM_COOKIE = "flightsift_form"
+_ATTEMPT_COOKIE = "flightsift_attempt"
+_RETURN = "/sign-in/return"
 
 
 def _form(request: Request, template: str, status: int = 200, **context: Any) -> Response:
     csrf = request.cookies.get(_FORM_COOKIE) or secrets.token_urlsafe(32)
-    response = render(
-        request, template, status, **({"error": None, "username": ""} | context), csrf=csrf
-    )
+    blank = {"error": None, "username": "", "needs_code": False}
+    blank["by_provider"] = bool(request.app.state.store.settings.oidc_issuer)
+    response = render(request, template, status, **(blank | context), csrf=csrf)
     guards.set_cookie(request, response, _FORM_COOKIE, csrf)
     return response
 
 
-def _enter(request: Request, db: Db, username: str, password: str, target: str) -> Response:
-    token, _ = service.sign_in(db, username, password, guards.address_of(request))
+def _enter(
+    request: Request, db: Db, username: str, password: str, target: str, code: str = ""
+) -> Response:
+    token, _ = service.sign_in(db, username, password, guards.address_of(request), code)
+    return _admitted(request, token, target)
+
+
+def _admitted(request: Request, token: str, target: str) -> Response:
     on_this_site = re.fullmatch(r"/(?![/\\])[!-~]*", target)
     response = RedirectResponse(target if on_this_site else "/", 303)
     guards.set_cookie(request, response, guards.COOKIE, token)
@@ -51,17 +61,42 @@ def sign_in(
     db: Db,
     username: Field = "",
     password: Field = "",
+    code: Field = "",
     csrf: Field = "",
     next: Field = "/",
 ) -> Response:
     guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
     try:
-        return _enter(request, db, username, password, next)
+        return _enter(request, db, username, password, next, code)
     except (SignedOutError, TooManyError) as error:
         shown = {"error": str(error), "username": username, "next": next, "set_up": True}
+        shown["needs_code"] = isinstance(error, service.CodeNeededError)
         return _form(
             request, "core/sign_in.html", 429 if isinstance(error, TooManyError) else 401, **shown
         )
+
+
+@router.get("/sign-in/provider")
+def ask_provider(request: Request, next: str = "/") -> Response:
+    url, secret = provider.begin(request.app.state.store.settings, address_for(request, _RETURN))
+    response = RedirectResponse(url, 303)
+    attempt = f"{secret}.{quote(next[:1000], safe='', errors='replace')}"
+    guards.set_cookie(request, response, _ATTEMPT_COOKIE, attempt, provider.ATTEMPT_LASTS)
+    return response
+
+
+@router.get(_RETURN)
+def return_from_provider(request: Request, db: Db) -> Response:
+    secret, _, target = request.cookies.get(_ATTEMPT_COOKIE, "").partition(".")
+    settings, here = request.app.state.store.settings, address_for(request, _RETURN)
+    try:
+        identity = provider.finish(settings, here, secret, request.query_params)
+        token = groups.sign_in(db, identity, guards.address_of(request))
+        response = _admitted(request, token, unquote(target))
+    except ForbiddenError as error:
+        response = _form(request, "core/sign_in.html", 403, error=str(error), next="/", set_up=True)
+    response.delete_cookie(_ATTEMPT_COOKIE)
+    return response
 
 
 @router.get("/setup")
@@ -111,4 +146,6 @@ def welcome(
         user = users.use_link(db, token, password, guards.address_of(request))
     except FlightsiftError as error:
         return _welcome(request, db, token, str(error))
+    if user.one_time_codes:  # a link is no way around them
+        return RedirectResponse("/sign-in", 303)
     return _enter(request, db, user.username, password, "/")

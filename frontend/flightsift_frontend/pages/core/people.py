@@ -2,13 +2,14 @@
 
 from typing import Annotated
 
+import segno
 from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import func, select
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.casework.notifications.service import list_targets
-from flightsift.server.core.accounts import users
+from flightsift.server.core.accounts import groups, one_time_codes, users
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.service import LEAST_PASSWORD_LENGTH
@@ -24,15 +25,28 @@ router = APIRouter()
 
 @router.get("/account")
 def account(request: Request, session: SignedIn, db: Db) -> Response:
-    tokens = users.list_tokens(db, session.user)
-    return render(request, "core/account.html", tokens=tokens, least=LEAST_PASSWORD_LENGTH)
+    to_scan = one_time_codes.address_of(session.user)
+    return render(
+        request,
+        "core/account.html",
+        tokens=users.list_tokens(db, session.user),
+        least=LEAST_PASSWORD_LENGTH,
+        qr_code=to_scan and segno.make_qr(to_scan).svg_data_uri(scale=4, light="#fff"),
+        recovery_codes=one_time_codes.recovery_codes_left(db, session.user),
+    )
 
 
 @router.get("/users")
 def user_list(request: Request, db: Db) -> Response:
     fleets = list_fleets(db, Paging(limit=500)).items
     return render(
-        request, "core/users.html", users=users.list_users(db), fleets=fleets, roles=list(Role)
+        request,
+        "core/users.html",
+        users=users.list_users(db),
+        fleets=fleets,
+        roles=list(Role),
+        group_rights=groups.list_rights(db),
+        issuer=request.app.state.store.settings.oidc_issuer,
     )
 
 

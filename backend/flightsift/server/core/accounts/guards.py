@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Annotated
 
 from fastapi import Depends, Request, Response, WebSocket
@@ -26,11 +27,17 @@ def behind_tls(request: HTTPConnection) -> bool:
     return request.scope["scheme"] == "https" or public_url.startswith("https:")
 
 
-def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+def set_cookie(
+    request: Request,
+    response: Response,
+    name: str,
+    value: str,
+    lasts: timedelta = service.SIGN_IN_LASTS,
+) -> None:
     response.set_cookie(
         name,
         value,
-        max_age=int(service.SIGN_IN_LASTS.total_seconds()),
+        max_age=int(lasts.total_seconds()),
         httponly=True,
         samesite="lax",
         secure=behind_tls(request),

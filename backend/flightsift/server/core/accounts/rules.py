@@ -15,6 +15,7 @@ ADMINISTRATORS = frozenset({Role.ADMINISTRATOR})
 # These need no sign-in.
 OPEN = (
     *("GET /healthz", "GET /readyz", "POST /api/v1/session"),
+    *("GET /sign-in/provider", "GET /sign-in/return"),
     *(
         f"{method} {page}"
         for page in ("/sign-in", "/setup", "/welcome", "/reply")
@@ -63,7 +64,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(READERS), "POST"): "~/filters ~/trace-sets",
     (Rule(READERS), "DELETE"): "~/filters/{} ~/trace-sets/{}",
-    (Rule(EVERYONE, "password"), "PUT"): "~/account/password",
+    (Rule(EVERYONE, "password"), "PUT"): "~/account/password ~/account/one-time-codes",
+    (Rule(EVERYONE, "password"), "POST"): "~/account/one-time-codes ~/account/one-time-codes/end",
     (Rule(EVERYONE, "token"), "POST"): "~/account/tokens",
     (Rule(EVERYONE, "token"), "DELETE"): "~/account/tokens/{}",
     (Rule(STAFF), "GET"): """
@@ -118,9 +120,10 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """
-        /users /fleets/{}/settings /system ~/users ~/fleets/{}/targets ~/system
+        /users /fleets/{}/settings /system ~/users ~/fleets/{}/targets ~/system ~/groups
     """,
-    (Rule(ADMINISTRATORS, "users"), "POST"): "~/users ~/users/{}/reset",
+    (Rule(ADMINISTRATORS, "users"), "POST"): "~/users ~/users/{}/reset ~/groups",
+    (Rule(ADMINISTRATORS, "users"), "DELETE"): "~/users/{}/one-time-codes ~/groups/{}",
     (Rule(ADMINISTRATORS, "users"), "PUT"): "~/users/{}",
     (Rule(ADMINISTRATORS, "settings"), "POST"): "~/fleets/{}/targets ~/jobs/{}/retry",
     (Rule(ADMINISTRATORS), "POST"): "~/system/survey",

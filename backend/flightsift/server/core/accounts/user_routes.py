@@ -1,19 +1,26 @@
-"""Users, passwords and API tokens."""
+"""Users and the provider's groups, passwords, one-time codes and API tokens."""
 
 from typing import Any
 
 from fastapi import APIRouter, Request
 
-from flightsift.server.core.accounts import users
+from flightsift.server.core.accounts import groups, users
 from flightsift.server.core.accounts.guards import SignedIn, address_of
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.schemas import (
+    AuthenticatorOut,
+    CodeIn,
+    CurrentPasswordIn,
+    GroupIn,
+    GroupOut,
     InvitationIn,
     LinkOut,
     NewTokenOut,
     PasswordIn,
+    RecoveryCodesOut,
     TokenIn,
     TokenOut,
+    TurningOffIn,
     UserChange,
     UserOut,
 )
@@ -48,6 +55,48 @@ def change_user(user_id: PathId, wanted: UserChange, session: SignedIn, db: Db) 
 def reset_password(user_id: PathId, request: Request, db: Db) -> Any:
     user = get(db, User, user_id)
     return _link(request, user, users.new_link(db, user))
+
+
+@router.delete("/users/{user_id}/one-time-codes", status_code=204)
+def end_codes(user_id: PathId, session: SignedIn, db: Db) -> None:
+    users.end_codes(db, session.user, get(db, User, user_id))
+
+
+@router.get("/groups", response_model=list[GroupOut])
+def list_groups(db: Db) -> Any:
+    return groups.list_rights(db)
+
+
+@router.post("/groups", response_model=list[GroupOut])
+def set_group(wanted: GroupIn, db: Db) -> Any:
+    """Give a group of the OpenID provider a role and fleets, in place of any that it had."""
+    return groups.set_rights(db, wanted)
+
+
+@router.delete("/groups/{right_id}", status_code=204)
+def remove_group(right_id: PathId, db: Db) -> None:
+    """Users who are left with no right are signed out."""
+    groups.remove_right(db, right_id)
+
+
+@router.post("/account/one-time-codes", status_code=201)
+def begin_codes(
+    wanted: CurrentPasswordIn, request: Request, session: SignedIn, db: Db
+) -> AuthenticatorOut:
+    """Get a secret for an authenticator app. It is needed to sign in once a code confirms it."""
+    return AuthenticatorOut(
+        address=users.begin_codes(db, session.user, wanted.current, address_of(request))
+    )
+
+
+@router.put("/account/one-time-codes")
+def confirm_codes(wanted: CodeIn, session: SignedIn, db: Db) -> RecoveryCodesOut:
+    return RecoveryCodesOut(recovery_codes=users.confirm_codes(db, session, wanted.code))
+
+
+@router.post("/account/one-time-codes/end", status_code=204)
+def end_own_codes(wanted: TurningOffIn, request: Request, session: SignedIn, db: Db) -> None:
+    users.end_own_codes(db, session.user, wanted, address_of(request))
 
 
 @router.put("/account/password", status_code=204)

@@ -17,7 +17,7 @@ from flightsift.server.core.web import Rows
 
 _WAITING = "audit"
 # Secrets, and free text that may name a crew.
-_LEFT_OUT = {"password", "current", "note", "comment", "address", "tags", "add_tag", "text"}
+_LEFT_OUT = {"password", "current", "code", "note", "comment", "address", "tags", "add_tag", "text"}
 _LEFT_OUT |= {"question", "crew_code", "duty_id", "title"}
 # Administrators read the log too, and days are withheld from them.
 _LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch", "at"}

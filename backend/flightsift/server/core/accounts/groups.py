@@ -1,0 +1,101 @@
+"""Give the users of the OpenID provider their role and fleets by their groups. Changes commit."""
+
+from collections.abc import Collection
+from datetime import timedelta
+from itertools import count
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.accounts import service, users
+from flightsift.server.core.accounts.models import GroupRight, Role, SignIn, User
+from flightsift.server.core.accounts.provider import Identity
+from flightsift.server.core.accounts.schemas import GroupIn
+from flightsift.server.core.audit import service as audit
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+
+# The provider tells of a removed group only at the next sign-in, so that must come soon.
+SIGN_IN_LASTS = timedelta(hours=12)
+
+
+def list_rights(db: Session) -> list[GroupRight]:
+    return list(db.scalars(select(GroupRight).order_by(GroupRight.name, GroupRight.id)))
+
+
+def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
+    every = wanted.all_fleets or wanted.role is Role.ADMINISTRATOR
+    if not (every or wanted.fleet_ids):
+        raise FlightsiftError("Choose the group's fleets.")
+    users.check_fleets(db, wanted.fleet_ids)
+    db.execute(delete(GroupRight).where(GroupRight.name == wanted.name))
+    fleet_ids: list[int | None] = [None] if every else [*sorted(set(wanted.fleet_ids))]
+    rights = [GroupRight(name=wanted.name, role=wanted.role, fleet_id=i) for i in fleet_ids]
+    db.add_all(rights)
+    _apply_to_all(db)
+    return rights
+
+
+def remove_right(db: Session, right_id: int) -> None:
+    if (right := db.get(GroupRight, right_id)) is None:
+        raise NotFoundError(f"There is no group's right {right_id}.")
+    db.delete(right)
+    _apply_to_all(db)
+
+
+def _apply_to_all(db: Session) -> None:
+    rights = list_rights(db)
+    for user in db.scalars(select(User).where(User.subject.is_not(None))).all():
+        _apply(db, user, rights)
+    db.commit()
+
+
+def _apply(db: Session, user: User, rights: Collection[GroupRight]) -> bool:
+    """Say whether the user has any right. Without one they are signed out.
+
+    Their first role in Role's order counts, and only in the fleets that were given with it.
+    """
+    own = [right for right in rights if right.name in (user.groups or ())]
+    if not own:
+        users.set_fleets(db, user, False, [])
+        user.role = Role.VIEWER
+        db.execute(delete(SignIn).where(SignIn.user_id == user.id))
+        return False
+    user.role = min((right.role for right in own), key=list(map(str, Role)).index)
+    fleet_ids = {right.fleet_id for right in own if right.role == user.role}
+    users.set_fleets(db, user, None in fleet_ids, [i for i in fleet_ids if i])
+    return True
+
+
+def _free_name(db: Session, wanted: str) -> str:
+    """A name at the provider never takes over an account here."""
+    name = "".join(filter(str.isprintable, wanted)).strip().lower()[:90] or "user"
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(each for each in names if service.find_user(db, each) is None)
+
+
+def sign_in(db: Session, identity: Identity, address: str) -> str:
+    """Admit a user whom the provider has vouched for, and return their cookie's token."""
+    user = db.scalar(select(User).where(User.subject == identity.subject))
+    rights = list_rights(db)
+    if user is None and any(right.name in identity.groups for right in rights):
+        user = User(
+            username=_free_name(db, identity.name), password_hash="", subject=identity.subject
+        )
+        db.add(user)
+        db.flush()
+    if user:
+        before, user.groups = (user.role, user.fleet_ids), identity.groups
+        if _apply(db, user, rights) and user.active:
+            if (user.role, user.fleet_ids) != before:
+                audit.expect(db, "", "users", f"{user.username} is {user.role} by their groups")
+            return service.open_session(db, user, address, SIGN_IN_LASTS)[0]
+    audit.expect(db, user.username if user else "", "failed_sign_in", "by the provider", address)
+    db.commit()
+    if user and not user.active:
+        raise ForbiddenError("An administrator has closed your account.")
+    told = (
+        "None of your groups has a role here"
+        if identity.groups
+        else "The provider named no group of yours"
+    )
+    raise ForbiddenError(f"{told}. Ask an administrator.")
