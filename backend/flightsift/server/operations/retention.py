@@ -1,13 +1,14 @@
-"""After a fleet's retention period, remove its flights' samples and originals.
+"""After a fleet's retention period, remove its flights' samples and originals, who flew them, and
+the weather reports of that time.
 
-Rows stay: flights, measurements, events, scores, findings and reviews.
+Other rows stay: flights, measurements, events, scores, findings, reviews, cases and the work log.
 """
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Select, func, or_, select, update
+from sqlalchemy import Select, delete, func, or_, select, update
 from sqlalchemy.orm import Session, aliased
 
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
@@ -19,6 +20,9 @@ from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.archive.weather.models import WeatherReport
+from flightsift.server.archive.weather.reports import IN_FORCE
+from flightsift.server.casework.crew.models import CrewDecision, CrewLink, CrewRequest, Duty
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
@@ -29,14 +33,18 @@ from flightsift.server.core.storage.privacy import month_of
 _AT_ONCE = 200
 
 
+def _cutoff(fleet: Fleet) -> datetime:
+    cutoff = now() - timedelta(days=fleet.retention_days or 0)
+    return (month_of(cutoff) or cutoff) if fleet.deidentified else cutoff
+
+
 def expired(fleet: Fleet) -> Select[Any]:
     """Select the recordings past retention. One with no date is as old as its upload.
 
     A de-identified fleet's go a whole month at once, or the day of removal would tell their own. A
     corrected date can put removal off, and never brings it on, since it may be a slip.
     """
-    cutoff: Any = now() - timedelta(days=fleet.retention_days or 0)
-    cutoff = month_of(cutoff) if fleet.deidentified else cutoff
+    cutoff = _cutoff(fleet)
     age, any_flight = func.coalesce(StoredRecording.started_at, Upload.created_at), aliased(Flight)
     redated = select(any_flight.recording_id).where(
         any_flight.given.is_not(None), any_flight.started_at >= cutoff
@@ -59,6 +67,7 @@ def purge(db: Session, blobs: Blobs, fleet_id: int) -> None:
     if fleet is None or fleet.retention_days is None:
         return
     _forget_copies(db, blobs, fleet.id)
+    _forget_records(db, fleet)
     ids = db.scalars(expired(fleet).limit(_AT_ONCE)).all()
     if ids:
         remove_samples(db, blobs, fleet, ids)
@@ -85,6 +94,9 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
     for compared in COMPARED.values():
         db.execute(update(compared).where(compared.flight_id.in_(flights)).values(comparable=False))
     passes.unindex(db, flights)
+    db.execute(delete(CrewDecision).where(CrewDecision.flight_id.in_(flights)))
+    asked = select(CrewRequest.id).where(CrewRequest.flight_id.in_(flights))
+    db.execute(delete(CrewLink).where(CrewLink.request_id.in_(asked)))
     for result in results:
         result.evidence = {}
     db.execute(update(Upload).where(Upload.blob_key.in_(originals)).values(blob_key=None))
@@ -97,6 +109,15 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
     touch(db, purged)
     audit.expect(db, "", "retention", f"removed the samples of flights {sorted(purged)}")
     request_analysis(db, fleet.id)
+
+
+def _forget_records(db: Session, fleet: Fleet) -> None:
+    """A duty goes once it has ended before the period, and a report once it was out of force."""
+    cutoff, tails = _cutoff(fleet), select(Aircraft.id).where(Aircraft.fleet_id == fleet.id)
+    over = func.coalesce(Duty.ends_at, Duty.starts_at) < cutoff
+    db.execute(delete(Duty).where(Duty.aircraft_id.in_(tails), over))
+    old = WeatherReport.fleet_id == fleet.id, WeatherReport.observed_at < cutoff - IN_FORCE
+    db.execute(delete(WeatherReport).where(*old))
 
 
 def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: set[int]) -> None:

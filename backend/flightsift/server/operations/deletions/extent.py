@@ -14,6 +14,8 @@ from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import get_upload
+from flightsift.server.archive.weather.models import WeatherReport
+from flightsift.server.archive.work_log.models import WorkEntry
 from flightsift.server.casework.cases.models import CaseNote
 from flightsift.server.casework.notifications.models import Target
 from flightsift.server.core.errors import ForbiddenError
@@ -21,6 +23,8 @@ from flightsift.server.core.storage.database import get, in_batches
 from flightsift.server.core.storage.privacy import access_of, is_withheld
 from flightsift.server.operations.deletions.models import Kind
 from flightsift.server.operations.deletions.schemas import ExtentOut
+from flightsift.server.reporting.actions.models import Action
+from flightsift.server.reporting.indicators.models import Indicator
 
 _FILES_NAMED = 20
 _FLIGHT_AND_FILE = select(Flight.id, StoredRecording.upload_id).join(StoredRecording)
@@ -119,6 +123,13 @@ def counts_of(db: Session, extent: Extent) -> dict[str, int]:
         "findings": number(Finding.flight_id, extent.flights, Finding.active),
         "verdicts": number(Review.flight_id, extent.flights),
         "comments": number(CaseNote.flight_id, extent.flights, ~CaseNote.is_change),
+        "work log lines": number(WorkEntry.aircraft_id, extent.aircraft),
+        **{
+            table.__tablename__: number(table.fleet_id, extent.fleets)
+            or number(table.aircraft_id, extent.aircraft)
+            for table in (Indicator, Action)
+        },
+        "weather reports": number(WeatherReport.fleet_id, extent.fleets),
         "baselines": number(Baseline.fleet_id, extent.fleets)
         or number(Baseline.aircraft_id, extent.aircraft),
         "mappings": number(StoredMapping.fleet_id, extent.fleets),

@@ -34,6 +34,7 @@ from flightsift.server.operations.deletions.extent import (
     ids_among,
 )
 from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion, Kind
+from flightsift.server.operations.deletions.records import move_records, records_of
 from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
 
@@ -89,7 +90,9 @@ def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft) -> Dele
             "flight_ids": flight_ids,
             "keys": keys,
             "registration": registration,
+            "records": records_of(db, source),
         }
+        move_records(db, deletion.undoing["records"], source, target)
         move_flights(db, flight_ids, target)
         _take_out(db, deletion, extent)
         db.add_all(AircraftKey(key=key, aircraft_id=target.id) for key in keys)

@@ -23,6 +23,7 @@ from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import rows
 from flightsift.server.operations.deletions.extent import among, check_may_change
 from flightsift.server.operations.deletions.models import Deletion, Kind
+from flightsift.server.operations.deletions.records import move_records
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
@@ -99,6 +100,7 @@ def _separate(db: Session, merge: Deletion) -> None:
         source.fleet = target.fleet  # it has been de-identified since
     if target.registration == merge.undoing["registration"]:
         target.registration = None
+    move_records(db, merge.undoing.get("records", {}), target, source)
     there = select(Flight.id).where(Flight.aircraft_id == target.id)
     move_flights(
         db, [row[0] for row in among(db, there, Flight.id, merge.undoing["flight_ids"])], source
