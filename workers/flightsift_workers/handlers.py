@@ -20,6 +20,7 @@ from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import jobs as deletions
+from flightsift.server.operations.demo import furnishing
 from flightsift.server.operations.demo import service as demo
 from flightsift.server.operations.health import survey
 
@@ -32,6 +33,7 @@ HANDLERS = {
     JobKind.IMPORT: Handler(_import_upload, imports.give_up),
     JobKind.ANALYSE: Handler(cohorts.analyse_fleet, cohorts.give_up),
     JobKind.SIMULATE: Handler(demo.upload_flight),
+    JobKind.FURNISH: Handler(furnishing.furnish),
     JobKind.ANNOUNCE: Handler(notifications.announce),
     JobKind.NOTIFY: Handler(notifications.notify),
     JobKind.PLAN: Handler(analysis.plan),

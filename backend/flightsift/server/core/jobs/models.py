@@ -30,6 +30,7 @@ class JobKind(StrEnum):
     RETELL = "retell"
     EXPIRE = "expire"
     OUTLINE = "outline"
+    FURNISH = "furnish"
 
 
 class Queue(StrEnum):

@@ -14,6 +14,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import SIMULATED_FOLDER
 from flightsift.server.core.storage.flags import claim_flag
 from flightsift.server.operations.deletions.models import Deletion
+from flightsift.server.operations.demo.calendar import weekly_plan
 from flightsift.simulation import fleet as demo_fleet
 from flightsift.simulation.recorder import simulate
 
@@ -38,13 +39,14 @@ def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
 
 def upload_flight(db: Session, blobs: Blobs, number: int) -> None:
     """Simulate one flight, and hand its file in as any other upload."""
-    flight = simulate(demo_fleet.demo_plan(number))
+    flight = simulate(weekly_plan(number))
+    jobs.enqueue(db, JobKind.FURNISH, 0)
     uploads.register(db, [uploads.keep(blobs, _DELIVERY, flight.name, io.BytesIO(flight.data))])
 
 
 def remove(db: Session, blobs: Blobs) -> None:
     """Delete all simulated uploads and fleets, with their findings and reviews."""
-    db.execute(delete(Job).where(Job.kind == JobKind.SIMULATE))
+    db.execute(delete(Job).where(Job.kind.in_([JobKind.SIMULATE, JobKind.FURNISH])))
     binned = select(Deletion.blobs).where(Deletion.simulated)
     keys = [key for held in db.scalars(binned) for key in held if key.startswith("originals/")]
     db.execute(delete(Deletion).where(Deletion.simulated))
