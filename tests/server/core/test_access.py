@@ -11,7 +11,7 @@ from tests.crawling import address, crawl
 from tests.samples import circuits, garmin_log, garmin_text, jet
 from tests.support import routes, work
 
-ROLES = ("administrator", "gatekeeper", "analyst", "viewer")
+ROLES = ("administrator", "gatekeeper", "analyst", "viewer", "pilot")
 # What a viewer may change is their own. This is said again here, apart from the rules.
 OWN = ("/api/v1/session", "/api/v1/account", "/api/v1/filters", "/api/v1/trace-sets")
 RESTRICTED = (
@@ -24,6 +24,7 @@ RESTRICTED = (
     "audit",
     "system",
     "jobs",
+    "groups",
 )
 QUERY = {"parameter": "airspeed"}
 
@@ -50,6 +51,10 @@ def test_every_route_admits_only_its_roles(embedded):
         allowed = rule_for(method, url).roles
         if method != "GET" and not path.startswith(OWN):
             assert "viewer" not in allowed, path
+        if not path.startswith((*OWN[:2], "/account")) and path != "/":
+            assert ("pilot" in allowed) == ("my-flights" in path), path
+        if re.search(r"roster|pilots|/crew$|/links$|v1/crew-requests$", path):
+            assert allowed == {"gatekeeper"}, path
         if any(word in path for word in RESTRICTED):
             assert "analyst" not in allowed, path
         if method == "WEBSOCKET":

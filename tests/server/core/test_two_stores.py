@@ -1,5 +1,6 @@
-"""Two stores that differ only in withheld facts, or in another fleet's data, give a user who may
-not know those the same bytes on every route. docs/access.md says why the exceptions are made."""
+"""Two stores that differ only in withheld facts, in who flew, or in another fleet's data, give a
+user who may not know those the same bytes on every route. docs/access.md explains the exceptions.
+"""
 
 import itertools
 import re
@@ -22,6 +23,9 @@ LIST_QUERIES = [
     "verdict=all&fleet_id=2&limit=3&offset=2",
     "first_day=2024-06-10&by=week&waited=under_3_days",
     "upload_id=5",
+    "month=2024-06&words=speed&tag=fast",
+    'pattern={"conditions":[{"parameter":"FlightNo","at_least":0}]}',
+    'pattern={"conditions":[{"parameter":"airspeed","at_least":100}]}&measurement=most_speed',
 ]
 QUERY = "verdict=all&parameter=FlightNo&show=FlightNo&kind=Fast approach&aircraft_type=Line"
 # One body for every change. Each route takes the fields that it knows.
@@ -31,8 +35,16 @@ BODY |= {"detector": "futura", "parameters": ["airspeed"], "missed": False, "kin
 BODY |= {"sensitivity": "usual", "lof_method": "views", "assignee": "stranger", "into_id": 2}
 BODY |= {"started_at": "2024-06-13T08:30:42Z", "deidentified": True, "events": []}
 BODY |= {"event": {"key": "s", "name": "S", "measurement": "most_speed", "limits": [1, 2, 3]}}
+BODY |= {"question": "Why?", "day": "2024-06-14", "text": "Done", "system": "oil_1", "action_id": 1}
+BODY |= {
+    "title": "Do",
+    "owner": "officer",
+    "due_on": "2025-01-01",
+    "crew_code": "AA1",
+    "duty_id": None,
+}
 # These answer with a new random secret, or end the sign-in.
-OWN_SECRETS = ("/session", "/account/", "/users", "/targets")
+OWN_SECRETS = ("/session", "/account/", "/users", "/targets", "/links")
 
 
 def requests(app, role, ids):
@@ -59,6 +71,8 @@ def answer(client, method, url, ids):
         with client.websocket_connect(url) as socket:
             return socket.receive_text()
     body = BODY | {"flight_ids": ids["flight"][:2]} if method != "GET" else None
+    if body and re.search("/indicators|/actions", url):
+        body["event"] = None
     response = client.request(method, url, json=body)
     assert response.status_code < 500, url
     headers = {
@@ -96,7 +110,8 @@ def ids_in(world, flight_id):
         "upload": [1, 4, 5, 13, 14, 15],
     }
     ids |= {"approach": [flight["approaches"][0]["id"]], "analysis": sorted(analyses)}
-    return ids | {"baseline": [1, 2, 3], "detector": ["stc", "davac"]}
+    ids |= {kind: [1, 2] for kind in ("request", "entry", "indicator", "action")}
+    return ids | {"baseline": [1, 2, 3], "detector": ["stc", "davac"], "station": ["KGFK"]}
 
 
 def compared(worlds, users, ids, folder):
@@ -107,7 +122,7 @@ def compared(worlds, users, ids, folder):
             world.count_on_from(10_000_000)
         found, successes = differences(copies, user, ids)
         assert not found, f"{user}:\n{pformat(found, width=200)}"
-        assert successes > 100
+        assert successes > (5 if user == "pilot" else 100)
 
 
 def test_withheld_facts_and_other_fleets_change_no_answer(still, sqlite_template, tmp_path):
@@ -121,21 +136,23 @@ def test_withheld_facts_and_other_fleets_change_no_answer(still, sqlite_template
         world.clients["member gatekeeper"].get("/api/v1/flights").text for world in (one, other)
     }
     assert len(seen) == 2
+    compared((one, other), ["open gatekeeper"], ids, tmp_path / "keeper")
+
+    for variant, world in enumerate((one, other)):
+        two_stores.crew_the_open_fleet(world, variant)
+    crews = {w.clients["open gatekeeper"].get("/api/v1/flights/1/crew").text for w in (one, other)}
+    assert len(crews) == 2
     wider = World(tmp_path / "wider", one)
     theirs = two_stores.add_another_fleet(wider)
-
     compared(
-        (one, other),
-        ["viewer", "analyst", "administrator", "open gatekeeper"],
-        ids,
-        tmp_path / "withheld",
+        (one, other), ["viewer", "analyst", "administrator", "pilot"], ids, tmp_path / "withheld"
     )
     ids = {kind: [*ids.get(kind, [])[-1:], theirs[kind]] for kind in theirs} | {
         k: v for k, v in ids.items() if k not in theirs
     }
     compared(
         (one, wider),
-        ["member viewer", "member analyst", "member gatekeeper"],
+        ["member viewer", "member analyst", "member gatekeeper", "pilot"],
         ids,
         tmp_path / "fleets",
     )

@@ -12,8 +12,9 @@ from fastapi.testclient import TestClient
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store, counters
 from flightsift.server.tables import metadata
+from tests.follow_up import follow_up, roster_of
 from tests.samples import START, VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
-from tests.support import Office, train, work, zipped
+from tests.support import Office, submit, train, work, zipped
 
 # Each user's role and fleets.
 USERS = {
@@ -24,7 +25,14 @@ USERS = {
     "member viewer": ("viewer", [1, 2]),
     "member analyst": ("analyst", [1, 2]),
     "member gatekeeper": ("gatekeeper", [1, 2]),
+    "pilot": ("pilot", [1, 2]),
 }
+# A report is in force on each flight of every variant, and tells its day and hour.
+WEATHER = "\n".join(
+    f"2024-06-{day:02},KGFK {day:02}{hour:02}00Z 090{day:02}KT 10SM CLR {hour:02}/00 A2992"
+    for day in range(1, 31)
+    for hour in range(24)
+)
 
 
 class Clock(datetime):
@@ -121,8 +129,34 @@ def fly_the_line(world, variant):
     moved = {"started_at": (starts[3] + timedelta(hours=1)).isoformat()}
     keeper.patch(f"/api/v1/flights/{flight['id']}", json=moved).raise_for_status()
     keeper.delete("/api/v1/flights/3").raise_for_status()
+    _close_the_loop(world, variant, flight["id"], f"2024-07-{3 + 9 * variant:02}")
     train(world.store)
     return flight["id"]
+
+
+def _close_the_loop(world, variant, flight_id, repaired_on):
+    """Each variant has its own crews on that flight's fleet, of another size, who reply from
+    another address."""
+    keeper, crews = world.clients["member gatekeeper"], (["AA1", "BB1/CC1"], ["X9/Y9/Z9", "W9"])
+    fleet_id = keeper.get(f"/api/v1/flights/{flight_id}").json()["aircraft"]["fleet"]["id"]
+    flights = keeper.get(f"/api/v1/flights?fleet_id={fleet_id}").json()["items"]
+    flown_by = [f"{crews[variant][n % 2]}/P{variant}{each['id']}" for n, each in enumerate(flights)]
+    roster = roster_of(flights, flown_by)
+    keeper.post(f"/api/v1/roster?name={variant}.csv", content=roster).raise_for_status()
+    link = follow_up(keeper, flight_id, crews[variant][0], repaired_on=repaired_on, weather=WEATHER)
+    crew = TestClient(world.office.app, client=(f"192.0.2.{variant + 1}", 1))
+    submit(crew, link, text="We were asked to keep our speed up.").raise_for_status()
+
+
+def crew_the_open_fleet(world, variant):
+    """The pilot flew flight 1 in each variant, under another code and with other colleagues."""
+    _close_the_loop(world, variant, 2, "2024-07-01")
+    keeper = world.clients["member gatekeeper"]
+    [pilot] = keeper.get("/api/v1/pilots").json()
+    keeper.put(f"/api/v1/pilots/{pilot['id']}", json={"crew_code": f"P{variant}1"})
+    own = world.clients["pilot"].get("/api/v1/my-flights").json()["flights"]
+    assert [each["id"] for each in own] == [1]
+    work(world.store)
 
 
 def add_another_fleet(world):
@@ -140,6 +174,8 @@ def add_another_fleet(world):
         "assignee": "stranger",
     }
     stranger.post("/api/v1/cases", json=action).raise_for_status()
+    follow_up(stranger, flights[0]["id"], owner="stranger")
+    office.member("other pilot", "pilot", [fleet_id])
     stranger.delete(f"/api/v1/flights/{flights[1]['id']}").raise_for_status()
     table = office.upload({"vendor.csv": vendor_table()})["vendor.csv"]
     office.call(
@@ -155,4 +191,6 @@ def add_another_fleet(world):
         "aircraft": flights[0]["aircraft"]["id"],
         "mapping": 1,
         "deletion": 2,
+        **dict.fromkeys(["request", "entry", "indicator", "action"], 3),
+        "user": len(USERS) + 3,
     }
