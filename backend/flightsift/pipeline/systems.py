@@ -29,7 +29,8 @@ TITLES = {
     **{system: title for system, (title, _) in _SENSING.items()},
     **dict(_BY_CATALOGUE.values()),
 }
-# It is part of an index, and PostgreSQL indexes no more than 2,700 bytes.
+# The landing sensors that are named after no parameter.
+_LANDING_SENSORS = {"position": "gps", "dead_reckoning": "gps", "position_inertial": "attitude"}
 LONGEST_NAME = 150
 
 
@@ -44,6 +45,10 @@ def system_of(parameter: str) -> str:
         return _BY_CATALOGUE[quantity.system][0]
     fitting = (name for name, (_, names) in _SENSING.items() if re.fullmatch(names, parameter))
     return next(fitting, parameter)
+
+
+def system_of_sensor(sensor: str) -> str:
+    return _LANDING_SENSORS.get(sensor) or system_of(sensor)
 
 
 def title_of(system: str) -> str:

@@ -8,8 +8,6 @@ from flightsift.simulation.signal_faults import SignalFault
 from tests.samples import START, circuits, garmin_log, garmin_text, jet
 from tests.support import train, work
 
-pytestmark = pytest.mark.usefixtures("no_sensor_checks")
-
 
 def items(office):
     work(office.store)
@@ -40,12 +38,14 @@ def jets(office, first, losses_psi):
 
 
 @pytest.mark.slow
-def test_an_oil_pressure_drift_is_one_item_that_its_repair_closes(embedded, brief_training):
+def test_an_oil_pressure_drift_is_one_item_that_its_repair_closes(
+    embedded, brief_training, no_sensor_checks
+):
     jets(embedded, 0, [0] * 8)
     assert items(embedded) == []
     jets(embedded, 8, [3, 6, 9, 12, 15, 18, 21])
     [item] = items(embedded)
-    assert item["headline"].startswith("Engine 1 oil pressure drifted to")
+    assert item["faults"][0]["headline"].startswith("Engine 1 oil pressure drifted to")
     assert (item["state"], len(queued(embedded))) == ("open", 1)
 
     repair(embedded, 14)
@@ -55,6 +55,15 @@ def test_an_oil_pressure_drift_is_one_item_that_its_repair_closes(embedded, brie
     assert (states(embedded), queued(embedded)) == ([("oil_1", "gone")], [])
     assert "Not seen in the 7 flights since" in embedded.page("/aircraft/1")
     assert "No fault of a system or a sensor is open" in embedded.page("/")
+
+
+def test_a_landing_sensors_fault_is_its_systems_whatever_the_file_calls_it(embedded):
+    faulty = {f"{n}.mat": jet(n, start=START - timedelta(130 - n)).data for n in (109, 117, 123)}
+    embedded.upload(faulty)
+    assert states(embedded) == [("radio_altimeter", "open")]
+    repair(embedded, 0, system="Radio altimeter")
+    assert states(embedded) == [("radio_altimeter", "too_early")]
+    assert embedded.call("GET", "/aircraft/1/sensors") == []
 
 
 def hot(day):

@@ -1,5 +1,6 @@
 """Fleets and aircraft, with their registrations; the runway list; and one aircraft's record."""
 
+import re
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -61,9 +62,11 @@ def aircraft(
     trend, flown = whole_flight.trend(db, row.id), history.describe(db, blobs, row)
     upkeep, readings = maintenance.describe(db, row), readings_of(db, row)
     keys = [each.key for each in flown.parameters]
-    wanted = [parameter, *(i.parameter for i in upkeep.items), *(s.key for s in flown.shifts)]
+    at_fault = (fault.parameter for item in upkeep.items for fault in item.faults)
+    wanted = [parameter, *at_fault, *(s.key for s in flown.shifts)]
     charted = next((key for key in [*wanted, "oil_pressure_1", *keys] if key in keys), None)
     its_repairs = [entry for entry in upkeep.log if charted and entry.system == system_of(charted)]
+    engine_work = [e for e in upkeep.log if re.match(r"(engine|oil)_\d|electrical", e.system or "")]
     engine_figure = engines.readings(readings)
     return render(
         request,
@@ -79,7 +82,7 @@ def aircraft(
         charted=charted,
         history_figure=charted
         and engines.with_repairs(by_flight(flown, charted), flown.flights, its_repairs),
-        engine_figure=engine_figure and engines.with_repairs(engine_figure, readings, upkeep.log),
+        engine_figure=engine_figure and engines.with_repairs(engine_figure, readings, engine_work),
         upkeep=upkeep,
         may_log=bool(row.system_id) and access_of(db).identifies(row.fleet_id),
         today=now().date(),

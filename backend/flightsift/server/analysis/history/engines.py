@@ -14,7 +14,13 @@ from flightsift.server.core.storage.privacy import is_withheld
 
 _MOST_FLIGHTS = 200
 _TRENDED = [
-    *("oil_pressure_at_power", "most_oil_temperature", "most_egt", "most_cht"),
+    *(
+        "oil_pressure_at_power",
+        "least_oil_pressure",
+        "most_oil_temperature",
+        "most_egt",
+        "most_cht",
+    ),
     *("most_vibration", "low_voltage"),
 ]
 
@@ -38,4 +44,7 @@ def readings_of(db: Session, aircraft: Aircraft) -> list[Readings]:
     query = query.where(Measurement.flight_id.in_(found), Measurement.key.in_(_TRENDED))
     for flight_id, key, value in sorted(db.execute(query), key=lambda row: _TRENDED.index(row.key)):
         found[flight_id].values[key] = value
+    if any("oil_pressure_at_power" in each.values for each in found.values()):
+        for each in found.values():  # at idle it follows the throttle
+            each.values.pop("least_oil_pressure", None)
     return list(found.values())

@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from flightsift.detectors import Lane
-from flightsift.pipeline.systems import system_of
+from flightsift.pipeline.registry import SENSOR_FAULT
+from flightsift.pipeline.systems import system_of, system_of_sensor
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.work_log.models import WorkEntry
@@ -34,9 +35,15 @@ def repairs_after(connection: Connection, flight_ids: Sequence[int]) -> Repairs:
     return found
 
 
+def system_at_fault(finding: Any) -> str:
+    """A landing sensor's finding names it in its key, and its parameters only as the file does."""
+    if finding.detector == SENSOR_FAULT.name:
+        return system_of_sensor(finding.key.partition("/")[2])
+    return system_of("".join((finding.quantities or finding.parameters)[:1]))
+
+
 def repair_of(finding: Any, repairs: Repairs) -> int | None:
     """Return the repair that answers a stored finding of a faulty system or sensor."""
-    named = finding.quantities or finding.parameters
-    if not named or finding.lane not in (Lane.MAINTENANCE, Lane.DATA):
+    if finding.flight_id not in repairs or finding.lane not in (Lane.MAINTENANCE, Lane.DATA):
         return None
-    return repairs.get(finding.flight_id, {}).get(system_of(named[0]))
+    return repairs[finding.flight_id].get(system_at_fault(finding))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
@@ -36,12 +37,17 @@ def list_entries(db: Session, aircraft_id: int) -> list[WorkEntry]:
     return sorted(found, key=lambda each: (each.done_at, each.id), reverse=True)
 
 
-def systems_of(db: Session, aircraft: Aircraft) -> dict[str, str]:
-    """Return the title of each system that the aircraft's latest flights record."""
+def _recorded(db: Session, aircraft: Aircraft) -> list[dict[str, Any]]:
+    """Return the parameters of the aircraft's latest flights."""
     query = select(StoredRecording).join(Flight).where(Flight.aircraft_id == aircraft.id)
     query = query.options(undefer(StoredRecording._parameters))
     latest = db.scalars(query.order_by(*ordering.newest_first(db)).limit(5))
-    listed = [each for recording in latest for each in recording.parameters]
+    return [each for recording in latest for each in recording.parameters]
+
+
+def systems_of(db: Session, aircraft: Aircraft) -> dict[str, str]:
+    """Return the title of each system that the aircraft records."""
+    listed = _recorded(db, aircraft)
     found = {system_of(each["name"]) for each in listed if each["name"]}
     unmapped = {system_of(each["source"]): each["source"] for each in listed}
     return {key: title for key, title in TITLES.items() if key in found} or unmapped
@@ -53,7 +59,8 @@ def _checked_system(db: Session, aircraft: Aircraft, given: str | None) -> str |
         return None
     known = {name: system_of(name) for name in CATALOGUE} | {key: key for key in TITLES}
     known |= {title.casefold(): key for key, title in TITLES.items()}
-    if (name := given.casefold()) in known or name in systems_of(db, aircraft):
+    sources = (system_of(each["source"]) for each in _recorded(db, aircraft))
+    if (name := given.casefold()) in known or name in sources:
         return known.get(name, name)
     examples = ", ".join(title_of(key) for key in ("oil_1", "gps"))
     raise BadRowError(f"{quoted(given)} is no system like {examples}")

@@ -15,18 +15,22 @@ class State(StrEnum):
     BACK = "back"
 
 
+class FaultOut(Schema):
+    parameter: str
+    headline: str
+    flight_id: int
+    finding_id: int
+
+
 class ItemOut(Schema):
-    """The queued faults of one system between two repairs, told by the worst.
+    """The queued faults of one system between two repairs.
 
     Once it is repaired, the fault is `gone` after `flights_needed` flights without it.
     """
 
     system: str
     title: str
-    parameter: str
-    headline: str
-    flight_id: int
-    finding_id: int
+    faults: list[FaultOut] = Field(description="One for each parameter, the worst first.")
     flights: int = Field(description="How many flights have a finding of it.")
     state: State = State.OPEN
     repair: WorkOut | None = None

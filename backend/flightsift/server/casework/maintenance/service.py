@@ -10,17 +10,17 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import ACROSS_FLIGHTS, Lane
 from flightsift.detectors.whole_flight.history import RUN
 from flightsift.pipeline.registry import SENSOR_ANOMALY
-from flightsift.pipeline.systems import system_of, title_of
+from flightsift.pipeline.systems import title_of
 from flightsift.server.analysis.findings.models import Finding, Verdict
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.work_log import service as work_log
 from flightsift.server.archive.work_log.models import WorkEntry
-from flightsift.server.archive.work_log.repairs import flown_at
+from flightsift.server.archive.work_log.repairs import flown_at, system_at_fault
 from flightsift.server.archive.work_log.schemas import WorkOut
 from flightsift.server.casework.cases.models import Case, Status
-from flightsift.server.casework.maintenance.schemas import ItemOut, MaintenanceOut, State
+from flightsift.server.casework.maintenance.schemas import FaultOut, ItemOut, MaintenanceOut, State
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 
@@ -49,7 +49,8 @@ def is_open() -> Any:
 def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
     log = work_log.list_entries(db, aircraft.id)
     query = queued_faults(
-        *(StoredEpisode, Finding.detector, flown_at().label("at"), is_open().label("is_open"))
+        *(StoredEpisode, flown_at().label("at"), is_open().label("is_open")),
+        *(Finding.detector, Finding.key, Finding.quantities, Finding.parameters),
     )
     query = query.join(Finding, Finding.id == StoredEpisode.finding_id).where(
         Flight.aircraft_id == aircraft.id,
@@ -58,7 +59,7 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
     )
     faults: dict[tuple[str, int | None], list[Any]] = defaultdict(list)
     for row in db.execute(query.order_by(StoredEpisode.weight.desc(), StoredEpisode.finding_id)):
-        faults[system_of(row[0].fault), row[0].repair_id].append(row)
+        faults[system_at_fault(row), row[0].repair_id].append(row)
     items = [
         _item(system, still_open)
         for (system, repair_id), rows in faults.items()
@@ -76,17 +77,18 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
 
 
 def _item(system: str, rows: list[Any]) -> ItemOut:
-    """A change across flights tells it best, and else the worst episode."""
-    episode = next((row for row in rows if row.detector == ACROSS_FLIGHTS), rows[0])[0]
-    return ItemOut(
-        system=system,
-        title=title_of(system),
-        parameter=episode.fault,
-        headline=episode.headline,
-        flight_id=episode.flight_id,
-        finding_id=episode.finding_id,
-        flights=len({row[0].flight_id for row in rows}),
-    )
+    """A change across flights tells a parameter's fault best, and else its worst episode."""
+    telling: dict[str, StoredEpisode] = {}
+    for row in sorted(rows, key=lambda row: row.detector != ACROSS_FLIGHTS):
+        telling.setdefault(row[0].fault, row[0])
+    faults = [
+        FaultOut(
+            parameter=name, headline=e.headline, flight_id=e.flight_id, finding_id=e.finding_id
+        )
+        for name, e in telling.items()
+    ]
+    flights = len({row[0].flight_id for row in rows})
+    return ItemOut(system=system, title=title_of(system), faults=faults, flights=flights)
 
 
 def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[Any]) -> ItemOut:
@@ -104,7 +106,8 @@ def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[An
     item.flights_needed = RUN if lasting else max(ceil(log(_BY_CHANCE) / log(1 - share)), RUN)
     item.flights_since = db.scalar(examined.where(flown_at() >= done_at)) or 0
     item.repair, item.state = WorkOut.model_validate(entry), State.TOO_EARLY
-    if any(row.at >= done_at for row in of_system):
+    same = {fault.parameter for fault in item.faults}
+    if any(row.at >= done_at and row[0].fault in same for row in of_system):
         item.state = State.BACK
     elif item.flights_since >= item.flights_needed:
         item.state = State.GONE

@@ -22,6 +22,10 @@ def _period(months: Sequence[MonthOut], effect: float) -> PeriodOut | None:
     return PeriodOut.model_validate(span | counts | per_thousand(count, monitored, effect))
 
 
+def _rounded(ratio: float) -> str:
+    return f"{ratio:,.{2 if ratio < 2 else 1 if ratio < 10 else 0}f}"
+
+
 def change_of(series: SeriesOut, done_on: str | None) -> ChangeOut:
     """It goes by whole months, so that it tells no flight's day."""
     if done_on is None:
@@ -56,7 +60,9 @@ def change_of(series: SeriesOut, done_on: str | None) -> ChangeOut:
         f"and {after.count:,} of {after.monitored:,} after."
     )
     if isfinite(high):
-        summary += f" It is now {low:.2f} to {high:.2f} times what it was (95% interval)."
+        summary += (
+            f" It is now {_rounded(low)} to {_rounded(high)} times what it was (95% interval)."
+        )
     return ChangeOut(
         outcome=outcome,
         summary=summary,

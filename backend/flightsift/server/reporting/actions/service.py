@@ -100,7 +100,7 @@ def link(db: Session, action: Action, flight_ids: Iterable[int]) -> None:
 def unlink(db: Session, action: Action, flight: Flight) -> None:
     its = ActionCase.action_id == action.id, ActionCase.flight_id == flight.id
     if db.scalar(delete(ActionCase).where(*its).returning(ActionCase.flight_id)):
-        note_change(db, flight.id, f"Taken off the action: {action.title}")
+        note_change(db, flight.id, f"Unlinked from the action: {action.title}")
     db.commit()
 
 

@@ -98,7 +98,7 @@ def _findings(connection: Connection, ids: Sequence[int]) -> Any:
     query = with_latest_review(
         *(Finding.id.label("finding_id"), Finding.flight_id, Finding.detector, Finding.pattern),
         *(Finding.level, Finding.score, Finding.active, Finding.created_at),
-        *(Finding.lane, Finding.quantities, Finding.parameters),
+        *(Finding.key, Finding.lane, Finding.quantities, Finding.parameters),
         *(Review.verdict, Case.closed_at),
     )
     query = query.outerjoin(Case, Case.flight_id == Finding.flight_id)
