@@ -103,6 +103,7 @@ ARCHIVES = [
     "202406010100 TAF KGFK 010100Z 0101/0201 18030KT=\n202406010153 METAR KGFK 010153Z NIL=",
     f"KGFK,2024,06,01,00,53,METAR {REPORT}=",
     f"2024/06/01 00:53\n{REPORT}\n",
+    f"0212727576149162024060100537+47949-097176FM-15 V020REMMET09505/31/24 18:53:03 METAR {REPORT}",
     f"GFK;01/06/2024 00:53;{REPORT}",
 ]
 
@@ -114,6 +115,14 @@ def test_a_weather_report_is_read_from_each_kind_of_archive(text):
     assert (report.station, report.observed_at, found.problems) == ("KGFK", at(1, 0, 53), [])
     assert (report.wind_from_deg, report.wind_kt, report.gust_kt) == (350, 12, 20)
     assert (report.visibility_m, report.ceiling_ft, report.pressure_hpa) == (2414, 800, 1013.2)
+
+
+def test_a_local_date_is_read_in_the_order_that_the_whole_archive_shows():
+    evening = f"06/05/24 19:53,{REPORT.replace('010053', '060053')}"
+    [(_, cause)] = read_metars(evening.encode()).problems
+    assert "cannot be told apart" in cause
+    found = read_metars(f"05/31/24 19:53,{REPORT}\n{evening}".encode())
+    assert [each.observed_at for each in items(found)] == [at(1, 0, 53), at(6, 0, 53)]
 
 
 def test_no_month_wind_unit_or_visibility_is_guessed():
@@ -131,6 +140,8 @@ def test_no_month_wind_unit_or_visibility_is_guessed():
         (9.7, None),
         (None, 1e4),
     ]
-    assert [place for place, _ in found.problems] == ["line 3", "line 4", "line 5"]
+    assert sorted(place for place, _ in found.problems) == ["line 3", "line 4", "line 5"]
     [(_, cause)] = read_metars(f"2024-06-15,{REPORT}".encode()).problems
     assert "does not fit" in cause
+    with pytest.raises(UnreadableFileError, match="at line 2 another month"):
+        read_metars(f"{REPORT.replace('010053', '302353')}\n{REPORT}".encode(), "2024-06")

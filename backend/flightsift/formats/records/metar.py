@@ -1,7 +1,7 @@
 """Read archives of METAR weather reports. python-metar decodes them.
 
 A report gives only its day of the month. Archives put the full date on its line, as Iowa State's,
-Ogimet's and the Aviation Weather Center's do, or on the line above, as NOAA's does.
+Ogimet's, NCEI's and the Aviation Weather Center's do, or on the line above, as NOAA's cycles do.
 """
 
 import re
@@ -14,7 +14,7 @@ from math import isnan
 
 from metar.Metar import Metar
 
-from flightsift.formats.dates import day_number
+from flightsift.formats.dates import AMBIGUOUS, day_number
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.records.rows import BadRowError, Records, quoted, sheets_of
 
@@ -24,15 +24,18 @@ _REPORT = re.compile(
     r"(?P<body>[^,;\t|\"=]*)"
 )
 _DATE = re.compile(
-    r"(?a)(?<![\d.])(?:(?P<iso>(?:19|20)\d\d[-/,.]\d\d?[-/,.]\d\d?)"
+    r"(?a)(?<=^\d{4}\w{6}\d{5})(?P<ncei>(?:19|20)\d{6})(?=\d{4}\w[-+]\d{5})"
+    r"|(?<![\d.])(?:(?P<iso>(?:19|20)\d\d[-/,.]\d\d?[-/,.]\d\d?)"
     r"|(?P<packed>(?:19|20)\d{6})(?=\d{4}\b)"
     r"|(?P<other>\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ][A-Za-z]{3}[- ]\d{2,4})(?![\d.])"
     r"|(?P<serial>[34]\d{4})(?=[.,]\d+|[,;\t]))"
 )
 # Without its unit, the decoder would guess one.
 _WIND = re.compile(r" (\d{3}|VRB|///)P?\d{2,3}(GP?\d{2,3})?(KTS?|MPS|KMH)\b")
-_FORECAST = re.compile(r" *\d{4}/\d{4} ")
+# A forecast's period, or the word for a missed report.
+_NO_OBSERVATION = re.compile(r" *(\d{4}/\d{4} |NIL)")
 _LONGEST = 500
+_LONGEST_GAP_DAYS = 20
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def decode(text: str, observed_at: datetime) -> Observation:
         found = Metar(text, observed_at.month, observed_at.year, strict=False)
     body = re.split(r" (?:RMK|TEMPO|BECMG)\b", text)[0]
     windy = found.wind_speed is not None and _WIND.search(body)
-    if not windy and not (found.decode_completed and (found.temp or found.press)):
+    if not windy and not (found.temp or found.press):
         raise BadRowError(f"{quoted(text)} cannot be decoded")
     covering = [base for cover, base, _ in found.sky if cover in ("BKN", "OVC", "VV") and base]
     return Observation(
@@ -75,38 +78,70 @@ def decode(text: str, observed_at: datetime) -> Observation:
     )
 
 
+@dataclass(frozen=True)
+class _Line:
+    """A report, and the date that its archive `stated` for it, if any."""
+
+    place: str
+    report: re.Match[str]
+    stated: str | None
+
+    def month(self, day_first: bool) -> str | None:
+        """The stated date may be a local one, so the report's own may be a day either side."""
+        number = day_number(self.stated or "", day_first)
+        near = (
+            [] if isnan(number) else [date(1970, 1, 1) + timedelta(number + n) for n in (-1, 0, 1)]
+        )
+        return next((f"{each:%Y-%m}" for each in near if each.day == int(self.report["day"])), None)
+
+
 def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
     """`month`, as 2024-06, dates the reports whose lines do not."""
     records = Records[Observation]()
-    for word, lines in sheets_of(data):
-        above, begun = "", False
-        for number, line in _unwrapped(lines):
-            if (found := _REPORT.search(line)) is None:
-                dated = _DATE.match(line) and not re.search(r"[A-Z]{4}", line)
-                if begun and not dated and not re.search(r"(?i)^\W*$|^ *#|metar$|\bNIL\b", line):
-                    records.problems.append((f"{word} {number}", "it holds no report"))
-                above = line if dated else ""
-                continue
-            beside, above, begun = (
-                f"{line[: found.start()]} {line[found.end() :]} {above}",
-                "",
-                True,
-            )
-            if (
-                found["kind"] == "TAF"
-                or _FORECAST.match(found["body"])
-                or "NIL" in found["body"][:9]
-            ):
-                continue
-            try:
-                text = " ".join(found[0].split())[:_LONGEST]
-                report = decode(text, _observed_at(found, beside, month))
-                records.items.append((f"{word} {number}", report))
-            except BadRowError as error:
-                records.problems.append((f"{word} {number}", str(error)))
-    if not records.items and not records.problems:
+    found = [each for word, lines in sheets_of(data) for each in _reports(word, lines, records)]
+    if not found:
         raise UnreadableFileError("it holds no report like KGFK 211453Z 35012KT 10SM CLR 21/09")
+    if month:
+        _check_one_month([line for line in found if not line.stated])
+    # One line can fit with its day and month either way, so the whole file decides.
+    fits = {first: sum(bool(line.month(first)) for line in found) for first in (True, False)}
+    orders = [first for first, number in fits.items() if number == max(fits.values())]
+    for line in found:
+        try:
+            text = " ".join(line.report[0].split())[:_LONGEST]
+            records.items.append((line.place, decode(text, _observed_at(line, orders, month))))
+        except BadRowError as error:
+            records.problems.append((line.place, str(error)))
     return records
+
+
+def _reports(word: str, lines: list[str], records: Records[Observation]) -> Iterator[_Line]:
+    """Lines with no report are problems, but for headings, remarks and a date on its own."""
+    above, begun = "", False
+    for number, line in _unwrapped(lines):
+        if (found := _REPORT.search(line)) is None:
+            dated = _DATE.match(line) and not re.search(r"[A-Z]{4}", line)
+            if begun and not dated and not re.search(r"(?i)^\W*$|^ *#|metar$|\bNIL\b", line):
+                records.problems.append((f"{word} {number}", "it holds no report"))
+            above = line if dated else ""
+            continue
+        stated = _DATE.search(f"{line[: found.start()]} {line[found.end() :]} {above}")
+        above, begun = "", True
+        if not (found["kind"] == "TAF" or _NO_OBSERVATION.match(found["body"])):
+            yield _Line(f"{word} {number}", found, stated[0] if stated else None)
+
+
+def _check_one_month(lines: list[_Line]) -> None:
+    """A station's days leap where its reports pass into another month."""
+    last_days: dict[str, int] = {}
+    for line in lines:
+        day, station = int(line.report["day"]), line.report["station"]
+        if abs(day - last_days.get(station, day)) > _LONGEST_GAP_DAYS:
+            raise UnreadableFileError(
+                f"its lines give no date, and at {line.place} another month seems to begin: "
+                "split it there"
+            )
+        last_days[station] = day
 
 
 def _unwrapped(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -122,18 +157,16 @@ def _unwrapped(lines: list[str]) -> Iterator[tuple[int, str]]:
     yield held
 
 
-def _observed_at(report: re.Match[str], beside: str, month: str | None) -> datetime:
-    """The archive's date may be a local one, so the report's own may be a day either side."""
-    day, hour, minute = (int(report[part]) for part in ("day", "hour", "minute"))
-    if stated := _DATE.search(beside):
-        numbers = {day_number(stated[0], first) for first in (True, False)}
-        days = [date(1970, 1, 1) + timedelta(n) for n in sorted(numbers) if not isnan(n)]
-        exact = {each for each in days if each.day == day}
-        near = {each + timedelta(shift) for each in days for shift in (-1, 1)}
-        fitting = exact or {each for each in near if each.day == day}
-        if len(fitting) != 1:
-            raise BadRowError(f"the date {quoted(stated[0])} does not fit day {day} of its report")
-        month = f"{fitting.pop():%Y-%m}"
+def _observed_at(line: _Line, orders: list[bool], month: str | None) -> datetime:
+    day, hour, minute = (int(line.report[part]) for part in ("day", "hour", "minute"))
+    if line.stated:
+        if not (months := {line.month(day_first) for day_first in orders} - {None}):
+            raise BadRowError(
+                f"the date {quoted(line.stated)} does not fit its report's, day {day}"
+            )
+        if len(months) > 1 and month not in months:
+            raise BadRowError(f"{AMBIGUOUS} in {quoted(line.stated)}: choose the month")
+        month = months.pop() if len(months) == 1 else month
     if month is None:
         raise BadRowError("its line gives no date: choose the month")
     with suppress(ValueError):

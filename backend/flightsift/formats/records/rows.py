@@ -142,16 +142,20 @@ def _rows(
             yield Row(place, cells)
 
 
+def _tidied(cell: str) -> str:
+    return " ".join(cell.replace("\0", " ").split())
+
+
 def _cells(lines: list[str], at: int, separator: str) -> tuple[list[str] | None, int]:
     """Return the row that starts at a line, and how many lines it takes: a cell can hold several.
 
     An open quotation mark costs its own line, and does not swallow those that follow.
     """
     if lines[at].count('"') % 2 == 0 or not re.search(rf'(^|[{separator}]) *"', lines[at]):
-        return [" ".join(cell.split()) for cell in split_cells(lines[at], separator)], 1
+        return list(map(_tidied, split_cells(lines[at], separator))), 1
     following = (f"{line}\n" for line in lines[at : at + _MOST_LINES_A_ROW])
     reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        return [" ".join(cell.split()) for cell in next(reader)], reader.line_num
+        return list(map(_tidied, next(reader))), reader.line_num
     except csv.Error:
         return None, 1
