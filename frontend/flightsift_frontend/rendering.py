@@ -23,6 +23,7 @@ from flightsift.server.core.accounts.rules import allows
 from flightsift.server.core.storage.privacy import MonthOnly
 from flightsift.server.reporting.trends import periods
 from flightsift_frontend.menu import menu_for, place_of
+from flightsift_frontend.weather import by_report, wind_on_runway
 
 _WORDS = {
     "touch_and_go": "Touch-and-go",
@@ -167,6 +168,8 @@ _environment.globals |= {
     "answered_by": answered_by,
     "normal_url": normal_url,
     "titles": titles,
+    "by_report": by_report,
+    "wind_on_runway": wind_on_runway,
 }
 
 

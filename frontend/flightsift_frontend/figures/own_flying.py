@@ -9,7 +9,7 @@ from flightsift_frontend.figures.style import BAND, GREY, MARKERS, Figure, Stack
 
 
 def against_the_fleet(spreads: Sequence[SpreadOut]) -> Figure:
-    most = max(len(each.own) for each in spreads)
+    most = max(each.own[-1].place for each in spreads)
     axis = {"title": "Your approaches, in order", "zeroline": False, "tickformat": "d"}
     stack = Stack(len(spreads), 110, axis | ({"dtick": 1} if most < 15 else {}))
     stack.figure.update_layout(hovermode="closest")
@@ -38,7 +38,7 @@ def against_the_fleet(spreads: Sequence[SpreadOut]) -> Figure:
             **shared,
         )
         stack.figure.add_scatter(
-            x=list(range(1, len(each.own) + 1)),
+            x=[own.place for own in each.own],
             y=[round(own.value, 2) for own in each.own],
             mode="markers",
             marker=MARKERS["normal"] | {"size": 7},

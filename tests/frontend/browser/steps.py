@@ -6,10 +6,10 @@ from playwright.sync_api import expect
 from tests.support import PASSWORD
 
 
-def enter(page, url):
+def enter(page, url, username="officer"):
     """Fill in the set-up or the sign-in form."""
     page.goto(url)
-    page.get_by_label("User name").fill("officer")
+    page.get_by_label("User name").fill(username)
     page.get_by_label("Password").fill(PASSWORD)
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()

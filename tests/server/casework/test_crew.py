@@ -133,3 +133,19 @@ def test_a_link_opens_one_debrief_takes_one_nameless_reply_and_expires(office):
         refusal = crew.post("/reply", data={"token": link.partition("=")[2], "text": "My words"})
         assert (refusal.status_code, "My words" in refusal.text) == (403, True)
     assert sum(note["from_crew"] for note in office.call("GET", "/flights/1/case")["notes"]) == 1
+
+
+@pytest.mark.slow
+def test_a_pilot_sees_the_fleets_spread_only_where_it_is_no_one_colleagues(embedded):
+    keeper, pilot = keeper_of(embedded), embedded.member("pilot", "pilot")
+    keeper.post(CHICAGO, content=ROSTER)
+    keeper.put("/api/v1/pilots/3", json={"crew_code": "I01"})
+    assert pilot.get("/api/v1/my-flights").json()["spreads"] == []
+
+    embedded.upload({"lesson.csv": garmin_log(["touch_and_go"] * 19 + ["landing"], seed=9)})
+
+    spreads = {each["key"]: each for each in pilot.get("/api/v1/my-flights").json()["spreads"]}
+    speed = spreads["speed_threshold"]
+    assert [(each["place"], each["flight_id"]) for each in speed["own"]] == [(1, 1), (2, 2)]
+    assert speed["low"] < speed["median"] < speed["high"] < speed["own"][0]["value"]
+    assert "Against the fleet" in pilot.get("/my-flights").text

@@ -104,15 +104,22 @@ def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
 def _spreads(db: Session, fleet: Fleet, own_ids: list[int]) -> list[SpreadOut]:
     latest = flights_of(fleet.id).order_by(*ordering.latest_flown_first())
     ids = {*db.scalars(latest.limit(_FLEETS_LATEST_FLIGHTS)), *own_ids}
-    query = select(Measurement.key, Measurement.flight_id, Measurement.value)
+    query = select(Measurement.key, Measurement.flight_id, Measurement.number, Measurement.value)
     query = query.where(Measurement.key.in_(_COMPARED), Measurement.flight_id.in_(ids))
-    values: dict[str, dict[int, list[float]]] = {key: defaultdict(list) for key in _COMPARED}
-    for key, flight_id, value in db.execute(query.order_by(Measurement.number)):
-        values[key][flight_id].append(value)
+    values: dict[str, dict[tuple[int, int], float]] = {key: {} for key in _COMPARED}
+    for key, flight_id, number, value in db.execute(query):
+        values[key][flight_id, number] = value
+    order = {flight_id: place for place, flight_id in enumerate(own_ids)}
+    measured = {each for some in values.values() for each in some if each[0] in order}
+    approaches = sorted(measured, key=lambda each: (order[each[0]], each[1]))
     found = []
-    for key, by_flight in values.items():
-        every = [value for some in by_flight.values() for value in some]
-        own = [{"flight_id": i, "value": value} for i in own_ids for value in by_flight[i]]
+    for key, by_approach in values.items():
+        every = list(by_approach.values())
+        own = [
+            {"place": place, "flight_id": approach[0], "value": by_approach[approach]}
+            for place, approach in enumerate(approaches, start=1)
+            if approach in by_approach
+        ]
         if own and len(every) - len(own) >= LEAST_OTHERS:
             spread = dict(
                 zip(("low", "median", "high"), np.percentile(every, [10, 50, 90]), strict=True)

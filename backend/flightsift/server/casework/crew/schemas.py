@@ -105,6 +105,7 @@ class OwnFlightOut(Schema):
 
 
 class OwnValueOut(Schema):
+    place: int = Field(description="Among the pilot's approaches, from 1.")
     flight_id: int
     value: float
 
