@@ -11,7 +11,7 @@ from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.service import set_password
 from tests.crawling import crawl
 from tests.samples import circuits, garmin_text, rig_table, vendor_table
-from tests.support import PASSWORD
+from tests.support import PASSWORD, submit
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -83,6 +83,7 @@ def test_markup_formulas_and_sql_stay_text_in_every_page_and_export(embedded):
     profile = office.call("GET", "/fleets/1/profile")["profile"]
     for event in profile["events"]:
         event["name"] = HOSTILE
+    action = {"title": HOSTILE, "due_on": "2024-07-01", "done_on": "2024-05-01", "event": "fast"}
     for method, path, body in [
         ("PATCH", "/fleets/1", {"name": f"{HOSTILE}3"}),
         ("PATCH", "/aircraft/1", {"registration": HOSTILE}),
@@ -94,15 +95,28 @@ def test_markup_formulas_and_sql_stay_text_in_every_page_and_export(embedded):
         ("POST", "/account/tokens", {"name": HOSTILE}),
         ("POST", "/users", {"username": HOSTILE, "role": "analyst", "all_fleets": True}),
         ("POST", "/cases", {"flight_ids": [1], "assignee": HOSTILE}),
+        ("POST", "/flights/1/crew-requests", {"question": HOSTILE}),
+        ("POST", "/aircraft/1/work-log", {"day": "2024-07-01", "text": HOSTILE, "system": "oil_1"}),
+        ("POST", "/fleets/1/indicators", {"name": HOSTILE, "event": "fast", "airport": HOSTILE}),
+        ("POST", "/fleets/1/actions", action | {"owner": HOSTILE, "flight_ids": [1]}),
+        ("POST", "/groups", {"name": HOSTILE, "role": "viewer", "all_fleets": True}),
     ]:
         office.call(method, path, json=body)
     office.upload({"again.txt": b"?"})
 
+    office.call("POST", "/weather", content=f"2024-06-21,KGFK 211353Z 36010KT RMK {HOSTILE}")
+    keeper = office.member("keeper", "gatekeeper")
+    roster = f"Tail,Start,End,Pilot\n{HOSTILE},2024-06-21 14:00Z,18:00Z,{HOSTILE}"
+    assert keeper.post("/api/v1/roster", params={"name": HOSTILE}, content=roster).json()["kept"]
+    links = [keeper.post("/api/v1/crew-requests/1/links", json={}).json()["link"] for _ in "ab"]
+    submit(keeper, links[0], text=HOSTILE)
+
     fetched = crawl(office.client, office.app)
+    fetched |= {url: f"text/html\n{keeper.get(url).text}" for url in ("/crew", links[1])}
 
     pages = [text for text in fetched.values() if "text/html" in text[:2000]]
     assert sum("&lt;img src=x&gt;" in page for page in pages) > 20
-    assert [page[-300:] for page in pages if "<img src=x" in page or "--49" in page] == []
+    assert [page[-300:] for page in pages if "<img src=x" in page.lower() or "--49" in page] == []
     cells = {
         cell
         for text in fetched.values()

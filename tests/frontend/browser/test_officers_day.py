@@ -69,7 +69,7 @@ def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
         enter(page, server.setup_link)
         expect(page.locator("#first")).to_contain_text("Power loss", timeout=200_000)
         expect(page.get_by_role("status")).to_contain_text("simulated flights of the demo")
-        expect(page.locator("#rate .point")).to_have_count(3)
+        expect(page.locator("#rate .point")).to_have_count(21)
         expect(page.locator("#fleets")).to_contain_text("Simulated")
 
         page.get_by_role("link", name="Start reviewing").click()

@@ -23,7 +23,11 @@ LIST_QUERIES = [
     "verdict=all&fleet_id=2&limit=3&offset=2",
     "first_day=2024-06-10&by=week&waited=under_3_days",
     "upload_id=5",
-    "month=2024-06&words=speed&tag=fast",
+]
+# And of the routes that search, or go by a month.
+SEARCHING = r"search|v1/flights$|programme|report|/crew$|doubts"
+SEARCH_QUERIES = [
+    "month=2024-06&words=speed&tag=fast&fleet_id=2",
     'pattern={"conditions":[{"parameter":"FlightNo","at_least":0}]}',
     'pattern={"conditions":[{"parameter":"airspeed","at_least":100}]}&measurement=most_speed',
 ]
@@ -61,7 +65,8 @@ def requests(app, role, ids):
             url = re.sub(r"\{\w+\}", "{}", path).format(*chosen)
             yield method, f"{url}?{QUERY}" if chosen or method != "GET" else url
             if method == "GET" and not chosen and allows(role, method, url):
-                yield from ((method, f"{url}?{query}") for query in LIST_QUERIES)
+                queries = LIST_QUERIES + SEARCH_QUERIES * bool(re.search(SEARCHING, url))
+                yield from ((method, f"{url}?{query}") for query in queries)
             if path == "/flights/{flight_id}" and chosen[0] == ids["flight"][-1]:
                 yield from ((method, f"{url}?tab={tab}") for tab in TABS)
 

@@ -100,7 +100,7 @@ def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
     records = Records[Observation]()
     found = [each for word, lines in sheets_of(data) for each in _reports(word, lines, records)]
     if not found:
-        raise UnreadableFileError("it holds no report like KGFK 211453Z 35012KT 10SM CLR 21/09")
+        raise UnreadableFileError("it holds no report like LFPO 211430Z 25012KT CAVOK 21/09")
     if month:
         _check_one_month([line for line in found if not line.stated])
     # One line can fit with its day and month either way, so the whole file decides.

@@ -39,7 +39,8 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
             records.problems.append((place, str(error)))
     duties = store_duties(db, file.name, entries)
     db.commit()
-    if hours := _better_shift(db, duties[:_TRIED_FOR_THE_ZONE]):
+    earliest = sorted(duties, key=lambda duty: duty.starts_at)[:_TRIED_FOR_THE_ZONE]
+    if hours := _better_shift(db, earliest):
         records.notes.append(
             f"These duties fit the flights much better {abs(hours)} h "
             f"{'later' if hours > 0 else 'earlier'}. If the time zone was wrong, remove this file "
