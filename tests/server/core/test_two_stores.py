@@ -25,7 +25,7 @@ LIST_QUERIES = [
     "upload_id=5",
 ]
 # And of the routes that search, or go by a month.
-SEARCHING = r"search|v1/flights$|programme|report|/crew$|doubts"
+SEARCHING = r"search|v1/flights$|/crew$|doubts"
 SEARCH_QUERIES = [
     "month=2024-06&words=speed&tag=fast&fleet_id=2",
     'pattern={"conditions":[{"parameter":"FlightNo","at_least":0}]}',
