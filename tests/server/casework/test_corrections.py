@@ -134,3 +134,10 @@ def test_a_detector_that_failed_can_still_be_retried_after_a_correction(embedded
     embedded.upload({"a.csv": garmin_log()})
     correct(embedded, "/flights/1", tail="N2")
     assert [job["part"] for job in embedded.call("GET", "/system")["troubled"]] == ["nadca"]
+
+
+def test_a_name_that_postgresql_cannot_hold_is_kept_with_a_replacement_mark(office):
+    office.upload({"a.csv": garmin_log(["landing"])})
+    correct(office, "/flights/1", tail="N\x002", aircraft_type="Tou\x00rer")
+    aircraft = office.call("GET", "/flights/1")["aircraft"]
+    assert (aircraft["name"], aircraft["fleet"]["name"]) == ("N\ufffd2", "Tou\ufffdrer")

@@ -15,7 +15,7 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
-from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.database import get, insert, same_name
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Rows
 
@@ -34,7 +34,7 @@ def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:
 
 def registered_as(db: Session, registration: str, simulated: bool) -> list[Aircraft]:
     """Return the aircraft with this registration, those of de-identified fleets first."""
-    same = func.lower(Aircraft.registration) == func.lower(registration)
+    same = same_name(Aircraft.registration, registration)
     query = select(Aircraft).join(Fleet).where(same, Fleet.simulated == simulated)
     return list(db.scalars(query.order_by(Fleet.deidentified.desc(), Aircraft.id)))
 

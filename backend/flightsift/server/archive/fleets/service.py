@@ -3,7 +3,7 @@
 import itertools
 from typing import Any
 
-from sqlalchemy import and_, delete, func, or_, select
+from sqlalchemy import and_, delete, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
@@ -12,7 +12,7 @@ from flightsift.server.archive.fleets.schemas import ProtectionIn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
-from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.database import get, insert, same_name
 from flightsift.server.core.storage.flags import get_flag, set_flag
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Paging, Rows
@@ -33,7 +33,7 @@ def _is_keyed(key: str) -> Any:
 
 
 def _is_called(name: str, simulated: bool) -> Any:
-    return and_(func.lower(Fleet.name) == func.lower(name), Fleet.simulated == simulated)
+    return and_(same_name(Fleet.name, name), Fleet.simulated == simulated)
 
 
 def _is_taken(db: Session, name: str, simulated: bool, but_id: int = 0) -> bool:

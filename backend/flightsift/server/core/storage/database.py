@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar
 from sqlalchemy import (
     URL,
     BigInteger,
+    ColumnElement,
     DateTime,
     Dialect,
     Double,
@@ -18,6 +19,8 @@ from sqlalchemy import (
     TypeDecorator,
     create_engine,
     event,
+    func,
+    literal,
     make_url,
 )
 from sqlalchemy.dialects import postgresql, sqlite
@@ -52,6 +55,11 @@ class AnyText(TypeDecorator[str]):
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
         return value and value.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def same_name(column: Mapped[Any], name: str) -> ColumnElement[bool]:
+    """Match the rows whose column holds a name that a user typed, whatever its case."""
+    return func.lower(column) == func.lower(literal(name, AnyText))
 
 
 class Base(DeclarativeBase):
