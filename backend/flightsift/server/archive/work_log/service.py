@@ -29,6 +29,11 @@ from flightsift.server.core.storage.privacy import access_of
 _GATEKEEPERS_ONLY = "only a gatekeeper keeps the work log of a de-identified fleet"
 # East of Greenwich it is tomorrow already.
 _AHEAD = timedelta(hours=14)
+_SYSTEM_NAMED = {
+    **{name: system_of(name) for name in CATALOGUE},
+    **{key: key for key in TITLES},
+    **{title.casefold(): key for key, title in TITLES.items()},
+}
 
 
 def list_entries(db: Session, aircraft_id: int) -> list[WorkEntry]:
@@ -57,11 +62,10 @@ def _checked_system(db: Session, aircraft: Aircraft, given: str | None) -> str |
     """Take a system's key or title, or the name of one of its parameters."""
     if not given:
         return None
-    known = {name: system_of(name) for name in CATALOGUE} | {key: key for key in TITLES}
-    known |= {title.casefold(): key for key, title in TITLES.items()}
-    sources = (system_of(each["source"]) for each in _recorded(db, aircraft))
-    if (name := given.casefold()) in known or name in sources:
-        return known.get(name, name)
+    if (name := given.casefold()) in _SYSTEM_NAMED:
+        return _SYSTEM_NAMED[name]
+    if any(system_of(each["source"]) == name for each in _recorded(db, aircraft)):
+        return name
     examples = ", ".join(title_of(key) for key in ("oil_1", "gps"))
     raise BadRowError(f"{quoted(given)} is no system like {examples}")
 
