@@ -22,6 +22,10 @@ _SCHEMES = {
 }
 
 
+def is_loopback(url: str) -> bool:
+    return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
         env_prefix="FLIGHTSIFT_", env_ignore_empty=True, hide_input_in_errors=True
@@ -74,8 +78,7 @@ class Settings(BaseSettings):
     @field_validator("oidc_issuer")
     @classmethod
     def _is_encrypted(cls, url: str | None) -> str | None:
-        parts = urlsplit(url or "")
-        if parts.scheme == "http" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
+        if url and urlsplit(url).scheme == "http" and not is_loopback(url):
             raise PydanticCustomError("url", "it should begin with https://")
         return url
 

@@ -1,10 +1,9 @@
 """The address at which people reach this deployment, for the links in its messages."""
 
-from urllib.parse import urlsplit
-
 from fastapi import Request
 from sqlalchemy.orm import Session
 
+from flightsift.server.core.settings import is_loopback
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
 _FLAG = "site"
@@ -16,7 +15,7 @@ def remember_site(db: Session, address: str) -> None:
     Loopback never replaces an address that works from other machines. The caller commits.
     """
     known = get_flag(db, _FLAG)
-    if known is None or _is_loopback(known) or not _is_loopback(address):
+    if known is None or is_loopback(known) or not is_loopback(address):
         set_flag(db, _FLAG, address)
 
 
@@ -29,7 +28,3 @@ def address_for(request: Request, path: str) -> str:
     """Return a link for the user of this request to pass on."""
     site = request.app.state.store.settings.public_url or str(request.base_url)
     return site.rstrip("/") + path
-
-
-def _is_loopback(address: str) -> bool:
-    return urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1")

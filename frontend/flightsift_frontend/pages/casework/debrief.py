@@ -7,11 +7,11 @@ from fastapi import APIRouter, Request, Response
 from flightsift.detectors import MARKED
 from flightsift.segmentation.track import ALTITUDES, best_altitude
 from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.analysis.findings.models import DISMISSED
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.archive.weather.reports import covered_weather
 from flightsift.server.casework.cases import service as cases
-from flightsift.server.casework.crew.pilots import DISMISSED
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.storage import Blobs

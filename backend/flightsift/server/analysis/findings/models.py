@@ -68,6 +68,9 @@ class Verdict(StrEnum):
     UNSURE = "unsure"
 
 
+DISMISSED = (Verdict.NORMAL, Verdict.BAD_DATA)
+
+
 class Review(Row):
     """A verdict on a finding, an approach or the flight. Reviews are only added; the latest stands.
 

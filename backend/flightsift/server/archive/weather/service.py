@@ -12,7 +12,7 @@ from flightsift.pipeline.registry import EVENT
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.weather.models import WeatherReport
-from flightsift.server.archive.weather.reports import IN_FORCE
+from flightsift.server.archive.weather.reports import IN_FORCE, station_of
 from flightsift.server.archive.weather.schemas import StationOut, WeatherFileIn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -61,8 +61,8 @@ def _measure_again(
     db: Session, fleet_id: int, stations: Collection[str], first: datetime, last: datetime
 ) -> None:
     flown = select(Approach.airport).distinct()
-    airports = [a for a in db.scalars(flown.union(select(Flight.departure))) if a]
-    airports = [a for a in airports if a in stations or f"K{a}" in stations]
+    visited = db.scalars(flown.union(select(Flight.departure)))
+    airports = [each for each in visited if each and station_of(each) in stations]
     query = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id, ~Flight.purged)
     query = query.where(
         Flight.started_at.between(first - _LONGEST_FLIGHT, last + IN_FORCE),

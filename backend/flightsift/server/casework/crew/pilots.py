@@ -11,7 +11,7 @@ from flightsift.formats.records.roster import crew_code
 from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.events.limits import flights_of
 from flightsift.server.analysis.events.models import Measurement
-from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.analysis.findings.models import DISMISSED
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
@@ -27,7 +27,6 @@ from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.privacy import access_of
 
 LATEST_DUTIES = 200
-DISMISSED = (Verdict.NORMAL, Verdict.BAD_DATA)
 _COMPARED = (
     "stable_height",
     "speed_threshold",

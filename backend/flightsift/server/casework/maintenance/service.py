@@ -11,7 +11,7 @@ from flightsift.detectors import ACROSS_FLIGHTS, Lane
 from flightsift.detectors.whole_flight.history import RUN
 from flightsift.pipeline.registry import SENSOR_ANOMALY
 from flightsift.pipeline.systems import title_of
-from flightsift.server.analysis.findings.models import Finding, Verdict
+from flightsift.server.analysis.findings.models import DISMISSED, Finding, Verdict
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
@@ -55,7 +55,7 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
     query = query.join(Finding, Finding.id == StoredEpisode.finding_id).where(
         Flight.aircraft_id == aircraft.id,
         StoredEpisode.item.is_not(None),
-        func.coalesce(StoredEpisode.verdict, "").not_in([Verdict.NORMAL, Verdict.BAD_DATA]),
+        func.coalesce(StoredEpisode.verdict, "").not_in(DISMISSED),
     )
     faults: dict[tuple[str, int | None], list[Any]] = defaultdict(list)
     for row in db.execute(query.order_by(StoredEpisode.weight.desc(), StoredEpisode.finding_id)):
