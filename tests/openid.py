@@ -67,8 +67,18 @@ class Provider:
             user.groups = groups
             directory.save(user)
 
+    def _drop_unused_codes(self):
+        """In memory, Canaille looks up a code by "this code or this client", and takes any match.
+
+        So only one code may wait at a time.
+        """
+        with self.directory() as directory:
+            for code in directory.query(models.AuthorizationCode):
+                directory.delete(code)
+
     def answer(self, url, name):
         """Sign in on the provider's own pages, and return the address that it sends one back to."""
+        self._drop_unused_codes()
         fields = {"login": name, "password": PASSWORD, "answer": "accept"}
         with httpx.Client(trust_env=False) as browser:
             page = browser.get(url)

@@ -1,5 +1,6 @@
 """Signing in through a real OpenID provider."""
 
+import html
 import time
 
 import pytest
@@ -98,14 +99,14 @@ def test_a_link_back_that_is_reused_or_expired_or_another_browsers_is_refused(
     office, provider, monkeypatch
 ):
     provider.set_groups("u3", "safety")
-    browser, back = attempt(office, provider, "u3")
     stranger, _ = attempt(office, provider, "u3")
+    browser, back = attempt(office, provider, "u3")
     copy = TestClient(office.app, cookies=dict(browser.cookies), follow_redirects=False)
     assert "too old, or was used" in stranger.get(back).text
     assert browser.get(back).status_code == 303
 
     assert "too old, or was used" in browser.get(back).text
-    assert "invalid_grant" in copy.get(back).text
+    assert "invalid_grant: Invalid 'code'" in html.unescape(copy.get(back).text)
 
     late, back = attempt(office, provider, "u3")
     slow = TestClient(office.app, cookies=dict(late.cookies), follow_redirects=False)
