@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numba
 import numpy as np
 import pyarrow as pa
 
+from flightsift.compiling import compiled
 from flightsift.formats.table import Table, nulled, trimmed
 from flightsift.recording import Array
 
@@ -19,7 +19,7 @@ _POWERS = 10.0 ** np.arange(16)
 _SPACE, _NEWLINE, _RETURN, _MINUS, _PLUS, _POINT, _ZERO = b" \n\r-+.0"
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _scan(
     body: np.ndarray, separator: int, values: Array, ends: np.ndarray, odd: np.ndarray
 ) -> bool:
@@ -65,7 +65,7 @@ def _scan(
     return True
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _gather(body: np.ndarray, ends: np.ndarray, column: int, width: int) -> tuple[np.ndarray, ...]:
     """Each run of equal cells once, end to end and without padding; where each starts; and each
     row's run."""

@@ -5,13 +5,13 @@ it. Within a tile, 3 x 3 pairs are summed at once from six loads, which fits the
 of AVX2. Each float32 sum covers one tile and is added up in float64, for an error near 1e-7.
 """
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from flightsift.compiling import compiled
+from flightsift.cores import available_cores as available_cores
 from flightsift.recording import Array
 
 Matrix = NDArray[np.float32]
@@ -24,7 +24,7 @@ _PANEL = 96
 _LEAST_WORK_PER_THREAD = 20_000_000
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc", "nsz"}, inline="always")
+@compiled(fastmath={"reassoc", "nsz"}, inline="always")
 def _add_block(tile: Matrix, i: int, j: int, out: Array) -> None:
     s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = np.float32(0)
     for c in range(tile.shape[1]):
@@ -44,7 +44,7 @@ def _add_block(tile: Matrix, i: int, j: int, out: Array) -> None:
         out[i + pair // _BLOCK, j + pair % _BLOCK] += sums[pair]
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc", "nsz"})
+@compiled(fastmath={"reassoc", "nsz"})
 def _add_columns(rows: Matrix, first: int, last: int, tile: Matrix, out: Array) -> None:
     """Add to the upper triangle of `out` the distances over columns `first` to `last`."""
     padded = tile.shape[0]
@@ -67,12 +67,6 @@ def _aligned_zeros(rows: int, columns: int) -> Matrix:
     memory = np.zeros(rows * columns + 16, dtype=np.float32)
     start = -memory.ctypes.data % 64 // 4
     return memory[start : start + rows * columns].reshape(rows, columns)
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def manhattan(rows: Matrix, threads: int | None = None) -> Array:

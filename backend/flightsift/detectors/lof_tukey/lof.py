@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
+from flightsift.compiling import compiled
 from flightsift.detectors.lof_tukey.fences import Fences as Fences
 from flightsift.recording import Array
 
@@ -12,7 +12,7 @@ LEAST_K = 10
 GREATEST_K_SHARE = 0.9
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _factors(distances: Array, neighbours: np.ndarray, ks: np.ndarray) -> Array:
     """Equations 3 to 5 of the paper, given each point's neighbours from nearest to farthest."""
     count = len(distances)

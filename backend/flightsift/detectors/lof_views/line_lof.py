@@ -4,13 +4,13 @@ No reachability distance is under the view's `floor`. Without that, a gap too sm
 would score high among peers that are all alike.
 """
 
-import numba
 import numpy as np
 
+from flightsift.compiling import compiled
 from flightsift.recording import Array
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _neighbours(line: Array, x: float, own: int, k: int) -> tuple[int, int]:
     """The range of places that holds the k nearest to x, not counting the place `own`."""
     low = high = int(np.searchsorted(line, x))
@@ -24,7 +24,7 @@ def _neighbours(line: Array, x: float, own: int, k: int) -> tuple[int, int]:
     return low, high
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _sums(
     line: Array, x: float, own: int, k: int, reach: Array, dense: Array
 ) -> tuple[float, float]:
@@ -38,7 +38,7 @@ def _sums(
     return distance / k, density / k
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def fit(lines: Array, k: int, floors: Array) -> Array:
     """For sorted lines with NaN last: each point's k-distance, and its density."""
     fitted = np.zeros((2, *lines.shape))
@@ -54,7 +54,7 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
     return fitted
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def factors(
     lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarray, own: Array | None = None
 ) -> Array:

@@ -4,9 +4,9 @@ For each grid of at most n^0.6 cells, one axis is cut into rows of equal counts 
 cuts are optimised by dynamic programming. Both axes take their turn.
 """
 
-import numba
 import numpy as np
 
+from flightsift.compiling import compiled
 from flightsift.recording import Array
 
 _CELLS_EXPONENT = 0.6
@@ -24,7 +24,7 @@ def mic(x: Array, y: Array) -> float:
     return min(max(_best_grid(x, y, cells), _best_grid(y, x, cells)), 1.0)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _equal_counts(ordered: np.ndarray, bins: int) -> np.ndarray:
     """The bin of each of these sorted values. Equal values share a bin."""
     count = len(ordered)
@@ -42,7 +42,7 @@ def _equal_counts(ordered: np.ndarray, bins: int) -> np.ndarray:
     return found
 
 
-@numba.njit(cache=True)
+@compiled()
 def _best_grid(x: np.ndarray, y: np.ndarray, cells: int) -> float:
     count = len(x)
     by_x, by_y = np.argsort(x), np.argsort(y)
