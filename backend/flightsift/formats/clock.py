@@ -1,9 +1,9 @@
 """Row times from a clock that is stamped in whole seconds and sometimes set in mid-log."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from flightsift.recording import Array
+from flightsift.recording.series import running_median
 
 _JITTER_S = 3.0
 _SMOOTHING_ROWS = 9
@@ -21,7 +21,7 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
     rows = np.flatnonzero(np.isfinite(stamps))
     period = _period(stamps[rows], rows)
     lag = stamps[rows] - rows * period
-    stray = np.abs(lag - median_filter(lag, 5, mode="mirror")) > _JITTER_S + period
+    stray = np.abs(lag - running_median(lag, 5, "reflect")) > _JITTER_S + period
     if stray.any() and not stray.all():
         notes.append(f"stray time stamps ignored ({stray.sum():,})")
         rows, lag = rows[~stray], lag[~stray]

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import MAX_DURATION_S, check_duration
 from flightsift.formats.table import Table
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.model import Restart
+from flightsift.recording.series import running_median
 
 LONGEST_PAUSE_S = 12 * 3600.0
 # A clock that goes back by no more than this was corrected, not restarted.
@@ -48,7 +48,7 @@ def strays(stamps: Array) -> Mask:
     """The stamps, of which none may be NaN, that lie far from those on both sides."""
     if (np.diff(stamps) >= 0).all():
         return np.zeros(len(stamps), dtype=bool)
-    return np.abs(stamps - median_filter(stamps, 5, mode="nearest")) > 3 + 5 * period_of(stamps)
+    return np.abs(stamps - running_median(stamps, 5, "edge")) > 3 + 5 * period_of(stamps)
 
 
 def split(

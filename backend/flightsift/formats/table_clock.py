@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from flightsift.formats import cycles
 from flightsift.formats.errors import UnreadableFileError
@@ -15,6 +14,7 @@ from flightsift.formats.table import Sheet
 from flightsift.formats.time_columns import EPOCH_S, calendar_beside, guess_timing, read_stamps
 from flightsift.recording import Array
 from flightsift.recording.model import Restart
+from flightsift.recording.series import running_median
 
 __all__ = ["Clock", "guess_timing", "read_clock"]
 
@@ -124,7 +124,7 @@ def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | No
     A cycle in which the calendar was never set keeps its count. None if the two do not keep step.
     """
     both = np.flatnonzero(np.isfinite(counter + calendar))
-    slips = np.abs(np.diff(median_filter((calendar - counter)[both], 5, mode="nearest"))) > _SLIP_S
+    slips = np.abs(np.diff(running_median((calendar - counter)[both], 5, "edge"))) > _SLIP_S
     moved = np.diff(calendar[both])[~slips].sum(), np.diff(counter[both])[~slips].sum()
     if len(both) < 2 or slips.sum() * _ROWS_PER_STEP_BACK > len(both):
         return None

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from flightsift.recording.cleaning import runs
 from flightsift.recording.model import Array, Mask, Parameter, Recording
+from flightsift.recording.series import running_median
 
 CORRUPT = "corrupt frames masked"
 # By the start of a name, a jump that is never real if it is undone within seconds. One real cause
@@ -47,9 +47,9 @@ def excursions(p: Parameter, size: float) -> Mask:
     if len(rows) < 7 or not (np.abs(steps) > slack / 2).any():
         return found
     width = int(np.clip(_WINDOW_S / np.median(periods), 7, min(_LONGEST_WINDOW, len(rows)))) | 1
-    jumps = steps - median_filter(steps / periods, width, mode="mirror") * periods
+    jumps = steps - running_median(steps / periods, width, "reflect") * periods
     level = np.append(0, jumps.cumsum())
-    off = np.abs(level - median_filter(level, width, mode="mirror")) > np.median(slack)
+    off = np.abs(level - running_median(level, width, "reflect")) > np.median(slack)
     sharp = np.pad(np.abs(jumps) > slack / 2, 1)
     for start, end in runs(off):
         found[rows[start:end]] = sharp[start] or sharp[end]

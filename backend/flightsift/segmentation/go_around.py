@@ -1,8 +1,8 @@
 """Go-arounds: a descent towards a runway that turns into a climb without touching it."""
 
 import numpy as np
-from scipy.signal import find_peaks
 
+from flightsift.recording import series
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.units import FEET_PER_METRE, METRES_PER_NM
 from flightsift.segmentation.airports import Airports, Place
@@ -25,7 +25,7 @@ def find_go_arounds(
     """The go-arounds in one stretch of flight."""
     start, end = airborne
     found = []
-    for dip in find_peaks(-track.altitude_ft[start:end], prominence=_LEAST_DIP_FT, distance=60)[0]:
+    for dip in series.peaks(-track.altitude_ft[start:end], prominence=_LEAST_DIP_FT, distance=60):
         at = start + int(dip)
         if not track.recorded[max(at - 3, 0) : at + 4].all():
             continue

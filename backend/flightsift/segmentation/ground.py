@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
-from scipy.signal import find_peaks
 
-from flightsift.recording import Array, Mask
+from flightsift.recording import Array, Mask, series
 from flightsift.recording.cleaning import runs
 from flightsift.recording.tracks import is_track
 from flightsift.segmentation import by_speed, slow_flight
@@ -165,7 +164,7 @@ def _touches(track: Track, stopped: Mask, error: Array, airports: Airports) -> M
     altitude = track.altitude_ft
     touched = np.zeros(len(track), dtype=bool)
     # The padding makes a dip of a recording that ends while still rolling.
-    dips = find_peaks(-np.append(altitude, altitude.max()), prominence=LEAST_CLIMB_FT)[0]
+    dips = series.peaks(-np.append(altitude, altitude.max()), prominence=LEAST_CLIMB_FT)
     for dip in dips:
         flat = runs(altitude <= altitude[dip] + _FLAT_FT)
         start, end = next(run for run in flat if run[0] <= dip < run[1])

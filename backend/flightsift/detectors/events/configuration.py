@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import Readings, family, held, longest
 from flightsift.detectors.flying.scene import Scene, highest, known, lowest, shifted
-from flightsift.recording import Array, Mask
+from flightsift.recording import Array, Mask, series
 
 _BUFFET_FROM_FT = 20_000
 _TIGHT_DEG_PER_S = 12
@@ -66,7 +65,7 @@ def _taxi(scene: Scene, rejected: Sequence[Reading]) -> Readings:
     taxi, speed = scene.phase("taxi") & ~scene.mask(runs, 10), scene.steady("ground_speed")
     if not known(speed[taxi]):
         return {}
-    peaks = [at for at in find_peaks(np.nan_to_num(speed), prominence=3)[0] if taxi[at]]
+    peaks = [at for at in series.peaks(np.nan_to_num(speed), prominence=3) if taxi[at]]
     peaks = [at for at in peaks if speed[at] < _NO_TAXI_KT]
     fastest = max(peaks, key=lambda at: speed[at], default=None)
     still = Reading(0.0, float(scene.times[taxi.argmax()]))
