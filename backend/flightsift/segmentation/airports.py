@@ -3,25 +3,23 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from importlib.resources import as_file, files
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy.spatial import KDTree
 
 from flightsift.recording.angles import wrap_180
+from flightsift.segmentation.airport_list import earth_points as earth_points
+from flightsift.segmentation.airport_list import tables
 from flightsift.segmentation.runway_frame import GEOD, Runway
-from flightsift.segmentation.runway_list import bundled, read_runways
 
-_EARTH_RADIUS_M = 6_371_000.0
 _AIRPORT_RADIUS_M = 4000.0
-_SAME_AIRPORT_M = 1500.0
-_OWN_RUNWAY_M = 10_000.0
 _ALIGNED_DEG = 25.0
 _BESIDE_M, _UNSURVEYED_M = 400.0, 2500.0
 # Older navigation systems put a touchdown up to 80 m off the centre line.
 _OFF_CENTRE_M = 150.0
+_MOST_NEAR = 40
+_AIRPORT = "code", "lat", "lon", "elevation"
+_SIDES: Any = "left", "right"
 
 
 @dataclass(frozen=True)
@@ -42,80 +40,27 @@ class Place:
     short_m: float
 
 
-def earth_points(latitude: Any, longitude: Any) -> np.ndarray:
-    """Metres from the Earth's centre, taking it for a sphere."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    return _EARTH_RADIUS_M * np.stack(unit, axis=-1)
-
-
 def _number(value: float) -> float | None:
     return None if np.isnan(value) else float(value)
-
-
-@cache
-def _airport_table() -> pd.DataFrame:
-    """Airports by the runway list's identifier, each with its current ICAO code if it has one."""
-    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
-    with as_file(files("airportsdata") / "airports.csv") as path:
-        current = pd.read_csv(path, usecols=["icao", "lid", "lat", "lon", "elevation"], **options)
-    # A field with no ICAO code is listed under a made-up one: KD37 for what pilots call D37.
-    made_up = current.icao.str.contains(r"\d") & current.lid.notna()
-    current["code"] = current.icao.where(~made_up, current.lid)
-    current = current.set_index("icao").drop(columns="lid")
-    names = {"latitude_deg": "lat", "longitude_deg": "lon", "elevation_ft": "elevation"}
-    older = pd.read_csv(bundled("airports"), usecols=["ident", "type", *names], **options)
-    older = older[older.type.str.endswith("_airport") & ~older.ident.isin(current.index)]
-    older = older.rename(columns=names).set_index("ident", drop=False)
-    distance, nearest = KDTree(earth_points(current.lat, current.lon)).query(
-        earth_points(older.lat, older.lon)
-    )
-    renamed = distance < _SAME_AIRPORT_M
-    older["code"] = np.where(renamed, current.code.to_numpy()[nearest], older.ident)
-    return pd.concat([current, older[current.columns]])
-
-
-def _join(table: pd.DataFrame, runways: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """File a newer list's runways under the airports that are known, and add those that are not.
-
-    Identifiers change, and are even handed to another airport. So a runway goes to whichever lies
-    near it: the airport of that identifier, or the one that had its airport's number.
-    """
-    columns = ["id", "ident", "latitude_deg", "longitude_deg"]
-    former = pd.read_csv(bundled("airports"), usecols=columns, keep_default_na=False)
-    former = former.set_index("id").reindex(runways.airport_id).set_axis(runways.index)
-    middles = runways.groupby("airport")[["latitude", "longitude"]].transform("mean")
-    north = middles.latitude.fillna(former.latitude_deg)
-    east = middles.longitude.fillna(former.longitude_deg)
-
-    def near(idents: pd.Series) -> np.ndarray:
-        known = table.reindex(idents)
-        offsets = earth_points(known.lat, known.lon) - earth_points(north, east)
-        return np.linalg.norm(offsets, axis=-1) < _OWN_RUNWAY_M
-
-    same, renamed = near(runways.airport) | north.isna(), near(former.ident)
-    keys = np.select([same, renamed], [runways.airport, former.ident], "new " + runways.airport)
-    new = {"code": runways.airport, "lat": north, "lon": east, "elevation": runways.elevation_ft}
-    added = pd.DataFrame(new).set_axis(keys)[~(same | renamed).to_numpy()].groupby(level=0).first()
-    return pd.concat([table, added]), runways.assign(airport=keys)
 
 
 class Airports:
     """The world's airports and runways. `runways_csv` replaces the bundled runway list."""
 
     def __init__(self, runways_csv: bytes | None = None) -> None:
-        table, runways = _airport_table(), read_runways(runways_csv)
-        if runways_csv is not None:
-            table, runways = _join(table, runways)
-        self._idents: list[str] = table.index.tolist()
-        self._airports = table[["code", "lat", "lon", "elevation"]].to_numpy()
-        self._tree = KDTree(earth_points(table.lat, table.lon))
-        self._rows_by_airport = runways.groupby("airport").indices
-        self._runways = runways.to_records(index=False)
+        found = tables(runways_csv)
+        self._airports, self._runways = (
+            np.asarray(found["airports"]),
+            found["runways"].view(np.recarray),
+        )
+        self._owners = np.ascontiguousarray(self._runways.airport)
+        points = earth_points(self._airports["lat"], self._airports["lon"])
+        self._south_to_north = points[:, 2].argsort(kind="stable")
+        self._points = points[self._south_to_north].T.copy()
         self._built: dict[str, list[tuple[Runway, bool]]] = {}
 
     def knows(self, code: str) -> bool:
-        return bool((self._airports[:, 0] == code).any())
+        return bool(self._idents_of(code))
 
     def nearest(self, latitude: float, longitude: float) -> Airport | None:
         """The airport that a position on the ground is at."""
@@ -131,15 +76,20 @@ class Airports:
         rows = np.flatnonzero(inside & ((longitudes - west) % 360 <= east - west))
         found: dict[str, Airport] = {}
         for row in rows[np.argsort(-lengths[rows], kind="stable")][:most]:
-            code, latitude, longitude, elevation = self._airports[row]
-            found.setdefault(code, Airport(code, latitude, longitude, _number(elevation)))
+            airport = self._airport(row)
+            found.setdefault(airport.code, airport)
         return list(found.values())
 
     @cached_property
     def _sizes(self) -> tuple[np.ndarray, ...]:
-        lengths = pd.Series(self._runways.length_m * ~self._runways.closed)
-        totals = lengths.groupby(self._runways.airport).sum().reindex(self._idents).fillna(0)
-        return *self._airports[:, 1:3].astype(float).T, totals.to_numpy()
+        lengths, idents = (
+            np.nan_to_num(self._runways.length_m * ~self._runways.closed),
+            self._airports["ident"],
+        )
+        owners, firsts = np.unique(self._owners, return_index=True)
+        at = np.minimum(owners.searchsorted(idents), len(owners) - 1)
+        totals = np.where(owners[at] == idents, np.add.reduceat(lengths, firsts)[at], 0)
+        return self._airports["lat"], self._airports["lon"], totals
 
     def holds(self, latitude: float, longitude: float) -> bool:
         """Whether a place lies beside a runway, or near an airport whose runways are unsurveyed."""
@@ -159,8 +109,7 @@ class Airports:
 
     def runways_at(self, code: str, open_only: bool = False) -> list[Runway]:
         """The same, for the airport that goes by this code."""
-        rows = np.flatnonzero(self._airports[:, 0] == code)
-        found = (each for row in rows for each in self._surveyed(self._idents[row]))
+        found = (each for ident in self._idents_of(code) for each in self._surveyed(ident))
         return [runway for runway, closed in found if not (open_only and closed)]
 
     def _surveyed(self, ident: str) -> list[tuple[Runway, bool]]:
@@ -212,17 +161,24 @@ class Airports:
     def _near(self, latitude: float, longitude: float, radius: float) -> list[tuple[str, Airport]]:
         if not np.isfinite(latitude + longitude):
             return []
-        distances, rows = self._tree.query(
-            earth_points(latitude, longitude), k=40, distance_upper_bound=radius
-        )
-        found = []
-        for row in rows[np.isfinite(distances)]:
-            code, north, east, elevation = self._airports[row]
-            found.append((self._idents[row], Airport(code, north, east, _number(elevation))))
-        return found
+        here = earth_points(latitude, longitude)
+        band = slice(*self._points[2].searchsorted([here[2] - radius, here[2] + radius]))
+        distances = np.linalg.norm(self._points[:, band] - here[:, None], axis=0)
+        order = distances.argsort(kind="stable")[: min((distances < radius).sum(), _MOST_NEAR)]
+        near = self._south_to_north[band][order]
+        return [(str(self._airports["ident"][row]), self._airport(row)) for row in near]
+
+    def _airport(self, row: int) -> Airport:
+        code, north, east, elevation = (self._airports[name][row].item() for name in _AIRPORT)
+        return Airport(code, north, east, _number(elevation))
+
+    def _idents_of(self, code: str) -> list[str]:
+        same = self._airports[self._airports["code"] == code]
+        return [str(row["ident"]) for row in same if str(row["code"]) == code]  # numpy drops a NUL
 
     def _rows(self, ident: str) -> Any:
-        return self._runways[self._rows_by_airport.get(ident, [])]
+        first, end = (self._owners.searchsorted(ident, side) for side in _SIDES)
+        return self._runways[first:end]
 
     def _name_by_track(
         self, idents: list[str], course: float, variation: float | None
@@ -233,7 +189,7 @@ class Airports:
         for row in (row for ident in idents for row in self._rows(ident)):
             number = re.match(r"\d+", row["name"])
             if np.isnan(row.latitude) and number and not row.closed:
-                aligned[row["name"]] = abs(wrap_180(magnetic - int(number[0]) * 10))
+                aligned[str(row["name"])] = abs(wrap_180(magnetic - int(number[0]) * 10))
         least = min(aligned.values(), default=180.0)
         names = [name for name, off_course in aligned.items() if off_course == least]
         if least <= _ALIGNED_DEG:
@@ -244,7 +200,7 @@ class Airports:
 
 def _runway(row: Any) -> Runway:
     return Runway(
-        name=row["name"],
+        name=str(row["name"]),
         latitude=float(row.latitude),
         longitude=float(row.longitude),
         course_deg=float(row.course_deg),

@@ -1,0 +1,101 @@
+"""The tables of airports and runways, from the bundled lists or with a newer list of runways."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flightsift.caches import Arrays, remembered
+from flightsift.segmentation import runway_list
+from flightsift.segmentation.runway_list import bundled, read_runways
+
+_EARTH_RADIUS_M = 6_371_000.0
+_SAME_AIRPORT_M = 1500.0
+_OWN_RUNWAY_M = 10_000.0
+
+
+def earth_points(latitude: Any, longitude: Any) -> np.ndarray:
+    """Metres from the Earth's centre, taking it for a sphere."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    return _EARTH_RADIUS_M * np.stack(unit, axis=-1)
+
+
+def _current() -> Path:
+    spec = find_spec("airportsdata")
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).with_name("airports.csv")
+
+
+@cache
+def _airport_table() -> pd.DataFrame:
+    """Airports by the runway list's identifier, each with its current ICAO code if it has one."""
+    from scipy.spatial import KDTree  # slow to import, and the result is kept
+
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    current = pd.read_csv(_current(), usecols=["icao", "lid", "lat", "lon", "elevation"], **options)
+    # A field with no ICAO code is listed under a made-up one: KD37 for what pilots call D37.
+    made_up = current.icao.str.contains(r"\d") & current.lid.notna()
+    current["code"] = current.icao.where(~made_up, current.lid)
+    current = current.set_index("icao").drop(columns="lid")
+    names = {"latitude_deg": "lat", "longitude_deg": "lon", "elevation_ft": "elevation"}
+    older = pd.read_csv(bundled("airports"), usecols=["ident", "type", *names], **options)
+    older = older[older.type.str.endswith("_airport") & ~older.ident.isin(current.index)]
+    older = older.rename(columns=names).set_index("ident", drop=False)
+    distance, nearest = KDTree(earth_points(current.lat, current.lon)).query(
+        earth_points(older.lat, older.lon)
+    )
+    renamed = distance < _SAME_AIRPORT_M
+    older["code"] = np.where(renamed, current.code.to_numpy()[nearest], older.ident)
+    return pd.concat([current, older[current.columns]])
+
+
+def _join(table: pd.DataFrame, runways: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """File a newer list's runways under the airports that are known, and add those that are not.
+
+    Identifiers change, and are even handed to another airport. So a runway goes to whichever lies
+    near it: the airport of that identifier, or the one that had its airport's number.
+    """
+    columns = ["id", "ident", "latitude_deg", "longitude_deg"]
+    former = pd.read_csv(bundled("airports"), usecols=columns, keep_default_na=False)
+    former = former.set_index("id").reindex(runways.airport_id).set_axis(runways.index)
+    middles = runways.groupby("airport")[["latitude", "longitude"]].transform("mean")
+    north = middles.latitude.fillna(former.latitude_deg)
+    east = middles.longitude.fillna(former.longitude_deg)
+
+    def near(idents: pd.Series) -> np.ndarray:
+        known = table.reindex(idents)
+        offsets = earth_points(known.lat, known.lon) - earth_points(north, east)
+        return np.linalg.norm(offsets, axis=-1) < _OWN_RUNWAY_M
+
+    same, renamed = near(runways.airport) | north.isna(), near(former.ident)
+    keys = np.select([same, renamed], [runways.airport, former.ident], "new " + runways.airport)
+    new = {"code": runways.airport, "lat": north, "lon": east, "elevation": runways.elevation_ft}
+    added = pd.DataFrame(new).set_axis(keys)[~(same | renamed).to_numpy()].groupby(level=0).first()
+    return pd.concat([table, added]), runways.assign(airport=keys)
+
+
+def tables(runways_csv: bytes | None = None) -> Arrays:
+    """Return the "airports", and the "runways" in the order of their airports' identifiers."""
+    if runways_csv is not None:
+        return _as_arrays(*_join(_airport_table(), read_runways(runways_csv)))
+    lists = _current(), bundled("airports"), bundled("runways")
+    sources = *lists, Path(__file__), Path(runway_list.__file__)
+    return remembered("airports.npz", sources, lambda: _as_arrays(_airport_table(), read_runways()))
+
+
+def _as_arrays(airports: pd.DataFrame, runways: pd.DataFrame) -> Arrays:
+    def records(table: pd.DataFrame, *texts: str) -> np.ndarray:
+        columns = {name: table[name].to_numpy(str if name in texts else None) for name in table}
+        return np.rec.fromarrays(
+            [*columns.values()], [(n, each.dtype) for n, each in columns.items()]
+        )
+
+    listed = records(runways.drop(columns="airport_id"), "airport", "name")
+    return {
+        "airports": records(airports.rename_axis("ident").reset_index(), "ident", "code"),
+        "runways": listed[listed["airport"].argsort(kind="stable")],
+    }
