@@ -16,3 +16,9 @@ def mean_direction(degrees: Any, axis: int | None = None) -> Any:
     return np.degrees(
         np.arctan2(np.nansum(np.sin(radians), axis=axis), np.nansum(np.cos(radians), axis=axis))
     )
+
+
+def unwrapped(degrees: Any) -> Any:
+    """A series of angles without its jumps of a full turn. It may be the same array."""
+    jumps = np.abs(degrees[1:] - degrees[:-1]) >= 180
+    return np.unwrap(degrees, period=360) if jumps.any() else degrees

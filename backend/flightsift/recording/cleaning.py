@@ -11,7 +11,9 @@ IMPOSSIBLE = "impossible values masked"
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """The start and exclusive end of each stretch of True."""
-    edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 

@@ -3,11 +3,12 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from math import isfinite
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flightsift.recording.angles import wrap_180
+from flightsift.recording.angles import unwrapped, wrap_180
 from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity
 
 Array = NDArray[np.float64]
@@ -53,26 +54,32 @@ class Parameter:
     def valid(self) -> Mask:
         return np.isfinite(self.values)
 
+    @property
+    def has_samples(self) -> bool:
+        """Whether any sample is valid."""
+        values = self.values
+        return len(values) > 0 and (isfinite(values[len(values) // 2]) or bool(self.valid.any()))
+
     def at(self, times: Array, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
         """Values at the given times: interpolated, held for discretes, and NaN inside gaps."""
-        valid = self.valid
-        known, values = self.times[valid], self.values[valid]
+        valid, known, values, kind = self.valid, self.times, self.values, self.kind
+        if np.count_nonzero(valid) < len(valid):
+            known, values = known[valid], values[valid]
         if not len(known):
             return np.full(len(times), np.nan)
-        before = np.clip(np.searchsorted(known, times, side="right") - 1, 0, len(known) - 1)
-        after = np.minimum(before + 1, len(known) - 1)
-        if self.kind is Kind.DISCRETE:
-            result = values[before]
-        elif self.kind is Kind.DIRECTION:
-            result = np.interp(times, known, np.unwrap(values, period=360)) % 360
-        elif self.kind is Kind.ANGLE:
-            result = wrap_180(np.interp(times, known, np.unwrap(values, period=360)))
+        if kind is Kind.DISCRETE:
+            result = values[np.maximum(known.searchsorted(times, "right") - 1, 0)]
+        elif kind is Kind.DIRECTION:
+            result = np.interp(times, known, unwrapped(values)) % 360
+        elif kind is Kind.ANGLE:
+            result = wrap_180(np.interp(times, known, unwrapped(values)))
         else:
             result = np.interp(times, known, values)
         period = 1 / self.rate_hz
-        in_gap = known[after] - known[before] > max(max_bridge_s, 3 * period)
-        outside = (times < known[0] - period) | (times > known[-1] + period)
-        result[outside | (in_gap & (times > known[before]))] = np.nan
+        result[(times < known[0] - period) | (times > known[-1] + period)] = np.nan
+        if np.count_nonzero(gaps := known[1:] - known[:-1] > max(max_bridge_s, 3 * period)):
+            before = np.maximum(known.searchsorted(times, "right") - 1, 0)
+            result[np.append(gaps, False)[before] & (times > known[before])] = np.nan
         return result
 
     def latest(self, times: Array, max_age_s: float = 2.5) -> Array:
@@ -130,7 +137,7 @@ class Recording:
         """The first of these catalogue names that holds a valid sample."""
         for name in names:
             for parameter in self.parameters:
-                if parameter.name == name and parameter.valid.any():
+                if parameter.name == name and parameter.has_samples:
                     return parameter
         return None
 

@@ -8,6 +8,7 @@ import io
 import json
 from collections.abc import Collection, Mapping
 from datetime import datetime
+from math import prod
 from typing import IO, Any
 
 import numpy as np
@@ -67,7 +68,7 @@ class PackedArrays:
 
     def __getitem__(self, name: str) -> Array:
         start, shape = self._index[name]
-        end = start + int(np.prod(shape))
+        end = start + prod(shape)
         parts = [np.empty(0)]
         for group in range(start // _ROW_GROUP, -(-end // _ROW_GROUP) if end > start else 0):
             if group not in self._groups:
@@ -105,6 +106,11 @@ def pack_recording(recording: Recording) -> bytes:
     return pack_arrays(clocks | arrays, header)
 
 
+def is_among(names: Collection[str], source: str, name: str | None) -> bool:
+    """Whether a parameter is one of these, by its name in the catalogue or in the file."""
+    return name in names or source in names or source.casefold() in names
+
+
 def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> Recording:
     """A stored recording; with `only`, just the parameters of those catalogue or file names."""
     packed = PackedArrays(source)
@@ -112,7 +118,7 @@ def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> 
     clocks: dict[str, Array] = {}
     parameters = []
     for number, (in_file, name, unit, rate, clock, states) in enumerate(header.pop("parameters")):
-        if only is None or name in only or in_file in only or in_file.casefold() in only:
+        if only is None or is_among(only, in_file, name):
             if clock not in clocks:
                 clocks[clock] = packed[clock]
             values = packed[f"values/{number}"]

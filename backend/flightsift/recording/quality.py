@@ -63,8 +63,10 @@ def frozen(p: Parameter, start_s: float, end_s: float) -> list[Stretch]:
     if not np.count_nonzero(values[half::half] == values[:-half:half]):
         return []
     times, values = times[valid := np.isfinite(values)], values[valid]
-    edges = np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0)
-    lengths = np.diff(edges)
+    changes = np.ones(len(values) + 1, dtype=bool)
+    changes[1:-1] = values[1:] != values[:-1]
+    edges = changes.nonzero()[0]
+    lengths = edges[1:] - edges[:-1]
     usual = lengths[lengths < least]
     if len(usual) < 30 or len(usual) < _LIVELY_SHARE * usual.sum():
         return []

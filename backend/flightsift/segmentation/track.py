@@ -77,9 +77,10 @@ class Track:
         self.switch = self.sample("on_ground")
         ground_speed = self.sample("ground_speed")
         # Some recorders write a ground speed of 0 all through the taxi.
-        by_position = self._speed_by_position()
-        self.ground_speed_kt = np.where(
-            (ground_speed > 0) | np.isnan(by_position), ground_speed, by_position
+        by_position = self._speed_by_position(lacking := np.flatnonzero(~(ground_speed > 0)))
+        self.ground_speed_kt = ground_speed.copy()
+        self.ground_speed_kt[lacking] = np.where(
+            np.isnan(by_position), ground_speed[lacking], by_position
         )
         speed = np.where(np.isnan(self.ground_speed_kt), self.airspeed_kt, self.ground_speed_kt)
         if np.isnan(speed).all():
@@ -155,8 +156,10 @@ class Track:
         implied = wrap_180(self.sample("heading_true") - self.sample("heading"))
         return np.where(np.isnan(logged), implied, logged)
 
-    def _speed_by_position(self, half_span_s: int = 4) -> Array:
-        seconds = np.arange(len(self))
-        a, b = np.maximum(seconds - half_span_s, 0), np.minimum(seconds + half_span_s, seconds[-1])
+    def _speed_by_position(self, seconds: np.ndarray, half_span_s: int = 4) -> Array:
+        a, b = (
+            np.maximum(seconds - half_span_s, 0),
+            np.minimum(seconds + half_span_s, len(self) - 1),
+        )
         metres = GEOD.inv(self.longitude[a], self.latitude[a], self.longitude[b], self.latitude[b])
         return metres[2] / np.maximum(b - a, 1) * KNOTS_PER_METRE_PER_S

@@ -62,5 +62,5 @@ def _window(
         values = height.values - field_ft
         parameters.insert(0, replace(height, name="height", values=values))
     return replace(
-        recording, parameters=[p for p in parameters if p.valid.any()], notes=[], corrupt_frames=[]
+        recording, parameters=[p for p in parameters if p.has_samples], notes=[], corrupt_frames=[]
     )

@@ -35,12 +35,14 @@ def peak(
     signed = signed if during is None else np.where(during, signed, -np.inf)
     if len(signed) < samples:
         return None
-    held = minimum_filter1d(signed, samples, mode="constant", cval=-np.inf)
-    at = int(held.argmax())
-    if held[at] == -np.inf:
+    counted = signed > -np.inf
+    first, end = int(counted.argmax()), len(counted) - int(counted[::-1].argmax())
+    held = minimum_filter1d(signed[first:end], samples, mode="constant", cval=-np.inf)
+    at, most = first + int(held.argmax()), float(held.max())
+    if most == -np.inf:
         return None
-    trace = Trace(times, np.where(signed > -np.inf, values, np.nan), at)
-    return Reading(float(-held[at] if lowest else held[at]), float(times[at]), trace=trace)
+    trace = Trace(times, np.where(counted, values, np.nan), at)
+    return Reading(-most if lowest else most, float(times[at]), trace=trace)
 
 
 def extreme(

@@ -16,7 +16,7 @@ def family(recording: Recording, *stems: str) -> list[Parameter]:
     """The parameters of these names, for every engine and cylinder."""
     pattern = re.compile(f"({'|'.join(map(re.escape, stems))})(_[0-9]|_counts|_position)*")
     return [
-        p for p in recording.parameters if p.name and pattern.fullmatch(p.name) and p.valid.any()
+        p for p in recording.parameters if p.name and pattern.fullmatch(p.name) and p.has_samples
     ]
 
 

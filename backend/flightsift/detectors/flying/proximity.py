@@ -69,13 +69,25 @@ class Path:
         # Every second, with a margin for the way between two of them.
         times = self.epoch_s + self.scene.times[::RATE_HZ]
         points = self.points(times)
-        placed = np.isfinite(points[:, 0])
-        reach_m, found = SEARCHED_FT / FEET_PER_METRE / 2 + 300, set[int]()
-        for *corner, margin_s in product(*[(-reach_m, reach_m)] * 3, (-1, 1)):
-            cell = (times[placed] + margin_s).astype(np.int64) // _SLOT_S
-            for axis in ((points[placed] + corner) // _CELL_M).astype(np.int64).T:
+        placed, reach_m = np.isfinite(points[:, 0]), SEARCHED_FT / FEET_PER_METRE / 2 + 300
+        times, points = times[placed], points[placed]
+        ends = np.array(
+            [
+                [
+                    (times + way).astype(np.int64) // _SLOT_S,
+                    *((points + way * reach_m) // _CELL_M).T,
+                ]
+                for way in (-1, 1)
+            ],
+            dtype=np.int64,
+        )
+        moved = np.ones(len(times), dtype=bool)
+        moved[1:] = (ends[..., 1:] != ends[..., :-1]).any(axis=(0, 1))
+        found = set[int]()
+        for cell, *axes in product(*ends[..., moved].swapaxes(0, 1)):
+            for axis in axes:
                 cell = (cell << _BITS) + axis + 2 ** (_BITS - 1)
-            found.update(np.unique(cell).tolist())
+            found.update(cell.tolist())
         return found
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import binary_closing, median_filter
+from scipy.ndimage import median_filter
 
 from flightsift.detectors.flying.aircraft import Aircraft
 from flightsift.detectors.flying.parameters import RATE_HZ, lift_off_s
@@ -27,17 +27,19 @@ _LIFT_OFF_MARGIN, _TOUCHDOWN_MARGIN = 1.2, 1.05
 
 def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[Spell]:
     """Return the stretches that last, after joining those that are `bridged_s` apart or less."""
-    if reach := int(bridged_s * RATE_HZ):
-        padded = binary_closing(np.pad(mask, reach + 1), np.ones(reach + 1, dtype=bool))
-        mask = padded[reach + 1 : -reach - 1]
-    return [(a, b) for a, b in runs(mask) if b - a >= lasting_s * RATE_HZ]
+    joined: list[Spell] = []
+    for start, end in runs(mask):
+        near = joined and start - joined[-1][1] <= int(bridged_s * RATE_HZ)
+        joined.append((joined.pop()[0] if near else start, end))
+    return [(a, b) for a, b in joined if b - a >= lasting_s * RATE_HZ]
 
 
 def shifted(values: Array, seconds: float) -> Array:
     """Return the values of so many seconds later, or earlier if negative. NaN past the ends."""
-    places = np.arange(len(values)) + round(seconds * RATE_HZ)
-    inside = (places >= 0) & (places < len(values))
-    return np.where(inside, values[np.clip(places, 0, len(values) - 1)], np.nan)
+    steps, found = round(seconds * RATE_HZ), np.full(len(values), np.nan)
+    kept = max(len(values) - abs(steps), 0)
+    found[max(-steps, 0) :][:kept] = values[max(steps, 0) :][:kept]
+    return found
 
 
 def known(values: Array) -> bool:
@@ -55,7 +57,7 @@ def lowest(values: Array) -> float:
 
 def typical(values: Array) -> float:
     """Return the median of the known values, or NaN if there is none."""
-    return float(np.nanmedian(values)) if known(values) else np.nan
+    return float(np.median(values[~np.isnan(values)])) if known(values) else np.nan
 
 
 def steadied(values: Array) -> Array:
@@ -63,7 +65,8 @@ def steadied(values: Array) -> Array:
     present = np.isfinite(values)
     if not present.any():
         return values
-    filled = np.interp(np.arange(len(values)), np.flatnonzero(present), values[present])
+    filled, gaps = values.copy(), np.flatnonzero(~present)
+    filled[gaps] = np.interp(gaps, np.flatnonzero(present), values[present])
     return np.where(present, median_filter(filled, 3 * RATE_HZ + 1, mode="nearest"), np.nan)
 
 
@@ -96,7 +99,7 @@ class Scene:
         return next((values for name in names if known(values := self[name])), self.unknown)
 
     def index(self, at_s: float) -> int:
-        return int(np.clip(round((at_s - self.times[0]) * RATE_HZ), 0, len(self.times) - 1))
+        return min(max(round(float(at_s - self.times[0]) * RATE_HZ), 0), len(self.times) - 1)
 
     def span(self, spell: Spell) -> tuple[float, float]:
         """Return a spell's start and end as seconds into the recording."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, insert, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.adapters.events import LESSON, Of, not_monitored
@@ -23,8 +23,8 @@ from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Rows
 
 _KEPT = ("key", "name", "severity", "summary", "lane", "start_s", "end_s", "parameters")
 
@@ -37,12 +37,16 @@ def save_measurements(db: Session, flight: Flight, report: Mapping[str, Any]) ->
         of, number, times = subject["of"], subject["number"], subject["at_s"]
         where = {"flight_id": flight.id, "of": of, "number": number} | _place(flight, subject)
         for key, value in subject["values"].items():
-            rows[of, number, key] = Measurement(key=key, value=value, at_s=times[key], **where)
-    db.add_all(rows.values())
+            rows[of, number, key] = where | {"key": key, "value": value, "at_s": times[key]}
+    if rows:  # a lesson has thousands, too many to make an object of each
+        db.connection().execute(insert(Measurement), list(rows.values()))
+    stored = select(Measurement.of, Measurement.number, Measurement.key, Measurement.id)
+    found = db.connection().execute(stored.where(Measurement.flight_id == flight.id))
+    ids = {(of, number, key): i for of, number, key, i in found}
     worst: dict[tuple[str, int, str], RaisedEvent] = {}
     for event in report["events"]:
         row = RaisedEvent(flight_id=flight.id, episode_s=event["at_s"], worst=False)
-        row.measurement = rows[event["of"], event["number"], event["measurement"]]
+        row.measurement_id = ids[event["of"], event["number"], event["measurement"]]
         for column in _KEPT:
             setattr(row, column, event[column])
         db.add(row)
@@ -51,7 +55,7 @@ def save_measurements(db: Session, flight: Flight, report: Mapping[str, Any]) ->
     for row in worst.values():
         row.worst = True
     lesson = rows.get((Of.FLIGHT, 1, LESSON))
-    if lesson and lesson.value and not flight.aircraft.fleet.lessons_common:
+    if lesson and lesson["value"] and not flight.aircraft.fleet.lessons_common:
         jobs.enqueue(db, JobKind.PLAN, flight.aircraft.fleet_id)
     touch(db, [flight.id])
 

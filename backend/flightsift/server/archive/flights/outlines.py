@@ -52,11 +52,14 @@ def outline_of(
 def _corners(points: Array, pieces: list[tuple[int, int]], within_m: float, most: int) -> list[int]:
     """Return the indices to keep: the pieces' ends, then always the point that is farthest off."""
     kept, farthest = {end for piece in pieces for end in piece}, list[tuple[float, int, int, int]]()
+    by_axis = points.T.copy()
 
     def measure(first: int, last: int) -> None:
-        straight = np.linspace(points[first], points[last], last - first + 1)
-        off_m = np.linalg.norm(points[first : last + 1] - straight, axis=1)
-        heapq.heappush(farthest, (-off_m.max(), first, first + int(off_m.argmax()), last))
+        off = by_axis[:, first : last + 1] - by_axis[:, first, None]
+        off -= off[:, -1:] / max(last - first, 1) * np.arange(last - first + 1)
+        squares = (off * off).sum(axis=0)
+        at = int(squares.argmax())
+        heapq.heappush(farthest, (-float(squares[at] ** 0.5), first, first + at, last))
 
     for piece in pieces:
         measure(*piece)
