@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, replace
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,11 @@ def fences_of(scores: Sequence[float]) -> Fences:
     return Fences(*np.exp(astuple(Fences.of(np.log(scores)))).tolist())
 
 
-def _level(fences: Fences, lof: float, weight: float) -> Level:
+def _with_level(score: Score, fences: Fences) -> Score:
     """Many bad approaches push the fences out, so a material gap is flagged inside them too."""
-    level = fences.level(lof) if lof >= LEAST_SCORE else Level.NORMAL
-    return Level.POSSIBLE if level is Level.NORMAL and weight >= 1 else level
+    level = fences.level(score.lof) if score.lof >= LEAST_SCORE else Level.NORMAL
+    material = any(each.weight >= 1 for each in score.deviations)
+    return replace(score, level=Level.POSSIBLE if level is Level.NORMAL and material else level)
 
 
 class LofViews:
@@ -69,16 +71,20 @@ class LofViews:
     def score(self, windows: Sequence[Recording]) -> list[Score]:
         """The last MOST_PEERS are the peers of all."""
         older, peers = windows[:-MOST_PEERS], windows[-MOST_PEERS:]
-        reference = self.fit(peers)
-        scores = self.against(reference, older) + self.against(reference, peers, inside=True)
+        reference, own = self.fit_and_score(peers)
+        scores = self.against(reference, older) + own
         return [replace(s, nearest=tuple(len(older) + i for i in s.nearest)) for s in scores]
 
     def fit(self, peers: Sequence[Recording]) -> Reference:
+        return self.fit_and_score(peers)[0]
+
+    def fit_and_score(self, peers: Sequence[Recording]) -> tuple[Reference, list[Score]]:
+        """Also return what `against` would say of the peers themselves."""
         left_out = [signals.LEFT_OUT] if any(peer.get("airspeed") for peer in peers) else []
         names = list(candidate_rates(peers, [*self.ignore, *left_out]))
         each = np.array([alignment.distances_nm(peer, self.stage) for peer in peers])
         distances = nan_percentiles(each, [50])[0]
-        traces, shapes, _ = self._aligned(peers, names, distances)
+        traces, shapes, slots = self._aligned(peers, names, distances)
         alike = [alignment.likeness(peer, self.stage) for peer in peers]
         sizes = Counter(group for groups in alike for group in groups)
         chosen = [
@@ -92,10 +98,12 @@ class LofViews:
             for key in sorted({"", *chosen})
         }
         scores = [
-            Timeline(groups[key], traces[row], shapes[row], inside=True).factors.max(initial=1)
-            for row, key in enumerate(chosen)
+            self._score(Timeline(groups[key], traces[n], shapes[n], True), peers[n], slots[n], key)
+            for n, key in enumerate(chosen)
         ]
-        return replace(groups.pop(""), fences=fences_of(scores), distances=distances, groups=groups)
+        fences = fences_of([score.lof for score in scores])
+        reference = replace(groups.pop(""), fences=fences, distances=distances, groups=groups)
+        return reference, [_with_level(score, fences) for score in scores]
 
     def _fit(self, names: list[str], traces: Array, shapes: Array, members: list[int]) -> Reference:
         compared = signals.signals_of(names)
@@ -138,35 +146,32 @@ class LofViews:
         for row, window in enumerate(windows):
             group = max(known.groups.keys() & alignment.likeness(window, self.stage), default="")
             timeline = Timeline(known.groups.get(group, known), traces[row], shapes[row], inside)
-            placed = np.isfinite(slots[row])
-            seconds = np.interp(
-                np.arange(len(placed)), slots[row][placed], self.stage.seconds[placed]
-            )
-            ranked = explaining.deviations(timeline, window, seconds)
-            told, lof = explaining.headline(ranked), float(timeline.factors.max(initial=1))
-            recorded = np.isfinite(traces[row]).sum(axis=1)
-            each_second = _each_second(timeline.scores, slots[row])
-            yield Score(
-                lof,
-                _level(known.fences, lof, max((each.weight for each in ranked), default=0)),
-                summarise(told, known.names),
-                ranked,
-                told,
-                [
-                    n
-                    for n, has in zip(known.names, recorded, strict=True)
-                    if 2 * has < recorded.max()
-                ],
-                _nearest(timeline),
-                stretches=[
-                    (s.start_s, s.end_s, _highest(each_second[self.stage.part(s)]))
-                    for s in self.stage.stretches
-                ],
-                timeline=_listed(each_second, 2),
-                slots=_listed(slots[row], 0),
-                group=group,
-                rarity=explaining.rarity(told[0], group, self.stage.lands) if told else "",
-            )
+            yield _with_level(self._score(timeline, window, slots[row], group), known.fences)
+
+    def _score(self, timeline: Timeline, window: Recording, slots: Array, group: str) -> Score:
+        """It has no level yet, since the fences come from the scores of all the peers."""
+        names, placed = timeline.peers.names, np.isfinite(slots)
+        seconds = np.interp(np.arange(len(placed)), slots[placed], self.stage.seconds[placed])
+        ranked = explaining.deviations(timeline, window, seconds)
+        told, recorded = explaining.headline(ranked), np.isfinite(timeline.traces).sum(axis=1)
+        each_second = _each_second(timeline.scores, slots)
+        return Score(
+            float(timeline.factors.max(initial=1)),
+            Level.UNSCORED,
+            summarise(told, names),
+            ranked,
+            told,
+            [names[row] for row in np.flatnonzero(2 * recorded < recorded.max(initial=0))],
+            _nearest(timeline),
+            stretches=[
+                (s.start_s, s.end_s, _highest(each_second[self.stage.part(s)]))
+                for s in self.stage.stretches
+            ],
+            timeline=_listed(each_second, 2),
+            slots=_listed(slots, 0),
+            group=group,
+            rarity=explaining.rarity(told[0], group, self.stage.lands) if told else "",
+        )
 
     def evidence(self, peers: Sequence[Recording], scores: Sequence[Score]) -> Evidence:
         """Its bands are on the common clock: those of all normal peers by a parameter's name, and
@@ -202,7 +207,7 @@ def _highest(scores: Array) -> float:
 
 
 def _listed(values: Array, decimals: int) -> list[float | None]:
-    return [None if np.isnan(value) else value for value in values.round(decimals).tolist()]
+    return [None if isnan(value) else value for value in values.round(decimals).tolist()]
 
 
 def _nearest(timeline: Timeline) -> tuple[int, ...]:

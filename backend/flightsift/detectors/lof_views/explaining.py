@@ -6,7 +6,7 @@ from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views import risk
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.timeline import Timeline
-from flightsift.detectors.lof_views.views import Shape
+from flightsift.detectors.lof_views.views import Shape, zeroed
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
@@ -30,7 +30,7 @@ _PATTERNS = {
 
 def _around(gap: Array, anchor: int, level: float) -> slice:
     """The stretch around a moment over which a gap mostly stays above half of this level."""
-    excess = np.nan_to_num(gap) - level / 2
+    excess = zeroed(gap) - level / 2
     before, after = excess[: anchor + 1][::-1].cumsum(), excess[anchor:].cumsum()
     return slice(anchor - int(before.argmax()), anchor + int(after.argmax()) + 1)
 
@@ -43,13 +43,13 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     if signal.name == "roll":
         flown, usual = np.abs(flown), peers.medians[Shape.VALUE, view.signal]
     gap = timeline.shapes[view.shape, view.signal] - peers.medians[view.shape, view.signal]
-    scaled = np.nan_to_num(way * timeline.scaled[view.shape, view.signal])
+    scaled = zeroed(way * timeline.scaled[view.shape, view.signal])
     weights, factors = timeline.weights[place], timeline.factors[place]
     anchor = int((weights if weights.max() >= _WEIGHTY else factors).argmax())
     when = _around(scaled, anchor, float(scaled[anchor]))
     known = np.isfinite(flown[when] - usual[when])
     mine, theirs = (float(v[when][known].mean()) if known.any() else 0.0 for v in (flown, usual))
-    change = float(np.nan_to_num(gap[when]).mean())
+    change = float(zeroed(gap[when]).mean())
     # A sudden change that only brings it to where its peers are is told as a change.
     sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(change) / 2
     sudden &= signal.name != "height"
@@ -84,15 +84,16 @@ def deviations(timeline: Timeline, window: Recording, seconds: Array) -> list[De
     """
     peers: Reference = timeline.peers
     weights = timeline.weights.max(axis=1, initial=0)
-    gaps = np.nan_to_num(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
+    gaps = zeroed(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
     apart = dict(zip(peers.names, np.tanh(gaps.mean(axis=1) / 10), strict=True))
-    names = [peers.signals[view.signal].name for view in peers.views]
-    nudge = 1e-3 * np.array([apart[name] for name in names])
+    signal_of = peers.columns["signal"]
+    nudge = 1e-3 * np.array([apart[signal.name] for signal in peers.signals])[signal_of]
     keys = timeline.factors.max(axis=1) + nudge, np.where(weights >= _WEIGHTY, weights + nudge, 0)
     best: dict[str, Deviation] = {}
     for place in np.lexsort(keys)[::-1].tolist():
-        if names[place] not in best and (parameter := window.get(names[place])):
-            best[names[place]] = _deviation(timeline, place, parameter.source, seconds)
+        name = peers.signals[signal_of[place]].name
+        if name not in best and (parameter := window.get(name)):
+            best[name] = _deviation(timeline, place, parameter.source, seconds)
         if len(best) == _TOP:
             break
     return list(best.values())

@@ -1,5 +1,6 @@
 """Which way is toward risk for each parameter, and how far that way merits a review."""
 
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -75,6 +76,16 @@ def of_a_system(signal: Signal) -> bool:
     """Whether it tells of the aircraft's health rather than of how it was flown."""
     systems = (*SLUGGISH, "oil_pressure", "voltage", "vibration", "hydraulic_low")
     return bool(signal.siblings) or stem(signal.name) in systems
+
+
+def rooms(signals: Sequence[Signal], heights_ft: Array, rpm_gaps: Array) -> Array:
+    """Return `room` by [signal, second], worked out once for each kind of signal."""
+    kinds = [
+        (stem(each.name) == "oil_pressure", of_a_system(each), each.is_set) for each in signals
+    ]
+    examples = dict(zip(kinds, signals, strict=True))
+    found = {kind: room(each, heights_ft, rpm_gaps) for kind, each in examples.items()}
+    return np.array([found[kind] for kind in kinds])
 
 
 def room(signal: Signal, heights_ft: Array, rpm_gaps: Array) -> Array:

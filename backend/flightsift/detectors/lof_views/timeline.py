@@ -58,7 +58,7 @@ class Timeline:
         peers, columns = self.peers, self.peers.columns
         gaps, least = self.shapes - peers.medians, np.zeros(self.shapes.shape[1:])
         (own_ft, usual_ft), (own_rpm, usual_rpm) = map(self._beside_peers, ("height", "rpm_1"))
-        room = np.array([risk.room(each, own_ft, own_rpm - usual_rpm) for each in peers.signals])
+        room = risk.rooms(peers.signals, own_ft, own_rpm - usual_rpm)
         if "height" in peers.names:
             height = peers.names.index("height")
             gaps[:, height] = np.expm1(gaps[:, height]) * (usual_ft + HEIGHT_OFFSET_FT)
@@ -71,7 +71,7 @@ class Timeline:
             columns[name][risky] for name in ("signal", "shape", "way", "material")
         )
         allowed = np.fmax(material[:, None] * room[signal], least[signal])
-        size = np.nan_to_num(way[:, None] * gaps[shape, signal] / allowed)
+        size = views.zeroed(way[:, None] * gaps[shape, signal] / allowed)
         rareness = (self.factors[risky] - 1) / (LEAST_SCORE - 1)
         weights[risky] = np.minimum(size, rareness).clip(0)
         return weights

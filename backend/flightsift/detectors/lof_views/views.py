@@ -71,6 +71,11 @@ def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
     return views
 
 
+def zeroed(values: Array) -> Array:
+    """NaN as 0. On short arrays `numpy.nan_to_num` takes five times as long."""
+    return np.where(np.isnan(values), 0, values)
+
+
 def _smooth(values: Array, seconds: int) -> Array:
     return uniform_filter1d(values, seconds, axis=-1, mode="nearest")
 
@@ -126,11 +131,9 @@ def highest(gaps: Array) -> Array:
 
 def measure(gaps: Array, views: Sequence[View], stage: Stage) -> Array:
     """[view, window]: the extreme of the scaled gaps."""
-    done: dict[Stretch, dict[str, Array]] = {}
-    for stretch in {view.stretch for view in views}:
-        part = gaps[..., stage.part(stretch)]
-        done[stretch] = {"least": -highest(-part), "most": highest(part)}
-    columns = [done[v.stretch][v.statistic][:, v.shape, v.signal] for v in views]
+    columns = [
+        v.way * highest(v.way * gaps[:, v.shape, v.signal, stage.part(v.stretch)]) for v in views
+    ]
     return np.array(columns).reshape(len(views), len(gaps))
 
 

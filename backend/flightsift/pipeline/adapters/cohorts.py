@@ -30,8 +30,8 @@ def _results(name: str, windows: Sequence[Window], scores: Sequence[Score]) -> l
     results = []
     for window, score in zip(windows, scores, strict=True):
         explanation = {
-            "top": [asdict(deviation) for deviation in score.deviations],
-            "headline": [asdict(deviation) for deviation in score.headline],
+            "top": [vars(deviation).copy() for deviation in score.deviations],
+            "headline": [vars(deviation).copy() for deviation in score.headline],
             "missing": score.missing,
             "nearest": score.nearest,
             "stretches": score.stretches,
@@ -58,8 +58,7 @@ class ByViews:
 
     def fit(self, peers: Sequence[Window]) -> Fit:
         samples = [peer.samples for peer in peers]
-        reference = self.method.fit(samples)
-        scores = self.method.against(reference, samples, inside=True)
+        reference, scores = self.method.fit_and_score(samples)
         fences = asdict(reference.fences)
         facts = {"parameters": reference.names, "k": reference.k, "sweep": [], "fences": fences}
         evidence = partial(self.method.evidence, samples, scores)
