@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,16 +13,16 @@ from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
 # Allowances, such as for unknown terrain, grow with the horizon too.
-_GROWTH = 1 + 0.26 * np.log2(HORIZONS)
+GROWTH = 1 + 0.26 * np.log2(HORIZONS)
 # A learned envelope is this far beyond what nine in ten held-out landings stay within,
 # and further while they are few.
 _MARGIN = 1.5
 _MARGIN_FOR_FEW = 5
 _LEAST_HELD_OUT = 6
 # Nothing smaller is worth an officer's time, in feet or in metres.
-_LEAST_LIMIT = 10 * np.sqrt(_GROWTH)
-_LEAST_HISTORY_S = 8
-_UNSETTLED = 1.0
+_LEAST_LIMIT = 10 * np.sqrt(GROWTH)
+LEAST_HISTORY_S = 8
+UNSETTLED = 1.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,11 @@ def oscillates(sensor: str, witnesses: Sequence[str]) -> bool:
 
 def assumed(sensor: str, witnesses: Sequence[str]) -> Envelope:
     """The envelope that the sensors' kinds suggest, where none has been measured."""
+    return _assumed(sensor, tuple(witnesses))
 
+
+@cache
+def _assumed(sensor: str, witnesses: tuple[str, ...]) -> Envelope:
     def own(name: str) -> Array:
         step, wander = SENSORS[name].step, SENSORS[name].wander
         return step + (wander - step) * np.sqrt((HORIZONS - 1) / (HORIZONS[-1] - 1))
@@ -63,15 +68,15 @@ def assumed(sensor: str, witnesses: Sequence[str]) -> Envelope:
 
 def widening(errors: Array, usual_roughness: float) -> Array:
     """How much rougher than usual the last seconds were, as a share of the usual."""
-    if errors.shape[-1] < _LEAST_HISTORY_S:
-        return np.full(errors.shape[:-1], _UNSETTLED)
+    if errors.shape[-1] < LEAST_HISTORY_S:
+        return np.full(errors.shape[:-1], UNSETTLED)
     return np.maximum(horizons.roughness(errors) / usual_roughness - 1, 0)
 
 
 def allowance(recent: Array) -> Array:
     """By horizon, from the allowances of the last seconds along the last axis."""
     highest = np.maximum.accumulate(recent[..., ::-1], axis=-1)
-    return highest[..., np.minimum(HORIZONS, recent.shape[-1] - 1)] * _GROWTH
+    return highest[..., np.minimum(HORIZONS, recent.shape[-1] - 1)] * GROWTH
 
 
 def shared_allowance(allowances: Array, sensor: int, chosen: Mask) -> Array:
@@ -116,7 +121,7 @@ def _measure_one(errors: Array, allowances: Array, oscillating: bool) -> Envelop
         return None
     usual = max(float(np.median(np.nanmean(np.abs(np.diff(errors[landings])), axis=1))), 0.05)
     parts = []
-    for count in range(_LEAST_HISTORY_S, MEMORY + 1):
+    for count in range(LEAST_HISTORY_S, MEMORY + 1):
         landing, second = np.nonzero(counts == count)
         past = landing[:, None], second[:, None] + np.arange(1 - count, 1)
         strayed, expected = horizons.weights(count, oscillating)

@@ -11,7 +11,6 @@ All of these are linear in the prediction errors, so each is a row of weights.
 from functools import cache
 
 import numpy as np
-from scipy.signal import savgol_coeffs
 
 from flightsift.recording import Array
 
@@ -19,7 +18,7 @@ HORIZONS = np.array([1, 2, 4, 8, 16, 32])
 _MEAN_ERROR_S = 48
 MEMORY = int(HORIZONS[-1]) + _MEAN_ERROR_S
 _SMOOTHING_S = 9
-_ROUGHNESS_S = 24
+ROUGHNESS_S = 24
 
 
 @cache
@@ -28,7 +27,9 @@ def start_weights(count: int, oscillating: bool) -> Array:
     weights = np.zeros(count)
     window = min(count + 1, _SMOOTHING_S)
     if oscillating and window >= 4:
-        fit = savgol_coeffs(window, 1, pos=window - 1, use="dot")
+        # The last point of the least-squares line through the window.
+        centred = np.arange(window) - (window - 1) / 2
+        fit = 1 / window + centred * centred[-1] / (centred @ centred)
         weights[count - window + 1 :] = np.cumsum(fit)[:-1]
     return weights
 
@@ -58,7 +59,16 @@ def weights(count: int, oscillating: bool) -> tuple[Array, Array]:
     return strayed, expected
 
 
+@cache
+def all_weights() -> Array:
+    """`weights` by [oscillating, count], each padded to the whole memory."""
+    table = np.zeros((2, MEMORY + 1, 2, len(HORIZONS), MEMORY))
+    for oscillating, count in np.ndindex(table.shape[:2]):
+        table[oscillating, count, ..., :count] = weights(count, bool(oscillating))
+    return table
+
+
 def roughness(errors: Array) -> Array:
     """How much the errors changed from second to second, just before the latest two."""
-    recent = errors[..., -_ROUGHNESS_S - 2 : -2]
+    recent = errors[..., -ROUGHNESS_S - 2 : -2]
     return np.abs(recent[..., 1:] - recent[..., :-1]).sum(axis=-1) / (recent.shape[-1] - 1)

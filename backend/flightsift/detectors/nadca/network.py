@@ -1,4 +1,4 @@
-"""One axis's LSTM. It learns what the kinematic predictor misses: lags, scales, whom to trust."""
+"""Train an axis's LSTM on what the kinematic predictor misses: lags, scales, whom to trust."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,34 +8,20 @@ import torch
 from torch import Tensor, nn
 
 from flightsift.detectors.nadca.baseline import AxisModel, Size
-from flightsift.detectors.nadca.predictor import Kinematic, weighted_mean, witness_sets
-from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.detectors.nadca.learned import Learned as Learned
+from flightsift.detectors.nadca.learned import inputs_of, scales_of
+from flightsift.detectors.nadca.predictor import weighted_mean, witness_sets
 from flightsift.recording import Array, Mask
 
 _BATCH = 48
 _STRETCH_S = 64
 # The loss is on errors summed over these spans, as the envelopes are.
 _LOSS_HORIZONS = (1, 4, 16)
-_SPEED_SCALE = 50.0
-_CHANGE_SCALE = 4.0
-_CLIP = 8.0
 
 
-def _scales(sensors: Sequence[str]) -> Array:
-    return np.array([SENSORS[name].step / 5 for name in sensors])
-
-
-def _inputs(sensors: Sequence[str], differences: Array, sets: Mask, before: Array) -> Tensor:
-    """Each witness's gap from their mean, who they are, and how fast the mean is changing.
-
-    A sensor outside the set contributes nothing, so its own fault cannot reach its prediction.
-    """
-    mean = weighted_mean(sensors, differences, sets)[..., None]
-    heard = sets & np.isfinite(differences)
-    gaps = np.where(heard, (differences - mean) / _scales(sensors), 0)
-    changes = np.where(heard, (differences - before) / _CHANGE_SCALE, 0)
-    features = np.concatenate([gaps, changes, heard, mean / _SPEED_SCALE], axis=-1)
-    return torch.from_numpy(features.astype(np.float32)).nan_to_num_().clamp_(-_CLIP, _CLIP)
+def _inputs(sensors: Sequence[str], differences: Array, sets: Mask) -> Tensor:
+    before = np.concatenate([np.full_like(differences[:, :1], np.nan), differences[:, :-1]], axis=1)
+    return torch.from_numpy(inputs_of(sensors, differences, sets, before))
 
 
 class _Network(nn.Module):
@@ -56,13 +42,9 @@ class _Network(nn.Module):
         return self.head(hidden), state
 
 
-def _before(differences: Array) -> Array:
-    return np.concatenate([np.full_like(differences[:, :1], np.nan), differences[:, :-1]], axis=1)
-
-
 def _outputs(network: _Network, sensors: Sequence[str], differences: Array, chosen: Mask) -> Array:
     with torch.inference_mode():
-        return network(_inputs(sensors, differences, chosen, _before(differences)))[0].numpy()
+        return network(_inputs(sensors, differences, chosen))[0].numpy()
 
 
 def fit(
@@ -81,7 +63,7 @@ def fit(
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
     # Wider networks need smaller steps.
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, min(0.01, 0.4 / size.cells), steps)
-    sets, scales = witness_sets(len(sensors)), _scales(sensors)
+    sets, scales = witness_sets(len(sensors)), scales_of(sensors)
     for step in range(steps):
         first = rng.integers(differences.shape[1] - _STRETCH_S + 1, size=(_BATCH, 1))
         batch = differences[
@@ -90,7 +72,7 @@ def fit(
         chosen = sets[rng.integers(len(sets), size=_BATCH), None]
         target = (batch - weighted_mean(sensors, batch, chosen)[..., None]) / scales
         known = torch.from_numpy(np.isfinite(target) & ~chosen)
-        output, _ = network(_inputs(sensors, batch, chosen, _before(batch)))
+        output, _ = network(_inputs(sensors, batch, chosen))
         errors = (output - torch.from_numpy(np.nan_to_num(target).astype(np.float32))) * known
         total = errors.cumsum(dim=1)
         # Log-squared: a glitch that nothing foretells must not pull the fit.
@@ -125,34 +107,5 @@ def predict_all(model: AxisModel, differences: Array) -> Array:
         if network:
             reach = model.weights["reach"][row]
             output = _outputs(network, model.sensors, differences, chosen).clip(-reach, reach)
-        predictions.append(mean + output * _scales(model.sensors))
+        predictions.append(mean + output * scales_of(model.sensors))
     return np.stack(predictions, axis=2)
-
-
-class Learned:
-    """A trained network on one landing's sensors. Those that it never saw stay kinematic."""
-
-    def __init__(self, model: AxisModel, sensors: Sequence[str]) -> None:
-        self._model, self._network = model, _restore(model)
-        self._kinematic = Kinematic(sensors)
-        # From this landing's sensors to the model's.
-        self._mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])
-        self._sets = self._kinematic.sets @ self._mapping
-        known = self._sets.sum(axis=1) == self._kinematic.sets.sum(axis=1)
-        same = (self._sets[:, None] == witness_sets(len(model.sensors))).all(axis=2)
-        self._reach = (same & known[:, None]) @ model.weights["reach"]
-        self._scales = _scales(model.sensors)
-
-    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
-        theirs = np.where(
-            self._mapping.any(axis=0), differences[self._mapping.argmax(axis=0)], np.nan
-        )
-        memory, before = state or (None, theirs * np.nan)
-        with torch.inference_mode():
-            inputs = _inputs(self._model.sensors, theirs, self._sets, before)
-            output, memory = self._network(inputs[:, None], memory)
-        learned = output[:, 0].numpy().clip(-self._reach, self._reach) * self._scales
-        return self._kinematic.step(None, differences)[0] + learned @ self._mapping.T, (
-            memory,
-            theirs,
-        )

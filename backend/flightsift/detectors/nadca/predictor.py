@@ -23,11 +23,14 @@ def witness_sets(count: int) -> Mask:
     return np.array([[i in members for i in range(count)] for members in chosen], dtype=bool)
 
 
+def _trust(sensors: Sequence[str]) -> Array:
+    return np.array([(SENSORS[name].step * SENSORS[name].wander) ** -1 for name in sensors])
+
+
 def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Array:
     """The mean difference of each set's witnesses, the steadier ones counting for more."""
-    trust = np.array([(SENSORS[name].step * SENSORS[name].wander) ** -1 for name in sensors])
     heard = np.isfinite(differences)
-    weights = sets * (heard * trust)
+    weights = sets * (heard * _trust(sensors))
     total = weights.sum(axis=-1)
     return (weights * np.where(heard, differences, 0)).sum(axis=-1) / np.where(
         total > 0, total, np.nan
@@ -39,12 +42,23 @@ class Predictor(Protocol):
         """Predictions by witness set and sensor, and the next state. The first state is None."""
 
 
+class BatchPredictor(Predictor, Protocol):
+    def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
+        """The same for differences by [second, sensor], with the state after each second."""
+
+
 class Kinematic:
     """All sensors on an axis ride on one aircraft, so each should move as its witnesses did."""
 
     def __init__(self, sensors: Sequence[str]) -> None:
         self.sensors, self.sets = sensors, witness_sets(len(sensors))
+        self._weights = (self.sets * _trust(sensors)).T
 
     def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
-        mean = weighted_mean(self.sensors, differences, self.sets)
-        return np.repeat(mean[:, None], len(self.sensors), axis=1), None
+        return self.steps(state, differences[None])[0][0], None
+
+    def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
+        heard = np.isfinite(differences)
+        total = heard @ self._weights
+        mean = np.where(heard, differences, 0) @ self._weights / np.where(total > 0, total, np.nan)
+        return np.repeat(mean[..., None], len(self.sensors), axis=2), [None] * len(differences)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network
+from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network, whole_landing
 from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
-from flightsift.detectors.nadca.detector import Nadca, Stream
+from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
 from flightsift.detectors.nadca.landing import LEAD_IN_S, Landing
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
@@ -113,20 +113,12 @@ _Series = dict[str, tuple[Array, Array]]
 
 
 def _series(landing: Landing, baseline: LandingBaseline) -> dict[Axis, _Series]:
-    stream = Stream(landing.setting, baseline, monitored=False)
-    seconds = []
-    for index, time in enumerate(landing.times):
-        stream.step(time, landing.sample(index))
-        seconds.append(dict(stream.measured))
     return {
         axis: {
-            name: (
-                np.array([second[axis].values[column] for second in seconds]),
-                np.array([second[axis].allowances[column] for second in seconds]),
-            )
+            name: (measured.values[:, column], measured.allowances[:, column])
             for column, name in enumerate(landing.setting.sensors(axis))
         }
-        for axis in Axis
+        for axis, (measured, _) in whole_landing.follow(landing, baseline, monitored=False).items()
     }
 
 
