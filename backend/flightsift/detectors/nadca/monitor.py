@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,10 +10,13 @@ from flightsift.detectors.nadca.coasting import Coasting, CoastingSpeed
 from flightsift.detectors.nadca.envelope import Envelope
 from flightsift.detectors.nadca.frame import Measured
 from flightsift.detectors.nadca.horizons import HORIZONS
-from flightsift.detectors.nadca.predictor import Predictor
+from flightsift.detectors.nadca.predictor import BatchPredictor, Predictor
 from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.detectors.nadca.testimony import Testimony, Verdict
 from flightsift.recording import Array, Mask
+
+# Below this, a sound sensor is shown against the shortest horizon, and else against its worst.
+_TELLING_RATIO = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,37 @@ class AxisMonitor:
         self._faults: dict[int, Coasting] = {}
         self._offsets = np.zeros(len(sensors))
 
+    @property
+    def believes_all(self) -> bool:
+        return not self._faults
+
+    @property
+    def offsets(self) -> Array:
+        """What each sensor's earlier faults have added to it for good."""
+        return self._offsets
+
+    def step_while_sound(self, measured: Measured) -> Checked:
+        """Take many seconds at once, as `step` would, and stop before one that is out of bounds.
+
+        The arrays are by [second, sensor]. All sensors must be believed, and the predictor must
+        take batches.
+        """
+        differences = np.diff(measured.values, axis=0, prepend=self._last[None])
+        predictor = cast(BatchPredictor, self._predictor)
+        predictions, states = predictor.steps(self._state, differences)
+        weighed = self._testimony.add_while_sound(
+            differences, predictions, measured.allowances, np.asarray(measured.speeds)
+        )
+        values = measured.values[: len(weighed.counts)]
+        if len(values):
+            self._last, self._state = values[-1], states[len(values) - 1]
+        worst = weighed.ratios.argmax(axis=-1)
+        at = tuple(np.indices(worst.shape))
+        at += (np.where(weighed.ratios[*at, worst] > _TELLING_RATIO, worst, 0),)
+        strayed, limit = np.where(weighed.counts, [weighed.strayed[at], weighed.limits[at]], np.nan)
+        reference, faulty = values - strayed - self._offsets, np.zeros(values.shape, dtype=bool)
+        return Checked(values, values - self._offsets, reference, limit, faulty)
+
     def step(self, measured: Measured) -> Checked:
         values = measured.values
         believed = np.array([sensor not in self._faults for sensor in range(len(values))])
@@ -56,7 +90,7 @@ class AxisMonitor:
         reference, limit = np.full((2, len(values)), np.nan)
         faulty = np.zeros(len(values), dtype=bool)
         for sensor, verdict in verdicts.items():
-            worst = verdict.ratios.argmax() if verdict.score > 0.5 else 0
+            worst = verdict.ratios.argmax() if verdict.score > _TELLING_RATIO else 0
             reference[sensor] = values[sensor] - verdict.strayed[worst]
             limit[sensor] = verdict.limits[worst]
         witnesses = self._testimony.best_witnesses(believed) if self._faults else []

@@ -7,13 +7,11 @@ import numpy as np
 
 from flightsift.detectors.nadca import envelope, horizons
 from flightsift.detectors.nadca.horizons import HORIZONS, MEMORY
-from flightsift.detectors.nadca.predictor import weighted_mean, witness_sets
+from flightsift.detectors.nadca.predictor import Kinematic, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.detectors.nadca.weighing import History, Rules, Weighed, weigh
 from flightsift.recording import Array, Mask
 
-_CHOICE_HORIZON = 3
-_CORROBORATION = 1.5
-_LEAST_HEARD_S = 8
 _JOLT_OF_A_NEWCOMER = 1.2
 
 
@@ -32,28 +30,43 @@ class Verdict:
     leapt: bool = False
 
 
+def _rules(sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> Rules:
+    sets = witness_sets(len(sensors))
+    limits = np.full((*sets.shape, len(HORIZONS)), np.inf)
+    roughness, gain = np.ones((2, *sets.shape))
+    oscillating = np.zeros(sets.shape, dtype=bool)
+    witnesses = [envelope.members(sensors, chosen) for chosen in sets]
+    for at, one in envelope.table(sensors, learned).items():
+        limits[at], roughness[at], gain[at] = one.limits, one.roughness, one.gain
+        oscillating[at] = envelope.oscillates(sensors[at[1]], witnesses[at[0]])
+    return Rules(
+        *(sets, limits, roughness, gain, oscillating),
+        most_leap=np.array([SENSORS[name].axes[0].most_leap for name in sensors]),
+        horizons=HORIZONS,
+        growth=envelope.GROWTH,
+        weights=horizons.all_weights(),
+        roughness_s=horizons.ROUGHNESS_S,
+        least_history_s=envelope.LEAST_HISTORY_S,
+        unsettled=envelope.UNSETTLED,
+    )
+
+
 class Testimony:
     """The last seconds of every sensor's differences, prediction errors and allowances."""
 
     def __init__(self, sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> None:
-        self.sensors, self.sets = sensors, witness_sets(len(sensors))
-        self._envelopes = envelope.table(sensors, learned)
-        self._limits = np.full((*self.sets.shape, len(HORIZONS)), np.inf)
-        for position, one in self._envelopes.items():
-            self._limits[position] = one.limits
-        self._oscillating = {
-            (row, column): envelope.oscillates(
-                sensors[column], envelope.members(sensors, self.sets[row])
-            )
-            for row, column in self._envelopes
-        }
-        self._speeds = np.full((MEMORY, len(sensors)), np.nan)
-        self._errors = np.zeros((MEMORY, *self.sets.shape))
-        self._plain_errors = np.zeros((MEMORY, *self.sets.shape))
-        self._differences = np.zeros((MEMORY, len(sensors)))
-        self._allowances = np.zeros((HORIZONS[-1] + 1, len(sensors)))
-        # For how many seconds on end each sensor has been heard and believed.
-        self.heard_s = np.zeros(len(sensors), dtype=int)
+        self._rules, self._plain = _rules(sensors, learned), Kinematic(sensors)
+        self.sensors, self.sets = sensors, self._rules.sets
+        errors, unheard = (
+            np.zeros((MEMORY, *self.sets.shape)),
+            np.full((MEMORY, len(sensors)), np.nan),
+        )
+        self._history = History(errors, errors, unheard, np.zeros_like(unheard), unheard)
+
+    @property
+    def heard_s(self) -> np.ndarray:
+        """For how many seconds on end each sensor has been heard and believed."""
+        return np.isfinite(self._history.differences[::-1]).cumprod(axis=0).sum(axis=0)
 
     def add(
         self,
@@ -62,92 +75,72 @@ class Testimony:
         allowances: Array,
         speeds: Array | float = np.nan,
     ) -> None:
-        plain = weighted_mean(self.sensors, differences, self.sets)
-        for history, latest in (
-            (self._errors, differences - predictions),
-            (self._plain_errors, differences - plain[:, None]),
-            (self._differences, differences),
-            (self._allowances, allowances),
-            (self._speeds, speeds),
-        ):
-            history[:-1] = history[1:]
-            history[-1] = latest
-        self.heard_s = np.where(np.isfinite(differences), np.minimum(self.heard_s + 1, MEMORY), 0)
-        self._free = envelope.allowance(self._allowances.T)
-        self._set_free = (self.sets[..., None] * self._free).max(axis=1)
-        self._set_heard = np.where(self.sets, self.heard_s, MEMORY).min(axis=1)
+        every_speed = np.full(len(differences), speeds)
+        second = (each[None] for each in (differences, predictions, allowances, every_speed))
+        self._keep(self._extended(*second), 1)
+
+    def add_while_sound(
+        self, differences: Array, predictions: Array, allowances: Array, speeds: Array
+    ) -> Weighed:
+        """Add and weigh many seconds, with all sensors believed, until one is out of bounds.
+
+        That second is left out.
+        """
+        history = self._extended(differences, predictions, allowances, speeds)
+        believed = np.ones(len(self.sensors), dtype=bool)
+        weighed, sound_s = weigh(self._rules, history, len(differences), believed)
+        self._keep(history, sound_s)
+        return Weighed._make(each[:sound_s] for each in weighed)
+
+    def _extended(
+        self, differences: Array, predictions: Array, allowances: Array, speeds: Array
+    ) -> History:
+        own = differences[:, None]
+        plain = self._plain.steps(None, differences)[0]
+        latest = own - predictions, own - plain, differences, allowances, speeds
+        return History(*map(np.concatenate, zip(self._history, latest, strict=True)))
+
+    def _keep(self, extended: History, seconds: int) -> None:
+        self._history = History(*(each[seconds : seconds + MEMORY] for each in extended))
 
     def best_witnesses(self, believed: Mask) -> list[int | None]:
         """For each sensor, the set that gives the tightest envelope and has a long history."""
-        free = np.maximum(self._set_free[:, None, _CHOICE_HORIZON], self._free[:, _CHOICE_HORIZON])
-        cost = self._limits[:, :, _CHOICE_HORIZON] + free + 0.1 * self._set_free[:, :1]
-        cost *= 1 + 2 * np.maximum(0, 1 - self._set_heard[:, None] / np.maximum(self.heard_s, 8))
-        cost[(self.sets & ~believed).any(axis=1) | (self._set_heard == 0)] = np.inf
-        best = zip(cost.argmin(axis=0).tolist(), cost.min(axis=0).tolist(), strict=True)
-        return [row if least < np.inf else None for row, least in best]
+        rows = weigh(self._rules, self._history, 1, believed)[0].witnesses[0].tolist()
+        return [row if row >= 0 else None for row in rows]
 
     def limits(self, sensor: int, witnesses: int, widening: float) -> Array:
-        limits = self._limits[witnesses, sensor]
-        free = np.maximum(self._set_free[witnesses], self._free[sensor])
-        return limits + limits[0] * widening + free
+        limits = self._rules.limits[witnesses, sensor]
+        shared = envelope.shared_allowance(self._history.allowances, sensor, self.sets[witnesses])
+        return limits + limits[0] * widening + envelope.allowance(shared)
 
     def verdicts(self, believed: Mask) -> dict[int, Verdict]:
         """On each believed sensor that is heard and has a witness."""
+        now = Weighed(*(each[0] for each in weigh(self._rules, self._history, 1, believed)[0]))
+        rows, counts, scores = now.witnesses.tolist(), now.counts.tolist(), now.ratios.max(axis=1)
         return {
-            sensor: self._verdict(sensor, witnesses)
-            for sensor, witnesses in enumerate(self.best_witnesses(believed))
-            if witnesses is not None and believed[sensor] and self.heard_s[sensor]
+            sensor: Verdict(
+                self._history.errors[-count:, row, sensor].copy(),
+                now.strayed[sensor],
+                now.limits[sensor],
+                now.ratios[sensor],
+                float(scores[sensor]),
+                float(now.widening[sensor]),
+                float(self._rules.gain[row, sensor]),
+                bool(self._rules.oscillating[row, sensor]),
+                bool(now.leapt[sensor]),
+            )
+            for sensor, (row, count) in enumerate(zip(rows, counts, strict=True))
+            if count
         }
-
-    def _verdict(self, sensor: int, witnesses: int) -> Verdict:
-        count = int(min(self.heard_s[sensor], self._set_heard[witnesses]))
-        errors = self._errors[-count:, witnesses, sensor].copy()
-        usual, oscillating = (
-            self._envelopes[witnesses, sensor],
-            self._oscillating[witnesses, sensor],
-        )
-        strayed, expected = horizons.weights(count, oscillating)
-        widening = float(envelope.widening(errors, usual.roughness))
-        limits = self.limits(sensor, witnesses, widening)
-        weights = strayed - usual.gain * expected
-        residual = weights @ errors
-        # A network can be wrong in flying that it never saw, so its word alone accuses nobody.
-        corroborated = _CORROBORATION * np.abs(
-            weights @ self._plain_errors[-count:, witnesses, sensor]
-        )
-        ratios = np.minimum(np.abs(residual), corroborated) / limits
-        leap = self._leap(sensor, errors)
-        ratios[1] = max(ratios[1], leap if leap > 1 else 0)
-        return Verdict(
-            errors,
-            residual,
-            limits,
-            ratios,
-            float(ratios.max()),
-            widening,
-            usual.gain,
-            oscillating,
-            leap > 1,
-        )
-
-    def _leap(self, sensor: int, errors: Array) -> float:
-        """Above 1, a speed has just changed faster than an aircraft's can, and its witnesses' not.
-
-        Summed into a distance, that would take many seconds to show, and noise never would.
-        """
-        if len(errors) < _LEAST_HEARD_S or np.isnan(self._speeds[-1, sensor]):
-            return 0.0
-        speeds = self._speeds[-len(errors) :, sensor]
-        leaps = np.abs(speeds[2:] - speeds[:-2])
-        most = SENSORS[self.sensors[sensor]].axes[0].most_leap + 3 * np.median(leaps)
-        return float(min(leaps[-1], 2 * abs(errors[-1] - errors[-3])) / most)
 
     def jolt(self, sensor: int, seconds: int) -> float:
         """The sharpest change in a sensor's own speed of late; above 1, no aircraft made it.
 
         One that has only just been heard has no record to speak for it.
         """
-        changes = np.abs(np.diff(self._differences[-self.heard_s[sensor] :, sensor]))
+        changes = np.abs(
+            np.diff(self._history.differences[MEMORY - self.heard_s[sensor] :, sensor])
+        )
         if len(changes) < 2:
             return _JOLT_OF_A_NEWCOMER
         step = SENSORS[self.sensors[sensor]].step

@@ -1,0 +1,215 @@
+"""The compiled loop that holds each sensor against its best witnesses, second after second.
+
+Whatever it needs from other modules comes in `Rules`, since numba's cache would keep an imported
+constant at its old value.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flightsift.compiling import compiled
+from flightsift.recording import Array, Mask
+
+LEAST_HEARD_S = 8
+_CHOICE_HORIZON = 3
+_CORROBORATION = 1.5
+
+
+class Rules(NamedTuple):
+    """The first five are by [witness set, sensor]. `weights` are those of `horizons.weights`, by
+    [oscillating, count of errors]."""
+
+    sets: Mask
+    limits: Array
+    roughness: Array
+    gain: Array
+    oscillating: Mask
+    most_leap: Array
+    horizons: np.ndarray
+    growth: Array
+    weights: Array
+    roughness_s: int
+    least_history_s: int
+    unsettled: float
+
+
+class History(NamedTuple):
+    """By [second, sensor], and the errors by [second, witness set, sensor]."""
+
+    errors: Array
+    plain_errors: Array
+    differences: Array
+    allowances: Array
+    speeds: Array
+
+
+class Weighed(NamedTuple):
+    """By [second, sensor], and the last three by horizon too.
+
+    `witnesses` is -1 where a sensor has none. `counts` is how many errors a verdict rests on: 0
+    where there is no verdict.
+    """
+
+    witnesses: np.ndarray
+    counts: np.ndarray
+    widening: Array
+    leapt: Mask
+    strayed: Array
+    limits: Array
+    ratios: Array
+
+
+def weigh(rules: Rules, history: History, seconds: int, believed: Mask) -> tuple[Weighed, int]:
+    """Weigh the history's last `seconds`, up to the first in which a sensor is out of bounds.
+
+    Also returns how many came before that one. The history must reach a full memory further back.
+    """
+    shape = seconds, len(believed)
+    strayed, limits, ratios = np.zeros((3, *shape, len(rules.horizons)))
+    witnesses, counts = np.full(shape, -1), np.zeros(shape, dtype=np.int64)
+    leapt = np.zeros(shape, dtype=bool)
+    found = Weighed(witnesses, counts, np.zeros(shape), leapt, strayed, limits, ratios)
+    return found, _weigh(rules, history, believed, found)
+
+
+@compiled()
+def _weigh(rules: Rules, history: History, believed: Mask, found: Weighed) -> int:
+    (seconds, sensors), memory = found.counts.shape, rules.weights.shape[-1]
+    heard, set_heard = np.empty(sensors, np.int64), np.empty(len(rules.sets), np.int64)
+    free = np.empty((sensors, len(rules.horizons)))
+    set_free = np.empty((len(rules.sets), len(rules.horizons)))
+    errors, plain_errors = np.empty(memory), np.empty(memory)
+    for second in range(seconds):
+        now, out_of_bounds = len(history.errors) - seconds + second, False
+        _look_back(rules, history, now, heard, free)
+        _join(rules, believed, heard, free, set_heard, set_free)
+        for sensor in range(sensors):
+            row = _best_witnesses(rules, sensor, heard[sensor], free, set_heard, set_free)
+            found.witnesses[second, sensor] = row
+            if row < 0 or not believed[sensor] or not heard[sensor]:
+                continue
+            count = found.counts[second, sensor] = min(heard[sensor], set_heard[row])
+            for at in range(count):
+                errors[at] = history.errors[now + 1 - count + at, row, sensor]
+                plain_errors[at] = history.plain_errors[now + 1 - count + at, row, sensor]
+            wider = _widening(rules, errors, count, rules.roughness[row, sensor])
+            leap = _leap(history.speeds, now, sensor, errors, count, rules.most_leap[sensor])
+            found.widening[second, sensor], found.leapt[second, sensor] = wider, leap > 1
+            weights = rules.weights[int(rules.oscillating[row, sensor]), count]
+            for horizon in range(len(rules.horizons)):
+                limit = rules.limits[row, sensor, horizon] + rules.limits[row, sensor, 0] * wider
+                limit += max(set_free[row, horizon], free[sensor, horizon])
+                strayed, plainly = _sums(
+                    weights, horizon, rules.gain[row, sensor], errors, plain_errors, count
+                )
+                # A network can be wrong in flying that it never saw, so it accuses nobody alone.
+                ratio = min(abs(strayed), _CORROBORATION * abs(plainly)) / limit
+                if horizon == 1 and leap > 1:
+                    ratio = max(ratio, leap)
+                found.strayed[second, sensor, horizon] = strayed
+                found.limits[second, sensor, horizon] = limit
+                found.ratios[second, sensor, horizon] = ratio
+                out_of_bounds |= ratio > 1
+        if out_of_bounds:
+            return second
+    return seconds
+
+
+@compiled()
+def _look_back(rules: Rules, history: History, now: int, heard: np.ndarray, free: Array) -> None:
+    """Fill in for how many seconds on end each sensor was heard, and its allowance by horizon."""
+    for sensor in range(len(heard)):
+        count, back, highest = 0, 0, 0.0
+        while count < rules.weights.shape[-1] and np.isfinite(
+            history.differences[now - count, sensor]
+        ):
+            count += 1
+        heard[sensor] = count
+        for horizon in range(len(rules.horizons)):
+            while back <= rules.horizons[horizon]:
+                highest = max(highest, history.allowances[now - back, sensor])
+                back += 1
+            free[sensor, horizon] = highest * rules.growth[horizon]
+
+
+@compiled()
+def _join(
+    rules: Rules,
+    believed: Mask,
+    heard: np.ndarray,
+    free: Array,
+    set_heard: np.ndarray,
+    set_free: Array,
+) -> None:
+    """Fill in the same for each set. One with a sensor that is not believed was not heard."""
+    for row in range(len(rules.sets)):
+        set_heard[row] = rules.weights.shape[-1]
+        for horizon in range(len(rules.horizons)):
+            set_free[row, horizon] = 0
+        for sensor in range(len(heard)):
+            if rules.sets[row, sensor]:
+                set_heard[row] = min(set_heard[row], heard[sensor] if believed[sensor] else 0)
+                for horizon in range(len(rules.horizons)):
+                    set_free[row, horizon] = max(set_free[row, horizon], free[sensor, horizon])
+
+
+@compiled()
+def _best_witnesses(
+    rules: Rules, sensor: int, heard: int, free: Array, set_heard: np.ndarray, set_free: Array
+) -> int:
+    """The set that gives the tightest envelope and has a long history, or -1."""
+    best, least = -1, np.inf
+    for row in range(len(set_heard)):
+        allowance = max(set_free[row, _CHOICE_HORIZON], free[sensor, _CHOICE_HORIZON])
+        cost = rules.limits[row, sensor, _CHOICE_HORIZON] + allowance + 0.1 * set_free[row, 0]
+        cost *= 1 + 2 * max(0.0, 1 - set_heard[row] / max(heard, LEAST_HEARD_S))
+        if set_heard[row] and cost < least:
+            best, least = row, cost
+    return best
+
+
+@compiled()
+def _widening(rules: Rules, errors: Array, count: int, usual_roughness: float) -> float:
+    """`envelope.widening`, for one sensor."""
+    if count < rules.least_history_s:
+        return rules.unsettled
+    first, total = max(count - rules.roughness_s - 2, 0), 0.0
+    for at in range(first + 1, count - 2):
+        total += abs(errors[at] - errors[at - 1])
+    return max(total / (count - 3 - first) / usual_roughness - 1, 0.0)
+
+
+@compiled(fastmath={"reassoc"})
+def _sums(
+    weights: Array, horizon: int, gain: float, errors: Array, plain_errors: Array, count: int
+) -> tuple[float, float]:
+    """How far a sensor strayed over one horizon, by the predicted and by the plain errors."""
+    strayed = plainly = 0.0
+    for at in range(count):
+        weight = weights[0, horizon, at] - gain * weights[1, horizon, at]
+        strayed += weight * errors[at]
+        plainly += weight * plain_errors[at]
+    return strayed, plainly
+
+
+@compiled()
+def _leap(speeds: Array, now: int, sensor: int, errors: Array, count: int, most: float) -> float:
+    """Above 1, a speed has just changed faster than an aircraft's can, and its witnesses' not.
+
+    Summed into a distance, that would take many seconds to show, and noise never would.
+    """
+    latest = abs(speeds[now, sensor] - speeds[now - 2, sensor])
+    if count < LEAST_HEARD_S or not latest > most:
+        return 0.0
+    leaps = np.empty(count - 2)
+    for back in range(count - 2):  # sorted as they come: numba takes seconds to compile a median
+        leap, place = abs(speeds[now - back, sensor] - speeds[now - back - 2, sensor]), back
+        if np.isnan(leap):
+            return 0.0
+        while place and leaps[place - 1] > leap:
+            leaps[place] = leaps[place - 1]
+            place -= 1
+        leaps[place] = leap
+    median = (leaps[(count - 3) // 2] + leaps[(count - 2) // 2]) / 2
+    return min(latest, 2 * abs(errors[count - 1] - errors[count - 3])) / (most + 3 * median)
