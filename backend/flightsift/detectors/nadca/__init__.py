@@ -2,7 +2,7 @@
 
 `landing.read_landing` takes one landing's readings from a recording, `detector.Nadca` checks and
 corrects them second by second, and `training.train` learns a fleet's baseline. Only `network`
-and `training` load torch.
+and `training` load torch. Checking loads numba.
 """
 
 NAME = "nadca"

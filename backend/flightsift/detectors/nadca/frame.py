@@ -1,9 +1,11 @@
 """Turn one second's readings into positions in the runway frame, allowing for what is no fault."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from math import hypot, isfinite, nan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,7 @@ _CAPTURE_S = 8
 MAPPED_WIDTH_M = 200.0
 _OVER_RUNWAY_FT = 10.0
 _RADIO_CEILING_FT = 2500.0
+_ALONG, _ACROSS, _HEIGHT = Axis
 
 
 @dataclass(frozen=True)
@@ -36,15 +39,26 @@ class Measured:
     allowances: Array
     speeds: Array | float = nan
 
+    @classmethod
+    def of(cls, numbers: Sequence[float] | Sequence[Sequence[float]]) -> "Measured":
+        """From what `Frame.numbers` gave for one second, or for many."""
+        table = np.array(numbers, dtype=np.float64)
+        return cls(table[..., 0::3], np.fmax(table[..., 1::3], 0), table[..., 2::3])
 
-def _speed(name: str, sample: Mapping[str, float]) -> float:
-    """Over the ground it is the whole speed, since a turn moves that from one axis to the other."""
-    sensor = SENSORS[name]
-    if not sensor.integrated:
-        return nan
-    if len(sensor.axes) == 1:
-        return sample.get(name, nan)
-    return hypot(*(sample.get(f"{name}/{axis}", nan) for axis in sensor.axes))
+
+class _Source(NamedTuple):
+    """A sensor on one axis. `key` is its reading's, and `crosswise` that on its other axis."""
+
+    name: str
+    key: str
+    integrated: bool
+    crosswise: str | None
+
+    @classmethod
+    def of(cls, name: str, axis: Axis) -> "_Source":
+        others = [f"{name}/{other}" for other in SENSORS[name].axes if other is not axis]
+        key = f"{name}/{axis}" if others else name
+        return cls(name, key, SENSORS[name].integrated, next(iter(others), None))
 
 
 class _Beam:
@@ -58,6 +72,11 @@ class _Beam:
         self._recent: deque[float] = deque(maxlen=_CAPTURE_S)
         self._agreed = 0
         self._channel = 0.0
+
+    def __copy__(self) -> "_Beam":
+        twin = _Beam()
+        twin._recent, twin._agreed, twin._channel = self._recent.copy(), self._agreed, self._channel
+        return twin
 
     def captured(self, ddm: float, in_beam: bool, agrees: bool, channel: float) -> bool:
         self._recent.append(ddm)
@@ -75,63 +94,72 @@ class Frame:
     def __init__(self, setting: Setting, terrain: ground.Terrain | None) -> None:
         self.setting, self.terrain = setting, terrain
         self.place = dict.fromkeys(Axis, nan)
-        self._sensors = {axis: setting.sensors(axis) for axis in Axis}
+        self._sensors = {
+            axis: [_Source.of(name, axis) for name in setting.sensors(axis)] for axis in Axis
+        }
         self._totals: dict[str, float] = {}
         self._offsets: dict[str, float] = {}
         self._last_position, self._slip_s = complex(nan), 0.0
         self._localizer, self._glide_slope = _Beam(), _Beam()
 
+    def __copy__(self) -> "Frame":
+        """Return one that goes on from here by itself."""
+        twin = object.__new__(Frame)
+        changing = "place", "_totals", "_offsets", "_localizer", "_glide_slope"
+        vars(twin).update(vars(self), **{name: copy(vars(self)[name]) for name in changing})
+        return twin
+
     def measure(self, axis: Axis, sample: Mapping[str, float], elapsed_s: float) -> Measured:
-        if axis is Axis.HEIGHT:
+        return Measured.of(self.numbers(axis, sample, elapsed_s))
+
+    def numbers(self, axis: Axis, sample: Mapping[str, float], elapsed_s: float) -> list[float]:
+        """The same as plain numbers: a value, an allowance and a speed for each sensor in turn."""
+        if is_height := axis is _HEIGHT:
             self._measure_slip(sample, elapsed_s)
-        pairs = [self._one(axis, name, sample, elapsed_s) for name in self._sensors[axis]]
-        values, allowances = np.array(pairs).reshape(-1, 2).T
-        speeds = [_speed(name, sample) for name in self._sensors[axis]]
-        return Measured(values, np.fmax(allowances, 0), np.array(speeds))
+        # Where the clock is off, a distance summed is off by as many seconds' travel.
+        slip_s = self._slip_s if is_height else self.setting.clock_error_s
+        found: list[float] = []
+        for name, key, integrated, crosswise in self._sensors[axis]:
+            reading, speed = sample.get(key, nan), nan
+            if integrated:
+                total = self._totals.get(key, self.place[axis]) + reading * elapsed_s
+                if isfinite(total):
+                    self._totals[key] = total
+                found += total, abs(reading) * slip_s
+                # Over the ground it is the whole speed: a turn moves that from axis to axis.
+                speed = hypot(reading, sample.get(crosswise, nan)) if crosswise else reading
+            elif name == "localizer":
+                found += self._by_localizer(reading, sample.get("ils_channel", 0.0))
+            elif name == "glide_slope":
+                found += self._by_glide_slope(reading, sample.get("ils_channel", 0.0))
+            elif name == "radio_height":
+                found += self._by_radio(reading)
+            else:
+                found += self._by_altitude(name, reading) if is_height else (reading, 0.0)
+            found.append(speed)
+        return found
 
     def _measure_slip(self, sample: Mapping[str, float], elapsed_s: float) -> None:
         """How far off the clock was this second, by the distance flown over the ground."""
-        here, velocity = (
-            complex(sample.get(f"{name}/along", nan), sample.get(f"{name}/across", nan))
-            for name in ("position", "dead_reckoning")
-        )
-        slip_s = abs(abs(here - self._last_position) / max(abs(velocity), 1) - elapsed_s)
-        self._last_position = here
-        self._slip_s = float(np.fmin(2 * slip_s, self.setting.clock_error_s))
-
-    def _one(
-        self, axis: Axis, name: str, sample: Mapping[str, float], elapsed_s: float
-    ) -> tuple[float, float]:
-        key = f"{name}/{axis}" if len(SENSORS[name].axes) > 1 else name
-        reading = sample.get(key, nan)
-        if SENSORS[name].integrated:
-            total = self._totals.get(key, self.place[axis]) + reading * elapsed_s
-            if isfinite(total):
-                self._totals[key] = total
-            # Where the clock is off, the distance summed is off by as many seconds' travel.
-            slip_s = self._slip_s if axis is Axis.HEIGHT else self.setting.clock_error_s
-            return total, abs(reading) * slip_s
-        if name == "localizer":
-            return self._by_localizer(reading, sample.get("ils_channel", 0.0))
-        if name == "glide_slope":
-            return self._by_glide_slope(reading, sample.get("ils_channel", 0.0))
-        if name == "radio_height":
-            return self._by_radio(reading)
-        return self._by_altitude(name, reading) if axis is Axis.HEIGHT else (reading, 0.0)
+        get, most_s = sample.get, self.setting.clock_error_s
+        here = complex(get("position/along", nan), get("position/across", nan))
+        speed = hypot(get("dead_reckoning/along", nan), get("dead_reckoning/across", nan))
+        slip_s = 2 * abs(abs(here - self._last_position) / max(speed, 1) - elapsed_s)
+        self._last_position, self._slip_s = here, slip_s if slip_s < most_s else most_s
 
     def _by_altitude(self, name: str, altitude: float) -> tuple[float, float]:
         # Each starts level with the first: an altimeter setting or a GPS datum is no fault.
         if name not in self._offsets and isfinite(altitude):
             first = self._offsets.setdefault("", altitude - self.setting.field_altitude_ft)
-            height = self.place[Axis.HEIGHT]
+            height = self.place[_HEIGHT]
             self._offsets[name] = altitude - (height if isfinite(height) else first)
-        low = self.place[Axis.HEIGHT] < _GROUND_EFFECT_BELOW_FT
+        low = self.place[_HEIGHT] < _GROUND_EFFECT_BELOW_FT
         allowance = _GROUND_EFFECT_FT if low and "baro" in name else 0.0
         return altitude - self._offsets.get(name, nan), allowance
 
     def _by_radio(self, height: float) -> tuple[float, float]:
-        along, across = self.place[Axis.ALONG], self.place[Axis.ACROSS]
-        if self.place[Axis.HEIGHT] > _RADIO_CEILING_FT:
+        along, across = self.place[_ALONG], self.place[_ACROSS]
+        if self.place[_HEIGHT] > _RADIO_CEILING_FT:
             return nan, 0.0
         terrain, spread = self.terrain.at(along) if self.terrain else (0.0, ground.UNKNOWN_FT)
         if along > 0 and self.setting.runway_key:
@@ -139,25 +167,25 @@ class Frame:
         return height + terrain, spread if abs(across) < MAPPED_WIDTH_M else ground.UNKNOWN_FT
 
     def _in_localizer_beam(self) -> bool:
-        runway, along = self.setting.runway, self.place[Axis.ALONG]
+        runway, along = self.setting.runway, self.place[_ALONG]
         if runway is None or not along < runway.displaced_m:
             return False
         half_width = ils.LOCALIZER_FULL_SCALE_DDM * ils.metres_per_ddm(runway, along)
-        return bool(abs(self.place[Axis.ACROSS]) < half_width + 50)
+        return bool(abs(self.place[_ACROSS]) < half_width + 50)
 
     def _by_localizer(self, ddm: float, channel: float) -> tuple[float, float]:
         assert self.setting.runway
-        scale = ils.metres_per_ddm(self.setting.runway, self.place[Axis.ALONG])
+        scale = ils.metres_per_ddm(self.setting.runway, self.place[_ALONG])
         across = -ddm * scale
         agrees = abs(ddm) < 0.9 * ils.LOCALIZER_FULL_SCALE_DDM and (
-            abs(across - self.place[Axis.ACROSS]) < 100 + 0.02 * scale
+            abs(across - self.place[_ACROSS]) < 100 + 0.02 * scale
         )
         captured = self._localizer.captured(ddm, self._in_localizer_beam(), agrees, channel)
         return across if captured else nan, _LOCALIZER_BEND_DDM * scale
 
     def _by_glide_slope(self, ddm: float, channel: float) -> tuple[float, float]:
         assert self.setting.runway
-        along, height = self.place[Axis.ALONG], self.place[Axis.HEIGHT]
+        along, height = self.place[_ALONG], self.place[_HEIGHT]
         path = ils.glide_path_ft(self.setting.runway, along)
         scale = ils.feet_per_ddm(self.setting.runway, along)
         full_scale = ils.GLIDE_SLOPE_FULL_SCALE_DDM * scale

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.corrections import corrections_of
-from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
@@ -27,8 +27,17 @@ from flightsift.recording.corrections import told
 from flightsift.recording.tracks import OWN_SENSORS, is_track
 from flightsift.segmentation import ApproachKind
 
+if TYPE_CHECKING:
+    from flightsift.detectors.nadca.detector import Nadca
+
 # With the terms in which the server reads corrections back.
 __all__ = ["Check", "LandingSensors", "corrections_of"]
+
+
+def _detector(baseline: LandingBaseline | None = None) -> "Nadca":
+    from flightsift.detectors.nadca.detector import Nadca  # loads numba
+
+    return Nadca(baseline)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ class LandingSensors:
     choices: Choices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
-        detector: Nadca = model.learned if model else Nadca()
+        detector: Nadca = model.learned if model else _detector()
         recording = flight.load([*PARAMETERS, *OWN_SENSORS])
         if is_track(recording):
             return Result(message="Not checked: a track holds none of the aircraft's own sensors.")
@@ -91,8 +100,8 @@ class LandingSensors:
         )
         return Trained(trained.baseline.dump(), parts, message)
 
-    def load(self, description: bytes, tensors: bytes) -> Nadca:
-        return Nadca(LandingBaseline.load(description, tensors))
+    def load(self, description: bytes, tensors: bytes) -> "Nadca":
+        return _detector(LandingBaseline.load(description, tensors))
 
     def _latest_landings(self, flight: FlightData) -> list[Landing]:
         recording = flight.load([*PARAMETERS, *OWN_SENSORS])
