@@ -1,11 +1,15 @@
-"""Whole pages from PostgreSQL, with 1,000 flights and with 100,000.
+"""Whole pages from each database, with 1,000 flights and with 100,000.
 
 Both have 50 aircraft, 30 airports and two years. A fifth of the flights have two findings, and all
-but the latest share of those have verdicts.
+but the latest share of those have verdicts. The two stores are asked in turns, since a machine's
+speed wanders.
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -16,11 +20,16 @@ from benchmarks.scale.rows import add, add_fleet, add_flights
 from flightsift.detectors.events.starting import kind_of, starting_profile
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.core.settings import Settings
+from flightsift.server.reporting.indicators.models import Indicator
 from flightsift.server.reporting.tallies.upkeep import rebuild
 from tests.deployments import opened, team
 from tests.support import Office
 
-URLS = ("/", "/queue", "/trends", "/trends?by=tail", "/trends?event={}&by=airport")
+URLS = (
+    *("/queue", "/", "/map", "/search", "/search?airport=K007", "/search?aircraft_id=7&event={}"),
+    *("/search?words=birds", "/trends", "/trends?by=tail", "/trends?event={}&by=airport"),
+)
 AWAITING = (0.1, 1.0)
 EVENT = starting_profile(kind_of([])).events[0]
 DETECTORS = ("lof", "events", "stc", "futura", "davac")
@@ -55,30 +64,45 @@ def _fill(db: Session, flights: int, awaiting: float) -> None:
         for i, flight in db.execute(old)
     ]:
         add(db, Review, reviews)
+    add(db, Indicator, [{"fleet_id": 1, "name": "", "event": EVENT.key, "severity": 1}])
     db.execute(text("ANALYZE"))
     db.commit()
     rebuild(db)
 
 
-def _times(folder: Path, flights: int, awaiting: float) -> list[float]:
-    with team(folder) as settings, opened(settings) as store:
+@contextmanager
+def _office(folder: Path, database: str, flights: int, awaiting: float) -> Iterator[Office]:
+    folder /= f"{database}-{flights}-{awaiting}"
+    deployment = (
+        team(folder) if database == "PostgreSQL" else nullcontext(Settings(data_dir=folder))
+    )
+    with deployment as settings, opened(settings) as store:
         office = Office(store)
         with store.session() as db:
             _fill(db, flights, awaiting)
         with store.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-            connection.execute(text("VACUUM ANALYZE"))
+            connection.execute(text("VACUUM ANALYZE" if settings.database_url else "ANALYZE"))
+        yield office
 
-        def once(url: str) -> float:
-            started = time.perf_counter()
-            office.page(url.format(EVENT.key))
-            return time.perf_counter() - started
 
-        return [median(once(url) for _ in range(15)) for url in URLS]
+def _once(office: Office, url: str) -> float:
+    started = time.perf_counter()
+    office.page(url.format(EVENT.key))
+    return time.perf_counter() - started
+
+
+def compare(few: Office, many: Office) -> None:
+    for url in URLS:
+        rounds = [(_once(few, url), _once(many, url)) for _ in range(15)]
+        a, b = map(median, zip(*rounds, strict=True))
+        print(f"  {url:32} {1000 * a:4.0f} ms, {1000 * b:4.0f} ms: {b / a:.1f}", flush=True)
 
 
 def run(folder: Path) -> None:
-    for awaiting in AWAITING:
-        few, many = (_times(folder, flights, awaiting) for flights in (1000, 100_000))
-        print(f"With {awaiting:.0%} of the findings awaiting review (target 3 times):")
-        for url, a, b in zip(URLS, few, many, strict=True):
-            print(f"  {url:28} {1000 * a:4.0f} ms, {1000 * b:4.0f} ms: {b / a:.1f}", flush=True)
+    for database, awaiting in product(("PostgreSQL", "SQLite"), AWAITING):
+        print(f"{database}, with {awaiting:.0%} of the findings awaiting review (target 2 times):")
+        with (
+            _office(folder, database, 1000, awaiting) as few,
+            _office(folder, database, 100_000, awaiting) as many,
+        ):
+            compare(few, many)

@@ -35,6 +35,11 @@ def add_flights(db: Session, ids: range, tails: int, airports: int, apart: timed
         flights.append(
             {"id": i, "recording_id": i, "aircraft_id": 1 + i % tails, "arrival": airport}
             | {"started_at": at, "month": f"{at:%Y-%m}", "start_s": 0, "end_s": 3600, "phases": []}
+            | {
+                "outline": [
+                    [[300 * n, 40 + i % 7 + n / 9, i % 11 - 100 + n / 7] for n in range(13)]
+                ]
+            }
         )
         approaches.append(
             {"id": i, "flight_id": i, "number": 1, "kind": "landing", "airport": airport}

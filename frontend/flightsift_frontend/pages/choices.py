@@ -8,9 +8,12 @@ from flightsift.recording.units import symbol
 from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.schemas import AircraftFilter
+from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.core import tallies
-from flightsift.server.core.web import Db, Paging
+from flightsift.server.core.schemas import Paging
+from flightsift.server.core.web import Db
 from flightsift.server.reporting.search import service as search
 
 
@@ -32,8 +35,10 @@ def parameter_choices(db: Db, fleet_id: int | None) -> list[tuple[str, str]]:
     ids = (
         [fleet_id] if fleet_id else [f.id for f in fleets.list_fleets(db, Paging(limit=500)).items]
     )
-    latest = (search.list_flights(db, FlightFilter(fleet_id=i, limit=5)).items for i in ids)
-    for flight in chain.from_iterable(latest):
+    latest = (search.matching(db, FlightFilter(fleet_id=i), Flight.id).limit(5) for i in ids)
+    flight_ids = list(chain.from_iterable(map(db.scalars, latest)))
+    flights = flights_by_id(db, flight_ids)
+    for flight in (flights[each] for each in flight_ids if each in flights):
         for each in flight.recording.parameters:
             quantity = CATALOGUE.get(each["name"])
             unit = quantity and (symbol(quantity.unit) or "on is 1")

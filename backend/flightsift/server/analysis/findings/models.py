@@ -26,7 +26,7 @@ class Finding(Row):
     approach_id: Mapped[int | None] = mapped_column(
         ForeignKey("approaches.id", ondelete="CASCADE"), index=True
     )
-    detector: Mapped[str]
+    detector: Mapped[str] = mapped_column(index=True)
     key: Mapped[str]
     active: Mapped[bool] = mapped_column(index=True)
     level: Mapped[str]

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Index, false
+from sqlalchemy import JSON, ForeignKey, Index, column, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift import segmentation
@@ -61,7 +61,12 @@ class Flight(Row):
     """
 
     __tablename__ = "flights"
-    __table_args__ = (Index(None, "aircraft_id", "started_at"), Row.__table_args__)
+    __table_args__ = (
+        Index(None, "aircraft_id", "started_at"),
+        # SQLite's own order. Read backwards, it has the newest first and the undated last.
+        *(Index(f"ix_flights_{c}", column(c).nulls_first()) for c in ("started_at", "month")),
+        Row.__table_args__,
+    )
 
     recording_id: Mapped[int] = mapped_column(
         ForeignKey("recordings.id", ondelete="CASCADE"), index=True
@@ -69,11 +74,11 @@ class Flight(Row):
     aircraft_id: Mapped[int] = mapped_column(
         ForeignKey("aircraft.id", ondelete="CASCADE"), index=True
     )
-    _started_at: Mapped[datetime | None] = mapped_column("started_at", index=True)
-    month: Mapped[str | None] = mapped_column(index=True)
+    _started_at: Mapped[datetime | None] = mapped_column("started_at")
+    month: Mapped[str | None]
     start_s: Mapped[float]
     end_s: Mapped[float]
-    departure: Mapped[str | None]
+    departure: Mapped[str | None] = mapped_column(index=True)
     arrival: Mapped[str | None]
     phases: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
     airborne_s: Mapped[float | None] = mapped_column(index=True)

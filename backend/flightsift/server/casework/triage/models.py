@@ -18,7 +18,11 @@ class StoredEpisode(Base):
     """
 
     __tablename__ = "episodes"
-    __table_args__ = (Index(None, "fleet_id", "kind"), Index(None, "item", "day"))
+    __table_args__ = (
+        Index(None, "fleet_id", "kind", "month", "flight_id", "lane"),
+        Index(None, "item", "day"),
+        Index(None, "awaiting", "weight"),
+    )
 
     finding_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     flight_id: Mapped[int] = mapped_column(index=True)
@@ -36,6 +40,7 @@ class StoredEpisode(Base):
     weight: Mapped[float]
     other_weight: Mapped[float]
     day: Mapped[float]
+    month: Mapped[str | None]
     urgent: Mapped[bool]
     marked: Mapped[bool]
     awaiting: Mapped[bool]

@@ -35,6 +35,7 @@ def episode_rows(
         *(Finding.id, Finding.flight_id, Finding.key, Finding.pattern, Review.verdict),
         *(getattr(Finding, name) for name in _COPIED),
         *(Aircraft.fleet_id, Aircraft.system_id, Flight.aircraft_id, Flight.__table__.c.started_at),
+        Flight.month,
     )
     by_flight = defaultdict(list)
     for row in connection.execute(query.where(Finding.flight_id.in_(flight_ids), Finding.active)):
@@ -65,6 +66,7 @@ def episode_rows(
                 "marked": lead.detector == MARKED,
                 "awaiting": lead.id in awaiting,
                 **{n: getattr(lead, n) for n in ("flight_id", "fleet_id", "pattern", "verdict")},
+                "month": lead.month,
                 **{n: getattr(episode, n) for n in ("lane", "headline", "rarity", "urgent")},
                 **{n: getattr(episode, n) for n in ("weight", "other_weight")},
             }

@@ -106,6 +106,13 @@ def insert(db: Session, model: type[Base] | Table) -> Any:
     return dialect.insert(model)
 
 
+def _for_short_queries(connection: Any, _record: Any) -> None:
+    """PostgreSQL overrates the pages' queries. Compiling them, or starting processes to share them,
+    then takes longer than running them."""
+    connection.execute("SET jit = off; SET max_parallel_workers_per_gather = 0")
+    connection.commit()
+
+
 def make_engine(settings: Settings) -> Engine:
     url = URL.create("sqlite", database=str(settings.data_dir / "flightsift.db"))
     if settings.database_url:
@@ -117,7 +124,9 @@ def make_engine(settings: Settings) -> Engine:
     if url.get_backend_name() != "sqlite":
         # Without keepalives, a connection whose other end has vanished waits for hours.
         waits = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
-        return create_engine(url, pool_pre_ping=True, connect_args=waits, **pool)
+        engine = create_engine(url, pool_pre_ping=True, connect_args=waits, **pool)
+        event.listen(engine, "connect", _for_short_queries)
+        return engine
     # The driver begins a transaction only at the first write. So a writer waits its turn, and
     # never fails for having read first.
     engine = create_engine(url, connect_args={"timeout": 60}, **pool)

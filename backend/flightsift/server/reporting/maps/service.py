@@ -38,8 +38,13 @@ def latest_episodes(db: Session, wanted: FlightFilter) -> list[PlacedEpisode]:
     """Unless a kind or a lane is asked for, they are those of safety: a fault has no place."""
     if not (wanted.lane or wanted.episode):
         wanted = wanted.model_copy(update={"lane": Lane.SAFETY})
-    ids = db.scalars(search.matching(db, wanted, Flight.id).limit(MOST_FLIGHTS)).all()
-    return episodes_of(db, ids, *search.episode_conditions(wanted))
+    conditions, flights = search.episode_conditions(wanted), search.matching(db, wanted, Flight.id)
+    if not wanted.episode:
+        # Many flights have one, so going back from the newest ends sooner than listing them all.
+        own = rating.episodes(StoredEpisode.flight_id).where(StoredEpisode.flight_id == Flight.id)
+        others = wanted.model_copy(update={"lane": None, "priority": None})
+        flights = search.matching(db, others, Flight.id).where(own.where(*conditions).exists())
+    return episodes_of(db, db.scalars(flights.limit(MOST_FLIGHTS)).all(), *conditions)
 
 
 def episodes_of(db: Session, flight_ids: Sequence[int], *conditions: Any) -> list[PlacedEpisode]:

@@ -61,7 +61,7 @@ def flying_of(db: Session, fleets: list[Fleet]) -> Flying:
         or sum(flown.total() for flown in by_month.values()) > _WEEKS_UP_TO_FLIGHTS
         or access_of(db).withheld.intersection(ids)
     ):
-        return Flying(by_month, Flight.month)
+        return Flying(by_month, StoredEpisode.month)
     by_week: dict[int, Counter[str]] = {i: Counter() for i in ids}
     starts = select(Aircraft.fleet_id, Flight.started_at).join(Flight.aircraft)
     for fleet_id, start in db.execute(starts.where(Aircraft.fleet_id.in_(ids))):
@@ -72,7 +72,9 @@ def flying_of(db: Session, fleets: list[Fleet]) -> Flying:
 def _count(db: Session, flying: Flying, condition: Any, *by: Any) -> dict[Any, Counter[str]]:
     """Count the flights that have such an episode, by these columns and then by period."""
     query = rating.episodes(*by, flying.column, func.count(StoredEpisode.flight_id.distinct()))
-    query = query.join(Flight, Flight.id == StoredEpisode.flight_id).group_by(*by, flying.column)
+    query = query.group_by(*by, flying.column)
+    if flying.column is not StoredEpisode.month:
+        query = query.join(Flight, Flight.id == StoredEpisode.flight_id)
     dated = StoredEpisode.fleet_id.in_(flying.flights), flying.column.is_not(None)
     found: dict[Any, Counter[str]] = defaultdict(Counter)
     for *key, value, number in db.execute(query.where(condition, *dated)):

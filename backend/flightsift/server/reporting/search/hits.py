@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from sqlalchemy import or_
-from sqlalchemy.orm import Session, selectinload
+from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from flightsift.pipeline.adapters.events import MEASURES, Pattern, amount, find_pattern
 from flightsift.recording.catalogue import CATALOGUE
@@ -33,14 +33,13 @@ def search(db: Session, blobs: Blobs, wanted: SearchFilter) -> FoundPageOut:
     if (wanted.low is not None or wanted.high is not None) and not wanted.measurement:
         raise FlightsiftError("Choose the measurement that the range is of.")
     if airport and not (wanted.measurement or wanted.event or wanted.runway):
-        visited = or_(
-            Flight.departure == airport, Flight.approaches.any(Approach.airport == airport)
-        )
-        query = service.matching(db, wanted.model_copy(update={"airport": None}), Flight)
-        query = query.where(visited)
+        landed = select(Approach.flight_id).where(Approach.airport == airport)
+        left = select(Flight.id).where(Flight.departure == airport).correlate(None)
+        query = service.matching(db, wanted.model_copy(update={"airport": None}), Flight.id)
+        query = query.where(Flight.id.in_(landed.union_all(left)))
     else:
-        query = service.matching(db, wanted, Flight)
-    rows = wanted.fetch(db, query.options(selectinload(Flight.approaches)))
+        query = service.matching(db, wanted, Flight.id)
+    rows = service.page_of(db, wanted, query)
     if pattern:
         told = {flight.id: _conditions_met(blobs, flight, pattern) for flight in rows.items}
     else:

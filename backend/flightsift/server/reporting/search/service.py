@@ -1,5 +1,6 @@
 """List the flights that match a filter, and the airports that can be filtered by."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, time
 from typing import Any
 
@@ -18,7 +19,7 @@ from flightsift.server.casework.cases.models import CaseNote, Tag
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
-from flightsift.server.core.web import Rows
+from flightsift.server.core.schemas import Paging, Rows
 
 
 def at_place(column: Any, place: str | None) -> list[Any]:
@@ -37,6 +38,8 @@ def measured(wanted: FlightFilter) -> Select[Any]:
     query = select(Measurement.flight_id).where(*places)
     if wanted.event:
         raised = RaisedEvent.key == wanted.event, RaisedEvent.severity >= wanted.severity
+        if not (places or wanted.measurement) and wanted.low is None and wanted.high is None:
+            return select(RaisedEvent.flight_id).where(*raised)
         query = query.join(RaisedEvent, RaisedEvent.measurement_id == Measurement.id).where(*raised)
     if wanted.measurement:
         query = query.where(Measurement.key == wanted.measurement)
@@ -62,7 +65,8 @@ def _noted(word: str) -> Any:
 
     comments = select(CaseNote.flight_id).where(~CaseNote.is_change, holds(CaseNote.text))
     marks = select(Finding.flight_id).where(Finding.detector == MARKED, holds(Finding.summary))
-    return Flight.id.in_(comments.union(marks, select(Review.flight_id).where(holds(Review.note))))
+    notes = select(Review.flight_id).where(Review.note != "", holds(Review.note))
+    return Flight.id.in_(comments.union(marks, notes))
 
 
 def simulated_flights(db: Session) -> set[int]:
@@ -85,8 +89,15 @@ def episode_conditions(wanted: FlightFilter) -> list[Any]:
 
 
 def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
-    query = matching(db, wanted, Flight).options(selectinload(Flight.approaches))
-    return wanted.fetch(db, query)
+    return page_of(db, wanted, matching(db, wanted, Flight.id))
+
+
+def page_of(db: Session, paging: Paging, flight_ids: Select[Any]) -> Rows[Flight]:
+    """Only ids are sorted, and only the page's flights are read."""
+    ids = paging.fetch(db, flight_ids)
+    query = select(Flight).where(Flight.id.in_(ids.items)).options(selectinload(Flight.approaches))
+    found = {flight.id: flight for flight in db.scalars(query)}
+    return replace(ids, items=[found[each] for each in ids.items if each in found])
 
 
 def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
