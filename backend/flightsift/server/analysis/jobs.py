@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import MARKED
 from flightsift.pipeline import registry
 from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.pipeline.examination import examine, examine_all
 from flightsift.pipeline.protocols import Model, Result
 from flightsift.server.analysis.baselines import service as baselines
@@ -37,13 +38,15 @@ _TABULATE = {
 }
 
 
-def plan(db: Session, _blobs: Blobs, fleet_id: int) -> None:
+def plan(db: Session, _blobs: Blobs, fleet_id: int, part: str = "") -> None:
     """Queue the baselines that are due, and the flights that have a stale result."""
     if fleet := db.get(Fleet, fleet_id):
         baselines.train_if_due(db, fleet.id)
         limits.notice_lessons(db, fleet)
-        for flight_id in staleness.stale_flights(db, fleet):
+        stale = staleness.stale_flights(db, fleet, older_too=part == baselines.OLDER_FLIGHTS)
+        for flight_id in stale.new:
             jobs.enqueue(db, JobKind.EXAMINE, flight_id)
+        jobs.enqueue_backlog(db, JobKind.EXAMINE, stale.backlog)
 
 
 def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None = None) -> None:
@@ -55,7 +58,8 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
     if flight is None or flight.purged:
         return
     able, data = staleness.runnable(db, flight.aircraft), with_surroundings(db, blobs, flight)
-    data = replace(data, corrections=corrections.stored(db, blobs, flight.id))
+    known = corrections.stored(db, blobs, flight.id)
+    data = replace(data, load=DecodedOnce(data.load), corrections=known)
     choices = Choices(profile=limits.profile_of(db, flight.aircraft.fleet))
 
     def model_of(detector: registry.Detector) -> Model | None:

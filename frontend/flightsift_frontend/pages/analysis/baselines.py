@@ -10,6 +10,7 @@ from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.schemas import BaselineFilter
 from flightsift.server.analysis.baselines.scope import Scope, scopes
+from flightsift.server.analysis.results.staleness import RECENT_FLIGHTS, left_behind
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.jobs import service as jobs
@@ -48,11 +49,13 @@ def _standings(db: Db, fleet_id: int) -> list[Standing]:
 
 @router.get("/baselines")
 def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: Db) -> Response:
-    fleets = [(s.fleet, _standings(db, s.fleet.id)) for s in fleet_summaries(db)]
+    listed = [each.fleet for each in fleet_summaries(db)]
+    fleets = [(each, _standings(db, each.id), left_behind(db, each.id)) for each in listed]
     return render(
         request,
         "analysis/baselines.html",
         fleets=fleets,
+        recent=RECENT_FLIGHTS,
         baselines=service.list_baselines(db, wanted),
         stalled=jobs.stalled(db, Queue.TRAINING),
     )

@@ -12,8 +12,9 @@ from flightsift.server.analysis.baselines.schemas import (
     BaselineOut,
     TrainingIn,
 )
+from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["baselines"])
 
@@ -30,5 +31,11 @@ def get_baseline(baseline_id: PathId, db: Db) -> Any:
 
 @router.post("/fleets/{fleet_id}/baselines", status_code=202, response_model=BaselineOut)
 def train_baseline(fleet_id: PathId, wanted: TrainingIn, db: Db) -> Any:
-    """Queue a new version. When it is ready, the flights are checked again with it."""
+    """Queue a new version. When it is ready, the recent flights are examined with it."""
     return service.request_training(db, fleet_id, wanted)
+
+
+@router.post("/fleets/{fleet_id}/reexamination", status_code=202)
+def examine_older_flights(fleet_id: PathId, db: Db) -> None:
+    """Examine every flight that an earlier baseline last saw. New flights go first."""
+    service.request_reexamination(db, fleet_id)

@@ -22,12 +22,14 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, insert
 from flightsift.server.core.storage.outages import marking_outages
-from flightsift.server.core.web import Rows
 
 MODEL_SUFFIXES = (".json", ".safetensors")
+# The part of a plan job that takes in every flight.
+OLDER_FLIGHTS = "older"
 
 
 def _newest_first(scope: Scope) -> Select[Any]:
@@ -145,6 +147,12 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
     _queue(db, scope, wanted.seed, wanted.model_dump(include=set(need.choices)), offered)
     db.commit()
     return latest(db, scope)
+
+
+def request_reexamination(db: Session, fleet_id: int) -> None:
+    """Have the older flights, too, examined with the baselines now in use."""
+    jobs.enqueue(db, JobKind.PLAN, get(db, Fleet, fleet_id).id, part=OLDER_FLIGHTS)
+    db.commit()
 
 
 def train_if_due(db: Session, fleet_id: int) -> None:

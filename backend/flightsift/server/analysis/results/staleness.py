@@ -1,9 +1,13 @@
 """The one rule for what to examine: a result is stale unless it was made by the detector's present
-version, with the baseline now in use and, if it depends on them, the fleet's present limits."""
+version, with the baseline now in use and, if it depends on them, the fleet's present limits.
 
+An aircraft's older flights keep what an earlier baseline found, until an analyst asks.
+"""
+
+from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import or_, select
+from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.registry import Detector, flight_detectors
@@ -11,10 +15,14 @@ from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.service import for_aircraft
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.jobs.models import Job, JobKind
 
 # The detectors that can run on an aircraft's flights, each with its baseline if it has one.
 Runnable = dict[Detector, Baseline | None]
+# Of each aircraft. The changes across its flights are found among those that one baseline saw.
+RECENT_FLIGHTS = 100
 
 
 def runnable(db: Session, aircraft: Aircraft) -> Runnable:
@@ -27,15 +35,16 @@ def version_of(detector: Detector, fleet: Fleet) -> str:
     return version + (f"/{fleet.id}/{fleet.profile_version}" * detector.uses_limits)
 
 
-def _is_stale(fleet: Fleet, detectors: Runnable) -> list[Any]:
-    """Return a condition on a flight for each detector."""
+def _is_stale(fleet: Fleet, detectors: Runnable, any_baseline: bool = False) -> list[Any]:
+    """Return a condition on a flight for each detector. Or `any_baseline` will do."""
+    used = StoredResult.baseline_id
     return [
         ~select(StoredResult.id)
         .where(StoredResult.flight_id == Flight.id, StoredResult.detector == detector.name)
         .where(StoredResult.version == version_of(detector, fleet))
-        .where(StoredResult.baseline_id.is_not_distinct_from(baseline.id if baseline else None))
+        .where(used.is_(None) if not row else used.is_not(None) if any_baseline else used == row.id)
         .exists()
-        for detector, baseline in detectors.items()
+        for detector, row in detectors.items()
     ]
 
 
@@ -45,10 +54,41 @@ def stale_detectors(db: Session, flight: Flight, detectors: Runnable) -> list[De
     return [detector for detector, stale in zip(detectors, answers, strict=True) if stale]
 
 
-def stale_flights(db: Session, fleet: Fleet) -> list[int]:
-    """Return the ids of the fleet's flights that have a stale result, the newest first."""
-    found: list[int] = []
+@dataclass
+class Stale:
+    """Flight ids, the latest import first. The `new` ones are recent, and were never examined."""
+
+    new: list[int] = field(default_factory=list)
+    backlog: list[int] = field(default_factory=list)
+
+
+def stale_flights(db: Session, fleet: Fleet, older_too: bool = False) -> Stale:
+    found, examined = Stale(), select(StoredResult.id).where(StoredResult.flight_id == Flight.id)
     for aircraft in db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet.id)).all():
-        flights = select(Flight.id).where(Flight.aircraft_id == aircraft.id, ~Flight.purged)
-        found += db.scalars(flights.where(or_(*_is_stale(fleet, runnable(db, aircraft)))))
-    return sorted(found, reverse=True)
+        own, able = (Flight.aircraft_id == aircraft.id, ~Flight.purged), runnable(db, aircraft)
+        latest = select(Flight.id).where(*own).order_by(*ordering.last_analysed_first(fleet))
+        recent = Flight.id.in_(db.scalars(latest.limit(RECENT_FLIGHTS)).all())
+        stale = or_(*_is_stale(fleet, able))
+        if not older_too:
+            stale = (recent & stale) | or_(*_is_stale(fleet, able, any_baseline=True))
+        query = select(Flight.id, recent & ~examined.exists()).where(*own, stale)
+        for flight_id, is_new in db.execute(query):
+            (found.new if is_new else found.backlog).append(flight_id)
+    return Stale(sorted(found.new, reverse=True), sorted(found.backlog, reverse=True))
+
+
+def left_behind(db: Session, fleet_id: int) -> int:
+    """Return how many flights have a result of an earlier baseline, and wait for no job."""
+    tails = db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet_id)).all()
+    waiting = select(Job.subject_id).where(Job.kind == JobKind.EXAMINE)
+    total = 0
+    for aircraft in tails:
+        if in_use := {d.name: row.id for d, row in runnable(db, aircraft).items() if row}:
+            query = select(func.count(Flight.id.distinct())).join(StoredResult)
+            earlier = (
+                StoredResult.detector.in_(in_use),
+                StoredResult.baseline_id.not_in(in_use.values()),
+            )
+            own = Flight.aircraft_id == aircraft.id, ~Flight.purged, Flight.id.not_in(waiting)
+            total += db.scalar(query.where(*own, *earlier)) or 0
+    return total

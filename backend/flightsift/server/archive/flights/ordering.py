@@ -44,3 +44,8 @@ def as_analysed(fleet: Fleet) -> list[Any]:
     It shows in scores and in lists of peers, so for a de-identified fleet it goes by month.
     """
     return [Flight.month.nulls_first(), Flight.id] if fleet.deidentified else as_flown()
+
+
+def last_analysed_first(fleet: Fleet) -> list[Any]:
+    by_month = [Flight.month.desc().nulls_last(), Flight.id.desc()]
+    return by_month if fleet.deidentified else latest_flown_first()

@@ -27,9 +27,8 @@ def schedule(db: Session) -> None:
 
 
 def reread_some(db: Session, _blobs: Blobs, after_id: int) -> None:
-    """Queue the next few. This job is the least urgent, so new uploads wait behind no more."""
+    """Queue the next few, behind all that new uploads need."""
     ids = db.scalars(outdated().where(Upload.id > after_id).limit(_AT_ONCE)).all()
-    for upload_id in ids:
-        jobs.enqueue(db, JobKind.IMPORT, upload_id)
+    jobs.enqueue_backlog(db, JobKind.IMPORT, ids)
     if len(ids) == _AT_ONCE:
-        jobs.enqueue(db, JobKind.REREAD, ids[-1])
+        jobs.enqueue(db, JobKind.REREAD, ids[-1], behind=JobKind.FOLLOW)

@@ -86,6 +86,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(STAFF, "settings"), "POST"): """
         ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators
+        ~/fleets/{}/reexamination
     """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport

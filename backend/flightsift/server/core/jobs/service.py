@@ -26,7 +26,9 @@ _ENQUEUE = text(
     "(kind, subject_id, part, priority, state, waiting_key, created_at, due_at, attempts) "
     "VALUES (:kind, :subject_id, :part, :priority, :state, :key, :at, :due_at, 0) "
     "ON CONFLICT (waiting_key) DO UPDATE SET due_at = "
-    "CASE WHEN jobs.created_at > :recent THEN excluded.due_at ELSE jobs.due_at END"
+    "CASE WHEN jobs.created_at > :recent THEN excluded.due_at ELSE jobs.due_at END, "
+    "priority = "
+    "CASE WHEN excluded.priority < jobs.priority THEN excluded.priority ELSE jobs.priority END"
 ).bindparams(
     *(bindparam(name, type_=UtcDateTime) for name in ("at", "due_at", "recent")),
     *(bindparam(name, type_=AnyText) for name in ("kind", "part", "state")),
@@ -49,7 +51,8 @@ def enqueue(
     part: str = "",
     behind: JobKind | None = None,
 ) -> None:
-    """Ask for a job. If the same one is still waiting, it is put off instead of repeated.
+    """Ask for a job. If the same one is still waiting, it is put off instead of repeated, and
+    is as urgent as the more urgent of the two.
 
     One that waits for jobs of a less urgent kind must go `behind` them, or it could hold them up.
     """
@@ -65,6 +68,14 @@ def enqueue(
     times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
     db.flush()
     db.execute(_ENQUEUE, job | times)
+
+
+def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> None:
+    """Ask for jobs that wait until new flights have been read, examined and paired."""
+    waiting = select(Job.subject_id).where(Job.kind == kind, Job.waiting_key.is_not(None))
+    known = set(db.scalars(waiting.where(Job.part == "")))
+    for subject_id in (each for each in subject_ids if each not in known):
+        enqueue(db, kind, subject_id, behind=JobKind.PAIR)
 
 
 def cancel(db: Session, kinds: Iterable[JobKind], *conditions: Any) -> None:
