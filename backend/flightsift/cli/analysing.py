@@ -4,10 +4,11 @@ from collections.abc import Collection
 from pathlib import Path
 
 from flightsift.cli import report
+from flightsift.cli.meter import ShownMeter
 from flightsift.cli.output import fail, print_json, warn
 from flightsift.cli.tables import print_report
 from flightsift.formats import Options
-from flightsift.formats.sources import sources
+from flightsift.formats.sources import files_in, sources
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.intake import Intake
@@ -39,7 +40,9 @@ def analyze(
         warn("--baseline is not used: none of these detectors learns from other flights")
         baseline = []
     normal = _read(baseline, Intake(learners, aircraft_type, options)).flights
-    flights = run(intake, choices, None if ALL in names and not baseline else normal, warn)
+    with ShownMeter() as meter:
+        teachers = None if ALL in names and not baseline else normal
+        flights = run(intake, choices, teachers, warn, meter=meter)
 
     document = report.document(intake, flights)
     for failure in document["failures"]:
@@ -53,7 +56,9 @@ def analyze(
 
 
 def _read(paths: list[Path], intake: Intake) -> Intake:
-    for source in sources(paths):
-        outcome = intake.add(source)
-        warn(f"{source.name}: {outcome.status.replace('_', ' ')}: {outcome.message}")
+    files = [file for path in paths for file in files_in(path) or [path]]
+    with ShownMeter() as meter:
+        for source in sources(meter.each(files, "Reading")):
+            outcome = intake.add(source)
+            warn(f"{source.name}: {outcome.status.replace('_', ' ')}: {outcome.message}")
     return intake

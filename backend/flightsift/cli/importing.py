@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from sqlalchemy import select
 
+from flightsift.cli.meter import ShownMeter
 from flightsift.cli.options import read_options
 from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
+from flightsift.progress import SILENT, Meter
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.mappings import service as mappings
@@ -33,13 +33,20 @@ def _work(runner: Runner) -> None:
         time.sleep(_POLL_S)
 
 
-def work_until_done(store: Store) -> None:
+def work_until_done(store: Store, meter: Meter = SILENT) -> None:
     """Beside any workers that are running. Training is left to them."""
-    runner = Runner(store, HANDLERS)
+    runner, examined, waiting = Runner(store, HANDLERS), 0, 0
     while True:
         with store.session() as db:
-            if not status(db).busy:
-                return
+            in_hand = status(db)
+        examined, waiting = (
+            examined + max(waiting - in_hand.sensor_checks, 0),
+            in_hand.sensor_checks,
+        )
+        meter.show("Comparing approaches", 0, bool(in_hand.fleets))
+        meter.show("Examining flights", examined, examined + waiting)
+        if not in_hand.busy:
+            return
         _work(runner)
 
 
@@ -62,16 +69,12 @@ class Importer:
     def load(self, files: list[Path], only_new: bool = False) -> tuple[int, int]:
         """Returns how many files were given, and how many of them could not be read."""
         batch = uuid.uuid4().hex
-        console = Console(stderr=True)
-        columns = *Progress.get_default_columns()[:2], MofNCompleteColumn()
-        with Progress(*columns, console=console, disable=not console.is_terminal) as bar:
-            lost = self._store(bar.track(files, description="Storing"), batch, only_new)
-            self._read(bar, batch)
+        with ShownMeter() as meter:
+            lost = self._store(meter.each(files, "Storing"), batch, only_new)
+            self._read(meter, batch)
             if self._teach(batch):
-                self._read(bar, batch)
-            task = bar.add_task("Analysing", total=None)
-            work_until_done(self.store)
-            bar.update(task, total=1, completed=1)
+                self._read(meter, batch)
+            work_until_done(self.store, meter)
         with self.store.session() as db:
             rows = db.scalars(select(Upload).where(Upload.batch == batch).order_by(Upload.id)).all()
         for row in rows:
@@ -99,13 +102,12 @@ class Importer:
                     db.commit()
         return lost
 
-    def _read(self, bar: Progress, batch: str) -> None:
-        task = bar.add_task("Reading")
+    def _read(self, meter: Meter, batch: str) -> None:
         while True:
             with self.store.session() as db:
                 counts = uploads.count_by_status(db, batch)
             waiting = counts.pop(UploadStatus.WAITING, 0)
-            bar.update(task, total=sum(counts.values()) + waiting, completed=sum(counts.values()))
+            meter.show("Reading", sum(counts.values()), sum(counts.values()) + waiting)
             if not waiting:
                 return
             _work(self.runner)

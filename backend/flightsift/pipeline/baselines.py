@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.failures import Failure, attempt
@@ -11,6 +12,7 @@ from flightsift.pipeline.protocols import CannotTrainError, LearningDetector, Mo
 from flightsift.pipeline.registry import Detector, Training
 from flightsift.pipeline.training import Candidate, choose_flights
 from flightsift.pipeline.wording import count
+from flightsift.progress import SILENT, Meter
 
 
 class Baselines:
@@ -26,8 +28,9 @@ class Baselines:
         named: bool,
         choices: Choices,
         tell: Callable[[str], None],
+        meter: Meter = SILENT,
     ) -> None:
-        self.named, self.choices, self.tell = named, choices, tell
+        self.named, self.choices, self.tell, self.meter = named, choices, tell, meter
         self._fleets: dict[str, list[ReadFlight]] = defaultdict(list)
         for flight in normal:
             self._fleets[flight.fleet_key].append(flight)
@@ -83,10 +86,13 @@ class Baselines:
         size = min(sum(each.worth(need) for each in candidates), need.most)
         self.tell(f"{subject}: training on {count(size, need.unit)}")
         learner: LearningDetector = detector.create(self.choices)
+        show = partial(self.meter.show, f"{subject}: training", total=1)
         try:
-            trained = learner.train([flight.data for flight in chosen], 0, lambda _: None)
+            trained = learner.train([flight.data for flight in chosen], 0, show)
         except CannotTrainError as error:
             return str(error)
+        finally:
+            show(1)
         return Model(learner.load(*trained.files), trained.parts)
 
     def _shortfall(self, need: Training, offered: int) -> str | None:

@@ -15,12 +15,14 @@ from flightsift.pipeline.choices import (
     limits_in_force,
     starting_limits,
 )
+from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.pipeline.episodes import Episode, episodes_of
 from flightsift.pipeline.examination import examine_all
 from flightsift.pipeline.failures import Failure
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.protocols import OFFSETS, Model, Result, Window, approach_key
 from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, Detector, Phase
+from flightsift.progress import SILENT, Meter
 
 _UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
 
@@ -75,6 +77,7 @@ def run(
     normal: Sequence[ReadFlight] | None = None,
     tell: Callable[[str], None] = lambda _: None,
     baselines: Baselines | None = None,
+    meter: Meter = SILENT,
 ) -> list[AnalysedFlight]:
     """Analyse the intake's flights with its detectors, and return them in the same order.
 
@@ -84,7 +87,7 @@ def run(
     """
     choices, named = choices or Choices(), normal is not None
     teachers = intake.flights if normal is None else normal
-    baselines = baselines or Baselines(teachers, named, choices, tell)
+    baselines = baselines or Baselines(teachers, named, choices, tell, meter)
     flights = [AnalysedFlight(read, dict(_windows_of(read))) for read in intake.flights]
     fleets = defaultdict(list)
     for flight in flights:
@@ -97,7 +100,7 @@ def run(
         starting = starting_limits([name for name, _ in first.parameters], first.fleet)
         limits = limits_in_force(choices.profile, starting, lessons_common=False)
         of_fleet = choices.model_copy(update={"profile": limits})
-        for flight in fleet:
+        for flight in meter.each(fleet, f"{first.fleet}: examining flights"):
             examine(flight, [d for d in intake.detectors if not d.compares], baselines, of_fleet)
         if limits.trains is None and are_lessons_common(
             sum(f.is_lesson for f in fleet), len(fleet)
@@ -108,7 +111,7 @@ def run(
         _follow_aircraft(fleet, baselines)
         for detector in intake.detectors:
             if detector.compares:
-                _compare(fleet, detector, detector.compares, of_fleet)
+                _compare(fleet, detector, detector.compares, of_fleet, meter)
     histories = [triage.Flown(f.episodes, f.read.aircraft_key, f.read.started_at) for f in flights]
     for flight, standing in zip(flights, triage.standings(histories), strict=True):
         flight.standing = standing
@@ -137,7 +140,8 @@ def examine(
             else:
                 flight.no_baseline[detector.name] = found
     known = flight.results.get(SENSOR_FAULT.name, Result()).corrections
-    data = replace(flight.read.data, passes=flight.passes, corrections=known)
+    load = DecodedOnce(flight.read.data.load)
+    data = replace(flight.read.data, load=load, passes=flight.passes, corrections=known)
     able = [each for each in detectors if each.name in models or not each.needs_baseline]
     results = examine_all(able, data, lambda each: models.get(each.name), choices)
     for detector in detectors:
@@ -175,7 +179,7 @@ def _follow_aircraft(fleet: list[AnalysedFlight], baselines: Baselines) -> None:
 
 
 def _compare(
-    fleet: list[AnalysedFlight], detector: Detector, phase: Phase, choices: Choices
+    fleet: list[AnalysedFlight], detector: Detector, phase: Phase, choices: Choices, meter: Meter
 ) -> None:
     everyone, places = [], []
     for flight in _oldest_first(fleet):
@@ -190,7 +194,8 @@ def _compare(
         each.result = cohorts.too_few(len(everyone), phase)
     members = [cohorts.Member(place, each.load) for place, each in enumerate(everyone)]
     tails = {flight.read.aircraft_key: flight.read.tail for flight in reversed(fleet)}
-    for plan in cohorts.plan_cohorts(places):
+    step = f"{fleet[0].read.fleet}: {detector.title}"
+    for plan in meter.each(cohorts.plan_cohorts(places), step):
         cohort, scored = ([members[i] for i in ids] for ids in (plan.members, plan.scored))
         results = cohorts.compare(detector.create(choices), cohort, scored).results
         name = cohorts.cohort_name(

@@ -13,6 +13,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from flightsift import __version__
+from flightsift.progress import SILENT, Meter
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.blobs import whole_file
@@ -40,7 +41,7 @@ def _snapshot(store: Store) -> Iterator[Connection]:
         yield connection
 
 
-def back_up(store: Store, file: Path) -> list[str]:
+def back_up(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
     """Write a backup, and return the keys of any blobs that were missing."""
     missing = []
     with (
@@ -50,7 +51,8 @@ def back_up(store: Store, file: Path) -> list[str]:
     ):
         revision = schema.revision_of(connection)
         needed = dict.fromkeys(key for each in references(connection) for key in each.blobs)
-        for key in [*needed, *sorted(held_for_undoing(connection) - needed.keys())]:
+        keys = [*needed, *sorted(held_for_undoing(connection) - needed.keys())]
+        for key in meter.each(keys, "Copying files"):
             try:
                 source = store.blobs.open(key)
             except FileNotFoundError:
@@ -58,7 +60,7 @@ def back_up(store: Store, file: Path) -> list[str]:
                 continue
             with source, archive.open(f"blobs/{key}", "w", force_zip64=True) as member:
                 shutil.copyfileobj(source, member, 1024**2)
-        for table in dumps.tables_of(connection):
+        for table in meter.each(dumps.tables_of(connection), "Copying tables"):
             with archive.open(f"tables/{table.name}.jsonl", "w", force_zip64=True) as member:
                 member.writelines(dumps.dump(connection, table))
         manifest = {
@@ -73,7 +75,7 @@ def back_up(store: Store, file: Path) -> list[str]:
     return missing
 
 
-def restore(store: Store, file: Path) -> list[str]:
+def restore(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
     """Restore into an unused store, wholly or not at all.
 
     Return the blobs that the backup lacked.
@@ -83,14 +85,15 @@ def restore(store: Store, file: Path) -> list[str]:
             manifest = _manifest(archive, file)
             _clear(connection)
             schema.upgrade(connection, manifest["revision"])
-            for table in dumps.tables_of(connection):
+            for table in meter.each(dumps.tables_of(connection), "Restoring tables"):
                 with archive.open(f"tables/{table.name}.jsonl") as lines:
                     dumps.load(connection, table, lines)
                 if last := manifest["last_ids"].get(table.name):
                     counters.set_last_id(connection, table, last)
                 counters.catch_up(connection, [table])  # older backups lack some counters
             schema.upgrade(connection)
-            for name in (name for name in archive.namelist() if name.startswith("blobs/")):
+            names = [name for name in archive.namelist() if name.startswith("blobs/")]
+            for name in meter.each(names, "Restoring files"):
                 if not (match := _BLOB.fullmatch(name)):
                     raise zipfile.BadZipFile(f"it holds {name}")
                 with archive.open(name) as content:

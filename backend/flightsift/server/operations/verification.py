@@ -7,6 +7,7 @@ from sqlalchemy import delete, func, select, text
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
+from flightsift.progress import SILENT, Meter
 from flightsift.recording.packing import PackedArrays
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.service import model_digest, read_model
@@ -42,7 +43,7 @@ class Report:
         self.lost += [] if mended else [problem]
 
 
-def verify(db: Session, blobs: Blobs) -> Report:
+def verify(db: Session, blobs: Blobs, meter: Meter = SILENT) -> Report:
     """Check the store, and commit the jobs that mend what can be mended."""
     uploads, flights = (db.scalar(select(func.count(t.id))) or 0 for t in (Upload, Flight))
     report = Report(uploads, flights)
@@ -54,9 +55,8 @@ def verify(db: Session, blobs: Blobs) -> Report:
     for name in counters.catch_up(db.connection(), metadata.sorted_tables):
         report.add(f"the counter of ids in the table {name} is behind its rows", True)
     db.commit()
-    faults = {
-        each: why for each in list(references(db.connection())) if (why := _fault(blobs, each))
-    }
+    checked = meter.each(list(references(db.connection())), "Checking files")
+    faults = {each: why for each in checked if (why := _fault(blobs, each))}
     # A running worker may have replaced some meanwhile.
     standing = [each for each in references(db.connection()) if each in faults] if faults else []
     lost = {each.row_id for each in standing if each.table is Upload}
