@@ -1,10 +1,18 @@
 """Flightsift: find the flights that stand out from their peers, and say why."""
 
 import sys
-from importlib.metadata import version
 
 from flightsift.old_paths import OldPathImporter
 
-__version__ = version("flightsift")
+__version__: str
 
 sys.meta_path.insert(0, OldPathImporter())
+
+
+def __getattr__(name: str) -> str:
+    """Look the version up on use, since that would slow the start of every command."""
+    if name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib.metadata import version
+
+    return version("flightsift")

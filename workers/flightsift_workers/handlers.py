@@ -1,6 +1,8 @@
 """Which function does each kind of job, and which records that it was given up."""
 
+from collections.abc import Callable
 from functools import partial
+from pkgutil import resolve_name
 
 import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis import jobs as analysis
@@ -20,9 +22,13 @@ from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import jobs as deletions
-from flightsift.server.operations.demo import furnishing
-from flightsift.server.operations.demo import service as demo
 from flightsift.server.operations.health import survey
+
+
+def _of_the_demo(name: str) -> Callable[..., None]:
+    """Return a function that is imported when it is called, since the simulator is slow to load."""
+    return lambda *given: resolve_name(f"flightsift.server.operations.demo.{name}")(*given)
+
 
 _import_upload = partial(
     imports.import_upload, above=Dependents(analysis.forget_results, worked_on)
@@ -32,8 +38,8 @@ HANDLERS = {
     JobKind.DIAGNOSE: Handler(whole_flight.diagnose, whole_flight.give_up),
     JobKind.IMPORT: Handler(_import_upload, imports.give_up),
     JobKind.ANALYSE: Handler(cohorts.analyse_fleet, cohorts.give_up),
-    JobKind.SIMULATE: Handler(demo.upload_flight),
-    JobKind.FURNISH: Handler(furnishing.furnish),
+    JobKind.SIMULATE: Handler(_of_the_demo("service:upload_flight")),
+    JobKind.FURNISH: Handler(_of_the_demo("furnishing:furnish")),
     JobKind.ANNOUNCE: Handler(notifications.announce),
     JobKind.NOTIFY: Handler(notifications.notify),
     JobKind.PLAN: Handler(analysis.plan),

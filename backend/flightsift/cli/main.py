@@ -1,14 +1,17 @@
 """The commands and their options."""
 
+import atexit
+import gc
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from flightsift import __version__
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.registry import DETECTORS, UNUSUAL_APPROACH
+import flightsift
+from flightsift.cores import limit_threads
+from flightsift.pipeline.registry import DETECTORS, FALSE_ALARMS_PER_HOUR, UNUSUAL_APPROACH
 
 app = typer.Typer(
     help="Find the flights that stand out from their peers, and say why.",
@@ -32,22 +35,34 @@ DayFirst = Annotated[
 
 
 Detector = StrEnum("Detector", [*DETECTORS, "all"])  # type: ignore[misc]
-_DEFAULTS = Choices()
+# Most of what a command allocates lives to its end, so frequent collections find nothing.
+_COLLECT_AFTER = 100_000
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"flightsift {__version__}")
+        typer.echo(f"flightsift {flightsift.__version__}")
         raise typer.Exit
 
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand not in ("serve", "worker"):
+        limit_threads()
+        gc.set_threshold(_COLLECT_AFTER)
+        atexit.register(gc.freeze)
+
+
+def _share_cores_among_workers() -> None:
+    from flightsift.server.core.settings import Settings
+
+    with suppress(ValueError):  # opening the store says what is wrong with the settings
+        limit_threads(Settings().worker_processes + 1)
 
 
 @app.command()
@@ -60,6 +75,7 @@ def serve(
     ] = False,
 ) -> None:
     """Start the dashboard, and a worker unless FLIGHTSIFT_BROKER_URL is set."""
+    _share_cores_among_workers()
     from flightsift.cli import serving
 
     serving.serve(host, port, data_dir, demo)
@@ -75,6 +91,7 @@ def worker(
     until_stdin_closes: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
     """Start a worker that imports and analyses uploads, and one that trains baselines."""
+    _share_cores_among_workers()
     from flightsift.cli import working
 
     working.work(data_dir, queue, until_stdin_closes)
@@ -192,7 +209,7 @@ def analyze(
     as_json: AsJson = False,
     false_alarms_per_hour: Annotated[
         float, typer.Option(min=0.001, max=10, help="What turbulence warnings are tuned for.")
-    ] = _DEFAULTS.false_alarms_per_hour,
+    ] = FALSE_ALARMS_PER_HOUR,
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
@@ -211,6 +228,7 @@ def analyze(
     """Analyse files as the workers would, with no server and nothing stored."""
     from flightsift.cli import analysing
     from flightsift.cli.options import read_options, read_profile
+    from flightsift.pipeline.choices import Choices
 
     names = [str(name) for name in detector or ()] or [UNUSUAL_APPROACH.name]
     options = read_options(layout, mapping, day_first)

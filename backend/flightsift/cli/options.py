@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -10,7 +10,9 @@ from flightsift.cli.output import fail
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.arinc717.layout import Layout, read_layout
 from flightsift.formats.mapping import Mapping
-from flightsift.pipeline.adapters.events import Profile
+
+if TYPE_CHECKING:
+    from flightsift.pipeline.adapters.events import Profile
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -39,7 +41,9 @@ def _mapping(file: Path) -> Mapping:
     return _model(file, Mapping, "content")
 
 
-def read_profile(file: Path) -> Profile:
+def read_profile(file: Path) -> "Profile":
+    from flightsift.pipeline.adapters.events import Profile  # loads the detector
+
     return _model(file, Profile, "profile")
 
 

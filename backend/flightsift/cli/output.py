@@ -5,10 +5,6 @@ from collections.abc import Iterable
 from typing import Any, NoReturn
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 
 def printable(text: str) -> str:
@@ -33,6 +29,11 @@ def print_json(document: Any) -> None:
 
 
 def print_table(headings: list[str], rows: Iterable[Iterable[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in headings:
         table.add_column(heading, overflow="fold")

@@ -31,8 +31,6 @@ def work(data_dir: Path | None, only: str | None, until_stdin_closes: bool) -> N
     else:
         say("Flightsift worker started. Ctrl-C stops it.")
     queue = Queue(only or Queue.JOBS)
-    # Jobs run side by side, so torch's own threads would only fight over the cores.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
     with nullcontext() if only else ChildWorker(store.settings, Queue.TRAINING):
         from flightsift_workers.app import run_worker
 

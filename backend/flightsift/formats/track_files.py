@@ -7,10 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 from xml.etree import ElementTree
 
-import gpxpy
 import numpy as np
 import pyarrow as pa
-from aerofiles.igc import Reader
 
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.table import Sheet, Table
@@ -60,6 +58,8 @@ def _sheet(kind: str, points: Sequence[Sequence[Any]], *heights: str) -> Sheet:
 
 
 def _gpx(content: str) -> Sheet:
+    import gpxpy  # slow to import, and few files need it
+
     points = gpxpy.parse(content).walk(only_points=True)
     return _sheet(
         "gpx", [(p.time, p.latitude, p.longitude, p.elevation) for p in points], "elevation"
@@ -85,6 +85,8 @@ def _kml_points(holder: ElementTree.Element) -> Iterator[Point]:
 
 
 def _igc(content: str) -> Sheet:
+    from aerofiles.igc import Reader
+
     log = Reader().read(io.StringIO(content))
     (errors, fixes), header = log["fix_records"], log["header"][1]
     points = [

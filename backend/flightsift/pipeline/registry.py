@@ -24,6 +24,7 @@ from flightsift.detectors import (
 if TYPE_CHECKING:
     from flightsift.pipeline.choices import Choices
 
+FALSE_ALARMS_PER_HOUR = futura.FALSE_ALARMS_PER_HOUR
 Phase = Literal["approach", "takeoff"]
 NO_TORCH = (
     "learning is off, since PyTorch is not installed: it has no build for Intel Macs, "

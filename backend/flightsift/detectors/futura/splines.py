@@ -1,14 +1,24 @@
 """Cubic B-splines on even knots, and their penalised fit to a whole signal (equation 3.4)."""
 
+from functools import cache
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.linalg import solveh_banded
 
 from flightsift.recording import Array
 
+if TYPE_CHECKING:  # slow to import, and needed only with a baseline
+    from scipy.interpolate import BSpline
+
 DEGREE = 3
 ORDER = DEGREE + 1
-_UNIT = BSpline(np.arange(-DEGREE, ORDER + 1.0), np.eye(ORDER), DEGREE)
+
+
+@cache
+def _unit() -> "BSpline":
+    from scipy.interpolate import BSpline
+
+    return BSpline(np.arange(-DEGREE, ORDER + 1.0), np.eye(ORDER), DEGREE)
 
 
 def knots_per_s(rate_hz: float) -> int:
@@ -22,11 +32,14 @@ def penalty(rate_hz: float) -> float:
 
 def basis(phases: Array, per_s: int, derivative: int = 0) -> Array:
     """The four functions over one knot interval, at phases from 0 to 1. Derivatives are per s."""
-    return _UNIT(phases, derivative) * per_s**derivative
+    return _unit()(phases, derivative) * per_s**derivative
 
 
-def fit(times: Array, values: Array, rate_hz: float) -> BSpline:
+def fit(times: Array, values: Array, rate_hz: float) -> "BSpline":
     """The offline spline. Masked samples are left out, and the penalty carries it over gaps."""
+    from scipy.interpolate import BSpline
+    from scipy.linalg import solveh_banded
+
     valid = np.isfinite(values)
     times, values, per_s = times[valid], values[valid], knots_per_s(rate_hz)
     if len(times) < 2:

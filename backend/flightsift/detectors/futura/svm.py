@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from flightsift.recording import Array
 
@@ -30,4 +29,6 @@ class Svm:
         return cls(machine.support_vectors_, weights / weights.sum(), np.array([gamma]))
 
     def score(self, curves: Array) -> Array:
+        from scipy.spatial.distance import cdist
+
         return 1 - np.exp(-self.gamma * cdist(curves, self.support, "sqeuclidean")) @ self.weights

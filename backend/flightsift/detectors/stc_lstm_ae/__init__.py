@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from flightsift.recording.catalogue import System
-
 if TYPE_CHECKING:  # the registry imports this package, and every command the registry
     from flightsift.detectors.whole_flight.signals import Column
 
@@ -14,5 +12,7 @@ _FLOWN = ("airspeed", "vertical_speed", "pitch", "angle_of_attack")
 
 def monitored_by_default(column: "Column") -> bool:
     """The engines and the main flight instruments. Of unknown names, MIC decides."""
+    from flightsift.recording.catalogue import System  # loads numpy
+
     quantity = column.quantity
     return quantity is None or quantity.system is System.ENGINE or quantity.name in _FLOWN

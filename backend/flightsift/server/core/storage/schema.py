@@ -5,42 +5,50 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, inspect, text
 
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.blobs import PARTIAL
 
+if TYPE_CHECKING:  # slow to import, and a store that is up to date needs none of it
+    from alembic.config import Config
+
 _LOCK_ID = 0x466C6967
 
 
-def alembic_config() -> Config:
+def _migrations() -> Path:
     package = Path(__file__).resolve().parents[3]
     # A wheel carries the migrations inside the package; a checkout has them at its top.
     folder = package / "migrations"
-    if not folder.is_dir():
-        folder = package.parents[1] / "migrations"
+    return folder if folder.is_dir() else package.parents[1] / "migrations"
+
+
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
     config = Config()
-    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    config.set_main_option("script_location", str(_migrations()).replace("%", "%%"))
     return config
 
 
 def revision_of(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.scalar(text("SELECT version_num FROM alembic_version"))
 
 
 @cache
 def revisions() -> list[str]:
-    """The latest first."""
-    scripts = ScriptDirectory.from_config(alembic_config()).walk_revisions()
-    return [script.revision for script in scripts]
+    """The latest first. Each migration's file is named for its number."""
+    files = (_migrations() / "versions").glob("[0-9]*_*.py")
+    return sorted((file.name.partition("_")[0] for file in files), reverse=True)
 
 
 def upgrade(connection: Connection, revision: str = "head") -> None:
+    from alembic import command
+
     config = alembic_config()
     config.attributes["connection"] = connection
     command.upgrade(config, revision)
