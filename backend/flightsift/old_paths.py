@@ -15,7 +15,7 @@ from typing import Any
 MOVED = {
     old: f"server.{group}.{old}"
     for group, packages in {
-        "core": "accounts audit errors jobs logs settings storage web",
+        "core": "accounts audit errors jobs logs settings storage",
         "archive": "airports fleets flights mappings uploads",
         "analysis": "baselines events live sensors turbulence",
         "casework": "cases notifications reviews",
@@ -60,6 +60,7 @@ MOVED = {
     "tallies.service": "server.core.tallies",
     "trends.report": "server.reporting.monthly.service server.reporting.trends.service",
     "uploads.importing": "server.archive.imports.jobs",
+    "web": "server.core.web server.core.schemas",
     "uploads.status": "pipeline.files pipeline.wording",
 }
 

@@ -1,17 +1,14 @@
 """What the imports of rosters, work logs and weather reports share: the file, and the answer."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
-from fastapi import Request
-from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, BeforeValidator, Field
 
 from flightsift.formats import UnreadableFileError
 from flightsift.formats.records.rows import Records
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.web import read_body
 
 MAX_BYTES = 50 * 1024**2
 _MOST_PROBLEMS = 200
@@ -61,11 +58,3 @@ def outcome(file: FileIn, records: Records[Any], kept: int) -> ImportOut:
         problems=problems[:_MOST_PROBLEMS],
         notes=records.notes,
     )
-
-
-async def import_body(
-    request: Request, file: FileIn, store: Callable[[bytes], ImportOut]
-) -> ImportOut:
-    if len(data := await read_body(request, MAX_BYTES)) > MAX_BYTES:
-        raise FlightsiftError(f"{file.name}: larger than the limit of {MAX_BYTES // 1024**2} MB.")
-    return await run_in_threadpool(store, data)

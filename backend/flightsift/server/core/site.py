@@ -1,7 +1,7 @@
 """The address at which people reach this deployment, for the links in its messages."""
 
-from fastapi import Request
 from sqlalchemy.orm import Session
+from starlette.requests import Request
 
 from flightsift.server.core.settings import is_loopback
 from flightsift.server.core.storage.flags import get_flag, set_flag

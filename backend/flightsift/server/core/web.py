@@ -1,18 +1,16 @@
-"""What the routes of every subject share: the database session, ids and paging."""
+"""What the routes of every subject share: the database session, ids, bodies and downloads."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
 
 from fastapi import Depends, Path, Query, Request, Response
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
-from sqlalchemy import Select, func, select
+from fastapi.concurrency import run_in_threadpool
 from sqlalchemy.orm import Session
 
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.record_imports import MAX_BYTES, FileIn, ImportOut
+from flightsift.server.core.schemas import LARGEST_ID, Paging
 from flightsift.server.core.storage import Blobs
-
-LARGEST_ID = 2**31 - 1
-ItemT = TypeVar("ItemT")
 
 
 def _session(request: Request) -> Iterator[Session]:
@@ -27,43 +25,6 @@ def _blobs(request: Request) -> Blobs:
 Db = Annotated[Session, Depends(_session, scope="function")]
 BlobStore = Annotated[Blobs, Depends(_blobs)]
 PathId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
-Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
-KnownMonth = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")]
-Month = Annotated[str, StringConstraints(pattern=r"^([0-9]{4}-(0[1-9]|1[0-2])|unknown)$")]
-
-
-class Schema(BaseModel):
-    model_config = ConfigDict(from_attributes=True)
-
-
-class Page(Schema, Generic[ItemT]):
-    """One page of a list. `total` counts all pages."""
-
-    items: list[ItemT]
-    total: int
-    limit: int
-    offset: int
-
-
-@dataclass(frozen=True)
-class Rows(Generic[ItemT]):
-    items: list[ItemT]
-    total: int
-    limit: int
-    offset: int
-
-
-class Paging(BaseModel):
-    limit: int = Field(default=50, ge=1, le=500)
-    offset: int = Field(default=0, ge=0, le=LARGEST_ID)
-
-    def fetch(self, db: Session, query: Select[Any]) -> Rows[Any]:
-        total = db.scalar(select(func.count()).select_from(query.order_by(None).subquery()))
-        items = db.scalars(query.limit(self.limit).offset(self.offset)).all()
-        return Rows(list(items), total or 0, self.limit, self.offset)
-
-
 PagingQuery = Annotated[Paging, Query()]
 
 
@@ -82,6 +43,14 @@ async def read_body(request: Request, limit: int) -> bytes:
         if len(data) > limit:
             break
     return bytes(data)
+
+
+async def import_body(
+    request: Request, file: FileIn, store: Callable[[bytes], ImportOut]
+) -> ImportOut:
+    if len(data := await read_body(request, MAX_BYTES)) > MAX_BYTES:
+        raise FlightsiftError(f"{file.name}: larger than the limit of {MAX_BYTES // 1024**2} MB.")
+    return await run_in_threadpool(store, data)
 
 
 class CsvResponse(Response):

@@ -22,9 +22,10 @@ from flightsift.server.archive.mappings.service import examples
 from flightsift.server.casework.maintenance import service as maintenance
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
+from flightsift.server.core.schemas import Paging
 from flightsift.server.core.storage.database import get, now
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import BlobStore, Db, Paging, PathId
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift.server.reporting.search.service import list_flights
 from flightsift_frontend.figures import engines
 from flightsift_frontend.figures import scans as figures

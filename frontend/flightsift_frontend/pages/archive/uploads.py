@@ -9,7 +9,8 @@ from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.schemas import UploadFilter
-from flightsift.server.core.web import Db, Paging
+from flightsift.server.core.schemas import Paging
+from flightsift.server.core.web import Db
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

@@ -4,7 +4,8 @@ from fastapi import APIRouter, Request, Response
 
 from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.archive.weather.service import list_stations
-from flightsift.server.core.web import Db, Paging
+from flightsift.server.core.schemas import Paging
+from flightsift.server.core.web import Db
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

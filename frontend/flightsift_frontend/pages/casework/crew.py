@@ -7,7 +7,8 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.server.casework.crew import pilots, requests, roster
 from flightsift.server.core.accounts.guards import SignedIn
-from flightsift.server.core.web import BlobStore, Db, KnownMonth, Paging, PathId
+from flightsift.server.core.schemas import KnownMonth, Paging
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures.own_flying import against_the_fleet
 from flightsift_frontend.pages.casework.debrief import debrief_of
 from flightsift_frontend.pages.choices import flight_choices

@@ -25,8 +25,9 @@ from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage import Blobs
-from flightsift.server.core.web import Db, Id
+from flightsift.server.core.web import Db
 from flightsift.server.reporting.actions import service as actions
 from flightsift_frontend.figures.strip import strip_of
 from flightsift_frontend.figures.style import Labels

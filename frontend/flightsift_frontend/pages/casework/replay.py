@@ -12,8 +12,9 @@ from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import PURGED, Approach, Flight
 from flightsift.server.casework.cases import feedback
 from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import BlobStore, Db, Id, PathId
+from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.pages.casework.flight_frame import Choice, frame, subject_of
 from flightsift_frontend.rendering import render
 from flightsift_frontend.replay.scene import scene

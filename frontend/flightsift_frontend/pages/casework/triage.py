@@ -7,8 +7,9 @@ from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.triage import spot_checks, tuning
 from flightsift.server.casework.triage.schemas import Kind
+from flightsift.server.core.schemas import Id, Paging
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Id, Paging, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift_frontend.rendering import render
 
 router = APIRouter()

@@ -15,8 +15,9 @@ from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.service import LEAST_PASSWORD_LENGTH
 from flightsift.server.core.audit.schemas import ACTIONS, AuditFilter
 from flightsift.server.core.audit.service import list_entries
+from flightsift.server.core.schemas import Paging
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Paging, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.operations import retention
 from flightsift_frontend.rendering import render
 

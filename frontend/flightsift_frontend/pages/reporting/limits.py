@@ -10,8 +10,9 @@ from flightsift.detectors.events.patterns import describe
 from flightsift.detectors.events.starting import TYPES
 from flightsift.server.analysis.events.limits import describe_profile
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.schemas import Name
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Name, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.reporting.search.schemas import parse_pattern
 from flightsift_frontend.pages.choices import parameter_choices
 from flightsift_frontend.rendering import render

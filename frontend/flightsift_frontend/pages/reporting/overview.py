@@ -15,7 +15,8 @@ from flightsift.server.casework.crew.requests import count_unsent
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.accounts.models import Role
-from flightsift.server.core.web import Db, Id
+from flightsift.server.core.schemas import Id
+from flightsift.server.core.web import Db
 from flightsift.server.reporting.actions.service import count_overdue
 from flightsift.server.reporting.indicators.service import list_indicators
 from flightsift.server.reporting.maps.service import latest_episodes

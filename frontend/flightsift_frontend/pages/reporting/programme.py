@@ -2,7 +2,8 @@
 
 from fastapi import APIRouter, Request, Response
 
-from flightsift.server.core.web import Db, Id, KnownMonth
+from flightsift.server.core.schemas import Id, KnownMonth
+from flightsift.server.core.web import Db
 from flightsift.server.reporting.programme.service import health_of
 from flightsift.server.reporting.trends.schemas import Scope
 from flightsift.server.reporting.trends.service import fleets_in

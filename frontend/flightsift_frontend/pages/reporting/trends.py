@@ -6,7 +6,8 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors.events.catalogue import MEASURES
 from flightsift.server.archive.fleets.service import list_fleets
-from flightsift.server.core.web import Db, Id, Name, Paging
+from flightsift.server.core.schemas import Id, Name, Paging
+from flightsift.server.core.web import Db
 from flightsift.server.reporting.indicators.schemas import RateIn
 from flightsift.server.reporting.monthly import service as reports
 from flightsift.server.reporting.trends import service

@@ -8,8 +8,9 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage.database import get, now
-from flightsift.server.core.web import Db, Id, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.reporting.actions import service as actions
 from flightsift.server.reporting.actions.models import Action
 from flightsift.server.reporting.actions.schemas import ActionFilter

@@ -9,7 +9,7 @@ from flightsift.pipeline.choices import TrainingChoices
 from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.server.analysis.baselines.models import BaselineState
 from flightsift.server.archive.fleets.schemas import FleetOut
-from flightsift.server.core.web import LARGEST_ID, Id, Paging, Schema
+from flightsift.server.core.schemas import LARGEST_ID, Id, Paging, Schema
 
 
 class TrainingIn(TrainingChoices):

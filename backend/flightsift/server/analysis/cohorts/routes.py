@@ -7,8 +7,9 @@ from fastapi import APIRouter, Query
 from flightsift.server.analysis.cohorts import service
 from flightsift.server.analysis.cohorts.models import Cohort
 from flightsift.server.analysis.cohorts.schemas import AnalysisOut, CohortFilter, CohortOut
+from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["analysis"])
 

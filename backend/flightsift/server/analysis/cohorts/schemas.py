@@ -6,7 +6,7 @@ from typing import Any, Literal
 from flightsift.detectors import Level
 from flightsift.pipeline.cohorts import Scope
 from flightsift.server.archive.fleets.schemas import FleetOut
-from flightsift.server.core.web import Id, Paging, Schema
+from flightsift.server.core.schemas import Id, Paging, Schema
 
 
 class CohortOut(Schema):

@@ -11,9 +11,9 @@ from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.errors import ForbiddenError
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Rows
 
 _MOST_SHOWN = 1000
 _MOST_FITS = 200

@@ -18,8 +18,9 @@ from flightsift.server.analysis.events.schemas import (
 )
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.schemas import Name, Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import BlobStore, Db, Name, Page, PathId
+from flightsift.server.core.web import BlobStore, Db, PathId
 
 router = APIRouter(tags=["events"])
 

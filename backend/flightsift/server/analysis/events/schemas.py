@@ -4,7 +4,7 @@ from pydantic import Field
 
 from flightsift.detectors import Lane
 from flightsift.pipeline.adapters.events import Event, Of, Profile, Severity
-from flightsift.server.core.web import Id, Month, Name, Paging, Schema
+from flightsift.server.core.schemas import Id, Month, Name, Paging, Schema
 
 
 class MeasurementOut(Schema):

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class FlightOffsetsOut(Schema):

@@ -7,8 +7,9 @@ from fastapi import APIRouter, Query
 from flightsift.server.analysis.live import service
 from flightsift.server.analysis.live.models import Stream
 from flightsift.server.analysis.live.schemas import StreamDetail, StreamFilter, StreamOut
+from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["live"])
 

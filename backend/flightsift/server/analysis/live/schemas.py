@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from flightsift.server.archive.fleets.schemas import FleetOut
-from flightsift.server.core.web import Id, Paging, Schema
+from flightsift.server.core.schemas import Id, Paging, Schema
 
 Number = Annotated[float, Field(allow_inf_nan=False)]
 

@@ -22,10 +22,10 @@ from flightsift.server.analysis.live.schemas import (
 )
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, now
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Rows
 
 _SHOWN_S = 600
 _SHOWN_WARNINGS = 50

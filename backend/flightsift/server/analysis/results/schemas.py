@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class ResultOut(Schema):

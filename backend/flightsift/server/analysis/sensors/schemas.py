@@ -1,7 +1,7 @@
 """Sensor checks in the API."""
 
 from flightsift.detectors.nadca.sensors import Axis
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class AxisOut(Schema):

@@ -12,7 +12,8 @@ from flightsift.server.analysis.turbulence.schemas import (
     RecordOut,
     WatchOut,
 )
-from flightsift.server.core.web import BlobStore, Db, Page, PathId
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import BlobStore, Db, PathId
 
 router = APIRouter(tags=["turbulence"])
 

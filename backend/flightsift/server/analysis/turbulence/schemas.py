@@ -3,7 +3,7 @@
 from pydantic import BaseModel, Field
 
 from flightsift.pipeline.adapters.turbulence import Severity
-from flightsift.server.core.web import Id, Paging, Schema
+from flightsift.server.core.schemas import Id, Paging, Schema
 
 
 class EncounterOut(Schema):

@@ -28,9 +28,9 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Rows
 
 _SUMMED = ("watched_s", "warnings", "false_alarms")
 _WATCHED_S = StoredResult.details["watched_s"].as_integer()

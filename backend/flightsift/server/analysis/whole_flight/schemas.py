@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.detectors import Level
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 Detector = Literal["stc", "davac"]
 Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]

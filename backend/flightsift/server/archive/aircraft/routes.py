@@ -10,7 +10,8 @@ from flightsift.server.archive.fleets.schemas import (
     AircraftFilter,
     AircraftOut,
 )
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["fleets"])
 

@@ -15,9 +15,9 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage.database import get, insert, same_name
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Rows
 
 
 def find_aircraft(db: Session, tail: str, simulated: bool) -> Aircraft | None:

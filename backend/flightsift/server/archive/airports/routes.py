@@ -5,7 +5,8 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
 from flightsift.server.archive.airports import service
-from flightsift.server.core.web import BlobStore, Db, Name, csv_body, read_body
+from flightsift.server.core.schemas import Name
+from flightsift.server.core.web import BlobStore, Db, csv_body, read_body
 
 router = APIRouter(tags=["airports"])
 

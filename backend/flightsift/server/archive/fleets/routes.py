@@ -11,7 +11,8 @@ from flightsift.server.archive.fleets.schemas import (
     MethodIn,
     ProtectionIn,
 )
-from flightsift.server.core.web import Db, Page, PagingQuery, PathId
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import Db, PagingQuery, PathId
 
 router = APIRouter(tags=["fleets"])
 

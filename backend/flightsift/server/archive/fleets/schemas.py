@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, BeforeValidator, Field
 
 from flightsift.pipeline.choices import Method
-from flightsift.server.core.web import Id, Name, Paging, Schema
+from flightsift.server.core.schemas import Id, Name, Paging, Schema
 
 
 class FleetOut(Schema):

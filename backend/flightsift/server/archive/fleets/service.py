@@ -12,10 +12,10 @@ from flightsift.server.archive.fleets.schemas import ProtectionIn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import get, insert, same_name
 from flightsift.server.core.storage.flags import get_flag, set_flag
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Paging, Rows
 
 # Long enough for the next file of a burst to arrive, so that the burst is analysed once.
 _QUIET_S = 3.0

@@ -10,17 +10,9 @@ from flightsift.formats.mapping import Mapping
 from flightsift.server.archive.mappings import service
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.mappings.schemas import FleetName, MappingIn, MappingOut, PreviewOut
+from flightsift.server.core.schemas import Name, Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import (
-    BlobStore,
-    Db,
-    Name,
-    Page,
-    PagingQuery,
-    PathId,
-    csv_body,
-    read_body,
-)
+from flightsift.server.core.web import BlobStore, Db, PagingQuery, PathId, csv_body, read_body
 
 router = APIRouter(tags=["mappings"])
 

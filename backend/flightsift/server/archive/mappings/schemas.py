@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.formats.mapping import Mapping
 from flightsift.server.archive.fleets.schemas import FleetOut
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 FleetName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
 

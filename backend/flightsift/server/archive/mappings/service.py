@@ -22,9 +22,9 @@ from flightsift.server.archive.mappings.schemas import ColumnOut, PreviewOut
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Paging, Rows
 
 _PREVIEWED_TEXT_BYTES = 32 * 1024**2
 

@@ -13,7 +13,8 @@ from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter,
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs.doorbell import ring
-from flightsift.server.core.web import BlobStore, Db, Name, Page, PathId
+from flightsift.server.core.schemas import Name, Page
+from flightsift.server.core.web import BlobStore, Db, PathId
 
 router = APIRouter(prefix="/uploads", tags=["uploads"])
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from flightsift.pipeline.files import UploadStatus
-from flightsift.server.core.web import Name, Paging, Schema
+from flightsift.server.core.schemas import Name, Paging, Schema
 
 
 class UploadOut(Schema):

@@ -16,10 +16,10 @@ from flightsift.server.archive.uploads.schemas import UploadFilter
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
 from flightsift.server.core.storage.privacy import access_of, is_withheld
-from flightsift.server.core.web import Rows
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.weather import reports, service
 from flightsift.server.archive.weather.schemas import InForceOut, StationOut, WeatherFileIn
-from flightsift.server.core.record_imports import ImportOut, import_body
+from flightsift.server.core.record_imports import ImportOut
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, PathId, csv_body
+from flightsift.server.core.web import Db, PathId, csv_body, import_body
 
 router = APIRouter(tags=["weather"])
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from flightsift.formats.records.metar import Observation
 from flightsift.server.core.record_imports import BLANK_IS_NONE, FileIn
-from flightsift.server.core.web import Id, KnownMonth, Schema
+from flightsift.server.core.schemas import Id, KnownMonth, Schema
 
 
 class WeatherFileIn(FileIn):

@@ -8,9 +8,9 @@ from fastapi import APIRouter, Query, Request
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.work_log import service
 from flightsift.server.archive.work_log.schemas import RepairIn, WorkFileIn, WorkIn, WorkOut
-from flightsift.server.core.record_imports import ImportOut, import_body
+from flightsift.server.core.record_imports import ImportOut
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, PathId, csv_body
+from flightsift.server.core.web import Db, PathId, csv_body, import_body
 
 router = APIRouter(tags=["maintenance"])
 

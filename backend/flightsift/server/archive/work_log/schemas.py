@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.pipeline.systems import LONGEST_NAME
 from flightsift.server.core.record_imports import BLANK_IS_NONE, DatedFileIn
-from flightsift.server.core.web import Id, Schema
+from flightsift.server.core.schemas import Id, Schema
 
 LONGEST_TEXT = 10_000
 

@@ -27,7 +27,7 @@ from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core import tallies
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.web import Rows
+from flightsift.server.core.schemas import Rows
 
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8

@@ -19,8 +19,9 @@ from flightsift.server.casework.cases.schemas import (
 )
 from flightsift.server.casework.reviews.schemas import FindingOut
 from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.schemas import Id, Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Id, Page, PathId
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["cases"])
 

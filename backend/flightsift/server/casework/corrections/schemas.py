@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-from flightsift.server.core.web import Id, Name
+from flightsift.server.core.schemas import Id, Name
 
 
 class FlightChange(BaseModel):

@@ -22,8 +22,8 @@ from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMembe
 from flightsift.server.casework.crew.schemas import MatchOut, RosterFileIn, RosterOut
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
+from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import in_batches
-from flightsift.server.core.web import Paging, Rows
 
 _TRIED_FOR_THE_ZONE = 100
 

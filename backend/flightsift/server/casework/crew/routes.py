@@ -23,10 +23,11 @@ from flightsift.server.casework.crew.schemas import (
     RosterOut,
 )
 from flightsift.server.core.accounts.guards import SignedIn
-from flightsift.server.core.record_imports import ImportOut, import_body
+from flightsift.server.core.record_imports import ImportOut
+from flightsift.server.core.schemas import Page
 from flightsift.server.core.site import address_for
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Page, PathId, csv_body
+from flightsift.server.core.web import Db, PathId, csv_body, import_body
 
 router = APIRouter(tags=["crew"])
 

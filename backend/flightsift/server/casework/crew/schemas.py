@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, StringConstraints
 from flightsift.server.archive.flights.schemas import FlightOut
 from flightsift.server.casework.crew.models import RequestState
 from flightsift.server.core.record_imports import BLANK_IS_NONE, DatedFileIn
-from flightsift.server.core.web import Id, KnownMonth, Name, Paging, Schema
+from flightsift.server.core.schemas import Id, KnownMonth, Name, Paging, Schema
 
 LONGEST_REPLY = 10_000
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from flightsift.server.archive.work_log.schemas import WorkOut
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class State(StrEnum):

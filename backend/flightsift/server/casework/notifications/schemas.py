@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
 
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class TargetIn(BaseModel):

@@ -15,7 +15,7 @@ from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import QueueFilter
-from flightsift.server.core.web import Rows
+from flightsift.server.core.schemas import Rows
 
 
 @dataclass(frozen=True)

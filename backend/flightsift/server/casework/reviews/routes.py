@@ -14,7 +14,8 @@ from flightsift.server.casework.reviews.schemas import (
     ReviewOut,
 )
 from flightsift.server.core.accounts.guards import SignedIn
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["reviews"])
 

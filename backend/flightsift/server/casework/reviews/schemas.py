@@ -9,7 +9,7 @@ from flightsift.detectors import Lane, Level
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.archive.flights.schemas import Selection
-from flightsift.server.core.web import Id, Name, Paging, Schema
+from flightsift.server.core.schemas import Id, Name, Paging, Schema
 
 
 class ReviewIn(BaseModel):

@@ -12,8 +12,8 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import ReviewFilter, ReviewIn
 from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Rows
 
 
 def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Review:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field, StringConstraints
 
-from flightsift.server.core.web import Name, Schema
+from flightsift.server.core.schemas import Name, Schema
 
 MOST_TRACES = 30
 ParameterName = Annotated[str, StringConstraints(min_length=1, max_length=500)]

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.server.core.accounts.models import Role
-from flightsift.server.core.web import Id, Name, Schema
+from flightsift.server.core.schemas import Id, Name, Schema
 
 
 class Credentials(BaseModel):

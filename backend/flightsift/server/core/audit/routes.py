@@ -6,7 +6,8 @@ from fastapi import APIRouter, Query
 
 from flightsift.server.core.audit import service
 from flightsift.server.core.audit.schemas import AuditEntryOut, AuditFilter
-from flightsift.server.core.web import Db, Page
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import Db
 
 router = APIRouter(tags=["audit"])
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from flightsift.server.core.web import Name, Paging, Schema
+from flightsift.server.core.schemas import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
 ACTIONS += ["password", "token", "retention", "correction", "deletion", "undo", "import"]

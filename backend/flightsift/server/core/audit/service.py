@@ -11,9 +11,9 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.core.audit.models import AuditEntry
 from flightsift.server.core.audit.schemas import AuditFilter
+from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Rows
 
 _WAITING = "audit"
 # Secrets, and free text that may name a crew.

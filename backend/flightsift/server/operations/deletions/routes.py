@@ -6,8 +6,9 @@ from fastapi import APIRouter, Path
 
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.core.accounts.guards import SignedIn
+from flightsift.server.core.schemas import LARGEST_ID, Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import LARGEST_ID, BlobStore, Db, Page, PagingQuery, PathId
+from flightsift.server.core.web import BlobStore, Db, PagingQuery, PathId
 from flightsift.server.operations.deletions import extent, service, undoing
 from flightsift.server.operations.deletions.models import Kind
 from flightsift.server.operations.deletions.schemas import DeletionOut, ExtentOut, MergeIn

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from flightsift.server.core.web import Id, Schema
+from flightsift.server.core.schemas import Id, Schema
 from flightsift.server.operations.deletions.models import Kind
 
 

@@ -21,9 +21,9 @@ from flightsift.server.core.audit import service as audit
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import get, in_batches, now
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.server.core.web import Paging, Rows
 from flightsift.server.operations.deletions import rows
 from flightsift.server.operations.deletions.extent import (
     Extent,

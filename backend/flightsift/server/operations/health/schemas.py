@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class WorkerOut(Schema):

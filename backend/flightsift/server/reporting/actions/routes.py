@@ -6,8 +6,9 @@ from fastapi import APIRouter, Query
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Page, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.reporting.actions import service
 from flightsift.server.reporting.actions.models import Action
 from flightsift.server.reporting.actions.schemas import (

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.record_imports import BLANK_IS_NONE
-from flightsift.server.core.web import Id, Name, Paging, Schema
+from flightsift.server.core.schemas import Id, Name, Paging, Schema
 from flightsift.server.reporting.indicators.schemas import RateIn, SeriesOut
 
 

@@ -12,8 +12,8 @@ from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.service import note_change, reviewer_named
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import get, now
-from flightsift.server.core.web import Paging, Rows
 from flightsift.server.reporting.actions.change import change_of
 from flightsift.server.reporting.actions.models import Action, ActionCase
 from flightsift.server.reporting.actions.schemas import ActionOut, SafetyActionIn

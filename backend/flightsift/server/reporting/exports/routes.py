@@ -27,7 +27,8 @@ from flightsift.server.casework.reviews.service import list_reviews
 from flightsift.server.core.audit import schemas as audit
 from flightsift.server.core.audit.service import list_entries
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.web import BlobStore, CsvResponse, Db, Rows, csv_download
+from flightsift.server.core.schemas import Rows
+from flightsift.server.core.web import BlobStore, CsvResponse, Db, csv_download
 from flightsift.server.reporting.exports.csv_text import to_csv
 from flightsift.server.reporting.search.hits import search_all
 from flightsift.server.reporting.search.schemas import FoundOut, SearchFilter

@@ -3,8 +3,9 @@
 from fastapi import APIRouter
 
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, Id, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.reporting.indicators import service
 from flightsift.server.reporting.indicators.models import Indicator
 from flightsift.server.reporting.indicators.schemas import (

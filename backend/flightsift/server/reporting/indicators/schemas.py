@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from flightsift.pipeline.adapters.events import Severity
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.record_imports import BLANK_IS_NONE
-from flightsift.server.core.web import Id, Name, Schema
+from flightsift.server.core.schemas import Id, Name, Schema
 from flightsift.server.reporting.trends.schemas import RateOut
 
 

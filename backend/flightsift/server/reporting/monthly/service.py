@@ -18,7 +18,7 @@ from flightsift.server.casework.cases.queue import CaseEntry, list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter, DetectorOut
 from flightsift.server.casework.triage.service import priorities_among
 from flightsift.server.core.intervals import wilson
-from flightsift.server.core.web import Rows
+from flightsift.server.core.schemas import Rows
 from flightsift.server.reporting.actions.schemas import ActionOut
 from flightsift.server.reporting.actions.service import for_report
 from flightsift.server.reporting.indicators.schemas import IndicatorOut

@@ -3,8 +3,9 @@
 from fastapi import APIRouter
 
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.schemas import KnownMonth
 from flightsift.server.core.storage.database import get
-from flightsift.server.core.web import Db, KnownMonth, PathId
+from flightsift.server.core.web import Db, PathId
 from flightsift.server.reporting.programme import service
 from flightsift.server.reporting.programme.schemas import HealthOut
 

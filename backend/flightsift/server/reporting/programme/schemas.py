@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from flightsift.server.archive.fleets.schemas import FleetOut
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 class TailCaptureOut(Schema):

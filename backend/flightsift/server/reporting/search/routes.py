@@ -8,7 +8,8 @@ from flightsift.server.archive.flights.schemas import (
     FlightFilter,
     FlightOut,
 )
-from flightsift.server.core.web import BlobStore, Db, Page
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import BlobStore, Db
 from flightsift.server.reporting.search import hits, service
 from flightsift.server.reporting.search.schemas import FoundPageOut, SearchFilter
 

@@ -5,7 +5,7 @@ from pydantic import Field, ValidationError
 from flightsift.pipeline.adapters.events import Pattern
 from flightsift.server.archive.flights.schemas import FlightFilter, FlightOut
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.web import Schema
+from flightsift.server.core.schemas import Schema
 
 
 def parse_pattern(text: str | None) -> Pattern | None:

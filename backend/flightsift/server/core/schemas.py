@@ -1,0 +1,47 @@
+"""What the schemas of every subject share: ids, names and paging. Workers load it too."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+LARGEST_ID = 2**31 - 1
+ItemT = TypeVar("ItemT")
+
+Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
+KnownMonth = Annotated[str, StringConstraints(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")]
+Month = Annotated[str, StringConstraints(pattern=r"^([0-9]{4}-(0[1-9]|1[0-2])|unknown)$")]
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(from_attributes=True, defer_build=True)
+
+
+class Page(Schema, Generic[ItemT]):
+    """One page of a list. `total` counts all pages."""
+
+    items: list[ItemT]
+    total: int
+    limit: int
+    offset: int
+
+
+@dataclass(frozen=True)
+class Rows(Generic[ItemT]):
+    items: list[ItemT]
+    total: int
+    limit: int
+    offset: int
+
+
+class Paging(BaseModel):
+    limit: int = Field(default=50, ge=1, le=500)
+    offset: int = Field(default=0, ge=0, le=LARGEST_ID)
+
+    def fetch(self, db: Session, query: Select[Any]) -> Rows[Any]:
+        total = db.scalar(select(func.count()).select_from(query.order_by(None).subquery()))
+        items = db.scalars(query.limit(self.limit).offset(self.offset)).all()
+        return Rows(list(items), total or 0, self.limit, self.offset)
