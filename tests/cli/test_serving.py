@@ -33,7 +33,7 @@ def descendants(pid):
 def test_stopping_the_server_stops_everything_it_started(tmp_path, how):
     with Server(Settings(data_dir=tmp_path / "data"), tmp_path / "log") as server:
         [web] = server.processes
-        started = wait_for(lambda: len(found := descendants(web.pid)) >= 5 and found)
+        started = wait_for(lambda: len(found := descendants(web.pid)) >= 4 and found)
         web.send_signal(how)
         assert web.wait(30) == (-how if how == signal.SIGKILL else 0)
         wait_for(lambda: not started & processes().keys(), seconds=30)

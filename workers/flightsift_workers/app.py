@@ -38,8 +38,14 @@ settings = Settings()
 app = doorbell.make_celery(settings)
 # In KiB. What one job leaves behind must not count against the next.
 app.conf.worker_max_memory_per_child = memory_limit(settings) // 2 // 1024
+app.conf.worker_autoscaler = "flightsift_workers.scaling:AllOrNone"
 _watchdog = Watchdog()
 _consuming = threading.Event()
+# A process that was forked in mid-sweep would inherit SQLite's locks, with no thread to free them.
+_sweeping = threading.RLock()
+os.register_at_fork(
+    before=_sweeping.acquire, after_in_parent=_sweeping.release, after_in_child=_sweeping.release
+)
 
 
 @cache
@@ -96,6 +102,11 @@ def _schedule_chores(_hour: int) -> None:
 
 
 def sweep(queue: Queue) -> None:
+    with _sweeping:
+        _sweep(queue)
+
+
+def _sweep(queue: Queue) -> None:
     try:
         _watchdog.look(_runner(os.getpid()), queue)
         if not _consuming.is_set():
@@ -138,7 +149,7 @@ def run_worker(queue: Queue) -> None:
             "worker",
             "--pool=prefork",
             f"--queues={queue}",
-            f"--concurrency={_processes(queue)}",
+            f"--autoscale={_processes(queue)},0",
             f"--hostname=flightsift-{os.getpid()}@{socket.gethostname()}",
             "--loglevel=WARNING",
             "--without-gossip",
