@@ -1,0 +1,1 @@
+"""What the whole product costs: its commands, its deployment, and its growth."""
