@@ -150,10 +150,10 @@ def test_a_detector_that_fails_on_one_file_costs_that_result_alone(tmp_path, mon
 
 
 def test_an_approach_that_breaks_its_cohorts_fit_is_the_only_one_unscored(monkeypatch):
-    fit = LofViews.fit
+    fit = LofViews.fit_and_score
     monkeypatch.setattr(
         LofViews,
-        "fit",
+        "fit_and_score",
         lambda self, ws: 1 / 0 if any(w.tail is None for w in ws) else fit(self, ws),
     )
     files = school() | {"odd.csv": garmin_log(seed=70, tail="")}
