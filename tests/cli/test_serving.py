@@ -10,6 +10,10 @@ import httpx
 import pytest
 
 from flightsift.server.core.settings import Settings
+from flightsift_workers.scaling import IDLE_S
+from tests.cluster import Cluster
+from tests.deployments import opened
+from tests.samples import garmin_log
 from tests.support import Server, wait_for
 
 pytestmark = pytest.mark.slow
@@ -39,6 +43,19 @@ def test_stopping_the_server_stops_everything_it_started(tmp_path, how):
         wait_for(lambda: not started & processes().keys(), seconds=30)
     assert server.url.startswith("http://127.0.0.1:")
     assert "Traceback" not in server.output()
+
+
+def test_processes_that_have_worked_end_when_idle_and_others_take_the_next_job(tmp_path):
+    with opened(Settings(data_dir=tmp_path)) as store, Cluster(store, tmp_path / "log") as cluster:
+        [worker] = wait_for(lambda: cluster.worker_pids("jobs"))
+        for seed in (1, 2):
+            cluster.upload({"a.csv": garmin_log(seed=seed)}).raise_for_status()
+            cluster.settle()
+            assert len(descendants(worker)) == store.settings.worker_processes
+            wait_for(lambda last=seed == 2: last or not descendants(worker), 4 * IDLE_S)
+        assert cluster.client.get("/flights").json()["total"] == 2
+        assert "numba" not in Path(f"/proc/{worker}/maps").read_text()
+    assert "Traceback" not in cluster.log.read_text()
 
 
 def test_a_wheel_serves_the_dashboard_from_outside_the_checkout(tmp_path):

@@ -12,6 +12,7 @@ from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import read_landing
+from flightsift.detectors.nadca.learned import Learned
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.training import SIZES, TooFewLandingsError, train
 from flightsift.formats import read_recording
@@ -313,6 +314,16 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
 
     model = network.AxisModel(sensors, {}, size, weights)
     assert error(model) < 0.3 * error(replace(model, weights={}))
+
+
+@pytest.mark.slow
+def test_without_torch_the_network_predicts_as_with_it(trained):
+    model = trained.baseline.axes[Axis.HEIGHT]
+    differences = np.random.default_rng(0).normal(-10, 2, (60, len(model.sensors)))
+    differences[20:24, 1] = np.nan
+    predicted, _ = Learned(model, model.sensors).steps(None, differences)
+    expected = network.predict_all(model, differences[None])[0]
+    np.testing.assert_allclose(predicted, expected, atol=1e-4)
 
 
 @pytest.mark.slow

@@ -45,6 +45,16 @@ def test_repeated_requests_become_one_job_that_waits_for_the_last(store):
     assert claim(store) is None
 
 
+def test_a_backlog_waits_behind_new_work_until_it_is_asked_for_as_that(store):
+    with store.session.begin() as db:
+        service.enqueue(db, JobKind.EXAMINE, 1)
+        service.enqueue_backlog(db, JobKind.IMPORT, [2])
+        service.enqueue_backlog(db, JobKind.EXAMINE, [1, 3, 4])
+        service.enqueue(db, JobKind.PAIR, 5)
+        service.enqueue(db, JobKind.EXAMINE, 4)
+    assert [claim(store).subject_id for _ in range(5)] == [1, 4, 5, 2, 3]
+
+
 def test_a_job_is_not_put_off_for_ever(store):
     enqueue(store, JobKind.ANALYSE, 1)
     with store.session.begin() as db:

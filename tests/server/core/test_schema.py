@@ -5,12 +5,13 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from sqlalchemy import MetaData, text
 from sqlalchemy.exc import IntegrityError
 
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage import Store
-from flightsift.server.core.storage.schema import alembic_config, migrate
+from flightsift.server.core.storage.schema import alembic_config, migrate, revisions
 from flightsift.server.tables import metadata
 from tests.writing import any_value
 
@@ -18,6 +19,11 @@ from tests.writing import any_value
 def test_the_migrations_give_the_models_schema(store):
     with store.engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_the_names_of_the_migrations_give_their_order():
+    scripts = ScriptDirectory.from_config(alembic_config()).walk_revisions()
+    assert revisions() == [script.revision for script in scripts]
 
 
 def test_a_store_from_a_newer_version_is_refused(store):
