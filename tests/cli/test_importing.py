@@ -15,6 +15,7 @@ from flightsift.formats.sources import sources
 from flightsift.segmentation import find_flights
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.uploads.drop_folder import DropFolder
+from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from tests.containers import frames, subframes
@@ -32,6 +33,13 @@ def stored(folder, column):
         values = db.scalars(select(column)).all()
     store.close()
     return values
+
+
+@pytest.mark.slow
+def test_no_job_fails_on_the_files_from_the_field(field, tmp_path):
+    run("import", field, "--data-dir", tmp_path)
+    assert len(stored(tmp_path, Flight.id)) > 50
+    assert set(stored(tmp_path, Job.error)) == {None}
 
 
 @pytest.mark.slow

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from sqlalchemy import select
 
 from flightsift.server.analysis.events import preview as previews
+from flightsift.server.analysis.events.models import Measurement
 from tests.samples import circuits, garmin_log, garmin_text
 from tests.server.steps import cases, limit_speed
 from tests.support import work
@@ -26,6 +28,15 @@ def test_limits_are_previewed_then_applied_to_past_flights_and_verdicts_stay(flo
     [entry] = flown.items("/cases", verdict="confirmed")
     assert (entry["flight"]["id"], entry["level"]) == (1, "probable")
     assert flown.call("GET", "/flights/1/measurements")["not_monitored"] == ["Fan"]
+
+
+@pytest.mark.parametrize("first_s", [0, 150], ids=["from the ground", "from the air"])
+def test_a_measurement_is_stored_with_its_place(office, first_s):
+    columns, _ = circuits(["landing"])
+    office.upload({"a.csv": garmin_text({n: v[first_s:] for n, v in columns.items()}).encode()})
+    with office.store.session() as db:
+        places = {(row.of, row.airport, row.runway) for row in db.scalars(select(Measurement))}
+    assert places >= {("approach", "KGFK", "35L"), ("flight", "KGFK", None)}
 
 
 def lesson(seed, stalls, aircraft_type="Trainer"):

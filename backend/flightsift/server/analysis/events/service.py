@@ -74,10 +74,10 @@ def _place(flight: Flight, subject: Mapping[str, Any]) -> dict[str, str | None]:
         approach = flight.found_approaches[subject["number"] - 1]
         return {"airport": approach.airport, "runway": approach.runway}
     if subject["of"] is Of.FLIGHT:
-        return {"airport": flight.arrival}
+        return {"airport": flight.arrival, "runway": None}
     at_s = min(subject["at_s"].values(), default=0)
     before = [each.airport for each in flight.found_approaches if each.touchdown_s < at_s]
-    return {"airport": before[-1] if before else flight.departure}
+    return {"airport": before[-1] if before else flight.departure, "runway": None}
 
 
 def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
