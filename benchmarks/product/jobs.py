@@ -4,9 +4,11 @@ import io
 import time
 from collections.abc import Iterable
 
+from sqlalchemy import select
+
 from flightsift.server.archive.uploads.service import Delivery, receive
 from flightsift.server.core.jobs import service
-from flightsift.server.core.jobs.models import Queue
+from flightsift.server.core.jobs.models import Job, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage import Store
 from flightsift_workers.handlers import HANDLERS
@@ -30,6 +32,9 @@ def run_jobs(
         began = time.process_time()
         runner.run_next(queue)
         seconds[kind] = seconds.get(kind, 0) + time.process_time() - began
+    with store.session() as db:
+        if errors := db.scalars(select(Job.error).where(Job.error.is_not(None))).all():
+            raise RuntimeError(f"jobs failed: {errors}")
     return seconds
 
 

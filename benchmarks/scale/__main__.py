@@ -1,4 +1,4 @@
-"""python -m benchmarks.scale [cohort] [pages] [workers] [jobs]
+"""python -m benchmarks.scale [cohort] [pages] [workers]
 
 `pages` and `workers` need PostgreSQL and Redis, as the tests do.
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.scale import cohort, pages, workers
 
-PARTS = {"cohort": cohort.run, "pages": pages.run, "workers": workers.run, "jobs": workers.jobs}
+PARTS = {"cohort": cohort.run, "pages": pages.run, "workers": workers.run}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
