@@ -69,14 +69,15 @@ class PackedArrays:
     def __getitem__(self, name: str) -> Array:
         start, shape = self._index[name]
         end = start + prod(shape)
-        parts = [np.empty(0)]
+        parts = []
         for group in range(start // _ROW_GROUP, -(-end // _ROW_GROUP) if end > start else 0):
             if group not in self._groups:
                 table = self._file.read_row_group(group, use_threads=False)
                 self._groups[group] = table.column(0).to_numpy()
             base = group * _ROW_GROUP
             parts.append(self._groups[group][max(start - base, 0) : end - base])
-        return np.concatenate(parts).reshape(shape)
+        whole = parts[0].astype(float) if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
+        return whole.reshape(shape)
 
 
 def pack_recording(recording: Recording) -> bytes:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from flightsift.compiling import compiled
 from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views import risk
 from flightsift.detectors.lof_views.reference import Reference
@@ -28,11 +29,28 @@ _PATTERNS = {
 }
 
 
-def _around(gap: Array, anchor: int, level: float) -> slice:
-    """The stretch around a moment over which a gap mostly stays above half of this level."""
-    excess = zeroed(gap) - level / 2
-    before, after = excess[: anchor + 1][::-1].cumsum(), excess[anchor:].cumsum()
-    return slice(anchor - int(before.argmax()), anchor + int(after.argmax()) + 1)
+@compiled()
+def _around(gap: Array, way: int, anchor: int) -> tuple[int, int]:
+    """The stretch around a moment over which a gap mostly stays above half of what it is then."""
+    half, ends = 0.0 if np.isnan(gap[anchor]) else way * gap[anchor] / 2, [anchor, anchor]
+    for side, step in enumerate((-1, 1)):
+        total, most = 0.0, -np.inf
+        for slot in range(anchor, len(gap) if side else -1, step):
+            total += (0.0 if np.isnan(gap[slot]) else way * gap[slot]) - half
+            if total > most:
+                most, ends[side] = total, slot
+    return ends[0], ends[1] + 1
+
+
+@compiled()
+def _means(flown: Array, usual: Array, gap: Array) -> tuple[float, float, float]:
+    """Of the first two where both are known, and of the gap with NaN as 0."""
+    mine = theirs = change = known = 0.0
+    for slot in range(len(gap)):
+        change += 0.0 if np.isnan(gap[slot]) else gap[slot]
+        if np.isfinite(flown[slot] - usual[slot]):
+            mine, theirs, known = mine + flown[slot], theirs + usual[slot], known + 1
+    return mine / max(known, 1), theirs / max(known, 1), change / len(gap)
 
 
 def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> Deviation:
@@ -43,13 +61,12 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     if signal.name == "roll":
         flown, usual = np.abs(flown), peers.medians[Shape.VALUE, view.signal]
     gap = timeline.shapes[view.shape, view.signal] - peers.medians[view.shape, view.signal]
-    scaled = zeroed(way * timeline.scaled[view.shape, view.signal])
     weights, factors = timeline.weights[place], timeline.factors[place]
-    anchor = int((weights if weights.max() >= _WEIGHTY else factors).argmax())
-    when = _around(scaled, anchor, float(scaled[anchor]))
-    known = np.isfinite(flown[when] - usual[when])
-    mine, theirs = (float(v[when][known].mean()) if known.any() else 0.0 for v in (flown, usual))
-    change = float(zeroed(gap[when]).mean())
+    weightiest, rarest = int(weights.argmax()), int(factors.argmax())
+    weight, factor = float(weights[weightiest]), float(factors[rarest])
+    anchor = weightiest if weight >= _WEIGHTY else rarest
+    when = slice(*_around(timeline.scaled[view.shape, view.signal], way, anchor))
+    mine, theirs, change = _means(flown[when], usual[when], gap[when])
     # A sudden change that only brings it to where its peers are is told as a change.
     sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(change) / 2
     sudden &= signal.name != "height"
@@ -60,8 +77,8 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     return Deviation(
         name=signal.name,
         source=source,
-        distance=float(factors.max()),
-        salience=float(factors.max()),
+        distance=factor,
+        salience=factor,
         amount=change if sudden or view.shape is Shape.SWING else mine - theirs,
         start_s=float(round(seconds[when.start] - 1)),
         end_s=float(round(seconds[when.stop - 1])),
@@ -69,10 +86,10 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
         sudden=bool(sudden),
         flown=mine,
         heights_ft=ends.round().tolist() if np.isfinite(ends).all() else None,
-        weight=round(float(weights.max()), 3),
+        weight=round(weight, 3),
         of_a_system=risk.of_a_system(signal),
-        place=1 + int((way * (line - timeline.extremes[place]) > 1e-9).sum()),
-        among=int(np.isfinite(line).sum()) + (not timeline.inside),
+        place=1 + int(np.count_nonzero(way * (line - timeline.extremes[place]) > 1e-9)),
+        among=int(np.count_nonzero(np.isfinite(line))) + (not timeline.inside),
     )
 
 

@@ -11,46 +11,61 @@ from flightsift.recording import Array
 
 
 @compiled()
-def _neighbours(line: Array, x: float, own: int, k: int) -> tuple[int, int]:
-    """The range of places that holds the k nearest to x, not counting the place `own`."""
-    low = high = int(np.searchsorted(line, x))
-    while k and high - low < len(line):
-        if high == len(line) or (low > 0 and x - line[low - 1] <= line[high] - x):
-            low -= 1
-            k -= low != own
-        else:
-            k -= high != own
-            high += 1
-    return low, high
+def _nearest(line: Array, x: float, k: int, low: int) -> int:
+    """The first of the k places nearest to x. The search starts from the range at `low`."""
+    while low + k < len(line) and x - line[low] > line[low + k] - x:
+        low += 1
+    while low > 0 and x - line[low - 1] <= line[low + k - 1] - x:
+        low -= 1
+    return low
 
 
 @compiled()
-def _sums(
-    line: Array, x: float, own: int, k: int, reach: Array, dense: Array
-) -> tuple[float, float]:
+def _sums(peers: Array, x: float, low: int, k: int) -> tuple[float, float]:
     """The mean reachability distance from x to its neighbours, and their mean density."""
-    low, high = _neighbours(line, x, own, k)
     distance = density = 0.0
-    for place in range(low, high):
-        if place != own:
-            distance += max(abs(x - line[place]), reach[place])
-            density += dense[place]
+    for place in range(low, low + k):
+        distance += max(abs(x - peers[0, place]), peers[1, place])
+        density += peers[2, place]
     return distance / k, density / k
+
+
+@compiled()
+def _leave_out(own: int, count: int, lines: Array, fitted: Array, view: int, peers: Array) -> None:
+    """Fill `peers` with the values, k-distances and densities of a line's places but `own`."""
+    for place in range(count):
+        to = place - (0 <= own < place)
+        peers[0, to] = lines[view, place]
+        peers[1, to], peers[2, to] = fitted[0, view, place], fitted[1, view, place]
+
+
+@compiled()
+def _known(line: Array) -> int:
+    count = len(line)
+    while count and not np.isfinite(line[count - 1]):
+        count -= 1
+    return count
 
 
 @compiled()
 def fit(lines: Array, k: int, floors: Array) -> Array:
     """For sorted lines with NaN last: each point's k-distance, and its density."""
-    fitted = np.zeros((2, *lines.shape))
+    fitted, lows = np.zeros((2, *lines.shape)), np.zeros(lines.shape[1], dtype=np.int64)
     for view in range(len(lines)):
-        line = lines[view, : np.isfinite(lines[view]).sum()]
-        if len(line) > k:
-            reach, dense = fitted[0, view], fitted[1, view]
-            for own, x in enumerate(line):
-                low, high = _neighbours(line, x, own, k)
-                reach[own] = max(x - line[low], line[high - 1] - x, floors[view])
-            for own, x in enumerate(line):
-                dense[own] = 1 / _sums(line, x, own, k, reach, dense)[0]
+        line, low = lines[view, : _known(lines[view])], 0
+        if len(line) <= k:
+            continue
+        reach, dense = fitted[0, view], fitted[1, view]
+        for own, x in enumerate(line):
+            # With itself, unless more than k before it have its very value.
+            lows[own] = low = _nearest(line, x, k + 1, low)
+            reach[own] = max(x - line[low], line[low + k] - x, floors[view])
+        for own, x in enumerate(line):
+            distance, itself = 0.0, min(own, lows[own] + k)
+            for place in range(lows[own], lows[own] + k + 1):
+                if place != itself:
+                    distance += max(abs(x - line[place]), reach[place])
+            dense[own] = 1 / (distance / k)
     return fitted
 
 
@@ -63,14 +78,23 @@ def factors(
 
     Where a point has no value, or a line too few, the factor is 1.
     """
-    found = np.ones(values.shape)
+    found, peers = np.ones(values.shape), np.empty((3, lines.shape[1]))
     for view in range(len(lines)):
-        line = lines[view, : np.isfinite(lines[view]).sum()]
-        for point, x in enumerate(values[view]):
-            if len(line) > k and np.isfinite(x):
-                mine = x if own is None else own[view]
-                place = min(int(np.searchsorted(line, mine - 1e-9)), len(line) - 1)
-                place = place if inside[point] and abs(line[place] - mine) <= 1e-9 else -1
-                distance, density = _sums(line, x, place, k, fitted[0, view], fitted[1, view])
-                found[view, point] = distance * density
+        count = _known(lines[view])
+        line, others, mine, among, low = lines[view, :count], peers[0, :0], np.nan, False, 0
+        for point in range(values.shape[1] if count > k else 0):
+            x = values[view, point]
+            if not np.isfinite(x):
+                continue
+            wanted = x if own is None else own[view]
+            if wanted != mine or inside[point] != among:
+                mine, among = wanted, inside[point]
+                place = min(int(np.searchsorted(line, mine - 1e-9)), count - 1)
+                place = place if among and abs(line[place] - mine) <= 1e-9 else -1
+                _leave_out(place, count, lines, fitted, view, peers)
+                others = peers[0, : count - (place >= 0)]
+                low = min(int(np.searchsorted(others, x)), len(others) - k)
+            low = _nearest(others, x, k, low)
+            distance, density = _sums(peers, x, low, k)
+            found[view, point] = distance * density
     return found

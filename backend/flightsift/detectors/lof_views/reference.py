@@ -9,7 +9,7 @@ import numpy as np
 from flightsift.detectors.lof_tukey.lof import Fences
 from flightsift.detectors.lof_views.signals import Signal, signals_of
 from flightsift.detectors.lof_views.stages import Stage
-from flightsift.detectors.lof_views.views import View, lines_of, views_of
+from flightsift.detectors.lof_views.views import View, lines_of, table_of, views_of
 from flightsift.recording import Array
 from flightsift.recording.packing import PackedArrays, pack_arrays
 
@@ -65,6 +65,10 @@ class Reference:
         for place, view in enumerate(self.views):
             within[place, self.stage.part(view.stretch)] = True
         return found | {"within": within}
+
+    @cached_property
+    def table(self) -> np.ndarray:
+        return table_of(self.views, self.stage)
 
     def pack(self) -> bytes:
         everyone = {"": self} | self.groups

@@ -5,10 +5,39 @@ from functools import cached_property
 
 import numpy as np
 
+from flightsift.compiling import compiled
 from flightsift.detectors.lof_views import LEAST_SCORE, line_lof, risk, views
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.signals import HEIGHT_OFFSET_FT
 from flightsift.recording import Array
+
+
+@compiled()
+def _beyond(scaled: Array, table: np.ndarray, middles: Array, extremes: Array) -> Array:
+    """[view, slot]: the gaps that go farther than the peers usually do, and else NaN."""
+    found = np.full((len(table), scaled.shape[2]), np.nan)
+    for view in range(len(table)):
+        shape, signal, way, start, end = table[view]
+        for slot in range(start, end if np.isfinite(extremes[view]) else start):
+            if way * (scaled[shape, signal, slot] - middles[view]) > 0:
+                found[view, slot] = scaled[shape, signal, slot]
+    return found
+
+
+@compiled(error_model="numpy")
+def _weights(
+    gaps: Array, factors: Array, table: np.ndarray, material: Array, room: Array, least: Array
+) -> Array:
+    """[view, slot]: the lesser of how material a gap is, and how rare."""
+    found = np.zeros(factors.shape)
+    for view in range(len(table)):
+        shape, signal, way, start, end = table[view]
+        for slot in range(start, end if np.isfinite(material[view]) else start):
+            allowed = np.fmax(material[view] * room[signal, slot], least[signal, slot])
+            size = way * gaps[shape, signal, slot] / allowed
+            if size > 0:
+                found[view, slot] = min(size, (factors[view, slot] - 1) / (LEAST_SCORE - 1))
+    return found
 
 
 @dataclass(frozen=True)
@@ -26,23 +55,15 @@ class Timeline:
         return (self.shapes - self.peers.medians) / self.peers.units
 
     @cached_property
-    def seen(self) -> Array:
-        """[view, slot]: the scaled gap that each view looks at, and NaN outside its stretch."""
-        columns = self.peers.columns
-        return np.where(columns["within"], self.scaled[columns["shape"], columns["signal"]], np.nan)
-
-    @cached_property
     def extremes(self) -> Array:
         """What would stand for this window on each view's line."""
-        way = self.peers.columns["way"]
-        return way * views.highest(way[:, None] * self.seen)
+        return views.extremes(np.ascontiguousarray(self.scaled[None]), self.peers.table)[:, 0]
 
     @cached_property
     def factors(self) -> Array:
         """[view, slot]. A second that goes no farther than the peers usually do gets 1."""
-        peers, among = self.peers, np.full(self.seen.shape[1], self.inside)
-        beyond = peers.columns["way"][:, None] * (self.seen - peers.middles[:, None]) > 0
-        asked = np.where(beyond & np.isfinite(self.extremes)[:, None], self.seen, np.nan)
+        peers, among = self.peers, np.full(self.scaled.shape[-1], self.inside)
+        asked = _beyond(self.scaled, peers.table, peers.middles, self.extremes)
         found = line_lof.factors(peers.lines, peers.fitted, peers.k, asked, among, self.extremes)
         return np.maximum(found, 1)
 
@@ -66,19 +87,11 @@ class Timeline:
             least[height] = risk.HEIGHT_SHARE * usual_ft
         # A sudden change is a risk only as far as it takes the value away from its peers.
         gaps[views.Shape.SUDDEN] = gaps[views.Shape.VALUE]
-        risky, weights = np.isfinite(columns["material"]), np.zeros(self.factors.shape)
-        signal, shape, way, material = (
-            columns[name][risky] for name in ("signal", "shape", "way", "material")
-        )
-        allowed = np.fmax(material[:, None] * room[signal], least[signal])
-        size = views.zeroed(way[:, None] * gaps[shape, signal] / allowed)
-        rareness = (self.factors[risky] - 1) / (LEAST_SCORE - 1)
-        weights[risky] = np.minimum(size, rareness).clip(0)
-        return weights
+        return _weights(gaps, self.factors, peers.table, columns["material"], room, least)
 
     def _beside_peers(self, name: str) -> tuple[Array, Array]:
         """Return a parameter's trace and its peers' median: NaN if it is not compared."""
         if name not in self.peers.names:
-            return self.scores * np.nan, self.scores * np.nan
+            return (unknown := np.full(self.traces.shape[1], np.nan)), unknown
         row = self.peers.names.index(name)
         return self.traces[row], self.peers.usual[row]

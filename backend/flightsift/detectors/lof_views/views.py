@@ -9,6 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
+from flightsift.compiling import compiled
 from flightsift.detectors.lof_tukey.features import nan_percentiles
 from flightsift.detectors.lof_views.risk import material_gap, of_a_system
 from flightsift.detectors.lof_views.signals import SLUGGISH, Signal, stem
@@ -123,18 +124,32 @@ def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
     return median, np.hypot(least, _SHARE_OF_SPREAD * spread)
 
 
-def highest(gaps: Array) -> Array:
-    """Along the last axis. NaN where too little was recorded."""
-    enough = np.isfinite(gaps).sum(axis=-1) >= _LEAST_RECORDED_S
-    return np.where(enough, np.fmax.reduce(gaps, axis=-1), np.nan)
+def table_of(views: Sequence[View], stage: Stage) -> np.ndarray:
+    """For compiled code, each view's shape, signal and way, and the start and end of its slots."""
+    parts = (stage.part(view.stretch).indices(len(stage.seconds))[:2] for view in views)
+    rows = [(v.shape, v.signal, v.way, *part) for v, part in zip(views, parts, strict=True)]
+    return np.array(rows, dtype=np.int64).reshape(len(views), 5)
 
 
 def measure(gaps: Array, views: Sequence[View], stage: Stage) -> Array:
-    """[view, window]: the extreme of the scaled gaps."""
-    columns = [
-        v.way * highest(v.way * gaps[:, v.shape, v.signal, stage.part(v.stretch)]) for v in views
-    ]
-    return np.array(columns).reshape(len(views), len(gaps))
+    """[view, window]: the extreme of the scaled gaps, or NaN where too little was recorded."""
+    return extremes(np.ascontiguousarray(gaps), table_of(views, stage))
+
+
+@compiled()
+def extremes(gaps: Array, table: np.ndarray) -> Array:
+    """The same, for views that are given as a table."""
+    found = np.full((len(table), len(gaps)), np.nan)
+    for window in range(len(gaps)):
+        for view in range(len(table)):
+            shape, signal, way, start, end = table[view]
+            most, recorded = -inf, 0
+            for slot in range(start, end):
+                gap = way * gaps[window, shape, signal, slot]
+                most, recorded = gap if gap > most else most, recorded + np.isfinite(gap)
+            if recorded >= _LEAST_RECORDED_S:
+                found[view, window] = way * most
+    return found
 
 
 def lines_of(values: Array, views: Sequence[View]) -> Array:
