@@ -31,15 +31,16 @@ def peak(
     times: Array, values: Array, during: Mask | None = None, lowest: bool = False, samples: int = 1
 ) -> Reading | None:
     """The most, or the least, that held for this many samples in a row."""
-    signed = np.where(np.isfinite(values), -values if lowest else values, -np.inf)
-    signed = signed if during is None else np.where(during, signed, -np.inf)
-    if len(signed) < samples:
+    counted = np.isfinite(values) if during is None else np.isfinite(values) & during
+    if len(counted) < samples:
         return None
-    counted = signed > -np.inf
     first, end = int(counted.argmax()), len(counted) - int(counted[::-1].argmax())
-    held = minimum_filter1d(signed[first:end], samples, mode="constant", cval=-np.inf)
-    at, most = first + int(held.argmax()), float(held.max())
-    if most == -np.inf:
+    part, kept = values[first:end], counted[first:end]
+    held = np.where(kept, -part if lowest else part, -np.inf)
+    if samples > 1:
+        held = minimum_filter1d(held, samples, mode="constant", cval=-np.inf)
+    at = first + int(held.argmax())
+    if (most := float(held[at - first])) == -np.inf:
         return None
     trace = Trace(times, np.where(counted, values, np.nan), at)
     return Reading(-most if lowest else most, float(times[at]), trace=trace)
@@ -55,7 +56,8 @@ def extreme(
     """Over several parameters, on their own samples. With `size`, the sign does not count."""
     found = []
     for p in parameters:
-        times, values = p.times[p.valid], p.values[p.valid]
+        valid = p.valid
+        times, values = (p.times, p.values) if valid.all() else (p.times[valid], p.values[valid])
         samples = max(round(lasting_s * p.rate_hz), 2 if lasting_s else 1)
         if one := peak(
             times, np.abs(values) if size else values, within(times, stretches), lowest, samples

@@ -106,8 +106,9 @@ def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
     for bank in (place for place, signal in enumerate(signals) if signal.name == "roll"):
         sized = np.abs(signed[:, [bank]])
         value[:, [bank]], level[:, [bank]] = _smooth(sized, 3), _level(sized)
-    shapes = np.stack([value, value - level, swing, level], 1)
-    return np.where(np.isnan(values[:, None]), np.nan, shapes)
+    unknown = np.isnan(values)
+    value[unknown] = swing[unknown] = level[unknown] = np.nan
+    return np.stack([value, value - level, swing, level], 1)
 
 
 def percentiles(values: Array, wanted: Sequence[float]) -> Array:
