@@ -1,8 +1,9 @@
 """Queries for the standing verdicts, which shape later baselines and cohorts."""
 
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Select, and_, func, or_, select
+from sqlalchemy import ScalarSelect, Select, and_, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
 from flightsift.pipeline.registry import UNUSUAL_APPROACH, UNUSUAL_TAKEOFF
@@ -11,27 +12,32 @@ from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
 
 
-def with_latest_review(*columns: Any) -> Select:
-    """A query over findings, joined to their flight, aircraft and latest review if any."""
+@cache
+def _latest_review() -> ScalarSelect[int]:
+    """Made once, since an alias takes longer to make than most of these queries to run."""
     any_review = aliased(Review)
     on_its_approach = and_(
         Finding.detector == UNUSUAL_APPROACH.name,
         any_review.approach_id == Finding.approach_id,
         any_review.finding_id.is_(None),
     )
-    latest = (
+    return (
         select(func.max(any_review.id))
         .where(any_review.flight_id == Finding.flight_id)
         .where(or_(any_review.finding_id == Finding.id, on_its_approach))
         .correlate(Finding)
         .scalar_subquery()
     )
+
+
+def with_latest_review(*columns: Any) -> Select:
+    """A query over findings, joined to their flight, aircraft and latest review if any."""
     return (
         select(*columns)
         .select_from(Finding)
         .join(Flight, Flight.id == Finding.flight_id)
         .join(Aircraft, Aircraft.id == Flight.aircraft_id)
-        .outerjoin(Review, Review.id == latest)
+        .outerjoin(Review, Review.id == _latest_review())
     )
 
 

@@ -70,7 +70,8 @@ def index(db: Session, flight: Flight, data: FlightData) -> None:
     """
     indexed = select(Cell.cell).where(Cell.flight_id == flight.id).limit(1)
     if flight.started_at and db.scalar(indexed) is None and (cells := proximity.cells(data)):
-        db.execute(insert(Cell), [{"cell": cell, "flight_id": flight.id} for cell in cells])
+        rows = [{"cell": cell, "flight_id": flight.id} for cell in cells]
+        db.connection().execute(insert(Cell), rows)
         jobs.enqueue(db, JobKind.PAIR, flight.id)
 
 

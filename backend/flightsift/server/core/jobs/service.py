@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import bindparam, delete, func, select, text, update
+from sqlalchemy import Select, bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -20,6 +20,7 @@ MAX_ATTEMPTS = 3
 MAX_STOPS = 10
 # Repeated requests put a job off for no longer than this.
 LONGEST_DELAY = timedelta(seconds=15)
+_UNSYNCED = {"synchronize_session": False}
 # As text, since SQLAlchemy compiles an upsert anew for each use. Both databases take it.
 _ENQUEUE = text(
     "INSERT INTO jobs "
@@ -81,7 +82,7 @@ def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> N
 def cancel(db: Session, kinds: Iterable[JobKind], *conditions: Any) -> None:
     """Drop jobs. One that is running goes on to its end, and commits nothing."""
     dropped = delete(Job).where(Job.kind.in_(kinds), *conditions)
-    db.execute(dropped, execution_options={"synchronize_session": False})
+    db.execute(dropped, execution_options=_UNSYNCED)
 
 
 def restart(db: Session, kind: JobKind, subject_id: int) -> None:
@@ -97,22 +98,26 @@ def cancel_orphans(db: Session) -> None:
         cancel(db, [kind], ~select(table).where(table.c.id == Job.subject_id).exists())
 
 
+def _due(queue: Queue, *columns: Any) -> Select[Any]:
+    query = select(*columns).where(Job.state == JobState.QUEUED, Job.due_at <= now())
+    return query.where(Job.kind.in_(queue.kinds)).order_by(Job.priority, Job.due_at, Job.id)
+
+
 def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
-    query = select(Job).where(Job.state == JobState.QUEUED, Job.due_at <= now())
-    query = query.where(Job.kind.in_(queue.kinds))
-    return list(db.scalars(query.order_by(Job.priority, Job.due_at, Job.id).limit(limit)))
+    return list(db.scalars(_due(queue, Job).limit(limit)))
 
 
 def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
     """Take the lease on the most urgent job that is due and free, and commit."""
-    for job_id, key in [(job.id, job.key) for job in due(db, queue, limit=100)]:
+    waiting = _due(queue, Job.id, Job.kind, Job.subject_id, Job.part).limit(100)
+    for job_id, *subject in db.execute(waiting).all():
         take = (
             update(Job)
             .where(Job.id == job_id, Job.state == JobState.QUEUED, Job.due_at <= now())
             .values(
                 state=JobState.RUNNING,
                 waiting_key=None,
-                running_key=key,
+                running_key=job_key(*subject),
                 process=process_name(),
                 lease=uuid.uuid4().hex,
                 lease_until=now() + lease(db),
@@ -120,7 +125,7 @@ def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
             .returning(Job)
         )
         try:
-            job = db.scalar(take, execution_options={"populate_existing": True})
+            job = db.scalar(take, execution_options=_UNSYNCED | {"populate_existing": True})
             set_flag(db, f"claimed/{queue}", now().isoformat())
             db.commit()
         except IntegrityError:
@@ -140,9 +145,9 @@ def renew(db: Session, job: Job) -> None:
 def finish(db: Session, job: Job) -> bool:
     """Delete a job. False means that its lease was lost, and its result must be rolled back."""
     same = Job.kind == job.kind, Job.subject_id == job.subject_id, Job.part == job.part
-    db.execute(delete(Job).where(Job.state == JobState.FAILED, *same))
+    db.execute(delete(Job).where(Job.state == JobState.FAILED, *same), execution_options=_UNSYNCED)
     held = delete(Job).where(Job.id == job.id, Job.lease == job.lease)
-    return db.scalar(held.returning(Job.id)) is not None
+    return db.scalar(held.returning(Job.id), execution_options=_UNSYNCED) is not None
 
 
 def release(db: Session, job: Job, error: str, cause: Cause = "error") -> int:

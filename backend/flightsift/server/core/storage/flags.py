@@ -1,8 +1,15 @@
 """Named values that belong to the whole store."""
 
+from sqlalchemy import bindparam, text
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from flightsift.server.core.storage.database import Base, insert
+from flightsift.server.core.storage.database import AnyText, Base, insert
+
+# As text, since SQLAlchemy compiles an upsert anew for each use, and each job sets a flag.
+_SET = text(
+    "INSERT INTO flags (name, value) VALUES (:name, :value) "
+    "ON CONFLICT (name) DO UPDATE SET value = excluded.value"
+).bindparams(*(bindparam(name, type_=AnyText) for name in ("name", "value")))
 
 
 class Flag(Base):
@@ -18,8 +25,7 @@ def get_flag(db: Session, name: str) -> str | None:
 
 
 def set_flag(db: Session, name: str, value: str) -> None:
-    statement = insert(db, Flag).values(name=name, value=value)
-    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_={"value": value}))
+    db.execute(_SET, {"name": name, "value": value})
 
 
 def claim_flag(db: Session, name: str, value: str) -> bool:

@@ -7,7 +7,7 @@ flights' shares and then the tallies, so that two commits never deadlock here.
 from collections import Counter
 from collections.abc import Sequence
 
-from sqlalchemy import bindparam, delete, event, select, text, update
+from sqlalchemy import bindparam, delete, event, insert, select, text, update
 from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.findings.models import Finding
@@ -17,7 +17,7 @@ from flightsift.server.archive.work_log.repairs import repairs_after
 from flightsift.server.casework.cases.models import Awaiting
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.rows import episode_rows
-from flightsift.server.core.storage.database import in_batches, insert
+from flightsift.server.core.storage.database import in_batches
 from flightsift.server.core.tallies import Tally
 from flightsift.server.reporting.tallies import shares
 from flightsift.server.reporting.tallies.models import Share
@@ -68,7 +68,7 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
         episodes = list(episode_rows(connection, ids, unanswered, repairs))
         for table, new_rows in (Awaiting, awaiting), (StoredEpisode, episodes):
             if new_rows:
-                connection.execute(insert(db, table), new_rows)
+                connection.execute(insert(table), new_rows)
     rows = [
         dict(zip("fwbpn", (*key, n), strict=True)) for key, n in sorted(differences.items()) if n
     ]
