@@ -28,7 +28,8 @@ from tests.support import Office
 
 URLS = (
     *("/queue", "/", "/map", "/search", "/search?airport=K007", "/search?aircraft_id=7&event={}"),
-    *("/search?words=birds", "/trends", "/trends?by=tail", "/trends?event={}&by=airport"),
+    *("/search?event={}", "/search?words=birds"),
+    *("/trends", "/trends?by=tail", "/trends?event={}&by=airport"),
 )
 AWAITING = (0.1, 1.0)
 EVENT = starting_profile(kind_of([])).events[0]

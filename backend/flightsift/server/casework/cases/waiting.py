@@ -11,16 +11,15 @@ from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.casework.cases.schemas import Wait
 from flightsift.server.casework.triage import rating
-from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
 
 _UNDER_DAYS = {Wait.DAY: 1, Wait.DAYS: 3, Wait.WEEK: 7, Wait.MONTH: 30}
 
 
-def _waits(db: Session, fleet_id: int | None) -> Any:
-    """Return a subquery of each queued flight's id, tier and wait."""
-    rows = rating.waiting(*([StoredEpisode.fleet_id == fleet_id] if fleet_id else []))
+def _waits(db: Session) -> Any:
+    """Return a subquery of each queued flight's id, fleet, tier and wait."""
+    rows = rating.waiting()
     since = func.min(Finding.created_at)
     wait = case(
         # When it was found would tell when it was uploaded.
@@ -28,18 +27,34 @@ def _waits(db: Session, fleet_id: int | None) -> Any:
         *((since > now() - timedelta(days), each.value) for each, days in _UNDER_DAYS.items()),
         else_=Wait.LONGER.value,
     )
-    query = select(rows.c.flight_id, func.min(rows.c.tier).label("tier"), wait.label("wait"))
+    tier = func.min(rows.c.tier).label("tier")
+    query = select(rows.c.flight_id, rows.c.fleet_id, tier, wait.label("wait"))
     query = query.join_from(rows, Finding, Finding.id == rows.c.finding_id)
     return query.group_by(rows.c.flight_id, rows.c.fleet_id).subquery()
 
 
-def count_by_wait(db: Session, fleet_id: int | None) -> Counter[tuple[Wait, Priority]]:
-    flights = _waits(db, fleet_id)
-    groups = flights.c.wait, flights.c.tier
-    rows = db.execute(select(*groups, func.count()).group_by(*groups))
-    return Counter({(Wait(wait), rating.PRIORITIES[tier]): number for wait, tier, number in rows})
+class Backlog:
+    """The queue's flights, counted once for both of the overview's tables."""
+
+    def __init__(self, db: Session) -> None:
+        flights = _waits(db)
+        groups = flights.c.fleet_id, flights.c.wait, flights.c.tier
+        self._rows = db.execute(select(*groups, func.count()).group_by(*groups)).all()
+
+    def by_fleet(self) -> Counter[tuple[int, Priority]]:
+        found = Counter[tuple[int, Priority]]()
+        for fleet_id, _, tier, number in self._rows:
+            found[fleet_id, rating.PRIORITIES[tier]] += number
+        return found
+
+    def by_wait(self, only_fleet: int | None) -> Counter[tuple[Wait, Priority]]:
+        found = Counter[tuple[Wait, Priority]]()
+        for fleet_id, wait, tier, number in self._rows:
+            if only_fleet in (None, fleet_id):
+                found[Wait(wait), rating.PRIORITIES[tier]] += number
+        return found
 
 
 def flights_waiting(db: Session, wait: Wait) -> Select[Any]:
-    flights = _waits(db, None)
+    flights = _waits(db)
     return select(flights.c.flight_id).where(flights.c.wait == wait.value)

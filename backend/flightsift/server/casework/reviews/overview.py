@@ -36,10 +36,13 @@ def _not_started(totals: Counter[str]) -> list[str]:
     ]
 
 
-def fleet_summaries(db: Session) -> list[FleetSummaryOut]:
+def fleet_summaries(
+    db: Session, waiting: Counter[tuple[int, Priority]] | None = None
+) -> list[FleetSummaryOut]:
+    """`waiting` spares counting the queue, if the caller has done so."""
     totals = tallies.read(db, ["total"])
     query = select(Fleet, func.count()).join(Aircraft).group_by(Fleet.id)
-    waiting = waiting_by_fleet(db)
+    waiting = waiting_by_fleet(db) if waiting is None else waiting
     return [
         FleetSummaryOut(
             fleet=FleetOut.model_validate(fleet),

@@ -5,6 +5,7 @@ their design effect first, as Rao and Scott do for clustered samples.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from math import ceil, inf
 
 import numpy as np
@@ -31,6 +32,7 @@ def design_effect(by_flight: Sequence[Counts]) -> float:
     return max(round(scatter / (count * (1 - share)), 6), 1.0)
 
 
+@lru_cache(maxsize=4096)  # the overview asks again for every past month
 def alert_count(monitored: int, reference: Counts, effect: float = 1.0) -> int | None:
     """Return the least count that chance would seldom bring, or None if there is no such.
 

@@ -10,6 +10,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Lane
+from flightsift.pipeline.triage import LIGHTEST_QUEUED
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.triage import rating
@@ -85,7 +86,8 @@ def _count(db: Session, flying: Flying, condition: Any, *by: Any) -> dict[Any, C
 def queued_rate(db: Session, scope: Scope, fleets: list[Fleet], flying: Flying) -> TrendOut:
     """The share of flights that reached the queue, whatever their verdict, by period."""
     totals = sum(flying.flights.values(), Counter())
-    counts = _count(db, flying, rating.tier() < rating.ROUTINE)[()]
+    queued = (StoredEpisode.weight >= LIGHTEST_QUEUED) & (rating.tier() < rating.ROUTINE)
+    counts = _count(db, flying, queued)[()]
     filters = behind(scope, fleets, priority="queued")
     rates = [
         rate_of(

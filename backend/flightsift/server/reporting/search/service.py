@@ -123,12 +123,14 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
     if days := _on_days(wanted):
         query = query.where(*days, ~ordering.is_withheld_flight(db))
     if wanted.simulated is not None:
-        query = query.where(
-            Flight.aircraft.has(Aircraft.fleet.has(Fleet.simulated == wanted.simulated))
-        )
+        others = select(Aircraft.id).join(Fleet).where(Fleet.simulated != wanted.simulated)
+        query = query.where(Flight.aircraft_id.not_in(others.correlate(None)))
     pairs: list[tuple[Any, Any]] = [(Approach.level, wanted.level), (Approach.kind, wanted.kind)]
     if wanted.event or wanted.measurement:
-        query = query.where(Flight.id.in_(measured(wanted)))
+        found = measured(wanted)
+        # One aircraft has few flights, and SQLite would list every aircraft's matches first.
+        own = found.where(found.selected_columns.flight_id == Flight.id).exists()
+        query = query.where(own if wanted.aircraft_id else Flight.id.in_(found))
     elif wanted.detector:
         flagged = select(Finding.flight_id).where(Finding.active)
         if wanted.detector != "any":
