@@ -48,6 +48,7 @@ MOVED = {
     "operations.backups": "server.operations.backups",
     "operations.dumping": "server.operations.dumps",
     "operations.references": "server.operations.references",
+    "operations.service": "server.operations.health.service server.core.jobs.service",
     "operations.verifying": "server.operations.verification",
     "reviews.models": "server.analysis.findings.models",
     "tables": "server.tables",

@@ -1,6 +1,5 @@
 """The embedded deployment with real flights: what it holds when idle, and what an hour costs."""
 
-import subprocess
 import tempfile
 import time
 from datetime import datetime, timedelta
@@ -12,7 +11,6 @@ from sqlalchemy import func, select
 
 from benchmarks.product.commands import PANDAS, cessna_logs, script
 from benchmarks.product.jobs import run_jobs, shares, upload
-from benchmarks.product.running import ENVIRONMENT, FLIGHTSIFT
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs.models import Job
@@ -20,7 +18,10 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.database import now
 from flightsift_workers.scaling import IDLE_S
+from tests.cluster import Cluster
 from tests.deployments import opened
+
+_PAGES = "/", "/queue", "/flights/1", "/flights/1?tab=sensors", "/map", "/trends", "/baselines"
 
 
 def _count(store: Store, table: type[Job | Baseline], *conditions: Any) -> int:
@@ -40,21 +41,21 @@ def _memory(server: psutil.Process) -> tuple[int, float]:
 
 
 def idle(shared: Path) -> None:
-    """`flightsift serve` reads the Cessna logs, trains every baseline and examines with them."""
+    """`flightsift serve` reads the Cessna logs, trains every baseline and examines with them.
+
+    An officer then opens some pages, since what they load stays loaded.
+    """
     with tempfile.TemporaryDirectory() as folder, opened(Settings(data_dir=Path(folder))) as store:
         upload(store, [log.read_bytes() for log in cessna_logs(shared)])
-        command = [*FLIGHTSIFT, "serve", "--port", "0", "--data-dir", folder]
-        server = psutil.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
-        try:
-            peak = 0.0
+        with Cluster(store, Path(folder, "log"), lease_s=store.settings.lease_s) as cluster:
+            server, peak = psutil.Process(cluster.processes["web"].pid), 0.0
             while _count(store, Job, Job.state != "failed", Job.due_at < _soon()):
                 peak = max(peak, _memory(server)[1])
                 time.sleep(1)
+            for page in _PAGES:
+                cluster.client.get(cluster.url + page).raise_for_status()
             time.sleep(2 * IDLE_S + 5)
             processes, held = _memory(server)
-        finally:
-            server.terminate()
-            server.wait()
         trained = _count(store, Baseline, Baseline.state == BaselineState.READY)
     print(f"After training {trained} baselines: {held:.2f} GB in {processes} processes", end="")
     print(f" (target 0.8), {held / peak:.2f} of the {peak:.2f} GB at its busiest")

@@ -54,7 +54,9 @@ def test_processes_that_have_worked_end_when_idle_and_others_take_the_next_job(t
             assert len(descendants(worker)) == store.settings.worker_processes
             wait_for(lambda last=seed == 2: last or not descendants(worker), 4 * IDLE_S)
         assert cluster.client.get("/flights").json()["total"] == 2
-        assert "numba" not in Path(f"/proc/{worker}/maps").read_text()
+        [trainer] = cluster.worker_pids("training")
+        assert "llvmlite" not in Path(f"/proc/{worker}/maps").read_text()
+        assert "numpy" not in Path(f"/proc/{trainer}/maps").read_text()
     assert "Traceback" not in cluster.log.read_text()
 
 

@@ -7,31 +7,27 @@ import socket
 import threading
 import time
 from functools import cache, lru_cache
+from importlib import import_module
 from typing import Any
 
 from celery import bootsteps, signals
 from sqlalchemy.exc import SQLAlchemyError
 
-from flightsift.server.analysis.baselines import service as baselines
-from flightsift.server.archive.flights import outlines
-from flightsift.server.archive.imports import rereading
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.limits import memory_limit
 from flightsift.server.core.jobs.models import JobKind, Queue
-from flightsift.server.core.jobs.runner import Runner
+from flightsift.server.core.jobs.runner import Handler, Runner
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
-from flightsift.server.operations import retention
-from flightsift.server.operations.deletions import jobs as deletions
-from flightsift.server.operations.health import service as operations
-from flightsift_workers.handlers import HANDLERS
 from flightsift_workers.watchdog import Watchdog
 
 SWEEP_EVERY_S = 1.0
 IN_A_ROW_S = 1.0
 CHORES_EVERY_S = 3600.0
+# It loads the whole library, which the parent of the trainings has no use for.
+_HANDLERS = "flightsift_workers.handlers"
 
 log = logging.getLogger(__name__)
 settings = Settings()
@@ -48,10 +44,15 @@ os.register_at_fork(
 )
 
 
+class _HandlersOnDemand(dict[JobKind, Handler]):
+    def __missing__(self, kind: JobKind) -> Handler:
+        return import_module(_HANDLERS).HANDLERS[kind]
+
+
 @cache
 def _runner(_process_id: int) -> Runner:
     """One per process: database connections must not cross a fork."""
-    return Runner(Store(settings), HANDLERS, watched=True)
+    return Runner(Store(settings), _HandlersOnDemand(), watched=True)
 
 
 @app.task(name=doorbell.TASK)
@@ -82,7 +83,7 @@ def _note_ready(**_: Any) -> None:
 @lru_cache(maxsize=1)
 def _report(queue: Queue, _period: int) -> None:
     with _runner(os.getpid()).store.session.begin() as db:
-        operations.report_worker(db, queue, _processes(queue))
+        jobs.report_worker(db, queue, _processes(queue))
 
 
 def _processes(queue: Queue) -> int:
@@ -93,12 +94,7 @@ def _processes(queue: Queue) -> int:
 def _schedule_chores(_hour: int) -> None:
     """Once for each hour in which the worker runs."""
     with _runner(os.getpid()).store.session.begin() as db:
-        retention.schedule(db)
-        deletions.schedule(db)
-        rereading.schedule(db)
-        baselines.schedule_upgrades(db)
-        outlines.schedule(db)
-        jobs.enqueue(db, JobKind.SURVEY, 0)
+        import_module(_HANDLERS).schedule_chores(db)
 
 
 def sweep(queue: Queue) -> None:
@@ -142,6 +138,8 @@ app.steps["worker"].add(Sweeper)
 
 
 def run_worker(queue: Queue) -> None:
+    if queue is Queue.JOBS:
+        import_module(_HANDLERS)  # so that a new process starts at once
     gc.freeze()  # so that the forked processes go on sharing what was imported
     app.worker_main(
         [

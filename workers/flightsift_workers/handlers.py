@@ -1,12 +1,15 @@
-"""Which function does each kind of job, and which records that it was given up."""
+"""Which function does each kind of job, which records that it was given up, and the chores."""
 
 from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
 
+from sqlalchemy.orm import Session
+
 import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis import jobs as analysis
 from flightsift.server.analysis.baselines import jobs as baselines
+from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.analysis.cohorts import jobs as cohorts
 from flightsift.server.analysis.events import surroundings
 from flightsift.server.analysis.history import service as history
@@ -20,6 +23,7 @@ from flightsift.server.casework.cases.service import worked_on
 from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
+from flightsift.server.core.jobs.service import enqueue
 from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.health import survey
@@ -54,3 +58,13 @@ HANDLERS = {
     JobKind.SURVEY: Handler(survey.survey),
     JobKind.TRAIN: Handler(baselines.train_baseline, baselines.give_up),
 }
+
+
+def schedule_chores(db: Session) -> None:
+    """Ask for the jobs that no user sets off. The caller commits."""
+    retention.schedule(db)
+    deletions.schedule(db)
+    rereading.schedule(db)
+    schedule_upgrades(db)
+    outlines.schedule(db)
+    enqueue(db, JobKind.SURVEY, 0)

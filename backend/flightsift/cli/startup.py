@@ -7,7 +7,6 @@ from pathlib import Path
 from pydantic import ValidationError
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-import flightsift.server.tables  # noqa: F401
 from flightsift.cli.output import fail
 from flightsift.server.core import logs
 from flightsift.server.core.errors import FlightsiftError
@@ -15,7 +14,6 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.blobs import FileStoreError
 from flightsift.server.core.storage.schema import migrate
-from flightsift.server.reporting.tallies.upkeep import catch_up
 
 
 @contextmanager
@@ -60,6 +58,9 @@ def open_existing_store(data_dir: Path | None) -> Store:
 
 def open_store(data_dir: Path | None) -> Store:
     """The store that the settings name, migrated."""
+    import flightsift.server.tables  # noqa: F401  # loads the library, which an idle trainer spares
+    from flightsift.server.reporting.tallies.upkeep import catch_up
+
     store = Store(settings_for(data_dir))
     migrate(store.engine)
     with store.session() as db:

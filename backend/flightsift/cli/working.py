@@ -6,11 +6,11 @@ import subprocess
 import sys
 import threading
 import warnings
-from contextlib import nullcontext, suppress
+from contextlib import closing, nullcontext, suppress
 from pathlib import Path
 
 from flightsift.cli.output import say, warn
-from flightsift.cli.startup import check_files, open_store, plain_errors
+from flightsift.cli.startup import check_files, open_store, plain_errors, settings_for
 from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.settings import Settings
 
@@ -20,10 +20,11 @@ _GRACE_S = 4
 
 def work(data_dir: Path | None, only: str | None, until_stdin_closes: bool) -> None:
     with plain_errors():
-        store = open_store(data_dir)
-        check_files(store)
-    store.close()
-    os.environ.update(store.settings.environment())
+        settings = settings_for(data_dir)
+        if not until_stdin_closes:  # or else its parent has done this
+            with closing(open_store(data_dir)) as store:
+                check_files(store)
+    os.environ.update(settings.environment())
     warnings.filterwarnings("ignore", message="You're running the worker with superuser")
     if until_stdin_closes:
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # it logs from the terminal's background
@@ -31,7 +32,7 @@ def work(data_dir: Path | None, only: str | None, until_stdin_closes: bool) -> N
     else:
         say("Flightsift worker started. Ctrl-C stops it.")
     queue = Queue(only or Queue.JOBS)
-    with nullcontext() if only else ChildWorker(store.settings, Queue.TRAINING):
+    with nullcontext() if only else ChildWorker(settings, Queue.TRAINING):
         from flightsift_workers.app import run_worker
 
         if queue is Queue.TRAINING:

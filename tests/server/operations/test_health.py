@@ -12,9 +12,8 @@ from flightsift.cli.main import app as command_line
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.core import logs
 from flightsift.server.core.jobs.models import JobKind, Queue
-from flightsift.server.core.jobs.service import enqueue
+from flightsift.server.core.jobs.service import enqueue, report_worker
 from flightsift.server.core.settings import Settings
-from flightsift.server.operations.health.service import report_worker
 from flightsift_frontend.app import create_app
 from tests.deployments import opened
 from tests.samples import garmin_log

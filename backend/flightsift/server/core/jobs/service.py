@@ -11,8 +11,16 @@ from sqlalchemy import Select, bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.jobs.models import SUBJECTS, Job, JobKind, JobState, Queue, job_key
-from flightsift.server.core.storage.database import AnyText, UtcDateTime, now
+from flightsift.server.core.jobs.models import (
+    SUBJECTS,
+    Job,
+    JobKind,
+    JobState,
+    Queue,
+    Worker,
+    job_key,
+)
+from flightsift.server.core.storage.database import AnyText, UtcDateTime, insert, now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
 Cause = Literal["error", "death", "outage", "runaway"]
@@ -42,6 +50,14 @@ def lease(db: Session) -> timedelta:
 
 def process_name(process_id: int | None = None) -> str:
     return f"{socket.gethostname()}:{process_id or os.getpid()}"
+
+
+def report_worker(db: Session, queue: Queue, processes: int) -> None:
+    """Record that this worker is alive. The caller commits."""
+    seen = {"queue": queue, "processes": processes, "seen_at": now()}
+    statement = insert(db, Worker).values(name=process_name(), **seen)
+    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=seen))
+    db.execute(delete(Worker).where(Worker.seen_at < now() - timedelta(days=1)))
 
 
 def enqueue(

@@ -1,7 +1,5 @@
 """Workers, the depth of the queue, and failed jobs."""
 
-from datetime import timedelta
-
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
@@ -9,19 +7,11 @@ from flightsift.pipeline.files import UploadStatus
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, Worker
-from flightsift.server.core.storage.database import get, insert, now
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Worker
+from flightsift.server.core.storage.database import get, now
 from flightsift.server.operations.health.schemas import DepthOut
 
 _MOST_LISTED = 100
-
-
-def report_worker(db: Session, queue: Queue, processes: int) -> None:
-    """Record that this worker is alive. The caller commits."""
-    seen = {"queue": queue, "processes": processes, "seen_at": now()}
-    statement = insert(db, Worker).values(name=jobs.process_name(), **seen)
-    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=seen))
-    db.execute(delete(Worker).where(Worker.seen_at < now() - timedelta(days=1)))
 
 
 def live_workers(db: Session) -> list[Worker]:
