@@ -152,7 +152,7 @@ class LofViews:
         """It has no level yet, since the fences come from the scores of all the peers."""
         names, placed = timeline.peers.names, np.isfinite(slots)
         seconds = np.interp(np.arange(len(placed)), slots[placed], self.stage.seconds[placed])
-        ranked = explaining.deviations(timeline, window, seconds)
+        ranked = explaining.rank_deviations(timeline, window, seconds)
         told, recorded = explaining.headline(ranked), np.isfinite(timeline.traces).sum(axis=1)
         each_second = _each_second(timeline.scores, slots)
         return Score(
