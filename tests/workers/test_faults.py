@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from sqlalchemy import select
 
@@ -77,8 +78,9 @@ def files_of_at_most(size, pids):
         resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
 
-def children(pid):
-    return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+def family(pid):
+    """A worker and its processes. Those that it starts later inherit its limits."""
+    return [pid, *(child.pid for child in psutil.Process(pid).children())]
 
 
 def ids(cluster, path):
@@ -131,11 +133,11 @@ def fill_the_disk(cluster):
     assert cluster.status("/healthz") == 503
     files_of_at_most(resource.RLIM_INFINITY, web)
     [worker] = [pid for pid in cluster.worker_pids("jobs") if Path(f"/proc/{pid}").exists()]
-    files_of_at_most(1000, pids := children(worker))
+    files_of_at_most(1000, family(worker))
     assert cluster.upload(logs()[3]).status_code == 202
     time.sleep(4)
     assert cluster.client.get("/uploads").json()["items"][0]["status"] == "waiting"
-    files_of_at_most(resource.RLIM_INFINITY, pids)
+    files_of_at_most(resource.RLIM_INFINITY, family(worker))
 
 
 def drop_the_database_connections(cluster):
