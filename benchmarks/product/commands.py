@@ -19,11 +19,15 @@ print(time.process_time() - began)"""
 # With the one option that turns padded cells into numbers.
 _READ_CSV = "read_csv(file, skiprows=2, skipinitialspace=True, encoding='latin-1')"
 PANDAS = _SCRIPT.format(module="pandas", call=_READ_CSV)
-_SCIPY = _SCRIPT.format(module="scipy.io", call="loadmat(file)")
+SCIPY = _SCRIPT.format(module="scipy.io", call="loadmat(file)")
 
 
 def cessna_logs(shared: Path) -> list[Path]:
     return sorted(shared.glob("data/c172-g1000/*/*.csv"))
+
+
+def dashlink_files(shared: Path) -> list[Path]:
+    return sorted(shared.glob("data/dashlink/*.mat"))
 
 
 def script(text: str, files: Sequence[Path]) -> Cost:
@@ -53,7 +57,7 @@ def _compare_import(files: Sequence[Path], peer: str, text: str) -> None:
 
 def imports(shared: Path) -> None:
     _compare_import(cessna_logs(shared), "pandas (target 15, goal 5)", PANDAS)
-    _compare_import(sorted(shared.glob("data/dashlink/*.mat")), "scipy", _SCIPY)
+    _compare_import(dashlink_files(shared), "scipy", SCIPY)
 
 
 def _compare_inspect(log: Path) -> None:

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,14 @@ from typing import Any
 import psutil
 from sqlalchemy import func, select
 
-from benchmarks.product.commands import PANDAS, cessna_logs, script
+from benchmarks.product.commands import PANDAS, SCIPY, cessna_logs, dashlink_files, script
 from benchmarks.product.jobs import run_jobs, shares, upload
+from flightsift.pipeline.registry import trainings
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
+from flightsift.server.analysis.baselines.schemas import TrainingIn
+from flightsift.server.analysis.baselines.service import request_training
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
@@ -74,24 +79,38 @@ def _bytes(folder: str) -> int:
     return sum(file.stat().st_size for file in Path(folder, "blobs").rglob("*") if file.is_file())
 
 
-def hour(shared: Path) -> None:
-    """Two thirds of the Cessna logs train the baselines. The others then arrive one by one."""
-    logs = cessna_logs(shared)
-    later = logs[2::3]
+def _train_all(store: Store) -> tuple[int, float]:
+    """Return how many baselines there are flights for, and the seconds that training them took."""
+    run_jobs(store, train=False)
+    with store.session() as db:
+        for name in trainings():
+            with suppress(FlightsiftError):
+                request_training(db, 1, TrainingIn.model_validate({"detector": name}))
+    seconds = run_jobs(store)["train"]
+    return _count(store, Baseline, Baseline.state == BaselineState.READY), seconds
+
+
+def _hour(title: str, files: list[Path], peer: str) -> None:
+    """Every third file arrives alone, after the others have trained the baselines."""
+    later = files[2::3]
     with tempfile.TemporaryDirectory() as folder, opened(Settings(data_dir=Path(folder))) as store:
-        upload(store, [log.read_bytes() for log in logs if log not in later])
-        training_s = run_jobs(store)["train"]
-        trained = _count(store, Baseline, Baseline.state == BaselineState.READY)
+        upload(store, [file.read_bytes() for file in files if file not in later])
+        trained, training_s = _train_all(store)
         hours, stored, seconds = _hours(store), _bytes(folder), dict[str, float]()
-        for log in later:
-            upload(store, [log.read_bytes()])
+        for file in later:
+            upload(store, [file.read_bytes()])
             run_jobs(store, seconds, train=False)
         hours, stored = _hours(store) - hours, _bytes(folder) - stored
-    parse_s = min(float(script(PANDAS, later).output) for _ in range(5))
-    total_s = sum(seconds.values())
-    print(
-        f"Training {trained} baselines: {training_s:.0f} s. With them, a flight hour takes", end=""
+    parse_s, total_s = (
+        min(float(script(peer, later).output) for _ in range(5)),
+        sum(seconds.values()),
     )
-    print(f" {total_s / hours:.2f} s, {total_s / parse_s:.0f} x the parse by pandas,", end="")
-    print(f" and {stored / hours / 1e6:.1f} MB")
-    print(f"  {shares(seconds)}")
+    print(f"{title}: training {trained} baselines takes {training_s:.0f} s")
+    print(f"  then each of {hours:.1f} flight hours takes {total_s / hours:.2f} s,", end="")
+    print(f" {total_s / parse_s:.0f} x the parse, and {stored / hours / 1e6:.1f} MB")
+    print(f"  {shares(seconds)}", flush=True)
+
+
+def hour(shared: Path) -> None:
+    _hour("Cessna", cessna_logs(shared), PANDAS)
+    _hour("DASHlink", dashlink_files(shared), SCIPY)
