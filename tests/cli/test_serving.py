@@ -12,7 +12,6 @@ import pytest
 from flightsift.server.core.settings import Settings
 from flightsift_workers.scaling import IDLE_S
 from tests.cluster import Cluster
-from tests.deployments import opened
 from tests.samples import garmin_log
 from tests.support import Server, wait_for
 
@@ -45,16 +44,16 @@ def test_stopping_the_server_stops_everything_it_started(tmp_path, how):
     assert "Traceback" not in server.output()
 
 
-def test_processes_that_have_worked_end_when_idle_and_others_take_the_next_job(tmp_path):
-    with opened(Settings(data_dir=tmp_path)) as store, Cluster(store, tmp_path / "log") as cluster:
+def test_processes_that_have_worked_end_when_idle_and_others_take_the_next_job(store, tmp_path):
+    with Cluster(store, tmp_path / "log") as cluster:
         [worker] = wait_for(lambda: cluster.worker_pids("jobs"))
+        [trainer] = wait_for(lambda: cluster.worker_pids("training"))
         for seed in (1, 2):
             cluster.upload({"a.csv": garmin_log(seed=seed)}).raise_for_status()
             cluster.settle()
-            assert len(descendants(worker)) == store.settings.worker_processes
-            wait_for(lambda last=seed == 2: last or not descendants(worker), 4 * IDLE_S)
+            assert len(descendants(worker) - {trainer}) == store.settings.worker_processes
+            wait_for(lambda last=seed == 2: last or descendants(worker) <= {trainer}, 4 * IDLE_S)
         assert cluster.client.get("/flights").json()["total"] == 2
-        [trainer] = cluster.worker_pids("training")
         assert "llvmlite" not in Path(f"/proc/{worker}/maps").read_text()
         assert "numpy" not in Path(f"/proc/{trainer}/maps").read_text()
     assert "Traceback" not in cluster.log.read_text()
