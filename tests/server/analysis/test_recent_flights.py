@@ -31,19 +31,18 @@ def trained(office, monkeypatch):
 
 def test_a_first_baseline_sees_every_flight_and_a_later_one_the_older_on_request(trained):
     assert baselines_used(trained) == [1] * 4
-    assert "reexamination" not in trained.page("/baselines")
+    assert "earlier" not in trained.page("/baselines")
 
     train_turbulence(trained)
     assert baselines_used(trained) == [1, 1, 2, 2]
     assert "2 older flights keep what an earlier one found" in trained.page("/baselines")
     assert "Turbulence" in trained.page("/flights/1?tab=turbulence")
 
-    trained.call("POST", "/fleets/9/reexamination", 404)
-    assert trained.member("v", "viewer").post("/api/v1/fleets/1/reexamination").status_code == 403
-    trained.call("POST", "/fleets/1/reexamination", 202)
+    trained.call("POST", "/fleets/1/analysis", 202)
+    assert "results stand on 2 flights" in trained.page("/baselines")
     work(trained.store)
     assert baselines_used(trained) == [2] * 4
-    assert "reexamination" not in trained.page("/baselines")
+    assert "earlier" not in trained.page("/baselines")
 
 
 def test_a_new_flight_is_examined_before_those_that_a_baseline_made_stale(trained):

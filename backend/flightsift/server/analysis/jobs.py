@@ -26,6 +26,7 @@ from flightsift.server.analysis.turbulence import service as turbulence
 from flightsift.server.analysis.turbulence.models import Encounter
 from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.service import OLDER_FLIGHTS
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -43,7 +44,7 @@ def plan(db: Session, _blobs: Blobs, fleet_id: int, part: str = "") -> None:
     if fleet := db.get(Fleet, fleet_id):
         baselines.train_if_due(db, fleet.id)
         limits.notice_lessons(db, fleet)
-        stale = staleness.stale_flights(db, fleet, older_too=part == baselines.OLDER_FLIGHTS)
+        stale = staleness.stale_flights(db, fleet, older_too=part == OLDER_FLIGHTS)
         for flight_id in stale.new:
             jobs.enqueue(db, JobKind.EXAMINE, flight_id)
         jobs.enqueue_backlog(db, JobKind.EXAMINE, stale.backlog)

@@ -10,7 +10,7 @@ from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.schemas import BaselineFilter
 from flightsift.server.analysis.baselines.scope import Scope, scopes
-from flightsift.server.analysis.results.staleness import RECENT_FLIGHTS, left_behind
+from flightsift.server.analysis.results.staleness import RECENT_FLIGHTS, is_catching_up, left_behind
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.jobs import service as jobs
@@ -55,6 +55,7 @@ def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: 
         request,
         "analysis/baselines.html",
         fleets=fleets,
+        catching_up=[each.id for each in listed if is_catching_up(db, each.id)],
         recent=RECENT_FLIGHTS,
         baselines=service.list_baselines(db, wanted),
         stalled=jobs.stalled(db, Queue.TRAINING),

@@ -33,9 +33,3 @@ def get_baseline(baseline_id: PathId, db: Db) -> Any:
 def train_baseline(fleet_id: PathId, wanted: TrainingIn, db: Db) -> Any:
     """Queue a new version. When it is ready, the recent flights are examined with it."""
     return service.request_training(db, fleet_id, wanted)
-
-
-@router.post("/fleets/{fleet_id}/reexamination", status_code=202)
-def examine_older_flights(fleet_id: PathId, db: Db) -> None:
-    """Examine every flight that an earlier baseline last saw. New flights go first."""
-    service.request_reexamination(db, fleet_id)

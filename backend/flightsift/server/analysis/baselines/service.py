@@ -28,8 +28,6 @@ from flightsift.server.core.storage.database import get, insert
 from flightsift.server.core.storage.outages import marking_outages
 
 MODEL_SUFFIXES = (".json", ".safetensors")
-# The part of a plan job that takes in every flight.
-OLDER_FLIGHTS = "older"
 
 
 def _newest_first(scope: Scope) -> Select[Any]:
@@ -147,12 +145,6 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
     _queue(db, scope, wanted.seed, wanted.model_dump(include=set(need.choices)), offered)
     db.commit()
     return latest(db, scope)
-
-
-def request_reexamination(db: Session, fleet_id: int) -> None:
-    """Have the older flights, too, examined with the baselines now in use."""
-    jobs.enqueue(db, JobKind.PLAN, get(db, Fleet, fleet_id).id, part=OLDER_FLIGHTS)
-    db.commit()
 
 
 def train_if_due(db: Session, fleet_id: int) -> None:

@@ -21,8 +21,8 @@ def list_results(flight_id: PathId, db: Db) -> list[ResultOut]:
 
 @router.post("/fleets/{fleet_id}/analysis", status_code=202)
 def analyse_again(fleet_id: PathId, db: Db) -> StatusOut:
-    """Queue a fleet's analysis. Whatever is up to date is left as it is."""
-    request_analysis(db, get(db, Fleet, fleet_id).id)
+    """Queue a fleet's analysis, of its older flights too. What is up to date is left as it is."""
+    request_analysis(db, get(db, Fleet, fleet_id).id, older_too=True)
     db.commit()
     return service.status(db)
 

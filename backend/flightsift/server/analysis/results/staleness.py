@@ -17,6 +17,7 @@ from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
 
 # The detectors that can run on an aircraft's flights, each with its baseline if it has one.
@@ -77,10 +78,17 @@ def stale_flights(db: Session, fleet: Fleet, older_too: bool = False) -> Stale:
     return Stale(sorted(found.new, reverse=True), sorted(found.backlog, reverse=True))
 
 
+def is_catching_up(db: Session, fleet_id: int) -> bool:
+    """Whether a job is in hand that plans or does the examining of a fleet's flights."""
+    own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
+    planning = (Job.kind == JobKind.PLAN) & (Job.subject_id == fleet_id)
+    examining = (Job.kind == JobKind.EXAMINE) & Job.subject_id.in_(own)
+    return bool(jobs.unfinished(db, planning | examining))
+
+
 def left_behind(db: Session, fleet_id: int) -> int:
-    """Return how many flights have a result of an earlier baseline, and wait for no job."""
+    """Return how many flights have a result of an earlier baseline."""
     tails = db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet_id)).all()
-    waiting = select(Job.subject_id).where(Job.kind == JobKind.EXAMINE)
     total = 0
     for aircraft in tails:
         if in_use := {d.name: row.id for d, row in runnable(db, aircraft).items() if row}:
@@ -89,6 +97,6 @@ def left_behind(db: Session, fleet_id: int) -> int:
                 StoredResult.detector.in_(in_use),
                 StoredResult.baseline_id.not_in(in_use.values()),
             )
-            own = Flight.aircraft_id == aircraft.id, ~Flight.purged, Flight.id.not_in(waiting)
+            own = Flight.aircraft_id == aircraft.id, ~Flight.purged
             total += db.scalar(query.where(*own, *earlier)) or 0
     return total

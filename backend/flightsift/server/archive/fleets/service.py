@@ -19,13 +19,16 @@ from flightsift.server.core.storage.privacy import access_of
 
 # Long enough for the next file of a burst to arrive, so that the burst is analysed once.
 _QUIET_S = 3.0
+# The part of a plan job that takes in every flight.
+OLDER_FLIGHTS = "older"
 # A retention period that was mistyped can be put right for this long.
 SECOND_THOUGHTS_S = 3600
 
 
-def request_analysis(db: Session, fleet_id: int) -> None:
-    for kind in (JobKind.ANALYSE, JobKind.PLAN):
-        jobs.enqueue(db, kind, fleet_id, delay_s=_QUIET_S)
+def request_analysis(db: Session, fleet_id: int, older_too: bool = False) -> None:
+    """With `older_too`, flights that are not recent are examined with the latest baselines."""
+    jobs.enqueue(db, JobKind.ANALYSE, fleet_id, _QUIET_S)
+    jobs.enqueue(db, JobKind.PLAN, fleet_id, _QUIET_S, OLDER_FLIGHTS if older_too else "")
 
 
 def _is_keyed(key: str) -> Any:

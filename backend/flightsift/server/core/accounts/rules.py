@@ -86,7 +86,6 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(STAFF, "settings"), "POST"): """
         ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators
-        ~/fleets/{}/reexamination
     """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport

@@ -126,14 +126,14 @@ def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
 def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
     """Take the lease on the most urgent job that is due and free, and commit."""
     waiting = _due(queue, Job.id, Job.kind, Job.subject_id, Job.part).limit(100)
-    for job_id, *subject in db.execute(waiting).all():
+    for row in db.connection().execute(waiting).all():
         take = (
             update(Job)
-            .where(Job.id == job_id, Job.state == JobState.QUEUED, Job.due_at <= now())
+            .where(Job.id == row.id, Job.state == JobState.QUEUED, Job.due_at <= now())
             .values(
                 state=JobState.RUNNING,
                 waiting_key=None,
-                running_key=job_key(*subject),
+                running_key=job_key(row.kind, row.subject_id, row.part),
                 process=process_name(),
                 lease=uuid.uuid4().hex,
                 lease_until=now() + lease(db),
