@@ -10,6 +10,8 @@ from pathlib import Path
 from benchmarks.product.running import FLIGHTSIFT, Cost, in_turns, run
 from flightsift.cores import available_cores
 from flightsift.pipeline.registry import DETECTORS
+from flightsift.server.core.settings import Settings
+from tests.deployments import opened
 
 _SCRIPT = """import sys, time, {module}
 began = time.process_time()
@@ -34,8 +36,11 @@ def script(text: str, files: Sequence[Path]) -> Cost:
     return run(sys.executable, "-c", text, *files)
 
 
-def _import(files: Sequence[Path]) -> float:
+def _import(files: Sequence[Path], new_store: bool = False) -> float:
     with tempfile.TemporaryDirectory() as folder:
+        if not new_store:
+            with opened(Settings(data_dir=Path(folder))):
+                pass
         return run(*FLIGHTSIFT, "import", *files, "--data-dir", folder).processor_s
 
 
@@ -45,13 +50,15 @@ def _compare_import(files: Sequence[Path], peer: str, text: str) -> None:
         {
             "parse": lambda: float(script(text, files).output),
             "import": lambda: _import(files),
+            "new": lambda: _import(files, new_store=True),
             "script": lambda: script(text, files).processor_s,
             "one": lambda: _import([min(files, key=lambda file: file.stat().st_size)]),
         },
     )
-    print(f"{len(files)} files into a new store: {took['import']:.1f} s of processor time")
+    print(f"{len(files)} files into an empty store: {took['import']:.1f} s of processor time")
     print(f"  {took['import'] / took['parse']:.1f} x the parse by {peer}, {took['parse']:.2f} s")
     print(f"  {took['import'] / took['script']:.1f} x that script with its start-up")
+    print(f"  {took['new'] / took['parse']:.1f} x the parse if the store must be made too")
     print(f"  the smallest file alone: {took['one']:.1f} s, {took['one'] / took['parse']:.1f} x")
 
 
