@@ -2,7 +2,8 @@
 
 import atexit
 import gc
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Literal
@@ -58,6 +59,17 @@ def _options(
         atexit.register(gc.freeze)
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """What is imported lives to the end, so the garbage collector need never walk it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _share_cores_among_workers() -> None:
     from flightsift.server.core.settings import Settings
 
@@ -76,7 +88,8 @@ def serve(
 ) -> None:
     """Start the dashboard, and a worker unless FLIGHTSIFT_BROKER_URL is set."""
     _share_cores_among_workers()
-    from flightsift.cli import serving
+    with _loading():
+        from flightsift.cli import serving
 
     serving.serve(host, port, data_dir, demo)
 
@@ -181,7 +194,8 @@ def import_files(
     ] = 10,
 ) -> None:
     """Load files into the store and analyse them, with or without a running server."""
-    from flightsift.cli.importing import import_paths
+    with _loading():
+        from flightsift.cli.importing import import_paths
 
     import_paths(
         paths, data_dir, aircraft_type, tail, layout, mapping, day_first, settle if watch else None
@@ -226,7 +240,8 @@ def analyze(
     ] = "default",
 ) -> None:
     """Analyse files as the workers would, with no server and nothing stored."""
-    from flightsift.cli import analysing
+    with _loading():
+        from flightsift.cli import analysing
     from flightsift.cli.options import read_options, read_profile
     from flightsift.pipeline.choices import Choices
 

@@ -1,10 +1,14 @@
 """The address at which people reach this deployment, for the links in its messages."""
 
+from typing import TYPE_CHECKING
+
 from sqlalchemy.orm import Session
-from starlette.requests import Request
 
 from flightsift.server.core.settings import is_loopback
 from flightsift.server.core.storage.flags import get_flag, set_flag
+
+if TYPE_CHECKING:
+    from starlette.requests import Request
 
 _FLAG = "site"
 
@@ -24,7 +28,7 @@ def site_address(db: Session) -> str:
     return (public or get_flag(db, _FLAG) or "http://localhost:8000").rstrip("/")
 
 
-def address_for(request: Request, path: str) -> str:
+def address_for(request: "Request", path: str) -> str:
     """Return a link for the user of this request to pass on."""
     site = request.app.state.store.settings.public_url or str(request.base_url)
     return site.rstrip("/") + path

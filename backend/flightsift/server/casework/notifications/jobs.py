@@ -4,7 +4,6 @@ from datetime import timedelta
 from itertools import chain, groupby
 from typing import Any
 
-import httpx
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
@@ -14,7 +13,6 @@ from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.results.service import find_result
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.notifications import channels
 from flightsift.server.casework.notifications.models import Delivery, Target
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.casework.triage.service import episodes_by_flight
@@ -158,6 +156,10 @@ def _send(
     urgent = payload["flights"][0]["priority"] == Priority.URGENT
     subject = "Urgent" if urgent else "For review"
     subject += f": {fleet.name}{' (simulated)' if fleet.simulated else ''}"
+    import httpx  # slow to import, and most commands send nothing
+
+    from flightsift.server.casework.notifications import channels
+
     try:
         if target.kind == "webhook":
             channels.post(target.address, target.secret, payload)
