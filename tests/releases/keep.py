@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from fastapi.testclient import TestClient
 from sqlalchemy import func, select
 
 from flightsift import __version__
@@ -17,9 +18,11 @@ from flightsift.server.operations.backups import back_up
 from flightsift.server.tables import metadata
 from flightsift.simulation.signal_faults import SignalFault
 from tests.deployments import opened
+from tests.follow_up import follow_up
+from tests.releases.library import offered
 from tests.releases.surface import surface
 from tests.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table
-from tests.support import Office, train
+from tests.support import Office, submit, train
 
 
 def fill(office):
@@ -52,6 +55,12 @@ def fill(office):
             "comment": "Simulated",
         },
     )
+    link = follow_up(office.member("keeper", "gatekeeper"), 4)
+    submit(TestClient(office.app), link, text="A simulated reply.").raise_for_status()
+    office.call("POST", "/groups", json={"name": "safety", "role": "viewer", "fleet_ids": [1]})
+    office.upload({"mistake.csv": garmin_log(seed=30, tail="WRONG", **trainer)})
+    [wrong] = [each for each in office.items("/aircraft") if each["name"] == "WRONG"]
+    office.call("DELETE", f"/aircraft/{wrong['id']}")
     train(office.store)
 
 
@@ -70,6 +79,7 @@ def main():
         # The store's files are those in the backup, so they are kept once.
         shutil.make_archive(target / "simulated-database", "zip", folder, "flightsift.db")
     (target / "rows.json").write_text(json.dumps(rows, indent=1, sort_keys=True) + "\n")
+    (target / "library.txt").write_text("\n".join(sorted(offered())) + "\n")
     (target / "surface.txt").write_text("\n".join(sorted(surface(office.app))) + "\n")
 
 
