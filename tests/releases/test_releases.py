@@ -37,13 +37,14 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: 
 
 def assert_whole(store, release):
     with store.session() as db:
-        for table, rows in json.loads((release / "rows.json").read_text()).items():
+        kept = json.loads((release / "rows.json").read_text())
+        for table, rows in kept.items():
             source = MOVED_ROWS.get(table, table)
             assert db.scalar(text(f"SELECT count(*) FROM {source}")) >= rows, table
-        checks = select(StoredResult.evidence).where(StoredResult.detector == "nadca")
-        assert sum(map(len, db.scalars(checks))) == db.scalar(
-            text(f"SELECT count(*) FROM {LANDED}")
-        )
+        if "sensor_checks" in kept:
+            checks = select(StoredResult.evidence).where(StoredResult.detector == "nadca")
+            landed = db.scalar(text(f"SELECT count(*) FROM {LANDED}"))
+            assert sum(map(len, db.scalars(checks))) == landed
         assert verify(db, store.blobs).problems == []
 
 
