@@ -1,5 +1,6 @@
 """The worker's whole analysis job on one large cohort: reading, scoring and saving."""
 
+import gc
 import multiprocessing
 import resource
 import sys
@@ -41,6 +42,7 @@ def _add(store: Store, ids: range, windows: list[Recording]) -> None:
 def _analyse(settings: Settings) -> tuple[float, float]:
     """Seconds, and this process's most memory in GB."""
     with opened(settings) as store:
+        gc.collect()  # or a full collection would sometimes fall into a short run
         started = time.perf_counter()
         with store.session.begin() as db:
             analyse_fleet(db, store.blobs, 1)
@@ -63,3 +65,5 @@ def run(folder: Path) -> None:
     print(f"A cohort of 600: {times[600]:.2f} s. One new flight: {times[601]:.3f} s, ", end="")
     print(f"{times[601] / times[600]:.3f} of that (target 0.1)")
     print(f"A cohort of 5,000: {seconds:.0f} s, {gigabytes:.2f} GB (target 4)", flush=True)
+    idle = min(_analyse(settings)[0] for _ in range(3))
+    print(f"  with nothing new: {idle:.3f} s, {idle / seconds:.4f} of that", flush=True)
