@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from flightsift.server.analysis.events import preview as previews
 from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.reporting.search import service as search
 from tests.samples import circuits, garmin_log, garmin_text
 from tests.server.steps import cases, limit_speed
 from tests.support import work
@@ -28,6 +29,15 @@ def test_limits_are_previewed_then_applied_to_past_flights_and_verdicts_stay(flo
     [entry] = flown.items("/cases", verdict="confirmed")
     assert (entry["flight"]["id"], entry["level"]) == (1, "probable")
     assert flown.call("GET", "/flights/1/measurements")["not_monitored"] == ["Fan"]
+
+
+@pytest.mark.parametrize("common_from", [0, 1000])
+def test_a_common_event_is_searched_as_a_rare_one_is(flown, monkeypatch, common_from):
+    monkeypatch.setattr(search, "_COMMON_FROM", common_from)
+    limit_speed(flown, [110, None, None])
+    for narrowed in {}, {"aircraft_id": 1}, {"airport": "KGFK"}:
+        found = flown.items("/flights", event="speed", **narrowed)
+        assert [flight["id"] for flight in found] == [4, 3, 2, 1]
 
 
 @pytest.mark.parametrize("first_s", [0, 150], ids=["from the ground", "from the air"])

@@ -37,11 +37,15 @@ class Rows(Generic[ItemT]):
     offset: int
 
 
+def count_rows(db: Session, query: Select[Any]) -> int:
+    return db.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
+
+
 class Paging(BaseModel):
     limit: int = Field(default=50, ge=1, le=500)
     offset: int = Field(default=0, ge=0, le=LARGEST_ID)
 
-    def fetch(self, db: Session, query: Select[Any]) -> Rows[Any]:
-        total = db.scalar(select(func.count()).select_from(query.order_by(None).subquery()))
+    def fetch(self, db: Session, query: Select[Any], total: int | None = None) -> Rows[Any]:
+        total = count_rows(db, query) if total is None else total
         items = db.scalars(query.limit(self.limit).offset(self.offset)).all()
-        return Rows(list(items), total or 0, self.limit, self.offset)
+        return Rows(list(items), total, self.limit, self.offset)

@@ -37,9 +37,9 @@ def search(db: Session, blobs: Blobs, wanted: SearchFilter) -> FoundPageOut:
         left = select(Flight.id).where(Flight.departure == airport).correlate(None)
         query = service.matching(db, wanted.model_copy(update={"airport": None}), Flight.id)
         query = query.where(Flight.id.in_(landed.union_all(left)))
+        rows = service.page_of(db, wanted, query)
     else:
-        query = service.matching(db, wanted, Flight.id)
-    rows = service.page_of(db, wanted, query)
+        rows = service.list_flights(db, wanted)
     if pattern:
         told = {flight.id: _conditions_met(blobs, flight, pattern) for flight in rows.items}
     else:

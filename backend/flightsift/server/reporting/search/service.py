@@ -19,7 +19,9 @@ from flightsift.server.casework.cases.models import CaseNote, Tag
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
-from flightsift.server.core.schemas import Paging, Rows
+from flightsift.server.core.schemas import Paging, Rows, count_rows
+
+_COMMON_FROM = 1000
 
 
 def at_place(column: Any, place: str | None) -> list[Any]:
@@ -89,19 +91,25 @@ def episode_conditions(wanted: FlightFilter) -> list[Any]:
 
 
 def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
-    return page_of(db, wanted, matching(db, wanted, Flight.id))
+    total = count_rows(db, matching(db, wanted, Flight.id))
+    return page_of(db, wanted, matching(db, wanted, Flight.id, common=total > _COMMON_FROM), total)
 
 
-def page_of(db: Session, paging: Paging, flight_ids: Select[Any]) -> Rows[Flight]:
+def page_of(
+    db: Session, paging: Paging, flight_ids: Select[Any], total: int | None = None
+) -> Rows[Flight]:
     """Only ids are sorted, and only the page's flights are read."""
-    ids = paging.fetch(db, flight_ids)
+    ids = paging.fetch(db, flight_ids, total)
     query = select(Flight).where(Flight.id.in_(ids.items)).options(selectinload(Flight.approaches))
     found = {flight.id: flight for flight in db.scalars(query)}
     return replace(ids, items=[found[each] for each in ids.items if each in found])
 
 
-def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
-    """Select columns of the flights that match, the newest first."""
+def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = False) -> Select[Any]:
+    """Select columns of the flights that match, the newest first.
+
+    Where matches are `common`, trying flight after flight fills a page sooner than listing them.
+    """
     query = select(*columns).where(*in_months(wanted.first_month, wanted.last_month))
     if of_episodes := episode_conditions(wanted):
         with_one = rating.episodes(StoredEpisode.flight_id).where(*of_episodes)
@@ -130,7 +138,7 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any) -> Select[Any]:
         found = measured(wanted)
         # One aircraft has few flights, and SQLite would list every aircraft's matches first.
         own = found.where(found.selected_columns.flight_id == Flight.id).exists()
-        query = query.where(own if wanted.aircraft_id else Flight.id.in_(found))
+        query = query.where(own if common or wanted.aircraft_id else Flight.id.in_(found))
     elif wanted.detector:
         flagged = select(Finding.flight_id).where(Finding.active)
         if wanted.detector != "any":
