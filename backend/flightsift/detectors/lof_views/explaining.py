@@ -7,7 +7,7 @@ from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views import risk
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.timeline import Timeline
-from flightsift.detectors.lof_views.views import Shape, zeroed
+from flightsift.detectors.lof_views.views import Shape
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
@@ -114,7 +114,7 @@ def rank_deviations(timeline: Timeline, window: Recording, seconds: Array) -> li
     """
     peers: Reference = timeline.peers
     weights = timeline.weights.max(axis=1, initial=0)
-    gaps = zeroed(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
+    gaps = np.nan_to_num(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
     apart = dict(zip(peers.names, np.tanh(gaps.mean(axis=1) / 10), strict=True))
     signal_of = peers.columns["signal"]
     nudge = 1e-3 * np.array([apart[signal.name] for signal in peers.signals])[signal_of]

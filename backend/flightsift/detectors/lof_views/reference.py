@@ -58,8 +58,8 @@ class Reference:
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
-        """The views' signal, shape, way and material gap as arrays, and the slots of each."""
-        fields = ("signal", "shape", "way", "material")
+        """The views' signal, shape and material gap as arrays, and the slots of each."""
+        fields = ("signal", "shape", "material")
         found = {name: np.array([getattr(view, name) for view in self.views]) for name in fields}
         within = np.zeros((len(self.views), len(self.stage.seconds)), dtype=bool)
         for place, view in enumerate(self.views):

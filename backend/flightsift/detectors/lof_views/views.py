@@ -72,11 +72,6 @@ def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
     return views
 
 
-def zeroed(values: Array) -> Array:
-    """NaN as 0. On short arrays `numpy.nan_to_num` takes five times as long."""
-    return np.where(np.isnan(values), 0, values)
-
-
 def _smooth(values: Array, seconds: int) -> Array:
     return uniform_filter1d(values, seconds, axis=-1, mode="nearest")
 
