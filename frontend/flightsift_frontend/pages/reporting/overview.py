@@ -10,7 +10,7 @@ from flightsift.server.archive.uploads.service import count_unmapped
 from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter
-from flightsift.server.casework.cases.waiting import Backlog
+from flightsift.server.casework.cases.waiting import QueueCounts
 from flightsift.server.casework.crew.requests import count_unsent
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.accounts.guards import SignedIn
@@ -36,9 +36,9 @@ def overview(request: Request, session: SignedIn, db: Db, fleet_id: Id | None = 
     """The charts are of one fleet or else, as trends are, of the real ones if there are any."""
     if session.user.role == Role.PILOT:
         return RedirectResponse("/my-flights", 303)
-    scope, backlog = Scope(fleet_id=fleet_id), Backlog(db)
-    fleets, summaries = fleets_in(db, scope), fleet_summaries(db, backlog.by_fleet())
-    flying, waits = episodes.flying_of(db, fleets), backlog.by_wait(fleet_id)
+    scope, counts = Scope(fleet_id=fleet_id), QueueCounts(db)
+    fleets, summaries = fleets_in(db, scope), fleet_summaries(db, counts.by_fleet())
+    flying, waits = episodes.flying_of(db, fleets), counts.by_wait(fleet_id)
     rate = episodes.queued_rate(db, scope, fleets, flying)
     rises = episodes.rises(db, fleets, flying)
     placed = latest_episodes(db, FlightFilter(fleet_id=fleet_id, simulated=rate.simulated))

@@ -37,13 +37,22 @@ def version_of(detector: Detector, fleet: Fleet) -> str:
 
 
 def _is_stale(fleet: Fleet, detectors: Runnable, any_baseline: bool = False) -> list[Any]:
-    """Return a condition on a flight for each detector. Or `any_baseline` will do."""
-    used = StoredResult.baseline_id
+    """Return a condition on a flight for each detector.
+
+    With `any_baseline`, a result of an earlier baseline is not stale.
+    """
+
+    def made_with(row: Baseline | None) -> Any:
+        used = StoredResult.baseline_id
+        if row is None:
+            return used.is_(None)
+        return used.is_not(None) if any_baseline else used == row.id
+
     return [
         ~select(StoredResult.id)
         .where(StoredResult.flight_id == Flight.id, StoredResult.detector == detector.name)
         .where(StoredResult.version == version_of(detector, fleet))
-        .where(used.is_(None) if not row else used.is_not(None) if any_baseline else used == row.id)
+        .where(made_with(row))
         .exists()
         for detector, row in detectors.items()
     ]

@@ -33,7 +33,7 @@ def _waits(db: Session) -> Any:
     return query.group_by(rows.c.flight_id, rows.c.fleet_id).subquery()
 
 
-class Backlog:
+class QueueCounts:
     """The queue's flights, counted once for both of the overview's tables."""
 
     def __init__(self, db: Session) -> None:
