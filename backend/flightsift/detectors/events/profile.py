@@ -60,9 +60,9 @@ class Condition(_Model):
     @model_validator(mode="after")
     def _check(self) -> "Condition":
         if self.at_least is None and self.at_most is None:
-            raise ValueError(f"{self.parameter}: give at_least, at_most or both")
+            raise ValueError(f"{self.parameter}: give a least value, a most or both")
         if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
-            raise ValueError(f"{self.parameter}: at_least is more than at_most")
+            raise ValueError(f"{self.parameter}: its least value is more than its most")
         return self
 
 
@@ -111,7 +111,9 @@ class Event(_Model):
         if sum(each is not None for each in (self.measurement, self.probe, self.pattern)) != 1:
             raise ValueError(f"{self.name}: give one of a measurement, a parameter and a pattern")
         if self.pattern and self.below:
-            raise ValueError(f"{self.name}: a pattern's limits are seconds, and cannot be `below`")
+            raise ValueError(
+                f"{self.name}: a pattern's limits are seconds, and cannot be lower limits"
+            )
         if self.measurement and self.measurement not in MEASURES:
             raise ValueError(f"{self.name}: there is no measurement {self.measurement}")
         given = [limit for limit in self.limits if limit is not None]

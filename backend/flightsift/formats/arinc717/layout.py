@@ -119,7 +119,8 @@ def _part(cells: dict[str, str], line: int) -> Part:
         part = Part.model_validate(cells)
     except ValidationError as error:
         first = error.errors()[0]
-        raise UnreadableFileError(f"line {line}, {first['loc'][0]}: {first['msg']}") from None
+        cause = "list some of 1, 2, 3 and 4" if first["loc"][0] == "subframes" else first["msg"]
+        raise UnreadableFileError(f"line {line}, {first['loc'][0]}: {cause}") from None
     if part.bits > part.msb:
         raise UnreadableFileError(f"line {line}: {part.bits} bits do not fit under bit {part.msb}")
     stated = part.samples_per_second

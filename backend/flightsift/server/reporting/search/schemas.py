@@ -5,6 +5,7 @@ from pydantic import Field, ValidationError
 from flightsift.pipeline.adapters.events import Pattern
 from flightsift.server.archive.flights.schemas import FlightFilter, FlightOut
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.invalid_input import explain
 from flightsift.server.core.schemas import Schema
 
 
@@ -12,8 +13,8 @@ def parse_pattern(text: str | None) -> Pattern | None:
     try:
         return Pattern.model_validate_json(text) if text else None
     except ValidationError as error:
-        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise FlightsiftError(f"The conditions cannot be used: {cause}.") from None
+        cause = explain(error.errors()[0])
+        raise FlightsiftError(f"The conditions cannot be used. {cause}") from None
 
 
 class SearchFilter(FlightFilter):
