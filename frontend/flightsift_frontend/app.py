@@ -39,6 +39,15 @@ from flightsift_frontend.pages.reporting import (
     trends,
     watched,
 )
+from flightsift_frontend.repeating import OnlyOnce
+
+_DESCRIPTION = """\
+Sign in with POST /api/v1/session, then send its csrf_token with each change.
+
+Any change may have an `Idempotency-Key` header, so that a repeat of it is not done twice, and `was`
+in its body: the values that you last saw. Status 409 means that someone has changed those since, or
+that the change would destroy or expose data, and needs the header `X-Confirm`.
+"""
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -51,12 +60,13 @@ def create_app(store: Store) -> FastAPI:
     app = FastAPI(
         title="Flightsift",
         version=__version__,
-        description="Sign in with POST /api/v1/session, then send its csrf_token with each change.",
+        description=_DESCRIPTION,
         openapi_url=None,
     )
     app.state.store = store
     app.state.metrics = Metrics()
     app.state.celery = make_celery(store.settings)
+    app.add_middleware(OnlyOnce)
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(Limits, settings=store.settings)
     app.add_middleware(Observer)

@@ -1,43 +1,49 @@
 """Errors as JSON under /api, and as a page that says what to do next everywhere else."""
 
+import json
 import logging
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, RedirectResponse
+from sqlalchemy.orm.exc import ObjectDeletedError, StaleDataError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from flightsift.server.core.errors import (
+    ConflictError,
     FlightsiftError,
     ForbiddenError,
     NotFoundError,
     SignedOutError,
     TooManyError,
 )
+from flightsift.server.core.invalid_input import explain
 from flightsift.server.core.storage.outages import outage
 from flightsift_frontend.rendering import render
 
 log = logging.getLogger(__name__)
 
+_JSON = "application/json"
 _STATUS: dict[type, int] = {
     NotFoundError: 404,
     SignedOutError: 401,
     ForbiddenError: 403,
+    ConflictError: 409,
     TooManyError: 429,
 }
 
 
 def _is_api(request: Request) -> bool:
-    if request.headers.get("accept") == "application/json":
+    if request.headers.get("accept") == _JSON:
         return True
     return request.url.path.startswith("/api/") and request.url.path != "/api/v1/docs"
 
 
-def _answer(request: Request, status: int, message: str) -> Response:
+def _answer(request: Request, status: int, message: str, **details: object) -> Response:
     if _is_api(request):
-        return JSONResponse({"detail": message}, status)
+        return Response(json.dumps({"detail": message, **details}), status, media_type=_JSON)
     if status == 401:
         here = f"{request.url.path}?{request.url.query}".rstrip("?")
         return RedirectResponse(f"/sign-in?{urlencode({'next': here})}", 303)
@@ -46,7 +52,12 @@ def _answer(request: Request, status: int, message: str) -> Response:
 
 def _refused(request: Request, error: Exception) -> Response:
     status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 400)
-    return _answer(request, status, str(error))
+    details = error.details if isinstance(error, ConflictError) else {}
+    return _answer(request, status, str(error), **details)
+
+
+def _gone(request: Request, _error: Exception) -> Response:
+    return _answer(request, 404, "Someone has just removed this. Reload the page.")
 
 
 def _http(request: Request, error: Exception) -> Response:
@@ -60,10 +71,12 @@ def _http(request: Request, error: Exception) -> Response:
 def _invalid(request: Request, error: Exception) -> Response:
     assert isinstance(error, RequestValidationError)
     # The input is left out: it may be a password, or not fit to be sent as JSON.
-    problems = [{key: problem[key] for key in ("loc", "msg", "type")} for problem in error.errors()]
+    problems = [
+        {"loc": each["loc"], "msg": explain(each), "type": each["type"]} for each in error.errors()
+    ]
     if _is_api(request):
         return JSONResponse({"detail": problems}, 422)
-    return _answer(request, 422, " ".join(f"{p['loc'][-1]}: {p['msg']}." for p in problems))
+    return _answer(request, 422, " ".join(dict.fromkeys(each["msg"] for each in problems)))
 
 
 def unexpected(request: Request, error: Exception) -> Response:
@@ -82,5 +95,7 @@ def unexpected(request: Request, error: Exception) -> Response:
 
 def install(app: FastAPI) -> None:
     app.add_exception_handler(FlightsiftError, _refused)
+    for kind in (ObjectDeletedError, StaleDataError):
+        app.add_exception_handler(kind, _gone)
     app.add_exception_handler(HTTPException, _http)
     app.add_exception_handler(RequestValidationError, _invalid)

@@ -18,6 +18,7 @@ from flightsift.progress import SILENT, Meter
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.mappings import service as mappings
+from flightsift.server.archive.mappings.schemas import MappingIn
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.drop_folder import DropFolder
 from flightsift.server.archive.uploads.models import Upload
@@ -123,9 +124,8 @@ class Importer:
                     table = self.layout.read_bytes()
                     mappings.save_layout(db, upload, self.aircraft_type, self.layout.name, table)
                 if self.mapping:
-                    mappings.save_mapping(
-                        db, self.store.blobs, upload, self.aircraft_type, self.mapping
-                    )
+                    wanted = MappingIn(aircraft_type=self.aircraft_type[:100], mapping=self.mapping)
+                    mappings.save_mapping(db, self.store.blobs, upload, wanted)
         return True
 
 

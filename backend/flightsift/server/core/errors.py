@@ -19,3 +19,11 @@ class TooManyError(FlightsiftError):
 
 class ForbiddenError(FlightsiftError):
     pass
+
+
+class ConflictError(FlightsiftError):
+    """A change that its sender must look at again. The answer holds the `details` too."""
+
+    def __init__(self, message: str, **details: object) -> None:
+        super().__init__(message)
+        self.details = details

@@ -23,6 +23,7 @@ from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.analysis.events.schemas import ProfileOut
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -106,6 +107,7 @@ def check_parameters(fleet: Fleet, events: list[Event]) -> None:
 
 def set_profile(db: Session, fleet: Fleet, profile: Profile) -> ProfileOut:
     """Save a fleet's limits, and have its flights measured again. Verdicts are kept."""
+    profile = merged(db, profile, lambda: profile_of(db, fleet).model_dump())
     check_parameters(fleet, profile.events)
     fleet.profile = profile.model_dump(mode="json")
     fleet.profile_version += 1

@@ -12,6 +12,7 @@ from flightsift.server.analysis.events.schemas import (
     MeasurementFilter,
     MeasurementOut,
     PreviewOut,
+    ProfileIn,
     ProfileOut,
     SearchIn,
     SearchOut,
@@ -65,6 +66,6 @@ def preview_profile(fleet_id: PathId, profile: Profile, db: Db, blobs: BlobStore
 
 
 @router.put("/fleets/{fleet_id}/profile")
-def set_profile(fleet_id: PathId, profile: Profile, db: Db) -> ProfileOut:
+def set_profile(fleet_id: PathId, profile: ProfileIn, db: Db) -> ProfileOut:
     """Past flights are measured again, and their verdicts are kept."""
     return limits.set_profile(db, get(db, Fleet, fleet_id), profile)

@@ -1,5 +1,7 @@
 """Measurements, events and profiles in the API."""
 
+from typing import Any
+
 from pydantic import Field
 
 from flightsift.detectors import Lane
@@ -105,3 +107,9 @@ class SearchOut(Schema):
     monitored: int
     hits: list[HitOut]
     before: int | None = Field(description="Send it again to search the flights before these.")
+
+
+class ProfileIn(Profile):
+    was: dict[str, Any] | None = Field(
+        default=None, exclude=True, description="The profile as you last saw it."
+    )

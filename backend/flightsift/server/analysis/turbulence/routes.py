@@ -37,5 +37,5 @@ def get_record(fleet_id: PathId, db: Db, blobs: BlobStore) -> RecordOut:
 @router.put("/fleets/{fleet_id}/turbulence")
 def set_rate(fleet_id: PathId, wanted: RateIn, db: Db, blobs: BlobStore) -> RecordOut:
     """Choose the false alarms per hour en route that the threshold is set for."""
-    service.set_rate(db, fleet_id, wanted.false_alarms_per_hour)
+    service.set_rate(db, fleet_id, wanted)
     return service.record(db, blobs, fleet_id)

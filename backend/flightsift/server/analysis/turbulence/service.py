@@ -20,12 +20,14 @@ from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.analysis.turbulence.models import Encounter
 from flightsift.server.analysis.turbulence.schemas import (
     EncounterFilter,
+    RateIn,
     RecordOut,
     SeverityOut,
     WatchOut,
 )
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Rows
@@ -145,13 +147,19 @@ def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
         warnings=warnings,
         false_alarms=false,
         false_alarms_per_hour=3600 * false / seconds if seconds else None,
-        chosen_per_hour=fleet.false_alarms_per_hour or Choices().false_alarms_per_hour,
+        chosen_per_hour=_chosen_rate(fleet),
         calm_hours=baselines.load_model(blobs, row).learned.calm_hours if row else None,
     )
 
 
-def set_rate(db: Session, fleet_id: int, false_alarms_per_hour: float) -> None:
+def _chosen_rate(fleet: Fleet) -> float:
+    return fleet.false_alarms_per_hour or Choices().false_alarms_per_hour
+
+
+def set_rate(db: Session, fleet_id: int, wanted: RateIn) -> None:
     """Set a fleet's false-alarm rate, and have its baseline trained again."""
-    get(db, Fleet, fleet_id).false_alarms_per_hour = false_alarms_per_hour
+    fleet = get(db, Fleet, fleet_id)
+    wanted = merged(db, wanted, lambda: {"false_alarms_per_hour": _chosen_rate(fleet)})
+    fleet.false_alarms_per_hour = wanted.false_alarms_per_hour
     jobs.enqueue(db, JobKind.PLAN, fleet_id)
     db.commit()

@@ -6,10 +6,16 @@ from sqlalchemy.orm import Session
 from flightsift.detectors import stc_lstm_ae
 from flightsift.detectors.whole_flight.signals import Column
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
-from flightsift.server.analysis.whole_flight.schemas import MonitorableOut, MonitoredOut
+from flightsift.server.analysis.whole_flight.schemas import (
+    MonitorableOut,
+    MonitoredIn,
+    MonitoredOut,
+)
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -52,14 +58,33 @@ def monitored(db: Session, fleet_id: int) -> MonitoredOut:
     return MonitoredOut(chosen=fleet.monitored is not None, parameters=listed)
 
 
-def set_monitored(db: Session, fleet_id: int, keys: list[str] | None) -> MonitoredOut:
-    """Choose parameters, or with None the defaults, and have the baselines trained again."""
+def set_monitored(db: Session, fleet_id: int, wanted: MonitoredIn) -> MonitoredOut:
+    """Choose parameters, and have the baselines trained again."""
     fleet = get(db, Fleet, fleet_id)
-    if keys == []:
+    keys = merged(db, wanted, lambda: {"parameters": list(_chosen(db, fleet))}).parameters
+    if not keys:
         raise FlightsiftError("Choose at least one parameter.")
-    if unknown := set(keys or ()) - {column.key for column in _columns(db, fleet)}:
+    if unknown := set(keys) - {column.key for column in _columns(db, fleet)}:
         raise FlightsiftError(f"This fleet's flights have no measurement {min(unknown)}.")
-    fleet.monitored = keys and sorted(set(keys))
+    return _save(db, fleet, sorted(set(keys)))
+
+
+def reset_monitored(db: Session, fleet_id: int) -> MonitoredOut:
+    """Go back to the default parameters, and have the baselines trained again."""
+    if (fleet := get(db, Fleet, fleet_id)).monitored:
+        ask_a_person(
+            db, f"This drops the present choice: {', '.join(_chosen(db, fleet).values())}."
+        )
+    return _save(db, fleet, None)
+
+
+def _chosen(db: Session, fleet: Fleet) -> dict[str, str]:
+    """Return the label of each monitored parameter, by its key."""
+    return {each.key: each.label for each in monitored(db, fleet.id).parameters if each.monitored}
+
+
+def _save(db: Session, fleet: Fleet, keys: list[str] | None) -> MonitoredOut:
+    fleet.monitored = keys
     jobs.enqueue(db, JobKind.PLAN, fleet.id)
     db.commit()
     return monitored(db, fleet.id)

@@ -60,9 +60,9 @@ def get_monitored(fleet_id: PathId, db: Db) -> MonitoredOut:
 @router.put("/fleets/{fleet_id}/monitored")
 def set_monitored(fleet_id: PathId, wanted: MonitoredIn, db: Db) -> MonitoredOut:
     """Choose parameters by key. The fleet's sensor anomaly baselines are trained again."""
-    return monitored.set_monitored(db, fleet_id, wanted.parameters)
+    return monitored.set_monitored(db, fleet_id, wanted)
 
 
 @router.delete("/fleets/{fleet_id}/monitored")
 def reset_monitored(fleet_id: PathId, db: Db) -> MonitoredOut:
-    return monitored.set_monitored(db, fleet_id, None)
+    return monitored.reset_monitored(db, fleet_id)

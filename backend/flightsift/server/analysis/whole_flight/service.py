@@ -22,6 +22,7 @@ from flightsift.server.analysis.whole_flight.schemas import (
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import PURGED, Flight
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -78,8 +79,11 @@ def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagno
     baseline = baselines.for_aircraft(db, flight.aircraft, CHANGED_RELATIONSHIP.name)
     if baseline is None:
         raise FlightsiftError(results.message_of(db, flight, CHANGED_RELATIONSHIP, None))
-    row = Diagnosis(flight_id=flight.id, baseline_id=baseline.id, start_s=start_s, end_s=end_s)
-    db.add(row)
+    asked = {"flight_id": flight.id, "baseline_id": baseline.id, "start_s": start_s, "end_s": end_s}
+    take_turn(db)
+    if known := db.scalar(select(Diagnosis).filter_by(**asked, error=None).limit(1)):
+        return known
+    db.add(row := Diagnosis(**asked))
     db.flush()
     jobs.enqueue(db, JobKind.DIAGNOSE, row.id)
     db.commit()

@@ -12,6 +12,7 @@ from flightsift.server.archive.fleets.service import chosen_fleet, request_analy
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -109,6 +110,11 @@ def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
 
 def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Aircraft:
     aircraft = get(db, Aircraft, aircraft_id)
+    change = merged(
+        db,
+        change,
+        lambda: {**fields_of(aircraft, AircraftChange), "aircraft_type": aircraft.fleet.name},
+    )
     simulated = aircraft.fleet.simulated
     if "registration" in change.model_fields_set:
         if registration := change.registration or None:

@@ -24,7 +24,7 @@ def list_fleets(paging: PagingQuery, db: Db) -> Any:
 
 @router.patch("/fleets/{fleet_id}", response_model=FleetOut)
 def rename_fleet(fleet_id: PathId, change: FleetChange, db: Db) -> Any:
-    return service.rename_fleet(db, fleet_id, change.name)
+    return service.rename_fleet(db, fleet_id, change)
 
 
 @router.put("/fleets/{fleet_id}/protection", response_model=FleetOut)
@@ -35,4 +35,4 @@ def protect_fleet(fleet_id: PathId, wanted: ProtectionIn, db: Db) -> Any:
 @router.put("/fleets/{fleet_id}/method", response_model=FleetOut)
 def choose_method(fleet_id: PathId, wanted: MethodIn, db: Db) -> Any:
     """Choose how its approaches are compared, and score them again. Verdicts are kept."""
-    return service.choose_method(db, fleet_id, wanted.lof_method)
+    return service.choose_method(db, fleet_id, wanted)

@@ -8,7 +8,8 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
 from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
-from flightsift.server.archive.fleets.schemas import ProtectionIn
+from flightsift.server.archive.fleets.schemas import FleetChange, MethodIn, ProtectionIn
+from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
@@ -111,8 +112,9 @@ def types_like(db: Session, fleet: Fleet) -> list[str]:
     return list(db.scalars(select(Fleet.name).where(*others).order_by(Fleet.name)))
 
 
-def rename_fleet(db: Session, fleet_id: int, name: str) -> Fleet:
+def rename_fleet(db: Session, fleet_id: int, change: FleetChange) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
+    name = merged(db, change, lambda: {"name": fleet.name}).name
     if not name:
         raise FlightsiftError("A fleet needs a name.")
     if name != fleet.name and _is_taken(db, name, fleet.simulated, fleet.id):
@@ -124,9 +126,9 @@ def rename_fleet(db: Session, fleet_id: int, name: str) -> Fleet:
     return fleet
 
 
-def choose_method(db: Session, fleet_id: int, method: str) -> Fleet:
+def choose_method(db: Session, fleet_id: int, wanted: MethodIn) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
-    fleet.lof_method = method
+    fleet.lof_method = merged(db, wanted, lambda: {"lof_method": fleet.lof_method}).lof_method
     request_analysis(db, fleet.id)
     db.commit()
     return fleet
@@ -134,6 +136,7 @@ def choose_method(db: Session, fleet_id: int, method: str) -> Fleet:
 
 def protect(db: Session, fleet_id: int, wanted: ProtectionIn) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
+    wanted = merged(db, wanted, lambda: fields_of(fleet, ProtectionIn))
     if fleet.deidentified != wanted.deidentified:
         request_analysis(db, fleet.id)
         jobs.enqueue(db, JobKind.RETELL, fleet.id)

@@ -25,7 +25,7 @@ def get_flight(flight_id: PathId, db: Db) -> Any:
 @router.put("/{flight_id}/airport", response_model=FlightDetail)
 def set_airport(flight_id: PathId, wanted: AirportIn, db: Db) -> Any:
     """Say where a flight with no position landed. Its approaches join that airport's cohort."""
-    return service.set_airport(db, get(db, Flight, flight_id), wanted.airport)
+    return service.set_airport(db, get(db, Flight, flight_id), wanted)
 
 
 @router.get("/{flight_id}/samples")

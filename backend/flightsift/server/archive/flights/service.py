@@ -14,7 +14,8 @@ from flightsift.recording.packing import unpack_recording
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.models import PURGED, Flight
-from flightsift.server.archive.flights.schemas import SamplesOut
+from flightsift.server.archive.flights.schemas import AirportIn, SamplesOut
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -33,8 +34,9 @@ def checked_airport(airports: Airports, code: str | None) -> str | None:
     return given or None
 
 
-def set_airport(db: Session, flight: Flight, code: str) -> Flight:
-    given = checked_airport(bundled_airports(), code)
+def set_airport(db: Session, flight: Flight, wanted: AirportIn) -> Flight:
+    wanted = merged(db, wanted, lambda: {"airport": flight.given_airport or ""})
+    given = checked_airport(bundled_airports(), wanted.airport)
     unplaced = [
         a for a in flight.approaches if a.airport in (None, flight.given_airport) and not a.given
     ]

@@ -33,7 +33,7 @@ def try_mapping(upload_id: PathId, mapping: Mapping, db: Db, blobs: BlobStore) -
 def save_mapping(upload_id: PathId, wanted: MappingIn, db: Db, blobs: BlobStore) -> Any:
     """Save it for a fleet. The files that it fits are read again, and their reviews are kept."""
     upload = service.mappable(db, upload_id)
-    return service.save_mapping(db, blobs, upload, wanted.aircraft_type, wanted.mapping)
+    return service.save_mapping(db, blobs, upload, wanted)
 
 
 @router.put("/uploads/{upload_id}/layout", response_model=MappingOut, openapi_extra=csv_body())

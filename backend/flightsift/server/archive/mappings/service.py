@@ -1,6 +1,7 @@
 """Preview a mapping, save it for a fleet, and have the files that it fits read again."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import func, or_, select
@@ -18,9 +19,11 @@ from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.mappings import lookup
 from flightsift.server.archive.mappings.models import StoredMapping
-from flightsift.server.archive.mappings.schemas import ColumnOut, PreviewOut
+from flightsift.server.archive.mappings.schemas import ColumnOut, MappingIn, PreviewOut
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage import Blobs
@@ -128,16 +131,26 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     db.commit()
 
 
-def save_mapping(
-    db: Session, blobs: Blobs, upload: Upload, aircraft_type: str, mapping: Mapping
-) -> StoredMapping:
+def _saved_for(db: Session, upload: Upload, aircraft_type: str) -> dict[str, Any]:
+    """Return what saving a mapping would replace: that fleet's mapping, and the file's fleet."""
+    fleet, saved = fleets.find_named(db, aircraft_type), dict[str, Any]()
+    for each in lookup.fitting(db, upload.signature or ""):
+        if each.id == upload.mapping_id:
+            saved["aircraft_type"] = each.fleet.name
+        if each.fleet == fleet and each.content:
+            saved["mapping"] = each.content
+    return saved
+
+
+def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -> StoredMapping:
     assert upload.signature
-    if problem := preview(db, blobs, upload, mapping).described.problem:
+    if problem := preview(db, blobs, upload, wanted.mapping).described.problem:
         raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
-    changes: dict[str, Any] = {"content": mapping.model_dump()}
+    wanted = merged(db, wanted, partial(_saved_for, db, upload, wanted.aircraft_type))
+    changes: dict[str, Any] = {"content": wanted.mapping.model_dump()}
     if upload.is_frames and (used := lookup.find_mapping(db, upload, upload.signature, None)):
         changes["layout"] = used.layout
-    row = store(db, aircraft_type, upload.signature, **changes)
+    row = store(db, wanted.aircraft_type, upload.signature, **changes)
     _hand_over(db, upload, row)
     return row
 
@@ -156,9 +169,14 @@ def save_layout(
     """Save a fleet's layout for these frames. With no data, use the one that it has."""
     if not (upload.is_frames and upload.signature):
         raise FlightsiftError(f"{upload.name} is not raw ARINC 717 frames.")
-    row = store(
-        db, aircraft_type, upload.signature, **({"layout": layout_text(name, data)} if data else {})
-    )
+    changes = {"layout": layout_text(name, data)} if data else {}
+    take_turn(db)
+    fleet = fleets.find_named(db, aircraft_type)
+    for saved in lookup.fitting(db, upload.signature) if data else ():
+        if saved.fleet == fleet and saved.layout not in (None, changes["layout"]):
+            when = f"{saved.changed_at.day} {saved.changed_at:%b %Y, %H:%M} UTC"
+            ask_a_person(db, f"This replaces the layout of {saved.fleet.name}, saved on {when}.")
+    row = store(db, aircraft_type, upload.signature, **changes)
     if row.layout is None:
         db.rollback()
         raise FlightsiftError(

@@ -62,9 +62,7 @@ def get_upload(upload_id: PathId, db: Db) -> Any:
 @router.put("/{upload_id}/date-order", response_model=UploadOut)
 def set_date_order(upload_id: PathId, wanted: DateOrderIn, db: Db) -> Any:
     """Say how to read a date such as 03/04/2024, in this file and the others of its batch."""
-    return service.set_date_order(
-        db, service.get_upload(db, upload_id, whole=True), wanted.day_first
-    )
+    return service.set_date_order(db, service.get_upload(db, upload_id, whole=True), wanted)
 
 
 @router.get("/{upload_id}/original", response_class=StreamingResponse)

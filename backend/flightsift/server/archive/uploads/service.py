@@ -12,7 +12,8 @@ from flightsift.pipeline.files import UploadStatus
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.archive.uploads.schemas import UploadFilter
+from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -77,15 +78,16 @@ def read_again(db: Session, uploads: Iterable[Upload]) -> None:
         jobs.enqueue(db, JobKind.IMPORT, upload.id)
 
 
-def set_date_order(db: Session, upload: Upload, day_first: bool) -> Upload:
+def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
     """Say how to read the dates of this file, and of those in its batch that are in doubt."""
+    wanted = merged(db, wanted, lambda: {"day_first": upload.day_first})
     if not upload.ambiguous_date:
         raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
     in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
     others = db.scalars(select(Upload).where(*in_doubt, _visible(db))).all()
     chosen = list(dict.fromkeys([upload, *(each for each in others if not each.withheld)]))
     for each in chosen:
-        each.day_first = day_first
+        each.day_first = wanted.day_first
     read_again(db, chosen)
     db.commit()
     return upload

@@ -30,7 +30,7 @@ async def import_log(request: Request, file: Annotated[WorkFileIn, Query()], db:
 @router.patch("/work-log/{entry_id}", response_model=WorkOut)
 def set_repair(entry_id: PathId, wanted: RepairIn, db: Db) -> Any:
     """Say that an entry was the repair of a system, or was none."""
-    return service.set_repair(db, entry_id, wanted.system)
+    return service.set_repair(db, entry_id, wanted)
 
 
 @router.delete("/work-log/{entry_id}", status_code=204)

@@ -17,7 +17,8 @@ from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.work_log.models import WorkEntry
-from flightsift.server.archive.work_log.schemas import LONGEST_TEXT, WorkFileIn, WorkIn
+from flightsift.server.archive.work_log.schemas import LONGEST_TEXT, RepairIn, WorkFileIn, WorkIn
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -91,12 +92,18 @@ def reconsider(db: Session, aircraft_ids: Iterable[int]) -> None:
 
 
 def add_entry(db: Session, aircraft: Aircraft, wanted: WorkIn) -> WorkEntry:
+    """Add an entry, or return the one that has this day, text and repair already."""
+    take_turn(db)
     _check_may_log(db, aircraft)
     at = datetime.combine(wanted.day, wanted.at, wanted.at.tzinfo or UTC) if wanted.at else None
     try:
         done_at, system = _done_at(wanted.day, at), _checked_system(db, aircraft, wanted.system)
     except BadRowError as error:
         raise FlightsiftError(f"{error}.") from None
+    for entry in list_entries(db, aircraft.id):
+        same_time = entry.done_at == done_at if at else entry.done_at.date() == done_at.date()
+        if same_time and (entry.text, entry.system) == (wanted.text, system):
+            return entry
     entry = WorkEntry(
         aircraft_id=aircraft.id,
         done_at=done_at,
@@ -117,8 +124,9 @@ def _entry_to_change(db: Session, entry_id: int) -> WorkEntry:
     return entry
 
 
-def set_repair(db: Session, entry_id: int, system: str | None) -> WorkEntry:
+def set_repair(db: Session, entry_id: int, wanted: RepairIn) -> WorkEntry:
     entry = _entry_to_change(db, entry_id)
+    system = merged(db, wanted, lambda: {"system": entry.system}).system
     try:
         entry.system = _checked_system(db, entry.aircraft, system)
     except BadRowError as error:
@@ -140,6 +148,7 @@ def import_log(db: Session, file: WorkFileIn, data: bytes) -> ImportOut:
     given = get(db, Aircraft, file.aircraft_id) if file.aircraft_id else None
     with naming(file):
         records = read_work_log(data, file.day_first)
+    take_turn(db)
     tails, kept, added = Tails(db), 0, list[WorkEntry]()
     logged: dict[int, set[tuple[date, str]]] = {}
     for place, work in records.items:

@@ -90,6 +90,7 @@ class ActionIn(BaseModel):
     flight_ids: list[Id] = Field(min_length=1, max_length=5000)
     verdict: Verdict | None = None
     finding_ids: list[Id] | None = Field(default=None, max_length=20_000)
+    note: Comment = Field(default="", description="The note of each verdict that is given.")
     status: Status | None = None
     assignee: Name | None = None
     tags: Annotated[str, StringConstraints(max_length=1000)] | None = None

@@ -1,5 +1,7 @@
 """Act on cases, mark stretches, and keep saved filters. Changes commit."""
 
+from typing import Any
+
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
@@ -11,10 +13,12 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
 from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
 from flightsift.server.casework.reviews.schemas import ReviewIn
-from flightsift.server.casework.reviews.service import new_review
+from flightsift.server.casework.reviews.service import new_review, repeated_by
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.accounts.users import reviewers
+from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.merging import is_just_now, merged, seen_by_sender, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.database import get, insert, now
 from flightsift.server.core.storage.privacy import access_of
@@ -40,30 +44,65 @@ def describe(db: Session, flight: Flight) -> CaseDetail:
 
 def act(db: Session, user: User, action: ActionIn) -> None:
     """Apply an action to all of its flights, or to none."""
-    for flight in [get(db, Flight, flight_id) for flight_id in sorted(set(action.flight_ids))]:
-        if action.verdict:
-            _judge(db, user, flight, action)
-        changes = [*_change_case(db, flight, action), *_change_tags(db, flight, action)]
-        texts = [(text, True) for text in changes] + [(action.comment, False)]
-        db.add_all(
-            CaseNote(flight_id=flight.id, user_id=user.id, text=t, is_change=c)
-            for t, c in texts
-            if t
-        )
+    flight_ids = sorted(set(action.flight_ids))
+    action = merged(db, action, lambda: _stored(db, flight_ids, action), pressed="verdict")
+    flights = [get(db, Flight, flight_id) for flight_id in flight_ids]
+    judged = _judge(db, user, flight_ids, action) if action.verdict else False
+    for flight in flights:
+        for text in (*_change_case(db, flight, action), *_change_tags(db, flight, action)):
+            db.add(CaseNote(flight_id=flight.id, user_id=user.id, text=text, is_change=True))
+        # A note that found no verdict to go with is kept as a comment.
+        for text in filter(None, (action.comment, "" if judged else action.note)):
+            _comment(db, user, flight.id, text)
     db.commit()
 
 
-def _judge(db: Session, user: User, flight: Flight, action: ActionIn) -> None:
-    awaiting = with_latest_review(Finding.id).where(
-        Finding.flight_id == flight.id, Finding.active, Review.id.is_(None)
-    )
-    for finding_id in db.scalars(awaiting).all():
-        if action.verdict and (action.finding_ids is None or finding_id in action.finding_ids):
-            db.add(
-                new_review(
-                    db, flight, user.id, ReviewIn(verdict=action.verdict, finding_id=finding_id)
-                )
-            )
+def _verdicts(db: Session, flight_ids: list[int], action: ActionIn) -> list[tuple[Finding, Any]]:
+    """Return the findings that an action is about, each with its verdict or None."""
+    query = with_latest_review(Finding, Review.verdict).where(Finding.active)
+    rows = db.execute(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id))
+    chosen = None if action.finding_ids is None else set(action.finding_ids)
+    return [(finding, said) for finding, said in rows if chosen is None or finding.id in chosen]
+
+
+def _stored(db: Session, flight_ids: list[int], action: ActionIn) -> dict[str, Any]:
+    """Return what an action would replace. Its findings have a verdict once none is open."""
+    stored: dict[str, Any] = {}
+    given = [said for _, said in _verdicts(db, flight_ids, action)] if action.verdict else []
+    if given and all(given):
+        stored["verdict"] = next((said for said in given if said != action.verdict), action.verdict)
+    if len(flight_ids) == 1:
+        case = describe(db, get(db, Flight, flight_ids[0]))
+        stored |= {"status": case.status, "assignee": case.assignee or ""}
+        stored["tags"] = ", ".join(case.tags)
+    return stored
+
+
+def _comment(db: Session, user: User, flight_id: int, text: str) -> None:
+    comment = {"flight_id": flight_id, "user_id": user.id, "text": text, "is_change": False}
+    if not any(map(is_just_now, db.scalars(select(CaseNote.created_at).filter_by(**comment)))):
+        db.add(CaseNote(**comment))
+
+
+def _judge(db: Session, user: User, flight_ids: list[int], action: ActionIn) -> bool:
+    """Answer the open findings, and say whether the action's note now stands with a verdict.
+
+    If none is open, a sender who has seen the present verdict replaces it.
+    """
+    assert action.verdict
+    found, noted = _verdicts(db, flight_ids, action), False
+    replaces = seen_by_sender(db).get("verdict") and all(said for _, said in found)
+    for finding, said in found:
+        if said and not (replaces or action.note):
+            continue
+        given = ReviewIn(verdict=action.verdict, finding_id=finding.id, note=action.note)
+        review = new_review(db, finding.flight, user.id, given)
+        if said is None or (replaces and said != action.verdict):
+            db.add(review)
+        elif not repeated_by(db, review):
+            continue
+        noted = True
+    return noted
 
 
 def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
@@ -127,6 +166,10 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
     start_s, end_s = max(wanted.start_s, flight.start_s), min(wanted.end_s, flight.end_s)
     if start_s >= end_s:
         raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
+    take_turn(db)
+    stretch = {"flight_id": flight.id, "detector": MARKED, "start_s": start_s, "end_s": end_s}
+    if known := db.scalar(select(Finding).filter_by(**stretch, summary=wanted.note).limit(1)):
+        return known
     note = CaseNote(
         flight_id=flight.id,
         user_id=user.id,
@@ -136,14 +179,11 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
     db.add(note)
     db.flush()
     row = Finding(
-        flight_id=flight.id,
-        detector=MARKED,
+        **stretch,
         key=f"mark {note.id}",
         active=True,
         level=Level.POSSIBLE,
         score=0.0,
-        start_s=start_s,
-        end_s=end_s,
         parameters=[],
         summary=wanted.note,
     )
@@ -170,6 +210,9 @@ def saved_filters(db: Session, user: User) -> list[SavedFilter]:
 
 def save_filter(db: Session, user: User, wanted: FilterIn) -> SavedFilter:
     """Save a user's filter, replacing any of the same name."""
+    own = select(SavedFilter.query).filter_by(user_id=user.id, name=wanted.name)
+    if db.scalar(own) not in (None, wanted.query):
+        ask_a_person(db, f"This replaces your view called {wanted.name}.")
     statement = insert(db, SavedFilter).values(user_id=user.id, **wanted.model_dump())
     statement = statement.on_conflict_do_update(
         index_elements=["user_id", "name"], set_={"query": wanted.query}

@@ -1,11 +1,15 @@
 """Corrections in the API. Fields that are left out stay as they are."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
 from flightsift.server.core.schemas import Id, Name
+
+
+def _with_zone(moment: datetime | None) -> datetime | None:
+    return moment if moment is None or moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 class FlightChange(BaseModel):
@@ -17,7 +21,9 @@ class FlightChange(BaseModel):
         default=None, description="A registration or system id, known or new."
     )
     aircraft_type: Name | None = Field(default=None, description="A fleet's name, known or new.")
-    started_at: Annotated[datetime | None, BeforeValidator(lambda given: given or None)] = Field(
+    started_at: Annotated[
+        datetime | None, BeforeValidator(lambda given: given or None), AfterValidator(_with_zone)
+    ] = Field(
         default=None, description="In UTC unless it has an offset. Null goes back to the file's."
     )
     departure: Name | None = None

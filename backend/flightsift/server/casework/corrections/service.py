@@ -21,6 +21,7 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import checked_airport
 from flightsift.server.casework.cases.models import CaseNote
 from flightsift.server.casework.corrections.schemas import ApproachChange, FlightChange
+from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -34,7 +35,7 @@ _RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")
 def correct_flight(
     db: Session, blobs: Blobs, user_id: int, flight: Flight, change: FlightChange
 ) -> Flight:
-    told = []
+    change, told = merged(db, change, lambda: _stored(flight)), []
     # The date goes first, since a move can withhold it from whoever is giving it.
     if "started_at" in change.model_fields_set:
         told += _correct_date(flight, change.started_at)
@@ -49,6 +50,17 @@ def correct_flight(
     return _finish(db, user_id, flight, told)
 
 
+def _stored(flight: Flight) -> dict[str, Any]:
+    start = flight.started_at
+    return {
+        "aircraft_id": flight.aircraft_id,
+        "tail": flight.aircraft.name,
+        "aircraft_type": flight.aircraft.fleet.name,
+        "started_at": start and start.replace(microsecond=0),
+        "departure": flight.departure,
+    }
+
+
 def _correct_date(flight: Flight, started_at: datetime | None) -> list[str]:
     """The note holds no date, since those from whom it is withheld can read notes."""
     if flight.withheld:
@@ -60,7 +72,6 @@ def _correct_date(flight: Flight, started_at: datetime | None) -> list[str]:
         recorded = flight.recording.started_at
         set_start(flight, recorded and recorded + timedelta(seconds=flight.start_s))
         return ["Date set back to the file's."]
-    started_at = started_at if started_at.tzinfo else started_at.replace(tzinfo=UTC)
     if started_at.year < _FIRST_YEAR or started_at > now() + timedelta(days=1):
         raise FlightsiftError(f"Give a date between {_FIRST_YEAR} and today.")
     if flight.started_at and abs(started_at - flight.started_at) < timedelta(seconds=1):
@@ -101,6 +112,7 @@ def _correct_aircraft(db: Session, flight: Flight, change: FlightChange) -> list
 def correct_approach(
     db: Session, blobs: Blobs, user_id: int, approach: Approach, change: ApproachChange
 ) -> Flight:
+    change = merged(db, change, lambda: fields_of(approach, ApproachChange))
     flight, airports, was = (
         approach.flight,
         current_airports(db, blobs),

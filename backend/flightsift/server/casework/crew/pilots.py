@@ -18,11 +18,12 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.crew import matching
 from flightsift.server.casework.crew.models import Duty, DutyMember
-from flightsift.server.casework.crew.schemas import OwnFlightOut, OwnFlyingOut, SpreadOut
+from flightsift.server.casework.crew.schemas import OwnFlightOut, OwnFlyingOut, PilotIn, SpreadOut
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.service import find_episodes
 from flightsift.server.core.accounts.models import Role, User
 from flightsift.server.core.accounts.users import list_users
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.privacy import access_of
 
@@ -50,9 +51,10 @@ def list_pilots(db: Session) -> list[User]:
     ]
 
 
-def set_code(db: Session, user_id: int, code: str) -> User:
+def set_code(db: Session, user_id: int, wanted: PilotIn) -> User:
     if (pilot := next((each for each in list_pilots(db) if each.id == user_id), None)) is None:
         raise NotFoundError(f"Your fleets have no pilot {user_id}.")
+    code = merged(db, wanted, lambda: {"crew_code": pilot.crew_code or ""}).crew_code
     rostered = select(Duty.id).join(DutyMember).where(DutyMember.code == crew_code(code))
     if code and db.scalar(rostered.limit(1)) is None:
         raise FlightsiftError("No duty on the roster has that code.")

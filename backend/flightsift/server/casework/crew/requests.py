@@ -14,6 +14,7 @@ from flightsift.server.casework.crew.models import CrewLink, CrewRequest, Reques
 from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOut, RequestOut
 from flightsift.server.core.accounts.digests import digest
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
@@ -29,6 +30,7 @@ def requests_of(db: Session, flight_id: int) -> list[CrewRequest]:
 
 def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
     """The case stays in the queue, under investigation, until someone closes it."""
+    take_turn(db)
     if any(each.state in _PENDING for each in requests_of(db, flight.id)):
         raise FlightsiftError("This crew has been asked already. Withdraw that question first.")
     request = CrewRequest(flight_id=flight.id, question=question, user_id=access_of(db).user_id)
@@ -47,6 +49,7 @@ def _request(db: Session, request_id: int) -> CrewRequest:
 
 def close(db: Session, request_id: int) -> None:
     """End a request, and with it every link that is still out."""
+    take_turn(db)
     request = _request(db, request_id)
     if request.state in _PENDING:
         request.state = RequestState.CLOSED

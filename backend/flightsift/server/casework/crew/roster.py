@@ -19,7 +19,8 @@ from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.crew import matching
 from flightsift.server.casework.crew.matching import Match
 from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMember
-from flightsift.server.casework.crew.schemas import MatchOut, RosterFileIn, RosterOut
+from flightsift.server.casework.crew.schemas import DecisionIn, MatchOut, RosterFileIn, RosterOut
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.schemas import Paging, Rows
@@ -120,7 +121,8 @@ def remove_roster(db: Session, source: str) -> None:
 
 
 def described(flight: Flight, match: Match) -> MatchOut:
-    return MatchOut.model_validate(vars(match) | {"flight": flight, "crew": match.crew})
+    more = {"flight": flight, "crew": match.crew, "duty_id": match.duty and match.duty.id}
+    return MatchOut.model_validate(vars(match) | more)
 
 
 def month_of_matches(db: Session, month: str) -> dict[int, Match]:
@@ -137,7 +139,16 @@ def to_settle(db: Session, found: dict[int, Match], paging: Paging) -> Rows[Matc
     )
 
 
-def decide(db: Session, flight: Flight, duty_id: int | None) -> MatchOut:
+def decide(db: Session, flight: Flight, wanted: DecisionIn) -> MatchOut:
+    def stored() -> dict[str, int | None]:
+        match = matching.match_of(db, flight.id)
+        return {"duty_id": match.duty.id if match.duty else None} if match.decided else {}
+
+    def in_words(duty_id: int | None) -> str:
+        duty = db.get(Duty, duty_id) if duty_id else None
+        return f"the duty from {duty.starts_at:%H:%M} UTC" if duty else "none of the duties"
+
+    duty_id = merged(db, wanted, stored, pressed="duty_id", describe=in_words).duty_id
     if duty_id and duty_id not in [duty.id for duty in matching.match_of(db, flight.id).candidates]:
         raise FlightsiftError("Choose one of the duties near this flight.")
     db.merge(CrewDecision(flight_id=flight.id, duty_id=duty_id))

@@ -63,7 +63,7 @@ def get_crew(flight_id: PathId, db: Db) -> MatchOut:
 
 @router.put("/flights/{flight_id}/crew")
 def decide_crew(flight_id: PathId, wanted: DecisionIn, db: Db) -> MatchOut:
-    return roster.decide(db, get(db, Flight, flight_id), wanted.duty_id)
+    return roster.decide(db, get(db, Flight, flight_id), wanted)
 
 
 @router.get("/pilots", response_model=list[PilotOut])
@@ -73,7 +73,7 @@ def list_pilots(db: Db) -> Any:
 
 @router.put("/pilots/{user_id}", response_model=PilotOut)
 def set_crew_code(user_id: PathId, wanted: PilotIn, db: Db) -> Any:
-    return pilots.set_code(db, user_id, wanted.crew_code)
+    return pilots.set_code(db, user_id, wanted)
 
 
 @router.get("/my-flights")

@@ -42,6 +42,7 @@ class MatchOut(Schema):
     crew: list[str]
     doubt: str
     decided: bool
+    duty_id: int | None = Field(description="The duty that was decided on, or else the likeliest.")
     candidates: list[DutyOut] = Field(description="The duties near it, the likeliest first.")
 
 

@@ -3,18 +3,25 @@
 import re
 import secrets
 
+import httpx
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications.channels import check_url
 from flightsift.server.casework.notifications.models import Target
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 
 
 def list_targets(db: Session, fleet: Fleet) -> list[Target]:
     return list(db.scalars(select(Target).where(Target.fleet_id == fleet.id).order_by(Target.id)))
+
+
+def _as_compared(address: str) -> str:
+    """Return an address without what makes no difference. A URL's path keeps its case."""
+    return str(httpx.URL(address)).rstrip("/") if "://" in address else address.lower()
 
 
 def add_target(db: Session, settings: Settings, fleet: Fleet, address: str) -> Target:
@@ -29,6 +36,9 @@ def add_target(db: Session, settings: Settings, fleet: Fleet, address: str) -> T
         kind, secret = "email", ""
     else:
         raise FlightsiftError("Give an email address, or a URL that starts with https://.")
+    take_turn(db)
+    if any(_as_compared(each.address) == _as_compared(address) for each in list_targets(db, fleet)):
+        raise FlightsiftError("That address is on the list already.")
     db.add(row := Target(fleet_id=fleet.id, kind=kind, address=address, secret=secret))
     db.commit()
     return row

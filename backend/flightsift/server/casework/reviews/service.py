@@ -1,6 +1,7 @@
 """Record verdicts, and read them back."""
 
 from collections.abc import Collection
+from operator import attrgetter
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -11,20 +12,43 @@ from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import ReviewFilter, ReviewIn
 from flightsift.server.casework.triage.service import episodes_by_flight
+from flightsift.server.core.changes.merging import is_just_now, merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage.database import get
 
 
 def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Review:
+    """Record a verdict. One that its author has just given in the same words is not added again."""
     review = new_review(db, get(db, Flight, flight_id), user_id, given)
+    given = merged(db, given, lambda: {"verdict": _standing_verdict(db, review)}, pressed="verdict")
+    review.verdict = given.verdict
     others = _rest_of_episode(db, flight_id, given.finding_id) if given.episode else []
-    db.add(review)
+    db.add(review := repeated_by(db, review) or review)
     for finding in others:
         alike = ReviewIn(verdict=given.verdict, finding_id=finding.id)
         db.add(new_review(db, finding.flight, user_id, alike))
     db.commit()
     return review
+
+
+def _latest_like(db: Session, review: Review) -> Review | None:
+    """Return the latest stored review of the same flight, approach or finding."""
+    subject = {name: getattr(review, name) for name in ("flight_id", "approach_id", "finding_id")}
+    return db.scalar(select(Review).filter_by(**subject).order_by(Review.id.desc()).limit(1))
+
+
+def _standing_verdict(db: Session, review: Review) -> str | None:
+    """Return the verdict that this unsaved review would replace."""
+    latest = _latest_like(db, review)
+    return latest.verdict if latest else None
+
+
+def repeated_by(db: Session, review: Review) -> Review | None:
+    """Return the stored review that this unsaved one only repeats, if there is one."""
+    latest, said = _latest_like(db, review), attrgetter("user_id", "verdict", "note")
+    same = latest and said(latest) == said(review) and is_just_now(latest.created_at)
+    return latest if same else None
 
 
 def _rest_of_episode(db: Session, flight_id: int, lead_id: int | None) -> list[Finding]:

@@ -36,7 +36,7 @@ def get_triage(fleet_id: PathId, db: Db) -> TriageOut:
 
 @router.put("/fleets/{fleet_id}/sensitivity", status_code=204)
 def choose_sensitivity(fleet_id: PathId, wanted: SensitivityIn, db: Db) -> None:
-    tuning.choose_sensitivity(db, get(db, Fleet, fleet_id), wanted.sensitivity)
+    tuning.choose_sensitivity(db, get(db, Fleet, fleet_id), wanted)
 
 
 @router.get("/fleets/{fleet_id}/normal-kinds/preview")
@@ -63,4 +63,4 @@ def get_spot_checks(fleet_id: PathId, db: Db) -> SpotChecksOut:
 
 @router.post("/flights/{flight_id}/spot-check", status_code=204)
 def answer_spot_check(flight_id: PathId, answer: SpotCheckIn, session: SignedIn, db: Db) -> None:
-    spot_checks.record(db, get(db, Flight, flight_id), answer.missed, session.user_id)
+    spot_checks.record(db, get(db, Flight, flight_id), answer, session.user_id)

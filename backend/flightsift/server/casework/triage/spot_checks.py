@@ -10,7 +10,8 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import SpotCheck
-from flightsift.server.casework.triage.schemas import SpotChecksOut
+from flightsift.server.casework.triage.schemas import SpotCheckIn, SpotChecksOut
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.intervals import wilson
 from flightsift.server.core.storage.database import insert
@@ -42,11 +43,14 @@ def describe(db: Session, fleet: Fleet) -> SpotChecksOut:
     return SpotChecksOut.model_validate(found)
 
 
-def record(db: Session, flight: Flight, missed: bool, user_id: int) -> None:
+def record(db: Session, flight: Flight, wanted: SpotCheckIn, user_id: int) -> None:
     """Keep an answer, which is also a verdict on the whole flight, and commit."""
-    known = db.scalar(select(SpotCheck.id).where(SpotCheck.flight_id == flight.id))
+    stored = select(SpotCheck.missed).where(SpotCheck.flight_id == flight.id)
+    missed = merged(db, wanted, lambda: {"missed": db.scalar(stored)}, pressed="missed").missed
+    if (known := db.scalar(stored)) == missed:
+        return
     routine = select(Flight.id).where(Flight.id == flight.id, *_routine(flight.aircraft.fleet_id))
-    if not known and not db.scalar(routine):
+    if known is None and not db.scalar(routine):
         raise FlightsiftError("This flight is in the queue, so it is no part of a spot check.")
     answer = {"missed": missed, "user_id": user_id}
     row = insert(db, SpotCheck).values(flight_id=flight.id, **answer)

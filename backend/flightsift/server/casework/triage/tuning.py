@@ -13,11 +13,13 @@ from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
 from flightsift.server.casework.triage.schemas import (
     HiddenOut,
     NormalKindOut,
+    SensitivityIn,
     SensitivityOut,
     TriageOut,
 )
 from flightsift.server.casework.triage.service import find_episodes
 from flightsift.server.core import tallies
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.database import get, insert
 
@@ -107,6 +109,6 @@ def take_back(db: Session, rule_id: int) -> None:
     db.commit()
 
 
-def choose_sensitivity(db: Session, fleet: Fleet, sensitivity: Sensitivity) -> None:
-    fleet.sensitivity = sensitivity
+def choose_sensitivity(db: Session, fleet: Fleet, wanted: SensitivityIn) -> None:
+    fleet.sensitivity = merged(db, wanted, lambda: {"sensitivity": fleet.sensitivity}).sensitivity
     db.commit()

@@ -12,7 +12,10 @@ from flightsift.server.core.accounts.models import GroupRight, Role, SignIn, Use
 from flightsift.server.core.accounts.provider import Identity
 from flightsift.server.core.accounts.schemas import GroupIn
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+from flightsift.server.core.field_words import in_words
 
 # The provider tells of a removed group only at the next sign-in, so that must come soon.
 SIGN_IN_LASTS = timedelta(hours=12)
@@ -27,8 +30,15 @@ def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
     if not (every or wanted.fleet_ids):
         raise FlightsiftError("Choose the group's fleets.")
     users.check_fleets(db, wanted.fleet_ids)
-    db.execute(delete(GroupRight).where(GroupRight.name == wanted.name))
     fleet_ids: list[int | None] = [None] if every else [*sorted(set(wanted.fleet_ids))]
+    take_turn(db)
+    had = [right for right in list_rights(db) if right.name == wanted.name]
+    if [(right.role, right.fleet_id) for right in had] == [(wanted.role, i) for i in fleet_ids]:
+        return had
+    if had:
+        where = in_words(db, "fleet_ids", [right.fleet_id or "every fleet" for right in had])
+        ask_a_person(db, f"This replaces the role of {wanted.name}: {had[0].role} in {where}.")
+    db.execute(delete(GroupRight).where(GroupRight.name == wanted.name))
     rights = [GroupRight(name=wanted.name, role=wanted.role, fleet_id=i) for i in fleet_ids]
     db.add_all(rights)
     _apply_to_all(db)

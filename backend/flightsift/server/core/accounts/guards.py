@@ -1,9 +1,11 @@
 """Authenticate and authorize each request, and write its audit entry."""
 
+import json
 import secrets
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response, WebSocket
 from fastapi.requests import HTTPConnection
@@ -14,6 +16,7 @@ from flightsift.server.core.accounts.models import SignIn
 from flightsift.server.core.accounts.rules import Rule, rule_for
 from flightsift.server.core.accounts.scoping import confine
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes import asking, merging
 from flightsift.server.core.errors import ForbiddenError, SignedOutError
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import Db
@@ -81,16 +84,26 @@ async def _json_body(request: Request) -> bytes:
     return await request.body() if getattr(route, "body_field", None) else b""
 
 
+def _fields_of(body: bytes) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        if isinstance(fields := json.loads(body), dict):
+            return fields
+    return {}
+
+
 def _signed_in(
     request: Request, db: Db, body: Annotated[bytes, Depends(_json_body)]
 ) -> Iterator[SignIn]:
     session, rule = _admit(request, request.method, db)
     # Hand the connection back: the rest of the request may be a long upload.
     db.commit()
+    fields = _fields_of(body)
+    asking.listen(db, request.headers.get(asking.HEADER))
+    merging.remember(db, fields.pop("was", None))
     who, address = session.user.username, address_of(request)
     route = f"{request.method} {request.url.path}"
     if rule.action:
-        audit.expect(db, who, rule.action, f"{route} {audit.summarise(body)}".strip(), address)
+        audit.expect(db, who, rule.action, f"{route} {audit.summarise(fields)}".strip(), address)
     yield session
     if access_of(db).revealed:
         query = audit.summarise_query(request.query_params.multi_items())

@@ -38,7 +38,9 @@ def address_of(user: User) -> str | None:
 
 def confirm(db: Session, user: User, code: str) -> list[str]:
     """Turn the codes on, and return the recovery codes."""
-    if user.authenticator is None or user.authenticator.confirmed:
+    if user.one_time_codes:
+        raise FlightsiftError("One-time codes are on already.")
+    if user.authenticator is None:
         raise FlightsiftError("Begin by giving your password.")
     if not take(db, user, code):
         raise FlightsiftError("That is not the app's present code. Check the phone's clock.")

@@ -15,6 +15,8 @@ from flightsift.server.core.accounts.schemas import (
     UserChange,
 )
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import (
     FlightsiftError,
     ForbiddenError,
@@ -52,6 +54,7 @@ def audited_names(db: Session) -> list[str]:
 
 def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
     username = service.checked_name(wanted.username)
+    take_turn(db)
     if service.find_user(db, username):
         raise FlightsiftError(f"There is a user {username} already.")
     user = User(username=username, password_hash="", role=wanted.role)
@@ -74,7 +77,13 @@ def set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> No
     user.memberships = [kept.get(each) or Membership(fleet_id=each) for each in wanted]
 
 
+def _rights_of(user: User) -> dict[str, object]:
+    fleets = {"all_fleets": user.fleet_ids is None, "fleet_ids": user.fleet_ids or []}
+    return {"role": user.role, "active": user.active, **fleets}
+
+
 def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
+    wanted = merged(db, wanted, lambda: _rights_of(user))
     # So there is always an administrator left, and none makes a gatekeeper of themselves.
     if user.id == actor.id and (wanted.role != user.role or not wanted.active):
         raise FlightsiftError("Another administrator must change your own role.")
@@ -101,6 +110,10 @@ def _check_local(user: User) -> None:
 def new_link(db: Session, user: User) -> str:
     """The token of a link that sets the user's password. An earlier link stops working."""
     _check_local(user)
+    take_turn(db)
+    earlier = select(PasswordLink).filter_by(user_id=user.id).where(PasswordLink.expires_at > now())
+    if db.scalar(earlier):
+        ask_a_person(db, f"A link for {user.username} is out already. A new one stops it working.")
     token = secrets.token_urlsafe(24)
     db.execute(delete(PasswordLink).where(PasswordLink.user_id == user.id))
     expiry = now() + LINK_LASTS
@@ -162,6 +175,7 @@ def begin_codes(db: Session, user: User, password: str, address: str) -> str:
 
 def confirm_codes(db: Session, session: SignIn, code: str) -> list[str]:
     """Sessions that were opened with the password alone end."""
+    take_turn(db)
     recovery_codes = one_time_codes.confirm(db, session.user, code)
     _end_other_sessions(db, session)
     db.commit()
@@ -191,6 +205,8 @@ def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignI
     if session.name is not None:
         raise ForbiddenError("A token cannot make another. Sign in with your password.")
     _check_local(session.user)
+    if any(each.name == name for each in list_tokens(db, session.user)):
+        ask_a_person(db, f"You have a token for {name} already. This makes a second.")
     token = f"fs_{secrets.token_urlsafe(32)}"
     row = SignIn(
         token_digest=service.digest(token),

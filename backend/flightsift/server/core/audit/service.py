@@ -1,9 +1,9 @@
 """Write to the audit log, and read it."""
 
 import json
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
+from typing import Any
 from urllib.parse import urlencode
 
 from sqlalchemy import event, select
@@ -72,12 +72,9 @@ def summarise_query(pairs: Iterable[tuple[str, str]]) -> str:
     return urlencode([(key, "" if key in _LEFT_OUT_OF_QUERIES else value) for key, value in pairs])
 
 
-def summarise(body: bytes) -> str:
-    with suppress(ValueError, RecursionError):
-        if isinstance(given := json.loads(body), dict):
-            kept = {key: value for key, value in given.items() if key not in _LEFT_OUT}
-            return json.dumps(kept, ensure_ascii=False)[:_LONGEST] if kept else ""
-    return ""
+def summarise(fields: Mapping[str, Any]) -> str:
+    kept = {key: value for key, value in fields.items() if key not in _LEFT_OUT}
+    return json.dumps(kept, ensure_ascii=False)[:_LONGEST] if kept else ""
 
 
 def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:

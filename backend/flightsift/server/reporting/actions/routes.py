@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
@@ -49,6 +50,7 @@ def remove_action(action_id: PathId, db: Db) -> None:
 
 @router.post("/flights/{flight_id}/actions", status_code=204)
 def link_case(flight_id: PathId, wanted: CaseLinkIn, db: Db) -> None:
+    take_turn(db)
     service.link(db, get(db, Action, wanted.action_id), [flight_id])
 
 

@@ -11,6 +11,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.service import note_change, reviewer_named
+from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import get, now
@@ -70,6 +71,8 @@ def of_flight(db: Session, flight: Flight) -> tuple[list[Action], list[Action]]:
 
 
 def save(db: Session, fleet: Fleet, wanted: SafetyActionIn, row: Action | None = None) -> ActionOut:
+    """Change an action or, with no `row`, add one, unless the very same is there already."""
+    wanted = merged(db, wanted, lambda: fields_of(row, SafetyActionIn))
     if wanted.done_on and wanted.done_on > now().date() + timedelta(1):
         raise FlightsiftError("Give the day on which it took effect once that has come.")
     # An event that was turned off, or an owner who has left, must not stop other changes.
@@ -78,7 +81,7 @@ def save(db: Session, fleet: Fleet, wanted: SafetyActionIn, row: Action | None =
     if not (row and row.owner == wanted.owner):
         values["user"] = reviewer_named(db, fleet, wanted.owner)
     values |= wanted.model_dump(mode="json", include={"title", "due_on", "done_on"})
-    row = row or Action()
+    row = row or db.scalar(select(Action).filter_by(**values).limit(1)) or Action()
     for name, value in values.items():
         setattr(row, name, value)
     db.add(row)

@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.reporting.indicators.models import Indicator
 from flightsift.server.reporting.indicators.schemas import (
     IndicatorChange,
@@ -30,13 +31,16 @@ def list_indicators(
 
 
 def add(db: Session, fleet: Fleet, wanted: IndicatorIn) -> IndicatorOut:
-    row = Indicator(name=wanted.name, target=wanted.target, **checked_rate(db, fleet, wanted))
-    db.add(row)
+    """Add an indicator, or return the one that is the same in all respects."""
+    take_turn(db)
+    values = {"name": wanted.name, "target": wanted.target, **checked_rate(db, fleet, wanted)}
+    db.add(row := db.scalar(select(Indicator).filter_by(**values).limit(1)) or Indicator(**values))
     db.commit()
     return describe(db, row)
 
 
 def change(db: Session, row: Indicator, wanted: IndicatorChange) -> IndicatorOut:
+    wanted = merged(db, wanted, lambda: describe(db, row).model_dump(include={"name", "target"}))
     for name in wanted.model_fields_set:
         setattr(row, name, getattr(wanted, name))
     db.commit()

@@ -1,0 +1,5 @@
+"""What every change that a user makes goes through.
+
+`asking` puts a question before harm, `merging` keeps a colleague's newer work, and `repeats`
+answers a request that arrives twice without doing it twice.
+"""

@@ -1,0 +1,54 @@
+"""Hold back a change that would destroy or expose something, until its sender has agreed.
+
+A service calls `ask` with a sentence that says what would happen, and goes on. Its commit is then
+refused, unless the request's X-Confirm header holds the token of those very sentences, or "yes".
+A session that serves no request, as in a worker, has nobody to ask, and commits.
+"""
+
+import hashlib
+from dataclasses import dataclass, field
+
+from sqlalchemy import event
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.errors import ConflictError
+
+HEADER = "X-Confirm"
+_AGREES_TO_ALL = "yes"
+_KEY = "questions"
+
+
+@dataclass
+class _Questions:
+    answer: str | None
+    sentences: list[str] = field(default_factory=list)
+
+
+def listen(db: Session, answer: str | None) -> None:
+    """Start collecting a request's questions. `answer` is its X-Confirm header, if it has one."""
+    db.info[_KEY] = _Questions(answer)
+
+
+def ask(db: Session, sentence: str) -> None:
+    """Have the sender agree to this consequence before the change is committed."""
+    if (questions := db.info.get(_KEY)) and sentence not in questions.sentences:
+        questions.sentences.append(sentence)
+
+
+def ask_a_person(db: Session, sentence: str) -> None:
+    """Ask about what may be a slip on a page, but is just what a program means when it sends it.
+
+    The pages always send the X-Confirm header. A request without it is not asked.
+    """
+    if (questions := db.info.get(_KEY)) and questions.answer is not None:
+        ask(db, sentence)
+
+
+@event.listens_for(Session, "before_commit", insert=True)
+def _require_agreement(db: Session) -> None:
+    if (questions := db.info.get(_KEY)) and questions.sentences:
+        sentences, questions.sentences = questions.sentences, []
+        token = hashlib.sha256(repr(sentences).encode()).hexdigest()[:16]
+        if questions.answer not in (token, _AGREES_TO_ALL):
+            advice = f"To go on, send this again with the header {HEADER}: {token}."
+            raise ConflictError(" ".join([*sentences, advice]), questions=sentences, confirm=token)

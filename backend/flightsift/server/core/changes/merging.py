@@ -1,0 +1,181 @@
+"""Apply only what a user changed, and refuse it where a colleague has changed the same thing.
+
+A request's body may hold `was`: the values that its sender last saw. Each is compared with the
+sender's value and with the stored one, as in a three-way merge of text.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic_core import to_jsonable_python
+from sqlalchemy.orm import Session
+
+from flightsift.server.core.errors import ConflictError
+from flightsift.server.core.field_words import in_words, label_of
+from flightsift.server.core.storage.database import now
+from flightsift.server.core.storage.flags import set_flag
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+Values = Mapping[str, Any]
+# The field, and then the keys that lead to a part of its value.
+Path = tuple[str, ...]
+_KEY = "was"
+
+
+def remember(db: Session, was: object) -> None:
+    """Keep a request's `was` for `merged`."""
+    db.info[_KEY] = was if isinstance(was, dict) else {}
+
+
+def seen_by_sender(db: Session) -> Values:
+    """Return the request's `was`."""
+    return db.info.get(_KEY, {})
+
+
+def take_turn(db: Session) -> None:
+    """Wait until no other user is between reading and writing, and read everything afresh.
+
+    The turn lasts until the commit. Call it before changing anything.
+    """
+    set_flag(db, "turn", "")
+    db.expire_all()
+
+
+def is_just_now(moment: datetime) -> bool:
+    """Whether the same words from the same user at this moment were the first of a double click."""
+    return now() - moment < timedelta(minutes=1)
+
+
+def fields_of(row: object, model: type[BaseModel]) -> Values:
+    """Return a row's value for each of a model's fields that it has under the same name."""
+    return {name: getattr(row, name) for name in model.model_fields if hasattr(row, name)}
+
+
+def merged(
+    db: Session,
+    wanted: ModelT,
+    stored: Callable[[], Values],
+    pressed: str | None = None,
+    describe: Callable[[Any], str] | None = None,
+) -> ModelT:
+    """Return the change to make, or raise ConflictError with both values of each conflict.
+
+    `stored` gives the present value of each field that the change would overwrite. The field
+    `pressed` is a button's, which the sender means even if it is what they saw. `describe` puts a
+    value into words, where `field_words` cannot.
+    """
+    take_turn(db)
+    model, sent = type(wanted), wanted.model_dump(mode="json", exclude_unset=True)
+    theirs = _normalised(model, stored())
+    was = _normalised(model, {k: v for k, v in seen_by_sender(db).items() if k in theirs})
+    mine = wanted.model_dump(mode="json", include=set(theirs) & set(sent))
+    if pressed in was and pressed in mine and _same(was[pressed], mine[pressed]):
+        was[pressed] = object()
+
+    def outcome(merge: _Merge) -> dict[str, Any]:
+        both = was.keys() & mine.keys()
+        return {name: merge.of((name,), was[name], mine[name], theirs[name]) for name in both}
+
+    result = outcome(merge := _Merge(mine_wins=True))
+    if merge.conflicts:
+        shown = [_conflict(db, *each, describe) for each in sorted(merge.conflicts, key=str)]
+        both = (f"{c['what']} is now {c['theirs']}, and you gave {c['yours']}." for c in shown)
+        raise ConflictError(
+            " ".join(["Someone changed this after you last saw it.", *both]),
+            conflicts=shown,
+            was=theirs,
+            keep_mine=result,
+            keep_theirs=outcome(_Merge(mine_wins=False)),
+        )
+    if all(_same(value, mine[name]) for name, value in result.items()):
+        return wanted
+    try:
+        return model.model_validate(sent | result)
+    except ValidationError:
+        raise ConflictError(
+            "Someone changed this after you last saw it, and the two changes do not fit together. "
+            "Open the page again to see theirs."
+        ) from None
+
+
+@cache
+def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
+    declared = model.model_fields[name]
+    annotation: Any = (declared.annotation, None, *declared.metadata)
+    return TypeAdapter(Annotated[annotation])
+
+
+def _normalised(model: type[BaseModel], values: Values) -> dict[str, Any]:
+    """Return values as the model would give them, so that a form's "30" equals a stored 30."""
+    found = {}
+    for name, value in values.items():
+        adapter = _adapter(model, name)
+        try:
+            found[name] = adapter.dump_python(adapter.validate_python(value), mode="json")
+        except ValidationError:  # such as the blank of a field that must be filled in
+            found[name] = to_jsonable_python(value)
+    return found
+
+
+def _same(one: Any, other: Any) -> bool:
+    """Whether two values are equal, taking a blank for null and ids or names in any order."""
+    lists = isinstance(one, list) and isinstance(other, list)
+    if lists and all(isinstance(each, str | int) for each in (*one, *other)):
+        return set(one) == set(other)
+    return one == other or (one in (None, "") and other in (None, ""))
+
+
+def _parts(value: Any) -> Values | None:
+    """Return the parts that can be merged one by one: an object's, or a list's by their `key`."""
+    if isinstance(value, list) and all(isinstance(v, dict) and "key" in v for v in value):
+        return {str(each["key"]): each for each in value}
+    return value if isinstance(value, dict) else None
+
+
+def _step(key: str, *parts: Any) -> str:
+    """Return what to call a part in a path: one of a list goes by its name."""
+    named = (
+        each["name"] for each in parts if isinstance(each, dict) and {"key", "name"} <= {*each}
+    )
+    return str(next(named, key))
+
+
+@dataclass
+class _Merge:
+    """One merge. `conflicts` collects the path, their value and the sender's for each conflict."""
+
+    mine_wins: bool
+    conflicts: list[tuple[Path, Any, Any]] = field(default_factory=list)
+
+    def of(self, path: Path, was: Any, mine: Any, theirs: Any) -> Any:
+        if _same(mine, was):
+            return theirs
+        if _same(theirs, was) or _same(theirs, mine):
+            return mine
+        old, own, other = _parts(was), _parts(mine), _parts(theirs)
+        if old is None or own is None or other is None:
+            self.conflicts.append((path, theirs, mine))
+            return mine if self.mine_wins else theirs
+        found = {}
+        for key in {**other, **own}:
+            three = old.get(key), own.get(key), other.get(key)
+            value = self.of((*path, _step(key, *three)), *three)
+            if value is not None or (key in own and key in other):
+                found[key] = value
+        return list(found.values()) if isinstance(mine, list) else found
+
+
+def _conflict(
+    db: Session, path: Path, theirs: Any, mine: Any, describe: Callable[[Any], str] | None
+) -> dict[str, str]:
+    what = ", ".join(map(label_of, path[1:] or path))
+    values = (
+        describe(each) if describe else in_words(db, path[-1], each) for each in (theirs, mine)
+    )
+    return dict(
+        zip(("what", "theirs", "yours"), (what[:1].upper() + what[1:], *values), strict=True)
+    )
