@@ -1,81 +1,64 @@
-// <form data-api="METHOD /path"> is sent to the API. Then the page reloads, goes to data-then
-// (where {id} is the answer's), or with data-then="stay" says that it was saved. With data-show, that
-// field of the answer is shown instead: a secret that is given only once. data-with adds fields.
-// data-confirm asks first. With data-import="noun[,plural]", the answer says what was kept of a file.
+// <form data-api="METHOD /path"> is sent to the API. Then the page is loaded again, or goes to
+// data-then, where {id} is the answer's.
+//   data-with, data-was       fields to add, and what they showed at first: see fields.js
+//   data-note="#id"           takes that text area's words along
+//   data-confirm="Sentence."  asks first
+//   data-show="field"         shows that secret of the answer, under the title data-title
+//   data-import="noun[,plural]"  says what was kept of a file
 // <form data-filters> puts its choices in the URL.
-
+import { importReport, tell } from "./answers.js";
 import { call } from "./api.js";
-import { refresh } from "./live.js";
+import { agreesTo } from "./dialog.js";
+import { bodyOf, isEdit } from "./fields.js";
+import { forgetNote, reload } from "./keeping.js";
 
-function tell(form, text, isProblem) {
-  const message = document.createElement("div");
-  message.className = isProblem ? "outcome rejected" : "outcome imported";
-  message.role = isProblem ? "alert" : "status";
-  message.dataset.answer = "";
-  message.textContent = text;
-  form.append(message);
+function secretIn(answer, { show, title }) {
+  const name = answer.user?.username ?? answer.name ?? answer.address;
+  return answer[show]?.length ? { title: title.replace("{name}", () => name), text: [answer[show]].flat().join("\n") } : null;
 }
 
-function tellImport(form, { file, kept, left_out, problems, notes }) {
-  const counted = (number, one, several = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : several}`;
-  const bad = left_out ? ` ${counted(left_out, "bad row")} left out:` : "";
-  tell(form, `${file}: ${counted(kept, ...form.dataset.import.split(","))} kept.${bad}`, !kept && left_out);
-  const unnamed = left_out > problems.length ? [`${counted(left_out - problems.length, "more bad row")}.`] : [];
-  const list = Object.assign(document.createElement("ul"), { tabIndex: 0 });
-  list.append(...[...problems, ...unnamed, ...notes].map((textContent) => Object.assign(document.createElement("li"), { textContent })));
-  if (list.children.length) form.querySelector("[data-answer]").append(list);
-  return refresh(true);
-}
-
-// Tick boxes of one name make a list, one with data-flag is true or false, and a field with
-// data-times is multiplied by it.
-function fieldsOf(form, submitter) {
-  const data = new FormData(form, submitter);
-  const fields = Object.fromEntries(data);
-  for (const box of form.querySelectorAll("[type=checkbox]")) {
-    fields[box.name] = "flag" in box.dataset ? box.checked : data.getAll(box.name);
-  }
-  for (const { name, value, dataset } of form.querySelectorAll("[data-times]")) fields[name] = value * dataset.times;
-  return { ...fields, ...JSON.parse(form.dataset.with ?? "{}") };
-}
-
+// The form stays busy until the next page is there, so that it cannot be sent again meanwhile.
 async function send(form, submitter) {
   if (form.ariaBusy === "true") return;
-  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   const [method, path] = form.dataset.api.split(" ");
-  const { file, ...fields } = fieldsOf(form, submitter);
-  form.querySelector("[data-answer]")?.remove();
+  const { file, ...fields } = bodyOf(form, submitter);
+  const notes = form.dataset.note ? [document.querySelector(form.dataset.note)] : [...form.querySelectorAll("textarea")];
+  if (form.dataset.note) fields.note = notes[0].value;
+  if (form.dataset.confirm && !(await agreesTo([form.dataset.confirm]))) return;
   form.ariaBusy = "true";
   let answer;
   try {
     answer = await call(method, path, file ?? fields, fields);
   } catch (error) {
     form.ariaBusy = "false";
-    return tell(form, error.message, true);
+    return tell(form, { text: error.message, isProblem: true });
   }
-  const { then, show } = form.dataset;
-  if (form.dataset.import) {
-    form.ariaBusy = "false";
-    await tellImport(form, answer);
-  } else if (answer[show]) {
-    form.ariaBusy = "false";
-    const several = Array.isArray(answer[show]);
-    const name = show.replace("_", " ");
-    tell(form, several ? `Done. Keep these ${name} safe. They are shown only once:` : `Copy this ${name} now. It is shown only once: `, false);
-    const textContent = several ? `\n${answer[show].join("\n")}` : answer[show];
-    form.querySelector("[data-answer]").append(Object.assign(document.createElement("code"), { textContent }));
-  } else if (then === "stay") {
-    form.ariaBusy = "false";
-    tell(form, "Saved", false);
-  } else if (then) {
-    location.assign(then.replace("{id}", answer.id));
-  } else {
-    form.reset();
-    location.reload();
-  }
+  notes.forEach(forgetNote);
+  const then = new URL(form.dataset.then?.replace("{id}", answer.id) ?? "", location);
+  if (then.pathname + then.search !== location.pathname + location.search) return location.assign(then);
+  const saved = isEdit(form) && !form.dataset.then ? { text: "Saved" } : null;
+  reload({ sent: form, answer: form.dataset.import ? importReport(answer, form.dataset.import) : saved, secret: secretIn(answer, form.dataset) });
 }
 
+// The second click of a double click may land on whatever has taken the first button's place.
+const SENDING = ":is([data-api], [method=post], [method=dialog], #bulk, #mapping) button:not([type=button]), #save, .secret button";
+document.addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !event.target.closest(SENDING)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  { capture: true },
+);
+
 document.addEventListener("click", ({ target }) => target.matches("[data-print]") && print());
+
+// Ticking a box unticks those of the name in its data-excludes.
+document.addEventListener("change", ({ target }) => {
+  if (!target.checked || !target.dataset.excludes) return;
+  for (const other of target.form.querySelectorAll(`[name=${target.dataset.excludes}]`)) other.checked = false;
+});
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
@@ -85,5 +68,13 @@ document.addEventListener("submit", (event) => {
   } else if (form.matches("[data-filters]")) {
     event.preventDefault();
     location.search = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  } else if (form.matches("[method=post]")) {
+    // A link or a one-time code works once, and the browser would show only the second answer.
+    if (form.ariaBusy === "true") event.preventDefault();
+    form.ariaBusy = "true";
+    setTimeout(() => (form.ariaBusy = "false"), 10_000);
   }
 });
+
+// The Back button may bring back a page as it was before a change.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

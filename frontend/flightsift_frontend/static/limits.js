@@ -77,10 +77,14 @@ if (save) {
       tell(error.message, true);
     }
   });
-  save.addEventListener("click", () =>
-    call("PUT", path, profile()).then(
+  save.addEventListener("click", () => {
+    save.disabled = true;
+    call("PUT", path, { ...profile(), was: JSON.parse(form.dataset.was) }).then(
       () => location.assign(location.pathname),
-      (error) => tell(error.message, true),
-    ),
-  );
+      (error) => {
+        tell(error.message, true);
+        save.disabled = false;
+      },
+    );
+  });
 }

@@ -2,6 +2,8 @@
 // [data-live] parts that has changed. With data-live="reload", the whole page is loaded again when
 // the work is done. A page that is slow to make is asked for less often.
 
+import { reload } from "./keeping.js";
+
 const EVERY_MS = 1000;
 const FOCUSABLE = "a, button, input, tr[tabindex]";
 const parts = (page) => [...page.querySelectorAll("[data-live]")];
@@ -23,14 +25,16 @@ export async function refresh(force = false) {
   const response = await fetch(location.href).catch(() => null);
   if (!response?.ok) return;
   if (response.redirected) return location.reload();
+  // A form on its way loads the page itself, and a question must not be swept away.
+  if (!force && document.querySelector("form[aria-busy=true], dialog")) return;
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const [lives, freshes] = [parts(document), parts(page)];
-  if (lives[0].dataset.live === "reload") return freshes[0]?.querySelector("[data-busy]") || location.reload();
-  if (lives.length !== freshes.length) return location.reload();
+  if (lives[0].dataset.live === "reload") return freshes[0]?.querySelector("[data-busy]") || reload();
+  if (lives.length !== freshes.length) return reload();
   document.dispatchEvent(new CustomEvent("refreshed", { detail: page }));
   lives.forEach((live, i) => {
-    // Swapping under a pressed pointer or a form in flight would swallow the click or its answer.
-    const inUse = live.matches(":active, [data-held]") || live.querySelector("[aria-busy=true]");
+    // Swapping under a pressed pointer would swallow the click.
+    const inUse = live.matches(":active, [data-held]");
     if (!force && (request !== latest || inUse || freshes[i].innerHTML === shown[i])) return;
     shown[i] = freshes[i].innerHTML;
     replace(live, freshes[i]);

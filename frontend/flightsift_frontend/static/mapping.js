@@ -68,6 +68,7 @@ async function showResult() {
 
 if (form) {
   for (const row of rows) offerUnits(row, row.querySelector(".unit").dataset.chosen);
+  const was = { aircraft_type: form.elements.aircraft_type.value, mapping: mapping() };
   for (const type of ["focusin", "pointerdown"]) {
     form.addEventListener(type, ({ target }) => target.matches(".meaning") && fillMeanings(target));
   }
@@ -94,10 +95,15 @@ if (form) {
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const body = { aircraft_type: form.elements.aircraft_type.value, mapping: mapping() };
+    if (form.ariaBusy === "true") return;
+    form.ariaBusy = "true";
+    const body = { aircraft_type: form.elements.aircraft_type.value, mapping: mapping(), was };
     call("PUT", `/uploads/${form.dataset.upload}/mapping`, body).then(
       () => location.assign(form.dataset.back),
-      (error) => tell(error.message),
+      (error) => {
+        tell(error.message);
+        form.ariaBusy = "false";
+      },
     );
   });
 }

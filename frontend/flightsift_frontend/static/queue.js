@@ -29,8 +29,14 @@ async function act(chosen, action) {
   const finding_ids = answers.flatMap(([, ids]) => ids);
   const flights = action.verdict ? answers.map(([id]) => id) : chosen.map((row) => row.dataset.flight);
   const flight_ids = [...new Set(flights.map(Number))];
+  const { verdict, ...change } = action;
+  const shown = chosen.map((row) => JSON.parse(row.dataset.was));
   try {
-    await call("POST", "/cases", { flight_ids, finding_ids, ...action });
+    if (verdict) await call("POST", "/cases", { flight_ids, finding_ids, verdict, was: { verdict: shown[0].verdict } });
+    // Each case is held against what its own line showed.
+    for (const [i, row] of Object.keys(change).length ? chosen.entries() : []) {
+      await call("POST", "/cases", { flight_ids: [row.dataset.flight], ...change, was: shown[i] });
+    }
     await refresh(true);
     const what = action.verdict ? `marked ${action.verdict.replace("_", " ")}` : "updated";
     said.textContent = `${flight_ids.length === 1 ? "One flight" : `${flight_ids.length} flights`} ${what}.`;

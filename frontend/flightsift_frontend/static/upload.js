@@ -1,12 +1,12 @@
 // Send dropped or chosen files one request each, so that one failure costs one file.
 
-import { PREFIX, csrfToken, explain } from "./api.js";
+import { PREFIX, csrfToken, explain, randomId } from "./api.js";
 import { refresh } from "./live.js";
 
 const AT_ONCE = 3;
 const CLUTTER = /(^|\/)(\.DS_Store$|Thumbs\.db$|desktop\.ini$|\._|__MACOSX\/)/i;
 const byId = (id) => document.getElementById(id);
-const batch = crypto.getRandomValues(new Uint32Array(3)).reduce((id, part) => id + part.toString(16), "");
+const batch = randomId();
 const waiting = [];
 const totals = { files: 0, bytes: 0, filesDone: 0, bytesDone: 0 };
 let senders = 0;

@@ -57,7 +57,7 @@ def test_one_flight_goes_from_the_queue_to_the_crew_an_action_and_the_report(pag
         page.keyboard.press("Enter")
         expect(page.locator("#pilots")).to_contain_text("Saved")
         page.get_by_role("button", name="Make a link").click()
-        link = page.locator("#requests code").inner_text()
+        link = page.locator(".secret code").inner_text()
         faults = serious_faults(page)
 
         change_to(page, site, None)
@@ -135,7 +135,7 @@ def test_a_search_becomes_an_event_and_codes_guard_the_account(page, embedded, s
         pyotp.TOTP(page.inner_text("#codes code")).now()
     )
     page.keyboard.press("Enter")
-    recovery = page.inner_text("[data-answer] code").split()
+    recovery = page.inner_text(".secret code").split()
     change_to(page, site, None)
     page.get_by_label("One-time code").fill(recovery[9])
     page.get_by_label("User name").fill("officer")

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, FiniteFloat
 from flightsift.detectors.events.catalogue import MEASURES, Topic
 from flightsift.detectors.events.patterns import describe
 from flightsift.detectors.events.starting import TYPES
-from flightsift.server.analysis.events.limits import describe_profile
+from flightsift.server.analysis.events.limits import describe_profile, profile_of
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.schemas import Name
 from flightsift.server.core.storage.database import get
@@ -43,6 +43,7 @@ def limits(
         "reporting/limits.html",
         fleet=fleet,
         described=described,
+        in_force=profile_of(db, fleet).model_dump(mode="json"),
         topics={topic: some for topic, some in topics.items() if some},
         patterns={event.key: describe(event.pattern) for event in events if event.pattern},
         measures={key: each for key, each in MEASURES.items() if not each.has_episodes},
