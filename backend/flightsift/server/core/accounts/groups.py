@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import timedelta
 from itertools import count
+from typing import NoReturn
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -19,6 +20,11 @@ from flightsift.server.core.field_words import in_words
 
 # The provider tells of a removed group only at the next sign-in, so that must come soon.
 SIGN_IN_LASTS = timedelta(hours=12)
+_TOO_MANY_GROUPS = (
+    "You are in too many groups for the provider to name them, so it named none. Nothing about your "
+    "account here has changed. Ask an administrator to have the provider send only the groups that "
+    "are assigned to this application, or to give you an app role."
+)
 
 
 def list_rights(db: Session) -> list[GroupRight]:
@@ -29,7 +35,10 @@ def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
     every = wanted.all_fleets or wanted.role is Role.ADMINISTRATOR
     if not (every or wanted.fleet_ids):
         raise FlightsiftError("Choose the group's fleets.")
+    if wanted.all_fleets and wanted.fleet_ids:
+        raise FlightsiftError(users.BOTH_KINDS_OF_FLEETS)
     users.check_fleets(db, wanted.fleet_ids)
+    users.check_choice_of_fleets(db, wanted.name, wanted)
     fleet_ids: list[int | None] = [None] if every else [*sorted(set(wanted.fleet_ids))]
     take_turn(db)
     had = [right for right in list_rights(db) if right.name == wanted.name]
@@ -72,7 +81,8 @@ def _apply(db: Session, user: User, rights: Collection[GroupRight]) -> bool:
         return False
     user.role = min((right.role for right in own), key=list(map(str, Role)).index)
     fleet_ids = {right.fleet_id for right in own if right.role == user.role}
-    users.set_fleets(db, user, None in fleet_ids, [i for i in fleet_ids if i])
+    every = None in fleet_ids
+    users.set_fleets(db, user, every, [i for i in fleet_ids if i and not every])
     return True
 
 
@@ -87,7 +97,11 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
     """Admit a user whom the provider has vouched for, and return their cookie's token."""
     user = db.scalar(select(User).where(User.subject == identity.subject))
     rights = list_rights(db)
-    if user is None and any(right.name in identity.groups for right in rights):
+    has_right = any(right.name in identity.groups for right in rights)
+    if identity.groups_left_out and not has_right:
+        # Their groups may be just as before, so their role, fleets and sessions stay.
+        _refuse(db, user, address, _TOO_MANY_GROUPS)
+    if user is None and has_right:
         user = User(
             username=_free_name(db, identity.name), password_hash="", subject=identity.subject
         )
@@ -99,13 +113,16 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
             if (user.role, user.fleet_ids) != before:
                 audit.expect(db, "", "users", f"{user.username} is {user.role} by their groups")
             return service.open_session(db, user, address, SIGN_IN_LASTS)[0]
-    audit.expect(db, user.username if user else "", "failed_sign_in", "by the provider", address)
-    db.commit()
-    if user and not user.active:
-        raise ForbiddenError("An administrator has closed your account.")
     told = (
         "None of your groups has a role here"
         if identity.groups
         else "The provider named no group of yours"
     )
-    raise ForbiddenError(f"{told}. Ask an administrator.")
+    _refuse(db, user, address, f"{told}. Ask an administrator.")
+
+
+def _refuse(db: Session, user: User | None, address: str, reason: str) -> NoReturn:
+    audit.expect(db, user.username if user else "", "failed_sign_in", "by the provider", address)
+    db.commit()
+    closed = user and not user.active
+    raise ForbiddenError("An administrator has closed your account." if closed else reason)

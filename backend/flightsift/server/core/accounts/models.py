@@ -1,5 +1,6 @@
 """Users, their fleets, and the secrets that stand for them. Tokens are stored only as digests."""
 
+from collections.abc import Set
 from datetime import datetime
 from enum import StrEnum
 
@@ -62,9 +63,12 @@ class User(Row):
     def is_administrator(self) -> bool:
         return self.role == Role.ADMINISTRATOR
 
-    @property
-    def reviews(self) -> bool:
-        return self.role not in (Role.VIEWER, Role.PILOT)
+    def reviews_in(self, fleet_ids: Set[int] | None) -> bool:
+        """Whether the user can review the flights of any of these fleets, or with None of any."""
+        if not self.active or self.role in (Role.VIEWER, Role.PILOT):
+            return False
+        own = self.fleet_ids
+        return fleet_ids is None or own is None or not fleet_ids.isdisjoint(own)
 
     @property
     def fleet_ids(self) -> list[int] | None:

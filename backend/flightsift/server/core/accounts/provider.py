@@ -28,15 +28,21 @@ from flightsift.server.core.trust import tls_context
 log = logging.getLogger(__name__)
 ATTEMPT_LASTS = timedelta(minutes=10)
 _TIMEOUT_S = 15
+_APP_ROLES = "roles"
 
 
 @dataclass(frozen=True)
 class Identity:
-    """`subject` holds the issuer too, since another provider may use the same ids."""
+    """A user as the provider tells of them.
+
+    `subject` holds the issuer too, since another provider may use the same ids. `groups` holds their
+    app roles as well. `groups_left_out` means that the provider had too many groups to send.
+    """
 
     subject: str
     name: str
     groups: list[str]
+    groups_left_out: bool = False
 
 
 class _Trusting(HTTPAdapter):
@@ -119,7 +125,17 @@ def finish(settings: Settings, return_to: str, secret: str, answer: Mapping[str,
             groups = _groups(more, settings.oidc_groups_claim)
             claims.update({**more, **claims})
     name = claims.get("preferred_username") or claims.get("email") or claims["sub"]
-    return Identity(f"{claims['iss']} {claims['sub']}", str(name), groups)
+    left_out = not groups and _has_too_many_groups(claims)
+    groups = list(dict.fromkeys([*groups, *_groups(claims, _APP_ROLES)]))
+    return Identity(f"{claims['iss']} {claims['sub']}", str(name), groups, left_out)
+
+
+def _has_too_many_groups(claims: Mapping[str, Any]) -> bool:
+    """Whether the token has one of the marks that Microsoft Entra ID sends for over 200 groups."""
+    elsewhere = claims.get("_claim_names")
+    return bool(claims.get("hasgroups")) or (
+        isinstance(elsewhere, Mapping) and "groups" in elsewhere
+    )
 
 
 def _groups(claims: Mapping[str, Any], name: str) -> list[str]:

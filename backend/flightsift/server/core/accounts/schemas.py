@@ -31,17 +31,17 @@ class SessionOut(Schema):
     csrf_token: str = Field(description="Send as X-CSRF-Token with every request but GET.")
 
 
-class _Rights(BaseModel):
+class Rights(BaseModel):
     role: Role
     all_fleets: bool = False
     fleet_ids: list[Id] = Field(default_factory=list, max_length=1000)
 
 
-class InvitationIn(_Rights):
+class InvitationIn(Rights):
     username: Name
 
 
-class UserChange(_Rights):
+class UserChange(Rights):
     active: bool = True
 
 
@@ -77,7 +77,7 @@ class RecoveryCodesOut(Schema):
     recovery_codes: list[str] = Field(description="Each works once. They are shown only now.")
 
 
-class GroupIn(_Rights):
+class GroupIn(Rights):
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
 
 

@@ -7,10 +7,11 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.server.core.accounts import one_time_codes, service
-from flightsift.server.core.accounts.models import Membership, PasswordLink, SignIn, User
+from flightsift.server.core.accounts.models import Membership, PasswordLink, Role, SignIn, User
 from flightsift.server.core.accounts.schemas import (
     InvitationIn,
     PasswordIn,
+    Rights,
     TurningOffIn,
     UserChange,
 )
@@ -27,6 +28,7 @@ from flightsift.server.core.storage.database import Base, now
 from flightsift.server.core.storage.privacy import access_of
 
 LINK_LASTS = timedelta(days=7)
+BOTH_KINDS_OF_FLEETS = "Choose either every fleet or some fleets, not both."
 
 
 def list_users(db: Session) -> list[User]:
@@ -37,12 +39,7 @@ def list_users(db: Session) -> list[User]:
 def reviewers(db: Session, fleet_id: int | None = None) -> list[User]:
     """Return the users who review this fleet's flights, or those of any of the reader's."""
     fleets = {fleet_id} if fleet_id else access_of(db).member_of
-    return [
-        user
-        for user in list_users(db)
-        if user.active and user.reviews
-        if fleets is None or user.fleet_ids is None or not fleets.isdisjoint(user.fleet_ids)
-    ]
+    return [user for user in list_users(db) if user.reviews_in(fleets)]
 
 
 def audited_names(db: Session) -> list[str]:
@@ -58,10 +55,20 @@ def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
     if service.find_user(db, username):
         raise FlightsiftError(f"There is a user {username} already.")
     user = User(username=username, password_hash="", role=wanted.role)
+    check_choice_of_fleets(db, username, wanted)
     set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
     db.add(user)
     db.flush()
     return user, new_link(db, user)
+
+
+def check_choice_of_fleets(db: Session, who: str, wanted: Rights) -> None:
+    """Question a choice that would give other fleets than it seems to."""
+    if wanted.role is Role.ADMINISTRATOR:
+        if wanted.fleet_ids:
+            ask_a_person(db, f"As an administrator, {who} has every fleet, whichever are ticked.")
+    elif not (wanted.all_fleets or wanted.fleet_ids):
+        ask_a_person(db, f"No fleet is ticked, so {who} will see no flight.")
 
 
 def check_fleets(db: Session, fleet_ids: list[int]) -> None:
@@ -70,8 +77,10 @@ def check_fleets(db: Session, fleet_ids: list[int]) -> None:
 
 
 def set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
+    if every and fleet_ids:
+        raise FlightsiftError(BOTH_KINDS_OF_FLEETS)
     kept = {membership.fleet_id: membership for membership in user.memberships}
-    wanted = [] if every else sorted(set(fleet_ids))
+    wanted = sorted(set(fleet_ids))
     check_fleets(db, wanted)
     user.all_fleets = every
     user.memberships = [kept.get(each) or Membership(fleet_id=each) for each in wanted]
@@ -87,6 +96,8 @@ def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
     # So there is always an administrator left, and none makes a gatekeeper of themselves.
     if user.id == actor.id and (wanted.role != user.role or not wanted.active):
         raise FlightsiftError("Another administrator must change your own role.")
+    if wanted.active and not user.by_provider:
+        check_choice_of_fleets(db, user.username, wanted)
     rights = user.role, user.fleet_ids
     user.role, user.active = wanted.role, wanted.active
     set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
@@ -111,6 +122,8 @@ def new_link(db: Session, user: User) -> str:
     """The token of a link that sets the user's password. An earlier link stops working."""
     _check_local(user)
     take_turn(db)
+    if not user.active:
+        raise FlightsiftError(f"{user.username} may not sign in, so a link would not work.")
     earlier = select(PasswordLink).filter_by(user_id=user.id).where(PasswordLink.expires_at > now())
     if db.scalar(earlier):
         ask_a_person(db, f"A link for {user.username} is out already. A new one stops it working.")
