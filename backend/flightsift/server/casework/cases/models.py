@@ -33,6 +33,14 @@ class Case(Row):
 
     assignee: Mapped[User | None] = relationship(lazy="joined")
 
+    def owner_in(self, fleet_id: int) -> str | None:
+        """Return the assignee's name, while they can review the flights of the case's fleet.
+
+        It is worked out when asked, so that no change of a user or of a fleet can leave it stale.
+        """
+        user = self.assignee
+        return user.username if user and user.reviews_in({fleet_id}) else None
+
 
 class Tag(Row):
     __tablename__ = "tags"

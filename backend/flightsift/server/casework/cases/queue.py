@@ -26,7 +26,8 @@ from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.casework.triage.service import episodes_by_flight
 from flightsift.server.core import tallies
-from flightsift.server.core.accounts.models import User
+from flightsift.server.core.accounts.models import Membership, Role, User
+from flightsift.server.core.accounts.rules import STAFF
 from flightsift.server.core.schemas import Rows
 
 SINKS_AFTER = 3
@@ -135,6 +136,15 @@ def _tagged(tag: str) -> Select[Any]:
     return select(Tag.flight_id).where(Tag.name == tag.lower())
 
 
+def _owned_by(username: str) -> Select[Any]:
+    """Select the flights whose case has this owner, by the rule of `Case.owner_in`."""
+    cases = select(Case.flight_id).join(Case.assignee).join(Flight).join(Aircraft)
+    member = User.memberships.any(Membership.fleet_id == Aircraft.fleet_id)
+    reaches = or_(User.all_fleets, User.role == Role.ADMINISTRATOR, member)
+    reviews = User.active, User.role.in_(STAFF)
+    return cases.where(User.username == username.lower(), *reviews, reaches)
+
+
 def _with_status(*statuses: Status) -> Select[Any]:
     return select(Case.flight_id).where(Case.status.in_(statuses))
 
@@ -144,8 +154,7 @@ def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
     pairs = (Flight.aircraft_id, wanted.aircraft_id), (Flight.month, wanted.month)
     among = [select(Flight.id).where(column == value) for column, value in pairs if value]
     if wanted.assignee:
-        owned = Case.assignee.has(User.username == wanted.assignee.lower())
-        among.append(select(Case.flight_id).where(owned))
+        among.append(_owned_by(wanted.assignee))
     if wanted.tag:
         among.append(_tagged(wanted.tag))
     if wanted.status and wanted.status != Status.OPEN:
@@ -258,7 +267,7 @@ def _entry(
         len({finding.detector for finding in telling}),
         rank is not None and rank % _STEP < _STEP // 2,
         row.status if row else Status.OPEN,
-        row.assignee.username if row and row.assignee else None,
+        row.owner_in(flight.aircraft.fleet_id) if row else None,
         tags,
         entries,
         episodes,

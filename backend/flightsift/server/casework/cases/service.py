@@ -35,7 +35,7 @@ def describe(db: Session, flight: Flight) -> CaseDetail:
     notes = select(CaseNote).where(CaseNote.flight_id == flight.id).order_by(CaseNote.id.desc())
     fields = {
         "status": row.status if row else Status.OPEN,
-        "assignee": row.assignee.username if row and row.assignee else None,
+        "assignee": row.owner_in(flight.aircraft.fleet_id) if row else None,
         "tags": _tags(db, flight.id),
         "notes": db.scalars(notes).all(),
     }

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from datetime import timedelta
 from itertools import count
-from typing import NoReturn
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -21,9 +20,9 @@ from flightsift.server.core.field_words import in_words
 # The provider tells of a removed group only at the next sign-in, so that must come soon.
 SIGN_IN_LASTS = timedelta(hours=12)
 _TOO_MANY_GROUPS = (
-    "You are in too many groups for the provider to name them, so it named none. Nothing about your "
-    "account here has changed. Ask an administrator to have the provider send only the groups that "
-    "are assigned to this application, or to give you an app role."
+    "You are in too many groups for the provider to name them, so it named none. Nothing about "
+    "your account here has changed. Ask an administrator to have the provider send only the "
+    "groups that are assigned to this application, or to give you an app role."
 )
 
 
@@ -100,7 +99,7 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
     has_right = any(right.name in identity.groups for right in rights)
     if identity.groups_left_out and not has_right:
         # Their groups may be just as before, so their role, fleets and sessions stay.
-        _refuse(db, user, address, _TOO_MANY_GROUPS)
+        raise _refusal(db, user, address, _TOO_MANY_GROUPS)
     if user is None and has_right:
         user = User(
             username=_free_name(db, identity.name), password_hash="", subject=identity.subject
@@ -118,11 +117,12 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
         if identity.groups
         else "The provider named no group of yours"
     )
-    _refuse(db, user, address, f"{told}. Ask an administrator.")
+    raise _refusal(db, user, address, f"{told}. Ask an administrator.")
 
 
-def _refuse(db: Session, user: User | None, address: str, reason: str) -> NoReturn:
+def _refusal(db: Session, user: User | None, address: str, reason: str) -> ForbiddenError:
+    """Commit a failed sign-in to the audit log, and return its error."""
     audit.expect(db, user.username if user else "", "failed_sign_in", "by the provider", address)
     db.commit()
     closed = user and not user.active
-    raise ForbiddenError("An administrator has closed your account." if closed else reason)
+    return ForbiddenError("An administrator has closed your account." if closed else reason)

@@ -35,8 +35,8 @@ _APP_ROLES = "roles"
 class Identity:
     """A user as the provider tells of them.
 
-    `subject` holds the issuer too, since another provider may use the same ids. `groups` holds their
-    app roles as well. `groups_left_out` means that the provider had too many groups to send.
+    `subject` holds the issuer too, since another provider may use the same ids. `groups` holds
+    their app roles as well. `groups_left_out` means that the provider had too many to send.
     """
 
     subject: str

@@ -22,7 +22,11 @@ class Action(WatchedRate):
 
     @property
     def owner(self) -> str | None:
-        return self.user.username if self.user else None
+        """The owner's name. An action that is still to do loses one who cannot review it."""
+        user = self.user
+        return (
+            user.username if user and (self.done_on or user.reviews_in({self.fleet_id})) else None
+        )
 
 
 class ActionCase(Base):

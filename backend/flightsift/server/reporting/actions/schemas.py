@@ -14,7 +14,7 @@ from flightsift.server.reporting.indicators.schemas import RateIn, SeriesOut
 
 class SafetyActionIn(RateIn):
     title: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
-    owner: Name = Field(min_length=1, description="A user who reviews the fleet's flights.")
+    owner: Name = Field(description="A user who reviews the fleet's flights. Blank for nobody.")
     due_on: date
     done_on: Annotated[date | None, BLANK_IS_NONE] = Field(
         default=None, description="When it took effect."

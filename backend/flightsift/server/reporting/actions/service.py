@@ -70,16 +70,20 @@ def of_flight(db: Session, flight: Flight) -> tuple[list[Action], list[Action]]:
     return list(own), [each for each in others if each not in own]
 
 
+def _stored(row: Action) -> dict[str, Any]:
+    return {**fields_of(row, SafetyActionIn), "owner": row.owner or ""}
+
+
 def save(db: Session, fleet: Fleet, wanted: SafetyActionIn, row: Action | None = None) -> ActionOut:
     """Change an action or, with no `row`, add one, unless the very same is there already."""
-    wanted = merged(db, wanted, lambda: fields_of(row, SafetyActionIn))
+    wanted = merged(db, wanted, lambda: _stored(row) if row else {})
     if wanted.done_on and wanted.done_on > now().date() + timedelta(1):
         raise FlightsiftError("Give the day on which it took effect once that has come.")
     # An event that was turned off, or an owner who has left, must not stop other changes.
     same_rate = row and RateIn.model_validate(row) == RateIn.model_validate(dict(wanted))
     values = {} if same_rate else checked_rate(db, fleet, wanted)
-    if not (row and row.owner == wanted.owner):
-        values["user"] = reviewer_named(db, fleet, wanted.owner)
+    if not (row and (row.owner or "") == wanted.owner):
+        values["user"] = reviewer_named(db, fleet, wanted.owner) if wanted.owner else None
     values |= wanted.model_dump(mode="json", include={"title", "due_on", "done_on"})
     row = row or db.scalar(select(Action).filter_by(**values).limit(1)) or Action()
     for name, value in values.items():
