@@ -9,7 +9,7 @@ from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.schemas import LARGEST_ID, Page
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PagingQuery, PathId
-from flightsift.server.operations.deletions import extent, service, undoing
+from flightsift.server.operations.deletions import extent, merges, service, undoing
 from flightsift.server.operations.deletions.models import Kind
 from flightsift.server.operations.deletions.schemas import DeletionOut, ExtentOut, MergeIn
 
@@ -47,7 +47,7 @@ for _kind, _path in PATHS.items():
 def merge_aircraft(aircraft_id: PathId, wanted: MergeIn, session: SignedIn, db: Db) -> Any:
     """Give its flights and future files to another aircraft. It is undone as a deletion is."""
     source, target = get(db, Aircraft, aircraft_id), get(db, Aircraft, wanted.into_id)
-    return service.merge(db, session.user_id, source, target)
+    return merges.merge(db, session.user_id, source, target)
 
 
 @router.get("/deletions", response_model=Page[DeletionOut])

@@ -1,4 +1,4 @@
-"""Delete and merge, and list what can still be undone. Changes commit."""
+"""Delete, and list what can still be undone. Changes commit."""
 
 import json
 from collections import defaultdict
@@ -8,9 +8,9 @@ from itertools import chain
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.reanalysis import look_again, move_flights
-from flightsift.server.archive.aircraft.service import check_move, follow_flights
-from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
+from flightsift.server.analysis.reanalysis import look_again
+from flightsift.server.archive.aircraft.service import follow_flights
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import hand_down_protection
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
@@ -18,7 +18,7 @@ from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.scoping import unconfined
 from flightsift.server.core.audit import service as audit
-from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Paging, Rows
@@ -28,22 +28,20 @@ from flightsift.server.operations.deletions import rows
 from flightsift.server.operations.deletions.extent import (
     Extent,
     among,
-    check_may_change,
     counts_of,
     extent_of,
     ids_among,
 )
 from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion, Kind
-from flightsift.server.operations.deletions.records import move_records, records_of
 from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
 
 
 def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
-    _lock(db, extent_of(db, kind, subject_id))
+    lock(db, extent_of(db, kind, subject_id))
     extent = extent_of(db, kind, subject_id)  # with whatever arrived meanwhile
     with unconfined(db):
-        deletion = _begin(db, user_id, extent, counts_of(db, extent))
+        deletion = begin(db, user_id, extent, counts_of(db, extent))
         look_again(db, sorted(extent.flights))
         staying = _leave_out(db, deletion, extent)
         for fleet in (get(db, Fleet, fleet_id) for fleet_id in extent.fleets):
@@ -52,7 +50,7 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
                 for earlier in db.scalars(select(Deletion)):
                     earlier.protected |= fleet.id in earlier.fleet_ids
         orphans = ids_among(db, Upload.id, Upload.duplicate_of_id, extent.uploads) - extent.uploads
-        _take_out(db, deletion, extent)
+        take_out(db, deletion, extent)
         follow_flights(db, staying)
         for upload_id in sorted(staying):
             jobs.restart(db, JobKind.IMPORT, upload_id)
@@ -61,46 +59,7 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
     return deletion
 
 
-def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft) -> Deletion:
-    """Give one aircraft's flights, and its future files, to another, and delete it."""
-    if source is target or not target.system_id:
-        raise FlightsiftError("Choose another aircraft, which has a tail, to merge it into.")
-    check_may_change(db, fleet_ids := {source.fleet_id, target.fleet_id})
-    check_move(db, source.fleet, target.fleet)
-    label = f"{source.name} into {target.name}"
-    extent = Extent(
-        Kind.MERGE, source.id, label, source.fleet.simulated, fleet_ids, aircraft={source.id}
-    )
-    _lock(db, extent)
-    with unconfined(db):
-        flight_ids = sorted(ids_among(db, Flight.id, Flight.aircraft_id, [source.id]))
-        deletion = _begin(db, user_id, extent, {"flights": len(flight_ids)})
-        keys = [source.key] if source.system_id else []
-        keys += db.scalars(select(AircraftKey.key).where(AircraftKey.aircraft_id == source.id))
-        registration = None if target.registration else source.registration
-        if registration:
-            target.registration, target.registration_routes = (
-                registration,
-                source.registration_routes,
-            )
-        if source.fleet.deidentified and source.fleet is not target.fleet:
-            target.left_fleet_id = source.fleet_id
-        deletion.undoing = {
-            "into_id": target.id,
-            "flight_ids": flight_ids,
-            "keys": keys,
-            "registration": registration,
-            "records": records_of(db, source),
-        }
-        move_records(db, deletion.undoing["records"], source, target)
-        move_flights(db, flight_ids, target)
-        _take_out(db, deletion, extent)
-        db.add_all(AircraftKey(key=key, aircraft_id=target.id) for key in keys)
-        db.commit()
-    return deletion
-
-
-def _lock(db: Session, extent: Extent) -> None:
+def lock(db: Session, extent: Extent) -> None:
     """Hold off imports into what is to go. An update does that on either database."""
     for name in ("fleets", "aircraft", "uploads"):
         table = metadata.tables[name]
@@ -113,7 +72,7 @@ def _lock(db: Session, extent: Extent) -> None:
             )
 
 
-def _begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> Deletion:
+def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> Deletion:
     deletion = Deletion(
         kind=extent.kind,
         subject_id=extent.subject_id,
@@ -146,7 +105,7 @@ def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
     return uploads
 
 
-def _take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
+def take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
     db.flush()
     for name in ("flights", "uploads", "aircraft", "fleets"):
         rows.take_out(db, deletion.id, metadata.tables[name], getattr(extent, name))

@@ -7,7 +7,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
-from flightsift.server.analysis.reanalysis import look_again, move_flights
+from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
 from flightsift.server.archive.fleets.service import free_name
@@ -21,9 +21,9 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, in_batches
 from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import rows
-from flightsift.server.operations.deletions.extent import among, check_may_change
+from flightsift.server.operations.deletions.extent import check_may_change
+from flightsift.server.operations.deletions.merges import separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
-from flightsift.server.operations.deletions.records import move_records
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
@@ -43,7 +43,7 @@ def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
                 "Something newer has taken its place. Try again, or delete that first."
             ) from None
         if deletion.kind == Kind.MERGE:
-            _separate(db, deletion)
+            separate(db, deletion)
         _take_up_flights(db, blobs, deletion)
         db.execute(delete(Deletion).where(Deletion.id == deletion.id))
         db.commit()
@@ -88,23 +88,6 @@ def _adapt(db: Session, blobs: Blobs, merged: dict[int, int], table: str, row: r
         jobs.enqueue(db, JobKind.TRAIN, row["id"])
     elif table == "diagnoses" and row["result"] is None and row["error"] is None:
         jobs.enqueue(db, JobKind.DIAGNOSE, row["id"])
-
-
-def _separate(db: Session, merge: Deletion) -> None:
-    """Give an aircraft back those of its flights that are still where the merge put them."""
-    source, target = (
-        get(db, Aircraft, merge.subject_id),
-        get(db, Aircraft, merge.undoing["into_id"]),
-    )
-    if target.fleet.deidentified and not source.fleet.deidentified and not merge.protected:
-        source.fleet = target.fleet  # it has been de-identified since
-    if target.registration == merge.undoing["registration"]:
-        target.registration = None
-    move_records(db, merge.undoing.get("records", {}), target, source)
-    there = select(Flight.id).where(Flight.aircraft_id == target.id)
-    move_flights(
-        db, [row[0] for row in among(db, there, Flight.id, merge.undoing["flight_ids"])], source
-    )
 
 
 def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
