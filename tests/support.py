@@ -11,12 +11,13 @@ import threading
 import time
 import zipfile
 from contextlib import contextmanager
+from datetime import timedelta
 
 import httpx
 import uvicorn
 from fastapi import routing
 from fastapi.testclient import TestClient
-from sqlalchemy import update
+from sqlalchemy import select, update
 from starlette.routing import Mount
 
 from flightsift.formats.sources import Source
@@ -24,14 +25,18 @@ from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.service import find_user, set_password
 from flightsift.server.core.jobs.models import Job, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage.database import now
+from flightsift.server.operations import retention
 from flightsift_frontend.app import create_app
 from flightsift_workers.handlers import HANDLERS
 
 PASSWORD = "correct horse battery"
+AGREED = {"X-Confirm": "yes"}
 
 
 def zipped(files):
@@ -58,6 +63,16 @@ def free_port():
 def make_due(store):
     with store.session.begin() as db:
         db.execute(update(Job).values(due_at=now()))
+
+
+def a_month_on(store):
+    """Let the time pass in which a change or an upload is spared by retention, and apply that."""
+    with store.session.begin() as db:
+        db.execute(update(Aircraft).values(kept_until=None))
+        for upload in db.scalars(select(Upload)):
+            upload.created_at -= timedelta(days=31)
+        retention.schedule(db)
+    work(store)
 
 
 def work(store, handlers=HANDLERS, queue=Queue.JOBS):
@@ -122,6 +137,11 @@ class Office:
         response = self.client.request(method, f"/api/v1{path}", **options)
         assert response.status_code == expect if expect else response.is_success, response.text
         return response.json() if response.content else None
+
+    def protect(self, fleet_id, deidentified=False, retention_days=None):
+        """Set a fleet's protection, agreeing to whatever that does."""
+        wanted = {"deidentified": deidentified, "retention_days": retention_days}
+        return self.call("PUT", f"/fleets/{fleet_id}/protection", json=wanted, headers=AGREED)
 
     def items(self, path, **query):
         return self.call("GET", path, params={"limit": 500} | query)["items"]

@@ -72,7 +72,8 @@ def order_of_flights(flights: Iterable[Any]) -> str:
 
 def things(counts: dict[str, int]) -> list[str]:
     """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
-    return [count(n, re.sub("(?<=ss)es$|s$", "", name), name) for name, n in counts.items()]
+    singular = {name: re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in counts}
+    return [count(n, singular[name], name) for name, n in counts.items()]
 
 
 def month_name(month: str) -> str:

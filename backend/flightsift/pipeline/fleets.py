@@ -4,6 +4,7 @@ import hashlib
 
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import System
+from flightsift.recording.tails import bare_tail
 
 UNKNOWN_TYPE = "Unknown type"
 
@@ -30,3 +31,8 @@ def fleet_type(recording: Recording, fallback: str | None = None) -> str:
 def identity(name: str, simulated: bool) -> str:
     """A key that ignores letter case, and never lets simulated flights join real ones."""
     return f"{'simulated' if simulated else 'real'}:{name.casefold()}"
+
+
+def tail_identity(tail: str, simulated: bool) -> str:
+    """Return an aircraft's key, which is the same however its tail is written."""
+    return identity(bare_tail(tail), simulated)

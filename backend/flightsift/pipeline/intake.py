@@ -11,7 +11,7 @@ from flightsift.formats.sources import Source
 from flightsift.pipeline import cohorts, files
 from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.files import Original, Outcome, UploadStatus
-from flightsift.pipeline.fleets import fleet_type, identity
+from flightsift.pipeline.fleets import fleet_type, identity, tail_identity
 from flightsift.pipeline.protocols import FlightData, Window
 from flightsift.pipeline.registry import Detector, Phase
 from flightsift.recording import Recording
@@ -43,7 +43,7 @@ class ReadFlight:
 
     @property
     def aircraft_key(self) -> str | None:
-        return self.tail and identity(self.tail, self.simulated)
+        return self.tail and tail_identity(self.tail, self.simulated)
 
 
 @dataclass
@@ -101,7 +101,7 @@ class Intake:
         load = partial(_unpack, pack_recording(recording) if None in phases else b"")
         fleet = fleet_type(recording, self.aircraft_type)
         if recording.tail:  # an aircraft stays in the fleet of its first file
-            tail = identity(recording.tail, recording.simulated)
+            tail = tail_identity(recording.tail, recording.simulated)
             fleet = self._fleet_of_tail.setdefault(tail, fleet)
         parameters = [(p.name, p.source) for p in recording.parameters if p.valid.any()]
         kept = []

@@ -7,6 +7,7 @@ import numpy as np
 
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
+from flightsift.recording.tails import bare_tail
 from flightsift.segmentation.model import Flight
 from flightsift.segmentation.track import ALTITUDES
 
@@ -38,7 +39,7 @@ class Sketch:
             return False
         if self.lift_off and other.lift_off and abs(self.lift_off - other.lift_off) > SAME_START:
             return False
-        if self.tail and other.tail and self.tail.casefold() != other.tail.casefold():
+        if self.tail and other.tail and bare_tail(self.tail) != bare_tail(other.tail):
             return False
         shared = self.means.keys() & other.means.keys()
         return len(shared) >= _LEAST_SHARED and all(

@@ -18,6 +18,7 @@ from flightsift.server.archive.airports import routes as airports
 from flightsift.server.archive.fleets import routes as fleets
 from flightsift.server.archive.flights import routes as flights
 from flightsift.server.archive.mappings import routes as mappings
+from flightsift.server.archive.protection import routes as protection
 from flightsift.server.archive.uploads import routes as uploads
 from flightsift.server.archive.weather import routes as weather
 from flightsift.server.archive.work_log import routes as work_log
@@ -73,6 +74,7 @@ for _subject in (
     corrections,
     deletions,
     fleets,
+    protection,
     aircraft,
     airports,
     demo,

@@ -8,10 +8,9 @@ from sqlalchemy import func, select
 from flightsift.server.analysis.jobs import forget_results
 from flightsift.server.analysis.passes.models import Cell
 from flightsift.server.archive.flights.changes import touch
-from flightsift.server.operations import retention
 from tests.frontend.charts import figure_in
 from tests.samples import START, circuits, garmin_text
-from tests.support import work
+from tests.support import a_month_on, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -63,7 +62,7 @@ def test_a_reader_learns_nothing_of_a_flight_in_a_fleet_that_is_not_theirs(met):
 
 def test_a_pass_with_a_de_identified_flight_is_not_told_on_the_dated_one(met):
     for protected, told_on in ((True, [2]), (False, [1, 2])):
-        met.call("PUT", "/fleets/2/protection", json={"deidentified": protected})
+        met.protect(2, protected)
         work(met.store)
         assert (
             sorted(each["flight_id"] for each in met.items("/events", key="proximity")) == told_on
@@ -85,10 +84,8 @@ def test_a_pass_goes_when_the_other_flights_file_is_read_again(met):
 
 
 def test_retention_removes_where_a_flight_was_and_keeps_its_pass(met):
-    met.call("PUT", "/fleets/2/protection", json={"retention_days": 30, "deidentified": False})
-    with met.store.session.begin() as db:
-        retention.schedule(db)
-    work(met.store)
+    met.protect(2, retention_days=30)
+    a_month_on(met.store)
     with met.store.session() as db:
         assert db.scalar(select(func.count()).where(Cell.flight_id == 2)) == 0
     assert len(met.items("/events", key="proximity")) == 2

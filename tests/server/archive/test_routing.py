@@ -3,7 +3,7 @@
 import pytest
 
 from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import work, zipped
+from tests.support import AGREED, work, zipped
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -45,7 +45,8 @@ def test_a_tail_that_was_first_seen_elsewhere_joins_its_de_identified_fleet(embe
     assert fleets_of_flights(embedded) == ["Line"] * 3 + ["Own type"]
 
     keeper = embedded.member("keeper", "gatekeeper")
-    assert keeper.patch("/api/v1/aircraft/3", json={"fleet_id": 1}).is_success
+    lifted = {"fleet_id": 1, "lift_protection": True}
+    assert keeper.patch("/api/v1/aircraft/3", json=lifted, headers=AGREED).is_success
     send(embedded, embedded.client, garmin_log(seed=4, tail="N2", aircraft_type="Line type"))
     assert fleets_of_flights(embedded) == ["Line"] + ["Own type"] * 4
 

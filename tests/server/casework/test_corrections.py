@@ -9,7 +9,7 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from tests.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
 from tests.server.steps import queued, review
-from tests.support import train, work
+from tests.support import AGREED, train, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -123,7 +123,8 @@ def test_only_a_gatekeeper_dates_a_de_identified_flight_or_moves_it_out(embedded
     correct(embedded, "/flights/1", tail="SISTER")
     for change in ({"started_at": "2024-06-21T14:30:42"}, {"tail": "B"}, {"aircraft_type": "B"}):
         embedded.call("PATCH", "/flights/1", 403, json=change)
-    assert keeper.patch("/api/v1/flights/1", json={"tail": "B"}).is_success
+    lifted = {"tail": "B", "lift_protection": True}
+    assert keeper.patch("/api/v1/flights/1", json=lifted, headers=AGREED).is_success
     assert embedded.client.get("/api/v1/uploads/1/original").is_success
     correct(embedded, "/flights/2", tail="SISTER")
     embedded.call("GET", "/uploads/2/original", 403)

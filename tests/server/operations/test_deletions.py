@@ -11,13 +11,13 @@ from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.database import now
-from flightsift.server.operations import backups, retention
+from flightsift.server.operations import backups
 from flightsift.server.operations.deletions import jobs
 from flightsift.server.operations.deletions.models import Deletion
 from flightsift.server.operations.verification import verify
 from flightsift.server.tables import metadata
 from tests.samples import garmin_log
-from tests.support import Office, train, work, zipped
+from tests.support import Office, a_month_on, train, work, zipped
 from tests.writing import write_to_every_table
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
@@ -137,7 +137,7 @@ def test_a_merge_moves_flights_and_future_files_and_can_be_undone(office):
     undo(office, merge)
     office.upload({"last.csv": garmin_log(seed=4)})
     assert [each["name"] for each in office.items("/aircraft")] == ["N1", "OTHER"]
-    assert len(flight_ids(office, aircraft_id=1)) == 3 and is_sound(office)
+    assert flight_ids(office, aircraft_id=2) == [4] and is_sound(office)
     assert office.items("/reviews", flight_id=1)
 
 
@@ -178,9 +178,7 @@ def test_after_30_days_its_rows_and_files_are_gone_and_no_others(embedded):
 def test_a_flight_whose_file_passed_retention_meanwhile_comes_back_without_samples(embedded):
     fill(embedded)
     deletion = embedded.call("DELETE", "/flights/1")
-    embedded.call("PUT", "/fleets/1/protection", json={"deidentified": False, "retention_days": 9})
-    with embedded.store.session.begin() as db:
-        retention.schedule(db)
-    work(embedded.store)
+    embedded.protect(1, retention_days=9)
+    a_month_on(embedded.store)
     undo(embedded, deletion)
     assert "retention period" in embedded.page("/flights/1") and is_sound(embedded)

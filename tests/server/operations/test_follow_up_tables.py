@@ -10,7 +10,7 @@ from flightsift.server.operations import backups
 from flightsift.server.tables import metadata
 from tests.follow_up import TABLES, follow_up
 from tests.samples import garmin_log
-from tests.support import PASSWORD, Office, submit, work
+from tests.support import PASSWORD, Office, a_month_on, submit, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 OF_SIGN_IN = {"authenticators", "recovery_codes", "group_rights"}
@@ -86,9 +86,7 @@ def test_retention_forgets_who_flew_and_the_weather_and_keeps_the_casework(offic
     fill(office)
     personal = {"duties", "duty_members", "crew_decisions", "crew_links"}
     for days, gone in (36_500, set()), (30, personal | {"weather_reports"}):
-        office.call(
-            "PUT", "/fleets/1/protection", json={"deidentified": False, "retention_days": days}
-        )
-        work(office.store)
+        office.protect(1, retention_days=days)
+        a_month_on(office.store)
         assert emptied(office.store) == gone
     assert "A gust." in office.page("/flights/1")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.samples import garmin_log, school
-from tests.support import work
+from tests.support import a_month_on
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 
@@ -17,10 +17,9 @@ def test_retention_removes_old_samples_and_keeps_the_statistics(office):
     kept = [f"/{name}?limit=500" for name in ("measurements", "events", "reviews", "trends")]
     before = [office.call("GET", url) for url in kept]
     for days, purged in ((36_500, False), (30, True)):
-        wanted = {"deidentified": False, "retention_days": days}
-        office.call("PUT", "/fleets/1/protection", json=wanted)
+        office.protect(1, retention_days=days)
         assert ("removed for good" in office.page("/fleets/1/settings")) == purged
-        work(office.store)
+        a_month_on(office.store)
         assert {flight["purged"] for flight in office.items("/flights")} == {purged}
     assert [office.call("GET", url) for url in kept] == before
     blobs = office.store.settings.data_dir / "blobs"
@@ -34,9 +33,8 @@ def test_a_de_identified_fleet_goes_by_whole_months_and_a_corrected_date_keeps_a
     embedded.upload({f"{seed}.csv": garmin_log(seed=seed) for seed in (0, 8, 12)})
     cutoff = datetime(2024, 7, 5, tzinfo=UTC)
     embedded.call("PATCH", "/flights/2", json={"started_at": "2024-08-01T12:00"})
-    wanted = {"deidentified": True, "retention_days": (datetime.now(UTC) - cutoff).days}
-    embedded.call("PUT", "/fleets/1/protection", json=wanted)
-    work(embedded.store)
+    embedded.protect(1, True, (datetime.now(UTC) - cutoff).days)
+    a_month_on(embedded.store)
     assert [embedded.call("GET", f"/flights/{n}")["purged"] for n in (1, 2, 3)] == [
         True,
         False,

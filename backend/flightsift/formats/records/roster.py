@@ -4,7 +4,7 @@ Airlines write a row for each leg or for each crew member on it, and schools one
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, tzinfo
 
 from flightsift.formats.errors import UnreadableFileError
@@ -20,6 +20,7 @@ from flightsift.formats.records.rows import (
     quoted,
 )
 from flightsift.formats.zones import zone_in
+from flightsift.recording.tails import bare_tail
 
 _DATES = ("date", "flightdate", "startdate", "departuredate", "depdate", "dutydate", "day")
 _END_DATES = ("enddate", "arrivaldate", "arrdate")
@@ -63,30 +64,43 @@ class RosterEntry:
     arrival: str | None = None
 
 
+@dataclass
+class Roster(Records[RosterEntry]):
+    """The duties that a file holds. `cancelled` are its rows that were called off."""
+
+    cancelled: list[RosterEntry] = field(default_factory=list)
+
+
 def crew_code(text: str) -> str:
     return " ".join(text.upper().split())[:_LONGEST_CODE]
 
 
-def read_roster(
-    data: bytes, zone: tzinfo | None = None, day_first: bool | None = None
-) -> Records[RosterEntry]:
+def read_roster(data: bytes, zone: tzinfo | None = None, day_first: bool | None = None) -> Roster:
     """`zone` is that of the times which state none. Rows of one leg become one entry."""
 
     def is_heading(keys: set[str]) -> bool:
         timed = keys & {*_STARTS, *_FROM}
         return bool(timed and keys & {*TAIL_NAMES} and any(map(_CREW.fullmatch, keys)))
 
-    records = Records[RosterEntry]()
+    records, cancelled = Records[RosterEntry](), Records[RosterEntry]()
     needs = "a tail, a start and a crew, such as Tail, Date, Start, End, Pilot"
     for table in find_tables(data, is_heading, needs, records.notes):
         layout = _Layout(table, zone, day_first)
         table.read_into(records, layout.read)
+        table.read_into(cancelled, layout.read_cancelled)
         records.notes += [layout.note] * (layout.note not in records.notes)
+    problems = list(dict.fromkeys([*records.problems, *cancelled.problems]))
+    called_off = [entry for _, entry in _by_leg(cancelled.items)]
+    return Roster(_by_leg(records.items), problems, records.notes, called_off)
+
+
+def _by_leg(items: list[tuple[str, RosterEntry]]) -> list[tuple[str, RosterEntry]]:
+    """Join the entries of one aircraft and start into one, with all their crew."""
     legs: dict[tuple[str, datetime], tuple[str, RosterEntry]] = {}
-    for place, entry in records.items:
-        place, known = legs.get(key := (entry.tail.upper(), entry.starts_at), (place, entry))
+    for place, entry in items:
+        place, known = legs.get(key := (bare_tail(entry.tail), entry.starts_at), (place, entry))
         legs[key] = place, replace(known, crew=tuple(sorted({*known.crew, *entry.crew})))
-    return replace(records, items=list(legs.values()))
+    return list(legs.values())
 
 
 class _Layout:
@@ -142,17 +156,26 @@ class _Layout:
             return None
         if not row[self.tail]:
             raise BadRowError("it names no aircraft")
+        if not (crew := self._crew_of(row)):
+            raise BadRowError("it names no crew")
+        departure, arrival = (row[at].upper() or None for at in self.airports)
+        return RosterEntry(row[self.tail], *self._span(row), crew, departure, arrival)
+
+    def read_cancelled(self, row: Row) -> RosterEntry | None:
+        """Read a row that was called off. One with no aircraft or no start can cancel nothing."""
+        called_off = _CALLED_OFF.search(row[self.status])
+        placed = row[self.tail] and any(row[at] for at in self.starts)
+        if not (called_off and placed) or _NOT_FLYING.fullmatch(row[self.position]):
+            return None
+        return RosterEntry(row[self.tail], *self._span(row), self._crew_of(row))
+
+    def _crew_of(self, row: Row) -> tuple[str, ...]:
         crew = {
             crew_code(code)
             for at, several in self.crew.items()
             for code in (re.split(r"[,;/|+&]", row[at]) if several else [row[at]])
         }
-        if not (crew := crew - {"", "SOLO"}):
-            raise BadRowError("it names no crew")
-        departure, arrival = (row[at].upper() or None for at in self.airports)
-        return RosterEntry(
-            row[self.tail], *self._span(row), tuple(sorted(crew)), departure, arrival
-        )
+        return tuple(sorted(crew - {"", "SOLO"}))
 
     def _span(self, row: Row) -> tuple[datetime, datetime | None]:
         first, last = (

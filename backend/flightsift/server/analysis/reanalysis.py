@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import ACROSS_FLIGHTS
@@ -16,6 +16,8 @@ from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.given import give
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import flights_by_id
+from flightsift.server.archive.protection import service as protection
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind, JobState
 from flightsift.server.core.storage.database import in_batches
@@ -47,17 +49,30 @@ def _follow(db: Session, aircraft: Iterable[Aircraft]) -> None:
         jobs.enqueue(db, JobKind.FOLLOW, each.id)
 
 
-def move_flights(db: Session, flight_ids: Sequence[int], target: Aircraft) -> None:
-    """Put flights under another aircraft, where they stay however their files are read."""
-    for ids in in_batches(flight_ids):
-        flights = db.scalars(select(Flight).where(Flight.id.in_(ids))).all()
-        _follow(db, {flight.aircraft for flight in flights})
-        if any(each.aircraft.fleet.deidentified != target.fleet.deidentified for each in flights):
+def move_flights(
+    db: Session, flight_ids: Sequence[int], target: Aircraft, lifted: bool = False
+) -> None:
+    """Put flights under another aircraft, where they stay however their files are read.
+
+    They lose their de-identification only if a gatekeeper has `lifted` it.
+    """
+    flights = [each for ids in in_batches(flight_ids) for each in flights_by_id(db, ids).values()]
+    sources = sorted({flight.aircraft for flight in flights}, key=lambda each: each.id)
+    _follow(db, sources)
+    for source in sources:
+        protection.hold_after_move(source, target)
+    for fleet in dict.fromkeys(each.fleet for each in sources):
+        own = [flight.id for flight in flights if flight.aircraft.fleet is fleet]
+        # Written into the statement, since there may be more ids than it can take as values.
+        moving = Flight.id.in_(bindparam("moving", own, literal_execute=True))
+        protection.carry(db, fleet, target.fleet, moving, lifted)
+        if fleet.deidentified != target.fleet.deidentified:
             jobs.enqueue(db, JobKind.RETELL, target.fleet_id)
-        for flight in flights:
-            flight.aircraft = target
-            give(flight, aircraft=True)
-        follow_flights(db, {flight.recording.upload_id for flight in flights})
+    for flight in flights:
+        flight.aircraft = target
+        give(flight, aircraft=True)
+    follow_flights(db, {flight.recording.upload_id for flight in flights})
+    for ids in in_batches(flight_ids):
         drifts = Finding.flight_id.in_(ids), Finding.detector == ACROSS_FLIGHTS
         db.execute(update(Finding).where(*drifts).values(active=False))
     look_again(db, flight_ids)

@@ -4,12 +4,13 @@ the weather reports of that time.
 Other rows stay: flights, measurements, events, scores, findings, reviews, cases and the work log.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Select, delete, func, or_, select, update
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.cohorts.service import forget_evidence
@@ -19,39 +20,51 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.protection.periods import cutoff, older_than
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE
 from flightsift.server.casework.crew.models import CrewDecision, CrewLink, CrewRequest, Duty
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes import UNDO_WITHIN
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.schemas import count_rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import now
-from flightsift.server.core.storage.privacy import month_of
 
 _AT_ONCE = 200
 
 
-def _cutoff(fleet: Fleet) -> datetime:
-    cutoff = now() - timedelta(days=fleet.retention_days or 0)
-    return (month_of(cutoff) or cutoff) if fleet.deidentified else cutoff
+def _cutoff(fleet: Fleet, at: datetime | None = None) -> datetime:
+    return cutoff(fleet.retention_days or 0, fleet.deidentified, at or now())
+
+
+def _is_held() -> Any:
+    """Return the condition that a change to an aircraft or its fleet can still be undone."""
+    return Aircraft.kept_until.is_not(None) & (Aircraft.kept_until > now())
 
 
 def expired(fleet: Fleet) -> Select[Any]:
-    """Select the recordings past retention. One with no date is as old as its upload.
+    """Select the recordings whose samples are due to be removed.
 
-    A de-identified fleet's go a whole month at once, or the day of removal would tell their own. A
-    corrected date can put removal off, and never brings it on, since it may be a slip.
+    A file that was old when it came stays a while, since its fleet or its date may be a slip.
     """
-    cutoff = _cutoff(fleet)
-    age, any_flight = func.coalesce(StoredRecording.started_at, Upload.created_at), aliased(Flight)
-    redated = select(any_flight.recording_id).where(
-        any_flight.given.is_not(None), any_flight.started_at >= cutoff
-    )
-    query = select(StoredRecording.id).join(Upload).join(Flight).join(Aircraft)
-    query = query.where(Aircraft.fleet_id == fleet.id, ~Flight.purged, age < cutoff)
-    return query.where(StoredRecording.id.not_in(redated)).distinct()
+    stay = min(UNDO_WITHIN, timedelta(days=fleet.retention_days or 0))
+    settled = ~_is_held(), Upload.created_at < now() - stay
+    return older_than(_cutoff(fleet), Aircraft.fleet_id == fleet.id, *settled)
+
+
+def coming_removals(db: Session, fleet: Fleet) -> list[tuple[datetime, int]]:
+    """Return each day on which a hold ends, with how many recordings will then be removed."""
+    held = select(Aircraft).where(Aircraft.fleet_id == fleet.id, _is_held())
+    found: Counter[datetime] = Counter()
+    for aircraft in db.scalars(held).all() if fleet.retention_days else ():
+        assert aircraft.kept_until
+        going = older_than(_cutoff(fleet, aircraft.kept_until), Aircraft.id == aircraft.id)
+        day = aircraft.kept_until.replace(hour=0, minute=0, second=0, microsecond=0)
+        found[day] += count_rows(db, going)
+    return sorted((+found).items())
 
 
 def schedule(db: Session) -> None:
@@ -113,11 +126,12 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
 
 def _forget_records(db: Session, fleet: Fleet) -> None:
     """A duty goes once it has ended before the period, and a report once it was out of force."""
-    cutoff, tails = _cutoff(fleet), select(Aircraft.id).where(Aircraft.fleet_id == fleet.id)
-    over = func.coalesce(Duty.ends_at, Duty.starts_at) < cutoff
-    db.execute(delete(Duty).where(Duty.aircraft_id.in_(tails), over))
-    old = WeatherReport.fleet_id == fleet.id, WeatherReport.observed_at < cutoff - IN_FORCE
-    db.execute(delete(WeatherReport).where(*old))
+    moment, tails = _cutoff(fleet), select(Aircraft.id).where(Aircraft.fleet_id == fleet.id)
+    over = func.coalesce(Duty.ends_at, Duty.starts_at) < moment
+    db.execute(delete(Duty).where(Duty.aircraft_id.in_(tails.where(~_is_held())), over))
+    if not db.scalar(tails.where(_is_held()).limit(1)):
+        old = WeatherReport.fleet_id == fleet.id, WeatherReport.observed_at < moment - IN_FORCE
+        db.execute(delete(WeatherReport).where(*old))
 
 
 def _forget_evidence(db: Session, blobs: Blobs, fleet_id: int, phase: str, ids: set[int]) -> None:

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import segno
 from fastapi import APIRouter, Query, Request, Response
-from sqlalchemy import func, select
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import list_fleets
@@ -65,10 +64,8 @@ def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db)
 
 @router.get("/fleets/{fleet_id}/settings")
 def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
-    fleet, expiring = get(db, Fleet, fleet_id), 0
-    if fleet.retention_days:
-        expired = retention.expired(fleet).subquery()
-        expiring = db.scalar(select(func.count()).select_from(expired)) or 0
+    fleet = get(db, Fleet, fleet_id)
+    expiring = retention.coming_removals(db, fleet)
     targets = list_targets(db, fleet)
     return render(
         request, "core/fleet_settings.html", fleet=fleet, targets=targets, expiring=expiring

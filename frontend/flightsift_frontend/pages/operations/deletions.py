@@ -10,10 +10,23 @@ from flightsift_frontend.rendering import render
 
 router = APIRouter()
 
+# Where to see each kind of thing, given its id.
+_PAGES = {
+    Kind.FILE: "/upload",
+    Kind.FLIGHT: "/flights/{}",
+    Kind.AIRCRAFT: "/aircraft/{}",
+    Kind.FLEET: "/fleets",
+    Kind.MERGE: "/aircraft/{}",
+    Kind.ROSTER: "/crew",
+    Kind.WORK: "/deleted",
+    Kind.WEATHER: "/weather",
+    Kind.INDICATOR: "/indicators",
+    Kind.ACTION: "/actions/{}",
+}
+
 
 def _page_of(kind: Kind, subject_id: int) -> str:
-    lists = {Kind.FILE: "/upload", Kind.FLEET: "/fleets"}
-    return lists.get(kind) or f"/{PATHS.get(kind, 'aircraft')}/{subject_id}"
+    return _PAGES[kind].format(subject_id)
 
 
 def _add(kind: Kind, path: str) -> None:

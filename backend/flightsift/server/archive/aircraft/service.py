@@ -5,27 +5,37 @@ from collections.abc import Iterable
 from sqlalchemy import func, or_, select, update
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.fleets import identity
+from flightsift.pipeline.fleets import identity, tail_identity
+from flightsift.recording.tails import bare_tail
+from flightsift.server.archive.aircraft.tails import tail_in
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftChange, AircraftFilter
 from flightsift.server.archive.fleets.service import chosen_fleet, request_analysis
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.protection import service as protection
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Rows
-from flightsift.server.core.storage.database import get, insert, same_name
+from flightsift.server.core.storage.database import get, insert
 from flightsift.server.core.storage.privacy import access_of
 
 
 def find_aircraft(db: Session, tail: str, simulated: bool) -> Aircraft | None:
-    """Find the aircraft whose files state this tail."""
-    key = identity(tail[:100], simulated)
-    merged = select(AircraftKey.aircraft_id).where(AircraftKey.key == key)
-    return db.scalar(select(Aircraft).where(or_(Aircraft.key == key, Aircraft.id.in_(merged))))
+    """Find the aircraft whose files state this tail: in just this way, or else in any."""
+    as_written, bare = identity(tail[:100], simulated), bare_tail(tail[:100])
+    tables = select(Aircraft.key, Aircraft.id), select(AircraftKey.key, AircraftKey.aircraft_id)
+    keys = {key: aircraft_id for query in tables for key, aircraft_id in db.execute(query)}
+    alike = (
+        aircraft_id
+        for key, aircraft_id in sorted(keys.items())
+        if key.startswith(identity("", simulated)) and tail_in(key) == bare
+    )
+    found = keys.get(as_written) or next(alike, None)
+    return db.get(Aircraft, found) if found else None
 
 
 def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:
@@ -33,11 +43,21 @@ def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:
     return db.scalar(select(Aircraft).where(Aircraft.key == f"unknown:{fleet.id}"))
 
 
-def registered_as(db: Session, registration: str, simulated: bool) -> list[Aircraft]:
-    """Return the aircraft with this registration, those of de-identified fleets first."""
-    same = same_name(Aircraft.registration, registration)
-    query = select(Aircraft).join(Fleet).where(same, Fleet.simulated == simulated)
-    return list(db.scalars(query.order_by(Fleet.deidentified.desc(), Aircraft.id)))
+def registered_as(db: Session, registration: str, simulated: bool) -> dict[Aircraft, bool]:
+    """Return the aircraft with this registration, those of de-identified fleets first.
+
+    Each comes with whether that registration routes other fleets' files to it.
+    """
+    query = select(Aircraft).join(Fleet).where(Fleet.simulated == simulated)
+    query = query.where(
+        Aircraft.registration.is_not(None) | Aircraft.former_registrations.is_not(None)
+    )
+    return {
+        aircraft: routes
+        for aircraft in db.scalars(query.order_by(Fleet.deidentified.desc(), Aircraft.id))
+        for name, routes in aircraft.registrations.items()
+        if bare_tail(name) == bare_tail(registration)
+    }
 
 
 def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
@@ -46,7 +66,7 @@ def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
     If it exists, it is returned, in whichever fleet it is by now.
     """
     tail = tail and tail[:100]
-    key = identity(tail, fleet.simulated) if tail else f"unknown:{fleet.id}"
+    key = tail_identity(tail, fleet.simulated) if tail else f"unknown:{fleet.id}"
     values = {"key": key, "fleet_id": fleet.id, "system_id": tail}
     db.execute(insert(db, Aircraft).values(values).on_conflict_do_nothing())
     if (aircraft := db.scalar(select(Aircraft).where(Aircraft.key == key))) is None:
@@ -69,16 +89,34 @@ def others_like(db: Session, aircraft: Aircraft) -> list[Aircraft]:
     return sorted(found, key=lambda each: (each.fleet_id != aircraft.fleet_id, each.name, each.id))
 
 
-def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
-    """Move an aircraft to a fleet with its uploads, since their fleet decides who sees them."""
-    for fleet_id in sorted((aircraft.fleet_id, fleet.id)):
+def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool = False) -> None:
+    """Move an aircraft to a fleet with its protection, uploads, indicators and actions.
+
+    Its flights lose their de-identification only if a gatekeeper has `lifted` it.
+    """
+    source = aircraft.fleet
+    protection.carry(db, source, fleet, Flight.aircraft_id == aircraft.id, lifted)
+    for fleet_id in sorted((source.id, fleet.id)):
         request_analysis(db, fleet_id)
-    if fleet.deidentified != aircraft.fleet.deidentified:
+    if fleet.deidentified != source.deidentified:
         jobs.enqueue(db, JobKind.RETELL, fleet.id)
     own = select(StoredRecording.upload_id).join(Flight).where(Flight.aircraft_id == aircraft.id)
     touch(db, db.scalars(select(Flight.id).where(Flight.aircraft_id == aircraft.id)))
     aircraft.fleet = fleet
+    protection.hold(aircraft)
     follow_flights(db, db.scalars(own.distinct()).all())
+    follow_aircraft(db)
+
+
+def follow_aircraft(db: Session) -> None:
+    """Put each indicator and action that is about one aircraft in that aircraft's fleet."""
+    db.flush()
+    for table in (Aircraft.metadata.tables[name] for name in ("indicators", "actions")):
+        fleet_id = select(Aircraft.fleet_id).where(Aircraft.id == table.c.aircraft_id)
+        home = fleet_id.scalar_subquery()
+        db.connection().execute(
+            table.update().where(table.c.fleet_id != home).values(fleet_id=home)
+        )
 
 
 def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
@@ -92,20 +130,15 @@ def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
             db.execute(update(Upload).where(files).values(fleet_id=fleet_id))
 
 
-def check_move(db: Session, source: Fleet, target: Fleet) -> None:
-    if target.simulated != source.simulated:
-        raise FlightsiftError("Simulated and real aircraft cannot share a fleet.")
-    if target is not source and not access_of(db).identifies(source.id):
-        raise ForbiddenError("Only a gatekeeper can move anything out of a de-identified fleet.")
-
-
-def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet) -> None:
+def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool) -> None:
     """Move an aircraft at an officer's word. The caller commits."""
     if fleet is not aircraft.fleet:
-        check_move(db, aircraft.fleet, fleet)
-        if aircraft.fleet.deidentified or not aircraft.left_fleet_id:
+        protection.check_move(db, aircraft.fleet, fleet)
+        # The first de-identified fleet that it left is the one that its files would take it to.
+        left = select(Fleet.deidentified).where(Fleet.id == aircraft.left_fleet_id)
+        if not db.connection().scalar(left) or aircraft.left_fleet_id == fleet.id:
             aircraft.left_fleet_id = aircraft.fleet_id
-        move_aircraft(db, aircraft, fleet)
+        move_aircraft(db, aircraft, fleet, lifted)
 
 
 def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Aircraft:
@@ -120,8 +153,9 @@ def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Ai
         if registration := change.registration or None:
             if aircraft.system_id is None:
                 raise FlightsiftError("These files name no tail, and may be of several aircraft.")
-            for other in registered_as(db, registration, simulated):
-                if other is not aircraft:
+            stating = find_aircraft(db, registration, simulated)
+            for other in filter(None, (*registered_as(db, registration, simulated), stating)):
+                if other is not aircraft and registration != aircraft.registration:
                     raise FlightsiftError(
                         f"{registration} already belongs to {other.system_id}. "
                         "If they are one aircraft, merge them."
@@ -130,8 +164,10 @@ def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Ai
             aircraft.registration_routes = access_of(db).answers_for_all
         aircraft.registration = registration
     if change.aircraft_type:
-        change_fleet(db, aircraft, chosen_fleet(db, change.aircraft_type, simulated))
+        change_fleet(
+            db, aircraft, chosen_fleet(db, change.aircraft_type, simulated), change.lift_protection
+        )
     elif change.fleet_id:
-        change_fleet(db, aircraft, get(db, Fleet, change.fleet_id))
+        change_fleet(db, aircraft, get(db, Fleet, change.fleet_id), change.lift_protection)
     db.commit()
     return aircraft

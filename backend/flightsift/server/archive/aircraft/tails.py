@@ -7,26 +7,38 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.formats.records.rows import BadRowError, quoted
-from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.recording.tails import bare_tail
+from flightsift.server.archive.fleets.models import Aircraft, AircraftKey
 
 
-def _key(tail: str) -> str:
-    return re.sub(r"[\W_]+", "", tail).upper()
+def tail_in(key: str) -> str:
+    """Return the bare tail in an aircraft's key, which may be as its first file wrote it.
+
+    The key of one that came back beside its successor ends in a number, and has no tail.
+    """
+    kind, _, tail = key.partition(":")
+    return key if kind == "unknown" or re.search(r" #\d+$", tail) else bare_tail(tail)
 
 
 class Tails:
-    """The reader's aircraft by registration or system id. G-ABCD and gabcd are one."""
+    """The reader's aircraft by each name that they go by. G-ABCD and gabcd are one."""
 
     def __init__(self, db: Session) -> None:
         self._known: dict[str, set[Aircraft]] = defaultdict(set)
-        for aircraft in db.scalars(select(Aircraft).where(Aircraft.system_id.is_not(None))):
-            for name in filter(None, (aircraft.registration, aircraft.system_id)):
-                self._known[_key(name)].add(aircraft)
+        named = db.scalars(select(Aircraft).where(Aircraft.system_id.is_not(None)))
+        by_id = {aircraft.id: aircraft for aircraft in named}
+        for aircraft in by_id.values():
+            for name in (*aircraft.registrations, aircraft.system_id or ""):
+                self._known[bare_tail(name)].add(aircraft)
+        for merged in db.scalars(select(AircraftKey).where(AircraftKey.aircraft_id.in_(by_id))):
+            self._known[tail_in(merged.key)].add(by_id[merged.aircraft_id])
 
     def find(self, cell: str) -> Aircraft:
         """The cell may also hold a type, as in "N123AB (C172)"."""
-        among_words = (self._known.get(_key(word), set()) for word in re.split(r"[ (),/]+", cell))
-        found = self._known.get(_key(cell)) or set[Aircraft]().union(*among_words)
+        among_words = (
+            self._known.get(bare_tail(word), set()) for word in re.split(r"[ (),/]+", cell)
+        )
+        found = self._known.get(bare_tail(cell)) or set[Aircraft]().union(*among_words)
         found = {each for each in found if not each.fleet.simulated} or found
         if len(found) > 1:
             raise BadRowError(f"{quoted(cell)} fits several aircraft: merge or rename them")

@@ -1,5 +1,6 @@
 """The tables of fleets and aircraft. Rows are found by `key`, so names are free to change."""
 
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import JSON, ForeignKey, false, true
@@ -41,7 +42,9 @@ class Aircraft(Row):
     """One tail. A fleet's files that name no tail share one row with no `system_id`.
 
     Its `registration_routes` other fleets' files to it only if whoever set it answers for every
-    fleet. `left_fleet_id` is the fleet that an officer moved it out of.
+    fleet. `former_registrations` holds those of the aircraft that were merged into it, each with
+    whether it routes. `left_fleet_id` is the fleet that an officer moved it out of. Retention
+    removes nothing of it before `kept_until`.
     """
 
     __tablename__ = "aircraft"
@@ -51,13 +54,21 @@ class Aircraft(Row):
     system_id: Mapped[str | None]
     registration: Mapped[str | None]
     registration_routes: Mapped[bool] = mapped_column(default=True, server_default=true())
+    former_registrations: Mapped[dict[str, bool] | None] = mapped_column(JSON(none_as_null=True))
     left_fleet_id: Mapped[int | None]
+    kept_until: Mapped[datetime | None]
 
     fleet: Mapped[Fleet] = relationship(lazy="joined", innerjoin=True)
 
     @property
     def name(self) -> str:
         return self.registration or self.system_id or "Unknown aircraft"
+
+    @property
+    def registrations(self) -> dict[str, bool]:
+        """Each registration that it goes by, with whether that routes other fleets' files."""
+        own = {self.registration: self.registration_routes} if self.registration else {}
+        return (self.former_registrations or {}) | own
 
 
 class FleetKey(Base):

@@ -9,7 +9,6 @@ from flightsift.server.archive.fleets.schemas import (
     FleetChange,
     FleetOut,
     MethodIn,
-    ProtectionIn,
 )
 from flightsift.server.core.schemas import Page
 from flightsift.server.core.web import Db, PagingQuery, PathId
@@ -25,11 +24,6 @@ def list_fleets(paging: PagingQuery, db: Db) -> Any:
 @router.patch("/fleets/{fleet_id}", response_model=FleetOut)
 def rename_fleet(fleet_id: PathId, change: FleetChange, db: Db) -> Any:
     return service.rename_fleet(db, fleet_id, change)
-
-
-@router.put("/fleets/{fleet_id}/protection", response_model=FleetOut)
-def protect_fleet(fleet_id: PathId, wanted: ProtectionIn, db: Db) -> Any:
-    return service.protect(db, fleet_id, wanted)
 
 
 @router.put("/fleets/{fleet_id}/method", response_model=FleetOut)

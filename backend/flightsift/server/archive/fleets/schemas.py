@@ -46,7 +46,15 @@ class AircraftOut(Schema):
     fleet: FleetOut
 
 
-class AircraftChange(BaseModel):
+class MoveIn(BaseModel):
+    lift_protection: bool = Field(
+        default=False,
+        description="For a gatekeeper: let de-identified flights into a fleet that is not. "
+        "Without it, that fleet becomes de-identified.",
+    )
+
+
+class AircraftChange(MoveIn):
     """A change to an aircraft. Fields that are left out stay as they are."""
 
     registration: Name | None = None

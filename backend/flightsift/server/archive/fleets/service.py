@@ -3,16 +3,16 @@
 import itertools
 from typing import Any
 
-from sqlalchemy import and_, delete, or_, select
+from sqlalchemy import and_, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import identity
 from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
-from flightsift.server.archive.fleets.schemas import FleetChange, MethodIn, ProtectionIn
-from flightsift.server.core.changes.merging import fields_of, merged
+from flightsift.server.archive.fleets.schemas import FleetChange, MethodIn
+from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.database import get, insert, same_name
 from flightsift.server.core.storage.flags import get_flag, set_flag
@@ -22,8 +22,6 @@ from flightsift.server.core.storage.privacy import access_of
 _QUIET_S = 3.0
 # The part of a plan job that takes in every flight.
 OLDER_FLIGHTS = "older"
-# A retention period that was mistyped can be put right for this long.
-SECOND_THOUGHTS_S = 3600
 
 
 def request_analysis(db: Session, fleet_id: int, older_too: bool = False) -> None:
@@ -130,19 +128,5 @@ def choose_method(db: Session, fleet_id: int, wanted: MethodIn) -> Fleet:
     fleet = get(db, Fleet, fleet_id)
     fleet.lof_method = merged(db, wanted, lambda: {"lof_method": fleet.lof_method}).lof_method
     request_analysis(db, fleet.id)
-    db.commit()
-    return fleet
-
-
-def protect(db: Session, fleet_id: int, wanted: ProtectionIn) -> Fleet:
-    fleet = get(db, Fleet, fleet_id)
-    wanted = merged(db, wanted, lambda: fields_of(fleet, ProtectionIn))
-    if fleet.deidentified != wanted.deidentified:
-        request_analysis(db, fleet.id)
-        jobs.enqueue(db, JobKind.RETELL, fleet.id)
-    fleet.deidentified, fleet.retention_days = wanted.deidentified, wanted.retention_days
-    db.execute(delete(Job).where(Job.waiting_key == f"{JobKind.PURGE}:{fleet.id}"))
-    if fleet.retention_days:
-        jobs.enqueue(db, JobKind.PURGE, fleet.id, delay_s=SECOND_THOUGHTS_S)
     db.commit()
     return fleet

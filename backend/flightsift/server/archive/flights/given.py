@@ -10,6 +10,11 @@ def give(flight: Flight, **values: object) -> None:
     apply_given(flight)
 
 
+def take_back(flight: Flight, name: str) -> None:
+    """Forget that something of a flight was an officer's word."""
+    flight.given = {k: v for k, v in (flight.given or {}).items() if k != name} or None
+
+
 def set_start(flight: Flight, started_at: datetime | None) -> None:
     flight.started_at, flight.month = started_at, f"{started_at:%Y-%m}" if started_at else None
 

@@ -25,6 +25,7 @@ class StoredRecording(Row):
 
     `parameters` gives the source, name and unit of each that has a valid sample. `left_out` holds
     the start and end of each deleted flight, so that it stays deleted when the file is read again.
+    `tail` is what the file or its sender called the aircraft, where that is known.
     """
 
     __tablename__ = "recordings"
@@ -37,6 +38,7 @@ class StoredRecording(Row):
     _notes: Mapped[list[str]] = mapped_column("notes", JSON)
     _parameters: Mapped[list[dict[str, Any]]] = mapped_column("parameters", JSON, deferred=True)
     blob_key: Mapped[str]
+    tail: Mapped[str | None]
     left_out: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
 
     upload: Mapped[Upload] = relationship(lazy="joined", innerjoin=True)

@@ -20,6 +20,7 @@ from flightsift.server.archive.imports import replacement, rows
 from flightsift.server.archive.imports.duplicates import find_twin
 from flightsift.server.archive.imports.routing import NOT_THEIRS, Route, route_of
 from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.protection.service import hold, hold_after_move
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.models import Membership
 from flightsift.server.core.storage import Blobs
@@ -74,6 +75,11 @@ def store_recordings(
         if old and old.left_out:
             outcomes[fingerprint] = _without_deleted(old, new, outcomes[fingerprint])
         aircraft = routes[fingerprint].take(db)
+        new.recording["tail"] = routes[fingerprint].tail
+        for source in {each.aircraft for each in before}:
+            hold_after_move(source, aircraft)
+        if old and old.started_at != new.recording["started_at"]:
+            hold(aircraft)  # a slip in a mapping can make it seem past retention
         if old is None and not rows.add_rows(db, new, upload.id, aircraft.id):
             # Another worker got there first.
             late = _as_duplicate(db, upload, fingerprint, routes[fingerprint])

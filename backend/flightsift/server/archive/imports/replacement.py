@@ -51,7 +51,7 @@ def keep_if_unchanged(
 ) -> bool:
     """If the samples and flights are as before, take only the new notes, and keep the results."""
     old = _flights(db, stored)
-    columns = prepared.recording.keys() - {"notes"}
+    columns = prepared.recording.keys() - {"notes", "tail"}
     if len(old) != len(prepared.flights) or any(
         getattr(stored, c) != prepared.recording[c] for c in columns
     ):
@@ -60,7 +60,7 @@ def keep_if_unchanged(
     moved = any(each.aircraft_id != _aircraft_id(each, aircraft_id) for each in old)
     if moved or any(a.as_found() != b.as_found() for a, b in pairs):
         return False
-    stored.notes = prepared.recording["notes"]
+    stored.notes, stored.tail = prepared.recording["notes"], prepared.recording["tail"]
     for flight, new in pairs:
         flight.quality = new.quality
     return True

@@ -87,10 +87,8 @@ def _known(
     same = aircraft.registered_as(db, tail, simulated)
     elsewhere = (
         each
-        for each in same
-        if each.registration_routes
-        or each.fleet_id in (own or ())
-        or (typeless and each.fleet.deidentified)
+        for each, routes in same.items()
+        if routes or each.fleet_id in (own or ()) or (typeless and each.fleet.deidentified)
     )
     return next((each for each in same if each.fleet == fleet), None) or next(elsewhere, None)
 

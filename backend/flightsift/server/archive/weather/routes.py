@@ -5,7 +5,6 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
-from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.weather import reports, service
 from flightsift.server.archive.weather.schemas import InForceOut, StationOut, WeatherFileIn
@@ -27,11 +26,6 @@ async def import_weather(
 @router.get("/weather")
 def list_stations(db: Db) -> list[StationOut]:
     return service.list_stations(db)
-
-
-@router.delete("/fleets/{fleet_id}/weather/{station}", status_code=204)
-def remove_station(fleet_id: PathId, station: str, db: Db) -> None:
-    service.remove_station(db, get(db, Fleet, fleet_id), station)
 
 
 @router.get("/flights/{flight_id}/weather")

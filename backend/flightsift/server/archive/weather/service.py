@@ -1,10 +1,10 @@
-"""Import, list and remove weather reports, and have the flights under them measured again."""
+"""Import and list weather reports, and have the flights under them measured again."""
 
 from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import delete, func, or_, select
+from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.formats.records.metar import Observation, read_metars
@@ -14,7 +14,7 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE, station_of
 from flightsift.server.archive.weather.schemas import StationOut, WeatherFileIn
-from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
@@ -73,9 +73,9 @@ def _measure_again(
         jobs.enqueue(db, JobKind.EXAMINE, flight_id, part=EVENT.name, behind=JobKind.REREAD)
 
 
-def measure_all_again(db: Session, fleet_id: int) -> None:
-    """For a fleet whose protection changed, and with it the use of its reports."""
-    for each in list_stations(db, WeatherReport.fleet_id == fleet_id):
+def measure_all_again(db: Session, fleet_id: int, *conditions: Any) -> None:
+    """Have a fleet's flights measured again that lie under its reports, or under some of them."""
+    for each in list_stations(db, WeatherReport.fleet_id == fleet_id, *conditions):
         _measure_again(db, fleet_id, [each.station], each.first, each.last)
 
 
@@ -86,13 +86,3 @@ def list_stations(db: Session, *conditions: Any) -> list[StationOut]:
     )
     rows = db.execute(query.where(*conditions).group_by(*by).order_by(*by))
     return [StationOut.model_validate(row) for row in rows]
-
-
-def remove_station(db: Session, fleet: Fleet, station: str) -> None:
-    its = WeatherReport.fleet_id == fleet.id, WeatherReport.station == station.upper()
-    if not (found := list_stations(db, *its)):
-        raise NotFoundError(f"{fleet.name} has no reports of {station}.")
-    db.execute(delete(WeatherReport).where(*its))
-    if not fleet.deidentified:
-        _measure_again(db, fleet.id, [found[0].station], found[0].first, found[0].last)
-    db.commit()

@@ -31,9 +31,3 @@ async def import_log(request: Request, file: Annotated[WorkFileIn, Query()], db:
 def set_repair(entry_id: PathId, wanted: RepairIn, db: Db) -> Any:
     """Say that an entry was the repair of a system, or was none."""
     return service.set_repair(db, entry_id, wanted)
-
-
-@router.delete("/work-log/{entry_id}", status_code=204)
-def remove_entry(entry_id: PathId, db: Db) -> None:
-    """If it was a repair, its item opens again."""
-    service.remove_entry(db, entry_id)

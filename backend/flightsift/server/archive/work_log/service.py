@@ -1,4 +1,4 @@
-"""Type, import, change and remove entries of the work log. Changes commit."""
+"""Type, import and change entries of the work log. Changes commit."""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
@@ -117,7 +117,7 @@ def add_entry(db: Session, aircraft: Aircraft, wanted: WorkIn) -> WorkEntry:
     return entry
 
 
-def _entry_to_change(db: Session, entry_id: int) -> WorkEntry:
+def entry_to_change(db: Session, entry_id: int) -> WorkEntry:
     if (entry := db.get(WorkEntry, entry_id)) is None:
         raise NotFoundError(f"The work log has no entry {entry_id}.")
     _check_may_log(db, entry.aircraft)
@@ -125,7 +125,7 @@ def _entry_to_change(db: Session, entry_id: int) -> WorkEntry:
 
 
 def set_repair(db: Session, entry_id: int, wanted: RepairIn) -> WorkEntry:
-    entry = _entry_to_change(db, entry_id)
+    entry = entry_to_change(db, entry_id)
     system = merged(db, wanted, lambda: {"system": entry.system}).system
     try:
         entry.system = _checked_system(db, entry.aircraft, system)
@@ -134,13 +134,6 @@ def set_repair(db: Session, entry_id: int, wanted: RepairIn) -> WorkEntry:
     reconsider(db, [entry.aircraft_id])
     db.commit()
     return entry
-
-
-def remove_entry(db: Session, entry_id: int) -> None:
-    entry = _entry_to_change(db, entry_id)
-    db.delete(entry)
-    reconsider(db, [entry.aircraft_id] if entry.system else [])
-    db.commit()
 
 
 def import_log(db: Session, file: WorkFileIn, data: bytes) -> ImportOut:

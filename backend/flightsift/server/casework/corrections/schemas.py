@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from flightsift.server.archive.fleets.schemas import MoveIn
 from flightsift.server.core.schemas import Id, Name
 
 
@@ -12,7 +13,7 @@ def _with_zone(moment: datetime | None) -> datetime | None:
     return moment if moment is None or moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-class FlightChange(BaseModel):
+class FlightChange(MoveIn):
     """A type belongs to an aircraft. So `aircraft_type` is that of a new `tail`, or else moves the
     flight's aircraft with all its flights. A flight that names no tail moves alone."""
 

@@ -16,9 +16,10 @@ from flightsift.server.archive.aircraft import service as aircraft
 from flightsift.server.archive.airports.service import current_airports
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.fleets.service import chosen_fleet
-from flightsift.server.archive.flights.given import apply_given, give, set_start
+from flightsift.server.archive.flights.given import apply_given, give, set_start, take_back
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import checked_airport
+from flightsift.server.archive.protection.service import check_move
 from flightsift.server.casework.cases.models import CaseNote
 from flightsift.server.casework.corrections.schemas import ApproachChange, FlightChange
 from flightsift.server.core.changes.merging import fields_of, merged
@@ -68,7 +69,7 @@ def _correct_date(flight: Flight, started_at: datetime | None) -> list[str]:
     if started_at is None:
         if "started_at" not in flight.corrected:
             return []
-        flight.given = {k: v for k, v in (flight.given or {}).items() if k != "started_at"} or None
+        take_back(flight, "started_at")
         recorded = flight.recording.started_at
         set_start(flight, recorded and recorded + timedelta(seconds=flight.start_s))
         return ["Date set back to the file's."]
@@ -96,14 +97,14 @@ def _correct_aircraft(db: Session, flight: Flight, change: FlightChange) -> list
         if fleet in (None, was := source.fleet):
             return []
         assert fleet
-        aircraft.change_fleet(db, source, fleet)
+        aircraft.change_fleet(db, source, fleet, change.lift_protection)
         return [f"Type of {source.name} corrected from {was.name} to {fleet.name}."]
     if fleet not in (None, target.fleet):
         raise FlightsiftError(
             f"{target.name} is of the type {target.fleet.name}. Leave the type out."
         )
-    aircraft.check_move(db, source.fleet, target.fleet)
-    move_flights(db, [flight.id], target)
+    check_move(db, source.fleet, target.fleet)
+    move_flights(db, [flight.id], target, change.lift_protection)
     return [
         f"Moved from {source.name} ({source.fleet.name}) to {target.name} ({target.fleet.name})."
     ]

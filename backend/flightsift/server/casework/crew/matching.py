@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.formats.records.roster import LONGEST_DUTY
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.crew.models import CrewDecision, Duty
+from flightsift.server.casework.crew.models import CrewDecision, Duty, stands
 from flightsift.server.core.storage.database import in_batches
 
 # A duty further than this from a flight is not offered for it.
@@ -94,7 +94,7 @@ def _duties_near(db: Session, flights: Iterable[Flown]) -> dict[int, set[Duty]]:
             )
             for aircraft_id, start, end in some
         )
-        for duty in db.scalars(select(Duty).where(or_(*near))):
+        for duty in db.scalars(select(Duty).where(or_(*near), stands())):
             found[duty.aircraft_id].add(duty)
     return found
 
@@ -142,8 +142,15 @@ def matches(db: Session, flights: Sequence[Flown]) -> dict[int, Match]:
     found = {each.id: match(each, duties[each.aircraft_id]) for each in flights}
     for ids in in_batches(list(found)):
         for row in db.scalars(select(CrewDecision).where(CrewDecision.flight_id.in_(ids))):
-            found[row.flight_id] = Match(row.duty, "", found[row.flight_id].candidates, True)
+            duty = _now_in_force(db, row.duty) if row.duty else None
+            found[row.flight_id] = Match(duty, "", found[row.flight_id].candidates, True)
     return found
+
+
+def _now_in_force(db: Session, duty: Duty) -> Duty | None:
+    """Return a duty, or the one that a corrected roster has put in its place, unless cancelled."""
+    slot = Duty.aircraft_id == duty.aircraft_id, Duty.starts_at == duty.starts_at
+    return db.scalar(select(Duty).where(*slot, stands()))
 
 
 def match_of(db: Session, flight_id: int) -> Match:

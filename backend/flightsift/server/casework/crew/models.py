@@ -3,8 +3,8 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, Index
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, Index, false, select
+from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.accounts.models import User
@@ -21,9 +21,11 @@ class DutyMember(Base):
 
 
 class Duty(Row):
-    """A leg or a booking on the roster. `source` is the name of the file that it came in.
+    """One row of an imported roster: a leg or a booking, or with `cancelled` the end of one.
 
-    Flights are matched to duties when asked, so no match can outlive a correction.
+    `source` is its file's name, and `roster` a number that the rows of one import share. No import
+    changes an earlier one's rows: see `stands`. Flights are matched to duties when asked, so no
+    match can outlive a correction.
     """
 
     __tablename__ = "duties"
@@ -35,6 +37,8 @@ class Duty(Row):
     departure: Mapped[str | None]
     arrival: Mapped[str | None]
     source: Mapped[str]
+    roster: Mapped[int] = mapped_column(default=0, server_default="0")
+    cancelled: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     members: Mapped[list[DutyMember]] = relationship(
         cascade="all, delete-orphan", lazy="selectin", passive_deletes=True
@@ -43,6 +47,23 @@ class Duty(Row):
     @property
     def crew(self) -> list[str]:
         return sorted(member.code for member in self.members)
+
+
+def stands() -> ColumnElement[bool]:
+    """Return the condition that a duty is in force.
+
+    A later row of the same aircraft and start replaces it. One that is cancelled does so only if it
+    names nobody, or one of this crew: the slot may since have gone to someone else.
+    """
+    later, theirs, own = aliased(Duty), aliased(DutyMember), aliased(DutyMember)
+    named = select(theirs.code).where(theirs.duty_id == later.id).correlate(later)
+    crew = select(own.code).where(own.duty_id == Duty.id).correlate(Duty)
+    replacing = select(later.id).where(
+        *(later.aircraft_id == Duty.aircraft_id, later.starts_at == Duty.starts_at),
+        later.id > Duty.id,
+        ~later.cancelled | ~named.exists() | named.where(theirs.code.in_(crew)).exists(),
+    )
+    return ~Duty.cancelled & ~replacing.correlate(Duty).exists()
 
 
 class CrewDecision(Base):

@@ -17,7 +17,7 @@ from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.crew import matching
-from flightsift.server.casework.crew.models import Duty, DutyMember
+from flightsift.server.casework.crew.models import Duty, DutyMember, stands
 from flightsift.server.casework.crew.schemas import OwnFlightOut, OwnFlyingOut, PilotIn, SpreadOut
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.service import find_episodes
@@ -73,7 +73,7 @@ def own_flight(db: Session, pilot: User, flight_id: int) -> Flight:
 def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
     """A doubtful match is nobody's until a gatekeeper settles it."""
     duties = select(Duty).join(DutyMember).where(DutyMember.code == (pilot.crew_code or ""))
-    duties = duties.order_by(Duty.starts_at.desc()).limit(LATEST_DUTIES)
+    duties = duties.where(stands()).order_by(Duty.starts_at.desc()).limit(LATEST_DUTIES)
     near = sorted(set(matching.flights_near(db, db.scalars(duties))), key=lambda f: (f.start, f.id))
     found = matching.matches(db, near)
     own = [each for each in near if pilot.crew_code in found[each.id].crew]

@@ -1,32 +1,36 @@
-"""Import and remove rosters, and let a gatekeeper settle who flew. Changes commit."""
+"""Import and list rosters, and let a gatekeeper settle who flew. Changes commit."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import cache
+from operator import attrgetter
 
 import airportsdata
-from sqlalchemy import delete, func, select
+from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.formats.records.moments import zone_named
 from flightsift.formats.records.roster import RosterEntry, read_roster
 from flightsift.formats.records.rows import BadRowError
+from flightsift.pipeline.wording import count
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.server.archive.aircraft.tails import Tails
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.crew import matching
 from flightsift.server.casework.crew.matching import Match
-from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMember
+from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMember, stands
 from flightsift.server.casework.crew.schemas import DecisionIn, MatchOut, RosterFileIn, RosterOut
-from flightsift.server.core.changes.merging import merged
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.schemas import Paging, Rows
-from flightsift.server.core.storage.database import in_batches
 
 _TRIED_FOR_THE_ZONE = 100
+# Each entry with its aircraft's id.
+Entries = Sequence[tuple[int, RosterEntry]]
 
 
 def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
@@ -38,7 +42,23 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
             entries.append((tails.find(entry.tail).id, entry))
         except BadRowError as error:
             records.problems.append((place, str(error)))
-    duties = store_duties(db, file.name, entries)
+    cancelled = []
+    for entry in records.cancelled:
+        with suppress(BadRowError):  # an aircraft that is not known has no duty to cancel
+            cancelled.append((tails.find(entry.tail).id, entry))
+    take_turn(db)
+    rows = _new_rows(file.name, entries, cancelled)
+    duties, before = [row for row in rows if not row.cancelled], _standing(db, rows)
+    if _changes_nothing(rows, before):
+        records.notes.append("This file was imported before, so nothing has changed.")
+    else:
+        _store(db, rows)
+        after = _standing(db, rows)
+        replaced = len(before.keys() & {_slot(duty) for duty in duties})
+        for number, what in (replaced, "replaced"), (len(before.keys() - after), "cancelled"):
+            records.notes += [
+                f"It {what} {count(number, 'duty', 'duties')} of earlier files."
+            ] * bool(number)
     db.commit()
     earliest = sorted(duties, key=lambda duty: duty.starts_at)[:_TRIED_FOR_THE_ZONE]
     if hours := _better_shift(db, earliest):
@@ -50,26 +70,62 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
     return outcome(file, records, len(duties))
 
 
-def store_duties(
-    db: Session, source: str, entries: Sequence[tuple[int, RosterEntry]]
-) -> list[Duty]:
-    """Each entry comes with its aircraft's id. It replaces that aircraft's duty of that start."""
-    if not entries:
-        return []
-    starts = [entry.starts_at for _, entry in entries]
-    covered = Duty.starts_at.between(min(starts), max(starts))
-    query = select(Duty).where(covered, Duty.aircraft_id.in_({i for i, _ in entries}))
-    known = {(duty.aircraft_id, duty.starts_at): duty for duty in db.scalars(query)}
-    stored = {}
-    for aircraft_id, entry in entries:
-        key = aircraft_id, entry.starts_at
-        duty = stored[key] = known.setdefault(key, Duty(aircraft_id=key[0], starts_at=key[1]))
-        duty.ends_at, duty.source = entry.ends_at, source
-        duty.departure, duty.arrival = _airport(entry.departure), _airport(entry.arrival)
-        members = {member.code: member for member in duty.members}
-        duty.members = [members.get(code) or DutyMember(code=code) for code in entry.crew]
-    db.add_all(stored.values())
-    return list(stored.values())
+def store_duties(db: Session, source: str, entries: Entries) -> None:
+    """Store entries as one roster. The caller commits."""
+    _store(db, _new_rows(source, entries, []))
+
+
+def _new_rows(source: str, entries: Entries, cancelled: Entries) -> list[Duty]:
+    """Return a file's unsaved rows. A duty outweighs a cancelled row of the same slot."""
+    rows = {
+        (aircraft_id, entry.starts_at): Duty(
+            aircraft_id=aircraft_id,
+            starts_at=entry.starts_at,
+            ends_at=entry.ends_at,
+            departure=_airport(entry.departure),
+            arrival=_airport(entry.arrival),
+            source=source,
+            cancelled=is_cancelled,
+            members=[DutyMember(code=code) for code in entry.crew],
+        )
+        for is_cancelled, some in ((True, cancelled), (False, entries))
+        for aircraft_id, entry in some
+    }
+    return list(rows.values())
+
+
+def _store(db: Session, rows: list[Duty]) -> None:
+    """Add the rows of one import. Its number is the id of its first."""
+    db.add_all(rows[:1])
+    db.flush()
+    for row in rows:
+        row.roster = rows[0].id
+    db.add_all(rows)
+    db.flush()
+
+
+def _slot(duty: Duty) -> tuple[int, datetime]:
+    return duty.aircraft_id, duty.starts_at
+
+
+def _standing(db: Session, rows: list[Duty]) -> dict[tuple[int, datetime], Duty]:
+    """Return the duties that are in force in these rows' slots."""
+    if not (slots := set(map(_slot, rows))):
+        return {}
+    aircraft_ids, starts = zip(*slots, strict=True)
+    around = (
+        Duty.aircraft_id.in_(set(aircraft_ids)),
+        Duty.starts_at.between(min(starts), max(starts)),
+    )
+    found = db.scalars(select(Duty).where(*around, stands()))
+    return {_slot(duty): duty for duty in found if _slot(duty) in slots}
+
+
+def _changes_nothing(rows: list[Duty], standing: dict[tuple[int, datetime], Duty]) -> bool:
+    """Whether just these duties stand already, from a file of the same name."""
+    said = attrgetter("source", "ends_at", "departure", "arrival", "crew")
+    wanted = {_slot(row): said(row) for row in rows if not row.cancelled}
+    return bool(wanted) and wanted == {slot: said(duty) for slot, duty in standing.items()}
 
 
 @cache
@@ -105,19 +161,28 @@ def _better_shift(db: Session, duties: Sequence[Duty]) -> int:
 
 
 def list_rosters(db: Session) -> list[RosterOut]:
-    first, last = func.min(Duty.starts_at).label("first"), func.max(Duty.starts_at).label("last")
-    query = select(Duty.source, func.count().label("duties"), first, last).group_by(Duty.source)
-    return [
-        RosterOut.model_validate(r) for r in db.execute(query.order_by(last.desc(), Duty.source))
-    ]
+    """List the imported files, the latest import first."""
+    query = select(
+        *(Duty.source, Duty.roster.label("number"), func.count().label("rows")),
+        func.count(case((stands(), 1))).label("duties"),
+        *(func.min(Duty.starts_at).label("first"), func.max(Duty.starts_at).label("last")),
+    )
+    query = query.group_by(Duty.roster, Duty.source).order_by(Duty.roster.desc(), Duty.source)
+    return [RosterOut.model_validate(row) for row in db.execute(query)]
 
 
-def remove_roster(db: Session, source: str) -> None:
-    if not (ids := db.scalars(select(Duty.id).where(Duty.source == source)).all()):
+def duties_of_roster(db: Session, source: str, number: int | None) -> Sequence[Duty]:
+    """Return the rows of one imported file."""
+    query = select(Duty).where(
+        Duty.source == source, *[Duty.roster == number] * (number is not None)
+    )
+    if not (duties := db.scalars(query).all()):
         raise NotFoundError("No duty is from a file of that name.")
-    for some in in_batches(ids):
-        db.execute(delete(Duty).where(Duty.id.in_(some)))
-    db.commit()
+    if len(numbers := sorted({duty.roster for duty in duties})) > 1:
+        raise FlightsiftError(
+            f"Several files have that name. Give the number of one: {', '.join(map(str, numbers))}."
+        )
+    return duties
 
 
 def described(flight: Flight, match: Match) -> MatchOut:

@@ -36,18 +36,13 @@ router = APIRouter(tags=["crew"])
 async def import_roster(
     request: Request, file: Annotated[RosterFileIn, Query()], db: Db
 ) -> ImportOut:
-    """Import a CSV file or a workbook. A row replaces a duty of the same aircraft and start."""
+    """Import a CSV file or a workbook. A row replaces or cancels the duty of its slot."""
     return await import_body(request, file, partial(roster.import_roster, db, file))
 
 
 @router.get("/roster")
 def list_rosters(db: Db) -> list[RosterOut]:
     return roster.list_rosters(db)
-
-
-@router.delete("/roster", status_code=204)
-def remove_roster(source: Annotated[str, Query(max_length=255)], db: Db) -> None:
-    roster.remove_roster(db, source)
 
 
 @router.get("/roster/doubts", response_model=Page[MatchOut])

@@ -18,10 +18,12 @@ class RosterFileIn(DatedFileIn):
 
 
 class RosterOut(Schema):
-    """The duties that stand from the files of one name."""
+    """One imported file."""
 
     source: str
-    duties: int
+    number: int = Field(description="It tells files of one name apart. A later import's is higher.")
+    rows: int
+    duties: int = Field(description="Its rows that are neither cancelled nor replaced since.")
     first: datetime
     last: datetime
 

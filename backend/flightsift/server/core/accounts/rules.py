@@ -117,6 +117,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(GATEKEEPERS, "deletion"), "DELETE"): "~/roster",
     (Rule(GATEKEEPERS, "crew"), "POST"): "~/crew-requests/{}/links",
     (Rule(GATEKEEPERS, "crew"), "PUT"): "~/flights/{}/crew ~/pilots/{}",
+    (Rule(GATEKEEPERS, "settings"), "DELETE"): "~/fleets/{}/protection",
     (Rule(OVERSEERS), "GET"): "/audit ~/audit",
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """

@@ -7,13 +7,14 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes import UNDO_WITHIN
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations.deletions import rows
 from flightsift.server.operations.deletions.extent import among
-from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion
+from flightsift.server.operations.deletions.models import Deletion
 from flightsift.server.operations.deletions.service import held_for_undoing
 from flightsift.server.operations.references import references
 

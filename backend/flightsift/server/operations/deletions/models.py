@@ -1,6 +1,6 @@
 """Deletions that can still be undone, and the rows that each took out of the other tables."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
@@ -8,9 +8,8 @@ from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
+from flightsift.server.core.changes import UNDO_WITHIN
 from flightsift.server.core.storage.database import Row, now
-
-UNDO_WITHIN = timedelta(days=30)
 
 
 class Kind(StrEnum):
@@ -19,6 +18,11 @@ class Kind(StrEnum):
     AIRCRAFT = "aircraft"
     FLEET = "fleet"
     MERGE = "merge"
+    ROSTER = "roster"
+    WORK = "work_entry"
+    WEATHER = "weather"
+    INDICATOR = "indicator"
+    ACTION = "action"
 
 
 class Deletion(Row):

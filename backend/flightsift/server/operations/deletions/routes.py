@@ -2,14 +2,14 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter, Path, Query
 
-from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.schemas import LARGEST_ID, Page
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PagingQuery, PathId
-from flightsift.server.operations.deletions import extent, merges, service, undoing
+from flightsift.server.operations.deletions import extent, merges, records, service, undoing
 from flightsift.server.operations.deletions.models import Kind
 from flightsift.server.operations.deletions.schemas import DeletionOut, ExtentOut, MergeIn
 
@@ -47,7 +47,7 @@ for _kind, _path in PATHS.items():
 def merge_aircraft(aircraft_id: PathId, wanted: MergeIn, session: SignedIn, db: Db) -> Any:
     """Give its flights and future files to another aircraft. It is undone as a deletion is."""
     source, target = get(db, Aircraft, aircraft_id), get(db, Aircraft, wanted.into_id)
-    return merges.merge(db, session.user_id, source, target)
+    return merges.merge(db, session.user_id, source, target, wanted.lift_protection)
 
 
 @router.get("/deletions", response_model=Page[DeletionOut])
@@ -60,3 +60,35 @@ def list_deletions(paging: PagingQuery, db: Db) -> Any:
 def undo_deletion(deletion_id: PathId, db: Db, blobs: BlobStore) -> None:
     """Bring it all back, under the same ids and with its verdicts."""
     undoing.undo(db, blobs, service.get_deletion(db, deletion_id))
+
+
+@router.delete("/roster", status_code=204)
+def remove_roster(
+    source: Annotated[str, Query(max_length=255)],
+    session: SignedIn,
+    db: Db,
+    number: Annotated[int | None, Query(ge=0, le=LARGEST_ID)] = None,
+) -> None:
+    """Remove one imported file. Its `number` is needed if several have this name."""
+    records.delete_roster(db, session.user_id, source, number)
+
+
+@router.delete("/work-log/{entry_id}", status_code=204)
+def remove_entry(entry_id: PathId, session: SignedIn, db: Db) -> None:
+    """If it was a repair, its item opens again."""
+    records.delete_work_entry(db, session.user_id, entry_id)
+
+
+@router.delete("/fleets/{fleet_id}/weather/{station}", status_code=204)
+def remove_station(fleet_id: PathId, station: str, session: SignedIn, db: Db) -> None:
+    records.delete_weather(db, session.user_id, get(db, Fleet, fleet_id), station)
+
+
+@router.delete("/indicators/{indicator_id}", status_code=204)
+def remove_indicator(indicator_id: PathId, session: SignedIn, db: Db) -> None:
+    records.delete_indicator(db, session.user_id, indicator_id)
+
+
+@router.delete("/actions/{action_id}", status_code=204)
+def remove_action(action_id: PathId, session: SignedIn, db: Db) -> None:
+    records.delete_action(db, session.user_id, action_id)

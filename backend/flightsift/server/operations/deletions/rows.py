@@ -5,11 +5,11 @@ has to know of deletions.
 """
 
 import json
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Table, select
+from sqlalchemy import ForeignKey, Table, select
 from sqlalchemy.orm import Session
 
 from flightsift.server.core.errors import FlightsiftError
@@ -23,9 +23,10 @@ _AT_ONCE = 1000
 # Counted again from the flights.
 _DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
 # A row of these yields to a newer one that has taken its place.
-_REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys"}
-# A row of these is never left behind. One of another table is, if what it belongs to has gone.
+_REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys", "weather_reports"}
+# A row of these is never left behind. One of another table waits for what it belongs to.
 _NEEDED = {"aircraft", "recordings", "flights"}
+_NEEDED |= {"work_entries", "duties", "indicators", "actions", "weather_reports"}
 
 
 def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) -> None:
@@ -39,10 +40,15 @@ def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) 
                 own = connection.scalars(select(child.c.id).where(column.in_(some))).all()
                 take_out(db, deletion_id, child, own)
             else:
-                _copy(db, deletion_id, child, column.in_(some))
-                connection.execute(child.delete().where(column.in_(some)))
+                take_out_where(db, deletion_id, child, column.in_(some))
     for some in batches:
         connection.execute(table.delete().where(table.c.id.in_(some)))
+
+
+def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
+    """Take out the rows that meet a condition, from a table that no other refers to."""
+    _copy(db, deletion_id, table, chosen)
+    db.connection().execute(table.delete().where(chosen))
 
 
 def _children(table: Table) -> Iterator[tuple[Table, Any]]:
@@ -54,6 +60,10 @@ def _children(table: Table) -> Iterator[tuple[Table, Any]]:
 
 def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
     found = db.connection().execute(select(table).where(chosen).with_for_update()).mappings().all()
+    _keep(db, deletion_id, table, found)
+
+
+def _keep(db: Session, deletion_id: int, table: Table, found: Sequence[Mapping[Any, Any]]) -> None:
     for start in range(0, len(found), _AT_ONCE):
         rows = json.dumps(
             list(map(dict, found[start : start + _AT_ONCE])), default=datetime.isoformat
@@ -70,6 +80,24 @@ def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Value
     its = DeletedRows.deletion_id == deletion_id, DeletedRows.table_name == table_name
     for row_id in db.scalars(select(DeletedRows.id).where(*its).order_by(DeletedRows.id)).all():
         yield json.loads(db.scalars(select(DeletedRows.rows).where(DeletedRows.id == row_id)).one())
+
+
+def _chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[Values]]]:
+    """Yield what all deletions have taken from one table."""
+    for chunk_id in db.scalars(select(DeletedRows.id).filter_by(table_name=table_name)).all():
+        chunk = db.get_one(DeletedRows, chunk_id)
+        yield chunk, json.loads(chunk.rows)
+
+
+def change_taken(
+    db: Session, table_name: str, ids: Collection[int], column: str, old: Any, new: Any
+) -> None:
+    """Change a column's value in those of these rows that some deletion holds."""
+    wanted = set(ids)
+    for chunk, rows in _chunks_of(db, table_name) if wanted else ():
+        for row in (each for each in rows if each["id"] in wanted and each[column] == old):
+            row[column] = new
+        chunk.rows = json.dumps(rows)
 
 
 def put_back(db: Session, deletion_id: int, adapt: Callable[[str, Values], None]) -> None:
@@ -106,7 +134,7 @@ def _as_stored(table: Table, row: Values) -> Values:
 
 
 def _with_parents(db: Session, table: Table, rows: list[Values]) -> list[Values]:
-    """Clear each link to a row that has gone meanwhile, or drop the row that cannot do without."""
+    """Clear each link to a row that has gone meanwhile, or hold back the row that needs it."""
     for key in table.foreign_keys:
         name, parent = key.parent.name, key.column
         wanted = {row.get(name) for row in rows} - {None}
@@ -116,6 +144,14 @@ def _with_parents(db: Session, table: Table, rows: list[Values]) -> list[Values]
         elif gone and table.name in _NEEDED:
             owner = {"fleets": "fleet", "aircraft": "aircraft"}.get(parent.table.name, "file")
             raise FlightsiftError(f"Its {owner} has been deleted since. Bring that back first.")
-        else:
+        elif gone:
+            _leave_with_parents(db, table, key, [row for row in rows if row.get(name) in gone])
             rows = [row for row in rows if row.get(name) not in gone]
     return rows
+
+
+def _leave_with_parents(db: Session, table: Table, key: ForeignKey, rows: list[Values]) -> None:
+    """Hand rows to the deletions that hold what they belong to, to come back with that."""
+    for chunk, parents in _chunks_of(db, key.column.table.name):
+        ids = {parent["id"] for parent in parents}
+        _keep(db, chunk.deletion_id, table, [row for row in rows if row[key.parent.name] in ids])

@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from flightsift.server.archive.fleets.schemas import MoveIn
 from flightsift.server.core.schemas import Id, Schema
 from flightsift.server.operations.deletions.models import Kind
 
@@ -29,5 +30,5 @@ class DeletionOut(_Described):
     undo_until: datetime
 
 
-class MergeIn(BaseModel):
+class MergeIn(MoveIn):
     into_id: Id = Field(description="The aircraft that stays.")

@@ -18,6 +18,8 @@ from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.scoping import unconfined
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes import UNDO_WITHIN
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -32,12 +34,16 @@ from flightsift.server.operations.deletions.extent import (
     extent_of,
     ids_among,
 )
-from flightsift.server.operations.deletions.models import UNDO_WITHIN, Deletion, Kind
+from flightsift.server.operations.deletions.models import Deletion, Kind
 from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
 
+# Any member of a de-identified fleet may delete these, and so may bring them back.
+_TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER)
+
 
 def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
+    take_turn(db)
     lock(db, extent_of(db, kind, subject_id))
     extent = extent_of(db, kind, subject_id)  # with whatever arrived meanwhile
     with unconfined(db):
@@ -79,7 +85,8 @@ def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> 
         label=extent.label,
         counts=counts,
         fleet_ids=sorted(extent.in_fleets),
-        protected=any(get(db, Fleet, fleet_id).deidentified for fleet_id in extent.in_fleets),
+        protected=extent.kind not in _TELL_NO_DAY
+        and any(get(db, Fleet, fleet_id).deidentified for fleet_id in extent.in_fleets),
         simulated=extent.simulated,
         user_id=user_id,
     )
@@ -136,6 +143,10 @@ def _undoable(db: Session) -> list[Deletion]:
 
     def is_visible(deletion: Deletion) -> bool:
         own, fleet_ids = deletion.user_id == access.user_id, set(deletion.fleet_ids)
+        if deletion.kind == Kind.ROSTER and access.role != Role.GATEKEEPER:
+            return False
+        if deletion.kind in _TELL_NO_DAY:
+            return access.member_of is None or fleet_ids <= access.member_of
         if not fleet_ids:
             return own or access.unlimited
         gone = fleet_ids - standing

@@ -1,5 +1,6 @@
 """Bring back what was deleted, into a store that has changed since."""
 
+from collections import Counter
 from functools import partial
 
 from sqlalchemy import delete, select, update
@@ -12,22 +13,25 @@ from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
 from flightsift.server.archive.fleets.service import free_name
 from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.protection.service import ask_to_expose, hold
 from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.accounts.scoping import unconfined
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, in_batches
 from flightsift.server.operations import retention
-from flightsift.server.operations.deletions import rows
+from flightsift.server.operations.deletions import records, rows
 from flightsift.server.operations.deletions.extent import check_may_change
-from flightsift.server.operations.deletions.merges import separate
+from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
     """Put everything back under its old ids, or nothing, and commit."""
+    take_turn(db)
     changed = deletion.undoing
     if deletion.kind == Kind.MERGE:
         if not db.connection().scalar(select(Aircraft.id).where(Aircraft.id == changed["into_id"])):
@@ -37,14 +41,17 @@ def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
         _claim(db, deletion)
         db.execute(delete(AircraftKey).where(AircraftKey.key.in_(changed.get("keys", []))))
         try:
-            rows.put_back(db, deletion.id, partial(_adapt, db, blobs, _merged_into(db)))
+            rows.put_back(db, deletion.id, partial(_adapt, db, blobs))
         except IntegrityError:
             raise FlightsiftError(
                 "Something newer has taken its place. Try again, or delete that first."
             ) from None
         if deletion.kind == Kind.MERGE:
             separate(db, deletion)
+        if deletion.kind == Kind.AIRCRAFT:  # its fleet's period may have been set meanwhile
+            hold(get(db, Aircraft, deletion.subject_id))
         _take_up_flights(db, blobs, deletion)
+        records.take_up(db, deletion)
         db.execute(delete(Deletion).where(Deletion.id == deletion.id))
         db.commit()
 
@@ -56,23 +63,16 @@ def _claim(db: Session, deletion: Deletion) -> None:
         raise NotFoundError(f"There is no deletion {deletion.id} that can be undone.")
 
 
-def _merged_into(db: Session) -> dict[int, int]:
-    merges = db.scalars(select(Deletion).where(Deletion.kind == Kind.MERGE))
-    return {merge.subject_id: merge.undoing["into_id"] for merge in merges}
-
-
-def _adapt(db: Session, blobs: Blobs, merged: dict[int, int], table: str, row: rows.Values) -> None:
+def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
     """A fleet or aircraft that new files have made again keeps those, and the old one comes back
     beside it. Work that was waiting is queued again."""
+    follow_merges(db, table, row)
     if table in ("fleets", "aircraft"):
         keyed = (Fleet, FleetKey) if table == "fleets" else (Aircraft, AircraftKey)
         if any(db.scalar(select(each.key).where(each.key == row["key"])) for each in keyed):
             row["key"] += f" #{row['id']}"
     if table == "fleets":
         row["name"] = free_name(db, row["name"], row["simulated"])
-    elif table == "flights":
-        while row["aircraft_id"] in merged:
-            row["aircraft_id"] = merged[row["aircraft_id"]]
     elif table == "recordings":
         if db.scalar(select(StoredRecording.id).filter_by(fingerprint=row["fingerprint"])):
             raise FlightsiftError(
@@ -97,10 +97,16 @@ def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
         if recording.blob_key not in deletion.blobs:  # it has been read otherwise since
             read_again(db, [recording.upload])
     ids = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
+    exposed: Counter[Fleet] = Counter()
     for some in in_batches(ids):
         flights = db.scalars(select(Flight).where(Flight.id.in_(some))).all()
+        # Their aircraft may have gone to another fleet meanwhile.
+        homes = (flight.aircraft.fleet for flight in flights if deletion.protected)
+        exposed.update(f for f in homes if not (f.deidentified or f.id in deletion.fleet_ids))
         follow_flights(db, {flight.recording.upload_id for flight in flights})
         for flight in flights:
             if not (flight.purged or blobs.exists(flight.recording.blob_key)):
                 retention.remove_samples(db, blobs, flight.aircraft.fleet, [flight.recording_id])
+    for fleet, number in exposed.items():
+        ask_to_expose(db, fleet, number)
     look_again(db, ids)

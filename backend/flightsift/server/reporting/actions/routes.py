@@ -43,11 +43,6 @@ def change_action(action_id: PathId, wanted: SafetyActionIn, db: Db) -> ActionOu
     return service.save(db, action.fleet, wanted, action)
 
 
-@router.delete("/actions/{action_id}", status_code=204)
-def remove_action(action_id: PathId, db: Db) -> None:
-    service.remove(db, get(db, Action, action_id))
-
-
 @router.post("/flights/{flight_id}/actions", status_code=204)
 def link_case(flight_id: PathId, wanted: CaseLinkIn, db: Db) -> None:
     take_turn(db)

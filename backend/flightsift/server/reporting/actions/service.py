@@ -109,8 +109,3 @@ def unlink(db: Session, action: Action, flight: Flight) -> None:
     if db.scalar(delete(ActionCase).where(*its).returning(ActionCase.flight_id)):
         note_change(db, flight.id, f"Unlinked from the action: {action.title}")
     db.commit()
-
-
-def remove(db: Session, action: Action) -> None:
-    db.delete(action)
-    db.commit()

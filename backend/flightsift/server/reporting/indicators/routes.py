@@ -30,8 +30,3 @@ def add_indicator(fleet_id: PathId, wanted: IndicatorIn, db: Db) -> IndicatorOut
 @router.patch("/indicators/{indicator_id}")
 def change_indicator(indicator_id: PathId, wanted: IndicatorChange, db: Db) -> IndicatorOut:
     return service.change(db, get(db, Indicator, indicator_id), wanted)
-
-
-@router.delete("/indicators/{indicator_id}", status_code=204)
-def remove_indicator(indicator_id: PathId, db: Db) -> None:
-    service.remove(db, get(db, Indicator, indicator_id))

@@ -1,4 +1,4 @@
-"""Add, change, remove and list indicators. Changes commit."""
+"""Add, change and list indicators. Changes commit."""
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -45,8 +45,3 @@ def change(db: Session, row: Indicator, wanted: IndicatorChange) -> IndicatorOut
         setattr(row, name, getattr(wanted, name))
     db.commit()
     return describe(db, row)
-
-
-def remove(db: Session, row: Indicator) -> None:
-    db.delete(row)
-    db.commit()

@@ -11,7 +11,7 @@ from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.crew import matching
 from flightsift.server.casework.crew.matching import Flown
-from flightsift.server.casework.crew.models import Duty
+from flightsift.server.casework.crew.models import Duty, stands
 from flightsift.server.core.storage.database import now
 from flightsift.server.reporting.programme.schemas import TailCaptureOut
 from flightsift.server.reporting.trends.periods import days_of
@@ -28,7 +28,7 @@ def capture_in(db: Session, fleet_id: int, month: str) -> list[TailCaptureOut]:
     around = Flight.started_at.between(first - _LOOKED_BACK, after + matching.NEAR)
     flights = matching.dated_flights(db, Flight.aircraft_id.in_(tails), around)
     due = Duty.aircraft_id.in_(tails), Duty.starts_at >= first, Duty.starts_at < min(after, now())
-    duties = db.execute(select(Duty.id, Duty.aircraft_id).where(*due)).all()
+    duties = db.execute(select(Duty.id, Duty.aircraft_id).where(*due, stands())).all()
     met = (
         _duties_flown(db, [f for f in flights if f.end >= first - matching.NEAR]) if duties else ()
     )

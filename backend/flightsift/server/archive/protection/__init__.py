@@ -1,0 +1,1 @@
+"""De-identification and retention: a fleet's settings, and what they mean for a move."""

@@ -1,0 +1,104 @@
+"""Delete a roster, a work log entry, weather reports, an indicator or an action, undoably.
+
+Each function that deletes commits.
+"""
+
+from collections.abc import Collection
+from itertools import chain
+from textwrap import shorten
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.server.archive.aircraft.service import follow_aircraft
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.weather import service as weather
+from flightsift.server.archive.weather.models import WeatherReport
+from flightsift.server.archive.work_log import service as work_log
+from flightsift.server.archive.work_log.models import WorkEntry
+from flightsift.server.casework.crew.models import Duty
+from flightsift.server.casework.crew.roster import duties_of_roster
+from flightsift.server.core.changes.merging import take_turn
+from flightsift.server.core.errors import NotFoundError
+from flightsift.server.core.storage.database import get
+from flightsift.server.operations.deletions import rows
+from flightsift.server.operations.deletions.extent import Extent
+from flightsift.server.operations.deletions.models import Deletion, Kind
+from flightsift.server.operations.deletions.service import begin
+from flightsift.server.reporting.actions.models import Action
+from flightsift.server.reporting.indicators.models import Indicator
+from flightsift.server.reporting.indicators.service import describe
+from flightsift.server.tables import metadata
+
+
+def _extent(kind: Kind, subject_id: int, label: str, fleets: Collection[Fleet]) -> Extent:
+    simulated = all(fleet.simulated for fleet in fleets)
+    return Extent(kind, subject_id, label, simulated, {fleet.id for fleet in fleets})
+
+
+def _delete_row(db: Session, user_id: int, extent: Extent, table_name: str) -> None:
+    deletion = begin(db, user_id, extent, {})
+    rows.take_out(db, deletion.id, metadata.tables[table_name], [extent.subject_id])
+    db.commit()
+
+
+def delete_indicator(db: Session, user_id: int, indicator_id: int) -> None:
+    take_turn(db)
+    row = get(db, Indicator, indicator_id)
+    extent = _extent(Kind.INDICATOR, row.id, describe(db, row).name, [row.fleet])
+    _delete_row(db, user_id, extent, Indicator.__tablename__)
+
+
+def delete_action(db: Session, user_id: int, action_id: int) -> None:
+    take_turn(db)
+    row = get(db, Action, action_id)
+    extent = _extent(Kind.ACTION, row.id, row.title, [row.fleet])
+    _delete_row(db, user_id, extent, Action.__tablename__)
+
+
+def delete_work_entry(db: Session, user_id: int, entry_id: int) -> None:
+    take_turn(db)
+    entry = work_log.entry_to_change(db, entry_id)
+    work_log.reconsider(db, [entry.aircraft_id] if entry.system else [])
+    label = f"{entry.aircraft.name}: {shorten(entry.text, 80, placeholder='…')}"
+    extent = _extent(Kind.WORK, entry.id, label, [entry.aircraft.fleet])
+    _delete_row(db, user_id, extent, WorkEntry.__tablename__)
+
+
+def delete_roster(db: Session, user_id: int, source: str, number: int | None) -> None:
+    """The duties that this roster had replaced or cancelled stand again."""
+    take_turn(db)
+    duties = duties_of_roster(db, source, number)
+    tails = select(Aircraft).where(Aircraft.id.in_({duty.aircraft_id for duty in duties}))
+    fleets = {aircraft.fleet for aircraft in db.scalars(tails)}
+    extent = _extent(Kind.ROSTER, duties[0].roster, source, fleets)
+    deletion = begin(db, user_id, extent, {"duties": len(duties)})
+    rows.take_out(db, deletion.id, metadata.tables[Duty.__tablename__], [d.id for d in duties])
+    db.commit()
+
+
+def delete_weather(db: Session, user_id: int, fleet: Fleet, station: str) -> None:
+    take_turn(db)
+    its = (WeatherReport.fleet_id == fleet.id) & (WeatherReport.station == station.upper())
+    if not (found := weather.list_stations(db, its)):
+        raise NotFoundError(f"{fleet.name} has no reports of {station}.")
+    extent = _extent(Kind.WEATHER, fleet.id, f"{found[0].station}, for {fleet.name}", [fleet])
+    deletion = begin(db, user_id, extent, {"reports": found[0].reports})
+    if not fleet.deidentified:
+        weather.measure_all_again(db, fleet.id, its)
+    rows.take_out_where(db, deletion.id, metadata.tables[WeatherReport.__tablename__], its)
+    db.commit()
+
+
+def take_up(db: Session, deletion: Deletion) -> None:
+    """Have the records that a deletion has given back count again. The caller commits."""
+
+    def taken(table: str, column: str) -> set[object]:
+        return {row[column] for row in chain.from_iterable(rows.taken(db, deletion.id, table))}
+
+    follow_aircraft(db)
+    if deletion.kind == Kind.WORK:
+        work_log.reconsider(db, [get(db, WorkEntry, deletion.subject_id).aircraft_id])
+    elif deletion.kind == Kind.WEATHER and not get(db, Fleet, deletion.subject_id).deidentified:
+        stations = WeatherReport.station.in_(taken(WeatherReport.__tablename__, "station"))
+        weather.measure_all_again(db, deletion.subject_id, stations)
