@@ -19,12 +19,13 @@ from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.archive.imports import rereading
 from flightsift.server.archive.imports.replacement import Dependents
+from flightsift.server.casework.cases.handover import hand_over
 from flightsift.server.casework.cases.service import worked_on
 from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.jobs.service import enqueue
-from flightsift.server.operations import retention
+from flightsift.server.operations import retention, tidying
 from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.health import survey
 
@@ -35,7 +36,7 @@ def _of_the_demo(name: str) -> Callable[..., None]:
 
 
 _import_upload = partial(
-    imports.import_upload, above=Dependents(analysis.forget_results, worked_on)
+    imports.import_upload, above=Dependents(analysis.forget_results, worked_on, hand_over)
 )
 
 HANDLERS = {
@@ -55,6 +56,7 @@ HANDLERS = {
     JobKind.OUTLINE: Handler(outlines.outline_some),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),
+    JobKind.TIDY: Handler(tidying.tidy_fleet),
     JobKind.SURVEY: Handler(survey.survey),
     JobKind.TRAIN: Handler(baselines.train_baseline, baselines.give_up),
 }

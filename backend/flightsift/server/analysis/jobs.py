@@ -56,7 +56,7 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
     A detector that fails among the others gets a job of its own, to be retried or given up alone.
     """
     flight = db.get(Flight, flight_id)
-    if flight is None or flight.purged:
+    if flight is None or flight.purged or flight.no_longer_found:
         return
     able, data = staleness.runnable(db, flight.aircraft), with_surroundings(db, blobs, flight)
     known = corrections.stored(db, blobs, flight.id)

@@ -12,7 +12,7 @@ from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft
-from flightsift.server.archive.fleets.service import request_analysis
+from flightsift.server.archive.fleets.service import request_analysis, tidy_if_unnamed
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.given import give
 from flightsift.server.archive.flights.models import Flight
@@ -66,6 +66,7 @@ def move_flights(
         # Written into the statement, since there may be more ids than it can take as values.
         moving = Flight.id.in_(bindparam("moving", own, literal_execute=True))
         protection.carry(db, fleet, target.fleet, moving, lifted)
+        tidy_if_unnamed(db, fleet)
         if fleet.deidentified != target.fleet.deidentified:
             jobs.enqueue(db, JobKind.RETELL, target.fleet_id)
     for flight in flights:

@@ -42,7 +42,8 @@ class Scope:
         return Flight.aircraft.has(Aircraft.fleet_id == self.fleet_id)
 
     def _flights(self, *columns: Any) -> Select[Any]:
-        return select(*columns).select_from(Flight).where(~Flight.purged, self._is_its())
+        usable = ~Flight.purged, ~Flight.no_longer_found
+        return select(*columns).select_from(Flight).where(*usable, self._is_its())
 
     def holds(self, db: Session, flight_ids: set[int]) -> int:
         """Return how many of these flights are its own, with or without their samples."""

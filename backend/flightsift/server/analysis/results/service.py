@@ -90,6 +90,8 @@ def message_of(db: Session, flight: Flight, detector: Detector, row: StoredResul
         return failure_sentence(row.error) if row.error else row.message
     if flight.purged:
         return PURGED
+    if flight.no_longer_found:
+        return "This flight is no longer found in its file."
     if detector.needs_baseline and not baselines.for_aircraft(db, flight.aircraft, detector.name):
         scope = Scope(flight.aircraft.fleet_id, detector.name)
         return f"No score yet: {baselines.why_none(db, scope)}."

@@ -75,7 +75,8 @@ class Stale:
 def stale_flights(db: Session, fleet: Fleet, older_too: bool = False) -> Stale:
     found, examined = Stale(), select(StoredResult.id).where(StoredResult.flight_id == Flight.id)
     for aircraft in db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet.id)).all():
-        own, able = (Flight.aircraft_id == aircraft.id, ~Flight.purged), runnable(db, aircraft)
+        own = Flight.aircraft_id == aircraft.id, ~Flight.purged, ~Flight.no_longer_found
+        able = runnable(db, aircraft)
         latest = select(Flight.id).where(*own).order_by(*ordering.last_analysed_first(fleet))
         recent = Flight.id.in_(db.scalars(latest.limit(RECENT_FLIGHTS)).all())
         stale = or_(*_is_stale(fleet, able))

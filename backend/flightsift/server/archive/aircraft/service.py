@@ -10,7 +10,7 @@ from flightsift.recording.tails import bare_tail
 from flightsift.server.archive.aircraft.tails import tail_in
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftChange, AircraftFilter
-from flightsift.server.archive.fleets.service import chosen_fleet, request_analysis
+from flightsift.server.archive.fleets.service import chosen_fleet, request_analysis, tidy_if_unnamed
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.protection import service as protection
@@ -106,6 +106,7 @@ def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool = 
     protection.hold(aircraft)
     follow_flights(db, db.scalars(own.distinct()).all())
     follow_aircraft(db)
+    tidy_if_unnamed(db, source)
 
 
 def follow_aircraft(db: Session) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import and_, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.fleets import identity
+from flightsift.pipeline.fleets import UNKNOWN_TYPE, identity
 from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
 from flightsift.server.archive.fleets.schemas import FleetChange, MethodIn
 from flightsift.server.core.changes.merging import merged
@@ -28,6 +28,12 @@ def request_analysis(db: Session, fleet_id: int, older_too: bool = False) -> Non
     """With `older_too`, flights that are not recent are examined with the latest baselines."""
     jobs.enqueue(db, JobKind.ANALYSE, fleet_id, _QUIET_S)
     jobs.enqueue(db, JobKind.PLAN, fleet_id, _QUIET_S, OLDER_FLIGHTS if older_too else "")
+
+
+def tidy_if_unnamed(db: Session, fleet: Fleet) -> None:
+    """Have a fleet of unknown type removed, should a move have left nothing in it."""
+    if fleet.name.startswith(UNKNOWN_TYPE):
+        jobs.enqueue(db, JobKind.TIDY, fleet.id)
 
 
 def _is_keyed(key: str) -> Any:

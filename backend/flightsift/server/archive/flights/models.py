@@ -59,7 +59,8 @@ class Flight(Row):
     `quality` is a recording.quality.Quality, less the fields that its release did not have.
     `given_airport` is an officer's word for where a flight with no position landed, and `given`
     holds their other corrections. One that is `purged` is past retention, and has no samples
-    and no `outline`.
+    and no `outline`. One that is `no_longer_found` in its file is kept only for an officer's work
+    on it, and is not examined.
     """
 
     __tablename__ = "flights"
@@ -90,6 +91,7 @@ class Flight(Row):
     given_airport: Mapped[str | None]
     given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     purged: Mapped[bool] = mapped_column(default=False, server_default=false())
+    no_longer_found: Mapped[bool] = mapped_column(default=False, server_default=false())
     outline: Mapped[Outline | None] = mapped_column(JSON(none_as_null=True), deferred=True)
 
     recording: Mapped[StoredRecording] = relationship(lazy="joined", innerjoin=True)

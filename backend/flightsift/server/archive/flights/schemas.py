@@ -51,6 +51,7 @@ class FlightOut(Schema):
     started_at: datetime | None
     month: str | None
     purged: bool
+    no_longer_found: bool = Field(description="Whether it is kept only for its verdicts and notes.")
     start_s: float
     end_s: float
     departure: str | None

@@ -34,7 +34,7 @@ def find_twin(
         if only_earlier
         else StoredRecording.upload_id != upload_id
     )
-    query = query.where(Flight.recording.has(others), ~Flight.purged)
+    query = query.where(Flight.recording.has(others), ~Flight.purged, ~Flight.no_longer_found)
     # A corrected row no longer says what its file does.
     corrected = or_(Flight.given.is_not(None), Flight.approaches.any(Approach.given.is_not(None)))
     if recording.start:

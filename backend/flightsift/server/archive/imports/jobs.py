@@ -15,17 +15,27 @@ from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import find_fleet
-from flightsift.server.archive.imports.recordings import store_recordings, stored_recordings
+from flightsift.server.archive.imports.recordings import (
+    store_recordings,
+    stored_recordings,
+    withdraw_flights,
+)
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.storage import Blobs
 
 
 def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) -> None:
     upload = db.get(Upload, upload_id)
     if upload is None or upload.blob_key is None:
+        return
+    if upload.duplicate_of_id and _is_being_read(db, upload.duplicate_of_id):
+        # Read first, a copy would no longer match what its original was last read as.
+        jobs.enqueue(db, JobKind.IMPORT, upload.id, delay_s=1, behind=JobKind.PAIR)
         return
     opened, recordings = None, list[Recording]()
     try:
@@ -44,7 +54,8 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) 
             outcome = store_recordings(db, blobs, upload, recordings, opened.stored, above)
     except UnreadableFileError as error:
         outcome = Outcome(UploadStatus.REJECTED, str(error))
-    _settle(db, upload, outcome, recordings[0].format if recordings else None)
+    withdrawn = withdraw_flights(db, upload, outcome, above)
+    _settle(db, upload, outcome, recordings[0].format if recordings else None, withdrawn)
     if opened:
         upload.signature = opened.signature
         upload.mapping_id = opened.stored.id if opened.stored else upload.mapping_id
@@ -53,13 +64,23 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) 
         upload.ambiguous_date |= any(AMBIGUOUS in note for note in recordings[0].notes)
 
 
+def _is_being_read(db: Session, upload_id: int) -> bool:
+    return bool(jobs.unfinished(db, Job.kind == JobKind.IMPORT, Job.subject_id == upload_id))
+
+
 def give_up(db: Session, upload_id: int, cause: str) -> None:
     if upload := db.get(Upload, upload_id):
         _settle(db, upload, Outcome(UploadStatus.REJECTED, f"reading it {cause}"), None)
 
 
-def _settle(db: Session, upload: Upload, outcome: Outcome, file_format: str | None) -> None:
-    if outcome.status is not UploadStatus.IMPORTED and stored_recordings(db, upload):
+def _settle(
+    db: Session, upload: Upload, outcome: Outcome, file_format: str | None, withdrawn: bool = False
+) -> None:
+    if (
+        outcome.status is not UploadStatus.IMPORTED
+        and not withdrawn
+        and stored_recordings(db, upload)
+    ):
         message = f"kept as it was first read, since reading it again gave: {outcome.message}"
         outcome = Outcome(UploadStatus.IMPORTED, message)
     upload.status, upload.message = outcome.status, outcome.message

@@ -1,6 +1,6 @@
 """Store the recordings of one upload: those that are new, under their aircraft."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from functools import partial
 
@@ -23,6 +23,8 @@ from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.protection.service import hold, hold_after_move
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.models import Membership
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 
 
@@ -54,9 +56,10 @@ def store_recordings(
         return _as_original(db, twin.recording.upload, route) if twin else None
 
     outcomes, readings = {}, []
+    same_file = None if stored else _read_otherwise(db, upload, cycles.keys())
     for fingerprint, recording in cycles.items():
         outcomes[fingerprint] = outcome = _as_duplicate(
-            db, upload, fingerprint, routes[fingerprint]
+            db, upload, fingerprint, routes[fingerprint], same_file
         ) or files.new_flights(
             recording, partial(twin_of, fingerprint), current_airports(db, blobs)
         )
@@ -93,7 +96,37 @@ def store_recordings(
         follow_flights(db, [upload.id])
     for fleet_id in sorted(fleet_ids):
         fleets.request_analysis(db, fleet_id)
+        if fleet_id != upload.fleet_id:
+            jobs.enqueue(db, JobKind.TIDY, fleet_id)
     return files.of_whole_file(list(outcomes.values()))
+
+
+def withdraw_flights(
+    db: Session, upload: Upload, outcome: Outcome, above: replacement.Dependents
+) -> bool:
+    """Take out the flights of a file that now gives none of its own, and say whether that was done.
+
+    That takes an officer's new mapping or date order, or another upload of the very same bytes.
+    What a new release reads differently is not trusted to remove a flight.
+    """
+    if outcome.status not in (UploadStatus.DUPLICATE, UploadStatus.NO_FLIGHT):
+        return False
+    original = db.get(Upload, outcome.original.upload_id) if outcome.original else None
+    asked = upload.status == UploadStatus.WAITING
+    stored = stored_recordings(db, upload)
+    if not (stored and (asked or (original and original.sha256 == upload.sha256))):
+        return False
+    its = select(Flight).where(Flight.recording_id.in_([each.id for each in stored]))
+    fleet_ids = {flight.aircraft.fleet_id for flight in db.scalars(its)}
+    if original and not replacement.fold_into(db, upload, original.id, stored, above):
+        return False
+    for recording in stored:
+        replacement.remove_rows(db, recording, above)
+    for fleet_id in sorted(fleet_ids):
+        fleets.request_analysis(db, fleet_id)
+        if original:
+            jobs.enqueue(db, JobKind.TIDY, fleet_id)
+    return True
 
 
 def _without_deleted(stored: StoredRecording, reading: rows.Prepared, outcome: Outcome) -> Outcome:
@@ -104,13 +137,23 @@ def _without_deleted(stored: StoredRecording, reading: rows.Prepared, outcome: O
     )
 
 
-def _as_duplicate(db: Session, upload: Upload, fingerprint: str, route: Route) -> Outcome | None:
-    """Look for the same samples, or for the same bytes in a file that is past retention: that one
-    cannot be read again, so its fingerprint may be an older reader's."""
+def _read_otherwise(db: Session, upload: Upload, fingerprints: Set[str]) -> Upload | None:
+    """Return an upload of the same bytes whose recordings are stored, but are none of these.
+
+    It has another mapping, or is past retention and was last read by an older reader.
+    """
+    query = select(Upload, StoredRecording.fingerprint).join(StoredRecording).join(Flight)
+    query = query.where(Upload.sha256 == upload.sha256, ~Flight.no_longer_found)
+    found = db.execute(query.order_by(Upload.id)).all()
+    return found[0][0] if found and fingerprints.isdisjoint(row[1] for row in found) else None
+
+
+def _as_duplicate(
+    db: Session, upload: Upload, fingerprint: str, route: Route, same_file: Upload | None = None
+) -> Outcome | None:
+    """Return the outcome of a recording that another upload holds, or that is of `same_file`."""
     others = select(Upload).join(StoredRecording).where(Upload.id != upload.id)
-    original = db.scalar(others.where(StoredRecording.fingerprint == fingerprint)) or db.scalar(
-        others.join(Flight).where(Upload.sha256 == upload.sha256, Flight.purged).limit(1)
-    )
+    original = db.scalar(others.where(StoredRecording.fingerprint == fingerprint)) or same_file
     return files.duplicate_of(_as_original(db, original, route)) if original else None
 
 

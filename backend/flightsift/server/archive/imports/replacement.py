@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from flightsift import segmentation
@@ -19,6 +19,8 @@ from flightsift.server.archive.flights.models import (
     Takeoff,
 )
 from flightsift.server.archive.imports.rows import Prepared
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.storage.flags import set_flag
 
 RowT = TypeVar("RowT", Flight, Approach)
 _SAME_TOUCHDOWN_S = 60
@@ -28,12 +30,14 @@ _SAME_TOUCHDOWN_S = 60
 class Dependents:
     """What the higher layers hold of stored flights. It must change in the same commit as they do.
 
-    Each function takes the flights' ids. `worked_on` returns the ids of the flights, and of the
-    approaches, that an officer has reviewed or commented on.
+    The first two take the flights' ids. `worked_on` returns the ids of the flights, and of the
+    approaches, that an officer has reviewed or commented on. `hand_over` moves that work from one
+    flight to another.
     """
 
     forget_results: Callable[[Session, list[int]], None]
     worked_on: Callable[[Session, list[int]], tuple[set[int], set[int]]]
+    hand_over: Callable[[Session, Flight, Flight], None]
 
 
 def pair_recordings(
@@ -58,7 +62,7 @@ def keep_if_unchanged(
         return False
     pairs = list(zip(old, prepared.flights, strict=True))
     moved = any(each.aircraft_id != _aircraft_id(each, aircraft_id) for each in old)
-    if moved or any(a.as_found() != b.as_found() for a, b in pairs):
+    if moved or any(a.no_longer_found or a.as_found() != b.as_found() for a, b in pairs):
         return False
     stored.notes, stored.tail = prepared.recording["notes"], prepared.recording["tail"]
     for flight, new in pairs:
@@ -82,8 +86,38 @@ def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None
     """Delete a recording that is no longer found in its file, but for the flights with reviews."""
     if flights := _flights(db, stored):
         replace_rows(db, stored, Prepared({}, []), flights[0].aircraft_id, above)
-    if not _flights(db, stored):
+    # A deleted flight needs its recording to come back.
+    if not (_flights(db, stored) or stored.left_out):
         db.execute(delete(StoredRecording).where(StoredRecording.id == stored.id))
+
+
+def fold_into(
+    db: Session,
+    upload: Upload,
+    original_id: int,
+    stored: Sequence[StoredRecording],
+    above: Dependents,
+) -> bool:
+    """Give the work on an upload's flights to those of the file that it has turned out to repeat.
+
+    Say whether those are still there: the two files may have been read again at the same time.
+    Nothing is handed to another fleet, whose members are others.
+    """
+    set_flag(db, "folding", "")  # one at a time
+    theirs = select(Flight).join(StoredRecording).where(StoredRecording.upload_id == original_id)
+    if not (
+        originals := db.scalars(theirs.where(~Flight.no_longer_found).order_by(Flight.id)).all()
+    ):
+        return False
+    for flight in (each for recording in stored for each in _flights(db, recording)):
+        same = min(
+            originals, key=lambda each: abs((each.airborne_s or 0) - (flight.airborne_s or 0))
+        )
+        if same.aircraft.fleet_id == flight.aircraft.fleet_id:
+            above.hand_over(db, flight, same)
+    copies = update(Upload).where(Upload.duplicate_of_id == upload.id)
+    db.execute(copies.values(duplicate_of_id=original_id))
+    return True
 
 
 def _flights(db: Session, stored: StoredRecording) -> Sequence[Flight]:
@@ -120,10 +154,11 @@ def replace_rows(
             db.add(new)
     for flight in old:
         if flight not in kept.values():
-            flight.aircraft_id = _aircraft_id(flight, aircraft_id)
+            flight.aircraft_id, flight.no_longer_found = _aircraft_id(flight, aircraft_id), True
             for approach in list(flight.approaches):
                 _retire(db, approach, reviewed)
             if flight.id not in worked_on:
+                db.flush()
                 db.execute(delete(Flight).where(Flight.id == flight.id))
 
 
@@ -149,7 +184,8 @@ def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]
     takeoffs = list(new.takeoffs)
     new.takeoffs.clear()
     flight.takeoffs += takeoffs
-    _copy(new, flight, "given_airport", "given", "purged")
+    _copy(new, flight, "given_airport", "given", "purged", "no_longer_found")
+    flight.no_longer_found = False
     kept = _pair(old, found, lambda a, b: abs(a.touchdown_s - b.touchdown_s), _SAME_TOUCHDOWN_S)
     for approach in found:
         approach.level = Level.UNSCORED

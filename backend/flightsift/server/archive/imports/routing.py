@@ -69,6 +69,14 @@ def route_of(
     fleet = mapped or find_fleet(db, aircraft_type, simulated)
     if own is not None and not (fleet and fleet.id in own) and upload.aircraft_type:
         fleet = find_fleet(db, upload.aircraft_type, simulated)
+    home = db.get(Fleet, upload.fleet_id) if upload.fleet_id and not before else None
+    if (
+        home
+        and home.deidentified
+        and home.simulated == simulated
+        and not (fleet and fleet.deidentified)
+    ):
+        fleet = home  # it was withheld while it gave no flight
     known = _known(db, tail, simulated, fleet, own)
     if known and not (fleet and _claims(fleet, known, by_mapping=mapped is not None)):
         fleet = known.fleet

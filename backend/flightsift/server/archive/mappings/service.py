@@ -1,5 +1,7 @@
 """Preview a mapping, save it for a fleet, and have the files that it fits read again."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,21 +14,28 @@ from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text
+from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.recording import Recording
 from flightsift.recording.plausibility import DOUBT
+from flightsift.server.archive.aircraft.service import change_fleet
 from flightsift.server.archive.fleets import service as fleets
-from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.mappings import lookup
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.mappings.schemas import ColumnOut, MappingIn, PreviewOut
+from flightsift.server.archive.protection import service as protection
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask, ask_a_person
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import access_of
 
 _PREVIEWED_TEXT_BYTES = 32 * 1024**2
@@ -85,7 +94,10 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     except UnreadableFileError as error:
         described.problem = str(error)
     stated = upload.aircraft_type or unknown.aircraft_type
+    homes = [each.fleet for each in _aircraft_of(db, [upload.duplicate_of_id or upload.id])]
     fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
+    if not opened.stored:
+        fleet = next((each for each in homes if not each.name.startswith(UNKNOWN_TYPE)), fleet)
     return Preview(described, recording, fleet.name if fleet else stated)
 
 
@@ -124,11 +136,60 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     types = {row.fleet.name, fleets.type_named(db, row.fleet.name), upload.aircraft_type}
     same_type = Upload.aircraft_type.in_(types - {None})
     like_it = db.scalars(query.where(or_(alike, same_type)))
-    waiting = {upload, *(each for each in like_it if not each.withheld)}
+    copies = [each for each in uploads.with_copies(db, upload) if each.signature == row.signature]
+    waiting = {*copies, *(each for each in like_it if not each.withheld)}
+    waiting |= _move_with_mapping(db, upload, row)
+    _protect(db, waiting, row.fleet)
     for each in waiting:
+        if each.mapping_id not in (None, row.id) and (
+            old := db.get(StoredMapping, each.mapping_id)
+        ):
+            jobs.enqueue(db, JobKind.TIDY, old.fleet_id)
         each.mapping_id = row.id
     uploads.read_again(db, sorted(waiting, key=lambda each: each.id))
     db.commit()
+
+
+def _aircraft_of(db: Session, upload_ids: Iterable[int]) -> list[Aircraft]:
+    flown = select(Flight.aircraft_id).join(StoredRecording)
+    flown = flown.where(StoredRecording.upload_id.in_(list(upload_ids)))
+    return list(db.scalars(select(Aircraft).where(Aircraft.id.in_(flown)).order_by(Aircraft.id)))
+
+
+def _move_with_mapping(db: Session, upload: Upload, row: StoredMapping) -> set[Upload]:
+    """Move a file's aircraft, if the user has named another fleet than the one that it is in.
+
+    Reading the file again moves only the flights that name no tail, and none that is de-identified.
+    Return the aircraft's other files that its former fleet's mapping read.
+    """
+    old = db.get(StoredMapping, upload.mapping_id) if upload.mapping_id else None
+    moved: set[Upload] = set()
+    for aircraft in _aircraft_of(db, [upload.duplicate_of_id or upload.id]):
+        source = aircraft.fleet
+        if source is row.fleet or (old and old.fleet is not source):
+            continue
+        if source.deidentified or (aircraft.system_id and not source.name.startswith(UNKNOWN_TYPE)):
+            whose = aircraft.name if aircraft.system_id else "the files that name no tail"
+            ask(db, f"This moves all flights of {whose} from {source.name} to {row.fleet.name}.")
+            change_fleet(db, aircraft, row.fleet, lifted=False)
+            own = select(Upload).join(StoredRecording).join(Flight)
+            own = own.where(Flight.aircraft_id == aircraft.id, Upload.signature == row.signature)
+            moved.update(db.scalars(own))
+    return moved
+
+
+def _protect(db: Session, files: Iterable[Upload], fleet: Fleet) -> None:
+    """Carry along the protection of the files that a mapping is about to take to its fleet."""
+    by_fleet = defaultdict(list)
+    for upload in (each for each in files if each.fleet_id):
+        by_fleet[get(db, Fleet, upload.fleet_id or 0)].append(upload)
+    for source, its in by_fleet.items():
+        # A file whose flights are in a de-identified fleet stays there.
+        read = all(each.status in (UploadStatus.IMPORTED, UploadStatus.DUPLICATE) for each in its)
+        if not (source.deidentified and read):
+            ids = [each.id for each in its]
+            moving = Flight.recording.has(StoredRecording.upload_id.in_(ids))
+            protection.carry(db, source, fleet, moving)
 
 
 def _saved_for(db: Session, upload: Upload, aircraft_type: str) -> dict[str, Any]:

@@ -78,6 +78,14 @@ def read_again(db: Session, uploads: Iterable[Upload]) -> None:
         jobs.enqueue(db, JobKind.IMPORT, upload.id)
 
 
+def with_copies(db: Session, upload: Upload) -> list[Upload]:
+    """Return an upload, with those of its original and its copies that the user may see."""
+    first = upload.duplicate_of_id or upload.id
+    same = or_(Upload.id == first, Upload.duplicate_of_id == first)
+    others = db.scalars(select(Upload).where(same, Upload.id != upload.id, _visible(db))).all()
+    return [upload, *(each for each in others if not each.withheld)]
+
+
 def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
     """Say how to read the dates of this file, and of those in its batch that are in doubt."""
     wanted = merged(db, wanted, lambda: {"day_first": upload.day_first})
@@ -85,7 +93,9 @@ def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
         raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
     in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
     others = db.scalars(select(Upload).where(*in_doubt, _visible(db))).all()
-    chosen = list(dict.fromkeys([upload, *(each for each in others if not each.withheld)]))
+    chosen = list(
+        dict.fromkeys([*with_copies(db, upload), *(each for each in others if not each.withheld)])
+    )
     for each in chosen:
         each.day_first = wanted.day_first
     read_again(db, chosen)

@@ -31,6 +31,7 @@ class JobKind(StrEnum):
     EXPIRE = "expire"
     OUTLINE = "outline"
     FURNISH = "furnish"
+    TIDY = "tidy"
 
 
 class Queue(StrEnum):

@@ -82,7 +82,7 @@ def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Value
         yield json.loads(db.scalars(select(DeletedRows.rows).where(DeletedRows.id == row_id)).one())
 
 
-def _chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[Values]]]:
+def chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[Values]]]:
     """Yield what all deletions have taken from one table."""
     for chunk_id in db.scalars(select(DeletedRows.id).filter_by(table_name=table_name)).all():
         chunk = db.get_one(DeletedRows, chunk_id)
@@ -94,7 +94,7 @@ def change_taken(
 ) -> None:
     """Change a column's value in those of these rows that some deletion holds."""
     wanted = set(ids)
-    for chunk, rows in _chunks_of(db, table_name) if wanted else ():
+    for chunk, rows in chunks_of(db, table_name) if wanted else ():
         for row in (each for each in rows if each["id"] in wanted and each[column] == old):
             row[column] = new
         chunk.rows = json.dumps(rows)
@@ -152,6 +152,6 @@ def _with_parents(db: Session, table: Table, rows: list[Values]) -> list[Values]
 
 def _leave_with_parents(db: Session, table: Table, key: ForeignKey, rows: list[Values]) -> None:
     """Hand rows to the deletions that hold what they belong to, to come back with that."""
-    for chunk, parents in _chunks_of(db, key.column.table.name):
+    for chunk, parents in chunks_of(db, key.column.table.name):
         ids = {parent["id"] for parent in parents}
         _keep(db, chunk.deletion_id, table, [row for row in rows if row[key.parent.name] in ids])
