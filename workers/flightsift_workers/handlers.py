@@ -25,7 +25,7 @@ from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.jobs.service import enqueue
-from flightsift.server.operations import retention, tidying
+from flightsift.server.operations import eviction, retention, tidying
 from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.health import survey
 
@@ -57,6 +57,7 @@ HANDLERS = {
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),
     JobKind.TIDY: Handler(tidying.tidy_fleet),
+    JobKind.EVICT: Handler(eviction.evict),
     JobKind.SURVEY: Handler(survey.survey),
     JobKind.TRAIN: Handler(baselines.train_baseline, baselines.give_up),
 }
@@ -64,6 +65,7 @@ HANDLERS = {
 
 def schedule_chores(db: Session) -> None:
     """Ask for the jobs that no user sets off. The caller commits."""
+    eviction.schedule(db)
     retention.schedule(db)
     deletions.schedule(db)
     rereading.schedule(db)

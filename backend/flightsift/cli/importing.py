@@ -2,8 +2,10 @@
 
 import time
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy import select
@@ -14,11 +16,13 @@ from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
+from flightsift.pipeline.wording import count
 from flightsift.progress import SILENT, Meter
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.mappings import service as mappings
 from flightsift.server.archive.mappings.schemas import MappingIn
+from flightsift.server.archive.uploads import own_files
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.drop_folder import DropFolder
 from flightsift.server.archive.uploads.models import Upload
@@ -87,7 +91,7 @@ class Importer:
         with self.store.session() as db:
             aircraft_type = type_named(db, self.aircraft_type)
         delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, day_first=self.day_first)
-        lost = 0
+        lost, left_out = 0, defaultdict(list)
         for file in files:
             try:
                 content = file.open("rb")
@@ -96,12 +100,18 @@ class Importer:
                 lost += 1
                 continue
             with content, self.store.session() as db:
+                if cause := own_files.refusal(str(file.resolve()), content):
+                    left_out[cause].append(file)
+                    continue
                 row = uploads.keep(self.store.blobs, delivery, file.name, content)
                 seen = select(Upload.id).where(Upload.sha256 == row.sha256).limit(1)
                 if not (only_new and db.scalar(seen)):
                     uploads.register(db, [row])
                     db.commit()
-        return lost
+        for cause, (first, *others) in left_out.items():
+            more = f", and {count(len(others), 'more file')}" if others else ""
+            warn(f"Left out {first}{more}: {cause}.")
+        return lost + sum(map(len, left_out.values()))
 
     def _read(self, meter: Meter, batch: str) -> None:
         while True:
@@ -129,6 +139,17 @@ class Importer:
         return True
 
 
+def _files_to_take(store: Store, path: Path) -> list[Path]:
+    """Return a path's files, without those that the store writes, which may lie in that folder."""
+    data_dir, blobs = store.settings.data_dir, store.blobs.folder
+
+    def is_own(file: Path) -> bool:
+        within = {data_dir / "queue", blobs and blobs.resolve()}.intersection(file.parents)
+        return bool(within) or (file.parent == data_dir and own_files.is_store_path(file.name))
+
+    return [file for file in files_in(path) if file == path or not is_own(file.resolve())]
+
+
 def import_paths(
     paths: list[Path],
     data_dir: Path | None,
@@ -145,13 +166,14 @@ def import_paths(
         fail(f"--watch follows folders, and {file} is none.")
     with plain_errors():
         importer = Importer(open_store(data_dir), aircraft_type, tail, layout, mapping, day_first)
+        find = partial(_files_to_take, importer.store)
         if watch_after_s is None:
-            given, unread = importer.load([file for path in paths for file in files_in(path)])
+            given, unread = importer.load([file for path in paths for file in find(path)])
             if given == unread:
                 fail("No file could be read.")
             return
         warn("Watching for new files. Ctrl-C stops it.")
-        folder = DropFolder(paths, watch_after_s)
+        folder = DropFolder(paths, watch_after_s, find)
         with suppress(KeyboardInterrupt):
             while True:
                 if ready := folder.complete(time.monotonic()):

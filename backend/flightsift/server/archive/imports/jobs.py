@@ -22,7 +22,7 @@ from flightsift.server.archive.imports.recordings import (
 )
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
-from flightsift.server.archive.uploads import service
+from flightsift.server.archive.uploads import own_files, service
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Job, JobKind
@@ -37,9 +37,16 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) 
         # Read first, a copy would no longer match what its original was last read as.
         jobs.enqueue(db, JobKind.IMPORT, upload.id, delay_s=1, behind=JobKind.PAIR)
         return
+    key = upload.blob_key
+    _read(db, blobs, upload, key, above)
+    if not upload.blob_key:
+        jobs.enqueue(db, JobKind.EVICT, upload.id, part=key)
+
+
+def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents) -> None:
     opened, recordings = None, list[Recording]()
     try:
-        with blobs.open(upload.blob_key) as content:
+        with blobs.open(key) as content:
             if archive.is_archive(content):
                 if upload.status != UploadStatus.UNPACKED:
                     _unpack(db, blobs, upload, content)
@@ -140,13 +147,20 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
         upload.id,
         upload.day_first,
     )
-    uploads = []
+    uploads, of_a_store = [], 0
     for member in archive.members(content, upload.name, db.info["settings"].data_dir):
         path = f"{upload.path}/{member.path}"
-        if member.content:
+        if own_files.is_store_path(path) or (
+            member.content and own_files.refusal(path, member.content)
+        ):
+            of_a_store += 1
+            upload.blob_key = None  # at once, since the rest may fail to unpack
+        elif member.content:
             uploads.append(service.keep(blobs, delivery, path, member.content))
         else:
-            outcome = {"status": UploadStatus.REJECTED, "message": member.error}
-            uploads.append(Upload(path=path[-1000:], size=0, **outcome, **vars(delivery)))
+            uploads.append(service.refused(delivery, path, member.error))
     service.register(db, uploads)
     upload.status, upload.message = UploadStatus.UNPACKED, count(len(uploads), "file")
+    if of_a_store:
+        left_out = f"{count(of_a_store, 'file')} of a database, a data folder or a backup"
+        upload.message += f"; {left_out} left out, and the archive itself is not kept"

@@ -1,6 +1,6 @@
 """Notice files that have arrived in folders. It polls, since network shares send no events."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,15 +11,20 @@ State = tuple[int, int]
 
 
 class DropFolder:
-    def __init__(self, folders: Sequence[Path], settle_s: float) -> None:
-        self.folders, self.settle_s = folders, settle_s
+    def __init__(
+        self,
+        folders: Sequence[Path],
+        settle_s: float,
+        find: Callable[[Path], list[Path]] = files_in,
+    ) -> None:
+        self.folders, self.settle_s, self.find = folders, settle_s, find
         self._since: dict[tuple[Path, State], float] = {}
         self._given: set[tuple[Path, State]] = set()
 
     def complete(self, now_s: float) -> list[Path]:
         """The files whose size and time have stood still for `settle_s`, each once."""
         seen = {}
-        for file in (file for folder in self.folders for file in files_in(folder)):
+        for file in (file for folder in self.folders for file in self.find(folder)):
             if not (file.name.startswith((".", "~$")) or file.suffix.lower() in _UNFINISHED):
                 with suppress(OSError):
                     about = file.stat()

@@ -1,4 +1,4 @@
-"""An upload is a file as received. Its bytes are kept whatever its status."""
+"""An upload is a file as received. Its bytes are kept even if it cannot be read."""
 
 from datetime import datetime
 from pathlib import PurePosixPath
@@ -18,10 +18,10 @@ FRAMES = "arinc717:"
 class Upload(Row):
     """One file. `aircraft_type` and `tail` are the officer's word, used where it states none.
 
-    `blob_key` is None past its fleet's retention period, and for an archive's member that could
-    not be unpacked. `duplicate_of_id` is the upload that first brought the same recording. A file
-    of unknown names has a `signature`, which it shares with the files that one mapping fits.
-    `reader` names the format and the versions that last read it.
+    `blob_key` is None past its fleet's retention period, for an archive's member that could not be
+    unpacked, and for what holds a database. `duplicate_of_id` is the upload that first brought the
+    same recording. A file of unknown names has a `signature`, which it shares with the files that
+    one mapping fits. `reader` names the format and the versions that last read it.
     """
 
     __tablename__ = "uploads"

@@ -8,9 +8,11 @@ from typing import IO, Any
 from sqlalchemy import func, or_, select, true
 from sqlalchemy.orm import Session
 
+from flightsift.formats.archive import is_archive
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import type_named
+from flightsift.server.archive.uploads import own_files
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter
 from flightsift.server.core.changes.merging import merged
@@ -37,7 +39,12 @@ class Delivery:
 
 
 def keep(blobs: Blobs, delivery: Delivery, path: str, content: IO[bytes]) -> Upload:
-    """Store a file's bytes, once however often they come, and return its unsaved row."""
+    """Store a file's bytes, once however often they come, and return its unsaved row.
+
+    The bytes of a store's own file, a backup or a database are not stored.
+    """
+    if cause := own_files.refusal(path, content):
+        return refused(delivery, path, cause)
     digest = hashlib.sha256()
     for chunk in _chunks(content):
         digest.update(chunk)
@@ -46,8 +53,19 @@ def keep(blobs: Blobs, delivery: Delivery, path: str, content: IO[bytes]) -> Upl
     # Also if it is there: sending a file again then mends a damaged copy.
     content.seek(0)
     blobs.write(key, content)
-    path = path.replace("\\", "/")[-1000:] or "unnamed"
-    return Upload(path=path, size=size, sha256=digest.hexdigest(), blob_key=key, **vars(delivery))
+    return Upload(
+        path=_as_listed(path), size=size, sha256=digest.hexdigest(), blob_key=key, **vars(delivery)
+    )
+
+
+def refused(delivery: Delivery, path: str, cause: str) -> Upload:
+    """Return the unsaved row of a file whose bytes are not kept."""
+    outcome = {"status": UploadStatus.REJECTED, "message": cause}
+    return Upload(path=_as_listed(path), size=0, **outcome, **vars(delivery))
+
+
+def _as_listed(path: str) -> str:
+    return path.replace("\\", "/")[-1000:] or "unnamed"
 
 
 def register(db: Session, uploads: Iterable[Upload]) -> None:
@@ -133,15 +151,25 @@ def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
     return upload
 
 
-def downloadable(db: Session, upload_id: int) -> Upload:
+def downloadable(db: Session, blobs: Blobs, upload_id: int) -> Upload:
     """Return an upload whose bytes the user may have. Until it is read, nobody knows that."""
-    upload = get_upload(db, upload_id, whole=True)
+    upload, access = get_upload(db, upload_id, whole=True), access_of(db)
+    if upload.status != UploadStatus.IMPORTED and own_files.are_unchecked(db):
+        raise ForbiddenError("Since an upgrade, this file waits for a worker to check it.")
     unread = select(Upload.id).where(
         Upload.status == UploadStatus.WAITING,
         or_(Upload.id == upload.id, Upload.archive_id == upload.id),
     )
-    if access_of(db).withheld and not upload.fleet_id and db.scalar(unread.limit(1)):
+    if access.withheld and not upload.fleet_id and db.scalar(unread.limit(1)):
         raise ForbiddenError("This file may be a withheld one. Try again once it has been read.")
+    unopened = upload.status in (UploadStatus.WAITING, UploadStatus.REJECTED)
+    if unopened and upload.blob_key and upload.user_id != access.user_id:
+        with blobs.open(upload.blob_key) as content:
+            if is_archive(content):
+                raise ForbiddenError(
+                    "This archive has not been unpacked, and could hold anything. "
+                    "Only its sender may download it."
+                )
     return upload
 
 
@@ -170,7 +198,8 @@ def original(blobs: Blobs, upload: Upload) -> Iterator[bytes]:
     key = upload.blob_key
     if key is None:
         raise NotFoundError(
-            f"{upload.name} is not kept: it could not be unpacked, or is past retention."
+            f"{upload.name} is not kept: it could not be unpacked, holds a database, "
+            "or is past retention."
         )
 
     def stream() -> Iterator[bytes]:

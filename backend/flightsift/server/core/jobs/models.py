@@ -32,6 +32,7 @@ class JobKind(StrEnum):
     OUTLINE = "outline"
     FURNISH = "furnish"
     TIDY = "tidy"
+    EVICT = "evict"
 
 
 class Queue(StrEnum):
