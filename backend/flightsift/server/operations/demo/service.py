@@ -21,6 +21,7 @@ from flightsift.simulation.recorder import simulate
 _DELIVERY = uploads.Delivery("demo", aircraft_type=demo_fleet.AIRCRAFT_TYPE, simulated=True)
 # So many flights are read and examined before the rest, which then need only add to a useful queue.
 _PREVIEW, _HEAD_START_S = 72, 20
+_JOBS_END_WITHIN_S = 10
 
 
 def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
@@ -53,6 +54,8 @@ def remove(db: Session, blobs: Blobs) -> None:
     originals = db.scalars(delete(Upload).where(Upload.simulated).returning(Upload.blob_key)).all()
     db.execute(delete(Fleet).where(Fleet.simulated))
     jobs.cancel_orphans(db)
+    # A job that is running commits nothing now, but may still write a file.
+    jobs.enqueue(db, JobKind.SURVEY, 0, delay_s=_JOBS_END_WITHIN_S)
     db.commit()
     blobs.delete_folder(SIMULATED_FOLDER)
     for key in filter(None, [*originals, *keys]):  # an uploaded simulated file lies elsewhere

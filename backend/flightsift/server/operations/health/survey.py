@@ -5,13 +5,17 @@ import shutil
 import time
 from collections import Counter
 
-from sqlalchemy import text
+from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.jobs.models import Job, JobKind, JobState
 from flightsift.server.core.storage import Blobs
-from flightsift.server.core.storage.blobs import PARTIAL, time_written
+from flightsift.server.core.storage.blobs import PARTIAL, SIMULATED_FOLDER, time_written
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.flags import get_flag, set_flag
+from flightsift.server.operations.deletions.models import Deletion
 from flightsift.server.operations.deletions.service import held_for_undoing
 from flightsift.server.operations.health.schemas import StorageOut
 from flightsift.server.operations.references import references
@@ -27,17 +31,31 @@ _SIZE = {
 
 
 def survey(db: Session, blobs: Blobs, _subject: int) -> None:
-    """Measure the blobs, and delete those half-written, or derived and referred to by no row."""
+    """Measure the blobs, and delete those half-written, or derived and referred to by no row.
+
+    Once the demo has been removed, all in the simulated folder goes too.
+    """
     sizes: Counter[str] = Counter()
+    begun, demo_is_gone = time.time(), not _holds_simulated(db)
     saved = {reference.key for reference in references(db.connection())}
     saved |= held_for_undoing(db.connection())
     for key, details in blobs.walk():
         unused = key.endswith(PARTIAL) or (_DERIVED & {*key.split("/")} and key not in saved)
-        if unused and time.time() - time_written(details) > _ABANDONED_AFTER_S:
+        written = time_written(details)
+        left_over = demo_is_gone and key.startswith(f"{SIMULATED_FOLDER}/") and written <= begun
+        if left_over or (unused and begun - written > _ABANDONED_AFTER_S):
             blobs.delete(key)
         else:
             sizes[key.partition("/")[0]] += details["size"]
     set_flag(db, _FLAG, json.dumps({"blobs": sizes, "surveyed_at": now().isoformat()}))
+
+
+def _holds_simulated(db: Session) -> bool:
+    """Whether anything simulated is stored, or may be being stored."""
+    rows = (select(table.id).where(table.simulated) for table in (Fleet, Upload, Deletion))
+    # An import finds out that its file is simulated, and writes there, before it commits.
+    writing = Job.kind.in_([JobKind.SIMULATE, JobKind.IMPORT]), Job.state == JobState.RUNNING
+    return any(db.scalar(query.limit(1)) for query in (select(Job.id).where(*writing), *rows))
 
 
 def storage(db: Session, blobs: Blobs) -> StorageOut:
