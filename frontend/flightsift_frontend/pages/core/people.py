@@ -68,5 +68,10 @@ def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
     expiring = retention.coming_removals(db, fleet)
     targets = list_targets(db, fleet)
     return render(
-        request, "core/fleet_settings.html", fleet=fleet, targets=targets, expiring=expiring
+        request,
+        "core/fleet_settings.html",
+        fleet=fleet,
+        targets=targets,
+        defaults=list_targets(db, None),
+        expiring=expiring,
     )

@@ -3,7 +3,10 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
+from sqlalchemy import select
 
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.casework.notifications.service import fleets_told_to_nobody, list_targets
 from flightsift.server.core.web import BlobStore, Db
 from flightsift.server.operations.health import readiness, routes
 from flightsift_frontend.rendering import render
@@ -33,4 +36,11 @@ def metrics(request: Request, db: Db, blobs: BlobStore) -> Response:
 
 @router.get("/system")
 def system(request: Request, db: Db, blobs: BlobStore) -> Response:
-    return render(request, "operations/system.html", system=routes.system(request, db, blobs))
+    return render(
+        request,
+        "operations/system.html",
+        system=routes.system(request, db, blobs),
+        defaults=list_targets(db, None),
+        untold=fleets_told_to_nobody(db),
+        fleets={fleet.id: fleet.name for fleet in db.scalars(select(Fleet))},
+    )

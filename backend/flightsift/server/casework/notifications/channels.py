@@ -1,25 +1,46 @@
-"""Send one message, by webhook or by email."""
+"""Send one message: by webhook, by email, or to a chat."""
 
 import hashlib
 import hmac
 import ipaddress
 import json
+import logging
 import smtplib
 import socket
+import ssl
 import time
 from contextlib import suppress
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
+from types import UnionType
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import httpx
 
+from flightsift.server.casework.notifications import chat
+from flightsift.server.casework.notifications.messages import Message
+from flightsift.server.casework.notifications.models import Target
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.trust import tls_context
 
+log = logging.getLogger(__name__)
+
 _TIMEOUT_S = 10
+# The first that fits counts.
+_CAUSES: list[tuple[type | UnionType, str]] = [
+    (smtplib.SMTPAuthenticationError, "the mail server refused the user name or password"),
+    (smtplib.SMTPRecipientsRefused, "the mail server refused this address"),
+    (smtplib.SMTPSenderRefused, "the mail server refused the sender's address"),
+    (smtplib.SMTPNotSupportedError, "the mail server offers no encryption, or no sign-in"),
+    (smtplib.SMTPResponseException, "the mail server refused the message"),
+    (ssl.SSLCertVerificationError, "its server's certificate is not trusted"),
+    (ssl.SSLError, "no encrypted connection could be made to its server"),
+    (socket.gaierror, "its server's name was not found"),
+    (TimeoutError | httpx.TimeoutException, "its server did not answer in time"),
+    (OSError | httpx.TransportError, "its server could not be reached"),
+]
 
 
 def check_url(url: str) -> None:
@@ -93,3 +114,29 @@ def mail(settings: Settings, to: str, subject: str, text: str) -> None:
         if server.username:
             smtp.login(unquote(server.username), unquote(server.password or ""))
         smtp.send_message(message)
+
+
+def send(settings: Settings, target: Target, message: Message) -> str | None:
+    """Send a message to a target. If that fails, return why, in words for an administrator."""
+    try:
+        if target.kind == "email":
+            mail(settings, target.address, message.subject, message.text)
+        elif chat.kind_of(target.address):
+            chat.post(target.address, message.subject, message.text)
+        else:
+            post(target.address, target.secret, message.payload)
+    except (FlightsiftError, httpx.HTTPError, OSError, ValueError) as error:
+        log.warning("could not notify address %s: %r", target.id, error)
+        return _cause(error)[:200]
+    return None
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, FlightsiftError):
+        return str(error).rstrip(".")
+    # httpx wraps the error of the socket or of TLS, which says more.
+    chain = [error]
+    while inner := chain[-1].__cause__ or chain[-1].__context__:
+        chain.append(inner)
+    causes = (text for kind, text in _CAUSES if any(isinstance(each, kind) for each in chain))
+    return next(causes, "the message could not be sent; the server's log says why")

@@ -1,19 +1,25 @@
-"""Where a fleet's notifications go, and what has become of each."""
+"""Where notifications go, and what has become of each."""
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from flightsift.server.core.storage.database import Row, now
 
 
 class Target(Row):
-    """An email address or a webhook, by `kind`. `secret` signs a webhook's body."""
+    """An email address, a webhook, or a channel of Slack or Teams, by `kind`.
+
+    One with no fleet is the office's default, for each fleet that has none of its own. `secret`
+    signs a webhook's body.
+    """
 
     __tablename__ = "targets"
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    fleet_id: Mapped[int | None] = mapped_column(
+        ForeignKey("fleets.id", ondelete="CASCADE"), index=True
+    )
     kind: Mapped[str]
     address: Mapped[str]
     secret: Mapped[str]
@@ -23,7 +29,10 @@ class Target(Row):
 
 
 class Delivery(Row):
-    """One finding for one target. It is done when `due_at` is None: sent, or given up."""
+    """One finding for one target. It is done when `due_at` is None: sent, or given up.
+
+    `urgent` says whether its episode was so when it was last tried.
+    """
 
     __tablename__ = "deliveries"
     __table_args__ = (UniqueConstraint("target_id", "finding_id"), Row.__table_args__)
@@ -35,3 +44,4 @@ class Delivery(Row):
     attempts: Mapped[int] = mapped_column(default=0)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
     sent: Mapped[bool] = mapped_column(default=False)
+    urgent: Mapped[bool] = mapped_column(default=False, server_default=false())

@@ -1,4 +1,4 @@
-"""A fleet's notification targets."""
+"""The targets of notifications: a fleet's own, and the office's defaults."""
 
 from typing import Any
 
@@ -8,7 +8,6 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications import service
 from flightsift.server.casework.notifications.models import Target
 from flightsift.server.casework.notifications.schemas import NewTargetOut, TargetIn, TargetOut
-from flightsift.server.core.site import remember_site
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
 
@@ -22,10 +21,30 @@ def list_targets(fleet_id: PathId, db: Db) -> Any:
 
 @router.post("/fleets/{fleet_id}/targets", status_code=201, response_model=NewTargetOut)
 def add_target(fleet_id: PathId, wanted: TargetIn, request: Request, db: Db) -> Any:
-    """It is told of each finding that becomes probable from now on."""
-    settings = request.app.state.store.settings
-    remember_site(db, str(request.base_url))
-    return service.add_target(db, settings, get(db, Fleet, fleet_id), wanted.address)
+    """It is told of what reaches the fleet's queue from now on."""
+    return _add(request, db, get(db, Fleet, fleet_id), wanted)
+
+
+@router.get("/targets", response_model=list[TargetOut])
+def list_default_targets(db: Db) -> Any:
+    return service.list_targets(db, None)
+
+
+@router.post("/targets", status_code=201, response_model=NewTargetOut)
+def add_default_target(wanted: TargetIn, request: Request, db: Db) -> Any:
+    """It is told of each fleet that has no target of its own, those still to come too."""
+    return _add(request, db, None, wanted)
+
+
+def _add(request: Request, db: Db, fleet: Fleet | None, wanted: TargetIn) -> Target:
+    settings, site = request.app.state.store.settings, str(request.base_url)
+    return service.add_target(db, settings, site, fleet, wanted.address)
+
+
+@router.post("/targets/{target_id}/retry", status_code=204)
+def retry_target(target_id: PathId, db: Db) -> None:
+    """Send again what did not reach it."""
+    service.retry_target(db, get(db, Target, target_id))
 
 
 @router.delete("/targets/{target_id}", status_code=204)

@@ -9,17 +9,17 @@ from flightsift.server.core.schemas import Schema
 
 
 class TargetIn(BaseModel):
-    """An email address, or a webhook's URL."""
+    """An email address, or the URL of a webhook: Slack's, a Teams workflow's, or your own."""
 
     address: Annotated[
-        str, StringConstraints(strip_whitespace=True, max_length=500, pattern=r"^\s*[!-~]+\s*$")
+        str, StringConstraints(strip_whitespace=True, max_length=1000, pattern=r"^\s*[!-~]+\s*$")
     ]
 
 
 class TargetOut(Schema):
     id: int
-    fleet_id: int
-    kind: Literal["email", "webhook"]
+    fleet_id: int | None = Field(description="Null for a default of the office.")
+    kind: Literal["email", "webhook", "slack", "teams"]
     address: str
     last_sent_at: datetime | None
     last_error: str | None

@@ -1,22 +1,44 @@
-"""List, add and remove a fleet's notification targets."""
+"""List, add, retry and remove the targets of notifications. Changes commit."""
 
 import re
 import secrets
 
 import httpx
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.casework.notifications import chat
 from flightsift.server.casework.notifications.channels import check_url
-from flightsift.server.casework.notifications.models import Target
+from flightsift.server.casework.notifications.models import Delivery, Target
+from flightsift.server.core.changes.asking import ask_a_person
 from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import Job, JobKind, JobState
 from flightsift.server.core.settings import Settings
+from flightsift.server.core.site import remember_site
+from flightsift.server.core.storage.database import now
 
 
-def list_targets(db: Session, fleet: Fleet) -> list[Target]:
-    return list(db.scalars(select(Target).where(Target.fleet_id == fleet.id).order_by(Target.id)))
+def list_targets(db: Session, fleet: Fleet | None) -> list[Target]:
+    """List a fleet's own targets or, with None, the office's defaults."""
+    own = select(Target).filter_by(fleet_id=fleet.id if fleet else None)
+    return list(db.scalars(own.order_by(Target.id)))
+
+
+def failing_targets(db: Session) -> list[Target]:
+    return list(
+        db.scalars(select(Target).where(Target.last_error.is_not(None)).order_by(Target.id))
+    )
+
+
+def fleets_told_to_nobody(db: Session) -> list[Fleet]:
+    """Return the real fleets that have no address, neither their own nor a default."""
+    addressed = select(Target.id).where((Target.fleet_id == Fleet.id) | Target.fleet_id.is_(None))
+    return list(
+        db.scalars(select(Fleet).where(~Fleet.simulated, ~addressed.exists()).order_by(Fleet.name))
+    )
 
 
 def _as_compared(address: str) -> str:
@@ -24,10 +46,14 @@ def _as_compared(address: str) -> str:
     return str(httpx.URL(address)).rstrip("/") if "://" in address else address.lower()
 
 
-def add_target(db: Session, settings: Settings, fleet: Fleet, address: str) -> Target:
+def add_target(
+    db: Session, settings: Settings, site: str, fleet: Fleet | None, address: str
+) -> Target:
+    """Add a target. `site` is where the user reached this server, for the links in messages."""
     if "://" in address:
         check_url(address)
-        kind, secret = "webhook", secrets.token_urlsafe(32)
+        kind = chat.kind_of(address) or "webhook"
+        secret = secrets.token_urlsafe(32) if kind == "webhook" else ""
     elif re.fullmatch(r"[\w.+'-]+@[\w.-]+", address):
         if not (settings.smtp_url and settings.mail_from):
             raise FlightsiftError(
@@ -37,11 +63,28 @@ def add_target(db: Session, settings: Settings, fleet: Fleet, address: str) -> T
     else:
         raise FlightsiftError("Give an email address, or a URL that starts with https://.")
     take_turn(db)
+    remember_site(db, site)
     if any(_as_compared(each.address) == _as_compared(address) for each in list_targets(db, fleet)):
         raise FlightsiftError("That address is on the list already.")
-    db.add(row := Target(fleet_id=fleet.id, kind=kind, address=address, secret=secret))
+    if fleet and not list_targets(db, fleet) and list_targets(db, None):
+        ask_a_person(db, f"The messages of {fleet.name} then stop going to the default addresses.")
+    db.add(
+        row := Target(
+            fleet_id=fleet.id if fleet else None, kind=kind, address=address, secret=secret
+        )
+    )
     db.commit()
     return row
+
+
+def retry_target(db: Session, target: Target) -> None:
+    """Have what has not reached a target sent now, with all its tries again."""
+    unsent = update(Delivery).filter_by(target_id=target.id, sent=False)
+    db.execute(unsent.values(due_at=now(), attempts=0))
+    target.last_error = None
+    jobs.cancel(db, [JobKind.NOTIFY], Job.subject_id == target.id, Job.state == JobState.QUEUED)
+    jobs.enqueue(db, JobKind.NOTIFY, target.id)
+    db.commit()
 
 
 def remove_target(db: Session, target: Target) -> None:

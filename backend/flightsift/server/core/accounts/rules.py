@@ -122,11 +122,14 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(OVERSEERS, "download"), "GET"): "~/exports/audit.csv",
     (Rule(ADMINISTRATORS), "GET"): """
         /users /fleets/{}/settings /system ~/users ~/fleets/{}/targets ~/system ~/groups
+        ~/targets
     """,
     (Rule(ADMINISTRATORS, "users"), "POST"): "~/users ~/users/{}/reset ~/groups",
     (Rule(ADMINISTRATORS, "users"), "DELETE"): "~/users/{}/one-time-codes ~/groups/{}",
     (Rule(ADMINISTRATORS, "users"), "PUT"): "~/users/{}",
-    (Rule(ADMINISTRATORS, "settings"), "POST"): "~/fleets/{}/targets ~/jobs/{}/retry",
+    (Rule(ADMINISTRATORS, "settings"), "POST"): """
+        ~/fleets/{}/targets ~/targets ~/targets/{}/retry ~/jobs/{}/retry
+    """,
     (Rule(ADMINISTRATORS), "POST"): "~/system/survey",
     (Rule(ADMINISTRATORS, "settings"), "PUT"): "~/runways ~/fleets/{}/protection",
     (Rule(ADMINISTRATORS, "settings"), "DELETE"): "~/demo ~/targets/{}",

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request
 
+from flightsift.server.casework.notifications.service import failing_targets
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.web import BlobStore, Db, PathId
@@ -18,6 +19,7 @@ def system(request: Request, db: Db, blobs: BlobStore) -> SystemOut:
         "workers": service.live_workers(db),
         "queue": service.depths(db),
         "troubled": service.troubled(db),
+        "failing_targets": failing_targets(db),
         "storage": survey.storage(db, blobs),
     }
     return SystemOut.model_validate(fields)

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from flightsift.server.casework.notifications.schemas import TargetOut
 from flightsift.server.core.schemas import Schema
 
 
@@ -42,7 +43,8 @@ class StorageOut(Schema):
 class SystemOut(Schema):
     """The deployment's state.
 
-    `troubled` are the latest jobs that failed, or wait after an error.
+    `troubled` are the latest jobs that failed, or wait after an error. `failing_targets` are the
+    addresses whose last notification failed.
     """
 
     checks: dict[str, str]
@@ -50,3 +52,4 @@ class SystemOut(Schema):
     queue: list[DepthOut]
     troubled: list[JobOut]
     storage: StorageOut
+    failing_targets: list[TargetOut]

@@ -15,6 +15,7 @@ from flightsift.server.archive.flights import changes
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.work_log.repairs import repairs_after
 from flightsift.server.casework.cases.models import Awaiting
+from flightsift.server.casework.notifications.jobs import announce_changes
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.rows import episode_rows
 from flightsift.server.core.storage.database import in_batches
@@ -63,12 +64,15 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
         if gone := set(ids) - set(counted):
             connection.execute(delete(Share).where(Share.flight_id.in_(gone)))
         connection.execute(delete(Awaiting).where(Awaiting.flight_id.in_(ids)))
-        connection.execute(delete(StoredEpisode).where(StoredEpisode.flight_id.in_(ids)))
+        former = delete(StoredEpisode).where(StoredEpisode.flight_id.in_(ids))
+        noted = StoredEpisode.finding_id, StoredEpisode.fleet_id, StoredEpisode.urgent
+        before = connection.execute(former.returning(*noted)).all()
         unanswered = {row["finding_id"] for row in awaiting}
         episodes = list(episode_rows(connection, ids, unanswered, repairs))
         for table, new_rows in (Awaiting, awaiting), (StoredEpisode, episodes):
             if new_rows:
                 connection.execute(insert(table), new_rows)
+        announce_changes(db, before, episodes)
     rows = [
         dict(zip("fwbpn", (*key, n), strict=True)) for key, n in sorted(differences.items()) if n
     ]
