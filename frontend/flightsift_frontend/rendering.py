@@ -1,7 +1,6 @@
 """Jinja, with the words and formats that every page shares."""
 
 import calendar
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -13,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from flightsift.detectors.wording import format_duration, overlapping_fault
 from flightsift.pipeline.registry import UNUSUAL_APPROACH, titles
-from flightsift.pipeline.wording import count
+from flightsift.pipeline.wording import count, things
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
@@ -68,12 +67,6 @@ def order_of_flights(flights: Iterable[Any]) -> str:
     """An axis title. Flights whose days are withheld are in no order within their month."""
     dated = any(each.started_at for each in flights)
     return "Flights, in order" if dated else "Flights, by month where that is known"
-
-
-def things(counts: dict[str, int]) -> list[str]:
-    """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
-    singular = {name: re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in counts}
-    return [count(n, singular[name], name) for name, n in counts.items()]
 
 
 def month_name(month: str) -> str:

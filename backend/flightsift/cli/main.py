@@ -130,7 +130,8 @@ def user(
     from flightsift.server.core.audit import service as audit
 
     with plain_errors(), open_store(data_dir).session() as db:
-        audit.expect(db, "", "users", f"flightsift user {name} {role or ''}".strip())
+        told = f"Set the password of {name} on the command line"
+        audit.expect(db, "", "users", f"{told}, and made them {role}" if role else told)
         if known := find_user(db, name):
             turn_off(db, known)
         created = set_password(db, name, password, Role(role) if role else None)

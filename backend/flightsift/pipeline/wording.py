@@ -1,6 +1,14 @@
 """Wording that messages share."""
 
+import re
+
 
 def count(number: int, one: str, many: str | None = None) -> str:
     """Return a number with its noun, such as "1 flight" or "2 approaches"."""
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def things(counts: dict[str, int]) -> list[str]:
+    """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
+    singular = {name: re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in counts}
+    return [count(n, singular[name], name) for name, n in counts.items()]

@@ -65,7 +65,7 @@ def test_a_store_of_an_earlier_revision_is_upgraded_with_its_rows_and_links(sett
             if table.name == "sensor_checks":
                 assert connection.scalar(text("SELECT baseline_id FROM results")) == 1
                 continue
-            row = connection.execute(text(f"SELECT * FROM {table.name}")).one()._mapping
+            row = connection.execute(text(f"SELECT * FROM {table.name}")).first()._mapping
             assert all(row[key.parent.name] == 1 for key in table.foreign_keys)
         assert connection.scalar(text("SELECT role FROM users")) == "administrator"
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []

@@ -71,7 +71,7 @@ def _forget_uploads(db: Session, blobs: Blobs) -> set[str]:
     if found:
         files = count(len(found), "upload")
         audit.expect(
-            db, "", "deletion", f"Removed {files} of a database, a data folder or a backup."
+            db, "", "deletion", f"Removed {files} of a database, a data folder or a backup"
         )
     return keys
 

@@ -120,7 +120,9 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
         .returning(Flight.id)
     ).all()
     touch(db, purged)
-    audit.expect(db, "", "retention", f"removed the samples of flights {sorted(purged)}")
+    audit.expect(
+        db, "", "retention", f"Removed the samples of flights {', '.join(map(str, sorted(purged)))}"
+    )
     request_analysis(db, fleet.id)
 
 

@@ -17,6 +17,7 @@ from flightsift.server.archive.weather.reports import covered_weather
 from flightsift.server.casework.cases import service as cases
 from flightsift.server.casework.cases.queue import queued_flight_ids
 from flightsift.server.casework.crew.requests import requests_of
+from flightsift.server.casework.crew.roster import who_flew
 from flightsift.server.casework.reviews import service as reviews
 from flightsift.server.casework.reviews.queue import QueueEntry, list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter, ReviewFilter
@@ -185,4 +186,5 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         "open_actions": others,
         "new_action": _new_action(flight, subject.entry),
         "crew_requests": requests_of(db, flight.id),
+        "who_flew": who_flew(db, flight),
     }

@@ -112,5 +112,5 @@ def reply(db: Session, token: str, text: str) -> None:
     request.state = RequestState.ANSWERED
     db.add(CaseNote(flight_id=request.flight_id, text=text, is_change=False))
     investigate(db, request.flight_id)
-    audit.expect(db, "", "crew", f"a reply to request {request.id}")
+    audit.expect(db, "", "crew", f"A crew replied to question {request.id}")
     db.commit()

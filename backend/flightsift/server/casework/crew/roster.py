@@ -23,10 +23,13 @@ from flightsift.server.casework.crew import matching
 from flightsift.server.casework.crew.matching import Match
 from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMember, stands
 from flightsift.server.casework.crew.schemas import DecisionIn, MatchOut, RosterFileIn, RosterOut
+from flightsift.server.core.accounts.models import Role
+from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.schemas import Paging, Rows
+from flightsift.server.core.storage.privacy import access_of
 
 _TRIED_FOR_THE_ZONE = 100
 # Each entry with its aircraft's id.
@@ -188,6 +191,16 @@ def duties_of_roster(db: Session, source: str, number: int | None) -> Sequence[D
 def described(flight: Flight, match: Match) -> MatchOut:
     more = {"flight": flight, "crew": match.crew, "duty_id": match.duty and match.duty.id}
     return MatchOut.model_validate(vars(match) | more)
+
+
+def who_flew(db: Session, flight: Flight) -> Match | None:
+    """Return a flight's match if the reader is a gatekeeper, and audit any crew that it names."""
+    access = access_of(db)
+    if access.role != Role.GATEKEEPER:
+        return None
+    if (match := matching.match_of(db, flight.id)).crew:
+        audit.reveal(db, access.username or "", f"GET /flights/{flight.id}/crew", access.address)
+    return match
 
 
 def month_of_matches(db: Session, month: str) -> dict[int, Match]:

@@ -110,7 +110,9 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
         before, user.groups = (user.role, user.fleet_ids), identity.groups
         if _apply(db, user, rights) and user.active:
             if (user.role, user.fleet_ids) != before:
-                audit.expect(db, "", "users", f"{user.username} is {user.role} by their groups")
+                audit.expect(
+                    db, "", "users", f"The provider's groups made {user.username} {user.role}"
+                )
             return service.open_session(db, user, address, SIGN_IN_LASTS)[0]
     told = (
         "None of your groups has a role here"
@@ -122,7 +124,9 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
 
 def _refusal(db: Session, user: User | None, address: str, reason: str) -> ForbiddenError:
     """Commit a failed sign-in to the audit log, and return its error."""
-    audit.expect(db, user.username if user else "", "failed_sign_in", "by the provider", address)
+    why = "has too many groups" if reason == _TOO_MANY_GROUPS else "has no role, or is closed"
+    told = f"Was refused: the provider's user {why}"
+    audit.expect(db, user.username if user else "", "failed_sign_in", told, address)
     db.commit()
     closed = user and not user.active
     return ForbiddenError("An administrator has closed your account." if closed else reason)

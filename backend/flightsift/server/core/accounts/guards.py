@@ -70,7 +70,7 @@ def _admit(connection: HTTPConnection, method: str, db: Session) -> tuple[SignIn
     rule = rule_for(method, connection.scope["path"])
     if rule is None or session.user.role not in rule.roles:
         raise ForbiddenError(f"Your role, {session.user.role}, does not allow this.")
-    confine(db, session.user)
+    confine(db, session.user, address_of(connection))
     return session, rule
 
 
@@ -95,15 +95,17 @@ def _signed_in(
     request: Request, db: Db, body: Annotated[bytes, Depends(_json_body)]
 ) -> Iterator[SignIn]:
     session, rule = _admit(request, request.method, db)
-    # Hand the connection back: the rest of the request may be a long upload.
-    db.commit()
     fields = _fields_of(body)
     asking.listen(db, request.headers.get(asking.HEADER))
     merging.remember(db, fields.pop("was", None))
     who, address = session.user.username, address_of(request)
     route = f"{request.method} {request.url.path}"
     if rule.action:
-        audit.expect(db, who, rule.action, f"{route} {audit.summarise(fields)}".strip(), address)
+        audit.expect_request(db, who, rule.action, route, fields, address)
+    # Hand the connection back: the rest of the request may be a long upload.
+    waiting = audit.hold(db)
+    db.commit()
+    audit.put_back(db, waiting)
     yield session
     if access_of(db).revealed:
         query = audit.summarise_query(request.query_params.multi_items())

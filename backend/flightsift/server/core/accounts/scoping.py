@@ -18,7 +18,7 @@ from flightsift.server.core.storage.privacy import Access, access_of, grant
 _EXEMPT = ("uploads", "memberships")
 
 
-def confine(db: Session, user: User) -> None:
+def confine(db: Session, user: User, address: str = "") -> None:
     fleets = Base.metadata.tables["fleets"]
     protected = frozenset(db.scalars(select(fleets.c.id).where(fleets.c.deidentified)))
     fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
@@ -28,7 +28,15 @@ def confine(db: Session, user: User) -> None:
         # They reach only their own flights, and a reveal in the audit log would say which.
         protected = frozenset()
     withheld, guarded = (frozenset(), protected) if keeper else (protected, frozenset())
-    access = Access(user.id, member_of, withheld, guarded, username=user.username, role=user.role)
+    access = Access(
+        user.id,
+        member_of,
+        withheld,
+        guarded,
+        username=user.username,
+        role=user.role,
+        address=address,
+    )
     grant(db, access)
     if options := _criteria(access):
 

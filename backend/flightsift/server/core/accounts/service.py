@@ -122,12 +122,15 @@ def authenticate(
         _hasher.verify(usable or _decoy_hash(), _bytes(password))
     except VerificationError:
         # What was typed as an unknown name may be a password.
-        audit.expect(db, user.username if user else "", "failed_sign_in", address=address)
+        name = user.username if user else ""
+        audit.expect(db, name, "failed_sign_in", "Gave a wrong name or password", address)
         db.commit()
         raise SignedOutError("The user name or password is wrong.") from None
     assert user
     if code is not None and user.one_time_codes and not one_time_codes.take(db, user, code):
-        audit.expect(db, user.username, "failed_sign_in", "one-time code", address)
+        audit.expect(
+            db, user.username, "failed_sign_in", "Gave no one-time code, or a wrong one", address
+        )
         db.commit()
         wrong = "That one-time code is wrong, or has been used."
         raise CodeNeededError(wrong if code else "This account also needs its one-time code.")
@@ -145,7 +148,7 @@ def sign_in(
 def open_session(
     db: Session, user: User, address: str, lasts: timedelta = SIGN_IN_LASTS
 ) -> tuple[str, SignIn]:
-    audit.expect(db, user.username, "sign_in", address=address)
+    audit.expect(db, user.username, "sign_in", "Signed in", address)
     token = secrets.token_urlsafe(32)
     session = SignIn(
         token_digest=digest(token),

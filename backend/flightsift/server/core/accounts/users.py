@@ -144,7 +144,7 @@ def find_link(db: Session, token: str) -> PasswordLink:
 
 def use_link(db: Session, token: str, password: str, address: str) -> User:
     user = find_link(db, token).user
-    audit.expect(db, user.username, "password", "set with a link", address)
+    audit.expect(db, user.username, "password", "Set their password with a link", address)
     service.set_password(db, user.username, password)
     return user
 
@@ -159,7 +159,7 @@ def _prove(db: Session, user: User, password: str, address: str, code: str | Non
         raise FlightsiftError(str(error)) from None
     except SignedOutError:
         raise FlightsiftError("The current password is wrong.") from None
-    db.add_all(waiting)
+    audit.put_back(db, waiting)
 
 
 def _end_other_sessions(db: Session, session: SignIn) -> None:

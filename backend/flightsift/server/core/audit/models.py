@@ -2,13 +2,17 @@
 
 from datetime import datetime
 
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, object_session
 
+from flightsift.server.core.audit.sentences import of_old_entry
 from flightsift.server.core.storage.database import Row, now
 
 
 class AuditEntry(Row):
-    """One action. `detail` names things by their ids, never by a day or a file's name."""
+    """One action, as a sentence for people and as the `detail` of its request for programs.
+
+    Neither holds a flight's day or a file's name.
+    """
 
     __tablename__ = "audit_entries"
 
@@ -16,4 +20,12 @@ class AuditEntry(Row):
     username: Mapped[str]
     action: Mapped[str] = mapped_column(index=True)
     detail: Mapped[str]
+    _sentence: Mapped[str | None] = mapped_column("sentence")
     address: Mapped[str]
+
+    @property
+    def sentence(self) -> str:
+        """An entry from before sentences were kept cannot be changed, so it gets one when read."""
+        db = object_session(self)
+        assert db
+        return self._sentence or of_old_entry(db, self.action, self.detail)

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from pydantic import Field
+
 from flightsift.server.core.schemas import Name, Paging, Schema
 
 ACTIONS = ["sign_in", "failed_sign_in", "reveal", "download", "verdict", "settings", "users"]
@@ -14,7 +16,8 @@ class AuditEntryOut(Schema):
     at: datetime
     username: str
     action: str
-    detail: str
+    sentence: str
+    detail: str = Field(description="For a request: its method, path and body.")
     address: str
 
 

@@ -4,7 +4,7 @@ A request's body may hold `was`: the values that its sender last saw. Each is co
 sender's value and with the stored one, as in a three-way merge of text.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
@@ -23,7 +23,7 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 Values = Mapping[str, Any]
 # The field, and then the keys that lead to a part of its value.
 Path = tuple[str, ...]
-_KEY = "was"
+_KEY, _MADE = "was", "changes made"
 
 
 def remember(db: Session, was: object) -> None:
@@ -34,6 +34,11 @@ def remember(db: Session, was: object) -> None:
 def seen_by_sender(db: Session) -> Values:
     """Return the request's `was`."""
     return db.info.get(_KEY, {})
+
+
+def changes_made(db: Session) -> dict[str, list[tuple[Path, Any, Any]]]:
+    """Return each field that was merged, with the old and new value of each part that changed."""
+    return db.info.get(_MADE, {})
 
 
 def take_turn(db: Session) -> None:
@@ -91,6 +96,10 @@ def merged(
             keep_mine=result,
             keep_theirs=outcome(_Merge(mine_wins=False)),
         )
+    db.info[_MADE] = {
+        name: list(_differences((name,), theirs[name], value))
+        for name, value in (mine | result).items()
+    }
     if all(_same(value, mine[name]) for name, value in result.items()):
         return wanted
     try:
@@ -167,6 +176,16 @@ class _Merge:
             if value is not None or (key in own and key in other):
                 found[key] = value
         return list(found.values()) if isinstance(mine, list) else found
+
+
+def _differences(path: Path, old: Any, new: Any) -> Iterator[tuple[Path, Any, Any]]:
+    before, after = _parts(old), _parts(new)
+    if before and after:
+        for key in {**before, **after}:
+            both = before.get(key), after.get(key)
+            yield from _differences((*path, _step(key, *both)), *both)
+    elif not _same(old, new):
+        yield path, old, new
 
 
 def _conflict(

@@ -27,6 +27,7 @@ class Access:
     revealed: set[int] = field(default_factory=set)
     username: str | None = None
     role: str | None = None
+    address: str = ""
 
     @property
     def unlimited(self) -> bool:

@@ -53,4 +53,4 @@ def expire(db: Session, blobs: Blobs, _subject: int) -> None:
         db.execute(update(Upload).where(Upload.blob_key == key).values(blob_key=None))
     for deletion_id in ids:
         db.execute(delete(Deletion).where(Deletion.id == deletion_id))
-        audit.expect(db, "", "deletion", f"removed deletion {deletion_id} for good")
+        audit.expect(db, "", "deletion", f"Removed deletion {deletion_id} for good")

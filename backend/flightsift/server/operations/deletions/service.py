@@ -8,6 +8,7 @@ from itertools import chain
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
+from flightsift.pipeline.wording import things
 from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Fleet
@@ -92,7 +93,8 @@ def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> 
     )
     db.add(deletion)
     db.flush()
-    audit.add_detail(db, f"deletion {deletion.id}: {json.dumps(counts)}")
+    facts = [*things(counts), f"kept as deletion {deletion.id}"]
+    audit.add_facts(db, f"deletion {deletion.id}: {json.dumps(counts)}", facts)
     return deletion
 
 
