@@ -52,10 +52,15 @@ def quick():
         yield
 
 
+def missing(reason):
+    """Skip a test for lack of something, except in CI, which must run them all."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def data():
     if not DATA.is_dir():
-        pytest.skip("the real recordings are not in ../shared/data or TEST_DATA")
+        missing("the real recordings are not in ../shared/data or TEST_DATA")
     return DATA
 
 
@@ -63,7 +68,7 @@ def data():
 def field(data):
     """Other people's files, which lie beside the real recordings."""
     if not (folder := data.parent / "field").is_dir():
-        pytest.skip("the files from the field are not in ../shared/field")
+        missing("the files from the field are not in ../shared/field")
     return folder
 
 
@@ -85,9 +90,7 @@ def team_or_skip(*arguments):
         try:
             settings = stack.enter_context(team(*arguments))
         except (psycopg.Error, redis.RedisError) as error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(f"PostgreSQL or Redis does not answer: {error}")
+            missing(f"PostgreSQL or Redis does not answer: {error}")
         yield settings
 
 

@@ -25,8 +25,9 @@ from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.jobs.service import enqueue
-from flightsift.server.operations import eviction, retention, tidying
+from flightsift.server.operations import eviction, retention
 from flightsift.server.operations.deletions import jobs as deletions
+from flightsift.server.operations.deletions import tidying
 from flightsift.server.operations.health import survey
 
 

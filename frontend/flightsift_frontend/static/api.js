@@ -41,16 +41,18 @@ async function sendOnce(method, url, body, confirm) {
   return { ok: response.ok, status: response.status, text };
 }
 
-// A file is sent as the body, with its name and `query` in the URL.
+// A file is sent as the body, with its name and `query` in the URL. The answer has `keptTheirs` if the
+// user let a colleague's value stand.
 export async function call(method, path, body, query = {}) {
   const url = PREFIX + path + (body instanceof File ? `?${new URLSearchParams({ ...query, name: body.name })}` : "");
-  for (let confirm = "ask"; ; ) {
+  for (let confirm = "ask", keptTheirs = false; ; ) {
     const { ok, status, text } = await sendOnce(method, url, body, confirm);
-    if (ok) return JSON.parse(text || "{}");
+    if (ok) return Object.assign(JSON.parse(text || "{}"), keptTheirs && { keptTheirs });
     const refusal = status === 409 ? JSON.parse(text) : {};
     if (!refusal.questions && !refusal.conflicts) throw new Error(explain(status, text));
     const choice = await (refusal.questions ? agreesTo(refusal.questions) : settle(refusal.conflicts));
     if (!choice) throw new Error("Nothing was changed.");
+    keptTheirs ||= choice === "keep_theirs";
     if (refusal.questions) confirm = refusal.confirm;
     else body = { ...body, ...refusal[choice], was: refusal.was };
   }

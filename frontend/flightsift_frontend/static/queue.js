@@ -32,13 +32,14 @@ async function act(chosen, action) {
   const { verdict, ...change } = action;
   const shown = chosen.map((row) => JSON.parse(row.dataset.was));
   try {
-    if (verdict) await call("POST", "/cases", { flight_ids, finding_ids, verdict, was: { verdict: shown[0].verdict } });
+    const { keptTheirs } = verdict ? await call("POST", "/cases", { flight_ids, finding_ids, verdict, was: { verdict: shown[0].verdict } }) : {};
     // Each case is held against what its own line showed.
     for (const [i, row] of Object.keys(change).length ? chosen.entries() : []) {
       await call("POST", "/cases", { flight_ids: [row.dataset.flight], ...change, was: shown[i] });
     }
     await refresh(true);
-    const what = action.verdict ? `marked ${action.verdict.replace("_", " ")}` : "updated";
+    const kept = flight_ids.length === 1 ? "keeps its verdict" : "keep their verdicts";
+    const what = keptTheirs ? kept : verdict ? `marked ${verdict.replace("_", " ")}` : "updated";
     said.textContent = `${flight_ids.length === 1 ? "One flight" : `${flight_ids.length} flights`} ${what}.`;
     said.className = "outcome imported";
     bulk.reset();

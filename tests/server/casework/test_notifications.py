@@ -5,11 +5,14 @@ import socket
 import ssl
 import threading
 from contextlib import ExitStack, contextmanager
+from datetime import timedelta
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import httpx
+import numpy as np
 import pytest
+import requests
 import trustme
 from aiosmtpd.controller import Controller
 
@@ -18,9 +21,9 @@ from flightsift.server.casework.notifications.jobs import RETRY_AFTER
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.site import remember_site, site_address
-from tests.samples import circuits, garmin_log, garmin_text, school
+from tests.samples import START, circuits, garmin_log, garmin_text, school
 from tests.server.steps import limit_speed
-from tests.support import free_port
+from tests.support import free_port, work
 
 
 @pytest.fixture
@@ -168,3 +171,120 @@ def test_links_lead_to_where_the_server_was_last_known_to_be(embedded):
 def test_an_address_that_is_no_webhook_is_refused_before_anything_is_sent(url):
     with pytest.raises(FlightsiftError):
         check_url(url)
+
+
+def upset(seed, **names):
+    """A simulated flight that is urgent: it is rolled past 90°."""
+    columns, _ = circuits(["landing"], seed)
+    columns["Roll"] = np.interp(
+        np.arange(len(columns["IAS"])), [170, 178, 184, 192], [0, 110, 110, 0]
+    )
+    start = START + timedelta(days=seed)
+    return garmin_text(columns, start=start, **names).encode()
+
+
+def told(hook):
+    """The fleet, flight and priority of each line that was sent."""
+    messages = [json.loads(body) for _, body in hook.calls]
+    return [(m["fleet"], f["id"], f["priority"]) for m in messages for f in m["flights"]]
+
+
+def test_a_new_fleets_first_urgent_flight_goes_to_the_default_address(office, hook):
+    office.call("POST", "/targets", json={"address": f"http://127.0.0.1:{hook.server_port}/"})
+    office.upload({f"{n}.csv": upset(n, tail=f"T{n}", aircraft_type=f"Type {n}") for n in (1, 2)})
+    assert told(hook) == [("Type 1", 1, "urgent"), ("Type 2", 2, "urgent")]
+    assert "default addresses" in office.page("/fleets/1/settings")
+
+
+def test_a_flight_that_moves_is_told_to_its_new_fleet_once(office, hook):
+    office.upload({"calm.csv": garmin_log(tail="CALM")})
+    office.call(
+        "POST", "/fleets/1/targets", json={"address": f"http://127.0.0.1:{hook.server_port}/"}
+    )
+    office.upload({"upset.csv": upset(1, aircraft_type="Misnamed")})
+    for fleet_id in (1, 2, 1):
+        office.call("PATCH", "/aircraft/2", json={"fleet_id": fleet_id})
+        work(office.store)
+    assert told(hook) == [("Trainer", 2, "urgent")]
+
+
+def test_a_finding_that_rises_to_urgent_is_told_again(office, hook):
+    office.upload({"calm.csv": garmin_log(tail="CALM")})
+    office.call(
+        "POST", "/fleets/1/targets", json={"address": f"http://127.0.0.1:{hook.server_port}/"}
+    )
+    profile = office.call("GET", "/fleets/1/profile")["profile"]
+    event = next(each for each in profile["events"] if each["key"] == "upset")
+    office.call("PUT", "/fleets/1/sensitivity", json={"sensitivity": "more"})
+    for limits in ([None, 1, None], [None, None, 1], [None, None, 2]):
+        events = [each | {"enabled": False} for each in profile["events"] if each is not event]
+        office.call(
+            "PUT",
+            "/fleets/1/profile",
+            json=profile | {"events": [*events, event | {"limits": limits}]},
+        )
+        office.upload({"upset.csv": upset(1)})
+    assert told(hook) == [("Trainer", 2, "review"), ("Trainer", 2, "urgent")]
+
+
+def test_a_failing_address_shows_on_the_system_page_in_words_and_can_be_tried_again(office):
+    class Mailbox:
+        refusing, letters = True, 0
+
+        async def handle_RCPT(self, _server, _session, envelope, address, _options):
+            envelope.rcpt_tos.append(address)
+            return "550 5.1.1 No such user" if self.refusing else "250 OK"
+
+        async def handle_DATA(self, *_):
+            self.letters += 1
+            return "250 OK"
+
+    server = Controller(mailbox := Mailbox(), "127.0.0.1", free_port())
+    office.store.settings.smtp_url = f"smtp://127.0.0.1:{server.port}"
+    office.store.settings.mail_from = "flightsift@example.org"
+    subscribe(office, "safety@example.org")
+    server.start()
+    try:
+        office.upload({"fast.csv": garmin_log(seed=1, fast_kt=95)})
+        for page in map(office.page, ("/system", "/fleets/1/settings")):
+            assert "the mail server refused this address" in page and "550," not in page
+        assert "Something needs attention" in office.page("/system")
+        mailbox.refusing = False
+        office.call("POST", "/targets/1/retry")
+        work(office.store)
+    finally:
+        server.stop()
+    assert (mailbox.letters, office.call("GET", "/system")["failing_targets"]) == (1, [])
+
+
+def test_an_address_is_added_once(embedded):
+    subscribe(embedded, "http://127.0.0.1:9/hook")
+    again = {"address": " HTTP://127.0.0.1:9/hook/"}
+    assert "already" in embedded.call("POST", "/fleets/1/targets", 400, json=again)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "url"),
+    [
+        ("slack", "https://hooks.slack.com/services/T0/B0/X0"),
+        ("teams", "https://a.logic.azure.com/workflows/a1/triggers/manual/paths/invoke?sig=b"),
+    ],
+)
+def test_slack_and_teams_get_a_message_in_which_a_name_stays_text(embedded, monkeypatch, kind, url):
+    """Nothing leaves this process: the request is taken where it would be sent."""
+    sent = []
+
+    def take(_adapter, request, **_):
+        sent.append(request)
+        answer = requests.Response()
+        answer.status_code, answer._content = 200, b"ok"
+        return answer
+
+    monkeypatch.setattr("requests.adapters.HTTPAdapter.send", take)
+    monkeypatch.setattr("socket.getaddrinfo", lambda *_, **__: pytest.fail("it looked a host up"))
+    assert subscribe(embedded, url)["kind"] == kind
+    embedded.call("PATCH", "/aircraft/1", json={"registration": "<!here> [a](b) <at>c</at>"})
+    embedded.upload({"fast.csv": garmin_log(seed=1, fast_kt=95)})
+    [request] = sent
+    assert request.url.startswith(url.partition("?")[0]) and "Fast approach" in request.body
+    assert not any(m in request.body for m in {"slack": ["<!here>"], "teams": ["](", "<at>"]}[kind])

@@ -126,3 +126,39 @@ def test_a_provider_that_is_down_or_unsafe_is_named(office):
         Settings(oidc_issuer="http://id.example", oidc_client_id="x")
     with pytest.raises(ValidationError, match="needed with"):
         Settings(oidc_issuer="https://id.example")
+
+
+def with_claims(monkeypatch, **claims):
+    """Have the provider's tokens be as Microsoft Entra ID's: these claims, in place of groups."""
+    from flightsift.server.core.accounts.provider import _Client
+
+    def changed(real):
+        def read(*given, **options):
+            (found := real(*given, **options)).pop("groups", None)
+            found.update(claims)
+            return found
+
+        return read
+
+    for name in ("parse_id_token", "userinfo"):
+        monkeypatch.setattr(_Client, name, changed(getattr(_Client, name)))
+
+
+@pytest.mark.parametrize("mark", [{"_claim_names": {"groups": "src1"}}, {"hasgroups": True}])
+def test_too_many_groups_change_nothing_and_name_the_remedy(office, provider, monkeypatch, mark):
+    office.call("POST", "/groups", json={"name": "keys", "role": "gatekeeper", "all_fleets": True})
+    provider.set_groups("officer", "keys")
+    earlier, _ = sign_in(office, provider, "officer")
+    before = user_of(earlier)
+    with_claims(monkeypatch, **mark)
+
+    browser, answer = sign_in(office, provider, "officer")
+
+    assert user_of(browser) is None and user_of(earlier) == before
+    assert "too many groups" in answer.text and "app role" in answer.text
+
+
+def test_an_app_role_counts_as_a_group(office, provider, monkeypatch):
+    provider.set_groups("officer")
+    with_claims(monkeypatch, roles=["safety"], hasgroups=True)
+    assert user_of(sign_in(office, provider, "officer")[0])["role"] == "viewer"

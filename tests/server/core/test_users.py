@@ -90,3 +90,40 @@ def test_the_audit_log_records_what_was_done_and_cannot_be_changed(office):
     for change in (delete(AuditEntry), update(AuditEntry).values(username="other")):
         with pytest.raises(DBAPIError), office.store.session.begin() as db:
             db.execute(change)
+
+
+AS_A_PAGE = {"X-Confirm": "ask"}
+
+
+def test_a_ticked_fleet_beside_every_fleet_is_refused_not_ignored(embedded):
+    embedded.upload({"a.csv": garmin_log()})
+    embedded.member("colleague", "viewer")
+    both = {"role": "viewer", "all_fleets": True, "fleet_ids": [1]}
+    for method, path in (("PUT", "/users/2"), ("POST", "/users"), ("POST", "/groups")):
+        refusal = embedded.call(method, path, 400, json=both | {"username": "new", "name": "new"})
+        assert "not both" in refusal["detail"]
+
+
+def test_an_invitation_with_no_fleet_and_a_link_that_replaces_one_ask_first(embedded):
+    invited = {"username": "new", "role": "viewer"}
+    held = embedded.call("POST", "/users", 409, json=invited, headers=AS_A_PAGE)
+    assert held["questions"] == ["No fleet is ticked, so new will see no flight."]
+    assert len(embedded.call("GET", "/users")) == 1
+    link = embedded.call("POST", "/users", json=invited, headers={"X-Confirm": held["confirm"]})
+    embedded.call("POST", "/users/2/reset", 409, headers=AS_A_PAGE)
+    assert embedded.client.get(link["link"]).status_code == 200
+
+
+def test_a_closed_user_is_offered_no_link(embedded):
+    embedded.member("colleague", "viewer")
+    assert "/users/2/reset" in embedded.page("/users")
+    embedded.call("PUT", "/users/2", json={"role": "viewer", "active": False})
+    assert "/users/2/reset" not in embedded.page("/users")
+    embedded.call("POST", "/users/2/reset", 400)
+
+
+def test_setting_up_codes_again_keeps_the_key_that_an_app_has_scanned(embedded):
+    begun = [
+        embedded.call("POST", "/account/one-time-codes", json={"current": PASSWORD}) for _ in "ab"
+    ]
+    assert begun[0] == begun[1]

@@ -1,5 +1,8 @@
 """The simulated demo fleet."""
 
+from pkgutil import resolve_name
+
+import pytest
 from sqlalchemy import select
 
 from flightsift.server.core.jobs.models import Job, JobKind
@@ -55,3 +58,21 @@ def test_the_demos_gravest_flight_is_examined_before_most_are_read(embedded):
     # The newest flights are examined first.
     assert len(first) < FLIGHTS / 2 and demo_plan(first[-1]).flameout_s
     assert "201 simulated flights of the demo" in embedded.page("/")
+
+
+@pytest.mark.parametrize(
+    "step", ["operations.demo.service.simulate", "archive.imports.rows.write_blobs"]
+)
+def test_a_job_that_was_running_when_the_demo_was_removed_leaves_no_file(office, step, monkeypatch):
+    real, removals = resolve_name(name := f"flightsift.server.{step}"), []
+
+    def after_removal(*given):
+        removals.append(office.call("DELETE", "/demo"))
+        return real(*given)
+
+    monkeypatch.setattr(name, after_removal)
+    with office.store.session() as db:
+        demo.load(db, flights=1)
+    work(office.store)
+    assert removals and office.items("/fleets") == []
+    assert [file for file in office.store.blobs.folder.rglob("*") if file.is_file()] == []

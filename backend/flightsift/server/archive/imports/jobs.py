@@ -25,7 +25,7 @@ from flightsift.server.archive.mappings.lookup import Opened, open_upload
 from flightsift.server.archive.uploads import own_files, service
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import Job, JobKind
+from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 
 
@@ -33,9 +33,10 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) 
     upload = db.get(Upload, upload_id)
     if upload is None or upload.blob_key is None:
         return
-    if upload.duplicate_of_id and _is_being_read(db, upload.duplicate_of_id):
-        # Read first, a copy would no longer match what its original was last read as.
-        jobs.enqueue(db, JobKind.IMPORT, upload.id, delay_s=1, behind=JobKind.PAIR)
+    # Read first, a copy would no longer match what its original was last read as.
+    if upload.duplicate_of_id and jobs.follow(
+        db, JobKind.IMPORT, upload.id, upload.duplicate_of_id
+    ):
         return
     key = upload.blob_key
     _read(db, blobs, upload, key, above)
@@ -69,10 +70,6 @@ def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents
     if recordings:
         upload.simulated = upload.simulated or recordings[0].simulated
         upload.ambiguous_date |= any(AMBIGUOUS in note for note in recordings[0].notes)
-
-
-def _is_being_read(db: Session, upload_id: int) -> bool:
-    return bool(jobs.unfinished(db, Job.kind == JobKind.IMPORT, Job.subject_id == upload_id))
 
 
 def give_up(db: Session, upload_id: int, cause: str) -> None:

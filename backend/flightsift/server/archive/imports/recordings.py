@@ -118,7 +118,7 @@ def withdraw_flights(
         return False
     its = select(Flight).where(Flight.recording_id.in_([each.id for each in stored]))
     fleet_ids = {flight.aircraft.fleet_id for flight in db.scalars(its)}
-    if original and not replacement.fold_into(db, upload, original.id, stored, above):
+    if original and not replacement.fold_into(db, upload, original, stored, above):
         return False
     for recording in stored:
         replacement.remove_rows(db, recording, above)

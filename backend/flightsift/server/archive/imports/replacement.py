@@ -94,20 +94,24 @@ def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None
 def fold_into(
     db: Session,
     upload: Upload,
-    original_id: int,
+    original: Upload,
     stored: Sequence[StoredRecording],
     above: Dependents,
 ) -> bool:
     """Give the work on an upload's flights to those of the file that it has turned out to repeat.
 
-    Say whether those are still there: the two files may have been read again at the same time.
+    Say whether that file has flights to take it: the two may have been read again at the same time.
     Nothing is handed to another fleet, whose members are others.
     """
     set_flag(db, "folding", "")  # one at a time
-    theirs = select(Flight).join(StoredRecording).where(StoredRecording.upload_id == original_id)
-    if not (
-        originals := db.scalars(theirs.where(~Flight.no_longer_found).order_by(Flight.id)).all()
-    ):
+    theirs = select(Flight).join(StoredRecording).where(StoredRecording.upload_id == original.id)
+    originals = [
+        flight
+        for flight in db.scalars(theirs.where(~Flight.no_longer_found).order_by(Flight.id))
+        # A mapping that understands almost nothing can make different flights look alike.
+        if original.sha256 == upload.sha256 or not flight.as_found().undivided
+    ]
+    if not originals:
         return False
     for flight in (each for recording in stored for each in _flights(db, recording)):
         same = min(
@@ -116,7 +120,7 @@ def fold_into(
         if same.aircraft.fleet_id == flight.aircraft.fleet_id:
             above.hand_over(db, flight, same)
     copies = update(Upload).where(Upload.duplicate_of_id == upload.id)
-    db.execute(copies.values(duplicate_of_id=original_id))
+    db.execute(copies.values(duplicate_of_id=original.id))
     return True
 
 

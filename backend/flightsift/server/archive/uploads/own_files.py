@@ -23,6 +23,7 @@ _DATABASE_STARTS = (
     *(b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7", b"PGDMP"),
 )
 _SQL_DUMP = re.compile(rb"--\s+-- PostgreSQL database|PRAGMA foreign_keys=OFF;\s+BEGIN")
+_MANIFEST = re.compile(rb'\{\s+"format_version": \d+,\s+"flightsift":')
 _KINDS = "originals|recordings|windows|evidence|results|baselines|runways|checks|scans|watches"
 _STORE_PATHS = (
     rf"(({_KINDS})/[0-9a-f]{{2}}|simulated/({_KINDS}))/[0-9a-f]{{32}}.*",
@@ -42,7 +43,7 @@ def refusal(path: str, content: IO[bytes]) -> str | None:
         head = content.read(512)
         if head.startswith(_DATABASE_STARTS) or _SQL_DUMP.match(head):
             return _DATABASE
-        if _is_backup(head):
+        if _is_backup(head) or _MANIFEST.match(head):
             return _BACKUP
         if is_store_path(path) or (head.startswith(b"PAR1") and _is_packed(content)):
             return _OF_A_STORE

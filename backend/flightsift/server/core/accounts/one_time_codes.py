@@ -23,8 +23,8 @@ def _bare(code: str) -> str:
 
 
 def begin(db: Session, user: User) -> None:
-    turn_off(db, user)
-    user.authenticator = Authenticator(secret=pyotp.random_base32())
+    """Give the user a secret. One that an app may have scanned already is kept."""
+    user.authenticator = user.authenticator or Authenticator(secret=pyotp.random_base32())
 
 
 def address_of(user: User) -> str | None:

@@ -87,6 +87,18 @@ def enqueue(
     db.execute(_ENQUEUE, job | times)
 
 
+def follow(db: Session, kind: JobKind, subject_id: int, other_id: int) -> bool:
+    """If a job of this kind is in hand for another subject, queue this one after it, and say so."""
+    others = Job.kind == kind, Job.subject_id == other_id, Job.state != JobState.FAILED
+    if (priority := db.scalar(select(func.max(Job.priority)).where(*others))) is None:
+        return False
+    enqueue(db, kind, subject_id, delay_s=1)
+    db.execute(
+        update(Job).filter_by(waiting_key=job_key(kind, subject_id)).values(priority=priority)
+    )
+    return True
+
+
 def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> None:
     """Ask for jobs that wait until new flights have been read, examined and paired."""
     waiting = select(Job.subject_id).where(Job.kind == kind, Job.waiting_key.is_not(None))

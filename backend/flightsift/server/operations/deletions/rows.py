@@ -20,6 +20,8 @@ from flightsift.server.tables import metadata
 Values = dict[str, Any]
 
 _AT_ONCE = 1000
+# Before a table's name in `deleted_rows`: not its rows, but the links that they lost.
+_LINKS_OF = "links of "
 # Counted again from the flights.
 _DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
 # A row of these yields to a newer one that has taken its place.
@@ -42,6 +44,7 @@ def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) 
             else:
                 take_out_where(db, deletion_id, child, column.in_(some))
     for some in batches:
+        _note_links_to(db, deletion_id, table, some)
         connection.execute(table.delete().where(table.c.id.in_(some)))
 
 
@@ -49,6 +52,27 @@ def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> 
     """Take out the rows that meet a condition, from a table that no other refers to."""
     _copy(db, deletion_id, table, chosen)
     db.connection().execute(table.delete().where(chosen))
+
+
+def _note_links_to(db: Session, deletion_id: int, table: Table, ids: list[int]) -> None:
+    """Note the links from other tables that deleting these rows will clear, such as a mapping's."""
+    for other in (each for each in metadata.sorted_tables if each is not table):
+        for key in other.foreign_keys:
+            if key.column.table is table and key.ondelete == "SET NULL":
+                links = select(other.c.id, key.parent).where(key.parent.in_(ids))
+                found = db.connection().execute(links).mappings().all()
+                _keep(db, deletion_id, _LINKS_OF + other.name, found)
+
+
+def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
+    """Set those links again, in the rows that have got no other since."""
+    for links in taken(db, deletion_id, _LINKS_OF + table.name):
+        for link in links:
+            [name] = link.keys() - {"id"}
+            [key] = table.c[name].foreign_keys
+            back = select(key.column).where(key.column == link[name]).scalar_subquery()
+            unset = table.update().where(table.c.id == link["id"], table.c[name].is_(None))
+            db.connection().execute(unset.values({name: back}))
 
 
 def _children(table: Table) -> Iterator[tuple[Table, Any]]:
@@ -60,18 +84,16 @@ def _children(table: Table) -> Iterator[tuple[Table, Any]]:
 
 def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
     found = db.connection().execute(select(table).where(chosen).with_for_update()).mappings().all()
-    _keep(db, deletion_id, table, found)
+    _keep(db, deletion_id, table.name, found)
 
 
-def _keep(db: Session, deletion_id: int, table: Table, found: Sequence[Mapping[Any, Any]]) -> None:
+def _keep(db: Session, deletion_id: int, name: str, found: Sequence[Mapping[Any, Any]]) -> None:
     for start in range(0, len(found), _AT_ONCE):
         rows = json.dumps(
             list(map(dict, found[start : start + _AT_ONCE])), default=datetime.isoformat
         )
         db.execute(
-            insert(db, DeletedRows).values(
-                deletion_id=deletion_id, table_name=table.name, rows=rows
-            )
+            insert(db, DeletedRows).values(deletion_id=deletion_id, table_name=name, rows=rows)
         )
 
 
@@ -116,6 +138,7 @@ def put_back(db: Session, deletion_id: int, adapt: Callable[[str, Values], None]
             )
             if rows := _with_parents(db, table, rows):
                 db.connection().execute(statement, rows)
+        _restore_links(db, deletion_id, table)
         # A link within the table can be to a row that came back later.
         for row_id, name, other in links:
             linked = select(table.c.id).where(table.c.id == other).correlate(None).scalar_subquery()
@@ -154,4 +177,6 @@ def _leave_with_parents(db: Session, table: Table, key: ForeignKey, rows: list[V
     """Hand rows to the deletions that hold what they belong to, to come back with that."""
     for chunk, parents in chunks_of(db, key.column.table.name):
         ids = {parent["id"] for parent in parents}
-        _keep(db, chunk.deletion_id, table, [row for row in rows if row[key.parent.name] in ids])
+        _keep(
+            db, chunk.deletion_id, table.name, [row for row in rows if row[key.parent.name] in ids]
+        )

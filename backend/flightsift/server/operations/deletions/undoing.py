@@ -27,6 +27,7 @@ from flightsift.server.operations.deletions import records, rows
 from flightsift.server.operations.deletions.extent import check_may_change
 from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
+from flightsift.server.operations.deletions.tidying import make_way
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
@@ -68,6 +69,7 @@ def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
     beside it. Work that was waiting is queued again."""
     follow_merges(db, table, row)
     if table in ("fleets", "aircraft"):
+        make_way(db, table, row["key"])
         keyed = (Fleet, FleetKey) if table == "fleets" else (Aircraft, AircraftKey)
         if any(db.scalar(select(each.key).where(each.key == row["key"])) for each in keyed):
             row["key"] += f" #{row['id']}"

@@ -1,0 +1,119 @@
+"""A page that was opened earlier changes only what its user changed. The flights are simulated."""
+
+import pytest
+
+from tests.samples import garmin_log
+
+pytestmark = pytest.mark.usefixtures("no_sensor_checks")
+
+
+@pytest.fixture
+def office(office):
+    office.upload({"fast.csv": garmin_log(fast_kt=95)})
+    office.member("colleague", "analyst")
+    return office
+
+
+def own_event(key):
+    return {"key": key, "name": key.title(), "measurement": "most_speed", "limits": [200, 210, 220]}
+
+
+def with_limits(profile, limits):
+    first, *others = profile["events"]
+    return profile | {"events": [first | {"limits": limits}, *others]}
+
+
+def test_saving_limits_keeps_a_colleagues_own_events(office):
+    def save(profile, expect=None):
+        return office.call("PUT", "/fleets/1/profile", expect, json=profile | {"was": seen})
+
+    seen = office.call("GET", "/fleets/1/profile")["profile"]
+    save(seen | {"events": [*seen["events"], own_event("theirs")]})
+    mine = with_limits(seen, [None, None, 7])
+
+    saved = save(mine | {"events": [*mine["events"], own_event("mine")]})["profile"]["events"]
+
+    assert [each["key"] for each in saved[-2:]] == ["theirs", "mine"]
+    assert saved[0]["limits"] == [None, None, 7]
+    [conflict] = save(with_limits(seen, [None, None, 8]), 409)["conflicts"]
+    what = f"{saved[0]['name']}, limits"
+    assert conflict == {"what": what, "theirs": "none, none, 7", "yours": "none, none, 8"}
+
+
+def test_saving_retention_leaves_de_identification_on(office):
+    seen = {"deidentified": False, "retention_days": ""}
+    office.protect(1, deidentified=True)
+    body = {"deidentified": False, "retention_days": "9000", "was": seen}
+    saved = office.call("PUT", "/fleets/1/protection", json=body)
+    assert (saved["deidentified"], saved["retention_days"]) == (True, 9000)
+
+
+def test_a_comment_leaves_the_case_as_a_colleague_set_it(office):
+    seen = {"status": "open", "assignee": "", "tags": ""}
+    theirs = {"status": "investigating", "assignee": "colleague", "tags": "b, a"}
+    office.call("POST", "/cases", json={"flight_ids": [1], **theirs})
+    office.call("POST", "/cases", json={"flight_ids": [1], "comment": "Hm", **seen, "was": seen})
+    case = office.call("GET", "/flights/1/case")
+    assert (case["status"], case["assignee"], case["tags"]) == (
+        "investigating",
+        "colleague",
+        ["a", "b"],
+    )
+    assert case["notes"][0]["text"] == "Hm"
+
+
+@pytest.mark.parametrize(
+    ("choice", "status"), [("keep_mine", "closed"), ("keep_theirs", "investigating")]
+)
+def test_a_conflict_shows_both_and_either_can_be_kept_with_what_else_was_typed(
+    office, choice, status
+):
+    office.call("POST", "/cases", json={"flight_ids": [1], "status": "investigating"})
+    mine = {"flight_ids": [1], "status": "closed", "comment": "Done", "was": {"status": "open"}}
+    refusal = office.call("POST", "/cases", 409, json=mine)
+    assert "Status is now investigating, and you gave closed." in refusal["detail"]
+    office.call("POST", "/cases", json=mine | refusal[choice] | {"was": refusal["was"]})
+    case = office.call("GET", "/flights/1/case")
+    assert (case["status"], case["notes"][0]["text"]) == (status, "Done")
+
+
+@pytest.mark.parametrize("seen", [None, "normal"])
+@pytest.mark.parametrize("path", ["/flights/1/reviews", "/cases"])
+def test_a_verdict_does_not_replace_one_that_its_author_has_not_seen(office, path, seen):
+    finding_id = office.items("/queue")[0]["finding"]["id"]
+    about = {"finding_id": finding_id, "flight_ids": [1], "finding_ids": [finding_id]}
+    office.call("POST", path, json=about | {"verdict": "confirmed"})
+    mine = about | {"verdict": "normal", "note": "A lesson", "was": {"verdict": seen}}
+
+    refusal = office.call("POST", path, 409, json=mine)
+    office.call("POST", path, json=mine | refusal["keep_mine"] | {"was": refusal["was"]})
+
+    said = [(each["verdict"], each["note"]) for each in office.items("/reviews")]
+    assert said == [("normal", "A lesson"), ("confirmed", "")]
+
+
+def test_a_note_is_kept_even_if_no_finding_is_left_to_answer(office):
+    office.call("POST", "/cases", json={"flight_ids": [1], "verdict": "normal"})
+    office.call("POST", "/cases", json={"flight_ids": [1], "verdict": "normal", "note": "Agreed"})
+    assert "Agreed" in office.page("/flights/1")
+
+
+@pytest.mark.parametrize(
+    "change", [{"active": False, "all_fleets": True}, {"role": "viewer", "all_fleets": True}, {}]
+)
+def test_a_user_who_can_no_longer_review_a_flight_owns_neither_its_case_nor_its_action(
+    office, change
+):
+    office.call("POST", "/cases", json={"flight_ids": [1], "assignee": "colleague"})
+    action = {"title": "Brief", "owner": "colleague", "due_on": "2025-01-01"}
+    office.call("POST", "/fleets/1/actions", json=action)
+    assert len(office.items("/cases", assignee="colleague")) == 1
+
+    office.call("PUT", "/users/2", json={"role": "analyst"} | change)
+
+    assert office.call("GET", "/flights/1/case")["assignee"] is None
+    assert [each["assignee"] for each in office.items("/cases")] == [None]
+    assert office.items("/cases", assignee="colleague") == []
+    assert (
+        office.call("PUT", "/actions/1", json=action | {"owner": "", "title": "B"})["owner"] is None
+    )
