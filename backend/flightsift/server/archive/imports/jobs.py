@@ -92,13 +92,14 @@ def _settle(
     upload.duplicate_of_id = outcome.original.upload_id if outcome.original else None
     if upload.fleet_id is None and (fleet := _named_fleet(db, upload)) and fleet.deidentified:
         upload.fleet_id = fleet.id  # unread, it is withheld all the same
-    guarded = upload.fleet_id and db.get_one(Fleet, upload.fleet_id).deidentified
-    if (
-        upload.duplicate_of_id
-        and not guarded
-        and (original := db.get(Upload, upload.duplicate_of_id))
-    ):
+    # A copy goes with its original, unless that would take it out of de-identification.
+    original = db.get(Upload, upload.duplicate_of_id) if upload.duplicate_of_id else None
+    if original and (_is_guarded(db, original) or not _is_guarded(db, upload)):
         upload.fleet_id = original.fleet_id
+
+
+def _is_guarded(db: Session, upload: Upload) -> bool:
+    return bool(upload.fleet_id and db.get_one(Fleet, upload.fleet_id).deidentified)
 
 
 def _named_fleet(db: Session, upload: Upload) -> Fleet | None:

@@ -14,7 +14,6 @@ from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text
-from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.recording import Recording
 from flightsift.recording.plausibility import DOUBT
@@ -139,7 +138,7 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     copies = [each for each in uploads.with_copies(db, upload) if each.signature == row.signature]
     waiting = {*copies, *(each for each in like_it if not each.withheld)}
     waiting |= _move_with_mapping(db, upload, row)
-    _protect(db, waiting, row.fleet)
+    _protect(db, [each for each in waiting if each.mapping_id != row.id], row.fleet)
     for each in waiting:
         if each.mapping_id not in (None, row.id) and (
             old := db.get(StoredMapping, each.mapping_id)
@@ -185,8 +184,8 @@ def _protect(db: Session, files: Iterable[Upload], fleet: Fleet) -> None:
         by_fleet[get(db, Fleet, upload.fleet_id or 0)].append(upload)
     for source, its in by_fleet.items():
         # A file whose flights are in a de-identified fleet stays there.
-        read = all(each.status in (UploadStatus.IMPORTED, UploadStatus.DUPLICATE) for each in its)
-        if not (source.deidentified and read):
+        flown = (_aircraft_of(db, [each.duplicate_of_id or each.id]) for each in its)
+        if not (source.deidentified and all(flown)):
             ids = [each.id for each in its]
             moving = Flight.recording.has(StoredRecording.upload_id.in_(ids))
             protection.carry(db, source, fleet, moving)

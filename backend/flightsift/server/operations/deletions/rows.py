@@ -38,7 +38,7 @@ def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) 
         _copy(db, deletion_id, table, table.c.id.in_(some))
     for some in batches:
         for child, column in _children(table):
-            if any(_children(child)):
+            if any(_keys_to(child)):
                 own = connection.scalars(select(child.c.id).where(column.in_(some))).all()
                 take_out(db, deletion_id, child, own)
             else:
@@ -54,14 +54,18 @@ def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> 
     db.connection().execute(table.delete().where(chosen))
 
 
+def _keys_to(table: Table) -> Iterator[ForeignKey]:
+    """Yield the foreign keys by which other tables refer to this one."""
+    others = (t for t in metadata.sorted_tables if t is not table and t.name not in _DERIVED)
+    return (key for other in others for key in other.foreign_keys if key.column.table is table)
+
+
 def _note_links_to(db: Session, deletion_id: int, table: Table, ids: list[int]) -> None:
     """Note the links from other tables that deleting these rows will clear, such as a mapping's."""
-    for other in (each for each in metadata.sorted_tables if each is not table):
-        for key in other.foreign_keys:
-            if key.column.table is table and key.ondelete == "SET NULL":
-                links = select(other.c.id, key.parent).where(key.parent.in_(ids))
-                found = db.connection().execute(links).mappings().all()
-                _keep(db, deletion_id, _LINKS_OF + other.name, found)
+    for key in (each for each in _keys_to(table) if each.ondelete == "SET NULL"):
+        links = select(key.parent.table.c.id, key.parent).where(key.parent.in_(ids))
+        found = db.connection().execute(links).mappings().all()
+        _keep(db, deletion_id, _LINKS_OF + key.parent.table.name, found)
 
 
 def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
@@ -76,10 +80,8 @@ def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
 
 
 def _children(table: Table) -> Iterator[tuple[Table, Any]]:
-    for child in metadata.sorted_tables:
-        for key in child.foreign_keys if child is not table and child.name not in _DERIVED else ():
-            if key.column.table is table and key.ondelete == "CASCADE":
-                yield child, key.parent
+    """Yield each table whose rows go with this one's, and its column that refers to them."""
+    return ((key.parent.table, key.parent) for key in _keys_to(table) if key.ondelete == "CASCADE")
 
 
 def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
