@@ -16,13 +16,20 @@ pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 TABLE = vendor_table()
 
 
+def work_in_order(office):
+    """Run first what is due, in the order in which a worker would take it."""
+    while Runner(office.store, HANDLERS).run_next():
+        pass
+    work(office.store)
+
+
 def save(office, upload_id, fleet="Vendor", **units):
     mapping = copy.deepcopy(VENDOR_MAPPING)
     for column, unit in units.items():
         mapping["columns"].setdefault(column, {"name": "airspeed"})["unit"] = unit
     body = {"aircraft_type": fleet, "mapping": mapping}
     office.call("PUT", f"/uploads/{upload_id}/mapping", json=body, headers=AGREED)
-    work(office.store)
+    work_in_order(office)
 
 
 def statuses(office):
@@ -117,9 +124,7 @@ def test_a_file_that_an_earlier_release_stored_twice_becomes_one_flight(office):
         same = "(SELECT sha256 FROM uploads WHERE id = 3)"
         db.execute(text(f"UPDATE uploads SET sha256 = {same}, reader = NULL WHERE id != 2"))
         schedule_chores(db)
-    while Runner(office.store, HANDLERS).run_next():
-        pass
-    work(office.store)
+    work_in_order(office)
     assert len(office.items("/flights")) == 2 and len(office.items("/reviews")) == 1
 
 
