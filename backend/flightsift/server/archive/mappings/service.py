@@ -137,7 +137,8 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     like_it = db.scalars(query.where(or_(alike, same_type)))
     copies = [each for each in uploads.with_copies(db, upload) if each.signature == row.signature]
     waiting = {*copies, *(each for each in like_it if not each.withheld)}
-    waiting |= _move_with_mapping(db, upload, row)
+    if access.user_id:  # the command line has nobody to ask
+        waiting |= _move_with_mapping(db, upload, row)
     _protect(db, [each for each in waiting if each.mapping_id != row.id], row.fleet)
     for each in waiting:
         if each.mapping_id not in (None, row.id) and (
