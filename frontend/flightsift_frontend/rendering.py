@@ -92,11 +92,17 @@ def case_url(entry: CaseEntry) -> str:
     return finding_url(entry.findings[0].finding) if entry.findings else flight_url(entry.flight.id)
 
 
-def answered_by(entry: CaseEntry) -> dict[int, list[int]]:
-    """The findings that a line of the queue tells, and so a verdict on it answers, by flight."""
-    own = [i for episode in entry.episodes for i in episode.finding_ids]
-    answers = {entry.flight.id: own or [e.finding.id for e in entry.findings if not e.review]}
-    return (entry.episodes[0].recurs if entry.episodes else {}) | answers
+def answered_by(entry: CaseEntry) -> dict[int, dict[int, str | None]]:
+    """Return the findings that a verdict on a line of the queue answers, by flight and by id.
+
+    They are the line's open findings or, if none is open, all of them. Each has its verdict.
+    """
+    said = {e.finding.id: e.review.verdict if e.review else None for e in entry.findings}
+    told = [i for episode in entry.episodes for i in episode.finding_ids]
+    still_open = [i for i in told or said if not said.get(i)]
+    recurs = entry.episodes[0].recurs if entry.episodes else {}
+    answers = {flight_id: dict.fromkeys(ids) for flight_id, ids in recurs.items()}
+    return answers | {entry.flight.id: {i: said.get(i) for i in still_open or told}}
 
 
 def normal_url(flight: Flight, episode: EpisodeOut) -> str:

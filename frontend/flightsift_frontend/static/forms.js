@@ -10,14 +10,19 @@ import { importReport, tell } from "./answers.js";
 import { call } from "./api.js";
 import { agreesTo } from "./dialog.js";
 import { bodyOf, isEdit } from "./fields.js";
-import { forgetNote, reload } from "./keeping.js";
+import { forgetNote, keepAnswer, reload } from "./keeping.js";
 
 function secretIn(answer, { show, title }) {
   const name = answer.user?.username ?? answer.name ?? answer.address;
   return answer[show]?.length ? { title: title.replace("{name}", () => name), text: [answer[show]].flat().join("\n") } : null;
 }
 
-// The form stays busy until the next page is there, so that it cannot be sent again meanwhile.
+// How many forms await their answer, and where to go once one has been saved.
+let underWay = 0;
+let nextPage = null;
+
+// A saved form stays busy until the next page is there, so that it cannot be sent again meanwhile.
+// That page is asked for once every form has its answer, since an answer may hold a secret.
 async function send(form, submitter) {
   if (form.ariaBusy === "true") return;
   const [method, path] = form.dataset.api.split(" ");
@@ -26,18 +31,24 @@ async function send(form, submitter) {
   if (form.dataset.note) fields.note = notes[0].value;
   if (form.dataset.confirm && !(await agreesTo([form.dataset.confirm]))) return;
   form.ariaBusy = "true";
-  let answer;
+  underWay += 1;
   try {
-    answer = await call(method, path, file ?? fields, fields);
+    const answer = await call(method, path, file ?? fields, fields);
+    notes.forEach(forgetNote);
+    const saved = isEdit(form) && !form.dataset.then ? { text: "Saved" } : null;
+    const report = form.dataset.import ? importReport(answer, form.dataset.import) : saved;
+    keepAnswer(form, { isSaved: true, answer: report, secret: secretIn(answer, form.dataset) });
+    nextPage = new URL(form.dataset.then?.replace("{id}", answer.id) ?? "", location);
   } catch (error) {
+    const problem = { text: error.message, isProblem: true };
     form.ariaBusy = "false";
-    return tell(form, { text: error.message, isProblem: true });
+    tell(form, problem);
+    if (nextPage) keepAnswer(form, { answer: problem });
   }
-  notes.forEach(forgetNote);
-  const then = new URL(form.dataset.then?.replace("{id}", answer.id) ?? "", location);
-  if (then.pathname + then.search !== location.pathname + location.search) return location.assign(then);
-  const saved = isEdit(form) && !form.dataset.then ? { text: "Saved" } : null;
-  reload({ sent: form, answer: form.dataset.import ? importReport(answer, form.dataset.import) : saved, secret: secretIn(answer, form.dataset) });
+  underWay -= 1;
+  if (underWay || !nextPage) return;
+  if (nextPage.pathname + nextPage.search === location.pathname + location.search) reload();
+  else location.assign(nextPage);
 }
 
 // The second click of a double click may land on whatever has taken the first button's place.

@@ -1,7 +1,7 @@
 // Load the page again after a change, so that all of it shows the new state, and lose nothing by it.
 // What was typed in other forms, the answer and any secrets are handed to the new page through the
-// tab's sessionStorage. A text area's words stay there until they are sent, so they outlast a visit
-// to another page too.
+// tab's sessionStorage. What was typed also goes to another view of the same page, such as a flight's
+// other tabs. A text area's words stay until they are sent, so they outlast a visit elsewhere too.
 import { secrets, showSecret, tell } from "./answers.js";
 import { isEdit, shownIn } from "./fields.js";
 
@@ -12,6 +12,11 @@ const stateOf = (control) => (control.type === "checkbox" ? control.checked : co
 const nameOf = (control) => (control.type === "checkbox" ? `${control.name} ${control.value}` : control.name);
 const noteKey = (area) => `${user} ${area.form.dataset.api} ${area.form.dataset.with} ${area.name}`;
 const HANDOVER = `${user} handover`;
+// The forms that have been saved, and what to say beside any form on the next page.
+const saved = new Set();
+const answers = new Map();
+const newSecrets = [];
+let isReloading = false;
 
 // Each form by a key that stays the same when the page is made again.
 function keyedForms() {
@@ -47,10 +52,20 @@ export function forgetNote(area) {
   sessionStorage.removeItem(noteKey(area));
 }
 
-// `sent` is a form that has just been saved, with the `answer` to show beside it and any new `secret`.
-export function reload({ sent, answer, secret } = {}) {
-  const drafts = [...keyedForms()].map(([key, form]) => [key, form === sent ? { answer } : draftOf(form)]);
-  sessionStorage.setItem(HANDOVER, JSON.stringify({ path: location.pathname, drafts, secrets: [...secrets], secret }));
+export function keepAnswer(form, { isSaved, answer, secret }) {
+  if (isSaved) saved.add(form);
+  answers.set(form, answer);
+  if (secret) newSecrets.push(secret);
+}
+
+function handOver(more) {
+  const drafts = [...keyedForms()].map(([key, form]) => [key, { ...(!saved.has(form) && draftOf(form)), answer: answers.get(form) }]);
+  sessionStorage.setItem(HANDOVER, JSON.stringify({ path: location.pathname, drafts, ...more }));
+}
+
+export function reload() {
+  isReloading = true;
+  handOver({ isReloading, secrets: [...secrets], newSecrets });
   // Or the browser would put the old values back into the new page.
   for (const form of forms()) form.autocomplete = "off";
   location.reload();
@@ -59,11 +74,13 @@ export function reload({ sent, answer, secret } = {}) {
 function takeOver() {
   const handed = JSON.parse(sessionStorage.getItem(HANDOVER));
   sessionStorage.removeItem(HANDOVER);
-  if (handed?.path === location.pathname) {
+  // Whoever reloads the page themselves wants to start afresh.
+  const isAfresh = !handed?.isReloading && performance.getEntriesByType("navigation")[0]?.type === "reload";
+  if (handed?.path === location.pathname && !isAfresh) {
     const keyed = keyedForms();
     for (const [key, draft] of handed.drafts) if (keyed.has(key)) restore(keyed.get(key), draft);
-    handed.secrets.forEach(showSecret);
-    if (handed.secret) showSecret(handed.secret).focus();
+    handed.secrets?.forEach(showSecret);
+    for (const secret of handed.newSecrets ?? []) showSecret(secret).focus();
   }
   for (const area of document.querySelectorAll("form[data-api] textarea")) {
     area.value ||= sessionStorage.getItem(noteKey(area)) ?? "";
@@ -73,6 +90,7 @@ function takeOver() {
 
 if (user) {
   takeOver();
+  addEventListener("pagehide", () => isReloading || handOver());
   document.addEventListener("input", ({ target }) => {
     if (target.matches("form[data-api] textarea")) sessionStorage.setItem(noteKey(target), target.value);
   });

@@ -9,7 +9,9 @@ const said = document.getElementById("said");
 const rows = () => [...document.querySelectorAll("tr[data-flight]")];
 const ticked = () => rows().filter((row) => row.querySelector("input").checked);
 const current = () => document.activeElement.closest("tr[data-flight]");
+const DOUBLE_PRESS_MS = 500;
 let busy = false;
+let lastPress = {};
 
 function showSelection() {
   const { length } = ticked();
@@ -26,21 +28,22 @@ async function act(chosen, action) {
   // Only what was on show is answered, not a finding that has come since.
   // A fault that recurs is one line, and its verdict goes to each of its flights.
   const answers = chosen.flatMap((row) => Object.entries(JSON.parse(row.dataset.answers)));
-  const finding_ids = answers.flatMap(([, ids]) => ids);
+  const seen = Object.assign({}, ...answers.map(([, verdicts]) => verdicts));
+  const finding_ids = Object.keys(seen).map(Number);
   const flights = action.verdict ? answers.map(([id]) => id) : chosen.map((row) => row.dataset.flight);
   const flight_ids = [...new Set(flights.map(Number))];
   const { verdict, ...change } = action;
   const shown = chosen.map((row) => JSON.parse(row.dataset.was));
   try {
-    const { keptTheirs } = verdict ? await call("POST", "/cases", { flight_ids, finding_ids, verdict, was: { verdict: shown[0].verdict } }) : {};
+    const { keptTheirs } = verdict ? await call("POST", "/cases", { flight_ids, finding_ids, verdict, was: { verdict: seen } }) : {};
     // Each case is held against what its own line showed.
     for (const [i, row] of Object.keys(change).length ? chosen.entries() : []) {
       await call("POST", "/cases", { flight_ids: [row.dataset.flight], ...change, was: shown[i] });
     }
     await refresh(true);
-    const kept = flight_ids.length === 1 ? "keeps its verdict" : "keep their verdicts";
-    const what = keptTheirs ? kept : verdict ? `marked ${verdict.replace("_", " ")}` : "updated";
-    said.textContent = `${flight_ids.length === 1 ? "One flight" : `${flight_ids.length} flights`} ${what}.`;
+    const what = verdict ? `marked ${verdict.replace("_", " ")}` : "updated";
+    const which = flight_ids.length === 1 ? "One flight" : `${flight_ids.length} flights`;
+    said.textContent = keptTheirs ? `Your colleague's verdict stays. Anything else was ${what}.` : `${which} ${what}.`;
     said.className = "outcome imported";
     bulk.reset();
     showSelection();
@@ -56,6 +59,9 @@ function onKey(event) {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || target.matches("select, textarea, input:not([type=checkbox])")) return;
   const row = current();
+  // A verdict moves the focus on, so the second of a double press would judge a line unread.
+  const isDouble = event.repeat || (key === lastPress.key && event.timeStamp - lastPress.timeStamp < DOUBLE_PRESS_MS);
+  lastPress = event;
   if (key === "j" || key === "k") {
     const place = rows().indexOf(row) + (key === "j" || !row ? 1 : -1);
     rows()[place]?.focus();
@@ -63,7 +69,7 @@ function onKey(event) {
     row.querySelector("input").click();
   } else if (key === "Enter" && target === row) {
     (row.querySelector("a.summary") ?? row.querySelector("a")).click();
-  } else if (Object.hasOwn(VERDICTS, key) && !event.repeat) {
+  } else if (Object.hasOwn(VERDICTS, key) && !isDouble) {
     act(ticked().length ? ticked() : [row].filter(Boolean), { verdict: VERDICTS[key] });
   }
 }

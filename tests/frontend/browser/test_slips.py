@@ -181,5 +181,57 @@ def test_a_key_on_an_old_queue_shows_the_colleagues_verdict(page, site, embedded
     page.keyboard.press("n")
     expect(page.get_by_role("dialog")).to_contain_text("confirmed")
     button(page, "Keep theirs").click()
-    expect(page.locator("#said")).to_have_text("One flight keeps its verdict.")
+    expect(page.locator("#said")).to_contain_text("Your colleague's verdict stays")
     assert {each["verdict"] for each in embedded.items("/reviews")} == {"confirmed"}
+
+
+def test_an_old_line_asks_even_if_a_colleague_answered_only_part_of_it(page, site, embedded):
+    page.goto(f"{site}/queue")
+    lead = embedded.call("GET", "/flights/1/episodes")[0]["finding_ids"][0]
+    embedded.call("POST", "/flights/1/reviews", json={"verdict": "normal", "finding_id": lead})
+    page.keyboard.press("j")
+    page.keyboard.press("b")
+    expect(page.get_by_role("dialog")).to_contain_text("normal, by officer")
+    button(page, "Save mine instead").click()
+    expect(page.locator("#said")).to_have_text("One flight marked bad data.")
+    assert embedded.items("/queue", verdict="normal") == []
+
+
+def test_a_double_key_press_in_the_queue_judges_one_flight(page, site, embedded):
+    embedded.upload({"second.csv": garmin_log(seed=1, fast_kt=95)})
+    page.goto(f"{site}/queue")
+    page.evaluate("addEventListener('keydown', (event) => (window.firstPress = event.timeStamp))")
+    page.keyboard.press("j")
+    page.keyboard.press("n")
+    expect(page.locator("#said")).to_have_text("One flight marked normal.")
+    page.evaluate("""() => {
+        const again = new KeyboardEvent("keydown", { key: "n", bubbles: true });
+        Object.defineProperty(again, "timeStamp", { value: window.firstPress + 300 });
+        document.activeElement.dispatchEvent(again);
+    }""")
+    page.wait_for_timeout(700)
+    assert len({each["flight_id"] for each in embedded.items("/reviews")}) == 1
+
+
+def test_what_was_typed_outlasts_a_tab_and_a_verdict_but_not_ones_own_reload(page, site):
+    page.goto(f"{site}/flights/1")
+    page.get_by_text("Comment, assign or tag").click()
+    page.get_by_label("Tags, with").fill("fuel")
+    open_tab(page, "Traces")
+    page.locator("#verdict button[value=confirmed]").click()
+    expect(page.locator("#review h2")).to_contain_text("Confirmed")
+    expect(page.get_by_label("Tags, with")).to_have_value("fuel")
+    page.reload()
+    expect(page.get_by_label("Tags, with")).to_have_value("")
+
+
+def test_saving_one_form_waits_for_anothers_secret(page, site):
+    held = []
+    page.goto(f"{site}/fleets/1/settings")
+    page.route("**/targets", lambda route: held.append(route))
+    page.get_by_label("An email address").fill("http://127.0.0.1:9/")
+    button(page, "Add").click()
+    with page.expect_response("**/protection"):
+        button(page, "Save").click()
+    held[0].continue_()
+    expect(shown_once(page)).to_have_count(1)

@@ -178,6 +178,8 @@ class Store:
 
 
 def _leaves(place, value):
+    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        value = dict.fromkeys(value, True)  # names that are ticked one by one
     if not isinstance(value, dict):
         return {place: value}
     return {k: v for name, each in value.items() for k, v in _leaves((*place, name), each).items()}

@@ -2,6 +2,7 @@
 
 import pytest
 
+from flightsift.server.archive.fleets.models import Fleet
 from tests.samples import garmin_log
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
@@ -117,3 +118,65 @@ def test_a_user_who_can_no_longer_review_a_flight_owns_neither_its_case_nor_its_
     assert (
         office.call("PUT", "/actions/1", json=action | {"owner": "", "title": "B"})["owner"] is None
     )
+
+
+def standing_verdicts(office):
+    latest = {
+        (each["flight_id"], each["finding_id"]): (each["verdict"], each["author"])
+        for each in reversed(office.items("/reviews"))
+    }
+    return sorted({(flight_id, *said) for (flight_id, _), said in latest.items()})
+
+
+@pytest.mark.parametrize("choice", ["keep_mine", "keep_theirs"])
+@pytest.mark.parametrize("seen", [None, "unsure"])
+def test_a_verdict_on_several_flights_is_settled_once_for_those_a_colleague_answered(
+    office, seen, choice
+):
+    office.upload({f"{seed}.csv": garmin_log(seed=seed, fast_kt=95) for seed in (1, 2)})
+    gina, every = office.member("gina", "analyst"), {"flight_ids": [1, 2, 3]}
+    if seen:
+        office.call("POST", "/cases", json=every | {"verdict": seen})
+    for flight_id, verdict in (2, "confirmed"), (3, "bad_data"):
+        theirs = {"flight_ids": [flight_id], "verdict": verdict, "was": {"verdict": seen}}
+        gina.post("/api/v1/cases", json=theirs | {"note": "Seen"}).raise_for_status()
+    mine = every | {"verdict": "normal", "was": {"verdict": seen}}
+
+    refusal = office.call("POST", "/cases", 409, json=mine)
+    office.call("POST", "/cases", json=mine | refusal[choice] | {"was": refusal["was"]})
+
+    shown = [each["theirs"] for each in refusal["conflicts"]]
+    assert shown == ["confirmed, by gina: “Seen”", "bad data, by gina: “Seen”"]
+    others = [(2, "confirmed", "gina"), (3, "bad_data", "gina")]
+    if choice == "keep_mine":
+        others = [(n, "normal", "officer") for n in (2, 3)]
+    assert standing_verdicts(office) == [(1, "normal", "officer"), *others]
+
+
+@pytest.mark.parametrize("path", ["/flights/1/reviews", "/cases"])
+def test_keeping_their_verdict_gives_none_of_ones_own_and_keeps_the_note(office, path):
+    finding_id = office.items("/queue")[0]["finding"]["id"]
+    about = {"finding_id": finding_id, "flight_ids": [1], "finding_ids": [finding_id]}
+    office.member("gina", "analyst").post(f"/api/v1{path}", json=about | {"verdict": "normal"})
+    mine = about | {"verdict": "confirmed", "note": "Too fast", "was": {"verdict": None}}
+
+    refusal = office.call("POST", path, 409, json=mine)
+    office.call("POST", path, json=mine | refusal["keep_theirs"] | {"was": refusal["was"]})
+
+    assert [each["author"] for each in office.items("/reviews")] == ["gina"]
+    assert office.call("GET", "/flights/1/case")["notes"][0]["text"] == "Too fast"
+
+
+def test_tags_and_tick_boxes_merge_one_by_one(office):
+    for tags in ("fuel, wind", "wind, night", "Fuel, Wind, gusts"):
+        was = {"tags": "fuel, wind"} if tags != "fuel, wind" else {}
+        office.call("POST", "/cases", json={"flight_ids": [1], "tags": tags, "was": was})
+    assert office.call("GET", "/flights/1/case")["tags"] == ["gusts", "night", "wind"]
+
+    seen = ["airspeed", "vertical_speed"]
+    office.call("PUT", "/fleets/1/monitored", json={"parameters": seen})
+    for ticked in (["vertical_speed", "altitude_msl"], [*seen, "ground_speed"]):
+        body = {"parameters": ticked, "was": {"parameters": seen}}
+        office.call("PUT", "/fleets/1/monitored", json=body)
+    with office.store.session() as db:
+        assert set(db.get(Fleet, 1).monitored) == {"vertical_speed", "altitude_msl", "ground_speed"}

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.casework.cases import feedback, queue, service
+from flightsift.server.casework.cases import feedback, queue, service, verdicts
 from flightsift.server.casework.cases.schemas import (
     ActionIn,
     CaseDetail,
@@ -17,7 +17,7 @@ from flightsift.server.casework.cases.schemas import (
     MarkIn,
     SimilarOut,
 )
-from flightsift.server.casework.reviews.schemas import FindingOut
+from flightsift.server.casework.reviews.schemas import FindingOut, ReviewIn, ReviewOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.schemas import Id, Page
 from flightsift.server.core.storage.database import get
@@ -35,6 +35,11 @@ def list_cases(wanted: Annotated[CaseFilter, Query()], db: Db) -> Any:
 @router.post("/cases", status_code=204)
 def act(action: ActionIn, session: SignedIn, db: Db) -> None:
     service.act(db, session.user, action)
+
+
+@router.post("/flights/{flight_id}/reviews", status_code=201, response_model=ReviewOut)
+def add_review(flight_id: PathId, review: ReviewIn, session: SignedIn, db: Db) -> Any:
+    return verdicts.add_review(db, flight_id, session.user_id, review)
 
 
 @router.get("/flights/{flight_id}/case")

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, StringConstraints
+from pydantic import BaseModel, BeforeValidator, Field, StringConstraints
 
 from flightsift.detectors import Lane, Level
 from flightsift.pipeline.triage import Priority
@@ -17,6 +17,17 @@ from flightsift.server.core.schemas import Id, Month, Name, Schema
 
 Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_000)]
+
+
+def tags_in(given: Any) -> Any:
+    """Return the tags in a text with commas between, or in a list, as they are stored."""
+    names = given.split(",") if isinstance(given, str) else given
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        return given
+    return sorted({" ".join(name.lower().split())[:50] for name in names} - {""})
+
+
+Tags = Annotated[list[str], BeforeValidator(tags_in, json_schema_input_type=str | list[str])]
 
 
 class Wait(StrEnum):
@@ -93,7 +104,7 @@ class ActionIn(BaseModel):
     note: Comment = Field(default="", description="The note of each verdict that is given.")
     status: Status | None = None
     assignee: Name | None = None
-    tags: Annotated[str, StringConstraints(max_length=1000)] | None = None
+    tags: Tags | None = None
     add_tag: Name = ""
     comment: Comment = ""
 

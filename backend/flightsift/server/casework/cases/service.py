@@ -7,21 +7,19 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED, Level
 from flightsift.server.analysis.findings.models import Finding, Review
-from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
-from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn
-from flightsift.server.casework.reviews.schemas import ReviewIn
-from flightsift.server.casework.reviews.service import new_review, repeated_by
+from flightsift.server.casework.cases.notes import add_comment
+from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn, tags_in
+from flightsift.server.casework.cases.verdicts import answer_findings
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.accounts.users import reviewers
 from flightsift.server.core.changes.asking import ask_a_person
-from flightsift.server.core.changes.merging import is_just_now, merged, seen_by_sender, take_turn
+from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.database import get, insert, now
-from flightsift.server.core.storage.privacy import access_of
 
 _MOST_TAGS = 20
 
@@ -45,64 +43,24 @@ def describe(db: Session, flight: Flight) -> CaseDetail:
 def act(db: Session, user: User, action: ActionIn) -> None:
     """Apply an action to all of its flights, or to none."""
     flight_ids = sorted(set(action.flight_ids))
-    action = merged(db, action, lambda: _stored(db, flight_ids, action), pressed="verdict")
+    action = merged(db, action, lambda: _stored(db, flight_ids))
     flights = [get(db, Flight, flight_id) for flight_id in flight_ids]
-    judged = _judge(db, user, flight_ids, action) if action.verdict else False
+    noted = answer_findings(db, user.id, flight_ids, action) if action.verdict else set()
     for flight in flights:
         for text in (*_change_case(db, flight, action), *_change_tags(db, flight, action)):
             db.add(CaseNote(flight_id=flight.id, user_id=user.id, text=text, is_change=True))
-        # A note that found no verdict to go with is kept as a comment.
-        for text in filter(None, (action.comment, "" if judged else action.note)):
-            _comment(db, user, flight.id, text)
+        add_comment(db, user.id, flight.id, action.comment)
+        if flight.id not in noted:  # a note that has no verdict to go with is kept as a comment
+            add_comment(db, user.id, flight.id, action.note)
     db.commit()
 
 
-def _verdicts(db: Session, flight_ids: list[int], action: ActionIn) -> list[tuple[Finding, Any]]:
-    """Return the findings that an action is about, each with its verdict or None."""
-    query = with_latest_review(Finding, Review.verdict).where(Finding.active)
-    rows = db.execute(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id))
-    chosen = None if action.finding_ids is None else set(action.finding_ids)
-    return [(finding, said) for finding, said in rows if chosen is None or finding.id in chosen]
-
-
-def _stored(db: Session, flight_ids: list[int], action: ActionIn) -> dict[str, Any]:
-    """Return what an action would replace. Its findings have a verdict once none is open."""
-    stored: dict[str, Any] = {}
-    given = [said for _, said in _verdicts(db, flight_ids, action)] if action.verdict else []
-    if given and all(given):
-        stored["verdict"] = next((said for said in given if said != action.verdict), action.verdict)
-    if len(flight_ids) == 1:
-        case = describe(db, get(db, Flight, flight_ids[0]))
-        stored |= {"status": case.status, "assignee": case.assignee or ""}
-        stored["tags"] = ", ".join(case.tags)
-    return stored
-
-
-def _comment(db: Session, user: User, flight_id: int, text: str) -> None:
-    comment = {"flight_id": flight_id, "user_id": user.id, "text": text, "is_change": False}
-    if not any(map(is_just_now, db.scalars(select(CaseNote.created_at).filter_by(**comment)))):
-        db.add(CaseNote(**comment))
-
-
-def _judge(db: Session, user: User, flight_ids: list[int], action: ActionIn) -> bool:
-    """Answer the open findings, and say whether the action's note now stands with a verdict.
-
-    If none is open, a sender who has seen the present verdict replaces it.
-    """
-    assert action.verdict
-    found, noted = _verdicts(db, flight_ids, action), False
-    replaces = seen_by_sender(db).get("verdict") and all(said for _, said in found)
-    for finding, said in found:
-        if said and not (replaces or action.note):
-            continue
-        given = ReviewIn(verdict=action.verdict, finding_id=finding.id, note=action.note)
-        review = new_review(db, finding.flight, user.id, given)
-        if said is None or (replaces and said != action.verdict):
-            db.add(review)
-        elif not repeated_by(db, review):
-            continue
-        noted = True
-    return noted
+def _stored(db: Session, flight_ids: list[int]) -> dict[str, Any]:
+    """Return the status, owner and tags of a single flight. Several have no one value of each."""
+    if len(flight_ids) > 1:
+        return {}
+    case = describe(db, get(db, Flight, flight_ids[0]))
+    return {"status": case.status, "assignee": case.assignee or "", "tags": case.tags}
 
 
 def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
@@ -113,12 +71,6 @@ def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
 
 def _assignee(db: Session, flight: Flight, name: str) -> User | None:
     return reviewer_named(db, flight.aircraft.fleet, name) if name else None
-
-
-def note_change(db: Session, flight_id: int, text: str) -> None:
-    """Add a line to a case's history, if it is a user who acts. The caller commits."""
-    if user_id := access_of(db).user_id:
-        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
 
 
 def _case_of(db: Session, flight_id: int) -> Case:
@@ -151,8 +103,7 @@ def _change_case(db: Session, flight: Flight, action: ActionIn) -> list[str]:
 
 def _change_tags(db: Session, flight: Flight, action: ActionIn) -> list[str]:
     old = set(_tags(db, flight.id))
-    given = [*(old if action.tags is None else action.tags.split(",")), *action.add_tag.split(",")]
-    new = {" ".join(name.lower().split())[:50] for name in given} - {""}
+    new = {*(old if action.tags is None else action.tags), *tags_in(action.add_tag)}
     if len(new) > _MOST_TAGS:
         raise FlightsiftError(f"A flight can have {_MOST_TAGS} tags at most.")
     if old - new:

@@ -8,7 +8,8 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.cases.models import CaseNote
-from flightsift.server.casework.cases.service import investigate, note_change
+from flightsift.server.casework.cases.notes import note_change
+from flightsift.server.casework.cases.service import investigate
 from flightsift.server.casework.crew import matching, roster
 from flightsift.server.casework.crew.models import CrewLink, CrewRequest, RequestState
 from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOut, RequestOut

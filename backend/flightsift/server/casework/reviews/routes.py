@@ -1,4 +1,4 @@
-"""The overview, the queue, and verdicts."""
+"""The overview, the queue, and the verdicts that were given."""
 
 from typing import Annotated, Any
 
@@ -10,12 +10,10 @@ from flightsift.server.casework.reviews.schemas import (
     QueueEntryOut,
     QueueFilter,
     ReviewFilter,
-    ReviewIn,
     ReviewOut,
 )
-from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.schemas import Page
-from flightsift.server.core.web import Db, PathId
+from flightsift.server.core.web import Db
 
 router = APIRouter(tags=["reviews"])
 
@@ -35,8 +33,3 @@ def list_queue(wanted: Annotated[QueueFilter, Query()], db: Db) -> Any:
 def list_reviews(wanted: Annotated[ReviewFilter, Query()], db: Db) -> Any:
     """Every review ever given, newest first."""
     return service.list_reviews(db, wanted)
-
-
-@router.post("/flights/{flight_id}/reviews", status_code=201, response_model=ReviewOut)
-def add_review(flight_id: PathId, review: ReviewIn, session: SignedIn, db: Db) -> Any:
-    return service.add_review(db, flight_id, session.user_id, review)

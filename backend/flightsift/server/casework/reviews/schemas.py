@@ -24,6 +24,10 @@ class ReviewIn(BaseModel):
         description="If that finding leads an episode, also answer the episode's other open "
         "findings, and the same fault on other flights, as a line of the queue does.",
     )
+    only_if_open: bool = Field(
+        default=False,
+        description="Let a verdict that stands already stay, and keep the note as a comment.",
+    )
 
 
 class ReviewOut(Schema):

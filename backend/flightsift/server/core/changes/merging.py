@@ -44,14 +44,15 @@ def changes_made(db: Session) -> dict[str, list[tuple[Path, Any, Any]]]:
 def take_turn(db: Session) -> None:
     """Wait until no other user is between reading and writing, and read everything afresh.
 
-    The turn lasts until the commit. Call it before changing anything.
+    The turn is the lock on one row of the flags, so it lasts until the commit. Call it before
+    changing anything.
     """
     set_flag(db, "turn", "")
     db.expire_all()
 
 
 def is_just_now(moment: datetime) -> bool:
-    """Whether the same words from the same user at this moment were the first of a double click."""
+    """Whether a moment lies in the last minute: words repeated so soon are a double click."""
     return now() - moment < timedelta(minutes=1)
 
 
@@ -79,7 +80,7 @@ def merged(
     was = _normalised(model, {k: v for k, v in seen_by_sender(db).items() if k in theirs})
     mine = wanted.model_dump(mode="json", include=set(theirs) & set(sent))
     if pressed in was and pressed in mine and _same(was[pressed], mine[pressed]):
-        was[pressed] = object()
+        was[pressed] = object()  # equal to nothing, so the pressed value counts as a change
 
     def outcome(merge: _Merge) -> dict[str, Any]:
         both = was.keys() & mine.keys()
@@ -88,14 +89,7 @@ def merged(
     result = outcome(merge := _Merge(mine_wins=True))
     if merge.conflicts:
         shown = [_conflict(db, *each, describe) for each in sorted(merge.conflicts, key=str)]
-        both = (f"{c['what']} is now {c['theirs']}, and you gave {c['yours']}." for c in shown)
-        raise ConflictError(
-            " ".join(["Someone changed this after you last saw it.", *both]),
-            conflicts=shown,
-            was=theirs,
-            keep_mine=result,
-            keep_theirs=outcome(_Merge(mine_wins=False)),
-        )
+        raise refusal(db, shown, theirs, result, outcome(_Merge(mine_wins=False)))
     db.info[_MADE] = {
         name: list(_differences((name,), theirs[name], value))
         for name, value in (mine | result).items()
@@ -109,6 +103,24 @@ def merged(
             "Someone changed this after you last saw it, and the two changes do not fit together. "
             "Open the page again to see theirs."
         ) from None
+
+
+def refusal(
+    db: Session,
+    conflicts: list[dict[str, str]],
+    stored: Values,
+    keep_mine: Values,
+    keep_theirs: Values,
+) -> ConflictError:
+    """Return the error that shows conflicts, with what to send for each way of settling them."""
+    both = (f"{c['what']} is now {c['theirs']}, and you gave {c['yours']}." for c in conflicts)
+    return ConflictError(
+        " ".join(["Someone changed this after you last saw it.", *both]),
+        conflicts=conflicts,
+        was={**seen_by_sender(db), **stored},
+        keep_mine=keep_mine,
+        keep_theirs=keep_theirs,
+    )
 
 
 @cache
@@ -132,10 +144,14 @@ def _normalised(model: type[BaseModel], values: Values) -> dict[str, Any]:
 
 def _same(one: Any, other: Any) -> bool:
     """Whether two values are equal, taking a blank for null and ids or names in any order."""
-    lists = isinstance(one, list) and isinstance(other, list)
-    if lists and all(isinstance(each, str | int) for each in (*one, *other)):
+    if _is_a_set(one) and _is_a_set(other):
         return set(one) == set(other)
     return one == other or (one in (None, "") and other in (None, ""))
+
+
+def _is_a_set(value: Any) -> bool:
+    """Whether a value is a list of ids or names, each of which is added or removed by itself."""
+    return isinstance(value, list) and all(isinstance(each, str | int) for each in value)
 
 
 def _parts(value: Any) -> Values | None:
@@ -165,6 +181,9 @@ class _Merge:
             return theirs
         if _same(theirs, was) or _same(theirs, mine):
             return mine
+        if all(map(_is_a_set, (was, mine, theirs))):
+            added = [each for each in mine if each not in was and each not in theirs]
+            return [each for each in theirs if each in mine or each not in was] + added
         old, own, other = _parts(was), _parts(mine), _parts(theirs)
         if old is None or own is None or other is None:
             self.conflicts.append((path, theirs, mine))

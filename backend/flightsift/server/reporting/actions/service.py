@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.cases.service import note_change, reviewer_named
+from flightsift.server.casework.cases.notes import note_change
+from flightsift.server.casework.cases.service import reviewer_named
 from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.schemas import Paging, Rows

@@ -1,0 +1,22 @@
+"""Add to a case's history. The caller commits."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from flightsift.server.casework.cases.models import CaseNote
+from flightsift.server.core.changes.merging import is_just_now
+from flightsift.server.core.storage.privacy import access_of
+
+
+def add_comment(db: Session, user_id: int, flight_id: int, text: str) -> None:
+    """Add a user's comment, unless it is blank or they have just made it."""
+    comment = {"flight_id": flight_id, "user_id": user_id, "text": text, "is_change": False}
+    earlier = db.scalars(select(CaseNote.created_at).filter_by(**comment)).all() if text else []
+    if text and not any(map(is_just_now, earlier)):
+        db.add(CaseNote(**comment))
+
+
+def note_change(db: Session, flight_id: int, text: str) -> None:
+    """Add a line to a case's history, if it is a user who acts."""
+    if user_id := access_of(db).user_id:
+        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
