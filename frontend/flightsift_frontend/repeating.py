@@ -18,7 +18,7 @@ _UNANSWERED = "This was sent before, and has not finished. Reload to see whether
 
 
 class OnlyOnce:
-    """The same key with other content, or from another sender, is another request."""
+    """The same key with other JSON, or from another sender, is another request."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -28,7 +28,7 @@ class OnlyOnce:
         if request is None or request.method in ("GET", "HEAD") or HEADER not in request.headers:
             return await self.app(scope, receive, send)
         unread: list[Message] = []
-        # A file may be far too large to hold, so it is known by its size.
+        # A file may be far too large to hold, so it is known by its key and its size alone.
         content = request.headers.get("content-length", "").encode()
         if request.headers.get("content-type", "").startswith("application/json"):
             try:

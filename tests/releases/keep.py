@@ -56,7 +56,7 @@ def fill(office):
         },
     )
     link = follow_up(office.member("keeper", "gatekeeper"), 4)
-    submit(TestClient(office.app), link, text="A simulated reply.").raise_for_status()
+    assert submit(TestClient(office.app), link, text="A simulated reply.").status_code == 303
     office.call("POST", "/groups", json={"name": "safety", "role": "viewer", "fleet_ids": [1]})
     office.upload({"mistake.csv": garmin_log(seed=30, tail="WRONG", **trainer)})
     [wrong] = [each for each in office.items("/aircraft") if each["name"] == "WRONG"]

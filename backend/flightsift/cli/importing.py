@@ -140,14 +140,17 @@ class Importer:
 
 
 def _files_to_take(store: Store, path: Path) -> list[Path]:
-    """Return a path's files, without those that the store writes, which may lie in that folder."""
+    """Return a path's files, without hidden ones, such as .env, and those that the store writes."""
     data_dir, blobs = store.settings.data_dir, store.blobs.folder
 
     def is_own(file: Path) -> bool:
         within = {data_dir / "queue", blobs and blobs.resolve()}.intersection(file.parents)
         return bool(within) or (file.parent == data_dir and own_files.is_store_path(file.name))
 
-    return [file for file in files_in(path) if file == path or not is_own(file.resolve())]
+    def is_hidden(file: Path) -> bool:
+        return any(part.startswith(".") for part in file.relative_to(path).parts)
+
+    return [f for f in files_in(path) if f == path or not (is_hidden(f) or is_own(f.resolve()))]
 
 
 def import_paths(

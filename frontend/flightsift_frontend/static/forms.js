@@ -75,7 +75,9 @@ document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.matches("[data-api]")) {
     event.preventDefault();
-    send(form, event.submitter);
+    // Spaces alone do not fill a field that is required.
+    for (const field of form.querySelectorAll("[required]:not([type=file], [type=password])")) if (!field.value.trim()) field.value = "";
+    if (form.reportValidity()) send(form, event.submitter);
   } else if (form.matches("[data-filters]")) {
     event.preventDefault();
     location.search = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));

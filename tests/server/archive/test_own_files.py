@@ -1,5 +1,6 @@
 """A data folder, a backup or a database is never taken in. The flights are simulated."""
 
+import bz2
 import shutil
 from pathlib import Path
 
@@ -47,6 +48,7 @@ def test_importing_the_folder_that_holds_the_store_takes_only_the_logs(
     (tmp_path / "new.csv").write_bytes(garmin_log(seed=1))
     shutil.copytree(tmp_path / "data", tmp_path / "copy of data")
     shutil.copy(tmp_path / "data" / "flightsift.db", tmp_path / "renamed.csv")
+    (tmp_path / ".env").write_text("POSTGRES_PASSWORD=made-up")
     monkeypatch.chdir(tmp_path)
     looks = iter(range(3))
 
@@ -70,6 +72,7 @@ def test_neither_a_page_nor_an_archive_brings_in_a_store(office, tmp_path):
     card = zipped(store | {"log.csv": garmin_log(seed=1), "deep.zip": zipped({"b.zip": backup})})
     dump = b"--\n-- PostgreSQL database dump\n--\nCOPY users"
     loose = {"b.zip": backup, "cut.zip": backup[:5000], "dump.sql": dump}
+    loose["3456.dat"] = b"1\tofficer\t$argon2id$\n2\tkeeper\t$argon2id$\n\\.\n\n\n"
     loose["samples.parquet"] = next(v for k, v in store.items() if "/recordings/" in k)
 
     sent = office.upload(store | loose | {"card.zip": card})
@@ -80,9 +83,11 @@ def test_neither_a_page_nor_an_archive_brings_in_a_store(office, tmp_path):
     assert len(list((tmp_path / "data" / "blobs" / "originals").glob("*/*"))) == 2
 
 
-def test_an_archive_that_cannot_be_unpacked_goes_back_only_to_its_sender(office, tmp_path):
+def test_what_could_not_be_read_goes_back_only_to_its_sender(office, tmp_path):
     cut = zipped({"a.txt": "a"} | files_of(tmp_path / "data"))[:-100]
-    upload = office.upload({"cut.zip": cut})["cut.zip"]
+    packed = bz2.compress((tmp_path / "data" / "flightsift.db").read_bytes())
+    sent = {"cut.zip": cut, "db.bz2": packed, "card.zip": zipped({"db.bz2": packed})}
+    upload = office.upload(sent)["cut.zip"]
     assert sorted(downloads(office)) == ["first.csv"]
     assert office.client.get(f"/api/v1/uploads/{upload['id']}/original").content == cut
 
@@ -106,7 +111,8 @@ def test_what_an_earlier_release_took_in_is_withheld_and_then_removed(
     work(office.store)
     office.call("POST", f"/deletions/{deletion['id']}/undo")
 
-    assert sorted(downloads(office)) == ["card.zip/log.csv", "first.csv", "notes.txt"]
+    assert sorted(downloads(office)) == ["card.zip/log.csv", "first.csv"]
+    assert office.client.get(f"/api/v1/uploads/{sent['notes.txt']['id']}/original").text == "Mine"
     assert (len(office.items("/uploads")), len(office.items("/flights"))) == (4, 2)
     assert len(list((tmp_path / "data" / "blobs" / "originals").glob("*/*"))) == 3
     with office.store.session() as db:

@@ -8,7 +8,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
+from flightsift.server.archive.imports.rows import write_blobs
 from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.storage.database import now
 from flightsift.server.operations import retention
 from tests.follow_up import follow_up
 from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
@@ -140,3 +142,46 @@ def test_a_withheld_table_stays_withheld_whichever_fleet_its_mapping_names(offic
         fleets = {each["aircraft"]["fleet"]["name"] for each in office.items("/flights")}
         assert fleets == {"Line", "Open", name}
         office.call("GET", "/uploads/3/original", 403)
+
+
+@pytest.mark.parametrize("second", ["2016-01-01T10:00", None])
+def test_a_second_correction_of_a_date_asks_and_removes_nothing_for_30_days(office, keeper, second):
+    office.call("PATCH", "/flights/1", json={"started_at": f"{now() - timedelta(50):%FT%H:%M}"})
+    office.protect(1, retention_days=200)
+    a_month_on(office.store)
+    agreed(keeper, "PATCH", "/flights/1", {"started_at": second}, "removed for good")
+    assert purged_within_the_hour(office) == []
+
+
+def test_a_file_that_waited_long_for_its_mapping_still_gets_its_30_days(office):
+    office.upload({"a.csv": garmin_log(aircraft_type="Brief")})
+    office.protect(1, retention_days=30)
+    office.upload({"table.csv": vendor_table(5)})
+    a_month_on(office.store)
+    with office.store.session.begin() as db:
+        db.get(Upload, 2).created_at = now() - timedelta(40)
+    mapped = {"aircraft_type": "Brief", "mapping": VENDOR_MAPPING}
+    office.call("PUT", "/uploads/2/mapping", json=mapped, headers=AGREED)
+    work(office.store)
+    assert 2 not in purged_within_the_hour(office) and len(office.items("/flights")) == 2
+
+
+def test_bringing_a_flight_back_into_retention_asks(office, keeper):
+    office.protect(2, retention_days=90)
+    deletion = office.call("DELETE", "/flights/1")
+    office.call("PATCH", "/aircraft/1", json={"fleet_id": 2}, headers=AGREED)
+    agreed(keeper, "POST", f"/deletions/{deletion['id']}/undo", None, "removed for good")
+    assert 1 not in purged_within_the_hour(office)
+
+
+def test_a_file_follows_its_aircraft_if_that_moves_while_it_is_read(office, keeper, monkeypatch):
+    def move_and_write(*arguments):
+        keeper.patch("/api/v1/aircraft/2", json={"fleet_id": 1}, headers=AGREED).raise_for_status()
+        return write_blobs(*arguments)
+
+    office.protect(1, deidentified=True)
+    work(office.store)
+    monkeypatch.setattr("flightsift.server.archive.imports.rows.write_blobs", move_and_write)
+    office.upload({"Smith.csv": garmin_log(seed=5, tail="O", aircraft_type="Open")})
+    assert len(office.items("/flights")) == 3
+    assert "Smith" not in office.member("analyst", "analyst").get("/api/v1/uploads").text

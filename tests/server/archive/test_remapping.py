@@ -78,7 +78,8 @@ def test_a_file_that_turns_out_to_repeat_another_hands_its_work_over(office):
     office.upload({"table.csv": TABLE})
     save(office, 2, gs="kt")
     said = {"flight_ids": [2], "verdict": "unsure", "note": "Odd", "comment": "Slow", "tags": "a"}
-    office.call("POST", "/cases", json=said)
+    office.call("POST", "/cases", json=said | {"status": "investigating", "assignee": "officer"})
+    office.call("POST", "/cases", json={"flight_ids": [1], "status": "closed"})
     office.call("POST", "/flights/2/marks", json={"start_s": 100, "end_s": 120, "note": "Here"})
     office.call("POST", "/flights/2/reviews", json={"verdict": "bad_data", "approach_id": 2})
     verdicts = len(office.items("/reviews"))
@@ -89,7 +90,8 @@ def test_a_file_that_turns_out_to_repeat_another_hands_its_work_over(office):
     assert [each["id"] for each in office.items("/flights")] == [1]
     assert len(office.items("/reviews", flight_id=1)) == verdicts
     assert all(words in office.page("/flights/1") for words in ("Slow", "Here"))
-    assert office.call("GET", "/flights/1/case")["tags"] == ["a"]
+    case = office.call("GET", "/flights/1/case")
+    assert (case["tags"], case["status"], case["assignee"]) == (["a"], "investigating", "officer")
 
 
 def test_a_flight_that_a_mapping_no_longer_finds_raises_nothing_and_keeps_its_verdict(office):
@@ -98,11 +100,14 @@ def test_a_flight_that_a_mapping_no_longer_finds_raises_nothing_and_keeps_its_ve
     office.call("POST", "/flights/1/reviews", json={"verdict": "confirmed"})
     slow = {"bank": {"name": "ground_speed", "unit": "kt"}, "alt": VENDOR_MAPPING["columns"]["alt"]}
     body = {"aircraft_type": "Vendor", "mapping": VENDOR_MAPPING | {"columns": slow}}
+    asked = office.call("PUT", "/uploads/1/mapping", 409, json=body, headers={"X-Confirm": "ask"})
+    assert "holds no flight" in asked["detail"]
     office.call("PUT", "/uploads/1/mapping", json=body)
     work(office.store)
     assert statuses(office) == ["no_flight"] * 2
     assert "no longer gives this flight" in office.page("/flights/1")
     assert office.call("GET", "/flights/1/episodes") == []
+    assert [each["flights"] for each in office.call("GET", "/overview")] == [0]
 
     save(office, 1)
 
@@ -147,3 +152,27 @@ def test_an_emptied_fleet_stays_if_someone_has_put_work_into_it(office):
     office.call("POST", "/fleets/1/indicators", json={})
     save(office, 1, "Second")
     assert fleets(office) == ["First", "Second"]
+
+
+def test_a_file_that_was_sent_again_and_mapped_otherwise_is_not_brought_back_too(office):
+    office.upload({"a.csv": TABLE})
+    save(office, 1, gs="kt")
+    deletion = office.call("DELETE", "/uploads/1")
+    office.upload({"a.csv": TABLE})
+    save(office, 2)
+    refusal = office.call("POST", f"/deletions/{deletion['id']}/undo", 400)
+    assert "uploaded again" in refusal["detail"] and len(office.items("/flights")) == 1
+
+
+def test_a_file_that_is_brought_back_is_read_with_the_mapping_as_it_is_now(office):
+    def speed(flight_id):
+        samples = office.call("GET", f"/flights/{flight_id}/samples?parameter=ground_speed")
+        return round(max(filter(None, samples["values"])), -1)
+
+    office.upload({"a.csv": TABLE, "b.csv": vendor_table(1)})
+    save(office, 1, gs="kt")
+    deletion = office.call("DELETE", "/uploads/1")
+    save(office, 2)
+    office.call("POST", f"/deletions/{deletion['id']}/undo")
+    work(office.store)
+    assert speed(1) == speed(2)

@@ -78,3 +78,21 @@ def test_only_a_gatekeeper_sees_on_the_flight_who_flew_and_that_is_audited(offic
     assert "PILOT77" not in office.page("/flights/1") + keeper.get("/flights/1/debrief").text
     [entry] = office.items("/audit", action="reveal")
     assert (entry["username"], entry["sentence"]) == ("keeper", "Saw who flew flight 1.")
+
+
+def test_a_decision_on_who_flew_outlasts_the_roster_that_was_replaced(keeper):
+    send(keeper, "june.csv", "A1,")
+    keeper.put("/api/v1/flights/1/crew", json={"duty_id": 1}).raise_for_status()
+    send(keeper, "corrected.csv", "B2,")
+    keeper.delete("/api/v1/roster?source=june.csv").raise_for_status()
+    found = keeper.get("/api/v1/flights/1/crew").json()
+    assert (found["crew"], found["decided"]) == (["B2"], True)
+
+
+def test_a_roster_comes_back_and_a_newer_decision_stands(keeper):
+    send(keeper, "june.csv", "A1,")
+    keeper.put("/api/v1/flights/1/crew", json={"duty_id": 1}).raise_for_status()
+    keeper.delete("/api/v1/roster?source=june.csv").raise_for_status()
+    keeper.put("/api/v1/flights/1/crew", json={"duty_id": None}).raise_for_status()
+    keeper.post("/api/v1/deletions/1/undo").raise_for_status()
+    assert crew(keeper) == [] and len(keeper.get("/api/v1/roster").json()) == 1

@@ -116,7 +116,8 @@ def test_a_link_opens_one_debrief_takes_one_nameless_reply_and_expires(office):
     assert crew.get("/api/v1/flights/1").status_code == 401
     office.call("POST", "/cases", json={"flight_ids": [1], "status": "closed"})
     assert submit(crew, used, text=" ").status_code == 400
-    assert submit(crew, used, text="Asked to keep our speed up.").status_code == 200
+    thanks = submit(crew, used, text="Asked to keep our speed up.").headers["location"]
+    assert all("Thank you" in crew.get(thanks).text for _ in range(2))
 
     case = office.call("GET", "/flights/1/case")
     assert (case["status"], case["notes"][0]["author"]) == ("investigating", "The crew")

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import httpx
 import numpy as np
@@ -16,8 +17,10 @@ import requests
 import trustme
 from aiosmtpd.controller import Controller
 
+from flightsift.server.casework.notifications import channels
 from flightsift.server.casework.notifications.channels import check_url, mail, post
 from flightsift.server.casework.notifications.jobs import RETRY_AFTER
+from flightsift.server.casework.notifications.models import Target
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.site import remember_site, site_address
@@ -288,3 +291,12 @@ def test_slack_and_teams_get_a_message_in_which_a_name_stays_text(embedded, monk
     [request] = sent
     assert request.url.startswith(url.partition("?")[0]) and "Fast approach" in request.body
     assert not any(m in request.body for m in {"slack": ["<!here>"], "teams": ["](", "<at>"]}[kind])
+
+
+def test_a_webhook_of_an_earlier_release_stays_one_though_its_url_looks_like_a_chats(monkeypatch):
+    posted, url = [], "https://hooks.slack.com/services/T0/B0/X0"
+    monkeypatch.setattr(channels, "post", lambda *given: posted.append(given))
+    monkeypatch.setattr(channels.chat, "post", None)
+    target = Target(kind="webhook", address=url, secret="s")
+    assert channels.send(Settings(), target, SimpleNamespace(payload={})) is None
+    assert posted == [(url, "s", {})]

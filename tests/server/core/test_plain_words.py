@@ -21,16 +21,22 @@ def test_the_audit_log_says_what_was_done_to_what(embedded):
     office.call("PATCH", "/flights/1", json={"started_at": "2024-03-27T10:00", "departure": "KFAR"})
     office.call("POST", "/aircraft/1/merge", json={"into_id": "2"}, headers=AGREED)
     office.client.get("/api/v1/exports/flights.csv")
+    office.call("POST", "/deletions/1/undo", headers=AGREED)
+    office.call("PATCH", "/flights/1", json={"departure": "KFAR"})
+    office.call("POST", "/flights/1/marks", json={"start_s": 60, "end_s": 90, "note": "Gust"})
 
     assert [each["sentence"] for each in office.items("/audit")][::-1] == [
         "Signed in.",
-        "Changed the rights of colleague: every fleet from yes to no; fleets from none to Trainer.",
+        "Changed the rights of colleague: every fleet from yes to no; fleets set to Trainer.",
         "Signed in.",
-        "Changed the protection of Trainer: days to keep raw data from none to 9000.",
-        "Gave a verdict on flight 1: verdict from none to bad data.",
-        "Corrected flight 1: another start; departure from KGFK to KFAR.",
+        "Changed the protection of Trainer: days to keep raw data set to 9000.",
+        "Gave a verdict on flight 1: verdict bad data.",
+        "Corrected flight 1: start changed; departure from KGFK to KFAR.",
         "Merged N3UN into N5UN: 1 flight; kept as deletion 1.",
         "Downloaded the list of flights as CSV.",
+        "Undid deletion 1: a merge; 1 flight.",
+        "Corrected flight 1: nothing changed.",
+        "Marked a stretch of flight 1: start 60 s; end 90 s.",
     ]
     assert "Merged N3UN into N5UN" in office.page("/audit") and "POST" not in office.page("/audit")
 

@@ -145,7 +145,7 @@ def _close_the_loop(world, variant, flight_id, repaired_on):
     keeper.post(f"/api/v1/roster?name={variant}.csv", content=roster).raise_for_status()
     link = follow_up(keeper, flight_id, crews[variant][0], repaired_on=repaired_on, weather=WEATHER)
     crew = TestClient(world.office.app, client=(f"192.0.2.{variant + 1}", 1))
-    submit(crew, link, text="We were asked to keep our speed up.").raise_for_status()
+    assert submit(crew, link, text="We were asked to keep our speed up.").status_code == 303
 
 
 def crew_the_open_fleet(world, variant):

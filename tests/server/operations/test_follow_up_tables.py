@@ -32,7 +32,7 @@ def fill(office):
     """Return a gatekeeper, and a link that is still out."""
     office.upload({"a.csv": garmin_log(), "b.csv": garmin_log(seed=1, tail="OTHER")})
     keeper = office.member("keeper", "gatekeeper")
-    submit(TestClient(office.app), follow_up(keeper, 1), text="A gust.").raise_for_status()
+    assert submit(TestClient(office.app), follow_up(keeper, 1), text="A gust.").status_code == 303
     office.call("POST", "/groups", json={"name": "safety", "role": "viewer", "fleet_ids": [1]})
     codes = "/api/v1/account/one-time-codes"
     app = pyotp.parse_uri(keeper.post(codes, json={"current": PASSWORD}).json()["address"])

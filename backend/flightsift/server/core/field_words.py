@@ -31,6 +31,7 @@ _LABELS = {
     "missed": "should have been queued",
     "rate_hz": "rows a second",
     "retention_days": "days to keep raw data",
+    "stall_kt": "stall speed",
     "started_at": "start",
     "system": "repaired system",
     "trains": "exercises are practice",
@@ -46,6 +47,8 @@ _TABLES = {
 }
 # These fields hold codes such as bad_data, not text that a user typed.
 _CODED = {"verdict", "status", "event", "system", "unit", "parameters", "during", "measurement"}
+_UNITS = {"s": " s", "kt": " kt", "ft": " ft", "deg": "°", "fpm": " ft/min"}
+_MOMENT = re.compile(r"^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)Z$")
 
 
 def label_of(field: str) -> str:
@@ -80,7 +83,8 @@ def in_words(db: Session, field: str, value: Any) -> str:
         return "yes" if value else "no"
     if field in _TABLES and re.fullmatch(r"[0-9]{1,10}", str(value)):
         return name_of(db, _TABLES[field], int(value)) or f"number {value}"
-    if isinstance(value, float):
-        return f"{value:g}"
-    text = "none" if value in (None, "") else str(value)
+    if isinstance(value, float | int):
+        number = f"{value:g}" if isinstance(value, float) else str(value)
+        return number + _UNITS.get(field.rpartition("_")[2], "")
+    text = "none" if value in (None, "") else _MOMENT.sub(r"\1 \2 UTC", str(value))
     return text.replace("_", " ") if field in _CODED else text

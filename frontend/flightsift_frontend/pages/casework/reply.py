@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
 
 from flightsift.server.casework.crew import requests
 from flightsift.server.casework.crew.schemas import LONGEST_REPLY
@@ -32,7 +33,11 @@ def _page(
 
 
 @router.get("/reply")
-def reply_form(request: Request, db: Db, blobs: BlobStore, token: str = "") -> Response:
+def reply_form(
+    request: Request, db: Db, blobs: BlobStore, token: str = "", sent: bool = False
+) -> Response:
+    if sent:
+        return render(request, "casework/replied.html", error="")
     return _page(request, db, blobs, token)
 
 
@@ -51,4 +56,5 @@ def reply(
         return render(request, "casework/replied.html", 403, error=str(error), text=text)
     except FlightsiftError as error:
         return _page(request, db, blobs, token, text, str(error))
-    return render(request, "casework/replied.html", error="")
+    # To a page of its own, so that reloading the thanks sends nothing again.
+    return RedirectResponse("/reply?sent=true", 303)

@@ -14,7 +14,7 @@ from flightsift.server.analysis.whole_flight.schemas import (
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
@@ -72,7 +72,7 @@ def set_monitored(db: Session, fleet_id: int, wanted: MonitoredIn) -> MonitoredO
 def reset_monitored(db: Session, fleet_id: int) -> MonitoredOut:
     """Go back to the default parameters, and have the baselines trained again."""
     if (fleet := get(db, Fleet, fleet_id)).monitored:
-        ask_a_person(
+        ask_on_pages(
             db, f"This drops the present choice: {', '.join(_chosen(db, fleet).values())}."
         )
     return _save(db, fleet, None)

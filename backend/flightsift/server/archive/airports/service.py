@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from flightsift.formats import UnreadableFileError
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.segmentation.runway_list import read_runways
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
@@ -28,7 +28,7 @@ def import_runways(db: Session, blobs: Blobs, name: str, data: bytes) -> int:
         raise FlightsiftError(f"{name}: {error}") from None
     key = blob_key("runways", f"{hashlib.sha256(data).hexdigest()}.csv", simulated=False)
     if get_flag(db, RUNWAY_LIST) not in (None, key):
-        ask_a_person(db, "This replaces the runway list that was imported before.")
+        ask_on_pages(db, "This replaces the runway list that was imported before.")
     blobs.write(key, data)
     set_flag(db, RUNWAY_LIST, key)
     db.commit()

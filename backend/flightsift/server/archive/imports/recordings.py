@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 from sqlalchemy import select
@@ -26,6 +27,9 @@ from flightsift.server.core.accounts.models import Membership
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import now
+
+_READ_AT_ONCE = timedelta(days=1)
 
 
 def stored_recordings(db: Session, upload: Upload) -> Sequence[StoredRecording]:
@@ -83,6 +87,8 @@ def store_recordings(
             hold_after_move(source, aircraft)
         if old and old.started_at != new.recording["started_at"]:
             hold(aircraft)  # a slip in a mapping can make it seem past retention
+        if old is None and now() - upload.created_at > _READ_AT_ONCE:
+            hold(aircraft)  # it has spent a new file's days of grace waiting, as for a mapping
         if old is None and not rows.add_rows(db, new, upload.id, aircraft.id):
             # Another worker got there first.
             late = _as_duplicate(db, upload, fingerprint, routes[fingerprint])
@@ -92,12 +98,12 @@ def store_recordings(
             replacement.replace_rows(db, old, new, aircraft.id, above)
         upload.fleet_id = aircraft.fleet_id
         fleet_ids.add(aircraft.fleet_id)
-    if before:
-        follow_flights(db, [upload.id])
     for fleet_id in sorted(fleet_ids):
         fleets.request_analysis(db, fleet_id)
-        if fleet_id != upload.fleet_id:
-            jobs.enqueue(db, JobKind.TIDY, fleet_id)
+    # An officer who moves the aircraft meanwhile asks for the same job, so one waits for the other.
+    follow_flights(db, [upload.id])
+    for fleet_id in sorted(fleet_ids - {upload.fleet_id}):
+        jobs.enqueue(db, JobKind.TIDY, fleet_id)
     return files.of_whole_file(list(outcomes.values()))
 
 
@@ -138,9 +144,9 @@ def _without_deleted(stored: StoredRecording, reading: rows.Prepared, outcome: O
 
 
 def _read_otherwise(db: Session, upload: Upload, fingerprints: Set[str]) -> Upload | None:
-    """Return an upload of the same bytes whose recordings are stored, but are none of these.
+    """Return an earlier upload of the same bytes that was read into other samples than these.
 
-    It has another mapping, or is past retention and was last read by an older reader.
+    That happens if it has another mapping, or is past retention and was read by an older reader.
     """
     query = select(Upload, StoredRecording.fingerprint).join(StoredRecording).join(Flight)
     query = query.where(Upload.sha256 == upload.sha256, ~Flight.no_longer_found)

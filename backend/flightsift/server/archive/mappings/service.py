@@ -17,6 +17,7 @@ from flightsift.formats.text import Text
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.recording import Recording
 from flightsift.recording.plausibility import DOUBT
+from flightsift.segmentation import find_flights
 from flightsift.server.archive.aircraft.service import change_fleet
 from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -27,7 +28,7 @@ from flightsift.server.archive.mappings.schemas import ColumnOut, MappingIn, Pre
 from flightsift.server.archive.protection import service as protection
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.core.changes.asking import ask, ask_a_person
+from flightsift.server.core.changes.asking import ask, ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
@@ -45,6 +46,7 @@ class Preview:
     described: PreviewOut
     recording: Recording | None
     aircraft_type: str | None
+    is_whole: bool
 
 
 def mappable(db: Session, upload_id: int) -> Upload:
@@ -97,7 +99,7 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
     if not opened.stored:
         fleet = next((each for each in homes if not each.name.startswith(UNKNOWN_TYPE)), fleet)
-    return Preview(described, recording, fleet.name if fleet else stated)
+    return Preview(described, recording, fleet.name if fleet else stated, whole)
 
 
 def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> StoredMapping:
@@ -205,8 +207,16 @@ def _saved_for(db: Session, upload: Upload, aircraft_type: str) -> dict[str, Any
 
 def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -> StoredMapping:
     assert upload.signature
-    if problem := preview(db, blobs, upload, wanted.mapping).described.problem:
+    shown = preview(db, blobs, upload, wanted.mapping)
+    if problem := shown.described.problem:
         raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
+    had_flights = _aircraft_of(db, [upload.duplicate_of_id or upload.id])
+    if had_flights and shown.is_whole and shown.recording and not find_flights(shown.recording):
+        ask_on_pages(
+            db,
+            f"Read this way, {upload.name} holds no flight. Its flights, and those of like files, "
+            "will be gone until the mapping is put right. Any with a verdict or a note stay.",
+        )
     wanted = merged(db, wanted, partial(_saved_for, db, upload, wanted.aircraft_type))
     changes: dict[str, Any] = {"content": wanted.mapping.model_dump()}
     if upload.is_frames and (used := lookup.find_mapping(db, upload, upload.signature, None)):
@@ -236,7 +246,7 @@ def save_layout(
     for saved in lookup.fitting(db, upload.signature) if data else ():
         if saved.fleet == fleet and saved.layout not in (None, changes["layout"]):
             when = f"{saved.changed_at.day} {saved.changed_at:%b %Y, %H:%M} UTC"
-            ask_a_person(db, f"This replaces the layout of {saved.fleet.name}, saved on {when}.")
+            ask_on_pages(db, f"This replaces the layout of {saved.fleet.name}, saved on {when}.")
     row = store(db, aircraft_type, upload.signature, **changes)
     if row.layout is None:
         db.rollback()

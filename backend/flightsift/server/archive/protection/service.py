@@ -17,7 +17,7 @@ from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.protection.periods import cutoff, older_than
 from flightsift.server.core.changes import UNDO_WITHIN
-from flightsift.server.core.changes.asking import ask, ask_a_person
+from flightsift.server.core.changes.asking import ask, ask_on_pages
 from flightsift.server.core.changes.merging import fields_of, merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
@@ -40,8 +40,9 @@ class _Terms:
     def removes_sooner_than(self, other: "_Terms") -> bool:
         if self.retention_days is None or other.retention_days is None:
             return self.retention_days is not None
-        by_day_now = other.deidentified and not self.deidentified
-        return self.retention_days < other.retention_days + 31 * by_day_now
+        # A de-identified fleet's flights stay until their month's end: up to 31 days longer.
+        slack_days = 31 if other.deidentified and not self.deidentified else 0
+        return self.retention_days < other.retention_days + slack_days
 
 
 def protect(db: Session, fleet: Fleet, wanted: ProtectionIn) -> Fleet:
@@ -107,13 +108,13 @@ def carry(db: Session, source: Fleet, target: Fleet, moving: Any, lifted: bool =
                 )
             _set_deidentified(db, target, True)
     elif target.id in access_of(db).withheld:
-        ask_a_person(db, f"{target.name} is de-identified: only a gatekeeper can undo this move.")
+        ask_on_pages(db, f"{target.name} is de-identified: only a gatekeeper can undo this move.")
     old, new = _Terms.of(source), _Terms.of(target)
     if new.removes_sooner_than(old):
         _ask_to_remove(db, target.name, old, new, moving)
     elif old.retention_days and old.retention_days != new.retention_days:
         kept = f"for {count(new.retention_days, 'day')}" if new.retention_days else "for good"
-        ask_a_person(
+        ask_on_pages(
             db, f"{target.name} keeps raw data {kept}, not for {count(old.retention_days, 'day')}."
         )
 
@@ -130,6 +131,17 @@ def hold(aircraft: Aircraft) -> None:
     """Keep its fleet's retention period off an aircraft for as long as a change can be undone."""
     if aircraft.fleet.retention_days:
         aircraft.kept_until = now() + UNDO_WITHIN
+
+
+def hold_and_ask(db: Session, aircraft: Aircraft, chosen: Any) -> None:
+    """Hold an aircraft for a change that may put some of its flights past retention.
+
+    `chosen` is the condition that selects them. If any will lose its samples, ask first.
+    """
+    if (terms := _Terms.of(aircraft.fleet)).retention_days:
+        db.flush()
+        _ask_to_remove(db, aircraft.fleet.name, terms, terms, chosen)
+        hold(aircraft)
 
 
 def ask_to_expose(db: Session, fleet: Fleet, flights: int) -> None:

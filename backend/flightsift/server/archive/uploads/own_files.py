@@ -3,6 +3,7 @@
 Analysts can download any original, and these hold password hashes, rosters and withheld flights.
 """
 
+import os
 import re
 import struct
 from contextlib import suppress
@@ -23,6 +24,7 @@ _DATABASE_STARTS = (
     *(b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7", b"PGDMP"),
 )
 _SQL_DUMP = re.compile(rb"--\s+-- PostgreSQL database|PRAGMA foreign_keys=OFF;\s+BEGIN")
+_END_OF_ROWS = b"\n\\.\n\n\n"
 _MANIFEST = re.compile(rb'\{\s+"format_version": \d+,\s+"flightsift":')
 _KINDS = "originals|recordings|windows|evidence|results|baselines|runways|checks|scans|watches"
 _STORE_PATHS = (
@@ -41,7 +43,7 @@ def refusal(path: str, content: IO[bytes]) -> str | None:
     """Return why a file must not be kept, or None. The content is left at its start."""
     try:
         head = content.read(512)
-        if head.startswith(_DATABASE_STARTS) or _SQL_DUMP.match(head):
+        if head.startswith(_DATABASE_STARTS) or _SQL_DUMP.match(head) or _is_dumped_table(content):
             return _DATABASE
         if _is_backup(head) or _MANIFEST.match(head):
             return _BACKUP
@@ -68,8 +70,15 @@ def _is_backup(head: bytes) -> bool:
     )
 
 
+def _is_dumped_table(content: IO[bytes]) -> bool:
+    """Whether a file is one table's rows from pg_dump's tar or directory format."""
+    content.seek(max(content.seek(0, os.SEEK_END) - len(_END_OF_ROWS), 0))
+    return content.read() == _END_OF_ROWS
+
+
 def _is_packed(content: IO[bytes]) -> bool:
     """Whether a Parquet file is one of those in which a store keeps samples and evidence."""
+    content.seek(0)
     with suppress(Exception):  # a stranger's or a damaged file can raise anything
         return bool(PackedArrays(content))
     return False

@@ -67,7 +67,7 @@ def set_date_order(upload_id: PathId, wanted: DateOrderIn, db: Db) -> Any:
 
 @router.get("/{upload_id}/original", response_class=StreamingResponse)
 def download_original(upload_id: PathId, db: Db, blobs: BlobStore) -> StreamingResponse:
-    upload = service.downloadable(db, blobs, upload_id)
+    upload = service.downloadable(db, upload_id)
     return StreamingResponse(
         service.original(blobs, upload),
         media_type="application/octet-stream",

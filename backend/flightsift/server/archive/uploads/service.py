@@ -8,13 +8,13 @@ from typing import IO, Any
 from sqlalchemy import func, or_, select, true
 from sqlalchemy.orm import Session
 
-from flightsift.formats.archive import is_archive
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.uploads import own_files
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter
+from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -151,7 +151,7 @@ def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
     return upload
 
 
-def downloadable(db: Session, blobs: Blobs, upload_id: int) -> Upload:
+def downloadable(db: Session, upload_id: int) -> Upload:
     """Return an upload whose bytes the user may have. Until it is read, nobody knows that."""
     upload, access = get_upload(db, upload_id, whole=True), access_of(db)
     if upload.status != UploadStatus.IMPORTED and own_files.are_unchecked(db):
@@ -162,15 +162,25 @@ def downloadable(db: Session, blobs: Blobs, upload_id: int) -> Upload:
     )
     if access.withheld and not upload.fleet_id and db.scalar(unread.limit(1)):
         raise ForbiddenError("This file may be a withheld one. Try again once it has been read.")
-    unopened = upload.status in (UploadStatus.WAITING, UploadStatus.REJECTED)
-    if unopened and upload.blob_key and upload.user_id != access.user_id:
-        with blobs.open(upload.blob_key) as content:
-            if is_archive(content):
-                raise ForbiddenError(
-                    "This archive has not been unpacked, and could hold anything. "
-                    "Only its sender may download it."
-                )
+    is_trusted = upload.user_id == access.user_id or access.role == Role.GATEKEEPER
+    if upload.blob_key and not is_trusted and _holds_unread_bytes(db, upload):
+        raise ForbiddenError(
+            "This file, or one inside it, has not been read and could hold anything. "
+            "Only its sender or a gatekeeper may download it."
+        )
     return upload
+
+
+def _holds_unread_bytes(db: Session, upload: Upload) -> bool:
+    """Whether a file, or any that was unpacked from it, was rejected or has never been read."""
+    inside = (Upload.batch == upload.batch) & Upload.path.startswith(
+        f"{upload.path}/", autoescape=True
+    )
+    never_read = (Upload.status == UploadStatus.WAITING) & Upload.reader.is_(None)
+    unread = select(Upload.id).where(
+        or_(Upload.id == upload.id, inside), or_(Upload.status == UploadStatus.REJECTED, never_read)
+    )
+    return db.connection().scalar(unread.limit(1)) is not None
 
 
 def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:

@@ -7,6 +7,7 @@ from flightsift.detectors import MARKED
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework.cases.models import Case, Status
 
 # The tables of that work, each with the columns that a flight can have each value of only once.
 _TABLES: dict[str, list[str] | None] = {
@@ -21,8 +22,9 @@ _TABLES: dict[str, list[str] | None] = {
 
 
 def hand_over(db: Session, source: Flight, target: Flight) -> None:
-    """Where both have a case, a tag or the like, the target's stands. The caller commits."""
+    """Where both have a tag, a decision or the like, the target's stands. The caller commits."""
     _move_verdicts(db, source, target)
+    _join_cases(db, source, target)
     for name, distinct in _TABLES.items():
         table = Flight.metadata.tables[name]
         moved = update(table).where(table.c.flight_id == source.id).values(flight_id=target.id)
@@ -32,6 +34,16 @@ def hand_over(db: Session, source: Flight, target: Flight) -> None:
             moved = moved.where(~select(its).where(its.c.flight_id == target.id, *same).exists())
         db.connection().execute(moved)
     touch(db, [source.id, target.id])
+
+
+def _join_cases(db: Session, source: Flight, target: Flight) -> None:
+    """If both have a case, an investigation of either goes on, and keeps its owner."""
+    going, staying = (db.scalar(select(Case).filter_by(flight_id=f.id)) for f in (source, target))
+    if going and staying:
+        staying.assignee = staying.assignee or going.assignee
+        if going.status == Status.INVESTIGATING:
+            staying.status, staying.closed_at = going.status, None
+        db.flush()
 
 
 def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, select, union
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED, Level
@@ -16,7 +16,7 @@ from flightsift.server.casework.cases.verdicts import answer_findings
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.accounts.users import reviewers
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.database import get, insert, now
@@ -163,7 +163,7 @@ def save_filter(db: Session, user: User, wanted: FilterIn) -> SavedFilter:
     """Save a user's filter, replacing any of the same name."""
     own = select(SavedFilter.query).filter_by(user_id=user.id, name=wanted.name)
     if db.scalar(own) not in (None, wanted.query):
-        ask_a_person(db, f"This replaces your view called {wanted.name}.")
+        ask_on_pages(db, f"This replaces your view called {wanted.name}.")
     statement = insert(db, SavedFilter).values(user_id=user.id, **wanted.model_dump())
     statement = statement.on_conflict_do_update(
         index_elements=["user_id", "name"], set_={"query": wanted.query}
@@ -182,8 +182,16 @@ def delete_filter(db: Session, user: User, filter_id: int) -> None:
 
 
 def worked_on(db: Session, flight_ids: list[int]) -> tuple[set[int], set[int]]:
-    """Return the ids of those flights, and of their approaches, that have a review or a note."""
+    """Return the ids of those flights, and of their approaches, that hold an officer's work.
+
+    That is a review, a note, an airport that was given, or a decision on who flew.
+    """
     reviews = db.scalars(select(Review).where(Review.flight_id.in_(flight_ids))).all()
-    noted = db.scalars(select(CaseNote.flight_id).where(CaseNote.flight_id.in_(flight_ids)))
+    decided = Flight.metadata.tables["crew_decisions"].c.flight_id
+    others = union(
+        select(CaseNote.flight_id).where(CaseNote.flight_id.in_(flight_ids)),
+        select(decided).where(decided.in_(flight_ids)),
+        select(Flight.id).where(Flight.id.in_(flight_ids), Flight.given_airport.is_not(None)),
+    )
     approaches = {review.approach_id for review in reviews if review.approach_id}
-    return {*noted, *(review.flight_id for review in reviews)}, approaches
+    return {*db.scalars(others), *(review.flight_id for review in reviews)}, approaches

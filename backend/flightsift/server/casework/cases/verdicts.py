@@ -16,6 +16,7 @@ from flightsift.server.casework.cases.notes import add_comment
 from flightsift.server.casework.cases.schemas import ActionIn
 from flightsift.server.casework.reviews.schemas import ReviewIn
 from flightsift.server.casework.triage.service import episodes_by_flight
+from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.merging import is_just_now, refusal, seen_by_sender, take_turn
 from flightsift.server.core.errors import ConflictError, FlightsiftError
 from flightsift.server.core.field_words import in_words
@@ -29,6 +30,7 @@ def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Re
     standing, said = _latest_like(db, review), attrgetter("user_id", "verdict", "note")
     if standing and given.only_if_open:
         add_comment(db, user_id, flight_id, review.note)
+        audit.add_facts(db, "left", ["not recorded, as a colleague's verdict stays"])
         db.commit()
         return standing
     if standing and _is_unseen(db, standing, given.verdict, given.finding_id):

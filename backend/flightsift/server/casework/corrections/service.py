@@ -19,7 +19,7 @@ from flightsift.server.archive.fleets.service import chosen_fleet
 from flightsift.server.archive.flights.given import apply_given, give, set_start, take_back
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import checked_airport
-from flightsift.server.archive.protection.service import check_move
+from flightsift.server.archive.protection.service import check_move, hold_and_ask
 from flightsift.server.casework.cases.models import CaseNote
 from flightsift.server.casework.corrections.schemas import ApproachChange, FlightChange
 from flightsift.server.core.changes.merging import fields_of, merged
@@ -39,7 +39,10 @@ def correct_flight(
     change, told = merged(db, change, lambda: _stored(flight)), []
     # The date goes first, since a move can withhold it from whoever is giving it.
     if "started_at" in change.model_fields_set:
+        was_corrected = "started_at" in flight.corrected
         told += _correct_date(flight, change.started_at)
+        if told and was_corrected:  # the earlier correction may be all that kept it from retention
+            hold_and_ask(db, flight.aircraft, Flight.id == flight.id)
     if "departure" in change.model_fields_set:
         code = checked_airport(current_airports(db, blobs), change.departure)
         if code != flight.departure:

@@ -59,9 +59,10 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
         after = _standing(db, rows)
         replaced = len(before.keys() & {_slot(duty) for duty in duties})
         for number, what in (replaced, "replaced"), (len(before.keys() - after), "cancelled"):
-            records.notes += [
-                f"It {what} {count(number, 'duty', 'duties')} of earlier files."
-            ] * bool(number)
+            if number:
+                records.notes.append(
+                    f"It {what} {count(number, 'duty', 'duties')} of earlier files."
+                )
     db.commit()
     earliest = sorted(duties, key=lambda duty: duty.starts_at)[:_TRIED_FOR_THE_ZONE]
     if hours := _better_shift(db, earliest):
@@ -74,7 +75,7 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
 
 
 def store_duties(db: Session, source: str, entries: Entries) -> None:
-    """Store entries as one roster. The caller commits."""
+    """Store duties that come from no file, such as the demo's, as a roster. The caller commits."""
     _store(db, _new_rows(source, entries, []))
 
 
@@ -176,9 +177,9 @@ def list_rosters(db: Session) -> list[RosterOut]:
 
 def duties_of_roster(db: Session, source: str, number: int | None) -> Sequence[Duty]:
     """Return the rows of one imported file."""
-    query = select(Duty).where(
-        Duty.source == source, *[Duty.roster == number] * (number is not None)
-    )
+    query = select(Duty).where(Duty.source == source)
+    if number is not None:
+        query = query.where(Duty.roster == number)
     if not (duties := db.scalars(query).all()):
         raise NotFoundError("No duty is from a file of that name.")
     if len(numbers := sorted({duty.roster for duty in duties})) > 1:
@@ -186,6 +187,17 @@ def duties_of_roster(db: Session, source: str, number: int | None) -> Sequence[D
             f"Several files have that name. Give the number of one: {', '.join(map(str, numbers))}."
         )
     return duties
+
+
+def pass_on_decisions(db: Session, roster: int) -> None:
+    """Before a roster is removed, tie each decision for one of its duties to another roster's duty
+    of the same aircraft and start, if there is one. The caller commits."""
+    for decision in db.scalars(select(CrewDecision).join(Duty).where(Duty.roster == roster)).all():
+        assert decision.duty
+        aircraft_id, starts_at = _slot(decision.duty)
+        same = select(Duty).filter_by(aircraft_id=aircraft_id, starts_at=starts_at, cancelled=False)
+        decision.duty = db.scalar(same.where(Duty.roster != roster).limit(1)) or decision.duty
+    db.flush()
 
 
 def described(flight: Flight, match: Match) -> MatchOut:

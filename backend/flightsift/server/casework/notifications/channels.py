@@ -49,7 +49,7 @@ def check_url(url: str) -> None:
     except httpx.InvalidURL as error:
         raise FlightsiftError(f"That is no URL: {error}.") from None
     if parts.scheme not in ("http", "https") or not parts.host:
-        raise FlightsiftError("A webhook's URL starts with https:// or http://.")
+        raise FlightsiftError("A webhook's URL is https:// or http://, and then a host's name.")
     _check_host(parts.host)
 
 
@@ -121,10 +121,10 @@ def send(settings: Settings, target: Target, message: Message) -> str | None:
     try:
         if target.kind == "email":
             mail(settings, target.address, message.subject, message.text)
-        elif chat.kind_of(target.address):
-            chat.post(target.address, message.subject, message.text)
-        else:
+        elif target.kind == "webhook":
             post(target.address, target.secret, message.payload)
+        else:
+            chat.post(target.address, message.subject, message.text)
     except (FlightsiftError, httpx.HTTPError, OSError, ValueError) as error:
         log.warning("could not notify address %s: %r", target.id, error)
         return _cause(error)[:200]

@@ -11,7 +11,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications import chat
 from flightsift.server.casework.notifications.channels import check_url
 from flightsift.server.casework.notifications.models import Delivery, Target
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
@@ -67,7 +67,7 @@ def add_target(
     if any(_as_compared(each.address) == _as_compared(address) for each in list_targets(db, fleet)):
         raise FlightsiftError("That address is on the list already.")
     if fleet and not list_targets(db, fleet) and list_targets(db, None):
-        ask_a_person(db, f"The messages of {fleet.name} then stop going to the default addresses.")
+        ask_on_pages(db, f"The messages of {fleet.name} then stop going to the default addresses.")
     db.add(
         row := Target(
             fleet_id=fleet.id if fleet else None, kind=kind, address=address, secret=secret

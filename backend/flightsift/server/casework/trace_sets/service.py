@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.casework.trace_sets.models import TraceSet
 from flightsift.server.casework.trace_sets.schemas import TraceSetIn
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage.database import insert
 
@@ -19,7 +19,7 @@ def save_set(db: Session, user_id: int, wanted: TraceSetIn) -> TraceSet:
     """Save a set, replacing the user's own of the same name."""
     own = select(TraceSet.parameters).filter_by(user_id=user_id, name=wanted.name)
     if db.scalar(own) not in (None, wanted.parameters):
-        ask_a_person(db, f"This replaces your set called {wanted.name}.")
+        ask_on_pages(db, f"This replaces your set called {wanted.name}.")
     statement = insert(db, TraceSet).values(user_id=user_id, **wanted.model_dump())
     statement = statement.on_conflict_do_update(
         index_elements=["user_id", "name"], set_={"parameters": wanted.parameters}

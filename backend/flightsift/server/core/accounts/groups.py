@@ -12,7 +12,7 @@ from flightsift.server.core.accounts.models import GroupRight, Role, SignIn, Use
 from flightsift.server.core.accounts.provider import Identity
 from flightsift.server.core.accounts.schemas import GroupIn
 from flightsift.server.core.audit import service as audit
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
 from flightsift.server.core.field_words import in_words
@@ -45,7 +45,7 @@ def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
         return had
     if had:
         where = in_words(db, "fleet_ids", [right.fleet_id or "every fleet" for right in had])
-        ask_a_person(db, f"This replaces the role of {wanted.name}: {had[0].role} in {where}.")
+        ask_on_pages(db, f"This replaces the role of {wanted.name}: {had[0].role} in {where}.")
     db.execute(delete(GroupRight).where(GroupRight.name == wanted.name))
     rights = [GroupRight(name=wanted.name, role=wanted.role, fleet_id=i) for i in fleet_ids]
     db.add_all(rights)

@@ -103,9 +103,9 @@ def _signed_in(
     if rule.action:
         audit.expect_request(db, who, rule.action, route, fields, address)
     # Hand the connection back: the rest of the request may be a long upload.
-    waiting = audit.hold(db)
+    waiting = audit.take_expected(db)
     db.commit()
-    audit.put_back(db, waiting)
+    audit.expect_all(db, waiting)
     yield session
     if access_of(db).revealed:
         query = audit.summarise_query(request.query_params.multi_items())

@@ -16,7 +16,7 @@ from flightsift.server.core.accounts.schemas import (
     UserChange,
 )
 from flightsift.server.core.audit import service as audit
-from flightsift.server.core.changes.asking import ask_a_person
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import (
     FlightsiftError,
@@ -66,9 +66,9 @@ def check_choice_of_fleets(db: Session, who: str, wanted: Rights) -> None:
     """Question a choice that would give other fleets than it seems to."""
     if wanted.role is Role.ADMINISTRATOR:
         if wanted.fleet_ids:
-            ask_a_person(db, f"As an administrator, {who} has every fleet, whichever are ticked.")
+            ask_on_pages(db, f"As an administrator, {who} has every fleet, whichever are ticked.")
     elif not (wanted.all_fleets or wanted.fleet_ids):
-        ask_a_person(db, f"No fleet is ticked, so {who} will see no flight.")
+        ask_on_pages(db, f"No fleet is ticked, so {who} will see no flight.")
 
 
 def check_fleets(db: Session, fleet_ids: list[int]) -> None:
@@ -126,7 +126,7 @@ def new_link(db: Session, user: User) -> str:
         raise FlightsiftError(f"{user.username} may not sign in, so a link would not work.")
     earlier = select(PasswordLink).filter_by(user_id=user.id).where(PasswordLink.expires_at > now())
     if db.scalar(earlier):
-        ask_a_person(db, f"A link for {user.username} is out already. A new one stops it working.")
+        ask_on_pages(db, f"A link for {user.username} is out already. A new one stops it working.")
     token = secrets.token_urlsafe(24)
     db.execute(delete(PasswordLink).where(PasswordLink.user_id == user.id))
     expiry = now() + LINK_LASTS
@@ -152,14 +152,14 @@ def use_link(db: Session, token: str, password: str, address: str) -> User:
 def _prove(db: Session, user: User, password: str, address: str, code: str | None = None) -> None:
     """Check a signed-in user's password again. Only a success is audited as the change."""
     _check_local(user)
-    waiting = audit.hold(db)
+    waiting = audit.take_expected(db)
     try:
         service.authenticate(db, user.username, password, address, code)
     except service.CodeNeededError as error:
         raise FlightsiftError(str(error)) from None
     except SignedOutError:
         raise FlightsiftError("The current password is wrong.") from None
-    audit.put_back(db, waiting)
+    audit.expect_all(db, waiting)
 
 
 def _end_other_sessions(db: Session, session: SignIn) -> None:
@@ -219,7 +219,7 @@ def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignI
         raise ForbiddenError("A token cannot make another. Sign in with your password.")
     _check_local(session.user)
     if any(each.name == name for each in list_tokens(db, session.user)):
-        ask_a_person(db, f"You have a token for {name} already. This makes a second.")
+        ask_on_pages(db, f"You have a token for {name} already. This makes a second.")
     token = f"fs_{secrets.token_urlsafe(32)}"
     row = SignIn(
         token_digest=service.digest(token),

@@ -25,6 +25,7 @@ _UNSAID = {
     "into_id",
     "flight_ids",
     "edition",
+    "only_if_open",
 }
 _MOST_FACTS = 12
 _LONGEST_VALUE = 200
@@ -156,16 +157,22 @@ def facts(
     told = [
         f"{label_of(field)} {said(field, value)}"
         for field, value in fields.items()
-        if field not in LEFT_OUT | _UNSAID and value not in (None, "", [], False)
+        if field not in LEFT_OUT | _UNSAID
+        and value not in (None, "", [], False)
+        and not isinstance(value, dict)  # such as a whole mapping
     ]
     for path, old, new in changes:
         what = ", ".join(map(label_of, path[1:] or path))
-        if path[0] in LEFT_OUT:
-            told.append(f"another {what}")
-        elif path[0] not in _UNSAID:
+        if path[0] in _UNSAID:
+            continue
+        if path[0] in LEFT_OUT or isinstance(old or new, dict):
+            told.append(f"{what} {'added' if not old else 'changed' if new else 'removed'}")
+        elif old in (None, "", []):
+            told.append(f"{what} set to {said(path[-1], new)}")
+        else:
             told.append(f"{what} from {said(path[-1], old)} to {said(path[-1], new)}")
     more = len(told) - _MOST_FACTS
-    return told[:_MOST_FACTS] + [f"and {more} more"] * (more > 0)
+    return [*told[:_MOST_FACTS], f"and {more} more"] if more > 0 else told
 
 
 def joined(start: str, told: list[str]) -> str:

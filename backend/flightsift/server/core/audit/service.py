@@ -44,7 +44,7 @@ def expect(db: Session, username: str, action: str, opening: str, address: str =
     `opening` is its sentence, without the full stop.
     """
     entry = AuditEntry(username=username, action=action, detail=opening, address=address)
-    put_back(db, [Expected(entry, opening)])
+    expect_all(db, [Expected(entry, opening)])
 
 
 def expect_request(
@@ -54,7 +54,7 @@ def expect_request(
     kept = {key: value for key, value in fields.items() if key not in LEFT_OUT}
     detail = f"{route} {json.dumps(kept, ensure_ascii=False)[:_LONGEST]}" if kept else route
     entry = AuditEntry(username=username, action=action, detail=detail, address=address)
-    put_back(db, [Expected(entry, sentences.opening(db, action, route, fields), fields)])
+    expect_all(db, [Expected(entry, sentences.opening(db, action, route, fields), fields)])
 
 
 def add_facts(db: Session, detail: str, facts: Iterable[str]) -> None:
@@ -64,22 +64,23 @@ def add_facts(db: Session, detail: str, facts: Iterable[str]) -> None:
         each.facts += facts
 
 
-def hold(db: Session) -> list[Expected]:
-    """Take back the expected entries, to put them back for a later commit."""
+def take_expected(db: Session) -> list[Expected]:
+    """Take back the expected entries, to give them to `expect_all` for a later commit."""
     return db.info.pop(_WAITING, [])
 
 
-def put_back(db: Session, held: Iterable[Expected]) -> None:
+def expect_all(db: Session, held: Iterable[Expected]) -> None:
     db.info.setdefault(_WAITING, []).extend(held)
 
 
 @event.listens_for(Session, "before_commit")
 def _add_expected(db: Session) -> None:
-    for each in hold(db):
+    for each in take_expected(db):
         merged = changes_made(db) if each.fields else {}
         given = {name: value for name, value in each.fields.items() if name not in merged}
         facts = sentences.facts(db, given, chain(*merged.values()))
-        each.entry._sentence = sentences.joined(each.opening, [*facts, *each.facts])
+        facts = [*facts, *each.facts] or (["nothing changed"] if merged and not given else [])
+        each.entry._sentence = sentences.joined(each.opening, facts)
         db.add(each.entry)
 
 

@@ -35,7 +35,7 @@ def ask(db: Session, sentence: str) -> None:
         questions.sentences.append(sentence)
 
 
-def ask_a_person(db: Session, sentence: str) -> None:
+def ask_on_pages(db: Session, sentence: str) -> None:
     """Ask about what may be a slip on a page, but is just what a program means when it sends it.
 
     The pages always send the X-Confirm header. A request without it is not asked.

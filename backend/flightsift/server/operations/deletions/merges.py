@@ -28,8 +28,6 @@ from flightsift.server.operations.deletions.models import Deletion, Kind
 from flightsift.server.operations.deletions.service import begin, lock, take_out
 from flightsift.server.tables import metadata
 
-RECORD_TABLES = ("work_entries", "duties", "indicators", "actions")
-
 
 def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft, lifted: bool) -> Deletion:
     """Give one aircraft's flights, records and future files to another, delete it, and commit."""
@@ -84,7 +82,7 @@ def follow_merges(db: Session, table: str, row: rows.Values) -> None:
 
     Each merge notes it, so that separating them moves it back.
     """
-    if table != "flights" and table not in RECORD_TABLES:
+    if table != "flights" and table not in rows.RECORD_TABLES:
         return
     merges = select(Deletion).where(Deletion.kind == Kind.MERGE)
     while row["aircraft_id"] and (
@@ -141,7 +139,7 @@ def _flights_of(db: Session, aircraft: Aircraft) -> Sequence[Flight]:
 
 def _records_of(db: Session, aircraft: Aircraft) -> dict[str, list[int]]:
     """Return the ids of its rows, by table."""
-    tables = (metadata.tables[name] for name in RECORD_TABLES)
+    tables = (metadata.tables[name] for name in rows.RECORD_TABLES)
     queries = {t.name: select(t.c.id).where(t.c.aircraft_id == aircraft.id) for t in tables}
     return {name: list(db.connection().scalars(query)) for name, query in queries.items()}
 

@@ -17,7 +17,7 @@ from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.work_log import service as work_log
 from flightsift.server.archive.work_log.models import WorkEntry
 from flightsift.server.casework.crew.models import Duty
-from flightsift.server.casework.crew.roster import duties_of_roster
+from flightsift.server.casework.crew.roster import duties_of_roster, pass_on_decisions
 from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage.database import get
@@ -73,6 +73,7 @@ def delete_roster(db: Session, user_id: int, source: str, number: int | None) ->
     fleets = {aircraft.fleet for aircraft in db.scalars(tails)}
     extent = _extent(Kind.ROSTER, duties[0].roster, source, fleets)
     deletion = begin(db, user_id, extent, {"duties": len(duties)})
+    pass_on_decisions(db, duties[0].roster)
     rows.take_out(db, deletion.id, metadata.tables[Duty.__tablename__], [d.id for d in duties])
     db.commit()
 

@@ -23,12 +23,14 @@ _AT_ONCE = 1000
 # Before a table's name in `deleted_rows`: not its rows, but the links that they lost.
 _LINKS_OF = "links of "
 # Counted again from the flights.
-_DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
+COUNTED_TABLES = {"tallies", "tally_shares", "awaiting", "episodes"}
 # A row of these yields to a newer one that has taken its place.
 _REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys", "weather_reports"}
+_REPLACEABLE |= {"crew_decisions"}
+# What officers record about an aircraft, apart from its flights.
+RECORD_TABLES = ("work_entries", "duties", "indicators", "actions")
 # A row of these is never left behind. One of another table waits for what it belongs to.
-_NEEDED = {"aircraft", "recordings", "flights"}
-_NEEDED |= {"work_entries", "duties", "indicators", "actions", "weather_reports"}
+_NEEDED = {"aircraft", "recordings", "flights", "weather_reports", *RECORD_TABLES}
 
 
 def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) -> None:
@@ -56,7 +58,7 @@ def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> 
 
 def _keys_to(table: Table) -> Iterator[ForeignKey]:
     """Yield the foreign keys by which other tables refer to this one."""
-    others = (t for t in metadata.sorted_tables if t is not table and t.name not in _DERIVED)
+    others = (t for t in metadata.sorted_tables if t is not table and t.name not in COUNTED_TABLES)
     return (key for other in others for key in other.foreign_keys if key.column.table is table)
 
 

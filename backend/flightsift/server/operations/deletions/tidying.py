@@ -11,13 +11,12 @@ from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.storage import Blobs
-from flightsift.server.operations.deletions.merges import RECORD_TABLES
 from flightsift.server.operations.deletions.models import Deletion
-from flightsift.server.operations.deletions.rows import chunks_of
+from flightsift.server.operations.deletions.rows import COUNTED_TABLES, RECORD_TABLES, chunks_of
 from flightsift.server.tables import metadata
 
 # These are worked out from flights, and go with their fleet. Uploads stay, in no fleet.
-_DERIVED = {"tallies", "tally_shares", "awaiting", "episodes", "cohorts", "baselines", "uploads"}
+_DERIVED = {*COUNTED_TABLES, "cohorts", "baselines", "uploads"}
 _CHOICES = ("monitored", "false_alarms_per_hour", "profile", "retention_days")
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import partial
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, or_, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -13,9 +13,12 @@ from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
 from flightsift.server.archive.fleets.service import free_name
 from flightsift.server.archive.flights.models import Flight, StoredRecording
-from flightsift.server.archive.protection.service import ask_to_expose, hold
+from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.protection.service import ask_to_expose, hold, hold_and_ask
+from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.accounts.scoping import unconfined
+from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -27,6 +30,7 @@ from flightsift.server.operations.deletions import records, rows
 from flightsift.server.operations.deletions.extent import check_may_change
 from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
+from flightsift.server.operations.deletions.service import things
 from flightsift.server.operations.deletions.tidying import make_way
 
 
@@ -52,6 +56,15 @@ def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
         if deletion.kind == Kind.AIRCRAFT:  # its fleet's period may have been set meanwhile
             hold(get(db, Aircraft, deletion.subject_id))
         _take_up_flights(db, blobs, deletion)
+        _read_with_newer_mappings(db, deletion)
+        audit.add_facts(
+            db,
+            deletion.kind,
+            [
+                "a merge" if deletion.kind == Kind.MERGE else "brought back",
+                *things(deletion.counts),
+            ],
+        )
         records.take_up(db, deletion)
         db.execute(delete(Deletion).where(Deletion.id == deletion.id))
         db.commit()
@@ -76,7 +89,7 @@ def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
     if table == "fleets":
         row["name"] = free_name(db, row["name"], row["simulated"])
     elif table == "recordings":
-        if db.scalar(select(StoredRecording.id).filter_by(fingerprint=row["fingerprint"])):
+        if _is_stored_again(db, row):
             raise FlightsiftError(
                 "Its recording has been uploaded again since. To bring back its verdicts, delete "
                 "the newer file first."
@@ -92,6 +105,27 @@ def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
         jobs.enqueue(db, JobKind.DIAGNOSE, row["id"])
 
 
+def _is_stored_again(db: Session, recording: rows.Values) -> bool:
+    """Whether another upload holds a deleted recording: as the same samples, or the same bytes."""
+    digest = db.scalar(select(Upload.sha256).where(Upload.id == recording["upload_id"]))
+    copies = select(Upload.id).where(Upload.sha256 == digest, Upload.id != recording["upload_id"])
+    flown = select(Flight.recording_id).where(~Flight.no_longer_found)
+    same = or_(
+        StoredRecording.fingerprint == recording["fingerprint"],
+        StoredRecording.upload_id.in_(copies) & StoredRecording.id.in_(flown),
+    )
+    return db.scalar(select(StoredRecording.id).where(same).limit(1)) is not None
+
+
+def _read_with_newer_mappings(db: Session, deletion: Deletion) -> None:
+    """Have the restored files read again, if their mapping has changed since the deletion."""
+    ids = [row["id"] for some in rows.taken(db, deletion.id, "uploads") for row in some]
+    newer = select(StoredMapping.id).where(StoredMapping.changed_at > deletion.deleted_at)
+    for some in in_batches(ids):
+        stale = select(Upload).where(Upload.id.in_(some), Upload.mapping_id.in_(newer))
+        read_again(db, db.scalars(stale.order_by(Upload.id)).all())
+
+
 def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
     for recording_id, stretches in deletion.undoing.get("left_out", ()):
         recording = get(db, StoredRecording, recording_id)
@@ -105,6 +139,9 @@ def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
         # Their aircraft may have gone to another fleet meanwhile.
         homes = (flight.aircraft.fleet for flight in flights if deletion.protected)
         exposed.update(f for f in homes if not (f.deidentified or f.id in deletion.fleet_ids))
+        for aircraft in {flight.aircraft for flight in flights}:
+            if aircraft.fleet_id not in deletion.fleet_ids:
+                hold_and_ask(db, aircraft, Flight.id.in_(some) & (Aircraft.id == aircraft.id))
         follow_flights(db, {flight.recording.upload_id for flight in flights})
         for flight in flights:
             if not (flight.purged or blobs.exists(flight.recording.blob_key)):

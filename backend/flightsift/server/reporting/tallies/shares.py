@@ -41,10 +41,11 @@ def count(
 ) -> tuple[dict[int, dict[str, Any]], list[dict[str, Any]]]:
     """The shares of those flights that still exist, and their findings that await review."""
     flights = select(Flight.id, Aircraft.fleet_id, Flight.aircraft_id, Flight.month, Flight.arrival)
+    flights = flights.add_columns(Flight.no_longer_found)
     rows = {r.id: r for r in connection.execute(flights.join(Aircraft).where(Flight.id.in_(ids)))}
     counts: dict[int, dict[str, Counter[str]]] = {i: defaultdict(Counter) for i in rows}
     ids = list(rows)
-    for row in rows.values():
+    for row in (each for each in rows.values() if not each.no_longer_found):
         counts[row.id][WHOLE]["total flights"] = counts[row.id][place(row.arrival)]["flights"] = 1
     approaches = select(Approach.flight_id, Approach.level, Approach.comparable, Approach.airport)
     for each in connection.execute(approaches.where(Approach.flight_id.in_(ids))):
