@@ -172,6 +172,7 @@ def kill_a_process_mid_analysis_and_label_during_the_next(cluster):
     while cluster.jobs(kind="analyse"):
         flight = cluster.client.get(f"/flights/{flight_ids[verdicts % 2]}").json()
         given = {"verdict": "unsure", "approach_id": flight["approaches"][0]["id"]}
+        given["note"] = f"Look {verdicts}"  # the same words again would be a double click
         cluster.client.post(f"/flights/{flight['id']}/reviews", json=given).raise_for_status()
         verdicts += 1
         time.sleep(0.05)

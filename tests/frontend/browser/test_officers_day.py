@@ -81,6 +81,7 @@ def test_a_newcomer_explores_the_demo_and_removes_it(page, tmp_path):
         expect(page.locator("#swagger")).to_contain_text("/api/v1/flights")
         go(page, "Overview")
         page.get_by_role("button", name="Remove the demo").click()
+        page.get_by_role("button", name="Yes, go on").click()
         expect(page.get_by_text("No flights yet")).to_be_visible()
 
 
