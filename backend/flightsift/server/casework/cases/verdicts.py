@@ -61,6 +61,8 @@ def answer_findings(db: Session, user_id: int, flight_ids: list[int], action: Ac
         stored = {finding.id: said and said.verdict for finding, said in found}
         others = [finding_id for finding_id in stored if finding_id not in unseen]
         raise _refusal_of(db, verdict, unseen.values(), stored, {"finding_ids": others})
+    if not found:
+        audit.add_facts(db, "left", ["not recorded, as no finding was left to answer"])
     noted, replaces = set(), "verdict" in seen_by_sender(db)
     for finding, said in found:
         given = ReviewIn(verdict=verdict, finding_id=finding.id, note=action.note)
