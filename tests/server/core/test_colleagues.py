@@ -180,3 +180,10 @@ def test_tags_and_tick_boxes_merge_one_by_one(office):
         office.call("PUT", "/fleets/1/monitored", json=body)
     with office.store.session() as db:
         assert set(db.get(Fleet, 1).monitored) == {"vertical_speed", "altitude_msl", "ground_speed"}
+
+
+def test_tags_of_over_1000_characters_are_refused_as_text_and_as_a_list(office):
+    office.call("POST", "/cases", json={"flight_ids": [1], "tags": "a" * 1000})
+    for tags in ("a" * 1001, ["a"] * 501):
+        refusal = office.call("POST", "/cases", 422, json={"flight_ids": [1], "tags": tags})
+        assert refusal["detail"][0]["msg"] == "“Tags” can have 1,000 characters at most."

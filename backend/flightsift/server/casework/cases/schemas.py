@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, StringConstraints
+from pydantic_core import PydanticKnownError
 
 from flightsift.detectors import Lane, Level
 from flightsift.pipeline.triage import Priority
@@ -27,7 +28,20 @@ def tags_in(given: Any) -> Any:
     return sorted({" ".join(name.lower().split())[:50] for name in names} - {""})
 
 
-Tags = Annotated[list[str], BeforeValidator(tags_in, json_schema_input_type=str | list[str])]
+def _short_enough(given: Any) -> Any:
+    written = ",".join(map(str, given)) if isinstance(given, list) else given
+    if isinstance(written, str) and len(written) > _LONGEST_TAGS:
+        raise PydanticKnownError("string_too_long", {"max_length": _LONGEST_TAGS})
+    return given
+
+
+_LONGEST_TAGS = 1000
+# The last validator runs first.
+Tags = Annotated[
+    list[str],
+    BeforeValidator(tags_in),
+    BeforeValidator(_short_enough, json_schema_input_type=str | list[str]),
+]
 
 
 class Wait(StrEnum):
