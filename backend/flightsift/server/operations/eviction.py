@@ -2,7 +2,6 @@
 
 import json
 import re
-from typing import Any
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
@@ -16,11 +15,10 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import in_batches
-from flightsift.server.operations.deletions.rows import chunks_of
+from flightsift.server.operations.deletions.rows import Values, chunks_of
 
 # `flightsift import` keeps only a file's name, which for a blob begins with a digest.
 _NAME_IN_A_STORE = re.compile(r"[0-9a-f]{32}[^/]*|[^/]*\.msg")
-Values = dict[str, Any]
 
 
 def schedule(db: Session) -> None:

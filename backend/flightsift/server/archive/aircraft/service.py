@@ -27,15 +27,16 @@ from flightsift.server.core.storage.privacy import access_of
 def find_aircraft(db: Session, tail: str, simulated: bool) -> Aircraft | None:
     """Find the aircraft whose files state this tail: in just this way, or else in any."""
     as_written, bare = identity(tail[:100], simulated), bare_tail(tail[:100])
+    merged_in = select(AircraftKey.aircraft_id).where(AircraftKey.key == as_written)
+    exactly = or_(Aircraft.key == as_written, Aircraft.id.in_(merged_in))
+    if found := db.scalar(select(Aircraft).where(exactly)):
+        return found
     tables = select(Aircraft.key, Aircraft.id), select(AircraftKey.key, AircraftKey.aircraft_id)
     keys = {key: aircraft_id for query in tables for key, aircraft_id in db.execute(query)}
-    alike = (
-        aircraft_id
-        for key, aircraft_id in sorted(keys.items())
-        if key.startswith(identity("", simulated)) and tail_in(key) == bare
-    )
-    found = keys.get(as_written) or next(alike, None)
-    return db.get(Aircraft, found) if found else None
+    for key, aircraft_id in sorted(keys.items()):
+        if key.startswith(identity("", simulated)) and tail_in(key) == bare:
+            return db.get(Aircraft, aircraft_id)
+    return None
 
 
 def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:

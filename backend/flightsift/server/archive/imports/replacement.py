@@ -31,7 +31,7 @@ class Dependents:
     """What the higher layers hold of stored flights. It must change in the same commit as they do.
 
     The first two take the flights' ids. `worked_on` returns the ids of the flights, and of the
-    approaches, that an officer has reviewed or commented on. `hand_over` moves that work from one
+    approaches, that hold an officer's work, such as a review. `hand_over` moves that work from one
     flight to another.
     """
 

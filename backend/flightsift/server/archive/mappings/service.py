@@ -95,9 +95,9 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     except UnreadableFileError as error:
         described.problem = str(error)
     stated = upload.aircraft_type or unknown.aircraft_type
-    homes = [each.fleet for each in _aircraft_of(db, [upload.duplicate_of_id or upload.id])]
     fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
     if not opened.stored:
+        homes = (each.fleet for each in _aircraft_of(db, upload))
         fleet = next((each for each in homes if not each.name.startswith(UNKNOWN_TYPE)), fleet)
     return Preview(described, recording, fleet.name if fleet else stated, whole)
 
@@ -152,9 +152,10 @@ def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
     db.commit()
 
 
-def _aircraft_of(db: Session, upload_ids: Iterable[int]) -> list[Aircraft]:
+def _aircraft_of(db: Session, upload: Upload) -> list[Aircraft]:
+    """Return the aircraft of a file's flights or, if it is a copy, of its original's."""
     flown = select(Flight.aircraft_id).join(StoredRecording)
-    flown = flown.where(StoredRecording.upload_id.in_(list(upload_ids)))
+    flown = flown.where(StoredRecording.upload_id == (upload.duplicate_of_id or upload.id))
     return list(db.scalars(select(Aircraft).where(Aircraft.id.in_(flown)).order_by(Aircraft.id)))
 
 
@@ -166,7 +167,7 @@ def _move_with_mapping(db: Session, upload: Upload, row: StoredMapping) -> set[U
     """
     old = db.get(StoredMapping, upload.mapping_id) if upload.mapping_id else None
     moved: set[Upload] = set()
-    for aircraft in _aircraft_of(db, [upload.duplicate_of_id or upload.id]):
+    for aircraft in _aircraft_of(db, upload):
         source = aircraft.fleet
         if source is row.fleet or (old and old.fleet is not source):
             continue
@@ -187,7 +188,7 @@ def _protect(db: Session, files: Iterable[Upload], fleet: Fleet) -> None:
         by_fleet[get(db, Fleet, upload.fleet_id or 0)].append(upload)
     for source, its in by_fleet.items():
         # A file whose flights are in a de-identified fleet stays there.
-        flown = (_aircraft_of(db, [each.duplicate_of_id or each.id]) for each in its)
+        flown = (_aircraft_of(db, each) for each in its)
         if not (source.deidentified and all(flown)):
             ids = [each.id for each in its]
             moving = Flight.recording.has(StoredRecording.upload_id.in_(ids))
@@ -210,7 +211,7 @@ def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -
     shown = preview(db, blobs, upload, wanted.mapping)
     if problem := shown.described.problem:
         raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
-    had_flights = _aircraft_of(db, [upload.duplicate_of_id or upload.id])
+    had_flights = _aircraft_of(db, upload)
     if had_flights and shown.is_whole and shown.recording and not find_flights(shown.recording):
         ask_on_pages(
             db,

@@ -1,6 +1,6 @@
 """Recognise what must never be taken in as an upload: a store's own files, a backup, a database.
 
-Analysts can download any original, and these hold password hashes, rosters and withheld flights.
+Analysts can download originals, and these hold password hashes, rosters and withheld flights.
 """
 
 import os

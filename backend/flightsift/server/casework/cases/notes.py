@@ -10,9 +10,11 @@ from flightsift.server.core.storage.privacy import access_of
 
 def add_comment(db: Session, user_id: int, flight_id: int, text: str) -> None:
     """Add a user's comment, unless it is blank or they have just made it."""
+    if not text:
+        return
     comment = {"flight_id": flight_id, "user_id": user_id, "text": text, "is_change": False}
-    earlier = db.scalars(select(CaseNote.created_at).filter_by(**comment)).all() if text else []
-    if text and not any(map(is_just_now, earlier)):
+    earlier = db.scalars(select(CaseNote.created_at).filter_by(**comment))
+    if not any(map(is_just_now, earlier)):
         db.add(CaseNote(**comment))
 
 

@@ -4,7 +4,6 @@ Each function that deletes commits.
 """
 
 from collections.abc import Collection
-from itertools import chain
 from textwrap import shorten
 
 from sqlalchemy import select
@@ -93,13 +92,10 @@ def delete_weather(db: Session, user_id: int, fleet: Fleet, station: str) -> Non
 
 def take_up(db: Session, deletion: Deletion) -> None:
     """Have the records that a deletion has given back count again. The caller commits."""
-
-    def taken(table: str, column: str) -> set[object]:
-        return {row[column] for row in chain.from_iterable(rows.taken(db, deletion.id, table))}
-
     follow_aircraft(db)
     if deletion.kind == Kind.WORK:
         work_log.reconsider(db, [get(db, WorkEntry, deletion.subject_id).aircraft_id])
     elif deletion.kind == Kind.WEATHER and not get(db, Fleet, deletion.subject_id).deidentified:
-        stations = WeatherReport.station.in_(taken(WeatherReport.__tablename__, "station"))
+        reports = rows.taken(db, deletion.id, WeatherReport.__tablename__)
+        stations = WeatherReport.station.in_({row["station"] for some in reports for row in some})
         weather.measure_all_again(db, deletion.subject_id, stations)

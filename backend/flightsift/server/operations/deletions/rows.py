@@ -23,7 +23,7 @@ _AT_ONCE = 1000
 # Before a table's name in `deleted_rows`: not its rows, but the links that they lost.
 _LINKS_OF = "links of "
 # Counted again from the flights.
-COUNTED_TABLES = {"tallies", "tally_shares", "awaiting", "episodes"}
+_DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
 # A row of these yields to a newer one that has taken its place.
 _REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys", "weather_reports"}
 _REPLACEABLE |= {"crew_decisions"}
@@ -40,7 +40,7 @@ def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) 
         _copy(db, deletion_id, table, table.c.id.in_(some))
     for some in batches:
         for child, column in _children(table):
-            if any(_keys_to(child)):
+            if any(keys_to(child)):
                 own = connection.scalars(select(child.c.id).where(column.in_(some))).all()
                 take_out(db, deletion_id, child, own)
             else:
@@ -56,15 +56,15 @@ def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> 
     db.connection().execute(table.delete().where(chosen))
 
 
-def _keys_to(table: Table) -> Iterator[ForeignKey]:
-    """Yield the foreign keys by which other tables refer to this one."""
-    others = (t for t in metadata.sorted_tables if t is not table and t.name not in COUNTED_TABLES)
+def keys_to(table: Table) -> Iterator[ForeignKey]:
+    """Yield the foreign keys by which other tables refer to this one, derived ones aside."""
+    others = (t for t in metadata.sorted_tables if t is not table and t.name not in _DERIVED)
     return (key for other in others for key in other.foreign_keys if key.column.table is table)
 
 
 def _note_links_to(db: Session, deletion_id: int, table: Table, ids: list[int]) -> None:
     """Note the links from other tables that deleting these rows will clear, such as a mapping's."""
-    for key in (each for each in _keys_to(table) if each.ondelete == "SET NULL"):
+    for key in (each for each in keys_to(table) if each.ondelete == "SET NULL"):
         links = select(key.parent.table.c.id, key.parent).where(key.parent.in_(ids))
         found = db.connection().execute(links).mappings().all()
         _keep(db, deletion_id, _LINKS_OF + key.parent.table.name, found)
@@ -83,7 +83,7 @@ def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
 
 def _children(table: Table) -> Iterator[tuple[Table, Any]]:
     """Yield each table whose rows go with this one's, and its column that refers to them."""
-    return ((key.parent.table, key.parent) for key in _keys_to(table) if key.ondelete == "CASCADE")
+    return ((key.parent.table, key.parent) for key in keys_to(table) if key.ondelete == "CASCADE")
 
 
 def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:

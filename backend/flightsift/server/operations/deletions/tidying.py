@@ -12,11 +12,11 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.storage import Blobs
 from flightsift.server.operations.deletions.models import Deletion
-from flightsift.server.operations.deletions.rows import COUNTED_TABLES, RECORD_TABLES, chunks_of
+from flightsift.server.operations.deletions.rows import RECORD_TABLES, chunks_of, keys_to
 from flightsift.server.tables import metadata
 
 # These are worked out from flights, and go with their fleet. Uploads stay, in no fleet.
-_DERIVED = {*COUNTED_TABLES, "cohorts", "baselines", "uploads"}
+_DERIVED = {"cohorts", "baselines", "uploads"}
 _CHOICES = ("monitored", "false_alarms_per_hour", "profile", "retention_days")
 
 
@@ -68,13 +68,7 @@ def _are_empty(db: Session, aircraft_ids: Collection[int]) -> bool:
 
 def _is_referred_to(db: Session, table: Table, ids: Collection[int], but: Collection[str]) -> bool:
     """Whether any table, `but` for these, has a row that belongs to one of these rows."""
-    keys = (
-        key
-        for other in metadata.sorted_tables
-        if other.name not in but
-        for key in other.foreign_keys
-    )
-    columns = (key.parent for key in keys if key.column.table is table)
+    columns = (key.parent for key in keys_to(table) if key.parent.table.name not in but)
     return any(db.scalar(select(column).where(column.in_(ids)).limit(1)) for column in columns)
 
 

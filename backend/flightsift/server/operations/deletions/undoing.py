@@ -8,6 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
+from flightsift.pipeline.wording import things
 from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
@@ -30,7 +31,6 @@ from flightsift.server.operations.deletions import records, rows
 from flightsift.server.operations.deletions.extent import check_may_change
 from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
-from flightsift.server.operations.deletions.service import things
 from flightsift.server.operations.deletions.tidying import make_way
 
 
