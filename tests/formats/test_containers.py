@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flightsift.formats import Options, UnreadableFileError, limits, read_recording
+from flightsift.formats import UnreadableFileError, limits, read_recording
 from flightsift.formats.text import Text, split_cells
 from flightsift.segmentation import find_flights
 from tests.containers import matlab_5, matlab_7_3, ods, ulog, workbook, xls, xlsb
@@ -63,19 +63,6 @@ def test_a_g5_log_has_its_clock_in_utc_and_a_twin_has_both_engines():
     recording = read_recording(text.replace(", enum\n", ", rpm\n").encode())
     assert (recording.format, recording.tail, recording.start.hour) == ("garmin", "1A2B3C", 9)
     assert recording.get("rpm_2").values == pytest.approx(recording.get("rpm_1").values + 5)
-
-
-def test_the_compiled_scanner_reads_what_the_general_reader_does(data):
-    for path in [
-        *data.glob("garmin-other/[lp]*"),
-        *data.glob("c172-g1000/*/*"),
-        *data.glob("ntsb/*"),
-    ]:
-        fast, slow = (read_recording(path.read_bytes(), Options(compiled=c)) for c in (True, False))
-        assert (fast.notes, fast.start) == (slow.notes, slow.start)
-        for one, other in zip(fast.parameters, slow.parameters, strict=True):
-            np.testing.assert_array_equal([one.times, one.values], [other.times, other.values])
-            assert one.states == other.states
 
 
 def test_the_parquet_and_matlab_copies_of_a_real_flight_are_one_recording(real):
@@ -152,6 +139,6 @@ def test_a_file_past_a_limit_is_refused(monkeypatch, write, limit, cause):
         read_recording(write())
 
 
-@pytest.mark.parametrize(("word", "encoding"), [("Höhe", "cp1252"), ("Высота полёта", "cp1251")])
+@pytest.mark.parametrize(("word", "encoding"), [("Höhe", "cp1252"), ("海拔高度", "gbk")])
 def test_names_survive_a_windows_code_page(word, encoding):
     assert Text(f"time,{word}\n".encode(encoding)).head[0] == f"time,{word}"

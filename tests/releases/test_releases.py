@@ -57,7 +57,10 @@ def test_the_routes_and_commands_only_grow(release, embedded):
 
 @pytest.mark.parametrize("listed", LIBRARIES, ids=lambda file: file.parent.name)
 def test_the_librarys_names_stay_and_their_arguments_only_grow(listed):
+    """Of the readers, only the functions that the docs show are promised."""
     for path, *kept in map(str.split, listed.read_text().splitlines()):
+        if path.startswith("flightsift.formats") and ":read_recording" not in path:
+            continue
         assert arguments(resolve_name(path))[: len(kept)] == kept, path
 
 

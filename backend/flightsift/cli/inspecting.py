@@ -1,6 +1,5 @@
 """`flightsift inspect`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +14,13 @@ from flightsift.formats import (
 )
 from flightsift.recording import Parameter, Recording
 
-# For one smaller file, the compiled scanner saves less time than it takes to load.
-_WORTH_COMPILED_BYTES = 30_000_000
-
 
 def inspect(
     file: Path, as_json: bool, options: Options | None = None, number: int | None = None
 ) -> None:
     """Describe the file's longest recording, or the one of this `number`."""
     try:
-        content = _content(file)
-        compiled = len(content) > _WORTH_COMPILED_BYTES
-        recordings = read_recordings(content, replace(options or Options(), compiled=compiled))
+        recordings = read_recordings(_content(file), options or Options())
     except UnreadableFileError as error:
         fail(f"{file.name}: {error}")
     except OSError as error:

@@ -52,12 +52,11 @@ _SUPPORTED = "a table, a workbook, Parquet, MATLAB, HDF5, ULog or ARINC 717 fram
 
 @dataclass(frozen=True)
 class Options:
-    """What a file cannot say of itself. Without `compiled`, numba is never loaded."""
+    """What a file cannot say of itself."""
 
     layout: Layout | None = None
     mapping: Mapping | None = None
     day_first: bool | None = None
-    compiled: bool = True
 
 
 _NONE = Options()
@@ -164,7 +163,7 @@ def _container(data: bytes, options: Options) -> Recording | Sheet:
             raise NeedsLayoutError(packing.words_per_s)
         return decoding.read(data, packing, options.layout)
     unread.refuse_if_known(data)
-    return _text(Text(data, options.compiled), options)
+    return _text(Text(data), options)
 
 
 def _text(text: Text, options: Options) -> Recording | Sheet:
@@ -186,7 +185,7 @@ def _workbook(data: bytes, options: Options) -> Recording | Sheet:
     errors = []
     for name, content in sheets:
         try:
-            found = _text(Text(content, options.compiled), options)
+            found = _text(Text(content), options)
         except UnreadableFileError as error:
             errors.append(UnreadableFileError(f"sheet {name}: {error}"))
         else:

@@ -19,7 +19,7 @@ _LINE = re.compile(
 def open_text(text: Text) -> Sheet | None:
     if sum(bool(_LINE.fullmatch(line)) for line in text.head) <= len(text.head) / 4:
         return None
-    lines = [found for line in text.lines() if (found := _LINE.fullmatch(line))]
+    lines = [found for line in text.lines if (found := _LINE.fullmatch(line))]
     sound = [each for each in lines if sum(each[0][:-2].encode()) % 256 == int(each[14], 16)]
     if len(sound) < 2:
         raise UnreadableFileError("a Dynon serial log in which no line's checksum holds")

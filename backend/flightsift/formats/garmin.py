@@ -17,6 +17,7 @@ from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.garmin_columns import G3X_COLUMNS, G5_COLUMNS, read_parameters
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Header, Text, find_header, name_key, split_cells
+from flightsift.formats.text_rows import read_table
 from flightsift.recording import Array, Recording
 from flightsift.recording.model import Restart
 
@@ -46,7 +47,7 @@ def read_text(text: Text, day_first: bool | None = None) -> Recording:
     if header is None:
         raise UnreadableFileError("a Garmin log without its line of column names (Lcl Date, ...)")
     notes: list[str] = []
-    table = text.table(header, header.line + 1, notes)
+    table = read_table(text.lines, header, header.line + 1, notes)
     opening = [line for line in text.head[: header.line] if line.strip(' ,;\t"')]
     family = _G3X if opening and "(hh:mm" in name_key(opening[-1]) else None
     sheet = Sheet(*_names_and_units(header, opening, notes), table, [], notes, format=family)

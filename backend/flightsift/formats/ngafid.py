@@ -12,6 +12,7 @@ from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.garmin_columns import COLUMNS, read_parameters
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text, find_header, name_key, read_units
+from flightsift.formats.text_rows import read_table
 from flightsift.recording import Array, Recording, motion
 
 _LEAST_KNOWN_COLUMNS = 6
@@ -31,7 +32,7 @@ def open_text(text: Text) -> Sheet | None:
         return None
     notes: list[str] = []
     units, first_row = read_units(text.head, header)
-    return Sheet(header.names, units, text.table(header, first_row, notes), [], notes)
+    return Sheet(header.names, units, read_table(text.lines, header, first_row, notes), [], notes)
 
 
 def read(sheet: Sheet) -> Recording:

@@ -21,14 +21,17 @@ _GROUPED = {
 }
 
 
-def nulled(cells: pa.Array) -> pa.Array:
-    """Cells that have no padding and no nulls, with the blank ones null."""
+def trimmed(cells: pa.Array) -> pa.Array:
+    """Return cells without their padding, and null where they are blank."""
+    cells = pc.utf8_trim_whitespace(cells.fill_null(""))
     kept = pc.invert(pc.is_in(cells, _BLANKS))
     return pa.StringArray.from_buffers(len(cells), *cells.buffers()[1:], kept.buffers()[1])
 
 
-def trimmed(cells: pa.Array) -> pa.Array:
-    return nulled(pc.utf8_trim_whitespace(cells.fill_null("")))
+def floats(cells: pa.Array) -> Array:
+    """Return cells as numbers, or raise ArrowInvalid. The array is the caller's to change."""
+    pc.cast(cells[:20], pa.float64())  # failing is slow, so fail early
+    return np.require(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), None, "W")
 
 
 class Table:
@@ -53,14 +56,13 @@ class Table:
     def numbers(self, column: int) -> tuple[Array, int]:
         """A column as numbers, and how many of its cells held something else."""
         if (cells := self._column(column)).type == pa.float64():
-            return cells.to_numpy(zero_copy_only=False), 0
+            return floats(cells), 0
         return self._parsed(pc.cast(cells, pa.string()))
 
     def _parsed(self, cells: pa.Array) -> tuple[Array, int]:
         try:
             # With a decimal comma, a point would be a thousands mark, or a mistake.
-            _floats(self._pointed(cells[:20]))  # failing is slow, so fail early
-            return _floats(self._pointed(cells)), 0
+            return floats(self._pointed(cells)), 0
         except pa.ArrowInvalid:
             words = cells.dictionary_encode()
             plain = pc.utf8_normalize(words.dictionary, "NFKC")
@@ -76,7 +78,7 @@ class Table:
             plain = pc.replace_substring_regex(self._pointed(plain), _NEGATIVE, r"-\1\2\3")
             numeric = pc.if_else(pc.match_substring_regex(plain, _NUMBER), plain, None)
             values = pc.cast(numeric, pa.float64()).take(words.indices)
-            return values.to_numpy(zero_copy_only=False), values.null_count - cells.null_count
+            return floats(values), values.null_count - cells.null_count
 
     def _pointed(self, cells: pa.Array) -> pa.Array:
         if not self.decimal_comma:
@@ -108,10 +110,6 @@ class _Rows(Table):
         values, unreadable = self._table.numbers(column)
         values = values[self._rows]
         return values, unreadable and int(np.isnan(values).sum()) - self.cells(column).null_count
-
-
-def _floats(cells: pa.Array) -> Array:
-    return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
 
 
 @dataclass

@@ -10,6 +10,7 @@ import pyarrow as pa
 from flightsift.formats import dates
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import SEPARATORS, Header, Text, split_cells
+from flightsift.formats.text_rows import read_table
 from flightsift.recording.units import is_unit
 
 _VALUE = re.compile(r"[+\-\N{MINUS SIGN}]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?|.*\d:\d\d.*|[\d/-]{8,10}")
@@ -91,7 +92,7 @@ def open_text(text: Text) -> Sheet | None:
             units = ["" if cell == "-" else _bare(cell) for cell in cells]
         first_row += 1
     notes: list[str] = []
-    table = text.table(Header(line, separator, rows[line]), first_row, notes)
+    table = read_table(text.lines, Header(line, separator, rows[line]), first_row, notes)
     return Sheet(rows[line], units, table, rows[:line], notes, _stated_start(text.head[:line]))
 
 

@@ -21,13 +21,13 @@ _NAMES = ("time (UTC)", "latitude", "longitude")
 def open_text(text: Text) -> Sheet | None:
     opening = "\n".join(text.head)[:4000]
     if root := re.match(r"(?s)\s*(?:<[?!].*?>\s*)*?<(?:\w+:)?(gpx|kml)\b", opening):
-        kind, content = root[1], "\n".join(text.lines()).lstrip()
+        kind, content = root[1], "\n".join(text.lines).lstrip()
         if "<!ENTITY" in content:
             raise UnreadableFileError(
                 f"a {kind.upper()} file that defines entities, as no recorder does"
             )
     elif re.search(r"(?m)^HFDTE(DATE:)?\d{6}", opening):
-        kind, content = "igc", "\n".join(text.lines())
+        kind, content = "igc", "\n".join(text.lines)
     else:
         return None
     try:

@@ -1,5 +1,7 @@
 """Turn raw columns into catalogue parameters, masking what cannot be true."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from flightsift.recording import units
@@ -68,5 +70,8 @@ def mask_null_positions(recording: Recording) -> None:
         return
     null = (np.abs(latitude.values) < 1e-3) & (np.abs(longitude.values) < 1e-3)
     if null.any():
-        latitude.values[null] = longitude.values[null] = np.nan
+        recording.parameters = [
+            replace(p, values=np.where(null, np.nan, p.values)) if p in (latitude, longitude) else p
+            for p in recording.parameters
+        ]
         recording.notes.append(f"positions of zero masked ({null.sum():,})")

@@ -75,7 +75,7 @@ class Layout:
 def read_layout(data: bytes) -> Layout:
     if len(data) > MAX_BYTES:
         raise UnreadableFileError(f"larger than the limit of {MAX_BYTES // 1024**2} MB a layout")
-    lines = Text(data).lines()
+    lines = Text(data).lines
     header = find_header(lines, lambda keys: keys >= set(_REQUIRED))
     if header is None:
         raise UnreadableFileError(f"a layout needs a row of names with {', '.join(_REQUIRED)}")

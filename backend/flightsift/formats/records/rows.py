@@ -94,10 +94,10 @@ def sheets_of(data: bytes) -> Iterator[tuple[str, list[str]]]:
             yield f"sheet {name}, row", content.decode().split("\n")
     elif archive.is_archive(io.BytesIO(data)):
         raise UnreadableFileError("a packed archive: unpack it, and import the files in it")
-    elif (text := Text(data, compiled=False)).is_binary:
+    elif (text := Text(data)).is_binary:
         raise UnreadableFileError("neither text nor a workbook")
     else:
-        yield "line", text.lines()
+        yield "line", text.lines
 
 
 def find_tables(

@@ -66,8 +66,8 @@ def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
     return db.scalar(select(Upload.id).where(*same).limit(1)) is not None
 
 
-def open_upload(db: Session, upload: Upload, data: bytes, compiled: bool = True) -> Opened:
-    options, stored = Options(day_first=upload.day_first, compiled=compiled), None
+def open_upload(db: Session, upload: Upload, data: bytes) -> Opened:
+    options, stored = Options(day_first=upload.day_first), None
     try:
         content = open_file(data, options)
         if not isinstance(content, Unknown):

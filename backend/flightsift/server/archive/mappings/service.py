@@ -69,7 +69,7 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     """Preview a mapping: the one given, the fleet's, another fleet's that fits, or a guess."""
     data, whole = _opening(blobs, upload)
     try:
-        opened = lookup.open_upload(db, upload, data, compiled=False)
+        opened = lookup.open_upload(db, upload, data)
     except UnreadableFileError as error:
         raise FlightsiftError(f"{upload.name}: {error}.") from None
     if not isinstance(unknown := opened.content, Unknown):
@@ -232,7 +232,7 @@ def layout_text(name: str, data: bytes) -> str:
         read_layout(data)
     except UnreadableFileError as error:
         raise FlightsiftError(f"{name}: {error}") from None
-    return "\n".join(Text(data).lines())
+    return "\n".join(Text(data).lines)
 
 
 def save_layout(

@@ -1,0 +1,140 @@
+"""Parse the rows of delimited text into columns, with pyarrow."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.limits import check_shape
+from flightsift.formats.table import Table, floats, trimmed
+from flightsift.formats.text import Header, split_cells
+from flightsift.recording import Array
+
+# Avidyne's line between power cycles, which its clock shows as well.
+_POWER_ON = re.compile(r"\*\*\* ?POWER ON ?\*")
+_PADDING = [" " * width for width in range(32)]
+_ROWS_AT_ONCE = 20_000
+
+
+class _Cells(Table):
+    """Columns of text as they were written. Each is trimmed only when it is asked for."""
+
+    def _column(self, column: int) -> pa.Array:
+        return trimmed(self._columns[column].combine_chunks())
+
+    def numbers(self, column: int) -> tuple[Array, int]:
+        """Most columns are plain numbers, and need no search for the words that mean a blank."""
+        if not self.decimal_comma:
+            with suppress(pa.ArrowInvalid):
+                return floats(pc.ascii_trim_whitespace(self._columns[column])), 0
+        return super().numbers(column)
+
+
+def read_table(lines: list[str], header: Header, first_row: int, notes: list[str]) -> Table:
+    """The rows from line `first_row` on.
+
+    A row with the wrong number of cells is blanked, not dropped: its values may be in the wrong
+    columns, but it still took its turn on the recorder's clock.
+    """
+    separator = header.separator
+    filler = f' \t"{separator}'
+    rows = _without_headings(
+        [line for line in lines[first_row:] if line.strip(filler)], lines[:first_row], header
+    )
+    rows = [row for row in rows if not ("*" in row and _POWER_ON.search(row))]
+    # After a space, pyarrow would take a quotation mark for text.
+    padded = re.compile(rf'(^|[{separator}]) +"')
+    rows = [padded.sub(r'\1"', row) if '"' in row else row for row in rows]
+    widths = _widths(rows, separator)
+    named = max(i for i, name in enumerate(header.names) if name) + 1
+    width = Counter([*filter(None, widths[:-1])] or [len(header.names)]).most_common(1)[0][0]
+    if rows and widths[-1] < width:
+        notes.append("last row is cut short")
+        rows, widths = rows[:-1], widths[:-1]
+    elif rows and lines[-1].strip(filler) and not rows[-1].rstrip().endswith(separator):
+        notes.append("the last value is masked: with no line end after it, it may be cut short")
+        quoted = rows[-1].endswith('"') and separator + '"' in rows[-1]
+        rows[-1] = rows[-1].rpartition(separator + '"' * quoted)[0] + separator
+        widths[-1:] = _widths(rows[-1:], separator)
+    if not rows:
+        raise UnreadableFileError("it has a header but no complete row of data")
+    check_shape(width, len(rows) * width)
+    damaged = [i for i, cells in enumerate(widths) if cells != width]
+    for i in damaged:
+        rows[i] = separator * (width - 1)
+    if damaged:
+        notes.append(
+            f"rows with the wrong number of cells masked ({len(damaged):,}), "
+            f"first data row {damaged[0] + 1:,}"
+        )
+    columns = _parse(rows, separator, width)
+    if width < named or any(
+        len(trimmed(c.combine_chunks()).drop_null()) for c in columns[len(header.names) :]
+    ):
+        raise UnreadableFileError(f"its header names {named} columns but its rows have {width}")
+    columns += [pa.chunked_array([pa.nulls(len(rows), pa.string())])] * (len(header.names) - width)
+    sample = rows[:: max(1, len(rows) // 50)]
+    return _Cells(columns, _has_decimal_commas(sample, separator))
+
+
+def _without_headings(rows: list[str], heading: list[str], header: Header) -> list[str]:
+    """Drop the heading where it comes again. Under other titles, the rows may be another
+    aircraft's."""
+    known = [line for line in heading if line]
+    if not any(line in rows for line in known):
+        return rows
+    titles = [line for line in heading[: header.line] if line.strip(f' \t"{header.separator}')]
+    for at, row in enumerate(rows):
+        if row == heading[header.line] and rows[max(at - len(titles), 0) : at] != titles:
+            raise UnreadableFileError(
+                "its header appears again further down, under other titles: "
+                "upload joined logs as separate files"
+            )
+    if heading[header.line] not in rows:
+        raise UnreadableFileError(
+            "its titles appear again further down, over other columns: "
+            "upload joined logs as separate files"
+        )
+    return [row for row in rows if row not in known]
+
+
+def _has_decimal_commas(rows: list[str], separator: str) -> bool:
+    """Dates have points either way. Of two marks in a number, the last counts."""
+    if separator == "," and not any('"' in row for row in rows):
+        return False
+    sample = " ".join(cell for row in rows for cell in split_cells(row, separator))
+    sample = re.sub(r"[.,](?=\d{3}[.,]\d)", "", re.sub(r"\d+\.\d+\.\d+", "", sample))
+    return len(re.findall(r"\d,\d", sample)) > len(re.findall(r"\d\.\d", sample))
+
+
+def _widths(rows: list[str], separator: str) -> list[int]:
+    """Count each row's cells. One with a quotation mark that is never closed has none."""
+    opening = rf'(?<![^{separator}])"'
+    closed, left_open = re.compile(rf'{opening}(?:[^"]|"")*+"'), re.compile(opening)
+
+    def width(row: str) -> int:
+        return 0 if left_open.search(bare := closed.sub("x", row)) else bare.count(separator) + 1
+
+    return [width(row) if '"' in row else row.count(separator) + 1 for row in rows]
+
+
+def _parse(rows: list[str], separator: str, width: int) -> list[pa.ChunkedArray]:
+    names = [str(i) for i in range(width)]
+    parsing = pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False)
+    as_text = pyarrow.csv.ConvertOptions(
+        check_utf8=False,
+        column_types=dict.fromkeys(names, pa.string()),
+        null_values=_PADDING,
+        strings_can_be_null=True,
+    )
+    parts = []
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        body = "\n".join([*rows[first : first + _ROWS_AT_ONCE], ""]).encode()
+        block = min(len(body) + 1, 64 * 1024**2)
+        reading = pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block)
+        parts.append(pyarrow.csv.read_csv(pa.BufferReader(body), reading, parsing, as_text))
+    return pa.concat_tables(parts).columns
