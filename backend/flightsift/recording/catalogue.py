@@ -89,6 +89,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("altitude_inertial", "Altitude (inertial)", *_ALTITUDE),
         ("altitude_pressure", "Pressure altitude", *_ALTITUDE),
         ("height_terrain", "Height above terrain (from a map)", *_ALTITUDE),
+        ("height_aerodrome", "Height above the aerodrome, as recorded", *_ALTITUDE),
         ("radio_height", "Radio height", "ft", -50, 10000, 10),
         ("true_airspeed", "True airspeed", "kt", -20, 900, 2),
         ("mach", "Mach number", "Mach", 0, 3, 0.01),
@@ -115,6 +116,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("rudder_pedal", "Rudder pedal", *_COUNTS),
     ],
     (System.CONTROLS, Role.CONTEXT): [
+        ("autopilot_on", "Autopilot", *_SWITCH),
         ("autothrottle_on", "Autothrottle", *_SWITCH),
         ("cutoff_{e}", "Engine {e} fuel cut-off", *_SWITCH),
         ("autopilot_status", "Autopilot and flight director status", *_CODE),
@@ -146,6 +148,8 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("n1_{e}", "Engine {e} fan speed", "%", 0, 130, 2),
         ("n2_{e}", "Engine {e} core speed", "%", 0, 130, 1),
         ("torque_{e}", "Engine {e} torque", "ft lb", -500, 50000, 50),
+        ("torque_percent_{e}", "Engine {e} torque", "%", -20, 200, 2),
+        ("fuel_pressure_{e}", "Engine {e} fuel pressure", "psi", -10, 2000, 1),
         ("fuel_flow_{e}", "Engine {e} fuel flow", "gal/h", 0, 1000, 0.3),
         ("fuel_mass_flow_{e}", "Engine {e} fuel flow", "lb/h", 0, 60000, 30),
         ("oil_pressure_{e}", "Engine {e} oil pressure", "psi", -10, 500, 3),
@@ -159,6 +163,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
     (System.SYSTEMS, Role.BEHAVIOUR): [
         ("voltage_1", "Bus 1 voltage", "V", 0, 300, 1),
         ("voltage_2", "Bus 2 voltage", "V", 0, 300, 1),
+        ("carbon_monoxide", "Carbon monoxide", "ppm", 0, 10000, 10),
     ],
     (System.SYSTEMS, Role.CONTEXT): [
         ("current_1", "Battery 1 current", "A", -1000, 1000, 2),
@@ -216,7 +221,8 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
         ("air_temperature", "Outside air temperature", "degC", -100, 70, 1),
         ("total_air_temperature", "Total air temperature", "degC", -100, 150, 1),
         ("wind_speed", "Wind speed", "kt", 0, 300, 2),
-        ("wind_direction", "Wind direction", *_DIRECTION),
+        ("wind_direction", "Wind direction (true)", *_DIRECTION),
+        ("wind_direction_magnetic", "Wind direction (magnetic)", *_DIRECTION),
         ("drift_angle", "Drift angle", "deg", -180, 180, 1),
         ("altimeter_setting", "Altimeter setting", "inHg", 25, 33, 0.01),
     ],
@@ -228,6 +234,7 @@ _TABLE: dict[tuple[System, Role], list[_Row]] = {
 
 _ANGLES = {"roll", "drift_angle", "longitude", "longitude_inertial"}
 _SHARED_FAMILIES = {"ground_speed": "airspeed", "n2": "n1", "power_lever": "n1"}
+_SHARED_FAMILIES |= {"torque_percent": "torque"}
 ENGINES = range(1, 5)
 CYLINDERS = range(1, 10)
 

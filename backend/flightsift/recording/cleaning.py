@@ -9,6 +9,8 @@ from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.model import Array, Mask, Parameter, Recording
 
 IMPOSSIBLE = "impossible values masked"
+# In dots of a localizer, by their full scales in DDM.
+_GLIDE_SLOPE_DOT = 0.175 / 0.155
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
@@ -29,6 +31,8 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
     values = raw.values
     if quantity and quantity.unit is not None:
         converted = units.convert(values, raw.unit or "", quantity.unit)
+        if converted is not None and raw.name == "glide_slope" and "dot" in str(raw.unit).lower():
+            converted = converted * _GLIDE_SLOPE_DOT
         if converted is None and np.isfinite(values).any():
             notes.append(f"{raw.source} is not analysed: its unit, {raw.unit!r}, is unknown")
         values, quantity = (values, None) if converted is None else (converted, quantity)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from flightsift.recording.angles import unwrapped, wrap_180
 from flightsift.recording.catalogue import CATALOGUE, Kind, Quantity
+from flightsift.recording.questions import Question, Topic
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -102,6 +103,7 @@ class Restart:
     at_s: float
     start: datetime | None
     tail: str | None = None
+    aircraft_type: str | None = None
 
 
 @dataclass(eq=False)
@@ -111,6 +113,7 @@ class Recording:
     `clock_error_s` is how far the time between two nearby samples may be from the truth.
     `corrupt_frames` are the stretches that were masked in every parameter. While a file is being
     read, its power cycles lie end to end, and `restarts` holds all but the first: see `cycles`.
+    `questions` are what the file leaves open.
     """
 
     format: str
@@ -123,6 +126,7 @@ class Recording:
     clock_error_s: float = 0.0
     corrupt_frames: list[tuple[float, float]] = field(default_factory=list)
     restarts: list[Restart] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     @property
     def duration_s(self) -> float:
@@ -132,6 +136,9 @@ class Recording:
     def unmapped(self) -> bool:
         """Whether none of its parameters is in the catalogue."""
         return not any(p.name for p in self.parameters)
+
+    def asks(self, topic: Topic) -> list[Question]:
+        return [question for question in self.questions if question.topic == topic]
 
     def get(self, *names: str) -> Parameter | None:
         """The first of these catalogue names that holds a valid sample."""
@@ -155,8 +162,11 @@ class Recording:
                 part = whole.between(cycle.at_s, end_s, cycle.at_s)
                 times = clocks.setdefault(id(whole.times), part.times.round(6))
                 parameters.append(replace(part, times=times))
-            own = {"start": cycle.start, "tail": cycle.tail or self.tail, "notes": [*self.notes]}
-            found.append(replace(self, parameters=parameters, restarts=[], **own))  # type: ignore[arg-type]
+            own = replace(self, parameters=parameters, start=cycle.start, restarts=[])
+            own.notes, own.questions = [*self.notes], [*self.questions]
+            if cycle.tail:
+                own.tail, own.aircraft_type = cycle.tail, cycle.aircraft_type
+            found.append(own)
         return found
 
     def fingerprint(self) -> str:

@@ -7,7 +7,7 @@ from flightsift.recording.model import Array, Parameter, Recording
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 
 LEG_S = 10
-_METRES_PER_DEGREE = 111_200
+METRES_PER_DEGREE = 111_200
 _LEAST_LEGS = 6
 _MOVING_KT = 12
 
@@ -20,7 +20,7 @@ def edges(parameter: Parameter) -> Array:
 def steps_m(latitudes: Array, longitudes: Array) -> tuple[Array, Array]:
     """Metres north and east from each position to the next. Good for some kilometres."""
     east = wrap_180(np.diff(longitudes)) * np.cos(np.radians(latitudes[1:]))
-    return np.diff(latitudes) * _METRES_PER_DEGREE, east * _METRES_PER_DEGREE
+    return np.diff(latitudes) * METRES_PER_DEGREE, east * METRES_PER_DEGREE
 
 
 def travel(latitude: Parameter, longitude: Parameter, times: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ Parameters at different rates therefore need no padding, and one can be read wit
 import io
 import json
 from collections.abc import Collection, Mapping
+from dataclasses import asdict
 from datetime import datetime
 from math import prod
 from typing import IO, Any
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from flightsift.recording.model import Array, Parameter, Recording
+from flightsift.recording.questions import Question
 
 FORMAT_VERSION = 1
 _ROW_GROUP = 65536
@@ -104,6 +106,8 @@ def pack_recording(recording: Recording) -> bytes:
     }
     if recording.corrupt_frames:
         header["corrupt_frames"] = recording.corrupt_frames
+    if recording.questions:
+        header["questions"] = list(map(asdict, recording.questions))
     return pack_arrays(clocks | arrays, header)
 
 
@@ -128,6 +132,7 @@ def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> 
             )
     start = header.pop("start")
     header["corrupt_frames"] = [tuple(each) for each in header.get("corrupt_frames", [])]
+    header["questions"] = [Question(**each) for each in header.get("questions", [])]
     return Recording(
         parameters=parameters, start=datetime.fromisoformat(start) if start else None, **header
     )

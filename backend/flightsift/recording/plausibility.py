@@ -1,10 +1,11 @@
 """Doubts about a recording whose names and units came from a mapping."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from flightsift.recording import motion
+from flightsift.recording import motion, speed_scale
 from flightsift.recording.cleaning import IMPOSSIBLE
 from flightsift.recording.model import Array, Parameter, Recording
 
@@ -63,3 +64,24 @@ def _disagreements(
         ratio = motion.over_travel(speed, latitude, longitude)
         if ratio is not None and not 1 / 1.12 < ratio < 1.12:
             yield speed, f"it reads {ratio:.2g} times what follows from the position and the time"
+    if speed := recording.get("airspeed", "true_airspeed"):
+        yield from _airspeed(speed, recording)
+
+
+def _airspeed(speed: Parameter, recording: Recording) -> Iterator[tuple[Parameter, str]]:
+    """The other speeds are no witnesses, since they may be wrong in the same way."""
+    others = [p for p in recording.parameters if p.name not in ("airspeed", "true_airspeed")]
+    if scale := speed_scale.measure(speed, replace(recording, parameters=others)):
+        if scale.rules_out("kt"):
+            yield speed, f"it reads {scale.per_knot:.2f} times what follows from {scale.witness}"
+        return
+    times = np.arange(0, recording.duration_s, _STEP_S)
+    north, east, ground = map(recording.get, ("latitude", "longitude", "ground_speed"))
+    if north and east:
+        knots = motion.travel(north, east, times)[0]
+    else:
+        knots = motion.mean_on_legs(ground, times) if ground else times[1:] * np.nan
+    # No wind is so strong, and height only makes an airspeed lower.
+    ratio = motion.usual(motion.mean_on_legs(speed, times) / np.where(knots > 40, knots, np.nan))
+    if ratio is not None and ratio > 1.5:
+        yield speed, f"it reads {ratio:.2g} times the speed over the ground"

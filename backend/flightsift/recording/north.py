@@ -1,0 +1,52 @@
+"""Turn magnetic directions into true ones."""
+
+from functools import cache
+
+import numpy as np
+from pygeomag import GeoMag
+
+from flightsift.recording.angles import wrap_180
+from flightsift.recording.model import Array, Recording
+
+_MAGNETIC = ("heading", "track", "wind_direction_magnetic")
+# The years that the World Magnetic Models cover. An undated flight is put in their middle.
+_YEARS = (2010, 2029)
+_EVERY_S = 900
+
+
+@cache
+def _modelled(latitude: float, longitude: float, year: int) -> float:
+    return float(GeoMag(base_year=year).calculate(latitude, longitude, 0, year + 0.5).d)
+
+
+def variation_deg(recording: Recording, times: Array) -> Array:
+    """Return the magnetic variation, positive to the east, or NaN if nothing shows it.
+
+    The aircraft's own two headings come first, and then the model. A logged variation is last:
+    with a radio aid in use, Garmin logs that station's, which can be degrees out of date.
+    """
+    true, magnetic = recording.get("heading_true"), recording.get("heading")
+    north, east = recording.get("latitude"), recording.get("longitude")
+    at, found = times, np.full(len(times), np.nan)
+    if true and magnetic:
+        found = wrap_180(true.at(times) - magnetic.at(times))
+    elif north and east:
+        at = north.times[north.valid]
+        at = at[np.unique(at // _EVERY_S, return_index=True)[1]]
+        year = int(np.clip(recording.start.year, *_YEARS) if recording.start else np.mean(_YEARS))
+        places = zip(north.at(at).round(1).tolist(), east.at(at).round(1).tolist(), strict=True)
+        found = np.array([_modelled(*p, year) if np.isfinite(sum(p)) else np.nan for p in places])
+    elif logged := recording.get("magnetic_variation"):
+        at, found = logged.times, logged.values
+    known = np.isfinite(found)
+    return np.interp(times, at[known], found[known]) if known.any() else times * np.nan
+
+
+def from_true_north(recording: Recording, times: Array, *names: str) -> Array:
+    """Return the first of these directions that can be given from true north, or else NaN."""
+    for name in names:
+        if direction := recording.get(name):
+            turn = variation_deg(recording, times) if name in _MAGNETIC else 0
+            if np.isfinite(degrees := (direction.at(times) + turn) % 360).any():
+                return degrees
+    return times * np.nan
