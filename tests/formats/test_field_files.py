@@ -7,7 +7,6 @@ import pytest
 
 from flightsift.cli.report import document
 from flightsift.formats import read_recordings
-from flightsift.formats.dates import AMBIGUOUS
 from flightsift.formats.sources import sources
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
@@ -130,7 +129,7 @@ def test_the_engine_monitor(read):
     assert [bool(recording.get(f"cht_1_{c}")) for c in range(1, 8)] == [True] * 6 + [False]
     assert np.nanmax(recording.get("rpm_1").values) == 2723
     assert 37 + 39.79 / 60 in recording.get("latitude").values
-    assert (recording.start, AMBIGUOUS in recording.notes[0]) == (None, True)
+    assert (recording.start, recording.questions[0].topic) == (None, "date_order")
     assert (flight.departure, flight.arrival) == ("KHWD", "KRHV")
 
 

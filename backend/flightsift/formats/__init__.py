@@ -1,7 +1,10 @@
 """Readers: bytes in, Recording out. A format is recognised by content, never by file name."""
 
+import logging
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from flightsift.formats import (
     dynon_stream,
     garmin,
     hdf5,
+    local_time,
     matlab,
     ngafid,
     parquet,
@@ -25,17 +29,19 @@ from flightsift.formats.arinc717 import decoding, frames
 from flightsift.formats.arinc717.layout import Layout
 from flightsift.formats.errors import NeedsLayoutError, UnreadableFileError
 from flightsift.formats.limits import MAX_FILE_BYTES, check_duration, check_size
-from flightsift.formats.mapping import Mapping
+from flightsift.formats.mapping import Answers, Mapping
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text, name_key
 from flightsift.formats.unknown import Unknown
 from flightsift.recording import Recording
 from flightsift.recording.cleaning import mask_null_positions
 from flightsift.recording.corruption import mask_corrupt_frames, mask_lost_accelerations
+from flightsift.recording.questions import Topic
 from flightsift.recording.tracks import clean_track, is_track
 
 __all__ = [
     "MAX_FILE_BYTES",
+    "Answers",
     "Options",
     "Unknown",
     "UnreadableFileError",
@@ -56,7 +62,7 @@ class Options:
 
     layout: Layout | None = None
     mapping: Mapping | None = None
-    day_first: bool | None = None
+    answers: Answers = field(default_factory=Answers)
 
 
 _NONE = Options()
@@ -76,33 +82,49 @@ def read_recording(data: bytes, options: Options = _NONE) -> Recording:
     return interpret(open_file(data, options), options)
 
 
+@contextmanager
+def _refusing() -> Iterator[None]:
+    """Turn a reader's own fault into a refusal, so that every caller tells it in the same way."""
+    try:
+        yield
+    except (UnreadableFileError, MemoryError):
+        raise
+    except Exception as error:
+        logging.getLogger(__name__).info("a reader failed", exc_info=True)
+        cause = str(error).partition("\n")[0][:200]
+        raise UnreadableFileError(f"reading it failed: {type(error).__name__}: {cause}") from error
+
+
+@_refusing()
 def interpret(opened: Recording | Unknown, options: Options = _NONE) -> Recording:
-    return longest(_finished(cycles.on_one_clock(_named(opened, options)), opened))
+    return longest(_finished(cycles.on_one_clock(_named(opened, options)), opened, options))
 
 
 def longest(recordings: list[Recording]) -> Recording:
     return max(recordings, key=lambda recording: round(recording.duration_s))
 
 
+@_refusing()
 def interpret_all(opened: Recording | Unknown, options: Options = _NONE) -> list[Recording]:
-    return _finished(_named(opened, options), opened)
+    return _finished(_named(opened, options), opened, options)
 
 
 def _named(opened: Recording | Unknown, options: Options) -> Recording:
-    return (
-        opened.read(options.mapping, options.day_first) if isinstance(opened, Unknown) else opened
-    )
+    return opened.read(options.mapping, options.answers) if isinstance(opened, Unknown) else opened
 
 
-def _finished(whole: Recording, opened: Recording | Unknown) -> list[Recording]:
+def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -> list[Recording]:
     """Divide it into its power cycles, and clean each."""
     whole.notes = _merged(whole.notes)
-    recordings = whole.cycles()
+    recordings, zone = whole.cycles(), options.answers.zone
+    if isinstance(opened, Unknown) and not zone and whole.asks(Topic.ZONE):
+        zone = (options.mapping and options.mapping.time.zone) or opened.timing().zone
     for number, recording in enumerate(recordings, start=1):
         check_duration(recording.duration_s)
         if len(recordings) > 1:
             recording.notes.append(f"this is power cycle {number} of the file's {len(recordings)}")
         mask_null_positions(recording)
+        local_time.settle(recording, zone)
         mask_corrupt_frames(recording)
         if isinstance(opened, Unknown):
             mask_lost_accelerations(recording)
@@ -121,6 +143,7 @@ def _merged(notes: list[str]) -> list[str]:
     return [f"{text} ({count:,})" if count else text for text, count in counts.items()]
 
 
+@_refusing()
 def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
     """A recording if its names are of a known set, whatever held them."""
     check_size(len(data))
@@ -133,12 +156,12 @@ def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
     if isinstance(content, Sheet):
         keys = set(map(name_key, content.names))
         if garmin.has_columns(keys):
-            return garmin.read(content, options.day_first)
+            return garmin.read(content, options.answers)
         if ngafid.has_columns(keys):
-            return ngafid.read(content)
+            return ngafid.read(content, options.answers)
         if (
             dashlink.has_names(content.names)
-            and (timing := unknown.timing(options.day_first)).column
+            and (timing := unknown.timing().answered(options.answers)).column
         ):
             return dashlink.interpret(unknown.plain(timing, mapped=None))
     elif content.format == matlab.FORMAT and dashlink.has_names(unknown.names, in_structs=True):
@@ -170,7 +193,7 @@ def _text(text: Text, options: Options) -> Recording | Sheet:
     if text.is_binary:
         raise UnreadableFileError(f"binary data that is not {_SUPPORTED}")
     if garmin.recognises(text):
-        return garmin.read_text(text, options.day_first)
+        return garmin.read_text(text, options.answers)
     if text.head[0].startswith("System Info"):
         raise UnreadableFileError("a Garmin system report, not a flight log")
     for reader in (track_files, dynon_stream, ngafid, text_table):

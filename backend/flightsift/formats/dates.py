@@ -1,24 +1,31 @@
 """Dates, times of day and UTC offsets, as recorders and spreadsheets spell them."""
 
 import re
-from collections.abc import Callable
-from datetime import date
-from functools import partial
+from collections.abc import Callable, Collection
+from datetime import datetime, timedelta
+from functools import lru_cache, partial
+from math import isnan
+from typing import Literal, get_args
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from dateutil import parser
 
+from flightsift.formats.zones import zone_in
 from flightsift.recording import Array
+from flightsift.recording.questions import Question, Topic
 
+# Which of day, month and year comes first, second and third.
+Order = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[Order, ...] = get_args(Order)
 DAY_S = 86400
-AMBIGUOUS = "day and month cannot be told apart"
 SPREADSHEET_1970 = 25569
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_1970 = datetime(1970, 1, 1)  # noqa: DTZ001
 _STAMP = (
-    r"(?i)^(?:(?P<date>.*?[0-9])[T ,]+)?"
-    r"(?P<hours>\d{1,3}):(?P<minutes>[0-5]?\d):(?P<seconds>[0-5]?\d(?:[.,]\d+)?)"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$"
+    r"(?i)^(?:(?P<date>.*?[0-9])[T_ ,]+)?"
+    r"(?P<hours>\d{1,3}): ?(?P<minutes>[0-5]?\d): ?(?P<seconds>[0-5]?\d(?:Z?[.,]\d+)?)"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[A-Z]{1,4}|(?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?)?$"
 )
 
 
@@ -30,11 +37,14 @@ def _by_word(cells: pa.Array, read: Callable[[str], float]) -> Array:
 
 
 def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
-    """Each cell's date, seconds since midnight, and zone."""
-    day, *clock, half, zone = pc.extract_regex(cells, _STAMP).flatten()
+    """Return each cell's date, its seconds since midnight, and its zone."""
+    day, hour, minute, second, half, zone = pc.extract_regex(cells, _STAMP).flatten()
+    # Flightradar24 writes 23:20:55Z.556.
+    zone = pc.if_else(pc.match_substring(second, "Z"), "Z", zone)
+    second = pc.replace_substring(pc.replace_substring(pc.ascii_upper(second), "Z", ""), ",", ".")
     hours, minutes, seconds = (
-        pc.cast(pc.replace_substring(part, ",", "."), pa.float64()).to_numpy(zero_copy_only=False)
-        for part in clock
+        pc.cast(part, pa.float64()).to_numpy(zero_copy_only=False)
+        for part in (hour, minute, second)
     )
     afternoon = _by_word(half, lambda word: {"a": 0, "p": 12}.get(word.lower(), np.nan))
     hours = np.where(np.isnan(afternoon), hours, hours % 12 + afternoon)
@@ -43,26 +53,8 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
 
 
 def times_of_day(cells: pa.Array) -> Array:
-    seconds = _plain_times(cells)
-    seconds = split_stamps(cells)[1] if seconds is None else seconds
+    seconds = split_stamps(cells)[1]
     return np.where(seconds < DAY_S, seconds, np.nan)
-
-
-def _plain_times(cells: pa.Array) -> Array | None:
-    """If every cell is hh:mm:ss, sums of the characters are ten times as quick as a pattern."""
-    given = cells.drop_null()
-    if not len(given) or (pc.binary_length(given).to_numpy() != 8).any():
-        return None
-    fixed = given.cast(pa.binary(8))
-    characters = np.frombuffer(fixed.buffers()[1], np.uint8, 8 * len(fixed), 8 * fixed.offset)
-    digits = (characters.reshape(-1, 8) - np.uint8(ord("0"))).T
-    if (digits[[2, 5]] != 10).any() or (digits.max(axis=1) > [2, 9, 10, 5, 9, 10, 5, 9]).any():
-        return None
-    seconds = np.full(len(cells), np.nan)
-    seconds[cells.is_valid().to_numpy(False)] = (
-        np.array([36e3, 3600, 0, 600, 60, 0, 10, 1]) @ digits
-    )
-    return seconds
 
 
 def past_midnights(seconds: Array) -> Array:
@@ -73,11 +65,14 @@ def past_midnights(seconds: Array) -> Array:
 
 
 def _offset(word: str) -> float:
-    if word.upper() in ("Z", "UTC", "GMT"):
-        return 0.0
     parts = re.fullmatch(r"([+-]?)([01]?\d)(?::?([0-5]\d))?(?::00)?", word)
     if not parts:
-        return np.nan
+        zone = zone_in(f"({word.upper()})")
+        return (
+            ahead.total_seconds()
+            if zone and (ahead := zone.utcoffset(None)) is not None
+            else np.nan
+        )
     return (-1 if parts[1] == "-" else 1) * (int(parts[2]) * 3600 + int(parts[3] or 0) * 60)
 
 
@@ -86,46 +81,85 @@ def offsets(cells: pa.Array) -> Array:
     return _by_word(cells, _offset)
 
 
-def day_number(word: str, day_first: bool) -> float:
-    """Days since 1970, for the years 1971 to 2099."""
-    word = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", word.lower())
+def order_given(day_first: bool | None) -> Order | None:
+    return None if day_first is None else "dmy" if day_first else "mdy"
+
+
+@lru_cache(maxsize=4096)
+def day_number(word: str, order: Order) -> float:
+    """Return days since 1970, or NaN if this is no date in that order, from 1971 to 2099.
+
+    A date that shows its own order is read alike in each: one that begins with its full year, has
+    a month's name, or is written like 03.04.2024.
+    """
     if re.fullmatch(r"[3-6][0-9]{4}(\.0*)?", word):
         return float(word) - SPREADSHEET_1970
-    word = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", word)
-    parts = re.findall(r"[0-9]+|[a-z]+", word)
-    named = [part for part in parts if part[:3] in _MONTHS]
-    if len(parts) != 3 or len(named) > 1:
+    numeric = re.match(r"(?a)(\d\d?)([-/. ]) ?\d\d?\2 ?(\d{4}|\d\d)\b(?!:)", word)
+    if numeric and numeric[2] == "." and len(numeric[3]) == 4:
+        order = "dmy"
+    first = order[0] if numeric else ""
+    if len(word) > 40 or not re.search(r"(?i)\d{8}|\w+\W+\w+\W+\w|\d[a-z]{3}\d", word):
         return np.nan
-    if len(parts[0]) == 4 and parts[0].isdigit():
-        year, month, day = parts
-    elif parts[0] in named or not (named or day_first or "." in word):
-        month, day, year = parts
-    else:
-        day, month, year = parts
     try:
-        number = _MONTHS.index(month[:3]) + 1 if month in named else int(month)
-        full = int(year) if len(year) != 2 else int(year) + (2000 if int(year) < 70 else 1900)
-        since = (date(full, number, int(day)) - date(1970, 1, 1)).days
+        day = parser.parse(
+            word, default=_1970, ignoretz=True, dayfirst=first == "d", yearfirst=first == "y"
+        )
     except (ValueError, OverflowError):
         return np.nan
-    return since if 1970 < full < 2100 else np.nan
+    # Where the order that it was given does not fit, the parser takes another.
+    if numeric and numeric[1].zfill(1 + (first != "y")) != f"{day:%{first}}":
+        return np.nan
+    return (day - _1970).days if 1970 < day.year < 2100 else np.nan
 
 
-def days(cells: pa.Array, name: str, day_first: bool | None, notes: list[str]) -> Array:
-    """Days since 1970. Where day and month cannot be told apart, `day_first` decides, or else
-    no date is given."""
-    one, other = (_by_word(cells, partial(day_number, day_first=first)) for first in (True, False))
-    known = np.isfinite(one).sum(), np.isfinite(other).sum()
-    example = next((cell.as_py()[:40] for cell in cells.unique().drop_null()), "")
-    if not max(known):
-        notes.append(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}")
-    if known[0] != known[1] or np.array_equal(one, other, equal_nan=True):
-        return one if known[0] >= known[1] else other
+def fitting_orders(words: Collection[str], given: Order | None = None) -> list[Order]:
+    """Return the orders in which these can be dates: the `given` one alone, if it is among them.
+
+    Of orders that give the same days, only the first is listed. Several mean an ambiguity.
+    """
+    read = {order: [day_number(word, order) for word in words] for order in ORDERS}
+    counts = {order: sum(not isnan(day) for day in days) for order, days in read.items()}
+    dates = sum(not all(map(isnan, each)) for each in zip(*read.values(), strict=True))
+    least = dates if dates in counts.values() else min(dates // 2 + 1, max(counts.values()))
+    fitting = [order for order in ORDERS if counts[order] >= least]
+    if given in fitting:
+        return [given]
+    return list({repr(read[order]): order for order in reversed(fitting)}.values())[::-1]
+
+
+def ambiguity(words: Collection[str], orders: Collection[Order]) -> Question:
+    """Ask which way a date is to be read, with one that shows the difference."""
+
+    def readings(word: str) -> dict[str, str]:
+        days = {order: day_number(word, order) for order in orders}
+        dated = {order: _1970 + timedelta(day) for order, day in days.items() if not isnan(day)}
+        return {order: f"{day.day} {day:%B %Y}" for order, day in dated.items()}
+
+    word = max(words, key=lambda each: len(set(readings(each).values())))
+    text = f"The date “{word[:40]}” is ambiguous: is it {' or '.join(readings(word).values())}?"
+    return Question(Topic.DATE_ORDER, text, readings(word))
+
+
+def _span(days: Array) -> float:
+    return float(np.fmax.reduce(days, initial=np.nan) - np.fmin.reduce(days, initial=np.nan))
+
+
+def days(
+    cells: pa.Array, name: str, given: Order | None, notes: list[str], questions: list[Question]
+) -> Array:
+    """Return days since 1970. Where their order is ambiguous, ask, and give none."""
+    words = cells.unique().drop_null().to_pylist()
+    readings = {
+        order: _by_word(cells, partial(day_number, order=order))
+        for order in fitting_orders(words, given)
+    }
     # Across midnight, only one reading moves on by a day.
-    spans = [np.nanmax(reading) - np.nanmin(reading) for reading in (one, other)]
-    if min(spans) <= 7 < max(spans):
-        return one if spans[0] < spans[1] else other
-    if day_first is None:
-        notes.append(f"the date is unknown: {AMBIGUOUS} in {example!r}")
+    near = [each for each in readings.values() if _span(each) <= 7]
+    if len(readings) > 1 and len(near) != 1:
+        questions.append(ambiguity(words, readings))
         return np.full(len(cells), np.nan)
-    return one if day_first else other
+    found = [*near, *readings.values()][0]
+    if not np.isfinite(found).any():
+        example = next(iter(words), "")[:40]
+        notes.append(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}")
+    return found

@@ -8,6 +8,8 @@ import pyarrow as pa
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text
+from flightsift.recording import Array
+from flightsift.recording.angles import mean_direction
 
 FORMAT = "dynon-d"
 _LINE = re.compile(
@@ -31,7 +33,7 @@ def open_text(text: Text) -> Sheet | None:
     pressure = np.where(status % 2, 1.0, np.nan)
     displayed = np.where(status % 2, np.nan, 1.0)
     columns = {
-        "Time (s)": hours * 3600 + minutes * 60 + seconds + ticks / 64,
+        "Time (s)": _times(hours * 3600 + minutes * 60 + seconds, ticks),
         "Pitch (deg)": pitch / 10,
         "Roll (deg)": roll / 10,
         "Yaw (deg)": yaw / 1,
@@ -47,3 +49,15 @@ def open_text(text: Text) -> Sheet | None:
     notes = [f"lines with a wrong checksum left out ({damaged:,})"] * bool(damaged)
     table = Table([pa.array(values, from_pandas=True) for values in columns.values()])
     return Sheet(list(columns), [], table, [], notes, format=FORMAT)
+
+
+def _times(seconds: np.ndarray, ticks: np.ndarray) -> Array:
+    """Join the clock's seconds with a counter of 64ths, which wraps at a moment of its own.
+
+    The counter times the lines, and the clock says how many whole seconds it has missed.
+    """
+    counted = np.cumsum(np.diff(ticks, prepend=ticks[0]) % 64) / 64
+    second = np.cumsum(np.diff(seconds, prepend=seconds[0]) != 0)
+    behind = np.bincount(second, seconds + 0.5 - counted) / np.bincount(second)
+    phase = mean_direction(360 * behind[second]) / 360
+    return np.maximum(counted + phase + np.round(behind - phase)[second], 0)

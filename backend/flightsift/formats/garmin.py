@@ -13,13 +13,17 @@ import numpy as np
 
 from flightsift.formats import cycles, dates
 from flightsift.formats.clock import row_times
+from flightsift.formats.dates import Order
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.garmin_columns import G3X_COLUMNS, G5_COLUMNS, read_parameters
+from flightsift.formats.garmin_columns import G3X_COLUMNS, G5_COLUMNS, complete, read_parameters
+from flightsift.formats.local_time import ask_zone
+from flightsift.formats.mapping import Answers
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Header, Text, find_header, name_key, split_cells
 from flightsift.formats.text_rows import read_table
 from flightsift.recording import Array, Recording
 from flightsift.recording.model import Restart
+from flightsift.recording.questions import Question
 
 _LOCAL, _UTC = ("lcldate", "lcltime"), ("utcdate", "utctime")
 _CLOCK_COLUMNS = {*_LOCAL, *_UTC, "utcofst"}
@@ -42,7 +46,7 @@ def recognises(text: Text) -> bool:
     )
 
 
-def read_text(text: Text, day_first: bool | None = None) -> Recording:
+def read_text(text: Text, answers: Answers) -> Recording:
     header = find_header(text.head, has_columns)
     if header is None:
         raise UnreadableFileError("a Garmin log without its line of column names (Lcl Date, ...)")
@@ -51,17 +55,17 @@ def read_text(text: Text, day_first: bool | None = None) -> Recording:
     opening = [line for line in text.head[: header.line] if line.strip(' ,;\t"')]
     family = _G3X if opening and "(hh:mm" in name_key(opening[-1]) else None
     sheet = Sheet(*_names_and_units(header, opening, notes), table, [], notes, format=family)
-    recording = read(sheet, day_first)
+    recording = read(sheet, answers)
     airframe = _airframe(opening)
     recording.tail = airframe.get("system_id") or airframe.get("serial_number")
     recording.aircraft_type = airframe.get("airframe_name")
     return recording
 
 
-def read(sheet: Sheet, day_first: bool | None = None) -> Recording:
+def read(sheet: Sheet, answers: Answers) -> Recording:
     """Garmin's columns from any container."""
-    keys = [name_key(name) for name in sheet.names]
-    rows, times, restarts = _clock(sheet, keys, day_first)
+    keys, questions = [name_key(name) for name in sheet.names], list[Question]()
+    rows, times, restarts = _clock(sheet, keys, answers.date_order, questions)
     names = ["" if key in _CLOCK_COLUMNS else n for key, n in zip(keys, sheet.names, strict=True)]
     own: dict[str, tuple[str, str]] = {}
     if sheet.format == _G3X or {"gpsvele", "gpsvelocitye(m/s)"} & set(keys):
@@ -70,14 +74,17 @@ def read(sheet: Sheet, day_first: bool | None = None) -> Recording:
         sheet.table.take(rows), names, sheet.units, times, sheet.notes, own
     )
     start, notes = restarts[0].start, sheet.notes
-    return Recording(
+    recording = Recording(
         "garmin",
         parameters,
         start=start,
         notes=notes,
         clock_error_s=_CLOCK_ERROR_S,
         restarts=restarts[1:],
+        questions=questions,
     )
+    complete(recording, sheet, answers)
+    return recording
 
 
 def _airframe(opening: list[str]) -> dict[str, str]:
@@ -110,7 +117,7 @@ def _names_and_units(
 
 
 def _clock(
-    sheet: Sheet, keys: list[str], day_first: bool | None
+    sheet: Sheet, keys: list[str], given: Order | None, questions: list[Question]
 ) -> tuple[np.ndarray, Array, list[Restart]]:
     """The rows in order of time, their times, and where each power cycle starts."""
     table, notes, local = sheet.table, sheet.notes, set(_LOCAL) <= set(keys)
@@ -122,7 +129,9 @@ def _clock(
             raise UnreadableFileError(f"{sheet.names[time]} should be hh:mm:ss, not {example!r}")
         notes.append("the clock was never set: one row a second is assumed")
         return np.arange(table.rows), np.arange(float(table.rows)), [Restart(0, None)]
-    days = table.by_word(date, lambda words: dates.days(words, sheet.names[date], day_first, notes))
+    days = table.by_word(
+        date, lambda words: dates.days(words, sheet.names[date], given, notes, questions)
+    )
     dated = bool(np.isfinite(days + time_of_day).any())
     stamps = time_of_day + days * _DAY_S if dated else dates.past_midnights(time_of_day)
     offsets = np.full(table.rows, np.nan if local else 0.0)
@@ -131,7 +140,7 @@ def _clock(
     if np.isfinite(stamps - offsets).any():
         stamps = stamps - offsets
     elif dated:
-        notes.append("no readable UTC offset: local time is taken as UTC")
+        questions.append(ask_zone(sheet.names[time]))
     order, fixed = cycles.in_order(stamps, table, notes), np.ones(table.rows, dtype=bool)
     if "latitude" in keys:
         fixed = np.isfinite(table.numbers(keys.index("latitude"))[0])

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from flightsift.formats import inference, mapping, speeds
 from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.mapping import Answers, Meaning
 from flightsift.formats.numbers import without_codes
-from flightsift.formats.table import Table
+from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import name_key
-from flightsift.recording import Array, Parameter
+from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.catalogue import CYLINDERS, ENGINES
 from flightsift.recording.cleaning import standardise
 from flightsift.recording.units import fits
@@ -82,6 +84,7 @@ for _e in ENGINES:
         f"E{_e} MAP": (f"manifold_pressure_{_e}", "inHg"),
         f"E{_e} %Pwr": (f"power_{_e}", "%"),
         f"E{_e} FFlow": (f"fuel_flow_{_e}", "gal/h"),
+        f"E{_e} FPres": (f"fuel_pressure_{_e}", "psi"),
         f"E{_e} OilP": (f"oil_pressure_{_e}", "psi"),
         f"E{_e} OilT": (f"oil_temperature_{_e}", "degF"),
         f"E{_e} N1": (f"n1_{_e}", "%"),
@@ -165,9 +168,24 @@ def read_parameters(
             values = -values
         if name and name.startswith("fuel_flow") and fits(unit, "lb/h"):
             name = name.replace("fuel_flow", "fuel_mass_flow")
+        if name and name.startswith("torque") and fits(unit, "%"):
+            name = name.replace("torque", "torque_percent")
         raw = Parameter(source, name, unit, rate_hz, times, values, states)
         parameters.append(standardise(_rescale(raw), notes))
     return parameters
+
+
+def complete(recording: Recording, sheet: Sheet, answers: Answers) -> None:
+    """Test the speeds that state no unit, and guess the columns that are not listed above."""
+    bare = {name for name, unit in zip(sheet.names, sheet.units, strict=True) if not unit}
+    speeds.check_assumed(recording, bare, answers)
+    listed = {p.source: Meaning(name=p.name, unit=p.unit) for p in recording.parameters if p.name}
+    # A listed column that has lost its name was in doubt, or came twice.
+    known = [p for p in recording.parameters if p.name or name_key(p.source) not in COLUMNS]
+    found = inference.understand(replace(recording, parameters=known), answers, None, listed)
+    guessed = {source: each for source, each in found.columns.items() if source not in listed}
+    named = mapping.apply(recording, guessed)
+    recording.parameters, recording.notes = named.parameters, named.notes
 
 
 def _rescale(raw: Parameter) -> Parameter:

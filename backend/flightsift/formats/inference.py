@@ -1,22 +1,21 @@
 """Work out the units that a table does not state, by testing each candidate against physics."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, field, replace
 
-import airportsdata
 import numpy as np
 
-from flightsift.formats import guessing, mapping
-from flightsift.formats.mapping import Meaning
-from flightsift.recording import Array, Parameter, Recording, motion, units
+from flightsift.formats import bearing_out, guessing, mapping, speeds
+from flightsift.formats.guessing import ALTITUDES, SPEEDS
+from flightsift.formats.mapping import Answers, Meaning
+from flightsift.formats.places import airport_within
+from flightsift.recording import Parameter, Recording, motion, speed_scale, units
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.cleaning import standardise
+from flightsift.recording.questions import Question
 
 INFERRED = "units inferred"
-_ALTITUDES = ("altitude_msl", "altitude_gps", "altitude_baro", "altitude_pressure")
-_SPEED_UNITS = ("kt", "m/s", "km/h", "mph", "ft/s")
 _AT_AN_AIRPORT_DEG = 0.03
 # The steepest tenth of an aeroplane's descents is at 3° or more, which is 1° with feet for metres.
 _SLOPE_IN_METRES_DEG, _SLOPE_IN_FEET_DEG = 2.0, 2.6
@@ -24,41 +23,99 @@ _AEROPLANE_KT = 45
 _LEAST_SHARE = 0.25
 
 
-def infer(
-    plain: Recording, sure: dict[str, Meaning], doubtful: dict[str, Meaning], usual: bool = False
-) -> tuple[dict[str, Meaning], list[str]]:
-    """The `sure` meanings with the `doubtful` ones that can be borne out, and what was inferred.
+@dataclass
+class Understood:
+    """What a table's columns mean, how that was found, and what is left to ask."""
 
-    With `usual`, the doubtful units are their maker's usual ones, and stand unless disproved.
+    columns: dict[str, Meaning] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    # The columns that the data contradict or that are asked about.
+    refused: set[str] = field(default_factory=set)
+    # The airspeeds that are in knots only because their maker's usually are.
+    assumed: set[str] = field(default_factory=set)
+
+
+def understand(
+    plain: Recording,
+    answers: Answers,
+    aliases: dict[str, str] | None = None,
+    listed: dict[str, Meaning] | None = None,
+) -> Understood:
+    """Guess what the columns mean, and keep the meanings that the data bear out.
+
+    A maker's columns are `listed` with their meanings, and only its others are guessed.
     """
-    inference = _Inference(plain, sure, doubtful, usual)
-    inference.positions_and_speeds()
-    inference.altitudes()
+    listed = listed or {}
+    rest = [_as_answered(p, answers) for p in plain.parameters if p.source not in listed]
+    guessed = guessing.guess(rest, aliases, {meaning.name for meaning in listed.values()})
+    if listed and not guessed:
+        return Understood(listed)
+    sure, doubtful = dict(listed), dict[str, Meaning]()
+    for p in (p for p in rest if p.source in guessed):
+        meaning, told = guessed[p.source], answers.unit_of(p.source)
+        # A speed in m/s may be a pump's, until the flight bears it out.
+        vague = guessing.is_vague(p.source) and meaning.name != "altitude_gps"
+        stated = units.fits(p.unit, CATALOGUE[meaning.name].unit)
+        is_sure = stated and (told or not (vague or _is_fraction(meaning.name, p)))
+        (sure if is_sure else doubtful)[p.source] = meaning
+    inference = _Inference(plain, sure, doubtful)
+    inference.positions()
     inference.angles_and_loads()
+    # Each can show the other's unit.
+    for _ in range(2):
+        inference.speeds()
+        inference.altitudes()
     inference.engines_and_switches()
-    reasons = "; ".join(inference.reasons)
-    return (doubtful if usual else {}) | inference.taken, [f"{INFERRED}: {reasons}"] * bool(reasons)
+    inference.bear_out([source for source in guessed if not answers.unit_of(source)])
+    found = inference.understood()
+    # Mapping a few inferred columns would hide the rest of a test rig from the whole-flight checks.
+    few = not sure and len(found.columns) < _LEAST_SHARE * len(plain.parameters)
+    timed = any("speed" in meaning.name for meaning in found.columns.values())
+    return replace(found, columns={}, notes=[]) if few and not timed else found
+
+
+def check_usual(
+    plain: Recording, sure: dict[str, Meaning], usual: dict[str, Meaning]
+) -> Understood:
+    """Return a maker's meanings. Its `usual` units stand unless the data disprove them."""
+    inference = _Inference(plain, sure, usual, usual=True)
+    inference.positions()
+    inference.speeds()
+    inference.altitudes()
+    inference.engines_and_switches()
+    assumed = {s for s, m in usual.items() if m.unit == "kt" and "airspeed" in m.name}
+    return Understood(usual | inference.taken, inference.understood().notes, assumed=assumed)
+
+
+def _as_answered(p: Parameter, answers: Answers) -> Parameter:
+    return replace(p, unit=told) if (told := answers.unit_of(p.source)) else p
 
 
 def _unit_for(ratio: float | None, candidates: Sequence[str], within: float) -> str | None:
-    """The unit in which a value reads `ratio` times what it does in the first candidate."""
+    """Return the unit in which a value reads `ratio` times what it does in the first candidate.
+
+    It must fit `within` this factor, and clearly better than any other.
+    """
     if ratio is None or ratio <= 0:
         return None
-    factors = [units.convert(np.ones(1), unit, candidates[0]) for unit in candidates]
-    misfits = np.abs(np.log(ratio * np.ravel(np.array(factors))))
-    return candidates[int(misfits.argmin())] if misfits.min() < np.log(within) else None
-
-
-@cache
-def _airports() -> Array:
-    return np.array([(a["lat"], a["lon"], a["elevation"]) for a in airportsdata.load().values()]).T
+    misfits = np.abs(np.log([ratio * units.size(unit, candidates[0]) for unit in candidates]))
+    best, second = np.sort(misfits)[:2]
+    return candidates[int(misfits.argmin())] if best < min(np.log(within), second / 2) else None
 
 
 class _Inference:
     def __init__(
-        self, plain: Recording, sure: dict[str, Meaning], doubtful: dict[str, Meaning], usual: bool
+        self,
+        plain: Recording,
+        sure: dict[str, Meaning],
+        doubtful: dict[str, Meaning],
+        usual: bool = False,
     ) -> None:
-        self.columns, self.usual = {p.source: p for p in plain.parameters}, usual
+        self.plain, self.usual = plain, usual
+        self.columns = {p.source: p for p in plain.parameters}
+        self.notes, self.questions, self.dropped = list[str](), list[Question](), set[str]()
+        self._standard: dict[tuple[str, Meaning], Parameter] = {}
         self.doubtful = {meaning.name: (source, meaning) for source, meaning in doubtful.items()}
         self.taken, self.reasons = dict(sure), list[str]()
         self.times = np.arange(0, plain.duration_s, motion.LEG_S)
@@ -72,15 +129,15 @@ class _Inference:
         p = mapping.interpreted(self.columns[source], meaning, [])
         return p if p.name and p.valid.any() else None
 
+    def settled(self) -> Recording:
+        """Return the columns whose units are settled, in their standard units."""
+        for source, meaning in self.taken.items() - self._standard.keys():
+            named = mapping.interpreted(self.columns[source], meaning, [])
+            self._standard[source, meaning] = standardise(named, [])
+        return replace(self.plain, parameters=[self._standard[each] for each in self.taken.items()])
+
     def known(self, *names: str) -> Parameter | None:
-        """The first of these whose unit is settled, in its standard unit."""
-        for name in names:
-            for source, meaning in self.taken.items():
-                if meaning.name == name:
-                    p = standardise(mapping.interpreted(self.columns[source], meaning, []), [])
-                    if p.name and p.valid.any():
-                        return p
-        return None
+        return self.settled().get(*names)
 
     def take(self, p: Parameter, unit: str | None, why: str = "", reverse: bool = False) -> None:
         source, before = self.doubtful[p.name or ""]
@@ -89,57 +146,77 @@ class _Inference:
             how = ", ".join(filter(None, [unit and f"in {unit}", "reversed" * reverse]))
             self.reasons.append(f"{source} {how}, by {why}")
 
-    def positions_and_speeds(self) -> None:
+    def drop(self, source: str, why: str) -> None:
+        meaning = self.taken.pop(source, None) or next(
+            m for s, m in self.doubtful.values() if s == source
+        )
+        self.doubtful.pop(meaning.name, None)
+        self.dropped.add(source)
+        self.notes.append(f"{source} is not taken for {CATALOGUE[meaning.name].label}: {why}")
+
+    def positions(self) -> None:
         north, east = (self.known(name) or self.raw(name) for name in ("latitude", "longitude"))
-        if north and east and _size(north) <= 90 and _size(east) <= 180:
-            knots, courses = motion.travel(north, east, self.times)
-            fastest = np.fmax.reduce(knots, initial=0)
-            # In radians they would be near 0° N 0° E, and hardly move.
-            if fastest > 0 and (_size(north) > np.pi / 2 or _size(east) > np.pi or fastest > 15):
-                self.knots, self.courses = knots, courses
-                for p in filter(None, (self.raw("latitude"), self.raw("longitude"))):
-                    self.take(p, "deg")
-        moving = np.where(self.knots > 12, self.knots, np.nan)
-        if speed := self.raw("ground_speed"):
-            ratio = motion.usual(motion.mean_on_legs(speed, self.times) / moving)
-            if unit := _unit_for(ratio, _SPEED_UNITS, 1.08):
-                self.take(speed, unit, "the positions")
-        if speed := self.known("ground_speed"):
-            self.knots = np.where(
-                np.isnan(self.knots), motion.mean_on_legs(speed, self.times), self.knots
-            )
+        if not (north and east and _size(north) <= 90 and _size(east) <= 180):
+            return
+        if not (self.usual or bearing_out.is_path(north, east)):
+            for p in north, east:
+                self.drop(p.source, "it jumps about")
+            return
+        knots, courses = motion.travel(north, east, self.times)
+        fastest = np.fmax.reduce(knots, initial=0)
+        # In radians they would be near 0° N 0° E, and hardly move.
+        if fastest > 0 and (_size(north) > np.pi / 2 or _size(east) > np.pi or fastest > 15):
+            self.knots, self.courses = knots, courses
+            for p in filter(None, (self.raw("latitude"), self.raw("longitude"))):
+                self.take(p, "deg")
         for p in filter(None, (self.raw("track_true"), self.raw("track"))):
             off = np.abs(wrap_180(p.at(self.times[1:] - motion.LEG_S / 2) - self.courses))
-            if (usual := motion.usual(off + 0 * moving)) is not None and usual < 25:
+            if (usual := motion.usual(off[self.knots > 12])) is not None and usual < 25:
                 self.take(p, "deg")
-        for p in (
-            filter(None, (self.raw("true_airspeed"), self.raw("airspeed")))
-            if not self.usual
-            else ()
-        ):
-            self._airspeed(p)
 
-    def _airspeed(self, p: Parameter) -> None:
-        """Wind and height hide the difference between knots and miles an hour."""
-        flying = np.where(self.knots > 25, self.knots, np.nan)
-        # The slower half of a flight is low, where indicated airspeed is near the true one.
-        flying[flying > (motion.usual(flying) or 0)] = np.nan
-        ratio = motion.usual(motion.mean_on_legs(p, self.times) / flying)
-        if unit := _unit_for(ratio, _SPEED_UNITS[:3], 1.35):
-            in_mph = any(meaning.unit == "mph" for meaning in self.taken.values())
-            self.take(p, "mph" if unit == "kt" and in_mph else unit, "the speed over the ground")
+    def speeds(self) -> None:
+        if speed := self.raw("ground_speed"):
+            self._ground_speed(speed)
+        for name in () if self.usual else SPEEDS:
+            p = self.raw(name)
+            if p and (scale := speed_scale.measure(p, self._with_low_altitude())) and scale.unit:
+                self.take(p, scale.unit, scale.witness)
+        if speed := self.known("ground_speed", "true_airspeed", "airspeed"):
+            own = motion.mean_on_legs(speed, self.times)
+            self.knots = np.where(np.isnan(self.knots), own, self.knots)
+
+    def _with_low_altitude(self) -> Recording:
+        """Return what is settled. Near sea level, the air is as dense in feet as in metres."""
+        known = self.settled()
+        if not known.get(*ALTITUDES) and (p := next(filter(None, map(self.raw, ALTITUDES)), None)):
+            known.parameters.append(replace(p, values=np.where(p.values < 300, p.values, np.nan)))
+        return known
+
+    def _ground_speed(self, p: Parameter) -> None:
+        knots = motion.mean_on_legs(p, self.times)
+        if np.isfinite(self.courses).any():
+            ratio = motion.usual(knots / np.where(self.knots > 12, self.knots, np.nan))
+            if unit := _unit_for(ratio, (*speed_scale.UNITS, "ft/s"), 1.08):
+                self.take(p, unit, "the positions")
+        elif units.fits(self.columns[p.source].unit, "kt") and (altitude := self.known(*ALTITUDES)):
+            # It is an aircraft's speed if it is a flying one whenever the altitude changes.
+            aloft = knots[np.isfinite(motion.climbs(altitude, self.times))]
+            if (motion.usual(aloft) or 0) * units.size(p.unit or "", "kt") > _AEROPLANE_KT:
+                self.take(p, p.unit)
 
     def altitudes(self) -> None:
-        for p in filter(None, map(self.raw, _ALTITUDES)):
+        for p in filter(None, map(self.raw, ALTITUDES)):
             if found := self._altitude_unit(p):
                 self.take(p, *found)
-        if (altitude := self.known(*_ALTITUDES)) is None:
+        if (altitude := self.known(*ALTITUDES)) is None:
             return
         if climb := self.raw("vertical_speed"):
             ratio = motion.over_climb(climb, altitude) or 0
             if unit := _unit_for(abs(ratio), ("ft/min", "m/s", "ft/s", "m/min"), 1.4):
                 self.take(climb, unit, altitude.source, reverse=ratio < 0)
-        for p in filter(None, (self.raw("radio_height"), self.raw("height_terrain"))):
+        for p in filter(
+            None, map(self.raw, ("radio_height", "height_terrain", "height_aerodrome"))
+        ):
             low = replace(p, values=np.where(p.values < 700, p.values, np.nan))
             if unit := self._by_altitude(low, altitude):
                 self.take(p, unit, altitude.source)
@@ -151,7 +228,7 @@ class _Inference:
         )
 
     def _altitude_unit(self, p: Parameter) -> tuple[str, str] | None:
-        if (other := self.known(*_ALTITUDES)) and (unit := self._by_altitude(p, other)):
+        if (other := self.known(*ALTITUDES)) and (unit := self._by_altitude(p, other)):
             return unit, other.source
         if climb := self.known("vertical_speed"):
             ratio = motion.over_climb(climb, p)
@@ -175,17 +252,12 @@ class _Inference:
         taxiing = np.flatnonzero((self.knots < 15) & (np.abs(rates) < 15))
         if not (north and east and len(taxiing)):
             return None
-        latitudes, longitudes, elevations = _airports()
         errors = []
         for leg in taxiing[:: max(len(taxiing) // 10, 1)]:
             at = self.times[leg + 1 : leg + 2]
-            apart = np.hypot(
-                latitudes - north.at(at), (longitudes - east.at(at)) * np.cos(np.radians(latitudes))
-            )
-            if apart.min() < _AT_AN_AIRPORT_DEG:
+            if airport := airport_within(north.at(at)[0], east.at(at)[0], _AT_AN_AIRPORT_DEG):
                 errors.append(
-                    altitudes[leg] * np.array([1, units.FEET_PER_METRE])
-                    - elevations[apart.argmin()]
+                    altitudes[leg] * np.array([1, units.FEET_PER_METRE]) - airport["elevation"]
                 )
         if not errors:
             return None
@@ -206,8 +278,6 @@ class _Inference:
         return "m" if steep < _SLOPE_IN_METRES_DEG else "ft" if steep > _SLOPE_IN_FEET_DEG else None
 
     def angles_and_loads(self) -> None:
-        if self.usual:
-            return
         for name, most_radians in (
             ("heading", 6.3),
             ("heading_true", 6.3),
@@ -245,16 +315,18 @@ class _Inference:
                 self.take(p, "fraction", "its range")
             elif name.startswith(("n1_", "n2_")) and 15 < _size(p) <= 130:
                 self.take(p, "%")
+            elif name.startswith("torque_percent") and 70 < _size(p) <= 130:
+                self.take(p, "%", "its range")
             elif name == "mach" or (name.startswith("rpm_") and _size(p) > 500):
                 self.take(p, CATALOGUE[name].unit)
             elif name in ("on_ground", "gear_down") and np.isin(p.values[p.valid], (0, 1)).all():
                 self._switch(p)
-            elif guessing.is_alert(name) and np.isin(p.values[p.valid], (0, 1)).all():
+            elif guessing.is_switch(name) and np.isin(p.values[p.valid], (0, 1)).all():
                 self.take(p, None)
 
     def _switch(self, p: Parameter) -> None:
         """Both are on while the aircraft is slow, whatever the file's words for it are."""
-        speed = self.known("airspeed", "true_airspeed")
+        speed = self.known("airspeed", "true_airspeed") or self.raw("airspeed")
         knots = motion.mean_on_legs(speed, self.times) if speed else self.knots
         on = p.at(self.times[1:] - motion.LEG_S / 2)
         known = np.isfinite(knots + on)
@@ -268,6 +340,49 @@ class _Inference:
             if first == last and np.nanstd(p.values) > 0:
                 self.take(p, None, "what it reads at both ends" * (not first), not first)
 
+    def bear_out(self, guessed: Sequence[str]) -> None:
+        """Drop or correct the guesses that the data contradict, whatever their units."""
+        legs = self.times, self.knots, self.courses
+        for source in (each for each in guessed if each in self.taken):
+            raw, before = self.columns[source], self.taken[source]
+            meaning, why = bearing_out.corrected(raw, before, self.settled(), legs)
+            if meaning is None:
+                self.drop(source, why)
+            elif meaning != before:
+                self.taken[source] = meaning
+                self.notes.append(f"{source} is read otherwise than its heading says: {why}")
+            elif meaning.name in SPEEDS and meaning.name not in self.doubtful:
+                self._check_stated(raw, meaning)
+
+    def _check_stated(self, raw: Parameter, meaning: Meaning) -> None:
+        """Ask about a speed that fits another unit, and is far past any error of its sensor."""
+        known, unit = self.settled(), meaning.unit or "kt"
+        known.parameters = [p for p in known.parameters if p.name not in SPEEDS]
+        scale = speed_scale.measure(replace(raw, name=meaning.name), known)
+        if scale and min(map(scale.misfit, speed_scale.UNITS)) < 0.1 and scale.misfit(unit) > 0.3:
+            del self.taken[raw.source]
+            self.questions.append(speeds.contradiction(raw, scale, unit))
+
+    def understood(self) -> Understood:
+        """Ask for the units without which a flight cannot be checked."""
+        altitude = next(filter(None, map(self.raw, ALTITUDES[::-1])), None)
+        placed, high = self.known("latitude"), self.known(*ALTITUDES)
+        for names in ("airspeed", "true_airspeed"), ("ground_speed",):
+            speed = next(filter(None, map(self.raw, names)), None)
+            if not speed or self.known(*names) or not np.ptp(speed.values[speed.valid]):
+                continue
+            if speed.name == "ground_speed" and (
+                placed or self.raw("airspeed") or self.known(*SPEEDS)
+            ):
+                continue
+            if altitude or high or not guessing.is_vague(speed.source):
+                self.questions.append(speeds.ask_unit(speed.source, speed_scale.UNITS))
+        if altitude and not high and (placed or self.questions or self.known(*SPEEDS)):
+            self.questions.append(speeds.ask_unit(altitude.source, ("ft", "m")))
+        inferred = [f"{INFERRED}: {'; '.join(self.reasons)}"] if self.reasons else []
+        refused = self.dropped | {question.column or "" for question in self.questions}
+        return Understood(self.taken, inferred + self.notes, self.questions, refused)
+
 
 def _size(p: Parameter) -> float:
     """How large it gets, but for a few wild samples."""
@@ -277,20 +392,3 @@ def _size(p: Parameter) -> float:
 def _is_fraction(name: str, p: Parameter) -> bool:
     """Whether a turbine's speed runs to 1, where per cent would run to 100."""
     return name.startswith(("n1_", "n2_")) and 0.2 < _size(p) <= 1.3 and bool(np.nanstd(p.values))
-
-
-def understand(plain: Recording) -> tuple[dict[str, Meaning], list[str]]:
-    """What can be told of a table that is no known maker's, and what was inferred for it."""
-    sure, doubtful, by_source = {}, {}, {p.source: p for p in plain.parameters}
-    for source, meaning in guessing.guess(plain.parameters).items():
-        # A speed in m/s may be a pump's, until the positions bear it out.
-        vague = guessing.is_vague(source) and meaning.name != "altitude_gps"
-        if by_source[source].unit and not (vague or _is_fraction(meaning.name, by_source[source])):
-            sure[source] = meaning
-        else:
-            doubtful[source] = meaning
-    columns, notes = infer(plain, sure, doubtful)
-    # Mapping a few inferred columns would hide the rest of a test rig from the whole-flight checks.
-    few = not sure and len(columns) < _LEAST_SHARE * len(plain.parameters)
-    timed = any("speed" in meaning.name for meaning in columns.values())
-    return ({}, []) if few and not timed else (columns, notes)

@@ -11,7 +11,8 @@ from itertools import product
 import numpy as np
 
 from flightsift.formats import inference
-from flightsift.formats.mapping import Meaning, Timing
+from flightsift.formats.inference import Understood
+from flightsift.formats.mapping import Answers, Meaning, Timing
 from flightsift.formats.text import name_key
 from flightsift.recording import Parameter, Recording, units
 from flightsift.recording.catalogue import CATALOGUE, CYLINDERS, ENGINES
@@ -39,6 +40,8 @@ class Maker:
     time: dict[str, str] = field(default_factory=dict)
     minus_one_is_missing: Sequence[str] = ()
     zero_altitude_is_ground: bool = False
+    left_out: str | None = None
+    guesses: bool = True
 
     def timing(self, names: Sequence[str]) -> Timing | None:
         column = next(
@@ -46,8 +49,19 @@ class Maker:
         )
         return Timing.model_validate(self.time | {"column": column}) if column else None
 
-    def understand(self, plain: Recording) -> tuple[dict[str, Meaning], list[str]]:
-        """The meaning of each column that it knows, and what was inferred for them."""
+    def understand(self, plain: Recording, answers: Answers) -> Understood:
+        """Give the columns that it lists their meanings, and guess the others as in any table."""
+        left_out = re.compile(self.left_out or "$^", re.IGNORECASE)
+        plain = replace(
+            plain, parameters=[p for p in plain.parameters if not left_out.search(p.source)]
+        )
+        own = self._listed(plain)
+        if not self.guesses:
+            return own
+        found = inference.understand(plain, answers, None, own.columns)
+        return replace(found, notes=own.notes + found.notes, assumed=own.assumed)
+
+    def _listed(self, plain: Recording) -> Understood:
         columns = {_key(p.source): p for p in reversed(plain.parameters) if p.valid.any()}
         found: dict[str, tuple[Parameter, str | None]] = {}
         for key, name, usual in self._names():
@@ -63,7 +77,7 @@ class Maker:
                 doubtful[p.source] = Meaning(
                     name=name, unit=scale if usual == _EITHER_SCALE else usual
                 )
-        return inference.infer(plain, sure, doubtful, usual=True)
+        return inference.check_usual(plain, sure, doubtful)
 
     def _names(self) -> Iterator[tuple[str, str, str | None]]:
         for pattern, (name, *unit) in self.columns.items():

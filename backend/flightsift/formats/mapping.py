@@ -7,46 +7,24 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
 
+from flightsift.formats.dates import Order, order_given
+from flightsift.formats.vocabulary import NAMES
+from flightsift.formats.zones import LOCAL, zone_named
 from flightsift.recording import Array, Parameter, Recording, units
 from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.cleaning import standardise
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
-_YES = {
-    "true",
-    "yes",
-    "on",
-    "ground",
-    "gnd",
-    "down",
-    "dn",
-    "active",
-    "engaged",
-    "warning",
-    "1",
-    "on ground",
-    "compressed",
-    "gear compressed",
-    *("warn", "alert", "caution", "shake", "armed", "cutoff", "ra", "pull up"),
-}
-_NO = {
-    "false",
-    "no",
-    "off",
-    "air",
-    "airborne",
-    "up",
-    "inactive",
-    "disengaged",
-    "normal",
-    "0",
-    "*",
-    "in air",
-    "flight",
-    "run",
-}
+_YES, _NO = set(NAMES["states"]["yes"]), set(NAMES["states"]["no"])
 Label = Annotated[str, StringConstraints(max_length=1000)]
 
 
@@ -54,14 +32,61 @@ class _Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
+def _checked_zone(name: str) -> str:
+    if name.strip().casefold() == LOCAL:
+        return LOCAL
+    zone_named(name.strip())
+    return name.strip()
+
+
+Zone = Annotated[str, StringConstraints(max_length=100), AfterValidator(_checked_zone)]
+
+
+class Answers(_Model):
+    """What a sender has said of the things that a file leaves open.
+
+    `zone` is one such as UTC, UTC-5 or Europe/Paris, or "local" for that of the airport. `units`
+    holds the unit of each column by its name.
+    """
+
+    date_order: Order | None = None
+    zone: Zone | None = None
+    units: dict[Label, Label] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> "Answers":
+        for column, unit in self.units.items():
+            if not (column and units.is_unit(unit)):
+                raise ValueError(f"“{column}={unit}” is no column with a known unit, as IAS=mph is")
+        return self
+
+    def unit_of(self, source: str) -> str | None:
+        return next(
+            (u for name, u in self.units.items() if name.casefold() == source.casefold()), None
+        )
+
+
 class Timing(_Model):
-    """With no `column`, rows come at `rate_hz`. With no `unit`, the file must make it plain."""
+    """With no `column`, rows come at `rate_hz`. With no `unit`, the file must make it plain.
+
+    `day_first` is short for the `date_order` dmy or mdy. `zone` is for times that state none.
+    """
 
     column: Label | None = None
     unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = None
     date_column: Label | None = None
     day_first: bool | None = None
     rate_hz: float | None = Field(default=None, ge=0.01, le=10_000)
+    date_order: Order | None = None
+    zone: Zone | None = None
+
+    @property
+    def order(self) -> Order | None:
+        return self.date_order or order_given(self.day_first)
+
+    def answered(self, answers: Answers) -> "Timing":
+        given = {"date_order": answers.date_order or self.order, "zone": answers.zone or self.zone}
+        return self.model_copy(update=given)
 
 
 class Meaning(_Model):
@@ -126,9 +151,11 @@ def interpreted(raw: Parameter, meaning: Meaning, notes: list[str]) -> Parameter
 
 
 def _switch(raw: Parameter) -> Array | None:
-    """Two words, of which at least one says yes or no."""
+    """Two words, of which at least one says yes or no. Beside a lone yes, a blank says no."""
     words = [state.lower() for state in raw.states]
     if len(set(words)) > 2 or not set(words) & (_YES | _NO):
         return None
     on = [word in _YES if set(words) & _YES else word not in _NO for word in words]
-    return np.array([*on, np.nan])[np.where(raw.valid, raw.values, len(on)).astype(int)]
+    # Blanks that come singly are the rows between a slow switch's samples.
+    blank = 0 if on == [True] and (raw.valid[1:] & raw.valid[:-1]).any() else np.nan
+    return np.array([*on, blank], float)[np.where(raw.valid, raw.values, len(on)).astype(int)]

@@ -1,19 +1,21 @@
 """NGAFID exports: Garmin's columns at 1 Hz, with no clock, tail or aircraft type.
 
 The row of names is usually followed by a row of units. Some exports have none, and add a
-`Time` column of elapsed seconds.
+`Time` column of elapsed seconds. A copy that was given another clock is read by that.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.garmin_columns import COLUMNS, read_parameters
-from flightsift.formats.table import Sheet, Table
-from flightsift.formats.text import Text, find_header, name_key, read_units
+from flightsift.formats.garmin_columns import COLUMNS, complete, read_parameters
+from flightsift.formats.mapping import Answers
+from flightsift.formats.table import Sheet
+from flightsift.formats.table_clock import Clock, guess_timing, read_clock
+from flightsift.formats.text import Text, find_header, read_units
 from flightsift.formats.text_rows import read_table
-from flightsift.recording import Array, Recording, motion
+from flightsift.recording import Recording, motion
+from flightsift.recording.model import Restart
 
 _LEAST_KNOWN_COLUMNS = 6
 # The unit behind an export skips rows, and nothing shows where.
@@ -35,24 +37,30 @@ def open_text(text: Text) -> Sheet | None:
     return Sheet(header.names, units, read_table(text.lines, header, first_row, notes), [], notes)
 
 
-def read(sheet: Sheet) -> Recording:
+def read(sheet: Sheet, answers: Answers) -> Recording:
     table, notes = sheet.table, sheet.notes
     if not any(sheet.units):
         notes.append("no row of units: Garmin's usual units are assumed")
-    keys = [name_key(name) for name in sheet.names]
-    times = np.arange(table.rows, dtype=np.float64)
-    if "time" in keys:
-        times = _elapsed(table, keys.index("time"))
-    names = ["" if key == "time" else name for key, name in zip(keys, sheet.names, strict=True)]
-    parameters = read_parameters(table, names, sheet.units, times, notes)
-    recording = Recording("ngafid", parameters, notes=notes, clock_error_s=_CLOCK_ERROR_S)
-    return recording if "time" in keys else _at_true_spacing(recording)
+    timing = guess_timing(sheet).answered(answers)
+    if timing.column:
+        clock = read_clock(sheet, timing, notes)
+    else:
+        clock = Clock(np.arange(table.rows, dtype=np.float64), None, set())
+    rows, first = clock.rows, next(iter(clock.restarts), Restart(0, None))
+    names = ["" if at in clock.columns else name for at, name in enumerate(sheet.names)]
+    parameters = read_parameters(table.take(rows), names, sheet.units, clock.times[rows], notes)
+    recording = Recording("ngafid", parameters, first.tail, first.aircraft_type, clock.start, notes)
+    recording.restarts, recording.questions = clock.restarts[1:], [*clock.questions]
+    recording.clock_error_s = _CLOCK_ERROR_S
+    recording = recording if timing.column else _at_true_spacing(recording)
+    complete(recording, sheet, answers)
+    return recording
 
 
 def _at_true_spacing(recording: Recording) -> Recording:
     """Someone may have kept only every nth row. The aircraft then moves too far in each."""
     seconds, witness = motion.clock_stretch(recording)
-    if 1 / _THINNED_FROM < seconds < _THINNED_FROM:
+    if seconds < _THINNED_FROM:
         return recording
     about = round(seconds) if seconds > 1.8 else round(seconds, 2)
     recording.notes.append(f"it has no clock: rows are about {about:g} s apart, as {witness} show")
@@ -61,16 +69,3 @@ def _at_true_spacing(recording: Recording) -> Recording:
         replace(p, times=times, rate_hz=round(1 / seconds, 3)) for p in recording.parameters
     ]
     return replace(recording, parameters=parameters)
-
-
-def _elapsed(table: Table, column: int) -> Array:
-    seconds = table.numbers(column)[0]
-    rows = np.flatnonzero(np.isfinite(seconds))
-    if not len(rows):
-        raise UnreadableFileError("its Time column should hold elapsed seconds")
-    if len(back := np.flatnonzero(np.diff(seconds[rows]) <= 0)):
-        raise UnreadableFileError(f"Time does not rise at data row {rows[back[0] + 1] + 1:,}")
-    every_row = np.arange(table.rows)
-    beyond_ends = every_row - np.clip(every_row, rows[0], rows[-1])
-    times = np.interp(every_row, rows, seconds[rows]) + beyond_ends
-    return times - times[0]

@@ -1,10 +1,14 @@
 """Repairs to a column of numbers that only the whole column can justify."""
 
 import numpy as np
+import pyarrow.compute as pc
 
-from flightsift.recording import Array
+from flightsift.formats.table import Table
+from flightsift.recording import Array, units
 from flightsift.recording.cleaning import IMPOSSIBLE, runs
 
+_WITH_UNIT = r"^(?P<number>[^\pL\d]?[\d.,' ]*\d\.?)[\s\pZ]*(?P<unit>(?:[\pL°%].{0,11})?)$"
+_MOST_UNITS = 20
 _NEGATIVE_CODES = (
     -999,
     -999.9,
@@ -69,3 +73,30 @@ def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
         return values
     notes.append(f"{source}: {values[marked][0]:.3f} is read as {whole[marked][0]:,.0f}")
     return whole.round()
+
+
+def with_units(table: Table, column: int, stated: str | None) -> tuple[Array, int, str] | None:
+    """Read a column in whose cells a unit follows the number, such as `65 kt`.
+
+    Return its values, how many cells held something else, and its unit. A cell's own unit goes
+    before the `stated` one, which is for the cells that have none.
+    """
+    cells = table.cells(column)
+    number, written = pc.extract_regex(cells, _WITH_UNIT).flatten()
+    counts = {each["values"]: each["counts"] for each in written.value_counts().to_pylist()}
+    if len(counts) > _MOST_UNITS or not (found := [w for w in counts if w and units.is_unit(w)]):
+        return None
+    unit = max(found, key=counts.__getitem__)
+    values = Table([number], table.decimal_comma).numbers(0)[0]
+    bare = stated if stated and units.is_unit(stated) else unit if len(found) == 1 else None
+    own = {word: word for word in found} | ({"": bare} if bare and "" in counts else {})
+    kinds = [
+        kind for kind in units.standards_of(unit) if all(units.fits(u, kind) for u in own.values())
+    ]
+    mixed, read = len(set(own.values())) > 1, np.full(len(values), np.nan)
+    if mixed and not kinds:
+        return None
+    for word, its in own.items():
+        rows = pc.equal(written, word).fill_null(False).to_numpy(zero_copy_only=False)
+        read[rows] = units.convert(values[rows], its, kinds[0]) if mixed else values[rows]
+    return read, int(np.isnan(read).sum()) - cells.null_count, kinds[0] if mixed else unit

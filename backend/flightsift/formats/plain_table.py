@@ -3,23 +3,21 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import chain, pairwise, repeat
+from itertools import chain, repeat
 
 import numpy as np
 
-from flightsift.formats import numbers, positions, side_by_side
+from flightsift.formats import aircraft, numbers, positions, side_by_side
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.mapping import Timing
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.table_clock import read_clock
 from flightsift.recording import Array, Parameter, Recording, units
 from flightsift.recording.cleaning import standardise
+from flightsift.recording.model import Restart
 
 FORMAT = "table"
 _UNIT_IN_NAME = re.compile(r".*\S\s*[(\[\uff08](?P<unit>[^()\[\]]{1,20})[)\]\uff09]")
-_TYPE_TITLE = re.compile(r"(?i)(aircraft|airframe|a/c)[ _](type|model)\s*[:=]?")
-_TAIL_TITLE = re.compile(r"(?i)(aircraft )?(tail( number| no\.?)?|registration)\s*[:=]?")
-_TYPE_COLUMN = re.compile(r"(?i)(.*[ _])?(airc(raft)?[ _]type|typecode)")
 _NOT_NUMBERS = "cells that are not numbers masked"
 _MOST_NAMED = 4
 _SPARSE_BELOW = 0.6
@@ -28,16 +26,22 @@ _LONG_ROWS = 20_000
 
 
 def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> Recording:
-    """Samples that lie side by side are joined, but for `mapped` columns. With None, none are."""
+    """Samples that lie side by side are joined, but for `mapped` columns. With None, none are,
+    and a calendar beside the clock is kept."""
     notes = list(sheet.notes)
     clock = read_clock(sheet, timing, notes)
-    rows = np.argsort(clock.times, kind="stable")[: np.isfinite(clock.times).sum()]
+    rows = clock.rows
     table, times = sheet.table.take(rows), clock.times[rows]
     rate_hz, parameters, seen = rate_of(times), [], set()
 
+    of_the_clock = {
+        at for at in clock.columns if mapped is not None or sheet.names[at] == timing.column
+    }
+
     def column(at: int, source: str) -> Iterator[Parameter]:
-        unit = sheet.units[at] or unit_in_name(source)
-        values, states = _values(table, at, source, notes)
+        values, states, unit = _values(
+            table, at, source, sheet.units[at] or unit_in_name(source), notes
+        )
         if states and positions.may_hold_pairs(source):
             for name, degrees in positions.pairs(source, table.cells(at)).items():
                 yield _own_samples(Parameter(name, None, "deg", rate_hz, times, degrees))
@@ -45,7 +49,7 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
         yield _own_samples(standardise(raw, notes))
 
     for group in side_by_side.neighbours(sheet.names):
-        group = [at for at in group if at not in clock.columns]
+        group = [at for at in group if at not in of_the_clock]
         named = [at for at in group if sheet.names[at] or np.isfinite(table.states(at)[0]).any()]
         names = [sheet.names[at] for at in named]
         if not any(names[:1]):
@@ -66,24 +70,17 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
         notes.append(f"{_NOT_NUMBERS} in {len(unread) - _MOST_NAMED + 1} more columns")
     if not any(p.valid.any() and not p.states for p in parameters):
         raise UnreadableFileError("it has no column of numbers beside the time")
-    tail = next((each.tail for each in clock.restarts), None) or _title(sheet, _TAIL_TITLE)
+    first = clock.restarts[0] if clock.restarts else Restart(0, None)
     return Recording(
         FORMAT,
         parameters,
-        tail,
-        stated_type(sheet),
+        first.tail or aircraft.stated_tail(sheet),
+        first.aircraft_type or aircraft.stated_type(sheet),
         clock.start,
         notes,
         restarts=clock.restarts[1:],
+        questions=[*clock.questions],
     )
-
-
-def stated_type(sheet: Sheet) -> str | None:
-    """In the title lines, or in a column that has one value throughout."""
-    for at, name in enumerate(sheet.names):
-        if _TYPE_COLUMN.fullmatch(name) and len(types := sheet.table.states(at)[1]) == 1:
-            return types[0]
-    return _title(sheet, _TYPE_TITLE)
 
 
 def rate_of(times: Array) -> float:
@@ -99,36 +96,30 @@ def unit_in_name(source: str) -> str | None:
     return word if word and units.is_unit(word) else None
 
 
-def _title(sheet: Sheet, pattern: re.Pattern[str]) -> str | None:
-    """The value beside a label, or under it in a small table of its own."""
-    for labels, values in pairwise(sheet.titles):
-        for label, value in zip(labels, values, strict=False) if sum(map(bool, labels)) > 4 else ():
-            if pattern.fullmatch(label):
-                return value or None
-    for cells in sheet.titles:
-        label, *rest = [part.strip() for part in ":".join(cells).split(":")]
-        if pattern.fullmatch(label) and any(rest):
-            return next(filter(None, rest))
-    return None
-
-
 def _values(
-    table: Table, column: int, source: str, notes: list[str]
-) -> tuple[Array, tuple[str, ...]]:
+    table: Table, column: int, source: str, unit: str | None, notes: list[str]
+) -> tuple[Array, tuple[str, ...], str | None]:
+    """Return a column's values, its words if it is text, and its unit."""
     values, unreadable = table.numbers(column)
+    if unreadable and (measured := numbers.with_units(table, column, unit)):
+        values, unreadable, unit = measured
     if unreadable and unreadable > np.isfinite(values).sum():
         degrees = (
             positions.in_degrees(table.cells(column)) if positions.is_named(source) else values
         )
         if np.isfinite(degrees).sum() <= unreadable / 2:
-            return table.states(column)
+            return *table.states(column), unit
         values, unreadable = (
             degrees,
             unreadable + np.isfinite(values).sum() - np.isfinite(degrees).sum(),
         )
     if unreadable:
         notes.append(f"{source}: {_NOT_NUMBERS} ({unreadable:,})")
-    return numbers.with_thousands(numbers.without_codes(values, source, notes), source, notes), ()
+    return (
+        numbers.with_thousands(numbers.without_codes(values, source, notes), source, notes),
+        (),
+        unit,
+    )
 
 
 def _own_samples(p: Parameter) -> Parameter:

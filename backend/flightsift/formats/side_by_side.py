@@ -16,7 +16,9 @@ from flightsift.recording import Array, Parameter
 _NUMBERED = re.compile(
     r"(?P<stem>.*?[^\s_.#(\[-])[\s_.#(\[-]*(?P<number>\d{1,2})[)\]]?(?P<unit>\s*[(\[].*)?"
 )
-_RATES = (2, 4, 8, 10, 16, 20, 32, 64)
+# The time within the second at which a column was sampled, in English or in Chinese.
+_AT_A_FRACTION = re.compile(r"[\s_+(]*(0?\.\d+|1(\.0)?) ?(s|sec|秒)\)?$")
+_RATES = (2, 4, 5, 8, 10, 16, 20, 32, 64)
 
 
 def neighbours(names: Sequence[str]) -> Iterator[list[int]]:
@@ -33,8 +35,12 @@ def neighbours(names: Sequence[str]) -> Iterator[list[int]]:
         yield group
 
 
+def _stem(name: str) -> str:
+    return _AT_A_FRACTION.sub("", name).casefold()
+
+
 def _follows(first: str, name: str, place: int) -> bool:
-    if name.casefold() == first.casefold():
+    if _stem(name) == _stem(first):
         return True
     this, that = _NUMBERED.fullmatch(name), _NUMBERED.fullmatch(first)
     # In AOA-ADS1 and AOA-ADS2 the number is a box's.
@@ -67,7 +73,9 @@ def joined(
     in_turn = within <= 1.3 * whole and wrap <= 2.5 * within + 0.25 * whole
     plainly = in_turn and max(within, wrap) < 0.75 * whole and count in _RATES
     single = guessing.is_one_of_a_kind(names[0])
-    if others:
+    if all(_AT_A_FRACTION.search(name) for name in names):
+        allowed = in_turn = True
+    elif others:
         # Engines are sampled in turn too, so their values prove nothing. Sensors come in pairs.
         allowed = single is not False and (plainly or (single is True and count >= 4))
     else:

@@ -117,6 +117,7 @@ class Sheet:
     """A table with its column names, their units ("" if none), and the lines above them.
 
     `start` is one that the file states apart from its rows. `format` is for what was no table.
+    `aliases` holds each column's name in a second row of names.
     """
 
     names: list[str]
@@ -126,6 +127,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     start: datetime | None = None
     format: str | None = None
+    aliases: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.units = (self.units + [""] * len(self.names))[: len(self.names)]

@@ -1,12 +1,11 @@
 """Give each row of a table its time: in order, strictly rising, one power cycle after another."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 import numpy as np
 
-from flightsift.formats import cycles
+from flightsift.formats import aircraft, cycles
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_duration
 from flightsift.formats.mapping import Timing
@@ -14,11 +13,11 @@ from flightsift.formats.table import Sheet
 from flightsift.formats.time_columns import EPOCH_S, calendar_beside, guess_timing, read_stamps
 from flightsift.recording import Array
 from flightsift.recording.model import Restart
+from flightsift.recording.questions import Question
 from flightsift.recording.series import running_median
 
 __all__ = ["Clock", "guess_timing", "read_clock"]
 
-_TRANSPONDER = re.compile(r"(?i)icao_?(24|addr(ess)?)")
 # How far a counter of seconds and the calendar beside it may slip within one power cycle.
 _SLIP_S = 60
 _ROWS_PER_STEP_BACK = 10
@@ -35,6 +34,12 @@ class Clock:
     start: datetime | None
     columns: set[int]
     restarts: list[Restart] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The numbers of the rows that have a time, in its order."""
+        return np.argsort(self.times, kind="stable")[: np.isfinite(self.times).sum()]
 
 
 def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
@@ -46,7 +51,7 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
         return Clock(np.arange(table.rows) / timing.rate_hz, None, set())
     name, stamps = timing.column, read_stamps(sheet, timing, notes)
     order = cycles.in_order(stamps.seconds, table, notes)
-    tails, tail_of = _aircraft(sheet)
+    tails, tail_of = aircraft.tails_of_rows(sheet)
     order = order[np.argsort(tail_of[order], kind="stable")] if len(tails) > 1 else order
     seconds, used, dated = (
         _with_sub_rows(stamps.seconds[order], notes),
@@ -55,10 +60,13 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
     )
     _check(seconds, order, name, notes)
     cuts = set((np.flatnonzero(np.diff(tail_of[order])) + 1).tolist())
-    calendar = None if dated else calendar_beside(sheet, timing, notes)
-    if calendar and (on_calendar := _on_calendar(seconds, calendar.seconds[order])):
+    calendar, questions = None if dated else calendar_beside(sheet, timing), stamps.questions
+    if calendar and not calendar.dated:
+        questions = questions or calendar.questions
+    elif calendar and (on_calendar := _on_calendar(seconds, calendar.seconds[order])):
         (seconds, restarted), dated = on_calendar, True
         cuts, used = cuts | restarted, used | calendar.columns
+        questions = calendar.questions
     rows, found = [], []
     for cycle in cycles.split(seconds, table.take(order), notes, cuts=cuts):
         if len(timed := cycle[np.isfinite(seconds[cycle])]):
@@ -72,20 +80,11 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
             found.append((_spread_repeats((own - own[0]).round(6), notes), start, tail))
     times = np.full(table.rows, np.nan)
     times[np.concatenate(rows)], restarts = cycles.end_to_end(found)
-    return Clock(times, restarts[0].start, used, restarts)
-
-
-def _aircraft(sheet: Sheet) -> tuple[tuple[str, ...], np.ndarray]:
-    """The transponder addresses in a table of ADS-B reports, and the one of each row."""
-    for at, name in enumerate(sheet.names):
-        if _TRANSPONDER.fullmatch(name):
-            indices, addresses = sheet.table.states(at)
-            known = np.isfinite(indices)
-            last_known = np.maximum.accumulate(
-                np.where(known, np.arange(len(known)), known.argmax())
-            )
-            return addresses, np.nan_to_num(indices[last_known]).astype(int)
-    return (), np.zeros(sheet.table.rows, dtype=int)
+    kinds = aircraft.types_of_rows(sheet, [kept[0] for kept in rows])
+    restarts = [
+        replace(each, aircraft_type=kind) for each, kind in zip(restarts, kinds, strict=True)
+    ]
+    return Clock(times, restarts[0].start, used, restarts, questions)
 
 
 def _with_sub_rows(seconds: Array, notes: list[str]) -> Array:

@@ -11,13 +11,16 @@ from flightsift.formats import dates
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import SEPARATORS, Header, Text, split_cells
 from flightsift.formats.text_rows import read_table
+from flightsift.formats.vocabulary import NAMES
 from flightsift.recording.units import is_unit
 
-_VALUE = re.compile(r"[+\-\N{MINUS SIGN}]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?|.*\d:\d\d.*|[\d/-]{8,10}")
+_VALUE = re.compile(r"[+\-\N{MINUS SIGN}]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?|.*\d: ?\d.*|[\d/-]{8,10}")
 _TYPE = re.compile(
     r"(?i)number|numeric|u?int(eger)?\d*|float\d*|double|real|text|string|bool(ean)?|enum|discrete"
     r"|date(time)?|time|%N\(.*"
 )
+
+_NAME_LABELS = NAMES["headings"]["names"].split()
 
 
 def _separator(lines: list[str]) -> str:
@@ -78,29 +81,55 @@ def _is_remark(cells: list[str]) -> bool:
     return any("=" in cell and not _TYPE.fullmatch(cell) for cell in cells)
 
 
+def _find_labelled_header(rows: list[list[str]]) -> tuple[int, int] | None:
+    """Return the lines of the names and of the data, where a first cell says what each row is."""
+    for at, cells in enumerate(rows[1:], start=1):
+        if cells[:1] and cells[0].lower() in _NAME_LABELS and len(rows[at - 1]) >= len(cells) > 3:
+            numbered = (n for n in range(at, len(rows)) if _VALUE.fullmatch("".join(rows[n][:1])))
+            if (first_row := next(numbered, 0)) and _is_data(rows[first_row]):
+                return at, first_row
+    return None
+
+
+def _read_headings(
+    names: list[str], below: list[list[str]]
+) -> tuple[list[str], list[str], dict[str, str]]:
+    """Return the names, the units and any second names, from the rows down to the data."""
+    told = []
+    for cells in below:
+        filled = [cell for cell in cells if cell]
+        types = 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in filled) >= len(filled)
+        if not (types or _is_remark(cells) or cells == names):
+            told.append(["" if cell in ("-", "(N/A)") else _bare(cell) for cell in cells])
+    units = max(told, key=lambda cells: sum(map(is_unit, cells)), default=[])
+    second = next((cells for cells in told if cells is not units), [])
+    # The names can stop short of the last columns, which a later row heads.
+    if _width(beyond := units[len(names) :]) and not any(map(is_unit, units)):
+        names, units = names + beyond, []
+    return names, units, {name: other for name, other in zip(names, second, strict=False) if other}
+
+
 def open_text(text: Text) -> Sheet | None:
     separator = _separator([line for line in text.head if line.strip()])
     rows = [[cell.lstrip("# ") for cell in split_cells(line, separator)] for line in text.head]
-    if (line := _find_header(rows)) is None:
+    line, first_row = _find_labelled_header(rows) or (_find_header(rows), 0)
+    if line is None:
         return None
-    first_row = line + 1
-    units: list[str] = []
-    while first_row < len(rows) and not _is_data(cells := rows[first_row]):
-        filled = [cell for cell in cells if cell]
-        types = 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in filled) >= len(filled)
-        if not (units or types or _is_remark(cells) or cells == rows[line]):
-            units = ["" if cell == "-" else _bare(cell) for cell in cells]
-        first_row += 1
+    if not first_row:
+        data = (at for at in range(line + 1, len(rows)) if _is_data(rows[at]))
+        first_row = next(data, len(rows))
+    names, units, aliases = _read_headings(rows[line], rows[line + 1 : first_row])
     notes: list[str] = []
-    table = read_table(text.lines, Header(line, separator, rows[line]), first_row, notes)
-    return Sheet(rows[line], units, table, rows[:line], notes, _stated_start(text.head[:line]))
+    table = read_table(text.lines, Header(line, separator, names), first_row, notes)
+    start = _stated_start(text.head[:line])
+    return Sheet(names, units, table, rows[:line], notes, start, aliases=aliases)
 
 
 def _stated_start(titles: list[str]) -> datetime | None:
     """Avidyne's engine log has its start, month first, under its title."""
     if len(titles) > 1 and "avidyne" in titles[0].lower():
         day, seconds, _ = dates.split_stamps(pa.array([titles[1].strip(' ",;\t')]))
-        stamp = dates.days(day, "", False, [])[0] * dates.DAY_S + seconds[0]
+        stamp = dates.days(day, "", "mdy", [], [])[0] * dates.DAY_S + seconds[0]
         return datetime.fromtimestamp(stamp, UTC) if np.isfinite(stamp) else None
     return None
 

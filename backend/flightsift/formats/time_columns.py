@@ -2,38 +2,35 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from flightsift.formats import dates, positions, zones
 from flightsift.formats.cycles import period_of
 from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.local_time import ask_zone
 from flightsift.formats.mapping import SECONDS_PER, Timing
 from flightsift.formats.numbers import without_codes
 from flightsift.formats.table import Sheet
+from flightsift.formats.vocabulary import NAMES, in_english
 from flightsift.recording import Array
+from flightsift.recording.questions import Question
 
-_NAME = re.compile(
-    r"(?:t|utc|gmt|zulu|secs?|seconds|elapsed|zeit|temps|tiempo|secondspastmidnight|epoch"
-    r"|(?:date|elapsed|utc|gmt|gps|flight|sample|log|local|lcl|session|relative|epoch|unix)?"
-    r"time(?:stamp)?)"
-    r"(?:utc|local|ofday)?(?P<unit>s|secs?|seconds|ms|msec|us|usec|ns|min|minutes|hhmmss)?"
-)
+_NAME, _DATE, _OFFSET = (re.compile(NAMES["clock"][key]) for key in ("time", "date", "offset"))
 _SPELLINGS = {"msec": "ms", "usec": "us", "minutes": "min", "hhmmss": ""}
 _SPELLINGS |= dict.fromkeys(["sec", "secs", "seconds"], "s")
-_DATE = re.compile(r"(?:utc|gmt|local|lcl|flight)?(?:date|datum|day)(?:utc|local)?(?:[dmy]{6,8})?")
-_OFFSET = re.compile(r"utcofst|utcoffset|tz|timezone|tzoffset")
+_AROUND = NAMES["clock"]["around_a_part"]
 _PARTS = {
-    part: re.compile(rf"(?:utc|gmt|zulu|gps|date|time)?(?:{part}|{short})s?(?:utc|gmt)?")
-    for part, short in zip(
-        ("year", "month", "day", "hour", "minute", "second"),
-        ("yr", "mon?", "dd", "hr|hh", "min", "sec"),
-        strict=True,
-    )
+    part: re.compile(f"{_AROUND}({words})s?{_AROUND}")
+    for part, words in NAMES["clock"]["parts"].items()
 }
+_OF_A_DATE, _OF_A_TIME = ("year", "month", "day"), ("hour", "minute", "second")
 # Seconds since 1970, from 2001 to 2100.
 EPOCH_S = (1e9, 4.1e9)
 _PERIODS_S = (1e-4, 15.0)
@@ -45,22 +42,38 @@ _SEARCHED_COLUMNS = 40
 
 @dataclass(frozen=True)
 class Stamps:
-    """Each row's seconds, whether they count from 1970, and the columns that they came from."""
+    """Each row's seconds, whether they count from 1970, and the columns that they came from.
+
+    They are `zoned` if they are known to be in UTC.
+    """
 
     seconds: Array
     dated: bool
     columns: set[int]
+    zoned: bool = False
+    questions: list[Question] = field(default_factory=list)
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower().replace("µ", "u"))
+    return re.sub(r"[\W_]", "", re.sub("[µμ]", "u", name.lower()))
+
+
+def _bare(name: str) -> str:
+    return _key(re.sub(r"[(\[].*", "", zones.ZONE.sub("utc", in_english(name))))
 
 
 def _matching(sheet: Sheet, pattern: re.Pattern[str]) -> list[str]:
-    """Without what it has in brackets. A time goes before a column of mere seconds."""
-    keys = {name: _key(re.sub(r"[(\[].*", "", zones.ZONE.sub("utc", name))) for name in sheet.names}
-    fitting = (name for name, key in keys.items() if pattern.fullmatch(key))
-    return sorted(fitting, key=lambda name: "time" not in keys[name])
+    """Return the names that fit. Local ones come last, and a time before a column of seconds."""
+    fitting = (name for name in dict.fromkeys(sheet.names) if pattern.fullmatch(_bare(name)))
+    return sorted(fitting, key=lambda name: (zones.says_local(name), "time" not in _bare(name)))
+
+
+def _date_for(sheet: Sheet, column: str | None) -> str | None:
+    """Return the column of dates for one of times. A local date does not go with UTC times."""
+    parts, local = _parts(sheet).values(), zones.says_local(column or "")
+    named = [name for name in _matching(sheet, _DATE) if _index(sheet, name) not in parts]
+    named = [name for name in named if name != column]
+    return min(named, key=lambda name: zones.says_local(name) != local, default=None)
 
 
 def _index(sheet: Sheet, name: str) -> int:
@@ -72,26 +85,41 @@ def _index(sheet: Sheet, name: str) -> int:
 
 def guess_timing(sheet: Sheet) -> Timing:
     """By name, or else a column that holds time stamps. One that never moves is the last choice."""
-    date = next(iter(_matching(sheet, _DATE)), None)
     named = _matching(sheet, _NAME)
     column = next((name for name in _candidates(sheet) if _moves(sheet, name)), None)
     column = column or next(iter(named), None)
     in_parts = column and _index(sheet, column) in _parts(sheet).values()
-    return Timing(column=column, date_column=None if column == date or in_parts else date)
+    date = None if in_parts else _date_for(sheet, column)
+    if date and zones.says_local(date):  # its own time goes with it, and UTC gives the offset
+        column = next((name for name in named if zones.says_local(name)), column)
+    return Timing(column=column, date_column=date)
 
 
 def _candidates(sheet: Sheet) -> Iterator[str]:
+    """Yield the columns that may be the clock, the likeliest first."""
     parts = _parts(sheet)
-    yield from (
-        name for name in _matching(sheet, _NAME) if _index(sheet, name) not in parts.values()
-    )
-    if parts:
-        yield sheet.names[parts["second"]]
+    named = [name for name in _matching(sheet, _NAME) if _index(sheet, name) not in parts.values()]
+    named += [sheet.names[parts["second"]]] if "second" in parts else []
+    if len(named) > 1:
+        # A name with "time" in it can head minutes, a duration or a delay.
+        ticks = {name: _ticks(sheet, name) for name in named}
+        named.sort(key=lambda name: ticks[name] < 0.8 * max(ticks.values()))
+    yield from named
     for at, name in enumerate(sheet.names[:_SEARCHED_COLUMNS]):
         if name and not positions.is_named(name):
             numbers, words = sheet.table.numbers(at)
             if _is_text_of_stamps(sheet, at) if words else _is_epoch_or_serial(numbers):
                 yield name
+
+
+def _ticks(sheet: Sheet, name: str) -> int:
+    """Count the rows in which a column moves on, less those in which it goes the other way."""
+    seconds, words = sheet.table.numbers(at := _index(sheet, name))
+    if words > np.isfinite(seconds).sum():
+        seconds = dates.split_stamps(sheet.table.cells(at))[1]
+    steps = np.sign(np.diff(known := seconds[np.isfinite(seconds)]))
+    of_a_minute = len(known) and known.max() < 60 and steps.min(initial=0) < 0 < steps.sum()
+    return 0 if of_a_minute and at != _parts(sheet).get("second") else int(abs(steps.sum()))
 
 
 def _is_text_of_stamps(sheet: Sheet, at: int) -> bool:
@@ -119,10 +147,29 @@ def _moves(sheet: Sheet, name: str) -> bool:
 
 
 def read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
+    """Read a clock. If it states no zone, a UTC column beside it gives one, or else it is asked."""
+    stamps = _read_stamps(sheet, timing, notes)
+    if stamps.zoned or not stamps.dated:
+        return stamps
+    for other in _other_clocks(sheet, timing, []):
+        ahead = (stamps.seconds - other.seconds)[np.isfinite(stamps.seconds + other.seconds)]
+        if other.zoned and len(ahead):
+            ahead_s = float(np.median(ahead))
+            ahead_s = (ahead_s + 39_600) % dates.DAY_S - 39_600 if not other.dated else ahead_s
+            if abs(ahead_s - (offset_s := round(ahead_s / 900) * 900)) < 60:
+                return Stamps(stamps.seconds - offset_s, True, stamps.columns | other.columns, True)
+    return replace(stamps, questions=[ask_zone(timing.column or "")])
+
+
+def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
     table, name = sheet.table, timing.column or ""
     used, day, zone = {at := _index(sheet, name)}, None, None
     if (parts := _parts(sheet)).get("second") == at:
-        return _in_utc(_from_parts(sheet, parts), sheet, at, notes)
+        used |= {parts[part] for part in _OF_A_TIME}
+        given = pd.DataFrame({part: table.numbers(parts[part])[0] for part in _OF_A_TIME})
+        held = given.ffill().bfill()
+        seconds = (held.hour * 3600 + held.minute * 60 + given.second).to_numpy()
+        return _dated(sheet, timing, Stamps(seconds, False, used), None, None, notes)
     numbers, not_numbers = table.numbers(at)
     if not_numbers > np.isfinite(numbers).sum():
         day, seconds, zone = dates.split_stamps(table.cells(at))
@@ -136,7 +183,7 @@ def read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
         known = numbers[np.isfinite(numbers)]
         if per_second := _per_second(known):
             seconds = numbers / per_second
-            return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), True, used)
+            return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), True, used, zoned=True)
         stated = _stated_unit(name, unit)
         if stated in (None, "d") and _are_day_serials(known):
             seconds = ((numbers - dates.SPREADSHEET_1970) * dates.DAY_S).round(2)
@@ -146,44 +193,70 @@ def read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
         seconds = numbers * SECONDS_PER[stated] if stated else _as_seconds(numbers, name)
         if not np.nanmax(seconds, initial=0) <= dates.DAY_S:
             return Stamps(seconds, False, used)
+    return _dated(sheet, timing, Stamps(seconds, False, used), day, zone, notes)
+
+
+def _dated(
+    sheet: Sheet,
+    timing: Timing,
+    times: Stamps,
+    day: pa.Array | None,
+    zone: pa.Array | None,
+    notes: list[str],
+) -> Stamps:
+    """Give times of day their dates and zones: those in their own cells, or in other columns."""
+    table, name, used = sheet.table, timing.column or "", {*times.columns}
+    at, questions = _index(sheet, name), list[Question]()
     if timing.date_column and (day is None or day.null_count == len(day)):
         used.add(column := _index(sheet, timing.date_column))
         day, name = table.cells(column), timing.date_column
     if (offset := _matching(sheet, _OFFSET)) and (zone is None or zone.null_count == len(zone)):
         used.add(column := _index(sheet, offset[0]))
         zone = table.cells(column)
-    days = np.full(table.rows, np.nan)
+    days, parts = np.full(table.rows, np.nan), _parts(sheet)
     if day is not None and day.null_count < len(day):
-        days = dates.days(day, name, timing.day_first, notes)
+        days = dates.days(day, name, timing.order, notes, questions)
+    elif "day" in parts and (day is not None or at == parts.get("second")):
+        used |= {parts[part] for part in _OF_A_DATE if part in parts}
+        days = _days_from_parts(sheet, parts, notes)
     dated, known = bool(np.isfinite(days).any()), days[np.isfinite(days)]
     if dated and np.ptp(known):
-        seconds = seconds + days * dates.DAY_S
+        seconds = times.seconds + days * dates.DAY_S
     else:  # some exports give every row the date of the first, or only the first a date
-        seconds = dates.past_midnights(seconds) + (known[0] * dates.DAY_S if dated else 0)
+        seconds = dates.past_midnights(times.seconds) + (known[0] * dates.DAY_S if dated else 0)
     if zone is not None and np.isfinite(offsets := dates.offsets(zone)).any():
-        return Stamps(seconds - offsets, dated, used)
+        return Stamps(seconds - offsets, dated, used, True, questions)
     seconds = _without_summer_time(seconds, notes) if day is not None else seconds
-    stamps = Stamps(seconds, dated, used)
+    stamps = Stamps(seconds, dated, used, False, questions)
     return _in_utc(stamps if dated else _on_stated_day(stamps, sheet), sheet, at, notes)
 
 
-def calendar_beside(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps | None:
-    """Dated stamps in other columns than those of `timing`, which only counts seconds."""
-    date = next(iter(_matching(sheet, _DATE)), None)
+def _other_clocks(sheet: Sheet, timing: Timing, notes: list[str]) -> Iterator[Stamps]:
     for name in dict.fromkeys(_candidates(sheet)):
         if name != timing.column and _moves(sheet, name):
-            other = Timing(column=name, date_column=None if name == date else date)
-            own: list[str] = []
-            try:
-                stamps = read_stamps(
-                    sheet, other.model_copy(update={"day_first": timing.day_first}), own
-                )
-            except UnreadableFileError:
-                continue
-            if stamps.dated or any(dates.AMBIGUOUS in note for note in own):
-                notes += own
-                return stamps if stamps.dated else None
-    return None
+            date = _date_for(sheet, name)
+            if date == timing.date_column and not zones.zone_in(date or ""):
+                date = None if zones.says_local(timing.column or "") else date
+            other = Timing(column=name, date_column=date, date_order=timing.order)
+            with suppress(UnreadableFileError):
+                yield _read_stamps(sheet, other, notes)
+
+
+def calendar_beside(sheet: Sheet, timing: Timing) -> Stamps | None:
+    """Return the stamps with dates in other columns than those of `timing`, which counts seconds.
+
+    They are not `dated` if their dates are ambiguous.
+    """
+    found = None
+    for other in _other_clocks(sheet, timing, []):
+        if other.dated and other.zoned:
+            return other
+        if not found and (other.dated or other.questions):
+            found = other
+    if found and found.dated:
+        name = sheet.names[max(found.columns, key=lambda at: "time" in _bare(sheet.names[at]))]
+        return replace(found, questions=[ask_zone(name)])
+    return found
 
 
 def _on_stated_day(stamps: Stamps, sheet: Sheet) -> Stamps:
@@ -196,42 +269,53 @@ def _on_stated_day(stamps: Stamps, sheet: Sheet) -> Stamps:
 
 
 def _in_utc(stamps: Stamps, sheet: Sheet, at: int, notes: list[str]) -> Stamps:
-    """By the zone in the column's name or unit, as it stood at the first stamp."""
-    known = stamps.seconds[np.isfinite(stamps.seconds)]
-    if not stamps.dated or not len(known) or not 0 < known[0] < EPOCH_S[1]:
-        return stamps
-    name = sheet.names[at]
-    if (zone := zones.zone_in(f"{name} ({sheet.units[at]})")) is None:
-        notes.append(f"{name} states no time zone: it is taken as UTC")
+    """Move stamps by the zone in the column's name or unit, as it stood at the first stamp."""
+    known, name = stamps.seconds[np.isfinite(stamps.seconds)], sheet.names[at]
+    heading = in_english(f"{name} ({sheet.units[at]})")
+    zone = zones.zone_in(heading) or (UTC if "gps" in heading.lower() else None)
+    if zone is None or not len(known) or not 0 <= known[0] < EPOCH_S[1]:
         return stamps
     local = datetime.fromtimestamp(known[0], UTC).replace(tzinfo=zone)
+    if not stamps.dated:
+        return replace(stamps, zoned=zone is UTC)
     if ahead_s := known[0] - local.timestamp():
         notes.append(f"the time zone of {name} is taken as UTC{local:%z}")
-    return replace(stamps, seconds=stamps.seconds - round(ahead_s))
+    return replace(stamps, seconds=stamps.seconds - round(ahead_s), zoned=True)
 
 
 def _parts(sheet: Sheet) -> dict[str, int]:
-    """The columns of a clock that is written as hour, minute and second, and maybe a date."""
-    found = {part: _matching(sheet, pattern) for part, pattern in _PARTS.items()}
-    if not (found["hour"] and found["minute"] and found["second"]):
-        return {}
-    return {part: _index(sheet, names[0]) for part, names in found.items() if names}
+    """Return the columns of an hour, a minute and a second, and those of a month and a day.
+
+    The part may be named in brackets, or as the unit.
+    """
+    found: dict[str, int] = {}
+    for at, (name, unit) in enumerate(zip(sheet.names, sheet.units, strict=True)):
+        if part := _part_named(name, unit):
+            found.setdefault(part, at)
+    whole = [some for some in (_OF_A_DATE, _OF_A_TIME) if found.keys() >= {*some} - {"year"}]
+    return {part: found[part] for some in whole for part in some if part in found}
 
 
-def _from_parts(sheet: Sheet, parts: dict[str, int]) -> Stamps:
-    given = pd.DataFrame({part: sheet.table.numbers(at)[0] for part, at in parts.items()})
-    held = given.ffill().bfill()
-    seconds = (held.hour * 3600 + held.minute * 60 + given.second).to_numpy()
-    if len(parts) == len(_PARTS):
-        held["year"] += 2000 * (held.year < 100)
-        date = held[["year", "month", "day"]].where(held.year.between(1971, 2099)).clip(0, 9999)
-        midnights = pd.to_datetime(date, errors="coerce") - pd.Timestamp(0)
-        if midnights.notna().mean() > 0.5:
-            return Stamps(
-                seconds + midnights.dt.total_seconds().to_numpy(), True, {*parts.values()}
-            )
-    used = {parts[part] for part in ("hour", "minute", "second")}
-    return Stamps(dates.past_midnights(seconds), False, used)
+@lru_cache(maxsize=4096)
+def _part_named(name: str, unit: str) -> str | None:
+    bare = _bare(name)
+    keys = bare, _key(zones.ZONE.sub("utc", in_english(name))), bare + _key(unit)
+    return next(
+        (p for key in keys if bare for p, its in _PARTS.items() if its.fullmatch(key)), None
+    )
+
+
+def _days_from_parts(sheet: Sheet, parts: dict[str, int], notes: list[str]) -> Array:
+    if "year" not in parts:
+        notes.append("the date is unknown: it has a month and a day, but no year")
+        return np.full(sheet.table.rows, np.nan)
+    date = pd.DataFrame({p: sheet.table.numbers(parts[p])[0] for p in _OF_A_DATE}).ffill().bfill()
+    date["year"] += 2000 * (date.year < 100)
+    date = date.where(date.year.between(1971, 2099)).clip(0, 9999)
+    days = (pd.to_datetime(date, errors="coerce") - pd.Timestamp(0)).dt.days.to_numpy(
+        float, na_value=np.nan
+    )
+    return days if np.isfinite(days).mean() > 0.5 else days * np.nan
 
 
 def _without_summer_time(seconds: Array, notes: list[str]) -> Array:

@@ -3,18 +3,20 @@
 import io
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time, timedelta
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
 
+from flightsift.formats import dates
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text
 
 Point = tuple[datetime | None, float | None, float | None, float | None]
+_IGC_DATE = re.compile(r"(?m)^HFDTE *(?:DATE *:)? *(\d{6}).*")
 _NAMES = ("time (UTC)", "latitude", "longitude")
 
 
@@ -26,8 +28,8 @@ def open_text(text: Text) -> Sheet | None:
             raise UnreadableFileError(
                 f"a {kind.upper()} file that defines entities, as no recorder does"
             )
-    elif re.search(r"(?m)^HFDTE(DATE:)?\d{6}", opening):
-        kind, content = "igc", "\n".join(text.lines)
+    elif _IGC_DATE.search(opening):
+        kind, content = "igc", _IGC_DATE.sub(r"HFDTE\1", "\n".join(text.lines))
     else:
         return None
     try:
@@ -89,13 +91,16 @@ def _igc(content: str) -> Sheet:
 
     log = Reader().read(io.StringIO(content))
     (errors, fixes), header = log["fix_records"], log["header"][1]
+    # The reader takes any step back for a new day, so one stray stamp would move all after it.
+    day = datetime.combine(header["utc_date"], time(), UTC)
+    clock = np.array([(f["datetime"] - day).total_seconds() % dates.DAY_S for f in fixes])
     points = [
         (
-            fix["datetime"],
+            day + timedelta(seconds=seconds),
             *((fix["lat"], fix["lon"], fix["gps_alt"]) if fix["validity"] == "A" else [None] * 3),
             fix["pressure_alt"],
         )
-        for fix in fixes
+        for fix, seconds in zip(fixes, dates.past_midnights(clock), strict=True)
     ]
     sheet = _sheet("igc", points, "elevation", "pressure altitude")
     sheet.titles = [

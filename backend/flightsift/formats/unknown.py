@@ -8,9 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from flightsift.formats import guessing, inference, makers, mapping, plain_table, positions
+from flightsift.formats import (
+    aircraft,
+    guessing,
+    inference,
+    makers,
+    mapping,
+    plain_table,
+    positions,
+    speeds,
+)
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.mapping import Mapping, Meaning, Timing
+from flightsift.formats.mapping import Answers, Mapping, Timing
 from flightsift.formats.table import Sheet
 from flightsift.formats.table_clock import guess_timing
 from flightsift.recording import Array, Recording, plausibility
@@ -42,7 +51,7 @@ class Unknown:
 
     @property
     def aircraft_type(self) -> str | None:
-        return plain_table.stated_type(self.content) if isinstance(self.content, Sheet) else None
+        return aircraft.stated_type(self.content) if isinstance(self.content, Sheet) else None
 
     @cached_property
     def maker(self) -> makers.Maker | None:
@@ -70,31 +79,45 @@ class Unknown:
         content = self.content
         return plain_table.read(content, timing, mapped) if isinstance(content, Sheet) else content
 
-    def timing(self, day_first: bool | None = None) -> Timing:
-        guessed = Timing()
-        if isinstance(self.content, Sheet):
-            guessed = (self.maker and self.maker.timing(self.names)) or guess_timing(self.content)
-        return guessed.model_copy(update={"day_first": day_first})
+    def timing(self) -> Timing:
+        if not isinstance(self.content, Sheet):
+            return Timing()
+        guessed = (self.maker and self.maker.timing(self.names)) or guess_timing(self.content)
+        return guessed.model_copy(update={"zone": self.maker and self.maker.time.get("zone")})
 
-    def _understand(self, plain: Recording) -> tuple[dict[str, Meaning], list[str]]:
-        return self.maker.understand(plain) if self.maker else inference.understand(plain)
+    def _understand(self, plain: Recording, answers: Answers) -> inference.Understood:
+        if self.maker:
+            return self.maker.understand(plain, answers)
+        aliases = self.content.aliases if isinstance(self.content, Sheet) else None
+        return inference.understand(plain, answers, aliases)
 
-    def guess(self) -> Mapping:
-        """Everything that might be so, for an officer to correct."""
-        guessed = self.timing()
+    def guess(self, answers: Answers | None = None) -> Mapping:
+        """Return everything that might be so, for an officer to correct.
+
+        A column whose unit is asked about is left out, so that saving this guesses no unit.
+        """
+        answers = answers or Answers()
+        guessed = self.timing().answered(answers)
         for timing in (guessed, Timing(rate_hz=10_000)):
             with suppress(UnreadableFileError):
                 plain = self.plain(timing)
-                likely = {} if self.maker else guessing.guess(plain.parameters)
-                return Mapping(time=guessed, columns=likely | self._understand(plain)[0])
+                found = self._understand(plain, answers)
+                taken = {meaning.name for meaning in found.columns.values()}
+                left = [
+                    p for p in plain.parameters if p.source not in {*found.columns, *found.refused}
+                ]
+                likely = {} if self.maker else guessing.guess(left, taken=taken)
+                return Mapping(time=guessed, columns=likely | found.columns)
         return Mapping(time=guessed)
 
-    def read(self, given: Mapping | None = None, day_first: bool | None = None) -> Recording:
-        """With no mapping, it takes a maker's names, or else those whose unit is stated or can be
-        inferred, if they show a flight."""
+    def read(self, given: Mapping | None, answers: Answers) -> Recording:
+        """Read it with a mapping. With none, take a maker's names, or else those that can be
+        guessed, if they show a flight."""
         if given is None:
-            plain = self.plain(self.timing(day_first))
-            columns, notes = self._understand(plain)
+            plain = self.plain(self.timing().answered(answers))
+            found = self._understand(plain, answers)
+            columns, notes = found.columns, found.notes
+            plain = replace(plain, questions=[*plain.questions, *found.questions])
             if self.maker:
                 plain = replace(plain, format=self.content.format or self.maker.name)
             elif guessing.shows_a_flight(columns):
@@ -103,10 +126,11 @@ class Unknown:
                 return plain
             plain = replace(plain, notes=[*plain.notes, *notes])
         else:
-            chosen = {} if day_first is None else {"day_first": day_first}
             mapped, columns = {source.casefold() for source in given.columns}, given.columns
-            plain = self.plain(given.time.model_copy(update=chosen), mapped)
-        plain = self.maker.without_its_codes(plain, columns) if self.maker else plain
-        recording = mapping.apply(plain, columns)
+            plain = self.plain(given.time.answered(answers), mapped)
+        named = self.maker.without_its_codes(plain, columns) if self.maker else plain
+        recording = mapping.apply(named, columns)
+        if self.maker and given is None:
+            speeds.check_assumed(recording, found.assumed, answers)
         recording.notes += plausibility.doubts(recording)
         return recording

@@ -4,6 +4,10 @@ import re
 from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from flightsift.formats.errors import UnreadableFileError
+
+# As a zone that is given: that of the airport.
+LOCAL = "local"
 # Hours ahead of UTC. CST is North America's; IST, which has three meanings, is left out.
 _HOURS = {
     **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
@@ -34,3 +38,16 @@ def zone_in(text: str) -> tzinfo | None:
         except (ZoneInfoNotFoundError, ValueError, OSError):
             return zone_in(text[found.end() :])
     return timezone(timedelta(hours=_HOURS[found["short"]])) if found["short"] else UTC
+
+
+def says_local(text: str) -> bool:
+    return bool(re.search(r"(?i)local|lcl|(?<![a-z])lt(?![a-z])", text))
+
+
+def zone_named(name: str) -> tzinfo:
+    """Return the zone that a user gave, such as UTC, UTC-5 or Europe/Paris."""
+    if not re.fullmatch(r"[A-Za-z_/]+|(?i:utc|gmt) ?[-+][0-9:]+", name) or not (
+        zone := zone_in(name)
+    ):
+        raise UnreadableFileError(f"“{name[:40]}” is no time zone: give one like Europe/Paris")
+    return zone

@@ -4,22 +4,26 @@ A report gives only its day of the month. Archives put the full date on its line
 Ogimet's, NCEI's and the Aviation Weather Center's do, or on the line above, as NOAA's cycles do.
 """
 
+import json
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from itertools import islice
 from math import isnan
+from typing import Any
 
 from metar.Metar import Metar
 
-from flightsift.formats.dates import AMBIGUOUS, day_number
+from flightsift.formats.dates import ORDERS, Order, day_number
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.records.rows import BadRowError, Records, quoted, sheets_of
 
 _REPORT = re.compile(
-    r"(?a)(?<![A-Z0-9])(?:(?P<kind>METAR|SPECI|TAF) +)?(?:(?:COR|AMD) +)?"
+    r"(?a)(?<![A-Z0-9])(?:(?P<kind>METAR|SPECI|TAF) +)?(?:(?:COR|AMD|CC[A-Z]) +)?"
     r"(?P<station>[A-Z][A-Z0-9]{3}) +(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)Z"
     r"(?P<body>[^,;\t|\"=]*)"
 )
@@ -34,8 +38,12 @@ _DATE = re.compile(
 _WIND = re.compile(r" (\d{3}|VRB|///)P?\d{2,3}(GP?\d{2,3})?(KTS?|MPS|KMH)\b")
 # A forecast's period, or the word for a missed report.
 _NO_OBSERVATION = re.compile(r" *(\d{4}/\d{4} |NIL)")
+# A correction is marked COR or, in Canada and some other countries, CCA, CCB and so on.
+_CORRECTED = re.compile(r"\b(COR|CC[A-Z]) ")
 _LONGEST = 500
 _LONGEST_GAP_DAYS = 20
+# JSON Lines has an object on each line.
+_BETWEEN_OBJECTS = re.compile(r"\}\s*\n\{")
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ class Observation:
 def decode(text: str, observed_at: datetime) -> Observation:
     """Decode a report, or raise BadRowError if none of its weather can be read."""
     with warnings.catch_warnings(action="ignore"):  # it warns of each national group
-        found = Metar(text, observed_at.month, observed_at.year, strict=False)
+        found = Metar(_CORRECTED.sub("", text), observed_at.month, observed_at.year, strict=False)
     body = re.split(r" (?:RMK|TEMPO|BECMG)\b", text)[0]
     windy = found.wind_speed is not None and _WIND.search(body)
     if not windy and not (found.temp or found.press):
@@ -86,9 +94,9 @@ class _Line:
     report: re.Match[str]
     stated: str | None
 
-    def month(self, day_first: bool) -> str | None:
+    def month(self, order: Order) -> str | None:
         """The stated date may be a local one, so the report's own may be a day either side."""
-        number = day_number(self.stated or "", day_first)
+        number = day_number(self.stated or "", order)
         near = (
             [] if isnan(number) else [date(1970, 1, 1) + timedelta(number + n) for n in (-1, 0, 1)]
         )
@@ -98,14 +106,15 @@ class _Line:
 def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
     """`month`, as 2024-06, dates the reports whose lines do not."""
     records = Records[Observation]()
-    found = [each for word, lines in sheets_of(data) for each in _reports(word, lines, records)]
+    sheets = (_as_lines(word, lines) for word, lines in sheets_of(data))
+    found = [each for word, lines in sheets for each in _reports(word, lines, records)]
     if not found:
         raise UnreadableFileError("it holds no report like LFPO 211430Z 25012KT CAVOK 21/09")
     if month:
         _check_one_month([line for line in found if not line.stated])
     # One line can fit with its day and month either way, so the whole file decides.
-    fits = {first: sum(bool(line.month(first)) for line in found) for first in (True, False)}
-    orders = [first for first, number in fits.items() if number == max(fits.values())]
+    fits = {order: sum(bool(line.month(order)) for line in found) for order in ORDERS}
+    orders = [order for order, number in fits.items() if number == max(fits.values())]
     for line in found:
         try:
             text = " ".join(line.report[0].split())[:_LONGEST]
@@ -113,6 +122,38 @@ def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
         except BadRowError as error:
             records.problems.append((line.place, str(error)))
     return records
+
+
+def _as_lines(word: str, lines: list[str]) -> tuple[str, list[str]]:
+    """Return lines with plain spaces or, for JSON, a line for each report with its date."""
+    text = unicodedata.normalize("NFKC", "\n".join(lines))
+    if not re.match(r"\s*[\[{]", text):
+        return word, text.split("\n")
+    found: list[str] = []
+
+    def collect(entry: dict[str, Any]) -> dict[str, Any]:
+        """A time may be text or seconds since 1970, and may lie one level down."""
+        inner = (
+            each for value in entry.values() if isinstance(value, dict) for each in value.values()
+        )
+        values = [*entry.values(), *inner]
+        stamps = [each for each in values if isinstance(each, int) and 9e8 < each < 4e9]
+        days = [f"{datetime.fromtimestamp(each, UTC):%Y-%m-%d}" for each in stamps]
+        days += [day[0] for each in values if isinstance(each, str) and (day := _DATE.match(each))]
+        reports = (
+            each for each in entry.values() if isinstance(each, str) and _REPORT.search(each)
+        )
+        found.extend(f"{''.join(days[:1])},{report}" for report in islice(reports, 1))
+        return entry
+
+    try:
+        json.loads(
+            text if text.lstrip()[0] == "[" else f"[{_BETWEEN_OBJECTS.sub('},{', text)}]",
+            object_hook=collect,
+        )
+    except (ValueError, RecursionError) as error:
+        raise UnreadableFileError(f"JSON that is damaged or cut short ({error})") from None
+    return "report", found
 
 
 def _reports(word: str, lines: list[str], records: Records[Observation]) -> Iterator[_Line]:
@@ -157,18 +198,24 @@ def _unwrapped(lines: list[str]) -> Iterator[tuple[int, str]]:
     yield held
 
 
-def _observed_at(line: _Line, orders: list[bool], month: str | None) -> datetime:
+def _observed_at(line: _Line, orders: list[Order], month: str | None) -> datetime:
     day, hour, minute = (int(line.report[part]) for part in ("day", "hour", "minute"))
     if line.stated:
-        if not (months := {line.month(day_first) for day_first in orders} - {None}):
+        if not (months := {line.month(order) for order in orders} - {None}):
             raise BadRowError(
                 f"the date {quoted(line.stated)} does not fit its report's, day {day}"
             )
         if len(months) > 1 and month not in months:
-            raise BadRowError(f"{AMBIGUOUS} in {quoted(line.stated)}: choose the month")
+            raise BadRowError(f"the date {quoted(line.stated)} is ambiguous: choose the month")
         month = months.pop() if len(months) == 1 else month
     if month is None:
         raise BadRowError("its line gives no date: choose the month")
     with suppress(ValueError):
         return datetime(int(month[:4]), int(month[5:]), day, hour, minute, tzinfo=UTC)
     raise BadRowError(f"{day:02}{hour:02}{minute:02}Z is no time in {month}")
+
+
+def corrections_in(text: str) -> int:
+    """Return how many times a report has been corrected."""
+    mark = _CORRECTED.search(text.partition(" RMK")[0])
+    return 0 if not mark else 1 if mark[1] == "COR" else 1 + ord(mark[1][2]) - ord("A")

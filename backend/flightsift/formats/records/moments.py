@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from math import isnan
 
-from flightsift.formats.dates import AMBIGUOUS, DAY_S, day_number
+from flightsift.formats.dates import DAY_S, ORDERS, Order, ambiguity, day_number, fitting_orders
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.records.rows import BadRowError, quoted
 from flightsift.formats.zones import zone_in
@@ -22,6 +22,11 @@ _WITH_COLON = re.compile(
 )
 _FOUR_DIGITS = re.compile(
     r"(?ia)(?:(?P<day>\S{6,}) +)?(?P<hours>\d\d)(?P<minutes>[0-5]\d)(?P<seconds>)" + _ENDING
+)
+
+_RANGE = re.compile(
+    r"(?i)(?P<start>(?:.*[ ,])?(?:\d\d?:\d\d|\d{4}) *(?P<half>[ap]\.?m\.?)?(?P<zone> ?(?:z|utc))?)"
+    r" *(?:[-\N{EN DASH}\N{EM DASH}]|to) *(?P<end>\d\d?:\d\d|\d{4})(?P<rest>(?![-/.:\d]).*)"
 )
 
 
@@ -42,7 +47,7 @@ def split_moment(cell: str) -> Written:
     # A spreadsheet drops the noughts from 0930.
     padded = cell.zfill(4) if cell.isdecimal() else cell
     found = _WITH_COLON.fullmatch(cell) or _FOUR_DIGITS.fullmatch(padded)
-    if found is None or (found["day"] and isnan(_either_way(found["day"]))):
+    if found is None or (found["day"] and not _is_day(found["day"])):
         return Written(found["day"] if found and ":" in cell else cell)
     hours = int(found["hours"])
     if hours > (12 if found["half"] else 24):
@@ -57,39 +62,47 @@ def split_moment(cell: str) -> Written:
     return Written(found["day"] or "", timedelta(int(found["days"] or 0), seconds), zone)
 
 
-def _either_way(day: str) -> float:
-    return day_number(day, True) if isnan(day_number(day, False)) else day_number(day, False)
+def _is_day(text: str) -> bool:
+    return any(not isnan(day_number(text, order)) for order in ORDERS)
 
 
-def is_day_first(cells: Iterable[str], given: bool | None) -> bool:
+def split_range(cell: str) -> tuple[str, str] | None:
+    """Return the start and the end in a cell like 06:30-07:45, or None if it is no range.
+
+    With seconds, or after a T, the second half is an offset from UTC.
+    """
+    found = _RANGE.fullmatch(cell)
+    if not found or re.search(r"\dT\d", cell):
+        return None
+    start, end = found["start"].strip(), found["end"] + found["rest"]
+    half = re.match(r"(?i) *([ap]\.?m\.?)?(.*)", found["rest"])
+    assert half
+    if half[1] and not found["half"]:
+        # 11:00-1:00 PM begins in the morning.
+        first, last = (split_moment(f"{each} {half[1]}").clock for each in (start, found["end"]))
+        morning = first is not None and last is not None and first > last
+        start += " AM" if morning and half[1][0] in "pP" else " PM" if morning else f" {half[1]}"
+    return start + re.sub(r"\(?\+[1-3]\)?$", "", half[2]) * (not found["zone"]), end
+
+
+def order_of(cells: Iterable[str], given: Order | None) -> Order:
     """Say which way a file's dates go. Unless that is `given`, its own dates must show it."""
-    if given is not None:
+    days = sorted({split_moment(cell).day for cell in set(cells)})
+    if given and any(not isnan(day_number(day, given)) for day in days):
         return given
-    days = {split_moment(cell).day for cell in set(cells)}
-    readings = {day: (day_number(day, True), day_number(day, False)) for day in sorted(days)}
-    shown = {isnan(b) for a, b in readings.values() if isnan(a) != isnan(b)}
-    open_ones = [day for day, (a, b) in readings.items() if a != b and not isnan(a + b)]
-    if len(shown) != 1 and open_ones:
-        raise UnreadableFileError(f"{AMBIGUOUS} in {quoted(open_ones[0])}: say which comes first")
-    return True in shown
+    if len(orders := fitting_orders(days)) > 1:
+        asked = ambiguity(days, orders).text
+        raise UnreadableFileError(f"{asked[0].lower()}{asked[1:]} Choose the order of its dates")
+    return orders[0]
 
 
-def day_of(text: str, day_first: bool) -> date:
+def day_of(text: str, order: Order) -> date:
     if not text:
         raise BadRowError("it has no date")
-    if isnan(number := day_number(text, day_first)):
+    if isnan(number := day_number(text, order)):
         raise BadRowError(f"{quoted(text)} is no date")
     return date(1970, 1, 1) + timedelta(number)
 
 
 def in_utc(day: date, clock: timedelta, zone: tzinfo) -> datetime:
     return (datetime.combine(day, time(), zone) + clock).astimezone(UTC)
-
-
-def zone_named(name: str) -> tzinfo:
-    """Return the zone that a user gave, such as UTC, UTC-5 or Europe/Paris."""
-    if not re.fullmatch(r"[A-Za-z_/]+|(?i:utc|gmt) ?[-+][0-9:]+", name) or not (
-        zone := zone_in(name)
-    ):
-        raise UnreadableFileError(f"{quoted(name)} is no time zone: give one like Europe/Paris")
-    return zone

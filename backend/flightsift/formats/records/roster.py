@@ -5,12 +5,14 @@ Airlines write a row for each leg or for each crew member on it, and schools one
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 
+from flightsift.formats.dates import Order
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.records.moments import day_of, in_utc, is_day_first, split_moment
+from flightsift.formats.records.moments import day_of, in_utc, order_of, split_moment, split_range
 from flightsift.formats.records.rows import (
     TAIL_NAMES,
+    WORDS,
     BadRowError,
     Records,
     RecordTable,
@@ -19,34 +21,15 @@ from flightsift.formats.records.rows import (
     heading_key,
     quoted,
 )
-from flightsift.formats.zones import zone_in
+from flightsift.formats.records.statuses import PATTERNS, Status, Statuses
+from flightsift.formats.zones import says_local, zone_in
 from flightsift.recording.tails import bare_tail
 
-_DATES = ("date", "flightdate", "startdate", "departuredate", "depdate", "dutydate", "day")
-_END_DATES = ("enddate", "arrivaldate", "arrdate")
-# Actual times come before planned ones.
-_STARTS = (
-    *("atd", "offblock", "offblocks", "blockoff", "out", "timeout", "actualdeparture", "etd"),
-    *("std", "scheduleddeparture", "start", "starttime", "startdatetime", "begin"),
-    *("departuretime", "deptime", "time"),
-)
-_ENDS = (
-    *("ata", "onblock", "onblocks", "blockon", "in", "timein", "actualarrival", "eta", "sta"),
-    *("scheduledarrival", "end", "endtime", "enddatetime", "stop", "until", "arrivaltime"),
-    "arrtime",
-)
-# These head times in one system, and airports in another.
-_FROM, _TO = ("from", "dep", "departure"), ("to", "arr", "arrival")
-_ORIGINS = ("adep", "origin", "orig", "departureairport", "depairport", *_FROM)
-_DESTINATIONS = ("ades", "destination", "dest", "arrivalairport", "arrairport", *_TO)
-_CREW = re.compile(
-    r"(?P<seat>(?:crew|crewmember|flightcrew|pilots?|pic|sic|pf|pm|p(?=\d)|captain|capt|cpt|cp|"
-    r"commander|cmd|firstofficer|fo|copilot|instructor|cfi|fi|student|customer|member|renter|"
-    r"employee|staff)\d?)(?:(?P<code>codes?|id|no|number)|name)?"
-)
-_SEVERAL = ("crew", "flightcrew", "pilots")
-_NOT_FLYING = re.compile(r"(?i)(cc|scc|fa|pu|purser|cabin.*|flight att.*|dhd?|deadhead|pax)\d?")
-_CALLED_OFF = re.compile(r"(?i)cancel|cnl|cxl|no.?show|deleted")
+_NAMES = {key: words.split() for key, words in WORDS["roster"].items() if key != "patterns"}
+_STARTS, _ENDS, _FROM, _TO = (_NAMES[key] for key in ("starts", "ends", "from", "to"))
+_CREW = PATTERNS["crew"]
+# Such as I07 or ABC, where a name is longer or has small letters.
+_CODE = re.compile(r"[A-Z]{1,4}|\S*\d\S*")
 LONGEST_DUTY = timedelta(days=14)
 _LONGEST_NIGHT = timedelta(hours=20)
 _LONGEST_CODE = 100
@@ -75,7 +58,7 @@ def crew_code(text: str) -> str:
     return " ".join(text.upper().split())[:_LONGEST_CODE]
 
 
-def read_roster(data: bytes, zone: tzinfo | None = None, day_first: bool | None = None) -> Roster:
+def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = None) -> Roster:
     """`zone` is that of the times which state none. Rows of one leg become one entry."""
 
     def is_heading(keys: set[str]) -> bool:
@@ -85,10 +68,10 @@ def read_roster(data: bytes, zone: tzinfo | None = None, day_first: bool | None 
     records, cancelled = Records[RosterEntry](), Records[RosterEntry]()
     needs = "a tail, a start and a crew, such as Tail, Date, Start, End, Pilot"
     for table in find_tables(data, is_heading, needs, records.notes):
-        layout = _Layout(table, zone, day_first)
+        layout = _Layout(table, zone, given)
         table.read_into(records, layout.read)
         table.read_into(cancelled, layout.read_cancelled)
-        records.notes += [layout.note] * (layout.note not in records.notes)
+        records.notes += [note for note in layout.notes if note not in records.notes]
     problems = list(dict.fromkeys([*records.problems, *cancelled.problems]))
     called_off = [entry for _, entry in _by_leg(cancelled.items)]
     return Roster(_by_leg(records.items), problems, records.notes, called_off)
@@ -103,12 +86,25 @@ def _by_leg(items: list[tuple[str, RosterEntry]]) -> list[tuple[str, RosterEntry
     return list(legs.values())
 
 
+def _people(cell: str) -> list[str]:
+    """Split a cell that may list several. "Smith, John" is one person, and "I07, S12" are two."""
+    if len(parts := re.split(r"[;/|+&]", cell)) == 1:
+        parts = [part.strip() for part in cell.split(",")]
+    else:
+        return [person for part in parts for person in _people(part)]
+    if all(map(_CODE.fullmatch, parts)) or all(" " in part for part in parts) or len(parts) % 2:
+        return parts
+    if len(parts) > 2:
+        raise BadRowError(f"{quoted(cell)} may be surnames and first names: put ; between people")
+    return [", ".join(parts)]
+
+
 class _Layout:
     """What each column of one table means."""
 
-    def __init__(self, table: RecordTable, zone: tzinfo | None, day_first: bool | None) -> None:
+    def __init__(self, table: RecordTable, zone: tzinfo | None, given: Order | None) -> None:
         self.table, self.tail = table, table.column(TAIL_NAMES)
-        self.date, self.end_date = table.column(_DATES), table.column(_END_DATES)
+        self.date, self.end_date = table.column(_NAMES["dates"]), table.column(_NAMES["end_dates"])
         timed = {at for at in table.columns(_FROM + _TO) if self._holds_times(at)}
         self.starts = table.columns(_STARTS) + [at for at in table.columns(_FROM) if at in timed]
         self.ends = table.columns(_ENDS) + [at for at in table.columns(_TO) if at in timed]
@@ -116,16 +112,28 @@ class _Layout:
             raise UnreadableFileError("no column gives the time of day at which each row starts")
         self.airports = [
             next((at for at in table.columns(names) if at not in timed), None)
-            for names in (_ORIGINS, _DESTINATIONS)
+            for names in (_NAMES["origins"] + _FROM, _NAMES["destinations"] + _TO)
         ]
         self.crew = self._crew_columns()
-        self.status = table.column(("status", "state"))
-        self.position = table.column(("position", "pos", "rank", "role", "function"))
-        self.zone_column = table.column(("timezone", "zone", "tz"))
-        titled = (zone_in(title) for title in table.titles if "time" in title.lower())
-        self.zone = zone or next(filter(None, titled), None)
+        self.position, self.zone_column = (table.column(_NAMES[n]) for n in ("positions", "zones"))
+        self.zone = zone
+        # A title that gives a time, such as when it was printed, says nothing of the rows.
+        general = (
+            t
+            for t in table.titles
+            if "time" in t.lower() and not re.search(r"(?<![-+\d])\d\d?:\d\d", t)
+        )
+        self.title_zone = next(filter(None, map(zone_in, general)), None)
         dated = [self.date, self.end_date, *self.starts, *self.ends]
-        self.day_first = is_day_first((row[at] for row in table.rows for at in dated), day_first)
+        cells = (self._cell(row, at) for row in table.rows for at in dated)
+        self.order = order_of(cells, given)
+        self.statuses = Statuses(table, {self.tail, *dated, *self.airports, *self.crew})
+        self.zones: set[str] = set()
+
+    def _cell(self, row: Row, column: int | None) -> str:
+        """Return a cell or, if it holds a start and an end, its start."""
+        lone = column in self.starts and not any(row[at] for at in self.ends)
+        return halves[0] if lone and (halves := split_range(row[column])) else row[column]
 
     def _holds_times(self, column: int) -> bool:
         cells = [row[column] for row in self.table.rows[:100] if row[column]]
@@ -141,18 +149,25 @@ class _Layout:
         }
         coded = {named["seat"] for named in found.values() if named["code"]}
         return {
-            at: named["seat"] in _SEVERAL and not named[0].endswith("name")
+            at: named["seat"] in _NAMES["several"] and not named[0].endswith("name")
             for at, named in found.items()
             if named["code"] or named["seat"] not in coded
         }
 
     @property
-    def note(self) -> str:
+    def notes(self) -> list[str]:
+        """What was understood, for whoever imports it to check."""
         names = ", ".join(self.table.headings[at] for at in self.crew)
-        return f"The crew were read from: {names}."
+        zones = [f"The times are taken as {', '.join(sorted(self.zones))}."] * bool(self.zones)
+        return [f"The crew were read from: {names}.", *zones, *self.statuses.notes]
+
+    def _status(self, row: Row) -> Status | None:
+        """Return None for someone who is not at the controls."""
+        in_cabin = PATTERNS["not_flying"].fullmatch(row[self.position])
+        return None if in_cabin else self.statuses.of(row)
 
     def read(self, row: Row) -> RosterEntry | None:
-        if _CALLED_OFF.search(row[self.status]) or _NOT_FLYING.fullmatch(row[self.position]):
+        if self._status(row) is not Status.FLOWN:
             return None
         if not row[self.tail]:
             raise BadRowError("it names no aircraft")
@@ -162,10 +177,13 @@ class _Layout:
         return RosterEntry(row[self.tail], *self._span(row), crew, departure, arrival)
 
     def read_cancelled(self, row: Row) -> RosterEntry | None:
-        """Read a row that was called off. One with no aircraft or no start can cancel nothing."""
-        called_off = _CALLED_OFF.search(row[self.status])
+        """Read a row that was called off, or whose crew only stood by. One with no aircraft or no
+        start can cancel nothing."""
         placed = row[self.tail] and any(row[at] for at in self.starts)
-        if not (called_off and placed) or _NOT_FLYING.fullmatch(row[self.position]):
+        status = self._status(row)
+        if not placed or not (
+            status is Status.CALLED_OFF or (status is Status.WAITING and self._crew_of(row))
+        ):
             return None
         return RosterEntry(row[self.tail], *self._span(row), self._crew_of(row))
 
@@ -173,7 +191,7 @@ class _Layout:
         crew = {
             crew_code(code)
             for at, several in self.crew.items()
-            for code in (re.split(r"[,;/|+&]", row[at]) if several else [row[at]])
+            for code in (_people(row[at]) if several else [row[at]])
         }
         return tuple(sorted(crew - {"", "SOLO"}))
 
@@ -183,30 +201,39 @@ class _Layout:
         )
         if first is None:
             raise BadRowError("it has no start")
-        day = split_moment(row[first]).day or split_moment(row[self.date]).day
-        start = self._moment(row, first, day)
+        begins = self._cell(row, first)
+        day = split_moment(begins).day or split_moment(row[self.date]).day
+        start = self._moment(row, first, begins, day)
         # Delayed past midnight, a leg keeps the date on which it was planned.
         planned = [at for at in self.starts if row[at]][-1]
-        if start < self._moment(row, planned, day) - timedelta(hours=12):
-            start = self._moment(row, first, day, later=1)
-        if last is None:
+        if start < self._moment(row, planned, self._cell(row, planned), day) - timedelta(hours=12):
+            start = self._moment(row, first, begins, day, later=1)
+        if last is not None:
+            ends = row[last]
+        elif halves := split_range(row[first]):
+            last, ends = first, halves[1]
+        else:
             return start, None
-        own_day = split_moment(row[last]).day or split_moment(row[self.end_date]).day
-        end = self._moment(row, last, own_day or day)
+        own_day = split_moment(ends).day or split_moment(row[self.end_date]).day
+        end = self._moment(row, last, ends, own_day or day)
         if overnight := end <= start and not own_day:
-            end = self._moment(row, last, day, later=1)
-        if not timedelta(0) < end - start <= (_LONGEST_NIGHT if overnight else LONGEST_DUTY):
-            raise BadRowError(f"its end, {quoted(row[last])}, does not follow its start")
+            end = self._moment(row, last, ends, day, later=1)
+        # 14:00-05:00 is likelier an offset from UTC than a duty of fifteen hours.
+        longest = _LONGEST_NIGHT / (2 if last == first else 1) if overnight else LONGEST_DUTY
+        if not timedelta(0) < end - start <= longest:
+            raise BadRowError(f"its end, {quoted(ends)}, does not follow its start")
         return start, end
 
-    def _moment(self, row: Row, column: int, day: str, later: int = 0) -> datetime:
-        written, heading = split_moment(row[column]), self.table.headings[column]
+    def _moment(self, row: Row, column: int, cell: str, day: str, later: int = 0) -> datetime:
+        """The nearest word on a zone counts. Under a local heading, nothing that says UTC does."""
+        written, heading = split_moment(cell), self.table.headings[column]
         if written.clock is None:
-            raise BadRowError(f"{quoted(row[column])} under {heading} is no time like 14:30")
+            raise BadRowError(f"{quoted(cell)} under {heading} is no time like 14:30")
         dated = self.table.headings[self.date] if self.date is not None else ""
-        stated = (zone_in(text) for text in (row[self.zone_column], heading))
-        local = re.search(r"(?i)\b(local|lt)\b", heading)
-        zone = written.zone or next(filter(None, stated), None) or self.zone
-        if not (zone := zone or (None if local else zone_in(dated))):
+        near = written.zone, zone_in(row[self.zone_column]), zone_in(heading), self.zone
+        local = says_local(heading) or re.search(r"(?i)\d ?(l|lt|local)$", cell)
+        far = (each for each in (self.title_zone, zone_in(dated)) if not (local and each is UTC))
+        if not (zone := next(filter(None, (*near, *far)), None)):
             raise UnreadableFileError(f"the times under {heading} state no time zone: choose one")
-        return in_utc(day_of(day, self.day_first) + timedelta(later), written.clock, zone)
+        self.zones.add(str(zone))
+        return in_utc(day_of(day, self.order) + timedelta(later), written.clock, zone)

@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from importlib.resources import files
+from typing import Any, Generic, TypeVar
 
 from flightsift.formats import archive, spreadsheet
 from flightsift.formats.errors import UnreadableFileError
@@ -13,11 +15,8 @@ from flightsift.formats.text import HEADER_SEARCH_LINES, SEPARATORS, Text, split
 from flightsift.formats.zones import ZONE
 
 ItemT = TypeVar("ItemT")
-TAIL_NAMES = (
-    *("registration", "reg", "regno", "acreg", "aircraftreg", "aircraftregistration", "tail"),
-    *("tailnumber", "tailno", "aircrafttail", "aircrafttailnumber", "nnumber", "aircraft", "ac"),
-    "resource",
-)
+WORDS: dict[str, Any] = tomllib.loads((files(__package__) / "words.toml").read_text("utf-8"))
+TAIL_NAMES = WORDS["tails"].split()
 _BLANKS = {"", "-", "--", "?", "n/a", "#n/a", "null", "none", "nan", "tba", "tbd"}
 _MOST_LINES_A_ROW = 100
 

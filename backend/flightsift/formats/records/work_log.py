@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
 
-from flightsift.formats.records.moments import day_of, in_utc, is_day_first, split_moment
+from flightsift.formats.dates import Order
+from flightsift.formats.records.moments import day_of, in_utc, order_of, split_moment
 from flightsift.formats.records.rows import (
     TAIL_NAMES,
+    WORDS,
     BadRowError,
     Records,
     RecordTable,
@@ -15,16 +17,9 @@ from flightsift.formats.records.rows import (
 )
 from flightsift.formats.zones import zone_in
 
-_DATES = (
-    *("completed", "datecompleted", "completeddate", "completiondate", "closed", "dateclosed"),
-    *("closeddate", "done", "datedone", "date", "workdate", "servicedate", "entrydate"),
+_DATES, _FAULTS, _WORK, _REPAIRED = (
+    WORDS["work_log"][key].split() for key in ("dates", "faults", "work", "repaired")
 )
-_FAULTS = ("defect", "discrepancy", "squawk", "complaint")
-_WORK = (
-    *("work", "workdone", "workperformed", "correctiveaction", "rectification", "action"),
-    *("actiontaken", "resolution", "description", "task", "entry", "details", "remarks", "notes"),
-)
-_REPAIRED = ("repaired", "repairedsystem", "systemrepaired")
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,7 @@ class LoggedWork:
     repaired: str = ""
 
 
-def read_work_log(data: bytes, day_first: bool | None = None) -> Records[LoggedWork]:
+def read_work_log(data: bytes, given: Order | None = None) -> Records[LoggedWork]:
     def is_heading(keys: set[str]) -> bool:
         return bool(keys & {*_DATES} and keys & {*_WORK, *_FAULTS})
 
@@ -46,7 +41,7 @@ def read_work_log(data: bytes, day_first: bool | None = None) -> Records[LoggedW
     needs = "a date and the work, such as Tail, Date, Description"
     for table in find_tables(data, is_heading, needs, records.notes):
         dated = table.columns(_DATES)[0]
-        order = is_day_first((row[dated] for row in table.rows), day_first)
+        order = order_of((row[dated] for row in table.rows), given)
         columns = table.column(TAIL_NAMES), dated, table.column(_REPAIRED)
         told = table.columns(_FAULTS + _WORK)
         table.read_into(records, partial(_read, table, columns, told, order))
@@ -57,14 +52,14 @@ def _read(
     table: RecordTable,
     columns: tuple[int | None, int, int | None],
     told: list[int],
-    day_first: bool,
+    order: Order,
     row: Row,
 ) -> LoggedWork:
     tail, dated, repaired = columns
     if tail is not None and not row[tail]:
         raise BadRowError("it names no aircraft")
     written = split_moment(row[dated])
-    day = day_of(written.day or row[dated], day_first)
+    day = day_of(written.day or row[dated], order)
     if not (text := " — ".join(filter(None, (row[at] for at in told)))):
         raise BadRowError("it does not say what was done")
     zone = written.zone or zone_in(table.headings[dated])

@@ -1,0 +1,65 @@
+"""Put a recording whose clock states no time zone on UTC: by an answer, or by its airport."""
+
+from dataclasses import replace
+from datetime import UTC
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from flightsift.formats import zones
+from flightsift.formats.places import airport_within
+from flightsift.recording import Recording
+from flightsift.recording.questions import Question, Topic
+
+_NEAR_DEG = 1.0
+
+
+def ask_zone(column: str) -> Question:
+    """Mark a clock as having no zone. Until `settle` has run, its times are as they are written."""
+    text = f"{column} states no time zone, and no position shows one. Which zone is it in?"
+    return Question(Topic.ZONE, text, {"UTC": "UTC"}, column)
+
+
+def _zone_of_airport(recording: Recording) -> str | None:
+    north, east = recording.get("latitude"), recording.get("longitude")
+    if not (north and east):
+        return None
+    first = north.times[north.valid][:30]
+    places = np.column_stack([north.at(first), east.at(first)])
+    if not len(places := places[np.isfinite(places).all(axis=1)]):
+        return None
+    airport = airport_within(
+        float(np.median(places[:, 0])), float(np.median(places[:, 1])), _NEAR_DEG
+    )
+    return airport["tz"] if airport else None
+
+
+def settle(recording: Recording, given: str | None) -> None:
+    """Move its start to UTC, by the zone that is `given`, or a local clock by its airport's.
+
+    Any other clock may be either, so it stays as it is written, and is asked about.
+    """
+    if not (asked := recording.asks(Topic.ZONE)):
+        return
+    question, written = asked[0], recording.start
+    recording.questions.remove(question)
+    if written is None:
+        return
+    column = question.column or ""
+    name = given if given not in (None, zones.LOCAL) else _zone_of_airport(recording)
+    if name is None:
+        recording.questions.append(question)
+        return
+    zone = zones.zone_named(name) if name == given else ZoneInfo(name)
+    local, again = (written.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    if not (given or zones.says_local(column)):
+        text = f"{column} states no time zone. Is it UTC, or local time at the airport ({name})?"
+        choices = {"UTC": "UTC", zones.LOCAL: "Local time"}
+        recording.questions += [replace(question, text=text, choices=choices)] * (local != written)
+        return
+    recording.start = local.astimezone(UTC)
+    recording.notes.append(f"the time zone of {column} is taken as {name}")
+    if local.utcoffset() != again.utcoffset():
+        text = f"The clocks were changed in that hour. Which offset is {column} in?"
+        offsets = [f"UTC{each:%z}" for each in (local, again)]
+        recording.questions.append(replace(question, text=text, choices={o: o for o in offsets}))

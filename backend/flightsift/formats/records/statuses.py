@@ -1,0 +1,93 @@
+"""Whether a roster's row was flown. A roster opens flights to their crews, so it must say so."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from enum import StrEnum
+
+from flightsift.formats.records.rows import (
+    WORDS,
+    BadRowError,
+    RecordTable,
+    Row,
+    heading_key,
+    quoted,
+)
+
+PATTERNS = {
+    key: re.compile(each, re.IGNORECASE) for key, each in WORDS["roster"]["patterns"].items()
+}
+
+
+class Status(StrEnum):
+    """Each is the name of its pattern. They are in the order in which one outweighs the next."""
+
+    CALLED_OFF = "called_off"
+    WAITING = "waiting"
+    FLOWN = "flown"
+
+
+def _meaning(text: str) -> Status | None:
+    return next((each for each in Status if PATTERNS[each].fullmatch(text)), None)
+
+
+class Statuses:
+    """The columns that say whether a row was flown, found by their headings or their cells."""
+
+    def __init__(self, table: RecordTable, others: set[int | None]) -> None:
+        """`others` are the columns that are known to hold something else."""
+        self.table = table
+        self.readers: dict[int, Callable[[str], Status | None]] = {}
+        for at, heading in enumerate(table.headings):
+            if at not in others and (reader := self._reader(at, heading_key(heading))):
+                self.readers[at] = reader
+
+    def _reader(self, at: int, key: str) -> Callable[[str], Status | None] | None:
+        cells = {row[at] for row in self.table.rows} - {""}
+        meanings = set(map(_meaning, cells))
+        if own := _meaning(key):
+            if own is not Status.FLOWN:  # a yes, or else the day or the reason
+                return lambda cell: (
+                    Status.FLOWN if not cell or PATTERNS["no"].fullmatch(cell) else own
+                )
+            if (
+                all(PATTERNS["yes"].fullmatch(c) or PATTERNS["no"].fullmatch(c) for c in cells)
+                and cells
+            ):
+                return lambda cell: own if PATTERNS["yes"].fullmatch(cell) else Status.WAITING
+        if PATTERNS["no_status"].fullmatch(key):
+            return None
+        if PATTERNS["status"].fullmatch(key):
+            # Where only the exceptions are marked, a blank is the rule.
+            blank = None if meanings & {Status.FLOWN, None} else Status.FLOWN
+            return lambda cell: _meaning(cell) if cell else blank
+        if meanings & {Status.CALLED_OFF, Status.WAITING}:  # such as the remarks, or the kind
+            return lambda cell: _meaning(cell) or Status.FLOWN
+        return None
+
+    def of(self, row: Row) -> Status:
+        """Raise BadRowError if a status is not known, unless another column calls the row off."""
+        said = {at: read(row[at]) for at, read in self.readers.items()}
+        status = next((each for each in Status if each in said.values()), Status.FLOWN)
+        for at in (at for at in said if said[at] is None and status is Status.FLOWN):
+            word = quoted(row[at]) if row[at] else "a blank"
+            raise BadRowError(
+                f"{word} under {self.table.headings[at]} is not known to mean that it was flown"
+            )
+        return status
+
+    @property
+    def notes(self) -> list[str]:
+        if not self.readers:
+            return ["No column gives a status, so every row is taken as flown."]
+        words = {Status.FLOWN: "flown", Status.CALLED_OFF: "cancelled", Status.WAITING: "not flown"}
+        notes = []
+        for at, read in self.readers.items():
+            counts = Counter(row[at] for row in self.table.rows).most_common(8)
+            each = (
+                f"{quoted(cell) if cell else 'a blank'} ({number:,}) as "
+                + (words[status] if (status := read(cell)) else "unknown")
+                for cell, number in counts
+            )
+            notes.append(f"Under {self.table.headings[at]}, it takes {', '.join(each)}.")
+        return notes

@@ -1,0 +1,61 @@
+"""Settle the unit of a speed: by physics where that is clear, and else by asking."""
+
+from dataclasses import replace
+
+from flightsift.formats.guessing import SPEEDS
+from flightsift.formats.mapping import Answers
+from flightsift.recording import Parameter, Recording, speed_scale, units
+from flightsift.recording.cleaning import standardise
+from flightsift.recording.questions import Question, Topic
+
+UNIT_WORDS = {
+    "kt": "knots",
+    "mph": "mph",
+    "km/h": "km/h",
+    "m/s": "m/s",
+    "ft": "feet",
+    "m": "metres",
+}
+
+
+def ask_unit(source: str, choices: tuple[str, ...], doubt: str = "") -> Question:
+    doubt = doubt or "states no unit, and the flight does not show it clearly"
+    offered = {unit: UNIT_WORDS[unit] for unit in choices}
+    return Question(Topic.UNIT, f"{source} {doubt}. Which unit is it in?", offered, source)
+
+
+def contradiction(p: Parameter, scale: speed_scale.Scale, unit: str) -> Question:
+    """Ask about a speed that does not fit the unit which it is said or assumed to have."""
+    times = scale.per_knot * units.size(unit, "kt")
+    doubt = f"would be {times:.2f} times what follows from {scale.witness}"
+    doubt += f", if it were in {UNIT_WORDS.get(unit, unit)}"
+    return ask_unit(p.source, speed_scale.UNITS, doubt)
+
+
+def check_assumed(recording: Recording, sources: set[str], answers: Answers) -> None:
+    """Test the speeds among these columns, which are in knots only because their maker's are.
+
+    One that clearly has another unit is converted. One that may have is asked about, and not
+    analysed meanwhile. Once any has, no other is taken on trust.
+    """
+    doubtful = [p for name in SPEEDS[::-1] if (p := recording.get(name)) and p.source in sources]
+    known = replace(recording, parameters=[p for p in recording.parameters if p not in doubtful])
+    trusted, settled = True, {}
+    for p in doubtful:
+        scale, unit = speed_scale.measure(p, known), answers.unit_of(p.source)
+        if not units.fits(unit, "kt"):
+            unit = scale.unit if scale else None
+            if trusted and not (scale and scale.rules_out("kt")):
+                unit = "kt"
+            elif scale and unit:
+                recording.notes.append(f"{p.source} is in {unit}, by {scale.witness}")
+        if unit is None:
+            doubt = (
+                contradiction(p, scale, "kt") if scale else ask_unit(p.source, speed_scale.UNITS)
+            )
+            recording.questions.append(doubt)
+        trusted = trusted and unit == "kt"
+        raw = replace(p, name=p.name if unit else None, unit=unit)
+        settled[p] = standardise(raw, recording.notes)
+        known.parameters.append(settled[p])
+    recording.parameters = [settled.get(p, p) for p in recording.parameters]
