@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flightsift.cli import report
 from flightsift.cli.meter import ShownMeter
-from flightsift.cli.output import fail, print_json, warn
+from flightsift.cli.output import fail, print_json, warn, with_its_option
 from flightsift.cli.tables import print_report
 from flightsift.formats import Options
 from flightsift.formats.sources import files_in, sources
@@ -59,6 +59,10 @@ def _read(paths: list[Path], intake: Intake) -> Intake:
     files = [file for path in paths for file in files_in(path) or [path]]
     with ShownMeter() as meter:
         for source in sources(meter.each(files, "Reading")):
-            outcome = intake.add(source)
-            warn(f"{source.name}: {outcome.status.replace('_', ' ')}: {outcome.message}")
+            intake.add(source)
+    # Only now, since a later file can be a fuller copy of an earlier one.
+    for name, outcome in intake.outcomes:
+        warn(f"{name}: {outcome.status.replace('_', ' ')}: {outcome.message}")
+        for question in outcome.questions:
+            warn(f"{name}: {with_its_option(question)}")
     return intake

@@ -14,6 +14,7 @@ from flightsift.cli.meter import ShownMeter
 from flightsift.cli.options import read_options
 from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
+from flightsift.formats import Answers
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.wording import count
@@ -22,7 +23,7 @@ from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.mappings import service as mappings
 from flightsift.server.archive.mappings.schemas import MappingIn
-from flightsift.server.archive.uploads import own_files
+from flightsift.server.archive.uploads import own_files, questions
 from flightsift.server.archive.uploads import service as uploads
 from flightsift.server.archive.uploads.drop_folder import DropFolder
 from flightsift.server.archive.uploads.models import Upload
@@ -65,11 +66,15 @@ class Importer:
         tail: str | None,
         layout: Path | None,
         mapping: Path | None,
-        day_first: bool | None,
+        answers: Answers,
     ) -> None:
         self.store, self.runner = store, Runner(store, HANDLERS)
-        self.aircraft_type, self.tail, self.day_first = aircraft_type, tail, day_first
-        self.layout, self.mapping = layout, read_options(layout, mapping, day_first).mapping
+        self.aircraft_type, self.tail, self.answers = (
+            aircraft_type,
+            tail,
+            questions.by_key(answers) or None,
+        )
+        self.layout, self.mapping = layout, read_options(layout, mapping).mapping
 
     def load(self, files: list[Path], only_new: bool = False) -> tuple[int, int]:
         """Returns how many files were given, and how many of them could not be read."""
@@ -84,13 +89,15 @@ class Importer:
             rows = db.scalars(select(Upload).where(Upload.batch == batch).order_by(Upload.id)).all()
         for row in rows:
             say(f"{row.path}: {row.status.replace('_', ' ')}: {row.message}")
+            for each in (question for question in row.asked if question["answer"] is None):
+                say(f"{row.path}: {each['text']} Answer it on the Upload page.")
         read = [row for row in rows if row.status != UploadStatus.UNPACKED]
         return lost + len(read), lost + sum(row.status == UploadStatus.REJECTED for row in read)
 
     def _store(self, files: Iterable[Path], batch: str, only_new: bool) -> int:
         with self.store.session() as db:
             aircraft_type = type_named(db, self.aircraft_type)
-        delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, day_first=self.day_first)
+        delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, answers=self.answers)
         lost, left_out = 0, defaultdict(list)
         for file in files:
             try:
@@ -160,7 +167,7 @@ def import_paths(
     tail: str | None,
     layout: Path | None,
     mapping: Path | None,
-    day_first: bool | None,
+    answers: Answers,
     watch_after_s: float | None,
 ) -> None:
     if (layout or mapping) and not aircraft_type:
@@ -168,7 +175,7 @@ def import_paths(
     if watch_after_s is not None and (file := next((p for p in paths if not p.is_dir()), None)):
         fail(f"--watch follows folders, and {file} is none.")
     with plain_errors():
-        importer = Importer(open_store(data_dir), aircraft_type, tail, layout, mapping, day_first)
+        importer = Importer(open_store(data_dir), aircraft_type, tail, layout, mapping, answers)
         find = partial(_files_to_take, importer.store)
         if watch_after_s is None:
             given, unread = importer.load([file for path in paths for file in find(path)])

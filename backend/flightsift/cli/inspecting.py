@@ -1,9 +1,10 @@
 """`flightsift inspect`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from flightsift.cli.output import fail, print_json, print_table, say
+from flightsift.cli.output import fail, print_json, print_table, say, with_its_option
 from flightsift.formats import (
     Options,
     UnreadableFileError,
@@ -39,6 +40,8 @@ def inspect(
         say(f"{f'recording {place}:':15}{each['start'] or 'no date'}, {each['duration_s']:.0f} s")
     for note in recording.notes:
         say(f"{'note:':15}{note}")
+    for question in recording.questions:
+        say(f"{'question:':15}{with_its_option(question)}")
     columns = ["source", "name", "unit", "rate_hz", "valid", "min", "max", "role"]
     print_table(columns, ([p[column] for column in columns] for p in description["parameters"]))
 
@@ -72,6 +75,7 @@ def _describe(recording: Recording) -> dict[str, Any]:
         "duration_s": recording.duration_s,
         "simulated": recording.simulated,
         "notes": recording.notes,
+        "questions": list(map(asdict, recording.questions)),
         "corrupt_frames": recording.corrupt_frames,
         "parameters": [_parameter(parameter) for parameter in recording.parameters],
     }

@@ -33,6 +33,20 @@ DayFirst = Annotated[
     bool | None,
     typer.Option("--day-first/--month-first", help="How to read a date such as 03/04/2024."),
 ]
+DateOrder = Annotated[
+    Literal["dmy", "mdy", "ymd"] | None,
+    typer.Option(help="The order of day, month and year in a date such as 24-06-21."),
+]
+Zone = Annotated[
+    str | None,
+    typer.Option(
+        help="For times that state none: UTC, UTC-5, Europe/Paris, or local to the airport."
+    ),
+]
+Units = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=UNIT", help="A column's unit, such as IAS=mph. May be repeated."),
+]
 
 
 Detector = StrEnum("Detector", [*DETECTORS, "all"])  # type: ignore[misc]
@@ -169,15 +183,19 @@ def inspect(
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    unit: Units = None,
     recording: Annotated[
         int | None, typer.Option(min=1, help="Which power cycle. By default, the longest.")
     ] = None,
 ) -> None:
     """Say what is read from one file."""
     from flightsift.cli import inspecting
-    from flightsift.cli.options import read_options
+    from flightsift.cli.options import read_answers, read_options
 
-    inspecting.inspect(file, as_json, read_options(layout, mapping, day_first), recording)
+    answers = read_answers(day_first, date_order, zone, unit)
+    inspecting.inspect(file, as_json, read_options(layout, mapping, answers), recording)
 
 
 @app.command("import")
@@ -189,6 +207,9 @@ def import_files(
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    unit: Units = None,
     watch: Annotated[bool, typer.Option("--watch", help="Go on importing what arrives.")] = False,
     settle: Annotated[
         float, typer.Option(min=0, help="Seconds that a watched file must stay unchanged.")
@@ -197,9 +218,11 @@ def import_files(
     """Load files into the store and analyse them, with or without a running server."""
     with _loading():
         from flightsift.cli.importing import import_paths
+    from flightsift.cli.options import read_answers
 
+    answers = read_answers(day_first, date_order, zone, unit)
     import_paths(
-        paths, data_dir, aircraft_type, tail, layout, mapping, day_first, settle if watch else None
+        paths, data_dir, aircraft_type, tail, layout, mapping, answers, settle if watch else None
     )
 
 
@@ -228,6 +251,9 @@ def analyze(
     layout: LayoutFile = None,
     mapping: MappingFile = None,
     day_first: DayFirst = None,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    unit: Units = None,
     profile: Annotated[
         Path | None,
         typer.Option(help="A fleet's limits, for events.", show_default="the starting ones"),
@@ -243,11 +269,11 @@ def analyze(
     """Analyse files as the workers would, with no server and nothing stored."""
     with _loading():
         from flightsift.cli import analysing
-    from flightsift.cli.options import read_options, read_profile
+    from flightsift.cli.options import read_answers, read_options, read_profile
     from flightsift.pipeline.choices import Choices
 
     names = [str(name) for name in detector or ()] or [UNUSUAL_APPROACH.name]
-    options = read_options(layout, mapping, day_first)
+    options = read_options(layout, mapping, read_answers(day_first, date_order, zone, unit))
     choices = Choices(
         ignore=ignore or [],
         profile=read_profile(profile) if profile else None,
@@ -280,7 +306,7 @@ def replay(
     from flightsift.cli import replaying
     from flightsift.cli.options import read_options
 
-    flight = replaying.read_flight(file, read_options(layout, mapping, None))
+    flight = replaying.read_flight(file, read_options(layout, mapping))
     credentials = {
         "username": user or typer.prompt("User name", err=True),
         "password": password or typer.prompt("Password", hide_input=True, err=True),

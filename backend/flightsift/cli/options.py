@@ -1,4 +1,4 @@
-"""The files behind --layout, --mapping and --profile."""
+"""Read the options that say how files are to be understood, and the files that they name."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,8 @@ from pydantic import BaseModel, ValidationError
 from flightsift.cli.output import fail
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.arinc717.layout import Layout, read_layout
-from flightsift.formats.mapping import Mapping
+from flightsift.formats.dates import Order, order_given
+from flightsift.formats.mapping import Answers, Mapping
 
 if TYPE_CHECKING:
     from flightsift.pipeline.adapters.events import Profile
@@ -17,9 +18,29 @@ if TYPE_CHECKING:
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
-def read_options(layout: Path | None, mapping: Path | None, day_first: bool | None) -> Options:
+def read_answers(
+    day_first: bool | None,
+    date_order: Order | None,
+    zone: str | None,
+    given_units: list[str] | None,
+) -> Answers:
+    pairs = [each.rpartition("=") for each in given_units or ()]
+    try:
+        return Answers(
+            date_order=date_order or order_given(day_first),
+            zone=zone,
+            units={column.strip(): unit.strip() for column, _, unit in pairs},
+        )
+    except ValidationError as error:
+        fail(error.errors()[0]["msg"].removeprefix("Value error, "))
+
+
+def read_options(
+    layout: Path | None, mapping: Path | None, answers: Answers | None = None
+) -> Options:
+    answers = answers or Answers()
     return Options(
-        _layout(layout) if layout else None, _mapping(mapping) if mapping else None, day_first
+        _layout(layout) if layout else None, _mapping(mapping) if mapping else None, answers
     )
 
 

@@ -2,9 +2,12 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
+
+if TYPE_CHECKING:
+    from flightsift.recording.questions import Question
 
 
 def printable(text: str) -> str:
@@ -43,3 +46,14 @@ def print_table(headings: list[str], rows: Iterable[Iterable[Any]]) -> None:
     if not console.is_terminal:
         console.width = 200
     console.print(table)
+
+
+def with_its_option(question: "Question") -> str:
+    """Return a question, and the option that answers it."""
+    answers = "|".join(question.choices)
+    option = {
+        "date_order": f"--date-order {answers}",
+        "zone": f"--zone {answers}" if len(question.choices) > 1 else "--zone",
+        "unit": f'--unit "{question.column}={answers}"',
+    }.get(question.topic)
+    return f"{question.text} Answer with {option}." if option else question.text

@@ -27,7 +27,11 @@ _SECTIONS: dict[str, tuple[list[registry.Detector], Entry]] = {
 
 
 def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, list[Entry]]:
-    files = [{"name": n, "status": o.status, "message": o.message} for n, o in intake.outcomes]
+    files = [
+        {"name": name, "status": each.status, "message": each.message}
+        | {"questions": list(map(asdict, each.questions))}
+        for name, each in intake.outcomes
+    ]
     sections = {
         key: [
             _about(flight, each.name) | empty | dict(flight.results[each.name].report)
@@ -68,7 +72,8 @@ def _flight(flight: AnalysedFlight) -> Entry:
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
         "priority": flight.standing.priority,
         "rank": flight.rank,
-        "headline": flight.standing.headline,
+        "headline": flight.standing.told(read.unchecked),
+        "checked": read.unchecked is None,
         "lane": episode and episode.lane,
         "rarity": (episode and episode.rarity) or None,
         "episodes": [

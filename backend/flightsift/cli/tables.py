@@ -59,6 +59,8 @@ def print_report(
         covered.append(count(len(flights), "flight"))
     queue = sorted((f for f in flights if f["priority"] != "routine"), key=lambda f: f["rank"])
     _table(queue, "rank priority lane file headline")
+    for flight in (each for each in flights if not each["checked"] and each not in queue):
+        say(f"{flight['file']}: {flight['headline']}")
     if any(flight["simulated"] for flight in flights):
         say("Some of these flights are simulated.")
     findings = [each for each in document["findings"] if each["lane"] != Lane.RECORD]

@@ -1,17 +1,20 @@
 """Decide what becomes of a file: which of its flights are new, or why none is."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 from flightsift import segmentation
 from flightsift.formats.versions import VERSIONS
+from flightsift.pipeline.copies import Whole, salted
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
-from flightsift.segmentation import Flight, find_flights
-from flightsift.segmentation.airports import Airports
-from flightsift.segmentation.flights import what_is_missing, why_no_flight
+from flightsift.recording.questions import Question, Topic
+from flightsift.segmentation import Flight
+from flightsift.segmentation.flights import what_is_missing, why_no_flight, why_unchecked
+from flightsift.segmentation.likeness import Piece
 
 
 class UploadStatus(StrEnum):
@@ -20,6 +23,7 @@ class UploadStatus(StrEnum):
     DUPLICATE = "duplicate"
     NO_FLIGHT = "no_flight"
     NEEDS_MAPPING = "needs_mapping"
+    NEEDS_ANSWER = "needs_answer"
     REJECTED = "rejected"
     UNPACKED = "unpacked"  # an archive, whose files each have a status of their own
 
@@ -44,6 +48,7 @@ class Outcome:
     flights: Sequence[Flight] = ()
     original: Original | None = None
     remarks: Sequence[str] = ()
+    questions: Sequence[Question] = ()
 
 
 def reader_of(file_format: str | None) -> str:
@@ -58,11 +63,14 @@ def current_readers() -> list[str]:
 
 
 def by_fingerprint(recordings: Sequence[Recording]) -> dict[str, Recording]:
-    """Return a file's power cycles, each once. The same samples at another time are another."""
+    """Return a file's power cycles, each once. The same samples at another time, or of another
+    aircraft, are another."""
     found: dict[str, Recording] = {}
     for recording in recordings:
         fingerprint = recording.fingerprint()
-        if fingerprint in found and found[fingerprint].start != recording.start:
+        if (same := found.get(fingerprint)) and same.tail != recording.tail:
+            fingerprint = salted(fingerprint, recording.start, recording.tail)
+        elif same and same.start != recording.start:
             fingerprint = hashlib.sha256(f"{fingerprint} {recording.start}".encode()).hexdigest()
         found.setdefault(fingerprint, recording)
     return found
@@ -72,35 +80,62 @@ def duplicate_of(original: Original) -> Outcome:
     return Outcome(UploadStatus.DUPLICATE, f"the same recording as {original.name}", (), original)
 
 
-def new_flights(
+def tells_more(recording: Recording, start: datetime | None, tail: str | None) -> bool:
+    """Whether a recording has a date or a tail that an earlier one of the same samples lacks."""
+    return bool((recording.start and not start) or (recording.tail and not tail))
+
+
+def outcome_of(
     recording: Recording,
-    find_twin: Callable[[Flight], Original | None],
-    airports: Airports | None = None,
+    pieces: Sequence[Piece],
+    wholes: Mapping[Piece, Whole],
+    file_of: Callable[[Piece], Original | None],
 ) -> Outcome:
-    """Find a recording's flights, and drop those that `find_twin` knows from another file."""
-    found = find_flights(recording, airports)
-    if not found:
+    """Say what became of a recording's flights. Those in `wholes` have copies or parts elsewhere.
+
+    `file_of` gives the file that a piece is in, or None for this recording's own file.
+    """
+    if not pieces:
         return Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
-    twins = [find_twin(flight) for flight in found]
-    flights = [flight for flight, twin in zip(found, twins, strict=True) if twin is None]
-    remarks = [_limits(recording, flights)] if flights else []
-    if twin := next(filter(None, twins), None):
-        same = f"the same flight as {twin.name}, from another display or in another format"
-        if not flights:
-            return Outcome(UploadStatus.DUPLICATE, same, original=twin)
-        remarks.append(f"it also holds {same}")
-    return _imported(flights, remarks)
+    flights, remarks, elsewhere = list[Flight](), list[str](), list[tuple[str, Original | None]]()
+    for piece in pieces:
+        if (whole := wholes.get(piece)) is None:
+            flights.append(piece.flight)
+        elif whole.fullest is piece:
+            flights += whole.flights
+            names = [file.name for part in whole.parts if (file := file_of(part))]
+            remarks += [f"joined with {', '.join(dict.fromkeys(names))}"] * bool(names)
+        elif original := file_of(whole.fullest):
+            elsewhere.append((_as_copy(piece, whole, original), original))
+        elif piece not in whole.parts and piece.load is not whole.fullest.load:
+            remarks.append("a flight that it holds twice counts once")
+    if not flights:
+        message, original = elsewhere[0] if elsewhere else (next(iter(remarks), ""), None)
+        return Outcome(UploadStatus.DUPLICATE, message, (), original, remarks)
+    remarks += [f"it also holds {message}" for message, _ in elsewhere[:1]]
+    return _imported(flights, [_limits(recording, flights), *remarks])
+
+
+def _as_copy(piece: Piece, whole: Whole, original: Original) -> str:
+    if piece in whole.parts:
+        return f"a part of the flight in {original.name}, to which it is joined"
+    message = f"the same flight as {original.name}, which is the fuller copy"
+    if differing := whole.differing(piece):
+        message += f", though they differ in {', '.join(differing[:3])}"
+    return message
 
 
 def _limits(recording: Recording, flights: Sequence[Flight]) -> str:
     """Say why less was found, or will be checked, than an officer would expect."""
-    if flights[0].undivided:
+    if flights[0].undivided and not recording.asks(Topic.UNIT):
         return (
             f"too little is understood to find a take-off or a landing: none of its columns is "
             f"known as {what_is_missing(recording)}. Map its columns to have its approaches checked"
         )
     if flights[0].stayed_down:
         return "its take-off was rejected, and it did not fly"
+    if recording.asks(Topic.UNIT):
+        return f"not checked, since {why_unchecked(recording, flights[0])}"
     if what_is_missing(recording):
         return "with no altitude, its approaches cannot be compared"
     return "" if any(flight.approaches for flight in flights) else "the recording ends in the air"
@@ -127,3 +162,9 @@ def of_whole_file(outcomes: Sequence[Outcome]) -> Outcome:
         return [*repeated, *outcomes][0]
     causes = "; ".join(list(dict.fromkeys(each.message for each in outcomes))[:3])
     return Outcome(UploadStatus.NO_FLIGHT, f"none in {len(outcomes)} power cycles: {causes}")
+
+
+def questions_of(recordings: Sequence[Recording]) -> list[Question]:
+    """Return what a file leaves open, each thing once."""
+    asked = [question for recording in recordings for question in recording.questions]
+    return list({(each.topic, each.column): each for each in reversed(asked)}.values())[::-1]

@@ -1,9 +1,11 @@
 """Which fleet a recording belongs to."""
 
 import hashlib
+import re
 
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import System
+from flightsift.recording.questions import Question, Topic
 from flightsift.recording.tails import bare_tail
 
 UNKNOWN_TYPE = "Unknown type"
@@ -36,3 +38,19 @@ def identity(name: str, simulated: bool) -> str:
 def tail_identity(tail: str, simulated: bool) -> str:
     """Return an aircraft's key, which is the same however its tail is written."""
     return identity(bare_tail(tail), simulated)
+
+
+def contradicts(stated: str, known: str) -> bool:
+    """Whether two names are of different types: both have model numbers, and they share none."""
+    one, other = (set(re.findall(r"\d+", name)) for name in (stated, known))
+    return bool(one and other) and one.isdisjoint(other) and not known.startswith(UNKNOWN_TYPE)
+
+
+def ask_which_aircraft(tail: str, stated: str, known: str) -> Question:
+    text = f"It states the type {stated}, but {tail} is known as a {known}. Is it that aircraft?"
+    return Question(Topic.AIRCRAFT, text, {"same": "The same aircraft", "other": "Another one"})
+
+
+def tail_apart(tail: str, aircraft_type: str) -> str:
+    """Name an aircraft whose recorder has the id of one of another type."""
+    return f"{tail} ({aircraft_type})"[:100]

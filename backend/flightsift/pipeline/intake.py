@@ -2,29 +2,40 @@
 
 import io
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import partial
 
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.sources import Source
-from flightsift.pipeline import cohorts, files
+from flightsift.pipeline import cohorts, copies, files
+from flightsift.pipeline.copies import Whole
 from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.files import Original, Outcome, UploadStatus
-from flightsift.pipeline.fleets import fleet_type, identity, tail_identity
+from flightsift.pipeline.fleets import (
+    ask_which_aircraft,
+    contradicts,
+    fleet_type,
+    identity,
+    tail_apart,
+    tail_identity,
+)
 from flightsift.pipeline.protocols import FlightData, Window
 from flightsift.pipeline.registry import Detector, Phase
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording, unpack_recording
-from flightsift.segmentation import Flight
-from flightsift.segmentation.likeness import Sketch, sketch
+from flightsift.recording.questions import Question
+from flightsift.segmentation import find_flights
+from flightsift.segmentation.flights import why_unchecked
+from flightsift.segmentation.likeness import Piece, pieces_of
 
 
 @dataclass(frozen=True, eq=False)
 class ReadFlight:
     """A flight read from a file. `parameters` holds the catalogue and file name of each.
 
-    `cycle` says which of the file's power cycles it is in, from 1.
+    `cycle` says which of the file's power cycles it is in, from 1. `unchecked` says what is
+    missing, if too little of it is understood.
     """
 
     file: str
@@ -36,6 +47,7 @@ class ReadFlight:
     data: FlightData
     windows: dict[Phase, list[Window] | Failure]
     cycle: int = 1
+    unchecked: str | None = None
 
     @property
     def fleet_key(self) -> str:
@@ -46,75 +58,143 @@ class ReadFlight:
         return self.tail and tail_identity(self.tail, self.simulated)
 
 
+@dataclass(eq=False)
+class _Cycle:
+    """One power cycle of a file. Its samples are held packed, and decoded when they are needed."""
+
+    file: "_File"
+    number: int
+    tail: str | None = None
+    pieces: list[Piece] = field(default_factory=list)
+    packed: bytes = b""
+    decoded: Recording | None = None
+    outcome: Outcome | None = None
+
+    def load(self) -> Recording:
+        self.decoded = self.decoded or _unpack(self.packed)
+        return self.decoded
+
+
+@dataclass(eq=False)
+class _File:
+    name: str
+    cycles: list[_Cycle] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    refusal: str | None = None
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.refusal is not None:
+            return Outcome(UploadStatus.REJECTED, self.refusal)
+        outcome = files.of_whole_file([cycle.outcome for cycle in self.cycles if cycle.outcome])
+        return replace(outcome, questions=self.questions)
+
+
 @dataclass
 class Intake:
-    """The flights of the files added so far. Only what the `detectors` need is kept of each."""
+    """The flights of the files added so far. Only what the `detectors` need is kept of each.
+
+    A file that is added later can change what became of an earlier one.
+    """
 
     detectors: Sequence[Detector]
     aircraft_type: str | None = None
     options: Options = field(default_factory=Options)
-    outcomes: list[tuple[str, Outcome]] = field(default_factory=list)
-    flights: list[ReadFlight] = field(default_factory=list)
-    _originals: dict[str, Original] = field(default_factory=dict)
-    _sketches: list[tuple[Original, Sketch]] = field(default_factory=list)
+    _files: list[_File] = field(default_factory=list)
+    _originals: dict[str, _Cycle] = field(default_factory=dict)
+    _cycles: dict[Piece, _Cycle] = field(default_factory=dict)
+    _flights: dict[Piece, list[ReadFlight]] = field(default_factory=dict)
+    _wholes: dict[Piece, Whole] = field(default_factory=dict)
     _fleet_of_tail: dict[str, str] = field(default_factory=dict)
 
-    def add(self, source: Source) -> Outcome:
-        outcome = attempt(self._read, source)
-        if isinstance(outcome, Failure):
-            outcome = Outcome(UploadStatus.REJECTED, f"reading it {outcome.error}")
-        self.outcomes.append((source.name, outcome))
-        return outcome
+    @property
+    def outcomes(self) -> list[tuple[str, Outcome]]:
+        return [(file.name, file.outcome) for file in self._files]
 
-    def _read(self, source: Source) -> Outcome:
+    @property
+    def flights(self) -> list[ReadFlight]:
+        return [flight for piece in self._cycles for flight in self._flights.get(piece, ())]
+
+    def add(self, source: Source) -> Outcome:
+        self._files.append(file := _File(source.name))
+        if isinstance(failure := attempt(self._read, source, file), Failure):
+            file.refusal = f"reading it {failure.error}"
+        return file.outcome
+
+    def _read(self, source: Source, file: _File) -> None:
         try:
             recordings = source.read_all(self.options)
         except UnreadableFileError as error:
-            return Outcome(UploadStatus.REJECTED, str(error))
-        outcomes, original, sketches = [], Original(source.name), []
+            file.refusal = str(error)
+            return
+        for recording in recordings:
+            self._set_apart(recording)
+        file.questions = files.questions_of(recordings)
         for fingerprint, recording in files.by_fingerprint(recordings).items():
-            if fingerprint in self._originals:
-                outcomes.append(files.duplicate_of(self._originals[fingerprint]))
-                continue
-            outcomes.append(files.new_flights(recording, partial(self._find_twin, recording)))
-            if flights := outcomes[-1].flights:
-                sketches += [(original, sketch(recording, flight)) for flight in flights]
-                where = source.name, recordings.index(recording) + 1
-                self.flights += self._keep(*where, recording, fingerprint, flights)
-                self._originals[fingerprint] = original
-        self._sketches += sketches
-        return files.of_whole_file(outcomes)
+            file.cycles.append(cycle := _Cycle(file, recordings.index(recording) + 1))
+            first = self._originals.get(fingerprint)
+            if first and not files.tells_more(recording, first.pieces[0].start, first.tail):
+                cycle.outcome = files.duplicate_of(Original(first.file.name))
+            else:
+                self._take(cycle, recording, fingerprint)
 
-    def _find_twin(self, recording: Recording, flight: Flight) -> Original | None:
-        new = sketch(recording, flight)
-        return next((original for original, old in self._sketches if old.matches(new)), None)
+    def _set_apart(self, recording: Recording) -> None:
+        """Keep a file from an aircraft whose type it contradicts, since nobody is here to ask."""
+        tail, stated = recording.tail, recording.aircraft_type
+        known = tail and self._fleet_of_tail.get(tail_identity(tail, recording.simulated))
+        if tail and stated and known and contradicts(stated, known):
+            recording.questions.append(ask_which_aircraft(tail, stated, known))
+            recording.tail = tail_apart(tail, stated)
 
-    def _keep(
-        self,
-        name: str,
-        cycle: int,
-        recording: Recording,
-        fingerprint: str,
-        flights: Sequence[Flight],
-    ) -> list[ReadFlight]:
+    def _take(self, cycle: _Cycle, recording: Recording, fingerprint: str) -> None:
+        """Add a recording's flights, and make one of each with its copies and parts."""
+        if flights := find_flights(recording):
+            cycle.packed, cycle.tail = pack_recording(recording), recording.tail
+            aircraft = recording.tail and tail_identity(recording.tail, recording.simulated)
+            cycle.pieces = pieces_of(recording, flights, fingerprint, aircraft, cycle.load)
+            self._cycles |= dict.fromkeys(cycle.pieces, cycle)
+            self._originals.setdefault(fingerprint, cycle)
+        cycle.decoded, changed = recording, {cycle}
+        for piece in cycle.pieces:
+            group = copies.group_of(piece, list(self._cycles))
+            whole = copies.whole_of(sorted(group, key=list(self._cycles).index))
+            for each in group:
+                self._flights[each] = self._keep(whole) if each is whole.fullest else []
+                changed.add(self._cycles[each])
+            # Its samples are not held with it.
+            bare = replace(whole, recording=replace(whole.recording, parameters=[]))
+            self._wholes |= dict.fromkeys(group if len(group) > 1 else (), bare)
+        for one in changed:
+            file_of = partial(self._other_file, one.file)
+            one.outcome = files.outcome_of(one.load(), one.pieces, self._wholes, file_of)
+        for one in (cycle, *self._cycles.values()):
+            one.decoded = None
+
+    def _other_file(self, own: _File, piece: Piece) -> Original | None:
+        file = self._cycles[piece].file
+        return None if file is own else Original(file.name)
+
+    def _keep(self, whole: Whole) -> list[ReadFlight]:
+        cycle, recording = self._cycles[whole.fullest], whole.recording
         phases = {detector.compares for detector in self.detectors}
-        load = partial(_unpack, pack_recording(recording) if None in phases else b"")
+        load = partial(_unpack, pack_recording(recording) if whole.is_joined else cycle.packed)
         fleet = fleet_type(recording, self.aircraft_type)
         if recording.tail:  # an aircraft stays in the fleet of its first file
             tail = tail_identity(recording.tail, recording.simulated)
             fleet = self._fleet_of_tail.setdefault(tail, fleet)
         parameters = [(p.name, p.source) for p in recording.parameters if p.valid.any()]
         kept = []
-        for flight in flights:
+        for flight in whole.flights:
             approaches = cohorts.approach_windows(recording, flight)
             landings = [flight.approaches[w.number - 1] for w in approaches if not w.obstacle]
             windows: dict[Phase, list[Window] | Failure] = {"approach": approaches}
             if "takeoff" in phases:
                 windows["takeoff"] = attempt(cohorts.takeoff_windows, recording, flight)
-            data = FlightData((fingerprint, flight.start_s), flight, landings, load)
+            data = FlightData((whole.fingerprint, flight.start_s), flight, landings, load)
             start = recording.start and recording.start + timedelta(seconds=flight.start_s)
-            aircraft = fleet, recording.tail, recording.simulated
-            kept.append(ReadFlight(name, *aircraft, start, parameters, data, windows, cycle))
+            about = cycle.file.name, fleet, recording.tail, recording.simulated, start
+            unchecked = why_unchecked(recording, flight)
+            kept.append(ReadFlight(*about, parameters, data, windows, cycle.number, unchecked))
         return kept
 
 

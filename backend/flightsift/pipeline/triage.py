@@ -60,6 +60,11 @@ class Standing:
     def headline(self) -> str:
         return self.episode.headline if self.episode else NOTHING
 
+    def told(self, unchecked: str | None) -> str:
+        """Return the headline or, for a routine flight that is `unchecked`, what is missing."""
+        routine = self.priority is Priority.ROUTINE
+        return not_checked(unchecked) if unchecked and routine else self.headline
+
     def order(self, simulated: bool) -> tuple[float, ...]:
         """Sort flights: the queue first, in it real ones first, then by priority and weight.
         Bad data is reviewed last, since it hurts nobody."""
@@ -68,6 +73,10 @@ class Standing:
             return routine, simulated, tier, True
         last = self.priority is Priority.REVIEW and episode.lane is Lane.DATA
         return routine, simulated, tier, last, -episode.weight, -len(episode.findings)
+
+
+def not_checked(missing: str) -> str:
+    return f"Not checked: {missing}."
 
 
 def day_of(started_at: datetime | None) -> float:

@@ -1,5 +1,6 @@
 """Put the stretches in the air together into flights with their approaches."""
 
+from dataclasses import replace
 from itertools import pairwise
 from math import ceil
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from flightsift.recording import Recording
 from flightsift.recording.cleaning import runs
+from flightsift.recording.questions import Topic
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.segmentation.go_around import find_go_arounds
 from flightsift.segmentation.ground import Ground, find_ground
@@ -50,6 +52,17 @@ def what_is_missing(recording: Recording) -> str | None:
     if best_altitude(recording) is None:
         return "altitude" if moves else "altitude, speed, position or gear switch"
     return None if moves else "speed, position or gear switch"
+
+
+def why_unchecked(recording: Recording, flight: Flight) -> str | None:
+    """Say what is missing, if so little is understood that a lack of findings means nothing."""
+    if asked := [each.column or "" for each in recording.asks(Topic.UNIT)]:
+        return f"the unit of {' and of '.join(asked)} is not known"
+    if missing := what_is_missing(recording):
+        return f"none of its columns is known as {missing}"
+    if not recording.get("airspeed", "true_airspeed", "ground_speed", "latitude"):
+        return "none of its columns is known as speed or position"
+    return "no take-off or landing could be found" if flight.undivided else None
 
 
 def why_no_flight(recording: Recording) -> str:
@@ -130,11 +143,17 @@ def _flight(
         departure = airport_at(track, airports, lift_off - 1)
     end = last_down if track.beside_gap(airborne[-1][1]) else end
     end = max(end, ceil(landing.touchdown_s)) if landing else end
+    phases = find_phases(track, ground.mask, start, end, approaches)
+    # The track has whole seconds, and an accident's last samples lie after the last of them.
+    if track.beside_gap(end + 1):
+        rest = (p.between(end, end + 1) for p in track.recording.parameters if p.name)
+        last_s = max((p.times[p.valid].max(initial=end) for p in rest), default=end)
+        phases[-1] = replace(phases[-1], end_s=float(last_s))
     return Flight(
         start_s=float(start),
-        end_s=float(end),
+        end_s=phases[-1].end_s,
         departure=departure,
         arrival=landing.airport if landing else None,
-        phases=find_phases(track, ground.mask, start, end, approaches),
+        phases=phases,
         approaches=approaches,
     )

@@ -1,76 +1,258 @@
-"""Whether two flights are one, recorded by two displays or exported in two formats."""
+"""Whether two files hold one flight: copies of it, or parts that follow each other.
 
+A flight is known by its aircraft, its time and its path. In doubt, two are kept.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from flightsift.recording import Array, Recording
+from flightsift.recording import Array, Parameter, Recording, motion
+from flightsift.recording.angles import wrap_180
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
-from flightsift.recording.tails import bare_tail
-from flightsift.segmentation.model import Flight
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.recording.questions import Topic
+from flightsift.segmentation.flights import FINAL_STOP_S
+from flightsift.segmentation.model import GROUND_PHASES, Flight
+from flightsift.segmentation.track import ALTITUDES, best_altitude
 
-# How far the time in the air, and the clocks, of two recordings of one flight may differ.
+# How far the time in the air of two undated copies may differ.
 SAME_LENGTH_S = 10
-SAME_START = timedelta(minutes=3)
+# How far two recorders' clocks may differ, and how far one whose zone is in doubt.
+_CLOCKS_S, ZONES_S = 180, 15 * 3600
+# Logs that are no further apart in time than this are one that was split, even on the ground.
+_ABUTTING_S = 15
+_MOST_COMPARED, _LEAST_COMPARED = 120, 5
+# Two receivers in one aircraft agree within this, and half a second's travel.
+_SAME_PLACE_M = 40
+_SAME_HEIGHT_FT, _SAME_SPEED_KT = 40, 3
 _STEP_S = 10
-_LEAST_STEPS = 6
-_LEAST_SHARED = 3
-_ODD_SHARE = 0.002
+_LEAST_STEPS, _LEAST_SHARED, _ODD_SHARE = 6, 3, 0.002
+
+
+@dataclass(eq=False)
+class Piece:
+    """A flight as one recording has it. Its samples are loaded only if another is near in time.
+
+    `span` is the part of the recording that is this flight's, with the time before and after it.
+    `aircraft` is the same for one aircraft however its tail is written, and None if it is unknown.
+    """
+
+    fingerprint: str
+    flight: Flight
+    span: tuple[float, float]
+    start: datetime | None
+    aircraft: Hashable | None
+    simulated: bool
+    zone_in_doubt: bool
+    load: Callable[[], Recording]
+
+    @cached_property
+    def path(self) -> "_Path":
+        return _Path.of(self.load(), self.span)
+
+
+def pieces_of(
+    recording: Recording,
+    flights: Sequence[Flight],
+    fingerprint: str,
+    aircraft: Hashable | None,
+    load: Callable[[], Recording],
+) -> list[Piece]:
+    cuts = [(one.end_s + other.start_s) / 2 for one, other in pairwise(flights)]
+    edges, in_doubt = [0.0, *cuts, recording.duration_s], bool(recording.asks(Topic.ZONE))
+    about = recording.start, aircraft, recording.simulated, in_doubt
+    return [
+        Piece(fingerprint, flight, (edges[at], edges[at + 1]), *about, load)
+        for at, flight in enumerate(flights)
+    ]
+
+
+def may_be_one(a: Piece, b: Piece) -> bool:
+    """Whether two pieces are worth comparing, by what is known without their samples."""
+    if a.simulated != b.simulated or (a.aircraft and b.aircraft and a.aircraft != b.aircraft):
+        return False
+    if not (a.start and b.start):
+        ends = zip(*((p.flight.departure, p.flight.arrival) for p in (a, b)), strict=True)
+        alike = all(one == other or not (one and other) for one, other in ends)
+        return alike and abs(a.flight.airborne_s - b.flight.airborne_s) <= SAME_LENGTH_S
+    reach = ZONES_S if a.zone_in_doubt or b.zone_in_doubt else FINAL_STOP_S
+    return _apart_s(a, b, (b.start - a.start).total_seconds()) < reach
+
+
+def offset_s(a: Piece, b: Piece) -> float | None:
+    """Return what to add to b's seconds to get a's, or None if they are not of one flight."""
+    if not may_be_one(a, b):
+        return None
+    # The answer must not depend on which is given first.
+    if (a.fingerprint, a.span) > (b.fingerprint, b.span):
+        return None if (turned := offset_s(b, a)) is None else -turned
+    if not (a.start and b.start):
+        return _by_lift_off(a, b)
+    stated = (b.start - a.start).total_seconds()
+    zones = range(-ZONES_S, ZONES_S, 900) if a.zone_in_doubt or b.zone_in_doubt else [0]
+    for clock in (stated + ahead for ahead in sorted(zones, key=abs)):
+        if _apart_s(a, b, clock) < _CLOCKS_S and (found := _overlap(a, b, clock)) is not None:
+            return found
+    return stated if _goes_on(a, b, stated) or _goes_on(b, a, -stated) else None
+
+
+def _apart_s(a: Piece, b: Piece, offset: float) -> float:
+    """Return the time between their stretches in the air, which is negative if they overlap."""
+    (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
+    return max(a_up, b_up + offset) - min(a_down, b_down + offset)
 
 
 @dataclass(frozen=True)
-class Sketch:
-    """Each measurement's mean over every ten seconds from lift-off."""
+class _Path:
+    """What any two recorders have in common. `times` are those of its own samples."""
 
-    tail: str | None
-    simulated: bool
-    lift_off: datetime | None
-    airborne_s: float
-    means: dict[str, Array]
+    times: Array
+    latitude: Parameter | None
+    longitude: Parameter | None
+    altitude: Parameter | None
+    speeds: dict[str, Parameter]
 
-    def matches(self, other: "Sketch") -> bool:
-        """All that both recorded must agree throughout. In doubt, both are kept."""
-        if (
-            self.simulated != other.simulated
-            or abs(self.airborne_s - other.airborne_s) > SAME_LENGTH_S
-        ):
+    @classmethod
+    def of(cls, recording: Recording, span: tuple[float, float]) -> "_Path":
+        north, east = recording.get("latitude"), recording.get("longitude")
+        found = [*((north, east) if north and east else (None, None)), best_altitude(recording)]
+        north, east, altitude = (p and p.between(*span) for p in found)
+        speeds = {
+            n: p.between(*span) for n in ("airspeed", "ground_speed") if (p := recording.get(n))
+        }
+        clock = next((p for p in (north, altitude) if p and p.has_samples), None)
+        placed = (north, east) if clock is north else (None, None)
+        return cls(clock.times[clock.valid] if clock else np.empty(0), *placed, altitude, speeds)
+
+    @property
+    def period_s(self) -> float:
+        return max(float(np.median(np.diff(self.times))), 1.0) if len(self.times) > 1 else np.inf
+
+    def metres_from(self, times: Array, other: "_Path", its_times: Array) -> Array:
+        """Return how far apart the two were. `its_times` may have a row for each offset."""
+        assert self.latitude and self.longitude and other.latitude and other.longitude
+        north = _at(other.latitude, its_times) - (own := _at(self.latitude, times))
+        east = wrap_180(_at(other.longitude, its_times) - _at(self.longitude, times))
+        return np.hypot(north, east * np.cos(np.radians(own))) * motion.METRES_PER_DEGREE
+
+
+def _at(p: Parameter, times: Array) -> Array:
+    return p.at(times.ravel()).reshape(times.shape)
+
+
+def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
+    """Find the offset near `clock` at which they flew one path. The sparser one's samples count."""
+    if b.path.period_s > 1.5 * a.path.period_s:
+        return None if (turned := _overlap(b, a, -clock)) is None else -turned
+    (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
+    times = a.path.times
+    for slips in np.arange(-5, 5.1, 0.5), np.arange(-_CLOCKS_S, _CLOCKS_S + 1.0):
+        shared = times[
+            (times >= max(a_up, b_up + clock + slips[0]))
+            & (times <= min(a_down, b_down + clock + slips[-1]))
+        ]
+        if len(shared) < _LEAST_COMPARED:
+            continue
+        shared = shared[:: len(shared) // _MOST_COMPARED + 1]
+        misfits = _misfits(a, b, shared, shared - clock - slips[:, None])
+        # Aircraft follow each other down one approach, so another clock must explain most of one.
+        least = _LEAST_COMPARED
+        if slips[-1] == _CLOCKS_S:
+            needed_s = max(0.8 * min(a_down - a_up, b_down - b_up), 120)
+            least = max(least, int(len(shared) * needed_s / max(shared[-1] - shared[0], 1)))
+        enough = np.isfinite(misfits).sum(axis=1) >= least
+        if enough.any():
+            usual, worst = np.nanpercentile(misfits[enough], [50, 90], axis=1)
+            best = int(np.argmin(usual + 1e-3 * np.abs(slips[enough])))
+            if usual[best] < 1 and worst[best] < 3:
+                return clock + float(slips[enough][best])
+    return None
+
+
+def _misfits(a: Piece, b: Piece, times: Array, its_times: Array) -> Array:
+    """Return how far they differ at each offset and time, where 1 is what two recorders may."""
+    mine, its = a.path, b.path
+    if mine.latitude and its.latitude:
+        travel = mine.metres_from(times, mine, times + 1)
+        return mine.metres_from(times, its, its_times) / (_SAME_PLACE_M + np.nan_to_num(travel) / 2)
+    speeds = [name for name in mine.speeds if name in its.speeds]
+    if not (mine.altitude and its.altitude and speeds):
+        return its_times * np.nan
+    own = _at(mine.altitude, times)
+    # Any two aircraft look alike in level flight, and any two altimeters differ by an offset.
+    if not (a.aircraft and b.aircraft) and not np.fmax.reduce(own) - np.fmin.reduce(own) > 500:
+        return its_times * np.nan
+    feet = _at(its.altitude, its_times) - own
+    feet -= np.nansum(feet, axis=1, keepdims=True) / np.maximum(
+        np.isfinite(feet).sum(1, keepdims=True), 1
+    )
+    knots = _at(its.speeds[speeds[0]], its_times) - _at(mine.speeds[speeds[0]], times)
+    # Without a position, only a close fit tells one approach from the next.
+    return 4 * np.maximum(np.abs(feet) / _SAME_HEIGHT_FT, np.abs(knots) / _SAME_SPEED_KT)
+
+
+def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
+    """Whether b takes up where a leaves off: straight away, or still in the air."""
+    mine, its = a.path, b.path
+    between_s = b.flight.airborne[0] + offset - a.flight.airborne[1]
+    if not (len(mine.times) and len(its.times) and -60 < between_s < FINAL_STOP_S):
+        return False
+    first = its.times[:1]
+    last = np.minimum(mine.times[-1:], first + offset)
+    gap_s = float((first + offset - last)[0])
+    aloft = (
+        a.flight.phases[-1].name not in GROUND_PHASES
+        and b.flight.phases[0].name not in GROUND_PHASES
+    )
+    known, placed = a.aircraft and b.aircraft, mine.latitude and its.latitude
+    abutting = _ABUTTING_S + max(mine.period_s, its.period_s)
+    if gap_s > (abutting if not aloft else FINAL_STOP_S if known else 4 * _ABUTTING_S):
+        return False
+    if mine.altitude and its.altitude and mine.altitude.name == its.altitude.name:
+        if abs(_at(its.altitude, first) - _at(mine.altitude, last))[0] > 100 + 60 * gap_s:
             return False
-        if self.lift_off and other.lift_off and abs(self.lift_off - other.lift_off) > SAME_START:
-            return False
-        if self.tail and other.tail and bare_tail(self.tail) != bare_tail(other.tail):
-            return False
-        shared = self.means.keys() & other.means.keys()
-        return len(shared) >= _LEAST_SHARED and all(
-            _agree(name, self.means[name], other.means[name]) for name in shared
-        )
+    elif not placed:
+        return False
+    if not placed:
+        return bool(known) or gap_s <= abutting
+    earlier = np.maximum(last - 10, mine.times[0])
+    speed = np.nan_to_num(mine.metres_from(last, mine, earlier)[0] / max((last - earlier)[0], 1))
+    return bool(mine.metres_from(last, its, first)[0] < 100 + (1.5 * speed + 15) * (gap_s + 1))
+
+
+def _by_lift_off(a: Piece, b: Piece) -> float | None:
+    """With no date, all that both measured must agree throughout."""
+    offset = a.flight.airborne[0] - b.flight.airborne[0]
+    agreed = [agrees for _, agrees in compare(a, b, offset)]
+    return offset if len(agreed) >= _LEAST_SHARED and all(agreed) else None
+
+
+def compare(a: Piece, b: Piece, offset: float) -> Iterator[tuple[Parameter, bool]]:
+    """Yield each of b's measurements that a has too, and whether they agree in means over 10 s."""
+    (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
+    edges = np.arange(max(a_up, b_up + offset), min(a_down, b_down + offset), _STEP_S)
+    mine = a.load()
+    for p in b.load().parameters if len(edges) > _LEAST_STEPS else ():
+        measured = p.quantity and (p.quantity.role is Role.BEHAVIOUR or p.name in ALTITUDES)
+        if measured and p.kind is not Kind.DISCRETE and p.has_samples and (own := mine.get(p.key)):
+            yield p, _agree(p.key, _means(own, edges), _means(p, edges - offset))
+
+
+def _means(p: Parameter, edges: Array) -> Array:
+    valid = p.valid
+    sums, at = np.concatenate([[0], p.values[valid].cumsum()]), p.times[valid].searchsorted(edges)
+    return np.diff(sums[at]) / np.where(np.diff(at) > 0, np.diff(at), np.nan)
 
 
 def _agree(name: str, one: Array, other: Array) -> bool:
-    steps = min(len(one), len(other))
-    if steps < _LEAST_STEPS:
-        return False
-    one, other = one[:steps], other[:steps]
     # Lift-off is found to within some seconds, so allow for a part of the change around each step.
     change = np.abs(np.diff(one, prepend=one[0], append=one[-1]))
     change, apart = np.fmax(change[:-1], change[1:]), np.abs(one - other)
     # Two displays sample the same vibration at different instants.
     noticeable = CATALOGUE[name].noticeable * (4 if name.endswith("_acceleration") else 1)
     far, near = (np.count_nonzero(apart > share * (noticeable + change / 2)) for share in (1, 0.2))
-    return bool(far <= _ODD_SHARE * steps and near <= steps / 2)
-
-
-def sketch(recording: Recording, flight: Flight, tail: str | None = None) -> Sketch:
-    start_s, end_s = flight.airborne
-    edges, means = np.arange(start_s, end_s, _STEP_S), {}
-    for p in recording.parameters if len(edges) > 1 else ():
-        quantity = p.quantity
-        measured = quantity and (quantity.role is Role.BEHAVIOUR or p.name in ALTITUDES)
-        if measured and p.kind is not Kind.DISCRETE and (valid := p.valid).any():
-            sums = np.concatenate([[0], p.values[valid].cumsum()])
-            at = p.times[valid].searchsorted(edges)
-            counts = np.diff(at)
-            means[p.key] = np.diff(sums[at]) / np.where(counts > 0, counts, np.nan)
-    lift_off = recording.start and recording.start + timedelta(seconds=start_s)
-    return Sketch(recording.tail or tail, recording.simulated, lift_off, end_s - start_s, means)
+    return bool(far <= _ODD_SHARE * len(one) and near <= len(one) / 2)

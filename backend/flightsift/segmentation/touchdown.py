@@ -15,7 +15,9 @@ def refine_touchdown(recording: Recording, rough_s: float, by_switch: bool) -> t
     """The time of first contact near `rough_s`, and what it rests on."""
     if (contact := _by_main_gear(recording, rough_s)) is not None:
         return contact, "main gear switch"
-    if (contact := _by_radio_height(recording, rough_s)) is not None:
+    # A long aircraft's radio height goes on falling after contact, as its nose comes down.
+    contact = _by_radio_height(recording, rough_s)
+    if contact is not None and not (by_switch and contact > rough_s):
         return contact, "radio height"
     return rough_s, "weight on wheels" if by_switch else BY_HEIGHT
 

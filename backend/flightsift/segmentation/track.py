@@ -25,7 +25,7 @@ def best_altitude(recording: Recording) -> Parameter | None:
     """The most trustworthy altitude that covers nearly as much time as any other."""
     found = [p for name in ALTITUDES if (p := recording.get(name))]
     if not found:
-        return recording.get("height_terrain")
+        return recording.get("height_terrain", "height_aerodrome")
     coverage = [p.valid.sum() / p.rate_hz for p in found]
     return next((p for p, c in zip(found, coverage, strict=True) if c >= 0.8 * max(coverage)), None)
 

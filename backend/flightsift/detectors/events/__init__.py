@@ -1,4 +1,4 @@
 """Measurements of each take-off, approach and flight, and events where one passes a limit."""
 
 NAME = "events"
-VERSION = "4"
+VERSION = "5"

@@ -11,6 +11,7 @@ from flightsift.detectors.events.signals import RATE_HZ, Readings, held, longest
 from flightsift.detectors.flying.scene import Scene, highest, known, shifted, typical
 from flightsift.recording import Mask
 from flightsift.recording.angles import mean_direction, wrap_180
+from flightsift.recording.north import from_true_north
 from flightsift.recording.units import KNOTS_PER_S_PER_G
 from flightsift.segmentation import Approach, ApproachKind
 from flightsift.segmentation.runway_frame import GEOD
@@ -20,6 +21,8 @@ _BANKED_DEG = 20
 _SAME_MOMENT_S = 30
 _LEAST_RUN_M = 150
 _BY_REPORT = "the wind is the airport's reported one"
+_WINDS = ("wind_direction", "wind_direction_magnetic")
+_COURSES = ("track_true", "track", "heading_true", "heading")
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,16 @@ class ReportedWind:
 
 def winds(scene: Scene, during: Mask) -> tuple[float, float]:
     """Return the usual tailwind and crosswind. With no wind recorded, the speeds give the first."""
-    course = scene.first("track_true", "track", "heading_true", "heading")
-    angle = np.radians(scene["wind_direction"][during] - course[during])
+    wind, course = (
+        from_true_north(scene.recording, scene.times[during], *names)
+        for names in (_WINDS, _COURSES)
+    )
+    if not known(wind - course):  # with no variation, two magnetic directions can still be compared
+        wind, course = (
+            scene["wind_direction_magnetic"][during],
+            scene.first("track", "heading")[during],
+        )
+    angle = np.radians(wind - course)
     speed = scene["wind_speed"][during]
     tail, cross = typical(-speed * np.cos(angle)), typical(speed * np.sin(angle))
     if np.isnan(tail):
@@ -68,14 +79,14 @@ def wind_readings(
 
 
 def _true_course(scene: Scene, during: Mask) -> float:
-    """A magnetic heading would not do: it can be 20 degrees from the wind's north."""
+    """Return the course from true north, which a reported wind is given from."""
     placed = during & np.isfinite(scene["latitude"] + scene["longitude"])
     if placed.any():
         north, east = (scene[name][placed][[0, -1]] for name in ("latitude", "longitude"))
         course, _, metres = GEOD.inv(east[0], north[0], east[1], north[1])
         if metres >= _LEAST_RUN_M:
             return float(course)
-    courses = scene.first("track_true", "heading_true")[during]
+    courses = from_true_north(scene.recording, scene.times[during], *_COURSES)
     return float(mean_direction(courses)) if known(courses) else np.nan
 
 

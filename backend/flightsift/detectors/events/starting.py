@@ -38,7 +38,7 @@ def type_of(name: str, parameters: Collection[str | None]) -> str:
     for key, each in _TYPES.items():
         if "names" in each and re.search(each["names"], name, re.IGNORECASE):
             return key
-    if "torque_1" in parameters:
+    if "torque_1" in parameters or "torque_percent_1" in parameters:
         return "turboprop"
     if kind_of(parameters) == "light":
         return "twin" if "rpm_2" in parameters else "single"

@@ -65,18 +65,18 @@ class Engine:
 
     @cached_property
     def is_piston(self) -> bool:
-        turbine = known(self.fan) or known(self.trace("torque", "n2"))
+        turbine = known(self.fan) or known(self.trace("torque", "torque_percent", "n2"))
         return not turbine and (known(self.rpm) or known(self.manifold))
 
     @cached_property
     def has_governor(self) -> bool:
         """Whether its propeller may keep its speed as the power changes."""
-        return known(self.manifold) or known(self.trace("power", "torque"))
+        return known(self.manifold) or known(self.trace("power", "torque", "torque_percent"))
 
     @cached_property
     def output(self) -> Array:
         """A figure in proportion to its power or thrust, from anything but the fuel flow."""
-        if known(torque := self.trace("torque")):
+        if known(torque := self.trace("torque", "torque_percent")):
             return torque
         if known(self.fan):
             return self.fan.clip(0) ** _FAN_LAW
@@ -94,8 +94,11 @@ class Engine:
 
     def names(self) -> list[str]:
         """Return the catalogue names of the few traces that show its power."""
-        stems = ("n1", "torque", "rpm", "manifold_pressure", "fuel_flow", "fuel_mass_flow")
-        names = (f"{stem}_{self.number}" for stem in (*stems, "power_lever"))
+        stems = ("n1", "torque", "torque_percent", "rpm", "manifold_pressure")
+        names = (
+            f"{stem}_{self.number}"
+            for stem in (*stems, "fuel_flow", "fuel_mass_flow", "power_lever")
+        )
         return [name for name in names if self.scene.recording.get(name)]
 
 

@@ -14,6 +14,7 @@ from flightsift.recording.catalogue import System
 FUEL = ("fuel_flow", "fuel_mass_flow")
 # What shows an engine's power, and the share by which it differs between engines that run alike.
 _ALIKE_WITHIN = {"n1": 0.03, "rpm": 0.04, "manifold_pressure": 0.08, "torque": 0.08}
+_ALIKE_WITHIN["torque_percent"] = _ALIKE_WITHIN["torque"]
 _UNLIKE_FROM = 0.3
 # Temperatures take this long to meet again.
 _RECOVERY_STEPS = 300
