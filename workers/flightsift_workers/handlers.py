@@ -19,7 +19,7 @@ from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.archive.imports import rereading
 from flightsift.server.archive.imports.replacement import Dependents
-from flightsift.server.casework.cases.handover import hand_over
+from flightsift.server.casework.cases.handover import follow_takeoffs, hand_over, shift
 from flightsift.server.casework.cases.service import worked_on
 from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
@@ -37,7 +37,8 @@ def _of_the_demo(name: str) -> Callable[..., None]:
 
 
 _import_upload = partial(
-    imports.import_upload, above=Dependents(analysis.forget_results, worked_on, hand_over)
+    imports.import_upload,
+    above=Dependents(analysis.forget_results, worked_on, hand_over, shift, follow_takeoffs),
 )
 
 HANDLERS = {

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, Field
 
 from flightsift.formats import UnreadableFileError
+from flightsift.formats.dates import Order, order_given
 from flightsift.formats.records.rows import Records
 from flightsift.server.core.errors import FlightsiftError
 
@@ -22,8 +23,15 @@ class FileIn(BaseModel):
 
 class DatedFileIn(FileIn):
     day_first: Annotated[bool | None, BLANK_IS_NONE] = Field(
-        default=None, description="How to read 03/04/2024, if no other date shows it."
+        default=None, description="Short for the `date_order` dmy or mdy."
     )
+    date_order: Annotated[Order | None, BLANK_IS_NONE] = Field(
+        default=None, description="How to read 03/04/24, if no other date shows it."
+    )
+
+    @property
+    def order(self) -> Order | None:
+        return self.date_order or order_given(self.day_first)
 
 
 class ImportOut(BaseModel):

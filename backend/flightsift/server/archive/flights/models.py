@@ -11,7 +11,7 @@ from flightsift.detectors import Level
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Base, Row
 from flightsift.server.core.storage.privacy import guarded, is_withheld
 
 NO_LONGER_FOUND = "The file was read again, and this approach is no longer found in it."
@@ -25,7 +25,9 @@ class StoredRecording(Row):
 
     `parameters` gives the source, name and unit of each that has a valid sample. `left_out` holds
     the start and end of each deleted flight, so that it stays deleted when the file is read again.
-    `tail` is what the file or its sender called the aircraft, where that is known.
+    `tail` is what the file or its sender called the aircraft, where that is known, and
+    `aircraft_type` what the file did. One that is `joined` is no cycle of its file: it is one
+    flight of it, with what other files add.
     """
 
     __tablename__ = "recordings"
@@ -33,12 +35,14 @@ class StoredRecording(Row):
     upload_id: Mapped[int] = mapped_column(ForeignKey("uploads.id", ondelete="CASCADE"), index=True)
     fingerprint: Mapped[str] = mapped_column(unique=True)
     format: Mapped[str]
-    _started_at: Mapped[datetime | None] = mapped_column("started_at")
+    _started_at: Mapped[datetime | None] = mapped_column("started_at", index=True)
     duration_s: Mapped[float]
     _notes: Mapped[list[str]] = mapped_column("notes", JSON)
     _parameters: Mapped[list[dict[str, Any]]] = mapped_column("parameters", JSON, deferred=True)
     blob_key: Mapped[str]
     tail: Mapped[str | None]
+    aircraft_type: Mapped[str | None]
+    joined: Mapped[bool] = mapped_column(default=False, server_default=false())
     left_out: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
 
     upload: Mapped[Upload] = relationship(lazy="joined", innerjoin=True)
@@ -60,7 +64,7 @@ class Flight(Row):
     `given_airport` is an officer's word for where a flight with no position landed, and `given`
     holds their other corrections. One that is `purged` is past retention, and has no samples
     and no `outline`. One that is `no_longer_found` in its file is kept only for an officer's work
-    on it, and is not examined.
+    on it, and is not examined. `unchecked` says what is missing, if too little of it is understood.
     """
 
     __tablename__ = "flights"
@@ -92,6 +96,8 @@ class Flight(Row):
     given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     purged: Mapped[bool] = mapped_column(default=False, server_default=false())
     no_longer_found: Mapped[bool] = mapped_column(default=False, server_default=false())
+    unchecked: Mapped[str | None] = mapped_column(index=True)
+    zone_in_doubt: Mapped[bool] = mapped_column(default=False, server_default=false())
     outline: Mapped[Outline | None] = mapped_column(JSON(none_as_null=True), deferred=True)
 
     recording: Mapped[StoredRecording] = relationship(lazy="joined", innerjoin=True)
@@ -146,6 +152,19 @@ class Flight(Row):
             [segmentation.Phase(**phase) for phase in self.phases],
             [approach.as_found() for approach in self.found_approaches],
         )
+
+
+class Copy(Base):
+    """Another file that holds a flight, or a part of it."""
+
+    __tablename__ = "copies"
+
+    flight_id: Mapped[int] = mapped_column(
+        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True
+    )
+    upload_id: Mapped[int] = mapped_column(
+        ForeignKey("uploads.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
 
 
 class Compared(Row):

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from flightsift.recording import Array, Recording
-from flightsift.recording.angles import mean_direction, wrap_180
+from flightsift.recording.angles import wrap_180
+from flightsift.recording.north import from_true_north
 from flightsift.recording.units import FEET_PER_MIN_PER_KT, KNOTS_PER_METRE_PER_S, KNOTS_PER_S_PER_G
 from flightsift.segmentation import Flight
 from flightsift.segmentation.runway_frame import GEOD
@@ -73,7 +74,7 @@ def poses_of(recording: Recording, flight: Flight, times: Array) -> Poses:
     placed = np.isfinite(north + east)
     estimated = [] if placed.any() else ["position"]
     knots, course = _travel(times, north, east) if placed.any() else (times * np.nan,) * 2
-    heading = _true_heading(recording, times, np.where(knots > _FLYING_KT, course, np.nan))
+    heading = _true_heading(recording, times)
     if np.isnan(heading).all():
         estimated.append("heading")
         tracked = sampled(recording, times, "track_true", "track")
@@ -128,15 +129,10 @@ def _travel(times: Array, north: Array, east: Array) -> tuple[Array, Array]:
     return np.append(knots, knots[-1]), np.append(course, course[-1])
 
 
-def _true_heading(recording: Recording, times: Array, course: Array) -> Array:
-    """With no variation recorded, the course over the ground shows it, give or take the drift."""
-    if np.isfinite(true := sampled(recording, times, "heading_true")).any():
-        return true
-    magnetic = sampled(recording, times, "heading")
-    if np.isfinite(variation := sampled(recording, times, "magnetic_variation")).any():
-        return magnetic + _bridged(variation)
-    compared = sampled(recording, times, "track", "heading")
-    return magnetic + mean_direction(course - compared)
+def _true_heading(recording: Recording, times: Array) -> Array:
+    """With no position and no variation, nothing on the ground shows which north it is from."""
+    true = from_true_north(recording, times, "heading_true", "heading")
+    return true if np.isfinite(true).any() else sampled(recording, times, "heading")
 
 
 def _dead_reckoning(times: Array, knots: Array, heading: Array) -> tuple[Array, Array]:

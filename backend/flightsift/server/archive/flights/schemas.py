@@ -52,6 +52,9 @@ class FlightOut(Schema):
     month: str | None
     purged: bool
     no_longer_found: bool = Field(description="Whether it is kept only for its verdicts and notes.")
+    unchecked: str | None = Field(
+        description="What is missing, if too little is understood to check it."
+    )
     start_s: float
     end_s: float
     departure: str | None
@@ -121,6 +124,7 @@ class FlightFilter(Selection):
 
     kind: ApproachKind | None = None
     upload_id: Id | None = None
+    unchecked: bool = Field(default=False, description="Only those that could not be checked.")
     month: Month | None = None
     first_month: KnownMonth | None = None
     last_month: KnownMonth | None = None

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.protocols import FlightData
@@ -13,8 +13,10 @@ from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.server.archive.fleets.service import request_analysis
-from flightsift.server.archive.flights.models import PURGED, Flight
+from flightsift.server.archive.flights.models import PURGED, Copy, Flight
 from flightsift.server.archive.flights.schemas import AirportIn, SamplesOut
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.archive.uploads.service import visible
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
@@ -99,4 +101,21 @@ def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:
         states=list(part.states),
         times=part.times.tolist(),
         values=[None if np.isnan(value) else value for value in part.values.tolist()],
+    )
+
+
+def count_unchecked(db: Session, fleet_id: int | None) -> int:
+    """Count the flights of which too little is understood to check them."""
+    query = select(func.count(Flight.id)).where(Flight.unchecked.is_not(None))
+    of_fleet = [Flight.aircraft.has(fleet_id=fleet_id)] if fleet_id else []
+    return db.scalar(query.where(*of_fleet)) or 0
+
+
+def other_files(db: Session, flight: Flight) -> list[Upload]:
+    """Return the other files that hold a flight or a part of it, of those that the user may see."""
+    query = select(Upload).join(Copy).where(Copy.flight_id == flight.id, visible(db))
+    return (
+        []
+        if flight.withheld
+        else [u for u in db.scalars(query.order_by(Upload.id)) if not u.withheld]
     )

@@ -8,11 +8,11 @@ from typing import IO
 from sqlalchemy.orm import Session
 
 from flightsift.formats import Unknown, UnreadableFileError, archive, check_size, interpret_all
-from flightsift.formats.dates import AMBIGUOUS
 from flightsift.formats.guessing import shows_a_flight
-from flightsift.pipeline.files import Outcome, UploadStatus, reader_of
+from flightsift.pipeline.files import Outcome, UploadStatus, questions_of, reader_of
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
+from flightsift.recording.questions import Question
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.archive.imports.recordings import (
@@ -22,7 +22,7 @@ from flightsift.server.archive.imports.recordings import (
 )
 from flightsift.server.archive.imports.replacement import Dependents
 from flightsift.server.archive.mappings.lookup import Opened, open_upload
-from flightsift.server.archive.uploads import own_files, service
+from flightsift.server.archive.uploads import own_files, questions, service
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -45,7 +45,7 @@ def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) 
 
 
 def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents) -> None:
-    opened, recordings = None, list[Recording]()
+    opened, recordings, asked = None, list[Recording](), list[Question]()
     try:
         with blobs.open(key) as content:
             if archive.is_archive(content):
@@ -55,7 +55,10 @@ def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents
                 return
             check_size(upload.size)
             opened = open_upload(db, upload, content.read())
+        if upload.mapping_id and not opened.stored and upload.status == UploadStatus.IMPORTED:
+            raise UnreadableFileError("its mapping no longer fits the names of its columns")
         recordings, lack = _interpret(opened)
+        asked = questions_of(recordings)
         if lack:
             recordings, outcome = [], Outcome(UploadStatus.NEEDS_MAPPING, lack)
         else:
@@ -69,7 +72,7 @@ def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents
         upload.mapping_id = opened.stored.id if opened.stored else upload.mapping_id
     if recordings:
         upload.simulated = upload.simulated or recordings[0].simulated
-        upload.ambiguous_date |= any(AMBIGUOUS in note for note in recordings[0].notes)
+    questions.keep(upload, [*asked, *outcome.questions])
 
 
 def give_up(db: Session, upload_id: int, cause: str) -> None:
@@ -108,7 +111,7 @@ def _named_fleet(db: Session, upload: Upload) -> Fleet | None:
 
 
 def _interpret(opened: Opened) -> tuple[list[Recording], str]:
-    """Return the file's recordings, or else why it must wait for a mapping.
+    """Return the file's recordings, and any reason for it to wait for a mapping.
 
     A table waits if its names suggest a flight, but too little of it is understood. Any other
     keeps its own names.
@@ -128,7 +131,7 @@ def _interpret(opened: Opened) -> tuple[list[Recording], str]:
         raise
     if all(each.unmapped for each in recordings) and looks_like_a_flight():
         return (
-            [],
+            recordings,
             "its columns look like a flight's, but finding one takes a speed, or a position with "
             "an altitude, and their units are neither stated nor plain from the values",
         )
@@ -144,6 +147,7 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
         upload.simulated,
         upload.id,
         upload.day_first,
+        upload.answers,
     )
     uploads, of_a_store = [], 0
     for member in archive.members(content, upload.name, db.info["settings"].data_dir):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
 from typing import Any, TypeVar
 
 from sqlalchemy import delete, select, update
@@ -24,6 +26,8 @@ from flightsift.server.core.storage.flags import set_flag
 
 RowT = TypeVar("RowT", Flight, Approach)
 _SAME_TOUCHDOWN_S = 60
+# The columns of a recording on which no result rests.
+_TOLD = {"notes", "tail", "aircraft_type"}
 
 
 @dataclass(frozen=True)
@@ -32,12 +36,15 @@ class Dependents:
 
     The first two take the flights' ids. `worked_on` returns the ids of the flights, and of the
     approaches, that hold an officer's work, such as a review. `hand_over` moves that work from one
-    flight to another.
+    flight to another, which is on the same clock. `shift` adds seconds to its findings' times,
+    and `follow_takeoffs` keeps those with their take-offs, which may have other numbers now.
     """
 
     forget_results: Callable[[Session, list[int]], None]
     worked_on: Callable[[Session, list[int]], tuple[set[int], set[int]]]
     hand_over: Callable[[Session, Flight, Flight], None]
+    shift: Callable[[Session, Flight, float], None]
+    follow_takeoffs: Callable[[Session, Flight], None]
 
 
 def pair_recordings(
@@ -51,22 +58,23 @@ def pair_recordings(
 
 
 def keep_if_unchanged(
-    db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int
+    stored: StoredRecording, old: Sequence[Flight], prepared: Prepared, aircraft_id: int
 ) -> bool:
     """If the samples and flights are as before, take only the new notes, and keep the results."""
-    old = _flights(db, stored)
-    columns = prepared.recording.keys() - {"notes", "tail"}
+    columns = prepared.recording.keys() - _TOLD
     if len(old) != len(prepared.flights) or any(
         getattr(stored, c) != prepared.recording[c] for c in columns
     ):
         return False
-    pairs = list(zip(old, prepared.flights, strict=True))
+    pairs = list(zip(sorted(old, key=lambda each: each.start_s), prepared.flights, strict=True))
     moved = any(each.aircraft_id != _aircraft_id(each, aircraft_id) for each in old)
     if moved or any(a.no_longer_found or a.as_found() != b.as_found() for a, b in pairs):
         return False
-    stored.notes, stored.tail = prepared.recording["notes"], prepared.recording["tail"]
+    for column in _TOLD:
+        setattr(stored, column, prepared.recording[column])
     for flight, new in pairs:
-        flight.quality = new.quality
+        flight.quality, flight.unchecked = new.quality, new.unchecked
+        flight.zone_in_doubt = new.zone_in_doubt
     return True
 
 
@@ -82,13 +90,34 @@ def was_deleted(stored: StoredRecording, flight: Flight | segmentation.Flight) -
     return any(seconds > (flight.end_s - flight.start_s) / 2 for seconds in shared_s)
 
 
-def remove_rows(db: Session, stored: StoredRecording, above: Dependents) -> None:
+def remove_rows(
+    db: Session, stored: StoredRecording, flights: Sequence[Flight], above: Dependents
+) -> None:
     """Delete a recording that is no longer found in its file, but for the flights with reviews."""
-    if flights := _flights(db, stored):
-        replace_rows(db, stored, Prepared({}, []), flights[0].aircraft_id, above)
-    # A deleted flight needs its recording to come back.
+    if flights:
+        replace_rows(db, stored, flights, Prepared({}, []), flights[0].aircraft_id, above)
+    remove_if_empty(db, stored)
+
+
+def remove_if_empty(db: Session, stored: StoredRecording) -> None:
+    """A deleted flight needs its recording to come back, so one that has had any stays."""
     if not (_flights(db, stored) or stored.left_out):
         db.execute(delete(StoredRecording).where(StoredRecording.id == stored.id))
+
+
+def shift(
+    db: Session, flight: Flight, recording: StoredRecording, by_s: float, above: Dependents
+) -> None:
+    """Put a flight in another recording, on whose clock it is `by_s` later, to be replaced."""
+    flight.recording, flight.start_s, flight.end_s = (
+        recording,
+        flight.start_s + by_s,
+        flight.end_s + by_s,
+    )
+    for approach in flight.approaches:
+        approach.touchdown_s += by_s
+    above.shift(db, flight, by_s)
+    db.flush()
 
 
 def fold_into(
@@ -131,14 +160,19 @@ def _flights(db: Session, stored: StoredRecording) -> Sequence[Flight]:
 
 
 def replace_rows(
-    db: Session, stored: StoredRecording, prepared: Prepared, aircraft_id: int, above: Dependents
+    db: Session,
+    stored: StoredRecording,
+    old: Sequence[Flight],
+    prepared: Prepared,
+    aircraft_id: int,
+    above: Dependents,
 ) -> None:
-    """Replace a recording's rows with those of a new reading.
+    """Replace these flights of a recording with those of a new reading.
 
-    Flights and approaches that are found again keep their ids. Those that are not are deleted,
-    unless they have a review. Every result is dropped or retired, to be worked out again.
+    Flights and approaches that are found again keep their ids. One that is now a part of another
+    gives that its reviews. The rest are deleted, unless they have a review. Every result is dropped
+    or retired, to be worked out again.
     """
-    old = _flights(db, stored)
     ids = [flight.id for flight in old]
     touch(db, ids)
     above.forget_results(db, ids)
@@ -146,9 +180,7 @@ def replace_rows(
     worked_on, reviewed = above.worked_on(db, ids)
     for column, value in prepared.recording.items():
         setattr(stored, column, value)
-    kept = _pair(
-        old, prepared.flights, lambda a, b: max(a.start_s, b.start_s) - min(a.end_s, b.end_s), 0
-    )
+    kept = _pair(old, prepared.flights, _apart_s, 0)
     for new in prepared.flights:
         new.recording_id, new.aircraft_id = stored.id, aircraft_id
         if flight := kept.get(new):
@@ -156,14 +188,54 @@ def replace_rows(
             _replace_flight(db, flight, new, reviewed)
         else:
             db.add(new)
-    for flight in old:
-        if flight not in kept.values():
-            flight.aircraft_id, flight.no_longer_found = _aircraft_id(flight, aircraft_id), True
-            for approach in list(flight.approaches):
-                _retire(db, approach, reviewed)
-            if flight.id not in worked_on:
-                db.flush()
-                db.execute(delete(Flight).where(Flight.id == flight.id))
+    for flight in (each for each in old if each not in kept.values()):
+        heir = min(kept.values(), key=partial(_apart_s, flight), default=None)
+        if heir and _apart_s(flight, heir) < (flight.start_s - flight.end_s) / 2:
+            _absorb(db, flight, heir, above)
+            continue
+        flight.aircraft_id, flight.no_longer_found = _aircraft_id(flight, aircraft_id), True
+        for approach in list(flight.approaches):
+            _retire(db, approach, reviewed)
+        if flight.id not in worked_on:
+            db.flush()
+            db.execute(delete(Flight).where(Flight.id == flight.id))
+    db.flush()
+    for flight in kept.values():
+        db.expire(flight, ["takeoffs"])
+        above.follow_takeoffs(db, flight)
+
+
+def _apart_s(a: Flight, b: Flight) -> float:
+    """Return the time between two flights of one recording, which is negative if they overlap."""
+    return max(a.start_s, b.start_s) - min(a.end_s, b.end_s)
+
+
+def _absorb(db: Session, flight: Flight, heir: Flight, above: Dependents) -> None:
+    """Give a flight's reviews, corrections and files to the one that it is a part of. Delete it."""
+    db.flush()
+    db.expire(heir, ["approaches", "takeoffs"])
+    above.hand_over(db, flight, heir)
+    for approach, same in same_approaches(flight, heir).items():
+        same.given = same.given or approach.given
+    given = {k: v for k, v in (flight.given or {}).items() if k == "aircraft"}
+    heir.given, heir.given_airport = (
+        given | (heir.given or {}) or None,
+        heir.given_airport or flight.given_airport,
+    )
+    apply_given(heir)
+    db.flush()
+    db.execute(delete(Flight).where(Flight.id == flight.id))
+
+
+def same_approaches(flight: Flight, other: Flight) -> dict[Approach, Approach]:
+    """Return the other flight's approach for each of this one's. They are on one clock."""
+    return _pair(
+        other.found_approaches, flight.approaches, _between_touchdowns_s, _SAME_TOUCHDOWN_S
+    )
+
+
+def _between_touchdowns_s(a: Approach, b: Approach) -> float:
+    return abs(a.touchdown_s - b.touchdown_s)
 
 
 def _pair(
@@ -188,9 +260,12 @@ def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]
     takeoffs = list(new.takeoffs)
     new.takeoffs.clear()
     flight.takeoffs += takeoffs
+    if "started_at" in flight.corrected and flight.given and flight.started_at:
+        later = flight.started_at + timedelta(seconds=new.start_s - flight.start_s)
+        flight.given = flight.given | {"started_at": later.isoformat()}
     _copy(new, flight, "given_airport", "given", "purged", "no_longer_found")
     flight.no_longer_found = False
-    kept = _pair(old, found, lambda a, b: abs(a.touchdown_s - b.touchdown_s), _SAME_TOUCHDOWN_S)
+    kept = _pair(old, found, _between_touchdowns_s, _SAME_TOUCHDOWN_S)
     for approach in found:
         approach.level = Level.UNSCORED
         approach.airport = approach.airport or flight.given_airport

@@ -7,14 +7,22 @@ a flight away from the people and the protection of its own fleet.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.fleets import UNKNOWN_TYPE, fleet_type
+from flightsift.pipeline.fleets import (
+    UNKNOWN_TYPE,
+    ask_which_aircraft,
+    contradicts,
+    fleet_type,
+    tail_apart,
+)
 from flightsift.recording import Recording
+from flightsift.recording.questions import Question, Topic
 from flightsift.server.archive.aircraft import service as aircraft
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import find_fleet, fleet_for
-from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import Upload
 
@@ -34,6 +42,17 @@ class Route:
     fleet: Fleet | None
     known: Aircraft | None = None
     allowed: bool = True
+
+    @property
+    def is_unclaimed(self) -> bool:
+        """Whether it goes to a fleet of unknown type, about which nothing has been decided."""
+        if self.known:
+            return is_unclaimed(self.known)
+        fleet = self.fleet
+        guarded = fleet and (fleet.deidentified or fleet.retention_days)
+        return (fleet.name if fleet else self.aircraft_type).startswith(
+            UNKNOWN_TYPE
+        ) and not guarded
 
     def take(self, db: Session) -> Aircraft:
         """Return the aircraft, after creating or moving it."""
@@ -61,7 +80,7 @@ def route_of(
     routed = {each.aircraft for each in before if "aircraft" not in each.corrected}
     if before and len(routed) <= 1:
         had = next(iter(routed), before[0].aircraft)
-        if not routed or had.fleet.deidentified or not (mapped or _is_unclaimed(had)):
+        if not routed or had.fleet.deidentified or not (mapped or is_unclaimed(had)):
             return Route(aircraft_type, tail, simulated, had.fleet, had)
     own = None if before else upload.sender_fleet_ids
     if own is not None and mapped and mapping and mapping.id == upload.mapping_id:
@@ -82,6 +101,25 @@ def route_of(
         fleet = known.fleet
     touched = {fleet and fleet.id, *([known.fleet_id] if known else [])}
     return Route(aircraft_type, tail, simulated, fleet, known, own is None or touched <= {*own})
+
+
+def question_of_type(db: Session, upload: Upload, recording: Recording) -> Question | None:
+    """Ask if a file's type contradicts its aircraft's. Once it is known to be another aircraft,
+    give the recording a tail of its own."""
+    tail, stated = recording.tail or upload.tail, recording.aircraft_type
+    known = aircraft.find_aircraft(db, tail, recording.simulated) if tail and stated else None
+    if not (tail and stated and known) or (said := upload.said.get(Topic.AIRCRAFT)) == "same":
+        return None
+    its = select(StoredRecording.aircraft_type).join(Flight).where(Flight.aircraft_id == known.id)
+    types = sorted(filter(None, db.scalars(its.distinct()))) or [known.fleet.name]
+    if find_fleet(db, stated, recording.simulated) == known.fleet or not all(
+        contradicts(stated, each) for each in types
+    ):
+        return None
+    if said or aircraft.find_aircraft(db, tail_apart(tail, stated), recording.simulated):
+        recording.tail = tail_apart(tail, stated)
+        return None
+    return ask_which_aircraft(tail, stated, types[0])
 
 
 def _known(
@@ -111,7 +149,7 @@ def _claims(fleet: Fleet, known: Aircraft, by_mapping: bool) -> bool:
     return by_mapping and known.fleet.name.startswith(UNKNOWN_TYPE)
 
 
-def _is_unclaimed(had: Aircraft) -> bool:
+def is_unclaimed(had: Aircraft) -> bool:
     fleet = had.fleet
     guarded = fleet.deidentified or fleet.retention_days or had.registration
     return fleet.name.startswith(UNKNOWN_TYPE) and not guarded

@@ -14,11 +14,12 @@ from flightsift.pipeline.protocols import Window
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording
 from flightsift.recording.quality import assess
+from flightsift.recording.questions import Topic
+from flightsift.segmentation.flights import why_unchecked
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
 from flightsift.server.archive.flights.outlines import outline_of
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key
-from flightsift.server.core.storage.database import insert
 
 AWAITING_ANALYSIS = "Waiting for analysis."
 
@@ -47,6 +48,8 @@ def write_blobs(
             arrival=flight.arrival,
             phases=[asdict(phase) for phase in flight.phases],
             airborne_s=flight.airborne_s,
+            unchecked=why_unchecked(recording, flight),
+            zone_in_doubt=bool(recording.asks(Topic.ZONE)),
             outline=outline_of(recording, flight.start_s, flight.end_s),
             takeoffs=_takeoffs(blobs, recording, fingerprint, flight),  # it may add a note
             quality=asdict(assess(recording, (flight.start_s, flight.end_s), flight.airborne)),
@@ -57,6 +60,7 @@ def write_blobs(
     columns = {
         "fingerprint": fingerprint,
         "format": recording.format,
+        "aircraft_type": recording.aircraft_type and recording.aircraft_type[:100],
         "started_at": recording.start,
         "duration_s": recording.duration_s,
         "notes": recording.notes,
@@ -113,13 +117,11 @@ def _approaches(
     ]
 
 
-def add_rows(db: Session, prepared: Prepared, upload_id: int, aircraft_id: int) -> bool:
-    """Add the rows, unless the same recording is stored already. The caller commits."""
-    statement = insert(db, StoredRecording).values(upload_id=upload_id, **prepared.recording)
-    recording_id = db.scalar(statement.on_conflict_do_nothing().returning(StoredRecording.id))
-    if recording_id is None:
-        return False
+def add_rows(db: Session, prepared: Prepared, upload_id: int, aircraft_id: int) -> None:
+    """Add the rows. The caller commits."""
+    recording = StoredRecording(upload_id=upload_id, **prepared.recording)
+    db.add(recording)
+    db.flush()
     for flight in prepared.flights:
-        flight.recording_id, flight.aircraft_id = recording_id, aircraft_id
+        flight.recording_id, flight.aircraft_id = recording.id, aircraft_id
     db.add_all(prepared.flights)
-    return True

@@ -13,6 +13,7 @@ from flightsift.recording import Recording
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import FRAMES, Upload
+from flightsift.server.archive.uploads.questions import for_reader
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
 
 
 def open_upload(db: Session, upload: Upload, data: bytes) -> Opened:
-    options, stored = Options(day_first=upload.day_first), None
+    options, stored = Options(answers=for_reader(upload.said)), None
     try:
         content = open_file(data, options)
         if not isinstance(content, Unknown):

@@ -17,6 +17,7 @@ from flightsift.formats.text import Text
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.recording import Recording
 from flightsift.recording.plausibility import DOUBT
+from flightsift.recording.questions import Topic
 from flightsift.segmentation import find_flights
 from flightsift.server.archive.aircraft.service import change_fleet
 from flightsift.server.archive.fleets import service as fleets
@@ -76,7 +77,7 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
         raise FlightsiftError(f"{upload.name}: {opened.problem or 'it needs no mapping'}.")
     borrowed = (each.content for each in lookup.fitting(db, unknown.signature) if each.content)
     known = opened.options.mapping or Mapping.model_validate(
-        next(borrowed, None) or unknown.guess()
+        next(borrowed, None) or unknown.guess(opened.options.answers)
     )
     described = PreviewOut(
         mapping=mapping or known,
@@ -92,8 +93,13 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
         )
         for note in recording.notes:
             (described.doubts if note.startswith(DOUBT) else described.notes).append(note)
+        described.doubts += [each.text for each in recording.questions if each.topic != Topic.UNIT]
     except UnreadableFileError as error:
         described.problem = str(error)
+    mapped = described.mapping.columns
+    described.doubts += [
+        q["text"] for q in upload.asked if q["topic"] == Topic.UNIT and q["column"] not in mapped
+    ]
     stated = upload.aircraft_type or unknown.aircraft_type
     fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
     if not opened.stored:
@@ -211,6 +217,10 @@ def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -
     shown = preview(db, blobs, upload, wanted.mapping)
     if problem := shown.described.problem:
         raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
+    for doubt in (each for each in shown.described.doubts if each.startswith(DOUBT)):
+        ask_on_pages(
+            db, f"{doubt[0].upper()}{doubt[1:].rstrip('?')}. A wrong unit gives false findings."
+        )
     had_flights = _aircraft_of(db, upload)
     if had_flights and shown.is_whole and shown.recording and not find_flights(shown.recording):
         ask_on_pages(

@@ -2,17 +2,25 @@
 
 from datetime import datetime
 from pathlib import PurePosixPath
+from typing import Any
 
-from sqlalchemy import BigInteger, ForeignKey, false, select
+from sqlalchemy import JSON, BigInteger, ForeignKey, false, select
 from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relationship
 
+from flightsift.formats.dates import order_given
 from flightsift.pipeline.files import UploadStatus
+from flightsift.recording.questions import Topic
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.storage.database import Row, now
 from flightsift.server.core.storage.privacy import WITHHELD, access_of, guarded, is_withheld
 
 # Raw frames have this signature, followed by their words a second.
 FRAMES = "arinc717:"
+
+
+def key_of(topic: str, column: str | None) -> str:
+    """Name a question. Only that of a unit is one of many."""
+    return f"{topic}:{column}" if topic == Topic.UNIT else topic
 
 
 class Upload(Row):
@@ -22,6 +30,10 @@ class Upload(Row):
     unpacked, and for what holds a database. `duplicate_of_id` is the upload that first brought the
     same recording. A file of unknown names has a `signature`, which it shares with the files that
     one mapping fits. `reader` names the format and the versions that last read it.
+
+    `questions` are all that it has left open, and `answers` what was said to them, by `key_of`.
+    `left_out` holds the start and end, in seconds since 1970, of each flight that was deleted
+    while another file had its fullest copy.
     """
 
     __tablename__ = "uploads"
@@ -49,6 +61,12 @@ class Upload(Row):
     reader: Mapped[str | None]
     ambiguous_date: Mapped[bool] = mapped_column(default=False, server_default=false())
     day_first: Mapped[bool | None]
+    _questions: Mapped[list[dict[str, Any]] | None] = mapped_column(
+        "questions", JSON(none_as_null=True)
+    )
+    unanswered: Mapped[bool] = mapped_column(default=False, server_default=false())
+    answers: Mapped[dict[str, str] | None] = mapped_column(JSON(none_as_null=True))
+    left_out: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
     user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     fleet_id: Mapped[int | None] = mapped_column(
         ForeignKey("fleets.id", ondelete="SET NULL"), index=True
@@ -63,6 +81,19 @@ class Upload(Row):
     sha256 = guarded("sha256")
     message = guarded("message", lambda _: "")
     created_at = guarded("created_at")
+    questions = guarded("questions")
+
+    @property
+    def said(self) -> dict[str, str]:
+        """Its answers, with the order of its dates as `day_first` gives it."""
+        order = order_given(self.day_first)
+        return ({"date_order": str(order)} if order else {}) | (self.answers or {})
+
+    @property
+    def asked(self) -> list[dict[str, Any]]:
+        """Its questions, each with its `key` and any `answer`."""
+        keyed = ((key_of(each["topic"], each["column"]), each) for each in self.questions or ())
+        return [each | {"key": key, "answer": self.said.get(key)} for key, each in keyed]
 
     @property
     def withheld(self) -> bool:

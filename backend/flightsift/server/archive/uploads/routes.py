@@ -8,8 +8,8 @@ from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
-from flightsift.server.archive.uploads import service, spooling
-from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter, UploadOut
+from flightsift.server.archive.uploads import questions, service, spooling
+from flightsift.server.archive.uploads.schemas import AnswerIn, DateOrderIn, UploadFilter, UploadOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs.doorbell import ring
@@ -59,10 +59,16 @@ def get_upload(upload_id: PathId, db: Db) -> Any:
     return service.get_upload(db, upload_id)
 
 
+@router.put("/{upload_id}/answers", response_model=UploadOut)
+def answer_question(upload_id: PathId, wanted: AnswerIn, db: Db) -> Any:
+    """Answer one of its `questions`, for this file and those of its batch that ask the same."""
+    return questions.answer(db, service.get_upload(db, upload_id, whole=True), wanted)
+
+
 @router.put("/{upload_id}/date-order", response_model=UploadOut)
 def set_date_order(upload_id: PathId, wanted: DateOrderIn, db: Db) -> Any:
     """Say how to read a date such as 03/04/2024, in this file and the others of its batch."""
-    return service.set_date_order(db, service.get_upload(db, upload_id, whole=True), wanted)
+    return questions.set_date_order(db, service.get_upload(db, upload_id, whole=True), wanted)
 
 
 @router.get("/{upload_id}/original", response_class=StreamingResponse)

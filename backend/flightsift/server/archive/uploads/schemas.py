@@ -2,10 +2,23 @@
 
 from datetime import datetime
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from flightsift.formats.mapping import Label
 from flightsift.pipeline.files import UploadStatus
+from flightsift.recording.questions import Topic
 from flightsift.server.core.schemas import Name, Paging, Schema
+
+
+class QuestionOut(Schema):
+    """What a file leaves open. `choices` holds each answer with its words."""
+
+    key: str
+    topic: Topic
+    text: str
+    choices: dict[str, str]
+    column: str | None
+    answer: str | None
 
 
 class UploadOut(Schema):
@@ -23,7 +36,15 @@ class UploadOut(Schema):
     mapping_id: int | None
     ambiguous_date: bool
     day_first: bool | None
+    questions: list[QuestionOut] = Field(validation_alias="asked")
     created_at: datetime | None
+
+
+class AnswerIn(BaseModel):
+    key: Label = Field(description="The question's key.")
+    answer: Label = Field(
+        description="One of its choices or, for a zone, any such as Europe/Paris."
+    )
 
 
 class DateOrderIn(BaseModel):
@@ -33,3 +54,4 @@ class DateOrderIn(BaseModel):
 class UploadFilter(Paging):
     batch: Name | None = None
     status: UploadStatus | None = None
+    unanswered: bool = Field(default=False, description="Only those with an open question.")

@@ -13,10 +13,9 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import type_named
 from flightsift.server.archive.uploads import own_files
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.archive.uploads.schemas import DateOrderIn, UploadFilter
+from flightsift.server.archive.uploads.schemas import UploadFilter
 from flightsift.server.core.accounts.models import Role
-from flightsift.server.core.changes.merging import merged
-from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+from flightsift.server.core.errors import ForbiddenError, NotFoundError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.schemas import Rows
@@ -36,6 +35,7 @@ class Delivery:
     simulated: bool = False
     archive_id: int | None = None
     day_first: bool | None = None
+    answers: dict[str, str] | None = None
 
 
 def keep(blobs: Blobs, delivery: Delivery, path: str, content: IO[bytes]) -> Upload:
@@ -100,28 +100,11 @@ def with_copies(db: Session, upload: Upload) -> list[Upload]:
     """Return an upload, with those of its original and its copies that the user may see."""
     first = upload.duplicate_of_id or upload.id
     same = or_(Upload.id == first, Upload.duplicate_of_id == first)
-    others = db.scalars(select(Upload).where(same, Upload.id != upload.id, _visible(db))).all()
+    others = db.scalars(select(Upload).where(same, Upload.id != upload.id, visible(db))).all()
     return [upload, *(each for each in others if not each.withheld)]
 
 
-def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
-    """Say how to read the dates of this file, and of those in its batch that are in doubt."""
-    wanted = merged(db, wanted, lambda: {"day_first": upload.day_first})
-    if not upload.ambiguous_date:
-        raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
-    in_doubt = Upload.batch == upload.batch, Upload.ambiguous_date, Upload.day_first.is_(None)
-    others = db.scalars(select(Upload).where(*in_doubt, _visible(db))).all()
-    chosen = list(
-        dict.fromkeys([*with_copies(db, upload), *(each for each in others if not each.withheld)])
-    )
-    for each in chosen:
-        each.day_first = wanted.day_first
-    read_again(db, chosen)
-    db.commit()
-    return upload
-
-
-def _visible(db: Session) -> Any:
+def visible(db: Session) -> Any:
     """Select a user's own files, and those of the fleets whose details they may see.
 
     Any other file's name, even a rejected one's, could tell of a flight.
@@ -143,7 +126,7 @@ def _holds_a_withheld_flight(db: Session, upload: Upload) -> bool:
 
 def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
     """Return an upload that the user may see: with `whole`, only if none of it is withheld."""
-    upload = db.scalar(select(Upload).where(Upload.id == upload_id, _visible(db)))
+    upload = db.scalar(select(Upload).where(Upload.id == upload_id, visible(db)))
     if upload is None:
         raise NotFoundError(f"There is no upload {upload_id}.")
     if whole and (upload.withheld or _holds_a_withheld_flight(db, upload)):
@@ -184,16 +167,18 @@ def _holds_unread_bytes(db: Session, upload: Upload) -> bool:
 
 
 def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:
-    query = select(Upload).where(_visible(db)).order_by(Upload.id.desc())
+    query = select(Upload).where(visible(db)).order_by(Upload.id.desc())
     if wanted.batch:
         query = query.where(Upload.batch == wanted.batch)
     if wanted.status:
         query = query.where(Upload.status == wanted.status)
+    if wanted.unanswered:
+        query = query.where(Upload.unanswered, Upload.blob_key.is_not(None))
     return wanted.fetch(db, query)
 
 
 def count_by_status(db: Session, batch: str | None) -> dict[str, int]:
-    query = select(Upload.status, func.count()).where(_visible(db)).group_by(Upload.status)
+    query = select(Upload.status, func.count()).where(visible(db)).group_by(Upload.status)
     if batch:
         query = query.where(Upload.batch == batch)
     return {status: number for status, number in db.execute(query)}  # noqa: C416
@@ -201,7 +186,7 @@ def count_by_status(db: Session, batch: str | None) -> dict[str, int]:
 
 def count_unmapped(db: Session) -> int:
     waiting = Upload.status == UploadStatus.NEEDS_MAPPING
-    return db.scalar(select(func.count()).select_from(Upload).where(waiting, _visible(db))) or 0
+    return db.scalar(select(func.count()).select_from(Upload).where(waiting, visible(db))) or 0
 
 
 def original(blobs: Blobs, upload: Upload) -> Iterator[bytes]:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.formats.records.metar import Observation, read_metars
+from flightsift.formats.records.metar import Observation, corrections_in, read_metars
 from flightsift.pipeline.registry import EVENT
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -36,15 +36,20 @@ def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
     return outcome(file, records, kept[0])
 
 
+def _is_corrected(text: Any) -> Any:
+    return or_(*((" " + text).like(mark) for mark in ("% COR %", "% CC_ %")))
+
+
 def store_reports(db: Session, fleet: Fleet, reports: Iterable[Observation]) -> int:
     """Return how many differ in station or time. A correction, or else the last, stands."""
-    ordered = sorted(reports, key=lambda each: " COR " in f" {each.text}")
+    ordered = sorted(reports, key=lambda each: corrections_in(each.text))
     texts = {(each.station, each.observed_at): each.text for each in ordered}
     if texts:
         statement = insert(db, WeatherReport)
         statement = statement.on_conflict_do_update(
             index_elements=["fleet_id", "station", "observed_at"],
             set_={"text": statement.excluded.text},
+            where=_is_corrected(statement.excluded.text) | ~_is_corrected(WeatherReport.text),
         )
         rows = [
             {"fleet_id": fleet.id, "station": station, "observed_at": at, "text": text}

@@ -140,7 +140,7 @@ def import_log(db: Session, file: WorkFileIn, data: bytes) -> ImportOut:
     """An entry that is there already, with the same day and words, is not added again."""
     given = get(db, Aircraft, file.aircraft_id) if file.aircraft_id else None
     with naming(file):
-        records = read_work_log(data, file.day_first)
+        records = read_work_log(data, file.order)
     take_turn(db)
     tails, kept, added = Tails(db), 0, list[WorkEntry]()
     logged: dict[int, set[tuple[date, str]]] = {}

@@ -1,12 +1,14 @@
-"""Move officers' work from a flight to the one that it has turned out to repeat."""
+"""Keep officers' work with a flight that turns out to be a copy or a part of another."""
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED
+from flightsift.pipeline.registry import UNUSUAL_TAKEOFF
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.imports.replacement import same_approaches
 from flightsift.server.casework.cases.models import Case, Status
 
 # The tables of that work, each with the columns that a flight can have each value of only once.
@@ -18,7 +20,9 @@ _TABLES: dict[str, list[str] | None] = {
     "spot_checks": [],
     "tags": ["name"],
     "action_cases": ["action_id"],
+    "copies": ["upload_id"],
 }
+_SAME_MOMENT_S = 30
 
 
 def hand_over(db: Session, source: Flight, target: Flight) -> None:
@@ -48,21 +52,64 @@ def _join_cases(db: Session, source: Flight, target: Flight) -> None:
 
 def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:
     """A verdict goes to the same finding of the target or, failing that, takes its own along."""
-    numbered = {approach.number: approach.id for approach in target.approaches}
-    approaches = {approach.id: numbered.get(approach.number) for approach in source.approaches}
+    approaches = {own.id: its.id for own, its in same_approaches(source, target).items()}
     reviews = db.scalars(select(Review).where(Review.flight_id == source.id)).all()
     judged = {review.finding_id for review in reviews}
-    its = db.scalars(select(Finding).where(Finding.flight_id == target.id))
-    alike = {(each.detector, each.key, each.pattern): each.id for each in its}
+    its = db.scalars(select(Finding).where(Finding.flight_id == target.id)).all()
     findings = {}
     for finding in db.scalars(select(Finding).where(Finding.flight_id == source.id)).all():
-        if same := alike.get((finding.detector, finding.key, finding.pattern)):
-            findings[finding.id] = same
+        approach_id = approaches.get(finding.approach_id or 0)
+        alike = (each for each in its if _is_same(each, finding, approach_id))
+        if same := next(alike, None):
+            findings[finding.id] = same.id
         elif finding.id in judged or finding.detector == MARKED:
-            finding.flight_id, finding.key = target.id, f"former {finding.id} {finding.key}"
-            finding.approach_id = approaches.get(finding.approach_id or 0)
+            # Its detector knows it by this key, unless the key is a mere number or is taken.
+            taken = any(
+                (each.detector, each.key) == (finding.detector, finding.key) for each in its
+            )
+            if taken or not finding.subject:
+                finding.key = f"former {finding.id} {finding.key}"
+            finding.flight_id, finding.approach_id = target.id, approach_id
             finding.active = finding.detector == MARKED
     for review in reviews:
         review.flight_id, review.approach_id = target.id, approaches.get(review.approach_id or 0)
         review.finding_id = findings.get(review.finding_id or 0, review.finding_id)
     db.flush()
+
+
+def _is_same(its: Finding, finding: Finding, approach_id: int | None) -> bool:
+    """Whether a finding of the target is this one, whose approach there has this id."""
+    if (its.detector, its.pattern, its.approach_id) != (
+        finding.detector,
+        finding.pattern,
+        approach_id,
+    ):
+        return False
+    near = max(its.start_s, finding.start_s) - min(its.end_s, finding.end_s) < _SAME_MOMENT_S
+    return finding.detector != MARKED and (near or approach_id is not None)
+
+
+def shift(db: Session, flight: Flight, by_s: float) -> None:
+    """Move a flight's findings to a clock on which they are later by these seconds."""
+    for finding in db.scalars(select(Finding).where(Finding.flight_id == flight.id)):
+        finding.start_s, finding.end_s = finding.start_s + by_s, finding.end_s + by_s
+
+
+def follow_takeoffs(db: Session, flight: Flight) -> None:
+    """Give each finding on a take-off the number that its take-off has now."""
+    own = select(Finding).filter_by(flight_id=flight.id, detector=UNUSUAL_TAKEOFF.name)
+    findings, keys = db.scalars(own.order_by(Finding.id)).all(), dict[str, Finding]()
+    for finding in findings:
+        near = (
+            t
+            for t in flight.takeoffs
+            if finding.start_s - _SAME_MOMENT_S < t.at_s < finding.end_s + _SAME_MOMENT_S
+        )
+        if takeoff := min(near, key=lambda each: abs(each.at_s - finding.start_s), default=None):
+            keys.setdefault(f"takeoff {takeoff.number}", finding)
+    if any(finding.key != key for key, finding in keys.items()):
+        for finding in (each for each in findings if not each.key.startswith("former")):
+            finding.key = f"former {finding.id} {finding.key}"
+        db.flush()
+        for key, finding in keys.items():
+            finding.key = key

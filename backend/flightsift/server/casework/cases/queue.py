@@ -56,6 +56,8 @@ class CaseEntry:
 
     @property
     def headline(self) -> str:
+        if self.flight.unchecked and self.priority == Priority.ROUTINE:
+            return triage.not_checked(self.flight.unchecked)
         told = (entry.finding.summary for entry in self.findings)
         return self.episodes[0].headline if self.episodes else next(told, triage.NOTHING)
 

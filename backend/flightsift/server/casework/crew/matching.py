@@ -33,6 +33,7 @@ class Flown:
     end: datetime
     departure: str | None
     arrival: str | None
+    zone_in_doubt: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,13 @@ def dated_flights(db: Session, *conditions: Any) -> list[Flown]:
     query = select(
         *(Flight.id, Flight.aircraft_id, Flight.started_at, Flight.end_s - Flight.start_s),
         *(Flight.departure, Flight.arrival),
+        Flight.zone_in_doubt & Flight.given["started_at"].as_string().is_(None),
     )
     query = query.where(Flight.started_at.is_not(None), *conditions)
+    rows: Any = db.execute(query.order_by(Flight.started_at, Flight.id))
     return [
-        Flown(i, aircraft_id, start, start + timedelta(seconds=max(lasted_s, 1)), *airports)
-        for i, aircraft_id, start, lasted_s, *airports in db.execute(
-            query.order_by(Flight.started_at, Flight.id)
-        )
+        Flown(i, aircraft_id, start, start + timedelta(seconds=max(lasted_s, 1)), *rest)
+        for i, aircraft_id, start, lasted_s, *rest in rows
     ]
 
 
@@ -121,6 +122,10 @@ def match(flight: Flown, duties: Iterable[Duty]) -> Match:
     near.sort(key=lambda duty: (-share(flight, duty), duty.starts_at))
     if not near:
         return Match()
+    if flight.zone_in_doubt:
+        return Match(
+            near[0], "The time zone of its file is not known: answer that under Upload.", near
+        )
     possible = [duty for duty in near if _airports_agree(flight, duty) != [False, False]]
     if not possible:
         return Match(near[0], "The roster has other airports.", near)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import Lane
 from flightsift.formats.records.roster import crew_code
-from flightsift.pipeline.triage import Priority
+from flightsift.pipeline.triage import Priority, not_checked
 from flightsift.server.analysis.events.limits import flights_of
 from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.analysis.findings.models import DISMISSED
@@ -94,7 +94,8 @@ def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
                 started_at=each.start,
                 departure=each.departure,
                 arrival=each.arrival,
-                headline=headlines.get(each.id, ""),
+                headline=headlines.get(each.id)
+                or (not_checked(why) if (why := flights[each.id].unchecked) else ""),
             )
             for each in reversed(own)
         ],

@@ -11,9 +11,9 @@ import airportsdata
 from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.formats.records.moments import zone_named
 from flightsift.formats.records.roster import RosterEntry, read_roster
 from flightsift.formats.records.rows import BadRowError
+from flightsift.formats.zones import zone_named
 from flightsift.pipeline.wording import count
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.server.archive.aircraft.tails import Tails
@@ -25,6 +25,7 @@ from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMembe
 from flightsift.server.casework.crew.schemas import DecisionIn, MatchOut, RosterFileIn, RosterOut
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.audit import service as audit
+from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
@@ -32,13 +33,15 @@ from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.privacy import access_of
 
 _TRIED_FOR_THE_ZONE = 100
+_SHOWN = 3
 # Each entry with its aircraft's id.
 Entries = Sequence[tuple[int, RosterEntry]]
 
 
 def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
+    """A page shows what was understood, and asks, before any of it takes effect."""
     with naming(file):
-        records = read_roster(data, zone_named(file.zone) if file.zone else None, file.day_first)
+        records = read_roster(data, zone_named(file.zone) if file.zone else None, file.order)
     tails, entries = Tails(db), []
     for place, entry in records.items:
         try:
@@ -63,15 +66,33 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
                 records.notes.append(
                     f"It {what} {count(number, 'duty', 'duties')} of earlier files."
                 )
-    db.commit()
     earliest = sorted(duties, key=lambda duty: duty.starts_at)[:_TRIED_FOR_THE_ZONE]
     if hours := _better_shift(db, earliest):
         records.notes.append(
             f"These duties fit the flights much better {abs(hours)} h "
-            f"{'later' if hours > 0 else 'earlier'}. If the time zone was wrong, remove this file "
-            "below, and import it again."
+            f"{'later' if hours > 0 else 'earlier'}. The time zone may be wrong."
         )
-    return outcome(file, records, len(duties))
+    answer = outcome(file, records, len(duties))
+    shown = [*_examples(records.items), *answer.notes, *answer.problems[:_SHOWN]]
+    if file.preview:
+        db.rollback()
+        return answer.model_copy(update={"notes": [*_examples(records.items), *answer.notes]})
+    left_out = f", and {count(answer.left_out, 'row')} left out" * bool(answer.left_out)
+    gives = f"This gives {count(answer.kept, 'duty', 'duties')}{left_out}."
+    for sentence in (f"{gives} Each duty opens its flights to its crew.", *shown):
+        ask_on_pages(db, sentence)
+    db.commit()
+    return answer
+
+
+def _examples(items: Sequence[tuple[str, RosterEntry]]) -> list[str]:
+    """Tell the first duties as they were understood."""
+    return [
+        f"{place[0].upper()}{place[1:]}: {' and '.join(entry.crew)} in {entry.tail}, "
+        f"{entry.starts_at.day} {entry.starts_at:%b %Y, %H:%M}"
+        f"{f' to {entry.ends_at:%H:%M}' if entry.ends_at else ''} UTC."
+        for place, entry in items[:_SHOWN]
+    ]
 
 
 def store_duties(db: Session, source: str, entries: Entries) -> None:

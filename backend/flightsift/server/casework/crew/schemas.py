@@ -15,6 +15,7 @@ LONGEST_REPLY = 10_000
 
 class RosterFileIn(DatedFileIn):
     zone: Name = Field(default="", description="Of times that state none, such as Europe/Paris.")
+    preview: bool = Field(default=False, description="Say what is understood, and keep nothing.")
 
 
 class RosterOut(Schema):

@@ -23,7 +23,7 @@ _PRIME, _STRIDE = 2_147_483_647, 1_103_515_245
 
 def _routine(fleet_id: int) -> list[Any]:
     of_fleet = Flight.aircraft_id.in_(select(Aircraft.id).where(Aircraft.fleet_id == fleet_id))
-    return [of_fleet, Flight.id.not_in(rating.queued_flights())]
+    return [of_fleet, Flight.unchecked.is_(None), Flight.id.not_in(rating.queued_flights())]
 
 
 def describe(db: Session, fleet: Fleet) -> SpotChecksOut:

@@ -89,7 +89,8 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport
-        ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/fleets/{}/method
+        ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/uploads/{}/answers
+        ~/fleets/{}/method
         ~/fleets/{}/sensitivity
     """,
     (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{} ~/indicators/{}",

@@ -13,7 +13,7 @@ from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import hand_down_protection
-from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.accounts.models import Role
@@ -57,6 +57,13 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
                 for earlier in db.scalars(select(Deletion)):
                     earlier.protected |= fleet.id in earlier.fleet_ids
         orphans = ids_among(db, Upload.id, Upload.duplicate_of_id, extent.uploads) - extent.uploads
+        _leave_out_of_copies(db, deletion, extent)
+        joined = (
+            select(StoredRecording.upload_id).join(Flight).join(Copy).where(StoredRecording.joined)
+        )
+        staying |= {
+            row[0] for row in among(db, joined, Copy.upload_id, extent.uploads)
+        } - extent.uploads
         take_out(db, deletion, extent)
         follow_flights(db, staying)
         for upload_id in sorted(staying):
@@ -112,6 +119,22 @@ def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
         deletion.blobs = [*deletion.blobs, recording.blob_key]
     deletion.undoing = {"left_out": list(stretches.items())}
     return uploads
+
+
+def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> None:
+    """Note the flights on the other files that hold them and stay, which would bring them back."""
+    times = StoredRecording.started_at, Flight.start_s, Flight.end_s
+    copies = select(Copy.upload_id, *times).select_from(Copy).join(Flight).join(StoredRecording)
+    parts = select(StoredRecording.upload_id, *times).join(Flight).where(StoredRecording.joined)
+    stretches = defaultdict(list)
+    for query in copies, parts:
+        for upload_id, start, *span in among(db, query, Flight.id, extent.flights):
+            if start and upload_id not in extent.uploads:
+                stretches[upload_id].append([start.timestamp() + at_s for at_s in span])
+    for upload_id, its in stretches.items():
+        upload = get(db, Upload, upload_id)
+        upload.left_out = [*(upload.left_out or ()), *its]
+    deletion.undoing = deletion.undoing | {"left_out_of_copies": list(stretches.items())}
 
 
 def take_out(db: Session, deletion: Deletion, extent: Extent) -> None:

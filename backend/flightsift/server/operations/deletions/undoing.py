@@ -28,7 +28,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, in_batches
 from flightsift.server.operations import retention
 from flightsift.server.operations.deletions import records, rows
-from flightsift.server.operations.deletions.extent import check_may_change
+from flightsift.server.operations.deletions.extent import among, check_may_change
 from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
 from flightsift.server.operations.deletions.tidying import make_way
@@ -57,6 +57,7 @@ def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
             hold(get(db, Aircraft, deletion.subject_id))
         _take_up_flights(db, blobs, deletion)
         _read_with_newer_mappings(db, deletion)
+        _meet_their_copies(db, deletion)
         audit.add_facts(
             db,
             deletion.kind,
@@ -126,12 +127,27 @@ def _read_with_newer_mappings(db: Session, deletion: Deletion) -> None:
         read_again(db, db.scalars(stale.order_by(Upload.id)).all())
 
 
+def _meet_their_copies(db: Session, deletion: Deletion) -> None:
+    """Have restored files read again, if they were parts of a flight or a copy may have come."""
+    ids = {row["upload_id"] for some in rows.taken(db, deletion.id, "copies") for row in some}
+    if db.scalar(select(Upload.id).where(Upload.created_at > deletion.deleted_at).limit(1)):
+        flown = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
+        ids |= {
+            row[0]
+            for row in among(db, select(StoredRecording.upload_id).join(Flight), Flight.id, flown)
+        }
+    jobs.enqueue_backlog(db, JobKind.IMPORT, sorted(ids))
+
+
 def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
     for recording_id, stretches in deletion.undoing.get("left_out", ()):
         recording = get(db, StoredRecording, recording_id)
         recording.left_out = [s for s in recording.left_out or () if s not in stretches] or None
         if recording.blob_key not in deletion.blobs:  # it has been read otherwise since
             read_again(db, [recording.upload])
+    for upload_id, stretches in deletion.undoing.get("left_out_of_copies", ()):
+        if upload := db.get(Upload, upload_id):
+            upload.left_out = [s for s in upload.left_out or () if s not in stretches] or None
     ids = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
     exposed: Counter[Fleet] = Counter()
     for some in in_batches(ids):

@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from flightsift.recording import Recording
+from flightsift.recording.north import variation_deg
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.poses import sampled
 from flightsift.server.reporting.exports.flown import caveat_of, placed_poses, title_of
@@ -52,12 +53,21 @@ def write_fdr(flight: Flight, recording: Recording, sink: IO[bytes]) -> None:
     if recording.start:
         lines.append(f"DATE, {start + timedelta(seconds=times[0]):%m/%d/%Y}")
     lines += [f"DREF, {_INSTRUMENTS[name]} 1.0" for name in instruments]
-    headings = "UTC", "longitude", "latitude", "ft above sea level", "heading", "pitch", "roll"
+    headings = (
+        "UTC",
+        "longitude",
+        "latitude",
+        "ft above sea level",
+        "magnetic heading",
+        "pitch",
+        "roll",
+    )
     lines.append(", ".join(["COMM", *headings, *instruments]))
-    attitude = poses.heading_deg, poses.pitch_deg, poses.roll_deg
+    magnetic = (poses.heading_deg - np.nan_to_num(variation_deg(recording, poses.times))) % 360
+    attitude = magnetic, poses.pitch_deg, poses.roll_deg
     others = [each[known] for each in (poses.altitude_ft - poses.sea_level_ft, *attitude)]
     for at, values in zip(known, np.column_stack([*others, *instruments.values()]), strict=True):
-        clock = f"{start + timedelta(seconds=poses.times[at]):%H:%M:%S.%f}"[:-3]
+        clock = f"{start + timedelta(seconds=poses.times[at] + 0.005):%H:%M:%S.%f}"[:-4]
         place = f"{poses.longitude[at]:.7f}", f"{poses.latitude[at]:.7f}"
         lines.append(", ".join([clock, *place, *(f"{value:.2f}" for value in values)]))
     sink.write("\n".join([*lines, ""]).encode())

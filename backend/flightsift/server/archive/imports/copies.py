@@ -1,0 +1,276 @@
+"""Find the stored flights that a file holds copies or parts of, and work out each whole flight.
+
+Nothing is changed here: see `wholes`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cache, partial
+from typing import Any
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from flightsift.formats import UnreadableFileError, interpret_all
+from flightsift.formats.limits import MAX_DURATION_S
+from flightsift.pipeline import copies, files
+from flightsift.pipeline.copies import Whole
+from flightsift.pipeline.fleets import tail_identity
+from flightsift.recording import Recording
+from flightsift.segmentation import find_flights, likeness
+from flightsift.segmentation.flights import FINAL_STOP_S
+from flightsift.segmentation.likeness import Piece
+from flightsift.server.archive.airports.service import current_airports
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording
+from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.archive.imports.routing import (
+    Route,
+    is_unclaimed,
+    question_of_type,
+    route_of,
+)
+from flightsift.server.archive.mappings.lookup import open_upload
+from flightsift.server.archive.mappings.models import StoredMapping
+from flightsift.server.archive.uploads.models import Upload
+from flightsift.server.core.storage import Blobs
+
+_MOST_UNDATED = 20
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a piece is in, and where that file alone would put it."""
+
+    upload: Upload
+    route: Route
+
+
+@dataclass(frozen=True)
+class Group:
+    """One flight in several files. `stored` holds the rows that stand for it now, each with what
+    to add to its seconds to get the whole's."""
+
+    whole: Whole
+    stored: dict[Flight, float]
+
+
+@dataclass
+class Search:
+    """The search for one upload's copies. `origins` holds each piece that has been read.
+
+    `elsewhere` holds the pieces that only repeat a flight which they may not be merged with.
+    """
+
+    db: Session
+    blobs: Blobs
+    upload: Upload
+    origins: dict[Piece, Origin] = field(default_factory=dict)
+    elsewhere: dict[Piece, Whole] = field(default_factory=dict)
+    _seen: dict[Piece, list[tuple[int, str]]] = field(default_factory=dict)
+    _read: dict[int, list[Piece] | None] = field(default_factory=dict)
+    _stored: dict[Flight, Piece] = field(default_factory=dict)
+
+    def pieces(
+        self, upload: Upload, recording: Recording, fingerprint: str, mapping: StoredMapping | None
+    ) -> list[Piece]:
+        """Find a recording's flights, but for those that were deleted."""
+        flights = find_flights(recording, current_airports(self.db, self.blobs))
+        if not flights:
+            return []
+        route = route_of(self.db, upload, recording, mapping, [])
+        aircraft = route.tail and (
+            route.known.key if route.known else tail_identity(route.tail, route.simulated)
+        )
+        told = replace(recording, tail=route.tail)
+        found = likeness.pieces_of(recording, flights, fingerprint, aircraft, lambda: told)
+        self.origins |= dict.fromkeys(found, Origin(upload, route))
+        return found
+
+    def groups(self, own: Sequence[Piece], before: Sequence[Flight]) -> list[Group]:
+        """Return the wholes of these pieces. `before` are the upload's stored flights."""
+        live = [flight for flight in before if not (flight.purged or flight.no_longer_found)]
+        shared = (
+            set(
+                self.db.scalars(
+                    select(Copy.flight_id).where(Copy.flight_id.in_([f.id for f in live]))
+                )
+            )
+            if live
+            else set()
+        )
+        shared |= {flight.id for flight in live if flight.recording.joined}
+        matched = [flight for flight in live if flight.id in shared]
+        for piece in own:
+            matched += [each for each in self._matching(piece, bool(before)) if each not in matched]
+        others = [piece for flight in matched for piece in self._pieces_behind(flight)]
+        everyone = sorted(
+            {*own, *others}, key=lambda p: (self.origins[p].upload.id, p.fingerprint, p.span)
+        )
+        found, done = list[Group](), set[Piece]()
+        for piece in (each for each in own if each not in done and each not in self.elsewhere):
+            group = sorted(
+                copies.group_of(piece, [p for p in everyone if p not in done]), key=everyone.index
+            )
+            done.update(group)
+            if len(group) == 1 and not shared:
+                continue
+            whole = copies.whole_of(group, current_airports(self.db, self.blobs))
+            claimed = {flight for each in found for flight in each.stored}
+            rows = (each for each in dict.fromkeys([*live, *matched]) if each not in claimed)
+            stored = {row: at for row in rows if (at := self._place(row, whole)) is not None}
+            if whole.flights and (len(group) > 1 or any(row.id in shared for row in stored)):
+                found.append(Group(whole, stored))
+        return found
+
+    def is_current(self) -> bool:
+        """Whether no other worker has stored or changed a flight near these since the search."""
+        return all(self._near(piece) == seen for piece, seen in self._seen.items())
+
+    def _near(self, piece: Piece) -> list[tuple[int, str]]:
+        """Return the id and the fingerprint of each flight of another file that may be this."""
+        recording, length_s = StoredRecording, piece.flight.airborne_s
+        query = select(Flight.id, recording.fingerprint).join(recording).join(Aircraft)
+        query = query.where(
+            recording.upload_id != self.upload.id, ~Flight.purged, ~Flight.no_longer_found
+        )
+        if piece.aircraft:  # an officer may have moved a flight away from the tail that it states
+            same = (
+                Aircraft.key == piece.aircraft,
+                Aircraft.system_id.is_(None),
+                Flight.given.is_not(None),
+            )
+            query = query.where(or_(*same))
+        slack = likeness.SAME_LENGTH_S
+        as_long = query.where(Flight.airborne_s.between(length_s - slack, length_s + slack))
+        as_long = as_long.where(recording.started_at.is_(None)) if piece.start else as_long
+        nearest = as_long.order_by(func.abs(Flight.airborne_s - length_s), Flight.id)
+        found = [(row[0], row[1]) for row in self.db.execute(nearest.limit(_MOST_UNDATED))]
+        if piece.start is None:
+            return found
+        up, down = (piece.start + timedelta(seconds=at) for at in piece.flight.airborne)
+        widest = timedelta(seconds=likeness.ZONES_S)
+        dated = query.add_columns(
+            recording.started_at, Flight.start_s, Flight.end_s, Flight.zone_in_doubt
+        )
+        dated = dated.where(
+            recording.started_at.between(up - timedelta(seconds=MAX_DURATION_S), down + widest)
+        )
+        rows: Any = self.db.execute(dated.order_by(Flight.id))
+        for flight_id, fingerprint, start, start_s, end_s, in_doubt in rows:
+            apart_s = max(
+                (start - down).total_seconds() + start_s, (up - start).total_seconds() - end_s
+            )
+            if apart_s < (likeness.ZONES_S if in_doubt or piece.zone_in_doubt else FINAL_STOP_S):
+                found.append((flight_id, fingerprint))
+        return found
+
+    def _as_piece(self, flight: Flight) -> Piece:
+        if flight not in self._stored:
+            stored, found, aircraft = flight.recording, flight.as_found(), flight.aircraft
+            # A corrected row no longer says what its file does.
+            found = (
+                replace(found, departure=None, arrival=None)
+                if flight.given or any(a.given for a in flight.approaches)
+                else found
+            )
+            named = aircraft.system_id and "aircraft" not in flight.corrected
+            span = max(flight.start_s - FINAL_STOP_S / 2, 0), flight.end_s + FINAL_STOP_S / 2
+            self._stored[flight] = piece = Piece(
+                *(
+                    stored.fingerprint,
+                    found,
+                    span,
+                    stored.started_at,
+                    aircraft.key if named else None,
+                ),
+                aircraft.fleet.simulated,
+                flight.zone_in_doubt,
+                cache(partial(load_recording, self.blobs, stored.blob_key)),
+            )
+            route = Route(
+                aircraft.fleet.name, stored.tail, aircraft.fleet.simulated, aircraft.fleet, aircraft
+            )
+            self.origins[piece] = Origin(stored.upload, route)
+        return self._stored[flight]
+
+    def _matching(self, piece: Piece, is_stored: bool) -> list[Flight]:
+        """Return the stored flights that a piece is one with, and may be merged with.
+
+        Flights are merged within a fleet, and into or out of one that nobody has claimed. Nothing
+        passes between two others, whose members differ, nor into a fleet that is not its sender's.
+        """
+        self._seen[piece] = self._near(piece)
+        route, senders, found = self.origins[piece].route, self.upload.sender_fleet_ids, []
+        home = None if route.is_unclaimed else route.fleet or route.aircraft_type
+        for flight in (self.db.get_one(Flight, flight_id) for flight_id, _ in self._seen[piece]):
+            if likeness.offset_s(stored := self._as_piece(flight), piece) is None:
+                continue
+            fleet, free = flight.aircraft.fleet, is_unclaimed(flight.aircraft)
+            if (senders is None or fleet.id in senders) and (free or home in (None, fleet)):
+                found.append(flight)
+                home = home if free else fleet
+            elif not is_stored and (whole := copies.whole_of([stored, piece])).parts == [stored]:
+                self.elsewhere[piece] = whole
+        if found:
+            self.elsewhere.pop(piece, None)
+        return found
+
+    def _pieces_behind(self, flight: Flight) -> list[Piece]:
+        """Read the other files of a stored flight. If one cannot be, what is stored stands in."""
+        linked = self.db.scalars(select(Copy.upload_id).where(Copy.flight_id == flight.id))
+        read = [
+            self._pieces_in(each)
+            for each in {flight.recording.upload_id, *linked} - {self.upload.id}
+        ]
+        stored = self._as_piece(flight)
+        found = [
+            p
+            for pieces in read
+            for p in pieces or ()
+            if likeness.may_be_one(p, replace(stored, aircraft=None))
+        ]
+        return [*found, stored] if None in read else found
+
+    def _pieces_in(self, upload_id: int) -> list[Piece] | None:
+        upload = self.db.get_one(Upload, upload_id)
+        if upload_id not in self._read:
+            self._read[upload_id] = self._read_again(upload)
+        return self._read[upload_id]
+
+    def _read_again(self, upload: Upload) -> list[Piece] | None:
+        if upload.blob_key is None or not self.blobs.exists(upload.blob_key):
+            return None
+        try:
+            with self.blobs.open(upload.blob_key) as content:
+                opened = open_upload(self.db, upload, content.read())
+            recordings = interpret_all(opened.content, opened.options) if opened.content else []
+        except UnreadableFileError:
+            return None
+        for recording in recordings:
+            question_of_type(self.db, upload, recording)
+        cycles = files.by_fingerprint(recordings).items()
+        return [
+            p for key, each in cycles for p in self.pieces(upload, each, key, opened.stored)
+        ] or None
+
+    def _place(self, flight: Flight, whole: Whole) -> float | None:
+        """Return what to add to a stored flight's seconds to get the whole's, if they are one."""
+        stored = self._as_piece(flight)
+        for piece, offset_s in whole.pieces.items():
+            if piece.fingerprint == stored.fingerprint and piece.start == stored.start:
+                shared_s = min(piece.flight.end_s, flight.end_s) - max(
+                    piece.flight.start_s, flight.start_s
+                )
+                if shared_s > 0:
+                    return offset_s
+        if stored.fingerprint == whole.fingerprint:
+            return 0.0 if whole.is_joined else None
+        for piece, offset_s in whole.pieces.items():
+            if (
+                piece.fingerprint != stored.fingerprint
+                and (own := likeness.offset_s(piece, replace(stored, aircraft=None))) is not None
+            ):
+                return offset_s + own
+        return None

@@ -1,0 +1,95 @@
+"""Keep what a file leaves open, and read it again when that is answered."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from pydantic import ValidationError
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from flightsift.formats import Answers
+from flightsift.recording.questions import Question, Topic
+from flightsift.server.archive.uploads.models import Upload, key_of
+from flightsift.server.archive.uploads.schemas import AnswerIn, DateOrderIn
+from flightsift.server.archive.uploads.service import read_again, visible, with_copies
+from flightsift.server.core.changes.merging import merged
+from flightsift.server.core.errors import FlightsiftError
+
+_OF_A_UNIT = key_of(Topic.UNIT, "")
+
+
+def for_reader(said: dict[str, str]) -> Answers:
+    units = {k.removeprefix(_OF_A_UNIT): v for k, v in said.items() if k.startswith(_OF_A_UNIT)}
+    others = {topic: said.get(topic) for topic in (Topic.DATE_ORDER, Topic.ZONE)}
+    return Answers.model_validate(others | {"units": units})
+
+
+def by_key(answers: Answers) -> dict[str, str]:
+    """Return answers that were given beforehand, as an upload keeps them."""
+    given = answers.model_dump(exclude={"units"}, exclude_none=True)
+    return given | {key_of(Topic.UNIT, column): unit for column, unit in answers.units.items()}
+
+
+def keep(upload: Upload, asked: Sequence[Question]) -> None:
+    """Note a reading's questions. Those that were answered stay, so that a slip can be mended."""
+    still = {key_of(each.topic, each.column): asdict(each) for each in asked}
+    earlier = {key_of(each["topic"], each["column"]): each for each in upload.questions or ()}
+    answered = {key: each for key, each in earlier.items() if key in upload.said}
+    upload.questions = list((answered | still).values()) or None
+    # An answer that did not settle its question is none.
+    upload.answers = {k: v for k, v in (upload.answers or {}).items() if k not in still} or None
+    upload.unanswered = bool(still)
+    upload.ambiguous_date |= Topic.DATE_ORDER in still
+    upload.day_first = None if Topic.DATE_ORDER in still else upload.day_first
+
+
+def count_unanswered(db: Session) -> int:
+    kept = Upload.unanswered, Upload.blob_key.is_not(None), visible(db)
+    return db.scalar(select(func.count()).select_from(Upload).where(*kept)) or 0
+
+
+def answer(db: Session, upload: Upload, wanted: AnswerIn) -> Upload:
+    """Answer for a file, its copies, and the others of its batch that ask the same. Commits."""
+    wanted = merged(db, wanted, lambda: {"answer": upload.said.get(wanted.key)}, pressed="answer")
+    question = next((each for each in upload.asked if each["key"] == wanted.key), None)
+    if question is None:
+        raise FlightsiftError(f"{upload.name} leaves no such question open.")
+    if wanted.key != Topic.ZONE and wanted.answer not in question["choices"]:
+        raise FlightsiftError(f"Answer with one of {', '.join(question['choices'])}.")
+    try:
+        checked = by_key(for_reader({wanted.key: wanted.answer})).get(wanted.key, wanted.answer)
+    except ValidationError as error:
+        raise FlightsiftError(
+            f"{error.errors()[0]['msg'].removeprefix('Value error, ')}."
+        ) from None
+    _give(db, upload, wanted.key, checked)
+    return upload
+
+
+def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
+    wanted = merged(db, wanted, lambda: {"day_first": upload.day_first})
+    if not upload.ambiguous_date:
+        raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
+    _give(db, upload, Topic.DATE_ORDER, "dmy" if wanted.day_first else "mdy")
+    return upload
+
+
+def _give(db: Session, upload: Upload, key: str, given: str) -> None:
+    def asked_by(each: Upload) -> object:
+        """Other columns come from another recorder, and another text is about another tail."""
+        texts = [q["text"] if key == Topic.AIRCRAFT else "" for q in each.asked if q["key"] == key]
+        return each.signature, texts
+
+    batch = select(Upload).where(
+        Upload.batch == upload.batch, Upload.questions.is_not(None), visible(db)
+    )
+    others = [each for each in db.scalars(batch) if key not in each.said]
+    same_bytes = [each for each in with_copies(db, upload) if each.sha256 == upload.sha256]
+    alike = (each for each in others if asked_by(each) == asked_by(upload))
+    chosen = list(dict.fromkeys([*same_bytes, *alike]))
+    for each in chosen:
+        each.answers = (each.answers or {}) | {key: given}
+        if key == Topic.DATE_ORDER:
+            each.day_first = given == "dmy"
+    read_again(db, chosen)
+    db.commit()
