@@ -34,7 +34,7 @@ function offerUnits(row, chosen) {
 
 function mapping() {
   const field = (name) => form.querySelector(`#time [name=${name}]`)?.value || null;
-  const time = Object.fromEntries(["column", "unit", "date_column", "day_first", "rate_hz"].map((n) => [n, field(n)]));
+  const time = Object.fromEntries(["column", "unit", "date_column", "date_order", "zone", "rate_hz"].map((n) => [n, field(n)]));
   const columns = rows.flatMap((row) => {
     const [name, unit] = [".meaning", ".unit"].map((part) => row.querySelector(part).value || null);
     return name ? [[row.dataset.source, { name, unit, reverse: row.querySelector("[type=checkbox]").checked }]] : [];

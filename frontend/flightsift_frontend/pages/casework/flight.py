@@ -10,7 +10,11 @@ from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
 from flightsift.server.analysis.events.service import describe_flight
 from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.archive.flights.outlines import POSITION, outline_of
-from flightsift.server.archive.flights.service import load_recording, readable_recording
+from flightsift.server.archive.flights.service import (
+    load_recording,
+    other_files,
+    readable_recording,
+)
 from flightsift.server.casework.trace_sets.schemas import MOST_TRACES
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
@@ -107,7 +111,7 @@ _TABS = {
     "traces": _traces,
     "map": _map,
     "weather": lambda _page, _asked: {},
-    "data": lambda _page, _asked: {},
+    "data": lambda page, _asked: {"other_files": other_files(page.db, page.flight)},
 }
 
 

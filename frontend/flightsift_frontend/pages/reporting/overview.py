@@ -6,6 +6,8 @@ from fastapi.responses import RedirectResponse
 from flightsift.server.analysis.baselines.service import in_training
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.flights.schemas import FlightFilter
+from flightsift.server.archive.flights.service import count_unchecked
+from flightsift.server.archive.uploads.questions import count_unanswered
 from flightsift.server.archive.uploads.service import count_unmapped
 from flightsift.server.casework.cases.feedback import confirmed_shares
 from flightsift.server.casework.cases.queue import list_cases
@@ -49,6 +51,8 @@ def overview(request: Request, session: SignedIn, db: Db, fleet_id: Id | None = 
         status=status(db),
         training=in_training(db),
         unmapped=count_unmapped(db),
+        unanswered=count_unanswered(db),
+        unchecked=count_unchecked(db, fleet_id),
         overdue=count_overdue(db, fleet_id),
         alerts=[each for each in list_indicators(db, fleet_id) if each.series.alert],
         unsent=count_unsent(db),
