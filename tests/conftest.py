@@ -1,5 +1,6 @@
 import functools
 import gc
+import itertools
 import os
 import shutil
 import signal
@@ -64,12 +65,27 @@ def data():
     return DATA
 
 
+def beside(data, name):
+    if not (folder := data.parent / name).is_dir():
+        missing(f"there is no folder {name} beside the real recordings")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def field(data):
-    """Other people's files, which lie beside the real recordings."""
-    if not (folder := data.parent / "field").is_dir():
-        missing("the files from the field are not in ../shared/field")
-    return folder
+    """Other people's files."""
+    return beside(data, "field")
+
+
+@pytest.fixture(scope="session")
+def cases(data):
+    """Small files that each stand for a kind of mistake."""
+    return beside(data, "cases")
+
+
+@pytest.fixture(scope="session")
+def airline(data):
+    return beside(data, "airline")
 
 
 @pytest.fixture(scope="session")
@@ -165,6 +181,20 @@ def brief_training(monkeypatch):
 def no_sensor_checks(monkeypatch):
     """For tests that have nothing to do with them: they take half of a small fleet's time."""
     monkeypatch.setattr(LandingSensors, "examine", lambda *_: Result())
+
+
+@pytest.fixture
+def offices(tmp_path, sqlite_template):
+    """Opens a new office on SQLite each time, for a property test's many examples."""
+    numbers = itertools.count()
+
+    @contextmanager
+    def office():
+        folder = shutil.copytree(sqlite_template, tmp_path / str(next(numbers)))
+        with opened(Settings(data_dir=folder)) as store:
+            yield from checked_office(store)
+
+    return office
 
 
 @pytest.fixture

@@ -20,11 +20,15 @@ from fastapi.testclient import TestClient
 from sqlalchemy import select, update
 from starlette.routing import Mount
 
+from flightsift.cli.report import document
 from flightsift.formats.sources import Source
 from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.files import outcome_of
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
+from flightsift.segmentation import find_flights
+from flightsift.segmentation.likeness import pieces_of
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.service import find_user, set_password
@@ -236,9 +240,24 @@ class Server:
         return re.search(r"\S+/setup\?\S+", self.output())[0]
 
 
-def analysed(files, *names, **choices):
-    """The command line's flights, for files that are given as names and contents."""
+def taken_in(files, *names):
     intake = Intake([DETECTORS[name] for name in names])
     for name, content in files.items():
         intake.add(Source(name, content))
-    return run(intake, Choices(**choices))
+    return intake
+
+
+def analysed(files, *names, **choices):
+    """The command line's flights, for files that are given as names and contents."""
+    return run(taken_in(files, *names), Choices(**choices))
+
+
+def report_on(files, *names):
+    """What `analyze --json` prints for them."""
+    return document(intake := taken_in(files, *names), run(intake))
+
+
+def alone(recording):
+    """Return what becomes of a recording that has no copies."""
+    pieces = pieces_of(recording, find_flights(recording), "", None, lambda: recording)
+    return outcome_of(recording, pieces, {}, lambda _: None)

@@ -38,7 +38,6 @@ MOVED = {
     "fleets.naming": "pipeline.fleets",
     "fleets.retention": "server.operations.retention",
     "fleets.service": "server.archive.fleets.service server.archive.aircraft.service",
-    "flights.duplicates": "server.archive.imports.duplicates",
     "flights.replacing": "server.archive.imports.replacement",
     "flights.saving": "server.archive.imports.rows",
     "flights.service": "server.archive.flights.service server.reporting.search.service",

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from flightsift.formats import Options, UnreadableFileError, archive, read_recording
 from flightsift.formats.arinc717.layout import read_layout
+from flightsift.formats.mapping import Answers
 from tests.containers import frames, matlab_5, matlab_7_3, subframes, tarred, workbook
 from tests.samples import garmin_log
 from tests.support import zipped
@@ -86,6 +87,11 @@ def clean_log():
 def test_a_garmin_log_written_any_way_reads_back_equal(style):
     clean, rows = clean_log()
     recording = read_recording(saved(rows, 2, style))
+    if style["date"] == "%d/%m/%y":
+        assert recording.start is None and "24 June 2021" in recording.questions[0].text
+        recording = read_recording(
+            saved(rows, 2, style), Options(answers=Answers(date_order="dmy"))
+        )
     assert recording.fingerprint() == clean.fingerprint()
     assert (recording.start, recording.tail) == (clean.start, clean.tail)
 

@@ -141,4 +141,4 @@ def test_a_file_past_a_limit_is_refused(monkeypatch, write, limit, cause):
 
 @pytest.mark.parametrize(("word", "encoding"), [("Höhe", "cp1252"), ("海拔高度", "gbk")])
 def test_names_survive_a_windows_code_page(word, encoding):
-    assert Text(f"time,{word}\n".encode(encoding)).head[0] == f"time,{word}"
+    assert Text((f"time,{word}\n" + "0,1250\n" * 9).encode(encoding)).head[0] == f"time,{word}"

@@ -121,7 +121,7 @@ def test_the_g5s_signs_and_its_pressure_altitude(read):
 
 def test_two_displays_are_one_flight(field):
     files = analysed(sorted(field.glob("small/g3x-two-*")), "lof")["files"]
-    assert [each["status"] for each in files] == ["imported", "duplicate"]
+    assert sorted(each["status"] for each in files) == ["duplicate", "imported"]
 
 
 def test_the_engine_monitor(read):

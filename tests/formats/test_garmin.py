@@ -66,7 +66,7 @@ def test_a_log_saved_another_way_is_the_same_recording(saved):
 def test_a_date_that_could_be_either_way_round_is_not_guessed():
     recording = read(TEXT.replace("2024-06-21", "06/07/2024"))
     assert recording.start is None
-    assert "day and month cannot be told apart" in recording.notes[0]
+    assert "is it 6 July 2024 or 7 June 2024?" in recording.questions[0].text
 
 
 def test_other_units_are_converted_and_unknown_ones_are_never_scored():

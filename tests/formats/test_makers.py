@@ -181,6 +181,8 @@ def analyzer():
     series = {"Airspeed": T[IAS], "Altitude STD": T[ALT], "Latitude": T[LAT], "Longitude": T[LON]}
     with h5py.File(sink := io.BytesIO(), "w") as file:
         file.attrs["start_timestamp"] = START.timestamp()
+        series |= {"Stick Shaker": 0 * SECONDS, "TAWS Pull Up": 0 * SECONDS}
+        series["Altitude AAL"] = T[ALT] - T[ALT].iloc[-1]
         for name, values in (series | {"Gear On Ground": sampled("on_ground")}).items():
             group = file.create_group(f"series/{name}")
             group["data"], group["mask"] = np.where(SECONDS == 300, 1, values), SECONDS == 300
@@ -250,6 +252,11 @@ def test_an_igc_log_goes_on_past_midnight():
     ]
     [recording] = read("\n".join(["AXXX", "HFDTEDATE:210624,01", *fixes]).encode())
     assert (f"{recording.start:%d %H:%M:%S}", recording.duration_s) == ("21 23:59:58", 2)
+
+
+def test_a_makers_unlisted_columns_are_guessed_as_any_tables():
+    [recording] = read(analyzer())
+    assert all(map(recording.get, ("stall_warning", "terrain_warning", "height_aerodrome")))
 
 
 def test_a_phones_own_attitude_is_not_the_aircrafts():

@@ -1,7 +1,6 @@
 import numpy as np
-import pytest
 
-from flightsift.formats import UnreadableFileError, read_recording
+from flightsift.formats import read_recording
 
 NAMES = "AltMSL,IAS,GndSpd,Pitch,Roll,E1 OilT"
 ROWS = ["840.5,0,0,1,0,212", "841.5,NaN,3,1,0,212", "842.5,30,31,2,0,212"]
@@ -24,13 +23,12 @@ def test_without_a_row_of_units_no_row_of_data_is_lost():
     assert recording.get("oil_temperature_1").values[0] == 100
 
 
-def test_a_time_column_sets_the_times_and_must_rise():
+def test_a_time_column_sets_the_times_as_in_any_table():
     def timed(*times):
         return read(f"{NAMES},Time", *(f"{r},{t}" for r, t in zip(ROWS, times, strict=True)))
 
     assert timed(10, 11, 15).get("pitch").times.tolist() == [0, 1, 5]
-    with pytest.raises(UnreadableFileError, match="does not rise at data row 3"):
-        timed(10, 11, 11)
+    assert "repeated time stamps evened out (1)" in timed(10, 11, 11).notes
 
 
 def test_every_row_of_every_real_export_is_read(data):

@@ -72,11 +72,11 @@ def test_bad_rows_of_a_roster_are_named_and_the_good_ones_kept():
 
 def test_neither_a_zone_nor_the_order_of_a_date_is_guessed():
     text = b"Tail,Date,Start,Pilot\nN1,06/07/2024,9:00,A"
-    with pytest.raises(UnreadableFileError, match="day and month"):
+    with pytest.raises(UnreadableFileError, match="6 July 2024 or 7 June 2024"):
         read_roster(text, UTC)
     with pytest.raises(UnreadableFileError, match="no time zone"):
-        read_roster(text, day_first=False)
-    assert items(read_roster(text, UTC, day_first=False))[0].starts_at == at(7, 9)
+        read_roster(text, given="mdy")
+    assert items(read_roster(text, UTC, given="mdy"))[0].starts_at == at(7, 9)
     assert items(read_roster(text + b"\nN1,06/13/2024,9:00,A", UTC))[0].starts_at == at(7, 9)
     with pytest.raises(UnreadableFileError, match="a tail, a start and a crew"):
         read_roster(b"a,b\n1,2")
@@ -105,6 +105,10 @@ ARCHIVES = [
     f"2024/06/01 00:53\n{REPORT}\n",
     f"0212727576149162024060100537+47949-097176FM-15 V020REMMET09505/31/24 18:53:03 METAR {REPORT}",
     f"GFK;01/06/2024 00:53;{REPORT}",
+    f"2024/06/01 00:53\n{REPORT}".replace(" ", "\N{NO-BREAK SPACE}"),
+    f"2024/06/01 00:53\n{REPORT.replace('Z ', 'Z CCA ')}",
+    f'[{{"icaoId": "KGFK", "obsTime": 1717203180, "rawOb": "{REPORT}"}}]',
+    f'{{"raw": "{REPORT}", "time": {{"dt": "2024-06-01T00:53:00Z"}}}}',
 ]
 
 
@@ -120,7 +124,7 @@ def test_a_weather_report_is_read_from_each_kind_of_archive(text):
 def test_a_local_date_is_read_in_the_order_that_the_whole_archive_shows():
     evening = f"06/05/24 19:53,{REPORT.replace('010053', '060053')}"
     [(_, cause)] = read_metars(evening.encode()).problems
-    assert "cannot be told apart" in cause
+    assert "is ambiguous" in cause
     found = read_metars(f"05/31/24 19:53,{REPORT}\n{evening}".encode())
     assert [each.observed_at for each in items(found)] == [at(1, 0, 53), at(6, 0, 53)]
 
@@ -145,3 +149,52 @@ def test_no_month_wind_unit_or_visibility_is_guessed():
     assert "does not fit" in cause
     with pytest.raises(UnreadableFileError, match="at line 2 another month"):
         read_metars(f"{REPORT.replace('010053', '302353')}\n{REPORT}".encode(), "2024-06")
+
+
+def crews(text, zone=UTC):
+    return [each.crew for each in items(read_roster(text.encode(), zone))]
+
+
+@pytest.mark.parametrize(
+    ("heading", "flown", "not_flown"),
+    [
+        ("Booking State", "Completed", "No-show"),
+        ("Status", "Confirmed", "Stand-by"),
+        ("Status", "Confirmed", "Weathered out"),
+        ("Status", "Confirmed", ""),
+        ("Is Cancelled", "false", "true"),
+        ("Flown?", "Y", "N"),
+        ("Remarks", "night", "CNL"),
+    ],
+)
+def test_a_row_is_flown_only_if_its_status_is_known_to_mean_so(heading, flown, not_flown):
+    rows = f"N1,2024-06-21,9:00,A,{flown}\nN1,2024-06-21,9:00,B,{not_flown}\n"
+    assert crews(f"Tail,Date,Start,Pilot,{heading}\n{rows}") == [("A",)]
+
+
+@pytest.mark.parametrize("cell", ["06:30-07:45", "0630-0745", "6:30 to 7:45 am"])
+def test_a_range_is_a_start_and_an_end(cell):
+    [duty] = items(read_roster(f"Tail,Date,Time,Pilot\nN1,2024-06-21,{cell},A".encode(), UTC))
+    assert (duty.starts_at, duty.ends_at) == (at(21, 6, 30), at(21, 7, 45))
+
+
+def test_a_local_heading_beats_a_title_in_utc():
+    text = b"All times UTC\nTail,Date,Start (local),Pilot\nN1,2024-06-21,9:00,A"
+    assert items(read_roster(text, ZoneInfo("Europe/Paris")))[0].starts_at == at(21, 7)
+
+
+@pytest.mark.parametrize(
+    ("cell", "people"),
+    [
+        ("Lee, Ann", ("LEE, ANN",)),
+        ("I07, S12", ("I07", "S12")),
+        ("Lee, Ann; Wu, Bo", ("LEE, ANN", "WU, BO")),
+    ],
+)
+def test_a_surname_and_a_first_name_are_one_person(cell, people):
+    assert crews(f'Tail,Date,Start,Crew\nN1,2024-06-21,9:00,"{cell}"') == [people]
+
+
+def test_a_work_logs_date_with_a_year_of_two_digits_is_not_guessed():
+    with pytest.raises(UnreadableFileError, match="ambiguous"):
+        read_work_log(b"Tail,Date,Work\nN1,23/11/25,Plugs")

@@ -158,7 +158,8 @@ NAMES = {
 
 @pytest.mark.parametrize(("source", "name"), NAMES.items())
 def test_the_usual_mnemonics(source, name):
-    guessed = open_file(f"time,{source}\n0,20\n1,21\n".encode()).guess().columns
+    first = 1 if "acceleration" in (name or "") else 20
+    guessed = open_file(f"time,{source}\n0,{first}\n1,{first}.1\n".encode()).guess().columns
     assert [meaning.name for meaning in guessed.values()] == [name] * bool(name)
 
 
@@ -178,7 +179,9 @@ def test_units_that_are_not_stated_follow_from_physics_and_are_told(length, spee
     bare |= {"roll": rows["Roll (deg)"] * angle, "pitch": rows["Pitch (deg)"] * angle}
     bare |= {"nz": rows[VRTG] * 9.80665, "wow": 1 - sampled("on_ground")}
     [recording], [stated] = read(pd.DataFrame(bare)), read(rows)
-    for p in stated.parameters:
+    # This flight hardly turns, so nothing tells its airspeed from a wind.
+    assert [each.column for each in recording.questions] == ["ias"]
+    for p in (p for p in stated.parameters if p.name != "airspeed"):
         assert recording.get(p.name).values == pytest.approx(p.values, abs=1e-3), p.name
     assert recording.get("on_ground").values[0] == 1
     assert "alt in " + ("ft" if length == 1 else "m") in recording.notes[-1]

@@ -65,7 +65,8 @@ def test_all_finds_and_ranks_what_a_server_does(embedded, tmp_path):
     files = {f"{seed}.csv": garmin_log(endings, seed=seed) for seed in range(3)}
     columns, [bottom] = circuits(["landing"], seed=10)
     columns["AltMSL"][bottom - 60 : bottom - 30] += 300
-    files |= {"fast.csv": garmin_log(seed=9, fast_kt=80), "gps.csv": garmin_text(columns).encode()}
+    files["fast.csv"] = garmin_log(seed=9, fast_kt=80)
+    files["gps.csv"] = garmin_text(columns, start=START + timedelta(10)).encode()
 
     report, said = analyze(tmp_path / "files", files, "--detector", "all")
 

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -57,10 +58,17 @@ def test_the_routes_and_commands_only_grow(release, embedded):
 
 @pytest.mark.parametrize("listed", LIBRARIES, ids=lambda file: file.parent.name)
 def test_the_librarys_names_stay_and_their_arguments_only_grow(listed):
-    """Of the readers, only the functions that the docs show are promised."""
-    for path, *kept in map(str.split, listed.read_text().splitlines()):
-        if path.startswith("flightsift.formats") and ":read_recording" not in path:
-            continue
+    """Only the names that the docs show are promised."""
+    docs = (Path(__file__).parents[2] / "docs" / "interfaces.md").read_text()
+    shown = set(
+        re.findall(r"\w+", " ".join(re.findall(r"(?s)`+(.+?)`+", docs.partition("## Python")[2])))
+    )
+    lines = [line.split() for line in listed.read_text().splitlines()]
+    promised = [
+        each for each in lines if shown >= set(re.split(r"[:.]", each[0].partition(":")[2]))
+    ]
+    assert len(promised) > 3
+    for path, *kept in promised:
         assert arguments(resolve_name(path))[: len(kept)] == kept, path
 
 

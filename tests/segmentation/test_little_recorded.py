@@ -8,9 +8,9 @@ import pytest
 
 from flightsift.detectors.events.detector import measure
 from flightsift.detectors.events.starting import starting_profile
-from flightsift.pipeline.files import new_flights
 from flightsift.segmentation import find_flights
 from tests.samples import START, jet
+from tests.support import alone
 from tests.tables import (
     ALT,
     GS,
@@ -69,7 +69,7 @@ def test_an_airspeed_that_never_reads_under_45_kt_still_shows_the_ground():
 )
 def test_too_little_is_said_so(columns, missing):
     [recording] = read(only(*columns))
-    outcome = new_flights(recording, lambda _: None)
+    outcome = alone(recording)
     assert outcome.flights[0].undivided
     assert f"none of its columns is known as {missing}" in outcome.message
     assert "Map its columns" in outcome.message

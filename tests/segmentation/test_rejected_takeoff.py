@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from flightsift.formats import read_recording
-from flightsift.pipeline.files import new_flights
 from flightsift.segmentation import find_flights
 from tests.samples import circuits, garmin_text, rejected_run
+from tests.support import alone
 
 
 def read(columns):
@@ -12,7 +12,7 @@ def read(columns):
 
 
 def test_a_rejected_takeoff_with_no_flight_after_it_is_kept():
-    outcome = new_flights(read(rejected_run()), lambda _: None)
+    outcome = alone(read(rejected_run()))
     [flight] = outcome.flights
     assert (flight.stayed_down, flight.departure, flight.airborne_s) == (True, "KGFK", 0)
     assert "take-off was rejected" in outcome.message

@@ -122,7 +122,8 @@ def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -
     for number, recording in enumerate(recordings, start=1):
         check_duration(recording.duration_s)
         if len(recordings) > 1:
-            recording.notes.append(f"this is power cycle {number} of the file's {len(recordings)}")
+            part = "recording" if len({each.tail for each in recordings}) > 1 else "power cycle"
+            recording.notes.append(f"this is {part} {number} of the file's {len(recordings)}")
         mask_null_positions(recording)
         local_time.settle(recording, zone)
         mask_corrupt_frames(recording)

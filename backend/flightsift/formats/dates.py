@@ -22,6 +22,7 @@ ORDERS: tuple[Order, ...] = get_args(Order)
 DAY_S = 86400
 SPREADSHEET_1970 = 25569
 _1970 = datetime(1970, 1, 1)  # noqa: DTZ001
+_DEFAULTS = _1970, _1970.replace(1972, 3, 2)
 _STAMP = (
     r"(?i)^(?:(?P<date>.*?[0-9])[T_ ,]+)?"
     r"(?P<hours>\d{1,3}): ?(?P<minutes>[0-5]?\d): ?(?P<seconds>[0-5]?\d(?:Z?[.,]\d+)?)"
@@ -100,11 +101,13 @@ def day_number(word: str, order: Order) -> float:
     first = order[0] if numeric else ""
     if len(word) > 40 or not re.search(r"(?i)\d{8}|\w+\W+\w+\W+\w|\d[a-z]{3}\d", word):
         return np.nan
+    read = partial(parser.parse, ignoretz=True, dayfirst=first == "d", yearfirst=first == "y")
     try:
-        day = parser.parse(
-            word, default=_1970, ignoretz=True, dayfirst=first == "d", yearfirst=first == "y"
-        )
+        # The parser takes what a date lacks from its default, and a comma for a decimal one.
+        day, again = (read(word.replace(",", " "), default=d) for d in _DEFAULTS)
     except (ValueError, OverflowError):
+        return np.nan
+    if day != again:
         return np.nan
     # Where the order that it was given does not fit, the parser takes another.
     if numeric and numeric[1].zfill(1 + (first != "y")) != f"{day:%{first}}":

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from math import inf
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -55,8 +56,8 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
     if rows and widths[-1] < width:
         notes.append("last row is cut short")
         rows, widths = rows[:-1], widths[:-1]
-    elif rows and lines[-1].strip(filler) and not rows[-1].rstrip().endswith(separator):
-        notes.append("the last value is masked: with no line end after it, it may be cut short")
+    elif lines[-1].strip(filler) and _ends_short(rows, separator):
+        notes.append("the last value is masked: it is shorter than those above, with no line end")
         quoted = rows[-1].endswith('"') and separator + '"' in rows[-1]
         rows[-1] = rows[-1].rpartition(separator + '"' * quoted)[0] + separator
         widths[-1:] = _widths(rows[-1:], separator)
@@ -79,6 +80,13 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
     columns += [pa.chunked_array([pa.nulls(len(rows), pa.string())])] * (len(header.names) - width)
     sample = rows[:: max(1, len(rows) // 50)]
     return _Cells(columns, _has_decimal_commas(sample, separator))
+
+
+def _ends_short(rows: list[str], separator: str) -> bool:
+    """Whether the last cell has fewer characters than one just above it, or an open quote."""
+    *above, last = [row.rpartition(separator)[2].strip() for row in rows[-4:]] or [""]
+    unclosed = rows and rows[-1].count('"') % 2
+    return bool(last and (unclosed or len(last) < max(map(len, above), default=inf)))
 
 
 def _without_headings(rows: list[str], heading: list[str], header: Header) -> list[str]:

@@ -28,7 +28,7 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
     plotted but is never scored in the wrong unit. `notes` is told what was done.
     """
     quantity = CATALOGUE[raw.name] if raw.name else None
-    values = raw.values
+    values = _without_overflow(raw, notes) if raw.name == "radio_height" else raw.values
     if quantity and quantity.unit is not None:
         converted = units.convert(values, raw.unit or "", quantity.unit)
         if converted is not None and raw.name == "glide_slope" and "dot" in str(raw.unit).lower():
@@ -55,6 +55,22 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
     return Parameter(
         raw.source, raw.name, quantity.unit, raw.rate_hz, raw.times, values, raw.states
     )
+
+
+def _without_overflow(raw: Parameter, notes: list[str]) -> Array:
+    """Undo the wrap of a height whose highest bit was decoded as a sign: 2,048 reads -2,048."""
+    valid, lowest = raw.valid, np.fmin.reduce(raw.values, initial=0)
+    period = 2 * 2 ** np.ceil(np.log2(max(-lowest, 1)))
+    steps = np.abs(np.diff(raw.values[valid]))
+    wraps = steps > period / 2
+    if period < 2048 or not wraps.any() or np.median(steps[wraps]) < 0.9 * period:
+        return raw.values
+    if np.nanmax(raw.values) > period / 2:
+        return raw.values
+    values = raw.values.copy()
+    values[valid] = np.unwrap(values[valid], period=period)
+    notes.append(f"{raw.source} wraps at {period / 2:,.0f}, which is undone")
+    return values - period * np.floor(np.nanmin(values) / period + 1 / 16)
 
 
 def brief_drops(values: Array, floor: float, least_jump: float, longest: int = 2) -> Mask:

@@ -28,6 +28,7 @@ _GROUPS: dict[str, dict[str, float]] = {
 _LEAST_VOTES = 3
 _WINDOW_S = 11
 _LONGEST_WINDOW = 201
+_MOST_STEEPENING = 5
 # The ends of the range of the usual three-axis accelerometer, which it reads when a sample is lost.
 _LOST = {
     "normal_acceleration": -3.375,
@@ -52,8 +53,21 @@ def excursions(p: Parameter, size: float) -> Mask:
     off = np.abs(level - running_median(level, width, "reflect")) > np.median(slack)
     sharp = np.pad(np.abs(jumps) > slack / 2, 1)
     for start, end in runs(off):
-        found[rows[start:end]] = sharp[start] or sharp[end]
+        last = end == len(rows) and _goes_on(p.times[rows], values, start)
+        found[rows[start:end]] = (sharp[start] or sharp[end]) and not last
     return found
+
+
+def _goes_on(times: Array, values: Array, start: int) -> bool:
+    """Whether the last samples, from `start`, only steepen the trend before them, as a dive does.
+
+    Nothing comes after them to show whether they are a spike.
+    """
+    sound = max(start - 1, 0)
+    before = np.interp(times[sound] - _WINDOW_S, times, values)
+    trend = (values[sound] - before) / _WINDOW_S
+    rate = (values[-1] - values[sound]) / (times[-1] - times[sound])
+    return bool(rate * trend > 0 and abs(rate) < _MOST_STEEPENING * abs(trend))
 
 
 def _spans(p: Parameter, off: Mask) -> Array:

@@ -9,14 +9,18 @@ from flightsift.recording.angles import wrap_180
 from flightsift.recording.model import Array, Recording
 
 _MAGNETIC = ("heading", "track", "wind_direction_magnetic")
-# The years that the World Magnetic Models cover. An undated flight is put in their middle.
+# The years that the World Magnetic Models cover. Outside them, the nearest one's yearly change goes
+# on. An undated flight is put in their middle.
 _YEARS = (2010, 2029)
 _EVERY_S = 900
 
 
 @cache
 def _modelled(latitude: float, longitude: float, year: int) -> float:
-    return float(GeoMag(base_year=year).calculate(latitude, longitude, 0, year + 0.5).d)
+    model = GeoMag(base_year=int(np.clip(year, *_YEARS)))
+    return float(
+        model.calculate(latitude, longitude, 0, year + 0.5, allow_date_outside_lifespan=True).d
+    )
 
 
 def variation_deg(recording: Recording, times: Array) -> Array:
@@ -33,7 +37,7 @@ def variation_deg(recording: Recording, times: Array) -> Array:
     elif north and east:
         at = north.times[north.valid]
         at = at[np.unique(at // _EVERY_S, return_index=True)[1]]
-        year = int(np.clip(recording.start.year, *_YEARS) if recording.start else np.mean(_YEARS))
+        year = recording.start.year if recording.start else int(np.mean(_YEARS))
         places = zip(north.at(at).round(1).tolist(), east.at(at).round(1).tolist(), strict=True)
         found = np.array([_modelled(*p, year) if np.isfinite(sum(p)) else np.nan for p in places])
     elif logged := recording.get("magnetic_variation"):

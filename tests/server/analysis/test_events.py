@@ -1,5 +1,7 @@
 """A fleet's limits, its lessons, and an analyst's search."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from sqlalchemy import select
@@ -7,7 +9,7 @@ from sqlalchemy import select
 from flightsift.server.analysis.events import preview as previews
 from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.reporting.search import service as search
-from tests.samples import circuits, garmin_log, garmin_text
+from tests.samples import START, circuits, garmin_log, garmin_text
 from tests.server.steps import cases, limit_speed
 from tests.support import work
 
@@ -57,7 +59,7 @@ def lesson(seed, stalls, aircraft_type="Trainer"):
     columns["AltMSL"] = columns["AltMSL"] + np.interp(t, [140, 200, 400, 480], [0, 2100, 2100, 0])
     stalled = (t >= 240) & (t < 240 + 40 * stalls) & (t % 40 < 6)
     columns |= {"IAS": np.where(stalled, 35, columns["IAS"]), "Pitch": 2 + 16 * stalled}
-    return garmin_text(columns, aircraft_type=aircraft_type).encode()
+    return garmin_text(columns, aircraft_type=aircraft_type, start=START + timedelta(seed)).encode()
 
 
 def test_a_fleet_trains_once_its_lessons_are_common_unless_it_says_otherwise(office):

@@ -37,7 +37,8 @@ def test_tables_wait_for_one_mapping_and_a_change_keeps_the_reviews(office):
     assert set(statuses(office).values()) == {"needs_mapping"}
     preview = office.call("GET", f"/uploads/{first['id']}/preview")
     assert (preview["mapping"]["time"]["column"], preview["saved"]) == ("time", False)
-    assert preview["mapping"]["columns"]["alt"]["name"] == "altitude_baro"
+    assert preview["mapping"]["columns"]["bank"]["name"] == "roll"
+    assert [each["column"] for each in first["questions"]] == ["gs", "alt"]
     assert "takes a speed, or a position with an altitude" in first["message"]
     no_time = VENDOR_MAPPING | {"time": {"column": "nothing"}}
     assert "has no column nothing" in save(office, first, no_time, expect=400)["detail"]
@@ -101,7 +102,7 @@ def test_the_officer_says_whether_day_or_month_is_first(office):
         f"{n}.csv": re.sub(rb"2024-06-2\d", b"03/0%d/2024" % n, garmin_log(seed=n)) for n in (4, 5)
     }
     upload = office.upload(logs)["4.csv"]
-    assert "Month first" in office.page("/upload")
+    assert "4 March 2024" in office.page("/upload")
     assert [flight["started_at"] for flight in office.items("/flights")] == [None, None]
     for day_first, dates in ((True, ["05-03", "04-03"]), (False, ["05-03", "03-04"])):
         office.call("PUT", f"/uploads/{upload['id']}/date-order", json={"day_first": day_first})

@@ -74,7 +74,7 @@ def test_a_roster_is_matched_settled_and_replaced_and_a_pilot_sees_only_their_ow
 
     answer = keeper.post(CHICAGO, content=ROSTER).json()
 
-    assert (answer["kept"], answer["left_out"], len(answer["notes"])) == (4, 1, 1)
+    assert (answer["kept"], answer["left_out"], len(answer["notes"])) == (4, 1, 3)
     assert answer["problems"][0].startswith("Line 6: none of your aircraft is called “SIM-1”")
     assert crews(keeper) == [["I01", "S01"], ["I01", "S02"], []]
     assert "Ask a gatekeeper" in pilot.get("/").text

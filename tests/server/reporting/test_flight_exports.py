@@ -78,7 +78,7 @@ def test_each_format_gives_back_what_was_flown(embedded, columns, monkeypatch):
 
     fields, rows = fdr(client)
     assert (fields["DATE"], fields["TAIL"]) == ("06/21/2024", MARKUP)
-    assert rows[0][0] == f"14:30:{at[0]:02d}.000"
+    assert rows[0][0] == f"14:30:{at[0]:02d}.00"
     assert np.array([row[1:4] for row in rows], dtype=float) == pytest.approx(flown, abs=1.5)
 
 
@@ -93,7 +93,7 @@ def test_what_is_withheld_is_in_none_of_them_and_each_download_is_logged(embedde
         assert not telling.search(answer.text + answer.headers["content-disposition"])
     table = pd.read_parquet(io.BytesIO(export(viewer, "parquet").content))
     assert "airspeed (kt)" in table and not {"utc", "FlightNo"} & set(table)
-    assert fdr(viewer)[1][0][0] == "12:00:00.000"
+    assert fdr(viewer)[1][0][0] == "12:00:00.00"
     assert len(embedded.items("/audit", action="download", username="viewer")) == 5
 
 

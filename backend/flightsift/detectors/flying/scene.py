@@ -15,7 +15,7 @@ from flightsift.recording.cleaning import runs
 from flightsift.recording.units import FEET_PER_MIN_PER_KT
 from flightsift.segmentation import ApproachKind, Flight
 from flightsift.segmentation.model import GROUND_PHASES
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.track import ALTITUDES, best_altitude
 
 # A stretch of a scene: its first index, and the one after its last.
 Spell = tuple[int, int]
@@ -132,8 +132,15 @@ class Scene:
 
     @cached_property
     def altitude(self) -> Array:
-        parameter = best_altitude(self.recording)
-        return parameter.at(self.times) if parameter else self.unknown
+        """The best altitude. Where another has later samples, as in a crash, it goes on by them."""
+        if (best := best_altitude(self.recording)) is None:
+            return self.unknown
+        feet, last_s = best.at(self.times), best.times[best.valid][-1:]
+        for other in filter(None, map(self.recording.get, ALTITUDES)):
+            if len(last_s) and other is not best and last_s[0] < self.times[-1]:
+                later = other.at(self.times) + best.at(last_s) - other.at(last_s)
+                feet = np.where((self.times > last_s) & np.isfinite(later), later, feet)
+        return feet
 
     @cached_property
     def above_field(self) -> Array:

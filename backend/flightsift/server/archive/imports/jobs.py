@@ -12,7 +12,7 @@ from flightsift.formats.guessing import shows_a_flight
 from flightsift.pipeline.files import Outcome, UploadStatus, questions_of, reader_of
 from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
-from flightsift.recording.questions import Question
+from flightsift.recording.questions import Question, Topic
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.archive.imports.recordings import (
@@ -129,7 +129,8 @@ def _interpret(opened: Opened) -> tuple[list[Recording], str]:
         if looks_like_a_flight():
             return [], str(error)
         raise
-    if all(each.unmapped for each in recordings) and looks_like_a_flight():
+    asks = any(each.asks(Topic.UNIT) for each in recordings)
+    if all(each.unmapped for each in recordings) and (asks or looks_like_a_flight()):
         return (
             recordings,
             "its columns look like a flight's, but finding one takes a speed, or a position with "

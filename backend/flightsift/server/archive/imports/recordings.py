@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from flightsift.pipeline import files
 from flightsift.pipeline.files import Original, Outcome, UploadStatus
 from flightsift.recording import Recording
-from flightsift.recording.questions import Topic
+from flightsift.recording.questions import Question, Topic
 from flightsift.segmentation.flights import why_no_flight
 from flightsift.segmentation.likeness import Piece
 from flightsift.server.archive.aircraft.service import follow_flights
@@ -50,92 +50,160 @@ def store_recordings(
     above: replacement.Dependents,
 ) -> Outcome:
     """Write every blob first, and then the rows, so that the database is held only briefly."""
-    stored = stored_recordings(db, upload)
-    before = _flights_of(db, stored)
-    for recording in recordings if not before or Topic.AIRCRAFT in upload.said else ():
-        if question := question_of_type(db, upload, recording):
-            home = route_of(db, upload, recording, mapping, [])
-            if home.allowed:
-                upload.fleet_id = home.fleet.id if home.fleet else upload.fleet_id
-                waits = "it is not analysed until its question is answered"
-                return Outcome(UploadStatus.NEEDS_ANSWER, waits, questions=[question])
+    storing = _Storing(db, blobs, upload, above, stored_recordings(db, upload))
+    if question := storing.question(recordings, mapping):
+        waits = "it is not analysed until its question is answered"
+        return Outcome(UploadStatus.NEEDS_ANSWER, waits, questions=[question])
     cycles = files.by_fingerprint(recordings)
-    routes = {key: route_of(db, upload, each, mapping, before) for key, each in cycles.items()}
+    routes = {k: route_of(db, upload, each, mapping, storing.before) for k, each in cycles.items()}
     if not all(route.allowed for route in routes.values()):
         return Outcome(UploadStatus.REJECTED, NOT_THEIRS)
-    search, outcomes, repeats = Search(db, blobs, upload), dict[str, Outcome](), list[Piece]()
-    same_file, pieces = None if stored else _read_otherwise(db, upload, cycles.keys()), {}
-    for key, recording in cycles.items():
-        same = _same_samples(db, upload, key)
-        if original := same.upload if same else same_file:
-            outcomes[key] = files.duplicate_of(_as_original(db, original, routes[key]))
-            told = replace(recording, tail=routes[key].tail)
-            if same and files.tells_more(told, same.started_at, same.tail):
-                repeats += search.pieces(upload, recording, key, mapping)
-        elif found := search.pieces(upload, recording, key, mapping):
-            pieces[key] = [piece for piece in found if not _is_left_out(upload, piece)]
-            outcomes[key] = Outcome(UploadStatus.NO_FLIGHT, "its flights have been deleted")
-        else:
-            outcomes[key] = Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
-    wanted = [p for some in pieces.values() for p in some if not _was_deleted(stored, p)]
-    groups = search.groups([*wanted, *repeats], before)
-    of_pieces = search.elsewhere | {
-        piece: each.whole for each in groups for piece in each.whole.pieces
-    }
-    # A cycle keeps its row for the flights of which it has the fullest copy.
-    leading = {each.whole.fingerprint for each in groups}
-    readings = [
-        rows.write_blobs(blobs, cycles[key], key, alone)
-        for key, some in pieces.items()
-        if (alone := [piece.flight for piece in some if piece not in of_pieces]) or key in leading
-    ]
-    ready = [wholes.prepare(db, blobs, each, search.origins, upload) for each in groups]
-    was = [(flight.id, flight.recording_id) for flight in before]
-    if pieces or repeats:
-        set_flag(db, _IMPORTING, "")
-        its = (
-            select(Flight.id, Flight.recording_id)
-            .join(StoredRecording)
-            .filter_by(upload_id=upload.id)
-        )
-        if not search.is_current() or was != [
-            tuple(row) for row in db.execute(its.order_by(Flight.id))
-        ]:
-            db.expire_all()  # the lock is held now, so the second time holds
-            return store_recordings(db, blobs, upload, recordings, mapping, above)
+    storing.find_pieces(cycles, routes, mapping)
+    storing.write_blobs(cycles)
+    if not storing.lock():
+        db.expire_all()  # the lock is held now, so the second time holds
+        return store_recordings(db, blobs, upload, recordings, mapping, above)
+    storing.write_rows(cycles, routes)
+    return files.of_whole_file([storing.outcomes[key] for key in cycles])
 
-    def file_of(route: Route, piece: Piece) -> Original | None:
-        other = search.origins[piece].upload
-        return None if other is upload else _as_original(db, other, route)
 
-    for key, some in (each for each in pieces.items() if each[1]):
-        outcomes[key] = files.outcome_of(
-            cycles[key], some, of_pieces, partial(file_of, routes[key])
-        )
-    # A ground run has no flight, and still tells the day.
-    homes = [route.fleet.id for route in routes.values() if route.fleet and not stored]
-    upload.fleet_id = next(iter(homes), upload.fleet_id)
-    grouped = {flight for each in groups for flight in each.stored}
-    own = {each: [f for f in before if f.recording is each and f not in grouped] for each in stored}
-    had_copies = _copies_of(db, upload, before)
-    fleet_ids = {f.aircraft.fleet_id for some in own.values() for f in some if readings or groups}
-    pairs = replacement.pair_recordings([each for each in stored if not each.joined], readings)
-    pairs += [(each, None) for each in stored if each.joined]
-    for old, new in pairs if readings or groups else ():
-        if new is None:
-            assert old
-            replacement.remove_rows(db, old, own[old], above)
-            continue
-        fingerprint = new.recording["fingerprint"]
+class _Storing:
+    """The steps of storing one upload. Its power cycles are known by their fingerprints."""
+
+    def __init__(
+        self,
+        db: Session,
+        blobs: Blobs,
+        upload: Upload,
+        above: replacement.Dependents,
+        stored: Sequence[StoredRecording],
+    ) -> None:
+        self.db, self.blobs, self.upload, self.above, self.stored = db, blobs, upload, above, stored
+        self.before, self.search = _flights_of(db, stored), Search(db, blobs, upload)
+        self.outcomes: dict[str, Outcome] = {}
+        self.pieces: dict[str, list[Piece]] = {}
+        # The flights of cycles whose very samples another file has, but with no date or no tail.
+        self.repeats: list[Piece] = []
+
+    def question(
+        self, recordings: Sequence[Recording], mapping: StoredMapping | None
+    ) -> Question | None:
+        """Return what must be answered before it can be stored under an aircraft."""
+        db, upload = self.db, self.upload
+        for recording in recordings if not self.before or Topic.AIRCRAFT in upload.said else ():
+            question = question_of_type(db, upload, recording)
+            if question and (home := route_of(db, upload, recording, mapping, [])).allowed:
+                upload.fleet_id = home.fleet.id if home.fleet else upload.fleet_id
+                return question
+        return None
+
+    def find_pieces(
+        self, cycles: dict[str, Recording], routes: dict[str, Route], mapping: StoredMapping | None
+    ) -> None:
+        """Find each cycle's flights, or else give it the outcome that says why it has none."""
+        db, upload = self.db, self.upload
+        same_file = None if self.stored else _read_otherwise(db, upload, cycles.keys())
+        for key, recording in cycles.items():
+            same = _same_samples(db, upload, key)
+            if original := same.upload if same else same_file:
+                self.outcomes[key] = files.duplicate_of(_as_original(db, original, routes[key]))
+                told = replace(recording, tail=routes[key].tail)
+                if same and files.tells_more(told, same.started_at, same.tail):
+                    self.repeats += self.search.pieces(upload, recording, key, mapping)
+            elif found := self.search.pieces(upload, recording, key, mapping):
+                self.pieces[key] = [piece for piece in found if not _is_left_out(upload, piece)]
+                self.outcomes[key] = Outcome(
+                    UploadStatus.NO_FLIGHT, "its flights have been deleted"
+                )
+            else:
+                self.outcomes[key] = Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
+
+    def write_blobs(self, cycles: dict[str, Recording]) -> None:
+        """Find the flights' copies. Write the samples of each whole, and of each cycle that has
+        flights of its own or the fullest copy of one."""
+        search, found = self.search, [p for some in self.pieces.values() for p in some]
+        wanted = [piece for piece in found if not _was_deleted(self.stored, piece)]
+        self.groups = search.groups([*wanted, *self.repeats], self.before)
+        self.wholes = search.elsewhere | {p: g.whole for g in self.groups for p in g.whole.pieces}
+        leading = {each.whole.fingerprint for each in self.groups}
+        self.readings = [
+            rows.write_blobs(self.blobs, cycles[key], key, alone)
+            for key, some in self.pieces.items()
+            if (alone := [p.flight for p in some if p not in self.wholes]) or key in leading
+        ]
+        self.ready = [
+            wholes.prepare(self.db, self.blobs, each, search.origins, self.upload)
+            for each in self.groups
+        ]
+
+    def lock(self) -> bool:
+        """Take the lock on importing, and say whether all that was found before it still holds."""
+        if not (self.pieces or self.repeats):
+            return True
+        was = [(flight.id, flight.recording_id) for flight in self.before]
+        set_flag(self.db, _IMPORTING, "")
+        its = select(Flight.id, Flight.recording_id).join(StoredRecording).order_by(Flight.id)
+        found = self.db.execute(its.where(StoredRecording.upload_id == self.upload.id))
+        return was == [tuple(row) for row in found] and self.search.is_current()
+
+    def write_rows(self, cycles: dict[str, Recording], routes: dict[str, Route]) -> None:
+        db, upload = self.db, self.upload
+        for key, some in self.pieces.items():
+            if some:
+                file_of = partial(self._file_of, routes[key])
+                self.outcomes[key] = files.outcome_of(cycles[key], some, self.wholes, file_of)
+        # A ground run has no flight, and still tells the day.
+        homes = [route.fleet.id for route in routes.values() if route.fleet and not self.stored]
+        upload.fleet_id = next(iter(homes), upload.fleet_id)
+        had_copies = _copies_of(db, upload, self.before)
+        fleet_ids = self._write_own(routes) if self.readings or self.groups else set()
+        if self.pieces:
+            db.execute(delete(Copy).where(Copy.upload_id == upload.id))
+        for each in self.ready:
+            fleet_ids |= wholes.store(db, each, upload, self.above)
+        # Its former copies are flights of their own again, if it now holds something else.
+        for upload_id in had_copies - {self.search.origins[p].upload.id for p in self.wholes}:
+            jobs.enqueue(db, JobKind.IMPORT, upload_id)
+        for fleet_id in sorted(fleet_ids):
+            fleets.request_analysis(db, fleet_id)
+        # An officer who moves the aircraft meanwhile asks for the same job, so one waits.
+        follow_flights(db, [upload.id])
+        for fleet_id in sorted(fleet_ids - {upload.fleet_id}):
+            jobs.enqueue(db, JobKind.TIDY, fleet_id)
+
+    def _file_of(self, route: Route, piece: Piece) -> Original | None:
+        other = self.search.origins[piece].upload
+        return None if other is self.upload else _as_original(self.db, other, route)
+
+    def _write_own(self, routes: dict[str, Route]) -> set[int]:
+        """Store the flights that no other file holds, and return the ids of their fleets."""
+        grouped = {flight for each in self.groups for flight in each.stored}
+        alone = [flight for flight in self.before if flight not in grouped]
+        fleet_ids = {flight.aircraft.fleet_id for flight in alone}
+        own = {each: [f for f in alone if f.recording is each] for each in self.stored}
+        pairs = replacement.pair_recordings([r for r in self.stored if not r.joined], self.readings)
+        for old, new in [*pairs, *((each, None) for each in self.stored if each.joined)]:
+            if new:
+                route = routes[new.recording["fingerprint"]]
+                fleet_ids |= self._write_cycle(old, own[old] if old else [], new, route)
+            elif old:
+                replacement.remove_rows(self.db, old, own[old], self.above)
+        return fleet_ids
+
+    def _write_cycle(
+        self, old: StoredRecording | None, flights: list[Flight], new: rows.Prepared, route: Route
+    ) -> set[int]:
+        """Put a cycle's new reading in the place of the `old` one and its `flights`."""
+        db, upload, key = self.db, self.upload, new.recording["fingerprint"]
         if old and old.left_out:
-            outcomes[fingerprint] = _without_deleted(old, new, outcomes[fingerprint])
-        new.recording["tail"] = routes[fingerprint].tail
-        if not (new.flights or (old and own[old])):
+            self.outcomes[key] = _without_deleted(old, new, self.outcomes[key])
+        new.recording["tail"] = route.tail
+        if not (new.flights or flights):
             for column, value in new.recording.items() if old else ():
                 setattr(old, column, value)
-            continue
-        aircraft = routes[fingerprint].take(db)
-        for source in {each.aircraft for each in before}:
+            return set()
+        aircraft = route.take(db)
+        for source in {each.aircraft for each in self.before}:
             hold_after_move(source, aircraft)
         if old and old.started_at != new.recording["started_at"]:
             hold(aircraft)  # a slip in a mapping can make it seem past retention
@@ -143,24 +211,10 @@ def store_recordings(
             hold(aircraft)  # it has spent a new file's days of grace waiting, as for a mapping
         if old is None:
             rows.add_rows(db, new, upload.id, aircraft.id)
-        elif not replacement.keep_if_unchanged(old, own[old], new, aircraft.id):
-            replacement.replace_rows(db, old, own[old], new, aircraft.id, above)
+        elif not replacement.keep_if_unchanged(old, flights, new, aircraft.id):
+            replacement.replace_rows(db, old, flights, new, aircraft.id, self.above)
         upload.fleet_id = aircraft.fleet_id
-        fleet_ids.add(aircraft.fleet_id)
-    if pieces:
-        db.execute(delete(Copy).where(Copy.upload_id == upload.id))
-    for each in ready:
-        fleet_ids |= wholes.store(db, each, upload, above)
-    # Its former copies are flights of their own again, if it now holds something else.
-    for upload_id in had_copies - {search.origins[piece].upload.id for piece in of_pieces}:
-        jobs.enqueue(db, JobKind.IMPORT, upload_id)
-    for fleet_id in sorted(fleet_ids):
-        fleets.request_analysis(db, fleet_id)
-    # An officer who moves the aircraft meanwhile asks for the same job, so one waits for the other.
-    follow_flights(db, [upload.id])
-    for fleet_id in sorted(fleet_ids - {upload.fleet_id}):
-        jobs.enqueue(db, JobKind.TIDY, fleet_id)
-    return files.of_whole_file([outcomes[key] for key in cycles])
+        return {aircraft.fleet_id}
 
 
 def _flights_of(db: Session, stored: Sequence[StoredRecording]) -> Sequence[Flight]:

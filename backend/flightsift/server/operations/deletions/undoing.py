@@ -136,7 +136,8 @@ def _meet_their_copies(db: Session, deletion: Deletion) -> None:
             row[0]
             for row in among(db, select(StoredRecording.upload_id).join(Flight), Flight.id, flown)
         }
-    jobs.enqueue_backlog(db, JobKind.IMPORT, sorted(ids))
+    for upload_id in sorted(ids):
+        jobs.enqueue(db, JobKind.IMPORT, upload_id)
 
 
 def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:

@@ -126,7 +126,8 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
     if wanted.unchecked:
         query = query.where(Flight.unchecked.is_not(None))
     if wanted.upload_id:
-        held = select(Flight.id).join(StoredRecording).filter_by(upload_id=wanted.upload_id)
+        held = select(Flight.id).join(StoredRecording)
+        held = held.where(StoredRecording.upload_id == wanted.upload_id)
         query = query.where(
             Flight.id.in_(held.union(select(Copy.flight_id).filter_by(upload_id=wanted.upload_id)))
         )

@@ -1,0 +1,43 @@
+"""Cut, split, thin and repeat a Garmin log, as cards and colleagues do."""
+
+from itertools import pairwise
+
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+
+
+def rows_of(log, *spans, every=1):
+    """Return a log with only the rows in these spans."""
+    lines = log.splitlines(keepends=True)
+    return b"".join([*lines[:3], *(row for a, b in spans for row in lines[3:][a:b:every])])
+
+
+@st.composite
+def scattered(draw, log, up, down):
+    """Files that hold all of a log between them. It is in the air from row `up` to row `down`."""
+    marks = st.sampled_from(range(up + 60, down - 60, 70))
+    cuts = sorted(draw(st.sets(marks, max_size=3)))
+    overlap = draw(st.sampled_from([0, 0, 30]))
+    files = [rows_of(log, (a, b + overlap)) for a, b in pairwise([0, *cuts, 10**6])]
+    for kind in draw(st.lists(st.sampled_from(["cut", "thin", "again", "twice"]), max_size=3)):
+        first, last = sorted([draw(marks | st.just(0)), draw(marks)])
+        files.append(
+            {
+                "cut": rows_of(log, (first, last + 60)),
+                "thin": rows_of(log, (0, None), every=draw(st.integers(2, 5))),
+                "again": draw(st.sampled_from(files)),
+                "twice": rows_of(log, (0, None), (0, None)),
+            }[kind]
+        )
+    return {f"{n}.csv": content for n, content in enumerate(draw(st.permutations(files)))}
+
+
+def seeded(examples):
+    """Settings for a property test whose examples are too slow to be shrunk."""
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
