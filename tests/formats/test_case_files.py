@@ -229,5 +229,4 @@ def test_no_garmin_log_without_units_has_its_airspeed_misread(data):
             else:
                 assert "ias" in [each.column for each in found.questions]
             right, asked = right + bool(speed), asked + (not speed)
-    print(right, asked)
     assert right > 3 * asked and right > 40

@@ -53,9 +53,10 @@ def semicolons(text):
         TEXT.replace("2024-06-21", "6/21/2024").encode(),
         semicolons(TEXT).encode(),
         TEXT.rstrip().encode(),
+        (TEXT + "Total,," + ",9" * (TEXT.splitlines()[-1].count(",") - 2) + "\n").encode(),
         TEXT.encode() + b"\0" * 500,
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_log_saved_another_way_is_the_same_recording(saved):
     recording = read_recording(saved)
@@ -132,7 +133,7 @@ def test_midnight_is_no_jump():
         (bytes(range(256)) * 4, "binary data"),
         (b"name,age\nx,3\n", "name no time column"),
         ("\n".join(TEXT.split("\n")[:3]).encode(), "no complete row"),
-        ("\n".join(TEXT.split("\n")[:2]).encode(), "without its line of column names"),
+        ("\n".join(TEXT.split("\n")[:2]).encode(), "no line of names"),
         ((TEXT + TEXT.replace("1A2B3C", "OTHER")).encode(), "header appears again"),
         (TEXT.replace("GndSpd", "IAS").encode(), "two columns are named IAS"),
         (TEXT.replace("GndSpd, ", "").encode(), "names 12 columns but its rows have 13"),

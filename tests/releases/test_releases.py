@@ -60,9 +60,8 @@ def test_the_routes_and_commands_only_grow(release, embedded):
 def test_the_librarys_names_stay_and_their_arguments_only_grow(listed):
     """Only the names that the docs show are promised."""
     docs = (Path(__file__).parents[2] / "docs" / "interfaces.md").read_text()
-    shown = set(
-        re.findall(r"\w+", " ".join(re.findall(r"(?s)`+(.+?)`+", docs.partition("## Python")[2])))
-    )
+    code = re.findall(r"(?s)`+(.+?)`+", docs.partition("## Python")[2])
+    shown = set(re.findall(r"\w+", " ".join(code)))
     lines = [line.split() for line in listed.read_text().splitlines()]
     promised = [
         each for each in lines if shown >= set(re.split(r"[:.]", each[0].partition(":")[2]))

@@ -10,6 +10,7 @@ import unicodedata
 from datetime import UTC, datetime
 
 import numpy as np
+import pyarrow as pa
 
 from flightsift.formats import cycles, dates
 from flightsift.formats.clock import row_times
@@ -49,7 +50,9 @@ def recognises(text: Text) -> bool:
 def read_text(text: Text, answers: Answers) -> Recording:
     header = find_header(text.head, has_columns)
     if header is None:
-        raise UnreadableFileError("a Garmin log without its line of column names (Lcl Date, ...)")
+        raise UnreadableFileError(
+            "a Garmin log with no line of names that has Lcl Date and Lcl Time"
+        )
     notes: list[str] = []
     table = read_table(text.lines, header, header.line + 1, notes)
     opening = [line for line in text.head[: header.line] if line.strip(' ,;\t"')]
@@ -116,6 +119,10 @@ def _names_and_units(
     return names, units
 
 
+def _has_letters(words: pa.Array) -> Array:
+    return np.array([bool(re.search("[A-Za-z]{3}", each)) for each in words.to_pylist()], float)
+
+
 def _clock(
     sheet: Sheet, keys: list[str], given: Order | None, questions: list[Question]
 ) -> tuple[np.ndarray, Array, list[Restart]]:
@@ -142,6 +149,9 @@ def _clock(
     elif dated:
         questions.append(ask_zone(sheet.names[time]))
     order, fixed = cycles.in_order(stamps, table, notes), np.ones(table.rows, dtype=bool)
+    # Before its clock is set, a unit leaves the date blank. A word there, such as Total, is no row.
+    worded = np.isnan(time_of_day) & (table.by_word(date, _has_letters) == 1)
+    order = order[~worded[order]]
     if "latitude" in keys:
         fixed = np.isfinite(table.numbers(keys.index("latitude"))[0])
     settled = min(int(fixed[order].argmax()), _LONGEST_WAIT_FOR_A_FIX_ROWS)

@@ -16,7 +16,7 @@ _NEAR_DEG = 1.0
 
 def ask_zone(column: str) -> Question:
     """Mark a clock as having no zone. Until `settle` has run, its times are as they are written."""
-    text = f"{column} states no time zone, and no position shows one. Which zone is it in?"
+    text = f"The column “{column}” states no time zone, and no position shows one. Which is it?"
     return Question(Topic.ZONE, text, {"UTC": "UTC"}, column)
 
 
@@ -53,7 +53,8 @@ def settle(recording: Recording, given: str | None) -> None:
     zone = zones.zone_named(name) if name == given else ZoneInfo(name)
     local, again = (written.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
     if not (given or zones.says_local(column)):
-        text = f"{column} states no time zone. Is it UTC, or local time at the airport ({name})?"
+        text = f"The column “{column}” states no time zone. "
+        text += f"Is it UTC, or local time at the airport ({name})?"
         choices = {"UTC": "UTC", zones.LOCAL: "Local time"}
         recording.questions += [replace(question, text=text, choices=choices)] * (local != written)
         return

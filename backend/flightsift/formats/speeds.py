@@ -21,7 +21,8 @@ UNIT_WORDS = {
 def ask_unit(source: str, choices: tuple[str, ...], doubt: str = "") -> Question:
     doubt = doubt or "states no unit, and the flight does not show it clearly"
     offered = {unit: UNIT_WORDS[unit] for unit in choices}
-    return Question(Topic.UNIT, f"{source} {doubt}. Which unit is it in?", offered, source)
+    text = f"The column “{source}” {doubt}. Which unit is it in?"
+    return Question(Topic.UNIT, text, offered, source)
 
 
 def contradiction(p: Parameter, scale: speed_scale.Scale, unit: str) -> Question:

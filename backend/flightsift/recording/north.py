@@ -9,8 +9,8 @@ from flightsift.recording.angles import wrap_180
 from flightsift.recording.model import Array, Recording
 
 _MAGNETIC = ("heading", "track", "wind_direction_magnetic")
-# The years that the World Magnetic Models cover. Outside them, the nearest one's yearly change goes
-# on. An undated flight is put in their middle.
+# The years that the World Magnetic Models cover. Outside them, the nearest one is extrapolated.
+# An undated flight is put in their middle.
 _YEARS = (2010, 2029)
 _EVERY_S = 900
 

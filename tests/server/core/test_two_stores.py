@@ -47,6 +47,7 @@ BODY |= {
     "crew_code": "AA1",
     "duty_id": None,
 }
+BODY |= {"key": "zone", "answer": "UTC"}
 # These answer with a new random secret, or end the sign-in.
 OWN_SECRETS = ("/session", "/account/", "/users", "/targets", "/links")
 
