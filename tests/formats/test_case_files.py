@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.unstated_units import outcomes
 from flightsift.cli.main import app
 from flightsift.formats import (
     Answers,
@@ -206,27 +206,7 @@ def test_an_airlines_export_is_read_with_no_mapping(airline, name, up_s, down_s,
     assert recording.get("radio_height").at(np.array([3000.0])) == 5500
 
 
-_BARE = {"lat": "latitude", "lon": "longitude", "alt": "altitude_baro", "vs": "vertical_speed"}
-_BARE |= {"pitch": "pitch", "roll": "roll", "ias": "airspeed", "gs": "ground_speed"}
-
-
 @pytest.mark.slow
 def test_no_garmin_log_without_units_has_its_airspeed_misread(data):
-    logs = [*data.glob("c172-g1000/*/*.csv"), *data.glob("garmin-other/*.csv")]
-    logs += data.parent.glob("field/ordinary/*.csv")
-    right = asked = 0
-    for content in (path.read_bytes() for path in logs):
-        if b"Lcl Date" not in content or not find_flights(recording := read_recording(content)):
-            continue
-        times = recording.get("airspeed").times
-        known = {column: recording.get(name) for column, name in _BARE.items()}
-        rows = pd.DataFrame({"time": times} | {c: p.at(times) for c, p in known.items() if p})
-        for per_knot in 1, 1.150779, 1.852:
-            bare = rows.assign(ias=rows.ias * per_knot, gs=rows.gs * per_knot).round(6)
-            found = read_recording(bare.to_csv(index=False).encode())
-            if speed := found.get("airspeed"):
-                assert np.nanmax(speed.values) == pytest.approx(rows.ias.max(), rel=0.01)
-            else:
-                assert "ias" in [each.column for each in found.questions]
-            right, asked = right + bool(speed), asked + (not speed)
-    assert right > 3 * asked and right > 40
+    found = outcomes([data / "c172-g1000", data / "garmin-other", data.parent / "field/ordinary"])
+    assert found.keys() == {"right", "asked"} and found["right"] > 50

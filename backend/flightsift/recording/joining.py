@@ -19,11 +19,8 @@ def uncovered(times: Array, recorded: Array) -> Mask:
     """Return which of these times lie before, after or in a gap of the `recorded` ones."""
     if len(recorded) < 2:
         return np.ones(len(times), dtype=bool)
-    period = float(np.median(np.diff(recorded)))
-    around, at = (
-        np.pad(recorded, 1, constant_values=(-np.inf, np.inf)),
-        recorded.searchsorted(times),
-    )
+    period = np.sort(recorded[1:] - recorded[:-1])[(len(recorded) - 1) // 2]
+    around, at = np.concatenate([[-np.inf], recorded, [np.inf]]), recorded.searchsorted(times)
     since, until = times - around[at], around[at + 1] - times
     return (since + until > max(MAX_BRIDGE_S, 3 * period)) & (np.minimum(since, until) > period / 3)
 
