@@ -66,7 +66,8 @@ def test_a_table_written_any_way_reads_back_equal(style, seed, count, titled):
         for at, pair in zip(times, values.tolist(), strict=True)
     ]
     titles = [["Export 3"], ["Aircraft Type:", "Twin"]] * titled
-    recording = read_recording(saved(titles + rows, len(titles), style))
+    told = Options(answers=Answers(date_order="dmy" if style["date"] == "%d/%m/%y" else None))
+    recording = read_recording(saved(titles + rows, len(titles), style), told)
     height, force, mode = recording.parameters
     assert (recording.start, recording.aircraft_type) == (START, "Twin" if titled else None)
     assert (height.key, force.unit, mode.states) == ("höhe (m)", "lbf", ("off", "on"))

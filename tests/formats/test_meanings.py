@@ -101,6 +101,14 @@ def test_a_clock_that_states_no_zone_is_asked_about():
         assert (told := answered(rows, zone=zone)).start == START and not told.questions
 
 
+def test_two_dates_are_not_taken_as_neighbours_because_they_could_be():
+    days = (table().time.dt.strftime(f"03/0{n}/2024 %H:%M:%SZ") for n in (4, 5))
+    found = read(
+        pd.concat(table().assign(time=day, n=len(day[0]) + int(day[0][4])) for day in days)
+    )
+    assert [each.start for each in found] == [None, None] and found[0].questions
+
+
 def test_a_year_of_two_digits_is_not_guessed():
     rows = table().assign(time=table().time.dt.strftime("%y-%m-%d %H:%M:%SZ"))
     assert read(rows)[0].start is None and answered(rows, date_order="ymd").start == START

@@ -164,7 +164,8 @@ def crews(text, zone=UTC):
         ("Status", "Confirmed", ""),
         ("Is Cancelled", "false", "true"),
         ("Flown?", "Y", "N"),
-        ("Remarks", "night", "CNL"),
+        ("Completed", "Yes", "Partial"),
+        ("Remarks", "night", "CXL weather"),
     ],
 )
 def test_a_row_is_flown_only_if_its_status_is_known_to_mean_so(heading, flown, not_flown):

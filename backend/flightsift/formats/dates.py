@@ -143,25 +143,15 @@ def ambiguity(words: Collection[str], orders: Collection[Order]) -> Question:
     return Question(Topic.DATE_ORDER, text, readings(word))
 
 
-def _span(days: Array) -> float:
-    return float(np.fmax.reduce(days, initial=np.nan) - np.fmin.reduce(days, initial=np.nan))
-
-
 def days(
     cells: pa.Array, name: str, given: Order | None, notes: list[str], questions: list[Question]
 ) -> Array:
     """Return days since 1970. Where their order is ambiguous, ask, and give none."""
     words = cells.unique().drop_null().to_pylist()
-    readings = {
-        order: _by_word(cells, partial(day_number, order=order))
-        for order in fitting_orders(words, given)
-    }
-    # Across midnight, only one reading moves on by a day.
-    near = [each for each in readings.values() if _span(each) <= 7]
-    if len(readings) > 1 and len(near) != 1:
-        questions.append(ambiguity(words, readings))
+    if len(orders := fitting_orders(words, given)) > 1:
+        questions.append(ambiguity(words, orders))
         return np.full(len(cells), np.nan)
-    found = [*near, *readings.values()][0]
+    found = _by_word(cells, partial(day_number, order=orders[0]))
     if not np.isfinite(found).any():
         example = next(iter(words), "")[:40]
         notes.append(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}")

@@ -31,6 +31,13 @@ def _meaning(text: str) -> Status | None:
     return next((each for each in Status if PATTERNS[each].fullmatch(text)), None)
 
 
+def _yes_or_no(cell: str) -> Status | None:
+    """Read a cell under a heading such as Flown."""
+    if not cell or PATTERNS["no"].fullmatch(cell):
+        return Status.WAITING
+    return Status.FLOWN if PATTERNS["yes"].fullmatch(cell) else _meaning(cell)
+
+
 class Statuses:
     """The columns that say whether a row was flown, found by their headings or their cells."""
 
@@ -50,11 +57,8 @@ class Statuses:
                 return lambda cell: (
                     Status.FLOWN if not cell or PATTERNS["no"].fullmatch(cell) else own
                 )
-            if (
-                all(PATTERNS["yes"].fullmatch(c) or PATTERNS["no"].fullmatch(c) for c in cells)
-                and cells
-            ):
-                return lambda cell: own if PATTERNS["yes"].fullmatch(cell) else Status.WAITING
+            if any(PATTERNS[word].fullmatch(cell) for cell in cells for word in ("yes", "no")):
+                return _yes_or_no
         if PATTERNS["no_status"].fullmatch(key):
             return None
         if PATTERNS["status"].fullmatch(key):
