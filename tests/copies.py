@@ -2,8 +2,12 @@
 
 from itertools import pairwise
 
+import numpy as np
+import pandas as pd
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
+
+from tests.samples import START
 
 
 def rows_of(log, *spans, every=1):
@@ -41,3 +45,19 @@ def seeded(examples):
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
+
+
+def as_table(columns, hours=0.0, **more):
+    """Return a simulated flight's path and speeds as a table, which starts so many `hours` on."""
+    seconds = 3600 * hours + np.arange(len(columns["IAS"]))
+    names = {"Latitude": "deg", "Longitude": "deg", "AltMSL": "ft", "IAS": "kt", "GndSpd": "kt"}
+    called = {
+        f"{n.replace('AltMSL', 'MSL Altitude')} ({unit})": columns[n] for n, unit in names.items()
+    }
+    return pd.DataFrame({"time": START + pd.to_timedelta(seconds, "s"), **called, **more})
+
+
+def engine(columns):
+    """Return so many more columns that a table is fuller than the simulated Garmin log."""
+    wave = np.sin(np.arange(len(columns["IAS"])))
+    return {f"{n} {c} (degF)": f + wave for n, f in (("CHT", 300), ("EGT", 1300)) for c in "123456"}

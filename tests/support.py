@@ -32,7 +32,7 @@ from flightsift.segmentation.likeness import pieces_of
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.service import find_user, set_password
-from flightsift.server.core.jobs.models import Job, Queue
+from flightsift.server.core.jobs.models import Job, JobKind, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import retention
@@ -64,9 +64,9 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def make_due(store):
+def make_due(store, *conditions):
     with store.session.begin() as db:
-        db.execute(update(Job).values(due_at=now()))
+        db.execute(update(Job).where(*conditions).values(due_at=now()))
 
 
 def a_month_on(store):
@@ -84,6 +84,11 @@ def work(store, handlers=HANDLERS, queue=Queue.JOBS):
     runner = Runner(store, handlers)
     make_due(store)
     while runner.run_next(queue):
+        while True:
+            # A plan that waits for imports would else keep the least urgent of them from running.
+            make_due(store, Job.kind != JobKind.PLAN)
+            if not runner.run_next(queue):
+                break
         make_due(store)
 
 

@@ -26,6 +26,7 @@ def upgrade() -> None:
         "copies",
         sa.Column("flight_id", sa.Integer(), nullable=False),
         sa.Column("upload_id", sa.Integer(), nullable=False),
+        sa.Column("stretches", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["flight_id"], ["flights.id"], name="fk_copies_flight_id", ondelete="CASCADE"
         ),

@@ -2,15 +2,17 @@
 
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from flightsift.formats import read_recording
 from flightsift.segmentation import find_flights
-from tests.copies import rows_of, scattered, seeded
+from tests.copies import as_table, engine, rows_of, scattered, seeded
 from tests.samples import START, circuits, garmin_log, garmin_text
 from tests.support import report_on, taken_in
+from tests.tables import as_csv
 
 LOG = garmin_log(["touch_and_go", "landing"])
 
@@ -73,3 +75,28 @@ def test_a_log_that_is_split_in_the_air_is_joined():
 def test_two_aircraft_on_one_path_at_one_time_stay_apart():
     together = garmin_text(circuits(["landing"], seed=1)[0], tail="OTHER").encode()
     assert len(taken_in({"one": garmin_log(), "together": together}).flights) == 2
+
+
+FLOWN = circuits(["landing"])[0]
+
+
+def test_a_flight_that_leaves_beside_a_parked_aircraft_is_not_its_next_part():
+    parked = {name: np.append(values, [values[-1]] * 400) for name, values in FLOWN.items()}
+    other = circuits(["landing"], seed=5)[0]
+    for name in "Latitude", "Longitude":
+        other[name] = other[name] - other[name][0] + parked[name][-1] + 2e-4
+    files = {"a": garmin_text(parked).encode(), "b": as_csv(as_table(other, hours=7 / 60))}
+    assert len(taken_in(files).flights) == 2
+
+
+def test_a_warning_that_only_the_poorer_copy_has_is_found():
+    warning = np.isin(np.arange(len(FLOWN["IAS"])), range(200, 212)).astype(int)
+    files = {"poor": as_csv(as_table(FLOWN, **{"Stall warning": warning})), "full": garmin_log()}
+    [flight] = report_on(files, "events")["flights"]
+    assert flight["file"] == "full" and "stall warning" in flight["headline"]
+
+
+def test_a_wider_copy_whose_unit_is_in_doubt_leaves_the_flight_checked():
+    wide = as_table(FLOWN, ias=FLOWN["IAS"] * 1.4, **engine(FLOWN)).drop(columns="IAS (kt)")
+    [flight] = taken_in({"wide": as_csv(wide), "log": garmin_log()}).flights
+    assert flight.unchecked is None and ("cht_1_6", "CHT 6 (degF)") in flight.parameters

@@ -21,8 +21,8 @@ from flightsift.segmentation.likeness import Piece
 # A copy adds to a flight if it has this much that the others lack, in the air or on the runway.
 _LEAST_ADDED_S = 5
 _ON_THE_RUNWAY_S = 30
-# The positions and the altitude show these as well.
-_DERIVABLE = {"ground_speed", "vertical_speed"}
+# By the start of their names, what the positions and any one altitude show as well.
+_DERIVABLE = ("ground_speed", "vertical_speed", "track", "altitude_")
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,7 @@ class Whole:
         if piece.path.period_s > 1.5 * self.fullest.path.period_s:
             return []
         compared = likeness.compare(self.fullest, piece, offset)
-        return [
-            p.source
-            for p, agrees in compared
-            if not (agrees or p.key in _DERIVABLE or "altitude" in p.key)
-        ]
+        return [p.source for p, agrees in compared if not (agrees or p.key.startswith(_DERIVABLE))]
 
 
 def _related(a: Piece, b: Piece) -> float | None:
@@ -78,7 +74,8 @@ def group_of(piece: Piece, others: Sequence[Piece]) -> list[Piece]:
 
 
 def _fullness(piece: Piece) -> tuple[float, ...]:
-    """Many parameters count for more than fast ones, and either for more than length."""
+    """Many parameters count for more than fast ones, and either for more than length. One with a
+    unit in doubt comes last."""
     recording = piece.load()
     rates = np.array(
         [float(f"{p.rate_hz:.1g}") for p in recording.parameters if p.name and p.has_samples]
@@ -86,6 +83,7 @@ def _fullness(piece: Piece) -> tuple[float, ...]:
     times = joining.sample_times(joining.cut(recording, piece.span, 0))
     lasted_s = len(np.unique(times // max(piece.path.period_s, 1))) * min(piece.path.period_s, 60)
     return (
+        not recording.asks(Topic.UNIT),
         round(np.minimum(rates, 1).sum(), 3),
         round(rates.sum(), 3),
         round(piece.flight.airborne_s),
@@ -146,14 +144,14 @@ def _offsets(ranked: Sequence[Piece]) -> dict[Piece, float]:
 
 
 def _adds(piece: Piece, offset_s: float, own: Recording, others: Sequence[Recording]) -> bool:
-    """Whether it has a stretch of the flight, or a measurement, that the others lack."""
+    """Whether it has a stretch of the flight, or a parameter, that the others lack."""
     measured = {
         p.key
         for p in own.parameters
-        if p.quantity and p.quantity.role is Role.BEHAVIOUR and p.has_samples
+        if p.quantity and p.quantity.role is not Role.BOOKKEEPING and p.has_samples
     }
-    measured |= {"latitude"} if own.get("latitude") else set()
-    if any(not any(each.get(name) for each in others) for name in measured - _DERIVABLE):
+    lacking = (name for name in measured if not any(each.get(name) for each in others))
+    if any(not name.startswith(_DERIVABLE) for name in lacking):
         return True
     up, down = (at + offset_s for at in piece.flight.airborne)
     times = joining.sample_times(own)

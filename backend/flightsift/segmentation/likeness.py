@@ -158,12 +158,14 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
         if len(shared) < _LEAST_COMPARED:
             continue
         shared = shared[:: len(shared) // _MOST_COMPARED + 1]
-        misfits = _misfits(a, b, shared, shared - clock - slips[:, None])
         # Aircraft follow each other down one approach, so another clock must explain most of one.
         least = _LEAST_COMPARED
         if slips[-1] == _CLOCKS_S:
             needed_s = max(0.8 * min(a_down - a_up, b_down - b_up), 120)
             least = max(least, int(len(shared) * needed_s / max(shared[-1] - shared[0], 1)))
+        if least > len(shared) or not _come_near(a, b, shared, shared - clock, slips[-1]):
+            continue
+        misfits = _misfits(a, b, shared, shared - clock - slips[:, None])
         enough = np.isfinite(misfits).sum(axis=1) >= least
         if enough.any():
             usual, worst = np.nanpercentile(misfits[enough], [50, 90], axis=1)
@@ -171,6 +173,16 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
             if usual[best] < 1 and worst[best] < 3:
                 return clock + float(slips[enough][best])
     return None
+
+
+def _come_near(a: Piece, b: Piece, times: Array, its_times: Array, slip_s: float) -> bool:
+    """A quick look: whether b, within `slip_s` of a few of these times, is mostly where a is."""
+    if not (a.path.latitude and b.path.latitude):
+        return True
+    few = slice(None, None, len(times) // 8 + 1)
+    slips = np.arange(-slip_s, slip_s + 0.5)[:, None]
+    best = np.fmin.reduce(_misfits(a, b, times[few], its_times[few] - slips))
+    return bool(np.mean(best > 3) < 0.3)
 
 
 def _misfits(a: Piece, b: Piece, times: Array, its_times: Array) -> Array:
@@ -212,6 +224,8 @@ def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
     abutting = _ABUTTING_S + max(mine.period_s, its.period_s)
     if gap_s > (abutting if not aloft else FINAL_STOP_S if known else 4 * _ABUTTING_S):
         return False
+    if not _agree_where_both_record(a, b, offset, abutting):
+        return False
     if mine.altitude and its.altitude and mine.altitude.name == its.altitude.name:
         if abs(_at(its.altitude, first) - _at(mine.altitude, last))[0] > 100 + 60 * gap_s:
             return False
@@ -222,6 +236,27 @@ def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
     earlier = np.maximum(last - 10, mine.times[0])
     speed = np.nan_to_num(mine.metres_from(last, mine, earlier)[0] / max((last - earlier)[0], 1))
     return bool(mine.metres_from(last, its, first)[0] < 100 + (1.5 * speed + 15) * (gap_s + 1))
+
+
+def _agree_where_both_record(a: Piece, b: Piece, offset: float, brief_s: float) -> bool:
+    """Whether two logs that overlap for longer than `brief_s` tell the same all that time.
+
+    Aircraft park side by side, so without both tails it must be the very same receiver's word.
+    """
+    mine, its = a.path, b.path
+    shared = mine.times[
+        (mine.times >= its.times[0] + offset) & (mine.times <= its.times[-1] + offset)
+    ]
+    if not len(shared) or shared[-1] - shared[0] <= brief_s:
+        return True
+    if mine.latitude and its.latitude:
+        misfits = _misfits(a, b, shared, shared - offset)
+    elif mine.altitude and its.altitude:
+        misfits = np.abs(_at(its.altitude, shared - offset) - _at(mine.altitude, shared))
+        misfits /= _SAME_HEIGHT_FT
+    else:
+        return False
+    return bool(np.mean(misfits > (2 if a.aircraft and b.aircraft else 0.2)) < 0.05)
 
 
 def _by_lift_off(a: Piece, b: Piece) -> float | None:

@@ -30,11 +30,11 @@ def test_a_flight_is_not_checked_until_its_airspeeds_unit_is_given(office):
     assert "not checked" not in office.page("/")
 
 
-@pytest.mark.parametrize(("given", "aircraft"), [("same", 1), ("other", 2)])
-def test_a_type_that_contradicts_a_known_aircrafts_waits_for_an_answer(embedded, given, aircraft):
+def test_a_type_that_contradicts_a_known_aircrafts_waits_for_an_answer_that_may_change(embedded):
     embedded.upload({"a.csv": garmin_log(aircraft_type="Cessna 172S")})
     upload = embedded.upload({"b.csv": garmin_log(seed=1, aircraft_type="Piper PA-44")})["b.csv"]
     assert (upload["status"], len(embedded.items("/flights"))) == ("needs_answer", 1)
-    answer(embedded, upload, given)
-    assert len(flights := embedded.items("/flights")) == 2
-    assert len({each["aircraft"]["id"] for each in flights}) == aircraft
+    for given, aircraft in ("same", 1), ("other", 2), ("same", 1):
+        answer(embedded, upload, given)
+        assert len(flights := embedded.items("/flights")) == 2
+        assert len({each["aircraft"]["id"] for each in flights}) == aircraft

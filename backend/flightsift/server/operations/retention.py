@@ -19,7 +19,13 @@ from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.changes import touch
-from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.flights.models import (
+    Approach,
+    Copy,
+    Flight,
+    StoredRecording,
+    Takeoff,
+)
 from flightsift.server.archive.protection.periods import cutoff, older_than
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.weather.models import WeatherReport
@@ -154,8 +160,10 @@ def _forget_copies(db: Session, blobs: Blobs, fleet_id: int) -> None:
 
 
 def _originals(db: Session, recording_ids: list[int]) -> set[str]:
-    """Return the keys of these recordings' files, their duplicates, and their archives."""
-    own = select(StoredRecording.upload_id).where(StoredRecording.id.in_(recording_ids))
+    """Return the keys of these recordings' files, their copies, and their archives."""
+    own: Any = select(StoredRecording.upload_id).where(StoredRecording.id.in_(recording_ids))
+    copies = select(Copy.upload_id).join(Flight).where(Flight.recording_id.in_(recording_ids))
+    own = own.union(copies)
     files = db.scalars(
         select(Upload).where(or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own)))
     ).all()

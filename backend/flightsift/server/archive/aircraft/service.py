@@ -12,7 +12,7 @@ from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet
 from flightsift.server.archive.fleets.schemas import AircraftChange, AircraftFilter
 from flightsift.server.archive.fleets.service import chosen_fleet, request_analysis, tidy_if_unnamed
 from flightsift.server.archive.flights.changes import touch
-from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording, flights_in
 from flightsift.server.archive.protection import service as protection
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.changes.merging import fields_of, merged
@@ -126,10 +126,15 @@ def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
     db.flush()
     fleets = select(Fleet.id).join(Aircraft).join(Flight).join(StoredRecording)
     fleets = fleets.order_by(Fleet.deidentified.desc(), Fleet.id).limit(1)
-    for upload_id in upload_ids:
-        if fleet_id := db.connection().scalar(fleets.where(StoredRecording.upload_id == upload_id)):
-            files = or_(Upload.id == upload_id, Upload.duplicate_of_id == upload_id)
-            db.execute(update(Upload).where(files).values(fleet_id=fleet_id))
+    copies = select(Copy.upload_id).select_from(Copy).join(Flight).join(StoredRecording)
+    for owner_id in upload_ids:
+        its = db.connection().scalars(copies.where(StoredRecording.upload_id == owner_id))
+        for upload_id in [owner_id, *sorted(set(its) - {owner_id})]:
+            if fleet_id := db.connection().scalar(
+                fleets.where(Flight.id.in_(flights_in(upload_id)))
+            ):
+                files = or_(Upload.id == upload_id, Upload.duplicate_of_id == upload_id)
+                db.execute(update(Upload).where(files).values(fleet_id=fleet_id))
 
 
 def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool) -> None:

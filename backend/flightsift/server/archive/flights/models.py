@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Index, column, false
+from sqlalchemy import JSON, CompoundSelect, ForeignKey, Index, column, false, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift import segmentation
@@ -155,7 +155,10 @@ class Flight(Row):
 
 
 class Copy(Base):
-    """Another file that holds a flight, or a part of it."""
+    """One of several files that hold a flight, or a part of it.
+
+    `stretches` says where: the number of each power cycle, with a start and an end on its clock.
+    """
 
     __tablename__ = "copies"
 
@@ -164,6 +167,15 @@ class Copy(Base):
     )
     upload_id: Mapped[int] = mapped_column(
         ForeignKey("uploads.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+    stretches: Mapped[list[list[float]]] = mapped_column(JSON)
+
+
+def flights_in(upload_id: int) -> CompoundSelect[int]:
+    """Select the ids of the flights that a file holds, if only as a copy."""
+    own = select(Flight.id).join(StoredRecording).where(StoredRecording.upload_id == upload_id)
+    return own.correlate(None).union(
+        select(Copy.flight_id).where(Copy.upload_id == upload_id).correlate(None)
     )
 
 

@@ -113,9 +113,8 @@ def count_unchecked(db: Session, fleet_id: int | None) -> int:
 
 def other_files(db: Session, flight: Flight) -> list[Upload]:
     """Return the other files that hold a flight or a part of it, of those that the user may see."""
+    if flight.withheld:
+        return []
     query = select(Upload).join(Copy).where(Copy.flight_id == flight.id, visible(db))
-    return (
-        []
-        if flight.withheld
-        else [u for u in db.scalars(query.order_by(Upload.id)) if not u.withheld]
-    )
+    others = query.where(Upload.id != flight.recording.upload_id).order_by(Upload.id)
+    return [each for each in db.scalars(others) if not each.withheld]

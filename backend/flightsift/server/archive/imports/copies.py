@@ -28,8 +28,8 @@ from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.archive.imports.routing import (
     Route,
     is_unclaimed,
-    question_of_type,
     route_of,
+    set_apart_or_ask,
 )
 from flightsift.server.archive.mappings.lookup import open_upload
 from flightsift.server.archive.mappings.models import StoredMapping
@@ -41,10 +41,14 @@ _MOST_UNDATED = 20
 
 @dataclass(frozen=True)
 class Origin:
-    """The file that a piece is in, and where that file alone would put it."""
+    """The file that a piece is in, and where that file alone would put it.
+
+    `cycle` is the number of its power cycle, unless a stored flight stands in for the file.
+    """
 
     upload: Upload
     route: Route
+    cycle: int | None = None
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,14 @@ class Search:
     _stored: dict[Flight, Piece] = field(default_factory=dict)
 
     def pieces(
-        self, upload: Upload, recording: Recording, fingerprint: str, mapping: StoredMapping | None
+        self,
+        upload: Upload,
+        cycles: dict[str, Recording],
+        fingerprint: str,
+        mapping: StoredMapping | None,
     ) -> list[Piece]:
-        """Find a recording's flights, but for those that were deleted."""
+        """Find the flights in one of a file's power cycles."""
+        recording = cycles[fingerprint]
         flights = find_flights(recording, current_airports(self.db, self.blobs))
         if not flights:
             return []
@@ -85,22 +94,22 @@ class Search:
         )
         told = replace(recording, tail=route.tail)
         found = likeness.pieces_of(recording, flights, fingerprint, aircraft, lambda: told)
-        self.origins |= dict.fromkeys(found, Origin(upload, route))
+        self.origins |= dict.fromkeys(found, Origin(upload, route, list(cycles).index(fingerprint)))
         return found
+
+    def is_left_out(self, piece: Piece) -> bool:
+        """Whether this is a file's copy of a flight that was deleted."""
+        origin, middle_s = self.origins[piece], sum(piece.flight.airborne) / 2
+        return any(
+            cycle == origin.cycle and start_s <= middle_s <= end_s
+            for cycle, start_s, end_s in origin.upload.left_out or ()
+        )
 
     def groups(self, own: Sequence[Piece], before: Sequence[Flight]) -> list[Group]:
         """Return the wholes of these pieces. `before` are the upload's stored flights."""
         live = [flight for flight in before if not (flight.purged or flight.no_longer_found)]
-        shared = (
-            set(
-                self.db.scalars(
-                    select(Copy.flight_id).where(Copy.flight_id.in_([f.id for f in live]))
-                )
-            )
-            if live
-            else set()
-        )
-        shared |= {flight.id for flight in live if flight.recording.joined}
+        copied = select(Copy.flight_id).where(Copy.flight_id.in_([each.id for each in live]))
+        shared = set(self.db.scalars(copied)) if live else set()
         matched = [flight for flight in live if flight.id in shared]
         for piece in own:
             matched += [each for each in self._matching(piece, bool(before)) if each not in matched]
@@ -109,18 +118,21 @@ class Search:
             {*own, *others}, key=lambda p: (self.origins[p].upload.id, p.fingerprint, p.span)
         )
         found, done = list[Group](), set[Piece]()
-        for piece in (each for each in own if each not in done and each not in self.elsewhere):
-            group = sorted(
-                copies.group_of(piece, [p for p in everyone if p not in done]), key=everyone.index
-            )
-            done.update(group)
-            if len(group) == 1 and not shared:
+        # The others come last: a flight that this file no longer holds goes back to its copies.
+        for piece in [*own, *others] if own else ():
+            if piece in done or piece in self.elsewhere:
+                continue
+            free = [each for each in everyone if each not in done]
+            done.update(group := sorted(copies.group_of(piece, free), key=everyone.index))
+            claimed = {flight for each in found for flight in each.stored}
+            candidates = [*live, *matched] if piece in own else [f for f in live if f.id in shared]
+            rows = [each for each in dict.fromkeys(candidates) if each not in claimed]
+            if not any(row.id in shared for row in rows) and (len(group) == 1 or piece not in own):
                 continue
             whole = copies.whole_of(group, current_airports(self.db, self.blobs))
-            claimed = {flight for each in found for flight in each.stored}
-            rows = (each for each in dict.fromkeys([*live, *matched]) if each not in claimed)
             stored = {row: at for row in rows if (at := self._place(row, whole)) is not None}
-            if whole.flights and (len(group) > 1 or any(row.id in shared for row in stored)):
+            is_new = piece in own and len(group) > 1
+            if whole.flights and (is_new or any(row.id in shared for row in stored)):
                 found.append(Group(whole, stored))
         return found
 
@@ -249,11 +261,10 @@ class Search:
         except UnreadableFileError:
             return None
         for recording in recordings:
-            question_of_type(self.db, upload, recording)
-        cycles = files.by_fingerprint(recordings).items()
-        return [
-            p for key, each in cycles for p in self.pieces(upload, each, key, opened.stored)
-        ] or None
+            set_apart_or_ask(self.db, upload, recording)
+        cycles = files.by_fingerprint(recordings)
+        found = [p for key in cycles for p in self.pieces(upload, cycles, key, opened.stored)]
+        return [piece for piece in found if not self.is_left_out(piece)] if found else None
 
     def _place(self, flight: Flight, whole: Whole) -> float | None:
         """Return what to add to a stored flight's seconds to get the whole's, if they are one."""
@@ -267,6 +278,10 @@ class Search:
                     return offset_s
         if stored.fingerprint == whole.fingerprint:
             return 0.0 if whole.is_joined else None
+        # A file that is read again may state another tail, and its flight is still its own.
+        its_own = any(self.origins[p].upload is flight.recording.upload for p in whole.pieces)
+        if not its_own and len({p.aircraft for p in (stored, *whole.pieces)} - {None}) > 1:
+            return None
         for piece, offset_s in whole.pieces.items():
             if (
                 piece.fingerprint != stored.fingerprint

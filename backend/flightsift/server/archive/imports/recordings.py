@@ -20,7 +20,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording
 from flightsift.server.archive.imports import replacement, rows, wholes
 from flightsift.server.archive.imports.copies import Search
-from flightsift.server.archive.imports.routing import NOT_THEIRS, Route, question_of_type, route_of
+from flightsift.server.archive.imports.routing import NOT_THEIRS, Route, route_of, set_apart_or_ask
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.protection.service import hold, hold_after_move
 from flightsift.server.archive.uploads.models import Upload
@@ -55,7 +55,9 @@ def store_recordings(
         waits = "it is not analysed until its question is answered"
         return Outcome(UploadStatus.NEEDS_ANSWER, waits, questions=[question])
     cycles = files.by_fingerprint(recordings)
-    routes = {k: route_of(db, upload, each, mapping, storing.before) for k, each in cycles.items()}
+    routes = {
+        k: route_of(db, upload, each, mapping, storing.had(each)) for k, each in cycles.items()
+    }
     if not all(route.allowed for route in routes.values()):
         return Outcome(UploadStatus.REJECTED, NOT_THEIRS)
     storing.find_pieces(cycles, routes, mapping)
@@ -91,11 +93,17 @@ class _Storing:
         """Return what must be answered before it can be stored under an aircraft."""
         db, upload = self.db, self.upload
         for recording in recordings if not self.before or Topic.AIRCRAFT in upload.said else ():
-            question = question_of_type(db, upload, recording)
+            question = set_apart_or_ask(db, upload, recording)
             if question and (home := route_of(db, upload, recording, mapping, [])).allowed:
                 upload.fleet_id = home.fleet.id if home.fleet else upload.fleet_id
                 return question
         return None
+
+    def had(self, recording: Recording) -> Sequence[Flight]:
+        """Return the flights whose aircraft it stays with: none, if an answer has changed that."""
+        if Topic.AIRCRAFT not in self.upload.said:
+            return self.before
+        return [f for f in self.before if f.recording.tail == (recording.tail or self.upload.tail)]
 
     def find_pieces(
         self, cycles: dict[str, Recording], routes: dict[str, Route], mapping: StoredMapping | None
@@ -109,9 +117,9 @@ class _Storing:
                 self.outcomes[key] = files.duplicate_of(_as_original(db, original, routes[key]))
                 told = replace(recording, tail=routes[key].tail)
                 if same and files.tells_more(told, same.started_at, same.tail):
-                    self.repeats += self.search.pieces(upload, recording, key, mapping)
-            elif found := self.search.pieces(upload, recording, key, mapping):
-                self.pieces[key] = [piece for piece in found if not _is_left_out(upload, piece)]
+                    self.repeats += self.search.pieces(upload, cycles, key, mapping)
+            elif found := self.search.pieces(upload, cycles, key, mapping):
+                self.pieces[key] = [piece for piece in found if not self.search.is_left_out(piece)]
                 self.outcomes[key] = Outcome(
                     UploadStatus.NO_FLIGHT, "its flights have been deleted"
                 )
@@ -228,12 +236,6 @@ def _copies_of(db: Session, upload: Upload, flights: Sequence[Flight]) -> set[in
     return set(db.scalars(query)) - {upload.id} if flights else set()
 
 
-def _is_left_out(upload: Upload, piece: Piece) -> bool:
-    """Whether this is a file's copy of a flight that was deleted."""
-    middle = piece.start.timestamp() + sum(piece.flight.airborne) / 2 if piece.start else 0
-    return any(start <= middle <= end for start, end in upload.left_out or ())
-
-
 def _was_deleted(stored: Sequence[StoredRecording], piece: Piece) -> bool:
     own = (each for each in stored if not each.joined and each.started_at == piece.start)
     return any(replacement.was_deleted(each, piece.flight) for each in own)
@@ -278,7 +280,12 @@ def _read_otherwise(db: Session, upload: Upload, fingerprints: Set[str]) -> Uplo
     """Return an earlier upload of the same bytes that was read into other samples than these.
 
     That happens if it has another mapping, or is past retention and was read by an older reader.
+    For a copy of a flight that is past retention, return that flight's file.
     """
+    same_bytes = select(Upload.id).where(Upload.sha256 == upload.sha256)
+    removed = select(StoredRecording).join(Flight).join(Copy).where(Flight.purged)
+    if gone := db.scalar(removed.where(Copy.upload_id.in_(same_bytes)).limit(1)):
+        return gone.upload
     query = select(Upload, StoredRecording.fingerprint).join(StoredRecording).join(Flight)
     query = query.where(Upload.sha256 == upload.sha256, ~Flight.no_longer_found)
     found = db.execute(query.order_by(Upload.id)).all()

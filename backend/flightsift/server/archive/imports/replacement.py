@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any, TypeVar
 
@@ -211,13 +211,18 @@ def _apart_s(a: Flight, b: Flight) -> float:
 
 
 def _absorb(db: Session, flight: Flight, heir: Flight, above: Dependents) -> None:
-    """Give a flight's reviews, corrections and files to the one that it is a part of. Delete it."""
+    """Give a flight's reviews and corrections to the one that it is a part of. Delete it."""
     db.flush()
     db.expire(heir, ["approaches", "takeoffs"])
     above.hand_over(db, flight, heir)
     for approach, same in same_approaches(flight, heir).items():
         same.given = same.given or approach.given
-    given = {k: v for k, v in (flight.given or {}).items() if k == "aircraft"}
+    given = dict(flight.given or {})
+    if "started_at" in given and flight.started_at:
+        earlier = timedelta(seconds=flight.start_s - heir.start_s)
+        given["started_at"] = (datetime.fromisoformat(given["started_at"]) - earlier).isoformat()
+    if flight.start_s > heir.start_s + _SAME_TOUCHDOWN_S:  # it is not the part that departs
+        given.pop("departure", None)
     heir.given, heir.given_airport = (
         given | (heir.given or {}) or None,
         heir.given_airport or flight.given_airport,

@@ -48,11 +48,7 @@ class Route:
         """Whether it goes to a fleet of unknown type, about which nothing has been decided."""
         if self.known:
             return is_unclaimed(self.known)
-        fleet = self.fleet
-        guarded = fleet and (fleet.deidentified or fleet.retention_days)
-        return (fleet.name if fleet else self.aircraft_type).startswith(
-            UNKNOWN_TYPE
-        ) and not guarded
+        return _is_open(self.fleet) if self.fleet else self.aircraft_type.startswith(UNKNOWN_TYPE)
 
     def take(self, db: Session) -> Aircraft:
         """Return the aircraft, after creating or moving it."""
@@ -103,7 +99,7 @@ def route_of(
     return Route(aircraft_type, tail, simulated, fleet, known, own is None or touched <= {*own})
 
 
-def question_of_type(db: Session, upload: Upload, recording: Recording) -> Question | None:
+def set_apart_or_ask(db: Session, upload: Upload, recording: Recording) -> Question | None:
     """Ask if a file's type contradicts its aircraft's. Once it is known to be another aircraft,
     give the recording a tail of its own."""
     tail, stated = recording.tail or upload.tail, recording.aircraft_type
@@ -111,6 +107,7 @@ def question_of_type(db: Session, upload: Upload, recording: Recording) -> Quest
     if not (tail and stated and known) or (said := upload.said.get(Topic.AIRCRAFT)) == "same":
         return None
     its = select(StoredRecording.aircraft_type).join(Flight).where(Flight.aircraft_id == known.id)
+    its = its.where(StoredRecording.upload_id != upload.id)
     types = sorted(filter(None, db.scalars(its.distinct()))) or [known.fleet.name]
     if find_fleet(db, stated, recording.simulated) == known.fleet or not all(
         contradicts(stated, each) for each in types
@@ -149,7 +146,9 @@ def _claims(fleet: Fleet, known: Aircraft, by_mapping: bool) -> bool:
     return by_mapping and known.fleet.name.startswith(UNKNOWN_TYPE)
 
 
+def _is_open(fleet: Fleet) -> bool:
+    return fleet.name.startswith(UNKNOWN_TYPE) and not (fleet.deidentified or fleet.retention_days)
+
+
 def is_unclaimed(had: Aircraft) -> bool:
-    fleet = had.fleet
-    guarded = fleet.deidentified or fleet.retention_days or had.registration
-    return fleet.name.startswith(UNKNOWN_TYPE) and not guarded
+    return _is_open(had.fleet) and not had.registration

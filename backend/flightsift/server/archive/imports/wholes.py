@@ -3,10 +3,12 @@
 The caller holds the lock on importing, and commits.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.copies import salted
@@ -85,7 +87,7 @@ def store(db: Session, ready: Ready, reading: Upload, above: replacement.Depende
         select(Flight).where(Flight.recording_id == recording.id, ~Flight.no_longer_found)
     )
     flights = [each for each in its if each in old or (each.start_s, each.end_s) in spans]
-    _link(db, flights, {origin.upload for origin in ready.origins} - {ready.owner})
+    _link(db, flights, ready)
     if not changed:
         return set()
     for each in were - {recording}:
@@ -100,15 +102,28 @@ def store(db: Session, ready: Ready, reading: Upload, above: replacement.Depende
     return {each.fleet_id for each in (*sources, aircraft)}
 
 
-def _rank_of_stored(flight: Flight) -> tuple[bool, ...]:
-    claimed, aircraft = not is_unclaimed(flight.aircraft), flight.aircraft
-    given = "aircraft" in flight.corrected
-    return given, aircraft.fleet.deidentified, claimed, bool(aircraft.system_id), claimed
+class _Standing(NamedTuple):
+    """How good a home an aircraft is for a flight. The earlier fields count for more."""
+
+    chosen_by_officer: bool
+    deidentified: bool
+    claimed: bool
+    has_tail: bool
+    # Of two equals, a claimed flight stays where it is, and an unclaimed one follows its file.
+    wins_a_tie: bool
 
 
-def _rank_of_route(route: Route) -> tuple[bool, ...]:
-    guarded = bool(route.fleet and route.fleet.deidentified)
-    return False, guarded, not route.is_unclaimed, bool(route.tail), route.is_unclaimed
+def _rank_of_stored(flight: Flight) -> _Standing:
+    aircraft, chosen = flight.aircraft, "aircraft" in flight.corrected
+    claimed = not is_unclaimed(aircraft)
+    return _Standing(
+        chosen, aircraft.fleet.deidentified, claimed, bool(aircraft.system_id), wins_a_tie=claimed
+    )
+
+
+def _rank_of_route(route: Route) -> _Standing:
+    guarded, claimed = bool(route.fleet and route.fleet.deidentified), not route.is_unclaimed
+    return _Standing(False, guarded, claimed, bool(route.tail), wins_a_tie=not claimed)
 
 
 def _better_home(group: Group, origins: Sequence[Origin]) -> Route | None:
@@ -148,16 +163,17 @@ def _recording(db: Session, prepared: rows.Prepared, owner: Upload) -> StoredRec
     return recording
 
 
-def _link(db: Session, flights: Sequence[Flight], uploads: set[Upload]) -> None:
-    """Note a flight's other files. One that could not be read this time stays among them."""
-    for flight in flights:
-        db.execute(
-            delete(Copy).where(
-                Copy.flight_id == flight.id, Copy.upload_id == flight.recording.upload_id
+def _link(db: Session, flights: Sequence[Flight], ready: Ready) -> None:
+    """Note where each file holds these flights. One that could not be read this time stays."""
+    stretches = defaultdict(list)
+    for piece, origin in zip(ready.group.whole.pieces, ready.origins, strict=True):
+        if origin.cycle is not None:
+            stretches[origin.upload.id].append(
+                [origin.cycle, piece.flight.start_s, piece.flight.end_s]
             )
-        )
-        for upload in uploads:
-            db.merge(Copy(flight_id=flight.id, upload_id=upload.id))
+    for flight in flights:
+        for upload_id, its in stretches.items():
+            db.merge(Copy(flight_id=flight.id, upload_id=upload_id, stretches=its))
 
 
 def _follow(db: Session, uploads: set[Upload], owner: Upload, reading: Upload) -> None:

@@ -32,8 +32,7 @@ class Upload(Row):
     one mapping fits. `reader` names the format and the versions that last read it.
 
     `questions` are all that it has left open, and `answers` what was said to them, by `key_of`.
-    `left_out` holds the start and end, in seconds since 1970, of each flight that was deleted
-    while another file had its fullest copy.
+    `left_out` holds the stretches, as a `Copy` has them, of its copies of deleted flights.
     """
 
     __tablename__ = "uploads"

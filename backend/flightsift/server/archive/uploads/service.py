@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
 
-from sqlalchemy import func, or_, select, true
+from sqlalchemy import func, or_, select, true, union
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
@@ -118,9 +118,10 @@ def visible(db: Session) -> Any:
 
 def _holds_a_withheld_flight(db: Session, upload: Upload) -> bool:
     """One file's flights can be of several fleets."""
-    flights, recordings = (Upload.metadata.tables[name] for name in ("flights", "recordings"))
-    query = select(Aircraft.fleet_id).join(flights).join(recordings)
-    fleet_ids = db.connection().scalars(query.where(recordings.c.upload_id == upload.id)).all()
+    flights, *files = (Upload.metadata.tables[n] for n in ("flights", "recordings", "copies"))
+    query = select(Aircraft.fleet_id).join(flights)
+    held = (query.join(each).where(each.c.upload_id == upload.id) for each in files)
+    fleet_ids = db.connection().scalars(union(*held)).all()
     return any(is_withheld(upload, fleet_id) for fleet_id in fleet_ids)
 
 

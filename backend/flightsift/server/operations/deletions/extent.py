@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.archive.flights.models import Flight, StoredRecording
+from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording
 from flightsift.server.archive.mappings.models import StoredMapping
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import get_upload
@@ -62,7 +62,8 @@ def extent_of(db: Session, kind: Kind, subject_id: int) -> Extent:
     extent.in_fleets |= {row[0] for row in among(db, flown, Flight.id, extent.flights)}
     check_may_change(db, extent.in_fleets)
     copies = select(Upload.id).where(Upload.fleet_id.in_(extent.in_fleets))
-    extent.uploads |= {row[0] for row in among(db, copies, Upload.duplicate_of_id, extent.uploads)}
+    duplicates = {row[0] for row in among(db, copies, Upload.duplicate_of_id, extent.uploads)}
+    extent.uploads |= duplicates - _still_of_use(db, duplicates, extent)
     archives = ids_among(db, Upload.archive_id, Upload.id, extent.uploads)
     members = among(db, select(Upload.id, Upload.archive_id), Upload.archive_id, archives)
     extent.uploads |= archives - {archive for i, archive in members if i not in extent.uploads}
@@ -108,7 +109,14 @@ def _of_flights(db: Session, kind: Kind, subject_id: int) -> Extent:
     files |= ids_among(db, Upload.id, Upload.fleet_id, extent.fleets)
     held = among(db, _FLIGHT_AND_FILE, StoredRecording.upload_id, files)
     extent.uploads = files - {upload for i, upload in held if i not in extent.flights}
+    extent.uploads -= _still_of_use(db, extent.uploads, extent)
     return extent
+
+
+def _still_of_use(db: Session, upload_ids: set[int], extent: Extent) -> set[int]:
+    """Return those of these files that hold a copy or a part of a flight that stays."""
+    held = among(db, select(Copy.flight_id, Copy.upload_id), Copy.upload_id, upload_ids)
+    return {upload_id for flight_id, upload_id in held if flight_id not in extent.flights}
 
 
 def counts_of(db: Session, extent: Extent) -> dict[str, int]:

@@ -57,15 +57,15 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
                 for earlier in db.scalars(select(Deletion)):
                     earlier.protected |= fleet.id in earlier.fleet_ids
         orphans = ids_among(db, Upload.id, Upload.duplicate_of_id, extent.uploads) - extent.uploads
-        _leave_out_of_copies(db, deletion, extent)
-        joined = (
+        staying |= _leave_out_of_copies(db, deletion, extent)
+        owners = (
             select(StoredRecording.upload_id).join(Flight).join(Copy).where(StoredRecording.joined)
         )
-        staying |= {
-            row[0] for row in among(db, joined, Copy.upload_id, extent.uploads)
-        } - extent.uploads
+        losing_a_part = {row[0] for row in among(db, owners, Copy.upload_id, extent.uploads)}
         take_out(db, deletion, extent)
         follow_flights(db, staying)
+        for upload_id in sorted(losing_a_part - extent.uploads):
+            jobs.enqueue(db, JobKind.IMPORT, upload_id)
         for upload_id in sorted(staying):
             jobs.restart(db, JobKind.IMPORT, upload_id)
         read_again(db, [get(db, Upload, upload_id) for upload_id in sorted(orphans)])
@@ -121,20 +121,19 @@ def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
     return uploads
 
 
-def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> None:
-    """Note the flights on the other files that hold them and stay, which would bring them back."""
-    times = StoredRecording.started_at, Flight.start_s, Flight.end_s
-    copies = select(Copy.upload_id, *times).select_from(Copy).join(Flight).join(StoredRecording)
-    parts = select(StoredRecording.upload_id, *times).join(Flight).where(StoredRecording.joined)
-    stretches = defaultdict(list)
-    for query in copies, parts:
-        for upload_id, start, *span in among(db, query, Flight.id, extent.flights):
-            if start and upload_id not in extent.uploads:
-                stretches[upload_id].append([start.timestamp() + at_s for at_s in span])
+def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
+    """Note the flights on the files that hold copies of them and stay. Return these files' ids."""
+    stretches = defaultdict[int, list[list[float]]](list)
+    for upload_id, its in among(
+        db, select(Copy.upload_id, Copy.stretches), Copy.flight_id, extent.flights
+    ):
+        if upload_id not in extent.uploads:
+            stretches[upload_id] += its
     for upload_id, its in stretches.items():
         upload = get(db, Upload, upload_id)
         upload.left_out = [*(upload.left_out or ()), *its]
     deletion.undoing = deletion.undoing | {"left_out_of_copies": list(stretches.items())}
+    return set(stretches)
 
 
 def take_out(db: Session, deletion: Deletion, extent: Extent) -> None:

@@ -13,7 +13,11 @@ from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
-from flightsift.server.archive.flights.models import Approach, Copy, Flight, StoredRecording
+from flightsift.server.archive.flights.models import (
+    Approach,
+    Flight,
+    flights_in,
+)
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.casework.cases.models import CaseNote, Tag
 from flightsift.server.casework.triage import rating
@@ -126,11 +130,7 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
     if wanted.unchecked:
         query = query.where(Flight.unchecked.is_not(None))
     if wanted.upload_id:
-        held = select(Flight.id).join(StoredRecording)
-        held = held.where(StoredRecording.upload_id == wanted.upload_id)
-        query = query.where(
-            Flight.id.in_(held.union(select(Copy.flight_id).filter_by(upload_id=wanted.upload_id)))
-        )
+        query = query.where(Flight.id.in_(flights_in(wanted.upload_id)))
         query = query.where(~ordering.is_withheld_flight(db))
     if wanted.month:
         query = query.where(func.coalesce(Flight.month, tallies.UNKNOWN) == wanted.month)
