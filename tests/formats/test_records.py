@@ -165,6 +165,9 @@ def crews(text, zone=UTC):
         ("Is Cancelled", "false", "true"),
         ("Flown?", "Y", "N"),
         ("Completed", "Yes", "Partial"),
+        ("Deadhead", "No", "Yes"),
+        ("Activity", "Flight", "Ground school"),
+        ("Role", "PIC", "Observer"),
         ("Remarks", "night", "CXL weather"),
     ],
 )
@@ -177,6 +180,23 @@ def test_a_row_is_flown_only_if_its_status_is_known_to_mean_so(heading, flown, n
 def test_a_range_is_a_start_and_an_end(cell):
     [duty] = items(read_roster(f"Tail,Date,Time,Pilot\nN1,2024-06-21,{cell},A".encode(), UTC))
     assert (duty.starts_at, duty.ends_at) == (at(21, 6, 30), at(21, 7, 45))
+
+
+def test_a_subheading_holds_for_the_rows_under_it():
+    rows = "N1,2024-06-21,9:00,A\nCancelled bookings\nN1,2024-06-22,9:00,B"
+    assert crews(f"Tail,Date,Start,Pilot\n{rows}") == [("A",)]
+
+
+def test_a_duty_is_not_made_longer_than_it_was():
+    rows = b"N1,2024-06-21,9:00,,0:25,A\nN1,2024-06-21,11:00,1:00,,B"
+    found = read_roster(b"Tail,Date,Start,End,Duration,Pilot\n" + rows, UTC)
+    assert [each.ends_at for each in items(found)] == [at(21, 9, 25)]
+    assert "does not follow its start" in found.problems[0][1]
+
+
+def test_deferred_work_repairs_nothing():
+    text = b"Date,Squawk,Status,Repaired\n2024-06-21,Low,Deferred,oil_1\n2024-06-22,Low,Done,oil_1"
+    assert [each.repaired for each in items(read_work_log(text))] == ["", "oil_1"]
 
 
 def test_a_local_heading_beats_a_title_in_utc():

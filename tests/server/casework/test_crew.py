@@ -72,6 +72,9 @@ def test_a_roster_is_matched_settled_and_replaced_and_a_pilot_sees_only_their_ow
     assert "much better 5 h later" in wrong["notes"][-1]
     keeper.delete("/api/v1/roster?source=a").raise_for_status()
 
+    shown = keeper.post(f"{CHICAGO}&preview=true", content=ROSTER).json()
+    assert shown["notes"][0].startswith("It makes crew: I01 of 2 flights, S01 of 1 flight")
+    assert crews(keeper) == [[], [], []]
     answer = keeper.post(CHICAGO, content=ROSTER).json()
 
     assert (answer["kept"], answer["left_out"], len(answer["notes"])) == (4, 1, 3)

@@ -116,7 +116,7 @@ class _Layout:
         ]
         self.crew = self._crew_columns()
         self.position, self.zone_column = (table.column(_NAMES[n]) for n in ("positions", "zones"))
-        self.zone = zone
+        self.zone, self.duration = zone, table.column(_NAMES["durations"])
         # A title that gives a time, such as when it was printed, says nothing of the rows.
         general = (
             t
@@ -129,6 +129,9 @@ class _Layout:
         self.order = order_of(cells, given)
         self.statuses = Statuses(table, {self.tail, *dated, *self.airports, *self.crew})
         self.zones: set[str] = set()
+        used = {self.tail, *dated, *self.airports, *self.crew, *self.statuses.readers}
+        used |= {self.position, self.zone_column, self.duration}
+        self.unread = [each for at, each in enumerate(table.headings) if each and at not in used]
 
     def _cell(self, row: Row, column: int | None) -> str:
         """Return a cell or, if it holds a start and an end, its start."""
@@ -159,12 +162,16 @@ class _Layout:
         """What was understood, for whoever imports it to check."""
         names = ", ".join(self.table.headings[at] for at in self.crew)
         zones = [f"The times are taken as {', '.join(sorted(self.zones))}."] * bool(self.zones)
-        return [f"The crew were read from: {names}.", *zones, *self.statuses.notes]
+        unread = [f"These columns were not read: {', '.join(self.unread)}."] * bool(self.unread)
+        return [f"The crew were read from: {names}.", *zones, *self.statuses.notes, *unread]
 
     def _status(self, row: Row) -> Status | None:
         """Return None for someone who is not at the controls."""
-        in_cabin = PATTERNS["not_flying"].fullmatch(row[self.position])
-        return None if in_cabin else self.statuses.of(row)
+        if PATTERNS["not_flying"].fullmatch(rank := row[self.position]):
+            return None
+        if rank and not PATTERNS["flying"].fullmatch(rank):
+            raise BadRowError(f"{quoted(rank)} is not known as a seat at the controls")
+        return self.statuses.of(row)
 
     def read(self, row: Row) -> RosterEntry | None:
         if self._status(row) is not Status.FLOWN:
@@ -213,16 +220,30 @@ class _Layout:
         elif halves := split_range(row[first]):
             last, ends = first, halves[1]
         else:
-            return start, None
+            return start, start + lasted if (lasted := self._duration_of(row)) else None
         own_day = split_moment(ends).day or split_moment(row[self.end_date]).day
         end = self._moment(row, last, ends, own_day or day)
         if overnight := end <= start and not own_day:
             end = self._moment(row, last, ends, day, later=1)
         # 14:00-05:00 is likelier an offset from UTC than a duty of fifteen hours.
-        longest = _LONGEST_NIGHT / (2 if last == first else 1) if overnight else LONGEST_DUTY
+        # And 11:00 to 1:00 is likelier a clock of twelve hours.
+        doubtful = last == first or re.fullmatch(r"\d:\d\d", ends)
+        longest = _LONGEST_NIGHT / (2 if doubtful else 1) if overnight else LONGEST_DUTY
         if not timedelta(0) < end - start <= longest:
             raise BadRowError(f"its end, {quoted(ends)}, does not follow its start")
         return start, end
+
+    def _duration_of(self, row: Row) -> timedelta | None:
+        if self.duration is None or not (cell := row[self.duration]):
+            return None
+        heading = self.table.headings[self.duration].lower()
+        if clock := re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", cell):
+            return timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+        if re.fullmatch(r"\d{1,4}", cell) and "min" in heading:
+            return timedelta(minutes=int(cell))
+        if re.fullmatch(r"1?\d[.,]\d\d?|[1-9]", cell):
+            return timedelta(hours=float(cell.replace(",", ".")))
+        raise BadRowError(f"{quoted(cell)} is no duration like 1:30")
 
     def _moment(self, row: Row, column: int, cell: str, day: str, later: int = 0) -> datetime:
         """The nearest word on a zone counts. Under a local heading, nothing that says UTC does."""

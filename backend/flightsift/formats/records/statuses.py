@@ -48,6 +48,12 @@ class Statuses:
         for at, heading in enumerate(table.headings):
             if at not in others and (reader := self._reader(at, heading_key(heading))):
                 self.readers[at] = reader
+        # A subheading, such as "Cancelled bookings", holds for the rows down to the next.
+        self.sections, section = dict[str, Status | None](), None
+        for row in table.rows:
+            if len(filled := [cell for cell in row.cells if cell]) == 1:
+                section = _meaning(filled[0]) or _meaning(filled[0].split()[0])
+            self.sections[row.place] = section
 
     def _reader(self, at: int, key: str) -> Callable[[str], Status | None] | None:
         cells = {row[at] for row in self.table.rows} - {""}
@@ -72,7 +78,8 @@ class Statuses:
     def of(self, row: Row) -> Status:
         """Raise BadRowError if a status is not known, unless another column calls the row off."""
         said = {at: read(row[at]) for at, read in self.readers.items()}
-        status = next((each for each in Status if each in said.values()), Status.FLOWN)
+        known = [*said.values(), self.sections[row.place]]
+        status = next((each for each in Status if each in known), Status.FLOWN)
         for at in (at for at in said if said[at] is None and status is Status.FLOWN):
             word = quoted(row[at]) if row[at] else "a blank"
             raise BadRowError(

@@ -14,11 +14,13 @@ from flightsift.formats.records.rows import (
     RecordTable,
     Row,
     find_tables,
+    heading_key,
 )
 from flightsift.formats.zones import zone_in
 
-_DATES, _FAULTS, _WORK, _REPAIRED = (
-    WORDS["work_log"][key].split() for key in ("dates", "faults", "work", "repaired")
+_DATES, _FAULTS, _WORK, _REPAIRED, _STATUSES, _UNDONE = (
+    WORDS["work_log"][key].split()
+    for key in ("dates", "faults", "work", "repaired", "statuses", "undone")
 )
 
 
@@ -65,4 +67,5 @@ def _read(
     zone = written.zone or zone_in(table.headings[dated])
     # A spreadsheet gives a bare date the time 00:00.
     at = in_utc(day, written.clock, zone) if written.clock and zone else None
-    return LoggedWork(row[tail], day, at, text, row[repaired])
+    undone = heading_key(row[table.column(_STATUSES)]) in _UNDONE
+    return LoggedWork(row[tail], day, at, text, "" if undone else row[repaired])

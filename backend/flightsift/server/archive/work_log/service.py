@@ -158,6 +158,8 @@ def import_log(db: Session, file: WorkFileIn, data: bytes) -> ImportOut:
             added.append(entry)
         kept += 1
     db.add_all(added)
+    if given and kept and not any(work.tail for _, work in records.items):
+        records.notes.append(f"No column names an aircraft, so all is filed under {given.name}.")
     if kept > len(added):
         records.notes.append(f"Of these, the log had {kept - len(added):,} already.")
     reconsider(db, (entry.aircraft_id for entry in added if entry.system))

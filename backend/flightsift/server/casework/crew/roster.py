@@ -1,6 +1,6 @@
 """Import and list rosters, and let a gatekeeper settle who flew. Changes commit."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -33,7 +33,7 @@ from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.privacy import access_of
 
 _TRIED_FOR_THE_ZONE = 100
-_SHOWN = 3
+_SHOWN, _MOST_NAMED = 3, 60
 # Each entry with its aircraft's id.
 Entries = Sequence[tuple[int, RosterEntry]]
 
@@ -73,16 +73,31 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
             f"{'later' if hours > 0 else 'earlier'}. The time zone may be wrong."
         )
     answer = outcome(file, records, len(duties))
-    shown = [*_examples(records.items), *answer.notes, *answer.problems[:_SHOWN]]
+    understood = [*_openings(db, duties), *_examples(records.items), *answer.notes]
+    shown = [*understood, *answer.problems[:_SHOWN]]
     if file.preview:
         db.rollback()
-        return answer.model_copy(update={"notes": [*_examples(records.items), *answer.notes]})
+        return answer.model_copy(update={"notes": understood})
     left_out = f", and {count(answer.left_out, 'row')} left out" * bool(answer.left_out)
     gives = f"This gives {count(answer.kept, 'duty', 'duties')}{left_out}."
     for sentence in (f"{gives} Each duty opens its flights to its crew.", *shown):
         ask_on_pages(db, sentence)
     db.commit()
     return answer
+
+
+def _openings(db: Session, duties: Sequence[Duty]) -> list[str]:
+    """Tell who is then the crew of stored flights, and of how many."""
+    found, own = matching.matches(db, matching.flights_near(db, duties)).values(), set(duties)
+    flown = Counter(
+        m.code
+        for each in found
+        if each.duty in own and not each.doubt and each.duty
+        for m in each.duty.members
+    )
+    named = [f"{code} of {count(n, 'flight')}" for code, n in sorted(flown.items())[:_MOST_NAMED]]
+    others = [f"{len(flown) - len(named):,} others"] * (len(flown) > len(named))
+    return [f"It makes crew: {', '.join([*named, *others])}."] * bool(flown)
 
 
 def _examples(items: Sequence[tuple[str, RosterEntry]]) -> list[str]:
