@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flightsift.formats import Answers, Options, read_recording
+from flightsift.formats import Answers, Options, UnreadableFileError, read_recording
 from flightsift.recording import north
 from flightsift.segmentation import find_flights
 from tests.containers import workbook
@@ -72,6 +72,7 @@ def test_a_heading_that_says_knots_over_km_h_is_questioned():
     [
         ({"time": "time", ALT: ALT, IAS: "ias"}, "the unit of ias is not known"),
         ({"time": "time", ALT: "a", IAS: "b"}, "none of its columns is known as altitude"),
+        ({"time": "time", ALT: ALT, GS: GS, IAS: "Hraði (kt)"}, "it is not known what “Hraði"),
     ],
 )
 def test_a_flight_that_is_not_understood_is_not_called_routine(columns, missing):
@@ -92,6 +93,51 @@ def clocked(**ahead_h):
 def test_utc_beats_local_time_which_is_the_airports(clocks):
     [recording] = read(clocked(**clocks))
     assert (recording.start, recording.questions) == (START, [])
+
+
+@pytest.mark.parametrize(
+    ("clock", "ahead_h", "beside"),
+    [
+        ("Local Time", -5, {"UTC Offset (min)": -300}),
+        ("Local Time", 2, {"UTC Offset (min)": 120}),
+        ("Local Time", 5.5, {"UTC Offset": 5.5}),
+        ("Time (UTC+5.5)", 5.5, {}),
+        ("Time (UTC)", -12, {"AM/PM": "PM"}),
+    ],
+)
+def test_offsets_and_halves_of_the_day_are_read_as_they_are_written(clock, ahead_h, beside):
+    assert read(clocked(**{clock: ahead_h}).assign(**beside))[0].start == START
+
+
+def test_a_clock_may_count_hours():
+    rows = table().assign(time=np.arange(len(table())) / 3600).rename(columns={"time": "Time (h)"})
+    assert lands_as_flown(rows)
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"GPS Time (s)": 1.4e9 + np.arange(len(table()))},
+        {"Local Date": "2024-06-20", "Time (Z)": table().time.dt.strftime("%H:%M:%S")},
+    ],
+)
+def test_a_date_that_may_be_years_or_a_day_off_is_not_given(clock):
+    [recording] = read(table().drop(columns="time").assign(**clock))
+    assert recording.start is None and "the date is unknown" in recording.notes[0]
+
+
+@pytest.mark.parametrize("west", [{"Longitude (deg W)": 1}, {"Longitude": 1, "E/W": "W"}])
+def test_a_hemisphere_in_the_heading_or_in_a_column_counts(west):
+    columns = {name: -table()[LON] if value == 1 else value for name, value in west.items()}
+    assert lands_as_flown(table().drop(columns=LON).assign(**columns))
+
+
+@pytest.mark.parametrize(
+    "change", [lambda t: t.rename(columns={IAS: "IAS (mph)"}), lambda t: t[[*t][::-1]]]
+)
+def test_a_second_table_with_other_columns_is_not_read_as_more_of_the_first(change):
+    with pytest.raises(UnreadableFileError, match="other columns or units"):
+        read(as_csv(table()) + as_csv(change(table(START + timedelta(1)))))
 
 
 def test_a_clock_that_states_no_zone_is_asked_about():

@@ -66,15 +66,20 @@ def past_midnights(seconds: Array) -> Array:
 
 
 def _offset(word: str) -> float:
-    parts = re.fullmatch(r"([+-]?)([01]?\d)(?::?([0-5]\d))?(?::00)?", word)
+    """Read hours, hh:mm or hhmm. Three digits may be hmm or minutes, and so are not read."""
+    if re.fullmatch(r"[+-]?(0?\d|1[0-4])([.,](0+|50*|[27]50*))?", word):
+        return float(word.replace(",", ".")) * 3600
+    parts = re.fullmatch(r"([+-]?)(\d(?=:)|0\d|1[0-4]):?(00|15|30|45)(?::00)?", word)
     if not parts:
+        if re.fullmatch(r"[-+\d.,:]+", word):
+            return np.nan
         zone = zone_in(f"({word.upper()})")
         return (
             ahead.total_seconds()
             if zone and (ahead := zone.utcoffset(None)) is not None
             else np.nan
         )
-    return (-1 if parts[1] == "-" else 1) * (int(parts[2]) * 3600 + int(parts[3] or 0) * 60)
+    return (-1 if parts[1] == "-" else 1) * (int(parts[2]) * 3600 + int(parts[3]) * 60)
 
 
 def offsets(cells: pa.Array) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, repeat
 
 import numpy as np
+import pyarrow as pa
 
 from flightsift.formats import aircraft, numbers, positions, side_by_side
 from flightsift.formats.errors import UnreadableFileError
@@ -18,6 +19,7 @@ from flightsift.recording.model import Restart
 
 FORMAT = "table"
 _UNIT_IN_NAME = re.compile(r".*\S\s*[(\[\uff08](?P<unit>[^()\[\]]{1,20})[)\]\uff09]")
+_HEMISPHERE = re.compile(r"(?i)^[NSEW][/_ -]?[NSEW]\b|hemi|(lat|lon).*(dir|ref|ind|[NE].?[SW]$)")
 _NOT_NUMBERS = "cells that are not numbers masked"
 _MOST_NAMED = 4
 _SPARSE_BELOW = 0.6
@@ -42,6 +44,8 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
         values, states, unit = _values(
             table, at, source, sheet.units[at] or unit_in_name(source), notes
         )
+        if positions.is_named(source) and not states:
+            values = positions.signed(source, unit or "", values, _compass_letters(sheet, table))
         if states and positions.may_hold_pairs(source):
             for name, degrees in positions.pairs(source, table.cells(at)).items():
                 yield _own_samples(Parameter(name, None, "deg", rate_hz, times, degrees))
@@ -81,6 +85,13 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
         restarts=clock.restarts[1:],
         questions=[*clock.questions],
     )
+
+
+def _compass_letters(sheet: Sheet, table: Table) -> Iterator[pa.Array]:
+    """Yield the columns that may give a position's hemisphere, such as E/W."""
+    for at, name in enumerate(sheet.names):
+        if _HEMISPHERE.search(name) and (cells := table.cells(at)).null_count < len(cells):
+            yield cells
 
 
 def rate_of(times: Array) -> float:

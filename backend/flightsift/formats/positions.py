@@ -1,6 +1,7 @@
 """Latitudes and longitudes that are not written as plain degrees."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -49,6 +50,19 @@ def in_degrees(cells: pa.Array) -> Array:
     signs = pc.binary_join_element_wise(before, after, "").fill_null("")
     negative = pc.match_substring_regex(signs, "[SWsw-]").to_numpy(zero_copy_only=False)
     return np.where(negative, -angles, angles)
+
+
+def signed(name: str, unit: str, degrees: Array, letters: Iterable[pa.Array]) -> Array:
+    """Make them negative where the heading, or one of the columns of `letters`, says so."""
+    pair = "NS" if "lat" in name.lower() else "EW"
+    word = {"NS": "south", "EW": "west"}[pair]
+    if re.search(rf"(?<![A-Za-z/])(?:(?:deg)?{pair[1]}|(?i:{word}))[)\] ]*$", f"{name} {unit}"):
+        return -np.abs(degrees)
+    for cells in letters:
+        if {*cells.unique().drop_null().to_pylist()} <= {*pair}:
+            turned = pc.equal(cells, pair[1]).fill_null(False).to_numpy(zero_copy_only=False)
+            return np.where(turned, -np.abs(degrees), degrees)
+    return degrees
 
 
 def may_hold_pairs(name: str) -> bool:

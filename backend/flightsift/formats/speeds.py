@@ -19,7 +19,7 @@ UNIT_WORDS = {
 
 
 def ask_unit(source: str, choices: tuple[str, ...], doubt: str = "") -> Question:
-    doubt = doubt or "states no unit, and the flight does not show it clearly"
+    doubt = doubt or "states no known unit, and the flight does not show it clearly"
     offered = {unit: UNIT_WORDS[unit] for unit in choices}
     text = f"The column “{source}” {doubt}. Which unit is it in?"
     return Question(Topic.UNIT, text, offered, source)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from math import inf
 
 import pyarrow as pa
@@ -93,6 +94,7 @@ def _without_headings(rows: list[str], heading: list[str], header: Header) -> li
     """Drop the heading where it comes again. Under other titles, the rows may be another
     aircraft's."""
     known = [line for line in heading if line]
+    _check_same_columns(rows, heading[header.line :], header)
     if not any(line in rows for line in known):
         return rows
     titles = [line for line in heading[: header.line] if line.strip(f' \t"{header.separator}')]
@@ -108,6 +110,29 @@ def _without_headings(rows: list[str], heading: list[str], header: Header) -> li
             "upload joined logs as separate files"
         )
     return [row for row in rows if row not in known]
+
+
+def _check_same_columns(rows: list[str], heading: list[str], header: Header) -> None:
+    """Refuse rows among which a heading comes again with other names, order or units."""
+    names, text = {*header.names} - {""}, "\n".join(rows)
+    present = [name for name in sorted(names, key=lambda n: (len(n), n))[-4:] if name in text]
+    if not (present := present or [each for each in header.names[:1] if each and each in text]):
+        return
+    cut = partial(split_cells, separator=header.separator)
+    wanted = [cells for line in heading if any(cells := cut(line))]
+    for at, row in enumerate(rows):
+        again = any(name in row for name in present) and 2 * len(names & {*cut(row)}) > len(names)
+        below = [cut(each) for each in rows[at : at + len(wanted)]] if again else wanted
+        # The rows under the names need not come again.
+        if below[:1] != wanted[:1] or any(c not in wanted and not _has_number(c) for c in below):
+            raise UnreadableFileError(
+                f"its header appears again at data row {at + 1:,}, with other columns or units: "
+                "upload joined logs as separate files"
+            )
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(re.fullmatch(r"[-+\d.,:]*\d", cell) for cell in cells)
 
 
 def _has_decimal_commas(rows: list[str], separator: str) -> bool:

@@ -25,6 +25,7 @@ from flightsift.recording.questions import Question
 _NAME, _DATE, _OFFSET = (re.compile(NAMES["clock"][key]) for key in ("time", "date", "offset"))
 _SPELLINGS = {"msec": "ms", "usec": "us", "minutes": "min", "hhmmss": ""}
 _SPELLINGS |= dict.fromkeys(["sec", "secs", "seconds"], "s")
+_SPELLINGS |= dict.fromkeys(["hr", "hrs", "hour", "hours"], "h")
 _AROUND = NAMES["clock"]["around_a_part"]
 _PARTS = {
     part: re.compile(f"{_AROUND}({words})s?{_AROUND}")
@@ -33,6 +34,8 @@ _PARTS = {
 _OF_A_DATE, _OF_A_TIME = ("year", "month", "day"), ("hour", "minute", "second")
 # Seconds since 1970, from 2001 to 2100.
 EPOCH_S = (1e9, 4.1e9)
+# Below this, a count could be from 1970 and before 2020, or from GPS's 1980 and before 2030.
+_EITHER_EPOCH_S = 1.6e9
 _PERIODS_S = (1e-4, 15.0)
 _LONGEST_STAMPED_PERIOD_S = 120
 # A spreadsheet's day numbers, from 1982 to 2091.
@@ -178,11 +181,18 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
             raise UnreadableFileError(
                 f"{name} should be seconds, hh:mm:ss or a date with hh:mm:ss, not {example!r}"
             )
+        if (half := _column_of_halves(sheet)) is not None and np.nanmax(seconds) < 13 * 3600:
+            used.add(half)
+            seconds = seconds % (dates.DAY_S / 2) + table.by_word(half, _afternoon_s)
     else:
         numbers, unit = without_codes(numbers), timing.unit or sheet.units[at]
         known = numbers[np.isfinite(numbers)]
         if per_second := _per_second(known):
             seconds = numbers / per_second
+            of_gps = "gps" in name.lower() and not re.search(r"(?i)1970|unix|utc", name)
+            if of_gps and np.median(known) / per_second < _EITHER_EPOCH_S:
+                notes.append(f"the date is unknown: {name} may count from 1970 or from 1980")
+                return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), False, used)
             return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), True, used, zoned=True)
         stated = _stated_unit(name, unit)
         if stated in (None, "d") and _are_day_serials(known):
@@ -194,6 +204,31 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
         if not np.nanmax(seconds, initial=0) <= dates.DAY_S:
             return Stamps(seconds, False, used)
     return _dated(sheet, timing, Stamps(seconds, False, used), day, zone, notes)
+
+
+def _column_of_halves(sheet: Sheet) -> int | None:
+    """Return the column that says AM or PM."""
+    first = (sheet.table.cells(at)[:1].to_pylist() for at in _searched(sheet))
+    halves = (at for at, cells in enumerate(first) if str(cells[0]).upper() in ("AM", "PM"))
+    return next(halves, None)
+
+
+def _searched(sheet: Sheet) -> range:
+    return range(min(len(sheet.names), _SEARCHED_COLUMNS))
+
+
+def _afternoon_s(words: pa.Array) -> Array:
+    return np.array([(each.upper() == "PM") * dates.DAY_S / 2 for each in words.to_pylist()])
+
+
+def _offsets_in(sheet: Sheet, at: int) -> Array:
+    """Return a column of offsets from UTC in seconds. Its heading may give their unit."""
+    bracketed = re.search(r"[(\[_ ](\w+)[)\]]?$", sheet.names[at])
+    unit = _stated_unit("", sheet.units[at] or (bracketed[1] if bracketed else ""))
+    numbers, words = sheet.table.numbers(at)
+    return (
+        numbers * SECONDS_PER[unit] if unit and not words else dates.offsets(sheet.table.cells(at))
+    )
 
 
 def _dated(
@@ -210,9 +245,13 @@ def _dated(
     if timing.date_column and (day is None or day.null_count == len(day)):
         used.add(column := _index(sheet, timing.date_column))
         day, name = table.cells(column), timing.date_column
+        if zones.says_local(name) and zones.zone_in(timing.column or "") is UTC:
+            notes.append(f"the date is unknown: {name} may be a day off that of {timing.column}")
+            day = None
+    offsets = np.full(table.rows, np.nan) if zone is None else dates.offsets(zone)
     if (offset := _matching(sheet, _OFFSET)) and (zone is None or zone.null_count == len(zone)):
         used.add(column := _index(sheet, offset[0]))
-        zone = table.cells(column)
+        offsets = _offsets_in(sheet, column)
     days, parts = np.full(table.rows, np.nan), _parts(sheet)
     if day is not None and day.null_count < len(day):
         days = dates.days(day, name, timing.order, notes, questions)
@@ -224,7 +263,7 @@ def _dated(
         seconds = times.seconds + days * dates.DAY_S
     else:  # some exports give every row the date of the first, or only the first a date
         seconds = dates.past_midnights(times.seconds) + (known[0] * dates.DAY_S if dated else 0)
-    if zone is not None and np.isfinite(offsets := dates.offsets(zone)).any():
+    if np.isfinite(offsets).any():
         return Stamps(seconds - offsets, dated, used, True, questions)
     seconds = _without_summer_time(seconds, notes) if day is not None else seconds
     stamps = Stamps(seconds, dated, used, False, questions)

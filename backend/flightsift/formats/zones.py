@@ -16,7 +16,8 @@ _HOURS = {
     **{"EEST": 3, "MSK": 3, "SAST": 2, "SGT": 8, "HKT": 8, "JST": 9, "KST": 9, "AWST": 8},
     **{"ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
-_OFFSET = r"(?P<sign>[-+\N{MINUS SIGN}]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d)"
+_OFFSET = r"(?P<sign>[-+\N{MINUS SIGN}]) ?(?P<hours>[01]?\d)"
+_OFFSET += r"(?::?(?P<minutes>[0-5]\d)|[.,](?P<share>50?|[27]5))?(?!\d)"
 ZONE = re.compile(
     rf"(?:(?i:utc|gmt) ?|(?<=[(\[])){_OFFSET}"
     r"|(?P<place>[A-Z][a-z]+/[A-Z][A-Za-z_/]+)"
@@ -30,7 +31,8 @@ def zone_in(text: str) -> tzinfo | None:
     if found is None:
         return None
     if found["sign"]:
-        ahead = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
+        hours = float(f"{found['hours']}.{found['share'] or 0}")
+        ahead = timedelta(hours=hours, minutes=int(found["minutes"] or 0))
         return timezone(ahead if found["sign"] == "+" else -ahead)
     if found["place"]:
         try:
@@ -46,7 +48,7 @@ def says_local(text: str) -> bool:
 
 def zone_named(name: str) -> tzinfo:
     """Return the zone that a user gave, such as UTC, UTC-5 or Europe/Paris."""
-    if not re.fullmatch(r"[A-Za-z_/]+|(?i:utc|gmt) ?[-+][0-9:]+", name) or not (
+    if not re.fullmatch(r"[A-Za-z_/]+|(?i:utc|gmt) ?[-+][0-9:.]+", name) or not (
         zone := zone_in(name)
     ):
         raise UnreadableFileError(f"“{name[:40]}” is no time zone: give one like Europe/Paris")

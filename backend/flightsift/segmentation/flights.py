@@ -1,12 +1,13 @@
 """Put the stretches in the air together into flights with their approaches."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
 
 import numpy as np
 
-from flightsift.recording import Recording
+from flightsift.recording import Recording, units
 from flightsift.recording.cleaning import runs
 from flightsift.recording.questions import Topic
 from flightsift.segmentation.airports import Airports, bundled_airports
@@ -27,6 +28,8 @@ from flightsift.segmentation.track import Track, best_altitude
 FINAL_STOP_S = 600
 # No mapping can add to what is understood of these.
 _FIXED_NAMES = ("garmin", "ngafid", "dashlink", "ulog")
+
+_FLYING_KT = 45
 
 
 def find_flights(recording: Recording, airports: Airports | None = None) -> list[Flight]:
@@ -62,7 +65,29 @@ def why_unchecked(recording: Recording, flight: Flight) -> str | None:
         return f"none of its columns is known as {missing}"
     if not recording.get("airspeed", "true_airspeed", "ground_speed", "latitude"):
         return "none of its columns is known as speed or position"
-    return "no take-off or landing could be found" if flight.undivided else None
+    if flight.undivided:
+        return "no take-off or landing could be found"
+    speed, aloft = recording.get("airspeed"), np.linspace(*flight.airborne, 100)
+    if speed and np.isnan(speed.at(aloft)).mean() > 0.5:
+        return "its airspeed is missing for most of the flight"
+    if recording.format == "table" and (ignored := list(_likely_to_matter(recording))):
+        return f"it is not known what {' and '.join(f'“{each}”' for each in ignored[:3])} may be"
+    return None
+
+
+def _likely_to_matter(recording: Recording) -> Iterator[str]:
+    """Yield the unknown columns that look like an airspeed or an attitude that it lacks."""
+    ground = recording.get("ground_speed")
+    for p in (p for p in recording.parameters if not p.name and p.valid.any()):
+        if units.fits(p.unit, "kt") and not recording.get("airspeed", "true_airspeed"):
+            knots = p.values * units.size(p.unit or "", "kt")
+            same = ground and np.mean(np.abs(knots - ground.at(p.times)) > 1.5) < 0.1
+            if not same and np.nanpercentile(knots, 75) > _FLYING_KT:
+                yield p.source
+        elif units.fits(p.unit, "deg") and not recording.get("roll", "pitch"):
+            low, usual, high = np.nanpercentile(p.values, [1, 50, 99])
+            if -90 < low < -1 < 1 < high < 90 and abs(usual) < 10:
+                yield p.source
 
 
 def why_no_flight(recording: Recording) -> str:
