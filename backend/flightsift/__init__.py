@@ -1,12 +1,6 @@
 """Flightsift: find the flights that stand out from their peers, and say why."""
 
-import sys
-
-from flightsift.old_paths import OldPathImporter
-
 __version__: str
-
-sys.meta_path.insert(0, OldPathImporter())
 
 
 def __getattr__(name: str) -> str:

@@ -2,13 +2,11 @@
 
 import json
 import zipfile
-from importlib import import_module
 from pathlib import Path
 
 import pytest
 from sqlalchemy import select, text
 
-from flightsift import old_paths
 from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.core.jobs.models import Job
@@ -133,23 +131,3 @@ def test_a_store_that_it_only_started_takes_a_backup(settings):
 
     assert stored(store, "SELECT count(*) FROM flights") == [(10,)]
     store.close()
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_every_old_path_leads_to_all_of_its_new_ones():
-    for old, new in old_paths.MOVED.items():
-        assert len(old_paths.new_paths(f"flightsift.{old}")) == len(new.split()), old
-        import_module(f"flightsift.{old}")
-
-
-def test_an_old_path_warns_and_gives_the_very_same_objects():
-    with pytest.warns(DeprecationWarning, match="has moved to flightsift.server.core.jobs.models"):
-        from flightsift.analysis.models import Cohort, Finding
-        from flightsift.fleets import retention
-        from flightsift.jobs.models import Job as OldJob
-
-    assert OldJob is Job
-    assert (Cohort.__tablename__, Finding.__tablename__) == ("cohorts", "findings")
-    assert retention.__name__ == "flightsift.server.operations.retention"
-    with pytest.raises(ModuleNotFoundError):
-        import_module("flightsift.analysis.batch")
