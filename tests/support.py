@@ -17,7 +17,8 @@ import httpx
 import uvicorn
 from fastapi import routing
 from fastapi.testclient import TestClient
-from sqlalchemy import select, update
+from sqlalchemy import exists, select, update
+from sqlalchemy.orm import aliased
 from starlette.routing import Mount
 
 from flightsift.cli.report import document
@@ -32,7 +33,7 @@ from flightsift.segmentation.likeness import pieces_of
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.accounts.service import find_user, set_password
-from flightsift.server.core.jobs.models import Job, JobKind, Queue
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import retention
@@ -82,14 +83,13 @@ def a_month_on(store):
 def work(store, handlers=HANDLERS, queue=Queue.JOBS):
     """Run a queue's jobs here and now, without waiting out delays."""
     runner = Runner(store, handlers)
+    # A plan that waits for imports would else keep the least urgent of them from running.
+    other = aliased(Job)
+    importing = exists().where(other.kind == JobKind.IMPORT, other.state == JobState.QUEUED)
+    may_run = (Job.kind != JobKind.PLAN) | ~importing
     make_due(store)
     while runner.run_next(queue):
-        while True:
-            # A plan that waits for imports would else keep the least urgent of them from running.
-            make_due(store, Job.kind != JobKind.PLAN)
-            if not runner.run_next(queue):
-                break
-        make_due(store)
+        make_due(store, may_run)
 
 
 def train(store):

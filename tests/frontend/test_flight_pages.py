@@ -31,8 +31,8 @@ def test_flights_of_every_shape_have_every_tab_and_a_replay(embedded):
     embedded.upload(
         {
             "circuits.csv": garmin_log(["go_around", "landing"]),
-            "in the air.csv": garmin_text({n: v[:250] for n, v in columns.items()}).encode(),
-            "no position.csv": garmin_text(no_position).encode(),
+            "in the air.csv": garmin_text({n: v[:250] for n, v in columns.items()}, "B").encode(),
+            "no position.csv": garmin_text(no_position, "C").encode(),
             "rig.csv": rig_table(seconds=200),
             "jet.mat": jet().data,
         }

@@ -1,13 +1,16 @@
 import re
 from collections import Counter
+from datetime import timedelta
 
 import pytest
 
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.run import run
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate
 from tests.samples import jet
-from tests.support import analysed
+from tests.support import taken_in
 
 TELLING = {
     Anomaly.FAST: "kt faster",
@@ -33,13 +36,17 @@ def test_a_plan_always_gives_the_same_samples():
 @pytest.mark.slow
 def test_each_planted_anomaly_is_flagged_for_what_was_planted():
     # Enough for five to be under a tenth, past which only probable ones are flagged.
-    files = {f"normal {n}": jet(0, seed=n).data for n in range(0, 165, 3)}
-    files |= {a: jet(0, seed=1000 + n, anomaly=a).data for n, a in enumerate(Anomaly)}
+    def flown(seed, anomaly=None):
+        return jet(0, seed=seed, anomaly=anomaly, start=demo_plan(0).start + timedelta(seed)).data
+
+    files = {f"normal {n}": flown(n) for n in range(0, 165, 3)}
+    files |= {a: flown(1000 + n, a) for n, a in enumerate(Anomaly)}
+    intake = taken_in(files, "lof")
     for method, more in (
         ("published", {}),
         ("views", {Anomaly.LATE_CONFIGURATION: "Gear not down"}),
     ):
-        flights = analysed(files, "lof", lof_method=method)
+        flights = run(intake, Choices(lof_method=method))
         summaries = {f.read.file: finding.summary for f in flights for finding in f.findings}
         for anomaly, words in (TELLING | more).items():
             assert re.search(words, summaries[anomaly])

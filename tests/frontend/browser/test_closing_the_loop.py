@@ -50,6 +50,8 @@ def test_one_flight_goes_from_the_queue_to_the_crew_an_action_and_the_report(pag
         page.get_by_label("Roster", exact=True).set_input_files(file)
         page.get_by_label("Time zone").fill("America/Chicago")
         page.get_by_role("button", name="Import").click()
+        expect(page.get_by_role("dialog")).to_contain_text("It makes crew: CP71 of 1 flight")
+        page.get_by_role("button", name="Yes, go on").click()
         expect(page.locator("#roster")).to_contain_text("june.csv: 1 duty kept. 1 bad row left out")
         expect(page.locator("#roster li").first).to_contain_text("Line 3: “soon”")
         expect(page.locator("#requests")).to_contain_text("Crew: CP71, FO72")

@@ -17,6 +17,7 @@ from tests.support import Server, zipped
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
 def test_from_a_folder_of_real_logs_to_a_label_that_outlives_a_restart(
     page, settings, data, tmp_path
 ):

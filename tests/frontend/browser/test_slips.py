@@ -94,6 +94,7 @@ def test_a_crew_link_outlasts_the_import_of_a_roster(page, site, embedded):
         {"name": "r.csv", "mimeType": "text/csv", "buffer": roster}
     )
     button(page, "Import").click()
+    button(page, "Yes, go on").click()
     expect(page.locator("#roster")).to_contain_text("1 duty kept")
     expect(page.locator("#requests")).to_contain_text("1 link is out")
     expect(shown_once(page)).to_have_text(link)

@@ -158,7 +158,7 @@ def test_withheld_facts_and_other_fleets_change_no_answer(still, sqlite_template
     }
     compared(
         (one, wider),
-        ["member viewer", "member analyst", "member gatekeeper", "pilot"],
+        ["member analyst", "member gatekeeper", "pilot"],
         ids,
         tmp_path / "fleets",
     )

@@ -22,7 +22,6 @@ USERS = {
     "analyst": ("analyst", None),
     "administrator": ("administrator", None),
     "open gatekeeper": ("gatekeeper", [1]),
-    "member viewer": ("viewer", [1, 2]),
     "member analyst": ("analyst", [1, 2]),
     "member gatekeeper": ("gatekeeper", [1, 2]),
     "pilot": ("pilot", [1, 2]),

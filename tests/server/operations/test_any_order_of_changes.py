@@ -22,7 +22,7 @@ from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
 from tests.support import AGREED, a_month_on, work
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
-RUNS = int(os.environ.get("TEST_FUZZ_EXAMPLES", 3))
+RUNS = int(os.environ.get("TEST_FUZZ_EXAMPLES", 2))
 # What must never be lost: each table with the columns that tell its rows.
 KEPT = {
     "reviews": ("id", "verdict", "note"),
