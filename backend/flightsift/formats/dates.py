@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from math import isnan
@@ -54,6 +55,10 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
 
 
 def times_of_day(cells: pa.Array) -> Array:
+    with suppress(pa.ArrowInvalid):  # plain hh:mm:ss, which is read several times as fast
+        return pc.cast(pc.strptime(cells, "%H:%M:%S", "s"), pa.int64()).to_numpy(False) % float(
+            DAY_S
+        )
     seconds = split_stamps(cells)[1]
     return np.where(seconds < DAY_S, seconds, np.nan)
 

@@ -114,14 +114,15 @@ def _without_headings(rows: list[str], heading: list[str], header: Header) -> li
 
 def _check_same_columns(rows: list[str], heading: list[str], header: Header) -> None:
     """Refuse rows among which a heading comes again with other names, order or units."""
-    names, text = {*header.names} - {""}, "\n".join(rows)
-    present = [name for name in sorted(names, key=lambda n: (len(n), n))[-4:] if name in text]
-    if not (present := present or [each for each in header.names[:1] if each and each in text]):
-        return
-    cut = partial(split_cells, separator=header.separator)
+    names, cut = {*header.names} - {""}, partial(split_cells, separator=header.separator)
+    telling = [
+        *filter(None, header.names[:1]),
+        *sorted(names, key=lambda name: (len(name), name))[-4:],
+    ]
     wanted = [cells for line in heading if any(cells := cut(line))]
-    for at, row in enumerate(rows):
-        again = any(name in row for name in present) and 2 * len(names & {*cut(row)}) > len(names)
+    # Most rows begin with a digit, which a heading does not.
+    for at, row in [each for each in enumerate(rows) if not each[1][0].isdigit()]:
+        again = any(name in row for name in telling) and 2 * len(names & {*cut(row)}) > len(names)
         below = [cut(each) for each in rows[at : at + len(wanted)]] if again else wanted
         # The rows under the names need not come again.
         if below[:1] != wanted[:1] or any(c not in wanted and not _has_number(c) for c in below):
