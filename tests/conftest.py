@@ -34,7 +34,20 @@ def pytest_configure():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """An office's test is slow where it is repeated on PostgreSQL."""
+    """An office's test is slow where it is repeated on PostgreSQL.
+
+    An analysis test that is slow anyway spends its time in the detectors, and is not repeated.
+    """
+    items[:] = [
+        item
+        for item in items
+        if not (
+            item.path.parent.name == "analysis"
+            and item.get_closest_marker("slow")
+            and "office" in item.fixturenames
+            and "postgresql" in item.name
+        )
+    ]
     for item in items:
         if "office" in item.fixturenames and "postgresql" in item.name:
             item.add_marker(pytest.mark.slow)

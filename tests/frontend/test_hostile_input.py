@@ -20,6 +20,7 @@ HOSTILE = "=1+1<img src=x>'; DROP TABLE flights;--{{7*7}}"
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
 def test_no_route_answers_generated_input_with_a_server_error(office):
     log = garmin_text(circuits(["touch_and_go", "landing"], fast_kt=60)[0])
     office.upload({"a.csv": log.encode(), "vendor.csv": vendor_table()})

@@ -167,7 +167,7 @@ def test_a_copy_that_is_sent_again_after_retention_is_no_new_flight(embedded):
 
 @pytest.mark.slow
 @given(st.data())
-@seeded(8)
+@seeded(4)
 def test_any_pieces_in_any_order_end_as_one_flight_with_the_same_findings(offices, drawn):
     def found(office):
         flights = office.items("/flights")

@@ -69,6 +69,7 @@ def test_every_route_admits_only_its_roles(embedded):
                 assert (status != 403) == (role in allowed) and status < 500, (role, method, path)
 
 
+@pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
 def test_a_member_of_another_fleet_neither_sees_nor_changes_anything_of_this_one(office):
     secret = {"tail": "SECRET", "aircraft_type": "Secret type", "fast_kt": 60}
     office.upload({"secret.csv": garmin_log(["touch_and_go"] * 19 + ["landing"], **secret)})
@@ -125,6 +126,7 @@ def protected(embedded):
     return office
 
 
+@pytest.mark.slow
 def test_nothing_that_a_viewer_or_an_analyst_can_fetch_holds_a_withheld_detail(protected):
     today = f"{datetime.now(UTC):%Y-%m-%d}", f"{datetime.now(UTC):%b %Y}, "
     # The time of a review, or of the answer itself, is no secret.
