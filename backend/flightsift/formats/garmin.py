@@ -149,9 +149,10 @@ def _clock(
     elif dated:
         questions.append(ask_zone(sheet.names[time]))
     order, fixed = cycles.in_order(stamps, table, notes), np.ones(table.rows, dtype=bool)
-    # Before its clock is set, a unit leaves the date blank. A word there, such as Total, is no row.
-    worded = np.isnan(time_of_day) & (table.by_word(date, _has_letters) == 1)
-    order = order[~worded[order]]
+    # Before its clock is set, a unit leaves the date blank. A row with a word there is a total.
+    if (untimed := np.isnan(time_of_day)).any():
+        worded = untimed & (table.by_word(date, _has_letters) == 1)
+        order = order[~worded[order]]
     if "latitude" in keys:
         fixed = np.isfinite(table.numbers(keys.index("latitude"))[0])
     settled = min(int(fixed[order].argmax()), _LONGEST_WAIT_FOR_A_FIX_ROWS)

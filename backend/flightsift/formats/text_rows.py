@@ -120,10 +120,13 @@ def _check_same_columns(rows: list[str], heading: list[str], header: Header) -> 
         *sorted(names, key=lambda name: (len(name), name))[-4:],
     ]
     wanted = [cells for line in heading if any(cells := cut(line))]
-    # Most rows begin with a digit, which a heading does not.
-    for at, row in [each for each in enumerate(rows) if not each[1][0].isdigit()]:
-        again = any(name in row for name in telling) and 2 * len(names & {*cut(row)}) > len(names)
-        below = [cut(each) for each in rows[at : at + len(wanted)]] if again else wanted
+    for at, row in enumerate(rows):
+        # Most rows begin with a digit, which a heading does not.
+        if row[0].isdigit() or not any(name in row for name in telling):
+            continue
+        if 2 * len(names & {*cut(row)}) <= len(names):
+            continue
+        below = [cut(each) for each in rows[at : at + len(wanted)]]
         # The rows under the names need not come again.
         if below[:1] != wanted[:1] or any(c not in wanted and not _has_number(c) for c in below):
             raise UnreadableFileError(

@@ -181,7 +181,7 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
             raise UnreadableFileError(
                 f"{name} should be seconds, hh:mm:ss or a date with hh:mm:ss, not {example!r}"
             )
-        if (half := _column_of_halves(sheet)) is not None and np.nanmax(seconds) < 13 * 3600:
+        if np.nanmax(seconds) < 13 * 3600 and (half := _column_of_halves(sheet)) is not None:
             used.add(half)
             seconds = seconds % (dates.DAY_S / 2) + table.by_word(half, _afternoon_s)
     else:
@@ -208,13 +208,10 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
 
 def _column_of_halves(sheet: Sheet) -> int | None:
     """Return the column that says AM or PM."""
-    first = (sheet.table.cells(at)[:1].to_pylist() for at in _searched(sheet))
-    halves = (at for at, cells in enumerate(first) if str(cells[0]).upper() in ("AM", "PM"))
-    return next(halves, None)
-
-
-def _searched(sheet: Sheet) -> range:
-    return range(min(len(sheet.names), _SEARCHED_COLUMNS))
+    for at in range(min(len(sheet.names), _SEARCHED_COLUMNS)):
+        if str(sheet.table.cells(at)[0].as_py()).upper() in ("AM", "PM"):
+            return at
+    return None
 
 
 def _afternoon_s(words: pa.Array) -> Array:

@@ -57,7 +57,7 @@ class Whole:
 
 
 def _related(a: Piece, b: Piece) -> float | None:
-    """Flights of one recording have been told apart already."""
+    """Return the offset of b's clock if they are one flight. Two of one recording never are."""
     return None if a.load is b.load else likeness.offset_s(a, b)
 
 
@@ -74,8 +74,8 @@ def group_of(piece: Piece, others: Sequence[Piece]) -> list[Piece]:
 
 
 def _fullness(piece: Piece) -> tuple[float, ...]:
-    """Many parameters count for more than fast ones, and either for more than length. One with a
-    unit in doubt comes last."""
+    """Return a key that ranks copies: by having no unit in doubt, then by the number of
+    parameters, their rates, and the length."""
     recording = piece.load()
     rates = np.array(
         [float(f"{p.rate_hz:.1g}") for p in recording.parameters if p.name and p.has_samples]

@@ -61,7 +61,10 @@ def join(parts: Sequence[Recording]) -> Recording:
 
 
 def _filled(own: Parameter, other: Parameter, recorded: Array) -> Parameter:
-    """A sensor's own dropouts stay, since they are a fault of the aircraft and not of the file."""
+    """Fill a parameter from another file's, at the times that its own file did not record.
+
+    A sensor's own dropouts stay, since they are a fault of the aircraft and not of the file.
+    """
     if bool(own.states) != bool(other.states) or own.unit != other.unit:
         return own
     states = tuple(dict.fromkeys([*own.states, *other.states]))

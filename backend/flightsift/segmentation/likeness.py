@@ -239,9 +239,9 @@ def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
 
 
 def _agree_where_both_record(a: Piece, b: Piece, offset: float, brief_s: float) -> bool:
-    """Whether two logs that overlap for longer than `brief_s` tell the same all that time.
+    """Whether two logs agree in position, or else altitude, where they overlap by over `brief_s`.
 
-    Aircraft park side by side, so without both tails it must be the very same receiver's word.
+    Aircraft park side by side, so unless both state a tail they must agree within some metres.
     """
     mine, its = a.path, b.path
     shared = mine.times[

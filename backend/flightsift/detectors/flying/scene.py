@@ -132,12 +132,14 @@ class Scene:
 
     @cached_property
     def altitude(self) -> Array:
-        """The best altitude. Where another has later samples, as in a crash, it goes on by them."""
+        """Feet by the best altitude, continued by another that lasts longer, as in a crash."""
         if (best := best_altitude(self.recording)) is None:
             return self.unknown
         feet, last_s = best.at(self.times), best.times[best.valid][-1:]
+        if not len(last_s) or last_s[0] >= self.times[-1]:
+            return feet
         for other in filter(None, map(self.recording.get, ALTITUDES)):
-            if len(last_s) and other is not best and last_s[0] < self.times[-1]:
+            if other is not best:
                 later = other.at(self.times) + best.at(last_s) - other.at(last_s)
                 feet = np.where((self.times > last_s) & np.isfinite(later), later, feet)
         return feet
