@@ -57,7 +57,10 @@ def _runner(_process_id: int) -> Runner:
 
 @app.task(name=doorbell.TASK)
 def run_next_job(queue: str = Queue.JOBS) -> None:
-    """Short jobs run in a row, to spare a message each, but never so long as to hold up a stop."""
+    """Run the jobs that are due, for up to a second, and ring again if more may be waiting."""
+    # Every table must be declared before a job's lease is renewed from another thread. SQLAlchemy
+    # never recovers from a query that it gets while a module of tables is half imported.
+    import_module(_HANDLERS)
     until = time.monotonic() + IN_A_ROW_S
     try:
         while _runner(os.getpid()).run_next(Queue(queue)):

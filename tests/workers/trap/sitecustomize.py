@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -32,6 +33,7 @@ def hoard():
 def claim_and_spring(*arguments):
     """The first process to take a job of a wanted kind renames the trap to its id, and does what
     the trap names."""
+    assert "flightsift.server.tables" in sys.modules, "a lease's thread would race the import"
     if job := claim(*arguments):
         with suppress(FileNotFoundError):
             action = (TRAPS / job.kind).read_text() or "freeze"
