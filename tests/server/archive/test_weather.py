@@ -41,6 +41,16 @@ def test_the_report_in_force_is_shown_and_gives_the_wind_that_the_recorder_lacks
     assert (crosswinds(office), office.call("GET", "/weather")) == ([], [])
 
 
+def test_the_latest_correction_stands_in_whichever_file_it_came(office):
+    office.upload({"a.csv": garmin_log()})
+
+    for mark in ("CCA", "CCB", "COR", "CCA", ""):
+        report = f"2024-06-21 14:34,KGFK 211434Z {mark} 090{28 if mark == 'CCB' else 10}KT 3SM"
+        office.call("POST", "/weather", content=report.encode())
+
+    assert office.call("GET", "/flights/1/weather")[1]["report"]["wind_kt"] == 28
+
+
 def test_a_de_identified_flight_takes_no_wind_and_only_a_gatekeeper_sees_its_report(embedded):
     embedded.upload({"a.csv": garmin_log()})
     embedded.call("POST", "/weather", content=REPORTS)

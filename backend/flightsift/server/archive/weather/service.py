@@ -1,7 +1,8 @@
 """Import and list weather reports, and have the flights under them measured again."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import Any
 
 from sqlalchemy import func, or_, select
@@ -14,13 +15,16 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE, station_of
 from flightsift.server.archive.weather.schemas import StationOut, WeatherFileIn
+from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
-from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.database import get, in_batches, insert
 
 _LONGEST_FLIGHT = timedelta(hours=20)
+# A report's station and time.
+_Key = tuple[str, datetime]
 
 
 def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
@@ -31,25 +35,25 @@ def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
     with naming(file):
         records = read_metars(data, file.month)
     reports = [report for _, report in records.items]
+    take_turn(db)
     kept = [store_reports(db, fleet, reports) for fleet in fleets]
     db.commit()
     return outcome(file, records, kept[0])
 
 
-def _is_corrected(text: Any) -> Any:
-    return or_(*((" " + text).like(mark) for mark in ("% COR %", "% CC_ %")))
-
-
 def store_reports(db: Session, fleet: Fleet, reports: Iterable[Observation]) -> int:
-    """Return how many differ in station or time. A correction, or else the last, stands."""
-    ordered = sorted(reports, key=lambda each: corrections_in(each.text))
-    texts = {(each.station, each.observed_at): each.text for each in ordered}
+    """Store reports, and return how many differ in station or time.
+
+    Of those with one station and time, the latest correction stands, or else the last to arrive.
+    """
+    given = [((each.station, each.observed_at), each.text) for each in reports]
+    stored = _stored_texts(db, fleet.id, {key for key, _ in given})
+    texts = dict(sorted([*stored, *given], key=lambda pair: corrections_in(pair[1])))
     if texts:
         statement = insert(db, WeatherReport)
         statement = statement.on_conflict_do_update(
             index_elements=["fleet_id", "station", "observed_at"],
             set_={"text": statement.excluded.text},
-            where=_is_corrected(statement.excluded.text) | ~_is_corrected(WeatherReport.text),
         )
         rows = [
             {"fleet_id": fleet.id, "station": station, "observed_at": at, "text": text}
@@ -60,6 +64,16 @@ def store_reports(db: Session, fleet: Fleet, reports: Iterable[Observation]) -> 
             times = [at for _, at in texts]
             _measure_again(db, fleet.id, {station for station, _ in texts}, min(times), max(times))
     return len(texts)
+
+
+def _stored_texts(db: Session, fleet_id: int, keys: set[_Key]) -> Iterator[tuple[_Key, str]]:
+    """Yield the fleet's reports that have one of these stations and times."""
+    columns = WeatherReport.observed_at, WeatherReport.text
+    for station, its in groupby(sorted(keys), key=lambda key: key[0]):
+        query = select(*columns).filter_by(fleet_id=fleet_id, station=station)
+        for times in in_batches([at for _, at in its]):
+            found = db.execute(query.where(WeatherReport.observed_at.in_(times)))
+            yield from (((station, row.observed_at), row.text) for row in found)
 
 
 def _measure_again(

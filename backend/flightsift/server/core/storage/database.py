@@ -86,6 +86,7 @@ class Row(Base):
 # For tables that outgrow 32 bits. SQLite counts in 64, but only in a column named INTEGER.
 LongId = BigInteger().with_variant(Integer, "sqlite")
 RowT = TypeVar("RowT", bound=Row)
+ValueT = TypeVar("ValueT")
 
 
 def get(db: Session, model: type[RowT], row_id: int) -> RowT:
@@ -95,8 +96,8 @@ def get(db: Session, model: type[RowT], row_id: int) -> RowT:
     return row
 
 
-def in_batches(ids: Sequence[int]) -> Iterator[list[int]]:
-    """Both databases limit how many values one statement may hold."""
+def in_batches(ids: Sequence[ValueT]) -> Iterator[list[ValueT]]:
+    """Split values into lists that are short enough for one statement on either database."""
     return (list(ids[start : start + 1000]) for start in range(0, len(ids), 1000))
 
 
