@@ -13,6 +13,7 @@ from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.protocols import approach_key
 from flightsift.pipeline.proximity import Pass
 from flightsift.pipeline.run import AnalysedFlight, Compared
+from flightsift.pipeline.triage import headline_of
 
 Entry = dict[str, Any]
 # The detectors whose reports have a list of their own, and the values of an empty report.
@@ -72,7 +73,7 @@ def _flight(flight: AnalysedFlight) -> Entry:
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
         "priority": flight.standing.priority,
         "rank": flight.rank,
-        "headline": flight.standing.told(read.unchecked),
+        "headline": headline_of(flight.standing.priority, flight.standing.headline, read.unchecked),
         "checked": read.unchecked is None,
         "lane": episode and episode.lane,
         "rarity": (episode and episode.rarity) or None,

@@ -60,11 +60,6 @@ class Standing:
     def headline(self) -> str:
         return self.episode.headline if self.episode else NOTHING
 
-    def told(self, unchecked: str | None) -> str:
-        """Return the headline or, for a routine flight that is `unchecked`, what is missing."""
-        routine = self.priority is Priority.ROUTINE
-        return not_checked(unchecked) if unchecked and routine else self.headline
-
     def order(self, simulated: bool) -> tuple[float, ...]:
         """Sort flights: the queue first, in it real ones first, then by priority and weight.
         Bad data is reviewed last, since it hurts nobody."""
@@ -75,8 +70,10 @@ class Standing:
         return routine, simulated, tier, last, -episode.weight, -len(episode.findings)
 
 
-def not_checked(missing: str) -> str:
-    return f"Not checked: {missing}."
+def headline_of(priority: Priority, found: str, unchecked: str | None) -> str:
+    """Return what to say of a flight: what was `found` or, if it is routine and could not be
+    checked, what is missing."""
+    return f"Not checked: {unchecked}." if unchecked and priority is Priority.ROUTINE else found
 
 
 def day_of(started_at: datetime | None) -> float:

@@ -56,10 +56,9 @@ class CaseEntry:
 
     @property
     def headline(self) -> str:
-        if self.flight.unchecked and self.priority == Priority.ROUTINE:
-            return triage.not_checked(self.flight.unchecked)
         told = (entry.finding.summary for entry in self.findings)
-        return self.episodes[0].headline if self.episodes else next(told, triage.NOTHING)
+        found = self.episodes[0].headline if self.episodes else next(told, triage.NOTHING)
+        return triage.headline_of(self.priority, found, self.flight.unchecked)
 
 
 def usually_normal(db: Session) -> dict[tuple[int, str], int]:

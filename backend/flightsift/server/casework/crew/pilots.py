@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import Lane
 from flightsift.formats.records.roster import crew_code
-from flightsift.pipeline.triage import Priority, not_checked
+from flightsift.pipeline.triage import Priority, headline_of
 from flightsift.server.analysis.events.limits import flights_of
 from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.analysis.findings.models import DISMISSED
@@ -95,7 +95,7 @@ def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
                 departure=each.departure,
                 arrival=each.arrival,
                 headline=headlines.get(each.id)
-                or (not_checked(why) if (why := flights[each.id].unchecked) else ""),
+                or headline_of(Priority.ROUTINE, "", flights[each.id].unchecked),
             )
             for each in reversed(own)
         ],
