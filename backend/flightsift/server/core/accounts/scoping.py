@@ -6,6 +6,7 @@ simply not there, whichever route asks. Uploads have a rule of their own, in the
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import event, select
@@ -38,7 +39,7 @@ def confine(db: Session, user: User, address: str = "") -> None:
         address=address,
     )
     grant(db, access)
-    if options := _criteria(access):
+    if options := _criteria(member_of, withheld):
 
         @event.listens_for(db, "do_orm_execute")
         def add_criteria(state: ORMExecuteState) -> None:
@@ -58,18 +59,18 @@ def unconfined(db: Session) -> Iterator[None]:
         grant(db, access)
 
 
-def _criteria(access: Access) -> list[Any]:
+@lru_cache(maxsize=256)
+def _criteria(member_of: frozenset[int] | None, withheld: frozenset[int]) -> tuple[Any, ...]:
+    """Return the query options that hide other fleets' rows. Building them takes milliseconds."""
     classes = {mapper.class_.__tablename__: mapper.class_ for mapper in Base.registry.mappers}
-    conditions = (
-        _of_fleets(classes, sorted(access.member_of)) if access.member_of is not None else []
-    )
-    if access.withheld:
+    conditions = _of_fleets(classes, sorted(member_of)) if member_of is not None else []
+    if withheld:
         # A stream is happening now, so it cannot be shown without its time.
-        conditions.append((classes["streams"], classes["streams"].fleet_id.not_in(access.withheld)))
-    return [
+        conditions.append((classes["streams"], classes["streams"].fleet_id.not_in(withheld)))
+    return tuple(
         with_loader_criteria(table, condition, include_aliases=True, propagate_to_loaders=False)
         for table, condition in conditions
-    ]
+    )
 
 
 def _of_fleets(classes: dict[str, Any], fleet_ids: list[int]) -> list[tuple[Any, Any]]:
