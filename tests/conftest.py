@@ -17,6 +17,7 @@ from flightsift.formats import read_recording
 from flightsift.pipeline.adapters.sensors import LandingSensors
 from flightsift.pipeline.protocols import Result
 from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage.database import make_engine
 from flightsift.server.reporting.tallies.upkeep import rebuild
 from tests.deployments import opened, team
 from tests.support import Office
@@ -58,11 +59,20 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def quick():
-    """Cheap password hashes, and no garbage collection among the many imported objects."""
+    """Save time: hash passwords cheaply, collect garbage seldom, and compile each query once."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
+    compilers = {}
+
+    def engine_sharing_compiled_queries(settings):
+        engine = make_engine(settings)
+        engine.dialect, cache = compilers.setdefault(engine.name, (engine.dialect, {}))
+        engine.update_execution_options(compiled_cache=cache)
+        return engine
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("flightsift.server.core.accounts.service._hasher", PasswordHasher(1, 64, 1))
+        patch.setattr("flightsift.server.core.storage.make_engine", engine_sharing_compiled_queries)
         yield
 
 

@@ -33,6 +33,7 @@ def team(data_dir, template="template1"):
     clear_broker(name)
     with administer() as admin:
         admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        admin.execute(f"ALTER DATABASE {name} SET synchronous_commit = off")  # for speed
         url = make_url(POSTGRES).set(database=name).render_as_string(hide_password=False)
         try:
             yield Settings(data_dir=data_dir, database_url=url, broker_url=REDIS, key_prefix=name)

@@ -65,7 +65,9 @@ def requests(app, role, ids):
         for chosen in itertools.product(*(ids.get(kind, [1]) for kind in kinds)):
             url = re.sub(r"\{\w+\}", "{}", path).format(*chosen)
             yield method, f"{url}?{QUERY}" if chosen or method != "GET" else url
-            if method == "GET" and not chosen and allows(role, method, url):
+            if not allows(role, method, url):
+                break  # it is refused before anything is looked up
+            if method == "GET" and not chosen:
                 queries = LIST_QUERIES + SEARCH_QUERIES * bool(re.search(SEARCHING, url))
                 yield from ((method, f"{url}?{query}") for query in queries)
             if path == "/flights/{flight_id}" and chosen[0] == ids["flight"][-1]:
