@@ -162,6 +162,8 @@ def crews(text, zone=UTC):
         ("Status", "Confirmed", "Stand-by"),
         ("Status", "Confirmed", "Weathered out"),
         ("Status", "Confirmed", ""),
+        ("Status", "Completed", "Scheduled"),
+        ("Leg state", "Landed", "Confirmed"),
         ("Is Cancelled", "false", "true"),
         ("Flown?", "Y", "N"),
         ("Completed", "Yes", "Partial"),
@@ -174,6 +176,12 @@ def crews(text, zone=UTC):
 def test_a_row_is_flown_only_if_its_status_is_known_to_mean_so(heading, flown, not_flown):
     rows = f"N1,2024-06-21,9:00,A,{flown}\nN1,2024-06-21,9:00,B,{not_flown}\n"
     assert crews(f"Tail,Date,Start,Pilot,{heading}\n{rows}") == [("A",)]
+
+
+@pytest.mark.parametrize("words", [("Scheduled", "Delayed"), ("On time", "Landed")])
+def test_statuses_that_do_not_rule_each_other_out_are_both_flown(words):
+    rows = [f"N1,2024-06-21,9:00,{pilot},{word}" for pilot, word in zip("AB", words, strict=True)]
+    assert crews("\n".join(["Tail,Date,Start,Pilot,Status", *rows])) == [("A", "B")]
 
 
 @pytest.mark.parametrize("cell", ["06:30-07:45", "0630-0745", "6:30 to 7:45 am"])

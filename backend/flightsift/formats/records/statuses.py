@@ -27,7 +27,12 @@ class Status(StrEnum):
     FLOWN = "flown"
 
 
-def _meaning(text: str) -> Status | None:
+def _meaning(text: str, planned: Status = Status.FLOWN) -> Status | None:
+    """Return what a cell or a heading says. A word such as Scheduled means `planned`."""
+    if PATTERNS["planned"].fullmatch(text):
+        return planned
+    if PATTERNS["ended"].fullmatch(text):
+        return Status.FLOWN
     return next((each for each in Status if PATTERNS[each].fullmatch(text)), None)
 
 
@@ -67,12 +72,14 @@ class Statuses:
                 return _yes_or_no
         if PATTERNS["no_status"].fullmatch(key):
             return None
+        # Where some rows say Completed, one that still says Scheduled has not been flown.
+        planned = Status.WAITING if any(map(PATTERNS["ended"].fullmatch, cells)) else Status.FLOWN
         if PATTERNS["status"].fullmatch(key):
             # Where only the exceptions are marked, a blank is the rule.
             blank = None if meanings & {Status.FLOWN, None} else Status.FLOWN
-            return lambda cell: _meaning(cell) if cell else blank
+            return lambda cell: _meaning(cell, planned) if cell else blank
         if meanings & {Status.CALLED_OFF, Status.WAITING}:  # such as the remarks, or the kind
-            return lambda cell: _meaning(cell) or Status.FLOWN
+            return lambda cell: _meaning(cell, planned) or Status.FLOWN
         return None
 
     def of(self, row: Row) -> Status:
