@@ -22,3 +22,8 @@ def test_no_page_has_a_serious_fault_of_accessibility(page, embedded, site):
             page.emulate_media(color_scheme=scheme)
             faults += serious_faults(page)
     assert faults == []
+
+    page.set_viewport_size({"width": 375, "height": 800})
+    for url in ("/", "/queue", "/flights", "/upload", "/flights/24"):
+        page.goto(site + url)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, url
