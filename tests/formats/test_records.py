@@ -1,6 +1,7 @@
 """Rosters, work logs and weather reports. Every row here is made up."""
 
 import io
+import re
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
@@ -8,7 +9,7 @@ import openpyxl
 import pytest
 
 from flightsift.formats import UnreadableFileError
-from flightsift.formats.records.metar import read_metars
+from flightsift.formats.records.metar import corrections_in, read_metars
 from flightsift.formats.records.roster import RosterEntry, read_roster
 from flightsift.formats.records.work_log import read_work_log
 
@@ -190,9 +191,67 @@ def test_a_range_is_a_start_and_an_end(cell):
     assert (duty.starts_at, duty.ends_at) == (at(21, 6, 30), at(21, 7, 45))
 
 
-def test_a_subheading_holds_for_the_rows_under_it():
-    rows = "N1,2024-06-21,9:00,A\nCancelled bookings\nN1,2024-06-22,9:00,B"
-    assert crews(f"Tail,Date,Start,Pilot\n{rows}") == [("A",)]
+def roster_text(lines, more=""):
+    """Slashes part the lines. A, B or C stands for that pilot's booking, each on its own day."""
+    rows = [
+        f"N1,2024-06-{ord(line[0]) - 44},9:00,{line}" if re.match(r"[A-C](,|$)", line) else line
+        for line in lines.split("/")
+    ]
+    return "\n".join([f"Tail,Date,Start,Pilot{more}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("more", "lines", "flew"),
+    [
+        ("", "A/Cancelled bookings/B", "A"),
+        ("", "A/Cancelled,,,1 booking/B", "A"),
+        ("", "A/Cancelled bookings/Saturday/B/N1/C", "A"),
+        ("", "Friday/A/Cancelled/B/Sunday/C", "AC"),
+        ("", "Completed flights/A/Scheduled flights/B", "A"),
+        ("", "Completed/A/Weathered out/B", "A"),
+        (",Status", "A,Scheduled/B,Confirmed", "AB"),
+        (",Status", "A,Completed./B,OK", "A"),
+        (",Status", "A,Completed late/B,Scheduled", ""),
+        (",Status", "A,Confirmed/B,Confirmed/B,Cancelled", "A"),
+        (",Stage", "A,Completed/B,Scheduled", "A"),
+        (",Flown", "A,Yes/B,Scheduled", "A"),
+        (",Completed", "A,2024-06-21/B,", "A"),
+        (",Dispatched", "A,Smith/B,Jones", "AB"),
+        (",ATD", "A,9:10/B,", "A"),
+        (",Booking status,Flight status", "A,Confirmed,Completed/B,Invoiced,Completed", "AB"),
+    ],
+)
+def test_only_those_who_flew_get_a_duty(more, lines, flew):
+    assert crews(roster_text(lines, more)) == [(each,) for each in flew]
+
+
+@pytest.mark.parametrize("sheet", ["Cancellations", "Standby", "Scheduled", "Week 2"])
+def test_a_status_counts_in_a_sheets_name_and_across_sheets(sheet):
+    book, sink = openpyxl.Workbook(), io.BytesIO()
+    second = roster_text("B,Scheduled", ",Status") if sheet == "Week 2" else roster_text("B")
+    for name, text in ("Completed", roster_text("A")), (sheet, second):
+        page = book.create_sheet(name)
+        for line in text.split("\n"):
+            page.append(line.split(","))
+    book.save(sink)
+    assert [each.crew for each in items(read_roster(sink.getvalue(), UTC))] == [("A",)]
+
+
+def test_a_short_title_is_a_status_and_a_long_one_is_not():
+    assert crews(f"Cancelled bookings,,,\n{roster_text('A')}") == []
+    assert crews(f"Cancelled bookings are left out\n{roster_text('A')}") == [("A",)]
+
+
+def test_rows_that_are_only_planned_cancel_nothing_and_the_notes_say_why():
+    found = read_roster(roster_text("Completed/A/Scheduled/B").encode(), UTC)
+    assert (found.cancelled, found.problems) == ([], [])
+    assert "It takes the rows under “Scheduled” (1) as planned." in found.notes
+    assert "only planned (1) give no duty" in found.notes[-1]
+
+
+def test_a_lettered_correction_counts_beside_the_word_cor():
+    marked = (f"METAR COR KGFK 091353Z {mark} 18012KT" for mark in ("", "CCA", "CCB"))
+    assert list(map(corrections_in, marked)) == [1, 1, 2]
 
 
 def test_a_duty_is_not_made_longer_than_it_was():

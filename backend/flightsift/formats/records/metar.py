@@ -217,5 +217,5 @@ def _observed_at(line: _Line, orders: list[Order], month: str | None) -> datetim
 
 def corrections_in(text: str) -> int:
     """Return how many times a report has been corrected."""
-    mark = _CORRECTED.search(text.partition(" RMK")[0])
-    return 0 if not mark else 1 if mark[1] == "COR" else 1 + ord(mark[1][2]) - ord("A")
+    marks = _CORRECTED.findall(text.partition(" RMK")[0])
+    return max((1 if each == "COR" else 1 + ord(each[2]) - ord("A") for each in marks), default=0)

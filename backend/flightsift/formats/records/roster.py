@@ -6,6 +6,7 @@ Airlines write a row for each leg or for each crew member on it, and schools one
 import re
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 
 from flightsift.formats.dates import Order
 from flightsift.formats.errors import UnreadableFileError
@@ -26,7 +27,8 @@ from flightsift.formats.zones import says_local, zone_in
 from flightsift.recording.tails import bare_tail
 
 _NAMES = {key: words.split() for key, words in WORDS["roster"].items() if key != "patterns"}
-_STARTS, _ENDS, _FROM, _TO = (_NAMES[key] for key in ("starts", "ends", "from", "to"))
+_STARTS = _NAMES["actual_starts"] + _NAMES["starts"]
+_ENDS, _FROM, _TO = (_NAMES[key] for key in ("ends", "from", "to"))
 _CREW = PATTERNS["crew"]
 # Such as I07 or ABC, where a name is longer or has small letters.
 _CODE = re.compile(r"[A-Z]{1,4}|\S*\d\S*")
@@ -67,11 +69,19 @@ def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = N
 
     records, cancelled = Records[RosterEntry](), Records[RosterEntry]()
     needs = "a tail, a start and a crew, such as Tail, Date, Start, End, Pilot"
-    for table in find_tables(data, is_heading, needs, records.notes):
-        layout = _Layout(table, zone, given)
-        table.read_into(records, layout.read)
-        table.read_into(cancelled, layout.read_cancelled)
+    tables = find_tables(data, is_heading, needs, records.notes)
+    layouts = [_Layout(table, zone, given) for table in tables]
+    for layout in layouts:
+        layout.table.read_into(cancelled, layout.read_cancelled)
+    marks_flown = any(layout.statuses.marks_flown for layout in layouts)
+    off = {entry: place for place, entry in cancelled.items}
+    for layout in layouts:
+        layout.table.read_into(records, partial(layout.read, marks_flown, off))
         records.notes += [note for note in layout.notes if note not in records.notes]
+    if only_planned := sum(layout.only_planned for layout in layouts):
+        records.notes.append(
+            f"Some rows are marked as flown, so those only planned ({only_planned:,}) give no duty."
+        )
     problems = list(dict.fromkeys([*records.problems, *cancelled.problems]))
     called_off = [entry for _, entry in _by_leg(cancelled.items)]
     return Roster(_by_leg(records.items), problems, records.notes, called_off)
@@ -127,7 +137,10 @@ class _Layout:
         dated = [self.date, self.end_date, *self.starts, *self.ends]
         cells = (self._cell(row, at) for row in table.rows for at in dated)
         self.order = order_of(cells, given)
-        self.statuses = Statuses(table, {self.tail, *dated, *self.airports, *self.crew})
+        # Beside a planned start, an actual one shows that the row was flown.
+        actual = table.columns(_NAMES["actual_starts"]) if table.columns(_NAMES["starts"]) else []
+        self.statuses = Statuses(table, {self.tail, *dated, *self.airports, *self.crew}, actual)
+        self.only_planned = 0
         self.zones: set[str] = set()
         used = {self.tail, *dated, *self.airports, *self.crew, *self.statuses.readers}
         used |= {self.position, self.zone_column, self.duration}
@@ -173,15 +186,27 @@ class _Layout:
             raise BadRowError(f"{quoted(rank)} is not known as a seat at the controls")
         return self.statuses.of(row)
 
-    def read(self, row: Row) -> RosterEntry | None:
-        if self._status(row) is not Status.FLOWN:
+    def read(self, marks_flown: bool, off: dict[RosterEntry, str], row: Row) -> RosterEntry | None:
+        """Read a row that gives a duty.
+
+        If the file `marks_flown` rows, one that is only planned gives none. `off` has the place of
+        each row that is called off.
+        """
+        status = self._status(row)
+        if status in (None, Status.CALLED_OFF, Status.WAITING):
+            return None
+        if status is Status.PLANNED and marks_flown:
+            self.only_planned += 1
             return None
         if not row[self.tail]:
             raise BadRowError("it names no aircraft")
         if not (crew := self._crew_of(row)):
             raise BadRowError("it names no crew")
         departure, arrival = (row[at].upper() or None for at in self.airports)
-        return RosterEntry(row[self.tail], *self._span(row), crew, departure, arrival)
+        entry = RosterEntry(row[self.tail], *self._span(row), crew)
+        if status is not Status.FLOWN and entry in off:
+            raise BadRowError(f"{off[entry]} calls the same duty off")
+        return replace(entry, departure=departure, arrival=arrival)
 
     def read_cancelled(self, row: Row) -> RosterEntry | None:
         """Read a row that was called off, or whose crew only stood by. One with no aircraft or no

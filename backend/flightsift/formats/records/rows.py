@@ -50,11 +50,12 @@ class Row:
 
 @dataclass(frozen=True)
 class RecordTable:
-    """`titles` are the lines above the headings."""
+    """`titles` are the lines above the headings, and `sheet` is its name in a workbook."""
 
     titles: list[str]
     headings: list[str]
     rows: list[Row]
+    sheet: str = ""
 
     def columns(self, names: Sequence[str]) -> list[int]:
         """Return the columns that have one of these keys, in the order of the keys."""
@@ -122,7 +123,8 @@ def _table(
             headings = split_cells(line, separator)
             if is_heading(set(map(heading_key, headings))):
                 rows = list(_rows(word, lines, at + 1, separator, headings))
-                return RecordTable(lines[:at], headings, rows)
+                sheet = word.removesuffix(", row").partition(" ")[2]
+                return RecordTable(lines[:at], headings, rows, sheet)
     return None
 
 

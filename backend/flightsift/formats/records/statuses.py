@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 
 from flightsift.formats.records.rows import (
@@ -13,6 +13,7 @@ from flightsift.formats.records.rows import (
     heading_key,
     quoted,
 )
+from flightsift.formats.text import SEPARATORS
 
 PATTERNS = {
     key: re.compile(each, re.IGNORECASE) for key, each in WORDS["roster"]["patterns"].items()
@@ -25,87 +26,167 @@ class Status(StrEnum):
     CALLED_OFF = "called_off"
     WAITING = "waiting"
     FLOWN = "flown"
+    PLANNED = "planned"
+    UNMARKED = "unmarked"
 
 
-def _meaning(text: str, planned: Status = Status.FLOWN) -> Status | None:
-    """Return what a cell or a heading says. A word such as Scheduled means `planned`."""
-    if PATTERNS["planned"].fullmatch(text):
-        return planned
-    if PATTERNS["ended"].fullmatch(text):
-        return Status.FLOWN
-    return next((each for each in Status if PATTERNS[each].fullmatch(text)), None)
+_IN_WORDS = {
+    Status.CALLED_OFF: "cancelled",
+    Status.WAITING: "not flown",
+    Status.FLOWN: "flown",
+    Status.PLANNED: "planned",
+    Status.UNMARKED: "no objection",
+    None: "unknown",
+}
+# It returns what a cell says, or None for a word that is not known.
+_Reader = Callable[[str], Status | None]
 
 
-def _yes_or_no(cell: str) -> Status | None:
-    """Read a cell under a heading such as Flown."""
-    if not cell or PATTERNS["no"].fullmatch(cell):
-        return Status.WAITING
-    return Status.FLOWN if PATTERNS["yes"].fullmatch(cell) else _meaning(cell)
+def _meaning(text: str) -> Status | None:
+    bare = re.sub(r"[^\w)]+$", "", text)
+    return next((each for each in Status if PATTERNS[each].fullmatch(bare)), None)
+
+
+def _meaning_of_label(text: str) -> Status | None:
+    """Read a subheading or a title, such as "Scheduled flights"."""
+    return _meaning(text) or _meaning(text.partition(" ")[0])
+
+
+def _yes_or_no(yes: Status) -> _Reader:
+    """Return the reader of a column such as Flown or Confirmed, in which a yes means `yes`."""
+
+    def read(cell: str) -> Status | None:
+        if not cell or PATTERNS["no"].fullmatch(cell):
+            return Status.WAITING
+        return yes if PATTERNS["yes"].fullmatch(cell) else _meaning(cell)
+
+    return read
+
+
+def _when_flown(cell: str) -> Status | None:
+    """Read a column that holds the day or the time of each row that was flown."""
+    return Status.FLOWN if re.search(r"\d", cell) else _meaning(cell) if cell else Status.PLANNED
+
+
+def _named(cell: str) -> str:
+    if re.search(r"\d[-:/.]\d|\d{3}", cell):
+        return "a day or a time"
+    return quoted(cell) if cell else "a blank"
+
+
+def _is_status_subheading(row: Row) -> bool:
+    """Whether a row is a line such as "Cancelled bookings", perhaps with their number beside it."""
+    filled = [cell for cell in row.cells if cell]
+    return 0 < len(filled) <= 2 and bool(_meaning_of_label(filled[0]))
+
+
+def _subheadings(rows: list[Row]) -> dict[str, str]:
+    """Return the subheading that gives each row a status, by the row's place.
+
+    Where the first subheading is a status, all are, except days and tails listed under them.
+    Elsewhere a status holds down to the next subheading.
+    """
+    found, current, by_status = {}, "", None
+    for row in rows:
+        filled, is_status = [cell for cell in row.cells if cell], _is_status_subheading(row)
+        if is_status or len(filled) == 1:
+            by_status = is_status if by_status is None else by_status
+            if is_status or (by_status and not PATTERNS["day_or_tail"].fullmatch(filled[0])):
+                current = filled[0]
+            elif not by_status:
+                current = ""
+        elif current:
+            found[row.place] = current
+    return found
 
 
 class Statuses:
-    """The columns that say whether a row was flown, found by their headings or their cells."""
+    """What says whether a table's rows were flown: its columns, subheadings, titles and name."""
 
-    def __init__(self, table: RecordTable, others: set[int | None]) -> None:
-        """`others` are the columns that are known to hold something else."""
-        self.table = table
-        self.readers: dict[int, Callable[[str], Status | None]] = {}
+    def __init__(self, table: RecordTable, others: set[int | None], actual: Sequence[int]) -> None:
+        """`others` are the columns that hold something else, and `actual` those of actual times."""
+        self.table, self.subheadings = table, _subheadings(table.rows)
+        self.readers: dict[int, _Reader] = dict.fromkeys(actual, _when_flown)
         for at, heading in enumerate(table.headings):
             if at not in others and (reader := self._reader(at, heading_key(heading))):
                 self.readers[at] = reader
-        # A subheading, such as "Cancelled bookings", holds for the rows down to the next.
-        self.sections, section = dict[str, Status | None](), None
-        for row in table.rows:
-            if len(filled := [cell for cell in row.cells if cell]) == 1:
-                section = _meaning(filled[0]) or _meaning(filled[0].split()[0])
-            self.sections[row.place] = section
+        # A longer title, such as "Cancelled flights are left out", may mean the opposite.
+        titles = (each.strip(f' "{SEPARATORS}') for each in (table.sheet, *table.titles))
+        self.titles = [t for t in titles if len(t.split()) <= 2 and _meaning_of_label(t)]
 
-    def _reader(self, at: int, key: str) -> Callable[[str], Status | None] | None:
+    def _reader(self, at: int, key: str) -> _Reader | None:
         cells = {row[at] for row in self.table.rows} - {""}
         meanings = set(map(_meaning, cells))
-        if own := _meaning(key):
-            if own is not Status.FLOWN:  # a yes, or else the day or the reason
-                return lambda cell: (
-                    Status.FLOWN if not cell or PATTERNS["no"].fullmatch(cell) else own
-                )
+        own = _meaning(key)
+        if own in (Status.CALLED_OFF, Status.WAITING):  # a yes, or else the day or the reason
+            return lambda cell: (
+                own if cell and not PATTERNS["no"].fullmatch(cell) else Status.UNMARKED
+            )
+        if own in (Status.FLOWN, Status.PLANNED):
             if any(PATTERNS[word].fullmatch(cell) for cell in cells for word in ("yes", "no")):
-                return _yes_or_no
+                return _yes_or_no(own)
+            if own is Status.FLOWN and all(map(_when_flown, cells)):
+                return _when_flown
         if PATTERNS["no_status"].fullmatch(key):
             return None
-        # Where some rows say Completed, one that still says Scheduled has not been flown.
-        planned = Status.WAITING if any(map(PATTERNS["ended"].fullmatch, cells)) else Status.FLOWN
         if PATTERNS["status"].fullmatch(key):
             # Where only the exceptions are marked, a blank is the rule.
-            blank = None if meanings & {Status.FLOWN, None} else Status.FLOWN
-            return lambda cell: _meaning(cell, planned) if cell else blank
-        if meanings & {Status.CALLED_OFF, Status.WAITING}:  # such as the remarks, or the kind
-            return lambda cell: _meaning(cell, planned) or Status.FLOWN
+            blank = None if meanings & {Status.FLOWN, Status.PLANNED, None} else Status.UNMARKED
+            return lambda cell: _meaning(cell) if cell else blank
+        # Any other column that tells rows apart, such as the remarks or the kind.
+        if meanings & {Status.CALLED_OFF, Status.WAITING} or meanings >= {
+            Status.FLOWN,
+            Status.PLANNED,
+        }:
+            return lambda cell: _meaning(cell) or Status.UNMARKED
         return None
 
+    def _labels(self, row: Row) -> list[str]:
+        return [*self.titles, *filter(None, [self.subheadings.get(row.place)])]
+
     def of(self, row: Row) -> Status:
-        """Raise BadRowError if a status is not known, unless another column calls the row off."""
-        said = {at: read(row[at]) for at, read in self.readers.items()}
-        known = [*said.values(), self.sections[row.place]]
-        status = next((each for each in Status if each in known), Status.FLOWN)
-        for at in (at for at in said if said[at] is None and status is Status.FLOWN):
-            word = quoted(row[at]) if row[at] else "a blank"
-            raise BadRowError(
-                f"{word} under {self.table.headings[at]} is not known to mean that it was flown"
-            )
+        """Return a row's status. One that is unknown is a BadRowError, unless the row is off."""
+        if _is_status_subheading(row):
+            return Status.WAITING  # it gives no duty, and is no bad row
+        said = {
+            f"{_named(row[at])} under {self.table.headings[at]}": read(row[at])
+            for at, read in self.readers.items()
+        }
+        said |= {
+            f"the heading {quoted(text)}": _meaning_of_label(text) for text in self._labels(row)
+        }
+        status = next((each for each in Status if each in said.values()), Status.UNMARKED)
+        unknown = [what for what, meaning in said.items() if meaning is None]
+        if unknown and status not in (Status.CALLED_OFF, Status.WAITING):
+            raise BadRowError(f"{unknown[0]} is not known to mean that it was flown")
         return status
 
     @property
+    def marks_flown(self) -> bool:
+        """Whether any row is marked as flown, if only by the first word of "Completed late"."""
+        labels = {*self.titles, *self.subheadings.values()}
+        return Status.FLOWN in map(_meaning_of_label, labels) or any(
+            read(cell) is Status.FLOWN
+            or (not read(cell) and _meaning_of_label(cell) is Status.FLOWN)
+            for at, read in self.readers.items()
+            for cell in {row[at] for row in self.table.rows}
+        )
+
+    @property
     def notes(self) -> list[str]:
-        if not self.readers:
-            return ["No column gives a status, so every row is taken as flown."]
-        words = {Status.FLOWN: "flown", Status.CALLED_OFF: "cancelled", Status.WAITING: "not flown"}
-        notes = []
+        """Say how each word was taken, for whoever imports the roster to check."""
+        rows = [row for row in self.table.rows if not _is_status_subheading(row)]
+        labels = Counter(text for row in rows for text in self._labels(row))
+        notes = [
+            f"It takes the rows under {quoted(text)} ({number:,}) as "
+            f"{_IN_WORDS[_meaning_of_label(text)]}."
+            for text, number in labels.most_common(8)
+        ]
         for at, read in self.readers.items():
-            counts = Counter(row[at] for row in self.table.rows).most_common(8)
+            counts = Counter((_named(row[at]), read(row[at])) for row in rows)
             each = (
-                f"{quoted(cell) if cell else 'a blank'} ({number:,}) as "
-                + (words[status] if (status := read(cell)) else "unknown")
-                for cell, number in counts
+                f"{word} ({n:,}) as {_IN_WORDS[status]}"
+                for (word, status), n in counts.most_common(8)
             )
             notes.append(f"Under {self.table.headings[at]}, it takes {', '.join(each)}.")
-        return notes
+        return notes or ["No column gives a status, so every row is taken as flown."]
