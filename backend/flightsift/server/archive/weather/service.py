@@ -15,12 +15,12 @@ from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE, station_of
 from flightsift.server.archive.weather.schemas import StationOut, WeatherFileIn
-from flightsift.server.core.changes.merging import take_turn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.storage.database import get, in_batches, insert
+from flightsift.server.core.storage.flags import set_flag
 
 _LONGEST_FLIGHT = timedelta(hours=20)
 # A report's station and time.
@@ -35,14 +35,14 @@ def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
     with naming(file):
         records = read_metars(data, file.month)
     reports = [report for _, report in records.items]
-    take_turn(db)
+    set_flag(db, "importing weather", "")  # its lock keeps two imports from mixing corrections
     kept = [store_reports(db, fleet, reports) for fleet in fleets]
     db.commit()
     return outcome(file, records, kept[0])
 
 
 def store_reports(db: Session, fleet: Fleet, reports: Iterable[Observation]) -> int:
-    """Store reports, and return how many differ in station or time.
+    """Store reports, and return the number of distinct ones.
 
     Of those with one station and time, the latest correction stands, or else the last to arrive.
     """
