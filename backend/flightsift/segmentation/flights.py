@@ -10,6 +10,7 @@ import numpy as np
 from flightsift.recording import Recording, units
 from flightsift.recording.cleaning import runs
 from flightsift.recording.questions import Topic
+from flightsift.recording.tracks import is_track
 from flightsift.segmentation.airports import Airports, bundled_airports
 from flightsift.segmentation.go_around import find_go_arounds
 from flightsift.segmentation.ground import Ground, find_ground
@@ -68,7 +69,9 @@ def why_unchecked(recording: Recording, flight: Flight) -> str | None:
     if flight.undivided:
         return "no take-off or landing could be found"
     speed, aloft = recording.get("airspeed"), np.linspace(*flight.airborne, 100)
-    if speed and np.isnan(speed.at(aloft)).mean() > 0.5:
+    # Many tracks have a column for an airspeed that they never receive.
+    blank = any(p.name == "airspeed" for p in recording.parameters) and not is_track(recording)
+    if np.isnan(speed.at(aloft)).mean() > 0.5 if speed else blank:
         return "its airspeed is missing for most of the flight"
     if recording.format == "table" and (ignored := list(_likely_to_matter(recording))):
         return f"it is not known what {' and '.join(f'“{each}”' for each in ignored[:3])} may be"

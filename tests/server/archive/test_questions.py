@@ -24,6 +24,8 @@ def test_a_flight_is_not_checked_until_its_airspeeds_unit_is_given(office):
     for url in "/flights", "/flights/1":
         assert "Not checked" in office.page(url) and "No finding" not in office.page(url)
     assert "1 flight was not checked" in office.page("/")
+    assert "Not checked" in office.page("/search?fleet_id=1")
+    assert "1 flight was not checked" in office.page("/report?fleet_id=1")
     answer(office, upload, "furlongs", 400)
     answer(office, upload, "km/h")
     assert [each["unchecked"] for each in office.items("/flights")] == [None]

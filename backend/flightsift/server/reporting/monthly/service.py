@@ -47,6 +47,7 @@ class EventLine:
 @dataclass(frozen=True)
 class Report:
     flights: int
+    unchecked: int
     hours: float
     approaches: int
     events: list[EventLine]
@@ -77,10 +78,10 @@ def _line(over_time: TrendOut, month: str, by_severity: list[int]) -> EventLine 
 
 def monthly(db: Session, fleet: Fleet, month: str) -> Report:
     flown: Any = flights_of(fleet.id).where(Flight.month == month).correlate(None)
-    totals = select(func.count(), func.coalesce(func.sum(Flight.airborne_s), 0)).where(
-        Flight.id.in_(flown)
+    totals = select(
+        func.count(), func.count(Flight.unchecked), func.coalesce(func.sum(Flight.airborne_s), 0)
     )
-    flights, seconds = db.execute(totals).one()
+    flights, unchecked, seconds = db.execute(totals.where(Flight.id.in_(flown))).one()
     raised = select(RaisedEvent.key, RaisedEvent.severity, func.count()).where(
         RaisedEvent.flight_id.in_(flown), RaisedEvent.worst
     )
@@ -102,6 +103,7 @@ def monthly(db: Session, fleet: Fleet, month: str) -> Report:
     scope: dict[str, Any] = {"fleet_id": fleet.id, "month": month}
     return Report(
         flights=flights,
+        unchecked=unchecked,
         hours=seconds / 3600,
         approaches=db.scalar(
             select(func.count()).select_from(Approach).where(Approach.flight_id.in_(flown))
