@@ -66,7 +66,10 @@ def quick():
 
     def engine_sharing_compiled_queries(settings):
         engine = make_engine(settings)
-        engine.dialect, cache = compilers.setdefault(engine.name, (engine.dialect, {}))
+        # A dialect learns about its database only when its own engine connects.
+        if engine.name not in compilers or not compilers[engine.name][0].server_version_info:
+            compilers[engine.name] = engine.dialect, {}
+        engine.dialect, cache = compilers[engine.name]
         engine.update_execution_options(compiled_cache=cache)
         return engine
 
