@@ -57,7 +57,7 @@ def _runner(_process_id: int) -> Runner:
 
 @app.task(name=doorbell.TASK)
 def run_next_job(queue: str = Queue.JOBS) -> None:
-    """Run the jobs that are due, for up to a second, and ring again if more may be waiting."""
+    """Run the jobs that are due, for up to a second, then send a message for any that are left."""
     # Every table must be declared before a job's lease is renewed from another thread. SQLAlchemy
     # never recovers from a query that it gets while a module of tables is half imported.
     import_module(_HANDLERS)

@@ -73,7 +73,7 @@ def _flight(flight: AnalysedFlight) -> Entry:
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
         "priority": flight.standing.priority,
         "rank": flight.rank,
-        "headline": headline_of(flight.standing.priority, flight.standing.headline, read.unchecked),
+        "headline": headline_of(read.unchecked, flight.standing.priority, flight.standing.headline),
         "checked": read.unchecked is None,
         "lane": episode and episode.lane,
         "rarity": (episode and episode.rarity) or None,

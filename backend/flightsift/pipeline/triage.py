@@ -70,7 +70,9 @@ class Standing:
         return routine, simulated, tier, last, -episode.weight, -len(episode.findings)
 
 
-def headline_of(priority: Priority, found: str, unchecked: str | None) -> str:
+def headline_of(
+    unchecked: str | None, priority: Priority = Priority.ROUTINE, found: str = ""
+) -> str:
     """Return what to say of a flight: what was `found` or, if it is routine and could not be
     checked, what is missing."""
     return f"Not checked: {unchecked}." if unchecked and priority is Priority.ROUTINE else found

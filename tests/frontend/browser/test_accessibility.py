@@ -13,7 +13,7 @@ PAGES = """/ /queue /flights/24 /flights/25/replay /flights /map /flights/24/deb
 ALSO_IN_THE_DARK = 4
 
 
-def test_no_page_has_a_serious_fault_of_accessibility(page, embedded, site):
+def test_pages_have_no_serious_fault_of_accessibility_and_fit_a_phone(page, embedded, site):
     embedded.upload(school() | {"lesson.csv": garmin_log(["touch_and_go", "landing"], seed=30)})
     faults = []
     for place, url in enumerate([*PAGES.split(), *(f"/flights/25?tab={tab}" for tab in TABS[1:])]):

@@ -58,7 +58,7 @@ class CaseEntry:
     def headline(self) -> str:
         told = (entry.finding.summary for entry in self.findings)
         found = self.episodes[0].headline if self.episodes else next(told, triage.NOTHING)
-        return triage.headline_of(self.priority, found, self.flight.unchecked)
+        return triage.headline_of(self.flight.unchecked, self.priority, found)
 
 
 def usually_normal(db: Session) -> dict[tuple[int, str], int]:

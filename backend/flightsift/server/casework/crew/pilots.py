@@ -94,8 +94,7 @@ def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
                 started_at=each.start,
                 departure=each.departure,
                 arrival=each.arrival,
-                headline=headlines.get(each.id)
-                or headline_of(Priority.ROUTINE, "", flights[each.id].unchecked),
+                headline=headlines.get(each.id) or headline_of(flights[each.id].unchecked),
             )
             for each in reversed(own)
         ],
