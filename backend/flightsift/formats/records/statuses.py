@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import StrEnum
+from functools import lru_cache
 
 from flightsift.formats.records.rows import (
     WORDS,
@@ -42,6 +43,7 @@ _IN_WORDS = {
 _Reader = Callable[[str], Status | None]
 
 
+@lru_cache(maxsize=4096)
 def _meaning(text: str) -> Status | None:
     bare = re.sub(r"[^\w)]+$", "", text)
     return next((each for each in Status if PATTERNS[each].fullmatch(bare)), None)
