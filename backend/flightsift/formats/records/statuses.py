@@ -31,6 +31,7 @@ class Status(StrEnum):
     UNMARKED = "unmarked"
 
 
+_NOT_FLOWN = {Status.CALLED_OFF, Status.WAITING}
 _IN_WORDS = {
     Status.CALLED_OFF: "cancelled",
     Status.WAITING: "not flown",
@@ -71,6 +72,7 @@ def _when_flown(cell: str) -> Status | None:
 
 
 def _named(cell: str) -> str:
+    """Return what to call a cell in a message. Days and times are all called alike."""
     if re.search(r"\d[-:/.]\d|\d{3}", cell):
         return "a day or a time"
     return quoted(cell) if cell else "a blank"
@@ -120,7 +122,7 @@ class Statuses:
         cells = {row[at] for row in self.table.rows} - {""}
         meanings = set(map(_meaning, cells))
         own = _meaning(key)
-        if own in (Status.CALLED_OFF, Status.WAITING):  # a yes, or else the day or the reason
+        if own in _NOT_FLOWN:  # a yes, or else the day or the reason
             return lambda cell: (
                 own if cell and not PATTERNS["no"].fullmatch(cell) else Status.UNMARKED
             )
@@ -136,10 +138,7 @@ class Statuses:
             blank = None if meanings & {Status.FLOWN, Status.PLANNED, None} else Status.UNMARKED
             return lambda cell: _meaning(cell) if cell else blank
         # Any other column that tells rows apart, such as the remarks or the kind.
-        if meanings & {Status.CALLED_OFF, Status.WAITING} or meanings >= {
-            Status.FLOWN,
-            Status.PLANNED,
-        }:
+        if meanings & _NOT_FLOWN or meanings >= {Status.FLOWN, Status.PLANNED}:
             return lambda cell: _meaning(cell) or Status.UNMARKED
         return None
 
@@ -150,16 +149,16 @@ class Statuses:
         """Return a row's status. One that is unknown is a BadRowError, unless the row is off."""
         if _is_status_subheading(row):
             return Status.WAITING  # it gives no duty, and is no bad row
-        said = {
-            f"{_named(row[at])} under {self.table.headings[at]}": read(row[at])
-            for at, read in self.readers.items()
-        }
-        said |= {
-            f"the heading {quoted(text)}": _meaning_of_label(text) for text in self._labels(row)
-        }
-        status = next((each for each in Status if each in said.values()), Status.UNMARKED)
-        unknown = [what for what, meaning in said.items() if meaning is None]
-        if unknown and status not in (Status.CALLED_OFF, Status.WAITING):
+        columns = {at: read(row[at]) for at, read in self.readers.items()}
+        labels = {text: _meaning_of_label(text) for text in self._labels(row)}
+        said = {*columns.values(), *labels.values()}
+        status = next((each for each in Status if each in said), Status.UNMARKED)
+        if None in said and status not in _NOT_FLOWN:
+            headings = self.table.headings
+            unknown = [
+                f"{_named(row[at])} under {headings[at]}" for at in columns if not columns[at]
+            ]
+            unknown += [f"the heading {quoted(text)}" for text in labels if not labels[text]]
             raise BadRowError(f"{unknown[0]} is not known to mean that it was flown")
         return status
 
