@@ -25,7 +25,7 @@ from flightsift.server.casework.crew.models import CrewDecision, Duty, DutyMembe
 from flightsift.server.casework.crew.schemas import DecisionIn, MatchOut, RosterFileIn, RosterOut
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.audit import service as audit
-from flightsift.server.core.changes.asking import ask_on_pages
+from flightsift.server.core.changes.asking import ask_on_pages, is_from_a_page
 from flightsift.server.core.changes.merging import merged, take_turn
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
@@ -73,7 +73,8 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
             f"{'later' if hours > 0 else 'earlier'}. The time zone may be wrong."
         )
     answer = outcome(file, records, len(duties))
-    understood = [*_openings(db, duties), *_examples(records.items), *answer.notes]
+    openings = _openings(db, duties) if file.preview or is_from_a_page(db) else []
+    understood = [*openings, *_examples(records.items), *answer.notes]
     shown = [*understood, *answer.problems[:_SHOWN]]
     if file.preview:
         db.rollback()
@@ -87,7 +88,7 @@ def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
 
 
 def _openings(db: Session, duties: Sequence[Duty]) -> list[str]:
-    """Tell who is then the crew of stored flights, and of how many."""
+    """Return a sentence on whom these duties make the crew of how many stored flights, if any."""
     found, own = matching.matches(db, matching.flights_near(db, duties)).values(), set(duties)
     flown = Counter(
         m.code

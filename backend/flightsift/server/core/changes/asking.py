@@ -35,12 +35,15 @@ def ask(db: Session, sentence: str) -> None:
         questions.sentences.append(sentence)
 
 
-def ask_on_pages(db: Session, sentence: str) -> None:
-    """Ask about what may be a slip on a page, but is just what a program means when it sends it.
+def is_from_a_page(db: Session) -> bool:
+    """Whether the request comes from a page. Pages always send the X-Confirm header."""
+    questions = db.info.get(_KEY)
+    return questions is not None and questions.answer is not None
 
-    The pages always send the X-Confirm header. A request without it is not asked.
-    """
-    if (questions := db.info.get(_KEY)) and questions.answer is not None:
+
+def ask_on_pages(db: Session, sentence: str) -> None:
+    """Ask about what may be a slip on a page, but is just what a program means when it sends it."""
+    if is_from_a_page(db):
         ask(db, sentence)
 
 
