@@ -68,14 +68,19 @@ def why_unchecked(recording: Recording, flight: Flight) -> str | None:
         return "none of its columns is known as speed or position"
     if flight.undivided:
         return "no take-off or landing could be found"
-    speed, aloft = recording.get("airspeed"), np.linspace(*flight.airborne, 100)
-    # Many tracks have a column for an airspeed that they never receive.
-    blank = any(p.name == "airspeed" for p in recording.parameters) and not is_track(recording)
-    if np.isnan(speed.at(aloft)).mean() > 0.5 if speed else blank:
+    if _airspeed_is_missing(recording, flight):
         return "its airspeed is missing for most of the flight"
     if recording.format == "table" and (ignored := list(_likely_to_matter(recording))):
         return f"it is not known what {' and '.join(f'“{each}”' for each in ignored[:3])} may be"
     return None
+
+
+def _airspeed_is_missing(recording: Recording, flight: Flight) -> bool:
+    """Whether there is a column for the airspeed, but it is blank for most of the flight."""
+    if speed := recording.get("airspeed"):
+        return bool(np.isnan(speed.at(np.linspace(*flight.airborne, 100))).mean() > 0.5)
+    # Many tracks have a column for an airspeed that they never receive.
+    return any(p.name == "airspeed" for p in recording.parameters) and not is_track(recording)
 
 
 def _likely_to_matter(recording: Recording) -> Iterator[str]:
