@@ -176,7 +176,10 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
 
 
 def _come_near(a: Piece, b: Piece, times: Array, its_times: Array, slip_s: float) -> bool:
-    """A quick look: whether b, within `slip_s` of a few of these times, is mostly where a is."""
+    """Whether b comes near a at most of a few sample times, on a clock up to `slip_s` off.
+
+    This rules out most pairs before the slow comparison at every offset.
+    """
     if not (a.path.latitude and b.path.latitude):
         return True
     few = slice(None, None, len(times) // 8 + 1)

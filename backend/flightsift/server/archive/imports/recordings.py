@@ -100,7 +100,10 @@ class _Storing:
         return None
 
     def had(self, recording: Recording) -> Sequence[Flight]:
-        """Return the flights whose aircraft it stays with: none, if an answer has changed that."""
+        """Return the upload's stored flights whose aircraft a recording should stay with.
+
+        Once a user has said which aircraft it is, only those that have its tail count.
+        """
         if Topic.AIRCRAFT not in self.upload.said:
             return self.before
         return [f for f in self.before if f.recording.tail == (recording.tail or self.upload.tail)]

@@ -100,8 +100,10 @@ def route_of(
 
 
 def set_apart_or_ask(db: Session, upload: Upload, recording: Recording) -> Question | None:
-    """Ask if a file's type contradicts its aircraft's. Once it is known to be another aircraft,
-    give the recording a tail of its own."""
+    """Return a question if the file states a type that contradicts that of its tail's aircraft.
+
+    If it is already known to be another aircraft, change the recording's tail instead of asking.
+    """
     tail, stated = recording.tail or upload.tail, recording.aircraft_type
     known = aircraft.find_aircraft(db, tail, recording.simulated) if tail and stated else None
     if not (tail and stated and known) or (said := upload.said.get(Topic.AIRCRAFT)) == "same":

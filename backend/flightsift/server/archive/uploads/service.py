@@ -117,7 +117,8 @@ def visible(db: Session) -> Any:
 
 
 def _holds_a_withheld_flight(db: Session, upload: Upload) -> bool:
-    """One file's flights can be of several fleets."""
+    """Whether any of a file's flights, which can be of several fleets, is withheld."""
+    # The flights' package imports this one, so its `flights_in` cannot be used here.
     flights, *files = (Upload.metadata.tables[n] for n in ("flights", "recordings", "copies"))
     query = select(Aircraft.fleet_id).join(flights)
     held = (query.join(each).where(each.c.upload_id == upload.id) for each in files)
