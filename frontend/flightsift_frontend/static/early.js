@@ -16,6 +16,8 @@
     if (!element) return;
     event.preventDefault();
     event.stopPropagation();
+    // The second click of a double click may belong to the page before this one.
+    if (event.detail > 1) return;
     held.delete(element);
     held.set(element, REPEAT[event.type]);
   };

@@ -136,6 +136,7 @@ def test_a_comment_from_an_old_page_keeps_the_case_and_a_conflict_shows_both(pag
         return found["status"], found["assignee"], found["tags"], found["notes"][0]["text"]
 
     def open_case_and_let_a_colleague(**change):
+        page.wait_for_load_state()
         page.goto(f"{site}/flights/1")
         embedded.call("POST", "/cases", json={"flight_ids": [1], **change})
         page.get_by_text("Comment, assign or tag").click()

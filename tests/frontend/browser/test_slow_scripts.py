@@ -51,6 +51,16 @@ def test_a_fleet_ticked_early_takes_every_fleet_away(page, site, embedded):
     assert embedded.call("GET", "/users")[0]["fleet_ids"] == [1]
 
 
+def test_the_end_of_a_double_click_does_nothing_on_the_next_page(page, site):
+    requests = requests_of(page)
+    with before_the_scripts(page, f"{site}/account"):
+        page.get_by_role("button", name="Sign out").hover()
+        page.mouse.down(click_count=2)
+        page.mouse.up(click_count=2)
+    page.wait_for_load_state()
+    assert page.locator("[aria-busy]").count() == 0 and not any("/api/" in r for r in requests)
+
+
 def test_a_password_stays_out_of_the_url_if_a_script_never_arrives(page, site):
     page.route("**/static/forms.js", lambda route: route.abort())
     page.goto(f"{site}/account")
