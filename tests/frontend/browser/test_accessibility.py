@@ -9,7 +9,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 PAGES = """/ /queue /flights/24 /flights/25/replay /flights /map /flights/24/debrief /trends
 /compare /measurements /report /turbulence /cohorts /cohorts/1 /fleets /fleets/1/limits
 /fleets/1/settings /aircraft/1 /baselines /upload /account /users /audit /system /sign-in
-/programme /weather"""
+/programme /weather /search"""
 ALSO_IN_THE_DARK = 4
 
 
@@ -24,6 +24,6 @@ def test_pages_have_no_serious_fault_of_accessibility_and_fit_a_phone(page, embe
     assert faults == []
 
     page.set_viewport_size({"width": 375, "height": 800})
-    for url in ("/", "/queue", "/flights", "/upload", "/flights/24"):
+    for url in PAGES.split():
         page.goto(site + url)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, url
