@@ -98,10 +98,13 @@ def test_losses_planted_after_a_real_take_off_are_named(real, name):
     assert len(hits) >= 10 and sum(hits) >= 0.85 * len(hits)
 
 
-def test_real_circuits_with_a_blank_airspeed_are_not_checked_and_lose_no_power(data, tmp_path):
+@pytest.mark.parametrize("more", [(), ("NormAc",)])
+def test_real_circuits_with_a_blank_airspeed_are_not_checked_and_lose_no_power(
+    data, tmp_path, more
+):
     [log] = data.glob("c172-g1000/*/log_170505_083551*")
     lines = [line.split(",") for line in log.read_text("latin-1").split("\n")]
-    speeds = [at for at, name in enumerate(lines[2]) if name.strip() in ("IAS", "TAS")]
+    speeds = [at for at, name in enumerate(lines[2]) if name.strip() in ("IAS", "TAS", *more)]
     for cells in lines[3:]:
         cells[:] = ["" if at in speeds else cell for at, cell in enumerate(cells)]
     (blank := tmp_path / "blank.csv").write_text("\n".join(map(",".join, lines)), "latin-1")

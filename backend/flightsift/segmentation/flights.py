@@ -79,8 +79,10 @@ def _airspeed_is_missing(recording: Recording, flight: Flight) -> bool:
     """Whether there is a column for the airspeed, but it is blank for most of the flight."""
     if speed := recording.get("airspeed"):
         return bool(np.isnan(speed.at(np.linspace(*flight.airborne, 100))).mean() > 0.5)
-    # Many tracks have a column for an airspeed that they never receive.
-    return any(p.name == "airspeed" for p in recording.parameters) and not is_track(recording)
+    # Many tracks have a column for an airspeed that they never receive. They have no pitch either.
+    if is_track(recording) and not recording.get("pitch"):
+        return False
+    return any(p.name == "airspeed" for p in recording.parameters)
 
 
 def _likely_to_matter(recording: Recording) -> Iterator[str]:
