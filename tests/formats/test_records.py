@@ -193,8 +193,9 @@ def test_a_range_is_a_start_and_an_end(cell):
 
 def roster_text(lines, more=""):
     """Slashes part the lines. A, B or C stands for that pilot's booking, each on its own day."""
+    days = {"A": 21, "B": 22, "C": 23}
     rows = [
-        f"N1,2024-06-{ord(line[0]) - 44},9:00,{line}" if re.match(r"[A-C](,|$)", line) else line
+        f"N1,2024-06-{days[line[0]]},9:00,{line}" if re.match(r"[A-C](,|$)", line) else line
         for line in lines.split("/")
     ]
     return "\n".join([f"Tail,Date,Start,Pilot{more}", *rows])
@@ -209,6 +210,19 @@ def roster_text(lines, more=""):
         ("", "Friday/A/Cancelled/B/Sunday/C", "AC"),
         ("", "Completed flights/A/Scheduled flights/B", "A"),
         ("", "Completed/A/Weathered out/B", "A"),
+        ("", "Completed/A/Not flown (1)/B", "A"),
+        ("", "Completed/A/Next 7 days/B", "A"),
+        ("", "Completed/Fri 21 June/A/Sat 22 June/B/Today/C", "AB"),
+        ("", "A/Waiting list (1)/B", "A"),
+        ("", "Friday/A/Cancelled/N1/B/Sunday/C", "AC"),
+        (",Status", "A,Completed/B,Flown ❌", "A"),
+        (",Status,Invoiced", "A,Completed,Yes/B,Scheduled,Yes", "A"),
+        (",Stage", "A,Completed/B,/C,Scheduled", "A"),
+        (",Remarks", "A,Diverted/B,/C,Cancelled", "AB"),
+        (",Flown", "A,✓/B,", "A"),
+        (",Flown", "A,1.2/B,0.0", "A"),
+        (",ATD", "A,9:10/B,00:00/C,--:--", "A"),
+        (",Actual start", "A,9:10/B,", "A"),
         (",Status", "A,Scheduled/B,Confirmed", "AB"),
         (",Status", "A,Completed./B,OK", "A"),
         (",Status", "A,Completed late/B,Scheduled", ""),
@@ -225,7 +239,7 @@ def test_only_those_who_flew_get_a_duty(more, lines, flew):
     assert crews(roster_text(lines, more)) == [(each,) for each in flew]
 
 
-@pytest.mark.parametrize("sheet", ["Cancellations", "Standby", "Scheduled", "Week 2"])
+@pytest.mark.parametrize("sheet", ["June cancellations", "Standby_crew", "Schedule", "Week 2"])
 def test_a_status_counts_in_a_sheets_name_and_across_sheets(sheet):
     book, sink = openpyxl.Workbook(), io.BytesIO()
     second = roster_text("B,Scheduled", ",Status") if sheet == "Week 2" else roster_text("B")
@@ -237,16 +251,49 @@ def test_a_status_counts_in_a_sheets_name_and_across_sheets(sheet):
     assert [each.crew for each in items(read_roster(sink.getvalue(), UTC))] == [("A",)]
 
 
-def test_a_short_title_is_a_status_and_a_long_one_is_not():
-    assert crews(f"Cancelled bookings,,,\n{roster_text('A')}") == []
-    assert crews(f"Cancelled bookings are left out\n{roster_text('A')}") == [("A",)]
+@pytest.mark.parametrize(
+    ("title", "duties", "cancelled", "bad"),
+    [
+        ("Cancelled bookings,June 2024,,", 0, 1, 0),
+        ("Cancelled bookings are left out", 1, 0, 0),
+        ("Excluding cancelled", 1, 0, 0),
+        ("Cancelled: 0", 1, 0, 0),
+        ("Requested by", 1, 0, 0),
+        ("Including cancelled", 0, 0, 1),
+        ("No shows at Acme Flying Club", 0, 0, 1),
+    ],
+)
+def test_a_title_cancels_only_if_it_can_mean_nothing_else(title, duties, cancelled, bad):
+    found = read_roster(f"{title}\n{roster_text('A')}".encode(), UTC)
+    assert (len(found.items), len(found.cancelled), len(found.problems)) == (duties, cancelled, bad)
+
+
+@pytest.mark.parametrize("title", ["Operating crew", "Bookings and cancellations"])
+def test_a_status_column_says_more_than_a_title(title):
+    assert crews(f"{title}\n{roster_text('A,Completed/B,Scheduled', ',Status')}") == [("A",)]
+
+
+def test_zeros_for_an_actual_time_do_not_move_a_duty_to_midnight():
+    text = b"Tail,Date,From,To,Out,In,Pilot\nN1,2024-06-21,9:00,10:00,00:00,00:00,A"
+    [duty] = items(read_roster(text, UTC))
+    assert (duty.starts_at, duty.ends_at) == (at(21, 9), at(21, 10))
+
+
+@pytest.mark.parametrize(
+    ("other", "stands"),
+    [("n-1,9:00,,A,B", False), ("N1,9:00,10:00,,B", False), ("N1,9:00,10:00,A,C", True)],
+)
+def test_a_cancellation_calls_a_booking_off_unless_it_names_someone_else(other, stands):
+    rows = f"2024-06-21,N1,9:00,10:00,A,B,Confirmed\n2024-06-21,{other},Cancelled"
+    found = crews(f"Date,Tail,Start,End,Instructor,Student,Status\n{rows}")
+    assert found == [("A", "B")] * stands
 
 
 def test_rows_that_are_only_planned_cancel_nothing_and_the_notes_say_why():
     found = read_roster(roster_text("Completed/A/Scheduled/B").encode(), UTC)
     assert (found.cancelled, found.problems) == ([], [])
     assert "It takes the rows under “Scheduled” (1) as planned." in found.notes
-    assert "only planned (1) give no duty" in found.notes[-1]
+    assert "the others (1) give no duty" in found.notes[-1]
 
 
 def test_a_lettered_correction_counts_beside_the_word_cor():

@@ -56,6 +56,16 @@ class Roster(Records[RosterEntry]):
     cancelled: list[RosterEntry] = field(default_factory=list)
 
 
+# An aircraft and a start.
+_Leg = tuple[str, datetime]
+# The rows that call each leg off, with their places in the file.
+_Cancellations = dict[_Leg, list[tuple[str, RosterEntry]]]
+
+
+def _leg(entry: RosterEntry) -> _Leg:
+    return bare_tail(entry.tail), entry.starts_at
+
+
 def crew_code(text: str) -> str:
     return " ".join(text.upper().split())[:_LONGEST_CODE]
 
@@ -74,13 +84,17 @@ def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = N
     for layout in layouts:
         layout.table.read_into(cancelled, layout.read_cancelled)
     marks_flown = any(layout.statuses.marks_flown for layout in layouts)
-    off = {entry: place for place, entry in cancelled.items}
+    by_leg: _Cancellations = {}
+    for place, entry in cancelled.items:
+        by_leg.setdefault(_leg(entry), []).append((place, entry))
     for layout in layouts:
-        layout.table.read_into(records, partial(layout.read, marks_flown, off))
+        layout.table.read_into(records, partial(layout.read, marks_flown, by_leg))
         records.notes += [note for note in layout.notes if note not in records.notes]
-    if only_planned := sum(layout.only_planned for layout in layouts):
+    if not any(layout.statuses.notes for layout in layouts):
+        records.notes.append("No column gives a status, so every row is taken as flown.")
+    if not_marked := sum(layout.not_marked for layout in layouts):
         records.notes.append(
-            f"Some rows are marked as flown, so those only planned ({only_planned:,}) give no duty."
+            f"Some rows are marked as flown, so the others ({not_marked:,}) give no duty."
         )
     problems = list(dict.fromkeys([*records.problems, *cancelled.problems]))
     called_off = [entry for _, entry in _by_leg(cancelled.items)]
@@ -89,9 +103,9 @@ def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = N
 
 def _by_leg(items: list[tuple[str, RosterEntry]]) -> list[tuple[str, RosterEntry]]:
     """Join the entries of one aircraft and start into one, with all their crew."""
-    legs: dict[tuple[str, datetime], tuple[str, RosterEntry]] = {}
+    legs: dict[_Leg, tuple[str, RosterEntry]] = {}
     for place, entry in items:
-        place, known = legs.get(key := (bare_tail(entry.tail), entry.starts_at), (place, entry))
+        place, known = legs.get(key := _leg(entry), (place, entry))
         legs[key] = place, replace(known, crew=tuple(sorted({*known.crew, *entry.crew})))
     return list(legs.values())
 
@@ -107,6 +121,16 @@ def _people(cell: str) -> list[str]:
     if len(parts) > 2:
         raise BadRowError(f"{quoted(cell)} may be surnames and first names: put ; between people")
     return [", ".join(parts)]
+
+
+def _best_time(row: Row, columns: list[int]) -> int | None:
+    """Return the first of these columns that gives a time, or None.
+
+    Zeros or dashes often stand for an actual time that has not come, so they count only last.
+    """
+    filled = [at for at in columns if row[at]]
+    real = [at for at in filled if re.search("[1-9]", row[at])]
+    return next(iter(real or filled[-1:]), None)
 
 
 class _Layout:
@@ -138,9 +162,10 @@ class _Layout:
         cells = (self._cell(row, at) for row in table.rows for at in dated)
         self.order = order_of(cells, given)
         # Beside a planned start, an actual one shows that the row was flown.
-        actual = table.columns(_NAMES["actual_starts"]) if table.columns(_NAMES["starts"]) else []
+        actual = table.columns(_NAMES["actual_starts"])
+        actual = actual if len(actual) < len(self.starts) else []
         self.statuses = Statuses(table, {self.tail, *dated, *self.airports, *self.crew}, actual)
-        self.only_planned = 0
+        self.not_marked = 0
         self.zones: set[str] = set()
         used = {self.tail, *dated, *self.airports, *self.crew, *self.statuses.readers}
         used |= {self.position, self.zone_column, self.duration}
@@ -186,17 +211,13 @@ class _Layout:
             raise BadRowError(f"{quoted(rank)} is not known as a seat at the controls")
         return self.statuses.of(row)
 
-    def read(self, marks_flown: bool, off: dict[RosterEntry, str], row: Row) -> RosterEntry | None:
-        """Read a row that gives a duty.
-
-        If the file `marks_flown` rows, one that is only planned gives none. `off` has the place of
-        each row that is called off.
-        """
+    def read(self, only_flown: bool, cancelled: _Cancellations, row: Row) -> RosterEntry | None:
+        """Return the duty that a row gives, if any. With `only_flown`, a plan gives none."""
         status = self._status(row)
         if status in (None, Status.CALLED_OFF, Status.WAITING):
             return None
-        if status is Status.PLANNED and marks_flown:
-            self.only_planned += 1
+        if only_flown and status in (Status.PLANNED, Status.UNMARKED):
+            self.not_marked += 1
             return None
         if not row[self.tail]:
             raise BadRowError("it names no aircraft")
@@ -204,8 +225,10 @@ class _Layout:
             raise BadRowError("it names no crew")
         departure, arrival = (row[at].upper() or None for at in self.airports)
         entry = RosterEntry(row[self.tail], *self._span(row), crew)
-        if status is not Status.FLOWN and entry in off:
-            raise BadRowError(f"{off[entry]} calls the same duty off")
+        for place, other in cancelled.get(_leg(entry), []):
+            # A row that names someone else cancels an earlier booking of the same slot.
+            if status is not Status.FLOWN and set(other.crew) <= set(crew):
+                raise BadRowError(f"{place} calls the same duty off")
         return replace(entry, departure=departure, arrival=arrival)
 
     def read_cancelled(self, row: Row) -> RosterEntry | None:
@@ -228,9 +251,7 @@ class _Layout:
         return tuple(sorted(crew - {"", "SOLO"}))
 
     def _span(self, row: Row) -> tuple[datetime, datetime | None]:
-        first, last = (
-            next((at for at in some if row[at]), None) for some in (self.starts, self.ends)
-        )
+        first, last = _best_time(row, self.starts), _best_time(row, self.ends)
         if first is None:
             raise BadRowError("it has no start")
         begins = self._cell(row, first)

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from flightsift.formats.records.rows import (
+    TAIL_NAMES,
     WORDS,
     BadRowError,
     RecordTable,
@@ -15,6 +16,7 @@ from flightsift.formats.records.rows import (
     quoted,
 )
 from flightsift.formats.text import SEPARATORS
+from flightsift.recording.tails import bare_tail
 
 PATTERNS = {
     key: re.compile(each, re.IGNORECASE) for key, each in WORDS["roster"]["patterns"].items()
@@ -22,12 +24,13 @@ PATTERNS = {
 
 
 class Status(StrEnum):
-    """Each is the name of its pattern. They are in the order in which one outweighs the next."""
+    """What a row may say, from the weightiest down. All but the last name a pattern of words."""
 
     CALLED_OFF = "called_off"
     WAITING = "waiting"
     FLOWN = "flown"
     PLANNED = "planned"
+    PUNCTUALITY = "punctuality"
     UNMARKED = "unmarked"
 
 
@@ -37,7 +40,8 @@ _IN_WORDS = {
     Status.WAITING: "not flown",
     Status.FLOWN: "flown",
     Status.PLANNED: "planned",
-    Status.UNMARKED: "no objection",
+    Status.PUNCTUALITY: "no reason against a duty",
+    Status.UNMARKED: "saying nothing",
     None: "unknown",
 }
 # It returns what a cell says, or None for a word that is not known.
@@ -46,13 +50,42 @@ _Reader = Callable[[str], Status | None]
 
 @lru_cache(maxsize=4096)
 def _meaning(text: str) -> Status | None:
-    bare = re.sub(r"[^\w)]+$", "", text)
-    return next((each for each in Status if PATTERNS[each].fullmatch(bare)), None)
+    bare = text.rstrip(" .!:")
+    worded = (each for each in Status if each is not Status.UNMARKED)
+    return next((each for each in worded if PATTERNS[each].fullmatch(bare)), None)
 
 
-def _meaning_of_label(text: str) -> Status | None:
-    """Read a subheading or a title, such as "Scheduled flights"."""
-    return _meaning(text) or _meaning(text.partition(" ")[0])
+def _words(label: str) -> list[str]:
+    """Return a label's words, without its numbers, days and months."""
+    words = re.findall(r"[^\W_]+", label)
+    return [word for word in words if not PATTERNS["number_or_day"].fullmatch(word)]
+
+
+def _leading_status(words: list[str]) -> Status | None:
+    """Return the status that the words begin with. No status takes more than three."""
+    return next(filter(None, (_meaning(" ".join(words[:n])) for n in (3, 2, 1))), None)
+
+
+@lru_cache(maxsize=4096)
+def _meaning_of_subheading(text: str) -> Status | None:
+    """Read a line such as "Not flown (3)" or "Scheduled flights"."""
+    return _meaning(text) or _leading_status(_words(text))
+
+
+def _meaning_of_title(text: str) -> Status | None:
+    """Read a title or a sheet's name, such as "June cancellations".
+
+    One that speaks of cancellations among other things is in doubt, which gives None.
+    """
+    words = [word for word in _words(text) if not PATTERNS["filler"].fullmatch(word)]
+    if PATTERNS["leaves_out"].search(text):
+        return Status.UNMARKED
+    if len(words) > 1 and Status.CALLED_OFF in map(_meaning, words):
+        return None
+    if len(words) <= 2 and (status := _meaning(" ".join(words))):
+        return status
+    off = any(_leading_status(words[at:]) is Status.CALLED_OFF for at in range(len(words)))
+    return None if off else Status.UNMARKED
 
 
 def _yes_or_no(yes: Status) -> _Reader:
@@ -67,38 +100,51 @@ def _yes_or_no(yes: Status) -> _Reader:
 
 
 def _when_flown(cell: str) -> Status | None:
-    """Read a column that holds the day or the time of each row that was flown."""
-    return Status.FLOWN if re.search(r"\d", cell) else _meaning(cell) if cell else Status.PLANNED
+    """Read a column that holds the day, time or hours of each row that was flown.
+
+    Many systems write zeros or dashes where there is none.
+    """
+    if re.fullmatch(r"[\W0]*", cell):
+        return Status.PLANNED
+    return Status.FLOWN if re.search(r"\d", cell) else _meaning(cell)
 
 
 def _named(cell: str) -> str:
-    """Return what to call a cell in a message. Days and times are all called alike."""
-    if re.search(r"\d[-:/.]\d|\d{3}", cell):
-        return "a day or a time"
+    """Return what to call a cell in a note. Days, times and amounts are all called alike."""
+    if re.search(r"\d[-:/.]\d|\d{3}", cell) and re.search("[1-9]", cell):
+        return "a day, time or amount"
     return quoted(cell) if cell else "a blank"
 
 
 def _is_status_subheading(row: Row) -> bool:
     """Whether a row is a line such as "Cancelled bookings", perhaps with their number beside it."""
     filled = [cell for cell in row.cells if cell]
-    return 0 < len(filled) <= 2 and bool(_meaning_of_label(filled[0]))
+    return 0 < len(filled) <= 2 and bool(_meaning_of_subheading(filled[0]))
 
 
-def _subheadings(rows: list[Row]) -> dict[str, str]:
+def _subheadings(rows: list[Row], tail: int | None) -> dict[str, str]:
     """Return the subheading that gives each row a status, by the row's place.
 
-    Where the first subheading is a status, all are, except days and tails listed under them.
-    Elsewhere a status holds down to the next subheading.
+    Subheadings are nested in the order in which their kinds first appear. In "Friday, Cancelled,
+    Sunday" the status ends with Friday, and in "Cancelled, Friday, Sunday" it covers both days.
+    A line that stands where a status would, such as "Weathered out", counts as an unknown status.
     """
-    found, current, by_status = {}, "", None
+    tails = {bare_tail(row[tail]) for row in rows if sum(map(bool, row.cells)) > 2}
+    found, current = {}, ""
+    kinds_above: set[str] = set()
+    status_seen = False
     for row in rows:
-        filled, is_status = [cell for cell in row.cells if cell], _is_status_subheading(row)
-        if is_status or len(filled) == 1:
-            by_status = is_status if by_status is None else by_status
-            if is_status or (by_status and not PATTERNS["day_or_tail"].fullmatch(filled[0])):
-                current = filled[0]
-            elif not by_status:
+        filled = [cell for cell in row.cells if cell]
+        if _is_status_subheading(row):
+            current, status_seen = filled[0], True
+        elif 0 < len(filled) <= 2 and all(map(str.isdigit, filled[1:])):
+            text = filled[0]
+            kind = "tail" if bare_tail(text) in tails else "other" if _words(text) else "day"
+            if not status_seen or kind in kinds_above:
+                kinds_above.add(kind)
                 current = ""
+            elif kind == "other":
+                current = text
         elif current:
             found[row.place] = current
     return found
@@ -109,20 +155,28 @@ class Statuses:
 
     def __init__(self, table: RecordTable, others: set[int | None], actual: Sequence[int]) -> None:
         """`others` are the columns that hold something else, and `actual` those of actual times."""
-        self.table, self.subheadings = table, _subheadings(table.rows)
+        self.table = table
+        self.subheadings = _subheadings(table.rows, table.column(TAIL_NAMES))
         self.readers: dict[int, _Reader] = dict.fromkeys(actual, _when_flown)
         for at, heading in enumerate(table.headings):
             if at not in others and (reader := self._reader(at, heading_key(heading))):
                 self.readers[at] = reader
-        # A longer title, such as "Cancelled flights are left out", may mean the opposite.
+        # If the status columns tell flown rows from planned ones, nothing else makes a row flown.
+        keys = {at: heading_key(table.headings[at]) for at in self.readers}
+        named = [at for at, key in keys.items() if PATTERNS["status"].fullmatch(key)]
+        said = {self.readers[at](row[at]) for at in named for row in table.rows}
+        self.deciding = named if said >= {Status.FLOWN, Status.PLANNED} else []
         titles = (each.strip(f' "{SEPARATORS}') for each in (table.sheet, *table.titles))
-        self.titles = [t for t in titles if len(t.split()) <= 2 and _meaning_of_label(t)]
+        meanings = {title: _meaning_of_title(title) for title in titles}
+        # "Bookings and cancellations" leaves no doubt if the rows say which they are.
+        silent = (Status.UNMARKED, None) if self.readers or self.subheadings else (Status.UNMARKED,)
+        self.titles = {title: each for title, each in meanings.items() if each not in silent}
 
     def _reader(self, at: int, key: str) -> _Reader | None:
         cells = {row[at] for row in self.table.rows} - {""}
         meanings = set(map(_meaning, cells))
         own = _meaning(key)
-        if own in _NOT_FLOWN:  # a yes, or else the day or the reason
+        if own in _NOT_FLOWN:  # a column such as Cancelled holds a yes, a day or a reason
             return lambda cell: (
                 own if cell and not PATTERNS["no"].fullmatch(cell) else Status.UNMARKED
             )
@@ -138,25 +192,36 @@ class Statuses:
             blank = None if meanings & {Status.FLOWN, Status.PLANNED, None} else Status.UNMARKED
             return lambda cell: _meaning(cell) if cell else blank
         # Any other column that tells rows apart, such as the remarks or the kind.
-        if meanings & _NOT_FLOWN or meanings >= {Status.FLOWN, Status.PLANNED}:
+        if meanings >= {Status.FLOWN, Status.PLANNED}:
             return lambda cell: _meaning(cell) or Status.UNMARKED
+        if meanings & _NOT_FLOWN:
+            return lambda cell: _meaning(cell) if _meaning(cell) in _NOT_FLOWN else Status.UNMARKED
         return None
 
-    def _labels(self, row: Row) -> list[str]:
-        return [*self.titles, *filter(None, [self.subheadings.get(row.place)])]
+    def _labels(self, row: Row) -> dict[str, Status | None]:
+        """Return the titles and the subheading that speak of a row, each with its meaning."""
+        above = self.subheadings.get(row.place)
+        return self.titles | ({above: _meaning_of_subheading(above)} if above else {})
 
     def of(self, row: Row) -> Status:
-        """Return a row's status. One that is unknown is a BadRowError, unless the row is off."""
+        """Return a row's status.
+
+        An unknown word raises BadRowError, unless another says that the row was not flown.
+        """
         if _is_status_subheading(row):
-            return Status.WAITING  # it gives no duty, and is no bad row
+            return Status.WAITING  # like a stand-by, it gives no duty and is no bad row
         columns = {at: read(row[at]) for at, read in self.readers.items()}
-        labels = {text: _meaning_of_label(text) for text in self._labels(row)}
+        labels = self._labels(row)
         said = {*columns.values(), *labels.values()}
+        if self.deciding and not any(columns[at] is Status.FLOWN for at in self.deciding):
+            said.discard(Status.FLOWN)
         status = next((each for each in Status if each in said), Status.UNMARKED)
         if None in said and status not in _NOT_FLOWN:
             headings = self.table.headings
             unknown = [
-                f"{_named(row[at])} under {headings[at]}" for at in columns if not columns[at]
+                f"{quoted(row[at]) if row[at] else 'a blank'} under {headings[at]}"
+                for at in columns
+                if not columns[at]
             ]
             unknown += [f"the heading {quoted(text)}" for text in labels if not labels[text]]
             raise BadRowError(f"{unknown[0]} is not known to mean that it was flown")
@@ -165,23 +230,22 @@ class Statuses:
     @property
     def marks_flown(self) -> bool:
         """Whether any row is marked as flown, if only by the first word of "Completed late"."""
-        labels = {*self.titles, *self.subheadings.values()}
-        return Status.FLOWN in map(_meaning_of_label, labels) or any(
+        labels = {*self.titles.values(), *map(_meaning_of_subheading, self.subheadings.values())}
+        return Status.FLOWN in labels or any(
             read(cell) is Status.FLOWN
-            or (not read(cell) and _meaning_of_label(cell) is Status.FLOWN)
+            or (not read(cell) and _meaning_of_subheading(cell) is Status.FLOWN)
             for at, read in self.readers.items()
             for cell in {row[at] for row in self.table.rows}
         )
 
-    @property
+    @cached_property
     def notes(self) -> list[str]:
         """Say how each word was taken, for whoever imports the roster to check."""
         rows = [row for row in self.table.rows if not _is_status_subheading(row)]
-        labels = Counter(text for row in rows for text in self._labels(row))
+        labels = Counter(label for row in rows for label in self._labels(row).items())
         notes = [
-            f"It takes the rows under {quoted(text)} ({number:,}) as "
-            f"{_IN_WORDS[_meaning_of_label(text)]}."
-            for text, number in labels.most_common(8)
+            f"It takes the rows under {quoted(text)} ({number:,}) as {_IN_WORDS[status]}."
+            for (text, status), number in labels.most_common(8)
         ]
         for at, read in self.readers.items():
             counts = Counter((_named(row[at]), read(row[at])) for row in rows)
@@ -190,4 +254,4 @@ class Statuses:
                 for (word, status), n in counts.most_common(8)
             )
             notes.append(f"Under {self.table.headings[at]}, it takes {', '.join(each)}.")
-        return notes or ["No column gives a status, so every row is taken as flown."]
+        return notes
