@@ -128,7 +128,7 @@ def _climb_ends(engine: Engine, at: int) -> bool:
     eases = _mean_climb(scene, at, 2, 10) < (700 if _speed_gained(scene, at) > 7 else 500)
     eases |= engine.has_governor or not engine.is_piston
     ends = _mean_climb(scene, at, 10, 30) < max(500, 0.4 * _mean_climb(scene, at, -8, 0))
-    # Only an airspeed shows this. A turn into the wind takes away ground speed too.
+    # Slowing counts only in airspeed, since a turn into the wind takes away ground speed too.
     slows = known(scene.speed) and _speed_gained(scene, at) < -8
     return eases and ends and not slows
 

@@ -63,7 +63,8 @@ def unconfined(db: Session) -> Iterator[None]:
 def _criteria(member_of: frozenset[int] | None, withheld: frozenset[int]) -> tuple[Any, ...]:
     """Return the query options that hide other fleets' rows.
 
-    They are kept, since building them takes milliseconds. So every table must be declared by then.
+    They are kept, since building them takes milliseconds. So every table must be declared before
+    the first call.
     """
     classes = {mapper.class_.__tablename__: mapper.class_ for mapper in Base.registry.mappers}
     conditions = _of_fleets(classes, sorted(member_of)) if member_of is not None else []
