@@ -22,7 +22,8 @@ from flightsift.formats.records.rows import (
     heading_key,
     quoted,
 )
-from flightsift.formats.records.statuses import PATTERNS, Status, Statuses
+from flightsift.formats.records.status_words import PATTERNS, Status
+from flightsift.formats.records.statuses import Statuses
 from flightsift.formats.zones import says_local, zone_in
 from flightsift.recording.tails import bare_tail
 

@@ -3,36 +3,26 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from flightsift.formats.records.rows import (
     TAIL_NAMES,
-    WORDS,
     BadRowError,
     RecordTable,
     Row,
     heading_key,
     quoted,
 )
+from flightsift.formats.records.status_words import (
+    PATTERNS,
+    Status,
+    is_status_subheading,
+    meaning,
+    meaning_of_subheading,
+    meaning_of_title,
+    status_subheadings,
+)
 from flightsift.formats.text import SEPARATORS
-from flightsift.recording.tails import bare_tail
-
-PATTERNS = {
-    key: re.compile(each, re.IGNORECASE) for key, each in WORDS["roster"]["patterns"].items()
-}
-
-
-class Status(StrEnum):
-    """What a row may say, from the weightiest down. All but the last name a pattern of words."""
-
-    CALLED_OFF = "called_off"
-    WAITING = "waiting"
-    FLOWN = "flown"
-    PLANNED = "planned"
-    PUNCTUALITY = "punctuality"
-    UNMARKED = "unmarked"
-
 
 _NOT_FLOWN = {Status.CALLED_OFF, Status.WAITING}
 _IN_WORDS = {
@@ -48,53 +38,13 @@ _IN_WORDS = {
 _Reader = Callable[[str], Status | None]
 
 
-@lru_cache(maxsize=4096)
-def _meaning(text: str) -> Status | None:
-    bare = text.rstrip(" .!:")
-    worded = (each for each in Status if each is not Status.UNMARKED)
-    return next((each for each in worded if PATTERNS[each].fullmatch(bare)), None)
-
-
-def _words(label: str) -> list[str]:
-    """Return a label's words, without its numbers, days and months."""
-    words = re.findall(r"[^\W_]+", label)
-    return [word for word in words if not PATTERNS["number_or_day"].fullmatch(word)]
-
-
-def _leading_status(words: list[str]) -> Status | None:
-    """Return the status that the words begin with. No status takes more than three."""
-    return next(filter(None, (_meaning(" ".join(words[:n])) for n in (3, 2, 1))), None)
-
-
-@lru_cache(maxsize=4096)
-def _meaning_of_subheading(text: str) -> Status | None:
-    """Read a line such as "Not flown (3)" or "Scheduled flights"."""
-    return _meaning(text) or _leading_status(_words(text))
-
-
-def _meaning_of_title(text: str) -> Status | None:
-    """Read a title or a sheet's name, such as "June cancellations".
-
-    One that speaks of cancellations among other things is in doubt, which gives None.
-    """
-    words = [word for word in _words(text) if not PATTERNS["filler"].fullmatch(word)]
-    if PATTERNS["leaves_out"].search(text):
-        return Status.UNMARKED
-    if len(words) > 1 and Status.CALLED_OFF in map(_meaning, words):
-        return None
-    if len(words) <= 2 and (status := _meaning(" ".join(words))):
-        return status
-    off = any(_leading_status(words[at:]) is Status.CALLED_OFF for at in range(len(words)))
-    return None if off else Status.UNMARKED
-
-
 def _yes_or_no(yes: Status) -> _Reader:
     """Return the reader of a column such as Flown or Confirmed, in which a yes means `yes`."""
 
     def read(cell: str) -> Status | None:
         if not cell or PATTERNS["no"].fullmatch(cell):
             return Status.WAITING
-        return yes if PATTERNS["yes"].fullmatch(cell) else _meaning(cell)
+        return yes if PATTERNS["yes"].fullmatch(cell) else meaning(cell)
 
     return read
 
@@ -106,7 +56,7 @@ def _when_flown(cell: str) -> Status | None:
     """
     if re.fullmatch(r"[\W0]*", cell):
         return Status.PLANNED
-    return Status.FLOWN if re.search(r"\d", cell) else _meaning(cell)
+    return Status.FLOWN if re.search(r"\d", cell) else meaning(cell)
 
 
 def _named(cell: str) -> str:
@@ -116,47 +66,13 @@ def _named(cell: str) -> str:
     return quoted(cell) if cell else "a blank"
 
 
-def _is_status_subheading(row: Row) -> bool:
-    """Whether a row is a line such as "Cancelled bookings", perhaps with their number beside it."""
-    filled = [cell for cell in row.cells if cell]
-    return 0 < len(filled) <= 2 and bool(_meaning_of_subheading(filled[0]))
-
-
-def _subheadings(rows: list[Row], tail: int | None) -> dict[str, str]:
-    """Return the subheading that gives each row a status, by the row's place.
-
-    Subheadings are nested in the order in which their kinds first appear. In "Friday, Cancelled,
-    Sunday" the status ends with Friday, and in "Cancelled, Friday, Sunday" it covers both days.
-    A line that stands where a status would, such as "Weathered out", counts as an unknown status.
-    """
-    tails = {bare_tail(row[tail]) for row in rows if sum(map(bool, row.cells)) > 2}
-    found, current = {}, ""
-    kinds_above: set[str] = set()
-    status_seen = False
-    for row in rows:
-        filled = [cell for cell in row.cells if cell]
-        if _is_status_subheading(row):
-            current, status_seen = filled[0], True
-        elif 0 < len(filled) <= 2 and all(map(str.isdigit, filled[1:])):
-            text = filled[0]
-            kind = "tail" if bare_tail(text) in tails else "other" if _words(text) else "day"
-            if not status_seen or kind in kinds_above:
-                kinds_above.add(kind)
-                current = ""
-            elif kind == "other":
-                current = text
-        elif current:
-            found[row.place] = current
-    return found
-
-
 class Statuses:
     """What says whether a table's rows were flown: its columns, subheadings, titles and name."""
 
     def __init__(self, table: RecordTable, others: set[int | None], actual: Sequence[int]) -> None:
         """`others` are the columns that hold something else, and `actual` those of actual times."""
         self.table = table
-        self.subheadings = _subheadings(table.rows, table.column(TAIL_NAMES))
+        self.subheadings = status_subheadings(table.rows, table.column(TAIL_NAMES))
         self.readers: dict[int, _Reader] = dict.fromkeys(actual, _when_flown)
         for at, heading in enumerate(table.headings):
             if at not in others and (reader := self._reader(at, heading_key(heading))):
@@ -167,15 +83,15 @@ class Statuses:
         said = {self.readers[at](row[at]) for at in named for row in table.rows}
         self.deciding = named if said >= {Status.FLOWN, Status.PLANNED} else []
         titles = (each.strip(f' "{SEPARATORS}') for each in (table.sheet, *table.titles))
-        meanings = {title: _meaning_of_title(title) for title in titles}
+        meanings = {title: meaning_of_title(title) for title in titles}
         # "Bookings and cancellations" leaves no doubt if the rows say which they are.
         silent = (Status.UNMARKED, None) if self.readers or self.subheadings else (Status.UNMARKED,)
         self.titles = {title: each for title, each in meanings.items() if each not in silent}
 
     def _reader(self, at: int, key: str) -> _Reader | None:
         cells = {row[at] for row in self.table.rows} - {""}
-        meanings = set(map(_meaning, cells))
-        own = _meaning(key)
+        meanings = set(map(meaning, cells))
+        own = meaning(key)
         if own in _NOT_FLOWN:  # a column such as Cancelled holds a yes, a day or a reason
             return lambda cell: (
                 own if cell and not PATTERNS["no"].fullmatch(cell) else Status.UNMARKED
@@ -190,25 +106,25 @@ class Statuses:
         if PATTERNS["status"].fullmatch(key):
             # Where only the exceptions are marked, a blank is the rule.
             blank = None if meanings & {Status.FLOWN, Status.PLANNED, None} else Status.UNMARKED
-            return lambda cell: _meaning(cell) if cell else blank
+            return lambda cell: meaning(cell) if cell else blank
         # Any other column that tells rows apart, such as the remarks or the kind.
         if meanings >= {Status.FLOWN, Status.PLANNED}:
-            return lambda cell: _meaning(cell) or Status.UNMARKED
+            return lambda cell: meaning(cell) or Status.UNMARKED
         if meanings & _NOT_FLOWN:
-            return lambda cell: _meaning(cell) if _meaning(cell) in _NOT_FLOWN else Status.UNMARKED
+            return lambda cell: meaning(cell) if meaning(cell) in _NOT_FLOWN else Status.UNMARKED
         return None
 
     def _labels(self, row: Row) -> dict[str, Status | None]:
         """Return the titles and the subheading that speak of a row, each with its meaning."""
         above = self.subheadings.get(row.place)
-        return self.titles | ({above: _meaning_of_subheading(above)} if above else {})
+        return self.titles | ({above: meaning_of_subheading(above)} if above else {})
 
     def of(self, row: Row) -> Status:
         """Return a row's status.
 
         An unknown word raises BadRowError, unless another says that the row was not flown.
         """
-        if _is_status_subheading(row):
+        if is_status_subheading(row):
             return Status.WAITING  # like a stand-by, it gives no duty and is no bad row
         columns = {at: read(row[at]) for at, read in self.readers.items()}
         labels = self._labels(row)
@@ -230,10 +146,10 @@ class Statuses:
     @property
     def marks_flown(self) -> bool:
         """Whether any row is marked as flown, if only by the first word of "Completed late"."""
-        labels = {*self.titles.values(), *map(_meaning_of_subheading, self.subheadings.values())}
+        labels = {*self.titles.values(), *map(meaning_of_subheading, self.subheadings.values())}
         return Status.FLOWN in labels or any(
             read(cell) is Status.FLOWN
-            or (not read(cell) and _meaning_of_subheading(cell) is Status.FLOWN)
+            or (not read(cell) and meaning_of_subheading(cell) is Status.FLOWN)
             for at, read in self.readers.items()
             for cell in {row[at] for row in self.table.rows}
         )
@@ -241,7 +157,7 @@ class Statuses:
     @cached_property
     def notes(self) -> list[str]:
         """Say how each word was taken, for whoever imports the roster to check."""
-        rows = [row for row in self.table.rows if not _is_status_subheading(row)]
+        rows = [row for row in self.table.rows if not is_status_subheading(row)]
         labels = Counter(label for row in rows for label in self._labels(row).items())
         notes = [
             f"It takes the rows under {quoted(text)} ({number:,}) as {_IN_WORDS[status]}."
