@@ -10,7 +10,7 @@ import { importReport, tell } from "./answers.js";
 import { call } from "./api.js";
 import { agreesTo } from "./dialog.js";
 import { bodyOf, isEdit } from "./fields.js";
-import { forgetNote, keepAnswer, reload } from "./keeping.js";
+import { forgetNote, keepAnswer, reload, startKeeping } from "./keeping.js";
 
 function secretIn(answer, { show, title }) {
   const name = answer.user?.username ?? answer.name ?? answer.address;
@@ -91,3 +91,7 @@ document.addEventListener("submit", (event) => {
 
 // The Back button may bring back a page as it was before a change.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+
+// The style sheet hides the forms' controls until now, and a hidden one cannot be given the focus.
+document.documentElement.dataset.ready = "";
+startKeeping();

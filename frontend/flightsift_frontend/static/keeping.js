@@ -71,6 +71,16 @@ export function reload() {
   location.reload();
 }
 
+// Put back what the page before this one handed over, and be ready to hand over in turn.
+export function startKeeping() {
+  if (!user) return;
+  takeOver();
+  addEventListener("pagehide", () => isReloading || handOver());
+  document.addEventListener("input", ({ target }) => {
+    if (target.matches("form[data-api] textarea")) sessionStorage.setItem(noteKey(target), target.value);
+  });
+}
+
 function takeOver() {
   const handed = JSON.parse(sessionStorage.getItem(HANDOVER));
   sessionStorage.removeItem(HANDOVER);
@@ -86,12 +96,4 @@ function takeOver() {
     area.value ||= sessionStorage.getItem(noteKey(area)) ?? "";
     if (area.value) area.closest("details")?.setAttribute("open", "");
   }
-}
-
-if (user) {
-  takeOver();
-  addEventListener("pagehide", () => isReloading || handOver());
-  document.addEventListener("input", ({ target }) => {
-    if (target.matches("form[data-api] textarea")) sessionStorage.setItem(noteKey(target), target.value);
-  });
 }

@@ -88,3 +88,4 @@ if (save) {
     );
   });
 }
+form.dataset.ready = "";

@@ -106,4 +106,5 @@ if (form) {
       },
     );
   });
+  form.dataset.ready = "";
 }

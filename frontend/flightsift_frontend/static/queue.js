@@ -91,4 +91,6 @@ if (bulk) {
     const given = [...new FormData(bulk, event.submitter)].filter(([, value]) => value);
     act(ticked(), Object.fromEntries(given));
   });
+  // Lines may have been ticked before this script ran.
+  showSelection();
 }

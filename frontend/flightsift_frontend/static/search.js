@@ -2,7 +2,9 @@
 
 import { pattern } from "./conditions.js";
 
-document.getElementById("sought").addEventListener("submit", (event) => {
+const form = document.getElementById("sought");
+
+form.addEventListener("submit", (event) => {
   event.preventDefault();
   const filled = [...document.querySelectorAll("#filters [name]")].filter((field) => field.value);
   const query = new URLSearchParams(filled.map(({ name, value }) => [name, value]));
@@ -10,3 +12,4 @@ document.getElementById("sought").addEventListener("submit", (event) => {
   if (conditions.conditions.length) query.set("pattern", JSON.stringify(conditions));
   location.assign(`/search?${query}#found`);
 });
+form.dataset.ready = "";

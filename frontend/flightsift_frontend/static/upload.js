@@ -112,3 +112,4 @@ document.addEventListener("drop", async (event) => {
 });
 
 addEventListener("beforeunload", (event) => totals.filesDone < totals.files && event.preventDefault());
+byId("drop").dataset.ready = "";
