@@ -239,16 +239,32 @@ def test_only_those_who_flew_get_a_duty(more, lines, flew):
     assert crews(roster_text(lines, more)) == [(each,) for each in flew]
 
 
-@pytest.mark.parametrize("sheet", ["June cancellations", "Standby_crew", "Schedule", "Week 2"])
-def test_a_status_counts_in_a_sheets_name_and_across_sheets(sheet):
+def roster_of_sheets(sheets):
     book, sink = openpyxl.Workbook(), io.BytesIO()
-    second = roster_text("B,Scheduled", ",Status") if sheet == "Week 2" else roster_text("B")
-    for name, text in ("Completed", roster_text("A")), (sheet, second):
+    for name, text in sheets.items():
         page = book.create_sheet(name)
         for line in text.split("\n"):
             page.append(line.split(","))
     book.save(sink)
-    assert [each.crew for each in items(read_roster(sink.getvalue(), UTC))] == [("A",)]
+    return read_roster(sink.getvalue(), UTC)
+
+
+CALLED_OFF_SHEETS = ["Cancellations", "June cancellations", "Standby", "Standby_crew"]
+
+
+@pytest.mark.parametrize("sheet", [*CALLED_OFF_SHEETS, "Scheduled", "Schedule", "Week 2"])
+def test_a_status_counts_in_a_sheets_name_and_across_sheets(sheet):
+    second = roster_text("B,Scheduled", ",Status") if sheet == "Week 2" else roster_text("B")
+    found = roster_of_sheets({"Completed": roster_text("A"), sheet: second})
+    assert [each.crew for each in items(found)] == [("A",)]
+    assert [each.crew for each in found.cancelled] == [("B",)] * (sheet in CALLED_OFF_SHEETS)
+
+
+@pytest.mark.parametrize(("status", "flew"), [("Scheduled", "A"), ("Completed", "AB")])
+def test_a_column_with_a_status_in_every_row_marks_rows_flown_under_any_heading(status, flew):
+    first = roster_text("A,Completed/C,Cancelled", ",Stage")
+    found = roster_of_sheets({"One": first, "Two": roster_text(f"B,{status}", ",Status")})
+    assert [each.crew for each in items(found)] == [(each,) for each in flew]
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,11 @@ class Row:
         cell = self.cells[column] if column is not None and column < len(self.cells) else ""
         return "" if cell.lower() in _BLANKS else cell
 
+    @property
+    def stands_alone(self) -> bool:
+        """Whether it fills two cells at most, as a subheading or a total does."""
+        return sum(map(bool, self.cells)) <= 2
+
 
 @dataclass(frozen=True)
 class RecordTable:

@@ -108,8 +108,12 @@ class Statuses:
             blank = None if meanings & {Status.FLOWN, Status.PLANNED, None} else Status.UNMARKED
             return lambda cell: meaning(cell) if cell else blank
         # Any other column that tells rows apart, such as the remarks or the kind.
-        if meanings >= {Status.FLOWN, Status.PLANNED}:
+        bookings = (row for row in self.table.rows if not row.stands_alone)
+        if meanings >= {Status.FLOWN, Status.PLANNED} or (
+            meanings & _NOT_FLOWN and all(meaning(row[at]) for row in bookings)
+        ):
             return lambda cell: meaning(cell) or Status.UNMARKED
+        # A remark on a few rows, such as "Diverted", does not say that the others were not flown.
         if meanings & _NOT_FLOWN:
             return lambda cell: meaning(cell) if meaning(cell) in _NOT_FLOWN else Status.UNMARKED
         return None
