@@ -20,7 +20,7 @@ from metar.Metar import Metar
 
 from flightsift.formats.dates import ORDERS, Order, day_number
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.records.rows import BadRowError, Records, quoted, sheets_of
+from flightsift.formats.records.rows import BadRowError, Records, place_word, quoted, sheets_of
 
 _REPORT = re.compile(
     r"(?a)(?<![A-Z0-9])(?:(?P<kind>METAR|SPECI|TAF) +)?(?:(?:COR|AMD|CC[A-Z]) +)?"
@@ -106,7 +106,7 @@ class _Line:
 def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
     """`month`, as 2024-06, dates the reports whose lines do not."""
     records = Records[Observation]()
-    sheets = (_as_lines(word, lines) for word, lines in sheets_of(data))
+    sheets = (_as_lines(place_word(name), lines) for name, lines in sheets_of(data))
     found = [each for word, lines in sheets for each in _reports(word, lines, records)]
     if not found:
         raise UnreadableFileError("it holds no report like LFPO 211430Z 25012KT CAVOK 21/09")

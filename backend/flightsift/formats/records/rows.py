@@ -93,16 +93,21 @@ def quoted(cell: str) -> str:
 
 
 def sheets_of(data: bytes) -> Iterator[tuple[str, list[str]]]:
-    """Yield each sheet's word for its places, such as "line", with its lines."""
+    """Yield each sheet's name with its lines. A text file is one sheet with no name."""
     if archive.is_workbook(data) or data.startswith(spreadsheet.OLD_OFFICE):
         for name, content in spreadsheet.sheets(data, from_first_row=True):
-            yield f"sheet {name}, row", content.decode().split("\n")
+            yield name, content.decode().split("\n")
     elif archive.is_archive(io.BytesIO(data)):
         raise UnreadableFileError("a packed archive: unpack it, and import the files in it")
     elif (text := Text(data)).is_binary:
         raise UnreadableFileError("neither text nor a workbook")
     else:
-        yield "line", text.lines
+        yield "", text.lines
+
+
+def place_word(sheet: str) -> str:
+    """Return what comes before a row's number in a message, such as "line"."""
+    return f"sheet {sheet}, row" if sheet else "line"
 
 
 def find_tables(
@@ -110,25 +115,24 @@ def find_tables(
 ) -> list[RecordTable]:
     """Return each sheet's table. `is_heading` gets a line's keys, and `needs` names those."""
     tables = []
-    for word, lines in sheets_of(data):
-        if table := _table(word, lines, is_heading):
+    for sheet, lines in sheets_of(data):
+        if table := _table(sheet, lines, is_heading):
             tables.append(table)
         else:
-            notes.append(f"The {word.removesuffix(', row')} has no such table, and was left out.")
+            notes.append(f"The sheet {sheet} has no such table, and was left out.")
     if not tables:
         raise UnreadableFileError(f"no line of headings names {needs}")
     return tables
 
 
 def _table(
-    word: str, lines: list[str], is_heading: Callable[[set[str]], bool]
+    sheet: str, lines: list[str], is_heading: Callable[[set[str]], bool]
 ) -> RecordTable | None:
     for at, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
             headings = split_cells(line, separator)
             if is_heading(set(map(heading_key, headings))):
-                rows = list(_rows(word, lines, at + 1, separator, headings))
-                sheet = word.removesuffix(", row").partition(" ")[2]
+                rows = list(_rows(place_word(sheet), lines, at + 1, separator, headings))
                 return RecordTable(lines[:at], headings, rows, sheet)
     return None
 
