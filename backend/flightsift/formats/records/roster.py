@@ -225,12 +225,12 @@ class _Layout:
         if not (crew := self._crew_of(row)):
             raise BadRowError("it names no crew")
         departure, arrival = (row[at].upper() or None for at in self.airports)
-        entry = RosterEntry(row[self.tail], *self._span(row), crew)
+        entry = RosterEntry(row[self.tail], *self._span(row), crew, departure, arrival)
         for place, other in cancelled.get(_leg(entry), []):
             # A row that names someone else cancels an earlier booking of the same slot.
             if status is not Status.FLOWN and set(other.crew) <= set(crew):
                 raise BadRowError(f"{place} calls the same duty off")
-        return replace(entry, departure=departure, arrival=arrival)
+        return entry
 
     def read_cancelled(self, row: Row) -> RosterEntry | None:
         """Read a row that was called off, or whose crew only stood by. One with no aircraft or no

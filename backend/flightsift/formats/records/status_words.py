@@ -4,10 +4,7 @@ import re
 from enum import StrEnum
 from functools import lru_cache
 
-from flightsift.formats.records.rows import (
-    WORDS,
-    Row,
-)
+from flightsift.formats.records.rows import WORDS, Row
 from flightsift.recording.tails import bare_tail
 
 PATTERNS = {
@@ -80,7 +77,7 @@ def status_subheadings(rows: list[Row], tail: int | None) -> dict[str, str]:
     Sunday" the status ends with Friday, and in "Cancelled, Friday, Sunday" it covers both days.
     A line that stands where a status would, such as "Weathered out", counts as an unknown status.
     """
-    tails = {bare_tail(row[tail]) for row in rows if not row.stands_alone}
+    tails = set(map(bare_tail, {row[tail] for row in rows if not row.stands_alone}))
     found, current = {}, ""
     kinds_above: set[str] = set()
     status_seen = False

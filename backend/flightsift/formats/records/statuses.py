@@ -59,11 +59,15 @@ def _when_flown(cell: str) -> Status | None:
     return Status.FLOWN if re.search(r"\d", cell) else meaning(cell)
 
 
+def _as_written(cell: str) -> str:
+    return quoted(cell) if cell else "a blank"
+
+
 def _named(cell: str) -> str:
     """Return what to call a cell in a note. Days, times and amounts are all called alike."""
     if re.search(r"\d[-:/.]\d|\d{3}", cell) and re.search("[1-9]", cell):
         return "a day, time or amount"
-    return quoted(cell) if cell else "a blank"
+    return _as_written(cell)
 
 
 class Statuses:
@@ -139,9 +143,7 @@ class Statuses:
         if None in said and status not in _NOT_FLOWN:
             headings = self.table.headings
             unknown = [
-                f"{quoted(row[at]) if row[at] else 'a blank'} under {headings[at]}"
-                for at in columns
-                if not columns[at]
+                f"{_as_written(row[at])} under {headings[at]}" for at in columns if not columns[at]
             ]
             unknown += [f"the heading {quoted(text)}" for text in labels if not labels[text]]
             raise BadRowError(f"{unknown[0]} is not known to mean that it was flown")
