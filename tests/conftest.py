@@ -195,7 +195,7 @@ def brief_training(monkeypatch):
     """Whole-flight networks that train in a second or two."""
     from flightsift.detectors.davac import network
     from flightsift.detectors.davac import training as davac
-    from flightsift.detectors.stc_lstm_ae import training as stc
+    from flightsift.detectors.stc import training as stc
 
     monkeypatch.setattr(stc, "train", functools.partial(stc.train, steps=5))
     monkeypatch.setattr(

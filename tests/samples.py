@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flightsift.detectors.futura import training
-from flightsift.detectors.whole_flight.signals import modelled, sample
+from flightsift.detectors.shared.whole_flight.signals import modelled, sample
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.runway_frame import GEOD

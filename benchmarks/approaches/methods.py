@@ -12,14 +12,14 @@ from sklearn.ensemble import IsolationForest
 
 from benchmarks.approaches.cohorts import Landing
 from flightsift.detectors.events.approach import measure_approach
-from flightsift.detectors.events.catalogue import Of
-from flightsift.detectors.events.detector import Subject, exceedances
+from flightsift.detectors.events.measuring import Subject, exceedances
 from flightsift.detectors.events.signals import family
-from flightsift.detectors.events.starting import kind_of, starting_profile
 from flightsift.detectors.events.whole import measure_flight
 from flightsift.detectors.lof_tukey.detector import LofTukey, Score
 from flightsift.detectors.lof_tukey.features import build_features
 from flightsift.detectors.lof_views.detector import LofViews
+from flightsift.limits.measures import Of
+from flightsift.limits.starting import kind_of, starting_profile
 from flightsift.recording import Array
 from flightsift.segmentation import Flight, Phase
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.events.power_loss import PHASES, trial
-from flightsift.detectors.events.starting import TYPES, starting_profile
 from flightsift.formats.sources import sources
+from flightsift.limits.starting import TYPES, starting_profile
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.registry import EVENT
 from flightsift.pipeline.run import run

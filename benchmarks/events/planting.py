@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.flying.engines import engines_of
-from flightsift.detectors.flying.scene import Scene
+from flightsift.flying.engines import engines_of
+from flightsift.flying.resampled import Scene
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.segmentation import Flight, Phase
 from flightsift.segmentation.track import ALTITUDES

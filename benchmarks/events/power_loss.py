@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from benchmarks.events.planting import Fault, plant
-from flightsift.detectors.flying.engines import engines_of
-from flightsift.detectors.flying.manoeuvres import AirWork
-from flightsift.detectors.flying.scene import Scene
+from flightsift.flying.engines import engines_of
+from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.resampled import Scene
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
 

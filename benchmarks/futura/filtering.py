@@ -10,9 +10,9 @@ from scipy.interpolate import make_smoothing_spline
 
 from benchmarks.futura.real import flights
 from flightsift.detectors.futura import splines, training
-from flightsift.detectors.futura.detector import Futura
 from flightsift.detectors.futura.kalman import POINTS_PER_S
 from flightsift.detectors.futura.smoother import Smoother
+from flightsift.detectors.futura.watcher import Futura
 from flightsift.simulation.cruise import cruise
 
 _FLIGHT_S = 7200

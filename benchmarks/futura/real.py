@@ -9,10 +9,10 @@ import pandas as pd
 from sklearn.metrics import roc_auc_score
 
 from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, WINDOW_S, Design, alarms, training
-from flightsift.detectors.futura.detector import Futura
-from flightsift.detectors.futura.en_route import Stretch, en_route, within
 from flightsift.detectors.futura.encounters import LOAD, Encounter
 from flightsift.detectors.futura.report import Report
+from flightsift.detectors.futura.watcher import Futura
+from flightsift.flying.en_route import Stretch, en_route, within
 from flightsift.formats import read_recording
 from flightsift.recording import Array, Recording
 from flightsift.segmentation import find_flights

@@ -25,7 +25,7 @@ from benchmarks.nadca import landings, trials
 from benchmarks.nadca.landings import Case
 from benchmarks.nadca.trials import Detector, Outcome, Sizes
 from benchmarks.nadca.vote import MedianVote
-from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.checker import Nadca
 from flightsift.detectors.nadca.training import train
 from flightsift.simulation.sensor_faults import FaultKind
 

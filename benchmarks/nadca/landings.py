@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from flightsift.detectors.nadca.check import Check
-from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.checker import Nadca
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.formats import read_recording
 from flightsift.recording import Recording

@@ -13,7 +13,7 @@ import numpy as np
 
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
-from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.checker import Nadca
 from flightsift.detectors.nadca.envelope import margin_for
 from flightsift.detectors.nadca.landing import Landing
 from flightsift.detectors.nadca.sensors import Axis

@@ -17,7 +17,7 @@ from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
 from benchmarks.scale.rows import add, add_fleet, add_flights
-from flightsift.detectors.events.starting import kind_of, starting_profile
+from flightsift.limits.starting import kind_of, starting_profile
 from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.core.settings import Settings

@@ -14,7 +14,7 @@ import torch
 
 from benchmarks.whole_flight import granger, light_aircraft, tails, twins, uav
 from benchmarks.whole_flight.methods import METHODS, Method, flights_in
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.shared.whole_flight.signals import Signals
 
 _BY_METHOD: dict[str, Callable[[Method, Any], object]] = {
     "shipped": light_aircraft.as_shipped,

@@ -11,8 +11,8 @@ from sklearn.linear_model import Lasso, Ridge
 from sklearn.metrics import average_precision_score
 
 from flightsift.detectors.davac import network
-from flightsift.detectors.davac.detector import GAMMA, NEW_EDGE_COST
 from flightsift.detectors.davac.diagnosis import changed_edges
+from flightsift.detectors.davac.scanner import GAMMA, NEW_EDGE_COST
 from flightsift.recording import Array
 from flightsift.simulation.granger import random_graph, series, with_extra_edges
 

@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks.whole_flight import planting
 from benchmarks.whole_flight.methods import Method
 from flightsift.detectors import Level
-from flightsift.detectors.stc_lstm_ae import monitored_by_default
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.whole_flight.signals import Signals, frozen, lacking
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
+from flightsift.detectors.stc import monitored_by_default
 from flightsift.simulation.signal_faults import SignalFault
 
 REPORTED = {"Cessnas": "c172-g1000/*/*", "Pipers": "pa28-ngafid/*"}

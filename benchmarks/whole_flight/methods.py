@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flightsift.detectors import Form
-from flightsift.detectors.whole_flight import methods
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.whole_flight.signals import Signals, modelled, sample
+from flightsift.detectors.shared.whole_flight import methods
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.signals import Signals, modelled, sample
 from flightsift.formats import UnreadableFileError, read_recording
 from flightsift.recording import Recording
 from flightsift.segmentation import find_flights

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flightsift.detectors.whole_flight.layout import Layout
-from flightsift.detectors.whole_flight.scan import Scan
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.scan import Scan
+from flightsift.detectors.shared.whole_flight.signals import Signals
 from flightsift.simulation.signal_faults import SignalFault
 
 Span = tuple[float, float]

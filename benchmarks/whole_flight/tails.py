@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.whole_flight import planting
 from benchmarks.whole_flight.methods import recordings, signals_of
-from flightsift.detectors.whole_flight import methods
-from flightsift.detectors.whole_flight.history import LEAST_FLIGHTS, Offsets, find_shifts
-from flightsift.detectors.whole_flight.layout import Layout, choose_layout
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.history.shifts import LEAST_FLIGHTS, Offsets, find_shifts
+from flightsift.detectors.shared.whole_flight import methods
+from flightsift.detectors.shared.whole_flight.layout import Layout, choose_layout
+from flightsift.detectors.shared.whole_flight.signals import Signals
 
 _KEYS = ("oil_pressure_1", "oil_temperature_1", "fuel_flow_1", "rpm_1", "cht_1_2", "egt_1_3")
 _SHARES = (0.25, 0.5)

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.triage.simulated import plans_of
 from benchmarks.whole_flight import planting
 from benchmarks.whole_flight.methods import Method, flights_in, signals_of
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.shared.whole_flight.signals import Signals
 from flightsift.formats import read_recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.simulation.recorder import simulate

@@ -10,10 +10,9 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flightsift.detectors.wording import format_duration, overlapping_fault
 from flightsift.pipeline.registry import UNUSUAL_APPROACH, titles
-from flightsift.pipeline.wording import count, things
 from flightsift.recording.units import symbol
+from flightsift.recording.wording import format_duration, overlapping_fault
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.casework.cases.queue import CaseEntry
@@ -21,6 +20,7 @@ from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
 from flightsift.server.core.storage.privacy import MonthOnly
 from flightsift.server.reporting.trends import periods
+from flightsift.wording import count, things
 from flightsift_frontend.menu import menu_for, place_of
 from flightsift_frontend.weather import by_report, wind_on_runway
 

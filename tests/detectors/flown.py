@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from flightsift.detectors.events.detector import exceedances, measure, not_monitored
-from flightsift.detectors.events.starting import starting_profile
+from flightsift.detectors.events.measuring import exceedances, measure, not_monitored
+from flightsift.limits.starting import starting_profile
 from flightsift.pipeline.choices import starting_limits
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE

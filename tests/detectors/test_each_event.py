@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flightsift.detectors.events.starting import TYPES, starting_profile
-from flightsift.detectors.flying.proximity import Pass
+from flightsift.flying.proximity import Pass
+from flightsift.limits.starting import TYPES, starting_profile
 from flightsift.segmentation import Approach, ApproachKind
 from tests.detectors.flown import (
     CRUISE,

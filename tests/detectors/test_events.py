@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from flightsift.detectors.events.profile import Event, Probe, Profile
-from flightsift.detectors.events.starting import starting_profile
 from flightsift.formats import read_recording
+from flightsift.limits.profile import Event, Probe, Profile
+from flightsift.limits.starting import starting_profile
 from flightsift.segmentation import find_flights
 from tests.detectors.flown import (
     CRUISE,

@@ -16,13 +16,13 @@ from flightsift.detectors.futura import (
     training,
 )
 from flightsift.detectors.futura.baseline import Baseline
-from flightsift.detectors.futura.detector import Futura
-from flightsift.detectors.futura.en_route import en_route
 from flightsift.detectors.futura.encounters import LOAD, find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.report import Report
 from flightsift.detectors.futura.smoother import Smoother
+from flightsift.detectors.futura.watcher import Futura
 from flightsift.detectors.futura.windows import Windows
+from flightsift.flying.en_route import en_route
 from flightsift.segmentation import Phase, find_flights
 from flightsift.simulation.cruise import cruise
 from flightsift.simulation.turbulence import Patch, dryden

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flightsift.detectors.whole_flight import methods
-from flightsift.detectors.whole_flight.history import find_shifts
-from flightsift.detectors.whole_flight.layout import Layout
-from flightsift.detectors.whole_flight.signals import Column
+from flightsift.detectors.history.shifts import find_shifts
+from flightsift.detectors.shared.whole_flight import methods
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.formats import read_recording
 from tests.samples import signals_of
 

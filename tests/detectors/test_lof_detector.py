@@ -4,10 +4,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from flightsift.detectors.lof_tukey.cohorts import plan_cohorts, why_not_comparable, why_unscored
 from flightsift.detectors.lof_tukey.detector import LofTukey
-from flightsift.detectors.lof_tukey.evidence import SECONDS, Evidence
 from flightsift.detectors.lof_tukey.features import nan_percentiles
+from flightsift.detectors.shared.peers.evidence import SECONDS, Evidence
+from flightsift.pipeline.cohort_plans import plan_cohorts, why_not_comparable, why_unscored
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import ApproachKind
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from sklearn.neighbors import LocalOutlierFactor
 
-from flightsift.detectors.lof_tukey.sentence import Deviation, summarise
 from flightsift.detectors.lof_views import LEAST_SCORE, explaining, line_lof, signals, views
 from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH
+from flightsift.detectors.shared.peers.sentence import Deviation, summarise
 from flightsift.formats import read_recording
 from flightsift.recording import Parameter
 from flightsift.segmentation import find_flights

@@ -9,8 +9,8 @@ from scipy.signal import detrend, savgol_filter
 from flightsift.detectors.nadca import horizons, network
 from flightsift.detectors.nadca.baseline import Baseline
 from flightsift.detectors.nadca.check import Check
+from flightsift.detectors.nadca.checker import Nadca
 from flightsift.detectors.nadca.corrections import corrections_of
-from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.nadca.landing import read_landing
 from flightsift.detectors.nadca.learned import Learned
 from flightsift.detectors.nadca.sensors import Axis

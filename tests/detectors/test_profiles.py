@@ -4,15 +4,9 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from flightsift.detectors.events.profile import Event, Profile
-from flightsift.detectors.events.proposal import propose
-from flightsift.detectors.events.starting import (
-    TYPES,
-    completed,
-    sources,
-    starting_profile,
-    type_of,
-)
+from flightsift.limits.profile import Event, Profile
+from flightsift.limits.proposal import propose
+from flightsift.limits.starting import TYPES, completed, sources, starting_profile, type_of
 from tests.detectors.flown import CRUISE, Flown, T, between, severity
 
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from flightsift.detectors.flying.proximity import find_passes, path_of
+from flightsift.flying.proximity import find_passes, path_of
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import Flight, Phase
 from flightsift.segmentation.runway_frame import GEOD

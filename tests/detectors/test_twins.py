@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flightsift.detectors.whole_flight import methods
+from flightsift.detectors.shared.whole_flight import methods
 from flightsift.formats import read_recording
 from tests.samples import signals_of
 

@@ -9,20 +9,20 @@ from sklearn.metrics import average_precision_score, f1_score
 from flightsift.detectors import Level
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac import training as davac_training
-from flightsift.detectors.davac.detector import Davac
 from flightsift.detectors.davac.diagnosis import changed_edges
+from flightsift.detectors.davac.scanner import Davac
 from flightsift.detectors.davac.sentence import summarise
-from flightsift.detectors.stc_lstm_ae import network as stc_network
-from flightsift.detectors.stc_lstm_ae import training as stc_training
-from flightsift.detectors.stc_lstm_ae.detector import Stc
-from flightsift.detectors.stc_lstm_ae.mic import mic
-from flightsift.detectors.whole_flight import NotScorableError
-from flightsift.detectors.whole_flight.baseline import Baseline
-from flightsift.detectors.whole_flight.episodes import Episode
-from flightsift.detectors.whole_flight.layout import choose_layout
-from flightsift.detectors.whole_flight.limits import fit_limits
-from flightsift.detectors.whole_flight.scan import Alarm, Change, Fault, Scan
-from flightsift.detectors.whole_flight.signals import Column
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.baseline import Baseline
+from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.layout import choose_layout
+from flightsift.detectors.shared.whole_flight.limits import fit_limits
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Fault, Scan
+from flightsift.detectors.shared.whole_flight.signals import Column
+from flightsift.detectors.stc import network as stc_network
+from flightsift.detectors.stc import training as stc_training
+from flightsift.detectors.stc.mic import mic
+from flightsift.detectors.stc.scanner import Stc
 from flightsift.formats import read_recording
 from flightsift.simulation import granger
 from flightsift.simulation.signal_faults import SignalFault

@@ -12,7 +12,7 @@ from sqlalchemy import func, select
 from flightsift import __version__
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac import training as davac
-from flightsift.detectors.stc_lstm_ae import training as stc
+from flightsift.detectors.stc import training as stc
 from flightsift.server.core.settings import Settings
 from flightsift.server.operations.backups import back_up
 from flightsift.server.tables import metadata

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flightsift.detectors.events.detector import measure
-from flightsift.detectors.events.starting import starting_profile
+from flightsift.detectors.events.measuring import measure
+from flightsift.limits.starting import starting_profile
 from flightsift.segmentation import find_flights
 from tests.samples import START, jet
 from tests.support import alone

@@ -2,7 +2,7 @@
 
 from sqlalchemy import func, select
 
-from flightsift.detectors.events.starting import EDITION
+from flightsift.limits.starting import EDITION
 from flightsift.server.analysis.cohorts.models import Analysis
 from tests.support import work
 

@@ -17,7 +17,6 @@ from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats import Answers
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
-from flightsift.pipeline.wording import count
 from flightsift.progress import SILENT, Meter
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.fleets.service import type_named
@@ -29,6 +28,7 @@ from flightsift.server.archive.uploads.drop_folder import DropFolder
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage import Store
+from flightsift.wording import count
 from flightsift_workers.handlers import HANDLERS
 
 _POLL_S = 0.2

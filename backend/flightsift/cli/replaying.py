@@ -15,11 +15,11 @@ from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.formats import Options, UnreadableFileError, read_recording
 from flightsift.pipeline.adapters.turbulence import Stretch, en_route
 from flightsift.pipeline.fleets import fleet_type
-from flightsift.pipeline.wording import count
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights
 from flightsift.server.core.accounts.guards import COOKIE, CSRF_HEADER
 from flightsift.server.core.trust import tls_context
+from flightsift.wording import count
 
 Message = list[dict[str, Any]]
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from flightsift.cli.meter import ShownMeter
 from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.cli.startup import open_existing_store, plain_errors, settings_for
-from flightsift.pipeline.wording import count
 from flightsift.server.core.storage import Store
 from flightsift.server.operations import backups, verification
+from flightsift.wording import count
 
 
 def backup(file: Path, data_dir: Path | None) -> None:

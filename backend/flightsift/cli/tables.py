@@ -6,9 +6,9 @@ from collections.abc import Collection
 from flightsift.cli.output import print_table, say
 from flightsift.cli.report import Entry
 from flightsift.detectors import Lane, Level
-from flightsift.detectors.wording import overlapping_fault
 from flightsift.pipeline import registry
-from flightsift.pipeline.wording import count
+from flightsift.recording.wording import overlapping_fault
+from flightsift.wording import count
 
 
 def _table(entries: list[Entry], columns: str) -> None:

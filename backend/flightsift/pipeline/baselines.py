@@ -11,8 +11,8 @@ from flightsift.pipeline.intake import ReadFlight
 from flightsift.pipeline.protocols import CannotTrainError, LearningDetector, Model
 from flightsift.pipeline.registry import Detector, Training
 from flightsift.pipeline.training import Candidate, choose_flights
-from flightsift.pipeline.wording import count
 from flightsift.progress import SILENT, Meter
+from flightsift.wording import count
 
 
 class Baselines:

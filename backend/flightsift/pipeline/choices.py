@@ -6,10 +6,10 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from flightsift.detectors import Form
-from flightsift.detectors.events.profile import Profile
-from flightsift.detectors.events.starting import completed, starting_profile, type_of
 from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, Design, Dictionary, Feature, Scorer
 from flightsift.detectors.lof_views import Method
+from flightsift.limits.profile import Profile
+from flightsift.limits.starting import completed, starting_profile, type_of
 
 
 class TrainingChoices(BaseModel):

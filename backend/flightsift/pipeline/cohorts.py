@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flightsift.detectors.lof_tukey import cohorts as rules
-from flightsift.detectors.lof_tukey.cohorts import LEAST_COHORT, Scope, cohort_name, plan_cohorts
-from flightsift.detectors.lof_views.takeoffs import climbs
+from flightsift.flying.takeoffs import climbs
+from flightsift.pipeline import cohort_plans as rules
+from flightsift.pipeline.cohort_plans import LEAST_COHORT, Scope, cohort_name, plan_cohorts
 from flightsift.pipeline.failures import Failure, attempt, failure_sentence
 from flightsift.pipeline.protocols import CohortDetector, Fit, Result, Window
 from flightsift.pipeline.registry import Phase

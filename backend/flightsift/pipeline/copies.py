@@ -10,13 +10,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from flightsift.pipeline.wording import count
 from flightsift.recording import Recording, joining
 from flightsift.recording.catalogue import Role
 from flightsift.recording.questions import Topic
 from flightsift.segmentation import Flight, find_flights, likeness
 from flightsift.segmentation.airports import Airports
 from flightsift.segmentation.likeness import Piece
+from flightsift.wording import count
 
 # A copy adds to a flight if it has this much that the others lack, in the air or on the runway.
 _LEAST_ADDED_S = 5

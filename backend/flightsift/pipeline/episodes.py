@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from flightsift.detectors import MARKED, Finding, Lane, Level
-from flightsift.detectors.wording import after_first_clause
 from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, TURBULENCE, titles
 from flightsift.recording.catalogue import CATALOGUE, System
+from flightsift.recording.wording import after_first_clause
 
 # An event that scores more is a grave one, such as a loss of power or a stall near the ground.
 GRAVE_ABOVE = 3

@@ -9,12 +9,12 @@ from enum import StrEnum
 from flightsift import segmentation
 from flightsift.formats.versions import VERSIONS
 from flightsift.pipeline.copies import Whole, salted
-from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
 from flightsift.recording.questions import Question, Topic
 from flightsift.segmentation import Flight
 from flightsift.segmentation.flights import what_is_missing, why_no_flight, why_unchecked
 from flightsift.segmentation.likeness import Piece
+from flightsift.wording import count
 
 
 class UploadStatus(StrEnum):

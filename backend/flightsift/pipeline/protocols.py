@@ -6,9 +6,9 @@ from typing import IO, Any, Protocol
 
 from flightsift.detectors import Finding
 from flightsift.detectors.events.runway import ReportedWind
-from flightsift.detectors.flying.aircraft import Aircraft
-from flightsift.detectors.flying.manoeuvres import Manoeuvre, find_manoeuvres
-from flightsift.detectors.flying.proximity import Pass
+from flightsift.flying.aircraft import Aircraft
+from flightsift.flying.manoeuvres import Manoeuvre, find_manoeuvres
+from flightsift.flying.proximity import Pass
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.corrections import Correction

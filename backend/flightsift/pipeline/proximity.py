@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flightsift.detectors.flying.proximity import PARAMETERS, Pass, Path, find_passes, path_of
+from flightsift.flying.proximity import PARAMETERS, Pass, Path, find_passes, path_of
 from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.intake import ReadFlight
 from flightsift.pipeline.protocols import FlightData

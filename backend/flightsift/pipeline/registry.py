@@ -17,9 +17,9 @@ from flightsift.detectors import (
     lof_tukey,
     lof_views,
     nadca,
-    stc_lstm_ae,
-    whole_flight,
 )
+from flightsift.detectors import stc as stc_lstm_ae
+from flightsift.detectors.shared import whole_flight
 
 if TYPE_CHECKING:
     from flightsift.pipeline.choices import Choices

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from flightsift.detectors import ACROSS_FLIGHTS, Finding
-from flightsift.detectors.whole_flight.history import find_shifts
+from flightsift.detectors.history.shifts import find_shifts
 from flightsift.pipeline import cohorts, proximity, triage
 from flightsift.pipeline.adapters.events import LESSON
 from flightsift.pipeline.baselines import Baselines

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from flightsift.detectors.lof_tukey.evidence import Evidence
-from flightsift.detectors.lof_tukey.fences import Fences
-from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views.alignment import on_own_clock
 from flightsift.detectors.lof_views.stages import APPROACH, CLIMB
+from flightsift.detectors.shared.peers.evidence import Evidence
+from flightsift.detectors.shared.peers.fences import Fences
+from flightsift.detectors.shared.peers.sentence import Deviation
 from flightsift.recording import Array, Parameter
 from flightsift.segmentation import ApproachKind
 from flightsift.segmentation.window import AFTER_S, CLIMB_S, WINDOW_S

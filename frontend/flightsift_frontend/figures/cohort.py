@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from flightsift.detectors.lof_tukey.evidence import Evidence
 from flightsift.detectors.lof_views.stages import STAGES
+from flightsift.detectors.shared.peers.evidence import Evidence
 from flightsift.server.analysis.cohorts.models import Analysis
 from flightsift.server.analysis.cohorts.service import FitInBrief
 from flightsift.server.archive.flights.models import Approach

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from flightsift.detectors.events.catalogue import MEASURES
+from flightsift.limits.measures import MEASURES
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.history.engines import Readings
 from flightsift.server.archive.work_log.schemas import WorkOut

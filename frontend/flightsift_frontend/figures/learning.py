@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift_frontend.figures.style import ACCENT, Figure, finish, new_figure, text
 
 _ROW_PX = 18

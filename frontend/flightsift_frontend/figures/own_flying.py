@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flightsift.detectors.events.catalogue import MEASURES
+from flightsift.limits.measures import MEASURES
 from flightsift.recording.units import symbol
 from flightsift.server.casework.crew.schemas import SpreadOut
 from flightsift_frontend.figures.style import BAND, GREY, MARKERS, Figure, Stack, finish

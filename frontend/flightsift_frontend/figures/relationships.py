@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.whole_flight.layout import Layout
-from flightsift.detectors.whole_flight.scan import Alarm, Change
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Change
+from flightsift.detectors.shared.whole_flight.signals import Signals
 from flightsift_frontend.figures.scans import title
 from flightsift_frontend.figures.style import (
     ACCENT,

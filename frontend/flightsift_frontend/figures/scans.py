@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flightsift.detectors.whole_flight.limits import PROBABLE_FROM
-from flightsift.detectors.whole_flight.scan import Alarm, Scan
-from flightsift.detectors.whole_flight.signals import Column, Signals
+from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
+from flightsift.detectors.shared.whole_flight.signals import Column, Signals
 from flightsift.recording import Array
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.whole_flight.schemas import TrendPointOut

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from flightsift.detectors.wording import plain_label
 from flightsift.recording import Array, Parameter
 from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.units import symbol
+from flightsift.recording.wording import plain_label
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

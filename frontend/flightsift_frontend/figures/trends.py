@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from flightsift.detectors.events.profile import Event
+from flightsift.limits.profile import Event
 from flightsift.recording.units import symbol
 from flightsift.server.core.tallies import UNKNOWN
 from flightsift.server.reporting.trends import periods

@@ -6,9 +6,9 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
-from flightsift.detectors.lof_tukey.evidence import Evidence
-from flightsift.detectors.lof_tukey.sentence import Deviation, describe
 from flightsift.detectors.lof_views import TAKEOFF
+from flightsift.detectors.shared.peers.evidence import Evidence
+from flightsift.detectors.shared.peers.sentence import Deviation, describe
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import AFTER_S, WINDOW_S

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from flightsift.detectors.whole_flight.scan import read_alarm
+from flightsift.detectors.shared.whole_flight.scan import read_alarm
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.whole_flight.models import Diagnosis
 from flightsift.server.analysis.whole_flight.service import diagnoses

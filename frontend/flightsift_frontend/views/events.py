@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from flightsift.detectors import Lane
-from flightsift.detectors.events.catalogue import GATES, MEASURES, Of
-from flightsift.detectors.events.detector import amount
+from flightsift.detectors.events.measuring import amount
+from flightsift.limits.measures import GATES, MEASURES, Of
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.events.schemas import EventOut, FlightMeasurementsOut

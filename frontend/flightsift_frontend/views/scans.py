@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.whole_flight.scan import Alarm, Scan
-from flightsift.detectors.whole_flight.signals import Signals
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
+from flightsift.detectors.shared.whole_flight.signals import Signals
 from flightsift.pipeline.adapters.whole_flight import signals_for
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.baselines.models import Baseline

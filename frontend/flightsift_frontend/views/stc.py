@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from flightsift.detectors import ACROSS_FLIGHTS
-from flightsift.detectors.whole_flight.scan import Fault
+from flightsift.detectors.shared.whole_flight.scan import Fault
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.history import service as history
 from flightsift_frontend.figures import scans as figures

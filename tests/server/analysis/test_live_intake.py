@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from flightsift.cli.replaying import messages
-from flightsift.detectors.futura.detector import Futura
+from flightsift.detectors.futura.watcher import Futura
 from flightsift.server.analysis.live.intake import Intake
 from flightsift.simulation.cruise import cruise
 from tests.samples import PATCH, turbulence_baseline

@@ -8,9 +8,9 @@ import torch
 from numpy.lib.stride_tricks import sliding_window_view
 from torch import Tensor, nn
 
-from flightsift.detectors.whole_flight.baseline import Weights
-from flightsift.detectors.whole_flight.folds import Progress, window_starts
-from flightsift.detectors.whole_flight.regression import Regression
+from flightsift.detectors.shared.whole_flight.baseline import Weights
+from flightsift.detectors.shared.whole_flight.folds import Progress, window_starts
+from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.recording import Array
 
 _BATCH = 128

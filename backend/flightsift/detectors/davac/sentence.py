@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from flightsift.detectors.whole_flight.episodes import Episode
-from flightsift.detectors.whole_flight.layout import Layout
-from flightsift.detectors.whole_flight.scan import Change
-from flightsift.detectors.wording import format_amount, format_duration
+from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.scan import Change
 from flightsift.recording import Array
+from flightsift.recording.wording import format_amount, format_duration
 
 
 def describe(layout: Layout, cause: int, effect: int, errors: Array) -> str:

@@ -7,16 +7,20 @@ import numpy as np
 
 from flightsift.detectors import Form
 from flightsift.detectors.davac import network
-from flightsift.detectors.davac.detector import flight_scores
 from flightsift.detectors.davac.network import Design, Model
-from flightsift.detectors.whole_flight.baseline import Trained, WholeFlightBaseline, sample_rows
-from flightsift.detectors.whole_flight.curve import training_curve
-from flightsift.detectors.whole_flight.folds import FOLDS, Progress, split
-from flightsift.detectors.whole_flight.layout import choose_layout
-from flightsift.detectors.whole_flight.limits import VIEWS, View, fit_limits
-from flightsift.detectors.whole_flight.regression import fit_regression
-from flightsift.detectors.whole_flight.settling import fit_settling, settling
-from flightsift.detectors.whole_flight.signals import Signals, context
+from flightsift.detectors.davac.scanner import flight_scores
+from flightsift.detectors.shared.whole_flight.baseline import (
+    Trained,
+    WholeFlightBaseline,
+    sample_rows,
+)
+from flightsift.detectors.shared.whole_flight.curve import training_curve
+from flightsift.detectors.shared.whole_flight.folds import FOLDS, Progress, split
+from flightsift.detectors.shared.whole_flight.layout import choose_layout
+from flightsift.detectors.shared.whole_flight.limits import VIEWS, View, fit_limits
+from flightsift.detectors.shared.whole_flight.regression import fit_regression
+from flightsift.detectors.shared.whole_flight.settling import fit_settling, settling
+from flightsift.detectors.shared.whole_flight.signals import Signals, context
 
 # A brief spike is no changed relationship.
 _VIEWS = [view for view in VIEWS if view != View(3)]

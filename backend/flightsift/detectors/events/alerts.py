@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes, longest
-from flightsift.detectors.events.wording import clause, feet
-from flightsift.detectors.flying import stalls
-from flightsift.detectors.flying.proximity import FORMATION_S, SEARCHED_FT, Pass, can_be_placed
-from flightsift.detectors.flying.scene import Scene, Spell, known, spells, typical
-from flightsift.detectors.wording import format_duration
+from flightsift.flying import stalls
+from flightsift.flying.proximity import FORMATION_S, SEARCHED_FT, Pass, can_be_placed
+from flightsift.flying.resampled import Scene, Spell, known, spells, typical
+from flightsift.limits.measures import Reading
+from flightsift.limits.wording import clause, feet
 from flightsift.recording import Mask
+from flightsift.recording.wording import format_duration
 
 # An advisory asks for 1,500 ft/min. This much of a change shows that the crew has begun.
 _RESPONSE_FT_PER_MIN = 500

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from flightsift.detectors.events.catalogue import Reading
-from flightsift.detectors.events.profile import Stability
 from flightsift.detectors.events.signals import RATE_HZ, Readings, View, extreme, family, peak
+from flightsift.limits.measures import Reading
+from flightsift.limits.profile import Stability
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Approach, ApproachKind, ils

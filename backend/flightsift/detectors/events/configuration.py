@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import Readings, family, held, longest
-from flightsift.detectors.flying.scene import Scene, highest, known, lowest, shifted
+from flightsift.flying.resampled import Scene, highest, known, lowest, shifted
+from flightsift.limits.measures import Reading
 from flightsift.recording import Array, Mask, series
 
 _BUFFET_FROM_FT = 20_000

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes
-from flightsift.detectors.events.wording import clause, feet
-from flightsift.detectors.flying.manoeuvres import AirWork
-from flightsift.detectors.flying.power_loss import PowerLoss
-from flightsift.detectors.flying.scene import Scene, highest, known, lowest, typical
-from flightsift.detectors.wording import format_duration
+from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.power_loss import PowerLoss
+from flightsift.flying.resampled import Scene, highest, known, lowest, typical
+from flightsift.limits.measures import Reading
+from flightsift.limits.wording import clause, feet
+from flightsift.recording.wording import format_duration
 from flightsift.segmentation import Approach, ApproachKind
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs

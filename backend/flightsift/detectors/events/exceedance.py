@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.events import NAME
-from flightsift.detectors.events.catalogue import ROUTINE, Of, Reading
-from flightsift.detectors.events.profile import Event, Severity
 from flightsift.detectors.events.signals import family
-from flightsift.detectors.events.wording import amount, clause, times
-from flightsift.detectors.flying.proximity import FORMATION_S
-from flightsift.detectors.wording import format_duration
+from flightsift.flying.proximity import FORMATION_S
+from flightsift.limits.measures import ROUTINE, Of, Reading
+from flightsift.limits.profile import Event, Severity
+from flightsift.limits.wording import amount, clause, times
 from flightsift.recording import Recording
+from flightsift.recording.wording import format_duration
 from flightsift.segmentation import ils
 
 _AROUND_S = 5

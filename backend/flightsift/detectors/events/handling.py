@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.emergencies import after_lift_off
 from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes
-from flightsift.detectors.events.wording import amount, clause, feet
-from flightsift.detectors.flying import stalls
-from flightsift.detectors.flying.manoeuvres import AirWork, Kind, Manoeuvre
-from flightsift.detectors.flying.scene import Scene, Spell, highest, known, lowest, spells, steadied
-from flightsift.detectors.wording import format_duration
+from flightsift.flying import stalls
+from flightsift.flying.manoeuvres import AirWork, Kind, Manoeuvre
+from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, steadied
+from flightsift.limits.measures import Reading
+from flightsift.limits.wording import amount, clause, feet
 from flightsift.recording import Array, Mask
+from flightsift.recording.wording import format_duration
 
 _KEYS = {
     Kind.STALL: "stall_grade",

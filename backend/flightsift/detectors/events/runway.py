@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.configuration import speedbrake_out
 from flightsift.detectors.events.signals import RATE_HZ, Readings, held, longest
-from flightsift.detectors.flying.scene import Scene, highest, known, shifted, typical
+from flightsift.flying.resampled import Scene, highest, known, shifted, typical
+from flightsift.limits.measures import Reading
 from flightsift.recording import Mask
 from flightsift.recording.angles import mean_direction, wrap_180
 from flightsift.recording.north import from_true_north

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from flightsift.detectors.events.catalogue import Reading, Trace
-from flightsift.detectors.flying.parameters import RATE_HZ, family
-from flightsift.detectors.flying.scene import Scene, spells
-from flightsift.detectors.futura.en_route import within
+from flightsift.flying.en_route import within
+from flightsift.flying.parameters import RATE_HZ, family
+from flightsift.flying.resampled import Scene, spells
+from flightsift.limits.measures import Reading, Trace
 from flightsift.recording import Array, Mask, Parameter, Recording
 
 __all__ = [

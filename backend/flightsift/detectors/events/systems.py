@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.signals import RATE_HZ, Readings, family, held, worst
-from flightsift.detectors.flying.engines import Engine
-from flightsift.detectors.flying.manoeuvres import AirWork
-from flightsift.detectors.flying.parameters import is_wired
-from flightsift.detectors.flying.scene import Scene, highest, shifted, steadied, typical
+from flightsift.flying.engines import Engine
+from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.parameters import is_wired
+from flightsift.flying.resampled import Scene, highest, shifted, steadied, typical
+from flightsift.limits.measures import Reading
 from flightsift.recording import Mask
 
 _CRUISE_OF_FULL_RPM = 0.8

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import Reading
 from flightsift.detectors.events.configuration import flap_travel
 from flightsift.detectors.events.runway import ReportedWind, known_at, wind_readings
 from flightsift.detectors.events.signals import RATE_HZ, Readings, View, held, longest
-from flightsift.detectors.flying.engines import Engine
-from flightsift.detectors.flying.parameters import lift_off_s
-from flightsift.detectors.flying.scene import Scene, known, lowest, typical
+from flightsift.flying.engines import Engine
+from flightsift.flying.parameters import lift_off_s
+from flightsift.flying.resampled import Scene, known, lowest, typical
+from flightsift.limits.measures import Reading
 from flightsift.recording import Array, Mask, Recording
 from flightsift.segmentation import Phase
 from flightsift.segmentation.track import best_altitude

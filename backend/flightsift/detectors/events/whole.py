@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.events.catalogue import MEASURES, Of, Reading
-from flightsift.detectors.events.profile import Probe
 from flightsift.detectors.events.signals import Readings, extreme, family, worst
-from flightsift.detectors.flying.parameters import is_wired
-from flightsift.detectors.futura.en_route import within
+from flightsift.flying.en_route import within
+from flightsift.flying.parameters import is_wired
+from flightsift.limits.measures import MEASURES, Of, Reading
+from flightsift.limits.profile import Probe
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Flight

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
 from flightsift.detectors.futura import NotWatchableError
-from flightsift.detectors.futura.en_route import Stretch, within
+from flightsift.flying.en_route import Stretch, within
 from flightsift.recording import Array, Mask, Parameter, Recording
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.track import ALTITUDES

@@ -9,10 +9,10 @@ from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.futura import NAME
 from flightsift.detectors.futura.alarms import Alarm, lead_s
 from flightsift.detectors.futura.encounters import FROM_G, LOAD, Encounter, Severity
-from flightsift.detectors.wording import format_duration
 from flightsift.recording import Array
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.packing import PackedArrays, pack_arrays
+from flightsift.recording.wording import format_duration
 
 # A trainer meets several light jolts an hour. All are listed, and one that lasts is on record.
 _LIGHT_FINDING_FROM_S = 20

@@ -14,7 +14,6 @@ from flightsift.detectors.futura import (
     shape,
 )
 from flightsift.detectors.futura.baseline import Input, TurbulenceBaseline, scales_of
-from flightsift.detectors.futura.en_route import Stretch, within
 from flightsift.detectors.futura.encounters import find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.kalman import POINTS_PER_S, slots_per_s
@@ -29,6 +28,7 @@ from flightsift.detectors.futura.windows import (
     unsteady,
     windows,
 )
+from flightsift.flying.en_route import Stretch, within
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.catalogue import CATALOGUE
 

@@ -9,7 +9,6 @@ import numpy as np
 from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.lof_tukey import NAME
 from flightsift.detectors.lof_tukey.distances import manhattan
-from flightsift.detectors.lof_tukey.evidence import BAND_PERCENTILES, SECONDS, Evidence
 from flightsift.detectors.lof_tukey.features import (
     Features,
     build_features,
@@ -24,7 +23,8 @@ from flightsift.detectors.lof_tukey.lof import (
     outlier_factors,
     sweep,
 )
-from flightsift.detectors.lof_tukey.sentence import (
+from flightsift.detectors.shared.peers.evidence import BAND_PERCENTILES, SECONDS, Evidence
+from flightsift.detectors.shared.peers.sentence import (
     Deviation,
     headline,
     kind_of,

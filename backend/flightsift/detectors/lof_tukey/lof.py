@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.compiling import compiled
-from flightsift.detectors.lof_tukey.fences import Fences as Fences
+from flightsift.detectors.shared.peers.fences import Fences
 from flightsift.recording import Array
 
 LEAST_K = 10

@@ -10,10 +10,8 @@ import numpy as np
 
 from flightsift.detectors import Level
 from flightsift.detectors.lof_tukey.detector import NEAREST, Score
-from flightsift.detectors.lof_tukey.evidence import BAND_PERCENTILES, Evidence
 from flightsift.detectors.lof_tukey.features import candidate_rates, nan_percentiles, resample
 from flightsift.detectors.lof_tukey.lof import Fences
-from flightsift.detectors.lof_tukey.sentence import summarise
 from flightsift.detectors.lof_views import (
     LEAST_SCORE,
     MOST_PEERS,
@@ -26,6 +24,8 @@ from flightsift.detectors.lof_views import (
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH, Stage
 from flightsift.detectors.lof_views.timeline import Timeline
+from flightsift.detectors.shared.peers.evidence import BAND_PERCENTILES, Evidence
+from flightsift.detectors.shared.peers.sentence import summarise
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 

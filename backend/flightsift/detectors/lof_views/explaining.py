@@ -3,11 +3,11 @@
 import numpy as np
 
 from flightsift.compiling import compiled
-from flightsift.detectors.lof_tukey.sentence import Deviation
 from flightsift.detectors.lof_views import risk
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.timeline import Timeline
 from flightsift.detectors.lof_views.views import Shape
+from flightsift.detectors.shared.peers.sentence import Deviation
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 

@@ -5,8 +5,8 @@ import numpy as np
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.faults import Fault
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
-from flightsift.detectors.wording import format_amount, format_duration
 from flightsift.recording.corrections import Correction
+from flightsift.recording.wording import format_amount, format_duration
 
 _MOST_UNSEEN_S = 40
 

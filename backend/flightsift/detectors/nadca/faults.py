@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
-from flightsift.detectors.wording import format_amount
 from flightsift.recording import Array, Mask
 from flightsift.recording.cleaning import runs
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
+from flightsift.recording.wording import format_amount
 
 # Noise crosses the truth now and then; a lone spike is corrected, but is worth nobody's time.
 _LONGEST_LULL_S = 4

@@ -8,7 +8,7 @@ import numpy as np
 
 from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network, whole_landing
 from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
-from flightsift.detectors.nadca.detector import Nadca
+from flightsift.detectors.nadca.checker import Nadca
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
 from flightsift.detectors.nadca.landing import LEAD_IN_S, Landing
 from flightsift.detectors.nadca.sensors import SENSORS, Axis

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flightsift.detectors import Finding, Lane
-from flightsift.detectors.events.catalogue import LESSON, MEASURES, ROUTINE, Of, Reading
-from flightsift.detectors.events.detector import (
+from flightsift.detectors.events.measuring import (
     Exceedance,
     Subject,
     amount,
@@ -14,12 +13,13 @@ from flightsift.detectors.events.detector import (
     measure,
     not_monitored,
 )
-from flightsift.detectors.events.patterns import measure_pattern
-from flightsift.detectors.events.profile import Event, Pattern, Profile, Severity
-from flightsift.detectors.events.proposal import Proposal, propose
 from flightsift.detectors.events.runway import ReportedWind
-from flightsift.detectors.events.starting import TYPES, sources, starting_profile, type_of
-from flightsift.detectors.flying.scene import Scene
+from flightsift.flying.resampled import Scene
+from flightsift.limits.measures import LESSON, MEASURES, ROUTINE, Of, Reading
+from flightsift.limits.patterns import measure_pattern
+from flightsift.limits.profile import Event, Pattern, Profile, Severity
+from flightsift.limits.proposal import Proposal, propose
+from flightsift.limits.starting import TYPES, sources, starting_profile, type_of
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import CORRECTED, FlightData, Model, Result
 from flightsift.recording import Recording

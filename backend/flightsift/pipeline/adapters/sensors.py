@@ -22,20 +22,20 @@ from flightsift.pipeline.protocols import (
 )
 from flightsift.pipeline.registry import SENSOR_FAULT, trainings
 from flightsift.pipeline.training import left_out, read_each
-from flightsift.pipeline.wording import count
 from flightsift.recording.corrections import told
 from flightsift.recording.tracks import OWN_SENSORS, is_track
 from flightsift.segmentation import ApproachKind
+from flightsift.wording import count
 
 if TYPE_CHECKING:
-    from flightsift.detectors.nadca.detector import Nadca
+    from flightsift.detectors.nadca.checker import Nadca
 
 # With the terms in which the server reads corrections back.
 __all__ = ["Check", "LandingSensors", "corrections_of"]
 
 
 def _detector(baseline: LandingBaseline | None = None) -> "Nadca":
-    from flightsift.detectors.nadca.detector import Nadca  # loads numba
+    from flightsift.detectors.nadca.checker import Nadca
 
     return Nadca(baseline)
 

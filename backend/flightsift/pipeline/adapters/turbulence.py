@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 
 from flightsift.detectors.futura import Design, NotWatchableError, training
 from flightsift.detectors.futura.baseline import TurbulenceBaseline
-from flightsift.detectors.futura.detector import PARAMETERS, Futura
-from flightsift.detectors.futura.en_route import Stretch, en_route
 from flightsift.detectors.futura.encounters import Severity
 from flightsift.detectors.futura.report import Report
+from flightsift.detectors.futura.watcher import PARAMETERS, Futura
+from flightsift.flying.en_route import Stretch, en_route
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
     WHOLE_FLIGHT,
@@ -21,7 +21,7 @@ from flightsift.pipeline.protocols import (
     Trained,
 )
 from flightsift.pipeline.training import left_out, read_each
-from flightsift.pipeline.wording import count
+from flightsift.wording import count
 
 # With the terms in which the server stores encounters, and a replay finds what to stream.
 __all__ = ["Report", "Severity", "Stretch", "Turbulence", "en_route"]

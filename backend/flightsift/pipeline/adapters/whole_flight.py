@@ -6,12 +6,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from flightsift.detectors import davac, stc_lstm_ae
-from flightsift.detectors.whole_flight import NotScorableError, methods
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.whole_flight.layout import Layout
-from flightsift.detectors.whole_flight.scan import Alarm, Scan
-from flightsift.detectors.whole_flight.signals import Signals, choose_rate, modelled, sample
+from flightsift.detectors import davac
+from flightsift.detectors import stc as stc_lstm_ae
+from flightsift.detectors.shared.whole_flight import NotScorableError, methods
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
+from flightsift.detectors.shared.whole_flight.signals import Signals, choose_rate, modelled, sample
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import (
     OFFSETS,
@@ -25,7 +26,7 @@ from flightsift.pipeline.protocols import (
     Trained,
 )
 from flightsift.pipeline.training import left_out, read_each
-from flightsift.pipeline.wording import count
+from flightsift.wording import count
 
 # It takes this long to set a manoeuvre up, and to recover from it.
 _AROUND_S = 45

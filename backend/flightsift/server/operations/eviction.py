@@ -6,7 +6,6 @@ import re
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.wording import count
 from flightsift.server.archive.flights.models import StoredRecording
 from flightsift.server.archive.uploads import own_files
 from flightsift.server.archive.uploads.models import Upload
@@ -16,6 +15,7 @@ from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import in_batches
 from flightsift.server.operations.deletions.rows import Values, chunks_of
+from flightsift.wording import count
 
 # `flightsift import` keeps only a file's name, which for a blob begins with a digest.
 _NAME_IN_A_STORE = re.compile(r"[0-9a-f]{32}[^/]*|[^/]*\.msg")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors.whole_flight.history import LEAST_FLIGHTS
+from flightsift.detectors.history.shifts import LEAST_FLIGHTS
 from flightsift.pipeline.systems import system_of
 from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.history.engines import readings_of

@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field, FiniteFloat
 
-from flightsift.detectors.events.catalogue import MEASURES, Topic
-from flightsift.detectors.events.patterns import describe
-from flightsift.detectors.events.starting import TYPES
+from flightsift.limits.measures import MEASURES, Topic
+from flightsift.limits.patterns import describe
+from flightsift.limits.starting import TYPES
 from flightsift.server.analysis.events.limits import describe_profile, profile_of
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.schemas import Name

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors.events.catalogue import MEASURES
+from flightsift.limits.measures import MEASURES
 from flightsift.server.casework.cases.service import tags_in_use
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.detectors.events.catalogue import MEASURES
+from flightsift.limits.measures import MEASURES
 from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.core.schemas import Id, Name, Paging
 from flightsift.server.core.web import Db

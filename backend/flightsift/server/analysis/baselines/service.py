@@ -8,11 +8,10 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import Model
 from flightsift.pipeline.registry import DETECTORS, trainings
-from flightsift.pipeline.wording import count
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn
 from flightsift.server.analysis.baselines.scope import Scope, scopes
@@ -26,6 +25,7 @@ from flightsift.server.core.schemas import Rows
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, insert
 from flightsift.server.core.storage.outages import marking_outages
+from flightsift.wording import count
 
 MODEL_SUFFIXES = (".json", ".safetensors")
 

@@ -14,7 +14,6 @@ from flightsift.pipeline import cohorts
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.protocols import CohortDetector, Result, Window
 from flightsift.pipeline.registry import Phase, cohort_detectors
-from flightsift.pipeline.wording import count
 from flightsift.server.analysis.cohorts import fits, service
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots
@@ -26,6 +25,7 @@ from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import in_batches
+from flightsift.wording import count
 
 _FLAGGED = (Level.POSSIBLE, Level.PROBABLE)
 

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 
 from flightsift import detectors
 from flightsift.detectors import ACROSS_FLIGHTS
-from flightsift.detectors.whole_flight.history import Offsets, Shift, find_shifts
-from flightsift.detectors.whole_flight.layout import Layout
+from flightsift.detectors.history.shifts import Offsets, Shift, find_shifts
+from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.pipeline.protocols import OFFSETS
 from flightsift.pipeline.registry import SENSOR_ANOMALY
 from flightsift.pipeline.systems import system_of

@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.pipeline.adapters import whole_flight
 from flightsift.server.analysis.baselines.service import load_model
 from flightsift.server.analysis.whole_flight.models import Diagnosis

@@ -3,8 +3,8 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import stc_lstm_ae
-from flightsift.detectors.whole_flight.signals import Column
+from flightsift.detectors import stc as stc_lstm_ae
+from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
 from flightsift.server.analysis.whole_flight.schemas import (
     MonitorableOut,

@@ -7,7 +7,7 @@ import pandas as pd
 from sqlalchemy import null, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.whole_flight.scan import Scan
+from flightsift.detectors.shared.whole_flight.scan import Scan
 from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, DETECTORS, SENSOR_ANOMALY, Detector
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.results import service as results

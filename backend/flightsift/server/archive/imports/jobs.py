@@ -10,7 +10,6 @@ from sqlalchemy.orm import Session
 from flightsift.formats import Unknown, UnreadableFileError, archive, check_size, interpret_all
 from flightsift.formats.guessing import shows_a_flight
 from flightsift.pipeline.files import Outcome, UploadStatus, questions_of, reader_of
-from flightsift.pipeline.wording import count
 from flightsift.recording import Recording
 from flightsift.recording.questions import Question, Topic
 from flightsift.server.archive.fleets.models import Fleet
@@ -27,6 +26,7 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
+from flightsift.wording import count
 
 
 def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) -> None:

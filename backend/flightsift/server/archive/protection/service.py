@@ -10,7 +10,6 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, aliased
 
-from flightsift.pipeline.wording import count
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import ProtectionIn
 from flightsift.server.archive.fleets.service import request_analysis
@@ -24,6 +23,7 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
+from flightsift.wording import count
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.registry import SENSOR_FAULT, Detector
-from flightsift.pipeline.wording import count
 from flightsift.segmentation.airports import Airports
 from flightsift.server.analysis.events.service import place_measurements
 from flightsift.server.analysis.reanalysis import look_again, move_flights
@@ -28,6 +27,7 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, now
+from flightsift.wording import count
 
 _FIRST_YEAR = 1950
 _RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")

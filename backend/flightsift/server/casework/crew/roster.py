@@ -14,7 +14,6 @@ from sqlalchemy.orm import Session
 from flightsift.formats.records.roster import RosterEntry, read_roster
 from flightsift.formats.records.rows import BadRowError
 from flightsift.formats.zones import zone_named
-from flightsift.pipeline.wording import count
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.server.archive.aircraft.tails import Tails
 from flightsift.server.archive.flights.models import Flight
@@ -31,6 +30,7 @@ from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.schemas import Paging, Rows
 from flightsift.server.core.storage.privacy import access_of
+from flightsift.wording import count
 
 _TRIED_FOR_THE_ZONE = 100
 _SHOWN, _MOST_NAMED = 3, 60

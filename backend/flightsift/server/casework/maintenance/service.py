@@ -8,7 +8,7 @@ from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import ACROSS_FLIGHTS, Lane
-from flightsift.detectors.whole_flight.history import RUN
+from flightsift.detectors.history.shifts import RUN
 from flightsift.pipeline.registry import SENSOR_ANOMALY
 from flightsift.pipeline.systems import title_of
 from flightsift.server.analysis.findings.models import DISMISSED, Finding, Verdict

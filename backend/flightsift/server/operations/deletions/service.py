@@ -8,7 +8,6 @@ from itertools import chain
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.wording import things
 from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Fleet
@@ -38,6 +37,7 @@ from flightsift.server.operations.deletions.extent import (
 from flightsift.server.operations.deletions.models import Deletion, Kind
 from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
+from flightsift.wording import things
 
 # Any member of a de-identified fleet may delete these, and so may bring them back.
 _TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER)

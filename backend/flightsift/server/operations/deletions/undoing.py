@@ -8,7 +8,6 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
-from flightsift.pipeline.wording import things
 from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
@@ -32,6 +31,7 @@ from flightsift.server.operations.deletions.extent import among, check_may_chang
 from flightsift.server.operations.deletions.merges import follow_merges, separate
 from flightsift.server.operations.deletions.models import Deletion, Kind
 from flightsift.server.operations.deletions.tidying import make_way
+from flightsift.wording import things
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:

@@ -1,0 +1,140 @@
+"""Scan a flight with a baseline, and diagnose any stretch of it."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from flightsift.detectors.davac import NAME, sentence
+from flightsift.detectors.davac.diagnosis import changed_edges
+from flightsift.detectors.davac.network import Design, Model
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.blanks import find_blanks
+from flightsift.detectors.shared.whole_flight.episodes import find_episodes, overlapping
+from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
+from flightsift.detectors.shared.whole_flight.limits import View, sustained, weighed_errors
+from flightsift.detectors.shared.whole_flight.reading import read_flight
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Scan
+from flightsift.detectors.shared.whole_flight.signals import Signals, context, frozen
+from flightsift.recording import Array
+
+GAMMA = 0.1
+NEW_EDGE_COST = 3.0
+_MOST_WINDOWS = 400
+_LEAST_WINDOWS = 10
+_MOST_CHANGES = 6
+_LEAST_CHANGE = 0.1
+
+
+def flight_scores(errors: Array, usual_errors: Array) -> Array:
+    """The 95th percentile of each parameter's lasting residual. The flight's is the largest.
+
+    Offsets count here, so that slow decay shows.
+    """
+    residuals = sustained(errors / usual_errors, [View(301, "error")])[0]
+    return np.percentile(np.nan_to_num(residuals[np.isfinite(errors).any(axis=1)]), 95, axis=0)
+
+
+class Davac:
+    def __init__(self, baseline: WholeFlightBaseline) -> None:
+        self.baseline, self.layout, self.limits = baseline, baseline.layout, baseline.limits
+        self.design = Design(**baseline.design["network"])
+        self.usual_errors = np.array(baseline.design["usual_errors"])
+        self.model = lru_cache(maxsize=None)(self._model)
+
+    def _model(self, fold: int | None) -> Model:
+        return Model(self.baseline.networks(fold), self.design)
+
+    def scan(self, signals: Signals, fold: int | None = None) -> Scan:
+        """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
+        model = self.model(fold)
+        values, raw_errors, notes = self._errors(signals, model)
+        offsets, ratios = self.limits.judge(raw_errors)
+        errors = raw_errors - offsets
+        alarms = []
+        for episodes in overlapping(find_episodes(errors, ratios, self.limits)):
+            lead = episodes[0]
+            changes = self._changes(model, values, errors, offsets, lead.steps)
+            told = sentence.telling(self.layout, lead, changes)
+            keys = [told.effect, told.cause] if told else [self.layout.keys[lead.column]]
+            keys += [key for change in changes for key in (change.effect, change.cause)]
+            alarms.append(
+                Alarm(
+                    float(signals.times[min(episode.start for episode in episodes)]),
+                    float(signals.times[max(episode.end for episode in episodes) - 1]),
+                    lead.ratio,
+                    sentence.summarise(self.layout, lead, changes),
+                    list(dict.fromkeys(keys)),
+                    changes=changes,
+                )
+            )
+        scores = flight_scores(raw_errors, self.usual_errors) / self.baseline.design["usual_score"]
+        return Scan(
+            NAME,
+            self.layout.columns,
+            signals.times,
+            np.fmax.reduce(ratios, axis=1),
+            float(scores.max()),
+            sorted(alarms, key=lambda alarm: -alarm.ratio),
+            notes=notes,
+            leading=self.layout.columns[scores.argmax()].label(self.layout.keys),
+        )
+
+    def diagnose(
+        self, signals: Signals, start_s: float, end_s: float, fold: int | None = None
+    ) -> Alarm:
+        """What changed most in a stretch, flagged or not. Raises NotScorableError."""
+        model = self.model(fold)
+        values, errors, _ = self._errors(signals, model)
+        offsets, ratios = self.limits.judge(errors)
+        steps = np.flatnonzero((signals.times >= start_s) & (signals.times <= end_s))
+        if np.isfinite(errors[steps]).any(axis=1).sum() < _LEAST_WINDOWS:
+            least = _LEAST_WINDOWS / self.layout.rate_hz
+            raise NotScorableError(f"the stretch holds less than {least:g} s of flying")
+        changes = self._changes(model, values, errors - offsets, offsets, steps)
+        ratio = float(np.nanmax(ratios[steps]))
+        keys = list(dict.fromkeys(key for c in changes for key in (c.effect, c.cause)))
+        summary = changes[0].sentence if changes else "No relationship changed."
+        return Alarm(start_s, end_s, ratio, summary, keys, changes=changes)
+
+    def _errors(self, signals: Signals, model: Model) -> tuple[Array, Array, list[str]]:
+        """The scaled values, their errors, and notes on the parameters that are left out."""
+        layout, regression = self.layout, model.regression
+        recorded, widening = read_flight(self.baseline, regression, signals)
+        values = regression.completed(recorded) if regression else recorded
+        values, still = with_frozen_replaced(values, model), frozen(recorded)
+        errors = weighed_errors(values, model.expected(values)) / widening
+        errors[still | context(layout.columns) | np.isnan(recorded)] = np.nan
+        if np.isfinite(errors).any(axis=1).sum() < signals.flying.sum() / 4:
+            raise NotScorableError("the flight has too many gaps")
+        labels = [layout.columns[i].label(layout.keys) for i in np.flatnonzero(still)]
+        notes = [f"{label} never moves on this flight, and is left out." for label in labels]
+        return values, errors, notes + [b.sentence for b in find_blanks(layout, signals, recorded)]
+
+    def _changes(
+        self, model: Model, values: Array, errors: Array, offsets: Array, steps: np.ndarray
+    ) -> list[Change]:
+        """The edges that moved most, each pair of parameters once."""
+        past, ahead = self.design.past, self.design.ahead
+        starts = steps[(steps >= past) & (steps + ahead <= len(values))] - past
+        windows = sliding_window_view(values, past + ahead, axis=0)[starts]
+        windows = windows[np.isfinite(windows).all(axis=(1, 2))]
+        if not len(windows):
+            return []
+        windows = windows[:: len(windows) // _MOST_WINDOWS + 1].copy()
+        windows[..., past:] -= offsets[:, None]
+        moved = changed_edges(model.networks[0], windows, self.usual_errors, GAMMA, NEW_EDGE_COST)
+        moved[:, ~np.isfinite(errors).any(axis=0)] = 0
+        moved[moved < moved.T] = 0
+        order = np.argsort(-moved, axis=None)[:_MOST_CHANGES]
+        return [
+            Change(
+                self.layout.keys[cause],
+                self.layout.keys[effect],
+                float(moved[cause, effect] / moved.max()),
+                sentence.describe(self.layout, cause, effect, errors[steps, effect]),
+            )
+            for cause, effect in zip(*np.unravel_index(order, moved.shape), strict=True)
+            if moved[cause, effect] > _LEAST_CHANGE * moved.max()
+        ]

@@ -1,0 +1,121 @@
+"""Measure a flight, and hold the measurements against a profile's limits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from flightsift.detectors.events.alerts import measure_alerts, with_response
+from flightsift.detectors.events.approach import measure_approach
+from flightsift.detectors.events.configuration import measure_configuration
+from flightsift.detectors.events.emergencies import measure_emergencies
+from flightsift.detectors.events.exceedance import Exceedance, Subject
+from flightsift.detectors.events.handling import measure_handling, practised
+from flightsift.detectors.events.runway import ReportedWind, measure_runway
+from flightsift.detectors.events.signals import Readings
+from flightsift.detectors.events.systems import measure_systems
+from flightsift.detectors.events.takeoff import measure_departure, measure_takeoff
+from flightsift.detectors.events.whole import measure_flight, measure_probe
+from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.proximity import Pass
+from flightsift.flying.resampled import Scene, spells
+from flightsift.limits.measures import LESSON, Of, Reading
+from flightsift.limits.patterns import measure_pattern
+from flightsift.limits.profile import Event, Profile, Severity
+from flightsift.limits.wording import amount
+from flightsift.recording import Mask, Recording
+from flightsift.segmentation import Approach, Flight, ils
+from flightsift.segmentation.window import WINDOW_S, approach_window
+
+__all__ = ["Exceedance", "Subject", "amount", "exceedances", "measure", "not_monitored"]
+
+
+def measure(
+    recording: Recording,
+    flight: Flight,
+    profile: Profile,
+    passes: Sequence[Pass] = (),
+    winds: Sequence[ReportedWind] = (),
+) -> list[Subject]:
+    """Only a flight's store can know of its close `passes`, and its airports' `winds`."""
+    scene = Scene(recording, flight, profile.aircraft)
+    work = AirWork(scene)
+
+    def subject(of: Of, number: int, readings: Readings) -> Subject:
+        return Subject(
+            of, number, {k: _placed(scene, each) for k, each in readings.items() if each}
+        )
+
+    subjects = []
+    rolls = [phase for phase in flight.phases if phase.name == "takeoff"]
+    for number, roll in enumerate(rolls, start=1):
+        later = (
+            p.start_s for p in flight.phases if p.name == "approach" and p.start_s > roll.start_s
+        )
+        readings = measure_takeoff(recording, roll, next(later, flight.end_s))
+        readings |= measure_departure(scene, work.engines, roll, winds)
+        subjects.append(subject(Of.TAKEOFF, number, readings))
+    for number, approach in enumerate(flight.approaches, start=1):
+        readings = measure_approach(
+            _window(recording, approach), approach, profile.stability, scene.stall_kt
+        )
+        subjects.append(
+            subject(Of.APPROACH, number, readings | measure_runway(scene, approach, winds))
+        )
+    return [*subjects, subject(Of.FLIGHT, 1, _of_the_flight(work, profile, passes))]
+
+
+def _placed(scene: Scene, reading: Reading) -> Reading:
+    return replace(reading, situation=scene.situation(scene.index(reading.at_s)))
+
+
+def _window(recording: Recording, approach: Approach) -> Recording:
+    window, at_s = approach_window(recording, approach), approach.touchdown_s
+    needles = ils.needles_as_deviations(recording, approach.runway, (at_s - WINDOW_S, at_s))
+    if needles and ils.levels_at_a_minimum(window.get("height")):
+        needles = [needle for needle in needles if needle.name != "glide_slope"]
+    window.parameters += needles
+    return window
+
+
+def _spans(scene: Scene, mask: Mask) -> list[tuple[float, float]]:
+    return [scene.span(spell) for spell in spells(mask)]
+
+
+def _of_the_flight(work: AirWork, profile: Profile, passes: Sequence[Pass]) -> Readings:
+    scene, recording, flight = work.scene, work.scene.recording, work.scene.flight
+    trains = work.is_lesson if profile.trains is None else profile.trains
+    practice = practised(work, trains)
+    engine_out = scene.mask([loss.spell for loss in work.power_losses], margin_s=30)
+    found = measure_flight(recording, flight, _spans(scene, practice), _spans(scene, engine_out))
+    found |= measure_handling(work, trains, practice)
+    found |= measure_emergencies(work, trains, found.get("upset_time"))
+    found |= measure_configuration(scene, found["rejected_speed"])
+    found |= measure_alerts(scene, passes) | measure_systems(work)
+    found["terrain_warning"] = with_response(found["terrain_warning"], found.get("terrain_delay"))
+    if work.is_piston and scene.airborne.any():
+        found[LESSON] = Reading(float(work.is_lesson), flight.start_s)
+    for event in profile.events:
+        if event.probe:
+            found[event.measured_by] = measure_probe(recording, flight, event.probe, event.below)
+        elif event.pattern:
+            found[event.measured_by] = measure_pattern(scene, event.pattern)
+    return found
+
+
+def exceedances(subjects: Iterable[Subject], profile: Profile) -> list[Exceedance]:
+    """Each episode is one. Practice is never of more than low severity."""
+    return [
+        Exceedance(event, subject, Severity.LOW if each.practice else severity, each)
+        for subject in subjects
+        for event in profile.events
+        if (reading := subject.readings.get(event.measured_by))
+        for each in (reading.episodes if reading.episodes is not None else [reading])
+        if (severity := event.severity(each.value))
+    ]
+
+
+def not_monitored(keys: Iterable[str], profile: Profile) -> list[Event]:
+    """The events that none of these measurements can raise."""
+    measured = set(keys)
+    return [
+        event for event in profile.events if event.enabled and event.measured_by not in measured
+    ]

@@ -1,0 +1,203 @@
+"""Say in one sentence, in aviation units, how an approach differed from its peers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import floor, log10
+
+import numpy as np
+
+from flightsift.recording import Array
+from flightsift.recording.catalogue import CATALOGUE, Kind
+from flightsift.recording.wording import format_amount, plain_label
+from flightsift.segmentation.window import WINDOW_S
+
+_MOST_CLAUSES = 3
+
+# What to say when a parameter is above its peers, and when it is below.
+_WORDS = {
+    "height": ("{amount} higher", "{amount} lower"),
+    "airspeed": ("{amount} faster", "{amount} slower"),
+    "ground_speed": ("{amount} faster over the ground", "{amount} slower over the ground"),
+    "vertical_speed": ("vertical speed {amount} higher", "sinking {amount} faster"),
+    "pitch": ("nose {amount} higher", "nose {amount} lower"),
+    "roll": ("banked {amount} more to the right", "banked {amount} more to the left"),
+    "flap_counts": ("more flap", "less flap"),
+    "airbrake": ("more airbrake", "less airbrake"),
+}
+_STATES = {"gear_down": ("gear down", "gear not down")}
+_FLOWN = {
+    "height",
+    "airspeed",
+    "vertical_speed",
+    "flap_counts",
+    "gear_down",
+    "airbrake",
+    "rpm",
+    "n1",
+}
+# By a parameter, its way and whether it is after take-off: what a pilot would call that.
+_PLAINER = {
+    ("height", "high", False): "High",
+    ("height", "low", False): "Low",
+    ("vertical_speed", "low", False): "High sink rate",
+    ("vertical_speed", "low", True): "Poor climb",
+}
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """How one parameter differed from the normal peers.
+
+    `distance` is the paper's measure: the mean gap over the window, in standard deviations.
+    `salience` is that gap as a multiple of the normal peers' own, which does justice to
+    parameters such as height that change a lot in every approach.
+    `amount` is the mean gap in the parameter's unit over the stretch where it is most marked,
+    which runs from `start_s` to `end_s`, counted from touchdown. It is `unsteady` if the gap
+    swings to both sides, so that no one stretch holds much of it.
+
+    From views, `distance` and `salience` are the parameter's highest LOF, `flown` is its mean in
+    the stretch, and `heights_ft` are at its ends. A `sudden` amount is from its own level.
+    `weight` is as a finding's, and it takes `place` among the `among` that were compared.
+    """
+
+    name: str
+    source: str
+    distance: float
+    salience: float
+    amount: float
+    start_s: float
+    end_s: float
+    unsteady: bool
+    sudden: bool = False
+    flown: float | None = None
+    heights_ft: Sequence[float] | None = None
+    weight: float = 0.0
+    of_a_system: bool = False
+    place: int = 0
+    among: int = 0
+
+
+def marked_stretch(gap: Array) -> slice:
+    """The stretch that holds most of a gap's excess over half its peak, on one side of zero."""
+    best, stretch = -np.inf, slice(0, len(gap))
+    half_peak = max(0.5 * np.percentile(np.abs(gap), 97), 1e-3)
+    for signed in (gap, -gap):
+        running = np.concatenate([[0.0], np.cumsum(signed - half_peak)])
+        gain = running - np.minimum.accumulate(running)
+        end = int(gain.argmax())
+        if end and gain[end] > best:
+            best, stretch = gain[end], slice(int(running[:end].argmin()), end)
+    return stretch
+
+
+def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
+    """The deviations worth a clause, each family of parameters at most once.
+
+    What a pilot sets or flies comes before what follows from it, if it is nearly as large: idle
+    power explains cool exhausts better than the exhausts do.
+    """
+
+    def weight(deviation: Deviation) -> float:
+        return deviation.salience * (1.5 if CATALOGUE[deviation.name].family in _FLOWN else 1)
+
+    ranked = sorted(deviations, key=weight, reverse=True)
+    chosen: dict[str, Deviation] = {}
+    for deviation in ranked:
+        quantity = CATALOGUE[deviation.name]
+        telling = abs(deviation.amount) >= quantity.noticeable
+        if deviation.unsteady:
+            telling = telling and deviation.salience >= 1.5
+        if telling and weight(deviation) >= 0.4 * weight(ranked[0]):
+            first = chosen.setdefault(quantity.family, deviation)
+            if quantity.family not in _FLOWN and deviation.distance > first.distance:
+                chosen[quantity.family] = deviation  # the worst cylinder speaks for the others
+    return list(chosen.values())[:_MOST_CLAUSES]
+
+
+def summarise(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
+    """One sentence on the `headline` deviations. `names` are all the parameters compared."""
+    if not deviations:
+        return "Many small differences from peers, none large by itself."
+    when = f" {_when(deviations[0])}"
+    others = [describe(deviation, names) for deviation in deviations[1:]]
+    together = " and ".join(each.removesuffix(when) for each in others if each.endswith(when))
+    clauses = [describe(deviations[0], names, name_peers=True)]
+    clauses += [f"meanwhile {together}"] if together else []
+    sentence = "; ".join(clauses + [each for each in others if not each.endswith(when)])
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = False) -> str:
+    """One deviation as a clause, such as "24 kt faster in the last 60 s"."""
+    quantity = CATALOGUE[deviation.name]
+    label = plain_label(quantity, names)
+    label = label[0].lower() + label[1:]
+    than = " than peers" if name_peers else ""
+    if quantity.kind is Kind.DISCRETE:
+        unlike = ", unlike peers" if name_peers else ""
+        return f"{_state(deviation, label)} {_when(deviation)}{unlike}"
+    when = _when(deviation) + (_heights(deviation) if name_peers else "")
+    if deviation.unsteady:
+        return f"{label} less steady{than}" + ("" if deviation.flown is None else f" {when}")
+    amount = format_amount(deviation.amount, quantity.unit)
+    size = "" if quantity.unit == "counts" else f" {amount}"
+    if deviation.sudden:
+        return f"{label} suddenly {'down' if deviation.amount < 0 else 'up'}{size} {when}"
+    words = _WORDS.get(quantity.name, (f"{label}{size} higher", f"{label}{size} lower"))
+    if quantity.name == "roll" and deviation.flown is not None:
+        words = ("{amount} more bank", "{amount} less bank")
+    what = words[deviation.amount < 0].format(amount=amount)
+    return f"{what}{than}{_against(deviation) if name_peers and size else ''} {when}"
+
+
+def kind_of(deviation: Deviation) -> str:
+    """Name what deviations like this one have in common, such as "Airspeed high on approach"."""
+    way = "unsteady" if deviation.unsteady else "low" if deviation.amount < 0 else "high"
+    when = "after take-off" if deviation.end_s > 0 else "on approach"
+    quantity = CATALOGUE[deviation.name]
+    what = f"{quantity.label} {way}"
+    if quantity.kind is Kind.DISCRETE:
+        state = _state(deviation, quantity.label)
+        what = state[0].upper() + state[1:]
+    return f"{_PLAINER.get((deviation.name, way, deviation.end_s > 0), what)} {when}"
+
+
+def _state(deviation: Deviation, label: str) -> str:
+    """Say how a switch stood, such as "gear not down"."""
+    return _STATES.get(deviation.name, (f"{label} on", f"{label} off"))[deviation.amount < 0]
+
+
+def _against(deviation: Deviation) -> str:
+    if deviation.flown is None:
+        return ""
+    decimals = min(2, 1 - floor(log10(abs(deviation.amount) or 1)))
+    values = deviation.flown, deviation.flown - deviation.amount
+    mine, theirs = (f"{round(value, decimals) + 0:,g}" for value in values)
+    return f" ({mine} against {theirs})"
+
+
+def _heights(deviation: Deviation) -> str:
+    if deviation.heights_ft is None or deviation.name == "height":
+        return ""
+    first, last = (max(round(feet, -1), 0) + 0 for feet in deviation.heights_ft)
+    if deviation.end_s - deviation.start_s > 120:
+        return ""
+    if abs(first - last) <= 100:
+        return f", at {round((first + last) / 2, -1):,.0f} ft"
+    return f", from {first:,.0f} " + (f"to {last:,.0f} ft" if last > 30 else "ft down")
+
+
+def _when(deviation: Deviation) -> str:
+    if deviation.end_s > 0:
+        start, end = (max(5 * round(time / 5), 0) for time in (deviation.start_s, deviation.end_s))
+        if start == 0:
+            return f"in the first {max(end, 5)} s after lift-off"
+        return f"{'' if start == end else f'from {start} to '}{end} s after lift-off"
+    start, end = (5 * round(-time / 5) for time in (deviation.start_s, deviation.end_s))
+    if start >= WINDOW_S - 10 and end <= 10:
+        return f"throughout the last {WINDOW_S // 60} min"
+    if end <= 5:
+        return f"in the last {max(start, 5)} s"
+    if start == end:
+        return f"{start} s before touchdown"
+    return f"from {start} to {end} s before touchdown"

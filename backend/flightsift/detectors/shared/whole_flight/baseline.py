@@ -1,0 +1,95 @@
+"""What is learned from normal flights, and how it is stored: JSON and safetensors."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.limits import Limits, View
+from flightsift.detectors.shared.whole_flight.signals import Column
+from flightsift.recording import Array
+
+FORMAT_VERSION = 2  # 1 has no regression among its weights
+Weights = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class WholeFlightBaseline:
+    """`design` is the detector's own description of its networks, whose weights are by fold.
+
+    `normal` is a sample of the training values, scaled, for plots.
+    """
+
+    layout: Layout
+    limits: Limits
+    design: dict[str, Any]
+    weights: list[Weights]
+    normal: Array
+
+    def networks(self, fold: int | None) -> list[Weights]:
+        """A training flight is judged by the network that never saw it; any other by all."""
+        return self.weights if fold is None else [self.weights[fold]]
+
+    def dump(self) -> tuple[bytes, bytes]:
+        """The description as JSON, and the arrays as safetensors."""
+        description = {
+            "version": FORMAT_VERSION,
+            "rate_hz": self.layout.rate_hz,
+            "columns": [asdict(column) for column in self.layout.columns],
+            "views": [asdict(view) for view in self.limits.views],
+            "design": self.design,
+            "folds": len(self.weights),
+        }
+        arrays = {
+            "low": self.layout.low,
+            "high": self.layout.high,
+            "thresholds": self.limits.thresholds,
+            "allowance": self.limits.allowance,
+            "normal": self.normal,
+        }
+        for fold, weights in enumerate(self.weights):
+            arrays |= {f"{fold}/{name}": array for name, array in weights.items()}
+        contiguous = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
+        return json.dumps(description).encode(), safetensors.numpy.save(contiguous)
+
+    @classmethod
+    def load(cls, description: bytes, tensors: bytes) -> "WholeFlightBaseline":
+        stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
+        if stored["version"] > FORMAT_VERSION:
+            raise ValueError("this baseline was trained by a newer version of Flightsift")
+        columns = [Column(**column) for column in stored["columns"]]
+        views = [View(**view) for view in stored["views"]]
+        weights: list[Weights] = [{} for _ in range(stored["folds"])]
+        for path, array in arrays.items():
+            fold, _, name = path.partition("/")
+            if name:
+                weights[int(fold)][name] = array
+        return cls(
+            Layout(stored["rate_hz"], columns, arrays["low"], arrays["high"]),
+            Limits(views, arrays["thresholds"], arrays["allowance"]),
+            stored["design"],
+            weights,
+            arrays["normal"],
+        )
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A baseline, which flights it `used`, and the fold that each was held out of, if any."""
+
+    baseline: WholeFlightBaseline
+    folds: list[int | None]
+    used: list[int]
+
+
+def sample_rows(pieces: list[Array], count: int, seed: int) -> Array:
+    """Up to `count` of the steps that have every value."""
+    rows = np.concatenate(pieces)
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    return rows[np.random.default_rng(seed).permutation(len(rows))[:count]]
+
+
+Baseline = WholeFlightBaseline  # its name in 0.1.0

@@ -1,0 +1,110 @@
+"""Turn the steps that are over a threshold into a few episodes with true edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flightsift.detectors.shared.whole_flight.limits import Limits
+from flightsift.recording import Array
+from flightsift.recording.cleaning import runs
+
+# Crossings this few steps apart are one episode.
+_JOIN_STEPS = 300
+
+Stretch = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Episode:
+    """One column's error over its threshold. `stretches` are steps, with exclusive ends."""
+
+    column: int
+    stretches: list[Stretch]
+    ratio: float
+
+    @property
+    def start(self) -> int:
+        return self.stretches[0][0]
+
+    @property
+    def end(self) -> int:
+        return self.stretches[-1][1]
+
+    @property
+    def steps(self) -> np.ndarray:
+        return np.concatenate([np.arange(*stretch) for stretch in self.stretches])
+
+    def overlaps(self, other: "Episode") -> bool:
+        return self.start < other.end and other.start < self.end
+
+    def continues(self, other: "Episode") -> bool:
+        gap = max(self.start - other.end, other.start - self.end)
+        return self.column == other.column and gap <= _JOIN_STEPS
+
+    def joined(self, other: "Episode") -> "Episode":
+        stretches = _merged(self.stretches + other.stretches)
+        return Episode(self.column, stretches, max(self.ratio, other.ratio))
+
+
+def overlapping(episodes: list[Episode]) -> list[list[Episode]]:
+    """Each episode joins the first one before it that it overlaps, unless it is far longer."""
+    groups: list[list[Episode]] = []
+    for episode in episodes:
+        hosts = (g for g in groups if episode.overlaps(g[0]) and not _dwarfs(episode, g[0]))
+        if host := next(hosts, None):
+            host.append(episode)
+        else:
+            groups.append([episode])
+    return groups
+
+
+def _dwarfs(one: Episode, other: Episode) -> bool:
+    return one.end - one.start > max(4 * (other.end - other.start), _JOIN_STEPS)
+
+
+def find_episodes(errors: Array, ratios: Array, limits: Limits) -> list[Episode]:
+    """Every column's episodes, the farthest over its threshold first."""
+    episodes = []
+    for column in np.flatnonzero((ratios > 1).any(axis=0)):
+        series, threshold = errors[:, column], limits.thresholds[:, column].max()
+        stretches = [_edges(series, run, threshold) for run in runs(ratios[:, column] > 1)]
+        for group in _join(_merged(stretches)):
+            ratio = float(np.nanmax(ratios[group[0][0] : group[-1][1], column]))
+            episodes.append(Episode(int(column), group, ratio))
+    return sorted(episodes, key=lambda episode: -episode.ratio)
+
+
+def _edges(errors: Array, run: Stretch, threshold: float) -> Stretch:
+    """A running median crosses its threshold early or late: find where the error itself rose.
+
+    This is the stretch through the run's middle over which the error most exceeds half its
+    typical size there, on its own side if it keeps to one.
+    """
+    sizes, middling = np.abs(errors), np.nanmedian(errors[slice(*run)])
+    if abs(middling) > 0.75 * np.nanmedian(sizes[slice(*run)]):
+        sizes = np.maximum(errors * np.sign(middling), 0)
+    level = min(float(np.nanmedian(sizes[slice(*run)])) / 2, threshold)
+    gain = np.nan_to_num(np.minimum(sizes - level, level))
+    total = np.concatenate([[0], np.cumsum(gain)])
+    middle = (run[0] + run[1]) // 2
+    return middle - int(total[middle::-1].argmin()), middle + 1 + int(total[middle + 1 :].argmax())
+
+
+def _merged(stretches: list[Stretch]) -> list[Stretch]:
+    merged: list[Stretch] = []
+    for start, end in sorted(stretches):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _join(stretches: list[Stretch]) -> list[list[Stretch]]:
+    groups: list[list[Stretch]] = []
+    for stretch in stretches:
+        if groups and stretch[0] - groups[-1][-1][1] <= _JOIN_STEPS:
+            groups[-1].append(stretch)
+        else:
+            groups.append([stretch])
+    return groups

@@ -1,0 +1,88 @@
+"""Train three models, each without a third of the flights, so that every flight is held out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.layout import (
+    LEAST_STEPS_IN_A_FLIGHT,
+    Layout,
+    require_enough,
+)
+from flightsift.detectors.shared.whole_flight.limits import weighed_errors
+from flightsift.detectors.shared.whole_flight.signals import Signals, bridged, frozen
+from flightsift.recording import Array
+
+FOLDS = 3
+Progress = Callable[[float], None]
+
+
+class Predictor(Protocol):
+    def expected(self, values: Array) -> Array:
+        """What each scaled value should be, given the others. NaN where it cannot say."""
+
+
+def with_frozen_replaced(values: Array, predictor: Predictor) -> Array:
+    """A column that never moves gives way to what is expected of it, or it would upset others."""
+    still = frozen(values) & np.isfinite(values)
+    if not still.any():
+        return values
+    middling = np.where(still, 0.0, values)
+    return np.where(still, bridged(predictor.expected(middling)), values)
+
+
+@dataclass(frozen=True)
+class Split:
+    """Pieces of scaled flight, each with its fold. `of_flight` is None for one not used whole."""
+
+    pieces: list[Array]
+    folds: list[int]
+    of_flight: list[int | None]
+    used: list[int]
+
+    def training(self, fold: int) -> list[Array]:
+        return [piece for piece, own in zip(self.pieces, self.folds, strict=True) if own != fold]
+
+    def held_out_errors(self, predictors: Sequence[Predictor]) -> list[Array]:
+        return [
+            weighed_errors(piece, predictors[fold].expected(piece))
+            for piece, fold in zip(self.pieces, self.folds, strict=True)
+        ]
+
+
+def split(flights: Sequence[Signals], layout: Layout, seed: int) -> Split:
+    """With fewer flights than folds, each is cut into thirds that stand in for flights."""
+    usable = {}
+    for index, flight in enumerate(flights):
+        values = layout.read(flight)
+        values[:, frozen(values)] = np.nan
+        if _complete(values) >= LEAST_STEPS_IN_A_FLIGHT:
+            usable[index] = values
+    require_enough(sum(map(_complete, usable.values())), layout.rate_hz)
+    if len(usable) < FOLDS:
+        whole = [values[np.isfinite(values).all(axis=1)] for values in usable.values()]
+        pieces = [piece for values in whole for piece in np.array_split(values, FOLDS)]
+        thirds = [i % FOLDS for i in range(len(pieces))]
+        return Split(pieces, thirds, [None] * len(flights), list(usable))
+    folds = (np.random.default_rng(seed).permutation(len(usable)) % FOLDS).tolist()
+    by_flight = dict(zip(usable, folds, strict=True))
+    of_flight = [by_flight.get(i) for i in range(len(flights))]
+    return Split(list(usable.values()), folds, of_flight, list(usable))
+
+
+def _complete(values: Array) -> int:
+    return int(np.isfinite(values).all(axis=1).sum())
+
+
+def window_starts(pieces: Sequence[Array], steps: int) -> tuple[Array, np.ndarray]:
+    """The pieces end to end, and the start of every window of `steps` that has no gap."""
+    gap = np.full((1, pieces[0].shape[1]), np.nan)
+    joined = np.concatenate([part for piece in pieces for part in (piece, gap)])
+    gaps = np.concatenate([[0], np.cumsum(~np.isfinite(joined).all(axis=1))])
+    starts = np.flatnonzero(gaps[steps:] == gaps[:-steps])
+    if not len(starts):
+        raise NotScorableError("the flights have too many gaps to learn from")
+    return joined, starts

@@ -1,0 +1,132 @@
+"""The parameters that a model is built on, and their scaling."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.signals import Column, Signals, frozen, lacking
+from flightsift.recording import Array
+
+MOST_COLUMNS = 100
+LEAST_STEPS = 1000
+LEAST_STEPS_IN_A_FLIGHT = 100
+_LEAST_SHARE_OF_FLIGHTS = 0.8
+_LEAST_SWINGS = 6
+_LEAP = 0.8
+# The normal range spans this many scaled units, which makes one about a standard deviation.
+_SPAN = 4.0
+_LEAST_ERROR = 0.03
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Min-max scaling (equation 13 of STC-LSTM-AE), between percentiles that no glitch moves."""
+
+    rate_hz: float
+    columns: list[Column]
+    low: Array
+    high: Array
+
+    @property
+    def keys(self) -> list[str]:
+        return [column.key for column in self.columns]
+
+    @property
+    def unit_size(self) -> Array:
+        return (self.high - self.low) / _SPAN
+
+    @property
+    def least_error(self) -> Array:
+        """In scaled units, the error that is too small to mean anything."""
+        noticeable = [c.quantity.noticeable / 2 if c.quantity else 0.0 for c in self.columns]
+        return np.maximum(noticeable / self.unit_size, _LEAST_ERROR)
+
+    def scaled(self, values: Array) -> Array:
+        return (values - (self.low + self.high) / 2) / self.unit_size
+
+    def unscaled(self, values: Array, column: int) -> Array:
+        return values * self.unit_size[column] + (self.low[column] + self.high[column]) / 2
+
+    def read(self, signals: Signals) -> Array:
+        """A flight's scaled values. A parameter recorded in another unit counts as lacking."""
+        if signals.rate_hz != self.rate_hz:
+            raise ValueError(f"the baseline needs signals at {self.rate_hz} Hz")
+        units = {column.key: column.unit for column in signals.columns}
+        values = signals.take(self.keys)
+        for index, column in enumerate(self.columns):
+            if column.unit and units.get(column.key) not in (None, column.unit):
+                values[:, index] = np.nan
+        return self.scaled(values)
+
+    def require(self, signals: Signals, used: Collection[int] | None = None) -> Array:
+        """Like `read`, for a flight that is to be scored on the `used` columns, or on all."""
+        if signals.flying.sum() < LEAST_STEPS_IN_A_FLIGHT:
+            raise NotScorableError("the flight is too short")
+        values = self.read(signals)
+        absent = np.flatnonzero(lacking(values, signals.flying))
+        missing = [self.columns[i].source for i in absent if used is None or i in used]
+        if missing:
+            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+            raise NotScorableError(
+                f"the baseline needs {', '.join(missing[:5])}{more}, which this flight lacks"
+            )
+        if frozen(values).mean() > 0.5:
+            raise NotScorableError("most of the flight's parameters never move")
+        return values
+
+    def require_most(self, signals: Signals) -> Array:
+        """Like `require`, for a model that can do without up to half of the columns."""
+        too_few = lacking(self.read(signals), signals.flying).mean() > 0.5
+        return self.require(signals, None if too_few else ())
+
+
+def require_enough(steps: int, rate_hz: float) -> None:
+    if steps < LEAST_STEPS:
+        raise NotScorableError(
+            f"training needs {LEAST_STEPS / rate_hz:,.0f} s of flight with every "
+            f"parameter recorded, and there are {steps / rate_hz:,.0f} s"
+        )
+
+
+def choose_layout(flights: Sequence[Signals], wanted: Collection[str] = ()) -> Layout:
+    """The parameters that move in nearly every flight. `wanted` ones are kept even if slow."""
+    require_enough(sum(int(flight.flying.sum()) for flight in flights), flights[0].rate_hz)
+    seen = {column.key: column for flight in reversed(flights) for column in flight.columns}
+    keys = sorted(seen)
+    taken = [flight.take(keys) for flight in flights]
+    alive = [~lacking(v, f.flying) & ~frozen(v) for v, f in zip(taken, flights, strict=True)]
+    columns, ranges = [], []
+    for index in np.flatnonzero(np.mean(alive, axis=0) >= _LEAST_SHARE_OF_FLIGHTS):
+        column = seen[keys[index]]
+        series = [v[:, index] for v, ok in zip(taken, alive, strict=True) if ok[index]]
+        low, high = np.nanpercentile(np.concatenate(series), [0.5, 99.5])
+        if high > low and (column.quantity or column.key in wanted or _has_a_pattern(series)):
+            columns.append(column)
+            ranges.append((low, high))
+    if len(columns) < 2:
+        raise NotScorableError("the flights have fewer than two parameters that move")
+    if {column.key for column in columns} <= {"ground_speed", "vertical_speed"}:
+        raise NotScorableError("the flights are tracks, whose speeds do not follow from each other")
+    if len(columns) > MOST_COLUMNS:
+        raise NotScorableError(
+            f"the flights have {len(columns)} parameters, and the limit is {MOST_COLUMNS}"
+        )
+    return Layout(flights[0].rate_hz, columns, *np.array(ranges).T)
+
+
+def _has_a_pattern(series: list[Array]) -> bool:
+    """False for a clock or counter, for a heading or switch that leaps across its range, and for
+    what moves too slowly to have shown its range."""
+    series = [values[np.isfinite(values)] for values in series]
+    span = np.ptp(np.concatenate(series))
+    if np.mean([(np.abs(v[2:] - v[:-2]) > _LEAP * span).any() for v in series]) > 0.5:
+        return False
+    steps = np.concatenate([np.diff(values) for values in series])
+    if min((steps > 0).sum(), (steps < 0).sum()) < 0.02 * (steps != 0).sum():
+        return False
+    low, high = np.percentile(np.concatenate(series), [5, 95])
+    middle, margin = np.median(np.concatenate(series)), (high - low) / 8
+    sides = [np.sign(v - middle)[np.abs(v - middle) > margin] for v in series]
+    return sum(int(np.count_nonzero(np.diff(side))) for side in sides) >= _LEAST_SWINGS

@@ -1,0 +1,222 @@
+"""What a detector made of one flight, in a form that is stored and shown without torch."""
+
+from dataclasses import asdict, dataclass, field
+from typing import IO, Any
+
+import numpy as np
+
+from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors.shared.whole_flight.blanks import Blank
+from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
+from flightsift.detectors.shared.whole_flight.signals import Column, Signals
+from flightsift.recording import Array
+from flightsift.recording.catalogue import CATALOGUE, System
+from flightsift.recording.packing import PackedArrays, pack_arrays
+
+# An alarm merits a review by itself if it is this large and lasts this long. One that is no more
+# than over its threshold weighs half, which is enough if it recurs.
+_LARGE_RATIO, _LASTING_S = 2.0, 60
+# Wind and loading shift the flying for this long, and a forecast errs between aircraft.
+_LARGE_AND_STEADY_RATIO, _STEADY_S = 3.0, 1200
+_BRIEF_S, _JUST_OVER = 10, 1.01
+_OTHER_FLYING, _MOST_AT_FAULT = 0.3, 4
+# So a parameter that is blank for most of a flight gets a review only if that recurs.
+_DEAD_WEIGHT, _DEAD_FROM = 0.5, 0.5
+DEAD_CHANNEL = "Dead channel"
+_FLOWN = (System.FLIGHT_PATH, System.CONTROLS, System.NAVIGATION, System.WEATHER)
+
+
+def level_of(ratio: float) -> Level:
+    if ratio <= 1:
+        return Level.NORMAL
+    return Level.PROBABLE if ratio >= PROBABLE_FROM else Level.POSSIBLE
+
+
+def is_of_the_flying(key: str) -> bool:
+    return key in CATALOGUE and CATALOGUE[key].system in _FLOWN
+
+
+def seconds(signals: Signals, episode: Episode) -> list[tuple[float, float]]:
+    """An episode's stretches, from their first step to their last."""
+    return [(float(signals.times[a]), float(signals.times[b - 1])) for a, b in episode.stretches]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A parameter at fault, and those that it was recovered from, each with its MIC."""
+
+    key: str
+    stretches: list[tuple[float, float]]
+    sentence: str
+    related: list[tuple[str, float]]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A relationship that changed. `size` is a share of the largest change."""
+
+    cause: str
+    effect: str
+    size: float
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """One episode. `ratio` is its error as a multiple of the threshold."""
+
+    start_s: float
+    end_s: float
+    ratio: float
+    summary: str
+    keys: list[str]
+    faults: list[Fault] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+
+    @property
+    def of_the_flying(self) -> bool:
+        """Whether it blames a parameter that shows how the aircraft moves, and no system."""
+        return any(map(is_of_the_flying, self.keys[:1]))
+
+    @property
+    def level(self) -> Level:
+        """A few wild samples are never more than possible: sound sensors give them too."""
+        stretches = [stretch for fault in self.faults for stretch in fault.stretches]
+        lasted_s = sum(end - start for start, end in stretches or [(self.start_s, self.end_s)])
+        return level_of(self.ratio if lasted_s >= _BRIEF_S else min(self.ratio, _JUST_OVER))
+
+    @property
+    def weight(self) -> float:
+        lasted = (self.end_s - self.start_s) / _LASTING_S
+        doubtful = self.end_s - self.start_s > _STEADY_S and (self.of_the_flying or not self.faults)
+        large = _LARGE_AND_STEADY_RATIO if doubtful else _LARGE_RATIO
+        weight = round(min(self.ratio / large, 2) * min(lasted, 1), 3)
+        # Motion that follows another pattern is only other flying, unless a few sensors explain it.
+        explained = self.faults and len(self.keys) <= _MOST_AT_FAULT
+        return min(weight, _OTHER_FLYING) if self.of_the_flying and not explained else weight
+
+
+@dataclass(frozen=True)
+class Traces:
+    """A parameter as recorded and as expected, in its unit, and its error over its threshold."""
+
+    recorded: Array
+    expected: Array
+    ratios: Array
+
+
+@dataclass(frozen=True)
+class Scan:
+    """`ratios` is the worst error at each of `times`, as a multiple of its threshold.
+
+    `traces` holds the parameters at fault. `score` is the detector's one figure for the flight,
+    and `leading` the plain name of the parameter that adds most to it. `offsets` says how far each
+    monitored parameter read from what was expected over the flight as a whole, in its unit.
+    """
+
+    detector: str
+    columns: list[Column]
+    times: Array
+    ratios: Array
+    score: float
+    alarms: list[Alarm]
+    traces: dict[str, Traces] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    leading: str | None = None
+    blanks: list[Blank] = field(default_factory=list)
+    offsets: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def level(self) -> Level:
+        return max((a.level for a in self.alarms), key=list(Level).index, default=Level.NORMAL)
+
+    def column(self, key: str) -> Column:
+        return next(column for column in self.columns if column.key == key)
+
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(
+                self.detector,
+                alarm.level,
+                alarm.start_s,
+                alarm.end_s,
+                [self.column(key).source for key in alarm.keys],
+                alarm.summary,
+                alarm.ratio,
+                lane=Lane.DATA if alarm.of_the_flying else Lane.MAINTENANCE,
+                weight=alarm.weight,
+                quantities=[key for key in alarm.keys if key in CATALOGUE],
+            )
+            for alarm in self.alarms
+        ] + [self._dead_channel(blank) for blank in self.blanks]
+
+    def _dead_channel(self, blank: Blank) -> Finding:
+        return Finding(
+            self.detector,
+            Level.POSSIBLE,
+            blank.start_s,
+            blank.end_s,
+            [self.column(key).source for key in blank.keys],
+            blank.sentence,
+            blank.share,
+            lane=Lane.DATA,
+            weight=round(_DEAD_WEIGHT * min(blank.share / _DEAD_FROM, 1), 3),
+            quantities=[key for key in blank.keys if key in CATALOGUE],
+            kind=DEAD_CHANNEL,
+        )
+
+    def faulty(self, key: str) -> np.ndarray:
+        marked = np.zeros(len(self.times), dtype=bool)
+        for fault in (f for alarm in self.alarms for f in alarm.faults if f.key == key):
+            for start_s, end_s in fault.stretches:
+                marked |= (self.times >= start_s) & (self.times <= end_s)
+        return marked & np.isfinite(self.traces[key].recorded)
+
+    def recovered(self, key: str) -> Array:
+        """The recorded trace, with what was expected in place of each fault."""
+        return np.where(self.faulty(key), self.traces[key].expected, self.traces[key].recorded)
+
+    def pack(self) -> bytes:
+        arrays = {"times": self.times, "ratios": self.ratios.round(3)}
+        for number, t in enumerate(self.traces.values()):
+            arrays[f"traces/{number}"] = np.stack([t.recorded, t.expected, t.ratios.round(3)])
+        header = {
+            "detector": self.detector,
+            "columns": [asdict(column) for column in self.columns],
+            "score": self.score,
+            "alarms": [asdict(alarm) for alarm in self.alarms],
+            "traces": list(self.traces),
+            "notes": self.notes,
+            "leading": self.leading,
+            "blanks": [asdict(blank) for blank in self.blanks],
+            "offsets": self.offsets,
+        }
+        return pack_arrays(arrays, header)
+
+    @classmethod
+    def unpack(cls, source: IO[bytes]) -> "Scan":
+        packed = PackedArrays(source)
+        header = packed.header
+        return cls(
+            header["detector"],
+            [Column(**column) for column in header["columns"]],
+            packed["times"],
+            packed["ratios"],
+            header["score"],
+            [read_alarm(**alarm) for alarm in header["alarms"]],
+            {key: Traces(*packed[f"traces/{n}"]) for n, key in enumerate(header["traces"])},
+            header["notes"],
+            header["leading"],
+            [Blank(**blank) for blank in header.get("blanks", ())],
+            header.get("offsets", {}),
+        )
+
+
+def read_alarm(faults: list[dict[str, Any]], changes: list[dict[str, Any]], **rest: Any) -> Alarm:
+    """From the fields of one that was stored as JSON."""
+    return Alarm(
+        faults=[Fault(**fault) for fault in faults],
+        changes=[Change(**change) for change in changes],
+        **rest,
+    )

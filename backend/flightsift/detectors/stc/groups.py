@@ -1,0 +1,96 @@
+"""Choose, by MIC, the parameters that each monitored one is reconstructed from."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.signal import savgol_filter
+
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.signals import bridged
+from flightsift.detectors.stc import monitored_by_default
+from flightsift.detectors.stc.mic import mic
+from flightsift.recording import Array
+
+LEAST_MIC = 0.6
+# Unrelated signals that wander slowly reach about this much.
+_CHANCE = 0.3
+_LEAST_RELATED = 8
+_MOST_RELATED = 12
+_MOST_OF_A_FAMILY = 3
+_MIC_SAMPLES = 800
+_SMOOTHING_S = 2.3
+
+
+@dataclass(frozen=True)
+class Group:
+    """A column and those related to it, the closest first. One not `monitored` is only an input
+    to others: it is modelled so that its own fault is not blamed on them."""
+
+    target: int
+    related: list[int]
+    mics: list[float]
+    monitored: bool
+
+
+def smoothed(values: Array, rate_hz: float) -> Array:
+    """Equation 14, on values whose gaps are bridged."""
+    window = max(int(_SMOOTHING_S * rate_hz) // 2 * 2 + 1, 5)
+    return savgol_filter(bridged(values), window, 3, axis=0, mode="nearest")
+
+
+def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int) -> Array:
+    """A pair counts as related through their values, or through one's rate of change."""
+    known = np.concatenate([np.isfinite(piece).all(axis=1) for piece in pieces])
+    rows = np.random.default_rng(seed).permutation(np.flatnonzero(known))[:_MIC_SAMPLES]
+    smooth = [smoothed(piece, layout.rate_hz) for piece in pieces]
+    values = np.concatenate(smooth)[rows].T
+    rates = np.concatenate([np.gradient(piece, axis=0) for piece in smooth])[rows].T
+    matrix = np.eye(len(values))
+    for a, b in combinations(range(len(values)), 2):
+        pairs = (values[a], values[b]), (values[a], rates[b]), (rates[a], values[b])
+        matrix[a, b] = matrix[b, a] = round(max(mic(x, y) for x, y in pairs), 3)
+    return matrix
+
+
+def find_groups(
+    pieces: Sequence[Array], layout: Layout, monitored: Collection[str] | None, seed: int
+) -> list[Group]:
+    return groups_by_mic(mic_matrix(pieces, layout, seed), layout, monitored)
+
+
+def groups_by_mic(matrix: Array, layout: Layout, monitored: Collection[str] | None) -> list[Group]:
+    """A group for every column, the monitored ones first. Raises NotScorableError."""
+
+    def group(target: int, is_monitored: bool) -> Group:
+        mics = {
+            other: size for other, size in enumerate(matrix[target].tolist()) if other != target
+        }
+        related = _closest(mics, layout)
+        return Group(target, related, [mics[other] for other in related], is_monitored)
+
+    if monitored is None:
+        groups = [group(i, True) for i, c in enumerate(layout.columns) if monitored_by_default(c)]
+        groups = [g for g in groups if layout.columns[g.target].quantity or g.mics[0] >= _CHANCE]
+        cause = f"no two parameters are related: none has a MIC of {_CHANCE}"
+    else:
+        groups = [group(i, True) for i, key in enumerate(layout.keys) if key in monitored]
+        cause = "none of the monitored parameters moves in most of the flights"
+    if not groups:
+        raise NotScorableError(cause)
+    inputs = set(range(len(matrix))) - {g.target for g in groups}
+    return groups + [group(other, False) for other in sorted(inputs)]
+
+
+def _closest(mics: dict[int, float], layout: Layout) -> list[int]:
+    """Those over the paper's MIC, topped up with the next best. Cylinders must leave room."""
+    chosen: dict[int, str] = {}
+    for other in sorted(mics, key=lambda column: -mics[column]):
+        column = layout.columns[other]
+        family = column.quantity.family if column.quantity else column.key
+        room = _MOST_RELATED if mics[other] >= LEAST_MIC else _LEAST_RELATED
+        if len(chosen) < room and list(chosen.values()).count(family) < _MOST_OF_A_FAMILY:
+            chosen[other] = family
+    return list(chosen)

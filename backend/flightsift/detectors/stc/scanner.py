@@ -1,0 +1,159 @@
+"""Scan a flight with a baseline."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.blanks import find_blanks
+from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
+from flightsift.detectors.shared.whole_flight.episodes import Episode, overlapping
+from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
+from flightsift.detectors.shared.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
+from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM, medians
+from flightsift.detectors.shared.whole_flight.reading import read_flight
+from flightsift.detectors.shared.whole_flight.regression import Regression
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Traces, seconds
+from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
+from flightsift.detectors.stc import NAME, sentence
+from flightsift.detectors.stc.blame import Culprit, Inquiry
+from flightsift.detectors.stc.groups import Group
+from flightsift.detectors.stc.model import Model
+from flightsift.detectors.stc.published import model_class
+from flightsift.detectors.stc.splits import find_splits
+from flightsift.recording import Array
+from flightsift.recording.wording import format_duration
+
+_MOST_NAMED = 3
+_COMPARABLE = 2.0
+
+
+def _without(values: Array, culprits: list[Culprit]) -> Array:
+    """With what was expected in place of each one's fault."""
+    mended = values.copy()
+    for culprit in culprits:
+        steps = culprit.episode.steps[np.isfinite(culprit.expected[culprit.episode.steps])]
+        mended[steps, culprit.episode.column] = culprit.expected[steps]
+    return mended
+
+
+class Stc:
+    def __init__(self, baseline: WholeFlightBaseline) -> None:
+        self.baseline, self.layout = baseline, baseline.layout
+        self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}
+        self.model = lru_cache(maxsize=None)(self._model)
+        self.regression = Regression.stored_in(baseline.weights)
+
+    def _model(self, fold: int | None) -> Model:
+        kind = model_class(self.baseline.design.get("form"))
+        return kind(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
+
+    def scan(self, signals: Signals, fold: int | None = None) -> Scan:
+        """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
+        model = self.model(fold)
+        used = {column for g in self.groups.values() for column in (g.target, *g.related)}
+        recorded, widening = read_flight(self.baseline, model.regression, signals, used)
+        blanks = find_blanks(self.layout, signals, recorded)
+        notes = [blank.sentence for blank in blanks] + self._set_unequal_power_aside(recorded)
+        values = with_frozen_replaced(recorded, model)
+        inquiry = Inquiry(model, self.baseline.limits, widening)
+        splits = [c for c in self._splits(model, values) if c.episode.column in inquiry.monitored]
+        mended = _without(values, splits)
+        first = inquiry.state(mended, model.expected(mended))
+        culprits = {id(c.episode): c for c in (*splits, *inquiry.culprits(first))}
+        groups = overlapping([culprit.episode for culprit in culprits.values()])
+        cases = [[culprits[id(episode)] for episode in group] for group in groups]
+        for column in np.intersect1d(np.flatnonzero(frozen(recorded)), inquiry.monitored):
+            known = np.flatnonzero(np.isfinite(recorded[:, column]))
+            episode = Episode(int(column), [(int(known[0]), int(known[-1]) + 1)], PROBABLE_FROM)
+            ratios = self.baseline.limits.ratios(recorded - first.expected)[:, column]
+            cases.append([Culprit(episode, values[:, column], ratios)])
+        ratios = np.fmax.reduce([*first.ratios.T[inquiry.monitored], *(c.ratios for c in splits)])
+        alarms = [self._alarm(signals, recorded, case) for case in cases]
+        return Scan(
+            NAME,
+            self.layout.columns,
+            signals.times,
+            ratios,
+            float(np.fmax.reduce([*ratios, *(alarm.ratio for alarm in alarms)], initial=0)),
+            sorted(alarms, key=lambda alarm: -alarm.ratio),
+            self._traces(recorded, [culprit for case in cases for culprit in case]),
+            notes=notes,
+            blanks=blanks,
+            offsets=self._offsets(recorded, values, widening, inquiry.monitored),
+        )
+
+    def _set_unequal_power_aside(self, recorded: Array) -> list[str]:
+        """Blank the steps on one engine, which no baseline knows, and return a note on them."""
+        aside = on_unequal_power(self.layout, recorded) & np.isfinite(recorded).any(axis=1)
+        if np.isfinite(recorded[~aside]).any(axis=1).sum() < LEAST_STEPS_IN_A_FLIGHT:
+            raise NotScorableError("the engines were at unequal power for nearly all the flight")
+        recorded[aside] = np.nan
+        lasting = format_duration(aside.sum() / self.layout.rate_hz)
+        note = f"Nothing was monitored for {lasting}, during and after flight on unequal power."
+        return [note] if aside.any() else []
+
+    def _splits(self, model: Model, values: Array) -> list[Culprit]:
+        if not (model.regression and (splits := self.baseline.design.get("splits"))):
+            return []
+        return list(find_splits(self.layout, splits, model.regression, values))
+
+    def _offsets(
+        self, recorded: Array, values: Array, widening: Array, columns: list[int]
+    ) -> dict[str, float]:
+        """Of the columns that moved for most of the flight, and had their usual partners.
+
+        Flights are to be compared by them, so one regression judges all, whatever their fold.
+        """
+        if self.regression is None:
+            return {}
+        errors = recorded - self.regression.expected(values)
+        errors[widening >= _COMPARABLE] = np.nan
+        sound = ~lacking(errors, np.isfinite(recorded).sum(axis=1) > 0) & ~frozen(recorded)
+        sizes = medians(errors) * self.layout.unit_size
+        return {self.layout.keys[i]: float(f"{sizes[i]:.4g}") for i in columns if sound[i]}
+
+    def _alarm(self, signals: Signals, recorded: Array, case: list[Culprit]) -> Alarm:
+        faults = [self._fault(signals, recorded, culprit) for culprit in case]
+        columns = [self.layout.columns[i] for i in dict.fromkeys(c.episode.column for c in case)]
+        summary = faults[0].sentence
+        if others := [column.label(self.layout.keys, inside=True) for column in columns[1:]]:
+            more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
+            summary += f" Also off: {', '.join(others[:_MOST_NAMED])}{more}."
+        return Alarm(
+            min(fault.stretches[0][0] for fault in faults),
+            max(fault.stretches[-1][1] for fault in faults),
+            max(culprit.episode.ratio for culprit in case),
+            summary,
+            [column.key for column in columns],
+            faults=faults,
+        )
+
+    def _fault(self, signals: Signals, recorded: Array, culprit: Culprit) -> Fault:
+        layout, episode = self.layout, culprit.episode
+        column, group = layout.columns[episode.column], self.groups[episode.column]
+        read, expected = (
+            layout.unscaled(values[episode.steps], episode.column)
+            for values in (recorded[:, episode.column], culprit.expected)
+        )
+        label = column.label(layout.keys)
+        if frozen(recorded)[episode.column]:
+            words = sentence.never_moved(label, column.unit, float(read[0]))
+        else:
+            stretches = len(episode.stretches)
+            words = sentence.describe(label, column.unit, read, expected, stretches, layout.rate_hz)
+        related = [(layout.keys[i], mic) for i, mic in zip(group.related, group.mics, strict=True)]
+        return Fault(column.key, seconds(signals, episode), words, related)
+
+    def _traces(self, recorded: Array, culprits: list[Culprit]) -> dict[str, Traces]:
+        traces: dict[str, Traces] = {}
+        for culprit in culprits:
+            column, steps = culprit.episode.column, culprit.episode.steps
+            read = self.layout.unscaled(recorded[:, column], column)
+            expected = self.layout.unscaled(culprit.expected, column)
+            found = traces.setdefault(
+                self.layout.keys[column], Traces(read, expected, culprit.ratios.copy())
+            )
+            found.expected[steps], found.ratios[steps] = expected[steps], culprit.ratios[steps]
+        return traces

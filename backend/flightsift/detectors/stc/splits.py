@@ -1,0 +1,88 @@
+"""Find an engine that reads apart from its twins at like power, and say which engine it is.
+
+A regression's error has one threshold for every power. A twin's reading is a closer yardstick,
+since the two keep their ratio from idle to take-off.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from flightsift.detectors.shared.whole_flight import engines
+from flightsift.detectors.shared.whole_flight.episodes import find_episodes
+from flightsift.detectors.shared.whole_flight.layout import Layout
+from flightsift.detectors.shared.whole_flight.limits import Limits, View, medians, sustained
+from flightsift.detectors.shared.whole_flight.regression import Regression
+from flightsift.detectors.shared.whole_flight.signals import bridged
+from flightsift.detectors.stc.blame import Culprit
+from flightsift.recording import Array
+
+# Temperatures are left to the regression: mixture and cowl flaps part them on sound engines.
+_COMPARED = (*engines.FUEL, "oil_pressure")
+_VIEWS = [View(301, "error")]
+_LEAST_SPLIT = 0.09
+_MARGIN = 1.5
+# Near idle, sound engines differ by a tenth. This is a share of the top of the normal range.
+_IDLE_BELOW = 0.3
+# By key: the usual logarithm of a column's ratio to its twins, and the most that it may stray.
+Splits = dict[str, Sequence[float]]
+
+
+def _log_ratios(layout: Layout, values: Array) -> Array:
+    """Of each reading to the median of its twins'. NaN for a column or a step with no such test."""
+    ratios = np.full_like(values, np.nan)
+    alike = engines.at_like_power(layout, values) & ~engines.on_unequal_power(layout, values)
+    for columns in engines.twins(layout, _COMPARED):
+        read = engines.readings(layout, values, columns)
+        working = read.max(axis=1) > _IDLE_BELOW * layout.high[columns].max()
+        steps = alike & working & (read.min(axis=1) > 0)
+        logs = np.log(read[steps])
+        for place, column in enumerate(columns):
+            ratios[steps, column] = logs[:, place] - np.median(np.delete(logs, place, 1), axis=1)
+    return ratios
+
+
+def fit_splits(layout: Layout, pieces: Sequence[Array]) -> Splits:
+    """From normal flights. The median flight counts, so that one with a split sets nothing."""
+    ratios = [_log_ratios(layout, piece) for piece in pieces]
+    usual = medians(np.array([medians(each) for each in ratios]))
+    worst = medians(np.array([np.fmax.reduce(sustained(r - usual, _VIEWS)[0]) for r in ratios]))
+    return {
+        key: [float(usual[column]), max(_MARGIN * float(worst[column]), _LEAST_SPLIT)]
+        for column, key in enumerate(layout.keys)
+        if np.isfinite(usual[column])
+    }
+
+
+def find_splits(
+    layout: Layout, splits: Splits, regression: Regression, values: Array
+) -> Iterator[Culprit]:
+    """Each is expected to read as its twins did."""
+    usual, allowed = np.array([splits.get(key, (np.nan, np.inf)) for key in layout.keys]).T
+    limits, errors = Limits(_VIEWS, allowed[None], allowed), _log_ratios(layout, values) - usual
+    ratios = limits.ratios(errors)
+    episodes = find_episodes(errors, ratios, limits)
+    for columns in engines.twins(layout, _COMPARED):
+        own = [episode for episode in episodes if episode.column in columns]
+        for episode in own:
+            column, steps = episode.column, episode.steps
+            # Of two engines, each is as far from the other. The rest of the aircraft decides.
+            if len(columns) == 2 and column != _odd_one(regression, values, columns, steps, errors):
+                continue
+            split = bridged(errors[:, [column]])[:, 0]
+            twin_like = layout.unscaled(values[:, column], column) * np.exp(-split)
+            expected = layout.scaled(twin_like[:, None])[:, column]
+            yield Culprit(episode, expected, ratios[:, column])
+
+
+def _odd_one(
+    regression: Regression, values: Array, pair: list[int], steps: np.ndarray, splits: Array
+) -> int:
+    """The one that strays its own way from what the other parameters imply, with both hidden."""
+    hidden = values.copy()
+    hidden[:, pair] = np.nan
+    errors = (values - regression.expected(hidden))[:, pair]
+    elsewhere = np.delete(errors, steps, axis=0)
+    if np.isfinite(elsewhere).all(axis=1).sum() > _VIEWS[0].steps:
+        errors -= medians(elsewhere)
+    return pair[int(np.argmax(medians(errors[steps]) * np.sign(medians(splits[steps][:, pair]))))]

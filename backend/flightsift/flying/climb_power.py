@@ -1,0 +1,151 @@
+"""Power that falls in the climb after take-off, where no pilot would reduce it by so much."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from flightsift.flying.engines import LEVER_DEG, Engine, onset
+from flightsift.flying.parameters import RATE_HZ
+from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, typical
+from flightsift.recording import Array, Mask
+
+_WATCHED_TO_FT, _WATCHED_S = 1300, 300
+# Below this height, nobody reduces to climb power.
+_FULL_POWER_TO_FT = 350
+_REDUCED_FROM_FT, _LOWEST_CIRCUIT_FT, _LOWEST_TURBINE_CIRCUIT_FT = 500, 650, 1200
+_LEVEL_FT_PER_MIN = 200
+_LASTING_S = 4
+# An aircraft that gains this much speed and still climbs is not short of power.
+_SPEEDING_UP_KT = 15
+# Shares of take-off power: the least fall that counts, and those that climb power never means.
+_LEAST_FALL, _OUTPUT_FALL, _FLOW_FALL = 0.2, 0.32, 0.45
+_WITNESS_FALL, _WITNESS_COOLING = 0.04, 0.06
+# A throttle cools a piston's exhaust by less than this share in 15 s. A misfire cools it more.
+_THROTTLE_COOLS = 0.14
+
+
+def falls_in_the_climb(engine: Engine) -> Iterator[Spell]:
+    """Yield each fall, until the power is back or the aircraft is down."""
+    scene = engine.scene
+    for lifted_s, field_ft in scene.lift_offs:
+        first = scene.index(lifted_s) + 1
+        down = first + int(np.argmin(np.append(scene.airborne[first:], False)))
+        if down > first and (found := _fall(engine, slice(first, down), field_ft)):
+            yield first + found[0], first + found[1]
+
+
+def _lost(trace: Array, flown: slice) -> Array:
+    """Return the share by which a trace is under its highest since just before lift-off."""
+    since = trace[max(flown.start - 5 * RATE_HZ, 0) : flown.stop]
+    return (1 - since / np.maximum(np.fmax.accumulate(since), 1e-9))[flown.start - flown.stop :]
+
+
+def _fall(engine: Engine, flown: slice, field_ft: float) -> Spell | None:
+    scene = engine.scene
+    height = np.fmax.accumulate(scene.altitude[flown] - field_ft)
+    output, flow, cooled = (_lost(t, flown) for t in (engine.output, engine.flow, engine.exhaust))
+    lost = np.fmax(output, flow)
+    witnesses = (output > _WITNESS_FALL) * 1 + (flow > _WITNESS_FALL) + (cooled > _WITNESS_COOLING)
+    # One trace that falls alone is a sensor's fault.
+    witnessed = witnesses >= min(sum(map(known, (output, flow, cooled))), 2)
+    beyond_climb_power = (output >= _OUTPUT_FALL) | (flow >= _FLOW_FALL)
+    for start, end in spells((lost >= _LEAST_FALL) & witnessed, _LASTING_S, bridged_s=2):
+        began = onset(-lost, start)
+        if height[began] > _WATCHED_TO_FT or began > _WATCHED_S * RATE_HZ:
+            return None
+        if scene.height[at := flown.start + began] > 2 * _WATCHED_TO_FT:
+            return None  # slow flight was taken for a landing
+        if known(engine.lever) and _lever_stays(engine, at, flown.start + start):
+            return began, end
+        if known(engine.lever) or _in_a_gap(engine, at, low=height[began] < _REDUCED_FROM_FT):
+            continue
+        if height[began] >= _REDUCED_FROM_FT and _levels_off(engine, flown.start, at):
+            return None
+        full_power_throughout = engine.is_piston and not engine.has_governor
+        if full_power_throughout or height[began] < _FULL_POWER_TO_FT or _sinks(scene, at):
+            return began, end
+        if (later := _deepens(engine, flown.start, lost, beyond_climb_power, start)) is not None:
+            return (later, end) if height[later] <= _WATCHED_TO_FT else None
+    return None
+
+
+def _in_a_gap(engine: Engine, at: int, low: bool) -> bool:
+    """Whether too much is missing around a fall to place it, or to tell it from a level-off."""
+    altitude = engine.scene.altitude
+    last = int(np.flatnonzero(np.isfinite(altitude)).max(initial=0))
+    around = slice(max(at - 8 * RATE_HZ, 0), min(at + (2 if low else 40) * RATE_HZ, last))
+    return bool(np.isnan(altitude[around] + engine.share[around]).any())
+
+
+def _deepens(engine: Engine, lifted: int, lost: Array, beyond: Mask, start: int) -> int | None:
+    """Return where a fall that could have been to climb power goes further, while climbing."""
+    for first, _ in spells(beyond[start:], _LASTING_S)[:1]:
+        began = onset(-lost, start + first)
+        if not _levels_off(engine, lifted, lifted + began):
+            return began
+    return None
+
+
+def _lever_stays(engine: Engine, began: int, fallen: int) -> bool:
+    lever = engine.lever[max(began - 6 * RATE_HZ, 0) : fallen + 1]
+    return highest(lever) - lever[-1] < LEVER_DEG
+
+
+def _mean_climb(scene: Scene, at: int, from_s: float, to_s: float) -> float:
+    first, last = (scene.index(scene.times[at] + seconds) for seconds in (from_s, to_s))
+    return (scene.altitude[last] - scene.altitude[first]) / max(last - first, 1) * RATE_HZ * 60
+
+
+def _speed_gained(scene: Scene, at: int) -> float:
+    speed = scene.speed if known(scene.speed) else scene["ground_speed"]
+    before = typical(speed[max(at - 20 * RATE_HZ, 0) : at - 5 * RATE_HZ])
+    return typical(speed[at + 8 * RATE_HZ : at + 25 * RATE_HZ]) - before
+
+
+def _sinks(scene: Scene, at: int) -> bool:
+    """Whether the aircraft stops climbing after the fall, and gains no speed for it."""
+    return _mean_climb(scene, at, 5, 20) < 0 and not _speed_gained(scene, at) > 0
+
+
+def _levels_off(engine: Engine, lifted: int, at: int) -> bool:
+    """Whether the climb was over already, or ends here as it does at the height of a circuit."""
+    scene, height = engine.scene, engine.scene.above_field
+    soon = slice(at, at + 15 * RATE_HZ)
+    cools = lowest(engine.exhaust[soon]) < (1 - _THROTTLE_COOLS) * engine.exhaust[at]
+    if engine.is_piston and cools and lowest(engine.share[soon]) > 0.2:
+        return False
+    level = (scene.climb[lifted:at] < _LEVEL_FT_PER_MIN) & (height[lifted:at] > _REDUCED_FROM_FT)
+    if spells(level, 15):
+        return True
+    circuit_ft = _LOWEST_CIRCUIT_FT if engine.is_piston else _LOWEST_TURBINE_CIRCUIT_FT
+    high_enough = highest(height[at : at + 50 * RATE_HZ]) >= circuit_ft
+    return high_enough and _climb_ends(engine, at) and _is_sound(engine, lifted, at)
+
+
+def _climb_ends(engine: Engine, at: int) -> bool:
+    scene = engine.scene
+    # A fixed-pitch aircraft cannot climb on at the same rate, unless it is about to speed up.
+    eases = _mean_climb(scene, at, 2, 10) < (700 if _speed_gained(scene, at) > 7 else 500)
+    eases |= engine.has_governor or not engine.is_piston
+    ends = _mean_climb(scene, at, 10, 30) < max(500, 0.4 * _mean_climb(scene, at, -8, 0))
+    # Slowing counts only in airspeed, since a turn into the wind takes away ground speed too.
+    slows = known(scene.speed) and _speed_gained(scene, at) < -8
+    return eases and ends and not slows
+
+
+def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
+    """Whether it holds its height, is well over its climb speed, gives full power again, or
+    levelled off at this height before."""
+    scene, height = engine.scene, engine.scene.above_field
+    holds = _mean_climb(scene, at, 0, 40) > -150
+    climb_kt = typical(scene.speed[lifted:at][height[lifted:at] > 100])
+    fast = highest(scene.speed[at : at + 25 * RATE_HZ]) > 1.1 * climb_kt
+    again = highest(engine.share[at + 10 * RATE_HZ :]) > 0.9 * engine.share[at]
+    left = engine.share[at : at + 120 * RATE_HZ]
+    responds = again or highest(left - np.fmin.accumulate(left)) > 0.1
+    climbs_on = min(_mean_climb(scene, at, s, s + 15) for s in (10, 25, 40)) > 100
+    if climbs_on and not responds and not _speed_gained(scene, at) > _SPEEDING_UP_KT:
+        return False  # it labours on upward with what power it has left
+    earlier = [scene.index(at_s) for at_s, _ in scene.lift_offs if scene.index(at_s) < lifted - 1]
+    tops = [highest(height[start : start + 150 * RATE_HZ]) for start in earlier]
+    return holds or fast or again or any(-100 < top - height[at] < 250 for top in tops)

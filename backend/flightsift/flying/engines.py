@@ -1,0 +1,125 @@
+"""Each engine's traces, and what they say of its power."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from flightsift.flying.parameters import RATE_HZ, family
+from flightsift.flying.resampled import Scene, highest, known, lowest, shifted, steadied
+from flightsift.recording import Array
+from flightsift.recording.catalogue import ENGINES
+
+# A propeller of fixed pitch absorbs power as the cube of its speed. A fan's thrust rises less.
+_PROPELLER_LAW, _FAN_LAW = 3.0, 2.5
+_LEAST_HZ = 0.2
+# A lever that moves less than this was left where it was.
+LEVER_DEG = 2
+
+
+@dataclass(frozen=True)
+class Engine:
+    """One engine of a scene. A trace is NaN if it is absent, never moves, or is seldom sampled."""
+
+    scene: Scene
+    number: int
+
+    def trace(self, *stems: str) -> Array:
+        for stem in stems:
+            parameter = self.scene.recording.get(name := f"{stem}_{self.number}")
+            values = self.scene[name]
+            if parameter and parameter.rate_hz >= _LEAST_HZ and lowest(values) < highest(values):
+                return self.scene.steady(name)
+        return self.scene.unknown
+
+    def cylinders(self, stem: str) -> Array:
+        """Return a row for each cylinder whose probe ever got hot."""
+        probes = family(self.scene.recording, f"{stem}_{self.number}")
+        rows = [values for p in probes if highest(values := self.scene[p.key]) > 100]
+        return np.array(rows or [self.scene.unknown])
+
+    @cached_property
+    def rpm(self) -> Array:
+        return self.trace("rpm")
+
+    @cached_property
+    def fan(self) -> Array:
+        return self.trace("n1")
+
+    @cached_property
+    def manifold(self) -> Array:
+        return self.trace("manifold_pressure")
+
+    @cached_property
+    def flow(self) -> Array:
+        return self.trace("fuel_flow", "fuel_mass_flow")
+
+    @cached_property
+    def lever(self) -> Array:
+        return self.trace("power_lever")
+
+    @cached_property
+    def exhaust(self) -> Array:
+        """The temperature of the hottest cylinder, or of the turbine."""
+        return steadied(np.fmax.reduce(self.cylinders("egt")))
+
+    @cached_property
+    def is_piston(self) -> bool:
+        turbine = known(self.fan) or known(self.trace("torque", "torque_percent", "n2"))
+        return not turbine and (known(self.rpm) or known(self.manifold))
+
+    @cached_property
+    def has_governor(self) -> bool:
+        """Whether its propeller may keep its speed as the power changes."""
+        return known(self.manifold) or known(self.trace("power", "torque", "torque_percent"))
+
+    @cached_property
+    def output(self) -> Array:
+        """A figure in proportion to its power or thrust, from anything but the fuel flow."""
+        if known(torque := self.trace("torque", "torque_percent")):
+            return torque
+        if known(self.fan):
+            return self.fan.clip(0) ** _FAN_LAW
+        if known(self.manifold):
+            return self.manifold * (self.rpm if known(self.rpm) else 1)
+        if known(power := self.trace("power")):
+            return power
+        return self.rpm**_PROPELLER_LAW
+
+    @cached_property
+    def share(self) -> Array:
+        """Its fuel flow, or else its output, as a share of the most in this flight."""
+        figure = self.flow if known(self.flow) else self.output
+        return figure / highest(figure)
+
+    def names(self) -> list[str]:
+        """Return the catalogue names of the few traces that show its power."""
+        stems = ("n1", "torque", "torque_percent", "rpm", "manifold_pressure")
+        names = (
+            f"{stem}_{self.number}"
+            for stem in (*stems, "fuel_flow", "fuel_mass_flow", "power_lever")
+        )
+        return [name for name in names if self.scene.recording.get(name)]
+
+
+def engines_of(scene: Scene) -> list[Engine]:
+    """Return the engines whose power is recorded. A display's unused second one is not."""
+    engines = [Engine(scene, number) for number in ENGINES]
+    running = [each for each in engines if highest(each.output) > 0]
+    most = max((highest(each.output) for each in running), default=0)
+    # One that never ran, if its fuel was off, is still no engine to watch.
+    return [each for each in running if highest(each.output) > 0.02 * most]
+
+
+def onset(trace: Array, fallen: int, within_s: int = 20) -> int:
+    """Return where the fall began that had got far enough to be noticed at `fallen`."""
+    first = max(fallen - within_s * RATE_HZ, 0)
+    before = trace[first : fallen + 1]
+    top, bottom = highest(before), lowest(trace[fallen : fallen + RATE_HZ])
+    # A pilot may have reduced the power just before, so any plateau ends the search.
+    plateau = np.abs(before - shifted(before, -1.5)) < 0.02 * (top - bottom)
+    left = before - bottom
+    steady = np.flatnonzero(
+        (left >= 0.8 * (top - bottom)) | plateau & (left > 0.3 * (top - bottom))
+    )
+    return first + int(steady[-1]) if len(steady) else fallen

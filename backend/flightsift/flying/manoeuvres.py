@@ -1,0 +1,208 @@
+"""Manoeuvres that pilots practise: stalls, spins, slow flight, steep turns, simulated engine
+failures, circuits and run-ups. Whether one was practice depends on the fleet: see `is_practice`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from flightsift.flying.aircraft import Aircraft
+from flightsift.flying.engines import engines_of, onset
+from flightsift.flying.parameters import RATE_HZ
+from flightsift.flying.power_loss import PowerLoss, find_power_losses
+from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, typical
+from flightsift.flying.stalls import can_show_stalls, find_spins, find_stalls
+from flightsift.recording import Recording
+from flightsift.segmentation import Flight
+
+# Turns about a point and forced landings are practised down to 500 ft. This allows for error.
+_LOW_WORK_FT = 350
+_STEEP_DEG, _STEEP_TURN_DEG = 40, 150
+_LONGEST_CIRCUIT_S, _HIGHEST_CIRCUIT_FT = 720, 1800
+_SHUT_DOWN_ABOVE_FT = 3000
+# As a share of the most fuel flow.
+_IDLE = 0.2
+
+
+class Kind(StrEnum):
+    STALL = "stall"
+    SPIN = "spin"
+    SLOW_FLIGHT = "slow_flight"
+    STEEP_TURN = "steep_turn"
+    SIMULATED_ENGINE_FAILURE = "simulated_engine_failure"
+    CIRCUIT = "circuit"
+    RUN_UP = "run_up"
+
+    @property
+    def is_exercise(self) -> bool:
+        """False for what any flight may do, whether its fleet trains or not."""
+        return self not in (Kind.CIRCUIT, Kind.RUN_UP)
+
+
+@dataclass(frozen=True)
+class Manoeuvre:
+    """`safe` says that it was flown at a height that is safe for its kind.
+
+    `lowest_ft` is above the ground, or above sea level where the ground is not known.
+    """
+
+    kind: Kind
+    start_s: float
+    end_s: float
+    lowest_ft: float
+    safe: bool
+
+    def is_practice(self, fleet_trains: bool) -> bool:
+        return not self.kind.is_exercise or (self.safe and fleet_trains)
+
+
+def find_manoeuvres(
+    recording: Recording, flight: Flight, aircraft: Aircraft | None = None
+) -> list[Manoeuvre]:
+    """Return a flight's manoeuvres in the order of time."""
+    return AirWork(Scene(recording, flight, aircraft)).manoeuvres
+
+
+class AirWork:
+    """A scene's manoeuvres, with the stalls and losses of power that they are found from."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.engines = scene, engines_of(scene)
+        self.stalls, self.power_losses = find_stalls(scene), find_power_losses(self.engines)
+
+    @cached_property
+    def manoeuvres(self) -> list[Manoeuvre]:
+        scene, high = self.scene, self.scene.aircraft.safe_height_ft
+        failures = [loss.spell for loss in self.power_losses if self.may_be_simulated(loss)]
+        kinds = {
+            Kind.STALL: (self.stalls, high),
+            Kind.SPIN: (find_spins(scene, self.stalls), high),
+            Kind.SLOW_FLIGHT: (self._slow_flight(), high * 2 / 3),
+            Kind.STEEP_TURN: (self._steep_turns(), _LOW_WORK_FT),
+            Kind.SIMULATED_ENGINE_FAILURE: (failures + list(self._glides()), _LOW_WORK_FT),
+            Kind.CIRCUIT: (list(self._circuits()), -np.inf),
+            Kind.RUN_UP: (self._run_ups(), -np.inf),
+        }
+        found = []
+        for kind, (flown, safe_ft) in kinds.items():
+            for start, end in flown:
+                least = lowest(scene.clearance[start:end])
+                # An engine that is throttled back may rightly stay so until the landing.
+                judged = scene.clearance[start] if kind is Kind.SIMULATED_ENGINE_FAILURE else least
+                safe = not judged < safe_ft
+                found.append(Manoeuvre(kind, *scene.span((start, end)), least, safe))
+        return sorted(found, key=lambda each: each.start_s)
+
+    @property
+    def is_lesson(self) -> bool:
+        """Whether a piston aircraft flew three or more exercises at a safe height."""
+        exercises = [m for m in self.manoeuvres if m.kind.is_exercise]
+        return self.is_piston and sum(each.safe for each in exercises) >= 3
+
+    @property
+    def is_piston(self) -> bool:
+        return any(engine.is_piston for engine in self.engines)
+
+    def can_show(self, kind: Kind) -> bool:
+        """Whether the recording holds what it takes to recognise a manoeuvre of this kind."""
+        scene = self.scene
+        if kind is Kind.RUN_UP:
+            return (
+                self.is_piston and known(scene["ground_speed"]) and bool(scene.phase("taxi").any())
+            )
+        turns = known(scene["roll"] + scene.turn_rate)
+        shown = {
+            Kind.STALL: can_show_stalls(scene),
+            Kind.SPIN: can_show_stalls(scene) and turns,
+            Kind.SLOW_FLIGHT: known(scene.speed + scene.climb + scene.stall_kt),
+            Kind.STEEP_TURN: turns,
+            Kind.SIMULATED_ENGINE_FAILURE: len(self.engines) > 1 or self.is_piston,
+            Kind.CIRCUIT: known(scene.above_field),
+        }
+        return shown[kind] and bool(scene.airborne.any())
+
+    def may_be_simulated(self, loss: PowerLoss) -> bool:
+        """One engine of several is throttled back, or shut down high up and started again."""
+        start, end = loss.spell
+        overlapping = [e for e in self.power_losses if e.spell[0] < end and e.spell[1] > start]
+        if len(self.engines) < 2 or len(overlapping) > 1:
+            return False
+        high = lowest(self.scene.clearance[start:end]) >= _SHUT_DOWN_ABOVE_FT
+        restarted = self.scene.airborne[end : end + 60 * RATE_HZ].sum() == 60 * RATE_HZ
+        return loss.throttled or (loss.engine.is_piston and high and restarted)
+
+    def real_losses(self, fleet_trains: bool) -> list[PowerLoss]:
+        """Return the losses of power that were not made on purpose.
+
+        A lever proves that. Without one, it takes a fleet that trains and a safe height.
+        """
+
+        def on_purpose(loss: PowerLoss) -> bool:
+            by_lever = loss.throttled and known(loss.engine.lever)
+            safe = not self.scene.clearance[loss.spell[0]] < _LOW_WORK_FT
+            return self.may_be_simulated(loss) and (by_lever or (fleet_trains and safe))
+
+        return [loss for loss in self.power_losses if not on_purpose(loss)]
+
+    def _slow_flight(self) -> list[Spell]:
+        scene = self.scene
+        # A stall speed that is worked out from the flight is one with flap, and so is lower.
+        # A jet may fly level close to it.
+        margin = 1.0 if not self.is_piston else 1.2 if scene.aircraft.stall_kt else 1.28
+        slow = (scene.speed < margin * scene.stall_kt) & (scene.clearance > _LOW_WORK_FT)
+        slow &= scene.airborne & ~scene.phase("approach", "go_around") & ~scene.mask(self.stalls)
+        return [
+            (start, end)
+            for start, end in spells(slow, 30, bridged_s=4)
+            if abs(typical(scene.climb[start:end])) < 250
+        ]
+
+    def _steep_turns(self) -> list[Spell]:
+        scene = self.scene
+        bank, spinning = np.abs(scene["roll"]), scene.mask(self.stalls, margin_s=3)
+        return [
+            (start, end)
+            for start, end in spells((bank >= _STEEP_DEG - 5) & scene.airborne, 8, bridged_s=1)
+            if typical(bank[start:end]) >= _STEEP_DEG
+            and scene.turned_deg((start, end)) >= _STEEP_TURN_DEG
+            and not spinning[start]
+        ]
+
+    def _glides(self) -> Iterator[Spell]:
+        """Yield a single's forced landings: idle from cruise power, and a long, slow glide."""
+        if len(self.engines) != 1 or not self.engines[0].is_piston:
+            return
+        scene, engine = self.scene, self.engines[0]
+        lost = scene.mask([loss.spell for loss in self.power_losses])
+        stalling = scene.mask(self.stalls)
+        for start, end in spells((engine.share < _IDLE) & scene.airborne & ~lost, 45, bridged_s=8):
+            abrupt = highest(engine.share[max(start - 10 * RATE_HZ, 0) : start + 1]) > 0.35
+            gliding = typical(scene.speed[start:end]) < 1.75 * scene.stall_kt
+            down_ft = scene.altitude[start] - lowest(scene.altitude[start:end])
+            stalled = stalling[start:end].any()
+            if abrupt and gliding and down_ft > 500 and scene.height[start] > 1200 and not stalled:
+                yield onset(engine.share, start, within_s=10), end
+
+    def _circuits(self) -> Iterator[Spell]:
+        """Yield each way from a runway round to one of the same field."""
+        scene, approaches = self.scene, self.scene.flight.approaches
+        for number, approach in enumerate(approaches):
+            before = approaches[number - 1] if number else None
+            lifted = [at_s for at_s, _ in scene.lift_offs if at_s < approach.touchdown_s]
+            left_s = max([*lifted, before.touchdown_s if before else -np.inf])
+            same = (before.airport if before else scene.flight.departure) == approach.airport
+            if same and 60 < approach.touchdown_s - left_s < _LONGEST_CIRCUIT_S:
+                start, end = scene.index(left_s), scene.index(approach.touchdown_s)
+                if highest(scene.above_field[start:end]) < _HIGHEST_CIRCUIT_FT:
+                    yield start, end
+
+    def _run_ups(self) -> list[Spell]:
+        scene = self.scene
+        speeds = [engine.rpm for engine in self.engines if engine.is_piston]
+        if not speeds:
+            return []
+        revving = np.fmax.reduce(speeds) > 0.6 * highest(np.fmax.reduce(speeds))
+        standing = scene.phase("taxi") & (scene["ground_speed"] < 2)
+        return spells(revving & standing, 12, bridged_s=20)

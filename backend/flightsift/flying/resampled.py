@@ -1,0 +1,242 @@
+"""A whole flight on an even clock, with the facts that most judgements of it need."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from flightsift.flying.aircraft import Aircraft
+from flightsift.flying.en_route import within
+from flightsift.flying.parameters import RATE_HZ, lift_off_s
+from flightsift.recording import Array, Mask, Recording
+from flightsift.recording.angles import wrap_180
+from flightsift.recording.cleaning import runs
+from flightsift.recording.units import FEET_PER_MIN_PER_KT
+from flightsift.segmentation import ApproachKind, Flight
+from flightsift.segmentation.model import GROUND_PHASES
+from flightsift.segmentation.track import ALTITUDES, best_altitude
+
+# A stretch of a scene: its first index, and the one after its last.
+Spell = tuple[int, int]
+_RADIO_UP_TO_FT = 2000
+_SAID_AS_ALTITUDE_FT = 10_000
+# Lift-off and touchdown come at about this many times the stall speed.
+_LIFT_OFF_MARGIN, _TOUCHDOWN_MARGIN = 1.2, 1.05
+
+
+def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[Spell]:
+    """Return the stretches that last, after joining those that are `bridged_s` apart or less."""
+    joined: list[Spell] = []
+    for start, end in runs(mask):
+        near = joined and start - joined[-1][1] <= int(bridged_s * RATE_HZ)
+        joined.append((joined.pop()[0] if near else start, end))
+    return [(a, b) for a, b in joined if b - a >= lasting_s * RATE_HZ]
+
+
+def shifted(values: Array, seconds: float) -> Array:
+    """Return the values of so many seconds later, or earlier if negative. NaN past the ends."""
+    steps, found = round(seconds * RATE_HZ), np.full(len(values), np.nan)
+    kept = max(len(values) - abs(steps), 0)
+    found[max(-steps, 0) :][:kept] = values[max(steps, 0) :][:kept]
+    return found
+
+
+def known(values: Array) -> bool:
+    return bool(np.isfinite(values).any())
+
+
+def highest(values: Array) -> float:
+    """Return the highest known value, or NaN if there is none."""
+    return float(np.fmax.reduce(values, initial=np.nan))
+
+
+def lowest(values: Array) -> float:
+    return -highest(-values)
+
+
+def typical(values: Array) -> float:
+    """Return the median of the known values, or NaN if there is none."""
+    return float(np.median(values[~np.isnan(values)])) if known(values) else np.nan
+
+
+def steadied(values: Array) -> Array:
+    """Return a trace without its wild samples: the median of three seconds. Gaps stay gaps."""
+    present = np.isfinite(values)
+    if not present.any():
+        return values
+    filled, gaps = values.copy(), np.flatnonzero(~present)
+    filled[gaps] = np.interp(gaps, np.flatnonzero(present), values[present])
+    return np.where(present, median_filter(filled, 3 * RATE_HZ + 1, mode="nearest"), np.nan)
+
+
+class Scene:
+    """`scene["pitch"]` is a parameter at `times`, four a second, and NaN where it is unknown."""
+
+    def __init__(
+        self, recording: Recording, flight: Flight, aircraft: Aircraft | None = None
+    ) -> None:
+        self.recording, self.flight, self.aircraft = recording, flight, aircraft or Aircraft()
+        self.times = np.arange(flight.start_s, flight.end_s + 1, 1 / RATE_HZ, dtype=np.float64)
+        self.unknown = np.full(len(self.times), np.nan)
+        self._sampled: dict[str, Array] = {}
+        self._steadied: dict[str, Array] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._sampled:
+            parameter = self.recording.get(name)
+            self._sampled[name] = parameter.at(self.times) if parameter else self.unknown
+        return self._sampled[name]
+
+    def steady(self, name: str) -> Array:
+        """Return a parameter without its wild samples."""
+        if name not in self._steadied:
+            self._steadied[name] = steadied(self[name])
+        return self._steadied[name]
+
+    def first(self, *names: str) -> Array:
+        """Return the first of these parameters that the flight has."""
+        return next((values for name in names if known(values := self[name])), self.unknown)
+
+    def index(self, at_s: float) -> int:
+        return min(max(round(float(at_s - self.times[0]) * RATE_HZ), 0), len(self.times) - 1)
+
+    def span(self, spell: Spell) -> tuple[float, float]:
+        """Return a spell's start and end as seconds into the recording."""
+        return float(self.times[spell[0]]), float(self.times[spell[1] - 1] + 1 / RATE_HZ)
+
+    def mask(self, found: Sequence[Spell], margin_s: float = 0.0) -> Mask:
+        spans = map(self.span, found)
+        return within(self.times, [(a - margin_s, b + margin_s - 1e-6) for a, b in spans])
+
+    def phase(self, *names: str) -> Mask:
+        phases = self.flight.phases
+        ends = [*(phase.end_s - 1e-6 for phase in phases[:-1]), np.inf]
+        named = [(p.start_s, end) for p, end in zip(phases, ends, strict=True) if p.name in names]
+        return within(self.times, named)
+
+    @cached_property
+    def lift_offs(self) -> list[tuple[float, float]]:
+        """The time of each lift-off, and what the altitude read on that runway."""
+        rolls = [phase for phase in self.flight.phases if phase.name == "takeoff"]
+        return [found for roll in rolls if (found := lift_off_s(self.recording, roll))]
+
+    @cached_property
+    def airborne(self) -> Mask:
+        """Never, if the flight's phases are unknown."""
+        aloft = ~self.phase(*GROUND_PHASES) & (not self.flight.undivided)
+        for start, end in runs(self.phase("takeoff")):
+            for lifted in (self.index(at_s) for at_s, _ in self.lift_offs):
+                aloft[lifted + 1 : end] |= start <= lifted < end
+        return aloft
+
+    @cached_property
+    def altitude(self) -> Array:
+        """Feet by the best altitude, continued by another that lasts longer, as in a crash."""
+        if (best := best_altitude(self.recording)) is None:
+            return self.unknown
+        feet, last_s = best.at(self.times), best.times[best.valid][-1:]
+        if not len(last_s) or last_s[0] >= self.times[-1]:
+            return feet
+        for other in filter(None, map(self.recording.get, ALTITUDES)):
+            if other is not best:
+                later = other.at(self.times) + best.at(last_s) - other.at(last_s)
+                feet = np.where((self.times > last_s) & np.isfinite(later), later, feet)
+        return feet
+
+    @cached_property
+    def above_field(self) -> Array:
+        """Feet above the runway that it used nearest in time."""
+        approaches = [(a.touchdown_s, a.field_altitude_ft) for a in self.flight.approaches]
+        if not (fields := sorted(self.lift_offs + approaches)):
+            return self.unknown
+        times, feet = np.array(fields).T
+        return self.altitude - feet[np.searchsorted((times[1:] + times[:-1]) / 2, self.times)]
+
+    @cached_property
+    def height(self) -> Array:
+        """Feet above the ground by radio, else by a terrain map, else above the field."""
+        radio, mapped = self["radio_height"], self["height_terrain"]
+        other = np.where(np.isfinite(mapped), mapped, self.above_field)
+        # Far above its range, a radio altimeter can read anything.
+        return np.where((radio < _RADIO_UP_TO_FT) & (self.altitude < 15_000), radio, other)
+
+    @cached_property
+    def clearance(self) -> Array:
+        """The height or, where that is unknown, the altitude."""
+        return np.where(np.isfinite(self.height), self.height, self.altitude)
+
+    @cached_property
+    def speed(self) -> Array:
+        return self.first("airspeed", "true_airspeed")
+
+    @cached_property
+    def true_speed(self) -> Array:
+        """Where it is not recorded, airspeed plus 2% for each 1,000 ft."""
+        estimate = self.speed * (1 + 2e-5 * np.nan_to_num(self.altitude))
+        return np.where(self["true_airspeed"] > 0.9 * self.speed, self["true_airspeed"], estimate)
+
+    @cached_property
+    def climb(self) -> Array:
+        """Feet a minute over four seconds, from the altitude, since a vertical speed lags."""
+        return (shifted(self.altitude, 2) - shifted(self.altitude, -2)) * 15
+
+    @cached_property
+    def estimated_angle(self) -> Array:
+        """The angle of attack as pitch less the path's slope, allowing for bank."""
+        slope = self.climb / FEET_PER_MIN_PER_KT / np.maximum(self.true_speed, 20)
+        bank = np.radians(np.clip(np.nan_to_num(self["roll"]), -60, 60))
+        return (self["pitch"] - np.degrees(np.arcsin(np.clip(slope, -1, 1)))) / np.cos(bank)
+
+    @cached_property
+    def turn_rate(self) -> Array:
+        """Degrees a second, to the right."""
+        heading = self.first("heading", "heading_true", "track", "track_true")
+        return wrap_180(shifted(heading, 0.5) - shifted(heading, -0.5))
+
+    def turned_deg(self, spell: Spell) -> float:
+        """Return how far it turned in a spell, to either side."""
+        return abs(float(np.nansum(self.turn_rate[slice(*spell)]))) / RATE_HZ
+
+    @cached_property
+    def load(self) -> Array:
+        """The vertical load in g, or else that of a level turn at this bank."""
+        bank = np.radians(np.clip(np.nan_to_num(self["roll"]), -70, 70))
+        recorded = self["normal_acceleration"]
+        return np.where(np.isfinite(recorded), recorded, 1 / np.cos(bank))
+
+    @cached_property
+    def stall_kt(self) -> float:
+        """The type's stall speed, else one that fits this flight's lift-offs and touchdowns."""
+        landed = [
+            a.touchdown_s
+            for a in self.flight.approaches
+            if a.kind is not ApproachKind.GO_AROUND and not a.estimated
+        ]
+        moments = {
+            _LIFT_OFF_MARGIN: [at_s for at_s, _ in self.lift_offs],
+            _TOUCHDOWN_MARGIN: landed,
+        }
+        # Either may be flown fast, and neither much slower than this.
+        fitting = [
+            typical(self.speed[[self.index(at_s) for at_s in some]]) / margin
+            for margin, some in moments.items()
+        ]
+        return self.aircraft.stall_kt or lowest(np.array(fitting))
+
+    @cached_property
+    def _taxiing(self) -> Mask:
+        return self.phase("taxi")
+
+    def situation(self, index: int) -> str:
+        """Say where and how fast it was, such as "at 350 ft and 72 kt". Empty if not known."""
+        height, altitude, parts = self.height[index], self.altitude[index], []
+        if self.airborne[index] and height < _SAID_AS_ALTITUDE_FT:
+            parts += [f"{round(height, 0 if height < 100 else -1):,.0f} ft"] * bool(height >= 3)
+        elif self.airborne[index] and np.isfinite(altitude):
+            parts.append(f"an altitude of {round(altitude, -2):,.0f} ft")
+        if self.speed[index] >= 20 and not self._taxiing[index]:
+            parts.append(f"{self.speed[index]:.0f} kt")
+        elif (over_ground := self["ground_speed"][index]) >= 1:
+            parts.append(f"{over_ground:.0f} kt over the ground")
+        return f"at {' and '.join(parts)}" if parts else ""

@@ -1,0 +1,171 @@
+"""A fleet's limits. They are data, and nothing in them is ever evaluated."""
+
+from enum import IntEnum
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from flightsift.flying.aircraft import Aircraft, Positive
+from flightsift.limits.measures import MEASURES, Measure, Of
+from flightsift.recording.catalogue import CATALOGUE
+
+Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e9, le=1e9)]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
+During = Literal["airborne", "taxi", "takeoff", "climb", "cruise", "descent", "approach", "landing"]
+
+
+class Severity(IntEnum):
+    """A low one counts in the trends. The others are findings too."""
+
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Stability(_Model):
+    """What a stable approach keeps within. With no `reference_kt`, each approach has its own."""
+
+    reference_kt: Positive | None = None
+    fast_kt: Positive = 20
+    slow_kt: Positive = 5
+    sink_fpm: Positive = 1000
+    bank_deg: Positive = 15
+    dots: Positive = 1
+
+
+class Probe(_Model):
+    """An analyst's own measurement: one parameter's extreme, in a phase and a band of altitude."""
+
+    parameter: Text
+    during: During = "airborne"
+    lasting_s: Annotated[float, Field(ge=0, le=3600)] = 2
+    either_way: bool = False
+    above_ft: Number | None = None
+    below_ft: Number | None = None
+
+
+class Condition(_Model):
+    """A parameter, or `height` above the ground, lies between these. With `either_way`, its size
+    does."""
+
+    parameter: Text
+    at_least: Number | None = None
+    at_most: Number | None = None
+    either_way: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> "Condition":
+        if self.at_least is None and self.at_most is None:
+            raise ValueError(f"{self.parameter}: give a least value, a most or both")
+        if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
+            raise ValueError(f"{self.parameter}: its least value is more than its most")
+        return self
+
+
+class Step(_Model):
+    """All of these conditions hold together, in one phase, for at least `lasting_s`."""
+
+    conditions: list[Condition] = Field(min_length=1, max_length=8)
+    during: During | Literal["any"] = "airborne"
+    lasting_s: Annotated[float, Field(ge=0, le=3600)] = 1
+
+
+class Sequel(Step):
+    """A step that begins after the first has begun, and at most `within_s` after its end."""
+
+    within_s: Annotated[float, Field(ge=0, le=3600)] = 30
+
+
+class Pattern(Step):
+    """An analyst's event of several conditions. Its value is the seconds for which they held."""
+
+    followed_by: Sequel | None = None
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        later = self.followed_by.conditions if self.followed_by else []
+        return tuple(dict.fromkeys(each.parameter for each in (*self.conditions, *later)))
+
+
+class Event(_Model):
+    """It is raised when its `measurement`, its `probe` or its `pattern` reaches a limit.
+
+    `limits` are for low, medium and high severity. A null leaves that severity out.
+    """
+
+    key: Annotated[str, StringConstraints(pattern=r"^[a-z0-9_]{1,50}$")]
+    name: Text
+    measurement: Text | None = None
+    probe: Probe | None = None
+    below: bool = False
+    limits: tuple[Number | None, Number | None, Number | None]
+    enabled: bool = True
+    pattern: Pattern | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> "Event":
+        if sum(each is not None for each in (self.measurement, self.probe, self.pattern)) != 1:
+            raise ValueError(f"{self.name}: give one of a measurement, a parameter and a pattern")
+        if self.pattern and self.below:
+            raise ValueError(
+                f"{self.name}: a pattern's limits are seconds, and cannot be lower limits"
+            )
+        if self.measurement and self.measurement not in MEASURES:
+            raise ValueError(f"{self.name}: there is no measurement {self.measurement}")
+        given = [limit for limit in self.limits if limit is not None]
+        if not given:
+            raise ValueError(f"{self.name}: give at least one limit")
+        if given != sorted(set(given), reverse=self.below):
+            way = "fall" if self.below else "rise"
+            raise ValueError(f"{self.name}: the limits must {way} from low to high severity")
+        return self
+
+    @property
+    def measured_by(self) -> str:
+        """The key of its readings."""
+        return self.measurement or f"probe_{self.key}"
+
+    @property
+    def measure(self) -> Measure:
+        if self.pattern:
+            return Measure("Time that its conditions held", "s", Of.FLIGHT, self.pattern.parameters)
+        if self.probe is None:
+            return MEASURES[self.measured_by]
+        quantity = CATALOGUE.get(self.probe.parameter)
+        label, unit = (quantity.label, quantity.unit) if quantity else (self.probe.parameter, "")
+        return Measure(label, unit or "", Of.FLIGHT, (self.probe.parameter,))
+
+    @property
+    def own_parameters(self) -> tuple[str, ...]:
+        """The parameters that an analyst's probe or pattern reads."""
+        return () if self.measurement else self.measure.parameters
+
+    def severity(self, value: float) -> Severity | None:
+        reached = [
+            severity
+            for severity, limit in zip(Severity, self.limits, strict=True)
+            if limit is not None and (value <= limit if self.below else value >= limit)
+        ]
+        return max(reached, default=None) if self.enabled else None
+
+
+class Profile(_Model):
+    """`trains` says whether manoeuvres at a safe height are practice. With None, they are in a
+    flight that is plainly a lesson. A profile of an older `edition` gains the events added since,
+    and one with no `aircraft` that of its type: see `starting.completed`."""
+
+    stability: Stability = Stability()
+    events: list[Event] = Field(max_length=500)
+    aircraft: Aircraft | None = None
+    trains: bool | None = None
+    edition: Annotated[int, Field(ge=1, le=1000)] = 1
+
+    @model_validator(mode="after")
+    def _check(self) -> "Profile":
+        if len({event.key for event in self.events}) < len(self.events):
+            raise ValueError("two events have the same key")
+        return self
