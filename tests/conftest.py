@@ -13,9 +13,9 @@ import redis
 from argon2 import PasswordHasher
 from sqlalchemy import make_url
 
+from flightsift.detectors.contract import Result
+from flightsift.detectors.nadca.detector import LandingSensors
 from flightsift.formats import read_recording
-from flightsift.pipeline.adapters.sensors import LandingSensors
-from flightsift.pipeline.protocols import Result
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import make_engine
 from flightsift.server.reporting.tallies.upkeep import rebuild

@@ -18,8 +18,8 @@ from sqlalchemy.orm import Session
 
 from benchmarks.scale.rows import add, add_fleet, add_flights
 from flightsift.limits.starting import kind_of, starting_profile
-from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.core.settings import Settings
 from flightsift.server.reporting.indicators.models import Indicator
 from flightsift.server.reporting.tallies.upkeep import rebuild

@@ -8,9 +8,9 @@ import pandas as pd
 
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.cohorts import plan_cohorts
-from flightsift.pipeline.episodes import weight_of
 from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
 from flightsift.pipeline.run import AnalysedFlight
+from flightsift.triage.episodes import weight_of
 
 PUBLISHED = "Published LOF"
 SHARES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5)

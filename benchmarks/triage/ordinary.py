@@ -10,7 +10,7 @@ from flightsift.formats.sources import sources
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import AnalysedFlight
-from flightsift.pipeline.triage import Priority
+from flightsift.triage.queue import Priority
 
 # Recordings of a known incident, failure or fault.
 INCIDENTS = ("ntsb-*", "486142.csv", "rejected-take-off.*", "faulty-radio-height.*")

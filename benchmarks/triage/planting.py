@@ -9,16 +9,17 @@ import numpy as np
 
 from benchmarks.triage import curve
 from benchmarks.triage.ordinary import is_queued
+from flightsift.detectors.contract import Window
 from flightsift.detectors.lof_tukey.detector import LofTukey
-from flightsift.pipeline import cohorts, triage
+from flightsift.pipeline import cohorts
 from flightsift.pipeline.baselines import Baselines
-from flightsift.pipeline.protocols import Window
 from flightsift.pipeline.registry import Detector, Phase, cohort_detectors
 from flightsift.pipeline.run import AnalysedFlight, Compared, examine
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach
 from flightsift.segmentation.track import best_altitude
 from flightsift.simulation.approach_anomalies import KINDS, plant
+from flightsift.triage import queue as triage
 
 _POWER = "engine speed|fuel flow|overspeed"
 # What a headline must say for its cause to count as named.

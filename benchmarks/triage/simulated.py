@@ -9,10 +9,10 @@ from flightsift.formats.sources import Source
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
-from flightsift.pipeline.triage import Priority
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly, FlightPlan
 from flightsift.simulation.recorder import simulate
+from flightsift.triage.queue import Priority
 
 MONTHS = ("clean", "bad", "demo")
 _NOTHING: dict[str, Any] = {"late_rotation_kt": 0.0} | dict.fromkeys(

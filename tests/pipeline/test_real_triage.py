@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from flightsift.detectors.shared.whole_flight.detector import without_manoeuvres
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
-from flightsift.pipeline.adapters.whole_flight import without_manoeuvres
 from flightsift.pipeline.registry import DETECTORS
 from tests.support import analysed
 

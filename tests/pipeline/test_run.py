@@ -9,10 +9,10 @@ from typer.testing import CliRunner
 from flightsift.cli.main import app
 from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.nadca import training
+from flightsift.detectors.nadca.detector import LandingSensors
+from flightsift.detectors.shared.whole_flight import detector as whole_flight
 from flightsift.formats.sources import files_in
 from flightsift.pipeline import cohorts
-from flightsift.pipeline.adapters import whole_flight
-from flightsift.pipeline.adapters.sensors import LandingSensors
 from tests.samples import START, circuits, garmin_log, garmin_text, rig_table, school
 from tests.support import analysed, train
 

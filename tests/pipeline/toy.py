@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.detectors import Finding, Level
+from flightsift.detectors.contract import FlightData, Model, Result
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import FlightData, Model, Result
 
 
 @dataclass

@@ -8,13 +8,11 @@ from sqlalchemy.orm import Session
 
 import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis import jobs as analysis
+from flightsift.server.analysis import surroundings
 from flightsift.server.analysis.baselines import jobs as baselines
 from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.analysis.cohorts import jobs as cohorts
-from flightsift.server.analysis.events import surroundings
-from flightsift.server.analysis.history import service as history
 from flightsift.server.analysis.passes import service as passes
-from flightsift.server.analysis.whole_flight import jobs as whole_flight
 from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.archive.imports import rereading
@@ -25,6 +23,8 @@ from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.jobs.service import enqueue
+from flightsift.server.detectors.davac import hooks as whole_flight
+from flightsift.server.detectors.history import service as history
 from flightsift.server.operations import eviction, retention
 from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.deletions import tidying

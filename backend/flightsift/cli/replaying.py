@@ -12,8 +12,8 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
 from flightsift.cli.output import fail, print_json, say, warn
+from flightsift.detectors.futura.detector import Stretch, en_route
 from flightsift.formats import Options, UnreadableFileError, read_recording
-from flightsift.pipeline.adapters.turbulence import Stretch, en_route
 from flightsift.pipeline.fleets import fleet_type
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights

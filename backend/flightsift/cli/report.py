@@ -6,14 +6,14 @@ from datetime import UTC
 from typing import Any
 
 from flightsift.detectors import Finding, Level
+from flightsift.detectors.contract import approach_key
+from flightsift.detectors.failures import failure_sentence
 from flightsift.pipeline import registry
-from flightsift.pipeline.episodes import bears_on
-from flightsift.pipeline.failures import failure_sentence
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.protocols import approach_key
 from flightsift.pipeline.proximity import Pass
 from flightsift.pipeline.run import AnalysedFlight, Compared
-from flightsift.pipeline.triage import headline_of
+from flightsift.triage.episodes import bears_on
+from flightsift.triage.queue import headline_of
 
 Entry = dict[str, Any]
 # The detectors whose reports have a list of their own, and the values of an empty report.

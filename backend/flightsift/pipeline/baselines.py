@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from flightsift.detectors.contract import CannotTrainError, LearningDetector, Model
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.pipeline.intake import ReadFlight
-from flightsift.pipeline.protocols import CannotTrainError, LearningDetector, Model
 from flightsift.pipeline.registry import Detector, Training
 from flightsift.pipeline.training import Candidate, choose_flights
 from flightsift.progress import SILENT, Meter

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from flightsift.detectors.contract import CohortDetector, Fit, Result, Window
+from flightsift.detectors.failures import Failure, attempt, failure_sentence
 from flightsift.flying.takeoffs import climbs
 from flightsift.pipeline import cohort_plans as rules
 from flightsift.pipeline.cohort_plans import LEAST_COHORT, Scope, cohort_name, plan_cohorts
-from flightsift.pipeline.failures import Failure, attempt, failure_sentence
-from flightsift.pipeline.protocols import CohortDetector, Fit, Result, Window
 from flightsift.pipeline.registry import Phase
 from flightsift.recording import Recording
 from flightsift.recording.corrections import Correction, corrected, told

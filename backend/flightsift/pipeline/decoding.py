@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from flightsift.pipeline.protocols import Loader
+from flightsift.detectors.contract import Loader
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.packing import is_among

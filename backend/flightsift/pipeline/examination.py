@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from flightsift.detectors.contract import FlightData, FlightDetector, Model, Result
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.failures import Failure, attempt
-from flightsift.pipeline.protocols import FlightData, FlightDetector, Model, Result
 from flightsift.pipeline.registry import SENSOR_FAULT, Detector
 
 ModelOf = Callable[[Detector], Model | None]

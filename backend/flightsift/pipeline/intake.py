@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import partial
 
+from flightsift.detectors.contract import FlightData, Window
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.sources import Source
 from flightsift.pipeline import cohorts, copies, files
 from flightsift.pipeline.copies import Whole
-from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.files import Original, Outcome, UploadStatus
 from flightsift.pipeline.fleets import (
     ask_which_aircraft,
@@ -20,7 +21,6 @@ from flightsift.pipeline.fleets import (
     tail_apart,
     tail_identity,
 )
-from flightsift.pipeline.protocols import FlightData, Window
 from flightsift.pipeline.registry import Detector, Phase
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording, unpack_recording

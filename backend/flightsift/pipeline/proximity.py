@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from flightsift.detectors.contract import FlightData
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.flying.proximity import PARAMETERS, Pass, Path, find_passes, path_of
-from flightsift.pipeline.failures import Failure, attempt
 from flightsift.pipeline.intake import ReadFlight
-from flightsift.pipeline.protocols import FlightData
 
 __all__ = ["Pass", "cells", "find_passes", "passes_among", "path"]
 

@@ -115,16 +115,16 @@ def titles() -> dict[str, str]:
 
 
 def _built_in(name: str, adapter: str, **more: Any) -> Detector:
-    return register(name, TITLES[name], f"flightsift.pipeline.adapters.{adapter}", **more)
+    return register(name, TITLES[name], f"flightsift.detectors.{adapter}", **more)
 
 
 _PER_AIRCRAFT = whole_flight.LEAST_AIRCRAFT_FLIGHTS
-EVENT = _built_in(events.NAME, "events:Events", version=events.VERSION, uses_limits=True)
-UNUSUAL_APPROACH = _built_in(lof_tukey.NAME, "cohorts:for_approaches", compares="approach")
-UNUSUAL_TAKEOFF = _built_in(lof_views.TAKEOFF, "cohorts:for_takeoffs", compares="takeoff")
+EVENT = _built_in(events.NAME, "events.detector:Events", version=events.VERSION, uses_limits=True)
+UNUSUAL_APPROACH = _built_in(lof_tukey.NAME, "lof.detector:for_approaches", compares="approach")
+UNUSUAL_TAKEOFF = _built_in(lof_views.TAKEOFF, "lof.detector:for_takeoffs", compares="takeoff")
 SENSOR_FAULT = _built_in(
     nadca.NAME,
-    "sensors:LandingSensors",
+    "nadca.detector:LandingSensors",
     version=nadca.VERSION,
     training=Training(
         unit="landing",
@@ -141,7 +141,7 @@ SENSOR_FAULT = _built_in(
 )
 SENSOR_ANOMALY = _built_in(
     stc_lstm_ae.NAME,
-    "whole_flight:SensorAnomalies",
+    "shared.whole_flight.detector:SensorAnomalies",
     version=stc_lstm_ae.VERSION,
     training=Training(
         per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form", "monitored"), needs_torch=True
@@ -150,14 +150,14 @@ SENSOR_ANOMALY = _built_in(
 )
 CHANGED_RELATIONSHIP = _built_in(
     davac.NAME,
-    "whole_flight:ChangedRelationships",
+    "shared.whole_flight.detector:ChangedRelationships",
     version=davac.VERSION,
     training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form"), needs_torch=True),
     finds_symptoms=True,
 )
 TURBULENCE = _built_in(
     futura.NAME,
-    "turbulence:Turbulence",
+    "futura.detector:Turbulence",
     version=futura.VERSION,
     revision=2,
     training=Training(

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from flightsift.detectors import ACROSS_FLIGHTS, Finding
+from flightsift.detectors.contract import OFFSETS, Model, Result, Window, approach_key
+from flightsift.detectors.events.detector import LESSON
+from flightsift.detectors.failures import Failure
 from flightsift.detectors.history.shifts import find_shifts
-from flightsift.pipeline import cohorts, proximity, triage
-from flightsift.pipeline.adapters.events import LESSON
+from flightsift.pipeline import cohorts, proximity
 from flightsift.pipeline.baselines import Baselines
 from flightsift.pipeline.choices import (
     Choices,
@@ -16,13 +18,12 @@ from flightsift.pipeline.choices import (
     starting_limits,
 )
 from flightsift.pipeline.decoding import DecodedOnce
-from flightsift.pipeline.episodes import Episode, episodes_of
 from flightsift.pipeline.examination import examine_all
-from flightsift.pipeline.failures import Failure
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.protocols import OFFSETS, Model, Result, Window, approach_key
 from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, Detector, Phase
 from flightsift.progress import SILENT, Meter
+from flightsift.triage import queue as triage
+from flightsift.triage.episodes import Episode, episodes_of
 
 _UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
 

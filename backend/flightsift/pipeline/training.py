@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
 
-from flightsift.pipeline.failures import Failure, attempt
-from flightsift.pipeline.protocols import FlightData, Parts
+from flightsift.detectors.contract import FlightData, Parts
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.registry import Training
 
 ValueT = TypeVar("ValueT")

@@ -5,14 +5,8 @@ from fastapi import APIRouter
 import flightsift.server.tables  # noqa: F401
 from flightsift.server.analysis.baselines import routes as baselines
 from flightsift.server.analysis.cohorts import routes as cohorts
-from flightsift.server.analysis.events import routes as events
-from flightsift.server.analysis.history import routes as history
-from flightsift.server.analysis.live import routes as live
-from flightsift.server.analysis.live import socket
+from flightsift.server.analysis.measurements import routes as events
 from flightsift.server.analysis.results import routes as results
-from flightsift.server.analysis.sensors import routes as sensors
-from flightsift.server.analysis.turbulence import routes as turbulence
-from flightsift.server.analysis.whole_flight import routes as whole_flight
 from flightsift.server.archive.aircraft import routes as aircraft
 from flightsift.server.archive.airports import routes as airports
 from flightsift.server.archive.fleets import routes as fleets
@@ -34,6 +28,12 @@ from flightsift.server.core.accounts import routes as accounts
 from flightsift.server.core.accounts import user_routes as users
 from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.server.core.audit import routes as audit
+from flightsift.server.detectors.davac import routes as whole_flight
+from flightsift.server.detectors.futura import routes as turbulence
+from flightsift.server.detectors.futura.live import routes as live
+from flightsift.server.detectors.futura.live import socket
+from flightsift.server.detectors.history import routes as history
+from flightsift.server.detectors.nadca import routes as sensors
 from flightsift.server.operations.deletions import routes as deletions
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations

@@ -5,7 +5,7 @@ from typing import Any
 
 from flightsift.limits.measures import MEASURES
 from flightsift.recording.units import symbol
-from flightsift.server.analysis.history.engines import Readings
+from flightsift.server.analysis.measurements.engines import Readings
 from flightsift.server.archive.work_log.schemas import WorkOut
 from flightsift_frontend.figures.style import GREEN, MARKERS, Figure, Stack, finish, text
 from flightsift_frontend.rendering import flight_url, moment, order_of_flights

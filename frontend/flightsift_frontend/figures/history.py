@@ -1,7 +1,7 @@
 """One parameter of one aircraft, flight by flight."""
 
 from flightsift.recording.units import symbol
-from flightsift.server.analysis.history.schemas import HistoryOut
+from flightsift.server.detectors.history.schemas import HistoryOut
 from flightsift_frontend.figures.style import AMBER, GREY, MARKERS, Figure, finish, new_figure, text
 from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 

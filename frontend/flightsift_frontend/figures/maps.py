@@ -8,7 +8,6 @@ from typing import Any, get_args
 
 import numpy as np
 
-from flightsift.pipeline.triage import Priority
 from flightsift.recording import Array
 from flightsift.recording.angles import mean_direction, wrap_180
 from flightsift.segmentation.airports import Airports
@@ -16,6 +15,7 @@ from flightsift.segmentation.runway_frame import Runway
 from flightsift.server.archive.flights.models import Flight, Outline
 from flightsift.server.reporting.maps import land
 from flightsift.server.reporting.maps.service import PlacedEpisode
+from flightsift.triage.queue import Priority
 from flightsift_frontend.figures.style import (
     ACCENT,
     GREEN,

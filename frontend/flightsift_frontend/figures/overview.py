@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
-from flightsift.pipeline.triage import Priority
 from flightsift.server.casework.cases.schemas import Wait
 from flightsift.server.reporting.overview.episodes import Rise
+from flightsift.triage.queue import Priority
 from flightsift_frontend.figures.style import AMBER, RED, Figure, finish, new_figure, text
 from flightsift_frontend.figures.trends import side_by_side
 from flightsift_frontend.rendering import period_name, words

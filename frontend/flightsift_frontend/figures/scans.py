@@ -11,8 +11,8 @@ from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.shared.whole_flight.signals import Column, Signals
 from flightsift.recording import Array
 from flightsift.recording.units import symbol
-from flightsift.server.analysis.whole_flight.schemas import TrendPointOut
-from flightsift.server.analysis.whole_flight.service import LATEST_FLIGHTS
+from flightsift.server.detectors.davac.schemas import TrendPointOut
+from flightsift.server.detectors.davac.service import LATEST_FLIGHTS
 from flightsift_frontend.figures.style import (
     ACCENT,
     AMBER,

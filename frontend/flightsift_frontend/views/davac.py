@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from flightsift.detectors.shared.whole_flight.scan import read_alarm
 from flightsift.pipeline.registry import Detector
-from flightsift.server.analysis.whole_flight.models import Diagnosis
-from flightsift.server.analysis.whole_flight.service import diagnoses
 from flightsift.server.core.errors import NotFoundError
+from flightsift.server.detectors.davac.models import Diagnosis
+from flightsift.server.detectors.davac.service import diagnoses
 from flightsift_frontend.figures import relationships
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.style import Figure

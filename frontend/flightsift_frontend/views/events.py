@@ -6,9 +6,9 @@ from flightsift.detectors import Lane
 from flightsift.detectors.events.measuring import amount
 from flightsift.limits.measures import GATES, MEASURES, Of
 from flightsift.pipeline.registry import Detector
-from flightsift.server.analysis.events.models import RaisedEvent
-from flightsift.server.analysis.events.schemas import EventOut, FlightMeasurementsOut
-from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.analysis.measurements.models import RaisedEvent
+from flightsift.server.analysis.measurements.schemas import EventOut, FlightMeasurementsOut
+from flightsift.server.analysis.measurements.service import describe_flight
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views import passes

@@ -7,8 +7,8 @@ from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.results.models import StoredResult
-from flightsift.server.analysis.turbulence import service
 from flightsift.server.archive.flights.service import load_recording
+from flightsift.server.detectors.futura import service
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import Exhibit, FlightPage

@@ -9,7 +9,7 @@ from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results.models import StoredResult
-from flightsift.server.analysis.sensors import service
+from flightsift.server.detectors.nadca import service
 from flightsift_frontend.figures import sensors as figures
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import Exhibit, FlightPage

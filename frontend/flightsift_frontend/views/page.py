@@ -7,8 +7,8 @@ from sqlalchemy.orm import Session
 
 from flightsift.recording import Parameter
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.measurements.models import RaisedEvent
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.outlines import POSITION
 from flightsift.server.archive.flights.service import readable_recording

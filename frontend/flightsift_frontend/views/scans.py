@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.detector import signals_for
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.shared.whole_flight.signals import Signals
-from flightsift.pipeline.adapters.whole_flight import signals_for
 from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.service import read_whole_flight
 from flightsift.server.analysis.results.models import StoredResult
-from flightsift.server.analysis.whole_flight.service import load_scan
 from flightsift.server.archive.flights.service import flight_data
+from flightsift.server.detectors.davac.service import load_scan
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import FlightPage
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from flightsift.detectors import ACROSS_FLIGHTS
 from flightsift.detectors.shared.whole_flight.scan import Fault
 from flightsift.pipeline.registry import Detector
-from flightsift.server.analysis.history import service as history
+from flightsift.server.detectors.history import service as history
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
 from flightsift_frontend.figures.style import Figure

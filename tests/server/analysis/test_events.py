@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from sqlalchemy import select
 
-from flightsift.server.analysis.events import preview as previews
-from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.measurements.models import Measurement
+from flightsift.server.detectors.events import preview as previews
 from flightsift.server.reporting.search import service as search
 from tests.samples import START, circuits, garmin_log, garmin_text
 from tests.server.steps import cases, limit_speed

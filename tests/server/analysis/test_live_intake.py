@@ -6,7 +6,7 @@ import pytest
 
 from flightsift.cli.replaying import messages
 from flightsift.detectors.futura.watcher import Futura
-from flightsift.server.analysis.live.intake import Intake
+from flightsift.server.detectors.futura.live.intake import Intake
 from flightsift.simulation.cruise import cruise
 from tests.samples import PATCH, turbulence_baseline
 

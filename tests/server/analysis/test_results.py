@@ -5,9 +5,9 @@ import pytest
 from sqlalchemy import select
 
 from flightsift.detectors import Finding, Level
+from flightsift.detectors.events.detector import Events
+from flightsift.detectors.futura.detector import Turbulence
 from flightsift.pipeline import registry
-from flightsift.pipeline.adapters.events import Events
-from flightsift.pipeline.adapters.turbulence import Turbulence
 from flightsift.server.analysis import jobs
 from flightsift.server.analysis.findings import models
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots

@@ -4,9 +4,9 @@ import io
 import pandas as pd
 import pytest
 
+from flightsift.detectors.nadca import detector as sensors
 from flightsift.detectors.nadca import training
-from flightsift.pipeline.adapters import sensors
-from flightsift.pipeline.adapters.sensors import LandingSensors
+from flightsift.detectors.nadca.detector import LandingSensors
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.core.jobs.models import Queue

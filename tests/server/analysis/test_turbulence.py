@@ -2,7 +2,7 @@ import pytest
 from fastapi.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
-from flightsift.pipeline.adapters.turbulence import Turbulence
+from flightsift.detectors.futura.detector import Turbulence
 from tests.samples import garmin_log, jets_in_calm_air, rig_table, rough_jet
 from tests.support import train, train_turbulence, work
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from sqlalchemy import update
 
-from flightsift.pipeline.adapters.whole_flight import WholeFlight
+from flightsift.detectors.shared.whole_flight.detector import WholeFlight
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.simulation.signal_faults import SignalFault

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from flightsift.pipeline.adapters.sensors import LandingSensors
+from flightsift.detectors.nadca.detector import LandingSensors
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from tests.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school

@@ -1,8 +1,8 @@
 import pytest
 
 from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors.contract import Result
 from flightsift.pipeline import registry
-from flightsift.pipeline.protocols import Result
 from tests.pipeline.toy import TopSpeed
 from tests.samples import circuits, garmin_log, garmin_text, rejected_run
 from tests.server.steps import cases, limit_speed

@@ -6,31 +6,31 @@ from sqlalchemy import delete, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED
+from flightsift.detectors.contract import Model, Result
 from flightsift.pipeline import registry
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.pipeline.examination import examine, examine_all
-from flightsift.pipeline.protocols import Model, Result
 from flightsift.server.analysis.baselines import service as baselines
-from flightsift.server.analysis.events import limits
-from flightsift.server.analysis.events import service as events
-from flightsift.server.analysis.events.models import Measurement
-from flightsift.server.analysis.events.surroundings import with_surroundings
 from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.measurements import limits
+from flightsift.server.analysis.measurements import service as events
+from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results import staleness
 from flightsift.server.analysis.results.models import StoredResult
-from flightsift.server.analysis.sensors import corrections
-from flightsift.server.analysis.turbulence import service as turbulence
-from flightsift.server.analysis.turbulence.models import Encounter
-from flightsift.server.analysis.whole_flight.models import Diagnosis
+from flightsift.server.analysis.surroundings import with_surroundings
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import OLDER_FLIGHTS
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
+from flightsift.server.detectors.davac.models import Diagnosis
+from flightsift.server.detectors.futura import service as turbulence
+from flightsift.server.detectors.futura.models import Encounter
+from flightsift.server.detectors.nadca import hooks as corrections
 
 # The reports whose lists are searched across flights, and so go into tables of their own.
 _TABULATE = {

@@ -3,21 +3,21 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from flightsift.server.detectors.futura.schemas import EncounterFilter
 
 from flightsift.detectors.futura.encounters import FROM_G
 from flightsift.pipeline.registry import TURBULENCE
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.baselines.service import latest, why_none
-from flightsift.server.analysis.live.models import Stream
-from flightsift.server.analysis.live.schemas import StreamFilter
-from flightsift.server.analysis.live.service import list_streams
 from flightsift.server.analysis.results.service import status
-from flightsift.server.analysis.turbulence import service
-from flightsift.server.analysis.turbulence.schemas import EncounterFilter
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.reviews.overview import fleet_summaries
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.futura import service
+from flightsift.server.detectors.futura.live.models import Stream
+from flightsift.server.detectors.futura.live.schemas import StreamFilter
+from flightsift.server.detectors.futura.live.service import list_streams
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.rendering import render
 

@@ -7,11 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.detectors.history.shifts import LEAST_FLIGHTS
 from flightsift.pipeline.systems import system_of
-from flightsift.server.analysis.history import service as history
-from flightsift.server.analysis.history.engines import readings_of
-from flightsift.server.analysis.sensors import service as sensors
-from flightsift.server.analysis.whole_flight import service as whole_flight
-from flightsift.server.analysis.whole_flight.monitored import monitored
+from flightsift.server.analysis.measurements.engines import readings_of
 from flightsift.server.archive.aircraft.service import list_aircraft, others_like
 from flightsift.server.archive.airports.service import has_own_runways
 from flightsift.server.archive.fleets import service
@@ -26,6 +22,10 @@ from flightsift.server.core.schemas import Paging
 from flightsift.server.core.storage.database import get, now
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.davac import service as whole_flight
+from flightsift.server.detectors.history import service as history
+from flightsift.server.detectors.nadca import service as sensors
+from flightsift.server.detectors.stc.monitored import monitored
 from flightsift.server.reporting.search.service import list_flights
 from flightsift_frontend.figures import engines
 from flightsift_frontend.figures import scans as figures

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Request, Response
 
 from flightsift.detectors import MARKED
 from flightsift.segmentation.track import ALTITUDES, best_altitude
-from flightsift.server.analysis.events.service import describe_flight
 from flightsift.server.analysis.findings.models import DISMISSED
+from flightsift.server.analysis.measurements.service import describe_flight
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.archive.weather.reports import covered_weather

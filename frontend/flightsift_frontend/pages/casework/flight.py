@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, FiniteFloat
 
 from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
-from flightsift.server.analysis.events.service import describe_flight
+from flightsift.server.analysis.measurements.service import describe_flight
 from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.archive.flights.outlines import POSITION, outline_of
 from flightsift.server.archive.flights.service import (

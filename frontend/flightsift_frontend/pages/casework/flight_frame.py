@@ -8,7 +8,6 @@ from pydantic import BaseModel
 
 from flightsift.detectors import Lane, Level
 from flightsift.pipeline.registry import UNUSUAL_APPROACH
-from flightsift.pipeline.triage import Priority
 from flightsift.segmentation.track import ALTITUDES
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -30,6 +29,7 @@ from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.actions import service as actions
+from flightsift.triage.queue import Priority
 from flightsift_frontend.figures.strip import strip_of
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter

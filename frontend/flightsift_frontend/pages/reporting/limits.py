@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, FiniteFloat
 from flightsift.limits.measures import MEASURES, Topic
 from flightsift.limits.patterns import describe
 from flightsift.limits.starting import TYPES
-from flightsift.server.analysis.events.limits import describe_profile, profile_of
+from flightsift.server.analysis.measurements.limits import describe_profile, profile_of
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.core.schemas import Name
 from flightsift.server.core.storage.database import get

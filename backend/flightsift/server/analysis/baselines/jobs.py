@@ -8,8 +8,8 @@ from sqlalchemy import update
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
+from flightsift.detectors.contract import CannotTrainError, LearningDetector
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import CannotTrainError, LearningDetector
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.training import choose_flights
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState

@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
+from flightsift.detectors.contract import Model
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import Model
 from flightsift.pipeline.registry import DETECTORS, trainings
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
 from flightsift.server.analysis.baselines.schemas import BaselineFilter, TrainingIn

@@ -10,21 +10,21 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
+from flightsift.detectors.contract import CohortDetector, Result, Window
 from flightsift.pipeline import cohorts
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.protocols import CohortDetector, Result, Window
 from flightsift.pipeline.registry import Phase, cohort_detectors
 from flightsift.server.analysis.cohorts import fits, service
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots
 from flightsift.server.analysis.findings.verdicts import set_aside
-from flightsift.server.analysis.sensors.corrections import cut_windows_again
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import in_batches
+from flightsift.server.detectors.nadca.hooks import cut_windows_again
 from flightsift.wording import count
 
 _FLAGGED = (Level.POSSIBLE, Level.PROBABLE)

@@ -10,13 +10,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift import detectors
-from flightsift.pipeline.episodes import weight_of
-from flightsift.pipeline.protocols import Result, approach_key
-from flightsift.pipeline.triage import LIGHTEST_QUEUED
+from flightsift.detectors.contract import Result, approach_key
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
+from flightsift.triage.episodes import weight_of
+from flightsift.triage.queue import LIGHTEST_QUEUED
 
 _SAME_EPISODE = 0.3
 # It is part of a key, and PostgreSQL indexes no more than 2,700 bytes.

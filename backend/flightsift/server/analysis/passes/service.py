@@ -5,8 +5,8 @@ from typing import Any
 from sqlalchemy import Select, delete, insert, or_, select
 from sqlalchemy.orm import Session, aliased
 
+from flightsift.detectors.contract import FlightData
 from flightsift.pipeline import proximity
-from flightsift.pipeline.protocols import FlightData
 from flightsift.pipeline.registry import EVENT
 from flightsift.server.analysis.passes.models import Cell, StoredPass
 from flightsift.server.archive.fleets.models import Aircraft, Fleet

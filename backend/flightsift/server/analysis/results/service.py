@@ -7,8 +7,8 @@ from typing import IO, Any, TypeVar
 from sqlalchemy import or_, select, true
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.failures import failure_sentence
-from flightsift.pipeline.protocols import CORRECTED, OFFSETS, WHOLE_FLIGHT, Result
+from flightsift.detectors.contract import CORRECTED, OFFSETS, WHOLE_FLIGHT, Result
+from flightsift.detectors.failures import failure_sentence
 from flightsift.pipeline.registry import Detector, flight_detectors
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline

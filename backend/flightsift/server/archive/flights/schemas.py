@@ -6,11 +6,11 @@ from typing import Literal
 from pydantic import BaseModel, Field, FiniteFloat
 
 from flightsift.detectors import Lane, Level
-from flightsift.pipeline.triage import Priority
 from flightsift.recording.quality import Quality
 from flightsift.segmentation import ApproachKind
 from flightsift.server.archive.fleets.schemas import AircraftOut
 from flightsift.server.core.schemas import Id, KnownMonth, Month, Name, Paging, Schema
+from flightsift.triage.queue import Priority
 
 _DAYS = "Of departure, in UTC. A flight whose day is withheld from you is never found by it."
 

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.protocols import FlightData
+from flightsift.detectors.contract import FlightData
 from flightsift.pipeline.registry import EVENT
 from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording

@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from flightsift import segmentation
+from flightsift.detectors.contract import Window
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.cohorts import approach_windows, takeoff_windows
-from flightsift.pipeline.failures import Failure, attempt
-from flightsift.pipeline.protocols import Window
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording
 from flightsift.recording.quality import assess

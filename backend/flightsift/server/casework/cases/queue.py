@@ -9,8 +9,6 @@ from sqlalchemy import Double, Select, and_, case, cast, false, func, literal, n
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.detectors import Level
-from flightsift.pipeline import triage
-from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
@@ -29,6 +27,8 @@ from flightsift.server.core import tallies
 from flightsift.server.core.accounts.models import Membership, Role, User
 from flightsift.server.core.accounts.rules import STAFF
 from flightsift.server.core.schemas import Rows
+from flightsift.triage import queue as triage
+from flightsift.triage.queue import Priority
 
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8

@@ -8,13 +8,13 @@ from pydantic import BaseModel, BeforeValidator, Field, StringConstraints
 from pydantic_core import PydanticKnownError
 
 from flightsift.detectors import Lane, Level
-from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.flights.schemas import ApproachOut, FlightOut
 from flightsift.server.casework.cases.models import Status
 from flightsift.server.casework.reviews.schemas import QueueEntryOut, QueueFilter
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.schemas import Id, Month, Name, Schema
+from flightsift.triage.queue import Priority
 
 Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_000)]

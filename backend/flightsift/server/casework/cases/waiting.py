@@ -7,12 +7,12 @@ from typing import Any
 from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.casework.cases.schemas import Wait
 from flightsift.server.casework.triage import rating
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
+from flightsift.triage.queue import Priority
 
 _UNDER_DAYS = {Wait.DAY: 1, Wait.DAYS: 3, Wait.WEEK: 7, Wait.MONTH: 30}
 

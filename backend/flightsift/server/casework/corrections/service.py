@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.registry import SENSOR_FAULT, Detector
 from flightsift.segmentation.airports import Airports
-from flightsift.server.analysis.events.service import place_measurements
+from flightsift.server.analysis.measurements.service import place_measurements
 from flightsift.server.analysis.reanalysis import look_again, move_flights
 from flightsift.server.archive.aircraft import service as aircraft
 from flightsift.server.archive.airports.service import current_airports

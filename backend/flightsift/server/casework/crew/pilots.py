@@ -8,10 +8,9 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import Lane
 from flightsift.formats.records.roster import crew_code
-from flightsift.pipeline.triage import Priority, headline_of
-from flightsift.server.analysis.events.limits import flights_of
-from flightsift.server.analysis.events.models import Measurement
 from flightsift.server.analysis.findings.models import DISMISSED
+from flightsift.server.analysis.measurements.limits import flights_of
+from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight
@@ -26,6 +25,7 @@ from flightsift.server.core.accounts.users import list_users
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.privacy import access_of
+from flightsift.triage.queue import Priority, headline_of
 
 LATEST_DUTIES = 200
 _COMPARED = (

@@ -10,7 +10,6 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
-from flightsift.pipeline.triage import LIGHTEST_QUEUED, Priority
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.results.service import find_result
 from flightsift.server.casework.notifications.messages import Message, Queued, message_of
@@ -22,6 +21,7 @@ from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.site import site_address
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import insert, now
+from flightsift.triage.queue import LIGHTEST_QUEUED, Priority
 
 # Minutes until each further try.
 RETRY_AFTER = (1, 5, 30, 120, 360, 1440)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from flightsift.pipeline.triage import Priority
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.triage.schemas import EpisodeOut
+from flightsift.triage.queue import Priority
 
 # The episodes that are in the queue, the worst first, by the id of each of their findings.
 Queued = dict[int, EpisodeOut]

@@ -7,12 +7,12 @@ from sqlalchemy.orm import Session
 
 from flightsift.pipeline.cohorts import LEAST_COHORT
 from flightsift.pipeline.registry import DETECTORS, NO_TORCH, UNUSUAL_APPROACH, trainings
-from flightsift.pipeline.triage import Priority
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.casework.reviews.schemas import FleetSummaryOut
 from flightsift.server.casework.triage.service import waiting_by_fleet
 from flightsift.server.core import tallies
+from flightsift.triage.queue import Priority
 from flightsift.wording import count
 
 _SHOWN = ("flights", "approaches", "scored", "awaiting_probable", "awaiting_possible", "reviewed")

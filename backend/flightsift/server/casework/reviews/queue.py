@@ -8,7 +8,6 @@ from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session, contains_eager, joinedload
 
 from flightsift.detectors import Level
-from flightsift.pipeline.episodes import bears_on
 from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
@@ -16,6 +15,7 @@ from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.schemas import Rows
+from flightsift.triage.episodes import bears_on
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from sqlalchemy import Select, and_, case, func, literal, or_, select
 from sqlalchemy.orm import aliased
 
 from flightsift.detectors import Lane
-from flightsift.pipeline import triage
-from flightsift.pipeline.triage import Priority, Sensitivity
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
+from flightsift.triage import queue as triage
+from flightsift.triage.queue import Priority, Sensitivity
 
 # A priority's tier is its place here.
 PRIORITIES = list(Priority)

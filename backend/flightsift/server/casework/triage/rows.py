@@ -9,16 +9,16 @@ from sqlalchemy import Connection, select
 
 from flightsift import detectors
 from flightsift.detectors import MARKED, Lane, Level
-from flightsift.pipeline.episodes import episodes_of
 from flightsift.pipeline.registry import EVENT
-from flightsift.pipeline.triage import day_of
-from flightsift.server.analysis.events.models import RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
+from flightsift.server.analysis.measurements.models import RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.outlines import place_at
 from flightsift.server.archive.work_log.repairs import Repairs, repair_of
+from flightsift.triage.episodes import episodes_of
+from flightsift.triage.queue import day_of
 
 _COPIED = [field.name for field in fields(detectors.Finding) if field.name != "event"]
 # These are indexed, and PostgreSQL indexes no more than 2,700 bytes.

@@ -6,11 +6,11 @@ from typing import Annotated
 from pydantic import BaseModel, Field, StringConstraints
 
 from flightsift.detectors import Lane
-from flightsift.pipeline.triage import Priority, Sensitivity
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.flights.schemas import FlightOut
 from flightsift.server.casework.triage.rows import LONGEST_KIND
 from flightsift.server.core.schemas import Schema
+from flightsift.triage.queue import Priority, Sensitivity
 
 Kind = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_KIND)]
 

@@ -7,11 +7,11 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, aliased
 
-from flightsift.pipeline.triage import LIGHTEST_QUEUED, Priority
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core import tallies
+from flightsift.triage.queue import LIGHTEST_QUEUED, Priority
 
 _COPIED = ("flight_id", "finding_ids", "lane", "kind", "headline", "weight", "awaiting", "verdict")
 _MOST_RECURRENCES = 400

@@ -5,7 +5,6 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.triage import Sensitivity
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.triage import rating
@@ -22,6 +21,7 @@ from flightsift.server.core import tallies
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.database import get, insert
+from flightsift.triage.queue import Sensitivity
 
 _MOST_SHOWN = 50
 _FLIGHTS = func.count(StoredEpisode.flight_id.distinct())

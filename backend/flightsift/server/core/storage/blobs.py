@@ -14,7 +14,7 @@ from typing import IO, Any, cast
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from flightsift.pipeline.failures import OutageError
+from flightsift.detectors.failures import OutageError
 from flightsift.server.core.errors import FlightsiftError
 
 PARTIAL = ".partial"

@@ -10,10 +10,8 @@ from flightsift.server.analysis.baselines import schemas as baselines
 from flightsift.server.analysis.baselines.service import list_baselines
 from flightsift.server.analysis.cohorts import schemas as analysis
 from flightsift.server.analysis.cohorts.service import list_cohorts
-from flightsift.server.analysis.events import schemas as events
-from flightsift.server.analysis.events.service import list_events, list_measurements
-from flightsift.server.analysis.turbulence import schemas as turbulence
-from flightsift.server.analysis.turbulence.service import list_encounters
+from flightsift.server.analysis.measurements import schemas as events
+from flightsift.server.analysis.measurements.service import list_events, list_measurements
 from flightsift.server.archive.aircraft.service import list_aircraft
 from flightsift.server.archive.fleets import schemas as fleets
 from flightsift.server.archive.flights import schemas as flights
@@ -29,6 +27,8 @@ from flightsift.server.core.audit.service import list_entries
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.schemas import Rows
 from flightsift.server.core.web import BlobStore, CsvResponse, Db, csv_download
+from flightsift.server.detectors.futura import schemas as turbulence
+from flightsift.server.detectors.futura.service import list_encounters
 from flightsift.server.reporting.exports.csv_text import to_csv
 from flightsift.server.reporting.search.hits import search_all
 from flightsift.server.reporting.search.schemas import FoundOut, SearchFilter

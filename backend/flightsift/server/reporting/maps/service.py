@@ -7,12 +7,12 @@ from typing import Any
 from sqlalchemy.orm import Session, undefer
 
 from flightsift.detectors import Lane
-from flightsift.pipeline.triage import Priority
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.reporting.search import service as search
+from flightsift.triage.queue import Priority
 
 MOST_TRACKS = 100
 # Episodes are taken from so many of the latest flights that have one.

@@ -6,11 +6,10 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.adapters.events import ROUTINE
-from flightsift.pipeline.triage import Priority
-from flightsift.server.analysis.events.limits import describe_profile, flights_of
-from flightsift.server.analysis.events.models import RaisedEvent
+from flightsift.detectors.events.detector import ROUTINE
 from flightsift.server.analysis.findings.models import Verdict
+from flightsift.server.analysis.measurements.limits import describe_profile, flights_of
+from flightsift.server.analysis.measurements.models import RaisedEvent
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.cases.feedback import confirmed_shares
@@ -28,6 +27,7 @@ from flightsift.server.reporting.programme.service import health_in
 from flightsift.server.reporting.trends.periods import month_number
 from flightsift.server.reporting.trends.schemas import RateOut, TrendFilter, TrendOut
 from flightsift.server.reporting.trends.service import UNKNOWN, trend
+from flightsift.triage.queue import Priority
 
 _EARLIER_MONTHS = 12
 

@@ -10,7 +10,6 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Lane
-from flightsift.pipeline.triage import LIGHTEST_QUEUED
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.triage import rating
@@ -21,6 +20,7 @@ from flightsift.server.reporting.trends import periods
 from flightsift.server.reporting.trends.chance import judge
 from flightsift.server.reporting.trends.schemas import RateOut, Scope, TrendOut
 from flightsift.server.reporting.trends.service import behind, rate_of
+from flightsift.triage.queue import LIGHTEST_QUEUED
 
 _MOST_PERIODS = 24
 # A short history is told by the week. Weeks have no tallies, so its flights are counted.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.adapters.events import MEASURES, Pattern, amount, find_pattern
+from flightsift.detectors.events.detector import MEASURES, Pattern, amount, find_pattern
 from flightsift.recording.catalogue import CATALOGUE
-from flightsift.server.analysis.events.models import Measurement
+from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import flight_data
 from flightsift.server.core.errors import FlightsiftError

@@ -8,9 +8,8 @@ from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.detectors import MARKED
-from flightsift.pipeline.triage import Priority
-from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import (
@@ -24,6 +23,7 @@ from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
 from flightsift.server.core.schemas import Paging, Rows, count_rows
+from flightsift.triage.queue import Priority
 
 _COMMON_FROM = 1000
 

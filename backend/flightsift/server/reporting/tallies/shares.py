@@ -11,15 +11,15 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from flightsift.detectors import Level
-from flightsift.pipeline.episodes import is_grave
-from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.analysis.findings.verdicts import with_latest_review
+from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.work_log.repairs import Repairs, repair_of
 from flightsift.server.casework.cases.models import Case
 from flightsift.server.core.tallies import UNKNOWN, WHOLE, place
+from flightsift.triage.episodes import is_grave
 
 # Fleet, what, by, part.
 Key = tuple[int, str, str, str]

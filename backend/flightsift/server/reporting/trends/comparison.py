@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.server.analysis.events.models import Measurement, RaisedEvent
+from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.errors import FlightsiftError

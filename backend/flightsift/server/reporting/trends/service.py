@@ -9,11 +9,11 @@ from typing import Any
 from sqlalchemy import Select, and_, false, func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.adapters.events import MEASURES, Event, Of
+from flightsift.detectors.events.detector import MEASURES, Event, Of
 from flightsift.pipeline.registry import titles
-from flightsift.server.analysis.events.limits import profile_of
-from flightsift.server.analysis.events.models import Measurement, RaisedEvent
 from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.measurements.limits import profile_of
+from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.ordering import is_withheld_flight

@@ -1,0 +1,140 @@
+"""Events: measure a flight, and hold the measurements against its fleet's limits."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from flightsift.detectors import Finding, Lane
+from flightsift.detectors.contract import CORRECTED, FlightData, Model, Result
+from flightsift.detectors.events.measuring import (
+    Exceedance,
+    Subject,
+    amount,
+    exceedances,
+    measure,
+    not_monitored,
+)
+from flightsift.detectors.events.runway import ReportedWind
+from flightsift.flying.resampled import Scene
+from flightsift.limits.measures import LESSON, MEASURES, ROUTINE, Of, Reading
+from flightsift.limits.patterns import measure_pattern
+from flightsift.limits.profile import Event, Pattern, Profile, Severity
+from flightsift.limits.proposal import Proposal, propose
+from flightsift.limits.starting import TYPES, sources, starting_profile, type_of
+from flightsift.pipeline.choices import Choices
+from flightsift.recording import Recording
+from flightsift.recording.catalogue import CATALOGUE
+from flightsift.recording.corrections import corrected, told
+
+# With the terms in which the server stores limits and measurements.
+__all__ = [
+    "LESSON",
+    "MEASURES",
+    "ROUTINE",
+    "TYPES",
+    "Event",
+    "Events",
+    "Of",
+    "Pattern",
+    "Profile",
+    "Proposal",
+    "ReportedWind",
+    "Severity",
+    "amount",
+    "find_pattern",
+    "not_monitored",
+    "propose",
+    "sources",
+    "starting_profile",
+    "type_of",
+]
+
+
+@dataclass(frozen=True)
+class Events:
+    """Its report lists the `measurements`, the `events` and the keys `not_monitored`, and
+    says what was `corrected` first."""
+
+    choices: Choices
+
+    def examine(self, flight: FlightData, model: Model | None) -> Result:
+        profile = self.choices.profile
+        assert profile, "every fleet has limits: its own, or the starting ones"
+        own = {name.casefold() for event in profile.events for name in event.own_parameters}
+        recording = flight.load({*CATALOGUE, *own})
+        subjects, told_of_corrections = _measure_corrected(recording, flight, profile)
+        raised = exceedances(subjects, profile)
+        found = _keyed(raised, recording)
+        queued = {key: each for key, each in found.items() if each.lane is not Lane.RECORD}
+        measured = {key for subject in subjects for key in subject.readings}
+        report = {
+            "measurements": [
+                {
+                    "of": subject.of,
+                    "number": subject.number,
+                    "values": {key: reading.value for key, reading in subject.readings.items()},
+                    "at_s": {key: reading.at_s for key, reading in subject.readings.items()},
+                }
+                for subject in subjects
+            ],
+            "events": [_entry(each, recording) for each in raised],
+            "not_monitored": [event.key for event in not_monitored(measured, profile)],
+            CORRECTED: told_of_corrections,
+        }
+        record = [each for key, each in found.items() if key not in queued]
+        return Result(list(queued.values()), list(queued), report=report, record=record)
+
+
+def find_pattern(flight: FlightData, pattern: Pattern) -> list[Reading] | None:
+    """Return where an analyst's conditions hold, or None if the flight lacks their parameters."""
+    recording = flight.load({*CATALOGUE, *(name.casefold() for name in pattern.parameters)})
+    reading = measure_pattern(Scene(recording, flight.flight), pattern)
+    return list(reading.episodes or ()) if reading else None
+
+
+def _measure_corrected(
+    recording: Recording, flight: FlightData, profile: Profile
+) -> tuple[list[Subject], str]:
+    """Measure with the faulty sensors put right, and say so. A correction may be wrong too, so none
+    is used that would take a grave event away."""
+    as_recorded = measure(recording, flight.flight, profile, flight.passes, flight.winds)
+    if not (corrections := [each for some in flight.corrections.values() for each in some]):
+        return as_recorded, ""
+    subjects = measure(
+        corrected(recording, corrections), flight.flight, profile, flight.passes, flight.winds
+    )
+    kept = {(e.subject.of, e.subject.number, e.event.key) for e in exceedances(subjects, profile)}
+    gone = [
+        each
+        for each in exceedances(as_recorded, profile)
+        if (each.subject.of, each.subject.number, each.event.key) not in kept
+    ]
+    if any(each.is_grave for each in gone):
+        return as_recorded, ""
+    names = "; ".join(dict.fromkeys(each.event.name for each in gone))
+    return subjects, told(corrections) + f" As recorded, it would have raised: {names}." * bool(
+        gone
+    )
+
+
+def _keyed(raised: list[Exceedance], recording: Recording) -> dict[str, Finding]:
+    """An episode is known by its minute, so that its verdict stays when an earlier one is found."""
+    found, seen = {}, Counter[str]()
+    for each in raised:
+        part = f"{each.subject.of} {each.subject.number}"
+        part += f" minute {each.span[0] // 60:.0f}" if each.reading.sentence else ""
+        seen[key := f"{part}/{each.event.key}"] += 1
+        if finding := each.finding(recording):
+            found[key if seen[key] == 1 else f"{part} #{seen[key]}/{each.event.key}"] = finding
+    return found
+
+
+def _entry(each: Exceedance, recording: Recording) -> dict[str, Any]:
+    start_s, end_s = each.span
+    return (
+        {"key": each.event.key, "name": each.event.name, "severity": each.severity}
+        | {"of": each.subject.of, "number": each.subject.number}
+        | {"measurement": each.event.measured_by, "value": each.reading.value}
+        | {"at_s": each.reading.at_s, "summary": each.summary, "lane": each.lane}
+        | {"start_s": start_s, "end_s": end_s, "parameters": each.parameters(recording)}
+    )

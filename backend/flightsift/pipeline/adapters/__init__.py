@@ -1,1 +1,0 @@
-"""Fit each of the library's detectors to the pipeline's protocols."""

@@ -1,0 +1,24 @@
+"""What a flight's events depend on besides its recording: close passes and reported winds."""
+
+from dataclasses import replace
+
+from sqlalchemy.orm import Session
+
+from flightsift.detectors.contract import FlightData
+from flightsift.server.analysis.passes import service as passes
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import flight_data
+from flightsift.server.archive.weather.reports import reported_winds
+from flightsift.server.archive.weather.service import measure_all_again
+from flightsift.server.core.storage import Blobs
+
+
+def with_surroundings(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
+    told, winds = passes.told_passes(db, flight), reported_winds(db, flight)
+    return replace(flight_data(blobs, flight), passes=told, winds=winds)
+
+
+def retell(db: Session, _blobs: Blobs, fleet_id: int) -> None:
+    """Either could tell a flight's day, so both change with a fleet's protection."""
+    passes.retell(db, fleet_id)
+    measure_all_again(db, fleet_id)

@@ -1,0 +1,26 @@
+"""List streams, and follow one."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import Db, PathId
+from flightsift.server.detectors.futura.live import service
+from flightsift.server.detectors.futura.live.models import Stream
+from flightsift.server.detectors.futura.live.schemas import StreamDetail, StreamFilter, StreamOut
+
+router = APIRouter(tags=["live"])
+
+
+@router.get("/streams", response_model=Page[StreamOut])
+def list_streams(wanted: Annotated[StreamFilter, Query()], db: Db) -> Any:
+    """The newest first. A stream is opened with a WebSocket to /api/v1/fleets/{id}/live."""
+    return service.list_streams(db, wanted)
+
+
+@router.get("/streams/{stream_id}", response_model=StreamDetail)
+def get_stream(stream_id: PathId, db: Db) -> Any:
+    """Its last ten minutes, and its latest warnings."""
+    return get(db, Stream, stream_id)

@@ -1,0 +1,17 @@
+"""An aircraft's parameters, flight by flight."""
+
+from fastapi import APIRouter
+
+from flightsift.server.archive.fleets.models import Aircraft
+from flightsift.server.core.storage.database import get
+from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.history import service
+from flightsift.server.detectors.history.schemas import HistoryOut
+
+router = APIRouter(tags=["monitoring"])
+
+
+@router.get("/aircraft/{aircraft_id}/history")
+def get_history(aircraft_id: PathId, db: Db, blobs: BlobStore) -> HistoryOut:
+    """Each monitored parameter's offset on the latest flights, and any steps and drifts in them."""
+    return service.describe(db, blobs, get(db, Aircraft, aircraft_id))
