@@ -14,7 +14,7 @@ from argon2 import PasswordHasher
 from sqlalchemy import make_url
 
 from flightsift.detectors.contract import Result
-from flightsift.detectors.nadca.detector import LandingSensors
+from flightsift.detectors.nadca.detector import Nadca
 from flightsift.formats import read_recording
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import make_engine
@@ -206,7 +206,7 @@ def brief_training(monkeypatch):
 @pytest.fixture
 def no_sensor_checks(monkeypatch):
     """For tests that have nothing to do with them: they take half of a small fleet's time."""
-    monkeypatch.setattr(LandingSensors, "examine", lambda *_: Result())
+    monkeypatch.setattr(Nadca, "examine", lambda *_: Result())
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
-from flightsift.pipeline.registry import NO_TORCH
+from flightsift.detectors.entry import NO_TORCH
 from flightsift.server.core.settings import Settings
 from tests.samples import garmin_log
 from tests.support import train
@@ -58,16 +58,16 @@ def test_without_torch_the_other_detectors_run_and_the_learned_ones_say_why_they
     )
     report = json.loads(done.stdout)
     assert report["failures"] == [] and report["flights"][0]["priority"] == "review"
-    assert [NO_TORCH in scan["message"] for scan in report["scans"]] == [True, True]
+    assert [NO_TORCH in scan["message"] for scan in report["scans"]] == [False, True]
 
 
 def test_without_torch_a_server_trains_what_it_can_and_says_why_not_the_rest(embedded, monkeypatch):
-    monkeypatch.setattr("flightsift.pipeline.registry._has_torch", lambda: False)
+    monkeypatch.setattr("flightsift.detectors.entry._has_torch", lambda: False)
     embedded.upload({f"{seed}.csv": garmin_log(seed=seed) for seed in range(8)})
     train(embedded.store)
-    assert [each["detector"] for each in embedded.items("/baselines")] == ["futura"]
-    refusal = embedded.call("POST", "/fleets/1/baselines", 400, json={"detector": "stc"})
-    assert NO_TORCH in refusal["detail"]
+    assert [each["detector"] for each in embedded.items("/baselines")] == ["futura", "stc"]
+    for wanted in ({"detector": "davac"}, {"detector": "stc", "form": "adapted"}):
+        assert NO_TORCH in embedded.call("POST", "/fleets/1/baselines", 400, json=wanted)["detail"]
     for url in ("/", "/baselines", "/flights/1?tab=sensors"):
         assert "PyTorch is not installed" in embedded.page(url), url
 

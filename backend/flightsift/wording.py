@@ -12,3 +12,9 @@ def things(counts: dict[str, int]) -> list[str]:
     """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
     singular = {name: re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in counts}
     return [count(n, singular[name], name) for name, n in counts.items()]
+
+
+def as_clause(sentence: str) -> str:
+    """Return a sentence without its capital and full stop, to stand inside another."""
+    words = sentence.removesuffix(".")
+    return words if words[:2].isupper() else words[:1].lower() + words[1:]

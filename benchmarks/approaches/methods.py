@@ -13,13 +13,14 @@ from sklearn.ensemble import IsolationForest
 from benchmarks.approaches.cohorts import Landing
 from flightsift.detectors.events.approach import measure_approach
 from flightsift.detectors.events.measuring import Subject, exceedances
-from flightsift.detectors.events.signals import family
 from flightsift.detectors.events.whole import measure_flight
-from flightsift.detectors.lof_tukey.detector import LofTukey, Score
+from flightsift.detectors.lof_tukey.detector import LofTukey
 from flightsift.detectors.lof_tukey.features import build_features
 from flightsift.detectors.lof_views.detector import LofViews
-from flightsift.limits.measures import Of
-from flightsift.limits.starting import kind_of, starting_profile
+from flightsift.detectors.shared.peers.score import Score
+from flightsift.flying.parameters import family
+from flightsift.limits.measures import MeasurementScope
+from flightsift.limits.starting import starting_profile, type_of
 from flightsift.recording import Array
 from flightsift.segmentation import Flight, Phase
 
@@ -87,12 +88,14 @@ def clusters(untouched: Sequence[Landing]) -> Method:
 def _events(landing: Landing) -> Answer:
     """Those of medium or high severity, by the starting limits."""
     approach, window = landing
-    profile = starting_profile(kind_of([p.name for p in window.parameters]))
+    profile = starting_profile(type_of("", [p.name for p in window.parameters]))
     flight = Flight(-180, 0, None, None, [Phase("approach", -180, 0)], [])
     readings = measure_approach(window, approach, profile.stability) | measure_flight(
         window, flight
     )
-    subject = Subject(Of.APPROACH, 1, {key: each for key, each in readings.items() if each})
+    subject = Subject(
+        MeasurementScope.APPROACH, 1, {key: each for key, each in readings.items() if each}
+    )
     raised = [each for each in exceedances([subject], profile) if each.severity > 1]
     names = [p.key for each in raised for p in family(window, *each.event.measure.parameters)]
     return bool(raised), names

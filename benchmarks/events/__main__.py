@@ -16,14 +16,14 @@ from benchmarks.events.power_loss import PHASES, trial
 from flightsift.formats.sources import sources
 from flightsift.limits.starting import TYPES, starting_profile
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.registry import EVENT
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
 
 _TUNED_JETS = ("652200111131616", "652200111141225")
 
 
 def _read(paths: list[Path]) -> Intake:
-    intake = Intake([EVENT])
+    intake = Intake([DETECTORS["events"]])
     for source in sources(paths):
         intake.add(source)
     return intake
@@ -45,7 +45,7 @@ def _print_raised(intake: Intake) -> None:
     raised = Counter(
         key
         for flight in flights
-        for key in {event["key"] for event in flight.results[EVENT.name].report["events"]}
+        for key in {event["key"] for event in flight.results["events"].report["events"]}
     )
     keys = dict.fromkeys(event.key for kind in TYPES for event in starting_profile(kind).events)
     print(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flightsift.flying.engines import engines_of
-from flightsift.flying.resampled import Scene
+from flightsift.flying.resampled import ResampledFlight
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.segmentation import Flight, Phase
 from flightsift.segmentation.track import ALTITUDES
@@ -65,7 +65,7 @@ def plant(
     """The levers stay where they were. If the aircraft `responds`, it keeps its speed and climbs
     or sinks as its remaining power allows, and the recording ends 60 s later or on the ground.
     Otherwise it flies on as it really did."""
-    scene = Scene(recording, flight)
+    scene = ResampledFlight(recording, flight)
     engines, at = engines_of(scene), scene.index(fault.at_s)
     governed, turbine = engines[0].has_governor, not engines[0].is_piston
     share = fault.lost * len(fault.engines) / len(engines)

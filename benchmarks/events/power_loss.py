@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.events.planting import Fault, plant
 from flightsift.flying.engines import engines_of
 from flightsift.flying.manoeuvres import AirWork
-from flightsift.flying.resampled import Scene
+from flightsift.flying.resampled import ResampledFlight
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
 
@@ -18,7 +18,7 @@ PHASES = (AFTER_TAKEOFF, "climb", "cruise", "descent", "approach")
 Tally = dict[tuple[str, str, str, bool], list[bool]]
 
 
-def _moment(scene: Scene, phase: str, rng: np.random.Generator) -> float | None:
+def _moment(scene: ResampledFlight, phase: str, rng: np.random.Generator) -> float | None:
     """After take-off, a height is drawn, and the moment is when a take-off first reaches it."""
     if phase != AFTER_TAKEOFF:
         high = scene.clearance > (200 if phase == "approach" else 1300)
@@ -34,7 +34,9 @@ def _moment(scene: Scene, phase: str, rng: np.random.Generator) -> float | None:
     return None
 
 
-def faults(scene: Scene, phase: str, count: int, rng: np.random.Generator) -> Iterator[Fault]:
+def faults(
+    scene: ResampledFlight, phase: str, count: int, rng: np.random.Generator
+) -> Iterator[Fault]:
     """Half are whole. The others take 25 to 75% of the power. One in four fails every engine."""
     numbers = [engine.number for engine in engines_of(scene)]
     for number in range(count if numbers else 0):
@@ -47,8 +49,8 @@ def faults(scene: Scene, phase: str, count: int, rng: np.random.Generator) -> It
 
 def is_named(recording: Recording, flight: Flight, fault: Fault) -> bool:
     """As a loss of power in a fleet that trains, where it could pass for a simulated one."""
-    work = AirWork(Scene(recording, flight))
-    starts = [work.scene.times[loss.spell[0]] for loss in work.real_losses(fleet_trains=True)]
+    work = AirWork(ResampledFlight(recording, flight))
+    starts = [work.sampled.times[loss.spell[0]] for loss in work.real_losses(fleet_trains=True)]
     return any(abs(start_s - fault.at_s) <= 5 for start_s in starts)
 
 
@@ -58,7 +60,7 @@ def trial(
     """Plant `count` faults after take-off in each flight, and a third as many in other phases."""
     rng, tally = np.random.default_rng(0), defaultdict(list)
     for recording, flight in flights:
-        scene = Scene(recording, flight)
+        scene = ResampledFlight(recording, flight)
         piston = any(engine.is_piston for engine in engines_of(scene))
         for phase in phases:
             # There are few jets, so each gets more.

@@ -12,7 +12,7 @@ from benchmarks.futura.real import flights
 from flightsift.detectors.futura import splines, training
 from flightsift.detectors.futura.kalman import POINTS_PER_S
 from flightsift.detectors.futura.smoother import Smoother
-from flightsift.detectors.futura.watcher import Futura
+from flightsift.detectors.futura.watcher import Watcher
 from flightsift.simulation.cruise import cruise
 
 _FLIGHT_S = 7200
@@ -66,7 +66,7 @@ def speed() -> None:
                 splines.fit(p.times[window], p.values[window], rate)
 
     calm = [training.smooth(cruise(seed), [(0, 300)]) for seed in range(1, 31)]
-    detector = Futura(training.train(calm).baseline)
+    detector = Watcher(training.train(calm).baseline)
     filtered, refitted = _seconds(online), _seconds(refitting)
     whole = _seconds(lambda: detector.watch(recording, [(0, _FLIGHT_S)]))
     print(

@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR, WINDOW_S, Design, alarms, training
 from flightsift.detectors.futura.encounters import LOAD, Encounter
 from flightsift.detectors.futura.report import Report
-from flightsift.detectors.futura.watcher import Futura
+from flightsift.detectors.futura.watcher import Watcher
 from flightsift.flying.en_route import Stretch, en_route, within
 from flightsift.formats import read_recording
 from flightsift.recording import Array, Recording
@@ -95,7 +95,7 @@ def compare(data: Path, pattern: str, forms: dict[str, Design] = FORMS) -> dict[
     smoothed, aucs = [training.smooth(*flight) for flight in flown], dict[str, float]()
     for name, design in forms.items():
         detectors = [
-            Futura(training.train(others, FALSE_ALARMS_PER_HOUR, design).baseline)
+            Watcher(training.train(others, FALSE_ALARMS_PER_HOUR, design).baseline)
             for fold in range(_FOLDS)
             for others in [[s for number, s in enumerate(smoothed) if number % _FOLDS != fold]]
         ]

@@ -25,7 +25,7 @@ from benchmarks.nadca import landings, trials
 from benchmarks.nadca.landings import Case
 from benchmarks.nadca.trials import Detector, Outcome, Sizes
 from benchmarks.nadca.vote import MedianVote
-from flightsift.detectors.nadca.checker import Nadca
+from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.training import train
 from flightsift.simulation.sensor_faults import FaultKind
 
@@ -77,11 +77,11 @@ class Group:
         seconds = time.perf_counter() - started
         print(f"{self.name}: trained on {len(training)} landings in {seconds:.0f} s")
         vote = MedianVote(learned.baseline, [inputs[0][i] for i in learned.held_out])
-        kinematic = Nadca(train(*inputs, size="kinematic").baseline)
-        named: dict[str, Detector] = {LSTM: Nadca(learned.baseline), KINEMATIC: kinematic}
+        kinematic = Checker(train(*inputs, size="kinematic").baseline)
+        named: dict[str, Detector] = {LSTM: Checker(learned.baseline), KINEMATIC: kinematic}
         if paper:
-            named[PAPER] = Nadca(train(*inputs, size="paper").baseline)
-        self.folds.append(Fold(named | {STAND_IN: Nadca(), VOTE: vote}, test))
+            named[PAPER] = Checker(train(*inputs, size="paper").baseline)
+        self.folds.append(Fold(named | {STAND_IN: Checker(), VOTE: vote}, test))
 
     def outcomes(
         self, method: str, sizes: Sizes, scale: float = 1, share: float = 1
@@ -210,7 +210,7 @@ def main() -> None:
     for name, pattern in patterns.items():
         groups.append(real_group(name, options.data, pattern, options.paper))
     if not options.tuning:
-        jets = Fold({STAND_IN: Nadca()}, landings.real(options.data, "dashlink/*.mat"))
+        jets = Fold({STAND_IN: Checker()}, landings.real(options.data, "dashlink/*.mat"))
         groups.append(Group("Real DASHlink jets", REAL_SIZES, 80, [jets]))
 
     results = [next(iter(report(group).values())) for group in groups]

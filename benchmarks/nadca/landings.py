@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from flightsift.detectors.nadca.check import Check
-from flightsift.detectors.nadca.checker import Nadca
+from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.formats import read_recording
 from flightsift.recording import Recording
@@ -26,7 +26,7 @@ class Case:
 
     @cached_property
     def in_frame(self) -> Check:
-        return Nadca().check(self.landing, monitored=False)
+        return Checker().check(self.landing, monitored=False)
 
 
 def _cases(name: str, data: bytes) -> list[Case]:

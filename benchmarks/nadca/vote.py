@@ -13,7 +13,7 @@ import numpy as np
 
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
-from flightsift.detectors.nadca.checker import Nadca
+from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.envelope import margin_for
 from flightsift.detectors.nadca.landing import Landing
 from flightsift.detectors.nadca.sensors import Axis
@@ -24,7 +24,7 @@ _LEAST_LIMIT = 10.0
 
 class MedianVote:
     def __init__(self, baseline: LandingBaseline, held_out: Sequence[Landing]) -> None:
-        self._frame = Nadca(baseline)
+        self._frame = Checker(baseline)
         self._limits: dict[tuple[Axis, str], float] = {}
         worst: dict[tuple[Axis, str], list[float]] = defaultdict(list)
         for landing in held_out:

@@ -17,7 +17,7 @@ from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
 from benchmarks.scale.rows import add, add_fleet, add_flights
-from flightsift.limits.starting import kind_of, starting_profile
+from flightsift.limits.starting import starting_profile
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.core.settings import Settings
@@ -32,7 +32,7 @@ URLS = (
     *("/trends", "/trends?by=tail", "/trends?event={}&by=airport"),
 )
 AWAITING = (0.1, 1.0)
-EVENT = starting_profile(kind_of([])).events[0]
+EVENT = starting_profile("single").events[0]
 DETECTORS = ("lof", "events", "stc", "futura", "davac")
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.cohorts import plan_cohorts
-from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
+from flightsift.pipeline.cohort_plans import plan_cohorts
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import AnalysedFlight
 from flightsift.triage.episodes import weight_of
 
@@ -23,7 +23,7 @@ def _by_triage(flight: AnalysedFlight) -> float:
 
 def _by_limits(flight: AnalysedFlight) -> float:
     """Its worst event. Those with only low ones rank by how many they have."""
-    result = flight.results[EVENT.name]
+    result = flight.results["events"]
     low = sum(event["lane"] != "record" for event in result.report.get("events", ()))
     return max([_LOW_EVENT * np.tanh(low / 20), *map(weight_of, result.findings)])
 
@@ -36,7 +36,7 @@ BY_FLIGHT: dict[str, Callable[[AnalysedFlight], float]] = {
 
 def _by_the_paper(flights: Sequence[AnalysedFlight]) -> list[float]:
     """Return each flight's highest score, as a multiple of its cohort's inner fence."""
-    method, scores = UNUSUAL_APPROACH.create(Choices(lof_method="published")), [0.0] * len(flights)
+    method, scores = DETECTORS["lof"].create(Choices(lof_method="published")), [0.0] * len(flights)
     for fleet in {flight.read.fleet_key for flight in flights}:
         members = [
             (place, each.window)

@@ -10,7 +10,7 @@ from flightsift.formats.sources import sources
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import AnalysedFlight
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 # Recordings of a known incident, failure or fault.
 INCIDENTS = ("ntsb-*", "486142.csv", "rejected-take-off.*", "faulty-radio-height.*")
@@ -42,7 +42,7 @@ def is_queued(flight: AnalysedFlight) -> bool:
 
 def worth_a_look(flights: Sequence[AnalysedFlight]) -> list[AnalysedFlight]:
     """Return those that are queued, and then the nearest misses."""
-    ranked = sorted(flights, key=lambda flight: flight.rank)
+    ranked = sorted(flights, key=lambda flight: flight.standing.rank)
     return ranked[: sum(map(is_queued, flights)) + _NEAREST_MISSES]
 
 

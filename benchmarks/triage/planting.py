@@ -10,11 +10,13 @@ import numpy as np
 from benchmarks.triage import curve
 from benchmarks.triage.ordinary import is_queued
 from flightsift.detectors.contract import Window
+from flightsift.detectors.entry import Detector, Phase
 from flightsift.detectors.lof_tukey.detector import LofTukey
 from flightsift.pipeline import cohorts
 from flightsift.pipeline.baselines import Baselines
-from flightsift.pipeline.registry import Detector, Phase, cohort_detectors
-from flightsift.pipeline.run import AnalysedFlight, Compared, examine
+from flightsift.pipeline.cohort_plans import plan_cohorts
+from flightsift.pipeline.registry import cohort_detectors
+from flightsift.pipeline.run import AnalysedFlight, Compared, examine, triage_of
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach
 from flightsift.segmentation.track import best_altitude
@@ -121,9 +123,9 @@ class Fleet:
         read = replace(before.read, data=replace(data, load=load))
         after = AnalysedFlight(read, compared)
         examine(
-            after, [d for d in self.detectors if not d.compares], self.baselines, before.choices
+            after, [d for d in self.detectors if d.examines_flights], self.baselines, before.choices
         )
-        [after.standing] = triage.standings([triage.Flown(after.episodes)])
+        [after.standing] = triage_of([after]).standings()
         published = LofTukey().score(samples)
         raised = {
             name: score if (score := rate(after)) > rate(before) else 0.0
@@ -146,7 +148,7 @@ class Fleet:
     ) -> tuple[Compared, list[Recording], int]:
         """Refit a changed window's cohort. Return it scored, the cohort, and its place there."""
         pairs = [(f, each) for f in self.flights for each in f.compared[phase] if each.cohort]
-        plans = cohorts.plan_cohorts([(f.read.aircraft_key, e.window.airport) for f, e in pairs])
+        plans = plan_cohorts([(f.read.aircraft_key, e.window.airport) for f, e in pairs])
         own = next(i for i, (_, each) in enumerate(pairs) if each is flight.compared[phase][number])
         members = next(plan.members for plan in plans if own in plan.scored)
         samples = [window.samples if i == own else pairs[i][1].window.samples for i in members]

@@ -12,7 +12,7 @@ from flightsift.pipeline.run import run
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly, FlightPlan
 from flightsift.simulation.recorder import simulate
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 MONTHS = ("clean", "bad", "demo")
 _NOTHING: dict[str, Any] = {"late_rotation_kt": 0.0} | dict.fromkeys(

@@ -13,7 +13,7 @@ from benchmarks.whole_flight.methods import Method
 from flightsift.detectors import Level
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
-from flightsift.detectors.stc import monitored_by_default
+from flightsift.detectors.stc.monitored import monitored_by_default
 from flightsift.simulation.signal_faults import SignalFault
 
 REPORTED = {"Cessnas": "c172-g1000/*/*", "Pipers": "pa28-ngafid/*"}

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from flightsift.detectors import Form
-from flightsift.detectors.shared.whole_flight import methods
+from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.detector import Scanner, WholeFlight
 from flightsift.detectors.shared.whole_flight.signals import Signals, modelled, sample
 from flightsift.formats import UnreadableFileError, read_recording
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.recording import Recording
 from flightsift.segmentation import find_flights
 
@@ -19,16 +21,20 @@ class Method:
     detector: str
     form: Form
 
-    def train(self, flights: Sequence[Signals]) -> WholeFlightBaseline:
-        return methods.train(self.detector, flights, form=self.form).baseline
+    @property
+    def created(self) -> WholeFlight:
+        return DETECTORS[self.detector].create(Choices(form=self.form))
 
-    def scanner(self, baseline: WholeFlightBaseline, leniency: float = 1.0) -> methods.Scanner:
+    def train(self, flights: Sequence[Signals]) -> WholeFlightBaseline:
+        return self.created.learn(flights).baseline
+
+    def scanner(self, baseline: WholeFlightBaseline, leniency: float = 1.0) -> Scanner:
         """With every threshold and allowance multiplied by `leniency`."""
         limits = baseline.limits
         limits = replace(
             limits, thresholds=leniency * limits.thresholds, allowance=leniency * limits.allowance
         )
-        return methods.scanner(self.detector, replace(baseline, limits=limits))
+        return self.created.scanner(replace(baseline, limits=limits))
 
 
 METHODS = {

@@ -8,9 +8,10 @@ import numpy as np
 from benchmarks.whole_flight import planting
 from benchmarks.whole_flight.methods import recordings, signals_of
 from flightsift.detectors.history.shifts import LEAST_FLIGHTS, Offsets, find_shifts
-from flightsift.detectors.shared.whole_flight import methods
 from flightsift.detectors.shared.whole_flight.layout import Layout, choose_layout
 from flightsift.detectors.shared.whole_flight.signals import Signals
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import DETECTORS
 
 _KEYS = ("oil_pressure_1", "oil_temperature_1", "fuel_flow_1", "rpm_1", "cht_1_2", "egt_1_3")
 _SHARES = (0.25, 0.5)
@@ -18,8 +19,8 @@ _ORDERS = 200
 
 
 def _offsets(flights: Sequence[Signals]) -> tuple[Layout, list[Offsets]]:
-    trained = methods.train("stc", flights)
-    scanner = methods.scanner("stc", trained.baseline)
+    trained = DETECTORS["stc"].create(Choices()).learn(flights)
+    scanner = DETECTORS["stc"].create(Choices()).scanner(trained.baseline)
     scans = (scanner.scan(*each) for each in zip(flights, trained.folds, strict=True))
     return trained.baseline.layout, [scan.offsets for scan in scans]
 

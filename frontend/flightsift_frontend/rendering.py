@@ -10,9 +10,9 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flightsift.pipeline.registry import UNUSUAL_APPROACH, titles
+from flightsift.pipeline.registry import titles
 from flightsift.recording.units import symbol
-from flightsift.recording.wording import format_duration, overlapping_fault
+from flightsift.recording.wording import format_duration
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.casework.cases.queue import CaseEntry
@@ -20,6 +20,7 @@ from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.accounts.rules import allows
 from flightsift.server.core.storage.privacy import MonthOnly
 from flightsift.server.reporting.trends import periods
+from flightsift.triage.episodes import overlapping_fault
 from flightsift.wording import count, things
 from flightsift_frontend.menu import menu_for, place_of
 from flightsift_frontend.weather import by_report, wind_on_runway
@@ -128,7 +129,7 @@ def compared_url(row: Approach | Takeoff) -> str:
 
 def finding_url(finding: Finding) -> str:
     url = flight_url(finding.flight_id, finding.approach_id)
-    if finding.detector == UNUSUAL_APPROACH.name:
+    if finding.detector == "lof":
         return url
     return f"{url}{'&' if finding.approach_id else '?'}finding={finding.id}"
 

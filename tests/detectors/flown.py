@@ -4,9 +4,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from flightsift.detectors.events.measuring import exceedances, measure, not_monitored
+from flightsift.detectors.events.measuring import exceedances, measure
+from flightsift.limits.in_force import starting_limits
+from flightsift.limits.profile import not_monitored
 from flightsift.limits.starting import starting_profile
-from flightsift.pipeline.choices import starting_limits
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase
@@ -16,7 +17,7 @@ from tests.samples import START
 T = np.arange(0, 800, 0.25)
 LIFT_OFF, TOUCHDOWN = 60, 600
 HEIGHT = np.interp(T, [LIFT_OFF, 180, 330, TOUCHDOWN], [0, 3000, 3000, 0])
-PROFILES = {kind: starting_profile(kind) for kind in ("jet", "light")}
+PROFILES = {"jet": starting_profile("narrow_body"), "light": starting_profile("single")}
 SPEEDS = {"jet": (135, 140), "light": (65, 80)}
 STEADY = {
     "both": {"roll": 0, "normal_acceleration": 1, "glide_slope": 0, "localizer": 0}

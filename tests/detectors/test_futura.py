@@ -15,12 +15,12 @@ from flightsift.detectors.futura import (
     splines,
     training,
 )
-from flightsift.detectors.futura.baseline import Baseline
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.encounters import LOAD, find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.report import Report
 from flightsift.detectors.futura.smoother import Smoother
-from flightsift.detectors.futura.watcher import Futura
+from flightsift.detectors.futura.watcher import Watcher
 from flightsift.detectors.futura.windows import Windows
 from flightsift.flying.en_route import en_route
 from flightsift.segmentation import Phase, find_flights
@@ -40,7 +40,7 @@ def changed(recording, change, names=None):
 
 
 def watch(recording):
-    return Futura(turbulence_baseline()).watch(recording, WHOLE)
+    return Watcher(turbulence_baseline()).watch(recording, WHOLE)
 
 
 def smoothed(times, values, rate, start, end):
@@ -161,7 +161,7 @@ def test_the_ranking_selects_the_parameters_that_rough_air_moves():
     assert [each.name for each in baseline.inputs if each.scored] == ["rudder"]
     assert {"pitch", "roll"} < set(baseline.names)
     calm, shaken = (
-        Futura(baseline).watch(each, WHOLE).risk
+        Watcher(baseline).watch(each, WHOLE).risk
         for each in (cruise(900), changed(cruise(900), lambda t, v: v + np.sin(2 * t), ["roll"]))
     )
     np.testing.assert_array_equal(calm, shaken)
@@ -198,8 +198,8 @@ def test_the_parameter_that_shakes_is_named_and_still_air_is_no_risk():
 def test_other_designs_survive_storage_and_score_rough_air_above_calm(design):
     trained = training.learn(calm_cruises()[:6], design, 0)
     rough = cruise(900, patch=PATCH)
-    risk = Futura(Baseline.load(*trained.dump())).watch(rough, WHOLE).risk
-    np.testing.assert_array_equal(risk, Futura(trained).watch(rough, WHOLE).risk)
+    risk = Watcher(TurbulenceBaseline.load(*trained.dump())).watch(rough, WHOLE).risk
+    np.testing.assert_array_equal(risk, Watcher(trained).watch(rough, WHOLE).risk)
     assert risk[230:260].mean() > risk[60:90].mean()
 
 

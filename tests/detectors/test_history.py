@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from flightsift.detectors.history.shifts import find_shifts
-from flightsift.detectors.shared.whole_flight import methods
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.formats import read_recording
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import DETECTORS
 from tests.samples import signals_of
 
 COLUMNS = [Column("oil_pressure_1", "E1 OilP", "psi"), Column("oil_temperature_1", "OilT", "degC")]
@@ -81,8 +82,11 @@ def test_a_partner_that_only_mirrors_a_shift_is_not_reported_but_one_of_its_own_
 def test_a_drift_planted_across_a_real_cessnas_flights_is_one_shift(data):
     recordings = [read_recording(p.read_bytes()) for p in data.glob("c172-g1000/2E90B4BED/*")]
     flights = [f for r in sorted(recordings, key=lambda r: r.start) if (f := signals_of(r))]
-    trained = methods.train("stc", flights)
-    scanner, layout = methods.scanner("stc", trained.baseline), trained.baseline.layout
+    trained = DETECTORS["stc"].create(Choices()).learn(flights)
+    scanner, layout = (
+        DETECTORS["stc"].create(Choices()).scanner(trained.baseline),
+        trained.baseline.layout,
+    )
 
     def found(last_psi):
         planted = [

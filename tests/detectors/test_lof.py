@@ -5,7 +5,8 @@ from sklearn.neighbors import LocalOutlierFactor
 
 from flightsift.detectors.lof_tukey.detector import LofTukey
 from flightsift.detectors.lof_tukey.distances import manhattan
-from flightsift.detectors.lof_tukey.lof import Fences, sweep
+from flightsift.detectors.lof_tukey.lof import sweep
+from flightsift.detectors.shared.peers.fences import Fences
 from flightsift.formats import read_recording
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.window import approach_window

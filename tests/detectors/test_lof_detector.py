@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from flightsift.detectors.lof_tukey.detector import LofTukey
-from flightsift.detectors.lof_tukey.features import nan_percentiles
 from flightsift.detectors.shared.peers.evidence import SECONDS, Evidence
+from flightsift.detectors.shared.peers.samples import nan_percentiles
 from flightsift.pipeline.cohort_plans import plan_cohorts, why_not_comparable, why_unscored
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import ApproachKind
@@ -40,7 +40,7 @@ def cohort(**changes):
 def test_a_fast_final_is_flagged_explained_and_timed():
     score = LofTukey().score(cohort(airspeed=lambda v: v + 25 * (T > -60))).scores[0]
     assert (score.level, score.summary) == ("probable", "25 kt faster than peers in the last 60 s.")
-    finding = score.finding(touchdown_s=1000)
+    finding = score.finding(touchdown_s=1000, detector="lof")
     assert (finding.start_s, finding.end_s, finding.parameters[0]) == (940, 1000, "AIRSPEED")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from sklearn.neighbors import LocalOutlierFactor
 
-from flightsift.detectors.lof_views import LEAST_SCORE, explaining, line_lof, signals, views
+from flightsift.detectors.lof_views import LEAST_SCORE, line_lof
 from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH
@@ -43,15 +43,6 @@ def test_the_factor_on_a_line_is_scikit_learns(k):
 
     assert inside == pytest.approx(-reference.negative_outlier_factor_, rel=1e-5)
     assert outside == pytest.approx(-reference.score_samples(new.T), rel=1e-5)
-
-
-def test_deviations_are_still_ranked_for_a_caller_of_the_first_release():
-    known, [fast, *_] = LofViews().fit(windows()), planted("fast final")
-    traces = signals.traces_of([fast], known.names, known.stage.seconds)
-    values = signals.signal_values(traces, known.names, known.signals)
-    shapes, unused = views.shapes_of(values, known.signals), np.ones(len(known.views))
-    first, *_ = explaining.deviations(known, fast, unused, unused, traces[0], shapes[0])
-    assert (first.name, first.amount > 10) == ("airspeed", True)
 
 
 def test_a_stretch_that_clauses_share_is_named_once():

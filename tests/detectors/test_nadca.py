@@ -7,9 +7,9 @@ import pytest
 from scipy.signal import detrend, savgol_filter
 
 from flightsift.detectors.nadca import horizons, network
-from flightsift.detectors.nadca.baseline import Baseline
+from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import Check
-from flightsift.detectors.nadca.checker import Nadca
+from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import read_landing
 from flightsift.detectors.nadca.learned import Learned
@@ -62,7 +62,7 @@ def trained():
 
 @pytest.fixture(params=["stand-in", pytest.param("lstm", marks=pytest.mark.slow)])
 def detector(request):
-    return Nadca(request.getfixturevalue("trained").baseline if request.param == "lstm" else None)
+    return Checker(request.getfixturevalue("trained").baseline if request.param == "lstm" else None)
 
 
 def test_a_sound_landing_has_no_fault_and_is_not_changed(detector):
@@ -103,8 +103,8 @@ def test_each_kind_of_fault_is_named_timed_and_corrected(detector, planted):
 @pytest.mark.slow
 def test_a_baseline_finds_a_small_radio_fault_that_unknown_terrain_hides(trained):
     faulty = landing(fault("radio_height", "height", before_s=24, duration_s=12, size=40))
-    assert Nadca().check(faulty).faults() == []
-    finding = Nadca(trained.baseline).check(faulty).findings()["radio_height"]
+    assert Checker().check(faulty).faults() == []
+    finding = Checker(trained.baseline).check(faulty).findings()["radio_height"]
     assert int(finding.summary.removeprefix("Radio height read ").split()[0]) == pytest.approx(
         40, abs=4
     )
@@ -154,7 +154,7 @@ def test_a_speed_fault_is_told_as_a_speed_and_its_offset_stays_removed(detector)
 @pytest.mark.parametrize("kind", ["bias", "noisy_bias"])
 def test_a_leap_in_ground_speed_is_not_blamed_on_the_only_position(real, kind):
     source = real_landings(real, "log_170505_083551_*")[0]
-    check = Nadca().check(landing(fault("dead_reckoning", "along", kind, size=12), source=source))
+    check = Checker().check(landing(fault("dead_reckoning", "along", kind, size=12), source=source))
     assert list(check.findings()) == ["dead_reckoning"]
     assert check.findings()["dead_reckoning"].start_s == pytest.approx(
         check.touchdown_s - 100, abs=3
@@ -162,13 +162,13 @@ def test_a_leap_in_ground_speed_is_not_blamed_on_the_only_position(real, kind):
 
 
 def test_a_slip_of_a_real_logs_clock_is_no_leap_in_speed(real):
-    checks = [Nadca().check(landing(source=s)) for s in real_landings(real, "log_110812_*")]
+    checks = [Checker().check(landing(source=s)) for s in real_landings(real, "log_110812_*")]
     assert [check.faults() for check in checks if check.faults()] == []
 
 
 def test_a_real_radio_height_that_always_jumps_is_blamed_and_not_the_altimeter(field):
     recording = read_recording((field / "hdf5/faulty-radio-height.hdf5").read_bytes())
-    check = Nadca().check(read_landing(recording, find_flights(recording)[0].approaches[0]))
+    check = Checker().check(read_landing(recording, find_flights(recording)[0].approaches[0]))
     assert list(check.findings()) == ["radio_height"]
 
 
@@ -177,7 +177,7 @@ def test_a_corrected_altimeter_reads_as_the_sound_one_did(kind):
     recording, approach = sound()
     planted = fault("altitude_baro", "height", kind, duration_s=40, size=400)
     faulty = plant(recording, approach, planted, np.random.default_rng(0))
-    put_right = corrected(faulty, corrections_of(Nadca().check(read_landing(faulty, approach))))
+    put_right = corrected(faulty, corrections_of(Checker().check(read_landing(faulty, approach))))
     before, after = (
         np.nanstd(each.get("altitude_baro").values - recording.get("altitude_baro").values)
         for each in (faulty, put_right)
@@ -187,7 +187,7 @@ def test_a_corrected_altimeter_reads_as_the_sound_one_did(kind):
 
 
 def test_a_fault_through_touchdown_gives_other_detectors_no_correction():
-    check = Nadca().check(landing(fault("altitude_baro", "height", duration_s=120)))
+    check = Checker().check(landing(fault("altitude_baro", "height", duration_s=120)))
     assert (list(check.findings()), corrections_of(check)) == (["altitude_baro"], [])
 
 
@@ -249,7 +249,7 @@ def test_no_result_depends_on_a_later_sample_of_the_recording(detector):
     ],
 )
 def test_what_is_no_fault_is_not_reported(edit):
-    assert Nadca().check(landing(edit=edit)).faults() == []
+    assert Checker().check(landing(edit=edit)).faults() == []
 
 
 def test_turning_the_altimeters_knob_is_no_fault():
@@ -262,7 +262,7 @@ def test_turning_the_altimeters_knob_is_no_fault():
     ):
         recording = read_recording(garmin_text(columns | {"BaroA": setting}).encode())
         source = recording, find_flights(recording)[0].approaches[0]
-        assert found(Nadca().check(landing(source=source))) == faults
+        assert found(Checker().check(landing(source=source))) == faults
 
 
 def test_an_axis_with_one_source_is_not_checkable(detector):
@@ -330,7 +330,7 @@ def test_without_torch_the_network_predicts_as_with_it(trained):
 def test_the_trained_network_is_what_sets_the_reference(trained):
     axes = {axis: replace(model, weights={}) for axis, model in trained.baseline.axes.items()}
     learned, kinematic = (
-        Nadca(baseline).check(landing()).axes[Axis.HEIGHT].reference
+        Checker(baseline).check(landing()).axes[Axis.HEIGHT].reference
         for baseline in (trained.baseline, replace(trained.baseline, axes=axes))
     )
     assert np.nanmean(np.abs(learned - kinematic)) > 0.05
@@ -339,8 +339,8 @@ def test_the_trained_network_is_what_sets_the_reference(trained):
 @pytest.mark.slow
 def test_a_baseline_and_a_check_are_stored_without_loss(trained):
     faulty = landing(fault("radio_height", "height", size=150))
-    check = Nadca(trained.baseline).check(faulty)
-    again = Nadca(Baseline.load(*trained.baseline.dump())).check(faulty)
+    check = Checker(trained.baseline).check(faulty)
+    again = Checker(LandingBaseline.load(*trained.baseline.dump())).check(faulty)
     assert again.faults() == check.faults() != []
     [stored] = Check.unpack(io.BytesIO(check.pack())).findings().values()
     assert stored.summary == check.findings()["radio_height"].summary
@@ -358,20 +358,20 @@ def test_real_landings_are_almost_never_marked_and_planted_faults_are(real):
     sources = real_landings(
         real, "*131616.mat", "*141225.mat", "*141558.mat", "*151348.mat", "log_170505_*"
     )
-    checks = [Nadca().check(landing(source=source)) for source in sources]
+    checks = [Checker().check(landing(source=source)) for source in sources]
     assert sum(f.duration_s for check in checks for f in check.faults()) < 0.02 * 180 * len(checks)
     assert {"localizer", "glide_slope", "radio_height"} <= {
         s for t in checks[0].axes.values() for s in t.checked
     }
     for source in sources[:6]:
-        check = Nadca().check(landing(fault("altitude_baro", "height"), source=source))
+        check = Checker().check(landing(fault("altitude_baro", "height"), source=source))
         assert ("altitude_baro", "height") in found(check)
 
 
 @pytest.mark.parametrize("name", ["log_121017_163942_*", "log_121031_184435_*"])
 def test_a_stations_declination_does_not_turn_dead_reckoning(real, name):
     for source in real_landings(real, name):
-        traces = Nadca().check(landing(source=source), monitored=False).axes["across"]
+        traces = Checker().check(landing(source=source), monitored=False).axes["across"]
         gap = traces.recorded[:, 0] - traces.recorded[:, traces.sensors.index("dead_reckoning")]
         assert np.nanmax(np.abs(gap)) < 150
 
@@ -380,7 +380,7 @@ def test_a_stations_declination_does_not_turn_dead_reckoning(real, name):
 @pytest.mark.parametrize(("axis", "beam"), [("across", "localizer"), ("height", "glide_slope")])
 def test_a_real_ils_moves_the_same_way_as_the_aircraft(real, name, axis, beam):
     [source] = real_landings(real, name)
-    traces = Nadca().check(landing(source=source), monitored=False).axes[axis]
+    traces = Checker().check(landing(source=source), monitored=False).axes[axis]
     both = traces.recorded[:, [0, traces.sensors.index(beam)]]
     wobbles = detrend(both[np.isfinite(both).all(axis=1)], axis=0)
     assert np.corrcoef(wobbles.T)[0, 1] > 0.4

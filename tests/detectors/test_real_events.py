@@ -7,7 +7,7 @@ import pytest
 from benchmarks.events import power_loss
 from flightsift.formats.sources import sources
 from flightsift.pipeline.intake import Intake
-from flightsift.pipeline.registry import EVENT
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
 from flightsift.segmentation import find_flights
 
@@ -15,11 +15,11 @@ GRAVE = ("power_loss", "upset", "rejected_takeoff", "off_airport_landing")
 
 
 def analysed(*paths):
-    intake = Intake([EVENT])
+    intake = Intake([DETECTORS["events"]])
     for source in sources(list(paths)):
         intake.add(source)
     flights = run(intake)
-    assert not [each.read.file for each in flights if each.results[EVENT.name].error]
+    assert not [each.read.file for each in flights if each.results["events"].error]
     return flights
 
 

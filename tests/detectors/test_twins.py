@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flightsift.detectors.shared.whole_flight import methods
 from flightsift.formats import read_recording
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import DETECTORS
 from tests.samples import signals_of
 
 pytestmark = pytest.mark.slow
@@ -23,14 +24,22 @@ def jets(data):
 
 @pytest.mark.parametrize(("detector", "factor"), [("stc", 0.85), ("davac", 0.75)])
 def test_a_real_jets_engine_that_burns_less_than_the_others_is_named(jets, detector, factor):
-    scanner = methods.scanner(detector, methods.train(detector, jets[1:]).baseline)
+    scanner = (
+        DETECTORS[detector]
+        .create(Choices())
+        .scanner(DETECTORS[detector].create(Choices()).learn(jets[1:]).baseline)
+    )
     for key, span in ("fuel_mass_flow_2", (1500, 2100)), ("fuel_mass_flow_3", ()):
         assert scanner.scan(scaled(jets[0], key, factor, *span)).alarms[0].keys[0] == key
 
 
 def test_a_real_twins_engine_shutdown_is_set_aside_and_a_split_names_its_engine(field):
     flight = signals_of(read_recording((field / "ordinary/pa44-export.csv").read_bytes()))
-    scanner = methods.scanner("stc", methods.train("stc", [flight]).baseline)
+    scanner = (
+        DETECTORS["stc"]
+        .create(Choices())
+        .scanner(DETECTORS["stc"].create(Choices()).learn([flight]).baseline)
+    )
     scan = scanner.scan(flight)
     assert np.isnan(scan.ratios[(flight.times > 2850) & (flight.times < 3400)]).all()
     assert "during and after flight on unequal power" in scan.notes[0]

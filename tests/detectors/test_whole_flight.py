@@ -10,10 +10,10 @@ from flightsift.detectors import Level
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac import training as davac_training
 from flightsift.detectors.davac.diagnosis import changed_edges
-from flightsift.detectors.davac.scanner import Davac
+from flightsift.detectors.davac.scanner import DavacScanner
 from flightsift.detectors.davac.sentence import summarise
 from flightsift.detectors.shared.whole_flight import NotScorableError
-from flightsift.detectors.shared.whole_flight.baseline import Baseline
+from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.episodes import Episode
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import fit_limits
@@ -22,7 +22,7 @@ from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.detectors.stc import network as stc_network
 from flightsift.detectors.stc import training as stc_training
 from flightsift.detectors.stc.mic import mic
-from flightsift.detectors.stc.scanner import Stc
+from flightsift.detectors.stc.scanner import StcScanner
 from flightsift.formats import read_recording
 from flightsift.simulation import granger
 from flightsift.simulation.signal_faults import SignalFault
@@ -39,13 +39,13 @@ DRIFT = SignalFault("pressure", "drift", 400, 899, 7)
 
 @pytest.fixture(scope="module")
 def stc():
-    return Stc(Baseline.load(*stc_training.train(NORMAL).baseline.dump()))
+    return StcScanner(WholeFlightBaseline.load(*stc_training.train(NORMAL).baseline.dump()))
 
 
 @pytest.fixture(scope="module")
 def davac():
     trained = davac_training.train(NORMAL, design=network.Design(steps=300))
-    return Davac(Baseline.load(*trained.baseline.dump()))
+    return DavacScanner(WholeFlightBaseline.load(*trained.baseline.dump()))
 
 
 @pytest.mark.parametrize("shape", [lambda x: 3 * x, np.square, lambda x: np.sin(9 * x), np.sign])
@@ -115,7 +115,7 @@ def test_a_fault_is_blamed_on_its_own_parameter_and_recovered(stc, fault, words)
 
 
 def test_a_fault_in_an_unmonitored_input_is_not_blamed_on_the_monitored_one():
-    detector = Stc(stc_training.train(NORMAL, monitored=["flow"]).baseline)
+    detector = StcScanner(stc_training.train(NORMAL, monitored=["flow"]).baseline)
     scan = detector.scan(rig(20, SignalFault("demand", "bias", 300, 420, 3)))
     assert [finding.parameters for finding in scan.findings()] == [["demand"]]
 
@@ -150,11 +150,13 @@ def test_a_baseline_of_the_first_format_still_scans():
     pieces = [(values, values) for values in map(old.layout.read, NORMAL[:3])]
     weights = {
         f"{group.target}/{name}": array
-        for group in Stc(old).groups.values()
+        for group in StcScanner(old).groups.values()
         for name, array in stc_network.fit(stc_training.examples(pieces, group), 0, 0).items()
     }
     old = replace(old, design={"groups": old.design["groups"]}, weights=[weights])
-    scan = Stc(Baseline.load(*old.dump())).scan(rig(20, SignalFault("flow", "bias", 300, 419, 25)))
+    scan = StcScanner(WholeFlightBaseline.load(*old.dump())).scan(
+        rig(20, SignalFault("flow", "bias", 300, 419, 25))
+    )
     assert scan.alarms[0].keys[0] == "flow"
 
 
@@ -168,7 +170,9 @@ def test_the_autoencoders_learn_a_curved_relation_that_the_regression_misses():
 
     def error(form, steps):
         normal, flight = [curved(each) for each in NORMAL[:6]], curved(rig(20))
-        detector = Stc(stc_training.train(normal, 0, ["noise"], steps=steps, form=form).baseline)
+        detector = StcScanner(
+            stc_training.train(normal, 0, ["noise"], steps=steps, form=form).baseline
+        )
         values = detector.layout.read(flight)
         errors = values - detector.model(None).expected(values)
         return np.nanmean(np.abs(errors[:, detector.layout.keys.index("noise")]))
@@ -253,7 +257,7 @@ def test_the_bias_in_thor_flight_93_is_found_named_and_recovered(real):
     normal, biased, clean = (
         signals_of(real(f"flight93_{part}.csv"), 5) for part in ("baseline", "bias", "clean")
     )
-    detector = Stc(stc_training.train([normal]).baseline)
+    detector = StcScanner(stc_training.train([normal]).baseline)
     scan, during = detector.scan(biased), biased.times >= 40
     assert [finding.parameters for finding in scan.findings()] == [["navvd"]]
     assert f1_score(during, scan.faulty("navvd")) >= 0.98

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from flightsift.cli.main import app
 from flightsift.detectors.lof_views.detector import LofViews
 from flightsift.detectors.nadca import training
-from flightsift.detectors.nadca.detector import LandingSensors
+from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.shared.whole_flight import detector as whole_flight
 from flightsift.formats.sources import files_in
 from flightsift.pipeline import cohorts
@@ -133,12 +133,12 @@ def test_a_step_across_a_tails_flights_is_found_once_as_on_a_server(
 
 
 def test_a_detector_that_fails_on_one_file_costs_that_result_alone(tmp_path, monkeypatch):
-    examine = LandingSensors.examine
+    examine = Nadca.examine
 
     def fail_on_one(self, flight, model):
         return 1 / 0 if len(flight.landings) == 2 else examine(self, flight, model)
 
-    monkeypatch.setattr(LandingSensors, "examine", fail_on_one)
+    monkeypatch.setattr(Nadca, "examine", fail_on_one)
     files = {"a.csv": garmin_log(["touch_and_go", "landing"]), "b.csv": garmin_log(seed=1)}
 
     report, said = analyze(tmp_path, files, "--detector", "nadca", "--detector", "events")

@@ -1,6 +1,6 @@
 from datetime import UTC, datetime
 
-from flightsift.pipeline.registry import Training
+from flightsift.detectors.entry import Training
 from flightsift.pipeline.training import Candidate, choose_flights
 
 

@@ -19,7 +19,6 @@ from flightsift.server.tables import metadata
 from flightsift.simulation.signal_faults import SignalFault
 from tests.deployments import opened
 from tests.follow_up import follow_up
-from tests.releases.library import offered
 from tests.releases.surface import surface
 from tests.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table
 from tests.support import Office, submit, train
@@ -79,7 +78,6 @@ def main():
         # The store's files are those in the backup, so they are kept once.
         shutil.make_archive(target / "simulated-database", "zip", folder, "flightsift.db")
     (target / "rows.json").write_text(json.dumps(rows, indent=1, sort_keys=True) + "\n")
-    (target / "library.txt").write_text("\n".join(sorted(offered())) + "\n")
     (target / "surface.txt").write_text("\n".join(sorted(surface(office.app))) + "\n")
 
 

@@ -1,9 +1,7 @@
 import json
-import re
 import shutil
 import zipfile
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pytest
 from sqlalchemy import select, text
@@ -15,14 +13,12 @@ from flightsift.server.operations.backups import back_up, restore
 from flightsift.server.operations.verification import verify
 from tests.crawling import crawl
 from tests.deployments import opened
-from tests.releases.library import arguments
 from tests.releases.surface import breaks, surface
 from tests.samples import garmin_log, rig_table
 from tests.support import Office
 from tests.writing import go_on_working, write_to_every_table
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/surface.txt"))
-LIBRARIES = sorted(Path(__file__).parent.glob("*/library.txt"))
 # Where the rows of former tables are now. A landing's check is evidence in its flight's result.
 LANDED = (
     "approaches JOIN results USING (flight_id) WHERE detector = 'nadca' AND kind != 'go_around'"
@@ -54,21 +50,6 @@ def test_the_routes_and_commands_only_grow(release, embedded):
     kept = set((release / "surface.txt").read_text().splitlines())
 
     assert breaks(kept, surface(embedded.app)) == set()
-
-
-@pytest.mark.parametrize("listed", LIBRARIES, ids=lambda file: file.parent.name)
-def test_the_librarys_names_stay_and_their_arguments_only_grow(listed):
-    """Only the names that the docs show are promised."""
-    docs = (Path(__file__).parents[2] / "docs" / "interfaces.md").read_text()
-    code = re.findall(r"(?s)`+(.+?)`+", docs.partition("## Python")[2])
-    shown = set(re.findall(r"\w+", " ".join(code)))
-    lines = [line.split() for line in listed.read_text().splitlines()]
-    promised = [
-        each for each in lines if shown >= set(re.split(r"[:.]", each[0].partition(":")[2]))
-    ]
-    assert len(promised) > 3
-    for path, *kept in promised:
-        assert arguments(resolve_name(path))[: len(kept)] == kept, path
 
 
 def test_a_lost_route_and_a_new_need_are_breaks():

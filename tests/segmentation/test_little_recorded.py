@@ -109,7 +109,7 @@ def test_a_track_that_ends_on_short_final_lands_by_estimate_with_nothing_measure
     assert found.field_altitude_ft == pytest.approx(landing().field_altitude_ft + 400, abs=60)
     assert flight.departure == find_flights(flown())[0].departure
     assert (flight.phases[-1].name, flight.phases[-1].end_s) == ("approach", flight.end_s)
-    measured = measure(recording, flight, starting_profile("jet"))[0].readings
+    measured = measure(recording, flight, starting_profile("narrow_body"))[0].readings
     assert "sink_500" in measured
     assert [key for key in measured if "touchdown" in key] == []
 

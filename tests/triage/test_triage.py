@@ -3,20 +3,36 @@ from datetime import timedelta
 
 import pytest
 
-from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.triage.episodes import episodes_of
-from flightsift.triage.queue import Flown, Sensitivity, headline, priority, queue_order, standings
+from flightsift.triage.queue import Flown, Triage
+from flightsift.triage.rules import Sensitivity
 from tests.samples import START
+
+NATURES = {"lof": Nature.DEVIATION, "nadca": Nature.FAULTY_SENSOR, "futura": Nature.CAUSE}
+NATURES |= {"events": Nature.EVENT, "stc": Nature.SYMPTOM, "davac": Nature.SYMPTOM}
+
+
+def standings(flights, least_weight=1.0):
+    return Triage(flights, least_weight).standings()
+
+
+def priority(findings):
+    return standings([Flown(episodes_of(findings))])[0].priority
+
+
+def headline(findings):
+    return standings([Flown(episodes_of(findings))])[0].headline
 
 
 def found(detector, about, weight, start_s=100, lasting_s=30, **more):
     span, summary = (start_s, start_s + lasting_s), f"{detector.capitalize()} saw {about}."
     finding = Finding(detector, Level.PROBABLE, *span, [about], summary, 1, weight=weight)
-    return replace(finding, quantities=[about], **more)
+    return replace(finding, quantities=[about], nature=NATURES[detector], **more)
 
 
 UNUSUAL = found("lof", "airspeed", 1.8, rarity="the fastest of 412 circuits")
-POWER_LOSS = found("events", "rpm_1", 1.4, event="power_loss", score=12)
+POWER_LOSS = found("events", "rpm_1", 1.4, event="power_loss", score=12, urgent=True)
 HOT_OIL = found("stc", "oil_temperature_1", 0.6, lane=Lane.MAINTENANCE)
 
 
@@ -43,7 +59,12 @@ def test_only_a_grave_event_is_urgent_and_it_goes_before_any_deviation():
     flights = [[], [HOT_OIL], [huge], [POWER_LOSS]]
 
     assert [priority(each) for each in flights] == ["routine", "routine", "review", "urgent"]
-    assert sorted(flights, key=lambda each: queue_order(each, simulated=False)) == flights[::-1]
+    assert [each.rank for each in standings([Flown(episodes_of(f)) for f in flights])] == [
+        4,
+        3,
+        2,
+        1,
+    ]
 
 
 def test_bad_flying_gives_the_headline_before_bad_data():
@@ -80,10 +101,9 @@ def test_the_headline_is_the_better_explanation_alone(best, other):
     assert headline([other, best]) == best.summary
 
 
-@pytest.mark.parametrize("joint", ["; ", "; meanwhile "])
-def test_an_event_does_not_silence_what_else_a_comparison_saw(joint):
+def test_an_event_does_not_silence_what_else_a_comparison_saw():
     sink = found("events", "vertical_speed", 2, event="sink_low")
-    seen = replace(found("lof", "vertical_speed", 3), summary=f"Sinking fast{joint}170 ft lower.")
+    seen = replace(found("lof", "vertical_speed", 3), sequel="170 ft lower.")
 
     assert headline([seen, sink]) == f"{sink.summary} Against its peers: 170 ft lower."
     assert headline([replace(seen, weight=0.4), sink]) == sink.summary
@@ -156,3 +176,16 @@ def test_each_sensitivity_queues_more_than_the_last_and_all_queue_what_is_urgent
     ]
 
     assert queued == [2, 3, 4]
+
+
+def test_a_recurring_fault_is_one_line_at_its_worst_flight():
+    weights = [1.1, 1.6, 0.2, 1.2]
+    flights = [Flown(episodes_of([replace(HOT_OIL, weight=each)]), "A", START) for each in weights]
+    flights[3] = Flown(
+        [*flights[3].episodes, *episodes_of([replace(UNUSUAL, weight=1.05)])], "A", START
+    )
+
+    fault, approach = Triage(flights).lines()
+
+    assert (fault.episode.lane, fault.flights) == ("maintenance", [1, 0, 3])
+    assert (approach.episode.headline, approach.flights) == (UNUSUAL.summary, [3])

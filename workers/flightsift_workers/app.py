@@ -17,7 +17,7 @@ from flightsift.server.core import logs
 from flightsift.server.core.jobs import doorbell
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.limits import memory_limit
-from flightsift.server.core.jobs.models import JobKind, Queue
+from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.jobs.runner import Handler, Runner
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
@@ -44,8 +44,8 @@ os.register_at_fork(
 )
 
 
-class _HandlersOnDemand(dict[JobKind, Handler]):
-    def __missing__(self, kind: JobKind) -> Handler:
+class _HandlersOnDemand(dict[str, Handler]):
+    def __missing__(self, kind: str) -> Handler:
         return import_module(_HANDLERS).HANDLERS[kind]
 
 

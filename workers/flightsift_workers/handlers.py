@@ -7,11 +7,13 @@ from pkgutil import resolve_name
 from sqlalchemy.orm import Session
 
 import flightsift.server.tables  # noqa: F401
+from flightsift.server import tables  # noqa: F401  (with each detector's hooks)
 from flightsift.server.analysis import jobs as analysis
 from flightsift.server.analysis import surroundings
 from flightsift.server.analysis.baselines import jobs as baselines
 from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.analysis.cohorts import jobs as cohorts
+from flightsift.server.analysis.hooks import OWN_JOBS
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.archive.flights import outlines
 from flightsift.server.archive.imports import jobs as imports
@@ -23,8 +25,6 @@ from flightsift.server.casework.notifications import jobs as notifications
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.jobs.service import enqueue
-from flightsift.server.detectors.davac import hooks as whole_flight
-from flightsift.server.detectors.history import service as history
 from flightsift.server.operations import eviction, retention
 from flightsift.server.operations.deletions import jobs as deletions
 from flightsift.server.operations.deletions import tidying
@@ -41,8 +41,8 @@ _import_upload = partial(
     above=Dependents(analysis.forget_results, worked_on, hand_over, shift, follow_takeoffs),
 )
 
-HANDLERS = {
-    JobKind.DIAGNOSE: Handler(whole_flight.diagnose, whole_flight.give_up),
+HANDLERS: dict[str, Handler] = {
+    **OWN_JOBS,
     JobKind.IMPORT: Handler(_import_upload, imports.give_up),
     JobKind.ANALYSE: Handler(cohorts.analyse_fleet, cohorts.give_up),
     JobKind.SIMULATE: Handler(_of_the_demo("service:upload_flight")),
@@ -52,9 +52,9 @@ HANDLERS = {
     JobKind.PLAN: Handler(analysis.plan),
     JobKind.EXAMINE: Handler(analysis.examine_flight, analysis.give_up_examining),
     JobKind.PAIR: Handler(passes.pair),
-    JobKind.RETELL: Handler(surroundings.retell),
+    JobKind.REEXAMINE_CLOSE_PASSES: Handler(surroundings.after_protection_changed),
     JobKind.EXPIRE: Handler(deletions.expire),
-    JobKind.FOLLOW: Handler(history.follow),
+    JobKind.FOLLOW: Handler(analysis.follow_aircraft),
     JobKind.OUTLINE: Handler(outlines.outline_some),
     JobKind.PURGE: Handler(retention.purge),
     JobKind.REREAD: Handler(rereading.reread_some),

@@ -12,7 +12,7 @@ from flightsift.formats.sources import files_in, sources
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.intake import Intake
-from flightsift.pipeline.registry import DETECTORS
+from flightsift.pipeline.registry import DETECTORS, chosen
 from flightsift.pipeline.run import run
 
 ALL = "all"
@@ -27,14 +27,14 @@ def analyze(
     choices: Choices,
     as_json: bool,
 ) -> None:
-    detectors = [each for name, each in DETECTORS.items() if name in names or ALL in names]
+    detectors = chosen(DETECTORS if ALL in names else names)
     learners = [detector for detector in detectors if detector.training]
     intake = _read(paths, Intake(detectors, aircraft_type, options))
     known = {n.casefold() for f in intake.flights for pair in f.parameters for n in pair if n}
     for name in choices.ignore:
         if name.casefold() not in known | {"height"}:
             warn(f"--ignore {name}: no flight has this parameter")
-    if choices.profile is None and any(detector.uses_limits for detector in detectors):
+    if choices.profile is None and any(detector.measures for detector in detectors):
         warn("These are each type's starting limits: give your own with --profile")
     if baseline and not learners:
         warn("--baseline is not used: none of these detectors learns from other flights")

@@ -12,7 +12,8 @@ import typer
 
 import flightsift
 from flightsift.cores import limit_threads
-from flightsift.pipeline.registry import DETECTORS, FALSE_ALARMS_PER_HOUR, UNUSUAL_APPROACH
+from flightsift.detectors.futura import FALSE_ALARMS_PER_HOUR
+from flightsift.pipeline.registry import DEFAULT, DETECTORS
 
 app = typer.Typer(
     help="Find the flights that stand out from their peers, and say why.",
@@ -234,7 +235,7 @@ def analyze(
         list[Detector] | None,
         typer.Option(
             help="May be repeated. `all` does what a server would do with these files.",
-            show_default=UNUSUAL_APPROACH.name,
+            show_default=DEFAULT,
         ),
     ] = None,
     baseline: Annotated[
@@ -272,7 +273,7 @@ def analyze(
     from flightsift.cli.options import read_answers, read_options, read_profile
     from flightsift.pipeline.choices import Choices
 
-    names = [str(name) for name in detector or ()] or [UNUSUAL_APPROACH.name]
+    names = [str(name) for name in detector or ()] or [DEFAULT]
     options = read_options(layout, mapping, read_answers(day_first, date_order, zone, unit))
     choices = Choices(
         ignore=ignore or [],

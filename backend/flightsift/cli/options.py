@@ -13,7 +13,7 @@ from flightsift.formats.dates import Order, order_given
 from flightsift.formats.mapping import Answers, Mapping
 
 if TYPE_CHECKING:
-    from flightsift.detectors.events.detector import Profile
+    from flightsift.limits.profile import Profile
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -63,7 +63,7 @@ def _mapping(file: Path) -> Mapping:
 
 
 def read_profile(file: Path) -> "Profile":
-    from flightsift.detectors.events.detector import Profile
+    from flightsift.limits.profile import Profile
 
     return _model(file, Profile, "profile")
 

@@ -12,7 +12,7 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
 from flightsift.cli.output import fail, print_json, say, warn
-from flightsift.detectors.futura.detector import Stretch, en_route
+from flightsift.flying.en_route import Stretch, en_route
 from flightsift.formats import Options, UnreadableFileError, read_recording
 from flightsift.pipeline.fleets import fleet_type
 from flightsift.recording import Parameter, Recording

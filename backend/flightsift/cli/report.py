@@ -7,24 +7,16 @@ from typing import Any
 
 from flightsift.detectors import Finding, Level
 from flightsift.detectors.contract import approach_key
+from flightsift.detectors.entry import Listing
 from flightsift.detectors.failures import failure_sentence
+from flightsift.flying.proximity import Pass
 from flightsift.pipeline import registry
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.proximity import Pass
-from flightsift.pipeline.run import AnalysedFlight, Compared
-from flightsift.triage.episodes import bears_on
-from flightsift.triage.queue import headline_of
+from flightsift.pipeline.run import AnalysedFlight, Compared, triage_of
+from flightsift.triage.episodes import faulty_sensor_behind
+from flightsift.triage.queue import Line, headline_of
 
 Entry = dict[str, Any]
-# The detectors whose reports have a list of their own, and the values of an empty report.
-_SECTIONS: dict[str, tuple[list[registry.Detector], Entry]] = {
-    "scans": (
-        [registry.SENSOR_ANOMALY, registry.CHANGED_RELATIONSHIP],
-        {"level": Level.UNSCORED, "score": None},
-    ),
-    "turbulence": ([registry.TURBULENCE], {"watched_s": 0, "encounters": [], "warnings": []}),
-    "events": ([registry.EVENT], {"measurements": [], "events": [], "not_monitored": []}),
-}
 
 
 def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, list[Entry]]:
@@ -33,18 +25,17 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
         | {"questions": list(map(asdict, each.questions))}
         for name, each in intake.outcomes
     ]
-    sections = {
-        key: [
-            _about(flight, each.name) | empty | dict(flight.results[each.name].report)
-            for flight in flights
-            for each in detectors
-            if each.name in flight.results
-        ]
-        for key, (detectors, empty) in _SECTIONS.items()
-    }
+    sections: dict[str, list[Entry]] = {listing.key: [] for listing in listings().values()}
+    for flight in flights:
+        for name, listing in listings().items():
+            if result := flight.results.get(name):
+                sections[listing.key].append(
+                    {**_about(flight, name), **listing.blank, **result.report}
+                )
     return {
         "files": files,
         "flights": [_flight(flight) for flight in flights],
+        "queue": [_line(line, flights) for line in triage_of(flights).lines()],
         "approaches": [_approach(f, each) for f in flights for each in f.compared["approach"]],
         "takeoffs": [
             _compared(flight, each) | {"lift_off_s": each.window.at_s}
@@ -59,6 +50,20 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
     }
 
 
+def listings() -> dict[str, Listing]:
+    """Return how the reports are listed of each detector that has a list of its own."""
+    return {name: each.listing for name, each in registry.DETECTORS.items() if each.listing}
+
+
+def _line(line: Line, flights: Sequence[AnalysedFlight]) -> Entry:
+    told = {"priority": line.priority, "lane": line.episode.lane, "headline": line.episode.headline}
+    return told | {"flights": [_which(flights[place]) for place in line.flights]}
+
+
+def _which(flight: AnalysedFlight) -> Entry:
+    return _where(flight) | {"start_s": flight.read.data.flight.start_s}
+
+
 def _where(flight: AnalysedFlight) -> Entry:
     """Times count from the start of this recording, of those in the file."""
     return {"file": flight.read.file, "recording": flight.read.cycle}
@@ -67,18 +72,22 @@ def _where(flight: AnalysedFlight) -> Entry:
 def _flight(flight: AnalysedFlight) -> Entry:
     read, episode = flight.read, flight.standing.episode
     return {
-        **_where(flight),
-        "start_s": read.data.flight.start_s,
+        **_which(flight),
         "end_s": read.data.flight.end_s,
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
         "priority": flight.standing.priority,
-        "rank": flight.rank,
+        "rank": flight.standing.rank,
         "headline": headline_of(read.unchecked, flight.standing.priority, flight.standing.headline),
         "checked": read.unchecked is None,
         "lane": episode and episode.lane,
         "rarity": (episode and episode.rarity) or None,
         "episodes": [
-            {"headline": each.headline, "lane": each.lane, "kind": each.kind, "weight": each.weight}
+            {
+                "headline": each.headline,
+                "lane": each.lane,
+                "kind": each.kind(registry.titles()),
+                "weight": each.weight,
+            }
             | {"start_s": each.lead.start_s, "end_s": each.lead.end_s}
             | {"detectors": [finding.detector for finding in each.findings]}
             for each in flight.episodes
@@ -97,10 +106,12 @@ def _about(flight: AnalysedFlight, detector: str) -> Entry:
     result, cause = flight.results[detector], flight.no_baseline.get(detector)
     message = failure_sentence(result.error) if result.error else result.message
     if cause and not message:
-        what = "No risk" if detector == registry.TURBULENCE.name else "No baseline"
-        message = f"{what}: {cause}."
-    where = _where(flight) | {"start_s": flight.read.data.flight.start_s}
-    return where | {"detector": detector, "message": message, "simulated": flight.read.simulated}
+        message = f"No {registry.trainings()[detector].gives}: {cause}."
+    return _which(flight) | {
+        "detector": detector,
+        "message": message,
+        "simulated": flight.read.simulated,
+    }
 
 
 def _failures(flight: AnalysedFlight) -> Iterator[Entry]:
@@ -109,8 +120,7 @@ def _failures(flight: AnalysedFlight) -> Iterator[Entry]:
     for name, result in (*results, *flight.results.items()):
         if result.error:
             message = f"{registry.titles()[name]} ({name}) {result.error}"
-            where = _where(flight) | {"start_s": flight.read.data.flight.start_s}
-            yield where | {"detector": name, "message": message}
+            yield _which(flight) | {"detector": name, "message": message}
 
 
 def _compared(flight: AnalysedFlight, each: Compared) -> Entry:
@@ -128,7 +138,7 @@ def _compared(flight: AnalysedFlight, each: Compared) -> Entry:
 def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
     approach = flight.read.data.flight.approaches[each.window.number - 1]
     deviations = each.result.report.get("explanation", {}).get("top", [])
-    sensors = flight.results.get(registry.SENSOR_FAULT.name)
+    sensors = next(filter(None, map(flight.results.get, registry.correcting())), None)
     checked = sensors and sensors.report.get("checked", {}).get(approach_key(each.window.number))
     return _compared(flight, each) | {
         "tail": flight.read.tail,
@@ -144,13 +154,5 @@ def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
 
 
 def _finding(flight: AnalysedFlight, finding: Finding) -> Entry:
-    """An unusual approach's `sensor_fault` is the sentence of the worst one that bears on it."""
-    sensors = flight.results.get(registry.SENSOR_FAULT.name)
-    unusual = sensors and finding.detector == registry.UNUSUAL_APPROACH.name
-    faults = (
-        [each for each in sensors.findings if bears_on(each, finding)]
-        if sensors and unusual
-        else []
-    )
-    worst = max(faults, key=lambda fault: fault.score, default=None)
-    return {**_where(flight), **asdict(finding), "sensor_fault": worst and worst.summary}
+    fault = faulty_sensor_behind(finding, flight.findings)
+    return {**_where(flight), **asdict(finding), "sensor_fault": fault and fault.summary}

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Collection
 
 from flightsift.cli.output import print_table, say
-from flightsift.cli.report import Entry
+from flightsift.cli.report import Entry, listings
 from flightsift.detectors import Lane, Level
+from flightsift.detectors.entry import Detector
 from flightsift.pipeline import registry
-from flightsift.recording.wording import overlapping_fault
+from flightsift.triage.episodes import overlapping_fault
+from flightsift.triage.rules import Priority
 from flightsift.wording import count
 
 
@@ -15,7 +17,7 @@ def _table(entries: list[Entry], columns: str) -> None:
     def cell(entry: Entry, column: str) -> object:
         value = entry[column]
         if isinstance(value, list):
-            return len(value)
+            return _counted(value) if column == "events" else len(value)
         return f"{value:.2f}" if column in ("lof", "score") and value is not None else value
 
     if entries:
@@ -34,12 +36,10 @@ def _counted(events: list[Entry]) -> str:
     return ", ".join(key + f" ({number})" * (number > 1) for key, number in numbers.items())
 
 
-def print_report(
-    document: dict[str, list[Entry]], detectors: Collection[registry.Detector]
-) -> None:
+def print_report(document: dict[str, list[Entry]], detectors: Collection[Detector]) -> None:
     approaches, takeoffs, flights = (document[key] for key in ("approaches", "takeoffs", "flights"))
     covered = []
-    if approaches and {registry.UNUSUAL_APPROACH, registry.SENSOR_FAULT} & set(detectors):
+    if approaches and any(each.compares == "approach" or each.corrects for each in detectors):
         _print_compared(approaches, "runway kind touchdown_s")
         checks = [each["sensors"]["checked"] for each in approaches if each["sensors"]]
         unchecked = Counter(axis for check in checks for axis, names in check.items() if not names)
@@ -49,17 +49,18 @@ def print_report(
     if takeoffs:
         _print_compared(takeoffs, "lift_off_s")
         covered.append(count(len(takeoffs), "take-off"))
-    _table(document["scans"], "file detector level score message")
-    _table(document["turbulence"], "file watched_s encounters warnings message")
-    if checks := document["events"]:
-        cells = ([c["file"], _counted(c["events"]), len(c["not_monitored"])] for c in checks)
-        print_table(["file", "events", "not monitored"], cells)
+    for listing in {each.key: each for each in listings().values()}.values():
+        _table(document[listing.key], f"file {listing.columns}")
+    if any(each.measures for each in detectors):
         say("With --json, the events that are not monitored are listed by key.")
-    if any(not each.compares and each is not registry.SENSOR_FAULT for each in detectors):
+    if any(each.examines_flights and not each.corrects for each in detectors):
         covered.append(count(len(flights), "flight"))
-    queue = sorted((f for f in flights if f["priority"] != "routine"), key=lambda f: f["rank"])
-    _table(queue, "rank priority lane file headline")
-    for flight in (each for each in flights if not each["checked"] and each not in queue):
+    lines = [
+        line | {"rank": rank, "file": line["flights"][0]["file"]}
+        for rank, line in enumerate(document["queue"], start=1)
+    ]
+    _table(lines, "rank priority lane file flights headline")
+    for flight in (f for f in flights if not f["checked"] and f["priority"] == Priority.ROUTINE):
         say(f"{flight['file']}: {flight['headline']}")
     if any(flight["simulated"] for flight in flights):
         say("Some of these flights are simulated.")

@@ -1,15 +1,11 @@
-"""Detectors. Each reports findings in the one shape defined here.
+"""The detectors, each in a folder of its name, and the finding that all of them report.
 
-Importing this package is cheap; the modules that need numba or torch are imported by name.
+A folder's `__init__` holds its entry for the registry, and is cheap to import. Its `detector`
+module follows the `contract`, and may load numba or torch.
 """
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Literal
-
-# A learned method as its paper has it, as adapted here, or its plain rival. The default is the one
-# that did best on real flights.
-Form = Literal["default", "published", "adapted", "plain"]
 
 
 class Level(StrEnum):
@@ -28,14 +24,30 @@ class Lane(StrEnum):
     RECORD = "record"
 
 
+class Nature(StrEnum):
+    """What a finding is to the happening that it belongs to. Triage tells causes first."""
+
+    FAULTY_SENSOR = "faulty_sensor"  # other sensors showed that this one read wrong
+    CAUSE = "cause"  # something from outside, such as rough air
+    EVENT = "event"
+    DEVIATION = "deviation"  # a difference from the flight's peers
+    SYMPTOM = "symptom"  # readings that left a baseline, for a reason that is not known
+    MARK = "mark"  # a stretch that an officer marked
+
+
 @dataclass(frozen=True)
 class Finding:
-    """What a detector reports. `parameters` are named as in the file, most telling first.
+    """What a detector reports. `summary`, `sequel` and `rarity` are for people: no code reads them.
 
-    `event` is the key of the named event that it is, if it is one. `weight` is its size toward
-    risk, as a multiple of the least that merits a review: without one, triage goes by its level.
-    `quantities` are the catalogue names of the parameters that it is about. `kind` says in a few
-    words what findings like it have in common, and `rarity` places it among its peers.
+    - `parameters` are named as in the file, the most telling first. `quantities` are the catalogue
+      names of those that it is about.
+    - `score` orders one detector's findings, the worst highest.
+    - `event` is the key of the named event that it is, if it is one.
+    - `weight` is its size toward risk, as a multiple of the least that merits a review. Without
+      one, triage goes by its level.
+    - `kind` names in a few words what findings like it have in common.
+    - `rarity` places it among its peers, such as "the fastest of 412 circuits".
+    - `sequel` tells what else deviated, for a headline that another finding has begun.
     """
 
     detector: str
@@ -51,18 +63,10 @@ class Finding:
     quantities: list[str] = field(default_factory=list)
     kind: str = ""
     rarity: str = ""
+    nature: Nature = Nature.EVENT
+    urgent: bool = False
+    sequel: str = ""
 
 
+# What stands for the detector in a finding that an officer made.
 MARKED = "marked"
-ACROSS_FLIGHTS = "history"
-TITLES = {
-    "events": "Event",
-    "lof": "Unusual approach",
-    "takeoff": "Unusual take-off",
-    "nadca": "Landing sensor fault",
-    "stc": "Sensor anomaly",
-    "davac": "Changed relationship",
-    "futura": "Turbulence warning",
-    ACROSS_FLIGHTS: "Change across flights",
-    MARKED: "Marked by an officer",
-}

@@ -1,14 +1,15 @@
-"""What a detector is given, what it must offer, and what it returns."""
+"""What a detector is given, and what it returns."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from flightsift.detectors import Finding
-from flightsift.detectors.events.runway import ReportedWind
+from flightsift.detectors.failures import Failure, attempt
 from flightsift.flying.aircraft import Aircraft
 from flightsift.flying.manoeuvres import Manoeuvre, find_manoeuvres
 from flightsift.flying.proximity import Pass
+from flightsift.flying.wind import ReportedWind
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.corrections import Correction
@@ -134,37 +135,21 @@ class CannotTrainError(Exception):
     """Why these flights give no baseline, worded to follow a colon."""
 
 
-class FlightDetector(Protocol):
-    """A detector that looks at one flight at a time. It is built from the user's `Choices`."""
-
-    def examine(self, flight: FlightData, model: Model | None) -> Result: ...
+ValueT = TypeVar("ValueT")
 
 
-class LearningDetector(FlightDetector, Protocol):
-    """A flight detector that first learns a baseline from normal flights."""
-
-    def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
-        """Learn a baseline, or raise CannotTrainError."""
-
-    def load(self, description: bytes, tensors: bytes) -> Any:
-        """Read the files that `train` returned."""
+def left_out(reason: str) -> dict[str, Any]:
+    return {"part": "left_out", "reason": reason}
 
 
-class CohortDetector(Protocol):
-    """A detector that compares approaches, or take-offs, with their peers.
-
-    Only one that `scores_newcomers` gives a reference, and needs `score` and `load`.
-    """
-
-    version: str
-    settings: dict[str, Any]
-    most_peers: int
-    scores_newcomers: bool
-
-    def fit(self, peers: Sequence[Window]) -> Fit: ...
-
-    def score(self, windows: Sequence[Window], reference: Any, inside: bool) -> list[Result]:
-        """Score windows against a reference. `inside` says that they are among its peers."""
-
-    def load(self, content: IO[bytes]) -> Any:
-        """Read a packed reference."""
+def read_each(
+    flights: Iterable[FlightData], read: Callable[[FlightData], ValueT], parts: Parts
+) -> Iterator[tuple[Hashable, ValueT]]:
+    """Yield each flight's key and reading. One that cannot be read is left out, in `parts`."""
+    for flight in flights:
+        if flight.flight.stayed_down:
+            parts[flight.key] = left_out("it did not leave the ground")
+        elif isinstance(value := attempt(read, flight), Failure):
+            parts[flight.key] = left_out(f"reading it {value.error}")
+        else:
+            yield flight.key, value

@@ -6,7 +6,15 @@ import numpy as np
 
 from flightsift.flying.engines import LEVER_DEG, Engine, onset
 from flightsift.flying.parameters import RATE_HZ
-from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, typical
+from flightsift.flying.resampled import (
+    IndexRange,
+    ResampledFlight,
+    highest,
+    known,
+    lowest,
+    spells,
+    typical,
+)
 from flightsift.recording import Array, Mask
 
 _WATCHED_TO_FT, _WATCHED_S = 1300, 300
@@ -24,12 +32,12 @@ _WITNESS_FALL, _WITNESS_COOLING = 0.04, 0.06
 _THROTTLE_COOLS = 0.14
 
 
-def falls_in_the_climb(engine: Engine) -> Iterator[Spell]:
+def falls_in_the_climb(engine: Engine) -> Iterator[IndexRange]:
     """Yield each fall, until the power is back or the aircraft is down."""
-    scene = engine.scene
-    for lifted_s, field_ft in scene.lift_offs:
-        first = scene.index(lifted_s) + 1
-        down = first + int(np.argmin(np.append(scene.airborne[first:], False)))
+    sampled = engine.sampled
+    for lifted_s, field_ft in sampled.lift_offs:
+        first = sampled.index(lifted_s) + 1
+        down = first + int(np.argmin(np.append(sampled.airborne[first:], False)))
         if down > first and (found := _fall(engine, slice(first, down), field_ft)):
             yield first + found[0], first + found[1]
 
@@ -40,9 +48,9 @@ def _lost(trace: Array, flown: slice) -> Array:
     return (1 - since / np.maximum(np.fmax.accumulate(since), 1e-9))[flown.start - flown.stop :]
 
 
-def _fall(engine: Engine, flown: slice, field_ft: float) -> Spell | None:
-    scene = engine.scene
-    height = np.fmax.accumulate(scene.altitude[flown] - field_ft)
+def _fall(engine: Engine, flown: slice, field_ft: float) -> IndexRange | None:
+    sampled = engine.sampled
+    height = np.fmax.accumulate(sampled.altitude[flown] - field_ft)
     output, flow, cooled = (_lost(t, flown) for t in (engine.output, engine.flow, engine.exhaust))
     lost = np.fmax(output, flow)
     witnesses = (output > _WITNESS_FALL) * 1 + (flow > _WITNESS_FALL) + (cooled > _WITNESS_COOLING)
@@ -53,7 +61,7 @@ def _fall(engine: Engine, flown: slice, field_ft: float) -> Spell | None:
         began = onset(-lost, start)
         if height[began] > _WATCHED_TO_FT or began > _WATCHED_S * RATE_HZ:
             return None
-        if scene.height[at := flown.start + began] > 2 * _WATCHED_TO_FT:
+        if sampled.height[at := flown.start + began] > 2 * _WATCHED_TO_FT:
             return None  # slow flight was taken for a landing
         if known(engine.lever) and _lever_stays(engine, at, flown.start + start):
             return began, end
@@ -62,7 +70,7 @@ def _fall(engine: Engine, flown: slice, field_ft: float) -> Spell | None:
         if height[began] >= _REDUCED_FROM_FT and _levels_off(engine, flown.start, at):
             return None
         full_power_throughout = engine.is_piston and not engine.has_governor
-        if full_power_throughout or height[began] < _FULL_POWER_TO_FT or _sinks(scene, at):
+        if full_power_throughout or height[began] < _FULL_POWER_TO_FT or _sinks(sampled, at):
             return began, end
         if (later := _deepens(engine, flown.start, lost, beyond_climb_power, start)) is not None:
             return (later, end) if height[later] <= _WATCHED_TO_FT else None
@@ -71,7 +79,7 @@ def _fall(engine: Engine, flown: slice, field_ft: float) -> Spell | None:
 
 def _in_a_gap(engine: Engine, at: int, low: bool) -> bool:
     """Whether too much is missing around a fall to place it, or to tell it from a level-off."""
-    altitude = engine.scene.altitude
+    altitude = engine.sampled.altitude
     last = int(np.flatnonzero(np.isfinite(altitude)).max(initial=0))
     around = slice(max(at - 8 * RATE_HZ, 0), min(at + (2 if low else 40) * RATE_HZ, last))
     return bool(np.isnan(altitude[around] + engine.share[around]).any())
@@ -91,30 +99,30 @@ def _lever_stays(engine: Engine, began: int, fallen: int) -> bool:
     return highest(lever) - lever[-1] < LEVER_DEG
 
 
-def _mean_climb(scene: Scene, at: int, from_s: float, to_s: float) -> float:
-    first, last = (scene.index(scene.times[at] + seconds) for seconds in (from_s, to_s))
-    return (scene.altitude[last] - scene.altitude[first]) / max(last - first, 1) * RATE_HZ * 60
+def _mean_climb(sampled: ResampledFlight, at: int, from_s: float, to_s: float) -> float:
+    first, last = (sampled.index(sampled.times[at] + seconds) for seconds in (from_s, to_s))
+    return (sampled.altitude[last] - sampled.altitude[first]) / max(last - first, 1) * RATE_HZ * 60
 
 
-def _speed_gained(scene: Scene, at: int) -> float:
-    speed = scene.speed if known(scene.speed) else scene["ground_speed"]
+def _speed_gained(sampled: ResampledFlight, at: int) -> float:
+    speed = sampled.speed if known(sampled.speed) else sampled["ground_speed"]
     before = typical(speed[max(at - 20 * RATE_HZ, 0) : at - 5 * RATE_HZ])
     return typical(speed[at + 8 * RATE_HZ : at + 25 * RATE_HZ]) - before
 
 
-def _sinks(scene: Scene, at: int) -> bool:
+def _sinks(sampled: ResampledFlight, at: int) -> bool:
     """Whether the aircraft stops climbing after the fall, and gains no speed for it."""
-    return _mean_climb(scene, at, 5, 20) < 0 and not _speed_gained(scene, at) > 0
+    return _mean_climb(sampled, at, 5, 20) < 0 and not _speed_gained(sampled, at) > 0
 
 
 def _levels_off(engine: Engine, lifted: int, at: int) -> bool:
     """Whether the climb was over already, or ends here as it does at the height of a circuit."""
-    scene, height = engine.scene, engine.scene.above_field
+    sampled, height = engine.sampled, engine.sampled.above_field
     soon = slice(at, at + 15 * RATE_HZ)
     cools = lowest(engine.exhaust[soon]) < (1 - _THROTTLE_COOLS) * engine.exhaust[at]
     if engine.is_piston and cools and lowest(engine.share[soon]) > 0.2:
         return False
-    level = (scene.climb[lifted:at] < _LEVEL_FT_PER_MIN) & (height[lifted:at] > _REDUCED_FROM_FT)
+    level = (sampled.climb[lifted:at] < _LEVEL_FT_PER_MIN) & (height[lifted:at] > _REDUCED_FROM_FT)
     if spells(level, 15):
         return True
     circuit_ft = _LOWEST_CIRCUIT_FT if engine.is_piston else _LOWEST_TURBINE_CIRCUIT_FT
@@ -123,29 +131,31 @@ def _levels_off(engine: Engine, lifted: int, at: int) -> bool:
 
 
 def _climb_ends(engine: Engine, at: int) -> bool:
-    scene = engine.scene
+    sampled = engine.sampled
     # A fixed-pitch aircraft cannot climb on at the same rate, unless it is about to speed up.
-    eases = _mean_climb(scene, at, 2, 10) < (700 if _speed_gained(scene, at) > 7 else 500)
+    eases = _mean_climb(sampled, at, 2, 10) < (700 if _speed_gained(sampled, at) > 7 else 500)
     eases |= engine.has_governor or not engine.is_piston
-    ends = _mean_climb(scene, at, 10, 30) < max(500, 0.4 * _mean_climb(scene, at, -8, 0))
+    ends = _mean_climb(sampled, at, 10, 30) < max(500, 0.4 * _mean_climb(sampled, at, -8, 0))
     # Slowing counts only in airspeed, since a turn into the wind takes away ground speed too.
-    slows = known(scene.speed) and _speed_gained(scene, at) < -8
+    slows = known(sampled.speed) and _speed_gained(sampled, at) < -8
     return eases and ends and not slows
 
 
 def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
     """Whether it holds its height, is well over its climb speed, gives full power again, or
     levelled off at this height before."""
-    scene, height = engine.scene, engine.scene.above_field
-    holds = _mean_climb(scene, at, 0, 40) > -150
-    climb_kt = typical(scene.speed[lifted:at][height[lifted:at] > 100])
-    fast = highest(scene.speed[at : at + 25 * RATE_HZ]) > 1.1 * climb_kt
+    sampled, height = engine.sampled, engine.sampled.above_field
+    holds = _mean_climb(sampled, at, 0, 40) > -150
+    climb_kt = typical(sampled.speed[lifted:at][height[lifted:at] > 100])
+    fast = highest(sampled.speed[at : at + 25 * RATE_HZ]) > 1.1 * climb_kt
     again = highest(engine.share[at + 10 * RATE_HZ :]) > 0.9 * engine.share[at]
     left = engine.share[at : at + 120 * RATE_HZ]
     responds = again or highest(left - np.fmin.accumulate(left)) > 0.1
-    climbs_on = min(_mean_climb(scene, at, s, s + 15) for s in (10, 25, 40)) > 100
-    if climbs_on and not responds and not _speed_gained(scene, at) > _SPEEDING_UP_KT:
+    climbs_on = min(_mean_climb(sampled, at, s, s + 15) for s in (10, 25, 40)) > 100
+    if climbs_on and not responds and not _speed_gained(sampled, at) > _SPEEDING_UP_KT:
         return False  # it labours on upward with what power it has left
-    earlier = [scene.index(at_s) for at_s, _ in scene.lift_offs if scene.index(at_s) < lifted - 1]
+    earlier = [
+        sampled.index(at_s) for at_s, _ in sampled.lift_offs if sampled.index(at_s) < lifted - 1
+    ]
     tops = [highest(height[start : start + 150 * RATE_HZ]) for start in earlier]
     return holds or fast or again or any(-100 < top - height[at] < 250 for top in tops)

@@ -5,13 +5,12 @@ from math import ceil, floor
 
 import numpy as np
 
-from flightsift.detectors.futura import WINDOW_S
 from flightsift.recording import Array, Mask
 from flightsift.segmentation import Phase
 
 Stretch = tuple[int, int]
 _PHASES = ("climb", "cruise", "descent")
-_CLIMB_OUT_S = 60
+_CLIMB_OUT_S = _SHORTEST_S = 60
 
 
 def en_route(phases: Sequence[Phase]) -> list[Stretch]:
@@ -25,7 +24,7 @@ def en_route(phases: Sequence[Phase]) -> list[Stretch]:
             wait_s = _CLIMB_OUT_S if previous else 0
             stretches.append((ceil(phase.start_s) + wait_s, floor(phase.end_s)))
         previous = phase.name
-    return [(start, end) for start, end in stretches if end - start > WINDOW_S]
+    return [(start, end) for start, end in stretches if end - start > _SHORTEST_S]
 
 
 def within(times: Array, stretches: Sequence[tuple[float, float]]) -> Mask:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from flightsift.flying.parameters import RATE_HZ, family
-from flightsift.flying.resampled import Scene, highest, known, lowest, shifted, steadied
+from flightsift.flying.resampled import ResampledFlight, highest, known, lowest, shifted, steadied
 from flightsift.recording import Array
 from flightsift.recording.catalogue import ENGINES
 
@@ -19,24 +19,24 @@ LEVER_DEG = 2
 
 @dataclass(frozen=True)
 class Engine:
-    """One engine of a scene. A trace is NaN if it is absent, never moves, or is seldom sampled."""
+    """One engine of a flight. A trace is NaN if it is absent, never moves, or is seldom sampled."""
 
-    scene: Scene
+    sampled: ResampledFlight
     number: int
 
     def trace(self, *stems: str) -> Array:
         for stem in stems:
-            parameter = self.scene.recording.get(name := f"{stem}_{self.number}")
-            values = self.scene[name]
+            parameter = self.sampled.recording.get(name := f"{stem}_{self.number}")
+            values = self.sampled[name]
             if parameter and parameter.rate_hz >= _LEAST_HZ and lowest(values) < highest(values):
-                return self.scene.steady(name)
-        return self.scene.unknown
+                return self.sampled.steady(name)
+        return self.sampled.unknown
 
     def cylinders(self, stem: str) -> Array:
         """Return a row for each cylinder whose probe ever got hot."""
-        probes = family(self.scene.recording, f"{stem}_{self.number}")
-        rows = [values for p in probes if highest(values := self.scene[p.key]) > 100]
-        return np.array(rows or [self.scene.unknown])
+        probes = family(self.sampled.recording, f"{stem}_{self.number}")
+        rows = [values for p in probes if highest(values := self.sampled[p.key]) > 100]
+        return np.array(rows or [self.sampled.unknown])
 
     @cached_property
     def rpm(self) -> Array:
@@ -99,12 +99,12 @@ class Engine:
             f"{stem}_{self.number}"
             for stem in (*stems, "fuel_flow", "fuel_mass_flow", "power_lever")
         )
-        return [name for name in names if self.scene.recording.get(name)]
+        return [name for name in names if self.sampled.recording.get(name)]
 
 
-def engines_of(scene: Scene) -> list[Engine]:
+def engines_of(sampled: ResampledFlight) -> list[Engine]:
     """Return the engines whose power is recorded. A display's unused second one is not."""
-    engines = [Engine(scene, number) for number in ENGINES]
+    engines = [Engine(sampled, number) for number in ENGINES]
     running = [each for each in engines if highest(each.output) > 0]
     most = max((highest(each.output) for each in running), default=0)
     # One that never ran, if its fuel was off, is still no engine to watch.

@@ -12,7 +12,15 @@ from flightsift.flying.aircraft import Aircraft
 from flightsift.flying.engines import engines_of, onset
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.power_loss import PowerLoss, find_power_losses
-from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, typical
+from flightsift.flying.resampled import (
+    IndexRange,
+    ResampledFlight,
+    highest,
+    known,
+    lowest,
+    spells,
+    typical,
+)
 from flightsift.flying.stalls import can_show_stalls, find_spins, find_stalls
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
@@ -62,23 +70,23 @@ def find_manoeuvres(
     recording: Recording, flight: Flight, aircraft: Aircraft | None = None
 ) -> list[Manoeuvre]:
     """Return a flight's manoeuvres in the order of time."""
-    return AirWork(Scene(recording, flight, aircraft)).manoeuvres
+    return AirWork(ResampledFlight(recording, flight, aircraft)).manoeuvres
 
 
 class AirWork:
-    """A scene's manoeuvres, with the stalls and losses of power that they are found from."""
+    """A flight's manoeuvres, with the stalls and losses of power that they are found from."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.engines = scene, engines_of(scene)
-        self.stalls, self.power_losses = find_stalls(scene), find_power_losses(self.engines)
+    def __init__(self, sampled: ResampledFlight) -> None:
+        self.sampled, self.engines = sampled, engines_of(sampled)
+        self.stalls, self.power_losses = find_stalls(sampled), find_power_losses(self.engines)
 
     @cached_property
     def manoeuvres(self) -> list[Manoeuvre]:
-        scene, high = self.scene, self.scene.aircraft.safe_height_ft
+        sampled, high = self.sampled, self.sampled.aircraft.safe_height_ft
         failures = [loss.spell for loss in self.power_losses if self.may_be_simulated(loss)]
         kinds = {
             Kind.STALL: (self.stalls, high),
-            Kind.SPIN: (find_spins(scene, self.stalls), high),
+            Kind.SPIN: (find_spins(sampled, self.stalls), high),
             Kind.SLOW_FLIGHT: (self._slow_flight(), high * 2 / 3),
             Kind.STEEP_TURN: (self._steep_turns(), _LOW_WORK_FT),
             Kind.SIMULATED_ENGINE_FAILURE: (failures + list(self._glides()), _LOW_WORK_FT),
@@ -88,11 +96,13 @@ class AirWork:
         found = []
         for kind, (flown, safe_ft) in kinds.items():
             for start, end in flown:
-                least = lowest(scene.clearance[start:end])
+                least = lowest(sampled.clearance[start:end])
                 # An engine that is throttled back may rightly stay so until the landing.
-                judged = scene.clearance[start] if kind is Kind.SIMULATED_ENGINE_FAILURE else least
+                judged = (
+                    sampled.clearance[start] if kind is Kind.SIMULATED_ENGINE_FAILURE else least
+                )
                 safe = not judged < safe_ft
-                found.append(Manoeuvre(kind, *scene.span((start, end)), least, safe))
+                found.append(Manoeuvre(kind, *sampled.span((start, end)), least, safe))
         return sorted(found, key=lambda each: each.start_s)
 
     @property
@@ -107,21 +117,23 @@ class AirWork:
 
     def can_show(self, kind: Kind) -> bool:
         """Whether the recording holds what it takes to recognise a manoeuvre of this kind."""
-        scene = self.scene
+        sampled = self.sampled
         if kind is Kind.RUN_UP:
             return (
-                self.is_piston and known(scene["ground_speed"]) and bool(scene.phase("taxi").any())
+                self.is_piston
+                and known(sampled["ground_speed"])
+                and bool(sampled.phase("taxi").any())
             )
-        turns = known(scene["roll"] + scene.turn_rate)
+        turns = known(sampled["roll"] + sampled.turn_rate)
         shown = {
-            Kind.STALL: can_show_stalls(scene),
-            Kind.SPIN: can_show_stalls(scene) and turns,
-            Kind.SLOW_FLIGHT: known(scene.speed + scene.climb + scene.stall_kt),
+            Kind.STALL: can_show_stalls(sampled),
+            Kind.SPIN: can_show_stalls(sampled) and turns,
+            Kind.SLOW_FLIGHT: known(sampled.speed + sampled.climb + sampled.stall_kt),
             Kind.STEEP_TURN: turns,
             Kind.SIMULATED_ENGINE_FAILURE: len(self.engines) > 1 or self.is_piston,
-            Kind.CIRCUIT: known(scene.above_field),
+            Kind.CIRCUIT: known(sampled.above_field),
         }
-        return shown[kind] and bool(scene.airborne.any())
+        return shown[kind] and bool(sampled.airborne.any())
 
     def may_be_simulated(self, loss: PowerLoss) -> bool:
         """One engine of several is throttled back, or shut down high up and started again."""
@@ -129,8 +141,8 @@ class AirWork:
         overlapping = [e for e in self.power_losses if e.spell[0] < end and e.spell[1] > start]
         if len(self.engines) < 2 or len(overlapping) > 1:
             return False
-        high = lowest(self.scene.clearance[start:end]) >= _SHUT_DOWN_ABOVE_FT
-        restarted = self.scene.airborne[end : end + 60 * RATE_HZ].sum() == 60 * RATE_HZ
+        high = lowest(self.sampled.clearance[start:end]) >= _SHUT_DOWN_ABOVE_FT
+        restarted = self.sampled.airborne[end : end + 60 * RATE_HZ].sum() == 60 * RATE_HZ
         return loss.throttled or (loss.engine.is_piston and high and restarted)
 
     def real_losses(self, fleet_trains: bool) -> list[PowerLoss]:
@@ -141,68 +153,78 @@ class AirWork:
 
         def on_purpose(loss: PowerLoss) -> bool:
             by_lever = loss.throttled and known(loss.engine.lever)
-            safe = not self.scene.clearance[loss.spell[0]] < _LOW_WORK_FT
+            safe = not self.sampled.clearance[loss.spell[0]] < _LOW_WORK_FT
             return self.may_be_simulated(loss) and (by_lever or (fleet_trains and safe))
 
         return [loss for loss in self.power_losses if not on_purpose(loss)]
 
-    def _slow_flight(self) -> list[Spell]:
-        scene = self.scene
+    def _slow_flight(self) -> list[IndexRange]:
+        sampled = self.sampled
         # A stall speed that is worked out from the flight is one with flap, and so is lower.
         # A jet may fly level close to it.
-        margin = 1.0 if not self.is_piston else 1.2 if scene.aircraft.stall_kt else 1.28
-        slow = (scene.speed < margin * scene.stall_kt) & (scene.clearance > _LOW_WORK_FT)
-        slow &= scene.airborne & ~scene.phase("approach", "go_around") & ~scene.mask(self.stalls)
+        margin = 1.0 if not self.is_piston else 1.2 if sampled.aircraft.stall_kt else 1.28
+        slow = (sampled.speed < margin * sampled.stall_kt) & (sampled.clearance > _LOW_WORK_FT)
+        slow &= (
+            sampled.airborne & ~sampled.phase("approach", "go_around") & ~sampled.mask(self.stalls)
+        )
         return [
             (start, end)
             for start, end in spells(slow, 30, bridged_s=4)
-            if abs(typical(scene.climb[start:end])) < 250
+            if abs(typical(sampled.climb[start:end])) < 250
         ]
 
-    def _steep_turns(self) -> list[Spell]:
-        scene = self.scene
-        bank, spinning = np.abs(scene["roll"]), scene.mask(self.stalls, margin_s=3)
+    def _steep_turns(self) -> list[IndexRange]:
+        sampled = self.sampled
+        bank, spinning = np.abs(sampled["roll"]), sampled.mask(self.stalls, margin_s=3)
         return [
             (start, end)
-            for start, end in spells((bank >= _STEEP_DEG - 5) & scene.airborne, 8, bridged_s=1)
+            for start, end in spells((bank >= _STEEP_DEG - 5) & sampled.airborne, 8, bridged_s=1)
             if typical(bank[start:end]) >= _STEEP_DEG
-            and scene.turned_deg((start, end)) >= _STEEP_TURN_DEG
+            and sampled.turned_deg((start, end)) >= _STEEP_TURN_DEG
             and not spinning[start]
         ]
 
-    def _glides(self) -> Iterator[Spell]:
+    def _glides(self) -> Iterator[IndexRange]:
         """Yield a single's forced landings: idle from cruise power, and a long, slow glide."""
         if len(self.engines) != 1 or not self.engines[0].is_piston:
             return
-        scene, engine = self.scene, self.engines[0]
-        lost = scene.mask([loss.spell for loss in self.power_losses])
-        stalling = scene.mask(self.stalls)
-        for start, end in spells((engine.share < _IDLE) & scene.airborne & ~lost, 45, bridged_s=8):
+        sampled, engine = self.sampled, self.engines[0]
+        lost = sampled.mask([loss.spell for loss in self.power_losses])
+        stalling = sampled.mask(self.stalls)
+        for start, end in spells(
+            (engine.share < _IDLE) & sampled.airborne & ~lost, 45, bridged_s=8
+        ):
             abrupt = highest(engine.share[max(start - 10 * RATE_HZ, 0) : start + 1]) > 0.35
-            gliding = typical(scene.speed[start:end]) < 1.75 * scene.stall_kt
-            down_ft = scene.altitude[start] - lowest(scene.altitude[start:end])
+            gliding = typical(sampled.speed[start:end]) < 1.75 * sampled.stall_kt
+            down_ft = sampled.altitude[start] - lowest(sampled.altitude[start:end])
             stalled = stalling[start:end].any()
-            if abrupt and gliding and down_ft > 500 and scene.height[start] > 1200 and not stalled:
+            if (
+                abrupt
+                and gliding
+                and down_ft > 500
+                and sampled.height[start] > 1200
+                and not stalled
+            ):
                 yield onset(engine.share, start, within_s=10), end
 
-    def _circuits(self) -> Iterator[Spell]:
+    def _circuits(self) -> Iterator[IndexRange]:
         """Yield each way from a runway round to one of the same field."""
-        scene, approaches = self.scene, self.scene.flight.approaches
+        sampled, approaches = self.sampled, self.sampled.flight.approaches
         for number, approach in enumerate(approaches):
             before = approaches[number - 1] if number else None
-            lifted = [at_s for at_s, _ in scene.lift_offs if at_s < approach.touchdown_s]
+            lifted = [at_s for at_s, _ in sampled.lift_offs if at_s < approach.touchdown_s]
             left_s = max([*lifted, before.touchdown_s if before else -np.inf])
-            same = (before.airport if before else scene.flight.departure) == approach.airport
+            same = (before.airport if before else sampled.flight.departure) == approach.airport
             if same and 60 < approach.touchdown_s - left_s < _LONGEST_CIRCUIT_S:
-                start, end = scene.index(left_s), scene.index(approach.touchdown_s)
-                if highest(scene.above_field[start:end]) < _HIGHEST_CIRCUIT_FT:
+                start, end = sampled.index(left_s), sampled.index(approach.touchdown_s)
+                if highest(sampled.above_field[start:end]) < _HIGHEST_CIRCUIT_FT:
                     yield start, end
 
-    def _run_ups(self) -> list[Spell]:
-        scene = self.scene
+    def _run_ups(self) -> list[IndexRange]:
+        sampled = self.sampled
         speeds = [engine.rpm for engine in self.engines if engine.is_piston]
         if not speeds:
             return []
         revving = np.fmax.reduce(speeds) > 0.6 * highest(np.fmax.reduce(speeds))
-        standing = scene.phase("taxi") & (scene["ground_speed"] < 2)
+        standing = sampled.phase("taxi") & (sampled["ground_speed"] < 2)
         return spells(revving & standing, 12, bridged_s=20)

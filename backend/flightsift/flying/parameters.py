@@ -1,4 +1,4 @@
-"""Look-ups in a recording that the scene and the events share."""
+"""Look-ups in a recording that the resampled flight and the events share."""
 
 import re
 

@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter1d
 from flightsift.flying.climb_power import falls_in_the_climb
 from flightsift.flying.engines import LEVER_DEG, Engine, onset
 from flightsift.flying.parameters import RATE_HZ
-from flightsift.flying.resampled import Spell, highest, known, lowest, shifted, spells, typical
+from flightsift.flying.resampled import IndexRange, highest, known, lowest, shifted, spells, typical
 from flightsift.recording import Array, Mask
 
 # Shares of the flight's highest fuel flow. An idling engine burns more than the first.
@@ -30,7 +30,7 @@ class PowerLoss:
     """
 
     engine: Engine
-    spell: Spell
+    spell: IndexRange
     lost: float
     sign: str
     throttled: bool = False
@@ -70,7 +70,7 @@ def _falling(trace: Array, share: float) -> Mask:
     return trace < (1 - share) * _recent(trace, 30)
 
 
-def _partial(engine: Engine, spell: Spell, sign: str) -> PowerLoss:
+def _partial(engine: Engine, spell: IndexRange, sign: str) -> PowerLoss:
     start, end = spell
     soon = slice(start, min(end, start + 20 * RATE_HZ))
     left = [lowest(t[soon]) / _recent(t, 10)[start] for t in (engine.output, engine.flow)]
@@ -79,12 +79,12 @@ def _partial(engine: Engine, spell: Spell, sign: str) -> PowerLoss:
 
 def _stoppages(engine: Engine) -> Iterator[PowerLoss]:
     """Yield the spells in which the engine burns nothing, or a cylinder does not."""
-    scene, exhaust = engine.scene, engine.exhaust
+    sampled, exhaust = engine.sampled, engine.exhaust
     starved = engine.flow < _STARVED * highest(engine.flow)
     slowing, cooling = _falling(engine.output, 0.25), _falling(exhaust, 0.2)
     core = engine.trace("n2")
     signs = [
-        ("the fuel was cut off", scene[f"cutoff_{engine.number}"] > 0.5, slowing, None),
+        ("the fuel was cut off", sampled[f"cutoff_{engine.number}"] > 0.5, slowing, None),
         ("the fuel flow stopped", starved, cooling if known(exhaust) else slowing, engine.flow),
         ("the core ran down", core < 0.4 * highest(core), slowing | cooling, core),
     ]
@@ -108,7 +108,7 @@ def _stoppages(engine: Engine) -> Iterator[PowerLoss]:
             ("the propeller stopped", engine.rpm < 300, dropped, engine.rpm),
         ]
     for sign, mask, witness, trace in signs:
-        for start, end in spells(mask & scene.airborne, 4, bridged_s=3):
+        for start, end in spells(mask & sampled.airborne, 4, bridged_s=3):
             if witness[start : min(end, start + 20 * RATE_HZ)].any():
                 began = start if trace is None else onset(trace, start)
                 yield PowerLoss(engine, (began, end), 1.0, sign)
@@ -120,7 +120,7 @@ def _stoppages(engine: Engine) -> Iterator[PowerLoss]:
 def _dead_cylinder(engine: Engine) -> Iterator[PowerLoss]:
     cylinders = engine.cylinders("egt")
     coldest = np.fmin.reduce(cylinders)
-    dead = (coldest < 0.45 * engine.exhaust) & (engine.exhaust > 550) & engine.scene.airborne
+    dead = (coldest < 0.45 * engine.exhaust) & (engine.exhaust > 550) & engine.sampled.airborne
     # As a throttle closes, a probe that always reads low falls to that share of the others.
     for start, end in spells(dead & ~(engine.share < 0.4), 10, bridged_s=3):
         began = onset(coldest, start)
@@ -136,11 +136,14 @@ def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
 
     A throttle takes away fuel as the cube of the speed or faster, and hardly cools the exhaust.
     """
-    scene, traces = engine.scene, (engine.rpm, engine.flow, engine.exhaust, engine.scene.speed)
+    sampled, traces = (
+        engine.sampled,
+        (engine.rpm, engine.flow, engine.exhaust, engine.sampled.speed),
+    )
     rpm, flow, heat, speed = (trace / shifted(trace, -15).clip(1e-9) for trace in traces)
     # An exhaust is still cool for a while after the throttle has been closed and opened again.
     idled = _recent(1 - engine.share, 25) > 0.75
-    working = (shifted(engine.share, -15) > 0.4) & ~idled & scene.airborne
+    working = (shifted(engine.share, -15) > 0.4) & ~idled & sampled.airborne
     slowed = (rpm < 0.9) & (flow > rpm**1.5) & (speed > 0.9) & ~(heat > 0.92)
     slowed &= not engine.has_governor
     # Behind a governor, an engine that misfires keeps its speed, its pressure and its fuel flow.
@@ -166,20 +169,20 @@ def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
 
 def _cooler_than_rich(engine: Engine, heat: Array) -> Mask:
     """Enriching a lean mixture cools the exhaust too, but only to what it read on take-off."""
-    scene = engine.scene
-    rich = typical(engine.exhaust[[scene.index(at_s + 10) for at_s, _ in scene.lift_offs]])
+    sampled = engine.sampled
+    rich = typical(engine.exhaust[[sampled.index(at_s + 10) for at_s, _ in sampled.lift_offs]])
     return (heat < 0.75) | (engine.exhaust < 0.88 * rich)
 
 
 def _recovery(engine: Engine, began: int, fallen: int, *more: Array) -> int:
     traces = (engine.output, engine.flow, *more)
     over = np.all([~(t[fallen:] < 0.9 * t[began]) for t in traces], axis=0)
-    return fallen + int(np.argmax(np.append(over | ~engine.scene.airborne[fallen:], True)))
+    return fallen + int(np.argmax(np.append(over | ~engine.sampled.airborne[fallen:], True)))
 
 
 def _under_its_lever(engine: Engine) -> Iterator[PowerLoss]:
     """Yield falls with the lever left where it was."""
-    lever, aloft = engine.lever, engine.scene.airborne
+    lever, aloft = engine.lever, engine.sampled.airborne
     flown = lever[aloft & np.isfinite(lever)]
     # Some autothrottles leave the lever in a detent from the climb to the flare.
     if not len(flown) or (np.abs(flown - np.median(flown)) < 0.5).mean() > 0.85:
@@ -200,7 +203,7 @@ def _parted(engine: Engine, others: list[Engine]) -> Iterator[PowerLoss]:
     """Yield the spells in which it gives far less than the others, from the take-off run on."""
     if not others:
         return
-    scene = engine.scene
+    sampled = engine.sampled
 
     def beside(trace: str) -> Array:
         return np.fmax.reduce([getattr(each, trace) for each in others])
@@ -212,8 +215,8 @@ def _parted(engine: Engine, others: list[Engine]) -> Iterator[PowerLoss]:
         apart = ((output < 0.72) & (flow < 0.9)) | ((flow < 0.7) & cooler)
     else:
         apart = (output < 0.72) & (cooler | (not known(engine.exhaust)))
-    rolling = scene.phase("takeoff") & (scene.first("ground_speed", "airspeed") > 50)
-    for start, end in spells(apart & working & (scene.airborne | rolling), 6, bridged_s=20):
+    rolling = sampled.phase("takeoff") & (sampled.first("ground_speed", "airspeed") > 50)
+    for start, end in spells(apart & working & (sampled.airborne | rolling), 6, bridged_s=20):
         began = onset(np.fmin(output, flow), start)
         part = slice(began, min(end, start + 15 * RATE_HZ))
         if known(engine.lever):

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from flightsift.flying.parameters import RATE_HZ
-from flightsift.flying.resampled import Scene, spells
+from flightsift.flying.resampled import ResampledFlight, spells
 from flightsift.recording import Array, Recording
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation import Flight
@@ -54,20 +54,20 @@ def can_be_placed(recording: Recording) -> bool:
 class Path:
     """Where a flight was while airborne. `epoch_s` is the Unix time of its recording's start."""
 
-    scene: Scene
+    sampled: ResampledFlight
     epoch_s: float
 
     def points(self, times: Array) -> Array:
         """Return metres from the Earth's centre at sea level, NaN if unknown or on the ground."""
-        scene, own = self.scene, times - self.epoch_s
-        north, east = (scene.recording.get(name) for name in ("latitude", "longitude"))
+        sampled, own = self.sampled, times - self.epoch_s
+        north, east = (sampled.recording.get(name) for name in ("latitude", "longitude"))
         assert north and east
-        aloft = np.interp(own, scene.times, scene.airborne, left=0, right=0) == 1
+        aloft = np.interp(own, sampled.times, sampled.airborne, left=0, right=0) == 1
         return np.where(aloft[:, None], earth_points(north.at(own), east.at(own)), np.nan)
 
     def cells(self) -> set[int]:
         # Every second, with a margin for the way between two of them.
-        times = self.epoch_s + self.scene.times[::RATE_HZ]
+        times = self.epoch_s + self.sampled.times[::RATE_HZ]
         points = self.points(times)
         placed, reach_m = np.isfinite(points[:, 0]), SEARCHED_FT / FEET_PER_METRE / 2 + 300
         times, points = times[placed], points[placed]
@@ -94,21 +94,23 @@ class Path:
 def path_of(recording: Recording, flight: Flight) -> Path | None:
     if not (recording.start and can_be_placed(recording)):
         return None
-    return Path(Scene(recording, flight), recording.start.timestamp())
+    return Path(ResampledFlight(recording, flight), recording.start.timestamp())
 
 
 def _heights_apart(one: Path, two: Path, times: Array) -> Array:
     """Like is compared with like where both have it, since kinds of altitude differ by 100 ft."""
-    pairs = [(one.scene.recording.get(name), two.scene.recording.get(name)) for name in ALTITUDES]
-    pairs.append((one.scene.recording.get(*ALTITUDES), two.scene.recording.get(*ALTITUDES)))
+    pairs = [
+        (one.sampled.recording.get(name), two.sampled.recording.get(name)) for name in ALTITUDES
+    ]
+    pairs.append((one.sampled.recording.get(*ALTITUDES), two.sampled.recording.get(*ALTITUDES)))
     a, b = next((a, b) for a, b in pairs if a and b)
     return np.abs(a.at(times - one.epoch_s) - b.at(times - two.epoch_s))
 
 
 def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
     """Return each close pass as the first flight saw it, and as the second did."""
-    first = max(path.epoch_s + path.scene.flight.start_s for path in (one, two))
-    last = min(path.epoch_s + path.scene.flight.end_s for path in (one, two))
+    first = max(path.epoch_s + path.sampled.flight.start_s for path in (one, two))
+    last = min(path.epoch_s + path.sampled.flight.end_s for path in (one, two))
     times = np.arange(first, last, 1 / RATE_HZ)
     if len(times) < 2:
         return []

@@ -17,17 +17,17 @@ from flightsift.segmentation import ApproachKind, Flight
 from flightsift.segmentation.model import GROUND_PHASES
 from flightsift.segmentation.track import ALTITUDES, best_altitude
 
-# A stretch of a scene: its first index, and the one after its last.
-Spell = tuple[int, int]
+# A stretch of a flight: its first index, and the one after its last.
+IndexRange = tuple[int, int]
 _RADIO_UP_TO_FT = 2000
 _SAID_AS_ALTITUDE_FT = 10_000
 # Lift-off and touchdown come at about this many times the stall speed.
 _LIFT_OFF_MARGIN, _TOUCHDOWN_MARGIN = 1.2, 1.05
 
 
-def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[Spell]:
+def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[IndexRange]:
     """Return the stretches that last, after joining those that are `bridged_s` apart or less."""
-    joined: list[Spell] = []
+    joined: list[IndexRange] = []
     for start, end in runs(mask):
         near = joined and start - joined[-1][1] <= int(bridged_s * RATE_HZ)
         joined.append((joined.pop()[0] if near else start, end))
@@ -70,8 +70,8 @@ def steadied(values: Array) -> Array:
     return np.where(present, median_filter(filled, 3 * RATE_HZ + 1, mode="nearest"), np.nan)
 
 
-class Scene:
-    """`scene["pitch"]` is a parameter at `times`, four a second, and NaN where it is unknown."""
+class ResampledFlight:
+    """`sampled["pitch"]` is a parameter at `times`, four a second, and NaN where it is unknown."""
 
     def __init__(
         self, recording: Recording, flight: Flight, aircraft: Aircraft | None = None
@@ -101,11 +101,11 @@ class Scene:
     def index(self, at_s: float) -> int:
         return min(max(round(float(at_s - self.times[0]) * RATE_HZ), 0), len(self.times) - 1)
 
-    def span(self, spell: Spell) -> tuple[float, float]:
+    def span(self, spell: IndexRange) -> tuple[float, float]:
         """Return a spell's start and end as seconds into the recording."""
         return float(self.times[spell[0]]), float(self.times[spell[1] - 1] + 1 / RATE_HZ)
 
-    def mask(self, found: Sequence[Spell], margin_s: float = 0.0) -> Mask:
+    def mask(self, found: Sequence[IndexRange], margin_s: float = 0.0) -> Mask:
         spans = map(self.span, found)
         return within(self.times, [(a - margin_s, b + margin_s - 1e-6) for a, b in spans])
 
@@ -194,7 +194,7 @@ class Scene:
         heading = self.first("heading", "heading_true", "track", "track_true")
         return wrap_180(shifted(heading, 0.5) - shifted(heading, -0.5))
 
-    def turned_deg(self, spell: Spell) -> float:
+    def turned_deg(self, spell: IndexRange) -> float:
         """Return how far it turned in a spell, to either side."""
         return abs(float(np.nansum(self.turn_rate[slice(*spell)]))) / RATE_HZ
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flightsift.detectors.events.takeoff import lift_off_s
-from flightsift.detectors.lof_views.stages import CLIMB
+from flightsift.flying.parameters import lift_off_s
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
-from flightsift.segmentation.window import takeoff_window
+from flightsift.segmentation.window import CLIMB_S, takeoff_window
 
 _LEAST_RECORDED = 0.8
+_SECONDS = np.arange(-5, CLIMB_S + 1.0)
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def climbs(recording: Recording, flight: Flight) -> list[Climb]:
         if lifted := lift_off_s(recording, roll):
             window = takeoff_window(recording, *lifted)
             height = window.get("height")
-            if height and np.isfinite(height.at(CLIMB.seconds)).mean() >= _LEAST_RECORDED:
+            if height and np.isfinite(height.at(_SECONDS)).mean() >= _LEAST_RECORDED:
                 before = [a.airport for a in flight.approaches if a.touchdown_s < lifted[0]]
                 found.append(Climb(number, lifted[0], [flight.departure, *before][-1], window))
     return found

@@ -1,18 +1,13 @@
 """What a measurement is, and the list of them that measures.toml holds."""
 
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from importlib.resources import files
 from typing import Any
 
-import numpy as np
 
-from flightsift.detectors import Lane
-from flightsift.recording import Array
-
-
-class Of(StrEnum):
+class MeasurementScope(StrEnum):
     TAKEOFF = "takeoff"
     APPROACH = "approach"
     FLIGHT = "flight"
@@ -39,57 +34,15 @@ class Measure:
 
     label: str
     unit: str
-    of: Of
+    of: MeasurementScope
     parameters: tuple[str, ...]
     says: str = ""
     topic: Topic = Topic.OWN
 
     @property
-    def lane(self) -> Lane:
-        return Lane.MAINTENANCE if self.topic is Topic.SYSTEMS else Lane.SAFETY
-
-    @property
-    def has_episodes(self) -> bool:
+    def has_occurrences(self) -> bool:
         """Whether it can happen several times in a flight, each with a sentence of its own."""
         return self.topic in (Topic.HAPPENING, Topic.MANOEUVRE)
-
-
-@dataclass(frozen=True)
-class Trace:
-    """The samples that an extreme was taken from, and its place among them."""
-
-    times: Array
-    values: Array
-    index: int
-
-    def seconds_beyond(self, limit: float, below: bool) -> float:
-        beyond = self.values <= limit if below else self.values >= limit
-        first = self.index + 1 - int(np.argmin(np.append(beyond[self.index :: -1], False)))
-        after = self.index + int(np.argmin(np.append(beyond[self.index :], False)))
-        return float(self.times[after - 1] - self.times[first]) if after > first else 0.0
-
-
-@dataclass(frozen=True)
-class Reading:
-    """`at_s` is when in the recording. `detail` finishes a sentence, if more needs saying, and
-    `situation` gives the height and speed at that time.
-
-    What can happen several times has `episodes`, and the value of the worst. Each episode has an
-    `end_s` and a `sentence`. It may have a `start_s` before `at_s`, name its own `parameters`, and
-    have been `practice`.
-    """
-
-    value: float
-    at_s: float
-    detail: str = ""
-    situation: str = ""
-    trace: Trace | None = field(default=None, compare=False, repr=False)
-    episodes: tuple["Reading", ...] | None = None
-    start_s: float | None = None
-    end_s: float | None = None
-    sentence: str = ""
-    parameters: tuple[str, ...] = ()
-    practice: bool = False
 
 
 def read_table(name: str) -> dict[str, Any]:
@@ -115,9 +68,16 @@ def _measures() -> dict[str, Measure]:
         for key, (label, unit, says, parameter) in _AT_GATES.items()
     }
     sections["approach"] = gates | sections["approach"]
-    of = {"takeoff": Of.TAKEOFF, "approach": Of.APPROACH}
+    of = {"takeoff": MeasurementScope.TAKEOFF, "approach": MeasurementScope.APPROACH}
     return {
-        key: Measure(label, unit, of.get(name, Of.FLIGHT), tuple(shown), says, Topic[name.upper()])
+        key: Measure(
+            label,
+            unit,
+            of.get(name, MeasurementScope.FLIGHT),
+            tuple(shown),
+            says,
+            Topic[name.upper()],
+        )
         for name, rows in sections.items()
         for key, (label, unit, says, *shown) in rows.items()
     }

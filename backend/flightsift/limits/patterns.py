@@ -2,31 +2,31 @@
 
 import numpy as np
 
-from flightsift.detectors.events.signals import episodes
-from flightsift.flying.resampled import Scene, Spell, known, spells
-from flightsift.limits.measures import Reading
+from flightsift.flying.resampled import IndexRange, ResampledFlight, known, spells
 from flightsift.limits.profile import Condition, Pattern, Step
+from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import amount, clause
-from flightsift.recording import Array
+from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.wording import format_duration
+from flightsift.segmentation import Flight
 
 # A condition that flickers would else fill a flight's page.
-_MOST_EPISODES = 20
+_MOST_OCCURRENCES = 20
 
 
-def measure_pattern(scene: Scene, pattern: Pattern) -> Reading | None:
+def measure_pattern(sampled: ResampledFlight, pattern: Pattern) -> Reading | None:
     """Return None if the flight lacks one of the pattern's parameters."""
-    traces = {name: _trace(scene, name) for name in pattern.parameters}
+    traces = {name: _trace(sampled, name) for name in pattern.parameters}
     if not all(map(known, traces.values())):
         return None
     sequel, found = pattern.followed_by, []
-    later = [scene.span(spell) for spell in _spells(scene, sequel, traces)] if sequel else []
-    for spell in _spells(scene, pattern, traces):
-        start_s, end_s = scene.span(spell)
+    later = [sampled.span(spell) for spell in _spells(sampled, sequel, traces)] if sequel else []
+    for spell in _spells(sampled, pattern, traces):
+        start_s, end_s = sampled.span(spell)
         seconds = end_s - start_s
         sentence = clause(
-            _said(pattern), f"for {format_duration(seconds)}", scene.situation(spell[0])
+            _said(pattern), f"for {format_duration(seconds)}", sampled.situation(spell[0])
         )
         if sequel:
             next_ones = [span for span in later if start_s < span[0] <= end_s + sequel.within_s]
@@ -36,19 +36,19 @@ def measure_pattern(scene: Scene, pattern: Pattern) -> Reading | None:
             sentence += f"; {format_duration(then_s - start_s)} later, {_said(sequel)}"
             end_s = max(end_s, last_s)
         found.append(Reading(seconds, start_s, end_s=end_s, sentence=f"{sentence}."))
-    kept = sorted(found, key=lambda each: -each.value)[:_MOST_EPISODES]
-    return episodes(scene, sorted(kept, key=lambda each: each.at_s))
+    kept = sorted(found, key=lambda each: -each.value)[:_MOST_OCCURRENCES]
+    return gather(sampled, sorted(kept, key=lambda each: each.at_s))
 
 
-def _trace(scene: Scene, name: str) -> Array:
+def _trace(sampled: ResampledFlight, name: str) -> Array:
     if name == "height":
-        return scene.height
-    found = [p for p in scene.recording.parameters if p.key == name.casefold() and not p.states]
-    return found[0].at(scene.times) if found else scene.unknown
+        return sampled.height
+    found = [p for p in sampled.recording.parameters if p.key == name.casefold() and not p.states]
+    return found[0].at(sampled.times) if found else sampled.unknown
 
 
-def _spells(scene: Scene, step: Step, traces: dict[str, Array]) -> list[Spell]:
-    holds = scene.airborne if step.during == "airborne" else scene.phase(step.during)
+def _spells(sampled: ResampledFlight, step: Step, traces: dict[str, Array]) -> list[IndexRange]:
+    holds = sampled.airborne if step.during == "airborne" else sampled.phase(step.during)
     holds = holds | (step.during == "any")
     for condition in step.conditions:
         values = traces[condition.parameter]
@@ -85,3 +85,9 @@ def describe(pattern: Pattern) -> str:
     return step(pattern) + (
         f"; then within {sequel.within_s:g} s, {step(sequel)}" if sequel else ""
     )
+
+
+def find_pattern(recording: Recording, flight: Flight, pattern: Pattern) -> list[Reading] | None:
+    """Return each occurrence of a pattern in a flight, or None if it lacks the parameters."""
+    reading = measure_pattern(ResampledFlight(recording, flight), pattern)
+    return list(reading.occurrences or ()) if reading else None

@@ -1,12 +1,13 @@
 """A fleet's limits. They are data, and nothing in them is ever evaluated."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 from flightsift.flying.aircraft import Aircraft, Positive
-from flightsift.limits.measures import MEASURES, Measure, Of
+from flightsift.limits.measures import MEASURES, Measure, MeasurementScope
 from flightsift.recording.catalogue import CATALOGUE
 
 Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e9, le=1e9)]
@@ -132,12 +133,17 @@ class Event(_Model):
     @property
     def measure(self) -> Measure:
         if self.pattern:
-            return Measure("Time that its conditions held", "s", Of.FLIGHT, self.pattern.parameters)
+            return Measure(
+                "Time that its conditions held",
+                "s",
+                MeasurementScope.FLIGHT,
+                self.pattern.parameters,
+            )
         if self.probe is None:
             return MEASURES[self.measured_by]
         quantity = CATALOGUE.get(self.probe.parameter)
         label, unit = (quantity.label, quantity.unit) if quantity else (self.probe.parameter, "")
-        return Measure(label, unit or "", Of.FLIGHT, (self.probe.parameter,))
+        return Measure(label, unit or "", MeasurementScope.FLIGHT, (self.probe.parameter,))
 
     @property
     def own_parameters(self) -> tuple[str, ...]:
@@ -169,3 +175,11 @@ class Profile(_Model):
         if len({event.key for event in self.events}) < len(self.events):
             raise ValueError("two events have the same key")
         return self
+
+
+def not_monitored(keys: Iterable[str], profile: Profile) -> list[Event]:
+    """The events that none of these measurements can raise."""
+    measured = set(keys)
+    return [
+        event for event in profile.events if event.enabled and event.measured_by not in measured
+    ]

@@ -36,7 +36,7 @@ class Proposal:
 
 def propose(event: Event, values: Sequence[float]) -> Proposal | None:
     """The event keeps the severities that it has. None if its values cannot say where they lie."""
-    fixed = event.measurement in _PLACARDS or event.measure.has_episodes or event.pattern
+    fixed = event.measurement in _PLACARDS or event.measure.has_occurrences or event.pattern
     if fixed or (event.measure.unit in _UNSPREAD_UNITS and not event.probe):
         return None
     if len(values) < LEAST_VALUES:

@@ -5,14 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
 from math import isnan
-from typing import Any, Literal
+from typing import Any
 
 from flightsift.limits.measures import read_table
 from flightsift.limits.profile import Event, Profile
 
 EDITION = 2
-Kind = Literal["jet", "light"]
-_OF_KIND = {"jet": "narrow_body", "light": "single"}
+_OF_A_JET = {"n1_1", "n2_1", "mach", "fuel_mass_flow_1", "radio_height"}
 _EVENTS, _TYPES = read_table("events.toml"), read_table("types.toml")
 TYPES: dict[str, str] = {key: each["title"] for key, each in _TYPES.items()}
 
@@ -25,12 +24,6 @@ class _Figures:
     sources: dict[str, str] = field(default_factory=dict)
 
 
-def kind_of(names: Collection[str | None]) -> Kind:
-    """By the parameters that are recorded."""
-    of_a_jet = {"n1_1", "n2_1", "mach", "fuel_mass_flow_1", "radio_height"}
-    return "light" if "rpm_1" in names or not of_a_jet & set(names) else "jet"
-
-
 def type_of(name: str, parameters: Collection[str | None]) -> str:
     """Return the key of the type that a fleet's name says, or else that its parameters suggest."""
     # What is in brackets says how a file of no known type is laid out.
@@ -40,7 +33,7 @@ def type_of(name: str, parameters: Collection[str | None]) -> str:
             return key
     if "torque_1" in parameters or "torque_percent_1" in parameters:
         return "turboprop"
-    if kind_of(parameters) == "light":
+    if "rpm_1" in parameters or _OF_A_JET.isdisjoint(parameters):
         return "twin" if "rpm_2" in parameters else "single"
     return "business_jet" if "n1_1" in parameters and "n1_2" not in parameters else "narrow_body"
 
@@ -79,14 +72,14 @@ def _profile(key: str) -> Profile:
 
 
 def starting_profile(kind: str) -> Profile:
-    """`kind` is a key of TYPES, or "jet" or "light" for the most general of them."""
-    profile = _profile(_OF_KIND.get(kind, kind))
+    """Return the limits that a type starts with. `kind` is a key of TYPES."""
+    profile = _profile(kind)
     return profile.model_copy(update={"events": list(profile.events)})
 
 
 def sources(kind: str) -> dict[str, str]:
     """Say where a type's figures come from, by event key or figure. Any other is generic."""
-    return _figures(_OF_KIND.get(kind, kind)).sources
+    return _figures(kind).sources
 
 
 def completed(saved: Profile, starting: Profile) -> Profile:

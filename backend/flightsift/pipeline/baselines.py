@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from flightsift.detectors.contract import CannotTrainError, LearningDetector, Model
+from flightsift.detectors.contract import CannotTrainError, Model
+from flightsift.detectors.entry import Detector, Training
 from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.pipeline.intake import ReadFlight
-from flightsift.pipeline.registry import Detector, Training
+from flightsift.pipeline.protocols import LearningDetector
 from flightsift.pipeline.training import Candidate, choose_flights
 from flightsift.progress import SILENT, Meter
 from flightsift.wording import count
@@ -96,8 +97,8 @@ class Baselines:
         return Model(learner.load(*trained.files), trained.parts)
 
     def _shortfall(self, need: Training, offered: int) -> str | None:
-        if need.off:
-            return need.off
+        if off := need.why_off(vars(self.choices)):
+            return off
         if offered >= (need.least if self.named else need.unasked):
             return None
         if not self.named:

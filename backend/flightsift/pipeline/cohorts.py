@@ -4,18 +4,17 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flightsift.detectors.contract import CohortDetector, Fit, Result, Window
+from flightsift.detectors.contract import Fit, Result, Window
+from flightsift.detectors.entry import Phase
 from flightsift.detectors.failures import Failure, attempt, failure_sentence
 from flightsift.flying.takeoffs import climbs
 from flightsift.pipeline import cohort_plans as rules
-from flightsift.pipeline.cohort_plans import LEAST_COHORT, Scope, cohort_name, plan_cohorts
-from flightsift.pipeline.registry import Phase
+from flightsift.pipeline.cohort_plans import LEAST_COHORT
+from flightsift.pipeline.protocols import CohortDetector
 from flightsift.recording import Recording
 from flightsift.recording.corrections import Correction, corrected, told
 from flightsift.segmentation import Approach, Flight
 from flightsift.segmentation.window import approach_window
-
-__all__ = ["LEAST_COHORT", "Scope", "cohort_name", "plan_cohorts"]
 
 _AT_ONCE = 100
 

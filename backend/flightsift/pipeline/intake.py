@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from flightsift.detectors.contract import FlightData, Window
+from flightsift.detectors.entry import Detector, Phase
 from flightsift.detectors.failures import Failure, attempt
 from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.sources import Source
@@ -21,7 +22,6 @@ from flightsift.pipeline.fleets import (
     tail_apart,
     tail_identity,
 )
-from flightsift.pipeline.registry import Detector, Phase
 from flightsift.recording import Recording
 from flightsift.recording.packing import pack_recording, unpack_recording
 from flightsift.recording.questions import Question

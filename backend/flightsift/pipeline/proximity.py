@@ -9,8 +9,6 @@ from flightsift.detectors.failures import Failure, attempt
 from flightsift.flying.proximity import PARAMETERS, Pass, Path, find_passes, path_of
 from flightsift.pipeline.intake import ReadFlight
 
-__all__ = ["Pass", "cells", "find_passes", "passes_among", "path"]
-
 
 def path(flight: FlightData) -> Path | None:
     """Return None for a flight with no clock or no position."""

@@ -1,105 +1,58 @@
-"""Every detector, with what must be known of it without loading torch or numba."""
+"""Every detector, by its name. Importing this loads none of them."""
 
-from dataclasses import dataclass
-from functools import cache
-from importlib.util import find_spec
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
 
-from flightsift.detectors import (
-    ACROSS_FLIGHTS,
-    MARKED,
-    TITLES,
-    Lane,
-    davac,
-    events,
-    futura,
-    lof_tukey,
-    lof_views,
-    nadca,
-)
-from flightsift.detectors import stc as stc_lstm_ae
-from flightsift.detectors.shared import whole_flight
+from flightsift.detectors import MARKED, davac, events, futura, history, lof, nadca, stc, takeoff
+from flightsift.detectors.entry import Detector, Phase, Training
 
-if TYPE_CHECKING:
-    from flightsift.pipeline.choices import Choices
-
-FALSE_ALARMS_PER_HOUR = futura.FALSE_ALARMS_PER_HOUR
-Phase = Literal["approach", "takeoff"]
-NO_TORCH = (
-    "learning is off, since PyTorch is not installed: it has no build for Intel Macs, "
-    "for macOS before 14, or for Python after 3.14"
-)
+_BUILT_IN = [each.DETECTOR for each in (events, lof, takeoff, nadca, stc, davac, futura)]
+DETECTORS = {each.name: each for each in (*_BUILT_IN, replace(history.DETECTOR, follows=stc.NAME))}
+# What `flightsift analyze` runs unless it is told otherwise.
+DEFAULT = lof.NAME
 
 
-@cache
-def _has_torch() -> bool:
-    return find_spec("torch") is not None
-
-
-@dataclass(frozen=True)
-class Training:
-    """How much flying a detector needs for a baseline, counted in `unit`."""
-
-    unit: Literal["flight", "landing"] = "flight"
-    least: int = 1  # when the user names the normal flights
-    on_request: int = 3  # when an analyst asks a server to train
-    unasked: int = whole_flight.LEAST_FLEET_FLIGHTS
-    per_aircraft: int | None = None  # for one aircraft to get a baseline of its own
-    most: int = 40  # more would add time, and little else
-    choices: tuple[str, ...] = ("learn_from",)  # the fields of Choices that shape the baseline
-    without: str | None = None  # what the detector does with no baseline; None if it cannot run
-    needs_torch: bool = False
-
-    @property
-    def off(self) -> str | None:
-        """Why no baseline can be trained or used on this machine, or None if one can."""
-        return NO_TORCH if self.needs_torch and not _has_torch() else None
-
-
-@dataclass(frozen=True)
-class Detector:
-    """One entry of the registry.
-
-    `adapter` names, as "module:attribute", a callable that takes Choices. It returns a
-    CohortDetector if the entry `compares` a phase of flight, and else a FlightDetector. Raising a
-    flight detector's `version` has its stored results and baselines made again, and raising its
-    `revision` the results alone.
-    """
-
-    name: str
-    title: str
-    adapter: str
-    version: str = "1"
-    compares: Phase | None = None
-    training: Training | None = None
-    uses_limits: bool = False  # its results go stale when a fleet's limits change
-    finds_symptoms: bool = False  # its findings are told after those that say what happened
-    lane: Lane | None = None  # whose business its findings are, unless each says so itself
-    revision: int = 0
-
-    @property
-    def needs_baseline(self) -> bool:
-        return self.training is not None and self.training.without is None
-
-    def create(self, choices: "Choices") -> Any:
-        return resolve_name(self.adapter)(choices)
-
-
-DETECTORS: dict[str, Detector] = {}
-
-
-def register(name: str, title: str, adapter: str, **more: Any) -> Detector:
-    DETECTORS[name] = Detector(name, title, adapter, **more)
+def register(name: str, title: str, implementation: str, **more: Any) -> Detector:
+    """Add a detector. The arguments are the fields of its entry."""
+    DETECTORS[name] = Detector(name, title, implementation, **more)
     return DETECTORS[name]
 
 
+def chosen(names: Collection[str]) -> list[Detector]:
+    """Return the detectors of these names, with any whose results they need."""
+    needed = {DETECTORS[name].follows for name in names}
+    return [each for name, each in DETECTORS.items() if name in names or name in needed]
+
+
 def flight_detectors() -> list[Detector]:
-    return [detector for detector in DETECTORS.values() if not detector.compares]
+    """Return the detectors that examine one flight at a time."""
+    return [each for each in DETECTORS.values() if each.examines_flights]
 
 
 def cohort_detectors() -> dict[Phase, Detector]:
+    """Return the detector that compares each phase of flight with its peers."""
     return {each.compares: each for each in DETECTORS.values() if each.compares}
+
+
+def followers_of(name: str) -> list[Detector]:
+    """Return the detectors that look across an aircraft's flights in this one's results."""
+    return [each for each in DETECTORS.values() if each.follows == name]
+
+
+def following() -> list[str]:
+    """Return the names of the detectors that look across an aircraft's flights."""
+    return [name for name, each in DETECTORS.items() if each.follows]
+
+
+def measuring() -> list[str]:
+    """Return the names of the detectors whose results depend on limits and surroundings."""
+    return [name for name, each in DETECTORS.items() if each.measures]
+
+
+def correcting() -> list[str]:
+    """Return the names of the detectors that correct faulty sensors for the others."""
+    return [name for name, each in DETECTORS.items() if each.corrects]
 
 
 def trainings() -> dict[str, Training]:
@@ -109,60 +62,5 @@ def trainings() -> dict[str, Training]:
 
 
 def titles() -> dict[str, str]:
-    """Return the plain title of every kind of finding, an officer's own marks included."""
-    others = {name: TITLES[name] for name in (ACROSS_FLIGHTS, MARKED)}
-    return {name: each.title for name, each in DETECTORS.items()} | others
-
-
-def _built_in(name: str, adapter: str, **more: Any) -> Detector:
-    return register(name, TITLES[name], f"flightsift.detectors.{adapter}", **more)
-
-
-_PER_AIRCRAFT = whole_flight.LEAST_AIRCRAFT_FLIGHTS
-EVENT = _built_in(events.NAME, "events.detector:Events", version=events.VERSION, uses_limits=True)
-UNUSUAL_APPROACH = _built_in(lof_tukey.NAME, "lof.detector:for_approaches", compares="approach")
-UNUSUAL_TAKEOFF = _built_in(lof_views.TAKEOFF, "lof.detector:for_takeoffs", compares="takeoff")
-SENSOR_FAULT = _built_in(
-    nadca.NAME,
-    "nadca.detector:LandingSensors",
-    version=nadca.VERSION,
-    training=Training(
-        unit="landing",
-        least=nadca.LEAST_LANDINGS,
-        on_request=nadca.LEAST_LANDINGS,
-        unasked=nadca.LEAST_LANDINGS,
-        most=200,
-        choices=("size",),
-        without="the kinematic predictor stands in",
-        needs_torch=True,
-    ),
-    lane=Lane.DATA,
-    revision=2,
-)
-SENSOR_ANOMALY = _built_in(
-    stc_lstm_ae.NAME,
-    "shared.whole_flight.detector:SensorAnomalies",
-    version=stc_lstm_ae.VERSION,
-    training=Training(
-        per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form", "monitored"), needs_torch=True
-    ),
-    finds_symptoms=True,
-)
-CHANGED_RELATIONSHIP = _built_in(
-    davac.NAME,
-    "shared.whole_flight.detector:ChangedRelationships",
-    version=davac.VERSION,
-    training=Training(per_aircraft=_PER_AIRCRAFT, choices=("learn_from", "form"), needs_torch=True),
-    finds_symptoms=True,
-)
-TURBULENCE = _built_in(
-    futura.NAME,
-    "futura.detector:Turbulence",
-    version=futura.VERSION,
-    revision=2,
-    training=Training(
-        most=200,
-        choices=("learn_from", "false_alarms_per_hour", *vars(futura.Design())),
-        without="only encounters are marked",
-    ),
-)
+    """Return each detector's plain title by its name, and that of an officer's own marks."""
+    return {name: each.title for name, each in DETECTORS.items()} | {MARKED: "Marked by an officer"}

@@ -4,28 +4,24 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from flightsift.detectors import ACROSS_FLIGHTS, Finding
-from flightsift.detectors.contract import OFFSETS, Model, Result, Window, approach_key
-from flightsift.detectors.events.detector import LESSON
+from flightsift.detectors import Finding
+from flightsift.detectors.contract import Corrections, Model, Result, Window, approach_key
+from flightsift.detectors.entry import Detector, Phase
 from flightsift.detectors.failures import Failure
-from flightsift.detectors.history.shifts import find_shifts
-from flightsift.pipeline import cohorts, proximity
+from flightsift.flying.proximity import Pass
+from flightsift.limits.in_force import are_lessons_common, limits_in_force, starting_limits
+from flightsift.limits.measures import LESSON
+from flightsift.pipeline import cohorts, proximity, registry
 from flightsift.pipeline.baselines import Baselines
-from flightsift.pipeline.choices import (
-    Choices,
-    are_lessons_common,
-    limits_in_force,
-    starting_limits,
-)
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.cohort_plans import cohort_name, plan_cohorts
 from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.pipeline.examination import examine_all
 from flightsift.pipeline.intake import Intake, ReadFlight
-from flightsift.pipeline.registry import EVENT, SENSOR_ANOMALY, SENSOR_FAULT, Detector, Phase
+from flightsift.pipeline.protocols import AircraftDetector
 from flightsift.progress import SILENT, Meter
-from flightsift.triage import queue as triage
 from flightsift.triage.episodes import Episode, episodes_of
-
-_UNRATED = triage.Standing(triage.Priority.ROUTINE, None)
+from flightsift.triage.queue import Flown, Standing, Triage
 
 
 @dataclass
@@ -48,9 +44,8 @@ class AnalysedFlight:
     compared: dict[Phase, list[Compared]]
     results: dict[str, Result] = field(default_factory=dict)
     no_baseline: dict[str, str] = field(default_factory=dict)
-    rank: int = 0
-    passes: Sequence[proximity.Pass] = ()
-    standing: triage.Standing = _UNRATED
+    passes: Sequence[Pass] = ()
+    standing: Standing = field(default_factory=Standing)
     choices: Choices = field(default_factory=Choices)  # with the limits that it was held to
 
     @property
@@ -62,9 +57,13 @@ class AnalysedFlight:
         return [finding for result in self.results.values() for finding in result.record]
 
     @property
+    def corrections(self) -> Corrections:
+        return {k: some for each in self.results.values() for k, some in each.corrections.items()}
+
+    @property
     def is_lesson(self) -> bool:
-        report = self.results[EVENT.name].report if EVENT.name in self.results else {}
-        return any(each["values"].get(LESSON) for each in report.get("measurements", ()))
+        measured = (result.report.get("measurements", ()) for result in self.results.values())
+        return any(each["values"].get(LESSON) for some in measured for each in some)
 
     @property
     def findings(self) -> list[Finding]:
@@ -93,7 +92,9 @@ def run(
     fleets = defaultdict(list)
     for flight in flights:
         fleets[flight.read.fleet_key].append(flight)
-    passes = proximity.passes_among(intake.flights) if EVENT in intake.detectors else {}
+    examining = [each for each in intake.detectors if each.examines_flights]
+    measuring = [each for each in examining if each.measures]
+    passes = proximity.passes_among(intake.flights) if measuring else {}
     for flight in flights:
         flight.passes = passes.get(flight.read, [])
     for fleet in fleets.values():
@@ -102,24 +103,33 @@ def run(
         limits = limits_in_force(choices.profile, starting, lessons_common=False)
         of_fleet = choices.model_copy(update={"profile": limits})
         for flight in meter.each(fleet, f"{first.fleet}: examining flights"):
-            examine(flight, [d for d in intake.detectors if not d.compares], baselines, of_fleet)
+            examine(flight, examining, baselines, of_fleet)
         if limits.trains is None and are_lessons_common(
             sum(f.is_lesson for f in fleet), len(fleet)
         ):
             limits = limits_in_force(limits, starting, lessons_common=True)
             for flight in (each for each in fleet if not each.is_lesson):
-                examine(flight, [EVENT], baselines, choices.model_copy(update={"profile": limits}))
-        _follow_aircraft(fleet, baselines)
+                examine(
+                    flight, measuring, baselines, choices.model_copy(update={"profile": limits})
+                )
         for detector in intake.detectors:
+            for follower in registry.followers_of(detector.name):
+                _follow_aircraft(fleet, follower, detector, baselines, of_fleet)
             if detector.compares:
                 _compare(fleet, detector, detector.compares, of_fleet, meter)
-    histories = [triage.Flown(f.episodes, f.read.aircraft_key, f.read.started_at) for f in flights]
-    for flight, standing in zip(flights, triage.standings(histories), strict=True):
+    for flight, standing in zip(flights, triage_of(flights).standings(), strict=True):
         flight.standing = standing
-    queue = sorted(flights, key=lambda f: f.standing.order(f.read.simulated))
-    for rank, flight in enumerate(queue, start=1):
-        flight.rank = rank
     return flights
+
+
+def triage_of(flights: Sequence[AnalysedFlight]) -> Triage:
+    """Rate analysed flights, as a server would at the usual sensitivity."""
+    return Triage(
+        [
+            Flown(f.episodes, f.read.aircraft_key, f.read.started_at, f.read.simulated)
+            for f in flights
+        ]
+    )
 
 
 def _windows_of(read: ReadFlight) -> Iterator[tuple[Phase, list[Compared]]]:
@@ -140,19 +150,18 @@ def examine(
                 models[detector.name] = found
             else:
                 flight.no_baseline[detector.name] = found
-    known = flight.results.get(SENSOR_FAULT.name, Result()).corrections
     load = DecodedOnce(flight.read.data.load)
-    data = replace(flight.read.data, load=load, passes=flight.passes, corrections=known)
+    data = replace(
+        flight.read.data, load=load, passes=flight.passes, corrections=flight.corrections
+    )
     able = [each for each in detectors if each.name in models or not each.needs_baseline]
     results = examine_all(able, data, lambda each: models.get(each.name), choices)
     for detector in detectors:
         unable = Result(message=f"No score: {flight.no_baseline.get(detector.name)}.")
         # Only pages show evidence, and it would fill the memory.
         flight.results[detector.name] = replace(results.get(detector.name, unable), evidence={})
-    for each in flight.compared["approach"] if SENSOR_FAULT in able else ():
-        if corrections := results[SENSOR_FAULT.name].corrections.get(
-            approach_key(each.window.number)
-        ):
+    for each in flight.compared["approach"] if any(one.corrects for one in able) else ():
+        if corrections := flight.corrections.get(approach_key(each.window.number)):
             approach = data.flight.approaches[each.window.number - 1]
             samples = cohorts.corrected_window(data.load(), approach, corrections)
             each.window = replace(each.window, samples=samples)
@@ -162,21 +171,26 @@ def _oldest_first(flights: list[AnalysedFlight]) -> list[AnalysedFlight]:
     return sorted(flights, key=lambda f: (f.read.started_at is not None, f.read.started_at or 0))
 
 
-def _follow_aircraft(fleet: list[AnalysedFlight], baselines: Baselines) -> None:
-    """Report each step or drift across a tail's flights once, on the flight that shows it first."""
+def _follow_aircraft(
+    fleet: list[AnalysedFlight],
+    follower: Detector,
+    followed: Detector,
+    baselines: Baselines,
+    choices: Choices,
+) -> None:
+    """Add the follower's findings across each aircraft's flights to the flights that bear them."""
     by_tail = defaultdict(list)
     for flight in _oldest_first(fleet):
-        if flight.read.tail and OFFSETS in flight.results.get(SENSOR_ANOMALY.name, Result()).report:
+        if flight.read.tail and followed.name not in flight.no_baseline:
             by_tail[flight.read.aircraft_key].append(flight)
+    across: AircraftDetector = follower.create(choices)
     for flights in by_tail.values():
-        assert SENSOR_ANOMALY.training
-        model = baselines.find(SENSOR_ANOMALY, SENSOR_ANOMALY.training, flights[0].read)
-        assert isinstance(model, Model), "offsets come from a baseline"
-        offsets = [each.results[SENSOR_ANOMALY.name].report[OFFSETS] for each in flights]
-        for shift in find_shifts(model.learned.baseline.layout, offsets):
-            results, flown = flights[shift.noticed].results, flights[shift.noticed].read.data.flight
-            others = results.get(ACROSS_FLIGHTS, Result()).findings
-            results[ACROSS_FLIGHTS] = Result([*others, shift.finding(flown.start_s, flown.end_s)])
+        model = followed.training and baselines.find(followed, followed.training, flights[0].read)
+        assert isinstance(model, Model), "these flights' results come from a baseline"
+        flown = [(each.read.data.flight, each.results[followed.name]) for each in flights]
+        for place, finding in across.follow(flown, model):
+            earlier = flights[place].results.get(follower.name, Result()).findings
+            flights[place].results[follower.name] = Result([*earlier, finding])
 
 
 def _compare(
@@ -196,11 +210,9 @@ def _compare(
     members = [cohorts.Member(place, each.load) for place, each in enumerate(everyone)]
     tails = {flight.read.aircraft_key: flight.read.tail for flight in reversed(fleet)}
     step = f"{fleet[0].read.fleet}: {detector.title}"
-    for plan in meter.each(cohorts.plan_cohorts(places), step):
+    for plan in meter.each(plan_cohorts(places), step):
         cohort, scored = ([members[i] for i in ids] for ids in (plan.members, plan.scored))
         results = cohorts.compare(detector.create(choices), cohort, scored).results
-        name = cohorts.cohort_name(
-            fleet[0].read.fleet, plan.tail and tails[plan.tail], plan.airport
-        )
+        name = cohort_name(fleet[0].read.fleet, plan.tail and tails[plan.tail], plan.airport)
         for place in plan.scored:
             everyone[place].result, everyone[place].cohort = results[place], name

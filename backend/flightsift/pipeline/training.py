@@ -1,16 +1,13 @@
 """Choose the flights that a baseline learns from, and read them."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any
 
-from flightsift.detectors.contract import FlightData, Parts
-from flightsift.detectors.failures import Failure, attempt
-from flightsift.pipeline.registry import Training
-
-ValueT = TypeVar("ValueT")
+from flightsift.detectors.contract import Parts, left_out
+from flightsift.detectors.entry import Training
 
 
 @dataclass(frozen=True)
@@ -26,10 +23,6 @@ class Candidate:
     def worth(self, need: Training) -> int:
         """Return how many of the detector's units this flight brings."""
         return self.landings if need.unit == "landing" else 1
-
-
-def left_out(reason: str) -> dict[str, Any]:
-    return {"part": "left_out", "reason": reason}
 
 
 def choose_flights(
@@ -60,16 +53,3 @@ def choose_flights(
             chosen.append(each.key)
             total += each.worth(need)
     return chosen, parts
-
-
-def read_each(
-    flights: Iterable[FlightData], read: Callable[[FlightData], ValueT], parts: Parts
-) -> Iterator[tuple[Hashable, ValueT]]:
-    """Yield each flight's key and reading. One that cannot be read is left out, in `parts`."""
-    for flight in flights:
-        if flight.flight.stayed_down:
-            parts[flight.key] = left_out("it did not leave the ground")
-        elif isinstance(value := attempt(read, flight), Failure):
-            parts[flight.key] = left_out(f"reading it {value.error}")
-        else:
-            yield flight.key, value

@@ -1,5 +1,6 @@
 """Put a faulty sensor's readings right in a copy of a recording. What is stored never changes."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -39,3 +40,11 @@ def corrected(recording: Recording, corrections: Sequence[Correction]) -> Record
 
 def told(corrections: Sequence[Correction]) -> str:
     return " ".join(dict.fromkeys(each.sentence for each in corrections))
+
+
+def digest(corrections: Sequence[Correction]) -> str:
+    """Return a short text that is the same only for corrections that have the same effect."""
+    facts = [
+        (each.source, each.times.tolist(), each.errors.round(2).tolist()) for each in corrections
+    ]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]

@@ -1,20 +1,10 @@
-"""Wording that more than one detector uses."""
+"""Write amounts, durations and parameters' labels as a pilot would read them."""
 
 from collections.abc import Sequence
 from math import floor, log10
 
 from flightsift.recording.catalogue import Quantity
 from flightsift.recording.units import symbol
-
-
-def overlapping_fault(summary: str) -> str:
-    """What to add to an unusual approach's sentence, given a sensor fault's."""
-    return f"A sensor fault overlaps this, and may be the cause: {summary}"
-
-
-def after_first_clause(summary: str) -> str:
-    """What a comparison's sentence says beyond its first deviation, or nothing."""
-    return summary.partition("; ")[2].removeprefix("meanwhile ")
 
 
 def plain_label(quantity: Quantity, names: Sequence[str]) -> str:

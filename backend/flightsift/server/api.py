@@ -28,12 +28,7 @@ from flightsift.server.core.accounts import routes as accounts
 from flightsift.server.core.accounts import user_routes as users
 from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.server.core.audit import routes as audit
-from flightsift.server.detectors.davac import routes as whole_flight
-from flightsift.server.detectors.futura import routes as turbulence
-from flightsift.server.detectors.futura.live import routes as live
-from flightsift.server.detectors.futura.live import socket
-from flightsift.server.detectors.history import routes as history
-from flightsift.server.detectors.nadca import routes as sensors
+from flightsift.server.detectors import modules_named
 from flightsift.server.operations.deletions import routes as deletions
 from flightsift.server.operations.demo import routes as demo
 from flightsift.server.operations.health import routes as operations
@@ -49,7 +44,10 @@ PREFIX = "/api/v1"
 
 router = APIRouter(prefix=PREFIX)
 router.include_router(accounts.router)
-router.include_router(socket.router)  # checks the sign-in itself, for as long as it is open
+for _subject in modules_named(
+    "socket"
+):  # each checks the sign-in itself, for as long as it is open
+    router.include_router(_subject.router)
 for _subject in (
     uploads,
     mappings,
@@ -65,11 +63,6 @@ for _subject in (
     trends,
     exports,
     flight_exports,
-    sensors,
-    whole_flight,
-    history,
-    turbulence,
-    live,
     baselines,
     corrections,
     deletions,
@@ -89,5 +82,6 @@ for _subject in (
     actions,
     programme,
     operations,
+    *modules_named("routes"),
 ):
     router.include_router(_subject.router, dependencies=[REQUIRE_SIGN_IN])

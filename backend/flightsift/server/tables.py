@@ -1,19 +1,25 @@
-"""The metadata of every table, for Alembic and for processes that must resolve all foreign keys."""
+"""The metadata of every table, for Alembic and for processes that must resolve all foreign keys.
+
+Importing it also sets up what listens to every session, and each detector's hooks.
+"""
 
 from importlib import import_module
 from pathlib import Path
 
 from flightsift.server.core.storage.database import Base
+from flightsift.server.detectors import modules_named
 
 for _file in sorted(Path(__file__).parent.glob("*/*/models.py")):
     import_module(".".join(["flightsift.server", *_file.parts[-3:-1], "models"]))
-# The last two listen to every session.
 for _module in (
     "core.storage.flags",
     "core.tallies",
     "archive.flights.numbering",
+    "casework.upkeep",
     "reporting.tallies.upkeep",
 ):
     import_module(f"flightsift.server.{_module}")
+modules_named("models")
+modules_named("hooks")
 
 metadata = Base.metadata

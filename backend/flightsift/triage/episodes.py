@@ -1,16 +1,12 @@
 """Join a flight's findings into episodes, so that one happening is told once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
-from flightsift.detectors import MARKED, Finding, Lane, Level
-from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_FAULT, TURBULENCE, titles
+from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.recording.catalogue import CATALOGUE, System
-from flightsift.recording.wording import after_first_clause
+from flightsift.wording import as_clause
 
-# An event that scores more is a grave one, such as a loss of power or a stall near the ground.
-GRAVE_ABOVE = 3
 _WEIGHT_OF_A_LEVEL = {Level.POSSIBLE: 1.0, Level.PROBABLE: 1.4}
 _NEAR_S = 20
 _FINAL_S = 120
@@ -19,17 +15,6 @@ _SAME_FAMILY = {"glide_slope": "height"}
 _GO_AROUNDS = ("go_around", "high_go_around")
 _UNUSUAL_IN_A_GLIDE = ("height", "vertical_speed", "rpm", "fuel_flow")
 _FOLLOWS_FROM_A_GLIDE = {*_UNUSUAL_IN_A_GLIDE, "airspeed", "pitch", "roll", "egt", "cht"}
-
-
-class Located(Protocol):
-    """What says where a finding is: a Finding, or a stored one."""
-
-    @property
-    def start_s(self) -> float: ...
-    @property
-    def end_s(self) -> float: ...
-    @property
-    def parameters(self) -> list[str]: ...
 
 
 @dataclass(frozen=True)
@@ -52,7 +37,7 @@ class Episode:
 
     @property
     def urgent(self) -> bool:
-        return self.lane is not Lane.RECORD and _is_grave(self.lead)
+        return self.lane is not Lane.RECORD and self.lead.urgent
 
     @property
     def weight(self) -> float:
@@ -68,12 +53,14 @@ class Episode:
         return 0.0 if self.lane is Lane.RECORD else max(map(weight_of, others), default=0.0)
 
     @property
-    def kind(self) -> str:
-        """What episodes like it have in common, in a few words."""
+    def marked(self) -> bool:
+        return self.lead.nature == Nature.MARK
+
+    def kind(self, titles: Mapping[str, str]) -> str:
+        """Name what episodes like it have in common. `titles` are the detectors', by name."""
         lead = self.lead
-        title = titles().get(lead.detector, lead.detector)
         labels = [CATALOGUE[name].label for name in lead.quantities] or lead.parameters
-        return lead.kind or ": ".join([title, *labels[:1]])
+        return lead.kind or ": ".join([titles.get(lead.detector, lead.detector), *labels[:1]])
 
     @property
     def fault(self) -> str | None:
@@ -91,13 +78,12 @@ class Episode:
         """The lead's sentence, and a word on what else in it would merit a review."""
         told, also = {_family(self.lead)}, []
         for each in self.findings[1:]:
-            weighty = _is_grave(each) if self.urgent else weight_of(each) >= 1
-            misread = self.lead.detector == SENSOR_FAULT.name and bears_on(self.lead, each)
+            weighty = each.urgent if self.urgent else weight_of(each) >= 1
+            misread = self.lead.nature == Nature.FAULTY_SENSOR and bears_on(self.lead, each)
             is_news = not misread and (self.urgent or _family(each) not in told)
-            if weighty and is_news and not _is_symptom(each):
+            if weighty and is_news and each.nature != Nature.SYMPTOM:
                 told.add(_family(each))
-                words = each.kind if each.event and each.kind else each.summary.removesuffix(".")
-                also.append(words if words[:2].isupper() else words[0].lower() + words[1:])
+                also.append(as_clause(each.kind if each.event and each.kind else each.summary))
         more = f" Also {'; '.join(also[:_MOST_ALSO])}." if also else ""
         return self.lead.summary + (more or self._beyond_the_event)
 
@@ -105,26 +91,39 @@ class Episode:
     def _beyond_the_event(self) -> str:
         """An event names only the first thing that a comparison saw: tell the rest of that."""
         for each in self.findings[1:] if self.lead.event and not self.urgent else ():
-            compared = each.detector in DETECTORS and DETECTORS[each.detector].compares
-            if compared and weight_of(each) >= 1 and (rest := after_first_clause(each.summary)):
-                return f" Against its peers: {rest}"
+            if each.sequel and weight_of(each) >= 1:
+                return f" Against its peers: {each.sequel}"
         return ""
 
 
 def weight_of(finding: Finding) -> float:
     """Return a finding's own weight or, if its detector gives none, that of its level."""
-    if finding.detector == MARKED:
+    if finding.nature == Nature.MARK:
         return 1.0
     return _WEIGHT_OF_A_LEVEL.get(finding.level, 0) if finding.weight is None else finding.weight
 
 
-def is_grave(detector: str, score: float) -> bool:
-    return detector == EVENT.name and score > GRAVE_ABOVE
-
-
-def bears_on(fault: Located, finding: Located) -> bool:
+def bears_on(fault: Finding, finding: Finding) -> bool:
     """Whether a sensor fault is in the very parameter that a finding is about, at that time."""
     return _near(fault, finding, 5) and not set(fault.parameters).isdisjoint(finding.parameters[:1])
+
+
+def faulty_sensor_behind(finding: Finding, others: Iterable[Finding]) -> Finding | None:
+    """Return the worst sensor fault that may have made a flight seem to differ from its peers."""
+    faults = (f for f in others if f.nature == Nature.FAULTY_SENSOR and bears_on(f, finding))
+    compared = finding.nature == Nature.DEVIATION
+    return max(faults, key=lambda fault: fault.score, default=None) if compared else None
+
+
+def telling_order(finding: Finding) -> tuple[bool | str | float, ...]:
+    """Return the key that sorts a flight's findings for a list.
+
+    The gravest go first, and what happened before what it did to the sensors. Scores compare only
+    within a detector.
+    """
+    gravity = not finding.urgent, finding.level != Level.PROBABLE
+    nature = finding.nature == Nature.SYMPTOM, finding.nature != Nature.DEVIATION
+    return *gravity, *nature, finding.detector, -finding.score
 
 
 def episodes_of(findings: Sequence[Finding], record: Sequence[Finding] = ()) -> list[Episode]:
@@ -143,20 +142,13 @@ def episodes_of(findings: Sequence[Finding], record: Sequence[Finding] = ()) -> 
     return sorted(episodes, key=lambda each: (not each.urgent, -each.weight))
 
 
-def _is_grave(finding: Finding) -> bool:
-    return is_grave(finding.detector, finding.score)
-
-
-def _is_symptom(finding: Finding) -> bool:
-    return finding.detector in DETECTORS and DETECTORS[finding.detector].finds_symptoms
-
-
 def _strength(finding: Finding) -> tuple[float | str, ...]:
-    gravity = finding.score if _is_grave(finding) else 0
-    return gravity, not _is_symptom(finding), weight_of(finding), -finding.start_s, finding.summary
+    gravity = finding.score if finding.urgent else 0
+    worst = gravity, finding.nature != Nature.SYMPTOM, weight_of(finding), -finding.start_s
+    return *worst, finding.detector, finding.event or "", *finding.parameters
 
 
-def _near(one: Located, other: Located, within_s: float) -> bool:
+def _near(one: Finding, other: Finding, within_s: float) -> bool:
     return one.start_s - within_s <= other.end_s and other.start_s - within_s <= one.end_s
 
 
@@ -173,15 +165,15 @@ def _of_the_engine(finding: Finding) -> bool:
 def _belongs(finding: Finding, group: list[Finding]) -> bool:
     """It must be near the group's strongest finding, so that a long fault chains nothing up."""
     first = group[0]
-    if any(each.detector == MARKED or each.lane == Lane.RECORD for each in (finding, first)):
+    if any(each.nature == Nature.MARK or each.lane == Lane.RECORD for each in (finding, first)):
         return False
-    if _is_grave(first):
-        return any(_near(finding, each, _NEAR_S) for each in group if _is_grave(each)) and (
+    if first.urgent:
+        return any(_near(finding, each, _NEAR_S) for each in group if each.urgent) and (
             finding.lane == Lane.SAFETY or finding.start_s >= first.start_s - _NEAR_S
         )
-    if SENSOR_FAULT.name in (finding.detector, first.detector):
+    if Nature.FAULTY_SENSOR in (finding.nature, first.nature):
         fault, other = (
-            (finding, first) if finding.detector == SENSOR_FAULT.name else (first, finding)
+            (finding, first) if finding.nature == Nature.FAULTY_SENSOR else (first, finding)
         )
         return bears_on(fault, other)
     if finding.lane == first.lane == Lane.MAINTENANCE and finding.quantities[:1]:
@@ -192,7 +184,7 @@ def _belongs(finding: Finding, group: list[Finding]) -> bool:
         return True
     if not _near(finding, first, _NEAR_S):
         return False
-    if _is_symptom(finding) and first.lane == Lane.SAFETY:
+    if finding.nature == Nature.SYMPTOM and first.lane == Lane.SAFETY:
         lasted, flown = (each.end_s - each.start_s for each in (finding, first))
         return lasted <= flown + 6 * _NEAR_S
     shared = not set(finding.parameters[:2]).isdisjoint(first.parameters[:2])
@@ -215,13 +207,13 @@ def _explanation_first(group: list[Finding]) -> list[Finding]:
     first = group[0]
 
     def explains(finding: Finding) -> int:
-        if finding.detector == SENSOR_FAULT.name:
+        if finding.nature == Nature.FAULTY_SENSOR:
             return 3 if finding.level == Level.PROBABLE else -1
         if _family(finding) != _family(first) or weight_of(finding) < 1:
             return 0
-        return 2 if finding.detector == TURBULENCE.name else 1 if finding.event else 0
+        return 2 if finding.nature == Nature.CAUSE else 1 if finding.event else 0
 
-    return group if _is_grave(first) else sorted(group, key=explains, reverse=True)
+    return group if first.urgent else sorted(group, key=explains, reverse=True)
 
 
 def _is_practised(finding: Finding, record: Sequence[Finding]) -> bool:
@@ -234,7 +226,12 @@ def _accounts_for(manoeuvre: Finding, finding: Finding) -> bool:
     A fault that was there before it, or one of the engine, stands."""
     if manoeuvre.event in _GO_AROUNDS:
         begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
-        return begins and _is_symptom(finding) and not _of_the_engine(finding)
+        return begins and finding.nature == Nature.SYMPTOM and not _of_the_engine(finding)
     gliding = manoeuvre.event == "simulated_engine_failure" and _near(finding, manoeuvre, 0)
     told = {CATALOGUE[name].family for name in finding.quantities[1:]}
     return gliding and _family(finding) in _UNUSUAL_IN_A_GLIDE and told <= _FOLLOWS_FROM_A_GLIDE
+
+
+def overlapping_fault(summary: str) -> str:
+    """What to add to an unusual approach's sentence, given a sensor fault's."""
+    return f"A sensor fault overlaps this, and may be the cause: {summary}"

@@ -1,43 +1,18 @@
-"""Give a flight its priority, its headline and its place in the queue, from its episodes.
-
-The server's queue applies the same rules in SQL, to stored episodes.
-"""
+"""Apply the rules of triage to flights that are held in memory, and list their queue."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
+from math import inf
+from typing import Any
 
-from flightsift.detectors import Finding, Lane, Level
-from flightsift.pipeline.registry import DETECTORS, UNUSUAL_APPROACH
-from flightsift.triage.episodes import Episode, episodes_of, is_grave
+from flightsift.detectors import Lane
+from flightsift.triage import rules
+from flightsift.triage.episodes import Episode
+from flightsift.triage.rules import Priority
 
-# A fault of this share of the weight for a review gets one, on so many flights within so many days.
-RECURRING_SHARE, RECURRING_FLIGHTS, RECURRING_DAYS = 0.5, 3, 30
 NOTHING = "No finding."
-
-
-class Priority(StrEnum):
-    URGENT = "urgent"
-    REVIEW = "review"
-    ROUTINE = "routine"
-
-
-class Sensitivity(StrEnum):
-    """How much a fleet wants to see. Urgent episodes and high events are queued at each."""
-
-    FEWER = "fewer"
-    USUAL = "usual"
-    MORE = "more"
-
-    @property
-    def least_weight(self) -> float:
-        return {"fewer": 1.4, "usual": 1.0, "more": 0.7}[self]
-
-
-# Nothing that weighs less reaches any fleet's queue.
-LIGHTEST_QUEUED = RECURRING_SHARE * Sensitivity.MORE.least_weight
 
 
 @dataclass(frozen=True)
@@ -47,27 +22,50 @@ class Flown:
     episodes: Sequence[Episode]
     aircraft: Hashable | None = None
     started_at: datetime | None = None
+    simulated: bool = False
+
+
+@dataclass(eq=False)
+class Entry:
+    """An episode with the facts that the rules read. `flight` is its flight's place in the list.
+
+    `item` is the same for each episode of one fault of one aircraft, and else is its own.
+    """
+
+    episode: Episode
+    flight: int
+    item: Hashable
+    day: float
+    lane: Lane
+    weight: float
+    other_weight: float
+    size: int
+    urgent: bool
+    marked: bool
+    tier: int = rules.ROUTINE
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A flight's priority, and the episode that gives it."""
+    """A flight's priority, the episode that gives it, and its rank among all flights, from 1."""
 
-    priority: Priority
-    episode: Episode | None
+    priority: Priority = Priority.ROUTINE
+    episode: Episode | None = None
+    rank: int = 0
 
     @property
     def headline(self) -> str:
         return self.episode.headline if self.episode else NOTHING
 
-    def order(self, simulated: bool) -> tuple[float, ...]:
-        """Sort flights: the queue first, in it real ones first, then by priority and weight.
-        Bad data is reviewed last, since it hurts nobody."""
-        routine, tier = self.priority is Priority.ROUTINE, list(Priority).index(self.priority)
-        if (episode := self.episode) is None:
-            return routine, simulated, tier, True
-        last = self.priority is Priority.REVIEW and episode.lane is Lane.DATA
-        return routine, simulated, tier, last, -episode.weight, -len(episode.findings)
+
+@dataclass(frozen=True)
+class Line:
+    """A line of the queue. The first of its `flights` is its own. The others are those whose
+    recurring faults are listed only here."""
+
+    priority: Priority
+    episode: Episode
+    flights: list[int]
 
 
 def headline_of(
@@ -83,56 +81,66 @@ def day_of(started_at: datetime | None) -> float:
     return started_at.timestamp() / 86_400 if started_at else 0.0
 
 
-def standings(flights: Sequence[Flown], least_weight: float = 1.0) -> list[Standing]:
-    """Return each flight's standing. A small fault counts once it has recurred on its aircraft."""
-
-    def item(flight: Flown, episode: Episode) -> Hashable | None:
-        counts = flight.aircraft and episode.weight >= RECURRING_SHARE * least_weight
-        return (flight.aircraft, episode.fault) if counts and episode.fault else None
-
-    days = defaultdict(list)
-    for flight in flights:
-        for key in {item(flight, episode) for episode in flight.episodes} - {None}:
-            days[key].append(day_of(flight.started_at))
-
-    def rated(flight: Flown, episode: Episode) -> Standing:
-        if episode.urgent:
-            return Standing(Priority.URGENT, episode)
-        today = day_of(flight.started_at)
-        times = sum(0 <= today - day <= RECURRING_DAYS for day in days[item(flight, episode)])
-        due = episode.weight >= least_weight or times >= RECURRING_FLIGHTS
-        return Standing(Priority.REVIEW if due else Priority.ROUTINE, episode)
-
-    return [
-        min(
-            (rated(flight, episode) for episode in flight.episodes),
-            key=lambda standing: standing.order(False),
-            default=Standing(Priority.ROUTINE, None),
-        )
-        for flight in flights
-    ]
+def facts_of(episode: Episode) -> dict[str, Any]:
+    """Return what the rules read of an episode itself, by the names that they use."""
+    names = "lane", "weight", "other_weight", "urgent", "marked"
+    return {name: getattr(episode, name) for name in names} | {"size": len(episode.findings)}
 
 
-def _alone(findings: Sequence[Finding]) -> Standing:
-    return standings([Flown(episodes_of(findings))])[0]
+class Triage:
+    """Some flights' standings, in their own order, and the lines of their queue."""
+
+    def __init__(self, flights: Sequence[Flown], least_weight: float = 1.0) -> None:
+        self._flights, entries = flights, list(_entries(flights))
+        self._items: dict[Hashable, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            self._items[entry.item].append(entry)
+        for entry in entries:
+            alike = self._items[entry.item]
+            again = {e.flight for e in alike if rules.is_recurrence(e, entry, least_weight)}
+            entry.tier = rules.tier(entry, least_weight, len(again))
+        self._worst_first = sorted(entries, key=rules.order)
+
+    def standings(self) -> list[Standing]:
+        """Return each flight's standing."""
+        leads = _first_of_each_flight(self._worst_first)
+        ranked = sorted(range(len(self._flights)), key=lambda n: self._order(n, leads.get(n)))
+        found = [Standing()] * len(ranked)
+        for rank, place in enumerate(ranked, start=1):
+            lead = leads.get(place)
+            priority = rules.PRIORITIES[lead.tier] if lead else Priority.ROUTINE
+            found[place] = Standing(priority, lead.episode if lead else None, rank)
+        return found
+
+    def lines(self) -> list[Line]:
+        """Return the queue in order: a line for each flight that has something of its own."""
+        listed, folded = [], defaultdict(list)
+        of_item: dict[Hashable, list[Entry]] = defaultdict(list)
+        for entry in (each for each in self._worst_first if each.tier < rules.ROUTINE):
+            (alike := of_item[entry.item]).append(entry)
+            if rules.has_own_line(entry, len(alike)):
+                listed.append(entry)
+            else:
+                folded[alike[0].flight].append(entry.flight)
+        leads = _first_of_each_flight(listed)
+        return [
+            Line(rules.PRIORITIES[lead.tier], lead.episode, [n, *sorted({*folded[n]} - {n})])
+            for n, lead in sorted(leads.items(), key=lambda pair: self._order(*pair))
+        ]
+
+    def _order(self, place: int, lead: Entry | None) -> tuple[float, ...]:
+        tier, key = (lead.tier, rules.order(lead)) if lead else (rules.ROUTINE, (inf,))
+        return *rules.flight_order(tier, self._flights[place].simulated), *key, place
 
 
-def priority(findings: Sequence[Finding]) -> Priority:
-    """Return the priority of a flight with these findings and no history."""
-    return _alone(findings).priority
+def _entries(flights: Sequence[Flown]) -> Iterator[Entry]:
+    for place, flight in enumerate(flights):
+        for episode in flight.episodes:
+            known = flight.aircraft and episode.fault
+            item = (flight.aircraft, episode.fault) if known else object()
+            day = day_of(flight.started_at)
+            yield Entry(episode, place, item, day, **facts_of(episode))
 
 
-def headline(findings: Sequence[Finding]) -> str:
-    return _alone(findings).headline
-
-
-def queue_order(findings: Sequence[Finding], simulated: bool) -> tuple[float, ...]:
-    return _alone(findings).order(simulated)
-
-
-def telling_order(detector: str, level: str, score: float) -> tuple[bool | str | float, ...]:
-    """Sort a flight's findings: the gravest first, and what happened before what it did to the
-    sensors. Scores compare only within a detector."""
-    symptom = detector in DETECTORS and DETECTORS[detector].finds_symptoms
-    gravity = not is_grave(detector, score), level != Level.PROBABLE
-    return *gravity, symptom, detector != UNUSUAL_APPROACH.name, detector, -score
+def _first_of_each_flight(entries: Sequence[Entry]) -> dict[int, Entry]:
+    return {entry.flight: entry for entry in reversed(entries)}

@@ -15,7 +15,7 @@ from flightsift.segmentation.runway_frame import Runway
 from flightsift.server.archive.flights.models import Flight, Outline
 from flightsift.server.reporting.maps import land
 from flightsift.server.reporting.maps.service import PlacedEpisode
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 from flightsift_frontend.figures.style import (
     ACCENT,
     GREEN,

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from flightsift.server.casework.cases.schemas import Wait
 from flightsift.server.reporting.overview.episodes import Rise
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 from flightsift_frontend.figures.style import AMBER, RED, Figure, finish, new_figure, text
 from flightsift_frontend.figures.trends import side_by_side
 from flightsift_frontend.rendering import period_name, words

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from flightsift.server.detectors.futura.models import Encounter
 
 from flightsift.detectors.futura.encounters import LOAD, Severity
 from flightsift.detectors.futura.report import Report
 from flightsift.recording import Array, Parameter
 from flightsift.server.detectors.futura.live.models import Stream
+from flightsift.server.detectors.futura.models import Encounter
 from flightsift_frontend.figures.maps import Map
 from flightsift_frontend.figures.scans import draw
 from flightsift_frontend.figures.style import (

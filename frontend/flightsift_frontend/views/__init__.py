@@ -12,13 +12,13 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-from flightsift.detectors import ACROSS_FLIGHTS, MARKED
-from flightsift.pipeline.registry import DETECTORS, EVENT, SENSOR_ANOMALY
+from flightsift.detectors import MARKED
+from flightsift.pipeline.registry import DETECTORS, following
 from flightsift_frontend.views import default
 from flightsift_frontend.views.page import Exhibit, FlightPage
 
-# Findings that come from no detector of the registry are shown in the view of one.
-_SHOWN_BY = {MARKED: EVENT.name, ACROSS_FLIGHTS: SENSOR_ANOMALY.name}
+# An officer's marks are shown with the events, and a follower's findings by what it follows.
+_SHOWN_BY = {MARKED: "events"} | {name: DETECTORS[name].follows or "" for name in following()}
 
 
 def _view(name: str) -> ModuleType:
@@ -32,7 +32,11 @@ def tab_of(detector: str) -> str:
 
 def panels(page: FlightPage, tab: str) -> list[tuple[str, Any]]:
     """Return the template and the panel of each detector on a tab."""
-    views = [(_view(name), each) for name, each in DETECTORS.items() if tab_of(name) == tab]
+    views = [
+        (_view(name), each)
+        for name, each in DETECTORS.items()
+        if not each.follows and tab_of(name) == tab
+    ]
     return [
         (f"views/{view.__name__.rpartition('.')[2]}.html", panel)
         for view, detector in views

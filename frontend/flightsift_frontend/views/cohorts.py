@@ -6,7 +6,6 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
-from flightsift.detectors.lof_views import TAKEOFF
 from flightsift.detectors.shared.peers.evidence import Evidence
 from flightsift.detectors.shared.peers.sentence import Deviation, describe
 from flightsift.recording import Parameter, Recording
@@ -82,7 +81,7 @@ def _traces(
     charted = _charted(window, marked + telling, most)
     panels = [p.between(at - WINDOW_S, at + AFTER_S, origin_s=at) for p in extra]
     panels += [p for p in charted if all(p.name != q.name for q in extra)]
-    kind = row.kind if isinstance(row, Approach) else TAKEOFF
+    kind = row.kind if isinstance(row, Approach) else "takeoff"
     return figures.figure(panels, peers_of(page.db, page.blobs, row), marked, page.labels, kind, at)
 
 

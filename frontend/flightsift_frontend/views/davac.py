@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.shared.whole_flight.scan import read_alarm
-from flightsift.pipeline.registry import Detector
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.detectors.davac.models import Diagnosis
 from flightsift.server.detectors.davac.service import diagnoses

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flightsift.pipeline.registry import Detector
+from flightsift.detectors.entry import Detector
 from flightsift.server.analysis.findings.service import findings_by_flight
 from flightsift.server.analysis.results import service as results
 from flightsift_frontend.views.page import Exhibit, FlightPage

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from flightsift.detectors import Lane
-from flightsift.detectors.events.measuring import amount
-from flightsift.limits.measures import GATES, MEASURES, Of
-from flightsift.pipeline.registry import Detector
+from flightsift.detectors.entry import Detector
+from flightsift.limits.measures import GATES, MEASURES, MeasurementScope
+from flightsift.limits.wording import amount
 from flightsift.server.analysis.measurements.models import RaisedEvent
-from flightsift.server.analysis.measurements.schemas import EventOut, FlightMeasurementsOut
-from flightsift.server.analysis.measurements.service import describe_flight
+from flightsift.server.analysis.measurements.schemas import EventOut
 from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.detectors.events.schemas import FlightMeasurementsOut
+from flightsift.server.detectors.events.service import describe_flight
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views import passes
 from flightsift_frontend.views.page import Exhibit, FlightPage
@@ -49,13 +50,13 @@ class Panel:
     others: dict[float, int | None]
 
 
-def _written(measured: FlightMeasurementsOut, of: Of, number: int) -> dict[str, str]:
+def _written(measured: FlightMeasurementsOut, of: MeasurementScope, number: int) -> dict[str, str]:
     return {
         each.key: amount(each.value, MEASURES[each.key].unit)
         for each in measured.measurements
         if (each.of, each.number) == (of, number)
         and each.key in MEASURES
-        and not MEASURES[each.key].has_episodes
+        and not MEASURES[each.key].has_occurrences
     }
 
 
@@ -63,7 +64,7 @@ def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tupl
     return [
         (approach, [values.get(key, "") for key in _IN_BRIEF])
         for number, approach in enumerate(flight.found_approaches, start=1)
-        for values in [_written(measured, Of.APPROACH, number)]
+        for values in [_written(measured, MeasurementScope.APPROACH, number)]
     ]
 
 
@@ -78,19 +79,23 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
     flight, approach = page.flight, page.approach
     measured, found = describe_flight(page.db, flight), flight.found_approaches
     number = found.index(approach) + 1 if approach in found and approach else 0
-    landing = _written(measured, Of.APPROACH, number)
+    landing = _written(measured, MeasurementScope.APPROACH, number)
     gates = [
         (label, [landing.pop(f"{key}_{gate}", "") for gate in GATES])
         for key, label in _AT_GATES.items()
     ]
     until_s = approach.touchdown_s if approach else flight.end_s
-    takeoffs = [m.number for m in measured.measurements if m.of is Of.TAKEOFF and m.at_s < until_s]
+    takeoffs = [
+        m.number
+        for m in measured.measurements
+        if m.of is MeasurementScope.TAKEOFF and m.at_s < until_s
+    ]
     groups = {
         "The approach and landing": landing,
         "The take-off before it" if approach else "The take-off": _written(
-            measured, Of.TAKEOFF, max(takeoffs, default=0)
+            measured, MeasurementScope.TAKEOFF, max(takeoffs, default=0)
         ),
-        "The whole flight": _written(measured, Of.FLIGHT, 1),
+        "The whole flight": _written(measured, MeasurementScope.FLIGHT, 1),
     }
     manoeuvres: dict[str, list[EventOut]] = {}
     for event in sorted(measured.events, key=lambda each: each.at_s):

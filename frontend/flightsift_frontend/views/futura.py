@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.futura.alarms import Alarm, lead_s
 from flightsift.detectors.futura.encounters import LOAD
 from flightsift.detectors.futura.report import Report
-from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.detectors.futura import service

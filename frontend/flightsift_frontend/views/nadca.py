@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
-from flightsift.pipeline.registry import Detector
 from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.results import service as results

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from flightsift.pipeline.proximity import Pass
+from flightsift.flying.proximity import Pass
 from flightsift.recording import Array, Recording
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation.airports import earth_points

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass
 
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.detector import signals_for
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.shared.whole_flight.signals import Signals
-from flightsift.pipeline.registry import Detector
 from flightsift.server.analysis.baselines.models import Baseline
-from flightsift.server.analysis.baselines.service import read_whole_flight
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.flights.service import flight_data
-from flightsift.server.detectors.davac.service import load_scan
+from flightsift.server.detectors.shared.service import load_scan, read_whole_flight
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views.page import FlightPage
 
@@ -34,7 +33,8 @@ def scan_on_show(
     row, scan, message = load_scan(page.db, page.blobs, page.flight, detector)
     alarms = scan.alarms if scan else []
     if focus := page.focus_of(detector.name):
-        alarms = [a for a in alarms if (a.start_s, a.summary) == (focus.start_s, focus.summary)]
+        spot = focus.start_s, focus.end_s, focus.score
+        alarms = [a for a in alarms if (a.start_s, a.end_s, a.ratio) == spot]
     return row, scan, message, alarms[0] if alarms else None
 
 

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from flightsift.detectors import ACROSS_FLIGHTS
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.shared.whole_flight.scan import Fault
-from flightsift.pipeline.registry import Detector
 from flightsift.server.detectors.history import service as history
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
@@ -40,7 +39,7 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
-    if page.focus_of(ACROSS_FLIGHTS):
+    if page.focus_of("history"):
         figure = _across_flights(page)
         caption = (
             "A point is how far it read from what the other parameters implied, on one flight."
@@ -53,7 +52,7 @@ def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
 
 
 def _across_flights(page: FlightPage) -> Figure | None:
-    if not (focus := page.focus_of(ACROSS_FLIGHTS)):
+    if not (focus := page.focus_of("history")):
         return None
     flown = history.describe(page.db, page.blobs, page.flight.aircraft)
     alike = (each.key for each in flown.parameters if each.key.startswith(focus.subject))

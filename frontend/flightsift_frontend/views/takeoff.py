@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flightsift.pipeline.registry import Detector
+from flightsift.detectors.entry import Detector
 from flightsift.server.archive.flights.models import Takeoff
 from flightsift_frontend.views.cohorts import comparison, exhibit
 from flightsift_frontend.views.page import Exhibit, FlightPage

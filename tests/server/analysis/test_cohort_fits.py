@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flightsift.detectors.lof.detector import ByViews
+from flightsift.detectors.lof_views.cohort import ByViews
 from flightsift.server.analysis.cohorts import fits, jobs
 from tests.samples import circuits, garmin_log, garmin_text, school
 from tests.support import analysed

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from flightsift.cli.replaying import messages
-from flightsift.detectors.futura.watcher import Futura
+from flightsift.detectors.futura.watcher import Watcher
 from flightsift.server.detectors.futura.live.intake import Intake
 from flightsift.simulation.cruise import cruise
 from tests.samples import PATCH, turbulence_baseline
@@ -27,7 +27,7 @@ def test_a_stream_gives_the_stored_result_in_constant_memory(intake):
         answers.append(intake.take(json.dumps(rng.permutation(message).tolist())))
         if second % 100 == 99:
             sizes.append(len(pickle.dumps(intake)))
-    stored = Futura(turbulence_baseline()).watch(recording, [(0, 299)])
+    stored = Watcher(turbulence_baseline()).watch(recording, [(0, 299)])
     risk = np.array([reading.risk for a in answers for reading in a.readings], dtype=float)
     np.testing.assert_allclose(risk, stored.risk)
     assert [w.t for a in answers for w in a.warnings] == [stored.alarms[0].start_s]

@@ -6,8 +6,9 @@ from sqlalchemy import select
 
 from flightsift.detectors import Finding, Level
 from flightsift.detectors.events.detector import Events
-from flightsift.detectors.futura.detector import Turbulence
+from flightsift.detectors.futura.detector import Futura
 from flightsift.pipeline import registry
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.server.analysis import jobs
 from flightsift.server.analysis.findings import models
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots
@@ -51,7 +52,7 @@ def test_a_failing_detector_costs_its_own_result_and_can_be_retried(office, monk
 def test_after_a_job_that_kept_dying_each_detector_is_tried_alone(embedded, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(jobs, "examine_all", lambda *_: 1 / 0)
-        patch.setattr(Turbulence, "examine", lambda *_: 1 / 0)
+        patch.setattr(Futura, "examine", lambda *_: 1 / 0)
         embedded.upload({"a.csv": garmin_log()})
 
     assert states(embedded).items() >= {"events": "done", "futura": "failed"}.items()
@@ -79,7 +80,7 @@ def test_an_outage_is_waited_out_and_blamed_on_no_detector(embedded, monkeypatch
 def test_only_a_detector_with_a_new_version_examines_again(embedded, monkeypatch):
     embedded.upload({"a.csv": garmin_log()})
     before = examined_at(embedded)
-    monkeypatch.setitem(registry.DETECTORS, "nadca", replace(registry.SENSOR_FAULT, version="9"))
+    monkeypatch.setitem(registry.DETECTORS, "nadca", replace(DETECTORS["nadca"], version="9"))
 
     after = examined_at(embedded)
 

@@ -6,7 +6,7 @@ import pytest
 
 from flightsift.detectors.nadca import detector as sensors
 from flightsift.detectors.nadca import training
-from flightsift.detectors.nadca.detector import LandingSensors
+from flightsift.detectors.nadca.detector import Nadca
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.core.jobs.models import Queue
@@ -159,7 +159,7 @@ def test_landings_of_one_flight_cannot_train_and_the_page_says_why(office):
 
 
 def test_a_check_that_keeps_failing_says_so_on_the_flight_page(office, monkeypatch):
-    monkeypatch.setattr(LandingSensors, "examine", lambda *_: 1 / 0)
+    monkeypatch.setattr(Nadca, "examine", lambda *_: 1 / 0)
     office.upload({"a.csv": garmin_log()})
     assert "the detector failed 3 times" in office.page(
         f"/flights/{office.items('/flights')[0]['id']}"

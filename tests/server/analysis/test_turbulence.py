@@ -2,7 +2,7 @@ import pytest
 from fastapi.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
-from flightsift.detectors.futura.detector import Turbulence
+from flightsift.detectors.futura.detector import Futura
 from tests.samples import garmin_log, jets_in_calm_air, rig_table, rough_jet
 from tests.support import train, train_turbulence, work
 
@@ -47,7 +47,7 @@ def test_a_flight_that_cannot_be_checked_says_why(office, monkeypatch):
     assert "No fleet yet" in office.page("/turbulence")
     office.upload({"rig.csv": rig_table()})
     assert "no vertical load" in office.call("GET", "/flights/1/turbulence")["message"]
-    monkeypatch.setattr(Turbulence, "examine", lambda *_: 1 / 0)
+    monkeypatch.setattr(Futura, "examine", lambda *_: 1 / 0)
     office.upload({"log.csv": garmin_log()})
     work(office.store)
     assert "Not checked: the detector failed 3 times" in office.page("/flights/2")

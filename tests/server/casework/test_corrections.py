@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from flightsift.detectors.nadca.detector import LandingSensors
+from flightsift.detectors.nadca.detector import Nadca
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from tests.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
@@ -131,7 +131,7 @@ def test_only_a_gatekeeper_dates_a_de_identified_flight_or_moves_it_out(embedded
 
 
 def test_a_detector_that_failed_can_still_be_retried_after_a_correction(embedded, monkeypatch):
-    monkeypatch.setattr(LandingSensors, "examine", lambda *_: 1 / 0)
+    monkeypatch.setattr(Nadca, "examine", lambda *_: 1 / 0)
     embedded.upload({"a.csv": garmin_log()})
     correct(embedded, "/flights/1", tail="N2")
     assert [job["part"] for job in embedded.call("GET", "/system")["troubled"]] == ["nadca"]

@@ -36,7 +36,7 @@ def flight_scores(errors: Array, usual_errors: Array) -> Array:
     return np.percentile(np.nan_to_num(residuals[np.isfinite(errors).any(axis=1)]), 95, axis=0)
 
 
-class Davac:
+class DavacScanner:
     def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout, self.limits = baseline, baseline.layout, baseline.limits
         self.design = Design(**baseline.design["network"])

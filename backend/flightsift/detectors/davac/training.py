@@ -5,12 +5,12 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from flightsift.detectors import Form
 from flightsift.detectors.davac import network
 from flightsift.detectors.davac.network import Design, Model
 from flightsift.detectors.davac.scanner import flight_scores
+from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import (
-    Trained,
+    TrainedOnFolds,
     WholeFlightBaseline,
     sample_rows,
 )
@@ -33,7 +33,7 @@ def train(
     progress: Progress = lambda _: None,
     design: Design | None = None,
     form: Form = "default",
-) -> Trained:
+) -> TrainedOnFolds:
     """The published `form` overrides the design. Raises NotScorableError with the reason."""
     design, layout = design or Design(), choose_layout(flights)
     if form == "published":
@@ -65,6 +65,6 @@ def train(
     }
     limits = fit_limits(errors, layout.least_error, _VIEWS)
     normal = sample_rows(parts.pieces, _PLOTTED_ROWS, seed)
-    return Trained(
+    return TrainedOnFolds(
         WholeFlightBaseline(layout, limits, described, weights, normal), parts.of_flight, parts.used
     )

@@ -1,4 +1,16 @@
 """Measurements of each take-off, approach and flight, and events where one passes a limit."""
 
+from flightsift.detectors.entry import Detector, Listing
+
 NAME = "events"
-VERSION = "5"
+DETECTOR = Detector(
+    NAME,
+    "Event",
+    f"{__name__}.detector:Events",
+    version="5",
+    choices=f"{__name__}.choices:EventsChoices",
+    measures=True,
+    listing=Listing(
+        "events", {"measurements": [], "events": [], "not_monitored": []}, "events not_monitored"
+    ),
+)

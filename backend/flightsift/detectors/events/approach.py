@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from flightsift.detectors.events.signals import RATE_HZ, Readings, View, extreme, family, peak
-from flightsift.limits.measures import Reading
+from flightsift.detectors.events.signals import Readings, View, extreme, peak
+from flightsift.flying.parameters import RATE_HZ, family
 from flightsift.limits.profile import Stability
+from flightsift.limits.readings import Reading
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Approach, ApproachKind, ils

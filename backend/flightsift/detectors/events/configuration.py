@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.events.signals import Readings, family, held, longest
-from flightsift.flying.resampled import Scene, highest, known, lowest, shifted
-from flightsift.limits.measures import Reading
+from flightsift.detectors.events.signals import Readings, held, longest
+from flightsift.flying.parameters import family
+from flightsift.flying.resampled import ResampledFlight, highest, known, lowest, shifted
+from flightsift.limits.readings import Reading
 from flightsift.recording import Array, Mask, series
 
 _BUFFET_FROM_FT = 20_000
@@ -16,63 +17,63 @@ _SPEEDBRAKE_OUT_DEG = 15
 _NO_TAXI_KT = 70
 
 
-def flap_travel(scene: Scene) -> Array:
+def flap_travel(sampled: ResampledFlight) -> Array:
     """Return how far the flaps are out, from 0 to 1 at the most of this flight."""
-    for p in family(scene.recording, "flap")[:1]:
-        flap = scene.steady(p.key)
+    for p in family(sampled.recording, "flap")[:1]:
+        flap = sampled.steady(p.key)
         # In degrees, up is 0. In counts, it is taken to be the least that the flight shows.
         up = 0 if p.name == "flap" else lowest(flap)
         if p.quantity and highest(flap) - up > p.quantity.noticeable:
             travel = (flap - up) / (highest(flap) - up)
             return np.where(flap - up < p.quantity.noticeable / 2, 0, travel)
-    return scene.unknown
+    return sampled.unknown
 
 
-def speedbrake_out(scene: Scene) -> Mask | None:
-    return scene["airbrake"] > _SPEEDBRAKE_OUT_DEG if known(scene["airbrake"]) else None
+def speedbrake_out(sampled: ResampledFlight) -> Mask | None:
+    return sampled["airbrake"] > _SPEEDBRAKE_OUT_DEG if known(sampled["airbrake"]) else None
 
 
-def measure_configuration(scene: Scene, rejected: Reading | None) -> Readings:
+def measure_configuration(sampled: ResampledFlight, rejected: Reading | None) -> Readings:
     """The `rejected` take-offs are no part of the taxi."""
-    aloft, speed, load = scene.airborne, scene["airspeed"], scene["normal_acceleration"]
-    flap, gear = flap_travel(scene), scene["gear_down"]
+    aloft, speed, load = sampled.airborne, sampled["airspeed"], sampled["normal_acceleration"]
+    flap, gear = flap_travel(sampled), sampled["gear_down"]
     moved = np.abs(shifted(gear, 1) - shifted(gear, -1)) > 0.5
     found = {
-        "highest_altitude": held(scene, scene.altitude, aloft, 10),
-        "flap_speed": held(scene, speed, aloft & (flap > 0), 3),
-        "landing_flap_speed": held(scene, speed, aloft & (flap > 0.9) & _lands(scene), 3),
-        "flap_altitude": held(scene, scene.altitude, aloft & (flap > 0), 3),
-        "flap_load": held(scene, load, aloft & (flap > 0), 0.25),
-        "gear_speed": held(scene, speed, aloft & (gear > 0.5), 3),
-        "gear_selection_speed": held(scene, speed, aloft & moved),
-        "high_altitude_load": held(scene, load, scene.altitude > _BUFFET_FROM_FT, 0.5),
-        "ground_load": held(scene, load, scene.phase("taxi", "takeoff") & ~aloft, 0.25),
+        "highest_altitude": held(sampled, sampled.altitude, aloft, 10),
+        "flap_speed": held(sampled, speed, aloft & (flap > 0), 3),
+        "landing_flap_speed": held(sampled, speed, aloft & (flap > 0.9) & _lands(sampled), 3),
+        "flap_altitude": held(sampled, sampled.altitude, aloft & (flap > 0), 3),
+        "flap_load": held(sampled, load, aloft & (flap > 0), 0.25),
+        "gear_speed": held(sampled, speed, aloft & (gear > 0.5), 3),
+        "gear_selection_speed": held(sampled, speed, aloft & moved),
+        "high_altitude_load": held(sampled, load, sampled.altitude > _BUFFET_FROM_FT, 0.5),
+        "ground_load": held(sampled, load, sampled.phase("taxi", "takeoff") & ~aloft, 0.25),
     }
-    if (braking := speedbrake_out(scene)) is not None and known(flap):
+    if (braking := speedbrake_out(sampled)) is not None and known(flap):
         # Some types open theirs on short final, which is another event's business.
-        found["speedbrake_flap"] = longest(scene, braking & (flap > 0) & (scene.height > 800))
-    return found | _taxi(scene, (rejected and rejected.episodes) or ())
+        found["speedbrake_flap"] = longest(sampled, braking & (flap > 0) & (sampled.height > 800))
+    return found | _taxi(sampled, (rejected and rejected.occurrences) or ())
 
 
-def _lands(scene: Scene) -> bool:
+def _lands(sampled: ResampledFlight) -> bool:
     """Without a landing, the most flap of the flight is that for the take-off."""
-    return bool(scene.flight.approaches)
+    return bool(sampled.flight.approaches)
 
 
-def _taxi(scene: Scene, rejected: Sequence[Reading]) -> Readings:
+def _taxi(sampled: ResampledFlight, rejected: Sequence[Reading]) -> Readings:
     """The taxi borders on each run, so only a speed that it slowed down from again counts."""
-    runs = [(scene.index(each.at_s), scene.index(each.end_s or each.at_s)) for each in rejected]
-    taxi, speed = scene.phase("taxi") & ~scene.mask(runs, 10), scene.steady("ground_speed")
+    runs = [(sampled.index(each.at_s), sampled.index(each.end_s or each.at_s)) for each in rejected]
+    taxi, speed = sampled.phase("taxi") & ~sampled.mask(runs, 10), sampled.steady("ground_speed")
     if not known(speed[taxi]):
         return {}
     peaks = [at for at in series.peaks(np.nan_to_num(speed), prominence=3) if taxi[at]]
     peaks = [at for at in peaks if speed[at] < _NO_TAXI_KT]
     fastest = max(peaks, key=lambda at: speed[at], default=None)
-    still = Reading(0.0, float(scene.times[taxi.argmax()]))
+    still = Reading(0.0, float(sampled.times[taxi.argmax()]))
     found: Readings = {"taxi_speed": still}
     if fastest is not None:
-        found["taxi_speed"] = Reading(float(speed[fastest]), float(scene.times[fastest]))
-    if known(scene.turn_rate):
-        turning = taxi & (np.abs(scene.turn_rate) > _TIGHT_DEG_PER_S)
-        found["taxi_turn_speed"] = held(scene, speed, turning, 2) or still
+        found["taxi_speed"] = Reading(float(speed[fastest]), float(sampled.times[fastest]))
+    if known(sampled.turn_rate):
+        turning = taxi & (np.abs(sampled.turn_rate) > _TIGHT_DEG_PER_S)
+        found["taxi_turn_speed"] = held(sampled, speed, turning, 2) or still
     return found

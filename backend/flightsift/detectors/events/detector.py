@@ -6,48 +6,12 @@ from typing import Any
 
 from flightsift.detectors import Finding, Lane
 from flightsift.detectors.contract import CORRECTED, FlightData, Model, Result
-from flightsift.detectors.events.measuring import (
-    Exceedance,
-    Subject,
-    amount,
-    exceedances,
-    measure,
-    not_monitored,
-)
-from flightsift.detectors.events.runway import ReportedWind
-from flightsift.flying.resampled import Scene
-from flightsift.limits.measures import LESSON, MEASURES, ROUTINE, Of, Reading
-from flightsift.limits.patterns import measure_pattern
-from flightsift.limits.profile import Event, Pattern, Profile, Severity
-from flightsift.limits.proposal import Proposal, propose
-from flightsift.limits.starting import TYPES, sources, starting_profile, type_of
-from flightsift.pipeline.choices import Choices
+from flightsift.detectors.events.choices import EventsChoices
+from flightsift.detectors.events.measuring import Exceedance, Subject, exceedances, measure
+from flightsift.limits.profile import Profile, not_monitored
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.corrections import corrected, told
-
-# With the terms in which the server stores limits and measurements.
-__all__ = [
-    "LESSON",
-    "MEASURES",
-    "ROUTINE",
-    "TYPES",
-    "Event",
-    "Events",
-    "Of",
-    "Pattern",
-    "Profile",
-    "Proposal",
-    "ReportedWind",
-    "Severity",
-    "amount",
-    "find_pattern",
-    "not_monitored",
-    "propose",
-    "sources",
-    "starting_profile",
-    "type_of",
-]
 
 
 @dataclass(frozen=True)
@@ -55,7 +19,7 @@ class Events:
     """Its report lists the `measurements`, the `events` and the keys `not_monitored`, and
     says what was `corrected` first."""
 
-    choices: Choices
+    choices: EventsChoices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
         profile = self.choices.profile
@@ -85,13 +49,6 @@ class Events:
         return Result(list(queued.values()), list(queued), report=report, record=record)
 
 
-def find_pattern(flight: FlightData, pattern: Pattern) -> list[Reading] | None:
-    """Return where an analyst's conditions hold, or None if the flight lacks their parameters."""
-    recording = flight.load({*CATALOGUE, *(name.casefold() for name in pattern.parameters)})
-    reading = measure_pattern(Scene(recording, flight.flight), pattern)
-    return list(reading.episodes or ()) if reading else None
-
-
 def _measure_corrected(
     recording: Recording, flight: FlightData, profile: Profile
 ) -> tuple[list[Subject], str]:
@@ -118,7 +75,7 @@ def _measure_corrected(
 
 
 def _keyed(raised: list[Exceedance], recording: Recording) -> dict[str, Finding]:
-    """An episode is known by its minute, so that its verdict stays when an earlier one is found."""
+    """Key each finding by its minute, so that its verdict stays when an earlier one is found."""
     found, seen = {}, Counter[str]()
     for each in raised:
         part = f"{each.subject.of} {each.subject.number}"

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes
+from flightsift.detectors.events.signals import Readings
 from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.power_loss import PowerLoss
-from flightsift.flying.resampled import Scene, highest, known, lowest, typical
-from flightsift.limits.measures import Reading
+from flightsift.flying.resampled import ResampledFlight, highest, known, lowest, typical
+from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import clause, feet
 from flightsift.recording.wording import format_duration
 from flightsift.segmentation import Approach, ApproachKind
@@ -26,31 +27,31 @@ _ROLL_TO_A_STOP_S = 40
 
 
 def measure_emergencies(work: AirWork, trains: bool, upset: Reading | None) -> Readings:
-    scene, found = work.scene, {"rejected_speed": _rejected_takeoffs(work.scene)}
-    if not scene.airborne.any():
+    sampled, found = work.sampled, {"rejected_speed": _rejected_takeoffs(work.sampled)}
+    if not sampled.airborne.any():
         return found
     losses = work.real_losses(trains)
     if work.engines:
-        found["power_lost"] = episodes(scene, _power_losses(work, losses))
-    if known(scene["latitude"] + scene["longitude"]):
-        found |= {"off_airport_landings": _off_airport(scene), "diversions": _diversion(scene)}
+        found["power_lost"] = gather(sampled, _power_losses(work, losses))
+    if known(sampled["latitude"] + sampled["longitude"]):
+        found |= {"off_airport_landings": _off_airport(sampled), "diversions": _diversion(sampled)}
         found["returns"] = _return(work)
-    if known(scene.climb):
+    if known(sampled.climb):
         found["distress"] = _distress(work, losses, upset)
     return found
 
 
-def after_lift_off(scene: Scene, at_s: float) -> str:
+def after_lift_off(sampled: ResampledFlight, at_s: float) -> str:
     """Say how soon after lift-off this was, if it was soon."""
     since = [
-        at_s - each for each, _ in scene.lift_offs if 0 <= at_s - each < _SOON_AFTER_LIFT_OFF_S
+        at_s - each for each, _ in sampled.lift_offs if 0 <= at_s - each < _SOON_AFTER_LIFT_OFF_S
     ]
     return f"{format_duration(since[-1])} after lift-off" if since else ""
 
 
 def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
-    """Engines that fail together are one episode."""
-    scene, groups = work.scene, list[list[PowerLoss]]()
+    """Engines that fail together are one occurrence."""
+    sampled, groups = work.sampled, list[list[PowerLoss]]()
     for loss in losses:
         if groups and loss.spell[0] - groups[-1][0].spell[0] <= _TOGETHER_S * RATE_HZ:
             groups[-1].append(loss)
@@ -60,13 +61,13 @@ def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
     for group in groups:
         worst = max(group, key=lambda loss: np.nan_to_num(loss.lost))
         spell = group[0].spell[0], max(loss.spell[1] for loss in group)
-        start_s, end_s = scene.span(spell)
+        start_s, end_s = sampled.span(spell)
         percent = max(round(100 * float(np.nan_to_num(worst.lost)), -1), 10)
         much = "all power" if worst.lost == 1 else f"about {min(percent, 90):.0f}% of the power"
         much = "some power" if np.isnan(worst.lost) else much
-        lost = clause(f"{_which(work, group)} lost {much}", scene.situation(spell[0]))
-        sentence = clause(lost, after_lift_off(scene, start_s), between=", ")
-        sentence = f"{clause(sentence, worst.sign, between=': ')}. {_sequel(scene, *spell)}"
+        lost = clause(f"{_which(work, group)} lost {much}", sampled.situation(spell[0]))
+        sentence = clause(lost, after_lift_off(sampled, start_s), between=", ")
+        sentence = f"{clause(sentence, worst.sign, between=': ')}. {_sequel(sampled, *spell)}"
         engines = sorted({loss.engine for loss in group}, key=lambda engine: engine.number)
         shown = [name for engine in engines for name in engine.names()[:2]]
         shown += group[0].engine.names()[2:] if len(group) == 1 else []
@@ -86,20 +87,20 @@ def _which(work: AirWork, group: list[PowerLoss]) -> str:
     return f"engine{'s' * (len(numbers) > 1)} {' and '.join(map(str, numbers))}"
 
 
-def _sequel(scene: Scene, start: int, end: int) -> str:
+def _sequel(sampled: ResampledFlight, start: int, end: int) -> str:
     """Say whether the power came back, and how the flight ended."""
-    start_s, end_s = scene.span((start, end))
-    back = scene.airborne[end : end + 10 * RATE_HZ].sum() == 10 * RATE_HZ
+    start_s, end_s = sampled.span((start, end))
+    back = sampled.airborne[end : end + 10 * RATE_HZ].sum() == 10 * RATE_HZ
     said = f"Power came back after {format_duration(end_s - start_s)}. " if back else ""
-    landings = [a for a in _landings(scene) if a.touchdown_s > start_s]
+    landings = [a for a in _landings(sampled) if a.touchdown_s > start_s]
     if not landings:
-        later = format_duration(scene.flight.end_s - start_s)
+        later = format_duration(sampled.flight.end_s - start_s)
         return f"{said}The recording ends in the air {later} later."
     landing = landings[0]
-    before = [a.airport for a in scene.flight.approaches if a.touchdown_s < start_s]
-    came_from = before[-1] if before else scene.flight.departure
-    left_s = max((at_s for at_s, _ in scene.lift_offs if at_s <= start_s + 30), default=-np.inf)
-    if is_off_airport(scene, landing):
+    before = [a.airport for a in sampled.flight.approaches if a.touchdown_s < start_s]
+    came_from = before[-1] if before else sampled.flight.departure
+    left_s = max((at_s for at_s, _ in sampled.lift_offs if at_s <= start_s + 30), default=-np.inf)
+    if is_off_airport(sampled, landing):
         how = "landed off any airport"
     elif came_from and came_from == landing.airport and landing.touchdown_s - left_s < _TURN_BACK_S:
         how = f"turned back and landed at {landing.airport}"
@@ -108,18 +109,18 @@ def _sequel(scene: Scene, start: int, end: int) -> str:
     return f"{said}It {how} {format_duration(landing.touchdown_s - start_s)} later."
 
 
-def _landings(scene: Scene) -> list[Approach]:
-    return [a for a in scene.flight.approaches if a.kind is not ApproachKind.GO_AROUND]
+def _landings(sampled: ResampledFlight) -> list[Approach]:
+    return [a for a in sampled.flight.approaches if a.kind is not ApproachKind.GO_AROUND]
 
 
-def _rejected_takeoffs(scene: Scene) -> Reading | None:
-    recording, flight = scene.recording, scene.flight
+def _rejected_takeoffs(sampled: ResampledFlight) -> Reading | None:
+    recording, flight = sampled.recording, sampled.flight
     if not (
-        scene.phase("taxi", "takeoff").any() and known(scene.first("ground_speed", "airspeed"))
+        sampled.phase("taxi", "takeoff").any() and known(sampled.first("ground_speed", "airspeed"))
     ):
         return None
     track, found = Track(recording, best_altitude(recording)), []
-    down = np.interp(track.times, scene.times, ~scene.airborne) > 0.5
+    down = np.interp(track.times, sampled.times, ~sampled.airborne) > 0.5
     for run in find_rejected_takeoffs(track, down):
         if flight.start_s <= run.fastest_s <= flight.end_s:
             speed = f"{run.speed_kt:.0f} kt{'' if run.by_airspeed else ' over the ground'}"
@@ -128,22 +129,22 @@ def _rejected_takeoffs(scene: Scene) -> Reading | None:
             # The decision comes a few seconds before the speed stops rising.
             began_s = float(max(run.fastest_s - 4, run.start_s))
             found.append(Reading(run.speed_kt, began_s, end_s=run.end_s, sentence=sentence))
-    return episodes(scene, found)
+    return gather(sampled, found)
 
 
-def is_off_airport(scene: Scene, landing: Approach) -> bool:
+def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
     """Whether it came to rest for good, on no listed airport and not where it set out from."""
-    at = scene.index(landing.touchdown_s)
-    north, east = scene["latitude"], scene["longitude"]
+    at = sampled.index(landing.touchdown_s)
+    north, east = sampled["latitude"], sampled["longitude"]
     on_a_runway = landing.runway is not None and landing.runway.surveyed
     if on_a_runway or landing.estimated or np.isnan(north[at] + east[at]):
         return False
-    speed = scene["ground_speed"][at:]
+    speed = sampled["ground_speed"][at:]
     # On a runway that no list has, it taxis off.
     taxied = ((speed > 3) & (speed < 25)).sum() > _ROLL_TO_A_STOP_S * RATE_HZ
-    if scene.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
+    if sampled.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
         return False
-    for start in (scene.index(at_s) for at_s, _ in scene.lift_offs[:1]):
+    for start in (sampled.index(at_s) for at_s, _ in sampled.lift_offs[:1]):
         if landing.airport is None and (
             GEOD.inv(east[start], north[start], east[at], north[at])[2] < _OWN_STRIP_M
         ):
@@ -151,64 +152,68 @@ def is_off_airport(scene: Scene, landing: Approach) -> bool:
     return landing.airport is None or not bundled_airports().holds(north[at], east[at])
 
 
-def _off_airport(scene: Scene) -> Reading:
+def _off_airport(sampled: ResampledFlight) -> Reading:
     found = []
-    for landing in _landings(scene)[-1:]:
-        if is_off_airport(scene, landing):
+    for landing in _landings(sampled)[-1:]:
+        if is_off_airport(sampled, landing):
             at_s = landing.touchdown_s
             where = f"off the runways of {landing.airport}" if landing.airport else "on no airport"
-            speed = scene.situation(min(scene.index(at_s) + 1, len(scene.times) - 1))
+            speed = sampled.situation(min(sampled.index(at_s) + 1, len(sampled.times) - 1))
             sentence = f"{clause('came down', where, speed)}, and stayed there."
             found.append(Reading(1, at_s, end_s=at_s + 10, sentence=sentence))
-    return episodes(scene, found)
+    return gather(sampled, found)
 
 
 def _return(work: AirWork) -> Reading:
-    scene, flight, found = work.scene, work.scene.flight, []
-    piston = work.is_piston or not highest(scene.speed) > 160
+    sampled, flight, found = work.sampled, work.sampled.flight, []
+    piston = work.is_piston or not highest(sampled.speed) > 160
     start_s, end_s = flight.airborne
-    same = flight.departure and flight.departure == flight.arrival and len(_landings(scene)) == 1
+    same = flight.departure and flight.departure == flight.arrival and len(_landings(sampled)) == 1
     if same and 45 < end_s - start_s < _RETURN_S["piston" if piston else "turbine"]:
-        top = highest(scene.above_field[scene.airborne])
+        top = highest(sampled.above_field[sampled.airborne])
         sentence = clause(
             f"landed back at {flight.arrival} {format_duration(end_s - start_s)} after take-off",
             f"having climbed to {feet(top)}" if np.isfinite(top) else "",
             between=", ",
         )
         found.append(Reading(1, start_s, end_s=end_s, sentence=f"{sentence}."))
-    return episodes(scene, found)
+    return gather(sampled, found)
 
 
-def _diversion(scene: Scene) -> Reading:
+def _diversion(sampled: ResampledFlight) -> Reading:
     """No flight plan is recorded, so only a diversion after a missed approach shows."""
     found = []
-    if len(approaches := scene.flight.approaches) >= 2:
+    if len(approaches := sampled.flight.approaches) >= 2:
         missed, last = approaches[-2:]
         apart = missed.airport and last.airport and missed.airport != last.airport
         if apart and (missed.kind, last.kind) == (ApproachKind.GO_AROUND, ApproachKind.LANDING):
             at_s, later = missed.touchdown_s, format_duration(last.touchdown_s - missed.touchdown_s)
-            went = clause(f"went around at {missed.airport}", scene.situation(scene.index(at_s)))
+            went = clause(
+                f"went around at {missed.airport}", sampled.situation(sampled.index(at_s))
+            )
             sentence = f"{went}, and landed at {last.airport} {later} later."
             found.append(Reading(1, at_s, end_s=at_s + 60, sentence=sentence))
-    return episodes(scene, found)
+    return gather(sampled, found)
 
 
 def _distress(work: AirWork, losses: list[PowerLoss], upset: Reading | None) -> Reading:
-    scene = work.scene
-    end = int(np.flatnonzero(np.isfinite(scene.altitude))[-1])
+    sampled = work.sampled
+    end = int(np.flatnonzero(np.isfinite(sampled.altitude))[-1])
     last = slice(max(end - _LAST_S * RATE_HZ, 0), end + 1)
-    landed = any(a.touchdown_s > scene.times[last.start] for a in _landings(scene))
-    if landed or not scene.airborne[end]:
-        return episodes(scene, [])
-    sink, from_s = -typical(scene.climb[last]), scene.times[last.start]
-    steep = 1500 if scene.height[end] < 500 else 6000
+    landed = any(a.touchdown_s > sampled.times[last.start] for a in _landings(sampled))
+    if landed or not sampled.airborne[end]:
+        return gather(sampled, [])
+    sink, from_s = -typical(sampled.climb[last]), sampled.times[last.start]
+    steep = 1500 if sampled.height[end] < 500 else 6000
     signs = {
-        "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.episodes) or ()),
+        "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.occurrences) or ()),
         "stalled": any(over >= last.start for _, over in work.stalls),
         "with power lost": any(loss.spell[1] >= last.start for loss in losses),
         f"sinking at {round(sink, -2):,.0f} ft/min": sink > steep,
     }
     if not (shown := [words for words, seen in signs.items() if seen]):
-        return episodes(scene, [])
-    sentence = f"{clause('the data stop', scene.situation(end))}, {', '.join(shown)}."
-    return episodes(scene, [Reading(1, float(from_s), end_s=scene.flight.end_s, sentence=sentence)])
+        return gather(sampled, [])
+    sentence = f"{clause('the data stop', sampled.situation(end))}, {', '.join(shown)}."
+    return gather(
+        sampled, [Reading(1, float(from_s), end_s=sampled.flight.end_s, sentence=sentence)]
+    )

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.events import NAME
-from flightsift.detectors.events.signals import family
+from flightsift.flying.parameters import family
 from flightsift.flying.proximity import FORMATION_S
-from flightsift.limits.measures import ROUTINE, Of, Reading
+from flightsift.limits.measures import ROUTINE, MeasurementScope, Topic
 from flightsift.limits.profile import Event, Severity
+from flightsift.limits.readings import Reading
 from flightsift.limits.wording import amount, clause, times
 from flightsift.recording import Recording
 from flightsift.recording.wording import format_duration
@@ -36,28 +37,30 @@ class Subject:
     A measurement that the recording does not allow is absent from `readings`.
     """
 
-    of: Of
+    of: MeasurementScope
     number: int
     readings: dict[str, Reading]
 
 
 @dataclass(frozen=True)
 class Exceedance:
-    """`episode` is the occurrence that it concerns, of a reading that has several."""
+    """`occurrence` is the occurrence that it concerns, of a reading that has several."""
 
     event: Event
     subject: Subject
     severity: Severity
-    episode: Reading | None = None
+    occurrence: Reading | None = None
 
     @property
     def reading(self) -> Reading:
-        return self.episode or self.subject.readings[self.event.measured_by]
+        return self.occurrence or self.subject.readings[self.event.measured_by]
 
     @property
     def lane(self) -> Lane:
         harmless = self.event.measurement in _FOR_THE_RECORD and self.severity < Severity.HIGH
-        return Lane.RECORD if harmless or self.reading.practice else self.event.measure.lane
+        if harmless or self.reading.practice:
+            return Lane.RECORD
+        return Lane.MAINTENANCE if self.event.measure.topic is Topic.SYSTEMS else Lane.SAFETY
 
     @property
     def weight(self) -> float:
@@ -147,4 +150,5 @@ class Exceedance:
             weight=self.weight,
             quantities=[name for source in shown if (name := names[source])],
             kind=self.event.name,
+            urgent=self.is_grave,
         )

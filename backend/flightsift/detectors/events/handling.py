@@ -5,11 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from flightsift.detectors.events.emergencies import after_lift_off
-from flightsift.detectors.events.signals import RATE_HZ, Readings, episodes
+from flightsift.detectors.events.signals import Readings
 from flightsift.flying import stalls
 from flightsift.flying.manoeuvres import AirWork, Kind, Manoeuvre
-from flightsift.flying.resampled import Scene, Spell, highest, known, lowest, spells, steadied
-from flightsift.limits.measures import Reading
+from flightsift.flying.parameters import RATE_HZ
+from flightsift.flying.resampled import (
+    IndexRange,
+    ResampledFlight,
+    highest,
+    known,
+    lowest,
+    spells,
+    steadied,
+)
+from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import amount, clause, feet
 from flightsift.recording import Array, Mask
 from flightsift.recording.wording import format_duration
@@ -30,30 +39,30 @@ _SKID_G = 0.05
 
 def practised(work: AirWork, trains: bool) -> Mask:
     """Return where attitudes and loads are those of an exercise, or of the recovery from it."""
-    scene, kinds = work.scene, (Kind.STALL, Kind.SPIN, Kind.STEEP_TURN, Kind.SLOW_FLIGHT)
+    sampled, kinds = work.sampled, (Kind.STALL, Kind.SPIN, Kind.STEEP_TURN, Kind.SLOW_FLIGHT)
     flown = [m for m in work.manoeuvres if m.kind in kinds and m.is_practice(trains)]
-    return scene.mask([_spell(scene, each) for each in flown], _RECOVERY_S)
+    return sampled.mask([_spell(sampled, each) for each in flown], _RECOVERY_S)
 
 
 def measure_handling(work: AirWork, trains: bool, practice: Mask) -> Readings:
     """`practice` is what `practised` returns."""
-    scene, found = work.scene, Readings()
+    sampled, found = work.sampled, Readings()
     for kind, key in _KEYS.items():
         if work.can_show(kind):
             flown = [each for each in work.manoeuvres if each.kind is kind]
             if kind is Kind.SIMULATED_ENGINE_FAILURE:
-                real = [scene.span(loss.spell)[0] for loss in work.real_losses(trains)]
+                real = [sampled.span(loss.spell)[0] for loss in work.real_losses(trains)]
                 flown = [each for each in flown if each.start_s not in real]
-            found[key] = episodes(scene, [_told(work, each, trains, len(flown)) for each in flown])
-    if scene.airborne.any():
-        found["upset_time"] = _upsets(scene, practice)
-        found |= {"low_energy_time": _low_energy(work), "skid": _skids(scene)}
+            found[key] = gather(sampled, [_told(work, each, trains, len(flown)) for each in flown])
+    if sampled.airborne.any():
+        found["upset_time"] = _upsets(sampled, practice)
+        found |= {"low_energy_time": _low_energy(work), "skid": _skids(sampled)}
     return found
 
 
-def _spell(scene: Scene, manoeuvre: Manoeuvre) -> Spell:
-    start = scene.index(manoeuvre.start_s)
-    return start, max(scene.index(manoeuvre.end_s), start + 1)
+def _spell(sampled: ResampledFlight, manoeuvre: Manoeuvre) -> IndexRange:
+    start = sampled.index(manoeuvre.start_s)
+    return start, max(sampled.index(manoeuvre.end_s), start + 1)
 
 
 def _told(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count: int) -> Reading:
@@ -69,25 +78,27 @@ def _told(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count: int) -> Read
 
 
 def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
-    scene, spell = work.scene, _spell(work.scene, manoeuvre)
-    flown, where = slice(*spell), scene.situation(spell[0])
+    sampled, spell = work.sampled, _spell(work.sampled, manoeuvre)
+    flown, where = slice(*spell), sampled.situation(spell[0])
     lasted = f"for {format_duration(manoeuvre.end_s - manoeuvre.start_s)}"
-    turned = scene.turned_deg(spell)
+    turned = sampled.turned_deg(spell)
     match manoeuvre.kind:
         case Kind.STALL:
-            return _stall(scene, spell, lasted)
+            return _stall(sampled, spell, lasted)
         case Kind.SPIN:
             spun = clause(f"spun through {round(turned, -1):.0f}°", lasted, where)
-            return clause(spun, _height_lost(scene, spell), between="; ")
+            return clause(spun, _height_lost(sampled, spell), between="; ")
         case Kind.SLOW_FLIGHT:
-            return clause("flew", lasted, where) + f", down to {lowest(scene.speed[flown]):.0f} kt"
+            return (
+                clause("flew", lasted, where) + f", down to {lowest(sampled.speed[flown]):.0f} kt"
+            )
         case Kind.STEEP_TURN:
-            bank = highest(np.abs(scene["roll"][flown]))
+            bank = highest(np.abs(sampled["roll"][flown]))
             return clause(
                 f"turned {round(turned, -1):.0f}° with up to {bank:.0f}° of bank", lasted, where
             )
         case Kind.CIRCUIT:
-            return f"flew round {lasted}, at up to {feet(highest(scene.above_field[flown]))}"
+            return f"flew round {lasted}, at up to {feet(highest(sampled.above_field[flown]))}"
         case Kind.RUN_UP:
             rpm = max(highest(engine.rpm[flown]) for engine in work.engines)
             return f"stood {lasted} at up to {round(rpm, -1):,.0f} rpm"
@@ -100,34 +111,34 @@ def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
     )
 
 
-def _stall(scene: Scene, spell: Spell, lasted: str) -> str:
-    flown, warning = slice(*spell), stalls.warning(scene)
+def _stall(sampled: ResampledFlight, spell: IndexRange, lasted: str) -> str:
+    flown, warning = slice(*spell), stalls.warning(sampled)
     if warning is not None and warning[flown].any():
         sign = "the stall warning sounded"
-    elif (vane := highest(scene["angle_of_attack"][flown])) >= scene.aircraft.stall_vane_deg:
+    elif (vane := highest(sampled["angle_of_attack"][flown])) >= sampled.aircraft.stall_vane_deg:
         sign = f"the angle of attack reached {vane:.0f}°"
     else:
         sign = "the wing was at or past its stalling angle"
-    stalled = clause(sign, lasted, scene.situation(spell[0]))
-    bank = highest(np.abs(scene["roll"][spell[0] : spell[1] + 2 * RATE_HZ]))
-    slowest = lowest(scene.speed[flown])
+    stalled = clause(sign, lasted, sampled.situation(spell[0]))
+    bank = highest(np.abs(sampled["roll"][spell[0] : spell[1] + 2 * RATE_HZ]))
+    slowest = lowest(sampled.speed[flown])
     more = [
-        f"speed fell to {slowest:.0f} kt" if 20 <= slowest < scene.speed[spell[0]] - 3 else "",
+        f"speed fell to {slowest:.0f} kt" if 20 <= slowest < sampled.speed[spell[0]] - 3 else "",
         f"bank reached {bank:.0f}°" if np.isfinite(bank) else "",
-        _height_lost(scene, spell),
+        _height_lost(sampled, spell),
     ]
-    opening = clause(stalled, after_lift_off(scene, scene.times[spell[0]]), between=", ")
+    opening = clause(stalled, after_lift_off(sampled, sampled.times[spell[0]]), between=", ")
     return clause(opening, clause(*more, between=", "), between="; ")
 
 
-def _height_lost(scene: Scene, spell: Spell) -> str:
-    altitude = scene.altitude[spell[0] : spell[1] + _RECOVERY_S * RATE_HZ]
+def _height_lost(sampled: ResampledFlight, spell: IndexRange) -> str:
+    altitude = sampled.altitude[spell[0] : spell[1] + _RECOVERY_S * RATE_HZ]
     lost = highest(np.fmax.accumulate(altitude) - altitude)
     return f"{feet(lost)} were lost" if lost >= 50 else ""
 
 
-def _upsets(scene: Scene, practice: Mask) -> Reading | None:
-    limits, bank, pitch = scene.aircraft, np.abs(scene["roll"]), scene["pitch"]
+def _upsets(sampled: ResampledFlight, practice: Mask) -> Reading | None:
+    limits, bank, pitch = sampled.aircraft, np.abs(sampled["roll"]), sampled["pitch"]
     if not known(bank) and not known(pitch):
         return None
     beyond = {
@@ -138,66 +149,68 @@ def _upsets(scene: Scene, practice: Mask) -> Reading | None:
     # A lone wild sample is no attitude.
     upset = np.any([steadied(values) > limit for values, limit in beyond.values()], axis=0)
     found = []
-    for spell in spells(upset & scene.airborne, 2, bridged_s=10):
-        start_s, end_s = scene.span(spell)
+    for spell in spells(upset & sampled.airborne, 2, bridged_s=10):
+        start_s, end_s = sampled.span(spell)
         reached = [
             words.format(most)
             for words, (values, limit) in beyond.items()
             if (most := highest(values[slice(*spell)])) > limit
         ]
-        began = clause(f"it lasted {format_duration(end_s - start_s)}", _from(scene, spell[0]))
-        sentence = clause(" and ".join(reached), began, _height_lost(scene, spell), between="; ")
-        episode = Reading(end_s - start_s, start_s, end_s=end_s, sentence=f"{sentence}.")
-        found.append(replace(episode, practice=bool(practice[spell[0]])))
-    return episodes(scene, found)
+        began = clause(f"it lasted {format_duration(end_s - start_s)}", _from(sampled, spell[0]))
+        sentence = clause(" and ".join(reached), began, _height_lost(sampled, spell), between="; ")
+        occurrence = Reading(end_s - start_s, start_s, end_s=end_s, sentence=f"{sentence}.")
+        found.append(replace(occurrence, practice=bool(practice[spell[0]])))
+    return gather(sampled, found)
 
 
-def _from(scene: Scene, index: int) -> str:
-    return (where := scene.situation(index)) and f"and began {where}"
+def _from(sampled: ResampledFlight, index: int) -> str:
+    return (where := sampled.situation(index)) and f"and began {where}"
 
 
 def _low_energy(work: AirWork) -> Reading | None:
-    scene = work.scene
+    sampled = work.sampled
     # A turbine's stall speed is worked out with take-off flap, and it lands on more.
     margin = _LOW_ENERGY_MARGIN if work.is_piston else 0.95
-    if not known(scene.speed + scene.height + scene.stall_kt):
+    if not known(sampled.speed + sampled.height + sampled.stall_kt):
         return None
-    slow = scene.speed < margin * stalls.stall_speed(scene)
-    low = scene.airborne & (scene.height > 50) & (scene.height < 500)
+    slow = sampled.speed < margin * stalls.stall_speed(sampled)
+    low = sampled.airborne & (sampled.height > 50) & (sampled.height < 500)
     found = []
-    for spell in spells(slow & low & (scene.climb < -_LOW_ENERGY_SINK), 1):
-        start_s, end_s = scene.span(spell)
-        sink = round(-lowest(scene.climb[slice(*spell)]), -1)
+    for spell in spells(slow & low & (sampled.climb < -_LOW_ENERGY_SINK), 1):
+        start_s, end_s = sampled.span(spell)
+        sink = round(-lowest(sampled.climb[slice(*spell)]), -1)
         sank = (
             f"sank at {sink:,.0f} ft/min close to the stall for {format_duration(end_s - start_s)}"
         )
-        sentence = f"{clause(sank, scene.situation(spell[0]))}."
+        sentence = f"{clause(sank, sampled.situation(spell[0]))}."
         found.append(Reading(end_s - start_s, start_s, end_s=end_s, sentence=sentence))
-    return episodes(scene, found)
+    return gather(sampled, found)
 
 
-def _to_the_right(scene: Scene) -> Array:
+def _to_the_right(sampled: ResampledFlight) -> Array:
     """Recorders differ on the sign of a sideways load. Turns in the taxi show which it is."""
-    sideways, turning = scene["lateral_acceleration"], scene.turn_rate * scene["ground_speed"]
-    taxi = scene.phase("taxi") & np.isfinite(sideways + turning) & (np.abs(turning) > 20)
+    sideways, turning = sampled["lateral_acceleration"], sampled.turn_rate * sampled["ground_speed"]
+    taxi = sampled.phase("taxi") & np.isfinite(sideways + turning) & (np.abs(turning) > 20)
     agreement = np.sign(sideways[taxi] * turning[taxi])
     if taxi.sum() < 3 * RATE_HZ or abs(agreement.mean()) < 0.5:
-        return scene.unknown
+        return sampled.unknown
     return steadied(sideways) * np.sign(agreement.mean())
 
 
-def _skids(scene: Scene) -> Reading | None:
+def _skids(sampled: ResampledFlight) -> Reading | None:
     """In a skid, the rudder pushes the aircraft toward the inside of the turn."""
-    inward = _to_the_right(scene) * np.sign(scene["roll"])
-    if not known(inward + scene.height):
+    inward = _to_the_right(sampled) * np.sign(sampled["roll"])
+    if not known(inward + sampled.height):
         return None
-    turning = scene.phase("approach") & (np.abs(scene["roll"]) > 15) & (scene.height < 700)
+    turning = sampled.phase("approach") & (np.abs(sampled["roll"]) > 15) & (sampled.height < 700)
     found = []
     for spell in spells(turning & (inward > _SKID_G), 2):
-        start_s, end_s = scene.span(spell)
-        load, bank = (highest(values[slice(*spell)]) for values in (inward, np.abs(scene["roll"])))
+        start_s, end_s = sampled.span(spell)
+        load, bank = (
+            highest(values[slice(*spell)]) for values in (inward, np.abs(sampled["roll"]))
+        )
         skidded = f"skidded at {amount(load, 'g')} with {bank:.0f}° of bank"
         lasted = f"for {format_duration(end_s - start_s)}"
-        sentence = f"{clause(skidded, lasted, scene.situation(spell[0]))}."
+        sentence = f"{clause(skidded, lasted, sampled.situation(spell[0]))}."
         found.append(Reading(load, start_s, end_s=end_s, sentence=sentence))
-    return episodes(scene, found)
+    return gather(sampled, found)

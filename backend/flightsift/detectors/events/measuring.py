@@ -9,23 +9,22 @@ from flightsift.detectors.events.configuration import measure_configuration
 from flightsift.detectors.events.emergencies import measure_emergencies
 from flightsift.detectors.events.exceedance import Exceedance, Subject
 from flightsift.detectors.events.handling import measure_handling, practised
-from flightsift.detectors.events.runway import ReportedWind, measure_runway
+from flightsift.detectors.events.runway import measure_runway
 from flightsift.detectors.events.signals import Readings
 from flightsift.detectors.events.systems import measure_systems
 from flightsift.detectors.events.takeoff import measure_departure, measure_takeoff
 from flightsift.detectors.events.whole import measure_flight, measure_probe
 from flightsift.flying.manoeuvres import AirWork
 from flightsift.flying.proximity import Pass
-from flightsift.flying.resampled import Scene, spells
-from flightsift.limits.measures import LESSON, Of, Reading
+from flightsift.flying.resampled import ResampledFlight, spells
+from flightsift.flying.wind import ReportedWind
+from flightsift.limits.measures import LESSON, MeasurementScope
 from flightsift.limits.patterns import measure_pattern
-from flightsift.limits.profile import Event, Profile, Severity
-from flightsift.limits.wording import amount
+from flightsift.limits.profile import Profile, Severity
+from flightsift.limits.readings import Reading
 from flightsift.recording import Mask, Recording
 from flightsift.segmentation import Approach, Flight, ils
 from flightsift.segmentation.window import WINDOW_S, approach_window
-
-__all__ = ["Exceedance", "Subject", "amount", "exceedances", "measure", "not_monitored"]
 
 
 def measure(
@@ -36,12 +35,12 @@ def measure(
     winds: Sequence[ReportedWind] = (),
 ) -> list[Subject]:
     """Only a flight's store can know of its close `passes`, and its airports' `winds`."""
-    scene = Scene(recording, flight, profile.aircraft)
-    work = AirWork(scene)
+    sampled = ResampledFlight(recording, flight, profile.aircraft)
+    work = AirWork(sampled)
 
-    def subject(of: Of, number: int, readings: Readings) -> Subject:
+    def subject(of: MeasurementScope, number: int, readings: Readings) -> Subject:
         return Subject(
-            of, number, {k: _placed(scene, each) for k, each in readings.items() if each}
+            of, number, {k: _placed(sampled, each) for k, each in readings.items() if each}
         )
 
     subjects = []
@@ -51,20 +50,24 @@ def measure(
             p.start_s for p in flight.phases if p.name == "approach" and p.start_s > roll.start_s
         )
         readings = measure_takeoff(recording, roll, next(later, flight.end_s))
-        readings |= measure_departure(scene, work.engines, roll, winds)
-        subjects.append(subject(Of.TAKEOFF, number, readings))
+        readings |= measure_departure(sampled, work.engines, roll, winds)
+        subjects.append(subject(MeasurementScope.TAKEOFF, number, readings))
     for number, approach in enumerate(flight.approaches, start=1):
         readings = measure_approach(
-            _window(recording, approach), approach, profile.stability, scene.stall_kt
+            _window(recording, approach), approach, profile.stability, sampled.stall_kt
         )
         subjects.append(
-            subject(Of.APPROACH, number, readings | measure_runway(scene, approach, winds))
+            subject(
+                MeasurementScope.APPROACH,
+                number,
+                readings | measure_runway(sampled, approach, winds),
+            )
         )
-    return [*subjects, subject(Of.FLIGHT, 1, _of_the_flight(work, profile, passes))]
+    return [*subjects, subject(MeasurementScope.FLIGHT, 1, _of_the_flight(work, profile, passes))]
 
 
-def _placed(scene: Scene, reading: Reading) -> Reading:
-    return replace(reading, situation=scene.situation(scene.index(reading.at_s)))
+def _placed(sampled: ResampledFlight, reading: Reading) -> Reading:
+    return replace(reading, situation=sampled.situation(sampled.index(reading.at_s)))
 
 
 def _window(recording: Recording, approach: Approach) -> Recording:
@@ -76,46 +79,40 @@ def _window(recording: Recording, approach: Approach) -> Recording:
     return window
 
 
-def _spans(scene: Scene, mask: Mask) -> list[tuple[float, float]]:
-    return [scene.span(spell) for spell in spells(mask)]
+def _spans(sampled: ResampledFlight, mask: Mask) -> list[tuple[float, float]]:
+    return [sampled.span(spell) for spell in spells(mask)]
 
 
 def _of_the_flight(work: AirWork, profile: Profile, passes: Sequence[Pass]) -> Readings:
-    scene, recording, flight = work.scene, work.scene.recording, work.scene.flight
+    sampled, recording, flight = work.sampled, work.sampled.recording, work.sampled.flight
     trains = work.is_lesson if profile.trains is None else profile.trains
     practice = practised(work, trains)
-    engine_out = scene.mask([loss.spell for loss in work.power_losses], margin_s=30)
-    found = measure_flight(recording, flight, _spans(scene, practice), _spans(scene, engine_out))
+    engine_out = sampled.mask([loss.spell for loss in work.power_losses], margin_s=30)
+    found = measure_flight(
+        recording, flight, _spans(sampled, practice), _spans(sampled, engine_out)
+    )
     found |= measure_handling(work, trains, practice)
     found |= measure_emergencies(work, trains, found.get("upset_time"))
-    found |= measure_configuration(scene, found["rejected_speed"])
-    found |= measure_alerts(scene, passes) | measure_systems(work)
+    found |= measure_configuration(sampled, found["rejected_speed"])
+    found |= measure_alerts(sampled, passes) | measure_systems(work)
     found["terrain_warning"] = with_response(found["terrain_warning"], found.get("terrain_delay"))
-    if work.is_piston and scene.airborne.any():
+    if work.is_piston and sampled.airborne.any():
         found[LESSON] = Reading(float(work.is_lesson), flight.start_s)
     for event in profile.events:
         if event.probe:
             found[event.measured_by] = measure_probe(recording, flight, event.probe, event.below)
         elif event.pattern:
-            found[event.measured_by] = measure_pattern(scene, event.pattern)
+            found[event.measured_by] = measure_pattern(sampled, event.pattern)
     return found
 
 
 def exceedances(subjects: Iterable[Subject], profile: Profile) -> list[Exceedance]:
-    """Each episode is one. Practice is never of more than low severity."""
+    """Each occurrence is one. Practice is never of more than low severity."""
     return [
         Exceedance(event, subject, Severity.LOW if each.practice else severity, each)
         for subject in subjects
         for event in profile.events
         if (reading := subject.readings.get(event.measured_by))
-        for each in (reading.episodes if reading.episodes is not None else [reading])
+        for each in (reading.occurrences if reading.occurrences is not None else [reading])
         if (severity := event.severity(each.value))
-    ]
-
-
-def not_monitored(keys: Iterable[str], profile: Profile) -> list[Event]:
-    """The events that none of these measurements can raise."""
-    measured = set(keys)
-    return [
-        event for event in profile.events if event.enabled and event.measured_by not in measured
     ]

@@ -1,29 +1,17 @@
 """Extremes that a dropout or a lone wild sample cannot make."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from flightsift.flying.en_route import within
-from flightsift.flying.parameters import RATE_HZ, family
-from flightsift.flying.resampled import Scene, spells
-from flightsift.limits.measures import Reading, Trace
+from flightsift.flying.parameters import RATE_HZ
+from flightsift.flying.resampled import ResampledFlight, spells
+from flightsift.limits.readings import Reading, Trace, worst
 from flightsift.recording import Array, Mask, Parameter, Recording
 
-__all__ = [
-    "RATE_HZ",
-    "Readings",
-    "View",
-    "episodes",
-    "extreme",
-    "family",
-    "held",
-    "longest",
-    "peak",
-    "worst",
-]
 Readings = dict[str, Reading | None]
 
 
@@ -66,30 +54,21 @@ def extreme(
     return worst(found, lowest)
 
 
-def worst(readings: Iterable[Reading | None], lowest: bool = False) -> Reading | None:
-    """The highest, or the lowest, of those that there are."""
-    return (min if lowest else max)(filter(None, readings), key=lambda r: r.value, default=None)
-
-
 def held(
-    scene: Scene, values: Array, during: Mask, lasting_s: float = 1.0, lowest: bool = False
+    sampled: ResampledFlight,
+    values: Array,
+    during: Mask,
+    lasting_s: float = 1.0,
+    lowest: bool = False,
 ) -> Reading | None:
-    """The most, or the least, that one of a scene's traces held for this long."""
-    return peak(scene.times, values, during, lowest, int(lasting_s * RATE_HZ) + 1)
+    """The most, or the least, that one of a flight's traces held for this long."""
+    return peak(sampled.times, values, during, lowest, int(lasting_s * RATE_HZ) + 1)
 
 
-def longest(scene: Scene, mask: Mask) -> Reading:
+def longest(sampled: ResampledFlight, mask: Mask) -> Reading:
     """The seconds of the longest spell, or 0."""
     start, end = max(spells(mask), key=lambda spell: spell[1] - spell[0], default=(0, 0))
-    return Reading((end - start) / RATE_HZ, float(scene.times[start]))
-
-
-def episodes(
-    scene: Scene, found: Sequence[Reading], quiet: float = 0.0, lowest: bool = False
-) -> Reading:
-    """Gather what happened under its worst value, which is `quiet` if nothing did."""
-    leading = worst(found, lowest) or Reading(quiet, scene.flight.start_s)
-    return Reading(leading.value, leading.at_s, episodes=tuple(found))
+    return Reading((end - start) / RATE_HZ, float(sampled.times[start]))
 
 
 class View:

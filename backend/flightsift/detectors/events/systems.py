@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from flightsift.detectors.events.signals import RATE_HZ, Readings, family, held, worst
+from flightsift.detectors.events.signals import Readings, held
 from flightsift.flying.engines import Engine
 from flightsift.flying.manoeuvres import AirWork
-from flightsift.flying.parameters import is_wired
-from flightsift.flying.resampled import Scene, highest, shifted, steadied, typical
-from flightsift.limits.measures import Reading
+from flightsift.flying.parameters import RATE_HZ, family, is_wired
+from flightsift.flying.resampled import ResampledFlight, highest, shifted, steadied, typical
+from flightsift.limits.readings import Reading, worst
 from flightsift.recording import Mask
 
 _CRUISE_OF_FULL_RPM = 0.8
@@ -18,9 +18,9 @@ _SETTLED_S = 60
 
 
 def measure_systems(work: AirWork) -> Readings:
-    scene = work.scene
+    sampled = work.sampled
     # An engine that was stopped is cold and has no oil pressure, and that is no news.
-    running = scene.airborne & ~scene.mask([loss.spell for loss in work.power_losses], 120)
+    running = sampled.airborne & ~sampled.mask([loss.spell for loss in work.power_losses], 120)
     several = len(work.engines) > 1
     by_engine = [
         {key: _of_engine(each, engine, several) for key, each in _piston(engine, running).items()}
@@ -32,7 +32,7 @@ def measure_systems(work: AirWork) -> Readings:
         for key in (by_engine[0] if by_engine else ())
     }
     powered = np.any([_at_power(engine) for engine in work.engines] or [running], axis=0)
-    return found | _electrics(scene, running & powered) | {"fuel_imbalance": _imbalance(scene)}
+    return found | _electrics(sampled, running & powered) | {"fuel_imbalance": _imbalance(sampled)}
 
 
 def _of_engine(reading: Reading | None, engine: Engine, several: bool) -> Reading | None:
@@ -44,38 +44,40 @@ def _at_power(engine: Engine) -> Mask:
 
 
 def _piston(engine: Engine, running: Mask) -> Readings:
-    scene, heads, exhausts = engine.scene, engine.cylinders("cht"), engine.cylinders("egt")
+    sampled, heads, exhausts = engine.sampled, engine.cylinders("cht"), engine.cylinders("egt")
     powered = running & _at_power(engine) & ~(engine.share < 0.4)
     size = _SETTLED_S * RATE_HZ + 1
     settled = minimum_filter1d(powered, size, origin=size // 2)
     cooled = np.fmax.reduce([shifted(head, -60) - head for head in map(steadied, heads)])
     found = {
-        "cooling_rate": held(scene, cooled, running, 3),
-        "oil_pressure_at_power": held(scene, engine.trace("oil_pressure"), powered, 10, True),
+        "cooling_rate": held(sampled, cooled, running, 3),
+        "oil_pressure_at_power": held(sampled, engine.trace("oil_pressure"), powered, 10, True),
     }
     for key, rows in (("cht_spread", heads), ("egt_spread", exhausts)):
         spread = np.fmax.reduce(rows) - np.fmin.reduce(rows)
-        found[key] = held(scene, spread, settled, 30) if len(rows) > 1 else None
+        found[key] = held(sampled, spread, settled, 30) if len(rows) > 1 else None
     return found
 
 
-def _electrics(scene: Scene, charging: Mask) -> Readings:
+def _electrics(sampled: ResampledFlight, charging: Mask) -> Readings:
     """A bus is taken for one of 14 V or of 28 V by what it usually reads."""
     found: Readings = {}
-    buses = [scene[p.key] for p in family(scene.recording, "voltage")]
+    buses = [sampled[p.key] for p in family(sampled.recording, "voltage")]
     shares = [
         100 * bus / (14 if usual < 18 else 28) for bus in buses if (usual := typical(bus)) > 8
     ]
     for key, lowest in (("low_voltage", True), ("high_voltage", False)):
-        found[key] = worst((held(scene, each, charging, 10, lowest) for each in shares), lowest)
-    batteries = [scene[p.key] for p in family(scene.recording, "current")[:1] if is_wired(p)]
-    found["discharge"] = worst(held(scene, -amps, charging, 30) for amps in batteries)
+        found[key] = worst((held(sampled, each, charging, 10, lowest) for each in shares), lowest)
+    batteries = [sampled[p.key] for p in family(sampled.recording, "current")[:1] if is_wired(p)]
+    found["discharge"] = worst(held(sampled, -amps, charging, 30) for amps in batteries)
     return found
 
 
-def _imbalance(scene: Scene) -> Reading | None:
+def _imbalance(sampled: ResampledFlight) -> Reading | None:
     """Gauges read wrongly in a turn, so it must last two minutes."""
-    tanks = family(scene.recording, "fuel_left", "fuel_right")
+    tanks = family(sampled.recording, "fuel_left", "fuel_right")
     if len(tanks) < 2 or not all(map(is_wired, tanks)):
         return None
-    return held(scene, np.abs(scene["fuel_left"] - scene["fuel_right"]), scene.airborne, 120)
+    return held(
+        sampled, np.abs(sampled["fuel_left"] - sampled["fuel_right"]), sampled.airborne, 120
+    )

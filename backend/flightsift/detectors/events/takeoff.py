@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from flightsift.detectors.events.configuration import flap_travel
-from flightsift.detectors.events.runway import ReportedWind, known_at, wind_readings
-from flightsift.detectors.events.signals import RATE_HZ, Readings, View, held, longest
+from flightsift.detectors.events.runway import known_at, wind_readings
+from flightsift.detectors.events.signals import Readings, View, held, longest
 from flightsift.flying.engines import Engine
-from flightsift.flying.parameters import lift_off_s
-from flightsift.flying.resampled import Scene, known, lowest, typical
-from flightsift.limits.measures import Reading
+from flightsift.flying.parameters import RATE_HZ, lift_off_s
+from flightsift.flying.resampled import ResampledFlight, known, lowest, typical
+from flightsift.flying.wind import ReportedWind
+from flightsift.limits.readings import Reading
 from flightsift.recording import Array, Mask, Recording
 from flightsift.segmentation import Phase
 from flightsift.segmentation.track import best_altitude
@@ -69,31 +70,36 @@ def _climb_out(view: View, highest: Array, airborne: Mask) -> Readings:
 
 
 def measure_departure(
-    scene: Scene, engines: Sequence[Engine], roll: Phase, reported: Sequence[ReportedWind] = ()
+    sampled: ResampledFlight,
+    engines: Sequence[Engine],
+    roll: Phase,
+    reported: Sequence[ReportedWind] = (),
 ) -> Readings:
     """The wind, the engines, the flaps and the margin from the stall of one take-off."""
-    lifted = [each for each in scene.lift_offs if roll.start_s <= each[0] <= roll.end_s]
+    lifted = [each for each in sampled.lift_offs if roll.start_s <= each[0] <= roll.end_s]
     if not lifted:
         return {}
-    (at_s, field_ft), at = lifted[0], scene.index(lifted[0][0])
-    since, height = scene.times - at_s, scene.altitude - field_ft
-    flying = (since > 0) & np.logical_and.accumulate(scene.airborne | (since < 1))
+    (at_s, field_ft), at = lifted[0], sampled.index(lifted[0][0])
+    since, height = sampled.times - at_s, sampled.altitude - field_ft
+    flying = (since > 0) & np.logical_and.accumulate(sampled.airborne | (since < 1))
     top = np.fmax.accumulate(np.where(flying, height, np.nan))
     early = (since > 2) & (since < 15)
     rpm = [typical(engine.rpm[early]) for engine in engines if engine.is_piston]
     oil = [engine.trace("oil_temperature")[at] for engine in engines if engine.is_piston]
     found = {
-        "takeoff_tailwind": wind_readings(scene, early, at_s, reported)[0],
+        "takeoff_tailwind": wind_readings(sampled, early, at_s, reported)[0],
         "takeoff_rpm": known_at(lowest(np.array(rpm)), at_s + 5),
         "takeoff_oil_temperature": known_at(lowest(np.array(oil)), at_s),
-        "climb_angle": held(scene, scene.estimated_angle, (top >= 35) & (top < 400) & flying, 2),
+        "climb_angle": held(
+            sampled, sampled.estimated_angle, (top >= 35) & (top < 400) & flying, 2
+        ),
     }
     if (reached := flying & (top >= 1000) & (since < 2 * _CLIMB_S)).any():
-        found["time_to_1000"] = Reading(since[reached.argmax()], scene.times[reached.argmax()])
-    flap = flap_travel(scene)
+        found["time_to_1000"] = Reading(since[reached.argmax()], sampled.times[reached.argmax()])
+    flap = flap_travel(sampled)
     if (raised := flying & (flap < 0.8 * flap[at] - 0.02)).any():
-        found["flap_up_height"] = known_at(height[raised.argmax()], scene.times[raised.argmax()])
-    if known(warning := scene["takeoff_warning"]) and (warning > 0.5).mean() < 0.5:
-        running = (scene.times >= roll.start_s) & (since < 0)
-        found["takeoff_warning"] = longest(scene, (warning > 0.5) & running)
+        found["flap_up_height"] = known_at(height[raised.argmax()], sampled.times[raised.argmax()])
+    if known(warning := sampled["takeoff_warning"]) and (warning > 0.5).mean() < 0.5:
+        running = (sampled.times >= roll.start_s) & (since < 0)
+        found["takeoff_warning"] = longest(sampled, (warning > 0.5) & running)
     return found

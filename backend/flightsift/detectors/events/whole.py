@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flightsift.detectors.events.signals import Readings, extreme, family, worst
+from flightsift.detectors.events.signals import Readings, extreme
 from flightsift.flying.en_route import within
-from flightsift.flying.parameters import is_wired
-from flightsift.limits.measures import MEASURES, Of, Reading
+from flightsift.flying.parameters import family, is_wired
+from flightsift.limits.measures import MEASURES, MeasurementScope
 from flightsift.limits.profile import Probe
+from flightsift.limits.readings import Reading, worst
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Flight
@@ -24,7 +25,9 @@ _LASTING_S = {
     "most_pitch": 1,
     "least_pitch": 1,
 }
-_WARNINGS = [key for key, m in MEASURES.items() if m.of is Of.FLIGHT and m.parameters[0] == key]
+_WARNINGS = [
+    key for key, m in MEASURES.items() if m.of is MeasurementScope.FLIGHT and m.parameters[0] == key
+]
 _OF_ATTITUDE = (*_LASTING_S, "most_angle_of_attack", "stall_warning")
 
 
@@ -70,7 +73,7 @@ def measure_flight(
     narrowed["least_oil_pressure"] = _without(airborne, engine_out)
     found: Readings = {}
     for key, measure in MEASURES.items():
-        if measure.of is Of.FLIGHT and key.startswith(("most_", "least_")):
+        if measure.of is MeasurementScope.FLIGHT and key.startswith(("most_", "least_")):
             stretches = narrowed.get(key, airborne)
             parameters = [p for p in family(recording, measure.parameters[0]) if is_wired(p)]
             lowest, size = key.startswith("least_"), key == "most_bank"

@@ -6,8 +6,9 @@ After Li (2023). Nothing here needs numba or torch, so the web process can follo
 from dataclasses import dataclass
 from typing import Literal
 
+from flightsift.detectors.entry import Detector, Listing, Training
+
 NAME = "futura"
-VERSION = "1"
 WINDOW_S = 60
 FALSE_ALARMS_PER_HOUR = 0.1
 
@@ -28,6 +29,26 @@ class Design:
     scorer: Scorer = "forest"
     relative: float = 0.0
     most_inputs: int | None = None
+
+
+DETECTOR = Detector(
+    NAME,
+    "Turbulence warning",
+    f"{__name__}.detector:Futura",
+    revision=2,
+    choices=f"{__name__}.choices:FuturaChoices",
+    training=Training(
+        most=200,
+        choices=("learn_from", "false_alarms_per_hour", *vars(Design())),
+        without="only encounters are marked",
+        gives="risk",
+    ),
+    listing=Listing(
+        "turbulence",
+        {"watched_s": 0, "encounters": [], "warnings": []},
+        "watched_s encounters warnings message",
+    ),
+)
 
 
 class NotWatchableError(ValueError):

@@ -81,6 +81,3 @@ class TurbulenceBaseline:
         inputs, design = [Input(**i) for i in stored.pop("inputs")], Design(**stored.pop("design"))
         scorer = _SCORERS[design.scorer](**safetensors.numpy.load(tensors))
         return cls(inputs, design, scorer, **stored)
-
-
-Baseline = TurbulenceBaseline  # its name in 0.1.0

@@ -12,31 +12,27 @@ from flightsift.detectors.contract import (
     Progress,
     Result,
     Trained,
+    left_out,
+    read_each,
 )
 from flightsift.detectors.futura import Design, NotWatchableError, training
 from flightsift.detectors.futura.baseline import TurbulenceBaseline
-from flightsift.detectors.futura.encounters import Severity
-from flightsift.detectors.futura.report import Report
-from flightsift.detectors.futura.watcher import PARAMETERS, Futura
-from flightsift.flying.en_route import Stretch, en_route
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.training import left_out, read_each
+from flightsift.detectors.futura.choices import FuturaChoices
+from flightsift.detectors.futura.watcher import PARAMETERS, Watcher
+from flightsift.flying.en_route import en_route
 from flightsift.wording import count
-
-# With the terms in which the server stores encounters, and a replay finds what to stream.
-__all__ = ["Report", "Severity", "Stretch", "Turbulence", "en_route"]
 
 _ENOUGH_CALM_S = 100 * 3600
 
 
 @dataclass(frozen=True)
-class Turbulence:
+class Futura:
     """Its evidence is a Report. Its report lists the `encounters` and the `warnings`."""
 
-    choices: Choices
+    choices: FuturaChoices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
-        detector = Futura(model.learned if model else None)
+        detector = Watcher(model.learned if model else None)
         try:
             found = detector.watch(flight.load(PARAMETERS), en_route(flight.flight.phases))
         except NotWatchableError as error:

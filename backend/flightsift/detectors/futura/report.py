@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.futura import NAME
 from flightsift.detectors.futura.alarms import Alarm, lead_s
 from flightsift.detectors.futura.encounters import FROM_G, LOAD, Encounter, Severity
@@ -101,6 +101,7 @@ class Report:
                 weight=_weight(e),
                 quantities=[LOAD],
                 kind=f"{e.severity.capitalize()} turbulence",
+                nature=Nature.CAUSE,
             )
             for e in self.encounters
             if e.severity != Severity.LIGHT or e is roughest
@@ -115,6 +116,7 @@ class Report:
                 f"The air grew rougher, most in {drivers_in_words(alarm)}. No encounter followed.",
                 alarm.risk * FROM_G[Severity.LIGHT],
                 lane=Lane.RECORD,
+                nature=Nature.CAUSE,
             )
             for alarm in self.false_alarms
         ]

@@ -16,7 +16,7 @@ from flightsift.recording.catalogue import CATALOGUE
 PARAMETERS = frozenset({*encounters.PARAMETERS, *training.CANDIDATES})
 
 
-class Futura:
+class Watcher:
     """Without a baseline it marks encounters, and gives no risk."""
 
     def __init__(self, baseline: TurbulenceBaseline | None = None) -> None:

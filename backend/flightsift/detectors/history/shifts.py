@@ -11,7 +11,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flightsift.detectors import ACROSS_FLIGHTS, Finding, Lane
+from flightsift.detectors import Finding, Lane
+from flightsift.detectors.history import NAME
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.scan import is_of_the_flying, level_of
 from flightsift.detectors.shared.whole_flight.signals import Column
@@ -70,7 +71,7 @@ class Shift:
     def finding(self, start_s: float, end_s: float) -> Finding:
         """For the flight on which it was noticed, which spans these times."""
         return Finding(
-            ACROSS_FLIGHTS,
+            NAME,
             level_of(self.ratio),
             start_s,
             end_s,

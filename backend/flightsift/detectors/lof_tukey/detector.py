@@ -6,29 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from flightsift.detectors import Finding, Lane, Level
-from flightsift.detectors.lof_tukey import NAME
+from flightsift.detectors import Level
 from flightsift.detectors.lof_tukey.distances import manhattan
-from flightsift.detectors.lof_tukey.features import (
-    Features,
-    build_features,
-    nan_percentiles,
-    resample,
-)
+from flightsift.detectors.lof_tukey.features import Features, build_features
 from flightsift.detectors.lof_tukey.lof import (
     GREATEST_K_SHARE,
     LEAST_K,
-    Fences,
     Sweep,
     outlier_factors,
     sweep,
 )
 from flightsift.detectors.shared.peers.evidence import BAND_PERCENTILES, SECONDS, Evidence
+from flightsift.detectors.shared.peers.fences import Fences
+from flightsift.detectors.shared.peers.samples import nan_percentiles, resample
+from flightsift.detectors.shared.peers.score import NEAREST, Score
 from flightsift.detectors.shared.peers.sentence import (
     Deviation,
     headline,
-    kind_of,
     marked_stretch,
+    sequel,
     summarise,
 )
 from flightsift.recording import Array, Recording
@@ -36,52 +32,6 @@ from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation.window import WINDOW_S
 
 TOP_PARAMETERS = 10
-NEAREST = 5
-
-
-@dataclass(frozen=True)
-class Score:
-    """One approach's result.
-
-    `deviations` are the ten largest, and `headline` those that `summary` speaks of. `missing`
-    names scored parameters that this approach did not record.
-
-    From views, `timeline` is the score of each second, and `slots` where each lies on the peers'
-    common clock. Both hold None where nothing was compared. `group` names its like peers.
-    """
-
-    lof: float
-    level: Level
-    summary: str
-    deviations: list[Deviation]
-    headline: list[Deviation]
-    missing: list[str]
-    nearest: tuple[int, ...] = ()  # places in the cohort
-    stretches: Sequence[tuple[int, int, float]] = ()  # each one's start, end and highest view
-    timeline: Sequence[float | None] = ()
-    slots: Sequence[float | None] = ()
-    group: str = ""
-    rarity: str = ""
-
-    def finding(self, touchdown_s: float, detector: str = NAME) -> Finding | None:
-        """The finding for a flagged approach, timed by the first clause of its sentence."""
-        if self.level is Level.NORMAL:
-            return None
-        top = (self.headline or self.deviations)[0]
-        return Finding(
-            detector=detector,
-            level=self.level,
-            start_s=round(max(touchdown_s + top.start_s, 0.0), 2),
-            end_s=round(max(touchdown_s + top.end_s, 0.0), 2),
-            parameters=[deviation.source for deviation in self.deviations],
-            summary=self.summary,
-            score=self.lof,
-            lane=Lane.MAINTENANCE if top.of_a_system else Lane.SAFETY,
-            weight=max(each.weight for each in self.deviations) if self.timeline else None,
-            quantities=[deviation.name for deviation in self.headline or [top]],
-            kind=kind_of(top),
-            rarity=self.rarity,
-        )
 
 
 @dataclass(frozen=True)
@@ -136,6 +86,7 @@ class LofTukey:
                     told,
                     missing,
                     tuple(int(i) for i in np.argsort(distances[row])[: NEAREST + 1] if i != row),
+                    sequel=sequel(told, names),
                 )
             )
         return CohortResult(features, swept, scores)

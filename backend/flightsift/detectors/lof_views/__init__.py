@@ -5,10 +5,6 @@ a local outlier factor, and the highest is the score. `detector.LofViews` scores
 published method is in `lof_tukey`.
 """
 
-from typing import Literal
-
-Method = Literal["views", "published"]
-TAKEOFF = "takeoff"
 MOST_PEERS = 600
 # Raised whenever the same cohort would get another score.
 VERSION = "views 2"

@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 
 from flightsift.detectors import Level
-from flightsift.detectors.lof_tukey.detector import NEAREST, Score
-from flightsift.detectors.lof_tukey.features import candidate_rates, nan_percentiles, resample
-from flightsift.detectors.lof_tukey.lof import Fences
 from flightsift.detectors.lof_views import (
     LEAST_SCORE,
     MOST_PEERS,
@@ -25,7 +22,10 @@ from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.stages import APPROACH, Stage
 from flightsift.detectors.lof_views.timeline import Timeline
 from flightsift.detectors.shared.peers.evidence import BAND_PERCENTILES, Evidence
-from flightsift.detectors.shared.peers.sentence import summarise
+from flightsift.detectors.shared.peers.fences import Fences
+from flightsift.detectors.shared.peers.samples import candidate_rates, nan_percentiles, resample
+from flightsift.detectors.shared.peers.score import NEAREST, Score
+from flightsift.detectors.shared.peers.sentence import sequel, summarise
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
@@ -170,6 +170,7 @@ class LofViews:
             timeline=_listed(each_second, 2),
             slots=_listed(slots, 0),
             group=group,
+            sequel=sequel(told, names),
             rarity=explaining.rarity(told[0], group, self.stage.lands) if told else "",
         )
 

@@ -93,19 +93,6 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     )
 
 
-def deviations(
-    reference: Reference,
-    window: Recording,
-    factors: Array,
-    ways: Array,
-    traces: Array,
-    shapes: Array,
-) -> list[Deviation]:
-    """`rank_deviations`, as 0.1.0 offered it. `factors` and `ways` now follow from the rest."""
-    timeline = Timeline(reference, traces, shapes, inside=False)
-    return rank_deviations(timeline, window, reference.stage.seconds)
-
-
 def rank_deviations(timeline: Timeline, window: Recording, seconds: Array) -> list[Deviation]:
     """One for each parameter: those that weigh most toward risk, then the rarest. Of two engines
     that differ from each other, the one that also differs from its peers comes first.

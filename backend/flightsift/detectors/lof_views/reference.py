@@ -6,10 +6,10 @@ from typing import IO
 
 import numpy as np
 
-from flightsift.detectors.lof_tukey.lof import Fences
 from flightsift.detectors.lof_views.signals import Signal, signals_of
 from flightsift.detectors.lof_views.stages import Stage
 from flightsift.detectors.lof_views.views import View, lines_of, table_of, views_of
+from flightsift.detectors.shared.peers.fences import Fences
 from flightsift.recording import Array
 from flightsift.recording.packing import PackedArrays, pack_arrays
 

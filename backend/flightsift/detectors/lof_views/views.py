@@ -10,10 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from flightsift.compiling import compiled
-from flightsift.detectors.lof_tukey.features import nan_percentiles
 from flightsift.detectors.lof_views.risk import material_gap, of_a_system
 from flightsift.detectors.lof_views.signals import SLUGGISH, Signal, stem
 from flightsift.detectors.lof_views.stages import Stage, Stretch
+from flightsift.detectors.shared.peers.samples import nan_percentiles
 from flightsift.recording import Array
 
 _SLUGGISH_LEEWAY = 3

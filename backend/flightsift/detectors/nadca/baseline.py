@@ -68,6 +68,3 @@ class LandingBaseline:
             for axis, model in stored["axes"].items()
         }
         return cls(axes, {runway: Terrain(*rows) for runway, rows in under("terrain").items()})
-
-
-Baseline = LandingBaseline  # its name in 0.1.0

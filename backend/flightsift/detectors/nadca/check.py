@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from flightsift.detectors import Finding, Level
+from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.nadca import NAME
 from flightsift.detectors.nadca.faults import Fault, find_faults
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
@@ -86,6 +86,8 @@ class Check:
                 score=worst.ratio,
                 weight=round(min(worst.ratio / _LARGE_RATIO, worst.duration_s / _LASTING_S, 2), 3),
                 kind=f"{SENSORS[sensor].label} faulty",
+                lane=Lane.DATA,
+                nature=Nature.FAULTY_SENSOR,
             )
         return findings
 

@@ -38,10 +38,10 @@ class Stream:
         return results
 
 
-class Nadca:
+class Checker:
     """With no baseline, the kinematic predictor and assumed envelopes stand in.
 
-    >>> check = Nadca(baseline).check(read_landing(recording, approach))
+    >>> check = Checker(baseline).check(read_landing(recording, approach))
     >>> [finding.summary for finding in check.findings().values()]
     """
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from flightsift.detectors.contract import (
     CORRECTED,
@@ -14,41 +13,30 @@ from flightsift.detectors.contract import (
     Result,
     Trained,
     approach_key,
+    left_out,
+    read_each,
 )
+from flightsift.detectors.nadca import MOST_LANDINGS
 from flightsift.detectors.nadca.baseline import LandingBaseline
-from flightsift.detectors.nadca.check import Check
+from flightsift.detectors.nadca.checker import Checker
+from flightsift.detectors.nadca.choices import NadcaChoices
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.registry import SENSOR_FAULT, trainings
-from flightsift.pipeline.training import left_out, read_each
 from flightsift.recording.corrections import told
 from flightsift.recording.tracks import OWN_SENSORS, is_track
 from flightsift.segmentation import ApproachKind
 from flightsift.wording import count
 
-if TYPE_CHECKING:
-    from flightsift.detectors.nadca.checker import Nadca
-
-# With the terms in which the server reads corrections back.
-__all__ = ["Check", "LandingSensors", "corrections_of"]
-
-
-def _detector(baseline: LandingBaseline | None = None) -> "Nadca":
-    from flightsift.detectors.nadca.checker import Nadca
-
-    return Nadca(baseline)
-
 
 @dataclass(frozen=True)
-class LandingSensors:
+class Nadca:
     """Its evidence is a Check for each landing. Its report says which sensors were `checked`, and
     which were `corrected`."""
 
-    choices: Choices
+    choices: NadcaChoices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
-        detector: Nadca = model.learned if model else _detector()
+        detector: Checker = model.learned if model else Checker()
         recording = flight.load([*PARAMETERS, *OWN_SENSORS])
         if is_track(recording):
             return Result(message="Not checked: a track holds none of the aircraft's own sensors.")
@@ -85,7 +73,7 @@ class LandingSensors:
         parts: Parts = {}
         read = read_each(flights, self._latest_landings, parts)
         pairs = [(key, landing) for key, landings in read for landing in landings]
-        pairs = pairs[: trainings()[SENSOR_FAULT.name].most]
+        pairs = pairs[:MOST_LANDINGS]
         keys, landings = [key for key, _ in pairs], [landing for _, landing in pairs]
         try:
             trained = training.train(landings, keys, seed, self.choices.size, progress=progress)
@@ -100,8 +88,8 @@ class LandingSensors:
         )
         return Trained(trained.baseline.dump(), parts, message)
 
-    def load(self, description: bytes, tensors: bytes) -> "Nadca":
-        return _detector(LandingBaseline.load(description, tensors))
+    def load(self, description: bytes, tensors: bytes) -> Checker:
+        return Checker(LandingBaseline.load(description, tensors))
 
     def _latest_landings(self, flight: FlightData) -> list[Landing]:
         recording = flight.load([*PARAMETERS, *OWN_SENSORS])

@@ -8,7 +8,7 @@ import numpy as np
 
 from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network, whole_landing
 from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
-from flightsift.detectors.nadca.checker import Nadca
+from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
 from flightsift.detectors.nadca.landing import LEAD_IN_S, Landing
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
@@ -55,7 +55,7 @@ def train(
     """
     faulty = []
     for index, landing in enumerate(landings):
-        if Nadca().check(landing).faults():
+        if Checker().check(landing).faults():
             faulty.append(index)
         progress(0.3 * (index + 1) / len(landings))
     clean = [index for index in range(len(landings)) if index not in faulty]

@@ -1,18 +1,19 @@
 """STC-LSTM-AE: find a parameter that its related ones contradict, and recover it from them."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:  # the registry imports this package, and every command the registry
-    from flightsift.detectors.shared.whole_flight.signals import Column
+from flightsift.detectors.entry import Detector, Training
+from flightsift.detectors.shared.whole_flight import CHOICES, LEAST_AIRCRAFT_FLIGHTS, SCANS
 
 NAME = "stc"
-VERSION = "2"
-_FLOWN = ("airspeed", "vertical_speed", "pitch", "angle_of_attack")
-
-
-def monitored_by_default(column: "Column") -> bool:
-    """The engines and the main flight instruments. Of unknown names, MIC decides."""
-    from flightsift.recording.catalogue import System  # loads numpy
-
-    quantity = column.quantity
-    return quantity is None or quantity.system is System.ENGINE or quantity.name in _FLOWN
+DETECTOR = Detector(
+    NAME,
+    "Sensor anomaly",
+    f"{__name__}.detector:Stc",
+    version="2",
+    choices=CHOICES,
+    training=Training(
+        per_aircraft=LEAST_AIRCRAFT_FLIGHTS,
+        choices=("learn_from", "form", "monitored"),
+        forms_with_torch=("published", "adapted"),
+    ),
+    listing=SCANS,
+)

@@ -10,8 +10,8 @@ from scipy.signal import savgol_filter
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.signals import bridged
-from flightsift.detectors.stc import monitored_by_default
 from flightsift.detectors.stc.mic import mic
+from flightsift.detectors.stc.monitored import monitored_by_default
 from flightsift.recording import Array
 
 LEAST_MIC = 0.6

@@ -38,7 +38,7 @@ def _without(values: Array, culprits: list[Culprit]) -> Array:
     return mended
 
 
-class Stc:
+class StcScanner:
     def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout = baseline, baseline.layout
         self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}

@@ -5,8 +5,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from flightsift.detectors import Form
-from flightsift.detectors.shared.whole_flight.baseline import Trained, Weights, WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight import Form
+from flightsift.detectors.shared.whole_flight.baseline import (
+    TrainedOnFolds,
+    Weights,
+    WholeFlightBaseline,
+)
 from flightsift.detectors.shared.whole_flight.curve import training_curve
 from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
 from flightsift.detectors.shared.whole_flight.folds import FOLDS, Progress, split
@@ -35,7 +39,7 @@ def train(
     progress: Progress = lambda _: None,
     steps: int = STEPS,
     form: Form = "default",
-) -> Trained:
+) -> TrainedOnFolds:
     """`monitored` replaces the default parameters. Raises NotScorableError with the reason.
 
     The plain `form` is the regression alone. The adapted one adds an autoencoder for each monitored
@@ -73,7 +77,7 @@ def train(
         "curve": training_curve(curves),
     }
     limits = fit_limits(errors, layout.least_error)
-    return Trained(
+    return TrainedOnFolds(
         WholeFlightBaseline(layout, limits, design, weights, np.empty(0)),
         parts.of_flight,
         parts.used,

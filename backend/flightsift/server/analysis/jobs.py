@@ -7,15 +7,15 @@ from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED
 from flightsift.detectors.contract import Model, Result
+from flightsift.detectors.entry import Detector
 from flightsift.pipeline import registry
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.pipeline.examination import examine, examine_all
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.findings.models import Finding
+from flightsift.server.analysis.hooks import HOOKS, stored_corrections
 from flightsift.server.analysis.measurements import limits
-from flightsift.server.analysis.measurements import service as events
-from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results import staleness
@@ -24,19 +24,10 @@ from flightsift.server.analysis.surroundings import with_surroundings
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import OLDER_FLIGHTS
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.archive.flights.service import measure_again
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
-from flightsift.server.detectors.davac.models import Diagnosis
-from flightsift.server.detectors.futura import service as turbulence
-from flightsift.server.detectors.futura.models import Encounter
-from flightsift.server.detectors.nadca import hooks as corrections
-
-# The reports whose lists are searched across flights, and so go into tables of their own.
-_TABULATE = {
-    registry.EVENT: events.save_measurements,
-    registry.TURBULENCE: turbulence.save_encounters,
-}
 
 
 def plan(db: Session, _blobs: Blobs, fleet_id: int, part: str = "") -> None:
@@ -59,11 +50,11 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
     if flight is None or flight.purged or flight.no_longer_found:
         return
     able, data = staleness.runnable(db, flight.aircraft), with_surroundings(db, blobs, flight)
-    known = corrections.stored(db, blobs, flight.id)
+    known = stored_corrections(db, blobs, flight.id)
     data = replace(data, load=DecodedOnce(data.load), corrections=known)
     choices = Choices(profile=limits.profile_of(db, flight.aircraft.fleet))
 
-    def model_of(detector: registry.Detector) -> Model | None:
+    def model_of(detector: Detector) -> Model | None:
         return baselines.load_model(blobs, row) if (row := able[detector]) else None
 
     if only:
@@ -77,16 +68,21 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
             jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=name)
             continue
         results.save(db, flight, detector, able[detector], result, evidence[name])
-        if detector in _TABULATE:
-            _TABULATE[detector](db, flight, result.report)
-        if detector is registry.EVENT:
+        HOOKS[name].on_result(db, flight, result)
+        if detector.measures:
             passes.index(db, flight, data)
-        if detector is registry.SENSOR_FAULT and (result.corrections or data.corrections):
+        if detector.corrects and (result.corrections or data.corrections):
             jobs.enqueue(db, JobKind.ANALYSE, flight.aircraft.fleet_id)
-            if registry.EVENT.name not in found:
-                jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=registry.EVENT.name)
-        if detector is registry.SENSOR_ANOMALY and flight.aircraft.system_id:
+            if found.keys().isdisjoint(registry.measuring()):
+                measure_again(db, flight.id)
+        if registry.followers_of(name) and flight.aircraft.system_id:
             jobs.enqueue(db, JobKind.FOLLOW, flight.aircraft_id)
+
+
+def follow_aircraft(db: Session, blobs: Blobs, aircraft_id: int) -> None:
+    """Run the detectors that look across an aircraft's flights."""
+    for hooks in list(HOOKS.values()):
+        hooks.follow(db, blobs, aircraft_id)
 
 
 def give_up_examining(db: Session, flight_id: int, cause: str, only: str | None = None) -> None:
@@ -103,7 +99,7 @@ def give_up_examining(db: Session, flight_id: int, cause: str, only: str | None 
 
 def forget_results(db: Session, flight_ids: list[int]) -> None:
     """Drop these flights' results and retire their findings, since their file was read again."""
-    for table in (StoredResult, Diagnosis, Encounter, Measurement):
+    for table in (StoredResult, *(table for each in HOOKS.values() for table in each.derived)):
         db.execute(delete(table).where(table.flight_id.in_(flight_ids)))
     passes.forget(db, flight_ids)
     by_detectors = Finding.flight_id.in_(flight_ids), Finding.detector != MARKED

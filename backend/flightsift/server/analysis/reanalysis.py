@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import ACROSS_FLIGHTS
-from flightsift.pipeline.registry import EVENT, Detector
+from flightsift.pipeline.registry import following, measuring
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.passes import service as passes
 from flightsift.server.analysis.results.models import StoredResult
@@ -23,7 +22,7 @@ from flightsift.server.core.jobs.models import Job, JobKind, JobState
 from flightsift.server.core.storage.database import in_batches
 
 
-def look_again(db: Session, flight_ids: Sequence[int], also: Collection[Detector] = ()) -> None:
+def look_again(db: Session, flight_ids: Sequence[int], also: Collection[str] = ()) -> None:
     """Have flights measured and paired again, their aircraft followed and their fleets compared.
 
     Their findings stand meanwhile. Those past retention keep their results for good.
@@ -35,7 +34,7 @@ def look_again(db: Session, flight_ids: Sequence[int], also: Collection[Detector
         unfinished = Job.subject_id.in_(kept), Job.state != JobState.FAILED
         jobs.cancel(db, [JobKind.EXAMINE, JobKind.PAIR], *unfinished)
         passes.forget(db, kept)
-        stale = StoredResult.detector.in_([each.name for each in (EVENT, *also)])
+        stale = StoredResult.detector.in_([*measuring(), *also])
         db.execute(
             update(StoredResult).where(StoredResult.flight_id.in_(kept), stale).values(version="")
         )
@@ -68,12 +67,12 @@ def move_flights(
         protection.carry(db, fleet, target.fleet, moving, lifted)
         tidy_if_unnamed(db, fleet)
         if fleet.deidentified != target.fleet.deidentified:
-            jobs.enqueue(db, JobKind.RETELL, target.fleet_id)
+            jobs.enqueue(db, JobKind.REEXAMINE_CLOSE_PASSES, target.fleet_id)
     for flight in flights:
         flight.aircraft = target
         give(flight, aircraft=True)
     follow_flights(db, {flight.recording.upload_id for flight in flights})
     for ids in in_batches(flight_ids):
-        drifts = Finding.flight_id.in_(ids), Finding.detector == ACROSS_FLIGHTS
+        drifts = Finding.flight_id.in_(ids), Finding.detector.in_(following())
         db.execute(update(Finding).where(*drifts).values(active=False))
     look_again(db, flight_ids)

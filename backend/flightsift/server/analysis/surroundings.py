@@ -18,7 +18,10 @@ def with_surroundings(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
     return replace(flight_data(blobs, flight), passes=told, winds=winds)
 
 
-def retell(db: Session, _blobs: Blobs, fleet_id: int) -> None:
-    """Either could tell a flight's day, so both change with a fleet's protection."""
-    passes.retell(db, fleet_id)
+def after_protection_changed(db: Session, _blobs: Blobs, fleet_id: int) -> None:
+    """Have a fleet's flights measured again, since it gained or lost its de-identification.
+
+    A close pass or a reported wind could give away a flight's day, so neither is used alike then.
+    """
+    passes.reexamine(db, fleet_id)
     measure_all_again(db, fleet_id)

@@ -14,7 +14,7 @@ from flightsift.server.core.storage.database import Base
 from flightsift.server.core.storage.privacy import access_of
 
 # Any other field is called by its own name, without its unit and its underscores.
-_LABELS = {
+LABELS = {
     "active": "may sign in",
     "add_tag": "tag",
     "all_alike": "for all alike",
@@ -27,7 +27,6 @@ _LABELS = {
     "due_on": "due",
     "enabled": "monitored",
     "into_id": "aircraft",
-    "lof_method": "method",
     "missed": "should have been queued",
     "rate_hz": "rows a second",
     "retention_days": "days to keep raw data",
@@ -54,7 +53,7 @@ _MOMENT = re.compile(r"^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)Z$")
 def label_of(field: str) -> str:
     """Return what the pages call a field, in lower case."""
     bare = re.sub(r"_id(?=s?$)|_(s|kt|ft|deg|fpm|hz)$", "", field)
-    return _LABELS.get(field) or bare.replace("_", " ")
+    return LABELS.get(field) or bare.replace("_", " ")
 
 
 def name_of(db: Session, table_name: str, row_id: int) -> str | None:

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from typing import Any
 
-from sqlalchemy import ForeignKey, select
+from sqlalchemy import JSON, ForeignKey, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from flightsift.server.core.storage.database import Base
@@ -39,3 +40,15 @@ def read(db: Session, what: Collection[str], by: str = WHOLE) -> dict[int, Count
     ):
         found[fleet_id][part] += number
     return found
+
+
+class Share(Base):
+    """What one flight has added to the tallies. It outlives the flight, to be taken off again."""
+
+    __tablename__ = "tally_shares"
+
+    flight_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    fleet_id: Mapped[int | None] = mapped_column(
+        ForeignKey("fleets.id", ondelete="CASCADE"), index=True
+    )
+    counts: Mapped[dict[str, Any]] = mapped_column(JSON)

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, SENSOR_ANOMALY
 from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.schemas import BaselineFilter
@@ -17,6 +16,7 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import Queue
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.shared.service import read_whole_flight
 from flightsift_frontend.figures import learning
 from flightsift_frontend.rendering import render
 
@@ -72,9 +72,9 @@ def baseline(request: Request, baseline_id: PathId, db: Db, blobs: BlobStore) ->
 
 def _learned(blobs: BlobStore, row: Baseline) -> dict[str, Any]:
     """A whole-flight baseline's form, and whichever charts it has stored the figures for."""
-    if not row.blob_key or row.detector not in (SENSOR_ANOMALY.name, CHANGED_RELATIONSHIP.name):
+    if not row.blob_key or row.detector not in ("stc", "davac"):
         return {}
-    stored = service.read_whole_flight(blobs, row)
+    stored = read_whole_flight(blobs, row)
     design, layout = stored.design, stored.layout
     return {
         "form": design.get("form"),

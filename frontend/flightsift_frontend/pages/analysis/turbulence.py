@@ -3,10 +3,8 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from flightsift.server.detectors.futura.schemas import EncounterFilter
 
 from flightsift.detectors.futura.encounters import FROM_G
-from flightsift.pipeline.registry import TURBULENCE
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.baselines.service import latest, why_none
 from flightsift.server.analysis.results.service import status
@@ -18,6 +16,7 @@ from flightsift.server.detectors.futura import service
 from flightsift.server.detectors.futura.live.models import Stream
 from flightsift.server.detectors.futura.live.schemas import StreamFilter
 from flightsift.server.detectors.futura.live.service import list_streams
+from flightsift.server.detectors.futura.schemas import EncounterFilter
 from flightsift_frontend.figures import turbulence as figures
 from flightsift_frontend.rendering import render
 
@@ -34,7 +33,7 @@ def turbulence(
         return render(request, "analysis/turbulence.html", fleet=None)
     fleet = get(db, Fleet, wanted.fleet_id or fleets[0].id)
     scope, wanted = (
-        Scope(fleet.id, TURBULENCE.name),
+        Scope(fleet.id, "futura"),
         wanted.model_copy(update={"fleet_id": fleet.id}),
     )
     roughest = service.list_encounters(db, EncounterFilter(fleet_id=fleet.id, limit=_MAPPED))

@@ -7,7 +7,6 @@ from fastapi import APIRouter, Request, Response
 from flightsift.detectors import MARKED
 from flightsift.segmentation.track import ALTITUDES, best_altitude
 from flightsift.server.analysis.findings.models import DISMISSED
-from flightsift.server.analysis.measurements.service import describe_flight
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.archive.weather.reports import covered_weather
@@ -17,6 +16,7 @@ from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.events.service import describe_flight
 from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.rendering import render

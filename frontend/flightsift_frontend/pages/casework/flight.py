@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, FiniteFloat
 
-from flightsift.pipeline.registry import EVENT, UNUSUAL_APPROACH
-from flightsift.server.analysis.measurements.service import describe_flight
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.archive.flights.outlines import POSITION, outline_of
 from flightsift.server.archive.flights.service import (
@@ -18,6 +17,7 @@ from flightsift.server.archive.flights.service import (
 from flightsift.server.casework.trace_sets.schemas import MOST_TRACES
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.events.service import describe_flight
 from flightsift.server.reporting.maps.service import episodes_of
 from flightsift_frontend import views
 from flightsift_frontend.figures import circuits, maps
@@ -66,7 +66,7 @@ def _tab(asked: Asked, page: FlightPage) -> Tab:
 
 
 def _evidence(page: FlightPage, _asked: Asked) -> dict[str, Any]:
-    detector = page.focus.detector if page.focus else UNUSUAL_APPROACH.name
+    detector = page.focus.detector if page.focus else "lof"
     if exhibit := views.evidence(page, detector):
         more = views.tab_of(detector)
     else:
@@ -123,7 +123,10 @@ def flight(
     page, tab = subject.page, _tab(asked, subject.page)
     own: dict[str, Any]
     if page.flight.purged:
-        template, own = "purged", {"message": PURGED, "panel": events.panel(page, EVENT)}
+        template, own = (
+            "purged",
+            {"message": PURGED, "panel": events.panel(page, DETECTORS["events"])},
+        )
     elif tab in _TABS:
         template, own = tab, _TABS[tab](page, asked)
     else:

@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from pydantic import BaseModel
 
 from flightsift.detectors import Lane, Level
-from flightsift.pipeline.registry import UNUSUAL_APPROACH
 from flightsift.segmentation.track import ALTITUDES
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -29,7 +28,7 @@ from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.actions import service as actions
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 from flightsift_frontend.figures.strip import strip_of
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter
@@ -84,7 +83,7 @@ def subject_of(db: Db, blobs: Blobs, flight: Flight, asked: Choice) -> Subject:
         first = min(told, key=lambda each: (each.priority is Priority.ROUTINE, not each.awaiting))
         entry = entries[first.finding_ids[0]]
     approach = entry.finding.approach if entry else _approach(flight, asked.approach)
-    unusual = {e.finding.approach: e for e in listed if e.finding.detector == UNUSUAL_APPROACH.name}
+    unusual = {e.finding.approach: e for e in listed if e.finding.detector == "lof"}
     focus = entry.finding if entry and entry not in unusual.values() else None
     labels = Labels([p["name"] for p in flight.recording.parameters if p["name"]])
     more = asked.takeoff, asked.diagnosis, asked.event

@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request, Response
 
-from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.server.analysis.findings.service import findings_by_flight
 from flightsift.server.analysis.results.service import status
 from flightsift.server.archive.flights.schemas import FlightFilter
@@ -62,7 +61,7 @@ def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: 
         flights=rows,
         withheld=access_of(db).withheld,
         episodes=episodes_by_flight(db, [flight.id for flight in rows.items]),
-        faults=findings_by_flight(db, SENSOR_FAULT.name, [flight.id for flight in rows.items]),
+        faults=findings_by_flight(db, "nadca", [flight.id for flight in rows.items]),
         verdicts=reviews.approach_verdicts(db, [flight.id for flight in rows.items]),
         choices=flight_choices(db, wanted.fleet_id),
     )

@@ -46,7 +46,7 @@ def limits(
         in_force=profile_of(db, fleet).model_dump(mode="json"),
         topics={topic: some for topic, some in topics.items() if some},
         patterns={event.key: describe(event.pattern) for event in events if event.pattern},
-        measures={key: each for key, each in MEASURES.items() if not each.has_episodes},
+        measures={key: each for key, each in MEASURES.items() if not each.has_occurrences},
         parameters=parameter_choices(db, fleet.id),
         types=TYPES,
         start_from=asked.start_from,

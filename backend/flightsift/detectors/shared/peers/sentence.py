@@ -115,39 +115,60 @@ def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
 
 
 def summarise(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
-    """One sentence on the `headline` deviations. `names` are all the parameters compared."""
+    """Return one sentence on the `headline` deviations. `names` are all the parameters compared."""
     if not deviations:
         return "Many small differences from peers, none large by itself."
-    when = f" {_when(deviations[0])}"
-    others = [describe(deviation, names) for deviation in deviations[1:]]
-    together = " and ".join(each.removesuffix(when) for each in others if each.endswith(when))
-    clauses = [describe(deviations[0], names, name_peers=True)]
-    clauses += [f"meanwhile {together}"] if together else []
-    sentence = "; ".join(clauses + [each for each in others if not each.endswith(when)])
+    first = describe(deviations[0], names, name_peers=True)
+    sentence = "; ".join([first, *_later_clauses(deviations, names, "meanwhile ")])
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def describe(deviation: Deviation, names: Sequence[str], name_peers: bool = False) -> str:
+def sequel(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
+    """Return what `summarise` says of the deviations after the first, or "" if there are none."""
+    return f"{'; '.join(_later_clauses(deviations, names, ''))}." if deviations[1:] else ""
+
+
+def _later_clauses(
+    deviations: Sequence[Deviation], names: Sequence[str], opening: str
+) -> list[str]:
+    """Describe all deviations but the first. Those at its time share one clause, with no time."""
+    first, *others = deviations
+    together = [each for each in others if _is_timed(each) and _period(each) == _period(first)]
+    shared = " and ".join(describe(each, names, timed=False) for each in together)
+    apart = [describe(each, names) for each in others if each not in together]
+    return [opening + shared] * bool(together) + apart
+
+
+def _is_timed(deviation: Deviation) -> bool:
+    """Whether its clause says when. The published form does not know when a swing was."""
+    is_switch = CATALOGUE[deviation.name].kind is Kind.DISCRETE
+    return is_switch or not deviation.unsteady or deviation.flown is not None
+
+
+def describe(
+    deviation: Deviation, names: Sequence[str], name_peers: bool = False, timed: bool = True
+) -> str:
     """One deviation as a clause, such as "24 kt faster in the last 60 s"."""
     quantity = CATALOGUE[deviation.name]
     label = plain_label(quantity, names)
     label = label[0].lower() + label[1:]
     than = " than peers" if name_peers else ""
+    when = f" {_when(deviation)}" if timed and _is_timed(deviation) else ""
     if quantity.kind is Kind.DISCRETE:
         unlike = ", unlike peers" if name_peers else ""
-        return f"{_state(deviation, label)} {_when(deviation)}{unlike}"
-    when = _when(deviation) + (_heights(deviation) if name_peers else "")
+        return f"{_state(deviation, label)}{when}{unlike}"
+    when += _heights(deviation) if name_peers else ""
     if deviation.unsteady:
-        return f"{label} less steady{than}" + ("" if deviation.flown is None else f" {when}")
+        return f"{label} less steady{than}{when}"
     amount = format_amount(deviation.amount, quantity.unit)
     size = "" if quantity.unit == "counts" else f" {amount}"
     if deviation.sudden:
-        return f"{label} suddenly {'down' if deviation.amount < 0 else 'up'}{size} {when}"
+        return f"{label} suddenly {'down' if deviation.amount < 0 else 'up'}{size}{when}"
     words = _WORDS.get(quantity.name, (f"{label}{size} higher", f"{label}{size} lower"))
     if quantity.name == "roll" and deviation.flown is not None:
         words = ("{amount} more bank", "{amount} less bank")
     what = words[deviation.amount < 0].format(amount=amount)
-    return f"{what}{than}{_against(deviation) if name_peers and size else ''} {when}"
+    return f"{what}{than}{_against(deviation) if name_peers and size else ''}{when}"
 
 
 def kind_of(deviation: Deviation) -> str:
@@ -187,17 +208,22 @@ def _heights(deviation: Deviation) -> str:
     return f", from {first:,.0f} " + (f"to {last:,.0f} ft" if last > 30 else "ft down")
 
 
-def _when(deviation: Deviation) -> str:
+def _period(deviation: Deviation) -> tuple[int, int]:
+    """Return a deviation's start and end as a sentence gives them, to the nearest 5 s."""
+    start, end = (5 * round(time / 5) for time in (deviation.start_s, deviation.end_s))
     if deviation.end_s > 0:
-        start, end = (max(5 * round(time / 5), 0) for time in (deviation.start_s, deviation.end_s))
-        if start == 0:
-            return f"in the first {max(end, 5)} s after lift-off"
-        return f"{'' if start == end else f'from {start} to '}{end} s after lift-off"
-    start, end = (5 * round(-time / 5) for time in (deviation.start_s, deviation.end_s))
-    if start >= WINDOW_S - 10 and end <= 10:
-        return f"throughout the last {WINDOW_S // 60} min"
-    if end <= 5:
-        return f"in the last {max(start, 5)} s"
-    if start == end:
-        return f"{start} s before touchdown"
-    return f"from {start} to {end} s before touchdown"
+        return (start, end) if start > 0 else (0, max(end, 5))
+    if -start >= WINDOW_S - 10 and end >= -10:
+        return -WINDOW_S, 0
+    return (min(start, -5), 0) if end >= -5 else (start, end)
+
+
+def _when(deviation: Deviation) -> str:
+    start, end = _period(deviation)
+    if start == 0:
+        return f"in the first {end} s after lift-off"
+    if end == 0:
+        whole = start == -WINDOW_S
+        return f"throughout the last {WINDOW_S // 60} min" if whole else f"in the last {-start} s"
+    seconds = f"{abs(end)} s" if start == end else f"from {abs(start)} to {abs(end)} s"
+    return f"{seconds} {'after lift-off' if end > 0 else 'before touchdown'}"

@@ -77,7 +77,7 @@ class WholeFlightBaseline:
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainedOnFolds:
     """A baseline, which flights it `used`, and the fold that each was held out of, if any."""
 
     baseline: WholeFlightBaseline
@@ -90,6 +90,3 @@ def sample_rows(pieces: list[Array], count: int, seed: int) -> Array:
     rows = np.concatenate(pieces)
     rows = rows[np.isfinite(rows).all(axis=1)]
     return rows[np.random.default_rng(seed).permutation(len(rows))[:count]]
-
-
-Baseline = WholeFlightBaseline  # its name in 0.1.0

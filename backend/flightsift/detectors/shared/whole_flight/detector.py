@@ -1,13 +1,12 @@
-"""Sensor anomalies and changed relationships: scan a whole flight against a learned baseline."""
+"""Scan a whole flight against a learned baseline."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
-from flightsift.detectors import davac
-from flightsift.detectors import stc as stc_lstm_ae
 from flightsift.detectors.contract import (
     OFFSETS,
     WHOLE_FLIGHT,
@@ -18,18 +17,25 @@ from flightsift.detectors.contract import (
     Progress,
     Result,
     Trained,
+    left_out,
+    read_each,
 )
-from flightsift.detectors.shared.whole_flight import NotScorableError, methods
-from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight import NotScorableError
+from flightsift.detectors.shared.whole_flight.baseline import TrainedOnFolds, WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.choices import WholeFlightChoices
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
 from flightsift.detectors.shared.whole_flight.signals import Signals, choose_rate, modelled, sample
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.training import left_out, read_each
 from flightsift.wording import count
 
 # It takes this long to set a manoeuvre up, and to recover from it.
 _AROUND_S = 45
+
+
+class Scanner(Protocol):
+    baseline: WholeFlightBaseline
+
+    def scan(self, signals: Signals, fold: int | None = None) -> Scan: ...
 
 
 def signals_for(flight: FlightData, layout: Layout) -> Signals:
@@ -38,7 +44,7 @@ def signals_for(flight: FlightData, layout: Layout) -> Signals:
     return sample(parameters, flight.flight.phases, layout.rate_hz)
 
 
-def _held_out_of(model: Model, flight: FlightData) -> int | None:
+def held_out_of(model: Model, flight: FlightData) -> int | None:
     """Return the fold whose network never saw this flight, if it was a training flight."""
     return model.parts.get(flight.key, {}).get("fold")
 
@@ -61,19 +67,18 @@ def without_manoeuvres(scan: Scan, flight: FlightData) -> Scan:
 
 
 @dataclass(frozen=True)
-class WholeFlight:
+class WholeFlight(ABC):
     """Its evidence is a Scan. Its report holds `level`, `score`, the `leading` parameter and any
     `offsets`."""
 
-    name: ClassVar[str]
-    choices: Choices
+    choices: WholeFlightChoices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
         assert model, "the registry says that it needs a baseline"
-        scanner: methods.Scanner = model.learned
+        scanner: Scanner = model.learned
         signals = signals_for(flight, scanner.baseline.layout)
         try:
-            scan = scanner.scan(signals, _held_out_of(model, flight))
+            scan = scanner.scan(signals, held_out_of(model, flight))
         except NotScorableError as error:
             return Result(message=f"No score: {error}.")
         scan = without_manoeuvres(scan, flight)
@@ -92,10 +97,10 @@ class WholeFlight:
 
         parts: Parts = {}
         sampled = dict(read_each(flights, read, parts))
+        if not sampled:
+            raise CannotTrainError("there is no normal flight to learn from")
         try:
-            trained = methods.train(
-                self.name, list(sampled.values()), seed, monitored, progress, self.choices.form
-            )
+            trained = self.learn(list(sampled.values()), seed, progress)
         except NotScorableError as error:
             raise CannotTrainError(str(error)) from error
         for index, (key, fold) in enumerate(zip(sampled, trained.folds, strict=True)):
@@ -108,20 +113,15 @@ class WholeFlight:
         )
         return Trained(trained.baseline.dump(), parts, message)
 
-    def load(self, description: bytes, tensors: bytes) -> methods.Scanner:
-        return methods.scanner(self.name, WholeFlightBaseline.load(description, tensors))
+    def load(self, description: bytes, tensors: bytes) -> Scanner:
+        return self.scanner(WholeFlightBaseline.load(description, tensors))
 
+    @abstractmethod
+    def learn(
+        self, flights: Sequence[Signals], seed: int = 0, progress: Progress = lambda _: None
+    ) -> TrainedOnFolds:
+        """Train a baseline in the chosen form, or raise NotScorableError."""
 
-class SensorAnomalies(WholeFlight):
-    name = stc_lstm_ae.NAME
-
-
-class ChangedRelationships(WholeFlight):
-    name = davac.NAME
-
-
-def diagnose(flight: FlightData, model: Model, start_s: float, end_s: float) -> dict[str, Any]:
-    """Return the relationships that changed in a stretch, as an Alarm's fields, or raise
-    NotScorableError."""
-    signals = signals_for(flight, model.learned.layout)
-    return asdict(model.learned.diagnose(signals, start_s, end_s, _held_out_of(model, flight)))
+    @abstractmethod
+    def scanner(self, baseline: WholeFlightBaseline) -> Scanner:
+        """Return what scans flights with a baseline."""

@@ -5,7 +5,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from flightsift.detectors import Finding, Lane, Level
+from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.shared.whole_flight.blanks import Blank
 from flightsift.detectors.shared.whole_flight.episodes import Episode
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
@@ -147,6 +147,7 @@ class Scan:
                 lane=Lane.DATA if alarm.of_the_flying else Lane.MAINTENANCE,
                 weight=alarm.weight,
                 quantities=[key for key in alarm.keys if key in CATALOGUE],
+                nature=Nature.SYMPTOM,
             )
             for alarm in self.alarms
         ] + [self._dead_channel(blank) for blank in self.blanks]
@@ -164,6 +165,7 @@ class Scan:
             weight=round(_DEAD_WEIGHT * min(blank.share / _DEAD_FROM, 1), 3),
             quantities=[key for key in blank.keys if key in CATALOGUE],
             kind=DEAD_CHANNEL,
+            nature=Nature.SYMPTOM,
         )
 
     def faulty(self, key: str) -> np.ndarray:

@@ -8,8 +8,9 @@ from sqlalchemy import update
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.contract import CannotTrainError, LearningDetector
+from flightsift.detectors.contract import CannotTrainError
 from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.protocols import LearningDetector
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.training import choose_flights
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
@@ -36,8 +37,8 @@ def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
     flights = flights_by_id(db, chosen)
     learner: LearningDetector = DETECTORS[row.detector].create(choices)
     try:
-        if scope.need.off or not chosen:
-            raise CannotTrainError(scope.need.off or "there is no flight left to learn from")
+        if (off := scope.need.why_off(row.settings)) or not chosen:
+            raise CannotTrainError(off or "there is no flight left to learn from")
         trained = learner.train([flight_data(blobs, flights[i]) for i in chosen], row.seed, report)
     except CannotTrainError as error:
         give_up(db, baseline_id, str(error))

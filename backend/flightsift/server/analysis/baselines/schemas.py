@@ -3,17 +3,26 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from flightsift.pipeline.choices import TrainingChoices
-from flightsift.pipeline.registry import SENSOR_FAULT, trainings
+from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.registry import trainings
 from flightsift.server.analysis.baselines.models import BaselineState
+from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.schemas import LARGEST_ID, Id, Paging, Schema
 
+# A training's own choices: those that shape a baseline, less those that a fleet makes for all.
+_ASKED: dict[str, Any] = {
+    name: (Choices.model_fields[name].annotation, Choices.model_fields[name])
+    for need in trainings().values()
+    for name in need.choices
+    if not hasattr(Fleet, name)
+}
 
-class TrainingIn(TrainingChoices):
-    detector: Literal[tuple(trainings())] = SENSOR_FAULT.name  # type: ignore[valid-type]
+
+class TrainingIn(create_model("TrainingChoices", **_ASKED)):  # type: ignore[misc]
+    detector: Literal[tuple(trainings())] = next(iter(trainings()))  # type: ignore[valid-type]
     aircraft_id: Id | None = Field(
         default=None, description="For the whole-flight detectors: the aircraft's own baseline."
     )

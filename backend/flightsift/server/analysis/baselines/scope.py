@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import DETECTORS, Training, trainings
+from flightsift.detectors.entry import Training
+from flightsift.pipeline.registry import DETECTORS, trainings
 from flightsift.pipeline.training import Candidate
 from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.archive.fleets.models import Aircraft, Fleet

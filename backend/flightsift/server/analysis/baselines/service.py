@@ -9,7 +9,6 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.contract import Model
-from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.registry import DETECTORS, trainings
 from flightsift.server.analysis.baselines.models import Baseline, BaselineState
@@ -18,6 +17,7 @@ from flightsift.server.analysis.baselines.scope import Scope, scopes
 from flightsift.server.analysis.findings.models import Review
 from flightsift.server.analysis.findings.verdicts import unfit_flights
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import choices_of
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
@@ -45,7 +45,8 @@ def latest(db: Session, scope: Scope) -> Baseline | None:
 
 def in_use(db: Session, scope: Scope) -> Baseline | None:
     usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.version
-    return None if scope.need.off else db.scalar(_newest_first(scope).where(*usable))
+    row = db.scalar(_newest_first(scope).where(*usable))
+    return None if row is None or scope.need.why_off(row.settings) else row
 
 
 def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | None:
@@ -58,9 +59,9 @@ def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | N
 
 def why_none(db: Session, scope: Scope) -> str:
     """Why a fleet has no baseline in use, worded to follow a colon."""
-    if scope.need.off:
-        return scope.need.off
     last = latest(db, scope)
+    if off := scope.need.why_off(last.settings if last else None):
+        return off
     if last and last.state == BaselineState.FAILED:
         return last.message
     if not last and (missing := scope.unasked_from - scope.offered(db)) > 0:
@@ -74,11 +75,6 @@ def model_digest(parts: Iterable[bytes]) -> str:
 
 def read_model(blobs: Blobs, key: str) -> list[bytes]:
     return [blobs.read(key + suffix) for suffix in MODEL_SUFFIXES]
-
-
-def read_whole_flight(blobs: Blobs, baseline: Baseline) -> WholeFlightBaseline:
-    """Return what a ready whole-flight baseline has stored, without loading torch."""
-    return WholeFlightBaseline.load(*read_model(blobs, baseline.blob_key or ""))
 
 
 def load_model(blobs: Blobs, baseline: Baseline) -> Model:
@@ -102,15 +98,16 @@ def judged_since(db: Session, baseline: Baseline) -> int:
 
 def _fleet_settings(fleet: Fleet, scope: Scope) -> dict[str, Any]:
     """Return the fleet's choices that a baseline is built on. A change calls for a new one."""
-    rate = fleet.false_alarms_per_hour or Choices().false_alarms_per_hour
-    chosen = {"false_alarms_per_hour": rate, "monitored": fleet.monitored}
+    chosen = choices_of(fleet).model_dump(
+        include={n for n in scope.need.choices if hasattr(fleet, n)}
+    )
     rereadings = {"rereadings": fleet.rereadings} if fleet.rereadings else {}
-    return {key: value for key, value in chosen.items() if key in scope.need.choices} | rereadings
+    return chosen | rereadings
 
 
 def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offered: int) -> None:
     last = latest(db, scope)
-    if scope.need.off or (last and last.pending):
+    if scope.need.why_off(settings) or (last and last.pending):
         return
     versions = select(func.max(Baseline.version)).where(
         Baseline.fleet_id == scope.fleet_id, Baseline.detector == scope.detector
@@ -135,8 +132,8 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
             f"Aircraft {wanted.aircraft_id} cannot have a {wanted.detector} baseline in this fleet."
         )
     offered, need = scope.offered(db), scope.need
-    if need.off:
-        raise FlightsiftError(f"Nothing is trained: {need.off}.")
+    if off := need.why_off(vars(wanted)):
+        raise FlightsiftError(f"Nothing is trained: {off}.")
     if offered < need.on_request:
         owner = "aircraft" if scope.aircraft_id else "fleet"
         raise FlightsiftError(

@@ -6,9 +6,10 @@ Nothing here writes to the database.
 import uuid
 from collections.abc import Collection, Sequence
 
-from flightsift.detectors.contract import CohortDetector, Packable, Result
+from flightsift.detectors.contract import Packable, Result
 from flightsift.pipeline import cohorts
 from flightsift.pipeline.cohorts import Member
+from flightsift.pipeline.protocols import CohortDetector
 from flightsift.server.analysis.cohorts.models import Analysis
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.blobs import blob_key

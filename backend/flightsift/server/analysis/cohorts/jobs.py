@@ -10,21 +10,24 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import Level
-from flightsift.detectors.contract import CohortDetector, Result, Window
+from flightsift.detectors.contract import Result, Window
+from flightsift.detectors.entry import Phase
 from flightsift.pipeline import cohorts
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.registry import Phase, cohort_detectors
+from flightsift.pipeline.cohort_plans import plan_cohorts
+from flightsift.pipeline.protocols import CohortDetector
+from flightsift.pipeline.registry import cohort_detectors
 from flightsift.server.analysis.cohorts import fits, service
+from flightsift.server.analysis.cohorts.corrected import cut_windows_again
 from flightsift.server.analysis.cohorts.models import COMPARED, Analysis, Cohort
 from flightsift.server.analysis.findings.service import Slot, replace_in_slots
 from flightsift.server.analysis.findings.verdicts import set_aside
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import choices_of
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.flights.service import load_recording
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import in_batches
-from flightsift.server.detectors.nadca.hooks import cut_windows_again
 from flightsift.wording import count
 
 _FLAGGED = (Level.POSSIBLE, Level.PROBABLE)
@@ -48,15 +51,20 @@ def analyse_fleet(db: Session, blobs: Blobs, fleet_id: int) -> None:
         return
     stored = {c.key: c for c in db.scalars(select(Cohort).where(Cohort.fleet_id == fleet_id))}
     changes: dict[str, _Change | None] = {}
+    recut = cut_windows_again(db, blobs, fleet_id)
     for phase in cohort_detectors():
-        changes |= _compare(db, blobs, fleet, stored, phase)
+        changes |= _compare(
+            db, blobs, fleet, stored, phase, set(recut if phase == "approach" else ())
+        )
+    for approach_id, digest in recut.items():
+        db.execute(update(Approach).filter_by(id=approach_id).values(corrections_digest=digest))
     for key, cohort in stored.items():
         cohort.active = key in changes
     for change in filter(None, changes.values()):
         _save(db, blobs, change)
     errors = [r.error for c in changes.values() if c for r in c.results.values() if r.error]
     where = count(len(errors), "approach or take-off", "approaches or take-offs")
-    fleet.analysis_error = errors[0].replace("failed", f"failed on {where}", 1) if errors else None
+    fleet.analysis_error = f"{errors[0]}, on {where}" if errors else None
 
 
 def give_up(db: Session, fleet_id: int, cause: str) -> None:
@@ -85,21 +93,23 @@ def _window(blobs: Blobs, row: Any) -> Window:
 
 
 def _compare(
-    db: Session, blobs: Blobs, fleet: Fleet, stored: dict[str, Cohort], phase: Phase
+    db: Session,
+    blobs: Blobs,
+    fleet: Fleet,
+    stored: dict[str, Cohort],
+    phase: Phase,
+    recut: set[int],
 ) -> dict[str, _Change | None]:
     """Return the change to each of the phase's cohorts by its key: None if it is up to date."""
     detector = cohort_detectors()[phase]
-    method: CohortDetector = detector.create(
-        Choices.model_validate({"lof_method": fleet.lof_method})
-    )
-    recut = cut_windows_again(db, blobs, fleet.id) if phase == "approach" else set()
+    method: CohortDetector = detector.create(choices_of(fleet))
     rows, aside = _comparable(db, fleet, phase), set_aside(db, phase)
     everyone = [
         cohorts.Member(row.id, partial(_window, blobs, row), (row.flight_id, row.number) in aside)
         for row in rows
     ]
     places = [(str(row.aircraft_id) if row.system_id else None, row.airport) for row in rows]
-    if not (plans := cohorts.plan_cohorts(places)):
+    if not (plans := plan_cohorts(places)):
         too_few = cohorts.too_few(len(rows), phase)
         return {phase: _Change(phase, {row.id: too_few for row in rows})}
     scored, changes = {row.id for row in rows if row.cohort_id} - recut, dict[str, _Change | None]()

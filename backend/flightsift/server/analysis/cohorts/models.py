@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.pipeline.cohorts import cohort_name
+from flightsift.pipeline.cohort_plans import cohort_name
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Takeoff
 from flightsift.server.core.storage.database import Row, now

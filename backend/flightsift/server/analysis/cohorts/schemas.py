@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from flightsift.detectors import Level
-from flightsift.pipeline.cohorts import Scope
+from flightsift.pipeline.cohort_plans import Scope
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.schemas import Id, Paging, Schema
 

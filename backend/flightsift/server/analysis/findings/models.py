@@ -3,11 +3,11 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.detectors import Lane
-from flightsift.pipeline.registry import EVENT, titles
+from flightsift.detectors import Lane, Nature
+from flightsift.pipeline.registry import titles
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.storage.database import Row, now
@@ -43,6 +43,10 @@ class Finding(Row):
     quantities: Mapped[list[str]] = mapped_column(JSON, default=list, server_default="[]")
     kind: Mapped[str] = mapped_column(default="", server_default="")
     rarity: Mapped[str] = mapped_column(default="", server_default="")
+    sequel: Mapped[str] = mapped_column(default="", server_default="")
+    event: Mapped[str | None]
+    nature: Mapped[str] = mapped_column(default=Nature.EVENT, server_default=Nature.EVENT)
+    urgent: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     flight: Mapped[Flight] = relationship()
     approach: Mapped[Approach | None] = relationship()
@@ -51,10 +55,6 @@ class Finding(Row):
     def subject(self) -> str:
         """The sensor or event that tells it from its detector's other findings on the approach."""
         return self.key.partition("/")[2]
-
-    @property
-    def event(self) -> str | None:
-        return self.subject if self.detector == EVENT.name else None
 
     @property
     def title(self) -> str:

@@ -3,8 +3,8 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from typing import NamedTuple
+from dataclasses import asdict, fields
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -16,9 +16,10 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.triage.episodes import weight_of
-from flightsift.triage.queue import LIGHTEST_QUEUED
+from flightsift.triage.rules import LIGHTEST_QUEUED
 
-_SAME_EPISODE = 0.3
+FIELDS = [field.name for field in fields(detectors.Finding)]
+_LEAST_OVERLAP = 0.3
 # It is part of a key, and PostgreSQL indexes no more than 2,700 bytes.
 _LONGEST_PATTERN = 200
 
@@ -43,7 +44,7 @@ def replace_on_flight(db: Session, detector: str, flight: Flight, result: Result
         slots = [Slot(flight.id, approaches.get(key.partition("/")[0]), key) for key in result.keys]
         others = replace_in_slots(db, detector, dict(zip(slots, result.findings, strict=True)))
     else:
-        others = _replace_episodes(db, detector, flight.id, result.findings)
+        others = _replace_by_time(db, detector, flight.id, result.findings)
     for row in others:
         row.active = False
 
@@ -69,7 +70,7 @@ def replace_in_slots(
     return set(rows) - {stored.get(slot.identity) for slot in found}
 
 
-def _replace_episodes(
+def _replace_by_time(
     db: Session, detector: str, flight_id: int, found: Sequence[detectors.Finding]
 ) -> set[Finding]:
     """Set findings that have no keys: one that is much as before keeps its row. Return the rest."""
@@ -78,7 +79,7 @@ def _replace_episodes(
     numbers = itertools.count(len(unclaimed) + 1)
     for finding in found:
         row = max(unclaimed, key=lambda old: _likeness(old, finding), default=None)
-        if row and _likeness(row, finding) >= _SAME_EPISODE:
+        if row and _likeness(row, finding) >= _LEAST_OVERLAP:
             unclaimed.remove(row)
         else:
             row = Finding(flight_id=flight_id, key=f"episode {next(numbers)}")
@@ -99,14 +100,18 @@ def _set(db: Session, row: Finding, finding: detectors.Finding) -> None:
     unweighed = row.weight is None and row.level == finding.level
     weighed = (weight_of(finding) if unweighed else row.weight or 0) if row.active else 0
     for column, value in asdict(finding).items():
-        if column != "event":  # it is part of the row's key
-            setattr(row, column, value)
+        setattr(row, column, value)
     row.active = True
     row.pattern = f"{row.detector}:{row.subject or ''.join(row.parameters[:1])}"[:_LONGEST_PATTERN]
     db.add(row)
     if weight_of(finding) > max(weighed, LIGHTEST_QUEUED) and row.lane != detectors.Lane.RECORD:
         db.flush()
         jobs.enqueue(db, JobKind.ANNOUNCE, row.id)
+
+
+def as_found(row: Any) -> detectors.Finding:
+    """Return a stored finding as its detector reported it."""
+    return detectors.Finding(**{name: getattr(row, name) for name in FIELDS})
 
 
 def findings_by_flight(

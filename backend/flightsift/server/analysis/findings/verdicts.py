@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ScalarSelect, Select, and_, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
-from flightsift.pipeline.registry import UNUSUAL_APPROACH, UNUSUAL_TAKEOFF
+from flightsift.pipeline.registry import cohort_detectors
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -17,7 +17,7 @@ def _latest_review() -> ScalarSelect[int]:
     """Made once, since an alias takes longer to make than most of these queries to run."""
     any_review = aliased(Review)
     on_its_approach = and_(
-        Finding.detector == UNUSUAL_APPROACH.name,
+        Finding.detector == cohort_detectors()["approach"].name,
         any_review.approach_id == Finding.approach_id,
         any_review.finding_id.is_(None),
     )
@@ -59,7 +59,7 @@ def set_aside(db: Session, phase: str) -> set[tuple[int, int]]:
         rows = (
             query.add_columns(Finding.key)
             .join(Finding)
-            .where(Finding.detector == UNUSUAL_TAKEOFF.name)
+            .where(Finding.detector == cohort_detectors()["takeoff"].name)
         )
     latest = {(flight, int(str(key).split()[-1])): said for flight, said, key in db.execute(rows)}
     return {key for key, said in latest.items() if said in (Verdict.CONFIRMED, Verdict.BAD_DATA)}

@@ -5,19 +5,11 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import (
-    LESSON,
-    TYPES,
-    Event,
-    Profile,
-    Proposal,
-    not_monitored,
-    propose,
-    sources,
-    starting_profile,
-    type_of,
-)
-from flightsift.pipeline.choices import are_lessons_common, limits_in_force
+from flightsift.limits.in_force import are_lessons_common, limits_in_force
+from flightsift.limits.measures import LESSON
+from flightsift.limits.profile import Event, Profile, not_monitored
+from flightsift.limits.proposal import Proposal, propose
+from flightsift.limits.starting import TYPES, sources, starting_profile, type_of
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.analysis.measurements.schemas import ProfileOut
@@ -141,6 +133,6 @@ def proposals(db: Session, fleet: Fleet) -> list[Proposal]:
     proposed = (
         propose(event, db.scalars(values.where(Measurement.key == event.measured_by)).all())
         for event in profile_of(db, fleet).events
-        if event.enabled and not event.measure.has_episodes
+        if event.enabled and not event.measure.has_occurrences
     )
     return [each for each in proposed if each]

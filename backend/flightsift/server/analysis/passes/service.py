@@ -6,12 +6,12 @@ from sqlalchemy import Select, delete, insert, or_, select
 from sqlalchemy.orm import Session, aliased
 
 from flightsift.detectors.contract import FlightData
+from flightsift.flying.proximity import Pass, find_passes
 from flightsift.pipeline import proximity
-from flightsift.pipeline.registry import EVENT
 from flightsift.server.analysis.passes.models import Cell, StoredPass
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.archive.flights.service import flight_data
+from flightsift.server.archive.flights.service import flight_data, measure_again
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
@@ -19,13 +19,11 @@ from flightsift.server.core.storage import Blobs
 _FACTS = ("at_s", "distance_ft", "vertical_ft", "start_s", "end_s")
 
 
-def passes_of(db: Session, flight_id: int) -> list[proximity.Pass]:
+def passes_of(db: Session, flight_id: int) -> list[Pass]:
     """Return a flight's passes in order, each with the other flight's id."""
     query = select(StoredPass).where(StoredPass.flight_id == flight_id).order_by(StoredPass.at_s)
     return [
-        proximity.Pass(
-            row.at_s, row.distance_ft, row.vertical_ft, row.start_s, row.end_s, row.other_id
-        )
+        Pass(row.at_s, row.distance_ft, row.vertical_ft, row.start_s, row.end_s, row.other_id)
         for row in db.scalars(query)
     ]
 
@@ -42,25 +40,25 @@ def _not_to_tell(db: Session, flight: Flight) -> set[int]:
     return set(db.connection().scalars(query.where(StoredPass.flight_id == flight.id)))
 
 
-def told_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
+def told_passes(db: Session, flight: Flight) -> list[Pass]:
     """Return the passes that make events on this flight."""
     untold = _not_to_tell(db, flight)
     return [each for each in passes_of(db, flight.id) if each.other not in untold]
 
 
-def shown_passes(db: Session, flight: Flight) -> list[proximity.Pass]:
+def shown_passes(db: Session, flight: Flight) -> list[Pass]:
     """Return the passes that the reader may know of."""
     hidden = {i for i in _not_to_tell(db, flight) if known_other(db, flight, i) is None}
     return [each for each in passes_of(db, flight.id) if each.other not in hidden]
 
 
-def retell(db: Session, fleet_id: int) -> None:
+def reexamine(db: Session, fleet_id: int) -> None:
     """Have both flights of a fleet's passes examined again, since its protection or its aircraft
     changed."""
     own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
     involved = or_(StoredPass.flight_id.in_(own), StoredPass.other_id.in_(own))
     for flight_id in sorted(set(db.scalars(select(StoredPass.flight_id).where(involved)))):
-        jobs.enqueue(db, JobKind.EXAMINE, flight_id, part=EVENT.name)
+        measure_again(db, flight_id)
 
 
 def index(db: Session, flight: Flight, data: FlightData) -> None:
@@ -100,7 +98,7 @@ def pair(db: Session, blobs: Blobs, flight_id: int) -> None:
     found = {}
     for other in others:
         theirs = proximity.path(flight_data(blobs, other))
-        for both in proximity.find_passes(path, theirs) if theirs else ():
+        for both in find_passes(path, theirs) if theirs else ():
             for seen, one, two in zip(both, (flight, other), (other, flight), strict=True):
                 found[one.id, two.id, seen.at_s] = {fact: getattr(seen, fact) for fact in _FACTS}
     guarded = {each.id for each in (flight, *others) if each.aircraft.fleet.deidentified}
@@ -108,7 +106,7 @@ def pair(db: Session, blobs: Blobs, flight_id: int) -> None:
         if db.get(StoredPass, (one_id, two_id, at_s)) is None:
             db.add(StoredPass(flight_id=one_id, other_id=two_id, **facts))
             if one_id in guarded or two_id not in guarded:
-                jobs.enqueue(db, JobKind.EXAMINE, one_id, part=EVENT.name)
+                measure_again(db, one_id)
 
 
 def unindex(db: Session, flight_ids: list[int] | Select[Any]) -> None:
@@ -121,7 +119,7 @@ def forget(db: Session, flight_ids: list[int]) -> None:
     theirs = or_(StoredPass.flight_id.in_(flight_ids), StoredPass.other_id.in_(flight_ids))
     passed = db.scalars(delete(StoredPass).where(theirs).returning(StoredPass.flight_id))
     for other_id in sorted(set(passed) - set(flight_ids)):
-        jobs.enqueue(db, JobKind.EXAMINE, other_id, part=EVENT.name)
+        measure_again(db, other_id)
 
 
 def known_other(db: Session, flight: Flight, other_id: int) -> int | None:

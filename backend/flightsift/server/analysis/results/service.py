@@ -8,8 +8,10 @@ from sqlalchemy import or_, select, true
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.contract import CORRECTED, OFFSETS, WHOLE_FLIGHT, Result
+from flightsift.detectors.entry import Detector
 from flightsift.detectors.failures import failure_sentence
-from flightsift.pipeline.registry import Detector, flight_detectors
+from flightsift.pipeline.registry import flight_detectors
+from flightsift.recording.corrections import digest
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.scope import Scope
@@ -27,6 +29,8 @@ from flightsift.server.core.storage.blobs import blob_key
 from flightsift.server.core.storage.privacy import access_of
 
 EvidenceT = TypeVar("EvidenceT")
+# The key, in a stored result's details, of the digest of each landing's corrections.
+DIGESTS = "correction_digests"
 _KEPT_WHOLE = (OFFSETS, CORRECTED)
 WAITING = "This flight is waiting to be examined."
 
@@ -73,6 +77,9 @@ def save(
     row.baseline_id = baseline.id if baseline else None
     row.message, row.error, row.evidence = result.message, result.error, evidence
     row.details = {k: v if k in _KEPT_WHOLE else _in_brief(v) for k, v in result.report.items()}
+    if result.corrections:
+        digests = {landing: digest(some) for landing, some in result.corrections.items()}
+        row.details = row.details | {DIGESTS: digests}
     db.add(row)
     if not result.error:
         findings.replace_on_flight(db, detector.name, flight, result)
@@ -121,7 +128,7 @@ def _is_readers_job(db: Session) -> Any:
         (JobKind.IMPORT,): select(Upload.id).where(
             or_(Upload.user_id == access.user_id, Upload.fleet_id.in_(access.member_of))
         ),
-        (JobKind.ANALYSE, JobKind.PLAN, JobKind.RETELL): select(Fleet.id),
+        (JobKind.ANALYSE, JobKind.PLAN, JobKind.REEXAMINE_CLOSE_PASSES): select(Fleet.id),
         (JobKind.EXAMINE, JobKind.PAIR): select(Flight.id),
         (JobKind.FOLLOW,): select(Aircraft.id),
         (JobKind.TRAIN,): select(Baseline.id),
@@ -133,7 +140,10 @@ def status(db: Session) -> StatusOut:
     counts = jobs.unfinished(db, _is_readers_job(db))
     return StatusOut(
         files=counts.get(JobKind.IMPORT, 0),
-        fleets=max(counts.get(kind, 0) for kind in (JobKind.ANALYSE, JobKind.PLAN, JobKind.RETELL)),
+        fleets=max(
+            counts.get(kind, 0)
+            for kind in (JobKind.ANALYSE, JobKind.PLAN, JobKind.REEXAMINE_CLOSE_PASSES)
+        ),
         sensor_checks=counts.get(JobKind.EXAMINE, 0),
         scans=max(counts.get(kind, 0) for kind in (JobKind.EXAMINE, JobKind.PAIR, JobKind.FOLLOW)),
         baselines=counts.get(JobKind.TRAIN, 0),

@@ -10,7 +10,8 @@ from typing import Any
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import Detector, flight_detectors
+from flightsift.detectors.entry import Detector
+from flightsift.pipeline.registry import flight_detectors
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.baselines.service import for_aircraft
 from flightsift.server.analysis.results.models import StoredResult
@@ -33,7 +34,7 @@ def runnable(db: Session, aircraft: Aircraft) -> Runnable:
 
 def version_of(detector: Detector, fleet: Fleet) -> str:
     version = detector.version + f".{detector.revision}" * bool(detector.revision)
-    return version + (f"/{fleet.id}/{fleet.profile_version}" * detector.uses_limits)
+    return version + (f"/{fleet.id}/{fleet.profile_version}" * detector.measures)
 
 
 def _is_stale(fleet: Fleet, detectors: Runnable, any_baseline: bool = False) -> list[Any]:

@@ -100,7 +100,7 @@ def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool = 
     for fleet_id in sorted((source.id, fleet.id)):
         request_analysis(db, fleet_id)
     if fleet.deidentified != source.deidentified:
-        jobs.enqueue(db, JobKind.RETELL, fleet.id)
+        jobs.enqueue(db, JobKind.REEXAMINE_CLOSE_PASSES, fleet.id)
     own = select(StoredRecording.upload_id).join(Flight).where(Flight.aircraft_id == aircraft.id)
     touch(db, db.scalars(select(Flight.id).where(Flight.aircraft_id == aircraft.id)))
     aircraft.fleet = fleet

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-from flightsift.pipeline.choices import Method
+from flightsift.detectors.lof.choices import Method
 from flightsift.server.core.schemas import Id, Name, Paging, Schema
 
 
@@ -15,10 +15,6 @@ class FleetOut(Schema):
     analysis_error: str | None
     deidentified: bool
     retention_days: int | None
-    lof_method: Method
-
-
-class MethodIn(BaseModel):
     lof_method: Method
 
 

@@ -6,9 +6,10 @@ from typing import Any
 from sqlalchemy import and_, or_, select
 from sqlalchemy.orm import Session
 
+from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.fleets import UNKNOWN_TYPE, identity
 from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
-from flightsift.server.archive.fleets.schemas import FleetChange, MethodIn
+from flightsift.server.archive.fleets.schemas import FleetChange
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.jobs import service as jobs
@@ -130,9 +131,10 @@ def rename_fleet(db: Session, fleet_id: int, change: FleetChange) -> Fleet:
     return fleet
 
 
-def choose_method(db: Session, fleet_id: int, wanted: MethodIn) -> Fleet:
-    fleet = get(db, Fleet, fleet_id)
-    fleet.lof_method = merged(db, wanted, lambda: {"lof_method": fleet.lof_method}).lof_method
-    request_analysis(db, fleet.id)
-    db.commit()
-    return fleet
+def choices_of(fleet: Fleet) -> Choices:
+    """Return the detectors' choices, with those that a fleet has made in columns of their names.
+
+    Its limits are left out, since `limits.profile_of` completes those.
+    """
+    made = {name: getattr(fleet, name, None) for name in Choices.model_fields if name != "profile"}
+    return Choices(**{name: value for name, value in made.items() if value is not None})

@@ -14,7 +14,6 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage.database import Base, Row
 from flightsift.server.core.storage.privacy import guarded, is_withheld
 
-NO_LONGER_FOUND = "The file was read again, and this approach is no longer found in it."
 PURGED = "This flight is past its fleet's retention period, so its samples have been removed."
 # The unbroken pieces of a track. Each point is a time, a latitude and a longitude.
 Outline = list[list[list[float]]]
@@ -140,7 +139,7 @@ class Flight(Row):
     @property
     def found_approaches(self) -> list["Approach"]:
         """The approaches, without those that are kept only for their reviews."""
-        return [approach for approach in self.approaches if approach.summary != NO_LONGER_FOUND]
+        return [approach for approach in self.approaches if not approach.no_longer_found]
 
     def as_found(self) -> segmentation.Flight:
         """The flight as segmentation gave it, for the detectors."""
@@ -236,6 +235,10 @@ class Approach(Compared):
     runway: Mapped[str | None]
     runway_geometry: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     field_altitude_ft: Mapped[float]
+    # Whether it is kept only for its verdicts: its file was read again, and did not give it.
+    no_longer_found: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The digest of the corrections with which its window was cut and scored, if there were any.
+    corrections_digest: Mapped[str | None]
     # An officer's word for its airport, runway and runway_geometry.
     given: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
 

@@ -10,7 +10,7 @@ from flightsift.recording.quality import Quality
 from flightsift.segmentation import ApproachKind
 from flightsift.server.archive.fleets.schemas import AircraftOut
 from flightsift.server.core.schemas import Id, KnownMonth, Month, Name, Paging, Schema
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 _DAYS = "Of departure, in UTC. A flight whose day is withheld from you is never found by it."
 

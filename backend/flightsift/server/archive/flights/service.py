@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.contract import FlightData
-from flightsift.pipeline.registry import EVENT
+from flightsift.pipeline.registry import measuring
 from flightsift.recording import Recording
 from flightsift.recording.packing import unpack_recording
 from flightsift.segmentation.airports import Airports, bundled_airports
@@ -36,6 +36,12 @@ def checked_airport(airports: Airports, code: str | None) -> str | None:
     return given or None
 
 
+def measure_again(db: Session, flight_id: int, behind: JobKind | None = None) -> None:
+    """Ask for a flight to be measured again, since something that its events rest on changed."""
+    for name in measuring():
+        jobs.enqueue(db, JobKind.EXAMINE, flight_id, part=name, behind=behind)
+
+
 def set_airport(db: Session, flight: Flight, wanted: AirportIn) -> Flight:
     wanted = merged(db, wanted, lambda: {"airport": flight.given_airport or ""})
     given = checked_airport(bundled_airports(), wanted.airport)
@@ -51,7 +57,7 @@ def set_airport(db: Session, flight: Flight, wanted: AirportIn) -> Flight:
     flight.given_airport = given
     if not flight.purged:
         # Each measurement is stored with its airport.
-        jobs.enqueue(db, JobKind.EXAMINE, flight.id, part=EVENT.name)
+        measure_again(db, flight.id)
     request_analysis(db, flight.aircraft.fleet_id)
     db.commit()
     return flight

@@ -14,7 +14,6 @@ from flightsift.detectors import Level
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.given import apply_given
 from flightsift.server.archive.flights.models import (
-    NO_LONGER_FOUND,
     Approach,
     Flight,
     StoredRecording,
@@ -272,7 +271,7 @@ def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]
     flight.no_longer_found = False
     kept = _pair(old, found, _between_touchdowns_s, _SAME_TOUCHDOWN_S)
     for approach in found:
-        approach.level = Level.UNSCORED
+        approach.level, approach.no_longer_found = Level.UNSCORED, False
         approach.airport = approach.airport or flight.given_airport
         if approach in kept:
             _copy(approach, kept[approach], "flight_id", "given")
@@ -292,6 +291,7 @@ def _retire(db: Session, approach: Approach, reviewed: set[int]) -> None:
     if approach.id in reviewed:
         approach.comparable, approach.level = False, Level.UNSCORED
         approach.analysis_id = approach.lof = approach.explanation = None
-        approach.summary = NO_LONGER_FOUND
+        approach.no_longer_found = True
+        approach.summary = "The file was read again, and this approach is no longer found in it."
     else:
         db.execute(delete(Approach).where(Approach.id == approach.id))

@@ -95,7 +95,7 @@ def store(db: Session, ready: Ready, reading: Upload, above: replacement.Depende
     for source in sources:
         hold_after_move(source, aircraft)
         if source.fleet.deidentified != aircraft.fleet.deidentified:
-            jobs.enqueue(db, JobKind.RETELL, aircraft.fleet_id)
+            jobs.enqueue(db, JobKind.REEXAMINE_CLOSE_PASSES, aircraft.fleet_id)
         if source.fleet is not aircraft.fleet:
             jobs.enqueue(db, JobKind.TIDY, source.fleet_id)
     _follow(db, uploads, ready.owner, reading)

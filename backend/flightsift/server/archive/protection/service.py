@@ -77,7 +77,7 @@ def _set_deidentified(db: Session, fleet: Fleet, deidentified: bool) -> None:
     if fleet.deidentified != deidentified:
         fleet.deidentified = deidentified
         request_analysis(db, fleet.id)
-        jobs.enqueue(db, JobKind.RETELL, fleet.id)
+        jobs.enqueue(db, JobKind.REEXAMINE_CLOSE_PASSES, fleet.id)
 
 
 def check_move(db: Session, source: Fleet, target: Fleet) -> None:

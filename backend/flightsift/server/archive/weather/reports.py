@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import ReportedWind
+from flightsift.flying.wind import ReportedWind
 from flightsift.formats.records.metar import Observation, decode
 from flightsift.server.archive.flights.models import Approach, Flight, Takeoff
 from flightsift.server.archive.weather.models import WeatherReport

@@ -9,14 +9,13 @@ from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.formats.records.metar import Observation, corrections_in, read_metars
-from flightsift.pipeline.registry import EVENT
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
+from flightsift.server.archive.flights.service import measure_again
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE, station_of
 from flightsift.server.archive.weather.schemas import StationOut, WeatherFileIn
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.record_imports import ImportOut, naming, outcome
 from flightsift.server.core.storage.database import get, in_batches, insert
@@ -89,7 +88,7 @@ def _measure_again(
     )
     for flight_id in db.scalars(query.order_by(Flight.id)).all():
         # Behind the new flights, which an archive of years could otherwise hold up.
-        jobs.enqueue(db, JobKind.EXAMINE, flight_id, part=EVENT.name, behind=JobKind.REREAD)
+        measure_again(db, flight_id, behind=JobKind.REREAD)
 
 
 def measure_all_again(db: Session, fleet_id: int, *conditions: Any) -> None:

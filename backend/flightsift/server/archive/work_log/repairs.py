@@ -6,8 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
-from flightsift.detectors import Lane
-from flightsift.pipeline.registry import SENSOR_FAULT
+from flightsift.detectors import Lane, Nature
 from flightsift.pipeline.systems import system_of, system_of_sensor
 from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.archive.uploads.models import Upload
@@ -37,7 +36,7 @@ def repairs_after(connection: Connection, flight_ids: Sequence[int]) -> Repairs:
 
 def system_at_fault(finding: Any) -> str:
     """A landing sensor's finding names it in its key, and its parameters only as the file does."""
-    if finding.detector == SENSOR_FAULT.name:
+    if finding.nature == Nature.FAULTY_SENSOR:
         return system_of_sensor(finding.key.partition("/")[2])
     return system_of("".join((finding.quantities or finding.parameters)[:1]))
 

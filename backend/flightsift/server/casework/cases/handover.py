@@ -4,7 +4,7 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flightsift.detectors import MARKED
-from flightsift.pipeline.registry import UNUSUAL_TAKEOFF
+from flightsift.pipeline.registry import cohort_detectors
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
@@ -97,7 +97,9 @@ def shift(db: Session, flight: Flight, by_s: float) -> None:
 
 def follow_takeoffs(db: Session, flight: Flight) -> None:
     """Give each finding on a take-off the number that its take-off has now."""
-    own = select(Finding).filter_by(flight_id=flight.id, detector=UNUSUAL_TAKEOFF.name)
+    own = select(Finding).filter_by(
+        flight_id=flight.id, detector=cohort_detectors()["takeoff"].name
+    )
     findings, keys = db.scalars(own.order_by(Finding.id)).all(), dict[str, Finding]()
     for finding in findings:
         near = (

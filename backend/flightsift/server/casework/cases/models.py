@@ -87,7 +87,7 @@ class SavedFilter(Row):
 
 
 class Awaiting(Base):
-    """A finding that awaits review, with what the queue ranks by. The tallies keep these rows."""
+    """A finding that awaits review, with what lists filter by. `casework.upkeep` writes these."""
 
     __tablename__ = "awaiting"
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Double, Select, and_, case, cast, false, func, literal, null, or_, select
+from sqlalchemy import Select, and_, false, func, literal, or_, select
 from sqlalchemy.orm import Session, selectinload
 
 from flightsift.detectors import Level
 from flightsift.server.analysis.findings.models import Finding, Verdict
+from flightsift.server.analysis.findings.service import as_found
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight
@@ -28,14 +29,22 @@ from flightsift.server.core.accounts.models import Membership, Role, User
 from flightsift.server.core.accounts.rules import STAFF
 from flightsift.server.core.schemas import Rows
 from flightsift.triage import queue as triage
-from flightsift.triage.queue import Priority
+from flightsift.triage import rules
+from flightsift.triage.episodes import telling_order
+from flightsift.triage.rules import Priority
 
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8
 _MOST_FINDINGS = 20_000
-# A rank is a step for each tier above routine, half a step unless it has sunk, a quarter unless it
-# goes last, and the weight.
-_STEP = 1000
+# What stands for an episode on a flight that has none. It sorts after all others.
+_BLANK = {
+    "tier": rules.ROUTINE + 1,
+    "lane": "",
+    "weight": 0.0,
+    "size": 0,
+    "place": 0,
+    "finding_id": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -100,24 +109,21 @@ def _episodes(wanted: CaseFilter) -> Any:
         chosen.append(episode.flight_id.in_(select(_findings(wanted).subquery().c.flight_id)))
     if _is_the_queue(wanted):
         return rating.waiting(*chosen)
-    columns = episode.fleet_id, episode.flight_id, episode.pattern, episode.weight, episode.size
-    query = rating.episodes(*columns, episode.lane, rating.tier().label("tier")).where(*chosen)
-    return (query.where(episode.awaiting) if _awaits(wanted) else query).subquery()
+    return rating.rated(*chosen, *[episode.awaiting] * _awaits(wanted))
 
 
 def _listed(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Any:
-    """Select a rank for each episode, and a blank one for each flight that is listed without."""
+    """Select what ranks each episode, and a blank row for each flight that is listed without."""
     rows, by_fleet = _episodes(wanted), defaultdict(list)
     for fleet_id, pattern in sinking:
         by_fleet[fleet_id].append(pattern)
-    sunk = or_(
+    usual = or_(
         false(), *(and_(rows.c.fleet_id == f, rows.c.pattern.in_(p)) for f, p in by_fleet.items())
     )
-    afloat = case((and_(sunk, rows.c.tier != rating.URGENT), 0), else_=_STEP // 2)
-    ahead = case((rating.goes_last(rows.c.tier, rows.c.lane), 0), else_=_STEP // 4)
-    rank = (rating.ROUTINE - rows.c.tier) * _STEP + afloat + ahead + rows.c.weight
-    ranked = select(rows.c.fleet_id, rows.c.flight_id, rank.label("rank"), rows.c.size)
-    blank, others = (cast(null(), Double), literal(0)), []
+    sunk = func.coalesce(usual, false())
+    facts = (rows.c[name] for name in _BLANK)
+    ranked = select(rows.c.fleet_id, rows.c.flight_id, *facts, sunk.label("sunk"))
+    blank, others = (*map(literal, _BLANK.values()), false()), []
     if not (wanted.priority or wanted.lane):
         others.append(_findings(wanted).add_columns(*blank))
     narrowed = wanted.level or wanted.detector or wanted.airport or wanted.lane
@@ -168,29 +174,27 @@ def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
 
 
 def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[Any]:
-    """Flight ids in order, each with its rank and the number of them all."""
-    rows = _listed(wanted, sinking)
-    rank = func.coalesce(func.max(rows.c.rank), -1)
-    simulated = rows.c.fleet_id.in_(select(Fleet.id).where(Fleet.simulated))
-    query = (
-        select(rows.c.flight_id, func.max(rows.c.rank), func.count().over())
-        .where(*_conditions(wanted, rows.c))
-        .group_by(rows.c.flight_id, rows.c.fleet_id)
-        .order_by(
-            rank < _STEP, simulated, rank.desc(), func.sum(rows.c.size).desc(), rows.c.flight_id
-        )
+    """Select each flight's leading episode, in the queue's order, with the `total` of flights."""
+    rows = _listed(wanted, sinking).c
+    nth = func.row_number().over(
+        partition_by=rows.flight_id, order_by=rating.worst_first(rows, rows.sunk)
     )
+    leads = select(*rows, nth.label("nth")).where(*_conditions(wanted, rows)).subquery().c
+    simulated = leads.fleet_id.in_(select(Fleet.id).where(Fleet.simulated))
+    order = *rules.flight_order(leads.tier, simulated), *rating.worst_first(leads, leads.sunk)
+    query = select(leads.flight_id, leads.finding_id, leads.tier, leads.sunk).where(leads.nth == 1)
+    query = query.add_columns(func.count().over().label("total")).order_by(*order)
     if isinstance(wanted.priority, Priority):
-        least = (rating.ROUTINE - rating.PRIORITIES.index(wanted.priority)) * _STEP
-        return query.having(rank >= least, rank < least + _STEP)
-    return query if _is_the_queue(wanted) or not wanted.priority else query.having(rank >= _STEP)
+        return query.where(leads.tier == rules.PRIORITIES.index(wanted.priority))
+    only_queued = wanted.priority and not _is_the_queue(wanted)
+    return query.where(leads.tier < rules.ROUTINE) if only_queued else query
 
 
 def queued_flight_ids(db: Session, most: int) -> tuple[list[int], int]:
     """Return the first flights of the queue, in order, and how many it has in all."""
     query = _ranked(CaseFilter(priority="queued"), usually_normal(db))
     rows: Sequence[Any] = db.execute(query.limit(most)).all()
-    return [row[0] for row in rows], rows[0][2] if rows else 0
+    return [row[0] for row in rows], rows[0].total if rows else 0
 
 
 def _asked_for(wanted: CaseFilter, episodes: list[EpisodeOut]) -> list[EpisodeOut]:
@@ -213,10 +217,10 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
         )
     page: Sequence[Any] = db.execute(query.limit(wanted.limit).offset(wanted.offset)).all()
     first: Sequence[Any] = page or (db.execute(query.limit(1)).all() if wanted.offset else [])
-    total, ids = first[0][2] if first else 0, [row[0] for row in page]
+    total, ids = first[0].total if first else 0, [row[0] for row in page]
     chosen = select(Flight, Case).outerjoin(Case).options(selectinload(Flight.approaches))
     found = {row[0].id: row for row in db.execute(chosen.where(Flight.id.in_(ids)))}
-    rows = [(*found[flight_id], rank) for flight_id, rank, _ in page if flight_id in found]
+    rows = [(*found[lead.flight_id], lead) for lead in page if lead.flight_id in found]
     entries, tags = defaultdict(list), defaultdict(list)
     everything = QueueFilter(verdict="all").model_copy(update={"limit": _MOST_FINDINGS})
     for entry in findings.list_queue(db, everything, ids).items:
@@ -231,30 +235,31 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
         _entry(
             flight,
             row,
-            rank,
+            lead,
             entries[flight.id],
             tags[flight.id],
             _asked_for(wanted, episodes[flight.id]),
         )
-        for flight, row, rank in rows
+        for flight, row, lead in rows
     ]
     return Rows(items, total, wanted.limit, wanted.offset)
 
 
 def _place(entry: QueueEntry) -> tuple[Any, ...]:
     """Sort a flight's findings: those awaiting a verdict first, and those usually normal last."""
-    told = triage.telling_order(entry.finding.detector, entry.finding.level, entry.finding.score)
+    told = telling_order(as_found(entry.finding))
     return entry.review is not None, entry.judged_normal > 0, *told
 
 
 def _entry(
     flight: Flight,
     row: Case | None,
-    rank: float | None,
+    lead: Any,
     entries: list[QueueEntry],
     tags: list[str],
     episodes: list[EpisodeOut],
 ) -> CaseEntry:
+    episodes.sort(key=lambda each: each.finding_ids[0] != lead.finding_id)
     leading = episodes[0].finding_ids[0] if episodes else None
     entries.sort(key=lambda entry: (entry.finding.id != leading, _place(entry)))
     active = [entry for entry in entries if entry.finding.active]
@@ -266,7 +271,7 @@ def _entry(
         flight,
         next((each for each in (Level.PROBABLE, Level.POSSIBLE) if each in levels), Level.NORMAL),
         len({finding.detector for finding in telling}),
-        rank is not None and rank % _STEP < _STEP // 2,
+        bool(lead.sunk) and lead.tier != rules.URGENT,
         row.status if row else Status.OPEN,
         row.owner_in(flight.aircraft.fleet_id) if row else None,
         tags,

@@ -14,7 +14,7 @@ from flightsift.server.casework.cases.models import Status
 from flightsift.server.casework.reviews.schemas import QueueEntryOut, QueueFilter
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core.schemas import Id, Month, Name, Schema
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_000)]

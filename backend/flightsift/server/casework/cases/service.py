@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import delete, func, select, union
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import MARKED, Level
+from flightsift.detectors import MARKED, Level, Nature
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
@@ -134,6 +134,7 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
         key=f"mark {note.id}",
         active=True,
         level=Level.POSSIBLE,
+        nature=Nature.MARK,
         score=0.0,
         parameters=[],
         summary=wanted.note,

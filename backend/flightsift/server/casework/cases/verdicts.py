@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import UNUSUAL_APPROACH
+from flightsift.pipeline.registry import cohort_detectors
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -100,7 +100,7 @@ def _new_review(db: Session, flight: Flight, user_id: int, given: ReviewIn) -> R
         if finding.flight_id != flight.id or approach_id not in (None, finding.approach_id):
             raise FlightsiftError(f"Finding {finding_id} belongs to another flight or approach.")
         approach_id = finding.approach_id
-        if finding.detector == UNUSUAL_APPROACH.name:
+        if finding.detector == cohort_detectors()["approach"].name:
             finding_id = None  # it is the verdict on the approach
     elif approach_id and get(db, Approach, approach_id).flight_id != flight.id:
         raise FlightsiftError(f"Approach {approach_id} belongs to another flight.")

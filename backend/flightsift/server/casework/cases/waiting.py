@@ -12,7 +12,8 @@ from flightsift.server.casework.cases.schemas import Wait
 from flightsift.server.casework.triage import rating
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.triage.queue import Priority
+from flightsift.triage import rules
+from flightsift.triage.rules import Priority
 
 _UNDER_DAYS = {Wait.DAY: 1, Wait.DAYS: 3, Wait.WEEK: 7, Wait.MONTH: 30}
 
@@ -44,14 +45,14 @@ class QueueCounts:
     def by_fleet(self) -> Counter[tuple[int, Priority]]:
         found = Counter[tuple[int, Priority]]()
         for fleet_id, _, tier, number in self._rows:
-            found[fleet_id, rating.PRIORITIES[tier]] += number
+            found[fleet_id, rules.PRIORITIES[tier]] += number
         return found
 
     def by_wait(self, only_fleet: int | None) -> Counter[tuple[Wait, Priority]]:
         found = Counter[tuple[Wait, Priority]]()
         for fleet_id, wait, tier, number in self._rows:
             if only_fleet in (None, fleet_id):
-                found[Wait(wait), rating.PRIORITIES[tier]] += number
+                found[Wait(wait), rules.PRIORITIES[tier]] += number
         return found
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import SENSOR_FAULT, Detector
+from flightsift.pipeline.registry import correcting
 from flightsift.segmentation.airports import Airports
 from flightsift.server.analysis.measurements.service import place_measurements
 from flightsift.server.analysis.reanalysis import look_again, move_flights
@@ -140,7 +140,7 @@ def correct_approach(
         if len(chosen) == 1
         else count(len(chosen), "approach", "approaches")
     )
-    return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."], SENSOR_FAULT)
+    return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."], *correcting())
 
 
 def _checked_runway(airports: Airports, airport: str | None, name: str | None) -> str | None:
@@ -163,7 +163,7 @@ def _geometry(
     return next(listed, found | {"name": name} if found and name else None)
 
 
-def _finish(db: Session, user_id: int, flight: Flight, told: list[str], *also: Detector) -> Flight:
+def _finish(db: Session, user_id: int, flight: Flight, told: list[str], *also: str) -> Flight:
     if told:
         db.add_all(
             CaseNote(flight_id=flight.id, user_id=user_id, text=t, is_change=True) for t in told

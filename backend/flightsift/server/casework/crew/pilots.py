@@ -25,7 +25,8 @@ from flightsift.server.core.accounts.users import list_users
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError, NotFoundError
 from flightsift.server.core.storage.privacy import access_of
-from flightsift.triage.queue import Priority, headline_of
+from flightsift.triage.queue import headline_of
+from flightsift.triage.rules import Priority
 
 LATEST_DUTIES = 200
 _COMPARED = (

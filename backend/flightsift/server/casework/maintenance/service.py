@@ -7,9 +7,8 @@ from typing import Any
 from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import ACROSS_FLIGHTS, Lane
-from flightsift.detectors.history.shifts import RUN
-from flightsift.pipeline.registry import SENSOR_ANOMALY
+from flightsift.detectors import Lane
+from flightsift.pipeline.registry import DETECTORS, following
 from flightsift.pipeline.systems import title_of
 from flightsift.server.analysis.findings.models import DISMISSED, Finding, Verdict
 from flightsift.server.analysis.results.models import StoredResult
@@ -23,16 +22,19 @@ from flightsift.server.casework.cases.models import Case, Status
 from flightsift.server.casework.maintenance.schemas import FaultOut, ItemOut, MaintenanceOut, State
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
+from flightsift.triage import rules
 
 # A fault is gone once so long a run without it would be this unlikely, were it still there.
 _BY_CHANCE = 0.05
+# No repair is judged on fewer flights than this.
+_LEAST_FLIGHTS = 3
 
 
 def queued_faults(*columns: Any) -> Any:
     """Return a query over the queued episodes of systems and sensors, joined to their flights."""
     query = rating.episodes(*columns).join(Flight, Flight.id == StoredEpisode.flight_id)
     of_the_aircraft = StoredEpisode.lane.in_([Lane.MAINTENANCE, Lane.DATA])
-    return query.where(of_the_aircraft, rating.tier() < rating.ROUTINE)
+    return query.where(of_the_aircraft, rating.tier() < rules.ROUTINE)
 
 
 def is_open() -> Any:
@@ -50,7 +52,7 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
     log = work_log.list_entries(db, aircraft.id)
     query = queued_faults(
         *(StoredEpisode, flown_at().label("at"), is_open().label("is_open")),
-        *(Finding.detector, Finding.key, Finding.quantities, Finding.parameters),
+        *(Finding.detector, Finding.nature, Finding.key, Finding.quantities, Finding.parameters),
     )
     query = query.join(Finding, Finding.id == StoredEpisode.finding_id).where(
         Flight.aircraft_id == aircraft.id,
@@ -79,7 +81,7 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
 def _item(system: str, rows: list[Any]) -> ItemOut:
     """A change across flights tells a parameter's fault best, and else its worst episode."""
     telling: dict[str, StoredEpisode] = {}
-    for row in sorted(rows, key=lambda row: row.detector != ACROSS_FLIGHTS):
+    for row in sorted(rows, key=lambda row: row.detector not in following()):
         telling.setdefault(row[0].fault, row[0])
     faults = [
         FaultOut(
@@ -93,17 +95,20 @@ def _item(system: str, rows: list[Any]) -> ItemOut:
 
 def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[Any]) -> ItemOut:
     """A fault that came now and then takes more flights to rule out than a steady one."""
-    item, lasting = _item(entry.system or "", rows), ACROSS_FLIGHTS in {r.detector for r in rows}
+    item, across = _item(entry.system or "", rows), following()
+    lasting = next((DETECTORS[r.detector].follows for r in rows if r.detector in across), None)
     done_at = db.scalars(select(WorkEntry.done_at).where(WorkEntry.id == entry.id)).one()
     examined = select(func.count()).select_from(Flight).join(StoredResult)
     examined = examined.where(
         Flight.aircraft_id == entry.aircraft_id,
-        StoredResult.detector == (SENSOR_ANOMALY.name if lasting else rows[0].detector),
+        StoredResult.detector == (lasting or rows[0].detector),
         StoredResult.error.is_(None),
     )
     ailing = flown_at() >= min(row.at for row in rows), flown_at() < done_at
     share = item.flights / (max(db.scalar(examined.where(*ailing)) or 0, item.flights) + 1)
-    item.flights_needed = RUN if lasting else max(ceil(log(_BY_CHANCE) / log(1 - share)), RUN)
+    item.flights_needed = (
+        _LEAST_FLIGHTS if lasting else max(ceil(log(_BY_CHANCE) / log(1 - share)), _LEAST_FLIGHTS)
+    )
     item.flights_since = db.scalar(examined.where(flown_at() >= done_at)) or 0
     item.repair, item.state = WorkOut.model_validate(entry), State.TOO_EARLY
     same = {fault.parameter for fault in item.faults}

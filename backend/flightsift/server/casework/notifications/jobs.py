@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
+from flightsift.pipeline.registry import DETECTORS, cohort_detectors, correcting
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.results.service import find_result
 from flightsift.server.casework.notifications.messages import Message, Queued, message_of
@@ -21,7 +21,7 @@ from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.site import site_address
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import insert, now
-from flightsift.triage.queue import LIGHTEST_QUEUED, Priority
+from flightsift.triage.rules import LIGHTEST_QUEUED, Priority
 
 # Minutes until each further try.
 RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
@@ -71,8 +71,8 @@ def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
 def _awaits_sensor_check(db: Session, finding: Finding) -> bool:
     """An approach is first compared as recorded, so a bad altimeter may be all that is unusual."""
     return (
-        finding.detector == UNUSUAL_APPROACH.name
-        and find_result(db, finding.flight_id, SENSOR_FAULT) is None
+        finding.detector == cohort_detectors()["approach"].name
+        and not all(find_result(db, finding.flight_id, DETECTORS[name]) for name in correcting())
         and bool(jobs.unfinished(db).keys() & {JobKind.PLAN, JobKind.EXAMINE})
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.triage.schemas import EpisodeOut
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 # The episodes that are in the queue, the worst first, by the id of each of their findings.
 Queued = dict[int, EpisodeOut]

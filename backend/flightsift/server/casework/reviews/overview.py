@@ -5,14 +5,15 @@ from collections import Counter
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.pipeline.cohorts import LEAST_COHORT
-from flightsift.pipeline.registry import DETECTORS, NO_TORCH, UNUSUAL_APPROACH, trainings
+from flightsift.detectors.entry import NO_TORCH
+from flightsift.pipeline.cohort_plans import LEAST_COHORT
+from flightsift.pipeline.registry import DETECTORS, cohort_detectors, trainings
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.casework.reviews.schemas import FleetSummaryOut
 from flightsift.server.casework.triage.service import waiting_by_fleet
 from flightsift.server.core import tallies
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 from flightsift.wording import count
 
 _SHOWN = ("flights", "approaches", "scored", "awaiting_probable", "awaiting_possible", "reviewed")
@@ -25,10 +26,10 @@ def _not_started(totals: Counter[str]) -> list[str]:
         DETECTORS[name].title + ", in full" * bool(need.without): need
         for name, need in trainings().items()
     }
-    needs = {UNUSUAL_APPROACH.title: (LEAST_COHORT, "landing")} | {
-        title: (need.unasked, need.unit) for title, need in learners.items() if not need.off
+    needs = {cohort_detectors()["approach"].title: (LEAST_COHORT, "landing")} | {
+        title: (need.unasked, need.unit) for title, need in learners.items() if not need.why_off()
     }
-    off = [title for title, need in learners.items() if need.off]
+    off = [title for title, need in learners.items() if need.why_off()]
     return [f"{'; '.join(off)}: {NO_TORCH}"] * bool(off) + [
         f"{title}: after {count(least - flown[unit], f'more {unit}')}"
         for title, (least, unit) in needs.items()

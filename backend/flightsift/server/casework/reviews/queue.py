@@ -1,5 +1,6 @@
 """The review queue: findings with their latest review, real before simulated, then by severity."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,15 +8,16 @@ from typing import Any
 from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session, contains_eager, joinedload
 
-from flightsift.detectors import Level
-from flightsift.pipeline.registry import SENSOR_FAULT, UNUSUAL_APPROACH
+from flightsift.detectors import Level, Nature
+from flightsift.pipeline.registry import cohort_detectors
 from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.service import as_found
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.casework.reviews.schemas import QueueFilter
 from flightsift.server.core.schemas import Rows
-from flightsift.triage.episodes import bears_on
+from flightsift.triage.episodes import faulty_sensor_behind
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,14 @@ class QueueEntry:
 
 
 def _sensor_faults(db: Session, findings: Sequence[Finding]) -> dict[int, str]:
-    """Return, by an unusual approach's id, the sentence of the worst fault that bears on it."""
-    unusual = {f.approach_id: f for f in findings if f.detector == UNUSUAL_APPROACH.name}
-    query = select(Finding).where(Finding.detector == SENSOR_FAULT.name, Finding.active)
-    faults = query.where(Finding.flight_id.in_({f.flight_id for f in unusual.values()}))
-    return {
-        finding.id: fault.summary
-        for fault in (db.scalars(faults.order_by(Finding.score)) if unusual else ())
-        if (finding := unusual.get(fault.approach_id)) and bears_on(fault, finding)
-    }
+    """Return, by a finding's id, the sentence of the worst sensor fault that may have caused it."""
+    flights = {each.flight_id for each in findings if each.nature == Nature.DEVIATION}
+    query = select(Finding).where(Finding.nature == Nature.FAULTY_SENSOR, Finding.active)
+    faults = defaultdict(list)
+    for row in db.scalars(query.where(Finding.flight_id.in_(flights))) if flights else ():
+        faults[row.flight_id].append(as_found(row))
+    behind = ((f.id, faulty_sensor_behind(as_found(f), faults[f.flight_id])) for f in findings)
+    return {finding_id: fault.summary for finding_id, fault in behind if fault}
 
 
 def conditions(wanted: QueueFilter) -> list[Any]:
@@ -81,7 +82,7 @@ def list_queue(
         .order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
         # Scores compare only within a detector.
         .order_by(
-            Finding.detector != UNUSUAL_APPROACH.name,
+            Finding.detector != cohort_detectors()["approach"].name,
             Finding.detector,
             Finding.score.desc(),
             Finding.id,

@@ -10,7 +10,7 @@ from flightsift.server.core.storage.database import Base, Row, now
 
 
 class StoredEpisode(Base):
-    """An episode, known by its leading finding. The tallies keep these rows up to date.
+    """An episode, known by its leading finding. `casework.upkeep` writes these rows.
 
     Its priority is not stored, since that follows its fleet's choices: see `rating`. `item` names
     a fault on one aircraft between two repairs, and `repair_id` the work entry that ended it.
@@ -29,6 +29,7 @@ class StoredEpisode(Base):
     fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
     finding_ids: Mapped[list[int]] = mapped_column(JSON)
     size: Mapped[int]
+    place: Mapped[int] = mapped_column(server_default="0")  # among its flight's, the worst first
     lane: Mapped[str]
     kind: Mapped[str]
     headline: Mapped[str]

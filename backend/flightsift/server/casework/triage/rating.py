@@ -1,19 +1,16 @@
-"""The rules of `pipeline.triage` as SQL, with what each fleet has chosen to see."""
+"""Apply the rules of `flightsift.triage` in queries, with what each fleet has chosen to see."""
 
 from typing import Any
 
-from sqlalchemy import Select, and_, case, func, literal, or_, select
+from sqlalchemy import Select, case, func, literal, or_, select
 from sqlalchemy.orm import aliased
 
-from flightsift.detectors import Lane
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
-from flightsift.triage import queue as triage
-from flightsift.triage.queue import Priority, Sensitivity
+from flightsift.triage import rules
+from flightsift.triage.rules import Sensitivity
 
-# A priority's tier is its place here.
-PRIORITIES = list(Priority)
-URGENT, REVIEW, ROUTINE = range(3)
+_RANKED_BY = "finding_id flight_id fleet_id lane item pattern weight size place"
 
 
 def tier(
@@ -24,7 +21,7 @@ def tier(
     A preview asks what it would be with another `sensitivity`, with one more kind called `normal`,
     or with one `shown` again.
     """
-    episode, earlier = StoredEpisode, aliased(StoredEpisode)
+    episode, other = StoredEpisode, aliased(StoredEpisode)
     weights = {each.value: each.least_weight for each in Sensitivity}
     least = literal(weights[sensitivity]) if sensitivity else case(weights, value=Fleet.sensitivity)
     rule = select(NormalKind.id).where(
@@ -33,27 +30,9 @@ def tier(
     called_normal = or_(
         rule.where(NormalKind.kind != (shown or "")).exists(), episode.kind == (normal or "")
     )
-    times = (
-        select(func.count(earlier.flight_id.distinct()))
-        .where(earlier.item == episode.item, earlier.weight >= triage.RECURRING_SHARE * least)
-        .where(earlier.day.between(episode.day - triage.RECURRING_DAYS, episode.day))
-        .correlate(episode, Fleet)
-        .scalar_subquery()
-    )
-    return case(
-        (episode.urgent, URGENT),
-        (episode.marked, REVIEW),
-        (episode.weight < triage.RECURRING_SHARE * least, ROUTINE),
-        (and_(episode.other_weight < least, called_normal), ROUTINE),
-        (episode.weight >= least, REVIEW),
-        (and_(episode.item.is_not(None), times >= triage.RECURRING_FLIGHTS), REVIEW),
-        else_=ROUTINE,
-    )
-
-
-def goes_last(rated: Any, lane: Any) -> Any:
-    """Whether an episode of this tier and lane follows the others of its tier."""
-    return and_(rated == REVIEW, lane == Lane.DATA)
+    again = select(func.count(other.flight_id.distinct())).correlate(episode, Fleet)
+    again = again.where(rules.is_recurrence(other, episode, least))
+    return rules.tier(episode, least, again.scalar_subquery(), called_normal, case)
 
 
 def episodes(*columns: Any) -> Any:
@@ -63,21 +42,27 @@ def episodes(*columns: Any) -> Any:
     )
 
 
-def queued_flights(rated: Any = None) -> Select[Any]:
-    """Select the ids of the flights that are, or were, queued. `rated` is from `tier`."""
-    return episodes(StoredEpisode.flight_id).where((tier() if rated is None else rated) < ROUTINE)
+def rated(*conditions: Any) -> Any:
+    """Return a subquery of some episodes, with their tier and all else that ranks them."""
+    columns = (getattr(StoredEpisode, name) for name in _RANKED_BY.split())
+    return episodes(*columns, tier().label("tier")).where(*conditions).subquery()
+
+
+def worst_first(rows: Any, sunk: Any = False) -> tuple[Any, ...]:
+    """Return the order of rated episodes. `rows` are the columns of their subquery."""
+    return *rules.order(rows, sunk, case), rows.flight_id, rows.place, rows.finding_id
+
+
+def queued_flights(tier_if: Any = None) -> Select[Any]:
+    """Select the ids of the flights that are, or were, queued. `tier_if` is a preview's tier."""
+    is_queued = (tier() if tier_if is None else tier_if) < rules.ROUTINE
+    return episodes(StoredEpisode.flight_id).where(is_queued)
 
 
 def waiting(*conditions: Any) -> Any:
     """Return a subquery of the queue's episodes, with each recurring fault once, at its worst."""
-    episode = StoredEpisode
-    columns = (episode.finding_id, episode.flight_id, episode.fleet_id, episode.lane, episode.item)
-    rated = episodes(*columns, episode.pattern, episode.weight, episode.size, tier().label("tier"))
-    heavy = episode.weight >= triage.LIGHTEST_QUEUED
-    rows = rated.where(episode.awaiting, heavy, *conditions).subquery()
-    place = func.row_number().over(
-        partition_by=rows.c.item, order_by=(rows.c.weight.desc(), rows.c.finding_id)
-    )
-    placed = select(rows, place.label("place")).where(rows.c.tier < ROUTINE).subquery()
-    shown = or_(placed.c.item.is_(None), placed.c.place == 1, placed.c.tier == URGENT)
-    return select(placed).where(shown).subquery()
+    rows = rated(StoredEpisode.awaiting, StoredEpisode.weight >= rules.LIGHTEST_QUEUED, *conditions)
+    item = rows.c.item, case((rows.c.item.is_(None), rows.c.finding_id))
+    nth = func.row_number().over(partition_by=item, order_by=worst_first(rows.c))
+    queued = select(rows, nth.label("nth")).where(rows.c.tier < rules.ROUTINE).subquery()
+    return select(queued).where(rules.has_own_line(queued.c, queued.c.nth)).subquery()

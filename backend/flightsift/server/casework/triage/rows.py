@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
 from typing import Any
 
 from sqlalchemy import Connection, select
 
 from flightsift import detectors
-from flightsift.detectors import MARKED, Lane, Level
-from flightsift.pipeline.registry import EVENT
+from flightsift.detectors import Lane, Level
+from flightsift.pipeline.registry import titles
 from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.analysis.findings.service import FIELDS, as_found
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.measurements.models import RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft
@@ -18,9 +18,8 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.outlines import place_at
 from flightsift.server.archive.work_log.repairs import Repairs, repair_of
 from flightsift.triage.episodes import episodes_of
-from flightsift.triage.queue import day_of
+from flightsift.triage.queue import day_of, facts_of
 
-_COPIED = [field.name for field in fields(detectors.Finding) if field.name != "event"]
 # These are indexed, and PostgreSQL indexes no more than 2,700 bytes.
 LONGEST_KIND = 200
 # An episode is placed at its middle, and a long one this far into it.
@@ -33,7 +32,7 @@ def episode_rows(
     """`awaiting` holds the ids of the findings that await review."""
     query = with_latest_review(
         *(Finding.id, Finding.flight_id, Finding.key, Finding.pattern, Review.verdict),
-        *(getattr(Finding, name) for name in _COPIED),
+        *(getattr(Finding, name) for name in FIELDS),
         *(Aircraft.fleet_id, Aircraft.system_id, Flight.aircraft_id, Flight.__table__.c.started_at),
         Flight.month,
     )
@@ -44,9 +43,11 @@ def episode_rows(
     drawn = select(Flight.id, Flight.outline).where(Flight.id.in_(by_flight))
     outlines = {row.id: row.outline for row in connection.execute(drawn)} if by_flight else {}
     for flight_id, rows in by_flight.items():
-        found = [(_as_found(row), row) for row in sorted(rows, key=lambda row: row.id)]
+        found = [(as_found(row), row) for row in sorted(rows, key=lambda row: row.id)]
         row_of = {id(finding): row for finding, row in found}
-        for episode in episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ())):
+        for place, episode in enumerate(
+            episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ()))
+        ):
             lead = row_of[id(episode.lead)]
             fault = episode.fault if lead.system_id else None
             repair_id = repair_of(lead, repairs) if fault else None
@@ -58,23 +59,18 @@ def episode_rows(
                 "longitude": longitude,
                 "finding_id": lead.id,
                 "finding_ids": [row_of[id(finding)].id for finding in episode.findings],
-                "size": len(episode.findings),
-                "kind": episode.kind[:LONGEST_KIND],
+                "place": place,
+                "kind": episode.kind(titles())[:LONGEST_KIND],
                 "item": fault and f"{owner}:{fault}"[:LONGEST_KIND],
                 "repair_id": repair_id,
                 "day": day_of(lead.started_at),
-                "marked": lead.detector == MARKED,
                 "awaiting": lead.id in awaiting,
                 **{n: getattr(lead, n) for n in ("flight_id", "fleet_id", "pattern", "verdict")},
                 "month": lead.month,
-                **{n: getattr(episode, n) for n in ("lane", "headline", "rarity", "urgent")},
-                **{n: getattr(episode, n) for n in ("weight", "other_weight")},
+                "headline": episode.headline,
+                "rarity": episode.rarity,
+                **facts_of(episode),
             }
-
-
-def _as_found(row: Any) -> detectors.Finding:
-    event = row.key.partition("/")[2] if row.detector == EVENT.name else None
-    return detectors.Finding(event=event, **{name: getattr(row, name) for name in _COPIED})
 
 
 def _manoeuvres(connection: Connection, ids: Sequence[int]) -> dict[int, list[detectors.Finding]]:
@@ -83,6 +79,6 @@ def _manoeuvres(connection: Connection, ids: Sequence[int]) -> dict[int, list[de
     found = defaultdict(list)
     for row in connection.execute(query.where(RaisedEvent.flight_id.in_(ids), *on_record)):
         found[row.flight_id].append(
-            detectors.Finding(EVENT.name, Level.NORMAL, row.start_s, row.end_s, [], "", 0, row.key)
+            detectors.Finding("", Level.NORMAL, row.start_s, row.end_s, [], "", 0, row.key)
         )
     return found

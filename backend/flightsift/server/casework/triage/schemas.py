@@ -10,7 +10,7 @@ from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.flights.schemas import FlightOut
 from flightsift.server.casework.triage.rows import LONGEST_KIND
 from flightsift.server.core.schemas import Schema
-from flightsift.triage.queue import Priority, Sensitivity
+from flightsift.triage.rules import Priority, Sensitivity
 
 Kind = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_KIND)]
 

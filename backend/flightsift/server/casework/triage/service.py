@@ -11,7 +11,8 @@ from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.casework.triage.schemas import EpisodeOut
 from flightsift.server.core import tallies
-from flightsift.triage.queue import LIGHTEST_QUEUED, Priority
+from flightsift.triage import rules
+from flightsift.triage.rules import LIGHTEST_QUEUED, Priority
 
 _COPIED = ("flight_id", "finding_ids", "lane", "kind", "headline", "weight", "awaiting", "verdict")
 _MOST_RECURRENCES = 400
@@ -22,14 +23,16 @@ def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> li
     rated = (
         rating.episodes(StoredEpisode, rating.tier().label("tier")).where(*conditions).subquery()
     )
-    last = rating.goes_last(rated.c.tier, rated.c.lane)
-    order = rated.c.tier, last, rated.c.weight.desc(), rated.c.finding_id
     query = select(aliased(StoredEpisode, rated), rated.c.tier)
-    fresh = query.order_by(*order).limit(limit).execution_options(populate_existing=True)
+    fresh = (
+        query.order_by(*rating.worst_first(rated.c))
+        .limit(limit)
+        .execution_options(populate_existing=True)
+    )
     rows = db.execute(fresh).all()
     alike = _flights_by_kind(db, {episode.kind for episode, _ in rows if not episode.rarity})
     totals = tallies.read(db, ["total"]) if alike else {}
-    faults = _faults(db, {e.item for e, tier in rows if e.item and tier == rating.REVIEW})
+    faults = _faults(db, {e.item for e, tier in rows if e.item and tier == rules.REVIEW})
 
     def rarity(episode: StoredEpisode) -> str:
         if episode.rarity or episode.marked:
@@ -40,7 +43,7 @@ def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> li
     return [
         EpisodeOut(
             **{name: getattr(episode, name) for name in _COPIED},
-            priority=rating.PRIORITIES[tier],
+            priority=rules.PRIORITIES[tier],
             rarity=rarity(episode),
             recurs={
                 flight_id: ids
@@ -111,4 +114,4 @@ def _by_priority(db: Session, rated: Any) -> Counter[tuple[int, Priority]]:
     worst = select(rows.c.fleet_id, func.min(rows.c.tier).label("tier"))
     flights = worst.group_by(rows.c.fleet_id, rows.c.flight_id).subquery()
     counted = db.execute(select(flights, func.count()).group_by(*flights.c))
-    return Counter({(fleet, rating.PRIORITIES[tier]): number for fleet, tier, number in counted})
+    return Counter({(fleet, rules.PRIORITIES[tier]): number for fleet, tier, number in counted})

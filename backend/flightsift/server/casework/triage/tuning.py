@@ -21,7 +21,8 @@ from flightsift.server.core import tallies
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.database import get, insert
-from flightsift.triage.queue import Sensitivity
+from flightsift.triage import rules
+from flightsift.triage.rules import Sensitivity
 
 _MOST_SHOWN = 50
 _FLIGHTS = func.count(StoredEpisode.flight_id.distinct())
@@ -34,11 +35,11 @@ def _flights(db: Session, fleet: Fleet, *conditions: Any) -> int:
 
 
 def describe(db: Session, fleet: Fleet) -> TriageOut:
-    rules = select(NormalKind).where(NormalKind.fleet_id == fleet.id).order_by(NormalKind.kind)
+    normal = select(NormalKind).where(NormalKind.fleet_id == fleet.id).order_by(NormalKind.kind)
     kinds = (
         rating.episodes(StoredEpisode.kind, _FLIGHTS)
         .where(StoredEpisode.fleet_id == fleet.id, ~StoredEpisode.marked)
-        .where(rating.tier() == rating.REVIEW)
+        .where(rating.tier() == rules.REVIEW)
         .group_by(StoredEpisode.kind)
         .order_by(_FLIGHTS.desc(), StoredEpisode.kind)
     )
@@ -49,8 +50,8 @@ def describe(db: Session, fleet: Fleet) -> TriageOut:
         choices=[
             SensitivityOut(
                 sensitivity=each,
-                queued=_flights(db, fleet, rating.tier(each) < rating.ROUTINE),
-                confirmed=_flights(db, fleet, rating.tier(each) < rating.ROUTINE, _CONFIRMED),
+                queued=_flights(db, fleet, rating.tier(each) < rules.ROUTINE),
+                confirmed=_flights(db, fleet, rating.tier(each) < rules.ROUTINE, _CONFIRMED),
             )
             for each in Sensitivity
         ],
@@ -62,7 +63,7 @@ def describe(db: Session, fleet: Fleet) -> TriageOut:
                 created_at=rule.created_at,
                 hidden=_flights(db, fleet, *_hidden(fleet, rule.kind)),
             )
-            for rule in db.scalars(rules).all()
+            for rule in db.scalars(normal).all()
         ],
         kinds={row[0]: row[1] for row in db.execute(kinds.limit(_MOST_SHOWN))},
     )
@@ -76,7 +77,7 @@ def _hidden(fleet: Fleet, kind: str) -> list[Any]:
     return [
         StoredEpisode.fleet_id == fleet.id,
         StoredEpisode.kind == kind,
-        rating.tier(shown=kind) < rating.ROUTINE,
+        rating.tier(shown=kind) < rules.ROUTINE,
         StoredEpisode.flight_id.not_in(still.correlate(None)),
     ]
 

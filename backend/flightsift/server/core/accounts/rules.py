@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 
 from flightsift.server.core.accounts.models import Role
 
@@ -37,27 +38,27 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(PILOTS), "GET"): "/my-flights /my-flights/{} ~/my-flights",
     (Rule(READERS), "GET"): """
         /queue /flights /flights/{} /flights/{}/replay /flights/{}/debrief /cohorts /cohorts/{}
-        /fleets /fleets/{}/monitored /fleets/{}/limits /aircraft/{} /baselines /baselines/{}
+        /fleets /fleets/{}/limits /aircraft/{} /baselines /baselines/{}
         /flights/{}/chart /flights/{}/scene /metrics
-        /turbulence /streams/{} /trends /measurements /report ~/docs ~/openapi.json
+        /trends /measurements /report ~/docs ~/openapi.json
         ~/status ~/overview ~/fleets ~/aircraft ~/flights ~/flights/{}
-        ~/flights/{}/samples ~/flights/{}/scans/{} ~/flights/{}/turbulence ~/flights/{}/case
-        ~/flights/{}/measurements ~/approaches/{}/sensors ~/approaches/{}/similar
-        ~/aircraft/{}/sensors ~/aircraft/{}/trend ~/cohorts ~/cohorts/{}/analysis ~/analyses/{}
-        ~/queue ~/cases ~/reviews ~/detectors ~/filters ~/diagnoses/{} ~/baselines ~/baselines/{}
-        ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/encounters ~/streams
-        ~/flights/{}/results ~/streams/{} ~/events ~/measurements ~/trends ~/distribution
+        ~/flights/{}/samples ~/flights/{}/case
+        ~/approaches/{}/similar
+        ~/cohorts ~/cohorts/{}/analysis ~/analyses/{}
+        ~/queue ~/cases ~/reviews ~/detectors ~/filters ~/baselines ~/baselines/{}
+        ~/fleets/{}/profile
+        ~/flights/{}/results ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
-        ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks ~/aircraft/{}/history
+        ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks
         /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
         ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance ~/flights/{}/crew-requests
         /indicators ~/indicators /actions /actions/{} ~/actions ~/actions/{}
         /programme ~/fleets/{}/programme /search ~/search
     """,
     (Rule(READERS, "download"), "GET"): """
-        ~/approaches/{}/sensors.csv ~/flights/{}/recovered.csv ~/exports/flights.csv
+        ~/exports/flights.csv
         ~/exports/cases.csv ~/exports/queue.csv ~/exports/reviews.csv ~/exports/events.csv
-        ~/exports/measurements.csv ~/exports/trends.csv ~/exports/encounters.csv
+        ~/exports/measurements.csv ~/exports/trends.csv
         ~/exports/cohorts.csv ~/exports/aircraft.csv ~/exports/baselines.csv ~/flights/{}/export.csv
         ~/flights/{}/export.parquet ~/flights/{}/export.kml ~/flights/{}/export.fdr
         ~/exports/search.csv
@@ -76,10 +77,9 @@ _TABLE: dict[tuple[Rule, str], str] = {
         /flights/{}/correct /weather
     """,
     (Rule(STAFF, "download"), "GET"): "~/uploads/{}/original ~/exports/uploads.csv",
-    (Rule(STAFF), "WEBSOCKET"): "~/fleets/{}/live",
     (Rule(STAFF), "POST"): """
-        /uploads/{}/mapping ~/uploads ~/uploads/{}/preview ~/flights/{}/diagnoses
-        ~/fleets/{}/analysis ~/fleets/{}/profile/preview ~/fleets/{}/search
+        /uploads/{}/mapping ~/uploads ~/uploads/{}/preview
+        ~/fleets/{}/analysis
     """,
     (Rule(STAFF, "verdict"), "POST"): """
         ~/flights/{}/reviews ~/flights/{}/marks ~/cases ~/flights/{}/spot-check
@@ -88,13 +88,13 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators
     """,
     (Rule(STAFF, "settings"), "PUT"): """
-        ~/fleets/{}/monitored ~/fleets/{}/turbulence ~/fleets/{}/profile ~/flights/{}/airport
+        ~/fleets/{}/profile ~/flights/{}/airport
         ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/uploads/{}/answers
-        ~/fleets/{}/method
+
         ~/fleets/{}/sensitivity
     """,
     (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{} ~/indicators/{}",
-    (Rule(STAFF, "settings"), "DELETE"): "~/fleets/{}/monitored ~/normal-kinds/{} ~/indicators/{}",
+    (Rule(STAFF, "settings"), "DELETE"): "~/normal-kinds/{} ~/indicators/{}",
     (Rule(STAFF, "correction"), "PATCH"): "~/flights/{} ~/approaches/{}",
     (Rule(STAFF, "correction"), "POST"): "~/aircraft/{}/merge",
     (Rule(STAFF, "deletion"), "DELETE"): """
@@ -135,14 +135,19 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(ADMINISTRATORS, "settings"), "PUT"): "~/runways ~/fleets/{}/protection",
     (Rule(ADMINISTRATORS, "settings"), "DELETE"): "~/demo ~/targets/{}",
 }
-RULES = {
-    f"{method} {path.replace('~', '/api/v1')}": rule
-    for (rule, method), paths in _TABLE.items()
-    for path in paths.split()
-}
-_PATTERNS = [
-    (re.compile(re.escape(route).replace(r"\{\}", "[^/]+")), rule) for route, rule in RULES.items()
-]
+RULES: dict[str, Rule] = {}
+_PATTERNS: list[tuple[re.Pattern[str], Rule]] = []
+
+
+def allow(rule: Rule, methods: str, paths: str) -> None:
+    """Put routes under a rule. Methods and paths are parted by spaces, and written as above."""
+    for method, path in product(methods.split(), paths.replace("~", "/api/v1").split()):
+        RULES[route := f"{method} {path}"] = rule
+        _PATTERNS.append((re.compile(re.escape(route).replace(r"\{\}", "[^/]+")), rule))
+
+
+for (_rule, _method), _paths in _TABLE.items():
+    allow(_rule, _method, _paths)
 
 
 def rule_for(method: str, path: str) -> Rule | None:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column
@@ -10,10 +11,11 @@ from flightsift.server.core.storage.database import Base, Row, now
 
 
 class JobKind(StrEnum):
-    """The kinds of job, the most urgent first: an officer waits on a diagnosis, and files are read
-    before any is analysed. A job's row stores its place here, so a new order needs a migration."""
+    """The kinds of job, the most urgent first, so that files are read before any is analysed.
 
-    DIAGNOSE = "diagnose"
+    A job's row stores its place here, so a new order needs a migration.
+    """
+
     IMPORT = "import"
     ANALYSE = "analyse"
     SIMULATE = "simulate"
@@ -27,7 +29,7 @@ class JobKind(StrEnum):
     REREAD = "reread"
     PAIR = "pair"
     FOLLOW = "follow"
-    RETELL = "retell"
+    REEXAMINE_CLOSE_PASSES = "retell"
     EXPIRE = "expire"
     OUTLINE = "outline"
     FURNISH = "furnish"
@@ -41,21 +43,24 @@ class Queue(StrEnum):
     JOBS = "jobs"
     TRAINING = "training"
 
-    @property
-    def kinds(self) -> list[JobKind]:
-        return [kind for kind in JobKind if (kind is JobKind.TRAIN) == (self is Queue.TRAINING)]
+    def holds(self, kind: Any) -> Any:
+        """Whether jobs of this kind run in this queue. `kind` may be a value or a column."""
+        return kind == JobKind.TRAIN if self is Queue.TRAINING else kind != JobKind.TRAIN
 
 
+# The lowest goes first, and 0 is for a job that an officer waits on. A detector may add a kind.
+PRIORITIES: dict[str, int] = {kind: place for place, kind in enumerate(JobKind, start=1)}
 # The table in which a job's subject is a row, for the kinds that have one.
-SUBJECTS = {
+SUBJECTS: dict[str, str] = {
     JobKind.IMPORT: "uploads",
-    JobKind.DIAGNOSE: "diagnoses",
     JobKind.ANNOUNCE: "findings",
     JobKind.NOTIFY: "targets",
     JobKind.TRAIN: "baselines",
     JobKind.FOLLOW: "aircraft",
     **dict.fromkeys([JobKind.EXAMINE, JobKind.PAIR], "flights"),
-    **dict.fromkeys([JobKind.ANALYSE, JobKind.PLAN, JobKind.PURGE, JobKind.RETELL], "fleets"),
+    **dict.fromkeys(
+        [JobKind.ANALYSE, JobKind.PLAN, JobKind.PURGE, JobKind.REEXAMINE_CLOSE_PASSES], "fleets"
+    ),
 }
 
 

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from flightsift.server.core import logs
 from flightsift.server.core.jobs import service
 from flightsift.server.core.jobs.limits import RunawayError, interrupting
-from flightsift.server.core.jobs.models import Job, JobKind, Queue
+from flightsift.server.core.jobs.models import Job, Queue
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.outages import outage
@@ -38,7 +38,7 @@ class Runner:
     """Runs jobs in this process. Unless it is `watched` from outside, it keeps to their limits."""
 
     def __init__(
-        self, store: Store, handlers: Mapping[JobKind, Handler], watched: bool = False
+        self, store: Store, handlers: Mapping[str, Handler], watched: bool = False
     ) -> None:
         self.store, self.handlers, self.watched = store, handlers, watched
 
@@ -56,7 +56,7 @@ class Runner:
         started = time.perf_counter()
         try:
             with self._renewing(job):
-                handler = self.handlers[JobKind(job.kind)]
+                handler = self.handlers[job.kind]
                 with nullcontext() if self.watched else interrupting(self.store.settings, queue):
                     handler.run(db, self.store.blobs, job.subject_id, *job.parts)
                 if service.finish(db, job):
@@ -96,7 +96,7 @@ class Runner:
                     service.renew(db, job)
 
     def _release(self, db: Session, job: Job, error: str, cause: service.Cause) -> None:
-        give_up = self.handlers[JobKind(job.kind)].give_up
+        give_up = self.handlers[job.kind].give_up
         if cause == "runaway":
             log.error("job %s, %s, was stopped: %s", job.id, job.key, error)
         if (runs := service.release(db, job, error, cause)) and give_up:

@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from flightsift.server.core.jobs.models import (
+    PRIORITIES,
     SUBJECTS,
     Job,
     JobKind,
@@ -62,7 +63,7 @@ def report_worker(db: Session, queue: Queue, processes: int) -> None:
 
 def enqueue(
     db: Session,
-    kind: JobKind,
+    kind: str,
     subject_id: int,
     delay_s: float = 0.0,
     part: str = "",
@@ -73,7 +74,7 @@ def enqueue(
 
     One that waits for jobs of a less urgent kind must go `behind` them, or it could hold them up.
     """
-    priority = list(JobKind).index(behind or kind) + bool(behind)
+    priority = PRIORITIES[behind or kind] + bool(behind)
     at = now()
     job: dict[str, object] = {
         "kind": kind,
@@ -107,7 +108,7 @@ def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> N
         enqueue(db, kind, subject_id, behind=JobKind.PAIR)
 
 
-def cancel(db: Session, kinds: Iterable[JobKind], *conditions: Any) -> None:
+def cancel(db: Session, kinds: Iterable[str], *conditions: Any) -> None:
     """Drop jobs. One that is running goes on to its end, and commits nothing."""
     dropped = delete(Job).where(Job.kind.in_(kinds), *conditions)
     db.execute(dropped, execution_options=_UNSYNCED)
@@ -128,7 +129,7 @@ def cancel_orphans(db: Session) -> None:
 
 def _due(queue: Queue, *columns: Any) -> Select[Any]:
     query = select(*columns).where(Job.state == JobState.QUEUED, Job.due_at <= now())
-    return query.where(Job.kind.in_(queue.kinds)).order_by(Job.priority, Job.due_at, Job.id)
+    return query.where(queue.holds(Job.kind)).order_by(Job.priority, Job.due_at, Job.id)
 
 
 def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
@@ -213,15 +214,15 @@ def run_by(db: Session, process_id: int) -> list[Job]:
     return list(db.scalars(query.where(Job.process == process_name(process_id))))
 
 
-def unfinished(db: Session, *conditions: Any) -> dict[JobKind, int]:
+def unfinished(db: Session, *conditions: Any) -> dict[str, int]:
     query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED, *conditions)
     query = query.group_by(Job.kind)
-    return {JobKind(kind): count for kind, count in db.execute(query)}
+    return dict(db.execute(query).tuples().all())
 
 
 def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:
     """Whether a queue's work has waited a while with no worker on any of it."""
-    of_queue = select(Job.id).where(Job.kind.in_(queue.kinds))
+    of_queue = select(Job.id).where(queue.holds(Job.kind))
     waiting = of_queue.where(Job.state == JobState.QUEUED, Job.due_at < now() - lease(db))
     running = of_queue.where(Job.state == JobState.RUNNING, Job.lease_until > now())
     # Between two jobs a busy worker holds no lease.

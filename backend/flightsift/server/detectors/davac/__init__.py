@@ -1,1 +1,1 @@
-"""The whole-flight detectors' scans, diagnoses on request, and aircraft trends."""
+"""Diagnoses that officers ask for, and the trend of an aircraft's scores."""

@@ -1,20 +1,28 @@
 """The job that diagnoses a stretch of flight for an officer."""
 
+from typing import Any
+
 from sqlalchemy.orm import Session
 
+from flightsift.detectors.davac import DETECTOR, NAME
 from flightsift.detectors.shared.whole_flight import NotScorableError
-from flightsift.detectors.shared.whole_flight import detector as whole_flight
+from flightsift.pipeline.choices import Choices
 from flightsift.server.analysis.baselines.service import load_model
+from flightsift.server.analysis.hooks import HOOKS, Hooks, add_job
 from flightsift.server.archive.flights.service import flight_data
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.runner import Handler
 from flightsift.server.core.storage import Blobs
 from flightsift.server.detectors.davac.models import Diagnosis
+
+DIAGNOSE = "diagnose"
 
 
 def diagnose(db: Session, blobs: Blobs, diagnosis_id: int) -> None:
     if row := db.get(Diagnosis, diagnosis_id):
         flight, model = flight_data(blobs, row.flight), load_model(blobs, row.baseline)
         try:
-            row.result = whole_flight.diagnose(flight, model, row.start_s, row.end_s)
+            row.result = DETECTOR.create(Choices()).diagnose(flight, model, row.start_s, row.end_s)
         except NotScorableError as error:
             row.error = str(error)
 
@@ -22,3 +30,12 @@ def diagnose(db: Session, blobs: Blobs, diagnosis_id: int) -> None:
 def give_up(db: Session, diagnosis_id: int, cause: str) -> None:
     if row := db.get(Diagnosis, diagnosis_id):
         row.error = f"the diagnosis {cause}"
+
+
+def _ask_again(db: Session, table: str, row: dict[str, Any]) -> None:
+    if table == Diagnosis.__tablename__ and row["result"] is None and row["error"] is None:
+        jobs.enqueue(db, DIAGNOSE, row["id"])
+
+
+HOOKS[NAME] = Hooks(derived=[Diagnosis], on_restored=_ask_again)
+add_job(DIAGNOSE, Handler(diagnose, give_up), "diagnoses", awaited=True)

@@ -1,14 +1,12 @@
-"""Read scans, export recovered traces, ask for diagnoses, and trend an aircraft's score."""
+"""Ask for diagnoses, and trend an aircraft's score."""
 
 from collections import Counter
 from statistics import median
 
-import pandas as pd
 from sqlalchemy import null, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.shared.whole_flight.scan import Scan
-from flightsift.pipeline.registry import CHANGED_RELATIONSHIP, DETECTORS, SENSOR_ANOMALY, Detector
+from flightsift.detectors.davac import DETECTOR, NAME
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results.models import StoredResult
@@ -16,52 +14,17 @@ from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import PURGED, Flight
 from flightsift.server.core.changes.merging import take_turn
-from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import JobKind
-from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import is_withheld
+from flightsift.server.detectors.davac.hooks import DIAGNOSE
 from flightsift.server.detectors.davac.models import Diagnosis
-from flightsift.server.detectors.davac.schemas import ScanOut, StretchIn, TrendOut, TrendPointOut
+from flightsift.server.detectors.davac.schemas import StretchIn, TrendOut, TrendPointOut
 
 _TRENDED_FLIGHTS = 500
 LATEST_FLIGHTS = 5
 _RISING_FROM = 2.0
-
-
-def load_scan(
-    db: Session, blobs: Blobs, flight: Flight, detector: Detector
-) -> tuple[StoredResult | None, Scan | None, str]:
-    """Return a flight's result, its scan, and the scan's notes or the reason that there is none."""
-    row = results.find_result(db, flight.id, detector)
-    message = PURGED if flight.purged else results.message_of(db, flight, detector, row)
-    scan = results.load_evidence(blobs, row, Scan.unpack)
-    return row, scan, " ".join(scan.notes) if scan else message
-
-
-def describe(db: Session, blobs: Blobs, flight_id: int, detector: str) -> ScanOut:
-    row, scan, message = load_scan(db, blobs, get(db, Flight, flight_id), DETECTORS[detector])
-    fields = {"detector": detector, "baseline_id": row and row.baseline_id, "message": message}
-    found = {"level": scan.level, "score": scan.score, "episodes": scan.alarms} if scan else {}
-    return ScanOut.model_validate(fields | found)
-
-
-def recovered_csv(db: Session, blobs: Blobs, flight: Flight) -> str:
-    """Return recovered traces as CSV. Headings open with our word, so none is a formula."""
-    _, scan, _ = load_scan(db, blobs, flight, SENSOR_ANOMALY)
-    if scan is None or not scan.traces:
-        raise NotFoundError(f"No parameter of flight {flight.id} was found at fault.")
-    columns = {"time_s": scan.times}
-    for key, traces in scan.traces.items():
-        column = scan.column(key)
-        name = column.source + (f" [{column.unit}]" if column.unit else "")
-        columns |= {
-            f"recorded {name}": traces.recorded,
-            f"recovered {name}": scan.recovered(key),
-            f"faulty {column.source}": scan.faulty(key).astype(int),
-        }
-    return pd.DataFrame(columns).to_csv(index=False, float_format="%.9g", quoting=2)
 
 
 def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagnosis:
@@ -71,16 +34,16 @@ def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagno
     start_s, end_s = max(stretch.start_s, flight.start_s), min(stretch.end_s, flight.end_s)
     if start_s >= end_s:
         raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
-    baseline = baselines.for_aircraft(db, flight.aircraft, CHANGED_RELATIONSHIP.name)
+    baseline = baselines.for_aircraft(db, flight.aircraft, NAME)
     if baseline is None:
-        raise FlightsiftError(results.message_of(db, flight, CHANGED_RELATIONSHIP, None))
+        raise FlightsiftError(results.message_of(db, flight, DETECTOR, None))
     asked = {"flight_id": flight.id, "baseline_id": baseline.id, "start_s": start_s, "end_s": end_s}
     take_turn(db)
     if known := db.scalar(select(Diagnosis).filter_by(**asked, error=None).limit(1)):
         return known
     db.add(row := Diagnosis(**asked))
     db.flush()
-    jobs.enqueue(db, JobKind.DIAGNOSE, row.id)
+    jobs.enqueue(db, DIAGNOSE, row.id)
     db.commit()
     return row
 
@@ -104,9 +67,7 @@ def trend(db: Session, aircraft_id: int) -> TrendOut:
         select(when, StoredResult.flight_id, *columns)
         .select_from(Flight)
         .join(StoredResult)
-        .where(
-            Flight.aircraft_id == aircraft_id, StoredResult.detector == CHANGED_RELATIONSHIP.name
-        )
+        .where(Flight.aircraft_id == aircraft_id, StoredResult.detector == NAME)
         .where(score.is_not(None))
         .order_by(*ordering.newest_first(db))
     )

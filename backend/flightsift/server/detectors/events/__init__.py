@@ -1,0 +1,1 @@
+"""Saving a flight's measurements and events, and trying limits out on past flights."""

@@ -7,21 +7,22 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import Event, Events, Profile, Severity
+from flightsift.detectors.events.detector import Events
+from flightsift.limits.profile import Event, Profile, Severity
 from flightsift.pipeline.choices import Choices
 from flightsift.server.analysis.measurements import limits
 from flightsift.server.analysis.measurements.models import Measurement
-from flightsift.server.analysis.measurements.schemas import (
+from flightsift.server.analysis.surroundings import with_surroundings
+from flightsift.server.archive.fleets.models import Fleet
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.storage import Blobs
+from flightsift.server.detectors.events.schemas import (
     EffectOut,
     HitOut,
     PreviewOut,
     SearchIn,
     SearchOut,
 )
-from flightsift.server.analysis.surroundings import with_surroundings
-from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.storage import Blobs
 
 REMEASURED_FLIGHTS = 30
 _EXAMPLES = 8
@@ -36,7 +37,7 @@ def _is_new_measure(
     if event.own_parameters:
         own = event.probe, event.pattern, event.below
         return old is None or (old.probe, old.pattern, old.below) != own
-    if aircraft_changed and event.measure.has_episodes:
+    if aircraft_changed and event.measure.has_occurrences:
         return True
     return stability_changed and (event.measurement or "").startswith(_BY_STABILITY)
 

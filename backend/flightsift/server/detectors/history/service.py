@@ -8,11 +8,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift import detectors
-from flightsift.detectors import ACROSS_FLIGHTS
 from flightsift.detectors.contract import OFFSETS
+from flightsift.detectors.history import NAME
 from flightsift.detectors.history.shifts import Offsets, Shift, find_shifts
 from flightsift.detectors.shared.whole_flight.layout import Layout
-from flightsift.pipeline.registry import SENSOR_ANOMALY
+from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.systems import system_of
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.findings import service as findings
@@ -26,6 +26,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import is_withheld
 from flightsift.server.detectors.history.schemas import FollowedOut, HistoryOut
+from flightsift.server.detectors.shared.service import read_whole_flight
 
 _MOST_FLIGHTS = 500
 # It is part of a key, and PostgreSQL indexes no more than 2,700 bytes.
@@ -51,7 +52,7 @@ class _History:
 
 def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
     """Files that name no tail may be of several aircraft, and have none."""
-    row = baselines.for_aircraft(db, aircraft, SENSOR_ANOMALY.name)
+    row = baselines.for_aircraft(db, aircraft, DETECTORS[NAME].follows or "")
     if row is None or not aircraft.system_id:
         return None
     query = (
@@ -62,7 +63,7 @@ def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
     )
     rows = db.execute(query.limit(_MOST_FLIGHTS)).all()[::-1]
     flights = [_Flown(i, at, details[OFFSETS]) for i, at, details in rows if OFFSETS in details]
-    layout = baselines.read_whole_flight(blobs, row).layout
+    layout = read_whole_flight(blobs, row).layout
     repairs = _repairs(db, layout, [each.flight_id for each in flights])
     shifts = find_shifts(layout, [each.offsets for each in flights], repairs)
     return _History(layout, flights, shifts)
@@ -85,7 +86,7 @@ def follow(db: Session, blobs: Blobs, aircraft_id: int) -> None:
     if aircraft is None or (history := _history(db, blobs, aircraft)) is None:
         return
     ids = [each.flight_id for each in history.flights]
-    query = select(Finding).where(Finding.detector == ACROSS_FLIGHTS, Finding.flight_id.in_(ids))
+    query = select(Finding).where(Finding.detector == NAME, Finding.flight_id.in_(ids))
     rows = db.scalars(query.order_by(Finding.active.desc(), Finding.id))
     stored = [findings.Slot(row.flight_id, None, row.key) for row in rows]
     found: dict[findings.Slot, detectors.Finding | None] = dict.fromkeys(stored)
@@ -95,7 +96,7 @@ def follow(db: Session, blobs: Blobs, aircraft_id: int) -> None:
         slot = next(held, findings.Slot(ids[shift.noticed], None, key))
         flight = get(db, Flight, slot.flight_id)
         found[slot] = shift.finding(flight.start_s, flight.end_s)
-    findings.replace_in_slots(db, ACROSS_FLIGHTS, found)
+    findings.replace_in_slots(db, NAME, found)
 
 
 def describe(db: Session, blobs: Blobs, aircraft: Aircraft) -> HistoryOut:

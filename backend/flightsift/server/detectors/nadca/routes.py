@@ -4,12 +4,15 @@ from fastapi import APIRouter, Response
 
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach
+from flightsift.server.core.accounts.rules import READERS, Rule, allow
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import BlobStore, CsvResponse, Db, PathId, csv_download
 from flightsift.server.detectors.nadca import service
 from flightsift.server.detectors.nadca.schemas import SensorCheckOut, SensorRecordOut
 
 router = APIRouter(tags=["sensors"])
+allow(Rule(READERS), "GET", "~/approaches/{}/sensors ~/aircraft/{}/sensors")
+allow(Rule(READERS, "download"), "GET", "~/approaches/{}/sensors.csv")
 
 
 @router.get("/approaches/{approach_id}/sensors")

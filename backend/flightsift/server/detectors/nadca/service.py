@@ -8,16 +8,16 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.contract import approach_key
+from flightsift.detectors.nadca import DETECTOR, NAME
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS
-from flightsift.pipeline.registry import SENSOR_FAULT
 from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.flights import ordering
-from flightsift.server.archive.flights.models import NO_LONGER_FOUND, Approach, Flight
+from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.work_log.repairs import repair_of, repairs_after
 from flightsift.server.core.errors import NotFoundError
 from flightsift.server.core.storage import Blobs
@@ -34,13 +34,13 @@ REPEATED_FROM_FLIGHTS = 3
 
 
 def find_check(blobs: Blobs, row: StoredResult | None, approach: Approach) -> Check | None:
-    if approach.summary == NO_LONGER_FOUND:
+    if approach.no_longer_found:
         return None
     return results.load_evidence(blobs, row, Check.unpack, approach_key(approach.number))
 
 
 def load_check(db: Session, blobs: Blobs, approach: Approach) -> tuple[StoredResult, Check]:
-    row = results.find_result(db, approach.flight_id, SENSOR_FAULT)
+    row = results.find_result(db, approach.flight_id, DETECTOR)
     if row is None or (check := find_check(blobs, row, approach)) is None:
         raise NotFoundError(f"The sensors of approach {approach.id} have not been checked.")
     return row, check
@@ -78,12 +78,8 @@ def traces_csv(check: Check) -> str:
 def recent_landings(db: Session, aircraft_id: int) -> list[int]:
     """Return the ids of the aircraft's latest landings whose sensors were checked."""
     checked = select(Approach.id).join(Flight).join(StoredResult)
-    checked = checked.where(
-        StoredResult.detector == SENSOR_FAULT.name, StoredResult.error.is_(None)
-    )
-    checked = checked.where(
-        Approach.kind != ApproachKind.GO_AROUND, Approach.summary != NO_LONGER_FOUND
-    )
+    checked = checked.where(StoredResult.detector == NAME, StoredResult.error.is_(None))
+    checked = checked.where(Approach.kind != ApproachKind.GO_AROUND, ~Approach.no_longer_found)
     latest = checked.order_by(*ordering.newest_first(db), Approach.number.desc())
     return list(db.scalars(latest.where(Flight.aircraft_id == aircraft_id).limit(RECENT_LANDINGS)))
 
@@ -92,7 +88,7 @@ def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
     """The unrepaired sensors that failed in an aircraft's latest landings, the most often first."""
     landings = recent_landings(db, aircraft_id)
     query = with_latest_review(Finding).where(
-        Finding.detector == SENSOR_FAULT.name,
+        Finding.detector == NAME,
         Finding.active,
         Finding.approach_id.in_(landings),
         or_(Review.id.is_(None), Review.verdict != Verdict.NORMAL),

@@ -1,0 +1,1 @@
+"""Recovered traces, and the parameters that a fleet has monitored."""

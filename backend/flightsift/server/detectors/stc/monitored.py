@@ -3,8 +3,8 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors import stc as stc_lstm_ae
 from flightsift.detectors.shared.whole_flight.signals import Column
+from flightsift.detectors.stc.monitored import monitored_by_default
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights import ordering
@@ -15,7 +15,7 @@ from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage.database import get
-from flightsift.server.detectors.davac.schemas import MonitorableOut, MonitoredIn, MonitoredOut
+from flightsift.server.detectors.stc.schemas import MonitorableOut, MonitoredIn, MonitoredOut
 
 _LATEST_FLIGHTS = 20
 
@@ -45,7 +45,7 @@ def monitored(db: Session, fleet_id: int) -> MonitoredOut:
     on = fleet.monitored or [
         column.key
         for column in columns
-        if stc_lstm_ae.monitored_by_default(column) and (column.quantity or not mapped)
+        if monitored_by_default(column) and (column.quantity or not mapped)
     ]
     listed = [
         MonitorableOut(key=c.key, label=c.label(keys), monitored=c.key in on) for c in columns

@@ -60,8 +60,8 @@ class Deletion(Row):
 class DeletedRows(Row):
     """Some rows of one table, as a JSON list.
 
-    Added and dropped columns need no care. A migration that renames or reshapes one must change
-    these too.
+    A column that is dropped, or added with a default, needs no care. A migration that renames,
+    reshapes or fills one must change these too.
     """
 
     __tablename__ = "deleted_rows"

@@ -8,6 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.files import UploadStatus
+from flightsift.server.analysis.hooks import HOOKS
 from flightsift.server.analysis.reanalysis import look_again
 from flightsift.server.archive.aircraft.service import follow_flights
 from flightsift.server.archive.fleets.models import Aircraft, AircraftKey, Fleet, FleetKey
@@ -102,8 +103,8 @@ def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
             jobs.enqueue(db, JobKind.IMPORT, row["id"])
     elif table == "baselines" and row["finished_at"] is None:
         jobs.enqueue(db, JobKind.TRAIN, row["id"])
-    elif table == "diagnoses" and row["result"] is None and row["error"] is None:
-        jobs.enqueue(db, JobKind.DIAGNOSE, row["id"])
+    for hooks in list(HOOKS.values()):
+        hooks.on_restored(db, table, row)
 
 
 def _is_stored_again(db: Session, recording: rows.Values) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import Severity
 from flightsift.formats.records.metar import Observation, decode
 from flightsift.formats.records.roster import RosterEntry
+from flightsift.limits.profile import Severity
 from flightsift.recording.angles import mean_direction
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight, StoredRecording

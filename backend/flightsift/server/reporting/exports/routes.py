@@ -27,8 +27,7 @@ from flightsift.server.core.audit.service import list_entries
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.schemas import Rows
 from flightsift.server.core.web import BlobStore, CsvResponse, Db, csv_download
-from flightsift.server.detectors.futura import schemas as turbulence
-from flightsift.server.detectors.futura.service import list_encounters
+from flightsift.server.detectors import modules_named
 from flightsift.server.reporting.exports.csv_text import to_csv
 from flightsift.server.reporting.search.hits import search_all
 from flightsift.server.reporting.search.schemas import FoundOut, SearchFilter
@@ -45,7 +44,6 @@ _LISTS: dict[str, tuple[Any, Callable[[Any, Any], Rows[Any]], type[BaseModel]]] 
     "baselines": (baselines.BaselineFilter, list_baselines, baselines.BaselineOut),
     "cases": (cases.CaseFilter, list_cases, cases.CaseOut),
     "cohorts": (analysis.CohortFilter, list_cohorts, analysis.CohortOut),
-    "encounters": (turbulence.EncounterFilter, list_encounters, turbulence.EncounterOut),
     "events": (events.MeasurementFilter, list_events, events.EventOut),
     "flights": (flights.FlightFilter, list_flights, flights.FlightOut),
     "measurements": (events.MeasurementFilter, list_measurements, events.MeasurementOut),
@@ -78,6 +76,8 @@ def _add(
         return csv_download(to_csv(rows(db, wanted), schema.model_fields), name, simulated=False)
 
 
+for _module in modules_named("routes"):
+    _LISTS |= getattr(_module, "EXPORTS", {})
 for _name, _list in _LISTS.items():
     _add(_name, *_list)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from flightsift.detectors.events.detector import Severity
+from flightsift.limits.profile import Severity
 from flightsift.server.archive.fleets.schemas import FleetOut
 from flightsift.server.core.record_imports import BLANK_IS_NONE
 from flightsift.server.core.schemas import Id, Name, Schema

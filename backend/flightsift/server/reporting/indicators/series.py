@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import Severity
+from flightsift.limits.profile import Severity
 from flightsift.pipeline.registry import titles
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.errors import FlightsiftError

@@ -12,7 +12,8 @@ from flightsift.server.archive.flights.schemas import FlightFilter
 from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.reporting.search import service as search
-from flightsift.triage.queue import Priority
+from flightsift.triage import rules
+from flightsift.triage.rules import Priority
 
 MOST_TRACKS = 100
 # Episodes are taken from so many of the latest flights that have one.
@@ -53,6 +54,6 @@ def episodes_of(db: Session, flight_ids: Sequence[int], *conditions: Any) -> lis
     query = query.where(StoredEpisode.flight_id.in_(flight_ids), *conditions)
     rows = db.execute(query.where(StoredEpisode.latitude.is_not(None)).order_by("finding_id"))
     return [
-        PlacedEpisode(flight_id, finding_id, headline, north, east, rating.PRIORITIES[tier])
+        PlacedEpisode(flight_id, finding_id, headline, north, east, rules.PRIORITIES[tier])
         for flight_id, finding_id, headline, north, east, tier in rows
     ]

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import ROUTINE
+from flightsift.limits.measures import ROUTINE
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.analysis.measurements.limits import describe_profile, flights_of
 from flightsift.server.analysis.measurements.models import RaisedEvent
@@ -27,7 +27,7 @@ from flightsift.server.reporting.programme.service import health_in
 from flightsift.server.reporting.trends.periods import month_number
 from flightsift.server.reporting.trends.schemas import RateOut, TrendFilter, TrendOut
 from flightsift.server.reporting.trends.service import UNKNOWN, trend
-from flightsift.triage.queue import Priority
+from flightsift.triage.rules import Priority
 
 _EARLIER_MONTHS = 12
 

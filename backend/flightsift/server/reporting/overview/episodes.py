@@ -20,7 +20,8 @@ from flightsift.server.reporting.trends import periods
 from flightsift.server.reporting.trends.chance import judge
 from flightsift.server.reporting.trends.schemas import RateOut, Scope, TrendOut
 from flightsift.server.reporting.trends.service import behind, rate_of
-from flightsift.triage.queue import LIGHTEST_QUEUED
+from flightsift.triage import rules
+from flightsift.triage.rules import LIGHTEST_QUEUED
 
 _MOST_PERIODS = 24
 # A short history is told by the week. Weeks have no tallies, so its flights are counted.
@@ -86,7 +87,7 @@ def _count(db: Session, flying: Flying, condition: Any, *by: Any) -> dict[Any, C
 def queued_rate(db: Session, scope: Scope, fleets: list[Fleet], flying: Flying) -> TrendOut:
     """The share of flights that reached the queue, whatever their verdict, by period."""
     totals = sum(flying.flights.values(), Counter())
-    queued = (StoredEpisode.weight >= LIGHTEST_QUEUED) & (rating.tier() < rating.ROUTINE)
+    queued = (StoredEpisode.weight >= LIGHTEST_QUEUED) & (rating.tier() < rules.ROUTINE)
     counts = _count(db, flying, queued)[()]
     filters = behind(scope, fleets, priority="queued")
     rates = [

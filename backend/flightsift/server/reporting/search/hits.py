@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import MEASURES, Pattern, amount, find_pattern
+from flightsift.limits.measures import MEASURES
+from flightsift.limits.patterns import find_pattern
+from flightsift.limits.profile import Pattern
+from flightsift.limits.wording import amount
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -58,7 +61,9 @@ def _conditions_met(blobs: Blobs, flight: Flight, pattern: Pattern) -> Told | No
     whose day is withheld it cannot."""
     if flight.purged or (flight.withheld and not set(pattern.parameters) <= set(CATALOGUE)):
         return None
-    if not (found := find_pattern(flight_data(blobs, flight), pattern)):
+    data = flight_data(blobs, flight)
+    recording = data.load({*CATALOGUE, *(name.casefold() for name in pattern.parameters)})
+    if not (found := find_pattern(recording, data.flight, pattern)):
         return None if found is None else {}
     first = found[0]
     summary = first.sentence[:1].upper() + first.sentence[1:]

@@ -2,7 +2,7 @@
 
 from pydantic import Field, ValidationError
 
-from flightsift.detectors.events.detector import Pattern
+from flightsift.limits.profile import Pattern
 from flightsift.server.archive.flights.schemas import FlightFilter, FlightOut
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.invalid_input import explain

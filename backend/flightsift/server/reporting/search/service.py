@@ -23,7 +23,8 @@ from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.core import tallies
 from flightsift.server.core.schemas import Paging, Rows, count_rows
-from flightsift.triage.queue import Priority
+from flightsift.triage import rules
+from flightsift.triage.rules import Priority
 
 _COMMON_FROM = 1000
 
@@ -90,8 +91,8 @@ def episode_conditions(wanted: FlightFilter) -> list[Any]:
     pairs = (StoredEpisode.kind, wanted.episode), (StoredEpisode.lane, wanted.lane)
     found = [column == value for column, value in pairs if value]
     if isinstance(wanted.priority, Priority):
-        return [*found, rating.tier() == rating.PRIORITIES.index(wanted.priority)]
-    return [*found, rating.tier() < rating.ROUTINE] if wanted.priority else found
+        return [*found, rating.tier() == rules.PRIORITIES.index(wanted.priority)]
+    return [*found, rating.tier() < rules.ROUTINE] if wanted.priority else found
 
 
 def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:

@@ -16,10 +16,7 @@ from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.archive.work_log.repairs import Repairs, repair_of
-from flightsift.server.casework.cases.models import Case
 from flightsift.server.core.tallies import UNKNOWN, WHOLE, place
-from flightsift.triage.episodes import is_grave
 
 # Fleet, what, by, part.
 Key = tuple[int, str, str, str]
@@ -36,10 +33,8 @@ def entries(fleet_id: int | None, counts: dict[str, Any]) -> Iterator[tuple[Key,
                 yield from (((fleet_id or 0, what, *each), number) for each in parts.items())
 
 
-def count(
-    connection: Connection, ids: Sequence[int], repairs: Repairs
-) -> tuple[dict[int, dict[str, Any]], list[dict[str, Any]]]:
-    """The shares of those flights that still exist, and their findings that await review."""
+def count(connection: Connection, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
+    """Return the share of each of these flights that still exists, by its id."""
     flights = select(Flight.id, Aircraft.fleet_id, Flight.aircraft_id, Flight.month, Flight.arrival)
     flights = flights.add_columns(Flight.no_longer_found)
     rows = {r.id: r for r in connection.execute(flights.join(Aircraft).where(Flight.id.in_(ids)))}
@@ -64,8 +59,9 @@ def count(
         raised.where(RaisedEvent.flight_id.in_(ids), RaisedEvent.worst)
     ):
         counts[i][place(airport, runway)][" ".join(["raised", *map(str, names)])] += 1
-    awaiting = []
-    for each in _findings(connection, ids):
+    facts = Finding.flight_id, Finding.detector, Finding.pattern, Finding.level, Finding.active
+    found = with_latest_review(*facts, Review.verdict).where(Finding.flight_id.in_(ids))
+    for each in connection.execute(found):
         whole, row = counts[each.flight_id][WHOLE], rows[each.flight_id]
         if each.active:
             for what in ("flagged any", f"flagged {each.detector}"):
@@ -75,13 +71,7 @@ def count(
             whole.update([f"pattern {each.verdict} {each.pattern}"] if each.pattern else [])
         elif each.active:
             whole[f"total awaiting_{each.level}"] += 1
-            repaired = repair_of(each, repairs) and not is_grave(each.detector, each.score)
-            if not (repaired or (each.closed_at and each.closed_at >= each.created_at)):
-                kept = ("finding_id", "flight_id", "detector", "pattern", "level", "score")
-                awaiting.append(
-                    {key: getattr(each, key) for key in kept} | {"fleet_id": row.fleet_id}
-                )
-    shares = {
+    return {
         row.id: {
             "fleet_id": row.fleet_id,
             "counts": {
@@ -92,15 +82,3 @@ def count(
         }
         for row in rows.values()
     }
-    return shares, awaiting
-
-
-def _findings(connection: Connection, ids: Sequence[int]) -> Any:
-    query = with_latest_review(
-        *(Finding.id.label("finding_id"), Finding.flight_id, Finding.detector, Finding.pattern),
-        *(Finding.level, Finding.score, Finding.active, Finding.created_at),
-        *(Finding.key, Finding.lane, Finding.quantities, Finding.parameters),
-        *(Review.verdict, Case.closed_at),
-    )
-    query = query.outerjoin(Case, Case.flight_id == Finding.flight_id)
-    return connection.execute(query.where(Finding.flight_id.in_(ids)))

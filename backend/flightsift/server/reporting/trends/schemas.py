@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from flightsift.detectors.events.detector import Severity
+from flightsift.limits.profile import Severity
 from flightsift.server.core.schemas import Id, KnownMonth, Month, Name, Schema
 
 By = Literal["month", "fleet", "tail", "airport", "runway", "week"]

@@ -9,7 +9,8 @@ from typing import Any
 from sqlalchemy import Select, and_, false, func, or_, select
 from sqlalchemy.orm import Session
 
-from flightsift.detectors.events.detector import MEASURES, Event, Of
+from flightsift.limits.measures import MEASURES, MeasurementScope
+from flightsift.limits.profile import Event
 from flightsift.pipeline.registry import titles
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.measurements.limits import profile_of
@@ -36,7 +37,11 @@ from flightsift.server.reporting.trends.schemas import (
     TrendOut,
 )
 
-PER = {Of.TAKEOFF: "take-offs", Of.APPROACH: "approaches", Of.FLIGHT: "flights"}
+PER = {
+    MeasurementScope.TAKEOFF: "take-offs",
+    MeasurementScope.APPROACH: "approaches",
+    MeasurementScope.FLIGHT: "flights",
+}
 _BINS = 30
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
+from flightsift.server.core.accounts.rules import READERS, STAFF, Rule, allow
 from flightsift.server.core.schemas import Page
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
@@ -12,6 +13,8 @@ from flightsift.server.detectors.futura.live.models import Stream
 from flightsift.server.detectors.futura.live.schemas import StreamDetail, StreamFilter, StreamOut
 
 router = APIRouter(tags=["live"])
+allow(Rule(READERS), "GET", "/streams/{} ~/streams ~/streams/{}")
+allow(Rule(STAFF), "WEBSOCKET", "~/fleets/{}/live")
 
 
 @router.get("/streams", response_model=Page[StreamOut])

@@ -6,7 +6,7 @@ from collections import deque
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, defer
 
-from flightsift.pipeline.registry import TURBULENCE
+from flightsift.detectors.futura import NAME
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.scope import Scope
@@ -39,7 +39,7 @@ class OpenStream:
     def __init__(
         self, db: Session, blobs: Blobs, fleet_id: int, name: str, simulated: bool
     ) -> None:
-        fleet, scope = get(db, Fleet, fleet_id), Scope(fleet_id, TURBULENCE.name)
+        fleet, scope = get(db, Fleet, fleet_id), Scope(fleet_id, NAME)
         if not access_of(db).identifies(fleet.id):
             raise ForbiddenError(
                 f"{fleet.name} is de-identified, so only a gatekeeper streams to it."

@@ -3,6 +3,12 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
+
+from flightsift.server.core.accounts.rules import READERS, STAFF, Rule, allow
+from flightsift.server.core.audit.sentences import SENTENCES
+from flightsift.server.core.schemas import Page
+from flightsift.server.core.web import BlobStore, Db, PathId
+from flightsift.server.detectors.futura import service
 from flightsift.server.detectors.futura.schemas import (
     EncounterFilter,
     EncounterOut,
@@ -11,11 +17,16 @@ from flightsift.server.detectors.futura.schemas import (
     WatchOut,
 )
 
-from flightsift.server.core.schemas import Page
-from flightsift.server.core.web import BlobStore, Db, PathId
-from flightsift.server.detectors.futura import service
-
 router = APIRouter(tags=["turbulence"])
+allow(
+    Rule(READERS),
+    "GET",
+    "/turbulence ~/flights/{}/turbulence ~/fleets/{}/turbulence ~/encounters",
+)
+allow(Rule(STAFF, "settings"), "PUT", "~/fleets/{}/turbulence")
+allow(Rule(READERS, "download"), "GET", "~/exports/encounters.csv")
+SENTENCES["PUT /fleets/{}/turbulence"] = "Set the turbulence warning of {0}"
+EXPORTS = {"encounters": (EncounterFilter, service.list_encounters, EncounterOut)}
 
 
 @router.get("/flights/{flight_id}/turbulence")

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from flightsift.detectors.futura.detector import Severity
+from flightsift.detectors.futura.encounters import Severity
 from flightsift.server.core.schemas import Id, Paging, Schema
 
 

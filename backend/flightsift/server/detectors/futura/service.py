@@ -1,10 +1,30 @@
 """Store and list encounters, read a flight's risk, and sum up a fleet's record."""
 
-from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
 import numpy as np
+from sqlalchemy import Select, and_, func, select
+from sqlalchemy.orm import Session
+
+from flightsift.detectors.futura import DETECTOR, NAME
+from flightsift.detectors.futura.encounters import Severity
+from flightsift.detectors.futura.report import Report
+from flightsift.server.analysis.baselines import service as baselines
+from flightsift.server.analysis.baselines.scope import Scope
+from flightsift.server.analysis.findings.models import Finding, Review, Verdict
+from flightsift.server.analysis.findings.verdicts import with_latest_review
+from flightsift.server.analysis.results import service as results
+from flightsift.server.analysis.results.models import StoredResult
+from flightsift.server.archive.fleets.models import Aircraft, Fleet
+from flightsift.server.archive.fleets.service import choices_of
+from flightsift.server.archive.flights.models import Flight
+from flightsift.server.core.changes.merging import merged
+from flightsift.server.core.jobs import service as jobs
+from flightsift.server.core.jobs.models import JobKind
+from flightsift.server.core.schemas import Rows
+from flightsift.server.core.storage import Blobs
+from flightsift.server.core.storage.database import get
 from flightsift.server.detectors.futura.models import Encounter
 from flightsift.server.detectors.futura.schemas import (
     EncounterFilter,
@@ -13,48 +33,20 @@ from flightsift.server.detectors.futura.schemas import (
     SeverityOut,
     WatchOut,
 )
-from sqlalchemy import Select, and_, delete, func, select
-from sqlalchemy.orm import Session
-
-from flightsift.detectors.futura.detector import Report, Severity
-from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.registry import TURBULENCE
-from flightsift.server.analysis.baselines import service as baselines
-from flightsift.server.analysis.baselines.scope import Scope
-from flightsift.server.analysis.findings.models import Finding, Review, Verdict
-from flightsift.server.analysis.findings.verdicts import with_latest_review
-from flightsift.server.analysis.results import service as results
-from flightsift.server.analysis.results.models import StoredResult
-from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.changes.merging import merged
-from flightsift.server.core.jobs import service as jobs
-from flightsift.server.core.jobs.models import JobKind
-from flightsift.server.core.schemas import Rows
-from flightsift.server.core.storage import Blobs
-from flightsift.server.core.storage.database import get
 
 _SUMMED = ("watched_s", "warnings", "false_alarms")
 _WATCHED_S = StoredResult.details["watched_s"].as_integer()
-_ITS_RESULT = and_(
-    StoredResult.flight_id == Encounter.flight_id, StoredResult.detector == TURBULENCE.name
-)
-
-
-def save_encounters(db: Session, flight: Flight, report: Mapping[str, Any]) -> None:
-    """Replace a flight's encounters with those in the detector's report."""
-    db.execute(delete(Encounter).where(Encounter.flight_id == flight.id))
-    db.add_all(Encounter(flight_id=flight.id, **each) for each in report.get("encounters", ()))
+_ITS_RESULT = and_(StoredResult.flight_id == Encounter.flight_id, StoredResult.detector == NAME)
 
 
 def load_report(
     db: Session, blobs: Blobs, flight: Flight
 ) -> tuple[StoredResult | None, Report | None, str]:
     """Return a flight's result, its report, and why it has no risk or what that lacks."""
-    row = results.find_result(db, flight.id, TURBULENCE)
-    message = results.message_of(db, flight, TURBULENCE, row)
+    row = results.find_result(db, flight.id, DETECTOR)
+    message = results.message_of(db, flight, DETECTOR, row)
     if row and not (message or row.baseline_id):
-        scope = Scope(flight.aircraft.fleet_id, TURBULENCE.name)
+        scope = Scope(flight.aircraft.fleet_id, NAME)
         trained = baselines.in_use(db, scope)
         message = results.WAITING if trained else f"No risk yet: {baselines.why_none(db, scope)}."
     return row, results.load_evidence(blobs, row, Report.unpack), message
@@ -80,7 +72,7 @@ def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
 def _flights(fleet_id: int | None) -> Select[Any]:
     """Select flight ids, without those whose turbulence an officer put down to bad data."""
     judged = with_latest_review(Finding.flight_id).where(
-        Finding.detector == TURBULENCE.name, Review.verdict == Verdict.BAD_DATA
+        Finding.detector == NAME, Review.verdict == Verdict.BAD_DATA
     )
     query = select(Flight.id).where(Flight.id.not_in(judged.correlate(None)))
     return query.join(Aircraft).where(Aircraft.fleet_id == fleet_id) if fleet_id else query
@@ -135,10 +127,10 @@ def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
     fleet = get(db, Fleet, fleet_id)
     columns = (StoredResult.details[key].as_integer() for key in _SUMMED)
     sums = select(*(func.coalesce(func.sum(column), 0) for column in columns))
-    sums = sums.where(StoredResult.detector == TURBULENCE.name)
+    sums = sums.where(StoredResult.detector == NAME)
     sums = sums.where(StoredResult.flight_id.in_(_flights(fleet.id)))
     seconds, warnings, false = list(db.execute(sums).one())
-    row = baselines.in_use(db, Scope(fleet.id, TURBULENCE.name))
+    row = baselines.in_use(db, Scope(fleet.id, NAME))
     return RecordOut(
         baseline_id=row.id if row else None,
         validated=is_validated(db, fleet.id),
@@ -147,19 +139,17 @@ def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
         warnings=warnings,
         false_alarms=false,
         false_alarms_per_hour=3600 * false / seconds if seconds else None,
-        chosen_per_hour=_chosen_rate(fleet),
+        chosen_per_hour=choices_of(fleet).false_alarms_per_hour,
         calm_hours=baselines.load_model(blobs, row).learned.calm_hours if row else None,
     )
-
-
-def _chosen_rate(fleet: Fleet) -> float:
-    return fleet.false_alarms_per_hour or Choices().false_alarms_per_hour
 
 
 def set_rate(db: Session, fleet_id: int, wanted: RateIn) -> None:
     """Set a fleet's false-alarm rate, and have its baseline trained again."""
     fleet = get(db, Fleet, fleet_id)
-    wanted = merged(db, wanted, lambda: {"false_alarms_per_hour": _chosen_rate(fleet)})
+    wanted = merged(
+        db, wanted, lambda: {"false_alarms_per_hour": choices_of(fleet).false_alarms_per_hour}
+    )
     fleet.false_alarms_per_hour = wanted.false_alarms_per_hour
     jobs.enqueue(db, JobKind.PLAN, fleet_id)
     db.commit()

@@ -1,0 +1,14 @@
+"""What an analyst can choose about the check of landing sensors."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from flightsift.detectors.choices import CommonChoices
+
+
+class NadcaChoices(CommonChoices):
+    size: Literal["default", "paper", "kinematic"] = Field(
+        default="default",
+        description="For landing sensors: the paper's networks, 100 times as large, or none.",
+    )

@@ -1,0 +1,60 @@
+"""One value as it was measured on a flight, with its time and the samples behind it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from flightsift.flying.resampled import ResampledFlight
+from flightsift.recording import Array
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The samples that an extreme was taken from, and its place among them."""
+
+    times: Array
+    values: Array
+    index: int
+
+    def seconds_beyond(self, limit: float, below: bool) -> float:
+        beyond = self.values <= limit if below else self.values >= limit
+        first = self.index + 1 - int(np.argmin(np.append(beyond[self.index :: -1], False)))
+        after = self.index + int(np.argmin(np.append(beyond[self.index :], False)))
+        return float(self.times[after - 1] - self.times[first]) if after > first else 0.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`at_s` is when in the recording. `detail` finishes a sentence, if more needs saying, and
+    `situation` gives the height and speed at that time.
+
+    What can happen several times has `occurrences`, and the value of the worst. Each of those has
+    an `end_s` and a `sentence`. It may have a `start_s` before `at_s`, name its own `parameters`,
+    and have been `practice`.
+    """
+
+    value: float
+    at_s: float
+    detail: str = ""
+    situation: str = ""
+    trace: Trace | None = field(default=None, compare=False, repr=False)
+    occurrences: tuple["Reading", ...] | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    sentence: str = ""
+    parameters: tuple[str, ...] = ()
+    practice: bool = False
+
+
+def worst(readings: Iterable[Reading | None], lowest: bool = False) -> Reading | None:
+    """The highest, or the lowest, of those that there are."""
+    return (min if lowest else max)(filter(None, readings), key=lambda r: r.value, default=None)
+
+
+def gather(
+    sampled: ResampledFlight, found: Sequence[Reading], quiet: float = 0.0, lowest: bool = False
+) -> Reading:
+    """Gather what happened under its worst value, which is `quiet` if nothing did."""
+    leading = worst(found, lowest) or Reading(quiet, sampled.flight.start_s)
+    return Reading(leading.value, leading.at_s, occurrences=tuple(found))

@@ -1,0 +1,1 @@
+"""What the whole-flight detectors have in common: a flight's scan."""
