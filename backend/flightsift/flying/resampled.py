@@ -230,13 +230,22 @@ class ResampledFlight:
 
     def situation(self, index: int) -> str:
         """Say where and how fast it was, such as "at 350 ft and 72 kt". Empty if not known."""
-        height, altitude, parts = self.height[index], self.altitude[index], []
+        return situation_of(*self.height_and_speed(index))
+
+    def height_and_speed(self, index: int) -> tuple[str, str]:
+        """Return the height and the speed at one time, in words. Each is "" if it is not known."""
+        height, altitude, high, fast = self.height[index], self.altitude[index], "", ""
         if self.airborne[index] and height < _SAID_AS_ALTITUDE_FT:
-            parts += [f"{round(height, 0 if height < 100 else -1):,.0f} ft"] * bool(height >= 3)
+            high = f"{round(height, 0 if height < 100 else -1):,.0f} ft" * bool(height >= 3)
         elif self.airborne[index] and np.isfinite(altitude):
-            parts.append(f"an altitude of {round(altitude, -2):,.0f} ft")
+            high = f"an altitude of {round(altitude, -2):,.0f} ft"
         if self.speed[index] >= 20 and not self._taxiing[index]:
-            parts.append(f"{self.speed[index]:.0f} kt")
+            fast = f"{self.speed[index]:.0f} kt"
         elif (over_ground := self["ground_speed"][index]) >= 1:
-            parts.append(f"{over_ground:.0f} kt over the ground")
-        return f"at {' and '.join(parts)}" if parts else ""
+            fast = f"{over_ground:.0f} kt over the ground"
+        return high, fast
+
+
+def situation_of(height: str, speed: str) -> str:
+    """Join a height and a speed that are in words, as in "at 350 ft and 72 kt"."""
+    return f"at {' and '.join(filter(None, (height, speed)))}" if height or speed else ""

@@ -1,7 +1,6 @@
 """Readers: bytes in, Recording out. A format is recognised by content, never by file name."""
 
 import logging
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -36,6 +35,7 @@ from flightsift.formats.unknown import Unknown
 from flightsift.recording import Recording
 from flightsift.recording.cleaning import mask_null_positions
 from flightsift.recording.corruption import mask_corrupt_frames, mask_lost_accelerations
+from flightsift.recording.notes import About, Note, merged
 from flightsift.recording.questions import Topic
 from flightsift.recording.tracks import clean_track, is_track
 
@@ -115,7 +115,7 @@ def _named(opened: Recording | Unknown, options: Options) -> Recording:
 
 def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -> list[Recording]:
     """Divide it into its power cycles, and clean each."""
-    whole.notes = _merged(whole.notes)
+    whole.notes = merged(whole.notes)
     recordings, zone = whole.cycles(), options.answers.zone
     if isinstance(opened, Unknown) and not zone and whole.asks(Topic.ZONE):
         zone = (options.mapping and options.mapping.time.zone) or opened.timing().zone
@@ -123,7 +123,9 @@ def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -
         check_duration(recording.duration_s)
         if len(recordings) > 1:
             part = "recording" if len({each.tail for each in recordings}) > 1 else "power cycle"
-            recording.notes.append(f"this is {part} {number} of the file's {len(recordings)}")
+            recording.notes.append(
+                Note(f"this is {part} {number} of the file's {len(recordings)}", About.CLOCK)
+            )
         mask_null_positions(recording)
         local_time.settle(recording, zone)
         mask_corrupt_frames(recording)
@@ -132,16 +134,6 @@ def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -
             if is_track(recording):
                 clean_track(recording)
     return recordings
-
-
-def _merged(notes: list[str]) -> list[str]:
-    """Each note once. Those that differ only in a final count, one for each cycle, are summed."""
-    counts: dict[str, int] = {}
-    for note in notes:
-        counted = re.fullmatch(r"(.*) \((\d[\d,]*)\)", note)
-        text, count = (counted[1], int(counted[2].replace(",", ""))) if counted else (note, 0)
-        counts[text] = counts.get(text, 0) + count
-    return [f"{text} ({count:,})" if count else text for text, count in counts.items()]
 
 
 @_refusing()

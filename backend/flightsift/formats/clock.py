@@ -3,6 +3,7 @@
 import numpy as np
 
 from flightsift.recording import Array
+from flightsift.recording.notes import About, Note
 from flightsift.recording.series import running_median
 
 _JITTER_S = 3.0
@@ -23,10 +24,10 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
     lag = stamps[rows] - rows * period
     stray = np.abs(lag - running_median(lag, 5, "reflect")) > _JITTER_S + period
     if stray.any() and not stray.all():
-        notes.append(f"stray time stamps ignored ({stray.sum():,})")
+        notes.append(Note("stray time stamps ignored", About.CLOCK, stray.sum()))
         rows, lag = rows[~stray], lag[~stray]
     if repeats := int((np.diff(stamps[rows]) == 0).sum()):
-        notes.append(f"repeated time stamps evened out ({repeats:,})")
+        notes.append(Note("repeated time stamps evened out", About.CLOCK, repeats))
 
     steps = np.diff(lag)
     jumps = np.flatnonzero((steps > _JITTER_S) | (steps < -1.5 - period / 2))
@@ -35,11 +36,16 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
         step = steps[jump]
         if step < 0 or step > _LONGEST_PAUSE_S or rows[jump] < trusted_from:
             lag[: jump + 1] += step
-            notes.append(f"the clock was set by {step:+,.0f} s at data row {rows[jump + 1] + 1:,}")
+            notes.append(
+                Note(
+                    f"the clock was set by {step:+,.0f} s at data row {rows[jump + 1] + 1:,}",
+                    About.CLOCK,
+                )
+            )
         else:
             pauses.append(jump + 1)
     if pauses:
-        notes.append(f"pauses in logging kept as gaps ({len(pauses):,})")
+        notes.append(Note("pauses in logging kept as gaps", count=len(pauses)))
     lag = np.concatenate([_smooth(part) for part in np.split(lag, pauses)])
     every_row = np.arange(len(stamps))
     times = every_row * period + np.interp(every_row, rows, lag)

@@ -11,6 +11,7 @@ from flightsift.formats.limits import MAX_DURATION_S, check_duration
 from flightsift.formats.table import Table
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.model import Restart
+from flightsift.recording.notes import About, Note
 from flightsift.recording.series import running_median
 
 LONGEST_PAUSE_S = 12 * 3600.0
@@ -28,7 +29,9 @@ def in_order(stamps: Array, table: Table, notes: list[str]) -> np.ndarray:
     rows, steps = np.arange(len(stamps)), np.diff(stamps[np.isfinite(stamps)])
     if (steps < 0).sum() <= max(4 * int((steps > 0).sum()), 1):
         return rows
-    notes.append("the time stamps run newest first, so the rows were turned round")
+    notes.append(
+        Note("the time stamps run newest first, so the rows were turned round", About.CLOCK)
+    )
     if steps.all():
         return rows[::-1]
     # A spreadsheet's sort leaves rows of one stamp as they were. Take the smoother order.
@@ -76,7 +79,7 @@ def split(
     values = _values(table)
     repeated = _stored_before(stamps, values, rows[jumps[steps[jumps] < 0] + 1])
     if repeated.any():
-        notes.append(f"rows that were stored twice count once ({repeated.sum():,})")
+        notes.append(Note("rows that were stored twice count once", count=repeated.sum()))
         rows = rows[~repeated[rows]]
         steps = np.diff(stamps[rows])
         jumps = np.flatnonzero((steps > longest_pause_s) | (steps < -_CORRECTED_BY_S))
@@ -91,7 +94,7 @@ def split(
         check_duration(np.ptp(stamps[rows]))
         raise UnreadableFileError("its rows are too far apart in time to be a recording")
     if lone := len(stamps) - repeated.sum() - sum(map(len, found)):
-        notes.append(f"stray time stamps ignored ({lone:,})")
+        notes.append(Note("stray time stamps ignored", About.CLOCK, lone))
     return found
 
 

@@ -14,6 +14,7 @@ from flightsift.formats import dashlink_names as known
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.cleaning import brief_drops, standardise
+from flightsift.recording.notes import About, Note
 
 SIMULATED_MARK = "SIMULATED"
 _CLOCK = {
@@ -113,7 +114,7 @@ def _start(raw: dict[str, Parameter], notes: list[str]) -> datetime | None:
     fields = fields[fields.year.between(*_PLAUSIBLE_YEARS) & (fields.abs() < 1e4).all(axis=1)]
     stamps = pd.to_datetime(fields, errors="coerce").dropna() if len(fields) else fields
     if not len(stamps):
-        notes.append("the date is unknown: the recorded one is impossible")
+        notes.append(Note("the date is unknown: the recorded one is impossible", About.CLOCK))
         return None
     starts = np.sort((stamps - pd.Timestamp(0)).dt.total_seconds().to_numpy() - at[stamps.index])
     return datetime.fromtimestamp(round(starts[len(starts) // 2]), UTC)

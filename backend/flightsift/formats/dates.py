@@ -15,6 +15,7 @@ from dateutil import parser
 
 from flightsift.formats.zones import zone_in
 from flightsift.recording import Array
+from flightsift.recording.notes import About, Note
 from flightsift.recording.questions import Question, Topic
 
 # Which of day, month and year comes first, second and third.
@@ -164,5 +165,7 @@ def days(
     found = _by_word(cells, partial(day_number, order=orders[0]))
     if not np.isfinite(found).any():
         example = next(iter(words), "")[:40]
-        notes.append(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}")
+        notes.append(
+            Note(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}", About.CLOCK)
+        )
     return found

@@ -10,6 +10,7 @@ from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text
 from flightsift.recording import Array
 from flightsift.recording.angles import mean_direction
+from flightsift.recording.notes import Note
 
 FORMAT = "dynon-d"
 _LINE = re.compile(
@@ -46,7 +47,7 @@ def open_text(text: Text) -> Sheet | None:
         "Vertical g (g)": up / 10,
     }
     damaged = len(lines) - len(sound)
-    notes = [f"lines with a wrong checksum left out ({damaged:,})"] * bool(damaged)
+    notes: list[str] = [Note("lines with a wrong checksum left out", count=damaged)] * bool(damaged)
     table = Table([pa.array(values, from_pandas=True) for values in columns.values()])
     return Sheet(list(columns), [], table, [], notes, format=FORMAT)
 

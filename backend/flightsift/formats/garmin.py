@@ -24,6 +24,7 @@ from flightsift.formats.text import Header, Text, find_header, name_key, split_c
 from flightsift.formats.text_rows import read_table
 from flightsift.recording import Array, Recording
 from flightsift.recording.model import Restart
+from flightsift.recording.notes import About, Note
 from flightsift.recording.questions import Question
 
 _LOCAL, _UTC = ("lcldate", "lcltime"), ("utcdate", "utctime")
@@ -134,7 +135,7 @@ def _clock(
         if len(cells := table.cells(time).drop_null()):
             example = cells[0].as_py()[:40]
             raise UnreadableFileError(f"{sheet.names[time]} should be hh:mm:ss, not {example!r}")
-        notes.append("the clock was never set: one row a second is assumed")
+        notes.append(Note("the clock was never set: one row a second is assumed", About.CLOCK))
         return np.arange(table.rows), np.arange(float(table.rows)), [Restart(0, None)]
     days = table.by_word(
         date, lambda words: dates.days(words, sheet.names[date], given, notes, questions)

@@ -13,6 +13,7 @@ from flightsift.formats.text import name_key
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.catalogue import CYLINDERS, ENGINES
 from flightsift.recording.cleaning import standardise
+from flightsift.recording.notes import Note
 from flightsift.recording.units import fits
 
 # column -> catalogue name, and the unit that Garmin writes it in
@@ -161,7 +162,7 @@ def read_parameters(
             example = table.cells(column).drop_null()[-1].as_py()
             raise UnreadableFileError(f"column {source} should hold numbers, not {example[:40]!r}")
         elif unreadable:
-            notes.append(f"{source}: cells that are not numbers masked ({unreadable:,})")
+            notes.append(Note(f"{source}: cells that are not numbers masked", count=unreadable))
         unit = (units[column] if column < len(units) else "") or usual_unit or None
         values = values if states else without_codes(values, source, notes)
         if own and name == "magnetic_variation":

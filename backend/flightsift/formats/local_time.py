@@ -9,6 +9,7 @@ import numpy as np
 from flightsift.formats import zones
 from flightsift.formats.places import airport_within
 from flightsift.recording import Recording
+from flightsift.recording.notes import About, Note
 from flightsift.recording.questions import Question, Topic
 
 _NEAR_DEG = 1.0
@@ -59,7 +60,7 @@ def settle(recording: Recording, given: str | None) -> None:
         recording.questions += [replace(question, text=text, choices=choices)] * (local != written)
         return
     recording.start = local.astimezone(UTC)
-    recording.notes.append(f"the time zone of {column} is taken as {name}")
+    recording.notes.append(Note(f"the time zone of {column} is taken as {name}", About.CLOCK))
     if local.utcoffset() != again.utcoffset():
         text = f"The clocks were changed in that hour. Which offset is {column} in?"
         offsets = [f"UTC{each:%z}" for each in (local, again)]

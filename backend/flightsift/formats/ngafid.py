@@ -16,6 +16,7 @@ from flightsift.formats.text import Text, find_header, read_units
 from flightsift.formats.text_rows import read_table
 from flightsift.recording import Recording, motion
 from flightsift.recording.model import Restart
+from flightsift.recording.notes import About, Note
 
 _LEAST_KNOWN_COLUMNS = 6
 # The unit behind an export skips rows, and nothing shows where.
@@ -63,7 +64,9 @@ def _at_true_spacing(recording: Recording) -> Recording:
     if seconds < _THINNED_FROM:
         return recording
     about = round(seconds) if seconds > 1.8 else round(seconds, 2)
-    recording.notes.append(f"it has no clock: rows are about {about:g} s apart, as {witness} show")
+    recording.notes.append(
+        Note(f"it has no clock: rows are about {about:g} s apart, as {witness} show", About.CLOCK)
+    )
     times = (recording.parameters[0].times * seconds).round(3)
     parameters = [
         replace(p, times=times, rate_hz=round(1 / seconds, 3)) for p in recording.parameters

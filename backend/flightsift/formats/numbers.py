@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 from flightsift.formats.table import Table
 from flightsift.recording import Array, units
 from flightsift.recording.cleaning import IMPOSSIBLE, runs
+from flightsift.recording.notes import About, Note
 
 _WITH_UNIT = r"^(?P<number>[^\pL\d]?[\d.,' ]*\d\.?)[\s\pZ]*(?P<unit>(?:[\pL°%].{0,11})?)$"
 _MOST_UNITS = 20
@@ -44,7 +45,8 @@ def without_codes(values: Array, source: str = "", notes: list[str] | None = Non
             coded[start:end] = end - start > 3 and np.count_nonzero(steps) > 0.9 * len(steps)
     if coded.any() and notes is not None:
         code = known[coded.argmax()]
-        notes.append(f"{source}: {IMPOSSIBLE} ({coded.sum():,}), as {code:g} means missing")
+        words = f"{source}: {IMPOSSIBLE} ({coded.sum():,}), as {code:g} means missing"
+        notes.append(Note(words, About.IMPOSSIBLE, source=source))
     values = values.copy()
     values[rows[coded]] = np.nan
     return values

@@ -16,6 +16,7 @@ from flightsift.formats.table_clock import read_clock
 from flightsift.recording import Array, Parameter, Recording, units
 from flightsift.recording.cleaning import standardise
 from flightsift.recording.model import Restart
+from flightsift.recording.notes import About, Note, notes_about
 
 FORMAT = "table"
 _UNIT_IN_NAME = re.compile(r".*\S\s*[(\[\uff08](?P<unit>[^()\[\]]{1,20})[)\]\uff09]")
@@ -69,7 +70,7 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
             taken = p.source.casefold() in seen
             parameters.append(replace(p, source=f"{p.source} (column {at + 1})") if taken else p)
             seen.add(p.source.casefold())
-    if len(unread := [note for note in notes if _NOT_NUMBERS in note]) > _MOST_NAMED:
+    if len(unread := notes_about(notes, About.NOT_NUMBERS)) > _MOST_NAMED:
         notes = [note for note in notes if note not in unread[_MOST_NAMED - 1 :]]
         notes.append(f"{_NOT_NUMBERS} in {len(unread) - _MOST_NAMED + 1} more columns")
     if not any(p.valid.any() and not p.states for p in parameters):
@@ -125,7 +126,7 @@ def _values(
             unreadable + np.isfinite(values).sum() - np.isfinite(degrees).sum(),
         )
     if unreadable:
-        notes.append(f"{source}: {_NOT_NUMBERS} ({unreadable:,})")
+        notes.append(Note(f"{source}: {_NOT_NUMBERS}", About.NOT_NUMBERS, unreadable))
     return (
         numbers.with_thousands(numbers.without_codes(values, source, notes), source, notes),
         (),

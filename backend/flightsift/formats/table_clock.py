@@ -13,6 +13,7 @@ from flightsift.formats.table import Sheet
 from flightsift.formats.time_columns import EPOCH_S, calendar_beside, guess_timing, read_stamps
 from flightsift.recording import Array
 from flightsift.recording.model import Restart
+from flightsift.recording.notes import About, Note
 from flightsift.recording.questions import Question
 from flightsift.recording.series import running_median
 
@@ -94,7 +95,12 @@ def _with_sub_rows(seconds: Array, notes: list[str]) -> Array:
     stride = int(np.median(strides)) if len(strides) else 1
     if stride == 1 or (strides == stride).mean() < 0.8:
         return seconds
-    notes.append(f"only one row in {stride} has a readable time: the others are spaced evenly")
+    notes.append(
+        Note(
+            f"only one row in {stride} has a readable time: the others are spaced evenly",
+            About.CLOCK,
+        )
+    )
     rows = np.arange(len(seconds))
     above = stamped[np.maximum(stamped.searchsorted(rows, "right") - 1, 0)]
     offsets = (rows - above) / stride * cycles.period_of(seconds[stamped])
@@ -114,7 +120,9 @@ def _check(seconds: Array, order: np.ndarray, name: str, notes: list[str]) -> No
             "times in all: sort the rows by time"
         )
     if len(rows) < len(seconds):
-        notes.append(f"rows with no readable time left out ({len(seconds) - len(rows):,})")
+        notes.append(
+            Note("rows with no readable time left out", About.CLOCK, len(seconds) - len(rows))
+        )
 
 
 def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | None:
@@ -145,16 +153,20 @@ def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | No
 def _rising(stamps: Array, rows: np.ndarray, notes: list[str]) -> tuple[np.ndarray, Array]:
     """One cycle's rows and stamps, with none that goes back. A clock that was set is believed."""
     if (stray := cycles.strays(stamps)).any():
-        notes.append(f"stray time stamps ignored ({stray.sum():,})")
+        notes.append(Note("stray time stamps ignored", About.CLOCK, stray.sum()))
         stamps, rows = stamps[~stray], rows[~stray]
     steps, period = np.diff(stamps), cycles.period_of(stamps)
     was_set = (steps < -3 - 5 * period) | (steps > cycles.LONGEST_PAUSE_S)
     for at in np.flatnonzero(was_set)[:10]:
         step = steps[at] - period
-        notes.append(f"the clock was set by {step:+,.0f} s at data row {rows[at + 1] + 1:,}")
+        notes.append(
+            Note(
+                f"the clock was set by {step:+,.0f} s at data row {rows[at + 1] + 1:,}", About.CLOCK
+            )
+        )
     stamps = stamps + np.append(np.where(was_set, steps - period, 0)[::-1].cumsum()[::-1], 0)
     if late := np.count_nonzero((steps < 0) & ~was_set):
-        notes.append(f"rows put in the order of their time stamps ({late:,})")
+        notes.append(Note("rows put in the order of their time stamps", About.CLOCK, late))
         order = np.argsort(stamps, kind="stable")
         return rows[order], stamps[order]
     return rows, stamps
@@ -167,6 +179,6 @@ def _spread_repeats(seconds: Array, notes: list[str]) -> Array:
     )
     if len(stamps) == len(seconds):
         return seconds
-    notes.append(f"repeated time stamps evened out ({len(seconds) - len(stamps):,})")
+    notes.append(Note("repeated time stamps evened out", About.CLOCK, len(seconds) - len(stamps)))
     ticks = np.minimum(np.diff(stamps, append=np.inf), cycles.period_of(stamps))
     return seconds + (np.arange(len(seconds)) - first[which]) * (ticks / counts)[which]

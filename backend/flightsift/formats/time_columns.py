@@ -20,6 +20,7 @@ from flightsift.formats.numbers import without_codes
 from flightsift.formats.table import Sheet
 from flightsift.formats.vocabulary import NAMES, in_english
 from flightsift.recording import Array
+from flightsift.recording.notes import About, Note
 from flightsift.recording.questions import Question
 
 _NAME, _DATE, _OFFSET = (re.compile(NAMES["clock"][key]) for key in ("time", "date", "offset"))
@@ -191,7 +192,11 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
             seconds = numbers / per_second
             of_gps = "gps" in name.lower() and not re.search(r"(?i)1970|unix|utc", name)
             if of_gps and np.median(known) / per_second < _EITHER_EPOCH_S:
-                notes.append(f"the date is unknown: {name} may count from 1970 or from 1980")
+                notes.append(
+                    Note(
+                        f"the date is unknown: {name} may count from 1970 or from 1980", About.CLOCK
+                    )
+                )
                 return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), False, used)
             return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), True, used, zoned=True)
         stated = _stated_unit(name, unit)
@@ -243,7 +248,12 @@ def _dated(
         used.add(column := _index(sheet, timing.date_column))
         day, name = table.cells(column), timing.date_column
         if zones.says_local(name) and zones.zone_in(timing.column or "") is UTC:
-            notes.append(f"the date is unknown: {name} may be a day off that of {timing.column}")
+            notes.append(
+                Note(
+                    f"the date is unknown: {name} may be a day off that of {timing.column}",
+                    About.CLOCK,
+                )
+            )
             day = None
     offsets = np.full(table.rows, np.nan) if zone is None else dates.offsets(zone)
     if (offset := _matching(sheet, _OFFSET)) and (zone is None or zone.null_count == len(zone)):
@@ -315,7 +325,7 @@ def _in_utc(stamps: Stamps, sheet: Sheet, at: int, notes: list[str]) -> Stamps:
     if not stamps.dated:
         return replace(stamps, zoned=zone is UTC)
     if ahead_s := known[0] - local.timestamp():
-        notes.append(f"the time zone of {name} is taken as UTC{local:%z}")
+        notes.append(Note(f"the time zone of {name} is taken as UTC{local:%z}", About.CLOCK))
     return replace(stamps, seconds=stamps.seconds - round(ahead_s), zoned=True)
 
 
@@ -343,7 +353,9 @@ def _part_named(name: str, unit: str) -> str | None:
 
 def _days_from_parts(sheet: Sheet, parts: dict[str, int], notes: list[str]) -> Array:
     if "year" not in parts:
-        notes.append("the date is unknown: it has a month and a day, but no year")
+        notes.append(
+            Note("the date is unknown: it has a month and a day, but no year", About.CLOCK)
+        )
         return np.full(sheet.table.rows, np.nan)
     date = pd.DataFrame({p: sheet.table.numbers(parts[p])[0] for p in _OF_A_DATE}).ffill().bfill()
     date["year"] += 2000 * (date.year < 100)
@@ -362,7 +374,9 @@ def _without_summer_time(seconds: Array, notes: list[str]) -> Array:
     changes = (np.abs(np.abs(steps) - 3600) <= slack) & (seconds[rows[1:]] % 3600 <= slack)
     for step in np.flatnonzero(changes)[:10] if slack < 60 else ():
         seconds[rows[step + 1] :] -= np.copysign(3600, steps[step])
-        notes.append(f"the clock was set by an hour at data row {rows[step + 1] + 1:,}")
+        notes.append(
+            Note(f"the clock was set by an hour at data row {rows[step + 1] + 1:,}", About.CLOCK)
+        )
     return seconds
 
 

@@ -14,6 +14,7 @@ from flightsift.formats import dates
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.text import Text
+from flightsift.recording.notes import Note
 
 Point = tuple[datetime | None, float | None, float | None, float | None]
 _IGC_DATE = re.compile(r"(?m)^HFDTE *(?:DATE *:)? *(\d{6}).*")
@@ -107,5 +108,5 @@ def _igc(content: str) -> Sheet:
         ["Registration", header.get("glider_registration") or ""],
         ["Aircraft type", header.get("glider_model") or ""],
     ]
-    sheet.notes += [f"damaged fixes left out ({len(errors):,})"] * bool(errors)
+    sheet.notes += [Note("damaged fixes left out", count=len(errors))] * bool(errors)
     return sheet

@@ -14,6 +14,7 @@ from flightsift.formats.limits import check_shape
 from flightsift.formats.plain_table import rate_of
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.cleaning import standardise
+from flightsift.recording.notes import About, Note
 
 _MAGIC = b"ULog\x01\x12\x35"
 _DAMAGED = "a ULog file that is damaged or cut short"
@@ -61,7 +62,9 @@ def read(data: bytes) -> Recording:
     # A topic's first sample may be from long before the log, and a few carry another clock.
     busiest = np.sort(max((topic.data["timestamp"] for topic in topics), key=len) / 1e6)
     origin, end = busiest[0], busiest[-1] + _STRAY_S
-    notes = [f"logging dropouts kept as gaps ({len(log.dropouts):,})"] if log.dropouts else []
+    notes: list[str] = (
+        [Note("logging dropouts kept as gaps", count=len(log.dropouts))] if log.dropouts else []
+    )
     parameters: list[Parameter] = []
     start, strays = None, 0
     for topic in topics:
@@ -75,7 +78,7 @@ def read(data: bytes) -> Recording:
             parameters += _parameters(topic, times, fields, {p.name for p in parameters}, notes)
             start = start or _start(times, fields)
     if strays:
-        notes.append(f"samples with stray time stamps ignored ({strays:,})")
+        notes.append(Note("samples with stray time stamps ignored", About.CLOCK, strays))
     tail = log.msg_info_dict.get("sys_uuid")
     return Recording(
         "ulog", parameters, tail if isinstance(tail, str) else None, None, start, notes

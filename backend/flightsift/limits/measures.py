@@ -84,6 +84,10 @@ def _measures() -> dict[str, Measure]:
 
 
 MEASURES = _measures()
+# The measurements that are taken at one height, which their sentences name.
+AT_A_HEIGHT = {
+    f"{key}_{feet}" for key in (*_AT_GATES, "climb_speed", "time_to") for feet in (500, 1000)
+}
 # The measurement that is 1 for a flight that is plainly a lesson.
 LESSON = "lessons"
 # What any flight may do, whether its fleet trains or not.

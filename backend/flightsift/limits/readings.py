@@ -26,8 +26,10 @@ class Trace:
 
 @dataclass(frozen=True)
 class Reading:
-    """`at_s` is when in the recording. `detail` finishes a sentence, if more needs saying, and
-    `situation` gives the height and speed at that time.
+    """One measured value. `at_s` is when in the recording.
+
+    `detail` finishes a sentence, if more needs saying. `where` names the column or the engine that
+    gave the value, if there are several. `situation` is the height and the speed then, in words.
 
     What can happen several times has `occurrences`, and the value of the worst. Each of those has
     an `end_s` and a `sentence`. It may have a `start_s` before `at_s`, name its own `parameters`,
@@ -37,7 +39,8 @@ class Reading:
     value: float
     at_s: float
     detail: str = ""
-    situation: str = ""
+    where: str = ""
+    situation: tuple[str, str] = ("", "")
     trace: Trace | None = field(default=None, compare=False, repr=False)
     occurrences: tuple["Reading", ...] | None = None
     start_s: float | None = None

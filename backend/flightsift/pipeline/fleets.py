@@ -48,7 +48,8 @@ def contradicts(stated: str, known: str) -> bool:
 
 def ask_which_aircraft(tail: str, stated: str, known: str) -> Question:
     text = f"It states the type {stated}, but {tail} is known as a {known}. Is it that aircraft?"
-    return Question(Topic.AIRCRAFT, text, {"same": "The same aircraft", "other": "Another one"})
+    choices = {"same": "The same aircraft", "other": "Another one"}
+    return Question(Topic.AIRCRAFT, text, choices, subject=tail_apart(tail, stated))
 
 
 def tail_apart(tail: str, aircraft_type: str) -> str:

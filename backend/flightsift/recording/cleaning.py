@@ -7,6 +7,7 @@ import numpy as np
 from flightsift.recording import units
 from flightsift.recording.catalogue import CATALOGUE, Kind
 from flightsift.recording.model import Array, Mask, Parameter, Recording
+from flightsift.recording.notes import About, Note
 
 IMPOSSIBLE = "impossible values masked"
 # In dots of a localizer, by their full scales in DDM.
@@ -49,7 +50,9 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
     if lowest < quantity.low or highest > quantity.high:
         impossible = (values < quantity.low) | (values > quantity.high)
         values = np.where(impossible, np.nan, values)
-        notes.append(f"{raw.source}: {IMPOSSIBLE} ({impossible.sum():,})")
+        notes.append(
+            Note(f"{raw.source}: {IMPOSSIBLE}", About.IMPOSSIBLE, impossible.sum(), raw.source)
+        )
     if quantity.kind is Kind.DIRECTION and (lowest < 0 or highest >= 360):
         values = values - 360 * np.floor(values / 360)
     return Parameter(
@@ -94,4 +97,4 @@ def mask_null_positions(recording: Recording) -> None:
             replace(p, values=np.where(null, np.nan, p.values)) if p in (latitude, longitude) else p
             for p in recording.parameters
         ]
-        recording.notes.append(f"positions of zero masked ({null.sum():,})")
+        recording.notes.append(Note("positions of zero masked", About.IMPOSSIBLE, null.sum()))

@@ -8,9 +8,9 @@ import numpy as np
 
 from flightsift.recording.cleaning import runs
 from flightsift.recording.model import Array, Mask, Parameter, Recording
+from flightsift.recording.notes import About, Note
 from flightsift.recording.series import running_median
 
-CORRUPT = "corrupt frames masked"
 # By the start of a name, a jump that is never real if it is undone within seconds. One real cause
 # can move all of a group, as a loop does the attitude or a surge an engine, so each has one vote.
 _GROUPS: dict[str, dict[str, float]] = {
@@ -138,11 +138,11 @@ def mask_corrupt_frames(recording: Recording) -> None:
         for p in recording.parameters
     ]
     recording.corrupt_frames = [(max(a, 0.0), b) for a, b in frames.round(3).tolist()]
-    recording.notes.append(f"{CORRUPT} ({len(frames):,})")
+    recording.notes.append(Note("corrupt frames masked", About.CORRUPT, len(frames)))
 
 
 def mask_lost_accelerations(recording: Recording) -> None:
     for place, p in enumerate(recording.parameters):
         if p.name in _LOST and (lost := np.abs(p.values - _LOST[p.name]) < 0.005).any():
             recording.parameters[place] = replace(p, values=np.where(lost, np.nan, p.values))
-            recording.notes.append(f"{p.source}: dropouts masked ({lost.sum():,})")
+            recording.notes.append(Note(f"{p.source}: dropouts masked", count=lost.sum()))

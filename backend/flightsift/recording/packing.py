@@ -9,6 +9,7 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from datetime import datetime
+from itertools import repeat
 from math import prod
 from typing import IO, Any
 
@@ -17,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from flightsift.recording.model import Array, Parameter, Recording
+from flightsift.recording.notes import About, Note, as_note
 from flightsift.recording.questions import Question
 
 FORMAT_VERSION = 1
@@ -104,6 +106,8 @@ def pack_recording(recording: Recording) -> bytes:
         "clock_error_s": recording.clock_error_s,
         "parameters": described,
     }
+    if facts := [as_note(note).about for note in recording.notes]:
+        header["notes_about"] = facts
     if recording.corrupt_frames:
         header["corrupt_frames"] = recording.corrupt_frames
     if recording.questions:
@@ -130,7 +134,8 @@ def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> 
             parameters.append(
                 Parameter(in_file, name, unit, rate, clocks[clock], values, tuple(states))
             )
-    start = header.pop("start")
+    start, facts = header.pop("start"), header.pop("notes_about", repeat(About.OTHER))
+    header["notes"] = list(map(Note, header["notes"], map(About, facts)))
     header["corrupt_frames"] = [tuple(each) for each in header.get("corrupt_frames", [])]
     header["questions"] = [Question(**each) for each in header.get("questions", [])]
     return Recording(

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from flightsift.recording import motion, speed_scale
-from flightsift.recording.cleaning import IMPOSSIBLE
 from flightsift.recording.model import Array, Parameter, Recording
+from flightsift.recording.notes import About, Note, notes_about
 
-DOUBT = "check the unit of"
 _ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
 _STEP_S = 10
 
 
 def doubts(recording: Recording) -> list[str]:
-    return [f"{DOUBT} {p.source}: {why}" for p, why in _doubts(recording)]
+    return [
+        Note(f"check the unit of {p.source}: {why}", About.DOUBT) for p, why in _doubts(recording)
+    ]
 
 
 def _known(parameter: Parameter) -> Array:
@@ -23,7 +24,7 @@ def _known(parameter: Parameter) -> Array:
 
 
 def _doubts(recording: Recording) -> Iterator[tuple[Parameter, str]]:
-    masked = {note.rpartition(f": {IMPOSSIBLE}")[0] for note in recording.notes}
+    masked = {note.source for note in notes_about(recording.notes, About.IMPOSSIBLE)}
     for p in recording.parameters:
         if p.source in masked and p.valid.mean() < 0.5:
             yield p, "most of its values are impossible"

@@ -1,15 +1,13 @@
 """What is wrong with a flight's data: gaps, dropouts, frozen or impossible values, the clock."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from flightsift.recording.catalogue import Kind, Role, System
-from flightsift.recording.cleaning import IMPOSSIBLE
-from flightsift.recording.corruption import CORRUPT, inside
+from flightsift.recording.corruption import inside
 from flightsift.recording.model import MAX_BRIDGE_S, Parameter, Recording
-from flightsift.recording.plausibility import DOUBT
+from flightsift.recording.notes import About, notes_about
 from flightsift.recording.tracks import is_track
 
 Stretch = tuple[float, float]
@@ -23,9 +21,6 @@ _AT_A_STOP = 0.02
 _DROPOUTS_FROM = 0.01
 _LISTED = 50
 _LISTED_FRAMES = 500
-_OF_THE_CLOCK = re.compile(
-    r"clock|time stamps|time zone|UTC offset|the date is|sync was|readable time|power cycle"
-)
 
 
 @dataclass
@@ -106,11 +101,8 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
                 quality.dropouts[p.source] = round(float(share), 3)
         if can_freeze and (stretches := frozen(p, *airborne)):
             quality.frozen[p.source] = stretches[:_LISTED]
-    for note in recording.notes:
-        if note.startswith(DOUBT):
-            quality.doubts.append(note)
-        elif IMPOSSIBLE in note or note.startswith("positions of zero"):
-            quality.impossible.append(note)
-        elif not note.startswith(CORRUPT):
-            (quality.clock if _OF_THE_CLOCK.search(note) else quality.other).append(note)
+    quality.impossible += notes_about(recording.notes, About.IMPOSSIBLE)
+    quality.clock += notes_about(recording.notes, About.CLOCK)
+    quality.doubts += notes_about(recording.notes, About.DOUBT)
+    quality.other += notes_about(recording.notes, About.OTHER, About.NOT_NUMBERS)
     return quality

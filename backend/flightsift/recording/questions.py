@@ -13,9 +13,13 @@ class Topic(StrEnum):
 
 @dataclass(frozen=True)
 class Question:
-    """`choices` holds each answer with its words. A question of a unit names its `column`."""
+    """What a file leaves in doubt. `choices` holds each answer with its words.
+
+    A question of a unit names its `column`, and one of an aircraft names that as its `subject`.
+    """
 
     topic: Topic
     text: str
     choices: dict[str, str] = field(default_factory=dict)
     column: str | None = None
+    subject: str | None = None

@@ -12,6 +12,7 @@ from flightsift.recording import motion
 from flightsift.recording.cleaning import runs
 from flightsift.recording.corruption import excursions
 from flightsift.recording.model import Mask, Parameter, Recording
+from flightsift.recording.notes import Note
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 
 # A recording that has any of these comes from the aircraft itself.
@@ -57,7 +58,9 @@ def clean_track(recording: Recording) -> None:
         cleaned.append(p)
     recording.parameters = cleaned
     counts = {"stale positions": stale.sum(), "stale speeds": len(held), "spikes": spikes}
-    recording.notes += [f"{what} left out ({count:,})" for what, count in counts.items() if count]
+    recording.notes += [
+        Note(f"{what} left out", count=count) for what, count in counts.items() if count
+    ]
 
 
 def _without(p: Parameter, dropped: Mask) -> Parameter:

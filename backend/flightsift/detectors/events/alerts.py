@@ -39,7 +39,7 @@ def with_response(warning: Reading | None, responses: Reading | None) -> Reading
     """Add to a terrain warning what the aircraft did about it."""
     for each in (responses and responses.occurrences) or ():
         if warning and each.at_s - 1 <= warning.at_s <= (each.end_s or 0):
-            return replace(warning, detail=each.detail)
+            return replace(warning, detail=each.detail, where="")
     return warning
 
 

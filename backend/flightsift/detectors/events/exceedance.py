@@ -6,7 +6,8 @@ from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.events import NAME
 from flightsift.flying.parameters import family
 from flightsift.flying.proximity import FORMATION_S
-from flightsift.limits.measures import ROUTINE, MeasurementScope, Topic
+from flightsift.flying.resampled import situation_of
+from flightsift.limits.measures import AT_A_HEIGHT, ROUTINE, MeasurementScope, Topic
 from flightsift.limits.profile import Event, Severity
 from flightsift.limits.readings import Reading
 from flightsift.limits.wording import amount, clause, times
@@ -26,7 +27,7 @@ _GRAVE = (
 # These merit a review at medium severity too.
 _SERIOUS = ("stall_grade", "spin_grade", "rejected_speed")
 # Going around is the safe way out of an approach. What led to it is judged by itself.
-_FOR_THE_RECORD = ("go_arounds", "go_arounds_high")
+_GO_AROUNDS = ("go_arounds", "go_arounds_high")
 _MEDIUM_WEIGHTS, _HIGH_WEIGHTS = (0.7, 0.95), (1.4, 2.0)
 
 
@@ -57,7 +58,7 @@ class Exceedance:
 
     @property
     def lane(self) -> Lane:
-        harmless = self.event.measurement in _FOR_THE_RECORD and self.severity < Severity.HIGH
+        harmless = self.event.measurement in _GO_AROUNDS and self.severity < Severity.HIGH
         if harmless or self.reading.practice:
             return Lane.RECORD
         return Lane.MAINTENANCE if self.event.measure.topic is Topic.SYSTEMS else Lane.SAFETY
@@ -95,28 +96,26 @@ class Exceedance:
         if reading.sentence:
             graded = reading.practice and event.measurement not in ROUTINE
             return f"{event.name}{', as practice' * graded}: {reading.sentence}"
-        if measure.says == "went around":
+        if event.measurement in _GO_AROUNDS:
             return f"{clause(event.name, reading.detail)}."
         says = measure.says or f"{measure.label[0].lower()}{measure.label[1:]} was {{}}"
         value = amount(reading.value, measure.unit) if measure.unit else times(reading.value)
         limit = event.limits[self.severity - 1] or 0
         said = says.replace("{}", value if measure.says else amount(reading.value, measure.unit))
         said += f" (limit {amount(limit, measure.unit)})" * bool(measure.unit or not measure.says)
-        why = "" if reading.detail.startswith("in ") else reading.detail
-        said = clause(said, "" if why else reading.detail)
+        said = clause(said, reading.where and f"in {reading.where}")
         seconds = reading.trace.seconds_beyond(limit, event.below) if reading.trace else 0
         lasted = f"past the limit for {format_duration(seconds)}" if seconds >= 1 else ""
         where = clause(said, self._situation(), lasted, between=", ")
-        return f"{event.name}: {clause(where, why, between='; ')}."
+        return f"{event.name}: {clause(where, reading.detail, between='; ')}."
 
     def _situation(self) -> str:
         """Leave out the height or the speed, if that is what the sentence has just given."""
         measure, key = self.event.measure, self.event.measured_by
-        gives_height = "ft" in measure.says.split() or (measure.unit == "ft" and "loss" not in key)
+        gives_height = key in AT_A_HEIGHT or (measure.unit == "ft" and "loss" not in key)
         gives_speed = measure.unit == "kt" and not any(word in key for word in _BESIDE_A_SPEED)
-        parts = self.reading.situation.removeprefix("at ").split(" and ")
-        kept = [p for p in parts if p and not (gives_height if " ft" in p else gives_speed)]
-        return f"at {' and '.join(kept)}" if kept else ""
+        height, speed = self.reading.situation
+        return situation_of("" if gives_height else height, "" if gives_speed else speed)
 
     def parameters(self, recording: Recording) -> list[str]:
         """Return the file's names for the traces that show it, the most telling first."""
@@ -126,8 +125,7 @@ class Exceedance:
         for name in wanted:
             named = [p for p in recording.parameters if p.key == name.casefold() and p.valid.any()]
             found += [p.source for p in named or family(recording, name)]
-        blamed = self.reading.detail.removeprefix("in ")
-        return sorted(dict.fromkeys(found), key=lambda source: source != blamed)
+        return sorted(dict.fromkeys(found), key=lambda source: source != self.reading.where)
 
     def finding(self, recording: Recording) -> Finding | None:
         """A low event makes none, unless it is for the record."""

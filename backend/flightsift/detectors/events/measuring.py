@@ -67,7 +67,7 @@ def measure(
 
 
 def _placed(sampled: ResampledFlight, reading: Reading) -> Reading:
-    return replace(reading, situation=sampled.situation(sampled.index(reading.at_s)))
+    return replace(reading, situation=sampled.height_and_speed(sampled.index(reading.at_s)))
 
 
 def _window(recording: Recording, approach: Approach) -> Recording:

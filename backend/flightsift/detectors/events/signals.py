@@ -50,7 +50,7 @@ def extreme(
         if one := peak(
             times, np.abs(values) if size else values, within(times, stretches), lowest, samples
         ):
-            found.append(replace(one, detail=f"in {p.source}" if len(parameters) > 1 else ""))
+            found.append(replace(one, where=p.source if len(parameters) > 1 else ""))
     return worst(found, lowest)
 
 

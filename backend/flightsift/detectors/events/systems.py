@@ -36,7 +36,7 @@ def measure_systems(work: AirWork) -> Readings:
 
 
 def _of_engine(reading: Reading | None, engine: Engine, several: bool) -> Reading | None:
-    return reading and replace(reading, detail=f"in engine {engine.number}" * several)
+    return reading and replace(reading, where=f"engine {engine.number}" * several)
 
 
 def _at_power(engine: Engine) -> Mask:

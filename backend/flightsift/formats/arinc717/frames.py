@@ -6,6 +6,8 @@ from itertools import product
 
 import numpy as np
 
+from flightsift.recording.notes import About, Note
+
 SYNC = (0x247, 0x5B8, 0xA47, 0xDB8)
 # ARINC 573 left the order of bits open, so its recorders write the same four words backwards.
 REVERSED_SYNC = (0xE24, 0x1DA, 0xE25, 0x1DB)
@@ -129,8 +131,11 @@ def find_subframes(content: np.ndarray, packing: Packing, notes: list[str]) -> S
     clock = kinds[0] + np.concatenate([[0], np.cumsum(seconds)])
     if len(losses := np.flatnonzero(seconds > 1)):
         notes.append(
-            f"sync was lost and regained ({len(losses):,}), first at "
-            f"{clock[losses[0]] - clock[0] + 1:,} s: about {(seconds[losses] - 1).sum():,} s "
-            "in all kept as gaps"
+            Note(
+                f"sync was lost and regained ({len(losses):,}), first at "
+                f"{clock[losses[0]] - clock[0] + 1:,} s: about {(seconds[losses] - 1).sum():,} s "
+                "in all kept as gaps",
+                About.CLOCK,
+            )
         )
     return Subframes(packing, bits, clock)

@@ -16,7 +16,7 @@ from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text
 from flightsift.pipeline.fleets import UNKNOWN_TYPE
 from flightsift.recording import Recording
-from flightsift.recording.plausibility import DOUBT
+from flightsift.recording.notes import About, as_note, notes_about
 from flightsift.recording.questions import Topic
 from flightsift.segmentation import find_flights
 from flightsift.server.archive.aircraft.service import change_fleet
@@ -92,7 +92,9 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
             interpret_all(unknown, replace(opened.options, mapping=described.mapping))
         )
         for note in recording.notes:
-            (described.doubts if note.startswith(DOUBT) else described.notes).append(note)
+            (described.doubts if as_note(note).about == About.DOUBT else described.notes).append(
+                note
+            )
         described.doubts += [each.text for each in recording.questions if each.topic != Topic.UNIT]
     except UnreadableFileError as error:
         described.problem = str(error)
@@ -217,7 +219,7 @@ def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -
     shown = preview(db, blobs, upload, wanted.mapping)
     if problem := shown.described.problem:
         raise FlightsiftError(f"{upload.name} cannot be read that way: {problem}.")
-    for doubt in (each for each in shown.described.doubts if each.startswith(DOUBT)):
+    for doubt in notes_about(shown.recording.notes if shown.recording else (), About.DOUBT):
         ask_on_pages(
             db, f"{doubt[0].upper()}{doubt[1:].rstrip('?')}. A wrong unit gives false findings."
         )

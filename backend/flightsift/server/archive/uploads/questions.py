@@ -76,9 +76,8 @@ def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
 
 def _give(db: Session, upload: Upload, key: str, given: str) -> None:
     def asked_by(each: Upload) -> object:
-        """Other columns come from another recorder, and another text is about another tail."""
-        texts = [q["text"] if key == Topic.AIRCRAFT else "" for q in each.asked if q["key"] == key]
-        return each.signature, texts
+        """Other columns come from another recorder, and another subject is another aircraft."""
+        return each.signature, [q.get("subject") for q in each.asked if q["key"] == key]
 
     batch = select(Upload).where(
         Upload.batch == upload.batch, Upload.questions.is_not(None), visible(db)

@@ -99,7 +99,7 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
     has_right = any(right.name in identity.groups for right in rights)
     if identity.groups_left_out and not has_right:
         # Their groups may be just as before, so their role, fleets and sessions stay.
-        raise _refusal(db, user, address, _TOO_MANY_GROUPS)
+        raise _refusal(db, user, address, _TOO_MANY_GROUPS, "has too many groups")
     if user is None and has_right:
         user = User(
             username=_free_name(db, identity.name), password_hash="", subject=identity.subject
@@ -122,9 +122,15 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
     raise _refusal(db, user, address, f"{told}. Ask an administrator.")
 
 
-def _refusal(db: Session, user: User | None, address: str, reason: str) -> ForbiddenError:
-    """Commit a failed sign-in to the audit log, and return its error."""
-    why = "has too many groups" if reason == _TOO_MANY_GROUPS else "has no role, or is closed"
+def _refusal(
+    db: Session,
+    user: User | None,
+    address: str,
+    reason: str,
+    why: str = "has no role, or is closed",
+) -> ForbiddenError:
+    """Commit a failed sign-in to the audit log, and return its error. The user is told the
+    `reason`, and the log `why`."""
     told = f"Was refused: the provider's user {why}"
     audit.expect(db, user.username if user else "", "failed_sign_in", told, address)
     db.commit()
