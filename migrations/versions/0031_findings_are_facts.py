@@ -22,6 +22,12 @@ _NATURES = {
     "marked": "mark",
 }
 _NO_LONGER_FOUND = "The file was read again, and this approach is no longer found in it."
+_WHICH_ORDER = {
+    "topic": "date_order",
+    "text": "Its dates are ambiguous: is the day or the month first?",
+    "choices": {"dmy": "The day is first", "mdy": "The month is first"},
+    "column": None,
+}
 
 
 def _finding(row: Row) -> Row:
@@ -50,6 +56,16 @@ def _result(row: Row) -> Row:
     said = row["details"].get("corrected") if row["detector"] == "nadca" else None
     digests = {landing: _digest(sentence) for landing, sentence in (said or {}).items()}
     return {"details": row["details"] | ({"correction_digests": digests} if digests else {})}
+
+
+def _upload(row: Row) -> Row:
+    """The order of a file's dates had columns of its own. It is a question like any other."""
+    questions, answers = row.get("questions") or [], row.get("answers") or {}
+    if row["ambiguous_date"] and not any(each["topic"] == "date_order" for each in questions):
+        questions.append(_WHICH_ORDER)
+    if row["day_first"] is not None:
+        answers.setdefault("date_order", "dmy" if row["day_first"] else "mdy")
+    return {"questions": questions or None, "answers": answers or None}
 
 
 def _change(name: str, facts_of: Any, *columns: Any, where: str = "1 = 1") -> None:
@@ -91,3 +107,8 @@ def upgrade() -> None:
     )
     details = sa.column("details", sa.JSON)
     _change("results", _result, sa.column("detector"), details, where="detector = 'nadca'")
+    asked = (sa.column(name, sa.JSON(none_as_null=True)) for name in ("questions", "answers"))
+    old = [sa.column(name, sa.Boolean) for name in ("ambiguous_date", "day_first")]
+    _change("uploads", _upload, *asked, *old, where="ambiguous_date OR day_first IS NOT NULL")
+    for column in old:
+        op.drop_column("uploads", column.name)

@@ -46,8 +46,8 @@ def work_until_done(store: Store, meter: Meter = SILENT) -> None:
         with store.session() as db:
             in_hand = status(db)
         examined, waiting = (
-            examined + max(waiting - in_hand.sensor_checks, 0),
-            in_hand.sensor_checks,
+            examined + max(waiting - in_hand.scans, 0),
+            in_hand.scans,
         )
         meter.show("Comparing approaches", 0, bool(in_hand.fleets))
         meter.show("Examining flights", examined, examined + waiting)

@@ -1,16 +1,5 @@
 // A flight's pages by keyboard: a key presses the control whose data-key names it.
 
-// Where each part of the former, single page has gone.
-const TAB_OF_ANCHOR = {
-  ...{ charts: "traces", takeoff: "peers", similar: "peers", events: "events", manoeuvres: "events" },
-  ...{ sensors: "sensors", stc: "sensors", davac: "sensors", history: "sensors", futura: "turbulence", quality: "data" },
-};
-const [anchor, address] = [location.hash.slice(1), new URL(location)];
-if (Object.hasOwn(TAB_OF_ANCHOR, anchor) && !document.getElementById(anchor) && !address.searchParams.has("tab")) {
-  address.searchParams.set("tab", TAB_OF_ANCHOR[anchor]);
-  location.replace(address);
-}
-
 function press(control, shiftKey) {
   const sending = document.querySelector("form[aria-busy=true]");
   if (control.matches("textarea")) control.focus();

@@ -100,7 +100,7 @@ def test_the_replay_the_map_and_the_traces_follow_one_clock(page, embedded, site
     page.reload()
     assert drawn(page, "flight-map", "image") >= 4
 
-    page.goto(f"{site}/flights/1#charts")
+    page.goto(f"{site}/flights/1?tab=traces")
     drawn(page, "whole-flight")
     page.get_by_role("link", name="Loads").click()
     page.get_by_label("Name of this set").fill("Bumps")

@@ -127,7 +127,7 @@ def test_a_baseline_is_trained_apart_versioned_and_leaves_out_judged_flights(off
 
     office.upload({f"{seed}.csv": garmin_log(seed=seed) for seed in range(40, 44)})
     [waiting] = office.items("/baselines")
-    assert (waiting["state"], office.call("GET", "/status")["sensor_checks"]) == ("waiting", 0)
+    assert (waiting["state"], office.call("GET", "/status")["scans"]) == ("waiting", 0)
     assert office.call("POST", f"/fleets/{fleet['id']}/baselines", json={})["id"] == waiting["id"]
     work(office.store, queue=Queue.TRAINING)
     work(office.store)

@@ -104,8 +104,10 @@ def test_the_officer_says_whether_day_or_month_is_first(office):
     upload = office.upload(logs)["4.csv"]
     assert "4 March 2024" in office.page("/upload")
     assert [flight["started_at"] for flight in office.items("/flights")] == [None, None]
-    for day_first, dates in ((True, ["05-03", "04-03"]), (False, ["05-03", "03-04"])):
-        office.call("PUT", f"/uploads/{upload['id']}/date-order", json={"day_first": day_first})
+    for order, dates in (("dmy", ["05-03", "04-03"]), ("mdy", ["05-03", "03-04"])):
+        office.call(
+            "PUT", f"/uploads/{upload['id']}/answers", json={"key": "date_order", "answer": order}
+        )
         work(office.store)
         assert [flight["started_at"][5:10] for flight in office.items("/flights")] == dates
 

@@ -80,7 +80,7 @@ def test_a_member_of_another_fleet_neither_sees_nor_changes_anything_of_this_one
     profile = office.call("GET", "/fleets/1/profile")["profile"]
     body = {"verdict": "confirmed", "name": "x", "airport": "KGFK", "flight_ids": [1]}
     body |= {"start_s": 100, "end_s": 200, "note": "x", "false_alarms_per_hour": 1}
-    body |= {"day_first": True, "detector": "nadca", "parameters": ["a"]}
+    body |= {"detector": "nadca", "parameters": ["a"]}
 
     for method, path in routes(office.app):
         if f"{method} {path}" in OPEN or method == "WEBSOCKET" or path.startswith(OWN):

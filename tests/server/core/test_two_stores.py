@@ -34,7 +34,7 @@ SEARCH_QUERIES = [
 QUERY = "verdict=all&parameter=FlightNo&show=FlightNo&kind=Fast approach&aircraft_type=Line"
 # One body for every change. Each route takes the fields that it knows.
 BODY = {"verdict": "unsure", "name": "Mine", "airport": "KFAR", "registration": "N1", "note": "x"}
-BODY |= {"start_s": 100, "end_s": 200, "false_alarms_per_hour": 1, "day_first": True, "query": ""}
+BODY |= {"start_s": 100, "end_s": 200, "false_alarms_per_hour": 1, "query": ""}
 BODY |= {"detector": "futura", "parameters": ["airspeed"], "missed": False, "kind": "Fast approach"}
 BODY |= {"sensitivity": "usual", "lof_method": "views", "assignee": "stranger", "into_id": 2}
 BODY |= {"started_at": "2024-06-13T08:30:42Z", "deidentified": True, "events": []}

@@ -16,7 +16,7 @@ class ResultOut(Schema):
 
 
 class StatusOut(Schema):
-    """The work in hand. `sensor_checks` and `scans` both count the flights to be examined.
+    """The work in hand. `scans` counts the flights to be examined.
 
     `stalled` means that work has waited a while with no worker running.
     """
@@ -24,7 +24,6 @@ class StatusOut(Schema):
     files: int
     fleets: int
     demo_flights: int
-    sensor_checks: int
     scans: int
     baselines: int
     stalled: bool
@@ -32,4 +31,4 @@ class StatusOut(Schema):
     @property
     def busy(self) -> bool:
         """Whether results are still to come. Training does not count: they do not wait for it."""
-        return any([self.files, self.fleets, self.demo_flights, self.sensor_checks, self.scans])
+        return any([self.files, self.fleets, self.demo_flights, self.scans])

@@ -144,7 +144,6 @@ def status(db: Session) -> StatusOut:
             counts.get(kind, 0)
             for kind in (JobKind.ANALYSE, JobKind.PLAN, JobKind.REEXAMINE_CLOSE_PASSES)
         ),
-        sensor_checks=counts.get(JobKind.EXAMINE, 0),
         scans=max(counts.get(kind, 0) for kind in (JobKind.EXAMINE, JobKind.PAIR, JobKind.FOLLOW)),
         baselines=counts.get(JobKind.TRAIN, 0),
         demo_flights=counts.get(JobKind.SIMULATE, 0),

@@ -147,7 +147,6 @@ def _unpack(db: Session, blobs: Blobs, upload: Upload, content: IO[bytes]) -> No
         upload.tail,
         upload.simulated,
         upload.id,
-        upload.day_first,
         upload.answers,
     )
     uploads, of_a_store = [], 0

@@ -7,7 +7,6 @@ from typing import Any
 from sqlalchemy import JSON, BigInteger, ForeignKey, false, select
 from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relationship
 
-from flightsift.formats.dates import order_given
 from flightsift.pipeline.files import UploadStatus
 from flightsift.recording.questions import Topic
 from flightsift.server.core.accounts.models import User
@@ -58,8 +57,6 @@ class Upload(Row):
         ForeignKey("mappings.id", ondelete="SET NULL"), index=True
     )
     reader: Mapped[str | None]
-    ambiguous_date: Mapped[bool] = mapped_column(default=False, server_default=false())
-    day_first: Mapped[bool | None]
     _questions: Mapped[list[dict[str, Any]] | None] = mapped_column(
         "questions", JSON(none_as_null=True)
     )
@@ -84,9 +81,8 @@ class Upload(Row):
 
     @property
     def said(self) -> dict[str, str]:
-        """Its answers, with the order of its dates as `day_first` gives it."""
-        order = order_given(self.day_first)
-        return ({"date_order": str(order)} if order else {}) | (self.answers or {})
+        """The answers that have been given to its questions, by their keys."""
+        return self.answers or {}
 
     @property
     def asked(self) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from flightsift.formats import Answers
 from flightsift.recording.questions import Question, Topic
 from flightsift.server.archive.uploads.models import Upload, key_of
-from flightsift.server.archive.uploads.schemas import AnswerIn, DateOrderIn
+from flightsift.server.archive.uploads.schemas import AnswerIn
 from flightsift.server.archive.uploads.service import read_again, visible, with_copies
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
@@ -39,8 +39,6 @@ def keep(upload: Upload, asked: Sequence[Question]) -> None:
     # An answer that did not settle its question is none.
     upload.answers = {k: v for k, v in (upload.answers or {}).items() if k not in still} or None
     upload.unanswered = bool(still)
-    upload.ambiguous_date |= Topic.DATE_ORDER in still
-    upload.day_first = None if Topic.DATE_ORDER in still else upload.day_first
 
 
 def count_unanswered(db: Session) -> int:
@@ -66,14 +64,6 @@ def answer(db: Session, upload: Upload, wanted: AnswerIn) -> Upload:
     return upload
 
 
-def set_date_order(db: Session, upload: Upload, wanted: DateOrderIn) -> Upload:
-    wanted = merged(db, wanted, lambda: {"day_first": upload.day_first})
-    if not upload.ambiguous_date:
-        raise FlightsiftError(f"The date of {upload.name} is in no doubt.")
-    _give(db, upload, Topic.DATE_ORDER, "dmy" if wanted.day_first else "mdy")
-    return upload
-
-
 def _give(db: Session, upload: Upload, key: str, given: str) -> None:
     def asked_by(each: Upload) -> object:
         """Other columns come from another recorder, and another subject is another aircraft."""
@@ -88,7 +78,5 @@ def _give(db: Session, upload: Upload, key: str, given: str) -> None:
     chosen = list(dict.fromkeys([*same_bytes, *alike]))
     for each in chosen:
         each.answers = (each.answers or {}) | {key: given}
-        if key == Topic.DATE_ORDER:
-            each.day_first = given == "dmy"
     read_again(db, chosen)
     db.commit()

@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from flightsift.server.archive.uploads import questions, service, spooling
-from flightsift.server.archive.uploads.schemas import AnswerIn, DateOrderIn, UploadFilter, UploadOut
+from flightsift.server.archive.uploads.schemas import AnswerIn, UploadFilter, UploadOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.jobs.doorbell import ring
@@ -63,12 +63,6 @@ def get_upload(upload_id: PathId, db: Db) -> Any:
 def answer_question(upload_id: PathId, wanted: AnswerIn, db: Db) -> Any:
     """Answer one of its `questions`, for this file and those of its batch that ask the same."""
     return questions.answer(db, service.get_upload(db, upload_id, whole=True), wanted)
-
-
-@router.put("/{upload_id}/date-order", response_model=UploadOut)
-def set_date_order(upload_id: PathId, wanted: DateOrderIn, db: Db) -> Any:
-    """Say how to read a date such as 03/04/2024, in this file and the others of its batch."""
-    return questions.set_date_order(db, service.get_upload(db, upload_id, whole=True), wanted)
 
 
 @router.get("/{upload_id}/original", response_class=StreamingResponse)

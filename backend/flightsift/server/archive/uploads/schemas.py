@@ -34,8 +34,6 @@ class UploadOut(Schema):
     archive_id: int | None
     duplicate_of_id: int | None
     mapping_id: int | None
-    ambiguous_date: bool
-    day_first: bool | None
     questions: list[QuestionOut] = Field(validation_alias="asked")
     created_at: datetime | None
 
@@ -45,10 +43,6 @@ class AnswerIn(BaseModel):
     answer: Label = Field(
         description="One of its choices or, for a zone, any such as Europe/Paris."
     )
-
-
-class DateOrderIn(BaseModel):
-    day_first: bool
 
 
 class UploadFilter(Paging):

@@ -34,7 +34,6 @@ class Delivery:
     tail: str | None = None
     simulated: bool = False
     archive_id: int | None = None
-    day_first: bool | None = None
     answers: dict[str, str] | None = None
 
 

@@ -89,7 +89,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
     """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/profile ~/flights/{}/airport
-        ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/date-order ~/uploads/{}/answers
+        ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/answers
 
         ~/fleets/{}/sensitivity
     """,

@@ -68,7 +68,6 @@ SENTENCES = {
     "PUT /uploads/{}/mapping": "Saved a mapping for {0}",
     "PUT /uploads/{}/layout": "Saved a layout for {0}",
     "PUT /uploads/{}/answers": "Answered a question about {0}",
-    "PUT /uploads/{}/date-order": "Said how to read the dates of {0}",
     "PUT /runways": "Imported a runway list",
     "DELETE /uploads/{}": "Deleted {0}",
     "DELETE /flights/{}": "Deleted {0}",
