@@ -6,6 +6,10 @@ from pathlib import Path
 import pytest
 
 from flightsift.pipeline import registry
+from flightsift.server.core.errors import FlightsiftError
+from flightsift.server.core.settings import Settings
+from flightsift.server.core.storage import Store
+from flightsift.server.operations.backups import restore
 from tests.samples import garmin_log, rig_table
 
 REGISTRY_LINE = 'register("toy", "Top speed", "tests.pipeline.toy:TopSpeed")'
@@ -51,3 +55,14 @@ def test_they_put_it_in_the_api_the_queue_and_the_flight_page(toy, embedded):
     assert all(part in page for part in (finding["summary"], "Airspeed", 'id="exhibit"'))
     assert "Nothing was found." in embedded.page("/flights/1?tab=events")
     assert "the file has no airspeed" in embedded.page("/flights/3?tab=events")
+
+
+@pytest.mark.slow
+def test_a_folder_gives_it_a_table_a_job_and_a_route_in_a_store_that_exists(embedded, tmp_path):
+    command = [sys.executable, "-m", "tests.pipeline.toy_server.day", tmp_path]
+
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+
+    assert done.returncode == 0, done.stderr
+    with pytest.raises(FlightsiftError, match="a detector that is not here"):
+        restore(Store(Settings(data_dir=tmp_path / "plain")), tmp_path / "backup.zip")

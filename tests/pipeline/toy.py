@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.detectors import Finding, Level
-from flightsift.detectors.contract import FlightData, Model, Result
 from flightsift.pipeline.choices import Choices
+from flightsift.pipeline.protocols import FlightData, Model, Result
 
 
 @dataclass
@@ -20,7 +20,6 @@ class TopSpeed:
         flown = speed.between(*flight.flight.airborne)
         top = np.nanargmax(flown.values)
         knots, at_s = float(flown.values[top]), float(flown.times[top])
-        if knots < 130:
-            return Result()
         summary = f"Reached {knots:.0f} kt."
-        return Result([Finding("toy", Level.POSSIBLE, at_s, at_s + 1, [speed.source], summary, 1)])
+        finding = Finding("toy", Level.POSSIBLE, at_s, at_s + 1, [speed.source], summary, 1)
+        return Result([finding] if knots >= 130 else [], report={"knots": knots})

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.schema import NEW_TABLE
 from flightsift.server.detectors import modules_named
 
 for _file in sorted(Path(__file__).parent.glob("*/*/models.py")):
@@ -20,6 +21,9 @@ for _module in (
 ):
     import_module(f"flightsift.server.{_module}")
 modules_named("models")
+for _mapper in Base.registry.mappers:
+    if _mapper.class_.__module__.startswith("flightsift.server.detectors."):
+        _mapper.class_.__table__.info[NEW_TABLE] = True
 modules_named("hooks")
 
 metadata = Base.metadata

@@ -85,6 +85,11 @@ def restore(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
             manifest = _manifest(archive, file)
             _clear(connection)
             schema.upgrade(connection, manifest["revision"])
+            held = {Path(name).stem for name in archive.namelist() if name.startswith("tables/")}
+            if held - {table.name for table in dumps.tables_of(connection)} - set(metadata.tables):
+                raise FlightsiftError(f"{file.name} holds tables of a detector that is not here.")
+            own = [table for table in schema.missing_tables(connection) if table.name in held]
+            metadata.create_all(connection, own)
             for table in meter.each(dumps.tables_of(connection), "Restoring tables"):
                 with archive.open(f"tables/{table.name}.jsonl") as lines:
                     dumps.load(connection, table, lines)
@@ -92,6 +97,7 @@ def restore(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
                     counters.set_last_id(connection, table, last)
                 counters.catch_up(connection, [table])  # older backups lack some counters
             schema.upgrade(connection)
+            metadata.create_all(connection, schema.missing_tables(connection))
             names = [name for name in archive.namelist() if name.startswith("blobs/")]
             for name in meter.each(names, "Restoring files"):
                 if not (match := _BLOB.fullmatch(name)):

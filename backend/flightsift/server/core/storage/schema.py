@@ -1,4 +1,4 @@
-"""Bring a database up to date with Alembic, which alone owns the schema."""
+"""Bring a database up to date with Alembic."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -7,15 +7,18 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, Engine, inspect, text
+from sqlalchemy import Connection, Engine, Table, inspect, text
 
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.blobs import PARTIAL
+from flightsift.server.core.storage.database import Base
 
 if TYPE_CHECKING:  # slow to import, and a store that is up to date needs none of it
     from alembic.config import Config
 
 _LOCK_ID = 0x466C6967
+# The key, in a table's `info`, that has it created if it is missing.
+NEW_TABLE = "needs no migration"
 
 
 def _migrations() -> Path:
@@ -69,10 +72,20 @@ def changing_schema(engine: Engine) -> Iterator[Connection]:
         yield connection
 
 
+def missing_tables(connection: Connection) -> list[Table]:
+    """Return the tables that detectors have declared and that the database lacks.
+
+    A detector's new table needs no migration, so that one can be added in its own folder alone.
+    """
+    present = set(inspect(connection).get_table_names())
+    declared = Base.metadata.sorted_tables
+    return [each for each in declared if each.info.get(NEW_TABLE) and each.name not in present]
+
+
 def migrate(engine: Engine) -> None:
     """Upgrade wholly or not at all. An embedded database is first copied, beside itself."""
     with engine.connect() as connection:
-        if revision_of(connection) == revisions()[0]:
+        if revision_of(connection) == revisions()[0] and not missing_tables(connection):
             return
     with changing_schema(engine) as connection:
         current = revision_of(connection)
@@ -83,6 +96,7 @@ def migrate(engine: Engine) -> None:
         if current in revisions()[1:] and engine.dialect.name == "sqlite":
             _copy(Path(engine.url.database or ""), f"schema-{current}")
         upgrade(connection)
+        Base.metadata.create_all(connection, missing_tables(connection))
 
 
 def _copy(database: Path, label: str) -> None:

@@ -1,0 +1,1 @@
+"""The toy detector's folder, as it would stand in server/detectors."""
