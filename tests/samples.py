@@ -219,3 +219,14 @@ def signals_of(recording, rate_hz=1):
     """Its first flight, as the whole-flight detectors take it: None if it holds none."""
     flights = find_flights(recording)
     return sample(modelled(recording), flights[0].phases, rate_hz) if flights else None
+
+
+def close_pair():
+    """Two logs of aircraft that fly one circuit at the same time, in opposite ways."""
+    backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
+    backwards["VSpd"] = -backwards["VSpd"]
+    one = garmin_text(circuits(["landing"])[0], "ONE", "First")
+    return {
+        "one.csv": one.encode(),
+        "secret.csv": garmin_text(backwards, "HIDDEN", "Elsewhere").encode(),
+    }

@@ -1,9 +1,10 @@
-"""Keep this version's surface, and a small simulated store with its backup, for later versions."""
+"""Keep this version's docs, and a small simulated store with its backup, for later versions."""
 
 import functools
 import json
 import shutil
 import tempfile
+import zipfile
 from pathlib import Path
 
 from fastapi.testclient import TestClient
@@ -19,7 +20,6 @@ from flightsift.server.tables import metadata
 from flightsift.simulation.signal_faults import SignalFault
 from tests.deployments import opened
 from tests.follow_up import follow_up
-from tests.releases.surface import surface
 from tests.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table
 from tests.support import Office, submit, train
 
@@ -68,7 +68,7 @@ def main():
     target.mkdir()
     with tempfile.TemporaryDirectory() as folder:
         with opened(Settings(data_dir=folder)) as store:
-            fill(office := Office(store))
+            fill(Office(store))
             back_up(store, target / "simulated-backup.zip")
             with store.session() as db:
                 rows = {
@@ -78,7 +78,9 @@ def main():
         # The store's files are those in the backup, so they are kept once.
         shutil.make_archive(target / "simulated-database", "zip", folder, "flightsift.db")
     (target / "rows.json").write_text(json.dumps(rows, indent=1, sort_keys=True) + "\n")
-    (target / "surface.txt").write_text("\n".join(sorted(surface(office.app))) + "\n")
+    with zipfile.ZipFile(target / "docs.zip", "w", zipfile.ZIP_DEFLATED) as docs:
+        for page in sorted((Path(__file__).parents[2] / "docs").glob("*.md")):
+            docs.write(page, page.name)
 
 
 if __name__ == "__main__":

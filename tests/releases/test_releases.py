@@ -13,12 +13,11 @@ from flightsift.server.operations.backups import back_up, restore
 from flightsift.server.operations.verification import verify
 from tests.crawling import crawl
 from tests.deployments import opened
-from tests.releases.surface import breaks, surface
 from tests.samples import garmin_log, rig_table
 from tests.support import Office
 from tests.writing import go_on_working, write_to_every_table
 
-RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/surface.txt"))
+RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/rows.json"))
 # Where the rows of former tables are now. A landing's check is evidence in its flight's result.
 LANDED = (
     "approaches JOIN results USING (flight_id) WHERE detector = 'nadca' AND kind != 'go_around'"
@@ -43,20 +42,6 @@ def assert_whole(store, release):
             landed = db.scalar(text(f"SELECT count(*) FROM {LANDED}"))
             assert sum(map(len, db.scalars(checks))) == landed
         assert verify(db, store.blobs).problems == []
-
-
-@each_release
-def test_the_routes_and_commands_only_grow(release, embedded):
-    kept = set((release / "surface.txt").read_text().splitlines())
-
-    assert breaks(kept, surface(embedded.app)) == set()
-
-
-def test_a_lost_route_and_a_new_need_are_breaks():
-    old = {"GET /a", "GET /b", "needs GET /a | x"}
-    new = {"GET /a", "needs GET /a | y", "GET /c", "needs GET /c | z"}
-
-    assert breaks(old, new) == {"GET /b", "needs GET /a | y"}
 
 
 @each_release

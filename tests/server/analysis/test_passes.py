@@ -9,7 +9,7 @@ from flightsift.server.analysis.jobs import forget_results
 from flightsift.server.analysis.passes.models import Cell
 from flightsift.server.archive.flights.changes import touch
 from tests.frontend.charts import figure_in
-from tests.samples import START, circuits, garmin_text
+from tests.samples import START, circuits, close_pair, garmin_text
 from tests.support import a_month_on, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
@@ -18,11 +18,8 @@ pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 @pytest.fixture
 def met(office):
     """Flights 1 and 2, of two fleets, fly a circuit in opposite ways. Flight 3 is a day later."""
-    columns, _ = circuits(["landing"])
-    backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
-    backwards["VSpd"] = -backwards["VSpd"]
-    office.upload({"one.csv": garmin_text(columns, "ONE", "First").encode()})
-    office.upload({"secret.csv": garmin_text(backwards, "HIDDEN", "Elsewhere").encode()})
+    for name, content in close_pair().items():
+        office.upload({name: content})
     later = garmin_text(circuits(["landing"], 2)[0], "THREE", "First", start=START + timedelta(1))
     office.upload({"three.csv": later.encode()})
     return office
