@@ -3,7 +3,7 @@
 from flightsift.segmentation.flights import find_flights
 from flightsift.segmentation.model import Approach, ApproachKind, Flight, Phase
 
-# Raise it when flights would be found differently, so that stored files are read again.
+# Raise this version when flights would be found differently, so that stored files are read again.
 VERSION = 4
 
 __all__ = ["Approach", "ApproachKind", "Flight", "Phase", "find_flights"]

@@ -1,4 +1,4 @@
-"""Which of the stretches that seem to be in the air were really flown."""
+"""Tell real flight from bounces, fast taxis, drives and gaps in the recording."""
 
 import numpy as np
 
@@ -19,7 +19,10 @@ _LONGEST_BLIND_FLIGHT_S = 600
 
 
 def drop_unflown(track: Track, down: Mask, by_switch: bool, airports: Airports) -> None:
-    """Put bounces, fast taxis and drives on the ground."""
+    """Mark bounces, fast taxis and drives as on the ground, changing the mask `down` in place.
+
+    A short hop stays airborne, unless real flight comes just before or after the hop.
+    """
     flown = [
         run
         for run in runs(~down)
@@ -35,7 +38,7 @@ def drop_unflown(track: Track, down: Mask, by_switch: bool, airports: Airports) 
 
 
 def _is_airborne(track: Track, start: int, end: int) -> bool:
-    """Whether a stretch between two on the ground was flown, not a bounce or a fast taxi."""
+    """Whether the seconds from `start` to `end` were flown, and not a bounce or a fast taxi."""
     pieces = track.pieces(max(start - 1, 0), end + 1)
     climbed = max((np.ptp(track.altitude_ft[a:b]) for a, b in pieces), default=0)
     flown = track.recorded[start:end].sum() >= LEAST_FLIGHT_S and climbed >= LEAST_CLIMB_FT
@@ -46,7 +49,7 @@ def _is_airborne(track: Track, start: int, end: int) -> bool:
 
 
 def _hop(track: Track, start: int, end: int, by_switch: bool) -> tuple[int, int] | None:
-    """The seconds in which the aircraft left the runway at flying speed, if only by some feet."""
+    """Return the range of seconds of a short hop off the runway at flying speed, or None."""
     if track.beside_gap(start) or end - start < _LEAST_HOP_S or is_track(track.recording):
         return None
     if not np.fmax.reduce(track.airspeed_kt[start:end], initial=0) >= LEAST_FLYING_KT:
@@ -63,7 +66,7 @@ def _hop(track: Track, start: int, end: int, by_switch: bool) -> tuple[int, int]
 
 
 def _is_drive(track: Track, start: int, end: int, airports: Airports) -> bool:
-    """Whether a hand-held receiver went by road: slow, never climbing, and not between airports."""
+    """Whether a hand-held receiver went by road: slow, never climbing, not between airports."""
     if not is_track(track.recording) or track.beside_gap(start) or track.beside_gap(end):
         return False
     altitude = track.altitude_ft[start:end]
@@ -75,7 +78,10 @@ def _is_drive(track: Track, start: int, end: int, airports: Airports) -> bool:
 
 
 def across_gaps(track: Track, down: Mask) -> Mask:
-    """Count a gap as flown only if one flight clearly goes on across it."""
+    """Mark each gap in the recording as flown or on the ground, and return the changed mask.
+
+    A gap counts as flown only if one flight clearly continues across the gap.
+    """
     for start, end in track.gaps:
         flown = start > 0 and end < len(track) and not (down[start - 1] or down[end])
         if flown and end - start > _LONGEST_BLIND_FLIGHT_S:
@@ -85,7 +91,7 @@ def across_gaps(track: Track, down: Mask) -> Mask:
 
 
 def _flew_on(track: Track, before: int, after: int) -> bool:
-    """Whether it covered the distance that flying all through the gap would have."""
+    """Whether the aircraft moved as far during a gap as uninterrupted flight would explain."""
     one, other = track.nearest_placed(before), track.nearest_placed(after)
     if one is None or other is None:
         return False

@@ -18,7 +18,7 @@ _OWN_RUNWAY_M = 10_000.0
 
 
 def earth_points(latitude: Any, longitude: Any) -> np.ndarray:
-    """Metres from the Earth's centre, taking it for a sphere."""
+    """Convert positions to x, y and z in metres from the centre of a spherical Earth."""
     north, east = np.radians(latitude), np.radians(longitude)
     unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
     return _EARTH_RADIUS_M * np.stack(unit, axis=-1)
@@ -32,7 +32,7 @@ def _current() -> Path:
 
 @cache
 def _airport_table() -> pd.DataFrame:
-    """Airports by the runway list's identifier, each with its current ICAO code if it has one."""
+    """Return the airports, indexed by the runway list's identifier, with their current codes."""
     from scipy.spatial import KDTree  # slow to import, and the result is kept
 
     options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
@@ -54,10 +54,11 @@ def _airport_table() -> pd.DataFrame:
 
 
 def _join(table: pd.DataFrame, runways: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """File a newer list's runways under the airports that are known, and add those that are not.
+    """Match a newer list's runways to the known airports, and add the airports that are new.
 
-    Identifiers change, and are even handed to another airport. So a runway goes to whichever lies
-    near it: the airport of that identifier, or the one that had its airport's number.
+    Identifiers change, and are even reassigned to another airport. So a runway goes to whichever
+    candidate lies near: the airport with its identifier, or the airport that had its OurAirports
+    number.
     """
     columns = ["id", "ident", "latitude_deg", "longitude_deg"]
     former = pd.read_csv(bundled("airports"), usecols=columns, keep_default_na=False)
@@ -79,7 +80,10 @@ def _join(table: pd.DataFrame, runways: pd.DataFrame) -> tuple[pd.DataFrame, pd.
 
 
 def tables(runways_csv: bytes | None = None) -> Arrays:
-    """Return the "airports", and the "runways" in the order of their airports' identifiers."""
+    """Return the record arrays "airports" and "runways", the latter sorted by airport.
+
+    `runways_csv` replaces the bundled runway list.
+    """
     if runways_csv is not None:
         return _as_arrays(*_join(_airport_table(), read_runways(runways_csv)))
     lists = _current(), bundled("airports"), bundled("runways")

@@ -1,4 +1,4 @@
-"""Which airport and runway a position and track belong to."""
+"""Look up the airport and the runway that a position and a course belong to."""
 
 import re
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Airport:
 
 @dataclass(frozen=True)
 class Place:
-    """An aircraft's place at an airport. `short_m` is how far it still is from the runway."""
+    """The runway that an aircraft is on or approaching. `short_m` is the distance still to go."""
 
     airport: Airport
     runway: Runway
@@ -60,17 +60,21 @@ class Airports:
         self._built: dict[str, list[tuple[Runway, bool]]] = {}
 
     def knows(self, code: str) -> bool:
+        """Whether any airport has this code."""
         return bool(self._idents_of(code))
 
     def nearest(self, latitude: float, longitude: float) -> Airport | None:
-        """The airport that a position on the ground is at."""
+        """Return the nearest airport within 4 km of a position, or None."""
         near = self._near(latitude, longitude, _AIRPORT_RADIUS_M)
         return near[0][1] if near else None
 
     def within(
         self, south: float, north: float, west: float, east: float, most: int, least_m: float = 0
     ) -> list[Airport]:
-        """The largest airports in a box, by their length of runway. `east` may pass 180."""
+        """Return up to `most` airports in a box of latitude and longitude, the largest first.
+
+        Size is the total length of open runway, and must reach `least_m`. `east` may exceed 180.
+        """
         latitudes, longitudes, lengths = self._sizes
         inside = (latitudes >= south) & (latitudes <= north) & (lengths >= least_m)
         rows = np.flatnonzero(inside & ((longitudes - west) % 360 <= east - west))
@@ -92,7 +96,7 @@ class Airports:
         return self._airports["lat"], self._airports["lon"], totals
 
     def holds(self, latitude: float, longitude: float) -> bool:
-        """Whether a place lies beside a runway, or near an airport whose runways are unsurveyed."""
+        """Whether a position lies beside a runway, or near an airport with unsurveyed runways."""
         for ident, airport in self._near(latitude, longitude, 2 * _AIRPORT_RADIUS_M):
             for runway in (runways := self.runways(ident)):
                 along, across = runway.frame(latitude, longitude)
@@ -104,16 +108,16 @@ class Airports:
         return False
 
     def runways(self, ident: str) -> list[Runway]:
-        """An airport's runway directions that have coordinates."""
+        """Return the runway directions that have coordinates, for an airport's identifier."""
         return [runway for runway, _ in self._surveyed(ident)]
 
     def runways_at(self, code: str, open_only: bool = False) -> list[Runway]:
-        """The same, for the airport that goes by this code."""
+        """Return the runway directions that have coordinates, for an airport's current code."""
         found = (each for ident in self._idents_of(code) for each in self._surveyed(ident))
         return [runway for runway, closed in found if not (open_only and closed)]
 
     def _surveyed(self, ident: str) -> list[tuple[Runway, bool]]:
-        """The same, each with whether it is closed."""
+        """Return an airport's runways that have coordinates, each with whether it is closed."""
         if ident not in self._built:
             rows = (row for row in self._rows(ident) if not np.isnan(row.latitude))
             self._built[ident] = [(_runway(row), bool(row.closed)) for row in rows]
@@ -127,9 +131,11 @@ class Airports:
         variation_deg: float | None = None,
         reach_m: float = 600.0,
     ) -> Place | None:
-        """The runway that an aircraft is over, or lined up with and at most `reach_m` short of.
+        """Find the runway that an aircraft is over, or lined up with and within `reach_m` of.
 
-        A closed one is named only if no open one fits.
+        An open runway is preferred to a closed one. If no surveyed runway fits, an unsurveyed
+        runway is placed along the aircraft's course at the nearest airport. With no airport near,
+        the result is None.
         """
         near = self._near(latitude, longitude, reach_m + 2 * _AIRPORT_RADIUS_M)
         matches = []
@@ -183,7 +189,7 @@ class Airports:
     def _name_by_track(
         self, idents: list[str], course: float, variation: float | None
     ) -> str | None:
-        """Among the runways without coordinates, the one that points this way."""
+        """Name an unsurveyed runway from the aircraft's course and the airport's runway numbers."""
         magnetic = course - (variation or 0.0)
         aligned: dict[str, float] = {}
         for row in (row for ident in idents for row in self._rows(ident)):
@@ -214,4 +220,5 @@ def _runway(row: Any) -> Runway:
 
 @cache
 def bundled_airports() -> Airports:
+    """Return the airports and runways that ship with Flightsift, loaded once per process."""
     return Airports()

@@ -1,4 +1,4 @@
-"""When the aircraft was on the ground, by its speed alone."""
+"""Find when the aircraft was on the ground, from its speed alone."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -13,7 +13,11 @@ _LEAST_FLIGHT_S = 90
 
 
 def find_ground(track: Track) -> Mask:
-    """It flies from where the speed has risen to that of flight, until it falls away from it."""
+    """Return a mask of the seconds on the ground, judged by speed alone.
+
+    The aircraft counts as airborne from the end of the take-off roll to the start of the landing
+    roll.
+    """
     down, speed = np.ones(len(track), dtype=bool), median_filter(track.speed_kt, 5, mode="nearest")
     fast = (np.fmax(speed, track.airspeed_kt) >= LEAST_FLYING_KT) & ~track.in_gap
     for start, end in runs(fast):
@@ -25,7 +29,7 @@ def find_ground(track: Track) -> Mask:
 
 
 def _run_length(speeds: Array) -> int:
-    """For speeds that rise from the runway into flight, how many seconds were rolled."""
+    """Return the length in seconds of the ground roll, given speeds that rise into flight."""
     nearly_flying = speeds >= 0.9 * np.median(speeds[20:60])
     settled = speeds[4:] - speeds[:-4] < 3
     return int(min(nearly_flying.argmax(), settled.argmax() + 2))

@@ -1,4 +1,4 @@
-"""Put the stretches in the air together into flights with their approaches."""
+"""Group a recording's airborne stretches into flights, each with its approaches."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,18 +27,18 @@ from flightsift.segmentation.track import Track, best_altitude
 
 # A shorter stay on the ground, such as a taxi back for another circuit, does not end a flight.
 FINAL_STOP_S = 600
-# No mapping can add to what is understood of these.
+# Formats with fixed column names, to which a user's column mapping can add nothing.
 _FIXED_NAMES = ("garmin", "ngafid", "dashlink", "ulog")
 
 _FLYING_KT = 45
 
 
 def find_flights(recording: Recording, airports: Airports | None = None) -> list[Flight]:
-    """The flights in a recording. `why_no_flight` explains an empty list.
+    """Find the flights in a recording. `why_no_flight` explains an empty list.
 
-    A table of which too little is understood cannot be divided. It is one flight from end to end,
-    in the phase "unknown", and `what_is_missing` says why. A rejected take-off with no flight
-    after it is a flight that `stayed_down`.
+    A table with too few recognised columns cannot be divided. Such a table becomes one flight in
+    the phase "unknown", and `what_is_missing` says why. A rejected take-off with no flight after it
+    becomes a flight whose `stayed_down` is true.
     """
     end_s = recording.duration_s
     if end_s < 30:
@@ -50,7 +50,7 @@ def find_flights(recording: Recording, airports: Airports | None = None) -> list
 
 
 def what_is_missing(recording: Recording) -> str | None:
-    """What a recording lacks of that which shows for certain whether it holds a flight."""
+    """Name the parameters that a recording lacks for finding flights, or return None."""
     moves = recording.get("airspeed", "true_airspeed", "ground_speed", "on_ground")
     moves = moves or (recording.get("latitude") and recording.get("longitude"))
     if best_altitude(recording) is None:
@@ -59,7 +59,10 @@ def what_is_missing(recording: Recording) -> str | None:
 
 
 def why_unchecked(recording: Recording, flight: Flight) -> str | None:
-    """Say what is missing, if so little is understood that a lack of findings means nothing."""
+    """Say why a flight cannot be checked properly, or return None if nothing is missing.
+
+    When this gives a reason, a lack of findings on the flight means nothing.
+    """
     if asked := [each.column or "" for each in recording.asks(Topic.UNIT)]:
         return f"the unit of {' and of '.join(asked)} is not known"
     if missing := what_is_missing(recording):
@@ -76,7 +79,7 @@ def why_unchecked(recording: Recording, flight: Flight) -> str | None:
 
 
 def _airspeed_is_missing(recording: Recording, flight: Flight) -> bool:
-    """Whether there is a column for the airspeed, but it is blank for most of the flight."""
+    """Whether the recording has an airspeed column that is blank for most of the flight."""
     if speed := recording.get("airspeed"):
         return bool(np.isnan(speed.at(np.linspace(*flight.airborne, 100))).mean() > 0.5)
     # Many tracks have a column for an airspeed that they never receive. They have no pitch either.
@@ -86,7 +89,7 @@ def _airspeed_is_missing(recording: Recording, flight: Flight) -> bool:
 
 
 def _likely_to_matter(recording: Recording) -> Iterator[str]:
-    """Yield the unknown columns that look like an airspeed or an attitude that it lacks."""
+    """Yield the unrecognised columns that look like a missing airspeed or attitude."""
     ground = recording.get("ground_speed")
     for p in (p for p in recording.parameters if not p.name and p.valid.any()):
         if units.fits(p.unit, "kt") and not recording.get("airspeed", "true_airspeed"):
@@ -101,6 +104,7 @@ def _likely_to_matter(recording: Recording) -> Iterator[str]:
 
 
 def why_no_flight(recording: Recording) -> str:
+    """Say why `find_flights` found no flight in a recording."""
     if recording.duration_s < 30:
         return f"only {recording.duration_s:.0f} s were recorded"
     if missing := what_is_missing(recording):
@@ -118,7 +122,8 @@ def _divide(recording: Recording, airports: Airports) -> list[Flight]:
     groups: list[list[tuple[int, int]]] = []
     for airborne in runs(~ground.mask):
         down = groups[-1][-1][1] if groups else 0
-        # Where the landing or the take-off is lost in a gap, nothing says that it is one flight.
+        # If the landing or the take-off is lost in a gap, the two stretches may be separate
+        # flights.
         seen = not (track.beside_gap(down) or track.beside_gap(airborne[0]))
         if seen and airborne[0] - down < FINAL_STOP_S:
             groups[-1].append(airborne)
@@ -130,7 +135,7 @@ def _divide(recording: Recording, airports: Airports) -> list[Flight]:
     cuts = []
     for before, after in pairwise(groups):
         down, up = before[-1][1], after[0][0]
-        # A rejected take-off belongs to the flight that it would have begun.
+        # A rejected take-off belongs to the flight that follows it.
         up = next((each.start_s for each in rejected if down < each.start_s < up), up)
         cuts.append(_turnaround(track, down, up))
     bounds = [0, *cuts, len(track) - 1]
@@ -141,14 +146,17 @@ def _divide(recording: Recording, airports: Airports) -> list[Flight]:
 
 
 def _on_the_ground(track: Track, rolled: int, airports: Airports) -> Flight:
-    """A flight that ended with its rejected take-off."""
+    """Build the flight of an aircraft that rejected its take-off and never flew."""
     moving = np.flatnonzero((track.speed_kt >= STOPPED_KT) & ~track.in_gap)
     start, end, airport = float(moving[0]), float(moving[-1]), airport_at(track, airports, rolled)
     return Flight(start, end, airport, airport, [Phase("taxi", start, end)], [])
 
 
 def _turnaround(track: Track, down: int, up: int) -> int:
-    """The middle of the longest gap between two flights, or else of the longest standstill."""
+    """Return the second at which to divide two flights.
+
+    This is the middle of the longest gap between the flights, or else of the longest standstill.
+    """
     standing = runs(track.in_gap[down:up]) or runs(track.speed_kt[down:up] < STOPPED_KT)
     return down + sum(max(standing or [(0, up - down)], key=lambda run: run[1] - run[0])) // 2
 
@@ -179,7 +187,7 @@ def _flight(
     end = last_down if track.beside_gap(airborne[-1][1]) else end
     end = max(end, ceil(landing.touchdown_s)) if landing else end
     phases = find_phases(track, ground.mask, start, end, approaches)
-    # The track has whole seconds, and an accident's last samples lie after the last of them.
+    # The track has whole seconds only, and an accident's last samples come after the last second.
     if track.beside_gap(end + 1):
         rest = (p.between(end, end + 1) for p in track.recording.parameters if p.name)
         last_s = max((p.times[p.valid].max(initial=end) for p in rest), default=end)

@@ -22,7 +22,7 @@ _ON_THE_RUNWAY_FT = 30.0
 def find_go_arounds(
     track: Track, ground: Ground, airborne: tuple[int, int], airports: Airports
 ) -> list[Approach]:
-    """The go-arounds in one stretch of flight."""
+    """Find the go-arounds in one airborne stretch, given as its first and end second."""
     start, end = airborne
     found = []
     for dip in series.peaks(-track.altitude_ft[start:end], prominence=_LEAST_DIP_FT, distance=60):
@@ -36,7 +36,7 @@ def find_go_arounds(
             if not _on_final(track, at, place, altitude - field):
                 continue
         elif np.isnan(track.latitude[at]) and not track.beside_gap(end) and end - at < 1800:
-            # With no position, the field is taken to be the one that was landed on soon after.
+            # With no position, assume the airfield where the aircraft landed soon afterwards.
             field = float(track.altitude_ft[end])
             if not 0 < altitude - field < _SHORT_FINAL_FT:
                 continue

@@ -1,7 +1,8 @@
-"""When the aircraft was on the ground.
+"""Find when the aircraft was on the ground.
 
-A weight-on-wheels switch decides where there is one that agrees with the speed. Otherwise the
-aircraft is down when it is slow and level, or when the bottom of a descent lies flat on a runway.
+A weight-on-wheels switch decides, if the recording has one that agrees with the speed. Otherwise
+the aircraft is on the ground when it is slow and level, or when the bottom of a descent lies flat
+on a runway.
 """
 
 from dataclasses import dataclass
@@ -35,7 +36,10 @@ _FEET_PER_S_PER_KT = 1.688
 
 @dataclass(frozen=True)
 class Ground:
-    """Which seconds were on the ground, and the altitude's error against the runway list."""
+    """A mask of the seconds on the ground, and whether a switch decided the mask.
+
+    `altitude_error_ft` is how much too high the altitude reads, against airport elevations.
+    """
 
     mask: Mask
     altitude_error_ft: Array
@@ -43,6 +47,7 @@ class Ground:
 
 
 def find_ground(track: Track, airports: Airports) -> Ground:
+    """Find the seconds that the aircraft spent on the ground, from the best evidence recorded."""
     if track.altitude is None or slow_flight.is_slow(track):
         down, by_switch = (
             slow_flight.find_ground(track) if track.altitude else _without_altitude(track)
@@ -69,7 +74,7 @@ def find_ground(track: Track, airports: Airports) -> Ground:
 
 
 def _without_altitude(track: Track) -> tuple[Mask, bool]:
-    """By the gear switch, or else by the speed. Also says which."""
+    """Return the ground mask from the gear switch or else the speed, and True for the switch."""
     switched = _by_switch(track, track.speed_kt < TAXI_KT)
     if switched is None or switched.all() or not switched.any():
         return by_speed.find_ground(track), False
@@ -79,7 +84,10 @@ def _without_altitude(track: Track) -> tuple[Mask, bool]:
 
 
 def _reported_down(track: Track, airports: Airports) -> Mask:
-    """Where a transponder says that it is on the ground, at an airport and near its elevation."""
+    """Return the seconds that a transponder reports as on the ground, if plausible.
+
+    The aircraft must be at an airport and near the airport's elevation.
+    """
     down = track.switch > 0.5
     for start, end in runs(down):
         airport = track.airport_near(airports, start)
@@ -121,7 +129,7 @@ def _slow_and_level(track: Track, airports: Airports) -> Mask:
 
 
 def _altitude_error(track: Track, stopped: Mask, airports: Airports) -> Array:
-    """What the altitude reads too high, measured at each stop and interpolated between."""
+    """Return how much too high the altitude reads, measured at each stop and interpolated."""
     errors = {}
     if not track.above_sea_level:
         for start, end in runs(stopped):
@@ -160,10 +168,10 @@ def _by_switch(track: Track, stopped: Mask) -> Mask | None:
 
 
 def _touches(track: Track, stopped: Mask, error: Array, airports: Airports) -> Mask:
-    """The rolls on a runway that never slowed to taxi speed."""
+    """Mark the touch-and-go rolls, in which the aircraft never slowed to taxi speed."""
     altitude = track.altitude_ft
     touched = np.zeros(len(track), dtype=bool)
-    # The padding makes a dip of a recording that ends while still rolling.
+    # The padding turns the end of a recording that stops during the roll into a dip.
     dips = series.peaks(-np.append(altitude, altitude.max()), prominence=LEAST_CLIMB_FT)
     for dip in dips:
         flat = runs(altitude <= altitude[dip] + _FLAT_FT)
@@ -184,7 +192,7 @@ def _touches(track: Track, stopped: Mask, error: Array, airports: Airports) -> M
             low = slowed and np.abs(altitude[stopped] - altitude[dip]).min() < 40
         else:
             low = False
-        # Power applied in the flare is a go-around: it leaves no roll.
+        # Power applied in the flare makes a go-around, which has no ground roll.
         if low and end - start >= _LEAST_ROLL_S + (0 if slowed else 4):
             touched[(start + end) // 2] = True
     return touched
@@ -196,10 +204,10 @@ def _radio_on_ground_ft(track: Track, stopped: Mask) -> float:
 
 
 def _roll_length(track: Track, seconds: np.ndarray) -> int:
-    """For seconds that run from the air to a moment on the ground, how many were rolled.
+    """Count the seconds of ground roll in `seconds`, which run from the air to the ground.
 
-    The descent is over when it is no steeper than a runway can be. With the seconds reversed,
-    the same rule finds the lift-off.
+    The descent is over when its slope is no steeper than a runway can be. With the seconds
+    reversed, the same rule finds the lift-off.
     """
     altitude = track.altitude_ft[seconds]
     last = len(seconds) - 1
@@ -211,7 +219,7 @@ def _roll_length(track: Track, seconds: np.ndarray) -> int:
         (drop > np.maximum(6, 0.03 * travelled)) & (altitude > altitude[-1] + max(12, flicker))
     )
     if not clearly_flying.any():
-        # Flat all the way from a gap, it was rolling already.
+        # If the altitude is flat all the way from a gap, the aircraft was already rolling.
         cut = track.in_gap[max(seconds.min() - 1, 0) : seconds.max() + 2].any()
         return last if cut else 0
     at = int(np.flatnonzero(clearly_flying)[-1])

@@ -1,7 +1,8 @@
-"""The geometry of an instrument landing system, in the runway frame.
+"""The geometry of an instrument landing system (ILS), in the runway frame.
 
-Deviations are in DDM. A positive localizer deviation puts the aircraft left of the centre line,
-and a positive glide slope deviation puts it above the path, as on the DASHlink recordings.
+Deviations are in DDM (difference in depth of modulation). A positive localizer deviation puts the
+aircraft left of the centre line, and a positive glide slope deviation puts it above the path, as on
+the DASHlink recordings.
 """
 
 import re
@@ -32,7 +33,10 @@ NEEDLES = {
 
 
 def needles_tuned_to(recording: Recording, times: Array) -> Array:
-    """The frequency behind a display's needles while that is a localizer's, else NaN."""
+    """Return the localizer frequency that drives a display's deviation needles at each time.
+
+    The result is NaN while the needles show any other source.
+    """
     tuned, source = np.full(len(times), np.nan), recording.get("navigation_source")
     for index, state in enumerate(source.states if source else ()):
         radio = re.fullmatch(r"(?i)(?:NAV|V?LOC|ILS) ?([12]?)", state)
@@ -46,9 +50,10 @@ def needles_tuned_to(recording: Recording, times: Array) -> Array:
 def needles_as_deviations(
     recording: Recording, runway: Runway | None, span: tuple[float, float]
 ) -> list[Parameter]:
-    """A display's needles in DDM while they show an ILS, timed from the end of `span`.
+    """Convert a display's needles to localizer and glide slope deviations in DDM.
 
-    Garmin's have the signs of a recorded deviation. A back course has no glide slope.
+    Times count from the end of `span`, and values are NaN unless an ILS is tuned. Garmin's needles
+    have the same signs as a recorded deviation. A back course has no glide slope.
     """
     found = []
     for needle, (name, full_scale) in NEEDLES.items():
@@ -63,9 +68,9 @@ def needles_as_deviations(
 
 
 def levels_at_a_minimum(height: Parameter | None) -> bool:
-    """Whether an approach holds a height as one flown on the localizer alone does.
+    """Whether an approach levels off at a minimum descent height, as a localizer approach does.
 
-    The glide slope's needle still shows then, and is meant to be left.
+    The glide slope needle still shows on such an approach, but the pilot is not meant to follow it.
     """
     if height is None or not len(height.times):
         return False
@@ -78,7 +83,7 @@ def levels_at_a_minimum(height: Parameter | None) -> bool:
 
 
 def metres_per_ddm(runway: Runway, along_m: Any) -> Any:
-    """How far to the side one DDM on the localizer is, at this point of the approach."""
+    """Return the sideways metres per DDM of localizer deviation, `along_m` along the runway."""
     antenna = runway.length_m + _LOCALIZER_BEYOND_END_M
     spread = (antenna - along_m) / (antenna - runway.displaced_m)
     return _HALF_WIDTH_M / LOCALIZER_FULL_SCALE_DDM * spread
@@ -89,11 +94,11 @@ def _to_glide_slope_ft(runway: Runway, along_m: Any) -> Any:
 
 
 def feet_per_ddm(runway: Runway, along_m: Any) -> Any:
-    """How far up one DDM on the glide slope is, at this point of the approach."""
+    """Return the vertical feet per DDM of glide slope deviation, `along_m` along the runway."""
     angle = np.radians(_GLIDE_SLOPE_FULL_SCALE_DEG) / GLIDE_SLOPE_FULL_SCALE_DDM
     return _to_glide_slope_ft(runway, along_m) * angle
 
 
 def glide_path_ft(runway: Runway, along_m: Any) -> Any:
-    """The height of the glide path above the runway."""
+    """Return the height of a 3° glide path above the runway, `along_m` along the runway."""
     return _to_glide_slope_ft(runway, along_m) * np.tan(np.radians(GLIDE_PATH_DEG))

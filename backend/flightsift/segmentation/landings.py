@@ -19,9 +19,10 @@ _SEEN_ROLLING_S = 20
 def find_landing(
     track: Track, ground: Ground, down: int, up: int | None, airports: Airports
 ) -> Approach | None:
-    """`down` is the first second on the ground, and `up` the next in the air, if it is one flight.
+    """Describe the landing that ends an airborne stretch: its kind, time, airport and runway.
 
-    A gap is no landing, unless the aircraft went into it on short final.
+    `down` is the first second on the ground, and `up` the flight's next airborne second, if any. A
+    stretch that ends in a gap has no landing, unless the aircraft was on short final.
     """
     if track.beside_gap(down):
         return landing_ahead(track, ground, down - 1, airports)
@@ -48,7 +49,7 @@ def _kind(track: Track, down: int, up: int | None) -> ApproachKind:
 
 
 def _last_altitude_before(track: Track, down: int) -> int | None:
-    """The second of the last altitude in the air, if the touchdown lies in a dropout after it."""
+    """Return the second of the last airborne altitude, if the touchdown fell in a dropout."""
     if track.altitude is None:
         return None
     times = track.altitude.times[track.altitude.valid]
@@ -59,6 +60,7 @@ def _last_altitude_before(track: Track, down: int) -> int | None:
 
 
 def airport_at(track: Track, airports: Airports, at: int) -> str | None:
+    """Return the code of the airport where the aircraft is at second `at`, or None."""
     if place := track.place(airports, at):
         return place.airport.code
     airport = track.airport_near(airports, at)

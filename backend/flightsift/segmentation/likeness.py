@@ -1,6 +1,6 @@
-"""Whether two files hold one flight: copies of it, or parts that follow each other.
+"""Decide whether two files hold the same flight, either as copies or as consecutive parts.
 
-A flight is known by its aircraft, its time and its path. In doubt, two are kept.
+A flight is identified by its aircraft, its time and its path. In doubt, both flights are kept.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -21,9 +21,9 @@ from flightsift.segmentation.track import ALTITUDES, best_altitude
 
 # How far the time in the air of two undated copies may differ.
 SAME_LENGTH_S = 10
-# How far two recorders' clocks may differ, and how far one whose zone is in doubt.
+# How far two recorders' clocks may differ: normally, and when a time zone is in doubt.
 _CLOCKS_S, ZONES_S = 180, 15 * 3600
-# Logs that are no further apart in time than this are one that was split, even on the ground.
+# Logs this close in time are parts of one split log, even on the ground.
 _ABUTTING_S = 15
 _MOST_COMPARED, _LEAST_COMPARED = 120, 5
 # Two receivers in one aircraft agree within this, and half a second's travel.
@@ -35,10 +35,10 @@ _LEAST_STEPS, _LEAST_SHARED, _ODD_SHARE = 6, 3, 0.002
 
 @dataclass(eq=False)
 class Piece:
-    """A flight as one recording has it. Its samples are loaded only if another is near in time.
+    """One recording's view of a flight. Samples are loaded only when a comparison needs them.
 
-    `span` is the part of the recording that is this flight's, with the time before and after it.
-    `aircraft` is the same for one aircraft however its tail is written, and None if it is unknown.
+    `span` is the flight's share of the recording, including the ground time before and after.
+    `aircraft` identifies the aircraft however its tail number is written, and is None if unknown.
     """
 
     fingerprint: str
@@ -62,6 +62,7 @@ def pieces_of(
     aircraft: Hashable | None,
     load: Callable[[], Recording],
 ) -> list[Piece]:
+    """Divide a recording into one `Piece` for each flight, cutting midway between flights."""
     cuts = [(one.end_s + other.start_s) / 2 for one, other in pairwise(flights)]
     edges, in_doubt = [0.0, *cuts, recording.duration_s], bool(recording.asks(Topic.ZONE))
     about = recording.start, aircraft, recording.simulated, in_doubt
@@ -72,7 +73,7 @@ def pieces_of(
 
 
 def may_be_one(a: Piece, b: Piece) -> bool:
-    """Whether two pieces are worth comparing, by what is known without their samples."""
+    """Whether two pieces could be the same flight, judged without loading their samples."""
     if a.simulated != b.simulated or (a.aircraft and b.aircraft and a.aircraft != b.aircraft):
         return False
     if not (a.start and b.start):
@@ -84,7 +85,10 @@ def may_be_one(a: Piece, b: Piece) -> bool:
 
 
 def offset_s(a: Piece, b: Piece) -> float | None:
-    """Return what to add to b's seconds to get a's, or None if they are not of one flight."""
+    """Match two pieces as one flight, and return the seconds to add to b's times to get a's.
+
+    The result is None if the pieces are different flights.
+    """
     if not may_be_one(a, b):
         return None
     # The answer must not depend on which is given first.
@@ -101,14 +105,17 @@ def offset_s(a: Piece, b: Piece) -> float | None:
 
 
 def _apart_s(a: Piece, b: Piece, offset: float) -> float:
-    """Return the time between their stretches in the air, which is negative if they overlap."""
+    """Return the time between two pieces' airborne stretches, negative if they overlap."""
     (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
     return max(a_up, b_up + offset) - min(a_down, b_down + offset)
 
 
 @dataclass(frozen=True)
 class _Path:
-    """What any two recorders have in common. `times` are those of its own samples."""
+    """The position, altitude and speeds of a piece, which most recorders have in common.
+
+    `times` are the sample times of the position, or else of the altitude.
+    """
 
     times: Array
     latitude: Parameter | None
@@ -118,6 +125,7 @@ class _Path:
 
     @classmethod
     def of(cls, recording: Recording, span: tuple[float, float]) -> "_Path":
+        """Extract the position, altitude and speeds that a recording has within `span`."""
         north, east = recording.get("latitude"), recording.get("longitude")
         found = [*((north, east) if north and east else (None, None)), best_altitude(recording)]
         north, east, altitude = (p and p.between(*span) for p in found)
@@ -133,7 +141,10 @@ class _Path:
         return max(float(np.median(np.diff(self.times))), 1.0) if len(self.times) > 1 else np.inf
 
     def metres_from(self, times: Array, other: "_Path", its_times: Array) -> Array:
-        """Return how far apart the two were. `its_times` may have a row for each offset."""
+        """Return the distance from this path at `times` to the other path at `its_times`.
+
+        `its_times` may have a row for each trial offset.
+        """
         assert self.latitude and self.longitude and other.latitude and other.longitude
         north = _at(other.latitude, its_times) - (own := _at(self.latitude, times))
         east = wrap_180(_at(other.longitude, its_times) - _at(self.longitude, times))
@@ -145,7 +156,10 @@ def _at(p: Parameter, times: Array) -> Array:
 
 
 def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
-    """Find the offset near `clock` at which they flew one path. The sparser one's samples count."""
+    """Find the time offset near `clock` at which two pieces follow the same path, or None.
+
+    The paths are compared at the samples of the piece with the lower rate.
+    """
     if b.path.period_s > 1.5 * a.path.period_s:
         return None if (turned := _overlap(b, a, -clock)) is None else -turned
     (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
@@ -158,7 +172,8 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
         if len(shared) < _LEAST_COMPARED:
             continue
         shared = shared[:: len(shared) // _MOST_COMPARED + 1]
-        # Aircraft follow each other down one approach, so another clock must explain most of one.
+        # Different aircraft fly the same approach minutes apart, so a large clock error is believed
+        # only if most of a flight matches.
         least = _LEAST_COMPARED
         if slips[-1] == _CLOCKS_S:
             needed_s = max(0.8 * min(a_down - a_up, b_down - b_up), 120)
@@ -189,7 +204,10 @@ def _come_near(a: Piece, b: Piece, times: Array, its_times: Array, slip_s: float
 
 
 def _misfits(a: Piece, b: Piece, times: Array, its_times: Array) -> Array:
-    """Return how far they differ at each offset and time, where 1 is what two recorders may."""
+    """Return how far two pieces differ, by trial offset and time.
+
+    A misfit of 1 is the most that two recorders in one aircraft should differ.
+    """
     mine, its = a.path, b.path
     if mine.latitude and its.latitude:
         travel = mine.metres_from(times, mine, times + 1)
@@ -211,7 +229,7 @@ def _misfits(a: Piece, b: Piece, times: Array, its_times: Array) -> Array:
 
 
 def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
-    """Whether b takes up where a leaves off: straight away, or still in the air."""
+    """Whether piece b continues piece a: immediately, or after a gap in the air."""
     mine, its = a.path, b.path
     between_s = b.flight.airborne[0] + offset - a.flight.airborne[1]
     if not (len(mine.times) and len(its.times) and -60 < between_s < FINAL_STOP_S):
@@ -263,14 +281,20 @@ def _agree_where_both_record(a: Piece, b: Piece, offset: float, brief_s: float) 
 
 
 def _by_lift_off(a: Piece, b: Piece) -> float | None:
-    """With no date, all that both measured must agree throughout."""
+    """Return the offset that aligns two undated pieces at lift-off, or None if they differ.
+
+    Every measurement that both pieces have must agree throughout.
+    """
     offset = a.flight.airborne[0] - b.flight.airborne[0]
     agreed = [agrees for _, agrees in compare(a, b, offset)]
     return offset if len(agreed) >= _LEAST_SHARED and all(agreed) else None
 
 
 def compare(a: Piece, b: Piece, offset: float) -> Iterator[tuple[Parameter, bool]]:
-    """Yield each of b's measurements that a has too, and whether they agree in means over 10 s."""
+    """Yield each measurement of piece b that piece a also has, and whether the two agree.
+
+    Values are compared as means over 10 s, with `offset` added to b's times.
+    """
     (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
     edges = np.arange(max(a_up, b_up + offset), min(a_down, b_down + offset), _STEP_S)
     mine = a.load()

@@ -1,4 +1,7 @@
-"""The airports of a track that begins after lift-off or ends before touchdown, as ADS-B ones do."""
+"""Infer the airports of a track that begins after lift-off or ends before touchdown.
+
+ADS-B tracks often do both.
+"""
 
 import numpy as np
 
@@ -9,12 +12,12 @@ from flightsift.segmentation.ground import Ground
 from flightsift.segmentation.model import ESTIMATED_FROM_FINAL, Approach, ApproachKind
 from flightsift.segmentation.track import Track, last_sample_s
 
-# From the threshold. On a 3° path, that is about 480 ft up.
+# Measured from the threshold. On a 3° path, the aircraft is then about 480 ft up.
 SHORT_FINAL_M = 2500.0
 _AIMING_POINT_M = 300.0
 _CLIMB_OUT_M = 4000.0
 _COURSE_S = 15
-# How far from the path it may be: by a true altitude, and by one that the weather moves.
+# How far the aircraft may be from the glide path: by true altitude, and by pressure altitude.
 _OFF_PATH_FT, _OFF_PATH_BY_PRESSURE_FT = 250, 800
 _HIGHEST_CLIMB_OUT_FT = 2000
 
@@ -22,7 +25,7 @@ _HIGHEST_CLIMB_OUT_FT = 2000
 def _lined_up(
     track: Track, at: int, other: int, airports: Airports, reach_m: float
 ) -> Place | None:
-    """The runway that lies ahead of someone going from the position at `other` to that at `at`."""
+    """Find the runway ahead, on a course from the position at second `other` to that at `at`."""
     course = track.course_deg(*sorted((other, at))) + 180 * (other > at)
     if np.isnan(course):
         return None
@@ -32,9 +35,10 @@ def _lined_up(
 
 
 def landing_ahead(track: Track, ground: Ground, at: int, airports: Airports) -> Approach | None:
-    """The landing of an aircraft that is last seen at this second, if that is on short final.
+    """Estimate the landing of an aircraft that was last seen on short final, at second `at`.
 
-    It is taken to fly on at the same speed, down a 3° path, to the aiming point.
+    The aircraft is assumed to keep its speed down a 3° path to the aiming point. The result is None
+    if the aircraft was not on short final.
     """
     placed = np.flatnonzero(track.placed[: at + 1])
     if track.altitude is None or not len(placed) or at - placed[-1] > 60:
@@ -72,7 +76,10 @@ def landing_ahead(track: Track, ground: Ground, at: int, airports: Airports) -> 
 
 
 def airport_behind(track: Track, at: int, airports: Airports) -> str | None:
-    """The airport that an aircraft is climbing away from when it is first seen."""
+    """Return the code of the airport that an aircraft is leaving at second `at`, or None.
+
+    This is for a track that begins in the climb after take-off.
+    """
     here = track.nearest_placed(at, 30)
     if here is None or track.altitude is None:
         return None

@@ -7,7 +7,7 @@ from flightsift.segmentation.runway_frame import Runway
 
 UNKNOWN_PHASE = "unknown"
 GROUND_PHASES = ("taxi", "takeoff", "landing")
-# The methods of a touchdown that was not recorded.
+# The values of `Approach.method` for a touchdown that was not recorded.
 ESTIMATED_FROM_FINAL = "an estimate from the final approach"
 ESTIMATED_BY_SPEED = "an estimate from the speed"
 
@@ -20,10 +20,10 @@ class ApproachKind(StrEnum):
 
 @dataclass(frozen=True)
 class Approach:
-    """One descent to a runway. For a go-around, `touchdown_s` is its lowest point.
+    """One descent to a runway. For a go-around, `touchdown_s` is the time of the lowest point.
 
-    `field_altitude_ft` is what the recording's own altitude reads on that runway, and `method`
-    says what the touchdown time rests on.
+    `field_altitude_ft` is what the recording's own altitude reads on that runway. `method` names
+    the evidence for the touchdown time.
     """
 
     kind: ApproachKind
@@ -35,7 +35,7 @@ class Approach:
 
     @property
     def estimated(self) -> bool:
-        """Whether the touchdown was not recorded, so that nothing can be measured at it."""
+        """Whether the touchdown was not recorded, so that nothing can be measured at touchdown."""
         return self.method in (ESTIMATED_FROM_FINAL, ESTIMATED_BY_SPEED)
 
 
@@ -59,12 +59,12 @@ class Flight:
 
     @property
     def undivided(self) -> bool:
-        """Whether too little of its recording is understood to tell its phases."""
+        """Whether too little of the recording is understood to divide the flight into phases."""
         return [phase.name for phase in self.phases] == [UNKNOWN_PHASE]
 
     @property
     def stayed_down(self) -> bool:
-        """Whether its take-off was rejected, and it never flew."""
+        """Whether the take-off was rejected and the aircraft never flew."""
         return [phase.name for phase in self.phases] == ["taxi"]
 
     @property
@@ -73,6 +73,6 @@ class Flight:
 
     @property
     def airborne(self) -> tuple[float, float]:
-        """From the first climb to the last touchdown."""
+        """The start of the first climb and the time of the last touchdown."""
         flown = [p for p in self.phases if p.name not in GROUND_PHASES]
         return (flown[0].start_s, flown[-1].end_s) if flown else (self.start_s, self.end_s)

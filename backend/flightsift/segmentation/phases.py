@@ -13,14 +13,14 @@ _LEVEL_FT_PER_MIN = 250.0
 _APPROACH_FROM_FT = 2000.0
 _SCREEN_HEIGHT_FT = 50.0
 _GO_AROUND_TO_FT = 400.0
-# With no altitude, the approach is the last so many seconds.
+# With no altitude, the approach is taken to be this many seconds before touchdown.
 _BLIND_APPROACH_S = 120
 
 
 def find_phases(
     track: Track, on_ground: Mask, start: int, end: int, approaches: list[Approach]
 ) -> list[Phase]:
-    """Phases that cover the seconds from `start` to `end` without a gap."""
+    """Divide the seconds from `start` to `end` into consecutive flight phases."""
     # An estimated touchdown may lie past the recording's end.
     altitude = np.pad(track.altitude_ft, (0, max(end + 1 - len(track), 0)), mode="edge")
     climb_rate = uniform_filter1d(np.gradient(altitude), 31) * 60
@@ -43,7 +43,7 @@ def find_phases(
 
     for down, up in runs(on_ground):
         unseen = track.beside_gap(down)
-        # Up to an estimated touchdown, it is still on its approach.
+        # Until an estimated touchdown, the aircraft is still on its approach.
         for at in (int(np.ceil(a.touchdown_s)) for a in approaches if a.estimated):
             down = at if down <= at and (at < up or up == len(track)) else down
         if down >= up:
@@ -58,7 +58,7 @@ def find_phases(
             roll = slow[-1] if len(slow) else slowest
             roll = max(roll, track.pieces(down, up)[-1][0])
             climbed = _climbed(track, up, _SCREEN_HEIGHT_FT)
-            # A hop is back on the ground before it is that high.
+            # A hop is back on the ground before reaching the screen height.
             names[roll : up if on_ground[up:climbed].any() else climbed] = "takeoff"
 
     edges = [start, *(start + 1 + np.flatnonzero(names[start + 1 : end] != names[start : end - 1]))]
@@ -68,7 +68,7 @@ def find_phases(
 
 
 def _climbed(track: Track, start: int, height_ft: float) -> int:
-    """When the aircraft has gained this height, or a minute later at most."""
+    """Return the second by which the aircraft has gained `height_ft`, at most a minute later."""
     if track.altitude is None:
         return start + 5
     gained = track.altitude_ft[start : start + 60] >= track.altitude_ft[start] + height_ft

@@ -12,7 +12,7 @@ from flightsift.segmentation.track import Track
 
 _ROLLING_KT = 20.0
 _LEAST_KT = 35.0
-# With no engine recorded, the speed alone must set it apart from a fast taxi.
+# With no engine recorded, speed alone must tell a rejected take-off from a fast taxi.
 _LEAST_BLIND_KT = 55.0
 _LEAST_KT_PER_S = 1.2
 _TAKEOFF_POWER = {"n1": 70.0, "rpm": 1900.0}
@@ -23,9 +23,9 @@ _CUT_S = 10
 
 @dataclass(frozen=True)
 class RejectedTakeoff:
-    """Seconds at which it passed 20 kt, was fastest, and was under 20 kt again.
+    """A rejected take-off: when the aircraft passed 20 kt, was fastest, and fell below 20 kt.
 
-    `speed_kt` is the airspeed if `by_airspeed`, and else the ground speed.
+    `speed_kt` is the top airspeed if `by_airspeed`, and else the top ground speed.
     """
 
     start_s: int
@@ -40,7 +40,8 @@ def _at_takeoff_power(track: Track, on_ground: Mask) -> Array | None:
         speeds = np.fmax.reduce([track.sample(f"{stem}_{engine}") for engine in ENGINES])
         rolling = on_ground & (track.speed_kt >= _LEAST_KT) & (speeds >= least)
         if stem == "rpm" and rolling.any():
-            # A propeller's take-offs are all alike, and a burst to reach an exit falls short.
+            # Real take-offs all reach much the same rpm, and a burst of power to reach an exit
+            # falls short.
             least = max(least, _OF_FULL_RPM * float(np.median(speeds[rolling])))
         if np.isfinite(speeds).any():
             return np.where(np.isfinite(speeds), speeds >= least, np.nan)
@@ -48,7 +49,10 @@ def _at_takeoff_power(track: Track, on_ground: Mask) -> Array | None:
 
 
 def find_rejected_takeoffs(track: Track, on_ground: Mask) -> list[RejectedTakeoff]:
-    """A hand-held receiver's track has none, since a car looks the same."""
+    """Find the runs at take-off power that slowed again without leaving the ground.
+
+    None are reported for a hand-held receiver's track, since a car looks the same.
+    """
     speed, found = track.speed_kt, []
     rolls = [
         (start, end)
@@ -71,7 +75,7 @@ def find_rejected_takeoffs(track: Track, on_ground: Mask) -> list[RejectedTakeof
         else:
             pushed = np.nansum(powered[max(top - _CUT_S, 0) : top]) >= 3
             rejected = pushed and max(speed[top], airspeed) >= _LEAST_KT
-        # Where the wheels are not recorded, a stall's recovery is slow and then fast too.
+        # Without a gear switch, a stall and its recovery can look the same, so check the height.
         if rejected and np.ptp(track.altitude_ft[start:end]) < 100:
             by_airspeed = bool(airspeed >= 0.7 * speed[top])
             knots = float(airspeed if by_airspeed else speed[top])

@@ -11,10 +11,10 @@ GEOD = Geod(ellps="WGS84")
 
 @dataclass(frozen=True)
 class Runway:
-    """One direction of a runway, from the start of its pavement.
+    """One direction of a runway, with its origin at the start of the pavement.
 
-    Where the runway list has no coordinates, `surveyed` is False: the origin is then the point
-    of touchdown and the course is the aircraft's own track.
+    Where the runway list has no coordinates, `surveyed` is False: the origin is then the point of
+    touchdown and the course is the aircraft's own track.
     """
 
     name: str | None
@@ -29,7 +29,7 @@ class Runway:
     far_elevation_ft: float | None = None
 
     def frame(self, latitude: Any, longitude: Any) -> tuple[Any, Any]:
-        """Metres along the runway from its start, and metres to the right of its centre line."""
+        """Convert a position to metres along the runway and metres right of the centre line."""
         ones = np.ones_like(latitude, dtype=np.float64)
         bearing, _, distance = GEOD.inv(
             self.longitude * ones, self.latitude * ones, longitude * ones, latitude * ones
@@ -38,13 +38,14 @@ class Runway:
         return distance * np.cos(off_course), distance * np.sin(off_course)
 
     def elevation_at(self, along_m: float) -> float | None:
+        """Return the runway's elevation in feet, `along_m` from its start, or None if unknown."""
         if self.elevation_ft is None or self.far_elevation_ft is None:
             return self.elevation_ft
         ends = [self.elevation_ft, self.far_elevation_ft]
         return float(np.interp(along_m, [0, self.length_m], ends))
 
     def position(self, along_m: Any, across_m: Any) -> tuple[Any, Any]:
-        """The latitude and longitude of a point in the frame."""
+        """Convert metres along and across the runway to a latitude and longitude."""
         ones = np.ones_like(along_m, dtype=np.float64)
         bearing = self.course_deg + np.degrees(np.arctan2(across_m, along_m))
         longitude, latitude, _ = GEOD.fwd(

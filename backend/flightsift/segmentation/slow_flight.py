@@ -1,4 +1,4 @@
-"""When a small drone was on the ground. It flies no faster than an aeroplane taxis."""
+"""Find when a small drone was on the ground. A drone may fly no faster than an aeroplane taxis."""
 
 import numpy as np
 
@@ -17,12 +17,12 @@ _SPAN_S = 10
 
 
 def is_slow(track: Track) -> bool:
-    """Whether it never reaches an aeroplane's speeds. A ground run does not either."""
+    """Whether the track stays under 50 kt, like a drone's flight or an aeroplane's ground run."""
     return bool(np.sort(np.fmax(track.speed_kt, track.airspeed_kt))[-3:][0] < _FASTEST_KT)
 
 
 def find_ground(track: Track) -> tuple[Mask, bool]:
-    """The seconds on the ground, and whether its own land detector says so."""
+    """Return a drone's seconds on the ground, and whether its own land detector decided them."""
     known = np.flatnonzero(np.isfinite(track.switch))
     if len(known) > 0.9 * len(track) and track.switch[known].any():
         down = np.interp(track.times, known, track.switch[known]) > 0.5
@@ -39,7 +39,10 @@ def find_ground(track: Track) -> tuple[Mask, bool]:
 
 
 def _field_ft(track: Track) -> Array:
-    """A line from where it stood at first to where it stood at last, which follows any drift."""
+    """Return the ground's altitude in each second, as a line from the first stop to the last.
+
+    The line follows any drift of the altimeter.
+    """
     lowest = np.percentile(track.altitude_ft, 2)
     ends = [
         np.median(track.altitude_ft[part]) if track.speed_kt[part].min() < 2 else np.inf
@@ -50,8 +53,11 @@ def _field_ft(track: Track) -> Array:
 
 
 def _was_flown(track: Track, part: slice) -> bool:
-    """A receiver that settles and an altimeter that is set also rise and fall. But they go nowhere,
-    or not both ways, or do it alone."""
+    """Whether a rise and fall in altitude was real flight.
+
+    The altitude also changes when a receiver settles or an altimeter is set. But then the aircraft
+    does not travel, the change goes only one way, or the other altitudes disagree.
+    """
     altitude, metres = track.altitude_ft[part], track.speed_kt[part] * 0.5144
     change = altitude[_SPAN_S:] - altitude[:-_SPAN_S]
     travelled_ft = np.convolve(metres / 0.3048, np.ones(_SPAN_S), "valid")[: len(change)]

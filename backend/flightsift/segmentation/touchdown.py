@@ -12,7 +12,7 @@ _RADIO_MARGIN_FT = 2.0
 
 
 def refine_touchdown(recording: Recording, rough_s: float, by_switch: bool) -> tuple[float, str]:
-    """The time of first contact near `rough_s`, and what it rests on."""
+    """Return the time of first contact near `rough_s`, and the name of the evidence used."""
     if (contact := _by_main_gear(recording, rough_s)) is not None:
         return contact, "main gear switch"
     # A long aircraft's radio height goes on falling after contact, as its nose comes down.

@@ -17,12 +17,15 @@ from flightsift.segmentation.runway_frame import GEOD
 ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
 LONGEST_DROPOUT_S = 30
 _HIGHEST_FLOOR_KT = 65
-# Stands in for the speed where a gear switch is all there is.
+# The speed assumed in flight, where a gear switch is the only sign of motion.
 _FLYING_KT = 100.0
 
 
 def best_altitude(recording: Recording) -> Parameter | None:
-    """The most trustworthy altitude that covers nearly as much time as any other."""
+    """Return a recording's most trustworthy altitude, or None if no altitude was recorded.
+
+    An altitude is passed over if another covers much more of the recording.
+    """
     found = [p for name in ALTITUDES if (p := recording.get(name))]
     if not found:
         return recording.get("height_terrain", "height_aerodrome")
@@ -31,12 +34,12 @@ def best_altitude(recording: Recording) -> Parameter | None:
 
 
 def last_sample_s(parameter: Parameter, before_s: float) -> int:
-    """The second of its last valid sample before this time, or 0."""
+    """Return the whole second of a parameter's last valid sample before `before_s`, or 0."""
     return int(parameter.times[parameter.valid & (parameter.times < before_s)].max(initial=0))
 
 
 def _fill(values: Array, gaps: Sequence[tuple[int, int]] = ()) -> Array:
-    """Bridge what is missing in a line. Across a gap, hold what was last known."""
+    """Interpolate missing values linearly, but hold the last known value across each of `gaps`."""
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
         return values
@@ -49,7 +52,10 @@ def _fill(values: Array, gaps: Sequence[tuple[int, int]] = ()) -> Array:
 
 
 def _above_floor(airspeed: Array) -> Array:
-    """Many air data computers read 30 or 45 kt at a standstill. That is taken as zero."""
+    """Set the airspeed to zero where it rests on its floor.
+
+    Many air data computers read 30 or 45 kt at a standstill.
+    """
     floor = np.fmin.reduce(airspeed, initial=np.inf)
     resting = airspeed <= floor + 0.5
     if 20 < floor < _HIGHEST_FLOOR_KT and resting.sum() >= 30 and np.nanmax(airspeed) > 2 * floor:
@@ -58,11 +64,12 @@ def _above_floor(airspeed: Array) -> Array:
 
 
 class Track:
-    """Arrays indexed by whole seconds from the recording's start.
+    """A recording's position, altitude and speed, as arrays indexed by whole seconds.
 
-    Altitude and speed have their dropouts bridged, so that one splits no flight. `recorded` says
-    where altitude was really there, and `placed` the position. In `gaps`, nothing at all was
-    recorded for long, or the recording had not begun or was over. With no `altitude`, it reads 0.
+    Dropouts in altitude and speed are interpolated, so that a dropout cannot split a flight.
+    `recorded` marks the seconds with a real altitude, and `placed` the seconds with a position.
+    `gaps` are long stretches with nothing recorded, and empty stretches at either end. With no
+    `altitude` parameter, `altitude_ft` reads 0.
     """
 
     def __init__(self, recording: Recording, altitude: Parameter | None) -> None:
@@ -104,19 +111,23 @@ class Track:
         return float(np.diff(np.unique(known)).min(initial=100))
 
     def beside_gap(self, at: int) -> bool:
-        """Whether a change between this second and the one before may lie anywhere in a gap."""
+        """Whether second `at` or the second before lies in a gap or outside the recording.
+
+        If so, a change that shows at `at` may have happened at any time in the gap.
+        """
         return at <= 0 or at >= len(self) or bool(self.in_gap[at - 1 : at + 1].any())
 
     def pieces(self, start: int, end: int) -> list[tuple[int, int]]:
-        """The parts of a stretch that lie outside the gaps."""
+        """Return the ranges of seconds between `start` and `end` that lie outside the gaps."""
         return [(start + a, start + b) for a, b in runs(~self.in_gap[start:end])]
 
     def nearest_placed(self, at: int, within_s: int = 90) -> int | None:
+        """Return the second nearest to `at` that has a position, or None beyond `within_s`."""
         near = np.flatnonzero(self.placed[(first := max(at - within_s, 0)) : at + within_s]) + first
         return int(near[np.abs(near - at).argmin()]) if len(near) else None
 
     def airport_near(self, airports: Airports, at: int) -> Airport | None:
-        """The airport at the position that is nearest in time."""
+        """Return the airport at the position recorded nearest to second `at`, or None."""
         near = self.nearest_placed(at)
         return None if near is None else airports.nearest(self.latitude[near], self.longitude[near])
 
@@ -124,6 +135,7 @@ class Track:
         return len(self.times)
 
     def sample(self, *names: str, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
+        """Return the first recorded parameter among `names`, once a second, or all NaN."""
         parameter = self.recording.get(*names)
         return (
             parameter.at(self.times, max_bridge_s)
@@ -132,13 +144,13 @@ class Track:
         )
 
     def course_deg(self, start: int, end: int) -> float:
-        """The true course made good between two times, or NaN."""
+        """Return the true course made good between two seconds, or NaN with no position."""
         start, end = max(start, 0), min(end, len(self) - 1)
         ends = self.longitude[start], self.latitude[start], self.longitude[end], self.latitude[end]
         return float(GEOD.inv(*ends)[0] % 360)
 
     def place(self, airports: Airports, at: int, reach_m: float = 600.0) -> Place | None:
-        """The runway under or ahead of the aircraft."""
+        """Find the runway under or ahead of the aircraft at second `at`, or return None."""
         course = self.course_deg(at - 5, at + 3)
         if np.isnan(course):
             return None
@@ -146,6 +158,7 @@ class Track:
         return airports.locate(*position, course, self.variation_deg(at), reach_m)
 
     def variation_deg(self, at: int) -> float | None:
+        """Return the magnetic variation at second `at`, or None if the recording lacks it."""
         return None if np.isnan(variation := float(self._variations_deg[at])) else variation
 
     @cached_property

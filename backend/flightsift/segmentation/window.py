@@ -1,4 +1,4 @@
-"""The minutes around a touchdown or a lift-off, on a clock that reads zero there."""
+"""Cut out the minutes around a touchdown or a lift-off, with times counted from that moment."""
 
 from dataclasses import replace
 
@@ -14,14 +14,15 @@ WINDOW_S = 180
 AFTER_S = 20
 CLIMB_S = 75
 _MARGIN_S = 5
-# How far before the window a parameter is watched, to learn how lively it is.
+# How long before the window a parameter is watched, to learn how much it usually varies.
 _USUAL_S = 300
 
 
 def approach_window(recording: Recording, approach: Approach) -> Recording:
-    """The behaviour and context parameters around touchdown, and the height above the field.
+    """Cut out the parameters from 3 min before a touchdown to 20 s after, timed from touchdown.
 
-    Frozen stretches are masked, so that a stuck sensor does not pose as unusual flying.
+    Bookkeeping parameters are dropped, and "height" above the airfield is added. Frozen stretches
+    are masked, so that a stuck sensor does not pose as unusual flying.
     """
     return _window(
         recording, approach.touchdown_s, approach.field_altitude_ft, WINDOW_S, AFTER_S, 0
@@ -29,7 +30,10 @@ def approach_window(recording: Recording, approach: Approach) -> Recording:
 
 
 def takeoff_window(recording: Recording, lift_off_s: float, field_ft: float) -> Recording:
-    """The same around lift-off."""
+    """Cut out the parameters from 20 s before a lift-off to 75 s after, timed from lift-off.
+
+    The parameters are prepared as in `approach_window`.
+    """
     return _window(recording, lift_off_s, field_ft, AFTER_S, CLIMB_S, CLIMB_S)
 
 
