@@ -1,4 +1,4 @@
-"""What was flown: heights, engines, stalls, manoeuvres and close passes, for any detector to use.
+"""What was flown: heights, engines, stalls, manoeuvres and close passes, for any detector.
 
-Nothing here knows of limits or findings. `manoeuvres.find_manoeuvres` is the usual way in.
+This package knows nothing of limits or findings. Start at `manoeuvres.find_manoeuvres`.
 """

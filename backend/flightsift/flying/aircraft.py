@@ -8,11 +8,11 @@ Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=1e5)]
 
 
 class Aircraft(BaseModel):
-    """The defaults are generic ones for a light aircraft.
+    """An aircraft type's stall, upset and safe-height figures, by default a light aircraft's.
 
-    `stall_kt` is for level flight with the flaps up. Without it, it is worked out from the speeds
-    at which each flight lifts off and lands. `stall_vane_deg` is what the angle of attack reads at
-    the stall. Stalls and slow flight are practised at or above `safe_height_ft`.
+    `stall_kt` is for level flight with the flaps up. If not given, the stall speed is estimated
+    from each flight's lift-off and landing speeds. `stall_vane_deg` is what the angle of attack
+    reads at the stall. Stalls and slow flight are practised at or above `safe_height_ft`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")

@@ -1,4 +1,4 @@
-"""Power that falls in the climb after take-off, where no pilot would reduce it by so much."""
+"""Find falls of power in the climb after take-off that are too large to be the pilot's doing."""
 
 from collections.abc import Iterator
 
@@ -25,15 +25,20 @@ _LEVEL_FT_PER_MIN = 200
 _LASTING_S = 4
 # An aircraft that gains this much speed and still climbs is not short of power.
 _SPEEDING_UP_KT = 15
-# Shares of take-off power: the least fall that counts, and those that climb power never means.
+# Shares of take-off power: the least fall that counts, and the falls in output and in fuel flow
+# that are too large for a reduction to climb power.
 _LEAST_FALL, _OUTPUT_FALL, _FLOW_FALL = 0.2, 0.32, 0.45
 _WITNESS_FALL, _WITNESS_COOLING = 0.04, 0.06
-# A throttle cools a piston's exhaust by less than this share in 15 s. A misfire cools it more.
+# Closing the throttle cools a piston's exhaust by less than this share in 15 s. A misfire cools the
+# exhaust more.
 _THROTTLE_COOLS = 0.14
 
 
 def falls_in_the_climb(engine: Engine) -> Iterator[IndexRange]:
-    """Yield each fall, until the power is back or the aircraft is down."""
+    """Yield the sample range of each unexplained fall in an engine's power after a lift-off.
+
+    A range ends when the power returns or the aircraft lands.
+    """
     sampled = engine.sampled
     for lifted_s, field_ft in sampled.lift_offs:
         first = sampled.index(lifted_s) + 1
@@ -86,7 +91,7 @@ def _in_a_gap(engine: Engine, at: int, low: bool) -> bool:
 
 
 def _deepens(engine: Engine, lifted: int, lost: Array, beyond: Mask, start: int) -> int | None:
-    """Return where a fall that could have been to climb power goes further, while climbing."""
+    """Return where a fall that might be to climb power deepens during the climb, or None."""
     for first, _ in spells(beyond[start:], _LASTING_S)[:1]:
         began = onset(-lost, start + first)
         if not _levels_off(engine, lifted, lifted + began):
@@ -111,12 +116,12 @@ def _speed_gained(sampled: ResampledFlight, at: int) -> float:
 
 
 def _sinks(sampled: ResampledFlight, at: int) -> bool:
-    """Whether the aircraft stops climbing after the fall, and gains no speed for it."""
+    """Whether the aircraft descends after a fall of power, without gaining speed."""
     return _mean_climb(sampled, at, 5, 20) < 0 and not _speed_gained(sampled, at) > 0
 
 
 def _levels_off(engine: Engine, lifted: int, at: int) -> bool:
-    """Whether the climb was over already, or ends here as it does at the height of a circuit."""
+    """Whether a fall of power is explained by levelling off, earlier or at circuit height."""
     sampled, height = engine.sampled, engine.sampled.above_field
     soon = slice(at, at + 15 * RATE_HZ)
     cools = lowest(engine.exhaust[soon]) < (1 - _THROTTLE_COOLS) * engine.exhaust[at]
@@ -142,8 +147,11 @@ def _climb_ends(engine: Engine, at: int) -> bool:
 
 
 def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
-    """Whether it holds its height, is well over its climb speed, gives full power again, or
-    levelled off at this height before."""
+    """Whether the aircraft shows that its engine is healthy after a fall of power.
+
+    The signs are holding height, flying well over the climb speed, using full power again, or
+    having levelled off at this height before.
+    """
     sampled, height = engine.sampled, engine.sampled.above_field
     holds = _mean_climb(sampled, at, 0, 40) > -150
     climb_kt = typical(sampled.speed[lifted:at][height[lifted:at] > 100])

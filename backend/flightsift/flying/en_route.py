@@ -14,7 +14,10 @@ _CLIMB_OUT_S = _SHORTEST_S = 60
 
 
 def en_route(phases: Sequence[Phase]) -> list[Stretch]:
-    """Whole seconds from a minute after each take-off or go-around to the next approach."""
+    """Return the en-route stretches of a flight, each as its first and last whole second.
+
+    A stretch runs from a minute after a take-off or go-around to the next approach.
+    """
     stretches: list[Stretch] = []
     previous = None
     for phase in phases:
@@ -28,6 +31,7 @@ def en_route(phases: Sequence[Phase]) -> list[Stretch]:
 
 
 def within(times: Array, stretches: Sequence[tuple[float, float]]) -> Mask:
+    """Return a mask of the sorted `times` that fall inside any (start, end) stretch."""
     inside = np.zeros(len(times), dtype=bool)
     for start, end in stretches:
         inside[times.searchsorted(start) : times.searchsorted(end, "right")] = True

@@ -1,4 +1,4 @@
-"""Each engine's traces, and what they say of its power."""
+"""Each engine's recorded traces, and estimates of its power from them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,21 +10,22 @@ from flightsift.flying.resampled import ResampledFlight, highest, known, lowest,
 from flightsift.recording import Array
 from flightsift.recording.catalogue import ENGINES
 
-# A propeller of fixed pitch absorbs power as the cube of its speed. A fan's thrust rises less.
+# A fixed-pitch propeller absorbs power as the cube of its speed. A fan's thrust rises more slowly.
 _PROPELLER_LAW, _FAN_LAW = 3.0, 2.5
 _LEAST_HZ = 0.2
-# A lever that moves less than this was left where it was.
+# A power lever that moves less than this counts as unmoved.
 LEVER_DEG = 2
 
 
 @dataclass(frozen=True)
 class Engine:
-    """One engine of a flight. A trace is NaN if it is absent, never moves, or is seldom sampled."""
+    """One engine of a flight. A trace is NaN if absent, constant, or too seldom sampled."""
 
     sampled: ResampledFlight
     number: int
 
     def trace(self, *stems: str) -> Array:
+        """Return this engine's first usable parameter among `stems`, such as "rpm", or all NaN."""
         for stem in stems:
             parameter = self.sampled.recording.get(name := f"{stem}_{self.number}")
             values = self.sampled[name]
@@ -33,7 +34,7 @@ class Engine:
         return self.sampled.unknown
 
     def cylinders(self, stem: str) -> Array:
-        """Return a row for each cylinder whose probe ever got hot."""
+        """Return a temperature such as "egt" with a row for each cylinder whose probe got hot."""
         probes = family(self.sampled.recording, f"{stem}_{self.number}")
         rows = [values for p in probes if highest(values := self.sampled[p.key]) > 100]
         return np.array(rows or [self.sampled.unknown])
@@ -70,12 +71,12 @@ class Engine:
 
     @cached_property
     def has_governor(self) -> bool:
-        """Whether its propeller may keep its speed as the power changes."""
+        """Whether the propeller may keep its speed as the power changes."""
         return known(self.manifold) or known(self.trace("power", "torque", "torque_percent"))
 
     @cached_property
     def output(self) -> Array:
-        """A figure in proportion to its power or thrust, from anything but the fuel flow."""
+        """A figure proportional to the engine's power or thrust, independent of the fuel flow."""
         if known(torque := self.trace("torque", "torque_percent")):
             return torque
         if known(self.fan):
@@ -88,12 +89,12 @@ class Engine:
 
     @cached_property
     def share(self) -> Array:
-        """Its fuel flow, or else its output, as a share of the most in this flight."""
+        """The fuel flow, or else the output, as a share of its maximum in this flight."""
         figure = self.flow if known(self.flow) else self.output
         return figure / highest(figure)
 
     def names(self) -> list[str]:
-        """Return the catalogue names of the few traces that show its power."""
+        """Return the catalogue names of the recorded parameters that show this engine's power."""
         stems = ("n1", "torque", "torque_percent", "rpm", "manifold_pressure")
         names = (
             f"{stem}_{self.number}"
@@ -103,16 +104,19 @@ class Engine:
 
 
 def engines_of(sampled: ResampledFlight) -> list[Engine]:
-    """Return the engines whose power is recorded. A display's unused second one is not."""
+    """Return the engines that ran during a flight and whose power is recorded.
+
+    A display's columns for a second engine that is not fitted are thus left out.
+    """
     engines = [Engine(sampled, number) for number in ENGINES]
     running = [each for each in engines if highest(each.output) > 0]
     most = max((highest(each.output) for each in running), default=0)
-    # One that never ran, if its fuel was off, is still no engine to watch.
+    # Leave out an engine that never ran, such as one with its fuel off.
     return [each for each in running if highest(each.output) > 0.02 * most]
 
 
 def onset(trace: Array, fallen: int, within_s: int = 20) -> int:
-    """Return where the fall began that had got far enough to be noticed at `fallen`."""
+    """Return the sample at which a fall in `trace` began, searching back from sample `fallen`."""
     first = max(fallen - within_s * RATE_HZ, 0)
     before = trace[first : fallen + 1]
     top, bottom = highest(before), lowest(trace[fallen : fallen + RATE_HZ])

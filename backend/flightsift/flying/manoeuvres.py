@@ -1,5 +1,8 @@
-"""Manoeuvres that pilots practise: stalls, spins, slow flight, steep turns, simulated engine
-failures, circuits and run-ups. Whether one was practice depends on the fleet: see `is_practice`."""
+"""Find the manoeuvres that pilots practise.
+
+These are stalls, spins, slow flight, steep turns, simulated engine failures, circuits and run-ups.
+Whether a manoeuvre was practice depends on the fleet: see `Manoeuvre.is_practice`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -30,7 +33,7 @@ _LOW_WORK_FT = 350
 _STEEP_DEG, _STEEP_TURN_DEG = 40, 150
 _LONGEST_CIRCUIT_S, _HIGHEST_CIRCUIT_FT = 720, 1800
 _SHUT_DOWN_ABOVE_FT = 3000
-# As a share of the most fuel flow.
+# Idle power, as a share of the flight's highest fuel flow.
 _IDLE = 0.2
 
 
@@ -45,13 +48,13 @@ class Kind(StrEnum):
 
     @property
     def is_exercise(self) -> bool:
-        """False for what any flight may do, whether its fleet trains or not."""
+        """Whether this is a training exercise, unlike the circuits and run-ups of any flight."""
         return self not in (Kind.CIRCUIT, Kind.RUN_UP)
 
 
 @dataclass(frozen=True)
 class Manoeuvre:
-    """`safe` says that it was flown at a height that is safe for its kind.
+    """One manoeuvre. `safe` says that the height was safe for this kind of manoeuvre.
 
     `lowest_ft` is above the ground, or above sea level where the ground is not known.
     """
@@ -63,6 +66,10 @@ class Manoeuvre:
     safe: bool
 
     def is_practice(self, fleet_trains: bool) -> bool:
+        """Whether the manoeuvre was routine: a circuit, a run-up, or safe training.
+
+        An exercise counts only at a safe height, and in a fleet that trains pilots.
+        """
         return not self.kind.is_exercise or (self.safe and fleet_trains)
 
 
@@ -74,7 +81,7 @@ def find_manoeuvres(
 
 
 class AirWork:
-    """A flight's manoeuvres, with the stalls and losses of power that they are found from."""
+    """A flight's manoeuvres, stalls and losses of power."""
 
     def __init__(self, sampled: ResampledFlight) -> None:
         self.sampled, self.engines = sampled, engines_of(sampled)
@@ -116,7 +123,7 @@ class AirWork:
         return any(engine.is_piston for engine in self.engines)
 
     def can_show(self, kind: Kind) -> bool:
-        """Whether the recording holds what it takes to recognise a manoeuvre of this kind."""
+        """Whether the recording has the parameters needed to recognise this kind of manoeuvre."""
         sampled = self.sampled
         if kind is Kind.RUN_UP:
             return (
@@ -136,7 +143,10 @@ class AirWork:
         return shown[kind] and bool(sampled.airborne.any())
 
     def may_be_simulated(self, loss: PowerLoss) -> bool:
-        """One engine of several is throttled back, or shut down high up and started again."""
+        """Whether a loss of power could be a simulated engine failure.
+
+        That means one engine of several was throttled back, or was shut down high up and restarted.
+        """
         start, end = loss.spell
         overlapping = [e for e in self.power_losses if e.spell[0] < end and e.spell[1] > start]
         if len(self.engines) < 2 or len(overlapping) > 1:
@@ -148,7 +158,8 @@ class AirWork:
     def real_losses(self, fleet_trains: bool) -> list[PowerLoss]:
         """Return the losses of power that were not made on purpose.
 
-        A lever proves that. Without one, it takes a fleet that trains and a safe height.
+        A recorded power lever can prove that a loss was deliberate. Without a lever, a loss counts
+        as deliberate only at a safe height in a fleet that trains pilots.
         """
 
         def on_purpose(loss: PowerLoss) -> bool:
@@ -160,8 +171,8 @@ class AirWork:
 
     def _slow_flight(self) -> list[IndexRange]:
         sampled = self.sampled
-        # A stall speed that is worked out from the flight is one with flap, and so is lower.
-        # A jet may fly level close to it.
+        # A stall speed estimated from the flight is with flap, and so is lower than a stated one. A
+        # jet may fly level close to that speed.
         margin = 1.0 if not self.is_piston else 1.2 if sampled.aircraft.stall_kt else 1.28
         slow = (sampled.speed < margin * sampled.stall_kt) & (sampled.clearance > _LOW_WORK_FT)
         slow &= (
@@ -185,7 +196,7 @@ class AirWork:
         ]
 
     def _glides(self) -> Iterator[IndexRange]:
-        """Yield a single's forced landings: idle from cruise power, and a long, slow glide."""
+        """Yield a single's practice forced landings: cruise power to idle, then a long glide."""
         if len(self.engines) != 1 or not self.engines[0].is_piston:
             return
         sampled, engine = self.sampled, self.engines[0]
@@ -208,7 +219,7 @@ class AirWork:
                 yield onset(engine.share, start, within_s=10), end
 
     def _circuits(self) -> Iterator[IndexRange]:
-        """Yield each way from a runway round to one of the same field."""
+        """Yield the sample range of each circuit, from a runway back to the same airfield."""
         sampled, approaches = self.sampled, self.sampled.flight.approaches
         for number, approach in enumerate(approaches):
             before = approaches[number - 1] if number else None

@@ -1,6 +1,7 @@
-"""Engines that lose power in flight, and those that are throttled back to practise it.
+"""Find engines that lose power in flight, or are throttled back to practise a failure.
 
-Every sign needs a second trace to bear it out, so that a failed sensor is no failed engine.
+Every sign must be confirmed by a second trace, so that a failed sensor is not reported as a failed
+engine.
 """
 
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.resampled import IndexRange, highest, known, lowest, shifted, spells, typical
 from flightsift.recording import Array, Mask
 
-# Shares of the flight's highest fuel flow. An idling engine burns more than the first.
+# Shares of the flight's highest fuel flow. An idling engine burns more than _STARVED.
 _STARVED, _THROTTLE_OPEN = 0.025, 0.5
 _CLOSED_INHG, _OPEN_INHG = 15, 18
 _NOT_FIRING_C, _COLDER_THAN_IDLE_C = 350, 200
@@ -23,10 +24,11 @@ _NOT_FIRING_C, _COLDER_THAN_IDLE_C = 350, 200
 
 @dataclass(frozen=True)
 class PowerLoss:
-    """`lost` is the share of its power that the engine lost, or NaN if no trace says how much.
-    `sign` is what shows it, if more does than its fall after take-off.
+    """One engine's loss of power, over the samples in `spell`.
 
-    It is `throttled` if its lever came back, or its traces are those of a closed throttle.
+    `lost` is the share of power lost, or NaN if no trace says how much. `sign` describes the
+    evidence, and is empty if the only evidence is a fall after take-off. `throttled` says that the
+    lever came back, or that the traces look like a closed throttle.
     """
 
     engine: Engine
@@ -37,7 +39,10 @@ class PowerLoss:
 
 
 def find_power_losses(engines: list[Engine]) -> list[PowerLoss]:
-    """Return each engine's losses in the order of time, those that run together as one."""
+    """Find every engine's losses of power, in order of time.
+
+    Losses of one engine that overlap or nearly touch are merged.
+    """
     found: list[PowerLoss] = []
     for engine in engines:
         others = [each for each in engines if each is not engine]
@@ -48,7 +53,7 @@ def find_power_losses(engines: list[Engine]) -> list[PowerLoss]:
 
 
 def _joined(losses: list[PowerLoss]) -> Iterator[PowerLoss]:
-    """The sign that comes first in the list tells the story."""
+    """Merge losses within 15 s of each other, keeping the details of the first in the list."""
     left = list(losses)
     while left:
         lead = left.pop(0)
@@ -61,7 +66,7 @@ def _joined(losses: list[PowerLoss]) -> Iterator[PowerLoss]:
 
 
 def _recent(trace: Array, seconds: int) -> Array:
-    """Return the highest value of the last so many seconds."""
+    """Return, for each sample, the trace's highest value in the preceding `seconds`."""
     size = seconds * RATE_HZ + 1
     return maximum_filter1d(np.nan_to_num(trace, nan=1e-9), size, origin=size // 2).clip(1e-9)
 
@@ -78,7 +83,7 @@ def _partial(engine: Engine, spell: IndexRange, sign: str) -> PowerLoss:
 
 
 def _stoppages(engine: Engine) -> Iterator[PowerLoss]:
-    """Yield the spells in which the engine burns nothing, or a cylinder does not."""
+    """Yield the losses in which the engine, or one of its cylinders, stops burning fuel."""
     sampled, exhaust = engine.sampled, engine.exhaust
     starved = engine.flow < _STARVED * highest(engine.flow)
     slowing, cooling = _falling(engine.output, 0.25), _falling(exhaust, 0.2)
@@ -121,20 +126,21 @@ def _dead_cylinder(engine: Engine) -> Iterator[PowerLoss]:
     cylinders = engine.cylinders("egt")
     coldest = np.fmin.reduce(cylinders)
     dead = (coldest < 0.45 * engine.exhaust) & (engine.exhaust > 550) & engine.sampled.airborne
-    # As a throttle closes, a probe that always reads low falls to that share of the others.
+    # As a throttle closes, a probe that always reads low can look dead, so skip low power.
     for start, end in spells(dead & ~(engine.share < 0.4), 10, bridged_s=3):
         began = onset(coldest, start)
         around = slice(began, start + 5 * RATE_HZ)
         slowed = lowest(engine.rpm[around]) / engine.rpm[max(began - 2 * RATE_HZ, 0)]
-        # A probe that fails does so at once, and takes no speed from the engine.
+        # A failing probe drops at once, and the engine does not slow down.
         if slowed < 0.96 and start - began >= 2 * RATE_HZ:
             yield PowerLoss(engine, (began, end), 1 / len(cylinders), "a cylinder stopped firing")
 
 
 def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
-    """Yield the spells in which power falls in a way that a throttle cannot bring about.
+    """Yield the losses in which power falls in a way that closing the throttle cannot explain.
 
-    A throttle takes away fuel as the cube of the speed or faster, and hardly cools the exhaust.
+    Closing the throttle cuts the fuel flow as the cube of the rpm or faster, and hardly cools the
+    exhaust.
     """
     sampled, traces = (
         engine.sampled,
@@ -168,7 +174,10 @@ def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
 
 
 def _cooler_than_rich(engine: Engine, heat: Array) -> Mask:
-    """Enriching a lean mixture cools the exhaust too, but only to what it read on take-off."""
+    """Mark where the exhaust is cooler than a richer mixture could explain.
+
+    Enriching a lean mixture cools the exhaust too, but only to its take-off temperature.
+    """
     sampled = engine.sampled
     rich = typical(engine.exhaust[[sampled.index(at_s + 10) for at_s, _ in sampled.lift_offs]])
     return (heat < 0.75) | (engine.exhaust < 0.88 * rich)
@@ -181,7 +190,7 @@ def _recovery(engine: Engine, began: int, fallen: int, *more: Array) -> int:
 
 
 def _under_its_lever(engine: Engine) -> Iterator[PowerLoss]:
-    """Yield falls with the lever left where it was."""
+    """Yield the losses in which power falls although the power lever has not moved."""
     lever, aloft = engine.lever, engine.sampled.airborne
     flown = lever[aloft & np.isfinite(lever)]
     # Some autothrottles leave the lever in a detent from the climb to the flare.
@@ -200,7 +209,10 @@ def _under_its_lever(engine: Engine) -> Iterator[PowerLoss]:
 
 
 def _parted(engine: Engine, others: list[Engine]) -> Iterator[PowerLoss]:
-    """Yield the spells in which it gives far less than the others, from the take-off run on."""
+    """Yield the losses in which an engine gives far less power than the other engines.
+
+    The search starts with the take-off run.
+    """
     if not others:
         return
     sampled = engine.sampled

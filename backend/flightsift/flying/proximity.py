@@ -1,6 +1,7 @@
-"""Close passes between two flights, and the cells of time and space by which to find the pairs.
+"""Find close passes between two flights.
 
-Two flights that came within SEARCHED_FT of each other always share a cell.
+Candidate pairs are found through cells of time and space: two flights that came within SEARCHED_FT
+of each other always share a cell.
 """
 
 from collections.abc import Hashable
@@ -18,22 +19,24 @@ from flightsift.segmentation.airports import earth_points
 from flightsift.segmentation.track import ALTITUDES
 
 SEARCHED_FT = 1500.0
-# Aircraft that stay that near for this long are flying together.
+# Aircraft that stay within SEARCHED_FT for this long are flying in formation.
 FORMATION_S = 180
 PARAMETERS = ("latitude", "longitude", *ALTITUDES, "height_terrain", "on_ground")
 _SLOT_S, _CELL_M = 300, 10_000
 # Each of a cell's three coordinates fits this many bits, and the slot's number the rest of 63.
 _BITS = 11
 _NEW_PASS_S = 30
-# Closer for more than this share of the time, two recordings are of one aircraft or a formation.
+# Two recordings that are close for more than this share of the time are of one aircraft or a
+# formation.
 _TOGETHER = 0.5
 
 
 @dataclass(frozen=True)
 class Pass:
-    """The closest moment of one encounter, in seconds into this flight's recording.
+    """The closest moment of a close pass, in seconds into this flight's recording.
 
-    They were within SEARCHED_FT from `start_s` to `end_s`. `other` identifies the other flight.
+    The aircraft were within SEARCHED_FT from `start_s` to `end_s`. `other` identifies the other
+    flight.
     """
 
     at_s: float
@@ -45,7 +48,7 @@ class Pass:
 
 
 def can_be_placed(recording: Recording) -> bool:
-    """Whether it has a date and time, a position and an altitude."""
+    """Whether a recording has a date and time, a position and an altitude."""
     where = recording.get("latitude") and recording.get("longitude") and recording.get(*ALTITUDES)
     return bool(recording.start and where)
 
@@ -58,7 +61,10 @@ class Path:
     epoch_s: float
 
     def points(self, times: Array) -> Array:
-        """Return metres from the Earth's centre at sea level, NaN if unknown or on the ground."""
+        """Convert Unix times to the flight's Earth-centred x, y and z in metres, at sea level.
+
+        A row is NaN where the position is unknown or the aircraft is on the ground.
+        """
         sampled, own = self.sampled, times - self.epoch_s
         north, east = (sampled.recording.get(name) for name in ("latitude", "longitude"))
         assert north and east
@@ -66,7 +72,8 @@ class Path:
         return np.where(aloft[:, None], earth_points(north.at(own), east.at(own)), np.nan)
 
     def cells(self) -> set[int]:
-        # Every second, with a margin for the way between two of them.
+        """Return the numbers of the cells, 5 min by 10 km, that the flight passes in or near."""
+        # Sample once a second, with a margin for the distance flown between samples.
         times = self.epoch_s + self.sampled.times[::RATE_HZ]
         points = self.points(times)
         placed, reach_m = np.isfinite(points[:, 0]), SEARCHED_FT / FEET_PER_METRE / 2 + 300
@@ -92,13 +99,17 @@ class Path:
 
 
 def path_of(recording: Recording, flight: Flight) -> Path | None:
+    """Return a flight's path, or None if the recording lacks a date, position or altitude."""
     if not (recording.start and can_be_placed(recording)):
         return None
     return Path(ResampledFlight(recording, flight), recording.start.timestamp())
 
 
 def _heights_apart(one: Path, two: Path, times: Array) -> Array:
-    """Like is compared with like where both have it, since kinds of altitude differ by 100 ft."""
+    """Return the vertical distance between two flights at each time.
+
+    The same kind of altitude is used for both if possible, since kinds differ by 100 ft.
+    """
     pairs = [
         (one.sampled.recording.get(name), two.sampled.recording.get(name)) for name in ALTITUDES
     ]
@@ -108,7 +119,7 @@ def _heights_apart(one: Path, two: Path, times: Array) -> Array:
 
 
 def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
-    """Return each close pass as the first flight saw it, and as the second did."""
+    """Find the close passes between two flights, each as a pair: one `Pass` for either flight."""
     first = max(path.epoch_s + path.sampled.flight.start_s for path in (one, two))
     last = min(path.epoch_s + path.sampled.flight.end_s for path in (one, two))
     times = np.arange(first, last, 1 / RATE_HZ)

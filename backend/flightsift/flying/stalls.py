@@ -17,19 +17,22 @@ _SPIN_DEG_PER_S, _SPIN_DEG = 35, 180
 
 
 def stall_speed(sampled: ResampledFlight) -> Array:
-    """Return the speed at which the wing would stall under its present load."""
+    """Return the speed at which the wing would stall under the load factor of each sample."""
     return sampled.stall_kt * np.sqrt(np.maximum(uniform_filter1d(sampled.load, RATE_HZ + 1), 1))
 
 
 def warning(sampled: ResampledFlight) -> Mask | None:
-    """Return where the stall warning sounds. None if it is absent, or on for most of the flight."""
+    """Return a mask of the samples in which the stall warning sounds.
+
+    The result is None if the warning is not recorded, or is on too often to be believed.
+    """
     switch = sampled["stall_warning"]
     sounding = switch > 0.5
     return sounding if known(switch) and sounding.mean() < 0.4 else None
 
 
 def unfounded_warning(sampled: ResampledFlight) -> Mask:
-    """Return where the wing is plainly far from a stall, so that a warning would be false."""
+    """Return a mask of the samples so far from a stall that a stall warning would be false."""
     fast = sampled.speed > 1.5 * stall_speed(sampled)
     return fast & (sampled.estimated_angle < 5) & ~(sampled["angle_of_attack"] > 8)
 
@@ -41,13 +44,17 @@ def _in_the_flare(sampled: ResampledFlight) -> Mask:
 
 
 def can_show_stalls(sampled: ResampledFlight) -> bool:
+    """Whether a flight has a stall warning, or a measured or estimated angle of attack."""
     by_estimate = known(sampled.estimated_angle + sampled.stall_kt)
     shown = by_estimate or warning(sampled) is not None or known(sampled["angle_of_attack"])
     return shown and bool(sampled.airborne.any())
 
 
 def find_stalls(sampled: ResampledFlight) -> list[IndexRange]:
-    """A stall begins with a sign that lasts 2 s, and takes in the briefer ones that follow."""
+    """Find the sample range of each stall in a flight.
+
+    A stall begins with a sign that lasts 2 s, and includes the briefer signs that follow.
+    """
     slow = sampled.speed < _NEAR_STALL_SPEED * stall_speed(sampled)
     # Near the ground, a few feet of error in the altitude would pass for a stall.
     signs = (sampled.estimated_angle >= _STALL_DEG) & slow & (sampled.clearance > _FLARE_FT)
@@ -64,7 +71,10 @@ def find_stalls(sampled: ResampledFlight) -> list[IndexRange]:
 
 
 def find_spins(sampled: ResampledFlight, stalls: list[IndexRange]) -> list[IndexRange]:
-    """A spin turns at least half a circle, fast and nose down, straight out of a stall."""
+    """Find the sample range of each spin that develops from one of the `stalls`.
+
+    A spin turns at least half a circle, fast and nose down.
+    """
     stalled = sampled.mask(stalls, margin_s=4)
     falling = np.fmin(sampled.climb, shifted(sampled.climb, 2)) < -1000
     return [

@@ -1,4 +1,4 @@
-"""A flight's take-offs, each as a window to compare."""
+"""Cut out each take-off of a flight as a window, for comparison with other take-offs."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,10 @@ class Climb:
 
 
 def climbs(recording: Recording, flight: Flight) -> list[Climb]:
-    """Those whose first 75 s were recorded. A later one is from where the flight last landed."""
+    """Return the take-offs of a flight whose first 75 s were recorded, each with its window.
+
+    A later take-off is from the airport of the approach before it.
+    """
     found = []
     rolls = (phase for phase in flight.phases if phase.name == "takeoff")
     for number, roll in enumerate(rolls, start=1):

@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class ReportedWind:
-    """The airport's wind at one lift-off or touchdown. It blows from a true direction."""
+    """The airport's wind at one lift-off or touchdown. `from_deg` is a true direction."""
 
     at_s: float
     from_deg: float

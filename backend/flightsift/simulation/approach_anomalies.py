@@ -1,6 +1,7 @@
 """Anomalies to plant in an approach's window, each with its effect on the related parameters.
 
-A small one is about what a limit of low severity would catch, and a large one a limit of high.
+A small anomaly would about reach an event limit of low severity, and a large anomaly a limit of
+high severity.
 """
 
 import re
@@ -14,13 +15,14 @@ from flightsift.recording.units import FEET_PER_MIN_PER_KT
 
 SIZES = ("small", "medium", "large")
 _ALTITUDES = "height|altitude_.*|radio_height|height_terrain"
-# A change of path builds up over so many seconds, if it can before the final begins.
+# The shortest and longest time over which a change of path builds up, and the time by which it
+# should be complete.
 _BUILDING_S, _FINAL_S = (30, 90), -65
 Curve = Callable[[Array], Array]
 
 
 def _spell(start_s: float, end_s: float, ramp_s: float) -> Curve:
-    """One from start to end, and nothing from a ramp before to a ramp after."""
+    """Return a curve that is 1 from `start_s` to `end_s`, and eases to 0 over `ramp_s` outside."""
     edges = [start_s - ramp_s, start_s, end_s, end_s + ramp_s]
     return lambda t: 0.5 - 0.5 * np.cos(np.pi * np.interp(t, edges, [0, 1, 1, 0]))
 
@@ -29,7 +31,7 @@ _THROUGHOUT = _spell(-999, 999, 1)
 
 
 class _Planter:
-    """`at` is a moment on final, which differs from one planting to the next."""
+    """Changes a window's parameters consistently. `at` is a random moment on final."""
 
     def __init__(self, window: Recording, rng: np.random.Generator, since_s: float) -> None:
         built_s = since_s + np.clip(_FINAL_S - since_s, *_BUILDING_S)
@@ -38,20 +40,26 @@ class _Planter:
         self.has, self.at, self.rng = window.get, float(rng.uniform(-45, -20)), rng
 
     def value(self, name: str, times: Array, otherwise: float) -> Array:
+        """Return a parameter's values at `times`, with `otherwise` where any is missing."""
         found = self.has(name)
         return np.nan_to_num(found.at(times), nan=otherwise) if found else times * 0 + otherwise
 
     def change(self, names: str, new: Callable[[Parameter], Array]) -> None:
+        """Replace the values of each parameter whose name matches the pattern `names`."""
         for place, p in enumerate(self.parameters):
             if p.name and re.fullmatch(names, p.name):
                 self.parameters[place] = replace(p, values=new(p))
                 self.changed.add(p.name)
 
     def add(self, names: str, size: float, curve: Curve) -> None:
+        """Add `size` times a curve to each parameter whose name matches the pattern `names`."""
         self.change(names, lambda p: p.values + size * curve(p.times))
 
     def speed(self, knots: float, curve: Curve) -> None:
-        """Lift stays the same, so the angle of attack changes with the square of the speed."""
+        """Add `knots` times a curve to the speeds, and adjust pitch and angle of attack.
+
+        Lift stays the same, so the angle of attack falls with the square of the speed.
+        """
 
         def attack(t: Array) -> Array:
             flown = np.maximum(self.value("airspeed", t, 70), 45)
@@ -61,6 +69,8 @@ class _Planter:
         self.add("pitch|angle_of_attack", 1, attack)
 
     def path(self, wanted: Curve) -> None:
+        """Raise the flight path by `wanted` feet, and adjust climb rate, pitch and load."""
+
         def feet(t: Array) -> Array:
             return wanted(t) * self.begun(t)
 
@@ -77,7 +87,7 @@ class _Planter:
         self.add("normal_acceleration", 1 / 60 / 32.2, lambda t: climb(t + 0.5) - climb(t - 0.5))
 
     def power(self, share: float, curve: Curve) -> None:
-        """A share of the way from what was set to full power."""
+        """Raise the engines' power by a share of the way from its setting to full power."""
         full = {"rpm_.": 2500, "fuel_flow_.": 14, "n1_.": 95, "power_lever_.": 80}
         for names, most in (full | {"fuel_mass_flow_.": 2700}).items():
             self.change(
@@ -130,7 +140,7 @@ def _dragged(p: _Planter, share: float) -> None:
 
 
 def _flap(p: _Planter, share: float) -> None:
-    """Where flap is not recorded, it shows only as a higher nose and speed."""
+    """Plant too little flap. If flap is not recorded, only a higher nose and speed show."""
 
     def curve(t: Array) -> Array:
         return _spell(-999, -12, 6)(t) * p.begun(t)
@@ -150,7 +160,7 @@ def _oil(p: _Planter, psi: float) -> None:
 
 
 def _exhaust(p: _Planter, degrees: float) -> None:
-    """A cylinder that runs cold, or a turbine that runs hot."""
+    """Plant a cylinder that runs cold, or a turbine that runs hot."""
     cylinder = p.rng.integers(1, 5)
     p.add(f"egt_1_{cylinder}", -degrees, _THROUGHOUT)
     p.add(f"cht_1_{cylinder}", -degrees / 6, _THROUGHOUT)
@@ -159,7 +169,10 @@ def _exhaust(p: _Planter, degrees: float) -> None:
 
 @dataclass(frozen=True)
 class Kind:
-    """It can be planted where `needs` is recorded. One that is `held_out` is never tuned on."""
+    """A kind of anomaly, which can be planted where the parameter `needs` is recorded.
+
+    A `held_out` kind is never used to tune a detector.
+    """
 
     apply: Callable[[_Planter, float], None]
     sizes: tuple[float, float, float]
@@ -220,7 +233,7 @@ KINDS = {
 def plant(
     window: Recording, kind: str, size: str, rng: np.random.Generator, since_s: float = -999.0
 ) -> tuple[Recording, set[str]]:
-    """A copy with the anomaly, and the catalogue names of the parameters that it changed.
+    """Return a copy of a window with an anomaly planted, and the names of the changed parameters.
 
     A change of path or of flap builds up from `since_s`, so that an earlier circuit is left alone.
     """

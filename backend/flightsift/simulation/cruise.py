@@ -14,13 +14,16 @@ _MANOEUVRE_EVERY_S = 300
 
 
 def random_patch(rng: np.random.Generator, start_s: float, precursor: bool = True) -> Patch:
-    """Moderate to severe, after a precursor that stays under a light encounter's loads."""
+    """Draw a patch of moderate to severe turbulence that begins at `start_s`.
+
+    Any precursor stays below the loads of a light encounter.
+    """
     size = rng.uniform(20, 50), rng.uniform(4, 8), rng.uniform(70, 150), rng.uniform(0.6, 1.4)
     return Patch(start_s, *size) if precursor else Patch(start_s, *size[:2])
 
 
 def _manoeuvres(rng: np.random.Generator, times: Array, low: float, high: float) -> Array:
-    """Now and then, a value of either sign held for up to a minute and a half."""
+    """Return a signal that is mostly 0, but at times holds a random value for up to 90 s."""
     held = np.zeros(len(times))
     for _ in range(rng.poisson((times[-1] + 90) / _MANOEUVRE_EVERY_S)):
         start = rng.uniform(-90, times[-1])
@@ -30,7 +33,10 @@ def _manoeuvres(rng: np.random.Generator, times: Array, low: float, high: float)
 
 
 def cruise(seed: int, duration_s: float = 300, patch: Patch | None = None) -> Recording:
-    """With turns, level changes and everyday chop, which are the same with and without `patch`."""
+    """Simulate a recording of cruise, with turns, level changes and everyday chop.
+
+    `patch` adds turbulence, and leaves the rest of the flight the same.
+    """
     rng = np.random.default_rng(seed)
     times = np.arange(0, duration_s + 1e-9, 1 / _RATE_HZ)
     speed_ms = rng.uniform(200, 240)

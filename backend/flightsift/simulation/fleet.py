@@ -41,7 +41,7 @@ _SIGNAL_FAULTS |= {
     number: SignalFault("OIT_2", "bias", 0, 86400, 0.6 * (number - _DECAY_FLIGHTS.start + 1))
     for number in _DECAY_FLIGHTS
 }
-# Three patches give notice of themselves, and one does not.
+# Three patches of turbulence have a precursor, and one does not.
 _ROUGH_AIR = {
     12: Patch(520, 40, 11, 110, 1.4),
     78: Patch(470, 35, 6, 90, 1.3),
@@ -53,9 +53,9 @@ _FLAMEOUT_S = {36: 330.0}
 
 
 def preview(size: int) -> list[int]:
-    """The numbers of a few flights that show most of what is planted, with the gravest last.
+    """Choose the numbers of `size` demo flights that show most planted faults, the gravest last.
 
-    Ordinary ones from every tail and week fill it up, to serve as peers.
+    Any places left go to ordinary flights from every tail and week, which serve as peers.
     """
     planted = [*_ROUGH_AIR, *_SENSOR_FAULTS, *_LATE_ROTATION_KT, *_ANOMALIES, *_FLAMEOUT_S]
     planted = list(dict.fromkeys(planted))[-size:]
@@ -70,7 +70,7 @@ def _runway(airport: str, rng: np.random.Generator) -> Runway:
 
 
 def demo_plan(number: int, seed: int = 0) -> FlightPlan:
-    """The plan of one of the demo fleet's flights, numbered from 0 to FLIGHTS - 1."""
+    """Return the plan of one of the demo fleet's flights, numbered from 0 to FLIGHTS - 1."""
     legs = [(tail, leg, count) for tail, count in _FLIGHTS_BY_TAIL.items() for leg in range(count)]
     tail, leg, count = legs[number]
     rng = np.random.default_rng([seed, number])

@@ -1,4 +1,4 @@
-"""Series with a known graph of causes, as in section 5.2 of the DAVAC paper."""
+"""Time series with a known causal graph, as in section 5.2 of He and others (2021)."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,10 @@ _WARM_UP = 50
 
 @dataclass(frozen=True)
 class Graph:
-    """Matrices are indexed [cause, effect]. Every pair has a weight and a lag, used or not."""
+    """A causal graph, as matrices indexed [cause, effect].
+
+    Every pair of variables has a weight and a lag, even without an edge.
+    """
 
     masters: int
     allowed: Mask
@@ -23,7 +26,10 @@ class Graph:
 
 
 def random_graph(layers: tuple[int, int, int], rng: np.random.Generator) -> Graph:
-    """Edges run from each layer to the next, and within the second."""
+    """Draw a sparse causal graph with three layers of variables, of the sizes in `layers`.
+
+    Edges run from each layer to the next, and within the second layer.
+    """
     layer = np.repeat([0, 1, 2], layers)
     cause, effect = layer[:, None], layer[None, :]
     allowed = (effect == cause + 1) | ((cause == 1) & (effect == 1))
@@ -39,6 +45,7 @@ def random_graph(layers: tuple[int, int, int], rng: np.random.Generator) -> Grap
 
 
 def with_extra_edges(graph: Graph, share: float, rng: np.random.Generator) -> Graph:
+    """Return a copy of a graph with random new edges, as many as `share` of the existing edges."""
     free = np.flatnonzero(graph.allowed & ~graph.edges)
     edges = graph.edges.copy()
     edges.flat[rng.choice(free, round(share * edges.sum()), replace=False)] = True
@@ -46,7 +53,7 @@ def with_extra_edges(graph: Graph, share: float, rng: np.random.Generator) -> Gr
 
 
 def series(graph: Graph, steps: int, rng: np.random.Generator) -> Array:
-    """Values shaped [step, variable]."""
+    """Simulate the time series that a causal graph generates, indexed [step, variable]."""
     x = rng.standard_normal((steps + _WARM_UP, len(graph.edges)))
     causes, effects = np.nonzero(graph.edges)
     weights, lags = graph.weights[causes, effects], graph.lags[causes, effects]

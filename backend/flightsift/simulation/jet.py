@@ -47,6 +47,7 @@ class Jet:
         self.pitch = self.attack + np.degrees(self.climb_ms / self.speed_ms) + self._gust(0.1, 4)
 
     def channels(self) -> dict[str, Channel]:
+        """Return the jet's motion, navigation, control, engine and clock channels, by name."""
         channels = self._motion() | self._navigation() | self._controls() | self._engines()
         for name, change in self._rough_air().items():
             values = channels[name].values
@@ -146,7 +147,7 @@ class Jet:
         }
 
     def _thrust(self) -> Array:
-        """The thrust that balances drag, climb and acceleration, as a share of the weight."""
+        """Return the thrust that balances drag, climb and acceleration, as a share of weight."""
         path = self.path
         pressure = (path.airspeed_kt / 200) ** 2
         drag = pressure * (0.032 + 0.13 * path.flap**2 + 0.04 * path.gear)

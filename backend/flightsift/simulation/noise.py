@@ -7,7 +7,7 @@ from flightsift.recording import Array
 
 
 def wander(rng: np.random.Generator, count: int, scale: float) -> Array:
-    """Smooth noise of unit variance that changes over about `scale` samples."""
+    """Return `count` samples of smooth, unit-variance noise that changes over `scale` samples."""
     stride = max(scale / 2, 1.0)
     knots = gaussian_filter1d(rng.standard_normal(int(count / stride) + 8), 1.0, mode="wrap")
     coarse = np.interp(np.arange(count) / stride, np.arange(len(knots)), knots / 0.53)
@@ -15,7 +15,7 @@ def wander(rng: np.random.Generator, count: int, scale: float) -> Array:
 
 
 def smooth(values: Array, sigma: float) -> Array:
-    """A Gaussian blur by way of running sums, so that its cost does not grow with `sigma`."""
+    """Apply an approximate Gaussian blur. Running sums keep the cost independent of `sigma`."""
     for _ in range(3):
         values = uniform_filter1d(values, 2 * int(sigma) + 1, mode="nearest")
     return values

@@ -1,4 +1,4 @@
-"""What a simulated flight is to be: the ground truth that tests and benchmarks compare with."""
+"""The plan of a simulated flight: the ground truth that tests and benchmarks compare with."""
 
 from dataclasses import dataclass
 from datetime import datetime

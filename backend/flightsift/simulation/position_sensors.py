@@ -17,7 +17,10 @@ _ILS_RANGE_M = 33_000
 
 
 def terrain_ft(plan: FlightPlan, along_m: Array) -> Array:
-    """Hills, and one bluff, that are the same on every approach to a runway."""
+    """Return the terrain's height above the arrival runway, at distances along the approach.
+
+    The hills and the one bluff are the same on every approach to that runway.
+    """
     rng = np.random.default_rng(
         zlib.crc32(f"{plan.destination} {plan.arrival_runway.name}".encode())
     )
@@ -31,11 +34,13 @@ def terrain_ft(plan: FlightPlan, along_m: Array) -> Array:
 def position_channels(
     plan: FlightPlan, path: Trajectory, rng: np.random.Generator
 ) -> dict[str, Channel]:
+    """Simulate the GPS, inertial, radio altimeter and ILS channels along a trajectory."""
+
     def noise(size: float, period_s: float) -> Array:
         return size * wander(rng, len(path.times), period_s * RATE_HZ)
 
     def inertial_error(speed: float) -> Array:
-        """A slowly changing speed error, summed. The system is aligned at the gate."""
+        """Integrate a slowly changing speed error, from zero at the gate."""
         return np.cumsum(rng.normal(0, speed) + noise(speed, 600)) / RATE_HZ
 
     runway = plan.arrival_runway

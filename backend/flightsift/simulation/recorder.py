@@ -25,7 +25,10 @@ class SimulatedFlight:
 
 
 def simulate(plan: FlightPlan) -> SimulatedFlight:
-    """Fly a plan. The same plan always gives the same samples."""
+    """Fly a plan, and return the recorder's file with the true trajectory.
+
+    The same plan always gives the same samples.
+    """
     rng = np.random.default_rng(plan.seed)
     path = fly(plan, rng)
     variables: dict[str, Any] = {SIMULATED_MARK: "Written by Flightsift's simulator"}

@@ -16,11 +16,12 @@ class Pose:
     direction: float
 
     def ahead(self, distance_m: float) -> "Pose":
+        """Return the pose `distance_m` straight ahead, or behind if the distance is negative."""
         return Pose(self.position + distance_m * np.exp(1j * self.direction), self.direction)
 
 
 def join(start: Pose, end: Pose, radius_m: float, step_m: float = 25.0) -> np.ndarray:
-    """Points along the shortest turn, straight and turn from one pose to another."""
+    """Return points along the shortest turn-straight-turn path from one pose to another."""
     best: np.ndarray | None = None
     for first, second in product((1, -1), repeat=2):  # 1 turns left
         a = start.position + first * 1j * radius_m * np.exp(1j * start.direction)
@@ -39,7 +40,7 @@ def join(start: Pose, end: Pose, radius_m: float, step_m: float = 25.0) -> np.nd
 
 
 def lengths(points: np.ndarray) -> Array:
-    """The distance along a track to each of its points."""
+    """Return the distance along a ground track to each of its points."""
     return np.concatenate([[0.0], np.cumsum(np.abs(np.diff(points)))])
 
 

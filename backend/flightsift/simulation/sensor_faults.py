@@ -1,4 +1,4 @@
-"""Plant the five sensor faults of the NADCA paper in a landing, simulated or real."""
+"""Plant the five sensor faults of Mur and others (2022) in a landing, simulated or real."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -20,12 +20,12 @@ class FaultKind(StrEnum):
 
 @dataclass(frozen=True)
 class SensorFault:
-    """A fault that starts `before_s` before touchdown.
+    """A sensor fault that starts `before_s` before touchdown.
 
-    `sensor` is "position", "position_inertial", "dead_reckoning" or a catalogue name, and `axis`
-    is "along", "across" or "height". `size` is in metres or feet in the runway frame, or those a
-    second for a speed. It is the bias, the noise's standard deviation, the end of the drift, or
-    the scale factor's error half-way. A noisy bias has noise of a quarter of its size.
+    `sensor` is "position", "position_inertial", "dead_reckoning" or a catalogue name, and `axis` is
+    "along", "across" or "height". `size` is in metres or feet in the runway frame, per second for a
+    speed. The size is the bias, the noise's standard deviation, the drift's final value, or the
+    scale factor's error half-way. A noisy bias has noise of a quarter of its size.
     """
 
     sensor: str
@@ -39,7 +39,7 @@ class SensorFault:
 def plant(
     recording: Recording, approach: Approach, fault: SensorFault, rng: np.random.Generator
 ) -> Recording:
-    """A copy of the recording with the fault in the parameters as they were recorded."""
+    """Return a copy of a recording with a sensor fault added to the recorded parameters."""
     start_s = approach.touchdown_s - fault.before_s
 
     def need(name: str) -> Parameter:
@@ -51,7 +51,7 @@ def plant(
         return slice(*parameter.times.searchsorted([start_s, start_s + fault.duration_s]))
 
     def error(parameter: Parameter, true: Array) -> Array:
-        """The error of each sample in the fault, given the true values in the frame."""
+        """Return the error of each faulty sample, given the true values in the runway frame."""
         times = parameter.times[during(parameter)]
         if fault.kind is FaultKind.SCALE_FACTOR:
             return fault.size * true / np.nanmedian(true)

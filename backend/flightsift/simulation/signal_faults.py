@@ -12,10 +12,11 @@ _SPIKE_SHARE = 0.03
 
 @dataclass(frozen=True)
 class SignalFault:
-    """`size` is in the parameter's unit: a drift reaches it at `end_s`, and stuck ignores it.
+    """A bias, drift, stuck value or spike in one parameter.
 
-    `key` is the catalogue's name or the file's. A spike lasts 3% of the stretch, in its middle.
-    With `within`, the fault takes no sample out of that range.
+    `key` is the parameter's name in the catalogue or in the file. `size` is in the parameter's
+    unit: a drift reaches that size at `end_s`, and a stuck value ignores it. A spike fills the
+    middle 3% of the stretch. The fault takes no sample out of the range `within`.
     """
 
     key: str
@@ -36,6 +37,7 @@ class SignalFault:
         return middle - half, middle + half
 
     def applied(self, times: Array, values: Array) -> Array:
+        """Return a parameter's values with this fault added."""
         during = (times >= self.span_s[0]) & (times <= self.span_s[1]) & np.isfinite(values)
         if self.kind == "stuck":
             return np.where(during, values[during][0], values)
@@ -45,6 +47,7 @@ class SignalFault:
 
 
 def plant(recording: Recording, fault: SignalFault) -> Recording:
+    """Return a copy of a recording with a fault added to the parameter that the fault names."""
     if all(fault.key not in (p.key, p.source) for p in recording.parameters):
         raise ValueError(f"the recording has no {fault.key}")
     parameters = [

@@ -57,7 +57,7 @@ def _pose(chart: Proj, runway: Runway, along_m: float) -> Pose:
 
 
 def _track(plan: FlightPlan, chart: Proj, aim_m: float) -> tuple[np.ndarray, float | None]:
-    """The points flown over, and the distance along them at which a go-around starts."""
+    """Return the points of the ground track, and the distance at which any go-around starts."""
     brakes_off = _pose(chart, plan.departure_runway, _TAXI_M)
     touchdown = _pose(chart, plan.arrival_runway, aim_m)
     final = touchdown.ahead(-10 * _NM)
@@ -82,6 +82,7 @@ class _Crew:
         self.early_nm = rng.normal(0, 0.6) - (3.6 if anomaly is Anomaly.LATE_CONFIGURATION else 0)
 
     def height_ft(self, to_go: Array) -> Array:
+        """Return the height above the runway at each distance to touchdown."""
         flare_nm = 0.1
         flare = np.where(to_go < flare_nm, to_go**2 / (2 * flare_nm), to_go - flare_nm / 2)
         height = GLIDE_FT_PER_NM * np.maximum(flare * (to_go > 0), 0)
@@ -90,6 +91,7 @@ class _Crew:
         return height
 
     def airspeed_kt(self, to_go: Array) -> Array:
+        """Return the airspeed at each distance to touchdown."""
         marks = [0, 0.25, *(np.array([4.6, 7, 11, 18, 30]) + self.early_nm)]
         target = self.approach_kt
         speed = np.interp(to_go, marks, [target - 7, target, target + 2, 150, 185, 220, 270])
@@ -97,14 +99,17 @@ class _Crew:
         return speed + extra * np.interp(to_go, [0, 0.5, 8, 14], [0.7, 1, 1, 0])
 
     def flap(self, to_go: Array) -> Array:
+        """Return the flap position, from 0 (up) to 1 (down), at each distance to touchdown."""
         stages = np.array([5, 5.3, 7, 7.3, 11, 11.8]) + self.early_nm
         return np.interp(to_go, stages, [1, 0.8, 0.8, 0.65, 0.65, 0])
 
     def gear(self, to_go: Array) -> Array:
+        """Return the gear position, from 0 (up) to 1 (down), at each distance to touchdown."""
         return np.interp(to_go, np.array([6.2, 6.5]) + self.early_nm * 1.2, [1, 0])
 
 
 def fly(plan: FlightPlan, rng: np.random.Generator) -> Trajectory:
+    """Compute the true position, speed and configuration of a planned flight, gate to gate."""
     runway = plan.arrival_runway
     chart = Proj(proj="aeqd", lat_0=runway.latitude, lon_0=runway.longitude, ellps="WGS84")
     aim_m = runway.displaced_m + AIM_POINT_M + 90 + rng.normal(0, 25)
@@ -179,7 +184,7 @@ def _smooth_line(values: Array, margin: int = 80) -> Array:
 
 
 def _with_go_around(descent: list[Array], crew: _Crew, past_nm: Array) -> list[Array]:
-    """Height, airspeed, flap and gear for a first approach, a missed approach, and `descent`."""
+    """Put an approach and go-around before `descent`: its height, airspeed, flap and gear."""
     to_go = _GO_AROUND_NM - np.minimum(past_nm, 0)
     missed = [
         crew.height_ft(to_go) + np.interp(past_nm, [0, 0.2, 4], [0, 20, 2800]),
@@ -195,7 +200,7 @@ def _with_go_around(descent: list[Array], crew: _Crew, past_nm: Array) -> list[A
 
 
 def _on_the_ground(s: Array, speed: Array, lift_off_m: float, touchdown_m: float) -> Array:
-    """Ground speed with the taxi, and steady acceleration and braking, at either end."""
+    """Add the taxi, the take-off roll and the landing roll to a profile of ground speed."""
     lift_off, touchdown = np.interp([lift_off_m, touchdown_m], s, speed**2)
     taxi = 14.0**2
     before = np.interp(s, [0, 60, _TAXI_M, lift_off_m], [9, taxi, taxi, lift_off])

@@ -1,4 +1,4 @@
-"""Dryden gusts (MIL-F-8785C), and how a jet on autopilot answers them."""
+"""Dryden gusts (MIL-F-8785C), and the response of a jet on autopilot."""
 
 from dataclasses import dataclass
 
@@ -16,9 +16,9 @@ _SETTLING_S = 30
 
 @dataclass(frozen=True)
 class Patch:
-    """Rough air that starts abruptly. Sizes are the gusts' RMS in m/s.
+    """A patch of turbulence that starts abruptly. Sizes are the gusts' RMS in m/s.
 
-    Its precursor is an invention: weaker gusts and eddies of temperature that grow over
+    The precursor is invented, not measured: weaker gusts and eddies of temperature that grow over
     `precursor_s`, up to `precursor_ms`.
     """
 
@@ -29,6 +29,7 @@ class Patch:
     precursor_ms: float = 0.0
 
     def intensity(self, times: Array) -> Array:
+        """Return the gusts' RMS speed in m/s at each time."""
         since = times - self.start_s
         rising = self.precursor_ms * np.clip(1 + since / max(self.precursor_s, 1e-9), 0, 1)
         fading = np.interp(since - self.duration_s, [0, 15], [self.gust_ms, 0])
@@ -37,7 +38,7 @@ class Patch:
 
 @dataclass(frozen=True)
 class Response:
-    """Changes from still air. Angles are in degrees."""
+    """An aircraft's response to gusts, as changes from still air. Angles are in degrees."""
 
     load_g: Array
     sideways_g: Array
@@ -53,7 +54,7 @@ class Response:
 def dryden(
     rng: np.random.Generator, count: int, rate_hz: float, speed_ms: float, along: bool = False
 ) -> Array:
-    """Gusts of unit RMS, along the flight path or at right angles to it."""
+    """Draw `count` samples of Dryden gusts of unit RMS, along or across the flight path."""
     lag, settling = _SCALE_LENGTH_M / speed_ms, int(_SETTLING_S * rate_hz)
     if along:
         top, bottom = [np.sqrt(2 * lag)], [lag, 1]
@@ -66,7 +67,10 @@ def dryden(
 def respond(
     rng: np.random.Generator, intensity_ms: Array, rate_hz: float, speed_ms: float
 ) -> Response:
-    """Every filter is causal, so nothing shows before the air that causes it."""
+    """Simulate a jet's response to random gusts whose RMS speed is `intensity_ms`.
+
+    Every filter is causal, so no response shows before the gust that causes it.
+    """
 
     def gust(along: bool = False) -> Array:
         return intensity_ms * dryden(rng, len(intensity_ms), rate_hz, speed_ms, along)
