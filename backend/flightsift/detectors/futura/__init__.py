@@ -19,9 +19,10 @@ Scorer = Literal["forest", "svm", "speed"]
 
 @dataclass(frozen=True)
 class Design:
-    """`relative` is how far a window is measured against the air before it: 0 not, 1 wholly.
+    """The options of the method that a baseline is trained with.
 
-    With `most_inputs`, only so many parameters are scored: those that rank first by arc length.
+    `relative` is how far a window is scaled by the roughness before it, from 0 (not at all) to 1
+    (fully). With `most_inputs`, only that many parameters are scored: the first by arc length.
     """
 
     feature: Feature = "velocity"
@@ -52,4 +53,7 @@ DETECTOR = Detector(
 
 
 class NotWatchableError(ValueError):
-    """Why there is no risk or no baseline, worded to follow a colon."""
+    """A flight cannot be checked, or a baseline trained.
+
+    The message is worded to follow a colon.
+    """

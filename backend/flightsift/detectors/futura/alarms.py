@@ -17,9 +17,10 @@ _ROUGH_AFTER_S = 90
 
 @dataclass
 class Alarm:
-    """A warning, from its first to its last second over the threshold.
+    """A turbulence warning, from its first to its last second over the threshold.
 
-    `drivers` are catalogue names with their share of the ranking by arc length, largest first.
+    `drivers` are the catalogue names of the parameters that contribute most to the arc length, each
+    with its share, largest first.
     """
 
     start_s: float
@@ -28,10 +29,14 @@ class Alarm:
     drivers: list[tuple[str, float]]
 
     def leads_to(self, encounter: Encounter) -> bool:
+        """Whether an encounter began while this warning stood."""
         return self.start_s <= encounter.start_s <= self.end_s + STANDS_S
 
     def is_false(self, encounters: Sequence[Encounter]) -> bool:
-        """One that comes during an encounter, or in its wake, is late but not false."""
+        """Whether this warning is a false alarm, with no encounter to justify it.
+
+        A warning that comes during an encounter, or just after, is late but not false.
+        """
         return not any(
             self.leads_to(e) or e.start_s <= self.start_s <= e.end_s + _ROUGH_AFTER_S
             for e in encounters
@@ -41,10 +46,10 @@ class Alarm:
 def lead_s(
     encounter: Encounter, alarms: Sequence[Alarm], encounters: Sequence[Encounter] = ()
 ) -> float | None:
-    """How long before an encounter the warning came that still stood, if that was in time.
+    """Return the seconds of warning before an encounter, or None if no warning came in time.
 
-    It must have come from calm air: one that began before the wake of any earlier of the flight's
-    `encounters` had passed foretold nothing.
+    The warning must have begun in calm air. A warning that began during or just after an earlier
+    one of the flight's `encounters` predicted nothing.
     """
     earlier = [each.end_s for each in encounters if each.start_s < encounter.start_s]
     calm_from_s = max(earlier, default=-np.inf) + _ROUGH_AFTER_S
@@ -54,14 +59,16 @@ def lead_s(
 
 
 def rough(encounters: Sequence[Encounter]) -> list[tuple[float, float]]:
-    """The stretches around encounters that do not count as calm."""
+    """Return the (start, end) stretches around encounters, which do not count as calm air."""
     return [(e.start_s - _ROUGH_BEFORE_S, e.end_s + _ROUGH_AFTER_S) for e in encounters]
 
 
 def choose_threshold(calm: Sequence[Array], per_hour: float) -> tuple[float, float]:
-    """The lowest that keeps these risks, one a second, to the rate; and the hours that they cover.
+    """Choose the lowest risk threshold that gives at most `per_hour` warnings in calm air.
 
-    It is lowered from the top, since a very low one gives few warnings too: they never end.
+    `calm` holds risks, one a second. Returns the threshold and the hours that the risks cover. The
+    search runs down from the top, because a very low threshold also gives few warnings: they never
+    end.
     """
     risk = np.concatenate([np.append(part, np.full(STANDS_S, np.nan)) for part in calm])
     known = np.sort(risk[np.isfinite(risk)])[::-1]

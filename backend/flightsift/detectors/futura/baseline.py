@@ -21,7 +21,7 @@ _SCORERS: dict[str, type[Forest | Svm | Speed]] = {"forest": Forest, "svm": Svm,
 class Input:
     """A catalogue parameter, its samples per second, and the usual size of its slope.
 
-    One that is not `scored` is read only to tell manoeuvres by.
+    An input that is not `scored` is read only to recognise manoeuvres.
     """
 
     name: str
@@ -31,14 +31,21 @@ class Input:
 
 
 def scales_of(inputs: list[Input]) -> Array:
-    """What each slope is divided by: infinity leaves it out."""
+    """Return the divisor of each input's slope.
+
+    An unscored input gets infinity, and so drops out.
+    """
     return np.array([each.scale if each.scored else np.inf for each in inputs])
 
 
 @dataclass(frozen=True)
 class TurbulenceBaseline:
-    """`calm_hours` were held out to set `threshold`. In calm air, `usual_speed` is the
-    median, `high_speed` the 99th percentile, and `least_risk` the most ordinary window's score."""
+    """A fleet's model of calm air, with its warning threshold.
+
+    `calm_hours` of flight were held out to set `threshold`. In calm air, `usual_speed` is the
+    median speed of the joint curve, `high_speed` the 99th percentile, and `least_risk` the most
+    ordinary window's score.
+    """
 
     inputs: list[Input]
     design: Design
@@ -58,9 +65,12 @@ class TurbulenceBaseline:
         return scales_of(self.inputs)
 
     def risk(self, windows: Windows) -> Array:
-        """From 0 to 1 for each second. Still air is an outlier too, so it is ranked by speed."""
+        """Return the risk of turbulence, from 0 to 1, for each second, or NaN if unusable.
+
+        The scorer finds very still air unusual too, so such air is ranked by the curve's speed.
+        """
         scores = self.scorer.score(windows.features)
-        # A forest scores all that lies beyond its training alike, however far.
+        # A forest gives one score to everything beyond its training data, so speed breaks the tie.
         scores = 1 - (1 - scores) / np.sqrt(np.maximum(windows.speeds / self.high_speed, 1))
         share = windows.speeds / self.usual_speed
         risk = np.full(len(windows.usable), np.nan)
@@ -68,6 +78,7 @@ class TurbulenceBaseline:
         return risk
 
     def dump(self) -> tuple[bytes, bytes]:
+        """Serialise the baseline as a JSON description and a safetensors file."""
         fields = asdict(self)
         arrays = {name: np.ascontiguousarray(array) for name, array in fields.pop("scorer").items()}
         description = json.dumps(fields | {"version": FORMAT_VERSION})
@@ -75,6 +86,7 @@ class TurbulenceBaseline:
 
     @classmethod
     def load(cls, description: bytes, tensors: bytes) -> "TurbulenceBaseline":
+        """Rebuild a baseline from the description and the tensors that `dump` wrote."""
         stored = json.loads(description)
         if stored.pop("version") > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")

@@ -27,7 +27,10 @@ _ENOUGH_CALM_S = 100 * 3600
 
 @dataclass(frozen=True)
 class Futura:
-    """Its evidence is a Report. Its report lists the `encounters` and the `warnings`."""
+    """The turbulence detector.
+
+    A result's evidence is a `Report`. A result's report lists the `encounters` and the `warnings`.
+    """
 
     choices: FuturaChoices
 
@@ -84,7 +87,7 @@ class Futura:
         return TurbulenceBaseline.load(description, tensors)
 
     def _smooth(self, flight: FlightData) -> training.Smoothed | str:
-        """Return what training needs of a flight, or the reason that it is of no use."""
+        """Smooth a flight for training, or return the reason why the flight is of no use."""
         stretches = en_route(flight.flight.phases)
         try:
             return training.smooth(flight.load(PARAMETERS), stretches, self.choices.ignore)

@@ -1,4 +1,4 @@
-"""Turbulence that was really met, from the part of the load factor that no manoeuvre explains."""
+"""Find the turbulence that a flight met, from changes of load that no manoeuvre explains."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,13 +32,16 @@ class Severity(StrEnum):
     SEVERE = "severe"
 
 
-# Changes of load. The upper two are ICAO's.
+# The change of load at which each severity begins. The upper two are ICAO's.
 FROM_G = {Severity.LIGHT: 0.3, Severity.MODERATE: 0.5, Severity.SEVERE: 1.0}
 
 
 @dataclass(frozen=True)
 class Encounter:
-    """`gust_g` is the largest change of load; `low_g` and `high_g` are loads as recorded."""
+    """One encounter with turbulence.
+
+    `gust_g` is the largest change of load. `low_g` and `high_g` are the extreme recorded loads.
+    """
 
     start_s: float
     end_s: float
@@ -52,6 +55,10 @@ class Encounter:
 
 
 def find_encounters(recording: Recording, stretches: Sequence[Stretch]) -> list[Encounter]:
+    """Find the encounters with turbulence in a recording's en-route stretches.
+
+    Raises NotWatchableError if the recording has no vertical load.
+    """
     load = recording.get(LOAD)
     if load is None:
         raise NotWatchableError("the recording has no vertical load")
@@ -92,7 +99,7 @@ def _describe(recording: Recording, times: Array, loads: Array, gusts: Array) ->
 
 
 def _gusts(recording: Recording, load: Parameter) -> Array:
-    """The size of the change of load at each valid sample; zero where the air is not its cause."""
+    """Return the size of the change of load at each valid sample, or 0 if no gust caused it."""
     times, loads = load.times[load.valid], load.values[load.valid]
 
     def samples(seconds: float) -> int:
@@ -107,7 +114,7 @@ def _gusts(recording: Recording, load: Parameter) -> Array:
     change = loads - 1 / np.cos(np.radians(np.minimum(roll, 2 * STEEP_DEG)))
     change -= median_filter(change, samples(_SUSTAINED_S), mode="reflect")
 
-    # A pilot makes load by raising the nose. A gust makes it without, or even lowers the nose.
+    # A pilot adds load by raising the nose. A gust adds load with the nose still or falling.
     pitch_rate = np.gradient(uniform_filter1d(np.radians(pitch), samples(1)), times)
     flown = pitch_rate * signal(*_SPEEDS) / KNOTS_PER_METRE_PER_S / _G
     flown = np.where(
@@ -121,7 +128,7 @@ def _gusts(recording: Recording, load: Parameter) -> Array:
 
 
 def _alone(size: Array, span: int) -> Mask:
-    """One wild sample among quiet ones is the recorder's."""
+    """Mark the large samples that stand alone among quiet ones, which are recorder errors."""
     padded = np.lib.stride_tricks.sliding_window_view(np.pad(size, span // 2), span)
     large = np.flatnonzero(size >= FROM_G[Severity.LIGHT])
     alone = np.zeros(len(size), dtype=bool)

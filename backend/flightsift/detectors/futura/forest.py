@@ -15,7 +15,7 @@ _ATOMS = 1000
 
 
 def dictionary(name: Dictionary, curves: Array, rng: np.random.Generator) -> Array:
-    """One function in each row, on the curves' own points."""
+    """Draw the random functions that curves are projected onto, one function in each row."""
     t = np.linspace(0, 1, curves.shape[1])
     if name == "self":
         return curves[rng.integers(len(curves), size=_ATOMS)]
@@ -30,7 +30,7 @@ def dictionary(name: Dictionary, curves: Array, rng: np.random.Generator) -> Arr
 
 
 def _usual_depth(size: int) -> float:
-    """How deep a search in a random tree of this many curves goes."""
+    """Return the mean depth of a search in a random tree of `size` curves."""
     if size <= 2:
         return max(size - 1, 0)
     return 2 * (np.log(size - 1) + np.euler_gamma - (size - 1) / size)
@@ -38,10 +38,10 @@ def _usual_depth(size: int) -> float:
 
 @dataclass(frozen=True)
 class Forest:
-    """Trees as heaps: node n has the children 2n + 1 and 2n + 2.
+    """An isolation forest, with each tree stored as a heap: node n has children 2n + 1 and 2n + 2.
 
     A leaf above the last level sends everything left. `depths` holds the path length for each node
-    of the last level, as a share of the usual one.
+    of the last level, as a share of the mean path length.
     """
 
     atoms: Array
@@ -58,6 +58,7 @@ class Forest:
         trees: int = 100,
         subsample: int = 256,
     ) -> "Forest":
+        """Grow a forest on curves, one in each row, with splits from the dictionary `functions`."""
         rng = np.random.default_rng(seed)
         atoms, size = dictionary(functions, curves, rng), min(subsample, len(curves))
         levels = int(np.ceil(np.log2(max(size, 2))))
@@ -78,6 +79,7 @@ class Forest:
         return cls(atoms, split_atoms, split_values, depths / _usual_depth(max(size, 2)))
 
     def score(self, curves: Array) -> Array:
+        """Return each curve's anomaly score: near 1 if unusual, and about 0.5 or less if not."""
         along = curves @ self.atoms.T
         count, splits = self.split_atoms.shape
         trees, nodes = np.arange(count), np.zeros((len(curves), count), dtype=int)

@@ -1,7 +1,8 @@
-"""The steady-state Kalman filter on a spline's four newest coefficients (algorithms 4.2 to 4.5).
+"""The steady-state Kalman filter on a spline's four newest coefficients.
 
-Its gains repeat with every knot, so a whole second of samples is one fixed linear map. Working that
-map out once per rate leaves a few small products for each second.
+This follows algorithms 4.2 to 4.5 of Li (2023). The gains repeat with every knot, so a whole second
+of samples is one fixed linear map. The map is computed once per rate, which leaves a few small
+products for each second.
 """
 
 from dataclasses import dataclass
@@ -23,14 +24,17 @@ SHIFT = np.eye(ORDER, k=1) + np.diag([0, 0, 0, 1])
 
 
 def slots_per_s(rate_hz: float) -> int:
-    """The nearest rate that puts a whole number of samples into each knot interval."""
+    """Return the rate nearest to `rate_hz` with a whole number of samples per knot interval."""
     per_s = knots_per_s(rate_hz)
     return min(max(round(rate_hz / per_s), 1) * per_s, MOST_RATE_HZ)
 
 
 @cache
 def gains(rate: int) -> list[tuple[Array, Array]]:
-    """H and K for each sample of a knot interval. Slope and bend are "measured" as zero."""
+    """Return the observation matrix H and the Kalman gain K for each sample of a knot interval.
+
+    The slope and the second derivative are treated as measurements of zero, to smooth the spline.
+    """
     per_s = knots_per_s(rate)
     phases = np.arange(1, rate // per_s + 1) * per_s / rate
     observations = np.stack([basis(phases, per_s, order) for order in range(3)], axis=1)
@@ -50,9 +54,10 @@ def gains(rate: int) -> list[tuple[Array, Array]]:
 
 @dataclass(frozen=True)
 class Second:
-    """Matrices from the coefficients before a second, and from its samples, to what follows.
+    """The filter's linear map over one second, from the state before and the second's samples.
 
-    The curve is its value, slope and bend at the second's start and at its middle.
+    The outputs are the next state and the curve: the spline's value, slope and second derivative at
+    the second's start and middle.
     """
 
     state_from_state: Array
@@ -63,6 +68,7 @@ class Second:
 
 @cache
 def second(rate: int) -> Second:
+    """Build the matrices that advance the filter by one second, at `rate` samples a second."""
     per_s = knots_per_s(rate)
     inputs = np.eye(ORDER + rate)
     state, samples, curve = inputs[:ORDER], iter(inputs[ORDER:]), []

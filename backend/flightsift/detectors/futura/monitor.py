@@ -14,7 +14,11 @@ _DRIVERS = 3
 
 
 class Monitor:
-    """Push samples into `smoother`, then advance. `latest` is the last warning, which may grow."""
+    """Turns samples into risk and warnings.
+
+    Push samples into `smoother`, then call `advance`. `latest` is the last warning, which may still
+    be extended.
+    """
 
     def __init__(self, baseline: TurbulenceBaseline, start_s: int) -> None:
         self.baseline = baseline
@@ -31,9 +35,9 @@ class Monitor:
         return self.latest if self.latest and self.now_s - self.latest.end_s <= STANDS_S else None
 
     def advance(self, to_s: int) -> tuple[Array, list[Alarm]]:
-        """The risk at each second after `now_s` up to `to_s`, and the warnings that began.
+        """Score the seconds after `now_s` up to `to_s`, and return their risks and new warnings.
 
-        It is NaN until the window has filled, and after a gap or a hard manoeuvre.
+        The risk is NaN until the window has filled, and after a gap or a hard manoeuvre.
         """
         risks, alarms = [np.empty(0)], []
         while self.now_s < to_s:

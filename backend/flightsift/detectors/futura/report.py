@@ -1,4 +1,4 @@
-"""What was found in one flight, in sentences, and as it is stored."""
+"""One flight's turbulence report: its sentences, its findings and its stored form."""
 
 from dataclasses import asdict, dataclass, field
 from typing import IO
@@ -14,19 +14,22 @@ from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.packing import PackedArrays, pack_arrays
 from flightsift.recording.wording import format_duration
 
-# A trainer meets several light jolts an hour. All are listed, and one that lasts is on record.
+# A training aircraft meets several light jolts an hour. All are listed, but only light turbulence
+# that lasts this long can become a finding.
 _LIGHT_FINDING_FROM_S = 20
 # Moderate turbulence merits a review if it lasts this long, and severe turbulence always.
 _LASTING_S = 10
 
 
 def drivers_in_words(alarm: Alarm) -> str:
+    """List the parameters that drove a warning as a phrase, such as "pitch and airspeed"."""
     labels = [CATALOGUE[name].label for name, _ in alarm.drivers]
     *most, last = [label if "Mach" in label else label[0].lower() + label[1:] for label in labels]
     return f"{', '.join(most)} and {last}" if most else last
 
 
 def warning_sentence(alarm: Alarm) -> str:
+    """Return the sentence that announces a warning on a live stream."""
     return f"The air is getting rougher, most in {drivers_in_words(alarm)}."
 
 
@@ -38,9 +41,10 @@ def _weight(encounter: Encounter) -> float:
 
 @dataclass
 class Report:
-    """`risk` is NaN where there is none. With no risk at all, `message` says why.
+    """One flight's encounters, warnings, and risk of turbulence at each of `times`.
 
-    `sources` gives each parameter's name in the file.
+    `risk` is NaN where it could not be computed. With no risk at all, `message` says why. `sources`
+    maps each catalogue name to the parameter's name in the file.
     """
 
     encounters: list[Encounter] = field(default_factory=list)
@@ -60,12 +64,15 @@ class Report:
         return [alarm for alarm in self.alarms if alarm.is_false(self.encounters)]
 
     def lead_s(self, encounter: Encounter) -> float | None:
+        """Return the seconds of warning before an encounter, or None if none came in time."""
         return lead_s(encounter, self.alarms, self.encounters)
 
     def sources_of(self, alarm: Alarm) -> list[str]:
+        """Return the file's own names for the parameters that drove a warning."""
         return [self.sources[name] for name, _ in alarm.drivers if name in self.sources]
 
     def sentence(self, encounter: Encounter) -> str:
+        """Describe an encounter for a reader: severity, altitude, loads, and any warning."""
         feet = encounter.altitude_ft
         height = "" if feet is None else f" at {round(feet, -2):,.0f} ft"
         lasted_s = encounter.end_s - encounter.start_s
@@ -84,7 +91,11 @@ class Report:
         return f"{sentence} No warning came in time." if self.watched_s else sentence
 
     def findings(self) -> list[Finding]:
-        """Scores are changes of load in g, and for a warning alone stay under any encounter's."""
+        """Return a finding for each notable encounter and for each false alarm.
+
+        Of the light encounters, only the roughest lasting one is notable. An encounter's score is
+        its change of load in g, and a false alarm scores below any encounter.
+        """
         light = [e for e in self.encounters if e.severity == Severity.LIGHT]
         lasting = [e for e in light if e.end_s - e.start_s >= _LIGHT_FINDING_FROM_S]
         roughest = max(lasting, key=lambda encounter: encounter.gust_g, default=None)
@@ -122,11 +133,13 @@ class Report:
         ]
 
     def pack(self) -> bytes:
+        """Serialise the report for storage."""
         header = asdict(self)
         return pack_arrays({name: header.pop(name) for name in ("times", "risk")}, header)
 
     @classmethod
     def unpack(cls, source: IO[bytes]) -> "Report":
+        """Read a report that `pack` wrote."""
         packed = PackedArrays(source)
         header = dict(packed.header)
         encounters = [Encounter(**each) for each in header.pop("encounters")]

@@ -13,9 +13,11 @@ _ON_TIME_S = 1e-6
 
 
 class Smoother:
-    """A sample stands for up to HOLD_S. After that its parameter is unknown, and starts afresh.
+    """Fits a spline to each parameter as its samples arrive.
 
-    `rates` are from `kalman.slots_per_s`, and `now_s` is the last whole second that was smoothed.
+    A sample is held for up to HOLD_S. After that the parameter is unknown, and its spline restarts
+    with the next sample. `rates` are from `kalman.slots_per_s`, and `now_s` is the last whole
+    second that was smoothed.
     """
 
     def __init__(self, rates: Sequence[int], start_s: int) -> None:
@@ -27,15 +29,19 @@ class Smoother:
         self._values = [np.array([np.nan])] * len(rates)
 
     def push(self, parameter: int, times: Array, values: Array) -> None:
-        """Samples in order of time, later than those pushed before. Masked ones are skipped."""
+        """Queue new samples of the parameter with this index, skipping any that are NaN.
+
+        The samples must be in order of time, and later than the samples already pushed.
+        """
         valid = np.isfinite(values)
         self._times[parameter] = np.concatenate([self._times[parameter], times[valid]])
         self._values[parameter] = np.concatenate([self._values[parameter], values[valid]])
 
     def advance(self, to_s: int) -> Array:
-        """The curve from `now_s` until just before `to_s`, from no sample later than `to_s`.
+        """Return the smoothed curve from `now_s` until just before `to_s`, and move `now_s` there.
 
-        Its axes are points in time, parameters, and value, slope and bend.
+        No sample later than `to_s` is used. The result is indexed [point in time, parameter,
+        derivative], for derivatives 0 to 2.
         """
         seconds, count = to_s - self.now_s, len(self.rates)
         samples = [self._slots(parameter, seconds) for parameter in range(count)]
@@ -60,7 +66,7 @@ class Smoother:
         return np.where(slots - times[latest] <= HOLD_S, values[latest], np.nan).reshape(-1, rate)
 
     def _recur(self, pushes: Array, firsts: Array) -> Array:
-        """The coefficients before each second. NaN spreads through a gap by itself."""
+        """Return the spline coefficients before each second. NaN spreads through a gap unaided."""
         unknown = np.isnan(np.concatenate([self._state[None, :, 0, 0], pushes[:-1, :, 0]]))
         restart = unknown & np.isfinite(firsts)
         before, state = np.empty((*pushes.shape, 1)), self._state

@@ -1,4 +1,4 @@
-"""The forest's plain rival: how fast the curve has run of late, whatever its shape."""
+"""A simple alternative to the forest, which scores only the joint curve's recent speed."""
 
 from dataclasses import dataclass
 
@@ -13,13 +13,15 @@ def _recent(curves: Array) -> Array:
 
 @dataclass(frozen=True)
 class Speed:
-    """A curve that runs at the `usual` speed of calm air scores 0.5, and a far faster one 1."""
+    """A scorer that compares a curve's recent speed with the `usual` speed in calm air."""
 
     usual: Array
 
     @classmethod
     def fit(cls, curves: Array) -> "Speed":
+        """Learn the median recent speed of curves from calm air, one curve in each row."""
         return cls(np.array([np.median(_recent(curves))]))
 
     def score(self, curves: Array) -> Array:
+        """Return each curve's score: 0.5 at the usual speed, and near 1 if far faster."""
         return _recent(curves) / (_recent(curves) + self.usual)

@@ -22,21 +22,28 @@ def _unit() -> "BSpline":
 
 
 def knots_per_s(rate_hz: float) -> int:
+    """Return how many spline knots a second suit a parameter sampled at this rate."""
     return 2 if rate_hz >= 4 else 1
 
 
 def penalty(rate_hz: float) -> float:
-    """The weight of roughness that halves a wave four knots long."""
+    """Return the weight of the roughness penalty, chosen to halve a wave four knots long."""
     return rate_hz / (np.pi / 2 * knots_per_s(rate_hz)) ** 4
 
 
 def basis(phases: Array, per_s: int, derivative: int = 0) -> Array:
-    """The four functions over one knot interval, at phases from 0 to 1. Derivatives are per s."""
+    """Evaluate the four B-splines of a knot interval, or a derivative, at phases from 0 to 1.
+
+    `per_s` is the number of knots a second, and derivatives are per second.
+    """
     return _unit()(phases, derivative) * per_s**derivative
 
 
 def fit(times: Array, values: Array, rate_hz: float) -> "BSpline":
-    """The offline spline. Masked samples are left out, and the penalty carries it over gaps."""
+    """Fit a penalised spline to a whole signal at once, as the reference for the live filter.
+
+    NaN samples are left out, and the penalty carries the spline over gaps.
+    """
     from scipy.interpolate import BSpline
     from scipy.linalg import solveh_banded
 

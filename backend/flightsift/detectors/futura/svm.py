@@ -11,7 +11,7 @@ _MOST_CURVES = 2000
 
 @dataclass(frozen=True)
 class Svm:
-    """The fitted machine as plain arrays. A curve like none that it saw scores 1."""
+    """A fitted one-class SVM, as plain arrays."""
 
     support: Array
     weights: Array
@@ -19,6 +19,7 @@ class Svm:
 
     @classmethod
     def fit(cls, curves: Array, seed: int = 0) -> "Svm":
+        """Fit a one-class SVM to at most 2,000 curves from calm air, one curve in each row."""
         from sklearn.svm import OneClassSVM  # slow to import, and scoring does without it
 
         curves = np.random.default_rng(seed).permutation(curves)[:_MOST_CURVES]
@@ -29,6 +30,7 @@ class Svm:
         return cls(machine.support_vectors_, weights / weights.sum(), np.array([gamma]))
 
     def score(self, curves: Array) -> Array:
+        """Return each curve's anomaly score, which nears 1 for a curve unlike any in training."""
         from scipy.spatial.distance import cdist
 
         return 1 - np.exp(-self.gamma * cdist(curves, self.support, "sqeuclidean")) @ self.weights

@@ -32,7 +32,7 @@ from flightsift.flying.en_route import Stretch, within
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
-# What the air moves, and what is moved against it.
+# The parameters that turbulence disturbs, and the controls that correct for it.
 CANDIDATES = (
     *("normal_acceleration", "lateral_acceleration", "longitudinal_acceleration"),
     *("flight_path_acceleration", "pitch", "roll", "angle_of_attack", "drift_angle"),
@@ -47,20 +47,24 @@ _LEAST_CALM_S = 600
 _TRAINING_EVERY_S = 5
 _RANKING_EVERY_S = 30
 _ROUGHEST_SHARE = 0.1
-# Of the least difference that means anything, per second: it keeps a recorder's steps small.
+# The least scale of a slope, as a share of the parameter's noticeable difference per second. This
+# keeps a recorder's rounding steps small.
 _LEAST_SCALE = 0.05
 
 
 @dataclass(frozen=True)
 class Smoothed:
-    """A flight's en-route stretches: the curve of each, and which of its seconds are calm."""
+    """A flight's en-route stretches: the smoothed curve of each, and a mask of its calm seconds."""
 
     inputs: list[tuple[str, int]]
     curves: list[np.ndarray]
     calm: list[Mask]
 
     def curves_of(self, inputs: Sequence[tuple[str, int]]) -> list[Array]:
-        """NaN for a parameter that it lacks, or has at another rate."""
+        """Return each stretch's curve, with a column for each (name, rate) in `inputs`.
+
+        A column is NaN if the flight lacks the parameter, or has another rate.
+        """
         columns = [self.inputs.index(each) if each in self.inputs else -1 for each in inputs]
         lacking = np.array(columns)[:, None] < 0
         return [np.where(lacking, np.nan, c[:, columns].astype(np.float64)) for c in self.curves]
@@ -68,7 +72,7 @@ class Smoothed:
 
 @dataclass(frozen=True)
 class Trained:
-    """`parts` says of each flight whether it was for training, held_out or left_out."""
+    """A trained baseline. `parts` gives each flight's use: training, held_out or left_out."""
 
     baseline: TurbulenceBaseline
     parts: list[str]
@@ -77,7 +81,10 @@ class Trained:
 def smooth(
     recording: Recording, stretches: Sequence[Stretch], ignore: Collection[str] = ()
 ) -> Smoothed:
-    """All that training needs of a flight, in a fraction of its size."""
+    """Smooth a flight's en-route stretches and mark their calm seconds, for training.
+
+    The result is a fraction of the recording's size.
+    """
     rough = alarms.rough(find_encounters(recording, stretches))
     ignored = {name.casefold() for name in ignore}
     parameters = [
@@ -103,6 +110,11 @@ def train(
     design: Design = Design(),  # noqa: B008
     seed: int = 0,
 ) -> Trained:
+    """Train a baseline on a third of the flights, and set its threshold on the rest.
+
+    With fewer than three usable flights, each flight's calm seconds are split instead. Raises
+    NotWatchableError if there is too little calm flight.
+    """
     fit = [i for i, flight in enumerate(flights) if any(calm.any() for calm in flight.calm)]
     parts = ["left_out"] * len(flights)
     for turn, index in enumerate(fit):
@@ -127,7 +139,7 @@ def train(
 
 
 def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> TurbulenceBaseline:
-    """A baseline that scores, but has no threshold yet."""
+    """Fit a scorer to the flights' calm seconds, and return a baseline with no threshold yet."""
     inputs = _inputs(flights)
     if design.most_inputs:
         inputs = _select(flights, inputs, design.most_inputs)
@@ -153,9 +165,10 @@ def _fit(curves: Array, design: Design, seed: int) -> Forest | Svm | Speed:
 
 
 def _select(flights: Sequence[Smoothed], inputs: list[Input], most: int) -> list[Input]:
-    """Keep those that rank first by arc length (algorithm 3.1), over the roughest minutes.
+    """Keep the `most` inputs that rank first by arc length in the roughest minutes.
 
-    In calm air all would rank alike, since each is scaled by its own size there.
+    This is algorithm 3.1. In calm air all inputs would rank alike, since each is scaled by its own
+    size there.
     """
     minutes = [
         (speed, shape.importance(seen.slopes_until(int(second))))
@@ -180,7 +193,7 @@ def _calm_s(flights: Sequence[Smoothed]) -> int:
 
 
 def _third(flight: Smoothed, first: bool) -> Smoothed:
-    """With only the first third of each stretch's calm seconds, or only the rest."""
+    """Copy a flight, keeping as calm the first third of each stretch's calm seconds or the rest."""
     return replace(flight, calm=[c & ((c.cumsum() <= c.sum() / 3) == first) for c in flight.calm])
 
 

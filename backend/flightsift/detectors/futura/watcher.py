@@ -17,13 +17,16 @@ PARAMETERS = frozenset({*encounters.PARAMETERS, *training.CANDIDATES})
 
 
 class Watcher:
-    """Without a baseline it marks encounters, and gives no risk."""
+    """Checks recorded flights for turbulence. Without a baseline, only encounters are found."""
 
     def __init__(self, baseline: TurbulenceBaseline | None = None) -> None:
         self.baseline = baseline
 
     def watch(self, recording: Recording, stretches: Sequence[Stretch]) -> Report:
-        """`stretches` come from `en_route`. Raises NotWatchableError if nothing can be said."""
+        """Report a flight's encounters and, with a baseline, its risk and warnings.
+
+        `stretches` come from `en_route`. Raises NotWatchableError if the flight cannot be checked.
+        """
         found = encounters.find_encounters(recording, stretches)
         if not stretches:
             raise NotWatchableError("the flight has no minute en route")

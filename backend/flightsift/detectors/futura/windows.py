@@ -1,4 +1,4 @@
-"""From the smoothed curve to one feature window for each second."""
+"""Cut the smoothed curve into one window of features for each second."""
 
 from dataclasses import dataclass
 
@@ -23,12 +23,12 @@ MANOEUVRES_SHOW_IN = ("roll", "pitch")
 
 
 def unsteady(slopes: Array) -> Array:
-    """Slopes less their recent mean, since a steady climb or change of speed is no roughness."""
+    """Subtract each slope's recent mean, since a steady climb or acceleration is not roughness."""
     return slopes - pd.DataFrame(slopes).rolling(_STEADY_POINTS, min_periods=1).mean().to_numpy()
 
 
 def manoeuvring(curve: Array, names: list[str]) -> Mask:
-    """Steep turns, stalls and pull-ups, judged from the past alone."""
+    """Mark the points of a curve in steep turns, stalls and pull-ups, using only past points."""
     hard = np.zeros(len(curve), dtype=bool)
     if "roll" in names:
         hard |= np.abs(curve[:, names.index("roll"), 0]) > STEEP_DEG
@@ -40,7 +40,10 @@ def manoeuvring(curve: Array, names: list[str]) -> Mask:
 
 @dataclass(frozen=True)
 class Windows:
-    """A row of `features` for each `usable` second. `speeds` are their mean velocity of late."""
+    """The scorer's input: a row of `features` for each `usable` second.
+
+    `speeds` holds the curve's mean velocity over the later half of each window.
+    """
 
     usable: Mask
     features: Array
@@ -48,12 +51,15 @@ class Windows:
     slopes: Array
 
     def slopes_until(self, second: int) -> Array:
-        """The scaled slopes in the window of one of its seconds, counted from 0."""
+        """Return the scaled slopes in the window that ends with this second, counted from 0."""
         return self.slopes[second * POINTS_PER_S :][:POINTS]
 
 
 def windows(curve: Array, names: list[str], scales: Array, design: Design) -> Windows:
-    """One for each second after the first MEMORY_POINTS of the curve, ending with that second."""
+    """Build the one-minute window of features that ends with each second of a curve.
+
+    The curve's first MEMORY_POINTS serve only as history, and get no windows.
+    """
     slopes = unsteady(curve[..., 1]) / scales
     slopes[manoeuvring(curve, names)] = np.nan
     velocity, first = (
@@ -81,4 +87,5 @@ def windows(curve: Array, names: list[str], scales: Array, design: Design) -> Wi
 
 
 def no_past(parameters: int) -> Array:
+    """Return MEMORY_POINTS of unknown curve, to serve as the history before the first sample."""
     return np.full((MEMORY_POINTS, parameters, 3), np.nan)

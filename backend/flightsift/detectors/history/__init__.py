@@ -1,4 +1,4 @@
-"""Steps and drifts across one aircraft's flights, in the offsets that a scan of each gave."""
+"""Steps and drifts in a parameter's offset from its expected value, over an aircraft's flights."""
 
 from flightsift.detectors.entry import Detector
 

@@ -1,4 +1,4 @@
-"""Report each step or drift across an aircraft's flights once, on the first that shows it."""
+"""Report each step or drift across an aircraft's flights once, on the flight that reveals it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class History:
     def follow(
         self, flights: Sequence[tuple[Flight, Result]], model: Model
     ) -> Iterator[tuple[int, Finding]]:
-        """Yield each shift's finding, with the place of the flight on which it was noticed."""
+        """Yield each shift's finding, after the index of the flight on which it was noticed."""
         places = [n for n, (_, result) in enumerate(flights) if OFFSETS in result.report]
         offsets = [flights[place][1].report[OFFSETS] for place in places]
         for shift in find_shifts(model.learned.baseline.layout, offsets):

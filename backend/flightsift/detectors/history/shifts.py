@@ -1,7 +1,8 @@
 """Find steps and drifts across one aircraft's flights.
 
-A flight gives one offset for each parameter: its median error against what the others imply. Power
-and conditions are thus allowed for, and what is left belongs to the aircraft.
+A flight gives one offset for each parameter: its median error against the value that the other
+parameters predict. Power and conditions are thus allowed for, and the remaining offset belongs to
+the aircraft.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +20,7 @@ from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.recording import Array
 from flightsift.recording.wording import format_amount
 
-# A change must hold for this many flights, so that no one odd flight makes it.
+# A change must hold for this many flights, so that a single odd flight cannot cause a finding.
 RUN = 3
 _LEAST_EARLIER, _MOST_EARLIER = 3, 10
 LEAST_FLIGHTS = _LEAST_EARLIER + RUN
@@ -31,10 +32,11 @@ Offsets = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Shift:
-    """A parameter that left its `earlier` offset by `size`, where `threshold` is the least that
-    counts. `first`, `noticed` and `last` are places among the aircraft's flights.
+    """A step or drift: a parameter's offset moved by `size` from its `earlier` level.
 
-    One that was `repaired` lasted until a repair. One that is `unmended` outlasted it.
+    `threshold` is the least size that counts. `first`, `noticed` and `last` are indices into the
+    aircraft's flights. A `repaired` shift lasted until a repair, and an `unmended` shift continued
+    after a repair.
     """
 
     column: Column
@@ -69,7 +71,7 @@ class Shift:
         )
 
     def finding(self, start_s: float, end_s: float) -> Finding:
-        """For the flight on which it was noticed, which spans these times."""
+        """Build this shift's finding, for a flight that runs from `start_s` to `end_s`."""
         return Finding(
             NAME,
             level_of(self.ratio),
@@ -87,13 +89,14 @@ class Shift:
 def find_shifts(
     layout: Layout, flights: Sequence[Offsets], repairs: Mapping[str, Sequence[int]] | None = None
 ) -> list[Shift]:
-    """From the offsets that one baseline found in an aircraft's flights, oldest first.
+    """Find the steps and drifts in the parameter offsets of an aircraft's flights, oldest first.
 
-    A parameter that strays also moves what is expected of its partners. So the largest shift is
-    taken out of the other parameters before they are judged.
+    All offsets must come from one baseline. A parameter that strays also moves the predictions of
+    related parameters, so the largest shift is removed from the other parameters before they are
+    judged.
 
-    `repairs` gives, by key, how many flights came before each repair. A parameter starts afresh
-    there, unless it still reads as wrong as before.
+    `repairs` gives, by parameter key, how many flights came before each repair. A parameter starts
+    afresh at a repair, unless it still reads as wrong as before.
     """
     left = {
         column: np.array([each.get(key, np.nan) for each in flights])
@@ -105,7 +108,10 @@ def find_shifts(
         return _between(layout, column, left[column], (repairs or {}).get(layout.keys[column], ()))
 
     def ratio(column: int) -> float:
-        """The step that a repair made is no fault, but it moves the partners all the same."""
+        """Return a parameter's largest shift, as a multiple of its threshold.
+
+        A step caused by a repair counts too: it is no fault, but still moves related parameters.
+        """
         across = _between(layout, column, left[column], ()) if repairs else []
         return max((each.ratio for each in between_repairs(column) + across), default=0)
 
@@ -133,7 +139,7 @@ def _between(layout: Layout, column: int, offsets: Array, repairs: Sequence[int]
 
 
 def _without(offsets: Array, lead: Array) -> Array:
-    """Less the part that goes with another parameter's offsets."""
+    """Remove from `offsets` the part that correlates with another parameter's offsets, `lead`."""
     lead = np.nan_to_num(lead - np.nanmedian(lead))
     known = np.isfinite(offsets)
     slope = np.polyfit(lead[known], offsets[known], 1)[0] if np.ptp(lead[known]) else 0.0
@@ -141,9 +147,11 @@ def _without(offsets: Array, lead: Array) -> Array:
 
 
 def _threshold(layout: Layout, column: int, values: Array) -> float:
-    """The scatter is read from one flight to the next, less any steady drift and the largest leaps.
+    """Return the least change in a parameter's offset that counts as a shift.
 
-    The fleet's own would not do: it grows with the very drift that its baseline has learned from.
+    The scatter is measured between successive flights, without any steady drift and the largest
+    jumps. The fleet's scatter would not do: it grows with any drift that the baseline was trained
+    on.
     """
     steps = np.diff(values)
     sizes = np.sort(np.abs(steps - np.median(steps)))[: -max(len(steps) // 6, 1)]
@@ -166,7 +174,10 @@ def _shifts(
     threshold: float,
     before_repair: Shift | None,
 ) -> Iterator[Shift]:
-    """One lasts until a run of flights has come back, however far it goes on meanwhile."""
+    """Yield one parameter's shifts in a stretch of flights with no repair.
+
+    A shift lasts until a run of flights is back at the earlier level, however far it grows.
+    """
     since, end = 0, LEAST_FLIGHTS
     of_the_first = [float(np.median(values[:count])) for count in range(1, _MOST_EARLIER + 1)]
     if (
@@ -206,8 +217,10 @@ def _shifts(
 
 
 def _course(away: Array, begun_by: int) -> tuple[int, float, bool]:
-    """Fit a step and a ramp from each possible start. Return the best one's first flight, its size
-    at the end, and whether it is the ramp."""
+    """Fit a step and a ramp to a shift's offsets, from each possible first flight.
+
+    Returns the best fit's first flight, its final size, and whether the fit is a ramp.
+    """
     fits, flights = [], np.arange(len(away))
     for first in range(1, begun_by + 1):
         ramp = np.maximum(flights - first + 1, 0) / (len(away) - first)

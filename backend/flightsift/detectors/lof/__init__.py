@@ -1,7 +1,7 @@
-"""Unusual approaches: the local outlier factor (LOF) of each among its peers.
+"""Unusual approaches: the local outlier factor (LOF) of each approach among its peers.
 
-Its two forms are offered to Python programs by themselves, so each has a folder beside this one:
-`lof_views` is the default, and `lof_tukey` is that of Jasra and others (2022).
+The method has two forms, which Python programs can also use directly. Each has a folder beside this
+one: `lof_views` is the default, and `lof_tukey` follows Jasra and others (2022).
 """
 
 from flightsift.detectors.entry import Detector

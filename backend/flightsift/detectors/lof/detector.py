@@ -9,7 +9,7 @@ from flightsift.detectors.lof_views.detector import LofViews
 
 
 def chosen_form(choices: LofChoices) -> ByViews | AsPublished:
-    """Return the detector, set up with the user's choices."""
+    """Return the detector of unusual approaches, in the form that `choices` selects."""
     if choices.lof_method == "published":
         return AsPublished(NAME, LofTukey(choices.ignore))
     return ByViews(NAME, LofViews(choices.ignore))

@@ -62,6 +62,7 @@ class LofTukey:
         }
 
     def score(self, windows: Sequence[Recording]) -> CohortResult:
+        """Score each approach's window against all the others, and explain each score."""
         features = build_features(windows, self.ignore)
         distances = manhattan(features.matrix)
         swept = sweep(distances)
@@ -92,6 +93,7 @@ class LofTukey:
         return CohortResult(features, swept, scores)
 
     def evidence(self, windows: Sequence[Recording], result: CohortResult) -> Evidence:
+        """Gather what the pages draw for a scored cohort: LOF by the second, and peers' bands."""
         timelines = _timelines(result.features, result.sweep.k)
         normal = [w for w, s in zip(windows, result.scores, strict=True) if s.level is Level.NORMAL]
         names = {p.name for window in normal for p in window.parameters if p.name}
@@ -107,7 +109,7 @@ class LofTukey:
 
 
 def _by_second(values: np.ndarray) -> np.ndarray:
-    """[..., time step, parameter] as [..., second, step in that second, parameter]."""
+    """Reshape [..., time step, parameter] to [..., second, step in that second, parameter]."""
     *outer, steps, parameters = values.shape
     return values.reshape(*outer, WINDOW_S, steps // WINDOW_S, parameters)
 
@@ -115,7 +117,7 @@ def _by_second(values: np.ndarray) -> np.ndarray:
 def _deviations(
     features: Features, row: int, usual: Array, usual_gaps: Array, window: Recording
 ) -> list[Deviation]:
-    """The parameters, farthest from the mean of the normal approaches first (section 3.2.7)."""
+    """Rank an approach's parameters by distance from the normal approaches (section 3.2.7)."""
     gaps = (features.values[row] - usual) * features.present[row]
     distances = np.abs(gaps).mean(axis=0)
     gaps = _by_second(gaps).mean(axis=1)
@@ -145,7 +147,7 @@ def _deviations(
 
 
 def _timelines(features: Features, k: int) -> Array:
-    """Every approach's LOF on each second's samples alone, at the cohort's k."""
+    """Return every approach's LOF on each second's samples alone, at the cohort's k."""
     seconds = _by_second(features.values)
     count = len(seconds)
     factors = [

@@ -16,7 +16,7 @@ from flightsift.recording import Array
 
 Matrix = NDArray[np.float32]
 
-# No multiple of 4 kB, or the rows of a block would compete for the same cache sets.
+# A tile's width must not be a multiple of 4 kB, or a block's rows would share cache sets.
 _TILE = 1056
 _BLOCK = 3
 # Rows per panel: a panel's tile is 400 kB, which fits a core's second-level cache.
@@ -63,14 +63,14 @@ def _add_columns(rows: Matrix, first: int, last: int, tile: Matrix, out: Array) 
 
 
 def _aligned_zeros(rows: int, columns: int) -> Matrix:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Return zeros that start on a cache line, so that no vector load straddles two lines."""
     memory = np.zeros(rows * columns + 16, dtype=np.float32)
     start = -memory.ctypes.data % 64 // 4
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 
 def manhattan(rows: Matrix, threads: int | None = None) -> Array:
-    """The symmetric matrix of Manhattan distances between rows, which must hold no NaN."""
+    """Return the symmetric matrix of Manhattan distances between rows, which must hold no NaN."""
     rows = np.ascontiguousarray(rows, dtype=np.float32)
     count, columns = rows.shape
     padded = -(-count // _BLOCK) * _BLOCK

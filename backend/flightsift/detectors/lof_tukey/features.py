@@ -22,10 +22,10 @@ Matrix = NDArray[np.float32]
 
 @dataclass(frozen=True)
 class Features:
-    """`values[approach, time step, parameter]`, in units of each parameter's `scale`.
+    """A cohort's normalised samples: `values[approach, time step, parameter]`, divided by `scales`.
 
-    `present[approach, parameter]` is False where an approach lacks the parameter, and the
-    cohort's median stands in for it.
+    `present[approach, parameter]` is False where an approach lacks the parameter. The cohort's
+    median then takes the parameter's place.
     """
 
     quantities: list[Quantity]
@@ -40,9 +40,10 @@ class Features:
 
 
 def build_features(windows: Sequence[Recording], ignore: Collection[str] = ()) -> Features:
-    """The behaviour parameters that vary, at the highest rate that any of them was recorded.
+    """Resample and normalise a cohort's windows into one array of features.
 
-    `ignore` holds names, from the catalogue or the files, to leave out.
+    The array holds the behaviour parameters that vary, at the highest rate that any of them was
+    recorded. `ignore` holds names, from the catalogue or the files, to leave out.
     """
     rates = candidate_rates(windows, ignore)
     rate = max(1, int(np.ceil(max(rates.values(), default=1))))
@@ -71,7 +72,7 @@ def build_features(windows: Sequence[Recording], ignore: Collection[str] = ()) -
 
 
 def _fill(values: Array) -> Array:
-    """Give missing samples the cohort's median at that time: a gap is no unusual flying."""
+    """Fill missing samples with the cohort's median at that time, so that gaps look ordinary."""
     missing = np.isnan(values)
     if not missing.any():
         return values

@@ -14,7 +14,7 @@ GREATEST_K_SHARE = 0.9
 
 @compiled()
 def _factors(distances: Array, neighbours: np.ndarray, ks: np.ndarray) -> Array:
-    """Equations 3 to 5 of the paper, given each point's neighbours from nearest to farthest."""
+    """Compute LOF by the paper's equations 3 to 5, from each point's neighbours, nearest first."""
     count = len(distances)
     factors = np.empty((len(ks), count))
     density = np.empty(count)
@@ -34,14 +34,14 @@ def _factors(distances: Array, neighbours: np.ndarray, ks: np.ndarray) -> Array:
 
 
 def first_copies(distances: Array) -> np.ndarray:
-    """For each point, the first point that is identical to it: usually itself."""
+    """Return, for each point, the index of the first identical point, which is usually itself."""
     return (distances == 0).argmax(axis=1)
 
 
 def outlier_factors(distances: Array, ks: np.ndarray) -> Array:
-    """LOF of every point (columns) for every k (rows), from a square distance matrix.
+    """Return the LOF of every point (columns) for every k (rows), from a square distance matrix.
 
-    Identical points count as one and share its score: more than k copies would otherwise have
+    Identical points count as one point and share its score. More than k copies would otherwise have
     an infinite density, and make every neighbour an infinite outlier.
     """
     distinct, position = np.unique(first_copies(distances), return_inverse=True)
@@ -57,7 +57,7 @@ def outlier_factors(distances: Array, ks: np.ndarray) -> Array:
 
 @dataclass(frozen=True)
 class Sweep:
-    """LOF for each k from 10 to 90% of the cohort. The k with the highest maximum is kept."""
+    """The LOF for each neighbour count in `ks`, and the `scores` and `fences` of the chosen `k`."""
 
     ks: np.ndarray
     factors: Array
@@ -67,6 +67,7 @@ class Sweep:
 
 
 def sweep(distances: Array) -> Sweep:
+    """Compute LOF for each k from 10 to 90% of the cohort, and keep the k with the highest LOF."""
     distinct = np.unique(first_copies(distances))
     least = max(1, min(LEAST_K, len(distinct) - 1))
     ks = np.arange(least, max(least, int(GREATEST_K_SHARE * len(distinct))) + 1)

@@ -1,7 +1,7 @@
-"""Line approaches up by the distance still to fly, and say which of them are alike.
+"""Align approaches by the distance still to fly, and group the similar ones.
 
-Peers are compared on a common clock: that of an approach which covers the ground at their median
-pace. A second of that clock is a slot, and stands for one distance from touchdown.
+Peers are compared on a common clock: the time of an approach flown at their median ground speed. A
+second of that clock is called a slot, and stands for one distance from touchdown.
 """
 
 from collections.abc import Sequence
@@ -29,9 +29,9 @@ def _trace(window: Recording, seconds: Array, *names: str) -> Array:
 
 
 def distances_nm(window: Recording, stage: Stage) -> Array:
-    """Return each second's distance over the ground from touchdown, negative before it.
+    """Return each second's distance over the ground from touchdown, negative before touchdown.
 
-    It is NaN throughout with no speed, and for take-offs, which are compared by time.
+    The result is all NaN with no recorded speed, and for take-offs, which are compared by time.
     """
     seconds = stage.seconds
     knots = _trace(window, seconds, "ground_speed", "true_airspeed", "airspeed")
@@ -42,7 +42,10 @@ def distances_nm(window: Recording, stage: Stage) -> Array:
 
 
 def slots_of(distances: Array, usual: Array) -> Array:
-    """Return each second's place on the common clock: NaN if it is farther out than any slot."""
+    """Map each second of an approach to the slot at which its peers are as far from touchdown.
+
+    `usual` holds the peers' median distances. A second farther out than any slot gets NaN.
+    """
     slots = np.arange(len(usual), dtype=np.float64)
     if np.isnan(distances + usual).any():
         return slots
@@ -50,7 +53,10 @@ def slots_of(distances: Array, usual: Array) -> Array:
 
 
 def on_common_clock(traces: Array, slots: Array) -> Array:
-    """Resample one window's [parameter, second] as [parameter, slot]."""
+    """Resample a window's traces from its own seconds to the slots of its peers' common clock.
+
+    `traces` is indexed [parameter, second], and `slots` comes from `slots_of`.
+    """
     steps, known = np.arange(len(slots)), np.isfinite(slots)
     seconds = np.interp(steps, slots[known], steps[known])
     before = np.minimum(seconds.astype(int), len(slots) - 2)
@@ -61,7 +67,7 @@ def on_common_clock(traces: Array, slots: Array) -> Array:
 
 
 def on_own_clock(values: Array, slots: Array) -> Array:
-    """Return, for each of a window's seconds, the value of the nearest slot."""
+    """Map values from the peers' common clock back to a window's own seconds, by nearest slot."""
     nearest = np.nan_to_num(slots).round().astype(int)
     return np.where(np.isnan(slots), np.nan, values[..., nearest])
 
@@ -81,7 +87,10 @@ def _earlier_climb(heights: Array) -> tuple[int, int]:
 def without_earlier_flying(
     window: Recording, traces: Array, names: Sequence[str], stage: Stage
 ) -> Array:
-    """Blank the previous approach, ground roll and climb. Systems are watched in that climb too."""
+    """Return an approach's traces with any earlier approach, ground roll and climb set to NaN.
+
+    Oil pressure, voltage and exhaust temperature are kept during that climb.
+    """
     if not stage.lands:
         return traces
     heights, steps = _trace(window, stage.seconds, "height"), np.arange(len(stage.seconds))
@@ -92,8 +101,11 @@ def without_earlier_flying(
 
 
 def likeness(window: Recording, stage: Stage) -> list[str]:
-    """Name the groups that an approach belongs to, each narrower than the last: its pattern, with
-    its runway's direction, and with its wind. A take-off belongs to none."""
+    """Name the groups of similar approaches that an approach belongs to, the widest first.
+
+    The groups are by pattern (such as "circuit"), then also by runway direction, then also by wind.
+    A take-off belongs to no group.
+    """
     seconds = stage.seconds
     course = _trace(window, seconds, "track_true", "track", "heading_true", "heading")
     final = (seconds >= -20) & (seconds <= -5) & np.isfinite(course)

@@ -29,20 +29,23 @@ from flightsift.detectors.shared.peers.sentence import sequel, summarise
 from flightsift.recording import Array, Recording
 from flightsift.recording.catalogue import CATALOGUE
 
-# More than a cluster of five, which would otherwise be each other's normal neighbours.
+# k must exceed five, or a cluster of five odd approaches would make each other look normal.
 _LEAST_K, _MOST_K, _K_SHARE = 8, 40, 0.15
-# How many it takes to be compared among themselves: by pattern, by runway too, and by wind too.
+# The least size of a group that is compared on its own: by pattern, by runway too, by wind too.
 _LEAST_ALIKE = (20, 60, 60)
 _AT_ONCE = 100
 
 
 def fences_of(scores: Sequence[float]) -> Fences:
-    """Tukey's fences on the logarithms of the scores, since a score is a ratio."""
+    """Return Tukey's fences for LOF scores, computed on logarithms since a score is a ratio."""
     return Fences(*np.exp(astuple(Fences.of(np.log(scores)))).tolist())
 
 
 def _with_level(score: Score, fences: Fences) -> Score:
-    """Many bad approaches push the fences out, so a material gap is flagged inside them too."""
+    """Return a score with its level set from the fences.
+
+    Many bad approaches push the fences out, so a material gap is flagged even inside them.
+    """
     level = fences.level(score.lof) if score.lof >= LEAST_SCORE else Level.NORMAL
     material = any(each.weight >= 1 for each in score.deviations)
     return replace(score, level=Level.POSSIBLE if level is Level.NORMAL and material else level)
@@ -69,17 +72,18 @@ class LofViews:
         }
 
     def score(self, windows: Sequence[Recording]) -> list[Score]:
-        """The last MOST_PEERS are the peers of all."""
+        """Score each window against its peers, which are the last MOST_PEERS of the windows."""
         older, peers = windows[:-MOST_PEERS], windows[-MOST_PEERS:]
         reference, own = self.fit_and_score(peers)
         scores = self.against(reference, older) + own
         return [replace(s, nearest=tuple(len(older) + i for i in s.nearest)) for s in scores]
 
     def fit(self, peers: Sequence[Recording]) -> Reference:
+        """Learn from the peers' windows a reference that other windows can be scored against."""
         return self.fit_and_score(peers)[0]
 
     def fit_and_score(self, peers: Sequence[Recording]) -> tuple[Reference, list[Score]]:
-        """Also return what `against` would say of the peers themselves."""
+        """Learn a reference from the peers' windows, and score each peer against the others."""
         left_out = [signals.LEFT_OUT] if any(peer.get("airspeed") for peer in peers) else []
         names = list(candidate_rates(peers, [*self.ignore, *left_out]))
         each = np.array([alignment.distances_nm(peer, self.stage) for peer in peers])
@@ -132,7 +136,11 @@ class LofViews:
     def against(
         self, reference: Reference, windows: Sequence[Recording], inside: bool = False
     ) -> list[Score]:
-        """`inside` says that they are among the reference's peers. `nearest` counts among those."""
+        """Score windows against a fitted reference.
+
+        `inside` says that the windows are among the reference's own peers. Each score's `nearest`
+        holds indices into those peers.
+        """
         return [
             score
             for start in range(0, len(windows), _AT_ONCE)
@@ -149,7 +157,7 @@ class LofViews:
             yield _with_level(self._score(timeline, window, slots[row], group), known.fences)
 
     def _score(self, timeline: Timeline, window: Recording, slots: Array, group: str) -> Score:
-        """It has no level yet, since the fences come from the scores of all the peers."""
+        """Score and explain one window, leaving the level unset until the fences are known."""
         names, placed = timeline.peers.names, np.isfinite(slots)
         seconds = np.interp(np.arange(len(placed)), slots[placed], self.stage.seconds[placed])
         ranked = explaining.rank_deviations(timeline, window, seconds)
@@ -175,8 +183,11 @@ class LofViews:
         )
 
     def evidence(self, peers: Sequence[Recording], scores: Sequence[Score]) -> Evidence:
-        """Its bands are on the common clock: those of all normal peers by a parameter's name, and
-        a group's by "group:name". It has no timelines, since each score has its own."""
+        """Gather what the pages draw for a cohort: the normal peers' bands, on the common clock.
+
+        The band of all normal peers is keyed by the parameter's name, and a group's band by
+        "group:name". The evidence has no timelines, since each score carries its own.
+        """
         pairs = [(w, s) for w, s in zip(peers, scores, strict=True) if s.level is Level.NORMAL]
         normal, seconds = [window for window, _ in pairs], self.stage.seconds
         names = sorted({p.name for window in normal for p in window.parameters if p.name})
@@ -196,7 +207,7 @@ class LofViews:
 
 
 def _each_second(scores: Array, slots: Array) -> Array:
-    """A fast approach passes more than a slot a second, and its second takes the highest."""
+    """Map scores from slots to a window's seconds, taking the highest where slots share one."""
     found, placed = alignment.on_own_clock(scores, slots), np.flatnonzero(np.isfinite(slots))
     seconds = np.interp(np.arange(len(scores)), slots[placed], placed).round().astype(int)
     np.fmax.at(found, seconds, scores)

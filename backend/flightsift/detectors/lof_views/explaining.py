@@ -13,7 +13,7 @@ from flightsift.recording.catalogue import CATALOGUE
 
 _TOP = 10
 _MOST_CLAUSES = 3
-# A deviation with this weight is told before any that is only rarer.
+# A deviation with at least this weight is reported before any that is merely rarer.
 _WEIGHTY = 0.6
 _SUPERLATIVES = {
     "airspeed": ("fastest", "slowest"),
@@ -31,7 +31,7 @@ _PATTERNS = {
 
 @compiled()
 def _around(gap: Array, way: int, anchor: int) -> tuple[int, int]:
-    """The stretch around a moment over which a gap mostly stays above half of what it is then."""
+    """Return the range of slots around `anchor` where a gap mostly keeps half its size there."""
     half, ends = 0.0 if np.isnan(gap[anchor]) else way * gap[anchor] / 2, [anchor, anchor]
     for side, step in enumerate((-1, 1)):
         total, most = 0.0, -np.inf
@@ -44,7 +44,7 @@ def _around(gap: Array, way: int, anchor: int) -> tuple[int, int]:
 
 @compiled()
 def _means(flown: Array, usual: Array, gap: Array) -> tuple[float, float, float]:
-    """Of the first two where both are known, and of the gap with NaN as 0."""
+    """Return the means of `flown` and `usual` where both are known, and of `gap` with NaN as 0."""
     mine = theirs = change = known = 0.0
     for slot in range(len(gap)):
         change += 0.0 if np.isnan(gap[slot]) else gap[slot]
@@ -67,7 +67,7 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     anchor = weightiest if weight >= _WEIGHTY else rarest
     when = slice(*_around(timeline.scaled[view.shape, view.signal], way, anchor))
     mine, theirs, change = _means(flown[when], usual[when], gap[when])
-    # A sudden change that only brings it to where its peers are is told as a change.
+    # A sudden change that only brings the value to the peers' level is worded as a change.
     sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(change) / 2
     sudden &= signal.name != "height"
     heights = (
@@ -94,10 +94,11 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
 
 
 def rank_deviations(timeline: Timeline, window: Recording, seconds: Array) -> list[Deviation]:
-    """One for each parameter: those that weigh most toward risk, then the rarest. Of two engines
-    that differ from each other, the one that also differs from its peers comes first.
+    """Return a window's ten largest deviations from its peers, one for each parameter.
 
-    `seconds` is the window's own time in each slot.
+    The deviations with the most risk come first, then the rarest. Of two engines that differ from
+    each other, the engine that also differs from its peers comes first. `seconds` is the window's
+    own time in each slot.
     """
     peers: Reference = timeline.peers
     weights = timeline.weights.max(axis=1, initial=0)
@@ -117,7 +118,7 @@ def rank_deviations(timeline: Timeline, window: Recording, seconds: Array) -> li
 
 
 def rarity(deviation: Deviation, group: str, lands: bool) -> str:
-    """Place a deviation among its peers, such as "the fastest of 412 circuits"."""
+    """Word a deviation's rank among its peers, such as "the fastest of 412 circuits"."""
     words = _SUPERLATIVES.get(deviation.name, ("most marked",) * 2)[deviation.amount < 0]
     words = "least steady" if deviation.unsteady else words
     peers = _PATTERNS.get(group.partition("/")[0], "approaches") if lands else "take-offs"
@@ -126,7 +127,11 @@ def rarity(deviation: Deviation, group: str, lands: bool) -> str:
 
 
 def headline(ranked: list[Deviation]) -> list[Deviation]:
-    """Those nearly as far out as the first, with one of each family and one of the engine's."""
+    """Choose up to three of the ranked deviations for a finding's sentence.
+
+    A deviation must be noticeable, and either risky or nearly as rare as the first. Each family of
+    parameters appears once, and all measures of engine power count as one family.
+    """
     chosen: dict[str, Deviation] = {}
     for deviation in ranked:
         quantity = CATALOGUE[deviation.name]

@@ -1,7 +1,7 @@
-"""The local outlier factor on a line, where a point's neighbours lie beside it in sorted order.
+"""The local outlier factor (LOF) in one dimension, where neighbours are adjacent once sorted.
 
-No reachability distance is under the view's `floor`. Without that, a gap too small to matter
-would score high among peers that are all alike.
+A line holds the peers' sorted values for one view. No reachability distance is below the view's
+floor. Without a floor, a gap too small to matter would score high among peers that are all alike.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from flightsift.recording import Array
 
 @compiled()
 def _nearest(line: Array, x: float, k: int, low: int) -> int:
-    """The first of the k places nearest to x. The search starts from the range at `low`."""
+    """Return the first index of the k values nearest to x, searching from index `low`."""
     while low + k < len(line) and x - line[low] > line[low + k] - x:
         low += 1
     while low > 0 and x - line[low - 1] <= line[low + k - 1] - x:
@@ -22,7 +22,7 @@ def _nearest(line: Array, x: float, k: int, low: int) -> int:
 
 @compiled()
 def _sums(peers: Array, x: float, low: int, k: int) -> tuple[float, float]:
-    """The mean reachability distance from x to its neighbours, and their mean density."""
+    """Return the mean reachability distance from x to its neighbours, and their mean density."""
     distance = density = 0.0
     for place in range(low, low + k):
         distance += max(abs(x - peers[0, place]), peers[1, place])
@@ -32,7 +32,7 @@ def _sums(peers: Array, x: float, low: int, k: int) -> tuple[float, float]:
 
 @compiled()
 def _leave_out(own: int, count: int, lines: Array, fitted: Array, view: int, peers: Array) -> None:
-    """Fill `peers` with the values, k-distances and densities of a line's places but `own`."""
+    """Fill `peers` with a line's values, k-distances and densities, skipping index `own`."""
     for place in range(count):
         to = place - (0 <= own < place)
         peers[0, to] = lines[view, place]
@@ -49,7 +49,10 @@ def _known(line: Array) -> int:
 
 @compiled()
 def fit(lines: Array, k: int, floors: Array) -> Array:
-    """For sorted lines with NaN last: each point's k-distance, and its density."""
+    """Return each peer's k-distance and local density, as two arrays indexed [view, peer].
+
+    `lines` holds each view's sorted values, with NaN last.
+    """
     fitted, lows = np.zeros((2, *lines.shape)), np.zeros(lines.shape[1], dtype=np.int64)
     for view in range(len(lines)):
         line, low = lines[view, : _known(lines[view])], 0
@@ -57,7 +60,7 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
             continue
         reach, dense = fitted[0, view], fitted[1, view]
         for own, x in enumerate(line):
-            # With itself, unless more than k before it have its very value.
+            # The k + 1 nearest include the point itself, unless over k earlier ones equal it.
             lows[own] = low = _nearest(line, x, k + 1, low)
             reach[own] = max(x - line[low], line[low + k] - x, floors[view])
         for own, x in enumerate(line):
@@ -73,10 +76,10 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
 def factors(
     lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarray, own: Array | None = None
 ) -> Array:
-    """[view, point]. A point that is `inside` is not its own neighbour. If the points are one
-    peer's seconds, `own` gives for each view the value that stands for that peer on the line.
+    """Return the LOF of each `values[view, slot]` of one window, among the peers on a view's line.
 
-    Where a point has no value, or a line too few, the factor is 1.
+    If the window is `inside` the peers, its own value on each line, `own[view]`, is left out. The
+    factor is 1 where the window has no value, or a line has too few peers.
     """
     found, peers = np.ones(values.shape), np.empty((3, lines.shape[1]))
     for view in range(len(lines)):

@@ -18,11 +18,14 @@ _ARRAYS = ("usual", "medians", "units", "values", "fitted")
 
 @dataclass(frozen=True)
 class Reference:
-    """`usual` is each parameter's median in each slot, and `medians` and `units` scale each
-    signal. `values[view, peer]` are the peers' views, and `fitted` their densities.
+    """A summary of a cohort's peers, with everything needed to score another window.
 
-    `distances` are those of the slots. `groups` holds the same for each group of like peers that
-    is large enough, by its name. A group's `members` are places among all the peers.
+    `usual` is each parameter's median in each slot, and `medians` and `units` scale each signal.
+    `values[view, peer]` are the peers' extremes, and `fitted` their k-distances and densities.
+    `distances` are the slots' distances from touchdown.
+
+    `groups` holds a reference for each large enough group of similar peers, by the group's name. A
+    group's `members` are indices into all the peers.
     """
 
     stage: Stage
@@ -58,7 +61,7 @@ class Reference:
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
-        """The views' signal, shape and material gap as arrays, and the slots of each."""
+        """Each view's signal, shape and material gap as arrays, and a mask of its slots."""
         fields = ("signal", "shape", "material")
         found = {name: np.array([getattr(view, name) for view in self.views]) for name in fields}
         within = np.zeros((len(self.views), len(self.stage.seconds)), dtype=bool)
@@ -71,6 +74,7 @@ class Reference:
         return table_of(self.views, self.stage)
 
     def pack(self) -> bytes:
+        """Serialise the reference and its groups for storage."""
         everyone = {"": self} | self.groups
         arrays = {f"{key}:{n}": getattr(each, n) for key, each in everyone.items() for n in _ARRAYS}
         groups = {key: {"k": each.k, "members": each.members} for key, each in everyone.items()}
@@ -79,6 +83,7 @@ class Reference:
 
     @classmethod
     def unpack(cls, source: IO[bytes], stage: Stage) -> "Reference":
+        """Read a reference that `pack` wrote, for approaches or take-offs as `stage` says."""
         packed = PackedArrays(source)
         names, fences = packed.header["names"], Fences(**packed.header["fences"])
 

@@ -1,4 +1,4 @@
-"""Which way is toward risk for each parameter, and how far that way merits a review."""
+"""Which direction of deviation is risky for each parameter, and what size merits a review."""
 
 from collections.abc import Sequence
 from math import inf
@@ -10,8 +10,8 @@ from flightsift.detectors.lof_views.stages import Stage
 from flightsift.recording import Array
 from flightsift.recording.catalogue import CATALOGUE, Kind, System
 
-# By the stem of a name: the gap above its peers, and the gap below them, that is material near the
-# ground. Infinity is no risk, and None is a safer way to fly, which gets no score at all.
+# By the stem of a name: the gaps above and below the peers that are material (merit a review) near
+# the ground. Infinity means no risk. None means a safer way to fly, which is not scored at all.
 _Sides = tuple[float | None, float | None]
 _ALWAYS: dict[str, _Sides] = {
     "roll": (22, None),
@@ -48,20 +48,24 @@ _ON_CLIMB: dict[str, _Sides] = _ALWAYS | {
     "pitch": (9, inf),
     "angle_of_attack": (5, inf),
 }
-# The same for a gap from the other engines or cylinders, and for swings to both sides.
+# Material gaps from the other engines or cylinders, and material swings to both sides.
 _APART = {"egt": 85, "tit": 85, "cht": 35, "oil_pressure": 8, "oil_temperature": 15, "n1": 10}
 _SWINGS = {"roll": 7, "pitch": 6, "airspeed": 8}
 # Far out, a gap in height must also be this share of the peers' own.
 HEIGHT_SHARE = 0.44
-# By height in feet: how many times those gaps may be flown, since there is room to put it right.
+# By height in feet: how many times the material gap is tolerated, given the room to recover.
 _ROOM = {150: 1.0, 500: 1.3, 1200: 2.0}
 _ROOM_TO_CONFIGURE = {1000: 1.0, 1500: 3.0}
-# Oil pressure follows the engine's speed: this far from the peers', it may stray twice as much.
+# Oil pressure follows engine speed. This many rpm from the peers, twice the gap is tolerated.
 _OIL_FOLLOWS_RPM = 2000
 
 
 def material_gap(signal: Signal, way: int, swing: bool, stage: Stage) -> float | None:
-    """Return the gap that merits a review, for `way` 1 above the peers and -1 below."""
+    """Return how far a signal must lie from its peers to merit a review.
+
+    `way` is 1 for above the peers and -1 for below. The result is infinity if that direction
+    carries no risk, and None if the direction is not scored.
+    """
     name, quantity = stem(signal.name), CATALOGUE[signal.name]
     if swing:
         return _SWINGS.get(name, inf) if way > 0 else None
@@ -73,13 +77,13 @@ def material_gap(signal: Signal, way: int, swing: bool, stage: Stage) -> float |
 
 
 def of_a_system(signal: Signal) -> bool:
-    """Whether it tells of the aircraft's health rather than of how it was flown."""
+    """Whether a signal shows the aircraft's health rather than how the aircraft was flown."""
     systems = (*SLUGGISH, "oil_pressure", "voltage", "vibration", "hydraulic_low")
     return bool(signal.siblings) or stem(signal.name) in systems
 
 
 def rooms(signals: Sequence[Signal], heights_ft: Array, rpm_gaps: Array) -> Array:
-    """Return `room` by [signal, second], worked out once for each kind of signal."""
+    """Return the multiple of its material gap that each signal may deviate, by [signal, second]."""
     kinds = [
         (stem(each.name) == "oil_pressure", of_a_system(each), each.is_set) for each in signals
     ]
@@ -89,9 +93,9 @@ def rooms(signals: Sequence[Signal], heights_ft: Array, rpm_gaps: Array) -> Arra
 
 
 def room(signal: Signal, heights_ft: Array, rpm_gaps: Array) -> Array:
-    """Return how many times its material gap a signal may stray in each second.
+    """Return the multiple of its material gap that a signal may deviate in each second.
 
-    `rpm_gaps` is how much faster than its peers' the first engine turned.
+    `rpm_gaps` is how much faster the first engine turned than the peers' first engines.
     """
     if stem(signal.name) == "oil_pressure":
         return 1 + np.abs(np.nan_to_num(rpm_gaps)) / _OIL_FOLLOWS_RPM

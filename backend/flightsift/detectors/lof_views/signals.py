@@ -1,4 +1,4 @@
-"""Each parameter once a second, and the signals that are compared."""
+"""Sample each parameter once a second, and derive the signals that are compared with peers."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,8 +9,9 @@ import numpy as np
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE, Kind, System
 
-# By the stem of a name: the least difference that matters to a safety officer, in its unit. A
-# score is about as many of these as a value lies beyond its peers. Height's is a share of itself.
+# By the stem of a name: the least difference that matters to a safety officer, in the parameter's
+# unit. A score is roughly the gap from the peers in these units. For height, the difference is a
+# share of the height.
 _LEAST_EFFECT = {
     **{"height": 0.035, "airspeed": 2.5, "vertical_speed": 90, "pitch": 0.5, "roll": 2},
     **{"angle_of_attack": 0.5, "normal_acceleration": 0.06, "lateral_acceleration": 0.025},
@@ -21,9 +22,9 @@ _LEAST_EFFECT = {
 }
 _OF_A_SWITCH = 0.12
 _OF_ANY_OTHER = 2.0
-# These follow the power late and far, so only a lasting difference says much.
+# These temperatures lag far behind the power, so only a lasting difference means much.
 SLUGGISH = ("egt", "cht", "tit", "oil_temperature")
-# It would flag a windy day, so it is compared only where there is no airspeed, and loosely.
+# Ground speed would flag a windy day, so it is compared only with no airspeed, and loosely.
 LEFT_OUT = "ground_speed"
 HEIGHT_OFFSET_FT = 100
 # Below this a piston engine does little work, and its cylinders cool at rates of their own.
@@ -31,17 +32,22 @@ _WORKING_RPM = 1900
 
 
 def stem(name: str) -> str:
+    """Return a catalogue name without its engine and cylinder numbers: "egt" for "egt_1_3"."""
     return name.rstrip("_0123456789") if not name.startswith(("n1_", "n2_")) else name[:2]
 
 
 def watched_throughout(name: str) -> bool:
-    """Whether it should read much the same in a climb as on an approach."""
+    """Whether a parameter should read much the same in a climb as on an approach."""
     return stem(name) in ("oil_pressure", "voltage", "egt")
 
 
 @dataclass(frozen=True)
 class Signal:
-    """With `siblings`, it is how far the parameter lies from the other engines or cylinders."""
+    """A series that is compared with peers.
+
+    `least` is the smallest difference that matters. With `siblings`, the series is the parameter's
+    gap from the median of the engines or cylinders.
+    """
 
     name: str
     least: float
@@ -49,11 +55,16 @@ class Signal:
 
     @property
     def is_set(self) -> bool:
-        """Whether it is put somewhere and left, so that only how long it stays there counts."""
+        """Whether the signal is a setting, such as gear or flap, where only the timing counts."""
         return CATALOGUE[self.name].system is System.CONFIGURATION
 
 
 def signals_of(names: Sequence[str]) -> list[Signal]:
+    """Return the signals to compare for these parameters.
+
+    Each parameter gives a signal. A parameter of one of several engines or cylinders also gives a
+    signal for its gap from the others.
+    """
     alike = defaultdict(list)
     found = []
     for name in names:
@@ -71,7 +82,7 @@ def signals_of(names: Sequence[str]) -> list[Signal]:
 
 
 def _each_second(parameter: Parameter, seconds: Array) -> Array:
-    """A fast parameter's mean in each second. A slow one is read at its own rate."""
+    """Return a fast parameter's mean in each second, or a slow parameter's value."""
     if parameter.rate_hz < 1.5 or parameter.kind is not Kind.CONTINUOUS:
         return parameter.at(seconds)
     slots = np.floor(parameter.times - seconds[0] + 0.5).astype(int)
@@ -82,7 +93,10 @@ def _each_second(parameter: Parameter, seconds: Array) -> Array:
 
 
 def traces_of(windows: Sequence[Recording], names: Sequence[str], seconds: Array) -> Array:
-    """[window, parameter, second], NaN where nothing was recorded."""
+    """Sample the named parameters once a second, indexed [window, parameter, second].
+
+    A value is NaN where nothing was recorded.
+    """
     traces = np.full((len(windows), len(names), len(seconds)), np.nan)
     for row, window in enumerate(windows):
         by_name = {p.name: p for p in reversed(window.parameters)}
@@ -93,7 +107,7 @@ def traces_of(windows: Sequence[Recording], names: Sequence[str], seconds: Array
 
 
 def signal_values(traces: Array, names: Sequence[str], signals: Sequence[Signal]) -> Array:
-    """[window, signal, second]."""
+    """Compute each signal from the parameters' traces, indexed [window, signal, second]."""
     column = {name: place for place, name in enumerate(names)}
     values = traces[:, [column[signal.name] for signal in signals]]
     middles = {

@@ -10,7 +10,11 @@ from flightsift.segmentation.window import CLIMB_S, WINDOW_S
 
 @dataclass(frozen=True)
 class Stretch:
-    """`leeway` multiplies the least effect: far from the ground, more variety is of no concern."""
+    """The seconds that one view covers.
+
+    `leeway` multiplies the least difference that matters, since more variety is harmless far from
+    the ground.
+    """
 
     start_s: int
     end_s: int
@@ -19,7 +23,10 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Stage:
-    """Times count from touchdown or lift-off. The first stretch is the whole."""
+    """The seconds that are compared in an approach or a take-off, and their stretches.
+
+    Times count from touchdown or lift-off. The first stretch spans all the others.
+    """
 
     first_s: int
     last_s: int
@@ -34,6 +41,7 @@ class Stage:
         return self.last_s == 0
 
     def part(self, stretch: Stretch) -> slice:
+        """Return the slice of this stage's seconds that a stretch covers."""
         return slice(stretch.start_s - self.first_s, stretch.end_s - self.first_s)
 
 

@@ -1,4 +1,4 @@
-"""Score every second of one window against like peers, and weigh each toward risk."""
+"""Score every second of one window against similar peers, and weigh each second's risk."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from flightsift.recording import Array
 
 @compiled()
 def _beyond(scaled: Array, table: np.ndarray, middles: Array, extremes: Array) -> Array:
-    """[view, slot]: the gaps that go farther than the peers usually do, and else NaN."""
+    """Return, by [view, slot], the gaps beyond the peers' median extreme, and NaN elsewhere."""
     found = np.full((len(table), scaled.shape[2]), np.nan)
     for view in range(len(table)):
         shape, signal, way, start, end = table[view]
@@ -28,7 +28,7 @@ def _beyond(scaled: Array, table: np.ndarray, middles: Array, extremes: Array) -
 def _weights(
     gaps: Array, factors: Array, table: np.ndarray, material: Array, room: Array, least: Array
 ) -> Array:
-    """[view, slot]: the lesser of how material a gap is, and how rare."""
+    """Return, by [view, slot], the lesser of how material a gap is and how rare it is."""
     found = np.zeros(factors.shape)
     for view in range(len(table)):
         shape, signal, way, start, end = table[view]
@@ -42,8 +42,11 @@ def _weights(
 
 @dataclass(frozen=True)
 class Timeline:
-    """One window on the common clock: its `traces[parameter, slot]` and its
-    `shapes[shape, signal, slot]`. It is `inside` if it is one of the `peers`."""
+    """One window on its peers' common clock, with the scores derived from it.
+
+    The arrays are `traces[parameter, slot]` and `shapes[shape, signal, slot]`. `inside` says that
+    the window is one of the `peers`.
+    """
 
     peers: Reference
     traces: Array
@@ -56,12 +59,12 @@ class Timeline:
 
     @cached_property
     def extremes(self) -> Array:
-        """What would stand for this window on each view's line."""
+        """This window's most extreme scaled gap in each view."""
         return views.extremes(np.ascontiguousarray(self.scaled[None]), self.peers.table)[:, 0]
 
     @cached_property
     def factors(self) -> Array:
-        """[view, slot]. A second that goes no farther than the peers usually do gets 1."""
+        """The LOF by [view, slot]. A gap within the peers' median extreme gets 1."""
         peers, among = self.peers, np.full(self.scaled.shape[-1], self.inside)
         asked = _beyond(self.scaled, peers.table, peers.middles, self.extremes)
         found = line_lof.factors(peers.lines, peers.fitted, peers.k, asked, among, self.extremes)
@@ -75,7 +78,7 @@ class Timeline:
 
     @cached_property
     def weights(self) -> Array:
-        """[view, slot]. It is 1 or more where the gap is both material and rare."""
+        """The risk by [view, slot], which is 1 or more where a gap is both material and rare."""
         peers, columns = self.peers, self.peers.columns
         gaps, least = self.shapes - peers.medians, np.zeros(self.shapes.shape[1:])
         (own_ft, usual_ft), (own_rpm, usual_rpm) = map(self._beside_peers, ("height", "rpm_1"))
@@ -90,7 +93,7 @@ class Timeline:
         return _weights(gaps, self.factors, peers.table, columns["material"], room, least)
 
     def _beside_peers(self, name: str) -> tuple[Array, Array]:
-        """Return a parameter's trace and its peers' median: NaN if it is not compared."""
+        """Return a parameter's trace and the peers' median, or NaN if it is not compared."""
         if name not in self.peers.names:
             return (unknown := np.full(self.traces.shape[1], np.nan)), unknown
         row = self.peers.names.index(name)

@@ -1,4 +1,7 @@
-"""From signals to views: how far a value, a level, a sudden change or a swing goes to one side."""
+"""Define the views of each signal, and measure them.
+
+A view asks how far a signal's value, level, sudden change or swing goes in one direction.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,17 +20,20 @@ from flightsift.detectors.shared.peers.samples import nan_percentiles
 from flightsift.recording import Array
 
 _SLUGGISH_LEEWAY = 3
-# A gap that bears no risk must be so many times larger to score the same.
+# A gap that carries no risk must be this many times larger to get the same score.
 _HARMLESS_LEEWAY = 2
-# How much of the peers' own spread in each second is added to the least effect.
+# The share of the peers' spread in each second that adds to the least difference that matters.
 _SHARE_OF_SPREAD = 0.4
 _FAR = 6
 _LEAST_RECORDED_S = 10
 
 
 class Shape(IntEnum):
-    """The value; its departure from its level; how far it swings to both sides of that; and the
-    level, which is its own median over 45 s."""
+    """The aspects of a signal that are compared.
+
+    LEVEL is the signal's running median over 45 s. SUDDEN is the VALUE's departure from that level,
+    and SWING is how far the signal swings to both sides of the level.
+    """
 
     VALUE = 0
     SUDDEN = 1
@@ -37,7 +43,10 @@ class Shape(IntEnum):
 
 @dataclass(frozen=True)
 class View:
-    """`statistic` is "most" or "least". `material` is the gap that merits a review."""
+    """One shape of one signal, in one stretch and one direction.
+
+    `way` is 1 for above the peers and -1 for below. `material` is the gap that merits a review.
+    """
 
     signal: int
     stretch: Stretch
@@ -52,6 +61,7 @@ class View:
 
 
 def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
+    """List the views to score: each useful stretch, shape and direction of each signal."""
     whole, *parts = stage.stretches
     views = []
     for place, signal in enumerate(signals):
@@ -77,7 +87,7 @@ def _smooth(values: Array, seconds: int) -> Array:
 
 
 def _bridged(values: Array) -> Array:
-    """Gaps are crossed in a line, so that their edges are no sudden change."""
+    """Interpolate across gaps, so that the edge of a gap does not look like a sudden change."""
     rows, steps = values.reshape(-1, values.shape[-1]).copy(), np.arange(values.shape[-1])
     for row in np.flatnonzero(np.isnan(rows).any(axis=1)):
         known = np.isfinite(rows[row])
@@ -92,7 +102,10 @@ def _level(values: Array) -> Array:
 
 
 def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
-    """[window, shape, signal, second]. Bank counts to either side, but for its swings."""
+    """Compute each `Shape` of each signal, indexed [window, shape, signal, second].
+
+    Bank counts the same to either side, except in its swings.
+    """
     signed = _bridged(values)
     value, level = _smooth(signed, 3), _level(signed)
     off = signed - level
@@ -107,13 +120,13 @@ def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
 
 
 def percentiles(values: Array, wanted: Sequence[float]) -> Array:
-    """Along the first axis, leaving out NaN."""
+    """Return percentiles along the first axis of an array of any shape, ignoring NaN."""
     found = nan_percentiles(values.reshape(len(values), -1), wanted)
     return found.reshape(len(wanted), *values.shape[1:])
 
 
 def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
-    """The peers' median in each second, and the unit in which a gap from it is counted."""
+    """Return the peers' median of each shape in each second, and the unit for gaps from it."""
     low, median, high = percentiles(shapes, (20, 50, 80))
     spread = _smooth(np.nan_to_num(high - low), 9) / 1.68
     least = np.array([signal.least for signal in signals])[:, None]
@@ -121,7 +134,7 @@ def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
 
 
 def table_of(views: Sequence[View], stage: Stage) -> np.ndarray:
-    """For compiled code, each view's shape, signal and way, and the start and end of its slots."""
+    """Encode views for compiled code, as rows of shape, signal, direction, start and end slot."""
     parts = (stage.part(view.stretch).indices(len(stage.seconds))[:2] for view in views)
     rows = [(v.shape, v.signal, v.way, *part) for v, part in zip(views, parts, strict=True)]
     return np.array(rows, dtype=np.int64).reshape(len(views), 5)
@@ -134,7 +147,10 @@ def measure(gaps: Array, views: Sequence[View], stage: Stage) -> Array:
 
 @compiled()
 def extremes(gaps: Array, table: np.ndarray) -> Array:
-    """The same, for views that are given as a table."""
+    """Return each window's most extreme gap in each view, indexed [view, window].
+
+    `table` comes from `table_of`. The result is NaN where too little was recorded.
+    """
     found = np.full((len(table), len(gaps)), np.nan)
     for window in range(len(gaps)):
         for view in range(len(table)):
@@ -149,8 +165,10 @@ def extremes(gaps: Array, table: np.ndarray) -> Array:
 
 
 def lines_of(values: Array, views: Sequence[View]) -> Array:
-    """Each view's peers in order, NaN last. Those far outside the box are no one's neighbours,
-    or a few alike would make each other look usual."""
+    """Sort the peers' values for each view, with NaN last and far outliers set to NaN.
+
+    Otherwise a few similar outliers would be each other's neighbours, and look normal.
+    """
     q1, q3 = percentiles(values.T, (25, 75))[..., None]
     reach = np.maximum(3 * (q3 - q1), _FAR * np.array([view.leeway for view in views])[:, None])
     return np.sort(np.where((values < q1 - reach) | (values > q3 + reach), np.nan, values), axis=1)

@@ -8,5 +8,5 @@ from flightsift.detectors.takeoff import NAME
 
 
 def by_views(choices: CommonChoices) -> ByViews:
-    """Return the detector, set up with the user's choices."""
+    """Return the detector of unusual take-offs, ignoring the parameters that `choices` lists."""
     return ByViews(NAME, LofViews(choices.ignore, CLIMB))

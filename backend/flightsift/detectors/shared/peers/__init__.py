@@ -1,1 +1,1 @@
-"""What the methods share that compare an approach or a take-off with its peers."""
+"""Code shared by the methods that compare an approach or a take-off with its peers."""

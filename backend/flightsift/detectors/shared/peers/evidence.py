@@ -1,4 +1,4 @@
-"""What the pages draw for a scored cohort, once a second. It loads without numba."""
+"""The data that the pages draw for a scored cohort. This module loads without numba."""
 
 from dataclasses import dataclass
 from typing import IO
@@ -15,7 +15,7 @@ BAND_PERCENTILES = (5, 50, 95)
 
 @dataclass(frozen=True)
 class Evidence:
-    """Rows follow the cohort's members, and columns follow SECONDS.
+    """A scored cohort's chart data. Rows follow the cohort's members, and columns follow SECONDS.
 
     `timelines` is each member's LOF second by second, and `threshold` the inner fence of each
     second. `bands` holds the normal members' percentiles for each catalogue parameter.
@@ -27,6 +27,7 @@ class Evidence:
     bands: dict[str, Array]
 
     def pack(self) -> bytes:
+        """Serialise the evidence for storage, with the timelines and heights rounded."""
         arrays = {
             "timelines": self.timelines.round(3),
             "threshold": self.threshold,
@@ -37,6 +38,7 @@ class Evidence:
 
     @classmethod
     def unpack(cls, source: IO[bytes]) -> "Evidence":
+        """Read evidence that `pack` wrote."""
         packed = PackedArrays(source)
         bands = {name: packed[f"band/{name}"] for name in packed.header["bands"]}
         return cls(packed["timelines"], packed["threshold"], packed["heights_ft"], bands)

@@ -1,4 +1,4 @@
-"""Tukey's fences. They load without numba."""
+"""Tukey's fences for outlying scores. This module loads without numba."""
 
 from dataclasses import dataclass
 
@@ -19,11 +19,13 @@ class Fences:
 
     @classmethod
     def of(cls, scores: Array) -> "Fences":
+        """Compute Tukey's upper fences from the quartiles of a cohort's scores."""
         q1, q3 = (float(quartile) for quartile in np.percentile(scores, [25, 75]))
         return cls(q1, q3, q3 + 1.5 * (q3 - q1), q3 + 3 * (q3 - q1))
 
     def level(self, score: float) -> Level:
-        # A point as dense as its neighbours is no outlier, however narrow the box.
+        """Grade a score: a possible outlier beyond the inner fence, probable beyond the outer."""
+        # A point as dense as its neighbours is no outlier, however close the quartiles are.
         if score <= max(self.inner, 1 + 1e-6):
             return Level.NORMAL
         return Level.PROBABLE if score > self.outer else Level.POSSIBLE

@@ -13,7 +13,7 @@ LEAST_SHARE_OF_APPROACHES = 0.5
 
 
 def resample(windows: Sequence[Recording], quantity: Quantity, times: Array) -> Array:
-    """One parameter of every approach at the same times, NaN where it is missing.
+    """Sample one parameter of every window at the same times, with NaN where it is missing.
 
     A wrapped angle is unrolled around the cohort's mean, so that 359 and 1 lie 2 apart.
     """
@@ -30,7 +30,7 @@ def resample(windows: Sequence[Recording], quantity: Quantity, times: Array) -> 
 
 
 def nan_percentiles(values: Array, percentiles: Sequence[float]) -> Array:
-    """Percentiles down each column, leaving out NaN: numpy's own is a loop over columns."""
+    """Return percentiles along the first axis, ignoring NaN. numpy's version loops, and is slow."""
     ordered = np.sort(values, axis=0)
     last = np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
     ranks = np.asarray(percentiles)[:, None] / 100 * last
@@ -40,7 +40,11 @@ def nan_percentiles(values: Array, percentiles: Sequence[float]) -> Array:
 
 
 def candidate_rates(windows: Sequence[Recording], ignore: Collection[str]) -> dict[str, float]:
-    """Each behaviour parameter's usual rate, in the catalogue's order."""
+    """Choose the parameters to compare, and return each one's median sampling rate by name.
+
+    These are the behaviour parameters that at least half the windows have, except any in `ignore`.
+    They come in the catalogue's order.
+    """
     ignored = {name.casefold() for name in ignore}
     rates: dict[str, list[float]] = {}
     for window in windows:

@@ -12,13 +12,14 @@ NEAREST = 5
 
 @dataclass(frozen=True)
 class Score:
-    """One approach's result.
+    """The result of comparing one approach or take-off with its peers.
 
-    `deviations` are the ten largest, and `headline` those that `summary` speaks of. `missing`
-    names scored parameters that this approach did not record.
+    `deviations` are the ten largest, and `headline` the deviations that `summary` mentions.
+    `missing` names scored parameters that this approach did not record.
 
-    From views, `timeline` is the score of each second, and `slots` where each lies on the peers'
-    common clock. Both hold None where nothing was compared. `group` names its like peers.
+    Only the method by views sets `timeline`, the score of each second, and `slots`, each second's
+    place on the peers' common clock. Both hold None where nothing was compared. `group` names the
+    group of similar peers.
     """
 
     lof: float
@@ -36,7 +37,10 @@ class Score:
     sequel: str = ""  # as a finding's
 
     def finding(self, touchdown_s: float, detector: str) -> Finding | None:
-        """The finding for a flagged approach, timed by the first clause of its sentence."""
+        """Build the finding for a flagged score, or return None if the score is normal.
+
+        The finding spans the time of the first deviation in its sentence.
+        """
         if self.level is Level.NORMAL:
             return None
         top = (self.headline or self.deviations)[0]
@@ -59,8 +63,11 @@ class Score:
 
 
 def results_of(name: str, windows: Sequence[Window], scores: Sequence[Score]) -> list[Result]:
-    """A report holds `lof`, `level` and an `explanation`, whose `nearest` are places among the
-    peers."""
+    """Convert each window's score into a result of the detector `name`, with any finding.
+
+    A result's report holds `lof`, `level` and an `explanation`, whose `nearest` are indices into
+    the peers.
+    """
     results = []
     for window, score in zip(windows, scores, strict=True):
         explanation = {

@@ -35,7 +35,7 @@ _FLOWN = {
     "rpm",
     "n1",
 }
-# By a parameter, its way and whether it is after take-off: what a pilot would call that.
+# A pilot's term for a deviation, by parameter, direction, and whether it is after take-off.
 _PLAINER = {
     ("height", "high", False): "High",
     ("height", "low", False): "Low",
@@ -48,16 +48,18 @@ _PLAINER = {
 class Deviation:
     """How one parameter differed from the normal peers.
 
-    `distance` is the paper's measure: the mean gap over the window, in standard deviations.
-    `salience` is that gap as a multiple of the normal peers' own, which does justice to
-    parameters such as height that change a lot in every approach.
-    `amount` is the mean gap in the parameter's unit over the stretch where it is most marked,
-    which runs from `start_s` to `end_s`, counted from touchdown. It is `unsteady` if the gap
-    swings to both sides, so that no one stretch holds much of it.
+    `amount` is the mean gap, in the parameter's unit, over the stretch where the gap is most
+    marked. That stretch runs from `start_s` to `end_s`, counted from touchdown or lift-off. A gap
+    is `unsteady` if it swings to both sides, so that no single stretch holds much of the gap.
 
-    From views, `distance` and `salience` are the parameter's highest LOF, `flown` is its mean in
-    the stretch, and `heights_ft` are at its ends. A `sudden` amount is from its own level.
-    `weight` is as a finding's, and it takes `place` among the `among` that were compared.
+    In the published method, `distance` is the mean gap over the window in standard deviations.
+    `salience` is that gap as a multiple of the normal peers' own gaps, which is fairer to
+    parameters such as height that change a lot in every approach.
+
+    In the method by views, `distance` and `salience` are the parameter's highest LOF. `flown` is
+    the parameter's mean in the stretch, and `heights_ft` are the heights at the stretch's ends. A
+    `sudden` amount is measured from the parameter's own level. `weight` means the same as in a
+    finding. The deviation ranks at `place` out of `among` windows compared.
     """
 
     name: str
@@ -78,7 +80,10 @@ class Deviation:
 
 
 def marked_stretch(gap: Array) -> slice:
-    """The stretch that holds most of a gap's excess over half its peak, on one side of zero."""
+    """Find the seconds in which a parameter's gap from its peers is most marked.
+
+    This is the stretch with the greatest total excess over half the peak gap, on one side of zero.
+    """
     best, stretch = -np.inf, slice(0, len(gap))
     half_peak = max(0.5 * np.percentile(np.abs(gap), 97), 1e-3)
     for signed in (gap, -gap):
@@ -91,10 +96,10 @@ def marked_stretch(gap: Array) -> slice:
 
 
 def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
-    """The deviations worth a clause, each family of parameters at most once.
+    """Choose up to three deviations for a finding's sentence, at most one per parameter family.
 
-    What a pilot sets or flies comes before what follows from it, if it is nearly as large: idle
-    power explains cool exhausts better than the exhausts do.
+    A parameter that the pilot controls comes before its effects, if nearly as large: idle power
+    explains cool exhausts better than the exhausts do.
     """
 
     def weight(deviation: Deviation) -> float:
@@ -115,7 +120,10 @@ def headline(deviations: Sequence[Deviation]) -> list[Deviation]:
 
 
 def summarise(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
-    """Return one sentence on the `headline` deviations. `names` are all the parameters compared."""
+    """Describe how a window differed from its peers, in one sentence with a clause per deviation.
+
+    `names` are all the parameters that were compared.
+    """
     if not deviations:
         return "Many small differences from peers, none large by itself."
     first = describe(deviations[0], names, name_peers=True)
@@ -124,14 +132,17 @@ def summarise(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
 
 
 def sequel(deviations: Sequence[Deviation], names: Sequence[str]) -> str:
-    """Return what `summarise` says of the deviations after the first, or "" if there are none."""
+    """Describe all deviations but the first, for a sentence that another finding has begun.
+
+    The result is empty if there is only one deviation.
+    """
     return f"{'; '.join(_later_clauses(deviations, names, ''))}." if deviations[1:] else ""
 
 
 def _later_clauses(
     deviations: Sequence[Deviation], names: Sequence[str], opening: str
 ) -> list[str]:
-    """Describe all deviations but the first. Those at its time share one clause, with no time."""
+    """Word all deviations but the first. Deviations simultaneous with the first share a clause."""
     first, *others = deviations
     together = [each for each in others if _is_timed(each) and _period(each) == _period(first)]
     shared = " and ".join(describe(each, names, timed=False) for each in together)
@@ -140,7 +151,7 @@ def _later_clauses(
 
 
 def _is_timed(deviation: Deviation) -> bool:
-    """Whether its clause says when. The published form does not know when a swing was."""
+    """Whether a deviation's clause gives a time. The published method cannot time a swing."""
     is_switch = CATALOGUE[deviation.name].kind is Kind.DISCRETE
     return is_switch or not deviation.unsteady or deviation.flown is not None
 
@@ -148,7 +159,7 @@ def _is_timed(deviation: Deviation) -> bool:
 def describe(
     deviation: Deviation, names: Sequence[str], name_peers: bool = False, timed: bool = True
 ) -> str:
-    """One deviation as a clause, such as "24 kt faster in the last 60 s"."""
+    """Word one deviation as a clause, such as "24 kt faster in the last 60 s"."""
     quantity = CATALOGUE[deviation.name]
     label = plain_label(quantity, names)
     label = label[0].lower() + label[1:]
@@ -172,7 +183,7 @@ def describe(
 
 
 def kind_of(deviation: Deviation) -> str:
-    """Name what deviations like this one have in common, such as "Airspeed high on approach"."""
+    """Name the category of a deviation, such as "Airspeed high on approach"."""
     way = "unsteady" if deviation.unsteady else "low" if deviation.amount < 0 else "high"
     when = "after take-off" if deviation.end_s > 0 else "on approach"
     quantity = CATALOGUE[deviation.name]

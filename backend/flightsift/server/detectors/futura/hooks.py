@@ -1,4 +1,4 @@
-"""Put a flight's encounters with turbulence into their table."""
+"""Store a flight's encounters with turbulence whenever the flight gets a new result."""
 
 from sqlalchemy import delete
 from sqlalchemy.orm import Session

@@ -8,7 +8,7 @@ from flightsift.server.core.storage.database import Row
 
 
 class Encounter(Row):
-    """A stretch of turbulence. `lead_s` is how long before it a warning came, if one did."""
+    """A stretch of turbulence. `lead_s` is the seconds of warning beforehand, if any."""
 
     __tablename__ = "encounters"
 

@@ -31,22 +31,24 @@ EXPORTS = {"encounters": (EncounterFilter, service.list_encounters, EncounterOut
 
 @router.get("/flights/{flight_id}/turbulence")
 def get_watch(flight_id: PathId, db: Db, blobs: BlobStore) -> WatchOut:
+    """Return a flight's risk of turbulence by the second, with its warnings and encounters."""
     return service.describe(db, blobs, flight_id)
 
 
 @router.get("/encounters", response_model=Page[EncounterOut])
 def list_encounters(wanted: Annotated[EncounterFilter, Query()], db: Db) -> Any:
-    """The roughest first."""
+    """List encounters with turbulence, the roughest first."""
     return service.list_encounters(db, wanted)
 
 
 @router.get("/fleets/{fleet_id}/turbulence")
 def get_record(fleet_id: PathId, db: Db, blobs: BlobStore) -> RecordOut:
+    """Return how well the turbulence warning has done on a fleet's flights."""
     return service.record(db, blobs, fleet_id)
 
 
 @router.put("/fleets/{fleet_id}/turbulence")
 def set_rate(fleet_id: PathId, wanted: RateIn, db: Db, blobs: BlobStore) -> RecordOut:
-    """Choose the false alarms per hour en route that the threshold is set for."""
+    """Set the rate of false alarms per hour en route that a fleet's threshold should allow."""
     service.set_rate(db, fleet_id, wanted)
     return service.record(db, blobs, fleet_id)

@@ -33,7 +33,10 @@ class WarningOut(Schema):
 
 
 class WatchOut(Schema):
-    """A flight's risk at each of `times`, or null. With no risk at all, `message` says why."""
+    """A flight's turbulence: the risk at each of `times` (or null), warnings and encounters.
+
+    With no risk at all, `message` says why.
+    """
 
     baseline_id: int | None = None
     message: str = ""
@@ -55,7 +58,10 @@ class SeverityOut(Schema):
 
 
 class RecordOut(Schema):
-    """How the warning has done on this fleet. With no encounter it is not `validated`."""
+    """How well the turbulence warning has done on a fleet.
+
+    `validated` is false until a flight with a computed risk has met turbulence.
+    """
 
     baseline_id: int | None
     validated: bool

@@ -42,7 +42,10 @@ _ITS_RESULT = and_(StoredResult.flight_id == Encounter.flight_id, StoredResult.d
 def load_report(
     db: Session, blobs: Blobs, flight: Flight
 ) -> tuple[StoredResult | None, Report | None, str]:
-    """Return a flight's result, its report, and why it has no risk or what that lacks."""
+    """Return a flight's stored turbulence result, its report, and a message for the reader.
+
+    The message says why the flight has no risk, or which parameters the risk lacks.
+    """
     row = results.find_result(db, flight.id, DETECTOR)
     message = results.message_of(db, flight, DETECTOR, row)
     if row and not (message or row.baseline_id):
@@ -53,6 +56,7 @@ def load_report(
 
 
 def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
+    """Return a flight's risk of turbulence, warnings and encounters, as the API gives them."""
     flight = get(db, Flight, flight_id)
     row, found, message = load_report(db, blobs, flight)
     report = found or Report()
@@ -70,7 +74,7 @@ def describe(db: Session, blobs: Blobs, flight_id: int) -> WatchOut:
 
 
 def _flights(fleet_id: int | None) -> Select[Any]:
-    """Select flight ids, without those whose turbulence an officer put down to bad data."""
+    """Select flight ids, leaving out flights whose turbulence an officer judged bad data."""
     judged = with_latest_review(Finding.flight_id).where(
         Finding.detector == NAME, Review.verdict == Verdict.BAD_DATA
     )
@@ -79,7 +83,7 @@ def _flights(fleet_id: int | None) -> Select[Any]:
 
 
 def list_encounters(db: Session, wanted: EncounterFilter) -> Rows[Encounter]:
-    """List encounters, the roughest first."""
+    """Return a page of encounters with turbulence, the roughest first."""
     query = select(Encounter).where(Encounter.flight_id.in_(_flights(wanted.fleet_id)))
     if wanted.severity:
         query = query.where(Encounter.severity == wanted.severity)
@@ -89,7 +93,7 @@ def list_encounters(db: Session, wanted: EncounterFilter) -> Rows[Encounter]:
 
 
 def heights(db: Session, fleet_id: int) -> list[tuple[str, float]]:
-    """Each encounter's severity and altitude."""
+    """Return the severity and altitude of each of a fleet's encounters that has an altitude."""
     query = select(Encounter.severity, Encounter.altitude_ft).where(
         Encounter.flight_id.in_(_flights(fleet_id)), Encounter.altitude_ft.is_not(None)
     )
@@ -117,13 +121,17 @@ def _by_severity(db: Session, fleet_id: int) -> list[SeverityOut]:
 
 
 def is_validated(db: Session, fleet_id: int) -> bool:
-    """Whether the warning has met any encounter to be judged by."""
+    """Whether any of a fleet's flights with a computed risk has met turbulence.
+
+    Until then, nothing shows whether the warning works.
+    """
     query = select(Encounter.id).join(StoredResult, _ITS_RESULT)
     tested = query.where(_WATCHED_S > 0, Encounter.flight_id.in_(_flights(fleet_id)))
     return db.scalar(tested.limit(1)) is not None
 
 
 def record(db: Session, blobs: Blobs, fleet_id: int) -> RecordOut:
+    """Sum up a fleet's encounters, warnings, lead times and false alarms."""
     fleet = get(db, Fleet, fleet_id)
     columns = (StoredResult.details[key].as_integer() for key in _SUMMED)
     sums = select(*(func.coalesce(func.sum(column), 0) for column in columns))

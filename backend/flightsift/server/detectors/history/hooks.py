@@ -1,4 +1,4 @@
-"""Have an aircraft followed whenever its flights or their results change."""
+"""Look again for steps and drifts whenever an aircraft's flights or their results change."""
 
 from flightsift.detectors.history import NAME
 from flightsift.server.analysis.hooks import HOOKS, Hooks

@@ -15,5 +15,5 @@ allow(Rule(READERS), "GET", "~/aircraft/{}/history")
 
 @router.get("/aircraft/{aircraft_id}/history")
 def get_history(aircraft_id: PathId, db: Db, blobs: BlobStore) -> HistoryOut:
-    """Each monitored parameter's offset on the latest flights, and any steps and drifts in them."""
+    """Return an aircraft's parameter offsets on its latest flights, with any steps and drifts."""
     return service.describe(db, blobs, get(db, Aircraft, aircraft_id))

@@ -22,7 +22,7 @@ class FollowedOut(Schema):
 
 
 class ShiftOut(Schema):
-    """A parameter that left its `earlier` offset by `size`, which is more than `threshold`."""
+    """A step or drift: a parameter's offset moved from `earlier` by `size`, beyond `threshold`."""
 
     key: str
     summary: str
@@ -36,7 +36,7 @@ class ShiftOut(Schema):
 
 
 class HistoryOut(Schema):
-    """An aircraft's flights, oldest first, as the baseline in use sees them."""
+    """An aircraft's flights, oldest first, with their offsets against the baseline in use."""
 
     flights: list[FlightOffsetsOut] = Field(default_factory=list)
     parameters: list[FollowedOut] = Field(default_factory=list)

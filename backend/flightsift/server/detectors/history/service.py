@@ -29,7 +29,7 @@ from flightsift.server.detectors.history.schemas import FollowedOut, HistoryOut
 from flightsift.server.detectors.shared.service import read_whole_flight
 
 _MOST_FLIGHTS = 500
-# It is part of a key, and PostgreSQL indexes no more than 2,700 bytes.
+# A parameter's name is part of a finding's key, and PostgreSQL indexes at most 2,700 bytes.
 _LONGEST_NAME = 200
 
 
@@ -47,11 +47,15 @@ class _History:
     shifts: list[Shift]
 
     def flight_ids(self, shift: Shift) -> list[int]:
+        """Return the ids of the flights over which a step or drift lasted."""
         return [each.flight_id for each in self.flights[shift.first : shift.last + 1]]
 
 
 def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
-    """Files that name no tail may be of several aircraft, and have none."""
+    """Load an aircraft's offsets and find their shifts, or return None with no baseline.
+
+    Files that name no tail may come from several aircraft, so they have no history either.
+    """
     row = baselines.for_aircraft(db, aircraft, DETECTORS[NAME].follows or "")
     if row is None or not aircraft.system_id:
         return None
@@ -81,7 +85,10 @@ def _repairs(db: Session, layout: Layout, flight_ids: list[int]) -> dict[str, li
 
 
 def follow(db: Session, blobs: Blobs, aircraft_id: int) -> None:
-    """A shift's finding stays on the flight that first bore it, and so keeps its verdict."""
+    """Store one finding for each step or drift across an aircraft's flights.
+
+    A finding stays on the flight where it was first stored, and so keeps its verdict.
+    """
     aircraft = db.get(Aircraft, aircraft_id)
     if aircraft is None or (history := _history(db, blobs, aircraft)) is None:
         return
@@ -100,6 +107,10 @@ def follow(db: Session, blobs: Blobs, aircraft_id: int) -> None:
 
 
 def describe(db: Session, blobs: Blobs, aircraft: Aircraft) -> HistoryOut:
+    """Return an aircraft's offsets by flight, and their steps and drifts, as the API gives them.
+
+    A de-identified aircraft's flights lose their dates, and their order within a month.
+    """
     if (history := _history(db, blobs, aircraft)) is None:
         return HistoryOut()
     layout = history.layout

@@ -34,7 +34,7 @@ class _RefusedError(Exception):
 
 
 class Intake:
-    """The samples of one stream. No input can end it, or make its memory grow."""
+    """Checks and scores one stream's samples. No input can end the stream or grow its memory."""
 
     def __init__(self, baseline: TurbulenceBaseline) -> None:
         self.baseline = baseline
@@ -44,7 +44,7 @@ class Intake:
         self._jumped_to_s: float | None = None
 
     def take(self, message: str | bytes) -> Answer:
-        """Answer a message: one sample or a list of them, as JSON."""
+        """Check and score a JSON message of one or more samples, and return the answer to send."""
         answer = Answer()
         try:
             samples = _parse(message)
@@ -80,7 +80,11 @@ class Intake:
         answer.ignored = list(dict.fromkeys([*answer.ignored, *unused]))[:_MOST_IGNORED]
 
     def _move_to(self, t: float, answer: Answer) -> None:
-        """Advance the stream's clock. A jump needs a second sample, lest one wild time end it."""
+        """Advance the stream's clock to `t`.
+
+        A jump ahead must be confirmed by a second sample, so that one wild time cannot ruin the
+        stream.
+        """
         if self._monitor and t > self._newest_s + _JUMP_S:
             earlier, self._jumped_to_s = self._jumped_to_s, t
             if earlier is None or abs(t - earlier) > _JUMP_S:

@@ -13,7 +13,10 @@ _SILENT_AFTER = timedelta(seconds=10)
 
 
 class Stream(Row):
-    """A stream's latest `readings` and `warnings`. `warning` says whether the last still stands."""
+    """A live stream's latest `readings` and `warnings`.
+
+    `warning` says whether the last warning still stands.
+    """
 
     __tablename__ = "streams"
 

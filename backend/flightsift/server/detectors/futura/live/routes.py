@@ -19,11 +19,14 @@ allow(Rule(STAFF), "WEBSOCKET", "~/fleets/{}/live")
 
 @router.get("/streams", response_model=Page[StreamOut])
 def list_streams(wanted: Annotated[StreamFilter, Query()], db: Db) -> Any:
-    """The newest first. A stream is opened with a WebSocket to /api/v1/fleets/{id}/live."""
+    """List live streams, the newest first.
+
+    A stream is opened with a WebSocket to /api/v1/fleets/{id}/live.
+    """
     return service.list_streams(db, wanted)
 
 
 @router.get("/streams/{stream_id}", response_model=StreamDetail)
 def get_stream(stream_id: PathId, db: Db) -> Any:
-    """Its last ten minutes, and its latest warnings."""
+    """Return a live stream with its last ten minutes of readings and its latest warnings."""
     return get(db, Stream, stream_id)

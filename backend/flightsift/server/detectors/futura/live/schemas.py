@@ -21,7 +21,7 @@ class Sample(BaseModel):
 
 
 class Reading(BaseModel):
-    """One second. `load_g` is its load that lay furthest from 1 g."""
+    """One second of a stream. `load_g` is the load furthest from 1 g in that second."""
 
     t: int
     risk: float | None
@@ -35,7 +35,10 @@ class LiveWarning(BaseModel):
 
 
 class Refusal(BaseModel):
-    """`index` is the sample's place in its message; null if the whole message was refused."""
+    """Why a sample was refused.
+
+    `index` is its place in the message, or null for a whole message.
+    """
 
     index: int | None
     cause: Literal["malformed", "late", "repeated", "ahead", "too_many"]
@@ -43,7 +46,7 @@ class Refusal(BaseModel):
 
 
 class Answer(BaseModel):
-    """The reply to each message. `ignored` are names that the baseline has no use for."""
+    """The reply to each message. `ignored` lists parameters that the baseline does not use."""
 
     accepted: int = 0
     refused: list[Refusal] = Field(default_factory=list)

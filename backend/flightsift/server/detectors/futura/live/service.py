@@ -34,7 +34,7 @@ _SAVE_EVERY_S = 0.5
 
 
 class OpenStream:
-    """The state of one connection. `save` is what lets any web process show it."""
+    """The state of one live stream's connection, held in the web process that serves it."""
 
     def __init__(
         self, db: Session, blobs: Blobs, fleet_id: int, name: str, simulated: bool
@@ -73,6 +73,7 @@ class OpenStream:
         self._warning, self._save_at = False, 0.0
 
     def take(self, message: str | bytes) -> Answer:
+        """Score a message of samples, update the stream's state, and return the answer to send."""
         answer = self._intake.take(message)
         self._readings += answer.readings
         self._warnings += answer.warnings
@@ -88,6 +89,7 @@ class OpenStream:
         return time.monotonic() >= self._save_at
 
     def save(self, db: Session, ended: bool = False) -> None:
+        """Write the stream's state to the database, so that any web process can show the stream."""
         self._save_at = time.monotonic() + _SAVE_EVERY_S
         if row := db.get(Stream, self.greeting.stream_id):
             row.accepted, row.refused = (min(n, 2**31 - 1) for n in (self._accepted, self._refused))
@@ -99,6 +101,7 @@ class OpenStream:
 
 
 def list_streams(db: Session, wanted: StreamFilter) -> Rows[Stream]:
+    """Return a page of live streams, the newest first, for one fleet or for all."""
     query = select(Stream).options(defer(Stream.readings)).order_by(Stream.id.desc())
     if wanted.fleet_id:
         query = query.where(Stream.fleet_id == wanted.fleet_id)

@@ -58,6 +58,7 @@ async def take_stream(
     name: Annotated[str, Query()] = "",
     simulated: bool = False,
 ) -> None:
+    """Receive a fleet's live samples over a WebSocket, and answer with risk and warnings."""
     await socket.accept()
     with suppress(WebSocketDisconnect):
         try:
