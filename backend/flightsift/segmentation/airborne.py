@@ -85,12 +85,12 @@ def across_gaps(track: Track, down: Mask) -> Mask:
     for start, end in track.gaps:
         flown = start > 0 and end < len(track) and not (down[start - 1] or down[end])
         if flown and end - start > _LONGEST_BLIND_FLIGHT_S:
-            flown = _flew_on(track, start - 1, end)
+            flown = _flew_through_gap(track, start - 1, end)
         down[start:end] = not flown
     return down
 
 
-def _flew_on(track: Track, before: int, after: int) -> bool:
+def _flew_through_gap(track: Track, before: int, after: int) -> bool:
     """Whether the aircraft moved as far during a gap as uninterrupted flight would explain."""
     one, other = track.nearest_placed(before), track.nearest_placed(after)
     if one is None or other is None:

@@ -1,7 +1,6 @@
 """The tables of airports and runways, from the bundled lists or with a newer list of runways."""
 
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,9 @@ import pandas as pd
 
 from flightsift.caches import Arrays, remembered
 from flightsift.segmentation import runway_list
-from flightsift.segmentation.runway_list import bundled, read_runways
+from flightsift.segmentation.runway_list import bundled, package_folder, read_runways
 
+_CURRENT_CSV = package_folder("airportsdata") / "airports.csv"
 _EARTH_RADIUS_M = 6_371_000.0
 _SAME_AIRPORT_M = 1500.0
 _OWN_RUNWAY_M = 10_000.0
@@ -24,19 +24,15 @@ def earth_points(latitude: Any, longitude: Any) -> np.ndarray:
     return _EARTH_RADIUS_M * np.stack(unit, axis=-1)
 
 
-def _current() -> Path:
-    spec = find_spec("airportsdata")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).with_name("airports.csv")
-
-
 @cache
 def _airport_table() -> pd.DataFrame:
     """Return the airports, indexed by the runway list's identifier, with their current codes."""
     from scipy.spatial import KDTree  # slow to import, and the result is kept
 
     options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
-    current = pd.read_csv(_current(), usecols=["icao", "lid", "lat", "lon", "elevation"], **options)
+    current = pd.read_csv(
+        _CURRENT_CSV, usecols=["icao", "lid", "lat", "lon", "elevation"], **options
+    )
     # A field with no ICAO code is listed under a made-up one: KD37 for what pilots call D37.
     made_up = current.icao.str.contains(r"\d") & current.lid.notna()
     current["code"] = current.icao.where(~made_up, current.lid)
@@ -86,7 +82,7 @@ def tables(runways_csv: bytes | None = None) -> Arrays:
     """
     if runways_csv is not None:
         return _as_arrays(*_join(_airport_table(), read_runways(runways_csv)))
-    lists = _current(), bundled("airports"), bundled("runways")
+    lists = _CURRENT_CSV, bundled("airports"), bundled("runways")
     sources = *lists, Path(__file__), Path(runway_list.__file__)
     return remembered("airports.npz", sources, lambda: _as_arrays(_airport_table(), read_runways()))
 

@@ -1,7 +1,7 @@
 """Look up the airport and the runway that a position and a course belong to."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
@@ -49,10 +49,8 @@ class Airports:
 
     def __init__(self, runways_csv: bytes | None = None) -> None:
         found = tables(runways_csv)
-        self._airports, self._runways = (
-            np.asarray(found["airports"]),
-            found["runways"].view(np.recarray),
-        )
+        self._airports = np.asarray(found["airports"])
+        self._runways = found["runways"].view(np.recarray)
         self._owners = np.ascontiguousarray(self._runways.airport)
         points = earth_points(self._airports["lat"], self._airports["lon"])
         self._south_to_north = points[:, 2].argsort(kind="stable")
@@ -86,10 +84,8 @@ class Airports:
 
     @cached_property
     def _sizes(self) -> tuple[np.ndarray, ...]:
-        lengths, idents = (
-            np.nan_to_num(self._runways.length_m * ~self._runways.closed),
-            self._airports["ident"],
-        )
+        lengths = np.nan_to_num(self._runways.length_m * ~self._runways.closed)
+        idents = self._airports["ident"]
         owners, firsts = np.unique(self._owners, return_index=True)
         at = np.minimum(owners.searchsorted(idents), len(owners) - 1)
         totals = np.where(owners[at] == idents, np.add.reduceat(lengths, firsts)[at], 0)
@@ -159,8 +155,8 @@ class Airports:
             return None
         airport = near[0][1]
         idents = [ident for ident, other in near if other.code == airport.code]
-        runway = Runway(None, latitude, longitude, course_deg, surveyed=False)
-        runway = replace(runway, name=self._name_by_track(idents, course_deg, variation_deg))
+        name = self._name_by_track(idents, course_deg, variation_deg)
+        runway = Runway(name, latitude, longitude, course_deg, surveyed=False)
         distance = GEOD.inv(longitude, latitude, airport.longitude, airport.latitude)[2]
         return Place(airport, runway, airport.elevation_ft, distance)
 

@@ -16,11 +16,7 @@ from flightsift.segmentation.go_around import find_go_arounds
 from flightsift.segmentation.ground import Ground, find_ground
 from flightsift.segmentation.landings import STOPPED_KT, airport_at, find_landing
 from flightsift.segmentation.loose_ends import airport_behind
-from flightsift.segmentation.model import (
-    UNKNOWN_PHASE,
-    Flight,
-    Phase,
-)
+from flightsift.segmentation.model import UNKNOWN_PHASE, Flight, Phase
 from flightsift.segmentation.phases import find_phases
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs
 from flightsift.segmentation.track import Track, best_altitude

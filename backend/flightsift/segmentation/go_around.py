@@ -51,10 +51,9 @@ def find_go_arounds(
 
 def _on_final(track: Track, at: int, place: Place, height_ft: float) -> bool:
     """Whether a low point belongs to an approach, not to air work that happens to be nearby."""
-    if not place.runway.surveyed:
-        return height_ft < _SHORT_FINAL_FT and place.short_m < METRES_PER_NM
-    if height_ft < _SHORT_FINAL_FT and place.short_m < METRES_PER_NM:
-        return True
+    on_short_final = height_ft < _SHORT_FINAL_FT and place.short_m < METRES_PER_NM
+    if on_short_final or not place.runway.surveyed:
+        return on_short_final
     ceiling = _HIGHEST_OVER_RUNWAY_FT + place.short_m * FEET_PER_METRE * _STEEPEST_PATH
     courses = np.array([track.course_deg(at - ago - 8, at - ago) for ago in (10, 25, 40)])
     straight_in = np.all(np.abs(wrap_180(courses - place.runway.course_deg)) < 20)

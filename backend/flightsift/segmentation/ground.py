@@ -49,9 +49,8 @@ class Ground:
 def find_ground(track: Track, airports: Airports) -> Ground:
     """Find the seconds that the aircraft spent on the ground, from the best evidence recorded."""
     if track.altitude is None or slow_flight.is_slow(track):
-        down, by_switch = (
-            slow_flight.find_ground(track) if track.altitude else _without_altitude(track)
-        )
+        find = slow_flight.find_ground if track.altitude else _without_altitude
+        down, by_switch = find(track)
         return Ground(across_gaps(track, down), np.zeros(len(track)), by_switch)
     stopped = _slow_and_level(track, airports)
     reported = is_track(track.recording)
@@ -103,9 +102,8 @@ def _slow_and_level(track: Track, airports: Airports) -> Mask:
     altitude = track.altitude_ft
     level = np.zeros(len(track), dtype=bool)
     for piece in (slice(*each) for each in track.pieces(0, len(track))):
-        level[piece] = (
-            maximum_filter1d(altitude[piece], 9) - minimum_filter1d(altitude[piece], 9) < 40
-        )
+        feet = altitude[piece]
+        level[piece] = maximum_filter1d(feet, 9) - minimum_filter1d(feet, 9) < 40
     slow = (track.speed_kt < TAXI_KT) & ~(track.airspeed_kt >= LEAST_FLYING_KT) & level
     if np.isnan(track.ground_speed_kt).all():
         slow = (track.speed_kt < LEAST_FLYING_KT) & level

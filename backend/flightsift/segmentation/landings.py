@@ -8,7 +8,7 @@ from flightsift.segmentation.airports import Airports
 from flightsift.segmentation.ground import TAXI_KT, Ground
 from flightsift.segmentation.loose_ends import landing_ahead
 from flightsift.segmentation.model import ESTIMATED_BY_SPEED, Approach, ApproachKind
-from flightsift.segmentation.touchdown import BY_HEIGHT, refine_touchdown
+from flightsift.segmentation.touchdown import refine_touchdown
 from flightsift.segmentation.track import Track, last_sample_s
 
 STOPPED_KT = 5.0
@@ -27,12 +27,13 @@ def find_landing(
     if track.beside_gap(down):
         return landing_ahead(track, ground, down - 1, airports)
     kind, until = _kind(track, down, up), up or len(track)
-    touchdown_s, method = refine_touchdown(track.recording, float(down), ground.by_switch)
-    last_seen = _last_altitude_before(track, down) if method == BY_HEIGHT else None
+    contact = refine_touchdown(track.recording, float(down), ground.by_switch)
+    last_seen = None if contact else _last_altitude_before(track, down)
     if last_seen is not None and (ahead := landing_ahead(track, ground, last_seen, airports)):
         return replace(ahead, kind=kind, touchdown_s=min(ahead.touchdown_s, (up or np.inf) - 1))
-    if method == BY_HEIGHT and (track.altitude is None or last_seen is not None):
-        method = ESTIMATED_BY_SPEED
+    by_height = track.altitude is not None and last_seen is None
+    rough = float(down), "height and speed" if by_height else ESTIMATED_BY_SPEED
+    touchdown_s, method = contact or rough
     place = track.place(airports, down)
     airport, runway = airport_at(track, airports, down), place.runway if place else None
     # With no position at touchdown, the final approach shows the runway.

@@ -101,7 +101,7 @@ def offset_s(a: Piece, b: Piece) -> float | None:
     for clock in (stated + ahead for ahead in sorted(zones, key=abs)):
         if _apart_s(a, b, clock) < _CLOCKS_S and (found := _overlap(a, b, clock)) is not None:
             return found
-    return stated if _goes_on(a, b, stated) or _goes_on(b, a, -stated) else None
+    return stated if _continues(a, b, stated) or _continues(b, a, -stated) else None
 
 
 def _apart_s(a: Piece, b: Piece, offset: float) -> float:
@@ -140,14 +140,14 @@ class _Path:
     def period_s(self) -> float:
         return max(float(np.median(np.diff(self.times))), 1.0) if len(self.times) > 1 else np.inf
 
-    def metres_from(self, times: Array, other: "_Path", its_times: Array) -> Array:
-        """Return the distance from this path at `times` to the other path at `its_times`.
+    def metres_from(self, times: Array, other: "_Path", other_times: Array) -> Array:
+        """Return the distance from this path at `times` to the other path at `other_times`.
 
-        `its_times` may have a row for each trial offset.
+        `other_times` may have a row for each trial offset.
         """
         assert self.latitude and self.longitude and other.latitude and other.longitude
-        north = _at(other.latitude, its_times) - (own := _at(self.latitude, times))
-        east = wrap_180(_at(other.longitude, its_times) - _at(self.longitude, times))
+        north = _at(other.latitude, other_times) - (own := _at(self.latitude, times))
+        east = wrap_180(_at(other.longitude, other_times) - _at(self.longitude, times))
         return np.hypot(north, east * np.cos(np.radians(own))) * motion.METRES_PER_DEGREE
 
 
@@ -190,7 +190,7 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
     return None
 
 
-def _come_near(a: Piece, b: Piece, times: Array, its_times: Array, slip_s: float) -> bool:
+def _come_near(a: Piece, b: Piece, times: Array, other_times: Array, slip_s: float) -> bool:
     """Whether b comes near a at most of a few sample times, on a clock up to `slip_s` off.
 
     This rules out most pairs before the slow comparison at every offset.
@@ -199,56 +199,58 @@ def _come_near(a: Piece, b: Piece, times: Array, its_times: Array, slip_s: float
         return True
     few = slice(None, None, len(times) // 8 + 1)
     slips = np.arange(-slip_s, slip_s + 0.5)[:, None]
-    best = np.fmin.reduce(_misfits(a, b, times[few], its_times[few] - slips))
+    best = np.fmin.reduce(_misfits(a, b, times[few], other_times[few] - slips))
     return bool(np.mean(best > 3) < 0.3)
 
 
-def _misfits(a: Piece, b: Piece, times: Array, its_times: Array) -> Array:
+def _misfits(a: Piece, b: Piece, times: Array, other_times: Array) -> Array:
     """Return how far two pieces differ, by trial offset and time.
 
     A misfit of 1 is the most that two recorders in one aircraft should differ.
     """
-    mine, its = a.path, b.path
-    if mine.latitude and its.latitude:
+    mine, theirs = a.path, b.path
+    if mine.latitude and theirs.latitude:
         travel = mine.metres_from(times, mine, times + 1)
-        return mine.metres_from(times, its, its_times) / (_SAME_PLACE_M + np.nan_to_num(travel) / 2)
-    speeds = [name for name in mine.speeds if name in its.speeds]
-    if not (mine.altitude and its.altitude and speeds):
-        return its_times * np.nan
+        return mine.metres_from(times, theirs, other_times) / (
+            _SAME_PLACE_M + np.nan_to_num(travel) / 2
+        )
+    speeds = [name for name in mine.speeds if name in theirs.speeds]
+    if not (mine.altitude and theirs.altitude and speeds):
+        return other_times * np.nan
     own = _at(mine.altitude, times)
     # Any two aircraft look alike in level flight, and any two altimeters differ by an offset.
     if not (a.aircraft and b.aircraft) and not np.fmax.reduce(own) - np.fmin.reduce(own) > 500:
-        return its_times * np.nan
-    feet = _at(its.altitude, its_times) - own
+        return other_times * np.nan
+    feet = _at(theirs.altitude, other_times) - own
     feet -= np.nansum(feet, axis=1, keepdims=True) / np.maximum(
         np.isfinite(feet).sum(1, keepdims=True), 1
     )
-    knots = _at(its.speeds[speeds[0]], its_times) - _at(mine.speeds[speeds[0]], times)
+    knots = _at(theirs.speeds[speeds[0]], other_times) - _at(mine.speeds[speeds[0]], times)
     # Without a position, only a close fit tells one approach from the next.
     return 4 * np.maximum(np.abs(feet) / _SAME_HEIGHT_FT, np.abs(knots) / _SAME_SPEED_KT)
 
 
-def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
+def _continues(a: Piece, b: Piece, offset: float) -> bool:
     """Whether piece b continues piece a: immediately, or after a gap in the air."""
-    mine, its = a.path, b.path
+    mine, theirs = a.path, b.path
     between_s = b.flight.airborne[0] + offset - a.flight.airborne[1]
-    if not (len(mine.times) and len(its.times) and -60 < between_s < FINAL_STOP_S):
+    if not (len(mine.times) and len(theirs.times) and -60 < between_s < FINAL_STOP_S):
         return False
-    first = its.times[:1]
+    first = theirs.times[:1]
     last = np.minimum(mine.times[-1:], first + offset)
     gap_s = float((first + offset - last)[0])
     aloft = (
         a.flight.phases[-1].name not in GROUND_PHASES
         and b.flight.phases[0].name not in GROUND_PHASES
     )
-    known, placed = a.aircraft and b.aircraft, mine.latitude and its.latitude
-    abutting = _ABUTTING_S + max(mine.period_s, its.period_s)
+    known, placed = a.aircraft and b.aircraft, mine.latitude and theirs.latitude
+    abutting = _ABUTTING_S + max(mine.period_s, theirs.period_s)
     if gap_s > (abutting if not aloft else FINAL_STOP_S if known else 4 * _ABUTTING_S):
         return False
     if not _agree_where_both_record(a, b, offset, abutting):
         return False
-    if mine.altitude and its.altitude and mine.altitude.name == its.altitude.name:
-        if abs(_at(its.altitude, first) - _at(mine.altitude, last))[0] > 100 + 60 * gap_s:
+    if mine.altitude and theirs.altitude and mine.altitude.name == theirs.altitude.name:
+        if abs(_at(theirs.altitude, first) - _at(mine.altitude, last))[0] > 100 + 60 * gap_s:
             return False
     elif not placed:
         return False
@@ -256,7 +258,7 @@ def _goes_on(a: Piece, b: Piece, offset: float) -> bool:
         return bool(known) or gap_s <= abutting
     earlier = np.maximum(last - 10, mine.times[0])
     speed = np.nan_to_num(mine.metres_from(last, mine, earlier)[0] / max((last - earlier)[0], 1))
-    return bool(mine.metres_from(last, its, first)[0] < 100 + (1.5 * speed + 15) * (gap_s + 1))
+    return bool(mine.metres_from(last, theirs, first)[0] < 100 + (1.5 * speed + 15) * (gap_s + 1))
 
 
 def _agree_where_both_record(a: Piece, b: Piece, offset: float, brief_s: float) -> bool:
@@ -264,16 +266,16 @@ def _agree_where_both_record(a: Piece, b: Piece, offset: float, brief_s: float) 
 
     Aircraft park side by side, so unless both state a tail they must agree within some metres.
     """
-    mine, its = a.path, b.path
+    mine, theirs = a.path, b.path
     shared = mine.times[
-        (mine.times >= its.times[0] + offset) & (mine.times <= its.times[-1] + offset)
+        (mine.times >= theirs.times[0] + offset) & (mine.times <= theirs.times[-1] + offset)
     ]
     if not len(shared) or shared[-1] - shared[0] <= brief_s:
         return True
-    if mine.latitude and its.latitude:
+    if mine.latitude and theirs.latitude:
         misfits = _misfits(a, b, shared, shared - offset)
-    elif mine.altitude and its.altitude:
-        misfits = np.abs(_at(its.altitude, shared - offset) - _at(mine.altitude, shared))
+    elif mine.altitude and theirs.altitude:
+        misfits = np.abs(_at(theirs.altitude, shared - offset) - _at(mine.altitude, shared))
         misfits /= _SAME_HEIGHT_FT
     else:
         return False

@@ -48,9 +48,8 @@ def landing_ahead(track: Track, ground: Ground, at: int, airports: Airports) -> 
     assert latitude
     here = min(int(placed[-1]), last_sample_s(latitude, at + 1))
     at = last_sample_s(track.altitude, at + 1)
-    metres_per_s = (
-        float(np.median(track.speed_kt[max(here - 10, 0) : here + 1])) / KNOTS_PER_METRE_PER_S
-    )
+    knots = float(np.median(track.speed_kt[max(here - 10, 0) : here + 1]))
+    metres_per_s = knots / KNOTS_PER_METRE_PER_S
     flown_m = (at - here) * metres_per_s
     place = _lined_up(track, here, here - _COURSE_S, airports, SHORT_FINAL_M + max(flown_m, 0))
     recent = track.altitude_ft[max(at - 40, 0) : at + 1]
@@ -85,10 +84,7 @@ def airport_behind(track: Track, at: int, airports: Airports) -> str | None:
         return None
     place = _lined_up(track, here, here + _COURSE_S, airports, _CLIMB_OUT_M)
     early = track.altitude_ft[here : here + 40]
-    if place and place.runway.surveyed and early[-1] - early[0] > 150:
-        return (
-            place.airport.code
-            if early[0] - (place.elevation_ft or 0) < _HIGHEST_CLIMB_OUT_FT
-            else None
-        )
-    return None
+    if not (place and place.runway.surveyed and early[-1] - early[0] > 150):
+        return None
+    height_ft = early[0] - (place.elevation_ft or 0)
+    return place.airport.code if height_ft < _HIGHEST_CLIMB_OUT_FT else None

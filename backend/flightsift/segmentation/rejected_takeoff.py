@@ -57,10 +57,8 @@ def find_rejected_takeoffs(track: Track, on_ground: Mask) -> list[RejectedTakeof
     rolls = [
         (start, end)
         for start, end in ([] if is_track(track.recording) else runs(speed >= _ROLLING_KT))
-        if on_ground[max(start - 1, 0) : end + 1].all()
-        and not track.in_gap[max(start - 1, 0) : end + 1].any()
-        and start > 0
-        and end < len(track)
+        if not (track.beside_gap(start) or track.beside_gap(end) or track.in_gap[start:end].any())
+        and on_ground[start - 1 : end + 1].all()
     ]
     powered = _at_takeoff_power(track, on_ground) if rolls else None
     for start, end in rolls:

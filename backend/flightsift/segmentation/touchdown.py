@@ -4,22 +4,26 @@ import numpy as np
 
 from flightsift.recording import Recording
 
-BY_HEIGHT = "height and speed"
 # A weight-on-wheels switch waits for the full weight, seconds after the first contact.
 _SEARCH_S = 12.0
 _ROLL_S = 10.0
 _RADIO_MARGIN_FT = 2.0
 
 
-def refine_touchdown(recording: Recording, rough_s: float, by_switch: bool) -> tuple[float, str]:
-    """Return the time of first contact near `rough_s`, and the name of the evidence used."""
+def refine_touchdown(
+    recording: Recording, rough_s: float, by_switch: bool
+) -> tuple[float, str] | None:
+    """Return the time of first contact near `rough_s`, and the name of the evidence used.
+
+    The result is None if neither a gear switch nor the radio height shows the contact.
+    """
     if (contact := _by_main_gear(recording, rough_s)) is not None:
         return contact, "main gear switch"
     # A long aircraft's radio height goes on falling after contact, as its nose comes down.
     contact = _by_radio_height(recording, rough_s)
     if contact is not None and not (by_switch and contact > rough_s):
         return contact, "radio height"
-    return rough_s, "weight on wheels" if by_switch else BY_HEIGHT
+    return (rough_s, "weight on wheels") if by_switch else None
 
 
 def _by_main_gear(recording: Recording, rough_s: float) -> float | None:

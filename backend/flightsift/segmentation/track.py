@@ -82,14 +82,12 @@ class Track:
         self.radio_height_ft = self.sample("radio_height")
         self.airspeed_kt = _above_floor(self.sample("airspeed", "true_airspeed"))
         self.switch = self.sample("on_ground")
-        ground_speed = self.sample("ground_speed")
+        ground_speed = self.sample("ground_speed").copy()
         # Some recorders write a ground speed of 0 all through the taxi.
         by_position = self._speed_by_position(lacking := np.flatnonzero(~(ground_speed > 0)))
-        self.ground_speed_kt = ground_speed.copy()
-        self.ground_speed_kt[lacking] = np.where(
-            np.isnan(by_position), ground_speed[lacking], by_position
-        )
-        speed = np.where(np.isnan(self.ground_speed_kt), self.airspeed_kt, self.ground_speed_kt)
+        ground_speed[lacking] = np.where(np.isnan(by_position), ground_speed[lacking], by_position)
+        self.ground_speed_kt = ground_speed
+        speed = np.where(np.isnan(ground_speed), self.airspeed_kt, ground_speed)
         if np.isnan(speed).all():
             speed = _FLYING_KT * (1 - self.switch)
         raw_altitude = altitude.at(self.times) if altitude else 0 * speed
@@ -137,11 +135,7 @@ class Track:
     def sample(self, *names: str, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
         """Return the first recorded parameter among `names`, once a second, or all NaN."""
         parameter = self.recording.get(*names)
-        return (
-            parameter.at(self.times, max_bridge_s)
-            if parameter
-            else np.full(len(self.times), np.nan)
-        )
+        return parameter.at(self.times, max_bridge_s) if parameter else np.full(len(self), np.nan)
 
     def course_deg(self, start: int, end: int) -> float:
         """Return the true course made good between two seconds, or NaN with no position."""
@@ -169,10 +163,7 @@ class Track:
         implied = wrap_180(self.sample("heading_true") - self.sample("heading"))
         return np.where(np.isnan(logged), implied, logged)
 
-    def _speed_by_position(self, seconds: np.ndarray, half_span_s: int = 4) -> Array:
-        a, b = (
-            np.maximum(seconds - half_span_s, 0),
-            np.minimum(seconds + half_span_s, len(self) - 1),
-        )
+    def _speed_by_position(self, seconds: np.ndarray) -> Array:
+        a, b = np.maximum(seconds - 4, 0), np.minimum(seconds + 4, len(self) - 1)
         metres = GEOD.inv(self.longitude[a], self.latitude[a], self.longitude[b], self.latitude[b])
         return metres[2] / np.maximum(b - a, 1) * KNOTS_PER_METRE_PER_S

@@ -42,10 +42,8 @@ def _window(
 ) -> Recording:
 
     clocks: dict[int, tuple[slice, Array]] = {}
-    watched, can_freeze = (
-        (at + aloft_s - WINDOW_S - _USUAL_S, at + aloft_s),
-        not is_track(recording),
-    )
+    watched = at + aloft_s - WINDOW_S - _USUAL_S, at + aloft_s
+    can_freeze = not is_track(recording)
 
     def cut(p: Parameter) -> Parameter:
         if id(p.times) not in clocks:
