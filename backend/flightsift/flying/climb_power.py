@@ -47,7 +47,7 @@ def falls_in_the_climb(engine: Engine) -> Iterator[IndexRange]:
             yield first + found[0], first + found[1]
 
 
-def _lost(trace: Array, flown: slice) -> Array:
+def _share_lost(trace: Array, flown: slice) -> Array:
     """Return the share by which a trace is under its highest since just before lift-off."""
     since = trace[max(flown.start - 5 * RATE_HZ, 0) : flown.stop]
     return (1 - since / np.maximum(np.fmax.accumulate(since), 1e-9))[flown.start - flown.stop :]
@@ -56,7 +56,9 @@ def _lost(trace: Array, flown: slice) -> Array:
 def _fall(engine: Engine, flown: slice, field_ft: float) -> IndexRange | None:
     sampled = engine.sampled
     height = np.fmax.accumulate(sampled.altitude[flown] - field_ft)
-    output, flow, cooled = (_lost(t, flown) for t in (engine.output, engine.flow, engine.exhaust))
+    output, flow, cooled = (
+        _share_lost(t, flown) for t in (engine.output, engine.flow, engine.exhaust)
+    )
     lost = np.fmax(output, flow)
     witnesses = (output > _WITNESS_FALL) * 1 + (flow > _WITNESS_FALL) + (cooled > _WITNESS_COOLING)
     # One trace that falls alone is a sensor's fault.
@@ -132,7 +134,7 @@ def _levels_off(engine: Engine, lifted: int, at: int) -> bool:
         return True
     circuit_ft = _LOWEST_CIRCUIT_FT if engine.is_piston else _LOWEST_TURBINE_CIRCUIT_FT
     high_enough = highest(height[at : at + 50 * RATE_HZ]) >= circuit_ft
-    return high_enough and _climb_ends(engine, at) and _is_sound(engine, lifted, at)
+    return high_enough and _climb_ends(engine, at) and _engine_seems_healthy(engine, lifted, at)
 
 
 def _climb_ends(engine: Engine, at: int) -> bool:
@@ -146,7 +148,7 @@ def _climb_ends(engine: Engine, at: int) -> bool:
     return eases and ends and not slows
 
 
-def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
+def _engine_seems_healthy(engine: Engine, lifted: int, at: int) -> bool:
     """Whether the aircraft shows that its engine is healthy after a fall of power.
 
     The signs are holding height, flying well over the climb speed, using full power again, or
@@ -162,8 +164,6 @@ def _is_sound(engine: Engine, lifted: int, at: int) -> bool:
     climbs_on = min(_mean_climb(sampled, at, s, s + 15) for s in (10, 25, 40)) > 100
     if climbs_on and not responds and not _speed_gained(sampled, at) > _SPEEDING_UP_KT:
         return False  # it labours on upward with what power it has left
-    earlier = [
-        sampled.index(at_s) for at_s, _ in sampled.lift_offs if sampled.index(at_s) < lifted - 1
-    ]
-    tops = [highest(height[start : start + 150 * RATE_HZ]) for start in earlier]
+    starts = (sampled.index(at_s) for at_s, _ in sampled.lift_offs)
+    tops = [highest(height[s : s + 150 * RATE_HZ]) for s in starts if s < lifted - 1]
     return holds or fast or again or any(-100 < top - height[at] < 250 for top in tops)

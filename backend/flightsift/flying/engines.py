@@ -12,6 +12,8 @@ from flightsift.recording.catalogue import ENGINES
 
 # A fixed-pitch propeller absorbs power as the cube of its speed. A fan's thrust rises more slowly.
 _PROPELLER_LAW, _FAN_LAW = 3.0, 2.5
+_OUTPUT_STEMS = ("n1", "torque", "torque_percent", "rpm", "manifold_pressure")
+_FLOW_STEMS = ("fuel_flow", "fuel_mass_flow")
 _LEAST_HZ = 0.2
 # A power lever that moves less than this counts as unmoved.
 LEVER_DEG = 2
@@ -53,7 +55,7 @@ class Engine:
 
     @cached_property
     def flow(self) -> Array:
-        return self.trace("fuel_flow", "fuel_mass_flow")
+        return self.trace(*_FLOW_STEMS)
 
     @cached_property
     def lever(self) -> Array:
@@ -95,11 +97,7 @@ class Engine:
 
     def names(self) -> list[str]:
         """Return the catalogue names of the recorded parameters that show this engine's power."""
-        stems = ("n1", "torque", "torque_percent", "rpm", "manifold_pressure")
-        names = (
-            f"{stem}_{self.number}"
-            for stem in (*stems, "fuel_flow", "fuel_mass_flow", "power_lever")
-        )
+        names = (f"{stem}_{self.number}" for stem in (*_OUTPUT_STEMS, *_FLOW_STEMS, "power_lever"))
         return [name for name in names if self.sampled.recording.get(name)]
 
 

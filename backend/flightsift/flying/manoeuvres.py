@@ -105,10 +105,8 @@ class AirWork:
             for start, end in flown:
                 least = lowest(sampled.clearance[start:end])
                 # An engine that is throttled back may rightly stay so until the landing.
-                judged = (
-                    sampled.clearance[start] if kind is Kind.SIMULATED_ENGINE_FAILURE else least
-                )
-                safe = not judged < safe_ft
+                throttled = kind is Kind.SIMULATED_ENGINE_FAILURE
+                safe = not (sampled.clearance[start] if throttled else least) < safe_ft
                 found.append(Manoeuvre(kind, *sampled.span((start, end)), least, safe))
         return sorted(found, key=lambda each: each.start_s)
 
@@ -126,11 +124,8 @@ class AirWork:
         """Whether the recording has the parameters needed to recognise this kind of manoeuvre."""
         sampled = self.sampled
         if kind is Kind.RUN_UP:
-            return (
-                self.is_piston
-                and known(sampled["ground_speed"])
-                and bool(sampled.phase("taxi").any())
-            )
+            taxied = bool(sampled.phase("taxi").any())
+            return self.is_piston and taxied and known(sampled["ground_speed"])
         turns = known(sampled["roll"] + sampled.turn_rate)
         shown = {
             Kind.STALL: can_show_stalls(sampled),
@@ -175,9 +170,8 @@ class AirWork:
         # jet may fly level close to that speed.
         margin = 1.0 if not self.is_piston else 1.2 if sampled.aircraft.stall_kt else 1.28
         slow = (sampled.speed < margin * sampled.stall_kt) & (sampled.clearance > _LOW_WORK_FT)
-        slow &= (
-            sampled.airborne & ~sampled.phase("approach", "go_around") & ~sampled.mask(self.stalls)
-        )
+        slow &= sampled.airborne & ~sampled.phase("approach", "go_around")
+        slow &= ~sampled.mask(self.stalls)
         return [
             (start, end)
             for start, end in spells(slow, 30, bridged_s=4)
@@ -202,20 +196,13 @@ class AirWork:
         sampled, engine = self.sampled, self.engines[0]
         lost = sampled.mask([loss.spell for loss in self.power_losses])
         stalling = sampled.mask(self.stalls)
-        for start, end in spells(
-            (engine.share < _IDLE) & sampled.airborne & ~lost, 45, bridged_s=8
-        ):
+        idling = (engine.share < _IDLE) & sampled.airborne & ~lost
+        for start, end in spells(idling, 45, bridged_s=8):
             abrupt = highest(engine.share[max(start - 10 * RATE_HZ, 0) : start + 1]) > 0.35
             gliding = typical(sampled.speed[start:end]) < 1.75 * sampled.stall_kt
             down_ft = sampled.altitude[start] - lowest(sampled.altitude[start:end])
-            stalled = stalling[start:end].any()
-            if (
-                abrupt
-                and gliding
-                and down_ft > 500
-                and sampled.height[start] > 1200
-                and not stalled
-            ):
+            from_height = down_ft > 500 and sampled.height[start] > 1200
+            if abrupt and gliding and from_height and not stalling[start:end].any():
                 yield onset(engine.share, start, within_s=10), end
 
     def _circuits(self) -> Iterator[IndexRange]:

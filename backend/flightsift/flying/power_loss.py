@@ -46,13 +46,14 @@ def find_power_losses(engines: list[Engine]) -> list[PowerLoss]:
     found: list[PowerLoss] = []
     for engine in engines:
         others = [each for each in engines if each is not engine]
-        losses = [*_stoppages(engine), *_under_its_lever(engine), *_parted(engine, others)]
-        losses += [_partial(engine, spell, "") for spell in falls_in_the_climb(engine)]
-        found += _joined(losses)
+        losses = [*_stoppages(engine), *_uncommanded_losses(engine)]
+        losses += _asymmetric_losses(engine, others)
+        losses += [_partial_loss(engine, spell, "") for spell in falls_in_the_climb(engine)]
+        found += _merged(losses)
     return sorted(found, key=lambda loss: loss.spell)
 
 
-def _joined(losses: list[PowerLoss]) -> Iterator[PowerLoss]:
+def _merged(losses: list[PowerLoss]) -> Iterator[PowerLoss]:
     """Merge losses within 15 s of each other, keeping the details of the first in the list."""
     left = list(losses)
     while left:
@@ -65,20 +66,20 @@ def _joined(losses: list[PowerLoss]) -> Iterator[PowerLoss]:
         yield replace(lead, spell=(start, end))
 
 
-def _recent(trace: Array, seconds: int) -> Array:
+def _recent_peak(trace: Array, seconds: int) -> Array:
     """Return, for each sample, the trace's highest value in the preceding `seconds`."""
     size = seconds * RATE_HZ + 1
     return maximum_filter1d(np.nan_to_num(trace, nan=1e-9), size, origin=size // 2).clip(1e-9)
 
 
 def _falling(trace: Array, share: float) -> Mask:
-    return trace < (1 - share) * _recent(trace, 30)
+    return trace < (1 - share) * _recent_peak(trace, 30)
 
 
-def _partial(engine: Engine, spell: IndexRange, sign: str) -> PowerLoss:
+def _partial_loss(engine: Engine, spell: IndexRange, sign: str) -> PowerLoss:
     start, end = spell
     soon = slice(start, min(end, start + 20 * RATE_HZ))
-    left = [lowest(t[soon]) / _recent(t, 10)[start] for t in (engine.output, engine.flow)]
+    left = [lowest(t[soon]) / _recent_peak(t, 10)[start] for t in (engine.output, engine.flow)]
     return PowerLoss(engine, spell, 1 - lowest(np.array(left)), sign)
 
 
@@ -96,20 +97,14 @@ def _stoppages(engine: Engine) -> Iterator[PowerLoss]:
     if engine.is_piston:
         # At idle, the fuel flow falls further than the speed does.
         per_turn = engine.flow / np.maximum(engine.rpm, 1)
-        opened = (per_turn > _THROTTLE_OPEN * highest(engine.flow) / highest(engine.rpm)) & (
-            engine.share > 0.25
-        )
+        open_per_turn = _THROTTLE_OPEN * highest(engine.flow) / highest(engine.rpm)
+        opened = (per_turn > open_per_turn) & (engine.share > 0.25)
         opened = engine.manifold > _OPEN_INHG if known(engine.manifold) else opened
         cold = (opened & (exhaust < _NOT_FIRING_C)) | (exhaust < _COLDER_THAN_IDLE_C)
         several = len(engine.cylinders("egt")) > 1
         dropped = _falling(engine.trace("oil_pressure"), 0.5) | starved | cooling
         signs += [
-            (
-                "the exhaust went cold",
-                cold,
-                cooling & (several | slowing),
-                exhaust,
-            ),
+            ("the exhaust went cold", cold, cooling & (several | slowing), exhaust),
             ("the propeller stopped", engine.rpm < 300, dropped, engine.rpm),
         ]
     for sign, mask, witness, trace in signs:
@@ -142,22 +137,19 @@ def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
     Closing the throttle cuts the fuel flow as the cube of the rpm or faster, and hardly cools the
     exhaust.
     """
-    sampled, traces = (
-        engine.sampled,
-        (engine.rpm, engine.flow, engine.exhaust, engine.sampled.speed),
-    )
+    sampled = engine.sampled
+    traces = engine.rpm, engine.flow, engine.exhaust, sampled.speed
     rpm, flow, heat, speed = (trace / shifted(trace, -15).clip(1e-9) for trace in traces)
     # An exhaust is still cool for a while after the throttle has been closed and opened again.
-    idled = _recent(1 - engine.share, 25) > 0.75
+    idled = _recent_peak(1 - engine.share, 25) > 0.75
     working = (shifted(engine.share, -15) > 0.4) & ~idled & sampled.airborne
     slowed = (rpm < 0.9) & (flow > rpm**1.5) & (speed > 0.9) & ~(heat > 0.92)
     slowed &= not engine.has_governor
     # Behind a governor, an engine that misfires keeps its speed, its pressure and its fuel flow.
     unmoved = (flow < 1.03) & (engine.manifold > 0.95 * shifted(engine.manifold, -15))
     unmoved &= len(engine.cylinders("egt")) > 1
-    cooled = (
-        (heat < 0.85) & _cooler_than_rich(engine, heat) & ((flow < 0.85) | (rpm < 0.92) | unmoved)
-    )
+    cooled = (heat < 0.85) & _cooler_than_rich(engine, heat)
+    cooled &= (flow < 0.85) | (rpm < 0.92) | unmoved
     # It takes a fuel flow or a manifold pressure to show that the throttle is still open.
     cooled &= engine.manifold > _CLOSED_INHG if known(engine.manifold) else known(engine.flow)
     for start, _ in spells((slowed | cooled) & working, 4, bridged_s=5):
@@ -167,10 +159,9 @@ def _misfiring(engine: Engine) -> Iterator[PowerLoss]:
             spell = began, _recovery(engine, began, start, engine.exhaust)
             yield PowerLoss(engine, spell, np.nan, "every cylinder's exhaust cooled")
         else:
-            began = onset(
-                engine.flow if flow[start] < min(rpm[start], 0.85) else engine.output, start
-            )
-            yield _partial(engine, (began, _recovery(engine, began, start)), sign)
+            fallen = engine.flow if flow[start] < min(rpm[start], 0.85) else engine.output
+            began = onset(fallen, start)
+            yield _partial_loss(engine, (began, _recovery(engine, began, start)), sign)
 
 
 def _cooler_than_rich(engine: Engine, heat: Array) -> Mask:
@@ -189,7 +180,7 @@ def _recovery(engine: Engine, began: int, fallen: int, *more: Array) -> int:
     return fallen + int(np.argmax(np.append(over | ~engine.sampled.airborne[fallen:], True)))
 
 
-def _under_its_lever(engine: Engine) -> Iterator[PowerLoss]:
+def _uncommanded_losses(engine: Engine) -> Iterator[PowerLoss]:
     """Yield the losses in which power falls although the power lever has not moved."""
     lever, aloft = engine.lever, engine.sampled.airborne
     flown = lever[aloft & np.isfinite(lever)]
@@ -198,17 +189,21 @@ def _under_its_lever(engine: Engine) -> Iterator[PowerLoss]:
         return
     pushed = lever - flown.min() + 1
     # An engine is still spooling up for a while after its lever has come back and gone forward.
-    pulled = np.maximum(_recent(pushed, 35) - pushed, _recent(_recent(pushed, 5) - pushed, 30))
+    pulled = np.maximum(
+        _recent_peak(pushed, 35) - pushed, _recent_peak(_recent_peak(pushed, 5) - pushed, 30)
+    )
     stays = pulled < LEVER_DEG
     forward = lever > flown.min() + 0.25 * np.ptp(flown)
     witness = _falling(engine.flow, 0.15) if known(engine.flow) else _falling(engine.exhaust, 0.05)
     fell = _falling(engine.output, 0.25) & witness & stays & forward & aloft
     for start, _ in spells(fell, 4):
         began = onset(engine.output, start)
-        yield _partial(engine, (began, _recovery(engine, began, start)), "the lever had not moved")
+        yield _partial_loss(
+            engine, (began, _recovery(engine, began, start)), "the lever had not moved"
+        )
 
 
-def _parted(engine: Engine, others: list[Engine]) -> Iterator[PowerLoss]:
+def _asymmetric_losses(engine: Engine, others: list[Engine]) -> Iterator[PowerLoss]:
     """Yield the losses in which an engine gives far less power than the other engines.
 
     The search starts with the take-off run.

@@ -78,16 +78,9 @@ class Path:
         points = self.points(times)
         placed, reach_m = np.isfinite(points[:, 0]), SEARCHED_FT / FEET_PER_METRE / 2 + 300
         times, points = times[placed], points[placed]
-        ends = np.array(
-            [
-                [
-                    (times + way).astype(np.int64) // _SLOT_S,
-                    *((points + way * reach_m) // _CELL_M).T,
-                ]
-                for way in (-1, 1)
-            ],
-            dtype=np.int64,
-        )
+        slots = [(times + way).astype(np.int64) // _SLOT_S for way in (-1, 1)]
+        corners = [(points + way * reach_m) // _CELL_M for way in (-1, 1)]
+        ends = np.dstack([slots, corners]).astype(np.int64).swapaxes(1, 2)
         moved = np.ones(len(times), dtype=bool)
         moved[1:] = (ends[..., 1:] != ends[..., :-1]).any(axis=(0, 1))
         found = set[int]()
@@ -110,10 +103,9 @@ def _heights_apart(one: Path, two: Path, times: Array) -> Array:
 
     The same kind of altitude is used for both if possible, since kinds differ by 100 ft.
     """
-    pairs = [
-        (one.sampled.recording.get(name), two.sampled.recording.get(name)) for name in ALTITUDES
-    ]
-    pairs.append((one.sampled.recording.get(*ALTITUDES), two.sampled.recording.get(*ALTITUDES)))
+    first, second = one.sampled.recording, two.sampled.recording
+    pairs = [(first.get(name), second.get(name)) for name in ALTITUDES]
+    pairs.append((first.get(*ALTITUDES), second.get(*ALTITUDES)))
     a, b = next((a, b) for a, b in pairs if a and b)
     return np.abs(a.at(times - one.epoch_s) - b.at(times - two.epoch_s))
 

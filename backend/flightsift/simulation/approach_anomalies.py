@@ -21,13 +21,13 @@ _BUILDING_S, _FINAL_S = (30, 90), -65
 Curve = Callable[[Array], Array]
 
 
-def _spell(start_s: float, end_s: float, ramp_s: float) -> Curve:
+def _pulse(start_s: float, end_s: float, ramp_s: float) -> Curve:
     """Return a curve that is 1 from `start_s` to `end_s`, and eases to 0 over `ramp_s` outside."""
     edges = [start_s - ramp_s, start_s, end_s, end_s + ramp_s]
     return lambda t: 0.5 - 0.5 * np.cos(np.pi * np.interp(t, edges, [0, 1, 1, 0]))
 
 
-_THROUGHOUT = _spell(-999, 999, 1)
+_THROUGHOUT = _pulse(-999, 999, 1)
 
 
 class _Planter:
@@ -37,11 +37,11 @@ class _Planter:
         built_s = since_s + np.clip(_FINAL_S - since_s, *_BUILDING_S)
         self.begun: Curve = lambda t: np.interp(t, [since_s, built_s], [0, 1])
         self.parameters, self.changed = list(window.parameters), set[str]()
-        self.has, self.at, self.rng = window.get, float(rng.uniform(-45, -20)), rng
+        self.get, self.at, self.rng = window.get, float(rng.uniform(-45, -20)), rng
 
     def value(self, name: str, times: Array, otherwise: float) -> Array:
         """Return a parameter's values at `times`, with `otherwise` where any is missing."""
-        found = self.has(name)
+        found = self.get(name)
         return np.nan_to_num(found.at(times), nan=otherwise) if found else times * 0 + otherwise
 
     def change(self, names: str, new: Callable[[Parameter], Array]) -> None:
@@ -88,12 +88,11 @@ class _Planter:
 
     def power(self, share: float, curve: Curve) -> None:
         """Raise the engines' power by a share of the way from its setting to full power."""
-        full = {"rpm_.": 2500, "fuel_flow_.": 14, "n1_.": 95, "power_lever_.": 80}
-        for names, most in (full | {"fuel_mass_flow_.": 2700}).items():
-            self.change(
-                names,
-                lambda p, most=most: p.values + share * curve(p.times) * (most - p.values),  # type: ignore[misc]
-            )
+        full = {"rpm": 2500, "fuel_flow": 14, "n1": 95, "power_lever": 80, "fuel_mass_flow": 2700}
+        self.change(
+            f"({'|'.join(full)})_.",
+            lambda p: p.values + share * curve(p.times) * (full[p.key[:-2]] - p.values),
+        )
         self.add("egt_.*", 80 * share, lambda t: curve(t - 3))
         self.add("oil_pressure_.", 8 * share, curve)
 
@@ -105,36 +104,36 @@ def _high(p: _Planter, feet: float) -> None:
 def _low(p: _Planter, share: float) -> None:
     times = np.arange(-200.0, 30)
     height = np.convolve(p.value("height", times, 0), np.ones(11) / 11, "same")
-    p.path(lambda t: -share * _spell(-70, -20, 18)(t) * np.interp(t, times, height))
+    p.path(lambda t: -share * _pulse(-70, -20, 18)(t) * np.interp(t, times, height))
 
 
 def _sink(p: _Planter, fpm: float) -> None:
     times = np.arange(-200.0, 30)
-    rate = fpm / 60 * _spell(p.at - 4, p.at + 4, 3)(times)
+    rate = fpm / 60 * _pulse(p.at - 4, p.at + 4, 3)(times)
     p.path(lambda t: np.interp(t, times, rate.sum() - rate.cumsum()))
 
 
 def _bank(p: _Planter, degrees: float) -> None:
-    curve = _spell(p.at - 3, p.at + 3, 3)
+    curve = _pulse(p.at - 3, p.at + 3, 3)
     side = np.sign(p.value("roll", np.array([p.at]), 0)[0]) or 1
     p.add("roll", side * degrees, curve)
     p.add("normal_acceleration", 1, lambda t: 1 / np.cos(np.radians(degrees * curve(t))) - 1)
 
 
 def _rocking(p: _Planter, degrees: float) -> None:
-    curve = _spell(p.at - 8, p.at + 12, 3)
+    curve = _pulse(p.at - 8, p.at + 12, 3)
     p.add("roll", degrees, lambda t: curve(t) * np.sin(t))
     p.add("lateral_acceleration", degrees / 200, lambda t: curve(t) * np.cos(t))
     p.add("aileron_left", 1.5 * degrees, lambda t: curve(t) * np.cos(t))
 
 
 def _surge(p: _Planter, share: float) -> None:
-    p.power(share, _spell(p.at - 3, p.at + 3, 2))
-    p.speed(6 * share, _spell(p.at + 3, p.at + 5, 8))
+    p.power(share, _pulse(p.at - 3, p.at + 3, 2))
+    p.speed(6 * share, _pulse(p.at + 3, p.at + 5, 8))
 
 
 def _dragged(p: _Planter, share: float) -> None:
-    curve = _spell(-60, 0, 8)
+    curve = _pulse(-60, 0, 8)
     p.power(share, curve)
     p.speed(-8 * share, curve)
 
@@ -143,7 +142,7 @@ def _flap(p: _Planter, share: float) -> None:
     """Plant too little flap. If flap is not recorded, only a higher nose and speed show."""
 
     def curve(t: Array) -> Array:
-        return _spell(-999, -12, 6)(t) * p.begun(t)
+        return _pulse(-999, -12, 6)(t) * p.begun(t)
 
     p.change("flap|flap_counts", lambda q: q.values * (1 - share * curve(q.times)))
     p.add("pitch|angle_of_attack", 6 * share, curve)
@@ -183,10 +182,10 @@ class Kind:
 
 KINDS = {
     "fast final": Kind(
-        lambda p, kt: p.speed(kt, _spell(-60, 0, 12)), (10, 20, 30), "kt", "airspeed"
+        lambda p, kt: p.speed(kt, _pulse(-60, 0, 12)), (10, 20, 30), "kt", "airspeed"
     ),
     "brief slow speed": Kind(
-        lambda p, kt: p.speed(-kt, _spell(p.at - 6, p.at + 6, 8)),
+        lambda p, kt: p.speed(-kt, _pulse(p.at - 6, p.at + 6, 8)),
         (6, 12, 18),
         "kt",
         "airspeed",
@@ -205,7 +204,7 @@ KINDS = {
     "late gear": Kind(_gear, (-90, -60, -30), "s", "gear_down", held_out=True),
     "low oil pressure": Kind(_oil, (10, 20, 30), "psi", "oil_pressure_1"),
     "brief oil pressure dip": Kind(
-        lambda p, psi: p.add("oil_pressure_1", -psi, _spell(3 * p.at, 3 * p.at + 8, 2)),
+        lambda p, psi: p.add("oil_pressure_1", -psi, _pulse(3 * p.at, 3 * p.at + 8, 2)),
         (10, 20, 30),
         "psi",
         "oil_pressure_1",
@@ -213,7 +212,7 @@ KINDS = {
     ),
     "one odd exhaust": Kind(_exhaust, (60, 120, 180), "degC", "oil_pressure_1"),
     "airspeed reads low": Kind(
-        lambda p, kt: p.add("airspeed|true_airspeed", -kt, _spell(p.at - 50, p.at, 1)),
+        lambda p, kt: p.add("airspeed|true_airspeed", -kt, _pulse(p.at - 50, p.at, 1)),
         (10, 20, 30),
         "kt",
         "airspeed",
@@ -222,7 +221,7 @@ KINDS = {
         lambda p, deg: p.add("pitch", deg, _THROUGHOUT), (3, 6, 9), "deg", "pitch", held_out=True
     ),
     "low voltage": Kind(
-        lambda p, volts: p.add("voltage_.", -volts, _spell(-100, 99, 3)),
+        lambda p, volts: p.add("voltage_.", -volts, _pulse(-100, 99, 3)),
         (1.5, 3, 4.5),
         "V",
         "voltage_1",

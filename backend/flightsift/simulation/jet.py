@@ -93,18 +93,15 @@ class Jet:
         airspeed = path.airspeed_kt + self.flying * self._gust(0.8, 2)
         cold = self.rng.normal(0, 0.02) * path.height_ft
         baro = path.altitude_ft + cold + self.rng.normal(0, 12) + self._noise(1.5, 2)
+        climb_fpm = self.climb_ms * FEET_PER_METRE * 60
         return {
             "BAL1": Channel(baro, 4, "FEET", 1),
             "ALT": Channel(baro + self.rng.normal(0, 150), 4, "FEET", 1),
             "CAS": Channel(np.where(airspeed < 30, 0, airspeed), 4, "KNOTS", 0.0625),
             "TAS": Channel(path.true_airspeed_kt, 4, "KNOTS", 0.0625),
             "GS": Channel(path.ground_speed_kt * (1 + self._noise(0.002, 200)), 4, "KNOTS", 0.125),
-            "ALTR": Channel(
-                self.climb_ms * FEET_PER_METRE * 60 + self._gust(25, 2), 4, "FT/MIN", 16
-            ),
-            "IVV": Channel(
-                self.climb_ms * FEET_PER_METRE * 60 + self._noise(10, 40), 16, "FT/MIN", 1
-            ),
+            "ALTR": Channel(climb_fpm + self._gust(25, 2), 4, "FT/MIN", 16),
+            "IVV": Channel(climb_fpm + self._noise(10, 40), 16, "FT/MIN", 1),
             "PTCH": Channel(self.pitch, 8, "DEG", 0.011),
             "ROLL": Channel(self.roll, 8, "DEG", 0.011),
             "AOAC": Channel(self.attack, 4, "DEG", 0.044),
@@ -171,11 +168,9 @@ class Jet:
             if engine == 2 and anomaly is Anomaly.LOW_OIL_PRESSURE:
                 oil, oil_temperature = oil - 30 * fault, oil_temperature + 24 * fault
             if engine == 1 and anomaly is Anomaly.HOT_ENGINE:
-                egt, fuel, vibration = (
-                    egt + 120 * fault,
-                    fuel * (1 + 0.2 * fault),
-                    vibration + 0.5 * fault,
-                )
+                egt += 120 * fault
+                fuel *= 1 + 0.2 * fault
+                vibration += 0.5 * fault
             fan = 27 + 67 * np.maximum(power, 0) ** 0.8
             if engine == 2 and self.plan.flameout_s is not None:
                 out = np.interp(path.times - self.plan.flameout_s, [0, 6, 120, 150], [0, 1, 1, 0])

@@ -5,13 +5,13 @@ import zlib
 import numpy as np
 
 from flightsift.recording import Array
+from flightsift.recording.motion import METRES_PER_DEGREE
 from flightsift.segmentation import ils
 from flightsift.simulation.channel import Channel
 from flightsift.simulation.noise import wander
 from flightsift.simulation.plan import FlightPlan
 from flightsift.simulation.trajectory import RATE_HZ, Trajectory
 
-_METRES_PER_DEGREE = 111_200.0
 _TERRAIN_ALONG_M = np.arange(-40_000.0, 1.0, 20)
 _ILS_RANGE_M = 33_000
 
@@ -63,7 +63,7 @@ def position_channels(
     glide = (height - ils.glide_path_ft(runway, short)) / ils.feet_per_ddm(runway, short)
     glide += noise(0.004, 3) + noise(0.08, 2) * np.interp(height, [50, 180], [1, 0])
 
-    north = 1 / _METRES_PER_DEGREE
+    north = 1 / METRES_PER_DEGREE
     east = north / np.cos(np.radians(runway.latitude))
     return {
         "LATP": Channel(path.latitude + north * (noise(2, 90) + noise(0.4, 1)), 1, "DEG", 1e-5),

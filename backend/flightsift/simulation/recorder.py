@@ -45,10 +45,13 @@ def simulate(plan: FlightPlan) -> SimulatedFlight:
             "Alpha": name,
         }
     if plan.sensor_fault:
-        _plant(variables, plan, path, rng)
-    return SimulatedFlight(
-        f"simulated_{plan.tail}_{plan.start:%Y%m%d_%H%M}.mat", _save(variables), path
-    )
+        sound = read_recording(_save(variables))
+        faulty = plant(sound, _landing(plan, path), plan.sensor_fault, rng)
+        for before, after in zip(sound.parameters, faulty.parameters, strict=True):
+            if after is not before:
+                variables[after.source]["data"][:, 0] += np.nan_to_num(after.values - before.values)
+    file_name = f"simulated_{plan.tail}_{plan.start:%Y%m%d_%H%M}.mat"
+    return SimulatedFlight(file_name, _save(variables), path)
 
 
 def _save(variables: dict[str, Any]) -> bytes:
@@ -57,16 +60,8 @@ def _save(variables: dict[str, Any]) -> bytes:
     return sink.getvalue()
 
 
-def _plant(
-    variables: dict[str, Any], plan: FlightPlan, path: Trajectory, rng: np.random.Generator
-) -> None:
-    assert plan.sensor_fault
-    sound = read_recording(_save(variables))
+def _landing(plan: FlightPlan, path: Trajectory) -> Approach:
     field_ft = float(np.interp(path.touchdown_s, path.times, path.altitude_ft))
-    landing = Approach(
+    return Approach(
         ApproachKind.LANDING, path.touchdown_s, plan.destination, plan.arrival_runway, field_ft, ""
     )
-    faulty = plant(sound, landing, plan.sensor_fault, rng)
-    for before, after in zip(sound.parameters, faulty.parameters, strict=True):
-        if after is not before:
-            variables[after.source]["data"][:, 0] += np.nan_to_num(after.values - before.values)

@@ -7,6 +7,8 @@ import numpy as np
 
 from flightsift.recording import Array
 
+_STEP_M = 25.0
+
 
 @dataclass(frozen=True)
 class Pose:
@@ -20,9 +22,9 @@ class Pose:
         return Pose(self.position + distance_m * np.exp(1j * self.direction), self.direction)
 
 
-def join(start: Pose, end: Pose, radius_m: float, step_m: float = 25.0) -> np.ndarray:
+def join(start: Pose, end: Pose, radius_m: float) -> np.ndarray:
     """Return points along the shortest turn-straight-turn path from one pose to another."""
-    best: np.ndarray | None = None
+    paths = []
     for first, second in product((1, -1), repeat=2):  # 1 turns left
         a = start.position + first * 1j * radius_m * np.exp(1j * start.direction)
         b = end.position + second * 1j * radius_m * np.exp(1j * end.direction)
@@ -30,13 +32,10 @@ def join(start: Pose, end: Pose, radius_m: float, step_m: float = 25.0) -> np.nd
         if abs(b - a) <= abs(offset):
             continue
         course = np.angle(b - a) + np.arcsin(offset / abs(b - a))
-        leave = _arc(a, radius_m, first, start.direction, course, step_m)
-        arrive = _arc(b, radius_m, second, course, end.direction, step_m)
-        points = np.concatenate([leave, arrive])
-        if best is None or lengths(points)[-1] < lengths(best)[-1]:
-            best = points
-    assert best is not None
-    return best
+        leave = _arc(a, radius_m, first, start.direction, course)
+        arrive = _arc(b, radius_m, second, course, end.direction)
+        paths.append(np.concatenate([leave, arrive]))
+    return min(paths, key=lambda points: lengths(points)[-1])
 
 
 def lengths(points: np.ndarray) -> Array:
@@ -44,9 +43,7 @@ def lengths(points: np.ndarray) -> Array:
     return np.concatenate([[0.0], np.cumsum(np.abs(np.diff(points)))])
 
 
-def _arc(
-    centre: complex, radius: float, side: int, start: float, end: float, step: float
-) -> np.ndarray:
+def _arc(centre: complex, radius: float, side: int, start: float, end: float) -> np.ndarray:
     turn = (side * (end - start)) % (2 * np.pi)
-    directions = start + side * np.linspace(0, turn, 2 + int(turn * radius / step))
+    directions = start + side * np.linspace(0, turn, 2 + int(turn * radius / _STEP_M))
     return centre - side * 1j * radius * np.exp(1j * directions)

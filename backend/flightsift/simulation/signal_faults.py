@@ -30,10 +30,8 @@ class SignalFault:
     def span_s(self) -> tuple[float, float]:
         if self.kind != "spike":
             return self.start_s, self.end_s
-        middle, half = (
-            (self.start_s + self.end_s) / 2,
-            _SPIKE_SHARE * (self.end_s - self.start_s) / 2,
-        )
+        middle = (self.start_s + self.end_s) / 2
+        half = _SPIKE_SHARE * (self.end_s - self.start_s) / 2
         return middle - half, middle + half
 
     def applied(self, times: Array, values: Array) -> Array:
