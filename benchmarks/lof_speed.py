@@ -15,7 +15,8 @@ import numpy as np
 import torch
 from sklearn.neighbors import LocalOutlierFactor
 
-from flightsift.detectors.lof_tukey.distances import available_cores, manhattan
+from flightsift.cores import available_cores
+from flightsift.detectors.lof_tukey.distances import manhattan
 from flightsift.detectors.lof_tukey.lof import sweep
 
 FLIGHTS, PARAMETERS, STEPS = 200, 132, 2880

@@ -49,7 +49,7 @@ class Segment:
         known = self.smoothed.curves[0][: (_ONSET_S - lead_s) * POINTS_PER_S]
         curve = np.concatenate([no_past(len(baseline.inputs)), known])
         curve = curve[-MEMORY_POINTS - POINTS_PER_S :]
-        seen = windows(curve, baseline.names, baseline.scales, baseline.design)
+        seen = windows(curve, baseline.inputs, baseline.design)
         return float(np.nan_to_num(baseline.risk(seen)[0]))
 
 

@@ -102,7 +102,7 @@ def test_the_shape_of_a_circle():
 def test_the_forest_isolates_a_curve_of_another_shape(name):
     rng, t = np.random.default_rng(0), np.linspace(0, 1, 60)
     curves = np.sin(6 * t) + rng.normal(0, 0.1, (400, 60))
-    scores = Forest.fit(curves[:300], name, trees=40).score(np.vstack([curves[300:], t]))
+    scores = Forest.fit(curves[:300], name).score(np.vstack([curves[300:], t]))
     assert np.median(scores) < 0.5
     assert scores[-1] > np.quantile(scores, 0.97)
 

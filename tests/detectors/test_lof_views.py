@@ -38,8 +38,8 @@ def test_the_factor_on_a_line_is_scikit_learns(k):
     fitted = line_lof.fit(line, k, np.zeros(1))
     reference = LocalOutlierFactor(k, novelty=True).fit(line.T)
 
-    inside = line_lof.factors(line, fitted, k, line, np.ones(60, bool))[0]
-    outside = line_lof.factors(line, fitted, k, new, np.zeros(9, bool))[0]
+    inside = [line_lof.factors(line, fitted, k, x[None], True, x).item() for x in line.T]
+    outside = line_lof.factors(line, fitted, k, new, False, new[:, 0])[0]
 
     assert inside == pytest.approx(-reference.negative_outlier_factor_, rel=1e-5)
     assert outside == pytest.approx(-reference.score_samples(new.T), rel=1e-5)

@@ -10,32 +10,11 @@ from flightsift.detectors.futura import Design
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.speed import Speed
 from flightsift.detectors.futura.svm import Svm
-from flightsift.detectors.futura.windows import Windows
+from flightsift.detectors.futura.windows import Input, Windows
 from flightsift.recording import Array
 
 FORMAT_VERSION = 2  # 1 scores every input
 _SCORERS: dict[str, type[Forest | Svm | Speed]] = {"forest": Forest, "svm": Svm, "speed": Speed}
-
-
-@dataclass(frozen=True)
-class Input:
-    """A catalogue parameter, its samples per second, and the usual size of its slope.
-
-    An input that is not `scored` is read only to recognise manoeuvres.
-    """
-
-    name: str
-    rate: int
-    scale: float
-    scored: bool = True
-
-
-def scales_of(inputs: list[Input]) -> Array:
-    """Return the divisor of each input's slope.
-
-    An unscored input gets infinity, and so drops out.
-    """
-    return np.array([each.scale if each.scored else np.inf for each in inputs])
 
 
 @dataclass(frozen=True)
@@ -59,10 +38,6 @@ class TurbulenceBaseline:
     @property
     def names(self) -> list[str]:
         return [each.name for each in self.inputs]
-
-    @property
-    def scales(self) -> Array:
-        return scales_of(self.inputs)
 
     def risk(self, windows: Windows) -> Array:
         """Return the risk of turbulence, from 0 to 1, for each second, or NaN if unusable.

@@ -35,6 +35,7 @@ class Futura:
     choices: FuturaChoices
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
+        """Find a flight's encounters with turbulence and, given a model, its risk and warnings."""
         detector = Watcher(model.learned if model else None)
         try:
             found = detector.watch(flight.load(PARAMETERS), en_route(flight.flight.phases))
@@ -55,6 +56,7 @@ class Futura:
         return Result(found.findings(), message=found.message, evidence=evidence, report=report)
 
     def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
+        """Train a baseline on the flights, stopping once 100 hours of calm flight are read."""
         parts: Parts = {}
         smoothed, calm_s, cause = {}, 0, "no flight could be read"
         for number, (key, read) in enumerate(read_each(flights, self._smooth, parts)):

@@ -124,10 +124,10 @@ def _gusts(recording: Recording, load: Parameter) -> Array:
     pitching = maximum_filter1d(pitch, span) - minimum_filter1d(pitch, span) > PITCHING_DEG
     hard = maximum_filter1d(pitching | (roll > STEEP_DEG), samples(2 * _AROUND_MANOEUVRE_S))
     size = np.abs(change)
-    return np.where(hard | (flown > 0.6 * size) | _alone(size, samples(6)), 0, size)
+    return np.where(hard | (flown > 0.6 * size) | _isolated(size, samples(6)), 0, size)
 
 
-def _alone(size: Array, span: int) -> Mask:
+def _isolated(size: Array, span: int) -> Mask:
     """Mark the large samples that stand alone among quiet ones, which are recorder errors."""
     padded = np.lib.stride_tricks.sliding_window_view(np.pad(size, span // 2), span)
     large = np.flatnonzero(size >= FROM_G[Severity.LIGHT])

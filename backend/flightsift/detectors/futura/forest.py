@@ -11,7 +11,7 @@ import numpy as np
 from flightsift.detectors.futura import Dictionary
 from flightsift.recording import Array
 
-_ATOMS = 1000
+_ATOMS, _TREES, _SUBSAMPLE = 1000, 100, 256
 
 
 def dictionary(name: Dictionary, curves: Array, rng: np.random.Generator) -> Array:
@@ -50,22 +50,15 @@ class Forest:
     depths: Array
 
     @classmethod
-    def fit(
-        cls,
-        curves: Array,
-        functions: Dictionary = "brownian_bridge",
-        seed: int = 0,
-        trees: int = 100,
-        subsample: int = 256,
-    ) -> "Forest":
+    def fit(cls, curves: Array, functions: Dictionary, seed: int = 0) -> "Forest":
         """Grow a forest on curves, one in each row, with splits from the dictionary `functions`."""
         rng = np.random.default_rng(seed)
-        atoms, size = dictionary(functions, curves, rng), min(subsample, len(curves))
+        atoms, size = dictionary(functions, curves, rng), min(_SUBSAMPLE, len(curves))
         levels = int(np.ceil(np.log2(max(size, 2))))
         splits = 2**levels - 1
-        split_atoms = rng.integers(len(atoms), size=(trees, splits))
-        split_values, depths = np.full((trees, splits), np.inf), np.zeros((trees, splits + 1))
-        for tree in range(trees):
+        split_atoms = rng.integers(len(atoms), size=(_TREES, splits))
+        split_values, depths = np.full((_TREES, splits), np.inf), np.zeros((_TREES, splits + 1))
+        for tree in range(_TREES):
             open_nodes = [(0, 0, curves[rng.choice(len(curves), size, replace=False)])]
             while open_nodes:
                 node, depth, held = open_nodes.pop()

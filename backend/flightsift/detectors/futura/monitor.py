@@ -50,7 +50,7 @@ class Monitor:
         baseline, first_s = self.baseline, self.now_s + 1
         curve = np.concatenate([self._past, self.smoother.advance(to_s)])
         self._past = curve[-MEMORY_POINTS:].copy()
-        seen = windows(curve, baseline.names, baseline.scales, baseline.design)
+        seen = windows(curve, baseline.inputs, baseline.design)
         risk, begun = baseline.risk(seen), []
         for second in np.flatnonzero(risk > baseline.threshold).tolist():
             at_s = float(first_s + second)

@@ -23,8 +23,8 @@ _LASTING_S = 10
 
 def drivers_in_words(alarm: Alarm) -> str:
     """List the parameters that drove a warning as a phrase, such as "pitch and airspeed"."""
-    labels = [CATALOGUE[name].label for name, _ in alarm.drivers]
-    *most, last = [label if "Mach" in label else label[0].lower() + label[1:] for label in labels]
+    labels = [(name, CATALOGUE[name].label) for name, _ in alarm.drivers]
+    *most, last = [text if name == "mach" else text[0].lower() + text[1:] for name, text in labels]
     return f"{', '.join(most)} and {last}" if most else last
 
 

@@ -13,7 +13,7 @@ from flightsift.detectors.futura import (
     alarms,
     shape,
 )
-from flightsift.detectors.futura.baseline import Input, TurbulenceBaseline, scales_of
+from flightsift.detectors.futura.baseline import TurbulenceBaseline
 from flightsift.detectors.futura.encounters import find_encounters
 from flightsift.detectors.futura.forest import Forest
 from flightsift.detectors.futura.kalman import POINTS_PER_S, slots_per_s
@@ -22,6 +22,7 @@ from flightsift.detectors.futura.speed import Speed
 from flightsift.detectors.futura.svm import Svm
 from flightsift.detectors.futura.windows import (
     MANOEUVRES_SHOW_IN,
+    Input,
     Windows,
     manoeuvring,
     no_past,
@@ -71,7 +72,7 @@ class Smoothed:
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainingOutcome:
     """A trained baseline. `parts` gives each flight's use: training, held_out or left_out."""
 
     baseline: TurbulenceBaseline
@@ -109,7 +110,7 @@ def train(
     false_alarms_per_hour: float = FALSE_ALARMS_PER_HOUR,
     design: Design = Design(),  # noqa: B008
     seed: int = 0,
-) -> Trained:
+) -> TrainingOutcome:
     """Train a baseline on a third of the flights, and set its threshold on the rest.
 
     With fewer than three usable flights, each flight's calm seconds are split instead. Raises
@@ -120,11 +121,12 @@ def train(
     for turn, index in enumerate(fit):
         parts[index] = "held_out" if turn % 3 else "training"
     if len(fit) >= 3:
-        learned, held_out = [flights[i] for i in fit[::3]], [flights[i] for i in fit[1::3]]
-        held_out += [flights[i] for i in fit[2::3]]
+        learned = [flights[i] for i in fit if parts[i] == "training"]
+        held_out = [flights[i] for i in fit if parts[i] == "held_out"]
     else:
-        learned, held_out = ([_third(flights[i], first) for i in fit] for first in (True, False))
-    if _calm_s(learned) + _calm_s(held_out) < _LEAST_CALM_S:
+        learned = [_split_calm(flights[i], first=True) for i in fit]
+        held_out = [_split_calm(flights[i], first=False) for i in fit]
+    if sum(calm.sum() for flight in flights for calm in flight.calm) < _LEAST_CALM_S:
         raise NotWatchableError(f"training needs {_LEAST_CALM_S // 60} min of calm flight en route")
     baseline = learn(learned, design, seed)
     risks = [
@@ -135,14 +137,14 @@ def train(
     if sum(np.isfinite(risk).sum() for risk in risks) < _LEAST_CALM_S / 2:
         raise NotWatchableError("too little calm flight is left to set a threshold on")
     threshold, hours = alarms.choose_threshold(risks, false_alarms_per_hour)
-    return Trained(replace(baseline, threshold=threshold, calm_hours=hours), parts)
+    return TrainingOutcome(replace(baseline, threshold=threshold, calm_hours=hours), parts)
 
 
 def learn(flights: Sequence[Smoothed], design: Design, seed: int) -> TurbulenceBaseline:
     """Fit a scorer to the flights' calm seconds, and return a baseline with no threshold yet."""
     inputs = _inputs(flights)
     if design.most_inputs:
-        inputs = _select(flights, inputs, design.most_inputs)
+        inputs = _select_inputs(flights, inputs, design.most_inputs)
     features, speeds = [], []
     for flight in flights:
         for seen, calm in zip(_windows(flight, inputs, design), flight.calm, strict=True):
@@ -164,7 +166,7 @@ def _fit(curves: Array, design: Design, seed: int) -> Forest | Svm | Speed:
     return Svm.fit(curves, seed) if design.scorer == "svm" else Speed.fit(curves)
 
 
-def _select(flights: Sequence[Smoothed], inputs: list[Input], most: int) -> list[Input]:
+def _select_inputs(flights: Sequence[Smoothed], inputs: list[Input], most: int) -> list[Input]:
     """Keep the `most` inputs that rank first by arc length in the roughest minutes.
 
     This is algorithm 3.1. In calm air all inputs would rank alike, since each is scaled by its own
@@ -188,11 +190,7 @@ def _select(flights: Sequence[Smoothed], inputs: list[Input], most: int) -> list
     ]
 
 
-def _calm_s(flights: Sequence[Smoothed]) -> int:
-    return sum(int(calm.sum()) for flight in flights for calm in flight.calm)
-
-
-def _third(flight: Smoothed, first: bool) -> Smoothed:
+def _split_calm(flight: Smoothed, first: bool) -> Smoothed:
     """Copy a flight, keeping as calm the first third of each stretch's calm seconds or the rest."""
     return replace(flight, calm=[c & ((c.cumsum() <= c.sum() / 3) == first) for c in flight.calm])
 
@@ -214,8 +212,7 @@ def _inputs(flights: Sequence[Smoothed]) -> list[Input]:
 
 
 def _windows(flight: Smoothed, inputs: list[Input], design: Design) -> list[Windows]:
-    names, scales = [each.name for each in inputs], scales_of(inputs)
     return [
-        windows(np.concatenate([no_past(len(inputs)), curve]), names, scales, design)
+        windows(np.concatenate([no_past(len(inputs)), curve]), inputs, design)
         for curve in flight.curves_of([(each.name, each.rate) for each in inputs])
     ]

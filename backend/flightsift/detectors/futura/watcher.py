@@ -32,17 +32,9 @@ class Watcher:
             raise NotWatchableError("the flight has no minute en route")
         names = {p.key: p.source for p in recording.parameters if p.name in PARAMETERS}
         report = Report(found, sources=names)
-        if self.baseline:
-            self._add_risk(report, self.baseline, recording, stretches)
-        return report
+        if (baseline := self.baseline) is None:
+            return report
 
-    def _add_risk(
-        self,
-        report: Report,
-        baseline: TurbulenceBaseline,
-        recording: Recording,
-        stretches: Sequence[Stretch],
-    ) -> None:
         parameters = {i: p for i, name in enumerate(baseline.names) if (p := recording.get(name))}
         times, risks = [], []
         for start_s, end_s in stretches:
@@ -62,3 +54,4 @@ class Watcher:
             report.message = f"{opening} these parameters: {lacking}."
         elif not report.watched_s:
             report.message = "No risk: no minute en route is free of gaps and hard manoeuvres."
+        return report

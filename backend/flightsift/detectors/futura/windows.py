@@ -22,6 +22,19 @@ _FLOOR = 1e-3
 MANOEUVRES_SHOW_IN = ("roll", "pitch")
 
 
+@dataclass(frozen=True)
+class Input:
+    """A catalogue parameter, its samples per second, and the usual size of its slope.
+
+    An input that is not `scored` is read only to recognise manoeuvres.
+    """
+
+    name: str
+    rate: int
+    scale: float
+    scored: bool = True
+
+
 def unsteady(slopes: Array) -> Array:
     """Subtract each slope's recent mean, since a steady climb or acceleration is not roughness."""
     return slopes - pd.DataFrame(slopes).rolling(_STEADY_POINTS, min_periods=1).mean().to_numpy()
@@ -55,32 +68,31 @@ class Windows:
         return self.slopes[second * POINTS_PER_S :][:POINTS]
 
 
-def windows(curve: Array, names: list[str], scales: Array, design: Design) -> Windows:
+def windows(curve: Array, inputs: list[Input], design: Design) -> Windows:
     """Build the one-minute window of features that ends with each second of a curve.
 
     The curve's first MEMORY_POINTS serve only as history, and get no windows.
     """
+    # An infinite scale leaves an input out.
+    scales = np.array([each.scale if each.scored else np.inf for each in inputs])
     slopes = unsteady(curve[..., 1]) / scales
-    slopes[manoeuvring(curve, names)] = np.nan
-    velocity, first = (
-        shape.velocity(slopes[:, np.isfinite(scales)]),
-        MEMORY_POINTS - POINTS + POINTS_PER_S,
-    )
+    slopes[manoeuvring(curve, [each.name for each in inputs])] = np.nan
+    velocity = shape.velocity(slopes[:, np.isfinite(scales)])
+    first = MEMORY_POINTS - POINTS + POINTS_PER_S
 
     def cut(values: Array) -> Array:
         return sliding_window_view(values[first:], POINTS)[::POINTS_PER_S]
 
-    def relative(values: Array, summed: bool = False) -> Array:
+    def relative(values: Array) -> Array:
         rows = cut(values)[usable] + _FLOOR
         rows = np.where(np.isnan(rows), np.nanmean(rows, axis=1, keepdims=True), rows)
         before = pd.Series(values).rolling(_BEFORE_POINTS, min_periods=1).median().to_numpy()
-        rows /= (cut(before)[usable, POINTS // 4 - 1, None] + _FLOOR) ** design.relative
-        return shape.arc_length(rows) if summed else rows
+        return rows / (cut(before)[usable, POINTS // 4 - 1, None] + _FLOOR) ** design.relative
 
     usable = np.isfinite(cut(velocity)).mean(axis=1) >= _LEAST_KNOWN
     features = velocities = relative(velocity)
     if design.feature == "arc_length":
-        features = relative(velocity, summed=True)
+        features = shape.arc_length(velocities)
     elif design.feature == "curvature":
         features = relative(shape.curvature(slopes, curve[..., 2] / scales))
     return Windows(usable, features, velocities[:, POINTS // 2 :].mean(axis=1), slopes[first:])

@@ -105,24 +105,32 @@ def find_shifts(
     found: list[Shift] = []
 
     def between_repairs(column: int) -> list[Shift]:
-        return _between(layout, column, left[column], (repairs or {}).get(layout.keys[column], ()))
+        return _shifts_between_repairs(
+            layout, column, left[column], (repairs or {}).get(layout.keys[column], ())
+        )
 
     def ratio(column: int) -> float:
         """Return a parameter's largest shift, as a multiple of its threshold.
 
         A step caused by a repair counts too: it is no fault, but still moves related parameters.
         """
-        across = _between(layout, column, left[column], ()) if repairs else []
+        across = _shifts_between_repairs(layout, column, left[column], ()) if repairs else []
         return max((each.ratio for each in between_repairs(column) + across), default=0)
 
     while ratios := {column: largest for column in left if (largest := ratio(column))}:
         lead = max(ratios, key=ratios.__getitem__)
         found += between_repairs(lead)
-        left = {column: _without(left[column], left[lead]) for column in ratios if column != lead}
+        left = {
+            column: _without_correlated(left[column], left[lead])
+            for column in ratios
+            if column != lead
+        }
     return found
 
 
-def _between(layout: Layout, column: int, offsets: Array, repairs: Sequence[int]) -> list[Shift]:
+def _shifts_between_repairs(
+    layout: Layout, column: int, offsets: Array, repairs: Sequence[int]
+) -> list[Shift]:
     """Return one parameter's shifts in each stretch between its repairs."""
     known, found = np.isfinite(offsets), list[Shift]()
     if known.sum() < LEAST_FLIGHTS:
@@ -138,7 +146,7 @@ def _between(layout: Layout, column: int, offsets: Array, repairs: Sequence[int]
     return found
 
 
-def _without(offsets: Array, lead: Array) -> Array:
+def _without_correlated(offsets: Array, lead: Array) -> Array:
     """Remove from `offsets` the part that correlates with another parameter's offsets, `lead`."""
     lead = np.nan_to_num(lead - np.nanmedian(lead))
     known = np.isfinite(offsets)
@@ -196,7 +204,7 @@ def _shifts(
             first, size, gradual = (
                 (0, float(np.median(away[:stop])), False)
                 if unmended
-                else _course(away[since:stop], end - RUN - since)
+                else _fit_step_or_ramp(away[since:stop], end - RUN - since)
             )
             about = layout.columns[column]
             yield Shift(
@@ -216,7 +224,7 @@ def _shifts(
         end += 1
 
 
-def _course(away: Array, begun_by: int) -> tuple[int, float, bool]:
+def _fit_step_or_ramp(away: Array, begun_by: int) -> tuple[int, float, bool]:
     """Fit a step and a ramp to a shift's offsets, from each possible first flight.
 
     Returns the best fit's first flight, its final size, and whether the fit is a ramp.

@@ -19,6 +19,7 @@ class AsPublished:
         self.name, self.method, self.settings = name, method, method.settings
 
     def fit(self, peers: Sequence[Window]) -> Fit:
+        """Score a cohort's peers against each other, by the published method."""
         samples = [peer.samples for peer in peers]
         scored = self.method.score(samples)
         maxima = zip(scored.sweep.ks, scored.sweep.factors.max(axis=1), strict=True)

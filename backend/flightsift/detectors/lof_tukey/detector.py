@@ -128,6 +128,7 @@ def _deviations(
         if parameter is None or distances[column] == 0:
             continue
         stretch = marked_stretch(gaps[:, column])
+        marked = gaps[stretch, column]
         least_gap = features.quantities[column].noticeable / features.scales[column]
         deviations.append(
             Deviation(
@@ -135,12 +136,10 @@ def _deviations(
                 source=parameter.source,
                 distance=float(distances[column]),
                 salience=float(distances[column] / max(usual_gaps[column], least_gap / 2)),
-                amount=float(gaps[stretch, column].mean() * features.scales[column]),
+                amount=float(marked.mean() * features.scales[column]),
                 start_s=float(stretch.start - WINDOW_S),
                 end_s=float(stretch.stop - WINDOW_S),
-                unsteady=bool(
-                    abs(gaps[stretch, column].sum()) < 0.2 * WINDOW_S * distances[column]
-                ),
+                unsteady=bool(abs(marked.sum()) < 0.2 * WINDOW_S * distances[column]),
             )
         )
     return deviations

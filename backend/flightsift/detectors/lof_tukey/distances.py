@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flightsift.compiling import compiled
-from flightsift.cores import available_cores as available_cores
+from flightsift.cores import available_cores
 from flightsift.recording import Array
 
 Matrix = NDArray[np.float32]

@@ -128,10 +128,8 @@ def likeness(window: Recording, stage: Stage) -> list[str]:
 
 
 def _follows_a_glide_path(window: Recording) -> bool:
-    for name, full_scale in (
-        ("glide_slope", ils.GLIDE_SLOPE_FULL_SCALE_DDM),
-        ("vertical_deviation", 1),
-    ):
+    full_scales = {"glide_slope": ils.GLIDE_SLOPE_FULL_SCALE_DDM, "vertical_deviation": 1}
+    for name, full_scale in full_scales.items():
         needle = _trace(window, np.arange(-120.0, -40), name) / full_scale
         if (np.abs(needle) < 0.9).mean() > 0.8 and np.nanmin(needle) < np.nanmax(needle):
             return True

@@ -21,6 +21,7 @@ class ByViews:
         self.name, self.method, self.settings = name, method, method.settings
 
     def fit(self, peers: Sequence[Window]) -> Fit:
+        """Score a cohort's peers against each other, and keep a reference for later flights."""
         samples = [peer.samples for peer in peers]
         reference, scores = self.method.fit_and_score(samples)
         fences = asdict(reference.fences)
@@ -29,8 +30,10 @@ class ByViews:
         return Fit(results_of(self.name, peers, scores), facts, evidence, reference)
 
     def score(self, windows: Sequence[Window], reference: Reference, inside: bool) -> list[Result]:
+        """Score windows against a reference. `inside` says that they are among its peers."""
         scores = self.method.against(reference, [window.samples for window in windows], inside)
         return results_of(self.name, windows, scores)
 
     def load(self, content: IO[bytes]) -> Reference:
+        """Read a stored reference."""
         return Reference.unpack(content, self.method.stage)

@@ -63,9 +63,8 @@ class LofViews:
 
     @property
     def settings(self) -> dict[str, Any]:
-        window_s = len(self.stage.seconds)
         return {
-            "window_s": window_s,
+            "window_s": len(self.stage.seconds),
             "most_peers": MOST_PEERS,
             "ignore": self.ignore,
             "least_score": LEAST_SCORE,
@@ -113,11 +112,12 @@ class LofViews:
         compared = signals.signals_of(names)
         looked_at, shapes = views.views_of(compared, self.stage), shapes[members]
         medians, units = views.norms_of(shapes, compared)
-        values = views.measure((shapes - medians) / units, looked_at, self.stage)
+        scaled = np.ascontiguousarray((shapes - medians) / units)
+        values = views.extremes(scaled, views.table_of(looked_at, self.stage))
         k = max(min(max(int(_K_SHARE * len(members)), _LEAST_K), _MOST_K, len(members) - 1), 1)
         floors = np.array([view.leeway for view in looked_at], dtype=float)
         fitted = line_lof.fit(views.lines_of(values, looked_at), k, floors)
-        arrays = views.percentiles(traces[members], [50])[0], medians, units, values, fitted
+        arrays = nan_percentiles(traces[members], [50])[0], medians, units, values, fitted
         return Reference(self.stage, names, k, fences_of([1]), *arrays, members=members)
 
     def _aligned(

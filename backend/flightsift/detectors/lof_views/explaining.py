@@ -4,7 +4,6 @@ import numpy as np
 
 from flightsift.compiling import compiled
 from flightsift.detectors.lof_views import risk
-from flightsift.detectors.lof_views.reference import Reference
 from flightsift.detectors.lof_views.timeline import Timeline
 from flightsift.detectors.lof_views.views import Shape
 from flightsift.detectors.shared.peers.sentence import Deviation
@@ -56,8 +55,7 @@ def _means(flown: Array, usual: Array, gap: Array) -> tuple[float, float, float]
 def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> Deviation:
     peers, view = timeline.peers, timeline.peers.views[place]
     signal, way = peers.signals[view.signal], view.way
-    column = peers.names.index(signal.name)
-    flown, usual = timeline.traces[column], peers.usual[column]
+    flown, usual = timeline.beside_peers(signal.name)
     if signal.name == "roll":
         flown, usual = np.abs(flown), peers.medians[Shape.VALUE, view.signal]
     gap = timeline.shapes[view.shape, view.signal] - peers.medians[view.shape, view.signal]
@@ -70,9 +68,7 @@ def _deviation(timeline: Timeline, place: int, source: str, seconds: Array) -> D
     # A sudden change that only brings the value to the peers' level is worded as a change.
     sudden = view.shape is Shape.SUDDEN and way * (mine - theirs) < abs(change) / 2
     sudden &= signal.name != "height"
-    heights = (
-        timeline.traces[peers.names.index("height")] if "height" in peers.names else gap * np.nan
-    )
+    heights, _ = timeline.beside_peers("height")
     ends, line = heights[[when.start, when.stop - 1]], peers.values[place]
     return Deviation(
         name=signal.name,
@@ -100,7 +96,7 @@ def rank_deviations(timeline: Timeline, window: Recording, seconds: Array) -> li
     each other, the engine that also differs from its peers comes first. `seconds` is the window's
     own time in each slot.
     """
-    peers: Reference = timeline.peers
+    peers = timeline.peers
     weights = timeline.weights.max(axis=1, initial=0)
     gaps = np.nan_to_num(np.abs(timeline.traces - peers.usual) / peers.units[0, : len(peers.names)])
     apart = dict(zip(peers.names, np.tanh(gaps.mean(axis=1) / 10), strict=True))

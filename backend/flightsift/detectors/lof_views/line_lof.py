@@ -73,9 +73,7 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
 
 
 @compiled()
-def factors(
-    lines: Array, fitted: Array, k: int, values: Array, inside: np.ndarray, own: Array | None = None
-) -> Array:
+def factors(lines: Array, fitted: Array, k: int, values: Array, inside: bool, own: Array) -> Array:
     """Return the LOF of each `values[view, slot]` of one window, among the peers on a view's line.
 
     If the window is `inside` the peers, its own value on each line, `own[view]`, is left out. The
@@ -84,19 +82,16 @@ def factors(
     found, peers = np.ones(values.shape), np.empty((3, lines.shape[1]))
     for view in range(len(lines)):
         count = _known(lines[view])
-        line, others, mine, among, low = lines[view, :count], peers[0, :0], np.nan, False, 0
-        for point in range(values.shape[1] if count > k else 0):
-            x = values[view, point]
+        if count <= k or np.isnan(values[view]).all():
+            continue
+        place = min(int(np.searchsorted(lines[view, :count], own[view] - 1e-9)), count - 1)
+        left_out = place if inside and abs(lines[view, place] - own[view]) <= 1e-9 else -1
+        _leave_out(left_out, count, lines, fitted, view, peers)
+        others = peers[0, : count - (left_out >= 0)]
+        low = min(place, len(others) - k)
+        for point, x in enumerate(values[view]):
             if not np.isfinite(x):
                 continue
-            wanted = x if own is None else own[view]
-            if wanted != mine or inside[point] != among:
-                mine, among = wanted, inside[point]
-                place = min(int(np.searchsorted(line, mine - 1e-9)), count - 1)
-                place = place if among and abs(line[place] - mine) <= 1e-9 else -1
-                _leave_out(place, count, lines, fitted, view, peers)
-                others = peers[0, : count - (place >= 0)]
-                low = min(int(np.searchsorted(others, x)), len(others) - k)
             low = _nearest(others, x, k, low)
             distance, density = _sums(peers, x, low, k)
             found[view, point] = distance * density

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -88,10 +88,8 @@ class Reference:
         names, fences = packed.header["names"], Fences(**packed.header["fences"])
 
         def part(key: str, k: int, members: list[int]) -> "Reference":
-            usual, medians, units, values, fitted = (packed[f"{key}:{n}"] for n in _ARRAYS)
-            return cls(
-                stage, names, k, fences, usual, medians, units, values, fitted, members=members
-            )
+            arrays: dict[str, Any] = {name: packed[f"{key}:{name}"] for name in _ARRAYS}
+            return cls(stage, names, k, fences, members=members, **arrays)
 
         groups = {key: part(key, **facts) for key, facts in packed.header["groups"].items()}
         return replace(groups.pop(""), distances=packed["distances"], groups=groups)

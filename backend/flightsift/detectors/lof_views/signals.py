@@ -69,9 +69,8 @@ def signals_of(names: Sequence[str]) -> list[Signal]:
     found = []
     for name in names:
         quantity = CATALOGUE[name]
-        other = (
-            _OF_A_SWITCH if quantity.kind is Kind.DISCRETE else _OF_ANY_OTHER * quantity.noticeable
-        )
+        is_switch = quantity.kind is Kind.DISCRETE
+        other = _OF_A_SWITCH if is_switch else _OF_ANY_OTHER * quantity.noticeable
         found.append(Signal(name, _LEAST_EFFECT.get(stem(name), other)))
         if quantity.system is System.ENGINE:
             alike[stem(name)].append(found[-1])

@@ -65,9 +65,9 @@ class Timeline:
     @cached_property
     def factors(self) -> Array:
         """The LOF by [view, slot]. A gap within the peers' median extreme gets 1."""
-        peers, among = self.peers, np.full(self.scaled.shape[-1], self.inside)
-        asked = _beyond(self.scaled, peers.table, peers.middles, self.extremes)
-        found = line_lof.factors(peers.lines, peers.fitted, peers.k, asked, among, self.extremes)
+        peers, own = self.peers, self.extremes
+        asked = _beyond(self.scaled, peers.table, peers.middles, own)
+        found = line_lof.factors(peers.lines, peers.fitted, peers.k, asked, self.inside, own)
         return np.maximum(found, 1)
 
     @cached_property
@@ -81,7 +81,7 @@ class Timeline:
         """The risk by [view, slot], which is 1 or more where a gap is both material and rare."""
         peers, columns = self.peers, self.peers.columns
         gaps, least = self.shapes - peers.medians, np.zeros(self.shapes.shape[1:])
-        (own_ft, usual_ft), (own_rpm, usual_rpm) = map(self._beside_peers, ("height", "rpm_1"))
+        (own_ft, usual_ft), (own_rpm, usual_rpm) = map(self.beside_peers, ("height", "rpm_1"))
         room = risk.rooms(peers.signals, own_ft, own_rpm - usual_rpm)
         if "height" in peers.names:
             height = peers.names.index("height")
@@ -92,7 +92,7 @@ class Timeline:
         gaps[views.Shape.SUDDEN] = gaps[views.Shape.VALUE]
         return _weights(gaps, self.factors, peers.table, columns["material"], room, least)
 
-    def _beside_peers(self, name: str) -> tuple[Array, Array]:
+    def beside_peers(self, name: str) -> tuple[Array, Array]:
         """Return a parameter's trace and the peers' median, or NaN if it is not compared."""
         if name not in self.peers.names:
             return (unknown := np.full(self.traces.shape[1], np.nan)), unknown

@@ -51,13 +51,9 @@ class View:
     signal: int
     stretch: Stretch
     shape: Shape
-    statistic: str
+    way: int
     leeway: float
     material: float = inf
-
-    @property
-    def way(self) -> int:
-        return 1 if self.statistic == "most" else -1
 
 
 def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
@@ -75,10 +71,10 @@ def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
         else:
             looks = [(part, shape, part.leeway) for part in parts for shape in Shape]
         for stretch, shape, leeway in looks:
-            for statistic, way in ("most", 1), ("least", -1):
+            for way in 1, -1:
                 if material := material_gap(signal, way, shape is Shape.SWING, stage):
                     slack = leeway * (_HARMLESS_LEEWAY if material == inf else 1)
-                    views.append(View(place, stretch, shape, statistic, slack, material))
+                    views.append(View(place, stretch, shape, way, slack, material))
     return views
 
 
@@ -119,15 +115,9 @@ def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
     return np.stack([value, value - level, swing, level], 1)
 
 
-def percentiles(values: Array, wanted: Sequence[float]) -> Array:
-    """Return percentiles along the first axis of an array of any shape, ignoring NaN."""
-    found = nan_percentiles(values.reshape(len(values), -1), wanted)
-    return found.reshape(len(wanted), *values.shape[1:])
-
-
 def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
     """Return the peers' median of each shape in each second, and the unit for gaps from it."""
-    low, median, high = percentiles(shapes, (20, 50, 80))
+    low, median, high = nan_percentiles(shapes, (20, 50, 80))
     spread = _smooth(np.nan_to_num(high - low), 9) / 1.68
     least = np.array([signal.least for signal in signals])[:, None]
     return median, np.hypot(least, _SHARE_OF_SPREAD * spread)
@@ -138,11 +128,6 @@ def table_of(views: Sequence[View], stage: Stage) -> np.ndarray:
     parts = (stage.part(view.stretch).indices(len(stage.seconds))[:2] for view in views)
     rows = [(v.shape, v.signal, v.way, *part) for v, part in zip(views, parts, strict=True)]
     return np.array(rows, dtype=np.int64).reshape(len(views), 5)
-
-
-def measure(gaps: Array, views: Sequence[View], stage: Stage) -> Array:
-    """[view, window]: the extreme of the scaled gaps, or NaN where too little was recorded."""
-    return extremes(np.ascontiguousarray(gaps), table_of(views, stage))
 
 
 @compiled()
@@ -169,6 +154,6 @@ def lines_of(values: Array, views: Sequence[View]) -> Array:
 
     Otherwise a few similar outliers would be each other's neighbours, and look normal.
     """
-    q1, q3 = percentiles(values.T, (25, 75))[..., None]
+    q1, q3 = nan_percentiles(values.T, (25, 75))[..., None]
     reach = np.maximum(3 * (q3 - q1), _FAR * np.array([view.leeway for view in views])[:, None])
     return np.sort(np.where((values < q1 - reach) | (values > q3 + reach), np.nan, values), axis=1)

@@ -33,7 +33,7 @@ def nan_percentiles(values: Array, percentiles: Sequence[float]) -> Array:
     """Return percentiles along the first axis, ignoring NaN. numpy's version loops, and is slow."""
     ordered = np.sort(values, axis=0)
     last = np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
-    ranks = np.asarray(percentiles)[:, None] / 100 * last
+    ranks = np.multiply.outer(np.asarray(percentiles) / 100, last)
     low = np.take_along_axis(ordered, np.floor(ranks).astype(int), axis=0)
     high = np.take_along_axis(ordered, np.ceil(ranks).astype(int), axis=0)
     return low + (high - low) * (ranks % 1)

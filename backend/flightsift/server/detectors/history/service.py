@@ -1,7 +1,6 @@
 """Follow an aircraft across its flights, and keep one finding for each step or drift."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import pairwise
 
 from sqlalchemy import select
@@ -10,7 +9,7 @@ from sqlalchemy.orm import Session
 from flightsift import detectors
 from flightsift.detectors.contract import OFFSETS
 from flightsift.detectors.history import NAME
-from flightsift.detectors.history.shifts import Offsets, Shift, find_shifts
+from flightsift.detectors.history.shifts import Shift, find_shifts
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.systems import system_of
@@ -25,7 +24,7 @@ from flightsift.server.archive.work_log.repairs import repairs_after
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.storage.privacy import is_withheld
-from flightsift.server.detectors.history.schemas import FollowedOut, HistoryOut
+from flightsift.server.detectors.history.schemas import FlightOffsetsOut, FollowedOut, HistoryOut
 from flightsift.server.detectors.shared.service import read_whole_flight
 
 _MOST_FLIGHTS = 500
@@ -34,16 +33,9 @@ _LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
-class _Flown:
-    flight_id: int
-    started_at: datetime | None
-    offsets: Offsets
-
-
-@dataclass(frozen=True)
 class _History:
     layout: Layout
-    flights: list[_Flown]
+    flights: list[FlightOffsetsOut]
     shifts: list[Shift]
 
     def flight_ids(self, shift: Shift) -> list[int]:
@@ -66,7 +58,11 @@ def _history(db: Session, blobs: Blobs, aircraft: Aircraft) -> _History | None:
         .order_by(*ordering.latest_flown_first())
     )
     rows = db.execute(query.limit(_MOST_FLIGHTS)).all()[::-1]
-    flights = [_Flown(i, at, details[OFFSETS]) for i, at, details in rows if OFFSETS in details]
+    flights = [
+        FlightOffsetsOut(flight_id=flight_id, started_at=at, offsets=details[OFFSETS])
+        for flight_id, at, details in rows
+        if OFFSETS in details
+    ]
     layout = read_whole_flight(blobs, row).layout
     repairs = _repairs(db, layout, [each.flight_id for each in flights])
     shifts = find_shifts(layout, [each.offsets for each in flights], repairs)

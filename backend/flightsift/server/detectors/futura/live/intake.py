@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from math import floor, isnan
+from math import ceil, floor, isnan
 from typing import Any
 
 import numpy as np
@@ -111,7 +111,7 @@ class Intake:
             values = [waiting.pop(t) for t in times]
             monitor.smoother.push(number, np.array(times), np.array(values))
             for t, value in zip(times, values, strict=True) if name == LOAD else ():
-                loads[-floor(-t)].append(value)
+                loads[ceil(t)].append(value)
         first_s = monitor.now_s + 1
         risks, alarms = monitor.advance(to_s)
         self._scored_s = to_s
@@ -150,10 +150,8 @@ def _checked(raw: Any) -> Sample:
     except ValidationError as error:
         problem = error.errors()[0]
         place = ascii(".".join(map(str, problem["loc"])))[1:-1][:100]
-        detail = (
-            f"{place}: {problem['msg']}" if place else 'a sample is {"t": ..., "values": {...}}'
-        )
-        raise _RefusedError("malformed", detail) from error
+        hint = 'a sample is {"t": ..., "values": {...}}'
+        raise _RefusedError("malformed", f"{place}: {problem['msg']}" if place else hint) from error
     for name, value in sample.values.items():
         quantity = CATALOGUE.get(name)
         if not name.isprintable():
