@@ -48,7 +48,7 @@ def falls_in_the_climb(engine: Engine) -> Iterator[IndexRange]:
 
 
 def _share_lost(trace: Array, flown: slice) -> Array:
-    """Return the share by which a trace is under its highest since just before lift-off."""
+    """Return how far a trace is below its peak since just before lift-off, as a share."""
     since = trace[max(flown.start - 5 * RATE_HZ, 0) : flown.stop]
     return (1 - since / np.maximum(np.fmax.accumulate(since), 1e-9))[flown.start - flown.stop :]
 
@@ -85,7 +85,7 @@ def _fall(engine: Engine, flown: slice, field_ft: float) -> IndexRange | None:
 
 
 def _in_a_gap(engine: Engine, at: int, low: bool) -> bool:
-    """Whether too much is missing around a fall to place it, or to tell it from a level-off."""
+    """Whether gaps in the data hide when power fell, or whether the aircraft levelled off."""
     altitude = engine.sampled.altitude
     last = int(np.flatnonzero(np.isfinite(altitude)).max(initial=0))
     around = slice(max(at - 8 * RATE_HZ, 0), min(at + (2 if low else 40) * RATE_HZ, last))
@@ -163,7 +163,7 @@ def _engine_seems_healthy(engine: Engine, lifted: int, at: int) -> bool:
     responds = again or highest(left - np.fmin.accumulate(left)) > 0.1
     climbs_on = min(_mean_climb(sampled, at, s, s + 15) for s in (10, 25, 40)) > 100
     if climbs_on and not responds and not _speed_gained(sampled, at) > _SPEEDING_UP_KT:
-        return False  # it labours on upward with what power it has left
+        return False  # the aircraft struggles upward on the power that is left
     starts = (sampled.index(at_s) for at_s, _ in sampled.lift_offs)
     tops = [highest(height[s : s + 150 * RATE_HZ]) for s in starts if s < lifted - 1]
     return holds or fast or again or any(-100 < top - height[at] < 250 for top in tops)

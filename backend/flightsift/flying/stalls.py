@@ -63,11 +63,11 @@ def find_stalls(sampled: ResampledFlight) -> list[IndexRange]:
     if (sounding := warning(sampled)) is not None:
         signs |= sampled.mask(spells(sounding, bridged_s=1)) & ~unfounded_warning(sampled)
     signs &= sampled.airborne & ~_in_the_flare(sampled)
-    found = []
-    for start, end in spells(signs, bridged_s=_ONE_STALL_S):
-        if lasting := spells(signs[start:end], 2):
-            found.append((start + lasting[0][0], end))
-    return found
+    return [
+        (start + lasting[0][0], end)
+        for start, end in spells(signs, bridged_s=_ONE_STALL_S)
+        if (lasting := spells(signs[start:end], 2))
+    ]
 
 
 def find_spins(sampled: ResampledFlight, stalls: list[IndexRange]) -> list[IndexRange]:

@@ -43,7 +43,7 @@ def find_go_arounds(
         else:
             continue
         if altitude - field < _ON_THE_RUNWAY_FT and not track.recorded[max(at - 20, 0) : at].all():
-            continue  # it may have touched down in the dropout
+            continue  # the aircraft may have touched down in the dropout
         airport, runway = (place.airport.code, place.runway) if place else (None, None)
         found.append(Approach(ApproachKind.GO_AROUND, at, airport, runway, field, "lowest point"))
     return found

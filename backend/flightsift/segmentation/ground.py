@@ -54,7 +54,7 @@ def find_ground(track: Track, airports: Airports) -> Ground:
         return Ground(across_gaps(track, down), np.zeros(len(track)), by_switch)
     stopped = _slow_and_level(track, airports)
     reported = is_track(track.recording)
-    if reported:  # a transponder says so late, and may go on saying anything once it is parked
+    if reported:  # a transponder reports "on ground" late, and is unreliable once parked
         stopped |= _reported_down(track, airports)
     error = _altitude_error(track, stopped, airports)
     switched = None if reported else _by_switch(track, stopped)

@@ -62,7 +62,10 @@ def pieces_of(
     aircraft: Hashable | None,
     load: Callable[[], Recording],
 ) -> list[Piece]:
-    """Divide a recording into one `Piece` for each flight, cutting midway between flights."""
+    """Wrap each flight of a recording as a `Piece`, for comparison with other files' flights.
+
+    The recording is divided midway between its flights.
+    """
     cuts = [(one.end_s + other.start_s) / 2 for one, other in pairwise(flights)]
     edges, in_doubt = [0.0, *cuts, recording.duration_s], bool(recording.asks(Topic.ZONE))
     about = recording.start, aircraft, recording.simulated, in_doubt
@@ -73,7 +76,7 @@ def pieces_of(
 
 
 def may_be_one(a: Piece, b: Piece) -> bool:
-    """Whether two pieces could be the same flight, judged without loading their samples."""
+    """Whether two recorded flights could be the same one, judged without loading samples."""
     if a.simulated != b.simulated or (a.aircraft and b.aircraft and a.aircraft != b.aircraft):
         return False
     if not (a.start and b.start):
@@ -85,9 +88,9 @@ def may_be_one(a: Piece, b: Piece) -> bool:
 
 
 def offset_s(a: Piece, b: Piece) -> float | None:
-    """Match two pieces as one flight, and return the seconds to add to b's times to get a's.
+    """Return the clock offset between two recordings of one flight, or None for different flights.
 
-    The result is None if the pieces are different flights.
+    Adding the offset to b's times gives a's times.
     """
     if not may_be_one(a, b):
         return None
@@ -191,7 +194,7 @@ def _overlap(a: Piece, b: Piece, clock: float) -> float | None:
 
 
 def _come_near(a: Piece, b: Piece, times: Array, other_times: Array, slip_s: float) -> bool:
-    """Whether b comes near a at most of a few sample times, on a clock up to `slip_s` off.
+    """Whether flight b is near flight a at most of a few times, allowing `slip_s` of clock error.
 
     This rules out most pairs before the slow comparison at every offset.
     """
@@ -293,9 +296,10 @@ def _by_lift_off(a: Piece, b: Piece) -> float | None:
 
 
 def compare(a: Piece, b: Piece, offset: float) -> Iterator[tuple[Parameter, bool]]:
-    """Yield each measurement of piece b that piece a also has, and whether the two agree.
+    """Yield each measurement that two recordings of a flight share, and whether they agree.
 
-    Values are compared as means over 10 s, with `offset` added to b's times.
+    The parameter yielded is b's. Values are compared as means over 10 s, with `offset` added to b's
+    times.
     """
     (a_up, a_down), (b_up, b_down) = a.flight.airborne, b.flight.airborne
     edges = np.arange(max(a_up, b_up + offset), min(a_down, b_down + offset), _STEP_S)

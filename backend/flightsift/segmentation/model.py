@@ -48,7 +48,7 @@ class Phase:
 
 @dataclass(frozen=True)
 class Flight:
-    """A stretch from departure to final stop. Either airport is None where it is not known."""
+    """A flight, from departure to final stop. Either airport is None if not known."""
 
     start_s: float
     end_s: float

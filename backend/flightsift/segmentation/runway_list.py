@@ -13,7 +13,8 @@ from flightsift.segmentation.runway_frame import GEOD
 
 _TEXT = ["airport_ident", "le_ident", "he_ident"]
 _END = ["latitude_deg", "longitude_deg", "elevation_ft", "heading_degT", "displaced_threshold_ft"]
-# How nearly a runway's lengths must add up to show that its coordinates are its thresholds'.
+# A runway's coordinates are taken for its displaced thresholds if the displacements explain its
+# missing length to within _ADDS_UP_FT, and over _LEAST_TELLING_FT is missing.
 _ADDS_UP_FT = 60
 _LEAST_TELLING_FT = 200
 _NUMBERS = ["length_ft", "width_ft", "closed"] + [f"{e}_{c}" for e in ("le", "he") for c in _END]

@@ -17,7 +17,7 @@ _SPAN_S = 10
 
 
 def is_slow(track: Track) -> bool:
-    """Whether the track stays under 50 kt, like a drone's flight or an aeroplane's ground run."""
+    """Whether the speed stays under 50 kt, as in a drone's flight or an aeroplane's ground run."""
     return bool(np.sort(np.fmax(track.speed_kt, track.airspeed_kt))[-3:][0] < _FASTEST_KT)
 
 

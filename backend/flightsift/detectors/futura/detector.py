@@ -36,9 +36,9 @@ class Futura:
 
     def examine(self, flight: FlightData, model: Model | None) -> Result:
         """Find a flight's encounters with turbulence and, given a model, its risk and warnings."""
-        detector = Watcher(model.learned if model else None)
+        watcher = Watcher(model.learned if model else None)
         try:
-            found = detector.watch(flight.load(PARAMETERS), en_route(flight.flight.phases))
+            found = watcher.watch(flight.load(PARAMETERS), en_route(flight.flight.phases))
         except NotWatchableError as error:
             return Result(message=f"Not checked: {error}.")
         report = {
@@ -86,6 +86,7 @@ class Futura:
         return Trained(baseline.dump(), parts, message)
 
     def load(self, description: bytes, tensors: bytes) -> TurbulenceBaseline:
+        """Read a stored turbulence baseline."""
         return TurbulenceBaseline.load(description, tensors)
 
     def _smooth(self, flight: FlightData) -> training.Smoothed | str:

@@ -13,7 +13,7 @@ _TINY = 1e-12
 
 
 def velocity(slopes: Array) -> Array:
-    """Return the speed of the joint curve at each point, from the parameters' slopes.
+    """Return the speed of the curve that all parameters trace together, from their slopes.
 
     Unknown parameters are assumed to move like the rest. With under half known, the speed is NaN.
     """
@@ -22,19 +22,22 @@ def velocity(slopes: Array) -> Array:
 
 
 def arc_length(velocities: Array) -> Array:
-    """Return the length of the joint curve up to each point, by summing its velocities."""
+    """Return the length of a curve up to each point in time, by summing its velocities."""
     return np.nancumsum(velocities, axis=-1) / POINTS_PER_S
 
 
 def curvature(slopes: Array, bends: Array) -> Array:
-    """Return the joint curve's curvature at each point, from its first and second derivatives."""
+    """Return a curve's curvature at each point in time, from its first and second derivatives."""
     speed2, bend2 = np.nansum(slopes**2, axis=-1), np.nansum(bends**2, axis=-1)
     across2 = np.maximum(speed2 * bend2 - np.nansum(slopes * bends, axis=-1) ** 2, 0)
     return np.where(np.isnan(velocity(slopes)), np.nan, np.sqrt(across2) / (speed2**1.5 + _TINY))
 
 
 def importance(slopes: Array) -> Array:
-    """Return how much the arc length changes when each parameter is left out (algorithm 3.1)."""
+    """Rank the parameters by their effect on the length of the curve that they trace together.
+
+    The result is how much the arc length changes when each parameter is left out (algorithm 3.1).
+    """
     squares = np.nan_to_num(slopes) ** 2
     whole = squares.sum(axis=1)
     without = np.sqrt(np.maximum(whole - squares.T, 0))

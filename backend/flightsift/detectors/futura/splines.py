@@ -27,7 +27,10 @@ def knots_per_s(rate_hz: float) -> int:
 
 
 def penalty(rate_hz: float) -> float:
-    """Return the weight of the roughness penalty, chosen to halve a wave four knots long."""
+    """Return the weight of a spline's roughness penalty, for a parameter sampled at `rate_hz`.
+
+    The weight is chosen to halve the amplitude of a wave four knots long.
+    """
     return rate_hz / (np.pi / 2 * knots_per_s(rate_hz)) ** 4
 
 

@@ -62,9 +62,10 @@ class Smoothed:
     calm: list[Mask]
 
     def curves_of(self, inputs: Sequence[tuple[str, int]]) -> list[Array]:
-        """Return each stretch's curve, with a column for each (name, rate) in `inputs`.
+        """Return the smoothed parameters of each en-route stretch, in the order of `inputs`.
 
-        A column is NaN if the flight lacks the parameter, or has another rate.
+        Each input is a name and a rate. An input is NaN if the flight lacks the parameter, or has
+        another rate.
         """
         columns = [self.inputs.index(each) if each in self.inputs else -1 for each in inputs]
         lacking = np.array(columns)[:, None] < 0

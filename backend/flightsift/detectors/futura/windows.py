@@ -36,7 +36,10 @@ class Input:
 
 
 def unsteady(slopes: Array) -> Array:
-    """Subtract each slope's recent mean, since a steady climb or acceleration is not roughness."""
+    """Subtract each parameter's recent mean rate of change from its `slopes`.
+
+    A steady climb or acceleration would otherwise count as rough air.
+    """
     return slopes - pd.DataFrame(slopes).rolling(_STEADY_POINTS, min_periods=1).mean().to_numpy()
 
 
@@ -69,9 +72,10 @@ class Windows:
 
 
 def windows(curve: Array, inputs: list[Input], design: Design) -> Windows:
-    """Build the one-minute window of features that ends with each second of a curve.
+    """Build the scorer's features for each second, from the last minute of smoothed parameters.
 
-    The curve's first MEMORY_POINTS serve only as history, and get no windows.
+    `curve` comes from `Smoother.advance`. Its first MEMORY_POINTS serve only as history, and get no
+    windows.
     """
     # An infinite scale leaves an input out.
     scales = np.array([each.scale if each.scored else np.inf for each in inputs])
@@ -99,5 +103,5 @@ def windows(curve: Array, inputs: list[Input], design: Design) -> Windows:
 
 
 def no_past(parameters: int) -> Array:
-    """Return MEMORY_POINTS of unknown curve, to serve as the history before the first sample."""
+    """Return an all-NaN history to put before the first smoothed sample, as `windows` needs."""
     return np.full((MEMORY_POINTS, parameters, 3), np.nan)

@@ -17,7 +17,10 @@ class History:
     def follow(
         self, flights: Sequence[tuple[Flight, Result]], model: Model
     ) -> Iterator[tuple[int, Finding]]:
-        """Yield each shift's finding, after the index of the flight on which it was noticed."""
+        """Yield a flight's index and a finding for each step or drift in an aircraft's flights.
+
+        The flight is the one on which the step or drift was first noticed.
+        """
         places = [n for n, (_, result) in enumerate(flights) if OFFSETS in result.report]
         offsets = [flights[place][1].report[OFFSETS] for place in places]
         for shift in find_shifts(model.learned.baseline.layout, offsets):

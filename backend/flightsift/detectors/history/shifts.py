@@ -71,7 +71,7 @@ class Shift:
         )
 
     def finding(self, start_s: float, end_s: float) -> Finding:
-        """Build this shift's finding, for a flight that runs from `start_s` to `end_s`."""
+        """Build the finding for this step or drift, on a flight from `start_s` to `end_s`."""
         return Finding(
             NAME,
             level_of(self.ratio),

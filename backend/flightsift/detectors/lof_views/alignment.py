@@ -42,9 +42,10 @@ def distances_nm(window: Recording, stage: Stage) -> Array:
 
 
 def slots_of(distances: Array, usual: Array) -> Array:
-    """Map each second of an approach to the slot at which its peers are as far from touchdown.
+    """Map each second of an approach to the time at which its peers were as far from touchdown.
 
-    `usual` holds the peers' median distances. A second farther out than any slot gets NaN.
+    Times are given as slots: seconds of the peers' common clock. `usual` holds the peers' median
+    distances. A second farther out than any slot gets NaN.
     """
     slots = np.arange(len(usual), dtype=np.float64)
     if np.isnan(distances + usual).any():

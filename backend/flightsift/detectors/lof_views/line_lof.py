@@ -40,14 +40,6 @@ def _leave_out(own: int, count: int, lines: Array, fitted: Array, view: int, pee
 
 
 @compiled()
-def _known(line: Array) -> int:
-    count = len(line)
-    while count and not np.isfinite(line[count - 1]):
-        count -= 1
-    return count
-
-
-@compiled()
 def fit(lines: Array, k: int, floors: Array) -> Array:
     """Return each peer's k-distance and local density, as two arrays indexed [view, peer].
 
@@ -55,7 +47,7 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
     """
     fitted, lows = np.zeros((2, *lines.shape)), np.zeros(lines.shape[1], dtype=np.int64)
     for view in range(len(lines)):
-        line, low = lines[view, : _known(lines[view])], 0
+        line, low = lines[view, : np.isfinite(lines[view]).sum()], 0
         if len(line) <= k:
             continue
         reach, dense = fitted[0, view], fitted[1, view]
@@ -74,14 +66,15 @@ def fit(lines: Array, k: int, floors: Array) -> Array:
 
 @compiled()
 def factors(lines: Array, fitted: Array, k: int, values: Array, inside: bool, own: Array) -> Array:
-    """Return the LOF of each `values[view, slot]` of one window, among the peers on a view's line.
+    """Return the local outlier factor of each of a window's values, among the peers' values.
 
-    If the window is `inside` the peers, its own value on each line, `own[view]`, is left out. The
-    factor is 1 where the window has no value, or a line has too few peers.
+    `values` is indexed [view, slot], and `fitted` comes from `fit`. If the window is `inside` the
+    peers, its own value on each line, `own[view]`, is left out. The factor is 1 where the window
+    has no value, or a line has too few peers.
     """
     found, peers = np.ones(values.shape), np.empty((3, lines.shape[1]))
     for view in range(len(lines)):
-        count = _known(lines[view])
+        count = np.isfinite(lines[view]).sum()
         if count <= k or np.isnan(values[view]).all():
             continue
         place = min(int(np.searchsorted(lines[view, :count], own[view] - 1e-9)), count - 1)

@@ -83,7 +83,7 @@ def of_a_system(signal: Signal) -> bool:
 
 
 def rooms(signals: Sequence[Signal], heights_ft: Array, rpm_gaps: Array) -> Array:
-    """Return the multiple of its material gap that each signal may deviate, by [signal, second]."""
+    """Return the tolerance that `room` gives each of these signals, indexed [signal, second]."""
     kinds = [
         (stem(each.name) == "oil_pressure", of_a_system(each), each.is_set) for each in signals
     ]
@@ -93,9 +93,10 @@ def rooms(signals: Sequence[Signal], heights_ft: Array, rpm_gaps: Array) -> Arra
 
 
 def room(signal: Signal, heights_ft: Array, rpm_gaps: Array) -> Array:
-    """Return the multiple of its material gap that a signal may deviate in each second.
+    """Return a signal's tolerance in each second, as a multiple of the gap that merits a review.
 
-    `rpm_gaps` is how much faster the first engine turned than the peers' first engines.
+    The tolerance grows with height, since there is room to recover. For oil pressure it grows with
+    `rpm_gaps`: how much faster the first engine turned than the peers' did.
     """
     if stem(signal.name) == "oil_pressure":
         return 1 + np.abs(np.nan_to_num(rpm_gaps)) / _OIL_FOLLOWS_RPM

@@ -106,7 +106,11 @@ def traces_of(windows: Sequence[Recording], names: Sequence[str], seconds: Array
 
 
 def signal_values(traces: Array, names: Sequence[str], signals: Sequence[Signal]) -> Array:
-    """Compute each signal from the parameters' traces, indexed [window, signal, second]."""
+    """Compute the series that are compared with peers, from the parameters' traces.
+
+    A series is a parameter's value, or its gap from the other engines or cylinders. Height is taken
+    as a logarithm. The result is indexed [window, signal, second].
+    """
     column = {name: place for place, name in enumerate(names)}
     values = traces[:, [column[signal.name] for signal in signals]]
     middles = {

@@ -57,12 +57,12 @@ class View:
 
 
 def views_of(signals: Sequence[Signal], stage: Stage) -> list[View]:
-    """List the views to score: each useful stretch, shape and direction of each signal."""
+    """List the comparisons (views) to make: each signal by stretch of time, shape and direction."""
     whole, *parts = stage.stretches
     views = []
     for place, signal in enumerate(signals):
         if signal.is_set:
-            # Gear and flap are set far out, so that is where being late with them shows.
+            # Gear and flap are set far from the runway, so far stretches get no extra leeway.
             looks = [(part, Shape.VALUE, 1.0) for part in parts]
         elif stem(signal.name) in SLUGGISH:
             looks = [(whole, Shape.LEVEL, 1 if signal.siblings else _SLUGGISH_LEEWAY)]
@@ -98,9 +98,10 @@ def _level(values: Array) -> Array:
 
 
 def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
-    """Compute each `Shape` of each signal, indexed [window, shape, signal, second].
+    """Derive each signal's smoothed value, sudden change, swing and level, for every second.
 
-    Bank counts the same to either side, except in its swings.
+    The result is indexed [window, shape, signal, second]. Bank counts the same to either side,
+    except in its swings.
     """
     signed = _bridged(values)
     value, level = _smooth(signed, 3), _level(signed)
@@ -116,7 +117,10 @@ def shapes_of(values: Array, signals: Sequence[Signal]) -> Array:
 
 
 def norms_of(shapes: Array, signals: Sequence[Signal]) -> tuple[Array, Array]:
-    """Return the peers' median of each shape in each second, and the unit for gaps from it."""
+    """Return the peers' median in each second, and the scale by which gaps from it are divided.
+
+    `shapes` comes from `shapes_of`, and both results are indexed [shape, signal, second].
+    """
     low, median, high = nan_percentiles(shapes, (20, 50, 80))
     spread = _smooth(np.nan_to_num(high - low), 9) / 1.68
     least = np.array([signal.least for signal in signals])[:, None]

@@ -28,13 +28,13 @@ class Score:
     deviations: list[Deviation]
     headline: list[Deviation]
     missing: list[str]
-    nearest: tuple[int, ...] = ()  # places in the cohort
-    stretches: Sequence[tuple[int, int, float]] = ()  # each one's start, end and highest view
+    nearest: tuple[int, ...] = ()  # indices into the cohort
+    stretches: Sequence[tuple[int, int, float]] = ()  # start, end and highest LOF of each
     timeline: Sequence[float | None] = ()
     slots: Sequence[float | None] = ()
     group: str = ""
     rarity: str = ""
-    sequel: str = ""  # as a finding's
+    sequel: str = ""  # see Finding.sequel
 
     def finding(self, touchdown_s: float, detector: str) -> Finding | None:
         """Build the finding for a flagged score, or return None if the score is normal.

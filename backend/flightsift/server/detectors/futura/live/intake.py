@@ -21,7 +21,7 @@ from flightsift.server.detectors.futura.live.schemas import (
     Sample,
 )
 
-MOST_SAMPLES = 10_000  # in a message, and of one parameter while they wait
+MOST_SAMPLES = 10_000  # per message, and per parameter while waiting to be scored
 _MOST_IGNORED = 20
 # A second is scored this long after its end, so that its samples may come in any order.
 _GRACE_S = 0.5
