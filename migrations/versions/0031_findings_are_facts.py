@@ -71,7 +71,7 @@ def _upload(row: Row) -> Row:
 def _change(name: str, facts_of: Any, *columns: Any, where: str = "1 = 1") -> None:
     """Lay `facts_of` over a table's rows, and over those of them that are in Recently deleted."""
     bind, table, last = op.get_bind(), sa.table(name, sa.column("id"), *columns), -1
-    query = sa.select(table).where(sa.text(where)).order_by(table.c.id).limit(_AT_ONCE)
+    query = sa.select(table).where(sa.text(f"({where})")).order_by(table.c.id).limit(_AT_ONCE)
     while rows := bind.execute(query.where(table.c.id > last)).mappings().all():
         changes = [facts_of(dict(row)) | {"row_id": row["id"]} for row in rows]
         bind.execute(table.update().where(table.c.id == sa.bindparam("row_id")), changes)
