@@ -48,8 +48,11 @@ def _digest(sentence: str) -> str:
 
 def _approach(row: Row) -> Row:
     said = (row["explanation"] or {}).get("corrected")
-    gone = row["summary"] == _NO_LONGER_FOUND
-    return {"no_longer_found": gone, "corrections_digest": _digest(said) if said else None}
+    return {
+        "no_longer_found": row["summary"] == _NO_LONGER_FOUND,
+        "touchdown_estimated": row["touchdown_method"].startswith("an estimate"),
+        "corrections_digest": _digest(said) if said else None,
+    }
 
 
 def _result(row: Row) -> Row:
@@ -90,6 +93,7 @@ def upgrade() -> None:
         ("findings", "nature", sa.Text(), "event"),
         ("findings", "urgent", sa.Boolean(), sa.false()),
         ("approaches", "no_longer_found", sa.Boolean(), sa.false()),
+        ("approaches", "touchdown_estimated", sa.Boolean(), sa.false()),
         ("episodes", "place", sa.Integer(), "0"),
     ):
         op.add_column(table, sa.Column(name, kind, nullable=False, server_default=default))
@@ -101,9 +105,11 @@ def upgrade() -> None:
     _change(
         "approaches",
         _approach,
-        *map(sa.column, ("summary", "corrections_digest")),
-        *(sa.column("explanation", sa.JSON), sa.column("no_longer_found", sa.Boolean)),
-        where="NOT comparable OR CAST(explanation AS TEXT) LIKE '%\"corrected\"%'",
+        *map(sa.column, ("summary", "touchdown_method", "corrections_digest")),
+        *(sa.column(name, sa.Boolean) for name in ("no_longer_found", "touchdown_estimated")),
+        sa.column("explanation", sa.JSON),
+        where="NOT comparable OR touchdown_method LIKE 'an estimate%' "
+        "OR CAST(explanation AS TEXT) LIKE '%\"corrected\"%'",
     )
     details = sa.column("details", sa.JSON)
     _change("results", _result, sa.column("detector"), details, where="detector = 'nadca'")

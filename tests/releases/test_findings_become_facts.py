@@ -57,6 +57,7 @@ def upgraded(settings):
         chunk = {"id": 100, "deletion_id": 1, "table_name": "findings", "rows": taken}
         connection.execute(tables["deleted_rows"].insert(), chunk)
         retired = {"summary": RETIRED, "comparable": False}
+        retired |= {"touchdown_method": "an estimate from the speed"}
         answered = {"ambiguous_date": True, "day_first": True}
         change("deleted_rows", chunks["approaches"].id, rows=json.dumps([approach | retired]))
         change("deleted_rows", chunks["uploads"].id, rows=json.dumps([upload | answered]))
@@ -83,5 +84,6 @@ def test_nothing_that_a_sentence_or_a_score_held_is_lost(upgraded):
         assert {"stall", "sink"} <= {each["finding"]["event"] for each in listed}
         approach = office.call("GET", f"/flights/{flight_id}")["approaches"][0]
         office.call("GET", f"/approaches/{approach['id']}/sensors", 404)
+        assert approach["touchdown_estimated"]
         [question] = office.call("GET", f"/uploads/{upload_id}")["questions"]
         assert (question["key"], question["answer"]) == ("date_order", "dmy")

@@ -68,7 +68,10 @@ def test_random_findings_give_the_same_lines(office, no_sensor_checks, monkeypat
 
 @pytest.mark.slow
 def test_real_flights_give_the_same_lines(embedded, data, field, no_sensor_checks):
-    paths = [*sorted(data.glob("c172-g1000/*/*.csv"))[:8], *(field / "incidents").glob("ntsb-*.csv")]
+    paths = [
+        *sorted(data.glob("c172-g1000/*/*.csv"))[:8],
+        *(field / "incidents").glob("ntsb-*.csv"),
+    ]
     files = {path.name: path.read_bytes() for path in sorted(paths)}
     embedded.upload(files)
 

@@ -7,7 +7,7 @@ import numpy as np
 from flightsift.segmentation.airports import Airports
 from flightsift.segmentation.ground import TAXI_KT, Ground
 from flightsift.segmentation.loose_ends import landing_ahead
-from flightsift.segmentation.model import ESTIMATED_BY_SPEED, Approach, ApproachKind
+from flightsift.segmentation.model import Approach, ApproachKind
 from flightsift.segmentation.touchdown import refine_touchdown
 from flightsift.segmentation.track import Track, last_sample_s
 
@@ -32,7 +32,7 @@ def find_landing(
     if last_seen is not None and (ahead := landing_ahead(track, ground, last_seen, airports)):
         return replace(ahead, kind=kind, touchdown_s=min(ahead.touchdown_s, (up or np.inf) - 1))
     by_height = track.altitude is not None and last_seen is None
-    rough = float(down), "height and speed" if by_height else ESTIMATED_BY_SPEED
+    rough = float(down), "height and speed" if by_height else "an estimate from the speed"
     touchdown_s, method = contact or rough
     place = track.place(airports, down)
     airport, runway = airport_at(track, airports, down), place.runway if place else None
@@ -40,7 +40,9 @@ def find_landing(
     if not track.placed[down] and (ahead := landing_ahead(track, ground, down, airports)):
         airport, runway = ahead.airport, ahead.runway
     field_ft = float(np.median(track.altitude_ft[down : min(down + 10, until)]))
-    return Approach(kind, touchdown_s, airport, runway, field_ft, method)
+    return Approach(
+        kind, touchdown_s, airport, runway, field_ft, method, not (contact or by_height)
+    )
 
 
 def _kind(track: Track, down: int, up: int | None) -> ApproachKind:

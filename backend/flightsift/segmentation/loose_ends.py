@@ -9,7 +9,7 @@ from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation import ils
 from flightsift.segmentation.airports import Airports, Place
 from flightsift.segmentation.ground import Ground
-from flightsift.segmentation.model import ESTIMATED_FROM_FINAL, Approach, ApproachKind
+from flightsift.segmentation.model import Approach, ApproachKind
 from flightsift.segmentation.track import Track, last_sample_s
 
 # Measured from the threshold. On a 3° path, the aircraft is then about 480 ft up.
@@ -70,7 +70,8 @@ def landing_ahead(track: Track, ground: Ground, at: int, airports: Airports) -> 
         airport=place.airport.code,
         runway=runway,
         field_altitude_ft=field_ft if track.above_sea_level else float(recent[-1] - on_path_ft),
-        method=ESTIMATED_FROM_FINAL,
+        method="an estimate from the final approach",
+        estimated=True,
     )
 
 

@@ -7,9 +7,6 @@ from flightsift.segmentation.runway_frame import Runway
 
 UNKNOWN_PHASE = "unknown"
 GROUND_PHASES = ("taxi", "takeoff", "landing")
-# The values of `Approach.method` for a touchdown that was not recorded.
-ESTIMATED_FROM_FINAL = "an estimate from the final approach"
-ESTIMATED_BY_SPEED = "an estimate from the speed"
 
 
 class ApproachKind(StrEnum):
@@ -23,7 +20,8 @@ class Approach:
     """One descent to a runway. For a go-around, `touchdown_s` is the time of the lowest point.
 
     `field_altitude_ft` is what the recording's own altitude reads on that runway. `method` names
-    the evidence for the touchdown time.
+    the evidence for the touchdown time. A touchdown that is `estimated` was not recorded, so
+    nothing can be measured there.
     """
 
     kind: ApproachKind
@@ -32,11 +30,7 @@ class Approach:
     runway: Runway | None
     field_altitude_ft: float
     method: str
-
-    @property
-    def estimated(self) -> bool:
-        """Whether the touchdown was not recorded, so that nothing can be measured at touchdown."""
-        return self.method in (ESTIMATED_FROM_FINAL, ESTIMATED_BY_SPEED)
+    estimated: bool = False
 
 
 @dataclass(frozen=True)

@@ -232,6 +232,7 @@ class Approach(Compared):
     kind: Mapped[str]
     touchdown_s: Mapped[float]
     touchdown_method: Mapped[str]
+    touchdown_estimated: Mapped[bool] = mapped_column(default=False, server_default=false())
     runway: Mapped[str | None]
     runway_geometry: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     field_altitude_ft: Mapped[float]
@@ -253,10 +254,6 @@ class Approach(Compared):
         return self.touchdown_at
 
     @property
-    def touchdown_estimated(self) -> bool:
-        return self.as_found().estimated
-
-    @property
     def touchdown_at(self) -> datetime | None:
         return self.flight.moment(self.touchdown_s)
 
@@ -269,4 +266,5 @@ class Approach(Compared):
             Runway(**self.runway_geometry) if self.runway_geometry else None,
             self.field_altitude_ft,
             self.touchdown_method,
+            self.touchdown_estimated,
         )

@@ -106,6 +106,7 @@ def _approaches(
             kind=found.kind,
             touchdown_s=float(found.touchdown_s),
             touchdown_method=found.method,
+            touchdown_estimated=found.estimated,
             runway=found.runway.name if found.runway else None,
             runway_geometry=asdict(found.runway) if found.runway else None,
             field_altitude_ft=found.field_altitude_ft,
