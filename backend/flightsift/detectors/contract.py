@@ -30,7 +30,7 @@ Parts = dict[Any, dict[str, Any]]
 
 
 def approach_key(number: int) -> str:
-    """Return the key, in a result, of what concerns one of the flight's approaches."""
+    """Return the key under which a result keeps what concerns one approach, such as "approach 2"."""
     return f"approach {number}"
 
 
@@ -61,7 +61,9 @@ class FlightData:
     winds: Sequence[ReportedWind] = ()
 
     def manoeuvres(self, aircraft: Aircraft | None = None) -> list[Manoeuvre]:
-        """Find its stalls, steep turns and other exercises. `aircraft` is that of its profile."""
+        """Find the flight's stalls, steep turns and other exercises. `aircraft` gives the type's
+        speeds, if the fleet's limits have them.
+        """
         return find_manoeuvres(self.load(CATALOGUE), self.flight, aircraft)
 
 
@@ -139,13 +141,17 @@ ValueT = TypeVar("ValueT")
 
 
 def left_out(reason: str) -> dict[str, Any]:
+    """Return the entry in a training's `Parts` for a flight that was not learned from."""
     return {"part": "left_out", "reason": reason}
 
 
 def read_each(
     flights: Iterable[FlightData], read: Callable[[FlightData], ValueT], parts: Parts
 ) -> Iterator[tuple[Hashable, ValueT]]:
-    """Yield each flight's key and reading. One that cannot be read is left out, in `parts`."""
+    """Apply `read` to each flight of a training, and yield the flight's key and the value.
+
+    A flight that cannot be read is skipped, and the reason is put in `parts`.
+    """
     for flight in flights:
         if flight.flight.stayed_down:
             parts[flight.key] = left_out("it did not leave the ground")

@@ -21,7 +21,9 @@ class Failure:
 
 
 def attempt(work: Callable[..., ValueT], *arguments: object) -> ValueT | Failure:
-    """Return what `work` returns, or the failure that it ended in."""
+    """Call `work`, and return its value or, if it raises an error, a Failure. An outage is raised
+    on.
+    """
     try:
         return work(*arguments)
     except OutageError:
@@ -33,4 +35,5 @@ def attempt(work: Callable[..., ValueT], *arguments: object) -> ValueT | Failure
 
 
 def failure_sentence(error: str) -> str:
+    """Return the sentence that tells an officer that a detector failed."""
     return f"Not checked: the detector {error.rstrip('.')}."

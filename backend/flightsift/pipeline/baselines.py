@@ -38,7 +38,9 @@ class Baselines:
         self._trained: dict[tuple[str, str, str | None], Model | str] = {}
 
     def find(self, detector: Detector, need: Training, flight: ReadFlight) -> Model | str:
-        """Return the aircraft's own baseline, else its fleet's, else the reason for having none."""
+        """Return the baseline for a flight: its aircraft's own, or else its fleet's. If there is
+        none, return the reason.
+        """
         peers = self._fleets.get(flight.fleet_key) or self._nearest_fleet(flight)
         own = [peer for peer in peers if flight.tail and peer.aircraft_key == flight.aircraft_key]
         fleet = peers[0] if peers else flight
@@ -49,7 +51,9 @@ class Baselines:
         return self._once(detector, need, peers, fleet, None)
 
     def _nearest_fleet(self, flight: ReadFlight) -> list[ReadFlight]:
-        """Where either side states no type, take the fleet that shares the most parameters."""
+        """Return the normal flights of the fleet that shares the most parameters with a flight.
+        This applies only where one of the two states no aircraft type.
+        """
         fleets = [
             peers
             for peers in self._fleets.values()

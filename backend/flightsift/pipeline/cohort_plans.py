@@ -1,4 +1,6 @@
-"""Who is compared with whom: a tail at an airport, else the fleet there, else the fleet."""
+"""Choose each approach's peers: its aircraft's at that airport, else its fleet's there, else all
+its fleet's.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -37,12 +39,13 @@ class Cohort:
 
 
 def cohort_name(fleet: str, tail: str | None, airport: str | None) -> str:
+    """Return a cohort's name, such as "N123 at KGFK"."""
     who = tail or f"{fleet} fleet"
     return f"{who} at {airport}" if airport else f"{who}, all airports"
 
 
 def why_not_comparable(kind: ApproachKind, window: Recording) -> str | None:
-    """Why an approach can join no cohort, or None if it can."""
+    """Say why an approach cannot be compared with others, or return None if it can."""
     if kind is ApproachKind.GO_AROUND:
         return "Go-arounds are listed, but not compared with landings."
     height = window.get("height")
@@ -55,7 +58,7 @@ def why_not_comparable(kind: ApproachKind, window: Recording) -> str | None:
 
 
 def why_unscored(comparable: int, what: str = "landings") -> str:
-    """What to tell of a fleet with too few approaches for any cohort."""
+    """Say that a fleet has too few landings or take-offs to score, and how many more it needs."""
     missing = LEAST_COHORT - comparable
     return (
         f"Scoring needs {LEAST_COHORT} {what} in the fleet: it has {comparable}, "
@@ -64,9 +67,9 @@ def why_unscored(comparable: int, what: str = "landings") -> str:
 
 
 def plan_cohorts(approaches: Sequence[tuple[str | None, str | None]]) -> list[Cohort]:
-    """The cohorts for one fleet's comparable approaches, each given as (tail, airport).
+    """Return the cohorts for one fleet's comparable approaches, each given as (tail, airport).
 
-    The list is empty if the fleet has too few; otherwise every approach is scored exactly once.
+    The list is empty if the fleet has too few approaches. Otherwise each is scored exactly once.
     """
 
     def choices(

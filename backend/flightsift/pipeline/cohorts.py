@@ -21,7 +21,9 @@ _AT_ONCE = 100
 
 @dataclass(frozen=True)
 class Member:
-    """A cohort's approach or take-off. One `set_aside` was confirmed or is bad data: no peer."""
+    """An approach or take-off in a cohort. It is `set_aside`, and so no one's peer, if an officer
+    confirmed a finding on it or judged it bad data.
+    """
 
     id: int
     load: Callable[[], Window]
@@ -38,6 +40,7 @@ class Comparison:
 
 
 def approach_windows(recording: Recording, flight: Flight) -> list[Window]:
+    """Cut out the samples around each of a flight's touchdowns."""
     windows = []
     for number, approach in enumerate(flight.approaches, start=1):
         samples = approach_window(recording, approach)
@@ -49,23 +52,29 @@ def approach_windows(recording: Recording, flight: Flight) -> list[Window]:
 def corrected_window(
     recording: Recording, approach: Approach, corrections: Sequence[Correction]
 ) -> Recording:
-    """Cut an approach out with its faulty sensors put right. The window's notes say so."""
+    """Cut out the samples around a touchdown, with the readings of faulty sensors corrected. The
+    window's notes tell of the corrections.
+    """
     window = approach_window(corrected(recording, corrections), approach)
     return replace(window, notes=[told(corrections)] if corrections else [])
 
 
 def takeoff_windows(recording: Recording, flight: Flight) -> list[Window]:
+    """Cut out the samples around each of a flight's lift-offs."""
     return [Window(c.number, c.lift_off_s, c.airport, c.window) for c in climbs(recording, flight)]
 
 
 def too_few(members: int, phase: Phase) -> Result:
-    """Return the result of every member of a fleet that is too small for any cohort."""
+    """Return the result for an approach or take-off whose fleet has too few of them to compare."""
     what = "landings" if phase == "approach" else "take-offs"
     return Result(message=rules.why_unscored(members, what))
 
 
 def choose_peers(detector: CohortDetector, members: Sequence[Member]) -> Sequence[Member]:
-    """Return the latest members, without those set aside if the method and the size allow."""
+    """Return the members that a cohort is fitted to: the latest ones.
+
+    Members that are set aside are left out, if the detector can still score them and enough remain.
+    """
     recent = members[-detector.most_peers :]
     kept = [member for member in recent if not member.set_aside]
     return kept if detector.scores_newcomers and len(kept) >= LEAST_COHORT else recent
@@ -74,7 +83,10 @@ def choose_peers(detector: CohortDetector, members: Sequence[Member]) -> Sequenc
 def compare(
     detector: CohortDetector, members: Sequence[Member], waiting: Sequence[Member]
 ) -> Comparison:
-    """Fit a cohort, given oldest first. Score its latest members, and the older ones `waiting`."""
+    """Fit a detector to a cohort, and score the cohort's latest members and those still `waiting`.
+
+    The members are given oldest first.
+    """
     comparison = _fit(detector, choose_peers(detector, members))
     wanted = {member.id: member for member in (*waiting, *members[-detector.most_peers :])}
     others = [member for member in wanted.values() if member.id not in comparison.results]
@@ -93,7 +105,9 @@ def compare(
 def score(
     detector: CohortDetector, reference: Any, members: Sequence[Member], peers: Collection[int] = ()
 ) -> dict[int, Result]:
-    """Score members against a reference that was fitted to the members with the ids `peers`."""
+    """Score members against a stored fit, the `reference`. `peers` are the ids of the members that
+    it was fitted to.
+    """
 
     def score_some(some: Sequence[Member], inside: bool) -> list[Result]:
         done = attempt(lambda: detector.score([m.load() for m in some], reference, inside))
@@ -133,7 +147,9 @@ def _fit(detector: CohortDetector, peers: Sequence[Member]) -> Comparison:
 
 
 def _culprits(detector: CohortDetector, members: Sequence[Member]) -> dict[int, Result]:
-    """Find the members on which a fit fails, by halving. Copies fill a half that is too small."""
+    """Find the members that make a fit fail, by halving the cohort. A half that is too small to fit
+    is filled with copies of itself.
+    """
     found: dict[int, Result] = {}
     for half in filter(None, (members[: len(members) // 2], members[len(members) // 2 :])):
         fit = _try_fit(detector, [*half] * -(-LEAST_COHORT // len(half)))

@@ -48,7 +48,9 @@ class Whole:
         return len(self.parts) > 1
 
     def differing(self, piece: Piece) -> list[str]:
-        """Return the parameters in which a copy disagrees with the fullest, if it is as fine."""
+        """Return the parameters in which one copy of a flight disagrees with the fullest copy. A
+        copy with a much lower sample rate is not compared.
+        """
         offset = self.pieces[piece] - self.pieces[self.fullest]
         if piece.path.period_s > 1.5 * self.fullest.path.period_s:
             return []
@@ -57,12 +59,16 @@ class Whole:
 
 
 def _related(a: Piece, b: Piece) -> float | None:
-    """Return the offset of b's clock if they are one flight. Two of one recording never are."""
+    """Return the offset of b's clock from a's if both are the same flight, and else None. Two
+    flights of one recording never are.
+    """
     return None if a.load is b.load else likeness.offset_s(a, b)
 
 
 def group_of(piece: Piece, others: Sequence[Piece]) -> list[Piece]:
-    """Return a piece with the others that are of its flight, if only by way of a third."""
+    """Return a file's copy or part of a flight, together with those `others` that are of the same
+    flight. Two of them may be linked only through a third.
+    """
     group = [piece]
     for known in group:
         for other in others:
@@ -92,7 +98,9 @@ def _fullness(piece: Piece) -> tuple[float, ...]:
 
 
 def whole_of(group: Sequence[Piece], airports: Airports | None = None) -> Whole:
-    """Choose the fullest piece and join the others to it. Of the very same, the first is chosen."""
+    """Make one flight of its copies and parts: take the fullest, and join to it what the others
+    add. Of identical copies, the first is taken.
+    """
     if len(group) == 1:
         [only] = group
         return Whole({only: 0.0}, [only], only.load(), only.fingerprint, [only.flight])
@@ -126,12 +134,14 @@ def whole_of(group: Sequence[Piece], airports: Airports | None = None) -> Whole:
 
 
 def salted(fingerprint: str, *facts: object) -> str:
-    """Return a fingerprint that no file's own recording has."""
+    """Mix facts into a recording's fingerprint, to get one that no file's own recording has."""
     return hashlib.sha256(f"{fingerprint} {facts}".encode()).hexdigest()
 
 
 def _offsets(ranked: Sequence[Piece]) -> dict[Piece, float]:
-    """Put each piece on the first one's clock, by way of the fullest that it meets."""
+    """Return the seconds that put each piece on the first piece's clock. Each is aligned with the
+    fullest piece that it overlaps.
+    """
     found = {ranked[0]: 0.0}
     for _ in ranked:
         for piece in (each for each in ranked if each not in found):
@@ -144,7 +154,7 @@ def _offsets(ranked: Sequence[Piece]) -> dict[Piece, float]:
 
 
 def _adds(piece: Piece, offset_s: float, own: Recording, others: Sequence[Recording]) -> bool:
-    """Whether it has a stretch of the flight, or a parameter, that the others lack."""
+    """Whether a piece has a stretch of the flight, or a parameter, that the other pieces lack."""
     measured = {
         p.key
         for p in own.parameters

@@ -13,7 +13,7 @@ ModelOf = Callable[[Detector], Model | None]
 
 
 def examine(detector: Detector, flight: FlightData, model_of: ModelOf, choices: Choices) -> Result:
-    """Run one detector, and let its errors pass."""
+    """Run one detector on a flight, and return its result. Its errors are not caught."""
     if flight.flight.stayed_down and not detector.measures:
         return Result(message="No score: the aircraft did not leave the ground.")
     examiner: FlightDetector = detector.create(choices)
@@ -23,9 +23,10 @@ def examine(detector: Detector, flight: FlightData, model_of: ModelOf, choices: 
 def examine_all(
     detectors: Iterable[Detector], flight: FlightData, model_of: ModelOf, choices: Choices
 ) -> dict[str, Result]:
-    """Return each detector's result by name. One that fails has a result with an `error`.
+    """Run detectors on a flight, and return each one's result by its name.
 
-    A detector that corrects sensors runs first. Its corrections replace any that the flight had.
+    A detector that fails gives a result with an `error`. A detector that corrects sensors runs
+    first, and its corrections replace any that the flight had.
     """
     detectors, results = list(detectors), {}
     for detector in sorted(detectors, key=lambda each: not each.corrects):

@@ -52,19 +52,26 @@ class Outcome:
 
 
 def reader_of(file_format: str | None) -> str:
-    """Name the versions that now read a format and find its flights. A refusal rests on all."""
+    """Return a label for the present versions of a format's reader and of the flight finder.
+
+    A file of no known format gets a label that changes with every reader, since any may come to
+    read it.
+    """
     known = file_format in VERSIONS
     version = VERSIONS[file_format] if file_format and known else sum(VERSIONS.values())
     return f"{file_format if known else 'any'} {version}.{segmentation.VERSION}"
 
 
 def current_readers() -> list[str]:
+    """Return every label that `reader_of` now gives. A file with another label is read again."""
     return [reader_of(file_format) for file_format in (None, *VERSIONS)]
 
 
 def by_fingerprint(recordings: Sequence[Recording]) -> dict[str, Recording]:
-    """Return a file's power cycles, each once. The same samples at another time, or of another
-    aircraft, are another."""
+    """Return a file's recordings by their fingerprints, without repeats.
+
+    The same samples count as another recording if their time or their aircraft differs.
+    """
     found: dict[str, Recording] = {}
     for recording in recordings:
         fingerprint = recording.fingerprint()
@@ -77,11 +84,12 @@ def by_fingerprint(recordings: Sequence[Recording]) -> dict[str, Recording]:
 
 
 def duplicate_of(original: Original) -> Outcome:
+    """Return the outcome of a file that repeats an earlier one."""
     return Outcome(UploadStatus.DUPLICATE, f"the same recording as {original.name}", (), original)
 
 
 def tells_more(recording: Recording, start: datetime | None, tail: str | None) -> bool:
-    """Whether a recording has a date or a tail that an earlier one of the same samples lacks."""
+    """Whether a recording has a date or a tail that an earlier recording of the same samples lacks."""
     return bool((recording.start and not start) or (recording.tail and not tail))
 
 
@@ -91,8 +99,9 @@ def outcome_of(
     wholes: Mapping[Piece, Whole],
     file_of: Callable[[Piece], Original | None],
 ) -> Outcome:
-    """Say what became of a recording's flights. Those in `wholes` have copies or parts elsewhere.
+    """Return the status and message for one recording, given the flights that it holds.
 
+    `pieces` are those flights. `wholes` has an entry for each that has copies or parts elsewhere.
     `file_of` gives the file that a piece is in, or None for this recording's own file.
     """
     if not pieces:
@@ -152,7 +161,7 @@ def _imported(flights: Sequence[Flight], remarks: Sequence[str], cycles: int = 1
 
 
 def of_whole_file(outcomes: Sequence[Outcome]) -> Outcome:
-    """Sum up what became of each of a file's power cycles."""
+    """Combine the outcomes of a file's recordings into one for the file."""
     repeated = [each for each in outcomes if each.original]
     if flights := [flight for each in outcomes for flight in each.flights]:
         remarks = [remark for each in outcomes for remark in each.remarks]
@@ -165,6 +174,6 @@ def of_whole_file(outcomes: Sequence[Outcome]) -> Outcome:
 
 
 def questions_of(recordings: Sequence[Recording]) -> list[Question]:
-    """Return what a file leaves open, each thing once."""
+    """Return the questions that a file's recordings leave open, without repeats."""
     asked = [question for recording in recordings for question in recording.questions]
     return list({(each.topic, each.column): each for each in reversed(asked)}.values())[::-1]

@@ -12,11 +12,12 @@ UNKNOWN_TYPE = "Unknown type"
 
 
 def fleet_type(recording: Recording, fallback: str | None = None) -> str:
-    """The type that the file states, else `fallback`, else a name made from its layout.
+    """Return the aircraft type that names a recording's fleet.
 
-    Files of unknown type are compared only if they have the same format and as many engine
-    parameters, which keeps most different types apart. With no known parameter, they need the
-    same column names.
+    It is the type that the file states, else `fallback`, else a name made from the file's layout.
+    Files of unknown type then share a fleet only if they have the same format and as many engine
+    parameters, which keeps most types apart. With no known parameter, they need the same column
+    names.
     """
     if stated := recording.aircraft_type or fallback:
         return " ".join(stated.split())[:100]
@@ -31,7 +32,7 @@ def fleet_type(recording: Recording, fallback: str | None = None) -> str:
 
 
 def identity(name: str, simulated: bool) -> str:
-    """A key that ignores letter case, and never lets simulated flights join real ones."""
+    """Return a key for a name that ignores letter case, and keeps simulated flights from real ones."""
     return f"{'simulated' if simulated else 'real'}:{name.casefold()}"
 
 
@@ -41,17 +42,20 @@ def tail_identity(tail: str, simulated: bool) -> str:
 
 
 def contradicts(stated: str, known: str) -> bool:
-    """Whether two names are of different types: both have model numbers, and they share none."""
+    """Whether two names of aircraft types conflict: both have model numbers, and share none."""
     one, other = (set(re.findall(r"\d+", name)) for name in (stated, known))
     return bool(one and other) and one.isdisjoint(other) and not known.startswith(UNKNOWN_TYPE)
 
 
 def ask_which_aircraft(tail: str, stated: str, known: str) -> Question:
+    """Return the question for a file whose stated type conflicts with that of the aircraft it
+    names.
+    """
     text = f"It states the type {stated}, but {tail} is known as a {known}. Is it that aircraft?"
     choices = {"same": "The same aircraft", "other": "Another one"}
     return Question(Topic.AIRCRAFT, text, choices, subject=tail_apart(tail, stated))
 
 
 def tail_apart(tail: str, aircraft_type: str) -> str:
-    """Name an aircraft whose recorder has the id of one of another type."""
+    """Return a separate name for an aircraft whose recorder id already belongs to another type."""
     return f"{tail} ({aircraft_type})"[:100]

@@ -116,6 +116,9 @@ class Intake:
         return [flight for piece in self._cycles for flight in self._flights.get(piece, ())]
 
     def add(self, source: Source) -> Outcome:
+        """Read one file, keep its flights, and return what became of it. A bad file raises no
+        error.
+        """
         self._files.append(file := _File(source.name))
         if isinstance(failure := attempt(self._read, source, file), Failure):
             file.refusal = f"reading it {failure.error}"
@@ -139,7 +142,9 @@ class Intake:
                 self._take(cycle, recording, fingerprint)
 
     def _set_apart(self, recording: Recording) -> None:
-        """Keep a file from an aircraft whose type it contradicts, since nobody is here to ask."""
+        """Give a recording a tail of its own if its type conflicts with that of the aircraft it
+        names. A server would ask, but nobody can answer here.
+        """
         tail, stated = recording.tail, recording.aircraft_type
         known = tail and self._fleet_of_tail.get(tail_identity(tail, recording.simulated))
         if tail and stated and known and contradicts(stated, known):
@@ -147,7 +152,9 @@ class Intake:
             recording.tail = tail_apart(tail, stated)
 
     def _take(self, cycle: _Cycle, recording: Recording, fingerprint: str) -> None:
-        """Add a recording's flights, and make one of each with its copies and parts."""
+        """Add a recording's flights, and merge each with any copies and parts of it in earlier
+        files.
+        """
         if flights := find_flights(recording):
             cycle.packed, cycle.tail = pack_recording(recording), recording.tail
             aircraft = recording.tail and tail_identity(recording.tail, recording.simulated)

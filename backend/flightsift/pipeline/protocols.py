@@ -30,10 +30,10 @@ class LearningDetector(FlightDetector, Protocol):
     """A flight detector that first learns a baseline from normal flights."""
 
     def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
-        """Learn a baseline, or raise CannotTrainError."""
+        """Learn a baseline from normal flights, or raise CannotTrainError."""
 
     def load(self, description: bytes, tensors: bytes) -> Any:
-        """Read the files that `train` returned."""
+        """Read the two files that `train` returned. The result becomes `Model.learned`."""
 
 
 class CohortDetector(Protocol):
@@ -50,10 +50,12 @@ class CohortDetector(Protocol):
     def fit(self, peers: Sequence[Window]) -> Fit: ...
 
     def score(self, windows: Sequence[Window], reference: Any, inside: bool) -> list[Result]:
-        """Score windows against a reference. `inside` says that they are among its peers."""
+        """Score approaches or take-offs against an earlier fit's `reference`. `inside` says that
+        they were part of that fit.
+        """
 
     def load(self, content: IO[bytes]) -> Any:
-        """Read a packed reference."""
+        """Read a fit's `reference` back from the bytes that its `pack` gave."""
 
 
 class AircraftDetector(Protocol):
@@ -62,5 +64,7 @@ class AircraftDetector(Protocol):
     def follow(
         self, flights: Sequence[tuple[Flight, Result]], model: Model
     ) -> Iterable[tuple[int, Finding]]:
-        """Return findings, each with the place of its flight. The flights are oldest first, and
-        `model` is the baseline that gave their results."""
+        """Return findings across an aircraft's flights, each with the index of its flight.
+
+        The flights are oldest first, and `model` is the baseline that gave their results.
+        """

@@ -11,16 +11,22 @@ from flightsift.pipeline.intake import ReadFlight
 
 
 def path(flight: FlightData) -> Path | None:
-    """Return None for a flight with no clock or no position."""
+    """Return a flight's path through time and space, or None if it has no date or no position."""
     return path_of(flight.load(PARAMETERS), flight.flight)
 
 
 def cells(flight: FlightData) -> set[int]:
+    """Return the cells of time and space that a flight passed through. Flights that share none were
+    never close.
+    """
     return found.cells() if (found := path(flight)) else set()
 
 
 def passes_among(flights: Sequence[ReadFlight]) -> dict[ReadFlight, list[Pass]]:
-    """Return each flight's passes, with the `other` flight. Simulated ones never meet real ones."""
+    """Find the close passes between flights, and return each flight's.
+
+    Each pass names the `other` flight. Simulated flights never meet real ones.
+    """
     index: dict[tuple[bool, int], list[ReadFlight]] = defaultdict(list)
     found: dict[ReadFlight, list[Pass]] = defaultdict(list)
     for flight in flights:

@@ -33,6 +33,7 @@ class Compared:
     cohort: str | None = None
 
     def load(self) -> Window:
+        """Return the window, as a cohort's `Member` asks for it."""
         return self.window
 
 
@@ -123,7 +124,7 @@ def run(
 
 
 def triage_of(flights: Sequence[AnalysedFlight]) -> Triage:
-    """Rate analysed flights, as a server would at the usual sensitivity."""
+    """Apply triage to analysed flights, as a server would at the usual sensitivity."""
     return Triage(
         [
             Flown(f.episodes, f.read.aircraft_key, f.read.started_at, f.read.simulated)
@@ -140,7 +141,7 @@ def _windows_of(read: ReadFlight) -> Iterator[tuple[Phase, list[Compared]]]:
 def examine(
     flight: AnalysedFlight, detectors: list[Detector], baselines: Baselines, choices: Choices
 ) -> None:
-    """Give a flight the results of these flight detectors."""
+    """Run flight detectors on a flight, and add their results to it."""
     models: dict[str, Model] = {}
     flight.choices = choices
     for detector in detectors:

@@ -35,7 +35,9 @@ LONGEST_NAME = 150
 
 
 def system_of(parameter: str) -> str:
-    """Return the system behind a parameter's key. One that fits none is a system of its own."""
+    """Return the aircraft system that a parameter belongs to, such as "oil_1". A parameter that
+    fits no system counts as one by itself.
+    """
     if (quantity := CATALOGUE.get(parameter)) is None:
         return parameter.casefold()[:LONGEST_NAME]
     if quantity.system is System.ENGINE:
@@ -48,8 +50,10 @@ def system_of(parameter: str) -> str:
 
 
 def system_of_sensor(sensor: str) -> str:
+    """Return the aircraft system that a position sensor belongs to, such as "gps"."""
     return _LANDING_SENSORS.get(sensor) or system_of(sensor)
 
 
 def title_of(system: str) -> str:
+    """Return an aircraft system's name as pages show it."""
     return TITLES.get(system) or (CATALOGUE[system].label if system in CATALOGUE else system)

@@ -21,17 +21,20 @@ class Candidate:
     unfit: bool = False
 
     def worth(self, need: Training) -> int:
-        """Return how many of the detector's units this flight brings."""
+        """Return how much this flight adds to a training: 1, or its landings if the detector counts
+        those.
+        """
         return self.landings if need.unit == "landing" else 1
 
 
 def choose_flights(
     candidates: Sequence[Candidate], need: Training, learn_from: str
 ) -> tuple[list[Any], Parts]:
-    """Return the keys of the flights to learn from, and the parts of those that were passed over.
+    """Choose the flights that a baseline learns from. Return their keys, and the reason for each
+    flight that was left out.
 
-    Candidates come in the order of their import. Landings are always the latest. For whole flights
-    the aircraft take turns, so that a busy one does not make the baseline alone.
+    Candidates come in the order of their import. A detector that counts landings always gets the
+    latest. Otherwise the aircraft take turns, so that a busy one does not make the baseline alone.
     """
     dated = sorted((c for c in candidates if c.started_at), key=lambda c: c.started_at or 0)
     undated = [each for each in candidates if not each.started_at]

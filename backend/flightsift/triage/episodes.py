@@ -41,14 +41,14 @@ class Episode:
 
     @property
     def weight(self) -> float:
-        """That of its heaviest finding. Urgent episodes weigh by how grave they are."""
+        """The weight of its heaviest finding or, if the episode is urgent, its lead's score."""
         if self.lane is Lane.RECORD:
             return 0.0
         return self.lead.score if self.urgent else max(map(weight_of, self.findings))
 
     @property
     def other_weight(self) -> float:
-        """The weight of what it holds about other parameters than its lead does."""
+        """The greatest weight among its findings that are about other parameters than its lead."""
         others = [each for each in self.findings if _family(each) != _family(self.lead)]
         return 0.0 if self.lane is Lane.RECORD else max(map(weight_of, others), default=0.0)
 
@@ -57,14 +57,20 @@ class Episode:
         return self.lead.nature == Nature.MARK
 
     def kind(self, titles: Mapping[str, str]) -> str:
-        """Name what episodes like it have in common. `titles` are the detectors', by name."""
+        """Return a few words for what episodes like this one have in common, such as "Hard
+        landing".
+
+        `titles` are the detectors' titles by name, for a finding that gives no kind of its own.
+        """
         lead = self.lead
         labels = [CATALOGUE[name].label for name in lead.quantities] or lead.parameters
         return lead.kind or ": ".join([titles.get(lead.detector, lead.detector), *labels[:1]])
 
     @property
     def fault(self) -> str | None:
-        """The parameter at fault, by which it is known again on the same aircraft."""
+        """The faulty parameter, if the episode is a fault. It identifies that fault on other
+        flights.
+        """
         named = self.lead.quantities or self.lead.parameters
         return named[0] if named and self.lane in (Lane.MAINTENANCE, Lane.DATA) else None
 
@@ -75,7 +81,7 @@ class Episode:
 
     @property
     def headline(self) -> str:
-        """The lead's sentence, and a word on what else in it would merit a review."""
+        """The lead's sentence, followed by whatever else in the episode merits a review."""
         told, also = {_family(self.lead)}, []
         for each in self.findings[1:]:
             weighty = each.urgent if self.urgent else weight_of(each) >= 1
@@ -89,7 +95,9 @@ class Episode:
 
     @property
     def _beyond_the_event(self) -> str:
-        """An event names only the first thing that a comparison saw: tell the rest of that."""
+        """The further deviations from peers, where an event leads that names only the first of
+        them.
+        """
         for each in self.findings[1:] if self.lead.event and not self.urgent else ():
             if each.sequel and weight_of(each) >= 1:
                 return f" Against its peers: {each.sequel}"
@@ -97,14 +105,16 @@ class Episode:
 
 
 def weight_of(finding: Finding) -> float:
-    """Return a finding's own weight or, if its detector gives none, that of its level."""
+    """Return a finding's weight. If its detector gave none, the weight follows from its level."""
     if finding.nature == Nature.MARK:
         return 1.0
     return _WEIGHT_OF_A_LEVEL.get(finding.level, 0) if finding.weight is None else finding.weight
 
 
 def bears_on(fault: Finding, finding: Finding) -> bool:
-    """Whether a sensor fault is in the very parameter that a finding is about, at that time."""
+    """Whether a sensor fault is in the parameter that a finding is mainly about, at about that
+    time.
+    """
     return _near(fault, finding, 5) and not set(fault.parameters).isdisjoint(finding.parameters[:1])
 
 
@@ -127,7 +137,10 @@ def telling_order(finding: Finding) -> tuple[bool | str | float, ...]:
 
 
 def episodes_of(findings: Sequence[Finding], record: Sequence[Finding] = ()) -> list[Episode]:
-    """Return a flight's episodes, the worst first. `record` holds its manoeuvres."""
+    """Group a flight's findings into episodes, one for each happening, and return the worst first.
+
+    `record` holds the flight's manoeuvres, which can account for a finding.
+    """
     groups: list[list[Finding]] = []
     for finding in sorted(findings, key=_strength, reverse=True):
         host = next((g for g in groups if _belongs(finding, g)), None)
@@ -163,7 +176,11 @@ def _of_the_engine(finding: Finding) -> bool:
 
 
 def _belongs(finding: Finding, group: list[Finding]) -> bool:
-    """It must be near the group's strongest finding, so that a long fault chains nothing up."""
+    """Whether a finding belongs to the episode of these findings.
+
+    It must be close in time to the strongest of them, so that a long fault cannot join unrelated
+    ones.
+    """
     first = group[0]
     if any(each.nature == Nature.MARK or each.lane == Lane.RECORD for each in (finding, first)):
         return False
@@ -192,18 +209,24 @@ def _belongs(finding: Finding, group: list[Finding]) -> bool:
 
 
 def _led_to_instability(cause: Finding, result: Finding) -> bool:
-    """An unstable approach is dated by its last fault, and sums up the flying before that."""
+    """Whether `result` is an unstable approach, and `cause` the flying in the two minutes before
+    it. Such an event is dated by its last fault, but sums up what came earlier.
+    """
     flown = cause.lane == Lane.SAFETY and not _is_passing(cause)
     return flown and result.event == "unstable" and 0 <= result.start_s - cause.end_s <= _FINAL_S
 
 
 def _is_passing(*findings: Finding) -> bool:
-    """A close pass is about another aircraft, whatever else goes on at that time."""
+    """Whether any finding is a close pass. That is about another aircraft, so it stands apart."""
     return any(each.event == "proximity" for each in findings)
 
 
 def _explanation_first(group: list[Finding]) -> list[Finding]:
-    """Clear bad data, then turbulence or an event that names what the strongest finding shows."""
+    """Order an episode's findings so that the likeliest cause comes first.
+
+    A clear sensor fault goes first. Then comes an outside cause, or an event, that is about the
+    same parameters as the strongest finding.
+    """
     first = group[0]
 
     def explains(finding: Finding) -> int:
@@ -217,13 +240,18 @@ def _explanation_first(group: list[Finding]) -> list[Finding]:
 
 
 def _is_practised(finding: Finding, record: Sequence[Finding]) -> bool:
-    """A named event is never put down to a manoeuvre: its limit holds in practice too."""
+    """Whether a manoeuvre accounts for a finding. None accounts for a named event, whose limit
+    holds in practice too.
+    """
     return not finding.event and any(_accounts_for(each, finding) for each in record)
 
 
 def _accounts_for(manoeuvre: Finding, finding: Finding) -> bool:
-    """A baseline has seen few go-arounds, and blames a sensor for the flying that follows one.
-    A fault that was there before it, or one of the engine, stands."""
+    """Whether a go-around or a practice glide explains a finding.
+
+    A baseline has seen few go-arounds, so it blames a sensor for the flying that follows one. A
+    fault that began earlier, or a fault of the engine, is not explained.
+    """
     if manoeuvre.event in _GO_AROUNDS:
         begins = manoeuvre.start_s - _NEAR_S <= finding.start_s <= manoeuvre.end_s + _NEAR_S
         return begins and finding.nature == Nature.SYMPTOM and not _of_the_engine(finding)
@@ -233,5 +261,5 @@ def _accounts_for(manoeuvre: Finding, finding: Finding) -> bool:
 
 
 def overlapping_fault(summary: str) -> str:
-    """What to add to an unusual approach's sentence, given a sensor fault's."""
+    """Return the sentence that tells of a sensor fault beside an unusual approach."""
     return f"A sensor fault overlaps this, and may be the cause: {summary}"

@@ -71,18 +71,21 @@ class Line:
 def headline_of(
     unchecked: str | None, priority: Priority = Priority.ROUTINE, found: str = ""
 ) -> str:
-    """Return what to say of a flight: what was `found` or, if it is routine and could not be
-    checked, what is missing."""
+    """Return a flight's headline. It is `found`, unless the flight is routine and `unchecked` says
+    why it could not be checked.
+    """
     return f"Not checked: {unchecked}." if unchecked and priority is Priority.ROUTINE else found
 
 
 def day_of(started_at: datetime | None) -> float:
-    """Return a flight's time in days. Those with no date count as flown together."""
+    """Return a flight's start in days since 1970. Flights with no date count as flown on one day."""
     return started_at.timestamp() / 86_400 if started_at else 0.0
 
 
 def facts_of(episode: Episode) -> dict[str, Any]:
-    """Return what the rules read of an episode itself, by the names that they use."""
+    """Return the facts of an episode that the rules of triage read, by the names that the rules
+    use.
+    """
     names = "lane", "weight", "other_weight", "urgent", "marked"
     return {name: getattr(episode, name) for name in names} | {"size": len(episode.findings)}
 
@@ -102,7 +105,9 @@ class Triage:
         self._worst_first = sorted(entries, key=rules.order)
 
     def standings(self) -> list[Standing]:
-        """Return each flight's standing."""
+        """Return each flight's priority, leading episode and rank, in the order of the given
+        flights.
+        """
         leads = _first_of_each_flight(self._worst_first)
         ranked = sorted(range(len(self._flights)), key=lambda n: self._order(n, leads.get(n)))
         found = [Standing()] * len(ranked)
@@ -113,7 +118,9 @@ class Triage:
         return found
 
     def lines(self) -> list[Line]:
-        """Return the queue in order: a line for each flight that has something of its own."""
+        """Return the queue's lines in order. A flight gets none if all that it shows is a recurring
+        fault, listed at another flight.
+        """
         listed, folded = [], defaultdict(list)
         of_item: dict[Hashable, list[Entry]] = defaultdict(list)
         for entry in (each for each in self._worst_first if each.tier < rules.ROUTINE):

@@ -44,7 +44,9 @@ def _first_that_holds(*cases: tuple[Any, Any], else_: Any) -> Any:
 
 
 def is_recurrence(other: Any, episode: Any, least_weight: Any) -> Any:
-    """Whether `other` shows the same fault as an episode, large and recent enough to count."""
+    """Whether the episode `other` counts as a recurrence of `episode`: it is the same fault of the
+    same aircraft, heavy enough, and from the 30 days before.
+    """
     recent = (other.day >= episode.day - RECURRING_DAYS) & (other.day <= episode.day)
     return (other.item == episode.item) & (other.weight >= RECURRING_SHARE * least_weight) & recent
 
@@ -86,11 +88,16 @@ def order(
 
 
 def flight_order(tier_of_lead: Any, simulated: Any) -> tuple[Any, ...]:
-    """Return what sorts flights before their episodes do: the queue first, and in it real ones."""
+    """Return the key that sorts flights before `order` does: queued flights first, and among those
+    the real ones before the simulated.
+    """
     return tier_of_lead >= ROUTINE, simulated
 
 
 def has_own_line(episode: Any, place_in_item: Any) -> Any:
-    """Whether a queued episode is listed. A recurring fault is listed once, where it is first in
-    `order` among its item's episodes, and again wherever it is urgent."""
+    """Whether a queued episode is listed in the queue.
+
+    A recurring fault is listed only at its worst episode, whose `place_in_item` is 1. An urgent
+    episode is always listed.
+    """
     return (place_in_item == 1) | (episode.tier == URGENT)

@@ -31,7 +31,9 @@ from flightsift.server.core.storage import Blobs
 
 
 def plan(db: Session, _blobs: Blobs, fleet_id: int, part: str = "") -> None:
-    """Queue the baselines that are due, and the flights that have a stale result."""
+    """Queue a fleet's work: the trainings that are due, and the examining of each flight with an
+    out-of-date result.
+    """
     if fleet := db.get(Fleet, fleet_id):
         baselines.train_if_due(db, fleet.id)
         limits.notice_lessons(db, fleet)
@@ -42,7 +44,8 @@ def plan(db: Session, _blobs: Blobs, fleet_id: int, part: str = "") -> None:
 
 
 def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None = None) -> None:
-    """Run the detectors whose results are stale, or else `only` the one of that name.
+    """Run on a flight the detectors whose results are out of date, or `only` the named one, and
+    store the results.
 
     A detector that fails among the others gets a job of its own, to be retried or given up alone.
     """
@@ -86,7 +89,9 @@ def follow_aircraft(db: Session, blobs: Blobs, aircraft_id: int) -> None:
 
 
 def give_up_examining(db: Session, flight_id: int, cause: str, only: str | None = None) -> None:
-    """Record one detector's failure. If the job of all failed, try each detector alone."""
+    """Record that the detector `only` has failed for good on a flight. If the job of all detectors
+    failed, queue a job for each instead.
+    """
     if (flight := db.get(Flight, flight_id)) is None:
         return
     able = staleness.runnable(db, flight.aircraft)

@@ -23,9 +23,11 @@ from flightsift.server.core.storage.database import in_batches
 
 
 def look_again(db: Session, flight_ids: Sequence[int], also: Collection[str] = ()) -> None:
-    """Have flights measured and paired again, their aircraft followed and their fleets compared.
+    """Ask for corrected flights to be analysed again: their events, close passes, cohorts and
+    aircraft's history.
 
-    Their findings stand meanwhile. Those past retention keep their results for good.
+    `also` names further detectors to run again. The findings stand meanwhile, and purged flights
+    keep their results for good.
     """
     touch(db, flight_ids)
     for ids in in_batches(flight_ids):

@@ -14,6 +14,7 @@ from flightsift.server.core.storage import Blobs
 
 
 def with_surroundings(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
+    """Return a stored flight as the detectors take it, with its close passes and reported winds."""
     told, winds = passes.told_passes(db, flight), reported_winds(db, flight)
     return replace(flight_data(blobs, flight), passes=told, winds=winds)
 
@@ -21,7 +22,7 @@ def with_surroundings(db: Session, blobs: Blobs, flight: Flight) -> FlightData:
 def after_protection_changed(db: Session, _blobs: Blobs, fleet_id: int) -> None:
     """Have a fleet's flights measured again, since it gained or lost its de-identification.
 
-    A close pass or a reported wind could give away a flight's day, so neither is used alike then.
+    Close passes and reported winds could give away a flight's day, so their use depends on that.
     """
     passes.reexamine(db, fleet_id)
     measure_all_again(db, fleet_id)

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 
 
 def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
+    """Train a requested baseline, store it, and ask for its fleet's flights to be examined with it."""
     row = db.get(Baseline, baseline_id)
     if row is None:
         return
@@ -54,6 +55,7 @@ def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
 
 
 def give_up(db: Session, baseline_id: int, cause: str) -> None:
+    """Mark a baseline's training as failed, with the cause."""
     failed = {"state": BaselineState.FAILED, "message": cause, "finished_at": now()}
     db.execute(update(Baseline).where(Baseline.id == baseline_id).values(failed))
 

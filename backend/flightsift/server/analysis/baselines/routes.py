@@ -21,15 +21,19 @@ router = APIRouter(tags=["baselines"])
 
 @router.get("/baselines", response_model=Page[BaselineOut])
 def list_baselines(wanted: Annotated[BaselineFilter, Query()], db: Db) -> Any:
+    """List baselines, the newest first."""
     return service.list_baselines(db, wanted)
 
 
 @router.get("/baselines/{baseline_id}", response_model=BaselineDetail)
 def get_baseline(baseline_id: PathId, db: Db) -> Any:
+    """Return a baseline, with the flights that it learned from."""
     return get(db, Baseline, baseline_id)
 
 
 @router.post("/fleets/{fleet_id}/baselines", status_code=202, response_model=BaselineOut)
 def train_baseline(fleet_id: PathId, wanted: TrainingIn, db: Db) -> Any:
-    """Queue a new version. When it is ready, the recent flights are examined with it."""
+    """Queue the training of a new baseline. When it is ready, the fleet's recent flights are
+    examined with it.
+    """
     return service.request_training(db, fleet_id, wanted)

@@ -47,11 +47,14 @@ class Scope:
         return select(*columns).select_from(Flight).where(*usable, self._is_its())
 
     def holds(self, db: Session, flight_ids: set[int]) -> int:
-        """Return how many of these flights are its own, with or without their samples."""
+        """Return how many of these flights still belong to this fleet or aircraft, purged ones
+        included.
+        """
         query = select(func.count(Flight.id)).where(Flight.id.in_(flight_ids), self._is_its())
         return db.scalar(query) or 0
 
     def candidates(self, db: Session) -> list[Candidate]:
+        """Return the flights that a baseline could learn from, in the order of their import."""
         landings = select(func.count()).where(Approach.flight_id == Flight.id, Approach.comparable)
         columns = Flight.id, Flight.aircraft_id, Flight.started_at, landings.scalar_subquery()
         query = self._flights(*columns, Flight.id.in_(unfit_flights())).order_by(Flight.id)
@@ -70,10 +73,11 @@ class Scope:
 
 
 def scopes(db: Session, fleet_id: int) -> list[Scope]:
-    """Return a fleet's scopes in the order of training.
+    """List each pair of a detector and a fleet or aircraft that can have a baseline, in the order
+    of training.
 
-    First come the detectors that find nothing without a baseline, then those that have a stand-in,
-    and last the aircraft's own, since the fleet's baselines serve until those exist.
+    First come the detectors that find nothing without a baseline, and then those that have a
+    stand-in. The aircraft's own come last, since the fleet's baselines serve until those exist.
     """
     by_need = sorted(trainings(), key=lambda name: not DETECTORS[name].needs_baseline)
     tails = select(Aircraft.id).where(

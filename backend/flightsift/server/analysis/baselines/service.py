@@ -40,10 +40,12 @@ def _newest_first(scope: Scope) -> Select[Any]:
 
 
 def latest(db: Session, scope: Scope) -> Baseline | None:
+    """Return the newest baseline of a detector for a fleet or aircraft, whether it is ready or not."""
     return db.scalar(_newest_first(scope))
 
 
 def in_use(db: Session, scope: Scope) -> Baseline | None:
+    """Return the newest ready baseline of a detector's present version, if this machine can use it."""
     usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.version
     row = db.scalar(_newest_first(scope).where(*usable))
     return None if row is None or scope.need.why_off(row.settings) else row
@@ -58,7 +60,7 @@ def for_aircraft(db: Session, aircraft: Aircraft, detector: str) -> Baseline | N
 
 
 def why_none(db: Session, scope: Scope) -> str:
-    """Why a fleet has no baseline in use, worded to follow a colon."""
+    """Say why a fleet has no baseline in use, in words that can follow a colon."""
     last = latest(db, scope)
     if off := scope.need.why_off(last.settings if last else None):
         return off
@@ -70,10 +72,12 @@ def why_none(db: Session, scope: Scope) -> str:
 
 
 def model_digest(parts: Iterable[bytes]) -> str:
+    """Return the SHA-256 of a baseline's files, which names them in the file store."""
     return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
 def read_model(blobs: Blobs, key: str) -> list[bytes]:
+    """Return the contents of a baseline's JSON and safetensors files."""
     return [blobs.read(key + suffix) for suffix in MODEL_SUFFIXES]
 
 
@@ -91,7 +95,7 @@ def _learned(blobs: Blobs, detector: str, key: str) -> Any:
 
 
 def judged_since(db: Session, baseline: Baseline) -> int:
-    """How many of a baseline's flights have since been confirmed or judged bad data."""
+    """Count a baseline's training flights that have since been confirmed or judged bad data."""
     used = baseline.learned_from
     return len(set(db.scalars(unfit_flights().where(Review.flight_id.in_(used)))))
 
@@ -125,7 +129,9 @@ def _queue(db: Session, scope: Scope, seed: int, settings: dict[str, Any], offer
 
 
 def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline | None:
-    """Queue a new version, or return the one that is already on its way."""
+    """Queue the training of a new baseline, and return its row. If one is already on its way,
+    return that.
+    """
     scope = Scope(get(db, Fleet, fleet_id).id, wanted.detector, wanted.aircraft_id)
     if scope not in scopes(db, fleet_id):
         raise FlightsiftError(
@@ -145,7 +151,9 @@ def request_training(db: Session, fleet_id: int, wanted: TrainingIn) -> Baseline
 
 
 def train_if_due(db: Session, fleet_id: int) -> None:
-    """Queue a first baseline once there is enough flying, and another each time that doubles."""
+    """Queue each baseline that a fleet is due: a first once it has flown enough, and another when
+    its flying doubles or the last is outdated.
+    """
     fleet, in_hand = get(db, Fleet, fleet_id), jobs.unfinished(db)
     if JobKind.IMPORT in in_hand:
         # More may be coming. Ask again when they are in.
@@ -170,8 +178,9 @@ def in_training(db: Session) -> list[str]:
 
 
 def schedule_upgrades(db: Session) -> None:
-    """Plan each fleet that has a baseline of an older version and none of the present one, since
-    it has none in use. The caller commits."""
+    """Ask for new baselines for each fleet whose baselines are all of a detector's older version,
+    and so not in use. The caller commits.
+    """
     columns = Baseline.fleet_id, Baseline.detector, Baseline.detector_version
     trained = db.execute(select(*columns).distinct()).all()
     wanted = {(f, name, DETECTORS[name].version) for f, name, _ in trained if name in DETECTORS}
@@ -189,12 +198,15 @@ def _outdated(last: Baseline, scope: Scope, fleet: Fleet, offered: int) -> bool:
 
 
 def _has_lost_flights(db: Session, last: Baseline, scope: Scope, offered: int) -> bool:
-    """Whether it learned from a flight that has been deleted or moved, and enough are left."""
+    """Whether a baseline learned from a flight that has since been deleted or moved, and enough
+    flights remain to train again.
+    """
     used = last.learned_from
     return offered >= scope.need.on_request and scope.holds(db, used) < len(used)
 
 
 def list_baselines(db: Session, wanted: BaselineFilter) -> Rows[Baseline]:
+    """Return a page of baselines, the newest first."""
     query = select(Baseline).order_by(Baseline.id.desc())
     if wanted.fleet_id:
         query = query.where(Baseline.fleet_id == wanted.fleet_id)

@@ -19,10 +19,11 @@ from flightsift.server.core.storage import Blobs
 
 
 def cut_windows_again(db: Session, blobs: Blobs, fleet_id: int) -> dict[int, str | None]:
-    """Write the window of each approach that was scored with other corrections than it now has.
+    """Rewrite the stored samples of each approach whose sensor corrections have changed since it
+    was scored.
 
-    Return the digest of each one's corrections, by its id, to be saved with its new score. Only the
-    job that scores approaches calls this, so none is scored meanwhile.
+    Return the digest of each one's new corrections by its id, to be saved with its new score. Only
+    the job that scores approaches calls this, so none is scored meanwhile.
     """
     faulty = select(Finding.approach_id).where(Finding.nature == Nature.FAULTY_SENSOR)
     query = (

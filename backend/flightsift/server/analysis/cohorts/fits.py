@@ -21,9 +21,9 @@ STEADY_FROM = 100
 def stands(
     last: Analysis, method: CohortDetector, members: Sequence[Member], scored: Collection[int]
 ) -> bool:
-    """Say whether a stored fit can still score newcomers.
+    """Whether a cohort's stored fit can still score new members, so that no new fit is needed.
 
-    A peer that is not `scored` has been read again, so its part of the fit is out of date.
+    A peer that is not in `scored` has been read again, so its part of the fit is out of date.
     """
     used, peers = set(last.peer_ids), cohorts.choose_peers(method, members)
     usable = {m.id for m in (*peers, *(m for m in members if not m.set_aside)) if m.id in scored}
@@ -39,6 +39,7 @@ def stands(
 def score_against(
     blobs: Blobs, last: Analysis, method: CohortDetector, waiting: Sequence[Member]
 ) -> dict[int, Result]:
+    """Score a cohort's waiting members against its stored fit, and return the results by id."""
     with blobs.open(last.reference_key or "") as content:
         reference = method.load(content)
     return cohorts.score(method, reference, waiting, set(last.peer_ids))
@@ -47,7 +48,9 @@ def score_against(
 def new_analysis(
     blobs: Blobs, method: CohortDetector, comparison: cohorts.Comparison, simulated: bool
 ) -> Analysis | None:
-    """Write a new fit's blobs, and return its unsaved row: None if the fit failed."""
+    """Write a new fit's evidence and reference to the file store, and return its unsaved row.
+    Return None if the fit failed.
+    """
     if (fit := comparison.fit) is None:
         return None
 

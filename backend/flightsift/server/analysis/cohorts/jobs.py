@@ -46,6 +46,9 @@ class _Change:
 
 
 def analyse_fleet(db: Session, blobs: Blobs, fleet_id: int) -> None:
+    """Compare a fleet's approaches and take-offs with their peers, and save the scores and findings
+    of each cohort that changed.
+    """
     fleet = db.get(Fleet, fleet_id)
     if fleet is None:
         return
@@ -68,6 +71,7 @@ def analyse_fleet(db: Session, blobs: Blobs, fleet_id: int) -> None:
 
 
 def give_up(db: Session, fleet_id: int, cause: str) -> None:
+    """Record on a fleet why the comparison of its approaches failed."""
     db.execute(update(Fleet).where(Fleet.id == fleet_id).values(analysis_error=cause))
 
 

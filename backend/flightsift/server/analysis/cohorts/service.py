@@ -20,6 +20,7 @@ _MOST_FITS = 200
 
 
 def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
+    """Return a page of the cohorts that are in use."""
     query = select(Cohort).where(Cohort.active, Cohort.phase == wanted.phase)
     if wanted.fleet_id:
         query = query.where(Cohort.fleet_id == wanted.fleet_id)
@@ -28,12 +29,17 @@ def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
 
 
 def latest_analysis(db: Session, cohort: Cohort) -> Analysis:
+    """Return a cohort's latest fit."""
     query = select(Analysis).where(Analysis.cohort_id == cohort.id)
     return db.scalars(query.order_by(Analysis.id.desc()).limit(1)).one()
 
 
 def get_analysis(db: Session, analysis_id: int) -> Analysis:
-    """Replaced analyses are withheld with the days: their peers show which flight came when."""
+    """Return one fit of a cohort by its id.
+
+    A fit that has been replaced is refused to readers from whom the flights' days are withheld,
+    since its peers show which flight came when.
+    """
     analysis = get(db, Analysis, analysis_id)
     table = COMPARED[analysis.cohort.phase]
     in_use = select(table.id).where(table.analysis_id == analysis.id).limit(1)
@@ -67,13 +73,16 @@ def fits_like(db: Session, analysis: Analysis) -> list[FitInBrief]:
 
 
 def forget_evidence(blobs: Blobs, analysis: Analysis) -> None:
+    """Delete the files of a cohort's old fit, and keep its row."""
     for key in filter(None, (analysis.evidence_key, analysis.reference_key)):
         blobs.delete(key)
     analysis.evidence_key = analysis.reference_key = None
 
 
 def latest_compared(db: Session, cohort: Cohort, anywhere: bool = False) -> list[Any]:
-    """A cohort's latest approaches or take-offs, oldest first: at its airport, or `anywhere`."""
+    """Return a cohort's latest approaches or take-offs, oldest first. With `anywhere`, those of its
+    aircraft or fleet at other airports count too.
+    """
     table = COMPARED[cohort.phase]
     query = select(table).join(Flight).options(contains_eager(table.flight)).where(table.comparable)
     if cohort.aircraft_id:

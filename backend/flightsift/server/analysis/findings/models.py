@@ -53,7 +53,7 @@ class Finding(Row):
 
     @property
     def subject(self) -> str:
-        """The sensor or event that tells it from its detector's other findings on the approach."""
+        """The sensor or event that the finding is about, from its key, or ""."""
         return self.key.partition("/")[2]
 
     @property

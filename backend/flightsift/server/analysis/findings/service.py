@@ -33,12 +33,14 @@ class Slot(NamedTuple):
 
     @property
     def identity(self) -> "Slot":
-        """An approach's number can change when its file is read again, so its id counts."""
+        """The slot without its approach's number, which can change when a file is read again."""
         return self._replace(key=self.key.partition("/")[2]) if self.approach_id else self
 
 
 def replace_on_flight(db: Session, detector: str, flight: Flight, result: Result) -> None:
-    """Set a flight's findings of this detector, and retire its others."""
+    """Store a detector's new findings on a flight, and mark its earlier ones there as no longer
+    active.
+    """
     if result.keys:
         approaches = {approach_key(each.number): each.id for each in flight.found_approaches}
         slots = [Slot(flight.id, approaches.get(key.partition("/")[0]), key) for key in result.keys]
@@ -52,7 +54,10 @@ def replace_on_flight(db: Session, detector: str, flight: Flight, result: Result
 def replace_in_slots(
     db: Session, detector: str, found: Mapping[Slot, detectors.Finding | None]
 ) -> set[Finding]:
-    """Set or retire the finding in each slot. Return the detector's others on these flights."""
+    """Store each finding under its lasting key, or deactivate the one there if it is given as None.
+
+    Return the detector's other stored findings on those flights.
+    """
     of_flights = Finding.flight_id.in_({slot.flight_id for slot in found})
     query = select(Finding).where(Finding.detector == detector, of_flights)
     rows = db.scalars(query.order_by(Finding.active, Finding.id)).all()
@@ -73,7 +78,9 @@ def replace_in_slots(
 def _replace_by_time(
     db: Session, detector: str, flight_id: int, found: Sequence[detectors.Finding]
 ) -> set[Finding]:
-    """Set findings that have no keys: one that is much as before keeps its row. Return the rest."""
+    """Store findings that have no keys. Each takes over the row of an old one at much the same
+    time. Return the old rows that are left.
+    """
     query = select(Finding).where(Finding.flight_id == flight_id, Finding.detector == detector)
     unclaimed = list(db.scalars(query.order_by(Finding.id)))
     numbers = itertools.count(len(unclaimed) + 1)
@@ -117,6 +124,7 @@ def as_found(row: Any) -> detectors.Finding:
 def findings_by_flight(
     db: Session, detector: str, flight_ids: list[int]
 ) -> dict[int, list[Finding]]:
+    """Return a detector's active findings on these flights, by flight id."""
     query = select(Finding).where(Finding.detector == detector, Finding.active)
     found = defaultdict(list)
     for finding in db.scalars(query.where(Finding.flight_id.in_(flight_ids)).order_by(Finding.id)):

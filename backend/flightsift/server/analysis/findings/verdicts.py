@@ -14,7 +14,9 @@ from flightsift.server.archive.flights.models import Approach, Flight
 
 @cache
 def _latest_review() -> ScalarSelect[int]:
-    """Made once, since an alias takes longer to make than most of these queries to run."""
+    """Return a subquery for the id of a finding's latest review. It is cached, since an alias takes
+    longer to make than most of these queries take to run.
+    """
     any_review = aliased(Review)
     on_its_approach = and_(
         Finding.detector == cohort_detectors()["approach"].name,
@@ -31,7 +33,7 @@ def _latest_review() -> ScalarSelect[int]:
 
 
 def with_latest_review(*columns: Any) -> Select:
-    """A query over findings, joined to their flight, aircraft and latest review if any."""
+    """Return a query over findings, joined to their flight, aircraft and any latest review."""
     return (
         select(*columns)
         .select_from(Finding)
@@ -42,7 +44,9 @@ def with_latest_review(*columns: Any) -> Select:
 
 
 def unfit_flights() -> Select[Any]:
-    """The flights on which any standing verdict is confirmed or bad data."""
+    """Select the ids of the flights with a standing verdict of confirmed or bad data. No baseline
+    learns from those.
+    """
     subject = Review.flight_id, Review.approach_id, Review.finding_id
     standing = select(func.max(Review.id)).group_by(*subject)
     unfit = Review.verdict.in_([Verdict.CONFIRMED, Verdict.BAD_DATA])
@@ -50,8 +54,9 @@ def unfit_flights() -> Select[Any]:
 
 
 def set_aside(db: Session, phase: str) -> set[tuple[int, int]]:
-    """The approaches, or take-offs, that stand confirmed or judged bad data: each one's flight
-    and number."""
+    """Return the approaches, or take-offs, whose standing verdict is confirmed or bad data. Each is
+    given as its flight's id and its number.
+    """
     query = select(Review.flight_id, Review.verdict).order_by(Review.id)
     if phase == "approach":
         rows = query.add_columns(Approach.number).join(Approach).where(Review.finding_id.is_(None))

@@ -1,1 +1,1 @@
-"""Each flight's measurements and events, and each fleet's limits."""
+"""The stored measurements and events of flights, and each fleet's limits."""

@@ -35,7 +35,9 @@ class Readings:
 
 
 def readings_of(db: Session, aircraft: Aircraft) -> list[Readings]:
-    """Return them oldest first, as far as the reader may know that."""
+    """Return the engine readings of an aircraft's latest flights, oldest first as far as the reader
+    may know their order.
+    """
     dated = not is_withheld(aircraft, aircraft.fleet_id)
     latest = select(Flight.id, Flight.started_at).where(Flight.aircraft_id == aircraft.id)
     rows = db.execute(latest.order_by(*ordering.newest_first(db)).limit(_MOST_FLIGHTS)).all()

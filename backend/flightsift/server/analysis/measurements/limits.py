@@ -24,11 +24,16 @@ _LATEST_FLIGHTS = 1000
 
 
 def flights_of(fleet_id: int) -> Select[Any]:
+    """Select the ids of a fleet's flights."""
     return select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
 
 
 def _type_of(db: Session, fleet: Fleet) -> str:
-    """By the type that its files stated, which a new name leaves alone, or by its first flight."""
+    """Return the key of the aircraft type whose starting limits fit a fleet.
+
+    It follows from the type that the files stated, which renaming the fleet leaves alone, or else
+    from the first flight's parameters.
+    """
     first = select(StoredRecording.parameters).join(Flight).join(Aircraft)
     first = first.where(Aircraft.fleet_id == fleet.id).order_by(Flight.id).limit(1)
     stated = fleet.key.partition(":")[2]
@@ -40,23 +45,27 @@ def _saved(fleet: Fleet) -> Profile | None:
 
 
 def in_force(db: Session, fleet: Fleet, own: Profile | None) -> Profile:
-    """Return what would apply to the fleet with these limits of its own, or with none."""
+    """Return the limits that would apply to a fleet if it saved `own`, or if it had none of its
+    own.
+    """
     return limits_in_force(own, starting_profile(_type_of(db, fleet)), fleet.lessons_common)
 
 
 def profile_of(db: Session, fleet: Fleet) -> Profile:
-    """Return a fleet's own limits, or else the starting ones of its type."""
+    """Return the limits that apply to a fleet: its own, or else the starting ones of its type."""
     return in_force(db, fleet, _saved(fleet))
 
 
 def measured_keys(db: Session, fleet_id: int, keys: set[str]) -> set[str]:
-    """Return those of `keys` that were measured on any of the fleet's flights."""
+    """Return those of the measurements `keys` that any of a fleet's flights has."""
     of_fleet = select(Measurement.id).where(Measurement.flight_id.in_(flights_of(fleet_id)))
     return {key for key in keys if db.scalar(of_fleet.where(Measurement.key == key).limit(1))}
 
 
 def describe_profile(db: Session, fleet: Fleet, start_from: str | None = None) -> ProfileOut:
-    """Describe the limits in force or, with `start_from`, the starting ones of that type."""
+    """Describe the limits that apply to a fleet or, with `start_from`, the starting ones of that
+    aircraft type.
+    """
     if start_from is not None and start_from not in TYPES:
         raise NotFoundError(f"There is no type {start_from}. The types are {', '.join(TYPES)}.")
     fitting = _type_of(db, fleet)
@@ -78,7 +87,9 @@ def describe_profile(db: Session, fleet: Fleet, start_from: str | None = None) -
 
 
 def _sources(profile: Profile, starting: Profile, quoted: dict[str, str]) -> dict[str, str]:
-    """Only a figure that is still its type's has a source, or is generic."""
+    """Return where each limit comes from: a handbook, or "generic". Limits that an analyst changed
+    are left out.
+    """
     limits = {event.key: event.limits for event in starting.events}
     kept = [event.key for event in profile.events if limits.get(event.key) == event.limits]
     if profile.aircraft and starting.aircraft:
@@ -89,7 +100,9 @@ def _sources(profile: Profile, starting: Profile, quoted: dict[str, str]) -> dic
 
 
 def check_parameters(fleet: Fleet, events: list[Event]) -> None:
-    """Refuse a de-identified fleet's event on an unmapped parameter, which could be the date."""
+    """Raise an error if a de-identified fleet's event watches an unmapped parameter, which could
+    hold the date.
+    """
     for event in events if fleet.deidentified else ():
         if not set(event.own_parameters) <= set(CATALOGUE):
             raise FlightsiftError(
@@ -109,7 +122,9 @@ def set_profile(db: Session, fleet: Fleet, profile: Profile) -> ProfileOut:
 
 
 def notice_lessons(db: Session, fleet: Fleet) -> None:
-    """Once lessons are common in a fleet, it trains, and its flights are measured again as such."""
+    """Mark a fleet as a training fleet once many of its flights are lessons, so that its flights
+    are measured again with that in mind.
+    """
     if fleet.lessons_common:
         return
     counts = select(func.coalesce(func.sum(Measurement.value), 0), func.count())

@@ -17,7 +17,9 @@ from flightsift.server.core.storage.privacy import access_of
 
 
 def place_measurements(db: Session, flight: Flight) -> None:
-    """Give stored measurements the flight's corrected places. Past retention nothing else would."""
+    """Copy a flight's corrected airports and runways to its stored measurements. A purged flight
+    cannot be measured again, so nothing else would do that.
+    """
     for row in db.scalars(select(Measurement).where(Measurement.flight_id == flight.id)):
         subject = {
             "of": MeasurementScope(row.of),
@@ -29,7 +31,9 @@ def place_measurements(db: Session, flight: Flight) -> None:
 
 
 def place_of(flight: Flight, subject: Mapping[str, Any]) -> dict[str, str | None]:
-    """Return where something was measured. A later take-off is from the last landing's airport."""
+    """Return the airport and runway of a measured take-off, approach or flight. A later take-off is
+    from the airport of the landing before it.
+    """
     if subject["of"] is MeasurementScope.APPROACH:
         approach = flight.found_approaches[subject["number"] - 1]
         return {"airport": approach.airport, "runway": approach.runway}
@@ -57,8 +61,10 @@ def _list(db: Session, table: Any, wanted: MeasurementFilter) -> Rows[Any]:
 
 
 def list_measurements(db: Session, wanted: MeasurementFilter) -> Rows[Measurement]:
+    """Return a page of measurements, the newest first."""
     return _list(db, Measurement, wanted)
 
 
 def list_events(db: Session, wanted: MeasurementFilter) -> Rows[RaisedEvent]:
+    """Return a page of events, the newest first."""
     return _list(db, RaisedEvent, wanted)

@@ -20,7 +20,7 @@ _FACTS = ("at_s", "distance_ft", "vertical_ft", "start_s", "end_s")
 
 
 def passes_of(db: Session, flight_id: int) -> list[Pass]:
-    """Return a flight's passes in order, each with the other flight's id."""
+    """Return a flight's close passes in order of time, each with the other flight's id."""
     query = select(StoredPass).where(StoredPass.flight_id == flight_id).order_by(StoredPass.at_s)
     return [
         Pass(row.at_s, row.distance_ft, row.vertical_ft, row.start_s, row.end_s, row.other_id)
@@ -29,9 +29,10 @@ def passes_of(db: Session, flight_id: int) -> list[Pass]:
 
 
 def _not_to_tell(db: Session, flight: Flight) -> set[int]:
-    """Return the de-identified flights that this one passed, if it is not de-identified itself.
+    """Return the ids of the de-identified flights that a flight passed, unless it is de-identified
+    itself.
 
-    Told on both, the same pass would give the one the other's date.
+    Reported on both flights, the pass would give the de-identified one the other's date.
     """
     if flight.aircraft.fleet.deidentified:
         return set()
@@ -41,20 +42,23 @@ def _not_to_tell(db: Session, flight: Flight) -> set[int]:
 
 
 def told_passes(db: Session, flight: Flight) -> list[Pass]:
-    """Return the passes that make events on this flight."""
+    """Return the close passes that raise events on a flight: all but those that would date a
+    de-identified flight.
+    """
     untold = _not_to_tell(db, flight)
     return [each for each in passes_of(db, flight.id) if each.other not in untold]
 
 
 def shown_passes(db: Session, flight: Flight) -> list[Pass]:
-    """Return the passes that the reader may know of."""
+    """Return those of a flight's close passes that the signed-in user may know of."""
     hidden = {i for i in _not_to_tell(db, flight) if known_other(db, flight, i) is None}
     return [each for each in passes_of(db, flight.id) if each.other not in hidden]
 
 
 def reexamine(db: Session, fleet_id: int) -> None:
-    """Have both flights of a fleet's passes examined again, since its protection or its aircraft
-    changed."""
+    """Ask for both flights of each close pass in a fleet to be measured again, since the fleet's
+    protection or aircraft changed.
+    """
     own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
     involved = or_(StoredPass.flight_id.in_(own), StoredPass.other_id.in_(own))
     for flight_id in sorted(set(db.scalars(select(StoredPass.flight_id).where(involved)))):
@@ -62,9 +66,11 @@ def reexamine(db: Session, fleet_id: int) -> None:
 
 
 def index(db: Session, flight: Flight, data: FlightData) -> None:
-    """Store a flight's cells, if it has none yet, and ask for it to be paired.
+    """Store the cells of time and space that a flight passed through, and ask for a search for its
+    close passes.
 
-    Pairing is a job of its own, so that of two flights indexed at once, each finds the other.
+    A flight that has its cells is left alone. The search is a job of its own, so that two flights
+    that are indexed at once find each other.
     """
     indexed = select(Cell.cell).where(Cell.flight_id == flight.id).limit(1)
     if flight.started_at and db.scalar(indexed) is None and (cells := proximity.cells(data)):
@@ -90,7 +96,9 @@ def _near(db: Session, flight: Flight) -> list[Flight]:
 
 
 def pair(db: Session, blobs: Blobs, flight_id: int) -> None:
-    """Store a flight's passes, and have both flights of each new one examined again."""
+    """Find and store a flight's close passes with others, and have both flights of each new pass
+    measured again.
+    """
     flight = db.get(Flight, flight_id)
     others = _near(db, flight) if flight and not flight.purged else []
     if not (flight and others and (path := proximity.path(flight_data(blobs, flight)))):
@@ -110,11 +118,14 @@ def pair(db: Session, blobs: Blobs, flight_id: int) -> None:
 
 
 def unindex(db: Session, flight_ids: list[int] | Select[Any]) -> None:
+    """Delete the stored cells of time and space of these flights."""
     db.execute(delete(Cell).where(Cell.flight_id.in_(flight_ids)))
 
 
 def forget(db: Session, flight_ids: list[int]) -> None:
-    """Drop these flights' cells and passes, since their times or positions may have changed."""
+    """Delete these flights' cells and close passes, since their times or positions may have
+    changed. The flights that they passed are measured again.
+    """
     unindex(db, flight_ids)
     theirs = or_(StoredPass.flight_id.in_(flight_ids), StoredPass.other_id.in_(flight_ids))
     passed = db.scalars(delete(StoredPass).where(theirs).returning(StoredPass.flight_id))
@@ -123,9 +134,10 @@ def forget(db: Session, flight_ids: list[int]) -> None:
 
 
 def known_other(db: Session, flight: Flight, other_id: int) -> int | None:
-    """Return the other flight's id, if the reader may see both flights and when they were flown.
+    """Return the id of the other flight of a close pass, or None unless the signed-in user may see
+    both flights and their dates.
 
-    Either one's date would give away the other's.
+    Either flight's date would give away the other's.
     """
     other = db.scalar(select(Flight).where(Flight.id == other_id))
     return other.id if other and not (flight.withheld or other.withheld) else None

@@ -15,7 +15,7 @@ router = APIRouter(tags=["analysis"])
 
 @router.get("/flights/{flight_id}/results")
 def list_results(flight_id: PathId, db: Db) -> list[ResultOut]:
-    """Whether each flight detector has examined the flight, and why not if it has not."""
+    """Say for each flight detector whether it has examined the flight, and why not if it has not."""
     return service.list_results(db, get(db, Flight, flight_id))
 
 
@@ -29,4 +29,5 @@ def analyse_again(fleet_id: PathId, db: Db) -> StatusOut:
 
 @router.get("/status")
 def status(db: Db) -> StatusOut:
+    """Count the files, flights and baselines that are waiting or being worked on."""
     return service.status(db)

@@ -36,12 +36,15 @@ WAITING = "This flight is waiting to be examined."
 
 
 def find_result(db: Session, flight_id: int, detector: Detector) -> StoredResult | None:
+    """Return one detector's stored result for a flight, if it has one."""
     wanted = StoredResult.flight_id == flight_id, StoredResult.detector == detector.name
     return db.scalar(select(StoredResult).where(*wanted))
 
 
 def write_evidence(blobs: Blobs, flight: Flight, detector: str, result: Result) -> dict[str, str]:
-    """Write a result's evidence over that of the last run, and return the blob keys."""
+    """Write the data behind a result's charts to the file store, over that of the last run. Return
+    the files' keys.
+    """
     keys = {}
     for part, evidence in result.evidence.items():
         name = f"{flight.recording.fingerprint}-{flight.start_s:.0f}-{detector}-{part}.parquet"
@@ -56,6 +59,7 @@ def load_evidence(
     unpack: Callable[[IO[bytes]], EvidenceT],
     part: str = WHOLE_FLIGHT,
 ) -> EvidenceT | None:
+    """Read the data behind a stored result's charts with `unpack`, or return None if there is none."""
     if row is None or part not in row.evidence:
         return None
     with blobs.open(row.evidence[part]) as content:
@@ -70,7 +74,9 @@ def save(
     result: Result,
     evidence: dict[str, str],
 ) -> None:
-    """Store a result with its findings. `evidence` is what `write_evidence` returned."""
+    """Store a detector's result for a flight, with its findings. `evidence` is what
+    `write_evidence` returned.
+    """
     row = find_result(db, flight.id, detector)
     row = row or StoredResult(flight_id=flight.id, detector=detector.name)
     row.version = version_of(detector, flight.aircraft.fleet)
@@ -92,7 +98,9 @@ def _in_brief(value: Any) -> Any:
 
 
 def message_of(db: Session, flight: Flight, detector: Detector, row: StoredResult | None) -> str:
-    """Return a result's own sentence, or the reason that the flight has no result."""
+    """Return the message of a detector's result for a flight, or the reason that there is no
+    result.
+    """
     if row:
         return failure_sentence(row.error) if row.error else row.message
     if flight.purged:
@@ -106,6 +114,7 @@ def message_of(db: Session, flight: Flight, detector: Detector, row: StoredResul
 
 
 def list_results(db: Session, flight: Flight) -> list[ResultOut]:
+    """Return the state of each flight detector's result for a flight."""
     return [
         ResultOut(
             detector=detector.name,
@@ -120,7 +129,9 @@ def list_results(db: Session, flight: Flight) -> list[ResultOut]:
 
 
 def _is_readers_job(db: Session) -> Any:
-    """Each of these queries is confined to the reader's fleets."""
+    """Return a condition for the jobs that concern the signed-in user's fleets. The session
+    confines each subquery to those.
+    """
     access = access_of(db)
     if access.member_of is None:
         return true()
@@ -137,6 +148,7 @@ def _is_readers_job(db: Session) -> Any:
 
 
 def status(db: Session) -> StatusOut:
+    """Count the unfinished work on the signed-in user's fleets."""
     counts = jobs.unfinished(db, _is_readers_job(db))
     return StatusOut(
         files=counts.get(JobKind.IMPORT, 0),

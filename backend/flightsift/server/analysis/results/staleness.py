@@ -1,7 +1,8 @@
-"""The one rule for what to examine: a result is stale unless it was made by the detector's present
-version, with the baseline now in use and, if it depends on them, the fleet's present limits.
+"""Decide which results are out of date, or stale.
 
-An aircraft's older flights keep what an earlier baseline found, until an analyst asks.
+A result is stale unless the detector's present version made it, with the baseline now in use and,
+if it depends on them, the fleet's present limits. An aircraft's older flights keep what an earlier
+baseline found, until an analyst asks.
 """
 
 from dataclasses import dataclass, field
@@ -28,17 +29,23 @@ RECENT_FLIGHTS = 100
 
 
 def runnable(db: Session, aircraft: Aircraft) -> Runnable:
+    """Return the detectors that can examine an aircraft's flights, each with its baseline if it has
+    one.
+    """
     pairs = ((each, for_aircraft(db, aircraft, each.name)) for each in flight_detectors())
     return {each: baseline for each, baseline in pairs if baseline or not each.needs_baseline}
 
 
 def version_of(detector: Detector, fleet: Fleet) -> str:
+    """Return the label that a detector's results now get in a fleet. A result with another is
+    stale.
+    """
     version = detector.version + f".{detector.revision}" * bool(detector.revision)
     return version + (f"/{fleet.id}/{fleet.profile_version}" * detector.measures)
 
 
 def _is_stale(fleet: Fleet, detectors: Runnable, any_baseline: bool = False) -> list[Any]:
-    """Return a condition on a flight for each detector.
+    """Return for each detector a condition that holds where a flight's result is missing or stale.
 
     With `any_baseline`, a result of an earlier baseline is not stale.
     """
@@ -60,6 +67,7 @@ def _is_stale(fleet: Fleet, detectors: Runnable, any_baseline: bool = False) -> 
 
 
 def stale_detectors(db: Session, flight: Flight, detectors: Runnable) -> list[Detector]:
+    """Return those of the detectors whose result for a flight is missing or out of date."""
     query = select(Flight.id, *_is_stale(flight.aircraft.fleet, detectors))
     _, *answers = db.execute(query.where(Flight.id == flight.id)).one()
     return [detector for detector, stale in zip(detectors, answers, strict=True) if stale]
@@ -74,6 +82,9 @@ class Stale:
 
 
 def stale_flights(db: Session, fleet: Fleet, older_too: bool = False) -> Stale:
+    """Return a fleet's flights that have a missing or out-of-date result. With `older_too`, an
+    earlier baseline makes even old flights' results out of date.
+    """
     found, examined = Stale(), select(StoredResult.id).where(StoredResult.flight_id == Flight.id)
     for aircraft in db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet.id)).all():
         own = Flight.aircraft_id == aircraft.id, ~Flight.purged, ~Flight.no_longer_found
@@ -90,7 +101,7 @@ def stale_flights(db: Session, fleet: Fleet, older_too: bool = False) -> Stale:
 
 
 def is_catching_up(db: Session, fleet_id: int) -> bool:
-    """Whether a job is in hand that plans or does the examining of a fleet's flights."""
+    """Whether any of a fleet's flights are waiting to be examined, or a job is planning that."""
     own = select(Flight.id).join(Aircraft).where(Aircraft.fleet_id == fleet_id)
     planning = (Job.kind == JobKind.PLAN) & (Job.subject_id == fleet_id)
     examining = (Job.kind == JobKind.EXAMINE) & Job.subject_id.in_(own)
@@ -98,7 +109,7 @@ def is_catching_up(db: Session, fleet_id: int) -> bool:
 
 
 def left_behind(db: Session, fleet_id: int) -> int:
-    """Return how many flights have a result of an earlier baseline."""
+    """Count a fleet's flights that were examined with an earlier baseline than the one in use."""
     tails = db.scalars(select(Aircraft).where(Aircraft.fleet_id == fleet_id)).all()
     total = 0
     for aircraft in tails:

@@ -43,6 +43,9 @@ def _is_new_measure(
 
 
 def preview(db: Session, blobs: Blobs, fleet: Fleet, new: Profile) -> PreviewOut:
+    """Count the events that a fleet's past flights have now, and would have with new limits.
+    Nothing is saved.
+    """
     limits.check_parameters(fleet, new.events)
     old, new = limits.profile_of(db, fleet), limits.in_force(db, fleet, new)
     before, after = ({event.key: event for event in each.events} for each in (old, new))
@@ -68,7 +71,7 @@ def preview(db: Session, blobs: Blobs, fleet: Fleet, new: Profile) -> PreviewOut
 
 
 def search(db: Session, blobs: Blobs, fleet: Fleet, wanted: SearchIn) -> SearchOut:
-    """Look for one event in the latest flights that still have their samples."""
+    """Find where one event would be raised in a fleet's latest flights. Nothing is saved."""
     limits.check_parameters(fleet, [wanted.event])
     profile = limits.profile_of(db, fleet).model_copy(update={"events": [wanted.event]})
     query = select(Flight).where(Flight.id.in_(limits.flights_of(fleet.id)), ~Flight.purged)

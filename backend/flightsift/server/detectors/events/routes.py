@@ -23,16 +23,17 @@ allow(Rule(STAFF), "POST", "~/fleets/{}/profile/preview ~/fleets/{}/search")
 
 @router.get("/flights/{flight_id}/measurements")
 def get_measurements(flight_id: PathId, db: Db) -> FlightMeasurementsOut:
+    """Return a flight's measurements, events and close passes."""
     return service.describe_flight(db, get(db, Flight, flight_id))
 
 
 @router.post("/fleets/{fleet_id}/search")
 def search_flights(fleet_id: PathId, wanted: SearchIn, db: Db, blobs: BlobStore) -> SearchOut:
-    """Where this event would be raised, 30 flights at a time. Nothing is saved."""
+    """Find where an event would be raised in a fleet's flights, 30 at a time. Nothing is saved."""
     return preview.search(db, blobs, get(db, Fleet, fleet_id), wanted)
 
 
 @router.post("/fleets/{fleet_id}/profile/preview")
 def preview_profile(fleet_id: PathId, profile: Profile, db: Db, blobs: BlobStore) -> PreviewOut:
-    """What these limits would change on past flights. Nothing is saved."""
+    """Show what these limits would change on a fleet's past flights. Nothing is saved."""
     return preview.preview(db, blobs, get(db, Fleet, fleet_id), profile)

@@ -17,6 +17,9 @@ from flightsift.server.detectors.events.schemas import FlightMeasurementsOut, Pa
 
 
 def describe_flight(db: Session, flight: Flight) -> FlightMeasurementsOut:
+    """Return a flight's measurements, events and close passes, and the events that its parameters
+    cannot raise.
+    """
     measurements = db.scalars(
         select(Measurement).where(Measurement.flight_id == flight.id).order_by(Measurement.id)
     ).all()
