@@ -30,7 +30,7 @@ Parts = dict[Any, dict[str, Any]]
 
 
 def approach_key(number: int) -> str:
-    """Return the key under which a result keeps what concerns one approach, such as "approach 2"."""
+    """Return the key under which a result keeps what concerns one approach: "approach 2"."""
     return f"approach {number}"
 
 
@@ -40,7 +40,8 @@ class Loader(Protocol):
 
 
 class Packable(Protocol):
-    def pack(self) -> bytes: ...
+    def pack(self) -> bytes:
+        """Return the object as bytes, to be stored."""
 
 
 @dataclass(frozen=True)

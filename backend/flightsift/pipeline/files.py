@@ -89,7 +89,7 @@ def duplicate_of(original: Original) -> Outcome:
 
 
 def tells_more(recording: Recording, start: datetime | None, tail: str | None) -> bool:
-    """Whether a recording has a date or a tail that an earlier recording of the same samples lacks."""
+    """Whether a recording has a date or a tail that an earlier one of its samples lacks."""
     return bool((recording.start and not start) or (recording.tail and not tail))
 
 

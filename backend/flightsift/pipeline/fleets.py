@@ -32,7 +32,7 @@ def fleet_type(recording: Recording, fallback: str | None = None) -> str:
 
 
 def identity(name: str, simulated: bool) -> str:
-    """Return a key for a name that ignores letter case, and keeps simulated flights from real ones."""
+    """Return a key for a name that ignores case, and keeps simulated flights from real ones."""
     return f"{'simulated' if simulated else 'real'}:{name.casefold()}"
 
 

@@ -23,7 +23,8 @@ __all__ = ["CannotTrainError", "Fit", "FlightData", "Model", "Result", "Trained"
 class FlightDetector(Protocol):
     """A detector that looks at one flight at a time. It is built from the user's `Choices`."""
 
-    def examine(self, flight: FlightData, model: Model | None) -> Result: ...
+    def examine(self, flight: FlightData, model: Model | None) -> Result:
+        """Return the findings on one flight. `model` is its baseline, if the detector has one."""
 
 
 class LearningDetector(FlightDetector, Protocol):
@@ -47,7 +48,8 @@ class CohortDetector(Protocol):
     most_peers: int
     scores_newcomers: bool
 
-    def fit(self, peers: Sequence[Window]) -> Fit: ...
+    def fit(self, peers: Sequence[Window]) -> Fit:
+        """Compare a cohort's approaches or take-offs with each other, and score each."""
 
     def score(self, windows: Sequence[Window], reference: Any, inside: bool) -> list[Result]:
         """Score approaches or take-offs against an earlier fit's `reference`. `inside` says that

@@ -78,7 +78,7 @@ def headline_of(
 
 
 def day_of(started_at: datetime | None) -> float:
-    """Return a flight's start in days since 1970. Flights with no date count as flown on one day."""
+    """Return a flight's start in days since 1970. Undated flights count as flown on one day."""
     return started_at.timestamp() / 86_400 if started_at else 0.0
 
 

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 def train_baseline(db: Session, blobs: Blobs, baseline_id: int) -> None:
-    """Train a requested baseline, store it, and ask for its fleet's flights to be examined with it."""
+    """Train a requested baseline, store it, and have its fleet's flights examined with it."""
     row = db.get(Baseline, baseline_id)
     if row is None:
         return

@@ -40,12 +40,12 @@ def _newest_first(scope: Scope) -> Select[Any]:
 
 
 def latest(db: Session, scope: Scope) -> Baseline | None:
-    """Return the newest baseline of a detector for a fleet or aircraft, whether it is ready or not."""
+    """Return a detector's newest baseline for a fleet or aircraft, ready or not."""
     return db.scalar(_newest_first(scope))
 
 
 def in_use(db: Session, scope: Scope) -> Baseline | None:
-    """Return the newest ready baseline of a detector's present version, if this machine can use it."""
+    """Return the newest ready baseline of a detector's present version, if it can run here."""
     usable = Baseline.state == BaselineState.READY, Baseline.detector_version == scope.version
     row = db.scalar(_newest_first(scope).where(*usable))
     return None if row is None or scope.need.why_off(row.settings) else row

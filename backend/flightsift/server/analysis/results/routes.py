@@ -15,7 +15,7 @@ router = APIRouter(tags=["analysis"])
 
 @router.get("/flights/{flight_id}/results")
 def list_results(flight_id: PathId, db: Db) -> list[ResultOut]:
-    """Say for each flight detector whether it has examined the flight, and why not if it has not."""
+    """Say whether each flight detector has examined the flight, and why not if it has not."""
     return service.list_results(db, get(db, Flight, flight_id))
 
 

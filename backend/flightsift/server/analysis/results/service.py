@@ -59,7 +59,7 @@ def load_evidence(
     unpack: Callable[[IO[bytes]], EvidenceT],
     part: str = WHOLE_FLIGHT,
 ) -> EvidenceT | None:
-    """Read the data behind a stored result's charts with `unpack`, or return None if there is none."""
+    """Read the data behind a stored result's charts with `unpack`, if there is any."""
     if row is None or part not in row.evidence:
         return None
     with blobs.open(row.evidence[part]) as content:
