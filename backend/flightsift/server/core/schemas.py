@@ -45,7 +45,12 @@ class Paging(BaseModel):
     limit: int = Field(default=50, ge=1, le=500)
     offset: int = Field(default=0, ge=0, le=LARGEST_ID)
 
+    def matching(self, *columns: Any) -> list[Any]:
+        """Return a condition for each column whose namesake among these filters has a value."""
+        return [each == value for each in columns if (value := getattr(self, each.key))]
+
     def fetch(self, db: Session, query: Select[Any], total: int | None = None) -> Rows[Any]:
+        """Run a query for the wanted page. `total` spares counting, if the caller knows it."""
         total = count_rows(db, query) if total is None else total
         items = db.scalars(query.limit(self.limit).offset(self.offset)).all()
         return Rows(list(items), total, self.limit, self.offset)

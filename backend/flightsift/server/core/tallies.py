@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, select
+from sqlalchemy import JSON, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.database import Base, owned_by
 
 WHOLE = "fleet"
 UNKNOWN = "unknown"
@@ -18,9 +18,7 @@ class Tally(Base):
 
     __tablename__ = "tallies"
 
-    fleet_id: Mapped[int] = mapped_column(
-        ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True
-    )
+    fleet_id: Mapped[int] = owned_by("fleets", primary_key=True)
     what: Mapped[str] = mapped_column(primary_key=True)
     by: Mapped[str] = mapped_column(primary_key=True)
     part: Mapped[str] = mapped_column(primary_key=True)
@@ -48,7 +46,5 @@ class Share(Base):
     __tablename__ = "tally_shares"
 
     flight_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
-    fleet_id: Mapped[int | None] = mapped_column(
-        ForeignKey("fleets.id", ondelete="CASCADE"), index=True
-    )
+    fleet_id: Mapped[int | None] = owned_by("fleets", index=True)
     counts: Mapped[dict[str, Any]] = mapped_column(JSON)

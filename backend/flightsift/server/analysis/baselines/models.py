@@ -4,12 +4,12 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.pipeline.registry import titles
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 from flightsift.server.core.storage.privacy import guarded, is_withheld, month_of
 
 
@@ -33,8 +33,8 @@ class Baseline(Row):
     __tablename__ = "baselines"
     __table_args__ = (UniqueConstraint("fleet_id", "detector", "version"), Row.__table_args__)
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
-    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
+    aircraft_id: Mapped[int | None] = owned_by("aircraft")
     detector: Mapped[str]
     detector_version: Mapped[str]
     version: Mapped[int]

@@ -208,6 +208,4 @@ def _has_lost_flights(db: Session, last: Baseline, scope: Scope, offered: int) -
 def list_baselines(db: Session, wanted: BaselineFilter) -> Rows[Baseline]:
     """Return a page of baselines, the newest first."""
     query = select(Baseline).order_by(Baseline.id.desc())
-    if wanted.fleet_id:
-        query = query.where(Baseline.fleet_id == wanted.fleet_id)
-    return wanted.fetch(db, query)
+    return wanted.fetch(db, query.where(*wanted.matching(Baseline.fleet_id)))

@@ -3,13 +3,13 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey
+from sqlalchemy import JSON
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.pipeline.cohort_plans import cohort_name
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Approach, Takeoff
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 from flightsift.server.core.storage.privacy import guarded, is_withheld, month_of
 
 # What each phase's cohorts compare.
@@ -26,8 +26,8 @@ class Cohort(Row):
 
     key: Mapped[str] = mapped_column(unique=True)
     scope: Mapped[str]
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
-    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets", index=True)
+    aircraft_id: Mapped[int | None] = owned_by("aircraft")
     airport: Mapped[str | None]
     phase: Mapped[str] = mapped_column(default="approach", server_default="approach")
     digest: Mapped[str | None]
@@ -54,7 +54,7 @@ class Analysis(Row):
 
     __tablename__ = "analyses"
 
-    cohort_id: Mapped[int] = mapped_column(ForeignKey("cohorts.id", ondelete="CASCADE"), index=True)
+    cohort_id: Mapped[int] = owned_by("cohorts", index=True)
     detector: Mapped[str]
     version: Mapped[str]
     settings: Mapped[dict[str, Any]] = mapped_column(JSON)

@@ -22,8 +22,7 @@ _MOST_FITS = 200
 def list_cohorts(db: Session, wanted: CohortFilter) -> Rows[Cohort]:
     """Return a page of the cohorts that are in use."""
     query = select(Cohort).where(Cohort.active, Cohort.phase == wanted.phase)
-    if wanted.fleet_id:
-        query = query.where(Cohort.fleet_id == wanted.fleet_id)
+    query = query.where(*wanted.matching(Cohort.fleet_id))
     order = Cohort.fleet_id, Cohort.aircraft_id.nulls_last(), Cohort.airport.nulls_last()
     return wanted.fetch(db, query.order_by(*order))
 

@@ -10,7 +10,7 @@ from flightsift.detectors import Lane, Nature
 from flightsift.pipeline.registry import titles
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 
 
 class Finding(Row):
@@ -22,10 +22,8 @@ class Finding(Row):
     __tablename__ = "findings"
     __table_args__ = (UniqueConstraint("flight_id", "detector", "key"), Row.__table_args__)
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
-    approach_id: Mapped[int | None] = mapped_column(
-        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights")
+    approach_id: Mapped[int | None] = owned_by("approaches", index=True)
     detector: Mapped[str] = mapped_column(index=True)
     key: Mapped[str]
     active: Mapped[bool] = mapped_column(index=True)
@@ -80,13 +78,9 @@ class Review(Row):
 
     __tablename__ = "reviews"
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
-    approach_id: Mapped[int | None] = mapped_column(
-        ForeignKey("approaches.id", ondelete="CASCADE"), index=True
-    )
-    finding_id: Mapped[int | None] = mapped_column(
-        ForeignKey("findings.id", ondelete="CASCADE"), index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", index=True)
+    approach_id: Mapped[int | None] = owned_by("approaches", index=True)
+    finding_id: Mapped[int | None] = owned_by("findings", index=True)
     verdict: Mapped[str]
     note: Mapped[str]
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))

@@ -1,11 +1,11 @@
 """The tables of measurements and events. Their rows outlive a flight's samples."""
 
-from sqlalchemy import JSON, ForeignKey, Index, true
+from sqlalchemy import JSON, Index, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.detectors import Lane
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.storage.database import LongId, Row
+from flightsift.server.core.storage.database import LongId, Row, owned_by
 
 
 class Measurement(Row):
@@ -15,7 +15,7 @@ class Measurement(Row):
     __table_args__ = (Index(None, "key", "flight_id"), Row.__table_args__)
 
     id: Mapped[int] = mapped_column(LongId, primary_key=True, sort_order=-1)
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    flight_id: Mapped[int] = owned_by("flights", index=True)
     of: Mapped[str]
     number: Mapped[int]
     airport: Mapped[str | None]
@@ -33,10 +33,8 @@ class RaisedEvent(Row):
 
     __tablename__ = "events"
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
-    measurement_id: Mapped[int] = mapped_column(
-        LongId, ForeignKey("measurements.id", ondelete="CASCADE"), index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", index=True)
+    measurement_id: Mapped[int] = owned_by("measurements", LongId, index=True)
     key: Mapped[str] = mapped_column(index=True)
     name: Mapped[str]
     severity: Mapped[int]

@@ -1,9 +1,9 @@
 """The index of where each flight was and when, and the close passes that were found through it."""
 
-from sqlalchemy import BigInteger, ForeignKey
+from sqlalchemy import BigInteger
 from sqlalchemy.orm import Mapped, mapped_column
 
-from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.database import Base, owned_by
 
 
 class Cell(Base):
@@ -12,9 +12,7 @@ class Cell(Base):
     __tablename__ = "cells"
 
     cell: Mapped[int] = mapped_column(BigInteger, primary_key=True)
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True, index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", primary_key=True, index=True)
 
 
 class StoredPass(Base):
@@ -22,12 +20,8 @@ class StoredPass(Base):
 
     __tablename__ = "passes"
 
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True
-    )
-    other_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True, index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", primary_key=True)
+    other_id: Mapped[int] = owned_by("flights", primary_key=True, index=True)
     at_s: Mapped[float] = mapped_column(primary_key=True)
     distance_ft: Mapped[float]
     vertical_ft: Mapped[float]

@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.analysis.baselines.models import Baseline
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, linked_to, now, owned_by
 
 
 class StoredResult(Row):
@@ -21,12 +21,10 @@ class StoredResult(Row):
     __tablename__ = "results"
     __table_args__ = (UniqueConstraint("flight_id", "detector"), Row.__table_args__)
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    flight_id: Mapped[int] = owned_by("flights")
     detector: Mapped[str]
     version: Mapped[str]
-    baseline_id: Mapped[int | None] = mapped_column(
-        ForeignKey("baselines.id", ondelete="SET NULL"), index=True
-    )
+    baseline_id: Mapped[int | None] = linked_to("baselines")
     message: Mapped[str]
     error: Mapped[str | None]
     details: Mapped[dict[str, Any]] = mapped_column(JSON)

@@ -78,9 +78,7 @@ def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
 def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
     name = func.coalesce(Aircraft.registration, Aircraft.system_id, "")
     query = select(Aircraft).order_by(Aircraft.fleet_id, name, Aircraft.id)
-    if wanted.fleet_id:
-        query = query.where(Aircraft.fleet_id == wanted.fleet_id)
-    return wanted.fetch(db, query)
+    return wanted.fetch(db, query.where(*wanted.matching(Aircraft.fleet_id)))
 
 
 def others_like(db: Session, aircraft: Aircraft) -> list[Aircraft]:

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, false, true
+from sqlalchemy import JSON, false, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.server.core.storage.database import Base, Row
+from flightsift.server.core.storage.database import Base, Row, owned_by
 
 
 class Fleet(Row):
@@ -50,7 +50,7 @@ class Aircraft(Row):
     __tablename__ = "aircraft"
 
     key: Mapped[str] = mapped_column(unique=True)
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    fleet_id: Mapped[int] = owned_by("fleets", index=True)
     system_id: Mapped[str | None]
     registration: Mapped[str | None]
     registration_routes: Mapped[bool] = mapped_column(default=True, server_default=true())
@@ -77,7 +77,7 @@ class FleetKey(Base):
     __tablename__ = "fleet_keys"
 
     key: Mapped[str] = mapped_column(primary_key=True)
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
 
 
 class AircraftKey(Base):
@@ -86,4 +86,4 @@ class AircraftKey(Base):
     __tablename__ = "aircraft_keys"
 
     key: Mapped[str] = mapped_column(primary_key=True)
-    aircraft_id: Mapped[int] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    aircraft_id: Mapped[int] = owned_by("aircraft")

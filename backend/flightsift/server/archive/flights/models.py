@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, CompoundSelect, ForeignKey, Index, column, false, select
+from sqlalchemy import JSON, CompoundSelect, Index, column, false, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift import segmentation
@@ -11,7 +11,7 @@ from flightsift.detectors import Level
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
-from flightsift.server.core.storage.database import Base, Row
+from flightsift.server.core.storage.database import Base, Row, linked_to, owned_by
 from flightsift.server.core.storage.privacy import guarded, is_withheld
 
 PURGED = "This flight is past its fleet's retention period, so its samples have been removed."
@@ -31,7 +31,7 @@ class StoredRecording(Row):
 
     __tablename__ = "recordings"
 
-    upload_id: Mapped[int] = mapped_column(ForeignKey("uploads.id", ondelete="CASCADE"), index=True)
+    upload_id: Mapped[int] = owned_by("uploads", index=True)
     fingerprint: Mapped[str] = mapped_column(unique=True)
     format: Mapped[str]
     _started_at: Mapped[datetime | None] = mapped_column("started_at", index=True)
@@ -74,12 +74,8 @@ class Flight(Row):
         Row.__table_args__,
     )
 
-    recording_id: Mapped[int] = mapped_column(
-        ForeignKey("recordings.id", ondelete="CASCADE"), index=True
-    )
-    aircraft_id: Mapped[int] = mapped_column(
-        ForeignKey("aircraft.id", ondelete="CASCADE"), index=True
-    )
+    recording_id: Mapped[int] = owned_by("recordings", index=True)
+    aircraft_id: Mapped[int] = owned_by("aircraft", index=True)
     _started_at: Mapped[datetime | None] = mapped_column("started_at")
     month: Mapped[str | None]
     start_s: Mapped[float]
@@ -161,12 +157,8 @@ class Copy(Base):
 
     __tablename__ = "copies"
 
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True
-    )
-    upload_id: Mapped[int] = mapped_column(
-        ForeignKey("uploads.id", ondelete="CASCADE"), primary_key=True, index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", primary_key=True)
+    upload_id: Mapped[int] = owned_by("uploads", primary_key=True, index=True)
     stretches: Mapped[list[list[float]]] = mapped_column(JSON)
 
 
@@ -187,15 +179,13 @@ class Compared(Row):
 
     __abstract__ = True
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    flight_id: Mapped[int] = owned_by("flights", index=True)
     number: Mapped[int]
     airport: Mapped[str | None] = mapped_column(index=True)
     window_key: Mapped[str]
     comparable: Mapped[bool]
 
-    analysis_id: Mapped[int | None] = mapped_column(
-        ForeignKey("analyses.id", ondelete="SET NULL"), index=True
-    )
+    analysis_id: Mapped[int | None] = linked_to("analyses")
     lof: Mapped[float | None]
     level: Mapped[str] = mapped_column(default=Level.UNSCORED)
     summary: Mapped[str]

@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint, true
+from sqlalchemy import JSON, UniqueConstraint, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 
 
 class StoredMapping(Row):
@@ -20,7 +20,7 @@ class StoredMapping(Row):
     __tablename__ = "mappings"
     __table_args__ = (UniqueConstraint("fleet_id", "signature"), Row.__table_args__)
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
     signature: Mapped[str] = mapped_column(index=True)
     content: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     layout: Mapped[str | None]

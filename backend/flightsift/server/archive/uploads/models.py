@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relat
 from flightsift.pipeline.files import UploadStatus
 from flightsift.recording.questions import Topic
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, linked_to, now, owned_by
 from flightsift.server.core.storage.privacy import WITHHELD, access_of, guarded, is_withheld
 
 # Raw frames have this signature, followed by their words a second.
@@ -46,16 +46,10 @@ class Upload(Row):
     aircraft_type: Mapped[str | None]
     tail: Mapped[str | None]
     simulated: Mapped[bool]
-    archive_id: Mapped[int | None] = mapped_column(
-        ForeignKey("uploads.id", ondelete="CASCADE"), index=True
-    )
-    _duplicate_of_id: Mapped[int | None] = mapped_column(
-        "duplicate_of_id", ForeignKey("uploads.id", ondelete="SET NULL"), index=True
-    )
+    archive_id: Mapped[int | None] = owned_by("uploads", index=True)
+    _duplicate_of_id: Mapped[int | None] = linked_to("uploads", "duplicate_of_id")
     signature: Mapped[str | None] = mapped_column(index=True)
-    mapping_id: Mapped[int | None] = mapped_column(
-        ForeignKey("mappings.id", ondelete="SET NULL"), index=True
-    )
+    mapping_id: Mapped[int | None] = linked_to("mappings")
     reader: Mapped[str | None]
     _questions: Mapped[list[dict[str, Any]] | None] = mapped_column(
         "questions", JSON(none_as_null=True)
@@ -64,9 +58,7 @@ class Upload(Row):
     answers: Mapped[dict[str, str] | None] = mapped_column(JSON(none_as_null=True))
     left_out: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
     user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
-    fleet_id: Mapped[int | None] = mapped_column(
-        ForeignKey("fleets.id", ondelete="SET NULL"), index=True
-    )
+    fleet_id: Mapped[int | None] = linked_to("fleets")
     _created_at: Mapped[datetime] = mapped_column("created_at", default=now)
 
     sender: Mapped[User | None] = relationship()

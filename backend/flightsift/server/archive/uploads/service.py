@@ -169,10 +169,7 @@ def _holds_unread_bytes(db: Session, upload: Upload) -> bool:
 
 def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:
     query = select(Upload).where(visible(db)).order_by(Upload.id.desc())
-    if wanted.batch:
-        query = query.where(Upload.batch == wanted.batch)
-    if wanted.status:
-        query = query.where(Upload.status == wanted.status)
+    query = query.where(*wanted.matching(Upload.batch, Upload.status))
     if wanted.unanswered:
         query = query.where(Upload.unanswered, Upload.blob_key.is_not(None))
     return wanted.fetch(db, query)

@@ -2,10 +2,9 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.database import Base, owned_by
 
 
 class WeatherReport(Base):
@@ -14,9 +13,7 @@ class WeatherReport(Base):
 
     __tablename__ = "weather_reports"
 
-    fleet_id: Mapped[int] = mapped_column(
-        ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True
-    )
+    fleet_id: Mapped[int] = owned_by("fleets", primary_key=True)
     station: Mapped[str] = mapped_column(primary_key=True)
     observed_at: Mapped[datetime] = mapped_column(primary_key=True)
     text: Mapped[str]

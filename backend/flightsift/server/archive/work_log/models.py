@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from flightsift.pipeline.systems import title_of
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Row, owned_by
 from flightsift.server.core.storage.privacy import guarded, is_withheld, month_of
 
 
@@ -20,9 +20,7 @@ class WorkEntry(Row):
 
     __tablename__ = "work_entries"
 
-    aircraft_id: Mapped[int] = mapped_column(
-        ForeignKey("aircraft.id", ondelete="CASCADE"), index=True
-    )
+    aircraft_id: Mapped[int] = owned_by("aircraft", index=True)
     _done_at: Mapped[datetime] = mapped_column("done_at")
     text: Mapped[str]
     system: Mapped[str | None]

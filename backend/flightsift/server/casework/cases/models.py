@@ -7,7 +7,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Base, Row, now
+from flightsift.server.core.storage.database import Base, Row, now, owned_by
 
 
 class Status(StrEnum):
@@ -24,9 +24,7 @@ class Case(Row):
 
     __tablename__ = "cases"
 
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", unique=True)
     status: Mapped[str] = mapped_column(default=Status.OPEN, index=True)
     assignee_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     closed_at: Mapped[datetime | None]
@@ -46,7 +44,7 @@ class Tag(Row):
     __tablename__ = "tags"
     __table_args__ = (UniqueConstraint("flight_id", "name"), Row.__table_args__)
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"))
+    flight_id: Mapped[int] = owned_by("flights")
     name: Mapped[str] = mapped_column(index=True)
 
 
@@ -58,7 +56,7 @@ class CaseNote(Row):
 
     __tablename__ = "case_notes"
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    flight_id: Mapped[int] = owned_by("flights", index=True)
     user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     text: Mapped[str]
     is_change: Mapped[bool]
@@ -81,7 +79,7 @@ class SavedFilter(Row):
     __tablename__ = "saved_filters"
     __table_args__ = (UniqueConstraint("user_id", "name"), Row.__table_args__)
 
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    user_id: Mapped[int] = owned_by("users")
     name: Mapped[str]
     query: Mapped[str]
 
@@ -93,7 +91,7 @@ class Awaiting(Base):
 
     finding_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     flight_id: Mapped[int] = mapped_column(index=True)
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
     detector: Mapped[str]
     pattern: Mapped[str | None]
     level: Mapped[str]

@@ -8,15 +8,13 @@ from sqlalchemy.orm import Mapped, aliased, mapped_column, relationship
 
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Base, Row, now
+from flightsift.server.core.storage.database import Base, Row, now, owned_by
 
 
 class DutyMember(Base):
     __tablename__ = "duty_members"
 
-    duty_id: Mapped[int] = mapped_column(
-        ForeignKey("duties.id", ondelete="CASCADE"), primary_key=True
-    )
+    duty_id: Mapped[int] = owned_by("duties", primary_key=True)
     code: Mapped[str] = mapped_column(primary_key=True, index=True)
 
 
@@ -31,7 +29,7 @@ class Duty(Row):
     __tablename__ = "duties"
     __table_args__ = (Index(None, "aircraft_id", "starts_at"), Row.__table_args__)
 
-    aircraft_id: Mapped[int] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    aircraft_id: Mapped[int] = owned_by("aircraft")
     starts_at: Mapped[datetime]
     ends_at: Mapped[datetime | None]
     departure: Mapped[str | None]
@@ -71,12 +69,8 @@ class CrewDecision(Base):
 
     __tablename__ = "crew_decisions"
 
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True
-    )
-    duty_id: Mapped[int | None] = mapped_column(
-        ForeignKey("duties.id", ondelete="CASCADE"), index=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", primary_key=True)
+    duty_id: Mapped[int | None] = owned_by("duties", index=True)
 
     duty: Mapped[Duty | None] = relationship()
 
@@ -93,7 +87,7 @@ class CrewRequest(Row):
 
     __tablename__ = "crew_requests"
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    flight_id: Mapped[int] = owned_by("flights", index=True)
     question: Mapped[str]
     state: Mapped[str] = mapped_column(default=RequestState.ASKED)
     user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
@@ -113,9 +107,7 @@ class CrewLink(Base):
     __tablename__ = "crew_links"
 
     token_digest: Mapped[str] = mapped_column(primary_key=True)
-    request_id: Mapped[int] = mapped_column(
-        ForeignKey("crew_requests.id", ondelete="CASCADE"), index=True
-    )
+    request_id: Mapped[int] = owned_by("crew_requests", index=True)
     expires_at: Mapped[datetime]
 
     request: Mapped[CrewRequest] = relationship()

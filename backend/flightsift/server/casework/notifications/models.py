@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, UniqueConstraint, false
+from sqlalchemy import UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
 
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 
 
 class Target(Row):
@@ -17,9 +17,7 @@ class Target(Row):
 
     __tablename__ = "targets"
 
-    fleet_id: Mapped[int | None] = mapped_column(
-        ForeignKey("fleets.id", ondelete="CASCADE"), index=True
-    )
+    fleet_id: Mapped[int | None] = owned_by("fleets", index=True)
     kind: Mapped[str]
     address: Mapped[str]
     secret: Mapped[str]
@@ -37,10 +35,8 @@ class Delivery(Row):
     __tablename__ = "deliveries"
     __table_args__ = (UniqueConstraint("target_id", "finding_id"), Row.__table_args__)
 
-    target_id: Mapped[int] = mapped_column(ForeignKey("targets.id", ondelete="CASCADE"))
-    finding_id: Mapped[int] = mapped_column(
-        ForeignKey("findings.id", ondelete="CASCADE"), index=True
-    )
+    target_id: Mapped[int] = owned_by("targets")
+    finding_id: Mapped[int] = owned_by("findings", index=True)
     attempts: Mapped[int] = mapped_column(default=0)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
     sent: Mapped[bool] = mapped_column(default=False)

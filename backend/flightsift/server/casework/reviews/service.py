@@ -12,9 +12,7 @@ from flightsift.server.core.schemas import Rows
 
 def list_reviews(db: Session, wanted: ReviewFilter) -> Rows[Review]:
     query = select(Review).order_by(Review.id.desc())
-    if wanted.flight_id:
-        query = query.where(Review.flight_id == wanted.flight_id)
-    return wanted.fetch(db, query)
+    return wanted.fetch(db, query.where(*wanted.matching(Review.flight_id)))
 
 
 def approach_verdicts(db: Session, flight_ids: Collection[int]) -> dict[int | None, str]:

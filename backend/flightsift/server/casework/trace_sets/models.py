@@ -1,9 +1,9 @@
 """The table of saved sets of traces."""
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Row, owned_by
 
 
 class TraceSet(Row):
@@ -12,6 +12,6 @@ class TraceSet(Row):
     __tablename__ = "trace_sets"
     __table_args__ = (UniqueConstraint("user_id", "name"), Row.__table_args__)
 
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    user_id: Mapped[int] = owned_by("users")
     name: Mapped[str]
     parameters: Mapped[list[str]] = mapped_column(JSON)

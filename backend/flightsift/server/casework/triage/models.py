@@ -6,7 +6,7 @@ from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Base, Row, now
+from flightsift.server.core.storage.database import Base, Row, now, owned_by
 
 
 class StoredEpisode(Base):
@@ -26,7 +26,7 @@ class StoredEpisode(Base):
 
     finding_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     flight_id: Mapped[int] = mapped_column(index=True)
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
     finding_ids: Mapped[list[int]] = mapped_column(JSON)
     size: Mapped[int]
     place: Mapped[int] = mapped_column(server_default="0")  # among its flight's, the worst first
@@ -60,7 +60,7 @@ class NormalKind(Row):
     __tablename__ = "normal_kinds"
     __table_args__ = (UniqueConstraint("fleet_id", "kind"), Row.__table_args__)
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int] = owned_by("fleets")
     kind: Mapped[str]
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     created_at: Mapped[datetime] = mapped_column(default=now)
@@ -73,9 +73,7 @@ class SpotCheck(Row):
 
     __tablename__ = "spot_checks"
 
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), unique=True
-    )
+    flight_id: Mapped[int] = owned_by("flights", unique=True)
     missed: Mapped[bool]
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     created_at: Mapped[datetime] = mapped_column(default=now)

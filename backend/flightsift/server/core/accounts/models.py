@@ -4,10 +4,10 @@ from collections.abc import Set
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import JSON, ForeignKey, true
+from sqlalchemy import JSON, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from flightsift.server.core.storage.database import Base, Row, now
+from flightsift.server.core.storage.database import Base, Row, now, owned_by
 
 
 class Role(StrEnum):
@@ -21,12 +21,8 @@ class Role(StrEnum):
 class Membership(Base):
     __tablename__ = "memberships"
 
-    user_id: Mapped[int] = mapped_column(
-        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True
-    )
-    fleet_id: Mapped[int] = mapped_column(
-        ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True
-    )
+    user_id: Mapped[int] = owned_by("users", primary_key=True)
+    fleet_id: Mapped[int] = owned_by("fleets", primary_key=True)
 
 
 class User(Row):
@@ -86,9 +82,7 @@ class Authenticator(Base):
 
     __tablename__ = "authenticators"
 
-    user_id: Mapped[int] = mapped_column(
-        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True
-    )
+    user_id: Mapped[int] = owned_by("users", primary_key=True)
     secret: Mapped[str]
     confirmed: Mapped[bool] = mapped_column(default=False)
     last_step: Mapped[int] = mapped_column(default=0)
@@ -100,7 +94,7 @@ class RecoveryCode(Base):
     __tablename__ = "recovery_codes"
 
     code_digest: Mapped[str] = mapped_column(primary_key=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int] = owned_by("users", index=True)
 
 
 class GroupRight(Row):
@@ -110,7 +104,7 @@ class GroupRight(Row):
 
     name: Mapped[str]
     role: Mapped[str]
-    fleet_id: Mapped[int | None] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"))
+    fleet_id: Mapped[int | None] = owned_by("fleets")
 
 
 class SignIn(Base):
@@ -119,7 +113,7 @@ class SignIn(Base):
     __tablename__ = "sign_ins"
 
     token_digest: Mapped[str] = mapped_column(primary_key=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int] = owned_by("users", index=True)
     csrf_token: Mapped[str]
     expires_at: Mapped[datetime]
     name: Mapped[str | None]
@@ -145,7 +139,7 @@ class PasswordLink(Base):
     __tablename__ = "password_links"
 
     token_digest: Mapped[str] = mapped_column(primary_key=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), unique=True)
+    user_id: Mapped[int] = owned_by("users", unique=True)
     expires_at: Mapped[datetime]
 
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)

@@ -68,9 +68,9 @@ def _criteria(member_of: frozenset[int] | None, withheld: frozenset[int]) -> tup
     """
     classes = {mapper.class_.__tablename__: mapper.class_ for mapper in Base.registry.mappers}
     conditions = _of_fleets(classes, sorted(member_of)) if member_of is not None else []
-    if withheld:
-        # A stream is happening now, so it cannot be shown without its time.
-        conditions.append((classes["streams"], classes["streams"].fleet_id.not_in(withheld)))
+    for table in classes.values() if withheld else ():
+        if getattr(table, "tells_the_day", False):
+            conditions.append((table, table.fleet_id.not_in(withheld)))
     return tuple(
         with_loader_criteria(table, condition, include_aliases=True, propagate_to_loaders=False)
         for table, condition in conditions

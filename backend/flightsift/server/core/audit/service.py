@@ -108,6 +108,4 @@ def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:
         query = query.where(AuditEntry.username == access.username)
     if wanted.username:
         query = query.where(AuditEntry.username == wanted.username.lower())
-    if wanted.action:
-        query = query.where(AuditEntry.action == wanted.action)
-    return wanted.fetch(db, query)
+    return wanted.fetch(db, query.where(*wanted.matching(AuditEntry.action)))

@@ -12,6 +12,7 @@ from sqlalchemy import (
     Dialect,
     Double,
     Engine,
+    ForeignKey,
     Integer,
     MetaData,
     Table,
@@ -85,6 +86,18 @@ class Row(Base):
 
 # For tables that outgrow 32 bits. SQLite counts in 64, but only in a column named INTEGER.
 LongId = BigInteger().with_variant(Integer, "sqlite")
+
+
+def owned_by(table: str, *column_type: Any, **options: Any) -> Any:
+    """Return a column for the id of a row in another table. Deleting that row deletes this one."""
+    return mapped_column(*column_type, ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
+
+
+def linked_to(table: str, *column_name: Any) -> Any:
+    """Return an indexed column for the id of another table's row. Deleting that row clears it."""
+    return mapped_column(*column_name, ForeignKey(f"{table}.id", ondelete="SET NULL"), index=True)
+
+
 RowT = TypeVar("RowT", bound=Row)
 ValueT = TypeVar("ValueT")
 

@@ -1,10 +1,9 @@
 """The table of turbulence encounters."""
 
-from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, relationship
 
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Row, owned_by
 
 
 class Encounter(Row):
@@ -12,7 +11,7 @@ class Encounter(Row):
 
     __tablename__ = "encounters"
 
-    flight_id: Mapped[int] = mapped_column(ForeignKey("flights.id", ondelete="CASCADE"), index=True)
+    flight_id: Mapped[int] = owned_by("flights", index=True)
     start_s: Mapped[float]
     end_s: Mapped[float]
     severity: Mapped[str]

@@ -85,8 +85,7 @@ def _flights(fleet_id: int | None) -> Select[Any]:
 def list_encounters(db: Session, wanted: EncounterFilter) -> Rows[Encounter]:
     """Return a page of encounters with turbulence, the roughest first."""
     query = select(Encounter).where(Encounter.flight_id.in_(_flights(wanted.fleet_id)))
-    if wanted.severity:
-        query = query.where(Encounter.severity == wanted.severity)
+    query = query.where(*wanted.matching(Encounter.severity))
     return wanted.fetch(
         db, query.order_by(Encounter.gust_g.desc(), Encounter.flight_id, Encounter.id)
     )

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.changes import UNDO_WITHIN
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 
 
 class Kind(StrEnum):
@@ -66,8 +66,6 @@ class DeletedRows(Row):
 
     __tablename__ = "deleted_rows"
 
-    deletion_id: Mapped[int] = mapped_column(
-        ForeignKey("deletions.id", ondelete="CASCADE"), index=True
-    )
+    deletion_id: Mapped[int] = owned_by("deletions", index=True)
     table_name: Mapped[str]
     rows: Mapped[str]

@@ -4,7 +4,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.storage.database import Base
+from flightsift.server.core.storage.database import Base, owned_by
 from flightsift.server.reporting.indicators.models import WatchedRate
 
 
@@ -32,9 +32,5 @@ class Action(WatchedRate):
 class ActionCase(Base):
     __tablename__ = "action_cases"
 
-    action_id: Mapped[int] = mapped_column(
-        ForeignKey("actions.id", ondelete="CASCADE"), primary_key=True
-    )
-    flight_id: Mapped[int] = mapped_column(
-        ForeignKey("flights.id", ondelete="CASCADE"), primary_key=True, index=True
-    )
+    action_id: Mapped[int] = owned_by("actions", primary_key=True)
+    flight_id: Mapped[int] = owned_by("flights", primary_key=True, index=True)

@@ -1,10 +1,9 @@
 """The indicators table, and the columns that say which rate is meant."""
 
-from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
+from sqlalchemy.orm import Mapped, declared_attr, relationship
 
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.core.storage.database import Row
+from flightsift.server.core.storage.database import Row, owned_by
 
 
 class WatchedRate(Row):
@@ -12,11 +11,11 @@ class WatchedRate(Row):
 
     __abstract__ = True
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    fleet_id: Mapped[int] = owned_by("fleets", index=True)
     event: Mapped[str | None]
     severity: Mapped[int]
     detector: Mapped[str | None]
-    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="CASCADE"))
+    aircraft_id: Mapped[int | None] = owned_by("aircraft")
     airport: Mapped[str | None]
 
     @declared_attr

@@ -126,8 +126,7 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
         )
     if wanted.fleet_id:
         query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
-    if wanted.aircraft_id:
-        query = query.where(Flight.aircraft_id == wanted.aircraft_id)
+    query = query.where(*wanted.matching(Flight.aircraft_id))
     if wanted.unchecked:
         query = query.where(Flight.unchecked.is_not(None))
     if wanted.upload_id:

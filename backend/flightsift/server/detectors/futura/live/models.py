@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey
+from sqlalchemy import JSON
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.core.storage.database import Row, now
+from flightsift.server.core.storage.database import Row, now, owned_by
 
 _SILENT_AFTER = timedelta(seconds=10)
 
@@ -19,8 +19,10 @@ class Stream(Row):
     """
 
     __tablename__ = "streams"
+    # A stream is happening now, so it is hidden from those who may not know a flight's day.
+    tells_the_day = True
 
-    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleets.id", ondelete="CASCADE"), index=True)
+    fleet_id: Mapped[int] = owned_by("fleets", index=True)
     name: Mapped[str]
     simulated: Mapped[bool]
     threshold: Mapped[float]

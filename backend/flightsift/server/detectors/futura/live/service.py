@@ -103,6 +103,4 @@ class OpenStream:
 def list_streams(db: Session, wanted: StreamFilter) -> Rows[Stream]:
     """Return a page of live streams, the newest first, for one fleet or for all."""
     query = select(Stream).options(defer(Stream.readings)).order_by(Stream.id.desc())
-    if wanted.fleet_id:
-        query = query.where(Stream.fleet_id == wanted.fleet_id)
-    return wanted.fetch(db, query)
+    return wanted.fetch(db, query.where(*wanted.matching(Stream.fleet_id)))
