@@ -18,6 +18,7 @@ router = APIRouter(tags=["fleets"])
 
 @router.get("/aircraft", response_model=Page[AircraftOut])
 def list_aircraft(wanted: Annotated[AircraftFilter, Query()], db: Db) -> Any:
+    """List aircraft, by fleet and name."""
     return service.list_aircraft(db, wanted)
 
 

@@ -25,7 +25,9 @@ from flightsift.server.core.storage.privacy import access_of
 
 
 def find_aircraft(db: Session, tail: str, simulated: bool) -> Aircraft | None:
-    """Find the aircraft whose files state this tail: in just this way, or else in any."""
+    """Find the aircraft whose files state this tail. An exact match goes first, and then one that
+    ignores punctuation.
+    """
     as_written, bare = identity(tail[:100], simulated), bare_tail(tail[:100])
     merged_in = select(AircraftKey.aircraft_id).where(AircraftKey.key == as_written)
     exactly = or_(Aircraft.key == as_written, Aircraft.id.in_(merged_in))
@@ -47,7 +49,7 @@ def find_tailless(db: Session, fleet: Fleet) -> Aircraft | None:
 def registered_as(db: Session, registration: str, simulated: bool) -> dict[Aircraft, bool]:
     """Return the aircraft with this registration, those of de-identified fleets first.
 
-    Each comes with whether that registration routes other fleets' files to it.
+    Each comes with whether the registration also draws files from other fleets to that aircraft.
     """
     query = select(Aircraft).join(Fleet).where(Fleet.simulated == simulated)
     query = query.where(
@@ -62,9 +64,10 @@ def registered_as(db: Session, registration: str, simulated: bool) -> dict[Aircr
 
 
 def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
-    """Create an aircraft with this tail, or with None the one for a fleet's files that name none.
+    """Return the aircraft with this tail, creating it in the fleet if it is new.
 
-    If it exists, it is returned, in whichever fleet it is by now.
+    With no tail, it is the aircraft that stands for the fleet's files that name none. An aircraft
+    that exists is returned from whichever fleet it is in by now.
     """
     tail = tail and tail[:100]
     key = tail_identity(tail, fleet.simulated) if tail else f"unknown:{fleet.id}"
@@ -76,13 +79,16 @@ def aircraft_in(db: Session, fleet: Fleet, tail: str | None) -> Aircraft:
 
 
 def list_aircraft(db: Session, wanted: AircraftFilter) -> Rows[Aircraft]:
+    """Return a page of aircraft, by fleet and name."""
     name = func.coalesce(Aircraft.registration, Aircraft.system_id, "")
     query = select(Aircraft).order_by(Aircraft.fleet_id, name, Aircraft.id)
     return wanted.fetch(db, query.where(*wanted.matching(Aircraft.fleet_id)))
 
 
 def others_like(db: Session, aircraft: Aircraft) -> list[Aircraft]:
-    """Return the aircraft that could take this one's flights, those of its own fleet first."""
+    """Return the aircraft that an aircraft's flights could be moved to, those of its own fleet
+    first.
+    """
     query = select(Aircraft).join(Fleet).where(Fleet.simulated == aircraft.fleet.simulated)
     found = db.scalars(query.where(Aircraft.id != aircraft.id, Aircraft.system_id.is_not(None)))
     return sorted(found, key=lambda each: (each.fleet_id != aircraft.fleet_id, each.name, each.id))
@@ -109,7 +115,9 @@ def move_aircraft(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool = 
 
 
 def follow_aircraft(db: Session) -> None:
-    """Put each indicator and action that is about one aircraft in that aircraft's fleet."""
+    """Move each indicator and action that is about one aircraft to the fleet which that aircraft is
+    now in.
+    """
     db.flush()
     for table in (Aircraft.metadata.tables[name] for name in ("indicators", "actions")):
         fleet_id = select(Aircraft.fleet_id).where(Aircraft.id == table.c.aircraft_id)
@@ -120,7 +128,9 @@ def follow_aircraft(db: Session) -> None:
 
 
 def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
-    """Put uploads and their copies in the fleet of their flights, a de-identified one if any is."""
+    """Move uploads, and copies of them, to the fleet of their flights. If those are in several
+    fleets, a de-identified one wins.
+    """
     db.flush()
     fleets = select(Fleet.id).join(Aircraft).join(Flight).join(StoredRecording)
     fleets = fleets.order_by(Fleet.deidentified.desc(), Fleet.id).limit(1)
@@ -136,7 +146,7 @@ def follow_flights(db: Session, upload_ids: Iterable[int]) -> None:
 
 
 def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool) -> None:
-    """Move an aircraft at an officer's word. The caller commits."""
+    """Move an aircraft to the fleet that an officer chose, if they may. The caller commits."""
     if fleet is not aircraft.fleet:
         protection.check_move(db, aircraft.fleet, fleet)
         # The first de-identified fleet that it left is the one that its files would take it to.
@@ -147,6 +157,7 @@ def change_fleet(db: Session, aircraft: Aircraft, fleet: Fleet, lifted: bool) ->
 
 
 def change_aircraft(db: Session, aircraft_id: int, change: AircraftChange) -> Aircraft:
+    """Change an aircraft's registration or fleet, and commit."""
     aircraft = get(db, Aircraft, aircraft_id)
     change = merged(
         db,

@@ -12,9 +12,10 @@ from flightsift.server.archive.fleets.models import Aircraft, AircraftKey
 
 
 def tail_in(key: str) -> str:
-    """Return the bare tail in an aircraft's key, which may be as its first file wrote it.
+    """Return the tail in an aircraft's key, without punctuation.
 
-    The key of one that came back beside its successor ends in a number, and has no tail.
+    The key of an aircraft that was restored beside a newer one of its tail ends in a number. That
+    key is returned whole, so that it matches no tail.
     """
     kind, _, tail = key.partition(":")
     return key if kind == "unknown" or re.search(r" #\d+$", tail) else bare_tail(tail)
@@ -34,7 +35,9 @@ class Tails:
             self._known[tail_in(merged.key)].add(by_id[merged.aircraft_id])
 
     def find(self, cell: str) -> Aircraft:
-        """The cell may also hold a type, as in "N123AB (C172)"."""
+        """Return the aircraft that a cell names, or raise BadRowError. The cell may also hold a
+        type, as in "N123AB (C172)".
+        """
         among_words = (
             self._known.get(bare_tail(word), set()) for word in re.split(r"[ (),/]+", cell)
         )

@@ -19,7 +19,9 @@ RUNWAY_LIST = "runway_list"
 
 
 def import_runways(db: Session, blobs: Blobs, name: str, data: bytes) -> int:
-    """Use this list for files imported from now on. Returns its number of runway directions."""
+    """Store a runway list for the files imported from now on, and commit. Return its number of
+    runway directions.
+    """
     try:
         if len(data) > MAX_BYTES:
             raise UnreadableFileError(f"larger than the limit of {MAX_BYTES // 1024**2} MB")
@@ -36,10 +38,14 @@ def import_runways(db: Session, blobs: Blobs, name: str, data: bytes) -> int:
 
 
 def has_own_runways(db: Session) -> bool:
+    """Whether an administrator has imported a runway list."""
     return get_flag(db, RUNWAY_LIST) is not None
 
 
 def current_airports(db: Session, blobs: Blobs) -> Airports:
+    """Return the airports, with the imported runway list if there is one and else the
+    bundled one.
+    """
     key = get_flag(db, RUNWAY_LIST)
     return _load(blobs, key) if key else bundled_airports()
 

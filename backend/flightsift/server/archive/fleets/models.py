@@ -12,12 +12,10 @@ from flightsift.server.core.storage.database import Base, Row, owned_by
 class Fleet(Row):
     """Aircraft of one type, and the choices made for them.
 
-    An analyst may choose the keys `monitored` for sensor anomalies, and the rate of false
-    turbulence warnings, and the `sensitivity` of its queue.
-    `rereadings` counts the changes of mapping that altered its flights.
-
-    `profile` holds its own limits for events, once it has any. `lessons_common` is set for good
-    once enough of its flights have been lessons.
+    A column that has the name of one of the detectors' choices is handed to them: see `choices_of`.
+    `sensitivity` sets how much reaches the queue. `profile` holds the fleet's own limits for
+    events, once it has any. `lessons_common` is set for good once enough of its flights have been
+    lessons. `rereadings` counts the changes of mapping that altered its flights.
     """
 
     __tablename__ = "fleets"
@@ -66,7 +64,9 @@ class Aircraft(Row):
 
     @property
     def registrations(self) -> dict[str, bool]:
-        """Each registration that it goes by, with whether that routes other fleets' files."""
+        """Each registration that the aircraft goes by, with whether it draws files from other
+        fleets.
+        """
         own = {self.registration: self.registration_routes} if self.registration else {}
         return (self.former_registrations or {}) | own
 

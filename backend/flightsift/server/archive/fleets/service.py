@@ -26,13 +26,16 @@ OLDER_FLIGHTS = "older"
 
 
 def request_analysis(db: Session, fleet_id: int, older_too: bool = False) -> None:
-    """With `older_too`, flights that are not recent are examined with the latest baselines."""
+    """Ask for a fleet's approaches to be compared and its flights examined, in a few seconds.
+
+    With `older_too`, even flights that are not recent are examined with the latest baselines.
+    """
     jobs.enqueue(db, JobKind.ANALYSE, fleet_id, _QUIET_S)
     jobs.enqueue(db, JobKind.PLAN, fleet_id, _QUIET_S, OLDER_FLIGHTS if older_too else "")
 
 
 def tidy_if_unnamed(db: Session, fleet: Fleet) -> None:
-    """Have a fleet of unknown type removed, should a move have left nothing in it."""
+    """Ask for a fleet of unknown aircraft type to be removed, if a move has left it empty."""
     if fleet.name.startswith(UNKNOWN_TYPE):
         jobs.enqueue(db, JobKind.TIDY, fleet.id)
 
@@ -46,25 +49,33 @@ def _is_called(name: str, simulated: bool) -> Any:
 
 
 def _is_taken(db: Session, name: str, simulated: bool, but_id: int = 0) -> bool:
-    """Whether any fleet, of this user's or not, is called so or takes files by that name."""
+    """Whether any fleet, even one that the user cannot see, has this name or takes files of this
+    type.
+    """
     same = or_(_is_called(name, simulated), _is_keyed(identity(name, simulated)))
     return db.connection().scalar(select(Fleet.id).where(same, Fleet.id != but_id)) is not None
 
 
 def find_fleet(db: Session, aircraft_type: str, simulated: bool) -> Fleet | None:
-    """Find the fleet that takes files of a type. Its name plays no part, since users edit that."""
+    """Find the fleet that takes files of an aircraft type. Fleets' names play no part, since users
+    edit those.
+    """
     return db.scalar(select(Fleet).where(_is_keyed(identity(aircraft_type, simulated))))
 
 
 def find_named(db: Session, name: str, simulated: bool = False) -> Fleet | None:
-    """Find the fleet that a user means: one of theirs by its type, or else by its name."""
+    """Find the fleet that a user means by a name: first by aircraft type, then by the name that it
+    shows.
+    """
     shown = select(Fleet).where(_is_called(name, simulated))
     shown = shown.order_by(Fleet.deidentified.desc(), Fleet.id)
     return find_fleet(db, name, simulated) or db.scalar(shown)
 
 
 def type_named(db: Session, name: str | None) -> str | None:
-    """Return the type that leads to the fleet which a user named, whatever it is called later."""
+    """Return the aircraft type of the fleet that a user named. Unlike the name, it leads to that
+    fleet for good.
+    """
     fleet = find_named(db, name) if name else None
     if fleet is None or fleet.key == identity(name or "", fleet.simulated):
         return name
@@ -72,6 +83,7 @@ def type_named(db: Session, name: str | None) -> str | None:
 
 
 def fleet_for(db: Session, aircraft_type: str, simulated: bool) -> Fleet:
+    """Return the fleet that takes files of an aircraft type, creating it if there is none."""
     if known := find_fleet(db, aircraft_type, simulated):
         return known
     key = identity(aircraft_type, simulated)
@@ -82,7 +94,9 @@ def fleet_for(db: Session, aircraft_type: str, simulated: bool) -> Fleet:
 
 
 def chosen_fleet(db: Session, name: str, simulated: bool = False) -> Fleet:
-    """Return the fleet that a user names. One who belongs to every fleet may start a new one."""
+    """Return the fleet that a user names. If there is none, a user who belongs to every fleet
+    creates it.
+    """
     if known := find_named(db, name, simulated):
         return known
     if access_of(db).member_of is not None:
@@ -91,33 +105,38 @@ def chosen_fleet(db: Session, name: str, simulated: bool = False) -> Fleet:
 
 
 def free_name(db: Session, name: str, simulated: bool) -> str:
-    """Return the name, with a number if a fleet has it already."""
+    """Return a name that no fleet has yet: the given one, with a number added if need be."""
     names = (f"{name[:94]} ({number})" if number > 1 else name for number in itertools.count(1))
     return next(each for each in names if not _is_taken(db, each, simulated))
 
 
 def hand_down_protection(db: Session, fleet: Fleet) -> None:
-    """Have any later fleet of these types start de-identified, since this one is to be deleted."""
+    """Note that any later fleet of the same aircraft types must start de-identified, since this
+    fleet is about to be deleted.
+    """
     for key in (fleet.key, *db.scalars(select(FleetKey.key).where(FleetKey.fleet_id == fleet.id))):
         set_flag(db, f"protected/{key}", "yes")
 
 
 def list_fleets(db: Session, paging: Paging) -> Rows[Fleet]:
+    """Return a page of fleets, the real ones first."""
     return paging.fetch(db, select(Fleet).order_by(Fleet.simulated, Fleet.name, Fleet.id))
 
 
 def without_aircraft(db: Session) -> list[Fleet]:
+    """Return the fleets that have no aircraft."""
     empty = Fleet.id.not_in(select(Aircraft.fleet_id))
     return list(db.scalars(select(Fleet).where(empty).order_by(Fleet.name)))
 
 
 def types_like(db: Session, fleet: Fleet) -> list[str]:
-    """Return the names of the fleets that could take this one's aircraft."""
+    """Return the names of the fleets that this fleet's aircraft could be moved to."""
     others = Fleet.simulated == fleet.simulated, Fleet.id != fleet.id
     return list(db.scalars(select(Fleet.name).where(*others).order_by(Fleet.name)))
 
 
 def rename_fleet(db: Session, fleet_id: int, change: FleetChange) -> Fleet:
+    """Rename a fleet, and commit. A name that another fleet goes by is refused."""
     fleet = get(db, Fleet, fleet_id)
     name = merged(db, change, lambda: {"name": fleet.name}).name
     if not name:

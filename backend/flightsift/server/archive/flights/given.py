@@ -6,21 +6,27 @@ from flightsift.server.archive.flights.models import Flight
 
 
 def give(flight: Flight, **values: object) -> None:
+    """Record an officer's corrections to a flight, such as its departure, and apply them."""
     flight.given = (flight.given or {}) | values
     apply_given(flight)
 
 
 def take_back(flight: Flight, name: str) -> None:
-    """Forget that something of a flight was an officer's word."""
+    """Forget an officer's correction of one of a flight's values. The caller resets the value."""
     flight.given = {k: v for k, v in (flight.given or {}).items() if k != name} or None
 
 
 def set_start(flight: Flight, started_at: datetime | None) -> None:
+    """Set when a flight started, and its month to match."""
     flight.started_at, flight.month = started_at, f"{started_at:%Y-%m}" if started_at else None
 
 
 def apply_given(flight: Flight) -> None:
-    """A corrected landing also places the take-off that follows it, or else the arrival."""
+    """Apply the stored corrections of a flight and of its approaches.
+
+    A corrected landing also sets the airport of the take-off that follows it, or else the flight's
+    arrival.
+    """
     given = flight.given or {}
     if "started_at" in given:
         set_start(flight, datetime.fromisoformat(given["started_at"]))

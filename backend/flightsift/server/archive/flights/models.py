@@ -128,7 +128,7 @@ class Flight(Row):
         return sorted(self.given or ())
 
     def moment(self, at_s: float) -> datetime | None:
-        """Return the date and time at a second of its recording."""
+        """Return the date and time at a second of the flight's recording, if the date is known."""
         start = self.started_at
         return start and start + (timedelta(seconds=at_s) - timedelta(seconds=self.start_s))
 
@@ -138,7 +138,7 @@ class Flight(Row):
         return [approach for approach in self.approaches if not approach.no_longer_found]
 
     def as_found(self) -> segmentation.Flight:
-        """The flight as segmentation gave it, for the detectors."""
+        """Return the flight as segmentation describes one, for the detectors."""
         return segmentation.Flight(
             self.start_s,
             self.end_s,
@@ -248,7 +248,7 @@ class Approach(Compared):
         return self.flight.moment(self.touchdown_s)
 
     def as_found(self) -> segmentation.Approach:
-        """The approach as segmentation gave it, for the detectors."""
+        """Return the approach as segmentation describes one, for the detectors."""
         return segmentation.Approach(
             segmentation.ApproachKind(self.kind),
             self.touchdown_s,

@@ -18,7 +18,9 @@ def is_withheld_flight(db: Session) -> Any:
 
 
 def newest_first(db: Session) -> list[Any]:
-    """Return the order of a list for its reader. Withheld flights end their month, in no order."""
+    """Return the sort order for a list of flights, the newest first. Flights whose day is withheld
+    from the reader come last in their month, in no order.
+    """
     if not access_of(db).withheld:
         return [Flight.started_at.desc().nulls_last(), Flight.id.desc()]
     shown = case((is_withheld_flight(db), null()), else_=Flight.started_at)
@@ -26,11 +28,14 @@ def newest_first(db: Session) -> list[Any]:
 
 
 def as_flown() -> list[Any]:
-    """Return the true order, oldest first. Flights with no date lead, as they were imported."""
+    """Return the sort order of flights as they were flown, oldest first. Undated flights lead, in
+    the order of their import.
+    """
     return [Flight.started_at.nulls_first(), Flight.recording_id, Flight.start_s]
 
 
 def latest_flown_first() -> list[Any]:
+    """Return the sort order of flights as they were flown, newest first."""
     return [
         Flight.started_at.desc().nulls_last(),
         Flight.recording_id.desc(),
@@ -39,13 +44,15 @@ def latest_flown_first() -> list[Any]:
 
 
 def as_analysed(fleet: Fleet) -> list[Any]:
-    """Return the order in which detectors get a fleet's flights, oldest first.
+    """Return the sort order in which detectors get a fleet's flights, oldest first.
 
-    It shows in scores and in lists of peers, so for a de-identified fleet it goes by month.
+    This order shows in scores and in lists of peers, so for a de-identified fleet it goes only by
+    month.
     """
     return [Flight.month.nulls_first(), Flight.id] if fleet.deidentified else as_flown()
 
 
 def last_analysed_first(fleet: Fleet) -> list[Any]:
+    """Return the reverse of the order in which detectors get a fleet's flights."""
     by_month = [Flight.month.desc().nulls_last(), Flight.id.desc()]
     return by_month if fleet.deidentified else latest_flown_first()

@@ -33,9 +33,10 @@ def outline_of(
     within_m: float = _WITHIN_M,
     most_points: int = _MOST_POINTS,
 ) -> Outline:
-    """Thin a track by Douglas and Peucker's method, with distances taken at equal times.
+    """Return a flight's track, thinned to a few points by Douglas and Peucker's method.
 
-    A place that is interpolated by time is then `within_m` of the true one, if `most_points` allow.
+    Distances are taken at equal times. So a place that is interpolated by time is `within_m` of the
+    true one, if `most_points` allow.
     """
     latitude, longitude = map(recording.get, POSITION)
     if not (latitude and longitude):
@@ -72,7 +73,9 @@ def _corners(points: Array, pieces: list[tuple[int, int]], within_m: float, most
 
 
 def place_at(outline: Outline | None, at_s: float) -> tuple[float, float] | None:
-    """Return the latitude and longitude at a time, or None if the track has a gap there."""
+    """Return the latitude and longitude on a flight's outline at a time, or None if the track has a
+    gap there.
+    """
     for piece in outline or ():
         if piece[0][0] - LONGEST_DROPOUT_S <= at_s <= piece[-1][0] + LONGEST_DROPOUT_S:
             times, north, east = np.array(piece).T
@@ -88,7 +91,9 @@ def schedule(db: Session) -> None:
 
 
 def outline_some(db: Session, blobs: Blobs, after_id: int) -> None:
-    """Draw the next few. A flight whose samples are lost is passed over: `verify` reports it."""
+    """Draw the outlines of the next hundred flights that lack one. A flight whose samples are lost
+    is skipped: `verify` reports it.
+    """
     query = select(Flight).where(Flight.id > after_id, *_LACKS).order_by(Flight.id)
     flights = db.scalars(query.limit(_AT_ONCE)).all()
     drawn = {}

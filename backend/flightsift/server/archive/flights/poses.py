@@ -46,7 +46,7 @@ class Poses:
 
 
 def sampled(recording: Recording, times: Array, *names: str) -> Array:
-    """Return the first of these parameters that has a value at any of the times, or else NaN."""
+    """Return the values at `times` of the first named parameter that has any there, or else NaN."""
     for parameter in filter(None, map(recording.get, names)):
         if np.isfinite(values := parameter.at(times)).any():
             return values
@@ -54,7 +54,9 @@ def sampled(recording: Recording, times: Array, *names: str) -> Array:
 
 
 def clock_of(recording: Recording, flight: Flight) -> Array:
-    """Return times for a whole flight: as fine as its attitude, or coarser if it is long."""
+    """Return evenly spaced times over a flight: as fine as its attitude is recorded, or coarser if
+    the flight is long.
+    """
     fastest_hz = max((p.rate_hz for p in map(recording.get, ("pitch", "roll")) if p), default=1)
     steps = (
         np.clip(1 / fastest_hz, _SHORTEST_STEP_S, 1),
@@ -67,6 +69,9 @@ def clock_of(recording: Recording, flight: Flight) -> Array:
 
 
 def poses_of(recording: Recording, flight: Flight, times: Array) -> Poses:
+    """Return an aircraft's position and attitude at each of the times. What was not recorded is
+    estimated.
+    """
     north, east = (
         p.at(times, LONGEST_DROPOUT_S) if (p := recording.get(name)) else times * np.nan
         for name in ("latitude", "longitude")
@@ -130,7 +135,9 @@ def _travel(times: Array, north: Array, east: Array) -> tuple[Array, Array]:
 
 
 def _true_heading(recording: Recording, times: Array) -> Array:
-    """With no position and no variation, nothing on the ground shows which north it is from."""
+    """Return the true heading, or the magnetic one if neither a position nor a variation is known
+    to convert it.
+    """
     true = from_true_north(recording, times, "heading_true", "heading")
     return true if np.isfinite(true).any() else sampled(recording, times, "heading")
 
@@ -153,7 +160,9 @@ def _attitude(times: Array, knots: Array, altitude: Array, heading: Array) -> tu
 
 
 def _between(times: Array, anchors: dict[float, float]) -> Array:
-    """Hold each anchor's value near it, and change to the next over the middle third of the way."""
+    """Interpolate between values that are anchored at times. Each holds near its time, and changes
+    to the next over the middle third of the way.
+    """
     at, values = np.array(sorted(anchors.items()) or [(0.0, 0.0)]).T
     thirds = np.column_stack([2 * at[:-1] + at[1:], at[:-1] + 2 * at[1:]]).ravel() / 3
     return np.interp(times, [at[0], *thirds, at[-1]], np.repeat(values, 2))

@@ -19,6 +19,7 @@ router = APIRouter(prefix="/flights", tags=["flights"])
 
 @router.get("/{flight_id}", response_model=FlightDetail)
 def get_flight(flight_id: PathId, db: Db) -> Any:
+    """Return a flight with its phases, approaches, take-offs and data quality."""
     return get(db, Flight, flight_id)
 
 
@@ -30,5 +31,7 @@ def set_airport(flight_id: PathId, wanted: AirportIn, db: Db) -> Any:
 
 @router.get("/{flight_id}/samples")
 def get_samples(flight_id: PathId, parameter: str, db: Db, blobs: BlobStore) -> SamplesOut:
-    """One parameter at its own rate, named as in the file or as in the catalogue."""
+    """Return one parameter's samples at its own rate. Name it as in the file or as in the
+    catalogue.
+    """
     return service.samples(blobs, get(db, Flight, flight_id), parameter)

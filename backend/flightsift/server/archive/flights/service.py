@@ -26,11 +26,12 @@ from flightsift.server.core.storage.outages import marking_outages
 
 
 def flights_by_id(db: Session, ids: Collection[int]) -> dict[int, Flight]:
+    """Return these flights by their ids."""
     return {flight.id: flight for flight in db.scalars(select(Flight).where(Flight.id.in_(ids)))}
 
 
 def checked_airport(airports: Airports, code: str | None) -> str | None:
-    """Return a code as it is stored, or None for a blank."""
+    """Return an airport code in upper case, or None for a blank. An unknown code is an error."""
     if (given := (code or "").upper()) and not airports.knows(given):
         raise FlightsiftError(f"There is no airport {given}. Give its ICAO code, such as KGFK.")
     return given or None
@@ -43,6 +44,7 @@ def measure_again(db: Session, flight_id: int, behind: JobKind | None = None) ->
 
 
 def set_airport(db: Session, flight: Flight, wanted: AirportIn) -> Flight:
+    """Record where a flight with no position landed, have it analysed again, and commit."""
     wanted = merged(db, wanted, lambda: {"airport": flight.given_airport or ""})
     given = checked_airport(bundled_airports(), wanted.airport)
     unplaced = [
@@ -94,7 +96,7 @@ def readable_recording(
 
 
 def samples(blobs: Blobs, flight: Flight, parameter: str) -> SamplesOut:
-    """One parameter over a flight, by its name in the file or in the catalogue."""
+    """Return one parameter's samples over a flight, by its name in the file or in the catalogue."""
     found = readable_recording(blobs, flight, [parameter]).parameters
     if not found:
         raise NotFoundError(f"{flight.file} has no parameter {parameter}.")

@@ -83,7 +83,9 @@ class Search:
         fingerprint: str,
         mapping: StoredMapping | None,
     ) -> list[Piece]:
-        """Find the flights in one of a file's power cycles."""
+        """Find the flights in one of a file's recordings, and note where that file alone would put
+        them.
+        """
         recording = cycles[fingerprint]
         flights = find_flights(recording, current_airports(self.db, self.blobs))
         if not flights:
@@ -98,7 +100,7 @@ class Search:
         return found
 
     def is_left_out(self, piece: Piece) -> bool:
-        """Whether this is a file's copy of a flight that was deleted."""
+        """Whether a piece is a file's copy of a flight that an officer deleted."""
         origin, middle_s = self.origins[piece], sum(piece.flight.airborne) / 2
         return any(
             cycle == origin.cycle and start_s <= middle_s <= end_s
@@ -106,7 +108,11 @@ class Search:
         )
 
     def groups(self, own: Sequence[Piece], before: Sequence[Flight]) -> list[Group]:
-        """Return the wholes of these pieces. `before` are the upload's stored flights."""
+        """Match an upload's flights with their copies and parts in other files, and return each
+        merged flight.
+
+        `own` are the upload's newly read flights, and `before` its stored ones.
+        """
         live = [flight for flight in before if not (flight.purged or flight.no_longer_found)]
         copied = select(Copy.flight_id).where(Copy.flight_id.in_([each.id for each in live]))
         shared = set(self.db.scalars(copied)) if live else set()
@@ -137,11 +143,15 @@ class Search:
         return found
 
     def is_current(self) -> bool:
-        """Whether no other worker has stored or changed a flight near these since the search."""
+        """Whether the search still holds: no other worker has since stored or changed a flight that
+        could be a copy.
+        """
         return all(self._near(piece) == seen for piece, seen in self._seen.items())
 
     def _near(self, piece: Piece) -> list[tuple[int, str]]:
-        """Return the id and the fingerprint of each flight of another file that may be this."""
+        """Return the id and fingerprint of each stored flight of another file that may be the same
+        as this piece.
+        """
         recording, length_s = StoredRecording, piece.flight.airborne_s
         query = select(Flight.id, recording.fingerprint).join(recording).join(Aircraft)
         query = query.where(
@@ -208,10 +218,12 @@ class Search:
         return self._stored[flight]
 
     def _matching(self, piece: Piece, is_stored: bool) -> list[Flight]:
-        """Return the stored flights that a piece is one with, and may be merged with.
+        """Return the stored flights that are the same flight as a piece, and that it may be merged
+        with.
 
-        Flights are merged within a fleet, and into or out of one that nobody has claimed. Nothing
-        passes between two others, whose members differ, nor into a fleet that is not its sender's.
+        Flights are merged within a fleet, and into or out of a fleet that nobody has claimed.
+        Nothing passes between two claimed fleets, whose members differ, nor into a fleet that is
+        not the sender's.
         """
         self._seen[piece] = self._near(piece)
         route, senders, found = self.origins[piece].route, self.upload.sender_fleet_ids, []
@@ -230,7 +242,9 @@ class Search:
         return found
 
     def _pieces_behind(self, flight: Flight) -> list[Piece]:
-        """Read the other files of a stored flight. If one cannot be, what is stored stands in."""
+        """Read again the other files that hold a stored flight, and return their pieces of it. If a
+        file cannot be read, the stored flight stands in.
+        """
         linked = self.db.scalars(select(Copy.upload_id).where(Copy.flight_id == flight.id))
         read = [
             self._pieces_in(each)
@@ -267,7 +281,9 @@ class Search:
         return [piece for piece in found if not self.is_left_out(piece)] if found else None
 
     def _place(self, flight: Flight, whole: Whole) -> float | None:
-        """Return what to add to a stored flight's seconds to get the whole's, if they are one."""
+        """Return the seconds that put a stored flight on a merged flight's clock, or None if they
+        are not the same flight.
+        """
         stored = self._as_piece(flight)
         for piece, offset_s in whole.pieces.items():
             if piece.fingerprint == stored.fingerprint and piece.start == stored.start:

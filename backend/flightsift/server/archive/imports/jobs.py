@@ -30,6 +30,9 @@ from flightsift.wording import count
 
 
 def import_upload(db: Session, blobs: Blobs, upload_id: int, above: Dependents) -> None:
+    """Read an upload, store or replace its flights, and set its status. An archive is unpacked into
+    further uploads.
+    """
     upload = db.get(Upload, upload_id)
     if upload is None or upload.blob_key is None:
         return
@@ -76,6 +79,9 @@ def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents
 
 
 def give_up(db: Session, upload_id: int, cause: str) -> None:
+    """Record that an upload could not be read, with the cause. Any flights that it already has are
+    kept.
+    """
     if upload := db.get(Upload, upload_id):
         _settle(db, upload, Outcome(UploadStatus.REJECTED, f"reading it {cause}"), None)
 
@@ -111,10 +117,10 @@ def _named_fleet(db: Session, upload: Upload) -> Fleet | None:
 
 
 def _interpret(opened: Opened) -> tuple[list[Recording], str]:
-    """Return the file's recordings, and any reason for it to wait for a mapping.
+    """Return a file's recordings, and any reason for the file to wait for a mapping.
 
-    A table waits if its names suggest a flight, but too little of it is understood. Any other
-    keeps its own names.
+    A table waits if its column names suggest a flight but too few of them are understood. Any other
+    table is read with its own names.
     """
     if opened.content is None:
         return [], opened.problem

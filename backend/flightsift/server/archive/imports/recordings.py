@@ -37,6 +37,7 @@ _IMPORTING = "importing"
 
 
 def stored_recordings(db: Session, upload: Upload) -> Sequence[StoredRecording]:
+    """Return an upload's stored recordings, in order."""
     query = select(StoredRecording).where(StoredRecording.upload_id == upload.id)
     return db.scalars(query.order_by(StoredRecording.id)).all()
 
@@ -49,7 +50,10 @@ def store_recordings(
     mapping: StoredMapping | None,
     above: replacement.Dependents,
 ) -> Outcome:
-    """Write every blob first, and then the rows, so that the database is held only briefly."""
+    """Store an upload's recordings and their flights, and return what became of the upload.
+
+    Every blob is written first and the rows last, so that the database is held only briefly.
+    """
     storing = _Storing(db, blobs, upload, above, stored_recordings(db, upload))
     if question := storing.question(recordings, mapping):
         waits = "it is not analysed until its question is answered"
@@ -90,7 +94,9 @@ class _Storing:
     def question(
         self, recordings: Sequence[Recording], mapping: StoredMapping | None
     ) -> Question | None:
-        """Return what must be answered before it can be stored under an aircraft."""
+        """Return the question, if any, that must be answered before the upload can be stored under
+        an aircraft.
+        """
         db, upload = self.db, self.upload
         for recording in recordings if not self.before or Topic.AIRCRAFT in upload.said else ():
             question = set_apart_or_ask(db, upload, recording)
@@ -111,7 +117,9 @@ class _Storing:
     def find_pieces(
         self, cycles: dict[str, Recording], routes: dict[str, Route], mapping: StoredMapping | None
     ) -> None:
-        """Find each cycle's flights, or else give it the outcome that says why it has none."""
+        """Find the flights of each recording. A recording with none gets an outcome
+        that says why.
+        """
         db, upload = self.db, self.upload
         same_file = None if self.stored else _read_otherwise(db, upload, cycles.keys())
         for key, recording in cycles.items():
@@ -130,8 +138,11 @@ class _Storing:
                 self.outcomes[key] = Outcome(UploadStatus.NO_FLIGHT, why_no_flight(recording))
 
     def write_blobs(self, cycles: dict[str, Recording]) -> None:
-        """Find the flights' copies. Write the samples of each whole, and of each cycle that has
-        flights of its own or the fullest copy of one."""
+        """Find the flights' copies in other files, and write the samples to be stored.
+
+        Those are of each merged flight, and of each recording that has flights of its own or the
+        fullest copy of one.
+        """
         search, found = self.search, [p for some in self.pieces.values() for p in some]
         wanted = [piece for piece in found if not _was_deleted(self.stored, piece)]
         self.groups = search.groups([*wanted, *self.repeats], self.before)
@@ -148,7 +159,9 @@ class _Storing:
         ]
 
     def lock(self) -> bool:
-        """Take the lock on importing, and say whether all that was found before it still holds."""
+        """Take the lock on importing, and return whether what was found before taking it still
+        holds.
+        """
         if not (self.pieces or self.repeats):
             return True
         was = [(flight.id, flight.recording_id) for flight in self.before]
@@ -247,10 +260,11 @@ def _was_deleted(stored: Sequence[StoredRecording], piece: Piece) -> bool:
 def withdraw_flights(
     db: Session, upload: Upload, outcome: Outcome, above: replacement.Dependents
 ) -> bool:
-    """Take out the flights of a file that now gives none of its own, and say whether that was done.
+    """Remove the stored flights of a file that now yields none of its own, and return whether that
+    was done.
 
-    That takes an officer's new mapping or date order, or another upload of the very same bytes.
-    What a new release reads differently is not trusted to remove a flight.
+    It is done only after an officer's new mapping or answer, or if another upload has the very same
+    bytes. A new release's different reading is not trusted to remove a flight.
     """
     if outcome.status not in (UploadStatus.DUPLICATE, UploadStatus.NO_FLIGHT):
         return False

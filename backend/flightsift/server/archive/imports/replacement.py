@@ -49,7 +49,9 @@ class Dependents:
 def pair_recordings(
     stored: Sequence[StoredRecording], readings: Sequence[Prepared]
 ) -> list[tuple[StoredRecording | None, Prepared | None]]:
-    """Pair a file's stored recordings with its new ones: by their samples, the rest in order."""
+    """Pair a file's stored recordings with its newly read ones. Those with the same samples pair
+    first, and the rest in order.
+    """
     same = {each.fingerprint: each for each in stored}
     pairs = [(same.pop(each.recording["fingerprint"], None), each) for each in readings]
     rest = iter(same.values())
@@ -59,7 +61,9 @@ def pair_recordings(
 def keep_if_unchanged(
     stored: StoredRecording, old: Sequence[Flight], prepared: Prepared, aircraft_id: int
 ) -> bool:
-    """If the samples and flights are as before, take only the new notes, and keep the results."""
+    """Keep a stored recording and its results if a new reading has the same samples and flights,
+    and return whether it did. Only the notes are then updated.
+    """
     columns = prepared.recording.keys() - _TOLD
     if len(old) != len(prepared.flights) or any(
         getattr(stored, c) != prepared.recording[c] for c in columns
@@ -92,14 +96,18 @@ def was_deleted(stored: StoredRecording, flight: Flight | segmentation.Flight) -
 def remove_rows(
     db: Session, stored: StoredRecording, flights: Sequence[Flight], above: Dependents
 ) -> None:
-    """Delete a recording that is no longer found in its file, but for the flights with reviews."""
+    """Delete a recording that its file no longer yields. Flights that hold an officer's work are
+    kept.
+    """
     if flights:
         replace_rows(db, stored, flights, Prepared({}, []), flights[0].aircraft_id, above)
     remove_if_empty(db, stored)
 
 
 def remove_if_empty(db: Session, stored: StoredRecording) -> None:
-    """A deleted flight needs its recording to come back, so one that has had any stays."""
+    """Delete a recording that has no flights, unless a deleted flight needs it in order to come
+    back.
+    """
     if not (_flights(db, stored) or stored.left_out):
         db.execute(delete(StoredRecording).where(StoredRecording.id == stored.id))
 
@@ -107,7 +115,9 @@ def remove_if_empty(db: Session, stored: StoredRecording) -> None:
 def shift(
     db: Session, flight: Flight, recording: StoredRecording, by_s: float, above: Dependents
 ) -> None:
-    """Put a flight in another recording, on whose clock it is `by_s` later, to be replaced."""
+    """Move a stored flight into another recording, on whose clock it is `by_s` seconds later. The
+    caller then replaces its rows.
+    """
     flight.recording, flight.start_s, flight.end_s = (
         recording,
         flight.start_s + by_s,
@@ -126,10 +136,11 @@ def fold_into(
     stored: Sequence[StoredRecording],
     above: Dependents,
 ) -> bool:
-    """Give the work on an upload's flights to those of the file that it has turned out to repeat.
+    """Hand officers' work on an upload's flights to those of the `original`, which the upload has
+    turned out to repeat.
 
-    Say whether that file has flights to take it: the two may have been read again at the same time.
-    Nothing is handed to another fleet, whose members are others.
+    Return whether the original has flights to take that work, since both files may be being read
+    again. Nothing is handed to another fleet, whose members are other people.
     """
     set_flag(db, "folding", "")  # one at a time
     theirs = select(Flight).join(StoredRecording).where(StoredRecording.upload_id == original.id)
@@ -166,11 +177,11 @@ def replace_rows(
     aircraft_id: int,
     above: Dependents,
 ) -> None:
-    """Replace these flights of a recording with those of a new reading.
+    """Replace a recording's stored flights with those of a new reading of its file.
 
-    Flights and approaches that are found again keep their ids. One that is now a part of another
-    gives that its reviews. The rest are deleted, unless they have a review. Every result is dropped
-    or retired, to be worked out again.
+    Flights and approaches that are found again keep their ids. A flight that is now part of another
+    hands its reviews to that one. The rest are deleted, unless they have a review. Every result is
+    dropped, to be worked out again.
     """
     ids = [flight.id for flight in old]
     touch(db, ids)
@@ -210,7 +221,9 @@ def _apart_s(a: Flight, b: Flight) -> float:
 
 
 def _absorb(db: Session, flight: Flight, heir: Flight, above: Dependents) -> None:
-    """Give a flight's reviews and corrections to the one that it is a part of. Delete it."""
+    """Give a flight's reviews and corrections to the `heir` that it has become a part of, and
+    delete the flight.
+    """
     db.flush()
     db.expire(heir, ["approaches", "takeoffs"])
     above.hand_over(db, flight, heir)
@@ -232,7 +245,9 @@ def _absorb(db: Session, flight: Flight, heir: Flight, above: Dependents) -> Non
 
 
 def same_approaches(flight: Flight, other: Flight) -> dict[Approach, Approach]:
-    """Return the other flight's approach for each of this one's. They are on one clock."""
+    """Match each approach of a flight with the same approach in another copy of that flight. Both
+    must be on one clock.
+    """
     return _pair(
         other.found_approaches, flight.approaches, _between_touchdowns_s, _SAME_TOUCHDOWN_S
     )
@@ -245,7 +260,9 @@ def _between_touchdowns_s(a: Approach, b: Approach) -> float:
 def _pair(
     old: Sequence[RowT], new: Sequence[RowT], distance: Callable[[RowT, RowT], float], reach: float
 ) -> dict[RowT, RowT]:
-    """Return the old row for each new one. If only the clock changed, they pair in order."""
+    """Match new rows with old ones that are within `reach`, and return the old row for each new
+    one. If none is near but their numbers agree, only the clock changed, and they pair in order.
+    """
     pairs: dict[RowT, RowT] = {}
     for a, b in sorted(((a, b) for a in old for b in new), key=lambda pair: distance(*pair)):
         if distance(a, b) < reach and b not in pairs and a not in pairs.values():

@@ -20,14 +20,16 @@ def outdated() -> Select[int]:
 
 
 def schedule(db: Session) -> None:
-    """Start reading them again, unless that is under way. The caller commits."""
+    """Ask for the files that an older reader read to be read again, unless that is under way. The
+    caller commits.
+    """
     under_way = select(Job.id).where(Job.kind == JobKind.REREAD, Job.state != JobState.FAILED)
     if not db.scalar(under_way.limit(1)) and db.scalar(outdated().limit(1)):
         jobs.enqueue(db, JobKind.REREAD, 0)
 
 
 def reread_some(db: Session, _blobs: Blobs, after_id: int) -> None:
-    """Queue the next few, behind all that new uploads need."""
+    """Queue the next hundred files that an older reader read, behind the work on new uploads."""
     ids = db.scalars(outdated().where(Upload.id > after_id).limit(_AT_ONCE)).all()
     jobs.enqueue_backlog(db, JobKind.IMPORT, ids)
     if len(ids) == _AT_ONCE:

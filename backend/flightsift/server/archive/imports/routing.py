@@ -51,7 +51,7 @@ class Route:
         return _is_open(self.fleet) if self.fleet else self.aircraft_type.startswith(UNKNOWN_TYPE)
 
     def take(self, db: Session) -> Aircraft:
-        """Return the aircraft, after creating or moving it."""
+        """Return the recording's aircraft, after creating it or moving it to the route's fleet."""
         fleet = self.fleet or fleet_for(db, self.aircraft_type, self.simulated)
         if self.known and self.known.fleet_id != fleet.id:
             aircraft.move_aircraft(db, self.known, fleet)
@@ -65,10 +65,11 @@ def route_of(
     mapping: StoredMapping | None,
     before: Sequence[Flight],
 ) -> Route:
-    """Route a recording, and change nothing.
+    """Decide which aircraft and fleet a recording goes to. Nothing is changed.
 
-    A mapping decides its fleet. Without one, a file that is read again stays with the aircraft that
-    its flights had `before`, unless that one is unclaimed. It never leaves a de-identified fleet.
+    A mapping decides the fleet. Without one, a file that is read again stays with the aircraft that
+    its flights had `before`, unless nobody has claimed that aircraft. A file never leaves a
+    de-identified fleet.
     """
     simulated, tail = recording.simulated, recording.tail or upload.tail
     aircraft_type = fleet_type(recording, upload.aircraft_type)
@@ -100,9 +101,10 @@ def route_of(
 
 
 def set_apart_or_ask(db: Session, upload: Upload, recording: Recording) -> Question | None:
-    """Return a question if the file states a type that contradicts that of its tail's aircraft.
+    """Return a question if a file states an aircraft type that conflicts with the aircraft which it
+    names.
 
-    If it is already known to be another aircraft, change the recording's tail instead of asking.
+    If the file is already known to be of another aircraft, the recording's tail is changed instead.
     """
     tail, stated = recording.tail or upload.tail, recording.aircraft_type
     known = aircraft.find_aircraft(db, tail, recording.simulated) if tail and stated else None
@@ -139,8 +141,11 @@ def _known(
 
 
 def _claims(fleet: Fleet, known: Aircraft, by_mapping: bool) -> bool:
-    """Whether a file's fleet takes its aircraft over: a de-identified one does, unless an officer
-    moved it out, and a mapping's does from a fleet of unknown type."""
+    """Whether a file's fleet takes over the file's aircraft from another fleet.
+
+    A de-identified fleet does, unless an officer moved the aircraft out of it. A mapping's fleet
+    does from a fleet of unknown type.
+    """
     if known.fleet.deidentified:
         return False
     if fleet.deidentified and known.left_fleet_id != fleet.id:
@@ -153,4 +158,7 @@ def _is_open(fleet: Fleet) -> bool:
 
 
 def is_unclaimed(had: Aircraft) -> bool:
+    """Whether nobody has decided anything about an aircraft: it has no registration, and its fleet
+    has no known type and no protection.
+    """
     return _is_open(had.fleet) and not had.registration

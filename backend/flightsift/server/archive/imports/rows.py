@@ -35,6 +35,9 @@ class Prepared:
 def write_blobs(
     blobs: Blobs, recording: Recording, fingerprint: str, flights: Sequence[segmentation.Flight]
 ) -> Prepared:
+    """Write a recording's samples and its flights' windows to the file store, and return its
+    unsaved rows.
+    """
     key = blob_key("recordings", f"{fingerprint}.parquet", recording.simulated)
     blobs.write(key, pack_recording(recording))
     rows = [
@@ -119,7 +122,7 @@ def _approaches(
 
 
 def add_rows(db: Session, prepared: Prepared, upload_id: int, aircraft_id: int) -> None:
-    """Add the rows. The caller commits."""
+    """Add the rows of a new recording and its flights. The caller commits."""
     recording = StoredRecording(upload_id=upload_id, **prepared.recording)
     db.add(recording)
     db.flush()

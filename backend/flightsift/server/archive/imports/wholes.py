@@ -43,8 +43,11 @@ class Ready:
 def prepare(
     db: Session, blobs: Blobs, group: Group, origins: dict[Piece, Origin], reading: Upload
 ) -> Ready:
-    """Write a whole's blobs, unless it is the fullest of another file than the one `reading`, and
-    is stored already."""
+    """Write the samples of a flight that several files hold, and return its unsaved rows.
+
+    Nothing is written if the flight is already stored as it should be, under another file than the
+    one now `reading`.
+    """
     whole = group.whole
     own = [origins[piece] for piece in whole.pieces]
     owner, fingerprint, joined = own[0].upload, whole.fingerprint, whole.is_joined
@@ -65,7 +68,9 @@ def prepare(
 
 
 def store(db: Session, ready: Ready, reading: Upload, above: replacement.Dependents) -> set[int]:
-    """Return the ids of the fleets whose flights have changed."""
+    """Store a flight that several files hold, in place of the rows that stood for it. Return the
+    ids of the fleets whose flights changed.
+    """
     old, prepared = sorted(ready.group.stored, key=lambda flight: flight.id), ready.prepared
     were = {flight.recording for flight in old}
     uploads = {origin.upload for origin in ready.origins} | {each.upload for each in were}
@@ -127,9 +132,10 @@ def _rank_of_route(route: Route) -> _Standing:
 
 
 def _better_home(group: Group, origins: Sequence[Origin]) -> Route | None:
-    """Return a file's route, if the flight is better protected or better known there than it is.
+    """Return the route of one of a flight's files, if the flight would be better protected or
+    better identified there than where it is.
 
-    Where nobody has claimed it, it goes with its fullest file.
+    A flight that nobody has claimed goes with its fullest file.
     """
     routes = [each.route for each in origins if each.route.allowed] or [origins[0].route] * (
         not group.stored
@@ -164,7 +170,9 @@ def _recording(db: Session, prepared: rows.Prepared, owner: Upload) -> StoredRec
 
 
 def _link(db: Session, flights: Sequence[Flight], ready: Ready) -> None:
-    """Note where each file holds these flights. One that could not be read this time stays."""
+    """Record where in each file these flights lie. The record of a file that could not be read this
+    time is kept.
+    """
     stretches = defaultdict(list)
     for piece, origin in zip(ready.group.whole.pieces, ready.origins, strict=True):
         if origin.cycle is not None:
@@ -177,8 +185,9 @@ def _link(db: Session, flights: Sequence[Flight], ready: Ready) -> None:
 
 
 def _follow(db: Session, uploads: set[Upload], owner: Upload, reading: Upload) -> None:
-    """Make the files that have no flight left copies of the owner, and have the others say again
-    what became of them."""
+    """Mark the files that have no flight left as copies of the `owner`, and have the other files
+    read again so that their status is right.
+    """
     if owner is not reading and owner.status == UploadStatus.DUPLICATE:
         owner.status = UploadStatus.IMPORTED
     owner.duplicate_of_id = None

@@ -28,6 +28,7 @@ class Opened:
 
 
 def fitting(db: Session, signature: str) -> list[StoredMapping]:
+    """Return the saved mappings for files with this set of columns, the latest first."""
     query = select(StoredMapping).where(StoredMapping.signature == signature)
     return list(db.scalars(query.order_by(StoredMapping.changed_at.desc())))
 
@@ -35,10 +36,11 @@ def fitting(db: Session, signature: str) -> list[StoredMapping]:
 def find_mapping(
     db: Session, upload: Upload, signature: str, stated_type: str | None
 ) -> StoredMapping | None:
-    """Return the mapping of the upload's fleet.
+    """Return the saved mapping to read an upload with, if there is one: normally that of the
+    upload's fleet.
 
-    A table of no stated type takes the only one that fits its columns. Frames of no stated type
-    take none, since all aircraft's look alike.
+    A table of no stated aircraft type takes the only mapping that fits its columns. Raw frames of
+    no stated type take none, since every aircraft's frames look alike.
     """
     candidates = fitting(db, signature)
     if own := next((each for each in candidates if each.id == upload.mapping_id), None):
@@ -60,7 +62,9 @@ def find_mapping(
 
 
 def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
-    """Whether it is of one of a member's own fleets, or has read this sender's files before."""
+    """Whether a mapping is of one of the sender's own fleets, or has read that sender's files
+    before.
+    """
     if upload.sender_fleet_ids is not None:
         return True
     same = Upload.mapping_id == mapping.id, Upload.user_id.is_not_distinct_from(upload.user_id)
@@ -68,6 +72,9 @@ def _is_senders(db: Session, upload: Upload, mapping: StoredMapping) -> bool:
 
 
 def open_upload(db: Session, upload: Upload, data: bytes) -> Opened:
+    """Open an upload's bytes with its answers, and with the layout and mapping that its fleet has
+    saved.
+    """
     options, stored = Options(answers=for_reader(upload.said)), None
     try:
         content = open_file(data, options)

@@ -19,19 +19,21 @@ router = APIRouter(tags=["mappings"])
 
 @router.get("/uploads/{upload_id}/preview")
 def get_preview(upload_id: PathId, db: Db, blobs: BlobStore) -> PreviewOut:
-    """The file's columns, with its fleet's mapping or else a guess."""
+    """Return a file's columns, with its fleet's mapping or else a guess."""
     return service.preview(db, blobs, service.mappable(db, upload_id)).described
 
 
 @router.post("/uploads/{upload_id}/preview")
 def try_mapping(upload_id: PathId, mapping: Mapping, db: Db, blobs: BlobStore) -> PreviewOut:
-    """What a mapping would make of the file. Nothing is saved."""
+    """Show what a mapping would make of a file. Nothing is saved."""
     return service.preview(db, blobs, service.mappable(db, upload_id), mapping).described
 
 
 @router.put("/uploads/{upload_id}/mapping", response_model=MappingOut)
 def save_mapping(upload_id: PathId, wanted: MappingIn, db: Db, blobs: BlobStore) -> Any:
-    """Save it for a fleet. The files that it fits are read again, and their reviews are kept."""
+    """Save a mapping for a fleet. The files that it fits are read again, and their reviews are
+    kept.
+    """
     upload = service.mappable(db, upload_id)
     return service.save_mapping(db, blobs, upload, wanted)
 
@@ -44,7 +46,9 @@ async def save_layout(
     db: Db,
     name: Name = "layout.csv",
 ) -> Any:
-    """The body is the fleet's layout table. If it is empty, the one that the fleet has is used."""
+    """Save a fleet's layout of raw frames, given as the body. With an empty body, the file is read
+    with the layout that the fleet has.
+    """
     data = await read_body(request, MAX_BYTES)
     upload = await run_in_threadpool(service.mappable, db, upload_id)
     row = await run_in_threadpool(service.save_layout, db, upload, aircraft_type, name, data)
@@ -53,10 +57,11 @@ async def save_layout(
 
 @router.get("/mappings", response_model=Page[MappingOut])
 def list_mappings(paging: PagingQuery, db: Db) -> Any:
+    """List the saved mappings and layouts."""
     return service.list_mappings(db, paging)
 
 
 @router.get("/mappings/{mapping_id}", response_model=MappingOut)
 def get_mapping(mapping_id: PathId, db: Db) -> Any:
-    """Saved to a file, this serves as `--mapping` on the command line."""
+    """Return a mapping. Saved to a file, it serves as `--mapping` on the command line."""
     return get(db, StoredMapping, mapping_id)

@@ -51,6 +51,9 @@ class Preview:
 
 
 def mappable(db: Session, upload_id: int) -> Upload:
+    """Return an upload that can be given a mapping or a layout, or raise an error that says why it
+    cannot.
+    """
     upload = uploads.get_upload(db, upload_id, whole=True)
     if upload.signature is None or upload.blob_key is None:
         raise FlightsiftError(f"{upload.name} is not a table of unknown names, or raw frames.")
@@ -67,7 +70,9 @@ def _opening(blobs: Blobs, upload: Upload) -> tuple[bytes, bool]:
 
 
 def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None = None) -> Preview:
-    """Preview a mapping: the one given, the fleet's, another fleet's that fits, or a guess."""
+    """Show what a mapping makes of an upload. It is the given mapping, else the fleet's, else
+    another fleet's that fits, else a guess.
+    """
     data, whole = _opening(blobs, upload)
     try:
         opened = lookup.open_upload(db, upload, data)
@@ -111,7 +116,9 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
 
 
 def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> StoredMapping:
-    """Set a fleet's `content` or `layout`, and queue the files that were read with the old one."""
+    """Set the `content` or `layout` of a fleet's mapping, and queue the files that were read with
+    the old one.
+    """
     access, fleet = access_of(db), fleets.chosen_fleet(db, aircraft_type)
     # A mapping could show a date as if it were a measurement.
     if not access.identifies(fleet.id):
@@ -135,7 +142,9 @@ def store(db: Session, aircraft_type: str, signature: str, **changes: Any) -> St
 
 
 def _hand_over(db: Session, upload: Upload, row: StoredMapping) -> None:
-    """Read this file again with a mapping, and those like it that have none and no other type."""
+    """Have an upload read again with a mapping, together with the like files that have no mapping
+    and no other aircraft type. It commits.
+    """
     alike: Any = Upload.aircraft_type.is_(None)
     if upload.is_frames:
         alike &= Upload.batch == upload.batch
@@ -190,7 +199,9 @@ def _move_with_mapping(db: Session, upload: Upload, row: StoredMapping) -> set[U
 
 
 def _protect(db: Session, files: Iterable[Upload], fleet: Fleet) -> None:
-    """Carry along the protection of the files that a mapping is about to take to its fleet."""
+    """Carry the de-identification of these files to the fleet that a mapping is about to take them
+    to.
+    """
     by_fleet = defaultdict(list)
     for upload in (each for each in files if each.fleet_id):
         by_fleet[get(db, Fleet, upload.fleet_id or 0)].append(upload)
@@ -215,6 +226,9 @@ def _saved_for(db: Session, upload: Upload, aircraft_type: str) -> dict[str, Any
 
 
 def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -> StoredMapping:
+    """Save an upload's mapping for a fleet, have the files that it fits read again, and commit.
+    Likely slips are asked about first.
+    """
     assert upload.signature
     shown = preview(db, blobs, upload, wanted.mapping)
     if problem := shown.described.problem:
@@ -240,6 +254,7 @@ def save_mapping(db: Session, blobs: Blobs, upload: Upload, wanted: MappingIn) -
 
 
 def layout_text(name: str, data: bytes) -> str:
+    """Check a file that gives the layout of raw frames, and return its text."""
     try:
         read_layout(data)
     except UnreadableFileError as error:
@@ -250,7 +265,9 @@ def layout_text(name: str, data: bytes) -> str:
 def save_layout(
     db: Session, upload: Upload, aircraft_type: str, name: str, data: bytes
 ) -> StoredMapping:
-    """Save a fleet's layout for these frames. With no data, use the one that it has."""
+    """Save a fleet's layout for an upload's raw frames, and have them read again. With no data, the
+    fleet's saved layout is used.
+    """
     if not (upload.is_frames and upload.signature):
         raise FlightsiftError(f"{upload.name} is not raw ARINC 717 frames.")
     changes = {"layout": layout_text(name, data)} if data else {}
@@ -271,13 +288,16 @@ def save_layout(
 
 
 def list_mappings(db: Session, paging: Paging) -> Rows[StoredMapping]:
+    """Return a page of the saved mappings."""
     return paging.fetch(
         db, select(StoredMapping).order_by(StoredMapping.fleet_id, StoredMapping.id)
     )
 
 
 def examples(db: Session) -> list[tuple[StoredMapping, Upload]]:
-    """Each mapping with the latest file that it was used for."""
+    """Return each mapping with the latest file that it was used for, if the reader may see that
+    file.
+    """
     latest = (
         select(func.max(Upload.id))
         .where(Upload.mapping_id.is_not(None))
@@ -289,5 +309,6 @@ def examples(db: Session) -> list[tuple[StoredMapping, Upload]]:
 
 
 def named_fleets(db: Session) -> list[str]:
+    """Return the names of the real fleets whose aircraft type is known."""
     names = db.scalars(select(Fleet.name).where(~Fleet.simulated).order_by(Fleet.name))
     return [name for name in names if not name.startswith(UNKNOWN_TYPE)]

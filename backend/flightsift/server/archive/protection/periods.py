@@ -13,19 +13,21 @@ from flightsift.server.core.storage.privacy import month_of
 
 
 def cutoff(retention_days: int, by_month: bool, at: datetime) -> datetime:
-    """Return the moment before which recordings are past retention.
+    """Return the moment before which recordings are past a retention period.
 
-    A de-identified fleet's go `by_month`, or the day of their removal would tell their own.
+    A de-identified fleet's recordings go `by_month`, or the day of their removal would give away
+    their own day.
     """
     moment = at - timedelta(days=retention_days)
     return (month_of(moment) or moment) if by_month else moment
 
 
 def older_than(moment: datetime, *conditions: Any) -> Select[Any]:
-    """Select the recordings from before a moment that have a flight which meets the conditions.
+    """Select the ids of the recordings from before a moment that have a flight which meets the
+    conditions.
 
-    One with no date is as old as its upload. A corrected date can make it younger, and never older,
-    since it may be a slip.
+    An undated recording is as old as its upload. A corrected date can make a recording younger but
+    never older, since the correction may be a slip.
     """
     age, any_flight = func.coalesce(StoredRecording.started_at, Upload.created_at), aliased(Flight)
     redated = select(any_flight.recording_id).where(

@@ -15,11 +15,13 @@ router = APIRouter(tags=["fleets"])
 
 @router.put("/fleets/{fleet_id}/protection", response_model=FleetOut)
 def protect_fleet(fleet_id: PathId, wanted: ProtectionIn, db: Db) -> Any:
-    """A new or shorter retention period removes nothing for 30 days."""
+    """Set a fleet's de-identification and retention period. A new or shorter period removes nothing
+    for 30 days.
+    """
     return service.protect(db, get(db, Fleet, fleet_id), wanted)
 
 
 @router.delete("/fleets/{fleet_id}/protection", response_model=FleetOut)
 def lift_protection(fleet_id: PathId, db: Db) -> Any:
-    """For a gatekeeper: end the fleet's de-identification. Its retention period stays."""
+    """End a fleet's de-identification, as only a gatekeeper may. Its retention period stays."""
     return service.lift(db, get(db, Fleet, fleet_id))

@@ -81,7 +81,7 @@ def _set_deidentified(db: Session, fleet: Fleet, deidentified: bool) -> None:
 
 
 def check_move(db: Session, source: Fleet, target: Fleet) -> None:
-    """Raise unless the user may move something from one fleet to the other."""
+    """Raise an error unless the user may move flights or aircraft from one fleet to the other."""
     if target.simulated != source.simulated:
         raise FlightsiftError("Simulated and real aircraft cannot share a fleet.")
     if target is not source and not access_of(db).identifies(source.id):
@@ -89,10 +89,11 @@ def check_move(db: Session, source: Fleet, target: Fleet) -> None:
 
 
 def carry(db: Session, source: Fleet, target: Fleet, moving: Any, lifted: bool = False) -> None:
-    """Keep flights protected that are about to change fleet, and ask about what changes for them.
+    """Keep flights protected as they change fleet, and have the user agree to what changes for
+    them.
 
-    `moving` is the condition that selects them. They lose their de-identification only if a
-    gatekeeper has `lifted` it. Whoever moves them must also `hold` their aircraft.
+    `moving` is the condition that selects the flights. They lose their de-identification only if a
+    gatekeeper has `lifted` it. The caller must also `hold` their aircraft.
     """
     if source is target:
         return
@@ -120,7 +121,9 @@ def carry(db: Session, source: Fleet, target: Fleet, moving: Any, lifted: bool =
 
 
 def hold_after_move(source: Aircraft, target: Aircraft) -> None:
-    """Hold an aircraft that takes flights from another fleet, or from one that is held."""
+    """Keep retention off an aircraft that takes flights from another fleet, or from an aircraft
+    that retention is being kept off.
+    """
     if source.fleet is not target.fleet:
         hold(target)
     elif source.kept_until:
@@ -128,15 +131,18 @@ def hold_after_move(source: Aircraft, target: Aircraft) -> None:
 
 
 def hold(aircraft: Aircraft) -> None:
-    """Keep its fleet's retention period off an aircraft for as long as a change can be undone."""
+    """Keep retention from removing an aircraft's data for the 30 days in which a change can be
+    undone.
+    """
     if aircraft.fleet.retention_days:
         aircraft.kept_until = now() + UNDO_WITHIN
 
 
 def hold_and_ask(db: Session, aircraft: Aircraft, chosen: Any) -> None:
-    """Hold an aircraft for a change that may put some of its flights past retention.
+    """Keep retention off an aircraft for a change that may put some of its flights past the period.
 
-    `chosen` is the condition that selects them. If any will lose its samples, ask first.
+    `chosen` is the condition that selects those flights. If any will lose its samples, the user
+    must agree.
     """
     if (terms := _Terms.of(aircraft.fleet)).retention_days:
         db.flush()
@@ -145,6 +151,9 @@ def hold_and_ask(db: Session, aircraft: Aircraft, chosen: Any) -> None:
 
 
 def ask_to_expose(db: Session, fleet: Fleet, flights: int) -> None:
+    """Have the user agree that a fleet's members will see the days and files of de-identified
+    flights.
+    """
     ask(
         db,
         f"Everyone who can see {fleet.name} will see the day, time and file of "

@@ -22,7 +22,9 @@ class DropFolder:
         self._given: set[tuple[Path, State]] = set()
 
     def complete(self, now_s: float) -> list[Path]:
-        """The files whose size and time have stood still for `settle_s`, each once."""
+        """Return the files whose size and time have not changed for `settle_s`. Each is returned
+        only once.
+        """
         seen = {}
         for file in (file for folder in self.folders for file in self.find(folder)):
             if not (file.name.startswith((".", "~$")) or file.suffix.lower() in _UNFINISHED):

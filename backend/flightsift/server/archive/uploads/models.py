@@ -18,7 +18,7 @@ FRAMES = "arinc717:"
 
 
 def key_of(topic: str, column: str | None) -> str:
-    """Name a question. Only that of a unit is one of many."""
+    """Return the key of a file's question: its topic and, for a unit, its column."""
     return f"{topic}:{column}" if topic == Topic.UNIT else topic
 
 

@@ -55,12 +55,14 @@ def refusal(path: str, content: IO[bytes]) -> str | None:
 
 
 def is_store_path(path: str) -> bool:
-    """Whether a path ends as those in a data folder or a backup do."""
+    """Whether a path looks like that of a file in a Flightsift data folder or backup."""
     return bool(_STORE_PATH.search(path.replace("\\", "/")))
 
 
 def _is_backup(head: bytes) -> bool:
-    """Go by a zip's first member, so that a backup which is cut short is known too."""
+    """Whether a file's first bytes are those of a backup. Only the zip's first member counts, so
+    that a backup which is cut short is recognised too.
+    """
     if len(head) < _ZIP_HEADER.size:
         return False
     magic, length = _ZIP_HEADER.unpack_from(head)
@@ -85,9 +87,12 @@ def _is_packed(content: IO[bytes]) -> bool:
 
 
 def are_unchecked(db: Session) -> bool:
-    """Whether this store still has uploads from a release that took such files in."""
+    """Whether this store's uploads have yet to be searched for databases and backups, which release
+    0.2.0 took in.
+    """
     return get_flag(db, _UNCHECKED) is not None
 
 
 def mark_checked(db: Session) -> None:
+    """Record that the store's uploads have been searched for databases and backups."""
     db.execute(delete(Flag).where(Flag.name == _UNCHECKED))

@@ -19,19 +19,22 @@ _OF_A_UNIT = key_of(Topic.UNIT, "")
 
 
 def for_reader(said: dict[str, str]) -> Answers:
+    """Convert the answers that an upload keeps by key into those that a reader takes."""
     units = {k.removeprefix(_OF_A_UNIT): v for k, v in said.items() if k.startswith(_OF_A_UNIT)}
     others = {topic: said.get(topic) for topic in (Topic.DATE_ORDER, Topic.ZONE)}
     return Answers.model_validate(others | {"units": units})
 
 
 def by_key(answers: Answers) -> dict[str, str]:
-    """Return answers that were given beforehand, as an upload keeps them."""
+    """Convert a reader's answers into those that an upload keeps by key."""
     given = answers.model_dump(exclude={"units"}, exclude_none=True)
     return given | {key_of(Topic.UNIT, column): unit for column, unit in answers.units.items()}
 
 
 def keep(upload: Upload, asked: Sequence[Question]) -> None:
-    """Note a reading's questions. Those that were answered stay, so that a slip can be mended."""
+    """Store the questions that reading an upload left open. Answered questions stay, so that a
+    wrong answer can be changed.
+    """
     still = {key_of(each.topic, each.column): asdict(each) for each in asked}
     earlier = {key_of(each["topic"], each["column"]): each for each in upload.questions or ()}
     answered = {key: each for key, each in earlier.items() if key in upload.said}
@@ -42,12 +45,15 @@ def keep(upload: Upload, asked: Sequence[Question]) -> None:
 
 
 def count_unanswered(db: Session) -> int:
+    """Count the user's uploads that have an open question."""
     kept = Upload.unanswered, Upload.blob_key.is_not(None), visible(db)
     return db.scalar(select(func.count()).select_from(Upload).where(*kept)) or 0
 
 
 def answer(db: Session, upload: Upload, wanted: AnswerIn) -> Upload:
-    """Answer for a file, its copies, and the others of its batch that ask the same. Commits."""
+    """Answer a question for a file, its copies, and the other files of its batch that ask the same.
+    They are read again. It commits.
+    """
     wanted = merged(db, wanted, lambda: {"answer": upload.said.get(wanted.key)}, pressed="answer")
     question = next((each for each in upload.asked if each["key"] == wanted.key), None)
     if question is None:

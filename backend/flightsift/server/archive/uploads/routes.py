@@ -51,22 +51,27 @@ async def upload_files(
 
 @router.get("", response_model=Page[UploadOut])
 def list_uploads(wanted: Annotated[UploadFilter, Query()], db: Db) -> Any:
+    """List uploads, the newest first."""
     return service.list_uploads(db, wanted)
 
 
 @router.get("/{upload_id}", response_model=UploadOut)
 def get_upload(upload_id: PathId, db: Db) -> Any:
+    """Return an upload with its status and questions."""
     return service.get_upload(db, upload_id)
 
 
 @router.put("/{upload_id}/answers", response_model=UploadOut)
 def answer_question(upload_id: PathId, wanted: AnswerIn, db: Db) -> Any:
-    """Answer one of its `questions`, for this file and those of its batch that ask the same."""
+    """Answer one of an upload's `questions`, for that file and those of its batch that ask the
+    same.
+    """
     return questions.answer(db, service.get_upload(db, upload_id, whole=True), wanted)
 
 
 @router.get("/{upload_id}/original", response_class=StreamingResponse)
 def download_original(upload_id: PathId, db: Db, blobs: BlobStore) -> StreamingResponse:
+    """Download a file exactly as it was received."""
     upload = service.downloadable(db, upload_id)
     return StreamingResponse(
         service.original(blobs, upload),

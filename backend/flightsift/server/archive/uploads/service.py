@@ -79,7 +79,9 @@ def register(db: Session, uploads: Iterable[Upload]) -> None:
 def receive(
     db: Session, blobs: Blobs, delivery: Delivery, files: Iterable[tuple[str, IO[bytes]]]
 ) -> list[Upload]:
-    """Keep files and commit their jobs. Once this returns, each will get an outcome."""
+    """Store files, and commit a job to read each. Once this returns, every file will get an
+    outcome.
+    """
     delivery = replace(delivery, aircraft_type=type_named(db, delivery.aircraft_type))
     db.commit()  # hands the connection back while the files are written
     uploads = [keep(blobs, delivery, path, content) for path, content in files]
@@ -96,7 +98,9 @@ def read_again(db: Session, uploads: Iterable[Upload]) -> None:
 
 
 def with_copies(db: Session, upload: Upload) -> list[Upload]:
-    """Return an upload, with those of its original and its copies that the user may see."""
+    """Return an upload, followed by its original and its copies, as far as the user
+    may see those.
+    """
     first = upload.duplicate_of_id or upload.id
     same = or_(Upload.id == first, Upload.duplicate_of_id == first)
     others = db.scalars(select(Upload).where(same, Upload.id != upload.id, visible(db))).all()
@@ -104,9 +108,10 @@ def with_copies(db: Session, upload: Upload) -> list[Upload]:
 
 
 def visible(db: Session) -> Any:
-    """Select a user's own files, and those of the fleets whose details they may see.
+    """Return the condition for the uploads that a user may see: their own, and those of the fleets
+    whose days they may know.
 
-    Any other file's name, even a rejected one's, could tell of a flight.
+    Any other file's name, even a rejected file's, could give away a flight.
     """
     access = access_of(db)
     if access.unlimited:
@@ -136,7 +141,9 @@ def get_upload(db: Session, upload_id: int, whole: bool = False) -> Upload:
 
 
 def downloadable(db: Session, upload_id: int) -> Upload:
-    """Return an upload whose bytes the user may have. Until it is read, nobody knows that."""
+    """Return an upload if the user may download it, or raise an error. What an unread file holds is
+    unknown, so fewer users may have those.
+    """
     upload, access = get_upload(db, upload_id, whole=True), access_of(db)
     if upload.status != UploadStatus.IMPORTED and own_files.are_unchecked(db):
         raise ForbiddenError("Since an upgrade, this file waits for a worker to check it.")
@@ -168,6 +175,7 @@ def _holds_unread_bytes(db: Session, upload: Upload) -> bool:
 
 
 def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:
+    """Return a page of the uploads that the user may see, the newest first."""
     query = select(Upload).where(visible(db)).order_by(Upload.id.desc())
     query = query.where(*wanted.matching(Upload.batch, Upload.status))
     if wanted.unanswered:
@@ -176,6 +184,7 @@ def list_uploads(db: Session, wanted: UploadFilter) -> Rows[Upload]:
 
 
 def count_by_status(db: Session, batch: str | None) -> dict[str, int]:
+    """Count the user's uploads by their status, in one batch or in all."""
     query = select(Upload.status, func.count()).where(visible(db)).group_by(Upload.status)
     if batch:
         query = query.where(Upload.batch == batch)
@@ -183,11 +192,13 @@ def count_by_status(db: Session, batch: str | None) -> dict[str, int]:
 
 
 def count_unmapped(db: Session) -> int:
+    """Count the user's uploads that are waiting for a mapping."""
     waiting = Upload.status == UploadStatus.NEEDS_MAPPING
     return db.scalar(select(func.count()).select_from(Upload).where(waiting, visible(db))) or 0
 
 
 def original(blobs: Blobs, upload: Upload) -> Iterator[bytes]:
+    """Return an upload's bytes in chunks, or raise an error if they are not kept."""
     key = upload.blob_key
     if key is None:
         raise NotFoundError(

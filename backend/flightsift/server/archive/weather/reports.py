@@ -16,12 +16,16 @@ IN_FORCE = timedelta(minutes=90)
 
 
 def station_of(airport: str) -> str:
-    """A field with no ICAO code, such as D55, reports as KD55."""
+    """Return the code under which an airport reports its weather. A field with no ICAO code, such
+    as D55, reports as KD55.
+    """
     return f"K{airport}" if len(airport) == 3 else airport
 
 
 def _in_force(db: Session, flight: Flight, row: Approach | Takeoff) -> Observation | None:
-    """A flight whose day is withheld has none, since a report would tell it."""
+    """Return the airport's latest report before a take-off or touchdown. A flight whose day is
+    withheld has none, since a report would give the day away.
+    """
     if not (row.airport and (moment := flight.moment(row.at_s))):
         return None
     query = select(WeatherReport.text, WeatherReport.observed_at).where(
@@ -34,13 +38,16 @@ def _in_force(db: Session, flight: Flight, row: Approach | Takeoff) -> Observati
 
 
 def _wind(report: Observation | None, at_s: float) -> ReportedWind | None:
-    """A variable wind has no direction to work with."""
+    """Return a report's wind, or None if it has no direction, as a variable wind has not."""
     if report is None or report.wind_kt is None or report.wind_from_deg is None:
         return None
     return ReportedWind(at_s, report.wind_from_deg, report.wind_kt)
 
 
 def weather_of(db: Session, flight: Flight) -> list[InForceOut]:
+    """Return each of a flight's take-offs and approaches with the weather report in force, and its
+    wind along and across the runway.
+    """
     found = []
     rows: list[Approach | Takeoff] = [*flight.takeoffs, *flight.found_approaches]
     for row in sorted(rows, key=lambda each: each.at_s):
@@ -64,16 +71,19 @@ def weather_of(db: Session, flight: Flight) -> list[InForceOut]:
 
 
 def covered_weather(db: Session, flight: Flight) -> list[InForceOut]:
-    """Return the same, or nothing for a flight that no report covers."""
+    """Return the weather of a flight's take-offs and approaches, or nothing if no report covers any
+    of them.
+    """
     query = select(WeatherReport.station).where(WeatherReport.fleet_id == flight.aircraft.fleet_id)
     found = weather_of(db, flight) if db.scalar(query.limit(1)) else []
     return found if any(each.report for each in found) else []
 
 
 def reported_winds(db: Session, flight: Flight) -> list[ReportedWind]:
-    """Return the winds to measure a flight with.
+    """Return the reported winds to measure a flight with.
 
-    A de-identified one gets none: a reported wind can be looked up, and would tell its day.
+    A de-identified flight gets none, since a reported wind can be looked up and would give away the
+    day.
     """
     weather = [] if flight.aircraft.fleet.deidentified else covered_weather(db, flight)
     return [wind for each in weather if (wind := _wind(each.report, each.at_s))]

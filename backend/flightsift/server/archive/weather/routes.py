@@ -19,16 +19,19 @@ router = APIRouter(tags=["weather"])
 async def import_weather(
     request: Request, file: Annotated[WeatherFileIn, Query()], db: Db
 ) -> ImportOut:
-    """Import an archive of METARs. The flights under them are measured again."""
+    """Import an archive of METARs. The flights that they cover are measured again."""
     return await import_body(request, file, partial(service.import_reports, db, file))
 
 
 @router.get("/weather")
 def list_stations(db: Db) -> list[StationOut]:
+    """List each fleet's weather stations, with the number and span of their reports."""
     return service.list_stations(db)
 
 
 @router.get("/flights/{flight_id}/weather")
 def get_weather(flight_id: PathId, db: Db) -> list[InForceOut]:
-    """A flight whose day is withheld from you shows no report."""
+    """Return the weather in force at each of a flight's take-offs and approaches. A flight whose
+    day is withheld from you shows no report.
+    """
     return reports.weather_of(db, get(db, Flight, flight_id))

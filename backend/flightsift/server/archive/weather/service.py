@@ -27,6 +27,7 @@ _Key = tuple[str, datetime]
 
 
 def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
+    """Read a file of METARs, store them for one fleet or for all real ones, and commit."""
     real = select(Fleet).where(~Fleet.simulated).order_by(Fleet.id)
     fleets = [get(db, Fleet, file.fleet_id)] if file.fleet_id else db.scalars(real).all()
     if not fleets:
@@ -41,9 +42,11 @@ def import_reports(db: Session, file: WeatherFileIn, data: bytes) -> ImportOut:
 
 
 def store_reports(db: Session, fleet: Fleet, reports: Iterable[Observation]) -> int:
-    """Store reports, and return the number of distinct ones.
+    """Store weather reports for a fleet, have the flights that they cover measured again, and
+    return how many are distinct.
 
-    Of those with one station and time, the latest correction stands, or else the last to arrive.
+    Of reports with the same station and time, the latest correction stands, or else the last to
+    arrive.
     """
     given = [((each.station, each.observed_at), each.text) for each in reports]
     stored = _stored_texts(db, fleet.id, {key for key, _ in given})
@@ -92,12 +95,15 @@ def _measure_again(
 
 
 def measure_all_again(db: Session, fleet_id: int, *conditions: Any) -> None:
-    """Have a fleet's flights measured again that lie under its reports, or under some of them."""
+    """Ask for a fleet's flights to be measured again that its weather reports cover. `conditions`
+    narrow the reports.
+    """
     for each in list_stations(db, WeatherReport.fleet_id == fleet_id, *conditions):
         _measure_again(db, fleet_id, [each.station], each.first, each.last)
 
 
 def list_stations(db: Session, *conditions: Any) -> list[StationOut]:
+    """Return each fleet's weather stations, with the number and span of their reports."""
     by, at = (WeatherReport.fleet_id, WeatherReport.station), WeatherReport.observed_at
     query = select(
         *by, func.count().label("reports"), func.min(at).label("first"), func.max(at).label("last")

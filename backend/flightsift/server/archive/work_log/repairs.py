@@ -17,13 +17,18 @@ Repairs = Mapping[int, Mapping[str, int]]
 
 
 def flown_at() -> Any:
-    """Return a flight's time in a query. One with no date is as old as its upload."""
+    """Return an SQL expression for when a flight was flown. An undated flight counts as flown when
+    it was uploaded.
+    """
     uploaded = select(Upload.created_at).join(StoredRecording)
     uploaded = uploaded.where(StoredRecording.id == Flight.recording_id).correlate(Flight)
     return func.coalesce(Flight.started_at, uploaded.scalar_subquery())
 
 
 def repairs_after(connection: Connection, flight_ids: Sequence[int]) -> Repairs:
+    """Return, by flight and aircraft system, the id of the first repair that followed
+    the flight.
+    """
     query = select(Flight.id, WorkEntry.system, WorkEntry.id)
     query = query.join_from(Flight, WorkEntry, WorkEntry.aircraft_id == Flight.aircraft_id)
     later = WorkEntry.system.is_not(None), WorkEntry.done_at > flown_at()
@@ -35,14 +40,18 @@ def repairs_after(connection: Connection, flight_ids: Sequence[int]) -> Repairs:
 
 
 def system_at_fault(finding: Any) -> str:
-    """A landing sensor's finding names it in its key, and its parameters only as the file does."""
+    """Return the aircraft system that a stored finding blames. A faulty position sensor is named in
+    the finding's key.
+    """
     if finding.nature == Nature.FAULTY_SENSOR:
         return system_of_sensor(finding.key.partition("/")[2])
     return system_of("".join((finding.quantities or finding.parameters)[:1]))
 
 
 def repair_of(finding: Any, repairs: Repairs) -> int | None:
-    """Return the repair that answers a stored finding of a faulty system or sensor."""
+    """Return the id of the repair that answers a stored finding of a faulty system or sensor, if
+    there is one.
+    """
     if finding.flight_id not in repairs or finding.lane not in (Lane.MAINTENANCE, Lane.DATA):
         return None
     return repairs[finding.flight_id].get(system_at_fault(finding))

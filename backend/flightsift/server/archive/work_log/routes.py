@@ -17,17 +17,19 @@ router = APIRouter(tags=["maintenance"])
 
 @router.post("/aircraft/{aircraft_id}/work-log", status_code=201, response_model=WorkOut)
 def add_entry(aircraft_id: PathId, wanted: WorkIn, db: Db) -> Any:
-    """A repair closes its system's item, and takes that item's findings out of the queue."""
+    """Add an entry to an aircraft's work log. A repair takes its system's earlier faults out of the
+    queue.
+    """
     return service.add_entry(db, get(db, Aircraft, aircraft_id), wanted)
 
 
 @router.post("/work-log", openapi_extra=csv_body())
 async def import_log(request: Request, file: Annotated[WorkFileIn, Query()], db: Db) -> ImportOut:
-    """Import a CSV file or a workbook, of any number of aircraft."""
+    """Import a work log from a CSV file or a workbook, for any number of aircraft."""
     return await import_body(request, file, partial(service.import_log, db, file))
 
 
 @router.patch("/work-log/{entry_id}", response_model=WorkOut)
 def set_repair(entry_id: PathId, wanted: RepairIn, db: Db) -> Any:
-    """Say that an entry was the repair of a system, or was none."""
+    """Say which system a work log entry repaired, or that it was no repair."""
     return service.set_repair(db, entry_id, wanted)

@@ -38,7 +38,7 @@ _SYSTEM_NAMED = {
 
 
 def list_entries(db: Session, aircraft_id: int) -> list[WorkEntry]:
-    """The latest first, by the dates that the reader may see."""
+    """Return an aircraft's work log, the latest first by the dates that the reader may see."""
     found = db.scalars(select(WorkEntry).where(WorkEntry.aircraft_id == aircraft_id))
     return sorted(found, key=lambda each: (each.done_at, each.id), reverse=True)
 
@@ -52,7 +52,7 @@ def _recorded(db: Session, aircraft: Aircraft) -> list[dict[str, Any]]:
 
 
 def systems_of(db: Session, aircraft: Aircraft) -> dict[str, str]:
-    """Return the title of each system that the aircraft records."""
+    """Return the title of each system that an aircraft's recordings show, by its key."""
     listed = _recorded(db, aircraft)
     found = {system_of(each["name"]) for each in listed if each["name"]}
     unmapped = {system_of(each["source"]): each["source"] for each in listed}
@@ -60,7 +60,9 @@ def systems_of(db: Session, aircraft: Aircraft) -> dict[str, str]:
 
 
 def _checked_system(db: Session, aircraft: Aircraft, given: str | None) -> str | None:
-    """Take a system's key or title, or the name of one of its parameters."""
+    """Return the key of the system that a user named by its key, its title or one of its
+    parameters.
+    """
     if not given:
         return None
     if (name := given.casefold()) in _SYSTEM_NAMED:
@@ -85,14 +87,16 @@ def _check_may_log(db: Session, aircraft: Aircraft) -> None:
 
 
 def reconsider(db: Session, aircraft_ids: Iterable[int]) -> None:
-    """Have aircraft's faults held against their repairs again. The caller commits."""
+    """Have these aircraft's faults matched with their repairs again. The caller commits."""
     for aircraft_id in sorted(set(aircraft_ids)):
         touch(db, db.scalars(select(Flight.id).where(Flight.aircraft_id == aircraft_id)).all())
         jobs.enqueue(db, JobKind.FOLLOW, aircraft_id)
 
 
 def add_entry(db: Session, aircraft: Aircraft, wanted: WorkIn) -> WorkEntry:
-    """Add an entry, or return the one that has this day, text and repair already."""
+    """Add an entry to an aircraft's work log, and commit. If one has the same day, text and repair,
+    return that instead.
+    """
     take_turn(db)
     _check_may_log(db, aircraft)
     at = datetime.combine(wanted.day, wanted.at, wanted.at.tzinfo or UTC) if wanted.at else None
@@ -118,6 +122,7 @@ def add_entry(db: Session, aircraft: Aircraft, wanted: WorkIn) -> WorkEntry:
 
 
 def entry_to_change(db: Session, entry_id: int) -> WorkEntry:
+    """Return a work log entry, or raise an error if the user may not change it."""
     if (entry := db.get(WorkEntry, entry_id)) is None:
         raise NotFoundError(f"The work log has no entry {entry_id}.")
     _check_may_log(db, entry.aircraft)
@@ -125,6 +130,7 @@ def entry_to_change(db: Session, entry_id: int) -> WorkEntry:
 
 
 def set_repair(db: Session, entry_id: int, wanted: RepairIn) -> WorkEntry:
+    """Set which system a work log entry repaired, if any, and commit."""
     entry = entry_to_change(db, entry_id)
     system = merged(db, wanted, lambda: {"system": entry.system}).system
     try:
@@ -137,7 +143,9 @@ def set_repair(db: Session, entry_id: int, wanted: RepairIn) -> WorkEntry:
 
 
 def import_log(db: Session, file: WorkFileIn, data: bytes) -> ImportOut:
-    """An entry that is there already, with the same day and words, is not added again."""
+    """Add the entries of a work log file, and commit. An entry with the same day and text as a
+    stored one is not added again.
+    """
     given = get(db, Aircraft, file.aircraft_id) if file.aircraft_id else None
     with naming(file):
         records = read_work_log(data, file.order)
