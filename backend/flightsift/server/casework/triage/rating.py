@@ -45,7 +45,10 @@ def episodes(*columns: Any) -> Any:
 def rated(*conditions: Any) -> Any:
     """Return a subquery of some episodes, with their tier and all else that ranks them."""
     columns = (getattr(StoredEpisode, name) for name in _RANKED_BY.split())
-    return episodes(*columns, tier().label("tier")).where(*conditions).subquery()
+    query = episodes(*columns, tier().label("tier")).where(*conditions)
+    # An offset keeps the database from merging this into its caller, which would work the tier out
+    # again at each mention.
+    return query.offset(0).subquery()
 
 
 def worst_first(rows: Any, sunk: Any = False) -> tuple[Any, ...]:
