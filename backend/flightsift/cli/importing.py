@@ -5,6 +5,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from flightsift.cli.options import read_options
 from flightsift.cli.output import fail, say, warn
 from flightsift.cli.startup import open_store, plain_errors
 from flightsift.formats import Answers
+from flightsift.formats.mapping import Mapping
 from flightsift.formats.sources import files_in
 from flightsift.pipeline.files import UploadStatus
 from flightsift.progress import SILENT, Meter
@@ -45,10 +47,8 @@ def work_until_done(store: Store, meter: Meter = SILENT) -> None:
     while True:
         with store.session() as db:
             in_hand = status(db)
-        examined, waiting = (
-            examined + max(waiting - in_hand.scans, 0),
-            in_hand.scans,
-        )
+        examined += max(waiting - in_hand.scans, 0)
+        waiting = in_hand.scans
         meter.show("Comparing approaches", 0, bool(in_hand.fleets))
         meter.show("Examining flights", examined, examined + waiting)
         if not in_hand.busy:
@@ -56,25 +56,17 @@ def work_until_done(store: Store, meter: Meter = SILENT) -> None:
         _work(runner)
 
 
+@dataclass
 class Importer:
-    """Each call of `load` is one batch."""
+    """Loads files into a store, with what the command's options say about them."""
 
-    def __init__(
-        self,
-        store: Store,
-        aircraft_type: str | None,
-        tail: str | None,
-        layout: Path | None,
-        mapping: Path | None,
-        answers: Answers,
-    ) -> None:
-        self.store, self.runner = store, Runner(store, HANDLERS)
-        self.aircraft_type, self.tail, self.answers = (
-            aircraft_type,
-            tail,
-            questions.by_key(answers) or None,
-        )
-        self.layout, self.mapping = layout, read_options(layout, mapping).mapping
+    store: Store
+    runner: Runner
+    aircraft_type: str | None
+    tail: str | None
+    layout: Path | None
+    mapping: Mapping | None
+    answers: Answers
 
     def load(self, files: list[Path], only_new: bool = False) -> tuple[int, int]:
         """Returns how many files were given, and how many of them could not be read."""
@@ -97,7 +89,8 @@ class Importer:
     def _store(self, files: Iterable[Path], batch: str, only_new: bool) -> int:
         with self.store.session() as db:
             aircraft_type = type_named(db, self.aircraft_type)
-        delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, answers=self.answers)
+        answers = questions.by_key(self.answers) or None
+        delivery = uploads.Delivery(batch, None, aircraft_type, self.tail, answers=answers)
         lost, left_out = 0, defaultdict(list)
         for file in files:
             try:
@@ -175,8 +168,10 @@ def import_paths(
     if watch_after_s is not None and (file := next((p for p in paths if not p.is_dir()), None)):
         fail(f"--watch follows folders, and {file} is none.")
     with plain_errors():
-        importer = Importer(open_store(data_dir), aircraft_type, tail, layout, mapping, answers)
-        find = partial(_files_to_take, importer.store)
+        store = open_store(data_dir)
+        runner, meanings = Runner(store, HANDLERS), read_options(layout, mapping).mapping
+        importer = Importer(store, runner, aircraft_type, tail, layout, meanings, answers)
+        find = partial(_files_to_take, store)
         if watch_after_s is None:
             given, unread = importer.load([file for path in paths for file in find(path)])
             if given == unread:

@@ -4,28 +4,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from flightsift.cli.options import failing_for
 from flightsift.cli.output import fail, print_json, print_table, say, with_its_option
-from flightsift.formats import (
-    Options,
-    UnreadableFileError,
-    archive,
-    check_size,
-    longest,
-    read_recordings,
-)
+from flightsift.formats import Options, UnreadableFileError, archive, longest, read_recordings
+from flightsift.formats.limits import check_size
 from flightsift.recording import Parameter, Recording
 
 
-def inspect(
-    file: Path, as_json: bool, options: Options | None = None, number: int | None = None
-) -> None:
+def inspect(file: Path, as_json: bool, options: Options, number: int | None) -> None:
     """Describe the file's longest recording, or the one of this `number`."""
-    try:
-        recordings = read_recordings(_content(file), options or Options())
-    except UnreadableFileError as error:
-        fail(f"{file.name}: {error}")
-    except OSError as error:
-        fail(f"{file.name}: {error.strerror or error}")
+    with failing_for(file):
+        recordings = read_recordings(_content(file), options)
     if number and number > len(recordings):
         fail(f"{file.name}: it has no recording {number}, only {len(recordings)}")
     recording = recordings[number - 1] if number else longest(recordings)

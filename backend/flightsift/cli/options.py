@@ -1,6 +1,8 @@
 """Read the options that say how files are to be understood, and the files that they name."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -8,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from flightsift.cli.output import fail
 from flightsift.formats import Options, UnreadableFileError
-from flightsift.formats.arinc717.layout import Layout, read_layout
+from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.dates import Order, order_given
 from flightsift.formats.mapping import Answers, Mapping
 
@@ -16,6 +18,15 @@ if TYPE_CHECKING:
     from flightsift.limits.profile import Profile
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+@contextmanager
+def failing_for(file: Path) -> Iterator[None]:
+    """End the command with the file's name and the cause, if the block cannot read the file."""
+    try:
+        yield
+    except (OSError, UnreadableFileError) as error:
+        fail(f"{file.name}: {getattr(error, 'strerror', None) or error}")
 
 
 def read_answers(
@@ -32,34 +43,19 @@ def read_answers(
             units={column.strip(): unit.strip() for column, _, unit in pairs},
         )
     except ValidationError as error:
-        fail(error.errors()[0]["msg"].removeprefix("Value error, "))
+        first = error.errors()[0]
+        fail(str(first.get("ctx", {}).get("error", first["msg"])))
 
 
 def read_options(
     layout: Path | None, mapping: Path | None, answers: Answers | None = None
 ) -> Options:
-    answers = answers or Answers()
-    return Options(
-        _layout(layout) if layout else None, _mapping(mapping) if mapping else None, answers
-    )
-
-
-def _content(file: Path) -> bytes:
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        fail(f"{file.name}: {error.strerror or error}")
-
-
-def _layout(file: Path) -> Layout:
-    try:
-        return read_layout(_content(file))
-    except UnreadableFileError as error:
-        fail(f"{file.name}: {error}")
-
-
-def _mapping(file: Path) -> Mapping:
-    return _model(file, Mapping, "content")
+    table = None
+    if layout:
+        with failing_for(layout):
+            table = read_layout(layout.read_bytes())
+    meanings = _model(mapping, Mapping, "content") if mapping else None
+    return Options(table, meanings, answers or Answers())
 
 
 def read_profile(file: Path) -> "Profile":
@@ -70,8 +66,10 @@ def read_profile(file: Path) -> "Profile":
 
 def _model(file: Path, model: type[ModelT], key: str) -> ModelT:
     """The thing itself, or the API's answer that holds it under `key`."""
+    with failing_for(file):
+        content = file.read_bytes()
     try:
-        given = json.loads(_content(file))
+        given = json.loads(content)
         return model.model_validate(given.get(key, given) if isinstance(given, dict) else given)
     except ValidationError as error:
         first = error.errors()[0]

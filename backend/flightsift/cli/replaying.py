@@ -11,9 +11,10 @@ import httpx
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
+from flightsift.cli.options import failing_for
 from flightsift.cli.output import fail, print_json, say, warn
 from flightsift.flying.en_route import Stretch, en_route
-from flightsift.formats import Options, UnreadableFileError, read_recording
+from flightsift.formats import Options, read_recording
 from flightsift.pipeline.fleets import fleet_type
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import find_flights
@@ -25,12 +26,8 @@ Message = list[dict[str, Any]]
 
 
 def read_flight(file: Path, options: Options) -> tuple[Recording, list[Stretch]]:
-    try:
+    with failing_for(file):
         recording = read_recording(file.read_bytes(), options)
-    except OSError as error:
-        fail(f"{file.name}: {error.strerror}")
-    except UnreadableFileError as error:
-        fail(f"{file.name}: {error}")
     stretches = [each for flight in find_flights(recording) for each in en_route(flight.phases)]
     if not stretches:
         fail(f"{file.name}: it has no minute en route")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import UTC
+from itertools import product
 from typing import Any
 
 from flightsift.detectors import Finding, Level
@@ -13,7 +14,7 @@ from flightsift.flying.proximity import Pass
 from flightsift.pipeline import registry
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.run import AnalysedFlight, Compared, triage_of
-from flightsift.triage.episodes import faulty_sensor_behind
+from flightsift.triage.episodes import Episode, faulty_sensor_behind
 from flightsift.triage.queue import Line, headline_of
 
 Entry = dict[str, Any]
@@ -26,12 +27,9 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
         for name, each in intake.outcomes
     ]
     sections: dict[str, list[Entry]] = {listing.key: [] for listing in listings().values()}
-    for flight in flights:
-        for name, listing in listings().items():
-            if result := flight.results.get(name):
-                sections[listing.key].append(
-                    {**_about(flight, name), **listing.blank, **result.report}
-                )
+    for flight, (name, listing) in product(flights, listings().items()):
+        if result := flight.results.get(name):
+            sections[listing.key].append({**_about(flight, name), **listing.blank, **result.report})
     return {
         "files": files,
         "flights": [_flight(flight) for flight in flights],
@@ -81,18 +79,20 @@ def _flight(flight: AnalysedFlight) -> Entry:
         "checked": read.unchecked is None,
         "lane": episode and episode.lane,
         "rarity": (episode and episode.rarity) or None,
-        "episodes": [
-            {
-                "headline": each.headline,
-                "lane": each.lane,
-                "kind": each.kind(registry.titles()),
-                "weight": each.weight,
-            }
-            | {"start_s": each.lead.start_s, "end_s": each.lead.end_s}
-            | {"detectors": [finding.detector for finding in each.findings]}
-            for each in flight.episodes
-        ],
+        "episodes": list(map(_episode, flight.episodes)),
         "simulated": read.simulated,
+    }
+
+
+def _episode(episode: Episode) -> Entry:
+    return {
+        "headline": episode.headline,
+        "lane": episode.lane,
+        "kind": episode.kind(registry.titles()),
+        "weight": episode.weight,
+        "start_s": episode.lead.start_s,
+        "end_s": episode.lead.end_s,
+        "detectors": [finding.detector for finding in episode.findings],
     }
 
 

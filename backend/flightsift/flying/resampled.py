@@ -13,6 +13,7 @@ from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.cleaning import runs
 from flightsift.recording.units import FEET_PER_MIN_PER_KT
+from flightsift.recording.wording import format_duration
 from flightsift.segmentation import ApproachKind, Flight
 from flightsift.segmentation.model import GROUND_PHASES
 from flightsift.segmentation.track import ALTITUDES, best_altitude
@@ -104,6 +105,11 @@ class ResampledFlight:
     def span(self, spell: IndexRange) -> tuple[float, float]:
         """Return a spell's start and end as seconds into the recording."""
         return float(self.times[spell[0]]), float(self.times[spell[1] - 1] + 1 / RATE_HZ)
+
+    def duration(self, spell: IndexRange) -> str:
+        """Return the length of an index range in words, such as "12 s"."""
+        start_s, end_s = self.span(spell)
+        return format_duration(end_s - start_s)
 
     def mask(self, found: Sequence[IndexRange], margin_s: float = 0.0) -> Mask:
         spans = map(self.span, found)

@@ -27,7 +27,7 @@ from flightsift.formats import (
 from flightsift.formats.arinc717 import decoding, frames
 from flightsift.formats.arinc717.layout import Layout
 from flightsift.formats.errors import NeedsLayoutError, UnreadableFileError
-from flightsift.formats.limits import MAX_FILE_BYTES, check_duration, check_size
+from flightsift.formats.limits import check_duration, check_size
 from flightsift.formats.mapping import Answers, Mapping
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text, name_key
@@ -35,23 +35,9 @@ from flightsift.formats.unknown import Unknown
 from flightsift.recording import Recording
 from flightsift.recording.cleaning import mask_null_positions
 from flightsift.recording.corruption import mask_corrupt_frames, mask_lost_accelerations
-from flightsift.recording.notes import About, Note, merged
+from flightsift.recording.notes import clock_note, merged
 from flightsift.recording.questions import Topic
 from flightsift.recording.tracks import clean_track, is_track
-
-__all__ = [
-    "MAX_FILE_BYTES",
-    "Answers",
-    "Options",
-    "Unknown",
-    "UnreadableFileError",
-    "check_size",
-    "interpret",
-    "interpret_all",
-    "open_file",
-    "read_recording",
-    "read_recordings",
-]
 
 _SUPPORTED = "a table, a workbook, Parquet, MATLAB, HDF5, ULog or ARINC 717 frames"
 
@@ -69,19 +55,6 @@ _NONE = Options()
 _UNNAMED = (matlab.FORMAT, decoding.FORMAT, hdf5.FORMAT)
 
 
-def read_recordings(data: bytes, options: Options = _NONE) -> list[Recording]:
-    """Decode a file into a recording for each power cycle, or raise UnreadableFileError."""
-    return interpret_all(open_file(data, options), options)
-
-
-def read_recording(data: bytes, options: Options = _NONE) -> Recording:
-    """Decode a file into one recording, with the time between its power cycles as gaps.
-
-    If they do not fit on one clock of at most 7 days, it is the longest, and a note says so.
-    """
-    return interpret(open_file(data, options), options)
-
-
 @contextmanager
 def _refusing() -> Iterator[None]:
     """Turn a reader's own fault into a refusal, so that every caller tells it in the same way."""
@@ -95,8 +68,18 @@ def _refusing() -> Iterator[None]:
         raise UnreadableFileError(f"reading it failed: {type(error).__name__}: {cause}") from error
 
 
+def read_recordings(data: bytes, options: Options = _NONE) -> list[Recording]:
+    """Decode a file into a recording for each power cycle, or raise UnreadableFileError."""
+    return interpret_all(open_file(data, options), options)
+
+
 @_refusing()
-def interpret(opened: Recording | Unknown, options: Options = _NONE) -> Recording:
+def read_recording(data: bytes, options: Options = _NONE) -> Recording:
+    """Decode a file into one recording, with the time between its power cycles as gaps.
+
+    If they do not fit on one clock of at most 7 days, it is the longest, and a note says so.
+    """
+    opened = open_file(data, options)
     return longest(_finished(cycles.on_one_clock(_named(opened, options)), opened, options))
 
 
@@ -124,7 +107,7 @@ def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -
         if len(recordings) > 1:
             part = "recording" if len({each.tail for each in recordings}) > 1 else "power cycle"
             recording.notes.append(
-                Note(f"this is {part} {number} of the file's {len(recordings)}", About.CLOCK)
+                clock_note(f"this is {part} {number} of the file's {len(recordings)}")
             )
         mask_null_positions(recording)
         local_time.settle(recording, zone)
@@ -152,11 +135,8 @@ def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
             return garmin.read(content, options.answers)
         if ngafid.has_columns(keys):
             return ngafid.read(content, options.answers)
-        if (
-            dashlink.has_names(content.names)
-            and (timing := unknown.timing().answered(options.answers)).column
-        ):
-            return dashlink.interpret(unknown.plain(timing, mapped=None))
+        if dashlink.has_names(content.names) and (timing := unknown.timing()).column:
+            return dashlink.interpret(unknown.plain(timing.answered(options.answers), mapped=None))
     elif content.format == matlab.FORMAT and dashlink.has_names(unknown.names, in_structs=True):
         return dashlink.interpret(content)
     return unknown

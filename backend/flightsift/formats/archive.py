@@ -26,6 +26,8 @@ MAX_RATIO = 500
 _RATIO_FROM_BYTES = 64 * 1024**2
 _SPOOL_BYTES = 32 * 1024**2
 _LONGEST_HEADER_BYTES = 64 * 1024
+_CLUTTER_FOLDERS = {"__MACOSX", "System Volume Information", ".Spotlight-V100", ".fseventsd"}
+_CLUTTER_FILES = {".ds_store", "thumbs.db", "desktop.ini"}
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP = b"\x1f\x8b\x08"
 _ERRORS = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, struct.error)
@@ -87,13 +89,8 @@ def is_archive(stream: IO[bytes]) -> bool:
 def is_clutter(path: str) -> bool:
     """Whether this is one of the files that operating systems leave in every folder."""
     *folders, name = PurePosixPath(path).parts or ("",)
-    return (
-        bool(
-            {"__MACOSX", "System Volume Information", ".Spotlight-V100", ".fseventsd"} & {*folders}
-        )
-        or name.startswith("._")
-        or name.lower() in (".ds_store", "thumbs.db", "desktop.ini")
-    )
+    in_clutter = not _CLUTTER_FOLDERS.isdisjoint(folders)
+    return in_clutter or name.startswith("._") or name.lower() in _CLUTTER_FILES
 
 
 def members(stream: IO[bytes], name: str = "", spool: Path | None = None) -> Iterator[Member]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flightsift.recording import Array
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import Note, clock_note
 from flightsift.recording.series import running_median
 
 _JITTER_S = 3.0
@@ -24,10 +24,10 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
     lag = stamps[rows] - rows * period
     stray = np.abs(lag - running_median(lag, 5, "reflect")) > _JITTER_S + period
     if stray.any() and not stray.all():
-        notes.append(Note("stray time stamps ignored", About.CLOCK, stray.sum()))
+        notes.append(clock_note("stray time stamps ignored", stray.sum()))
         rows, lag = rows[~stray], lag[~stray]
     if repeats := int((np.diff(stamps[rows]) == 0).sum()):
-        notes.append(Note("repeated time stamps evened out", About.CLOCK, repeats))
+        notes.append(clock_note("repeated time stamps evened out", repeats))
 
     steps = np.diff(lag)
     jumps = np.flatnonzero((steps > _JITTER_S) | (steps < -1.5 - period / 2))
@@ -37,9 +37,8 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
         if step < 0 or step > _LONGEST_PAUSE_S or rows[jump] < trusted_from:
             lag[: jump + 1] += step
             notes.append(
-                Note(
-                    f"the clock was set by {step:+,.0f} s at data row {rows[jump + 1] + 1:,}",
-                    About.CLOCK,
+                clock_note(
+                    f"the clock was set by {step:+,.0f} s at data row {rows[jump + 1] + 1:,}"
                 )
             )
         else:

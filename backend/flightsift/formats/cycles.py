@@ -9,9 +9,9 @@ import numpy as np
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import MAX_DURATION_S, check_duration
 from flightsift.formats.table import Table
-from flightsift.recording import Array, Mask, Recording
+from flightsift.recording import Array, Mask, Parameter, Recording
 from flightsift.recording.model import Restart
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import Note, clock_note
 from flightsift.recording.series import running_median
 
 LONGEST_PAUSE_S = 12 * 3600.0
@@ -29,9 +29,7 @@ def in_order(stamps: Array, table: Table, notes: list[str]) -> np.ndarray:
     rows, steps = np.arange(len(stamps)), np.diff(stamps[np.isfinite(stamps)])
     if (steps < 0).sum() <= max(4 * int((steps > 0).sum()), 1):
         return rows
-    notes.append(
-        Note("the time stamps run newest first, so the rows were turned round", About.CLOCK)
-    )
+    notes.append(clock_note("the time stamps run newest first, so the rows were turned round"))
     if steps.all():
         return rows[::-1]
     # A spreadsheet's sort leaves rows of one stamp as they were. Take the smoother order.
@@ -94,7 +92,7 @@ def split(
         check_duration(np.ptp(stamps[rows]))
         raise UnreadableFileError("its rows are too far apart in time to be a recording")
     if lone := len(stamps) - repeated.sum() - sum(map(len, found)):
-        notes.append(Note("stray time stamps ignored", About.CLOCK, lone))
+        notes.append(clock_note("stray time stamps ignored", lone))
     return found
 
 
@@ -111,12 +109,20 @@ def end_to_end(
     return np.concatenate(times), restarts
 
 
+def recording_of(
+    kind: str, parameters: list[Parameter], restarts: list[Restart], notes: list[str]
+) -> Recording:
+    """Return a recording of the format `kind`. `restarts` holds every power cycle's start."""
+    first, *later = restarts
+    facts = first.tail, first.aircraft_type, first.start
+    return Recording(kind, parameters, *facts, notes, restarts=later)
+
+
 def on_one_clock(whole: Recording) -> Recording:
     """Move cycles that lie end to end to their true times, if they are dated and in order."""
     restarts, first = whole.restarts, whole.start
-    if not (restarts and first) or any(
-        not r.start or r.tail not in (None, whole.tail) for r in restarts
-    ):
+    dated = all(r.start and r.tail in (None, whole.tail) for r in restarts)
+    if not (restarts and first and dated):
         return whole
     shifts = np.array(
         [0, *((r.start - first).total_seconds() - r.at_s for r in restarts if r.start)]

@@ -14,7 +14,7 @@ from flightsift.formats import dashlink_names as known
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.cleaning import brief_drops, standardise
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import no_date_note
 
 SIMULATED_MARK = "SIMULATED"
 _CLOCK = {
@@ -32,9 +32,8 @@ def has_names(sources: Iterable[str], in_structs: bool = False) -> bool:
     """ALT, GS and ROLL are anybody's names, so some must be DASHlink's alone, or its layout."""
     names = {source.upper() for source in sources}
     shared = len(names & {*known.NAMES, *_CLOCK.values()})
-    return (shared >= 10 and len(names & known.OWN) >= 3) or (
-        in_structs and 2 * shared >= len(names)
-    )
+    has_own = shared >= 10 and len(names & known.OWN) >= 3
+    return has_own or (in_structs and 2 * shared >= len(names))
 
 
 def interpret(plain: Recording) -> Recording:
@@ -57,8 +56,7 @@ def _named(raw: Parameter) -> Parameter:
         codes = [known.STATES.get(state.upper(), np.nan) for state in raw.states]
         if np.isnan(codes).any():
             return raw
-        indices = np.where(raw.valid, raw.values, len(codes)).astype(int)
-        raw = replace(raw, values=np.array([*codes, np.nan])[indices], states=())
+        raw = replace(raw, values=raw.look_up(codes), states=())
     return replace(raw, name=name, unit=raw.unit or (CATALOGUE[name].unit if name else None))
 
 
@@ -103,18 +101,13 @@ def _start(raw: dict[str, Parameter], notes: list[str]) -> datetime | None:
     ticks = seconds.times[1:][np.diff(seconds.values) != 0] if len(seconds.times) > 1 else []
     at = np.asarray(ticks if len(ticks) else seconds.times[:1])
     at = at[:: max(1, len(at) // 50)]
-    fields = pd.DataFrame(
-        {
-            field: raw[source].values[
-                np.maximum(raw[source].times.searchsorted(at, "right") - 1, 0)
-            ]
-            for field, source in _CLOCK.items()
-        }
-    )
+    parts = {field: raw[source] for field, source in _CLOCK.items()}
+    rows = {f: np.maximum(p.times.searchsorted(at, "right") - 1, 0) for f, p in parts.items()}
+    fields = pd.DataFrame({field: p.values[rows[field]] for field, p in parts.items()})
     fields = fields[fields.year.between(*_PLAUSIBLE_YEARS) & (fields.abs() < 1e4).all(axis=1)]
     stamps = pd.to_datetime(fields, errors="coerce").dropna() if len(fields) else fields
     if not len(stamps):
-        notes.append(Note("the date is unknown: the recorded one is impossible", About.CLOCK))
+        notes.append(no_date_note("the recorded one is impossible"))
         return None
     starts = np.sort((stamps - pd.Timestamp(0)).dt.total_seconds().to_numpy() - at[stamps.index])
     return datetime.fromtimestamp(round(starts[len(starts) // 2]), UTC)

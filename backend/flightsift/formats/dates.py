@@ -15,7 +15,7 @@ from dateutil import parser
 
 from flightsift.formats.zones import zone_in
 from flightsift.recording import Array
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import no_date_note
 from flightsift.recording.questions import Question, Topic
 
 # Which of day, month and year comes first, second and third.
@@ -32,7 +32,7 @@ _STAMP = (
 )
 
 
-def _by_word(cells: pa.Array, read: Callable[[str], float]) -> Array:
+def by_word(cells: pa.Array, read: Callable[[str], float]) -> Array:
     """For columns with few distinct cells."""
     words = cells.dictionary_encode(null_encoding="encode")
     values = [np.nan if word is None else read(word) for word in words.dictionary.to_pylist()]
@@ -49,7 +49,7 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
         pc.cast(part, pa.float64()).to_numpy(zero_copy_only=False)
         for part in (hour, minute, second)
     )
-    afternoon = _by_word(half, lambda word: {"a": 0, "p": 12}.get(word.lower(), np.nan))
+    afternoon = by_word(half, lambda word: {"a": 0, "p": 12}.get(word.lower(), np.nan))
     hours = np.where(np.isnan(afternoon), hours, hours % 12 + afternoon)
     day, zone = (pc.if_else(pc.equal(part, ""), None, part) for part in (day, zone))
     return day, hours * 3600 + minutes * 60 + seconds, zone
@@ -57,9 +57,8 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
 
 def times_of_day(cells: pa.Array) -> Array:
     with suppress(pa.ArrowInvalid):  # plain hh:mm:ss, which is read several times as fast
-        return pc.cast(pc.strptime(cells, "%H:%M:%S", "s"), pa.int64()).to_numpy(False) % float(
-            DAY_S
-        )
+        parsed = pc.cast(pc.strptime(cells, "%H:%M:%S", "s"), pa.int64())
+        return parsed.to_numpy(zero_copy_only=False) % float(DAY_S)
     seconds = split_stamps(cells)[1]
     return np.where(seconds < DAY_S, seconds, np.nan)
 
@@ -80,17 +79,14 @@ def _offset(word: str) -> float:
         if re.fullmatch(r"[-+\d.,:]+", word):
             return np.nan
         zone = zone_in(f"({word.upper()})")
-        return (
-            ahead.total_seconds()
-            if zone and (ahead := zone.utcoffset(None)) is not None
-            else np.nan
-        )
+        ahead = zone.utcoffset(None) if zone else None
+        return np.nan if ahead is None else ahead.total_seconds()
     return (-1 if parts[1] == "-" else 1) * (int(parts[2]) * 3600 + int(parts[3]) * 60)
 
 
 def offsets(cells: pa.Array) -> Array:
     """Seconds ahead of UTC."""
-    return _by_word(cells, _offset)
+    return by_word(cells, _offset)
 
 
 def order_given(day_first: bool | None) -> Order | None:
@@ -141,7 +137,7 @@ def fitting_orders(words: Collection[str], given: Order | None = None) -> list[O
     return list({repr(read[order]): order for order in reversed(fitting)}.values())[::-1]
 
 
-def ambiguity(words: Collection[str], orders: Collection[Order]) -> Question:
+def ambiguity(words: Collection[str], orders: Collection[Order]) -> tuple[str, dict[str, str]]:
     """Ask which way a date is to be read, with one that shows the difference."""
 
     def readings(word: str) -> dict[str, str]:
@@ -150,8 +146,8 @@ def ambiguity(words: Collection[str], orders: Collection[Order]) -> Question:
         return {order: f"{day.day} {day:%B %Y}" for order, day in dated.items()}
 
     word = max(words, key=lambda each: len(set(readings(each).values())))
-    text = f"The date “{word[:40]}” is ambiguous: is it {' or '.join(readings(word).values())}?"
-    return Question(Topic.DATE_ORDER, text, readings(word))
+    days = readings(word)
+    return f"date “{word[:40]}” is ambiguous: is it {' or '.join(days.values())}?", days
 
 
 def days(
@@ -160,12 +156,11 @@ def days(
     """Return days since 1970. Where their order is ambiguous, ask, and give none."""
     words = cells.unique().drop_null().to_pylist()
     if len(orders := fitting_orders(words, given)) > 1:
-        questions.append(ambiguity(words, orders))
+        doubt, readings = ambiguity(words, orders)
+        questions.append(Question(Topic.DATE_ORDER, f"The {doubt}", readings))
         return np.full(len(cells), np.nan)
-    found = _by_word(cells, partial(day_number, order=orders[0]))
+    found = by_word(cells, partial(day_number, order=orders[0]))
     if not np.isfinite(found).any():
         example = next(iter(words), "")[:40]
-        notes.append(
-            Note(f"the date is unknown: {name} should be yyyy-mm-dd, not {example!r}", About.CLOCK)
-        )
+        notes.append(no_date_note(f"{name} should be yyyy-mm-dd, not {example!r}"))
     return found

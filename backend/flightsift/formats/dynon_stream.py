@@ -3,10 +3,9 @@
 import re
 
 import numpy as np
-import pyarrow as pa
 
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.table import Sheet, Table
+from flightsift.formats.table import Sheet, numeric_table
 from flightsift.formats.text import Text
 from flightsift.recording import Array
 from flightsift.recording.angles import mean_direction
@@ -27,9 +26,8 @@ def open_text(text: Text) -> Sheet | None:
     if len(sound) < 2:
         raise UnreadableFileError("a Dynon serial log in which no line's checksum holds")
     fields = np.array([[*map(int, each.groups()[:12]), int(each[13], 16)] for each in sound]).T
-    hours, minutes, seconds, ticks, pitch, roll, yaw, speed, altitude, rate, side, up, status = (
-        fields
-    )
+    hours, minutes, seconds, ticks = fields[:4]
+    pitch, roll, yaw, speed, altitude, rate, side, up, status = fields[4:]
     # Lines alternate between two pairs of values, and the lowest status bit says which.
     pressure = np.where(status % 2, 1.0, np.nan)
     displayed = np.where(status % 2, np.nan, 1.0)
@@ -48,8 +46,7 @@ def open_text(text: Text) -> Sheet | None:
     }
     damaged = len(lines) - len(sound)
     notes: list[str] = [Note("lines with a wrong checksum left out", count=damaged)] * bool(damaged)
-    table = Table([pa.array(values, from_pandas=True) for values in columns.values()])
-    return Sheet(list(columns), [], table, [], notes, format=FORMAT)
+    return Sheet(list(columns), [], numeric_table(columns.values()), [], notes, format=FORMAT)
 
 
 def _times(seconds: np.ndarray, ticks: np.ndarray) -> Array:

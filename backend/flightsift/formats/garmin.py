@@ -10,7 +10,6 @@ import unicodedata
 from datetime import UTC, datetime
 
 import numpy as np
-import pyarrow as pa
 
 from flightsift.formats import cycles, dates
 from flightsift.formats.clock import row_times
@@ -24,12 +23,11 @@ from flightsift.formats.text import Header, Text, find_header, name_key, split_c
 from flightsift.formats.text_rows import read_table
 from flightsift.recording import Array, Recording
 from flightsift.recording.model import Restart
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import clock_note
 from flightsift.recording.questions import Question
 
 _LOCAL, _UTC = ("lcldate", "lcltime"), ("utcdate", "utctime")
 _CLOCK_COLUMNS = {*_LOCAL, *_UTC, "utcofst"}
-_DAY_S = 86400
 _G3X = "G3X or G5"
 # A unit logs while it has power, so after a longer pause it was switched on anew.
 _LONGEST_PAUSE_S = 1800
@@ -43,9 +41,7 @@ def has_columns(keys: set[str]) -> bool:
 
 
 def recognises(text: Text) -> bool:
-    return (
-        find_header(text.head, has_columns) is not None or "#airframe_info" in text.head[0].lower()
-    )
+    return bool(find_header(text.head, has_columns)) or "#airframe_info" in text.head[0].lower()
 
 
 def read_text(text: Text, answers: Answers) -> Recording:
@@ -74,19 +70,10 @@ def read(sheet: Sheet, answers: Answers) -> Recording:
     own: dict[str, tuple[str, str]] = {}
     if sheet.format == _G3X or {"gpsvele", "gpsvelocitye(m/s)"} & set(keys):
         own = G3X_COLUMNS if set(_LOCAL) <= set(keys) else G5_COLUMNS
-    parameters = read_parameters(
-        sheet.table.take(rows), names, sheet.units, times, sheet.notes, own
-    )
-    start, notes = restarts[0].start, sheet.notes
-    recording = Recording(
-        "garmin",
-        parameters,
-        start=start,
-        notes=notes,
-        clock_error_s=_CLOCK_ERROR_S,
-        restarts=restarts[1:],
-        questions=questions,
-    )
+    table, notes = sheet.table.take(rows), sheet.notes
+    parameters = read_parameters(table, names, sheet.units, times, notes, own)
+    recording = cycles.recording_of("garmin", parameters, restarts, notes)
+    recording.clock_error_s, recording.questions = _CLOCK_ERROR_S, questions
     complete(recording, sheet, answers)
     return recording
 
@@ -120,10 +107,6 @@ def _names_and_units(
     return names, units
 
 
-def _has_letters(words: pa.Array) -> Array:
-    return np.array([bool(re.search("[A-Za-z]{3}", each)) for each in words.to_pylist()], float)
-
-
 def _clock(
     sheet: Sheet, keys: list[str], given: Order | None, questions: list[Question]
 ) -> tuple[np.ndarray, Array, list[Restart]]:
@@ -135,16 +118,14 @@ def _clock(
         if len(cells := table.cells(time).drop_null()):
             example = cells[0].as_py()[:40]
             raise UnreadableFileError(f"{sheet.names[time]} should be hh:mm:ss, not {example!r}")
-        notes.append(Note("the clock was never set: one row a second is assumed", About.CLOCK))
+        notes.append(clock_note("the clock was never set: one row a second is assumed"))
         return np.arange(table.rows), np.arange(float(table.rows)), [Restart(0, None)]
-    days = table.by_word(
-        date, lambda words: dates.days(words, sheet.names[date], given, notes, questions)
-    )
+    days = dates.days(table.cells(date), sheet.names[date], given, notes, questions)
     dated = bool(np.isfinite(days + time_of_day).any())
-    stamps = time_of_day + days * _DAY_S if dated else dates.past_midnights(time_of_day)
+    stamps = time_of_day + days * dates.DAY_S if dated else dates.past_midnights(time_of_day)
     offsets = np.full(table.rows, np.nan if local else 0.0)
     if local and "utcofst" in keys:
-        offsets = table.by_word(keys.index("utcofst"), dates.offsets)
+        offsets = dates.offsets(table.cells(keys.index("utcofst")))
     if np.isfinite(stamps - offsets).any():
         stamps = stamps - offsets
     elif dated:
@@ -152,8 +133,8 @@ def _clock(
     order, fixed = cycles.in_order(stamps, table, notes), np.ones(table.rows, dtype=bool)
     # Before its clock is set, a unit leaves the date blank. A row with a word there is a total.
     if (untimed := np.isnan(time_of_day)).any():
-        worded = untimed & (table.by_word(date, _has_letters) == 1)
-        order = order[~worded[order]]
+        worded = dates.by_word(table.cells(date), lambda cell: bool(re.search("[A-Za-z]{3}", cell)))
+        order = order[~(untimed & (worded == 1))[order]]
     if "latitude" in keys:
         fixed = np.isfinite(table.numbers(keys.index("latitude"))[0])
     settled = min(int(fixed[order].argmax()), _LONGEST_WAIT_FOR_A_FIX_ROWS)

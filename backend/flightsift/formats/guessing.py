@@ -95,9 +95,8 @@ def _may_have(p: Parameter, name: str) -> bool:
     """
     if CATALOGUE[name].unit is None:
         return not units.is_unit(p.unit or "")
-    remark = (
-        p.unit and p.unit in unicodedata.normalize("NFKC", p.source) and not units.is_unit(p.unit)
-    )
+    in_name = p.unit and p.unit in unicodedata.normalize("NFKC", p.source)
+    remark = in_name and not units.is_unit(p.unit or "")
     cut_short = name == "vertical_speed" and units.fits(p.unit, "ft")
     return not p.states and bool(not p.unit or remark or cut_short)
 

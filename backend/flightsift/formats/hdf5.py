@@ -48,13 +48,7 @@ def _parameter(leaves: matlab.Leaves, group: str, notes: list[str]) -> Parameter
     source, values = group.removeprefix("series/"), np.atleast_1d(leaves[f"{group}/data"])
     rate_hz, offset_s = (_number(leaves.get(f"{group}/@{n}")) for n in ("frequency", "supf_offset"))
     mask = np.asarray(leaves.get(f"{group}/mask", 0))
-    if (
-        values.dtype.kind != "f"
-        or values.ndim != 1
-        or not len(values)
-        or not 0 < rate_hz < 1e6
-        or mask.shape not in ((), values.shape)
-    ):
+    if not matlab.is_series(values, rate_hz) or mask.shape not in ((), values.shape):
         notes.append(f"{source} is left out: it is not a series of numbers with a frequency")
         return None
     check_duration(len(values) / rate_hz)

@@ -1,33 +1,34 @@
 """Work out the units that a table does not state, by testing each candidate against physics."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from flightsift.formats import bearing_out, guessing, mapping, speeds
 from flightsift.formats.guessing import ALTITUDES, SPEEDS
+from flightsift.formats.local_time import airport_within
 from flightsift.formats.mapping import Answers, Meaning
-from flightsift.formats.places import airport_within
 from flightsift.recording import Parameter, Recording, motion, speed_scale, units
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.cleaning import standardise
 from flightsift.recording.questions import Question
 
-INFERRED = "units inferred"
+Meanings = dict[str, Meaning]
 _AT_AN_AIRPORT_DEG = 0.03
 # The steepest tenth of an aeroplane's descents is at 3° or more, which is 1° with feet for metres.
 _SLOPE_IN_METRES_DEG, _SLOPE_IN_FEET_DEG = 2.0, 2.6
 _AEROPLANE_KT = 45
 _LEAST_SHARE = 0.25
+_MOST_RADIANS = {"heading": 6.3, "heading_true": 6.3, "roll": 3.2, "pitch": 1.6}
 
 
 @dataclass
 class Understood:
     """What a table's columns mean, how that was found, and what is left to ask."""
 
-    columns: dict[str, Meaning] = field(default_factory=dict)
+    columns: Meanings = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     # The columns that the data contradict or that are asked about.
@@ -40,7 +41,7 @@ def understand(
     plain: Recording,
     answers: Answers,
     aliases: dict[str, str] | None = None,
-    listed: dict[str, Meaning] | None = None,
+    listed: Meanings | None = None,
 ) -> Understood:
     """Guess what the columns mean, and keep the meanings that the data bear out.
 
@@ -51,7 +52,7 @@ def understand(
     guessed = guessing.guess(rest, aliases, {meaning.name for meaning in listed.values()})
     if listed and not guessed:
         return Understood(listed)
-    sure, doubtful = dict(listed), dict[str, Meaning]()
+    sure, doubtful = dict(listed), Meanings()
     for p in (p for p in rest if p.source in guessed):
         meaning, told = guessed[p.source], answers.unit_of(p.source)
         # A speed in m/s may be a pump's, until the flight bears it out.
@@ -75,9 +76,7 @@ def understand(
     return replace(found, columns={}, notes=[]) if few and not timed else found
 
 
-def check_usual(
-    plain: Recording, sure: dict[str, Meaning], usual: dict[str, Meaning]
-) -> Understood:
+def check_usual(plain: Recording, sure: Meanings, usual: Meanings) -> Understood:
     """Return a maker's meanings. Its `usual` units stand unless the data disprove them."""
     inference = _Inference(plain, sure, usual, usual=True)
     inference.positions()
@@ -106,11 +105,7 @@ def _unit_for(ratio: float | None, candidates: Sequence[str], within: float) -> 
 
 class _Inference:
     def __init__(
-        self,
-        plain: Recording,
-        sure: dict[str, Meaning],
-        doubtful: dict[str, Meaning],
-        usual: bool = False,
+        self, plain: Recording, sure: Meanings, doubtful: Meanings, usual: bool = False
     ) -> None:
         self.plain, self.usual = plain, usual
         self.columns = {p.source: p for p in plain.parameters}
@@ -128,6 +123,10 @@ class _Inference:
             return None
         p = mapping.interpreted(self.columns[source], meaning, [])
         return p if p.name and p.valid.any() else None
+
+    def in_doubt(self, *names: str) -> Iterator[Parameter]:
+        """Yield the named parameters whose units are still in doubt."""
+        return filter(None, map(self.raw, names))
 
     def settled(self) -> Recording:
         """Return the columns whose units are settled, in their standard units."""
@@ -167,9 +166,9 @@ class _Inference:
         # In radians they would be near 0° N 0° E, and hardly move.
         if fastest > 0 and (_size(north) > np.pi / 2 or _size(east) > np.pi or fastest > 15):
             self.knots, self.courses = knots, courses
-            for p in filter(None, (self.raw("latitude"), self.raw("longitude"))):
+            for p in self.in_doubt("latitude", "longitude"):
                 self.take(p, "deg")
-        for p in filter(None, (self.raw("track_true"), self.raw("track"))):
+        for p in self.in_doubt("track_true", "track"):
             off = np.abs(wrap_180(p.at(self.times[1:] - motion.LEG_S / 2) - self.courses))
             if (usual := motion.usual(off[self.knots > 12])) is not None and usual < 25:
                 self.take(p, "deg")
@@ -188,7 +187,7 @@ class _Inference:
     def _with_low_altitude(self) -> Recording:
         """Return what is settled. Near sea level, the air is as dense in feet as in metres."""
         known = self.settled()
-        if not known.get(*ALTITUDES) and (p := next(filter(None, map(self.raw, ALTITUDES)), None)):
+        if not known.get(*ALTITUDES) and (p := next(self.in_doubt(*ALTITUDES), None)):
             known.parameters.append(replace(p, values=np.where(p.values < 300, p.values, np.nan)))
         return known
 
@@ -205,7 +204,7 @@ class _Inference:
                 self.take(p, p.unit)
 
     def altitudes(self) -> None:
-        for p in filter(None, map(self.raw, ALTITUDES)):
+        for p in self.in_doubt(*ALTITUDES):
             if found := self._altitude_unit(p):
                 self.take(p, *found)
         if (altitude := self.known(*ALTITUDES)) is None:
@@ -214,18 +213,15 @@ class _Inference:
             ratio = motion.over_climb(climb, altitude) or 0
             if unit := _unit_for(abs(ratio), ("ft/min", "m/s", "ft/s", "m/min"), 1.4):
                 self.take(climb, unit, altitude.source, reverse=ratio < 0)
-        for p in filter(
-            None, map(self.raw, ("radio_height", "height_terrain", "height_aerodrome"))
-        ):
+        for p in self.in_doubt("radio_height", "height_terrain", "height_aerodrome"):
             low = replace(p, values=np.where(p.values < 700, p.values, np.nan))
             if unit := self._by_altitude(low, altitude):
                 self.take(p, unit, altitude.source)
 
     def _by_altitude(self, p: Parameter, altitude: Parameter) -> str | None:
         rates = np.diff(p.at(self.times)) * 60 / motion.LEG_S
-        return _unit_for(
-            motion.usual(rates / motion.climbs(altitude, self.times)), ("ft", "m"), 1.6
-        )
+        ratio = motion.usual(rates / motion.climbs(altitude, self.times))
+        return _unit_for(ratio, ("ft", "m"), 1.6)
 
     def _altitude_unit(self, p: Parameter) -> tuple[str, str] | None:
         if (other := self.known(*ALTITUDES)) and (unit := self._by_altitude(p, other)):
@@ -256,9 +252,8 @@ class _Inference:
         for leg in taxiing[:: max(len(taxiing) // 10, 1)]:
             at = self.times[leg + 1 : leg + 2]
             if airport := airport_within(north.at(at)[0], east.at(at)[0], _AT_AN_AIRPORT_DEG):
-                errors.append(
-                    altitudes[leg] * np.array([1, units.FEET_PER_METRE]) - airport["elevation"]
-                )
+                feet = altitudes[leg] * np.array([1, units.FEET_PER_METRE])
+                errors.append(feet - airport["elevation"])
         if not errors:
             return None
         in_feet, in_metres = np.median(np.abs(errors), axis=0)
@@ -278,39 +273,27 @@ class _Inference:
         return "m" if steep < _SLOPE_IN_METRES_DEG else "ft" if steep > _SLOPE_IN_FEET_DEG else None
 
     def angles_and_loads(self) -> None:
-        for name, most_radians in (
-            ("heading", 6.3),
-            ("heading_true", 6.3),
-            ("roll", 3.2),
-            ("pitch", 1.6),
-        ):
+        for name, most_radians in _MOST_RADIANS.items():
             if (p := self.raw(name)) and most_radians < _size(p) <= 360:
                 self.take(p, "deg")
         if roll := self.raw("roll"):
-            turning = wrap_180(np.diff(self.courses)) / motion.LEG_S
-            banks = np.degrees(
-                np.arctan(np.radians(turning) * self.knots[1:] / units.KNOTS_PER_S_PER_G)
-            )
+            turning = np.radians(wrap_180(np.diff(self.courses)) / motion.LEG_S)
+            banks = np.degrees(np.arctan(turning * self.knots[1:] / units.KNOTS_PER_S_PER_G))
             banks[~((np.abs(banks) > 8) & (self.knots[1:] > 25))] = np.nan
-            if (
-                _unit_for(motion.usual(roll.at(self.times[1:-1]) / banks), ("deg", "rad"), 2)
-                == "rad"
-            ):
-                for p in filter(None, map(self.raw, ("roll", "pitch", "heading", "heading_true"))):
+            ratio = motion.usual(roll.at(self.times[1:-1]) / banks)
+            if _unit_for(ratio, ("deg", "rad"), 2) == "rad":
+                for p in self.in_doubt("roll", "pitch", "heading", "heading_true"):
                     self.take(p, "rad", "the rate of turn")
         if load := self.raw("normal_acceleration"):
             level = float(np.nanpercentile(load.values, 50))
             if unit := _unit_for(abs(level), ("g", "m/s2", "ft/s2"), 1.2):
                 self.take(load, unit, "what it reads in level flight", reverse=level < 0)
-                for p in filter(
-                    None, map(self.raw, ("lateral_acceleration", "longitudinal_acceleration"))
-                ):
+                for p in self.in_doubt("lateral_acceleration", "longitudinal_acceleration"):
                     self.take(p, unit)
 
     def engines_and_switches(self) -> None:
-        for name in self.doubtful:
-            if (p := self.raw(name)) is None:
-                continue
+        for p in self.in_doubt(*self.doubtful):
+            name = p.name or ""
             if _is_fraction(name, p):
                 self.take(p, "fraction", "its range")
             elif name.startswith(("n1_", "n2_")) and 15 < _size(p) <= 130:
@@ -365,21 +348,20 @@ class _Inference:
 
     def understood(self) -> Understood:
         """Ask for the units without which a flight cannot be checked."""
-        altitude = next(filter(None, map(self.raw, ALTITUDES[::-1])), None)
+        altitude = next(self.in_doubt(*ALTITUDES[::-1]), None)
         placed, high = self.known("latitude"), self.known(*ALTITUDES)
         for names in ("airspeed", "true_airspeed"), ("ground_speed",):
-            speed = next(filter(None, map(self.raw, names)), None)
+            speed = next(self.in_doubt(*names), None)
             if not speed or self.known(*names) or not np.ptp(speed.values[speed.valid]):
                 continue
-            if speed.name == "ground_speed" and (
-                placed or self.raw("airspeed") or self.known(*SPEEDS)
-            ):
+            has_other = placed or self.raw("airspeed") or self.known(*SPEEDS)
+            if speed.name == "ground_speed" and has_other:
                 continue
             if altitude or high or not guessing.is_vague(speed.source):
-                self.questions.append(speeds.ask_unit(speed.source, speed_scale.UNITS))
+                self.questions.append(speeds.ask_unit(speed.source))
         if altitude and not high and (placed or self.questions or self.known(*SPEEDS)):
             self.questions.append(speeds.ask_unit(altitude.source, ("ft", "m")))
-        inferred = [f"{INFERRED}: {'; '.join(self.reasons)}"] if self.reasons else []
+        inferred = [f"units inferred: {'; '.join(self.reasons)}"] if self.reasons else []
         refused = self.dropped | {question.column or "" for question in self.questions}
         return Understood(self.taken, inferred + self.notes, self.questions, refused)
 

@@ -2,17 +2,34 @@
 
 from dataclasses import replace
 from datetime import UTC
+from functools import cache
 from zoneinfo import ZoneInfo
 
+import airportsdata
 import numpy as np
 
 from flightsift.formats import zones
-from flightsift.formats.places import airport_within
-from flightsift.recording import Recording
-from flightsift.recording.notes import About, Note
+from flightsift.recording import Array, Recording
+from flightsift.recording.angles import wrap_180
+from flightsift.recording.notes import clock_note
 from flightsift.recording.questions import Question, Topic
 
 _NEAR_DEG = 1.0
+
+
+@cache
+def _airports() -> tuple[Array, Array, list[airportsdata.Airport]]:
+    listed = list(airportsdata.load().values())
+    return np.array([a["lat"] for a in listed]), np.array([a["lon"] for a in listed]), listed
+
+
+def airport_within(
+    latitude: float, longitude: float, degrees: float
+) -> airportsdata.Airport | None:
+    """Return the nearest airport, if it is within so many degrees of a great circle."""
+    norths, easts, listed = _airports()
+    apart = np.hypot(norths - latitude, wrap_180(easts - longitude) * np.cos(np.radians(latitude)))
+    return listed[int(apart.argmin())] if apart.min() < degrees else None
 
 
 def ask_zone(column: str) -> Question:
@@ -29,9 +46,8 @@ def _zone_of_airport(recording: Recording) -> str | None:
     places = np.column_stack([north.at(first), east.at(first)])
     if not len(places := places[np.isfinite(places).all(axis=1)]):
         return None
-    airport = airport_within(
-        float(np.median(places[:, 0])), float(np.median(places[:, 1])), _NEAR_DEG
-    )
+    latitude, longitude = np.median(places, axis=0)
+    airport = airport_within(latitude, longitude, _NEAR_DEG)
     return airport["tz"] if airport else None
 
 
@@ -60,7 +76,7 @@ def settle(recording: Recording, given: str | None) -> None:
         recording.questions += [replace(question, text=text, choices=choices)] * (local != written)
         return
     recording.start = local.astimezone(UTC)
-    recording.notes.append(Note(f"the time zone of {column} is taken as {name}", About.CLOCK))
+    recording.notes.append(clock_note(f"the time zone of {column} is taken as {name}"))
     if local.utcoffset() != again.utcoffset():
         text = f"The clocks were changed in that hour. Which offset is {column} in?"
         offsets = [f"UTC{each:%z}" for each in (local, again)]

@@ -44,17 +44,15 @@ class Maker:
     guesses: bool = True
 
     def timing(self, names: Sequence[str]) -> Timing | None:
-        column = next(
-            (name for name in names if _key(name) == _key(self.time.get("column", "?"))), None
-        )
+        wanted = _key(self.time.get("column", "?"))
+        column = next((name for name in names if _key(name) == wanted), None)
         return Timing.model_validate(self.time | {"column": column}) if column else None
 
     def understand(self, plain: Recording, answers: Answers) -> Understood:
         """Give the columns that it lists their meanings, and guess the others as in any table."""
         left_out = re.compile(self.left_out or "$^", re.IGNORECASE)
-        plain = replace(
-            plain, parameters=[p for p in plain.parameters if not left_out.search(p.source)]
-        )
+        kept = [p for p in plain.parameters if not left_out.search(p.source)]
+        plain = replace(plain, parameters=kept)
         own = self._listed(plain)
         if not self.guesses:
             return own
@@ -74,9 +72,8 @@ class Maker:
             if units.fits(p.unit, CATALOGUE[name].unit):
                 sure[p.source] = Meaning(name=name, unit=p.unit)
             elif not (p.unit and units.is_unit(p.unit)):
-                doubtful[p.source] = Meaning(
-                    name=name, unit=scale if usual == _EITHER_SCALE else usual
-                )
+                unit = scale if usual == _EITHER_SCALE else usual
+                doubtful[p.source] = Meaning(name=name, unit=unit)
         return inference.check_usual(plain, sure, doubtful)
 
     def _names(self) -> Iterator[tuple[str, str, str | None]]:
@@ -92,14 +89,14 @@ class Maker:
         for p in plain.parameters:
             name = columns[p.source].name if p.source in columns else ""
             if name in self.minus_one_is_missing:
-                p = replace(p, values=np.where(p.values == -1, np.nan, p.values))
+                p = p.masked(p.values == -1)
             elif self.zero_altitude_is_ground and name.startswith("altitude_"):
                 down = np.where(p.valid, p.values == 0, np.nan)
                 if not any(meaning.name == "on_ground" for meaning in columns.values()):
                     parameters.append(
                         Parameter(f"{p.source} is 0", "on_ground", None, p.rate_hz, p.times, down)
                     )
-                p = replace(p, values=np.where(down == 1, np.nan, p.values))
+                p = p.masked(down == 1)
             parameters.append(p)
         return replace(plain, parameters=parameters)
 

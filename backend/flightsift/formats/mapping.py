@@ -7,14 +7,7 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    StringConstraints,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from flightsift.formats.dates import Order, order_given
 from flightsift.formats.vocabulary import NAMES
@@ -25,7 +18,7 @@ from flightsift.recording.cleaning import standardise
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _YES, _NO = set(NAMES["states"]["yes"]), set(NAMES["states"]["no"])
-Label = Annotated[str, StringConstraints(max_length=1000)]
+Label = Annotated[str, Field(max_length=1000)]
 
 
 class _Model(BaseModel):
@@ -39,7 +32,7 @@ def _checked_zone(name: str) -> str:
     return name.strip()
 
 
-Zone = Annotated[str, StringConstraints(max_length=100), AfterValidator(_checked_zone)]
+Zone = Annotated[str, Field(max_length=100), AfterValidator(_checked_zone)]
 
 
 class Answers(_Model):
@@ -61,9 +54,8 @@ class Answers(_Model):
         return self
 
     def unit_of(self, source: str) -> str | None:
-        return next(
-            (u for name, u in self.units.items() if name.casefold() == source.casefold()), None
-        )
+        given = (unit for name, unit in self.units.items() if name.casefold() == source.casefold())
+        return next(given, None)
 
 
 class Timing(_Model):
@@ -158,4 +150,4 @@ def _switch(raw: Parameter) -> Array | None:
     on = [word in _YES if set(words) & _YES else word not in _NO for word in words]
     # Blanks that come singly are the rows between a slow switch's samples.
     blank = 0 if on == [True] and (raw.valid[1:] & raw.valid[:-1]).any() else np.nan
-    return np.array([*on, blank], float)[np.where(raw.valid, raw.values, len(on)).astype(int)]
+    return raw.look_up(on, blank)

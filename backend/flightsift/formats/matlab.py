@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from flightsift.formats import limits
 from flightsift.formats.dashlink import SIMULATED_MARK
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.matlab_loader import version_5
-from flightsift.formats.table import Sheet, Table
+from flightsift.formats.table import Sheet, numeric_table
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.cleaning import standardise
 
@@ -54,9 +53,7 @@ def open_file(data: bytes) -> Recording | Sheet:
         notes.append(f"variables that are no vector of {rows:,} left out: {', '.join(others[:10])}")
     names = [path.rpartition("/")[2] for path in kept]
     names = names if len(set(names)) == len(names) else list(kept)
-    return Sheet(
-        names, [], Table([pa.array(v, from_pandas=True) for v in kept.values()]), [], notes
-    )
+    return Sheet(names, [], numeric_table(kept.values()), [], notes)
 
 
 def _is_checked(data: bytes) -> bool:
@@ -110,6 +107,11 @@ def load_apart(data: bytes, damaged: str = _DAMAGED) -> Leaves:
     return {path: str(v) if v.dtype.kind == "U" else v for path, v in leaves.items()}
 
 
+def is_series(values: Array, rate_hz: float) -> bool:
+    """Whether an array is a vector of numbers with a plausible sample rate."""
+    return values.dtype.kind == "f" and values.ndim == 1 and len(values) > 0 and 0 < rate_hz < 1e6
+
+
 def _series(leaves: Leaves, notes: list[str]) -> list[Parameter]:
     parameters = []
     clocks: dict[tuple[float, int], Array] = {}
@@ -119,7 +121,7 @@ def _series(leaves: Leaves, notes: list[str]) -> list[Parameter]:
             continue
         source, values = owner.rpartition("/")[2], np.atleast_1d(leaves.get(f"{owner}/data", ""))
         rate = float(stated) if np.ndim(stated) == 0 and not isinstance(stated, str) else 0.0
-        if values.dtype.kind != "f" or values.ndim != 1 or not len(values) or not 0 < rate < 1e6:
+        if not is_series(values, rate):
             notes.append(f"{source} is left out: it is not a series of numbers with a rate")
             continue
         if (rate, len(values)) not in clocks:

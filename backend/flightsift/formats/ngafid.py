@@ -8,15 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from flightsift.formats import cycles
 from flightsift.formats.garmin_columns import COLUMNS, complete, read_parameters
 from flightsift.formats.mapping import Answers
 from flightsift.formats.table import Sheet
-from flightsift.formats.table_clock import Clock, guess_timing, read_clock
+from flightsift.formats.table_clock import Clock, read_clock
 from flightsift.formats.text import Text, find_header, read_units
 from flightsift.formats.text_rows import read_table
+from flightsift.formats.time_columns import guess_timing
 from flightsift.recording import Recording, motion
-from flightsift.recording.model import Restart
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import clock_note
 
 _LEAST_KNOWN_COLUMNS = 6
 # The unit behind an export skips rows, and nothing shows where.
@@ -43,16 +44,13 @@ def read(sheet: Sheet, answers: Answers) -> Recording:
     if not any(sheet.units):
         notes.append("no row of units: Garmin's usual units are assumed")
     timing = guess_timing(sheet).answered(answers)
-    if timing.column:
-        clock = read_clock(sheet, timing, notes)
-    else:
-        clock = Clock(np.arange(table.rows, dtype=np.float64), None, set())
-    rows, first = clock.rows, next(iter(clock.restarts), Restart(0, None))
+    each_second = Clock(np.arange(table.rows, dtype=np.float64))
+    clock = read_clock(sheet, timing, notes) if timing.column else each_second
+    rows = clock.rows
     names = ["" if at in clock.columns else name for at, name in enumerate(sheet.names)]
     parameters = read_parameters(table.take(rows), names, sheet.units, clock.times[rows], notes)
-    recording = Recording("ngafid", parameters, first.tail, first.aircraft_type, clock.start, notes)
-    recording.restarts, recording.questions = clock.restarts[1:], [*clock.questions]
-    recording.clock_error_s = _CLOCK_ERROR_S
+    recording = cycles.recording_of("ngafid", parameters, clock.restarts, notes)
+    recording.clock_error_s, recording.questions = _CLOCK_ERROR_S, [*clock.questions]
     recording = recording if timing.column else _at_true_spacing(recording)
     complete(recording, sheet, answers)
     return recording
@@ -65,7 +63,7 @@ def _at_true_spacing(recording: Recording) -> Recording:
         return recording
     about = round(seconds) if seconds > 1.8 else round(seconds, 2)
     recording.notes.append(
-        Note(f"it has no clock: rows are about {about:g} s apart, as {witness} show", About.CLOCK)
+        clock_note(f"it has no clock: rows are about {about:g} s apart, as {witness} show")
     )
     times = (recording.parameters[0].times * seconds).round(3)
     parameters = [

@@ -10,20 +10,8 @@ from flightsift.recording.notes import About, Note
 
 _WITH_UNIT = r"^(?P<number>[^\pL\d]?[\d.,' ]*\d\.?)[\s\pZ]*(?P<unit>(?:[\pL°%].{0,11})?)$"
 _MOST_UNITS = 20
-_NEGATIVE_CODES = (
-    -999,
-    -999.9,
-    -999.99,
-    -999.25,
-    -9999,
-    -9999.9,
-    -9999.99,
-    -32768,
-    -99999,
-    -999999,
-)
-_POSITIVE_CODES = (9999, 9999.9, 9999.99, 99999, 999999)
-_CODES = np.array([*_NEGATIVE_CODES, *_POSITIVE_CODES])
+_OF_EITHER_SIGN = np.array([9999, 9999.9, 9999.99, 99999, 999999])
+_CODES = np.array([-999, -999.9, -999.99, -999.25, -32768, *_OF_EITHER_SIGN, *-_OF_EITHER_SIGN])
 
 
 def without_codes(values: Array, source: str = "", notes: list[str] | None = None) -> Array:

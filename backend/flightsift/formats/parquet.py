@@ -10,9 +10,8 @@ import pyarrow.parquet as pq
 
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_shape, check_size
+from flightsift.formats.mapping import SECONDS_PER
 from flightsift.formats.table import Sheet, Table, trimmed
-
-_SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
 def recognises(data: bytes) -> bool:
@@ -78,7 +77,7 @@ def _cells(column: pa.Array) -> pa.Array | None:
     if pa.types.is_dictionary(kind):
         return _cells(column.dictionary_decode())
     if pa.types.is_duration(kind):
-        return pc.multiply(_cells(column.cast(pa.int64())), _SECONDS_PER[kind.unit])
+        return pc.multiply(_cells(column.cast(pa.int64())), SECONDS_PER[kind.unit])
     if pa.types.is_temporal(kind) or pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return trimmed(column.cast(pa.string()))
     if pa.types.is_primitive(kind) or pa.types.is_decimal(kind):

@@ -8,15 +8,15 @@ from itertools import chain, repeat
 import numpy as np
 import pyarrow as pa
 
-from flightsift.formats import aircraft, numbers, positions, side_by_side
+from flightsift.formats import aircraft, cycles, numbers, positions, side_by_side
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.mapping import Timing
 from flightsift.formats.table import Sheet, Table
 from flightsift.formats.table_clock import read_clock
 from flightsift.recording import Array, Parameter, Recording, units
 from flightsift.recording.cleaning import standardise
-from flightsift.recording.model import Restart
-from flightsift.recording.notes import About, Note, notes_about
+from flightsift.recording.notes import About, Note, as_note, notes_about
+from flightsift.recording.series import rate_of
 
 FORMAT = "table"
 _UNIT_IN_NAME = re.compile(r".*\S\s*[(\[\uff08](?P<unit>[^()\[\]]{1,20})[)\]\uff09]")
@@ -42,9 +42,8 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
     }
 
     def column(at: int, source: str) -> Iterator[Parameter]:
-        values, states, unit = _values(
-            table, at, source, sheet.units[at] or unit_in_name(source), notes
-        )
+        stated = sheet.units[at] or unit_in_name(source)
+        values, states, unit = _values(table, at, source, stated, notes)
         if positions.is_named(source) and not states:
             values = positions.signed(source, unit or "", values, _compass_letters(sheet, table))
         if states and positions.may_hold_pairs(source):
@@ -71,21 +70,16 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
             parameters.append(replace(p, source=f"{p.source} (column {at + 1})") if taken else p)
             seen.add(p.source.casefold())
     if len(unread := notes_about(notes, About.NOT_NUMBERS)) > _MOST_NAMED:
-        notes = [note for note in notes if note not in unread[_MOST_NAMED - 1 :]]
+        surplus = {(n.about, n.source, n.count_of) for n in unread[_MOST_NAMED - 1 :]}
+        notes = [n for n in map(as_note, notes) if (n.about, n.source, n.count_of) not in surplus]
         notes.append(f"{_NOT_NUMBERS} in {len(unread) - _MOST_NAMED + 1} more columns")
     if not any(p.valid.any() and not p.states for p in parameters):
         raise UnreadableFileError("it has no column of numbers beside the time")
-    first = clock.restarts[0] if clock.restarts else Restart(0, None)
-    return Recording(
-        FORMAT,
-        parameters,
-        first.tail or aircraft.stated_tail(sheet),
-        first.aircraft_type or aircraft.stated_type(sheet),
-        clock.start,
-        notes,
-        restarts=clock.restarts[1:],
-        questions=[*clock.questions],
-    )
+    recording = cycles.recording_of(FORMAT, parameters, clock.restarts, notes)
+    recording.tail = recording.tail or aircraft.stated_tail(sheet)
+    recording.aircraft_type = recording.aircraft_type or aircraft.stated_type(sheet)
+    recording.questions += clock.questions
+    return recording
 
 
 def _compass_letters(sheet: Sheet, table: Table) -> Iterator[pa.Array]:
@@ -93,10 +87,6 @@ def _compass_letters(sheet: Sheet, table: Table) -> Iterator[pa.Array]:
     for at, name in enumerate(sheet.names):
         if _HEMISPHERE.search(name) and (cells := table.cells(at)).null_count < len(cells):
             yield cells
-
-
-def rate_of(times: Array) -> float:
-    return float(f"{1 / np.median(np.diff(times)):.3g}") if len(times) > 1 else 1.0
 
 
 def unit_in_name(source: str) -> str | None:
@@ -115,23 +105,16 @@ def _values(
     values, unreadable = table.numbers(column)
     if unreadable and (measured := numbers.with_units(table, column, unit)):
         values, unreadable, unit = measured
-    if unreadable and unreadable > np.isfinite(values).sum():
-        degrees = (
-            positions.in_degrees(table.cells(column)) if positions.is_named(source) else values
-        )
-        if np.isfinite(degrees).sum() <= unreadable / 2:
+    if unreadable and unreadable > (readable := np.isfinite(values).sum()):
+        if positions.is_named(source):
+            values = positions.in_degrees(table.cells(column))
+        if np.isfinite(values).sum() <= unreadable / 2:
             return *table.states(column), unit
-        values, unreadable = (
-            degrees,
-            unreadable + np.isfinite(values).sum() - np.isfinite(degrees).sum(),
-        )
+        unreadable += readable - np.isfinite(values).sum()
     if unreadable:
-        notes.append(Note(f"{source}: {_NOT_NUMBERS}", About.NOT_NUMBERS, unreadable))
-    return (
-        numbers.with_thousands(numbers.without_codes(values, source, notes), source, notes),
-        (),
-        unit,
-    )
+        notes.append(Note(f"{source}: {_NOT_NUMBERS}", About.NOT_NUMBERS, unreadable, source))
+    values = numbers.without_codes(values, source, notes)
+    return numbers.with_thousands(values, source, notes), (), unit
 
 
 def _own_samples(p: Parameter) -> Parameter:

@@ -5,7 +5,7 @@ sensors are numbered too, so the name and the values must both allow it.
 """
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,18 +21,14 @@ _AT_A_FRACTION = re.compile(r"[\s_+(]*(0?\.\d+|1(\.0)?) ?(s|sec|秒)\)?$")
 _RATES = (2, 4, 5, 8, 10, 16, 20, 32, 64)
 
 
-def neighbours(names: Sequence[str]) -> Iterator[list[int]]:
-    """Each named column, with those after it that could be more of its samples."""
-    group: list[int] = []
+def neighbours(names: Sequence[str]) -> list[list[int]]:
+    groups: list[list[int]] = []
     for at, name in enumerate(names):
-        if group and (not name or _follows(names[group[0]], name, len(group))):
-            group.append(at)
+        if groups and (not name or _follows(names[groups[-1][0]], name, len(groups[-1]))):
+            groups[-1].append(at)
         elif name:
-            if group:
-                yield group
-            group = [at]
-    if group:
-        yield group
+            groups.append([at])
+    return groups
 
 
 def _stem(name: str) -> str:
@@ -63,12 +59,11 @@ def joined(
     others = {name.casefold() for name in names} - {"", names[0].casefold()}
     if count == 1 or len(first.times) < 3 or not others.isdisjoint(mapped):
         return None
-    if any(
-        len(p.times) != len(first.times) or bool(p.states) != bool(first.states) for p in columns
-    ):
+    if len({(len(p.times), bool(p.states)) for p in columns}) > 1:
         return None
     states = tuple(dict.fromkeys(state for p in columns for state in p.states))
-    samples = np.array([_coded(p, states) for p in columns])
+    rows = [p.look_up(map(states.index, p.states)) if states else p.values for p in columns]
+    samples = np.array(rows)
     within, wrap, whole = _steps(samples)
     in_turn = within <= 1.3 * whole and wrap <= 2.5 * within + 0.25 * whole
     plainly = in_turn and max(within, wrap) < 0.75 * whole and count in _RATES
@@ -90,13 +85,6 @@ def joined(
     )
 
 
-def _coded(p: Parameter, states: tuple[str, ...]) -> Array:
-    if not states:
-        return p.values
-    codes = np.array([*map(states.index, p.states), np.nan])
-    return codes[np.where(p.valid, p.values, -1).astype(int)]
-
-
 def _steps(samples: Array) -> tuple[float, float, float]:
     """The mean step from a column to the next, from the last to the next row's first, and from a
     row to the next. For samples in turn, the first two are alike and no larger than the third."""
@@ -104,10 +92,8 @@ def _steps(samples: Array) -> tuple[float, float, float]:
     def mean(steps: Array) -> float:
         known = np.sort(np.abs(steps[np.isfinite(steps)]))
         # Without the largest, which may be a corrupt frame or a heading that wraps.
-        moving = np.count_nonzero(known)
-        return (
-            float(known[: len(known) - moving // 20].sum() / len(known)) if len(known) else np.nan
-        )
+        kept = known[: len(known) - np.count_nonzero(known) // 20]
+        return float(kept.sum() / len(known)) if len(known) else np.nan
 
     wraps = samples[0, 1:] - samples[-1, :-1]
     return mean(np.diff(samples, axis=0)), mean(wraps), mean(np.diff(samples, axis=1))

@@ -4,14 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from flightsift.formats import (
-    Options,
-    UnreadableFileError,
-    archive,
-    check_size,
-    read_recording,
-    read_recordings,
-)
+from flightsift.formats import Options, archive, read_recording, read_recordings
+from flightsift.formats.errors import UnreadableFileError
+from flightsift.formats.limits import check_size
 from flightsift.recording import Recording
 
 

@@ -8,19 +8,14 @@ from flightsift.recording import Parameter, Recording, speed_scale, units
 from flightsift.recording.cleaning import standardise
 from flightsift.recording.questions import Question, Topic
 
-UNIT_WORDS = {
-    "kt": "knots",
-    "mph": "mph",
-    "km/h": "km/h",
-    "m/s": "m/s",
-    "ft": "feet",
-    "m": "metres",
-}
+_UNIT_WORDS = {"kt": "knots", "ft": "feet", "m": "metres"}
 
 
-def ask_unit(source: str, choices: tuple[str, ...], doubt: str = "") -> Question:
+def ask_unit(
+    source: str, choices: tuple[str, ...] = speed_scale.UNITS, doubt: str = ""
+) -> Question:
     doubt = doubt or "states no known unit, and the flight does not show it clearly"
-    offered = {unit: UNIT_WORDS[unit] for unit in choices}
+    offered = {unit: _UNIT_WORDS.get(unit, unit) for unit in choices}
     text = f"The column “{source}” {doubt}. Which unit is it in?"
     return Question(Topic.UNIT, text, offered, source)
 
@@ -29,8 +24,8 @@ def contradiction(p: Parameter, scale: speed_scale.Scale, unit: str) -> Question
     """Ask about a speed that does not fit the unit which it is said or assumed to have."""
     times = scale.per_knot * units.size(unit, "kt")
     doubt = f"would be {times:.2f} times what follows from {scale.witness}"
-    doubt += f", if it were in {UNIT_WORDS.get(unit, unit)}"
-    return ask_unit(p.source, speed_scale.UNITS, doubt)
+    doubt += f", if it were in {_UNIT_WORDS.get(unit, unit)}"
+    return ask_unit(p.source, doubt=doubt)
 
 
 def check_assumed(recording: Recording, sources: set[str], answers: Answers) -> None:
@@ -51,9 +46,7 @@ def check_assumed(recording: Recording, sources: set[str], answers: Answers) -> 
             elif scale and unit:
                 recording.notes.append(f"{p.source} is in {unit}, by {scale.witness}")
         if unit is None:
-            doubt = (
-                contradiction(p, scale, "kt") if scale else ask_unit(p.source, speed_scale.UNITS)
-            )
+            doubt = contradiction(p, scale, "kt") if scale else ask_unit(p.source)
             recording.questions.append(doubt)
         trusted = trusted and unit == "kt"
         raw = replace(p, name=p.name if unit else None, unit=unit)

@@ -1,6 +1,6 @@
 """Columns of cells, whatever held them."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -91,11 +91,10 @@ class Table:
         indices = encoded.indices.to_numpy(zero_copy_only=False).astype(np.float64)
         return indices, tuple(encoded.dictionary.to_pylist())
 
-    def by_word(self, column: int, read: Callable[[pa.Array], Array]) -> Array:
-        """A column with few distinct words, each read once. Blanks are NaN."""
-        indices, words = self.states(column)
-        values = np.append(read(pa.array(words, pa.string())), np.nan)
-        return values[np.where(np.isnan(indices), -1, indices).astype(int)]
+
+def numeric_table(columns: Iterable[Array]) -> Table:
+    """Return a table of these columns of numbers, with NaN as blank."""
+    return Table([pa.array(values, from_pandas=True) for values in columns])
 
 
 class _Rows(Table):

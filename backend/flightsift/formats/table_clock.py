@@ -10,14 +10,12 @@ from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_duration
 from flightsift.formats.mapping import Timing
 from flightsift.formats.table import Sheet
-from flightsift.formats.time_columns import EPOCH_S, calendar_beside, guess_timing, read_stamps
+from flightsift.formats.time_columns import EPOCH_S, calendar_beside, read_stamps
 from flightsift.recording import Array
 from flightsift.recording.model import Restart
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import clock_note
 from flightsift.recording.questions import Question
 from flightsift.recording.series import running_median
-
-__all__ = ["Clock", "guess_timing", "read_clock"]
 
 # How far a counter of seconds and the calendar beside it may slip within one power cycle.
 _SLIP_S = 60
@@ -32,9 +30,8 @@ class Clock:
     """
 
     times: Array
-    start: datetime | None
-    columns: set[int]
-    restarts: list[Restart] = field(default_factory=list)
+    columns: set[int] = field(default_factory=set)
+    restarts: list[Restart] = field(default_factory=lambda: [Restart(0, None)])
     questions: list[Question] = field(default_factory=list)
 
     @property
@@ -49,16 +46,13 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
         if not timing.rate_hz:
             raise UnreadableFileError("its first lines name no time column")
         check_duration(table.rows / timing.rate_hz)
-        return Clock(np.arange(table.rows) / timing.rate_hz, None, set())
+        return Clock(np.arange(table.rows) / timing.rate_hz)
     name, stamps = timing.column, read_stamps(sheet, timing, notes)
     order = cycles.in_order(stamps.seconds, table, notes)
     tails, tail_of = aircraft.tails_of_rows(sheet)
     order = order[np.argsort(tail_of[order], kind="stable")] if len(tails) > 1 else order
-    seconds, used, dated = (
-        _with_sub_rows(stamps.seconds[order], notes),
-        stamps.columns,
-        stamps.dated,
-    )
+    seconds = _with_sub_rows(stamps.seconds[order], notes)
+    used, dated = stamps.columns, stamps.dated
     _check(seconds, order, name, notes)
     cuts = set((np.flatnonzero(np.diff(tail_of[order])) + 1).tolist())
     calendar, questions = None if dated else calendar_beside(sheet, timing), stamps.questions
@@ -73,9 +67,8 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
         if len(timed := cycle[np.isfinite(seconds[cycle])]):
             kept, own = _rising(seconds[timed], order[timed], notes)
             check_duration(own[-1] - own[0])
-            start = (
-                datetime.fromtimestamp(own[0], UTC) if dated and 1e6 < own[0] < EPOCH_S[1] else None
-            )
+            plausible = dated and 1e6 < own[0] < EPOCH_S[1]
+            start = datetime.fromtimestamp(own[0], UTC) if plausible else None
             tail = tails[tail_of[kept[0]]] if tails else None
             rows.append(kept)
             found.append((_spread_repeats((own - own[0]).round(6), notes), start, tail))
@@ -85,7 +78,7 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
     restarts = [
         replace(each, aircraft_type=kind) for each, kind in zip(restarts, kinds, strict=True)
     ]
-    return Clock(times, restarts[0].start, used, restarts, questions)
+    return Clock(times, used, restarts, questions)
 
 
 def _with_sub_rows(seconds: Array, notes: list[str]) -> Array:
@@ -96,10 +89,7 @@ def _with_sub_rows(seconds: Array, notes: list[str]) -> Array:
     if stride == 1 or (strides == stride).mean() < 0.8:
         return seconds
     notes.append(
-        Note(
-            f"only one row in {stride} has a readable time: the others are spaced evenly",
-            About.CLOCK,
-        )
+        clock_note(f"only one row in {stride} has a readable time: the others are spaced evenly")
     )
     rows = np.arange(len(seconds))
     above = stamped[np.maximum(stamped.searchsorted(rows, "right") - 1, 0)]
@@ -120,9 +110,7 @@ def _check(seconds: Array, order: np.ndarray, name: str, notes: list[str]) -> No
             "times in all: sort the rows by time"
         )
     if len(rows) < len(seconds):
-        notes.append(
-            Note("rows with no readable time left out", About.CLOCK, len(seconds) - len(rows))
-        )
+        notes.append(clock_note("rows with no readable time left out", len(seconds) - len(rows)))
 
 
 def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | None:
@@ -153,20 +141,18 @@ def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | No
 def _rising(stamps: Array, rows: np.ndarray, notes: list[str]) -> tuple[np.ndarray, Array]:
     """One cycle's rows and stamps, with none that goes back. A clock that was set is believed."""
     if (stray := cycles.strays(stamps)).any():
-        notes.append(Note("stray time stamps ignored", About.CLOCK, stray.sum()))
+        notes.append(clock_note("stray time stamps ignored", stray.sum()))
         stamps, rows = stamps[~stray], rows[~stray]
     steps, period = np.diff(stamps), cycles.period_of(stamps)
     was_set = (steps < -3 - 5 * period) | (steps > cycles.LONGEST_PAUSE_S)
     for at in np.flatnonzero(was_set)[:10]:
         step = steps[at] - period
         notes.append(
-            Note(
-                f"the clock was set by {step:+,.0f} s at data row {rows[at + 1] + 1:,}", About.CLOCK
-            )
+            clock_note(f"the clock was set by {step:+,.0f} s at data row {rows[at + 1] + 1:,}")
         )
     stamps = stamps + np.append(np.where(was_set, steps - period, 0)[::-1].cumsum()[::-1], 0)
     if late := np.count_nonzero((steps < 0) & ~was_set):
-        notes.append(Note("rows put in the order of their time stamps", About.CLOCK, late))
+        notes.append(clock_note("rows put in the order of their time stamps", late))
         order = np.argsort(stamps, kind="stable")
         return rows[order], stamps[order]
     return rows, stamps
@@ -179,6 +165,6 @@ def _spread_repeats(seconds: Array, notes: list[str]) -> Array:
     )
     if len(stamps) == len(seconds):
         return seconds
-    notes.append(Note("repeated time stamps evened out", About.CLOCK, len(seconds) - len(stamps)))
+    notes.append(clock_note("repeated time stamps evened out", len(seconds) - len(stamps)))
     ticks = np.minimum(np.diff(stamps, append=np.inf), cycles.period_of(stamps))
     return seconds + (np.arange(len(seconds)) - first[which]) * (ticks / counts)[which]

@@ -15,6 +15,7 @@ from flightsift.formats.limits import check_shape
 HEADER_SEARCH_LINES = 30
 SEPARATORS = ",;\t|"
 _HEAD_LINES = 100
+_VALUE = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?|.*\d:\d\d.*")
 # Numbers say nothing of an encoding. Among more of them, a Western "°C" or "Höhe" is often taken
 # for Japanese or Russian. Latin-1 takes any bytes, so there is always an answer.
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
@@ -76,9 +77,7 @@ def read_units(lines: list[str], header: Header) -> tuple[list[str], int]:
     for number in range(header.line + 1, min(header.line + 4, len(lines))):
         cells = [cell.lstrip("# ") for cell in split_cells(lines[number], header.separator)]
         if any(cells):
-            if any(
-                re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?|.*\d:\d\d.*", cell) for cell in cells
-            ):
+            if any(map(_VALUE.fullmatch, cells)):
                 break
             if cells[:3] == header.names[:3]:  # the names once more
                 return [], number + 1

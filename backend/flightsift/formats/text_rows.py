@@ -44,9 +44,8 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
     """
     separator = header.separator
     filler = f' \t"{separator}'
-    rows = _without_headings(
-        [line for line in lines[first_row:] if line.strip(filler)], lines[:first_row], header
-    )
+    filled = [line for line in lines[first_row:] if line.strip(filler)]
+    rows = _without_headings(filled, lines[:first_row], header)
     rows = [row for row in rows if not ("*" in row and _POWER_ON.search(row))]
     # After a space, pyarrow would take a quotation mark for text.
     padded = re.compile(rf'(^|[{separator}]) +"')
@@ -100,25 +99,21 @@ def _without_headings(rows: list[str], heading: list[str], header: Header) -> li
     titles = [line for line in heading[: header.line] if line.strip(f' \t"{header.separator}')]
     for at, row in enumerate(rows):
         if row == heading[header.line] and rows[max(at - len(titles), 0) : at] != titles:
-            raise UnreadableFileError(
-                "its header appears again further down, under other titles: "
-                "upload joined logs as separate files"
-            )
+            raise _joined_logs("its header appears again further down, under other titles")
     if heading[header.line] not in rows:
-        raise UnreadableFileError(
-            "its titles appear again further down, over other columns: "
-            "upload joined logs as separate files"
-        )
+        raise _joined_logs("its titles appear again further down, over other columns")
     return [row for row in rows if row not in known]
+
+
+def _joined_logs(sign: str) -> UnreadableFileError:
+    return UnreadableFileError(f"{sign}: upload joined logs as separate files")
 
 
 def _check_same_columns(rows: list[str], heading: list[str], header: Header) -> None:
     """Refuse rows among which a heading comes again with other names, order or units."""
     names, cut = {*header.names} - {""}, partial(split_cells, separator=header.separator)
-    telling = [
-        *filter(None, header.names[:1]),
-        *sorted(names, key=lambda name: (len(name), name))[-4:],
-    ]
+    longest = sorted(names, key=lambda name: (len(name), name))[-4:]
+    telling = [*filter(None, header.names[:1]), *longest]
     wanted = [cells for line in heading if any(cells := cut(line))]
     for at, row in enumerate(rows):
         # Most rows begin with a digit, which a heading does not.
@@ -129,10 +124,8 @@ def _check_same_columns(rows: list[str], heading: list[str], header: Header) -> 
         below = [cut(each) for each in rows[at : at + len(wanted)]]
         # The rows under the names need not come again.
         if below[:1] != wanted[:1] or any(c not in wanted and not _has_number(c) for c in below):
-            raise UnreadableFileError(
-                f"its header appears again at data row {at + 1:,}, with other columns or units: "
-                "upload joined logs as separate files"
-            )
+            where = f"at data row {at + 1:,}"
+            raise _joined_logs(f"its header appears again {where}, with other columns or units")
 
 
 def _has_number(cells: list[str]) -> bool:

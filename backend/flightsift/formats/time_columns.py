@@ -20,7 +20,7 @@ from flightsift.formats.numbers import without_codes
 from flightsift.formats.table import Sheet
 from flightsift.formats.vocabulary import NAMES, in_english
 from flightsift.recording import Array
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import clock_note, no_date_note
 from flightsift.recording.questions import Question
 
 _NAME, _DATE, _OFFSET = (re.compile(NAMES["clock"][key]) for key in ("time", "date", "offset"))
@@ -184,27 +184,23 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
             )
         if np.nanmax(seconds) < 13 * 3600 and (half := _column_of_halves(sheet)) is not None:
             used.add(half)
-            seconds = seconds % (dates.DAY_S / 2) + table.by_word(half, _afternoon_s)
+            afternoon = dates.by_word(table.cells(half), lambda word: word.upper() == "PM")
+            seconds = seconds % (dates.DAY_S / 2) + afternoon * dates.DAY_S / 2
     else:
         numbers, unit = without_codes(numbers), timing.unit or sheet.units[at]
         known = numbers[np.isfinite(numbers)]
         if per_second := _per_second(known):
-            seconds = numbers / per_second
             of_gps = "gps" in name.lower() and not re.search(r"(?i)1970|unix|utc", name)
-            if of_gps and np.median(known) / per_second < _EITHER_EPOCH_S:
-                notes.append(
-                    Note(
-                        f"the date is unknown: {name} may count from 1970 or from 1980", About.CLOCK
-                    )
-                )
-                return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), False, used)
-            return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), True, used, zoned=True)
+            dated = not (of_gps and np.median(known) / per_second < _EITHER_EPOCH_S)
+            if not dated:
+                notes.append(no_date_note(f"{name} may count from 1970 or from 1980"))
+            seconds = numbers / per_second
+            return Stamps(np.where(seconds > EPOCH_S[0], seconds, np.nan), dated, used, zoned=dated)
         stated = _stated_unit(name, unit)
         if stated in (None, "d") and _are_day_serials(known):
             seconds = ((numbers - dates.SPREADSHEET_1970) * dates.DAY_S).round(2)
-            return _in_utc(
-                Stamps(_without_summer_time(seconds, notes), True, used), sheet, at, notes
-            )
+            stamps = Stamps(_without_summer_time(seconds, notes), True, used)
+            return _in_utc(stamps, sheet, at, notes)
         seconds = numbers * SECONDS_PER[stated] if stated else _as_seconds(numbers, name)
         if not np.nanmax(seconds, initial=0) <= dates.DAY_S:
             return Stamps(seconds, False, used)
@@ -219,18 +215,14 @@ def _column_of_halves(sheet: Sheet) -> int | None:
     return None
 
 
-def _afternoon_s(words: pa.Array) -> Array:
-    return np.array([(each.upper() == "PM") * dates.DAY_S / 2 for each in words.to_pylist()])
-
-
 def _offsets_in(sheet: Sheet, at: int) -> Array:
     """Return a column of offsets from UTC in seconds. Its heading may give their unit."""
     bracketed = re.search(r"[(\[_ ](\w+)[)\]]?$", sheet.names[at])
     unit = _stated_unit("", sheet.units[at] or (bracketed[1] if bracketed else ""))
     numbers, words = sheet.table.numbers(at)
-    return (
-        numbers * SECONDS_PER[unit] if unit and not words else dates.offsets(sheet.table.cells(at))
-    )
+    if unit and not words:
+        return numbers * SECONDS_PER[unit]
+    return dates.offsets(sheet.table.cells(at))
 
 
 def _dated(
@@ -248,12 +240,7 @@ def _dated(
         used.add(column := _index(sheet, timing.date_column))
         day, name = table.cells(column), timing.date_column
         if zones.says_local(name) and zones.zone_in(timing.column or "") is UTC:
-            notes.append(
-                Note(
-                    f"the date is unknown: {name} may be a day off that of {timing.column}",
-                    About.CLOCK,
-                )
-            )
+            notes.append(no_date_note(f"{name} may be a day off that of {timing.column}"))
             day = None
     offsets = np.full(table.rows, np.nan) if zone is None else dates.offsets(zone)
     if (offset := _matching(sheet, _OFFSET)) and (zone is None or zone.null_count == len(zone)):
@@ -325,7 +312,7 @@ def _in_utc(stamps: Stamps, sheet: Sheet, at: int, notes: list[str]) -> Stamps:
     if not stamps.dated:
         return replace(stamps, zoned=zone is UTC)
     if ahead_s := known[0] - local.timestamp():
-        notes.append(Note(f"the time zone of {name} is taken as UTC{local:%z}", About.CLOCK))
+        notes.append(clock_note(f"the time zone of {name} is taken as UTC{local:%z}"))
     return replace(stamps, seconds=stamps.seconds - round(ahead_s), zoned=True)
 
 
@@ -353,16 +340,13 @@ def _part_named(name: str, unit: str) -> str | None:
 
 def _days_from_parts(sheet: Sheet, parts: dict[str, int], notes: list[str]) -> Array:
     if "year" not in parts:
-        notes.append(
-            Note("the date is unknown: it has a month and a day, but no year", About.CLOCK)
-        )
+        notes.append(no_date_note("it has a month and a day, but no year"))
         return np.full(sheet.table.rows, np.nan)
     date = pd.DataFrame({p: sheet.table.numbers(parts[p])[0] for p in _OF_A_DATE}).ffill().bfill()
     date["year"] += 2000 * (date.year < 100)
     date = date.where(date.year.between(1971, 2099)).clip(0, 9999)
-    days = (pd.to_datetime(date, errors="coerce") - pd.Timestamp(0)).dt.days.to_numpy(
-        float, na_value=np.nan
-    )
+    since_1970 = pd.to_datetime(date, errors="coerce") - pd.Timestamp(0)
+    days = since_1970.dt.days.to_numpy(float, na_value=np.nan)
     return days if np.isfinite(days).mean() > 0.5 else days * np.nan
 
 
@@ -374,9 +358,7 @@ def _without_summer_time(seconds: Array, notes: list[str]) -> Array:
     changes = (np.abs(np.abs(steps) - 3600) <= slack) & (seconds[rows[1:]] % 3600 <= slack)
     for step in np.flatnonzero(changes)[:10] if slack < 60 else ():
         seconds[rows[step + 1] :] -= np.copysign(3600, steps[step])
-        notes.append(
-            Note(f"the clock was set by an hour at data row {rows[step + 1] + 1:,}", About.CLOCK)
-        )
+        notes.append(clock_note(f"the clock was set by an hour at data row {rows[step + 1] + 1:,}"))
     return seconds
 
 
@@ -408,10 +390,8 @@ def _as_seconds(numbers: Array, name: str) -> Array:
     known = numbers[np.isfinite(numbers)]
     if len(known) < 2:
         return numbers
-    steps, step = (
-        np.abs(np.diff(known)),
-        period_of(known if known.max() > dates.DAY_S else dates.past_midnights(known)),
-    )
+    steps = np.abs(np.diff(known))
+    step = period_of(known if known.max() > dates.DAY_S else dates.past_midnights(known))
     sexagesimal = (known % 100 < 60).all() and (known % 10_000 < 6000).all()
     usual, new_minute = steps[steps > 0].min(initial=np.inf), np.abs(np.diff(known // 100)) == 1
     if sexagesimal and (np.abs(steps[new_minute] - 40 - usual) < 0.5).any():

@@ -8,11 +8,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-import pyarrow as pa
 
 from flightsift.formats import dates
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.table import Sheet, Table
+from flightsift.formats.table import Sheet, numeric_table
 from flightsift.formats.text import Text
 from flightsift.recording.notes import Note
 
@@ -26,9 +25,7 @@ def open_text(text: Text) -> Sheet | None:
     if root := re.match(r"(?s)\s*(?:<[?!].*?>\s*)*?<(?:\w+:)?(gpx|kml)\b", opening):
         kind, content = root[1], "\n".join(text.lines).lstrip()
         if "<!ENTITY" in content:
-            raise UnreadableFileError(
-                f"a {kind.upper()} file that defines entities, as no recorder does"
-            )
+            raise _refusal(kind, "that defines entities, as no recorder does")
     elif _IGC_DATE.search(opening):
         kind, content = "igc", _IGC_DATE.sub(r"HFDTE\1", "\n".join(text.lines))
     else:
@@ -38,35 +35,33 @@ def open_text(text: Text) -> Sheet | None:
     except UnreadableFileError:
         raise
     except Exception as error:  # each parser has its own types
-        cause = str(error)[:100]
-        raise UnreadableFileError(
-            f"a {kind.upper()} file that is damaged or cut short ({cause})"
-        ) from None
+        raise _refusal(kind, f"that is damaged or cut short ({str(error)[:100]})") from None
+
+
+def _refusal(kind: str, fault: str) -> UnreadableFileError:
+    return UnreadableFileError(f"a {kind.upper()} file {fault}")
 
 
 def _sheet(kind: str, points: Sequence[Sequence[Any]], *heights: str) -> Sheet:
     """Each point has a time, a latitude, a longitude, and metres for each of `heights`."""
     timed = [(at, *rest) for at, *rest in points if isinstance(at, datetime)]
     if len(timed) < 2:
-        raise UnreadableFileError(
-            f"a {kind.upper()} file with no timed positions: a route, not a track"
-        )
+        raise _refusal(kind, "with no timed positions: a route, not a track")
     seconds = [at.replace(tzinfo=at.tzinfo or UTC).timestamp() for at, *_ in timed]
     values = np.array([rest for _, *rest in timed], dtype=np.float64).T
     # A writer that has no height puts zero.
     values[2:][~np.nan_to_num(values[2:]).any(axis=1)] = np.nan
-    columns = [pa.array(each, from_pandas=True) for each in (np.array(seconds), *values)]
+    table = numeric_table([np.array(seconds), *values])
     units = ["s", "deg", "deg", *["m"] * len(heights)]
-    return Sheet([*_NAMES, *heights], units, Table(columns), format=kind)
+    return Sheet([*_NAMES, *heights], units, table, format=kind)
 
 
 def _gpx(content: str) -> Sheet:
     import gpxpy  # slow to import, and few files need it
 
-    points = gpxpy.parse(content).walk(only_points=True)
-    return _sheet(
-        "gpx", [(p.time, p.latitude, p.longitude, p.elevation) for p in points], "elevation"
-    )
+    walked = gpxpy.parse(content).walk(only_points=True)
+    points = [(p.time, p.latitude, p.longitude, p.elevation) for p in walked]
+    return _sheet("gpx", points, "elevation")
 
 
 def _kml(content: str) -> Sheet:

@@ -11,10 +11,10 @@ from pyulog import ULog
 
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_shape
-from flightsift.formats.plain_table import rate_of
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.cleaning import standardise
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import Note, clock_note
+from flightsift.recording.series import rate_of
 
 _MAGIC = b"ULog\x01\x12\x35"
 _DAMAGED = "a ULog file that is damaged or cut short"
@@ -62,9 +62,9 @@ def read(data: bytes) -> Recording:
     # A topic's first sample may be from long before the log, and a few carry another clock.
     busiest = np.sort(max((topic.data["timestamp"] for topic in topics), key=len) / 1e6)
     origin, end = busiest[0], busiest[-1] + _STRAY_S
-    notes: list[str] = (
-        [Note("logging dropouts kept as gaps", count=len(log.dropouts))] if log.dropouts else []
-    )
+    notes: list[str] = []
+    if log.dropouts:
+        notes.append(Note("logging dropouts kept as gaps", count=len(log.dropouts)))
     parameters: list[Parameter] = []
     start, strays = None, 0
     for topic in topics:
@@ -78,11 +78,9 @@ def read(data: bytes) -> Recording:
             parameters += _parameters(topic, times, fields, {p.name for p in parameters}, notes)
             start = start or _start(times, fields)
     if strays:
-        notes.append(Note("samples with stray time stamps ignored", About.CLOCK, strays))
-    tail = log.msg_info_dict.get("sys_uuid")
-    return Recording(
-        "ulog", parameters, tail if isinstance(tail, str) else None, None, start, notes
-    )
+        notes.append(clock_note("samples with stray time stamps ignored", strays))
+    tail = uuid if isinstance(uuid := log.msg_info_dict.get("sys_uuid"), str) else None
+    return Recording("ulog", parameters, tail, None, start, notes)
 
 
 def _load(data: bytes) -> Any:

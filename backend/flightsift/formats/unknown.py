@@ -21,7 +21,7 @@ from flightsift.formats import (
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.mapping import Answers, Mapping, Timing
 from flightsift.formats.table import Sheet
-from flightsift.formats.table_clock import guess_timing
+from flightsift.formats.time_columns import guess_timing
 from flightsift.recording import Array, Recording, plausibility
 
 
@@ -103,9 +103,8 @@ class Unknown:
                 plain = self.plain(timing)
                 found = self._understand(plain, answers)
                 taken = {meaning.name for meaning in found.columns.values()}
-                left = [
-                    p for p in plain.parameters if p.source not in {*found.columns, *found.refused}
-                ]
+                settled = {*found.columns, *found.refused}
+                left = [p for p in plain.parameters if p.source not in settled]
                 likely = {} if self.maker else guessing.guess(left, taken=taken)
                 return Mapping(time=guessed, columns=likely | found.columns)
         return Mapping(time=guessed)

@@ -68,19 +68,13 @@ def _measures() -> dict[str, Measure]:
         for key, (label, unit, says, parameter) in _AT_GATES.items()
     }
     sections["approach"] = gates | sections["approach"]
-    of = {"takeoff": MeasurementScope.TAKEOFF, "approach": MeasurementScope.APPROACH}
-    return {
-        key: Measure(
-            label,
-            unit,
-            of.get(name, MeasurementScope.FLIGHT),
-            tuple(shown),
-            says,
-            Topic[name.upper()],
-        )
-        for name, rows in sections.items()
-        for key, (label, unit, says, *shown) in rows.items()
-    }
+    scopes = {"takeoff": MeasurementScope.TAKEOFF, "approach": MeasurementScope.APPROACH}
+    found = {}
+    for name, rows in sections.items():
+        scope, topic = scopes.get(name, MeasurementScope.FLIGHT), Topic[name.upper()]
+        for key, (label, unit, says, *shown) in rows.items():
+            found[key] = Measure(label, unit, scope, tuple(shown), says, topic)
+    return found
 
 
 MEASURES = _measures()

@@ -25,9 +25,8 @@ def measure_pattern(sampled: ResampledFlight, pattern: Pattern) -> Reading | Non
     for spell in _spells(sampled, pattern, traces):
         start_s, end_s = sampled.span(spell)
         seconds = end_s - start_s
-        sentence = clause(
-            _said(pattern), f"for {format_duration(seconds)}", sampled.situation(spell[0])
-        )
+        lasted = f"for {sampled.duration(spell)}"
+        sentence = clause(_said(pattern), lasted, sampled.situation(spell[0]))
         if sequel:
             next_ones = [span for span in later if start_s < span[0] <= end_s + sequel.within_s]
             if not next_ones:
@@ -82,9 +81,8 @@ def describe(pattern: Pattern) -> str:
         return f"{_said(each)}, for {each.lasting_s:g} s{phase}"
 
     sequel = pattern.followed_by
-    return step(pattern) + (
-        f"; then within {sequel.within_s:g} s, {step(sequel)}" if sequel else ""
-    )
+    then = f"; then within {sequel.within_s:g} s, {step(sequel)}" if sequel else ""
+    return step(pattern) + then
 
 
 def find_pattern(recording: Recording, flight: Flight, pattern: Pattern) -> list[Reading] | None:

@@ -133,12 +133,8 @@ class Event(_Model):
     @property
     def measure(self) -> Measure:
         if self.pattern:
-            return Measure(
-                "Time that its conditions held",
-                "s",
-                MeasurementScope.FLIGHT,
-                self.pattern.parameters,
-            )
+            label = "Time that its conditions held"
+            return Measure(label, "s", MeasurementScope.FLIGHT, self.pattern.parameters)
         if self.probe is None:
             return MEASURES[self.measured_by]
         quantity = CATALOGUE.get(self.probe.parameter)
@@ -180,6 +176,4 @@ class Profile(_Model):
 def not_monitored(keys: Iterable[str], profile: Profile) -> list[Event]:
     """The events that none of these measurements can raise."""
     measured = set(keys)
-    return [
-        event for event in profile.events if event.enabled and event.measured_by not in measured
-    ]
+    return [each for each in profile.events if each.enabled and each.measured_by not in measured]

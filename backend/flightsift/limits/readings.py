@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flightsift.flying.resampled import ResampledFlight
+from flightsift.flying.resampled import IndexRange, ResampledFlight
 from flightsift.recording import Array
 
 
@@ -61,3 +61,15 @@ def gather(
     """Gather what happened under its worst value, which is `quiet` if nothing did."""
     leading = worst(found, lowest) or Reading(quiet, sampled.flight.start_s)
     return Reading(leading.value, leading.at_s, occurrences=tuple(found))
+
+
+def occurrence(
+    sampled: ResampledFlight, spell: IndexRange, words: str, value: float | None = None
+) -> Reading:
+    """Return an occurrence over a stretch of a flight. Its value is by default its seconds.
+
+    `words` are its sentence, without the full stop.
+    """
+    start_s, end_s = sampled.span(spell)
+    value = end_s - start_s if value is None else value
+    return Reading(value, start_s, end_s=end_s, sentence=f"{words}.")

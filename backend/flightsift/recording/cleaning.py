@@ -37,16 +37,12 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
         if converted is None and np.isfinite(values).any():
             notes.append(f"{raw.source} is not analysed: its unit, {raw.unit!r}, is unknown")
         values, quantity = (values, None) if converted is None else (converted, quantity)
-    if quantity is None or np.isinf(quantity.high):
-        values = (
-            np.where(infinite, np.nan, values) if (infinite := np.isinf(values)).any() else values
-        )
+    if (quantity is None or np.isinf(quantity.high)) and (infinite := np.isinf(values)).any():
+        values = np.where(infinite, np.nan, values)
     if quantity is None:
-        return Parameter(raw.source, None, raw.unit, raw.rate_hz, raw.times, values, raw.states)
-    lowest, highest = (
-        np.fmin.reduce(values, initial=np.inf),
-        np.fmax.reduce(values, initial=-np.inf),
-    )
+        return replace(raw, name=None, values=values)
+    lowest = np.fmin.reduce(values, initial=np.inf)
+    highest = np.fmax.reduce(values, initial=-np.inf)
     if lowest < quantity.low or highest > quantity.high:
         impossible = (values < quantity.low) | (values > quantity.high)
         values = np.where(impossible, np.nan, values)
@@ -55,9 +51,7 @@ def standardise(raw: Parameter, notes: list[str]) -> Parameter:
         )
     if quantity.kind is Kind.DIRECTION and (lowest < 0 or highest >= 360):
         values = values - 360 * np.floor(values / 360)
-    return Parameter(
-        raw.source, raw.name, quantity.unit, raw.rate_hz, raw.times, values, raw.states
-    )
+    return replace(raw, unit=quantity.unit, values=values)
 
 
 def _without_overflow(raw: Parameter, notes: list[str]) -> Array:
@@ -76,11 +70,11 @@ def _without_overflow(raw: Parameter, notes: list[str]) -> Array:
     return values - period * np.floor(np.nanmin(values) / period + 1 / 16)
 
 
-def brief_drops(values: Array, floor: float, least_jump: float, longest: int = 2) -> Mask:
+def brief_drops(values: Array, floor: float, least_jump: float) -> Mask:
     """Samples that jump to `floor` and straight back, where `floor` can also be a true value."""
     dropped = np.zeros(len(values), dtype=bool)
     for start, end in runs(np.isclose(values, floor, atol=1e-3)):
-        inside = start > 0 and end < len(values) and end - start <= longest
+        inside = start > 0 and end < len(values) and end - start <= 2
         if inside and min(values[start - 1], values[end]) - floor >= least_jump:
             dropped[start:end] = True
     return dropped
@@ -94,7 +88,6 @@ def mask_null_positions(recording: Recording) -> None:
     null = (np.abs(latitude.values) < 1e-3) & (np.abs(longitude.values) < 1e-3)
     if null.any():
         recording.parameters = [
-            replace(p, values=np.where(null, np.nan, p.values)) if p in (latitude, longitude) else p
-            for p in recording.parameters
+            p.masked(null) if p in (latitude, longitude) else p for p in recording.parameters
         ]
         recording.notes.append(Note("positions of zero masked", About.IMPOSSIBLE, null.sum()))

@@ -1,11 +1,11 @@
 """Mask corrupt frames: moments at which unrelated parameters all jump away and come back."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from flightsift.recording.angles import unwrapped
 from flightsift.recording.cleaning import runs
 from flightsift.recording.model import Array, Mask, Parameter, Recording
 from flightsift.recording.notes import About, Note
@@ -40,9 +40,7 @@ _LOST = {
 def excursions(p: Parameter, size: float) -> Mask:
     """The samples that lie `size` off the trend of those around them, and left it by a jump."""
     found, rows = np.zeros(len(p.values), dtype=bool), np.flatnonzero(p.valid)
-    values = (
-        np.unwrap(p.values[rows], period=360) if p.quantity and p.quantity.wraps else p.values[rows]
-    )
+    values = unwrapped(p.values[rows]) if p.quantity and p.quantity.wraps else p.values[rows]
     steps, periods = np.diff(values), np.diff(p.times[rows])
     slack = size * np.maximum(periods / 2, 1)
     if len(rows) < 7 or not (np.abs(steps) > slack / 2).any():
@@ -76,9 +74,8 @@ def _spans(p: Parameter, off: Mask) -> Array:
     times, reach = p.times[p.valid], 1 / p.rate_hz
     around = np.pad(times, 1, constant_values=(-np.inf, np.inf))
     before = np.maximum(around[edges[:, 0]], times[edges[:, 0]] - reach)
-    return np.column_stack(
-        [before, np.minimum(around[edges[:, 1] + 1], times[edges[:, 1] - 1] + reach)]
-    )
+    after = np.minimum(around[edges[:, 1] + 1], times[edges[:, 1] - 1] + reach)
+    return np.column_stack([before, after])
 
 
 def inside(spans: Array, times: Array) -> Mask:
@@ -133,10 +130,7 @@ def mask_corrupt_frames(recording: Recording) -> None:
     """Mask them in every parameter, and list them in the recording."""
     if not len(frames := _find(recording)):
         return
-    recording.parameters = [
-        replace(p, values=np.where(inside(frames, p.times), np.nan, p.values))
-        for p in recording.parameters
-    ]
+    recording.parameters = [p.masked(inside(frames, p.times)) for p in recording.parameters]
     recording.corrupt_frames = [(max(a, 0.0), b) for a, b in frames.round(3).tolist()]
     recording.notes.append(Note("corrupt frames masked", About.CORRUPT, len(frames)))
 
@@ -144,5 +138,5 @@ def mask_corrupt_frames(recording: Recording) -> None:
 def mask_lost_accelerations(recording: Recording) -> None:
     for place, p in enumerate(recording.parameters):
         if p.name in _LOST and (lost := np.abs(p.values - _LOST[p.name]) < 0.005).any():
-            recording.parameters[place] = replace(p, values=np.where(lost, np.nan, p.values))
+            recording.parameters[place] = p.masked(lost)
             recording.notes.append(Note(f"{p.source}: dropouts masked", count=lost.sum()))

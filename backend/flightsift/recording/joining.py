@@ -69,8 +69,7 @@ def _filled(own: Parameter, other: Parameter, recorded: Array) -> Parameter:
         return own
     states = tuple(dict.fromkeys([*own.states, *other.states]))
     if states:
-        codes = np.array([*map(states.index, other.states), np.nan])
-        other = replace(other, values=codes[np.where(other.valid, other.values, -1).astype(int)])
+        other = replace(other, values=other.look_up(map(states.index, other.states)))
     if own.key.startswith("altitude_"):  # each receiver and altimeter has an offset of its own
         apart = (own.at(other.times) - other.values)[~uncovered(other.times, recorded)]
         known = apart[np.isfinite(apart)]
@@ -79,12 +78,9 @@ def _filled(own: Parameter, other: Parameter, recorded: Array) -> Parameter:
         times = np.arange(other.times[0], other.times[-1], 1 / own.rate_hz)
         other = replace(other, times=times, values=other.at(times))
     # Outside its own file's time, a parameter that only that file has is filled too.
-    wanted = (
-        uncovered(other.times, recorded)
-        | (other.times < own.times[0])
-        | (other.times > own.times[-1])
-    )
-    wanted &= uncovered(other.times, own.times[own.valid]) & other.valid
+    outside = (other.times < own.times[0]) | (other.times > own.times[-1])
+    wanted = (uncovered(other.times, recorded) | outside) & other.valid
+    wanted &= uncovered(other.times, own.times[own.valid])
     kept = own.valid | ~uncovered(own.times, recorded) | uncovered(own.times, other.times[wanted])
     times, first = np.unique(
         np.append(other.times[wanted], own.times[kept]).round(6), return_index=True

@@ -1,6 +1,7 @@
 """A recording: parameters, each at its own rate, in standard units, invalid samples as NaN."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import isfinite
@@ -90,6 +91,16 @@ class Parameter:
         before = np.searchsorted(known, times + 1e-6, side="right") - 1
         return np.where(times - known[before] <= max_age_s, values[before], np.nan)
 
+    def masked(self, where: Mask) -> "Parameter":
+        """Return a copy whose samples are NaN wherever the mask is true."""
+        return replace(self, values=np.where(where, np.nan, self.values))
+
+    def look_up(self, by_state: Iterable[float], blank: float = np.nan) -> Array:
+        """Return a text parameter's samples as numbers, given a number for each of its states."""
+        return np.array([*by_state, blank], float)[
+            np.where(self.valid, self.values, -1).astype(int)
+        ]
+
     def between(self, start_s: float, end_s: float, origin_s: float = 0.0) -> "Parameter":
         """The samples in a stretch, with times counted from `origin_s`."""
         part = slice(self.times.searchsorted(start_s), self.times.searchsorted(end_s, "right"))
@@ -148,14 +159,16 @@ class Recording:
                     return parameter
         return None
 
+    def at(self, times: Array, *names: str) -> Array:
+        """Return the values at these times of the first named parameter that exists, or NaN."""
+        return found.at(times) if (found := self.get(*names)) else np.full(len(times), np.nan)
+
     def cycles(self) -> list["Recording"]:
         """One recording for each power cycle."""
         if not self.restarts:
             return [self]
-        found, starts = [], [Restart(0.0, self.start), *self.restarts]
-        for cycle, end_s in zip(
-            starts, [*(r.at_s - 1 for r in self.restarts), np.inf], strict=True
-        ):
+        found, ends = [], [*(each.at_s - 1 for each in self.restarts), np.inf]
+        for cycle, end_s in zip([Restart(0.0, self.start), *self.restarts], ends, strict=True):
             clocks: dict[int, Array] = {}
             parameters = []
             for whole in self.parameters:

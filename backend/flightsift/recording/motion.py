@@ -28,9 +28,8 @@ def travel(latitude: Parameter, longitude: Parameter, times: Array) -> tuple[Arr
 
     Where positions move in coarse steps, they are taken from further before and after the leg.
     """
-    moves = np.diff(
-        latitude.times[latitude.valid][1:][np.diff(latitude.values[latitude.valid]) != 0]
-    )
+    valid = latitude.valid
+    moves = np.diff(latitude.times[valid][1:][np.diff(latitude.values[valid]) != 0])
     margin = max(2 * float(np.median(moves)) - LEG_S, 0) if len(moves) else 0
     ends = np.column_stack([times[:-1] - margin, times[1:] + margin]).ravel()
     north, east = (metres[::2] for metres in steps_m(latitude.at(ends), longitude.at(ends)))

@@ -32,6 +32,16 @@ class Note(str):
         return note
 
 
+def clock_note(words: str, count: SupportsInt = 0) -> Note:
+    """Return a note about a recording's clock."""
+    return Note(words, About.CLOCK, count)
+
+
+def no_date_note(cause: str) -> Note:
+    """Return a note that says why a recording's date is unknown."""
+    return clock_note(f"the date is unknown: {cause}")
+
+
 def as_note(note: str) -> Note:
     """Return a note with its facts, of which a plain string has none."""
     return note if isinstance(note, Note) else Note(note)

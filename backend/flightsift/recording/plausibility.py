@@ -10,7 +10,6 @@ from flightsift.recording.model import Array, Parameter, Recording
 from flightsift.recording.notes import About, Note, notes_about
 
 _ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressure")
-_STEP_S = 10
 
 
 def doubts(recording: Recording) -> list[str]:
@@ -28,11 +27,10 @@ def _doubts(recording: Recording) -> Iterator[tuple[Parameter, str]]:
     for p in recording.parameters:
         if p.source in masked and p.valid.mean() < 0.5:
             yield p, "most of its values are impossible"
-    times = np.arange(0, recording.duration_s, _STEP_S)
+    times = np.arange(0, recording.duration_s, motion.LEG_S)
     altitude = recording.get(*_ALTITUDES)
     speed = recording.get("airspeed", "true_airspeed", "ground_speed")
-    fast = speed.at(times) > 50 if speed else np.zeros(len(times), dtype=bool)
-    flown_s = _STEP_S * int(fast.sum())
+    flown_s = motion.LEG_S * int((speed.at(times) > 50).sum()) if speed else 0
     climbed = float(np.ptp(_known(altitude))) if altitude else 0.0
     if altitude and flown_s > 300 and climbed < 300:
         top = _known(altitude).max()
@@ -76,7 +74,7 @@ def _airspeed(speed: Parameter, recording: Recording) -> Iterator[tuple[Paramete
         if scale.rules_out("kt"):
             yield speed, f"it reads {scale.per_knot:.2f} times what follows from {scale.witness}"
         return
-    times = np.arange(0, recording.duration_s, _STEP_S)
+    times = np.arange(0, recording.duration_s, motion.LEG_S)
     north, east, ground = map(recording.get, ("latitude", "longitude", "ground_speed"))
     if north and east:
         knots = motion.travel(north, east, times)[0]

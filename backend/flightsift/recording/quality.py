@@ -47,9 +47,7 @@ def frozen(p: Parameter, start_s: float, end_s: float) -> list[Stretch]:
     quantity = p.quantity
     if quantity is None or quantity.kind is Kind.DISCRETE or quantity.role is Role.BOOKKEEPING:
         return []
-    if quantity.system not in (System.FLIGHT_PATH, System.ENGINE) or quantity.name.startswith(
-        "power"
-    ):
+    if quantity.system not in (System.FLIGHT_PATH, System.ENGINE) or "power" in quantity.name:
         return []
     part = slice(p.times.searchsorted(start_s), p.times.searchsorted(end_s))
     times, values = p.times[part], p.values[part]

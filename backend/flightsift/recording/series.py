@@ -61,3 +61,8 @@ def _bases(heights: Array, valleys_before: Array) -> Array:
         higher.append((height, lowest))
         bases.append(lowest)
     return np.array(bases)
+
+
+def rate_of(times: Array) -> float:
+    """Return the usual samples a second of these times, to three figures."""
+    return float(f"{1 / np.median(np.diff(times)):.3g}") if len(times) > 1 else 1.0

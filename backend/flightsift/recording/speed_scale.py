@@ -24,7 +24,6 @@ _HIGHEST_FT = 15_000
 _FLYING_KT = 35
 _WIND_LEGS, _MOST_WINDOWS = 30, 40
 _LEAST_BANK_DEG = 12
-_BY_TAKEOFF = "the take-off's acceleration"
 _TAKEOFF_G, _ROLL_S, _TAKEOFF_STEP_S = 0.15, 16, 10
 
 
@@ -35,6 +34,7 @@ class Scale:
     per_knot: float
     error: float
     witness: str
+    fits_within: float
 
     def misfit(self, unit: str) -> float:
         """Return the share by which the speed would be wrong, if it were in this unit."""
@@ -44,9 +44,7 @@ class Scale:
     def unit(self) -> str | None:
         """The unit that clearly fits, if one does."""
         best = min(UNITS, key=self.misfit)
-        # One gust on the runway can move a take-off's figure by a tenth.
-        within = _FITS_WITHIN / 2 if self.witness == _BY_TAKEOFF else _FITS_WITHIN
-        return best if self.misfit(best) < within and self.error < _MOST_ERROR else None
+        return best if self.misfit(best) < self.fits_within and self.error < _MOST_ERROR else None
 
     def rules_out(self, unit: str) -> bool:
         """Whether the speed is too far from this unit for its ordinary errors."""
@@ -56,25 +54,25 @@ class Scale:
 def measure(speed: Parameter, known: Recording) -> Scale | None:
     """Hold a speed, in any unit, against the first witness among `known` that is precise enough."""
     found = []
-    for witness, ratios in _ratios(speed, known):
+    for witness, ratios, fits_within in _ratios(speed, known):
         if len(logs := np.log(ratios[np.isfinite(ratios) & (ratios > 0)])) >= 3:
             middle = np.median(logs)
             error = 1.9 * np.median(np.abs(logs - middle)) / np.sqrt(len(logs))
-            found.append(Scale(float(np.exp(middle)), float(error), witness))
+            found.append(Scale(float(np.exp(middle)), float(error), witness, fits_within))
             if error < _MOST_ERROR:
                 break
     return min(found, key=lambda each: each.error, default=None)
 
 
-def _ratios(speed: Parameter, known: Recording) -> Iterator[tuple[str, Array]]:
+def _ratios(speed: Parameter, known: Recording) -> Iterator[tuple[str, Array, float]]:
     times = np.arange(0, known.duration_s, motion.LEG_S)
     if len(times) < 3:
         return
     middles, reading = times[1:] - motion.LEG_S / 2, motion.mean_on_legs(speed, times)
     north, east = known.get("latitude"), known.get("longitude")
-    knots, courses = (
-        motion.travel(north, east, times) if north and east else (middles * np.nan,) * 2
-    )
+    knots = courses = middles * np.nan
+    if north and east:
+        knots, courses = motion.travel(north, east, times)
     ground, heading = known.get("ground_speed"), known.get("heading", "heading_true")
     if not north and ground and heading and speed.name != "ground_speed":  # drift hardly matters
         knots, courses = motion.mean_on_legs(ground, times), heading.at(middles)
@@ -82,27 +80,24 @@ def _ratios(speed: Parameter, known: Recording) -> Iterator[tuple[str, Array]]:
         reading = reading * _true_over_indicated(known, middles)
     with np.errstate(divide="ignore", invalid="ignore"):
         if speed.name == "ground_speed":
-            yield "the positions", reading / np.where(knots > 12, knots, np.nan)
+            yield "the positions", reading / np.where(knots > 12, knots, np.nan), _FITS_WITHIN
         else:
-            yield "the true airspeed", reading / _true_airspeed(known, times, speed)
-            yield "the wind that its turns show", _by_wind(reading, knots, courses)
-        yield "the rate of turn", _by_turns(reading, known, times)
-        yield _BY_TAKEOFF, _by_takeoff(speed, known)
-
-
-def _sampled(known: Recording, times: Array, *names: str) -> Array:
-    return found.at(times) if (found := known.get(*names)) else times * np.nan
+            yield "the true airspeed", reading / _true_airspeed(known, times, speed), _FITS_WITHIN
+            yield "the wind that its turns show", _by_wind(reading, knots, courses), _FITS_WITHIN
+        yield "the rate of turn", _by_turns(reading, known, times), _FITS_WITHIN
+        # One gust on the runway can move a take-off's figure by a tenth, so it must fit closer.
+        yield "the take-off's acceleration", _by_takeoff(speed, known), _FITS_WITHIN / 2
 
 
 def _kelvin(known: Recording, times: Array) -> Array:
     """Return the air's temperature, or else the standard atmosphere's."""
-    standard = np.maximum(288.15 - 0.0019812 * _sampled(known, times, *_ALTITUDES), 216.65)
-    measured = _sampled(known, times, "air_temperature") + 273.15
+    standard = np.maximum(288.15 - 0.0019812 * known.at(times, *_ALTITUDES), 216.65)
+    measured = known.at(times, "air_temperature") + 273.15
     return np.where(np.abs(measured - standard) < 50, measured, standard)
 
 
 def _true_over_indicated(known: Recording, times: Array) -> Array:
-    feet = _sampled(known, times, *_ALTITUDES)
+    feet = known.at(times, *_ALTITUDES)
     pressure = (1 - 6.8756e-6 * np.where(feet < _HIGHEST_FT, feet, np.nan)) ** 5.2559
     return np.sqrt(_kelvin(known, times) / 288.15 / pressure)
 
@@ -110,7 +105,7 @@ def _true_over_indicated(known: Recording, times: Array) -> Array:
 def _true_airspeed(known: Recording, times: Array, speed: Parameter) -> Array:
     """Return it on each leg, as another column or the Mach number gives it."""
     middles = times[1:] - motion.LEG_S / 2
-    knots = 38.97 * np.sqrt(_kelvin(known, middles)) * _sampled(known, middles, "mach")
+    knots = 38.97 * np.sqrt(_kelvin(known, middles)) * known.at(middles, "mach")
     if speed.name == "airspeed" and (true := known.get("true_airspeed")):
         knots = motion.mean_on_legs(true, times)
     elif speed.name != "airspeed" and (indicated := known.get("airspeed")):
@@ -161,7 +156,7 @@ def _by_turns(reading: Array, known: Recording, times: Array) -> Array:
 def _by_takeoff(speed: Parameter, known: Recording) -> Array:
     """Compare the speed that is gained on the runway with the push that gained it."""
     times, step = np.arange(known.duration_s), _TAKEOFF_STEP_S
-    push, reading = _sampled(known, times, "longitudinal_acceleration"), speed.at(times)
+    push, reading = known.at(times, "longitudinal_acceleration"), speed.at(times)
     if not np.isfinite(push + reading).any():
         return np.empty(0)
     floor, top = np.nanpercentile(reading, [1, 95])
@@ -177,8 +172,6 @@ def _by_takeoff(speed: Parameter, known: Recording) -> Array:
         rolling = np.flatnonzero(reading[start:end] > floor + 0.1 * top)[:_ROLL_S]
         if len(rolling) == _ROLL_S:
             first, last = rolling[:-step], rolling[step:]
-            rates = (reading[start + last] - reading[start + first]) / (
-                gained[last] - gained[first]
-            )
-            ratios += (rates / units.KNOTS_PER_S_PER_G).tolist()
+            rises = reading[start + last] - reading[start + first]
+            ratios += (rises / (gained[last] - gained[first]) / units.KNOTS_PER_S_PER_G).tolist()
     return np.array(ratios)

@@ -13,6 +13,7 @@ from flightsift.recording.cleaning import runs
 from flightsift.recording.corruption import excursions
 from flightsift.recording.model import Mask, Parameter, Recording
 from flightsift.recording.notes import Note
+from flightsift.recording.series import rate_of
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 
 # A recording that has any of these comes from the aircraft itself.
@@ -36,12 +37,12 @@ def clean_track(recording: Recording) -> None:
         return
     stale = _stale_positions(latitude, longitude)
     unheard = latitude.times[stale]
-    for p in filter(
-        None, (recording.get("ground_speed"), recording.get("altitude_pressure", "altitude_gps"))
-    ):
+    speed = recording.get("ground_speed")
+    altitude = recording.get("altitude_pressure", "altitude_gps")
+    for p in filter(None, (speed, altitude)):
         unheard = np.setdiff1d(unheard, p.times[1:][np.abs(np.diff(p.values)) > 0])
     latitude, longitude = _without(latitude, stale), _without(longitude, stale)
-    held = _held_velocity(recording.get("ground_speed"), latitude, longitude)
+    held = _held_velocity(speed, latitude, longitude) if speed else np.empty(0)
     spikes, cleaned = 0, []
     for p in recording.parameters:
         name, repeats = p.name or "", np.diff(p.values, prepend=np.nan) == 0
@@ -54,7 +55,7 @@ def clean_track(recording: Recording) -> None:
         for size in (size for start, size in _SPIKES.items() if name.startswith(start)):
             for _ in range(2):  # the first pass uncovers those that the largest hid
                 spikes += int((off := excursions(p, size)).sum())
-                p = replace(p, values=np.where(off, np.nan, p.values))
+                p = p.masked(off)
         cleaned.append(p)
     recording.parameters = cleaned
     counts = {"stale positions": stale.sum(), "stale speeds": len(held), "spikes": spikes}
@@ -67,16 +68,14 @@ def _without(p: Parameter, dropped: Mask) -> Parameter:
     if not dropped.any():
         return p
     times = p.times[~dropped]
-    rate_hz = float(f"{1 / np.median(np.diff(times)):.3g}") if len(times) > 1 else p.rate_hz
+    rate_hz = rate_of(times) if len(times) > 1 else p.rate_hz
     return replace(p, times=times, values=p.values[~dropped], rate_hz=rate_hz)
 
 
 def _stale_positions(latitude: Parameter, longitude: Parameter) -> Mask:
     """Repeats of a position that the aircraft cannot have stayed at, by the next or the last."""
-    stale, rows = (
-        np.zeros(len(latitude.times), dtype=bool),
-        np.flatnonzero(latitude.valid & longitude.valid),
-    )
+    stale = np.zeros(len(latitude.times), dtype=bool)
+    rows = np.flatnonzero(latitude.valid & longitude.valid)
     metres = np.hypot(*motion.steps_m(latitude.values[rows], longitude.values[rows]))
     new = np.append(True, metres > 0)[: len(rows)]
     if new.all() or new.sum() < 2:
@@ -88,17 +87,13 @@ def _stale_positions(latitude: Parameter, longitude: Parameter) -> Mask:
     return stale
 
 
-def _held_velocity(
-    speed: Parameter | None, latitude: Parameter, longitude: Parameter
-) -> np.ndarray:
+def _held_velocity(speed: Parameter, latitude: Parameter, longitude: Parameter) -> np.ndarray:
     """The times at which a speed is held that the positions deny, as it is after landing."""
     found = [np.empty(0)]
-    for start, end in runs((np.diff(speed.values) == 0) & (speed.values[1:] > 0)) if speed else ():
-        assert speed
+    for start, end in runs((np.diff(speed.values) == 0) & (speed.values[1:] > 0)):
         if (times := speed.times[start : end + 1])[-1] - times[0] >= _HELD_S:
-            knots = motion.travel(
-                latitude, longitude, np.arange(times[0], times[-1] + 1, motion.LEG_S)
-            )[0]
+            legs = np.arange(times[0], times[-1] + 1, motion.LEG_S)
+            knots = motion.travel(latitude, longitude, legs)[0]
             shares = knots[np.isfinite(knots)] / speed.values[start]
             if len(shares) and (np.median(shares) < 0.75 or shares[-1] < 0.5):
                 found.append(times[1:])

@@ -10,7 +10,7 @@ from flightsift.flying import stalls
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.proximity import FORMATION_S, SEARCHED_FT, Pass, can_be_placed
 from flightsift.flying.resampled import IndexRange, ResampledFlight, known, spells, typical
-from flightsift.limits.readings import Reading, gather
+from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import clause, feet
 from flightsift.recording import Mask
 from flightsift.recording.wording import format_duration
@@ -58,40 +58,37 @@ def _late(
     sampled: ResampledFlight, spell: IndexRange, delay: float | None, alert: str, action: str
 ) -> Reading:
     """With no response at all, the delay is as long as the alert lasted."""
-    start_s, end_s = sampled.span(spell)
     said = f"did not {action}" if delay is None else f"began to {action} after {delay:.0f} s"
     response = f"the aircraft {said}"
-    sentence = f"{clause(alert, sampled.situation(spell[0]))}; {response}."
-    seconds = end_s - start_s if delay is None else delay
-    return Reading(seconds, start_s, response, end_s=end_s, sentence=sentence)
+    words = f"{clause(alert, sampled.situation(spell[0]))}; {response}"
+    return replace(occurrence(sampled, spell, words, delay), detail=response)
 
 
 def _tcas(sampled: ResampledFlight) -> Readings:
     up, down, any_kind = (_switch(sampled, f"tcas_{name}") for name in ("climb", "descend", "ra"))
     if not (switches := [each for each in (up, down, any_kind) if each is not None]):
         return {}
+    both = (1, "climb", up), (-1, "descend", down)
+    senses = [(sign, verb, on) for sign, verb, on in both if on is not None]
     advisories, responses = [], []
     for spell in spells(np.any(switches, axis=0), 1, bridged_s=2):
         (start, end), (start_s, end_s) = spell, sampled.span(spell)
         before = typical(sampled.climb[max(start - 6 * RATE_HZ, 0) : start - 2 * RATE_HZ + 1])
-        senses = [(1, "climb", up), (-1, "descend", down)]
-        asked = [
-            (sign, verb) for sign, verb, on in senses if on is not None and on[start:end].any()
-        ]
+        asked = [(sign, verb) for sign, verb, on in senses if on[start:end].any()]
         lasted = f"for {format_duration(end_s - start_s)}"
         if asked and np.isfinite(before):
             sign, verb = asked[0]
             done = sign * (sampled.climb - before) >= _RESPONSE_FT_PER_MIN
             delay = _delay(done | (sign * sampled.climb >= 1200), start)
-            responses.append(_late(sampled, spell, delay, f"TCAS said to {verb} {lasted}", verb))
-            sentence = responses[-1].sentence
+            told = _late(sampled, spell, delay, f"TCAS said to {verb} {lasted}", verb)
+            responses.append(told)
         else:
             delay = _delay(np.abs(sampled.climb - before) >= _RESPONSE_FT_PER_MIN, start)
             told = _late(sampled, spell, delay, f"it sounded {lasted}", "change its vertical speed")
-            sentence = told.sentence
-        advisories.append(Reading(end_s - start_s, start_s, end_s=end_s, sentence=sentence))
+
+        advisories.append(Reading(end_s - start_s, start_s, end_s=end_s, sentence=told.sentence))
     found: Readings = {"tcas_ra_time": gather(sampled, advisories)}
-    if (up is not None or down is not None) and known(sampled.climb):
+    if senses and known(sampled.climb):
         found["tcas_delay"] = gather(sampled, responses)
     return found
 
@@ -120,9 +117,8 @@ def _pass(sampled: ResampledFlight, close: Pass) -> Reading:
     seconds = close.end_s - close.start_s
     near = f"within {SEARCHED_FT:,.0f} ft of it for {format_duration(seconds)}"
     near += ", as in formation" * (seconds >= FORMATION_S)
-    sentence = (
-        f"{clause(passed, sampled.situation(sampled.index(close.at_s)))}; {apart}, and {near}."
-    )
+    where = sampled.situation(sampled.index(close.at_s))
+    sentence = f"{clause(passed, where)}; {apart}, and {near}."
     return Reading(
         close.distance_ft, close.at_s, start_s=close.start_s, end_s=close.end_s, sentence=sentence
     )

@@ -8,7 +8,7 @@ from scipy.ndimage import minimum_filter1d
 from flightsift.detectors.events.signals import Readings, View, extreme, peak
 from flightsift.flying.parameters import RATE_HZ, family
 from flightsift.limits.profile import Stability
-from flightsift.limits.readings import Reading
+from flightsift.limits.readings import Reading, worst
 from flightsift.recording import Array, Mask, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Approach, ApproachKind, ils
@@ -38,15 +38,13 @@ class _Descent(View):
         # A circuit's climb-out may lie in the window, and is no part of the approach.
         top = len(height) - 1 - int(np.nanargmax(height[::-1]))
         self.final = np.arange(len(times)) >= top
+        self.slope_dots = self.dots("glide_slope", ils.GLIDE_SLOPE_FULL_SCALE_DDM)
+        self.course_dots = np.abs(self.dots("localizer", ils.LOCALIZER_FULL_SCALE_DDM))
 
     def through(self, feet: float) -> int | None:
         """When it last came down through this height."""
         above = np.flatnonzero(self.height >= feet)
-        seen = (
-            len(above)
-            and above[-1] + 1 < len(self.times)
-            and np.isfinite(self.height[above[-1] + 1])
-        )
+        seen = len(above) and np.isfinite(self.height[above[-1] + 1 : above[-1] + 2]).any()
         return int(above[-1]) if seen else None
 
     def between(self, high_ft: float, low_ft: float) -> Mask:
@@ -77,7 +75,7 @@ def measure_approach(
     """`window` is the approach's, so frozen and masked samples are no part of any measurement."""
     went_around = approach.kind is ApproachKind.GO_AROUND
     times = np.arange(-WINDOW_S * RATE_HZ, 1) / RATE_HZ
-    height = parameter.at(times) if (parameter := window.get("height")) else times * np.nan
+    height = window.at(times, "height")
     detail = f"from {max(height[-1], 0):,.0f} ft" if went_around and np.isfinite(height[-1]) else ""
     found: Readings = {"go_arounds": Reading(float(went_around), approach.touchdown_s, detail)}
     high = went_around and height[-1] > 1000
@@ -109,9 +107,8 @@ def _gates(d: _Descent, went_around: bool) -> Readings:
 
 
 def _limits(d: _Descent) -> Readings:
-    slope = d.dots("glide_slope", ils.GLIDE_SLOPE_FULL_SCALE_DDM)
     on_slope, on_course = d.between(1000, _GLIDE_SLOPE_DOWN_TO_FT), d.between(1000, _SCREEN_FT)
-    course = np.abs(d.dots("localizer", ils.LOCALIZER_FULL_SCALE_DDM))
+
     fans = [d[p.key] for p in family(d.recording, "n1")] or [d["n1_1"]]
     return {
         "most_sink_2000": d.most(d.sink, d.between(2000, 1000), 2),
@@ -121,9 +118,9 @@ def _limits(d: _Descent) -> Readings:
         "most_sink_high": d.most(d.sink, d.between(1000, 500), 2),
         "most_sink_low": d.most(d.sink, d.between(500, _SCREEN_FT), 2),
         "most_bank_low": d.most(d.bank, d.between(200, 5)),
-        "glide_slope_high": d.most(slope, on_slope, 3),
-        "glide_slope_low": d.most(-slope, on_slope, 3),
-        "localizer": d.most(course, on_course, 3),
+        "glide_slope_high": d.most(d.slope_dots, on_slope, 3),
+        "glide_slope_low": d.most(-d.slope_dots, on_slope, 3),
+        "localizer": d.most(d.course_dots, on_course, 3),
     }
 
 
@@ -170,15 +167,15 @@ def _stability(d: _Descent, limits: Stability, stall_kt: float) -> Readings:
     over = d.speed - (limits.reference_kt or np.maximum(reference, np.nan_to_num(least_kt)))
     under = (limits.reference_kt or np.fmin(reference, _AMPLE_MARGIN * stall_kt)) - d.speed
     unconfigured = _unconfigured(d)
-    slope = np.abs(d.dots("glide_slope", ils.GLIDE_SLOPE_FULL_SCALE_DDM))
-    course = np.abs(d.dots("localizer", ils.LOCALIZER_FULL_SCALE_DDM))
+
+    off_slope = (np.abs(d.slope_dots) > limits.dots) & (d.height > _GLIDE_SLOPE_DOWN_TO_FT)
     criteria = {
         f"it was over {limits.fast_kt:g} kt fast": over > limits.fast_kt,
         f"it was over {limits.slow_kt:g} kt slow": under > limits.slow_kt,
         f"it sank at over {limits.sink_fpm:,g} ft/min": d.sink > limits.sink_fpm,
         f"it banked over {limits.bank_deg:g}°": d.bank > limits.bank_deg,
-        "it was off the glide slope": (slope > limits.dots) & (d.height > _GLIDE_SLOPE_DOWN_TO_FT),
-        "it was off the localizer": course > limits.dots,
+        "it was off the glide slope": off_slope,
+        "it was off the localizer": d.course_dots > limits.dots,
         "the gear was not down": unconfigured.get("gear"),
         "landing flap was not set": unconfigured.get("flap"),
     }
@@ -189,12 +186,10 @@ def _stability(d: _Descent, limits: Stability, stall_kt: float) -> Readings:
     found = {
         f"{part}_height": _height_at(d, _cleared(d, mask)) for part, mask in unconfigured.items()
     }
-    heights = [reading for reading in found.values() if reading]
+    stable = _height_at(d, last, f"until then {why}") if np.isfinite(over).any() else None
     return found | {
-        "configured_height": min(heights, key=lambda reading: reading.value, default=None),
-        "stable_height": _height_at(d, last, f"until then {why}")
-        if np.isfinite(over).any()
-        else None,
+        "configured_height": worst(found.values(), lowest=True),
+        "stable_height": stable,
         "speed_excess_90_s": d.at(np.where(d.final, over, np.nan), -90 * RATE_HZ - 1),
         "speed_excess_500": d.most(over, d.between(500, 300), 2),
         "speed_deficit_high": d.most(under, d.between(np.inf, 500) & (d.times > -120), 2),
@@ -223,14 +218,14 @@ def _touchdown_place(d: _Descent) -> Readings:
     return {
         "touchdown_distance": d.at(d.along - d.runway.displaced_m, -1) if d.runway else None,
         "runway_remaining": d.at(d.runway.length_m - d.along, -1) if d.runway else None,
-        "touchdown_off_centre": _off_centre(d, d.recording),
+        "touchdown_off_centre": _off_centre(d),
     }
 
 
-def _off_centre(d: _Descent, window: Recording) -> Reading | None:
+def _off_centre(d: _Descent) -> Reading | None:
     """From the line of its own roll-out. Runway lists and positions can be off by more than a
     runway's width, but by the same for both."""
-    latitude, longitude = window.get("latitude"), window.get("longitude")
+    latitude, longitude = d.recording.get("latitude"), d.recording.get("longitude")
     if d.runway is None or latitude is None or longitude is None:
         return None
     jerks = [

@@ -7,7 +7,7 @@ import numpy as np
 from flightsift.detectors.events.signals import Readings, held, longest
 from flightsift.flying.parameters import family
 from flightsift.flying.resampled import ResampledFlight, highest, known, lowest, shifted
-from flightsift.limits.readings import Reading
+from flightsift.limits.readings import Reading, worst
 from flightsift.recording import Array, Mask, series
 
 _BUFFET_FROM_FT = 20_000
@@ -38,10 +38,12 @@ def measure_configuration(sampled: ResampledFlight, rejected: Reading | None) ->
     aloft, speed, load = sampled.airborne, sampled["airspeed"], sampled["normal_acceleration"]
     flap, gear = flap_travel(sampled), sampled["gear_down"]
     moved = np.abs(shifted(gear, 1) - shifted(gear, -1)) > 0.5
+    # Without a landing, the most flap of the flight is the take-off setting.
+    landing_flap = (flap > 0.9) & bool(sampled.flight.approaches)
     found = {
         "highest_altitude": held(sampled, sampled.altitude, aloft, 10),
         "flap_speed": held(sampled, speed, aloft & (flap > 0), 3),
-        "landing_flap_speed": held(sampled, speed, aloft & (flap > 0.9) & _lands(sampled), 3),
+        "landing_flap_speed": held(sampled, speed, aloft & landing_flap, 3),
         "flap_altitude": held(sampled, sampled.altitude, aloft & (flap > 0), 3),
         "flap_load": held(sampled, load, aloft & (flap > 0), 0.25),
         "gear_speed": held(sampled, speed, aloft & (gear > 0.5), 3),
@@ -55,24 +57,17 @@ def measure_configuration(sampled: ResampledFlight, rejected: Reading | None) ->
     return found | _taxi(sampled, (rejected and rejected.occurrences) or ())
 
 
-def _lands(sampled: ResampledFlight) -> bool:
-    """Without a landing, the most flap of the flight is that for the take-off."""
-    return bool(sampled.flight.approaches)
-
-
 def _taxi(sampled: ResampledFlight, rejected: Sequence[Reading]) -> Readings:
     """The taxi borders on each run, so only a speed that it slowed down from again counts."""
     runs = [(sampled.index(each.at_s), sampled.index(each.end_s or each.at_s)) for each in rejected]
     taxi, speed = sampled.phase("taxi") & ~sampled.mask(runs, 10), sampled.steady("ground_speed")
     if not known(speed[taxi]):
         return {}
-    peaks = [at for at in series.peaks(np.nan_to_num(speed), prominence=3) if taxi[at]]
-    peaks = [at for at in peaks if speed[at] < _NO_TAXI_KT]
-    fastest = max(peaks, key=lambda at: speed[at], default=None)
+    peaks = series.peaks(np.nan_to_num(speed), prominence=3)
+    peaks = peaks[taxi[peaks] & (speed[peaks] < _NO_TAXI_KT)]
     still = Reading(0.0, float(sampled.times[taxi.argmax()]))
-    found: Readings = {"taxi_speed": still}
-    if fastest is not None:
-        found["taxi_speed"] = Reading(float(speed[fastest]), float(sampled.times[fastest]))
+    fastest = worst(Reading(float(speed[at]), float(sampled.times[at])) for at in peaks)
+    found: Readings = {"taxi_speed": fastest or still}
     if known(sampled.turn_rate):
         turning = taxi & (np.abs(sampled.turn_rate) > _TIGHT_DEG_PER_S)
         found["taxi_turn_speed"] = held(sampled, speed, turning, 2) or still

@@ -54,24 +54,18 @@ def _measure_corrected(
 ) -> tuple[list[Subject], str]:
     """Measure with the faulty sensors put right, and say so. A correction may be wrong too, so none
     is used that would take a grave event away."""
-    as_recorded = measure(recording, flight.flight, profile, flight.passes, flight.winds)
+    context = flight.flight, profile, flight.passes, flight.winds
+    as_recorded = measure(recording, *context)
     if not (corrections := [each for some in flight.corrections.values() for each in some]):
         return as_recorded, ""
-    subjects = measure(
-        corrected(recording, corrections), flight.flight, profile, flight.passes, flight.winds
-    )
-    kept = {(e.subject.of, e.subject.number, e.event.key) for e in exceedances(subjects, profile)}
-    gone = [
-        each
-        for each in exceedances(as_recorded, profile)
-        if (each.subject.of, each.subject.number, each.event.key) not in kept
-    ]
+    subjects = measure(corrected(recording, corrections), *context)
+    kept = {each.identity for each in exceedances(subjects, profile)}
+    gone = [each for each in exceedances(as_recorded, profile) if each.identity not in kept]
     if any(each.is_grave for each in gone):
         return as_recorded, ""
     names = "; ".join(dict.fromkeys(each.event.name for each in gone))
-    return subjects, told(corrections) + f" As recorded, it would have raised: {names}." * bool(
-        gone
-    )
+    spared = f" As recorded, it would have raised: {names}." if gone else ""
+    return subjects, told(corrections) + spared
 
 
 def _keyed(raised: list[Exceedance], recording: Recording) -> dict[str, Finding]:

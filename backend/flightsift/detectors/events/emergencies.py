@@ -1,5 +1,7 @@
 """A loss of power, a rejected take-off, and flights that do not end as planned."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from flightsift.detectors.events.signals import Readings
@@ -43,10 +45,9 @@ def measure_emergencies(work: AirWork, trains: bool, upset: Reading | None) -> R
 
 def after_lift_off(sampled: ResampledFlight, at_s: float) -> str:
     """Say how soon after lift-off this was, if it was soon."""
-    since = [
-        at_s - each for each, _ in sampled.lift_offs if 0 <= at_s - each < _SOON_AFTER_LIFT_OFF_S
-    ]
-    return f"{format_duration(since[-1])} after lift-off" if since else ""
+    since = [at_s - each for each, _ in sampled.lift_offs]
+    soon = [seconds for seconds in since if 0 <= seconds < _SOON_AFTER_LIFT_OFF_S]
+    return f"{format_duration(soon[-1])} after lift-off" if soon else ""
 
 
 def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
@@ -72,11 +73,8 @@ def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
         shown = [name for engine in engines for name in engine.names()[:2]]
         shown += group[0].engine.names()[2:] if len(group) == 1 else []
         shown += [f"egt_{engines[0].number}_1"] * bool(np.isnan(worst.lost))
-        found.append(
-            Reading(
-                percent, start_s, end_s=end_s, sentence=sentence, parameters=(*shown, "airspeed")
-            )
-        )
+        reading = Reading(percent, start_s, end_s=end_s, sentence=sentence)
+        found.append(replace(reading, parameters=(*shown, "airspeed")))
     return found
 
 
@@ -115,9 +113,8 @@ def _landings(sampled: ResampledFlight) -> list[Approach]:
 
 def _rejected_takeoffs(sampled: ResampledFlight) -> Reading | None:
     recording, flight = sampled.recording, sampled.flight
-    if not (
-        sampled.phase("taxi", "takeoff").any() and known(sampled.first("ground_speed", "airspeed"))
-    ):
+    has_speed = known(sampled.first("ground_speed", "airspeed"))
+    if not (has_speed and sampled.phase("taxi", "takeoff").any()):
         return None
     track, found = Track(recording, best_altitude(recording)), []
     down = np.interp(track.times, sampled.times, ~sampled.airborne) > 0.5
@@ -145,9 +142,8 @@ def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
     if sampled.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
         return False
     for start in (sampled.index(at_s) for at_s, _ in sampled.lift_offs[:1]):
-        if landing.airport is None and (
-            GEOD.inv(east[start], north[start], east[at], north[at])[2] < _OWN_STRIP_M
-        ):
+        metres = GEOD.inv(east[start], north[start], east[at], north[at])[2]
+        if landing.airport is None and metres < _OWN_STRIP_M:
             return False
     return landing.airport is None or not bundled_airports().holds(north[at], east[at])
 
@@ -171,11 +167,8 @@ def _return(work: AirWork) -> Reading:
     same = flight.departure and flight.departure == flight.arrival and len(_landings(sampled)) == 1
     if same and 45 < end_s - start_s < _RETURN_S["piston" if piston else "turbine"]:
         top = highest(sampled.above_field[sampled.airborne])
-        sentence = clause(
-            f"landed back at {flight.arrival} {format_duration(end_s - start_s)} after take-off",
-            f"having climbed to {feet(top)}" if np.isfinite(top) else "",
-            between=", ",
-        )
+        back = f"landed back at {flight.arrival} {format_duration(end_s - start_s)} after take-off"
+        sentence = f"{back}, having climbed to {feet(top)}" if np.isfinite(top) else back
         found.append(Reading(1, start_s, end_s=end_s, sentence=f"{sentence}."))
     return gather(sampled, found)
 
@@ -188,9 +181,8 @@ def _diversion(sampled: ResampledFlight) -> Reading:
         apart = missed.airport and last.airport and missed.airport != last.airport
         if apart and (missed.kind, last.kind) == (ApproachKind.GO_AROUND, ApproachKind.LANDING):
             at_s, later = missed.touchdown_s, format_duration(last.touchdown_s - missed.touchdown_s)
-            went = clause(
-                f"went around at {missed.airport}", sampled.situation(sampled.index(at_s))
-            )
+            where = sampled.situation(sampled.index(at_s))
+            went = clause(f"went around at {missed.airport}", where)
             sentence = f"{went}, and landed at {last.airport} {later} later."
             found.append(Reading(1, at_s, end_s=at_s + 60, sentence=sentence))
     return gather(sampled, found)
@@ -214,6 +206,5 @@ def _distress(work: AirWork, losses: list[PowerLoss], upset: Reading | None) -> 
     if not (shown := [words for words, seen in signs.items() if seen]):
         return gather(sampled, [])
     sentence = f"{clause('the data stop', sampled.situation(end))}, {', '.join(shown)}."
-    return gather(
-        sampled, [Reading(1, float(from_s), end_s=sampled.flight.end_s, sentence=sentence)]
-    )
+    found = Reading(1, float(from_s), end_s=sampled.flight.end_s, sentence=sentence)
+    return gather(sampled, [found])

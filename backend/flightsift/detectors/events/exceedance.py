@@ -57,6 +57,11 @@ class Exceedance:
         return self.occurrence or self.subject.readings[self.event.measured_by]
 
     @property
+    def identity(self) -> tuple[MeasurementScope, int, str]:
+        """Which event this is, and in which take-off, approach or flight."""
+        return self.subject.of, self.subject.number, self.event.key
+
+    @property
     def lane(self) -> Lane:
         harmless = self.event.measurement in _GO_AROUNDS and self.severity < Severity.HIGH
         if harmless or self.reading.practice:

@@ -18,7 +18,7 @@ from flightsift.flying.resampled import (
     spells,
     steadied,
 )
-from flightsift.limits.readings import Reading, gather
+from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import amount, clause, feet
 from flightsift.recording import Array, Mask
 from flightsift.recording.wording import format_duration
@@ -79,24 +79,20 @@ def _told(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count: int) -> Read
 
 def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
     sampled, spell = work.sampled, _spell(work.sampled, manoeuvre)
-    flown, where = slice(*spell), sampled.situation(spell[0])
-    lasted = f"for {format_duration(manoeuvre.end_s - manoeuvre.start_s)}"
+    flown, lasted = slice(*spell), f"for {format_duration(manoeuvre.end_s - manoeuvre.start_s)}"
+    when = clause(lasted, sampled.situation(spell[0]))
     turned = sampled.turned_deg(spell)
     match manoeuvre.kind:
         case Kind.STALL:
-            return _stall(sampled, spell, lasted)
+            return _stall(sampled, spell, when)
         case Kind.SPIN:
-            spun = clause(f"spun through {round(turned, -1):.0f}°", lasted, where)
+            spun = f"spun through {round(turned, -1):.0f}° {when}"
             return clause(spun, _height_lost(sampled, spell), between="; ")
         case Kind.SLOW_FLIGHT:
-            return (
-                clause("flew", lasted, where) + f", down to {lowest(sampled.speed[flown]):.0f} kt"
-            )
+            return f"flew {when}, down to {lowest(sampled.speed[flown]):.0f} kt"
         case Kind.STEEP_TURN:
             bank = highest(np.abs(sampled["roll"][flown]))
-            return clause(
-                f"turned {round(turned, -1):.0f}° with up to {bank:.0f}° of bank", lasted, where
-            )
+            return f"turned {round(turned, -1):.0f}° with up to {bank:.0f}° of bank {when}"
         case Kind.CIRCUIT:
             return f"flew round {lasted}, at up to {feet(highest(sampled.above_field[flown]))}"
         case Kind.RUN_UP:
@@ -105,13 +101,11 @@ def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
     loss = next((each for each in work.power_losses if each.spell[0] == spell[0]), None)
     if loss:
         how = "throttled back" if loss.throttled else "shut down"
-        return clause(f"engine {loss.engine.number} was {how}", lasted, where)
-    return (
-        clause("glided at idle", lasted, where) + f", down to {feet(max(manoeuvre.lowest_ft, 0))}"
-    )
+        return f"engine {loss.engine.number} was {how} {when}"
+    return f"glided at idle {when}, down to {feet(max(manoeuvre.lowest_ft, 0))}"
 
 
-def _stall(sampled: ResampledFlight, spell: IndexRange, lasted: str) -> str:
+def _stall(sampled: ResampledFlight, spell: IndexRange, when: str) -> str:
     flown, warning = slice(*spell), stalls.warning(sampled)
     if warning is not None and warning[flown].any():
         sign = "the stall warning sounded"
@@ -119,7 +113,7 @@ def _stall(sampled: ResampledFlight, spell: IndexRange, lasted: str) -> str:
         sign = f"the angle of attack reached {vane:.0f}°"
     else:
         sign = "the wing was at or past its stalling angle"
-    stalled = clause(sign, lasted, sampled.situation(spell[0]))
+
     bank = highest(np.abs(sampled["roll"][spell[0] : spell[1] + 2 * RATE_HZ]))
     slowest = lowest(sampled.speed[flown])
     more = [
@@ -127,7 +121,9 @@ def _stall(sampled: ResampledFlight, spell: IndexRange, lasted: str) -> str:
         f"bank reached {bank:.0f}°" if np.isfinite(bank) else "",
         _height_lost(sampled, spell),
     ]
-    opening = clause(stalled, after_lift_off(sampled, sampled.times[spell[0]]), between=", ")
+    opening = clause(
+        f"{sign} {when}", after_lift_off(sampled, sampled.times[spell[0]]), between=", "
+    )
     return clause(opening, clause(*more, between=", "), between="; ")
 
 
@@ -150,21 +146,17 @@ def _upsets(sampled: ResampledFlight, practice: Mask) -> Reading | None:
     upset = np.any([steadied(values) > limit for values, limit in beyond.values()], axis=0)
     found = []
     for spell in spells(upset & sampled.airborne, 2, bridged_s=10):
-        start_s, end_s = sampled.span(spell)
         reached = [
             words.format(most)
             for words, (values, limit) in beyond.items()
             if (most := highest(values[slice(*spell)])) > limit
         ]
-        began = clause(f"it lasted {format_duration(end_s - start_s)}", _from(sampled, spell[0]))
+        where = sampled.situation(spell[0])
+        began = clause(f"it lasted {sampled.duration(spell)}", where and f"and began {where}")
         sentence = clause(" and ".join(reached), began, _height_lost(sampled, spell), between="; ")
-        occurrence = Reading(end_s - start_s, start_s, end_s=end_s, sentence=f"{sentence}.")
-        found.append(replace(occurrence, practice=bool(practice[spell[0]])))
+        is_practice = bool(practice[spell[0]])
+        found.append(replace(occurrence(sampled, spell, sentence), practice=is_practice))
     return gather(sampled, found)
-
-
-def _from(sampled: ResampledFlight, index: int) -> str:
-    return (where := sampled.situation(index)) and f"and began {where}"
 
 
 def _low_energy(work: AirWork) -> Reading | None:
@@ -177,13 +169,9 @@ def _low_energy(work: AirWork) -> Reading | None:
     low = sampled.airborne & (sampled.height > 50) & (sampled.height < 500)
     found = []
     for spell in spells(slow & low & (sampled.climb < -_LOW_ENERGY_SINK), 1):
-        start_s, end_s = sampled.span(spell)
         sink = round(-lowest(sampled.climb[slice(*spell)]), -1)
-        sank = (
-            f"sank at {sink:,.0f} ft/min close to the stall for {format_duration(end_s - start_s)}"
-        )
-        sentence = f"{clause(sank, sampled.situation(spell[0]))}."
-        found.append(Reading(end_s - start_s, start_s, end_s=end_s, sentence=sentence))
+        sank = f"sank at {sink:,.0f} ft/min close to the stall for {sampled.duration(spell)}"
+        found.append(occurrence(sampled, spell, clause(sank, sampled.situation(spell[0]))))
     return gather(sampled, found)
 
 
@@ -205,12 +193,8 @@ def _skids(sampled: ResampledFlight) -> Reading | None:
     turning = sampled.phase("approach") & (np.abs(sampled["roll"]) > 15) & (sampled.height < 700)
     found = []
     for spell in spells(turning & (inward > _SKID_G), 2):
-        start_s, end_s = sampled.span(spell)
-        load, bank = (
-            highest(values[slice(*spell)]) for values in (inward, np.abs(sampled["roll"]))
-        )
+        load, bank = highest(inward[slice(*spell)]), highest(np.abs(sampled["roll"][slice(*spell)]))
         skidded = f"skidded at {amount(load, 'g')} with {bank:.0f}° of bank"
-        lasted = f"for {format_duration(end_s - start_s)}"
-        sentence = f"{clause(skidded, lasted, sampled.situation(spell[0]))}."
-        found.append(Reading(load, start_s, end_s=end_s, sentence=sentence))
+        words = clause(skidded, f"for {sampled.duration(spell)}", sampled.situation(spell[0]))
+        found.append(occurrence(sampled, spell, words, load))
     return gather(sampled, found)

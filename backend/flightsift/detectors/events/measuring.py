@@ -22,7 +22,7 @@ from flightsift.limits.measures import LESSON, MeasurementScope
 from flightsift.limits.patterns import measure_pattern
 from flightsift.limits.profile import Profile, Severity
 from flightsift.limits.readings import Reading
-from flightsift.recording import Mask, Recording
+from flightsift.recording import Recording
 from flightsift.segmentation import Approach, Flight, ils
 from flightsift.segmentation.window import WINDOW_S, approach_window
 
@@ -39,35 +39,27 @@ def measure(
     work = AirWork(sampled)
 
     def subject(of: MeasurementScope, number: int, readings: Readings) -> Subject:
-        return Subject(
-            of, number, {k: _placed(sampled, each) for k, each in readings.items() if each}
-        )
+        placed = {
+            key: replace(each, situation=sampled.height_and_speed(sampled.index(each.at_s)))
+            for key, each in readings.items()
+            if each
+        }
+        return Subject(of, number, placed)
 
     subjects = []
     rolls = [phase for phase in flight.phases if phase.name == "takeoff"]
+    approaches_s = [phase.start_s for phase in flight.phases if phase.name == "approach"]
     for number, roll in enumerate(rolls, start=1):
-        later = (
-            p.start_s for p in flight.phases if p.name == "approach" and p.start_s > roll.start_s
-        )
-        readings = measure_takeoff(recording, roll, next(later, flight.end_s))
+        until_s = next((at_s for at_s in approaches_s if at_s > roll.start_s), flight.end_s)
+        readings = measure_takeoff(recording, roll, until_s)
         readings |= measure_departure(sampled, work.engines, roll, winds)
         subjects.append(subject(MeasurementScope.TAKEOFF, number, readings))
     for number, approach in enumerate(flight.approaches, start=1):
-        readings = measure_approach(
-            _window(recording, approach), approach, profile.stability, sampled.stall_kt
-        )
-        subjects.append(
-            subject(
-                MeasurementScope.APPROACH,
-                number,
-                readings | measure_runway(sampled, approach, winds),
-            )
-        )
+        window = _window(recording, approach)
+        readings = measure_approach(window, approach, profile.stability, sampled.stall_kt)
+        readings |= measure_runway(sampled, approach, winds)
+        subjects.append(subject(MeasurementScope.APPROACH, number, readings))
     return [*subjects, subject(MeasurementScope.FLIGHT, 1, _of_the_flight(work, profile, passes))]
-
-
-def _placed(sampled: ResampledFlight, reading: Reading) -> Reading:
-    return replace(reading, situation=sampled.height_and_speed(sampled.index(reading.at_s)))
 
 
 def _window(recording: Recording, approach: Approach) -> Recording:
@@ -79,18 +71,13 @@ def _window(recording: Recording, approach: Approach) -> Recording:
     return window
 
 
-def _spans(sampled: ResampledFlight, mask: Mask) -> list[tuple[float, float]]:
-    return [sampled.span(spell) for spell in spells(mask)]
-
-
 def _of_the_flight(work: AirWork, profile: Profile, passes: Sequence[Pass]) -> Readings:
     sampled, recording, flight = work.sampled, work.sampled.recording, work.sampled.flight
     trains = work.is_lesson if profile.trains is None else profile.trains
     practice = practised(work, trains)
     engine_out = sampled.mask([loss.spell for loss in work.power_losses], margin_s=30)
-    found = measure_flight(
-        recording, flight, _spans(sampled, practice), _spans(sampled, engine_out)
-    )
+    left_out = ([sampled.span(spell) for spell in spells(mask)] for mask in (practice, engine_out))
+    found = measure_flight(recording, flight, *left_out)
     found |= measure_handling(work, trains, practice)
     found |= measure_emergencies(work, trains, found.get("upset_time"))
     found |= measure_configuration(sampled, found["rejected_speed"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flightsift.detectors.events.configuration import speedbrake_out
-from flightsift.detectors.events.signals import Readings, held, longest
+from flightsift.detectors.events.signals import Readings, held, known_at, longest
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.resampled import ResampledFlight, highest, known, shifted, typical
 from flightsift.flying.wind import ReportedWind
@@ -28,15 +28,11 @@ _COURSES = ("track_true", "track", "heading_true", "heading")
 
 def winds(sampled: ResampledFlight, during: Mask) -> tuple[float, float]:
     """Return the usual tailwind and crosswind. With no wind recorded, the speeds give the first."""
-    wind, course = (
-        from_true_north(sampled.recording, sampled.times[during], *names)
-        for names in (_WINDS, _COURSES)
-    )
+    wind = from_true_north(sampled.recording, sampled.times[during], *_WINDS)
+    course = from_true_north(sampled.recording, sampled.times[during], *_COURSES)
     if not known(wind - course):  # with no variation, two magnetic directions can still be compared
-        wind, course = (
-            sampled["wind_direction_magnetic"][during],
-            sampled.first("track", "heading")[during],
-        )
+        wind = sampled["wind_direction_magnetic"][during]
+        course = sampled.first("track", "heading")[during]
     angle = np.radians(wind - course)
     speed = sampled["wind_speed"][during]
     tail, cross = typical(-speed * np.cos(angle)), typical(speed * np.sin(angle))
@@ -56,9 +52,8 @@ def wind_readings(
     tail, cross = (known_at(value, at_s) for value in winds(sampled, during))
     wind = min(reported, key=lambda each: abs(each.at_s - at_s), default=None)
     if wind and abs(wind.at_s - at_s) <= _SAME_MOMENT_S:
-        along, across = wind.components(
-            _true_course(sampled, during) if course_deg is None else course_deg
-        )
+        course = _true_course(sampled, during) if course_deg is None else course_deg
+        along, across = wind.components(course)
         if np.isfinite(along):
             tail = tail or Reading(along, at_s, _BY_REPORT)
             cross = cross or Reading(abs(across), at_s, _BY_REPORT)
@@ -77,10 +72,6 @@ def _true_course(sampled: ResampledFlight, during: Mask) -> float:
     return float(mean_direction(courses)) if known(courses) else np.nan
 
 
-def known_at(value: float, at_s: float) -> Reading | None:
-    return Reading(float(value), at_s) if np.isfinite(value) else None
-
-
 def measure_runway(
     sampled: ResampledFlight, approach: Approach, reported: Sequence[ReportedWind] = ()
 ) -> Readings:
@@ -90,16 +81,14 @@ def measure_runway(
     final = (sampled.times >= max([at_s - _FINAL_S, *earlier])) & (since <= 0)
     found: Readings = {"overshoot": _overshoot(sampled, approach, final & (height < 800))}
     if (braking := speedbrake_out(sampled)) is not None:
-        found["speedbrake_low"] = longest(
-            sampled, braking & final & (height > 100) & (height < 800)
-        )
+        low = final & (height > 100) & (height < 800)
+        found["speedbrake_low"] = longest(sampled, braking & low)
     if approach.kind is ApproachKind.GO_AROUND:
         return found
     short_final = (since > -25) & (since < -3)
     course = approach.runway.course_deg if approach.runway else None
-    found["tailwind"], found["crosswind"] = wind_readings(
-        sampled, short_final, at_s - 5, reported, course
-    )
+    components = wind_readings(sampled, short_final, at_s - 5, reported, course)
+    found["tailwind"], found["crosswind"] = components
     if approach.estimated:
         return found
     at, speed = sampled.index(at_s), sampled.steady("ground_speed")

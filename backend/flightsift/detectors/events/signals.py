@@ -15,11 +15,15 @@ from flightsift.recording import Array, Mask, Parameter, Recording
 Readings = dict[str, Reading | None]
 
 
+def known_at(value: float, at_s: float) -> Reading | None:
+    return Reading(float(value), at_s) if np.isfinite(value) else None
+
+
 def peak(
-    times: Array, values: Array, during: Mask | None = None, lowest: bool = False, samples: int = 1
+    times: Array, values: Array, during: Mask, lowest: bool = False, samples: int = 1
 ) -> Reading | None:
     """The most, or the least, that held for this many samples in a row."""
-    counted = np.isfinite(values) if during is None else np.isfinite(values) & during
+    counted = np.isfinite(values) & during
     if len(counted) < samples:
         return None
     first, end = int(counted.argmax()), len(counted) - int(counted[::-1].argmax())
@@ -47,9 +51,8 @@ def extreme(
         valid = p.valid
         times, values = (p.times, p.values) if valid.all() else (p.times[valid], p.values[valid])
         samples = max(round(lasting_s * p.rate_hz), 2 if lasting_s else 1)
-        if one := peak(
-            times, np.abs(values) if size else values, within(times, stretches), lowest, samples
-        ):
+        values = np.abs(values) if size else values
+        if one := peak(times, values, within(times, stretches), lowest, samples):
             found.append(replace(one, where=p.source if len(parameters) > 1 else ""))
     return worst(found, lowest)
 
@@ -80,13 +83,10 @@ class View:
         self.clock = times + origin_s
 
     def __getitem__(self, name: str) -> Array:
-        parameter = self.recording.get(name)
-        return parameter.at(self.times) if parameter else np.full(len(self.times), np.nan)
+        return self.recording.at(self.times, name)
 
     def at(self, values: Array, index: int | None) -> Reading | None:
-        if index is None or not np.isfinite(values[index]):
-            return None
-        return Reading(float(values[index]), float(self.clock[index]))
+        return None if index is None else known_at(values[index], float(self.clock[index]))
 
     def most(self, values: Array, during: Mask, lasting_s: float = 1.0) -> Reading | None:
         return peak(self.clock, values, during, samples=int(lasting_s * RATE_HZ) + 1)

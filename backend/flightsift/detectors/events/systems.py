@@ -21,22 +21,14 @@ def measure_systems(work: AirWork) -> Readings:
     sampled = work.sampled
     # An engine that was stopped is cold and has no oil pressure, and that is no news.
     running = sampled.airborne & ~sampled.mask([loss.spell for loss in work.power_losses], 120)
-    several = len(work.engines) > 1
-    by_engine = [
-        {key: _of_engine(each, engine, several) for key, each in _piston(engine, running).items()}
-        for engine in work.engines
-        if engine.is_piston
-    ]
-    found = {
-        key: worst((each[key] for each in by_engine), key == "oil_pressure_at_power")
-        for key in (by_engine[0] if by_engine else ())
-    }
+    found: Readings = {}
+    for engine in (each for each in work.engines if each.is_piston):
+        where = f"engine {engine.number}" if len(work.engines) > 1 else ""
+        for key, reading in _piston(engine, running).items():
+            both = found.get(key), reading and replace(reading, where=where)
+            found[key] = worst(both, lowest=key == "oil_pressure_at_power")
     powered = np.any([_at_power(engine) for engine in work.engines] or [running], axis=0)
     return found | _electrics(sampled, running & powered) | {"fuel_imbalance": _imbalance(sampled)}
-
-
-def _of_engine(reading: Reading | None, engine: Engine, several: bool) -> Reading | None:
-    return reading and replace(reading, where=f"engine {engine.number}" * several)
 
 
 def _at_power(engine: Engine) -> Mask:
@@ -78,6 +70,5 @@ def _imbalance(sampled: ResampledFlight) -> Reading | None:
     tanks = family(sampled.recording, "fuel_left", "fuel_right")
     if len(tanks) < 2 or not all(map(is_wired, tanks)):
         return None
-    return held(
-        sampled, np.abs(sampled["fuel_left"] - sampled["fuel_right"]), sampled.airborne, 120
-    )
+    apart = np.abs(sampled["fuel_left"] - sampled["fuel_right"])
+    return held(sampled, apart, sampled.airborne, 120)

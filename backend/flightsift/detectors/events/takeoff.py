@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from flightsift.detectors.events.configuration import flap_travel
-from flightsift.detectors.events.runway import known_at, wind_readings
-from flightsift.detectors.events.signals import Readings, View, held, longest
+from flightsift.detectors.events.runway import wind_readings
+from flightsift.detectors.events.signals import Readings, View, held, known_at, longest
 from flightsift.flying.engines import Engine
 from flightsift.flying.parameters import RATE_HZ, lift_off_s
-from flightsift.flying.resampled import ResampledFlight, known, lowest, typical
+from flightsift.flying.resampled import ResampledFlight, known, lowest, shifted, typical
 from flightsift.flying.wind import ReportedWind
 from flightsift.limits.readings import Reading
 from flightsift.recording import Array, Mask, Recording
@@ -30,8 +30,7 @@ def measure_takeoff(recording: Recording, roll: Phase, until_s: float) -> Readin
     view = View(recording, times, altitude.at(times) - field_ft, 0)
     highest, airborne = np.fmax.accumulate(view.height), times >= at
     pitch, speed, first = view["pitch"], view["airspeed"], _BEFORE_S * RATE_HZ
-    rate = np.full(len(times), np.nan)
-    rate[RATE_HZ:] = pitch[RATE_HZ:] - pitch[:-RATE_HZ]
+    rate = pitch - shifted(pitch, -1)
 
     def through(feet: float) -> int | None:
         return int(np.argmax(highest >= feet)) if highest[-1] >= feet else None
@@ -86,13 +85,12 @@ def measure_departure(
     early = (since > 2) & (since < 15)
     rpm = [typical(engine.rpm[early]) for engine in engines if engine.is_piston]
     oil = [engine.trace("oil_temperature")[at] for engine in engines if engine.is_piston]
+    low = flying & (top >= 35) & (top < 400)
     found = {
         "takeoff_tailwind": wind_readings(sampled, early, at_s, reported)[0],
         "takeoff_rpm": known_at(lowest(np.array(rpm)), at_s + 5),
         "takeoff_oil_temperature": known_at(lowest(np.array(oil)), at_s),
-        "climb_angle": held(
-            sampled, sampled.estimated_angle, (top >= 35) & (top < 400) & flying, 2
-        ),
+        "climb_angle": held(sampled, sampled.estimated_angle, low, 2),
     }
     if (reached := flying & (top >= 1000) & (since < 2 * _CLIMB_S)).any():
         found["time_to_1000"] = Reading(since[reached.argmax()], sampled.times[reached.argmax()])

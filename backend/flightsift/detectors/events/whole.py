@@ -18,13 +18,8 @@ from flightsift.segmentation.track import best_altitude
 
 Stretches = list[tuple[float, float]]
 # Seconds that an extreme must hold. Any other must hold for 3.
-_LASTING_S = {
-    "most_load": 0.25,
-    "least_load": 0.25,
-    "most_bank": 1,
-    "most_pitch": 1,
-    "least_pitch": 1,
-}
+_LASTING_S = dict.fromkeys(["most_load", "least_load"], 0.25)
+_LASTING_S |= dict.fromkeys(["most_bank", "most_pitch", "least_pitch"], 1)
 _WARNINGS = [
     key for key, m in MEASURES.items() if m.of is MeasurementScope.FLIGHT and m.parameters[0] == key
 ]
@@ -36,10 +31,8 @@ def during(flight: Flight, name: str) -> Stretches:
     joined: Stretches = []
     for phase in flight.phases:
         if phase.name == name or (name == "airborne" and phase.name not in GROUND_PHASES):
-            start_s = (
-                joined.pop()[0] if joined and joined[-1][1] == phase.start_s else phase.start_s
-            )
-            joined.append((start_s, phase.end_s))
+            meets = joined and joined[-1][1] == phase.start_s
+            joined.append((joined.pop()[0] if meets else phase.start_s, phase.end_s))
     # The last sample of an approach is the touchdown's.
     return [(start_s, end_s - (name == "airborne")) for start_s, end_s in joined]
 
@@ -96,9 +89,8 @@ def _sounded(switches: list[Parameter], airborne: Stretches) -> Reading | None:
         # Some tables leave the cell blank while a warning is silent.
         brief = on.any() and np.ptp(p.times[on]) < 0.5 * sum(b - a for a, b in airborne)
         if flown.any() and (brief or on.sum() < 0.9 * flown.sum()):
-            start, end = max(
-                runs(on), key=lambda run: run[1] - run[0], default=(flown.argmax(),) * 2
-            )
+            never = flown.argmax(), flown.argmax()
+            start, end = max(runs(on), key=lambda run: run[1] - run[0], default=never)
             # A single sample may be a dropout.
             seconds = (end - start) / p.rate_hz if end - start > 1 else 0.0
             found.append(Reading(float(seconds), float(p.times[start])))
@@ -118,11 +110,9 @@ def measure_probe(
 ) -> Reading | None:
     stretches = during(flight, probe.during)
     if probe.above_ft is not None or probe.below_ft is not None:
-        low, high = probe.above_ft, probe.below_ft
-        stretches = _band(
-            recording, stretches, -np.inf if low is None else low, np.inf if high is None else high
-        )
-    parameters = [
-        p for p in recording.parameters if p.key == probe.parameter.casefold() and not p.states
-    ]
+        low = -np.inf if probe.above_ft is None else probe.above_ft
+        high = np.inf if probe.below_ft is None else probe.below_ft
+        stretches = _band(recording, stretches, low, high)
+    key = probe.parameter.casefold()
+    parameters = [p for p in recording.parameters if p.key == key and not p.states]
     return extreme(parameters, stretches, lowest, probe.lasting_s, probe.either_way)

@@ -2,29 +2,23 @@
 
 import numpy as np
 
-from flightsift.formats.arinc717.frames import (
-    WORDS_PER_S,
-    Packing,
-    Subframes,
-    find_subframes,
-    words_at,
-)
+from flightsift.formats.arinc717 import frames
 from flightsift.formats.arinc717.layout import Layout, Part
 from flightsift.formats.errors import UnreadableFileError
 from flightsift.formats.limits import check_duration, check_shape
-from flightsift.formats.plain_table import rate_of
 from flightsift.recording import Array, Mask, Parameter, Recording
+from flightsift.recording.series import rate_of
 
 FORMAT = "arinc717"
 _SUPERFRAME_S = 64
-_MOST_TURNS = 4 * max(WORDS_PER_S)
+_MOST_TURNS = 4 * max(frames.WORDS_PER_S)
 
 
-def read(data: bytes, packing: Packing, layout: Layout) -> Recording:
+def read(data: bytes, packing: frames.Packing, layout: Layout) -> Recording:
     """With no name interpreted. A sample's time allows for its word's place in the second."""
     content = np.frombuffer(data, dtype=np.uint8)
     notes: list[str] = []
-    subframes = find_subframes(content, packing, notes)
+    subframes = frames.find_subframes(content, packing, notes)
     check_duration(subframes.seconds[-1] - subframes.seconds[0])
     per_second = sum(parts[0].rate_hz for parts in layout.parameters.values())
     check_shape(len(layout.parameters), per_second * len(subframes.starts))
@@ -34,15 +28,15 @@ def read(data: bytes, packing: Packing, layout: Layout) -> Recording:
 
 
 class _Reader:
-    def __init__(self, content: np.ndarray, subframes: Subframes, layout: Layout) -> None:
+    def __init__(self, content: np.ndarray, subframes: frames.Subframes, layout: Layout) -> None:
         self.content, self.subframes = content, subframes
         # The superframe counter's value in each subframe's frame, NaN where that was lost.
         self.counts = np.full(len(subframes.starts), np.nan)
         if layout.counter:
             counter = self.parameter("the superframe counter", layout.counter)
-            frames = ((counter.times + subframes.seconds[0]) // 4).astype(int)
+            numbers = ((counter.times + subframes.seconds[0]) // 4).astype(int)
             by_frame = np.full(subframes.seconds[-1] // 4 + 1, np.nan)
-            by_frame[frames] = counter.values
+            by_frame[numbers] = counter.values
             self.counts = by_frame[subframes.seconds // 4]
 
     def parameter(self, name: str, parts: list[Part]) -> Parameter:
@@ -69,17 +63,15 @@ class _Reader:
         time may belong to the next value, and they are paired by their turn within the frame.
         """
         origin = self.subframes.seconds[0]
-        frames, high_frames = ((each + origin) // 4 for each in (times, at))
+        low_frames, high_frames = ((each + origin) // 4 for each in (times, at))
         if high.frame is not None and low.frame is None:
             nearest = np.interp(times, at, np.arange(len(at))).round().astype(int)
             return nearest, np.abs(at[nearest] - times) < _SUPERFRAME_S
         if high.frame is not None and low.frame is not None:
-            frames = frames + high.frame - low.frame
+            low_frames = low_frames + high.frame - low.frame
         turns = self._turns(times, low) * high.rate_hz // low.rate_hz
-        slots, wanted = (
-            high_frames * _MOST_TURNS + self._turns(at, high),
-            frames * _MOST_TURNS + turns,
-        )
+        slots = high_frames * _MOST_TURNS + self._turns(at, high)
+        wanted = low_frames * _MOST_TURNS + turns
         partners = np.minimum(slots.searchsorted(wanted), len(at) - 1)
         return partners, slots[partners] == wanted
 
@@ -102,7 +94,7 @@ class _Reader:
             chosen &= self.counts == part.frame
         words = np.arange(part.word - 1, packing.words_per_s, spacing)
         bits = self.subframes.starts[chosen, None] + words * packing.word_bits
-        raw = words_at(self.content, bits.ravel(), packing.big_endian)
+        raw = frames.words_at(self.content, bits.ravel(), packing.big_endian)
         times = seconds[chosen, None] - seconds[0] + words / packing.words_per_s
         return times.ravel(), (raw >> (part.msb - part.bits) & (1 << part.bits) - 1) << part.shift
 

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from flightsift.recording.notes import About, Note
+from flightsift.recording.notes import clock_note
 
 SYNC = (0x247, 0x5B8, 0xA47, 0xDB8)
 # ARINC 573 left the order of bits open, so its recorders write the same four words backwards.
@@ -130,12 +130,7 @@ def find_subframes(content: np.ndarray, packing: Packing, notes: list[str]) -> S
     seconds = np.where(seconds < np.where(spans == 1, 1, 2), seconds + 4, seconds)
     clock = kinds[0] + np.concatenate([[0], np.cumsum(seconds)])
     if len(losses := np.flatnonzero(seconds > 1)):
-        notes.append(
-            Note(
-                f"sync was lost and regained ({len(losses):,}), first at "
-                f"{clock[losses[0]] - clock[0] + 1:,} s: about {(seconds[losses] - 1).sum():,} s "
-                "in all kept as gaps",
-                About.CLOCK,
-            )
-        )
+        first_s, lost_s = clock[losses[0]] - clock[0] + 1, (seconds[losses] - 1).sum()
+        lost = f"sync was lost and regained ({len(losses):,}), first at {first_s:,} s"
+        notes.append(clock_note(f"{lost}: about {lost_s:,} s in all kept as gaps"))
     return Subframes(packing, bits, clock)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
@@ -14,6 +14,7 @@ from flightsift.formats.text import Text, find_header, name_key, split_cells
 MAX_BYTES = 4 * 1024**2
 COUNTER = "superframe_counter"
 _REQUIRED = ("name", "word", "msb", "bits")
+_IGNORED = ("", "description", "comment", "comments", "note", "notes", "remarks")
 Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
 
 
@@ -38,17 +39,13 @@ class Part(BaseModel):
 
     @field_validator("samples_per_second", "resolution", "offset", mode="before")
     @classmethod
-    def _decimal_comma(cls, cell: Any) -> Any:
-        return cell.replace(",", ".") if isinstance(cell, str) else cell
+    def _decimal_comma(cls, cell: str) -> str:
+        return cell.replace(",", ".")
 
     @field_validator("subframes", mode="before")
     @classmethod
-    def _listed(cls, cell: Any) -> Any:
-        return (
-            "".join(sorted(set(cell.removesuffix(".0")) - set(" ,;")))
-            if isinstance(cell, str)
-            else cell
-        )
+    def _listed(cls, cell: str) -> str:
+        return "".join(sorted(set(cell.removesuffix(".0")) - set(" ,;")))
 
     @property
     def per_subframe(self) -> int:
@@ -82,16 +79,7 @@ def read_layout(data: bytes) -> Layout:
     fields = {name_key(field): field for field in Part.model_fields}
     columns = [fields.get(name_key(name), name) for name in header.names]
     # A column that is passed over could be a misspelt `signed`.
-    allowed = {
-        *fields.values(),
-        "",
-        "description",
-        "comment",
-        "comments",
-        "note",
-        "notes",
-        "remarks",
-    }
+    allowed = {*fields.values(), *_IGNORED}
     if unknown := [column for column in columns if column.lower() not in allowed]:
         raise UnreadableFileError(
             f"a layout has no column {unknown[0]}, only {', '.join(Part.model_fields)}"

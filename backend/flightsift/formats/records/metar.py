@@ -96,10 +96,9 @@ class _Line:
 
     def month(self, order: Order) -> str | None:
         """The stated date may be a local one, so the report's own may be a day either side."""
-        number = day_number(self.stated or "", order)
-        near = (
-            [] if isnan(number) else [date(1970, 1, 1) + timedelta(number + n) for n in (-1, 0, 1)]
-        )
+        if isnan(number := day_number(self.stated or "", order)):
+            return None
+        near = [date(1970, 1, 1) + timedelta(number + n) for n in (-1, 0, 1)]
         return next((f"{each:%Y-%m}" for each in near if each.day == int(self.report["day"])), None)
 
 
@@ -133,24 +132,18 @@ def _as_lines(word: str, lines: list[str]) -> tuple[str, list[str]]:
 
     def collect(entry: dict[str, Any]) -> dict[str, Any]:
         """A time may be text or seconds since 1970, and may lie one level down."""
-        inner = (
-            each for value in entry.values() if isinstance(value, dict) for each in value.values()
-        )
+        inner = (v for each in entry.values() if isinstance(each, dict) for v in each.values())
         values = [*entry.values(), *inner]
         stamps = [each for each in values if isinstance(each, int) and 9e8 < each < 4e9]
         days = [f"{datetime.fromtimestamp(each, UTC):%Y-%m-%d}" for each in stamps]
         days += [day[0] for each in values if isinstance(each, str) and (day := _DATE.match(each))]
-        reports = (
-            each for each in entry.values() if isinstance(each, str) and _REPORT.search(each)
-        )
+        reports = (v for v in entry.values() if isinstance(v, str) and _REPORT.search(v))
         found.extend(f"{''.join(days[:1])},{report}" for report in islice(reports, 1))
         return entry
 
+    array = text if text.lstrip()[0] == "[" else f"[{_BETWEEN_OBJECTS.sub('},{', text)}]"
     try:
-        json.loads(
-            text if text.lstrip()[0] == "[" else f"[{_BETWEEN_OBJECTS.sub('},{', text)}]",
-            object_hook=collect,
-        )
+        json.loads(array, object_hook=collect)
     except (ValueError, RecursionError) as error:
         raise UnreadableFileError(f"JSON that is damaged or cut short ({error})") from None
     return "report", found

@@ -91,8 +91,8 @@ def order_of(cells: Iterable[str], given: Order | None) -> Order:
     if given and any(not isnan(day_number(day, given)) for day in days):
         return given
     if len(orders := fitting_orders(days)) > 1:
-        asked = ambiguity(days, orders).text
-        raise UnreadableFileError(f"{asked[0].lower()}{asked[1:]} Choose the order of its dates")
+        doubt, _ = ambiguity(days, orders)
+        raise UnreadableFileError(f"the {doubt} Choose the order of its dates")
     return orders[0]
 
 

@@ -22,8 +22,7 @@ from flightsift.formats.records.rows import (
     heading_key,
     quoted,
 )
-from flightsift.formats.records.status_words import PATTERNS, Status
-from flightsift.formats.records.statuses import Statuses
+from flightsift.formats.records.statuses import PATTERNS, Status, Statuses
 from flightsift.formats.zones import says_local, zone_in
 from flightsift.recording.tails import bare_tail
 
@@ -33,6 +32,7 @@ _ENDS, _FROM, _TO = (_NAMES[key] for key in ("ends", "from", "to"))
 _CREW = PATTERNS["crew"]
 # Such as I07 or ABC, where a name is longer or has small letters.
 _CODE = re.compile(r"[A-Z]{1,4}|\S*\d\S*")
+_TIME_OF_DAY = re.compile(r"(?<![-+\d])\d\d?:\d\d")
 LONGEST_DUTY = timedelta(days=14)
 _LONGEST_NIGHT = timedelta(hours=20)
 _LONGEST_CODE = 100
@@ -153,11 +153,7 @@ class _Layout:
         self.position, self.zone_column = (table.column(_NAMES[n]) for n in ("positions", "zones"))
         self.zone, self.duration = zone, table.column(_NAMES["durations"])
         # A title that gives a time, such as when it was printed, says nothing of the rows.
-        general = (
-            t
-            for t in table.titles
-            if "time" in t.lower() and not re.search(r"(?<![-+\d])\d\d?:\d\d", t)
-        )
+        general = (t for t in table.titles if "time" in t.lower() and not _TIME_OF_DAY.search(t))
         self.title_zone = next(filter(None, map(zone_in, general)), None)
         dated = [self.date, self.end_date, *self.starts, *self.ends]
         cells = (self._cell(row, at) for row in table.rows for at in dated)
@@ -237,9 +233,8 @@ class _Layout:
         start can cancel nothing."""
         placed = row[self.tail] and any(row[at] for at in self.starts)
         status = self._status(row)
-        if not placed or not (
-            status is Status.CALLED_OFF or (status is Status.WAITING and self._crew_of(row))
-        ):
+        stood_by = placed and status is Status.WAITING and self._crew_of(row)
+        if not (stood_by or (placed and status is Status.CALLED_OFF)):
             return None
         return RosterEntry(row[self.tail], *self._span(row), self._crew_of(row))
 

@@ -1,8 +1,8 @@
 """Read a log of the work done on aircraft."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import partial
 
 from flightsift.formats.dates import Order
 from flightsift.formats.records.moments import day_of, in_utc, order_of, split_moment
@@ -42,30 +42,27 @@ def read_work_log(data: bytes, given: Order | None = None) -> Records[LoggedWork
     records = Records[LoggedWork]()
     needs = "a date and the work, such as Tail, Date, Description"
     for table in find_tables(data, is_heading, needs, records.notes):
-        dated = table.columns(_DATES)[0]
-        order = order_of((row[dated] for row in table.rows), given)
-        columns = table.column(TAIL_NAMES), dated, table.column(_REPAIRED)
-        told = table.columns(_FAULTS + _WORK)
-        table.read_into(records, partial(_read, table, columns, told, order))
+        table.read_into(records, _row_reader(table, given))
     return records
 
 
-def _read(
-    table: RecordTable,
-    columns: tuple[int | None, int, int | None],
-    told: list[int],
-    order: Order,
-    row: Row,
-) -> LoggedWork:
-    tail, dated, repaired = columns
-    if tail is not None and not row[tail]:
-        raise BadRowError("it names no aircraft")
-    written = split_moment(row[dated])
-    day = day_of(written.day or row[dated], order)
-    if not (text := " — ".join(filter(None, (row[at] for at in told)))):
-        raise BadRowError("it does not say what was done")
-    zone = written.zone or zone_in(table.headings[dated])
-    # A spreadsheet gives a bare date the time 00:00.
-    at = in_utc(day, written.clock, zone) if written.clock and zone else None
-    undone = heading_key(row[table.column(_STATUSES)]) in _UNDONE
-    return LoggedWork(row[tail], day, at, text, "" if undone else row[repaired])
+def _row_reader(table: RecordTable, given: Order | None) -> Callable[[Row], LoggedWork]:
+    """Find a table's columns, and return the function that reads each of its rows."""
+    tail, repaired, status = map(table.column, (TAIL_NAMES, _REPAIRED, _STATUSES))
+    dated, told = table.columns(_DATES)[0], table.columns(_FAULTS + _WORK)
+    order = order_of((row[dated] for row in table.rows), given)
+
+    def read(row: Row) -> LoggedWork:
+        if tail is not None and not row[tail]:
+            raise BadRowError("it names no aircraft")
+        written = split_moment(row[dated])
+        day = day_of(written.day or row[dated], order)
+        if not (text := " — ".join(filter(None, (row[at] for at in told)))):
+            raise BadRowError("it does not say what was done")
+        zone = written.zone or zone_in(table.headings[dated])
+        # A spreadsheet gives a bare date the time 00:00.
+        at = in_utc(day, written.clock, zone) if written.clock and zone else None
+        undone = heading_key(row[status]) in _UNDONE
+        return LoggedWork(row[tail], day, at, text, "" if undone else row[repaired])
+
+    return read
