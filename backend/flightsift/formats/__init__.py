@@ -44,7 +44,7 @@ _SUPPORTED = "a table, a workbook, Parquet, MATLAB, HDF5, ULog or ARINC 717 fram
 
 @dataclass(frozen=True)
 class Options:
-    """What a file cannot say of itself."""
+    """What a user supplies to read a file: a frame layout, a column mapping, and answers."""
 
     layout: Layout | None = None
     mapping: Mapping | None = None
@@ -56,8 +56,8 @@ _UNNAMED = (matlab.FORMAT, decoding.FORMAT, hdf5.FORMAT)
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
-    """Turn a reader's own fault into a refusal, so that every caller tells it in the same way."""
+def _errors_as_unreadable() -> Iterator[None]:
+    """Turn a reader's unexpected error into UnreadableFileError, so callers report both alike."""
     try:
         yield
     except (UnreadableFileError, MemoryError):
@@ -73,31 +73,35 @@ def read_recordings(data: bytes, options: Options = _NONE) -> list[Recording]:
     return interpret_all(open_file(data, options), options)
 
 
-@_refusing()
+@_errors_as_unreadable()
 def read_recording(data: bytes, options: Options = _NONE) -> Recording:
     """Decode a file into one recording, with the time between its power cycles as gaps.
 
-    If they do not fit on one clock of at most 7 days, it is the longest, and a note says so.
+    If the cycles do not fit on one clock of at most 7 days, return the longest, with a note.
     """
     opened = open_file(data, options)
-    return longest(_finished(cycles.on_one_clock(_named(opened, options)), opened, options))
+    return longest(_split_and_clean(cycles.on_one_clock(_named(opened, options)), opened, options))
 
 
 def longest(recordings: list[Recording]) -> Recording:
+    """Return the recording of the longest duration."""
     return max(recordings, key=lambda recording: round(recording.duration_s))
 
 
-@_refusing()
+@_errors_as_unreadable()
 def interpret_all(opened: Recording | Unknown, options: Options = _NONE) -> list[Recording]:
-    return _finished(_named(opened, options), opened, options)
+    """Turn what `open_file` returned into a cleaned recording for each power cycle."""
+    return _split_and_clean(_named(opened, options), opened, options)
 
 
 def _named(opened: Recording | Unknown, options: Options) -> Recording:
     return opened.read(options.mapping, options.answers) if isinstance(opened, Unknown) else opened
 
 
-def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -> list[Recording]:
-    """Divide it into its power cycles, and clean each."""
+def _split_and_clean(
+    whole: Recording, opened: Recording | Unknown, options: Options
+) -> list[Recording]:
+    """Split a recording into its power cycles, and clean each cycle."""
     whole.notes = merged(whole.notes)
     recordings, zone = whole.cycles(), options.answers.zone
     if isinstance(opened, Unknown) and not zone and whole.asks(Topic.ZONE):
@@ -119,9 +123,13 @@ def _finished(whole: Recording, opened: Recording | Unknown, options: Options) -
     return recordings
 
 
-@_refusing()
+@_errors_as_unreadable()
 def open_file(data: bytes, options: Options = _NONE) -> Recording | Unknown:
-    """A recording if its names are of a known set, whatever held them."""
+    """Parse a file of any supported format, or raise UnreadableFileError.
+
+    Return a Recording if the parameter names are a known set, such as Garmin's. Otherwise return an
+    Unknown, whose columns still need a mapping or a guess.
+    """
     check_size(len(data))
     if not data[:4096].strip(b" \t\r\n\0") and not data.strip(b" \t\r\n\0"):
         raise UnreadableFileError("the file is empty")
@@ -176,7 +184,7 @@ def _text(text: Text, options: Options) -> Recording | Sheet:
 
 
 def _workbook(data: bytes, options: Options) -> Recording | Sheet:
-    """The largest sheet that holds a table."""
+    """Read the largest sheet of a workbook that holds a table."""
     sheets = sorted(spreadsheet.sheets(data), key=lambda sheet: -len(sheet[1]))
     errors = []
     for name, content in sheets:

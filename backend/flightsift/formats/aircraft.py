@@ -1,4 +1,4 @@
-"""Which aircraft a table is of, by its columns and its title lines."""
+"""Find the aircraft's tail and type in a table's columns and title lines."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,10 @@ def _columns(sheet: Sheet, kind: str) -> Iterator[int]:
 
 
 def tails_of_rows(sheet: Sheet) -> tuple[list[str], np.ndarray]:
-    """Return the tails in a table, and the number of each row's. A blank has the one above it."""
+    """Return the tails in a table, and each row's index into them.
+
+    A row with a blank takes the tail above it.
+    """
     for at in _columns(sheet, "tail_columns"):
         indices, words = sheet.table.states(at)
         # A tail plane's angle or load is no registration.
@@ -34,7 +37,7 @@ def tails_of_rows(sheet: Sheet) -> tuple[list[str], np.ndarray]:
 
 
 def types_of_rows(sheet: Sheet, rows: Sequence[int]) -> list[str | None]:
-    """Return the type that each of these rows states, or else that of the whole table."""
+    """Return the aircraft type that each row states, or else the whole table's type."""
     whole = stated_type(sheet)
     for at in _columns(sheet, "type_columns"):
         return [cell or whole for cell in sheet.table.cells(at).take(rows).to_pylist()]
@@ -42,7 +45,7 @@ def types_of_rows(sheet: Sheet, rows: Sequence[int]) -> list[str | None]:
 
 
 def stated_type(sheet: Sheet) -> str | None:
-    """Return the type in the title lines, or in a column that has one value throughout."""
+    """Return the aircraft type from a column of one value or from the title lines, or None."""
     for at in _columns(sheet, "type_columns"):
         if len(types := sheet.table.states(at)[1]) == 1:
             return types[0]
@@ -52,13 +55,15 @@ def stated_type(sheet: Sheet) -> str | None:
 
 
 def stated_tail(sheet: Sheet) -> str | None:
+    """Return the tail that a table's title lines state, or None."""
     return _title(sheet, "tail_titles")
 
 
 def _title(sheet: Sheet, kind: str) -> str | None:
-    """Return the value beside a label, or under it in a small table of its own."""
+    """Return the value beside or under a label in the title lines."""
 
     def fits(label: str) -> bool:
+        """Whether a label is of the wanted kind."""
         return any(is_called(label, pattern) for pattern in _CALLED[kind])
 
     for labels, values in pairwise(sheet.titles):

@@ -35,12 +35,12 @@ _DAMAGE = (*_ERRORS, EOFError, NotImplementedError, OSError, ValueError, Overflo
 
 
 class _LimitError(UnreadableFileError):
-    """It ends the whole archive, not just one member."""
+    """A limit was passed, which stops the whole archive and not just one member."""
 
 
 @dataclass(frozen=True)
 class Member:
-    """A file in an archive: its content, valid until the next is read, or why there is none."""
+    """A file in an archive. `content` is valid until the next is read, or `error` says why not."""
 
     path: str
     content: IO[bytes] | None
@@ -78,26 +78,28 @@ def _is_workbook(stream: IO[bytes]) -> bool:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the bytes are a zipped workbook: xlsx, xlsb or ods."""
     return data.startswith(_ZIP) and _is_workbook(io.BytesIO(data))
 
 
 def is_archive(stream: IO[bytes]) -> bool:
+    """Whether a stream is a zip, tar or gzip archive. A workbook does not count."""
     kind = _kind(stream)
     return kind is not None and not (kind == "zip" and _is_workbook(stream))
 
 
 def is_clutter(path: str) -> bool:
-    """Whether this is one of the files that operating systems leave in every folder."""
+    """Whether a path is a housekeeping file of an operating system, such as .DS_Store."""
     *folders, name = PurePosixPath(path).parts or ("",)
     in_clutter = not _CLUTTER_FOLDERS.isdisjoint(folders)
     return in_clutter or name.startswith("._") or name.lower() in _CLUTTER_FILES
 
 
 def members(stream: IO[bytes], name: str = "", spool: Path | None = None) -> Iterator[Member]:
-    """Every file in an archive and in the archives inside it. `name` names a gzip's one file.
+    """Yield every file in an archive and in nested archives. `name` is the archive's own.
 
-    A large member is unpacked in the folder `spool`, or else in the system's temporary one.
-    Raises UnreadableFileError if the archive itself cannot be used, or passes a limit.
+    A large member is unpacked in the folder `spool`, or else in the system's temporary one. Raises
+    UnreadableFileError if the archive itself cannot be used, or passes a limit.
     """
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
@@ -105,7 +107,7 @@ def members(stream: IO[bytes], name: str = "", spool: Path | None = None) -> Ite
 
 
 def _open_zip(stream: IO[bytes]) -> zipfile.ZipFile:
-    """zipfile holds the whole directory in memory, so its stated size is checked first."""
+    """Open a zip file, after checking the size of the directory that zipfile would load."""
     stream.seek(max(stream.seek(0, io.SEEK_END) - 66_000, 0))
     tail = stream.read()
     at, long_at = tail.rfind(b"PK\x05\x06"), tail.rfind(b"PK\x06\x06")
@@ -133,7 +135,7 @@ def _zip_entries(stream: IO[bytes]) -> Iterator[_Entry]:
 
 class _TarHeader(tarfile.TarInfo):
     def _proc_member(self, archive: tarfile.TarFile) -> tarfile.TarInfo:
-        """tarfile would read a long name, however long, into memory."""
+        """Refuse an oversized header, which tarfile would read whole into memory."""
         if self.type in b"LKxgX" and self.size > _LONGEST_HEADER_BYTES:
             raise tarfile.ReadError("a header is too long")
         return super()._proc_member(archive)  # type: ignore[misc]
@@ -154,7 +156,7 @@ def _tar_entries(stream: IO[bytes]) -> Iterator[_Entry]:
 
 
 class _Unpacker:
-    """Holds the limits across nested archives."""
+    """An unpacker that counts files and bytes against the limits across nested archives."""
 
     def __init__(self, packed_bytes: int, spool: Path | None) -> None:
         self.spool = str(spool) if spool else None
@@ -162,6 +164,10 @@ class _Unpacker:
         self.allowed_bytes = max(MAX_RATIO * packed_bytes, _RATIO_FROM_BYTES)
 
     def walk(self, stream: IO[bytes], prefix: str, name: str, depth: int) -> Iterator[Member]:
+        """Yield the files in an archive, recursing into nested archives.
+
+        Paths start with `prefix`.
+        """
         if depth > MAX_DEPTH:
             raise UnreadableFileError(f"archives are nested more than {MAX_DEPTH} deep")
         if _kind(stream) == "gzip":
@@ -234,7 +240,7 @@ class _Unpacker:
 
 
 def _chunks(open_source: Callable[[], Any]) -> Iterator[bytes]:
-    # Apart from the writing, so that a full disk is not taken for a damaged archive.
+    # Reading is kept apart from writing, so that a full disk is not taken for a damaged archive.
     try:
         with open_source() as source:
             while chunk := source.read(1024**2):

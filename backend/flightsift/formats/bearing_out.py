@@ -1,6 +1,6 @@
-"""Test the meanings that were guessed from names against the data.
+"""Test the column meanings that were guessed from names against the data.
 
-Only what no failing sensor would show counts against one, since a sensor's fault is a finding.
+Only what no failing sensor would show counts against a guess, since a sensor's fault is a finding.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _ROLLING_KT = 45
 
 
 def is_path(latitude: Parameter, longitude: Parameter) -> bool:
-    """Whether these are the positions of something that travels, and does not jump about."""
+    """Whether latitudes and longitudes trace a path, rather than jump back and forth."""
     seconds = np.arange(latitude.times[0], latitude.times[-1], max(1, 1 / latitude.rate_hz))
     steps = np.array(motion.steps_m(latitude.at(seconds), longitude.at(seconds)))
     metres = np.hypot(*steps)
@@ -35,8 +35,9 @@ def is_path(latitude: Parameter, longitude: Parameter) -> bool:
 def corrected(
     raw: Parameter, meaning: Meaning, known: Recording, legs: tuple[Array, Array, Array]
 ) -> tuple[Meaning | None, str]:
-    """Return the meaning that a column's values bear out, if any, and why it differs.
+    """Check a column's guessed meaning against its values.
 
+    Return the meaning, corrected if need be or None if refuted, and the reason for any change.
     `legs` are the times that divide the recording, and the knots and course made good between them.
     """
     p = known.get(meaning.name)

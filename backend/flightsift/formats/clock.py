@@ -12,12 +12,12 @@ _LONGEST_PAUSE_S = 12 * 3600
 
 
 def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array, float]:
-    """Strictly rising seconds from the first row, and that row's time on the stamps' scale.
+    """Return strictly rising seconds for each row, and the first row's time stamp.
 
-    Stamps that repeat and skip are evened out. A jump forward is a pause in logging and is
-    kept. A jump back, one of over 12 hours, or any jump up to row `trusted_from` (the first
-    satellite fix) is the clock being set: the later clock is believed. `stamps` may hold NaN,
-    but not only NaN.
+    Stamps that repeat and skip are evened out. A jump forward is a pause in logging and is kept. A
+    jump back, a jump of over 12 hours, or any jump up to row `trusted_from` (the first satellite
+    fix) is the clock being set: the later clock is believed. `stamps` may hold NaN, but not only
+    NaN.
     """
     rows = np.flatnonzero(np.isfinite(stamps))
     period = _period(stamps[rows], rows)
@@ -53,13 +53,13 @@ def row_times(stamps: Array, trusted_from: int, notes: list[str]) -> tuple[Array
 
 
 def _smooth(lag: Array) -> Array:
-    """A moving average that leaves the first and last rows on their own stamps."""
+    """Return a moving average that leaves the first and the last value unchanged."""
     padded = np.pad(lag - lag[0], _SMOOTHING_ROWS // 2, mode="reflect", reflect_type="odd")
     return lag[0] + np.convolve(padded, np.ones(_SMOOTHING_ROWS), "valid") / _SMOOTHING_ROWS
 
 
 def _period(stamps: Array, rows: np.ndarray) -> float:
-    """Seconds per row: 1 for nearly every log, but some units can be set faster or slower."""
+    """Return the seconds per row: 1 for most logs, but some recorders can be set otherwise."""
     span = min(20, len(stamps) - 1)
     if span < 10:
         return 1.0

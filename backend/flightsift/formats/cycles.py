@@ -25,7 +25,7 @@ _MOST_CYCLES = 2000
 
 
 def in_order(stamps: Array, table: Table, notes: list[str]) -> np.ndarray:
-    """The numbers of the rows, oldest first. Only a table that is newest first is turned."""
+    """Return the row numbers, oldest first. Only a table that is newest first is reordered."""
     rows, steps = np.arange(len(stamps)), np.diff(stamps[np.isfinite(stamps)])
     if (steps < 0).sum() <= max(4 * int((steps > 0).sum()), 1):
         return rows
@@ -40,13 +40,13 @@ def in_order(stamps: Array, table: Table, notes: list[str]) -> np.ndarray:
 
 
 def period_of(stamps: Array) -> float:
-    """The usual step between stamps that differ."""
+    """Return the median step between time stamps that differ."""
     steps = np.abs(np.diff(stamps))
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
 
 
 def strays(stamps: Array) -> Mask:
-    """The stamps, of which none may be NaN, that lie far from those on both sides."""
+    """Return which time stamps lie far from their neighbours on both sides. None may be NaN."""
     if (np.diff(stamps) >= 0).all():
         return np.zeros(len(stamps), dtype=bool)
     return np.abs(stamps - running_median(stamps, 5, "edge")) > 3 + 5 * period_of(stamps)
@@ -60,11 +60,11 @@ def split(
     settled_from: int = 0,
     cuts: Iterable[int] = (),
 ) -> list[np.ndarray]:
-    """The rows of each power cycle. Rows that were stored twice are in one only.
+    """Return the row numbers of each power cycle. Rows that were stored twice count once.
 
     A cycle starts at each of `cuts`, after a long pause, and where the clock restarts. A jump that
-    remains inside a cycle is the clock being set: it comes before row `settled_from`, or is a small
-    step back, or the measurements run straight through it.
+    remains inside a cycle is the clock being set: the jump comes before row `settled_from`, or is a
+    small step back, or the measurements run straight through it.
     """
     rows = np.flatnonzero(np.isfinite(stamps))
     rows, starts = rows[~strays(stamps[rows])], set(cuts)
@@ -99,7 +99,10 @@ def split(
 def end_to_end(
     cycles: Iterable[tuple[Array, datetime | None, str | None]],
 ) -> tuple[Array, list[Restart]]:
-    """Lay cycles, each with its times, start and tail, on one clock. Return where each begins."""
+    """Lay power cycles one after another on one clock, a minute apart.
+
+    Each cycle is its times, start and tail. Return all the times, and where each cycle begins.
+    """
     times: list[Array] = []
     restarts = []
     for own_times, start, tail in cycles:
@@ -119,7 +122,7 @@ def recording_of(
 
 
 def on_one_clock(whole: Recording) -> Recording:
-    """Move cycles that lie end to end to their true times, if they are dated and in order."""
+    """Move a recording's power cycles to their true times, if they are dated and in order."""
     restarts, first = whole.restarts, whole.start
     dated = all(r.start and r.tail in (None, whole.tail) for r in restarts)
     if not (restarts and first and dated):
@@ -138,12 +141,12 @@ def on_one_clock(whole: Recording) -> Recording:
 
 
 def _values(table: Table) -> Array:
-    """[column, row], of the first columns."""
+    """Return the first columns of a table as numbers, indexed [column, row]."""
     return np.array([table.numbers(c)[0] for c in range(min(table.width, _SAMPLED_COLUMNS))])
 
 
 def _stored_before(stamps: Array, values: Array, steps_back: np.ndarray) -> Mask:
-    """The rows that have the stamp and the values of a row from before the clock went back."""
+    """Return which rows repeat the stamp and values of a row before the clock went back."""
     repeated = np.zeros(len(stamps), dtype=bool)
     if not len(steps_back):
         return repeated
@@ -159,7 +162,7 @@ def _stored_before(stamps: Array, values: Array, steps_back: np.ndarray) -> Mask
 
 
 def _runs_through(values: Array) -> bool:
-    """Whether what was rising or falling on both sides of the middle row went on evenly there."""
+    """Whether the steadily rising or falling columns continue smoothly across the middle row."""
     if values.shape[1] < 2 * _AROUND_ROWS:
         return False
     steps = np.diff(values)

@@ -1,4 +1,4 @@
-"""NASA's DASHlink parameter names, in any container.
+"""Interpret NASA's DASHlink parameter names, in any kind of file.
 
 A MATLAB variable named SIMULATED marks a file that Flightsift's own simulator wrote.
 """
@@ -29,7 +29,11 @@ _PLAUSIBLE_YEARS = (1980, 2099)
 
 
 def has_names(sources: Iterable[str], in_structs: bool = False) -> bool:
-    """ALT, GS and ROLL are anybody's names, so some must be DASHlink's alone, or its layout."""
+    """Whether a file's parameter names are DASHlink's.
+
+    Many formats use ALT, GS and ROLL, so some names must be DASHlink's alone, unless the file has
+    DASHlink's layout of MATLAB structs.
+    """
     names = {source.upper() for source in sources}
     shared = len(names & {*known.NAMES, *_CLOCK.values()})
     has_own = shared >= 10 and len(names & known.OWN) >= 3
@@ -37,7 +41,7 @@ def has_names(sources: Iterable[str], in_structs: bool = False) -> bool:
 
 
 def interpret(plain: Recording) -> Recording:
-    """A recording with no name interpreted yet, by DASHlink's names and conventions."""
+    """Name, correct and date a raw recording's parameters by DASHlink's conventions."""
     notes, raw = plain.notes, {p.source.upper(): _named(p) for p in plain.parameters}
     dropouts: dict[str, int] = {}
     parameters = [standardise(_correct(p, dropouts), notes) for p in raw.values()]
@@ -94,7 +98,7 @@ def _tail(raw: dict[str, Parameter]) -> str | None:
 
 
 def _start(raw: dict[str, Parameter], notes: list[str]) -> datetime | None:
-    """The start by the recorded clock, which moves in steps of several seconds."""
+    """Return the start time by the recorded clock, which moves in steps of several seconds."""
     if not all(source in raw for source in _CLOCK.values()):
         return None
     seconds = raw["GMT_SEC"]

@@ -1,4 +1,4 @@
-"""What NASA's DASHlink parameter names mean, and how each one misleads."""
+"""What NASA's DASHlink parameter names mean, and the quirks of their values."""
 
 from flightsift.recording.catalogue import ENGINES
 
@@ -100,7 +100,7 @@ OWN = {"PTCH", "LATP", "LONP", "BAL1", "ALTR", "AOAC", "LGDN", "ACID", "TRKM", "
 # Words that copies put in place of a switch's numbers.
 STATES = {"GROUND": 0.0, "AIR": 1.0, "AIRBORNE": 1.0, "FALSE": 0.0, "TRUE": 1.0}
 
-# Switches that read 0 when the thing they name is so.
+# Switches that read 0 when they are on.
 INVERTED = {"WOW", "LGDN", "WSHR", "GPWS", "HYDG", "HYDY"}
 
 # The airbrake reads this when closed, and 60 when fully open.
@@ -126,7 +126,7 @@ DROPOUTS: dict[str, float] = {
     **{f"OIT_{engine}": -390.0 for engine in ENGINES},
 }
 
-# The same where a true value can be: the dropout, and the least jump that gives it away.
+# Dropouts that can also be true values: the value, and the least jump that shows a dropout.
 BRIEF_DROPOUTS: dict[str, tuple[float, float]] = {
     "ABRK": (60.0, 30.0),
     **{f"OIP_{engine}": (0.0, 25.0) for engine in ENGINES},

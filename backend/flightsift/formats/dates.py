@@ -33,7 +33,7 @@ _STAMP = (
 
 
 def by_word(cells: pa.Array, read: Callable[[str], float]) -> Array:
-    """For columns with few distinct cells."""
+    """Convert cells to numbers by calling `read` once for each distinct cell. Blanks are NaN."""
     words = cells.dictionary_encode(null_encoding="encode")
     values = [np.nan if word is None else read(word) for word in words.dictionary.to_pylist()]
     return np.array(values, dtype=np.float64)[words.indices.to_numpy()]
@@ -56,6 +56,7 @@ def split_stamps(cells: pa.Array) -> tuple[pa.Array, Array, pa.Array]:
 
 
 def times_of_day(cells: pa.Array) -> Array:
+    """Parse cells as seconds since midnight, with NaN where a cell is no time of day."""
     with suppress(pa.ArrowInvalid):  # plain hh:mm:ss, which is read several times as fast
         parsed = pc.cast(pc.strptime(cells, "%H:%M:%S", "s"), pa.int64())
         return parsed.to_numpy(zero_copy_only=False) % float(DAY_S)
@@ -64,14 +65,17 @@ def times_of_day(cells: pa.Array) -> Array:
 
 
 def past_midnights(seconds: Array) -> Array:
-    """Times of day that go on counting after midnight."""
+    """Unwrap seconds since midnight, so that they go on rising into the next day."""
     known, unwrapped = np.isfinite(seconds), seconds.copy()
     unwrapped[known] = np.unwrap(seconds[known], period=DAY_S)
     return unwrapped
 
 
 def _offset(word: str) -> float:
-    """Read hours, hh:mm or hhmm. Three digits may be hmm or minutes, and so are not read."""
+    """Parse a UTC offset in hours, hh:mm or hhmm, or a zone's name, as seconds.
+
+    Three digits may be hmm or minutes, and so give NaN.
+    """
     if re.fullmatch(r"[+-]?(0?\d|1[0-4])([.,](0+|50*|[27]50*))?", word):
         return float(word.replace(",", ".")) * 3600
     parts = re.fullmatch(r"([+-]?)(\d(?=:)|0\d|1[0-4]):?(00|15|30|45)(?::00)?", word)
@@ -85,20 +89,21 @@ def _offset(word: str) -> float:
 
 
 def offsets(cells: pa.Array) -> Array:
-    """Seconds ahead of UTC."""
+    """Parse cells of UTC offsets or zone names as seconds ahead of UTC."""
     return by_word(cells, _offset)
 
 
 def order_given(day_first: bool | None) -> Order | None:
+    """Return the date order that a day-first flag stands for, or None if the flag is unset."""
     return None if day_first is None else "dmy" if day_first else "mdy"
 
 
 @lru_cache(maxsize=4096)
 def day_number(word: str, order: Order) -> float:
-    """Return days since 1970, or NaN if this is no date in that order, from 1971 to 2099.
+    """Parse a date as days since 1970, or return NaN if it is no date from 1971 to 2099.
 
-    A date that shows its own order is read alike in each: one that begins with its full year, has
-    a month's name, or is written like 03.04.2024.
+    `order` is ignored for a date that shows its own: a date that begins with its full year, has a
+    month's name, or is written like 03.04.2024.
     """
     if re.fullmatch(r"[3-6][0-9]{4}(\.0*)?", word):
         return float(word) - SPREADSHEET_1970
@@ -123,9 +128,10 @@ def day_number(word: str, order: Order) -> float:
 
 
 def fitting_orders(words: Collection[str], given: Order | None = None) -> list[Order]:
-    """Return the orders in which these can be dates: the `given` one alone, if it is among them.
+    """Return the orders of day, month and year in which the words can be dates.
 
-    Of orders that give the same days, only the first is listed. Several mean an ambiguity.
+    If the `given` order fits, only that is returned. Of orders that give the same days, only the
+    first is listed, so several mean an ambiguity.
     """
     read = {order: [day_number(word, order) for word in words] for order in ORDERS}
     counts = {order: sum(not isnan(day) for day in days) for order, days in read.items()}
@@ -138,9 +144,13 @@ def fitting_orders(words: Collection[str], given: Order | None = None) -> list[O
 
 
 def ambiguity(words: Collection[str], orders: Collection[Order]) -> tuple[str, dict[str, str]]:
-    """Ask which way a date is to be read, with one that shows the difference."""
+    """Describe an ambiguous date among the words, for a question or an error.
+
+    Return a phrase to follow "the", and the date as each order would read it.
+    """
 
     def readings(word: str) -> dict[str, str]:
+        """Return a date in words as each order would read it."""
         days = {order: day_number(word, order) for order in orders}
         dated = {order: _1970 + timedelta(day) for order, day in days.items() if not isnan(day)}
         return {order: f"{day.day} {day:%B %Y}" for order, day in dated.items()}
@@ -153,7 +163,10 @@ def ambiguity(words: Collection[str], orders: Collection[Order]) -> tuple[str, d
 def days(
     cells: pa.Array, name: str, given: Order | None, notes: list[str], questions: list[Question]
 ) -> Array:
-    """Return days since 1970. Where their order is ambiguous, ask, and give none."""
+    """Parse cells as days since 1970.
+
+    If the order of day, month and year is ambiguous, add a question and return NaN.
+    """
     words = cells.unique().drop_null().to_pylist()
     if len(orders := fitting_orders(words, given)) > 1:
         doubt, readings = ambiguity(words, orders)

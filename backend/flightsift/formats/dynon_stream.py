@@ -19,6 +19,7 @@ _LINE = re.compile(
 
 
 def open_text(text: Text) -> Sheet | None:
+    """Parse a Dynon serial log into a table, or return None for any other text."""
     if sum(bool(_LINE.fullmatch(line)) for line in text.head) <= len(text.head) / 4:
         return None
     lines = [found for line in text.lines if (found := _LINE.fullmatch(line))]
@@ -50,9 +51,10 @@ def open_text(text: Text) -> Sheet | None:
 
 
 def _times(seconds: np.ndarray, ticks: np.ndarray) -> Array:
-    """Join the clock's seconds with a counter of 64ths, which wraps at a moment of its own.
+    """Return each line's time, from the clock's seconds and a counter of 64ths of a second.
 
-    The counter times the lines, and the clock says how many whole seconds it has missed.
+    The counter wraps out of step with the clock. So the counter times the lines, and the clock says
+    how many whole seconds the counter has missed.
     """
     counted = np.cumsum(np.diff(ticks, prepend=ticks[0]) % 64) / 64
     second = np.cumsum(np.diff(seconds, prepend=seconds[0]) != 0)

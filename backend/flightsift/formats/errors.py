@@ -6,7 +6,7 @@ class UnreadableFileError(ValueError):
 
 
 class NeedsLayoutError(UnreadableFileError):
-    """Raw frames, which say nothing of what their words mean."""
+    """Raw ARINC 717 frames were given without the layout table that decodes them."""
 
     def __init__(self, words_per_s: int) -> None:
         super().__init__(

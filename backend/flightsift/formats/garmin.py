@@ -37,14 +37,17 @@ _CLOCK_ERROR_S = 0.8
 
 
 def has_columns(keys: set[str]) -> bool:
+    """Whether a table's name keys include a Garmin log's date and time columns."""
     return keys >= set(_LOCAL) or (keys >= set(_UTC) and bool(keys & {"altgps", "altind", "altp"}))
 
 
 def recognises(text: Text) -> bool:
+    """Whether text is a Garmin flight data log."""
     return bool(find_header(text.head, has_columns)) or "#airframe_info" in text.head[0].lower()
 
 
 def read_text(text: Text, answers: Answers) -> Recording:
+    """Read a Garmin log's text into a recording, with the airframe's identity and type."""
     header = find_header(text.head, has_columns)
     if header is None:
         raise UnreadableFileError(
@@ -63,7 +66,7 @@ def read_text(text: Text, answers: Answers) -> Recording:
 
 
 def read(sheet: Sheet, answers: Answers) -> Recording:
-    """Garmin's columns from any container."""
+    """Turn a table of Garmin's columns, from any kind of file, into a recording."""
     keys, questions = [name_key(name) for name in sheet.names], list[Question]()
     rows, times, restarts = _clock(sheet, keys, answers.date_order, questions)
     names = ["" if key in _CLOCK_COLUMNS else n for key, n in zip(keys, sheet.names, strict=True)]
@@ -110,7 +113,7 @@ def _names_and_units(
 def _clock(
     sheet: Sheet, keys: list[str], given: Order | None, questions: list[Question]
 ) -> tuple[np.ndarray, Array, list[Restart]]:
-    """The rows in order of time, their times, and where each power cycle starts."""
+    """Return the rows in order of time, their times, and where each power cycle starts."""
     table, notes, local = sheet.table, sheet.notes, set(_LOCAL) <= set(keys)
     date, time = (keys.index(key) for key in (_LOCAL if local else _UTC))
     time_of_day = dates.times_of_day(table.cells(time))

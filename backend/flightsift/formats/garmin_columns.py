@@ -133,9 +133,9 @@ def read_parameters(
     notes: list[str],
     own: dict[str, tuple[str, str]] | None = None,
 ) -> list[Parameter]:
-    """One parameter per named column. A blank unit stands for Garmin's usual one.
+    """Return a parameter for each named Garmin column. A blank unit means Garmin's usual.
 
-    `own` holds the columns in which this kind of unit differs from the G1000.
+    `own` holds the columns in which this model of recorder differs from the G1000.
     """
     columns = COLUMNS | (own or {})
     rate_hz = float(f"{1 / np.median(np.diff(times)):.1g}") if len(times) > 1 else 1.0
@@ -177,7 +177,7 @@ def read_parameters(
 
 
 def complete(recording: Recording, sheet: Sheet, answers: Answers) -> None:
-    """Test the speeds that state no unit, and guess the columns that are not listed above."""
+    """Check the speeds that state no unit, and guess the meaning of columns not in COLUMNS."""
     bare = {name for name, unit in zip(sheet.names, sheet.units, strict=True) if not unit}
     speeds.check_assumed(recording, bare, answers)
     listed = {p.source: Meaning(name=p.name, unit=p.unit) for p in recording.parameters if p.name}
@@ -190,7 +190,7 @@ def complete(recording: Recording, sheet: Sheet, answers: Answers) -> None:
 
 
 def _rescale(raw: Parameter) -> Parameter:
-    """Undo the two conventions that differ between Garmin units under one name and unit."""
+    """Standardise vertical load and engine percentages, which differ between Garmin models."""
     if not (raw.name or "").startswith(("normal_acceleration", "power_", "n1_", "n2_")):
         return raw
     known = raw.values[raw.valid]

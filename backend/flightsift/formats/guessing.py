@@ -31,9 +31,10 @@ def _engine_and_cylinder(words: Sequence[str], cylinders: bool) -> tuple[str, st
 
 
 def _fitting(rules: dict[str, list[str]], words: Sequence[str]) -> list[str]:
-    """Return the first rule that the words meet, and any others that have the same ways."""
+    """Return the name of the first rule that the words meet, and of any identical rules."""
 
     def meets(way: str) -> bool:
+        """Whether the words include one alternative from each group of a rule's pattern."""
         return all(set(group.split("|")) & set(words) for group in way.split())
 
     first = next((ways for ways in rules.values() if any(map(meets, ways))), None)
@@ -41,13 +42,16 @@ def _fitting(rules: dict[str, list[str]], words: Sequence[str]) -> list[str]:
 
 
 def is_switch(name: str) -> bool:
-    """Whether a catalogue name is that of a switch that is off at rest."""
+    """Whether a catalogue name is that of a switch that is normally off."""
     return re.sub(r"\d$", "{e}", name) in _SWITCHES
 
 
 @lru_cache(maxsize=4096)
 def _candidates(source: str, piston: bool = False) -> list[str]:
-    """On a `piston` engine, EGT 2 is the second cylinder's."""
+    """Return the catalogue names that a column name may mean.
+
+    On a `piston` engine, EGT 2 is the second cylinder's.
+    """
     words = words_of(source)
     if source.lower() in CATALOGUE.keys() - {"height"}:
         return [source.lower()]
@@ -56,7 +60,7 @@ def _candidates(source: str, piston: bool = False) -> list[str]:
     if words == ("ra",):
         return ["radio_height"]
     if switches := _fitting(_SWITCHES, words):
-        # Its own words, such as those of "speed brake" and "take off", rule nothing out.
+        # A switch's own words, as in "speed brake" and "take off", must not rule the switch out.
         rest = re.sub("speed brake|take off", "", " ".join(words)).split()
         name = switches[0].format(e=_engine_and_cylinder(words, False)[0])
         return [name] if name in CATALOGUE and _NO_SWITCH.isdisjoint(rest) else []
@@ -75,12 +79,15 @@ def _bare_name(source: str) -> str:
 
 
 def is_vague(source: str) -> bool:
-    """Whether its name, such as `speed`, could be any machine's."""
+    """Whether a column name, such as `speed`, could come from any machine."""
     return _bare_name(source) in _VAGUE
 
 
 def is_one_of_a_kind(source: str) -> bool | None:
-    """False for what each engine, gear or surface has, and None for an unknown name."""
+    """Whether an aircraft has only one of what a column measures, or None if unknown.
+
+    The answer is False for what each engine, gear or control surface has.
+    """
     if not (names := _candidates(source)):
         return None
     per_item = names[0].startswith(tuple(NAMES["one_per_item"].split())) or is_switch(names[0])
@@ -88,7 +95,7 @@ def is_one_of_a_kind(source: str) -> bool | None:
 
 
 def _may_have(p: Parameter, name: str) -> bool:
-    """Whether a column that has no unit of this quantity's kind may be that quantity all the same.
+    """Whether a column may be the named quantity although its unit is missing or does not fit.
 
     Brackets can hold a remark, and a switch's unit is often its word for on. A vertical speed's
     unit is often given as feet, and the altitude tests it.
@@ -106,11 +113,11 @@ def guess(
     aliases: dict[str, str] | None = None,
     taken: Collection[str | None] = (),
 ) -> dict[str, Meaning]:
-    """Return what each column may be, of the names that are not `taken`.
+    """Guess each column's catalogue name and unit from its name, leaving out names `taken`.
 
-    Its unit is the stated one if that fits, and else the standard one. A column's alias is tried
-    if its name says nothing. Of several columns for one name, the one with a unit and then the
-    plainest name is taken; of several switches, one that was ever on.
+    The unit is the stated unit if that fits, and else the standard unit. A column's alias is tried
+    if its name says nothing. Of several columns for one name, a column with a unit wins, then a
+    switch that was ever on, then the plainest name.
     """
     found: dict[str, tuple[tuple[bool, bool, int], str, Meaning]] = {}
     piston = any("cht" in words_of(p.source) for p in parameters) or "cht_1_1" in taken
@@ -133,8 +140,11 @@ def guess(
 
 
 def shows_a_flight(columns: dict[str, Meaning], both: bool = True) -> bool:
-    """Whether they hold what finding a flight needs: a speed, a gear switch, or a position with
-    an altitude. Without `both`, an altitude or a position alone will do."""
+    """Whether the mapped columns are enough to find a flight.
+
+    That takes a speed, a weight-on-wheels switch, or a position with an altitude. Without `both`,
+    an altitude or a position alone will do.
+    """
     names = {meaning.name for source, meaning in columns.items() if both or not is_vague(source)}
     placed = [names & {*ALTITUDES}, names >= {"latitude", "longitude"}]
     return bool(names & {*SPEEDS, "on_ground"}) or (all if both else any)(placed)

@@ -18,11 +18,12 @@ FORMAT = "flightdataanalyzer"
 
 
 def recognises(data: bytes) -> bool:
+    """Whether the bytes are an HDF5 file."""
     return data.startswith(b"\x89HDF\r\n\x1a\n")
 
 
 def open_file(data: bytes) -> Recording:
-    """With no name interpreted."""
+    """Read a FlightDataAnalyzer file into parameters that have no catalogue names yet."""
     leaves = matlab.load_apart(data, "an HDF5 file that is damaged or cut short")
     groups = [path[:-5] for path in leaves if path.startswith("series/") and path.endswith("/data")]
     check_shape(len(groups))
@@ -61,7 +62,7 @@ def _parameter(leaves: matlab.Leaves, group: str, notes: list[str]) -> Parameter
 
 
 def _in_words(values: Array, stated: Any) -> tuple[Array, tuple[str, ...]]:
-    """A discrete's codes as indices into their words."""
+    """Convert a discrete's codes to indices into its state names, and return both."""
     with suppress(TypeError, ValueError, AttributeError):
         words = {float(code): str(word) for code, word in json.loads(stated).items()}
         if words:

@@ -26,7 +26,7 @@ _MOST_RADIANS = {"heading": 6.3, "heading_true": 6.3, "roll": 3.2, "pitch": 1.6}
 
 @dataclass
 class Understood:
-    """What a table's columns mean, how that was found, and what is left to ask."""
+    """The meanings of a table's columns, notes on how they were found, and open questions."""
 
     columns: Meanings = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -43,9 +43,9 @@ def understand(
     aliases: dict[str, str] | None = None,
     listed: Meanings | None = None,
 ) -> Understood:
-    """Guess what the columns mean, and keep the meanings that the data bear out.
+    """Guess what a recording's columns mean, and keep the meanings that the data confirm.
 
-    A maker's columns are `listed` with their meanings, and only its others are guessed.
+    Columns that are already `listed` with a meaning are not guessed.
     """
     listed = listed or {}
     rest = [_as_answered(p, answers) for p in plain.parameters if p.source not in listed]
@@ -63,7 +63,7 @@ def understand(
     inference = _Inference(plain, sure, doubtful)
     inference.positions()
     inference.angles_and_loads()
-    # Each can show the other's unit.
+    # Speeds and altitudes can each show the other's unit, so both get two passes.
     for _ in range(2):
         inference.speeds()
         inference.altitudes()
@@ -77,7 +77,7 @@ def understand(
 
 
 def check_usual(plain: Recording, sure: Meanings, usual: Meanings) -> Understood:
-    """Return a maker's meanings. Its `usual` units stand unless the data disprove them."""
+    """Return the meanings of a maker's columns. The `usual` units stand unless disproved."""
     inference = _Inference(plain, sure, usual, usual=True)
     inference.positions()
     inference.speeds()
@@ -92,9 +92,10 @@ def _as_answered(p: Parameter, answers: Answers) -> Parameter:
 
 
 def _unit_for(ratio: float | None, candidates: Sequence[str], within: float) -> str | None:
-    """Return the unit in which a value reads `ratio` times what it does in the first candidate.
+    """Return the unit in which a value reads `ratio` times its value in the first candidate.
 
-    It must fit `within` this factor, and clearly better than any other.
+    The unit must fit to the factor `within`, and clearly better than any other. Otherwise return
+    None.
     """
     if ratio is None or ratio <= 0:
         return None
@@ -104,6 +105,8 @@ def _unit_for(ratio: float | None, candidates: Sequence[str], within: float) -> 
 
 
 class _Inference:
+    """The state of inferring units: which columns are settled, and which are still in doubt."""
+
     def __init__(
         self, plain: Recording, sure: Meanings, doubtful: Meanings, usual: bool = False
     ) -> None:
@@ -117,7 +120,7 @@ class _Inference:
         self.knots = self.courses = np.full(max(len(self.times) - 1, 0), np.nan)
 
     def raw(self, name: str) -> Parameter | None:
-        """A column whose unit is still in doubt."""
+        """Return the parameter of this catalogue name if its unit is still in doubt, or None."""
         source, meaning = self.doubtful.get(name, ("", None))
         if meaning is None or source in self.taken:
             return None
@@ -136,9 +139,11 @@ class _Inference:
         return replace(self.plain, parameters=[self._standard[each] for each in self.taken.items()])
 
     def known(self, *names: str) -> Parameter | None:
+        """Return the first named parameter whose unit is settled, or None."""
         return self.settled().get(*names)
 
     def take(self, p: Parameter, unit: str | None, why: str = "", reverse: bool = False) -> None:
+        """Settle a parameter's unit and sign. `why` names the evidence, for a note."""
         source, before = self.doubtful[p.name or ""]
         self.taken[source] = Meaning(name=before.name, unit=unit, reverse=reverse != before.reverse)
         if why and not (self.usual and self.taken[source] == before):
@@ -146,6 +151,7 @@ class _Inference:
             self.reasons.append(f"{source} {how}, by {why}")
 
     def drop(self, source: str, why: str) -> None:
+        """Reject a column's guessed meaning, and note why."""
         meaning = self.taken.pop(source, None) or next(
             m for s, m in self.doubtful.values() if s == source
         )
@@ -154,8 +160,9 @@ class _Inference:
         self.notes.append(f"{source} is not taken for {CATALOGUE[meaning.name].label}: {why}")
 
     def positions(self) -> None:
+        """Accept the positions and the track as degrees if they describe a plausible path."""
         north, east = (self.known(name) or self.raw(name) for name in ("latitude", "longitude"))
-        if not (north and east and _size(north) <= 90 and _size(east) <= 180):
+        if not (north and east and _magnitude(north) <= 90 and _magnitude(east) <= 180):
             return
         if not (self.usual or bearing_out.is_path(north, east)):
             for p in north, east:
@@ -164,7 +171,9 @@ class _Inference:
         knots, courses = motion.travel(north, east, self.times)
         fastest = np.fmax.reduce(knots, initial=0)
         # In radians they would be near 0° N 0° E, and hardly move.
-        if fastest > 0 and (_size(north) > np.pi / 2 or _size(east) > np.pi or fastest > 15):
+        if fastest > 0 and (
+            _magnitude(north) > np.pi / 2 or _magnitude(east) > np.pi or fastest > 15
+        ):
             self.knots, self.courses = knots, courses
             for p in self.in_doubt("latitude", "longitude"):
                 self.take(p, "deg")
@@ -174,6 +183,7 @@ class _Inference:
                 self.take(p, "deg")
 
     def speeds(self) -> None:
+        """Settle the unit of each speed from the positions or other references."""
         if speed := self.raw("ground_speed"):
             self._ground_speed(speed)
         for name in () if self.usual else SPEEDS:
@@ -185,7 +195,11 @@ class _Inference:
             self.knots = np.where(np.isnan(self.knots), own, self.knots)
 
     def _with_low_altitude(self) -> Recording:
-        """Return what is settled. Near sea level, the air is as dense in feet as in metres."""
+        """Return the settled parameters, with the low part of an unsettled altitude if needed.
+
+        Near sea level, the air's density is much the same whether the altitude is in feet or
+        metres.
+        """
         known = self.settled()
         if not known.get(*ALTITUDES) and (p := next(self.in_doubt(*ALTITUDES), None)):
             known.parameters.append(replace(p, values=np.where(p.values < 300, p.values, np.nan)))
@@ -198,12 +212,13 @@ class _Inference:
             if unit := _unit_for(ratio, (*speed_scale.UNITS, "ft/s"), 1.08):
                 self.take(p, unit, "the positions")
         elif units.fits(self.columns[p.source].unit, "kt") and (altitude := self.known(*ALTITUDES)):
-            # It is an aircraft's speed if it is a flying one whenever the altitude changes.
+            # The column is an aircraft's speed if it shows flying speed during climbs and descents.
             aloft = knots[np.isfinite(motion.climbs(altitude, self.times))]
             if (motion.usual(aloft) or 0) * units.size(p.unit or "", "kt") > _AEROPLANE_KT:
                 self.take(p, p.unit)
 
     def altitudes(self) -> None:
+        """Settle the units of the altitudes, the heights and the vertical speed."""
         for p in self.in_doubt(*ALTITUDES):
             if found := self._altitude_unit(p):
                 self.take(p, *found)
@@ -273,8 +288,9 @@ class _Inference:
         return "m" if steep < _SLOPE_IN_METRES_DEG else "ft" if steep > _SLOPE_IN_FEET_DEG else None
 
     def angles_and_loads(self) -> None:
+        """Settle whether angles are in degrees or radians, and the unit of accelerations."""
         for name, most_radians in _MOST_RADIANS.items():
-            if (p := self.raw(name)) and most_radians < _size(p) <= 360:
+            if (p := self.raw(name)) and most_radians < _magnitude(p) <= 360:
                 self.take(p, "deg")
         if roll := self.raw("roll"):
             turning = np.radians(wrap_180(np.diff(self.courses)) / motion.LEG_S)
@@ -292,15 +308,16 @@ class _Inference:
                     self.take(p, unit)
 
     def engines_and_switches(self) -> None:
+        """Settle the units of engine values by their range, and the sense of switches."""
         for p in self.in_doubt(*self.doubtful):
             name = p.name or ""
             if _is_fraction(name, p):
                 self.take(p, "fraction", "its range")
-            elif name.startswith(("n1_", "n2_")) and 15 < _size(p) <= 130:
+            elif name.startswith(("n1_", "n2_")) and 15 < _magnitude(p) <= 130:
                 self.take(p, "%")
-            elif name.startswith("torque_percent") and 70 < _size(p) <= 130:
+            elif name.startswith("torque_percent") and 70 < _magnitude(p) <= 130:
                 self.take(p, "%", "its range")
-            elif name == "mach" or (name.startswith("rpm_") and _size(p) > 500):
+            elif name == "mach" or (name.startswith("rpm_") and _magnitude(p) > 500):
                 self.take(p, CATALOGUE[name].unit)
             elif name in ("on_ground", "gear_down") and np.isin(p.values[p.valid], (0, 1)).all():
                 self._switch(p)
@@ -308,7 +325,7 @@ class _Inference:
                 self.take(p, None)
 
     def _switch(self, p: Parameter) -> None:
-        """Both are on while the aircraft is slow, whatever the file's words for it are."""
+        """Settle the sense of a ground or gear switch, which must be on at low speed."""
         speed = self.known("airspeed", "true_airspeed") or self.raw("airspeed")
         knots = motion.mean_on_legs(speed, self.times) if speed else self.knots
         on = p.at(self.times[1:] - motion.LEG_S / 2)
@@ -338,7 +355,7 @@ class _Inference:
                 self._check_stated(raw, meaning)
 
     def _check_stated(self, raw: Parameter, meaning: Meaning) -> None:
-        """Ask about a speed that fits another unit, and is far past any error of its sensor."""
+        """Ask about a speed that fits another unit, and is too far off for a sensor error."""
         known, unit = self.settled(), meaning.unit or "kt"
         known.parameters = [p for p in known.parameters if p.name not in SPEEDS]
         scale = speed_scale.measure(replace(raw, name=meaning.name), known)
@@ -347,7 +364,7 @@ class _Inference:
             self.questions.append(speeds.contradiction(raw, scale, unit))
 
     def understood(self) -> Understood:
-        """Ask for the units without which a flight cannot be checked."""
+        """Return the result, with a question for each unit that checking a flight still needs."""
         altitude = next(self.in_doubt(*ALTITUDES[::-1]), None)
         placed, high = self.known("latitude"), self.known(*ALTITUDES)
         for names in ("airspeed", "true_airspeed"), ("ground_speed",):
@@ -366,11 +383,13 @@ class _Inference:
         return Understood(self.taken, inferred + self.notes, self.questions, refused)
 
 
-def _size(p: Parameter) -> float:
-    """How large it gets, but for a few wild samples."""
+def _magnitude(p: Parameter) -> float:
+    """Return a parameter's largest magnitude, ignoring the top 1% of samples."""
     return float(np.percentile(np.abs(p.values[p.valid]), 99))
 
 
 def _is_fraction(name: str, p: Parameter) -> bool:
-    """Whether a turbine's speed runs to 1, where per cent would run to 100."""
-    return name.startswith(("n1_", "n2_")) and 0.2 < _size(p) <= 1.3 and bool(np.nanstd(p.values))
+    """Whether a turbine speed is written as a fraction of 1 rather than in per cent."""
+    return (
+        name.startswith(("n1_", "n2_")) and 0.2 < _magnitude(p) <= 1.3 and bool(np.nanstd(p.values))
+    )

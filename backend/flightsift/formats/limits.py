@@ -1,4 +1,4 @@
-"""How much is read. Each limit is checked before the memory for it is taken."""
+"""Limits on the size of what is read. Each is checked before the memory is allocated."""
 
 from flightsift.formats.errors import UnreadableFileError
 
@@ -15,6 +15,7 @@ def check_size(size: int) -> None:
 
 
 def check_shape(columns: int, values: float = 0) -> None:
+    """Refuse a table that has too many columns or values."""
     if columns > MAX_COLUMNS:
         raise UnreadableFileError(f"more than the limit of {MAX_COLUMNS:,} columns")
     if values > MAX_VALUES:
@@ -22,5 +23,6 @@ def check_shape(columns: int, values: float = 0) -> None:
 
 
 def check_duration(seconds: float) -> None:
+    """Refuse a recording that lasts longer than seven days."""
     if not seconds <= MAX_DURATION_S:
         raise UnreadableFileError("its clock spans more than the limit of 7 days")

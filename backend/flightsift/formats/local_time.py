@@ -1,4 +1,4 @@
-"""Put a recording whose clock states no time zone on UTC: by an answer, or by its airport."""
+"""Find the airport near a position, and convert a clock that states no time zone to UTC."""
 
 from dataclasses import replace
 from datetime import UTC
@@ -26,14 +26,17 @@ def _airports() -> tuple[Array, Array, list[airportsdata.Airport]]:
 def airport_within(
     latitude: float, longitude: float, degrees: float
 ) -> airportsdata.Airport | None:
-    """Return the nearest airport, if it is within so many degrees of a great circle."""
+    """Return the airport nearest a position, or None if it is over `degrees` of arc away."""
     norths, easts, listed = _airports()
     apart = np.hypot(norths - latitude, wrap_180(easts - longitude) * np.cos(np.radians(latitude)))
     return listed[int(apart.argmin())] if apart.min() < degrees else None
 
 
 def ask_zone(column: str) -> Question:
-    """Mark a clock as having no zone. Until `settle` has run, its times are as they are written."""
+    """Return a question that asks for a time column's zone.
+
+    Until `settle` has run, the recording's times stay as they are written.
+    """
     text = f"The column “{column}” states no time zone, and no position shows one. Which is it?"
     return Question(Topic.ZONE, text, {"UTC": "UTC"}, column)
 
@@ -52,9 +55,10 @@ def _zone_of_airport(recording: Recording) -> str | None:
 
 
 def settle(recording: Recording, given: str | None) -> None:
-    """Move its start to UTC, by the zone that is `given`, or a local clock by its airport's.
+    """Convert a recording's start to UTC, if its clock stated no time zone.
 
-    Any other clock may be either, so it stays as it is written, and is asked about.
+    The `given` zone is used or, for a clock that says it is local, the airport's zone. Any other
+    clock may be UTC or local, so it stays as written, and the sender is asked.
     """
     if not (asked := recording.asks(Topic.ZONE)):
         return

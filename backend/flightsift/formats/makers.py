@@ -1,4 +1,4 @@
-"""Recognise a maker's table by its names, and say what they mean. The names are in makers.toml."""
+"""Recognise an avionics maker's table by its column names, and map them. See makers.toml."""
 
 import re
 import tomllib
@@ -24,13 +24,13 @@ _SIDES = {"": 1, "L": 1, "R": 2}
 
 
 def _key(name: str) -> str:
-    """Without a unit in brackets, which is more than the letter or digit of a side or an engine."""
+    """Return a column name's key without any unit in brackets. A side or engine number stays."""
     return re.sub(r"[(\[](?![a-flrn\d][)\]]).*", "", name_key(name))
 
 
 @dataclass(frozen=True)
 class Maker:
-    """An entry of makers.toml. `formats` are the files that have its names and are no table."""
+    """An entry of makers.toml. `formats` are the non-table formats that use the maker's names."""
 
     name: str
     columns: dict[str, list[str]]
@@ -44,12 +44,13 @@ class Maker:
     guesses: bool = True
 
     def timing(self, names: Sequence[str]) -> Timing | None:
+        """Return the maker's time settings, or None if its time column is not among `names`."""
         wanted = _key(self.time.get("column", "?"))
         column = next((name for name in names if _key(name) == wanted), None)
         return Timing.model_validate(self.time | {"column": column}) if column else None
 
     def understand(self, plain: Recording, answers: Answers) -> Understood:
-        """Give the columns that it lists their meanings, and guess the others as in any table."""
+        """Map the columns that the maker's entry lists, and guess the others as in any table."""
         left_out = re.compile(self.left_out or "$^", re.IGNORECASE)
         kept = [p for p in plain.parameters if not left_out.search(p.source)]
         plain = replace(plain, parameters=kept)
@@ -84,7 +85,10 @@ class Maker:
                 yield key, name.format(e=e, c=c), unit[0] if unit else None
 
     def without_its_codes(self, plain: Recording, columns: dict[str, Meaning]) -> Recording:
-        """Undo the values by which this maker says that there is none."""
+        """Mask the values that this maker writes for "no data".
+
+        Where an altitude of zero means "on the ground", also derive an `on_ground` switch.
+        """
         parameters = []
         for p in plain.parameters:
             name = columns[p.source].name if p.source in columns else ""
@@ -103,6 +107,7 @@ class Maker:
 
 @cache
 def makers() -> list[Maker]:
+    """Return every entry of makers.toml."""
     entries = tomllib.loads((files(__package__) / "makers.toml").read_text(encoding="utf-8"))
     return [Maker(name, **entry) for name, entry in entries.items()]
 
@@ -110,6 +115,7 @@ def makers() -> list[Maker]:
 def recognise(
     names: Sequence[str], first_line: str = "", file_format: str | None = None
 ) -> Maker | None:
+    """Return the maker that fits a file's format, title line or column names, or None."""
     keys = set(map(_key, names))
     for maker in makers():
         titled = maker.title and name_key(maker.title) in name_key(first_line)

@@ -1,4 +1,4 @@
-"""What a file's own column names mean: an officer's word, or a guess."""
+"""Mappings from a file's column names to the catalogue, given by an officer or guessed."""
 
 import hashlib
 from collections import Counter
@@ -36,9 +36,9 @@ Zone = Annotated[str, Field(max_length=100), AfterValidator(_checked_zone)]
 
 
 class Answers(_Model):
-    """What a sender has said of the things that a file leaves open.
+    """A sender's answers to the questions that a file leaves open.
 
-    `zone` is one such as UTC, UTC-5 or Europe/Paris, or "local" for that of the airport. `units`
+    `zone` is a time zone such as UTC, UTC-5 or Europe/Paris, or "local" for the airport's. `units`
     holds the unit of each column by its name.
     """
 
@@ -54,14 +54,16 @@ class Answers(_Model):
         return self
 
     def unit_of(self, source: str) -> str | None:
+        """Return the unit that the sender gave for a column, or None."""
         given = (unit for name, unit in self.units.items() if name.casefold() == source.casefold())
         return next(given, None)
 
 
 class Timing(_Model):
-    """With no `column`, rows come at `rate_hz`. With no `unit`, the file must make it plain.
+    """Where a table's times come from. With no `column`, rows come at `rate_hz`.
 
-    `day_first` is short for the `date_order` dmy or mdy. `zone` is for times that state none.
+    With no `unit`, the file must make the unit plain. `day_first` is short for the `date_order` dmy
+    or mdy. `zone` is for times that state no zone.
     """
 
     column: Label | None = None
@@ -77,12 +79,13 @@ class Timing(_Model):
         return self.date_order or order_given(self.day_first)
 
     def answered(self, answers: Answers) -> "Timing":
+        """Return a copy in which the sender's date order and time zone take precedence."""
         given = {"date_order": answers.date_order or self.order, "zone": answers.zone or self.zone}
         return self.model_copy(update=given)
 
 
 class Meaning(_Model):
-    """A catalogue name, and the unit in the file. `reverse` changes a sign, or turns a switch."""
+    """A column's catalogue name and its unit in the file. `reverse` flips a sign or a switch."""
 
     name: Label
     unit: Label | None = None
@@ -90,7 +93,7 @@ class Meaning(_Model):
 
 
 class Mapping(_Model):
-    """Columns that it does not list are kept as they are."""
+    """A table's time settings and its columns' meanings. Unlisted columns are kept as they are."""
 
     time: Timing = Timing()
     columns: dict[Label, Meaning] = Field(default_factory=dict)
@@ -111,12 +114,13 @@ class Mapping(_Model):
 
 
 def signature(names: Iterable[str]) -> str:
-    """The same for files with the same columns, in any order or letter case."""
+    """Return a hash that is equal for the same column names in any order or letter case."""
     joined = "\n".join(sorted(name.casefold() for name in names if name))
     return hashlib.sha256(joined.encode(errors="replace")).hexdigest()[:32]
 
 
 def apply(recording: Recording, columns: dict[str, Meaning]) -> Recording:
+    """Return a copy of a recording with the mapped columns named and in standard units."""
     meanings, notes = {s.casefold(): m for s, m in columns.items()}, list(recording.notes)
     parameters = [
         standardise(interpreted(p, meaning, notes), notes)
@@ -128,7 +132,10 @@ def apply(recording: Recording, columns: dict[str, Meaning]) -> Recording:
 
 
 def interpreted(raw: Parameter, meaning: Meaning, notes: list[str]) -> Parameter:
-    """Named, and with its words and sign resolved, but still in the file's unit."""
+    """Give a parameter its catalogue name and sign, and turn a switch's words into 0 and 1.
+
+    The values stay in the file's unit.
+    """
     quantity = CATALOGUE[meaning.name]
     is_switch = quantity.kind is Kind.DISCRETE and quantity.high == 1
     if quantity.kind is Kind.DISCRETE and not is_switch:
@@ -143,7 +150,10 @@ def interpreted(raw: Parameter, meaning: Meaning, notes: list[str]) -> Parameter
 
 
 def _switch(raw: Parameter) -> Array | None:
-    """Two words, of which at least one says yes or no. Beside a lone yes, a blank says no."""
+    """Convert a switch's words to 0 and 1, or return None if they do not mean yes and no.
+
+    If the only word is a yes, a blank means no.
+    """
     words = [state.lower() for state in raw.states]
     if len(set(words)) > 2 or not set(words) & (_YES | _NO):
         return None

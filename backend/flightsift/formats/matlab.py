@@ -29,11 +29,12 @@ Leaves = dict[str, Any]
 
 
 def recognises(data: bytes) -> bool:
+    """Whether the bytes are a MATLAB file."""
     return data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI", b"")
 
 
 def open_file(data: bytes) -> Recording | Sheet:
-    """With no name interpreted."""
+    """Read a MATLAB file as parameters or as a table, with no catalogue names yet."""
     leaves = _load(data) if _is_checked(data) else load_apart(data)
     limits.check_shape(len({path.rpartition("/")[0] or path for path in leaves}))
     notes: list[str] = []
@@ -57,7 +58,7 @@ def open_file(data: bytes) -> Recording | Sheet:
 
 
 def _is_checked(data: bytes) -> bool:
-    """Whether it is version 5 with every variable under a checksum that holds."""
+    """Whether a file is MATLAB version 5, with every variable under a valid checksum."""
     if data.startswith(b"MATLAB 7.3"):
         return False
     tag, at, size = "<II" if data[126:128] == b"IM" else ">II", _HEADER_BYTES, 0
@@ -89,7 +90,11 @@ def _load(data: bytes) -> Leaves:
 
 
 def load_apart(data: bytes, damaged: str = _DAMAGED) -> Leaves:
-    """Damage that no checksum shows can crash or hang these parsers, so they get a process."""
+    """Load a MATLAB or HDF5 file's variables in a child process.
+
+    Damage that no checksum shows can crash or hang the parsers. `damaged` is the message for that
+    case.
+    """
     script = Path(__file__).with_name("matlab_loader.py")
     command = [sys.executable, "-P", str(script), str(limits.MAX_VALUES)]
     try:

@@ -1,7 +1,7 @@
-"""A MATLAB or HDF5 file's numbers and strings by their path.
+"""Load a MATLAB or HDF5 file's numbers and strings, keyed by their path.
 
-As a script it reads the file from standard input, and writes them as .npz. It imports nothing of
-Flightsift's, so that it starts quickly.
+As a script, this module reads the file from standard input, and writes an .npz archive. It imports
+nothing of Flightsift's, so that it starts quickly.
 """
 
 import io
@@ -21,17 +21,20 @@ class _Budget:
         self.limit = self.left = values
 
     def spend(self, values: int) -> None:
+        """Count values against the limit, and raise ValueError once the limit is passed."""
         self.left -= values
         if self.left < 0:
             raise ValueError(f"more than the limit of {self.limit:,} values a file")
 
 
 def version_5(data: bytes, most_values: int) -> dict[str, Any]:
+    """Return a MATLAB version 5 file's numbers and strings by path, up to `most_values`."""
     import scipy.io
 
     budget = _Budget(most_values)
 
     def walk(path: str, value: Any) -> Iterator[tuple[str, Any]]:
+        """Yield the strings and numeric arrays in a variable, each with its path."""
         if isinstance(value, str):
             yield path, value
         elif hasattr(value, "_fieldnames") and path.count("/") < _DEEPEST:
@@ -49,15 +52,17 @@ def version_5(data: bytes, most_values: int) -> dict[str, Any]:
 
 
 def version_7_3(data: bytes, most_values: int) -> dict[str, Any]:
-    """HDF5 can point at other files, so only what this one holds itself is read.
+    """Return an HDF5 or MATLAB 7.3 file's numbers and strings by path, up to `most_values`.
 
-    In a file that is not MATLAB's, a group's attributes are read too, as @name.
+    Links to other files are not followed. In a file that is not MATLAB's, a group's attributes are
+    read too, as @name.
     """
     import h5py
 
     budget = _Budget(most_values)
 
     def walk(prefix: str, group: Any) -> Iterator[tuple[str, Any]]:
+        """Yield the strings and numeric arrays in a group, each with its path."""
         for name, value in () if data.startswith(b"MATLAB") else group.attrs.items():
             value = value.decode(errors="replace") if isinstance(value, bytes) else value
             if isinstance(value, str) or (np.ndim(value) == 0 and np.isreal(value)):
@@ -86,6 +91,7 @@ def version_7_3(data: bytes, most_values: int) -> dict[str, Any]:
 
 
 def main() -> None:
+    """Read a file from standard input, and write its variables to standard output as .npz."""
     data = sys.stdin.buffer.read()
     load = version_7_3 if data.startswith((b"MATLAB 7.3", b"\x89HDF")) else version_5
     try:

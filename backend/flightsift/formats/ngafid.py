@@ -26,12 +26,14 @@ _THINNED_FROM = 1.4
 
 
 def has_columns(keys: set[str]) -> bool:
+    """Whether a table's name keys are those of an NGAFID export."""
     # IAS, Pitch and Roll appear in many formats; these altitude names only in Garmin's.
     garmin_altitude = keys & {"altagl", "altmsl", "altb", "altind"}
     return bool(garmin_altitude) and len(keys & COLUMNS.keys()) >= _LEAST_KNOWN_COLUMNS
 
 
 def open_text(text: Text) -> Sheet | None:
+    """Parse an NGAFID export's table, or return None for any other text."""
     if (header := find_header(text.head, has_columns)) is None:
         return None
     notes: list[str] = []
@@ -40,6 +42,7 @@ def open_text(text: Text) -> Sheet | None:
 
 
 def read(sheet: Sheet, answers: Answers) -> Recording:
+    """Turn an NGAFID table into a recording. With no time column, rows are a second apart."""
     table, notes = sheet.table, sheet.notes
     if not any(sheet.units):
         notes.append("no row of units: Garmin's usual units are assumed")
@@ -57,7 +60,7 @@ def read(sheet: Sheet, answers: Answers) -> Recording:
 
 
 def _at_true_spacing(recording: Recording) -> Recording:
-    """Someone may have kept only every nth row. The aircraft then moves too far in each."""
+    """Stretch the clock if the aircraft's motion shows that only every nth row was kept."""
     seconds, witness = motion.clock_stretch(recording)
     if seconds < _THINNED_FROM:
         return recording

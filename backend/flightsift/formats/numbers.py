@@ -29,7 +29,7 @@ def without_codes(values: Array, source: str = "", notes: list[str] | None = Non
     for start, end in runs(coded):
         beside = known[[at for at in (start - 1, end) if 0 <= at < len(known)]]
         if len(beside) and (np.abs(beside - known[start]) <= reach).all():
-            # A lively measurement does not rest on one value.
+            # A measurement that changes in nearly every row does not hold one value for long.
             coded[start:end] = end - start > 3 and np.count_nonzero(steps) > 0.9 * len(steps)
     if coded.any() and notes is not None:
         code = known[coded.argmax()]
@@ -41,7 +41,7 @@ def without_codes(values: Array, source: str = "", notes: list[str] | None = Non
 
 
 def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
-    """Where whole numbers run 998, 999, 1.001, the mark that was read as a decimal one is none."""
+    """Repair a column whose thousands mark was read as a decimal point: 998, 999, 1.001."""
     known = values[np.isfinite(values)]
     large = np.abs(known) >= 100
     if not large.any() or large.all() or np.abs(known).max() >= 1000 or (known[large] % 1).any():
@@ -66,10 +66,10 @@ def with_thousands(values: Array, source: str, notes: list[str]) -> Array:
 
 
 def with_units(table: Table, column: int, stated: str | None) -> tuple[Array, int, str] | None:
-    """Read a column in whose cells a unit follows the number, such as `65 kt`.
+    """Parse a column whose cells hold a number and a unit, such as `65 kt`, or return None.
 
-    Return its values, how many cells held something else, and its unit. A cell's own unit goes
-    before the `stated` one, which is for the cells that have none.
+    Return the values, how many cells held something else, and the unit. The `stated` unit is only
+    for the cells that have none.
     """
     cells = table.cells(column)
     number, written = pc.extract_regex(cells, _WITH_UNIT).flatten()

@@ -15,11 +15,12 @@ from flightsift.formats.table import Sheet, Table, trimmed
 
 
 def recognises(data: bytes) -> bool:
+    """Whether the bytes are a Parquet file."""
     return data.startswith(b"PAR1")
 
 
 class _Columns(Table):
-    """Each column is decoded when it is asked for: a sparse file is small only until then."""
+    """A Parquet file's columns, decoded on demand, since a sparse file grows when decoded."""
 
     def __init__(self, file: pq.ParquetFile, leaves: list[int]) -> None:
         super().__init__([])
@@ -27,7 +28,7 @@ class _Columns(Table):
         self.rows, self.width = file.metadata.num_rows, len(leaves)
 
     def _column(self, column: int) -> pa.Array:
-        with _refusing():
+        with _errors_as_damage():
             table = self._file.reader.read_all([self._leaves[column]], use_threads=False)
             table.validate(full=True)
             if table.num_rows != self.rows:
@@ -36,7 +37,7 @@ class _Columns(Table):
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def _errors_as_damage() -> Iterator[None]:
     try:
         yield
     except UnreadableFileError:
@@ -49,7 +50,8 @@ def _refusing() -> Iterator[None]:
 
 
 def open_sheet(data: bytes) -> Sheet:
-    with _refusing():
+    """Open a Parquet file as a table, leaving out columns of neither numbers nor text."""
+    with _errors_as_damage():
         source = pa.BufferReader(data)
         file = pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=False)
         about = file.metadata

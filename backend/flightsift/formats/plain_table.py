@@ -1,4 +1,4 @@
-"""A table's columns as parameters, with no name interpreted."""
+"""Turn a table's columns into parameters that have no catalogue names yet."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -29,8 +29,11 @@ _LONG_ROWS = 20_000
 
 
 def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> Recording:
-    """Samples that lie side by side are joined, but for `mapped` columns. With None, none are,
-    and a calendar beside the clock is kept."""
+    """Turn a table into a recording whose parameters have no catalogue names yet.
+
+    Adjacent columns that hold successive samples of one parameter are joined, unless they are
+    `mapped`. If `mapped` is None, nothing is joined, and date columns beside the clock are kept.
+    """
     notes = list(sheet.notes)
     clock = read_clock(sheet, timing, notes)
     rows = clock.rows
@@ -42,15 +45,16 @@ def read(sheet: Sheet, timing: Timing, mapped: Collection[str] | None = ()) -> R
     }
 
     def column(at: int, source: str) -> Iterator[Parameter]:
+        """Yield a column's parameter, after its latitude and longitude if each cell holds both."""
         stated = sheet.units[at] or unit_in_name(source)
         values, states, unit = _values(table, at, source, stated, notes)
         if positions.is_named(source) and not states:
             values = positions.signed(source, unit or "", values, _compass_letters(sheet, table))
         if states and positions.may_hold_pairs(source):
             for name, degrees in positions.pairs(source, table.cells(at)).items():
-                yield _own_samples(Parameter(name, None, "deg", rate_hz, times, degrees))
+                yield _without_filler_rows(Parameter(name, None, "deg", rate_hz, times, degrees))
         raw = Parameter(source, None, unit, rate_hz, times, values, states)
-        yield _own_samples(standardise(raw, notes))
+        yield _without_filler_rows(standardise(raw, notes))
 
     for group in side_by_side.neighbours(sheet.names):
         group = [at for at in group if at not in of_the_clock]
@@ -90,7 +94,7 @@ def _compass_letters(sheet: Sheet, table: Table) -> Iterator[pa.Array]:
 
 
 def unit_in_name(source: str) -> str | None:
-    """In brackets, or as a last word that is a unit: IAS (kt), or alt_ft."""
+    """Return the unit in a column name such as "IAS (kt)" or "alt_ft", or None."""
     if bracketed := _UNIT_IN_NAME.fullmatch(source):
         return bracketed["unit"].strip()
     last = re.fullmatch(r".+[ _](?P<unit>[^ _]{2,})|.+_(?P<short>[mg])", source)
@@ -117,8 +121,8 @@ def _values(
     return numbers.with_thousands(values, source, notes), (), unit
 
 
-def _own_samples(p: Parameter) -> Parameter:
-    """A slow parameter is left blank between its samples. Those blanks are no dropouts."""
+def _without_filler_rows(p: Parameter) -> Parameter:
+    """Drop the blank rows between a slow parameter's samples, which are not dropouts."""
     filled = np.flatnonzero(p.valid)
     if len(p.times) > _LONG_ROWS and len(filled) < 3:
         rows = filled if len(filled) else np.zeros(1, dtype=int)

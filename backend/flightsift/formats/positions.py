@@ -25,7 +25,7 @@ _SPACED_PAIR = rf"^(?P<first>[^ ]+|{_HALF}[NS]) +(?P<second>[^ ]+|{_HALF}[EW])$"
 
 
 def is_named(name: str) -> bool:
-    """Whether this is the name of a latitude or of a longitude, and not of both."""
+    """Whether a column name means a latitude or a longitude, and not both."""
     return len(_NAME.findall(name)) == 1 and "acc" not in name.lower()
 
 
@@ -35,7 +35,7 @@ def _floats(cells: pa.Array) -> Array:
 
 
 def in_degrees(cells: pa.Array) -> Array:
-    """From 47:50:19.6, 47°50.33'N, N47.50.33, 4750.33N and the like. NaN where it is none."""
+    """Parse angles such as 47:50:19.6, 47°50.33'N, N47.50.33 or 4750.33N as degrees, or NaN."""
     before, *numbers, after = pc.extract_regex(cells, _ANGLE).flatten()
     dotted, whole, rest, degrees, minutes, seconds = map(_floats, numbers)
     # JPI writes hundredths of a minute last. Many values, and none from 60 up, show seconds.
@@ -53,7 +53,10 @@ def in_degrees(cells: pa.Array) -> Array:
 
 
 def signed(name: str, unit: str, degrees: Array, letters: Iterable[pa.Array]) -> Array:
-    """Make them negative where the heading, or one of the columns of `letters`, says so."""
+    """Make latitudes or longitudes negative where they are marked as south or west.
+
+    The mark is in the column's name or unit, or in one of the columns of hemisphere `letters`.
+    """
     pair = "NS" if "lat" in name.lower() else "EW"
     word = {"NS": "south", "EW": "west"}[pair]
     if re.search(rf"(?<![A-Za-z/])(?:(?:deg)?{pair[1]}|(?i:{word}))[)\] ]*$", f"{name} {unit}"):
@@ -66,11 +69,15 @@ def signed(name: str, unit: str, degrees: Array, letters: Iterable[pa.Array]) ->
 
 
 def may_hold_pairs(name: str) -> bool:
+    """Whether a column name, such as Position, suggests a latitude and longitude per cell."""
     return bool(_PAIR_NAME.search(name)) and not is_named(name)
 
 
 def pairs(name: str, cells: pa.Array) -> dict[str, Array]:
-    """The two columns in one such as `Position`: 47.83,-96.62. Empty if it holds something else."""
+    """Split cells such as "47.83,-96.62" into a latitude column and a longitude column.
+
+    Return an empty dict if the cells hold something else.
+    """
     named = _PAIR_NAME.search(name)
     for pattern in (_PAIR, _SPACED_PAIR) if may_hold_pairs(name) else ():
         halves = pc.extract_regex(cells, pattern).flatten()

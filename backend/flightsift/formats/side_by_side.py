@@ -22,6 +22,7 @@ _RATES = (2, 4, 5, 8, 10, 16, 20, 32, 64)
 
 
 def neighbours(names: Sequence[str]) -> list[list[int]]:
+    """Group each named column with the following columns that could hold more of its samples."""
     groups: list[list[int]] = []
     for at, name in enumerate(names):
         if groups and (not name or _follows(names[groups[-1][0]], name, len(groups[-1]))):
@@ -51,9 +52,10 @@ def _follows(first: str, name: str, place: int) -> bool:
 def joined(
     names: Sequence[str], columns: Sequence[Parameter], mapped: Collection[str] = ()
 ) -> Parameter | None:
-    """The one parameter in these columns, named as the first, or None if they are several.
+    """Interleave columns of successive samples into one parameter, named as the first column.
 
-    They are, if any but the first is among the `mapped` names, which are in lower case.
+    Return None if the columns are separate parameters. They always are if any but the first is
+    among the `mapped` names, which are in lower case.
     """
     first, count = columns[0], len(columns)
     others = {name.casefold() for name in names} - {"", names[0].casefold()}
@@ -86,10 +88,13 @@ def joined(
 
 
 def _steps(samples: Array) -> tuple[float, float, float]:
-    """The mean step from a column to the next, from the last to the next row's first, and from a
-    row to the next. For samples in turn, the first two are alike and no larger than the third."""
+    """Return the mean steps between columns, from a row's end to the next row, and between rows.
+
+    For successive samples, the first two are alike and no larger than the third.
+    """
 
     def mean(steps: Array) -> float:
+        """Return the mean size of the steps, without the largest 5%."""
         known = np.sort(np.abs(steps[np.isfinite(steps)]))
         # Without the largest, which may be a corrupt frame or a heading that wraps.
         kept = known[: len(known) - np.count_nonzero(known) // 20]

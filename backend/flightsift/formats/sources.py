@@ -1,4 +1,4 @@
-"""The files behind some paths: folders are walked, and archives unpacked in memory."""
+"""List the files under given paths: folders are walked, and archives unpacked in memory."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,16 +12,17 @@ from flightsift.recording import Recording
 
 @dataclass(frozen=True)
 class Source:
-    """A file's base name, and its bytes or the reason that there are none."""
+    """A file's base name, with its bytes or the error that prevented reading them."""
 
     name: str
     content: bytes | UnreadableFileError
 
     def read(self, options: Options | None = None) -> Recording:
+        """Decode the file into one recording, or raise UnreadableFileError."""
         return read_recording(self._bytes(), options or Options())
 
     def read_all(self, options: Options | None = None) -> list[Recording]:
-        """A recording for each power cycle."""
+        """Decode the file into a recording for each power cycle, or raise UnreadableFileError."""
         return read_recordings(self._bytes(), options or Options())
 
     def _bytes(self) -> bytes:
@@ -31,7 +32,7 @@ class Source:
 
 
 def sources(paths: Iterable[Path]) -> Iterator[Source]:
-    """Every file in these files, folders and archives, one in memory at a time."""
+    """Yield every file in these files, folders and archives, one in memory at a time."""
     for path in paths:
         if not (files := files_in(path)):
             yield Source(path.resolve().name, UnreadableFileError("a folder with no files in it"))
@@ -40,7 +41,7 @@ def sources(paths: Iterable[Path]) -> Iterator[Source]:
 
 
 def files_in(path: Path) -> list[Path]:
-    """A folder's files at any depth, or else the path itself."""
+    """Return a folder's files at any depth, or just the path if it is not a folder."""
     if not path.is_dir():
         return [path]
     return [p for p in sorted(path.rglob("*")) if p.is_file() and not archive.is_clutter(str(p))]

@@ -14,6 +14,7 @@ _UNIT_WORDS = {"kt": "knots", "ft": "feet", "m": "metres"}
 def ask_unit(
     source: str, choices: tuple[str, ...] = speed_scale.UNITS, doubt: str = ""
 ) -> Question:
+    """Return a question that asks which of these units a column is in."""
     doubt = doubt or "states no known unit, and the flight does not show it clearly"
     offered = {unit: _UNIT_WORDS.get(unit, unit) for unit in choices}
     text = f"The column “{source}” {doubt}. Which unit is it in?"
@@ -21,7 +22,7 @@ def ask_unit(
 
 
 def contradiction(p: Parameter, scale: speed_scale.Scale, unit: str) -> Question:
-    """Ask about a speed that does not fit the unit which it is said or assumed to have."""
+    """Return a question about a speed whose values do not fit its stated or assumed unit."""
     times = scale.per_knot * units.size(unit, "kt")
     doubt = f"would be {times:.2f} times what follows from {scale.witness}"
     doubt += f", if it were in {_UNIT_WORDS.get(unit, unit)}"
@@ -29,10 +30,10 @@ def contradiction(p: Parameter, scale: speed_scale.Scale, unit: str) -> Question
 
 
 def check_assumed(recording: Recording, sources: set[str], answers: Answers) -> None:
-    """Test the speeds among these columns, which are in knots only because their maker's are.
+    """Check the unit of the speeds in `sources`, which were only assumed to be in knots.
 
-    One that clearly has another unit is converted. One that may have is asked about, and not
-    analysed meanwhile. Once any has, no other is taken on trust.
+    A speed that clearly has another unit is converted. A speed that may have is asked about, and
+    not analysed meanwhile. After either case, knots are no longer assumed for the remaining speeds.
     """
     doubtful = [p for name in SPEEDS[::-1] if (p := recording.get(name)) and p.source in sources]
     known = replace(recording, parameters=[p for p in recording.parameters if p not in doubtful])

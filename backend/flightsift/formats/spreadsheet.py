@@ -1,6 +1,6 @@
-"""A workbook's sheets as delimited text, so that it is read as any other table is.
+"""Convert a workbook's sheets to delimited text, to be read like any other table.
 
-As a script it reads a workbook from standard input, and writes the sheets as JSON.
+As a script, this module reads a workbook from standard input, and writes the sheets as JSON.
 """
 
 import csv
@@ -22,20 +22,20 @@ from flightsift.formats.limits import check_shape, check_size
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 200_000_000
-_MOST_BYTES_APART = 8 * 1024**3
+_CHILD_MEMORY_BYTES = 8 * 1024**3
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 _DAMAGED = "a workbook that is damaged or cut short"
 
 
 def sheets(data: bytes, from_first_row: bool = False) -> Iterator[tuple[str, bytes]]:
-    """The name and the content, separated by tabs, of each sheet that is not empty.
+    """Yield the name and the tab-separated content of each sheet that is not empty.
 
     With `from_first_row`, empty rows above the content are kept, so each line is its row.
     """
     try:
         if not data.startswith(OLD_OFFICE):
             _check_extent(data)
-        found = _read(data) if b"xl/workbook.xml" in data else _read_apart(data)
+        found = _read(data) if b"xl/workbook.xml" in data else _read_in_child(data)
         for name, above, text in found:
             yield name, b"\n" * above * from_first_row + text.encode(errors="replace")
     except (UnreadableFileError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -55,8 +55,11 @@ def _read(data: bytes) -> Iterator[tuple[str, int, str]]:
             yield name, sheet.start[0] if sheet.start else 0, text.getvalue()
 
 
-def _read_apart(data: bytes) -> list[tuple[str, int, str]]:
-    """The extent of an xls, xlsb or ods sheet shows only on parsing, so that gets a process."""
+def _read_in_child(data: bytes) -> list[tuple[str, int, str]]:
+    """Read an xls, xlsb or ods workbook in a child process with limited memory.
+
+    The size of such a sheet shows only on parsing.
+    """
     command = [sys.executable, "-P", "-W", "ignore", "-m", __name__]
     done = subprocess.run(command, input=data, capture_output=True, timeout=60 + len(data) / 2e5)
     if done.returncode < 0 or b"MemoryError" in done.stderr:
@@ -71,7 +74,10 @@ def _read_apart(data: bytes) -> list[tuple[str, int, str]]:
 
 
 def _check_extent(data: bytes) -> None:
-    """The parser takes memory for a sheet's whole rectangle, however few cells are filled."""
+    """Refuse a workbook with a sheet of too many rows and columns.
+
+    The parser takes memory for a sheet's whole rectangle, however few cells are filled.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         check_size(sum(entry.file_size for entry in book.infolist()))
         for entry in book.infolist():
@@ -110,5 +116,5 @@ if __name__ == "__main__":
     with suppress(ImportError, ValueError, OSError):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES_APART, _MOST_BYTES_APART))
+        resource.setrlimit(resource.RLIMIT_DATA, (_CHILD_MEMORY_BYTES, _CHILD_MEMORY_BYTES))
     json.dump(list(_read(sys.stdin.buffer.read())), sys.stdout)

@@ -1,4 +1,4 @@
-"""Columns of cells, whatever held them."""
+"""Tables of cells, independent of the file format that held them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ def trimmed(cells: pa.Array) -> pa.Array:
 
 
 def floats(cells: pa.Array) -> Array:
-    """Return cells as numbers, or raise ArrowInvalid. The array is the caller's to change."""
+    """Return cells as a writable array of numbers, or raise ArrowInvalid."""
     pc.cast(cells[:20], pa.float64())  # failing is slow, so fail early
     return np.require(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), None, "W")
 
@@ -45,16 +45,16 @@ class Table:
         return self._columns[column]
 
     def take(self, rows: np.ndarray) -> "Table":
-        """A view of these rows, in this order."""
+        """Return a view of these rows, in this order."""
         whole = len(rows) == self.rows and bool((np.diff(rows) == 1).all())
         return self if whole else _Rows(self, rows)
 
     def cells(self, column: int) -> pa.Array:
-        """A column as text."""
+        """Return a column as text."""
         return pc.cast(self._column(column), pa.string())
 
     def numbers(self, column: int) -> tuple[Array, int]:
-        """A column as numbers, and how many of its cells held something else."""
+        """Return a column as numbers, and how many of its cells held something else."""
         if (cells := self._column(column)).type == pa.float64():
             return floats(cells), 0
         return self._parsed(pc.cast(cells, pa.string()))
@@ -86,7 +86,7 @@ class Table:
         return pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
 
     def states(self, column: int) -> tuple[Array, tuple[str, ...]]:
-        """A column of words as indices into its distinct words."""
+        """Return a text column as indices into its distinct words, and those words."""
         encoded = self.cells(column).dictionary_encode()
         indices = encoded.indices.to_numpy(zero_copy_only=False).astype(np.float64)
         return indices, tuple(encoded.dictionary.to_pylist())
@@ -113,10 +113,10 @@ class _Rows(Table):
 
 @dataclass
 class Sheet:
-    """A table with its column names, their units ("" if none), and the lines above them.
+    """A table with its column names, their units ("" if none), and the title lines above.
 
-    `start` is one that the file states apart from its rows. `format` is for what was no table.
-    `aliases` holds each column's name in a second row of names.
+    `start` is a start time that the file states apart from its rows. `format` is set if the file
+    was not a plain table. `aliases` holds each column's name in a second row of names.
     """
 
     names: list[str]

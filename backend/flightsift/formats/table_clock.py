@@ -24,9 +24,10 @@ _ROWS_PER_STEP_BACK = 10
 
 @dataclass(frozen=True)
 class Clock:
-    """Each row's seconds from the first, NaN where a row has no time, and the columns used.
+    """The time of each row of a table, in seconds from the first, or NaN if it has none.
 
-    `restarts` holds the start of every power cycle, the first too.
+    `columns` are the columns that gave the times. `restarts` holds the start of every power cycle,
+    including the first.
     """
 
     times: Array
@@ -36,11 +37,12 @@ class Clock:
 
     @property
     def rows(self) -> np.ndarray:
-        """The numbers of the rows that have a time, in its order."""
+        """The numbers of the rows that have a time, oldest first."""
         return np.argsort(self.times, kind="stable")[: np.isfinite(self.times).sum()]
 
 
 def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
+    """Work out each row's time and each power cycle's start from a table's time columns."""
     table = sheet.table
     if timing.column is None:
         if not timing.rate_hz:
@@ -82,7 +84,7 @@ def read_clock(sheet: Sheet, timing: Timing, notes: list[str]) -> Clock:
 
 
 def _with_sub_rows(seconds: Array, notes: list[str]) -> Array:
-    """Where only every nth row has a time, the rows between are spread evenly over its period."""
+    """Give evenly spaced times to the unstamped rows, where only every nth row has a stamp."""
     stamped = np.flatnonzero(np.isfinite(seconds))
     strides = np.diff(stamped)
     stride = int(np.median(strides)) if len(strides) else 1
@@ -114,9 +116,10 @@ def _check(seconds: Array, order: np.ndarray, name: str, notes: list[str]) -> No
 
 
 def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | None:
-    """A counter of seconds as stamps since 1970, and the rows at which it was restarted.
+    """Convert a counter of seconds to stamps since 1970, and find the rows where it restarts.
 
-    A cycle in which the calendar was never set keeps its count. None if the two do not keep step.
+    A cycle in which the calendar was never set keeps its count. Return None if the counter and the
+    calendar do not keep step.
     """
     both = np.flatnonzero(np.isfinite(counter + calendar))
     slips = np.abs(np.diff(running_median((calendar - counter)[both], 5, "edge"))) > _SLIP_S
@@ -139,7 +142,10 @@ def _on_calendar(counter: Array, calendar: Array) -> tuple[Array, set[int]] | No
 
 
 def _rising(stamps: Array, rows: np.ndarray, notes: list[str]) -> tuple[np.ndarray, Array]:
-    """One cycle's rows and stamps, with none that goes back. A clock that was set is believed."""
+    """Return one power cycle's rows and stamps, repaired so that no stamp goes back.
+
+    Where the clock was set, the later clock is believed.
+    """
     if (stray := cycles.strays(stamps)).any():
         notes.append(clock_note("stray time stamps ignored", stray.sum()))
         stamps, rows = stamps[~stray], rows[~stray]
@@ -159,7 +165,7 @@ def _rising(stamps: Array, rows: np.ndarray, notes: list[str]) -> tuple[np.ndarr
 
 
 def _spread_repeats(seconds: Array, notes: list[str]) -> Array:
-    """Rows that share a stamp are spaced evenly over the clock's tick."""
+    """Space the rows that share a time stamp evenly over the clock's tick."""
     stamps, first, which, counts = np.unique(
         seconds, return_index=True, return_inverse=True, return_counts=True
     )

@@ -23,7 +23,10 @@ _ENCODINGS += ["cp1252", "gb2312", "latin_1"]
 
 
 class Text:
-    """A file's lines. The last is "" after a final line end, and `head` is the first of them."""
+    """A text file's decoded lines.
+
+    The last is "" after a final line end. `head` is the first 100.
+    """
 
     def __init__(self, data: bytes) -> None:
         text = str(from_bytes(data, threshold=inf, cp_isolation=_ENCODINGS).best())
@@ -40,6 +43,7 @@ class Text:
 
 
 def split_cells(line: str, separator: str) -> list[str]:
+    """Split a line into trimmed cells, respecting quotes. A malformed line gives none."""
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -49,7 +53,7 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """A column name without the case, spacing and comment mark that editors change."""
+    """Return a column name without the case, spacing and comment mark that editors change."""
     return re.sub(r"[\s_#]", "", unicodedata.normalize("NFKC", name)).lower()
 
 
@@ -61,7 +65,7 @@ class Header:
 
 
 def find_header(lines: list[str], accept: Callable[[set[str]], bool]) -> Header | None:
-    """The first of the opening lines whose cells, as name keys, satisfy `accept`."""
+    """Return the first opening line whose set of name keys satisfies `accept`, or None."""
     for number, line in enumerate(lines[:HEADER_SEARCH_LINES]):
         separator = max(SEPARATORS, key=line.count)
         names = [name.lstrip("# ") for name in split_cells(line, separator)]
@@ -73,7 +77,7 @@ def find_header(lines: list[str], accept: Callable[[set[str]], bool]) -> Header 
 
 
 def read_units(lines: list[str], header: Header) -> tuple[list[str], int]:
-    """The row of units under a header, if there is one, and the line on which the data starts."""
+    """Return the row of units under a header, or [], and the line on which the data starts."""
     for number in range(header.line + 1, min(header.line + 4, len(lines))):
         cells = [cell.lstrip("# ") for cell in split_cells(lines[number], header.separator)]
         if any(cells):

@@ -23,13 +23,13 @@ _ROWS_AT_ONCE = 20_000
 
 
 class _Cells(Table):
-    """Columns of text as they were written. Each is trimmed only when it is asked for."""
+    """Columns of text as they were written. A column is trimmed only when it is asked for."""
 
     def _column(self, column: int) -> pa.Array:
         return trimmed(self._columns[column].combine_chunks())
 
     def numbers(self, column: int) -> tuple[Array, int]:
-        """Most columns are plain numbers, and need no search for the words that mean a blank."""
+        """Parse a column as plain numbers, and search for blank markers only if that fails."""
         if not self.decimal_comma:
             with suppress(pa.ArrowInvalid):
                 return floats(pc.ascii_trim_whitespace(self._columns[column])), 0
@@ -37,7 +37,7 @@ class _Cells(Table):
 
 
 def read_table(lines: list[str], header: Header, first_row: int, notes: list[str]) -> Table:
-    """The rows from line `first_row` on.
+    """Parse the lines from `first_row` on into a table.
 
     A row with the wrong number of cells is blanked, not dropped: its values may be in the wrong
     columns, but it still took its turn on the recorder's clock.
@@ -83,15 +83,17 @@ def read_table(lines: list[str], header: Header, first_row: int, notes: list[str
 
 
 def _ends_short(rows: list[str], separator: str) -> bool:
-    """Whether the last cell has fewer characters than one just above it, or an open quote."""
+    """Whether the last row's last cell is shorter than the cells above, or has an open quote."""
     *above, last = [row.rpartition(separator)[2].strip() for row in rows[-4:]] or [""]
     unclosed = rows and rows[-1].count('"') % 2
     return bool(last and (unclosed or len(last) < max(map(len, above), default=inf)))
 
 
 def _without_headings(rows: list[str], heading: list[str], header: Header) -> list[str]:
-    """Drop the heading where it comes again. Under other titles, the rows may be another
-    aircraft's."""
+    """Drop repeats of the heading from among the rows.
+
+    Refuse a repeat under other titles, since its rows may be another aircraft's.
+    """
     known = [line for line in heading if line]
     _check_same_columns(rows, heading[header.line :], header)
     if not any(line in rows for line in known):
@@ -133,7 +135,10 @@ def _has_number(cells: list[str]) -> bool:
 
 
 def _has_decimal_commas(rows: list[str], separator: str) -> bool:
-    """Dates have points either way. Of two marks in a number, the last counts."""
+    """Whether the rows write decimals with a comma.
+
+    Dates are ignored, since they have points either way. Of two marks in a number, the last counts.
+    """
     if separator == "," and not any('"' in row for row in rows):
         return False
     sample = " ".join(cell for row in rows for cell in split_cells(row, separator))
@@ -142,11 +147,12 @@ def _has_decimal_commas(rows: list[str], separator: str) -> bool:
 
 
 def _widths(rows: list[str], separator: str) -> list[int]:
-    """Count each row's cells. One with a quotation mark that is never closed has none."""
+    """Count each row's cells. A row with an unclosed quotation mark counts as 0."""
     opening = rf'(?<![^{separator}])"'
     closed, left_open = re.compile(rf'{opening}(?:[^"]|"")*+"'), re.compile(opening)
 
     def width(row: str) -> int:
+        """Count a quoted row's cells."""
         return 0 if left_open.search(bare := closed.sub("x", row)) else bare.count(separator) + 1
 
     return [width(row) if '"' in row else row.count(separator) + 1 for row in rows]

@@ -24,9 +24,13 @@ _NAME_LABELS = NAMES["headings"]["names"].split()
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that gives most lines the same width. A comma may be a decimal one, so it is last."""
+    """Return the separator that gives the most lines the same number of cells.
+
+    A comma loses a tie, since it may be a decimal mark.
+    """
 
     def fit(separator: str) -> tuple[float, bool]:
+        """Score a separator by how many lines it gives the same number of cells."""
         widths = Counter(len(split_cells(line, separator)) for line in lines)
         alike = max((n for width, n in widths.items() if width > 1), default=0)
         return min(alike, len(lines) / 2), separator != ","
@@ -44,7 +48,7 @@ def _width(cells: list[str]) -> int:
 
 
 def _find_header(rows: list[list[str]]) -> int | None:
-    """The first line of words that is about as wide as any line, and has data below it."""
+    """Return the index of the first line of names that is nearly full and has data below."""
     widest = max(map(_width, rows))
     for number, cells in enumerate(rows):
         if _width(cells) < max(2, 0.75 * widest):
@@ -71,7 +75,7 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def _is_summary(names: list[str], below: list[list[str]]) -> bool:
-    """Whether these names have a single row, and then other names follow with theirs."""
+    """Whether `names` head a one-row summary, below which the real table begins."""
     if [*map(_is_data, below)] != [True, False, True, True] or _is_remark(below[1]):
         return False
     return 2 < _width(below[2]) <= _width(below[1]) != _width(names)
@@ -82,7 +86,7 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _find_labelled_header(rows: list[list[str]]) -> tuple[int, int] | None:
-    """Return the lines of the names and of the data, where a first cell says what each row is."""
+    """Return the line of names and the first line of data, if first cells label rows."""
     for at, cells in enumerate(rows[1:], start=1):
         if cells[:1] and cells[0].lower() in _NAME_LABELS and len(rows[at - 1]) >= len(cells) > 3:
             numbered = (n for n in range(at, len(rows)) if _VALUE.fullmatch("".join(rows[n][:1])))
@@ -110,6 +114,7 @@ def _read_headings(
 
 
 def open_text(text: Text) -> Sheet | None:
+    """Find and parse the table in delimited text, or return None if no line holds names."""
     separator = _separator([line for line in text.head if line.strip()])
     rows = [[cell.lstrip("# ") for cell in split_cells(line, separator)] for line in text.head]
     line, first_row = _find_labelled_header(rows) or (_find_header(rows), 0)
@@ -126,7 +131,7 @@ def open_text(text: Text) -> Sheet | None:
 
 
 def _stated_start(titles: list[str]) -> datetime | None:
-    """Avidyne's engine log has its start, month first, under its title."""
+    """Return the start time under an Avidyne engine log's title, which is month first."""
     if len(titles) > 1 and "avidyne" in titles[0].lower():
         day, seconds, _ = dates.split_stamps(pa.array([titles[1].strip(' ",;\t')]))
         stamp = dates.days(day, "", "mdy", [], [])[0] * dates.DAY_S + seconds[0]

@@ -46,9 +46,9 @@ _SEARCHED_COLUMNS = 40
 
 @dataclass(frozen=True)
 class Stamps:
-    """Each row's seconds, whether they count from 1970, and the columns that they came from.
+    """Each row's time stamp in seconds, and the columns that the stamps came from.
 
-    They are `zoned` if they are known to be in UTC.
+    The stamps are `dated` if they count from 1970, and `zoned` if they are known to be in UTC.
     """
 
     seconds: Array
@@ -67,13 +67,13 @@ def _bare(name: str) -> str:
 
 
 def _matching(sheet: Sheet, pattern: re.Pattern[str]) -> list[str]:
-    """Return the names that fit. Local ones come last, and a time before a column of seconds."""
+    """Return the column names that fit a pattern: local times last, and "time" before others."""
     fitting = (name for name in dict.fromkeys(sheet.names) if pattern.fullmatch(_bare(name)))
     return sorted(fitting, key=lambda name: (zones.says_local(name), "time" not in _bare(name)))
 
 
 def _date_for(sheet: Sheet, column: str | None) -> str | None:
-    """Return the column of dates for one of times. A local date does not go with UTC times."""
+    """Return the date column for a time column. A local date does not go with UTC times."""
     parts, local = _parts(sheet).values(), zones.says_local(column or "")
     named = [name for name in _matching(sheet, _DATE) if _index(sheet, name) not in parts]
     named = [name for name in named if name != column]
@@ -88,7 +88,10 @@ def _index(sheet: Sheet, name: str) -> int:
 
 
 def guess_timing(sheet: Sheet) -> Timing:
-    """By name, or else a column that holds time stamps. One that never moves is the last choice."""
+    """Guess a table's time and date columns, by name or else by content.
+
+    A column that never changes is the last choice.
+    """
     named = _matching(sheet, _NAME)
     column = next((name for name in _candidates(sheet) if _moves(sheet, name)), None)
     column = column or next(iter(named), None)
@@ -106,7 +109,7 @@ def _candidates(sheet: Sheet) -> Iterator[str]:
     named += [sheet.names[parts["second"]]] if "second" in parts else []
     if len(named) > 1:
         # A name with "time" in it can head minutes, a duration or a delay.
-        ticks = {name: _ticks(sheet, name) for name in named}
+        ticks = {name: _net_advances(sheet, name) for name in named}
         named.sort(key=lambda name: ticks[name] < 0.8 * max(ticks.values()))
     yield from named
     for at, name in enumerate(sheet.names[:_SEARCHED_COLUMNS]):
@@ -116,8 +119,8 @@ def _candidates(sheet: Sheet) -> Iterator[str]:
                 yield name
 
 
-def _ticks(sheet: Sheet, name: str) -> int:
-    """Count the rows in which a column moves on, less those in which it goes the other way."""
+def _net_advances(sheet: Sheet, name: str) -> int:
+    """Count the rows in which a column advances, less the rows in which it goes back."""
     seconds, words = sheet.table.numbers(at := _index(sheet, name))
     if words > np.isfinite(seconds).sum():
         seconds = dates.split_stamps(sheet.table.cells(at))[1]
@@ -142,7 +145,10 @@ def _is_epoch_or_serial(numbers: Array) -> bool:
 
 
 def _moves(sheet: Sheet, name: str) -> bool:
-    """A spreadsheet can round a long stamp to one or two values."""
+    """Whether a column changes often enough to be a clock.
+
+    A spreadsheet can round a long stamp to one or two values.
+    """
     at = _index(sheet, name)
     numbers, words = sheet.table.numbers(at)
     values = sheet.table.states(at)[0] if words else numbers
@@ -151,7 +157,11 @@ def _moves(sheet: Sheet, name: str) -> bool:
 
 
 def read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
-    """Read a clock. If it states no zone, a UTC column beside it gives one, or else it is asked."""
+    """Read each row's time stamp from the columns that `timing` names.
+
+    If the stamps state no zone, a UTC column in the table gives the offset, or else a question is
+    added.
+    """
     stamps = _read_stamps(sheet, timing, notes)
     if stamps.zoned or not stamps.dated:
         return stamps
@@ -182,7 +192,7 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
             raise UnreadableFileError(
                 f"{name} should be seconds, hh:mm:ss or a date with hh:mm:ss, not {example!r}"
             )
-        if np.nanmax(seconds) < 13 * 3600 and (half := _column_of_halves(sheet)) is not None:
+        if np.nanmax(seconds) < 13 * 3600 and (half := _am_pm_column(sheet)) is not None:
             used.add(half)
             afternoon = dates.by_word(table.cells(half), lambda word: word.upper() == "PM")
             seconds = seconds % (dates.DAY_S / 2) + afternoon * dates.DAY_S / 2
@@ -207,7 +217,7 @@ def _read_stamps(sheet: Sheet, timing: Timing, notes: list[str]) -> Stamps:
     return _dated(sheet, timing, Stamps(seconds, False, used), day, zone, notes)
 
 
-def _column_of_halves(sheet: Sheet) -> int | None:
+def _am_pm_column(sheet: Sheet) -> int | None:
     """Return the column that says AM or PM."""
     for at in range(min(len(sheet.names), _SEARCHED_COLUMNS)):
         if str(sheet.table.cells(at)[0].as_py()).upper() in ("AM", "PM"):
@@ -233,7 +243,7 @@ def _dated(
     zone: pa.Array | None,
     notes: list[str],
 ) -> Stamps:
-    """Give times of day their dates and zones: those in their own cells, or in other columns."""
+    """Add dates and zones to times of day, from the same cells or from other columns."""
     table, name, used = sheet.table, timing.column or "", {*times.columns}
     at, questions = _index(sheet, name), list[Question]()
     if timing.date_column and (day is None or day.null_count == len(day)):
@@ -276,9 +286,10 @@ def _other_clocks(sheet: Sheet, timing: Timing, notes: list[str]) -> Iterator[St
 
 
 def calendar_beside(sheet: Sheet, timing: Timing) -> Stamps | None:
-    """Return the stamps with dates in other columns than those of `timing`, which counts seconds.
+    """Return dated stamps from other columns, for a table whose clock only counts seconds.
 
-    They are not `dated` if their dates are ambiguous.
+    The stamps are not `dated` if their dates are ambiguous. Return None if there are no such
+    columns.
     """
     found = None
     for other in _other_clocks(sheet, timing, []):
@@ -293,7 +304,7 @@ def calendar_beside(sheet: Sheet, timing: Timing) -> Stamps | None:
 
 
 def _on_stated_day(stamps: Stamps, sheet: Sheet) -> Stamps:
-    """Times of day, on the day that puts the first nearest to the start that the file states."""
+    """Date times of day, so that the first lies nearest to the start that the file states."""
     known = stamps.seconds[np.isfinite(stamps.seconds)]
     if sheet.start is None or not len(known):
         return stamps
@@ -302,7 +313,7 @@ def _on_stated_day(stamps: Stamps, sheet: Sheet) -> Stamps:
 
 
 def _in_utc(stamps: Stamps, sheet: Sheet, at: int, notes: list[str]) -> Stamps:
-    """Move stamps by the zone in the column's name or unit, as it stood at the first stamp."""
+    """Convert stamps to UTC by the zone in the column's heading, at the first stamp's offset."""
     known, name = stamps.seconds[np.isfinite(stamps.seconds)], sheet.names[at]
     heading = in_english(f"{name} ({sheet.units[at]})")
     zone = zones.zone_in(heading) or (UTC if "gps" in heading.lower() else None)
@@ -351,7 +362,7 @@ def _days_from_parts(sheet: Sheet, parts: dict[str, int], notes: list[str]) -> A
 
 
 def _without_summer_time(seconds: Array, notes: list[str]) -> Array:
-    """A jump of just one hour, on the hour, is the clock being changed."""
+    """Undo any jump of exactly one hour, on the hour, as a daylight-saving change."""
     rows = np.flatnonzero(np.isfinite(seconds))
     steps, seconds = np.diff(seconds[rows]), seconds.copy()
     slack = 2 * np.median(steps[steps > 0]) if (steps > 0).any() else 0
@@ -363,7 +374,7 @@ def _without_summer_time(seconds: Array, notes: list[str]) -> Array:
 
 
 def _per_second(known: Array) -> float | None:
-    """For numbers that count from 1970, how many make a second."""
+    """Return the ticks per second of numbers that count from 1970, or None for other numbers."""
     for per_second in (1.0, 1e3, 1e6, 1e9) if len(known) > 1 else ():
         in_range = EPOCH_S[0] < np.median(known) / per_second < EPOCH_S[1]
         if in_range and period_of(known) / per_second < _LONGEST_STAMPED_PERIOD_S:
@@ -372,7 +383,10 @@ def _per_second(known: Array) -> float | None:
 
 
 def _are_day_serials(known: Array) -> bool:
-    """Seconds past midnight are as large, but as days they would be minutes apart."""
+    """Whether numbers are a spreadsheet's day numbers.
+
+    Seconds past midnight are as large, but read as days their rows would be minutes apart.
+    """
     if len(known) < 2 or not _DAY_SERIALS[0] < np.median(known) < _DAY_SERIALS[1]:
         return False
     period = period_of(known)
@@ -386,7 +400,7 @@ def _stated_unit(name: str, unit: str) -> str | None:
 
 
 def _as_seconds(numbers: Array, name: str) -> Array:
-    """Numbers of no stated unit: seconds, hhmmss, or a spreadsheet's fractions of a day."""
+    """Convert times of no stated unit to seconds, from seconds, hhmmss or fractions of a day."""
     known = numbers[np.isfinite(numbers)]
     if len(known) < 2:
         return numbers

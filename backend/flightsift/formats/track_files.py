@@ -1,4 +1,4 @@
-"""GPX, KML and IGC: a list of timed positions, given as a table."""
+"""Read the timed positions in a GPX, KML or IGC file as a table."""
 
 import io
 import re
@@ -21,6 +21,7 @@ _NAMES = ("time (UTC)", "latitude", "longitude")
 
 
 def open_text(text: Text) -> Sheet | None:
+    """Read a GPX, KML or IGC file as a table, or return None for any other text."""
     opening = "\n".join(text.head)[:4000]
     if root := re.match(r"(?s)\s*(?:<[?!].*?>\s*)*?<(?:\w+:)?(gpx|kml)\b", opening):
         kind, content = root[1], "\n".join(text.lines).lstrip()
@@ -43,7 +44,7 @@ def _refusal(kind: str, fault: str) -> UnreadableFileError:
 
 
 def _sheet(kind: str, points: Sequence[Sequence[Any]], *heights: str) -> Sheet:
-    """Each point has a time, a latitude, a longitude, and metres for each of `heights`."""
+    """Build a table from points of a time, a latitude, a longitude and `heights` in metres."""
     timed = [(at, *rest) for at, *rest in points if isinstance(at, datetime)]
     if len(timed) < 2:
         raise _refusal(kind, "with no timed positions: a route, not a track")
@@ -65,7 +66,7 @@ def _gpx(content: str) -> Sheet:
 
 
 def _kml(content: str) -> Sheet:
-    """The times are in gx:Track elements, or else each position is a stamped placemark."""
+    """Read a KML file's gx:Track elements, or else its time-stamped placemarks."""
     root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", content))
     holders = root.findall(".//{*}Track") or root.findall(".//{*}Placemark[{*}Point]")
     timed = [each for each in holders if each.find(".//{*}when") is not None]

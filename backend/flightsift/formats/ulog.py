@@ -50,10 +50,12 @@ _NAMES = {
 
 
 def recognises(data: bytes) -> bool:
+    """Whether the bytes are a PX4 ULog file."""
     return data.startswith(_MAGIC)
 
 
 def read(data: bytes) -> Recording:
+    """Read a ULog file into a recording, with a parameter for each field of each topic."""
     log = _load(data)
     topics = [t for t in log.data_list if len(t.data.get("timestamp", ()))]
     if not topics:

@@ -1,4 +1,4 @@
-"""A file that was opened, but whose names a mapping may explain: a stranger's, or a maker's."""
+"""A parsed file whose column names still need interpreting, by a mapping, a maker or a guess."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -25,17 +25,20 @@ from flightsift.formats.time_columns import guess_timing
 from flightsift.recording import Array, Recording, plausibility
 
 
-def _some(values: Any) -> list[Any]:
+def _three_examples(values: Any) -> list[Any]:
     return [values[len(values) * third // 3] for third in range(3 if len(values) else 0)]
 
 
 def _numbers(values: Array) -> str:
-    return ", ".join(f"{value:.6g}" for value in _some(values[np.isfinite(values)]))
+    return ", ".join(f"{value:.6g}" for value in _three_examples(values[np.isfinite(values)]))
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """`content` is a table that has no clock yet, or parameters that came with their times."""
+    """A parsed file whose column names are not yet interpreted.
+
+    `content` is a table that has no clock yet, or parameters that came with their times.
+    """
 
     content: Sheet | Recording
 
@@ -61,25 +64,29 @@ class Unknown:
         return makers.recognise(sheet.names, first_line, sheet.format)
 
     def columns(self) -> list[tuple[str, str | None, str]]:
-        """Each one's name, its unit as stated, and some of its values."""
+        """Return each column's name, its stated unit, and some of its values as text."""
         if not isinstance(sheet := self.content, Sheet):
             return [(p.source, p.unit, _numbers(p.values)) for p in sheet.parameters]
         found: dict[str, tuple[str | None, str]] = {}
         for at, (name, unit) in enumerate(zip(sheet.names, sheet.units, strict=True)):
             if name and name not in found:
                 cells = sheet.table.cells(at).drop_null()
-                examples = ", ".join(str(cell)[:24] for cell in _some(cells))
+                examples = ", ".join(str(cell)[:24] for cell in _three_examples(cells))
                 found[name] = unit or plain_table.unit_in_name(name), examples
                 for half, degrees in positions.pairs(name, cells).items():
                     found[half] = "deg", _numbers(degrees)
         return [(name, *about) for name, about in found.items()]
 
     def plain(self, timing: Timing, mapped: Collection[str] | None = ()) -> Recording:
-        """With no name interpreted. For `mapped`, see `plain_table.read`."""
+        """Return the content as a recording with no catalogue names.
+
+        For `mapped`, see `plain_table.read`.
+        """
         content = self.content
         return plain_table.read(content, timing, mapped) if isinstance(content, Sheet) else content
 
     def timing(self) -> Timing:
+        """Return the likeliest time settings: the maker's, or else a guess from the columns."""
         if not isinstance(self.content, Sheet):
             return Timing()
         guessed = (self.maker and self.maker.timing(self.names)) or guess_timing(self.content)
@@ -92,9 +99,10 @@ class Unknown:
         return inference.understand(plain, answers, aliases)
 
     def guess(self, answers: Answers | None = None) -> Mapping:
-        """Return everything that might be so, for an officer to correct.
+        """Return a best-guess mapping of the columns, for an officer to correct.
 
-        A column whose unit is asked about is left out, so that saving this guesses no unit.
+        A column whose unit is being asked about is left out, so that saving the mapping guesses no
+        unit.
         """
         answers = answers or Answers()
         guessed = self.timing().answered(answers)
@@ -110,8 +118,11 @@ class Unknown:
         return Mapping(time=guessed)
 
     def read(self, given: Mapping | None, answers: Answers) -> Recording:
-        """Read it with a mapping. With none, take a maker's names, or else those that can be
-        guessed, if they show a flight."""
+        """Return the content as a recording, with columns named by the `given` mapping.
+
+        With no mapping, use the maker's names, or else guessed names if they are enough to find a
+        flight.
+        """
         if given is None:
             plain = self.plain(self.timing().answered(answers))
             found = self._understand(plain, answers)

@@ -1,4 +1,4 @@
-"""Formats that are known but not read, each with the way to a file that is."""
+"""Formats that are recognised but not read, each with advice on how to convert it."""
 
 import re
 
@@ -18,6 +18,7 @@ _SIGNS = {
 
 
 def refuse_if_known(data: bytes) -> None:
+    """Raise UnreadableFileError, with advice, if a file is of a known unsupported format."""
     for sign, cause in _SIGNS.items():
         if re.match(sign, data[:200]):
             raise UnreadableFileError(cause)

@@ -1,4 +1,4 @@
-"""Each reader's version. Raise it when the reader would make something else of the same bytes."""
+"""Each reader's version. Raise it when the reader's result for the same bytes changes."""
 
 # Tables of every kind share their clock, numbers and names.
 _TABLES = 4

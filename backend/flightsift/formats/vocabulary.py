@@ -23,13 +23,16 @@ _QUALIFIERS = set(NAMES["qualifiers"].split())
 
 @lru_cache(maxsize=4096)
 def in_english(name: str) -> str:
-    """Return a name with each known phrase in its English words."""
+    """Translate the known foreign phrases in a column name into English."""
     plain = unicodedata.normalize("NFKC", name)
     return _PHRASE.sub(lambda found: f" {NAMES['phrases'][found[0]]} ", plain).strip()
 
 
 def _split(text: str) -> list[str]:
-    """N12, N1L and LN1 are an engine's number or side, and its N1."""
+    """Split text into lower-case words in their standard spelling.
+
+    N12, N1L and LN1 split into an engine's number or side, and N1.
+    """
     words: list[str] = []
     for token in re.findall(r"[A-Za-z0-9]+", text):
         parts = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", token).lower()
@@ -44,6 +47,7 @@ def words_of(name: str) -> tuple[str, ...]:
     """Return a name's words, without any unit or remark that it has in brackets."""
 
     def qualifiers(bracket: re.Match[str]) -> str:
+        """Return the words in a bracket if they qualify the name, and else a space."""
         inside = [word for word in _split(bracket[1]) if not units.is_unit(word)]
         translated = not name.isascii() and bracket[1] not in unicodedata.normalize("NFKC", name)
         return f" {' '.join(inside)} " if translated or {*inside} <= _QUALIFIERS else " "
@@ -53,5 +57,5 @@ def words_of(name: str) -> tuple[str, ...]:
 
 
 def is_called(name: str, pattern: str) -> bool:
-    """Whether a whole name fits a pattern of the section `aircraft`."""
+    """Whether a whole name fits a pattern from the section `aircraft` of names.toml."""
     return bool(re.fullmatch(pattern, " ".join(re.findall(r"[a-z0-9]+", in_english(name).lower()))))

@@ -27,6 +27,7 @@ ZONE = re.compile(
 
 
 def zone_in(text: str) -> tzinfo | None:
+    """Return the first time zone or UTC offset that a text mentions, or None."""
     found = ZONE.search(text)
     if found is None:
         return None
@@ -43,6 +44,7 @@ def zone_in(text: str) -> tzinfo | None:
 
 
 def says_local(text: str) -> bool:
+    """Whether a heading says that its times are local."""
     return bool(re.search(r"(?i)local|lcl|(?<![a-z])lt(?![a-z])", text))
 
 

@@ -15,7 +15,10 @@ _MOST_TURNS = 4 * max(frames.WORDS_PER_S)
 
 
 def read(data: bytes, packing: frames.Packing, layout: Layout) -> Recording:
-    """With no name interpreted. A sample's time allows for its word's place in the second."""
+    """Decode ARINC 717 frames by a layout into parameters that have no catalogue names yet.
+
+    A sample's time allows for its word's place in the second.
+    """
     content = np.frombuffer(data, dtype=np.uint8)
     notes: list[str] = []
     subframes = frames.find_subframes(content, packing, notes)
@@ -40,7 +43,7 @@ class _Reader:
             self.counts = by_frame[subframes.seconds // 4]
 
     def parameter(self, name: str, parts: list[Part]) -> Parameter:
-        """A value is masked where one of its parts was lost."""
+        """Assemble a parameter from its bit fields. A value is masked where any field was lost."""
         times, raw = self._samples(name, parts[0])
         known = np.ones(len(times), dtype=bool)
         for part in parts[1:]:
@@ -57,10 +60,11 @@ class _Reader:
         return Parameter(name, None, unit, rate_hz, times, values)
 
     def _partners(self, times: Array, at: Array, low: Part, high: Part) -> tuple[np.ndarray, Mask]:
-        """For each sample of the lowest part, that of a higher part, and whether there is one.
+        """Pair each sample of the lowest bit field with a sample of a higher field.
 
-        Parts are sampled together and then spread over a frame, or a superframe. So the nearest in
-        time may belong to the next value, and they are paired by their turn within the frame.
+        Return the partners' indices, and whether each exists. Fields are sampled together and then
+        spread over a frame, or a superframe. So the nearest in time may belong to the next value,
+        and they are paired by their turn within the frame.
         """
         origin = self.subframes.seconds[0]
         low_frames, high_frames = ((each + origin) // 4 for each in (times, at))
@@ -76,7 +80,7 @@ class _Reader:
         return partners, slots[partners] == wanted
 
     def _turns(self, times: Array, part: Part) -> np.ndarray:
-        """Which of its frame's samples of this part each one is, from 0."""
+        """Return each sample's position, from 0, among its frame's samples of this bit field."""
         subframes = (times + self.subframes.seconds[0]) // 1 % 4 + 1
         before = np.searchsorted([int(number) for number in part.subframes], subframes)
         return before * part.per_subframe + np.arange(len(times)) % part.per_subframe
@@ -100,7 +104,10 @@ class _Reader:
 
 
 def _value(raw: np.ndarray, parts: list[Part]) -> Array:
-    """Signed values are two's complement; in BCD, the highest bit is the sign."""
+    """Convert raw bits to engineering values.
+
+    Signed values are two's complement; in BCD, the highest bit is the sign.
+    """
     width, signed = parts[-1].shift + parts[-1].bits, any(part.signed for part in parts)
     negative = (raw >> (width - 1)) * signed
     if any(part.bcd for part in parts):

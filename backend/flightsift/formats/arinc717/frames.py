@@ -20,7 +20,10 @@ _KINDS[[*SYNC, *REVERSED_SYNC]] = range(8)
 
 @dataclass(frozen=True)
 class Packing:
-    """A word takes 16 bits if aligned, or 12. `big_endian` also means the highest bit first."""
+    """How 12-bit words lie in a file: in 16 bits if aligned, or else in 12.
+
+    `big_endian` also means that the highest bit comes first.
+    """
 
     big_endian: bool
     word_bits: int
@@ -34,7 +37,7 @@ class Packing:
 
 @dataclass(frozen=True)
 class Subframes:
-    """Each one's first bit, and its second on a clock whose multiples of 4 start a frame."""
+    """Each subframe's first bit, and its second on a clock whose multiples of 4 start a frame."""
 
     packing: Packing
     starts: np.ndarray
@@ -42,6 +45,7 @@ class Subframes:
 
 
 def words_at(content: np.ndarray, bits: np.ndarray, big_endian: bool) -> np.ndarray:
+    """Return the 12-bit words that start at these bit offsets."""
     first, second, third = (content.take(bits // 8 + i, mode="clip").astype(int) for i in range(3))
     if big_endian:
         return (first << 16 | second << 8 | third) >> (12 - bits % 8) & 0xFFF
@@ -49,8 +53,8 @@ def words_at(content: np.ndarray, bits: np.ndarray, big_endian: bool) -> np.ndar
 
 
 @cache
-def _openings(big_endian: bool, reversed_sync: bool) -> np.ndarray:
-    """Whether a sync word could start in the first of two bytes."""
+def _sync_starts(big_endian: bool, reversed_sync: bool) -> np.ndarray:
+    """Return, for every pair of bytes, whether a sync word could start in the first byte."""
     pairs, could = np.arange(65536), np.zeros(65536, dtype=bool)
     for shift, sync in product(range(8), REVERSED_SYNC if reversed_sync else SYNC):
         seen = min(12, 16 - shift)
@@ -64,12 +68,12 @@ def _openings(big_endian: bool, reversed_sync: bool) -> np.ndarray:
 def _candidates(
     content: np.ndarray, big_endian: bool, reversed_sync: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The bit at which each word that looks like a sync word starts, and which of the four."""
+    """Return the bit offset of each possible sync word, and which of the four it is."""
     bits, kinds = [np.empty(0, dtype=int)], [np.empty(0, dtype=np.int8)]
     for start in range(0, len(content) - 1, _CHUNK_BYTES):
         chunk = content[start : start + _CHUNK_BYTES + 1].astype(np.uint16)
         pairs = chunk[:-1] << 8 | chunk[1:] if big_endian else chunk[1:] << 8 | chunk[:-1]
-        opening = np.flatnonzero(_openings(big_endian, reversed_sync)[pairs])
+        opening = np.flatnonzero(_sync_starts(big_endian, reversed_sync)[pairs])
         near = (8 * (start + opening)[:, None] + np.arange(8)).ravel()
         kind = _KINDS[words_at(content, near, big_endian)]
         wanted = kind // 4 == reversed_sync
@@ -79,7 +83,10 @@ def _candidates(
 
 
 def _chained(bits: np.ndarray, kinds: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
-    """Which are among four in turn, as data rarely is; and which have the next one in place."""
+    """Return which sync words lie in a run of four, and which are followed by the next word.
+
+    Data words rarely form such a run by chance.
+    """
     if not len(bits):
         return np.zeros(0, dtype=bool), np.zeros(0, dtype=bool)
     following = np.minimum(bits.searchsorted(bits + step), len(bits) - 1)
@@ -92,7 +99,10 @@ def _chained(bits: np.ndarray, kinds: np.ndarray, step: int) -> tuple[np.ndarray
 
 
 def find_packing(data: bytes) -> Packing | None:
-    """Looked for at the start and in the middle, since a file may open with something else."""
+    """Detect how ARINC 717 words are packed in a file, or return None if it has no frames.
+
+    The start and the middle are both searched, since a file may open with something else.
+    """
     for start in dict.fromkeys((0, max(len(data) // 2 - _PROBE_BYTES // 2, 0))):
         content, found = np.frombuffer(data[start : start + _PROBE_BYTES], dtype=np.uint8), {}
         for reversed_sync, big_endian in product((False, True), repeat=2):
@@ -106,9 +116,10 @@ def find_packing(data: bytes) -> Packing | None:
 
 
 def find_subframes(content: np.ndarray, packing: Packing, notes: list[str]) -> Subframes:
-    """A subframe counts only if the next sync word, or the end of the data, is where it should be.
+    """Locate the intact subframes, and give each its time in seconds.
 
-    Otherwise bits were lost or added inside it, and its words could be anything.
+    A subframe counts only if the next sync word, or the end of the data, is where it should be.
+    Otherwise bits were lost or added inside the subframe, and its words could be anything.
     """
     step = packing.subframe_bits
     bits, kinds = _candidates(content, packing.big_endian, packing.reversed_sync)

@@ -19,7 +19,10 @@ Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
 
 
 class Part(BaseModel):
-    """One row. Word 1 is the sync word, and bit 12 the highest."""
+    """One row of a layout: a bit field of a parameter.
+
+    Word 1 is the sync word, bit 12 the highest.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -60,7 +63,7 @@ class Part(BaseModel):
 
 @dataclass(frozen=True)
 class Layout:
-    """Each parameter's parts, the lowest first."""
+    """The bit fields of each parameter, the least significant first."""
 
     parameters: dict[str, list[Part]]
 
@@ -70,6 +73,7 @@ class Layout:
 
 
 def read_layout(data: bytes) -> Layout:
+    """Parse and check a layout table, or raise UnreadableFileError."""
     if len(data) > MAX_BYTES:
         raise UnreadableFileError(f"larger than the limit of {MAX_BYTES // 1024**2} MB a layout")
     lines = Text(data).lines

@@ -1,4 +1,4 @@
-"""Read archives of METAR weather reports. python-metar decodes them.
+"""Read archives of METAR weather reports, with python-metar as the decoder.
 
 A report gives only its day of the month. Archives put the full date on its line, as Iowa State's,
 Ogimet's, NCEI's and the Aviation Weather Center's do, or on the line above, as NOAA's cycles do.
@@ -48,7 +48,7 @@ _BETWEEN_OBJECTS = re.compile(r"\}\s*\n\{")
 
 @dataclass(frozen=True)
 class Observation:
-    """One report. The wind is from a true direction, which is None if it is variable."""
+    """One METAR report. The wind's direction is true, and None if the wind is variable."""
 
     station: str
     observed_at: datetime
@@ -95,7 +95,10 @@ class _Line:
     stated: str | None
 
     def month(self, order: Order) -> str | None:
-        """The stated date may be a local one, so the report's own may be a day either side."""
+        """Return the report's month, as 2024-06, from the stated date read in `order`, or None.
+
+        The stated date may be local, so the report's own day may be a day either side.
+        """
         if isnan(number := day_number(self.stated or "", order)):
             return None
         near = [date(1970, 1, 1) + timedelta(number + n) for n in (-1, 0, 1)]
@@ -103,7 +106,7 @@ class _Line:
 
 
 def read_metars(data: bytes, month: str | None = None) -> Records[Observation]:
-    """`month`, as 2024-06, dates the reports whose lines do not."""
+    """Read the METAR reports in a file. `month`, as 2024-06, dates reports that have no date."""
     records = Records[Observation]()
     sheets = (_as_lines(place_word(name), lines) for name, lines in sheets_of(data))
     found = [each for word, lines in sheets for each in _reports(word, lines, records)]
@@ -131,7 +134,10 @@ def _as_lines(word: str, lines: list[str]) -> tuple[str, list[str]]:
     found: list[str] = []
 
     def collect(entry: dict[str, Any]) -> dict[str, Any]:
-        """A time may be text or seconds since 1970, and may lie one level down."""
+        """Add a JSON object's report, with its date, to `found`.
+
+        The time may be text or seconds since 1970, and may lie one level down.
+        """
         inner = (v for each in entry.values() if isinstance(each, dict) for v in each.values())
         values = [*entry.values(), *inner]
         stamps = [each for each in values if isinstance(each, int) and 9e8 < each < 4e9]
@@ -150,7 +156,10 @@ def _as_lines(word: str, lines: list[str]) -> tuple[str, list[str]]:
 
 
 def _reports(word: str, lines: list[str], records: Records[Observation]) -> Iterator[_Line]:
-    """Lines with no report are problems, but for headings, remarks and a date on its own."""
+    """Yield the reports in the lines, and record other lines as problems.
+
+    Headings, remarks and a date on its own are not problems.
+    """
     above, begun = "", False
     for number, line in _unwrapped(lines):
         if (found := _REPORT.search(line)) is None:
@@ -166,7 +175,7 @@ def _reports(word: str, lines: list[str], records: Records[Observation]) -> Iter
 
 
 def _check_one_month(lines: list[_Line]) -> None:
-    """A station's days leap where its reports pass into another month."""
+    """Refuse undated reports whose days jump as they would at the start of another month."""
     last_days: dict[str, int] = {}
     for line in lines:
         day, station = int(line.report["day"]), line.report["station"]
@@ -209,6 +218,6 @@ def _observed_at(line: _Line, orders: list[Order], month: str | None) -> datetim
 
 
 def corrections_in(text: str) -> int:
-    """Return how many times a report has been corrected."""
+    """Return how many times a METAR report has been corrected, by its COR or CCx mark."""
     marks = _CORRECTED.findall(text.partition(" RMK")[0])
     return max((1 if each == "COR" else 1 + ord(each[2]) - ord("A") for each in marks), default=0)

@@ -1,4 +1,4 @@
-"""Days and times of day, as schedulers and people write them."""
+"""Parse dates and times of day as scheduling systems and people write them."""
 
 import re
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ _RANGE = re.compile(
 
 @dataclass(frozen=True)
 class Written:
-    """What one cell says of a moment. Its `day` is still text, since a file decides its order."""
+    """The day, time and zone in one cell. `day` is text, since the whole file decides its order."""
 
     day: str
     clock: timedelta | None = None
@@ -40,7 +40,7 @@ class Written:
 
 
 def split_moment(cell: str) -> Written:
-    """Split a cell that holds a day, a time of day, or both."""
+    """Split a cell into its day, time of day and zone, any of which may be absent."""
     cell = _WEEKDAY.sub("", cell)
     if serial := _SERIAL.fullmatch(cell):
         return Written(serial[1], timedelta(seconds=round(float(f"0.{serial[2]}") * DAY_S)))
@@ -86,7 +86,10 @@ def split_range(cell: str) -> tuple[str, str] | None:
 
 
 def order_of(cells: Iterable[str], given: Order | None) -> Order:
-    """Say which way a file's dates go. Unless that is `given`, its own dates must show it."""
+    """Return the order of day, month and year in these cells: as `given`, or as they show.
+
+    Raise UnreadableFileError if the dates are ambiguous.
+    """
     days = sorted({split_moment(cell).day for cell in set(cells)})
     if given and any(not isnan(day_number(day, given)) for day in days):
         return given
@@ -97,6 +100,7 @@ def order_of(cells: Iterable[str], given: Order | None) -> Order:
 
 
 def day_of(text: str, order: Order) -> date:
+    """Parse a date in the given order of day, month and year, or raise BadRowError."""
     if not text:
         raise BadRowError("it has no date")
     if isnan(number := day_number(text, order)):
@@ -105,4 +109,5 @@ def day_of(text: str, order: Order) -> date:
 
 
 def in_utc(day: date, clock: timedelta, zone: tzinfo) -> datetime:
+    """Convert a local date and time of day to UTC."""
     return (datetime.combine(day, time(), zone) + clock).astimezone(UTC)

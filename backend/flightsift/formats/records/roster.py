@@ -40,7 +40,7 @@ _LONGEST_CODE = 100
 
 @dataclass(frozen=True)
 class RosterEntry:
-    """`crew` holds codes in capitals. The airports are as the roster writes them."""
+    """One duty. `crew` holds codes in capitals, and the airports are as the roster has them."""
 
     tail: str
     starts_at: datetime
@@ -52,7 +52,7 @@ class RosterEntry:
 
 @dataclass
 class Roster(Records[RosterEntry]):
-    """The duties that a file holds. `cancelled` are its rows that were called off."""
+    """The duties that a file holds. `cancelled` are the rows that were called off."""
 
     cancelled: list[RosterEntry] = field(default_factory=list)
 
@@ -68,13 +68,18 @@ def _leg(entry: RosterEntry) -> _Leg:
 
 
 def crew_code(text: str) -> str:
+    """Normalise a crew member's code or name to capitals with single spaces."""
     return " ".join(text.upper().split())[:_LONGEST_CODE]
 
 
 def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = None) -> Roster:
-    """`zone` is that of the times which state none. Rows of one leg become one entry."""
+    """Read the duties in a roster file. Rows of one aircraft and start become one entry.
+
+    `zone` is for times that state no zone, and `given` is the order of day, month and year.
+    """
 
     def is_heading(keys: set[str]) -> bool:
+        """Whether a line's keys name a tail, a start and a crew."""
         timed = keys & {*_STARTS, *_FROM}
         return bool(timed and keys & {*TAIL_NAMES} and any(map(_CREW.fullmatch, keys)))
 
@@ -112,7 +117,7 @@ def _by_leg(items: list[tuple[str, RosterEntry]]) -> list[tuple[str, RosterEntry
 
 
 def _people(cell: str) -> list[str]:
-    """Split a cell that may list several. "Smith, John" is one person, and "I07, S12" are two."""
+    """Split a cell into people. "Smith, John" is one person, and "I07, S12" are two."""
     if len(parts := re.split(r"[;/|+&]", cell)) == 1:
         parts = [part.strip() for part in cell.split(",")]
     else:
@@ -169,7 +174,7 @@ class _Layout:
         self.unread = [each for at, each in enumerate(table.headings) if each and at not in used]
 
     def _cell(self, row: Row, column: int | None) -> str:
-        """Return a cell or, if it holds a start and an end, its start."""
+        """Return a cell or, if the cell holds a range of times, the range's start."""
         lone = column in self.starts and not any(row[at] for at in self.ends)
         return halves[0] if lone and (halves := split_range(row[column])) else row[column]
 
@@ -178,8 +183,10 @@ class _Layout:
         return 2 * sum(split_moment(cell).clock is not None for cell in cells) > len(cells)
 
     def _crew_columns(self) -> dict[int, bool]:
-        """Return each, and whether it may list several. Where a seat has a code, its name is not
-        kept."""
+        """Return the crew columns, each with whether a cell may list several people.
+
+        Where a seat has both a code column and a name column, only the code is kept.
+        """
         found = {
             at: named
             for at, heading in enumerate(self.table.headings)
@@ -194,14 +201,14 @@ class _Layout:
 
     @property
     def notes(self) -> list[str]:
-        """What was understood, for whoever imports it to check."""
+        """Sentences on how the columns were read, for whoever imports the roster to check."""
         names = ", ".join(self.table.headings[at] for at in self.crew)
         zones = [f"The times are taken as {', '.join(sorted(self.zones))}."] * bool(self.zones)
         unread = [f"These columns were not read: {', '.join(self.unread)}."] * bool(self.unread)
         return [f"The crew were read from: {names}.", *zones, *self.statuses.notes, *unread]
 
     def _status(self, row: Row) -> Status | None:
-        """Return None for someone who is not at the controls."""
+        """Return a row's status, or None if the row is for someone who is not at the controls."""
         if PATTERNS["not_flying"].fullmatch(rank := row[self.position]):
             return None
         if rank and not PATTERNS["flying"].fullmatch(rank):
@@ -209,7 +216,10 @@ class _Layout:
         return self.statuses.of(row)
 
     def read(self, only_flown: bool, cancelled: _Cancellations, row: Row) -> RosterEntry | None:
-        """Return the duty that a row gives, if any. With `only_flown`, a plan gives none."""
+        """Return the duty that a row gives, or None.
+
+        With `only_flown`, a planned row gives none.
+        """
         status = self._status(row)
         if status in (None, Status.CALLED_OFF, Status.WAITING):
             return None
@@ -229,8 +239,10 @@ class _Layout:
         return entry
 
     def read_cancelled(self, row: Row) -> RosterEntry | None:
-        """Read a row that was called off, or whose crew only stood by. One with no aircraft or no
-        start can cancel nothing."""
+        """Return a row's entry if it was called off or its crew only stood by, or else None.
+
+        A row with no aircraft or no start can cancel nothing.
+        """
         placed = row[self.tail] and any(row[at] for at in self.starts)
         status = self._status(row)
         stood_by = placed and status is Status.WAITING and self._crew_of(row)
@@ -288,7 +300,11 @@ class _Layout:
         raise BadRowError(f"{quoted(cell)} is no duration like 1:30")
 
     def _moment(self, row: Row, column: int, cell: str, day: str, later: int = 0) -> datetime:
-        """The nearest word on a zone counts. Under a local heading, nothing that says UTC does."""
+        """Return a cell's time in UTC, on `day` plus `later` days.
+
+        The zone stated nearest to the cell is used. Under a heading that says local, a title or a
+        date heading that says UTC is ignored.
+        """
         written, heading = split_moment(cell), self.table.headings[column]
         if written.clock is None:
             raise BadRowError(f"{quoted(cell)} under {heading} is no time like 14:30")

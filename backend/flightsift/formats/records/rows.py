@@ -36,26 +36,26 @@ class Records(Generic[ItemT]):
 
 @dataclass(frozen=True)
 class Row:
-    """`fault` says why its cells cannot be trusted to lie under their headings."""
+    """One row of a table. `fault` says why its cells may not lie under their headings."""
 
     place: str
     cells: list[str]
     fault: str = ""
 
     def __getitem__(self, column: int | None) -> str:
-        """Return a cell, or "" if it is absent or only holds a word for nothing."""
+        """Return a cell, or "" if it is absent or holds only a placeholder such as "n/a"."""
         cell = self.cells[column] if column is not None and column < len(self.cells) else ""
         return "" if cell.lower() in _BLANKS else cell
 
     @property
     def stands_alone(self) -> bool:
-        """Whether it fills two cells at most, as a subheading or a total does."""
+        """Whether the row fills two cells at most, as a subheading or a total does."""
         return sum(map(bool, self.cells)) <= 2
 
 
 @dataclass(frozen=True)
 class RecordTable:
-    """`titles` are the lines above the headings, and `sheet` is its name in a workbook."""
+    """A table of records. `titles` are the lines above it, and `sheet` is its sheet's name."""
 
     titles: list[str]
     headings: list[str]
@@ -63,15 +63,19 @@ class RecordTable:
     sheet: str = ""
 
     def columns(self, names: Sequence[str]) -> list[int]:
-        """Return the columns that have one of these keys, in the order of the keys."""
+        """Return the indices of the columns whose heading keys are in `names`, in that order."""
         keys = list(map(heading_key, self.headings))
         return [at for name in names for at, key in enumerate(keys) if key == name]
 
     def column(self, names: Sequence[str]) -> int | None:
+        """Return the index of the column for the first of `names` that is present, or None."""
         return next(iter(self.columns(names)), None)
 
     def read_into(self, records: Records[ItemT], read: Callable[[Row], ItemT | None]) -> None:
-        """Add what `read` makes of each row. It returns None for one that is of no concern."""
+        """Add to `records` the item that `read` makes of each row, and any row's error.
+
+        `read` returns None for a row to skip.
+        """
         for row in self.rows:
             try:
                 if row.fault:
@@ -89,6 +93,7 @@ def heading_key(heading: str) -> str:
 
 
 def quoted(cell: str) -> str:
+    """Return a cell's first 40 characters in quotation marks, for a message."""
     return f"“{cell[:40]}”"
 
 
@@ -113,7 +118,10 @@ def place_word(sheet: str) -> str:
 def find_tables(
     data: bytes, is_heading: Callable[[set[str]], bool], needs: str, notes: list[str]
 ) -> list[RecordTable]:
-    """Return each sheet's table. `is_heading` gets a line's keys, and `needs` names those."""
+    """Return the table on each sheet of a file, or raise UnreadableFileError if none has any.
+
+    `is_heading` tests the keys of a line's cells. `needs` names the required columns for the error.
+    """
     tables = []
     for sheet, lines in sheets_of(data):
         if table := _table(sheet, lines, is_heading):
@@ -157,9 +165,9 @@ def _tidied(cell: str) -> str:
 
 
 def _cells(lines: list[str], at: int, separator: str) -> tuple[list[str] | None, int]:
-    """Return the row that starts at a line, and how many lines it takes: a cell can hold several.
+    """Return the cells of the row that starts at line `at`, and how many lines the row takes.
 
-    An open quotation mark costs its own line, and does not swallow those that follow.
+    A quoted cell can span lines. An unclosed quotation mark spoils only its own line.
     """
     if lines[at].count('"') % 2 == 0 or not re.search(rf'(^|[{separator}]) *"', lines[at]):
         return list(map(_tidied, split_cells(lines[at], separator))), 1

@@ -1,4 +1,7 @@
-"""Whether a roster's row was flown. A roster opens flights to their crews, so it must say so."""
+"""Decide from its cells, subheadings and titles whether a roster's row was flown.
+
+A roster gives crews access to their flights, so a row that is in doubt must not count.
+"""
 
 import re
 from collections import Counter
@@ -24,7 +27,7 @@ PATTERNS = {
 
 
 class Status(StrEnum):
-    """What a row may say, from the weightiest down. All but the last name a pattern of words."""
+    """A booking's status, in order of precedence. All but the last name a pattern in words.toml."""
 
     CALLED_OFF = "called_off"
     WAITING = "waiting"
@@ -55,14 +58,14 @@ def _leading_status(words: list[str]) -> Status | None:
 
 @lru_cache(maxsize=4096)
 def meaning_of_subheading(text: str) -> Status | None:
-    """Read a line such as "Not flown (3)" or "Scheduled flights"."""
+    """Return the status named by a subheading such as "Not flown (3)", or None."""
     return meaning(text) or _leading_status(_words(text))
 
 
 def meaning_of_title(text: str) -> Status | None:
-    """Read a title or a sheet's name, such as "June cancellations".
+    """Return the status named by a title or a sheet's name, such as "June cancellations".
 
-    One that speaks of cancellations among other things is in doubt, which gives None.
+    A title that mentions cancellations among other things is in doubt, and gives None.
     """
     words = [word for word in _words(text) if not PATTERNS["filler"].fullmatch(word)]
     if PATTERNS["leaves_out"].search(text):
@@ -124,9 +127,10 @@ _Reader = Callable[[str], Status | None]
 
 
 def _yes_or_no(yes: Status) -> _Reader:
-    """Return the reader of a column such as Flown or Confirmed, in which a yes means `yes`."""
+    """Return the reader of a column such as Flown, in which "yes" means the status `yes`."""
 
     def read(cell: str) -> Status | None:
+        """Return the status that a cell gives. A blank or a "no" means not flown."""
         if not cell or PATTERNS["no"].fullmatch(cell):
             return Status.WAITING
         return yes if PATTERNS["yes"].fullmatch(cell) else meaning(cell)
@@ -135,7 +139,7 @@ def _yes_or_no(yes: Status) -> _Reader:
 
 
 def _when_flown(cell: str) -> Status | None:
-    """Read a column that holds the day, time or hours of each row that was flown.
+    """Return the status shown by a cell that holds the actual day, time or hours of a flight.
 
     Many systems write zeros or dashes where there is none.
     """
@@ -148,7 +152,7 @@ def _as_written(cell: str) -> str:
     return quoted(cell) if cell else "a blank"
 
 
-def _named(cell: str) -> str:
+def _label_in_note(cell: str) -> str:
     """Return what to call a cell in a note. Days, times and amounts are all called alike."""
     if re.search(r"\d[-:/.]\d|\d{3}", cell) and re.search("[1-9]", cell):
         return "a day, time or amount"
@@ -156,10 +160,14 @@ def _named(cell: str) -> str:
 
 
 class Statuses:
-    """What says whether a table's rows were flown: its columns, subheadings, titles and name."""
+    """The statuses of a roster table's rows, from its columns, subheadings, titles and name."""
 
     def __init__(self, table: RecordTable, others: set[int | None], actual: Sequence[int]) -> None:
-        """`others` are the columns that hold something else, and `actual` those of actual times."""
+        """Find the status columns.
+
+        `others` are the columns that hold something else, and `actual` are the columns of actual
+        times.
+        """
         self.table = table
         self.subheadings = status_subheadings(table.rows, table.column(TAIL_NAMES))
         self.readers: dict[int, _Reader] = dict.fromkeys(actual, _when_flown)
@@ -208,14 +216,14 @@ class Statuses:
         return None
 
     def _labels(self, row: Row) -> dict[str, Status | None]:
-        """Return the titles and the subheading that speak of a row, each with its meaning."""
+        """Return the titles and the subheading that apply to a row, each with its status."""
         above = self.subheadings.get(row.place)
         return self.titles | ({above: meaning_of_subheading(above)} if above else {})
 
     def of(self, row: Row) -> Status:
         """Return a row's status.
 
-        An unknown word raises BadRowError, unless another says that the row was not flown.
+        An unknown word raises BadRowError, unless another word says that the row was not flown.
         """
         if is_status_subheading(row):
             return Status.WAITING  # like a stand-by, it gives no duty and is no bad row
@@ -247,7 +255,7 @@ class Statuses:
 
     @cached_property
     def notes(self) -> list[str]:
-        """Say how each word was taken, for whoever imports the roster to check."""
+        """Sentences on how each status word was read, for whoever imports the roster to check."""
         rows = [row for row in self.table.rows if not is_status_subheading(row)]
         labels = Counter(label for row in rows for label in self._labels(row).items())
         notes = [
@@ -255,7 +263,7 @@ class Statuses:
             for (text, status), number in labels.most_common(8)
         ]
         for at, read in self.readers.items():
-            counts = Counter((_named(row[at]), read(row[at])) for row in rows)
+            counts = Counter((_label_in_note(row[at]), read(row[at])) for row in rows)
             each = (
                 f"{word} ({n:,}) as {_IN_WORDS[status]}"
                 for (word, status), n in counts.most_common(8)

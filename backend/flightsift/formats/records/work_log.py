@@ -26,7 +26,10 @@ _DATES, _FAULTS, _WORK, _REPAIRED, _STATUSES, _UNDONE = (
 
 @dataclass(frozen=True)
 class LoggedWork:
-    """`tail` is blank if the log has no such column. `at` is known only if its zone is stated."""
+    """One entry of a maintenance log.
+
+    `tail` is blank if the log has no such column. `at` is known only if the log states a time zone.
+    """
 
     tail: str
     day: date
@@ -36,7 +39,10 @@ class LoggedWork:
 
 
 def read_work_log(data: bytes, given: Order | None = None) -> Records[LoggedWork]:
+    """Read the entries of a maintenance log. `given` is the order of day, month and year."""
+
     def is_heading(keys: set[str]) -> bool:
+        """Whether a line's keys name a date, and a fault or the work done."""
         return bool(keys & {*_DATES} and keys & {*_WORK, *_FAULTS})
 
     records = Records[LoggedWork]()
@@ -53,6 +59,7 @@ def _row_reader(table: RecordTable, given: Order | None) -> Callable[[Row], Logg
     order = order_of((row[dated] for row in table.rows), given)
 
     def read(row: Row) -> LoggedWork:
+        """Return a row's entry, or raise BadRowError."""
         if tail is not None and not row[tail]:
             raise BadRowError("it names no aircraft")
         written = split_moment(row[dated])
