@@ -6,12 +6,12 @@ import numpy as np
 
 
 def wrap_180(degrees: Any) -> Any:
-    """The same angle, or array of angles, between -180 and 180."""
+    """Wrap an angle, or an array of angles, to between -180 and 180 degrees."""
     return (degrees + 180.0) % 360.0 - 180.0
 
 
 def mean_direction(degrees: Any, axis: int | None = None) -> Any:
-    """The circular mean between -180 and 180, leaving out NaN."""
+    """Return the circular mean of angles, between -180 and 180 degrees, ignoring NaN."""
     radians = np.radians(degrees)
     return np.degrees(
         np.arctan2(np.nansum(np.sin(radians), axis=axis), np.nansum(np.cos(radians), axis=axis))
@@ -19,6 +19,6 @@ def mean_direction(degrees: Any, axis: int | None = None) -> Any:
 
 
 def unwrapped(degrees: Any) -> Any:
-    """A series of angles without its jumps of a full turn. It may be the same array."""
+    """Remove the jumps of a full turn from a series of angles. The result may be the same array."""
     jumps = np.abs(degrees[1:] - degrees[:-1]) >= 180
     return np.unwrap(degrees, period=360) if jumps.any() else degrees

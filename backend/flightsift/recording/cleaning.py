@@ -15,7 +15,7 @@ _GLIDE_SLOPE_DOT = 0.175 / 0.155
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
-    """The start and exclusive end of each stretch of True."""
+    """Return the start index and the exclusive end index of each stretch of True."""
     padded = np.zeros(len(mask) + 2, dtype=bool)
     padded[1:-1] = mask
     edges = (padded[1:] != padded[:-1]).nonzero()[0]
@@ -25,8 +25,8 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
 def standardise(raw: Parameter, notes: list[str]) -> Parameter:
     """Convert a parameter to its catalogue unit and mask impossible values.
 
-    One whose unit is not understood loses its catalogue name, so that it is kept and can be
-    plotted but is never scored in the wrong unit. `notes` is told what was done.
+    A parameter whose unit is not understood loses its catalogue name, so that it can be plotted but
+    is never scored in the wrong unit. What was done is appended to `notes`.
     """
     quantity = CATALOGUE[raw.name] if raw.name else None
     values = _without_overflow(raw, notes) if raw.name == "radio_height" else raw.values
@@ -71,7 +71,10 @@ def _without_overflow(raw: Parameter, notes: list[str]) -> Array:
 
 
 def brief_drops(values: Array, floor: float, least_jump: float) -> Mask:
-    """Samples that jump to `floor` and straight back, where `floor` can also be a true value."""
+    """Return which samples jump down to `floor` and back within two samples.
+
+    This finds the dropouts of a parameter for which `floor` can also be a true value.
+    """
     dropped = np.zeros(len(values), dtype=bool)
     for start, end in runs(np.isclose(values, floor, atol=1e-3)):
         inside = start > 0 and end < len(values) and end - start <= 2

@@ -1,4 +1,4 @@
-"""Put a faulty sensor's readings right in a copy of a recording. What is stored never changes."""
+"""Correct a faulty sensor's readings in a copy of a recording. Stored data never changes."""
 
 import hashlib
 from collections.abc import Sequence
@@ -11,8 +11,10 @@ from flightsift.recording.model import Array, Parameter, Recording
 
 @dataclass(frozen=True)
 class Correction:
-    """The `errors` of the parameter named `source` in the file, at `times`. The first and the last
-    time are sound. `sentence` tells an officer of it."""
+    """A sensor's estimated `errors` at `times`. `source` is the sensor's name in the file.
+
+    The readings at the first and the last time are good. `sentence` describes the correction.
+    """
 
     source: str
     times: Array
@@ -21,9 +23,13 @@ class Correction:
 
 
 def corrected(recording: Recording, corrections: Sequence[Correction]) -> Recording:
-    """Samples between those times are replaced too, since a noisy sensor's say nothing."""
+    """Return a copy of a recording with the sensors' estimated errors subtracted.
+
+    Samples between a correction's times are interpolated, since a noisy sensor's own are useless.
+    """
 
     def put_right(parameter: Parameter) -> Parameter:
+        """Return a parameter with its own corrections applied."""
         if not (own := [each for each in corrections if each.source == parameter.source]):
             return parameter
         values = parameter.values.copy()
@@ -39,11 +45,12 @@ def corrected(recording: Recording, corrections: Sequence[Correction]) -> Record
 
 
 def told(corrections: Sequence[Correction]) -> str:
+    """Join the corrections' sentences into one text, without repeats."""
     return " ".join(dict.fromkeys(each.sentence for each in corrections))
 
 
 def digest(corrections: Sequence[Correction]) -> str:
-    """Return a short text that is the same only for corrections that have the same effect."""
+    """Return a short hash that is equal only for corrections that have the same effect."""
     facts = [
         (each.source, each.times.tolist(), each.errors.round(2).tolist()) for each in corrections
     ]

@@ -11,8 +11,9 @@ from flightsift.recording.model import Array, Mask, Parameter, Recording
 from flightsift.recording.notes import About, Note
 from flightsift.recording.series import running_median
 
-# By the start of a name, a jump that is never real if it is undone within seconds. One real cause
-# can move all of a group, as a loop does the attitude or a surge an engine, so each has one vote.
+# For each prefix of a parameter's name, the size of a jump that is never real if it is undone
+# within seconds. One real cause can move a whole group, as a loop moves every attitude, so a group
+# counts as one vote for a corrupt frame.
 _GROUPS: dict[str, dict[str, float]] = {
     "altitude": {"altitude_": 500},
     "radio": {"radio_height": 1000},
@@ -38,7 +39,7 @@ _LOST = {
 
 
 def excursions(p: Parameter, size: float) -> Mask:
-    """The samples that lie `size` off the trend of those around them, and left it by a jump."""
+    """Return which samples are spikes: `size` off the local trend, and reached by a jump."""
     found, rows = np.zeros(len(p.values), dtype=bool), np.flatnonzero(p.valid)
     values = unwrapped(p.values[rows]) if p.quantity and p.quantity.wraps else p.values[rows]
     steps, periods = np.diff(values), np.diff(p.times[rows])
@@ -51,15 +52,15 @@ def excursions(p: Parameter, size: float) -> Mask:
     off = np.abs(level - running_median(level, width, "reflect")) > np.median(slack)
     sharp = np.pad(np.abs(jumps) > slack / 2, 1)
     for start, end in runs(off):
-        last = end == len(rows) and _goes_on(p.times[rows], values, start)
+        last = end == len(rows) and _continues_trend(p.times[rows], values, start)
         found[rows[start:end]] = (sharp[start] or sharp[end]) and not last
     return found
 
 
-def _goes_on(times: Array, values: Array, start: int) -> bool:
-    """Whether the last samples, from `start`, only steepen the trend before them, as a dive does.
+def _continues_trend(times: Array, values: Array, start: int) -> bool:
+    """Whether the samples from `start` to the end only steepen the earlier trend, as a dive does.
 
-    Nothing comes after them to show whether they are a spike.
+    No later samples exist to show whether they are a spike.
     """
     sound = max(start - 1, 0)
     before = np.interp(times[sound] - _WINDOW_S, times, values)
@@ -69,7 +70,7 @@ def _goes_on(times: Array, values: Array, start: int) -> bool:
 
 
 def _spans(p: Parameter, off: Mask) -> Array:
-    """For each excursion, the times of the sound samples before and after it."""
+    """Return, for each spike, the times of the good samples before and after it."""
     edges = np.array(runs(off[p.valid]))
     times, reach = p.times[p.valid], 1 / p.rate_hz
     around = np.pad(times, 1, constant_values=(-np.inf, np.inf))
@@ -79,19 +80,19 @@ def _spans(p: Parameter, off: Mask) -> Array:
 
 
 def inside(spans: Array, times: Array) -> Mask:
-    """Which times lie strictly within one of these spans, which are in order."""
+    """Return which times lie strictly within any span. The spans must be in order."""
     return spans[:, 0].searchsorted(times - 1e-6) > spans[:, 1].searchsorted(times + 1e-6, "right")
 
 
 @cache
 def _vote(name: str) -> tuple[str, float] | None:
-    """A parameter's group and the size of its jump, if it has a vote."""
+    """Return a parameter's group and the size of jump that counts as corrupt, or None."""
     votes = ((g, s) for g, sizes in _GROUPS.items() for n, s in sizes.items() if name.startswith(n))
     return None if name == "flap_counts" else next(votes, None)
 
 
 def _suspects(recording: Recording) -> list[tuple[str, Parameter, float]]:
-    """The parameters that jump, if a quick look shows enough groups doing so at one time."""
+    """Return the parameters that jump, if a quick test finds enough groups jumping together."""
     suspects, moments = [], defaultdict[str, set[float]](set)
     for p in recording.parameters:
         if p.name and (vote := _vote(p.name)):
@@ -105,8 +106,8 @@ def _suspects(recording: Recording) -> list[tuple[str, Parameter, float]]:
     return suspects if max(votes.values(), default=0) >= _LEAST_VOTES else []
 
 
-def _find(recording: Recording) -> Array:
-    """The times between which each corrupt frame lies."""
+def _corrupt_spans(recording: Recording) -> Array:
+    """Return the start and end time of each corrupt frame."""
     suspects = _suspects(recording)
     jumped = [
         (g, p.rate_hz, _spans(p, off)) for g, p, s in suspects if (off := excursions(p, s)).any()
@@ -118,7 +119,7 @@ def _find(recording: Recording) -> Array:
         rates[group] = np.maximum(rates[group], rate_hz * inside(spans, middles))
     if len(rates) < _LEAST_VOTES:
         return np.empty((0, 2))
-    # A slow parameter only shows that a frame is near, so the faster ones say where it ends.
+    # A slow parameter only shows that a frame is near, so faster ones say where the frame ends.
     third_fastest = np.sort([*rates.values()], axis=0)[-_LEAST_VOTES]
     corrupt = third_fastest > 0
     for start, end in runs(corrupt):
@@ -127,8 +128,8 @@ def _find(recording: Recording) -> Array:
 
 
 def mask_corrupt_frames(recording: Recording) -> None:
-    """Mask them in every parameter, and list them in the recording."""
-    if not len(frames := _find(recording)):
+    """Find corrupt frames, mask them in every parameter, and list them in the recording."""
+    if not len(frames := _corrupt_spans(recording)):
         return
     recording.parameters = [p.masked(inside(frames, p.times)) for p in recording.parameters]
     recording.corrupt_frames = [(max(a, 0.0), b) for a, b in frames.round(3).tolist()]
@@ -136,6 +137,7 @@ def mask_corrupt_frames(recording: Recording) -> None:
 
 
 def mask_lost_accelerations(recording: Recording) -> None:
+    """Mask the end-of-range values that an accelerometer writes for a lost sample."""
     for place, p in enumerate(recording.parameters):
         if p.name in _LOST and (lost := np.abs(p.values - _LOST[p.name]) < 0.005).any():
             recording.parameters[place] = p.masked(lost)

@@ -1,4 +1,4 @@
-"""Join recordings of one flight that are on one clock. Where they overlap, the first counts."""
+"""Join recordings of one flight that share a clock. Where they overlap, the first is used."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,14 +9,17 @@ from flightsift.recording.model import MAX_BRIDGE_S, Array, Mask, Parameter, Rec
 
 
 def sample_times(recording: Recording) -> Array:
-    """Return the times of the valid samples of its fullest known parameter."""
+    """Return the times of valid samples in the recording's most complete parameter.
+
+    Catalogue parameters are preferred.
+    """
     known = [p for p in recording.parameters if p.name] or recording.parameters
     fullest = max(known, key=lambda p: np.count_nonzero(p.valid) / max(p.rate_hz, 1))
     return fullest.times[fullest.valid]
 
 
 def uncovered(times: Array, recorded: Array) -> Mask:
-    """Return which of these times lie before, after or in a gap of the `recorded` ones."""
+    """Return which `times` lie before, after or in a gap of the `recorded` times."""
     if len(recorded) < 2:
         return np.ones(len(times), dtype=bool)
     period = np.sort(recorded[1:] - recorded[:-1])[(len(recorded) - 1) // 2]
@@ -39,7 +42,10 @@ def cut(recording: Recording, span: tuple[float, float], offset_s: float) -> Rec
 
 
 def join(parts: Sequence[Recording]) -> Recording:
-    """Fill the first part's gaps from the others, and add the known parameters that it lacks."""
+    """Merge recordings of one flight into one.
+
+    Later parts fill the first part's gaps, and add the catalogue parameters that the first lacks.
+    """
     joined = {p.key: p for p in parts[0].parameters}
     recorded = sample_times(parts[0])
     for part in parts[1:]:
@@ -61,7 +67,7 @@ def join(parts: Sequence[Recording]) -> Recording:
 
 
 def _filled(own: Parameter, other: Parameter, recorded: Array) -> Parameter:
-    """Fill a parameter from another file's, at the times that its own file did not record.
+    """Fill a parameter from another file's copy, at the times that its own file did not record.
 
     A sensor's own dropouts stay, since they are a fault of the aircraft and not of the file.
     """

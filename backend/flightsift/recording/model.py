@@ -39,7 +39,7 @@ class Parameter:
 
     @property
     def key(self) -> str:
-        """What it is known by from one flight to the next."""
+        """The name that identifies the parameter from one flight to the next."""
         return self.name or self.source.casefold()
 
     @property
@@ -63,7 +63,7 @@ class Parameter:
         return len(values) > 0 and (isfinite(values[len(values) // 2]) or bool(self.valid.any()))
 
     def at(self, times: Array, max_bridge_s: float = MAX_BRIDGE_S) -> Array:
-        """Values at the given times: interpolated, held for discretes, and NaN inside gaps."""
+        """Return the values at the given times: interpolated, held for discretes, NaN in gaps."""
         valid, known, values, kind = self.valid, self.times, self.values, self.kind
         if np.count_nonzero(valid) < len(valid):
             known, values = known[valid], values[valid]
@@ -85,7 +85,10 @@ class Parameter:
         return result
 
     def latest(self, times: Array, max_age_s: float = 2.5) -> Array:
-        """The last valid sample at or before each time. Unlike `at`, it never looks ahead."""
+        """Return the last valid sample at or before each time, or NaN if older than `max_age_s`.
+
+        Unlike `at`, this never looks ahead.
+        """
         known = np.concatenate([[-np.inf], self.times[self.valid]])
         values = np.concatenate([[np.nan], self.values[self.valid]])
         before = np.searchsorted(known, times + 1e-6, side="right") - 1
@@ -102,14 +105,14 @@ class Parameter:
         ]
 
     def between(self, start_s: float, end_s: float, origin_s: float = 0.0) -> "Parameter":
-        """The samples in a stretch, with times counted from `origin_s`."""
+        """Return the samples from `start_s` to `end_s`, with times counted from `origin_s`."""
         part = slice(self.times.searchsorted(start_s), self.times.searchsorted(end_s, "right"))
         return replace(self, times=self.times[part] - origin_s, values=self.values[part])
 
 
 @dataclass(frozen=True)
 class Restart:
-    """Where a power cycle begins in a recording of several, with its own start and aircraft."""
+    """The beginning of a power cycle in a file of several, with its date and its aircraft."""
 
     at_s: float
     start: datetime | None
@@ -122,9 +125,9 @@ class Recording:
     """Everything read from one power cycle in a file. Times are seconds from its first sample.
 
     `clock_error_s` is how far the time between two nearby samples may be from the truth.
-    `corrupt_frames` are the stretches that were masked in every parameter. While a file is being
-    read, its power cycles lie end to end, and `restarts` holds all but the first: see `cycles`.
-    `questions` are what the file leaves open.
+    `corrupt_frames` are the stretches that were masked in every parameter. `questions` are what the
+    sender must still be asked, such as a unit or a time zone. While a file is being read, its power
+    cycles lie end to end, and `restarts` marks where all but the first begin: see `cycles`.
     """
 
     format: str
@@ -145,14 +148,15 @@ class Recording:
 
     @property
     def unmapped(self) -> bool:
-        """Whether none of its parameters is in the catalogue."""
+        """Whether none of the recording's parameters is in the catalogue."""
         return not any(p.name for p in self.parameters)
 
     def asks(self, topic: Topic) -> list[Question]:
+        """Return the recording's open questions on a topic."""
         return [question for question in self.questions if question.topic == topic]
 
     def get(self, *names: str) -> Parameter | None:
-        """The first of these catalogue names that holds a valid sample."""
+        """Return the first parameter of these catalogue names that has a valid sample, or None."""
         for name in names:
             for parameter in self.parameters:
                 if parameter.name == name and parameter.has_samples:
@@ -164,7 +168,7 @@ class Recording:
         return found.at(times) if (found := self.get(*names)) else np.full(len(times), np.nan)
 
     def cycles(self) -> list["Recording"]:
-        """One recording for each power cycle."""
+        """Split the recording at its `restarts` into one recording for each power cycle."""
         if not self.restarts:
             return [self]
         found, ends = [], [*(each.at_s - 1 for each in self.restarts), np.inf]
@@ -183,7 +187,7 @@ class Recording:
         return found
 
     def fingerprint(self) -> str:
-        """A digest of the samples, the same however the file was named, encoded or packed."""
+        """Return a digest of the samples, the same however the file was named or encoded."""
         digest = hashlib.sha256()
         named = [p for p in self.parameters if p.name] or self.parameters
         for parameter in sorted(named, key=lambda p: p.key):

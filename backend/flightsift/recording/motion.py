@@ -1,4 +1,7 @@
-"""How the aircraft moved by its positions and altitude, as a check on its speeds and its clock."""
+"""The aircraft's motion by its positions and altitude, as a check on its speeds and clock.
+
+Motion is measured over legs, which are consecutive intervals of ten seconds.
+"""
 
 import numpy as np
 
@@ -13,20 +16,23 @@ _MOVING_KT = 12
 
 
 def edges(parameter: Parameter) -> Array:
-    """The times that divide its samples' span into legs."""
+    """Return the times that divide a parameter's span into ten-second legs."""
     return np.arange(parameter.times[0], parameter.times[-1], LEG_S)
 
 
 def steps_m(latitudes: Array, longitudes: Array) -> tuple[Array, Array]:
-    """Metres north and east from each position to the next. Good for some kilometres."""
+    """Return the metres north and east from each position to the next, on a flat earth.
+
+    The approximation is good for some kilometres.
+    """
     east = wrap_180(np.diff(longitudes)) * np.cos(np.radians(latitudes[1:]))
     return np.diff(latitudes) * METRES_PER_DEGREE, east * METRES_PER_DEGREE
 
 
 def travel(latitude: Parameter, longitude: Parameter, times: Array) -> tuple[Array, Array]:
-    """The knots and the true course made good on each leg between these times.
+    """Return the ground speed in knots and the true course between `times`, ten seconds apart.
 
-    Where positions move in coarse steps, they are taken from further before and after the leg.
+    Positions that move in coarse steps are taken from further before and after each interval.
     """
     valid = latitude.valid
     moves = np.diff(latitude.times[valid][1:][np.diff(latitude.values[valid]) != 0])
@@ -38,35 +44,39 @@ def travel(latitude: Parameter, longitude: Parameter, times: Array) -> tuple[Arr
 
 
 def mean_on_legs(parameter: Parameter, times: Array) -> Array:
+    """Return a parameter's mean over each interval between `times`, ten seconds apart."""
     return np.mean([parameter.at(times[:-1] + at) for at in np.arange(1, LEG_S, 2)], axis=0)
 
 
 def usual(values: Array) -> float | None:
-    """The median, if enough values are known."""
+    """Return the median of the finite values, or None if there are fewer than six."""
     known = values[np.isfinite(values)]
     return float(np.median(known)) if len(known) >= _LEAST_LEGS else None
 
 
 def over_travel(speed: Parameter, latitude: Parameter, longitude: Parameter) -> float | None:
-    """What a speed reads for each knot that the positions show."""
+    """Return the median ratio of a speed to the knots that the positions show, or None."""
     knots = travel(latitude, longitude, times := edges(latitude))[0]
     return usual(mean_on_legs(speed, times) / np.where(knots > _MOVING_KT, knots, np.nan))
 
 
 def climbs(altitude: Parameter, times: Array) -> Array:
-    """Its change in a minute on each leg, or NaN where it hardly changes."""
+    """Return an altitude's change per minute between `times`, or NaN where it is nearly level."""
     rates = np.diff(altitude.at(times)) * 60 / LEG_S
     return np.where(np.abs(rates) > 100, rates, np.nan)
 
 
 def over_climb(vertical_speed: Parameter, altitude: Parameter) -> float | None:
-    """What a vertical speed reads for each unit that the altitude gains in a minute."""
+    """Return the median ratio of a vertical speed to the altitude's change per minute."""
     times = edges(altitude)
     return usual(mean_on_legs(vertical_speed, times) / climbs(altitude, times))
 
 
 def clock_stretch(recording: Recording) -> tuple[float, str]:
-    """The true length of one second of its clock, and what shows it. 1 if nothing does."""
+    """Estimate how many true seconds one second of a recording's clock lasts.
+
+    Also return the evidence in words. With no evidence, the estimate is 1.
+    """
     speed, climb = recording.get("ground_speed"), recording.get("vertical_speed")
     latitude, longitude = recording.get("latitude"), recording.get("longitude")
     altitude = recording.get("altitude_baro", "altitude_msl", "altitude_pressure")

@@ -24,10 +24,11 @@ def _modelled(latitude: float, longitude: float, year: int) -> float:
 
 
 def variation_deg(recording: Recording, times: Array) -> Array:
-    """Return the magnetic variation, positive to the east, or NaN if nothing shows it.
+    """Return the magnetic variation at each time, positive to the east, or NaN if unknown.
 
-    The aircraft's own two headings come first, and then the model. A logged variation is last:
-    with a radio aid in use, Garmin logs that station's, which can be degrees out of date.
+    The difference of the aircraft's true and magnetic headings is preferred, and then the World
+    Magnetic Model. A logged variation is last: with a radio aid in use, Garmin logs that station's,
+    which can be degrees out of date.
     """
     true, magnetic = recording.get("heading_true"), recording.get("heading")
     north, east = recording.get("latitude"), recording.get("longitude")
@@ -47,7 +48,7 @@ def variation_deg(recording: Recording, times: Array) -> Array:
 
 
 def from_true_north(recording: Recording, times: Array, *names: str) -> Array:
-    """Return the first of these directions that can be given from true north, or else NaN."""
+    """Return the first named direction that can be referred to true north, or else NaN."""
     for name in names:
         if direction := recording.get(name):
             turn = variation_deg(recording, times) if name in _MAGNETIC else 0

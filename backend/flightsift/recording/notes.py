@@ -1,4 +1,4 @@
-"""A note on what was done in reading a file, with the facts that code may go by."""
+"""Notes on what was done in reading a file. Code uses a note's fields, and never its words."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -17,7 +17,7 @@ class About(StrEnum):
 
 
 class Note(str):
-    """The words of a note, followed by any `count` in brackets. `source` names its parameter."""
+    """A note's text, with any `count` in brackets. `source` names the parameter concerned."""
 
     words: str
     about: About
@@ -43,17 +43,20 @@ def no_date_note(cause: str) -> Note:
 
 
 def as_note(note: str) -> Note:
-    """Return a note with its facts, of which a plain string has none."""
+    """Return a string as a Note. A plain string becomes a note about OTHER."""
     return note if isinstance(note, Note) else Note(note)
 
 
 def notes_about(notes: Iterable[str], *about: About) -> list[Note]:
-    """Return the notes that are about any of these things."""
+    """Return the notes whose subject is any of `about`."""
     return [note for note in map(as_note, notes) if note.about in about]
 
 
 def merged(notes: Iterable[str]) -> list[str]:
-    """Return each note once, with the sum of its counts: a file has one for each power cycle."""
+    """Merge notes of the same wording, and add up their counts.
+
+    A file repeats a note for each power cycle.
+    """
     found: dict[str, Note] = {}
     for note in map(as_note, notes):
         count = note.count_of + (found[note.words].count_of if note.words in found else 0)

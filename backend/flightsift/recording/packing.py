@@ -27,6 +27,7 @@ _KEY = b"flightsift"
 
 
 def pack_arrays(arrays: Mapping[str, Array], header: Mapping[str, Any]) -> bytes:
+    """Return named arrays and a JSON header as the bytes of one Parquet file."""
     index, start = {}, 0
     for name, array in arrays.items():
         index[name] = [start, list(array.shape)]
@@ -50,7 +51,7 @@ def pack_arrays(arrays: Mapping[str, Array], header: Mapping[str, Any]) -> bytes
 
 
 class PackedArrays:
-    """Reads what `pack_arrays` wrote, decoding only the row groups that are asked for."""
+    """A reader of what `pack_arrays` wrote, which decodes only the row groups asked for."""
 
     def __init__(self, source: IO[bytes]) -> None:
         # Reading ahead hands the source to Arrow's threads, which can abort the process at exit.
@@ -63,7 +64,7 @@ class PackedArrays:
         self._groups: dict[int, Array] = {}
 
     def check(self) -> None:
-        """Raise an error if any part fails its checksum."""
+        """Read the whole file, and raise an error if any part fails its checksum."""
         for group in range(self._file.num_row_groups):
             self._file.read_row_group(group, use_threads=False)
 
@@ -85,6 +86,7 @@ class PackedArrays:
 
 
 def pack_recording(recording: Recording) -> bytes:
+    """Return a recording as Parquet bytes. Parameters with equal times share one array."""
     arrays: dict[str, Array] = {}
     clocks: dict[str, Array] = {}
     described = []
@@ -116,12 +118,15 @@ def pack_recording(recording: Recording) -> bytes:
 
 
 def is_among(names: Collection[str], source: str, name: str | None) -> bool:
-    """Whether a parameter is one of these, by its name in the catalogue or in the file."""
+    """Whether `names` holds a parameter's catalogue `name`, or its `source` name in the file."""
     return name in names or source in names or source.casefold() in names
 
 
 def unpack_recording(source: IO[bytes], only: Collection[str] | None = None) -> Recording:
-    """A stored recording; with `only`, just the parameters of those catalogue or file names."""
+    """Read a recording that `pack_recording` wrote.
+
+    With `only`, read just the parameters of those catalogue names or names in the file.
+    """
     packed = PackedArrays(source)
     header = dict(packed.header)
     clocks: dict[str, Array] = {}

@@ -1,4 +1,4 @@
-"""Doubts about a recording whose names and units came from a mapping."""
+"""Check that the units which a mapping gave a recording's parameters are plausible."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,12 +13,13 @@ _ALTITUDES = ("altitude_msl", "altitude_baro", "altitude_gps", "altitude_pressur
 
 
 def doubts(recording: Recording) -> list[str]:
+    """Return a note for each parameter whose values suggest that its unit is wrong."""
     return [
         Note(f"check the unit of {p.source}: {why}", About.DOUBT) for p, why in _doubts(recording)
     ]
 
 
-def _known(parameter: Parameter) -> Array:
+def _valid_values(parameter: Parameter) -> Array:
     return parameter.values[parameter.valid]
 
 
@@ -31,21 +32,21 @@ def _doubts(recording: Recording) -> Iterator[tuple[Parameter, str]]:
     altitude = recording.get(*_ALTITUDES)
     speed = recording.get("airspeed", "true_airspeed", "ground_speed")
     flown_s = motion.LEG_S * int((speed.at(times) > 50).sum()) if speed else 0
-    climbed = float(np.ptp(_known(altitude))) if altitude else 0.0
+    climbed = float(np.ptp(_valid_values(altitude))) if altitude else 0.0
     if altitude and flown_s > 300 and climbed < 300:
-        top = _known(altitude).max()
+        top = _valid_values(altitude).max()
         yield altitude, f"{flown_s // 60} min of flight, but never above {top:,.0f} ft?"
-    if speed and climbed > 3000 and (top := _known(speed).max()) < 50:
+    if speed and climbed > 3000 and (top := _valid_values(speed).max()) < 50:
         yield speed, f"a climb of {climbed:,.0f} ft at no more than {top:.2g} kt?"
     for name in ("roll", "pitch") if flown_s > 120 or climbed > 300 else ():
-        if (angle := recording.get(name)) and (top := np.abs(_known(angle)).max()) < 1.6:
+        if (angle := recording.get(name)) and (top := np.abs(_valid_values(angle)).max()) < 1.6:
             yield angle, f"{top:.2g}° at most? It may be in radians"
     if (heading := recording.get("heading", "heading_true")) and flown_s > 120:
-        headings = _known(heading)
+        headings = _valid_values(heading)
         if np.minimum(headings, 360 - headings).max() < 6.3:
             yield heading, "always within 6° of north? It may be in radians"
     load = recording.get("normal_acceleration")
-    if load and abs((usual := np.median(_known(load))) - 1) > 0.3:
+    if load and abs((usual := np.median(_valid_values(load))) - 1) > 0.3:
         yield load, f"usually {usual:.2g} g, where level flight is 1 g?"
     yield from _disagreements(recording, altitude)
 
@@ -53,7 +54,7 @@ def _doubts(recording: Recording) -> Iterator[tuple[Parameter, str]]:
 def _disagreements(
     recording: Recording, altitude: Parameter | None
 ) -> Iterator[tuple[Parameter, str]]:
-    """Speeds against the change of what they are the speed of."""
+    """Yield the speeds that disagree with the altitude or the positions, each with why."""
     latitude, longitude = recording.get("latitude"), recording.get("longitude")
     if (climb := recording.get("vertical_speed")) and altitude:
         ratio = motion.over_climb(climb, altitude)
@@ -68,7 +69,10 @@ def _disagreements(
 
 
 def _airspeed(speed: Parameter, recording: Recording) -> Iterator[tuple[Parameter, str]]:
-    """The other speeds are no witnesses, since they may be wrong in the same way."""
+    """Yield the airspeed, with the reason, if its scale is implausible for knots.
+
+    Other airspeeds are not used as a reference, since they may be wrong in the same way.
+    """
     others = [p for p in recording.parameters if p.name not in ("airspeed", "true_airspeed")]
     if scale := speed_scale.measure(speed, replace(recording, parameters=others)):
         if scale.rules_out("kt"):

@@ -14,9 +14,9 @@ Stretch = tuple[float, float]
 _FROZEN_FROM_S = 20.0
 _SLOW_FROM_S = 90.0  # for temperatures
 _RADIO_RANGE_FT = 2500
-# Of the samples that differ from the one before. A parameter that rests more often may rest longer.
+# A parameter can be called frozen only if this share of its samples normally changes.
 _LIVELY_SHARE = 0.3
-# Of an engine value's range: so near to either end, it is at idle or full power.
+# Within this share of either end of its range, an engine value is at idle or full power.
 _AT_A_STOP = 0.02
 _DROPOUTS_FROM = 0.01
 _LISTED = 50
@@ -25,10 +25,11 @@ _LISTED_FRAMES = 500
 
 @dataclass
 class Quality:
-    """Stretches are seconds into the recording, and parameters are named as in the file.
+    """The faults in one flight's data.
 
-    `dropouts` holds the share of airborne samples that is missing. The lists of text are
-    sentences about the whole recording. Only the first of many `corrupt_frames` are listed.
+    Stretches are seconds into the recording, and parameters are named as in the file. `dropouts`
+    holds the share of airborne samples that is missing. The lists of text are sentences about the
+    whole recording. `corrupt_frames` lists only the first 500.
     """
 
     gaps: list[Stretch] = field(default_factory=list)
@@ -43,7 +44,10 @@ class Quality:
 
 
 def frozen(p: Parameter, start_s: float, end_s: float) -> list[Stretch]:
-    """Where a restless measurement holds one value, for ten times as long as it is apt to."""
+    """Return the stretches in which a normally varying parameter is stuck at one value.
+
+    A value must be held ten times as long as the parameter's longer ordinary pauses.
+    """
     quantity = p.quantity
     if quantity is None or quantity.kind is Kind.DISCRETE or quantity.role is Role.BOOKKEEPING:
         return []
@@ -77,6 +81,10 @@ def frozen(p: Parameter, start_s: float, end_s: float) -> list[Stretch]:
 
 
 def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
+    """Find the gaps, dropouts, frozen values and corrupt frames in one flight's data.
+
+    `span` is the whole flight, and `airborne` is its part in the air.
+    """
     quality = Quality()
     fullest = max(recording.parameters, key=lambda p: len(p.times))
     times = fullest.between(*span).times
@@ -85,13 +93,13 @@ def assess(recording: Recording, span: Stretch, airborne: Stretch) -> Quality:
     frames = [(a, b) for a, b in recording.corrupt_frames if b >= span[0] - 1 and a <= span[1] + 1]
     quality.corrupt_frames, quality.corrupt_frame_count = frames[:_LISTED_FRAMES], len(frames)
     spans = np.array(frames)
-    # A track rests for minutes on one of its coarse steps.
+    # A track's values are coarse, and so can rightly stay unchanged for minutes.
     everything, can_freeze = recording.unmapped, not is_track(recording)
     for p in recording.parameters:
         aloft = slice(*p.times.searchsorted(airborne))
         values = p.values[aloft]
         measured = p.quantity and (p.quantity.role is Role.BEHAVIOUR or p.name == "latitude")
-        if frames:  # they are no dropouts of its own
+        if frames:  # corrupt frames are not this parameter's dropouts
             values = values[~inside(spans, p.times[aloft])]
         if (measured or everything) and len(values):
             share = np.count_nonzero(np.isnan(values)) / len(values)

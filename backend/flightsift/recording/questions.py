@@ -1,4 +1,4 @@
-"""What a file leaves open, and only its sender can say."""
+"""Questions about a file that only its sender can answer, such as its time zone."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -13,9 +13,10 @@ class Topic(StrEnum):
 
 @dataclass(frozen=True)
 class Question:
-    """What a file leaves in doubt. `choices` holds each answer with its words.
+    """A question for a file's sender. `choices` maps each possible answer to its label.
 
-    A question of a unit names its `column`, and one of an aircraft names that as its `subject`.
+    A question about a unit names its `column`. A question about an aircraft names the aircraft in
+    `subject`.
     """
 
     topic: Topic

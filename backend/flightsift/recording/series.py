@@ -15,7 +15,7 @@ _WIDEST_SORTED = 15
 
 
 def running_median(values: Array, width: int, ends: Literal["reflect", "edge"]) -> Array:
-    """The median around each value. `width` is odd, and `ends` is a mode of `numpy.pad`."""
+    """Return the median around each value. `width` is odd, and `ends` is a `numpy.pad` mode."""
     if not len(values):
         return values.copy()
     padded = np.pad(values, width // 2, mode=ends)
@@ -25,9 +25,9 @@ def running_median(values: Array, width: int, ends: Literal["reflect", "edge"]) 
 
 
 def peaks(values: Array, prominence: float, distance: int = 1) -> np.ndarray:
-    """The places of the peaks that rise this far above the valleys on both sides.
+    """Return the indices of the peaks that rise `prominence` above the valleys on both sides.
 
-    Of those nearer than `distance` to each other, only the highest counts. NaN ends a valley.
+    Of peaks nearer than `distance` to each other, only the highest counts. NaN ends a valley.
     """
     walled = np.where(np.isnan(values), np.inf, values)
     starts = np.flatnonzero(np.append(True, walled[1:] != walled[:-1]))[: len(walled)]
@@ -53,7 +53,7 @@ def peaks(values: Array, prominence: float, distance: int = 1) -> np.ndarray:
 
 
 def _bases(heights: Array, valleys_before: Array) -> Array:
-    """For each peak, the lowest point since the last one that was higher."""
+    """Return, for each peak, the lowest point since the last higher peak."""
     higher, bases = list[tuple[float, float]](), []
     for height, lowest in zip(heights.tolist(), valleys_before.tolist(), strict=True):
         while higher and higher[-1][0] <= height:

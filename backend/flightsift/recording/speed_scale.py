@@ -1,7 +1,7 @@
-"""Measure what a speed reads for each true knot, which shows its unit.
+"""Find a speed's unit by measuring what the speed reads for each true knot.
 
-Knots and miles an hour are only 15% apart, and an ordinary wind hides that. So an airspeed is held
-only against witnesses that the wind does not reach.
+Knots and miles an hour are only 15% apart, and an ordinary wind hides that. So an airspeed is
+compared only with references that the wind does not affect. Each reference is called a witness.
 """
 
 from collections.abc import Iterator
@@ -16,8 +16,8 @@ from flightsift.recording.model import Array, Parameter, Recording
 
 UNITS = ("kt", "mph", "km/h", "m/s")
 _ALTITUDES = ("altitude_pressure", "altitude_baro", "altitude_msl", "altitude_gps")
-# As shares. The first covers an air data system's errors and a day that is not standard, and is
-# about a third of the way from knots to miles an hour.
+# Relative errors. The first covers an air data system's errors and a day that is not standard, and
+# is about a third of the way from knots to miles an hour.
 _FITS_WITHIN, _MOST_ERROR = 0.05, 0.025
 # Higher up, the air's compressibility would count too.
 _HIGHEST_FT = 15_000
@@ -29,7 +29,11 @@ _TAKEOFF_G, _ROLL_S, _TAKEOFF_STEP_S = 0.15, 16, 10
 
 @dataclass(frozen=True)
 class Scale:
-    """What a speed reads for each knot, its standard error as a share, and what shows it."""
+    """What a speed reads for each true knot.
+
+    `error` is the relative standard error, `witness` names the reference in words, and
+    `fits_within` is the largest misfit at which a unit is accepted.
+    """
 
     per_knot: float
     error: float
@@ -37,12 +41,12 @@ class Scale:
     fits_within: float
 
     def misfit(self, unit: str) -> float:
-        """Return the share by which the speed would be wrong, if it were in this unit."""
+        """Return the relative error that the speed would have if it were in this unit."""
         return float(abs(np.log(self.per_knot * units.size(unit, "kt"))))
 
     @property
     def unit(self) -> str | None:
-        """The unit that clearly fits, if one does."""
+        """The unit that clearly fits the speed, or None."""
         best = min(UNITS, key=self.misfit)
         return best if self.misfit(best) < self.fits_within and self.error < _MOST_ERROR else None
 
@@ -52,7 +56,11 @@ class Scale:
 
 
 def measure(speed: Parameter, known: Recording) -> Scale | None:
-    """Hold a speed, in any unit, against the first witness among `known` that is precise enough."""
+    """Measure what a speed of unknown unit reads for each knot, against the `known` parameters.
+
+    The first reference that is precise enough is used, or else the most precise. Return None if no
+    reference is available.
+    """
     found = []
     for witness, ratios, fits_within in _ratios(speed, known):
         if len(logs := np.log(ratios[np.isfinite(ratios) & (ratios > 0)])) >= 3:
@@ -103,7 +111,7 @@ def _true_over_indicated(known: Recording, times: Array) -> Array:
 
 
 def _true_airspeed(known: Recording, times: Array, speed: Parameter) -> Array:
-    """Return it on each leg, as another column or the Mach number gives it."""
+    """Return the true airspeed on each leg, from another airspeed or the Mach number."""
     middles = times[1:] - motion.LEG_S / 2
     knots = 38.97 * np.sqrt(_kelvin(known, middles)) * known.at(middles, "mach")
     if speed.name == "airspeed" and (true := known.get("true_airspeed")):
@@ -136,7 +144,7 @@ def _by_wind(reading: Array, knots: Array, courses: Array) -> Array:
 
 
 def _by_turns(reading: Array, known: Recording, times: Array) -> Array:
-    """Compare the speed with that at which a balanced turn would have the recorded rate.
+    """Compare the speed with the speed at which a balanced turn would have the recorded rate.
 
     A skid spoils it, and differently to the left and to the right, so the two must agree.
     """
@@ -154,7 +162,7 @@ def _by_turns(reading: Array, known: Recording, times: Array) -> Array:
 
 
 def _by_takeoff(speed: Parameter, known: Recording) -> Array:
-    """Compare the speed that is gained on the runway with the push that gained it."""
+    """Compare the speed gained in the take-off roll with the integral of the acceleration."""
     times, step = np.arange(known.duration_s), _TAKEOFF_STEP_S
     push, reading = known.at(times, "longitudinal_acceleration"), speed.at(times)
     if not np.isfinite(push + reading).any():

@@ -4,5 +4,5 @@ import re
 
 
 def bare_tail(tail: str) -> str:
-    """Return a tail without its case, spaces and punctuation: N-7RV and n7rv are one."""
+    """Return a registration without case, spaces or punctuation, so that N-7RV equals n7rv."""
     return re.sub(r"[\W_]+", "", tail).casefold() or tail

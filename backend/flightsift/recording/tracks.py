@@ -26,12 +26,13 @@ _VELOCITY = ("ground_speed", "track_true", "track", "vertical_speed")
 
 
 def is_track(recording: Recording) -> bool:
+    """Whether a recording has positions but none of the aircraft's own sensors, as with ADS-B."""
     placed = recording.get("latitude") and recording.get("longitude")
     return bool(placed) and recording.get(*OWN_SENSORS) is None
 
 
 def clean_track(recording: Recording) -> None:
-    """Drop the samples that only repeat an old report, and mask spikes."""
+    """Drop a track's samples that only repeat an old report, and mask its spikes."""
     latitude, longitude = recording.get("latitude"), recording.get("longitude")
     if not (latitude and longitude) or not np.array_equal(latitude.times, longitude.times):
         return
@@ -53,7 +54,7 @@ def clean_track(recording: Recording) -> None:
         elif name.startswith("altitude_"):
             p = _without(p, repeats & np.isin(p.times, unheard))
         for size in (size for start, size in _SPIKES.items() if name.startswith(start)):
-            for _ in range(2):  # the first pass uncovers those that the largest hid
+            for _ in range(2):  # large spikes hide smaller ones from the first pass
                 spikes += int((off := excursions(p, size)).sum())
                 p = p.masked(off)
         cleaned.append(p)
@@ -73,7 +74,7 @@ def _without(p: Parameter, dropped: Mask) -> Parameter:
 
 
 def _stale_positions(latitude: Parameter, longitude: Parameter) -> Mask:
-    """Repeats of a position that the aircraft cannot have stayed at, by the next or the last."""
+    """Return which samples repeat a position although the aircraft was moving."""
     stale = np.zeros(len(latitude.times), dtype=bool)
     rows = np.flatnonzero(latitude.valid & longitude.valid)
     metres = np.hypot(*motion.steps_m(latitude.values[rows], longitude.values[rows]))
@@ -88,7 +89,10 @@ def _stale_positions(latitude: Parameter, longitude: Parameter) -> Mask:
 
 
 def _held_velocity(speed: Parameter, latitude: Parameter, longitude: Parameter) -> np.ndarray:
-    """The times at which a speed is held that the positions deny, as it is after landing."""
+    """Return the times at which the speed is frozen above what the positions show.
+
+    Feeds do this after a landing.
+    """
     found = [np.empty(0)]
     for start, end in runs((np.diff(speed.values) == 0) & (speed.values[1:] > 0)):
         if (times := speed.times[start : end + 1])[-1] - times[0] >= _HELD_S:

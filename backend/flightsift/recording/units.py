@@ -33,7 +33,7 @@ def _spelling(unit: str) -> str:
 
 
 def convert(values: Array, recorded: str, standard: str) -> Array | None:
-    """The values in the standard unit, or None if the recorded unit is not one of its kind."""
+    """Convert values from the recorded unit to the standard unit, or return None if impossible."""
     spelling = _spelling(recorded)
     if spelling == _spelling(standard):
         return values
@@ -46,12 +46,12 @@ def convert(values: Array, recorded: str, standard: str) -> Array | None:
 
 
 def fits(recorded: str | None, standard: str | None) -> bool:
-    """Whether both units are given, and the recorded one is of the standard one's kind."""
+    """Whether both units are given, and the recorded unit converts to the standard unit."""
     return bool(recorded and standard and convert(np.zeros(1), recorded, standard) is not None)
 
 
 def choices(standard: str) -> list[str]:
-    """The units that a quantity can be given in, each in one spelling."""
+    """Return the units that convert to a standard unit, each in one spelling."""
     by_factor = {1.0: standard}
     for spelling, factor in _FACTORS.get(standard, {}).items():
         by_factor.setdefault(factor, spelling)
@@ -59,6 +59,7 @@ def choices(standard: str) -> list[str]:
 
 
 def is_unit(word: str) -> bool:
+    """Whether a word is a known spelling of any unit."""
     spelling = _spelling(word)
     return spelling == "degf" or any(
         spelling == _spelling(standard) or spelling in others
@@ -67,15 +68,15 @@ def is_unit(word: str) -> bool:
 
 
 def symbol(unit: str | None) -> str:
-    """A unit as it is printed."""
+    """Return a unit as it is printed, such as ° for deg."""
     return _SYMBOLS.get(unit or "", unit or "")
 
 
 def size(unit: str, standard: str) -> float:
-    """Return how many of the standard unit make one of this unit, which must be of its kind."""
+    """Return the factor that converts `unit` to `standard`. The two must measure the same thing."""
     return _FACTORS[standard].get(_spelling(unit), 1.0)
 
 
 def standards_of(unit: str) -> list[str]:
-    """Return the standard units that this one can be converted to."""
+    """Return the standard units that a unit can be converted to."""
     return [standard for standard in _FACTORS if fits(unit, standard)]

@@ -8,7 +8,7 @@ from flightsift.recording.units import symbol
 
 
 def plain_label(quantity: Quantity, names: Sequence[str]) -> str:
-    """A label without "Engine 1" where `names` show that there is no other engine."""
+    """Return a quantity's label, without "Engine 1" if the parameter `names` show one engine."""
     single = not any(name.startswith(("rpm_2", "n1_2", "oil_pressure_2")) for name in names)
     if single and quantity.label.startswith("Engine 1 "):
         rest = quantity.label.removeprefix("Engine 1 ")
@@ -17,11 +17,12 @@ def plain_label(quantity: Quantity, names: Sequence[str]) -> str:
 
 
 def format_amount(value: float, unit: str | None, figures: int = 2) -> str:
-    """A size to a few significant figures, with its unit."""
+    """Format a value's magnitude to a few significant figures, with its unit."""
     decimals = figures - 1 - floor(log10(abs(value))) if value else 0
     number = f"{round(abs(value), decimals):,g}"
     return f"{number}{'' if unit in ('deg', '%') else ' '}{symbol(unit)}".strip()
 
 
 def format_duration(seconds: float) -> str:
+    """Format a duration as whole seconds or, from two minutes, as whole minutes."""
     return f"{max(round(seconds), 1)} s" if seconds < 120 else f"{round(seconds / 60)} min"
