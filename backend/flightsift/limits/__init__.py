@@ -1,1 +1,1 @@
-"""A fleet's limits: what can be measured, the events that watch it, and each type's start."""
+"""A fleet's limits: the measurements, the events raised on them, and each type's defaults."""

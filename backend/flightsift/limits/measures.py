@@ -27,9 +27,10 @@ class Topic(StrEnum):
 
 @dataclass(frozen=True)
 class Measure:
-    """`parameters` are catalogue names, or their stems for each engine and cylinder.
+    """The definition of a measurement. `of` says if it is per take-off, approach or flight.
 
-    `says` is what a sentence says of it, with {} for the value.
+    `parameters` are catalogue names, or their stems for each engine and cylinder. `says` is the
+    phrase for an event's sentence, with {} for the value.
     """
 
     label: str
@@ -41,12 +42,12 @@ class Measure:
 
     @property
     def has_occurrences(self) -> bool:
-        """Whether it can happen several times in a flight, each with a sentence of its own."""
+        """Whether the measurement can occur several times in a flight, each with a sentence."""
         return self.topic in (Topic.HAPPENING, Topic.MANOEUVRE)
 
 
 def read_table(name: str) -> dict[str, Any]:
-    """Return one of the TOML files that lie beside this module."""
+    """Parse a TOML file that lies beside this module."""
     return tomllib.loads((files(__package__) / name).read_text(encoding="utf-8"))
 
 
@@ -84,5 +85,5 @@ AT_A_HEIGHT = {
 }
 # The measurement that is 1 for a flight that is plainly a lesson.
 LESSON = "lessons"
-# What any flight may do, whether its fleet trains or not.
+# Manoeuvres that are normal in any flight, whether its fleet trains or not.
 ROUTINE = ("circuits", "run_ups")

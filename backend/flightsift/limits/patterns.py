@@ -11,12 +11,15 @@ from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.wording import format_duration
 from flightsift.segmentation import Flight
 
-# A condition that flickers would else fill a flight's page.
+# A condition that flickers would otherwise fill a flight's page.
 _MOST_OCCURRENCES = 20
 
 
 def measure_pattern(sampled: ResampledFlight, pattern: Pattern) -> Reading | None:
-    """Return None if the flight lacks one of the pattern's parameters."""
+    """Find where a pattern holds in a flight, as one reading with its occurrences.
+
+    Return None if the flight lacks any of the pattern's parameters.
+    """
     traces = {name: _trace(sampled, name) for name in pattern.parameters}
     if not all(map(known, traces.values())):
         return None
@@ -26,13 +29,15 @@ def measure_pattern(sampled: ResampledFlight, pattern: Pattern) -> Reading | Non
         start_s, end_s = sampled.span(spell)
         seconds = end_s - start_s
         lasted = f"for {sampled.duration(spell)}"
-        sentence = clause(_said(pattern), lasted, sampled.situation(spell[0]))
+        sentence = clause(_conditions_in_words(pattern), lasted, sampled.situation(spell[0]))
         if sequel:
             next_ones = [span for span in later if start_s < span[0] <= end_s + sequel.within_s]
             if not next_ones:
                 continue
             then_s, last_s = next_ones[0]
-            sentence += f"; {format_duration(then_s - start_s)} later, {_said(sequel)}"
+            sentence += (
+                f"; {format_duration(then_s - start_s)} later, {_conditions_in_words(sequel)}"
+            )
             end_s = max(end_s, last_s)
         found.append(Reading(seconds, start_s, end_s=end_s, sentence=f"{sentence}."))
     kept = sorted(found, key=lambda each: -each.value)[:_MOST_OCCURRENCES]
@@ -59,7 +64,7 @@ def _spells(sampled: ResampledFlight, step: Step, traces: dict[str, Array]) -> l
     return spells(holds, step.lasting_s)
 
 
-def _said(step: Step) -> str:
+def _conditions_in_words(step: Step) -> str:
     return " and ".join(map(_condition, step.conditions))
 
 
@@ -74,11 +79,12 @@ def _condition(condition: Condition) -> str:
 
 
 def describe(pattern: Pattern) -> str:
-    """Say what a pattern looks for."""
+    """Describe a pattern's conditions in words."""
 
     def step(each: Step) -> str:
+        """Describe one step of the pattern."""
         phase = "" if each.during == "any" else f" ({each.during})"
-        return f"{_said(each)}, for {each.lasting_s:g} s{phase}"
+        return f"{_conditions_in_words(each)}, for {each.lasting_s:g} s{phase}"
 
     sequel = pattern.followed_by
     then = f"; then within {sequel.within_s:g} s, {step(sequel)}" if sequel else ""
@@ -86,6 +92,6 @@ def describe(pattern: Pattern) -> str:
 
 
 def find_pattern(recording: Recording, flight: Flight, pattern: Pattern) -> list[Reading] | None:
-    """Return each occurrence of a pattern in a flight, or None if it lacks the parameters."""
+    """Return each occurrence of a pattern in a flight, or None if a parameter is missing."""
     reading = measure_pattern(ResampledFlight(recording, flight), pattern)
     return list(reading.occurrences or ()) if reading else None

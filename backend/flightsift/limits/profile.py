@@ -1,4 +1,4 @@
-"""A fleet's limits. They are data, and nothing in them is ever evaluated."""
+"""A fleet's limits. They are data, and are never run as code."""
 
 from collections.abc import Iterable
 from enum import IntEnum
@@ -16,7 +16,7 @@ During = Literal["airborne", "taxi", "takeoff", "climb", "cruise", "descent", "a
 
 
 class Severity(IntEnum):
-    """A low one counts in the trends. The others are findings too."""
+    """An event's severity. Low events count only in trends, and the others are findings too."""
 
     LOW = 1
     MEDIUM = 2
@@ -28,7 +28,7 @@ class _Model(BaseModel):
 
 
 class Stability(_Model):
-    """What a stable approach keeps within. With no `reference_kt`, each approach has its own."""
+    """The limits of a stable approach. With no `reference_kt`, each approach sets its own."""
 
     reference_kt: Positive | None = None
     fast_kt: Positive = 20
@@ -50,8 +50,10 @@ class Probe(_Model):
 
 
 class Condition(_Model):
-    """A parameter, or `height` above the ground, lies between these. With `either_way`, its size
-    does."""
+    """A range for a parameter, or for `height` above the ground.
+
+    With `either_way`, the range applies to the absolute value.
+    """
 
     parameter: Text
     at_least: Number | None = None
@@ -68,7 +70,7 @@ class Condition(_Model):
 
 
 class Step(_Model):
-    """All of these conditions hold together, in one phase, for at least `lasting_s`."""
+    """Conditions that must hold together, in one flight phase, for at least `lasting_s`."""
 
     conditions: list[Condition] = Field(min_length=1, max_length=8)
     during: During | Literal["any"] = "airborne"
@@ -76,7 +78,7 @@ class Step(_Model):
 
 
 class Sequel(Step):
-    """A step that begins after the first has begun, and at most `within_s` after its end."""
+    """A second step, which begins after the first begins and at most `within_s` after it ends."""
 
     within_s: Annotated[float, Field(ge=0, le=3600)] = 30
 
@@ -93,7 +95,7 @@ class Pattern(Step):
 
 
 class Event(_Model):
-    """It is raised when its `measurement`, its `probe` or its `pattern` reaches a limit.
+    """An event, raised when its `measurement`, its `probe` or its `pattern` reaches a limit.
 
     `limits` are for low, medium and high severity. A null leaves that severity out.
     """
@@ -127,7 +129,7 @@ class Event(_Model):
 
     @property
     def measured_by(self) -> str:
-        """The key of its readings."""
+        """The key under which the event's readings are kept."""
         return self.measurement or f"probe_{self.key}"
 
     @property
@@ -147,6 +149,10 @@ class Event(_Model):
         return () if self.measurement else self.measure.parameters
 
     def severity(self, value: float) -> Severity | None:
+        """Return the highest severity whose limit a value reaches, or None.
+
+        A disabled event has no severity.
+        """
         reached = [
             severity
             for severity, limit in zip(Severity, self.limits, strict=True)
@@ -156,9 +162,12 @@ class Event(_Model):
 
 
 class Profile(_Model):
-    """`trains` says whether manoeuvres at a safe height are practice. With None, they are in a
-    flight that is plainly a lesson. A profile of an older `edition` gains the events added since,
-    and one with no `aircraft` that of its type: see `starting.completed`."""
+    """A fleet's events, stable-approach limits and aircraft figures.
+
+    `trains` says whether manoeuvres at a safe height are practice. With None, they are practice in
+    a flight that is plainly a lesson. A profile of an older `edition` gains the events added since,
+    and a profile with no `aircraft` gains its type's: see `starting.completed`.
+    """
 
     stability: Stability = Stability()
     events: list[Event] = Field(max_length=500)
@@ -174,6 +183,6 @@ class Profile(_Model):
 
 
 def not_monitored(keys: Iterable[str], profile: Profile) -> list[Event]:
-    """The events that none of these measurements can raise."""
+    """Return a profile's enabled events whose measurements are not among `keys`."""
     measured = set(keys)
     return [each for each in profile.events if each.enabled and each.measured_by not in measured]

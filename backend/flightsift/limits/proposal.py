@@ -25,7 +25,7 @@ _PLACARDS = (
 
 @dataclass(frozen=True)
 class Proposal:
-    """`limits` rest on `measured` values, the middle half of which lie within `usual`."""
+    """Proposed `limits` for an event, from `measured` values whose quartiles are `usual`."""
 
     key: str
     name: str
@@ -35,7 +35,11 @@ class Proposal:
 
 
 def propose(event: Event, values: Sequence[float]) -> Proposal | None:
-    """The event keeps the severities that it has. None if its values cannot say where they lie."""
+    """Propose an event's limits from the spread of a fleet's values, by Tukey's fences.
+
+    The event keeps the severities that it has. Return None if the values are too few or too alike,
+    if the limit is the maker's to set, or if nothing would change.
+    """
     fixed = event.measurement in _PLACARDS or event.measure.has_occurrences or event.pattern
     if fixed or (event.measure.unit in _UNSPREAD_UNITS and not event.probe):
         return None

@@ -11,13 +11,14 @@ from flightsift.recording import Array
 
 @dataclass(frozen=True)
 class Trace:
-    """The samples that an extreme was taken from, and its place among them."""
+    """The samples that an extreme was taken from, and the extreme's index among them."""
 
     times: Array
     values: Array
     index: int
 
     def seconds_beyond(self, limit: float, below: bool) -> float:
+        """Return how long the values stayed past a limit around the extreme."""
         beyond = self.values <= limit if below else self.values >= limit
         first = self.index + 1 - int(np.argmin(np.append(beyond[self.index :: -1], False)))
         after = self.index + int(np.argmin(np.append(beyond[self.index :], False)))
@@ -26,14 +27,13 @@ class Trace:
 
 @dataclass(frozen=True)
 class Reading:
-    """One measured value. `at_s` is when in the recording.
+    """One measured value, taken `at_s` seconds into the recording.
 
-    `detail` finishes a sentence, if more needs saying. `where` names the column or the engine that
-    gave the value, if there are several. `situation` is the height and the speed then, in words.
-
-    What can happen several times has `occurrences`, and the value of the worst. Each of those has
-    an `end_s` and a `sentence`. It may have a `start_s` before `at_s`, name its own `parameters`,
-    and have been `practice`.
+    `detail` is an extra clause for the event's sentence. `where` names the column or the engine
+    that gave the value, if there are several. `situation` is the height and the speed then, in
+    words. A measurement that can happen several times has `occurrences`, and the value of the
+    worst. Each occurrence has an `end_s` and a `sentence`. An occurrence may also have a `start_s`
+    before `at_s`, name its own `parameters`, and have been `practice`.
     """
 
     value: float
@@ -51,14 +51,14 @@ class Reading:
 
 
 def worst(readings: Iterable[Reading | None], lowest: bool = False) -> Reading | None:
-    """The highest, or the lowest, of those that there are."""
+    """Return the reading of the highest value, or of the `lowest`. Missing readings are skipped."""
     return (min if lowest else max)(filter(None, readings), key=lambda r: r.value, default=None)
 
 
 def gather(
     sampled: ResampledFlight, found: Sequence[Reading], quiet: float = 0.0, lowest: bool = False
 ) -> Reading:
-    """Gather what happened under its worst value, which is `quiet` if nothing did."""
+    """Combine occurrences into one reading of their worst value, or of `quiet` if none."""
     leading = worst(found, lowest) or Reading(quiet, sampled.flight.start_s)
     return Reading(leading.value, leading.at_s, occurrences=tuple(found))
 

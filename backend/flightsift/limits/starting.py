@@ -1,4 +1,4 @@
-"""Starting profiles by aircraft type. An operator must hold them against their own manuals."""
+"""Default limits by aircraft type. An operator must check them against their own manuals."""
 
 import re
 from collections.abc import Collection
@@ -25,7 +25,7 @@ class _Figures:
 
 
 def type_of(name: str, parameters: Collection[str | None]) -> str:
-    """Return the key of the type that a fleet's name says, or else that its parameters suggest."""
+    """Return the key in TYPES that a fleet's name, or else its parameters, suggest."""
     # What is in brackets says how a file of no known type is laid out.
     name = name.partition("(")[0] if name.casefold().startswith("unknown") else name
     for key, each in _TYPES.items():
@@ -72,20 +72,24 @@ def _profile(key: str) -> Profile:
 
 
 def starting_profile(kind: str) -> Profile:
-    """Return the limits that a type starts with. `kind` is a key of TYPES."""
+    """Return an aircraft type's default limits. `kind` is a key of TYPES."""
     profile = _profile(kind)
     return profile.model_copy(update={"events": list(profile.events)})
 
 
 def sources(kind: str) -> dict[str, str]:
-    """Say where a type's figures come from, by event key or figure. Any other is generic."""
+    """Return the handbook citation for each of a type's limits and figures that has one.
+
+    The others are generic.
+    """
     return _figures(kind).sources
 
 
 def completed(saved: Profile, starting: Profile) -> Profile:
-    """Return a saved profile with what it lacks of a starting one. Its own events stay as they are.
+    """Return a saved profile with the newer events and missing settings of a default profile.
 
-    A new event takes a longer key where one of the analyst's has its own already.
+    The saved events stay as they are. A new event gets a longer key if an analyst's event has its
+    key already.
     """
     events, taken = list(saved.events), {event.key: event for event in saved.events}
     for event in starting.events:
