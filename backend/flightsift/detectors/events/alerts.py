@@ -23,6 +23,7 @@ _FAR_FROM_THE_GROUND_FT = 4000
 
 
 def measure_alerts(sampled: ResampledFlight, passes: Sequence[Pass]) -> Readings:
+    """Measure TCAS and terrain alerts with the responses, false warnings and close passes."""
     if not sampled.airborne.any():
         return {}
     found = _tcas(sampled) | _terrain(sampled)
@@ -36,7 +37,7 @@ def measure_alerts(sampled: ResampledFlight, passes: Sequence[Pass]) -> Readings
 
 
 def with_response(warning: Reading | None, responses: Reading | None) -> Reading | None:
-    """Add to a terrain warning what the aircraft did about it."""
+    """Add the aircraft's response to a terrain warning's reading, as its detail."""
     for each in (responses and responses.occurrences) or ():
         if warning and each.at_s - 1 <= warning.at_s <= (each.end_s or 0):
             return replace(warning, detail=each.detail, where="")
@@ -44,7 +45,10 @@ def with_response(warning: Reading | None, responses: Reading | None) -> Reading
 
 
 def _switch(sampled: ResampledFlight, name: str) -> Mask | None:
-    """One that is on all flight is wired the other way round."""
+    """Return where a warning is on in the air, or None if it is not recorded.
+
+    A warning that is on all flight is wired the other way round, and also gives None.
+    """
     on = (sampled[name] > 0.5) & sampled.airborne
     return on if known(sampled[name]) and on.sum() < 0.9 * sampled.airborne.sum() else None
 
@@ -54,10 +58,13 @@ def _delay(responded: Mask, start: int) -> float | None:
     return float(soon.argmax() / RATE_HZ) if soon.any() else None
 
 
-def _late(
+def _response(
     sampled: ResampledFlight, spell: IndexRange, delay: float | None, alert: str, action: str
 ) -> Reading:
-    """With no response at all, the delay is as long as the alert lasted."""
+    """Return an alert as an occurrence whose value is the delay of the response.
+
+    With no response at all, the delay is as long as the alert lasted.
+    """
     said = f"did not {action}" if delay is None else f"began to {action} after {delay:.0f} s"
     response = f"the aircraft {said}"
     words = f"{clause(alert, sampled.situation(spell[0]))}; {response}"
@@ -80,11 +87,13 @@ def _tcas(sampled: ResampledFlight) -> Readings:
             sign, verb = asked[0]
             done = sign * (sampled.climb - before) >= _RESPONSE_FT_PER_MIN
             delay = _delay(done | (sign * sampled.climb >= 1200), start)
-            told = _late(sampled, spell, delay, f"TCAS said to {verb} {lasted}", verb)
+            told = _response(sampled, spell, delay, f"TCAS said to {verb} {lasted}", verb)
             responses.append(told)
         else:
             delay = _delay(np.abs(sampled.climb - before) >= _RESPONSE_FT_PER_MIN, start)
-            told = _late(sampled, spell, delay, f"it sounded {lasted}", "change its vertical speed")
+            told = _response(
+                sampled, spell, delay, f"it sounded {lasted}", "change its vertical speed"
+            )
 
         advisories.append(Reading(end_s - start_s, start_s, end_s=end_s, sentence=told.sentence))
     found: Readings = {"tcas_ra_time": gather(sampled, advisories)}
@@ -97,13 +106,13 @@ def _terrain(sampled: ResampledFlight) -> Readings:
     sounding = _switch(sampled, "terrain_warning")
     if sounding is None or not known(sampled.climb + sampled.height):
         return {}
-    # Above the field is not above a mountain, so it takes a radio altimeter to call it false.
+    # Height above the field ignores mountains, so only a radio height can show a false warning.
     far = (sampled.height > _FAR_FROM_THE_GROUND_FT) & known(sampled["radio_height"])
     responses = []
     for spell in spells(sounding & ~far, 1, bridged_s=2):
         alert = f"it sounded for {format_duration((spell[1] - spell[0]) / RATE_HZ)}"
         delay = _delay(sampled.climb >= _RESPONSE_FT_PER_MIN, spell[0])
-        responses.append(_late(sampled, spell, delay, alert, "climb"))
+        responses.append(_response(sampled, spell, delay, alert, "climb"))
     found: Readings = {"terrain_delay": gather(sampled, responses)}
     if known(sampled["radio_height"]):
         found["false_terrain_warning"] = longest(sampled, sounding & far)
@@ -111,7 +120,10 @@ def _terrain(sampled: ResampledFlight) -> Readings:
 
 
 def _pass(sampled: ResampledFlight, close: Pass) -> Reading:
-    """The sentence tells nothing of the other flight, since its reader may not be let see that."""
+    """Return a close pass as an occurrence.
+
+    The sentence does not identify the other flight, which its reader may not be allowed to see.
+    """
     passed = f"passed {close.distance_ft:,.0f} ft from another aircraft"
     apart = f"{feet(close.vertical_ft)} apart in height"
     seconds = close.end_s - close.start_s

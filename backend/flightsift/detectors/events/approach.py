@@ -42,18 +42,19 @@ class _Descent(View):
         self.course_dots = np.abs(self.dots("localizer", ils.LOCALIZER_FULL_SCALE_DDM))
 
     def through(self, feet: float) -> int | None:
-        """When it last came down through this height."""
+        """Return the index at which the aircraft last descended through a height, or None."""
         above = np.flatnonzero(self.height >= feet)
         seen = len(above) and np.isfinite(self.height[above[-1] + 1 : above[-1] + 2]).any()
         return int(above[-1]) if seen else None
 
     def between(self, high_ft: float, low_ft: float) -> Mask:
-        """From the last time above the one until the last time above the other."""
+        """Return the samples from the last time above `high_ft` to the last above `low_ft`."""
         highs, lows = (np.flatnonzero(self.height >= feet) for feet in (high_ft, low_ft))
         index = np.arange(len(self.times))
         return self.final & (index >= highs.max(initial=0)) & (index <= lows.max(initial=-1))
 
     def threshold(self) -> int | None:
+        """Return the index of the threshold crossing, or of 50 ft if the runway is not surveyed."""
         if self.runway is None:
             return self.through(_SCREEN_FT)
         short = np.flatnonzero(self.along <= self.runway.displaced_m)
@@ -61,7 +62,10 @@ class _Descent(View):
         return int(short[-1]) if crossed else None
 
     def dots(self, name: str, full_scale: float) -> Array:
-        """A needle counts if it moves, and the aircraft ends up near the localizer's middle."""
+        """Return an ILS deviation in dots, or NaN if the ILS was not being flown.
+
+        The needle must move, and the aircraft must end up near the localizer's centre.
+        """
         needle, localizer = self[name], self["localizer"][self.between(150, 20)]
         known = needle[np.isfinite(needle) & self.between(1000, _SCREEN_FT)]
         captured = np.abs(localizer) < ils.LOCALIZER_FULL_SCALE_DDM / 2
@@ -72,7 +76,11 @@ class _Descent(View):
 def measure_approach(
     window: Recording, approach: Approach, stability: Stability, stall_kt: float = np.nan
 ) -> Readings:
-    """`window` is the approach's, so frozen and masked samples are no part of any measurement."""
+    """Measure an approach's gates, stability and touchdown.
+
+    `window` is the recording cut to the approach, with frozen samples masked so that they do not
+    count.
+    """
     went_around = approach.kind is ApproachKind.GO_AROUND
     times = np.arange(-WINDOW_S * RATE_HZ, 1) / RATE_HZ
     height = window.at(times, "height")
@@ -125,7 +133,7 @@ def _limits(d: _Descent) -> Readings:
 
 
 def _reference_kt(d: _Descent, stability: Stability) -> float:
-    """The operator's, else the speed that the crew selected, else that flown on short final."""
+    """Return the reference speed: the operator's, the crew's selected, or that on short final."""
     short_final = d.between(150, _SCREEN_FT) & np.isfinite(d.speed)
     if stability.reference_kt or not short_final.any():
         return stability.reference_kt or np.nan
@@ -144,15 +152,18 @@ def _unconfigured(d: _Descent) -> dict[str, Mask]:
     return found
 
 
-def _cleared(d: _Descent, failing: Mask, down_to_ft: float = 0) -> int | None:
-    """The last moment of a fault that lasted. None if there was none."""
+def _last_failing(d: _Descent, failing: Mask, down_to_ft: float = 0) -> int | None:
+    """Return the last index at which a criterion had failed for three seconds, or None."""
     held = minimum_filter1d(failing & d.between(np.inf, down_to_ft), _UNSTABLE_FOR_S * RATE_HZ + 1)
     ends = np.flatnonzero(held) + _UNSTABLE_FOR_S * RATE_HZ // 2
     return min(int(ends[-1]), len(failing) - 1) if len(ends) else None
 
 
 def _height_at(d: _Descent, index: int | None, detail: str = "") -> Reading | None:
-    """With no fault at all, the height at which the approach began, up to 1,500 ft."""
+    """Return the height at an index as a reading, capped at 1,500 ft.
+
+    With no index, no criterion failed, and the height at which the approach began is used.
+    """
     if index is None:
         top = d.at(np.minimum(d.height, _HIGHEST_FT), int(d.final.argmax()))
         return top if top and top.value >= 500 else None
@@ -161,7 +172,10 @@ def _height_at(d: _Descent, index: int | None, detail: str = "") -> Reading | No
 
 
 def _stability(d: _Descent, limits: Stability, stall_kt: float) -> Readings:
-    """By the Flight Safety Foundation's elements: path, speed, configuration, sink and bank."""
+    """Measure the heights at which the approach became stable and configured, and speed errors.
+
+    The criteria are the Flight Safety Foundation's: path, speed, configuration, sink and bank.
+    """
     reference, least_kt = _reference_kt(d, limits), _LEAST_MARGIN * stall_kt
     # A slow short final must not make the speed before it look fast, nor a fast one slow.
     over = d.speed - (limits.reference_kt or np.maximum(reference, np.nan_to_num(least_kt)))
@@ -180,11 +194,14 @@ def _stability(d: _Descent, limits: Stability, stall_kt: float) -> Readings:
         "landing flap was not set": unconfigured.get("flap"),
     }
     ends = {
-        why: _cleared(d, mask, _SCREEN_FT) for why, mask in criteria.items() if mask is not None
+        why: _last_failing(d, mask, _SCREEN_FT)
+        for why, mask in criteria.items()
+        if mask is not None
     }
     why, last = max(ends.items(), key=lambda item: -1 if item[1] is None else item[1])
     found = {
-        f"{part}_height": _height_at(d, _cleared(d, mask)) for part, mask in unconfigured.items()
+        f"{part}_height": _height_at(d, _last_failing(d, mask))
+        for part, mask in unconfigured.items()
     }
     stable = _height_at(d, last, f"until then {why}") if np.isfinite(over).any() else None
     return found | {
@@ -202,6 +219,7 @@ def _touchdown(d: View, approach: Approach) -> Readings:
     window = d.recording
 
     def around(name: str, before_s: float, after_s: float) -> Reading | None:
+        """Return a parameter's highest value near the touchdown."""
         reading = extreme(family(window, name), [(-before_s, after_s)])
         return reading and replace(reading, at_s=reading.at_s + approach.touchdown_s)
 
@@ -223,8 +241,10 @@ def _touchdown_place(d: _Descent) -> Readings:
 
 
 def _off_centre(d: _Descent) -> Reading | None:
-    """From the line of its own roll-out. Runway lists and positions can be off by more than a
-    runway's width, but by the same for both."""
+    """Measure how far the touchdown was from the line of the aircraft's own roll-out.
+
+    Runway lists and positions can be off by more than a runway's width, but by the same for both.
+    """
     latitude, longitude = d.recording.get("latitude"), d.recording.get("longitude")
     if d.runway is None or latitude is None or longitude is None:
         return None
@@ -240,7 +260,7 @@ def _off_centre(d: _Descent) -> Reading | None:
 
 
 def _bounces(window: Recording, approach: Approach) -> Reading | None:
-    """Times that every wheel left the runway again, for up to five seconds."""
+    """Count the times that every wheel left the runway again, for up to five seconds."""
     times = np.arange(0, 12, 1 / RATE_HZ)
     mains = family(window, "main_gear_left_unloaded", "main_gear_right_unloaded")
     if mains:

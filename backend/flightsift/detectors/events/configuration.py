@@ -13,12 +13,12 @@ from flightsift.recording import Array, Mask, series
 _BUFFET_FROM_FT = 20_000
 _TIGHT_DEG_PER_S = 12
 _SPEEDBRAKE_OUT_DEG = 15
-# Faster than this, it is a position that jumped.
+# A taxi speed above this comes from a jump in the position.
 _NO_TAXI_KT = 70
 
 
 def flap_travel(sampled: ResampledFlight) -> Array:
-    """Return how far the flaps are out, from 0 to 1 at the most of this flight."""
+    """Return how far the flaps are out, from 0 when up to 1 at this flight's greatest setting."""
     for p in family(sampled.recording, "flap")[:1]:
         flap = sampled.steady(p.key)
         # In degrees, up is 0. In counts, it is taken to be the least that the flight shows.
@@ -30,11 +30,15 @@ def flap_travel(sampled: ResampledFlight) -> Array:
 
 
 def speedbrake_out(sampled: ResampledFlight) -> Mask | None:
+    """Return which samples have the speedbrake extended, or None if it is not recorded."""
     return sampled["airbrake"] > _SPEEDBRAKE_OUT_DEG if known(sampled["airbrake"]) else None
 
 
 def measure_configuration(sampled: ResampledFlight, rejected: Reading | None) -> Readings:
-    """The `rejected` take-offs are no part of the taxi."""
+    """Measure a flight's speeds and loads with flap or gear out, and its taxi speeds.
+
+    The `rejected` take-offs do not count as taxiing.
+    """
     aloft, speed, load = sampled.airborne, sampled["airspeed"], sampled["normal_acceleration"]
     flap, gear = flap_travel(sampled), sampled["gear_down"]
     moved = np.abs(shifted(gear, 1) - shifted(gear, -1)) > 0.5
@@ -58,7 +62,10 @@ def measure_configuration(sampled: ResampledFlight, rejected: Reading | None) ->
 
 
 def _taxi(sampled: ResampledFlight, rejected: Sequence[Reading]) -> Readings:
-    """The taxi borders on each run, so only a speed that it slowed down from again counts."""
+    """Measure the highest taxi speeds, overall and in turns.
+
+    Taxiing borders on take-off and landing rolls, so only a peak of speed counts.
+    """
     runs = [(sampled.index(each.at_s), sampled.index(each.end_s or each.at_s)) for each in rejected]
     taxi, speed = sampled.phase("taxi") & ~sampled.mask(runs, 10), sampled.steady("ground_speed")
     if not known(speed[taxi]):

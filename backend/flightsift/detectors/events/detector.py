@@ -1,4 +1,4 @@
-"""Events: measure a flight, and hold the measurements against its fleet's limits."""
+"""The events detector: measure a flight, and compare the values with its fleet's limits."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -16,8 +16,11 @@ from flightsift.recording.corrections import corrected, told
 
 @dataclass(frozen=True)
 class Events:
-    """Its report lists the `measurements`, the `events` and the keys `not_monitored`, and
-    says what was `corrected` first."""
+    """The events detector.
+
+    Its report lists the `measurements`, the `events` and the keys `not_monitored`, and says which
+    sensors were `corrected` first.
+    """
 
     choices: EventsChoices
 
@@ -52,8 +55,10 @@ class Events:
 def _measure_corrected(
     recording: Recording, flight: FlightData, profile: Profile
 ) -> tuple[list[Subject], str]:
-    """Measure with the faulty sensors put right, and say so. A correction may be wrong too, so none
-    is used that would take a grave event away."""
+    """Measure a flight with its faulty sensors corrected, and describe the corrections.
+
+    A correction may be wrong too, so none is used if a grave event would disappear.
+    """
     context = flight.flight, profile, flight.passes, flight.winds
     as_recorded = measure(recording, *context)
     if not (corrections := [each for some in flight.corrections.values() for each in some]):
@@ -69,7 +74,11 @@ def _measure_corrected(
 
 
 def _keyed(raised: list[Exceedance], recording: Recording) -> dict[str, Finding]:
-    """Key each finding by its minute, so that its verdict stays when an earlier one is found."""
+    """Return the findings by key.
+
+    An occurrence's key holds its minute, so that its verdict stays when an earlier occurrence is
+    found.
+    """
     found, seen = {}, Counter[str]()
     for each in raised:
         part = f"{each.subject.of} {each.subject.number}"

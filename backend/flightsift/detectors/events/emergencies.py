@@ -29,6 +29,10 @@ _ROLL_TO_A_STOP_S = 40
 
 
 def measure_emergencies(work: AirWork, trains: bool, upset: Reading | None) -> Readings:
+    """Find rejected take-offs, power losses and unplanned endings in a flight.
+
+    `trains` says whether the fleet flies exercises, and `upset` holds the flight's upsets.
+    """
     sampled, found = work.sampled, {"rejected_speed": _rejected_takeoffs(work.sampled)}
     if not sampled.airborne.any():
         return found
@@ -44,14 +48,14 @@ def measure_emergencies(work: AirWork, trains: bool, upset: Reading | None) -> R
 
 
 def after_lift_off(sampled: ResampledFlight, at_s: float) -> str:
-    """Say how soon after lift-off this was, if it was soon."""
+    """Return words such as "40 s after lift-off" for a time, or "" after three minutes."""
     since = [at_s - each for each, _ in sampled.lift_offs]
     soon = [seconds for seconds in since if 0 <= seconds < _SOON_AFTER_LIFT_OFF_S]
     return f"{format_duration(soon[-1])} after lift-off" if soon else ""
 
 
 def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
-    """Engines that fail together are one occurrence."""
+    """Return an occurrence for each loss of power. Engines that fail together count once."""
     sampled, groups = work.sampled, list[list[PowerLoss]]()
     for loss in losses:
         if groups and loss.spell[0] - groups[-1][0].spell[0] <= _TOGETHER_S * RATE_HZ:
@@ -66,9 +70,9 @@ def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
         percent = max(round(100 * float(np.nan_to_num(worst.lost)), -1), 10)
         much = "all power" if worst.lost == 1 else f"about {min(percent, 90):.0f}% of the power"
         much = "some power" if np.isnan(worst.lost) else much
-        lost = clause(f"{_which(work, group)} lost {much}", sampled.situation(spell[0]))
+        lost = clause(f"{_engine_names(work, group)} lost {much}", sampled.situation(spell[0]))
         sentence = clause(lost, after_lift_off(sampled, start_s), between=", ")
-        sentence = f"{clause(sentence, worst.sign, between=': ')}. {_sequel(sampled, *spell)}"
+        sentence = f"{clause(sentence, worst.sign, between=': ')}. {_aftermath(sampled, *spell)}"
         engines = sorted({loss.engine for loss in group}, key=lambda engine: engine.number)
         shown = [name for engine in engines for name in engine.names()[:2]]
         shown += group[0].engine.names()[2:] if len(group) == 1 else []
@@ -78,14 +82,14 @@ def _power_losses(work: AirWork, losses: list[PowerLoss]) -> list[Reading]:
     return found
 
 
-def _which(work: AirWork, group: list[PowerLoss]) -> str:
+def _engine_names(work: AirWork, group: list[PowerLoss]) -> str:
     numbers, count = sorted({loss.engine.number for loss in group}), len(work.engines)
     if len(numbers) == count:
         return {1: "the engine", 2: "both engines"}.get(count, f"all {count} engines")
     return f"engine{'s' * (len(numbers) > 1)} {' and '.join(map(str, numbers))}"
 
 
-def _sequel(sampled: ResampledFlight, start: int, end: int) -> str:
+def _aftermath(sampled: ResampledFlight, start: int, end: int) -> str:
     """Say whether the power came back, and how the flight ended."""
     start_s, end_s = sampled.span((start, end))
     back = sampled.airborne[end : end + 10 * RATE_HZ].sum() == 10 * RATE_HZ
@@ -130,14 +134,14 @@ def _rejected_takeoffs(sampled: ResampledFlight) -> Reading | None:
 
 
 def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
-    """Whether it came to rest for good, on no listed airport and not where it set out from."""
+    """Whether a landing ended for good away from any airport and from the take-off point."""
     at = sampled.index(landing.touchdown_s)
     north, east = sampled["latitude"], sampled["longitude"]
     on_a_runway = landing.runway is not None and landing.runway.surveyed
     if on_a_runway or landing.estimated or np.isnan(north[at] + east[at]):
         return False
     speed = sampled["ground_speed"][at:]
-    # On a runway that no list has, it taxis off.
+    # An aircraft that taxis on has landed on an unlisted runway, and not in a field.
     taxied = ((speed > 3) & (speed < 25)).sum() > _ROLL_TO_A_STOP_S * RATE_HZ
     if sampled.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
         return False
@@ -174,7 +178,10 @@ def _return(work: AirWork) -> Reading:
 
 
 def _diversion(sampled: ResampledFlight) -> Reading:
-    """No flight plan is recorded, so only a diversion after a missed approach shows."""
+    """Find a landing at another airport after a missed approach.
+
+    No flight plan is recorded, so no other diversion shows.
+    """
     found = []
     if len(approaches := sampled.flight.approaches) >= 2:
         missed, last = approaches[-2:]

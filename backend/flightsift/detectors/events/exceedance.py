@@ -33,9 +33,10 @@ _MEDIUM_WEIGHTS, _HIGH_WEIGHTS = (0.7, 0.95), (1.4, 2.0)
 
 @dataclass(frozen=True)
 class Subject:
-    """A take-off, an approach or the flight. `number` counts from 1 among those of its kind.
+    """The readings of a take-off, an approach or a whole flight.
 
-    A measurement that the recording does not allow is absent from `readings`.
+    `number` counts from 1 among the subjects of its kind. A measurement that the recording does not
+    allow is absent from `readings`.
     """
 
     of: MeasurementScope
@@ -45,7 +46,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class Exceedance:
-    """`occurrence` is the occurrence that it concerns, of a reading that has several."""
+    """An event whose limit was reached. `occurrence` says which, if the reading has several."""
 
     event: Event
     subject: Subject
@@ -70,7 +71,10 @@ class Exceedance:
 
     @property
     def weight(self) -> float:
-        """A high event merits a review, and a medium one nearly so. Each grows with its value."""
+        """The exceedance's weight in triage, which grows with its value.
+
+        A high event merits a review, and a medium event nearly does.
+        """
         _, medium, high = self.event.limits
         severe = self.severity is Severity.HIGH
         least, most = _HIGH_WEIGHTS if severe else _MEDIUM_WEIGHTS
@@ -83,7 +87,10 @@ class Exceedance:
 
     @property
     def is_grave(self) -> bool:
-        """Aircraft that stay close for minutes are flying together, and that is no emergency."""
+        """Whether this is an emergency at high severity.
+
+        Aircraft that stay close for minutes are in formation, which is no emergency.
+        """
         start_s, end_s = self.span
         together = self.event.measurement == "closest_pass" and end_s - start_s >= FORMATION_S
         return self.severity is Severity.HIGH and self.event.measurement in _GRAVE and not together
@@ -115,7 +122,7 @@ class Exceedance:
         return f"{event.name}: {clause(where, reading.detail, between='; ')}."
 
     def _situation(self) -> str:
-        """Leave out the height or the speed, if that is what the sentence has just given."""
+        """Return the height and speed in words, without either that the sentence already gives."""
         measure, key = self.event.measure, self.event.measured_by
         gives_height = key in AT_A_HEIGHT or (measure.unit == "ft" and "loss" not in key)
         gives_speed = measure.unit == "kt" and not any(word in key for word in _BESIDE_A_SPEED)
@@ -123,7 +130,7 @@ class Exceedance:
         return situation_of("" if gives_height else height, "" if gives_speed else speed)
 
     def parameters(self, recording: Recording) -> list[str]:
-        """Return the file's names for the traces that show it, the most telling first."""
+        """Return the file's names for the parameters that show the event, the clearest first."""
         wanted = self.reading.parameters or self.event.measure.parameters
         wanted = (*wanted, *(needle for needle, (name, _) in ils.NEEDLES.items() if name in wanted))
         found = []
@@ -133,7 +140,10 @@ class Exceedance:
         return sorted(dict.fromkeys(found), key=lambda source: source != self.reading.where)
 
     def finding(self, recording: Recording) -> Finding | None:
-        """A low event makes none, unless it is for the record."""
+        """Return the exceedance as a finding.
+
+        Low severity gives None, unless the exceedance is only for the record, as practice is.
+        """
         if self.severity is Severity.LOW and self.lane is not Lane.RECORD:
             return None
         high, score = self.severity is Severity.HIGH, float(self.severity)

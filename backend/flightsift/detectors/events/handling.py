@@ -38,14 +38,17 @@ _SKID_G = 0.05
 
 
 def practised(work: AirWork, trains: bool) -> Mask:
-    """Return where attitudes and loads are those of an exercise, or of the recovery from it."""
+    """Return which samples belong to a practice manoeuvre, or lie within 12 s of one."""
     sampled, kinds = work.sampled, (Kind.STALL, Kind.SPIN, Kind.STEEP_TURN, Kind.SLOW_FLIGHT)
     flown = [m for m in work.manoeuvres if m.kind in kinds and m.is_practice(trains)]
     return sampled.mask([_spell(sampled, each) for each in flown], _RECOVERY_S)
 
 
 def measure_handling(work: AirWork, trains: bool, practice: Mask) -> Readings:
-    """`practice` is what `practised` returns."""
+    """Find a flight's stalls, spins, exercises, upsets, low-energy states and skids.
+
+    `practice` is the mask that `practised` returns.
+    """
     sampled, found = work.sampled, Readings()
     for kind, key in _KEYS.items():
         if work.can_show(kind):
@@ -53,7 +56,9 @@ def measure_handling(work: AirWork, trains: bool, practice: Mask) -> Readings:
             if kind is Kind.SIMULATED_ENGINE_FAILURE:
                 real = [sampled.span(loss.spell)[0] for loss in work.real_losses(trains)]
                 flown = [each for each in flown if each.start_s not in real]
-            found[key] = gather(sampled, [_told(work, each, trains, len(flown)) for each in flown])
+            found[key] = gather(
+                sampled, [_manoeuvre_reading(work, each, trains, len(flown)) for each in flown]
+            )
     if sampled.airborne.any():
         found["upset_time"] = _upsets(sampled, practice)
         found |= {"low_energy_time": _low_energy(work), "skid": _skids(sampled)}
@@ -65,7 +70,7 @@ def _spell(sampled: ResampledFlight, manoeuvre: Manoeuvre) -> IndexRange:
     return start, max(sampled.index(manoeuvre.end_s), start + 1)
 
 
-def _told(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count: int) -> Reading:
+def _manoeuvre_reading(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count: int) -> Reading:
     practice = manoeuvre.is_practice(trains)
     grade = 1 if practice else 2 if manoeuvre.safe else 3
     return Reading(
@@ -142,7 +147,7 @@ def _upsets(sampled: ResampledFlight, practice: Mask) -> Reading | None:
         "the nose rose to {:.0f}°": (pitch, limits.upset_nose_up_deg),
         "the nose fell to {:.0f}° below the horizon": (-pitch, limits.upset_nose_down_deg),
     }
-    # A lone wild sample is no attitude.
+    # A single spike must not count as an upset.
     upset = np.any([steadied(values) > limit for values, limit in beyond.values()], axis=0)
     found = []
     for spell in spells(upset & sampled.airborne, 2, bridged_s=10):
@@ -175,8 +180,11 @@ def _low_energy(work: AirWork) -> Reading | None:
     return gather(sampled, found)
 
 
-def _to_the_right(sampled: ResampledFlight) -> Array:
-    """Recorders differ on the sign of a sideways load. Turns in the taxi show which it is."""
+def _rightward_load(sampled: ResampledFlight) -> Array:
+    """Return the sideways load, positive to the right, or NaN if its sign is unknown.
+
+    Recorders differ on the sign, so it is taken from the turns while taxiing.
+    """
     sideways, turning = sampled["lateral_acceleration"], sampled.turn_rate * sampled["ground_speed"]
     taxi = sampled.phase("taxi") & np.isfinite(sideways + turning) & (np.abs(turning) > 20)
     agreement = np.sign(sideways[taxi] * turning[taxi])
@@ -186,8 +194,8 @@ def _to_the_right(sampled: ResampledFlight) -> Array:
 
 
 def _skids(sampled: ResampledFlight) -> Reading | None:
-    """In a skid, the rudder pushes the aircraft toward the inside of the turn."""
-    inward = _to_the_right(sampled) * np.sign(sampled["roll"])
+    """Find skidding turns low on an approach, where the sideways load points into the turn."""
+    inward = _rightward_load(sampled) * np.sign(sampled["roll"])
     if not known(inward + sampled.height):
         return None
     turning = sampled.phase("approach") & (np.abs(sampled["roll"]) > 15) & (sampled.height < 700)

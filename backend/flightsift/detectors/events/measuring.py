@@ -1,4 +1,4 @@
-"""Measure a flight, and hold the measurements against a profile's limits."""
+"""Measure a flight, and compare the measurements with a profile's limits."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -34,11 +34,15 @@ def measure(
     passes: Sequence[Pass] = (),
     winds: Sequence[ReportedWind] = (),
 ) -> list[Subject]:
-    """Only a flight's store can know of its close `passes`, and its airports' `winds`."""
+    """Take every measurement of each take-off, each approach and the whole flight.
+
+    The caller supplies close `passes` and the airports' `winds`, which one recording cannot show.
+    """
     sampled = ResampledFlight(recording, flight, profile.aircraft)
     work = AirWork(sampled)
 
     def subject(of: MeasurementScope, number: int, readings: Readings) -> Subject:
+        """Collect the readings that exist, each with the height and speed at its time."""
         placed = {
             key: replace(each, situation=sampled.height_and_speed(sampled.index(each.at_s)))
             for key, each in readings.items()
@@ -94,7 +98,10 @@ def _of_the_flight(work: AirWork, profile: Profile, passes: Sequence[Pass]) -> R
 
 
 def exceedances(subjects: Iterable[Subject], profile: Profile) -> list[Exceedance]:
-    """Each occurrence is one. Practice is never of more than low severity."""
+    """Return an exceedance for each reading or occurrence that reaches a profile's limit.
+
+    Practice is never of more than low severity.
+    """
     return [
         Exceedance(event, subject, Severity.LOW if each.practice else severity, each)
         for subject in subjects

@@ -27,7 +27,10 @@ _COURSES = ("track_true", "track", "heading_true", "heading")
 
 
 def winds(sampled: ResampledFlight, during: Mask) -> tuple[float, float]:
-    """Return the usual tailwind and crosswind. With no wind recorded, the speeds give the first."""
+    """Return the median tailwind and crosswind in knots over the samples `during`.
+
+    With no wind recorded, the tailwind is ground speed less true airspeed.
+    """
     wind = from_true_north(sampled.recording, sampled.times[during], *_WINDS)
     course = from_true_north(sampled.recording, sampled.times[during], *_COURSES)
     if not known(wind - course):  # with no variation, two magnetic directions can still be compared
@@ -48,7 +51,10 @@ def wind_readings(
     reported: Sequence[ReportedWind],
     course_deg: float | None = None,
 ) -> tuple[Reading | None, Reading | None]:
-    """Return the tailwind and the crosswind. A report gives only what the recorder cannot."""
+    """Return the tailwind and the crosswind as readings at `at_s`.
+
+    The airport's `reported` wind is used only for a component that the recording cannot give.
+    """
     tail, cross = (known_at(value, at_s) for value in winds(sampled, during))
     wind = min(reported, key=lambda each: abs(each.at_s - at_s), default=None)
     if wind and abs(wind.at_s - at_s) <= _SAME_MOMENT_S:
@@ -75,6 +81,7 @@ def _true_course(sampled: ResampledFlight, during: Mask) -> float:
 def measure_runway(
     sampled: ResampledFlight, approach: Approach, reported: Sequence[ReportedWind] = ()
 ) -> Readings:
+    """Measure an approach's wind, speedbrake use, turn to final and roll-out."""
     at_s, since = approach.touchdown_s, sampled.times - approach.touchdown_s
     height = sampled.altitude - approach.field_altitude_ft
     earlier = [a.touchdown_s + 60 for a in sampled.flight.approaches if a.touchdown_s < at_s]
@@ -105,7 +112,7 @@ def measure_runway(
 
 
 def _overshoot(sampled: ResampledFlight, approach: Approach, final: Mask) -> Reading | None:
-    """Return how far it swung to the outside of its last turn, while banked to come back."""
+    """Measure how far the turn to final swung past the centre line, while banked to come back."""
     runway, roll = approach.runway, sampled["roll"][final]
     if runway is None or not runway.surveyed or not known(roll):
         return None

@@ -1,4 +1,4 @@
-"""Extremes that a dropout or a lone wild sample cannot make."""
+"""Find the extremes of signals in ways that a dropout or a single spike cannot fool."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,13 +16,14 @@ Readings = dict[str, Reading | None]
 
 
 def known_at(value: float, at_s: float) -> Reading | None:
+    """Return a value as a reading at a time, or None if the value is not finite."""
     return Reading(float(value), at_s) if np.isfinite(value) else None
 
 
 def peak(
     times: Array, values: Array, during: Mask, lowest: bool = False, samples: int = 1
 ) -> Reading | None:
-    """The most, or the least, that held for this many samples in a row."""
+    """Return the highest, or `lowest`, level held for `samples` in a row where `during` is true."""
     counted = np.isfinite(values) & during
     if len(counted) < samples:
         return None
@@ -45,7 +46,10 @@ def extreme(
     lasting_s: float = 0.0,
     size: bool = False,
 ) -> Reading | None:
-    """Over several parameters, on their own samples. With `size`, the sign does not count."""
+    """Return the highest, or `lowest`, level that any parameter held for `lasting_s`.
+
+    Only the parameters' own samples within the `stretches` count. With `size`, the sign is ignored.
+    """
     found = []
     for p in parameters:
         valid = p.valid
@@ -64,21 +68,24 @@ def held(
     lasting_s: float = 1.0,
     lowest: bool = False,
 ) -> Reading | None:
-    """The most, or the least, that one of a flight's traces held for this long."""
+    """Return the highest, or `lowest`, level that a 4 Hz signal held for `lasting_s`.
+
+    Only the samples where `during` is true count.
+    """
     return peak(sampled.times, values, during, lowest, int(lasting_s * RATE_HZ) + 1)
 
 
 def longest(sampled: ResampledFlight, mask: Mask) -> Reading:
-    """The seconds of the longest spell, or 0."""
+    """Measure the longest time, in seconds, for which a mask is true. The value is 0 if never."""
     start, end = max(spells(mask), key=lambda spell: spell[1] - spell[0], default=(0, 0))
     return Reading((end - start) / RATE_HZ, float(sampled.times[start]))
 
 
 class View:
-    """A stretch around lift-off or touchdown on an even clock. Unknown values are NaN."""
+    """The time around a lift-off or a touchdown, resampled at 4 Hz. Unknown values are NaN."""
 
     def __init__(self, recording: Recording, times: Array, height: Array, origin_s: float) -> None:
-        """`origin_s` is added to `times` to give seconds into the whole recording."""
+        """Set up the view. `times` plus `origin_s` are seconds into the whole recording."""
         self.recording, self.times, self.height = recording, times, height
         self.clock = times + origin_s
 
@@ -86,7 +93,9 @@ class View:
         return self.recording.at(self.times, name)
 
     def at(self, values: Array, index: int | None) -> Reading | None:
+        """Return a signal's value at an index as a reading, or None if either is missing."""
         return None if index is None else known_at(values[index], float(self.clock[index]))
 
     def most(self, values: Array, during: Mask, lasting_s: float = 1.0) -> Reading | None:
+        """Return the highest level that a signal held for `lasting_s` where `during` is true."""
         return peak(self.clock, values, during, samples=int(lasting_s * RATE_HZ) + 1)

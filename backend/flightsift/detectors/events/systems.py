@@ -18,6 +18,7 @@ _SETTLED_S = 60
 
 
 def measure_systems(work: AirWork) -> Readings:
+    """Measure the health of piston engines, the electrical system and the fuel balance."""
     sampled = work.sampled
     # An engine that was stopped is cold and has no oil pressure, and that is no news.
     running = sampled.airborne & ~sampled.mask([loss.spell for loss in work.power_losses], 120)
@@ -52,7 +53,10 @@ def _piston(engine: Engine, running: Mask) -> Readings:
 
 
 def _electrics(sampled: ResampledFlight, charging: Mask) -> Readings:
-    """A bus is taken for one of 14 V or of 28 V by what it usually reads."""
+    """Measure bus voltage, as a percentage of nominal, and battery discharge.
+
+    A bus is taken to be of 14 V or of 28 V by what it usually reads.
+    """
     found: Readings = {}
     buses = [sampled[p.key] for p in family(sampled.recording, "voltage")]
     shares = [
@@ -66,7 +70,7 @@ def _electrics(sampled: ResampledFlight, charging: Mask) -> Readings:
 
 
 def _imbalance(sampled: ResampledFlight) -> Reading | None:
-    """Gauges read wrongly in a turn, so it must last two minutes."""
+    """Measure the fuel imbalance that lasted two minutes, since gauges read wrongly in turns."""
     tanks = family(sampled.recording, "fuel_left", "fuel_right")
     if len(tanks) < 2 or not all(map(is_wired, tanks)):
         return None

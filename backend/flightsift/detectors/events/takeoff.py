@@ -21,7 +21,10 @@ _BEFORE_S = 6
 
 
 def measure_takeoff(recording: Recording, roll: Phase, until_s: float) -> Readings:
-    """`until_s` is where the next approach begins, if that is soon."""
+    """Measure the speeds, attitudes and height losses of a lift-off and initial climb.
+
+    The climb is cut short at `until_s`, where the next approach begins.
+    """
     altitude, lifted = best_altitude(recording), lift_off_s(recording, roll)
     if altitude is None or lifted is None:
         return {}
@@ -33,6 +36,7 @@ def measure_takeoff(recording: Recording, roll: Phase, until_s: float) -> Readin
     rate = pitch - shifted(pitch, -1)
 
     def through(feet: float) -> int | None:
+        """Return the index at which the climb first reached a height, or None."""
         return int(np.argmax(highest >= feet)) if highest[-1] >= feet else None
 
     raised = np.flatnonzero(airborne & (view["gear_down"] < 0.5))
@@ -50,12 +54,16 @@ def measure_takeoff(recording: Recording, roll: Phase, until_s: float) -> Readin
 
 
 def _climb_out(view: View, highest: Array, airborne: Mask) -> Readings:
-    """No recorder at hand gives V2, so speeds are held against that of lift-off."""
+    """Measure speed changes, bank and height loss in bands of the initial climb.
+
+    No recorder at hand gives V2, so speeds are compared with the lift-off speed.
+    """
     gained = view["airspeed"] - view["airspeed"][_BEFORE_S * RATE_HZ]
     # The climb is over where it gains no more height.
     climbing = airborne & (highest < highest[-1])
 
     def band(low_ft: float, high_ft: float) -> Mask:
+        """Return which samples of the climb lie between two heights."""
         return climbing & (highest >= low_ft) & (highest < high_ft)
 
     return {
@@ -74,7 +82,7 @@ def measure_departure(
     roll: Phase,
     reported: Sequence[ReportedWind] = (),
 ) -> Readings:
-    """The wind, the engines, the flaps and the margin from the stall of one take-off."""
+    """Measure a take-off's wind, engines, flaps and margin from the stall."""
     lifted = [each for each in sampled.lift_offs if roll.start_s <= each[0] <= roll.end_s]
     if not lifted:
         return {}

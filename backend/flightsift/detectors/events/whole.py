@@ -27,7 +27,7 @@ _OF_ATTITUDE = (*_LASTING_S, "most_angle_of_attack", "stall_warning")
 
 
 def during(flight: Flight, name: str) -> Stretches:
-    """The stretches of one phase, or with "airborne" those in the air; joined where they meet."""
+    """Return the time spans of a flight phase, or of "airborne". Adjacent spans are joined."""
     joined: Stretches = []
     for phase in flight.phases:
         if phase.name == name or (name == "airborne" and phase.name not in GROUND_PHASES):
@@ -59,7 +59,10 @@ def measure_flight(
     practice: Sequence[tuple[float, float]] = (),
     engine_out: Sequence[tuple[float, float]] = (),
 ) -> Readings:
-    """Attitudes and loads leave out the `practice`, and oil pressure the time `engine_out`."""
+    """Measure a flight's extremes, the length of its warnings, and its fuel at landing.
+
+    Attitudes and loads leave out the `practice` spans, and oil pressure the `engine_out` spans.
+    """
     airborne = during(flight, "airborne")
     narrowed = {"most_speed_low": _band(recording, airborne, -np.inf, 9500)}
     narrowed |= dict.fromkeys(_OF_ATTITUDE, _without(airborne, practice))
@@ -72,7 +75,7 @@ def measure_flight(
             lowest, size = key.startswith("least_"), key == "most_bank"
             found[key] = extreme(parameters, stretches, lowest, _LASTING_S.get(key, 3), size)
     for key in _WARNINGS:
-        found[key] = _sounded(family(recording, key), narrowed.get(key, airborne))
+        found[key] = _longest_warning(family(recording, key), narrowed.get(key, airborne))
     if flight.approaches and airborne:
         tanks = family(recording, "fuel_left", "fuel_right") or family(recording, "fuel_total")
         found["fuel_left_gal"] = _fuel(tanks, airborne[-1][1])
@@ -80,8 +83,11 @@ def measure_flight(
     return found
 
 
-def _sounded(switches: list[Parameter], airborne: Stretches) -> Reading | None:
-    """The longest spell of any. One that is on all flight is wired the other way round."""
+def _longest_warning(switches: list[Parameter], airborne: Stretches) -> Reading | None:
+    """Measure the longest time that any of these warnings sounded in the air.
+
+    A warning that is on all flight is taken to be wired the other way round, and ignored.
+    """
     found = []
     for p in switches:
         flown = within(p.times, airborne) & p.valid
@@ -98,7 +104,7 @@ def _sounded(switches: list[Parameter], airborne: Stretches) -> Reading | None:
 
 
 def _fuel(tanks: list[Parameter], landed_s: float) -> Reading | None:
-    """Fuel sloshes, so each tank's median over the last two minutes is taken."""
+    """Measure the fuel at landing. Fuel sloshes, so each tank's two-minute median is used."""
     parts = [tank.between(landed_s - 120, landed_s) for tank in tanks]
     if not any(map(is_wired, tanks)) or not all(part.valid.any() for part in parts):
         return None
@@ -108,6 +114,7 @@ def _fuel(tanks: list[Parameter], landed_s: float) -> Reading | None:
 def measure_probe(
     recording: Recording, flight: Flight, probe: Probe, lowest: bool
 ) -> Reading | None:
+    """Measure the extreme that an analyst's probe defines, in its phase and altitude band."""
     stretches = during(flight, probe.during)
     if probe.above_ft is not None or probe.below_ft is not None:
         low = -np.inf if probe.above_ft is None else probe.above_ft
