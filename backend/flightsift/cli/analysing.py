@@ -27,6 +27,7 @@ def analyze(
     choices: Choices,
     as_json: bool,
 ) -> None:
+    """Run the named detectors on files, and print the results as tables or JSON."""
     detectors = chosen(DETECTORS if ALL in names else names)
     learners = [detector for detector in detectors if detector.training]
     intake = _read(paths, Intake(detectors, aircraft_type, options))

@@ -42,7 +42,7 @@ def _work(runner: Runner) -> None:
 
 
 def work_until_done(store: Store, meter: Meter = SILENT) -> None:
-    """Beside any workers that are running. Training is left to them."""
+    """Run queued jobs, alongside any workers, until none is left. Training is not run."""
     runner, examined, waiting = Runner(store, HANDLERS), 0, 0
     while True:
         with store.session() as db:
@@ -69,12 +69,16 @@ class Importer:
     answers: Answers
 
     def load(self, files: list[Path], only_new: bool = False) -> tuple[int, int]:
-        """Returns how many files were given, and how many of them could not be read."""
+        """Store and analyse files as one batch, and print each outcome.
+
+        Return how many files were given, and how many could not be read. With `only_new`, files
+        whose content was uploaded before are skipped.
+        """
         batch = uuid.uuid4().hex
         with ShownMeter() as meter:
             lost = self._store(meter.each(files, "Storing"), batch, only_new)
             self._read(meter, batch)
-            if self._teach(batch):
+            if self._save_layout_and_mapping(batch):
                 self._read(meter, batch)
             work_until_done(self.store, meter)
         with self.store.session() as db:
@@ -123,7 +127,7 @@ class Importer:
                 return
             _work(self.runner)
 
-    def _teach(self, batch: str) -> bool:
+    def _save_layout_and_mapping(self, batch: str) -> bool:
         """Save --layout and --mapping for the fleet, now that the files' signatures are known."""
         if not (self.aircraft_type and (self.layout or self.mapping)):
             return False
@@ -140,14 +144,16 @@ class Importer:
 
 
 def _files_to_take(store: Store, path: Path) -> list[Path]:
-    """Return a path's files, without hidden ones, such as .env, and those that the store writes."""
+    """Return a path's files, except hidden files such as .env and the store's own files."""
     data_dir, blobs = store.settings.data_dir, store.blobs.folder
 
     def is_own(file: Path) -> bool:
+        """Whether a file is one that the store writes."""
         within = {data_dir / "queue", blobs and blobs.resolve()}.intersection(file.parents)
         return bool(within) or (file.parent == data_dir and own_files.is_store_path(file.name))
 
     def is_hidden(file: Path) -> bool:
+        """Whether the name of a file, or of a folder above it in the path, starts with a dot."""
         return any(part.startswith(".") for part in file.relative_to(path).parts)
 
     return [f for f in files_in(path) if f == path or not (is_hidden(f) or is_own(f.resolve()))]
@@ -163,6 +169,11 @@ def import_paths(
     answers: Answers,
     watch_after_s: float | None,
 ) -> None:
+    """Import the files under these paths into the store.
+
+    With `watch_after_s`, keep watching the folders, and import each file once it has been unchanged
+    for that long.
+    """
     if (layout or mapping) and not aircraft_type:
         fail("A layout or a mapping is saved for a fleet: name it with --aircraft-type.")
     if watch_after_s is not None and (file := next((p for p in paths if not p.is_dir()), None)):

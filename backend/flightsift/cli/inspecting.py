@@ -12,7 +12,7 @@ from flightsift.recording import Parameter, Recording
 
 
 def inspect(file: Path, as_json: bool, options: Options, number: int | None) -> None:
-    """Describe the file's longest recording, or the one of this `number`."""
+    """Print a description of a file's longest recording, or of recording `number`."""
     with failing_for(file):
         recordings = read_recordings(_content(file), options)
     if number and number > len(recordings):
@@ -36,7 +36,7 @@ def inspect(file: Path, as_json: bool, options: Options, number: int | None) -> 
 
 
 def _content(file: Path) -> bytes:
-    """A file's bytes, or those of the only file in an archive."""
+    """Return a file's bytes or, for an archive, the bytes of its only file."""
     with file.open("rb") as stream:
         if not archive.is_archive(stream):
             check_size(file.stat().st_size)

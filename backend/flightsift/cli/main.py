@@ -76,7 +76,7 @@ def _options(
 
 @contextmanager
 def _loading() -> Iterator[None]:
-    """What is imported lives to the end, so the garbage collector need never walk it."""
+    """Import with the garbage collector off, and exempt what was loaded from later collections."""
     gc.disable()
     try:
         yield
@@ -118,7 +118,7 @@ def worker(
     ] = None,
     until_stdin_closes: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
-    """Start a worker that imports and analyses uploads, and one that trains baselines."""
+    """Start two workers: one imports and analyses uploads, and the other trains baselines."""
     _share_cores_among_workers()
     from flightsift.cli import working
 
@@ -137,7 +137,7 @@ def user(
         typer.Option(show_default="as it is, or analyst"),
     ] = None,
 ) -> None:
-    """Add a user, or set a new password for one and turn their one-time codes off."""
+    """Add a user, or set an existing user's password and turn their one-time codes off."""
     from flightsift.cli.startup import open_store, plain_errors
     from flightsift.server.core.accounts.models import Role
     from flightsift.server.core.accounts.one_time_codes import turn_off
@@ -163,7 +163,7 @@ def backup(file: Path, data_dir: DataDir = None) -> None:
 
 @app.command()
 def restore(file: Path, data_dir: DataDir = None) -> None:
-    """Fill an empty store, on either database, from a backup."""
+    """Fill an empty store, on SQLite or PostgreSQL, from a backup."""
     from flightsift.cli import safekeeping
 
     safekeeping.restore(file, data_dir)
@@ -171,7 +171,7 @@ def restore(file: Path, data_dir: DataDir = None) -> None:
 
 @app.command()
 def verify(data_dir: DataDir = None, as_json: AsJson = False) -> None:
-    """Check every checksum and reference, and make again what can be derived."""
+    """Check every checksum and reference in the store, and rebuild what can be derived."""
     from flightsift.cli import safekeeping
 
     safekeeping.verify(data_dir, as_json)
@@ -191,7 +191,7 @@ def inspect(
         int | None, typer.Option(min=1, help="Which power cycle. By default, the longest.")
     ] = None,
 ) -> None:
-    """Say what is read from one file."""
+    """Show the format, parameters and notes that are read from one file."""
     from flightsift.cli import inspecting
     from flightsift.cli.options import read_answers, read_options
 

@@ -29,7 +29,7 @@ def _time_left(seconds: float) -> str:
 
 
 class ShownMeter(Meter):
-    """A terminal gets a bar for each step. A log gets a line now and then."""
+    """A progress meter: a bar for each step on a terminal, or an occasional line in a log."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         console = Console(stderr=True)

@@ -35,6 +35,7 @@ def read_answers(
     zone: str | None,
     given_units: list[str] | None,
 ) -> Answers:
+    """Combine the date, zone and unit options into Answers, or end the command if invalid."""
     pairs = [each.rpartition("=") for each in given_units or ()]
     try:
         return Answers(
@@ -50,6 +51,7 @@ def read_answers(
 def read_options(
     layout: Path | None, mapping: Path | None, answers: Answers | None = None
 ) -> Options:
+    """Read the layout and mapping files, if given, into the options for reading recordings."""
     table = None
     if layout:
         with failing_for(layout):
@@ -59,13 +61,14 @@ def read_options(
 
 
 def read_profile(file: Path) -> "Profile":
+    """Read a fleet's limits from a JSON file, or end the command if they are invalid."""
     from flightsift.limits.profile import Profile
 
     return _model(file, Profile, "profile")
 
 
 def _model(file: Path, model: type[ModelT], key: str) -> ModelT:
-    """The thing itself, or the API's answer that holds it under `key`."""
+    """Parse a JSON file as a model. The file may be an API response with the model under `key`."""
     with failing_for(file):
         content = file.read_bytes()
     try:

@@ -11,27 +11,33 @@ if TYPE_CHECKING:
 
 
 def printable(text: str) -> str:
+    """Replace the characters that a terminal might act on with question marks."""
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def say(text: str) -> None:
+    """Print a line on standard output."""
     typer.echo(printable(text))
 
 
 def warn(text: str) -> None:
+    """Print a line on standard error."""
     typer.echo(printable(text), err=True)
 
 
 def fail(text: str) -> NoReturn:
+    """Print a line on standard error, and end the command with status 1."""
     warn(text)
     raise typer.Exit(1)
 
 
 def print_json(document: Any) -> None:
+    """Print a document as indented JSON on standard output."""
     typer.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
 def print_table(headings: list[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Print rows as a table on standard output. None is shown as a blank."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -49,7 +55,7 @@ def print_table(headings: list[str], rows: Iterable[Iterable[Any]]) -> None:
 
 
 def with_its_option(question: "Question") -> str:
-    """Return a question, and the option that answers it."""
+    """Return a question's text, followed by the command-line option that answers it."""
     answers = "|".join(question.choices)
     option = {
         "date_order": f"--date-order {answers}",

@@ -26,6 +26,7 @@ Message = list[dict[str, Any]]
 
 
 def read_flight(file: Path, options: Options) -> tuple[Recording, list[Stretch]]:
+    """Read a file, and return its recording and its en-route stretches, or end the command."""
     with failing_for(file):
         recording = read_recording(file.read_bytes(), options)
     stretches = [each for flight in find_flights(recording) for each in en_route(flight.phases)]
@@ -35,7 +36,10 @@ def read_flight(file: Path, options: Options) -> tuple[Recording, list[Stretch]]
 
 
 def messages(parameters: Sequence[Parameter], stretch: Stretch) -> Iterator[Message]:
-    """A message for each second. Its last sample is empty, so that time passes in a gap too."""
+    """Yield a message of samples for each second of a stretch.
+
+    Each message ends with an empty sample, so that time passes in a gap too.
+    """
     for second in range(*stretch):
         samples: dict[float, dict[str, float]] = defaultdict(dict)
         for p in parameters:
@@ -56,17 +60,18 @@ def replay(
     speed: float,
     as_json: bool,
 ) -> None:
+    """Sign in to a server, stream a flight to its live endpoint, and print the warnings."""
     recording, stretches = flight
     url, trust = url.rstrip("/"), tls_context()
     try:
         with httpx.Client(
             base_url=f"{url}/api/v1", timeout=30, trust_env=False, verify=trust
         ) as client:
-            csrf = _asked(client.post("/session", json=credentials))["csrf_token"]
+            csrf = _json_of(client.post("/session", json=credentials))["csrf_token"]
             client.headers[CSRF_HEADER] = csrf
             try:
-                fleets = _asked(client.get("/fleets", params={"limit": 500}))["items"]
-                path = f"/fleets/{_choose(fleets, recording, fleet)}/live"
+                fleets = _json_of(client.get("/fleets", params={"limit": 500}))["items"]
+                path = f"/fleets/{_fleet_id(fleets, recording, fleet)}/live"
                 query = {"name": file.name, "simulated": str(recording.simulated)}
                 address = str(client.build_request("GET", path, params=query).url)
                 headers = {"Cookie": f"{COOKIE}={client.cookies[COOKIE]}", CSRF_HEADER: csrf}
@@ -88,7 +93,7 @@ def replay(
         say(f"{count(len(result['warnings']), 'warning')} in {result['seconds']:,} s of {what}.")
 
 
-def _asked(response: httpx.Response) -> Any:
+def _json_of(response: httpx.Response) -> Any:
     try:
         body = response.json()
     except ValueError:
@@ -96,8 +101,11 @@ def _asked(response: httpx.Response) -> Any:
     return body if response.is_success else fail(str(body.get("detail", response.status_code)))
 
 
-def _choose(fleets: list[dict[str, Any]], recording: Recording, name: str | None) -> int:
-    """The one named, else that of the file's type, else the only one for a file of no type."""
+def _fleet_id(fleets: list[dict[str, Any]], recording: Recording, name: str | None) -> int:
+    """Return the id of the named fleet, or else of the fleet of the recording's type.
+
+    A recording of no type goes to the only fleet, if there is just one.
+    """
     alike = [fleet for fleet in fleets if fleet["simulated"] == recording.simulated]
     wanted = (name or fleet_type(recording)).casefold()
     for fleet in [*alike, *(fleets if name else [])]:

@@ -21,6 +21,7 @@ Entry = dict[str, Any]
 
 
 def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, list[Entry]]:
+    """Build the JSON document of `flightsift analyze` from the files read and flights analysed."""
     files = [
         {"name": name, "status": each.status, "message": each.message}
         | {"questions": list(map(asdict, each.questions))}
@@ -29,7 +30,9 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
     sections: dict[str, list[Entry]] = {listing.key: [] for listing in listings().values()}
     for flight, (name, listing) in product(flights, listings().items()):
         if result := flight.results.get(name):
-            sections[listing.key].append({**_about(flight, name), **listing.blank, **result.report})
+            sections[listing.key].append(
+                {**_result(flight, name), **listing.blank, **result.report}
+            )
     return {
         "files": files,
         "flights": [_flight(flight) for flight in flights],
@@ -41,7 +44,7 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
             for each in flight.compared.get("takeoff", [])
         ],
         **sections,
-        "results": [_about(flight, name) for flight in flights for name in flight.results],
+        "results": [_result(flight, name) for flight in flights for name in flight.results],
         "failures": [failure for flight in flights for failure in _failures(flight)],
         "findings": [_finding(f, each) for f in flights for each in (*f.findings, *f.record)],
         "passes": [_pass(flight, each) for flight in flights for each in flight.passes],
@@ -49,28 +52,28 @@ def document(intake: Intake, flights: Sequence[AnalysedFlight]) -> dict[str, lis
 
 
 def listings() -> dict[str, Listing]:
-    """Return how the reports are listed of each detector that has a list of its own."""
+    """Return, by detector name, the layout of each detector's own section of the document."""
     return {name: each.listing for name, each in registry.DETECTORS.items() if each.listing}
 
 
 def _line(line: Line, flights: Sequence[AnalysedFlight]) -> Entry:
     told = {"priority": line.priority, "lane": line.episode.lane, "headline": line.episode.headline}
-    return told | {"flights": [_which(flights[place]) for place in line.flights]}
+    return told | {"flights": [_flight_id(flights[place]) for place in line.flights]}
 
 
-def _which(flight: AnalysedFlight) -> Entry:
-    return _where(flight) | {"start_s": flight.read.data.flight.start_s}
+def _flight_id(flight: AnalysedFlight) -> Entry:
+    return _recording_id(flight) | {"start_s": flight.read.data.flight.start_s}
 
 
-def _where(flight: AnalysedFlight) -> Entry:
-    """Times count from the start of this recording, of those in the file."""
+def _recording_id(flight: AnalysedFlight) -> Entry:
+    """Return a flight's file and recording number. Times count from that recording's start."""
     return {"file": flight.read.file, "recording": flight.read.cycle}
 
 
 def _flight(flight: AnalysedFlight) -> Entry:
     read, episode = flight.read, flight.standing.episode
     return {
-        **_which(flight),
+        **_flight_id(flight),
         "end_s": read.data.flight.end_s,
         "start": read.started_at and f"{read.started_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
         "priority": flight.standing.priority,
@@ -99,15 +102,15 @@ def _episode(episode: Episode) -> Entry:
 def _pass(flight: AnalysedFlight, close: Pass) -> Entry:
     assert isinstance(close.other, ReadFlight)
     facts = {"at_s": close.at_s, "distance_ft": close.distance_ft, "vertical_ft": close.vertical_ft}
-    return _where(flight) | facts | {"other_file": close.other.file}
+    return _recording_id(flight) | facts | {"other_file": close.other.file}
 
 
-def _about(flight: AnalysedFlight, detector: str) -> Entry:
+def _result(flight: AnalysedFlight, detector: str) -> Entry:
     result, cause = flight.results[detector], flight.no_baseline.get(detector)
     message = failure_sentence(result.error) if result.error else result.message
     if cause and not message:
         message = f"No {registry.trainings()[detector].gives}: {cause}."
-    return _which(flight) | {
+    return _flight_id(flight) | {
         "detector": detector,
         "message": message,
         "simulated": flight.read.simulated,
@@ -120,12 +123,12 @@ def _failures(flight: AnalysedFlight) -> Iterator[Entry]:
     for name, result in (*results, *flight.results.items()):
         if result.error:
             message = f"{registry.titles()[name]} ({name}) {result.error}"
-            yield _which(flight) | {"detector": name, "message": message}
+            yield _flight_id(flight) | {"detector": name, "message": message}
 
 
 def _compared(flight: AnalysedFlight, each: Compared) -> Entry:
     return {
-        **_where(flight),
+        **_recording_id(flight),
         "airport": each.window.airport,
         "cohort": each.cohort,
         "lof": each.result.report.get("lof"),
@@ -155,4 +158,4 @@ def _approach(flight: AnalysedFlight, each: Compared) -> Entry:
 
 def _finding(flight: AnalysedFlight, finding: Finding) -> Entry:
     fault = faulty_sensor_behind(finding, flight.findings)
-    return {**_where(flight), **asdict(finding), "sensor_fault": fault and fault.summary}
+    return {**_recording_id(flight), **asdict(finding), "sensor_fault": fault and fault.summary}

@@ -12,6 +12,7 @@ from flightsift.wording import count
 
 
 def backup(file: Path, data_dir: Path | None) -> None:
+    """Write the store into an archive, and fail if the store has lost any files."""
     if file.is_dir() or not file.parent.is_dir():
         fail(f"Cannot write {file}: name a file in a folder that exists.")
     with plain_errors(), ShownMeter() as meter:
@@ -23,6 +24,7 @@ def backup(file: Path, data_dir: Path | None) -> None:
 
 
 def restore(file: Path, data_dir: Path | None) -> None:
+    """Fill an empty store from an archive, and verify the store if files were missing."""
     with plain_errors(), ShownMeter() as meter:
         file.open("rb").close()
         missing = backups.restore(Store(settings_for(data_dir)), file, meter)
@@ -32,6 +34,7 @@ def restore(file: Path, data_dir: Path | None) -> None:
 
 
 def verify(data_dir: Path | None, as_json: bool) -> None:
+    """Check the store, rebuild what can be derived, and print the problems found."""
     with plain_errors(), ShownMeter() as meter:
         store = open_existing_store(data_dir)
         with store.session() as db:

@@ -20,6 +20,7 @@ from flightsift_frontend.app import create_app
 
 
 def serve(host: str, port: int, data_dir: Path | None, demo: bool) -> None:
+    """Run the web server until it is stopped, with child workers if no broker is set."""
     listener = _listen(host, port)
     with plain_errors():
         store = open_store(data_dir)

@@ -18,6 +18,7 @@ from flightsift.server.core.storage.schema import migrate
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Turn a settings, database or file error in the block into one line, and exit."""
     try:
         yield
     except FlightsiftError as error:
@@ -36,12 +37,14 @@ def plain_errors() -> Iterator[None]:
 
 
 def settings_for(data_dir: Path | None) -> Settings:
+    """Load the settings, with `data_dir` if it is given, and configure logging."""
     settings = Settings(data_dir=data_dir) if data_dir else Settings()
     logs.configure(settings.log_level)
     return settings
 
 
 def check_files(store: Store) -> None:
+    """End the command with a message if the file store cannot be written to."""
     try:
         store.blobs.probe()
     except Exception as error:  # each kind of store has errors of its own
@@ -50,6 +53,7 @@ def check_files(store: Store) -> None:
 
 
 def open_existing_store(data_dir: Path | None) -> Store:
+    """Open the store, or end the command if the embedded store does not exist yet."""
     settings = settings_for(data_dir)
     if not settings.database_url and not (settings.data_dir / "flightsift.db").exists():
         fail(f"There is no store in {settings.data_dir}. Name its folder with --data-dir.")
@@ -57,8 +61,8 @@ def open_existing_store(data_dir: Path | None) -> Store:
 
 
 def open_store(data_dir: Path | None) -> Store:
-    """The store that the settings name, migrated."""
-    import flightsift.server.tables  # noqa: F401  # loads the library, which an idle trainer spares
+    """Open the store that the settings name, and bring its schema and tallies up to date."""
+    import flightsift.server.tables  # noqa: F401  # slow, so an idle training worker skips it
     from flightsift.server.reporting.tallies.upkeep import catch_up
 
     store = Store(settings_for(data_dir))

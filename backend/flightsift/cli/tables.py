@@ -15,6 +15,7 @@ from flightsift.wording import count
 
 def _table(entries: list[Entry], columns: str) -> None:
     def cell(entry: Entry, column: str) -> object:
+        """Return an entry's value as the table shows it."""
         value = entry[column]
         if isinstance(value, list):
             return _counted(value) if column == "events" else len(value)
@@ -37,6 +38,7 @@ def _counted(events: list[Entry]) -> str:
 
 
 def print_report(document: dict[str, list[Entry]], detectors: Collection[Detector]) -> None:
+    """Print the document of `flightsift analyze` as tables, totals and findings."""
     approaches, takeoffs, flights = (document[key] for key in ("approaches", "takeoffs", "flights"))
     covered = []
     if approaches and any(each.compares == "approach" or each.corrects for each in detectors):

@@ -19,6 +19,7 @@ _GRACE_S = 4
 
 
 def work(data_dir: Path | None, only: str | None, until_stdin_closes: bool) -> None:
+    """Run a worker for the queue `only`, or else for jobs with a child worker for training."""
     with plain_errors():
         settings = settings_for(data_dir)
         if not until_stdin_closes:  # or else its parent has done this
@@ -47,11 +48,11 @@ def _die_with_parent(pipe: int) -> None:
 
 
 class ChildWorker:
-    """Keeps a worker running for the length of a `with` block.
+    """A context manager that keeps a child worker running for the length of a `with` block.
 
     The worker has its own process group, so that its children end with it. It also holds a pipe
-    from this process, and so ends even if this process is killed outright. It gets no setsid,
-    since Linux would then give it an even share of the processor, whatever its priority.
+    from this process, and so ends even if this process is killed outright. It gets no setsid, since
+    Linux would then give it an even share of the processor, whatever its priority.
     """
 
     def __init__(self, settings: Settings, queue: Queue) -> None:
