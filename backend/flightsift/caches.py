@@ -1,4 +1,4 @@
-"""Keep what is slow to make from one run to the next, also where the package is read-only."""
+"""Cache slowly computed arrays on disk between runs, even if the package is read-only."""
 
 import os
 import stat
@@ -14,7 +14,10 @@ Arrays = dict[str, np.ndarray]
 
 
 def private_temporary_folder() -> Path | None:
-    """Return a folder that only this user can write to, or None if another has taken its name."""
+    """Return a temporary folder that only this user can write to.
+
+    Return None if the folder cannot be made, or someone else owns its name.
+    """
     with suppress(OSError):
         folder = Path(tempfile.gettempdir()) / f"flightsift-cache-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)
@@ -33,7 +36,7 @@ def _folders() -> Iterator[Path]:
 
 
 def remembered(name: str, sources: Iterable[Path], make: Callable[[], Arrays]) -> Arrays:
-    """Return what `make` gave when these files were as they are now, or else call it."""
+    """Return the arrays that `make` computes, from a cache while the `sources` are unchanged."""
     stamp = repr([(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in sources])
     for folder in _folders():
         damaged = OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile

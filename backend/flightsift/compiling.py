@@ -17,6 +17,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
+        """Compile a function, with the first cache folder that works."""
         with suppress(RuntimeError):
             return numba.njit(function, cache=True, nogil=True, **options)
         numba.config.CACHE_DIR = str(private_temporary_folder() or "")

@@ -1,4 +1,4 @@
-"""How many cores there really are, and how many threads each process may have of them."""
+"""Count the usable processor cores, and limit each process's threads to its share."""
 
 import os
 from collections.abc import Iterator
@@ -18,13 +18,13 @@ _FOLLOWERS = (
 
 
 def available_cores() -> int:
-    """Return the cores that this process may run on, or its container's quota if that is less."""
+    """Return how many cores this process may use, allowing for its container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *(ceil(quota) for quota in _quotas())])
 
 
 def _quotas() -> Iterator[float]:
-    """Yield the limit, in cores, of this process's control group and of each one above it."""
+    """Yield the CPU limit, in cores, of this process's control group and of each parent group."""
     groups = {Path()}
     with suppress(OSError):
         for line in _OWN_CGROUPS.read_text().splitlines():
@@ -40,10 +40,11 @@ def _quotas() -> Iterator[float]:
 
 
 def limit_threads(processes: int = 1) -> None:
-    """Share the cores among so many processes, and keep one share for all else on the machine.
+    """Limit the numeric libraries' threads to this process's share of the cores.
 
-    Threads that wait for each other crawl once one of them has no core. Call this before numpy,
-    numba or torch is imported. What the user has set stands.
+    The cores are divided among `processes`, with one more share for the rest of the machine, since
+    threads that wait for each other crawl once any lacks a core. Call this before numpy, numba or
+    torch is imported. Limits that the user has set are kept.
     """
     share = min(max(available_cores() // (processes + 1), 1), _MOST_THREADS)
     threads = os.environ.setdefault("OMP_NUM_THREADS", str(share)).partition(",")[0]

@@ -1,4 +1,4 @@
-"""How long work tells whoever started it how far it has come."""
+"""The interface through which long work reports its progress."""
 
 from collections.abc import Collection, Iterator
 from typing import TypeVar
@@ -7,12 +7,16 @@ ItemT = TypeVar("ItemT")
 
 
 class Meter:
-    """This one shows nothing. The command line has one that does."""
+    """A progress meter that shows nothing. The command line has a subclass that draws bars."""
 
     def show(self, step: str, done: float, total: float) -> None:
-        """Note that so much of a step is done. The step is over once that is all of it."""
+        """Report that `done` of a step's `total` is finished.
+
+        The step ends when the two are equal.
+        """
 
     def each(self, items: Collection[ItemT], step: str) -> Iterator[ItemT]:
+        """Yield the items, reporting progress through them as the named step."""
         for done, item in enumerate(items):
             self.show(step, done, len(items))
             yield item

@@ -9,7 +9,7 @@ def count(number: int, one: str, many: str | None = None) -> str:
 
 
 def things(counts: dict[str, int]) -> list[str]:
-    """Counts by plural nouns, such as "1 file" and "2 aircraft"."""
+    """Return each count with its noun, such as "1 file". The keys are plural nouns."""
     singular = {name: re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "y", name)) for name in counts}
     return [count(n, singular[name], name) for name, n in counts.items()]
 

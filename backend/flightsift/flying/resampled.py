@@ -1,4 +1,4 @@
-"""A whole flight on an even clock, with the facts that most judgements of it need."""
+"""A whole flight resampled at 4 Hz, with derived signals such as height and climb rate."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -27,7 +27,10 @@ _LIFT_OFF_MARGIN, _TOUCHDOWN_MARGIN = 1.2, 1.05
 
 
 def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[IndexRange]:
-    """Return the stretches that last, after joining those that are `bridged_s` apart or less."""
+    """Return the index ranges in which a 4 Hz mask is true for at least `lasting_s`.
+
+    Ranges that are `bridged_s` apart or less are joined first.
+    """
     joined: list[IndexRange] = []
     for start, end in runs(mask):
         near = joined and start - joined[-1][1] <= int(bridged_s * RATE_HZ)
@@ -36,7 +39,7 @@ def spells(mask: Mask, lasting_s: float = 0.0, bridged_s: float = 0.0) -> list[I
 
 
 def shifted(values: Array, seconds: float) -> Array:
-    """Return the values of so many seconds later, or earlier if negative. NaN past the ends."""
+    """Return a 4 Hz signal as it is `seconds` later, or earlier if negative. The ends are NaN."""
     steps, found = round(seconds * RATE_HZ), np.full(len(values), np.nan)
     kept = max(len(values) - abs(steps), 0)
     found[max(-steps, 0) :][:kept] = values[max(steps, 0) :][:kept]
@@ -44,6 +47,7 @@ def shifted(values: Array, seconds: float) -> Array:
 
 
 def known(values: Array) -> bool:
+    """Whether any of the values is finite."""
     return bool(np.isfinite(values).any())
 
 
@@ -53,6 +57,7 @@ def highest(values: Array) -> float:
 
 
 def lowest(values: Array) -> float:
+    """Return the lowest known value, or NaN if there is none."""
     return -highest(-values)
 
 
@@ -62,7 +67,7 @@ def typical(values: Array) -> float:
 
 
 def steadied(values: Array) -> Array:
-    """Return a trace without its wild samples: the median of three seconds. Gaps stay gaps."""
+    """Remove spikes from a 4 Hz signal with a three-second running median. Gaps stay NaN."""
     present = np.isfinite(values)
     if not present.any():
         return values
@@ -72,7 +77,10 @@ def steadied(values: Array) -> Array:
 
 
 class ResampledFlight:
-    """`sampled["pitch"]` is a parameter at `times`, four a second, and NaN where it is unknown."""
+    """A flight's parameters on one 4 Hz clock.
+
+    `sampled["pitch"]` gives a parameter's values at `times`, with NaN where they are unknown.
+    """
 
     def __init__(
         self, recording: Recording, flight: Flight, aircraft: Aircraft | None = None
@@ -90,20 +98,21 @@ class ResampledFlight:
         return self._sampled[name]
 
     def steady(self, name: str) -> Array:
-        """Return a parameter without its wild samples."""
+        """Return a parameter with its spikes removed by a three-second running median."""
         if name not in self._steadied:
             self._steadied[name] = steadied(self[name])
         return self._steadied[name]
 
     def first(self, *names: str) -> Array:
-        """Return the first of these parameters that the flight has."""
+        """Return the values of the first named parameter that the flight has, or else NaN."""
         return next((values for name in names if known(values := self[name])), self.unknown)
 
     def index(self, at_s: float) -> int:
+        """Return the index of the sample nearest to a time in the recording."""
         return min(max(round(float(at_s - self.times[0]) * RATE_HZ), 0), len(self.times) - 1)
 
     def span(self, spell: IndexRange) -> tuple[float, float]:
-        """Return a spell's start and end as seconds into the recording."""
+        """Return an index range's start and end as seconds into the recording."""
         return float(self.times[spell[0]]), float(self.times[spell[1] - 1] + 1 / RATE_HZ)
 
     def duration(self, spell: IndexRange) -> str:
@@ -112,10 +121,12 @@ class ResampledFlight:
         return format_duration(end_s - start_s)
 
     def mask(self, found: Sequence[IndexRange], margin_s: float = 0.0) -> Mask:
+        """Return which samples lie in the index ranges, each widened by `margin_s` at both ends."""
         spans = map(self.span, found)
         return within(self.times, [(a - margin_s, b + margin_s - 1e-6) for a, b in spans])
 
     def phase(self, *names: str) -> Mask:
+        """Return which samples lie in any of the named flight phases."""
         phases = self.flight.phases
         ends = [*(phase.end_s - 1e-6 for phase in phases[:-1]), np.inf]
         named = [(p.start_s, end) for p, end in zip(phases, ends, strict=True) if p.name in names]
@@ -129,7 +140,7 @@ class ResampledFlight:
 
     @cached_property
     def airborne(self) -> Mask:
-        """Never, if the flight's phases are unknown."""
+        """Which samples are in the air. None are, if the flight's phases are unknown."""
         aloft = ~self.phase(*GROUND_PHASES) & (not self.flight.undivided)
         for start, end in runs(self.phase("takeoff")):
             for lifted in (self.index(at_s) for at_s, _ in self.lift_offs):
@@ -138,7 +149,10 @@ class ResampledFlight:
 
     @cached_property
     def altitude(self) -> Array:
-        """Feet by the best altitude, continued by another that lasts longer, as in a crash."""
+        """The altitude in feet from the best source.
+
+        If that source stops early, as in a crash, a source that lasts longer continues it.
+        """
         if (best := best_altitude(self.recording)) is None:
             return self.unknown
         feet, last_s = best.at(self.times), best.times[best.valid][-1:]
@@ -152,7 +166,7 @@ class ResampledFlight:
 
     @cached_property
     def above_field(self) -> Array:
-        """Feet above the runway that it used nearest in time."""
+        """The height in feet above the runway of the lift-off or approach nearest in time."""
         approaches = [(a.touchdown_s, a.field_altitude_ft) for a in self.flight.approaches]
         if not (fields := sorted(self.lift_offs + approaches)):
             return self.unknown
@@ -169,7 +183,7 @@ class ResampledFlight:
 
     @cached_property
     def clearance(self) -> Array:
-        """The height or, where that is unknown, the altitude."""
+        """The height above the ground in feet or, where that is unknown, the altitude."""
         return np.where(np.isfinite(self.height), self.height, self.altitude)
 
     @cached_property
@@ -178,42 +192,42 @@ class ResampledFlight:
 
     @cached_property
     def true_speed(self) -> Array:
-        """Where it is not recorded, airspeed plus 2% for each 1,000 ft."""
+        """The true airspeed in knots: as recorded, or else airspeed plus 2% for each 1,000 ft."""
         estimate = self.speed * (1 + 2e-5 * np.nan_to_num(self.altitude))
         return np.where(self["true_airspeed"] > 0.9 * self.speed, self["true_airspeed"], estimate)
 
     @cached_property
     def climb(self) -> Array:
-        """Feet a minute over four seconds, from the altitude, since a vertical speed lags."""
+        """The climb rate in ft/min, from four seconds of altitude, since a vertical speed lags."""
         return (shifted(self.altitude, 2) - shifted(self.altitude, -2)) * 15
 
     @cached_property
     def estimated_angle(self) -> Array:
-        """The angle of attack as pitch less the path's slope, allowing for bank."""
+        """The angle of attack, estimated as pitch less flight path angle, allowing for bank."""
         slope = self.climb / FEET_PER_MIN_PER_KT / np.maximum(self.true_speed, 20)
         bank = np.radians(np.clip(np.nan_to_num(self["roll"]), -60, 60))
         return (self["pitch"] - np.degrees(np.arcsin(np.clip(slope, -1, 1)))) / np.cos(bank)
 
     @cached_property
     def turn_rate(self) -> Array:
-        """Degrees a second, to the right."""
+        """The rate of turn in degrees a second, positive to the right."""
         heading = self.first("heading", "heading_true", "track", "track_true")
         return wrap_180(shifted(heading, 0.5) - shifted(heading, -0.5))
 
     def turned_deg(self, spell: IndexRange) -> float:
-        """Return how far it turned in a spell, to either side."""
+        """Return the size in degrees of the net heading change over an index range."""
         return abs(float(np.nansum(self.turn_rate[slice(*spell)]))) / RATE_HZ
 
     @cached_property
     def load(self) -> Array:
-        """The vertical load in g, or else that of a level turn at this bank."""
+        """The vertical load in g: as recorded, or else that of a level turn at the same bank."""
         bank = np.radians(np.clip(np.nan_to_num(self["roll"]), -70, 70))
         recorded = self["normal_acceleration"]
         return np.where(np.isfinite(recorded), recorded, 1 / np.cos(bank))
 
     @cached_property
     def stall_kt(self) -> float:
-        """The type's stall speed, else one that fits this flight's lift-offs and touchdowns."""
+        """The aircraft type's stall speed, or else an estimate from lift-offs and touchdowns."""
         landed = [
             a.touchdown_s
             for a in self.flight.approaches
@@ -223,7 +237,7 @@ class ResampledFlight:
             _LIFT_OFF_MARGIN: [at_s for at_s, _ in self.lift_offs],
             _TOUCHDOWN_MARGIN: landed,
         }
-        # Either may be flown fast, and neither much slower than this.
+        # A lift-off or touchdown may be fast but never much too slow, so the lower estimate wins.
         fitting = [
             typical(self.speed[[self.index(at_s) for at_s in some]]) / margin
             for margin, some in moments.items()
@@ -235,11 +249,11 @@ class ResampledFlight:
         return self.phase("taxi")
 
     def situation(self, index: int) -> str:
-        """Say where and how fast it was, such as "at 350 ft and 72 kt". Empty if not known."""
+        """Describe the height and speed at a sample, as in "at 350 ft and 72 kt", or return ""."""
         return situation_of(*self.height_and_speed(index))
 
     def height_and_speed(self, index: int) -> tuple[str, str]:
-        """Return the height and the speed at one time, in words. Each is "" if it is not known."""
+        """Return the height and the speed at a sample, in words. Each is "" if unknown."""
         height, altitude, high, fast = self.height[index], self.altitude[index], "", ""
         if self.airborne[index] and height < _SAID_AS_ALTITUDE_FT:
             high = f"{round(height, 0 if height < 100 else -1):,.0f} ft" * bool(height >= 3)
