@@ -20,7 +20,14 @@ from metar.Metar import Metar
 
 from flightsift.formats.dates import ORDERS, Order, day_number
 from flightsift.formats.errors import UnreadableFileError
-from flightsift.formats.records.rows import BadRowError, Records, place_word, quoted, sheets_of
+from flightsift.formats.records.rows import (
+    BadRowError,
+    Place,
+    Records,
+    place_word,
+    quoted,
+    sheets_of,
+)
 
 _REPORT = re.compile(
     r"(?a)(?<![A-Z0-9])(?:(?P<kind>METAR|SPECI|TAF) +)?(?:(?:COR|AMD|CC[A-Z]) +)?"
@@ -90,7 +97,7 @@ def decode(text: str, observed_at: datetime) -> Observation:
 class _Line:
     """A report, and the date that its archive `stated` for it, if any."""
 
-    place: str
+    place: Place
     report: re.Match[str]
     stated: str | None
 
@@ -165,13 +172,13 @@ def _reports(word: str, lines: list[str], records: Records[Observation]) -> Iter
         if (found := _REPORT.search(line)) is None:
             dated = _DATE.match(line) and not re.search(r"[A-Z]{4}", line)
             if begun and not dated and not re.search(r"(?i)^\W*$|^ *#|metar$|\bNIL\b", line):
-                records.problems.append((f"{word} {number}", "it holds no report"))
+                records.problems.append((Place.of(word, number), "it holds no report"))
             above = line if dated else ""
             continue
         stated = _DATE.search(f"{line[: found.start()]} {line[found.end() :]} {above}")
         above, begun = "", True
         if not (found["kind"] == "TAF" or _NO_OBSERVATION.match(found["body"])):
-            yield _Line(f"{word} {number}", found, stated[0] if stated else None)
+            yield _Line(Place.of(word, number), found, stated[0] if stated else None)
 
 
 def _check_one_month(lines: list[_Line]) -> None:

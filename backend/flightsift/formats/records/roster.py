@@ -15,6 +15,7 @@ from flightsift.formats.records.rows import (
     TAIL_NAMES,
     WORDS,
     BadRowError,
+    Place,
     Records,
     RecordTable,
     Row,
@@ -60,7 +61,7 @@ class Roster(Records[RosterEntry]):
 # An aircraft and a start.
 _Leg = tuple[str, datetime]
 # The rows that call each leg off, with their places in the file.
-_Cancellations = dict[_Leg, list[tuple[str, RosterEntry]]]
+_Cancellations = dict[_Leg, list[tuple[Place, RosterEntry]]]
 
 
 def _leg(entry: RosterEntry) -> _Leg:
@@ -107,9 +108,9 @@ def read_roster(data: bytes, zone: tzinfo | None = None, given: Order | None = N
     return Roster(_by_leg(records.items), problems, records.notes, called_off)
 
 
-def _by_leg(items: list[tuple[str, RosterEntry]]) -> list[tuple[str, RosterEntry]]:
+def _by_leg(items: list[tuple[Place, RosterEntry]]) -> list[tuple[Place, RosterEntry]]:
     """Join the entries of one aircraft and start into one, with all their crew."""
-    legs: dict[_Leg, tuple[str, RosterEntry]] = {}
+    legs: dict[_Leg, tuple[Place, RosterEntry]] = {}
     for place, entry in items:
         place, known = legs.get(key := _leg(entry), (place, entry))
         legs[key] = place, replace(known, crew=tuple(sorted({*known.crew, *entry.crew})))

@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from flightsift.formats import archive, spreadsheet
 from flightsift.formats.errors import UnreadableFileError
@@ -25,12 +25,25 @@ class BadRowError(ValueError):
     """One row cannot be read. The message gives the cause."""
 
 
+class Place(str):
+    """Where a row is in a file, in words such as "line 7". Places sort by their `order`."""
+
+    order: tuple[str, int]
+
+    @classmethod
+    def of(cls, word: str, number: int) -> Self:
+        """Return the place of a row, given the result of `place_word` and the row's number."""
+        place = cls(f"{word} {number}")
+        place.order = word, number
+        return place
+
+
 @dataclass
 class Records(Generic[ItemT]):
     """What a file holds: each item with its place, such as "line 7", and the rows left out."""
 
-    items: list[tuple[str, ItemT]] = field(default_factory=list)
-    problems: list[tuple[str, str]] = field(default_factory=list)
+    items: list[tuple[Place, ItemT]] = field(default_factory=list)
+    problems: list[tuple[Place, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -38,7 +51,7 @@ class Records(Generic[ItemT]):
 class Row:
     """One row of a table. `fault` says why its cells may not lie under their headings."""
 
-    place: str
+    place: Place
     cells: list[str]
     fault: str = ""
 
@@ -149,7 +162,7 @@ def _rows(
     word: str, lines: list[str], at: int, separator: str, headings: list[str]
 ) -> Iterator[Row]:
     while at < len(lines):
-        place = f"{word} {at + 1}"
+        place = Place.of(word, at + 1)
         cells, taken = _cells(lines, at, separator)
         at += taken
         if cells is None:

@@ -51,13 +51,11 @@ def naming(file: FileIn) -> Iterator[None]:
         raise FlightsiftError(f"{file.name}: {error}.") from None
 
 
-def _sheet_and_line(place: str) -> tuple[str, int]:
-    sheet, _, line = place.rpartition(" ")
-    return sheet, int(line)
-
-
 def outcome(file: FileIn, records: Records[Any], kept: int) -> ImportOut:
-    in_order = sorted(records.problems, key=lambda each: _sheet_and_line(each[0]))
+    """Return the answer to an import: how many rows were kept, and the first of the bad ones in
+    order.
+    """
+    in_order = sorted(records.problems, key=lambda each: each[0].order)
     problems = [f"{place[0].upper()}{place[1:]}: {cause}." for place, cause in in_order]
     return ImportOut(
         file=file.name,

@@ -315,7 +315,9 @@ def _same_samples(db: Session, upload: Upload, fingerprint: str) -> StoredRecord
 
 
 def _as_original(db: Session, original: Upload, route: Route) -> Original:
-    """A message names the file only if all who may read it may see that file too."""
+    """Return the earlier file that an upload repeats. It is named only if all who may read the
+    message may see that file too.
+    """
     fleet = db.get(Fleet, original.fleet_id or 0)
     divided = (fleet and fleet.deidentified) or db.scalar(select(Membership.user_id).limit(1))
     apart = divided and fleet != route.fleet
