@@ -13,6 +13,7 @@ from flightsift.formats.records.rows import (
     TAIL_NAMES,
     WORDS,
     BadRowError,
+    Place,
     RecordTable,
     Row,
     heading_key,
@@ -84,7 +85,7 @@ def is_status_subheading(row: Row) -> bool:
     return 0 < len(filled) <= 2 and bool(meaning_of_subheading(filled[0]))
 
 
-def status_subheadings(rows: list[Row], tail: int | None) -> dict[str, str]:
+def status_subheadings(rows: list[Row], tail: int | None) -> dict[Place, str]:
     """Return the subheading that gives each row a status, by the row's place.
 
     Subheadings are nested in the order in which their kinds first appear. In "Friday, Cancelled,

@@ -39,7 +39,9 @@ Entries = Sequence[tuple[int, RosterEntry]]
 
 
 def import_roster(db: Session, file: RosterFileIn, data: bytes) -> ImportOut:
-    """A page shows what was understood, and asks, before any of it takes effect."""
+    """Read a roster and store its duties. A page is first shown what was understood, and must
+    agree.
+    """
     with naming(file):
         records = read_roster(data, zone_named(file.zone) if file.zone else None, file.order)
     tails, entries = Tails(db), []
@@ -102,7 +104,7 @@ def _openings(db: Session, duties: Sequence[Duty]) -> list[str]:
 
 
 def _examples(items: Sequence[tuple[str, RosterEntry]]) -> list[str]:
-    """Tell the first duties as they were understood."""
+    """Return the first few duties in words, as they were understood."""
     return [
         f"{place[0].upper()}{place[1:]}: {' and '.join(entry.crew)} in {entry.tail}, "
         f"{entry.starts_at.day} {entry.starts_at:%b %Y, %H:%M}"
@@ -136,7 +138,7 @@ def _new_rows(source: str, entries: Entries, cancelled: Entries) -> list[Duty]:
 
 
 def _store(db: Session, rows: list[Duty]) -> None:
-    """Add the rows of one import. Its number is the id of its first."""
+    """Add the duties of one import. The id of its first duty becomes the import's number."""
     db.add_all(rows[:1])
     db.flush()
     for row in rows:
@@ -150,7 +152,7 @@ def _slot(duty: Duty) -> tuple[int, datetime]:
 
 
 def _standing(db: Session, rows: list[Duty]) -> dict[tuple[int, datetime], Duty]:
-    """Return the duties that are in force in these rows' slots."""
+    """Return the duties that are in force for the same aircraft and start times as these."""
     if not (slots := set(map(_slot, rows))):
         return {}
     aircraft_ids, starts = zip(*slots, strict=True)
@@ -163,7 +165,7 @@ def _standing(db: Session, rows: list[Duty]) -> dict[tuple[int, datetime], Duty]
 
 
 def _changes_nothing(rows: list[Duty], standing: dict[tuple[int, datetime], Duty]) -> bool:
-    """Whether just these duties stand already, from a file of the same name."""
+    """Whether exactly these duties are already in force, from a file of the same name."""
     said = attrgetter("source", "ends_at", "departure", "arrival", "crew")
     wanted = {_slot(row): said(row) for row in rows if not row.cancelled}
     return bool(wanted) and wanted == {slot: said(duty) for slot, duty in standing.items()}
@@ -175,7 +177,9 @@ def _icao_by_iata() -> dict[str, str]:
 
 
 def _airport(code: str | None) -> str | None:
-    """Return the code that flights go by. One that is unknown says nothing for or against."""
+    """Return the code by which flights know a roster's airport. An unknown airport counts neither
+    for nor against a match.
+    """
     if code is None:
         return None
     known = (each for each in (_icao_by_iata().get(code), code, f"K{code}") if each)
@@ -227,8 +231,9 @@ def duties_of_roster(db: Session, source: str, number: int | None) -> Sequence[D
 
 
 def pass_on_decisions(db: Session, roster: int) -> None:
-    """Before a roster is removed, tie each decision for one of its duties to another roster's duty
-    of the same aircraft and start, if there is one. The caller commits."""
+    """Move each decision on who flew from a roster that is about to be removed to another roster's
+    duty of the same aircraft and start, if there is one. The caller commits.
+    """
     for decision in db.scalars(select(CrewDecision).join(Duty).where(Duty.roster == roster)).all():
         assert decision.duty
         aircraft_id, starts_at = _slot(decision.duty)
@@ -238,12 +243,15 @@ def pass_on_decisions(db: Session, roster: int) -> None:
 
 
 def described(flight: Flight, match: Match) -> MatchOut:
+    """Return a flight's match with the roster as the API gives it."""
     more = {"flight": flight, "crew": match.crew, "duty_id": match.duty and match.duty.id}
     return MatchOut.model_validate(vars(match) | more)
 
 
 def who_flew(db: Session, flight: Flight) -> Match | None:
-    """Return a flight's match if the reader is a gatekeeper, and audit any crew that it names."""
+    """Return a flight's match with the roster if the reader is a gatekeeper. Showing a crew is
+    audited.
+    """
     access = access_of(db)
     if access.role != Role.GATEKEEPER:
         return None
@@ -253,11 +261,14 @@ def who_flew(db: Session, flight: Flight) -> Match | None:
 
 
 def month_of_matches(db: Session, month: str) -> dict[int, Match]:
+    """Match each of a month's flights with the roster, and return the matches by flight id."""
     return matching.matches(db, matching.dated_flights(db, Flight.month == month))
 
 
 def to_settle(db: Session, found: dict[int, Match], paging: Paging) -> Rows[MatchOut]:
-    """List the doubtful matches, and after them those that were decided."""
+    """Return a page of the flights whose duty is in doubt, followed by those that a gatekeeper
+    decided.
+    """
     ids = [i for i in found if found[i].doubt] + [i for i in found if found[i].decided]
     page = ids[paging.offset : paging.offset + paging.limit]
     flights = flights_by_id(db, page)
@@ -267,6 +278,10 @@ def to_settle(db: Session, found: dict[int, Match], paging: Paging) -> Rows[Matc
 
 
 def decide(db: Session, flight: Flight, wanted: DecisionIn) -> MatchOut:
+    """Record a gatekeeper's decision on which duty a flight was, or that it was none,
+    and commit.
+    """
+
     def stored() -> dict[str, int | None]:
         match = matching.match_of(db, flight.id)
         return {"duty_id": match.duty.id if match.duty else None} if match.decided else {}
