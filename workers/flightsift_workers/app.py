@@ -26,7 +26,8 @@ from flightsift_workers.watchdog import Watchdog
 SWEEP_EVERY_S = 1.0
 IN_A_ROW_S = 1.0
 CHORES_EVERY_S = 3600.0
-# It loads the whole library, which the parent of the trainings has no use for.
+# This module is imported late: it loads the whole library, which the training worker's parent
+# process does not need.
 _HANDLERS = "flightsift_workers.handlers"
 
 log = logging.getLogger(__name__)
@@ -144,17 +145,7 @@ def run_worker(queue: Queue) -> None:
     if queue is Queue.JOBS:
         import_module(_HANDLERS)  # so that a new process starts at once
     gc.freeze()  # so that the forked processes go on sharing what was imported
-    app.worker_main(
-        [
-            "--quiet",
-            "worker",
-            "--pool=prefork",
-            f"--queues={queue}",
-            f"--autoscale={_processes(queue)},0",
-            f"--hostname=flightsift-{os.getpid()}@{socket.gethostname()}",
-            "--loglevel=WARNING",
-            "--without-gossip",
-            "--without-mingle",
-            "--without-heartbeat",
-        ]
-    )
+    name = f"--hostname=flightsift-{os.getpid()}@{socket.gethostname()}"
+    pool = "--pool=prefork", f"--queues={queue}", f"--autoscale={_processes(queue)},0"
+    alone = "--without-gossip", "--without-mingle", "--without-heartbeat"
+    app.worker_main(["--quiet", "worker", name, "--loglevel=WARNING", *pool, *alone])

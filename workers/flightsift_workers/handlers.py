@@ -6,7 +6,6 @@ from pkgutil import resolve_name
 
 from sqlalchemy.orm import Session
 
-import flightsift.server.tables  # noqa: F401
 from flightsift.server import tables  # noqa: F401  (with each detector's hooks)
 from flightsift.server.analysis import jobs as analysis
 from flightsift.server.analysis import surroundings

@@ -44,9 +44,8 @@ PREFIX = "/api/v1"
 
 router = APIRouter(prefix=PREFIX)
 router.include_router(accounts.router)
-for _subject in modules_named(
-    "socket"
-):  # each checks the sign-in itself, for as long as it is open
+# Each socket checks the sign-in itself, for as long as it is open.
+for _subject in modules_named("socket"):
     router.include_router(_subject.router)
 for _subject in (
     uploads,

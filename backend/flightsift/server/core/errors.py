@@ -6,19 +6,19 @@ class FlightsiftError(Exception):
 
 
 class NotFoundError(FlightsiftError):
-    pass
+    """The thing that was asked for does not exist, or lies outside the user's fleets."""
 
 
 class SignedOutError(FlightsiftError):
-    pass
+    """The request has no valid sign-in."""
 
 
 class TooManyError(FlightsiftError):
-    pass
+    """Too many attempts were made in a short time."""
 
 
 class ForbiddenError(FlightsiftError):
-    pass
+    """The user may not do this."""
 
 
 class ConflictError(FlightsiftError):

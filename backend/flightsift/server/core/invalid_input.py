@@ -5,7 +5,7 @@ from typing import Any
 
 from flightsift.server.core.field_words import label_of
 
-# By the start of pydantic's type of error. The first that fits counts.
+# The wording for each prefix of pydantic's error types. The first prefix that matches is used.
 _PROBLEMS = {
     "missing": "is needed",
     "string_too_long": "can have {max_length:,} characters at most",

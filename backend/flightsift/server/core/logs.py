@@ -47,6 +47,6 @@ def configure(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
-    logging.raiseExceptions = False  # a full disk
+    logging.raiseExceptions = False  # so that a full disk stops no work
     for name in ("flightsift", "flightsift_frontend", "flightsift_workers"):
         logging.getLogger(name).setLevel(level.upper())

@@ -32,10 +32,9 @@ def place(airport: str | None, runway: str | None = None) -> str:
 def read(db: Session, what: Collection[str], by: str = WHOLE) -> dict[int, Counter[str]]:
     """The sum of these tallies, by fleet and part."""
     query = select(Tally.fleet_id, Tally.part, Tally.number)
+    query = query.where(Tally.what.in_(what), Tally.by == by, Tally.number != 0)
     found: dict[int, Counter[str]] = defaultdict(Counter)
-    for fleet_id, part, number in db.execute(
-        query.where(Tally.what.in_(what), Tally.by == by, Tally.number != 0)
-    ):
+    for fleet_id, part, number in db.execute(query):
         found[fleet_id][part] += number
     return found
 

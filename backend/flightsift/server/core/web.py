@@ -30,9 +30,8 @@ PagingQuery = Annotated[Paging, Query()]
 
 def csv_body() -> dict[str, Any]:
     """For `openapi_extra`, on a route that takes its body with `read_body`."""
-    return {
-        "requestBody": {"content": {"text/csv": {"schema": {"type": "string", "format": "binary"}}}}
-    }
+    schema = {"type": "string", "format": "binary"}
+    return {"requestBody": {"content": {"text/csv": {"schema": schema}}}}
 
 
 async def read_body(request: Request, limit: int) -> bytes:

@@ -14,8 +14,9 @@ from flightsift.server.core.accounts.schemas import GroupIn
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import take_turn
-from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError
 from flightsift.server.core.field_words import in_words
+from flightsift.server.core.storage.database import get
 
 # The provider tells of a removed group only at the next sign-in, so that must come soon.
 SIGN_IN_LASTS = timedelta(hours=12)
@@ -54,9 +55,7 @@ def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
 
 
 def remove_right(db: Session, right_id: int) -> None:
-    if (right := db.get(GroupRight, right_id)) is None:
-        raise NotFoundError(f"There is no group's right {right_id}.")
-    db.delete(right)
+    db.delete(get(db, GroupRight, right_id, "group's right"))
     _apply_to_all(db)
 
 
@@ -101,34 +100,25 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
         # Their groups may be just as before, so their role, fleets and sessions stay.
         raise _refusal(db, user, address, _TOO_MANY_GROUPS, "has too many groups")
     if user is None and has_right:
-        user = User(
-            username=_free_name(db, identity.name), password_hash="", subject=identity.subject
-        )
+        name = _free_name(db, identity.name)
+        user = User(username=name, password_hash="", subject=identity.subject)
         db.add(user)
         db.flush()
     if user:
         before, user.groups = (user.role, user.fleet_ids), identity.groups
         if _apply(db, user, rights) and user.active:
             if (user.role, user.fleet_ids) != before:
-                audit.expect(
-                    db, "", "users", f"The provider's groups made {user.username} {user.role}"
-                )
+                change = f"The provider's groups made {user.username} {user.role}"
+                audit.expect(db, "", "users", change)
             return service.open_session(db, user, address, SIGN_IN_LASTS)[0]
-    told = (
-        "None of your groups has a role here"
-        if identity.groups
-        else "The provider named no group of yours"
-    )
-    raise _refusal(db, user, address, f"{told}. Ask an administrator.")
+    reason = "The provider named no group of yours"
+    if identity.groups:
+        reason = "None of your groups has a role here"
+    reason += ". Ask an administrator."
+    raise _refusal(db, user, address, reason, "has no role, or is closed")
 
 
-def _refusal(
-    db: Session,
-    user: User | None,
-    address: str,
-    reason: str,
-    why: str = "has no role, or is closed",
-) -> ForbiddenError:
+def _refusal(db: Session, user: User | None, address: str, reason: str, why: str) -> ForbiddenError:
     """Commit a failed sign-in to the audit log, and return its error. The user is told the
     `reason`, and the log `why`."""
     told = f"Was refused: the provider's user {why}"

@@ -11,10 +11,10 @@ from fastapi import Depends, Request, Response, WebSocket
 from fastapi.requests import HTTPConnection
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.accounts import service
 from flightsift.server.core.accounts.models import SignIn
 from flightsift.server.core.accounts.rules import Rule, rule_for
 from flightsift.server.core.accounts.scoping import confine
+from flightsift.server.core.accounts.service import SIGN_IN_LASTS, find_sign_in
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes import asking, merging
 from flightsift.server.core.errors import ForbiddenError, SignedOutError
@@ -31,20 +31,10 @@ def behind_tls(request: HTTPConnection) -> bool:
 
 
 def set_cookie(
-    request: Request,
-    response: Response,
-    name: str,
-    value: str,
-    lasts: timedelta = service.SIGN_IN_LASTS,
+    request: Request, response: Response, name: str, value: str, lasts: timedelta = SIGN_IN_LASTS
 ) -> None:
-    response.set_cookie(
-        name,
-        value,
-        max_age=int(lasts.total_seconds()),
-        httponly=True,
-        samesite="lax",
-        secure=behind_tls(request),
-    )
+    max_age, secure = int(lasts.total_seconds()), behind_tls(request)
+    response.set_cookie(name, value, max_age=max_age, httponly=True, samesite="lax", secure=secure)
 
 
 def check_csrf(given: str | None, expected: str | None) -> None:
@@ -60,7 +50,7 @@ def _admit(connection: HTTPConnection, method: str, db: Session) -> tuple[SignIn
     scheme, _, token = connection.headers.get("authorization", "").partition(" ")
     by_token = scheme.lower() == "bearer"
     secret = token.strip() if by_token else connection.cookies.get(COOKIE, "")
-    session = service.find_sign_in(db, secret, by_token)
+    session = find_sign_in(db, secret, by_token)
     if session is None:
         raise SignedOutError("Sign in first.")
     # Another site's page can send our cookie, to a socket too, but cannot add a header.

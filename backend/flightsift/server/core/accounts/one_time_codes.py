@@ -31,9 +31,8 @@ def address_of(user: User) -> str | None:
     """Return what an app must scan, while that has not been confirmed."""
     if user.authenticator is None or user.authenticator.confirmed:
         return None
-    return pyotp.TOTP(user.authenticator.secret).provisioning_uri(
-        user.username, issuer_name="Flightsift"
-    )
+    codes = pyotp.TOTP(user.authenticator.secret)
+    return codes.provisioning_uri(user.username, issuer_name="Flightsift")
 
 
 def confirm(db: Session, user: User, code: str) -> list[str]:
@@ -45,9 +44,8 @@ def confirm(db: Session, user: User, code: str) -> list[str]:
     if not take(db, user, code):
         raise FlightsiftError("That is not the app's present code. Check the phone's clock.")
     user.authenticator.confirmed = True
-    codes = [
-        "-".join(re.findall("....", pyotp.random_base32()[:16])) for _ in range(_RECOVERY_CODES)
-    ]
+    drawn = (pyotp.random_base32()[:16] for _ in range(_RECOVERY_CODES))
+    codes = ["-".join(re.findall("....", each)) for each in drawn]
     db.add_all(RecoveryCode(code_digest=digest(_bare(each)), user_id=user.id) for each in codes)
     return codes
 

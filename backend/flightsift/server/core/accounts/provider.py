@@ -45,7 +45,7 @@ class Identity:
     groups_left_out: bool = False
 
 
-class _Trusting(HTTPAdapter):
+class _SystemTrustAdapter(HTTPAdapter):
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
         super().init_poolmanager(*arguments, **options, ssl_context=tls_context())
 
@@ -53,7 +53,7 @@ class _Trusting(HTTPAdapter):
 class _Session(OAuth2Session):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.mount("https://", _Trusting())
+        self.mount("https://", _SystemTrustAdapter())
 
 
 class _Client(OAuth2Mixin, OpenIDMixin, BaseApp):
@@ -89,13 +89,12 @@ def _derived(secret: str, name: str) -> str:
     return digest(f"{name} {secret}")
 
 
-def _answers(secret: str, state: str) -> bool:
+def _is_this_attempt(secret: str, state: str) -> bool:
     """Whether a state is that of this browser's attempt, and came in time."""
     begun = re.match(r"[0-9]{1,12}(?=-)", secret)
     in_time = begun and time.time() - int(begun[0]) <= ATTEMPT_LASTS.total_seconds()
-    return bool(in_time) and secrets.compare_digest(
-        digest(state), digest(_derived(secret, "state"))
-    )
+    expected = _derived(secret, "state")
+    return bool(in_time) and secrets.compare_digest(digest(state), digest(expected))
 
 
 def begin(settings: Settings, return_to: str) -> tuple[str, str]:
@@ -109,12 +108,11 @@ def begin(settings: Settings, return_to: str) -> tuple[str, str]:
 def finish(settings: Settings, return_to: str, secret: str, answer: Mapping[str, str]) -> Identity:
     """Check the provider's answer. Authlib checks signature, issuer, audience, expiry and nonce."""
     with _client(settings) as client:
-        if not _answers(secret, answer.get("state", "")):
+        if not _is_this_attempt(secret, answer.get("state", "")):
             raise ForbiddenError("This sign-in is too old, or was used already. Start again.")
         if "code" not in answer:
-            raise ForbiddenError(
-                f"The provider did not sign you in ({answer.get('error', '')[:100]})."
-            )
+            error = answer.get("error", "")[:100]
+            raise ForbiddenError(f"The provider did not sign you in ({error}).")
         verifier = _derived(secret, "code_verifier")
         token = client.fetch_access_token(return_to, code=answer["code"], code_verifier=verifier)
         if (claims := client.parse_id_token(token, _derived(secret, "nonce"))) is None:
@@ -133,9 +131,8 @@ def finish(settings: Settings, return_to: str, secret: str, answer: Mapping[str,
 def _has_too_many_groups(claims: Mapping[str, Any]) -> bool:
     """Whether the token has one of the marks that Microsoft Entra ID sends for over 200 groups."""
     elsewhere = claims.get("_claim_names")
-    return bool(claims.get("hasgroups")) or (
-        isinstance(elsewhere, Mapping) and "groups" in elsewhere
-    )
+    kept_elsewhere = isinstance(elsewhere, Mapping) and "groups" in elsewhere
+    return bool(claims.get("hasgroups")) or kept_elsewhere
 
 
 def _groups(claims: Mapping[str, Any], name: str) -> list[str]:

@@ -13,15 +13,12 @@ STAFF = READERS - {Role.VIEWER}
 GATEKEEPERS = frozenset({Role.GATEKEEPER})
 OVERSEERS = frozenset({Role.ADMINISTRATOR, Role.GATEKEEPER})
 ADMINISTRATORS = frozenset({Role.ADMINISTRATOR})
-# These need no sign-in.
+# The routes that need no sign-in.
 OPEN = (
     *("GET /healthz", "GET /readyz", "POST /api/v1/session"),
     *("GET /sign-in/provider", "GET /sign-in/return"),
-    *(
-        f"{method} {page}"
-        for page in ("/sign-in", "/setup", "/welcome", "/reply")
-        for method in ("GET", "POST")
-    ),
+    *("GET /sign-in", "POST /sign-in", "GET /setup", "POST /setup"),
+    *("GET /welcome", "POST /welcome", "GET /reply", "POST /reply"),
 )
 
 
@@ -152,9 +149,8 @@ for (_rule, _method), _paths in _TABLE.items():
 
 def rule_for(method: str, path: str) -> Rule | None:
     route = f"{'GET' if method == 'HEAD' else method} {path}"
-    return RULES.get(route) or next(
-        (r for pattern, r in _PATTERNS if pattern.fullmatch(route)), None
-    )
+    matching = (rule for pattern, rule in _PATTERNS if pattern.fullmatch(route))
+    return RULES.get(route) or next(matching, None)
 
 
 def allows(role: str, method: str, path: str) -> bool:

@@ -52,13 +52,12 @@ class LinkOut(Schema):
     link: str
 
 
-class PasswordIn(BaseModel):
-    current: str = Field(max_length=1000)
-    password: str = Field(max_length=1000)
-
-
 class CurrentPasswordIn(BaseModel):
     current: str = Field(max_length=1000)
+
+
+class PasswordIn(CurrentPasswordIn):
+    password: str = Field(max_length=1000)
 
 
 class CodeIn(BaseModel):
@@ -66,7 +65,7 @@ class CodeIn(BaseModel):
 
 
 class TurningOffIn(CurrentPasswordIn, CodeIn):
-    pass
+    """The password, and a one-time or a recovery code, to turn one-time codes off."""
 
 
 class AuthenticatorOut(Schema):

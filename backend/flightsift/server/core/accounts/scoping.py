@@ -26,7 +26,7 @@ def confine(db: Session, user: User, address: str = "") -> None:
     member_of = None if fleet_ids is None else frozenset(fleet_ids)
     protected = protected if member_of is None else protected & member_of
     if user.role == Role.PILOT:
-        # They reach only their own flights, and a reveal in the audit log would say which.
+        # Pilots reach only their own flights. A reveal in the audit log would say who flew them.
         protected = frozenset()
     withheld, guarded = (frozenset(), protected) if keeper else (protected, frozenset())
     access = Access(

@@ -128,9 +128,8 @@ def authenticate(
         raise SignedOutError("The user name or password is wrong.") from None
     assert user
     if code is not None and user.one_time_codes and not one_time_codes.take(db, user, code):
-        audit.expect(
-            db, user.username, "failed_sign_in", "Gave no one-time code, or a wrong one", address
-        )
+        failure = "Gave no one-time code, or a wrong one"
+        audit.expect(db, user.username, "failed_sign_in", failure, address)
         db.commit()
         wrong = "That one-time code is wrong, or has been used."
         raise CodeNeededError(wrong if code else "This account also needs its one-time code.")

@@ -27,9 +27,8 @@ def begin(db: Session, name_digest: str, address: str) -> None:
     if by_both > MOST_FOR_PAIR or max(by_name, by_address) > _MOST_FOR_EITHER:
         db.execute(delete(Attempt).where(Attempt.id == attempt.id))
         db.commit()
-        raise TooManyError(
-            f"Too many wrong passwords. Try again in {WINDOW.seconds // 60} minutes."
-        )
+        minutes = WINDOW.seconds // 60
+        raise TooManyError(f"Too many wrong passwords. Try again in {minutes} minutes.")
 
 
 def succeed(db: Session, name_digest: str, address: str | None = None) -> None:

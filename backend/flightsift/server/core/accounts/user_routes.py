@@ -4,26 +4,9 @@ from typing import Any
 
 from fastapi import APIRouter, Request
 
-from flightsift.server.core.accounts import groups, users
+from flightsift.server.core.accounts import groups, schemas, users
 from flightsift.server.core.accounts.guards import SignedIn, address_of
 from flightsift.server.core.accounts.models import User
-from flightsift.server.core.accounts.schemas import (
-    AuthenticatorOut,
-    CodeIn,
-    CurrentPasswordIn,
-    GroupIn,
-    GroupOut,
-    InvitationIn,
-    LinkOut,
-    NewTokenOut,
-    PasswordIn,
-    RecoveryCodesOut,
-    TokenIn,
-    TokenOut,
-    TurningOffIn,
-    UserChange,
-    UserOut,
-)
 from flightsift.server.core.site import address_for
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
@@ -35,23 +18,23 @@ def _link(request: Request, user: User, token: str) -> dict[str, Any]:
     return {"user": user, "link": address_for(request, f"/welcome?token={token}")}
 
 
-@router.get("/users", response_model=list[UserOut])
+@router.get("/users", response_model=list[schemas.UserOut])
 def list_users(db: Db) -> Any:
     return users.list_users(db)
 
 
-@router.post("/users", status_code=201, response_model=LinkOut)
-def invite(wanted: InvitationIn, request: Request, db: Db) -> Any:
+@router.post("/users", status_code=201, response_model=schemas.LinkOut)
+def invite(wanted: schemas.InvitationIn, request: Request, db: Db) -> Any:
     return _link(request, *users.invite(db, wanted))
 
 
-@router.put("/users/{user_id}", response_model=UserOut)
-def change_user(user_id: PathId, wanted: UserChange, session: SignedIn, db: Db) -> Any:
+@router.put("/users/{user_id}", response_model=schemas.UserOut)
+def change_user(user_id: PathId, wanted: schemas.UserChange, session: SignedIn, db: Db) -> Any:
     """A user who is not active is signed out, and their tokens are revoked."""
     return users.change(db, session.user, get(db, User, user_id), wanted)
 
 
-@router.post("/users/{user_id}/reset", response_model=LinkOut)
+@router.post("/users/{user_id}/reset", response_model=schemas.LinkOut)
 def reset_password(user_id: PathId, request: Request, db: Db) -> Any:
     user = get(db, User, user_id)
     return _link(request, user, users.new_link(db, user))
@@ -62,13 +45,13 @@ def end_codes(user_id: PathId, session: SignedIn, db: Db) -> None:
     users.end_codes(db, session.user, get(db, User, user_id))
 
 
-@router.get("/groups", response_model=list[GroupOut])
+@router.get("/groups", response_model=list[schemas.GroupOut])
 def list_groups(db: Db) -> Any:
     return groups.list_rights(db)
 
 
-@router.post("/groups", response_model=list[GroupOut])
-def set_group(wanted: GroupIn, db: Db) -> Any:
+@router.post("/groups", response_model=list[schemas.GroupOut])
+def set_group(wanted: schemas.GroupIn, db: Db) -> Any:
     """Give a group of the OpenID provider a role and fleets, in place of any that it had."""
     return groups.set_rights(db, wanted)
 
@@ -81,39 +64,42 @@ def remove_group(right_id: PathId, db: Db) -> None:
 
 @router.post("/account/one-time-codes", status_code=201)
 def begin_codes(
-    wanted: CurrentPasswordIn, request: Request, session: SignedIn, db: Db
-) -> AuthenticatorOut:
+    wanted: schemas.CurrentPasswordIn, request: Request, session: SignedIn, db: Db
+) -> schemas.AuthenticatorOut:
     """Get a secret for an authenticator app. It is needed to sign in once a code confirms it."""
-    return AuthenticatorOut(
-        address=users.begin_codes(db, session.user, wanted.current, address_of(request))
-    )
+    address = users.begin_codes(db, session.user, wanted.current, address_of(request))
+    return schemas.AuthenticatorOut(address=address)
 
 
 @router.put("/account/one-time-codes")
-def confirm_codes(wanted: CodeIn, session: SignedIn, db: Db) -> RecoveryCodesOut:
-    return RecoveryCodesOut(recovery_codes=users.confirm_codes(db, session, wanted.code))
+def confirm_codes(wanted: schemas.CodeIn, session: SignedIn, db: Db) -> schemas.RecoveryCodesOut:
+    return schemas.RecoveryCodesOut(recovery_codes=users.confirm_codes(db, session, wanted.code))
 
 
 @router.post("/account/one-time-codes/end", status_code=204)
-def end_own_codes(wanted: TurningOffIn, request: Request, session: SignedIn, db: Db) -> None:
+def end_own_codes(
+    wanted: schemas.TurningOffIn, request: Request, session: SignedIn, db: Db
+) -> None:
     users.end_own_codes(db, session.user, wanted, address_of(request))
 
 
 @router.put("/account/password", status_code=204)
-def change_password(wanted: PasswordIn, request: Request, session: SignedIn, db: Db) -> None:
+def change_password(
+    wanted: schemas.PasswordIn, request: Request, session: SignedIn, db: Db
+) -> None:
     users.change_password(db, session, wanted, address_of(request))
 
 
-@router.get("/account/tokens", response_model=list[TokenOut])
+@router.get("/account/tokens", response_model=list[schemas.TokenOut])
 def list_tokens(session: SignedIn, db: Db) -> Any:
     return users.list_tokens(db, session.user)
 
 
 @router.post("/account/tokens", status_code=201)
-def new_token(wanted: TokenIn, session: SignedIn, db: Db) -> NewTokenOut:
+def new_token(wanted: schemas.TokenIn, session: SignedIn, db: Db) -> schemas.NewTokenOut:
     """It has your role and your fleets."""
     row, token = users.new_token(db, session, wanted.name, wanted.days)
-    return NewTokenOut(id=row.id, name=wanted.name, expires_at=row.expires_at, token=token)
+    return schemas.NewTokenOut(id=row.id, name=wanted.name, expires_at=row.expires_at, token=token)
 
 
 @router.delete("/account/tokens/{token_id}", status_code=204)

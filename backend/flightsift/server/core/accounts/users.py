@@ -6,25 +6,13 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, selectinload
 
-from flightsift.server.core.accounts import one_time_codes, service
+from flightsift.server.core import errors
+from flightsift.server.core.accounts import one_time_codes, schemas, service
 from flightsift.server.core.accounts.models import Membership, PasswordLink, Role, SignIn, User
-from flightsift.server.core.accounts.schemas import (
-    InvitationIn,
-    PasswordIn,
-    Rights,
-    TurningOffIn,
-    UserChange,
-)
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
-from flightsift.server.core.errors import (
-    FlightsiftError,
-    ForbiddenError,
-    NotFoundError,
-    SignedOutError,
-)
-from flightsift.server.core.storage.database import Base, now
+from flightsift.server.core.storage.database import Base, now, remove
 from flightsift.server.core.storage.privacy import access_of
 
 LINK_LASTS = timedelta(days=7)
@@ -49,11 +37,11 @@ def audited_names(db: Session) -> list[str]:
     return [name for name in names if access.member_of is None or name == access.username]
 
 
-def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
+def invite(db: Session, wanted: schemas.InvitationIn) -> tuple[User, str]:
     username = service.checked_name(wanted.username)
     take_turn(db)
     if service.find_user(db, username):
-        raise FlightsiftError(f"There is a user {username} already.")
+        raise errors.FlightsiftError(f"There is a user {username} already.")
     user = User(username=username, password_hash="", role=wanted.role)
     check_choice_of_fleets(db, username, wanted)
     set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
@@ -62,7 +50,7 @@ def invite(db: Session, wanted: InvitationIn) -> tuple[User, str]:
     return user, new_link(db, user)
 
 
-def check_choice_of_fleets(db: Session, who: str, wanted: Rights) -> None:
+def check_choice_of_fleets(db: Session, who: str, wanted: schemas.Rights) -> None:
     """Question a choice that would give other fleets than it seems to."""
     if wanted.role is Role.ADMINISTRATOR:
         if wanted.fleet_ids:
@@ -73,12 +61,12 @@ def check_choice_of_fleets(db: Session, who: str, wanted: Rights) -> None:
 
 def check_fleets(db: Session, fleet_ids: list[int]) -> None:
     if unknown := set(fleet_ids) - set(db.scalars(select(Base.metadata.tables["fleets"].c.id))):
-        raise NotFoundError(f"There is no fleet {min(unknown)}.")
+        raise errors.NotFoundError(f"There is no fleet {min(unknown)}.")
 
 
 def set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
     if every and fleet_ids:
-        raise FlightsiftError(BOTH_KINDS_OF_FLEETS)
+        raise errors.FlightsiftError(BOTH_KINDS_OF_FLEETS)
     kept = {membership.fleet_id: membership for membership in user.memberships}
     wanted = sorted(set(fleet_ids))
     check_fleets(db, wanted)
@@ -91,18 +79,20 @@ def _rights_of(user: User) -> dict[str, object]:
     return {"role": user.role, "active": user.active, **fleets}
 
 
-def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
+def change(db: Session, actor: User, user: User, wanted: schemas.UserChange) -> User:
     wanted = merged(db, wanted, lambda: _rights_of(user))
-    # So there is always an administrator left, and none makes a gatekeeper of themselves.
+    # This keeps one administrator in office, and stops any from making themselves a gatekeeper.
     if user.id == actor.id and (wanted.role != user.role or not wanted.active):
-        raise FlightsiftError("Another administrator must change your own role.")
+        raise errors.FlightsiftError("Another administrator must change your own role.")
     if wanted.active and not user.by_provider:
         check_choice_of_fleets(db, user.username, wanted)
     rights = user.role, user.fleet_ids
     user.role, user.active = wanted.role, wanted.active
     set_fleets(db, user, wanted.all_fleets, wanted.fleet_ids)
     if user.by_provider and (user.role, user.fleet_ids) != rights:
-        raise FlightsiftError(f"{user.username} gets a role and fleets from the provider's groups.")
+        raise errors.FlightsiftError(
+            f"{user.username} gets a role and fleets from the provider's groups."
+        )
     if not user.active:
         for table in (SignIn, PasswordLink):
             db.execute(delete(table).where(table.user_id == user.id))
@@ -113,7 +103,7 @@ def change(db: Session, actor: User, user: User, wanted: UserChange) -> User:
 def _check_local(user: User) -> None:
     """A password or a token would outlast the groups that the provider vouched for."""
     if user.by_provider:
-        raise FlightsiftError(
+        raise errors.FlightsiftError(
             f"{user.username} signs in through the provider. This needs a local account."
         )
 
@@ -123,7 +113,7 @@ def new_link(db: Session, user: User) -> str:
     _check_local(user)
     take_turn(db)
     if not user.active:
-        raise FlightsiftError(f"{user.username} may not sign in, so a link would not work.")
+        raise errors.FlightsiftError(f"{user.username} may not sign in, so a link would not work.")
     earlier = select(PasswordLink).filter_by(user_id=user.id).where(PasswordLink.expires_at > now())
     if db.scalar(earlier):
         ask_on_pages(db, f"A link for {user.username} is out already. A new one stops it working.")
@@ -138,7 +128,9 @@ def new_link(db: Session, user: User) -> str:
 def find_link(db: Session, token: str) -> PasswordLink:
     link = db.get(PasswordLink, service.digest(token))
     if link is None or link.expires_at < now() or not link.user.active:
-        raise ForbiddenError("This link is wrong, too old, or used already. Ask for a new one.")
+        raise errors.ForbiddenError(
+            "This link is wrong, too old, or used already. Ask for a new one."
+        )
     return link
 
 
@@ -149,16 +141,18 @@ def use_link(db: Session, token: str, password: str, address: str) -> User:
     return user
 
 
-def _prove(db: Session, user: User, password: str, address: str, code: str | None = None) -> None:
+def _recheck_password(
+    db: Session, user: User, password: str, address: str, code: str | None = None
+) -> None:
     """Check a signed-in user's password again. Only a success is audited as the change."""
     _check_local(user)
     waiting = audit.take_expected(db)
     try:
         service.authenticate(db, user.username, password, address, code)
     except service.CodeNeededError as error:
-        raise FlightsiftError(str(error)) from None
-    except SignedOutError:
-        raise FlightsiftError("The current password is wrong.") from None
+        raise errors.FlightsiftError(str(error)) from None
+    except errors.SignedOutError:
+        raise errors.FlightsiftError("The current password is wrong.") from None
     audit.expect_all(db, waiting)
 
 
@@ -167,10 +161,10 @@ def _end_other_sessions(db: Session, session: SignIn) -> None:
     db.execute(delete(SignIn).where(*others, SignIn.name.is_(None)))
 
 
-def change_password(db: Session, session: SignIn, wanted: PasswordIn, address: str) -> None:
+def change_password(db: Session, session: SignIn, wanted: schemas.PasswordIn, address: str) -> None:
     """Change one's own password and end one's other sessions. API tokens stay."""
     hashed = service.hashed(wanted.password)
-    _prove(db, session.user, wanted.current, address)
+    _recheck_password(db, session.user, wanted.current, address)
     session.user.password_hash = hashed
     _end_other_sessions(db, session)
     db.commit()
@@ -179,8 +173,8 @@ def change_password(db: Session, session: SignIn, wanted: PasswordIn, address: s
 def begin_codes(db: Session, user: User, password: str, address: str) -> str:
     # With codes on, a right password alone would clear the count of wrong codes.
     if user.one_time_codes:
-        raise FlightsiftError("One-time codes are on already. Turn them off first.")
-    _prove(db, user, password, address)
+        raise errors.FlightsiftError("One-time codes are on already. Turn them off first.")
+    _recheck_password(db, user, password, address)
     one_time_codes.begin(db, user)
     db.commit()
     return one_time_codes.address_of(user) or ""
@@ -195,8 +189,8 @@ def confirm_codes(db: Session, session: SignIn, code: str) -> list[str]:
     return recovery_codes
 
 
-def end_own_codes(db: Session, user: User, wanted: TurningOffIn, address: str) -> None:
-    _prove(db, user, wanted.current, address, wanted.code)
+def end_own_codes(db: Session, user: User, wanted: schemas.TurningOffIn, address: str) -> None:
+    _recheck_password(db, user, wanted.current, address, wanted.code)
     one_time_codes.turn_off(db, user)
     db.commit()
 
@@ -204,7 +198,7 @@ def end_own_codes(db: Session, user: User, wanted: TurningOffIn, address: str) -
 def end_codes(db: Session, actor: User, user: User) -> None:
     """For a user who has lost both their phone and their recovery codes."""
     if user.id == actor.id:
-        raise FlightsiftError("Turn your own codes off on your Account page.")
+        raise errors.FlightsiftError("Turn your own codes off on your Account page.")
     one_time_codes.turn_off(db, user)
     db.commit()
 
@@ -216,7 +210,7 @@ def list_tokens(db: Session, user: User) -> list[SignIn]:
 
 def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignIn, str]:
     if session.name is not None:
-        raise ForbiddenError("A token cannot make another. Sign in with your password.")
+        raise errors.ForbiddenError("A token cannot make another. Sign in with your password.")
     _check_local(session.user)
     if any(each.name == name for each in list_tokens(db, session.user)):
         ask_on_pages(db, f"You have a token for {name} already. This makes a second.")
@@ -236,6 +230,5 @@ def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignI
 def revoke_token(db: Session, user: User, token_id: str) -> None:
     row = next((each for each in list_tokens(db, user) if each.id == token_id), None)
     if row is None:
-        raise NotFoundError("You have no such token.")
-    db.delete(row)
-    db.commit()
+        raise errors.NotFoundError("You have no such token.")
+    remove(db, row)

@@ -11,22 +11,15 @@ from sqlalchemy.orm import Session
 from flightsift.server.core.changes.merging import Path
 from flightsift.server.core.field_words import in_words, label_of, name_of
 
-# Secrets, and free text that may name a crew.
+# The fields whose values are never logged: secrets, and free text that may name a crew.
 LEFT_OUT = {"password", "current", "code", "note", "comment", "address", "tags", "add_tag", "text"}
 LEFT_OUT |= {"question", "crew_code", "duty_id", "title"}
 # Administrators read the log too, and days are withheld from them.
 LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch", "at"}
-# These say nothing to a reader, or are in the sentence already.
-_UNSAID = {
-    "finding_id",
-    "finding_ids",
-    "approach_id",
-    "episode",
-    "into_id",
-    "flight_ids",
-    "edition",
-    "only_if_open",
-}
+# These fields say nothing to a reader.
+_UNSAID = {"finding_id", "finding_ids", "approach_id", "episode", "edition", "only_if_open"}
+# These are in the sentence's opening already.
+_UNSAID |= {"into_id", "flight_ids"}
 _MOST_FACTS = 12
 _LONGEST_VALUE = 200
 
@@ -127,12 +120,10 @@ def opening(db: Session, action: str, route: str, fields: Mapping[str, Any]) -> 
     template = SENTENCES.get(f"{'GET' if method == 'HEAD' else method} {shape}")
     # A change or a download that showed withheld details has a second entry for that.
     if template and (action != "reveal" or (method == "GET" and not path.endswith("original"))):
-        flights = in_words(db, "", fields.get("flight_ids"))[:_LONGEST_VALUE]
-        return template.format(
-            *subjects,
-            into_id=in_words(db, "into_id", fields.get("into_id")),
-            flight_ids=f"{'flights' if ',' in flights else 'flight'} {flights}",
-        )
+        ids, into = fields.get("flight_ids"), in_words(db, "into_id", fields.get("into_id"))
+        noun = "flights" if isinstance(ids, list) and len(ids) > 1 else "flight"
+        flights = f"{noun} {in_words(db, '', ids)[:_LONGEST_VALUE]}"
+        return template.format(*subjects, into_id=into, flight_ids=flights)
     page = path.rpartition("/")[2]
     name, _, file_type = page.replace("-", " ").partition(".")
     if action == "download":
@@ -178,12 +169,9 @@ def joined(start: str, told: list[str]) -> str:
 def of_old_entry(db: Session, action: str, detail: str) -> str:
     """Return the sentence of an entry that was written before entries had one."""
     if not (request := re.match(r"([A-Z]+ /\S*) ?(.*)", detail, re.DOTALL)):
-        start = {"sign_in": "Signed in", "failed_sign_in": "Failed to sign in"}.get(action)
-        return (
-            joined(start, [detail] * bool(detail))
-            if start
-            else f"{detail[:1].upper()}{detail[1:]}."
-        )
+        if start := {"sign_in": "Signed in", "failed_sign_in": "Failed to sign in"}.get(action):
+            return joined(start, [detail] if detail else [])
+        return f"{detail[:1].upper()}{detail[1:]}."
     fields = {}
     with suppress(ValueError):
         fields = json.JSONDecoder().raw_decode(request[2])[0]

@@ -21,7 +21,7 @@ from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.privacy import access_of
 
 _WAITING = "audit"
-# In a query these are a file's name, or words that were sought.
+# In a query string, the further keys hold a file's name or search terms.
 _LEFT_OUT_OF_QUERIES = LEFT_OUT | {"name", "source", "words"}
 _LONGEST = 20_000
 _ONE_REVEAL = timedelta(minutes=10)

@@ -7,7 +7,7 @@ sender's value and with the stored one, as in a three-way merge of text.
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -163,10 +163,8 @@ def _parts(value: Any) -> Values | None:
 
 def _step(key: str, *parts: Any) -> str:
     """Return what to call a part in a path: one of a list goes by its name."""
-    named = (
-        each["name"] for each in parts if isinstance(each, dict) and {"key", "name"} <= {*each}
-    )
-    return str(next(named, key))
+    keyed = (each for each in parts if isinstance(each, dict) and "key" in each)
+    return str(next((each["name"] for each in keyed if "name" in each), key))
 
 
 @dataclass
@@ -211,9 +209,5 @@ def _conflict(
     db: Session, path: Path, theirs: Any, mine: Any, describe: Callable[[Any], str] | None
 ) -> dict[str, str]:
     what = ", ".join(map(label_of, path[1:] or path))
-    values = (
-        describe(each) if describe else in_words(db, path[-1], each) for each in (theirs, mine)
-    )
-    return dict(
-        zip(("what", "theirs", "yours"), (what[:1].upper() + what[1:], *values), strict=True)
-    )
+    words = describe or partial(in_words, db, path[-1])
+    return {"what": what[:1].upper() + what[1:], "theirs": words(theirs), "yours": words(mine)}

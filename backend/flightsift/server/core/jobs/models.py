@@ -95,7 +95,7 @@ class Job(Row):
     created_at: Mapped[datetime] = mapped_column(default=now)
     due_at: Mapped[datetime]
     attempts: Mapped[int] = mapped_column(default=0)
-    # Runs that ended through no error of its own: its worker died, or the store was down.
+    # How many runs of the job ended because its worker died.
     stops: Mapped[int] = mapped_column(default=0, server_default="0")
     process: Mapped[str | None]
     lease: Mapped[str | None]

@@ -11,16 +11,8 @@ from sqlalchemy import Select, bindparam, delete, func, select, text, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from flightsift.server.core.jobs.models import (
-    PRIORITIES,
-    SUBJECTS,
-    Job,
-    JobKind,
-    JobState,
-    Queue,
-    Worker,
-    job_key,
-)
+from flightsift.server.core.jobs import models
+from flightsift.server.core.jobs.models import Job, JobKind, JobState, Queue, Worker, job_key
 from flightsift.server.core.storage.database import AnyText, UtcDateTime, insert, now
 from flightsift.server.core.storage.flags import get_flag, set_flag
 
@@ -74,18 +66,12 @@ def enqueue(
 
     One that waits for jobs of a less urgent kind must go `behind` them, or it could hold them up.
     """
-    priority = PRIORITIES[behind or kind] + bool(behind)
-    at = now()
-    job: dict[str, object] = {
-        "kind": kind,
-        "subject_id": subject_id,
-        "part": part,
-        "state": JobState.QUEUED,
-    }
-    job |= {"priority": priority, "key": job_key(kind, subject_id, part)}
+    priority = models.PRIORITIES[behind or kind] + bool(behind)
+    at, key = now(), job_key(kind, subject_id, part)
+    job = {"kind": kind, "subject_id": subject_id, "part": part, "key": key, "priority": priority}
     times = {"at": at, "due_at": at + timedelta(seconds=delay_s), "recent": at - LONGEST_DELAY}
     db.flush()
-    db.execute(_ENQUEUE, job | times)
+    db.execute(_ENQUEUE, {**job, **times, "state": JobState.QUEUED})
 
 
 def follow(db: Session, kind: JobKind, subject_id: int, other_id: int) -> bool:
@@ -94,9 +80,8 @@ def follow(db: Session, kind: JobKind, subject_id: int, other_id: int) -> bool:
     if (priority := db.scalar(select(func.max(Job.priority)).where(*others))) is None:
         return False
     enqueue(db, kind, subject_id, delay_s=1)
-    db.execute(
-        update(Job).filter_by(waiting_key=job_key(kind, subject_id)).values(priority=priority)
-    )
+    queued = update(Job).filter_by(waiting_key=job_key(kind, subject_id))
+    db.execute(queued.values(priority=priority))
     return True
 
 
@@ -122,7 +107,7 @@ def restart(db: Session, kind: JobKind, subject_id: int) -> None:
 
 def cancel_orphans(db: Session) -> None:
     """Drop the jobs whose subject has been deleted."""
-    for kind, name in SUBJECTS.items():
+    for kind, name in models.SUBJECTS.items():
         table = Job.metadata.tables[name]
         cancel(db, [kind], ~select(table).where(table.c.id == Job.subject_id).exists())
 
@@ -216,8 +201,7 @@ def run_by(db: Session, process_id: int) -> list[Job]:
 
 def unfinished(db: Session, *conditions: Any) -> dict[str, int]:
     query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED, *conditions)
-    query = query.group_by(Job.kind)
-    return dict(db.execute(query).tuples().all())
+    return dict(db.execute(query.group_by(Job.kind)).tuples().all())
 
 
 def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:

@@ -16,9 +16,8 @@ class Store:
         self.settings = settings
         settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.engine = make_engine(settings)
-        self.session = sessionmaker(
-            self.engine, expire_on_commit=False, info={"settings": settings}
-        )
+        info = {"settings": settings}
+        self.session = sessionmaker(self.engine, expire_on_commit=False, info=info)
         self.blobs = Blobs(settings.blob_url or str(settings.data_dir / "blobs"))
 
     def close(self) -> None:

@@ -37,7 +37,7 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
         partial.unlink(missing_ok=True)
     for entry in (path, *new_folders):
         folder = os.open(entry.parent, os.O_RDONLY)
-        with suppress(OSError):  # not every file system can
+        with suppress(OSError):  # some file systems cannot sync a folder
             os.fsync(folder)
         os.close(folder)
 
@@ -52,7 +52,7 @@ class FileStoreError(OutageError):
 
 
 @contextmanager
-def _asking() -> Iterator[None]:
+def _wrapping_errors() -> Iterator[None]:
     """Tell the store's errors, of which each kind of store has its own, from a missing blob."""
     try:
         yield
@@ -62,7 +62,7 @@ def _asking() -> Iterator[None]:
         raise FileStoreError(f"{type(error).__name__}: {error}") from error
 
 
-class _Reading(io.RawIOBase):
+class _OpenBlob(io.RawIOBase):
     """An open blob. A failed read is raised again when its `with` block ends, since a parser may
     have caught the error and taken the blob for a damaged file."""
 
@@ -80,7 +80,7 @@ class _Reading(io.RawIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         try:
-            with _asking():
+            with _wrapping_errors():
                 return self._source.read(-1 if size is None else size)
         except (FileStoreError, FileNotFoundError) as error:
             self._failure.append(error)
@@ -121,13 +121,13 @@ class Blobs:
                 shutil.copyfileobj(source, sink, _CHUNK)
             return
         # Closing would otherwise publish what was written before an error.
-        with _asking():
+        with _wrapping_errors():
             upload = self._files.open(self._path(key), "wb", autocommit=False)
         try:
             for chunk in iter(lambda: source.read(_CHUNK), b""):
-                with _asking():
+                with _wrapping_errors():
                     upload.write(chunk)
-            with _asking():
+            with _wrapping_errors():
                 upload.close()
                 upload.commit()
         except BaseException:
@@ -148,23 +148,23 @@ class Blobs:
 
     def open(self, key: str) -> IO[bytes]:
         """Open a blob, for a `with` block."""
-        with _asking():
-            return cast(IO[bytes], _Reading(self._files.open(self._path(key), "rb")))
+        with _wrapping_errors():
+            return cast(IO[bytes], _OpenBlob(self._files.open(self._path(key), "rb")))
 
     def read(self, key: str) -> bytes:
-        with _asking():
+        with _wrapping_errors():
             return self._files.cat_file(self._path(key))
 
     def exists(self, key: str) -> bool:
-        with _asking():
+        with _wrapping_errors():
             return self._files.exists(self._path(key))
 
     def written_at(self, key: str) -> datetime:
-        with _asking():
+        with _wrapping_errors():
             return datetime.fromtimestamp(time_written(self._files.info(self._path(key))), UTC)
 
     def delete(self, key: str) -> None:
-        with suppress(FileNotFoundError), _asking():
+        with suppress(FileNotFoundError), _wrapping_errors():
             self._files.rm_file(self._path(key))
 
     def delete_folder(self, key: str) -> None:

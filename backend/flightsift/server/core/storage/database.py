@@ -4,26 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any, ClassVar, TypeVar
 
-from sqlalchemy import (
-    URL,
-    BigInteger,
-    ColumnElement,
-    DateTime,
-    Dialect,
-    Double,
-    Engine,
-    ForeignKey,
-    Integer,
-    MetaData,
-    Table,
-    Text,
-    TypeDecorator,
-    create_engine,
-    event,
-    func,
-    literal,
-    make_url,
-)
+import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
@@ -35,36 +16,36 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-class UtcDateTime(TypeDecorator[datetime]):
+class UtcDateTime(sa.TypeDecorator[datetime]):
     """A moment in UTC. SQLite would otherwise hand it back without its zone."""
 
-    impl = DateTime(timezone=True)
+    impl = sa.DateTime(timezone=True)
     cache_ok = True
 
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         return value and value.astimezone(UTC)
 
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
 
 
-class AnyText(TypeDecorator[str]):
+class AnyText(sa.TypeDecorator[str]):
     """Text from users and files. What PostgreSQL cannot hold becomes a replacement mark."""
 
-    impl = Text
+    impl = sa.Text
     cache_ok = True
 
-    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
         return value and value.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
-def same_name(column: Mapped[Any], name: str) -> ColumnElement[bool]:
+def same_name(column: Mapped[Any], name: str) -> sa.ColumnElement[bool]:
     """Match the rows whose column holds a name that a user typed, whatever its case."""
-    return func.lower(column) == func.lower(literal(name, AnyText))
+    return sa.func.lower(column) == sa.func.lower(sa.literal(name, AnyText))
 
 
 class Base(DeclarativeBase):
-    metadata = MetaData(
+    metadata = sa.MetaData(
         naming_convention={
             "pk": "pk_%(table_name)s",
             "fk": "fk_%(table_name)s_%(column_0_name)s",
@@ -72,7 +53,7 @@ class Base(DeclarativeBase):
             "ix": "ix_%(table_name)s_%(column_0_N_name)s",
         }
     )
-    type_annotation_map: ClassVar = {datetime: UtcDateTime, str: AnyText, float: Double}
+    type_annotation_map: ClassVar = {datetime: UtcDateTime, str: AnyText, float: sa.Double}
 
 
 class Row(Base):
@@ -85,28 +66,34 @@ class Row(Base):
 
 
 # For tables that outgrow 32 bits. SQLite counts in 64, but only in a column named INTEGER.
-LongId = BigInteger().with_variant(Integer, "sqlite")
+LongId = sa.BigInteger().with_variant(sa.Integer, "sqlite")
 
 
 def owned_by(table: str, *column_type: Any, **options: Any) -> Any:
     """Return a column for the id of a row in another table. Deleting that row deletes this one."""
-    return mapped_column(*column_type, ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
+    return mapped_column(*column_type, sa.ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
 
 
 def linked_to(table: str, *column_name: Any) -> Any:
     """Return an indexed column for the id of another table's row. Deleting that row clears it."""
-    return mapped_column(*column_name, ForeignKey(f"{table}.id", ondelete="SET NULL"), index=True)
+    return mapped_column(
+        *column_name, sa.ForeignKey(f"{table}.id", ondelete="SET NULL"), index=True
+    )
 
 
 RowT = TypeVar("RowT", bound=Row)
 ValueT = TypeVar("ValueT")
 
 
-def get(db: Session, model: type[RowT], row_id: int) -> RowT:
-    row = db.get(model, row_id)
-    if row is None:
-        raise NotFoundError(f"There is no {model.__name__.lower()} {row_id}.")
+def get(db: Session, model: type[RowT], row_id: int, noun: str = "") -> RowT:
+    if (row := db.get(model, row_id)) is None:
+        raise NotFoundError(f"There is no {noun or model.__name__.lower()} {row_id}.")
     return row
+
+
+def remove(db: Session, row: Base) -> None:
+    db.delete(row)
+    db.commit()
 
 
 def in_batches(ids: Sequence[ValueT]) -> Iterator[list[ValueT]]:
@@ -114,7 +101,7 @@ def in_batches(ids: Sequence[ValueT]) -> Iterator[list[ValueT]]:
     return (list(ids[start : start + 1000]) for start in range(0, len(ids), 1000))
 
 
-def insert(db: Session, model: type[Base] | Table) -> Any:
+def insert(db: Session, model: type[Base] | sa.Table) -> Any:
     """An INSERT that supports ON CONFLICT."""
     dialect = sqlite if db.get_bind().dialect.name == "sqlite" else postgresql
     return dialect.insert(model)
@@ -127,10 +114,10 @@ def _for_short_queries(connection: Any, _record: Any) -> None:
     connection.commit()
 
 
-def make_engine(settings: Settings) -> Engine:
-    url = URL.create("sqlite", database=str(settings.data_dir / "flightsift.db"))
+def make_engine(settings: Settings) -> sa.Engine:
+    url = sa.URL.create("sqlite", database=str(settings.data_dir / "flightsift.db"))
     if settings.database_url:
-        url = make_url(settings.database_url)
+        url = sa.make_url(settings.database_url)
     # As many connections as the web server has threads, so that none waits for one.
     pool = {"pool_size": 5, "max_overflow": 45, "hide_parameters": True}
     if url.drivername in ("postgres", "postgresql"):
@@ -138,14 +125,14 @@ def make_engine(settings: Settings) -> Engine:
     if url.get_backend_name() != "sqlite":
         # Without keepalives, a connection whose other end has vanished waits for hours.
         waits = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
-        engine = create_engine(url, pool_pre_ping=True, connect_args=waits, **pool)
-        event.listen(engine, "connect", _for_short_queries)
+        engine = sa.create_engine(url, pool_pre_ping=True, connect_args=waits, **pool)
+        sa.event.listen(engine, "connect", _for_short_queries)
         return engine
     # The driver begins a transaction only at the first write. So a writer waits its turn, and
     # never fails for having read first.
-    engine = create_engine(url, connect_args={"timeout": 60}, **pool)
+    engine = sa.create_engine(url, connect_args={"timeout": 60}, **pool)
 
-    @event.listens_for(engine, "connect")
+    @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _record: Any) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
         # Some builds default to less, which can lose a commit in a power cut.

@@ -39,9 +39,8 @@ class Access:
         return self.unlimited or self.role == "administrator"
 
     def identifies(self, fleet_id: int) -> bool:
-        return fleet_id not in self.withheld and (
-            self.member_of is None or fleet_id in self.member_of
-        )
+        is_member = self.member_of is None or fleet_id in self.member_of
+        return is_member and fleet_id not in self.withheld
 
 
 def grant(db: Session, access: Access) -> None:
