@@ -52,5 +52,5 @@ def _awaiting(
             yield {column.name: getattr(row, column.name) for column in Awaiting.__table__.c}
 
 
-# The tallies come after this, so that their rows, which many commits share, are locked briefly.
+# This runs before the tallies are updated, so that their much-shared rows are locked only briefly.
 changes.KEEPERS.insert(0, store_episodes)

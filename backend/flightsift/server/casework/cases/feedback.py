@@ -23,9 +23,8 @@ def confirmed_shares(
     counts: Counter[str] = Counter()
     if month:
         query = with_latest_review(Review.verdict, Finding.detector, func.count())
-        query = query.where(
-            Flight.month == month, *([Aircraft.fleet_id == fleet_id] if fleet_id else [])
-        )
+        query = query.where(Flight.month == month)
+        query = query.where(Aircraft.fleet_id == fleet_id) if fleet_id else query
         for verdict, name, number in db.execute(query.group_by(Review.verdict, Finding.detector)):
             counts[f"{verdict} {name}"] = number
     else:

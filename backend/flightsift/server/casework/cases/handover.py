@@ -11,7 +11,8 @@ from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.imports.replacement import same_approaches
 from flightsift.server.casework.cases.models import Case, Status
 
-# The tables of that work, each with the columns that a flight can have each value of only once.
+# The tables of officers' work, each with the columns that are unique within a flight. With no
+# columns a flight has one row at most, and with None it has any number.
 _TABLES: dict[str, list[str] | None] = {
     "case_notes": None,
     "crew_requests": None,
@@ -63,11 +64,9 @@ def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:
         if same := next(alike, None):
             findings[finding.id] = same.id
         elif finding.id in judged or finding.detector == MARKED:
-            # Its detector knows it by this key, unless the key is a mere number or is taken.
-            taken = any(
-                (each.detector, each.key) == (finding.detector, finding.key) for each in its
-            )
-            if taken or not finding.subject:
+            # The finding keeps its key, unless the key is only a number or the target uses it.
+            keys = {each.key for each in its if each.detector == finding.detector}
+            if finding.key in keys or not finding.subject:
                 finding.key = f"former {finding.id} {finding.key}"
             finding.flight_id, finding.approach_id = target.id, approach_id
             finding.active = finding.detector == MARKED
@@ -77,15 +76,12 @@ def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:
     db.flush()
 
 
-def _is_same(its: Finding, finding: Finding, approach_id: int | None) -> bool:
+def _is_same(other: Finding, finding: Finding, approach_id: int | None) -> bool:
     """Whether a finding of the target is this one, whose approach there has this id."""
-    if (its.detector, its.pattern, its.approach_id) != (
-        finding.detector,
-        finding.pattern,
-        approach_id,
-    ):
+    subject = finding.detector, finding.pattern, approach_id
+    if (other.detector, other.pattern, other.approach_id) != subject:
         return False
-    near = max(its.start_s, finding.start_s) - min(its.end_s, finding.end_s) < _SAME_MOMENT_S
+    near = max(other.start_s, finding.start_s) - min(other.end_s, finding.end_s) < _SAME_MOMENT_S
     return finding.detector != MARKED and (near or approach_id is not None)
 
 
@@ -97,16 +93,12 @@ def shift(db: Session, flight: Flight, by_s: float) -> None:
 
 def follow_takeoffs(db: Session, flight: Flight) -> None:
     """Give each finding on a take-off the number that its take-off has now."""
-    own = select(Finding).filter_by(
-        flight_id=flight.id, detector=cohort_detectors()["takeoff"].name
-    )
+    detector = cohort_detectors()["takeoff"].name
+    own = select(Finding).filter_by(flight_id=flight.id, detector=detector)
     findings, keys = db.scalars(own.order_by(Finding.id)).all(), dict[str, Finding]()
     for finding in findings:
-        near = (
-            t
-            for t in flight.takeoffs
-            if finding.start_s - _SAME_MOMENT_S < t.at_s < finding.end_s + _SAME_MOMENT_S
-        )
+        first_s, last_s = finding.start_s - _SAME_MOMENT_S, finding.end_s + _SAME_MOMENT_S
+        near = (each for each in flight.takeoffs if first_s < each.at_s < last_s)
         if takeoff := min(near, key=lambda each: abs(each.at_s - finding.start_s), default=None):
             keys.setdefault(f"takeoff {takeoff.number}", finding)
     if any(finding.key != key for key, finding in keys.items()):

@@ -18,7 +18,12 @@ def add_comment(db: Session, user_id: int, flight_id: int, text: str) -> None:
         db.add(CaseNote(**comment))
 
 
+def add_change(db: Session, user_id: int, flight_id: int, text: str) -> CaseNote:
+    db.add(note := CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
+    return note
+
+
 def note_change(db: Session, flight_id: int, text: str) -> None:
     """Add a line to a case's history, if it is a user who acts."""
     if user_id := access_of(db).user_id:
-        db.add(CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
+        add_change(db, user_id, flight_id, text)

@@ -36,7 +36,7 @@ from flightsift.triage.rules import Priority
 SINKS_AFTER = 3
 _NORMAL_SHARE = 0.8
 _MOST_FINDINGS = 20_000
-# What stands for an episode on a flight that has none. It sorts after all others.
+# The placeholder for a flight that has no episode. It sorts after every real episode.
 _BLANK = {
     "tier": rules.ROUTINE + 1,
     "lane": "",
@@ -82,34 +82,37 @@ def usually_normal(db: Session) -> dict[tuple[int, str], int]:
     return found
 
 
-def _awaits(wanted: CaseFilter) -> bool:
+def _wants_awaiting(wanted: CaseFilter) -> bool:
     return wanted.verdict == "awaiting" and wanted.status != Status.CLOSED
 
 
 def _findings(wanted: CaseFilter) -> Any:
     """Select the fleet and the flight of each finding that the filter asks for."""
-    if _awaits(wanted) and not wanted.airport:
-        pairs = (Awaiting.detector, wanted.detector), (Awaiting.level, wanted.level)
+    if _wants_awaiting(wanted) and not wanted.airport:
         query = select(Awaiting.fleet_id, Awaiting.flight_id)
-        return query.where(*(column == value for column, value in pairs if value))
+        return query.where(*wanted.matching(Awaiting.detector, Awaiting.level))
     query = with_latest_review(Aircraft.fleet_id, Finding.flight_id)
     query = query.where(*findings.conditions(wanted))
-    return query.where(Finding.id.in_(select(Awaiting.finding_id))) if _awaits(wanted) else query
+    return (
+        query.where(Finding.id.in_(select(Awaiting.finding_id)))
+        if _wants_awaiting(wanted)
+        else query
+    )
 
 
 def _is_the_queue(wanted: CaseFilter) -> bool:
-    return _awaits(wanted) and wanted.priority not in (None, Priority.ROUTINE)
+    return _wants_awaiting(wanted) and wanted.priority not in (None, Priority.ROUTINE)
 
 
 def _episodes(wanted: CaseFilter) -> Any:
     """Return a subquery of the episodes that rank the flights which the filter asks for."""
     episode = StoredEpisode
     chosen = _conditions(wanted, episode) + [episode.lane == wanted.lane] * bool(wanted.lane)
-    if not _awaits(wanted) or wanted.level or wanted.detector or wanted.airport:
+    if not _wants_awaiting(wanted) or wanted.level or wanted.detector or wanted.airport:
         chosen.append(episode.flight_id.in_(select(_findings(wanted).subquery().c.flight_id)))
     if _is_the_queue(wanted):
         return rating.waiting(*chosen)
-    return rating.rated(*chosen, *[episode.awaiting] * _awaits(wanted))
+    return rating.rated(*chosen, *[episode.awaiting] * _wants_awaiting(wanted))
 
 
 def _listed(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Any:
@@ -127,11 +130,8 @@ def _listed(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Any:
     if not (wanted.priority or wanted.lane):
         others.append(_findings(wanted).add_columns(*blank))
     narrowed = wanted.level or wanted.detector or wanted.airport or wanted.lane
-    if (
-        wanted.verdict in ("awaiting", "all")
-        and wanted.priority in (None, "queued")
-        and not narrowed
-    ):
+    with_cases = wanted.verdict in ("awaiting", "all") and wanted.priority in (None, "queued")
+    if with_cases and not narrowed:
         status = Status.CLOSED if wanted.status == Status.CLOSED else Status.INVESTIGATING
         cases = _tagged(wanted.tag) if wanted.tag else _with_status(status)
         extra = select(Aircraft.fleet_id, Flight.id, *blank).join(Flight.aircraft)
@@ -158,8 +158,8 @@ def _with_status(*statuses: Status) -> Select[Any]:
 
 def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
     """`rows` has the columns `fleet_id` and `flight_id`."""
-    pairs = (Flight.aircraft_id, wanted.aircraft_id), (Flight.month, wanted.month)
-    among = [select(Flight.id).where(column == value) for column, value in pairs if value]
+    of_flight = wanted.matching(Flight.aircraft_id, Flight.month)
+    among = [select(Flight.id).where(condition) for condition in of_flight]
     if wanted.assignee:
         among.append(_owned_by(wanted.assignee))
     if wanted.tag:
@@ -169,8 +169,7 @@ def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
     found = [rows.flight_id.in_(query) for query in among]
     if wanted.status == Status.OPEN:
         found.append(rows.flight_id.not_in(_with_status(Status.INVESTIGATING, Status.CLOSED)))
-    own = (rows.fleet_id, wanted.fleet_id), (rows.flight_id, wanted.flight_id)
-    return found + [column == value for column, value in own if value]
+    return found + wanted.matching(rows.fleet_id, rows.flight_id)
 
 
 def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[Any]:
@@ -202,7 +201,7 @@ def _asked_for(wanted: CaseFilter, episodes: list[EpisodeOut]) -> list[EpisodeOu
         each
         for each in episodes
         if wanted.lane in (None, each.lane)
-        and (each.awaiting or not _awaits(wanted))
+        and (each.awaiting or not _wants_awaiting(wanted))
         and not (_is_the_queue(wanted) and each.priority is Priority.ROUTINE)
     ]
 
@@ -212,40 +211,32 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
     sinking = usually_normal(db)
     query = _ranked(wanted, sinking)
     if wanted.waited:
-        query = query.where(
-            query.selected_columns.flight_id.in_(flights_waiting(db, wanted.waited))
-        )
+        waited = flights_waiting(db, wanted.waited)
+        query = query.where(query.selected_columns.flight_id.in_(waited))
     page: Sequence[Any] = db.execute(query.limit(wanted.limit).offset(wanted.offset)).all()
     first: Sequence[Any] = page or (db.execute(query.limit(1)).all() if wanted.offset else [])
     total, ids = first[0].total if first else 0, [row[0] for row in page]
     chosen = select(Flight, Case).outerjoin(Case).options(selectinload(Flight.approaches))
-    found = {row[0].id: row for row in db.execute(chosen.where(Flight.id.in_(ids)))}
-    rows = [(*found[lead.flight_id], lead) for lead in page if lead.flight_id in found]
+    chosen = chosen.where(Flight.id.in_(ids))
+    found = {flight.id: (flight, case) for flight, case in db.execute(chosen)}
     entries, tags = defaultdict(list), defaultdict(list)
     everything = QueueFilter(verdict="all").model_copy(update={"limit": _MOST_FINDINGS})
     for entry in findings.list_queue(db, everything, ids).items:
-        times = sinking.get(
-            (entry.finding.flight.aircraft.fleet_id, entry.finding.pattern or ""), 0
-        )
-        entries[entry.finding.flight_id].append(replace(entry, judged_normal=times))
+        finding = entry.finding
+        times = sinking.get((finding.flight.aircraft.fleet_id, finding.pattern or ""), 0)
+        entries[finding.flight_id].append(replace(entry, judged_normal=times))
     for tag in db.scalars(select(Tag).where(Tag.flight_id.in_(ids)).order_by(Tag.name)):
         tags[tag.flight_id].append(tag.name)
     episodes = episodes_by_flight(db, ids)
     items = [
-        _entry(
-            flight,
-            row,
-            lead,
-            entries[flight.id],
-            tags[flight.id],
-            _asked_for(wanted, episodes[flight.id]),
-        )
-        for flight, row, lead in rows
+        _entry(*found[i], lead, entries[i], tags[i], _asked_for(wanted, episodes[i]))
+        for i, lead in zip(ids, page, strict=True)
+        if i in found
     ]
     return Rows(items, total, wanted.limit, wanted.offset)
 
 
-def _place(entry: QueueEntry) -> tuple[Any, ...]:
+def _finding_order(entry: QueueEntry) -> tuple[Any, ...]:
     """Sort a flight's findings: those awaiting a verdict first, and those usually normal last."""
     told = telling_order(as_found(entry.finding))
     return entry.review is not None, entry.judged_normal > 0, *told
@@ -261,16 +252,14 @@ def _entry(
 ) -> CaseEntry:
     episodes.sort(key=lambda each: each.finding_ids[0] != lead.finding_id)
     leading = episodes[0].finding_ids[0] if episodes else None
-    entries.sort(key=lambda entry: (entry.finding.id != leading, _place(entry)))
+    entries.sort(key=lambda entry: (entry.finding.id != leading, _finding_order(entry)))
     active = [entry for entry in entries if entry.finding.active]
-    telling = [entry.finding for entry in active if entry.review is None] or [
-        e.finding for e in active
-    ]
-    levels = {finding.level for finding in telling}
+    counted = [entry for entry in active if entry.review is None] or active
+    levels = {entry.finding.level for entry in counted}
     return CaseEntry(
         flight,
         next((each for each in (Level.PROBABLE, Level.POSSIBLE) if each in levels), Level.NORMAL),
-        len({finding.detector for finding in telling}),
+        len({entry.finding.detector for entry in counted}),
         bool(lead.sunk) and lead.tier != rules.URGENT,
         row.status if row else Status.OPEN,
         row.owner_in(flight.aircraft.fleet_id) if row else None,

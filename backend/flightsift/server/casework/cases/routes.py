@@ -5,18 +5,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 
 from flightsift.server.archive.flights.models import Approach, Flight
-from flightsift.server.casework.cases import feedback, queue, service, verdicts
-from flightsift.server.casework.cases.schemas import (
-    ActionIn,
-    CaseDetail,
-    CaseFilter,
-    CaseOut,
-    DetectorOut,
-    FilterIn,
-    FilterOut,
-    MarkIn,
-    SimilarOut,
-)
+from flightsift.server.casework import saved
+from flightsift.server.casework.cases import feedback, queue, schemas, service, verdicts
+from flightsift.server.casework.cases.models import SavedFilter
 from flightsift.server.casework.reviews.schemas import FindingOut, ReviewIn, ReviewOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.schemas import Id, Page
@@ -26,14 +17,14 @@ from flightsift.server.core.web import Db, PathId
 router = APIRouter(tags=["cases"])
 
 
-@router.get("/cases", response_model=Page[CaseOut])
-def list_cases(wanted: Annotated[CaseFilter, Query()], db: Db) -> Any:
+@router.get("/cases", response_model=Page[schemas.CaseOut])
+def list_cases(wanted: Annotated[schemas.CaseFilter, Query()], db: Db) -> Any:
     """One entry for each flight: urgent, then review, then routine, and in each the worst first."""
     return queue.list_cases(db, wanted)
 
 
 @router.post("/cases", status_code=204)
-def act(action: ActionIn, session: SignedIn, db: Db) -> None:
+def act(action: schemas.ActionIn, session: SignedIn, db: Db) -> None:
     service.act(db, session.user, action)
 
 
@@ -43,36 +34,36 @@ def add_review(flight_id: PathId, review: ReviewIn, session: SignedIn, db: Db) -
 
 
 @router.get("/flights/{flight_id}/case")
-def get_case(flight_id: PathId, db: Db) -> CaseDetail:
+def get_case(flight_id: PathId, db: Db) -> schemas.CaseDetail:
     return service.describe(db, get(db, Flight, flight_id))
 
 
 @router.post("/flights/{flight_id}/marks", status_code=201, response_model=FindingOut)
-def mark(flight_id: PathId, wanted: MarkIn, session: SignedIn, db: Db) -> Any:
+def mark(flight_id: PathId, wanted: schemas.MarkIn, session: SignedIn, db: Db) -> Any:
     """Make a finding of a stretch that nothing flagged."""
     return service.mark(db, session.user, get(db, Flight, flight_id), wanted)
 
 
-@router.get("/approaches/{approach_id}/similar", response_model=list[SimilarOut])
+@router.get("/approaches/{approach_id}/similar", response_model=list[schemas.SimilarOut])
 def list_similar(approach_id: PathId, db: Db) -> Any:
     return feedback.similar(db, get(db, Approach, approach_id))
 
 
 @router.get("/detectors")
-def list_detectors(db: Db, fleet_id: Id | None = None) -> list[DetectorOut]:
+def list_detectors(db: Db, fleet_id: Id | None = None) -> list[schemas.DetectorOut]:
     return feedback.confirmed_shares(db, fleet_id)
 
 
-@router.get("/filters", response_model=list[FilterOut])
+@router.get("/filters", response_model=list[schemas.FilterOut])
 def list_filters(session: SignedIn, db: Db) -> Any:
     return service.saved_filters(db, session.user)
 
 
-@router.post("/filters", status_code=201, response_model=FilterOut)
-def save_filter(wanted: FilterIn, session: SignedIn, db: Db) -> Any:
-    return service.save_filter(db, session.user, wanted)
+@router.post("/filters", status_code=201, response_model=schemas.FilterOut)
+def save_filter(wanted: schemas.FilterIn, session: SignedIn, db: Db) -> Any:
+    return saved.save(db, session.user_id, wanted.name, SavedFilter.query, wanted.query, "view")
 
 
 @router.delete("/filters/{filter_id}", status_code=204)
 def delete_filter(filter_id: PathId, session: SignedIn, db: Db) -> None:
-    service.delete_filter(db, session.user, filter_id)
+    saved.delete_own(db, SavedFilter, session.user_id, filter_id, "filter")

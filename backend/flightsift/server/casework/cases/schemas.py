@@ -85,9 +85,7 @@ class CaseOut(Schema):
     findings: list[QueueEntryOut]
     priority: Priority
     headline: str
-    episodes: list[EpisodeOut] = Field(
-        description="Those that the filter asks for, the worst first."
-    )
+    episodes: list[EpisodeOut] = Field(description="The episodes that match, the worst first.")
 
 
 class NoteOut(Schema):

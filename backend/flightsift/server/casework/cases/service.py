@@ -9,16 +9,16 @@ from flightsift.detectors import MARKED, Level, Nature
 from flightsift.server.analysis.findings.models import Finding, Review
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
+from flightsift.server.casework import saved
 from flightsift.server.casework.cases.models import Case, CaseNote, SavedFilter, Status, Tag
-from flightsift.server.casework.cases.notes import add_comment
-from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, FilterIn, MarkIn, tags_in
+from flightsift.server.casework.cases.notes import add_change, add_comment
+from flightsift.server.casework.cases.schemas import ActionIn, CaseDetail, MarkIn, tags_in
 from flightsift.server.casework.cases.verdicts import answer_findings
 from flightsift.server.core.accounts.models import User
 from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.accounts.users import reviewers
-from flightsift.server.core.changes.asking import ask_on_pages
 from flightsift.server.core.changes.merging import merged, take_turn
-from flightsift.server.core.errors import FlightsiftError, NotFoundError
+from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.storage.database import get, insert, now
 
 _MOST_TAGS = 20
@@ -48,7 +48,7 @@ def act(db: Session, user: User, action: ActionIn) -> None:
     noted = answer_findings(db, user.id, flight_ids, action) if action.verdict else set()
     for flight in flights:
         for text in (*_change_case(db, flight, action), *_change_tags(db, flight, action)):
-            db.add(CaseNote(flight_id=flight.id, user_id=user.id, text=text, is_change=True))
+            add_change(db, user.id, flight.id, text)
         add_comment(db, user.id, flight.id, action.comment)
         if flight.id not in noted:  # a note that has no verdict to go with is kept as a comment
             add_comment(db, user.id, flight.id, action.note)
@@ -67,10 +67,6 @@ def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
     if (user := find_user(db, name)) is None or user not in reviewers(db, fleet.id):
         raise FlightsiftError(f"{name} does not review the flights of {fleet.name}.")
     return user
-
-
-def _assignee(db: Session, flight: Flight, name: str) -> User | None:
-    return reviewer_named(db, flight.aircraft.fleet, name) if name else None
 
 
 def _case_of(db: Session, flight_id: int) -> Case:
@@ -92,12 +88,11 @@ def _change_case(db: Session, flight: Flight, action: ActionIn) -> list[str]:
         if action.status != row.status:
             changes.append(f"Status set to {action.status}.")
         row.status, row.closed_at = action.status, now() if action.status is Status.CLOSED else None
-    if (
-        action.assignee is not None
-        and (user := _assignee(db, flight, action.assignee)) != row.assignee
-    ):
-        changes.append(f"Assigned to {user.username if user else 'nobody'}.")
-        row.assignee = user
+    if (name := action.assignee) is not None:
+        user = reviewer_named(db, flight.aircraft.fleet, name) if name else None
+        if user != row.assignee:
+            changes.append(f"Assigned to {user.username if user else 'nobody'}.")
+            row.assignee = user
     return changes
 
 
@@ -121,13 +116,7 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
     stretch = {"flight_id": flight.id, "detector": MARKED, "start_s": start_s, "end_s": end_s}
     if known := db.scalar(select(Finding).filter_by(**stretch, summary=wanted.note).limit(1)):
         return known
-    note = CaseNote(
-        flight_id=flight.id,
-        user_id=user.id,
-        text=f"Marked a stretch: {wanted.note}",
-        is_change=True,
-    )
-    db.add(note)
+    note = add_change(db, user.id, flight.id, f"Marked a stretch: {wanted.note}")
     db.flush()
     row = Finding(
         **stretch,
@@ -145,41 +134,12 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
 
 
 def tags_in_use(db: Session) -> list[str]:
-    return list(
-        db.scalars(
-            select(Tag.name).group_by(Tag.name).order_by(func.count().desc(), Tag.name).limit(100)
-        )
-    )
+    query = select(Tag.name).group_by(Tag.name).order_by(func.count().desc(), Tag.name)
+    return list(db.scalars(query.limit(100)))
 
 
 def saved_filters(db: Session, user: User) -> list[SavedFilter]:
-    return list(
-        db.scalars(
-            select(SavedFilter).where(SavedFilter.user_id == user.id).order_by(SavedFilter.name)
-        )
-    )
-
-
-def save_filter(db: Session, user: User, wanted: FilterIn) -> SavedFilter:
-    """Save a user's filter, replacing any of the same name."""
-    own = select(SavedFilter.query).filter_by(user_id=user.id, name=wanted.name)
-    if db.scalar(own) not in (None, wanted.query):
-        ask_on_pages(db, f"This replaces your view called {wanted.name}.")
-    statement = insert(db, SavedFilter).values(user_id=user.id, **wanted.model_dump())
-    statement = statement.on_conflict_do_update(
-        index_elements=["user_id", "name"], set_={"query": wanted.query}
-    )
-    row = db.scalars(statement.returning(SavedFilter)).one()
-    db.commit()
-    return row
-
-
-def delete_filter(db: Session, user: User, filter_id: int) -> None:
-    row = db.get(SavedFilter, filter_id)
-    if row is None or row.user_id != user.id:
-        raise NotFoundError("You have no such filter.")
-    db.delete(row)
-    db.commit()
+    return saved.list_own(db, SavedFilter, user.id)
 
 
 def worked_on(db: Session, flight_ids: list[int]) -> tuple[set[int], set[int]]:

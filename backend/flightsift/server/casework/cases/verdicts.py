@@ -1,6 +1,6 @@
 """Record verdicts. None replaces a colleague's that its sender has not seen."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from operator import attrgetter
 from textwrap import shorten
 from typing import Any
@@ -128,22 +128,18 @@ def _is_unseen(
 
 
 def _refusal_of(
-    db: Session,
-    verdict: Verdict,
-    unseen: Iterable[Review],
-    stored: Any,
-    keep_theirs: Mapping[str, Any],
+    db: Session, verdict: Verdict, unseen: Iterable[Review], stored: Any, others: dict[str, Any]
 ) -> ConflictError:
     """Return the error that shows these verdicts. `stored` is the next request's `was.verdict`."""
     yours = in_words(db, "verdict", verdict)
-    lines = sorted({(review.flight_id, _told(db, review)) for review in unseen})
+    lines = sorted({(review.flight_id, _verdict_in_words(db, review)) for review in unseen})
     conflicts = [
         {"what": f"The verdict on flight {flight_id}", "theirs": theirs, "yours": yours}
         for flight_id, theirs in lines
     ]
-    return refusal(db, conflicts, {"verdict": stored}, {}, keep_theirs)
+    return refusal(db, conflicts, {"verdict": stored}, {}, keep_theirs=others)
 
 
-def _told(db: Session, review: Review) -> str:
+def _verdict_in_words(db: Session, review: Review) -> str:
     note = f": “{shorten(review.note, 200, placeholder='…')}”" if review.note else ""
     return f"{in_words(db, 'verdict', review.verdict)}, by {review.author}{note}"

@@ -23,7 +23,7 @@ def _waits(db: Session) -> Any:
     rows = rating.waiting()
     since = func.min(Finding.created_at)
     wait = case(
-        # When it was found would tell when it was uploaded.
+        # A de-identified flight's wait would reveal when the flight was uploaded.
         (rows.c.fleet_id.in_(access_of(db).withheld), Wait.WITHHELD.value),
         *((since > now() - timedelta(days), each.value) for each, days in _UNDER_DAYS.items()),
         else_=Wait.LONGER.value,

@@ -19,7 +19,7 @@ from flightsift.server.archive.flights.given import apply_given, give, set_start
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import checked_airport
 from flightsift.server.archive.protection.service import check_move, hold_and_ask
-from flightsift.server.casework.cases.models import CaseNote
+from flightsift.server.casework.cases.notes import add_change
 from flightsift.server.casework.corrections.schemas import ApproachChange, FlightChange
 from flightsift.server.core.changes.merging import fields_of, merged
 from flightsift.server.core.errors import FlightsiftError, ForbiddenError
@@ -27,7 +27,6 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 from flightsift.server.core.storage.database import get, now
-from flightsift.wording import count
 
 _FIRST_YEAR = 1950
 _RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")
@@ -36,22 +35,21 @@ _RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")
 def correct_flight(
     db: Session, blobs: Blobs, user_id: int, flight: Flight, change: FlightChange
 ) -> Flight:
-    change, told = merged(db, change, lambda: _stored(flight)), []
+    change, notes = merged(db, change, lambda: _stored(flight)), []
     # The date goes first, since a move can withhold it from whoever is giving it.
     if "started_at" in change.model_fields_set:
         was_corrected = "started_at" in flight.corrected
-        told += _correct_date(flight, change.started_at)
-        if told and was_corrected:  # the earlier correction may be all that kept it from retention
+        notes += _correct_date(flight, change.started_at)
+        if notes and was_corrected:  # the earlier correction may be all that kept it from retention
             hold_and_ask(db, flight.aircraft, Flight.id == flight.id)
     if "departure" in change.model_fields_set:
         code = checked_airport(current_airports(db, blobs), change.departure)
         if code != flight.departure:
-            told.append(
-                f"Departure corrected from {flight.departure or 'unknown'} to {code or 'unknown'}."
-            )
+            old, new = flight.departure or "unknown", code or "unknown"
+            notes.append(f"Departure corrected from {old} to {new}.")
             give(flight, departure=code)
-    told += _correct_aircraft(db, flight, change)
-    return _finish(db, user_id, flight, told)
+    notes += _correct_aircraft(db, flight, change)
+    return _finish(db, user_id, flight, notes)
 
 
 def _stored(flight: Flight) -> dict[str, Any]:
@@ -102,27 +100,20 @@ def _correct_aircraft(db: Session, flight: Flight, change: FlightChange) -> list
         assert fleet
         aircraft.change_fleet(db, source, fleet, change.lift_protection)
         return [f"Type of {source.name} corrected from {was.name} to {fleet.name}."]
+    new_type = target.fleet.name
     if fleet not in (None, target.fleet):
-        raise FlightsiftError(
-            f"{target.name} is of the type {target.fleet.name}. Leave the type out."
-        )
+        raise FlightsiftError(f"{target.name} is of the type {new_type}. Leave the type out.")
     check_move(db, source.fleet, target.fleet)
     move_flights(db, [flight.id], target, change.lift_protection)
-    return [
-        f"Moved from {source.name} ({source.fleet.name}) to {target.name} ({target.fleet.name})."
-    ]
+    return [f"Moved from {source.name} ({source.fleet.name}) to {target.name} ({new_type})."]
 
 
 def correct_approach(
     db: Session, blobs: Blobs, user_id: int, approach: Approach, change: ApproachChange
 ) -> Flight:
     change = merged(db, change, lambda: fields_of(approach, ApproachChange))
-    flight, airports, was = (
-        approach.flight,
-        current_airports(db, blobs),
-        (approach.airport, approach.runway),
-    )
-    airport, runway = was
+    flight, airports = approach.flight, current_airports(db, blobs)
+    airport, runway = was = approach.airport, approach.runway
     if "airport" in change.model_fields_set:
         airport = checked_airport(airports, change.airport)
     if "runway" in change.model_fields_set and change.runway != runway:
@@ -135,11 +126,7 @@ def correct_approach(
         each.given = {"airport": airport, "runway": runway, "runway_geometry": geometry}
     apply_given(flight)
     old, new = (" ".join(filter(None, each)) or "unknown" for each in (was, (airport, runway)))
-    which = (
-        f"Approach {approach.number}"
-        if len(chosen) == 1
-        else count(len(chosen), "approach", "approaches")
-    )
+    which = f"Approach {approach.number}" if len(chosen) == 1 else f"{len(chosen):,} approaches"
     return _finish(db, user_id, flight, [f"{which} corrected from {old} to {new}."], *correcting())
 
 
@@ -148,9 +135,8 @@ def _checked_runway(airports: Airports, airport: str | None, name: str | None) -
     if not name:
         return None
     name = re.sub(r"^(?=\d(?!\d))", "0", name.upper())
-    if not (
-        _RUNWAY.fullmatch(name) or any(r.name == name for r in airports.runways_at(airport or ""))
-    ):
+    listed = (each.name for each in airports.runways_at(airport or ""))
+    if not (_RUNWAY.fullmatch(name) or name in listed):
         raise FlightsiftError(f"{name} is no runway's name. Give one such as 09 or 35L.")
     return name
 
@@ -163,11 +149,10 @@ def _geometry(
     return next(listed, found | {"name": name} if found and name else None)
 
 
-def _finish(db: Session, user_id: int, flight: Flight, told: list[str], *also: str) -> Flight:
-    if told:
-        db.add_all(
-            CaseNote(flight_id=flight.id, user_id=user_id, text=t, is_change=True) for t in told
-        )
+def _finish(db: Session, user_id: int, flight: Flight, notes: list[str], *also: str) -> Flight:
+    if notes:
+        for text in notes:
+            add_change(db, user_id, flight.id, text)
         place_measurements(db, flight)
         look_again(db, [flight.id], also)
         jobs.restart(db, JobKind.IMPORT, flight.recording.upload_id)

@@ -16,7 +16,8 @@ from flightsift.server.core.storage.database import in_batches
 
 # A duty further than this from a flight is not offered for it.
 NEAR = timedelta(hours=3)
-# Shares of a flight's time: a duty must cover the first, and no other crew's the second.
+# Shares of a flight's time. A duty must cover COVERED of the flight, and no other crew's duty may
+# cover _RIVALLED of it.
 COVERED, _RIVALLED = 0.5, 0.25
 _SPANS_AT_ONCE = 200
 # An aircraft's id, and a stretch of time.
@@ -51,11 +52,9 @@ class Match:
 
 
 def dated_flights(db: Session, *conditions: Any) -> list[Flown]:
-    query = select(
-        *(Flight.id, Flight.aircraft_id, Flight.started_at, Flight.end_s - Flight.start_s),
-        *(Flight.departure, Flight.arrival),
-        Flight.zone_in_doubt & Flight.given["started_at"].as_string().is_(None),
-    )
+    zone_in_doubt = Flight.zone_in_doubt & Flight.given["started_at"].as_string().is_(None)
+    query = select(Flight.id, Flight.aircraft_id, Flight.started_at, Flight.end_s - Flight.start_s)
+    query = query.add_columns(Flight.departure, Flight.arrival, zone_in_doubt)
     query = query.where(Flight.started_at.is_not(None), *conditions)
     rows: Any = db.execute(query.order_by(Flight.started_at, Flight.id))
     return [
@@ -123,9 +122,8 @@ def match(flight: Flown, duties: Iterable[Duty]) -> Match:
     if not near:
         return Match()
     if flight.zone_in_doubt:
-        return Match(
-            near[0], "The time zone of its file is not known: answer that under Upload.", near
-        )
+        doubt = "The time zone of its file is not known: answer that under Upload."
+        return Match(near[0], doubt, near)
     possible = [duty for duty in near if _airports_agree(flight, duty) != [False, False]]
     if not possible:
         return Match(near[0], "The roster has other airports.", near)

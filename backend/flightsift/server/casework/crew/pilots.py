@@ -37,7 +37,7 @@ _COMPARED = (
     "touchdown_g",
 )
 _FLEETS_LATEST_FLIGHTS = 1000
-# With fewer approaches by others, the fleet's spread would tell of one colleague's flying.
+# With fewer approaches by others, the fleet's spread would reveal one colleague's flying.
 LEAST_OTHERS = 20
 
 
@@ -83,24 +83,23 @@ def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
     for episode in find_episodes(db, *told, ~StoredEpisode.marked):
         if episode.priority is not Priority.ROUTINE and episode.verdict not in DISMISSED:
             headlines.setdefault(episode.flight_id, episode.headline)
-    by_fleet = defaultdict(list)
+    by_fleet, listed = defaultdict(list), []
     for each in own:
-        by_fleet[flights[each.id].aircraft.fleet].append(each.id)
-    return OwnFlyingOut(
-        flights=[
+        flight = flights[each.id]
+        by_fleet[flight.aircraft.fleet].append(each.id)
+        listed.append(
             OwnFlightOut(
                 id=each.id,
-                aircraft=flights[each.id].aircraft.name,
-                simulated=flights[each.id].aircraft.fleet.simulated,
+                aircraft=flight.aircraft.name,
+                simulated=flight.aircraft.fleet.simulated,
                 started_at=each.start,
                 departure=each.departure,
                 arrival=each.arrival,
-                headline=headlines.get(each.id) or headline_of(flights[each.id].unchecked),
+                headline=headlines.get(each.id) or headline_of(flight.unchecked),
             )
-            for each in reversed(own)
-        ],
-        spreads=[each for fleet, ids in by_fleet.items() for each in _spreads(db, fleet, ids)],
-    )
+        )
+    spreads = [each for fleet, ids in by_fleet.items() for each in _spreads(db, fleet, ids)]
+    return OwnFlyingOut(flights=listed[::-1], spreads=spreads)
 
 
 def _spreads(db: Session, fleet: Fleet, own_ids: list[int]) -> list[SpreadOut]:
@@ -123,9 +122,8 @@ def _spreads(db: Session, fleet: Fleet, own_ids: list[int]) -> list[SpreadOut]:
             if approach in by_approach
         ]
         if own and len(every) - len(own) >= LEAST_OTHERS:
-            spread = dict(
-                zip(("low", "median", "high"), np.percentile(every, [10, 50, 90]), strict=True)
-            )
+            low, median, high = np.percentile(every, [10, 50, 90])
+            spread = {"low": low, "median": median, "high": high}
             about = {"fleet": fleet.name, "simulated": fleet.simulated, "key": key, "own": own}
             found.append(SpreadOut.model_validate(about | spread))
     return found

@@ -3,7 +3,7 @@
 import secrets
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, func, or_, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from flightsift.server.archive.flights.models import Flight
@@ -16,8 +16,8 @@ from flightsift.server.casework.crew.schemas import LONGEST_REPLY, OpenRequestOu
 from flightsift.server.core.accounts.digests import digest
 from flightsift.server.core.audit import service as audit
 from flightsift.server.core.changes.merging import take_turn
-from flightsift.server.core.errors import FlightsiftError, ForbiddenError, NotFoundError
-from flightsift.server.core.storage.database import now
+from flightsift.server.core.errors import FlightsiftError, ForbiddenError
+from flightsift.server.core.storage.database import get, now
 from flightsift.server.core.storage.privacy import access_of
 
 _PENDING = (RequestState.ASKED, RequestState.SENT)
@@ -42,16 +42,10 @@ def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
     return request
 
 
-def _request(db: Session, request_id: int) -> CrewRequest:
-    if (request := db.get(CrewRequest, request_id)) is None:
-        raise NotFoundError(f"There is no request {request_id}.")
-    return request
-
-
 def close(db: Session, request_id: int) -> None:
     """End a request, and with it every link that is still out."""
     take_turn(db)
-    request = _request(db, request_id)
+    request = get(db, CrewRequest, request_id, "request")
     if request.state in _PENDING:
         request.state = RequestState.CLOSED
         note_change(db, request.flight_id, "The question to the crew was closed with no reply.")
@@ -68,9 +62,7 @@ def list_open(db: Session) -> list[OpenRequestOut]:
     """List those that await a link or a reply, the oldest first, with who flew."""
     live = select(CrewLink.request_id).where(CrewLink.expires_at > now())
     out = list(db.scalars(live))
-    query = select(CrewRequest).where(
-        or_(CrewRequest.state.in_(_PENDING), CrewRequest.id.in_(live))
-    )
+    query = select(CrewRequest).where(CrewRequest.state.in_(_PENDING) | CrewRequest.id.in_(live))
     return [
         OpenRequestOut(
             **dict(RequestOut.model_validate(each)),
@@ -83,7 +75,7 @@ def list_open(db: Session) -> list[OpenRequestOut]:
 
 def new_link(db: Session, request_id: int, days: int) -> tuple[str, datetime]:
     """Return a link's token and its end. Each crew member gets their own."""
-    request = _request(db, request_id)
+    request = get(db, CrewRequest, request_id, "request")
     if request.state == RequestState.CLOSED:
         raise FlightsiftError("This request is closed.")
     token, expires_at = secrets.token_urlsafe(24), now() + timedelta(days)

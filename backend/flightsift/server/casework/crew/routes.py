@@ -6,22 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.crew import matching, pilots, requests, roster
-from flightsift.server.casework.crew.schemas import (
-    CrewLinkOut,
-    DecisionIn,
-    DoubtFilter,
-    LinkIn,
-    MatchOut,
-    OpenRequestOut,
-    OwnFlyingOut,
-    PilotIn,
-    PilotOut,
-    RequestIn,
-    RequestOut,
-    RosterFileIn,
-    RosterOut,
-)
+from flightsift.server.casework.crew import matching, pilots, requests, roster, schemas
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.record_imports import ImportOut
 from flightsift.server.core.schemas import Page
@@ -34,69 +19,75 @@ router = APIRouter(tags=["crew"])
 
 @router.post("/roster", openapi_extra=csv_body())
 async def import_roster(
-    request: Request, file: Annotated[RosterFileIn, Query()], db: Db
+    request: Request, file: Annotated[schemas.RosterFileIn, Query()], db: Db
 ) -> ImportOut:
     """Import a CSV file or a workbook. A row replaces or cancels the duty of its slot."""
     return await import_body(request, file, partial(roster.import_roster, db, file))
 
 
 @router.get("/roster")
-def list_rosters(db: Db) -> list[RosterOut]:
+def list_rosters(db: Db) -> list[schemas.RosterOut]:
     return roster.list_rosters(db)
 
 
-@router.get("/roster/doubts", response_model=Page[MatchOut])
-def list_doubts(wanted: Annotated[DoubtFilter, Query()], db: Db) -> Any:
+@router.get("/roster/doubts", response_model=Page[schemas.MatchOut])
+def list_doubts(wanted: Annotated[schemas.DoubtFilter, Query()], db: Db) -> Any:
     """A month's doubtful matches, and then those that a gatekeeper decided."""
     return roster.to_settle(db, roster.month_of_matches(db, wanted.month), wanted)
 
 
 @router.get("/flights/{flight_id}/crew")
-def get_crew(flight_id: PathId, db: Db) -> MatchOut:
+def get_crew(flight_id: PathId, db: Db) -> schemas.MatchOut:
     return roster.described(get(db, Flight, flight_id), matching.match_of(db, flight_id))
 
 
 @router.put("/flights/{flight_id}/crew")
-def decide_crew(flight_id: PathId, wanted: DecisionIn, db: Db) -> MatchOut:
+def decide_crew(flight_id: PathId, wanted: schemas.DecisionIn, db: Db) -> schemas.MatchOut:
     return roster.decide(db, get(db, Flight, flight_id), wanted)
 
 
-@router.get("/pilots", response_model=list[PilotOut])
+@router.get("/pilots", response_model=list[schemas.PilotOut])
 def list_pilots(db: Db) -> Any:
     return pilots.list_pilots(db)
 
 
-@router.put("/pilots/{user_id}", response_model=PilotOut)
-def set_crew_code(user_id: PathId, wanted: PilotIn, db: Db) -> Any:
+@router.put("/pilots/{user_id}", response_model=schemas.PilotOut)
+def set_crew_code(user_id: PathId, wanted: schemas.PilotIn, db: Db) -> Any:
     return pilots.set_code(db, user_id, wanted)
 
 
 @router.get("/my-flights")
-def own_flying(session: SignedIn, db: Db) -> OwnFlyingOut:
+def own_flying(session: SignedIn, db: Db) -> schemas.OwnFlyingOut:
     """For a pilot: the flights of their latest 200 duties, against the fleet's spread."""
     return pilots.own_flying(db, session.user)
 
 
-@router.post("/flights/{flight_id}/crew-requests", status_code=201, response_model=RequestOut)
-def ask_crew(flight_id: PathId, wanted: RequestIn, db: Db) -> Any:
+@router.post(
+    "/flights/{flight_id}/crew-requests", status_code=201, response_model=schemas.RequestOut
+)
+def ask_crew(flight_id: PathId, wanted: schemas.RequestIn, db: Db) -> Any:
     """A gatekeeper passes the question on. The reply joins the case, with no name."""
     return requests.ask(db, get(db, Flight, flight_id), wanted.question)
 
 
-@router.get("/flights/{flight_id}/crew-requests", response_model=list[RequestOut])
+@router.get("/flights/{flight_id}/crew-requests", response_model=list[schemas.RequestOut])
 def list_requests(flight_id: PathId, db: Db) -> Any:
     return requests.requests_of(db, get(db, Flight, flight_id).id)
 
 
 @router.get("/crew-requests")
-def list_open_requests(db: Db) -> list[OpenRequestOut]:
+def list_open_requests(db: Db) -> list[schemas.OpenRequestOut]:
     return requests.list_open(db)
 
 
 @router.post("/crew-requests/{request_id}/links", status_code=201)
-def new_link(request_id: PathId, wanted: LinkIn, request: Request, db: Db) -> CrewLinkOut:
+def new_link(
+    request_id: PathId, wanted: schemas.LinkIn, request: Request, db: Db
+) -> schemas.CrewLinkOut:
     token, expires_at = requests.new_link(db, request_id, wanted.days)
-    return CrewLinkOut(link=address_for(request, f"/reply?token={token}"), expires_at=expires_at)
+    return schemas.CrewLinkOut(
+        link=address_for(request, f"/reply?token={token}"), expires_at=expires_at
+    )
 
 
 @router.delete("/crew-requests/{request_id}", status_code=204)

@@ -22,7 +22,7 @@ class RosterOut(Schema):
     """One imported file."""
 
     source: str
-    number: int = Field(description="It tells files of one name apart. A later import's is higher.")
+    number: int = Field(description="The import's number. A later import has a higher one.")
     rows: int
     duties: int = Field(description="Its rows that are neither cancelled nor replaced since.")
     first: datetime
@@ -54,7 +54,7 @@ class DoubtFilter(Paging):
 
 
 class DecisionIn(BaseModel):
-    duty_id: Annotated[Id | None, BLANK_IS_NONE] = Field(description="Null for none of them.")
+    duty_id: Annotated[Id | None, BLANK_IS_NONE] = Field(description="Null for no duty.")
 
 
 class PilotOut(Schema):
@@ -84,7 +84,7 @@ class RequestOut(Schema):
 
 class OpenRequestOut(RequestOut):
     match: MatchOut
-    links: int = Field(description="How many can still take a reply.")
+    links: int = Field(description="How many links can still take a reply.")
 
 
 class LinkIn(BaseModel):
@@ -121,9 +121,9 @@ class SpreadOut(Schema):
     simulated: bool
     key: str
     own: list[OwnValueOut]
-    low: float = Field(description="A tenth of the fleet's approaches lie under it.")
+    low: float = Field(description="The 10th percentile of the fleet's approaches.")
     median: float
-    high: float = Field(description="A tenth lie over it.")
+    high: float = Field(description="The 90th percentile of the fleet's approaches.")
 
 
 class OwnFlyingOut(Schema):

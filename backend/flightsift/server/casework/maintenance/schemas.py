@@ -31,7 +31,7 @@ class ItemOut(Schema):
     system: str
     title: str
     faults: list[FaultOut] = Field(description="One for each parameter, the worst first.")
-    flights: int = Field(description="How many flights have a finding of it.")
+    flights: int = Field(description="How many flights have a finding of these faults.")
     state: State = State.OPEN
     repair: WorkOut | None = None
     flights_since: int = 0
@@ -41,4 +41,4 @@ class ItemOut(Schema):
 class MaintenanceOut(Schema):
     items: list[ItemOut] = Field(description="The open ones first.")
     log: list[WorkOut] = Field(description="The latest first.")
-    systems: dict[str, str] = Field(description="The title of each that a repair can name.")
+    systems: dict[str, str] = Field(description="The title of each repairable system, by key.")

@@ -24,7 +24,7 @@ from flightsift.server.casework.triage import rating
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.triage import rules
 
-# A fault is gone once so long a run without it would be this unlikely, were it still there.
+# A fault counts as gone once so many flights without it would happen by chance this rarely.
 _BY_CHANCE = 0.05
 # No repair is judged on fewer flights than this.
 _LEAST_FLIGHTS = 3
@@ -40,38 +40,32 @@ def queued_faults(*columns: Any) -> Any:
 def is_open() -> Any:
     """A fault is open until it is dismissed or repaired, or its case is closed."""
     closed = select(Case.flight_id).where(Case.status == Status.CLOSED)
-    stands = and_(
-        StoredEpisode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE]),
-        StoredEpisode.flight_id.not_in(closed),
-        StoredEpisode.repair_id.is_(None),
-    )
-    return or_(StoredEpisode.awaiting, stands)
+    upheld = StoredEpisode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE])
+    unresolved = StoredEpisode.flight_id.not_in(closed), StoredEpisode.repair_id.is_(None)
+    return or_(StoredEpisode.awaiting, and_(upheld, *unresolved))
 
 
 def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
     log = work_log.list_entries(db, aircraft.id)
-    query = queued_faults(
-        *(StoredEpisode, flown_at().label("at"), is_open().label("is_open")),
-        *(Finding.detector, Finding.nature, Finding.key, Finding.quantities, Finding.parameters),
-    )
+    blamed = Finding.detector, Finding.nature, Finding.key, Finding.quantities, Finding.parameters
+    query = queued_faults(StoredEpisode, flown_at().label("at"), is_open().label("open"), *blamed)
     query = query.join(Finding, Finding.id == StoredEpisode.finding_id).where(
         Flight.aircraft_id == aircraft.id,
         StoredEpisode.item.is_not(None),
         func.coalesce(StoredEpisode.verdict, "").not_in(DISMISSED),
     )
     faults: dict[tuple[str, int | None], list[Any]] = defaultdict(list)
-    for row in db.execute(query.order_by(StoredEpisode.weight.desc(), StoredEpisode.finding_id)):
+    found = db.execute(query.order_by(StoredEpisode.weight.desc(), StoredEpisode.finding_id)).all()
+    for row in found:
         faults[system_at_fault(row), row[0].repair_id].append(row)
     items = [
         _item(system, still_open)
         for (system, repair_id), rows in faults.items()
-        if repair_id is None and (still_open := [row for row in rows if row.is_open])
+        if repair_id is None and (still_open := [row for row in rows if row.open])
     ]
     for entry in log:
         if rows := faults.get((entry.system or "", entry.id)):
-            of_system = [
-                row for key, some in faults.items() if key[0] == entry.system for row in some
-            ]
+            of_system = [row for row in found if system_at_fault(row) == entry.system]
             items.append(_repaired(db, entry, rows, of_system))
     systems = work_log.systems_of(db, aircraft) | {item.system: item.title for item in items}
     systems |= {entry.system: title_of(entry.system) for entry in log if entry.system}
@@ -80,17 +74,14 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
 
 def _item(system: str, rows: list[Any]) -> ItemOut:
     """A change across flights tells a parameter's fault best, and else its worst episode."""
-    telling: dict[str, StoredEpisode] = {}
-    for row in sorted(rows, key=lambda row: row.detector not in following()):
-        telling.setdefault(row[0].fault, row[0])
-    faults = [
-        FaultOut(
-            parameter=name, headline=e.headline, flight_id=e.flight_id, finding_id=e.finding_id
-        )
-        for name, e in telling.items()
-    ]
+    faults: dict[str, FaultOut] = {}
+    for episode, *_ in sorted(rows, key=lambda row: row.detector not in following()):
+        shown = {name: getattr(episode, name) for name in ("headline", "flight_id", "finding_id")}
+        faults.setdefault(episode.fault, FaultOut(parameter=episode.fault, **shown))
     flights = len({row[0].flight_id for row in rows})
-    return ItemOut(system=system, title=title_of(system), faults=faults, flights=flights)
+    return ItemOut(
+        system=system, title=title_of(system), faults=[*faults.values()], flights=flights
+    )
 
 
 def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[Any]) -> ItemOut:
@@ -106,9 +97,8 @@ def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[An
     )
     ailing = flown_at() >= min(row.at for row in rows), flown_at() < done_at
     share = item.flights / (max(db.scalar(examined.where(*ailing)) or 0, item.flights) + 1)
-    item.flights_needed = (
-        _LEAST_FLIGHTS if lasting else max(ceil(log(_BY_CHANCE) / log(1 - share)), _LEAST_FLIGHTS)
-    )
+    needed = 0 if lasting else ceil(log(_BY_CHANCE) / log(1 - share))
+    item.flights_needed = max(needed, _LEAST_FLIGHTS)
     item.flights_since = db.scalar(examined.where(flown_at() >= done_at)) or 0
     item.repair, item.state = WorkOut.model_validate(entry), State.TOO_EARLY
     same = {fault.parameter for fault in item.faults}

@@ -12,6 +12,7 @@ import time
 from contextlib import suppress
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
+from functools import partial
 from types import UnionType
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -28,7 +29,7 @@ from flightsift.server.core.trust import tls_context
 log = logging.getLogger(__name__)
 
 _TIMEOUT_S = 10
-# The first that fits counts.
+# What to tell an administrator about each type of error. The first type that matches is used.
 _CAUSES: list[tuple[type | UnionType, str]] = [
     (smtplib.SMTPAuthenticationError, "the mail server refused the user name or password"),
     (smtplib.SMTPRecipientsRefused, "the mail server refused this address"),
@@ -76,15 +77,8 @@ def post(url: str, secret: str, payload: dict[str, Any]) -> None:
         "X-Flightsift-Timestamp": stamp,
         "X-Flightsift-Signature": f"sha256={signature}",
     }
-    with httpx.stream(
-        "POST",
-        url,
-        content=body,
-        headers=headers,
-        timeout=_TIMEOUT_S,
-        trust_env=False,
-        verify=tls_context(),
-    ) as answer:
+    options: dict[str, Any] = {"timeout": _TIMEOUT_S, "trust_env": False, "verify": tls_context()}
+    with httpx.stream("POST", url, content=body, headers=headers, **options) as answer:
         if not answer.is_success:
             raise FlightsiftError(f"it answered {answer.status_code}")
 
@@ -94,20 +88,14 @@ def mail(settings: Settings, to: str, subject: str, text: str) -> None:
     if not (settings.smtp_url and settings.mail_from):
         raise FlightsiftError("the worker has no FLIGHTSIFT_SMTP_URL or FLIGHTSIFT_MAIL_FROM")
     message, server = EmailMessage(), urlsplit(settings.smtp_url)
-    message["From"], message["To"], message["Subject"] = (
-        settings.mail_from,
-        to,
-        " ".join(subject.split()),
-    )
+    message["From"], message["To"] = settings.mail_from, to
+    message["Subject"] = " ".join(subject.split())
     message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="flightsift.invalid")
     message.set_content(text)
     place, context = (server.hostname or "", server.port or 0), tls_context()
     secure = server.scheme == "smtps"
-    with (
-        smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_S, context=context)
-        if secure
-        else smtplib.SMTP(*place, timeout=_TIMEOUT_S)
-    ) as smtp:
+    connect = partial(smtplib.SMTP_SSL, context=context) if secure else smtplib.SMTP
+    with connect(*place, timeout=_TIMEOUT_S) as smtp:
         smtp.ehlo()
         if not secure and (smtp.has_extn("starttls") or server.username):
             smtp.starttls(context=context)

@@ -11,13 +11,6 @@ from flightsift.server.core.errors import FlightsiftError
 
 # Only these two of Apprise's services, and only by the URLs that they give their users.
 _SERVICES: dict[str, Any] = {"slack": NotifySlack, "teams": NotifyWorkflows}
-# With no image, a reader's client fetches nothing from a third host.
-_ASSET: dict[str, Any] = {
-    "app_id": "Flightsift",
-    "app_desc": "Flightsift",
-    "image_url_mask": "",
-    "image_url_logo": "",
-}
 
 
 def kind_of(url: str) -> str | None:
@@ -32,11 +25,12 @@ def post(url: str, subject: str, text: str) -> None:
         # Teams reads Markdown and mentions, and has no escape for them. Lines need a gap between.
         subject, text = (re.sub(r"(?<=\])(?=\()|(?<=<)(?=/?at>)", " ", t) for t in (subject, text))
         text = re.sub(r"\n+ *", "\n\n", text)
-    channel = Apprise.instantiate(
-        _SERVICES[kind].parse_native_url(url) | {"overflow": "split"}, asset=AppriseAsset(**_ASSET)
-    )
+    address = _SERVICES[kind].parse_native_url(url) | {"overflow": "split"}
+    # With no image, a reader's client fetches nothing from a third host.
+    name = "Flightsift"
+    asset = AppriseAsset(app_id=name, app_desc=name, image_url_mask="", image_url_logo="")
+    channel = Apprise.instantiate(address, asset=asset)
     written = NotifyFormat.MARKDOWN if kind == "teams" else NotifyFormat.TEXT
-    if not (
-        channel and Apprise(channel).notify(text, " ".join(subject.split()), body_format=written)
-    ):
+    title = " ".join(subject.split())
+    if not (channel and Apprise(channel).notify(text, title, body_format=written)):
         raise FlightsiftError(f"{kind.capitalize()} could not be reached, or refused the message")

@@ -26,7 +26,7 @@ from flightsift.triage.rules import LIGHTEST_QUEUED, Priority
 # Minutes until each further try.
 RETRY_AFTER = (1, 5, 30, 120, 360, 1440)
 _MOST_AT_ONCE = 100
-# Long enough for a flight's other findings to come, and for a flag that comes and goes to settle.
+# A message waits this long, for the flight's other findings to arrive and for a passing one to go.
 _GATHER_S = 60
 _LOOK_AGAIN_S = 5
 
@@ -108,7 +108,7 @@ def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
     for delivery, finding in rows:
         fleet = finding.flight.aircraft.fleet
         if fleet in errors and finding in by_fleet[fleet]:
-            _settle(delivery, errors[fleet], queued[finding.id].priority is Priority.URGENT)
+            _record_attempt(delivery, errors[fleet], queued[finding.id].priority is Priority.URGENT)
         else:
             db.delete(delivery)  # so that it is announced if it comes back
     error = next(filter(None, errors.values()), None)
@@ -126,7 +126,7 @@ def _send(db: Session, target: Target, message: Message) -> str | None:
     return channels.send(db.info["settings"], target, message)
 
 
-def _settle(delivery: Delivery, error: str | None, urgent: bool) -> None:
+def _record_attempt(delivery: Delivery, error: str | None, urgent: bool) -> None:
     delivery.urgent = urgent
     if error and delivery.attempts < len(RETRY_AFTER):
         delivery.due_at = now() + timedelta(minutes=RETRY_AFTER[delivery.attempts])

@@ -23,44 +23,34 @@ class Message:
 
 
 def message_of(site: str, fleet: Fleet, findings: list[Finding], queued: Queued) -> Message:
-    payload, lines = _payload(site, fleet, findings, queued), []
-    for flight in payload["flights"]:
+    by_flight = groupby(findings, lambda finding: finding.flight)
+    flights, lines = [_flight(site, fleet, list(found), queued) for _, found in by_flight], []
+    flights.sort(key=lambda flight: flight["priority"] != Priority.URGENT)
+    for flight in flights:
         when = flight["started_at"] or flight["month"] or "date unknown"
         lines += [f"{flight['aircraft']}, {when}: {flight['url']}"]
-        lines += [
-            f"  {flight['priority'].capitalize()}, {flight['lane']}. {flight['headline']}",
-            "",
-        ]
-    subject = "Urgent" if payload["flights"][0]["priority"] == Priority.URGENT else "For review"
+        lines += [f"  {flight['priority'].capitalize()}, {flight['lane']}. {flight['headline']}\n"]
+    subject = "Urgent" if flights[0]["priority"] == Priority.URGENT else "For review"
     subject += f": {fleet.name}{' (simulated)' if fleet.simulated else ''}"
+    payload = {"fleet": fleet.name, "simulated": fleet.simulated, "flights": flights}
     return Message(payload, subject, "\n".join(lines))
 
 
-def _payload(site: str, fleet: Fleet, findings: list[Finding], queued: Queued) -> dict[str, Any]:
-    """Build a webhook's JSON. A de-identified fleet's flights have no day, time or file in it."""
-    flights = []
-    for flight, its in groupby(findings, lambda finding: finding.flight):
-        found = list(its)
-        worst = next(each for key, each in queued.items() if key in {f.id for f in found})
-        hidden = fleet.deidentified
-        flights.append(
-            {
-                "id": flight.id,
-                "url": f"{site}/flights/{flight.id}",
-                "aircraft": flight.aircraft.name,
-                "month": flight.month,
-                "started_at": None
-                if hidden or not flight.started_at
-                else flight.started_at.isoformat(),
-                "file": None if hidden else flight.file,
-                "priority": worst.priority,
-                "lane": worst.lane,
-                "headline": worst.headline,
-                "findings": [
-                    {"id": f.id, "detector": f.detector, "title": f.title, "summary": f.summary}
-                    for f in found
-                ],
-            }
-        )
-    flights.sort(key=lambda flight: flight["priority"] != Priority.URGENT)
-    return {"fleet": fleet.name, "simulated": fleet.simulated, "flights": flights}
+def _flight(site: str, fleet: Fleet, found: list[Finding], queued: Queued) -> dict[str, Any]:
+    flight, hidden = found[0].flight, fleet.deidentified
+    worst = next(each for key, each in queued.items() if key in {f.id for f in found})
+    return {
+        "id": flight.id,
+        "url": f"{site}/flights/{flight.id}",
+        "aircraft": flight.aircraft.name,
+        "month": flight.month,
+        "started_at": None if hidden or not flight.started_at else flight.started_at.isoformat(),
+        "file": None if hidden else flight.file,
+        "priority": worst.priority,
+        "lane": worst.lane,
+        "headline": worst.headline,
+        "findings": [
+            {"id": f.id, "detector": f.detector, "title": f.title, "summary": f.summary}
+            for f in found
+        ],
+    }

@@ -8,7 +8,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.casework.notifications import service
 from flightsift.server.casework.notifications.models import Target
 from flightsift.server.casework.notifications.schemas import NewTargetOut, TargetIn, TargetOut
-from flightsift.server.core.storage.database import get
+from flightsift.server.core.storage.database import get, remove
 from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["notifications"])
@@ -49,4 +49,4 @@ def retry_target(target_id: PathId, db: Db) -> None:
 
 @router.delete("/targets/{target_id}", status_code=204)
 def remove_target(target_id: PathId, db: Db) -> None:
-    service.remove_target(db, get(db, Target, target_id))
+    remove(db, get(db, Target, target_id))

@@ -28,17 +28,15 @@ def list_targets(db: Session, fleet: Fleet | None) -> list[Target]:
 
 
 def failing_targets(db: Session) -> list[Target]:
-    return list(
-        db.scalars(select(Target).where(Target.last_error.is_not(None)).order_by(Target.id))
-    )
+    query = select(Target).where(Target.last_error.is_not(None))
+    return list(db.scalars(query.order_by(Target.id)))
 
 
 def fleets_told_to_nobody(db: Session) -> list[Fleet]:
     """Return the real fleets that have no address, neither their own nor a default."""
     addressed = select(Target.id).where((Target.fleet_id == Fleet.id) | Target.fleet_id.is_(None))
-    return list(
-        db.scalars(select(Fleet).where(~Fleet.simulated, ~addressed.exists()).order_by(Fleet.name))
-    )
+    query = select(Fleet).where(~Fleet.simulated, ~addressed.exists())
+    return list(db.scalars(query.order_by(Fleet.name)))
 
 
 def _as_compared(address: str) -> str:
@@ -68,11 +66,8 @@ def add_target(
         raise FlightsiftError("That address is on the list already.")
     if fleet and not list_targets(db, fleet) and list_targets(db, None):
         ask_on_pages(db, f"The messages of {fleet.name} then stop going to the default addresses.")
-    db.add(
-        row := Target(
-            fleet_id=fleet.id if fleet else None, kind=kind, address=address, secret=secret
-        )
-    )
+    row = Target(fleet_id=fleet.id if fleet else None, kind=kind, address=address, secret=secret)
+    db.add(row)
     db.commit()
     return row
 
@@ -84,9 +79,4 @@ def retry_target(db: Session, target: Target) -> None:
     target.last_error = None
     jobs.cancel(db, [JobKind.NOTIFY], Job.subject_id == target.id, Job.state == JobState.QUEUED)
     jobs.enqueue(db, JobKind.NOTIFY, target.id)
-    db.commit()
-
-
-def remove_target(db: Session, target: Target) -> None:
-    db.delete(target)
     db.commit()

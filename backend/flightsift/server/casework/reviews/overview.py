@@ -26,15 +26,14 @@ def _not_started(totals: Counter[str]) -> list[str]:
         DETECTORS[name].title + ", in full" * bool(need.without): need
         for name, need in trainings().items()
     }
-    needs = {cohort_detectors()["approach"].title: (LEAST_COHORT, "landing")} | {
-        title: (need.unasked, need.unit) for title, need in learners.items() if not need.why_off()
-    }
+    needs = {cohort_detectors()["approach"].title: (LEAST_COHORT, "landing")}
     off = [title for title, need in learners.items() if need.why_off()]
-    return [f"{'; '.join(off)}: {NO_TORCH}"] * bool(off) + [
-        f"{title}: after {count(least - flown[unit], f'more {unit}')}"
-        for title, (least, unit) in needs.items()
-        if flown[unit] < least
-    ]
+    needs |= {title: (n.unasked, n.unit) for title, n in learners.items() if title not in off}
+    lines = [f"{'; '.join(off)}: {NO_TORCH}"] if off else []
+    for title, (least, unit) in needs.items():
+        if flown[unit] < least:
+            lines.append(f"{title}: after {count(least - flown[unit], f'more {unit}')}")
+    return lines
 
 
 def fleet_summaries(

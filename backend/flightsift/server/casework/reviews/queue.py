@@ -57,39 +57,24 @@ def conditions(wanted: QueueFilter) -> list[Any]:
         at = wanted.airport.upper()
         whole_flight = and_(Finding.approach_id.is_(None), Flight.arrival == at)
         found.append(or_(Finding.approach.has(Approach.airport == at), whole_flight))
-    pairs = [
-        (Aircraft.fleet_id, wanted.fleet_id),
-        (Aircraft.id, wanted.aircraft_id),
-        (Finding.flight_id, wanted.flight_id),
-        (Finding.detector, wanted.detector),
-        (Finding.level, wanted.level),
-    ]
-    return found + [column == value for column, value in pairs if value]
+    pairs = (Aircraft.fleet_id, wanted.fleet_id), (Aircraft.id, wanted.aircraft_id)
+    found += [column == value for column, value in pairs if value]
+    return found + wanted.matching(Finding.flight_id, Finding.detector, Finding.level)
 
 
 def list_queue(
     db: Session, wanted: QueueFilter, flight_ids: Collection[int] | None = None
 ) -> Rows[QueueEntry]:
-    chosen = conditions(wanted) + (
-        [] if flight_ids is None else [Finding.flight_id.in_(flight_ids)]
-    )
+    chosen = conditions(wanted)
+    chosen += [] if flight_ids is None else [Finding.flight_id.in_(flight_ids)]
     total = db.scalar(with_latest_review(func.count()).where(*chosen))
-    rows = db.execute(
-        with_latest_review(Finding, Review)
-        .where(*chosen)
-        .options(contains_eager(Finding.flight), joinedload(Finding.approach))
-        .join(Fleet, Fleet.id == Aircraft.fleet_id)
-        .order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
-        # Scores compare only within a detector.
-        .order_by(
-            Finding.detector != cohort_detectors()["approach"].name,
-            Finding.detector,
-            Finding.score.desc(),
-            Finding.id,
-        )
-        .limit(wanted.limit)
-        .offset(wanted.offset)
-    ).all()
+    query = with_latest_review(Finding, Review).join(Fleet, Fleet.id == Aircraft.fleet_id)
+    query = query.where(*chosen).order_by(Fleet.simulated, Finding.level != Level.PROBABLE)
+    # Scores compare only within a detector.
+    approaches_first = Finding.detector != cohort_detectors()["approach"].name
+    query = query.order_by(approaches_first, Finding.detector, Finding.score.desc(), Finding.id)
+    query = query.options(contains_eager(Finding.flight), joinedload(Finding.approach))
+    rows = db.execute(query.limit(wanted.limit).offset(wanted.offset)).all()
     faults = _sensor_faults(db, [finding for finding, _ in rows])
     entries = [QueueEntry(finding, review, faults.get(finding.id)) for finding, review in rows]
     return Rows(entries, total or 0, wanted.limit, wanted.offset)

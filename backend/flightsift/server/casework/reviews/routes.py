@@ -4,14 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from flightsift.server.casework.reviews import overview, queue, service
-from flightsift.server.casework.reviews.schemas import (
-    FleetSummaryOut,
-    QueueEntryOut,
-    QueueFilter,
-    ReviewFilter,
-    ReviewOut,
-)
+from flightsift.server.casework.reviews import overview, queue, schemas, service
 from flightsift.server.core.schemas import Page
 from flightsift.server.core.web import Db
 
@@ -19,17 +12,17 @@ router = APIRouter(tags=["reviews"])
 
 
 @router.get("/overview")
-def get_overview(db: Db) -> list[FleetSummaryOut]:
+def get_overview(db: Db) -> list[schemas.FleetSummaryOut]:
     return overview.fleet_summaries(db)
 
 
-@router.get("/queue", response_model=Page[QueueEntryOut])
-def list_queue(wanted: Annotated[QueueFilter, Query()], db: Db) -> Any:
+@router.get("/queue", response_model=Page[schemas.QueueEntryOut])
+def list_queue(wanted: Annotated[schemas.QueueFilter, Query()], db: Db) -> Any:
     """Findings with their latest review, most severe first."""
     return queue.list_queue(db, wanted)
 
 
-@router.get("/reviews", response_model=Page[ReviewOut])
-def list_reviews(wanted: Annotated[ReviewFilter, Query()], db: Db) -> Any:
+@router.get("/reviews", response_model=Page[schemas.ReviewOut])
+def list_reviews(wanted: Annotated[schemas.ReviewFilter, Query()], db: Db) -> Any:
     """Every review ever given, newest first."""
     return service.list_reviews(db, wanted)

@@ -58,16 +58,16 @@ class FindingOut(Schema):
     end_s: float
     parameters: list[str]
     summary: str
-    event: str | None = Field(description="The key of the named event that it is.")
+    event: str | None = Field(description="The event's key, if the finding is an event.")
     lane: Lane
 
 
 class QueueEntryOut(Schema):
     finding: FindingOut
     review: ReviewOut | None
-    sensor_fault: str | None = Field(description="For an unusual approach: one that bears on it.")
+    sensor_fault: str | None = Field(description="A sensor fault that may explain the finding.")
     judged_normal: int = Field(
-        default=0, description="In a case: how often its pattern was, if usually."
+        default=0, description="Times that its pattern was judged normal, if it usually is."
     )
 
 

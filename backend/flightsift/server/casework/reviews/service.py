@@ -17,7 +17,6 @@ def list_reviews(db: Session, wanted: ReviewFilter) -> Rows[Review]:
 
 def approach_verdicts(db: Session, flight_ids: Collection[int]) -> dict[int | None, str]:
     """The latest verdict on each of these flights' approaches, by approach id."""
-    query = select(Review.approach_id, Review.verdict).where(
-        Review.flight_id.in_(flight_ids), Review.finding_id.is_(None)
-    )
-    return {row.approach_id: row.verdict for row in db.execute(query.order_by(Review.id))}
+    query = select(Review.approach_id, Review.verdict).where(Review.flight_id.in_(flight_ids))
+    rows = db.execute(query.where(Review.finding_id.is_(None)).order_by(Review.id))
+    return {row.approach_id: row.verdict for row in rows}

@@ -4,7 +4,9 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from flightsift.server.casework import saved
 from flightsift.server.casework.trace_sets import service
+from flightsift.server.casework.trace_sets.models import TraceSet
 from flightsift.server.casework.trace_sets.schemas import TraceSetIn, TraceSetOut
 from flightsift.server.core.accounts.guards import SignedIn
 from flightsift.server.core.web import Db, PathId
@@ -20,9 +22,10 @@ def list_trace_sets(session: SignedIn, db: Db) -> Any:
 @router.post("", status_code=201, response_model=TraceSetOut)
 def save_trace_set(wanted: TraceSetIn, session: SignedIn, db: Db) -> Any:
     """Save a set. It replaces your own of the same name."""
-    return service.save_set(db, session.user_id, wanted)
+    name, parameters = wanted.name, wanted.parameters
+    return saved.save(db, session.user_id, name, TraceSet.parameters, parameters, "set")
 
 
 @router.delete("/{set_id}", status_code=204)
 def delete_trace_set(set_id: PathId, session: SignedIn, db: Db) -> None:
-    service.delete_set(db, session.user_id, set_id)
+    saved.delete_own(db, TraceSet, session.user_id, set_id, "set of traces")

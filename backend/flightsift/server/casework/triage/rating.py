@@ -24,12 +24,9 @@ def tier(
     episode, other = StoredEpisode, aliased(StoredEpisode)
     weights = {each.value: each.least_weight for each in Sensitivity}
     least = literal(weights[sensitivity]) if sensitivity else case(weights, value=Fleet.sensitivity)
-    rule = select(NormalKind.id).where(
-        NormalKind.fleet_id == episode.fleet_id, NormalKind.kind == episode.kind
-    )
-    called_normal = or_(
-        rule.where(NormalKind.kind != (shown or "")).exists(), episode.kind == (normal or "")
-    )
+    rule = select(NormalKind.id).filter_by(fleet_id=episode.fleet_id, kind=episode.kind)
+    has_rule = rule.where(NormalKind.kind != (shown or "")).exists()
+    called_normal = or_(has_rule, episode.kind == (normal or ""))
     again = select(func.count(other.flight_id.distinct())).correlate(episode, Fleet)
     again = again.where(rules.is_recurrence(other, episode, least))
     return rules.tier(episode, least, again.scalar_subquery(), called_normal, case)
@@ -37,9 +34,8 @@ def tier(
 
 def episodes(*columns: Any) -> Any:
     """Return a query over episodes that can use `tier`."""
-    return (
-        select(*columns).select_from(StoredEpisode).join(Fleet, Fleet.id == StoredEpisode.fleet_id)
-    )
+    query = select(*columns).select_from(StoredEpisode)
+    return query.join(Fleet, Fleet.id == StoredEpisode.fleet_id)
 
 
 def rated(*conditions: Any) -> Any:

@@ -4,63 +4,56 @@ from fastapi import APIRouter
 
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.casework.triage import service, spot_checks, tuning
-from flightsift.server.casework.triage.schemas import (
-    EpisodeOut,
-    HiddenOut,
-    Kind,
-    KindIn,
-    SensitivityIn,
-    SpotCheckIn,
-    SpotChecksOut,
-    TriageOut,
-)
+from flightsift.server.casework.triage import schemas, service, spot_checks, tuning
+from flightsift.server.casework.triage.models import NormalKind
 from flightsift.server.core.accounts.guards import SignedIn
-from flightsift.server.core.storage.database import get
+from flightsift.server.core.storage.database import get, remove
 from flightsift.server.core.web import Db, PathId
 
 router = APIRouter(tags=["triage"])
 
 
 @router.get("/flights/{flight_id}/episodes")
-def list_episodes(flight_id: PathId, db: Db) -> list[EpisodeOut]:
+def list_episodes(flight_id: PathId, db: Db) -> list[schemas.EpisodeOut]:
     """Each happening once, the worst first."""
     return service.episodes_by_flight(db, [get(db, Flight, flight_id).id])[flight_id]
 
 
 @router.get("/fleets/{fleet_id}/triage")
-def get_triage(fleet_id: PathId, db: Db) -> TriageOut:
+def get_triage(fleet_id: PathId, db: Db) -> schemas.TriageOut:
     """The fleet's choices, and what each sensitivity would have queued of its flights."""
     return tuning.describe(db, get(db, Fleet, fleet_id))
 
 
 @router.put("/fleets/{fleet_id}/sensitivity", status_code=204)
-def choose_sensitivity(fleet_id: PathId, wanted: SensitivityIn, db: Db) -> None:
+def choose_sensitivity(fleet_id: PathId, wanted: schemas.SensitivityIn, db: Db) -> None:
     tuning.choose_sensitivity(db, get(db, Fleet, fleet_id), wanted)
 
 
 @router.get("/fleets/{fleet_id}/normal-kinds/preview")
-def preview_normal(fleet_id: PathId, kind: Kind, db: Db) -> HiddenOut:
+def preview_normal(fleet_id: PathId, kind: schemas.Kind, db: Db) -> schemas.HiddenOut:
     """What calling this kind of episode normal hides, or would have hidden."""
     return tuning.preview_normal(db, get(db, Fleet, fleet_id), kind)
 
 
 @router.post("/fleets/{fleet_id}/normal-kinds", status_code=204)
-def call_normal(fleet_id: PathId, wanted: KindIn, session: SignedIn, db: Db) -> None:
+def call_normal(fleet_id: PathId, wanted: schemas.KindIn, session: SignedIn, db: Db) -> None:
     """Keep a kind of episode out of the fleet's queue. Nothing urgent is ever hidden."""
     tuning.call_normal(db, get(db, Fleet, fleet_id), wanted.kind, session.user_id)
 
 
 @router.delete("/normal-kinds/{rule_id}", status_code=204)
 def take_back(rule_id: PathId, db: Db) -> None:
-    tuning.take_back(db, rule_id)
+    remove(db, get(db, NormalKind, rule_id))
 
 
 @router.get("/fleets/{fleet_id}/spot-checks")
-def get_spot_checks(fleet_id: PathId, db: Db) -> SpotChecksOut:
+def get_spot_checks(fleet_id: PathId, db: Db) -> schemas.SpotChecksOut:
     return spot_checks.describe(db, get(db, Fleet, fleet_id))
 
 
 @router.post("/flights/{flight_id}/spot-check", status_code=204)
-def answer_spot_check(flight_id: PathId, answer: SpotCheckIn, session: SignedIn, db: Db) -> None:
+def answer_spot_check(
+    flight_id: PathId, answer: schemas.SpotCheckIn, session: SignedIn, db: Db
+) -> None:
     spot_checks.record(db, get(db, Flight, flight_id), answer, session.user_id)

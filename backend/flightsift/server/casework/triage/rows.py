@@ -20,10 +20,11 @@ from flightsift.server.archive.work_log.repairs import Repairs, repair_of
 from flightsift.triage.episodes import episodes_of
 from flightsift.triage.queue import day_of, facts_of
 
-# These are indexed, and PostgreSQL indexes no more than 2,700 bytes.
+# An episode's kind and item are indexed, and PostgreSQL indexes no more than 2,700 bytes.
 LONGEST_KIND = 200
-# An episode is placed at its middle, and a long one this far into it.
+# An episode is put on the map at its middle, or this long after its start if that is sooner.
 _PLACED_WITHIN_S = 30
+_FROM_LEAD = ("flight_id", "fleet_id", "month", "pattern", "verdict")
 
 
 def episode_rows(
@@ -45,9 +46,8 @@ def episode_rows(
     for flight_id, rows in by_flight.items():
         found = [(as_found(row), row) for row in sorted(rows, key=lambda row: row.id)]
         row_of = {id(finding): row for finding, row in found}
-        for place, episode in enumerate(
-            episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ()))
-        ):
+        episodes = episodes_of([f for f, _ in found], manoeuvres.get(flight_id, ()))
+        for place, episode in enumerate(episodes):
             lead = row_of[id(episode.lead)]
             fault = episode.fault if lead.system_id else None
             repair_id = repair_of(lead, repairs) if fault else None
@@ -65,8 +65,7 @@ def episode_rows(
                 "repair_id": repair_id,
                 "day": day_of(lead.started_at),
                 "awaiting": lead.id in awaiting,
-                **{n: getattr(lead, n) for n in ("flight_id", "fleet_id", "pattern", "verdict")},
-                "month": lead.month,
+                **{name: getattr(lead, name) for name in _FROM_LEAD},
                 "headline": episode.headline,
                 "rarity": episode.rarity,
                 **facts_of(episode),
@@ -78,7 +77,6 @@ def _manoeuvres(connection: Connection, ids: Sequence[int]) -> dict[int, list[de
     on_record = RaisedEvent.lane == Lane.RECORD, RaisedEvent.start_s.is_not(None)
     found = defaultdict(list)
     for row in connection.execute(query.where(RaisedEvent.flight_id.in_(ids), *on_record)):
-        found[row.flight_id].append(
-            detectors.Finding("", Level.NORMAL, row.start_s, row.end_s, [], "", 0, row.key)
-        )
+        manoeuvre = detectors.Finding("", Level.NORMAL, row.start_s, row.end_s, [], "", 0, row.key)
+        found[row.flight_id].append(manoeuvre)
     return found

@@ -25,7 +25,7 @@ class EpisodeOut(Schema):
     kind: str
     headline: str
     rarity: str
-    weight: float = Field(description="At 1 or more it merits a review, as a fleet starts out.")
+    weight: float = Field(description="By default, a weight of 1 or more merits a review.")
     awaiting: bool
     verdict: Verdict | None
     recurs: dict[int, list[int]] = Field(
@@ -54,7 +54,7 @@ class NormalKindOut(Schema):
     kind: str
     author: str
     created_at: datetime
-    hidden: int = Field(description="How many flights it keeps out of the queue.")
+    hidden: int = Field(description="How many flights this rule keeps out of the queue.")
 
 
 class HiddenOut(Schema):
@@ -72,9 +72,7 @@ class TriageOut(Schema):
     confirmed: int
     choices: list[SensitivityOut]
     normal: list[NormalKindOut]
-    kinds: dict[str, int] = Field(
-        description="The kinds that reach review, and on how many flights."
-    )
+    kinds: dict[str, int] = Field(description="Flights sent to review, by kind of episode.")
 
 
 class SpotCheckIn(BaseModel):
@@ -88,4 +86,4 @@ class SpotChecksOut(Schema):
     routine: int
     checked: int
     missed: int
-    missed_share: tuple[float, float] | None = Field(description="Its 95% interval.")
+    missed_share: tuple[float, float] | None = Field(description="A 95% confidence interval.")

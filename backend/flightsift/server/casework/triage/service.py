@@ -20,16 +20,11 @@ _MOST_RECURRENCES = 400
 
 def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> list[EpisodeOut]:
     """Return episodes, the worst first."""
-    rated = (
-        rating.episodes(StoredEpisode, rating.tier().label("tier")).where(*conditions).subquery()
-    )
+    with_tier = rating.episodes(StoredEpisode, rating.tier().label("tier"))
+    rated = with_tier.where(*conditions).subquery()
     query = select(aliased(StoredEpisode, rated), rated.c.tier)
-    fresh = (
-        query.order_by(*rating.worst_first(rated.c))
-        .limit(limit)
-        .execution_options(populate_existing=True)
-    )
-    rows = db.execute(fresh).all()
+    query = query.order_by(*rating.worst_first(rated.c)).limit(limit)
+    rows = db.execute(query.execution_options(populate_existing=True)).all()
     alike = _flights_by_kind(db, {episode.kind for episode, _ in rows if not episode.rarity})
     totals = tallies.read(db, ["total"]) if alike else {}
     faults = _faults(db, {e.item for e, tier in rows if e.item and tier == rules.REVIEW})
@@ -40,16 +35,16 @@ def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> li
         seen, flown = alike[episode.fleet_id, episode.kind], totals[episode.fleet_id]["flights"]
         return f"on {seen:,} of this fleet's {flown:,} flights" if flown > 1 else ""
 
+    def recurrences(episode: StoredEpisode) -> dict[int, list[int]]:
+        by_flight = faults.get(episode.item or "", {})
+        return {other: ids for other, ids in by_flight.items() if other != episode.flight_id}
+
     return [
         EpisodeOut(
             **{name: getattr(episode, name) for name in _COPIED},
             priority=rules.PRIORITIES[tier],
             rarity=rarity(episode),
-            recurs={
-                flight_id: ids
-                for flight_id, ids in faults.get(episode.item, {}).items()
-                if flight_id != episode.flight_id
-            },
+            recurs=recurrences(episode),
         )
         for episode, tier in rows
     ]
@@ -72,13 +67,11 @@ def _flights_by_kind(db: Session, kinds: Collection[str]) -> dict[tuple[int, str
 def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int]]]:
     """Return the findings that await review of each of these faults, by flight."""
     found: dict[str, dict[int, list[int]]] = defaultdict(dict)
-    query = select(StoredEpisode.item, StoredEpisode.flight_id, StoredEpisode.finding_ids).where(
-        *(StoredEpisode.item.in_(items), StoredEpisode.awaiting, ~StoredEpisode.urgent),
-        StoredEpisode.weight >= LIGHTEST_QUEUED,
-    )
-    for item, flight_id, ids in (
-        db.execute(query.order_by(StoredEpisode.flight_id)) if items else ()
-    ):
+    query = select(StoredEpisode.item, StoredEpisode.flight_id, StoredEpisode.finding_ids)
+    query = query.where(StoredEpisode.item.in_(items), StoredEpisode.awaiting)
+    query = query.where(~StoredEpisode.urgent, StoredEpisode.weight >= LIGHTEST_QUEUED)
+    rows = db.execute(query.order_by(StoredEpisode.flight_id)) if items else ()
+    for item, flight_id, ids in rows:
         if len(found[item or ""]) < _MOST_RECURRENCES:
             found[item or ""].setdefault(flight_id, []).extend(ids)
     return found
@@ -86,9 +79,7 @@ def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int
 
 def kinds_in_use(db: Session, fleet_id: int | None) -> list[str]:
     query = select(StoredEpisode.kind).distinct()
-    return sorted(
-        db.scalars(query.where(StoredEpisode.fleet_id == fleet_id) if fleet_id else query)
-    )
+    return sorted(db.scalars(query.filter_by(fleet_id=fleet_id) if fleet_id else query))
 
 
 def waiting_by_lane(db: Session, fleet_id: int | None) -> Counter[str]:

@@ -28,9 +28,8 @@ def _routine(fleet_id: int) -> list[Any]:
 
 def describe(db: Session, fleet: Fleet) -> SpotChecksOut:
     routine, mixed = _routine(fleet.id), cast(Flight.id, BigInteger) * _STRIDE % _PRIME
-    unchecked = select(Flight).where(
-        *routine, ~Flight.purged, Flight.id.not_in(select(SpotCheck.flight_id))
-    )
+    unchecked = select(Flight).where(*routine, ~Flight.purged)
+    unchecked = unchecked.where(Flight.id.not_in(select(SpotCheck.flight_id)))
     drawn = unchecked.order_by(mixed * mixed % _PRIME, Flight.id).limit(OFFERED)
     answers = db.scalars(select(SpotCheck.missed).join(Flight).where(routine[0])).all()
     found = {

@@ -7,20 +7,13 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.findings.models import Verdict
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.casework.triage import rating
+from flightsift.server.casework.triage import rating, schemas
 from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
-from flightsift.server.casework.triage.schemas import (
-    HiddenOut,
-    NormalKindOut,
-    SensitivityIn,
-    SensitivityOut,
-    TriageOut,
-)
 from flightsift.server.casework.triage.service import find_episodes
 from flightsift.server.core import tallies
 from flightsift.server.core.changes.merging import merged
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.storage.database import get, insert
+from flightsift.server.core.storage.database import insert
 from flightsift.triage import rules
 from flightsift.triage.rules import Sensitivity
 
@@ -34,21 +27,17 @@ def _flights(db: Session, fleet: Fleet, *conditions: Any) -> int:
     return db.scalar(query) or 0
 
 
-def describe(db: Session, fleet: Fleet) -> TriageOut:
+def describe(db: Session, fleet: Fleet) -> schemas.TriageOut:
     normal = select(NormalKind).where(NormalKind.fleet_id == fleet.id).order_by(NormalKind.kind)
-    kinds = (
-        rating.episodes(StoredEpisode.kind, _FLIGHTS)
-        .where(StoredEpisode.fleet_id == fleet.id, ~StoredEpisode.marked)
-        .where(rating.tier() == rules.REVIEW)
-        .group_by(StoredEpisode.kind)
-        .order_by(_FLIGHTS.desc(), StoredEpisode.kind)
-    )
-    return TriageOut(
+    kinds = rating.episodes(StoredEpisode.kind, _FLIGHTS).where(StoredEpisode.fleet_id == fleet.id)
+    kinds = kinds.where(~StoredEpisode.marked, rating.tier() == rules.REVIEW)
+    kinds = kinds.group_by(StoredEpisode.kind).order_by(_FLIGHTS.desc(), StoredEpisode.kind)
+    return schemas.TriageOut(
         sensitivity=Sensitivity(fleet.sensitivity),
         flights=tallies.read(db, ["total"])[fleet.id]["flights"],
         confirmed=_flights(db, fleet, _CONFIRMED),
         choices=[
-            SensitivityOut(
+            schemas.SensitivityOut(
                 sensitivity=each,
                 queued=_flights(db, fleet, rating.tier(each) < rules.ROUTINE),
                 confirmed=_flights(db, fleet, rating.tier(each) < rules.ROUTINE, _CONFIRMED),
@@ -56,7 +45,7 @@ def describe(db: Session, fleet: Fleet) -> TriageOut:
             for each in Sensitivity
         ],
         normal=[
-            NormalKindOut(
+            schemas.NormalKindOut(
                 id=rule.id,
                 kind=rule.kind,
                 author=rule.user.username,
@@ -71,20 +60,15 @@ def describe(db: Session, fleet: Fleet) -> TriageOut:
 
 def _hidden(fleet: Fleet, kind: str) -> list[Any]:
     """Return the conditions on an episode whose flight is queued only if this kind is shown."""
-    still = rating.queued_flights(rating.tier(normal=kind)).where(
-        StoredEpisode.fleet_id == fleet.id
-    )
-    return [
-        StoredEpisode.fleet_id == fleet.id,
-        StoredEpisode.kind == kind,
-        rating.tier(shown=kind) < rules.ROUTINE,
-        StoredEpisode.flight_id.not_in(still.correlate(None)),
-    ]
+    in_fleet = StoredEpisode.fleet_id == fleet.id
+    still_queued = rating.queued_flights(rating.tier(normal=kind)).where(in_fleet).correlate(None)
+    queued_if_shown = StoredEpisode.kind == kind, rating.tier(shown=kind) < rules.ROUTINE
+    return [in_fleet, *queued_if_shown, StoredEpisode.flight_id.not_in(still_queued)]
 
 
-def preview_normal(db: Session, fleet: Fleet, kind: str) -> HiddenOut:
+def preview_normal(db: Session, fleet: Fleet, kind: str) -> schemas.HiddenOut:
     hidden = _hidden(fleet, kind)
-    return HiddenOut(
+    return schemas.HiddenOut(
         kind=kind,
         flights=_flights(db, fleet, *hidden),
         confirmed=_flights(db, fleet, *hidden, _CONFIRMED),
@@ -93,9 +77,8 @@ def preview_normal(db: Session, fleet: Fleet, kind: str) -> HiddenOut:
 
 
 def call_normal(db: Session, fleet: Fleet, kind: str, user_id: int) -> None:
-    if not _flights(
-        db, fleet, StoredEpisode.kind == kind, ~StoredEpisode.urgent, ~StoredEpisode.marked
-    ):
+    can_be_hidden = ~StoredEpisode.urgent, ~StoredEpisode.marked
+    if not _flights(db, fleet, StoredEpisode.kind == kind, *can_be_hidden):
         raise FlightsiftError(
             f"{fleet.name} has no episode of the kind “{kind}” that could be hidden. "
             "Urgent episodes and officers' marks never are."
@@ -105,11 +88,6 @@ def call_normal(db: Session, fleet: Fleet, kind: str, user_id: int) -> None:
     db.commit()
 
 
-def take_back(db: Session, rule_id: int) -> None:
-    db.delete(get(db, NormalKind, rule_id))
-    db.commit()
-
-
-def choose_sensitivity(db: Session, fleet: Fleet, wanted: SensitivityIn) -> None:
+def choose_sensitivity(db: Session, fleet: Fleet, wanted: schemas.SensitivityIn) -> None:
     fleet.sensitivity = merged(db, wanted, lambda: {"sensitivity": fleet.sensitivity}).sensitivity
     db.commit()
