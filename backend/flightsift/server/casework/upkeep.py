@@ -1,4 +1,4 @@
-"""Store the episodes of the flights that a transaction changed, and what of them awaits review."""
+"""Store the episodes and the unreviewed findings of the flights that a transaction changed."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -19,7 +19,10 @@ from flightsift.server.core.storage.database import in_batches
 
 
 def store_episodes(db: Session, flight_ids: Sequence[int]) -> None:
-    """Replace these flights' episodes, and announce those that have become more pressing."""
+    """Rebuild the given flights' rows of episodes and of findings that await review.
+
+    An episode that has turned urgent, or awaits review in another fleet now, is announced.
+    """
     for ids in in_batches(flight_ids):
         connection = db.connection()
         repairs = repairs_after(connection, ids)

@@ -1,4 +1,4 @@
-"""What the verdicts so far say of the detectors, and of an approach."""
+"""Summarise officers' verdicts, by detector and on the approaches that resemble a given one."""
 
 from collections import Counter
 from typing import Any
@@ -20,6 +20,10 @@ from flightsift.server.core import tallies
 def confirmed_shares(
     db: Session, fleet_id: int | None = None, month: str | None = None
 ) -> list[DetectorOut]:
+    """Count each detector's findings that got a clear verdict, and how many were confirmed.
+
+    The counts can be limited to one fleet, and to the flights of one month.
+    """
     counts: Counter[str] = Counter()
     if month:
         query = with_latest_review(Review.verdict, Finding.detector, func.count())

@@ -1,4 +1,4 @@
-"""Keep officers' work with a flight that turns out to be a copy or a part of another."""
+"""Move officers' work off a flight that turns out to be a copy or a part of another flight."""
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
@@ -27,7 +27,10 @@ _SAME_MOMENT_S = 30
 
 
 def hand_over(db: Session, source: Flight, target: Flight) -> None:
-    """Where both have a tag, a decision or the like, the target's stands. The caller commits."""
+    """Move the verdicts, case, notes, tags and other work from one flight to another.
+
+    Where both flights have a tag, a decision or the like, the target's is kept. The caller commits.
+    """
     _move_verdicts(db, source, target)
     _join_cases(db, source, target)
     for name, distinct in _TABLES.items():
@@ -42,7 +45,10 @@ def hand_over(db: Session, source: Flight, target: Flight) -> None:
 
 
 def _join_cases(db: Session, source: Flight, target: Flight) -> None:
-    """If both have a case, an investigation of either goes on, and keeps its owner."""
+    """Merge the source flight's case into the target's, if both flights have a case.
+
+    An investigation of either flight goes on. A target with no owner takes the source's owner.
+    """
     going, staying = (db.scalar(select(Case).filter_by(flight_id=f.id)) for f in (source, target))
     if going and staying:
         staying.assignee = staying.assignee or going.assignee
@@ -52,7 +58,10 @@ def _join_cases(db: Session, source: Flight, target: Flight) -> None:
 
 
 def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:
-    """A verdict goes to the same finding of the target or, failing that, takes its own along."""
+    """Move each review of the source flight to the matching finding of the target flight.
+
+    A reviewed or marked finding that has no match moves to the target itself.
+    """
     approaches = {own.id: its.id for own, its in same_approaches(source, target).items()}
     reviews = db.scalars(select(Review).where(Review.flight_id == source.id)).all()
     judged = {review.finding_id for review in reviews}
@@ -77,7 +86,10 @@ def _move_verdicts(db: Session, source: Flight, target: Flight) -> None:
 
 
 def _is_same(other: Finding, finding: Finding, approach_id: int | None) -> bool:
-    """Whether a finding of the target is this one, whose approach there has this id."""
+    """Whether `other`, a finding of the target flight, reports the same thing as `finding`.
+
+    `approach_id` is the id that the approach of `finding` has in the target flight.
+    """
     subject = finding.detector, finding.pattern, approach_id
     if (other.detector, other.pattern, other.approach_id) != subject:
         return False
@@ -86,13 +98,13 @@ def _is_same(other: Finding, finding: Finding, approach_id: int | None) -> bool:
 
 
 def shift(db: Session, flight: Flight, by_s: float) -> None:
-    """Move a flight's findings to a clock on which they are later by these seconds."""
+    """Add `by_s` seconds to the start and end of each of a flight's findings."""
     for finding in db.scalars(select(Finding).where(Finding.flight_id == flight.id)):
         finding.start_s, finding.end_s = finding.start_s + by_s, finding.end_s + by_s
 
 
 def follow_takeoffs(db: Session, flight: Flight) -> None:
-    """Give each finding on a take-off the number that its take-off has now."""
+    """Update the keys of a flight's take-off findings after its take-offs were renumbered."""
     detector = cohort_detectors()["takeoff"].name
     own = select(Finding).filter_by(flight_id=flight.id, detector=detector)
     findings, keys = db.scalars(own.order_by(Finding.id)).all(), dict[str, Finding]()

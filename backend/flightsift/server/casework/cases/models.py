@@ -17,9 +17,9 @@ class Status(StrEnum):
 
 
 class Case(Row):
-    """A flight's status and owner, from when someone first acts on it.
+    """A flight's status and owner. The row is made when someone first acts on the flight.
 
-    One under investigation stays in the queue; a closed one returns only with a new finding.
+    A case under investigation stays in the queue. A closed case returns only with a new finding.
     """
 
     __tablename__ = "cases"
@@ -32,9 +32,9 @@ class Case(Row):
     assignee: Mapped[User | None] = relationship(lazy="joined")
 
     def owner_in(self, fleet_id: int) -> str | None:
-        """Return the assignee's name, while they can review the flights of the case's fleet.
+        """Return the assignee's user name, or None unless the assignee may review the given fleet.
 
-        It is worked out when asked, so that no change of a user or of a fleet can leave it stale.
+        This is checked on each call, so that no change to a user or a fleet can leave it stale.
         """
         user = self.assignee
         return user.username if user and user.reviews_in({fleet_id}) else None
@@ -49,9 +49,9 @@ class Tag(Row):
 
 
 class CaseNote(Row):
-    """A comment, or with `is_change` a line of history. They are only ever added.
+    """A comment on a case or, with `is_change`, a line of the case's history.
 
-    One with no user is a reply of the crew.
+    Notes are only ever added. A note with no user is a reply from the crew.
     """
 
     __tablename__ = "case_notes"
@@ -74,7 +74,7 @@ class CaseNote(Row):
 
 
 class SavedFilter(Row):
-    """A user's name for a query string of the queue."""
+    """A query string of the queue that a user has saved under a name."""
 
     __tablename__ = "saved_filters"
     __table_args__ = (UniqueConstraint("user_id", "name"), Row.__table_args__)
@@ -85,7 +85,10 @@ class SavedFilter(Row):
 
 
 class Awaiting(Base):
-    """A finding that awaits review, with what lists filter by. `casework.upkeep` writes these."""
+    """A finding that awaits review, with the columns that lists filter by.
+
+    `casework.upkeep` writes these rows.
+    """
 
     __tablename__ = "awaiting"
 

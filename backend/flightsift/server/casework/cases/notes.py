@@ -9,7 +9,7 @@ from flightsift.server.core.storage.privacy import access_of
 
 
 def add_comment(db: Session, user_id: int, flight_id: int, text: str) -> None:
-    """Add a user's comment, unless it is blank or they have just made it."""
+    """Add a user's comment to a flight's case, unless it is blank or the user just posted it."""
     if not text:
         return
     comment = {"flight_id": flight_id, "user_id": user_id, "text": text, "is_change": False}
@@ -19,11 +19,12 @@ def add_comment(db: Session, user_id: int, flight_id: int, text: str) -> None:
 
 
 def add_change(db: Session, user_id: int, flight_id: int, text: str) -> CaseNote:
+    """Add a line to the history of a flight's case, in the given user's name, and return it."""
     db.add(note := CaseNote(flight_id=flight_id, user_id=user_id, text=text, is_change=True))
     return note
 
 
 def note_change(db: Session, flight_id: int, text: str) -> None:
-    """Add a line to a case's history, if it is a user who acts."""
+    """Add a line to a case's history in the signed-in user's name. With no user, do nothing."""
     if user_id := access_of(db).user_id:
         add_change(db, user_id, flight_id, text)

@@ -1,4 +1,4 @@
-"""The queue of flights: urgent, then review, then routine, and in each the worst first."""
+"""List the queue of flights: urgent, then review, then routine, each with the worst first."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -49,6 +49,8 @@ _BLANK = {
 
 @dataclass(frozen=True)
 class CaseEntry:
+    """One flight in the queue, with its findings and episodes. `CaseOut` explains the fields."""
+
     flight: Flight
     level: Level
     agreement: int
@@ -71,7 +73,10 @@ class CaseEntry:
 
 
 def usually_normal(db: Session) -> dict[tuple[int, str], int]:
-    """Each fleet's patterns that were judged normal again and again, and how often."""
+    """Find the patterns of findings that a fleet's officers keep judging normal.
+
+    The result gives the number of such verdicts, by fleet id and pattern.
+    """
     found = {}
     for fleet_id, counts in tallies.read(db, ["pattern"]).items():
         for key, times in counts.items():
@@ -101,6 +106,7 @@ def _findings(wanted: CaseFilter) -> Any:
 
 
 def _is_the_queue(wanted: CaseFilter) -> bool:
+    """Whether the filter asks only for urgent or review flights that await a verdict."""
     return _wants_awaiting(wanted) and wanted.priority not in (None, Priority.ROUTINE)
 
 
@@ -116,7 +122,7 @@ def _episodes(wanted: CaseFilter) -> Any:
 
 
 def _listed(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Any:
-    """Select what ranks each episode, and a blank row for each flight that is listed without."""
+    """Return a subquery of what ranks each episode, with a placeholder for a flight with none."""
     rows, by_fleet = _episodes(wanted), defaultdict(list)
     for fleet_id, pattern in sinking:
         by_fleet[fleet_id].append(pattern)
@@ -157,7 +163,7 @@ def _with_status(*statuses: Status) -> Select[Any]:
 
 
 def _conditions(wanted: CaseFilter, rows: Any) -> list[Any]:
-    """`rows` has the columns `fleet_id` and `flight_id`."""
+    """Return the filter's conditions on `rows`, which has a `fleet_id` and a `flight_id`."""
     of_flight = wanted.matching(Flight.aircraft_id, Flight.month)
     among = [select(Flight.id).where(condition) for condition in of_flight]
     if wanted.assignee:
@@ -190,7 +196,7 @@ def _ranked(wanted: CaseFilter, sinking: dict[tuple[int, str], int]) -> Select[A
 
 
 def queued_flight_ids(db: Session, most: int) -> tuple[list[int], int]:
-    """Return the first flights of the queue, in order, and how many it has in all."""
+    """Return the ids of the queue's first `most` flights, and the length of the whole queue."""
     query = _ranked(CaseFilter(priority="queued"), usually_normal(db))
     rows: Sequence[Any] = db.execute(query.limit(most)).all()
     return [row[0] for row in rows], rows[0].total if rows else 0
@@ -207,7 +213,10 @@ def _asked_for(wanted: CaseFilter, episodes: list[EpisodeOut]) -> list[EpisodeOu
 
 
 def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
-    """List the queue. Each entry has all its flight's findings, whatever the filter matched."""
+    """List one page of the queue's flights.
+
+    Each entry has all its flight's findings, even those that the filter did not match.
+    """
     sinking = usually_normal(db)
     query = _ranked(wanted, sinking)
     if wanted.waited:
@@ -237,7 +246,7 @@ def list_cases(db: Session, wanted: CaseFilter) -> Rows[CaseEntry]:
 
 
 def _finding_order(entry: QueueEntry) -> tuple[Any, ...]:
-    """Sort a flight's findings: those awaiting a verdict first, and those usually normal last."""
+    """Return a finding's sort key: unreviewed findings first, and usually normal ones last."""
     told = telling_order(as_found(entry.finding))
     return entry.review is not None, entry.judged_normal > 0, *told
 

@@ -21,7 +21,10 @@ Comment = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10_
 
 
 def tags_in(given: Any) -> Any:
-    """Return the tags in a text with commas between, or in a list, as they are stored."""
+    """Return the tags in a list or a comma-separated text: in lower case, sorted and distinct.
+
+    Any other input is returned as it is, for pydantic to refuse.
+    """
     names = given.split(",") if isinstance(given, str) else given
     if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
         return given
@@ -45,7 +48,7 @@ Tags = Annotated[
 
 
 class Wait(StrEnum):
-    """How long a flight has been in the queue. Each starts where the one before ends."""
+    """How long a flight has been in the queue. Each range starts where the one before it ends."""
 
     DAY = "under_a_day"
     DAYS = "under_3_days"
@@ -56,8 +59,12 @@ class Wait(StrEnum):
 
 
 class CaseFilter(QueueFilter):
-    """The priority `queued` is urgent or review: the queue as its page shows it, with a fault that
-    recurs on one aircraft listed once. With none, routine flights that have a finding follow."""
+    """Filters for the queue of flights.
+
+    The priority `queued` means urgent or review. That is the queue as its page shows it, where a
+    fault that recurs on one aircraft is listed once. With no priority, the routine flights that
+    have a finding are listed too.
+    """
 
     priority: Priority | Literal["queued"] | None = None
     lane: Lane | None = None
@@ -71,8 +78,8 @@ class CaseFilter(QueueFilter):
 class CaseOut(Schema):
     """One flight in the queue.
 
-    `agreement` counts the detectors that flag it. It has `sunk` if every finding is of a pattern
-    that this fleet's officers keep judging normal.
+    `agreement` counts the detectors that flag the flight. `sunk` means that the flight is ranked
+    lower, because this fleet's officers keep judging findings like its own to be normal.
     """
 
     flight: FlightOut
@@ -104,10 +111,10 @@ class CaseDetail(Schema):
 
 
 class ActionIn(BaseModel):
-    """What to do to each of some flights. What is left out stays as it is.
+    """Changes to apply to each of the given flights. A field that is left out changes nothing.
 
-    `verdict` answers each finding that awaits one, or only those among `finding_ids`. A blank
-    `assignee` takes the flight from its owner. Tags are separated by commas.
+    `verdict` answers each finding that awaits a verdict, or only the findings in `finding_ids`. A
+    blank `assignee` leaves the flight with no owner. Tags are separated by commas.
     """
 
     flight_ids: list[Id] = Field(min_length=1, max_length=5000)

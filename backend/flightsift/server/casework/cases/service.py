@@ -1,4 +1,4 @@
-"""Act on cases, mark stretches, and keep saved filters. Changes commit."""
+"""Act on cases and mark stretches of flights. Changes are committed, unless a function says not."""
 
 from typing import Any
 
@@ -29,6 +29,7 @@ def _tags(db: Session, flight_id: int) -> list[str]:
 
 
 def describe(db: Session, flight: Flight) -> CaseDetail:
+    """Return the status, owner, tags and notes of a flight's case."""
     row = db.scalar(select(Case).where(Case.flight_id == flight.id))
     notes = select(CaseNote).where(CaseNote.flight_id == flight.id).order_by(CaseNote.id.desc())
     fields = {
@@ -41,7 +42,10 @@ def describe(db: Session, flight: Flight) -> CaseDetail:
 
 
 def act(db: Session, user: User, action: ActionIn) -> None:
-    """Apply an action to all of its flights, or to none."""
+    """Apply a verdict, status, owner, tags or comment to the action's flights, and commit.
+
+    If any flight refuses the change, no flight is changed.
+    """
     flight_ids = sorted(set(action.flight_ids))
     action = merged(db, action, lambda: _stored(db, flight_ids))
     flights = [get(db, Flight, flight_id) for flight_id in flight_ids]
@@ -56,7 +60,7 @@ def act(db: Session, user: User, action: ActionIn) -> None:
 
 
 def _stored(db: Session, flight_ids: list[int]) -> dict[str, Any]:
-    """Return the status, owner and tags of a single flight. Several have no one value of each."""
+    """Return the stored status, owner and tags of a single flight, or nothing for several."""
     if len(flight_ids) > 1:
         return {}
     case = describe(db, get(db, Flight, flight_ids[0]))
@@ -64,6 +68,7 @@ def _stored(db: Session, flight_ids: list[int]) -> dict[str, Any]:
 
 
 def reviewer_named(db: Session, fleet: Fleet, name: str) -> User:
+    """Return the user of this name. Raise an error unless that user reviews the fleet's flights."""
     if (user := find_user(db, name)) is None or user not in reviewers(db, fleet.id):
         raise FlightsiftError(f"{name} does not review the flights of {fleet.name}.")
     return user
@@ -75,7 +80,7 @@ def _case_of(db: Session, flight_id: int) -> Case:
 
 
 def investigate(db: Session, flight_id: int) -> None:
-    """Keep a flight in the queue, or bring it back. The caller commits."""
+    """Put a flight's case under investigation, which holds it in the queue. The caller commits."""
     row = _case_of(db, flight_id)
     row.status, row.closed_at = Status.INVESTIGATING, None
 
@@ -109,6 +114,10 @@ def _change_tags(db: Session, flight: Flight, action: ActionIn) -> list[str]:
 
 
 def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
+    """Store a stretch of a flight that an officer marked as a finding, and return the finding.
+
+    If the same stretch already has the same note, the existing finding is returned.
+    """
     start_s, end_s = max(wanted.start_s, flight.start_s), min(wanted.end_s, flight.end_s)
     if start_s >= end_s:
         raise FlightsiftError("Choose a stretch that lies in the flight and ends after it starts.")
@@ -134,18 +143,20 @@ def mark(db: Session, user: User, flight: Flight, wanted: MarkIn) -> Finding:
 
 
 def tags_in_use(db: Session) -> list[str]:
+    """List the 100 most used tags, the commonest first."""
     query = select(Tag.name).group_by(Tag.name).order_by(func.count().desc(), Tag.name)
     return list(db.scalars(query.limit(100)))
 
 
 def saved_filters(db: Session, user: User) -> list[SavedFilter]:
+    """List a user's saved filters of the queue, by name."""
     return saved.list_own(db, SavedFilter, user.id)
 
 
 def worked_on(db: Session, flight_ids: list[int]) -> tuple[set[int], set[int]]:
-    """Return the ids of those flights, and of their approaches, that hold an officer's work.
+    """Return the ids of the given flights, and of their approaches, that an officer worked on.
 
-    That is a review, a note, an airport that was given, or a decision on who flew.
+    Work means a review, a note, a corrected airport, or a decision on who flew.
     """
     reviews = db.scalars(select(Review).where(Review.flight_id.in_(flight_ids))).all()
     decided = Flight.metadata.tables["crew_decisions"].c.flight_id

@@ -1,4 +1,4 @@
-"""Record verdicts. None replaces a colleague's that its sender has not seen."""
+"""Record verdicts, without overwriting a colleague's verdict that the sender has not seen."""
 
 from collections.abc import Iterable
 from operator import attrgetter
@@ -24,7 +24,10 @@ from flightsift.server.core.storage.database import get
 
 
 def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Review:
-    """Record a verdict. One that its author has just given in the same words is not added again."""
+    """Record a user's verdict on a finding, an approach or a flight, and return the review.
+
+    A review that the same user has just given in the same words is not added again.
+    """
     take_turn(db)
     review = _new_review(db, get(db, Flight, flight_id), user_id, given)
     standing, said = _latest_like(db, review), attrgetter("user_id", "verdict", "note")
@@ -47,9 +50,10 @@ def add_review(db: Session, flight_id: int, user_id: int, given: ReviewIn) -> Re
 
 
 def answer_findings(db: Session, user_id: int, flight_ids: list[int], action: ActionIn) -> set[int]:
-    """Answer an action's findings, and return the flights on which a verdict holds its note.
+    """Record an action's verdict on its flights' findings. The caller commits.
 
-    A standing verdict is replaced only if the sender says that they have seen it.
+    Return the ids of the flights on which a review now holds the action's note. An existing verdict
+    is replaced only if the request says that its sender has seen that verdict.
     """
     verdict = action.verdict
     assert verdict
@@ -81,7 +85,10 @@ def _latest_like(db: Session, review: Review) -> Review | None:
 
 
 def _rest_of_episode(db: Session, flight_id: int, lead_id: int | None) -> list[Finding]:
-    """Return the open findings that are told with this one, here or on other flights."""
+    """Return the unreviewed findings in the episode that the finding `lead_id` leads.
+
+    They include the findings of the same fault on other flights.
+    """
     ids = [
         finding_id
         for episode in episodes_by_flight(db, [flight_id])[flight_id]
@@ -117,7 +124,7 @@ def _new_review(db: Session, flight: Flight, user_id: int, given: ReviewIn) -> R
 def _is_unseen(
     db: Session, standing: Review | None, verdict: Verdict, finding_id: int | None
 ) -> bool:
-    """Whether a standing verdict differs both from the new one and from what its sender last saw.
+    """Whether a stored verdict differs from both the new verdict and the one its sender last saw.
 
     The `verdict` in a request's `was` is one verdict for all, or each finding's by its id.
     """
@@ -130,7 +137,11 @@ def _is_unseen(
 def _refusal_of(
     db: Session, verdict: Verdict, unseen: Iterable[Review], stored: Any, others: dict[str, Any]
 ) -> ConflictError:
-    """Return the error that shows these verdicts. `stored` is the next request's `was.verdict`."""
+    """Return the conflict error that shows the sender the colleagues' `unseen` reviews.
+
+    `stored` is the `was.verdict` to send with the next request. `others` holds the fields to send
+    in order to keep the colleagues' verdicts.
+    """
     yours = in_words(db, "verdict", verdict)
     lines = sorted({(review.flight_id, _verdict_in_words(db, review)) for review in unseen})
     conflicts = [

@@ -1,4 +1,4 @@
-"""How long the queue's flights have waited, from when their oldest open episode was found."""
+"""Count how long the queue's flights have waited since their oldest open episode was found."""
 
 from collections import Counter
 from datetime import timedelta
@@ -35,7 +35,7 @@ def _waits(db: Session) -> Any:
 
 
 class QueueCounts:
-    """The queue's flights, counted once for both of the overview's tables."""
+    """The number of flights in the queue, queried once for both tables of the overview page."""
 
     def __init__(self, db: Session) -> None:
         flights = _waits(db)
@@ -43,12 +43,14 @@ class QueueCounts:
         self._rows = db.execute(select(*groups, func.count()).group_by(*groups)).all()
 
     def by_fleet(self) -> Counter[tuple[int, Priority]]:
+        """Count the queue's flights by fleet id and priority."""
         found = Counter[tuple[int, Priority]]()
         for fleet_id, _, tier, number in self._rows:
             found[fleet_id, rules.PRIORITIES[tier]] += number
         return found
 
     def by_wait(self, only_fleet: int | None) -> Counter[tuple[Wait, Priority]]:
+        """Count the queue's flights by waiting time and priority, in one fleet or in all."""
         found = Counter[tuple[Wait, Priority]]()
         for fleet_id, wait, tier, number in self._rows:
             if only_fleet in (None, fleet_id):
@@ -57,5 +59,6 @@ class QueueCounts:
 
 
 def flights_waiting(db: Session, wait: Wait) -> Select[Any]:
+    """Select the ids of the queue's flights whose waiting time lies in the given range."""
     flights = _waits(db)
     return select(flights.c.flight_id).where(flights.c.wait == wait.value)

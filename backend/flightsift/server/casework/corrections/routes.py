@@ -19,7 +19,11 @@ router = APIRouter(tags=["corrections"])
 def correct_flight(
     flight_id: PathId, change: FlightChange, session: SignedIn, db: Db, blobs: BlobStore
 ) -> Any:
-    """It is analysed again, keeps its verdicts, and stays so if its file is read again."""
+    """Correct a flight's aircraft, type, date or departure airport.
+
+    The flight is analysed again and keeps its verdicts. The correction survives if the flight's
+    file is read again.
+    """
     return service.correct_flight(db, blobs, session.user_id, get(db, Flight, flight_id), change)
 
 
@@ -27,6 +31,9 @@ def correct_flight(
 def correct_approach(
     approach_id: PathId, change: ApproachChange, session: SignedIn, db: Db, blobs: BlobStore
 ) -> Any:
-    """Correct its airport or runway. The last approach's airport is the flight's arrival."""
+    """Correct an approach's airport or runway.
+
+    The last approach's airport is the flight's arrival.
+    """
     approach = get(db, Approach, approach_id)
     return service.correct_approach(db, blobs, session.user_id, approach, change)

@@ -14,8 +14,12 @@ def _with_zone(moment: datetime | None) -> datetime | None:
 
 
 class FlightChange(MoveIn):
-    """A type belongs to an aircraft. So `aircraft_type` is that of a new `tail`, or else moves the
-    flight's aircraft with all its flights. A flight that names no tail moves alone."""
+    """A correction of a flight's aircraft, type, date or departure airport.
+
+    A type belongs to an aircraft. With a new `tail`, `aircraft_type` is the type of that new
+    aircraft. Otherwise it moves the flight's aircraft to that type, with all its flights. A flight
+    whose file names no tail moves alone.
+    """
 
     aircraft_id: Id | None = None
     tail: Name | None = Field(
@@ -31,7 +35,7 @@ class FlightChange(MoveIn):
 
 
 class ApproachChange(BaseModel):
-    """A blank airport or runway is an unknown one."""
+    """A correction of an approach's airport or runway. A blank value means unknown."""
 
     airport: Name | None = None
     runway: Name | None = None

@@ -1,4 +1,4 @@
-"""Correct a flight or an approach, note that in its case, and analyse it again. Changes commit."""
+"""Correct a flight or an approach, note the correction in its case, and analyse it again."""
 
 import re
 from dataclasses import asdict
@@ -35,6 +35,7 @@ _RUNWAY = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])[LRC]?")
 def correct_flight(
     db: Session, blobs: Blobs, user_id: int, flight: Flight, change: FlightChange
 ) -> Flight:
+    """Correct a flight's date, departure or aircraft, ask for a new analysis, and commit."""
     change, notes = merged(db, change, lambda: _stored(flight)), []
     # The date goes first, since a move can withhold it from whoever is giving it.
     if "started_at" in change.model_fields_set:
@@ -64,7 +65,10 @@ def _stored(flight: Flight) -> dict[str, Any]:
 
 
 def _correct_date(flight: Flight, started_at: datetime | None) -> list[str]:
-    """The note holds no date, since those from whom it is withheld can read notes."""
+    """Set or reset a flight's start, and return the notes for its case.
+
+    The notes hold no date, because users from whom the date is withheld can read them.
+    """
     if flight.withheld:
         raise ForbiddenError("Only a gatekeeper can correct the date of a de-identified flight.")
     if started_at is None:
@@ -111,6 +115,7 @@ def _correct_aircraft(db: Session, flight: Flight, change: FlightChange) -> list
 def correct_approach(
     db: Session, blobs: Blobs, user_id: int, approach: Approach, change: ApproachChange
 ) -> Flight:
+    """Correct an approach's airport or runway, ask for a new analysis, and commit."""
     change = merged(db, change, lambda: fields_of(approach, ApproachChange))
     flight, airports = approach.flight, current_airports(db, blobs)
     airport, runway = was = approach.airport, approach.runway
@@ -131,7 +136,10 @@ def correct_approach(
 
 
 def _checked_runway(airports: Airports, airport: str | None, name: str | None) -> str | None:
-    """One that the list lacks is taken too, since runways are built and renumbered."""
+    """Return a runway's name in standard form, such as 09L, or refuse a malformed name.
+
+    A runway that the runway list lacks is accepted, since runways are built and renumbered.
+    """
     if not name:
         return None
     name = re.sub(r"^(?=\d(?!\d))", "0", name.upper())
@@ -144,7 +152,7 @@ def _checked_runway(airports: Airports, airport: str | None, name: str | None) -
 def _geometry(
     airports: Airports, airport: str | None, name: str | None, found: dict[str, Any] | None
 ) -> dict[str, Any] | None:
-    """Return the listed runway's, or else that which the track showed, under the new name."""
+    """Return a runway's geometry from the runway list, or else the `found` geometry, renamed."""
     listed = (asdict(each) for each in airports.runways_at(airport or "") if each.name == name)
     return next(listed, found | {"name": name} if found and name else None)
 

@@ -1,4 +1,4 @@
-"""Who flew: the roster, requests for the crew's account, and a pilot's own flights.
+"""Who flew: the roster, questions to crews, and a pilot's own flights.
 
-Only a gatekeeper's routes, and a pilot's for their own flights, may give anything of the roster.
+Only a gatekeeper's routes, and a pilot's routes for their own flights, may show the roster's data.
 """

@@ -26,7 +26,7 @@ Span = tuple[int, datetime, datetime]
 
 @dataclass(frozen=True)
 class Flown:
-    """A dated flight. Its times are not guarded, so nothing here may reach a reader unchecked."""
+    """A dated flight. Its times bypass de-identification, so check access before showing them."""
 
     id: int
     aircraft_id: int
@@ -39,7 +39,10 @@ class Flown:
 
 @dataclass(frozen=True)
 class Match:
-    """`duty` is the likeliest of the `candidates`. It counts only if there is no `doubt`."""
+    """The duty that a flight was matched to.
+
+    `duty` is the likeliest of the `candidates`. It counts only if there is no `doubt`.
+    """
 
     duty: Duty | None = None
     doubt: str = ""
@@ -52,6 +55,7 @@ class Match:
 
 
 def dated_flights(db: Session, *conditions: Any) -> list[Flown]:
+    """Return the flights that have a date and meet the conditions, the earliest first."""
     zone_in_doubt = Flight.zone_in_doubt & Flight.given["started_at"].as_string().is_(None)
     query = select(Flight.id, Flight.aircraft_id, Flight.started_at, Flight.end_s - Flight.start_s)
     query = query.add_columns(Flight.departure, Flight.arrival, zone_in_doubt)
@@ -64,7 +68,7 @@ def dated_flights(db: Session, *conditions: Any) -> list[Flown]:
 
 
 def _merged(spans: Iterable[Span]) -> Iterator[list[Span]]:
-    """Widen spans by what counts as near, join those that touch, and yield some at a time."""
+    """Widen time spans by NEAR, join an aircraft's spans that lie close, and yield batches."""
     merged: list[Span] = []
     for aircraft_id, start, end in sorted(spans):
         if merged and merged[-1][0] == aircraft_id and start - 4 * NEAR <= merged[-1][2]:
@@ -75,6 +79,7 @@ def _merged(spans: Iterable[Span]) -> Iterator[list[Span]]:
 
 
 def flights_near(db: Session, duties: Iterable[Duty]) -> list[Flown]:
+    """Find the flights that each duty's aircraft began during the duty or within hours of it."""
     spans = ((d.aircraft_id, d.starts_at, d.ends_at or d.starts_at) for d in duties)
     found: list[Flown] = []
     for some in _merged(spans):
@@ -100,13 +105,16 @@ def _duties_near(db: Session, flights: Iterable[Flown]) -> dict[int, set[Duty]]:
 
 
 def overlap(flight: Flown, duty: Duty, shift: timedelta = timedelta(0)) -> timedelta:
-    """Return the time that they share, or less than none by their gap. A duty with no end is taken
-    to last as long as the flight."""
+    """Return how long a flight and a duty overlap. A negative result is the gap between them.
+
+    The duty is first moved by `shift`. A duty with no end is taken to last as long as the flight.
+    """
     end = duty.ends_at or duty.starts_at + (flight.end - flight.start)
     return min(flight.end, end + shift) - max(flight.start, duty.starts_at + shift)
 
 
 def share(flight: Flown, duty: Duty, shift: timedelta = timedelta(0)) -> float:
+    """Return the fraction of a flight's time that a duty covers, once moved by `shift`."""
     return overlap(flight, duty, shift) / (flight.end - flight.start)
 
 
@@ -116,7 +124,10 @@ def _airports_agree(flight: Flown, duty: Duty) -> list[bool]:
 
 
 def match(flight: Flown, duties: Iterable[Duty]) -> Match:
-    """A late leg is still known by its airports, if no other near it has them."""
+    """Choose the duty on which a flight was most likely flown, and give any reason for doubt.
+
+    A delayed leg is still recognised by its airports, if no other nearby duty has the same pair.
+    """
     near = [duty for duty in duties if overlap(flight, duty) >= -NEAR]
     near.sort(key=lambda duty: (-share(flight, duty), duty.starts_at))
     if not near:
@@ -140,7 +151,7 @@ def match(flight: Flown, duties: Iterable[Duty]) -> Match:
 
 
 def matches(db: Session, flights: Sequence[Flown]) -> dict[int, Match]:
-    """Return each flight's match. A gatekeeper's decision stands over the rules."""
+    """Match each flight to a duty, by flight id. A gatekeeper's decision overrides the rules."""
     duties = _duties_near(db, flights)
     found = {each.id: match(each, duties[each.aircraft_id]) for each in flights}
     for ids in in_batches(list(found)):
@@ -151,10 +162,11 @@ def matches(db: Session, flights: Sequence[Flown]) -> dict[int, Match]:
 
 
 def _now_in_force(db: Session, duty: Duty) -> Duty | None:
-    """Return a duty, or the one that a corrected roster has put in its place, unless cancelled."""
+    """Return the duty that now holds a duty's aircraft and start, or None if it is cancelled."""
     slot = Duty.aircraft_id == duty.aircraft_id, Duty.starts_at == duty.starts_at
     return db.scalar(select(Duty).where(*slot, stands()))
 
 
 def match_of(db: Session, flight_id: int) -> Match:
+    """Match one flight to a duty of the roster. A flight with no date gets an empty match."""
     return matches(db, dated_flights(db, Flight.id == flight_id)).get(flight_id, Match())

@@ -1,4 +1,4 @@
-"""The tables of the roster, and of requests for a crew's account."""
+"""The tables of the roster, and of questions to crews."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -19,11 +19,11 @@ class DutyMember(Base):
 
 
 class Duty(Row):
-    """One row of an imported roster: a leg or a booking, or with `cancelled` the end of one.
+    """One row of an imported roster: a leg, a booking or, with `cancelled`, a cancellation.
 
-    `source` is its file's name, and `roster` a number that the rows of one import share. No import
-    changes an earlier one's rows: see `stands`. Flights are matched to duties when asked, so no
-    match can outlive a correction.
+    `source` is the file's name, and `roster` is a number that the rows of one import share. No
+    import changes the rows of an earlier import: see `stands`. Flights are matched to duties on
+    demand, so no match can outlive a correction.
     """
 
     __tablename__ = "duties"
@@ -48,10 +48,11 @@ class Duty(Row):
 
 
 def stands() -> ColumnElement[bool]:
-    """Return the condition that a duty is in force.
+    """Return the SQL condition that a duty is in force: neither cancelled nor replaced.
 
-    A later row of the same aircraft and start replaces it. One that is cancelled does so only if it
-    names nobody, or one of this crew: the slot may since have gone to someone else.
+    A later row with the same aircraft and start replaces a duty. A cancellation does so only if it
+    names nobody, or a member of the duty's crew, because the slot may since have gone to someone
+    else.
     """
     later, theirs, own = aliased(Duty), aliased(DutyMember), aliased(DutyMember)
     named = select(theirs.code).where(theirs.duty_id == later.id).correlate(later)
@@ -65,7 +66,7 @@ def stands() -> ColumnElement[bool]:
 
 
 class CrewDecision(Base):
-    """A gatekeeper's word on which duty a flight was. With no `duty_id`, it was none of them."""
+    """A gatekeeper's decision on which duty a flight belongs to. A null `duty_id` means no duty."""
 
     __tablename__ = "crew_decisions"
 
@@ -102,7 +103,7 @@ class CrewRequest(Row):
 
 
 class CrewLink(Base):
-    """A link that takes one reply. Whom it was sent to is not kept."""
+    """A link through which a crew member can reply once. The recipient is not stored."""
 
     __tablename__ = "crew_links"
 

@@ -1,4 +1,4 @@
-"""Tie a pilot's account to a crew code, and give them their own flights and no others."""
+"""Tie a pilot's account to a crew code, and show the pilot their own flights and no others."""
 
 from collections import defaultdict
 
@@ -42,7 +42,10 @@ LEAST_OTHERS = 20
 
 
 def list_pilots(db: Session) -> list[User]:
-    """List those whose fleets are all the gatekeeper's, since a code opens flights in each."""
+    """List the pilots whose fleets all belong to the signed-in gatekeeper.
+
+    Other pilots are left out, because a crew code opens flights in each of a pilot's fleets.
+    """
     own = access_of(db).member_of
     return [
         user
@@ -53,6 +56,7 @@ def list_pilots(db: Session) -> list[User]:
 
 
 def set_code(db: Session, user_id: int, wanted: PilotIn) -> User:
+    """Set or clear the crew code that ties a pilot's account to the roster, and commit."""
     if (pilot := next((each for each in list_pilots(db) if each.id == user_id), None)) is None:
         raise NotFoundError(f"Your fleets have no pilot {user_id}.")
     code = merged(db, wanted, lambda: {"crew_code": pilot.crew_code or ""}).crew_code
@@ -65,6 +69,7 @@ def set_code(db: Session, user_id: int, wanted: PilotIn) -> User:
 
 
 def own_flight(db: Session, pilot: User, flight_id: int) -> Flight:
+    """Return a flight that the pilot flew. Raise NotFoundError for any other flight."""
     flight = db.get(Flight, flight_id)
     if flight is None or pilot.crew_code not in matching.match_of(db, flight_id).crew:
         raise NotFoundError(f"You have no flight {flight_id}.")
@@ -72,7 +77,10 @@ def own_flight(db: Session, pilot: User, flight_id: int) -> Flight:
 
 
 def own_flying(db: Session, pilot: User) -> OwnFlyingOut:
-    """A doubtful match is nobody's until a gatekeeper settles it."""
+    """Return a pilot's recent flights, and how their approaches compare with their fleets'.
+
+    A flight whose crew is in doubt is left out until a gatekeeper decides who flew it.
+    """
     duties = select(Duty).join(DutyMember).where(DutyMember.code == (pilot.crew_code or ""))
     duties = duties.where(stands()).order_by(Duty.starts_at.desc()).limit(LATEST_DUTIES)
     near = sorted(set(matching.flights_near(db, db.scalars(duties))), key=lambda f: (f.start, f.id))

@@ -1,4 +1,4 @@
-"""Ask a crew for its account through a gatekeeper, and take the reply. Changes commit."""
+"""Put a question to a crew through a gatekeeper, and take the reply. Changes are committed."""
 
 import secrets
 from datetime import datetime, timedelta
@@ -25,12 +25,16 @@ _REFUSED = "This link is wrong, too old, or used already. Ask your gatekeeper fo
 
 
 def requests_of(db: Session, flight_id: int) -> list[CrewRequest]:
+    """List the questions that were put to a flight's crew, the latest first."""
     query = select(CrewRequest).where(CrewRequest.flight_id == flight_id)
     return list(db.scalars(query.order_by(CrewRequest.id.desc())))
 
 
 def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
-    """The case stays in the queue, under investigation, until someone closes it."""
+    """Store a question for a flight's crew, and put the flight's case under investigation.
+
+    The case then stays in the queue until someone closes it.
+    """
     take_turn(db)
     if any(each.state in _PENDING for each in requests_of(db, flight.id)):
         raise FlightsiftError("This crew has been asked already. Withdraw that question first.")
@@ -43,7 +47,7 @@ def ask(db: Session, flight: Flight, question: str) -> CrewRequest:
 
 
 def close(db: Session, request_id: int) -> None:
-    """End a request, and with it every link that is still out."""
+    """Close a question to a crew, and delete its unused reply links."""
     take_turn(db)
     request = get(db, CrewRequest, request_id, "request")
     if request.state in _PENDING:
@@ -54,12 +58,13 @@ def close(db: Session, request_id: int) -> None:
 
 
 def count_unsent(db: Session) -> int:
+    """Count the questions to crews for which no gatekeeper has made a reply link yet."""
     query = select(func.count(CrewRequest.id)).where(CrewRequest.state == RequestState.ASKED)
     return db.scalar(query) or 0
 
 
 def list_open(db: Session) -> list[OpenRequestOut]:
-    """List those that await a link or a reply, the oldest first, with who flew."""
+    """List the questions to crews that await a link or a reply, oldest first, with who flew."""
     live = select(CrewLink.request_id).where(CrewLink.expires_at > now())
     out = list(db.scalars(live))
     query = select(CrewRequest).where(CrewRequest.state.in_(_PENDING) | CrewRequest.id.in_(live))
@@ -74,7 +79,7 @@ def list_open(db: Session) -> list[OpenRequestOut]:
 
 
 def new_link(db: Session, request_id: int, days: int) -> tuple[str, datetime]:
-    """Return a link's token and its end. Each crew member gets their own."""
+    """Make a link for one crew member's reply to a question, and return its token and expiry."""
     request = get(db, CrewRequest, request_id, "request")
     if request.state == RequestState.CLOSED:
         raise FlightsiftError("This request is closed.")
@@ -88,6 +93,7 @@ def new_link(db: Session, request_id: int, days: int) -> tuple[str, datetime]:
 
 
 def find_link(db: Session, token: str) -> CrewLink:
+    """Return the reply link that has this token. Refuse a token that is wrong, used or expired."""
     link = db.get(CrewLink, digest(token))
     if link is None or link.expires_at <= now():
         raise ForbiddenError(_REFUSED)
@@ -95,7 +101,10 @@ def find_link(db: Session, token: str) -> CrewLink:
 
 
 def reply(db: Session, token: str, text: str) -> None:
-    """Use the link up. Neither the note nor the audit log gets a name or an address."""
+    """Add a crew member's reply to the flight's case, and use up the reply link.
+
+    Neither the note nor the audit log records a name or a network address.
+    """
     request = find_link(db, token).request
     if not 1 <= len(text := text.replace("\r\n", "\n").strip()) <= LONGEST_REPLY:
         raise FlightsiftError(f"Write a reply of up to {LONGEST_REPLY:,} characters.")

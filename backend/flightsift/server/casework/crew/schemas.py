@@ -19,7 +19,7 @@ class RosterFileIn(DatedFileIn):
 
 
 class RosterOut(Schema):
-    """One imported file."""
+    """One imported roster file."""
 
     source: str
     number: int = Field(description="The import's number. A later import has a higher one.")
@@ -39,7 +39,7 @@ class DutyOut(Schema):
 
 
 class MatchOut(Schema):
-    """`crew` is empty if the flight is on no duty, or if there is a `doubt`."""
+    """Who flew a flight. `crew` is empty if the flight is on no duty, or if there is a `doubt`."""
 
     flight: FlightOut
     crew: list[str]
@@ -92,7 +92,7 @@ class LinkIn(BaseModel):
 
 
 class CrewLinkOut(Schema):
-    """The link opens the flight's debrief, and takes one reply. It is shown only now."""
+    """A link that opens a flight's debrief and takes one reply. The link is shown only once."""
 
     link: str
     expires_at: datetime

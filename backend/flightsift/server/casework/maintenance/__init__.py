@@ -1,1 +1,1 @@
-"""An aircraft's open faults, and what its repairs did."""
+"""An aircraft's open faults, and whether its repairs worked."""

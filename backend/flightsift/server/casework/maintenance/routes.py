@@ -13,4 +13,5 @@ router = APIRouter(tags=["maintenance"])
 
 @router.get("/aircraft/{aircraft_id}/maintenance")
 def get_maintenance(aircraft_id: PathId, db: Db) -> MaintenanceOut:
+    """Get an aircraft's open faults, its work log, and whether each repair worked."""
     return service.describe(db, get(db, Aircraft, aircraft_id))

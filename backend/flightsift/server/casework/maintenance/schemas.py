@@ -23,9 +23,10 @@ class FaultOut(Schema):
 
 
 class ItemOut(Schema):
-    """The queued faults of one system between two repairs.
+    """The queued faults of one aircraft system between two repairs.
 
-    Once it is repaired, the fault is `gone` after `flights_needed` flights without it.
+    After a repair, the state becomes `gone` once `flights_needed` flights have passed without the
+    fault.
     """
 
     system: str

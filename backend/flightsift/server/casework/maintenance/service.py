@@ -31,14 +31,17 @@ _LEAST_FLIGHTS = 3
 
 
 def queued_faults(*columns: Any) -> Any:
-    """Return a query over the queued episodes of systems and sensors, joined to their flights."""
+    """Select columns of the queued maintenance and data episodes, joined to their flights."""
     query = rating.episodes(*columns).join(Flight, Flight.id == StoredEpisode.flight_id)
     of_the_aircraft = StoredEpisode.lane.in_([Lane.MAINTENANCE, Lane.DATA])
     return query.where(of_the_aircraft, rating.tier() < rules.ROUTINE)
 
 
 def is_open() -> Any:
-    """A fault is open until it is dismissed or repaired, or its case is closed."""
+    """Return the SQL condition that a fault's episode is open.
+
+    A fault is open until it is dismissed or repaired, or its case is closed.
+    """
     closed = select(Case.flight_id).where(Case.status == Status.CLOSED)
     upheld = StoredEpisode.verdict.in_([Verdict.CONFIRMED, Verdict.UNSURE])
     unresolved = StoredEpisode.flight_id.not_in(closed), StoredEpisode.repair_id.is_(None)
@@ -46,6 +49,7 @@ def is_open() -> Any:
 
 
 def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
+    """Return an aircraft's open and repaired faults, grouped by system, with its work log."""
     log = work_log.list_entries(db, aircraft.id)
     blamed = Finding.detector, Finding.nature, Finding.key, Finding.quantities, Finding.parameters
     query = queued_faults(StoredEpisode, flown_at().label("at"), is_open().label("open"), *blamed)
@@ -73,7 +77,11 @@ def describe(db: Session, aircraft: Aircraft) -> MaintenanceOut:
 
 
 def _item(system: str, rows: list[Any]) -> ItemOut:
-    """A change across flights tells a parameter's fault best, and else its worst episode."""
+    """Summarise the episodes of one system as a maintenance item, with one fault per parameter.
+
+    A parameter's fault is described by a change across flights if there is one, and otherwise by
+    the parameter's worst episode.
+    """
     faults: dict[str, FaultOut] = {}
     for episode, *_ in sorted(rows, key=lambda row: row.detector not in following()):
         shown = {name: getattr(episode, name) for name in ("headline", "flight_id", "finding_id")}
@@ -85,7 +93,10 @@ def _item(system: str, rows: list[Any]) -> ItemOut:
 
 
 def _repaired(db: Session, entry: WorkEntry, rows: list[Any], of_system: list[Any]) -> ItemOut:
-    """A fault that came now and then takes more flights to rule out than a steady one."""
+    """Return the item that a repair addressed, and judge whether its fault is gone or back.
+
+    An intermittent fault takes more flights to rule out than a steady fault.
+    """
     item, across = _item(entry.system or "", rows), following()
     lasting = next((DETECTORS[r.detector].follows for r in rows if r.detector in across), None)
     done_at = db.scalars(select(WorkEntry.done_at).where(WorkEntry.id == entry.id)).one()

@@ -1,1 +1,4 @@
-"""Email and signed webhooks for probable findings. There are none until a target is added."""
+"""Notifications of queued findings by email, webhook or chat.
+
+None is sent until a target is added.
+"""

@@ -45,6 +45,7 @@ _CAUSES: list[tuple[type | UnionType, str]] = [
 
 
 def check_url(url: str) -> None:
+    """Refuse a webhook URL that is malformed, is not HTTP(S), or names a forbidden IP address."""
     try:
         parts = httpx.URL(url)
     except httpx.InvalidURL as error:
@@ -55,7 +56,7 @@ def check_url(url: str) -> None:
 
 
 def _check_host(host: str) -> None:
-    """Refuse link-local addresses, where clouds keep metadata.
+    """Refuse link-local addresses, where clouds keep metadata, and multicast or unspecified ones.
 
     An office's own network is allowed.
     """
@@ -84,7 +85,11 @@ def post(url: str, secret: str, payload: dict[str, Any]) -> None:
 
 
 def mail(settings: Settings, to: str, subject: str, text: str) -> None:
-    """Send an email. smtp:// uses STARTTLS if offered, and must for a password; smtps:// is TLS."""
+    """Send an email through the configured SMTP server.
+
+    With smtp://, STARTTLS is used if the server offers it, and is required if there is a user name.
+    With smtps://, the whole connection uses TLS.
+    """
     if not (settings.smtp_url and settings.mail_from):
         raise FlightsiftError("the worker has no FLIGHTSIFT_SMTP_URL or FLIGHTSIFT_MAIL_FROM")
     message, server = EmailMessage(), urlsplit(settings.smtp_url)

@@ -14,11 +14,12 @@ _SERVICES: dict[str, Any] = {"slack": NotifySlack, "teams": NotifyWorkflows}
 
 
 def kind_of(url: str) -> str | None:
-    """Return which of the two services a URL is of, if either."""
+    """Return "slack" or "teams" for a webhook URL of that service, or None for any other URL."""
     return next((kind for kind, each in _SERVICES.items() if each.parse_native_url(url)), None)
 
 
 def post(url: str, subject: str, text: str) -> None:
+    """Post a message to the Slack or Teams channel that a webhook URL belongs to."""
     kind = kind_of(url)
     assert kind
     if kind == "teams":

@@ -1,4 +1,4 @@
-"""The jobs that note which findings are due to a target, send them, and retry."""
+"""The jobs that note which findings each target must be told of, send the messages, and retry."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -32,9 +32,9 @@ _LOOK_AGAIN_S = 5
 
 
 def announce_changes(db: Session, before: Iterable[Any], after: Iterable[dict[str, Any]]) -> None:
-    """Ask to announce the episodes that have become urgent, or await review in another fleet now.
+    """Queue an announcement of each episode that turned urgent, or moved fleet while unreviewed.
 
-    It takes some flights' rows of the episodes table, before and after a change.
+    `before` and `after` are the same flights' rows of the episodes table, around a change.
     """
     known = {row.finding_id: row for row in before}
     for new in after:
@@ -51,7 +51,10 @@ def _targets_of(db: Session, fleet_id: int) -> Sequence[int]:
 
 
 def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
-    """Note that a finding may be due to its fleet's targets: once, and again if it turns urgent."""
+    """Schedule a notification of a finding for each target of the finding's fleet.
+
+    A target is notified of a finding once, and again if the finding turns urgent.
+    """
     if (finding := db.get(Finding, finding_id)) is None:
         return
     targets = _targets_of(db, finding.flight.aircraft.fleet_id)
@@ -69,7 +72,10 @@ def announce(db: Session, _blobs: Blobs, finding_id: int) -> None:
 
 
 def _awaits_sensor_check(db: Session, finding: Finding) -> bool:
-    """An approach is first compared as recorded, so a bad altimeter may be all that is unusual."""
+    """Whether a finding on an approach must wait for the flight's sensors to be checked.
+
+    An approach is first compared as recorded, so a bad altimeter may be all that is unusual.
+    """
     return (
         finding.detector == cohort_detectors()["approach"].name
         and not all(find_result(db, finding.flight_id, DETECTORS[name]) for name in correcting())
@@ -78,9 +84,9 @@ def _awaits_sensor_check(db: Session, finding: Finding) -> bool:
 
 
 def notify(db: Session, _blobs: Blobs, target_id: int) -> None:
-    """Send a target all that waits, in one message for each fleet.
+    """Send a notification target its pending findings, in one message for each fleet.
 
-    A message may arrive twice, so its findings have ids.
+    A message may arrive twice, so a webhook's payload gives each finding's id.
     """
     if (target := db.get(Target, target_id)) is None:
         return
@@ -136,7 +142,7 @@ def _record_attempt(delivery: Delivery, error: str | None, urgent: bool) -> None
 
 
 def _already_told(db: Session, target: Target, queued: Queued) -> set[int]:
-    """Return the findings that only add evidence to an episode whose lead has been sent."""
+    """Return the ids of the findings whose episode's leading finding was sent to the target."""
     sent = select(Delivery.finding_id).where(Delivery.target_id == target.id, Delivery.sent)
     leads = set(db.scalars(sent.where(Delivery.finding_id.in_(queued))))
     return {finding_id for finding_id, each in queued.items() if each.finding_ids[0] in leads}

@@ -1,4 +1,4 @@
-"""Write the message that tells of one fleet's queued findings."""
+"""Write the notification about one fleet's queued findings."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -23,6 +23,10 @@ class Message:
 
 
 def message_of(site: str, fleet: Fleet, findings: list[Finding], queued: Queued) -> Message:
+    """Write the notification about a fleet's findings, with urgent flights first.
+
+    The findings must be grouped by flight. `site` is the base address for links.
+    """
     by_flight = groupby(findings, lambda finding: finding.flight)
     flights, lines = [_flight(site, fleet, list(found), queued) for _, found in by_flight], []
     flights.sort(key=lambda flight: flight["priority"] != Priority.URGENT)
@@ -37,6 +41,7 @@ def message_of(site: str, fleet: Fleet, findings: list[Finding], queued: Queued)
 
 
 def _flight(site: str, fleet: Fleet, found: list[Finding], queued: Queued) -> dict[str, Any]:
+    """Describe one flight for a webhook. A de-identified flight gets no day, time or file name."""
     flight, hidden = found[0].flight, fleet.deidentified
     worst = next(each for key, each in queued.items() if key in {f.id for f in found})
     return {

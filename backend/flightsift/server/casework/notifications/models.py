@@ -1,4 +1,4 @@
-"""Where notifications go, and what has become of each."""
+"""The tables of notification targets, and of the deliveries to them."""
 
 from datetime import datetime
 
@@ -9,9 +9,9 @@ from flightsift.server.core.storage.database import Row, now, owned_by
 
 
 class Target(Row):
-    """An email address, a webhook, or a channel of Slack or Teams, by `kind`.
+    """Where notifications go: an email address, a webhook, or a Slack or Teams channel.
 
-    One with no fleet is the office's default, for each fleet that has none of its own. `secret`
+    A target with no fleet is a default, used by each fleet that has no target of its own. `secret`
     signs a webhook's body.
     """
 
@@ -27,9 +27,10 @@ class Target(Row):
 
 
 class Delivery(Row):
-    """One finding for one target. It is done when `due_at` is None: sent, or given up.
+    """The notification of one finding to one target.
 
-    `urgent` says whether its episode was so when it was last tried.
+    `due_at` is None once the notification was sent or given up. `urgent` says whether the finding's
+    episode was urgent at the last attempt.
     """
 
     __tablename__ = "deliveries"

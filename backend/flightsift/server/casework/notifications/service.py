@@ -1,4 +1,4 @@
-"""List, add, retry and remove the targets of notifications. Changes commit."""
+"""List, add and retry the targets of notifications. Changes are committed."""
 
 import re
 import secrets
@@ -22,32 +22,36 @@ from flightsift.server.core.storage.database import now
 
 
 def list_targets(db: Session, fleet: Fleet | None) -> list[Target]:
-    """List a fleet's own targets or, with None, the office's defaults."""
+    """List a fleet's notification targets or, if `fleet` is None, the default targets."""
     own = select(Target).filter_by(fleet_id=fleet.id if fleet else None)
     return list(db.scalars(own.order_by(Target.id)))
 
 
 def failing_targets(db: Session) -> list[Target]:
+    """List the notification targets whose latest message failed."""
     query = select(Target).where(Target.last_error.is_not(None))
     return list(db.scalars(query.order_by(Target.id)))
 
 
 def fleets_told_to_nobody(db: Session) -> list[Fleet]:
-    """Return the real fleets that have no address, neither their own nor a default."""
+    """List the real fleets that have no notification target, neither their own nor a default."""
     addressed = select(Target.id).where((Target.fleet_id == Fleet.id) | Target.fleet_id.is_(None))
     query = select(Fleet).where(~Fleet.simulated, ~addressed.exists())
     return list(db.scalars(query.order_by(Fleet.name)))
 
 
 def _as_compared(address: str) -> str:
-    """Return an address without what makes no difference. A URL's path keeps its case."""
+    """Normalise an email address or a URL, to find duplicates. A URL's path keeps its case."""
     return str(httpx.URL(address)).rstrip("/") if "://" in address else address.lower()
 
 
 def add_target(
     db: Session, settings: Settings, site: str, fleet: Fleet | None, address: str
 ) -> Target:
-    """Add a target. `site` is where the user reached this server, for the links in messages."""
+    """Add an email address or a URL as a notification target of a fleet, or as a default.
+
+    `site` is the address at which the user reached this server, for the links in messages.
+    """
     if "://" in address:
         check_url(address)
         kind = chat.kind_of(address) or "webhook"
@@ -73,7 +77,7 @@ def add_target(
 
 
 def retry_target(db: Session, target: Target) -> None:
-    """Have what has not reached a target sent now, with all its tries again."""
+    """Queue a target's unsent notifications to go out now, each with a fresh set of attempts."""
     unsent = update(Delivery).filter_by(target_id=target.id, sent=False)
     db.execute(unsent.values(due_at=now(), attempts=0))
     target.last_error = None

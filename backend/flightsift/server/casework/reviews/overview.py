@@ -1,4 +1,4 @@
-"""What each fleet holds, and what of it awaits review."""
+"""Summarise each fleet: its aircraft, its flights, and what awaits review."""
 
 from collections import Counter
 
@@ -20,7 +20,10 @@ _SHOWN = ("flights", "approaches", "scored", "awaiting_probable", "awaiting_poss
 
 
 def _not_started(totals: Counter[str]) -> list[str]:
-    """Say what starts when. Events need no peers and no baseline, so they never wait."""
+    """Return a line for each detector that has not started on a fleet, saying what it needs.
+
+    Events need no peers and no baseline, so they never wait.
+    """
     flown = {"landing": totals["comparable"], "flight": totals["flights"]}
     learners = {
         DETECTORS[name].title + ", in full" * bool(need.without): need
@@ -39,7 +42,10 @@ def _not_started(totals: Counter[str]) -> list[str]:
 def fleet_summaries(
     db: Session, waiting: Counter[tuple[int, Priority]] | None = None
 ) -> list[FleetSummaryOut]:
-    """`waiting` spares counting the queue, if the caller has done so."""
+    """Return each fleet's counts of aircraft, flights, reviews and queued flights.
+
+    A caller that has already counted the queue can pass the counts as `waiting`.
+    """
     totals = tallies.read(db, ["total"])
     query = select(Fleet, func.count()).join(Aircraft).group_by(Fleet.id)
     waiting = waiting_by_fleet(db) if waiting is None else waiting

@@ -22,9 +22,9 @@ from flightsift.triage.episodes import faulty_sensor_behind
 
 @dataclass(frozen=True)
 class QueueEntry:
-    """A finding and its review.
+    """A finding and its latest review.
 
-    `sensor_fault` tells of a fault in the very parameter for which an approach is unusual.
+    `sensor_fault` describes a fault in the very parameter that made an approach unusual.
     """
 
     finding: Finding
@@ -34,7 +34,7 @@ class QueueEntry:
 
 
 def _sensor_faults(db: Session, findings: Sequence[Finding]) -> dict[int, str]:
-    """Return, by a finding's id, the sentence of the worst sensor fault that may have caused it."""
+    """Return, by finding id, the summary of the worst sensor fault that may explain the finding."""
     flights = {each.flight_id for each in findings if each.nature == Nature.DEVIATION}
     query = select(Finding).where(Finding.nature == Nature.FAULTY_SENSOR, Finding.active)
     faults = defaultdict(list)
@@ -45,7 +45,7 @@ def _sensor_faults(db: Session, findings: Sequence[Finding]) -> dict[int, str]:
 
 
 def conditions(wanted: QueueFilter) -> list[Any]:
-    """Return a filter's conditions, for a query from `with_latest_review`."""
+    """Return a filter's SQL conditions on findings, for a query from `with_latest_review`."""
     found: list[Any]
     if wanted.verdict == "awaiting":
         found = [Finding.active, Review.id.is_(None)]
@@ -65,6 +65,10 @@ def conditions(wanted: QueueFilter) -> list[Any]:
 def list_queue(
     db: Session, wanted: QueueFilter, flight_ids: Collection[int] | None = None
 ) -> Rows[QueueEntry]:
+    """List one page of findings with their latest reviews, the most severe first.
+
+    Real fleets come before simulated fleets. `flight_ids` limits the list to those flights.
+    """
     chosen = conditions(wanted)
     chosen += [] if flight_ids is None else [Finding.flight_id.in_(flight_ids)]
     total = db.scalar(with_latest_review(func.count()).where(*chosen))

@@ -13,16 +13,17 @@ router = APIRouter(tags=["reviews"])
 
 @router.get("/overview")
 def get_overview(db: Db) -> list[schemas.FleetSummaryOut]:
+    """List each fleet with its counts of aircraft, flights, reviews and queued flights."""
     return overview.fleet_summaries(db)
 
 
 @router.get("/queue", response_model=Page[schemas.QueueEntryOut])
 def list_queue(wanted: Annotated[schemas.QueueFilter, Query()], db: Db) -> Any:
-    """Findings with their latest review, most severe first."""
+    """List findings with their latest reviews, the most severe first."""
     return queue.list_queue(db, wanted)
 
 
 @router.get("/reviews", response_model=Page[schemas.ReviewOut])
 def list_reviews(wanted: Annotated[schemas.ReviewFilter, Query()], db: Db) -> Any:
-    """Every review ever given, newest first."""
+    """List every review that was ever given, the newest first."""
     return service.list_reviews(db, wanted)

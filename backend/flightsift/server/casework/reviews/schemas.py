@@ -72,7 +72,7 @@ class QueueEntryOut(Schema):
 
 
 class QueueFilter(Selection):
-    """Filters for findings. The verdict `all` omits only those neither flagged nor reviewed."""
+    """Filters for findings. The verdict `all` lists every finding that is active or reviewed."""
 
     verdict: Verdict | Literal["awaiting", "all"] = "awaiting"
     detector: Name | None = None

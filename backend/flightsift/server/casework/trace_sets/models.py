@@ -7,7 +7,10 @@ from flightsift.server.core.storage.database import Row, owned_by
 
 
 class TraceSet(Row):
-    """A user's name for some parameters, each named as in the catalogue or else as in its file."""
+    """A set of parameters that a user has saved under a name.
+
+    Each parameter has its name in the catalogue or, failing that, its name in the recorded file.
+    """
 
     __tablename__ = "trace_sets"
     __table_args__ = (UniqueConstraint("user_id", "name"), Row.__table_args__)

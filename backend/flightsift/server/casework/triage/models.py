@@ -10,11 +10,12 @@ from flightsift.server.core.storage.database import Base, Row, now, owned_by
 
 
 class StoredEpisode(Base):
-    """An episode, known by its leading finding. `casework.upkeep` writes these rows.
+    """An episode, keyed by its leading finding. `casework.upkeep` writes these rows.
 
-    Its priority is not stored, since that follows its fleet's choices: see `rating`. `item` names
-    a fault on one aircraft between two repairs, and `repair_id` the work entry that ended it.
-    `verdict` is that on its lead. One that an officer `marked` is always queued.
+    The priority is not stored, since it depends on the fleet's settings: see `rating`. `item` names
+    a fault on one aircraft between two repairs, and `repair_id` is the work entry that ended the
+    fault. `verdict` is the verdict on the leading finding. An episode that an officer `marked` is
+    always queued.
     """
 
     __tablename__ = "episodes"
@@ -55,7 +56,7 @@ class StoredEpisode(Base):
 
 
 class NormalKind(Row):
-    """An officer's word that a kind of episode is normal for a fleet."""
+    """An officer's ruling that a kind of episode is normal for a fleet."""
 
     __tablename__ = "normal_kinds"
     __table_args__ = (UniqueConstraint("fleet_id", "kind"), Row.__table_args__)

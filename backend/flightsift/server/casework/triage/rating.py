@@ -1,4 +1,4 @@
-"""Apply the rules of `flightsift.triage` in queries, with what each fleet has chosen to see."""
+"""Apply the rules of `flightsift.triage` in SQL, with each fleet's sensitivity and normal kinds."""
 
 from typing import Any
 
@@ -16,10 +16,10 @@ _RANKED_BY = "finding_id flight_id fleet_id lane item pattern weight size place"
 def tier(
     sensitivity: Sensitivity | None = None, normal: str | None = None, shown: str | None = None
 ) -> Any:
-    """Return an episode's tier, for a query that joins its fleet.
+    """Return the SQL expression for an episode's priority, as an index into `rules.PRIORITIES`.
 
-    A preview asks what it would be with another `sensitivity`, with one more kind called `normal`,
-    or with one `shown` again.
+    The query must join the episode's fleet. The arguments preview a change: another `sensitivity`,
+    one more kind of episode called `normal`, or a normal kind that is `shown` again.
     """
     episode, other = StoredEpisode, aliased(StoredEpisode)
     weights = {each.value: each.least_weight for each in Sensitivity}
@@ -33,13 +33,13 @@ def tier(
 
 
 def episodes(*columns: Any) -> Any:
-    """Return a query over episodes that can use `tier`."""
+    """Select columns from the episodes joined to their fleets, so that `tier` can be used."""
     query = select(*columns).select_from(StoredEpisode)
     return query.join(Fleet, Fleet.id == StoredEpisode.fleet_id)
 
 
 def rated(*conditions: Any) -> Any:
-    """Return a subquery of some episodes, with their tier and all else that ranks them."""
+    """Return a subquery of the matching episodes, with their priority and other ranking columns."""
     columns = (getattr(StoredEpisode, name) for name in _RANKED_BY.split())
     query = episodes(*columns, tier().label("tier")).where(*conditions)
     # An offset keeps the database from merging this into its caller, which would work the tier out
@@ -48,18 +48,27 @@ def rated(*conditions: Any) -> Any:
 
 
 def worst_first(rows: Any, sunk: Any = False) -> tuple[Any, ...]:
-    """Return the order of rated episodes. `rows` are the columns of their subquery."""
+    """Return the ORDER BY terms that put the worst episode first.
+
+    `rows` are the columns of a subquery such as `rated` returns.
+    """
     return *rules.order(rows, sunk, case), rows.flight_id, rows.place, rows.finding_id
 
 
 def queued_flights(tier_if: Any = None) -> Select[Any]:
-    """Select the ids of the flights that are, or were, queued. `tier_if` is a preview's tier."""
+    """Select the ids of the flights with an urgent or review episode, whether reviewed or not.
+
+    `tier_if` replaces the expression for the priority, to preview a change.
+    """
     is_queued = (tier() if tier_if is None else tier_if) < rules.ROUTINE
     return episodes(StoredEpisode.flight_id).where(is_queued)
 
 
 def waiting(*conditions: Any) -> Any:
-    """Return a subquery of the queue's episodes, with each recurring fault once, at its worst."""
+    """Return a subquery of the episodes in the queue.
+
+    A fault that recurs appears once, as its worst episode.
+    """
     rows = rated(StoredEpisode.awaiting, StoredEpisode.weight >= rules.LIGHTEST_QUEUED, *conditions)
     item = rows.c.item, case((rows.c.item.is_(None), rows.c.finding_id))
     nth = func.row_number().over(partition_by=item, order_by=worst_first(rows.c))

@@ -1,4 +1,4 @@
-"""A flight's episodes, what a fleet chooses to see, and spot checks."""
+"""Routes for a flight's episodes, a fleet's queue settings, and spot checks."""
 
 from fastapi import APIRouter
 
@@ -15,24 +15,28 @@ router = APIRouter(tags=["triage"])
 
 @router.get("/flights/{flight_id}/episodes")
 def list_episodes(flight_id: PathId, db: Db) -> list[schemas.EpisodeOut]:
-    """Each happening once, the worst first."""
+    """List a flight's episodes, the worst first.
+
+    An episode groups the findings about one happening.
+    """
     return service.episodes_by_flight(db, [get(db, Flight, flight_id).id])[flight_id]
 
 
 @router.get("/fleets/{fleet_id}/triage")
 def get_triage(fleet_id: PathId, db: Db) -> schemas.TriageOut:
-    """The fleet's choices, and what each sensitivity would have queued of its flights."""
+    """Get a fleet's queue settings, and how many flights each sensitivity would have queued."""
     return tuning.describe(db, get(db, Fleet, fleet_id))
 
 
 @router.put("/fleets/{fleet_id}/sensitivity", status_code=204)
 def choose_sensitivity(fleet_id: PathId, wanted: schemas.SensitivityIn, db: Db) -> None:
+    """Set a fleet's sensitivity, which decides how many of its flights reach the queue."""
     tuning.choose_sensitivity(db, get(db, Fleet, fleet_id), wanted)
 
 
 @router.get("/fleets/{fleet_id}/normal-kinds/preview")
 def preview_normal(fleet_id: PathId, kind: schemas.Kind, db: Db) -> schemas.HiddenOut:
-    """What calling this kind of episode normal hides, or would have hidden."""
+    """Preview which flights would leave the queue if a kind of episode were called normal."""
     return tuning.preview_normal(db, get(db, Fleet, fleet_id), kind)
 
 
@@ -44,11 +48,13 @@ def call_normal(fleet_id: PathId, wanted: schemas.KindIn, session: SignedIn, db:
 
 @router.delete("/normal-kinds/{rule_id}", status_code=204)
 def take_back(rule_id: PathId, db: Db) -> None:
+    """Withdraw the ruling that a kind of episode is normal, so that it is queued again."""
     remove(db, get(db, NormalKind, rule_id))
 
 
 @router.get("/fleets/{fleet_id}/spot-checks")
 def get_spot_checks(fleet_id: PathId, db: Db) -> schemas.SpotChecksOut:
+    """Get a random sample of a fleet's routine flights to check, and the results so far."""
     return spot_checks.describe(db, get(db, Fleet, fleet_id))
 
 
@@ -56,4 +62,5 @@ def get_spot_checks(fleet_id: PathId, db: Db) -> schemas.SpotChecksOut:
 def answer_spot_check(
     flight_id: PathId, answer: schemas.SpotCheckIn, session: SignedIn, db: Db
 ) -> None:
+    """Record whether a routine flight should have been in the queue."""
     spot_checks.record(db, get(db, Flight, flight_id), answer, session.user_id)

@@ -30,7 +30,10 @@ _FROM_LEAD = ("flight_id", "fleet_id", "month", "pattern", "verdict")
 def episode_rows(
     connection: Connection, flight_ids: Sequence[int], awaiting: Collection[int], repairs: Repairs
 ) -> Iterator[dict[str, Any]]:
-    """`awaiting` holds the ids of the findings that await review."""
+    """Group the flights' active findings into episodes, and yield a table row for each episode.
+
+    `awaiting` holds the ids of the findings that await review.
+    """
     query = with_latest_review(
         *(Finding.id, Finding.flight_id, Finding.key, Finding.pattern, Review.verdict),
         *(getattr(Finding, name) for name in FIELDS),

@@ -16,7 +16,7 @@ Kind = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_KIND)]
 
 
 class EpisodeOut(Schema):
-    """One happening. Its first finding explains it best, and the others are evidence."""
+    """The findings about one happening. The first explains it best, and the rest are evidence."""
 
     flight_id: int
     finding_ids: list[int]
@@ -38,7 +38,7 @@ class SensitivityIn(BaseModel):
 
 
 class SensitivityOut(Schema):
-    """What a choice would have queued of the fleet's flights, and of those that were confirmed."""
+    """How many of a fleet's flights, and of its confirmed flights, a sensitivity would queue."""
 
     sensitivity: Sensitivity
     queued: int
@@ -58,7 +58,7 @@ class NormalKindOut(Schema):
 
 
 class HiddenOut(Schema):
-    """The flights that calling a kind normal hides: how many, and the worst of their episodes."""
+    """The flights that leave the queue if a kind of episode is normal, and their episodes."""
 
     kind: str
     flights: int
@@ -80,7 +80,7 @@ class SpotCheckIn(BaseModel):
 
 
 class SpotChecksOut(Schema):
-    """Routine flights to look at, and what the checks so far say of them all."""
+    """Routine flights to check, and the share of routine flights that should have been queued."""
 
     offered: list[FlightOut]
     routine: int

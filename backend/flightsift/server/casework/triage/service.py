@@ -19,7 +19,7 @@ _MOST_RECURRENCES = 400
 
 
 def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> list[EpisodeOut]:
-    """Return episodes, the worst first."""
+    """Return the episodes that meet the SQL conditions, with their priorities, the worst first."""
     with_tier = rating.episodes(StoredEpisode, rating.tier().label("tier"))
     rated = with_tier.where(*conditions).subquery()
     query = select(aliased(StoredEpisode, rated), rated.c.tier)
@@ -51,6 +51,7 @@ def find_episodes(db: Session, *conditions: Any, limit: int | None = None) -> li
 
 
 def episodes_by_flight(db: Session, flight_ids: Collection[int]) -> dict[int, list[EpisodeOut]]:
+    """Return the episodes of the given flights, by flight id, the worst first."""
     found = defaultdict(list)
     for episode in find_episodes(db, StoredEpisode.flight_id.in_(flight_ids)):
         found[episode.flight_id].append(episode)
@@ -65,7 +66,7 @@ def _flights_by_kind(db: Session, kinds: Collection[str]) -> dict[tuple[int, str
 
 
 def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int]]]:
-    """Return the findings that await review of each of these faults, by flight."""
+    """Return the ids of the unreviewed findings of each maintenance item, by item and flight."""
     found: dict[str, dict[int, list[int]]] = defaultdict(dict)
     query = select(StoredEpisode.item, StoredEpisode.flight_id, StoredEpisode.finding_ids)
     query = query.where(StoredEpisode.item.in_(items), StoredEpisode.awaiting)
@@ -78,24 +79,26 @@ def _faults(db: Session, items: Collection[str]) -> dict[str, dict[int, list[int
 
 
 def kinds_in_use(db: Session, fleet_id: int | None) -> list[str]:
+    """List the kinds of episode that have occurred in one fleet, or in any fleet."""
     query = select(StoredEpisode.kind).distinct()
     return sorted(db.scalars(query.filter_by(fleet_id=fleet_id) if fleet_id else query))
 
 
 def waiting_by_lane(db: Session, fleet_id: int | None) -> Counter[str]:
-    """Return how many lines each lane's view of the queue has."""
+    """Count the queue's flights in each lane, such as safety or maintenance."""
     rows = rating.waiting(*([StoredEpisode.fleet_id == fleet_id] if fleet_id else []))
     query = select(rows.c.lane, func.count(rows.c.flight_id.distinct())).group_by(rows.c.lane)
     return Counter({row[0]: row[1] for row in db.execute(query)})
 
 
 def waiting_by_fleet(db: Session) -> Counter[tuple[int, Priority]]:
+    """Count the queue's flights by fleet id and priority."""
     rows = rating.waiting()
     return _by_priority(db, select(rows.c.fleet_id, rows.c.flight_id, rows.c.tier))
 
 
 def priorities_among(db: Session, flight_ids: Any) -> Counter[tuple[int, Priority]]:
-    """Count those of the selected flights that have an episode, reviewed or not, by fleet."""
+    """Count the given flights that have an episode, reviewed or not, by fleet id and priority."""
     columns = StoredEpisode.fleet_id, StoredEpisode.flight_id, rating.tier().label("tier")
     return _by_priority(db, rating.episodes(*columns).where(columns[1].in_(flight_ids)))
 

@@ -27,6 +27,7 @@ def _routine(fleet_id: int) -> list[Any]:
 
 
 def describe(db: Session, fleet: Fleet) -> SpotChecksOut:
+    """Draw a few of a fleet's routine flights to spot-check, and sum up the answers so far."""
     routine, mixed = _routine(fleet.id), cast(Flight.id, BigInteger) * _STRIDE % _PRIME
     unchecked = select(Flight).where(*routine, ~Flight.purged)
     unchecked = unchecked.where(Flight.id.not_in(select(SpotCheck.flight_id)))
@@ -43,7 +44,10 @@ def describe(db: Session, fleet: Fleet) -> SpotChecksOut:
 
 
 def record(db: Session, flight: Flight, wanted: SpotCheckIn, user_id: int) -> None:
-    """Keep an answer, which is also a verdict on the whole flight, and commit."""
+    """Store whether a spot-checked flight should have been queued, and commit.
+
+    The answer is also recorded as a verdict on the whole flight.
+    """
     stored = select(SpotCheck.missed).where(SpotCheck.flight_id == flight.id)
     missed = merged(db, wanted, lambda: {"missed": db.scalar(stored)}, pressed="missed").missed
     if (known := db.scalar(stored)) == missed:

@@ -1,4 +1,4 @@
-"""What a fleet chooses to see, each choice with a preview on its past flights. Changes commit."""
+"""Set a fleet's sensitivity and normal kinds of episode, and preview them on its past flights."""
 
 from typing import Any
 
@@ -28,6 +28,7 @@ def _flights(db: Session, fleet: Fleet, *conditions: Any) -> int:
 
 
 def describe(db: Session, fleet: Fleet) -> schemas.TriageOut:
+    """Return a fleet's queue settings, and how many flights each setting would queue or hide."""
     normal = select(NormalKind).where(NormalKind.fleet_id == fleet.id).order_by(NormalKind.kind)
     kinds = rating.episodes(StoredEpisode.kind, _FLIGHTS).where(StoredEpisode.fleet_id == fleet.id)
     kinds = kinds.where(~StoredEpisode.marked, rating.tier() == rules.REVIEW)
@@ -67,6 +68,7 @@ def _hidden(fleet: Fleet, kind: str) -> list[Any]:
 
 
 def preview_normal(db: Session, fleet: Fleet, kind: str) -> schemas.HiddenOut:
+    """Return the flights and episodes that calling a kind of episode normal keeps off the queue."""
     hidden = _hidden(fleet, kind)
     return schemas.HiddenOut(
         kind=kind,
@@ -77,6 +79,7 @@ def preview_normal(db: Session, fleet: Fleet, kind: str) -> schemas.HiddenOut:
 
 
 def call_normal(db: Session, fleet: Fleet, kind: str, user_id: int) -> None:
+    """Mark a kind of episode as normal for a fleet, which keeps it off the queue, and commit."""
     can_be_hidden = ~StoredEpisode.urgent, ~StoredEpisode.marked
     if not _flights(db, fleet, StoredEpisode.kind == kind, *can_be_hidden):
         raise FlightsiftError(
@@ -89,5 +92,6 @@ def call_normal(db: Session, fleet: Fleet, kind: str, user_id: int) -> None:
 
 
 def choose_sensitivity(db: Session, fleet: Fleet, wanted: schemas.SensitivityIn) -> None:
+    """Set a fleet's sensitivity, which decides how many flights reach its queue, and commit."""
     fleet.sensitivity = merged(db, wanted, lambda: {"sensitivity": fleet.sensitivity}).sensitivity
     db.commit()
