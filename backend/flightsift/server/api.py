@@ -1,4 +1,4 @@
-"""The JSON API: every subject's routes under /api/v1, all but signing in behind a sign-in."""
+"""The JSON API: every subject's routes under /api/v1. All need a sign-in, except signing in."""
 
 from fastapi import APIRouter
 

@@ -1,6 +1,6 @@
 """The metadata of every table, for Alembic and for processes that must resolve all foreign keys.
 
-Importing it also sets up what listens to every session, and each detector's hooks.
+Importing this module also registers the listeners of database sessions, and each detector's hooks.
 """
 
 from importlib import import_module

@@ -1,1 +1,1 @@
-"""What every other group stands on: settings, storage, jobs, accounts and the audit log."""
+"""What the rest of the server is built on: settings, storage, jobs, accounts and the audit log."""

@@ -22,7 +22,7 @@ class ForbiddenError(FlightsiftError):
 
 
 class ConflictError(FlightsiftError):
-    """A change that its sender must look at again. The answer holds the `details` too."""
+    """A change that its sender must confirm or reconsider. The response includes the `details`."""
 
     def __init__(self, message: str, **details: object) -> None:
         super().__init__(message)

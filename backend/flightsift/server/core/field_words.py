@@ -51,13 +51,13 @@ _MOMENT = re.compile(r"^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)Z$")
 
 
 def label_of(field: str) -> str:
-    """Return what the pages call a field, in lower case."""
+    """Return the label that the pages use for a field of the API, in lower case."""
     bare = re.sub(r"_id(?=s?$)|_(s|kt|ft|deg|fpm|hz)$", "", field)
     return LABELS.get(field) or bare.replace("_", " ")
 
 
 def name_of(db: Session, table_name: str, row_id: int) -> str | None:
-    """Return the name of a fleet, an aircraft or a user, if the reader may know it."""
+    """Return the name of a fleet, an aircraft or a user, if the signed-in user may see it."""
     table, own = Base.metadata.tables[table_name], access_of(db).member_of
     if table_name == "users":
         query = select(table.c.username)

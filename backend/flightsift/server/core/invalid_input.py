@@ -38,7 +38,7 @@ _FORMS = {
 
 
 def explain(problem: Mapping[str, Any]) -> str:
-    """Return the sentence for one of pydantic's errors. It never repeats the input."""
+    """Return a user's sentence for a pydantic validation error, without repeating the input."""
     kind, facts = problem["type"], problem.get("ctx", {})
     if kind == "value_error":  # one of our own, which names its subject
         return str(facts["error"]).rstrip(".") + "."

@@ -14,13 +14,13 @@ _SECRETS = re.compile(r"(?<=://)[^/\s]*(?=@)|(?:(?<=token=)|(?<=password=)|(?<=B
 
 
 def scrub(text: str) -> str:
-    """Without the credentials of URLs, and without tokens."""
+    """Return a text with its tokens, passwords and URL credentials replaced by asterisks."""
     return _SECRETS.sub("***", text)
 
 
 @contextmanager
 def about(**fields: Any) -> Iterator[None]:
-    """Add these to every line that is logged meanwhile."""
+    """Add the given fields to every line that is logged within a `with` block."""
     token = _fields.set((_fields.get() or {}) | fields)
     try:
         yield
@@ -43,7 +43,11 @@ class JsonLines(logging.Formatter):
 
 
 def configure(level: str) -> None:
-    """Libraries stay at warnings: below that, they log addresses and whole requests."""
+    """Send logs to standard error as lines of JSON, with Flightsift's own at the given level.
+
+    Libraries log only warnings and errors, since their lower levels hold addresses and whole
+    requests.
+    """
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

@@ -1,4 +1,7 @@
-"""What the schemas of every subject share: ids, names and paging. Workers load it too."""
+"""What the schemas of every subject share: ids, names and paging.
+
+Workers import this module too.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
@@ -38,6 +41,7 @@ class Rows(Generic[ItemT]):
 
 
 def count_rows(db: Session, query: Select[Any]) -> int:
+    """Count the rows that a query would return."""
     return db.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
 
 
@@ -46,11 +50,14 @@ class Paging(BaseModel):
     offset: int = Field(default=0, ge=0, le=LARGEST_ID)
 
     def matching(self, *columns: Any) -> list[Any]:
-        """Return a condition for each column whose namesake among these filters has a value."""
+        """Return `column == value` for each column whose name is a set field of this filter."""
         return [each == value for each in columns if (value := getattr(self, each.key))]
 
     def fetch(self, db: Session, query: Select[Any], total: int | None = None) -> Rows[Any]:
-        """Run a query for the wanted page. `total` spares counting, if the caller knows it."""
+        """Run a query for the requested page, and return the rows with their total number.
+
+        A caller that already knows the `total` can pass it, to save the count.
+        """
         total = count_rows(db, query) if total is None else total
         items = db.scalars(query.limit(self.limit).offset(self.offset)).all()
         return Rows(list(items), total, self.limit, self.offset)

@@ -1,4 +1,4 @@
-"""Settings, read from FLIGHTSIFT_* environment variables. With none set, everything is embedded."""
+"""Settings, read from FLIGHTSIFT_* environment variables. The defaults need no other server."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -23,6 +23,7 @@ _SCHEMES = {
 
 
 def is_loopback(url: str) -> bool:
+    """Whether a URL points at this machine by localhost, 127.0.0.1 or ::1."""
     return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
 
 
@@ -95,6 +96,6 @@ class Settings(BaseSettings):
         return path.expanduser().resolve()
 
     def environment(self) -> dict[str, str]:
-        """These settings as the variables that give a child process the same ones."""
+        """Return the environment variables that give a child process these same settings."""
         values = self.model_dump(exclude_none=True)
         return {f"FLIGHTSIFT_{name.upper()}": str(value) for name, value in values.items()}

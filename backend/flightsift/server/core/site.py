@@ -14,9 +14,9 @@ _FLAG = "site"
 
 
 def remember_site(db: Session, address: str) -> None:
-    """Note where the server listens or was reached, for when no public address is set.
+    """Store the address at which the server was reached, for links when no public URL is set.
 
-    Loopback never replaces an address that works from other machines. The caller commits.
+    A loopback address never replaces an address that works from other machines. The caller commits.
     """
     known = get_flag(db, _FLAG)
     if known is None or is_loopback(known) or not is_loopback(address):
@@ -24,11 +24,12 @@ def remember_site(db: Session, address: str) -> None:
 
 
 def site_address(db: Session) -> str:
+    """Return the base URL for links in messages: the public URL, or else the remembered address."""
     public = db.info["settings"].public_url
     return (public or get_flag(db, _FLAG) or "http://localhost:8000").rstrip("/")
 
 
 def address_for(request: "Request", path: str) -> str:
-    """Return a link for the user of this request to pass on."""
+    """Return the full URL of a path on this server, for the request's user to pass on."""
     site = request.app.state.store.settings.public_url or str(request.base_url)
     return site.rstrip("/") + path

@@ -1,4 +1,7 @@
-"""The tallies table: counts per fleet that pages read. `reporting.tallies` keeps them."""
+"""The tallies: counts per fleet, stored for pages to read.
+
+`reporting.tallies` keeps them current.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
@@ -26,11 +29,15 @@ class Tally(Base):
 
 
 def place(airport: str | None, runway: str | None = None) -> str:
+    """Return the key under which an airport and runway are tallied, such as "KSFO|28L"."""
     return f"{airport or UNKNOWN}|{runway or UNKNOWN}"
 
 
 def read(db: Session, what: Collection[str], by: str = WHOLE) -> dict[int, Counter[str]]:
-    """The sum of these tallies, by fleet and part."""
+    """Sum the stored counts named in `what`, by fleet id and by part of the division `by`.
+
+    For example, the parts of the division by month are the months.
+    """
     query = select(Tally.fleet_id, Tally.part, Tally.number)
     query = query.where(Tally.what.in_(what), Tally.by == by, Tally.number != 0)
     found: dict[int, Counter[str]] = defaultdict(Counter)
@@ -40,7 +47,10 @@ def read(db: Session, what: Collection[str], by: str = WHOLE) -> dict[int, Count
 
 
 class Share(Base):
-    """What one flight has added to the tallies. It outlives the flight, to be taken off again."""
+    """What one flight has added to the tallies.
+
+    The row outlives its flight, so that the counts can be subtracted again.
+    """
 
     __tablename__ = "tally_shares"
 

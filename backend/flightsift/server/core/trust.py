@@ -1,4 +1,4 @@
-"""Whose certificates are believed when Flightsift connects to another server."""
+"""The certificate authorities that Flightsift trusts when it connects to another server."""
 
 import ssl
 
@@ -7,7 +7,10 @@ import truststore
 
 
 def tls_context() -> ssl.SSLContext:
-    """Trust the system's store, where an office keeps its own authority, and the public ones."""
+    """Return a TLS context that trusts the public certificate authorities and the system's store.
+
+    An office keeps its own authority in the system's store.
+    """
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.load_verify_locations(certifi.where())
     return context

@@ -29,13 +29,16 @@ PagingQuery = Annotated[Paging, Query()]
 
 
 def csv_body() -> dict[str, Any]:
-    """For `openapi_extra`, on a route that takes its body with `read_body`."""
+    """Return the `openapi_extra` that documents a CSV body, for a route that uses `read_body`."""
     schema = {"type": "string", "format": "binary"}
     return {"requestBody": {"content": {"text/csv": {"schema": schema}}}}
 
 
 async def read_body(request: Request, limit: int) -> bytes:
-    """Read a request's body, stopping once it is past the limit. The caller checks its length."""
+    """Read a request's body, stopping once it exceeds `limit` bytes.
+
+    The caller checks the length.
+    """
     data = bytearray()
     async for chunk in request.stream():
         data += chunk
@@ -47,6 +50,10 @@ async def read_body(request: Request, limit: int) -> bytes:
 async def import_body(
     request: Request, file: FileIn, store: Callable[[bytes], ImportOut]
 ) -> ImportOut:
+    """Read a file of records from a request's body, and import it with `store` on a thread.
+
+    A file over the size limit is refused.
+    """
     if len(data := await read_body(request, MAX_BYTES)) > MAX_BYTES:
         raise FlightsiftError(f"{file.name}: larger than the limit of {MAX_BYTES // 1024**2} MB.")
     return await run_in_threadpool(store, data)
@@ -57,11 +64,12 @@ class CsvResponse(Response):
 
 
 def download(content: str | bytes, name: str, media_type: str, simulated: bool) -> Response:
-    """Answer with a file to save. `name` must hold no text of a user's."""
+    """Return a response that the browser saves as a file. `name` must hold no user's text."""
     name = f"simulated-{name}" if simulated else name
     disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(content, headers=disposition, media_type=media_type)
 
 
 def csv_download(content: str, name: str, simulated: bool) -> Response:
+    """Return a response that the browser saves as `<name>.csv`. `name` must hold no user's text."""
     return download(content, f"{name}.csv", CsvResponse.media_type, simulated)

@@ -1,4 +1,4 @@
-"""Give the users of the OpenID provider their role and fleets by their groups. Changes commit."""
+"""Give users of the OpenID provider a role and fleets by their groups. Changes are committed."""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -28,10 +28,12 @@ _TOO_MANY_GROUPS = (
 
 
 def list_rights(db: Session) -> list[GroupRight]:
+    """List the role and fleet that each group of the OpenID provider grants, by group name."""
     return list(db.scalars(select(GroupRight).order_by(GroupRight.name, GroupRight.id)))
 
 
 def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
+    """Replace the role and fleets that an OpenID group grants, and update the group's users."""
     every = wanted.all_fleets or wanted.role is Role.ADMINISTRATOR
     if not (every or wanted.fleet_ids):
         raise FlightsiftError("Choose the group's fleets.")
@@ -55,6 +57,7 @@ def set_rights(db: Session, wanted: GroupIn) -> list[GroupRight]:
 
 
 def remove_right(db: Session, right_id: int) -> None:
+    """Delete one grant of a role to an OpenID group, and update the group's users."""
     db.delete(get(db, GroupRight, right_id, "group's right"))
     _apply_to_all(db)
 
@@ -67,9 +70,10 @@ def _apply_to_all(db: Session) -> None:
 
 
 def _apply(db: Session, user: User, rights: Collection[GroupRight]) -> bool:
-    """Say whether the user has any right. Without one they are signed out.
+    """Set a user's role and fleets from their groups, and return whether any group grants a role.
 
-    Their first role in Role's order counts, and only in the fleets that were given with it.
+    A user with no role is signed out. Of several roles, the first in Role's order counts, and only
+    in the fleets that were granted with that role.
     """
     own = [right for right in rights if right.name in (user.groups or ())]
     if not own:
@@ -85,14 +89,17 @@ def _apply(db: Session, user: User, rights: Collection[GroupRight]) -> bool:
 
 
 def _free_name(db: Session, wanted: str) -> str:
-    """A name at the provider never takes over an account here."""
+    """Return an unused user name like `wanted`, so that no existing account is taken over."""
     name = "".join(filter(str.isprintable, wanted)).strip().lower()[:90] or "user"
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))
     return next(each for each in names if service.find_user(db, each) is None)
 
 
 def sign_in(db: Session, identity: Identity, address: str) -> str:
-    """Admit a user whom the provider has vouched for, and return their cookie's token."""
+    """Sign in a user whom the OpenID provider has identified, and return the cookie's token.
+
+    The account is created on the first sign-in. A user whose groups grant no role is refused.
+    """
     user = db.scalar(select(User).where(User.subject == identity.subject))
     rights = list_rights(db)
     has_right = any(right.name in identity.groups for right in rights)
@@ -119,8 +126,10 @@ def sign_in(db: Session, identity: Identity, address: str) -> str:
 
 
 def _refusal(db: Session, user: User | None, address: str, reason: str, why: str) -> ForbiddenError:
-    """Commit a failed sign-in to the audit log, and return its error. The user is told the
-    `reason`, and the log `why`."""
+    """Commit a failed sign-in to the audit log, and return the error to raise.
+
+    `reason` is the text for the user, and `why` is the text for the log.
+    """
     told = f"Was refused: the provider's user {why}"
     audit.expect(db, user.username if user else "", "failed_sign_in", told, address)
     db.commit()

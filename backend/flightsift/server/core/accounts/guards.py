@@ -26,6 +26,7 @@ CSRF_HEADER = "X-CSRF-Token"
 
 
 def behind_tls(request: HTTPConnection) -> bool:
+    """Whether users reach this server over HTTPS, judging by the request or the public URL."""
     public_url = request.app.state.store.settings.public_url or ""
     return request.scope["scheme"] == "https" or public_url.startswith("https:")
 
@@ -33,16 +34,19 @@ def behind_tls(request: HTTPConnection) -> bool:
 def set_cookie(
     request: Request, response: Response, name: str, value: str, lasts: timedelta = SIGN_IN_LASTS
 ) -> None:
+    """Set a cookie that scripts cannot read, and that is marked Secure on an HTTPS server."""
     max_age, secure = int(lasts.total_seconds()), behind_tls(request)
     response.set_cookie(name, value, max_age=max_age, httponly=True, samesite="lax", secure=secure)
 
 
 def check_csrf(given: str | None, expected: str | None) -> None:
+    """Refuse a request whose CSRF token is missing or differs from the expected token."""
     if not (given and expected and secrets.compare_digest(given.encode(), expected.encode())):
         raise ForbiddenError("The request's CSRF token is missing or old. Reload, and try again.")
 
 
 def address_of(connection: HTTPConnection) -> str:
+    """Return the client's IP address, or "" if the address is unknown."""
     return connection.client.host if connection.client else ""
 
 
@@ -65,11 +69,15 @@ def _admit(connection: HTTPConnection, method: str, db: Session) -> tuple[SignIn
 
 
 def check_socket(socket: WebSocket, db: Session) -> None:
+    """Check a WebSocket's sign-in and role, and limit the database to the user's fleets."""
     _admit(socket, "WEBSOCKET", db)
 
 
 async def _json_body(request: Request) -> bytes:
-    """Return the body that FastAPI has read. Any other kind may be a long upload, and is left."""
+    """Return the request's body if FastAPI has parsed it.
+
+    Any other body may be a long upload, and is left unread.
+    """
     route = request.scope.get("route")
     return await request.body() if getattr(route, "body_field", None) else b""
 

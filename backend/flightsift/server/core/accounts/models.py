@@ -1,4 +1,4 @@
-"""Users, their fleets, and the secrets that stand for them. Tokens are stored only as digests."""
+"""The tables of users, their fleets and their credentials. Tokens are stored only as digests."""
 
 from collections.abc import Set
 from datetime import datetime
@@ -26,10 +26,11 @@ class Membership(Base):
 
 
 class User(Row):
-    """A user of all fleets, or of those in `memberships`. An invited one has no password yet.
+    """A user, who belongs to every fleet or to the fleets in `memberships`.
 
-    A pilot's `crew_code` is for gatekeepers alone to see and set. One who signs in through OpenID
-    Connect has the provider's `subject`, and no password: their `groups` give their rights.
+    An invited user has no password yet. Only gatekeepers may see and set a pilot's `crew_code`. A
+    user who signs in through OpenID Connect has the provider's `subject` and no password, and gets
+    their rights from `groups`.
     """
 
     __tablename__ = "users"
@@ -60,7 +61,7 @@ class User(Row):
         return self.role == Role.ADMINISTRATOR
 
     def reviews_in(self, fleet_ids: Set[int] | None) -> bool:
-        """Whether the user can review the flights of any of these fleets, or with None of any."""
+        """Whether the user may review flights in any of the given fleets. None means any fleet."""
         if not self.active or self.role in (Role.VIEWER, Role.PILOT):
             return False
         own = self.fleet_ids
@@ -75,9 +76,9 @@ class User(Row):
 
 
 class Authenticator(Base):
-    """The secret of a user's one-time codes. It counts once a first code has `confirmed` it.
+    """The secret behind a user's one-time codes, in force once a first code has `confirmed` it.
 
-    `last_step` is the half minute of the last code that was taken, so none is taken twice.
+    `last_step` is the 30-second time step of the last accepted code, so no code is accepted twice.
     """
 
     __tablename__ = "authenticators"
@@ -89,7 +90,7 @@ class Authenticator(Base):
 
 
 class RecoveryCode(Base):
-    """It stands in for a one-time code, once."""
+    """A code that can be used once in place of a one-time code."""
 
     __tablename__ = "recovery_codes"
 
@@ -98,7 +99,7 @@ class RecoveryCode(Base):
 
 
 class GroupRight(Row):
-    """The role that a group of the OpenID provider gives: in one fleet, or with none in all."""
+    """The role that an OpenID group grants in one fleet or, with no `fleet_id`, in all fleets."""
 
     __tablename__ = "group_rights"
 
@@ -126,7 +127,7 @@ class SignIn(Base):
 
 
 class SetupLink(Base):
-    """A link that can create the first administrator. Using one deletes them all."""
+    """A link that can create the first administrator. Using any such link deletes them all."""
 
     __tablename__ = "setup_links"
 

@@ -23,12 +23,15 @@ def _bare(code: str) -> str:
 
 
 def begin(db: Session, user: User) -> None:
-    """Give the user a secret. One that an app may have scanned already is kept."""
+    """Give a user a secret for one-time codes.
+
+    An existing secret is kept, since an app may have scanned it.
+    """
     user.authenticator = user.authenticator or Authenticator(secret=pyotp.random_base32())
 
 
 def address_of(user: User) -> str | None:
-    """Return what an app must scan, while that has not been confirmed."""
+    """Return the otpauth: URI for a user's authenticator app, or None outside its set-up."""
     if user.authenticator is None or user.authenticator.confirmed:
         return None
     codes = pyotp.TOTP(user.authenticator.secret)
@@ -36,7 +39,7 @@ def address_of(user: User) -> str | None:
 
 
 def confirm(db: Session, user: User, code: str) -> list[str]:
-    """Turn the codes on, and return the recovery codes."""
+    """Turn on a user's one-time codes if `code` is right, and return new recovery codes."""
     if user.one_time_codes:
         raise FlightsiftError("One-time codes are on already.")
     if user.authenticator is None:
@@ -51,7 +54,10 @@ def confirm(db: Session, user: User, code: str) -> list[str]:
 
 
 def take(db: Session, user: User, code: str) -> bool:
-    """Use up a one-time or a recovery code, if it is right. A clock may be half a minute off."""
+    """Use up a user's one-time code or recovery code, and return whether the code was valid.
+
+    The phone's clock may be 30 seconds off.
+    """
     assert user.authenticator
     codes, code = pyotp.TOTP(user.authenticator.secret), _bare(code)
     present = codes.timecode(now())
@@ -65,11 +71,13 @@ def take(db: Session, user: User, code: str) -> bool:
 
 
 def recovery_codes_left(db: Session, user: User) -> int:
+    """Count a user's unused recovery codes."""
     query = select(func.count(RecoveryCode.code_digest)).where(RecoveryCode.user_id == user.id)
     return db.scalar(query) or 0
 
 
 def turn_off(db: Session, user: User) -> None:
+    """Delete a user's secret for one-time codes, and the user's recovery codes."""
     user.authenticator = None
     db.execute(delete(RecoveryCode).where(RecoveryCode.user_id == user.id))
     db.flush()

@@ -1,7 +1,8 @@
-"""Ask the office's OpenID provider who a user is: Authlib's code flow, with PKCE.
+"""Ask the office's OpenID provider who a user is, with Authlib's code flow and PKCE.
 
-The browser keeps one secret for the attempt. The state, the nonce and the verifier all come from
-it, so an answer is of use only to the browser that asked. It begins with the time of asking.
+The browser keeps one secret for each attempt. The state, the nonce and the verifier are all derived
+from that secret, so an answer is of use only to the browser that asked. The secret begins with the
+time of the attempt.
 """
 
 import logging
@@ -33,10 +34,11 @@ _APP_ROLES = "roles"
 
 @dataclass(frozen=True)
 class Identity:
-    """A user as the provider tells of them.
+    """A user as the OpenID provider describes them.
 
-    `subject` holds the issuer too, since another provider may use the same ids. `groups` holds
-    their app roles as well. `groups_left_out` means that the provider had too many to send.
+    `subject` includes the issuer, since another provider may use the same ids. `groups` includes
+    the user's app roles. `groups_left_out` means that the user has too many groups for the provider
+    to send.
     """
 
     subject: str
@@ -90,7 +92,7 @@ def _derived(secret: str, name: str) -> str:
 
 
 def _is_this_attempt(secret: str, state: str) -> bool:
-    """Whether a state is that of this browser's attempt, and came in time."""
+    """Whether an answer's `state` belongs to this browser's sign-in attempt, and came in time."""
     begun = re.match(r"[0-9]{1,12}(?=-)", secret)
     in_time = begun and time.time() - int(begun[0]) <= ATTEMPT_LASTS.total_seconds()
     expected = _derived(secret, "state")
@@ -98,7 +100,7 @@ def _is_this_attempt(secret: str, state: str) -> bool:
 
 
 def begin(settings: Settings, return_to: str) -> tuple[str, str]:
-    """Return the provider's page for signing in, and the secret of this attempt."""
+    """Start an OpenID sign-in. Return the provider's sign-in URL, and the attempt's secret."""
     secret = f"{int(time.time())}-{secrets.token_urlsafe(32)}"
     values = {name: _derived(secret, name) for name in ("state", "nonce", "code_verifier")}
     with _client(settings) as client:
@@ -106,7 +108,10 @@ def begin(settings: Settings, return_to: str) -> tuple[str, str]:
 
 
 def finish(settings: Settings, return_to: str, secret: str, answer: Mapping[str, str]) -> Identity:
-    """Check the provider's answer. Authlib checks signature, issuer, audience, expiry and nonce."""
+    """Check the OpenID provider's answer to a sign-in, and return the user's identity.
+
+    Authlib checks the signature, issuer, audience, expiry and nonce.
+    """
     with _client(settings) as client:
         if not _is_this_attempt(secret, answer.get("state", "")):
             raise ForbiddenError("This sign-in is too old, or was used already. Start again.")
@@ -136,7 +141,10 @@ def _has_too_many_groups(claims: Mapping[str, Any]) -> bool:
 
 
 def _groups(claims: Mapping[str, Any], name: str) -> list[str]:
-    """A claim may lie inside another, as Keycloak's realm_access.roles does."""
+    """Return the strings in a token's claim.
+
+    A dotted name reaches a nested claim, such as Keycloak's realm_access.roles.
+    """
     found: Any = claims
     for part in [name] if name in claims else name.split("."):
         found = found.get(part) if isinstance(found, Mapping) else None

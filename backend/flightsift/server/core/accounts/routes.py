@@ -14,6 +14,7 @@ router = APIRouter(prefix="/session", tags=["session"])
 
 @router.post("", response_model=SessionOut)
 def sign_in(credentials: Credentials, request: Request, response: Response, db: Db) -> Any:
+    """Sign in with a user name and password. The response sets the session cookie."""
     # Another site's page cannot send this content type without the browser asking us first.
     if not request.headers.get("content-type", "").startswith("application/json"):
         raise ForbiddenError("Send the credentials as application/json.")
@@ -26,10 +27,12 @@ def sign_in(credentials: Credentials, request: Request, response: Response, db: 
 
 @router.get("", response_model=SessionOut)
 def current_session(session: guards.SignedIn) -> Any:
+    """Get the signed-in user, and the CSRF token to send with changes."""
     return session
 
 
 @router.delete("", status_code=204)
 def sign_out(session: guards.SignedIn, response: Response, db: Db) -> None:
+    """Sign out, and end the current session."""
     service.sign_out(db, session)
     response.delete_cookie(guards.COOKIE)

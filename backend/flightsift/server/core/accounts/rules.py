@@ -1,4 +1,7 @@
-"""Who may use each route, and what the audit log calls it. A route that is not here is refused."""
+"""The roles that may use each route, and its action in the audit log.
+
+Unlisted routes are refused.
+"""
 
 import re
 from dataclasses import dataclass
@@ -137,7 +140,11 @@ _PATTERNS: list[tuple[re.Pattern[str], Rule]] = []
 
 
 def allow(rule: Rule, methods: str, paths: str) -> None:
-    """Put routes under a rule. Methods and paths are parted by spaces, and written as above."""
+    """Apply an access rule to every combination of the given HTTP methods and paths.
+
+    Both lists are separated by spaces. In a path, "~" stands for /api/v1 and "{}" for any one
+    segment.
+    """
     for method, path in product(methods.split(), paths.replace("~", "/api/v1").split()):
         RULES[route := f"{method} {path}"] = rule
         _PATTERNS.append((re.compile(re.escape(route).replace(r"\{\}", "[^/]+")), rule))
@@ -148,11 +155,13 @@ for (_rule, _method), _paths in _TABLE.items():
 
 
 def rule_for(method: str, path: str) -> Rule | None:
+    """Return the access rule for an HTTP method and path, or None if the route has no rule."""
     route = f"{'GET' if method == 'HEAD' else method} {path}"
     matching = (rule for pattern, rule in _PATTERNS if pattern.fullmatch(route))
     return RULES.get(route) or next(matching, None)
 
 
 def allows(role: str, method: str, path: str) -> bool:
+    """Whether a role may use an HTTP method on a path."""
     rule = rule_for(method, path)
     return rule is not None and role in rule.roles

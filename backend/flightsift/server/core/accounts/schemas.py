@@ -46,7 +46,10 @@ class UserChange(Rights):
 
 
 class LinkOut(Schema):
-    """The link sets the user's password, once, within seven days. It is shown only now."""
+    """A link that sets a user's password.
+
+    It works once within seven days, and is shown only now.
+    """
 
     user: UserOut
     link: str

@@ -1,7 +1,7 @@
-"""Keep a user's database session to their fleets.
+"""Confine a user's database session to the user's fleets.
 
-Every query gets a condition for each table that belongs to a fleet, so a row of another fleet is
-simply not there, whichever route asks. Uploads have a rule of their own, in their service.
+Every query gets a condition for each table that belongs to a fleet, so no route can find a row of
+another fleet. Uploads have a rule of their own, in their service.
 """
 
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ _EXEMPT = ("uploads", "memberships")
 
 
 def confine(db: Session, user: User, address: str = "") -> None:
+    """Limit a database session to a user's fleets, and note which fleets' details are withheld."""
     fleets = Base.metadata.tables["fleets"]
     protected = frozenset(db.scalars(select(fleets.c.id).where(fleets.c.deidentified)))
     fleet_ids, keeper = user.fleet_ids, user.role == Role.GATEKEEPER
@@ -50,7 +51,10 @@ def confine(db: Session, user: User, address: str = "") -> None:
 
 @contextmanager
 def unconfined(db: Session) -> Iterator[None]:
-    """Let a change that the user may make reach the rows of any fleet that depend on it."""
+    """Lift a database session's access limits within a `with` block.
+
+    A change that the user is allowed to make can then reach dependent rows in other fleets.
+    """
     access = access_of(db)
     grant(db, Access())
     try:
@@ -63,8 +67,8 @@ def unconfined(db: Session) -> Iterator[None]:
 def _criteria(member_of: frozenset[int] | None, withheld: frozenset[int]) -> tuple[Any, ...]:
     """Return the query options that hide other fleets' rows.
 
-    They are kept, since building them takes milliseconds. So every table must be declared before
-    the first call.
+    The options are cached, since building them takes milliseconds. So every table must be declared
+    before the first call.
     """
     classes = {mapper.class_.__tablename__: mapper.class_ for mapper in Base.registry.mappers}
     conditions = _of_fleets(classes, sorted(member_of)) if member_of is not None else []

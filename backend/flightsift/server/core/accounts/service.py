@@ -1,4 +1,4 @@
-"""Create users, and sign them in and out. Each function that changes something commits."""
+"""Create users, and sign them in and out. Changes are committed, unless a function says not."""
 
 import secrets
 from datetime import timedelta
@@ -22,7 +22,7 @@ _hasher = PasswordHasher()
 
 
 class CodeNeededError(SignedOutError):
-    """The password was right."""
+    """The password was right, but the one-time code was missing or wrong."""
 
 
 def _bytes(text: str) -> bytes:
@@ -35,11 +35,12 @@ def _decoy_hash() -> str:
 
 
 def find_user(db: Session, username: str) -> User | None:
+    """Find a user by name, ignoring case and surrounding spaces."""
     return db.scalar(select(User).where(User.username == username.strip().lower()))
 
 
 def checked_name(username: str) -> str:
-    """The name as it is stored."""
+    """Return a user name as it is stored, trimmed and in lower case. Refuse an invalid name."""
     username = username.strip().lower()
     if not 1 <= len(username) <= 100 or not username.isprintable():
         raise FlightsiftError("Choose a user name of 1 to 100 characters.")
@@ -47,17 +48,22 @@ def checked_name(username: str) -> str:
 
 
 def hashed(password: str) -> str:
+    """Return a password's Argon2 hash. Refuse a password that is too short."""
     if len(password) < LEAST_PASSWORD_LENGTH:
         raise FlightsiftError(f"Choose a password of at least {LEAST_PASSWORD_LENGTH} characters.")
     return _hasher.hash(_bytes(password))
 
 
 def has_users(db: Session) -> bool:
+    """Whether any user account exists."""
     return db.scalar(select(User.id).limit(1)) is not None
 
 
 def new_setup_token(db: Session) -> str | None:
-    """A token for the one-time link, or None once there is a user."""
+    """Make the token of a link that creates the first administrator.
+
+    Return None if a user exists.
+    """
     if has_users(db):
         return None
     token = secrets.token_urlsafe(24)
@@ -67,10 +73,12 @@ def new_setup_token(db: Session) -> str | None:
 
 
 def setup_token_is_valid(db: Session, token: str) -> bool:
+    """Whether a set-up link's token can still create the first administrator."""
     return db.get(SetupLink, digest(token)) is not None and not has_users(db)
 
 
 def create_administrator(db: Session, token: str, username: str, password: str) -> User:
+    """Create the first administrator with a set-up link's token, and delete all set-up links."""
     refusal = ForbiddenError("This set-up link is wrong, or has been used already.")
     if not setup_token_is_valid(db, token):
         raise refusal
@@ -85,10 +93,11 @@ def create_administrator(db: Session, token: str, username: str, password: str) 
 
 
 def set_password(db: Session, username: str, password: str, role: Role | None = None) -> bool:
-    """Set a user's password, and end their sessions, tokens and links. True if the user is new.
+    """Set a user's password, creating the user if need be, and return whether the user is new.
 
-    A new user belongs to every fleet, and is an analyst unless they are the first. A user of the
-    OpenID provider becomes a local one.
+    The user's sessions, API tokens and password links end. A new user belongs to every fleet and,
+    unless `role` is given, is an analyst, or an administrator if they are the first user. A user of
+    the OpenID provider becomes a local user.
     """
     username, password_hash = checked_name(username), hashed(password)
     user = find_user(db, username)
@@ -109,9 +118,10 @@ def set_password(db: Session, username: str, password: str, role: Role | None = 
 def authenticate(
     db: Session, username: str, password: str, address: str, code: str | None = None
 ) -> User:
-    """Check a name and password and, unless that is None, any one-time `code` that the user needs.
+    """Check a user's name, password and one-time code, and return the user.
 
-    A failed try is committed; the caller commits a success.
+    If `code` is None, no one-time code is asked for. A failed attempt is committed here, and the
+    caller commits a success.
     """
     name_digest = digest(username.strip().lower())
     throttling.begin(db, name_digest, address)
@@ -147,6 +157,7 @@ def sign_in(
 def open_session(
     db: Session, user: User, address: str, lasts: timedelta = SIGN_IN_LASTS
 ) -> tuple[str, SignIn]:
+    """Start a session for an authenticated user, and return the cookie's token and the session."""
     audit.expect(db, user.username, "sign_in", "Signed in", address)
     token = secrets.token_urlsafe(32)
     session = SignIn(
@@ -162,11 +173,13 @@ def open_session(
 
 
 def find_sign_in(db: Session, token: str, is_api_token: bool = False) -> SignIn | None:
+    """Return the session for a cookie's token or an API token, or None for an invalid token."""
     session = db.get(SignIn, digest(token))
     valid = session and session.expires_at > now() and session.user.active
     return session if valid and session and (session.name is not None) == is_api_token else None
 
 
 def sign_out(db: Session, session: SignIn) -> None:
+    """End a session, so that its token stops working."""
     db.execute(delete(SignIn).where(SignIn.token_digest == session.token_digest))
     db.commit()

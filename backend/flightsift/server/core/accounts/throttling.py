@@ -15,7 +15,10 @@ _MOST_FOR_EITHER = 50
 
 
 def begin(db: Session, name_digest: str, address: str) -> None:
-    """Count a try before it is checked, so that tries at the same time count too. It commits."""
+    """Record a sign-in attempt and commit, or refuse the attempt after too many recent failures.
+
+    An attempt is counted before its password is checked, so that simultaneous attempts count too.
+    """
     db.execute(delete(Attempt).where(Attempt.at < now() - WINDOW))
     db.add(attempt := Attempt(name_digest=name_digest, address=address))
     db.commit()
@@ -32,6 +35,6 @@ def begin(db: Session, name_digest: str, address: str) -> None:
 
 
 def succeed(db: Session, name_digest: str, address: str | None = None) -> None:
-    """Forget a name's failed tries from one address, or from all."""
+    """Forget a user name's failed sign-in attempts from one address, or from all addresses."""
     forgotten = delete(Attempt).where(Attempt.name_digest == name_digest)
     db.execute(forgotten if address is None else forgotten.where(Attempt.address == address))

@@ -1,4 +1,4 @@
-"""Invite users, set their roles and fleets, and keep their links and tokens. Changes commit."""
+"""Invite users, and manage their roles, fleets, password links, one-time codes and API tokens."""
 
 import secrets
 from datetime import timedelta
@@ -20,24 +20,26 @@ BOTH_KINDS_OF_FLEETS = "Choose either every fleet or some fleets, not both."
 
 
 def list_users(db: Session) -> list[User]:
+    """List all users by name, the active users first."""
     query = select(User).options(selectinload(User.memberships), selectinload(User.authenticator))
     return list(db.scalars(query.order_by(User.active.desc(), User.username)))
 
 
 def reviewers(db: Session, fleet_id: int | None = None) -> list[User]:
-    """Return the users who review this fleet's flights, or those of any of the reader's."""
+    """List the users who may review a fleet or, with None, any fleet of the signed-in user."""
     fleets = {fleet_id} if fleet_id else access_of(db).member_of
     return [user for user in list_users(db) if user.reviews_in(fleets)]
 
 
 def audited_names(db: Session) -> list[str]:
-    """Return the users whose audit entries the reader may see."""
+    """List the names of the users whose audit entries the signed-in user may see."""
     access = access_of(db)
     names = [user.username for user in list_users(db)]
     return [name for name in names if access.member_of is None or name == access.username]
 
 
 def invite(db: Session, wanted: schemas.InvitationIn) -> tuple[User, str]:
+    """Create a user with no password, commit, and return the user and a password link's token."""
     username = service.checked_name(wanted.username)
     take_turn(db)
     if service.find_user(db, username):
@@ -51,7 +53,10 @@ def invite(db: Session, wanted: schemas.InvitationIn) -> tuple[User, str]:
 
 
 def check_choice_of_fleets(db: Session, who: str, wanted: schemas.Rights) -> None:
-    """Question a choice that would give other fleets than it seems to."""
+    """Ask for confirmation on a page if the ticked fleets may not be what the sender means.
+
+    That is so if an administrator is given only some fleets, or anyone else is given none.
+    """
     if wanted.role is Role.ADMINISTRATOR:
         if wanted.fleet_ids:
             ask_on_pages(db, f"As an administrator, {who} has every fleet, whichever are ticked.")
@@ -60,11 +65,13 @@ def check_choice_of_fleets(db: Session, who: str, wanted: schemas.Rights) -> Non
 
 
 def check_fleets(db: Session, fleet_ids: list[int]) -> None:
+    """Raise NotFoundError if any of the fleet ids does not exist."""
     if unknown := set(fleet_ids) - set(db.scalars(select(Base.metadata.tables["fleets"].c.id))):
         raise errors.NotFoundError(f"There is no fleet {min(unknown)}.")
 
 
 def set_fleets(db: Session, user: User, every: bool, fleet_ids: list[int]) -> None:
+    """Make a user a member of every fleet, or of exactly the given fleets. The caller commits."""
     if every and fleet_ids:
         raise errors.FlightsiftError(BOTH_KINDS_OF_FLEETS)
     kept = {membership.fleet_id: membership for membership in user.memberships}
@@ -80,6 +87,7 @@ def _rights_of(user: User) -> dict[str, object]:
 
 
 def change(db: Session, actor: User, user: User, wanted: schemas.UserChange) -> User:
+    """Change a user's role, fleets and active state on behalf of `actor`, and commit."""
     wanted = merged(db, wanted, lambda: _rights_of(user))
     # This keeps one administrator in office, and stops any from making themselves a gatekeeper.
     if user.id == actor.id and (wanted.role != user.role or not wanted.active):
@@ -101,7 +109,10 @@ def change(db: Session, actor: User, user: User, wanted: schemas.UserChange) -> 
 
 
 def _check_local(user: User) -> None:
-    """A password or a token would outlast the groups that the provider vouched for."""
+    """Refuse a user who signs in through the OpenID provider.
+
+    A password or an API token would outlast the groups that the provider vouched for.
+    """
     if user.by_provider:
         raise errors.FlightsiftError(
             f"{user.username} signs in through the provider. This needs a local account."
@@ -109,7 +120,10 @@ def _check_local(user: User) -> None:
 
 
 def new_link(db: Session, user: User) -> str:
-    """The token of a link that sets the user's password. An earlier link stops working."""
+    """Make a link that sets a user's password, commit, and return the link's token.
+
+    Any earlier link of that user stops working.
+    """
     _check_local(user)
     take_turn(db)
     if not user.active:
@@ -126,6 +140,10 @@ def new_link(db: Session, user: User) -> str:
 
 
 def find_link(db: Session, token: str) -> PasswordLink:
+    """Return the password link that has this token.
+
+    Refuse a token that is wrong, used or expired.
+    """
     link = db.get(PasswordLink, service.digest(token))
     if link is None or link.expires_at < now() or not link.user.active:
         raise errors.ForbiddenError(
@@ -135,6 +153,7 @@ def find_link(db: Session, token: str) -> PasswordLink:
 
 
 def use_link(db: Session, token: str, password: str, address: str) -> User:
+    """Set a user's password with a password link's token, commit, and return the user."""
     user = find_link(db, token).user
     audit.expect(db, user.username, "password", "Set their password with a link", address)
     service.set_password(db, user.username, password)
@@ -144,7 +163,10 @@ def use_link(db: Session, token: str, password: str, address: str) -> User:
 def _recheck_password(
     db: Session, user: User, password: str, address: str, code: str | None = None
 ) -> None:
-    """Check a signed-in user's password again. Only a success is audited as the change."""
+    """Check a signed-in user's password again.
+
+    The requested change is audited only if the password is right.
+    """
     _check_local(user)
     waiting = audit.take_expected(db)
     try:
@@ -162,7 +184,7 @@ def _end_other_sessions(db: Session, session: SignIn) -> None:
 
 
 def change_password(db: Session, session: SignIn, wanted: schemas.PasswordIn, address: str) -> None:
-    """Change one's own password and end one's other sessions. API tokens stay."""
+    """Change the signed-in user's password, and end their other sessions. API tokens stay valid."""
     hashed = service.hashed(wanted.password)
     _recheck_password(db, session.user, wanted.current, address)
     session.user.password_hash = hashed
@@ -171,6 +193,7 @@ def change_password(db: Session, session: SignIn, wanted: schemas.PasswordIn, ad
 
 
 def begin_codes(db: Session, user: User, password: str, address: str) -> str:
+    """Check a user's password, and return the otpauth: URI that sets up their one-time codes."""
     # With codes on, a right password alone would clear the count of wrong codes.
     if user.one_time_codes:
         raise errors.FlightsiftError("One-time codes are on already. Turn them off first.")
@@ -181,7 +204,10 @@ def begin_codes(db: Session, user: User, password: str, address: str) -> str:
 
 
 def confirm_codes(db: Session, session: SignIn, code: str) -> list[str]:
-    """Sessions that were opened with the password alone end."""
+    """Turn on the signed-in user's one-time codes, and return their recovery codes.
+
+    The user's other sessions end, since they were opened with the password alone.
+    """
     take_turn(db)
     recovery_codes = one_time_codes.confirm(db, session.user, code)
     _end_other_sessions(db, session)
@@ -190,13 +216,14 @@ def confirm_codes(db: Session, session: SignIn, code: str) -> list[str]:
 
 
 def end_own_codes(db: Session, user: User, wanted: schemas.TurningOffIn, address: str) -> None:
+    """Turn off a user's one-time codes, after checking their password and a code."""
     _recheck_password(db, user, wanted.current, address, wanted.code)
     one_time_codes.turn_off(db, user)
     db.commit()
 
 
 def end_codes(db: Session, actor: User, user: User) -> None:
-    """For a user who has lost both their phone and their recovery codes."""
+    """Turn off the one-time codes of another user, who has lost their phone and recovery codes."""
     if user.id == actor.id:
         raise errors.FlightsiftError("Turn your own codes off on your Account page.")
     one_time_codes.turn_off(db, user)
@@ -204,11 +231,13 @@ def end_codes(db: Session, actor: User, user: User) -> None:
 
 
 def list_tokens(db: Session, user: User) -> list[SignIn]:
+    """List a user's valid API tokens, the soonest to expire first."""
     query = select(SignIn).where(SignIn.user_id == user.id, SignIn.name.is_not(None))
     return list(db.scalars(query.where(SignIn.expires_at > now()).order_by(SignIn.expires_at)))
 
 
 def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignIn, str]:
+    """Make an API token for the signed-in user, commit, and return its row and its secret."""
     if session.name is not None:
         raise errors.ForbiddenError("A token cannot make another. Sign in with your password.")
     _check_local(session.user)
@@ -228,6 +257,7 @@ def new_token(db: Session, session: SignIn, name: str, days: int) -> tuple[SignI
 
 
 def revoke_token(db: Session, user: User, token_id: str) -> None:
+    """Delete one of a user's API tokens, and commit."""
     row = next((each for each in list_tokens(db, user) if each.id == token_id), None)
     if row is None:
         raise errors.NotFoundError("You have no such token.")

@@ -9,9 +9,9 @@ from flightsift.server.core.storage.database import Row, now
 
 
 class AuditEntry(Row):
-    """One action, as a sentence for people and as the `detail` of its request for programs.
+    """One audited action, with a `sentence` for people and the request's `detail` for programs.
 
-    Neither holds a flight's day or a file's name.
+    Neither text holds a flight's day or a file's name.
     """
 
     __tablename__ = "audit_entries"
@@ -25,7 +25,11 @@ class AuditEntry(Row):
 
     @property
     def sentence(self) -> str:
-        """An entry from before sentences were kept cannot be changed, so it gets one when read."""
+        """The action in words.
+
+        An entry that was stored with no sentence cannot be changed, so its sentence is made on each
+        reading.
+        """
         db = object_session(self)
         assert db
         return self._sentence or of_old_entry(db, self.action, self.detail)

@@ -14,5 +14,5 @@ router = APIRouter(tags=["audit"])
 
 @router.get("/audit", response_model=Page[AuditEntryOut])
 def list_entries(wanted: Annotated[AuditFilter, Query()], db: Db) -> Any:
-    """The newest first."""
+    """List the entries of the audit log, the newest first."""
     return service.list_entries(db, wanted)

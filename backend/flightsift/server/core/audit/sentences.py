@@ -114,7 +114,10 @@ def _subjects(db: Session, path: str) -> list[str]:
 
 
 def opening(db: Session, action: str, route: str, fields: Mapping[str, Any]) -> str:
-    """Return the start of a request's sentence. `route` is its method and path."""
+    """Return the start of a request's sentence in the audit log, such as "Corrected flight 7".
+
+    `route` is the request's method and path, and `fields` is its body.
+    """
     method, _, path = route.partition("?")[0].replace(" /api/v1/", " /").partition(" ")
     subjects, shape = _subjects(db, path), _ID.sub("{}", path)
     template = SENTENCES.get(f"{'GET' if method == 'HEAD' else method} {shape}")
@@ -136,7 +139,11 @@ def opening(db: Session, action: str, route: str, fields: Mapping[str, Any]) -> 
 def facts(
     db: Session, fields: Mapping[str, Any], changes: Iterable[tuple[Path, Any, Any]] = ()
 ) -> list[str]:
-    """Say what was given in these fields, and from what to what each of these `changes` went."""
+    """Return a phrase for each of a request's fields and each changed value, for the audit log.
+
+    Each of `changes` is a field's path, its old value and its new value. Secret values are left
+    out.
+    """
 
     def said(field: str, value: Any) -> str:
         return in_words(db, field, value)[:_LONGEST_VALUE]
@@ -163,11 +170,12 @@ def facts(
 
 
 def joined(start: str, told: list[str]) -> str:
+    """Join the start of an audit sentence and its phrases into one sentence."""
     return f"{start}: {'; '.join(told)}." if told else f"{start}."
 
 
 def of_old_entry(db: Session, action: str, detail: str) -> str:
-    """Return the sentence of an entry that was written before entries had one."""
+    """Make a sentence for an audit entry that an older version stored without a sentence."""
     if not (request := re.match(r"([A-Z]+ /\S*) ?(.*)", detail, re.DOTALL)):
         if start := {"sign_in": "Signed in", "failed_sign_in": "Failed to sign in"}.get(action):
             return joined(start, [detail] if detail else [])

@@ -29,8 +29,11 @@ _ONE_REVEAL = timedelta(minutes=10)
 
 @dataclass
 class Expected:
-    """An entry that waits for its commit. Its sentence is `opening`, and then the facts: what the
-    request's `fields` changed, and any that a service adds."""
+    """An audit entry that waits for the next commit.
+
+    Its sentence is `opening`, followed by what the request's `fields` changed, and then any `facts`
+    that a service adds.
+    """
 
     entry: AuditEntry
     opening: str
@@ -39,9 +42,9 @@ class Expected:
 
 
 def expect(db: Session, username: str, action: str, opening: str, address: str = "") -> None:
-    """Add an entry to the session's next commit, so it is stored with the change or not at all.
+    """Add an audit entry to the next commit, so that it is stored with the change or not at all.
 
-    `opening` is its sentence, without the full stop.
+    `opening` is the entry's sentence, without the full stop.
     """
     entry = AuditEntry(username=username, action=action, detail=opening, address=address)
     expect_all(db, [Expected(entry, opening)])
@@ -50,7 +53,10 @@ def expect(db: Session, username: str, action: str, opening: str, address: str =
 def expect_request(
     db: Session, username: str, action: str, route: str, fields: Mapping[str, Any], address: str
 ) -> None:
-    """Expect the entry of a request, given its method and path and the fields of its body."""
+    """Add a request's audit entry to the next commit.
+
+    `route` is the request's method and path, and `fields` is its body.
+    """
     kept = {key: value for key, value in fields.items() if key not in LEFT_OUT}
     detail = f"{route} {json.dumps(kept, ensure_ascii=False)[:_LONGEST]}" if kept else route
     entry = AuditEntry(username=username, action=action, detail=detail, address=address)
@@ -58,18 +64,22 @@ def expect_request(
 
 
 def add_facts(db: Session, detail: str, facts: Iterable[str]) -> None:
-    """Say more in the entries that are expected: in their detail, and in their sentence."""
+    """Append `detail` to each pending audit entry's detail, and `facts` to its sentence."""
     for each in db.info.get(_WAITING, ()):
         each.entry.detail += f" {detail}"
         each.facts += facts
 
 
 def take_expected(db: Session) -> list[Expected]:
-    """Take back the expected entries, to give them to `expect_all` for a later commit."""
+    """Remove and return the pending audit entries.
+
+    `expect_all` puts them back for a later commit.
+    """
     return db.info.pop(_WAITING, [])
 
 
 def expect_all(db: Session, held: Iterable[Expected]) -> None:
+    """Add audit entries to those that the database session's next commit will store."""
     db.info.setdefault(_WAITING, []).extend(held)
 
 
@@ -85,24 +95,31 @@ def _add_expected(db: Session) -> None:
 
 
 def settle(db: Session) -> None:
-    """Commit the entries of a request that changed nothing else."""
+    """Commit any audit entries that are still pending, as after a request that changed nothing."""
     if db.info.get(_WAITING):
         db.commit()
 
 
 def reveal(db: Session, username: str, route: str, address: str) -> None:
-    """Record that withheld details were shown. A page that updates itself counts once."""
+    """Add an audit entry saying that a user was shown de-identified details.
+
+    Repeats within ten minutes count once, since a page may refresh itself.
+    """
     same = select(AuditEntry.id).filter_by(username=username, detail=route, action="reveal")
     if not db.scalar(same.where(AuditEntry.at > now() - _ONE_REVEAL).limit(1)):
         expect_request(db, username, "reveal", route, {}, address)
 
 
 def summarise_query(pairs: Iterable[tuple[str, str]]) -> str:
+    """Return a query string for the audit log, with its secret or identifying values blanked."""
     return urlencode([(key, "" if key in _LEFT_OUT_OF_QUERIES else value) for key, value in pairs])
 
 
 def list_entries(db: Session, wanted: AuditFilter) -> Rows[AuditEntry]:
-    """List the log. Entries belong to no fleet, so a member of some sees only their own."""
+    """List one page of the audit log, the newest first.
+
+    Entries belong to no fleet, so a user who has only some fleets sees only their own entries.
+    """
     query, access = select(AuditEntry).order_by(AuditEntry.id.desc()), access_of(db)
     if access.member_of is not None:
         query = query.where(AuditEntry.username == access.username)

@@ -1,7 +1,7 @@
-"""What every change that a user makes goes through.
+"""The safeguards that every user's change goes through.
 
-`asking` puts a question before harm, `merging` keeps a colleague's newer work, and `repeats`
-answers a request that arrives twice without doing it twice.
+`asking` gets a confirmation before a harmful change, `merging` keeps a colleague's newer work, and
+`repeats` answers a request that arrives twice without carrying it out twice.
 """
 
 from datetime import timedelta

@@ -25,12 +25,15 @@ class _Questions:
 
 
 def listen(db: Session, answer: str | None) -> None:
-    """Start collecting a request's questions. `answer` is its X-Confirm header, if it has one."""
+    """Start collecting the confirmations that a request needs.
+
+    `answer` is the request's X-Confirm header, if any.
+    """
     db.info[_KEY] = _Questions(answer)
 
 
 def ask(db: Session, sentence: str) -> None:
-    """Have the sender agree to this consequence before the change is committed."""
+    """Block the next commit until the request's sender confirms the consequence in `sentence`."""
     if (questions := db.info.get(_KEY)) and sentence not in questions.sentences:
         questions.sentences.append(sentence)
 
@@ -42,7 +45,10 @@ def is_from_a_page(db: Session) -> bool:
 
 
 def ask_on_pages(db: Session, sentence: str) -> None:
-    """Ask about what may be a slip on a page, but is just what a program means when it sends it."""
+    """Ask for confirmation of a consequence, but only if the request comes from a page.
+
+    What may be a slip on a page is taken as intended when a program sends it.
+    """
     if is_from_a_page(db):
         ask(db, sentence)
 

@@ -27,24 +27,24 @@ _KEY, _MADE = "was", "changes made"
 
 
 def remember(db: Session, was: object) -> None:
-    """Keep a request's `was` for `merged`."""
+    """Keep a request's `was`, the values that its sender last saw, for `merged` to compare."""
     db.info[_KEY] = was if isinstance(was, dict) else {}
 
 
 def seen_by_sender(db: Session) -> Values:
-    """Return the request's `was`."""
+    """Return the values that the request's sender last saw: the `was` in the request's body."""
     return db.info.get(_KEY, {})
 
 
 def changes_made(db: Session) -> dict[str, list[tuple[Path, Any, Any]]]:
-    """Return each field that was merged, with the old and new value of each part that changed."""
+    """Return, for each field that `merged` handled, the path, old and new value of each change."""
     return db.info.get(_MADE, {})
 
 
 def take_turn(db: Session) -> None:
-    """Wait until no other user is between reading and writing, and read everything afresh.
+    """Wait for the lock that makes users' changes run one at a time, and expire all loaded rows.
 
-    The turn is the lock on one row of the flags, so it lasts until the commit. Call it before
+    The lock is on one row of the flags table, so it lasts until the commit. Call this before
     changing anything.
     """
     set_flag(db, "turn", "")
@@ -52,12 +52,12 @@ def take_turn(db: Session) -> None:
 
 
 def is_just_now(moment: datetime) -> bool:
-    """Whether a moment lies in the last minute: words repeated so soon are a double click."""
+    """Whether a moment lies within the last minute, so that a repeat counts as a double click."""
     return now() - moment < timedelta(minutes=1)
 
 
 def fields_of(row: object, model: type[BaseModel]) -> Values:
-    """Return a row's value for each of a model's fields that it has under the same name."""
+    """Return a database row's values for the fields of a pydantic model that the row also has."""
     return {name: getattr(row, name) for name in model.model_fields if hasattr(row, name)}
 
 
@@ -68,11 +68,12 @@ def merged(
     pressed: str | None = None,
     describe: Callable[[Any], str] | None = None,
 ) -> ModelT:
-    """Return the change to make, or raise ConflictError with both values of each conflict.
+    """Merge a requested change with colleagues' newer changes, and return the change to apply.
 
-    `stored` gives the present value of each field that the change would overwrite. The field
-    `pressed` is a button's, which the sender means even if it is what they saw. `describe` puts a
-    value into words, where `field_words` cannot.
+    A conflict raises ConflictError, with both values. `stored` returns the present value of each
+    field that the change would overwrite. `pressed` names a field that a button sets, which counts
+    as changed even if it equals what the sender saw. `describe` puts a value into words, where
+    `field_words` cannot.
     """
     take_turn(db)
     model, sent = type(wanted), wanted.model_dump(mode="json", exclude_unset=True)
@@ -112,7 +113,7 @@ def refusal(
     keep_mine: Values,
     keep_theirs: Values,
 ) -> ConflictError:
-    """Return the error that shows conflicts, with what to send for each way of settling them."""
+    """Return the ConflictError for conflicting edits, with the fields that keep either edit."""
     both = (f"{c['what']} is now {c['theirs']}, and you gave {c['yours']}." for c in conflicts)
     return ConflictError(
         " ".join(["Someone changed this after you last saw it.", *both]),
@@ -150,26 +151,26 @@ def _same(one: Any, other: Any) -> bool:
 
 
 def _is_a_set(value: Any) -> bool:
-    """Whether a value is a list of ids or names, each of which is added or removed by itself."""
+    """Whether a value is a list of ids or names, whose members are merged one by one."""
     return isinstance(value, list) and all(isinstance(each, str | int) for each in value)
 
 
 def _parts(value: Any) -> Values | None:
-    """Return the parts that can be merged one by one: an object's, or a list's by their `key`."""
+    """Return a value's separately merged parts: a dict's items, or a list's by their `key`."""
     if isinstance(value, list) and all(isinstance(v, dict) and "key" in v for v in value):
         return {str(each["key"]): each for each in value}
     return value if isinstance(value, dict) else None
 
 
 def _step(key: str, *parts: Any) -> str:
-    """Return what to call a part in a path: one of a list goes by its name."""
+    """Return a part's label in a path: the `name` of a list's member, or else the key."""
     keyed = (each for each in parts if isinstance(each, dict) and "key" in each)
     return str(next((each["name"] for each in keyed if "name" in each), key))
 
 
 @dataclass
 class _Merge:
-    """One merge. `conflicts` collects the path, their value and the sender's for each conflict."""
+    """A three-way merge. `conflicts` collects each conflict's path, stored value and sent value."""
 
     mine_wins: bool
     conflicts: list[tuple[Path, Any, Any]] = field(default_factory=list)

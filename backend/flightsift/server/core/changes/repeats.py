@@ -1,7 +1,7 @@
-"""Keep the answer to a request for a day, so that a repeat of it gets the same one.
+"""Keep the response to a request for a day, so that a repeat of the request gets the same response.
 
-An answer may hold a secret that is shown only once. So it is encrypted with a key that comes from
-the request itself, and that the server does not keep.
+A response may hold a secret that is shown only once. So it is encrypted with a key that is derived
+from the request, and that the server does not keep.
 """
 
 import hashlib
@@ -20,7 +20,10 @@ _KEPT = timedelta(days=1)
 
 
 class Repeatable:
-    """One request, known by `identity`: its sender, key and content. Each method commits."""
+    """A request that may arrive twice. `identity` is its sender, key and content.
+
+    Each method uses a transaction of its own.
+    """
 
     def __init__(self, store: Store, identity: bytes) -> None:
         secret = hashlib.sha512(identity).digest()
@@ -29,19 +32,23 @@ class Repeatable:
         self._own = RecentRequest.digest == self._digest
 
     def claim(self) -> bool:
-        """Say whether this is its first arrival. If so, `keep` or `release` must follow."""
+        """Record the request's arrival, and return whether this arrival is the first.
+
+        After a first arrival, the caller must call `keep` or `release`.
+        """
         with self._store.session.begin() as db:
             db.execute(delete(RecentRequest).where(RecentRequest.received_at < now() - _KEPT))
             row = insert(db, RecentRequest).values(digest=self._digest).on_conflict_do_nothing()
             return db.scalar(row.returning(RecentRequest.digest)) is not None
 
     def answer(self) -> bytes | None:
-        """Return the first arrival's answer, or None while it has none."""
+        """Return the stored response to the request's first arrival, or None if none is stored."""
         with self._store.session() as db:
             kept = db.scalar(select(RecentRequest.answer).where(self._own))
         return self._cipher.decrypt(kept) if kept else None
 
     def keep(self, answer: bytes) -> None:
+        """Encrypt and store the response, for repeats of the request."""
         with self._store.session.begin() as db:
             encrypted = self._cipher.encrypt(answer).decode()
             db.execute(update(RecentRequest).where(self._own).values(answer=encrypted))

@@ -1,6 +1,6 @@
-"""The Celery side: a message that tells any worker to look at the job table.
+"""Wake the workers with a Celery message that tells any of them to look at the job table.
 
-It names only a queue, so one that is lost, late or delivered twice does no harm.
+The message names only a queue, so a lost, late or repeated message does no harm.
 """
 
 import logging
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def make_celery(settings: Settings) -> Celery:
+    """Create the Celery app, on the configured Redis broker or else on a folder of files."""
     options: dict[str, object]
     if settings.broker_url:
         options = {
@@ -52,7 +53,10 @@ def make_celery(settings: Settings) -> Celery:
 
 
 def ring(app: Celery, queue: Queue = Queue.JOBS) -> None:
-    """Wake a worker. If the broker is down, the workers' sweep finds the job later."""
+    """Send a message that wakes a worker.
+
+    If the broker is down, a worker's periodic sweep finds the job later.
+    """
     try:
         app.send_task(TASK, [queue.value], queue=queue.value)
     except Exception as error:  # each transport has errors of its own

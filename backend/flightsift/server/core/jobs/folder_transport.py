@@ -1,8 +1,9 @@
 """kombu's filesystem transport, made to survive a lost folder and half-written files.
 
-kombu creates its files under their final names, so a kill or a power cut can leave one empty, and
-it then fails on that file at every start. Here the exchanges are kept in memory, since each process
-declares the same ones, and a message that cannot be read is dropped: the next sweep rings again.
+kombu creates its files under their final names, so a kill or a power cut can leave a file empty,
+and kombu then fails on that file at every start. Here the exchanges are kept in memory, since each
+process declares the same ones. An unreadable message is dropped, and the worker's next sweep sends
+another.
 """
 
 from pathlib import Path
@@ -18,7 +19,10 @@ class Channel(filesystem.Channel):
     get_table = virtual.Channel.get_table
 
     def _get(self, queue: str) -> Any:
-        """kombu's own would move each message through the system's temporary folder."""
+        """Take a queue's oldest message.
+
+        kombu's own method would move each message through the system's temporary folder.
+        """
         folder = Path(self.data_folder_in)
         folder.mkdir(parents=True, exist_ok=True)
         try:

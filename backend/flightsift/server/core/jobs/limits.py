@@ -20,11 +20,18 @@ _AGAIN_AFTER_S = 5
 
 
 class RunawayError(BaseException):
-    """A job passed a limit. It is no Exception, which a reader or a detector would catch."""
+    """A job passed its limit of time or memory.
+
+    This is not an Exception, which a reader or a detector would catch.
+    """
 
 
 def memory_limit(settings: Settings) -> int:
-    """Return the setting, or else 8 GB, if that leaves a quarter of the machine or container."""
+    """Return the bytes of memory that one job may use.
+
+    Unless a limit is set, that is 8 GB or three quarters of the machine's or container's memory,
+    whichever is less.
+    """
     total = psutil.virtual_memory().total
     with suppress(OSError, ValueError):
         total = min(total, int(_CONTAINER_LIMIT.read_text()))
@@ -32,7 +39,7 @@ def memory_limit(settings: Settings) -> int:
 
 
 def overrun(settings: Settings, queue: Queue, seconds: float, memory_bytes: int) -> str | None:
-    """Return the limit that a job has passed, in words, or None."""
+    """Describe the limit of time or memory that a job has passed, or return None if it has not."""
     setting = "training_limit_s" if queue is Queue.TRAINING else "job_limit_s"
     if seconds > (most_s := getattr(settings, setting)):
         return f"it ran for over {most_s:,.0f} s, the limit of FLIGHTSIFT_{setting.upper()}"
@@ -44,7 +51,7 @@ def overrun(settings: Settings, queue: Queue, seconds: float, memory_bytes: int)
 
 @contextmanager
 def interrupting(settings: Settings, queue: Queue) -> Iterator[None]:
-    """Raise RunawayError in the block once it passes a limit.
+    """Raise RunawayError inside a `with` block that passes a job's limit of time or memory.
 
     This is for a command that runs jobs itself, on its main thread. A worker's processes are
     watched from outside, which also stops code that never returns to Python.

@@ -13,7 +13,7 @@ from flightsift.server.core.storage.database import Base, Row, now
 class JobKind(StrEnum):
     """The kinds of job, the most urgent first, so that files are read before any is analysed.
 
-    A job's row stores its place here, so a new order needs a migration.
+    A job's row stores its kind's position in this list, so a new order needs a migration.
     """
 
     IMPORT = "import"
@@ -71,15 +71,17 @@ class JobState(StrEnum):
 
 
 def job_key(kind: str, subject_id: int, part: str = "") -> str:
+    """Return the text that identifies a job by its kind, subject and part, such as "examine:7"."""
     return f"{kind}:{subject_id}:{part}".rstrip(":")
 
 
 class Job(Row):
-    """Work that is not done yet: a job that succeeds is deleted with the commit of its result.
+    """Work that is not done yet. A job that succeeds is deleted in the commit of its result.
 
-    `subject_id` is the row, or the demo flight, that it concerns, and a `part` narrows the work,
-    such as to one detector. The two keys hold all three, while the job first waits and while it
-    runs. Being unique, they merge repeated requests, and keep two workers off one subject.
+    `subject_id` is the row, or the demo flight, that the job concerns. A `part` narrows the work,
+    such as to one detector. The job's key is in `waiting_key` until its first run, and in
+    `running_key` during a run. Both columns are unique, which merges repeated requests and keeps
+    two workers off one subject.
     """
 
     __tablename__ = "jobs"
@@ -108,7 +110,7 @@ class Job(Row):
 
     @property
     def parts(self) -> list[str]:
-        """The handler's last argument, if the job has one."""
+        """The job's part as a list of extra arguments for its handler, empty if it has no part."""
         return [self.part] if self.part else []
 
 

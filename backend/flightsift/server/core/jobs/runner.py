@@ -23,11 +23,12 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Handler:
-    """How to do one kind of job, and how to record that it failed.
+    """The functions that do one kind of job, and that record its failure.
 
-    `run` takes the session, the blobs and the subject's id; `give_up` takes the session, that id
-    and the cause. Both are also given the job's part, if it has one. `run` must not commit. It
-    should compute first and write last, since its first write holds SQLite's one write lock.
+    `run` takes the session, the blobs and the subject's id. `give_up` takes the session, the
+    subject's id and the cause. Both also get the job's part, if there is one. `run` must not
+    commit. It should compute first and write last, since its first write takes SQLite's only write
+    lock.
     """
 
     run: Callable[..., None]
@@ -35,7 +36,10 @@ class Handler:
 
 
 class Runner:
-    """Runs jobs in this process. Unless it is `watched` from outside, it keeps to their limits."""
+    """A runner of jobs in this process.
+
+    It enforces the jobs' limits of time and memory, unless the process is `watched` from outside.
+    """
 
     def __init__(
         self, store: Store, handlers: Mapping[str, Handler], watched: bool = False
@@ -43,7 +47,7 @@ class Runner:
         self.store, self.handlers, self.watched = store, handlers, watched
 
     def run_next(self, queue: Queue = Queue.JOBS) -> bool:
-        """Run the most urgent job, and say whether there was one."""
+        """Run the queue's most urgent job that is due, and return whether there was such a job."""
         with self.store.session() as db:
             job = service.claim(db, queue)
             if job is None:
@@ -76,7 +80,7 @@ class Runner:
                 self._release(db, job, f"{type(error).__name__}: {cause}", "error")
 
     def sweep(self, queue: Queue = Queue.JOBS) -> bool:
-        """Take back the jobs of workers that died, and say whether a job is due."""
+        """Release the jobs of workers that died, and return whether any job of the queue is due."""
         with self.store.session() as db:
             for job in service.overdue(db):
                 self._release(db, job, "the worker stopped, perhaps for lack of memory", "death")

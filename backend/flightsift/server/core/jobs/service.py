@@ -38,10 +38,12 @@ _ENQUEUE = text(
 
 
 def lease(db: Session) -> timedelta:
+    """Return how long a worker's hold on a job lasts unless the worker renews it."""
     return timedelta(seconds=db.info["settings"].lease_s)
 
 
 def process_name(process_id: int | None = None) -> str:
+    """Return "host:pid" for a process of this machine, by default the current process."""
     return f"{socket.gethostname()}:{process_id or os.getpid()}"
 
 
@@ -61,10 +63,11 @@ def enqueue(
     part: str = "",
     behind: JobKind | None = None,
 ) -> None:
-    """Ask for a job. If the same one is still waiting, it is put off instead of repeated, and
-    is as urgent as the more urgent of the two.
+    """Queue a job, to run after `delay_s` seconds.
 
-    One that waits for jobs of a less urgent kind must go `behind` them, or it could hold them up.
+    If the same job is still waiting, it is put off instead of repeated, and takes the more urgent
+    of the two priorities. A job that waits for jobs of a less urgent kind must go `behind` that
+    kind, or it could hold them up.
     """
     priority = models.PRIORITIES[behind or kind] + bool(behind)
     at, key = now(), job_key(kind, subject_id, part)
@@ -75,7 +78,10 @@ def enqueue(
 
 
 def follow(db: Session, kind: JobKind, subject_id: int, other_id: int) -> bool:
-    """If a job of this kind is in hand for another subject, queue this one after it, and say so."""
+    """Queue a job for `subject_id` behind the unfinished job of the same kind for `other_id`.
+
+    Return False, and queue nothing, if `other_id` has no such job.
+    """
     others = Job.kind == kind, Job.subject_id == other_id, Job.state != JobState.FAILED
     if (priority := db.scalar(select(func.max(Job.priority)).where(*others))) is None:
         return False
@@ -86,7 +92,7 @@ def follow(db: Session, kind: JobKind, subject_id: int, other_id: int) -> bool:
 
 
 def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> None:
-    """Ask for jobs that wait until new flights have been read, examined and paired."""
+    """Queue a job for each subject, to run after new flights are read, examined and paired."""
     waiting = select(Job.subject_id).where(Job.kind == kind, Job.waiting_key.is_not(None))
     known = set(db.scalars(waiting.where(Job.part == "")))
     for subject_id in (each for each in subject_ids if each not in known):
@@ -94,13 +100,19 @@ def enqueue_backlog(db: Session, kind: JobKind, subject_ids: Iterable[int]) -> N
 
 
 def cancel(db: Session, kinds: Iterable[str], *conditions: Any) -> None:
-    """Drop jobs. One that is running goes on to its end, and commits nothing."""
+    """Delete the jobs of the given kinds that meet the conditions.
+
+    A running job goes on to its end, but commits nothing.
+    """
     dropped = delete(Job).where(Job.kind.in_(kinds), *conditions)
     db.execute(dropped, execution_options=_UNSYNCED)
 
 
 def restart(db: Session, kind: JobKind, subject_id: int) -> None:
-    """If this job is running, have it start again, since what it read has changed."""
+    """Put a running job back in the queue, because its input changed.
+
+    The present run commits nothing.
+    """
     running = update(Job).where(Job.running_key == job_key(kind, subject_id))
     db.execute(running.values(state=JobState.QUEUED, running_key=None, lease=None))
 
@@ -118,11 +130,12 @@ def _due(queue: Queue, *columns: Any) -> Select[Any]:
 
 
 def due(db: Session, queue: Queue, limit: int = 1) -> list[Job]:
+    """List up to `limit` of a queue's jobs that are due, the most urgent first."""
     return list(db.scalars(_due(queue, Job).limit(limit)))
 
 
 def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
-    """Take the lease on the most urgent job that is due and free, and commit."""
+    """Lease the queue's most urgent job that is due and free, commit, and return the job."""
     waiting = _due(queue, Job.id, Job.kind, Job.subject_id, Job.part).limit(100)
     for row in db.connection().execute(waiting).all():
         take = (
@@ -152,12 +165,16 @@ def claim(db: Session, queue: Queue = Queue.JOBS) -> Job | None:
 
 
 def renew(db: Session, job: Job) -> None:
+    """Extend the lease on a running job, unless the lease has been lost."""
     held = update(Job).where(Job.id == job.id, Job.lease == job.lease)
     db.execute(held.values(lease_until=now() + lease(db)))
 
 
 def finish(db: Session, job: Job) -> bool:
-    """Delete a job. False means that its lease was lost, and its result must be rolled back."""
+    """Delete a finished job, and return whether its lease was still held.
+
+    If the lease was lost, the job's result must be rolled back.
+    """
     same = Job.kind == job.kind, Job.subject_id == job.subject_id, Job.part == job.part
     db.execute(delete(Job).where(Job.state == JobState.FAILED, *same), execution_options=_UNSYNCED)
     held = delete(Job).where(Job.id == job.id, Job.lease == job.lease)
@@ -165,10 +182,11 @@ def finish(db: Session, job: Job) -> bool:
 
 
 def release(db: Session, job: Job, error: str, cause: Cause = "error") -> int:
-    """End a run. If it was the job's last, say how many there were.
+    """End a job's failed run, and either queue the job again or give it up.
 
-    A job is given up after a few errors of its own, many deaths of its worker, or running away
-    once. It outwaits any outage.
+    Return the number of failed runs if the job is given up, and otherwise 0. A job is given up
+    after a few errors of its own, many deaths of its worker, or passing a limit once. It outwaits
+    any outage.
     """
     attempts = job.attempts + (cause in ("error", "runaway"))
     stops = job.stops + (cause == "death")
@@ -188,24 +206,25 @@ def release(db: Session, job: Job, error: str, cause: Cause = "error") -> int:
 
 
 def overdue(db: Session) -> list[Job]:
-    """Running jobs whose worker has stopped renewing the lease."""
+    """List the running jobs whose worker has stopped renewing the lease."""
     query = select(Job).where(Job.state == JobState.RUNNING, Job.lease_until < now())
     return list(db.scalars(query))
 
 
 def run_by(db: Session, process_id: int) -> list[Job]:
-    """Return the job that a process of this machine is running, if it is running one."""
+    """List the jobs that a process of this machine is running: one or none."""
     query = select(Job).where(Job.state == JobState.RUNNING)
     return list(db.scalars(query.where(Job.process == process_name(process_id))))
 
 
 def unfinished(db: Session, *conditions: Any) -> dict[str, int]:
+    """Count the queued and running jobs that meet the conditions, by kind."""
     query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED, *conditions)
     return dict(db.execute(query.group_by(Job.kind)).tuples().all())
 
 
 def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:
-    """Whether a queue's work has waited a while with no worker on any of it."""
+    """Whether a queue has a job that is overdue by more than a lease, with no worker active."""
     of_queue = select(Job.id).where(queue.holds(Job.kind))
     waiting = of_queue.where(Job.state == JobState.QUEUED, Job.due_at < now() - lease(db))
     running = of_queue.where(Job.state == JobState.RUNNING, Job.lease_until > now())

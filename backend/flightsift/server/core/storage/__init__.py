@@ -10,7 +10,10 @@ __all__ = ["Blobs", "Store"]
 
 
 class Store:
-    """One deployment's storage. Opening it does not migrate it: see `schema.migrate`."""
+    """One deployment's database and blobs.
+
+    Opening a store migrates nothing: see `schema.migrate`.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -21,4 +24,5 @@ class Store:
         self.blobs = Blobs(settings.blob_url or str(settings.data_dir / "blobs"))
 
     def close(self) -> None:
+        """Close the database's pooled connections."""
         self.engine.dispose()

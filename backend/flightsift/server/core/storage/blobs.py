@@ -1,4 +1,7 @@
-"""Files by key, in a folder or any store that fsspec reaches. A blob shows whole or not at all."""
+"""Files by key, in a folder or any store that fsspec reaches.
+
+A half-written blob is never visible.
+"""
 
 import io
 import os
@@ -23,7 +26,10 @@ _CHUNK = 1024**2
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes its name only once it is on the disk, and keeps it through a power cut."""
+    """Open a file for an atomic write, in a `with` block.
+
+    The file takes its final name only once its content is on the disk, and survives a power cut.
+    """
     new_folders = list(takewhile(lambda folder: not folder.exists(), path.parents))
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}{PARTIAL}")
@@ -43,17 +49,17 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
 
 
 def time_written(details: dict[str, Any]) -> float:
-    """Return when a blob was written, in seconds, from what its store says of it."""
+    """Return when a blob was written, as a Unix time, from the details that fsspec gives for it."""
     return details.get("mtime", details.get("LastModified", datetime.now(UTC)).timestamp())
 
 
 class FileStoreError(OutageError):
-    """The file store failed to answer. It says nothing about what a blob holds."""
+    """The file store failed to answer. This says nothing about a blob's content."""
 
 
 @contextmanager
 def _wrapping_errors() -> Iterator[None]:
-    """Tell the store's errors, of which each kind of store has its own, from a missing blob."""
+    """Raise the errors of any kind of file store as FileStoreError, except for a missing blob."""
     try:
         yield
     except (FileNotFoundError, OutageError, MemoryError):
@@ -63,8 +69,11 @@ def _wrapping_errors() -> Iterator[None]:
 
 
 class _OpenBlob(io.RawIOBase):
-    """An open blob. A failed read is raised again when its `with` block ends, since a parser may
-    have caught the error and taken the blob for a damaged file."""
+    """An open blob.
+
+    A failed read is raised again when the `with` block ends, since a parser may have caught the
+    error and taken the blob for a damaged file.
+    """
 
     def __init__(self, source: IO[bytes]) -> None:
         self._source, self._failure = source, list[Exception]()
@@ -102,6 +111,8 @@ class _OpenBlob(io.RawIOBase):
 
 
 class Blobs:
+    """The file store at a path or an fsspec URL."""
+
     def __init__(self, url: str) -> None:
         try:
             # Other processes write here too, so no listing may be remembered.
@@ -115,6 +126,7 @@ class Blobs:
         return f"{self._root}/{key}"
 
     def write(self, key: str, content: bytes | IO[bytes]) -> None:
+        """Store bytes or a file's content under a key. Readers see the whole blob or none of it."""
         source = io.BytesIO(content) if isinstance(content, bytes) else content
         if self.folder:
             with whole_file(self.folder / key) as sink:
@@ -136,38 +148,43 @@ class Blobs:
             raise
 
     def probe(self) -> None:
-        """Raise whatever keeps a blob from being written."""
+        """Write and delete a test blob, to raise an error if the store cannot be written."""
         self.write(key := f"probes/{uuid.uuid4().hex}", bytes(4096))
         self.delete(key)
 
     def walk(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """Each blob's key, and what the store knows of it."""
+        """Yield each blob's key, with fsspec's details of the blob, such as its size."""
         for folder, _, files in self._files.walk(self._root, detail=True):
             for name, details in files.items():
                 yield f"{folder}/{name}".removeprefix(f"{self._root}/"), details
 
     def open(self, key: str) -> IO[bytes]:
-        """Open a blob, for a `with` block."""
+        """Open a blob for reading, in a `with` block."""
         with _wrapping_errors():
             return cast(IO[bytes], _OpenBlob(self._files.open(self._path(key), "rb")))
 
     def read(self, key: str) -> bytes:
+        """Return a blob's whole content."""
         with _wrapping_errors():
             return self._files.cat_file(self._path(key))
 
     def exists(self, key: str) -> bool:
+        """Whether a blob is stored under the key."""
         with _wrapping_errors():
             return self._files.exists(self._path(key))
 
     def written_at(self, key: str) -> datetime:
+        """Return when a blob was last written, in UTC."""
         with _wrapping_errors():
             return datetime.fromtimestamp(time_written(self._files.info(self._path(key))), UTC)
 
     def delete(self, key: str) -> None:
+        """Delete a blob, if it exists."""
         with suppress(FileNotFoundError), _wrapping_errors():
             self._files.rm_file(self._path(key))
 
     def delete_folder(self, key: str) -> None:
+        """Delete every blob under a folder's key."""
         for path in self._files.find(self._path(key)):
             with suppress(FileNotFoundError):
                 self._files.rm_file(path)
@@ -177,5 +194,8 @@ SIMULATED_FOLDER = "simulated"
 
 
 def blob_key(kind: str, name: str, simulated: bool) -> str:
-    """Simulated data has a folder of its own, so that it can be removed in one go."""
+    """Return the key under which a blob of a given kind and name is stored.
+
+    Simulated data has a folder of its own, so that it can be removed in one go.
+    """
     return f"{SIMULATED_FOLDER}/{kind}/{name}" if simulated else f"{kind}/{name[:2]}/{name}"

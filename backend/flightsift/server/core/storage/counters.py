@@ -6,7 +6,7 @@ from sqlalchemy import Connection, Table, func, select, text
 
 
 def last_ids(connection: Connection) -> dict[str, int]:
-    """Return the highest id that each table ever gave out, which none may give again."""
+    """Return, by table name, the highest id that each table has ever given out."""
     if connection.dialect.name == "sqlite":
         query = "SELECT name, seq FROM sqlite_sequence"
     else:
@@ -18,6 +18,7 @@ def last_ids(connection: Connection) -> dict[str, int]:
 
 
 def set_last_id(connection: Connection, table: Table, last: int) -> None:
+    """Set a table's id counter, so that the next row gets the id `last + 1`."""
     statements = ["SELECT setval(pg_get_serial_sequence(:name, 'id'), :last)"]
     if connection.dialect.name == "sqlite":
         statements = [
@@ -29,7 +30,7 @@ def set_last_id(connection: Connection, table: Table, last: int) -> None:
 
 
 def catch_up(connection: Connection, tables: Iterable[Table]) -> list[str]:
-    """Move each counter that is behind its table's rows on to them, and return those tables."""
+    """Advance each id counter that is below its table's highest id, and name those tables."""
     numbered = [table for table in tables if "id" in table.c]
     # The rows are read first, since others may be adding some.
     highest = {table: connection.scalar(select(func.max(table.c.id))) or 0 for table in numbered}
@@ -41,7 +42,7 @@ def catch_up(connection: Connection, tables: Iterable[Table]) -> list[str]:
 
 
 def reserve(connection: Connection, table: Table, count: int) -> int:
-    """Move a counter past `count` ids that the caller will give out itself. Return the first."""
+    """Reserve `count` consecutive ids of a table for the caller to assign, and return the first."""
     if connection.dialect.name == "sqlite":
         statements = [
             "INSERT INTO sqlite_sequence SELECT :name, 0 "

@@ -13,11 +13,12 @@ from flightsift.server.core.settings import Settings
 
 
 def now() -> datetime:
+    """Return the current time in UTC."""
     return datetime.now(UTC)
 
 
 class UtcDateTime(sa.TypeDecorator[datetime]):
-    """A moment in UTC. SQLite would otherwise hand it back without its zone."""
+    """A column type for moments in UTC. SQLite would otherwise return them without a time zone."""
 
     impl = sa.DateTime(timezone=True)
     cache_ok = True
@@ -30,7 +31,7 @@ class UtcDateTime(sa.TypeDecorator[datetime]):
 
 
 class AnyText(sa.TypeDecorator[str]):
-    """Text from users and files. What PostgreSQL cannot hold becomes a replacement mark."""
+    """A column type for any text. Characters that PostgreSQL cannot store are replaced."""
 
     impl = sa.Text
     cache_ok = True
@@ -40,7 +41,7 @@ class AnyText(sa.TypeDecorator[str]):
 
 
 def same_name(column: Mapped[Any], name: str) -> sa.ColumnElement[bool]:
-    """Match the rows whose column holds a name that a user typed, whatever its case."""
+    """Return the SQL condition that a column equals a name, ignoring case."""
     return sa.func.lower(column) == sa.func.lower(sa.literal(name, AnyText))
 
 
@@ -57,7 +58,7 @@ class Base(DeclarativeBase):
 
 
 class Row(Base):
-    """A table with a numeric id that is never used twice, so that an old link stays honest."""
+    """A table whose numeric ids are never reused, so an old link cannot lead to another row."""
 
     __abstract__ = True
     __table_args__: Any = {"sqlite_autoincrement": True}  # noqa: RUF012
@@ -70,12 +71,12 @@ LongId = sa.BigInteger().with_variant(sa.Integer, "sqlite")
 
 
 def owned_by(table: str, *column_type: Any, **options: Any) -> Any:
-    """Return a column for the id of a row in another table. Deleting that row deletes this one."""
+    """Declare a foreign key column whose row is deleted along with the row that it refers to."""
     return mapped_column(*column_type, sa.ForeignKey(f"{table}.id", ondelete="CASCADE"), **options)
 
 
 def linked_to(table: str, *column_name: Any) -> Any:
-    """Return an indexed column for the id of another table's row. Deleting that row clears it."""
+    """Declare an indexed foreign key column that is cleared when its target row is deleted."""
     return mapped_column(
         *column_name, sa.ForeignKey(f"{table}.id", ondelete="SET NULL"), index=True
     )
@@ -86,12 +87,17 @@ ValueT = TypeVar("ValueT")
 
 
 def get(db: Session, model: type[RowT], row_id: int, noun: str = "") -> RowT:
+    """Return a table's row by id, or raise NotFoundError.
+
+    The error calls the row by `noun`, or else by the name of its model.
+    """
     if (row := db.get(model, row_id)) is None:
         raise NotFoundError(f"There is no {noun or model.__name__.lower()} {row_id}.")
     return row
 
 
 def remove(db: Session, row: Base) -> None:
+    """Delete a row from the database, and commit."""
     db.delete(row)
     db.commit()
 
@@ -102,19 +108,23 @@ def in_batches(ids: Sequence[ValueT]) -> Iterator[list[ValueT]]:
 
 
 def insert(db: Session, model: type[Base] | sa.Table) -> Any:
-    """An INSERT that supports ON CONFLICT."""
+    """Return an INSERT statement that supports ON CONFLICT, on either SQLite or PostgreSQL."""
     dialect = sqlite if db.get_bind().dialect.name == "sqlite" else postgresql
     return dialect.insert(model)
 
 
 def _for_short_queries(connection: Any, _record: Any) -> None:
-    """PostgreSQL overrates the pages' queries. Compiling them, or starting processes to share them,
-    then takes longer than running them."""
+    """Turn off PostgreSQL's JIT compilation and parallel workers for a new connection.
+
+    PostgreSQL overestimates the pages' queries, and preparing either then takes longer than the
+    query.
+    """
     connection.execute("SET jit = off; SET max_parallel_workers_per_gather = 0")
     connection.commit()
 
 
 def make_engine(settings: Settings) -> sa.Engine:
+    """Create the engine for the configured database, or else for SQLite in the data folder."""
     url = sa.URL.create("sqlite", database=str(settings.data_dir / "flightsift.db"))
     if settings.database_url:
         url = sa.make_url(settings.database_url)

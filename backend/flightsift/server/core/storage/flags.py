@@ -20,15 +20,17 @@ class Flag(Base):
 
 
 def get_flag(db: Session, name: str) -> str | None:
+    """Read a store-wide named value afresh from the database. Return None if it is not set."""
     flag = db.get(Flag, name, populate_existing=True)
     return flag.value if flag else None
 
 
 def set_flag(db: Session, name: str, value: str) -> None:
+    """Set a store-wide named value. The caller commits."""
     db.execute(_SET, {"name": name, "value": value})
 
 
 def claim_flag(db: Session, name: str, value: str) -> bool:
-    """Set a flag only if nobody has, and say whether this call did."""
+    """Set a store-wide named value unless it is set already, and return whether this call did."""
     statement = insert(db, Flag).values(name=name, value=value).on_conflict_do_nothing()
     return db.scalar(statement.returning(Flag.name)) is not None

@@ -1,4 +1,4 @@
-"""Tell an outage of the database or the disk, which passes, from a job's own error."""
+"""Distinguish a temporary outage of the database or the file store from a job's own error."""
 
 import errno
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _UNREACHABLE_BUCKET = {"ConnectionError", "HTTPClientError"}
 
 
 def outage(error: BaseException) -> str | None:
-    """Return what is out of order, or None if this error is no outage."""
+    """Describe the outage of the database, disk or file store behind an error, or return None."""
     of_files = False
     while isinstance(error, OutageError) and error.__cause__:
         of_files, error = of_files or isinstance(error, FileStoreError), error.__cause__
@@ -37,7 +37,7 @@ def outage(error: BaseException) -> str | None:
 
 @contextmanager
 def marking_outages() -> Iterator[None]:
-    """Raise an outage as an OutageError, which the pipeline does not blame on a detector."""
+    """Raise any storage outage in a `with` block as OutageError, so that no detector is blamed."""
     try:
         yield
     except Exception as error:

@@ -29,6 +29,7 @@ def _migrations() -> Path:
 
 
 def alembic_config() -> "Config":
+    """Return an Alembic configuration that points at Flightsift's migrations."""
     from alembic.config import Config
 
     config = Config()
@@ -37,6 +38,7 @@ def alembic_config() -> "Config":
 
 
 def revision_of(connection: Connection) -> str | None:
+    """Return the database's Alembic revision, or None if the database was never migrated."""
     if not inspect(connection).has_table("alembic_version"):
         return None
     return connection.scalar(text("SELECT version_num FROM alembic_version"))
@@ -44,12 +46,13 @@ def revision_of(connection: Connection) -> str | None:
 
 @cache
 def revisions() -> list[str]:
-    """The latest first. Each migration's file is named for its number."""
+    """List the migrations' revisions, the latest first. They are read from the files' names."""
     files = (_migrations() / "versions").glob("[0-9]*_*.py")
     return sorted((file.name.partition("_")[0] for file in files), reverse=True)
 
 
 def upgrade(connection: Connection, revision: str = "head") -> None:
+    """Run the Alembic migrations on a connection, up to the given revision."""
     from alembic import command
 
     config = alembic_config()
@@ -59,7 +62,7 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
 
 @contextmanager
 def changing_schema(engine: Engine) -> Iterator[Connection]:
-    """One transaction. Processes that ask together take turns."""
+    """Open a transaction for changing the schema, under a lock that other processes wait for."""
     with engine.begin() as connection:
         if engine.dialect.name == "sqlite":
             # SQLite alters a table by copying and dropping it, which would cascade to the rows
@@ -83,7 +86,10 @@ def missing_tables(connection: Connection) -> list[Table]:
 
 
 def migrate(engine: Engine) -> None:
-    """Upgrade wholly or not at all. An embedded database is first copied, beside itself."""
+    """Upgrade the database to the latest schema, wholly or not at all.
+
+    An SQLite database is first copied to a file beside it.
+    """
     with engine.connect() as connection:
         if revision_of(connection) == revisions()[0] and not missing_tables(connection):
             return
@@ -100,7 +106,7 @@ def migrate(engine: Engine) -> None:
 
 
 def _copy(database: Path, label: str) -> None:
-    """Through SQLite itself: the file alone lacks what is still in its log."""
+    """Copy an SQLite database through SQLite, since the file lacks what is still in the log."""
     copy = database.with_suffix(f".{label}.db")
     partial = copy.with_suffix(PARTIAL)
     partial.unlink(missing_ok=True)
