@@ -1,4 +1,4 @@
-"""The Celery app, set up from the environment, and the sweep that keeps it honest."""
+"""The Celery app, set up from the environment, and the periodic sweep that recovers lost jobs."""
 
 import gc
 import logging
@@ -52,7 +52,7 @@ class _HandlersOnDemand(dict[str, Handler]):
 
 @cache
 def _runner(_process_id: int) -> Runner:
-    """One per process: database connections must not cross a fork."""
+    """Return this process's job runner. Database connections must not be shared across a fork."""
     return Runner(Store(settings), _HandlersOnDemand(), watched=True)
 
 
@@ -74,13 +74,16 @@ def run_next_job(queue: str = Queue.JOBS) -> None:
 
 @signals.setup_logging.connect
 def _set_up_logging(**_: Any) -> None:
-    """With this, Celery leaves the logs and the standard streams alone."""
+    """Configure logging, which also stops Celery from taking over the logs and standard streams."""
     logs.configure(settings.log_level)
 
 
 @signals.worker_ready.connect
 def _note_ready(**_: Any) -> None:
-    """Only now does it count as running: one that fails at every start must not."""
+    """Mark the worker as running.
+
+    This waits until Celery is ready, so that a worker that fails at every start never counts.
+    """
     _consuming.set()
 
 
@@ -96,12 +99,13 @@ def _processes(queue: Queue) -> int:
 
 @lru_cache(maxsize=1)
 def _schedule_chores(_hour: int) -> None:
-    """Once for each hour in which the worker runs."""
+    """Queue the periodic jobs. The cache on `_hour` limits this to once an hour."""
     with _runner(os.getpid()).store.session.begin() as db:
         import_module(_HANDLERS).schedule_chores(db)
 
 
 def sweep(queue: Queue) -> None:
+    """Stop runaway jobs, recover lost jobs, report the worker alive, and wake it for due jobs."""
     with _sweeping:
         _sweep(queue)
 
@@ -124,8 +128,7 @@ def _sweep(queue: Queue) -> None:
 
 
 class Sweeper(bootsteps.StartStopStep):
-    """Rings for jobs whose message was lost, whose worker died, or whose time has come, and stops
-    those that run away."""
+    """The Celery start-up step that runs `sweep` every second."""
 
     requires = ("celery.worker.components:Timer",)
 
@@ -142,6 +145,7 @@ app.steps["worker"].add(Sweeper)
 
 
 def run_worker(queue: Queue) -> None:
+    """Run a Celery worker for one job queue, until the worker is stopped."""
     if queue is Queue.JOBS:
         import_module(_HANDLERS)  # so that a new process starts at once
     gc.freeze()  # so that the forked processes go on sharing what was imported

@@ -1,4 +1,4 @@
-"""Which function does each kind of job, which records that it was given up, and the chores."""
+"""The handler of each kind of job, and the periodic jobs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -65,7 +65,7 @@ HANDLERS: dict[str, Handler] = {
 
 
 def schedule_chores(db: Session) -> None:
-    """Ask for the jobs that no user sets off. The caller commits."""
+    """Queue the periodic jobs, such as retention and the health survey. The caller commits."""
     eviction.schedule(db)
     retention.schedule(db)
     deletions.schedule(db)

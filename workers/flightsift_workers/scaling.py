@@ -19,13 +19,19 @@ class _GuardedPool(Pool):
     """The pool that serves the embedded queue, made safe to grow and to shrink."""
 
     def _maintain_pool(self) -> None:
-        """Its own thread and the autoscaler's would crash if both started processes at once."""
+        """Maintain the pool under a lock.
+
+        The pool's thread and the autoscaler's would crash if both started processes at once.
+        """
         with _changing:
             super()._maintain_pool()
 
     def shrink(self, n: int = 1) -> None:
-        """Ask idle processes to end. One that is signalled can die with the lock on their shared
-        pipe, and then no later process gets a task."""
+        """Ask idle processes to end.
+
+        A process that got a signal instead could die holding the lock on the shared pipe, and no
+        later process would get a task.
+        """
         for process in self._pool:
             process._controlled_termination = True
         for _ in range(n):
@@ -35,8 +41,11 @@ class _GuardedPool(Pool):
 
 
 class AllOrNone(Autoscaler):
-    """Celery's own starts a process for each waiting message, but one message stands for any number
-    of jobs here."""
+    """An autoscaler that runs either all of a worker's processes or none.
+
+    Celery's autoscaler starts a process for each waiting message, but here one message stands for
+    any number of jobs.
+    """
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -44,7 +53,10 @@ class AllOrNone(Autoscaler):
         signals.task_received.connect(self._start_all)
 
     def _start_all(self, **_: Any) -> None:
-        """It must run in the main thread: a process ends with the thread that forked it."""
+        """Start every missing process.
+
+        This must run in the main thread, because a process ends with the thread that forked it.
+        """
         with _changing:
             self._busy_at = monotonic()
             if (missing := self.max_concurrency - self.processes) > 0:

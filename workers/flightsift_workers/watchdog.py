@@ -1,4 +1,7 @@
-"""Watch a worker's processes from outside, and kill one whose job runs away. Celery replaces it."""
+"""Watch a worker's processes, and kill any whose job passes a limit.
+
+Celery replaces the process.
+"""
 
 import time
 from contextlib import suppress
@@ -12,14 +15,20 @@ from flightsift.server.core.jobs.runner import Runner
 
 
 class Watchdog:
-    """It times Celery's tasks, each of which is one job but for its first second."""
+    """A watcher of the time and memory of Celery's tasks.
+
+    A task starts new jobs only in its first second, so its time is nearly that of its last job.
+    """
 
     def __init__(self) -> None:
         self._first_seen: dict[str, float] = {}
         self._unreported: dict[int, str] = {}
 
     def look(self, runner: Runner, queue: Queue) -> None:
-        """The database comes last, since a runaway job may be holding its lock."""
+        """Kill the worker processes that passed a limit, and renew the leases of long-running jobs.
+
+        The database is used last, since a runaway job may be holding its lock.
+        """
         at, settings = time.monotonic(), runner.store.settings
         busy = {request.id: request.worker_pid for request in state.active_requests.copy()}
         self._first_seen = {task: self._first_seen.get(task, at) for task in busy}
