@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.signal import detrend, savgol_filter
 
-from flightsift.detectors.nadca import horizons, network
+from flightsift.detectors.nadca import fitting, horizons
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import read_landing
-from flightsift.detectors.nadca.learned import Learned
+from flightsift.detectors.nadca.network import Learned
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.training import SIZES, TooFewLandingsError, train
 from flightsift.formats import read_recording
@@ -304,15 +304,15 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
     differences = np.stack([climb[:, 1:], climb[:, :-1]], axis=-1)
     sensors, size = ["altitude_msl", "altitude_baro"], SIZES["default"][Axis.HEIGHT]
     weights, again = (
-        network.fit(sensors, differences[:20], size, 150, 0, lambda _: None) for _ in "12"
+        fitting.fit(sensors, differences[:20], size, 150, 0, lambda _: None) for _ in "12"
     )
     assert all(np.array_equal(weights[name], again[name]) for name in weights)
 
     def error(model):
-        predicted = network.predict_all(model, differences[20:])[:, 1:, 0, 1]
+        predicted = fitting.predict_all(model, differences[20:])[:, 1:, 0, 1]
         return np.std(predicted - differences[20:, 1:, 1])
 
-    model = network.AxisModel(sensors, {}, size, weights)
+    model = fitting.AxisModel(sensors, {}, size, weights)
     assert error(model) < 0.3 * error(replace(model, weights={}))
 
 
@@ -322,7 +322,7 @@ def test_without_torch_the_network_predicts_as_with_it(trained):
     differences = np.random.default_rng(0).normal(-10, 2, (60, len(model.sensors)))
     differences[20:24, 1] = np.nan
     predicted, _ = Learned(model, model.sensors).steps(None, differences)
-    expected = network.predict_all(model, differences[None])[0]
+    expected = fitting.predict_all(model, differences[None])[0]
     np.testing.assert_allclose(predicted, expected, atol=1e-4)
 
 

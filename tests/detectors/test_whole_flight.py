@@ -14,7 +14,7 @@ from flightsift.detectors.davac.scanner import DavacScanner
 from flightsift.detectors.davac.sentence import summarise
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Episode
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import fit_limits
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Fault, Scan

@@ -11,7 +11,7 @@ from flightsift.detectors.davac.network import Design, Model
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
-from flightsift.detectors.shared.whole_flight.episodes import find_episodes, overlapping
+from flightsift.detectors.shared.whole_flight.excursions import find_episodes, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.limits import View, sustained, weighed_errors
 from flightsift.detectors.shared.whole_flight.reading import read_flight

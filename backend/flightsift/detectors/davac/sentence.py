@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Episode
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.scan import Change
 from flightsift.recording import Array

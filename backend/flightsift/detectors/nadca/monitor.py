@@ -6,13 +6,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from flightsift.detectors.nadca.coasting import Coasting, CoastingSpeed
 from flightsift.detectors.nadca.envelope import Envelope
+from flightsift.detectors.nadca.extrapolation import Coasting, CoastingSpeed
 from flightsift.detectors.nadca.frame import Measured
 from flightsift.detectors.nadca.horizons import HORIZONS
 from flightsift.detectors.nadca.predictor import BatchPredictor, Predictor
+from flightsift.detectors.nadca.residuals import Testimony, Verdict
 from flightsift.detectors.nadca.sensors import SENSORS
-from flightsift.detectors.nadca.testimony import Testimony, Verdict
 from flightsift.recording import Array, Mask
 
 # Below this, a sound sensor is shown against the shortest horizon, and else against its worst.

@@ -1,111 +1,94 @@
-"""Train an axis's LSTM on what the kinematic predictor misses: lags, scales, whom to trust."""
+"""Run a trained network in numpy, so that checking a landing needs no torch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import torch
-from torch import Tensor, nn
 
-from flightsift.detectors.nadca.baseline import AxisModel, Size
-from flightsift.detectors.nadca.learned import Learned as Learned
-from flightsift.detectors.nadca.learned import inputs_of, scales_of
-from flightsift.detectors.nadca.predictor import weighted_mean, witness_sets
+from flightsift.detectors.nadca.baseline import AxisModel
+from flightsift.detectors.nadca.predictor import Kinematic, weighted_mean, witness_sets
+from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
-_BATCH = 48
-_STRETCH_S = 64
-# The loss is on errors summed over these spans, as the envelopes are.
-_LOSS_HORIZONS = (1, 4, 16)
+_SPEED_SCALE = 50.0
+_CHANGE_SCALE = 4.0
+_CLIP = 8.0
 
 
-def _inputs(sensors: Sequence[str], differences: Array, sets: Mask) -> Tensor:
-    before = np.concatenate([np.full_like(differences[:, :1], np.nan), differences[:, :-1]], axis=1)
-    return torch.from_numpy(inputs_of(sensors, differences, sets, before))
+def scales_of(sensors: Sequence[str]) -> Array:
+    """The unit of each sensor's gap, in the network's inputs and outputs."""
+    return np.array([SENSORS[name].step / 5 for name in sensors])
 
 
-class _Network(nn.Module):
-    def __init__(self, sensors: int, size: Size) -> None:
-        super().__init__()
-        self.lstm = nn.LSTM(3 * sensors + 1, size.cells, size.layers, batch_first=True)
-        self.head = nn.Linear(size.cells, sensors)
-        # By witness set and sensor, the most that it changes a prediction: what it did in
-        # training. In a manoeuvre that it never saw, it can then do little harm.
-        self.reach: Tensor
-        self.register_buffer("reach", torch.zeros(len(witness_sets(sensors)), sensors))
-        # Untrained, it is exactly the kinematic predictor.
-        nn.init.zeros_(self.head.weight)
-        nn.init.zeros_(self.head.bias)
+def inputs_of(sensors: Sequence[str], differences: Array, sets: Mask, before: Array) -> np.ndarray:
+    """Each witness's gap from their mean, who they are, and how fast the mean is changing.
 
-    def forward(self, inputs: Tensor, state: Any = None) -> tuple[Tensor, Any]:
-        hidden, state = self.lstm(inputs, state)
-        return self.head(hidden), state
+    A sensor outside the set contributes nothing, so its own fault cannot reach its prediction.
+    """
+    mean = weighted_mean(sensors, differences, sets)[..., None]
+    heard = sets & np.isfinite(differences)
+    gaps = np.where(heard, (differences - mean) / scales_of(sensors), 0)
+    changes = np.where(heard, (differences - before) / _CHANGE_SCALE, 0)
+    features = np.concatenate([gaps, changes, heard, mean / _SPEED_SCALE], -1, dtype=np.float32)
+    features[np.isnan(features)] = 0
+    return features.clip(-_CLIP, _CLIP, out=features)
 
 
-def _outputs(network: _Network, sensors: Sequence[str], differences: Array, chosen: Mask) -> Array:
-    with torch.inference_mode():
-        return network(_inputs(sensors, differences, chosen))[0].numpy()
+class _Layer:
+    """One layer of torch's LSTM, whose gates are in the order input, forget, cell, output."""
+
+    def __init__(self, model: AxisModel, number: int) -> None:
+        def stored(name: str) -> np.ndarray:
+            return model.weights[f"lstm.{name}_l{number}"]
+
+        # sigmoid(x) is (1 + tanh(x / 2)) / 2, so one call of tanh serves all four gates.
+        halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), model.size.cells)
+        self._of_input = stored("weight_ih").T * halved
+        self._of_hidden = stored("weight_hh").T * halved
+        self._bias = (stored("bias_ih") + stored("bias_hh")) * halved
+
+    def run(self, inputs: np.ndarray, memory: np.ndarray) -> np.ndarray:
+        """From inputs by [second, set], return the hidden and cell state after each second."""
+        found = np.empty((len(inputs), *memory.shape), dtype=np.float32)
+        for second, own in enumerate(inputs @ self._of_input + self._bias):
+            gates = np.tanh(own + memory[0] @ self._of_hidden).reshape(len(own), 4, -1)
+            opened, (hidden, cell) = gates * 0.5 + 0.5, found[second]
+            np.add(opened[:, 1] * memory[1], opened[:, 0] * gates[:, 2], out=cell)
+            np.multiply(opened[:, 3], np.tanh(cell), out=hidden)
+            memory = found[second]
+        return found
 
 
-def fit(
-    sensors: Sequence[str],
-    differences: Array,
-    size: Size,
-    steps: int,
-    seed: int,
-    progress: Callable[[float], None],
-) -> dict[str, np.ndarray]:
-    """Weights learned from differences shaped [landing, second, sensor]."""
-    rng = np.random.default_rng(seed)
-    with torch.random.fork_rng():
-        torch.manual_seed(seed)
-        network = _Network(len(sensors), size)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
-    # Wider networks need smaller steps.
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, min(0.01, 0.4 / size.cells), steps)
-    sets, scales = witness_sets(len(sensors)), scales_of(sensors)
-    for step in range(steps):
-        first = rng.integers(differences.shape[1] - _STRETCH_S + 1, size=(_BATCH, 1))
-        batch = differences[
-            rng.integers(len(differences), size=(_BATCH, 1)), first + np.arange(_STRETCH_S)
-        ]
-        chosen = sets[rng.integers(len(sets), size=_BATCH), None]
-        target = (batch - weighted_mean(sensors, batch, chosen)[..., None]) / scales
-        known = torch.from_numpy(np.isfinite(target) & ~chosen)
-        output, _ = network(_inputs(sensors, batch, chosen))
-        errors = (output - torch.from_numpy(np.nan_to_num(target).astype(np.float32))) * known
-        total = errors.cumsum(dim=1)
-        # Log-squared: a glitch that nothing foretells must not pull the fit.
-        spans = [(total[:, k:] - total[:, :-k]) ** 2 * (4 / k) for k in _LOSS_HORIZONS]
-        loss = torch.stack([torch.log1p(span).mean() for span in spans]).sum()
-        optimiser.zero_grad()
-        loss.backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
-        progress((step + 1) / steps)
-    for row, chosen in enumerate(sets):
-        outputs = _outputs(network, sensors, differences, chosen).reshape(-1, len(sensors))
-        network.reach[row] = torch.from_numpy(np.percentile(np.abs(outputs), 99, axis=0))
-    return {name: tensor.numpy().copy() for name, tensor in network.state_dict().items()}
+class Learned:
+    """A trained network on one landing's sensors. Those that it never saw stay kinematic."""
 
+    def __init__(self, model: AxisModel, sensors: Sequence[str]) -> None:
+        self._model, self._kinematic = model, Kinematic(sensors)
+        self._layers = [_Layer(model, number) for number in range(model.size.layers)]
+        # From this landing's sensors to the model's.
+        self._mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])
+        self._sets = self._kinematic.sets @ self._mapping
+        known = self._sets.sum(axis=1) == self._kinematic.sets.sum(axis=1)
+        same = (self._sets[:, None] == witness_sets(len(model.sensors))).all(axis=2)
+        self._reach = (same & known[:, None]) @ model.weights["reach"]
+        self._scales = scales_of(model.sensors)
 
-def _restore(model: AxisModel) -> _Network:
-    with torch.random.fork_rng():
-        network = _Network(len(model.sensors), model.size)
-    network.load_state_dict({name: torch.tensor(array) for name, array in model.weights.items()})
-    return network.eval()
+    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
+        predictions, states = self.steps(state, differences[None])
+        return predictions[0], states[0]
 
-
-def predict_all(model: AxisModel, differences: Array) -> Array:
-    """Predictions for whole landings, shaped [landing, second, witness set, sensor]."""
-    network = _restore(model) if model.weights else None
-    predictions = []
-    for row, chosen in enumerate(witness_sets(len(model.sensors))):
-        mean = weighted_mean(model.sensors, differences, chosen)[..., None]
-        output = np.zeros(differences.shape)
-        if network:
-            reach = model.weights["reach"][row]
-            output = _outputs(network, model.sensors, differences, chosen).clip(-reach, reach)
-        predictions.append(mean + output * scales_of(model.sensors))
-    return np.stack(predictions, axis=2)
+    def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
+        mapping, size = self._mapping, self._model.size
+        theirs = np.where(mapping.any(axis=0), differences[:, mapping.argmax(axis=0)], np.nan)
+        blank = np.zeros((size.layers, 2, len(self._sets), size.cells), dtype=np.float32)
+        memories, last = state or (blank, theirs[0] * np.nan)
+        before = np.vstack([last, theirs[:-1]])
+        passed = inputs_of(self._model.sensors, theirs[:, None], self._sets, before[:, None])
+        remembered = []
+        for layer, memory in zip(self._layers, memories, strict=True):
+            remembered.append(layer.run(passed, memory))
+            passed = remembered[-1][:, 0]
+        output = passed @ self._model.weights["head.weight"].T + self._model.weights["head.bias"]
+        learned = output.clip(-self._reach, self._reach) * self._scales
+        predictions = self._kinematic.steps(None, differences)[0] + learned @ mapping.T
+        return predictions, list(zip(zip(*remembered, strict=True), theirs, strict=True))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, network, whole_landing
+from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, fitting, whole_landing
 from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
@@ -79,10 +79,10 @@ def train(
                 progress(0.3 + 0.7 * (done + share) / len(Axis))
 
             differences, _ = _stack([series[index][axis] for index in training], sensors)
-            weights = network.fit(sensors, differences, model.size, steps, seed, report)
+            weights = fitting.fit(sensors, differences, model.size, steps, seed, report)
             model = replace(model, weights=weights)
         differences, allowances = _stack([series[index][axis] for index in held_out], sensors)
-        predictions = network.predict_all(model, differences)
+        predictions = fitting.predict_all(model, differences)
         measured = envelope.measure(sensors, envelope.HeldOut(differences, allowances, predictions))
         axes[axis] = replace(model, envelopes=measured)
     return Trained(LandingBaseline(axes, terrain), training, held_out, faulty)

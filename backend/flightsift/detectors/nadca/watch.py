@@ -9,8 +9,8 @@ import numpy as np
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.frame import Frame, Measured
 from flightsift.detectors.nadca.landing import Setting
-from flightsift.detectors.nadca.learned import Learned
 from flightsift.detectors.nadca.monitor import AxisMonitor, Checked
+from flightsift.detectors.nadca.network import Learned
 from flightsift.detectors.nadca.predictor import Kinematic
 from flightsift.detectors.nadca.sensors import Axis
 

@@ -8,7 +8,7 @@ from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
-from flightsift.detectors.shared.whole_flight.episodes import Episode, overlapping
+from flightsift.detectors.shared.whole_flight.excursions import Episode, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM, medians
@@ -17,8 +17,8 @@ from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Traces, seconds
 from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
 from flightsift.detectors.stc import NAME, sentence
-from flightsift.detectors.stc.blame import Culprit, Inquiry
 from flightsift.detectors.stc.groups import Group
+from flightsift.detectors.stc.isolation import Culprit, Inquiry
 from flightsift.detectors.stc.model import Model
 from flightsift.detectors.stc.published import model_class
 from flightsift.detectors.stc.splits import find_splits

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from flightsift.detectors.shared.whole_flight import engines
-from flightsift.detectors.shared.whole_flight.episodes import find_episodes
+from flightsift.detectors.shared.whole_flight.excursions import find_episodes
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.limits import Limits, View, medians, sustained
 from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.detectors.shared.whole_flight.signals import bridged
-from flightsift.detectors.stc.blame import Culprit
+from flightsift.detectors.stc.isolation import Culprit
 from flightsift.recording import Array
 
 # Temperatures are left to the regression: mixture and cowl flaps part them on sound engines.

@@ -7,7 +7,7 @@ import numpy as np
 
 from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.shared.whole_flight.blanks import Blank
-from flightsift.detectors.shared.whole_flight.episodes import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Episode
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
 from flightsift.detectors.shared.whole_flight.signals import Column, Signals
 from flightsift.recording import Array

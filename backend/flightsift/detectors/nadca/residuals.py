@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.detectors.nadca import envelope, horizons
+from flightsift.detectors.nadca.comparison import History, Rules, Weighed, weigh
 from flightsift.detectors.nadca.horizons import HORIZONS, MEMORY
 from flightsift.detectors.nadca.predictor import Kinematic, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
-from flightsift.detectors.nadca.weighing import History, Rules, Weighed, weigh
 from flightsift.recording import Array, Mask
 
 _JOLT_OF_A_NEWCOMER = 1.2

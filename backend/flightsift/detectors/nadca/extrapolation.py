@@ -7,7 +7,7 @@ import numpy as np
 
 from flightsift.detectors.nadca import horizons
 from flightsift.detectors.nadca.horizons import HORIZONS
-from flightsift.detectors.nadca.testimony import Verdict
+from flightsift.detectors.nadca.residuals import Verdict
 
 # A sensor is believed again after this many sound seconds: noise can look sound for one or two.
 _PROBATION_S = 4

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.shared.whole_flight.episodes import Episode, find_episodes
+from flightsift.detectors.shared.whole_flight.excursions import Episode, find_episodes
 from flightsift.detectors.shared.whole_flight.limits import Limits, medians, weighed_errors
 from flightsift.detectors.stc.model import Model
 from flightsift.recording import Array
