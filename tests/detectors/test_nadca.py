@@ -12,7 +12,7 @@ from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import read_landing
-from flightsift.detectors.nadca.network import Learned
+from flightsift.detectors.nadca.network import LstmPredictor
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.training import SIZES, TooFewLandingsError, train
 from flightsift.formats import read_recording
@@ -195,7 +195,7 @@ def test_fed_sample_by_sample_it_gives_the_batch_result(detector):
     faulty = landing(
         fault("radio_height", "height", size=400), fault("position", "across", "drift")
     )
-    batch, stream = detector.check(faulty), detector.stream(faulty.setting)
+    batch, stream = detector.check(faulty), detector.stream(faulty.setup)
     for index, time in enumerate(faulty.times):
         for axis, second in stream.step(time, faulty.sample(index)).items():
             assert np.array_equal(
@@ -321,7 +321,7 @@ def test_without_torch_the_network_predicts_as_with_it(trained):
     model = trained.baseline.axes[Axis.HEIGHT]
     differences = np.random.default_rng(0).normal(-10, 2, (60, len(model.sensors)))
     differences[20:24, 1] = np.nan
-    predicted, _ = Learned(model, model.sensors).steps(None, differences)
+    predicted, _ = LstmPredictor(model, model.sensors).steps(None, differences)
     expected = fitting.predict_all(model, differences[None])[0]
     np.testing.assert_allclose(predicted, expected, atol=1e-4)
 

@@ -14,7 +14,7 @@ from flightsift.detectors.davac.scanner import DavacScanner
 from flightsift.detectors.davac.sentence import summarise
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.shared.whole_flight.excursions import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import fit_limits
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Fault, Scan
@@ -215,7 +215,7 @@ def test_training_is_repeatable():
 
 def test_the_sentence_tells_of_the_parameter_that_raised_the_alarm(davac):
     first, second, raised = davac.layout.keys[:3]
-    lead = Episode(2, [(0, 30)], 2.0)
+    lead = Excursion(2, [(0, 30)], 2.0)
     changes = [Change(first, second, 1.0, "Elsewhere."), Change(first, raised, 0.5, "Here.")]
     assert summarise(davac.layout, lead, changes) == "Here, over 30 s."
     assert summarise(davac.layout, lead, changes[:1]).startswith(f"{raised} stopped following")

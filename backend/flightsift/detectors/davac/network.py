@@ -147,7 +147,7 @@ def fit(
     return {name: tensor.numpy() for name, tensor in network.state_dict().items()}
 
 
-class Model:
+class Forecaster:
     """One or more folds' networks, whose forecasts are averaged."""
 
     def __init__(self, weights: Sequence[Weights], design: Design) -> None:

@@ -7,13 +7,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from flightsift.detectors.davac import NAME, sentence
 from flightsift.detectors.davac.diagnosis import changed_edges
-from flightsift.detectors.davac.network import Design, Model
+from flightsift.detectors.davac.network import Design, Forecaster
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
-from flightsift.detectors.shared.whole_flight.excursions import find_episodes, overlapping
+from flightsift.detectors.shared.whole_flight.excursions import find_excursions, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
-from flightsift.detectors.shared.whole_flight.limits import View, sustained, weighed_errors
+from flightsift.detectors.shared.whole_flight.limits import ErrorView, sustained, weighed_errors
 from flightsift.detectors.shared.whole_flight.reading import read_flight
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Scan
 from flightsift.detectors.shared.whole_flight.signals import Signals, context, frozen
@@ -32,7 +32,7 @@ def flight_scores(errors: Array, usual_errors: Array) -> Array:
 
     Offsets count here, so that slow decay shows.
     """
-    residuals = sustained(errors / usual_errors, [View(301, "error")])[0]
+    residuals = sustained(errors / usual_errors, [ErrorView(301, "error")])[0]
     return np.percentile(np.nan_to_num(residuals[np.isfinite(errors).any(axis=1)]), 95, axis=0)
 
 
@@ -43,8 +43,8 @@ class DavacScanner:
         self.usual_errors = np.array(baseline.design["usual_errors"])
         self.model = lru_cache(maxsize=None)(self._model)
 
-    def _model(self, fold: int | None) -> Model:
-        return Model(self.baseline.networks(fold), self.design)
+    def _model(self, fold: int | None) -> Forecaster:
+        return Forecaster(self.baseline.networks(fold), self.design)
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
         """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
@@ -53,16 +53,16 @@ class DavacScanner:
         offsets, ratios = self.limits.judge(raw_errors)
         errors = raw_errors - offsets
         alarms = []
-        for episodes in overlapping(find_episodes(errors, ratios, self.limits)):
-            lead = episodes[0]
+        for excursions in overlapping(find_excursions(errors, ratios, self.limits)):
+            lead = excursions[0]
             changes = self._changes(model, values, errors, offsets, lead.steps)
-            told = sentence.telling(self.layout, lead, changes)
+            told = sentence.change_about(self.layout, lead, changes)
             keys = [told.effect, told.cause] if told else [self.layout.keys[lead.column]]
             keys += [key for change in changes for key in (change.effect, change.cause)]
             alarms.append(
                 Alarm(
-                    float(signals.times[min(episode.start for episode in episodes)]),
-                    float(signals.times[max(episode.end for episode in episodes) - 1]),
+                    float(signals.times[min(excursion.start for excursion in excursions)]),
+                    float(signals.times[max(excursion.end for excursion in excursions) - 1]),
                     lead.ratio,
                     sentence.summarise(self.layout, lead, changes),
                     list(dict.fromkeys(keys)),
@@ -98,7 +98,7 @@ class DavacScanner:
         summary = changes[0].sentence if changes else "No relationship changed."
         return Alarm(start_s, end_s, ratio, summary, keys, changes=changes)
 
-    def _errors(self, signals: Signals, model: Model) -> tuple[Array, Array, list[str]]:
+    def _errors(self, signals: Signals, model: Forecaster) -> tuple[Array, Array, list[str]]:
         """The scaled values, their errors, and notes on the parameters that are left out."""
         layout, regression = self.layout, model.regression
         recorded, widening = read_flight(self.baseline, regression, signals)
@@ -113,7 +113,7 @@ class DavacScanner:
         return values, errors, notes + [b.sentence for b in find_blanks(layout, signals, recorded)]
 
     def _changes(
-        self, model: Model, values: Array, errors: Array, offsets: Array, steps: np.ndarray
+        self, model: Forecaster, values: Array, errors: Array, offsets: Array, steps: np.ndarray
     ) -> list[Change]:
         """The edges that moved most, each pair of parameters once."""
         past, ahead = self.design.past, self.design.ahead

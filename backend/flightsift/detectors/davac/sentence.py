@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flightsift.detectors.shared.whole_flight.excursions import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.scan import Change
 from flightsift.recording import Array
@@ -21,7 +21,7 @@ def describe(layout: Layout, cause: int, effect: int, errors: Array) -> str:
     return f"{label} ran {format_amount(middle, column.unit)} {side} than usual for {other}."
 
 
-def telling(layout: Layout, lead: Episode, changes: list[Change]) -> Change | None:
+def change_about(layout: Layout, lead: Excursion, changes: list[Change]) -> Change | None:
     """The largest change that concerns the parameter which raised the alarm.
 
     Over a long stretch, a few manoeuvres can move other edges more than a small, steady fault does.
@@ -30,9 +30,9 @@ def telling(layout: Layout, lead: Episode, changes: list[Change]) -> Change | No
     return next((change for change in changes if key in (change.cause, change.effect)), None)
 
 
-def summarise(layout: Layout, lead: Episode, changes: list[Change]) -> str:
+def summarise(layout: Layout, lead: Excursion, changes: list[Change]) -> str:
     lasting = format_duration(len(lead.steps) / layout.rate_hz)
-    if (told := telling(layout, lead, changes)) is None:
+    if (told := change_about(layout, lead, changes)) is None:
         label = layout.columns[lead.column].label(layout.keys)
         return f"{label} stopped following the other parameters for {lasting}."
     if (others := sum(change.cause == told.cause for change in changes)) >= 3:

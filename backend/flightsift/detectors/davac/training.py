@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from flightsift.detectors.davac import network
-from flightsift.detectors.davac.network import Design, Model
+from flightsift.detectors.davac.network import Design, Forecaster
 from flightsift.detectors.davac.scanner import flight_scores
 from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import (
@@ -17,13 +17,13 @@ from flightsift.detectors.shared.whole_flight.baseline import (
 from flightsift.detectors.shared.whole_flight.curve import training_curve
 from flightsift.detectors.shared.whole_flight.folds import FOLDS, Progress, split
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
-from flightsift.detectors.shared.whole_flight.limits import VIEWS, View, fit_limits
+from flightsift.detectors.shared.whole_flight.limits import VIEWS, ErrorView, fit_limits
 from flightsift.detectors.shared.whole_flight.regression import fit_regression
 from flightsift.detectors.shared.whole_flight.settling import fit_settling, settling
 from flightsift.detectors.shared.whole_flight.signals import Signals, context
 
 # A brief spike is no changed relationship.
-_VIEWS = [view for view in VIEWS if view != View(3)]
+_VIEWS = [view for view in VIEWS if view != ErrorView(3)]
 _PLOTTED_ROWS = 1500
 
 
@@ -49,7 +49,7 @@ def train(
         pieces = parts.training(fold)
         fitted = network.fit(pieces, design, seed + fold, report, losses[fold])
         weights.append(fitted | fit_regression(pieces))
-    errors = parts.held_out_errors([Model([fold], design) for fold in weights])
+    errors = parts.held_out_errors([Forecaster([fold], design) for fold in weights])
     usual = np.maximum(np.nanmean(np.abs(np.concatenate(errors)), axis=0), layout.least_error)
     at_first = fit_settling(errors)
     errors = [np.where(context(layout.columns), np.nan, e / settling(e, at_first)) for e in errors]

@@ -8,7 +8,7 @@ from flightsift.detectors.nadca import whole_landing
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
 from flightsift.detectors.nadca.frame import Measured
-from flightsift.detectors.nadca.landing import Landing, Setting
+from flightsift.detectors.nadca.landing import Landing, LandingSetup
 from flightsift.detectors.nadca.monitor import Checked
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.watch import LONGEST_STEP_S, AxisWatch
@@ -17,8 +17,10 @@ from flightsift.detectors.nadca.watch import LONGEST_STEP_S, AxisWatch
 class Stream:
     """One landing in progress. Feed it each second's readings; no answer is ever revised."""
 
-    def __init__(self, setting: Setting, baseline: LandingBaseline, monitored: bool = True) -> None:
-        self._setting, self._baseline, self._monitored = setting, baseline, monitored
+    def __init__(
+        self, setup: LandingSetup, baseline: LandingBaseline, monitored: bool = True
+    ) -> None:
+        self._setting, self._baseline, self._monitored = setup, baseline, monitored
         self._time_s = np.nan
         self.measured: dict[Axis, Measured] = {}
         self._start()
@@ -48,15 +50,15 @@ class Checker:
     def __init__(self, baseline: LandingBaseline | None = None) -> None:
         self.baseline = baseline or LandingBaseline()
 
-    def stream(self, setting: Setting) -> Stream:
-        return Stream(setting, self.baseline)
+    def stream(self, setup: LandingSetup) -> Stream:
+        return Stream(setup, self.baseline)
 
     def check(self, landing: Landing, monitored: bool = True) -> Check:
         """With `monitored` off, the sensors are only put into the runway frame."""
         axes = {
-            axis: AxisTraces(landing.setting.sensors(axis), **vars(checked))
+            axis: AxisTraces(landing.setup.sensors(axis), **vars(checked))
             for axis, (_, checked) in whole_landing.follow(
                 landing, self.baseline, monitored
             ).items()
         }
-        return Check(landing.setting.touchdown_s, landing.times, landing.setting.sources, axes)
+        return Check(landing.setup.touchdown_s, landing.times, landing.setup.sources, axes)

@@ -1,6 +1,6 @@
 """The compiled loop that holds each sensor against its best witnesses, second after second.
 
-Whatever it needs from other modules comes in `Rules`, since numba's cache would keep an imported
+Whatever it needs from other modules comes in `EnvelopeTables`, since numba's cache would keep an imported
 constant at its old value.
 """
 
@@ -16,7 +16,7 @@ _CHOICE_HORIZON = 3
 _CORROBORATION = 1.5
 
 
-class Rules(NamedTuple):
+class EnvelopeTables(NamedTuple):
     """The first five are by [witness set, sensor]. `weights` are those of `horizons.weights`, by
     [oscillating, count of errors]."""
 
@@ -44,7 +44,7 @@ class History(NamedTuple):
     speeds: Array
 
 
-class Weighed(NamedTuple):
+class Comparison(NamedTuple):
     """By [second, sensor], and the last three by horizon too.
 
     `witnesses` is -1 where a sensor has none. `counts` is how many errors a verdict rests on: 0
@@ -60,7 +60,9 @@ class Weighed(NamedTuple):
     ratios: Array
 
 
-def weigh(rules: Rules, history: History, seconds: int, believed: Mask) -> tuple[Weighed, int]:
+def compare(
+    rules: EnvelopeTables, history: History, seconds: int, believed: Mask
+) -> tuple[Comparison, int]:
     """Weigh the history's last `seconds`, up to the first in which a sensor is out of bounds.
 
     Also returns how many came before that one. The history must reach a full memory further back.
@@ -69,12 +71,12 @@ def weigh(rules: Rules, history: History, seconds: int, believed: Mask) -> tuple
     strayed, limits, ratios = np.zeros((3, *shape, len(rules.horizons)))
     witnesses, counts = np.full(shape, -1), np.zeros(shape, dtype=np.int64)
     leapt = np.zeros(shape, dtype=bool)
-    found = Weighed(witnesses, counts, np.zeros(shape), leapt, strayed, limits, ratios)
-    return found, _weigh(rules, history, believed, found)
+    found = Comparison(witnesses, counts, np.zeros(shape), leapt, strayed, limits, ratios)
+    return found, _compare(rules, history, believed, found)
 
 
 @compiled()
-def _weigh(rules: Rules, history: History, believed: Mask, found: Weighed) -> int:
+def _compare(rules: EnvelopeTables, history: History, believed: Mask, found: Comparison) -> int:
     (seconds, sensors), memory = found.counts.shape, rules.weights.shape[-1]
     heard, set_heard = np.empty(sensors, np.int64), np.empty(len(rules.sets), np.int64)
     free = np.empty((sensors, len(rules.horizons)))
@@ -117,7 +119,9 @@ def _weigh(rules: Rules, history: History, believed: Mask, found: Weighed) -> in
 
 
 @compiled()
-def _look_back(rules: Rules, history: History, now: int, heard: np.ndarray, free: Array) -> None:
+def _look_back(
+    rules: EnvelopeTables, history: History, now: int, heard: np.ndarray, free: Array
+) -> None:
     """Fill in for how many seconds on end each sensor was heard, and its allowance by horizon."""
     for sensor in range(len(heard)):
         count, back, highest = 0, 0, 0.0
@@ -135,7 +139,7 @@ def _look_back(rules: Rules, history: History, now: int, heard: np.ndarray, free
 
 @compiled()
 def _join(
-    rules: Rules,
+    rules: EnvelopeTables,
     believed: Mask,
     heard: np.ndarray,
     free: Array,
@@ -156,7 +160,12 @@ def _join(
 
 @compiled()
 def _best_witnesses(
-    rules: Rules, sensor: int, heard: int, free: Array, set_heard: np.ndarray, set_free: Array
+    rules: EnvelopeTables,
+    sensor: int,
+    heard: int,
+    free: Array,
+    set_heard: np.ndarray,
+    set_free: Array,
 ) -> int:
     """The set that gives the tightest envelope and has a long history, or -1."""
     best, least = -1, np.inf
@@ -170,7 +179,7 @@ def _best_witnesses(
 
 
 @compiled()
-def _widening(rules: Rules, errors: Array, count: int, usual_roughness: float) -> float:
+def _widening(rules: EnvelopeTables, errors: Array, count: int, usual_roughness: float) -> float:
     """`envelope.widening`, for one sensor."""
     if count < rules.least_history_s:
         return rules.unsettled

@@ -14,7 +14,7 @@ _PROBATION_S = 4
 _RECENT_S = 5
 
 
-class Coasting:
+class FaultExtrapolator:
     """Equation 4 from one fixed measure, for as long as the fault lasts."""
 
     def __init__(self, value: float, verdict: Verdict) -> None:
@@ -74,7 +74,7 @@ class Coasting:
         return came_back or faded
 
 
-class CoastingSpeed(Coasting):
+class SpeedFaultExtrapolator(FaultExtrapolator):
     """An integrated sensor's offset stays for good, so it is sound once that stops growing."""
 
     _fastest = 0.0

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from flightsift.detectors.nadca.baseline import AxisModel, Size
-from flightsift.detectors.nadca.network import Learned as Learned
+from flightsift.detectors.nadca.network import LstmPredictor as LstmPredictor
 from flightsift.detectors.nadca.network import inputs_of, scales_of
 from flightsift.detectors.nadca.predictor import weighted_mean, witness_sets
 from flightsift.recording import Array, Mask

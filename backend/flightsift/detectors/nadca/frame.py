@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flightsift.detectors.nadca import terrain as ground
-from flightsift.detectors.nadca.landing import Setting
+from flightsift.detectors.nadca.landing import LandingSetup
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
 from flightsift.recording import Array
 from flightsift.segmentation import ils
@@ -91,11 +91,11 @@ class _Beam:
 class Frame:
     """Call `measure` for each axis in order, and keep `place` up to date with corrected values."""
 
-    def __init__(self, setting: Setting, terrain: ground.Terrain | None) -> None:
-        self.setting, self.terrain = setting, terrain
+    def __init__(self, setup: LandingSetup, terrain: ground.Terrain | None) -> None:
+        self.setup, self.terrain = setup, terrain
         self.place = dict.fromkeys(Axis, nan)
         self._sensors = {
-            axis: [_Source.of(name, axis) for name in setting.sensors(axis)] for axis in Axis
+            axis: [_Source.of(name, axis) for name in setup.sensors(axis)] for axis in Axis
         }
         self._totals: dict[str, float] = {}
         self._offsets: dict[str, float] = {}
@@ -117,7 +117,7 @@ class Frame:
         if is_height := axis is _HEIGHT:
             self._measure_slip(sample, elapsed_s)
         # Where the clock is off, a distance summed is off by as many seconds' travel.
-        slip_s = self._slip_s if is_height else self.setting.clock_error_s
+        slip_s = self._slip_s if is_height else self.setup.clock_error_s
         found: list[float] = []
         for name, key, integrated, crosswise in self._sensors[axis]:
             reading, speed = sample.get(key, nan), nan
@@ -141,7 +141,7 @@ class Frame:
 
     def _measure_slip(self, sample: Mapping[str, float], elapsed_s: float) -> None:
         """How far off the clock was this second, by the distance flown over the ground."""
-        get, most_s = sample.get, self.setting.clock_error_s
+        get, most_s = sample.get, self.setup.clock_error_s
         here = complex(get("position/along", nan), get("position/across", nan))
         speed = hypot(get("dead_reckoning/along", nan), get("dead_reckoning/across", nan))
         slip_s = 2 * abs(abs(here - self._last_position) / max(speed, 1) - elapsed_s)
@@ -150,7 +150,7 @@ class Frame:
     def _by_altitude(self, name: str, altitude: float) -> tuple[float, float]:
         # Each starts level with the first: an altimeter setting or a GPS datum is no fault.
         if name not in self._offsets and isfinite(altitude):
-            first = self._offsets.setdefault("", altitude - self.setting.field_altitude_ft)
+            first = self._offsets.setdefault("", altitude - self.setup.field_altitude_ft)
             height = self.place[_HEIGHT]
             self._offsets[name] = altitude - (height if isfinite(height) else first)
         low = self.place[_HEIGHT] < _GROUND_EFFECT_BELOW_FT
@@ -162,20 +162,20 @@ class Frame:
         if self.place[_HEIGHT] > _RADIO_CEILING_FT:
             return nan, 0.0
         terrain, spread = self.terrain.at(along) if self.terrain else (0.0, ground.UNKNOWN_FT)
-        if along > 0 and self.setting.runway_key:
+        if along > 0 and self.setup.runway_key:
             spread = min(spread, _OVER_RUNWAY_FT)
         return height + terrain, spread if abs(across) < MAPPED_WIDTH_M else ground.UNKNOWN_FT
 
     def _in_localizer_beam(self) -> bool:
-        runway, along = self.setting.runway, self.place[_ALONG]
+        runway, along = self.setup.runway, self.place[_ALONG]
         if runway is None or not along < runway.displaced_m:
             return False
         half_width = ils.LOCALIZER_FULL_SCALE_DDM * ils.metres_per_ddm(runway, along)
         return bool(abs(self.place[_ACROSS]) < half_width + 50)
 
     def _by_localizer(self, ddm: float, channel: float) -> tuple[float, float]:
-        assert self.setting.runway
-        scale = ils.metres_per_ddm(self.setting.runway, self.place[_ALONG])
+        assert self.setup.runway
+        scale = ils.metres_per_ddm(self.setup.runway, self.place[_ALONG])
         across = -ddm * scale
         agrees = abs(ddm) < 0.9 * ils.LOCALIZER_FULL_SCALE_DDM and (
             abs(across - self.place[_ACROSS]) < 100 + 0.02 * scale
@@ -184,10 +184,10 @@ class Frame:
         return across if captured else nan, _LOCALIZER_BEND_DDM * scale
 
     def _by_glide_slope(self, ddm: float, channel: float) -> tuple[float, float]:
-        assert self.setting.runway
+        assert self.setup.runway
         along, height = self.place[_ALONG], self.place[_HEIGHT]
-        path = ils.glide_path_ft(self.setting.runway, along)
-        scale = ils.feet_per_ddm(self.setting.runway, along)
+        path = ils.glide_path_ft(self.setup.runway, along)
+        scale = ils.feet_per_ddm(self.setup.runway, along)
         full_scale = ils.GLIDE_SLOPE_FULL_SCALE_DDM * scale
         in_beam = self._in_localizer_beam() and abs(height - path) < 1.5 * full_scale
         in_beam = in_beam and height > _GLIDE_SLOPE_FLOOR_FT

@@ -31,7 +31,7 @@ PARAMETERS = (
 
 
 @dataclass(frozen=True)
-class Setting:
+class LandingSetup:
     """What is known before the first reading. `sources` names each sensor's parameters."""
 
     airport: str | None
@@ -58,7 +58,7 @@ class Landing:
     integrated sensor's reading is its mean speed since the last one, in units a second.
     """
 
-    setting: Setting
+    setup: LandingSetup
     times: Array
     readings: dict[str, Array]
 
@@ -84,7 +84,7 @@ def read_landing(recording: Recording, approach: Approach, ignore: Collection[st
         reader.dead_reckoning(approach.runway, variation)
         if approach.runway.surveyed:
             reader.landing_system()
-    setting = Setting(
+    setup = LandingSetup(
         approach.airport,
         approach.runway,
         approach.field_altitude_ft,
@@ -92,7 +92,7 @@ def read_landing(recording: Recording, approach: Approach, ignore: Collection[st
         recording.clock_error_s,
         reader.sources,
     )
-    return Landing(setting, reader.times, reader.readings)
+    return Landing(setup, reader.times, reader.readings)
 
 
 class _Reader:

@@ -7,11 +7,11 @@ from typing import Any, cast
 import numpy as np
 
 from flightsift.detectors.nadca.envelope import Envelope
-from flightsift.detectors.nadca.extrapolation import Coasting, CoastingSpeed
+from flightsift.detectors.nadca.extrapolation import FaultExtrapolator, SpeedFaultExtrapolator
 from flightsift.detectors.nadca.frame import Measured
 from flightsift.detectors.nadca.horizons import HORIZONS
 from flightsift.detectors.nadca.predictor import BatchPredictor, Predictor
-from flightsift.detectors.nadca.residuals import Testimony, Verdict
+from flightsift.detectors.nadca.residuals import ResidualHistory, Verdict
 from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
@@ -35,10 +35,10 @@ class AxisMonitor:
         self, sensors: Sequence[str], predictor: Predictor, learned: Mapping[str, Envelope]
     ) -> None:
         self.sensors, self._predictor = sensors, predictor
-        self._testimony = Testimony(sensors, learned)
+        self._residuals = ResidualHistory(sensors, learned)
         self._state: Any = None
         self._last = np.full(len(sensors), np.nan)
-        self._faults: dict[int, Coasting] = {}
+        self._faults: dict[int, FaultExtrapolator] = {}
         self._offsets = np.zeros(len(sensors))
 
     @property
@@ -59,7 +59,7 @@ class AxisMonitor:
         differences = np.diff(measured.values, axis=0, prepend=self._last[None])
         predictor = cast(BatchPredictor, self._predictor)
         predictions, states = predictor.steps(self._state, differences)
-        weighed = self._testimony.add_while_sound(
+        weighed = self._residuals.add_while_sound(
             differences, predictions, measured.allowances, np.asarray(measured.speeds)
         )
         values = measured.values[: len(weighed.counts)]
@@ -78,7 +78,7 @@ class AxisMonitor:
         differences = np.where(believed, values - self._last, np.nan)
         self._last = values
         predictions, state = self._predictor.step(self._state, differences)
-        self._testimony.add(differences, predictions, measured.allowances, measured.speeds)
+        self._residuals.add(differences, predictions, measured.allowances, measured.speeds)
 
         verdicts, accused = self._accuse(believed)
         if accused:
@@ -93,14 +93,18 @@ class AxisMonitor:
             worst = verdict.ratios.argmax() if verdict.score > _TELLING_RATIO else 0
             reference[sensor] = values[sensor] - verdict.strayed[worst]
             limit[sensor] = verdict.limits[worst]
-        witnesses = self._testimony.best_witnesses(believed) if self._faults else []
+        witnesses = self._residuals.best_witnesses(believed) if self._faults else []
         for sensor, fault in list(self._faults.items()):
             self._follow(sensor, fault, predictions, witnesses[sensor])
             if np.isfinite(values[sensor]):
                 faulty[sensor] = fault.persists(values[sensor])
                 reference[sensor], limit[sensor] = fault.reference, fault.limit
         for sensor, verdict in accused.items():
-            kind = CoastingSpeed if SENSORS[self.sensors[sensor]].integrated else Coasting
+            kind = (
+                SpeedFaultExtrapolator
+                if SENSORS[self.sensors[sensor]].integrated
+                else FaultExtrapolator
+            )
             fault = self._faults[sensor] = kind(values[sensor], verdict)
             # A doubtful clock widens the envelope of a distance, but excuses no leap of a speed.
             least = 1.0 if verdict.leapt else verdict.limits[0]
@@ -113,7 +117,7 @@ class AxisMonitor:
         reference = reference - self._offsets
         corrected = np.where(faulty, reference, values - self._offsets)
         for sensor, fault in list(self._faults.items()):
-            if isinstance(fault, CoastingSpeed):
+            if isinstance(fault, SpeedFaultExtrapolator):
                 corrected[sensor] = reference[sensor]
                 if fault.over:
                     self._offsets[sensor] = values[sensor] - corrected[sensor]
@@ -122,13 +126,13 @@ class AxisMonitor:
         return Checked(values, corrected, reference, limit, faulty)
 
     def _follow(
-        self, sensor: int, fault: Coasting, predictions: Array, witnesses: int | None
+        self, sensor: int, fault: FaultExtrapolator, predictions: Array, witnesses: int | None
     ) -> None:
         if witnesses is None:
             fault.advance(np.nan)
         else:
             fault.advance(float(predictions[witnesses, sensor]))
-            fault.limits = self._testimony.limits(sensor, witnesses, fault.widening)
+            fault.limits = self._residuals.limits(sensor, witnesses, fault.widening)
 
     def _accuse(self, believed: Mask) -> tuple[dict[int, Verdict], dict[int, Verdict]]:
         """Stop believing sensors, one at a time, until those that are left agree.
@@ -136,7 +140,7 @@ class AxisMonitor:
         Returns the verdicts on those left, and on those newly accused.
         """
         accused = {}
-        verdicts = self._testimony.verdicts(believed)
+        verdicts = self._residuals.verdicts(believed)
         while any(verdict.score > 1 for verdict in verdicts.values()):
             top = max(verdicts.values(), key=lambda verdict: verdict.score)
             seconds = int(HORIZONS[top.ratios.argmax()])
@@ -148,7 +152,7 @@ class AxisMonitor:
                 break
             accused[culprit] = verdicts[culprit]
             believed[culprit] = False
-            verdicts = self._testimony.verdicts(believed)
+            verdicts = self._residuals.verdicts(believed)
         return verdicts, accused
 
     def _innocence(self, suspect: int, believed: Mask, seconds: int) -> float:
@@ -159,8 +163,8 @@ class AxisMonitor:
         others = believed.copy()
         others[suspect] = False
         discord = max(
-            (verdict.score for verdict in self._testimony.verdicts(others).values()), default=0.0
+            (verdict.score for verdict in self._residuals.verdicts(others).values()), default=0.0
         )
-        jolt = self._testimony.jolt(suspect, seconds)
+        jolt = self._residuals.jolt(suspect, seconds)
         sensor = SENSORS[self.sensors[suspect]]
         return np.log(discord + 0.15) - np.log(max(jolt, 1)) - 1e-3 * sensor.step

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flightsift.detectors.nadca.baseline import AxisModel
-from flightsift.detectors.nadca.predictor import Kinematic, weighted_mean, witness_sets
+from flightsift.detectors.nadca.predictor import KinematicPredictor, weighted_mean, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
@@ -59,11 +59,11 @@ class _Layer:
         return found
 
 
-class Learned:
+class LstmPredictor:
     """A trained network on one landing's sensors. Those that it never saw stay kinematic."""
 
     def __init__(self, model: AxisModel, sensors: Sequence[str]) -> None:
-        self._model, self._kinematic = model, Kinematic(sensors)
+        self._model, self._kinematic = model, KinematicPredictor(sensors)
         self._layers = [_Layer(model, number) for number in range(model.size.layers)]
         # From this landing's sensors to the model's.
         self._mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])

@@ -47,7 +47,7 @@ class BatchPredictor(Predictor, Protocol):
         """The same for differences by [second, sensor], with the state after each second."""
 
 
-class Kinematic:
+class KinematicPredictor:
     """All sensors on an axis ride on one aircraft, so each should move as its witnesses did."""
 
     def __init__(self, sensors: Sequence[str]) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightsift.detectors.nadca import envelope, horizons
-from flightsift.detectors.nadca.comparison import History, Rules, Weighed, weigh
+from flightsift.detectors.nadca.comparison import Comparison, EnvelopeTables, History, compare
 from flightsift.detectors.nadca.horizons import HORIZONS, MEMORY
-from flightsift.detectors.nadca.predictor import Kinematic, witness_sets
+from flightsift.detectors.nadca.predictor import KinematicPredictor, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
@@ -30,7 +30,7 @@ class Verdict:
     leapt: bool = False
 
 
-def _rules(sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> Rules:
+def _rules(sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> EnvelopeTables:
     sets = witness_sets(len(sensors))
     limits = np.full((*sets.shape, len(HORIZONS)), np.inf)
     roughness, gain = np.ones((2, *sets.shape))
@@ -39,7 +39,7 @@ def _rules(sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> 
     for at, one in envelope.table(sensors, learned).items():
         limits[at], roughness[at], gain[at] = one.limits, one.roughness, one.gain
         oscillating[at] = envelope.oscillates(sensors[at[1]], witnesses[at[0]])
-    return Rules(
+    return EnvelopeTables(
         *(sets, limits, roughness, gain, oscillating),
         most_leap=np.array([SENSORS[name].axes[0].most_leap for name in sensors]),
         horizons=HORIZONS,
@@ -51,11 +51,11 @@ def _rules(sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> 
     )
 
 
-class Testimony:
+class ResidualHistory:
     """The last seconds of every sensor's differences, prediction errors and allowances."""
 
     def __init__(self, sensors: Sequence[str], learned: Mapping[str, envelope.Envelope]) -> None:
-        self._rules, self._plain = _rules(sensors, learned), Kinematic(sensors)
+        self._rules, self._plain = _rules(sensors, learned), KinematicPredictor(sensors)
         self.sensors, self.sets = sensors, self._rules.sets
         errors, unheard = (
             np.zeros((MEMORY, *self.sets.shape)),
@@ -81,16 +81,16 @@ class Testimony:
 
     def add_while_sound(
         self, differences: Array, predictions: Array, allowances: Array, speeds: Array
-    ) -> Weighed:
-        """Add and weigh many seconds, with all sensors believed, until one is out of bounds.
+    ) -> Comparison:
+        """Add and compare many seconds, with all sensors believed, until one is out of bounds.
 
         That second is left out.
         """
         history = self._extended(differences, predictions, allowances, speeds)
         believed = np.ones(len(self.sensors), dtype=bool)
-        weighed, sound_s = weigh(self._rules, history, len(differences), believed)
+        weighed, sound_s = compare(self._rules, history, len(differences), believed)
         self._keep(history, sound_s)
-        return Weighed._make(each[:sound_s] for each in weighed)
+        return Comparison._make(each[:sound_s] for each in weighed)
 
     def _extended(
         self, differences: Array, predictions: Array, allowances: Array, speeds: Array
@@ -105,7 +105,7 @@ class Testimony:
 
     def best_witnesses(self, believed: Mask) -> list[int | None]:
         """For each sensor, the set that gives the tightest envelope and has a long history."""
-        rows = weigh(self._rules, self._history, 1, believed)[0].witnesses[0].tolist()
+        rows = compare(self._rules, self._history, 1, believed)[0].witnesses[0].tolist()
         return [row if row >= 0 else None for row in rows]
 
     def limits(self, sensor: int, witnesses: int, widening: float) -> Array:
@@ -115,7 +115,7 @@ class Testimony:
 
     def verdicts(self, believed: Mask) -> dict[int, Verdict]:
         """On each believed sensor that is heard and has a witness."""
-        now = Weighed(*(each[0] for each in weigh(self._rules, self._history, 1, believed)[0]))
+        now = Comparison(*(each[0] for each in compare(self._rules, self._history, 1, believed)[0]))
         rows, counts, scores = now.witnesses.tolist(), now.counts.tolist(), now.ratios.max(axis=1)
         return {
             sensor: Verdict(

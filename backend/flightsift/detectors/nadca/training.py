@@ -32,7 +32,7 @@ class TooFewLandingsError(ValueError):
 
 
 @dataclass(frozen=True)
-class Trained:
+class LandingTraining:
     """A baseline, and the part that each landing played, by its position in the input."""
 
     baseline: LandingBaseline
@@ -48,7 +48,7 @@ def train(
     size: str = "default",
     steps: int = STEPS,
     progress: Callable[[float], None] = lambda _: None,
-) -> Trained:
+) -> LandingTraining:
     """`flights` says which landings share a flight: those are never on both sides of the split.
 
     Landings in which the stand-in finds a fault are left out, since nobody may have looked yet.
@@ -85,7 +85,7 @@ def train(
         predictions = fitting.predict_all(model, differences)
         measured = envelope.measure(sensors, envelope.HeldOut(differences, allowances, predictions))
         axes[axis] = replace(model, envelopes=measured)
-    return Trained(LandingBaseline(axes, terrain), training, held_out, faulty)
+    return LandingTraining(LandingBaseline(axes, terrain), training, held_out, faulty)
 
 
 def _split(clean: list[int], flights: Sequence[Hashable], seed: int) -> tuple[list[int], list[int]]:
@@ -103,7 +103,7 @@ def _split(clean: list[int], flights: Sequence[Hashable], seed: int) -> tuple[li
 
 def _usual_sensors(landings: Sequence[Landing], axis: Axis) -> list[str]:
     def share(name: str) -> float:
-        return float(np.mean([name in landing.setting.sensors(axis) for landing in landings]))
+        return float(np.mean([name in landing.setup.sensors(axis) for landing in landings]))
 
     return [name for name in SENSORS if share(name) >= _LEAST_SHARE_WITH_SENSOR]
 
@@ -116,7 +116,7 @@ def _series(landing: Landing, baseline: LandingBaseline) -> dict[Axis, _Series]:
     return {
         axis: {
             name: (measured.values[:, column], measured.allowances[:, column])
-            for column, name in enumerate(landing.setting.sensors(axis))
+            for column, name in enumerate(landing.setup.sensors(axis))
         }
         for axis, (measured, _) in whole_landing.follow(landing, baseline, monitored=False).items()
     }
@@ -138,15 +138,15 @@ def _stack(landings: Sequence[_Series], sensors: Sequence[str]) -> tuple[Array, 
 def _terrain(landings: Sequence[Landing]) -> dict[str, Terrain]:
     profiles = defaultdict(list)
     for landing in landings:
-        setting = landing.setting
-        first = next(iter(setting.sensors(Axis.HEIGHT)), "")
+        setup = landing.setup
+        first = next(iter(setup.sensors(Axis.HEIGHT)), "")
         if (
-            setting.runway_key
+            setup.runway_key
             and first.startswith("altitude")
-            and {"position", "radio_height"} <= setting.sources.keys()
+            and {"position", "radio_height"} <= setup.sources.keys()
         ):
             readings = landing.readings
             lined_up = np.abs(readings["position/across"]) < MAPPED_WIDTH_M
             ground = np.where(lined_up, readings[first] - readings["radio_height"], np.nan)
-            profiles[setting.runway_key].append((readings["position/along"], ground))
+            profiles[setup.runway_key].append((readings["position/along"], ground))
     return {key: found for key, rows in profiles.items() if (found := learn_terrain(rows))}

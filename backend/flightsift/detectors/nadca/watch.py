@@ -8,10 +8,10 @@ import numpy as np
 
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.frame import Frame, Measured
-from flightsift.detectors.nadca.landing import Setting
+from flightsift.detectors.nadca.landing import LandingSetup
 from flightsift.detectors.nadca.monitor import AxisMonitor, Checked
-from flightsift.detectors.nadca.network import Learned
-from flightsift.detectors.nadca.predictor import Kinematic
+from flightsift.detectors.nadca.network import LstmPredictor
+from flightsift.detectors.nadca.predictor import KinematicPredictor
 from flightsift.detectors.nadca.sensors import Axis
 
 # After a longer pause in the recording, the seconds on either side say nothing of each other.
@@ -30,15 +30,19 @@ class AxisWatch:
     """An axis with one sensor, or one that is not `monitored`, is only measured."""
 
     def __init__(
-        self, axis: Axis, setting: Setting, baseline: LandingBaseline, monitored: bool
+        self, axis: Axis, setup: LandingSetup, baseline: LandingBaseline, monitored: bool
     ) -> None:
         self.axis = axis
-        self._frame = Frame(setting, baseline.terrain.get(setting.runway_key or ""))
-        sensors, model = setting.sensors(axis), baseline.axes.get(axis)
+        self._frame = Frame(setup, baseline.terrain.get(setup.runway_key or ""))
+        sensors, model = setup.sensors(axis), baseline.axes.get(axis)
         self._placing = [n for n, s in enumerate(sensors) if s not in ("localizer", "glide_slope")]
         self._monitor = None
         if monitored and len(sensors) > 1:
-            predictor = Learned(model, sensors) if model and model.weights else Kinematic(sensors)
+            predictor = (
+                LstmPredictor(model, sensors)
+                if model and model.weights
+                else KinematicPredictor(sensors)
+            )
             self._monitor = AxisMonitor(sensors, predictor, model.envelopes if model else {})
 
     def step(

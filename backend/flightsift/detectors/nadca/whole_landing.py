@@ -33,10 +33,10 @@ def follow(
     edges = [0, *np.flatnonzero(elapsed > LONGEST_STEP_S), len(seconds)]
     found = {}
     for axis in Axis:
-        none = np.empty((0, len(landing.setting.sensors(axis))))
+        none = np.empty((0, len(landing.setup.sensors(axis))))
         parts = [(Measured(none, none, none), Checked(none, none, none, none, none > 0))]
         for start, end in pairwise(edges):
-            watch = AxisWatch(axis, landing.setting, baseline, monitored)
+            watch = AxisWatch(axis, landing.setup, baseline, monitored)
             parts += _parts(watch, seconds[start:end])
         measured, checked = zip(*parts, strict=True)
         found[axis] = Measured(*_joined(measured)), Checked(*_joined(checked))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightsift.detectors.shared.whole_flight.excursions import Episode, find_episodes
+from flightsift.detectors.shared.whole_flight.excursions import Excursion, find_excursions
 from flightsift.detectors.shared.whole_flight.limits import Limits, medians, weighed_errors
-from flightsift.detectors.stc.model import Model
+from flightsift.detectors.stc.model import Reconstructor
 from flightsift.recording import Array
 
 _MOST_CULPRITS = 12
@@ -17,7 +17,7 @@ _MOST_SUSPECTS = 4
 
 
 @dataclass(frozen=True)
-class State:
+class Reconstruction:
     """A flight's scaled values, some of them replaced, and what is expected of them."""
 
     values: Array
@@ -32,63 +32,67 @@ class State:
 
 
 @dataclass(frozen=True)
-class Culprit:
-    """An episode, with its column's reconstruction and ratios from before it was replaced."""
+class IsolatedFault:
+    """An excursion, with its column's reconstruction and ratios from before it was replaced."""
 
-    episode: Episode
+    excursion: Excursion
     expected: Array
     ratios: Array
 
 
-class Inquiry:
+class FaultIsolator:
     """`widening` is how many times the usual error each value may have."""
 
-    def __init__(self, model: Model, limits: Limits, widening: Array | float = 1.0) -> None:
+    def __init__(self, model: Reconstructor, limits: Limits, widening: Array | float = 1.0) -> None:
         self.model, self.limits, self.widening = model, limits, widening
         self.monitored = [group.target for group in model.groups if group.monitored]
 
-    def state(self, values: Array, raw_expected: Array) -> State:
+    def state(self, values: Array, raw_expected: Array) -> Reconstruction:
         offsets, ratios = self.limits.judge(weighed_errors(values, raw_expected) / self.widening)
         expected = raw_expected + offsets * self.widening
-        return State(values, raw_expected, expected, ratios, self.widening)
+        return Reconstruction(values, raw_expected, expected, ratios, self.widening)
 
-    def replaced(self, state: State, episode: Episode) -> State:
-        values, column = state.values.copy(), episode.column
-        steps = episode.steps[np.isfinite(state.errors[episode.steps, column])]
+    def replaced(self, state: Reconstruction, excursion: Excursion) -> Reconstruction:
+        values, column = state.values.copy(), excursion.column
+        steps = excursion.steps[np.isfinite(state.errors[excursion.steps, column])]
         values[steps, column] = state.expected[steps, column]
         return self.state(values, self.model.revised(values, state.raw_expected, column))
 
-    def culprits(self, state: State) -> list[Culprit]:
-        found: list[Culprit] = []
+    def culprits(self, state: Reconstruction) -> list[IsolatedFault]:
+        found: list[IsolatedFault] = []
         for _ in range(_MOST_CULPRITS):
-            episodes = [
-                episode
-                for episode in find_episodes(state.errors, state.ratios, self.limits)
-                if not any(_same(episode, culprit.episode) for culprit in found)
+            excursions = [
+                excursion
+                for excursion in find_excursions(state.errors, state.ratios, self.limits)
+                if not any(_same(excursion, culprit.excursion) for culprit in found)
             ]
-            lead = next((e for e in episodes if e.column in self.monitored), None)
+            lead = next((e for e in excursions if e.column in self.monitored), None)
             if lead is None:
                 break
-            others = [e for e in episodes if e is not lead and e.overlaps(lead)]
+            others = [e for e in excursions if e is not lead and e.overlaps(lead)]
             trials = [(e, self.replaced(state, e)) for e in [lead, *others][:_MOST_SUSPECTS]]
-            episode, after = min(trials, key=lambda trial: self._unexplained(trial[1], lead))
-            column = episode.column
-            episode = replace(episode, ratio=max(episode.ratio, lead.ratio))
-            earlier = next((i for i, c in enumerate(found) if episode.continues(c.episode)), None)
+            excursion, after = min(trials, key=lambda trial: self._unexplained(trial[1], lead))
+            column = excursion.column
+            excursion = replace(excursion, ratio=max(excursion.ratio, lead.ratio))
+            earlier = next(
+                (i for i, c in enumerate(found) if excursion.continues(c.excursion)), None
+            )
             if earlier is None:
-                found.append(Culprit(episode, state.expected[:, column], state.ratios[:, column]))
+                found.append(
+                    IsolatedFault(excursion, state.expected[:, column], state.ratios[:, column])
+                )
             else:
                 first = found[earlier]
-                found[earlier] = replace(first, episode=first.episode.joined(episode))
+                found[earlier] = replace(first, excursion=first.excursion.joined(excursion))
             state = after
         return found
 
-    def _unexplained(self, state: State, during: Episode) -> float:
+    def _unexplained(self, state: Reconstruction, during: Excursion) -> float:
         """Offsets count too: a fault that lasts the whole flight shows in nothing else."""
         offsets = medians((state.expected - state.raw_expected) / self.widening)
         lasting = np.nansum((offsets / self.limits.allowance) ** 2)
         return float(np.nansum(state.ratios[during.steps] ** 2) / len(during.steps) + lasting)
 
 
-def _same(one: Episode, other: Episode) -> bool:
+def _same(one: Excursion, other: Excursion) -> bool:
     return one.column == other.column and one.overlaps(other)

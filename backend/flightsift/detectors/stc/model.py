@@ -11,7 +11,7 @@ from flightsift.detectors.stc.groups import Group, smoothed
 from flightsift.recording import Array
 
 
-class Model:
+class Reconstructor:
     """`weights` holds one or more folds. Each has a regression, and any group's autoencoder under
     its target. In a baseline of format 1 the autoencoders are all there is."""
 

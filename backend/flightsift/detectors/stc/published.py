@@ -9,7 +9,7 @@ from flightsift.detectors.shared.whole_flight.baseline import Weights
 from flightsift.detectors.shared.whole_flight.folds import window_starts
 from flightsift.detectors.stc import network
 from flightsift.detectors.stc.groups import LEAST_MIC, Group, smoothed
-from flightsift.detectors.stc.model import Model, under
+from flightsift.detectors.stc.model import Reconstructor, under
 from flightsift.recording import Array
 
 _PREFIX = "published/"
@@ -42,7 +42,7 @@ def fit(pieces: Sequence[Array], steps: int, seed: int, losses: list[float]) -> 
     return {_PREFIX + name: tensor.numpy() for name, tensor in autoencoder.state_dict().items()}
 
 
-class PublishedModel(Model):
+class PublishedReconstructor(Reconstructor):
     """The regression only stands in for blank inputs."""
 
     def __init__(self, groups: Sequence[Group], weights: Sequence[Weights], rate_hz: float) -> None:
@@ -59,6 +59,6 @@ class PublishedModel(Model):
         return expected
 
 
-def model_class(form: str | None) -> type[Model]:
+def model_class(form: str | None) -> type[Reconstructor]:
     """What reads the weights of a baseline of this form. One of format 1 names none."""
-    return PublishedModel if form == "published" else Model
+    return PublishedReconstructor if form == "published" else Reconstructor

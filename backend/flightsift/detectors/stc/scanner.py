@@ -8,7 +8,7 @@ from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
-from flightsift.detectors.shared.whole_flight.excursions import Episode, overlapping
+from flightsift.detectors.shared.whole_flight.excursions import Excursion, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM, medians
@@ -18,8 +18,8 @@ from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Tr
 from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
 from flightsift.detectors.stc import NAME, sentence
 from flightsift.detectors.stc.groups import Group
-from flightsift.detectors.stc.isolation import Culprit, Inquiry
-from flightsift.detectors.stc.model import Model
+from flightsift.detectors.stc.isolation import FaultIsolator, IsolatedFault
+from flightsift.detectors.stc.model import Reconstructor
 from flightsift.detectors.stc.published import model_class
 from flightsift.detectors.stc.splits import find_splits
 from flightsift.recording import Array
@@ -29,12 +29,12 @@ _MOST_NAMED = 3
 _COMPARABLE = 2.0
 
 
-def _without(values: Array, culprits: list[Culprit]) -> Array:
+def _without(values: Array, culprits: list[IsolatedFault]) -> Array:
     """With what was expected in place of each one's fault."""
     mended = values.copy()
     for culprit in culprits:
-        steps = culprit.episode.steps[np.isfinite(culprit.expected[culprit.episode.steps])]
-        mended[steps, culprit.episode.column] = culprit.expected[steps]
+        steps = culprit.excursion.steps[np.isfinite(culprit.expected[culprit.excursion.steps])]
+        mended[steps, culprit.excursion.column] = culprit.expected[steps]
     return mended
 
 
@@ -45,7 +45,7 @@ class StcScanner:
         self.model = lru_cache(maxsize=None)(self._model)
         self.regression = Regression.stored_in(baseline.weights)
 
-    def _model(self, fold: int | None) -> Model:
+    def _model(self, fold: int | None) -> Reconstructor:
         kind = model_class(self.baseline.design.get("form"))
         return kind(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
 
@@ -57,19 +57,21 @@ class StcScanner:
         blanks = find_blanks(self.layout, signals, recorded)
         notes = [blank.sentence for blank in blanks] + self._set_unequal_power_aside(recorded)
         values = with_frozen_replaced(recorded, model)
-        inquiry = Inquiry(model, self.baseline.limits, widening)
-        splits = [c for c in self._splits(model, values) if c.episode.column in inquiry.monitored]
+        isolator = FaultIsolator(model, self.baseline.limits, widening)
+        splits = [
+            c for c in self._splits(model, values) if c.excursion.column in isolator.monitored
+        ]
         mended = _without(values, splits)
-        first = inquiry.state(mended, model.expected(mended))
-        culprits = {id(c.episode): c for c in (*splits, *inquiry.culprits(first))}
-        groups = overlapping([culprit.episode for culprit in culprits.values()])
-        cases = [[culprits[id(episode)] for episode in group] for group in groups]
-        for column in np.intersect1d(np.flatnonzero(frozen(recorded)), inquiry.monitored):
+        first = isolator.state(mended, model.expected(mended))
+        culprits = {id(c.excursion): c for c in (*splits, *isolator.culprits(first))}
+        groups = overlapping([culprit.excursion for culprit in culprits.values()])
+        cases = [[culprits[id(excursion)] for excursion in group] for group in groups]
+        for column in np.intersect1d(np.flatnonzero(frozen(recorded)), isolator.monitored):
             known = np.flatnonzero(np.isfinite(recorded[:, column]))
-            episode = Episode(int(column), [(int(known[0]), int(known[-1]) + 1)], PROBABLE_FROM)
+            excursion = Excursion(int(column), [(int(known[0]), int(known[-1]) + 1)], PROBABLE_FROM)
             ratios = self.baseline.limits.ratios(recorded - first.expected)[:, column]
-            cases.append([Culprit(episode, values[:, column], ratios)])
-        ratios = np.fmax.reduce([*first.ratios.T[inquiry.monitored], *(c.ratios for c in splits)])
+            cases.append([IsolatedFault(excursion, values[:, column], ratios)])
+        ratios = np.fmax.reduce([*first.ratios.T[isolator.monitored], *(c.ratios for c in splits)])
         alarms = [self._alarm(signals, recorded, case) for case in cases]
         return Scan(
             NAME,
@@ -81,7 +83,7 @@ class StcScanner:
             self._traces(recorded, [culprit for case in cases for culprit in case]),
             notes=notes,
             blanks=blanks,
-            offsets=self._offsets(recorded, values, widening, inquiry.monitored),
+            offsets=self._offsets(recorded, values, widening, isolator.monitored),
         )
 
     def _set_unequal_power_aside(self, recorded: Array) -> list[str]:
@@ -94,7 +96,7 @@ class StcScanner:
         note = f"Nothing was monitored for {lasting}, during and after flight on unequal power."
         return [note] if aside.any() else []
 
-    def _splits(self, model: Model, values: Array) -> list[Culprit]:
+    def _splits(self, model: Reconstructor, values: Array) -> list[IsolatedFault]:
         if not (model.regression and (splits := self.baseline.design.get("splits"))):
             return []
         return list(find_splits(self.layout, splits, model.regression, values))
@@ -114,9 +116,9 @@ class StcScanner:
         sizes = medians(errors) * self.layout.unit_size
         return {self.layout.keys[i]: float(f"{sizes[i]:.4g}") for i in columns if sound[i]}
 
-    def _alarm(self, signals: Signals, recorded: Array, case: list[Culprit]) -> Alarm:
+    def _alarm(self, signals: Signals, recorded: Array, case: list[IsolatedFault]) -> Alarm:
         faults = [self._fault(signals, recorded, culprit) for culprit in case]
-        columns = [self.layout.columns[i] for i in dict.fromkeys(c.episode.column for c in case)]
+        columns = [self.layout.columns[i] for i in dict.fromkeys(c.excursion.column for c in case)]
         summary = faults[0].sentence
         if others := [column.label(self.layout.keys, inside=True) for column in columns[1:]]:
             more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
@@ -124,32 +126,32 @@ class StcScanner:
         return Alarm(
             min(fault.stretches[0][0] for fault in faults),
             max(fault.stretches[-1][1] for fault in faults),
-            max(culprit.episode.ratio for culprit in case),
+            max(culprit.excursion.ratio for culprit in case),
             summary,
             [column.key for column in columns],
             faults=faults,
         )
 
-    def _fault(self, signals: Signals, recorded: Array, culprit: Culprit) -> Fault:
-        layout, episode = self.layout, culprit.episode
-        column, group = layout.columns[episode.column], self.groups[episode.column]
+    def _fault(self, signals: Signals, recorded: Array, culprit: IsolatedFault) -> Fault:
+        layout, excursion = self.layout, culprit.excursion
+        column, group = layout.columns[excursion.column], self.groups[excursion.column]
         read, expected = (
-            layout.unscaled(values[episode.steps], episode.column)
-            for values in (recorded[:, episode.column], culprit.expected)
+            layout.unscaled(values[excursion.steps], excursion.column)
+            for values in (recorded[:, excursion.column], culprit.expected)
         )
         label = column.label(layout.keys)
-        if frozen(recorded)[episode.column]:
+        if frozen(recorded)[excursion.column]:
             words = sentence.never_moved(label, column.unit, float(read[0]))
         else:
-            stretches = len(episode.stretches)
+            stretches = len(excursion.stretches)
             words = sentence.describe(label, column.unit, read, expected, stretches, layout.rate_hz)
         related = [(layout.keys[i], mic) for i, mic in zip(group.related, group.mics, strict=True)]
-        return Fault(column.key, seconds(signals, episode), words, related)
+        return Fault(column.key, seconds(signals, excursion), words, related)
 
-    def _traces(self, recorded: Array, culprits: list[Culprit]) -> dict[str, Traces]:
+    def _traces(self, recorded: Array, culprits: list[IsolatedFault]) -> dict[str, Traces]:
         traces: dict[str, Traces] = {}
         for culprit in culprits:
-            column, steps = culprit.episode.column, culprit.episode.steps
+            column, steps = culprit.excursion.column, culprit.excursion.steps
             read = self.layout.unscaled(recorded[:, column], column)
             expected = self.layout.unscaled(culprit.expected, column)
             found = traces.setdefault(

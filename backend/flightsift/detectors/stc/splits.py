@@ -9,17 +9,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from flightsift.detectors.shared.whole_flight import engines
-from flightsift.detectors.shared.whole_flight.excursions import find_episodes
+from flightsift.detectors.shared.whole_flight.excursions import find_excursions
 from flightsift.detectors.shared.whole_flight.layout import Layout
-from flightsift.detectors.shared.whole_flight.limits import Limits, View, medians, sustained
+from flightsift.detectors.shared.whole_flight.limits import ErrorView, Limits, medians, sustained
 from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.detectors.shared.whole_flight.signals import bridged
-from flightsift.detectors.stc.isolation import Culprit
+from flightsift.detectors.stc.isolation import IsolatedFault
 from flightsift.recording import Array
 
 # Temperatures are left to the regression: mixture and cowl flaps part them on sound engines.
 _COMPARED = (*engines.FUEL, "oil_pressure")
-_VIEWS = [View(301, "error")]
+_VIEWS = [ErrorView(301, "error")]
 _LEAST_SPLIT = 0.09
 _MARGIN = 1.5
 # Near idle, sound engines differ by a tenth. This is a share of the top of the normal range.
@@ -56,23 +56,23 @@ def fit_splits(layout: Layout, pieces: Sequence[Array]) -> Splits:
 
 def find_splits(
     layout: Layout, splits: Splits, regression: Regression, values: Array
-) -> Iterator[Culprit]:
+) -> Iterator[IsolatedFault]:
     """Each is expected to read as its twins did."""
     usual, allowed = np.array([splits.get(key, (np.nan, np.inf)) for key in layout.keys]).T
     limits, errors = Limits(_VIEWS, allowed[None], allowed), _log_ratios(layout, values) - usual
     ratios = limits.ratios(errors)
-    episodes = find_episodes(errors, ratios, limits)
+    excursions = find_excursions(errors, ratios, limits)
     for columns in engines.twins(layout, _COMPARED):
-        own = [episode for episode in episodes if episode.column in columns]
-        for episode in own:
-            column, steps = episode.column, episode.steps
+        own = [excursion for excursion in excursions if excursion.column in columns]
+        for excursion in own:
+            column, steps = excursion.column, excursion.steps
             # Of two engines, each is as far from the other. The rest of the aircraft decides.
             if len(columns) == 2 and column != _odd_one(regression, values, columns, steps, errors):
                 continue
             split = bridged(errors[:, [column]])[:, 0]
             twin_like = layout.unscaled(values[:, column], column) * np.exp(-split)
             expected = layout.scaled(twin_like[:, None])[:, column]
-            yield Culprit(episode, expected, ratios[:, column])
+            yield IsolatedFault(excursion, expected, ratios[:, column])
 
 
 def _odd_one(

@@ -24,7 +24,7 @@ router = APIRouter()
 
 
 @dataclass(frozen=True)
-class Standing:
+class ScopeStatus:
     """One scope's baselines. `missing` is what it lacks to be trained unasked."""
 
     scope: Scope
@@ -35,7 +35,7 @@ class Standing:
     judged: int
 
 
-def _standings(db: Db, fleet_id: int) -> list[Standing]:
+def _standings(db: Db, fleet_id: int) -> list[ScopeStatus]:
     """The fleet's own, and those of the aircraft that have any."""
     standings = []
     for scope in scopes(db, fleet_id):
@@ -43,7 +43,7 @@ def _standings(db: Db, fleet_id: int) -> list[Standing]:
             current, offered = service.in_use(db, scope), scope.offered(db)
             missing, enough = max(scope.unasked_from - offered, 0), offered >= scope.need.on_request
             judged = service.judged_since(db, current) if current else 0
-            standings.append(Standing(scope, current, latest, missing, enough, judged))
+            standings.append(ScopeStatus(scope, current, latest, missing, enough, judged))
     return standings
 
 

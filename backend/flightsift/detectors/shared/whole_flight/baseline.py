@@ -8,7 +8,7 @@ import numpy as np
 import safetensors.numpy
 
 from flightsift.detectors.shared.whole_flight.layout import Layout
-from flightsift.detectors.shared.whole_flight.limits import Limits, View
+from flightsift.detectors.shared.whole_flight.limits import ErrorView, Limits
 from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.recording import Array
 
@@ -61,7 +61,7 @@ class WholeFlightBaseline:
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
         columns = [Column(**column) for column in stored["columns"]]
-        views = [View(**view) for view in stored["views"]]
+        views = [ErrorView(**view) for view in stored["views"]]
         weights: list[Weights] = [{} for _ in range(stored["folds"])]
         for path, array in arrays.items():
             fold, _, name = path.partition("/")

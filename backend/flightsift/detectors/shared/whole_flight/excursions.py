@@ -1,4 +1,4 @@
-"""Turn the steps that are over a threshold into a few episodes with true edges."""
+"""Turn the steps that are over a threshold into a few excursions with true edges."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,14 @@ from flightsift.detectors.shared.whole_flight.limits import Limits
 from flightsift.recording import Array
 from flightsift.recording.cleaning import runs
 
-# Crossings this few steps apart are one episode.
+# Crossings this few steps apart are one excursion.
 _JOIN_STEPS = 300
 
 Stretch = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Episode:
+class Excursion:
     """One column's error over its threshold. `stretches` are steps, with exclusive ends."""
 
     column: int
@@ -34,44 +34,44 @@ class Episode:
     def steps(self) -> np.ndarray:
         return np.concatenate([np.arange(*stretch) for stretch in self.stretches])
 
-    def overlaps(self, other: "Episode") -> bool:
+    def overlaps(self, other: "Excursion") -> bool:
         return self.start < other.end and other.start < self.end
 
-    def continues(self, other: "Episode") -> bool:
+    def continues(self, other: "Excursion") -> bool:
         gap = max(self.start - other.end, other.start - self.end)
         return self.column == other.column and gap <= _JOIN_STEPS
 
-    def joined(self, other: "Episode") -> "Episode":
+    def joined(self, other: "Excursion") -> "Excursion":
         stretches = _merged(self.stretches + other.stretches)
-        return Episode(self.column, stretches, max(self.ratio, other.ratio))
+        return Excursion(self.column, stretches, max(self.ratio, other.ratio))
 
 
-def overlapping(episodes: list[Episode]) -> list[list[Episode]]:
-    """Each episode joins the first one before it that it overlaps, unless it is far longer."""
-    groups: list[list[Episode]] = []
-    for episode in episodes:
-        hosts = (g for g in groups if episode.overlaps(g[0]) and not _dwarfs(episode, g[0]))
+def overlapping(excursions: list[Excursion]) -> list[list[Excursion]]:
+    """Each excursion joins the first one before it that it overlaps, unless it is far longer."""
+    groups: list[list[Excursion]] = []
+    for excursion in excursions:
+        hosts = (g for g in groups if excursion.overlaps(g[0]) and not _dwarfs(excursion, g[0]))
         if host := next(hosts, None):
-            host.append(episode)
+            host.append(excursion)
         else:
-            groups.append([episode])
+            groups.append([excursion])
     return groups
 
 
-def _dwarfs(one: Episode, other: Episode) -> bool:
+def _dwarfs(one: Excursion, other: Excursion) -> bool:
     return one.end - one.start > max(4 * (other.end - other.start), _JOIN_STEPS)
 
 
-def find_episodes(errors: Array, ratios: Array, limits: Limits) -> list[Episode]:
-    """Every column's episodes, the farthest over its threshold first."""
-    episodes = []
+def find_excursions(errors: Array, ratios: Array, limits: Limits) -> list[Excursion]:
+    """Every column's excursions, the farthest over its threshold first."""
+    excursions = []
     for column in np.flatnonzero((ratios > 1).any(axis=0)):
         series, threshold = errors[:, column], limits.thresholds[:, column].max()
         stretches = [_edges(series, run, threshold) for run in runs(ratios[:, column] > 1)]
         for group in _join(_merged(stretches)):
             ratio = float(np.nanmax(ratios[group[0][0] : group[-1][1], column]))
-            episodes.append(Episode(int(column), group, ratio))
-    return sorted(episodes, key=lambda episode: -episode.ratio)
+            excursions.append(Excursion(int(column), group, ratio))
+    return sorted(excursions, key=lambda excursion: -excursion.ratio)
 
 
 def _edges(errors: Array, run: Stretch, threshold: float) -> Stretch:

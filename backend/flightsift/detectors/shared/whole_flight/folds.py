@@ -35,7 +35,7 @@ def with_frozen_replaced(values: Array, predictor: Predictor) -> Array:
 
 
 @dataclass(frozen=True)
-class Split:
+class FoldedFlights:
     """Pieces of scaled flight, each with its fold. `of_flight` is None for one not used whole."""
 
     pieces: list[Array]
@@ -53,7 +53,7 @@ class Split:
         ]
 
 
-def split(flights: Sequence[Signals], layout: Layout, seed: int) -> Split:
+def split(flights: Sequence[Signals], layout: Layout, seed: int) -> FoldedFlights:
     """With fewer flights than folds, each is cut into thirds that stand in for flights."""
     usable = {}
     for index, flight in enumerate(flights):
@@ -66,11 +66,11 @@ def split(flights: Sequence[Signals], layout: Layout, seed: int) -> Split:
         whole = [values[np.isfinite(values).all(axis=1)] for values in usable.values()]
         pieces = [piece for values in whole for piece in np.array_split(values, FOLDS)]
         thirds = [i % FOLDS for i in range(len(pieces))]
-        return Split(pieces, thirds, [None] * len(flights), list(usable))
+        return FoldedFlights(pieces, thirds, [None] * len(flights), list(usable))
     folds = (np.random.default_rng(seed).permutation(len(usable)) % FOLDS).tolist()
     by_flight = dict(zip(usable, folds, strict=True))
     of_flight = [by_flight.get(i) for i in range(len(flights))]
-    return Split(list(usable.values()), folds, of_flight, list(usable))
+    return FoldedFlights(list(usable.values()), folds, of_flight, list(usable))
 
 
 def _complete(values: Array) -> int:

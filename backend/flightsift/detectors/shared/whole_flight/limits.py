@@ -28,7 +28,7 @@ PROBABLE_FROM = 1.4
 
 
 @dataclass(frozen=True)
-class View:
+class ErrorView:
     """A running median over `steps`: of the error's size, or of the error itself, or how far that
     leaps from one median to the next, which shows a sudden failure."""
 
@@ -36,8 +36,8 @@ class View:
     of: Literal["size", "error", "leap"] = "size"
 
 
-_MIDDLE, _LASTING = View(31), View(151, "error")
-VIEWS = (View(3, "leap"), View(3), _MIDDLE, _LASTING, View(451, "error"))
+_MIDDLE, _LASTING = ErrorView(31), ErrorView(151, "error")
+VIEWS = (ErrorView(3, "leap"), ErrorView(3), _MIDDLE, _LASTING, ErrorView(451, "error"))
 
 
 def weighed_errors(values: Array, expected: Array) -> Array:
@@ -47,7 +47,7 @@ def weighed_errors(values: Array, expected: Array) -> Array:
     return (values - expected) / (1 + _UNFAMILIAR_DISCOUNT * beyond * (values * expected > 0))
 
 
-def sustained(errors: Array, views: Sequence[View]) -> Array:
+def sustained(errors: Array, views: Sequence[ErrorView]) -> Array:
     """The size of errors shaped [step, column] in each view: [view, step, column]."""
     sizes = np.full((len(views), *errors.shape), np.nan)
     for column, series in enumerate(errors.T):
@@ -77,7 +77,7 @@ class Limits:
     `allowance` is how far off each column may be all flight, as aircraft and days differ.
     """
 
-    views: list[View]
+    views: list[ErrorView]
     thresholds: Array
     allowance: Array
 
@@ -117,7 +117,7 @@ def _offsets(errors: Array, allowance: Array) -> Array:
 
 
 def fit_limits(
-    errors: Sequence[Array], least_error: Array, views: Sequence[View] = VIEWS
+    errors: Sequence[Array], least_error: Array, views: Sequence[ErrorView] = VIEWS
 ) -> Limits:
     """From each held-out flight's errors.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.shared.whole_flight.blanks import Blank
-from flightsift.detectors.shared.whole_flight.excursions import Episode
+from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
 from flightsift.detectors.shared.whole_flight.signals import Column, Signals
 from flightsift.recording import Array
@@ -37,9 +37,9 @@ def is_of_the_flying(key: str) -> bool:
     return key in CATALOGUE and CATALOGUE[key].system in _FLOWN
 
 
-def seconds(signals: Signals, episode: Episode) -> list[tuple[float, float]]:
-    """An episode's stretches, from their first step to their last."""
-    return [(float(signals.times[a]), float(signals.times[b - 1])) for a, b in episode.stretches]
+def seconds(signals: Signals, excursion: Excursion) -> list[tuple[float, float]]:
+    """An excursion's stretches, from their first step to their last."""
+    return [(float(signals.times[a]), float(signals.times[b - 1])) for a, b in excursion.stretches]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Alarm:
-    """One episode. `ratio` is its error as a multiple of the threshold."""
+    """One excursion. `ratio` is its error as a multiple of the threshold."""
 
     start_s: float
     end_s: float
