@@ -1,10 +1,12 @@
-"""python -m benchmarks.whole_flight [PART]... [--method NAME]... [--tuning]
+"""python -m benchmarks.whole_flight [PART]... [--method NAME]... [--tuning] [--steps N]
 
 With --tuning, the light aircraft are the NGAFID Cessnas, and the simulation uses its tuning seeds.
+With --steps, each autoencoder of STC-LSTM-AE trains for N batches instead of its full schedule.
 """
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -31,9 +33,11 @@ def main() -> None:
     parser.add_argument("--method", action="append", choices=METHODS)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--tuning", action="store_true")
+    parser.add_argument("--steps", type=int)
     options = parser.parse_args()
     torch.set_num_threads(1)
-    chosen, data = [METHODS[name] for name in options.method or METHODS], options.data
+    chosen = [replace(METHODS[name], steps=options.steps) for name in options.method or METHODS]
+    data = options.data
     patterns = {"Cessnas": "c172-ngafid/*"} if options.tuning else light_aircraft.REPORTED
     if unknown := set(options.parts) - set(_PARTS):
         parser.error(f"there is no part {', '.join(unknown)}")

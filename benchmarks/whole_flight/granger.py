@@ -10,15 +10,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.linear_model import Lasso, Ridge
 from sklearn.metrics import average_precision_score
 
-from flightsift.detectors.davac import network
-from flightsift.detectors.davac.diagnosis import changed_edges
-from flightsift.detectors.davac.scanner import GAMMA, NEW_EDGE_COST
+from flightsift.detectors.davac import network, published
+from flightsift.detectors.davac.forecaster import Forecaster
+from flightsift.detectors.davac.network import AHEAD, PAST
+from flightsift.detectors.shared.whole_flight.regression import fit_regression
 from flightsift.recording import Array
 from flightsift.simulation.granger import random_graph, series, with_extra_edges
 
 # The layers, the share of extra edges, and the paper's l and c.
 _SIZES = [((5, 20, 15), 0.1, 5, 3), ((20, 60, 20), 0.2, 8, 4)]
-_DESIGNS = {"DAVAC, adapted": network.Design(), "DAVAC, as published": network.PUBLISHED}
+_FORMS = {"adapted": network.fit, "published": published.fit}
 # Each was the best for its method on seeds 0 to 2.
 _LASSO, _REFITTED_LASSO, _WARM_LASSO = 0.015, 0.05, 0.05
 Errors = dict[str, Array]
@@ -66,16 +67,15 @@ def _trial(size: int, seed: int) -> dict[str, tuple[float, float]]:
         return detection, float(average_precision_score(changed, moved.ravel()))
 
     results = {}
-    for name, design in _DESIGNS.items():
-        fitted = network.restore(network.fit([training], design, seed, lambda _: None), design)
-        own = {k: sliding_window_view(v, design.past + design.ahead, 0) for k, v in drawn.items()}
+    own = {name: sliding_window_view(each, PAST + AHEAD, axis=0) for name, each in drawn.items()}
+    for form, fit in _FORMS.items():
+        fitted = Forecaster([fit([training], seed)[0] | fit_regression([training])], form)
         errors = {
-            part: w[..., design.past] - fitted.predict(w[..., : design.past])[..., 0]
+            part: w[..., PAST] - network.predict(fitted.networks[0], w[..., :PAST])[..., 0]
             for part, w in own.items()
         }
-        usual = np.abs(errors["usual"]).mean(axis=0)
-        moved = changed_edges(fitted, own["anomalous"], usual, GAMMA, NEW_EDGE_COST)
-        results[name] = scored(errors, moved)
+        moved = fitted.changed_edges(own["anomalous"], np.abs(errors["usual"]).mean(axis=0))
+        results[f"DAVAC, {form}"] = scored(errors, moved)
     windows = sliding_window_view(training, past + 1, axis=0)
     for name, model, again in [
         ("Ridge", Ridge(1000), Ridge(1000)),

@@ -8,6 +8,7 @@ from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.detector import Scanner, WholeFlight
 from flightsift.detectors.shared.whole_flight.signals import Signals, modelled, sample
+from flightsift.detectors.stc import training
 from flightsift.formats import UnreadableFileError, read_recording
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.registry import DETECTORS
@@ -20,12 +21,15 @@ class Method:
     name: str
     detector: str
     form: Form
+    steps: int | None = None
 
     @property
     def created(self) -> WholeFlight:
         return DETECTORS[self.detector].create(Choices(form=self.form))
 
     def train(self, flights: Sequence[Signals]) -> WholeFlightBaseline:
+        if self.steps and self.detector == "stc":
+            return training.train(flights, steps=self.steps, form=self.form).baseline
         return self.created.learn(flights).baseline
 
     def scanner(self, baseline: WholeFlightBaseline, leniency: float = 1.0) -> Scanner:

@@ -1,18 +1,19 @@
 """Fit the anomalous graph A to a stretch, starting from the normal graph N (equation 8)."""
 
-import numpy as np
 import torch
 from torch import Tensor
 
-from flightsift.detectors.davac.network import Network, shrink
+from flightsift.detectors.davac.network import PAST, Network, shrink
 from flightsift.recording import Array
 
 _ITERATIONS = 40
+# The penalty on moving the graph, as a share of the least penalty that would keep it still.
+_GAMMA = 0.1
+# An edge that the normal graph lacks pays this many times the penalty.
+_NEW_EDGE_COST = 3.0
 
 
-def changed_edges(
-    network: Network, windows: Array, usual_errors: Array, gamma: float, new_edge_cost: float = 1
-) -> Array:
+def changed_edges(network: Network, windows: Array, usual_errors: Array) -> Array:
     """|A - N| as [cause, effect], from windows shaped [window, parameter, step].
 
     Only the graph moves, so that every change has to show in it. Errors count in units of each
@@ -20,15 +21,14 @@ def changed_edges(
     a share of the least that would keep it still; an edge that N lacks pays `new_edge_cost` times
     that.
     """
-    past = network.design.past
     batch = torch.tensor(windows, dtype=torch.float32)
-    features, gates = network.describe(batch[..., :past])
+    features = network.features(batch[..., :PAST])
     usual = torch.tensor(usual_errors, dtype=torch.float32)
 
     def misfit(change: Tensor) -> Tensor:
         """By effect. No effect's misfit depends on another's edges."""
-        forecast = network.forecast(features, gates, network.graph + change * usual)
-        return ((forecast - batch[..., past:]) / usual[:, None]).square().mean(dim=(0, 2))
+        forecast = network.forecast(features, network.graph + change * usual)
+        return ((forecast - batch[..., PAST:]) / usual[:, None]).square().mean(dim=(0, 2))
 
     def slope(change: Tensor) -> tuple[Tensor, Tensor]:
         change = change.detach().requires_grad_()
@@ -37,9 +37,9 @@ def changed_edges(
 
     strengths = network.graph.norm(dim=0)
     familiar = strengths / strengths.amax(dim=0).clamp_min(1e-12)
-    cost = new_edge_cost ** (1 - familiar)
+    cost = _NEW_EDGE_COST ** (1 - familiar)
     change = ahead = torch.zeros_like(network.graph)
-    penalty = gamma * cost * (slope(change)[1].norm(dim=0) / cost).max()
+    penalty = _GAMMA * cost * (slope(change)[1].norm(dim=0) / cost).max()
     step = torch.ones(len(usual))
     # FISTA, with a step of its own for each effect that is halved until it is safe.
     for iteration in range(_ITERATIONS):
@@ -53,4 +53,4 @@ def changed_edges(
                 break
             step = torch.where(too_far, step / 2, step)
         change, ahead = tried, tried + iteration / (iteration + 3) * (tried - change)
-    return np.asarray(change.norm(dim=0).double().numpy())
+    return change.norm(dim=0).double().numpy()

@@ -1,26 +1,24 @@
 """Scan a flight with a baseline, and diagnose any stretch of it."""
 
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flightsift.detectors.davac import NAME, sentence
-from flightsift.detectors.davac.diagnosis import changed_edges
-from flightsift.detectors.davac.network import Design, Forecaster
+from flightsift.detectors.davac.forecaster import Forecaster
+from flightsift.detectors.davac.network import AHEAD, PAST
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.excursions import find_excursions, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.limits import ErrorView, sustained, weighed_errors
-from flightsift.detectors.shared.whole_flight.reading import read_flight
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Scan
+from flightsift.detectors.shared.whole_flight.settling import settling
 from flightsift.detectors.shared.whole_flight.signals import Signals, context, frozen
 from flightsift.recording import Array
 
-GAMMA = 0.1
-NEW_EDGE_COST = 3.0
 _MOST_WINDOWS = 400
 _LEAST_WINDOWS = 10
 _MOST_CHANGES = 6
@@ -39,12 +37,10 @@ def flight_scores(errors: Array, usual_errors: Array) -> Array:
 class DavacScanner:
     def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout, self.limits = baseline, baseline.layout, baseline.limits
-        self.design = Design(**baseline.design["network"])
         self.usual_errors = np.array(baseline.design["usual_errors"])
-        self.model = lru_cache(maxsize=None)(self._model)
-
-    def _model(self, fold: int | None) -> Forecaster:
-        return Forecaster(self.baseline.networks(fold), self.design)
+        self.model = cache(
+            lambda fold: Forecaster(baseline.networks(fold), baseline.design["form"])
+        )
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
         """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
@@ -64,7 +60,7 @@ class DavacScanner:
                     float(signals.times[min(excursion.start for excursion in excursions)]),
                     float(signals.times[max(excursion.end for excursion in excursions) - 1]),
                     lead.ratio,
-                    sentence.summarise(self.layout, lead, changes),
+                    sentence.summarise(self.layout, lead, changes, errors),
                     list(dict.fromkeys(keys)),
                     changes=changes,
                 )
@@ -100,10 +96,11 @@ class DavacScanner:
 
     def _errors(self, signals: Signals, model: Forecaster) -> tuple[Array, Array, list[str]]:
         """The scaled values, their errors, and notes on the parameters that are left out."""
-        layout, regression = self.layout, model.regression
-        recorded, widening = read_flight(self.baseline, regression, signals)
-        values = regression.completed(recorded) if regression else recorded
-        values, still = with_frozen_replaced(values, model), frozen(recorded)
+        layout, recorded = self.layout, self.layout.require(signals)
+        widening = settling(recorded, self.baseline.design["settling"])
+        widening *= model.regression.widening(recorded, layout.least_error)
+        values = with_frozen_replaced(model.regression.completed(recorded), model)
+        still = frozen(recorded)
         errors = weighed_errors(values, model.expected(values)) / widening
         errors[still | context(layout.columns) | np.isnan(recorded)] = np.nan
         if np.isfinite(errors).any(axis=1).sum() < signals.flying.sum() / 4:
@@ -116,24 +113,24 @@ class DavacScanner:
         self, model: Forecaster, values: Array, errors: Array, offsets: Array, steps: np.ndarray
     ) -> list[Change]:
         """The edges that moved most, each pair of parameters once."""
-        past, ahead = self.design.past, self.design.ahead
-        starts = steps[(steps >= past) & (steps + ahead <= len(values))] - past
-        windows = sliding_window_view(values, past + ahead, axis=0)[starts]
+        starts = steps[(steps >= PAST) & (steps + AHEAD <= len(values))] - PAST
+        windows = sliding_window_view(values, PAST + AHEAD, axis=0)[starts]
         windows = windows[np.isfinite(windows).all(axis=(1, 2))]
         if not len(windows):
             return []
         windows = windows[:: len(windows) // _MOST_WINDOWS + 1].copy()
-        windows[..., past:] -= offsets[:, None]
-        moved = changed_edges(model.networks[0], windows, self.usual_errors, GAMMA, NEW_EDGE_COST)
+        windows[..., PAST:] -= offsets[:, None]
+        moved = model.changed_edges(windows, self.usual_errors)
         moved[:, ~np.isfinite(errors).any(axis=0)] = 0
         moved[moved < moved.T] = 0
+        np.fill_diagonal(moved, 0)  # an edge from a parameter to itself relates no two of them
         order = np.argsort(-moved, axis=None)[:_MOST_CHANGES]
         return [
             Change(
                 self.layout.keys[cause],
                 self.layout.keys[effect],
                 float(moved[cause, effect] / moved.max()),
-                sentence.describe(self.layout, cause, effect, errors[steps, effect]),
+                f"{sentence.describe(self.layout, cause, effect, errors[steps])}.",
             )
             for cause, effect in zip(*np.unravel_index(order, moved.shape), strict=True)
             if moved[cause, effect] > _LEAST_CHANGE * moved.max()

@@ -13,12 +13,12 @@ def describe(layout: Layout, cause: int, effect: int, errors: Array) -> str:
     """`errors` are the effect's over the stretch, scaled."""
     column = layout.columns[effect]
     label, other = column.label(layout.keys), layout.columns[cause].label(layout.keys, inside=True)
-    errors = errors[np.isfinite(errors)] * layout.unit_size[effect]
+    errors = errors[np.isfinite(errors[:, effect]), effect] * layout.unit_size[effect]
     if not len(errors) or abs(np.median(errors)) <= 0.7 * np.median(np.abs(errors)):
-        return f"{label} followed {other} less closely than usual."
+        return f"{label} followed {other} less closely than usual"
     middle = float(np.median(errors))
     side = "higher" if middle > 0 else "lower"
-    return f"{label} ran {format_amount(middle, column.unit)} {side} than usual for {other}."
+    return f"{label} ran {format_amount(middle, column.unit)} {side} than usual for {other}"
 
 
 def change_about(layout: Layout, lead: Excursion, changes: list[Change]) -> Change | None:
@@ -30,13 +30,14 @@ def change_about(layout: Layout, lead: Excursion, changes: list[Change]) -> Chan
     return next((change for change in changes if key in (change.cause, change.effect)), None)
 
 
-def summarise(layout: Layout, lead: Excursion, changes: list[Change]) -> str:
+def summarise(layout: Layout, lead: Excursion, changes: list[Change], errors: Array) -> str:
     lasting = format_duration(len(lead.steps) / layout.rate_hz)
     if (told := change_about(layout, lead, changes)) is None:
         label = layout.columns[lead.column].label(layout.keys)
         return f"{label} stopped following the other parameters for {lasting}."
+    cause, effect = layout.keys.index(told.cause), layout.keys.index(told.effect)
     if (others := sum(change.cause == told.cause for change in changes)) >= 3:
         # The sentences lead with its effects, but what they have in common is the suspect.
-        label = layout.columns[layout.keys.index(told.cause)].label(layout.keys)
+        label = layout.columns[cause].label(layout.keys)
         return f"{label} fell out of step with {others} parameters for {lasting}. {told.sentence}"
-    return f"{told.sentence.removesuffix('.')}, over {lasting}."
+    return f"{describe(layout, cause, effect, errors[lead.steps])}, over {lasting}."

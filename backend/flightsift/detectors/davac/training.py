@@ -1,21 +1,21 @@
 """Train a baseline on normal flights."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
-from flightsift.detectors.davac import network
-from flightsift.detectors.davac.network import Design, Forecaster
+from flightsift.detectors.contract import Progress
+from flightsift.detectors.davac import network, published
+from flightsift.detectors.davac.forecaster import Forecaster
 from flightsift.detectors.davac.scanner import flight_scores
 from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import (
     TrainedOnFolds,
     WholeFlightBaseline,
-    sample_rows,
+    training_curve,
 )
-from flightsift.detectors.shared.whole_flight.curve import training_curve
-from flightsift.detectors.shared.whole_flight.folds import FOLDS, Progress, split
+from flightsift.detectors.shared.whole_flight.folds import FOLDS, split
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import VIEWS, ErrorView, fit_limits
 from flightsift.detectors.shared.whole_flight.regression import fit_regression
@@ -31,40 +31,36 @@ def train(
     flights: Sequence[Signals],
     seed: int = 0,
     progress: Progress = lambda _: None,
-    design: Design | None = None,
+    design: network.Design | None = None,
     form: Form = "default",
 ) -> TrainedOnFolds:
     """The published `form` overrides the design. Raises NotScorableError with the reason."""
-    design, layout = design or Design(), choose_layout(flights)
-    if form == "published":
-        design = replace(network.PUBLISHED, steps=design.steps)
-    parts = split(flights, layout, seed)
-    weights = []
-    losses: list[list[float]] = [[] for _ in range(FOLDS)]
+    form, layout = form if form == "published" else "adapted", choose_layout(flights)
+    parts, steps = split(flights, layout, seed), (design or network.Design()).steps
+    fit = published.fit if form == "published" else partial(network.fit, steps=steps)
+    weights, curves = [], []
     for fold in range(FOLDS):
-
-        def report(share: float, done: int = fold) -> None:
-            progress((done + share) / FOLDS)
-
-        pieces = parts.training(fold)
-        fitted = network.fit(pieces, design, seed + fold, report, losses[fold])
-        weights.append(fitted | fit_regression(pieces))
-    errors = parts.held_out_errors([Forecaster([fold], design) for fold in weights])
+        fitted, losses = fit(parts.training(fold), seed + fold)
+        weights.append(fitted | fit_regression(parts.training(fold)))
+        curves.append(losses)
+        progress((fold + 1) / FOLDS)
+    errors = parts.held_out_errors([Forecaster([fold], form) for fold in weights])
     usual = np.maximum(np.nanmean(np.abs(np.concatenate(errors)), axis=0), layout.least_error)
     at_first = fit_settling(errors)
     errors = [np.where(context(layout.columns), np.nan, e / settling(e, at_first)) for e in errors]
-    graph = np.mean([np.linalg.norm(fold["graph"], axis=0) for fold in weights], axis=0)
+    # The adapted form's edges are vectors, and the published form's are numbers.
+    edges = [fold["graph"].reshape(-1, len(usual), len(usual)) for fold in weights]
+    graph = np.linalg.norm(edges, axis=1).mean(axis=0)
     described = {
-        "form": "published" if form == "published" else "adapted",
+        "form": form,
         "settling": at_first.tolist(),
         "graph": graph.astype(float).round(4).tolist(),
-        "curve": training_curve(losses),
-        "network": asdict(design),
+        "curve": training_curve(curves),
         "usual_errors": usual.tolist(),
         "usual_score": max(float(np.median([flight_scores(e, usual).max() for e in errors])), 1),
     }
     limits = fit_limits(errors, layout.least_error, _VIEWS)
-    normal = sample_rows(parts.pieces, _PLOTTED_ROWS, seed)
-    return TrainedOnFolds(
-        WholeFlightBaseline(layout, limits, described, weights, normal), parts.of_flight, parts.used
-    )
+    rows = np.concatenate([piece[np.isfinite(piece).all(axis=1)] for piece in parts.pieces])
+    normal = rows[np.random.default_rng(seed).permutation(len(rows))[:_PLOTTED_ROWS]]
+    baseline = WholeFlightBaseline(layout, limits, described, weights, normal)
+    return TrainedOnFolds(baseline, parts.of_flight, parts.used)

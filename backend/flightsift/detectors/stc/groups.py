@@ -41,7 +41,7 @@ def smoothed(values: Array, rate_hz: float) -> Array:
     return savgol_filter(bridged(values), window, 3, axis=0, mode="nearest")
 
 
-def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int) -> Array:
+def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int, with_rates: bool) -> Array:
     """A pair counts as related through their values, or through one's rate of change."""
     known = np.concatenate([np.isfinite(piece).all(axis=1) for piece in pieces])
     rows = np.random.default_rng(seed).permutation(np.flatnonzero(known))[:_MIC_SAMPLES]
@@ -50,15 +50,10 @@ def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int) -> Array:
     rates = np.concatenate([np.gradient(piece, axis=0) for piece in smooth])[rows].T
     matrix = np.eye(len(values))
     for a, b in combinations(range(len(values)), 2):
-        pairs = (values[a], values[b]), (values[a], rates[b]), (rates[a], values[b])
+        pairs = [(values[a], values[b])]
+        pairs += [(values[a], rates[b]), (rates[a], values[b])] if with_rates else []
         matrix[a, b] = matrix[b, a] = round(max(mic(x, y) for x, y in pairs), 3)
     return matrix
-
-
-def find_groups(
-    pieces: Sequence[Array], layout: Layout, monitored: Collection[str] | None, seed: int
-) -> list[Group]:
-    return groups_by_mic(mic_matrix(pieces, layout, seed), layout, monitored)
 
 
 def groups_by_mic(matrix: Array, layout: Layout, monitored: Collection[str] | None) -> list[Group]:

@@ -3,6 +3,7 @@
 The culprit is the one whose replacement by its reconstruction leaves the least unexplained.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,7 +25,7 @@ class Reconstruction:
     raw_expected: Array
     expected: Array
     ratios: Array
-    widening: Array | float = 1.0
+    widening: Array
 
     @property
     def errors(self) -> Array:
@@ -38,14 +39,15 @@ class IsolatedFault:
     excursion: Excursion
     expected: Array
     ratios: Array
+    twins: Sequence[int] = ()
 
 
 class FaultIsolator:
     """`widening` is how many times the usual error each value may have."""
 
-    def __init__(self, model: Reconstructor, limits: Limits, widening: Array | float = 1.0) -> None:
+    def __init__(self, model: Reconstructor, limits: Limits, widening: Array) -> None:
         self.model, self.limits, self.widening = model, limits, widening
-        self.monitored = [group.target for group in model.groups if group.monitored]
+        self.monitored = [group.target for group in model.monitored]
 
     def state(self, values: Array, raw_expected: Array) -> Reconstruction:
         offsets, ratios = self.limits.judge(weighed_errors(values, raw_expected) / self.widening)
@@ -56,7 +58,9 @@ class FaultIsolator:
         values, column = state.values.copy(), excursion.column
         steps = excursion.steps[np.isfinite(state.errors[excursion.steps, column])]
         values[steps, column] = state.expected[steps, column]
-        return self.state(values, self.model.revised(values, state.raw_expected, column))
+        revised = self.model.expected(values)
+        revised[:, column] = state.raw_expected[:, column]
+        return self.state(values, revised)
 
     def culprits(self, state: Reconstruction) -> list[IsolatedFault]:
         found: list[IsolatedFault] = []

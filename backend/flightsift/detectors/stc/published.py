@@ -1,64 +1,88 @@
-"""The paper's form: one autoencoder that sees every related parameter, and rebuilds them all."""
+"""The paper's form: one autoencoder that sees every related parameter, and reconstructs all."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+from math import ceil
+from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor, nn
 
-from flightsift.detectors.shared.whole_flight.baseline import Weights
-from flightsift.detectors.shared.whole_flight.folds import window_starts
-from flightsift.detectors.stc import network
-from flightsift.detectors.stc.groups import LEAST_MIC, Group, smoothed
-from flightsift.detectors.stc.model import Reconstructor, under
+from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared.whole_flight.baseline import Fitted, Weights
+from flightsift.detectors.shared.whole_flight.folds import windows_of
+from flightsift.detectors.shared.whole_flight.layout import SPAN
+from flightsift.detectors.shared.whole_flight.lstm import run_lstm
+from flightsift.detectors.stc.groups import LEAST_MIC, smoothed
+from flightsift.detectors.stc.model import Reconstructor
+from flightsift.detectors.stc.network import WINDOW_STEPS, outputs
 from flightsift.recording import Array
 
 _PREFIX = "published/"
-_BATCH = 32
-_LEARNING_RATE = 3e-3
+# Section 4.1.
+_LEARNING_RATE, _BATCH, _EPOCHS, _DROPOUT = 3e-4, 32, 30, 0.2
 
 
-def subset(groups: Sequence[Group]) -> list[int]:
-    """The monitored columns, and those that reach the paper's MIC with one of them."""
-    watched = [group for group in groups if group.monitored]
-    pairs = (pair for group in watched for pair in zip(group.related, group.mics, strict=True))
-    return sorted({g.target for g in watched} | {other for other, mic in pairs if mic >= LEAST_MIC})
+class PublishedAutoencoder(nn.Module):
+    """The four LSTM layers of table 2 and the output layer of equation 25, all with ReLU."""
 
+    def __init__(self, count: int) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(
+            nn.LSTM(*sizes) for sizes in pairwise([count, 16, 8, 16, count])
+        )
+        self.output = nn.Linear(count, count)
+        nn.init.constant_(self.output.bias, 0.5)  # a ReLU output that starts below 0 never learns
 
-def fit(pieces: Sequence[Array], steps: int, seed: int, losses: list[float]) -> Weights:
-    """On smoothed pieces of the subset, by their mean squared error. Each step's joins `losses`."""
-    joined, starts = window_starts(pieces, network.WINDOW_STEPS)
-    windows = torch.tensor(joined, dtype=torch.float32).unfold(0, network.WINDOW_STEPS, 1)
-    with torch.random.fork_rng():
-        torch.manual_seed(seed)
-        autoencoder = network.Autoencoder(joined.shape[1])
-        optimiser = torch.optim.Adam(autoencoder.parameters(), _LEARNING_RATE, fused=True)
-        for drawn in np.random.default_rng(seed).choice(starts, (steps, _BATCH)):
-            batch = windows[drawn].transpose(1, 2)
-            loss = torch.nn.functional.mse_loss(autoencoder(batch)[..., :-1], batch)
-            optimiser.zero_grad()
-            loss.backward()
-            optimiser.step()
-            losses.append(loss.item())
-    return {_PREFIX + name: tensor.numpy() for name, tensor in autoencoder.state_dict().items()}
+    def forward(self, windows: Tensor) -> Tensor:
+        """Reconstruct windows shaped [window, step, parameter], whose values are from 0 to 1."""
+        passed = windows.swapaxes(0, 1)
+        for number, layer in enumerate(self.layers, start=1):
+            passed, _ = run_lstm(dict(layer.named_parameters()), passed, relu=True, library=torch)
+            if number == 2:  # the bottleneck keeps its last step, which the repeat vector copies
+                passed = passed[-1:].expand_as(passed)
+            passed = nn.functional.dropout(passed, _DROPOUT, self.training and number < 4)
+        return self.output(passed).relu().swapaxes(0, 1)
 
 
 class PublishedReconstructor(Reconstructor):
-    """The regression only stands in for blank inputs."""
+    """Its columns are the monitored ones, and those that reach the paper's MIC with one of them.
 
-    def __init__(self, groups: Sequence[Group], weights: Sequence[Weights], rate_hz: float) -> None:
-        super().__init__(groups, weights, rate_hz)
-        self.columns = subset(groups)
-        self.autoencoders = [network.restore(under(fold, _PREFIX)) for fold in weights]
+    The regression only fills in blank inputs.
+    """
 
-    def expected(self, values: Array, only: Collection[int] | None = None) -> Array:
-        assert self.regression, "this form came with format 2"
-        inputs = smoothed(self.regression.completed(values)[:, self.columns], self.rate_hz)
-        rebuilt = [network.outputs(each, inputs)[:, :-1] for each in self.autoencoders]
-        expected = np.full_like(values, np.nan)
-        expected[:, self.columns] = np.mean(rebuilt, axis=0)
+    def __init__(self, design: dict[str, Any], weights: Sequence[Weights], rate_hz: float) -> None:
+        super().__init__(design, weights, rate_hz)
+        mics = np.array([design["mic"][group.target] for group in self.monitored])
+        self.columns = np.flatnonzero(mics.max(axis=0) >= LEAST_MIC).tolist()
+        self.networks = [
+            descent.restored(PublishedAutoencoder(len(self.columns)), fold, _PREFIX)
+            for fold in weights
+            if f"{_PREFIX}output.bias" in fold
+        ]
+
+    def fit(self, pieces: Sequence[Array], steps: int | None, seed: int) -> Iterator[Fitted]:
+        """Train the autoencoder by equation 16, for the paper's epochs or for `steps` batches."""
+        inputs = [np.where(np.isnan(p[:, self.columns]), np.nan, self._inputs(p)) for p in pieces]
+        windows, starts = windows_of(inputs, WINDOW_STEPS)
+
+        def loss_of(chosen: np.ndarray) -> Tensor:
+            batch = torch.tensor(windows[chosen], dtype=torch.float32).transpose(1, 2)
+            return nn.functional.mse_loss(network(batch), batch)
+
+        with descent.seeded(seed):
+            network = PublishedAutoencoder(len(self.columns))
+            batches = descent.descend(network, loss_of, starts, _BATCH, _LEARNING_RATE)
+            losses = list(islice(batches, steps or _EPOCHS * ceil(len(starts) / _BATCH)))
+        yield descent.weights_of(network, _PREFIX), losses
+
+    def expected(self, values: Array) -> Array:
+        inputs, expected = self._inputs(self.regression.completed(values)), values * np.nan
+        rebuilt = np.mean([outputs(network, inputs) for network in self.networks], axis=0)
+        expected[:, self.columns] = (rebuilt - 0.5) * SPAN
         return expected
 
-
-def model_class(form: str | None) -> type[Reconstructor]:
-    """What reads the weights of a baseline of this form. One of format 1 names none."""
-    return PublishedReconstructor if form == "published" else Reconstructor
+    def _inputs(self, values: Array) -> Array:
+        """Return the form's columns smoothed (equation 14), with a normal range of 0 to 1."""
+        return smoothed(values[:, self.columns], self.rate_hz) / SPAN + 0.5

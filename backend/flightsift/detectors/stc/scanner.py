@@ -1,32 +1,45 @@
 """Scan a flight with a baseline."""
 
-from functools import lru_cache
+from functools import cache
+from pkgutil import resolve_name
+from typing import Any
 
 import numpy as np
 
 from flightsift.detectors.shared.whole_flight import NotScorableError
-from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.baseline import Weights, WholeFlightBaseline
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
 from flightsift.detectors.shared.whole_flight.excursions import Excursion, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM, medians
-from flightsift.detectors.shared.whole_flight.reading import read_flight
 from flightsift.detectors.shared.whole_flight.regression import Regression
-from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Traces, seconds
+from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Traces
+from flightsift.detectors.shared.whole_flight.settling import settling
 from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
 from flightsift.detectors.stc import NAME, sentence
 from flightsift.detectors.stc.groups import Group
 from flightsift.detectors.stc.isolation import FaultIsolator, IsolatedFault
 from flightsift.detectors.stc.model import Reconstructor
-from flightsift.detectors.stc.published import model_class
 from flightsift.detectors.stc.splits import find_splits
 from flightsift.recording import Array
 from flightsift.recording.wording import format_duration
 
 _MOST_NAMED = 3
 _COMPARABLE = 2.0
+# Named, and not imported, since only the plain form runs without torch.
+_RECONSTRUCTORS = {
+    "plain": "model:Reconstructor",
+    "adapted": "network:AdaptedReconstructor",
+    "published": "published:PublishedReconstructor",
+}
+
+
+def reconstructor(design: dict[str, Any], weights: list[Weights], rate_hz: float) -> Reconstructor:
+    """Return the reconstructor of a baseline's form, with these folds' weights."""
+    kind = resolve_name(f"{__package__}.{_RECONSTRUCTORS[design['form']]}")
+    return kind(design, weights, rate_hz)
 
 
 def _without(values: Array, culprits: list[IsolatedFault]) -> Array:
@@ -42,25 +55,28 @@ class StcScanner:
     def __init__(self, baseline: WholeFlightBaseline) -> None:
         self.baseline, self.layout = baseline, baseline.layout
         self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}
-        self.model = lru_cache(maxsize=None)(self._model)
-        self.regression = Regression.stored_in(baseline.weights)
-
-    def _model(self, fold: int | None) -> Reconstructor:
-        kind = model_class(self.baseline.design.get("form"))
-        return kind(list(self.groups.values()), self.baseline.networks(fold), self.layout.rate_hz)
+        self.model = cache(
+            lambda fold: reconstructor(
+                baseline.design, baseline.networks(fold), self.layout.rate_hz
+            )
+        )
+        self.regression = Regression(baseline.weights)
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
         """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
-        model = self.model(fold)
-        used = {column for g in self.groups.values() for column in (g.target, *g.related)}
-        recorded, widening = read_flight(self.baseline, model.regression, signals, used)
+        model, design, recorded = (
+            self.model(fold),
+            self.baseline.design,
+            self.layout.require(signals),
+        )
+        widening = settling(recorded, design["settling"])
+        widening *= model.regression.widening(recorded, self.layout.least_error)
         blanks = find_blanks(self.layout, signals, recorded)
         notes = [blank.sentence for blank in blanks] + self._set_unequal_power_aside(recorded)
         values = with_frozen_replaced(recorded, model)
         isolator = FaultIsolator(model, self.baseline.limits, widening)
-        splits = [
-            c for c in self._splits(model, values) if c.excursion.column in isolator.monitored
-        ]
+        splits = list(find_splits(self.layout, design.get("splits", {}), model.regression, values))
+        splits = [each for each in splits if each.excursion.column in isolator.monitored]
         mended = _without(values, splits)
         first = isolator.state(mended, model.expected(mended))
         culprits = {id(c.excursion): c for c in (*splits, *isolator.culprits(first))}
@@ -96,11 +112,6 @@ class StcScanner:
         note = f"Nothing was monitored for {lasting}, during and after flight on unequal power."
         return [note] if aside.any() else []
 
-    def _splits(self, model: Reconstructor, values: Array) -> list[IsolatedFault]:
-        if not (model.regression and (splits := self.baseline.design.get("splits"))):
-            return []
-        return list(find_splits(self.layout, splits, model.regression, values))
-
     def _offsets(
         self, recorded: Array, values: Array, widening: Array, columns: list[int]
     ) -> dict[str, float]:
@@ -108,8 +119,6 @@ class StcScanner:
 
         Flights are to be compared by them, so one regression judges all, whatever their fold.
         """
-        if self.regression is None:
-            return {}
         errors = recorded - self.regression.expected(values)
         errors[widening >= _COMPARABLE] = np.nan
         sound = ~lacking(errors, np.isfinite(recorded).sum(axis=1) > 0) & ~frozen(recorded)
@@ -146,7 +155,14 @@ class StcScanner:
             stretches = len(excursion.stretches)
             words = sentence.describe(label, column.unit, read, expected, stretches, layout.rate_hz)
         related = [(layout.keys[i], mic) for i, mic in zip(group.related, group.mics, strict=True)]
-        return Fault(column.key, seconds(signals, excursion), words, related)
+        read_then = np.isfinite(recorded[excursion.steps]).any(axis=0) & ~frozen(recorded)
+        method = "twins" if culprit.twins else self.baseline.design["form"]
+        sources = [i for i in culprit.twins or self.model(None).columns if read_then[i]]
+        keys = [layout.keys[i] for i in sources if i != excursion.column or method == "published"]
+        times = [
+            (float(signals.times[a]), float(signals.times[b - 1])) for a, b in excursion.stretches
+        ]
+        return Fault(column.key, times, words, related, method, keys)
 
     def _traces(self, recorded: Array, culprits: list[IsolatedFault]) -> dict[str, Traces]:
         traces: dict[str, Traces] = {}

@@ -58,6 +58,8 @@ def find_splits(
     layout: Layout, splits: Splits, regression: Regression, values: Array
 ) -> Iterator[IsolatedFault]:
     """Each is expected to read as its twins did."""
+    if not splits:
+        return
     usual, allowed = np.array([splits.get(key, (np.nan, np.inf)) for key in layout.keys]).T
     limits, errors = Limits(_VIEWS, allowed[None], allowed), _log_ratios(layout, values) - usual
     ratios = limits.ratios(errors)
@@ -72,7 +74,7 @@ def find_splits(
             split = bridged(errors[:, [column]])[:, 0]
             twin_like = layout.unscaled(values[:, column], column) * np.exp(-split)
             expected = layout.scaled(twin_like[:, None])[:, column]
-            yield IsolatedFault(excursion, expected, ratios[:, column])
+            yield IsolatedFault(excursion, expected, ratios[:, column], columns)
 
 
 def _odd_one(

@@ -1,6 +1,7 @@
 """What is learned from normal flights, and how it is stored: JSON and safetensors."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,8 +13,11 @@ from flightsift.detectors.shared.whole_flight.limits import ErrorView, Limits
 from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.recording import Array
 
-FORMAT_VERSION = 2  # 1 has no regression among its weights
+FORMAT_VERSION = 2  # a baseline of format 1 opens for its page, but scores no flight
+_CURVE_POINTS = 40
 Weights = dict[str, np.ndarray]
+# A trained network's weights, and its loss at each step of training.
+Fitted = tuple[Weights, list[float]]
 
 
 @dataclass(frozen=True)
@@ -62,11 +66,7 @@ class WholeFlightBaseline:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
         columns = [Column(**column) for column in stored["columns"]]
         views = [ErrorView(**view) for view in stored["views"]]
-        weights: list[Weights] = [{} for _ in range(stored["folds"])]
-        for path, array in arrays.items():
-            fold, _, name = path.partition("/")
-            if name:
-                weights[int(fold)][name] = array
+        weights = [under(arrays, f"{fold}/") for fold in range(stored["folds"])]
         return cls(
             Layout(stored["rate_hz"], columns, arrays["low"], arrays["high"]),
             Limits(views, arrays["thresholds"], arrays["allowance"]),
@@ -85,8 +85,19 @@ class TrainedOnFolds:
     used: list[int]
 
 
-def sample_rows(pieces: list[Array], count: int, seed: int) -> Array:
-    """Up to `count` of the steps that have every value."""
-    rows = np.concatenate(pieces)
-    rows = rows[np.isfinite(rows).all(axis=1)]
-    return rows[np.random.default_rng(seed).permutation(len(rows))[:count]]
+def under(weights: Weights, prefix: str) -> Weights:
+    """Return the weights whose names start with `prefix`, without that prefix."""
+    return {k.removeprefix(prefix): v for k, v in weights.items() if k.startswith(prefix)}
+
+
+def training_curve(runs: Sequence[Sequence[float]]) -> list[tuple[int, float]]:
+    """Return a few steps of training, each with the networks' mean loss since the one before.
+
+    `runs` holds each network's loss at every step. The curve ends with the shortest run.
+    """
+    if not (length := min(map(len, runs), default=0)):
+        return []
+    mean = np.mean([run[:length] for run in runs], axis=0)
+    parts = np.array_split(mean, min(_CURVE_POINTS, length))
+    steps = np.cumsum([len(part) for part in parts]).tolist()
+    return [(step, round(float(part.mean()), 5)) for step, part in zip(steps, parts, strict=True)]

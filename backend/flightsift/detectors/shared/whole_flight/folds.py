@@ -1,6 +1,6 @@
 """Train three models, each without a third of the flights, so that every flight is held out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,7 +17,6 @@ from flightsift.detectors.shared.whole_flight.signals import Signals, bridged, f
 from flightsift.recording import Array
 
 FOLDS = 3
-Progress = Callable[[float], None]
 
 
 class Predictor(Protocol):
@@ -77,7 +76,7 @@ def _complete(values: Array) -> int:
     return int(np.isfinite(values).all(axis=1).sum())
 
 
-def window_starts(pieces: Sequence[Array], steps: int) -> tuple[Array, np.ndarray]:
+def windows_of(pieces: Sequence[Array], steps: int) -> tuple[Array, np.ndarray]:
     """The pieces end to end, and the start of every window of `steps` that has no gap."""
     gap = np.full((1, pieces[0].shape[1]), np.nan)
     joined = np.concatenate([part for piece in pieces for part in (piece, gap)])
@@ -85,4 +84,4 @@ def window_starts(pieces: Sequence[Array], steps: int) -> tuple[Array, np.ndarra
     starts = np.flatnonzero(gaps[steps:] == gaps[:-steps])
     if not len(starts):
         raise NotScorableError("the flights have too many gaps to learn from")
-    return joined, starts
+    return np.lib.stride_tricks.sliding_window_view(joined, steps, axis=0), starts

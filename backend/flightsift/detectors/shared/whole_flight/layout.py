@@ -16,7 +16,7 @@ _LEAST_SHARE_OF_FLIGHTS = 0.8
 _LEAST_SWINGS = 6
 _LEAP = 0.8
 # The normal range spans this many scaled units, which makes one about a standard deviation.
-_SPAN = 4.0
+SPAN = 4.0
 _LEAST_ERROR = 0.03
 
 
@@ -35,7 +35,7 @@ class Layout:
 
     @property
     def unit_size(self) -> Array:
-        return (self.high - self.low) / _SPAN
+        return (self.high - self.low) / SPAN
 
     @property
     def least_error(self) -> Array:
@@ -51,8 +51,6 @@ class Layout:
 
     def read(self, signals: Signals) -> Array:
         """A flight's scaled values. A parameter recorded in another unit counts as lacking."""
-        if signals.rate_hz != self.rate_hz:
-            raise ValueError(f"the baseline needs signals at {self.rate_hz} Hz")
         units = {column.key: column.unit for column in signals.columns}
         values = signals.take(self.keys)
         for index, column in enumerate(self.columns):
@@ -60,14 +58,14 @@ class Layout:
                 values[:, index] = np.nan
         return self.scaled(values)
 
-    def require(self, signals: Signals, used: Collection[int] | None = None) -> Array:
+    def require(self, signals: Signals) -> Array:
         """Like `read`, for a flight that is to be scored on the `used` columns, or on all."""
         if signals.flying.sum() < LEAST_STEPS_IN_A_FLIGHT:
             raise NotScorableError("the flight is too short")
         values = self.read(signals)
         absent = np.flatnonzero(lacking(values, signals.flying))
-        missing = [self.columns[i].source for i in absent if used is None or i in used]
-        if missing:
+        missing = [self.columns[i].source for i in absent]
+        if len(missing) > len(self.columns) / 2:
             more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
             raise NotScorableError(
                 f"the baseline needs {', '.join(missing[:5])}{more}, which this flight lacks"
@@ -75,11 +73,6 @@ class Layout:
         if frozen(values).mean() > 0.5:
             raise NotScorableError("most of the flight's parameters never move")
         return values
-
-    def require_most(self, signals: Signals) -> Array:
-        """Like `require`, for a model that can do without up to half of the columns."""
-        too_few = lacking(self.read(signals), signals.flying).mean() > 0.5
-        return self.require(signals, None if too_few else ())
 
 
 def require_enough(steps: int, rate_hz: float) -> None:

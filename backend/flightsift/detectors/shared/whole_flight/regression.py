@@ -28,15 +28,15 @@ _LONGEST_BRIDGED = 5
 _MOST_PATTERNS = 16
 
 
-def _faded(values: Array, steps: int) -> Array:
+def faded(values: Array, steps: int) -> Array:
     return values[0] + lfilter([1 / steps], [1, 1 / steps - 1], values - values[0], axis=0)
 
 
 def _features(values: Array) -> Array:
     """Shaped [step, feature], each column's together, and its own value first."""
     filled = bridged(values)
-    ahead = _faded(filled[::-1], _FORESIGHT)[::-1]
-    parts = [filled, ahead, *(_faded(filled, steps) for steps in _MEMORIES)]
+    ahead = faded(filled[::-1], _FORESIGHT)[::-1]
+    parts = [filled, ahead, *(faded(filled, steps) for steps in _MEMORIES)]
     return np.stack(parts, axis=2).reshape(len(values), -1)
 
 
@@ -86,11 +86,6 @@ class Regression:
         self.covariance = np.mean([fold[_COVARIANCE] for fold in weights], axis=0)
         self.stray = float(weights[0][_STRAY][0])
         self._solution = lru_cache(maxsize=2 * _MOST_PATTERNS)(self._solve)
-
-    @classmethod
-    def stored_in(cls, weights: Sequence[Weights]) -> "Regression | None":
-        """A baseline of format 1 has none."""
-        return cls(weights) if _MEAN in weights[0] else None
 
     def expected(self, values: Array) -> Array:
         """What each scaled value should be, blank ones too. NaN where nothing can say."""

@@ -7,9 +7,8 @@ import numpy as np
 
 from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.shared.whole_flight.blanks import Blank
-from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM
-from flightsift.detectors.shared.whole_flight.signals import Column, Signals
+from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.recording import Array
 from flightsift.recording.catalogue import CATALOGUE, System
 from flightsift.recording.packing import PackedArrays, pack_arrays
@@ -37,11 +36,6 @@ def is_of_the_flying(key: str) -> bool:
     return key in CATALOGUE and CATALOGUE[key].system in _FLOWN
 
 
-def seconds(signals: Signals, excursion: Excursion) -> list[tuple[float, float]]:
-    """An excursion's stretches, from their first step to their last."""
-    return [(float(signals.times[a]), float(signals.times[b - 1])) for a, b in excursion.stretches]
-
-
 @dataclass(frozen=True)
 class Fault:
     """A parameter at fault, and those that it was recovered from, each with its MIC."""
@@ -50,6 +44,8 @@ class Fault:
     stretches: list[tuple[float, float]]
     sentence: str
     related: list[tuple[str, float]]
+    recovered_by: str = ""
+    recovered_from: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

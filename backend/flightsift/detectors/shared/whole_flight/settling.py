@@ -29,7 +29,7 @@ def fit_settling(errors: Sequence[Array]) -> Array:
     return np.asarray(np.clip((early / later).filled(1), 1, _MOST))
 
 
-def settling(values: Array, at_first: Sequence[float] | Array | float) -> Array:
+def settling(values: Array, at_first: Sequence[float] | Array) -> Array:
     """How many times the usual error each value may have, from `at_first` at lift-off to 1."""
     flown = np.cumsum(np.isfinite(values).any(axis=1))[:, None]
     fading = np.exp(-np.maximum(flown - _EARLY_STEPS / 2, 0) / _FADING_STEPS)
