@@ -10,6 +10,7 @@ import safetensors.numpy
 from flightsift.detectors.nadca.envelope import Envelope
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.terrain import Terrain
+from flightsift.detectors.shared.whole_flight.baseline import under
 
 FORMAT_VERSION = 1
 
@@ -18,6 +19,8 @@ FORMAT_VERSION = 1
 class Size:
     layers: int
     cells: int
+    window: int = 0
+    epochs: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,18 +56,13 @@ class LandingBaseline:
         stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")
-
-        def under(folder: str) -> dict[str, np.ndarray]:
-            start = f"{folder}/"
-            return {k.removeprefix(start): v for k, v in arrays.items() if k.startswith(start)}
-
         axes = {
             Axis(axis): AxisModel(
                 model["sensors"],
                 {name: Envelope(**envelope) for name, envelope in model["envelopes"].items()},
                 Size(**model["size"]),
-                under(axis),
+                under(arrays, f"{axis}/"),
             )
             for axis, model in stored["axes"].items()
         }
-        return cls(axes, {runway: Terrain(*rows) for runway, rows in under("terrain").items()})
+        return cls(axes, {key: Terrain(*rows) for key, rows in under(arrays, "terrain/").items()})

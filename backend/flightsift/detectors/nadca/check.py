@@ -28,6 +28,7 @@ class AxisTraces:
     reference: Array
     limit: Array
     faulty: Mask
+    allowances: Array | None = None
 
     @property
     def checked(self) -> list[str]:
@@ -106,8 +107,6 @@ class Check:
         packed = PackedArrays(source)
         axes = {}
         for axis, sensors in packed.header["sensors"].items():
-            recorded, corrected, reference, limit, faulty = (packed[f"{axis}/{n}"] for n in _TRACES)
-            axes[Axis(axis)] = AxisTraces(
-                sensors, recorded, corrected, reference, limit, faulty > 0
-            )
+            *arrays, faulty = (packed[f"{axis}/{name}"] for name in _TRACES)
+            axes[Axis(axis)] = AxisTraces(sensors, *[*arrays, faulty > 0])
         return cls(packed.header["touchdown_s"], packed["times"], packed.header["sources"], axes)

@@ -1,64 +1,77 @@
 """Check a landing's position sensors against each other, and correct those at fault."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from flightsift.detectors.nadca import whole_landing
 from flightsift.detectors.nadca.baseline import LandingBaseline
 from flightsift.detectors.nadca.check import AxisTraces, Check
-from flightsift.detectors.nadca.frame import Measured
-from flightsift.detectors.nadca.landing import Landing, LandingSetup
-from flightsift.detectors.nadca.monitor import Checked
+from flightsift.detectors.nadca.frame import Frame, Second
+from flightsift.detectors.nadca.landing import Landing
+from flightsift.detectors.nadca.monitor import AxisMonitor, Checked
+from flightsift.detectors.nadca.network import predictor_for
 from flightsift.detectors.nadca.sensors import Axis
-from flightsift.detectors.nadca.watch import LONGEST_STEP_S, AxisWatch
+
+# After a longer pause in the recording, the seconds on either side say nothing of each other.
+_LONGEST_STEP_S = 3.5
+# The seconds after a fault in a batch are measured in vain, and faults often come together.
+_BATCH_S, _BATCH_AFTER_A_FAULT_S = 128, 16
 
 
-class Stream:
-    """One landing in progress. Feed it each second's readings; no answer is ever revised."""
-
-    def __init__(
-        self, setup: LandingSetup, baseline: LandingBaseline, monitored: bool = True
-    ) -> None:
-        self._setting, self._baseline, self._monitored = setup, baseline, monitored
-        self._time_s = np.nan
-        self.measured: dict[Axis, Measured] = {}
-        self._start()
-
-    def _start(self) -> None:
-        self._watches = [
-            AxisWatch(axis, self._setting, self._baseline, self._monitored) for axis in Axis
-        ]
-
-    def step(self, time_s: float, sample: Mapping[str, float]) -> dict[Axis, Checked]:
-        elapsed_s, self._time_s = time_s - self._time_s, time_s
-        if elapsed_s > LONGEST_STEP_S:
-            self._start()
-        results, place = {}, dict[Axis, float]()
-        for watch in self._watches:
-            self.measured[watch.axis], results[watch.axis] = watch.step(sample, elapsed_s, place)
-        return results
-
-
+@dataclass(frozen=True)
 class Checker:
-    """With no baseline, the kinematic predictor and assumed envelopes stand in.
+    """Checks landings. With no baseline, it uses the kinematic predictor and assumed envelopes.
 
     >>> check = Checker(baseline).check(read_landing(recording, approach))
     >>> [finding.summary for finding in check.findings().values()]
     """
 
-    def __init__(self, baseline: LandingBaseline | None = None) -> None:
-        self.baseline = baseline or LandingBaseline()
-
-    def stream(self, setup: LandingSetup) -> Stream:
-        return Stream(setup, self.baseline)
+    baseline: LandingBaseline = field(default_factory=LandingBaseline)
 
     def check(self, landing: Landing, monitored: bool = True) -> Check:
-        """With `monitored` off, the sensors are only put into the runway frame."""
-        axes = {
-            axis: AxisTraces(landing.setup.sensors(axis), **vars(checked))
-            for axis, (_, checked) in whole_landing.follow(
-                landing, self.baseline, monitored
-            ).items()
-        }
-        return Check(landing.setup.touchdown_s, landing.times, landing.setup.sources, axes)
+        """Check and correct a landing's sensors, one axis after another.
+
+        With `monitored` off, the sensors are only put into the runway frame.
+        """
+        setup, elapsed = landing.setup, np.diff(landing.times, prepend=np.nan)
+        samples = np.reshape([*landing.readings.values()], (len(landing.readings), len(elapsed))).T
+        seconds: list[Second] = [
+            (dict(zip(landing.readings, row, strict=True)), elapsed_s, {})
+            for row, elapsed_s in zip(samples.tolist(), elapsed.tolist(), strict=True)
+        ]
+        edges, axes = [0, *np.flatnonzero(elapsed > _LONGEST_STEP_S), len(seconds)], {}
+        for axis in Axis:
+            sensors, model, parts = setup.sensors(axis), self.baseline.axes.get(axis), []
+            for start, end in pairwise(edges):
+                frame = Frame(axis, setup, self.baseline.terrain.get(setup.runway_key or ""))
+                if monitored and len(sensors) > 1 and end > start:
+                    envelopes = model.envelopes if model else {}
+                    monitor = AxisMonitor(sensors, predictor_for(model, sensors), envelopes)
+                    parts += list(_monitored(frame, monitor, seconds[start:end]))
+                else:
+                    values, allowances, _ = frame.measure(seconds[start:end], [0] * len(sensors))
+                    blank, sound = values * np.nan, np.zeros(values.shape, dtype=bool)
+                    parts.append((values, values, blank, blank, sound, allowances))
+            axes[axis] = AxisTraces(sensors, *map(np.vstack, zip(*parts, strict=True)))
+        return Check(setup.touchdown_s, landing.times, setup.sources, axes)
+
+
+def _monitored(frame: Frame, monitor: AxisMonitor, seconds: Sequence[Second]) -> Iterator[Checked]:
+    """Yield one axis's results: in batches while all sensors are sound, and else by the second."""
+    at, batch_s = 0, _BATCH_S
+    while at < len(seconds):
+        offsets = monitor.offsets.tolist()
+        if not monitor.faults:
+            batch, before = seconds[at : at + batch_s], copy(frame)
+            yield (checked := monitor.step_while_sound(*frame.measure(batch, offsets)))
+            at += (sound_s := len(checked[0]))
+            if sound_s == len(batch):
+                batch_s = min(2 * batch_s, _BATCH_S)
+                continue
+            (frame := before).measure(batch[:sound_s], offsets)
+        yield (checked := monitor.step(*frame.measure(seconds[at : at + 1], offsets)))
+        frame.locate(checked[1].tolist(), [0] * len(offsets), seconds[at][2])
+        at, batch_s = at + 1, _BATCH_AFTER_A_FAULT_S

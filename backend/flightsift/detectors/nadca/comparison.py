@@ -11,7 +11,10 @@ import numpy as np
 from flightsift.compiling import compiled
 from flightsift.recording import Array, Mask
 
-LEAST_HEARD_S = 8
+LEAST_HISTORY_S = 8
+_ROUGHNESS_S = 24
+# With too little history to measure their roughness, envelopes widen by this share.
+_UNSETTLED = 1.0
 _CHOICE_HORIZON = 3
 _CORROBORATION = 1.5
 
@@ -29,9 +32,6 @@ class EnvelopeTables(NamedTuple):
     horizons: np.ndarray
     growth: Array
     weights: Array
-    roughness_s: int
-    least_history_s: int
-    unsettled: float
 
 
 class History(NamedTuple):
@@ -61,33 +61,33 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    rules: EnvelopeTables, history: History, seconds: int, believed: Mask
+    tables: EnvelopeTables, history: History, seconds: int, believed: Mask
 ) -> tuple[Comparison, int]:
     """Weigh the history's last `seconds`, up to the first in which a sensor is out of bounds.
 
     Also returns how many came before that one. The history must reach a full memory further back.
     """
     shape = seconds, len(believed)
-    strayed, limits, ratios = np.zeros((3, *shape, len(rules.horizons)))
+    strayed, limits, ratios = np.zeros((3, *shape, len(tables.horizons)))
     witnesses, counts = np.full(shape, -1), np.zeros(shape, dtype=np.int64)
     leapt = np.zeros(shape, dtype=bool)
     found = Comparison(witnesses, counts, np.zeros(shape), leapt, strayed, limits, ratios)
-    return found, _compare(rules, history, believed, found)
+    return found, _compare(tables, history, believed, found)
 
 
 @compiled()
-def _compare(rules: EnvelopeTables, history: History, believed: Mask, found: Comparison) -> int:
-    (seconds, sensors), memory = found.counts.shape, rules.weights.shape[-1]
-    heard, set_heard = np.empty(sensors, np.int64), np.empty(len(rules.sets), np.int64)
-    free = np.empty((sensors, len(rules.horizons)))
-    set_free = np.empty((len(rules.sets), len(rules.horizons)))
+def _compare(tables: EnvelopeTables, history: History, believed: Mask, found: Comparison) -> int:
+    (seconds, sensors), memory = found.counts.shape, tables.weights.shape[-1]
+    heard, set_heard = np.empty(sensors, np.int64), np.empty(len(tables.sets), np.int64)
+    free = np.empty((sensors, len(tables.horizons)))
+    set_free = np.empty((len(tables.sets), len(tables.horizons)))
     errors, plain_errors = np.empty(memory), np.empty(memory)
     for second in range(seconds):
         now, out_of_bounds = len(history.errors) - seconds + second, False
-        _look_back(rules, history, now, heard, free)
-        _join(rules, believed, heard, free, set_heard, set_free)
+        _look_back(tables, history, now, heard, free)
+        _join(tables, believed, heard, free, set_heard, set_free)
         for sensor in range(sensors):
-            row = _best_witnesses(rules, sensor, heard[sensor], free, set_heard, set_free)
+            row = _best_witnesses(tables, sensor, heard[sensor], free, set_heard, set_free)
             found.witnesses[second, sensor] = row
             if row < 0 or not believed[sensor] or not heard[sensor]:
                 continue
@@ -95,15 +95,15 @@ def _compare(rules: EnvelopeTables, history: History, believed: Mask, found: Com
             for at in range(count):
                 errors[at] = history.errors[now + 1 - count + at, row, sensor]
                 plain_errors[at] = history.plain_errors[now + 1 - count + at, row, sensor]
-            wider = _widening(rules, errors, count, rules.roughness[row, sensor])
-            leap = _leap(history.speeds, now, sensor, errors, count, rules.most_leap[sensor])
+            wider = widening(errors[:count], tables.roughness[row, sensor])
+            leap = _leap(history.speeds, now, sensor, errors, count, tables.most_leap[sensor])
             found.widening[second, sensor], found.leapt[second, sensor] = wider, leap > 1
-            weights = rules.weights[int(rules.oscillating[row, sensor]), count]
-            for horizon in range(len(rules.horizons)):
-                limit = rules.limits[row, sensor, horizon] + rules.limits[row, sensor, 0] * wider
+            weights = tables.weights[int(tables.oscillating[row, sensor]), count]
+            for horizon in range(len(tables.horizons)):
+                limit = tables.limits[row, sensor, horizon] + tables.limits[row, sensor, 0] * wider
                 limit += max(set_free[row, horizon], free[sensor, horizon])
                 strayed, plainly = _sums(
-                    weights, horizon, rules.gain[row, sensor], errors, plain_errors, count
+                    weights, horizon, tables.gain[row, sensor], errors, plain_errors, count
                 )
                 # A network can be wrong in flying that it never saw, so it accuses nobody alone.
                 ratio = min(abs(strayed), _CORROBORATION * abs(plainly)) / limit
@@ -120,26 +120,24 @@ def _compare(rules: EnvelopeTables, history: History, believed: Mask, found: Com
 
 @compiled()
 def _look_back(
-    rules: EnvelopeTables, history: History, now: int, heard: np.ndarray, free: Array
+    tables: EnvelopeTables, history: History, now: int, heard: np.ndarray, free: Array
 ) -> None:
     """Fill in for how many seconds on end each sensor was heard, and its allowance by horizon."""
     for sensor in range(len(heard)):
-        count, back, highest = 0, 0, 0.0
-        while count < rules.weights.shape[-1] and np.isfinite(
-            history.differences[now - count, sensor]
-        ):
+        count, back, highest, memory = 0, 0, 0.0, tables.weights.shape[-1]
+        while count < memory and np.isfinite(history.differences[now - count, sensor]):
             count += 1
         heard[sensor] = count
-        for horizon in range(len(rules.horizons)):
-            while back <= rules.horizons[horizon]:
+        for horizon in range(len(tables.horizons)):
+            while back <= tables.horizons[horizon]:
                 highest = max(highest, history.allowances[now - back, sensor])
                 back += 1
-            free[sensor, horizon] = highest * rules.growth[horizon]
+            free[sensor, horizon] = highest * tables.growth[horizon]
 
 
 @compiled()
 def _join(
-    rules: EnvelopeTables,
+    tables: EnvelopeTables,
     believed: Mask,
     heard: np.ndarray,
     free: Array,
@@ -147,20 +145,19 @@ def _join(
     set_free: Array,
 ) -> None:
     """Fill in the same for each set. One with a sensor that is not believed was not heard."""
-    for row in range(len(rules.sets)):
-        set_heard[row] = rules.weights.shape[-1]
-        for horizon in range(len(rules.horizons)):
-            set_free[row, horizon] = 0
+    for row in range(len(tables.sets)):
+        set_heard[row] = tables.weights.shape[-1]
+        set_free[row] = 0
         for sensor in range(len(heard)):
-            if rules.sets[row, sensor]:
+            if tables.sets[row, sensor]:
                 set_heard[row] = min(set_heard[row], heard[sensor] if believed[sensor] else 0)
-                for horizon in range(len(rules.horizons)):
+                for horizon in range(len(tables.horizons)):
                     set_free[row, horizon] = max(set_free[row, horizon], free[sensor, horizon])
 
 
 @compiled()
 def _best_witnesses(
-    rules: EnvelopeTables,
+    tables: EnvelopeTables,
     sensor: int,
     heard: int,
     free: Array,
@@ -171,19 +168,23 @@ def _best_witnesses(
     best, least = -1, np.inf
     for row in range(len(set_heard)):
         allowance = max(set_free[row, _CHOICE_HORIZON], free[sensor, _CHOICE_HORIZON])
-        cost = rules.limits[row, sensor, _CHOICE_HORIZON] + allowance + 0.1 * set_free[row, 0]
-        cost *= 1 + 2 * max(0.0, 1 - set_heard[row] / max(heard, LEAST_HEARD_S))
+        cost = tables.limits[row, sensor, _CHOICE_HORIZON] + allowance + 0.1 * set_free[row, 0]
+        cost *= 1 + 2 * max(0.0, 1 - set_heard[row] / max(heard, LEAST_HISTORY_S))
         if set_heard[row] and cost < least:
             best, least = row, cost
     return best
 
 
 @compiled()
-def _widening(rules: EnvelopeTables, errors: Array, count: int, usual_roughness: float) -> float:
-    """`envelope.widening`, for one sensor."""
-    if count < rules.least_history_s:
-        return rules.unsettled
-    first, total = max(count - rules.roughness_s - 2, 0), 0.0
+def widening(errors: Array, usual_roughness: float) -> float:
+    """Return how much rougher than usual the errors were, as a share of the usual roughness.
+
+    Roughness is the mean change from second to second, just before the latest two errors.
+    """
+    count = len(errors)
+    if count < LEAST_HISTORY_S:
+        return _UNSETTLED
+    first, total = max(count - _ROUGHNESS_S - 2, 0), 0.0
     for at in range(first + 1, count - 2):
         total += abs(errors[at] - errors[at - 1])
     return max(total / (count - 3 - first) / usual_roughness - 1, 0.0)
@@ -209,7 +210,7 @@ def _leap(speeds: Array, now: int, sensor: int, errors: Array, count: int, most:
     Summed into a distance, that would take many seconds to show, and noise never would.
     """
     latest = abs(speeds[now, sensor] - speeds[now - 2, sensor])
-    if count < LEAST_HEARD_S or not latest > most:
+    if count < LEAST_HISTORY_S or not latest > most:
         return 0.0
     leaps = np.empty(count - 2)
     for back in range(count - 2):  # sorted as they come: numba takes seconds to compile a median

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from flightsift.detectors.contract import (
     CORRECTED,
-    CannotTrainError,
     FlightData,
     Model,
     Parts,
@@ -59,26 +58,17 @@ class Nadca:
                 for landing, check in checks.items()
             },
         }
-        return Result(
-            list(found.values()),
-            list(found),
-            evidence=checks,
-            report=report,
-            corrections=corrections,
-        )
+        findings, keys = list(found.values()), list(found)
+        return Result(findings, keys, evidence=checks, report=report, corrections=corrections)
 
     def train(self, flights: Sequence[FlightData], seed: int, progress: Progress) -> Trained:
         from flightsift.detectors.nadca import training  # loads torch
 
         parts: Parts = {}
         read = read_each(flights, self._latest_landings, parts)
-        pairs = [(key, landing) for key, landings in read for landing in landings]
-        pairs = pairs[:MOST_LANDINGS]
+        pairs = [(key, landing) for key, landings in read for landing in landings][:MOST_LANDINGS]
         keys, landings = [key for key, _ in pairs], [landing for _, landing in pairs]
-        try:
-            trained = training.train(landings, keys, seed, self.choices.size, progress=progress)
-        except training.TooFewLandingsError as error:
-            raise CannotTrainError(str(error)) from error
+        trained = training.train(landings, keys, seed, self.choices.size, progress=progress)
         parts |= {keys[i]: left_out("sensor fault") for i in trained.faulty}
         parts |= {keys[i]: {"part": "training"} for i in trained.training}
         parts |= {keys[i]: {"part": "held_out"} for i in trained.held_out}
@@ -93,8 +83,5 @@ class Nadca:
 
     def _latest_landings(self, flight: FlightData) -> list[Landing]:
         recording = flight.load([*PARAMETERS, *OWN_SENSORS])
-        if is_track(recording):
-            return []
-        return [
-            read_landing(recording, each, self.choices.ignore) for each in flight.landings[::-1]
-        ]
+        latest = [] if is_track(recording) else flight.landings[::-1]
+        return [read_landing(recording, each, self.choices.ignore) for each in latest]

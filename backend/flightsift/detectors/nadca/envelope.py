@@ -1,12 +1,14 @@
 """The threshold U: how far a sound sensor strays from its reference, by witnesses and horizon."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
 from flightsift.detectors.nadca import horizons
+from flightsift.detectors.nadca.comparison import LEAST_HISTORY_S, widening
 from flightsift.detectors.nadca.horizons import HORIZONS, MEMORY
 from flightsift.detectors.nadca.predictor import witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
@@ -21,8 +23,6 @@ _MARGIN_FOR_FEW = 5
 _LEAST_HELD_OUT = 6
 # Nothing smaller is worth an officer's time, in feet or in metres.
 _LEAST_LIMIT = 10 * np.sqrt(GROWTH)
-LEAST_HISTORY_S = 8
-UNSETTLED = 1.0
 
 
 @dataclass(frozen=True)
@@ -43,34 +43,25 @@ def key(sensor: str, witnesses: Sequence[str]) -> str:
     return f"{sensor}|{'+'.join(witnesses)}"
 
 
-def members(sensors: Sequence[str], chosen: Mask) -> list[str]:
-    return [name for name, member in zip(sensors, chosen, strict=True) if member]
+def pairings(sensors: Sequence[str]) -> Iterator[tuple[tuple[int, int], str, tuple[str, ...]]]:
+    """Yield each sensor with each set of its witnesses, after their (set, sensor) index."""
+    for row, chosen in enumerate(witness_sets(len(sensors)).tolist()):
+        witnesses = tuple(compress(sensors, chosen))
+        yield from (((row, i), name, witnesses) for i, name in enumerate(sensors) if not chosen[i])
 
 
 def oscillates(sensor: str, witnesses: Sequence[str]) -> bool:
     return SENSORS[sensor].oscillating or all(SENSORS[name].oscillating for name in witnesses)
 
 
-def assumed(sensor: str, witnesses: Sequence[str]) -> Envelope:
-    """The envelope that the sensors' kinds suggest, where none has been measured."""
-    return _assumed(sensor, tuple(witnesses))
-
-
 @cache
-def _assumed(sensor: str, witnesses: tuple[str, ...]) -> Envelope:
+def assumed(sensor: str, witnesses: tuple[str, ...]) -> Envelope:
     def own(name: str) -> Array:
         step, wander = SENSORS[name].step, SENSORS[name].wander
         return step + (wander - step) * np.sqrt((HORIZONS - 1) / (HORIZONS[-1] - 1))
 
     limits = np.sqrt(own(sensor) ** 2 + 1 / sum(own(name) ** -2 for name in witnesses))
     return Envelope(limits.tolist(), float(limits[0]) / 4, 0.5)
-
-
-def widening(errors: Array, usual_roughness: float) -> Array:
-    """How much rougher than usual the last seconds were, as a share of the usual."""
-    if errors.shape[-1] < LEAST_HISTORY_S:
-        return np.full(errors.shape[:-1], UNSETTLED)
-    return np.maximum(horizons.roughness(errors) / usual_roughness - 1, 0)
 
 
 def allowance(recent: Array) -> Array:
@@ -84,27 +75,20 @@ def shared_allowance(allowances: Array, sensor: int, chosen: Mask) -> Array:
     return np.maximum(allowances[..., sensor], allowances[..., chosen].max(axis=-1))
 
 
-@dataclass(frozen=True)
-class HeldOut:
-    """Clean landings on one axis: [landing, second, sensor], and predictions by witness set."""
+def measure(
+    sensors: Sequence[str], differences: Array, allowances: Array, predictions: Array
+) -> dict[str, Envelope]:
+    """Return the envelopes that held-out clean landings show, where there are enough to tell.
 
-    differences: Array
-    allowances: Array
-    predictions: Array  # [landing, second, set, sensor]
-
-
-def measure(sensors: Sequence[str], held_out: HeldOut) -> dict[str, Envelope]:
-    """The envelopes that held-out clean landings show, where there are enough to tell."""
-    found = {}
-    for row, chosen in enumerate(witness_sets(len(sensors))):
-        witnesses = members(sensors, chosen)
-        heard = np.isfinite(held_out.differences[..., chosen]).all(axis=-1)
-        for column in np.flatnonzero(~chosen).tolist():
-            errors = held_out.differences[..., column] - held_out.predictions[:, :, row, column]
-            allowances = shared_allowance(held_out.allowances, column, chosen)
-            smooth = oscillates(sensors[column], witnesses)
-            if envelope := _measure_one(np.where(heard, errors, np.nan), allowances, smooth):
-                found[key(sensors[column], witnesses)] = envelope
+    The arrays are shaped [landing, second, sensor], and `predictions` by witness set too.
+    """
+    found, sets = {}, witness_sets(len(sensors))
+    for (row, column), sensor, witnesses in pairings(sensors):
+        errors = differences[..., column] - predictions[:, :, row, column]
+        errors[np.isnan(differences[..., sets[row]]).any(axis=-1)] = np.nan
+        shared = shared_allowance(allowances, column, sets[row])
+        if envelope := _measure_one(errors, shared, oscillates(sensor, witnesses)):
+            found[key(sensor, witnesses)] = envelope
     return found
 
 
@@ -127,9 +111,8 @@ def _measure_one(errors: Array, allowances: Array, oscillating: bool) -> Envelop
         strayed, expected = horizons.weights(count, oscillating)
         window = errors[past]
         free = allowance(allowances[past][:, -HORIZONS[-1] - 1 :])
-        parts.append(
-            (landing, window @ strayed.T, window @ expected.T, free, widening(window, usual))
-        )
+        wider = np.array([widening(each, usual) for each in window])
+        parts.append((landing, window @ strayed.T, window @ expected.T, free, wider))
     landing, strayed, expected, free, wider = map(np.concatenate, zip(*parts, strict=True))
     long = strayed[:, -1], expected[:, -1]
     gain = float(np.clip(long[0] @ long[1] / (long[1] @ long[1] + 1e-9), 0, 1))
@@ -145,16 +128,3 @@ def _measure_one(errors: Array, allowances: Array, oscillating: bool) -> Envelop
     first = limits_for(excess / (1 + wider[:, None]))[0]
     limits = np.maximum(limits_for(excess - first / margin * wider[:, None]), first)
     return Envelope(np.maximum.accumulate(limits).tolist(), usual, gain)
-
-
-def table(
-    sensors: Sequence[str], learned: Mapping[str, Envelope]
-) -> dict[tuple[int, int], Envelope]:
-    """Each (witness set, sensor)'s envelope: the learned one, or else the assumed."""
-    envelopes = {}
-    for row, chosen in enumerate(witness_sets(len(sensors))):
-        witnesses = members(sensors, chosen)
-        for column in np.flatnonzero(~chosen).tolist():
-            name = sensors[column]
-            envelopes[row, column] = learned.get(key(name, witnesses)) or assumed(name, witnesses)
-    return envelopes

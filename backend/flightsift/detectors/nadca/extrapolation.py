@@ -6,8 +6,9 @@ from statistics import median
 import numpy as np
 
 from flightsift.detectors.nadca import horizons
+from flightsift.detectors.nadca.comparison import Comparison
 from flightsift.detectors.nadca.horizons import HORIZONS
-from flightsift.detectors.nadca.residuals import Verdict
+from flightsift.recording import Array
 
 # A sensor is believed again after this many sound seconds: noise can look sound for one or two.
 _PROBATION_S = 4
@@ -17,23 +18,26 @@ _RECENT_S = 5
 class FaultExtrapolator:
     """Equation 4 from one fixed measure, for as long as the fault lasts."""
 
-    def __init__(self, value: float, verdict: Verdict) -> None:
+    def __init__(
+        self, value: float, own: Comparison, errors: Array, gain: float, oscillating: bool
+    ) -> None:
         # Start from well before the straying began: a drift is older than its detection.
-        size = np.abs(verdict.strayed) * (verdict.ratios > 0.5)
+        size = np.abs(own.strayed) * (own.ratios > 0.5)
         began = int(HORIZONS[np.argmax(size >= 0.75 * size.max())])
-        errors = verdict.errors
         self.age_s = min(max(2 * began, 3), max(len(errors) - 2, 1))
         before, since = errors[: -self.age_s], errors[-self.age_s :]
-        self.mean_error = verdict.gain * float(horizons.mean_weights(len(before)) @ before)
-        start = float(horizons.start_weights(len(before), verdict.oscillating) @ before)
+        self.mean_error = gain * float(horizons.mean_weights(len(before)) @ before)
+        start = float(horizons.start_weights(len(before), oscillating) @ before)
         gaps = start + np.cumsum(np.append(0, since - self.mean_error))
         self.reference = value - float(gaps[-1])
-        self.widening, self.limits = verdict.widening, verdict.limits
-        self._speed = 0.0
-        self._sound_s = 0
+        self.widening, self.limits = float(own.widening), own.limits
+        # A doubtful clock widens the envelope of a distance, but excuses no leap of a speed.
+        least = 1.0 if own.leapt else own.limits[0]
+        self.first_limit = max(abs(value - self.reference) / own.ratios.max(), least)
+        self._speed, self._sound_s = 0.0, 0
         self._gaps = deque(gaps.tolist(), maxlen=_RECENT_S)
         self._sizes = deque([abs(float(gaps[-1]))], maxlen=_RECENT_S)
-        self._sudden = bool(verdict.ratios[:2].max() > 1)
+        self._sudden = bool(own.ratios[:2].max() > 1)
 
     @property
     def limit(self) -> float:
@@ -65,9 +69,8 @@ class FaultExtrapolator:
         clear_jump = self._sudden and recent > 1.2 * self.limits[0]
         growing = size > 1.1 * abs(self._gaps[0])
         # Nor must a mean error that has ceased to hold keep a sound sensor accused.
-        least = (
-            size if clear_jump else min(size, abs(self._gaps[-1] + self.age_s * self.mean_error))
-        )
+        uncorrected = abs(self._gaps[-1] + self.age_s * self.mean_error)
+        least = size if clear_jump else min(size, uncorrected)
         faded = least < (0.25 if clear_jump else 0.5 if growing else 0.9) * self.limit
         if not (came_back or faded):
             self._sizes.append(size)

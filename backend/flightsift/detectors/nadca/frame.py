@@ -1,11 +1,7 @@
 """Turn one second's readings into positions in the runway frame, allowing for what is no fault."""
 
-from collections import deque
 from collections.abc import Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass
 from math import hypot, isfinite, nan
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,113 +21,80 @@ MAPPED_WIDTH_M = 200.0
 _OVER_RUNWAY_FT = 10.0
 _RADIO_CEILING_FT = 2500.0
 _ALONG, _ACROSS, _HEIGHT = Axis
+_BEAMS = ("localizer", "glide_slope")
+# The aircraft's place on each axis that has been measured so far.
+Place = dict[Axis, float]
+# A second's readings, the time since the second before, and the place.
+Second = tuple[Mapping[str, float], float, Place]
 
 
-@dataclass(frozen=True)
-class Measured:
-    """One second on one axis, by sensor: NaN where a sensor has nothing to say.
-
-    `allowances` is how far each may be off just now with no fault, on top of its envelope.
-    `speeds` are the integrated sensors' own readings, which no error of the clock touches.
-    """
-
-    values: Array
-    allowances: Array
-    speeds: Array | float = nan
-
-    @classmethod
-    def of(cls, numbers: Sequence[float] | Sequence[Sequence[float]]) -> "Measured":
-        """From what `Frame.numbers` gave for one second, or for many."""
-        table = np.array(numbers, dtype=np.float64)
-        return cls(table[..., 0::3], np.fmax(table[..., 1::3], 0), table[..., 2::3])
-
-
-class _Source(NamedTuple):
-    """A sensor on one axis. `key` is its reading's, and `crosswise` that on its other axis."""
-
-    name: str
-    key: str
-    integrated: bool
-    crosswise: str | None
-
-    @classmethod
-    def of(cls, name: str, axis: Axis) -> "_Source":
-        others = [f"{name}/{other}" for other in SENSORS[name].axes if other is not axis]
-        key = f"{name}/{axis}" if others else name
-        return cls(name, key, SENSORS[name].integrated, next(iter(others), None))
-
-
-class _Beam:
-    """Whether a localizer or glide slope receiver is on this runway's beam.
-
-    It is captured once it has agreed with the other sensors for a while, and stays so, however
-    wrong it then reads, until the aircraft leaves the beam or the receiver is retuned or dead.
-    """
-
-    def __init__(self) -> None:
-        self._recent: deque[float] = deque(maxlen=_CAPTURE_S)
-        self._agreed = 0
-        self._channel = 0.0
-
-    def __copy__(self) -> "_Beam":
-        twin = _Beam()
-        twin._recent, twin._agreed, twin._channel = self._recent.copy(), self._agreed, self._channel
-        return twin
-
-    def captured(self, ddm: float, in_beam: bool, agrees: bool, channel: float) -> bool:
-        self._recent.append(ddm)
-        dead = len(self._recent) == _CAPTURE_S and len(set(self._recent)) == 1
-        if not in_beam or dead or channel != self._channel:
-            self._agreed, self._channel = 0, channel
-        elif self._agreed < _CAPTURE_S:
-            self._agreed = self._agreed + 1 if agrees else 0
-        return self._agreed >= _CAPTURE_S
+def _ground_speed(sample: Mapping[str, float]) -> float:
+    return hypot(sample.get("dead_reckoning/along", nan), sample.get("dead_reckoning/across", nan))
 
 
 class Frame:
-    """Call `measure` for each axis in order, and keep `place` up to date with corrected values."""
+    """Follows one axis through a landing. A shallow copy goes on from the same second by itself."""
 
-    def __init__(self, setup: LandingSetup, terrain: ground.Terrain | None) -> None:
-        self.setup, self.terrain = setup, terrain
-        self.place = dict.fromkeys(Axis, nan)
-        self._sensors = {
-            axis: [_Source.of(name, axis) for name in setup.sensors(axis)] for axis in Axis
-        }
+    def __init__(self, axis: Axis, setup: LandingSetup, terrain: ground.Terrain | None) -> None:
+        self.axis, self.setup, self.terrain = axis, setup, terrain
+        self.place, names = dict.fromkeys(Axis, nan), setup.sensors(axis)
+        # A sensor of two axes has a reading for each. Any other's reading is under its name.
+        keys = [f"{name}/{axis}" if len(SENSORS[name].axes) > 1 else name for name in names]
+        self._sensors = [
+            (n, key, SENSORS[n].integrated) for n, key in zip(names, keys, strict=True)
+        ]
+        self._placing = [column for column, name in enumerate(names) if name not in _BEAMS]
         self._totals: dict[str, float] = {}
         self._offsets: dict[str, float] = {}
-        self._last_position, self._slip_s = complex(nan), 0.0
-        self._localizer, self._glide_slope = _Beam(), _Beam()
+        self._deviations: tuple[float, ...] = ()
+        self._last_position, self._agreed_s, self._channel = complex(nan), 0, 0.0
 
-    def __copy__(self) -> "Frame":
-        """Return one that goes on from here by itself."""
-        twin = object.__new__(Frame)
-        changing = "place", "_totals", "_offsets", "_localizer", "_glide_slope"
-        vars(twin).update(vars(self), **{name: copy(vars(self)[name]) for name in changing})
-        return twin
+    def measure(self, seconds: Sequence[Second], offsets: Sequence[float]) -> Array:
+        """Return the sensors' values, allowances and speeds, each shaped [second, sensor].
 
-    def measure(self, axis: Axis, sample: Mapping[str, float], elapsed_s: float) -> Measured:
-        return Measured.of(self.numbers(axis, sample, elapsed_s))
-
-    def numbers(self, axis: Axis, sample: Mapping[str, float], elapsed_s: float) -> list[float]:
-        """The same as plain numbers: a value, an allowance and a speed for each sensor in turn."""
-        if is_height := axis is _HEIGHT:
-            self._measure_slip(sample, elapsed_s)
-        # Where the clock is off, a distance summed is off by as many seconds' travel.
-        slip_s = self._slip_s if is_height else self.setup.clock_error_s
+        A value is NaN where its sensor says nothing. An allowance is how far a sound sensor may be
+        off, on top of its envelope. A speed is an integrated sensor's own reading, which no error
+        of the clock touches. The aircraft's place is taken from the values less their `offsets`.
+        """
+        # A copy of this frame may share these, so they are replaced before they change.
+        self.place = dict(self.place)
+        self._totals, self._offsets = dict(self._totals), dict(self._offsets)
         found: list[float] = []
-        for name, key, integrated, crosswise in self._sensors[axis]:
-            reading, speed = sample.get(key, nan), nan
+        for sample, elapsed_s, place in seconds:
+            place.pop(self.axis, None)
+            self.place.update(place)
+            found += (numbers := self._measure_one(sample, elapsed_s))
+            self.locate(numbers[::3], offsets, place)
+        table = np.array(found).reshape(len(seconds), len(offsets), 3).transpose(2, 0, 1)
+        table[1] = np.fmax(table[1], 0)
+        return table
+
+    def locate(self, values: Sequence[float], offsets: Sequence[float], place: Place) -> None:
+        """Take the aircraft's place on this axis from the first known value that is no beam's."""
+        here = nan
+        for column in self._placing:
+            if isfinite(here := values[column] - offsets[column]):
+                break
+        place[self.axis] = self.place[self.axis] = here
+
+    def _measure_one(self, sample: Mapping[str, float], elapsed_s: float) -> list[float]:
+        """Return a value, an allowance and a speed for each sensor in turn."""
+        is_height, get = self.axis is _HEIGHT, sample.get
+        # Where the clock is off, a distance summed is off by as many seconds' travel.
+        slip_s = self._slip_s(sample, elapsed_s) if is_height else self.setup.clock_error_s
+        found: list[float] = []
+        for name, key, integrated in self._sensors:
+            reading, speed = get(key, nan), nan
             if integrated:
-                total = self._totals.get(key, self.place[axis]) + reading * elapsed_s
+                total = self._totals.get(name, self.place[self.axis]) + reading * elapsed_s
                 if isfinite(total):
-                    self._totals[key] = total
+                    self._totals[name] = total
                 found += total, abs(reading) * slip_s
                 # Over the ground it is the whole speed: a turn moves that from axis to axis.
-                speed = hypot(reading, sample.get(crosswise, nan)) if crosswise else reading
-            elif name == "localizer":
-                found += self._by_localizer(reading, sample.get("ils_channel", 0.0))
-            elif name == "glide_slope":
-                found += self._by_glide_slope(reading, sample.get("ils_channel", 0.0))
+                speed = reading if is_height else _ground_speed(sample)
+            elif name in _BEAMS:
+                by_beam = self._by_glide_slope if is_height else self._by_localizer
+                found += by_beam(reading, get("ils_channel", 0.0))
             elif name == "radio_height":
                 found += self._by_radio(reading)
             else:
@@ -139,13 +102,27 @@ class Frame:
             found.append(speed)
         return found
 
-    def _measure_slip(self, sample: Mapping[str, float], elapsed_s: float) -> None:
+    def _captured(self, ddm: float, in_beam: bool, agrees: bool, channel: float) -> bool:
+        """Whether the localizer or glide slope receiver is on this runway's beam.
+
+        It is captured once it has agreed with the other sensors for a while. It stays so, however
+        wrong it then reads, until the aircraft leaves the beam or the receiver is retuned or dead.
+        """
+        self._deviations = recent = (*self._deviations[1 - _CAPTURE_S :], ddm)
+        dead = len(recent) == _CAPTURE_S and len(set(recent)) == 1
+        if not in_beam or dead or channel != self._channel:
+            self._agreed_s, self._channel = 0, channel
+        elif self._agreed_s < _CAPTURE_S:
+            self._agreed_s = self._agreed_s + 1 if agrees else 0
+        return self._agreed_s >= _CAPTURE_S
+
+    def _slip_s(self, sample: Mapping[str, float], elapsed_s: float) -> float:
         """How far off the clock was this second, by the distance flown over the ground."""
         get, most_s = sample.get, self.setup.clock_error_s
         here = complex(get("position/along", nan), get("position/across", nan))
-        speed = hypot(get("dead_reckoning/along", nan), get("dead_reckoning/across", nan))
-        slip_s = 2 * abs(abs(here - self._last_position) / max(speed, 1) - elapsed_s)
-        self._last_position, self._slip_s = here, slip_s if slip_s < most_s else most_s
+        flown_s = abs(here - self._last_position) / max(_ground_speed(sample), 1)
+        self._last_position = here
+        return min(most_s, 2 * abs(flown_s - elapsed_s))  # in this order, NaN gives the most
 
     def _by_altitude(self, name: str, altitude: float) -> tuple[float, float]:
         # Each starts level with the first: an altimeter setting or a GPS datum is no fault.
@@ -180,7 +157,7 @@ class Frame:
         agrees = abs(ddm) < 0.9 * ils.LOCALIZER_FULL_SCALE_DDM and (
             abs(across - self.place[_ACROSS]) < 100 + 0.02 * scale
         )
-        captured = self._localizer.captured(ddm, self._in_localizer_beam(), agrees, channel)
+        captured = self._captured(ddm, self._in_localizer_beam(), agrees, channel)
         return across if captured else nan, _LOCALIZER_BEND_DDM * scale
 
     def _by_glide_slope(self, ddm: float, channel: float) -> tuple[float, float]:
@@ -194,5 +171,5 @@ class Frame:
         agrees = abs(ddm) < 0.9 * ils.GLIDE_SLOPE_FULL_SCALE_DDM and (
             abs(path + ddm * scale - height) < 50 + 0.6 * full_scale
         )
-        captured = self._glide_slope.captured(ddm, in_beam, agrees, channel)
+        captured = self._captured(ddm, in_beam, agrees, channel)
         return path + ddm * scale if captured else nan, _GLIDE_SLOPE_BEND_DDM * scale

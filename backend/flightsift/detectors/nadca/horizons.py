@@ -17,15 +17,14 @@ from flightsift.recording import Array
 HORIZONS = np.array([1, 2, 4, 8, 16, 32])
 _MEAN_ERROR_S = 48
 MEMORY = int(HORIZONS[-1]) + _MEAN_ERROR_S
-_SMOOTHING_S = 9
-ROUGHNESS_S = 24
+SMOOTHING_S = 9
 
 
 @cache
 def start_weights(count: int, oscillating: bool) -> Array:
     """Weights on `count` errors, oldest first, that give a measure's offset from its fit."""
     weights = np.zeros(count)
-    window = min(count + 1, _SMOOTHING_S)
+    window = min(count + 1, SMOOTHING_S)
     if oscillating and window >= 4:
         # The last point of the least-squares line through the window.
         centred = np.arange(window) - (window - 1) / 2
@@ -66,9 +65,3 @@ def all_weights() -> Array:
     for oscillating, count in np.ndindex(table.shape[:2]):
         table[oscillating, count, ..., :count] = weights(count, bool(oscillating))
     return table
-
-
-def roughness(errors: Array) -> Array:
-    """How much the errors changed from second to second, just before the latest two."""
-    recent = errors[..., -ROUGHNESS_S - 2 : -2]
-    return np.abs(recent[..., 1:] - recent[..., :-1]).sum(axis=-1) / (recent.shape[-1] - 1)

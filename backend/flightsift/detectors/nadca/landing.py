@@ -62,9 +62,6 @@ class Landing:
     times: Array
     readings: dict[str, Array]
 
-    def sample(self, index: int) -> dict[str, float]:
-        return {key: float(values[index]) for key, values in self.readings.items()}
-
 
 def read_landing(recording: Recording, approach: Approach, ignore: Collection[str] = ()) -> Landing:
     """`ignore` holds names, from the catalogue or the file, to leave out."""

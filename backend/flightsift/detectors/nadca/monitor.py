@@ -1,170 +1,129 @@
 """Check and correct one axis, a second at a time (algorithms 1 to 3)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
+from flightsift.detectors.nadca.comparison import Comparison
 from flightsift.detectors.nadca.envelope import Envelope
 from flightsift.detectors.nadca.extrapolation import FaultExtrapolator, SpeedFaultExtrapolator
-from flightsift.detectors.nadca.frame import Measured
 from flightsift.detectors.nadca.horizons import HORIZONS
-from flightsift.detectors.nadca.predictor import BatchPredictor, Predictor
-from flightsift.detectors.nadca.residuals import ResidualHistory, Verdict
+from flightsift.detectors.nadca.predictor import KinematicPredictor
+from flightsift.detectors.nadca.residuals import ResidualHistory
 from flightsift.detectors.nadca.sensors import SENSORS
 from flightsift.recording import Array, Mask
 
-# Below this, a sound sensor is shown against the shortest horizon, and else against its worst.
-_TELLING_RATIO = 0.5
-
-
-@dataclass(frozen=True)
-class Checked:
-    """One second on one axis, by sensor. A sound value lies within `limit` of `reference`."""
-
-    recorded: Array
-    corrected: Array
-    reference: Array
-    limit: Array
-    faulty: Mask
+# A sound sensor is shown against its worst horizon above this ratio, and else against the shortest.
+_NOTABLE_RATIO = 0.5
+# The arrays of `AxisTraces`, in its order, for one second or for several.
+Checked = tuple[Array, Array, Array, Array, Mask, Array]
 
 
 class AxisMonitor:
+    """`faults` holds the sensors that are not believed. `offsets` is what each integrated sensor's
+    earlier faults have added to it for good. Its methods take what `Frame.measure` returns."""
+
     def __init__(
-        self, sensors: Sequence[str], predictor: Predictor, learned: Mapping[str, Envelope]
+        self, sensors: Sequence[str], predictor: KinematicPredictor, learned: Mapping[str, Envelope]
     ) -> None:
-        self.sensors, self._predictor = sensors, predictor
+        self._sensors, self._predictor = [SENSORS[name] for name in sensors], predictor
         self._residuals = ResidualHistory(sensors, learned)
         self._state: Any = None
-        self._last = np.full(len(sensors), np.nan)
-        self._faults: dict[int, FaultExtrapolator] = {}
-        self._offsets = np.zeros(len(sensors))
+        self._last = np.full((1, len(sensors)), np.nan)
+        self.faults: dict[int, FaultExtrapolator] = {}
+        self.offsets = np.zeros(len(sensors))
 
-    @property
-    def believes_all(self) -> bool:
-        return not self._faults
+    def step_while_sound(self, values: Array, allowances: Array, speeds: Array) -> Checked:
+        """Check many seconds at once, and stop before the first in which a sensor is out of bounds.
 
-    @property
-    def offsets(self) -> Array:
-        """What each sensor's earlier faults have added to it for good."""
-        return self._offsets
-
-    def step_while_sound(self, measured: Measured) -> Checked:
-        """Take many seconds at once, as `step` would, and stop before one that is out of bounds.
-
-        The arrays are by [second, sensor]. All sensors must be believed, and the predictor must
-        take batches.
+        All sensors must be believed. The results are those that `step` would give.
         """
-        differences = np.diff(measured.values, axis=0, prepend=self._last[None])
-        predictor = cast(BatchPredictor, self._predictor)
-        predictions, states = predictor.steps(self._state, differences)
-        weighed = self._residuals.add_while_sound(
-            differences, predictions, measured.allowances, np.asarray(measured.speeds)
-        )
-        values = measured.values[: len(weighed.counts)]
+        differences = np.diff(values, axis=0, prepend=self._last)
+        predictions, states = self._predictor.steps(self._state, differences)
+        compared = self._residuals.add_while_sound(differences, predictions, allowances, speeds)
+        values = values[: len(compared.counts)]
         if len(values):
-            self._last, self._state = values[-1], states[len(values) - 1]
-        worst = weighed.ratios.argmax(axis=-1)
-        at = tuple(np.indices(worst.shape))
-        at += (np.where(weighed.ratios[*at, worst] > _TELLING_RATIO, worst, 0),)
-        strayed, limit = np.where(weighed.counts, [weighed.strayed[at], weighed.limits[at]], np.nan)
-        reference, faulty = values - strayed - self._offsets, np.zeros(values.shape, dtype=bool)
-        return Checked(values, values - self._offsets, reference, limit, faulty)
+            self._last, self._state = values[-1:], states[len(values) - 1]
+        (strayed, limit), faulty = _shown(compared), np.zeros(values.shape, dtype=bool)
+        reference = values - strayed - self.offsets
+        return values, values - self.offsets, reference, limit, faulty, allowances[: len(values)]
 
-    def step(self, measured: Measured) -> Checked:
-        values = measured.values
-        believed = np.array([sensor not in self._faults for sensor in range(len(values))])
-        differences = np.where(believed, values - self._last, np.nan)
-        self._last = values
-        predictions, state = self._predictor.step(self._state, differences)
-        self._residuals.add(differences, predictions, measured.allowances, measured.speeds)
-
-        verdicts, accused = self._accuse(believed)
+    def step(self, latest: Array, allowances: Array, speeds: Array) -> Checked:
+        """Check one second, and replace each faulty value by its reference."""
+        values = latest[0]
+        believed = np.array([sensor not in self.faults for sensor in range(len(values))])
+        differences, self._last = np.where(believed, latest - self._last, np.nan), latest
+        predictions, states = self._predictor.steps(self._state, differences)
+        self._residuals.add(differences, predictions, allowances, speeds)
+        compared, accused = self._accuse(believed, values)
         if accused:
             # The predictor must not remember what is now known to be false.
-            differences[list(accused)] = np.nan
-            state = self._predictor.step(self._state, differences)[1]
-        self._state = state
+            differences[:, list(accused)] = np.nan
+            states = self._predictor.steps(self._state, differences)[1]
+        self._state = states[0]
 
-        reference, limit = np.full((2, len(values)), np.nan)
-        faulty = np.zeros(len(values), dtype=bool)
-        for sensor, verdict in verdicts.items():
-            worst = verdict.ratios.argmax() if verdict.score > _TELLING_RATIO else 0
-            reference[sensor] = values[sensor] - verdict.strayed[worst]
-            limit[sensor] = verdict.limits[worst]
-        witnesses = self._residuals.best_witnesses(believed) if self._faults else []
-        for sensor, fault in list(self._faults.items()):
-            self._follow(sensor, fault, predictions, witnesses[sensor])
+        (strayed, limit), faulty = _shown(compared), np.zeros(len(values), dtype=bool)
+        reference = values - strayed
+        for sensor, fault in self.faults.items():
+            witnesses = compared.witnesses[sensor]
+            fault.advance(float(predictions[0, witnesses, sensor]) if witnesses >= 0 else np.nan)
+            if witnesses >= 0:
+                fault.limits = self._residuals.limits(sensor, witnesses, fault.widening)
             if np.isfinite(values[sensor]):
                 faulty[sensor] = fault.persists(values[sensor])
                 reference[sensor], limit[sensor] = fault.reference, fault.limit
-        for sensor, verdict in accused.items():
-            kind = (
-                SpeedFaultExtrapolator
-                if SENSORS[self.sensors[sensor]].integrated
-                else FaultExtrapolator
-            )
-            fault = self._faults[sensor] = kind(values[sensor], verdict)
-            # A doubtful clock widens the envelope of a distance, but excuses no leap of a speed.
-            least = 1.0 if verdict.leapt else verdict.limits[0]
-            limit_now = max(abs(values[sensor] - fault.reference) / verdict.score, least)
-            faulty[sensor], reference[sensor], limit[sensor] = True, fault.reference, limit_now
-        return self._correct(values, reference, limit, faulty)
+        for sensor, fault in accused.items():
+            faulty[sensor], reference[sensor] = True, fault.reference
+            limit[sensor] = fault.first_limit
+        self.faults |= accused
 
-    def _correct(self, values: Array, reference: Array, limit: Array, faulty: Mask) -> Checked:
-        # An integrated sensor keeps what its earlier faults added, which stays taken off.
-        reference = reference - self._offsets
-        corrected = np.where(faulty, reference, values - self._offsets)
-        for sensor, fault in list(self._faults.items()):
-            if isinstance(fault, SpeedFaultExtrapolator):
+        reference -= self.offsets
+        corrected = np.where(faulty, reference, values - self.offsets)
+        for sensor, fault in list(self.faults.items()):
+            if self._sensors[sensor].integrated:
                 corrected[sensor] = reference[sensor]
                 if fault.over:
-                    self._offsets[sensor] = values[sensor] - corrected[sensor]
+                    self.offsets[sensor] = values[sensor] - corrected[sensor]
             if fault.over:
-                del self._faults[sensor]
-        return Checked(values, corrected, reference, limit, faulty)
+                del self.faults[sensor]
+        return values, corrected, reference, limit, faulty, allowances
 
-    def _follow(
-        self, sensor: int, fault: FaultExtrapolator, predictions: Array, witnesses: int | None
-    ) -> None:
-        if witnesses is None:
-            fault.advance(np.nan)
-        else:
-            fault.advance(float(predictions[witnesses, sensor]))
-            fault.limits = self._residuals.limits(sensor, witnesses, fault.widening)
-
-    def _accuse(self, believed: Mask) -> tuple[dict[int, Verdict], dict[int, Verdict]]:
+    def _accuse(
+        self, believed: Mask, values: Array
+    ) -> tuple[Comparison, dict[int, FaultExtrapolator]]:
         """Stop believing sensors, one at a time, until those that are left agree.
 
-        Returns the verdicts on those left, and on those newly accused.
+        Returns the comparison of those that are left, and an extrapolator for each one accused.
         """
-        accused = {}
-        verdicts = self._residuals.verdicts(believed)
-        while any(verdict.score > 1 for verdict in verdicts.values()):
-            top = max(verdicts.values(), key=lambda verdict: verdict.score)
-            seconds = int(HORIZONS[top.ratios.argmax()])
-            suspects = [
-                s for s, verdict in verdicts.items() if verdict.score > min(0.6, top.score / 4)
-            ]
-            culprit = min(suspects, key=lambda s: self._innocence(s, believed, seconds))
-            if verdicts[culprit].score <= 0.6:
+        accused, compared = {}, self._residuals.compare(believed)
+        while (scores := compared.ratios.max(axis=1)).max() > 1:
+            seconds = int(HORIZONS[compared.ratios[scores.argmax()].argmax()])
+            suspects = np.flatnonzero(scores > min(0.6, scores.max() / 4)).tolist()
+            sensor = min(suspects, key=lambda each: self._blame_order(each, believed, seconds))
+            if scores[sensor] <= 0.6:
                 break
-            accused[culprit] = verdicts[culprit]
-            believed[culprit] = False
-            verdicts = self._residuals.verdicts(believed)
-        return verdicts, accused
+            kind = SpeedFaultExtrapolator if self._sensors[sensor].integrated else FaultExtrapolator
+            own = Comparison._make(each[sensor] for each in compared)
+            accused[sensor] = kind(values[sensor], own, *self._residuals.errors(sensor, own))
+            believed[sensor] = False
+            compared = self._residuals.compare(believed)
+        return compared, accused
 
-    def _innocence(self, suspect: int, believed: Mask, seconds: int) -> float:
-        """Low if the others agree without this sensor, or if it moved as no aircraft can.
+    def _blame_order(self, suspect: int, believed: Mask, seconds: int) -> float:
+        """Return a rank that is lowest for the suspect that is likeliest at fault.
 
-        Between two sensors that both moved smoothly, the one of the less steady kind is blamed.
+        It is low if the others agree without this sensor, or if the sensor moved as no aircraft
+        can. Between two sensors that both moved smoothly, the less steady kind is blamed.
         """
-        others = believed.copy()
-        others[suspect] = False
-        discord = max(
-            (verdict.score for verdict in self._residuals.verdicts(others).values()), default=0.0
-        )
+        others = believed & (np.arange(len(believed)) != suspect)
+        discord = self._residuals.compare(others).ratios.max()
         jolt = self._residuals.jolt(suspect, seconds)
-        sensor = SENSORS[self.sensors[suspect]]
-        return np.log(discord + 0.15) - np.log(max(jolt, 1)) - 1e-3 * sensor.step
+        return np.log(discord + 0.15) - np.log(max(jolt, 1)) - 1e-3 * self._sensors[suspect].step
+
+
+def _shown(compared: Comparison) -> Array:
+    """Return how far each sensor strayed, and its limit, at the horizon that a chart shows."""
+    worst = np.where(compared.ratios.max(axis=-1) > _NOTABLE_RATIO, compared.ratios.argmax(-1), 0)
+    at = *np.indices(worst.shape), worst
+    return np.where(compared.counts, [compared.strayed[at], compared.limits[at]], np.nan)

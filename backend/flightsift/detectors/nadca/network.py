@@ -1,13 +1,18 @@
-"""Run a trained network in numpy, so that checking a landing needs no torch."""
+"""An axis's network, and the predictors that run it in numpy, so that checking needs no torch."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from flightsift.detectors.nadca.baseline import AxisModel
+from flightsift.detectors.nadca.horizons import SMOOTHING_S, start_weights
 from flightsift.detectors.nadca.predictor import KinematicPredictor, weighted_mean, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.detectors.shared.whole_flight.baseline import under
+from flightsift.detectors.shared.whole_flight.lstm import run_lstm
 from flightsift.recording import Array, Mask
 
 _SPEED_SCALE = 50.0
@@ -15,13 +20,24 @@ _CHANGE_SCALE = 4.0
 _CLIP = 8.0
 
 
+def run_network(weights: Any, inputs: Any, lstm: Any = None, **options: Any) -> tuple[Any, Any]:
+    """Pass inputs through the LSTM layers and the linear head. Return outputs and memories.
+
+    Training and checking both call this, with tensors or with arrays. `options` are those of
+    `run_lstm`. `lstm` replaces that by torch's built-in layers, which train faster.
+    """
+    hidden, memories = (lstm or partial(run_lstm, under(weights, "lstm."), **options))(inputs)
+    return hidden @ weights["head.weight"].T + weights["head.bias"], memories
+
+
 def scales_of(sensors: Sequence[str]) -> Array:
-    """The unit of each sensor's gap, in the network's inputs and outputs."""
+    """Return the unit of each sensor's gap, in the default network's inputs and outputs."""
     return np.array([SENSORS[name].step / 5 for name in sensors])
 
 
 def inputs_of(sensors: Sequence[str], differences: Array, sets: Mask, before: Array) -> np.ndarray:
-    """Each witness's gap from their mean, who they are, and how fast the mean is changing.
+    """Return the default network's inputs: each witness's gap from the witnesses' mean, its change
+    since the second `before`, which sensors are witnesses, and their mean.
 
     A sensor outside the set contributes nothing, so its own fault cannot reach its prediction.
     """
@@ -34,61 +50,66 @@ def inputs_of(sensors: Sequence[str], differences: Array, sets: Mask, before: Ar
     return features.clip(-_CLIP, _CLIP, out=features)
 
 
-class _Layer:
-    """One layer of torch's LSTM, whose gates are in the order input, forget, cell, output."""
+def paper_inputs_of(sensors: Sequence[str], differences: Array) -> np.ndarray:
+    """Return the paper's inputs: every sensor's differences, smoothed if it oscillates.
 
-    def __init__(self, model: AxisModel, number: int) -> None:
-        def stored(name: str) -> np.ndarray:
-            return model.weights[f"lstm.{name}_l{number}"]
-
-        # sigmoid(x) is (1 + tanh(x / 2)) / 2, so one call of tanh serves all four gates.
-        halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), model.size.cells)
-        self._of_input = stored("weight_ih").T * halved
-        self._of_hidden = stored("weight_hh").T * halved
-        self._bias = (stored("bias_ih") + stored("bias_hh")) * halved
-
-    def run(self, inputs: np.ndarray, memory: np.ndarray) -> np.ndarray:
-        """From inputs by [second, set], return the hidden and cell state after each second."""
-        found = np.empty((len(inputs), *memory.shape), dtype=np.float32)
-        for second, own in enumerate(inputs @ self._of_input + self._bias):
-            gates = np.tanh(own + memory[0] @ self._of_hidden).reshape(len(own), 4, -1)
-            opened, (hidden, cell) = gates * 0.5 + 0.5, found[second]
-            np.add(opened[:, 1] * memory[1], opened[:, 0] * gates[:, 2], out=cell)
-            np.multiply(opened[:, 3], np.tanh(cell), out=hidden)
-            memory = found[second]
-        return found
+    The mean of the other sensors stands in for a difference that is missing or not believed.
+    """
+    mean = weighted_mean(sensors, differences, np.ones(len(sensors), dtype=bool))
+    inputs = np.where(np.isnan(differences), mean[:, None], differences)
+    from_fit = start_weights(SMOOTHING_S - 1, True)[::-1]
+    for column in np.flatnonzero([SENSORS[name].oscillating for name in sensors]):
+        offsets = np.convolve(inputs[:, column], from_fit)[: len(inputs)]
+        inputs[:, column] -= np.diff(offsets, prepend=np.nan)
+    return (inputs / _SPEED_SCALE).astype(np.float32)
 
 
-class LstmPredictor:
-    """A trained network on one landing's sensors. Those that it never saw stay kinematic."""
+class LstmPredictor(KinematicPredictor):
+    """Corrects the kinematic predictions by a network. A sensor that it never saw is left as is."""
 
     def __init__(self, model: AxisModel, sensors: Sequence[str]) -> None:
-        self._model, self._kinematic = model, KinematicPredictor(sensors)
-        self._layers = [_Layer(model, number) for number in range(model.size.layers)]
+        super().__init__(sensors)
+        self.model = model
         # From this landing's sensors to the model's.
-        self._mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])
-        self._sets = self._kinematic.sets @ self._mapping
-        known = self._sets.sum(axis=1) == self._kinematic.sets.sum(axis=1)
+        self.mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])
+        self._sets = self.sets @ self.mapping
+        known = self._sets.sum(axis=1) == self.sets.sum(axis=1)
         same = (self._sets[:, None] == witness_sets(len(model.sensors))).all(axis=2)
         self._reach = (same & known[:, None]) @ model.weights["reach"]
-        self._scales = scales_of(model.sensors)
-
-    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
-        predictions, states = self.steps(state, differences[None])
-        return predictions[0], states[0]
 
     def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
-        mapping, size = self._mapping, self._model.size
+        kinematic, mapping = super().steps(None, differences)[0], self.mapping
         theirs = np.where(mapping.any(axis=0), differences[:, mapping.argmax(axis=0)], np.nan)
-        blank = np.zeros((size.layers, 2, len(self._sets), size.cells), dtype=np.float32)
-        memories, last = state or (blank, theirs[0] * np.nan)
+        return self._corrected(kinematic, state, theirs)
+
+    def _corrected(self, kinematic: Array, state: Any, theirs: Array) -> tuple[Array, list[Any]]:
+        memory, last = state or (None, theirs[0] * np.nan)
         before = np.vstack([last, theirs[:-1]])
-        passed = inputs_of(self._model.sensors, theirs[:, None], self._sets, before[:, None])
-        remembered = []
-        for layer, memory in zip(self._layers, memories, strict=True):
-            remembered.append(layer.run(passed, memory))
-            passed = remembered[-1][:, 0]
-        output = passed @ self._model.weights["head.weight"].T + self._model.weights["head.bias"]
-        learned = output.clip(-self._reach, self._reach) * self._scales
-        predictions = self._kinematic.steps(None, differences)[0] + learned @ mapping.T
-        return predictions, list(zip(zip(*remembered, strict=True), theirs, strict=True))
+        inputs = inputs_of(self.model.sensors, theirs[:, None], self._sets, before[:, None])
+        outputs, memories = run_network(self.model.weights, inputs, memory=memory)
+        learned = outputs.clip(-self._reach, self._reach) * scales_of(self.model.sensors)
+        return kinematic + learned @ self.mapping.T, list(zip(memories, theirs, strict=True))
+
+
+class PaperPredictor(LstmPredictor):
+    """Predicts every sensor's next difference from a window of all their earlier ones (section
+    4.2). Until a window is full, the kinematic prediction stands."""
+
+    def _corrected(self, kinematic: Array, state: Any, theirs: Array) -> tuple[Array, list[Any]]:
+        window = self.model.size.window
+        kept = window + SMOOTHING_S
+        blank = np.full((kept, theirs.shape[1]), np.nan)
+        history = np.vstack([blank if state is None else state, theirs])
+        inputs = paper_inputs_of(self.model.sensors, history)[SMOOTHING_S:-1]
+        windows = sliding_window_view(inputs, window, axis=0).transpose(2, 0, 1).copy()
+        outputs = run_network(self.model.weights, windows, relu=True)[0][-1] * _SPEED_SCALE
+        own = np.where(self.mapping.any(axis=1), outputs @ self.mapping.T, np.nan)[:, None]
+        states = [history[second + 1 :][:kept] for second in range(len(theirs))]
+        return np.where(np.isfinite(own), own, kinematic), states
+
+
+def predictor_for(model: AxisModel | None, sensors: Sequence[str]) -> KinematicPredictor:
+    """Return the predictor that an axis's model calls for, on one landing's sensors."""
+    if not (model and model.weights):
+        return KinematicPredictor(sensors)
+    return (PaperPredictor if model.size.window else LstmPredictor)(model, sensors)

@@ -5,8 +5,9 @@ then at hand, with their history, the moment that another sensor falls under sus
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from flightsift.recording import Array, Mask
 _MOST_WITNESSES = 3
 
 
+@cache
 def witness_sets(count: int) -> Mask:
     """One row per set, with a column per sensor."""
     sizes = range(1, min(count - 1, _MOST_WITNESSES) + 1)
@@ -32,33 +34,19 @@ def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Arr
     heard = np.isfinite(differences)
     weights = sets * (heard * _trust(sensors))
     total = weights.sum(axis=-1)
-    return (weights * np.where(heard, differences, 0)).sum(axis=-1) / np.where(
-        total > 0, total, np.nan
-    )
-
-
-class Predictor(Protocol):
-    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
-        """Predictions by witness set and sensor, and the next state. The first state is None."""
-
-
-class BatchPredictor(Predictor, Protocol):
-    def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
-        """The same for differences by [second, sensor], with the state after each second."""
+    total[total <= 0] = np.nan
+    return (weights * np.where(heard, differences, 0)).sum(axis=-1) / total
 
 
 class KinematicPredictor:
     """All sensors on an axis ride on one aircraft, so each should move as its witnesses did."""
 
     def __init__(self, sensors: Sequence[str]) -> None:
-        self.sensors, self.sets = sensors, witness_sets(len(sensors))
+        self.sets = witness_sets(len(sensors))
         self._weights = (self.sets * _trust(sensors)).T
-
-    def step(self, state: Any, differences: Array) -> tuple[Array, Any]:
-        return self.steps(state, differences[None])[0][0], None
 
     def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
         heard = np.isfinite(differences)
         total = heard @ self._weights
         mean = np.where(heard, differences, 0) @ self._weights / np.where(total > 0, total, np.nan)
-        return np.repeat(mean[..., None], len(self.sensors), axis=2), [None] * len(differences)
+        return np.repeat(mean[..., None], differences.shape[1], axis=2), [None] * len(differences)

@@ -1,13 +1,15 @@
 """Learn a fleet's baseline: terrain and networks from some landings, envelopes from the rest."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, fitting, whole_landing
+from flightsift.detectors.contract import CannotTrainError, Progress
+from flightsift.detectors.nadca import LEAST_LANDINGS, envelope, fitting
 from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline, Size
+from flightsift.detectors.nadca.check import AxisTraces
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.frame import MAPPED_WIDTH_M
 from flightsift.detectors.nadca.landing import LEAD_IN_S, Landing
@@ -18,17 +20,12 @@ from flightsift.segmentation.window import WINDOW_S
 
 SIZES = {
     "default": dict.fromkeys(Axis, Size(1, 32)),
-    "paper": {Axis.ALONG: Size(3, 440), Axis.ACROSS: Size(3, 300), Axis.HEIGHT: Size(3, 300)},
+    "paper": dict.fromkeys(Axis, Size(3, 300, 14, 70)) | {Axis.ALONG: Size(3, 440, 49, 32)},
     "kinematic": dict.fromkeys(Axis, Size(0, 0)),
 }
-STEPS = 600
 _HELD_OUT_SHARE = 1 / 3
 _SECONDS = WINDOW_S + LEAD_IN_S
 _LEAST_SHARE_WITH_SENSOR = 0.2
-
-
-class TooFewLandingsError(ValueError):
-    pass
 
 
 @dataclass(frozen=True)
@@ -46,8 +43,8 @@ def train(
     flights: Sequence[Hashable],
     seed: int = 0,
     size: str = "default",
-    steps: int = STEPS,
-    progress: Callable[[float], None] = lambda _: None,
+    steps: int | None = None,
+    progress: Progress = lambda _: None,
 ) -> LandingTraining:
     """`flights` says which landings share a flight: those are never on both sides of the split.
 
@@ -61,30 +58,31 @@ def train(
     clean = [index for index in range(len(landings)) if index not in faulty]
     training, held_out = _split(clean, flights, seed)
     if len(clean) < 0.8 * LEAST_LANDINGS or not training or not held_out:
-        raise TooFewLandingsError(
+        raise CannotTrainError(
             f"training needs about {LEAST_LANDINGS} clean landings from several flights, "
             f"and there are {len(clean)}"
         )
     terrain = _terrain([landings[index] for index in training])
-    series = {index: _series(landings[index], LandingBaseline(terrain=terrain)) for index in clean}
-    axes = {}
+    frame, axes = Checker(LandingBaseline(terrain=terrain)), {}
+    checks = {index: frame.check(landings[index], monitored=False) for index in clean}
     for number, axis in enumerate(Axis):
-        sensors = _usual_sensors([landings[index] for index in training], axis)
+        learned, spare = ([checks[i].axes[axis] for i in part] for part in (training, held_out))
+        shares = {name: np.mean([name in each.sensors for each in learned]) for name in SENSORS}
+        sensors = [name for name in SENSORS if shares[name] >= _LEAST_SHARE_WITH_SENSOR]
         if len(sensors) < 2:
             continue
-        model = AxisModel(sensors, {}, SIZES[size][axis], {})
+
+        def report(share: float, done: int = number) -> None:
+            progress(0.3 + 0.7 * (done + share) / len(Axis))
+
+        axes[axis] = model = AxisModel(sensors, {}, SIZES[size][axis], {})
         if model.size.layers:
-
-            def report(share: float, done: int = number) -> None:
-                progress(0.3 + 0.7 * (done + share) / len(Axis))
-
-            differences, _ = _stack([series[index][axis] for index in training], sensors)
-            weights = fitting.fit(sensors, differences, model.size, steps, seed, report)
-            model = replace(model, weights=weights)
-        differences, allowances = _stack([series[index][axis] for index in held_out], sensors)
+            model.weights.update(
+                fitting.fit(model, _stack(learned, sensors)[0], steps, seed, report)
+            )
+        differences, allowances = _stack(spare, sensors)
         predictions = fitting.predict_all(model, differences)
-        measured = envelope.measure(sensors, envelope.HeldOut(differences, allowances, predictions))
-        axes[axis] = replace(model, envelopes=measured)
+        model.envelopes.update(envelope.measure(sensors, differences, allowances, predictions))
     return LandingTraining(LandingBaseline(axes, terrain), training, held_out, faulty)
 
 
@@ -101,37 +99,17 @@ def _split(clean: list[int], flights: Sequence[Hashable], seed: int) -> tuple[li
     return [index for index in clean if index not in held_out], sorted(held_out)
 
 
-def _usual_sensors(landings: Sequence[Landing], axis: Axis) -> list[str]:
-    def share(name: str) -> float:
-        return float(np.mean([name in landing.setup.sensors(axis) for landing in landings]))
-
-    return [name for name in SENSORS if share(name) >= _LEAST_SHARE_WITH_SENSOR]
-
-
-# By sensor: its values and its allowances, second by second.
-_Series = dict[str, tuple[Array, Array]]
-
-
-def _series(landing: Landing, baseline: LandingBaseline) -> dict[Axis, _Series]:
-    return {
-        axis: {
-            name: (measured.values[:, column], measured.allowances[:, column])
-            for column, name in enumerate(landing.setup.sensors(axis))
-        }
-        for axis, (measured, _) in whole_landing.follow(landing, baseline, monitored=False).items()
-    }
-
-
-def _stack(landings: Sequence[_Series], sensors: Sequence[str]) -> tuple[Array, Array]:
+def _stack(landings: Sequence[AxisTraces], sensors: Sequence[str]) -> tuple[Array, Array]:
     """Differences and allowances shaped [landing, second, sensor], all ending at touchdown."""
     differences = np.full((len(landings), _SECONDS, len(sensors)), np.nan)
     allowances = np.zeros_like(differences)
-    for row, series in enumerate(landings):
-        for column, name in enumerate(sensors):
-            if name in series:
-                values, free = (array[-_SECONDS:] for array in series[name])
-                differences[row, -len(values) :, column] = np.diff(values, prepend=np.nan)
-                allowances[row, -len(values) :, column] = free
+    for row, traces in enumerate(landings):
+        for own, name in enumerate(traces.sensors):
+            if name in sensors:
+                values = traces.recorded[-_SECONDS:, own]
+                at = row, slice(-len(values), None), sensors.index(name)
+                differences[at] = np.diff(values, prepend=np.nan)
+                allowances[at] = np.asarray(traces.allowances)[-_SECONDS:, own]
     return differences, allowances
 
 
@@ -140,11 +118,8 @@ def _terrain(landings: Sequence[Landing]) -> dict[str, Terrain]:
     for landing in landings:
         setup = landing.setup
         first = next(iter(setup.sensors(Axis.HEIGHT)), "")
-        if (
-            setup.runway_key
-            and first.startswith("altitude")
-            and {"position", "radio_height"} <= setup.sources.keys()
-        ):
+        has_sensors = {"position", "radio_height"} <= setup.sources.keys()
+        if setup.runway_key and first.startswith("altitude") and has_sensors:
             readings = landing.readings
             lined_up = np.abs(readings["position/across"]) < MAPPED_WIDTH_M
             ground = np.where(lined_up, readings[first] - readings["radio_height"], np.nan)

@@ -4,7 +4,6 @@ Torch's own LSTM has no ReLU activation, and a detector that only checks must no
 """
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -12,10 +11,7 @@ import numpy as np
 
 # Each layer's hidden state and cell state.
 Memory = Sequence[tuple[Any, Any]]
-
-
-def _sigmoid(values: np.ndarray) -> np.ndarray:
-    return np.tanh(values * 0.5) * 0.5 + 0.5
+_NAMES = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
 
 
 def run_lstm(
@@ -30,22 +26,22 @@ def run_lstm(
     `inputs` and the outputs are shaped [step, sequence, feature]. `weights` are named as in
     `torch.nn.LSTM`. With `relu`, ReLU replaces tanh as the activation; the gates stay sigmoid.
     """
-    if library is np:
-        sigmoid, activation = _sigmoid, partial(np.maximum, 0) if relu else np.tanh
-    else:
-        sigmoid, activation = library.sigmoid, library.relu if relu else library.tanh
+    activation = (lambda values: values.clip(min=0)) if relu else library.tanh
     by_layer = []
     for layer in range(sum(name.startswith("weight_ih") for name in weights)):
-        of_input, of_hidden = (weights[f"weight_{kind}_l{layer}"].T for kind in ("ih", "hh"))
-        bias = weights[f"bias_ih_l{layer}"] + weights[f"bias_hh_l{layer}"]
-        blank = library.zeros((inputs.shape[1], len(of_hidden)), dtype=library.float32)
+        stored = [weights[f"{name}_l{layer}"] for name in _NAMES]
+        blank = library.zeros((inputs.shape[1], stored[1].shape[1]), dtype=library.float32)
         (hidden, cell), states = memory[layer] if memory else (blank, blank), []
-        for own in inputs @ of_input + bias:
+        # The gates' order is input, forget, cell, output. sigmoid(x) is (1 + tanh(x / 2)) / 2,
+        # so with three gates' weights halved, one call of tanh serves all four.
+        halved = library.asarray(np.repeat(np.float32([0.5, 0.5, 1, 0.5]), blank.shape[1]))
+        of_hidden = stored[1].T * halved
+        for own in (inputs @ stored[0].T + (stored[2] + stored[3])) * halved:
             gates = (own + hidden @ of_hidden).reshape(len(own), 4, -1).swapaxes(0, 1)
-            opened = tuple(sigmoid(gates))  # the gates' order is input, forget, cell, output
-            cell = opened[1] * cell + opened[0] * activation(gates[2])
-            hidden = opened[3] * activation(cell)
+            admit, keep, _, emit = (squashed := library.tanh(gates)) * 0.5 + 0.5
+            cell = keep * cell + admit * (activation(gates[2]) if relu else squashed[2])
+            hidden = emit * activation(cell)
             states.append((hidden, cell))
         by_layer.append(states)
-        inputs = library.stack([hidden for hidden, _ in states])
+        inputs = library.concatenate([hidden for hidden, _ in states]).reshape(-1, *blank.shape)
     return inputs, list(zip(*by_layer, strict=True))
