@@ -19,7 +19,10 @@ DIAGNOSE = "diagnose"
 
 
 def diagnose(db: Session, blobs: Blobs, diagnosis_id: int) -> None:
-    if row := db.get(Diagnosis, diagnosis_id):
+    row = db.get(Diagnosis, diagnosis_id)
+    if row and row.baseline.detector_version != DETECTOR.version:
+        row.error = "its baseline is outdated, so ask again once that has been trained anew"
+    elif row:
         flight, model = flight_data(blobs, row.flight), load_model(blobs, row.baseline)
         try:
             row.result = DETECTOR.create(Choices()).diagnose(flight, model, row.start_s, row.end_s)
