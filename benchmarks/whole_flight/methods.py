@@ -6,7 +6,8 @@ from pathlib import Path
 
 from flightsift.detectors.shared.whole_flight import Form
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.shared.whole_flight.detector import Scanner, WholeFlight
+from flightsift.detectors.shared.whole_flight.detector import WholeFlight
+from flightsift.detectors.shared.whole_flight.scanner import Scanner
 from flightsift.detectors.shared.whole_flight.signals import Signals, modelled, sample
 from flightsift.detectors.stc import training
 from flightsift.formats import UnreadableFileError, read_recording

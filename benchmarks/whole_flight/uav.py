@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.metrics import f1_score
 
 from benchmarks.whole_flight.methods import Method, recordings, signals_of
-from flightsift.detectors.shared.whole_flight.detector import Scanner
 from flightsift.detectors.shared.whole_flight.scan import Scan
+from flightsift.detectors.shared.whole_flight.scanner import Scanner
 from flightsift.detectors.shared.whole_flight.signals import Signals, choose_rate
 from flightsift.simulation.signal_faults import SignalFault, plant
 

@@ -61,34 +61,29 @@ def figure(check: Check, axis: Axis, faults: Sequence[Fault], brief: bool = Fals
             }
         )
 
+    def add_sensor(panel: str, sensor: str, label: str, less: Array | float = 0) -> None:
+        column = traces.sensors.index(sensor)
+        if sensor in at_fault:
+            add(panel, "Corrected", "Corrected", traces.corrected[:, column] - less, _CORRECTED)
+        name, line = ("Recorded", _RECORDED) if sensor in at_fault else ("Sound sensor", _SOUND)
+        add(panel, name, label, traces.recorded[:, column] - less, line)
+
     def shade(panel: str, sensor: str | None) -> None:
         for fault in faults:
             if sensor in (None, fault.sensor):
-                stack.shade(
-                    panel, fault.start_s - check.touchdown_s, fault.end_s - check.touchdown_s
-                )
+                start_s = fault.start_s - check.touchdown_s
+                stack.shade(panel, start_s, start_s + fault.duration_s)
 
     top = stack.panel(f"<b>All sensors</b>  {axis.unit}", rows=2)
     shade(top, None)
     for sensor in reversed(sensors):
-        column, label = traces.sensors.index(sensor), SENSORS[sensor].label
-        if sensor in at_fault:
-            add(top, "Corrected", "Corrected", traces.corrected[:, column], _CORRECTED)
-            add(top, "Recorded", label, traces.recorded[:, column], _RECORDED)
-        else:
-            add(top, "Sound sensor", label, traces.recorded[:, column], _SOUND)
+        add_sensor(top, sensor, SENSORS[sensor].label)
     for sensor in singly:
         column = traces.sensors.index(sensor)
         panel = stack.panel(f"<b>{SENSORS[sensor].label}</b>  {axis.unit} from its reference")
         shade(panel, sensor)
         data.append(_envelope(panel, times, traces.limit[shown, column], sensor == sensors[0]))
-        reference = traces.reference[:, column]
-        corrected = traces.corrected[:, column] - reference
-        if sensor in at_fault:
-            add(panel, "Corrected", "Corrected", corrected, _CORRECTED)
-            add(panel, "Recorded", "Recorded", traces.recorded[:, column] - reference, _RECORDED)
-        else:
-            add(panel, "Sound sensor", "Recorded", traces.recorded[:, column] - reference, _SOUND)
+        add_sensor(panel, sensor, "Recorded", traces.reference[:, column])
     stack.figure.update_layout(legend={"traceorder": "normal", "itemclick": False})
     stack.repeat_times_on_top()
     finished = finish(stack.figure)

@@ -45,9 +45,8 @@ def panel(page: FlightPage, detector: Detector) -> Panel | None:
         return None
     row = results.find_result(db, flight.id, detector)
     check = service.find_check(page.blobs, row, approach)
-    axes = (
-        sorted((_view(check, axis) for axis in Axis), key=lambda v: not v.faults) if check else []
-    )
+    axes = [_view(check, axis) for axis in Axis] if check else []
+    axes.sort(key=lambda view: not view.faults)
     scope = Scope(flight.aircraft.fleet_id, detector.name)
     missing = 0 if row and row.baseline_id else max(scope.unasked_from - scope.offered(db), 0)
     return Panel(row, results.message_of(db, flight, detector, row), axes, missing)

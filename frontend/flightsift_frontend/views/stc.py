@@ -1,9 +1,9 @@
 """Sensor anomalies: the error against its threshold, and each recovered trace."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from flightsift.detectors.entry import Detector
-from flightsift.detectors.shared.whole_flight.scan import Fault
+from flightsift.detectors.shared.whole_flight.scan import Fault, Scan
 from flightsift.server.detectors.history import service as history
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
@@ -12,6 +12,12 @@ from flightsift_frontend.views.page import Exhibit, FlightPage
 from flightsift_frontend.views.scans import ScanPanel, as_sampled, scan_on_show
 
 TAB = "sensors"
+_RECOVERED = {
+    "plain": "Recovered by a regression on all the other parameters that the baseline could use",
+    "adapted": "Recovered by an autoencoder on the partners below, added to a regression on",
+    "published": "Recovered by an autoencoder that sees the faulty reading too. Its inputs are",
+    "twins": "Recovered from the same reading on each other engine",
+}
 
 
 @dataclass
@@ -19,19 +25,18 @@ class Panel(ScanPanel):
     """`faults` has each with the labels and the MIC of the parameters it was recovered from.
     `across_flights` charts the parameter of a step or drift that is in focus."""
 
-    faults: list[tuple[Fault, list[tuple[str, float]]]] = field(default_factory=list)
     across_flights: Figure | None = None
+
+    def recovery(self, scan: Scan, fault: Fault) -> str:
+        """Return a sentence that says how a fault was recovered, and from which parameters."""
+        labels = (scan.label(key, inside=True) for key in fault.recovered_from)
+        return f"{_RECOVERED[fault.recovered_by]}: {', '.join(labels)}."
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
     panel = Panel(*scan_on_show(page, detector))
     if (scan := panel.scan) and panel.alarm and panel.row and panel.row.baseline:
-        learned, signals = as_sampled(page, panel.row.baseline)
-        panel.figure, keys = figures.recovery(scan, panel.alarm, signals), learned.layout.keys
-        panel.faults = [
-            (fault, [(scan.column(key).label(keys), mic) for key, mic in fault.related])
-            for fault in panel.alarm.faults
-        ]
+        panel.figure = figures.recovery(scan, panel.alarm, as_sampled(page, panel.row.baseline)[1])
     elif scan:
         panel.figure = figures.errors(scan, scan.alarms)
     panel.across_flights = _across_flights(page)
@@ -47,7 +52,7 @@ def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
     else:
         _, scan, _, alarm = scan_on_show(page, detector)
         figure = figures.recovery(scan, alarm, None) if scan and alarm and alarm.faults else None
-        caption = "The recovered trace is what the related parameters imply."
+        caption = "The recovered trace is what other parameters imply that it should have read."
     return Exhibit(figure, caption) if figure else None
 
 

@@ -1,7 +1,5 @@
 """Scan a flight with a baseline, and diagnose any stretch of it."""
 
-from functools import cache
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -9,13 +7,13 @@ from flightsift.detectors.davac import NAME, sentence
 from flightsift.detectors.davac.forecaster import Forecaster
 from flightsift.detectors.davac.network import AHEAD, PAST
 from flightsift.detectors.shared.whole_flight import NotScorableError
-from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.baseline import Weights
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.excursions import find_excursions, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.limits import ErrorView, sustained, weighed_errors
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Scan
-from flightsift.detectors.shared.whole_flight.settling import settling
+from flightsift.detectors.shared.whole_flight.scanner import Scanner
 from flightsift.detectors.shared.whole_flight.signals import Signals, context, frozen
 from flightsift.recording import Array
 
@@ -34,16 +32,13 @@ def flight_scores(errors: Array, usual_errors: Array) -> Array:
     return np.percentile(np.nan_to_num(residuals[np.isfinite(errors).any(axis=1)]), 95, axis=0)
 
 
-class DavacScanner:
-    def __init__(self, baseline: WholeFlightBaseline) -> None:
-        self.baseline, self.layout, self.limits = baseline, baseline.layout, baseline.limits
-        self.usual_errors = np.array(baseline.design["usual_errors"])
-        self.model = cache(
-            lambda fold: Forecaster(baseline.networks(fold), baseline.design["form"])
-        )
+class DavacScanner(Scanner):
+    """Finds where forecasts fail, and says which relationships changed there."""
+
+    def restore(self, weights: list[Weights]) -> Forecaster:
+        return Forecaster(weights, self.design["form"])
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
-        """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
         model = self.model(fold)
         values, raw_errors, notes = self._errors(signals, model)
         offsets, ratios = self.limits.judge(raw_errors)
@@ -55,17 +50,12 @@ class DavacScanner:
             told = sentence.change_about(self.layout, lead, changes)
             keys = [told.effect, told.cause] if told else [self.layout.keys[lead.column]]
             keys += [key for change in changes for key in (change.effect, change.cause)]
-            alarms.append(
-                Alarm(
-                    float(signals.times[min(excursion.start for excursion in excursions)]),
-                    float(signals.times[max(excursion.end for excursion in excursions) - 1]),
-                    lead.ratio,
-                    sentence.summarise(self.layout, lead, changes, errors),
-                    list(dict.fromkeys(keys)),
-                    changes=changes,
-                )
-            )
-        scores = flight_scores(raw_errors, self.usual_errors) / self.baseline.design["usual_score"]
+            start_s = float(signals.times[min(each.start for each in excursions)])
+            end_s = float(signals.times[max(each.end for each in excursions) - 1])
+            summary = sentence.summarise(self.layout, lead, changes, errors)
+            keys = list(dict.fromkeys(keys))
+            alarms.append(Alarm(start_s, end_s, lead.ratio, summary, keys, changes=changes))
+        scores = flight_scores(raw_errors, self.design["usual_errors"]) / self.design["usual_score"]
         return Scan(
             NAME,
             self.layout.columns,
@@ -96,9 +86,7 @@ class DavacScanner:
 
     def _errors(self, signals: Signals, model: Forecaster) -> tuple[Array, Array, list[str]]:
         """The scaled values, their errors, and notes on the parameters that are left out."""
-        layout, recorded = self.layout, self.layout.require(signals)
-        widening = settling(recorded, self.baseline.design["settling"])
-        widening *= model.regression.widening(recorded, layout.least_error)
+        layout, (recorded, widening) = self.layout, self.read(signals, model)
         values = with_frozen_replaced(model.regression.completed(recorded), model)
         still = frozen(recorded)
         errors = weighed_errors(values, model.expected(values)) / widening
@@ -120,7 +108,7 @@ class DavacScanner:
             return []
         windows = windows[:: len(windows) // _MOST_WINDOWS + 1].copy()
         windows[..., PAST:] -= offsets[:, None]
-        moved = model.changed_edges(windows, self.usual_errors)
+        moved = model.changed_edges(windows, self.design["usual_errors"])
         moved[:, ~np.isfinite(errors).any(axis=0)] = 0
         moved[moved < moved.T] = 0
         np.fill_diagonal(moved, 0)  # an edge from a parameter to itself relates no two of them

@@ -7,7 +7,7 @@ import numpy as np
 
 from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.nadca import NAME
-from flightsift.detectors.nadca.faults import Fault, find_faults
+from flightsift.detectors.nadca.faults import AxisTraces, Fault, find_faults
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
 from flightsift.recording import Array, Mask
 from flightsift.recording.packing import PackedArrays, pack_arrays
@@ -16,25 +16,6 @@ from flightsift.segmentation.window import WINDOW_S
 _TRACES = ("recorded", "corrected", "reference", "limit", "faulty")
 # A fault merits a review by itself if it is both.
 _LARGE_RATIO, _LASTING_S = 2.0, 8
-
-
-@dataclass(frozen=True)
-class AxisTraces:
-    """Arrays shaped [second, sensor], in the axis's unit."""
-
-    sensors: list[str]
-    recorded: Array
-    corrected: Array
-    reference: Array
-    limit: Array
-    faulty: Mask
-    allowances: Array | None = None
-
-    @property
-    def checked(self) -> list[str]:
-        """The sensors that had a witness at some time. With none, the axis is not checkable."""
-        had_witness = np.isfinite(self.limit).sum(axis=0)
-        return [name for name, yes in zip(self.sensors, had_witness, strict=True) if yes]
 
 
 @dataclass(frozen=True)
@@ -55,15 +36,8 @@ class Check:
         return [
             fault
             for axis, traces in self.axes.items()
-            for column, sensor in enumerate(traces.sensors)
-            for fault in find_faults(
-                sensor,
-                axis,
-                self.times,
-                traces.faulty[:, column],
-                traces.recorded[:, column] - traces.corrected[:, column],
-                traces.limit[:, column],
-            )
+            for sensor in traces.sensors
+            for fault in find_faults(traces, sensor, axis, self.times)
             if fault.end_s > self.touchdown_s - WINDOW_S + 1
         ]
 

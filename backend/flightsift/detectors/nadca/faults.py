@@ -23,6 +23,25 @@ _DIRECTIONS = {
 
 
 @dataclass(frozen=True)
+class AxisTraces:
+    """Arrays shaped [second, sensor], in the axis's unit."""
+
+    sensors: list[str]
+    recorded: Array
+    corrected: Array
+    reference: Array
+    limit: Array
+    faulty: Mask
+    allowances: Array | None = None
+
+    @property
+    def checked(self) -> list[str]:
+        """The sensors that had a witness at some time. With none, the axis is not checkable."""
+        had_witness = np.isfinite(self.limit).sum(axis=0)
+        return [name for name, yes in zip(self.sensors, had_witness, strict=True) if yes]
+
+
+@dataclass(frozen=True)
 class Fault:
     """One sensor's fault on one axis.
 
@@ -51,9 +70,8 @@ class Fault:
         sensor = SENSORS[self.sensor]
         size, unit = self.size, self.axis.unit
         if sensor.integrated:
-            size, unit = (
-                (60 * size, "ft/min") if unit == "ft" else (size * KNOTS_PER_METRE_PER_S, "kt")
-            )
+            factor, unit = (60, "ft/min") if unit == "ft" else (KNOTS_PER_METRE_PER_S, "kt")
+            size *= factor
         amount, direction = format_amount(size, unit), _DIRECTIONS[self.axis][size < 0]
         seconds = f"{self.duration_s:.0f} s"
         what = {
@@ -64,10 +82,11 @@ class Fault:
         return f"{sensor.label} {what}, from {touchdown_s - self.start_s:.0f} s before touchdown."
 
 
-def find_faults(
-    sensor: str, axis: Axis, times: Array, faulty: Mask, errors: Array, limits: Array
-) -> list[Fault]:
+def find_faults(traces: AxisTraces, sensor: str, axis: Axis, times: Array) -> list[Fault]:
     """`errors` are recorded less corrected values. A faulty second lasts until the next one."""
+    column = traces.sensors.index(sensor)
+    faulty, limits = traces.faulty[:, column], traces.limit[:, column]
+    errors = traces.recorded[:, column] - traces.corrected[:, column]
     stretches: list[tuple[int, int]] = []
     for start, end in runs(faulty):
         if stretches and times[start] - times[stretches[-1][1] - 1] <= _LONGEST_LULL_S + 1.5:
@@ -89,10 +108,8 @@ def find_faults(
         least = SENSORS[sensor].step / (5 if axis is Axis.HEIGHT else 2)
         if SENSORS[sensor].integrated and abs(size) < least:
             continue  # a speed error too small to mean anything, however long it was summed
-        end_s = min(times[end - 1] + 1, times[-1])
-        faults.append(
-            Fault(sensor, axis, float(times[start]), float(end_s), shape, size, float(ratio))
-        )
+        span = float(times[start]), float(min(times[end - 1] + 1, times[-1]))
+        faults.append(Fault(sensor, axis, *span, shape, size, float(ratio)))
     return faults
 
 
@@ -101,10 +118,7 @@ def _shape(errors: Array) -> tuple[str, float]:
     line = np.polyval(np.polyfit(np.arange(len(errors)), errors, 1), np.arange(len(errors)))
     if np.std(errors - line) > 0.8 * abs(mean):
         return "noise", float(np.sqrt(np.mean(errors**2)))
-    if (
-        len(errors) > 4
-        and abs(line[-1]) > 1.8 * abs(line[0])
-        and np.std(line) > np.std(errors - line)
-    ):
+    grew = abs(line[-1]) > 1.8 * abs(line[0])
+    if len(errors) > 4 and grew and np.std(line) > np.std(errors - line):
         return "drift", float(line[-1])
     return "offset", mean

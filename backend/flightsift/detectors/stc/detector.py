@@ -14,9 +14,8 @@ class Stc(WholeFlight):
     def learn(
         self, flights: Sequence[Signals], seed: int = 0, progress: Progress = lambda _: None
     ) -> TrainedOnFolds:
-        return training.train(
-            flights, seed, self.choices.monitored, progress, form=self.choices.form
-        )
+        choices = self.choices
+        return training.train(flights, seed, choices.monitored, progress, form=choices.form)
 
     def scanner(self, baseline: WholeFlightBaseline) -> StcScanner:
         return StcScanner(baseline)

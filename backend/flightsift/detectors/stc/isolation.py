@@ -65,29 +65,22 @@ class FaultIsolator:
     def culprits(self, state: Reconstruction) -> list[IsolatedFault]:
         found: list[IsolatedFault] = []
         for _ in range(_MOST_CULPRITS):
-            excursions = [
-                excursion
-                for excursion in find_excursions(state.errors, state.ratios, self.limits)
-                if not any(_same(excursion, culprit.excursion) for culprit in found)
-            ]
+            every = find_excursions(state.errors, state.ratios, self.limits)
+            excursions = [e for e in every if not any(_same(e, c.excursion) for c in found)]
             lead = next((e for e in excursions if e.column in self.monitored), None)
             if lead is None:
                 break
             others = [e for e in excursions if e is not lead and e.overlaps(lead)]
             trials = [(e, self.replaced(state, e)) for e in [lead, *others][:_MOST_SUSPECTS]]
             excursion, after = min(trials, key=lambda trial: self._unexplained(trial[1], lead))
-            column = excursion.column
             excursion = replace(excursion, ratio=max(excursion.ratio, lead.ratio))
-            earlier = next(
-                (i for i, c in enumerate(found) if excursion.continues(c.excursion)), None
-            )
-            if earlier is None:
-                found.append(
-                    IsolatedFault(excursion, state.expected[:, column], state.ratios[:, column])
-                )
+            for number, earlier in enumerate(found):
+                if excursion.continues(earlier.excursion):
+                    found[number] = replace(earlier, excursion=earlier.excursion.joined(excursion))
+                    break
             else:
-                first = found[earlier]
-                found[earlier] = replace(first, excursion=first.excursion.joined(excursion))
+                own = state.expected[:, excursion.column], state.ratios[:, excursion.column]
+                found.append(IsolatedFault(excursion, *own))
             state = after
         return found
 

@@ -1,25 +1,22 @@
 """Scan a flight with a baseline."""
 
-from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
 from flightsift.detectors.shared.whole_flight import NotScorableError
-from flightsift.detectors.shared.whole_flight.baseline import Weights, WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.baseline import Weights
 from flightsift.detectors.shared.whole_flight.blanks import find_blanks
 from flightsift.detectors.shared.whole_flight.engines import on_unequal_power
 from flightsift.detectors.shared.whole_flight.excursions import Excursion, overlapping
 from flightsift.detectors.shared.whole_flight.folds import with_frozen_replaced
 from flightsift.detectors.shared.whole_flight.layout import LEAST_STEPS_IN_A_FLIGHT
 from flightsift.detectors.shared.whole_flight.limits import PROBABLE_FROM, medians
-from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Fault, Scan, Traces
-from flightsift.detectors.shared.whole_flight.settling import settling
+from flightsift.detectors.shared.whole_flight.scanner import Scanner
 from flightsift.detectors.shared.whole_flight.signals import Signals, frozen, lacking
 from flightsift.detectors.stc import NAME, sentence
-from flightsift.detectors.stc.groups import Group
 from flightsift.detectors.stc.isolation import FaultIsolator, IsolatedFault
 from flightsift.detectors.stc.model import Reconstructor
 from flightsift.detectors.stc.splits import find_splits
@@ -51,32 +48,20 @@ def _without(values: Array, culprits: list[IsolatedFault]) -> Array:
     return mended
 
 
-class StcScanner:
-    def __init__(self, baseline: WholeFlightBaseline) -> None:
-        self.baseline, self.layout = baseline, baseline.layout
-        self.groups = {g["target"]: Group(**g) for g in baseline.design["groups"]}
-        self.model = cache(
-            lambda fold: reconstructor(
-                baseline.design, baseline.networks(fold), self.layout.rate_hz
-            )
-        )
-        self.regression = Regression(baseline.weights)
+class StcScanner(Scanner):
+    """Finds the parameters that the others contradict, and recovers them."""
+
+    def restore(self, weights: list[Weights]) -> Reconstructor:
+        return reconstructor(self.design, weights, self.layout.rate_hz)
 
     def scan(self, signals: Signals, fold: int | None = None) -> Scan:
-        """Give the `fold` of a flight that was trained on. Raises NotScorableError."""
-        model, design, recorded = (
-            self.model(fold),
-            self.baseline.design,
-            self.layout.require(signals),
-        )
-        widening = settling(recorded, design["settling"])
-        widening *= model.regression.widening(recorded, self.layout.least_error)
+        recorded, widening = self.read(signals, model := self.model(fold))
         blanks = find_blanks(self.layout, signals, recorded)
         notes = [blank.sentence for blank in blanks] + self._set_unequal_power_aside(recorded)
         values = with_frozen_replaced(recorded, model)
-        isolator = FaultIsolator(model, self.baseline.limits, widening)
-        splits = list(find_splits(self.layout, design.get("splits", {}), model.regression, values))
-        splits = [each for each in splits if each.excursion.column in isolator.monitored]
+        isolator = FaultIsolator(model, self.limits, widening)
+        apart = find_splits(self.layout, self.design.get("splits", {}), model.regression, values)
+        splits = [each for each in apart if each.excursion.column in isolator.monitored]
         mended = _without(values, splits)
         first = isolator.state(mended, model.expected(mended))
         culprits = {id(c.excursion): c for c in (*splits, *isolator.culprits(first))}
@@ -85,7 +70,7 @@ class StcScanner:
         for column in np.intersect1d(np.flatnonzero(frozen(recorded)), isolator.monitored):
             known = np.flatnonzero(np.isfinite(recorded[:, column]))
             excursion = Excursion(int(column), [(int(known[0]), int(known[-1]) + 1)], PROBABLE_FROM)
-            ratios = self.baseline.limits.ratios(recorded - first.expected)[:, column]
+            ratios = self.limits.ratios(recorded - first.expected)[:, column]
             cases.append([IsolatedFault(excursion, values[:, column], ratios)])
         ratios = np.fmax.reduce([*first.ratios.T[isolator.monitored], *(c.ratios for c in splits)])
         alarms = [self._alarm(signals, recorded, case) for case in cases]
@@ -119,7 +104,7 @@ class StcScanner:
 
         Flights are to be compared by them, so one regression judges all, whatever their fold.
         """
-        errors = recorded - self.regression.expected(values)
+        errors = recorded - self.model(None).regression.expected(values)
         errors[widening >= _COMPARABLE] = np.nan
         sound = ~lacking(errors, np.isfinite(recorded).sum(axis=1) > 0) & ~frozen(recorded)
         sizes = medians(errors) * self.layout.unit_size
@@ -143,7 +128,8 @@ class StcScanner:
 
     def _fault(self, signals: Signals, recorded: Array, culprit: IsolatedFault) -> Fault:
         layout, excursion = self.layout, culprit.excursion
-        column, group = layout.columns[excursion.column], self.groups[excursion.column]
+        column = layout.columns[excursion.column]
+        [group] = [each for each in self.design["groups"] if each["target"] == excursion.column]
         read, expected = (
             layout.unscaled(values[excursion.steps], excursion.column)
             for values in (recorded[:, excursion.column], culprit.expected)
@@ -154,14 +140,12 @@ class StcScanner:
         else:
             stretches = len(excursion.stretches)
             words = sentence.describe(label, column.unit, read, expected, stretches, layout.rate_hz)
-        related = [(layout.keys[i], mic) for i, mic in zip(group.related, group.mics, strict=True)]
+        related = list(zip((layout.keys[i] for i in group["related"]), group["mics"], strict=True))
         read_then = np.isfinite(recorded[excursion.steps]).any(axis=0) & ~frozen(recorded)
-        method = "twins" if culprit.twins else self.baseline.design["form"]
+        method = "twins" if culprit.twins else self.design["form"]
         sources = [i for i in culprit.twins or self.model(None).columns if read_then[i]]
         keys = [layout.keys[i] for i in sources if i != excursion.column or method == "published"]
-        times = [
-            (float(signals.times[a]), float(signals.times[b - 1])) for a, b in excursion.stretches
-        ]
+        times = [tuple(signals.times[[a, b - 1]].tolist()) for a, b in excursion.stretches]
         return Fault(column.key, times, words, related, method, keys)
 
     def _traces(self, recorded: Array, culprits: list[IsolatedFault]) -> dict[str, Traces]:
@@ -170,8 +154,7 @@ class StcScanner:
             column, steps = culprit.excursion.column, culprit.excursion.steps
             read = self.layout.unscaled(recorded[:, column], column)
             expected = self.layout.unscaled(culprit.expected, column)
-            found = traces.setdefault(
-                self.layout.keys[column], Traces(read, expected, culprit.ratios.copy())
-            )
+            first = Traces(read, expected, culprit.ratios.copy())
+            found = traces.setdefault(self.layout.keys[column], first)
             found.expected[steps], found.ratios[steps] = expected[steps], culprit.ratios[steps]
         return traces

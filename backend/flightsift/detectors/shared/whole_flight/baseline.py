@@ -33,10 +33,6 @@ class WholeFlightBaseline:
     weights: list[Weights]
     normal: Array
 
-    def networks(self, fold: int | None) -> list[Weights]:
-        """A training flight is judged by the network that never saw it; any other by all."""
-        return self.weights if fold is None else [self.weights[fold]]
-
     def dump(self) -> tuple[bytes, bytes]:
         """The description as JSON, and the arrays as safetensors."""
         description = {

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -25,17 +25,12 @@ from flightsift.detectors.shared.whole_flight.baseline import TrainedOnFolds, Wh
 from flightsift.detectors.shared.whole_flight.choices import WholeFlightChoices
 from flightsift.detectors.shared.whole_flight.layout import Layout
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
+from flightsift.detectors.shared.whole_flight.scanner import Scanner
 from flightsift.detectors.shared.whole_flight.signals import Signals, choose_rate, modelled, sample
 from flightsift.wording import count
 
 # It takes this long to set a manoeuvre up, and to recover from it.
 _AROUND_S = 45
-
-
-class Scanner(Protocol):
-    baseline: WholeFlightBaseline
-
-    def scan(self, signals: Signals, fold: int | None = None) -> Scan: ...
 
 
 def signals_for(flight: FlightData, layout: Layout) -> Signals:
@@ -63,7 +58,7 @@ def without_manoeuvres(scan: Scan, flight: FlightData) -> Scan:
 
     kept = [alarm for alarm in scan.alarms if not was_flown(alarm)]
     note = "Readings that left the baseline during a manoeuvre are put down to the flying."
-    return replace(scan, alarms=kept, notes=scan.notes + [note] * (kept != scan.alarms))
+    return replace(scan, alarms=kept, notes=scan.notes + [note] * (len(kept) < len(scan.alarms)))
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,7 @@ class WholeFlight(ABC):
     def examine(self, flight: FlightData, model: Model | None) -> Result:
         assert model, "the registry says that it needs a baseline"
         scanner: Scanner = model.learned
-        signals = signals_for(flight, scanner.baseline.layout)
+        signals = signals_for(flight, scanner.layout)
         try:
             scan = scanner.scan(signals, held_out_of(model, flight))
         except NotScorableError as error:

@@ -68,7 +68,7 @@ def find_excursions(errors: Array, ratios: Array, limits: Limits) -> list[Excurs
     for column in np.flatnonzero((ratios > 1).any(axis=0)):
         series, threshold = errors[:, column], limits.thresholds[:, column].max()
         stretches = [_edges(series, run, threshold) for run in runs(ratios[:, column] > 1)]
-        for group in _join(_merged(stretches)):
+        for group in _grouped(_merged(stretches), _JOIN_STEPS):
             ratio = float(np.nanmax(ratios[group[0][0] : group[-1][1], column]))
             excursions.append(Excursion(int(column), group, ratio))
     return sorted(excursions, key=lambda excursion: -excursion.ratio)
@@ -91,19 +91,15 @@ def _edges(errors: Array, run: Stretch, threshold: float) -> Stretch:
 
 
 def _merged(stretches: list[Stretch]) -> list[Stretch]:
-    merged: list[Stretch] = []
-    for start, end in sorted(stretches):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
+    """Return the stretches in order, with those that touch or overlap made one."""
+    return [(group[0][0], max(end for _, end in group)) for group in _grouped(stretches, 0)]
 
 
-def _join(stretches: list[Stretch]) -> list[list[Stretch]]:
+def _grouped(stretches: list[Stretch], gap: int) -> list[list[Stretch]]:
+    """Return the stretches in order, grouped while they are at most `gap` steps apart."""
     groups: list[list[Stretch]] = []
-    for stretch in stretches:
-        if groups and stretch[0] - groups[-1][-1][1] <= _JOIN_STEPS:
+    for stretch in sorted(stretches):
+        if groups and stretch[0] - max(end for _, end in groups[-1]) <= gap:
             groups[-1].append(stretch)
         else:
             groups.append([stretch])

@@ -67,9 +67,8 @@ class Layout:
         missing = [self.columns[i].source for i in absent]
         if len(missing) > len(self.columns) / 2:
             more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-            raise NotScorableError(
-                f"the baseline needs {', '.join(missing[:5])}{more}, which this flight lacks"
-            )
+            named = ", ".join(missing[:5]) + more
+            raise NotScorableError(f"the baseline needs {named}, which this flight lacks")
         if frozen(values).mean() > 0.5:
             raise NotScorableError("most of the flight's parameters never move")
         return values

@@ -81,10 +81,6 @@ class Limits:
     thresholds: Array
     allowance: Array
 
-    def offsets(self, errors: Array) -> Array:
-        """The part of each column's error that is this flight's own, and no fault."""
-        return _offsets(errors, self.allowance)
-
     def ratios(self, errors: Array) -> Array:
         """Errors, less their offsets, as multiples of the threshold that they come nearest."""
         ratios = np.fmax.reduce(sustained(errors, self.views) / self.thresholds[:, None])
@@ -93,7 +89,7 @@ class Limits:
     def judge(self, errors: Array) -> tuple[Array, Array]:
         """The `offsets` and the `ratios`, where a column that is off by more than its allowance
         from the start is at fault in full."""
-        offsets = self.offsets(errors)
+        offsets = _offsets(errors, self.allowance)
         ratios = self.ratios(errors - offsets)
         overall = np.minimum(np.abs(medians(errors)), np.abs(medians(errors, _OPENING)))
         for column in np.flatnonzero(overall > self.allowance):

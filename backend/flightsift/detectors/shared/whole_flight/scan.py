@@ -1,6 +1,7 @@
 """What a detector made of one flight, in a form that is stored and shown without torch."""
 
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -22,7 +23,6 @@ _BRIEF_S, _JUST_OVER = 10, 1.01
 _OTHER_FLYING, _MOST_AT_FAULT = 0.3, 4
 # So a parameter that is blank for most of a flight gets a review only if that recurs.
 _DEAD_WEIGHT, _DEAD_FROM = 0.5, 0.5
-DEAD_CHANNEL = "Dead channel"
 _FLOWN = (System.FLIGHT_PATH, System.CONTROLS, System.NAVIGATION, System.WEATHER)
 
 
@@ -130,39 +130,30 @@ class Scan:
     def column(self, key: str) -> Column:
         return next(column for column in self.columns if column.key == key)
 
-    def findings(self) -> list[Finding]:
-        return [
-            Finding(
-                self.detector,
-                alarm.level,
-                alarm.start_s,
-                alarm.end_s,
-                [self.column(key).source for key in alarm.keys],
-                alarm.summary,
-                alarm.ratio,
-                lane=Lane.DATA if alarm.of_the_flying else Lane.MAINTENANCE,
-                weight=alarm.weight,
-                quantities=[key for key in alarm.keys if key in CATALOGUE],
-                nature=Nature.SYMPTOM,
-            )
-            for alarm in self.alarms
-        ] + [self._dead_channel(blank) for blank in self.blanks]
+    def label(self, key: str, inside: bool = False) -> str:
+        """Return a parameter's plain name, to open a sentence or to stand `inside` one."""
+        return self.column(key).label([column.key for column in self.columns], inside)
 
-    def _dead_channel(self, blank: Blank) -> Finding:
-        return Finding(
-            self.detector,
-            Level.POSSIBLE,
-            blank.start_s,
-            blank.end_s,
-            [self.column(key).source for key in blank.keys],
-            blank.sentence,
-            blank.share,
-            lane=Lane.DATA,
-            weight=round(_DEAD_WEIGHT * min(blank.share / _DEAD_FROM, 1), 3),
-            quantities=[key for key in blank.keys if key in CATALOGUE],
-            kind=DEAD_CHANNEL,
-            nature=Nature.SYMPTOM,
-        )
+    def findings(self) -> list[Finding]:
+        """Return a finding for each alarm, and then one for each set of blank parameters."""
+        found = []
+        for alarm in self.alarms:
+            lane = Lane.DATA if alarm.of_the_flying else Lane.MAINTENANCE
+            finding = self._finding(alarm, alarm.level, alarm.summary, alarm.ratio)
+            found.append(finding(lane=lane, weight=alarm.weight))
+        for blank in self.blanks:
+            weight = round(_DEAD_WEIGHT * min(blank.share / _DEAD_FROM, 1), 3)
+            finding = self._finding(blank, Level.POSSIBLE, blank.sentence, blank.share)
+            found.append(finding(lane=Lane.DATA, weight=weight, kind="Dead channel"))
+        return found
+
+    def _finding(
+        self, of: Alarm | Blank, level: Level, summary: str, score: float
+    ) -> partial[Finding]:
+        sources = [self.column(key).source for key in of.keys]
+        given = self.detector, level, of.start_s, of.end_s, sources, summary, score
+        quantities = [key for key in of.keys if key in CATALOGUE]
+        return partial(Finding, *given, quantities=quantities, nature=Nature.SYMPTOM)
 
     def faulty(self, key: str) -> np.ndarray:
         marked = np.zeros(len(self.times), dtype=bool)
@@ -179,42 +170,23 @@ class Scan:
         arrays = {"times": self.times, "ratios": self.ratios.round(3)}
         for number, t in enumerate(self.traces.values()):
             arrays[f"traces/{number}"] = np.stack([t.recorded, t.expected, t.ratios.round(3)])
-        header = {
-            "detector": self.detector,
-            "columns": [asdict(column) for column in self.columns],
-            "score": self.score,
-            "alarms": [asdict(alarm) for alarm in self.alarms],
-            "traces": list(self.traces),
-            "notes": self.notes,
-            "leading": self.leading,
-            "blanks": [asdict(blank) for blank in self.blanks],
-            "offsets": self.offsets,
-        }
-        return pack_arrays(arrays, header)
+        header = {name: value for name, value in asdict(self).items() if name not in arrays}
+        return pack_arrays(arrays, header | {"traces": list(self.traces)})
 
     @classmethod
     def unpack(cls, source: IO[bytes]) -> "Scan":
         packed = PackedArrays(source)
         header = packed.header
-        return cls(
-            header["detector"],
-            [Column(**column) for column in header["columns"]],
-            packed["times"],
-            packed["ratios"],
-            header["score"],
-            [read_alarm(**alarm) for alarm in header["alarms"]],
-            {key: Traces(*packed[f"traces/{n}"]) for n, key in enumerate(header["traces"])},
-            header["notes"],
-            header["leading"],
-            [Blank(**blank) for blank in header.get("blanks", ())],
-            header.get("offsets", {}),
-        )
+        built = {
+            "columns": [Column(**column) for column in header["columns"]],
+            "alarms": [read_alarm(**alarm) for alarm in header["alarms"]],
+            "traces": {k: Traces(*packed[f"traces/{n}"]) for n, k in enumerate(header["traces"])},
+            "blanks": [Blank(**blank) for blank in header.get("blanks", ())],
+        }
+        return cls(times=packed["times"], ratios=packed["ratios"], **header | built)
 
 
 def read_alarm(faults: list[dict[str, Any]], changes: list[dict[str, Any]], **rest: Any) -> Alarm:
     """From the fields of one that was stored as JSON."""
-    return Alarm(
-        faults=[Fault(**fault) for fault in faults],
-        changes=[Change(**change) for change in changes],
-        **rest,
-    )
+    built = [Fault(**fault) for fault in faults], [Change(**change) for change in changes]
+    return Alarm(**rest, faults=built[0], changes=built[1])

@@ -58,11 +58,8 @@ def trend(db: Session, aircraft_id: int) -> TrendOut:
     level, leading = (StoredResult.details[key].as_string() for key in ("level", "leading"))
     columns = score.label("score"), level.label("level"), leading.label("parameter")
     aircraft = get(db, Aircraft, aircraft_id)
-    when = (
-        null().label("started_at")
-        if is_withheld(aircraft, aircraft.fleet_id)
-        else Flight.started_at
-    )
+    withheld = is_withheld(aircraft, aircraft.fleet_id)
+    when = null().label("started_at") if withheld else Flight.started_at
     query = (
         select(when, StoredResult.flight_id, *columns)
         .select_from(Flight)
