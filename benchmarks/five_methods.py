@@ -82,6 +82,7 @@ _ROWS: dict[str, Callable[[Path], list[str]]] = {
 
 
 def main() -> None:
+    """Print the chosen rows of the table."""
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("rows", nargs="*", help=", ".join(_ROWS))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))

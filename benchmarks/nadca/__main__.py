@@ -5,8 +5,8 @@
 
 The detector's constants were chosen on what --tuning runs: other simulated seeds, and the Piper
 and Cessna exports. The report uses the Cessna logs, three-fold by flight, and the DASHlink
-flights, which are too few to train on and so get the stand-in. --paper adds networks of the
-paper's size to the real landings, which takes over two hours more on a 2 GHz Xeon.
+flights, which are too few to train on and so get the stand-in. --paper adds the paper's form to
+the real landings, which takes many hours more.
 """
 
 import argparse
@@ -53,7 +53,7 @@ REAL_SIZES: Sizes = {
 SPEED_SIZES: Sizes = {("dead_reckoning", "along"): 10.3, ("vertical_speed", "height"): 15}
 SCALES = (1 / 8, 1 / 4, 1 / 2, 1, 2)
 LSTM, KINEMATIC, STAND_IN, VOTE = "LSTM", "Kinematic", "Stand-in", "Median vote"
-PAPER = "Paper's size"
+PAPER = "Paper's form"
 _work: list[Callable[[], Outcome]] = []
 
 
@@ -71,6 +71,7 @@ class Group:
     folds: list[Fold] = field(default_factory=list)
 
     def add(self, training: list[Case], test: list[Case], paper: bool = False) -> None:
+        """Train every method on some landings, and add them as a fold with its test landings."""
         inputs = [case.landing for case in training], [case.flight for case in training]
         started = time.perf_counter()
         learned = train(*inputs)
@@ -86,6 +87,8 @@ class Group:
     def outcomes(
         self, method: str, sizes: Sizes, scale: float = 1, share: float = 1
     ) -> list[Outcome]:
+        """Plant a `share` of the group's faults at `scale` times their sizes, and score a
+        method."""
         work = []
         for number, fold in enumerate(self.folds):
             count = round(share * self.faults / len(self.folds))
@@ -99,13 +102,14 @@ def _do(index: int) -> Outcome:
 
 
 def in_parallel(work: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
-    """Forked workers inherit the work, so that no recording has to be sent to them."""
+    """Run the work in forked processes, which inherit it, so that no recording is sent."""
     _work[:] = work
     with multiprocessing.get_context("fork").Pool() as pool:
         return pool.map(_do, range(len(work)), chunksize=2)
 
 
 def row(label: str, outcomes: list[Outcome]) -> str:
+    """Return a line of the report with the mean scores of these outcomes."""
     drifts = [o.f_score for o in outcomes if o.fault.kind is FaultKind.DRIFT]
     return (
         f"  {label:34}{len(outcomes):4} faults  F {np.mean([o.f_score for o in outcomes]):.3f}  "
@@ -116,6 +120,7 @@ def row(label: str, outcomes: list[Outcome]) -> str:
 
 
 def untouched(group: Group, method: str) -> str:
+    """Return a line on how much a method marks in untouched landings, and on its speed."""
     started = time.perf_counter()
     checks = [f.detectors[method].check(case.landing) for f in group.folds for case in f.test]
     speed = sum(np.ptp(check.times) for check in checks) / (time.perf_counter() - started)
@@ -127,6 +132,7 @@ def untouched(group: Group, method: str) -> str:
 
 
 def real_group(name: str, data: Path, pattern: str, paper: bool) -> Group:
+    """Return the real landings that match a pattern, with methods trained in three folds."""
     group = Group(name, REAL_SIZES, 210)
     for training, test in landings.folds(landings.real(data, pattern), 3):
         group.add(training, test, paper)
@@ -150,6 +156,7 @@ def report(group: Group) -> dict[str, list[Outcome]]:
 
 
 def report_harder(group: Group) -> None:
+    """Print each method's scores on faults in speeds, and on faults a quarter of the size."""
     trained = [m for m in (LSTM, PAPER, KINEMATIC, VOTE) if m in group.folds[0].detectors]
     for method in trained or [STAND_IN]:
         print(row(f"{method}, speed sensors", group.outcomes(method, SPEED_SIZES, share=0.3)))
@@ -158,7 +165,7 @@ def report_harder(group: Group) -> None:
 
 
 def curves(group: Group) -> dict[str, list[float]]:
-    """The mean F-score at each of SCALES times the stated sizes, by method."""
+    """Return each method's mean F-score at each of SCALES times the stated sizes."""
     found = {}
     for method in [m for m in (LSTM, KINEMATIC) if m in group.folds[0].detectors] or [STAND_IN]:
         runs = [group.outcomes(method, group.sizes, scale, share=0.4) for scale in SCALES]
@@ -168,6 +175,7 @@ def curves(group: Group) -> dict[str, list[float]]:
 
 
 def draw_curves(by_group: dict[str, dict[str, list[float]]], file: Path) -> None:
+    """Save a chart of F-score against the size of the faults."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 3.6), layout="constrained")
@@ -190,6 +198,7 @@ def draw_curves(by_group: dict[str, dict[str, list[float]]], file: Path) -> None
 
 
 def main() -> None:
+    """Run the benchmark, and print its report."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--tuning", action="store_true")

@@ -43,16 +43,18 @@ def _cases(name: str, data: bytes) -> list[Case]:
 
 
 def real(data: Path, pattern: str) -> list[Case]:
+    """Return the landings in the files that match a pattern."""
     return [c for path in sorted(data.glob(pattern)) for c in _cases(path.name, path.read_bytes())]
 
 
 def simulated(count: int, seed: int) -> list[Case]:
+    """Return the landings of simulated flights that have no sensor fault."""
     plans = [replace(demo_plan(n % FLIGHTS, seed), sensor_fault=None) for n in range(count)]
     return [c for plan in plans for c in _cases(f"simulated {plan.seed}", simulate(plan).data)]
 
 
 def folds(cases: list[Case], count: int) -> list[tuple[list[Case], list[Case]]]:
-    """Training and test cases, such that each flight is tested once and never on both sides."""
+    """Split cases into training and test sets, so that each flight is tested once, unseen."""
     flights = [case.flight for case in cases]
     sizes, fold_of = [0] * count, {}
     for flight in sorted(set(flights), key=lambda name: (-flights.count(name), name)):

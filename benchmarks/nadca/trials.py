@@ -21,7 +21,8 @@ _BEAMS = ("localizer", "glide_slope")
 
 
 class Detector(Protocol):
-    def check(self, landing: Landing, monitored: bool = True) -> Check: ...
+    def check(self, landing: Landing, monitored: bool = True) -> Check:
+        """Check a landing, as `Checker.check` does."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,10 @@ class Outcome:
 def draw(
     cases: Sequence[Case], sizes: Sizes, count: int, seed: int, scale: float = 1
 ) -> list[Trial]:
-    """Faults of each kind in turn, in a sensor that is being read at the time.
+    """Plant faults of each kind in turn, each in a sensor that is being read at the time.
 
-    Each is one to two times its size, of either sign, and lasts 15 to 40 s. A drift lasts 30 to
-    60 s and ends at three times that size. A scale factor needs a reading far from zero.
+    Each is one to two times its size, of either sign, and lasts 15 to 40 s. A drift lasts 30 to 60
+    s and ends at three times that size. A scale factor needs a reading far from zero.
     """
     rng = np.random.default_rng(seed)
     trials: list[Trial] = []
@@ -94,7 +95,7 @@ def _fits(check: Check, fault: SensorFault) -> bool:
 
 
 def marked(check: Check, sensor: str | None = None) -> Mask:
-    """The seconds inside a reported fault of this sensor, or of any."""
+    """Mark the seconds inside a reported fault of this sensor, or of any sensor."""
     inside = np.zeros(len(check.times), dtype=bool)
     for fault in check.faults():
         if sensor in (None, fault.sensor):
@@ -104,7 +105,7 @@ def marked(check: Check, sensor: str | None = None) -> Mask:
 
 
 def score(detector: Detector, trial: Trial) -> Outcome:
-    """A second marked on any other sensor counts against the F-score."""
+    """Score a detector on one planted fault. Seconds marked on another sensor count against it."""
     check, fault = detector.check(trial.landing), trial.fault
     truth, found = _during(check, fault), marked(check, fault.sensor)
     wrong = sum(int(marked(check, name).sum()) for name in check.sources if name != fault.sensor)

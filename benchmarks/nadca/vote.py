@@ -1,8 +1,8 @@
-"""The peer: a sensor is at fault when it is too far from the median of the sensors on its axis.
+"""The plain rival: a sensor is at fault if it is far from the median of its axis's sensors.
 
-It gets the same runway frame and terrain as NADCA, follows each sensor's slow offset, and takes
-its thresholds from the same held-out landings by the same rule. Between two sensors a median
-cannot choose, so the first is blamed.
+It gets the same runway frame and terrain as NADCA, and follows each sensor's slow offset. Its
+thresholds come from the same held-out landings, by the same rule. A median cannot choose between
+two sensors, so the first is blamed.
 """
 
 from collections import defaultdict

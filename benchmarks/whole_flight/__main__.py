@@ -28,6 +28,7 @@ _PARTS = (*_BY_METHOD, "twins", "tails", "simulated", "cost")
 
 
 def main() -> None:
+    """Run the chosen parts of the benchmark, and print their results."""
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(_PARTS))
     parser.add_argument("--method", action="append", choices=METHODS)

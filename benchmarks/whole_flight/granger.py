@@ -34,13 +34,14 @@ def _errors(model: Lasso | Ridge, windows: Array) -> Array:
 
 
 def _edges(coefficients: Array) -> Array:
-    """[cause, effect]"""
+    """Return a linear model's edge strengths, shaped [cause, effect]."""
     count = len(coefficients)
     return np.linalg.norm(coefficients.reshape(count, count, -1), axis=2).T
 
 
 def _detection(errors: Errors, ahead: int) -> float:
-    """A sample's score is its mean squared error over the `ahead` steps that it forecasts."""
+    """Return the AUPR of detection. A sample's score is its mean squared error over `ahead`
+    steps."""
     scores = [
         sliding_window_view(((errors[part] / errors["usual"]) ** 2).mean(axis=1), ahead).mean(1)
         for part in ("normal", "anomalous")
@@ -91,6 +92,7 @@ def _trial(size: int, seed: int) -> dict[str, tuple[float, float]]:
 
 
 def simulated(seeds: range) -> None:
+    """Print each method's AUPR of detection and of changed edges, for both sizes of system."""
     for size, (layers, *_) in enumerate(_SIZES):
         by_method = defaultdict(list)
         for seed in seeds:

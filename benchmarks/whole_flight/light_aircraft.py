@@ -35,6 +35,7 @@ class Case:
 
 
 def held_out(method: Method, flights: Sequence[Signals]) -> list[Case]:
+    """Train a method in three folds, and pair each flight with the baseline that never saw it."""
     order, cases = np.random.default_rng(0).permutation(len(flights)).tolist(), []
     for left_out in (order[fold::_FOLDS] for fold in range(_FOLDS)):
         baseline = method.train([f for i, f in enumerate(flights) if i not in left_out])
@@ -45,6 +46,7 @@ def held_out(method: Method, flights: Sequence[Signals]) -> list[Case]:
 def untouched(
     method: Method, cases: Sequence[Case], leniency: float = 1.0, blanks: bool = True
 ) -> list[Level]:
+    """Return the level of each flight with no fault planted, and with or without blanks."""
     levels = []
     for case in cases:
         flight, rng = case.flight, np.random.default_rng(case.number)
@@ -55,9 +57,9 @@ def untouched(
 
 
 def hits(method: Method, cases: Sequence[Case], leniency: float = 1.0, tried: int = 6) -> Hits:
-    """By kind of fault: each faulty parameter's family, and whether it was named first.
+    """Plant faults in `tried` parameters of each flight, and return which were named first.
 
-    So many parameters are `tried` in each flight.
+    The result is by kind of fault. Each entry has the parameter's family, and whether it was named.
     """
     found: Hits = defaultdict(list)
     for case in cases:
@@ -84,7 +86,7 @@ def hits(method: Method, cases: Sequence[Case], leniency: float = 1.0, tried: in
 
 
 def low_oil_pressure(method: Method, cases: Sequence[Case]) -> int:
-    """In how many flights is 10 psi less, from first to last, named?"""
+    """Count the flights in which oil pressure is named when it is 10 psi low throughout."""
     found = 0
     for case in cases:
         span = case.flight.times[0], case.flight.times[-1]
@@ -102,7 +104,7 @@ def _rates(found: Hits) -> str:
 
 
 def as_shipped(method: Method, fleets: dict[str, list[Signals]]) -> None:
-    """With the thresholds that training sets."""
+    """Print a method's hits and false alarms, with the thresholds that training sets."""
     by_family = defaultdict(list)
     for fleet, flights in fleets.items():
         cases = held_out(method, flights)
@@ -120,9 +122,9 @@ def as_shipped(method: Method, fleets: dict[str, list[Signals]]) -> None:
 
 
 def at_equal_false_alarms(method: Method, fleets: dict[str, list[Signals]]) -> float:
-    """With the tightest thresholds that flag no more than a tenth of the untouched flights.
+    """Print a method's hits, and return the share of single faults that it named.
 
-    Returns the share of single faults that were named.
+    It uses the tightest thresholds that flag no more than a tenth of the untouched flights.
     """
     cases = [case for flights in fleets.values() for case in held_out(method, flights)]
     low, high, flagged = 0, len(_LENIENCIES) - 1, {}
@@ -144,7 +146,7 @@ def at_equal_false_alarms(method: Method, fleets: dict[str, list[Signals]]) -> f
 
 
 def cost(methods: Sequence[Method], flights: Sequence[Signals]) -> None:
-    """Each method's times, and their ratios to the first one's."""
+    """Print each method's times to train and to score, and their ratios to the first method's."""
     flown_s, first = sum(flight.times[-1] - flight.times[0] for flight in flights), None
     for method in methods:
         started = time.perf_counter()

@@ -29,12 +29,13 @@ class Method:
         return DETECTORS[self.detector].create(Choices(form=self.form))
 
     def train(self, flights: Sequence[Signals]) -> WholeFlightBaseline:
+        """Train a baseline. For the autoencoders, `steps` replaces the full schedule."""
         if self.steps and self.detector == "stc":
             return training.train(flights, steps=self.steps, form=self.form).baseline
         return self.created.learn(flights).baseline
 
     def scanner(self, baseline: WholeFlightBaseline, leniency: float = 1.0) -> Scanner:
-        """With every threshold and allowance multiplied by `leniency`."""
+        """Return a scanner whose thresholds and allowances are multiplied by `leniency`."""
         limits = baseline.limits
         limits = replace(
             limits, thresholds=leniency * limits.thresholds, allowance=leniency * limits.allowance
@@ -52,7 +53,7 @@ METHODS = {
 
 
 def recordings(data: Path, pattern: str) -> list[Recording]:
-    """Those that hold a flight, in the order of their names."""
+    """Read the files that match a pattern and hold a flight, in the order of their names."""
     found = []
     for path in sorted(data.glob(pattern)):
         try:
@@ -63,10 +64,11 @@ def recordings(data: Path, pattern: str) -> list[Recording]:
 
 
 def signals_of(recording: Recording, rate_hz: float) -> Signals:
-    """The first flight. A column of answers is never passed on."""
+    """Sample a recording's first flight. A column named "label" holds answers, and is left out."""
     phases = find_flights(recording)[0].phases
     return sample(modelled(recording, ignore=["label"]), phases, rate_hz)
 
 
 def flights_in(data: Path, pattern: str) -> list[Signals]:
+    """Sample once a second the first flight of each file that matches a pattern."""
     return [signals_of(recording, 1) for recording in recordings(data, pattern)]

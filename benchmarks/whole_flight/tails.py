@@ -26,7 +26,10 @@ def _offsets(flights: Sequence[Signals]) -> tuple[Layout, list[Offsets]]:
 
 
 def drifts(data: Path) -> None:
-    """Each grows evenly from nothing on the first flight to a share of the range on the last."""
+    """Plant drifts across one aircraft's flights, and print the shifts that are found.
+
+    Each grows evenly from nothing on the first flight to a share of the range on the last.
+    """
     found = sorted(recordings(data, "c172-g1000/*/*"), key=lambda each: str(each.start))
     flights, tails = [signals_of(each, 1) for each in found], [each.tail for each in found]
     tail, layout = max(tails, key=tails.count), choose_layout(flights)
@@ -44,7 +47,10 @@ def drifts(data: Path) -> None:
 
 
 def false_alarms(name: str, flights: Sequence[Signals]) -> None:
-    """A fleet's flights in random orders stand in for aircraft, though they differ more."""
+    """Print how often untouched flights in a random order show a shift.
+
+    A fleet's flights stand in for one aircraft's here, though they differ more.
+    """
     (learned, offsets), rng = _offsets(flights), np.random.default_rng(0)
     for count in (LEAST_FLIGHTS + 1, len(offsets)):
         orders = (rng.permutation(len(offsets))[:count] for _ in range(_ORDERS))

@@ -39,7 +39,7 @@ def _thirds(flight: Signals) -> list[Signals]:
 
 
 def fleets(data: Path) -> Iterator[tuple[str, list[Trial]]]:
-    """There are only two PA-44 flights, so their thirds stand in for flights."""
+    """Yield each fleet's name and trials. The two PA-44 flights are each cut into thirds."""
     pipers = flights_in(data, "../field/ordinary/pa44*")
     yield "PA-44", _each_left_out([third for flight in pipers for third in _thirds(flight)])
     yield "DASHlink", _each_left_out(flights_in(data, "dashlink/*.mat"))
@@ -54,7 +54,7 @@ def _split(flight: Signals, key: str, span: planting.Span, factor: float) -> Sig
 
 
 def report(method: Method, name: str, trials: Sequence[Trial]) -> None:
-    """A hit is the faulty parameter, on its engine, named before any other.
+    """Print how often a method names the faulty parameter, on its engine, before any other.
 
     Parameters that are at fault in the untouched flight are neither tried nor counted.
     """

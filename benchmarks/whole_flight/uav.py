@@ -28,7 +28,7 @@ _LABEL_ERROR_S = 1.0
 
 
 def _outcome(scan: Scan, fault: SignalFault, truth: Signals) -> tuple[float, str]:
-    """F1 counts the steps marked faulty, in whichever parameter."""
+    """Return a scan's F1 over the steps marked faulty in any parameter, and what it named."""
     during = (scan.times >= fault.span_s[0]) & (scan.times <= fault.span_s[1])
     blamed = [f.key for alarm in scan.alarms for f in alarm.faults]
     marked = np.any([np.zeros_like(during), *(scan.faulty(key) for key in blamed)], axis=0)
@@ -39,10 +39,10 @@ def _outcome(scan: Scan, fault: SignalFault, truth: Signals) -> tuple[float, str
     return f1_score(during, marked), f"names {blamed[0] if blamed else 'nothing'}{recovered}"
 
 
-def thor(method: Method, data: Path) -> float:
-    """Returns the mean F1 of the faults. DAVAC marks no steps as faulty, and has none."""
+def thor(method: Method, data: Path) -> None:
+    """Print a method's F1 on each fault in Thor flight 93. DAVAC marks no steps, and is skipped."""
     if method.detector != "stc":
-        return np.nan
+        return
     normal, biased, clean = recordings(data, "uav/thor/flight93_*.csv")
     rate = choose_rate([normal.duration_s])
     truth, scores = signals_of(clean, rate), []
@@ -55,13 +55,12 @@ def thor(method: Method, data: Path) -> float:
         scores.append(f1)
         print(f"  {fault.kind:6}{fault.key:6}{fault.size:5g}  F1 {f1:.3f}  {words}")
     print(f"  mean F1 {np.mean(scores):.3f}")
-    return float(np.mean(scores))
 
 
 def alarm_delay_s(scanner: Scanner, flight: Signals, failure_s: float) -> float | None:
-    """How long after a failure the flight must be recorded for a scan to raise an alarm about it.
+    """Return how long after a failure the recording must run for a scan to raise an alarm.
 
-    An episode's own start is dated back to where its error began, and says nothing of this.
+    An alarm's own start is dated back to where its error began, so it cannot give this delay.
     """
     for end_s in np.arange(failure_s, flight.times[-1] + 1):
         alarms = scanner.scan(flight.between(0, end_s)).alarms
@@ -70,18 +69,17 @@ def alarm_delay_s(scanner: Scanner, flight: Signals, failure_s: float) -> float 
     return None
 
 
-def alfa(method: Method, data: Path) -> list[float | None]:
-    """Returns each failure's `alarm_delay_s`."""
+def alfa(method: Method, data: Path) -> None:
+    """Print a method's delay and false alarms on each ALFA flight, learning from the other
+    three."""
     found = recordings(data, "uav/alfa/*.csv")
     rate = choose_rate(recording.duration_s for recording in found)
     flights = [signals_of(recording, rate) for recording in found]
     normal = [f.between(0, s - _LABEL_ERROR_S) for f, s in zip(flights, _FAILURES_S, strict=True)]
-    delays = []
     print(f"ALFA, {method.name}")
     for left_out, (flight, failure_s) in enumerate(zip(flights, _FAILURES_S, strict=True)):
         scanner = method.scanner(method.train(normal[:left_out] + normal[left_out + 1 :]))
-        delays.append(delay := alarm_delay_s(scanner, flight, failure_s))
+        delay = alarm_delay_s(scanner, flight, failure_s)
         left_s, false = flight.times[-1] - failure_s, len(scanner.scan(normal[left_out]).alarms)
         told = f"no alarm in the {left_s:.0f} s left" if delay is None else f"alarm after {delay} s"
-        print(f"  failure at {failure_s} s: {told}; {false} false episodes before it")
-    return delays
+        print(f"  failure at {failure_s} s: {told}; {false} false alarms before it")

@@ -25,6 +25,7 @@ def _change(row: Any) -> dict[str, str]:
 
 
 def upgrade() -> None:
+    """Mark those baselines as outdated, in Recently deleted too, and have their fleets planned."""
     bind, names = op.get_bind(), ("id", "fleet_id", "detector_version", "state")
     table = sa.table("baselines", *map(sa.column, names), sa.column("settings", sa.JSON))
     for row in filter(_change, bind.execute(sa.select(table)).mappings().all()):

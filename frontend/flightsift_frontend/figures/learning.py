@@ -12,6 +12,7 @@ _LONGEST_LABEL = 40
 
 
 def training_curve(curve: Sequence[Sequence[float]]) -> Figure:
+    """Chart the mean loss against the steps of training."""
     figure = new_figure(
         260,
         xaxis={"title": "Steps of training"},
@@ -30,12 +31,15 @@ def training_curve(curve: Sequence[Sequence[float]]) -> Figure:
 
 
 def relatedness(matrix: Sequence[Sequence[float]], layout: Layout) -> Figure:
-    """The MIC of each pair."""
+    """Chart the MIC of each pair of parameters as a heat map."""
     return _heat_map(np.array(matrix), layout, "and")
 
 
 def graph(strengths: Sequence[Sequence[float]], layout: Layout) -> Figure:
-    """From edges shaped [cause, effect]. A row is an effect, whose strongest cause is 1."""
+    """Chart edges shaped [cause, effect] as a heat map, with a row for each effect.
+
+    Each row is scaled so that its strongest cause is 1.
+    """
     rows = np.array(strengths).T
     return _heat_map(rows / np.maximum(rows.max(axis=1, keepdims=True), 1e-12), layout, "follows")
 

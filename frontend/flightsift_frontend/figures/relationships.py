@@ -25,7 +25,10 @@ _MOST_POINTS = 500
 
 
 def graph(changes: Sequence[Change], layout: Layout) -> Figure:
-    """The most involved parameter is in the middle. Arrows run from cause to effect."""
+    """Draw changed relationships as arrows from cause to effect.
+
+    The parameter that is most involved is in the middle.
+    """
     involved: dict[str, float] = {}
     for change in changes:
         for key in (change.effect, change.cause):
@@ -71,6 +74,7 @@ def graph(changes: Sequence[Change], layout: Layout) -> Figure:
 
 
 def pair(change: Change, alarm: Alarm, signals: Signals, baseline: WholeFlightBaseline) -> Figure:
+    """Chart an effect against its cause: in the alarm, in the rest of the flight, and normally."""
     layout, keys = baseline.layout, [change.cause, change.effect]
     cause, effect = (layout.keys.index(key) for key in keys)
     figure = new_figure(

@@ -35,11 +35,12 @@ _MOST_RELATED = 2
 
 
 def title(column: Column, keys: Sequence[str]) -> str:
+    """Return a parameter's name and unit, as the title of a chart's panel."""
     return f"<b>{text(column.label(keys))}</b>  {text(symbol(column.unit))}"
 
 
 def draw(stack: Stack, axis: str, times: Array, values: Array, name: str, **line: Any) -> None:
-    """A trace over minutes. Each name enters the legend once."""
+    """Add a trace to a panel whose time axis is in minutes. Each name enters the legend once."""
     times, values = thin(times, values)
     stack.figure.add_scatter(
         x=numbers((times / 60).round(4)),
@@ -67,13 +68,17 @@ def _errors(
 
 
 def errors(scan: Scan, shaded: Sequence[Alarm]) -> Figure:
+    """Chart a flight's largest error against its threshold, with these alarms shaded."""
     stack = Stack(1, 170, MINUTES)
     _errors(stack, scan, scan.ratios, shaded)
     return finish(stack.figure)
 
 
 def recovery(scan: Scan, alarm: Alarm, signals: Signals | None) -> Figure:
-    """The error, each faulty parameter and, given `signals`, those closest to the first."""
+    """Chart an alarm's error, and its faulty parameters as recorded and as recovered.
+
+    Given `signals`, it also shows the closest partners of the first faulty parameter.
+    """
     keys, faulty = [column.key for column in scan.columns], alarm.keys[:MOST_FAULTS]
     others = [key for key, _ in alarm.faults[0].related if key not in faulty][:_MOST_RELATED]
     related = {key: (signals.times, signals.take([key])[:, 0]) for key in others} if signals else {}
@@ -97,6 +102,7 @@ def recovery(scan: Scan, alarm: Alarm, signals: Signals | None) -> Figure:
 
 
 def trend(points: Sequence[TrendPointOut]) -> Figure:
+    """Chart the scores of an aircraft's flights, with their running median."""
     figure = new_figure(
         280,
         xaxis={"title": order_of_flights(points), "zeroline": False},

@@ -34,7 +34,10 @@ _SOUND = {"color": GREY, "width": 1}
 
 
 def figure(check: Check, axis: Axis, faults: Sequence[Fault], brief: bool = False) -> Figure:
-    """In `brief`, only the sensors at fault get a panel of their own."""
+    """Chart one axis of a landing: all its sensors, then each against its envelope.
+
+    With `brief`, only the sensors at fault get a panel of their own.
+    """
     traces, shown = check.axes[axis], check.shown
     times = (check.times - check.touchdown_s)[shown].round(2)
     at_fault = {fault.sensor for fault in faults}
@@ -91,7 +94,7 @@ def figure(check: Check, axis: Axis, faults: Sequence[Fault], brief: bool = Fals
 
 
 def _envelope(panel: str, times: Array, limits: Array, in_legend: bool) -> dict[str, Any]:
-    """One closed shape for each stretch in which the sensor was checked."""
+    """Return the envelope's trace: a closed shape for each stretch that was checked."""
     x, y = [np.empty(0)], [np.empty(0)]
     for start, end in runs(np.isfinite(limits)):
         x += [times[start:end], times[start:end][::-1], np.array([np.nan])]

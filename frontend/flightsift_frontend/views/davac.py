@@ -25,6 +25,7 @@ class Panel(ScanPanel):
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
+    """Build the Sensors tab's part on changed relationships, for an alarm or a diagnosis."""
     panel, flight = Panel(*scan_on_show(page, detector)), page.flight
     if panel.scan is None or panel.row is None:
         return panel
@@ -47,6 +48,7 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    """Return the chart of the pair of parameters that changed most in the finding in focus."""
     row, _, _, alarm = scan_on_show(page, detector)
     if not (row and row.baseline and alarm and alarm.changes):
         return None

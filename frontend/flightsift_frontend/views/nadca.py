@@ -19,7 +19,7 @@ TAB = "sensors"
 
 @dataclass(frozen=True)
 class AxisView:
-    """`figure` is None where the axis is not checkable."""
+    """One axis as the page shows it. `figure` is None where the axis is not checkable."""
 
     name: str
     title: str
@@ -40,6 +40,7 @@ class Panel:
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel | None:
+    """Build the Sensors tab's part on a landing's sensors, or return None if it is no landing."""
     db, flight, approach = page.db, page.flight, page.approach
     if approach is None or approach.kind == ApproachKind.GO_AROUND:
         return None
@@ -53,6 +54,7 @@ def panel(page: FlightPage, detector: Detector) -> Panel | None:
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    """Return the chart of the faulty sensor in the finding in focus."""
     row, focus = results.find_result(page.db, page.flight.id, detector), page.focus
     check = service.find_check(page.blobs, row, page.approach) if page.approach else None
     if not (check and focus and (faults := check.faults())):

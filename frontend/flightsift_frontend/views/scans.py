@@ -17,7 +17,7 @@ from flightsift_frontend.views.page import FlightPage
 
 @dataclass
 class ScanPanel:
-    """With no `scan`, `message` says why. `alarm` is the episode or stretch on show."""
+    """With no `scan`, `message` says why. `alarm` is the alarm or diagnosed stretch on show."""
 
     row: StoredResult | None
     scan: Scan | None
@@ -39,6 +39,6 @@ def scan_on_show(
 
 
 def as_sampled(page: FlightPage, baseline: Baseline) -> tuple[WholeFlightBaseline, Signals]:
-    """Return what a baseline learned, without its networks, and the flight as it samples it."""
+    """Return a stored baseline, and the page's flight sampled at that baseline's rate."""
     learned = read_whole_flight(page.blobs, baseline)
     return learned, signals_for(flight_data(page.blobs, page.flight), learned.layout)

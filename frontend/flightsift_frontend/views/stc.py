@@ -22,8 +22,7 @@ _RECOVERED = {
 
 @dataclass
 class Panel(ScanPanel):
-    """`faults` has each with the labels and the MIC of the parameters it was recovered from.
-    `across_flights` charts the parameter of a step or drift that is in focus."""
+    """`across_flights` charts the parameter of a step or drift that is in focus."""
 
     across_flights: Figure | None = None
 
@@ -34,6 +33,7 @@ class Panel(ScanPanel):
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
+    """Build the Sensors tab's part on sensor anomalies."""
     panel = Panel(*scan_on_show(page, detector))
     if (scan := panel.scan) and panel.alarm and panel.row and panel.row.baseline:
         panel.figure = figures.recovery(scan, panel.alarm, as_sampled(page, panel.row.baseline)[1])
@@ -44,11 +44,11 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    """Return the chart of the finding in focus: its recovered trace, or its flight-by-flight
+    offsets."""
     if page.focus_of("history"):
         figure = _across_flights(page)
-        caption = (
-            "A point is how far it read from what the other parameters implied, on one flight."
-        )
+        caption = "A point is how far one flight read from what the other parameters implied."
     else:
         _, scan, _, alarm = scan_on_show(page, detector)
         figure = figures.recovery(scan, alarm, None) if scan and alarm and alarm.faults else None

@@ -24,7 +24,9 @@ class Davac(WholeFlight):
     def diagnose(
         self, flight: FlightData, model: Model, start_s: float, end_s: float
     ) -> dict[str, Any]:
-        """Return the relationships that changed in a stretch, as an Alarm's fields, or raise
-        NotScorableError."""
+        """Return the relationships that changed in a stretch, as the fields of an Alarm.
+
+        Raises NotScorableError.
+        """
         signals = signals_for(flight, model.learned.layout)
         return asdict(model.learned.diagnose(signals, start_s, end_s, held_out_of(model, flight)))

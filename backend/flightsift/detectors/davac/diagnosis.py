@@ -1,4 +1,4 @@
-"""Fit the anomalous graph A to a stretch, starting from the normal graph N (equation 8)."""
+"""The adapted form's diagnosis: fit the anomalous graph A, starting from the normal graph N."""
 
 import torch
 from torch import Tensor
@@ -14,19 +14,17 @@ _NEW_EDGE_COST = 3.0
 
 
 def changed_edges(network: Network, windows: Array, usual_errors: Array) -> Array:
-    """|A - N| as [cause, effect], from windows shaped [window, parameter, step].
+    """Return |A - N| as [cause, effect], from windows shaped [window, parameter, step].
 
-    Only the graph moves, so that every change has to show in it. Errors count in units of each
-    parameter's usual one, and so does the result. `gamma` is the penalty on moving the graph, as
-    a share of the least that would keep it still; an edge that N lacks pays `new_edge_cost` times
-    that.
+    Only the graph moves, so that every change has to show in it. Errors and the result are in units
+    of each parameter's usual error.
     """
     batch = torch.tensor(windows, dtype=torch.float32)
     features = network.features(batch[..., :PAST])
     usual = torch.tensor(usual_errors, dtype=torch.float32)
 
     def misfit(change: Tensor) -> Tensor:
-        """By effect. No effect's misfit depends on another's edges."""
+        """Return each effect's mean squared error, which depends only on its own edges."""
         forecast = network.forecast(features, network.graph + change * usual)
         return ((forecast - batch[..., PAST:]) / usual[:, None]).square().mean(dim=(0, 2))
 

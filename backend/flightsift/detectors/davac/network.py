@@ -1,4 +1,4 @@
-"""The three modules: features of each parameter's past, the Granger graph, and the forecast."""
+"""The adapted form's network: features of each parameter's past, a sparse graph, a forecast."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

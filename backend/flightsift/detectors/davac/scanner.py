@@ -24,9 +24,9 @@ _LEAST_CHANGE = 0.1
 
 
 def flight_scores(errors: Array, usual_errors: Array) -> Array:
-    """The 95th percentile of each parameter's lasting residual. The flight's is the largest.
+    """Return the 95th percentile of each parameter's lasting error, in units of its usual one.
 
-    Offsets count here, so that slow decay shows.
+    The flight's offsets are not taken off, so that slow decay shows.
     """
     residuals = sustained(errors / usual_errors, [ErrorView(301, "error")])[0]
     return np.percentile(np.nan_to_num(residuals[np.isfinite(errors).any(axis=1)]), 95, axis=0)
@@ -70,7 +70,10 @@ class DavacScanner(Scanner):
     def diagnose(
         self, signals: Signals, start_s: float, end_s: float, fold: int | None = None
     ) -> Alarm:
-        """What changed most in a stretch, flagged or not. Raises NotScorableError."""
+        """Return an alarm with the relationships that changed most in a stretch, flagged or not.
+
+        Raises NotScorableError.
+        """
         model = self.model(fold)
         values, errors, _ = self._errors(signals, model)
         offsets, ratios = self.limits.judge(errors)
@@ -85,7 +88,7 @@ class DavacScanner(Scanner):
         return Alarm(start_s, end_s, ratio, summary, keys, changes=changes)
 
     def _errors(self, signals: Signals, model: Forecaster) -> tuple[Array, Array, list[str]]:
-        """The scaled values, their errors, and notes on the parameters that are left out."""
+        """Return the scaled values, their errors, and notes on the parameters left out."""
         layout, (recorded, widening) = self.layout, self.read(signals, model)
         values = with_frozen_replaced(model.regression.completed(recorded), model)
         still = frozen(recorded)
@@ -100,7 +103,7 @@ class DavacScanner(Scanner):
     def _changes(
         self, model: Forecaster, values: Array, errors: Array, offsets: Array, steps: np.ndarray
     ) -> list[Change]:
-        """The edges that moved most, each pair of parameters once."""
+        """Return the edges that moved most during these steps, each pair of parameters once."""
         starts = steps[(steps >= PAST) & (steps + AHEAD <= len(values))] - PAST
         windows = sliding_window_view(values, PAST + AHEAD, axis=0)[starts]
         windows = windows[np.isfinite(windows).all(axis=(1, 2))]

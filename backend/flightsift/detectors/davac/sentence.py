@@ -10,7 +10,7 @@ from flightsift.recording.wording import format_amount, format_duration
 
 
 def describe(layout: Layout, cause: int, effect: int, errors: Array) -> str:
-    """`errors` are the effect's over the stretch, scaled."""
+    """Return a clause on how an effect followed its cause, from a stretch's scaled `errors`."""
     column = layout.columns[effect]
     label, other = column.label(layout.keys), layout.columns[cause].label(layout.keys, inside=True)
     errors = errors[np.isfinite(errors[:, effect]), effect] * layout.unit_size[effect]
@@ -22,7 +22,7 @@ def describe(layout: Layout, cause: int, effect: int, errors: Array) -> str:
 
 
 def change_about(layout: Layout, lead: Excursion, changes: list[Change]) -> Change | None:
-    """The largest change that concerns the parameter which raised the alarm.
+    """Return the largest change that involves the parameter which raised the alarm.
 
     Over a long stretch, a few manoeuvres can move other edges more than a small, steady fault does.
     """
@@ -31,6 +31,7 @@ def change_about(layout: Layout, lead: Excursion, changes: list[Change]) -> Chan
 
 
 def summarise(layout: Layout, lead: Excursion, changes: list[Change], errors: Array) -> str:
+    """Return an alarm's summary, from its `lead` excursion and the flight's scaled `errors`."""
     lasting = format_duration(len(lead.steps) / layout.rate_hz)
     if (told := change_about(layout, lead, changes)) is None:
         label = layout.columns[lead.column].label(layout.keys)

@@ -34,7 +34,10 @@ def train(
     design: network.Design | None = None,
     form: Form = "default",
 ) -> TrainedOnFolds:
-    """The published `form` overrides the design. Raises NotScorableError with the reason."""
+    """Train a baseline on normal flights, or raise NotScorableError.
+
+    Any `form` but "published" gives the adapted one, whose length of training `design` sets.
+    """
     form, layout = form if form == "published" else "adapted", choose_layout(flights)
     parts, steps = split(flights, layout, seed), (design or network.Design()).steps
     fit = published.fit if form == "published" else partial(network.fit, steps=steps)

@@ -1,8 +1,8 @@
 """Landing sensor faults: NADCA (Mur and others, 2022).
 
 `landing.read_landing` takes one landing's readings from a recording, `checker.Checker` checks and
-corrects them second by second, and `training.train` learns a fleet's baseline. Only `network`
-and `training` load torch. Checking loads numba.
+corrects them, and `training.train` learns a fleet's baseline. Only `fitting` and `training` load
+torch. Checking loads numba.
 """
 
 from flightsift.detectors.entry import Detector, Training

@@ -17,6 +17,12 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Size:
+    """The size of an axis's network.
+
+    Only the paper's has a `window`, which is how many earlier differences it reads, and a number of
+    `epochs`.
+    """
+
     layers: int
     cells: int
     window: int = 0
@@ -35,13 +41,16 @@ class AxisModel:
 
 @dataclass(frozen=True)
 class LandingBaseline:
-    """The empty baseline is the stand-in: kinematic, with assumed envelopes and no terrain."""
+    """What a fleet's clean landings taught.
+
+    An empty one is the stand-in: the kinematic predictor, with assumed envelopes and no terrain.
+    """
 
     axes: dict[Axis, AxisModel] = field(default_factory=dict)
     terrain: dict[str, Terrain] = field(default_factory=dict)
 
     def dump(self) -> tuple[bytes, bytes]:
-        """The description as JSON, and the arrays as safetensors."""
+        """Return the description as JSON, and the arrays as safetensors."""
         description: dict[str, Any] = {"version": FORMAT_VERSION, "axes": {}}
         arrays: dict[str, np.ndarray] = {}
         for axis, model in self.axes.items():
@@ -53,6 +62,7 @@ class LandingBaseline:
 
     @classmethod
     def load(cls, description: bytes, tensors: bytes) -> "LandingBaseline":
+        """Read a baseline from the two files that `dump` returned."""
         stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")

@@ -20,7 +20,10 @@ _LARGE_RATIO, _LASTING_S = 2.0, 8
 
 @dataclass(frozen=True)
 class Check:
-    """`sources` names each sensor's parameters as in the file. `times` include the lead-in."""
+    """One checked landing.
+
+    `sources` names each sensor's parameters as in the file. `times` include the lead-in.
+    """
 
     touchdown_s: float
     times: Array
@@ -32,7 +35,7 @@ class Check:
         return self.times >= self.touchdown_s - WINDOW_S
 
     def faults(self) -> list[Fault]:
-        """The faults that reach into the last three minutes, by sensor and axis."""
+        """Return the faults that reach into the last three minutes, by axis and sensor."""
         return [
             fault
             for axis, traces in self.axes.items()
@@ -42,7 +45,7 @@ class Check:
         ]
 
     def findings(self) -> dict[str, Finding]:
-        """One finding for each sensor at fault, by its name."""
+        """Return one finding for each sensor at fault, by the sensor's name."""
         by_sensor: dict[str, list[Fault]] = {}
         for fault in sorted(self.faults(), key=lambda fault: -fault.ratio * fault.duration_s):
             by_sensor.setdefault(fault.sensor, []).append(fault)
@@ -78,6 +81,7 @@ class Check:
 
     @classmethod
     def unpack(cls, source: IO[bytes]) -> "Check":
+        """Read a check from the bytes that `pack` returned."""
         packed = PackedArrays(source)
         axes = {}
         for axis, sensors in packed.header["sensors"].items():

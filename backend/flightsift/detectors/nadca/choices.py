@@ -10,5 +10,5 @@ from flightsift.detectors.choices import CommonChoices
 class NadcaChoices(CommonChoices):
     size: Literal["default", "paper", "kinematic"] = Field(
         default="default",
-        description="For landing sensors: the paper's networks, 100 times as large, or none.",
+        description="For landing sensors: the paper's networks, which train for hours, or none.",
     )

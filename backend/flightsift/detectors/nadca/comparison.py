@@ -1,7 +1,7 @@
-"""The compiled loop that holds each sensor against its best witnesses, second after second.
+"""The compiled loop that compares each sensor with its best witnesses, second after second.
 
-Whatever it needs from other modules comes in `EnvelopeTables`, since numba's cache would keep an imported
-constant at its old value.
+What it needs from other modules comes in `EnvelopeTables`, since numba's cache would keep an
+imported constant at its old value.
 """
 
 from typing import NamedTuple
@@ -20,8 +20,10 @@ _CORROBORATION = 1.5
 
 
 class EnvelopeTables(NamedTuple):
-    """The first five are by [witness set, sensor]. `weights` are those of `horizons.weights`, by
-    [oscillating, count of errors]."""
+    """An axis's envelopes as arrays. The first five are by [witness set, sensor].
+
+    `weights` are those of `horizons.weights`, by [oscillating, count of errors].
+    """
 
     sets: Mask
     limits: Array
@@ -35,7 +37,10 @@ class EnvelopeTables(NamedTuple):
 
 
 class History(NamedTuple):
-    """By [second, sensor], and the errors by [second, witness set, sensor]."""
+    """An axis's recent seconds, by [second, sensor].
+
+    The errors are by [second, witness set, sensor]. `plain_errors` are the kinematic predictor's.
+    """
 
     errors: Array
     plain_errors: Array
@@ -45,10 +50,10 @@ class History(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """By [second, sensor], and the last three by horizon too.
+    """Each sensor against its best witnesses: by [second, sensor], the last three by horizon too.
 
-    `witnesses` is -1 where a sensor has none. `counts` is how many errors a verdict rests on: 0
-    where there is no verdict.
+    `witnesses` is the set's number, or -1 if there is none. `counts` is how many errors the
+    comparison rests on, and 0 if the sensor was not compared. A ratio above 1 is out of bounds.
     """
 
     witnesses: np.ndarray
@@ -63,9 +68,10 @@ class Comparison(NamedTuple):
 def compare(
     tables: EnvelopeTables, history: History, seconds: int, believed: Mask
 ) -> tuple[Comparison, int]:
-    """Weigh the history's last `seconds`, up to the first in which a sensor is out of bounds.
+    """Compare the history's last `seconds`, and stop after the first that is out of bounds.
 
-    Also returns how many came before that one. The history must reach a full memory further back.
+    Also returns how many seconds came before that one. The history must reach a full memory further
+    back.
     """
     shape = seconds, len(believed)
     strayed, limits, ratios = np.zeros((3, *shape, len(tables.horizons)))
@@ -122,7 +128,7 @@ def _compare(tables: EnvelopeTables, history: History, believed: Mask, found: Co
 def _look_back(
     tables: EnvelopeTables, history: History, now: int, heard: np.ndarray, free: Array
 ) -> None:
-    """Fill in for how many seconds on end each sensor was heard, and its allowance by horizon."""
+    """Fill in for how many seconds on end each sensor has read, and its allowance by horizon."""
     for sensor in range(len(heard)):
         count, back, highest, memory = 0, 0, 0.0, tables.weights.shape[-1]
         while count < memory and np.isfinite(history.differences[now - count, sensor]):
@@ -144,7 +150,10 @@ def _join(
     set_heard: np.ndarray,
     set_free: Array,
 ) -> None:
-    """Fill in the same for each set. One with a sensor that is not believed was not heard."""
+    """Fill in each witness set's unbroken seconds and allowances, from those of its sensors.
+
+    A set with a sensor that is not believed gets no seconds.
+    """
     for row in range(len(tables.sets)):
         set_heard[row] = tables.weights.shape[-1]
         set_free[row] = 0
@@ -164,7 +173,7 @@ def _best_witnesses(
     set_heard: np.ndarray,
     set_free: Array,
 ) -> int:
-    """The set that gives the tightest envelope and has a long history, or -1."""
+    """Return the witness set with the tightest envelope and a long history, or -1."""
     best, least = -1, np.inf
     for row in range(len(set_heard)):
         allowance = max(set_free[row, _CHOICE_HORIZON], free[sensor, _CHOICE_HORIZON])
@@ -194,7 +203,7 @@ def widening(errors: Array, usual_roughness: float) -> float:
 def _sums(
     weights: Array, horizon: int, gain: float, errors: Array, plain_errors: Array, count: int
 ) -> tuple[float, float]:
-    """How far a sensor strayed over one horizon, by the predicted and by the plain errors."""
+    """Return how far a sensor strayed over one horizon, by the errors and by the plain errors."""
     strayed = plainly = 0.0
     for at in range(count):
         weight = weights[0, horizon, at] - gain * weights[1, horizon, at]
@@ -205,9 +214,10 @@ def _sums(
 
 @compiled()
 def _leap(speeds: Array, now: int, sensor: int, errors: Array, count: int, most: float) -> float:
-    """Above 1, a speed has just changed faster than an aircraft's can, and its witnesses' not.
+    """Return a ratio that is above 1 if a speed has just changed faster than an aircraft's can.
 
-    Summed into a distance, that would take many seconds to show, and noise never would.
+    Its witnesses must not have changed with it. Summed into a distance, such a leap would take many
+    seconds to show.
     """
     latest = abs(speeds[now, sensor] - speeds[now - 2, sensor])
     if count < LEAST_HISTORY_S or not latest > most:

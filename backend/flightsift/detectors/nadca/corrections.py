@@ -12,9 +12,10 @@ _MOST_UNSEEN_S = 40
 
 
 def corrections_of(check: Check) -> list[Correction]:
-    """Altimeters only: the other sensors' errors are in the runway's frame, not in their units.
+    """Return a correction for each clear fault of an altimeter.
 
-    A fault that lasts to touchdown is left, since the field's altitude was read during it.
+    The other sensors' errors are in the runway frame, and not in their own units. A fault that
+    lasts to touchdown is left, since the field's altitude was read during it.
     """
     return [
         _correction(check, fault)

@@ -29,8 +29,11 @@ from flightsift.wording import count
 
 @dataclass(frozen=True)
 class Nadca:
-    """Its evidence is a Check for each landing. Its report says which sensors were `checked`, and
-    which were `corrected`."""
+    """The detector of landing sensor faults.
+
+    A result's evidence is a Check for each landing. Its report says which sensors were `checked`,
+    and which were `corrected`.
+    """
 
     choices: NadcaChoices
 

@@ -27,11 +27,11 @@ _LEAST_LIMIT = 10 * np.sqrt(GROWTH)
 
 @dataclass(frozen=True)
 class Envelope:
-    """For one sensor under one set of witnesses.
+    """How far one sound sensor strays under one set of witnesses.
 
-    `limits` hold at the usual `roughness`; on a rough day all widen by a share of the first.
-    `gain` is the share of the mean error that carries on into the future, which keeps a long
-    correction on course (equation 8).
+    `limits` are by horizon, at the usual `roughness`. On a rough day each widens by a share of the
+    first. `gain` is the share of the mean error that lasts, which keeps a long correction on course
+    (equation 8).
     """
 
     limits: list[float]
@@ -40,6 +40,7 @@ class Envelope:
 
 
 def key(sensor: str, witnesses: Sequence[str]) -> str:
+    """Return the key under which a baseline stores a sensor's envelope for these witnesses."""
     return f"{sensor}|{'+'.join(witnesses)}"
 
 
@@ -51,11 +52,14 @@ def pairings(sensors: Sequence[str]) -> Iterator[tuple[tuple[int, int], str, tup
 
 
 def oscillates(sensor: str, witnesses: Sequence[str]) -> bool:
+    """Whether a sensor's errors oscillate, because it does or because all its witnesses do."""
     return SENSORS[sensor].oscillating or all(SENSORS[name].oscillating for name in witnesses)
 
 
 @cache
 def assumed(sensor: str, witnesses: tuple[str, ...]) -> Envelope:
+    """Return the envelope that the sensors' kinds suggest, for use where none was measured."""
+
     def own(name: str) -> Array:
         step, wander = SENSORS[name].step, SENSORS[name].wander
         return step + (wander - step) * np.sqrt((HORIZONS - 1) / (HORIZONS[-1] - 1))
@@ -65,13 +69,13 @@ def assumed(sensor: str, witnesses: tuple[str, ...]) -> Envelope:
 
 
 def allowance(recent: Array) -> Array:
-    """By horizon, from the allowances of the last seconds along the last axis."""
+    """Return the allowance at each horizon, from the last seconds' along the last axis."""
     highest = np.maximum.accumulate(recent[..., ::-1], axis=-1)
     return highest[..., np.minimum(HORIZONS, recent.shape[-1] - 1)] * GROWTH
 
 
 def shared_allowance(allowances: Array, sensor: int, chosen: Mask) -> Array:
-    """A sensor's and its witnesses' together, from allowances with sensors on the last axis."""
+    """Return the highest allowance of a sensor and its witnesses. Sensors are on the last axis."""
     return np.maximum(allowances[..., sensor], allowances[..., chosen].max(axis=-1))
 
 
@@ -93,6 +97,7 @@ def measure(
 
 
 def margin_for(landings: int) -> float:
+    """Return the factor between what this many held-out landings showed and an envelope."""
     return _MARGIN + _MARGIN_FOR_FEW / landings
 
 

@@ -1,4 +1,4 @@
-"""A sensor that is not believed: the reference that goes on in its place, and its return."""
+"""Extrapolate a reference for a faulty sensor, and decide when the sensor is sound again."""
 
 from collections import deque
 from statistics import median
@@ -16,7 +16,11 @@ _RECENT_S = 5
 
 
 class FaultExtrapolator:
-    """Equation 4 from one fixed measure, for as long as the fault lasts."""
+    """Follows equation 4 from one measure before the fault, for as long as the fault lasts.
+
+    It starts from the sensor's `own` comparison in the second of its accusation, and the `errors`
+    behind that.
+    """
 
     def __init__(
         self, value: float, own: Comparison, errors: Array, gain: float, oscillating: bool
@@ -49,13 +53,13 @@ class FaultExtrapolator:
         return self._sound_s >= _PROBATION_S
 
     def advance(self, difference: float) -> None:
-        """Move on by the predicted difference, or with no witness by the last one."""
+        """Move the reference on by the predicted difference, or by the last one if that is NaN."""
         self._speed = difference if np.isfinite(difference) else self._speed
         self.reference += self._speed + self.mean_error
         self.age_s += 1
 
     def persists(self, value: float) -> bool:
-        """Whether this second's value is still faulty."""
+        """Whether the sensor is still faulty, given this second's value. Call it once a second."""
         self._gaps.append(value - self.reference)
         sound = self._sound()
         steady = abs(self._gaps[-1] - self._gaps[-2]) < self.limits[0]
@@ -78,7 +82,7 @@ class FaultExtrapolator:
 
 
 class SpeedFaultExtrapolator(FaultExtrapolator):
-    """An integrated sensor's offset stays for good, so it is sound once that stops growing."""
+    """For an integrated sensor, which keeps its offset. It is sound once that stops growing."""
 
     _fastest = 0.0
 

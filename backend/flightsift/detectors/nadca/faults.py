@@ -1,4 +1,4 @@
-"""Join faulty seconds into faults, and say each in a sentence."""
+"""Join an axis's faulty seconds into faults, and describe each in a sentence."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,11 @@ _DIRECTIONS = {
 
 @dataclass(frozen=True)
 class AxisTraces:
-    """Arrays shaped [second, sensor], in the axis's unit."""
+    """One axis of a landing. Its arrays are shaped [second, sensor], in the axis's unit.
+
+    A sound value lies within `limit` of `reference`. `allowances` serve training, and are not
+    stored.
+    """
 
     sensors: list[str]
     recorded: Array
@@ -36,7 +40,8 @@ class AxisTraces:
 
     @property
     def checked(self) -> list[str]:
-        """The sensors that had a witness at some time. With none, the axis is not checkable."""
+        """Return the sensors that had a witness at some time. With none, the axis is not
+        checkable."""
         had_witness = np.isfinite(self.limit).sum(axis=0)
         return [name for name, yes in zip(self.sensors, had_witness, strict=True) if yes]
 
@@ -45,9 +50,9 @@ class AxisTraces:
 class Fault:
     """One sensor's fault on one axis.
 
-    `shape` is "offset", "drift" or "noise". `size` is the mean offset, the last of a drift or
-    the noise's spread: in the axis's unit, or that a second for an integrated sensor. `ratio` is
-    how many times the envelope's width the sensor strayed at its worst.
+    `shape` is "offset", "drift" or "noise". `size` is the mean offset, the end of a drift or the
+    noise's spread. It is in the axis's unit, and per second for an integrated sensor. `ratio` is
+    the worst error as a multiple of the envelope.
     """
 
     sensor: str
@@ -67,6 +72,7 @@ class Fault:
         return self.duration_s >= _CLEAR_FROM_S and self.ratio >= _CLEAR_FROM_RATIO
 
     def sentence(self, touchdown_s: float) -> str:
+        """Return a sentence on the fault's shape and size, and its time before touchdown."""
         sensor = SENSORS[self.sensor]
         size, unit = self.size, self.axis.unit
         if sensor.integrated:
@@ -83,7 +89,7 @@ class Fault:
 
 
 def find_faults(traces: AxisTraces, sensor: str, axis: Axis, times: Array) -> list[Fault]:
-    """`errors` are recorded less corrected values. A faulty second lasts until the next one."""
+    """Return one sensor's faults on one axis, less those too brief or too small to matter."""
     column = traces.sensors.index(sensor)
     faulty, limits = traces.faulty[:, column], traces.limit[:, column]
     errors = traces.recorded[:, column] - traces.corrected[:, column]

@@ -1,4 +1,4 @@
-"""Turn one second's readings into positions in the runway frame, allowing for what is no fault."""
+"""Convert a landing's readings into positions in the runway frame, one axis at a time."""
 
 from collections.abc import Mapping, Sequence
 from math import hypot, isfinite, nan
@@ -117,7 +117,7 @@ class Frame:
         return self._agreed_s >= _CAPTURE_S
 
     def _slip_s(self, sample: Mapping[str, float], elapsed_s: float) -> float:
-        """How far off the clock was this second, by the distance flown over the ground."""
+        """Return how far off the clock was this second, judged by the distance flown."""
         get, most_s = sample.get, self.setup.clock_error_s
         here = complex(get("position/along", nan), get("position/across", nan))
         flown_s = abs(here - self._last_position) / max(_ground_speed(sample), 1)

@@ -22,7 +22,7 @@ SMOOTHING_S = 9
 
 @cache
 def start_weights(count: int, oscillating: bool) -> Array:
-    """Weights on `count` errors, oldest first, that give a measure's offset from its fit."""
+    """Return weights on `count` errors, oldest first, that give a measure's offset from its fit."""
     weights = np.zeros(count)
     window = min(count + 1, SMOOTHING_S)
     if oscillating and window >= 4:
@@ -35,7 +35,7 @@ def start_weights(count: int, oscillating: bool) -> Array:
 
 @cache
 def mean_weights(count: int) -> Array:
-    """Weights that give the mean error, shrunk towards zero while there are few."""
+    """Return weights that give the mean of `count` errors, shrunk towards zero if they are few."""
     weights = np.zeros(count)
     used = min(count, _MEAN_ERROR_S)
     weights[count - used :] = 1 / (used + 8 * (1 - used / _MEAN_ERROR_S))
@@ -44,9 +44,10 @@ def mean_weights(count: int) -> Array:
 
 @cache
 def weights(count: int, oscillating: bool) -> tuple[Array, Array]:
-    """For the last `count` errors: each horizon's straying, and the part due to the mean error.
+    """Return two sets of weights on the last `count` errors, each with a row for each horizon.
 
-    A horizon with too little history before it has weights of zero.
+    The first gives how far the sensor strayed, and the second the part of that due to its mean
+    error. A horizon with too little history before it has weights of zero.
     """
     strayed, expected = np.zeros((2, len(HORIZONS), count))
     for row, horizon in enumerate(HORIZONS):
@@ -60,7 +61,7 @@ def weights(count: int, oscillating: bool) -> tuple[Array, Array]:
 
 @cache
 def all_weights() -> Array:
-    """`weights` by [oscillating, count], each padded to the whole memory."""
+    """Return `weights` as one table by [oscillating, count], each padded to the whole memory."""
     table = np.zeros((2, MEMORY + 1, 2, len(HORIZONS), MEMORY))
     for oscillating, count in np.ndindex(table.shape[:2]):
         table[oscillating, count, ..., :count] = weights(count, bool(oscillating))

@@ -42,6 +42,7 @@ class LandingSetup:
     sources: dict[str, list[str]]
 
     def sensors(self, axis: Axis) -> list[str]:
+        """Return the names of the landing's sensors on an axis."""
         return [name for name, s in SENSORS.items() if name in self.sources and axis in s.axes]
 
     @property
@@ -64,7 +65,10 @@ class Landing:
 
 
 def read_landing(recording: Recording, approach: Approach, ignore: Collection[str] = ()) -> Landing:
-    """`ignore` holds names, from the catalogue or the file, to leave out."""
+    """Read the sensors of one landing from a recording, about once a second.
+
+    `ignore` holds names to leave out, from the catalogue or from the file.
+    """
     ignored = {name.casefold() for name in ignore}
     start_s, end_s = approach.touchdown_s - WINDOW_S - LEAD_IN_S, approach.touchdown_s
     usable = [
@@ -105,7 +109,7 @@ class _Reader:
             self.times = np.arange(np.ceil(max(start_s, 0)), end_s + 1e-6)
 
     def _now(self, parameter: Parameter | None) -> Array:
-        """The latest sample, unless it is so old that the aircraft has moved on since."""
+        """Return the latest sample at each second, or NaN if it is too old."""
         if parameter is None:
             return np.full(len(self.times), np.nan)
         return parameter.latest(self.times, max_age_s=max(0.6, 0.99 / parameter.rate_hz))
@@ -115,7 +119,7 @@ class _Reader:
         return parameter.latest(self.times, np.inf) if parameter else self._now(None)
 
     def _mean(self, times: Array, rate: Array) -> Array:
-        """The mean of a rate over each step, by the trapezium rule."""
+        """Return the mean of a rate over each step, by the trapezium rule."""
         valid = np.isfinite(rate)
         times, rate = times[valid], rate[valid]
         if len(times) < 2:
@@ -132,6 +136,7 @@ class _Reader:
             self.sources[key.partition("/")[0]] = [p.source for p in parameters]
 
     def heights(self) -> None:
+        """Add the readings of the altimeters and the vertical speeds."""
         alternatives = {"altitude_msl": "altitude_gps", "altitude_baro": "altitude_pressure"}
         for name, sensor in SENSORS.items():
             parameter = self.get(name, alternatives.get(name, name))
@@ -149,6 +154,7 @@ class _Reader:
             self._add(name, values, parameter)
 
     def positions(self, runway: Runway) -> None:
+        """Add the recorded and the inertial position, in the runway frame."""
         for suffix in ("", "_inertial"):
             latitude, longitude = self.get(f"latitude{suffix}"), self.get(f"longitude{suffix}")
             if latitude and longitude:
@@ -157,6 +163,7 @@ class _Reader:
                 self._add(f"position{suffix}/across", across, latitude, longitude)
 
     def dead_reckoning(self, runway: Runway, variation: float | None) -> None:
+        """Add the speeds along and across the runway, from ground speed and track."""
         speed, track = self.get("ground_speed"), self.get("track_true", "track")
         if speed is None or track is None:
             return
@@ -177,7 +184,7 @@ class _Reader:
         return np.full(len(times), np.nan)
 
     def landing_system(self) -> None:
-        """The deviations, and under "ils_channel" what the receiver is tuned to."""
+        """Add the ILS deviations, and under "ils_channel" what the receiver is tuned to."""
         tuned = ils.needles_tuned_to(self.recording, self.times)
         for needle, (name, full_scale) in ils.NEEDLES.items():
             if parameter := self.get(name):

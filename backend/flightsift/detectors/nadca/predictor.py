@@ -1,7 +1,7 @@
-"""Predict each sensor's difference over the last second from the other sensors, its witnesses.
+"""Predict each sensor's difference over the last second from other sensors, its witnesses.
 
-Every set of up to three witnesses is followed at once. A sensor's errors under any of them are
-then at hand, with their history, the moment that another sensor falls under suspicion.
+Every set of up to three witnesses is followed at once. When one sensor fails, each other sensor
+already has a history of errors under a set without it.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _MOST_WITNESSES = 3
 
 @cache
 def witness_sets(count: int) -> Mask:
-    """One row per set, with a column per sensor."""
+    """Return every set of up to three of `count` sensors, as a mask shaped [set, sensor]."""
     sizes = range(1, min(count - 1, _MOST_WITNESSES) + 1)
     chosen = [members for size in sizes for members in combinations(range(count), size)]
     return np.array([[i in members for i in range(count)] for members in chosen], dtype=bool)
@@ -30,7 +30,7 @@ def _trust(sensors: Sequence[str]) -> Array:
 
 
 def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Array:
-    """The mean difference of each set's witnesses, the steadier ones counting for more."""
+    """Return the mean difference of each set's witnesses. Steadier sensors count for more."""
     heard = np.isfinite(differences)
     weights = sets * (heard * _trust(sensors))
     total = weights.sum(axis=-1)
@@ -39,13 +39,17 @@ def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Arr
 
 
 class KinematicPredictor:
-    """All sensors on an axis ride on one aircraft, so each should move as its witnesses did."""
+    """Predicts that each sensor moves as its witnesses did, since all are on one aircraft."""
 
     def __init__(self, sensors: Sequence[str]) -> None:
         self.sets = witness_sets(len(sensors))
         self._weights = (self.sets * _trust(sensors)).T
 
     def steps(self, state: Any, differences: Array) -> tuple[Array, Sequence[Any]]:
+        """Return predictions by [second, witness set, sensor], and the state after each second.
+
+        `differences` are by [second, sensor]. The first `state` is None.
+        """
         heard = np.isfinite(differences)
         total = heard @ self._weights
         mean = np.where(heard, differences, 0) @ self._weights / np.where(total > 0, total, np.nan)

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 
 class Axis(StrEnum):
-    """In the order they are checked: each is corrected before the next one needs it."""
+    """The axes in the order of checking. Each is corrected before the next one needs it."""
 
     ALONG = "along"
     ACROSS = "across"
@@ -17,7 +17,7 @@ class Axis(StrEnum):
 
     @property
     def most_leap(self) -> float:
-        """The most that a landing aircraft's speed changes in 2 s, in `unit` a second: 0.3 g."""
+        """Return the most that a landing aircraft's speed changes in 2 s (0.3 g), in `unit`/s."""
         return 18.0 if self is Axis.HEIGHT else 6.0
 
 

@@ -23,14 +23,16 @@ class Terrain:
     spread_ft: Array
 
     def at(self, along_m: float) -> tuple[float, float]:
+        """Return the ground's height and its spread in feet, at a distance along the runway."""
         height = np.interp(along_m, ALONG_M, self.height_ft)
         return float(height), float(np.interp(along_m, ALONG_M, self.spread_ft, UNKNOWN_FT))
 
 
 def learn_terrain(profiles: Sequence[tuple[Array, Array]]) -> Terrain | None:
-    """From each landing's distances along the centre line and ground heights under them.
+    """Learn the ground under an approach, or return None if too few landings show it.
 
-    Slopes are averaged, not heights, since each landing has an altimeter error of its own.
+    Each profile is one landing's distances along the centre line, and the ground's heights there.
+    Slopes are averaged, and not heights, since each landing has its own altimeter error.
     """
     rows = []
     for along, ground in profiles:

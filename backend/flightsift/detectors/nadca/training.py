@@ -46,9 +46,11 @@ def train(
     steps: int | None = None,
     progress: Progress = lambda _: None,
 ) -> LandingTraining:
-    """`flights` says which landings share a flight: those are never on both sides of the split.
+    """Learn a baseline from a fleet's landings, or raise CannotTrainError.
 
-    Landings in which the stand-in finds a fault are left out, since nobody may have looked yet.
+    `flights` names each landing's flight, so that no flight is both learned and held out. A landing
+    in which the stand-in finds a fault is left out. `steps` is a number of batches for each network
+    to take in place of its full schedule.
     """
     faulty = []
     for index, landing in enumerate(landings):
@@ -100,7 +102,7 @@ def _split(clean: list[int], flights: Sequence[Hashable], seed: int) -> tuple[li
 
 
 def _stack(landings: Sequence[AxisTraces], sensors: Sequence[str]) -> tuple[Array, Array]:
-    """Differences and allowances shaped [landing, second, sensor], all ending at touchdown."""
+    """Return differences and allowances as [landing, second, sensor], aligned at touchdown."""
     differences = np.full((len(landings), _SECONDS, len(sensors)), np.nan)
     allowances = np.zeros_like(differences)
     for row, traces in enumerate(landings):

@@ -18,7 +18,10 @@ _LEAST_LEGS = 20
 
 
 def measured_variation(recording: Recording, until_s: float) -> float | None:
-    """Degrees east, from the straight legs before `until_s`. None if there are too few."""
+    """Return the magnetic variation in degrees east, from the straight legs before `until_s`.
+
+    Returns None if there are too few such legs.
+    """
     found = [recording.get(name) for name in ("latitude", "longitude", "track")]
     latitude, longitude, track = (p and p.between(until_s - LOOK_BACK_S, until_s) for p in found)
     if not (latitude and longitude and track):

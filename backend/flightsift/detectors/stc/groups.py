@@ -1,4 +1,4 @@
-"""Choose, by MIC, the parameters that each monitored one is reconstructed from."""
+"""Find each parameter's closest partners, by the maximal information coefficient (MIC)."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -26,8 +26,11 @@ _SMOOTHING_S = 2.3
 
 @dataclass(frozen=True)
 class Group:
-    """A column and those related to it, the closest first. One not `monitored` is only an input
-    to others: it is modelled so that its own fault is not blamed on them."""
+    """A column and its closest partners, the closest first.
+
+    A column that is not `monitored` is only an input. It is modelled too, so that a fault in it is
+    not blamed on another.
+    """
 
     target: int
     related: list[int]
@@ -36,13 +39,16 @@ class Group:
 
 
 def smoothed(values: Array, rate_hz: float) -> Array:
-    """Equation 14, on values whose gaps are bridged."""
+    """Bridge the gaps, and smooth each column by a Savitzky-Golay filter (equation 14)."""
     window = max(int(_SMOOTHING_S * rate_hz) // 2 * 2 + 1, 5)
     return savgol_filter(bridged(values), window, 3, axis=0, mode="nearest")
 
 
 def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int, with_rates: bool) -> Array:
-    """A pair counts as related through their values, or through one's rate of change."""
+    """Return the MIC of each pair of columns.
+
+    With `with_rates`, a pair also counts as related through either one's rate of change.
+    """
     known = np.concatenate([np.isfinite(piece).all(axis=1) for piece in pieces])
     rows = np.random.default_rng(seed).permutation(np.flatnonzero(known))[:_MIC_SAMPLES]
     smooth = [smoothed(piece, layout.rate_hz) for piece in pieces]
@@ -57,7 +63,7 @@ def mic_matrix(pieces: Sequence[Array], layout: Layout, seed: int, with_rates: b
 
 
 def groups_by_mic(matrix: Array, layout: Layout, monitored: Collection[str] | None) -> list[Group]:
-    """A group for every column, the monitored ones first. Raises NotScorableError."""
+    """Return a group for every column, the monitored ones first, or raise NotScorableError."""
 
     def group(target: int, is_monitored: bool) -> Group:
         mics = {
@@ -80,7 +86,10 @@ def groups_by_mic(matrix: Array, layout: Layout, monitored: Collection[str] | No
 
 
 def _closest(mics: dict[int, float], layout: Layout) -> list[int]:
-    """Those over the paper's MIC, topped up with the next best. Cylinders must leave room."""
+    """Return the partners that reach the paper's MIC, topped up with the next best.
+
+    Only a few may be of one family, so that a cylinder is not checked by other cylinders alone.
+    """
     chosen: dict[int, str] = {}
     for other in sorted(mics, key=lambda column: -mics[column]):
         column = layout.columns[other]

@@ -1,6 +1,6 @@
-"""Say which parameter is at fault. One bad input upsets every parameter reconstructed from it.
+"""Find which parameter is at fault, when one bad input spoils every reconstruction that uses it.
 
-The culprit is the one whose replacement by its reconstruction leaves the least unexplained.
+The faulty one is the one whose replacement by its reconstruction leaves the least error.
 """
 
 from collections.abc import Sequence
@@ -34,7 +34,10 @@ class Reconstruction:
 
 @dataclass(frozen=True)
 class IsolatedFault:
-    """An excursion, with its column's reconstruction and ratios from before it was replaced."""
+    """An excursion, with its column's reconstruction and ratios from before it was replaced.
+
+    `twins` holds the engines' columns, if the fault was found by comparing engines.
+    """
 
     excursion: Excursion
     expected: Array
@@ -43,18 +46,20 @@ class IsolatedFault:
 
 
 class FaultIsolator:
-    """`widening` is how many times the usual error each value may have."""
+    """Isolates one flight's faults. `widening` is the factor on each value's usual error."""
 
     def __init__(self, model: Reconstructor, limits: Limits, widening: Array) -> None:
         self.model, self.limits, self.widening = model, limits, widening
         self.monitored = [group.target for group in model.monitored]
 
     def state(self, values: Array, raw_expected: Array) -> Reconstruction:
+        """Judge values against what is expected of them, allowing for the flight's offsets."""
         offsets, ratios = self.limits.judge(weighed_errors(values, raw_expected) / self.widening)
         expected = raw_expected + offsets * self.widening
         return Reconstruction(values, raw_expected, expected, ratios, self.widening)
 
     def replaced(self, state: Reconstruction, excursion: Excursion) -> Reconstruction:
+        """Return the reconstruction after an excursion's values give way to the expected ones."""
         values, column = state.values.copy(), excursion.column
         steps = excursion.steps[np.isfinite(state.errors[excursion.steps, column])]
         values[steps, column] = state.expected[steps, column]
@@ -63,6 +68,7 @@ class FaultIsolator:
         return self.state(values, revised)
 
     def culprits(self, state: Reconstruction) -> list[IsolatedFault]:
+        """Find and replace faults one at a time, until no monitored parameter is left in error."""
         found: list[IsolatedFault] = []
         for _ in range(_MOST_CULPRITS):
             every = find_excursions(state.errors, state.ratios, self.limits)
@@ -85,7 +91,10 @@ class FaultIsolator:
         return found
 
     def _unexplained(self, state: Reconstruction, during: Excursion) -> float:
-        """Offsets count too: a fault that lasts the whole flight shows in nothing else."""
+        """Return the error that is left during an excursion.
+
+        Offsets count too, since a fault that lasts the whole flight shows in nothing else.
+        """
         offsets = medians((state.expected - state.raw_expected) / self.widening)
         lasting = np.nansum((offsets / self.limits.allowance) ** 2)
         return float(np.nansum(state.ratios[during.steps] ** 2) / len(during.steps) + lasting)

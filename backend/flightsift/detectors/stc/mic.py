@@ -15,7 +15,10 @@ _CANDIDATES_PER_COLUMN = 5
 
 
 def mic(x: Array, y: Array) -> float:
-    """From 0 for independent values to 1 for a noiseless relationship. NaN pairs are left out."""
+    """Return the MIC of two series: 0 if independent, and 1 for a noiseless relationship.
+
+    Pairs with a NaN are left out.
+    """
     both = np.isfinite(x) & np.isfinite(y)
     x, y = np.ascontiguousarray(x[both]), np.ascontiguousarray(y[both])
     cells = int(len(x) ** _CELLS_EXPONENT)
@@ -26,7 +29,7 @@ def mic(x: Array, y: Array) -> float:
 
 @compiled()
 def _equal_counts(ordered: np.ndarray, bins: int) -> np.ndarray:
-    """The bin of each of these sorted values. Equal values share a bin."""
+    """Put sorted values into bins of equal counts. Equal values share a bin."""
     count = len(ordered)
     found = np.empty(count, np.int64)
     start, current, filled, wanted = 0, 0, 0, count / bins

@@ -7,6 +7,9 @@ _FLOWN = ("airspeed", "vertical_speed", "pitch", "angle_of_attack")
 
 
 def monitored_by_default(column: Column) -> bool:
-    """The engines and the main flight instruments. Of unknown names, MIC decides."""
+    """Whether a column is of an engine, is a main flight instrument, or has an unknown name.
+
+    Training then drops the unknown ones that have no related parameter.
+    """
     quantity = column.quantity
     return quantity is None or quantity.system is System.ENGINE or quantity.name in _FLOWN

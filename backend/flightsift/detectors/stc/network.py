@@ -34,7 +34,10 @@ Example = tuple[Array, Array]
 
 
 class Autoencoder(nn.Module):
-    """The paper's table 2. The last output is what the linear path misses of the target."""
+    """Four LSTM layers of 16, 8, 8 and 16 cells, and a linear output layer.
+
+    The last output is the part of the target that the `linear` path misses, in units of `spread`.
+    """
 
     def __init__(self, inputs: int) -> None:
         super().__init__()
@@ -45,6 +48,7 @@ class Autoencoder(nn.Module):
         self.register_buffer("spread", torch.ones(()))
 
     def forward(self, windows: Tensor) -> Tensor:
+        """Reconstruct windows shaped [window, step, input], with the target as a last column."""
         hidden = nn.functional.dropout(self.layers[0](windows)[0], _DROPOUT, self.training)
         code = self.layers[1](hidden)[0][:, -1:].expand(-1, windows.shape[1], -1)
         return self.output(self.layers[3](self.layers[2](code)[0])[0])

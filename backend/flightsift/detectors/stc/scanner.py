@@ -40,7 +40,7 @@ def reconstructor(design: dict[str, Any], weights: list[Weights], rate_hz: float
 
 
 def _without(values: Array, culprits: list[IsolatedFault]) -> Array:
-    """With what was expected in place of each one's fault."""
+    """Return the values with the expected ones in place of each fault."""
     mended = values.copy()
     for culprit in culprits:
         steps = culprit.excursion.steps[np.isfinite(culprit.expected[culprit.excursion.steps])]
@@ -88,7 +88,7 @@ class StcScanner(Scanner):
         )
 
     def _set_unequal_power_aside(self, recorded: Array) -> list[str]:
-        """Blank the steps on one engine, which no baseline knows, and return a note on them."""
+        """Blank the steps flown on unequal power, and return a note on them."""
         aside = on_unequal_power(self.layout, recorded) & np.isfinite(recorded).any(axis=1)
         if np.isfinite(recorded[~aside]).any(axis=1).sum() < LEAST_STEPS_IN_A_FLIGHT:
             raise NotScorableError("the engines were at unequal power for nearly all the flight")
@@ -100,9 +100,9 @@ class StcScanner(Scanner):
     def _offsets(
         self, recorded: Array, values: Array, widening: Array, columns: list[int]
     ) -> dict[str, float]:
-        """Of the columns that moved for most of the flight, and had their usual partners.
+        """Return the median error of each column that moved and had its usual partners.
 
-        Flights are to be compared by them, so one regression judges all, whatever their fold.
+        The regression of all folds gives them, so that flights of different folds can be compared.
         """
         errors = recorded - self.model(None).regression.expected(values)
         errors[widening >= _COMPARABLE] = np.nan

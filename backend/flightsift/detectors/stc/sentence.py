@@ -12,7 +12,10 @@ _LEAST_STUCK_STEPS = 10
 def describe(
     label: str, unit: str | None, recorded: Array, expected: Array, stretches: int, rate_hz: float
 ) -> str:
-    """`recorded` and `expected` are the faulty steps alone, in `stretches` runs."""
+    """Return a sentence on a fault's shape, size and length.
+
+    `recorded` and `expected` hold only the faulty steps, which came in `stretches` runs.
+    """
     known = np.isfinite(recorded - expected)
     recorded, errors = recorded[known], (recorded - expected)[known]
     lasting = f"for {format_duration(len(errors) / rate_hz)}"
@@ -33,6 +36,7 @@ def describe(
 
 
 def never_moved(label: str, unit: str | None, value: float) -> str:
+    """Return a sentence on a parameter that held one value for the whole flight."""
     return f"{label} stayed at {_reading(value, unit)} for the whole flight."
 
 

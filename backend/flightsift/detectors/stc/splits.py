@@ -1,7 +1,7 @@
-"""Find an engine that reads apart from its twins at like power, and say which engine it is.
+"""Find a split: one engine's reading that differs from the other engines' at like power.
 
-A regression's error has one threshold for every power. A twin's reading is a closer yardstick,
-since the two keep their ratio from idle to take-off.
+The regression has one threshold for every power. Another engine is a closer reference, since
+engines keep their ratio from idle to take-off.
 """
 
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ Splits = dict[str, Sequence[float]]
 
 
 def _log_ratios(layout: Layout, values: Array) -> Array:
-    """Of each reading to the median of its twins'. NaN for a column or a step with no such test."""
+    """Return the log of each reading over its twins' median, or NaN where none compares."""
     ratios = np.full_like(values, np.nan)
     alike = engines.at_like_power(layout, values) & ~engines.on_unequal_power(layout, values)
     for columns in engines.twins(layout, _COMPARED):
@@ -43,7 +43,10 @@ def _log_ratios(layout: Layout, values: Array) -> Array:
 
 
 def fit_splits(layout: Layout, pieces: Sequence[Array]) -> Splits:
-    """From normal flights. The median flight counts, so that one with a split sets nothing."""
+    """Learn each compared column's usual ratio to its twins, and how far that may stray.
+
+    Medians over the flights are used, so that one flight with a split does not set the limit.
+    """
     ratios = [_log_ratios(layout, piece) for piece in pieces]
     usual = medians(np.array([medians(each) for each in ratios]))
     worst = medians(np.array([np.fmax.reduce(sustained(r - usual, _VIEWS)[0]) for r in ratios]))
@@ -57,7 +60,7 @@ def fit_splits(layout: Layout, pieces: Sequence[Array]) -> Splits:
 def find_splits(
     layout: Layout, splits: Splits, regression: Regression, values: Array
 ) -> Iterator[IsolatedFault]:
-    """Each is expected to read as its twins did."""
+    """Yield a fault for each split, with the twins' reading as the expected one."""
     if not splits:
         return
     usual, allowed = np.array([splits.get(key, (np.nan, np.inf)) for key in layout.keys]).T
@@ -80,7 +83,7 @@ def find_splits(
 def _odd_one(
     regression: Regression, values: Array, pair: list[int], steps: np.ndarray, splits: Array
 ) -> int:
-    """The one that strays its own way from what the other parameters imply, with both hidden."""
+    """Return the column of a split pair that the rest of the parameters contradict more."""
     hidden = values.copy()
     hidden[:, pair] = np.nan
     errors = (values - regression.expected(hidden))[:, pair]

@@ -33,10 +33,10 @@ def train(
     steps: int | None = None,
     form: Form = "default",
 ) -> TrainedOnFolds:
-    """`monitored` replaces the default parameters. Raises NotScorableError with the reason.
+    """Train a baseline of one form on normal flights, or raise NotScorableError.
 
-    The plain `form` is the regression alone. The adapted one adds an autoencoder for each monitored
-    parameter, which learns in `steps` steps what the regression misses.
+    `monitored` replaces the default parameters. `steps` is a number of batches for each autoencoder
+    to take in place of its full schedule.
     """
     form = "plain" if form == "default" else form
     layout = choose_layout(flights, monitored or ())

@@ -25,7 +25,7 @@ router = APIRouter()
 
 @dataclass(frozen=True)
 class ScopeStatus:
-    """One scope's baselines. `missing` is what it lacks to be trained unasked."""
+    """One scope's baselines. `missing` is how much flying it lacks for automatic training."""
 
     scope: Scope
     current: Baseline | None
@@ -36,7 +36,7 @@ class ScopeStatus:
 
 
 def _standings(db: Db, fleet_id: int) -> list[ScopeStatus]:
-    """The fleet's own, and those of the aircraft that have any."""
+    """Return the status of the fleet's scopes, and of each aircraft's that has a baseline."""
     standings = []
     for scope in scopes(db, fleet_id):
         if (latest := service.latest(db, scope)) or not scope.aircraft_id:
@@ -49,6 +49,7 @@ def _standings(db: Db, fleet_id: int) -> list[ScopeStatus]:
 
 @router.get("/baselines")
 def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: Db) -> Response:
+    """Show each fleet's baselines in use, and every version that was trained."""
     listed = [each.fleet for each in fleet_summaries(db)]
     fleets = [(each, _standings(db, each.id), left_behind(db, each.id)) for each in listed]
     return render(
@@ -64,6 +65,7 @@ def baselines(request: Request, wanted: Annotated[BaselineFilter, Query()], db: 
 
 @router.get("/baselines/{baseline_id}")
 def baseline(request: Request, baseline_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    """Show one baseline: its method, what it learned, and the flights behind it."""
     row = get(db, Baseline, baseline_id)
     flights = flights_by_id(db, [entry["flight_id"] for entry in row.flights])
     learned = _learned(blobs, row)
@@ -71,7 +73,7 @@ def baseline(request: Request, baseline_id: PathId, db: Db, blobs: BlobStore) ->
 
 
 def _learned(blobs: BlobStore, row: Baseline) -> dict[str, Any]:
-    """A whole-flight baseline's form, and whichever charts it has stored the figures for."""
+    """Return a whole-flight baseline's form, and the charts that it has stored figures for."""
     if not row.blob_key or row.detector not in ("stc", "davac"):
         return {}
     stored = read_whole_flight(blobs, row)

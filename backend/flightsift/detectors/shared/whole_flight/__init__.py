@@ -1,6 +1,6 @@
-"""What the two whole-flight detectors share: signals, held-out thresholds and alarms.
+"""What the whole-flight detectors share: signals, held-out thresholds and alarms.
 
-Both learn what each parameter should read, given the others, and judge the difference.
+Each detector learns what a parameter should read, given the others, and judges the difference.
 """
 
 from typing import Literal
@@ -8,8 +8,8 @@ from typing import Literal
 from flightsift.detectors import Level
 from flightsift.detectors.entry import Listing
 
-# A learned method as its paper has it, as adapted here, or its plain rival. The default is the one
-# that did best on real flights.
+# A method as its paper has it, as adapted here, or replaced by a plain regression. Each detector
+# says which form is its default.
 Form = Literal["default", "published", "adapted", "plain"]
 # An aircraft gets a baseline of its own once it has this many flights.
 LEAST_AIRCRAFT_FLIGHTS = 20
@@ -18,4 +18,4 @@ SCANS = Listing("scans", {"level": Level.UNSCORED, "score": None}, "detector lev
 
 
 class NotScorableError(ValueError):
-    """Why there is no baseline or no score, in words for the officer."""
+    """The reason that there is no baseline or no score, in words for the officer."""

@@ -22,9 +22,10 @@ Fitted = tuple[Weights, list[float]]
 
 @dataclass(frozen=True)
 class WholeFlightBaseline:
-    """`design` is the detector's own description of its networks, whose weights are by fold.
+    """What a whole-flight detector learned.
 
-    `normal` is a sample of the training values, scaled, for plots.
+    `design` is the detector's own description of its model, and `weights` has one entry for each
+    fold. `normal` is a sample of the scaled training values, for charts.
     """
 
     layout: Layout
@@ -34,7 +35,7 @@ class WholeFlightBaseline:
     normal: Array
 
     def dump(self) -> tuple[bytes, bytes]:
-        """The description as JSON, and the arrays as safetensors."""
+        """Return the description as JSON, and the arrays as safetensors."""
         description = {
             "version": FORMAT_VERSION,
             "rate_hz": self.layout.rate_hz,
@@ -57,6 +58,7 @@ class WholeFlightBaseline:
 
     @classmethod
     def load(cls, description: bytes, tensors: bytes) -> "WholeFlightBaseline":
+        """Read a baseline from the two files that `dump` returned."""
         stored, arrays = json.loads(description), safetensors.numpy.load(tensors)
         if stored["version"] > FORMAT_VERSION:
             raise ValueError("this baseline was trained by a newer version of Flightsift")

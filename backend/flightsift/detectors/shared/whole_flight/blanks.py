@@ -27,7 +27,10 @@ class Blank:
 
 
 def find_blanks(layout: Layout, signals: Signals, values: Array) -> list[Blank]:
-    """`values` are the layout's. A gap in the whole recording is no parameter's fault."""
+    """Return the sets of parameters that were blank in flight, the longest blank first.
+
+    `values` has the layout's columns. A gap in the whole recording counts against no parameter.
+    """
     recorded = np.isfinite(values).any(axis=1)
     times, together = signals.times[recorded], defaultdict(list)
     for column, blank in enumerate(np.isnan(values[recorded]).T):

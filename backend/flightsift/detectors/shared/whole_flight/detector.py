@@ -34,7 +34,7 @@ _AROUND_S = 45
 
 
 def signals_for(flight: FlightData, layout: Layout) -> Signals:
-    """Return a baseline's parameters over one flight, on the baseline's even clock."""
+    """Return a baseline's parameters over one flight, sampled at the baseline's rate."""
     parameters = modelled(flight.load(layout.keys), layout.keys)
     return sample(parameters, flight.flight.phases, layout.rate_hz)
 
@@ -63,8 +63,11 @@ def without_manoeuvres(scan: Scan, flight: FlightData) -> Scan:
 
 @dataclass(frozen=True)
 class WholeFlight(ABC):
-    """Its evidence is a Scan. Its report holds `level`, `score`, the `leading` parameter and any
-    `offsets`."""
+    """The base of the whole-flight detectors.
+
+    A result's evidence is a Scan. Its report holds `level`, `score`, the `leading` parameter and
+    any `offsets`.
+    """
 
     choices: WholeFlightChoices
 
@@ -119,4 +122,4 @@ class WholeFlight(ABC):
 
     @abstractmethod
     def scanner(self, baseline: WholeFlightBaseline) -> Scanner:
-        """Return what scans flights with a baseline."""
+        """Return a scanner that judges flights by this baseline."""

@@ -1,4 +1,4 @@
-"""On an aircraft with several engines: which columns are twins, and when the engines ran alike."""
+"""Compare an aircraft's engines: which columns are twins, and when the power was alike."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ _RECOVERY_STEPS = 300
 
 
 def twins(layout: Layout, stems: Collection[str]) -> list[list[int]]:
-    """The columns that hold one of these quantities for each of several engines."""
+    """Return each set of columns that holds one of these quantities for several engines."""
     sets = defaultdict(list)
     for index, column in enumerate(layout.columns):
         parts = re.fullmatch(r"(.+?)_\d(_\d)?", column.key)
@@ -32,18 +32,18 @@ def twins(layout: Layout, stems: Collection[str]) -> list[list[int]]:
 
 
 def readings(layout: Layout, values: Array, columns: list[int]) -> Array:
-    """These columns of the scaled values, in their unit."""
+    """Return these columns of the scaled values in their own unit."""
     return np.column_stack([layout.unscaled(values[:, column], column) for column in columns])
 
 
 def _spreads(layout: Layout, values: Array, stems: Collection[str]) -> list[Array]:
-    """How far the engines differ in each of these, as a share of the highest reading."""
+    """Return how far the engines differ in each quantity, as a share of the highest reading."""
     sets = (readings(layout, values, columns) for columns in twins(layout, stems))
     return [np.ptp(each, axis=1) / np.maximum(each.max(axis=1), 1e-9) for each in sets]
 
 
 def at_like_power(layout: Layout, values: Array) -> Mask:
-    """Where all that is recorded of the engines' power agrees, and something is."""
+    """Mark the steps at which the engines' power is recorded, and all its measures agree."""
     margins = [
         within - spread
         for stem, within in _ALIKE_WITHIN.items()
@@ -53,9 +53,9 @@ def at_like_power(layout: Layout, values: Array) -> Mask:
 
 
 def on_unequal_power(layout: Layout, values: Array) -> Mask:
-    """Where an engine is throttled back or stopped, and for a while after.
+    """Mark the steps at which an engine is throttled back or stopped, and the recovery after.
 
-    Both its power and its fuel flow must show it, so that no one bad sensor does.
+    Both its power and its fuel flow must show it, so that one bad sensor cannot.
     """
     nowhere = np.zeros(len(values))
     power, fuel = (

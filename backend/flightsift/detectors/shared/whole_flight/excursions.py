@@ -1,4 +1,4 @@
-"""Turn the steps that are over a threshold into a few excursions with true edges."""
+"""Join the steps whose error is over a threshold into excursions, and find their edges."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,11 @@ Stretch = tuple[int, int]
 
 @dataclass(frozen=True)
 class Excursion:
-    """One column's error over its threshold. `stretches` are steps, with exclusive ends."""
+    """A time in which one column's error was over its threshold.
+
+    `stretches` are ranges of steps, with exclusive ends. `ratio` is the worst error as a multiple
+    of the threshold.
+    """
 
     column: int
     stretches: list[Stretch]
@@ -35,19 +39,25 @@ class Excursion:
         return np.concatenate([np.arange(*stretch) for stretch in self.stretches])
 
     def overlaps(self, other: "Excursion") -> bool:
+        """Whether this excursion and another share any time."""
         return self.start < other.end and other.start < self.end
 
     def continues(self, other: "Excursion") -> bool:
+        """Whether another excursion is of the same column, and close enough in time to join."""
         gap = max(self.start - other.end, other.start - self.end)
         return self.column == other.column and gap <= _JOIN_STEPS
 
     def joined(self, other: "Excursion") -> "Excursion":
+        """Return one excursion with the stretches of both, and the higher ratio."""
         stretches = _merged(self.stretches + other.stretches)
         return Excursion(self.column, stretches, max(self.ratio, other.ratio))
 
 
 def overlapping(excursions: list[Excursion]) -> list[list[Excursion]]:
-    """Each excursion joins the first one before it that it overlaps, unless it is far longer."""
+    """Group excursions that overlap in time.
+
+    Each joins the first group whose leader it overlaps, unless it is far longer than that leader.
+    """
     groups: list[list[Excursion]] = []
     for excursion in excursions:
         hosts = (g for g in groups if excursion.overlaps(g[0]) and not _dwarfs(excursion, g[0]))
@@ -63,7 +73,7 @@ def _dwarfs(one: Excursion, other: Excursion) -> bool:
 
 
 def find_excursions(errors: Array, ratios: Array, limits: Limits) -> list[Excursion]:
-    """Every column's excursions, the farthest over its threshold first."""
+    """Return every column's excursions, the farthest over its threshold first."""
     excursions = []
     for column in np.flatnonzero((ratios > 1).any(axis=0)):
         series, threshold = errors[:, column], limits.thresholds[:, column].max()
@@ -75,10 +85,10 @@ def find_excursions(errors: Array, ratios: Array, limits: Limits) -> list[Excurs
 
 
 def _edges(errors: Array, run: Stretch, threshold: float) -> Stretch:
-    """A running median crosses its threshold early or late: find where the error itself rose.
+    """Return the stretch in which the error itself was high, around a run of threshold crossings.
 
-    This is the stretch through the run's middle over which the error most exceeds half its
-    typical size there, on its own side if it keeps to one.
+    A running median crosses its threshold early or late. The stretch returned passes through the
+    run's middle. Over it, the error most exceeds half of its typical size in the run.
     """
     sizes, middling = np.abs(errors), np.nanmedian(errors[slice(*run)])
     if abs(middling) > 0.75 * np.nanmedian(sizes[slice(*run)]):

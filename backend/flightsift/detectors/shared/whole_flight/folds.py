@@ -1,4 +1,4 @@
-"""Train three models, each without a third of the flights, so that every flight is held out."""
+"""Divide the flights into three folds, so that each flight is held out of one model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,11 +21,14 @@ FOLDS = 3
 
 class Predictor(Protocol):
     def expected(self, values: Array) -> Array:
-        """What each scaled value should be, given the others. NaN where it cannot say."""
+        """Return what each scaled value should be, given the others, or NaN if unknown."""
 
 
 def with_frozen_replaced(values: Array, predictor: Predictor) -> Array:
-    """A column that never moves gives way to what is expected of it, or it would upset others."""
+    """Replace each column that never moves by its expected values.
+
+    Left as it is, such a column would spoil what is expected of the others.
+    """
     still = frozen(values) & np.isfinite(values)
     if not still.any():
         return values
@@ -35,7 +38,11 @@ def with_frozen_replaced(values: Array, predictor: Predictor) -> Array:
 
 @dataclass(frozen=True)
 class FoldedFlights:
-    """Pieces of scaled flight, each with its fold. `of_flight` is None for one not used whole."""
+    """Pieces of scaled flight, and the fold that each is held out of.
+
+    `used` numbers the flights that gave pieces. `of_flight` is each flight's fold, or None if it
+    was not used whole.
+    """
 
     pieces: list[Array]
     folds: list[int]
@@ -43,9 +50,11 @@ class FoldedFlights:
     used: list[int]
 
     def training(self, fold: int) -> list[Array]:
+        """Return the pieces that a fold's model learns from."""
         return [piece for piece, own in zip(self.pieces, self.folds, strict=True) if own != fold]
 
     def held_out_errors(self, predictors: Sequence[Predictor]) -> list[Array]:
+        """Return each piece's errors under the fold's predictor that never saw it."""
         return [
             weighed_errors(piece, predictors[fold].expected(piece))
             for piece, fold in zip(self.pieces, self.folds, strict=True)
@@ -53,7 +62,10 @@ class FoldedFlights:
 
 
 def split(flights: Sequence[Signals], layout: Layout, seed: int) -> FoldedFlights:
-    """With fewer flights than folds, each is cut into thirds that stand in for flights."""
+    """Scale the usable flights, and assign each to a fold at random.
+
+    With fewer flights than folds, each flight is cut into thirds that stand in for flights.
+    """
     usable = {}
     for index, flight in enumerate(flights):
         values = layout.read(flight)
@@ -77,7 +89,10 @@ def _complete(values: Array) -> int:
 
 
 def windows_of(pieces: Sequence[Array], steps: int) -> tuple[Array, np.ndarray]:
-    """The pieces end to end, and the start of every window of `steps` that has no gap."""
+    """Return every window of `steps` over the pieces, and the indices of those with no gap.
+
+    The windows are a view shaped [window, column, step].
+    """
     gap = np.full((1, pieces[0].shape[1]), np.nan)
     joined = np.concatenate([part for piece in pieces for part in (piece, gap)])
     gaps = np.concatenate([[0], np.cumsum(~np.isfinite(joined).all(axis=1))])

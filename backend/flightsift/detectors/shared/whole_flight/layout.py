@@ -22,7 +22,11 @@ _LEAST_ERROR = 0.03
 
 @dataclass(frozen=True)
 class Layout:
-    """Min-max scaling (equation 13 of STC-LSTM-AE), between percentiles that no glitch moves."""
+    """A baseline's columns, with the `low` and `high` ends of each one's normal range.
+
+    This is the min-max scaling of Yang and others (2023), equation 13. Its ends are percentiles, so
+    that a glitch does not move them.
+    """
 
     rate_hz: float
     columns: list[Column]
@@ -39,18 +43,20 @@ class Layout:
 
     @property
     def least_error(self) -> Array:
-        """In scaled units, the error that is too small to mean anything."""
+        """Return each column's smallest error that means anything, in scaled units."""
         noticeable = [c.quantity.noticeable / 2 if c.quantity else 0.0 for c in self.columns]
         return np.maximum(noticeable / self.unit_size, _LEAST_ERROR)
 
     def scaled(self, values: Array) -> Array:
+        """Convert every column from its own unit, so that its normal range is -2 to 2."""
         return (values - (self.low + self.high) / 2) / self.unit_size
 
     def unscaled(self, values: Array, column: int) -> Array:
+        """Convert one column's scaled values back to its own unit."""
         return values * self.unit_size[column] + (self.low[column] + self.high[column]) / 2
 
     def read(self, signals: Signals) -> Array:
-        """A flight's scaled values. A parameter recorded in another unit counts as lacking."""
+        """Return a flight's scaled values. A parameter recorded in another unit is blank."""
         units = {column.key: column.unit for column in signals.columns}
         values = signals.take(self.keys)
         for index, column in enumerate(self.columns):
@@ -59,7 +65,10 @@ class Layout:
         return self.scaled(values)
 
     def require(self, signals: Signals) -> Array:
-        """Like `read`, for a flight that is to be scored on the `used` columns, or on all."""
+        """Return a flight's scaled values, or raise NotScorableError if they cannot be scored.
+
+        The flight must be long enough, and at least half of the columns must be there and move.
+        """
         if signals.flying.sum() < LEAST_STEPS_IN_A_FLIGHT:
             raise NotScorableError("the flight is too short")
         values = self.read(signals)
@@ -75,6 +84,7 @@ class Layout:
 
 
 def require_enough(steps: int, rate_hz: float) -> None:
+    """Raise NotScorableError if these steps are too few to train on."""
     if steps < LEAST_STEPS:
         raise NotScorableError(
             f"training needs {LEAST_STEPS / rate_hz:,.0f} s of flight with every "
@@ -83,7 +93,10 @@ def require_enough(steps: int, rate_hz: float) -> None:
 
 
 def choose_layout(flights: Sequence[Signals], wanted: Collection[str] = ()) -> Layout:
-    """The parameters that move in nearly every flight. `wanted` ones are kept even if slow."""
+    """Choose the parameters that move in nearly every flight, and measure their normal ranges.
+
+    The `wanted` ones are kept even if they show no pattern.
+    """
     require_enough(sum(int(flight.flying.sum()) for flight in flights), flights[0].rate_hz)
     seen = {column.key: column for flight in reversed(flights) for column in flight.columns}
     keys = sorted(seen)
@@ -109,8 +122,10 @@ def choose_layout(flights: Sequence[Signals], wanted: Collection[str] = ()) -> L
 
 
 def _has_a_pattern(series: list[Array]) -> bool:
-    """False for a clock or counter, for a heading or switch that leaps across its range, and for
-    what moves too slowly to have shown its range."""
+    """Whether an unknown parameter swings smoothly through its range, and so can be modelled.
+
+    A clock, a counter, a heading, a switch and a very slow signal all fail this test.
+    """
     series = [values[np.isfinite(values)] for values in series]
     span = np.ptp(np.concatenate(series))
     if np.mean([(np.abs(v[2:] - v[:-2]) > _LEAP * span).any() for v in series]) > 0.5:

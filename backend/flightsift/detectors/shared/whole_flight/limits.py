@@ -1,8 +1,8 @@
 """Thresholds on errors, set so that a held-out normal flight seldom crosses any of them.
 
-An error is watched through running medians of several lengths: a brief one must be large, and a
-lasting one need not be. Each held-out flight gives only its worst moment in each, so a threshold
-is a statement about whole flights, however many samples they have.
+An error is watched through running medians of several lengths. A brief error must be large, and a
+lasting one need not be. Each held-out flight gives only its worst value of each median, so a long
+flight is not flagged for its length.
 """
 
 from collections.abc import Sequence
@@ -29,8 +29,11 @@ PROBABLE_FROM = 1.4
 
 @dataclass(frozen=True)
 class ErrorView:
-    """A running median over `steps`: of the error's size, or of the error itself, or how far that
-    leaps from one median to the next, which shows a sudden failure."""
+    """A running median over `steps`, through which an error is watched.
+
+    It is `of` the error's size, or of the signed error. A "leap" is the change from one median to
+    the next, which shows a sudden failure.
+    """
 
     steps: int
     of: Literal["size", "error", "leap"] = "size"
@@ -41,14 +44,17 @@ VIEWS = (ErrorView(3, "leap"), ErrorView(3), _MIDDLE, _LASTING, ErrorView(451, "
 
 
 def weighed_errors(values: Array, expected: Array) -> Array:
-    """An error counts for less where both lie at the same far end of the normal range: there the
-    aircraft is at an extreme that the model has hardly seen."""
+    """Return the values less the expected ones, discounted at the ends of the normal range.
+
+    Where both lie at the same far end, the aircraft is at an extreme that the model has hardly
+    seen.
+    """
     beyond = np.maximum(np.minimum(np.abs(values), np.abs(expected)) - _FAMILIAR, 0)
     return (values - expected) / (1 + _UNFAMILIAR_DISCOUNT * beyond * (values * expected > 0))
 
 
 def sustained(errors: Array, views: Sequence[ErrorView]) -> Array:
-    """The size of errors shaped [step, column] in each view: [view, step, column]."""
+    """Return the size of errors [step, column] in each view, shaped [view, step, column]."""
     sizes = np.full((len(views), *errors.shape), np.nan)
     for column, series in enumerate(errors.T):
         known = np.isfinite(series)
@@ -63,7 +69,7 @@ def sustained(errors: Array, views: Sequence[ErrorView]) -> Array:
 
 
 def _leaps(running: Array, steps: int) -> Array:
-    """Each leap counts on the side of it where the error is larger."""
+    """Return the leaps of a running median, each on the side where the error is larger."""
     padded = np.pad(running, steps, constant_values=np.nan)
     sides = np.stack([padded[: -2 * steps], padded[2 * steps :]])
     leaps = np.where(np.abs(running) > np.abs(sides), np.abs(running - sides), 0).max(axis=0)
@@ -82,13 +88,16 @@ class Limits:
     allowance: Array
 
     def ratios(self, errors: Array) -> Array:
-        """Errors, less their offsets, as multiples of the threshold that they come nearest."""
+        """Return each error as a multiple of its threshold, in the view where that is highest."""
         ratios = np.fmax.reduce(sustained(errors, self.views) / self.thresholds[:, None])
         return np.where(np.isfinite(self.thresholds[0]), ratios, np.nan)
 
     def judge(self, errors: Array) -> tuple[Array, Array]:
-        """The `offsets` and the `ratios`, where a column that is off by more than its allowance
-        from the start is at fault in full."""
+        """Return each column's allowed offset on this flight, and the ratios of what is left.
+
+        A column that is off by more than its allowance from the start gets no offset. Its whole
+        error counts.
+        """
         offsets = _offsets(errors, self.allowance)
         ratios = self.ratios(errors - offsets)
         overall = np.minimum(np.abs(medians(errors)), np.abs(medians(errors, _OPENING)))
@@ -100,13 +109,16 @@ class Limits:
 
 
 def medians(errors: Array, share: float = 1.0) -> Array:
-    """Each column's median over the first `share` of its known errors."""
+    """Return each column's median over the first `share` of its known values."""
     known = [column[np.isfinite(column)] for column in errors.T]
     return np.array([np.median(k[: int(share * len(k)) + 1]) if len(k) else np.nan for k in known])
 
 
 def _offsets(errors: Array, allowance: Array) -> Array:
-    """Taken from the flight's first half, so that a later drift counts in full."""
+    """Return the part of each column's error that is put down to this aircraft and day.
+
+    It is taken from the flight's first half, so that a later drift counts in full.
+    """
     opening = medians(errors, _OPENING)
     offsets = np.where(np.abs(opening) <= allowance, opening, medians(errors))
     return np.nan_to_num(np.clip(offsets, -allowance, allowance))
@@ -115,10 +127,10 @@ def _offsets(errors: Array, allowance: Array) -> Array:
 def fit_limits(
     errors: Sequence[Array], least_error: Array, views: Sequence[ErrorView] = VIEWS
 ) -> Limits:
-    """From each held-out flight's errors.
+    """Set thresholds and allowances from each held-out flight's errors.
 
-    A threshold is a margin times a flight's usual worst. Each view has one margin for all
-    parameters: the one that nine in ten flights stay within.
+    A threshold is a margin times a flight's usual worst error. Each view has one margin for all
+    parameters, which nine in ten flights stay within.
     """
     steps = np.median([np.isfinite(e).any(axis=1).sum() for e in errors])
     views = [v for v in views if v.steps <= max(steps / _LEAST_WINDOWS, _MIDDLE.steps)]
@@ -143,11 +155,11 @@ def fit_limits(
 
 
 def _capped(worst: Array) -> np.ma.MaskedArray:
-    """A flight with an unnoticed fault counts as a few times the median one."""
+    """Cap each flight's worst error at a few times the median, in case it holds a fault."""
     masked = np.ma.masked_invalid(worst)
     return np.ma.minimum(masked, _CAP * np.ma.median(masked, axis=0))
 
 
 def _usual(worst: Array, least_error: Array) -> Array:
-    """The root mean square over flights."""
+    """Return the root mean square of the flights' worst errors, or the least error if larger."""
     return np.maximum(np.ma.sqrt((_capped(worst) ** 2).mean(axis=0)).filled(np.inf), least_error)

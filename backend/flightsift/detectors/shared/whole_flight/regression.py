@@ -1,7 +1,7 @@
-"""A ridge regression of each parameter on all the others that are there.
+"""A ridge regression of each parameter on all the other recorded ones.
 
 Only the means and the covariance of its features are stored. From those it is solved exactly for
-any set of blank parameters, so a dead probe costs what that probe told, and nothing else.
+any set of blank parameters, so a dead probe does not stop the rest from being monitored.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,19 +21,20 @@ _MEAN, _COVARIANCE, _STRAY = "regression/mean", "regression/covariance", "regres
 _MEMORIES, _FORESIGHT = (4, 20, 100), 4
 _PER_COLUMN = len(_MEMORIES) + 2
 _RIDGE = 1e-3
-# Any sensor may read this far off all flight, in scaled units. So none is leaned on alone.
-# One or two flights cannot show which others would do instead, and most of that caution is dropped.
+# Any sensor may read this far off all flight, in scaled units, so the fit must not rely on one.
+# With one or two flights, it cannot learn which others could serve instead, and allows less.
 _STRAYS_IN_A_FLEET, _STRAYS_ALONE = 0.1, 0.03
 _LONGEST_BRIDGED = 5
 _MOST_PATTERNS = 16
 
 
 def faded(values: Array, steps: int) -> Array:
+    """Return each column's exponentially fading mean, with a time constant of `steps`."""
     return values[0] + lfilter([1 / steps], [1, 1 / steps - 1], values - values[0], axis=0)
 
 
 def _features(values: Array) -> Array:
-    """Shaped [step, feature], each column's together, and its own value first."""
+    """Return the features as [step, feature]: for each column, its value and its fading means."""
     filled = bridged(values)
     ahead = faded(filled[::-1], _FORESIGHT)[::-1]
     parts = [filled, ahead, *(faded(filled, steps) for steps in _MEMORIES)]
@@ -41,7 +42,7 @@ def _features(values: Array) -> Array:
 
 
 def fit_regression(pieces: Sequence[Array], of_a_fleet: bool = True) -> Weights:
-    """From the steps of scaled flight that have every value."""
+    """Return the regression's weights, from the steps of scaled flight that have every value."""
     total, products, count = np.zeros(()), np.zeros(()), 0
     for piece in pieces:
         rows = _features(piece)[np.isfinite(piece).all(axis=1)]
@@ -52,8 +53,11 @@ def fit_regression(pieces: Sequence[Array], of_a_fleet: bool = True) -> Weights:
 
 
 def unusable(values: Array) -> Mask:
-    """Where a column can vouch for no other: in a gap too long to bridge, and after it until its
-    fading means have recovered."""
+    """Mark where a column cannot serve as an input.
+
+    That is in a gap too long to bridge, and after the gap until the column's fading means have
+    recovered.
+    """
     flying = np.isfinite(values).any(axis=1)
     marked = np.zeros((flying.sum(), values.shape[1]), dtype=bool)
     for column, blank in enumerate(np.isnan(values[flying]).T):
@@ -79,7 +83,7 @@ class _Solution:
 
 
 class Regression:
-    """Of one fold, or of several together."""
+    """The regression of one fold, or the average of several folds."""
 
     def __init__(self, weights: Sequence[Weights]) -> None:
         self.mean = np.mean([fold[_MEAN] for fold in weights], axis=0)
@@ -88,14 +92,14 @@ class Regression:
         self._solution = lru_cache(maxsize=2 * _MOST_PATTERNS)(self._solve)
 
     def expected(self, values: Array) -> Array:
-        """What each scaled value should be, blank ones too. NaN where nothing can say."""
+        """Return what each scaled value should be, even a blank one, or NaN if unknown."""
         centred, expected = _features(values) - self.mean, np.full_like(values, np.nan)
         for steps, solution in self._solutions(values):
             expected[steps] = centred[steps] @ solution.coefficients + self.mean[::_PER_COLUMN]
         return expected
 
     def widening(self, values: Array, least_error: Array) -> Array:
-        """How many times the usual error each value may have, for want of the blank columns."""
+        """Return how many times the usual error each value may have, given the blank columns."""
         usual = self._solution((False,) * values.shape[1]).variances + least_error**2
         factors = np.ones_like(values)
         for steps, solution in self._solutions(values):
@@ -103,7 +107,7 @@ class Regression:
         return factors
 
     def completed(self, values: Array) -> Array:
-        """With a stand-in for each blank value, for a network that needs them all."""
+        """Return the values with each blank filled in, for a network that needs them all."""
         blank = np.isnan(values)
         partly = blank.any(axis=1) & ~blank.all(axis=1)
         return np.where(blank, self.expected(values), values) if partly.any() else values
@@ -116,7 +120,7 @@ class Regression:
                 yield (marked == pattern).all(axis=1), self._solution(tuple(pattern.tolist()))
 
     def _solve(self, blank: tuple[bool, ...]) -> _Solution:
-        """One inverse serves every column: its blocks regress each on all the rest."""
+        """Regress each column on all the others that are not blank, with one matrix inverse."""
         used = np.flatnonzero(~np.repeat(blank, _PER_COLUMN))
         penalty = _RIDGE * np.eye(_PER_COLUMN) + self.stray**2
         penalties = np.kron(np.eye(len(used) // _PER_COLUMN), penalty)

@@ -1,4 +1,4 @@
-"""What a detector made of one flight, in a form that is stored and shown without torch."""
+"""The result of scanning one flight. It is stored and shown without torch."""
 
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -21,24 +21,31 @@ _LARGE_RATIO, _LASTING_S = 2.0, 60
 _LARGE_AND_STEADY_RATIO, _STEADY_S = 3.0, 1200
 _BRIEF_S, _JUST_OVER = 10, 1.01
 _OTHER_FLYING, _MOST_AT_FAULT = 0.3, 4
-# So a parameter that is blank for most of a flight gets a review only if that recurs.
+# A parameter that is blank for most of a flight gets a review only if that recurs.
 _DEAD_WEIGHT, _DEAD_FROM = 0.5, 0.5
 _FLOWN = (System.FLIGHT_PATH, System.CONTROLS, System.NAVIGATION, System.WEATHER)
 
 
 def level_of(ratio: float) -> Level:
+    """Return the level of an error, given as a multiple of its threshold."""
     if ratio <= 1:
         return Level.NORMAL
     return Level.PROBABLE if ratio >= PROBABLE_FROM else Level.POSSIBLE
 
 
 def is_of_the_flying(key: str) -> bool:
+    """Whether a parameter shows how the aircraft is flown, and not how a system works."""
     return key in CATALOGUE and CATALOGUE[key].system in _FLOWN
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A parameter at fault, and those that it was recovered from, each with its MIC."""
+    """A parameter at fault, and how it was recovered.
+
+    `related` holds its closest partners, each with its MIC. `recovered_by` is a form, or "twins"
+    for the other engines, and `recovered_from` holds the keys of the inputs. Both are empty in a
+    scan of release 0.2.0 or earlier.
+    """
 
     key: str
     stretches: list[tuple[float, float]]
@@ -60,7 +67,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Alarm:
-    """One excursion. `ratio` is its error as a multiple of the threshold."""
+    """One or more overlapping excursions. `ratio` is the error as a multiple of the threshold."""
 
     start_s: float
     end_s: float
@@ -72,12 +79,12 @@ class Alarm:
 
     @property
     def of_the_flying(self) -> bool:
-        """Whether it blames a parameter that shows how the aircraft moves, and no system."""
+        """Whether the first parameter that it blames shows how the aircraft is flown."""
         return any(map(is_of_the_flying, self.keys[:1]))
 
     @property
     def level(self) -> Level:
-        """A few wild samples are never more than possible: sound sensors give them too."""
+        """Return its level. A brief alarm is at most possible, since sound sensors spike too."""
         stretches = [stretch for fault in self.faults for stretch in fault.stretches]
         lasted_s = sum(end - start for start, end in stretches or [(self.start_s, self.end_s)])
         return level_of(self.ratio if lasted_s >= _BRIEF_S else min(self.ratio, _JUST_OVER))
@@ -128,6 +135,7 @@ class Scan:
         return max((a.level for a in self.alarms), key=list(Level).index, default=Level.NORMAL)
 
     def column(self, key: str) -> Column:
+        """Return the column that has this key."""
         return next(column for column in self.columns if column.key == key)
 
     def label(self, key: str, inside: bool = False) -> str:
@@ -156,6 +164,7 @@ class Scan:
         return partial(Finding, *given, quantities=quantities, nature=Nature.SYMPTOM)
 
     def faulty(self, key: str) -> np.ndarray:
+        """Mark the steps at which a parameter was recorded and at fault."""
         marked = np.zeros(len(self.times), dtype=bool)
         for fault in (f for alarm in self.alarms for f in alarm.faults if f.key == key):
             for start_s, end_s in fault.stretches:
@@ -163,7 +172,7 @@ class Scan:
         return marked & np.isfinite(self.traces[key].recorded)
 
     def recovered(self, key: str) -> Array:
-        """The recorded trace, with what was expected in place of each fault."""
+        """Return a parameter's recorded trace, with the expected values in place of each fault."""
         return np.where(self.faulty(key), self.traces[key].expected, self.traces[key].recorded)
 
     def pack(self) -> bytes:
@@ -175,6 +184,7 @@ class Scan:
 
     @classmethod
     def unpack(cls, source: IO[bytes]) -> "Scan":
+        """Read a scan from the bytes that `pack` returned."""
         packed = PackedArrays(source)
         header = packed.header
         built = {
@@ -187,6 +197,6 @@ class Scan:
 
 
 def read_alarm(faults: list[dict[str, Any]], changes: list[dict[str, Any]], **rest: Any) -> Alarm:
-    """From the fields of one that was stored as JSON."""
+    """Build an alarm from the fields of one that was stored as JSON."""
     built = [Fault(**fault) for fault in faults], [Change(**change) for change in changes]
     return Alarm(**rest, faults=built[0], changes=built[1])

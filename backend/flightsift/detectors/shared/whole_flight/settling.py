@@ -1,4 +1,4 @@
-"""Allow for the first minutes in the air, when temperatures still tell of the ground run."""
+"""Allow for the first minutes in the air, when temperatures still reflect the ground run."""
 
 from collections.abc import Sequence
 
@@ -12,9 +12,10 @@ _MOST = 8.0
 
 
 def fit_settling(errors: Sequence[Array]) -> Array:
-    """From each held-out flight's errors: how many times its later error each column starts with.
+    """Return how many times larger each column's error is early in a flight than later.
 
-    Short flights never settle, and give ones.
+    `errors` holds each held-out flight's. If most flights are too short to settle, every factor is
+    1.
     """
     sizes = []
     for each in errors:
@@ -30,7 +31,7 @@ def fit_settling(errors: Sequence[Array]) -> Array:
 
 
 def settling(values: Array, at_first: Sequence[float] | Array) -> Array:
-    """How many times the usual error each value may have, from `at_first` at lift-off to 1."""
+    """Return how many times the usual error each value may have: `at_first`, fading to 1."""
     flown = np.cumsum(np.isfinite(values).any(axis=1))[:, None]
     fading = np.exp(-np.maximum(flown - _EARLY_STEPS / 2, 0) / _FADING_STEPS)
     return np.asarray(1 + (np.asarray(at_first) - 1) * fading * np.ones_like(values))

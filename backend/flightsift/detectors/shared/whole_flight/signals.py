@@ -1,4 +1,4 @@
-"""A flight's parameters on one even clock."""
+"""Sample a flight's parameters at one constant rate."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,12 +25,12 @@ class Column:
 
     @property
     def quantity(self) -> Quantity | None:
-        """None also for a column of a plain table that happens to bear a catalogue name."""
+        """Return its catalogue quantity, or None if the name or the unit is not the catalogue's."""
         quantity = CATALOGUE.get(self.key)
         return quantity if quantity and quantity.unit == self.unit and self.unit else None
 
     def label(self, keys: Sequence[str], inside: bool = False) -> str:
-        """Its plain name among these others, to open a sentence or to stand `inside` one."""
+        """Return its plain name among these `keys`, to open a sentence or to stand `inside` one."""
         if self.quantity is None:
             return self.source
         label = plain_label(self.quantity, keys)
@@ -52,7 +52,7 @@ class Signals:
         return [column.key for column in self.columns]
 
     def take(self, keys: Sequence[str]) -> Array:
-        """These columns in this order: NaN on the ground, and for one that is not here."""
+        """Return these columns in this order. They are NaN on the ground, and if not recorded."""
         taken = np.full((len(self.times), len(keys)), np.nan)
         here = self.keys
         for index, key in enumerate(keys):
@@ -61,6 +61,7 @@ class Signals:
         return taken
 
     def between(self, start_s: float, end_s: float) -> "Signals":
+        """Return the part of the flight between two times."""
         part = (self.times >= start_s) & (self.times <= end_s)
         return replace(
             self, times=self.times[part], flying=self.flying[part], values=self.values[part]
@@ -68,7 +69,7 @@ class Signals:
 
 
 def choose_rate(durations_s: Iterable[float]) -> int:
-    """Once a second, or more often for flights of a few minutes, in which things happen faster."""
+    """Return the sampling rate in Hz for flights of these lengths: 1, or more for short ones."""
     typical_s = float(np.median(list(durations_s)))
     return next((rate for rate in _RATES_HZ if rate * typical_s >= _STEPS_PER_FLIGHT / 2), 10)
 
@@ -76,7 +77,8 @@ def choose_rate(durations_s: Iterable[float]) -> int:
 def modelled(
     recording: Recording, also: Collection[str] = (), ignore: Collection[str] = ()
 ) -> list[Parameter]:
-    """The parameters of the flight path and the engines, or every number if none is known."""
+    """Return the parameters to model: the flight path's and the engines', or all if none is
+    known."""
     ignored, everything = {name.casefold() for name in ignore}, recording.unmapped
 
     def usual(quantity: Quantity | None) -> bool:
@@ -96,7 +98,8 @@ def modelled(
 
 
 def sample(parameters: Sequence[Parameter], phases: Sequence[Phase], rate_hz: float) -> Signals:
-    """The flight that these phases make up."""
+    """Sample parameters at a constant rate over a flight's phases, and mark the steps in the
+    air."""
     times = np.arange(np.ceil(phases[0].start_s * rate_hz), phases[-1].end_s * rate_hz) / rate_hz
     flying = np.ones(len(times), dtype=bool)
     for phase in phases:
@@ -110,7 +113,7 @@ def sample(parameters: Sequence[Parameter], phases: Sequence[Phase], rate_hz: fl
 
 
 def _resample(parameter: Parameter, times: Array, rate_hz: float) -> Array:
-    """A faster parameter is averaged over each step, so that its vibration does not alias."""
+    """Return a parameter at these times. A faster one is averaged, so that it does not alias."""
     values = parameter.at(times)
     if parameter.rate_hz >= 2 * rate_hz:
         known, samples = parameter.times[parameter.valid], parameter.values[parameter.valid]
@@ -122,22 +125,22 @@ def _resample(parameter: Parameter, times: Array, rate_hz: float) -> Array:
 
 
 def context(columns: Sequence[Column]) -> Mask:
-    """The columns that explain others, but depend on the weather or the pilot themselves."""
+    """Mark the columns that are only inputs, since the weather or the pilot sets them."""
     return np.array([column.quantity is not None and column.key in _CONTEXT for column in columns])
 
 
 def lacking(values: Array, flying: Mask) -> Mask:
-    """The columns with no value for most of the flight."""
+    """Mark the columns that have no value for most of the flight."""
     return np.isfinite(values).sum(axis=0) < max(flying.sum() / 2, 1)
 
 
 def frozen(values: Array) -> Mask:
-    """The columns that hold one value from first to last."""
+    """Mark the columns that hold one value from first to last."""
     return np.fmax.reduce(values, initial=-np.inf) == np.fmin.reduce(values, initial=np.inf)
 
 
 def bridged(values: Array) -> Array:
-    """Gaps filled by straight lines, so that a window may reach into one. Empty columns are 0."""
+    """Return the values with gaps filled by straight lines. An empty column becomes 0."""
     filled, steps = np.zeros_like(values), np.arange(len(values))
     for index, column in enumerate(values.T):
         if (known := np.isfinite(column)).any():

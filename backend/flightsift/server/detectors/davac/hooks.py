@@ -19,6 +19,7 @@ DIAGNOSE = "diagnose"
 
 
 def diagnose(db: Session, blobs: Blobs, diagnosis_id: int) -> None:
+    """Diagnose the stretch that an officer asked for, and store the result or the error."""
     row = db.get(Diagnosis, diagnosis_id)
     if row and row.baseline.detector_version != DETECTOR.version:
         row.error = "its baseline is outdated, so ask again once that has been trained anew"
@@ -31,6 +32,7 @@ def diagnose(db: Session, blobs: Blobs, diagnosis_id: int) -> None:
 
 
 def give_up(db: Session, diagnosis_id: int, cause: str) -> None:
+    """Record that a diagnosis failed, and why."""
     if row := db.get(Diagnosis, diagnosis_id):
         row.error = f"the diagnosis {cause}"
 

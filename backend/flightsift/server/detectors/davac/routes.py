@@ -25,9 +25,11 @@ def request_diagnosis(flight_id: PathId, stretch: StretchIn, db: Db) -> Any:
 
 @router.get("/diagnoses/{diagnosis_id}", response_model=DiagnosisOut)
 def get_diagnosis(diagnosis_id: PathId, db: Db) -> Any:
+    """Return a diagnosis, which is `waiting` until a worker has answered."""
     return get(db, Diagnosis, diagnosis_id)
 
 
 @router.get("/aircraft/{aircraft_id}/trend")
 def get_trend(aircraft_id: PathId, db: Db) -> TrendOut:
+    """Return the scores of an aircraft's flights, and any parameter whose score is rising."""
     return service.trend(db, get(db, Aircraft, aircraft_id).id)

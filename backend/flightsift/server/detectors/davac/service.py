@@ -28,6 +28,7 @@ _RISING_FROM = 2.0
 
 
 def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagnosis:
+    """Queue the diagnosis of a stretch of flight, or return the same one if it exists."""
     flight = get(db, Flight, flight_id)
     if flight.purged:
         raise FlightsiftError(PURGED)
@@ -49,11 +50,13 @@ def request_diagnosis(db: Session, flight_id: int, stretch: StretchIn) -> Diagno
 
 
 def diagnoses(db: Session, flight_id: int) -> list[Diagnosis]:
+    """Return a flight's latest diagnoses, the newest first."""
     query = select(Diagnosis).where(Diagnosis.flight_id == flight_id)
     return list(db.scalars(query.order_by(Diagnosis.id.desc()).limit(20)))
 
 
 def trend(db: Session, aircraft_id: int) -> TrendOut:
+    """Return the scores of an aircraft's flights, and any parameter whose score is rising."""
     score = StoredResult.details["score"].as_float()
     level, leading = (StoredResult.details[key].as_string() for key in ("level", "leading"))
     columns = score.label("score"), level.label("level"), leading.label("parameter")

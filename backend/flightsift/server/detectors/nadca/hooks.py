@@ -12,6 +12,7 @@ from flightsift.server.core.storage import Blobs
 
 
 def stored(db: Session, blobs: Blobs, flight_id: int) -> Corrections:
+    """Return the corrections of a flight's altimeters by landing, from its stored checks."""
     row = results.find_result(db, flight_id, DETECTOR)
     landings = row.details.get(CORRECTED, ()) if row else ()
     checks = {each: results.load_evidence(blobs, row, Check.unpack, each) for each in landings}

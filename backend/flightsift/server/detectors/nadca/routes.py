@@ -17,12 +17,13 @@ allow(Rule(READERS, "download"), "GET", "~/approaches/{}/sensors.csv")
 
 @router.get("/approaches/{approach_id}/sensors")
 def get_check(approach_id: PathId, db: Db, blobs: BlobStore) -> SensorCheckOut:
+    """Return which of a landing's sensors were checked, and their faults."""
     return service.describe(db, blobs, get(db, Approach, approach_id))
 
 
 @router.get("/approaches/{approach_id}/sensors.csv", response_class=CsvResponse)
 def download_traces(approach_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """Recorded and corrected traces. The recording itself is never changed."""
+    """Download a landing's recorded and corrected traces. The recording never changes."""
     approach = get(db, Approach, approach_id)
     name = f"flight-{approach.flight_id}-approach-{approach.number}-corrected"
     content = service.traces_csv(service.load_check(db, blobs, approach)[1])
@@ -31,4 +32,5 @@ def download_traces(approach_id: PathId, db: Db, blobs: BlobStore) -> Response:
 
 @router.get("/aircraft/{aircraft_id}/sensors")
 def get_record(aircraft_id: PathId, db: Db) -> list[SensorRecordOut]:
+    """List the unrepaired sensors that failed in an aircraft's latest landings."""
     return service.sensor_record(db, get(db, Aircraft, aircraft_id).id)

@@ -34,12 +34,14 @@ REPEATED_FROM_FLIGHTS = 3
 
 
 def find_check(blobs: Blobs, row: StoredResult | None, approach: Approach) -> Check | None:
+    """Return a landing's check from its flight's result, or None if there is none."""
     if approach.no_longer_found:
         return None
     return results.load_evidence(blobs, row, Check.unpack, approach_key(approach.number))
 
 
 def load_check(db: Session, blobs: Blobs, approach: Approach) -> tuple[StoredResult, Check]:
+    """Return a flight's result and one landing's check in it, or raise NotFoundError."""
     row = results.find_result(db, approach.flight_id, DETECTOR)
     if row is None or (check := find_check(blobs, row, approach)) is None:
         raise NotFoundError(f"The sensors of approach {approach.id} have not been checked.")
@@ -47,6 +49,7 @@ def load_check(db: Session, blobs: Blobs, approach: Approach) -> tuple[StoredRes
 
 
 def describe(db: Session, blobs: Blobs, approach: Approach) -> SensorCheckOut:
+    """Return a landing's checked axes and faults, for the API."""
     row, check = load_check(db, blobs, approach)
     return SensorCheckOut(
         approach_id=approach.id,
@@ -63,7 +66,7 @@ def describe(db: Session, blobs: Blobs, approach: Approach) -> SensorCheckOut:
 
 
 def traces_csv(check: Check) -> str:
-    """Each sensor's recorded and corrected position in the runway frame, once a second."""
+    """Return as CSV each sensor's recorded and corrected position, once a second."""
     columns = {"time_s": check.times, "from_touchdown_s": check.times - check.touchdown_s}
     for axis, traces in check.axes.items():
         for column, sensor in enumerate(traces.sensors):
@@ -85,7 +88,10 @@ def recent_landings(db: Session, aircraft_id: int) -> list[int]:
 
 
 def sensor_record(db: Session, aircraft_id: int) -> list[SensorRecordOut]:
-    """The unrepaired sensors that failed in an aircraft's latest landings, the most often first."""
+    """Return the unrepaired sensors that failed in an aircraft's latest landings.
+
+    The sensor that failed most often comes first.
+    """
     landings = recent_landings(db, aircraft_id)
     query = with_latest_review(Finding).where(
         Finding.detector == NAME,

@@ -13,4 +13,5 @@ allow(Rule(READERS), "GET", "~/flights/{}/scans/{}")
 
 @router.get("/flights/{flight_id}/scans/{detector}")
 def get_scan(flight_id: PathId, detector: Detector, db: Db, blobs: BlobStore) -> ScanOut:
+    """Return a whole-flight detector's level, score and alarms for one flight."""
     return service.describe(db, blobs, flight_id, detector)

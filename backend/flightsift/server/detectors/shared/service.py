@@ -27,6 +27,7 @@ def load_scan(
 
 
 def describe(db: Session, blobs: Blobs, flight_id: int, detector: str) -> ScanOut:
+    """Return a flight's scan by one detector for the API, or the reason that there is none."""
     row, scan, message = load_scan(db, blobs, get(db, Flight, flight_id), DETECTORS[detector])
     fields = {"detector": detector, "baseline_id": row and row.baseline_id, "message": message}
     found = {"level": scan.level, "score": scan.score, "episodes": scan.alarms} if scan else {}

@@ -21,7 +21,7 @@ _LATEST_FLIGHTS = 20
 
 
 def _columns(db: Session, fleet: Fleet) -> list[Column]:
-    """The measurements in the fleet's latest flights."""
+    """Return the measurements that the fleet's latest flights recorded."""
     found = {}
     flights = select(Flight).join(Aircraft).where(Aircraft.fleet_id == fleet.id, ~Flight.purged)
     flights = flights.order_by(*ordering.newest_first(db))
@@ -39,6 +39,7 @@ def _columns(db: Session, fleet: Fleet) -> list[Column]:
 
 
 def monitored(db: Session, fleet_id: int) -> MonitoredOut:
+    """Return the parameters that a fleet could monitor, and which of them it does."""
     fleet = get(db, Fleet, fleet_id)
     columns = _columns(db, fleet)
     keys, mapped = [column.key for column in columns], any(c.quantity for c in columns)
@@ -55,7 +56,7 @@ def monitored(db: Session, fleet_id: int) -> MonitoredOut:
 
 
 def set_monitored(db: Session, fleet_id: int, wanted: MonitoredIn) -> MonitoredOut:
-    """Choose parameters, and have the baselines trained again."""
+    """Set a fleet's monitored parameters, and have its baselines trained again."""
     fleet = get(db, Fleet, fleet_id)
     keys = merged(db, wanted, lambda: {"parameters": list(_chosen(db, fleet))}).parameters
     if not keys:

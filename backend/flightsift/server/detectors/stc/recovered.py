@@ -11,7 +11,10 @@ from flightsift.server.detectors.shared.service import load_scan
 
 
 def recovered_csv(db: Session, blobs: Blobs, flight: Flight) -> str:
-    """Return recovered traces as CSV. Headings open with our word, so none is a formula."""
+    """Return a flight's recovered traces as CSV.
+
+    Each heading starts with a fixed word, so that a spreadsheet cannot take it for a formula.
+    """
     _, scan, _ = load_scan(db, blobs, flight, DETECTOR)
     if scan is None or not scan.traces:
         raise NotFoundError(f"No parameter of flight {flight.id} was found at fault.")

@@ -21,7 +21,7 @@ SENTENCES["DELETE /fleets/{}/monitored"] = "Went back to the default monitored p
 
 @router.get("/flights/{flight_id}/recovered.csv", response_class=CsvResponse)
 def download_recovered(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """Each faulty parameter as recorded and as recovered. The recording is never changed."""
+    """Download each faulty parameter as recorded and as recovered. The recording never changes."""
     flight = get(db, Flight, flight_id)
     content = recovered_csv(db, blobs, flight)
     return csv_download(content, f"flight-{flight.id}-recovered", flight.aircraft.fleet.simulated)
@@ -29,6 +29,7 @@ def download_recovered(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
 
 @router.get("/fleets/{fleet_id}/monitored")
 def get_monitored(fleet_id: PathId, db: Db) -> MonitoredOut:
+    """List the parameters that a fleet could monitor, and which of them it does."""
     return monitored.monitored(db, fleet_id)
 
 
@@ -40,4 +41,5 @@ def set_monitored(fleet_id: PathId, wanted: MonitoredIn, db: Db) -> MonitoredOut
 
 @router.delete("/fleets/{fleet_id}/monitored")
 def reset_monitored(fleet_id: PathId, db: Db) -> MonitoredOut:
+    """Go back to the default parameters. The sensor anomaly baselines are trained again."""
     return monitored.reset_monitored(db, fleet_id)
