@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 from scipy.signal import detrend, savgol_filter
 
+from flightsift.detectors.contract import CannotTrainError
 from flightsift.detectors.nadca import fitting, horizons
-from flightsift.detectors.nadca.baseline import LandingBaseline
+from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import read_landing
 from flightsift.detectors.nadca.network import LstmPredictor
 from flightsift.detectors.nadca.sensors import Axis
-from flightsift.detectors.nadca.training import SIZES, TooFewLandingsError, train
+from flightsift.detectors.nadca.training import SIZES, train
 from flightsift.formats import read_recording
 from flightsift.recording.corrections import corrected
 from flightsift.segmentation import find_flights
@@ -62,7 +63,9 @@ def trained():
 
 @pytest.fixture(params=["stand-in", pytest.param("lstm", marks=pytest.mark.slow)])
 def detector(request):
-    return Checker(request.getfixturevalue("trained").baseline if request.param == "lstm" else None)
+    if request.param == "lstm":
+        return Checker(request.getfixturevalue("trained").baseline)
+    return Checker()
 
 
 def test_a_sound_landing_has_no_fault_and_is_not_changed(detector):
@@ -191,17 +194,16 @@ def test_a_fault_through_touchdown_gives_other_detectors_no_correction():
     assert (list(check.findings()), corrections_of(check)) == (["altitude_baro"], [])
 
 
-def test_fed_sample_by_sample_it_gives_the_batch_result(detector):
+def test_checked_second_by_second_it_gives_the_batch_result(detector, monkeypatch):
     faulty = landing(
         fault("radio_height", "height", size=400), fault("position", "across", "drift")
     )
-    batch, stream = detector.check(faulty), detector.stream(faulty.setup)
-    for index, time in enumerate(faulty.times):
-        for axis, second in stream.step(time, faulty.sample(index)).items():
-            assert np.array_equal(
-                second.corrected, batch.axes[axis].corrected[index], equal_nan=True
-            )
-            assert np.array_equal(second.faulty, batch.axes[axis].faulty[index])
+    batched = detector.check(faulty)
+    for name in ("_BATCH_S", "_BATCH_AFTER_A_FAULT_S"):
+        monkeypatch.setattr(f"flightsift.detectors.nadca.checker.{name}", 1)
+    for axis, singly in detector.check(faulty).axes.items():
+        assert np.array_equal(singly.corrected, batched.axes[axis].corrected, equal_nan=True)
+        assert np.array_equal(singly.faulty, batched.axes[axis].faulty)
 
 
 def test_no_result_depends_on_a_later_sample_of_the_recording(detector):
@@ -293,7 +295,7 @@ def test_training_splits_by_flight_and_leaves_out_a_faulty_landing(trained):
     assert trained.faulty == [4]
     assert sorted([*trained.training, *trained.held_out, 4]) == list(range(30))
     assert not {i // 2 for i in trained.training} & {i // 2 for i in trained.held_out}
-    with pytest.raises(TooFewLandingsError, match="there are 2"):
+    with pytest.raises(CannotTrainError, match="there are 2"):
         train([landing()] * 2, [0, 1])
 
 
@@ -303,8 +305,9 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
     climb = rng.normal(0, 3, (30, 101))
     differences = np.stack([climb[:, 1:], climb[:, :-1]], axis=-1)
     sensors, size = ["altitude_msl", "altitude_baro"], SIZES["default"][Axis.HEIGHT]
+    untrained = AxisModel(sensors, {}, size, {})
     weights, again = (
-        fitting.fit(sensors, differences[:20], size, 150, 0, lambda _: None) for _ in "12"
+        fitting.fit(untrained, differences[:20], 150, 0, lambda _: None) for _ in "12"
     )
     assert all(np.array_equal(weights[name], again[name]) for name in weights)
 
@@ -312,8 +315,7 @@ def test_the_network_is_seeded_and_learns_a_lag_that_the_kinematic_predictor_mis
         predicted = fitting.predict_all(model, differences[20:])[:, 1:, 0, 1]
         return np.std(predicted - differences[20:, 1:, 1])
 
-    model = fitting.AxisModel(sensors, {}, size, weights)
-    assert error(model) < 0.3 * error(replace(model, weights={}))
+    assert error(replace(untrained, weights=weights)) < 0.3 * error(untrained)
 
 
 @pytest.mark.slow

@@ -46,3 +46,6 @@ def test_a_real_twins_engine_shutdown_is_set_aside_and_a_split_names_its_engine(
     for key, factor in ("oil_pressure_1", 0.85), ("oil_pressure_2", 1.15):
         alarms = scanner.scan(scaled(flight, key, factor, 5300, 5900)).alarms
         assert [a.keys[0] for a in alarms if a.start_s < 5900 and a.end_s > 5300] == [key]
+        [fault] = [f for alarm in alarms for f in alarm.faults if f.key == key]
+        twins = sorted([key, *fault.recovered_from])
+        assert (fault.recovered_by, twins) == ("twins", ["oil_pressure_1", "oil_pressure_2"])

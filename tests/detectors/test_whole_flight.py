@@ -14,12 +14,12 @@ from flightsift.detectors.davac.scanner import DavacScanner
 from flightsift.detectors.davac.sentence import summarise
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
+from flightsift.detectors.shared.whole_flight.descent import restored
 from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import fit_limits
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Change, Fault, Scan
 from flightsift.detectors.shared.whole_flight.signals import Column
-from flightsift.detectors.stc import network as stc_network
 from flightsift.detectors.stc import training as stc_training
 from flightsift.detectors.stc.mic import mic
 from flightsift.detectors.stc.scanner import StcScanner
@@ -80,7 +80,7 @@ def test_long_normal_flights_are_not_flagged_for_their_length():
 
 
 def test_only_parameters_with_relatives_are_monitored(stc):
-    monitored = {stc.layout.keys[g.target] for g in stc.groups.values() if g.monitored}
+    monitored = {stc.layout.keys[group.target] for group in stc.model(None).monitored}
     assert monitored == {"demand", "flow", "pressure", "heat", "current"}
 
 
@@ -114,6 +114,13 @@ def test_a_fault_is_blamed_on_its_own_parameter_and_recovered(stc, fault, words)
     assert after < 0.3 * before
 
 
+def test_the_regression_says_that_it_recovered_from_every_other_recorded_parameter(stc):
+    flight = rig(20, SignalFault("flow", "bias", 300, 600, 25), without=["heat"])
+    [fault] = Scan.unpack(io.BytesIO(stc.scan(flight).pack())).alarms[0].faults
+    assert fault.recovered_by == "plain"
+    assert set(fault.recovered_from) == set(stc.layout.keys) - {"flow", "heat"}
+
+
 def test_a_fault_in_an_unmonitored_input_is_not_blamed_on_the_monitored_one():
     detector = StcScanner(stc_training.train(NORMAL, monitored=["flow"]).baseline)
     scan = detector.scan(rig(20, SignalFault("demand", "bias", 300, 420, 3)))
@@ -145,21 +152,6 @@ def test_a_blank_stretch_hides_no_fault_in_another_parameter(stc):
     assert scan.notes == ["demand recorded nothing for 4 min, and was not monitored then."]
 
 
-def test_a_baseline_of_the_first_format_still_scans():
-    old = stc_training.train(NORMAL[:3], monitored=["flow"], form="plain").baseline
-    pieces = [(values, values) for values in map(old.layout.read, NORMAL[:3])]
-    weights = {
-        f"{group.target}/{name}": array
-        for group in StcScanner(old).groups.values()
-        for name, array in stc_network.fit(stc_training.examples(pieces, group), 0, 0).items()
-    }
-    old = replace(old, design={"groups": old.design["groups"]}, weights=[weights])
-    scan = StcScanner(WholeFlightBaseline.load(*old.dump())).scan(
-        rig(20, SignalFault("flow", "bias", 300, 419, 25))
-    )
-    assert scan.alarms[0].keys[0] == "flow"
-
-
 @pytest.mark.slow
 def test_the_autoencoders_learn_a_curved_relation_that_the_regression_misses():
     def curved(flight):
@@ -177,8 +169,7 @@ def test_the_autoencoders_learn_a_curved_relation_that_the_regression_misses():
         errors = values - detector.model(None).expected(values)
         return np.nanmean(np.abs(errors[:, detector.layout.keys.index("noise")]))
 
-    linear = min(error("plain", 0), error("adapted", 0))
-    assert max(error("adapted", 80), error("published", 12)) < 0.9 * linear
+    assert error("adapted", 80) < 0.9 * min(error("plain", None), error("adapted", 1))
 
 
 def test_missing_parameters_or_too_little_data_give_a_reason(stc, davac):
@@ -217,8 +208,10 @@ def test_the_sentence_tells_of_the_parameter_that_raised_the_alarm(davac):
     first, second, raised = davac.layout.keys[:3]
     lead = Excursion(2, [(0, 30)], 2.0)
     changes = [Change(first, second, 1.0, "Elsewhere."), Change(first, raised, 0.5, "Here.")]
-    assert summarise(davac.layout, lead, changes) == "Here, over 30 s."
-    assert summarise(davac.layout, lead, changes[:1]).startswith(f"{raised} stopped following")
+    errors = np.ones((30, len(davac.layout.keys)))
+    told, untold = (summarise(davac.layout, lead, some, errors) for some in (changes, changes[:1]))
+    assert re.fullmatch(rf"{raised} ran \S+ higher than usual for {first}, over 30 s\.", told)
+    assert untold.startswith(f"{raised} stopped following")
 
 
 def test_a_drift_is_diagnosed_and_raises_the_flight_score(davac):
@@ -240,16 +233,15 @@ def test_the_graph_and_its_changes_are_recovered_from_the_papers_simulation():
     rng = np.random.default_rng(0)
     normal = granger.random_graph((4, 10, 6), rng)
     anomalous = granger.with_extra_edges(normal, 0.3, rng)
-    design = network.Design(past=4, ahead=1, own_past=True, jitter=0.0, steps=500)
-    weights = network.fit([granger.series(normal, 6000, rng)], design, 0, lambda _: None)
+    weights, _ = network.fit([granger.series(normal, 6000, rng)], 0, steps=500)
     others = ~np.eye(20, dtype=bool)
     strengths = np.linalg.norm(weights["graph"], axis=0)
     assert average_precision_score(normal.edges[others], strengths[others]) > 0.7
     assert (strengths == 0).any()
     windows = np.lib.stride_tricks.sliding_window_view(
-        granger.series(anomalous, 1000, rng), 5, axis=0
+        granger.series(anomalous, 1000, rng), network.PAST + network.AHEAD, axis=0
     )
-    moved = changed_edges(network.restore(weights, design), windows, np.ones(20), 0.1)
+    moved = changed_edges(restored(network.Network(20), weights), windows, np.ones(20))
     assert average_precision_score((anomalous.edges != normal.edges).ravel(), moved.ravel()) > 0.6
 
 

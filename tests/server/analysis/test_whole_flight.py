@@ -9,7 +9,7 @@ from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.simulation.signal_faults import SignalFault
 from tests.samples import rig_table
-from tests.support import train
+from tests.support import train, work
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 BIAS = SignalFault("flow", "bias", 300, 419, 25)
@@ -46,6 +46,8 @@ def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retr
         page = office.page(url)
         assert "=&lt;b&gt;" in page
         assert '<b>"flow' not in page
+    sensors = f"/flights/{flight}?tab=sensors"
+    assert "Recovered by a regression on all the other parameters" in office.page(sensors)
 
     table = pd.read_csv(
         io.BytesIO(office.client.get(f"/api/v1/flights/{flight}/recovered.csv").content)
@@ -68,6 +70,7 @@ def test_episodes_are_queued_shown_exported_and_keep_their_verdicts_through_retr
         each in page for each in ("held out in turn", "as adapted", 'id="mic"', 'id="curve"')
     )
     assert '<b>"flow' not in page
+    assert "Recovered by an autoencoder on the partners below" in office.page(sensors)
     [graphed] = [each for each in office.items("/baselines") if each["detector"] == "davac"]
     assert 'id="graph"' in office.page(f"/baselines/{graphed['id']}")
     [entry] = office.items("/queue", detector="stc", verdict="all")
@@ -105,6 +108,14 @@ def test_a_stretch_is_diagnosed_on_request_and_a_lacking_flight_gets_no_score(of
     assert "flow" in (change["cause"], change["effect"])
     assert change["sentence"] in office.page(f"/flights/{flight}?diagnosis={asked['id']}")
     assert "less than 10 s of flying" in office.page(f"/flights/{flight}?diagnosis={brief['id']}")
+
+    late = office.call("POST", url, json=stretch | {"end_s": 410})
+    for version in ("1", "2"):  # the baseline is outdated while the diagnosis waits
+        with office.store.session.begin() as db:
+            its = Baseline.id == late["baseline_id"]
+            db.execute(update(Baseline).where(its).values(detector_version=version))
+        work(office.store)
+    assert "baseline is outdated" in office.call("GET", f"/diagnoses/{late['id']}")["error"]
 
     monkeypatch.setattr(WholeFlight, "examine", lambda *_: 1 / 0)
     office.upload(rigs([30]), aircraft_type="Rig")
