@@ -1,7 +1,7 @@
 """The result of checking a landing: traces, faults and findings. It loads without torch."""
 
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -85,6 +85,6 @@ class Check:
         packed = PackedArrays(source)
         axes = {}
         for axis, sensors in packed.header["sensors"].items():
-            *arrays, faulty = (packed[f"{axis}/{name}"] for name in _TRACES)
-            axes[Axis(axis)] = AxisTraces(sensors, *[*arrays, faulty > 0])
+            arrays: dict[str, Any] = {name: packed[f"{axis}/{name}"] for name in _TRACES}
+            axes[Axis(axis)] = AxisTraces(sensors, **arrays | {"faulty": arrays["faulty"] > 0})
         return cls(packed.header["touchdown_s"], packed["times"], packed.header["sources"], axes)

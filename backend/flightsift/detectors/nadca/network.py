@@ -1,7 +1,6 @@
 """An axis's network, and the predictors that run it in numpy, so that checking needs no torch."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,8 @@ def run_network(weights: Any, inputs: Any, lstm: Any = None, **options: Any) -> 
     Training and checking both call this, with tensors or with arrays. `options` are those of
     `run_lstm`. `lstm` replaces that by torch's built-in layers, which train faster.
     """
-    hidden, memories = (lstm or partial(run_lstm, under(weights, "lstm."), **options))(inputs)
+    layers = under(weights, "lstm.")
+    hidden, memories = lstm(inputs) if lstm else run_lstm(layers, inputs, **options)
     return hidden @ weights["head.weight"].T + weights["head.bias"], memories
 
 

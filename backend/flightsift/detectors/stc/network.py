@@ -110,7 +110,8 @@ def _fit_linear(examples: Sequence[Example]) -> Array:
         count += len(features)
     # Slow features take much data to pin down.
     penalties = np.repeat([2.0] * len(_LAGS) + [500.0] * len(_MEMORIES), inputs.shape[1])
-    return np.linalg.solve(gram + np.diag(np.append(penalties + _RIDGE * count, 0)), moment)
+    ridge = np.diag(np.append(penalties + _RIDGE * count, 0))
+    return np.linalg.solve(gram + ridge, moment).astype(np.float64)
 
 
 def _train(network: Autoencoder, examples: Sequence[Example], steps: int, seed: int) -> list[float]:

@@ -187,7 +187,7 @@ class Scan:
         """Read a scan from the bytes that `pack` returned."""
         packed = PackedArrays(source)
         header = packed.header
-        built = {
+        built: dict[str, Any] = {
             "columns": [Column(**column) for column in header["columns"]],
             "alarms": [read_alarm(**alarm) for alarm in header["alarms"]],
             "traces": {k: Traces(*packed[f"traces/{n}"]) for n, k in enumerate(header["traces"])},
