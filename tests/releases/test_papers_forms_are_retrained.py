@@ -1,7 +1,9 @@
 """Migration 0032 outdates the baselines of the papers' earlier forms, and no others."""
 
 import json
+from datetime import datetime
 
+import pytest
 import sqlalchemy as sa
 
 from flightsift.server.core.jobs.models import Job
@@ -26,12 +28,12 @@ def insert(connection, name, /, **given):
     """Add a row, with an empty value in each other column that needs one."""
     table = sa.Table(name, sa.MetaData(), autoload_with=connection)
     needed = [c for c in table.c if not (c.nullable or c.primary_key or c.server_default)]
-    empty = {
-        c.name: now() if isinstance(c.type, sa.DateTime) else c.type.python_type() for c in needed
-    }
+    special = {datetime: now, object: list}
+    empty = {c.name: special.get(c.type.python_type, c.type.python_type)() for c in needed}
     return connection.execute(table.insert(), empty | given).inserted_primary_key[0]
 
 
+@pytest.mark.slow
 def test_only_trained_baselines_of_a_papers_form_are_outdated_and_trained_again(settings):
     store = Store(settings)
     rows = [
@@ -44,7 +46,8 @@ def test_only_trained_baselines_of_a_papers_form_are_outdated_and_trained_again(
         for version, row in enumerate(rows, start=1):
             insert(connection, "baselines", fleet_id=fleet, version=version, flights=[], **row)
         kept = {"table_name": "baselines", "rows": json.dumps(rows)}
-        insert(connection, "deleted_rows", deletion_id=insert(connection, "deletions"), **kept)
+        deletion = insert(connection, "deletions", user_id=insert(connection, "users"))
+        insert(connection, "deleted_rows", deletion_id=deletion, **kept)
 
     schema.migrate(store.engine)
 
