@@ -71,7 +71,10 @@ def _monitored(frame: Frame, monitor: AxisMonitor, seconds: Sequence[Second]) ->
             if sound_s == len(batch):
                 batch_s = min(2 * batch_s, _BATCH_S)
                 continue
-            (frame := before).measure(batch[:sound_s], offsets)
-        yield (checked := monitor.step(*frame.measure(seconds[at : at + 1], offsets)))
+            # The frame has run past the second that is out of bounds, so it goes back.
+            latest = (frame := before).measure(batch[: sound_s + 1], offsets)[:, -1:]
+        else:
+            latest = frame.measure(seconds[at : at + 1], offsets)
+        yield (checked := monitor.step(*latest))
         frame.locate(checked[1].tolist(), [0] * len(offsets), seconds[at][2])
         at, batch_s = at + 1, _BATCH_AFTER_A_FAULT_S

@@ -39,7 +39,8 @@ class Envelope:
     gain: float
 
 
-def key(sensor: str, witnesses: Sequence[str]) -> str:
+@cache
+def key(sensor: str, witnesses: tuple[str, ...]) -> str:
     """Return the key under which a baseline stores a sensor's envelope for these witnesses."""
     return f"{sensor}|{'+'.join(witnesses)}"
 
@@ -51,7 +52,8 @@ def pairings(sensors: Sequence[str]) -> Iterator[tuple[tuple[int, int], str, tup
         yield from (((row, i), name, witnesses) for i, name in enumerate(sensors) if not chosen[i])
 
 
-def oscillates(sensor: str, witnesses: Sequence[str]) -> bool:
+@cache
+def oscillates(sensor: str, witnesses: tuple[str, ...]) -> bool:
     """Whether a sensor's errors oscillate, because it does or because all its witnesses do."""
     return SENSORS[sensor].oscillating or all(SENSORS[name].oscillating for name in witnesses)
 

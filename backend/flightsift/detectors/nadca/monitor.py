@@ -125,5 +125,5 @@ class AxisMonitor:
 def _shown(compared: Comparison) -> Array:
     """Return how far each sensor strayed, and its limit, at the horizon that a chart shows."""
     worst = np.where(compared.ratios.max(axis=-1) > _NOTABLE_RATIO, compared.ratios.argmax(-1), 0)
-    at = *np.indices(worst.shape), worst
+    at = *np.indices(worst.shape, sparse=True), worst
     return np.where(compared.counts, [compared.strayed[at], compared.limits[at]], np.nan)

@@ -69,7 +69,7 @@ class LstmPredictor(KinematicPredictor):
 
     def __init__(self, model: AxisModel, sensors: Sequence[str]) -> None:
         super().__init__(sensors)
-        self.model = model
+        self.model, self._scales = model, scales_of(model.sensors)
         # From this landing's sensors to the model's.
         self.mapping = np.array([[ours == theirs for theirs in model.sensors] for ours in sensors])
         self._sets = self.sets @ self.mapping
@@ -87,7 +87,7 @@ class LstmPredictor(KinematicPredictor):
         before = np.vstack([last, theirs[:-1]])
         inputs = inputs_of(self.model.sensors, theirs[:, None], self._sets, before[:, None])
         outputs, memories = run_network(self.model.weights, inputs, memory=memory)
-        learned = outputs.clip(-self._reach, self._reach) * scales_of(self.model.sensors)
+        learned = outputs.clip(-self._reach, self._reach) * self._scales
         return kinematic + learned @ self.mapping.T, list(zip(memories, theirs, strict=True))
 
 

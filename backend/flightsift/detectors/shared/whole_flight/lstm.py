@@ -30,16 +30,18 @@ def run_lstm(
     by_layer = []
     for layer in range(sum(name.startswith("weight_ih") for name in weights)):
         of_input, of_hidden, *biases = (weights[f"{name}_l{layer}"] for name in _NAMES)
-        blank = library.zeros((inputs.shape[1], of_hidden.shape[1]), dtype=library.float32)
+        of_cell = slice(2 * (cells := of_hidden.shape[1]), 3 * cells)
+        blank = library.zeros((inputs.shape[1], cells), dtype=library.float32)
         (hidden, cell), states = memory[layer] if memory else (blank, blank), []
         # The gates' order is input, forget, cell, output. sigmoid(x) is (1 + tanh(x / 2)) / 2,
         # so with three gates' weights halved, one call of tanh serves all four.
-        halved = library.asarray(np.array([0.5, 0.5, 1, 0.5], np.float32).repeat(blank.shape[1]))
+        halved = library.asarray(np.array([0.5, 0.5, 1, 0.5], np.float32).repeat(cells))
         of_input, of_hidden = of_input.T * halved, of_hidden.T * halved
         for own in inputs @ of_input + (biases[0] + biases[1]) * halved:
-            gates = (own + hidden @ of_hidden).reshape(len(own), 4, -1).swapaxes(0, 1)
-            admit, keep, _, emit = (squashed := library.tanh(gates)) * 0.5 + 0.5
-            cell = keep * cell + admit * (activation(gates[2]) if relu else squashed[2])
+            squashed = library.tanh(gates := own + hidden @ of_hidden)
+            admit, keep, _, emit = (squashed * 0.5 + 0.5).reshape(len(own), 4, -1).swapaxes(0, 1)
+            candidate = activation(gates[:, of_cell]) if relu else squashed[:, of_cell]
+            cell = keep * cell + admit * candidate
             hidden = emit * activation(cell)
             states.append((hidden, cell))
         by_layer.append(states)
