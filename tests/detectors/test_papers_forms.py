@@ -14,9 +14,9 @@ from flightsift.detectors.nadca.baseline import AxisModel, LandingBaseline
 from flightsift.detectors.nadca.checker import Checker
 from flightsift.detectors.nadca.sensors import Axis
 from flightsift.detectors.nadca.training import SIZES
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
+from flightsift.detectors.shared.lstm import run_lstm
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.shared.whole_flight.lstm import run_lstm
 from flightsift.detectors.stc import published as stc
 from flightsift.detectors.stc import training as stc_training
 from flightsift.detectors.stc.scanner import StcScanner

@@ -12,9 +12,9 @@ from flightsift.detectors.davac import training as davac_training
 from flightsift.detectors.davac.diagnosis import changed_edges
 from flightsift.detectors.davac.scanner import DavacScanner
 from flightsift.detectors.davac.sentence import summarise
+from flightsift.detectors.shared.descent import restored
 from flightsift.detectors.shared.whole_flight import NotScorableError
 from flightsift.detectors.shared.whole_flight.baseline import WholeFlightBaseline
-from flightsift.detectors.shared.whole_flight.descent import restored
 from flightsift.detectors.shared.whole_flight.excursions import Excursion
 from flightsift.detectors.shared.whole_flight.layout import choose_layout
 from flightsift.detectors.shared.whole_flight.limits import fit_limits

@@ -6,8 +6,8 @@ import numpy as np
 
 from flightsift.detectors.davac import diagnosis, published
 from flightsift.detectors.davac.network import AHEAD, PAST, Network, predict
+from flightsift.detectors.shared.descent import restored
 from flightsift.detectors.shared.whole_flight.baseline import Weights
-from flightsift.detectors.shared.whole_flight.descent import restored
 from flightsift.detectors.shared.whole_flight.regression import Regression
 from flightsift.recording import Array
 

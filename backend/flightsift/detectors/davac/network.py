@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
 from flightsift.detectors.shared.whole_flight.baseline import Fitted
 from flightsift.detectors.shared.whole_flight.folds import windows_of
 from flightsift.recording import Array

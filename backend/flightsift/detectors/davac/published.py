@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from flightsift.detectors.davac.network import AHEAD, PAST
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
 from flightsift.detectors.shared.whole_flight.baseline import Fitted
 from flightsift.detectors.shared.whole_flight.folds import windows_of
 from flightsift.recording import Array

@@ -12,7 +12,7 @@ from flightsift.detectors.contract import Progress
 from flightsift.detectors.nadca import network
 from flightsift.detectors.nadca.baseline import AxisModel
 from flightsift.detectors.nadca.predictor import weighted_mean, witness_sets
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
 from flightsift.detectors.shared.whole_flight.baseline import Weights
 from flightsift.detectors.shared.whole_flight.folds import windows_of
 from flightsift.recording import Array, Mask

@@ -10,8 +10,8 @@ from flightsift.detectors.nadca.baseline import AxisModel
 from flightsift.detectors.nadca.horizons import SMOOTHING_S, start_weights
 from flightsift.detectors.nadca.predictor import KinematicPredictor, weighted_mean, witness_sets
 from flightsift.detectors.nadca.sensors import SENSORS
+from flightsift.detectors.shared.lstm import run_lstm
 from flightsift.detectors.shared.whole_flight.baseline import under
-from flightsift.detectors.shared.whole_flight.lstm import run_lstm
 from flightsift.recording import Array, Mask
 
 _SPEED_SCALE = 50.0

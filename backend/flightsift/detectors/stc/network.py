@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
 from flightsift.detectors.shared.whole_flight.baseline import Fitted, Weights
 from flightsift.detectors.shared.whole_flight.folds import windows_of
 from flightsift.detectors.shared.whole_flight.regression import faded

@@ -9,11 +9,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from flightsift.detectors.shared.whole_flight import descent
+from flightsift.detectors.shared import descent
+from flightsift.detectors.shared.lstm import run_lstm
 from flightsift.detectors.shared.whole_flight.baseline import Fitted, Weights
 from flightsift.detectors.shared.whole_flight.folds import windows_of
 from flightsift.detectors.shared.whole_flight.layout import SPAN
-from flightsift.detectors.shared.whole_flight.lstm import run_lstm
 from flightsift.detectors.stc.groups import LEAST_MIC, smoothed
 from flightsift.detectors.stc.model import Reconstructor
 from flightsift.detectors.stc.network import WINDOW_STEPS, outputs
