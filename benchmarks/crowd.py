@@ -20,10 +20,10 @@ import numpy as np
 from flightsift.server.core.accounts.service import set_password
 from flightsift.server.core.settings import Settings
 from flightsift.server.reporting.tallies.upkeep import rebuild
-from tests.cluster import Cluster
-from tests.deployments import opened, team
-from tests.samples import garmin_log
-from tests.support import PASSWORD
+from harness.cluster import Cluster
+from harness.deployments import opened, team
+from harness.samples import garmin_log
+from harness.support import PASSWORD
 
 _AWAITED = {"import", "analyse", "examine"}
 OFFICERS, FILES = 20, 500

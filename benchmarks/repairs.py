@@ -16,8 +16,8 @@ import pandas as pd
 
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import now
-from tests.deployments import opened
-from tests.support import Office, train
+from harness.deployments import opened
+from harness.support import Office, train
 
 _DRIFT_PSI = [0, 0, 0, 0, 3, 6, 9, 12, 12]
 

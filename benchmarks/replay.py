@@ -13,9 +13,9 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from flightsift.server.core.settings import Settings
-from tests.deployments import opened
-from tests.samples import garmin_log
-from tests.support import PASSWORD, Office, served
+from harness.deployments import opened
+from harness.samples import garmin_log
+from harness.support import PASSWORD, Office, served
 
 _SECONDS = 5
 _FRAMES = """async ([step, seconds]) => {

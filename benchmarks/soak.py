@@ -31,10 +31,10 @@ from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.jobs.service import MAX_STOPS
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
-from tests.cluster import Cluster, pid_of, results
-from tests.deployments import opened, team
-from tests.samples import garmin_log
-from tests.support import Office, train
+from harness.cluster import Cluster, pid_of, results
+from harness.deployments import opened, team
+from harness.samples import garmin_log
+from harness.support import Office, train
 
 # Every baseline falls due with a fleet's eighth flight of four landings, so what it learns from
 # does not depend on when it is trained.

@@ -19,8 +19,8 @@ from flightsift.formats import read_recording
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import make_engine
 from flightsift.server.reporting.tallies.upkeep import rebuild
-from tests.deployments import opened, team
-from tests.support import Office
+from harness.deployments import opened, team
+from harness.support import Office
 
 DATA = Path(os.environ.get("TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

@@ -7,7 +7,7 @@ import pandas as pd
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
-from tests.samples import START
+from harness.samples import START
 
 
 def rows_of(log, *spans, every=1):

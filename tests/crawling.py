@@ -6,7 +6,7 @@ from typing import get_args
 
 from flightsift.server.core.accounts.rules import allows
 from flightsift_frontend.pages.casework.flight import Tab
-from tests.support import routes
+from harness.support import routes
 
 TABS = get_args(Tab)
 

@@ -10,7 +10,7 @@ from canaille.app import models
 from joserfc.jwk import RSAKey
 from werkzeug.serving import make_server
 
-from tests.support import PASSWORD, free_port
+from harness.support import PASSWORD, free_port
 
 CLIENT = {"oidc_client_id": "flightsift", "oidc_client_secret": "for the tests only"}
 

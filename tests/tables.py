@@ -7,7 +7,7 @@ import pandas as pd
 
 from flightsift.formats import read_recording, read_recordings
 from flightsift.segmentation import find_flights
-from tests.samples import START, jet
+from harness.samples import START, jet
 
 LAT, LON, ALT = "Latitude (deg)", "Longitude (deg)", "Altitude (ft)"
 IAS, GS, VS, VRTG = "IAS (kt)", "Ground Speed (kt)", "Vertical Speed (fpm)", "VRTG (g)"

@@ -4,6 +4,8 @@ import ast
 import re
 from pathlib import Path
 
+import pytest
+
 from flightsift.pipeline.registry import DETECTORS
 
 ROOT = Path(__file__).parents[1]
@@ -104,3 +106,26 @@ def test_a_line_of_markup_fits_the_screen():
     ]
 
     assert too_long == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "apart"),
+    [("tests", "benchmarks"), ("benchmarks", "tests"), ("harness", "tests|benchmarks")],
+)
+def test_tests_and_benchmarks_share_only_the_harness(folder, apart):
+    files, imports = (ROOT / folder).rglob("*.py"), rf"(?m)^\s*(from|import) ({apart})\b"
+
+    assert [file.name for file in files if re.search(imports, file.read_text())] == []
+
+
+def test_every_public_function_of_the_product_says_what_it_does():
+    """Whether it says so plainly takes a reader. A method may leave that to its protocol."""
+    silent = [
+        f"{file.name}: {node.name}"
+        for file in (*SOURCE, *(ROOT / "frontend").rglob("*.py"))
+        for node in ast.parse(file.read_text()).body
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)
+        and not (node.name.startswith("_") or ast.get_docstring(node))
+    ]
+
+    assert silent == []

@@ -15,8 +15,8 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from flightsift.detectors.entry import NO_TORCH
 from flightsift.server.core.settings import Settings
-from tests.samples import garmin_log
-from tests.support import train
+from harness.samples import garmin_log
+from harness.support import train
 
 ROOT = Path(__file__).parents[1]
 # These say how the containers are laid out, so the compose file decides them.

@@ -5,8 +5,8 @@ from sqlalchemy import Boolean, DateTime, String, func, select
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations.dumps import tables_of
 from flightsift.server.operations.verification import verify
-from tests.samples import garmin_log
-from tests.support import Office
+from harness.samples import garmin_log
+from harness.support import Office
 
 
 def any_value(column):

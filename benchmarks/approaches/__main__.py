@@ -17,7 +17,7 @@ import pandas as pd
 from benchmarks.approaches.cohorts import Landing, real, simulated
 from benchmarks.approaches.methods import METHODS
 from flightsift.detectors.lof_views.detector import LofViews
-from flightsift.simulation.approach_anomalies import KINDS, SIZES, plant
+from harness.approach_anomalies import KINDS, SIZES, plant
 
 CLUSTERS = ("fast final", "low oil pressure")
 

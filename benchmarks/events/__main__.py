@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.events.power_loss import PHASES, trial
 from flightsift.formats.sources import sources
 from flightsift.limits.starting import TYPES, starting_profile
 from flightsift.pipeline.intake import Intake, ReadFlight
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
+from harness.power_loss import PHASES, trial
 
 _TUNED_JETS = ("652200111131616", "652200111141225")
 

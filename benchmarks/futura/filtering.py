@@ -13,7 +13,7 @@ from flightsift.detectors.futura import splines, training
 from flightsift.detectors.futura.kalman import POINTS_PER_S
 from flightsift.detectors.futura.smoother import Smoother
 from flightsift.detectors.futura.watcher import Watcher
-from flightsift.simulation.cruise import cruise
+from harness.cruise import cruise
 
 _FLIGHT_S = 7200
 _REFITTED_S = 10

@@ -18,7 +18,7 @@ from flightsift.detectors.futura.encounters import LOAD, find_encounters
 from flightsift.detectors.futura.kalman import POINTS_PER_S
 from flightsift.detectors.futura.windows import MEMORY_POINTS, no_past, windows
 from flightsift.recording import Array
-from flightsift.simulation.cruise import cruise, random_patch
+from harness.cruise import cruise, random_patch
 
 _TURBULENT, _CALM = 62, 620
 _ONSET_S, _LENGTH_S = 240, 300

@@ -11,7 +11,7 @@ from benchmarks.product.running import FLIGHTSIFT, Cost, in_turns, run
 from flightsift.cores import available_cores
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.server.core.settings import Settings
-from tests.deployments import opened
+from harness.deployments import opened
 
 _SCRIPT = """import sys, time, {module}
 began = time.process_time()

@@ -23,8 +23,8 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.core.storage.database import now
 from flightsift_workers.scaling import IDLE_S
-from tests.cluster import Cluster
-from tests.deployments import opened
+from harness.cluster import Cluster
+from harness.deployments import opened
 
 _PAGES = "/", "/queue", "/flights/1", "/flights/1?tab=sensors", "/map", "/trends", "/baselines"
 

@@ -9,7 +9,7 @@ from benchmarks.product.jobs import run_jobs, shares, upload
 from flightsift.server.core.settings import Settings
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.recorder import simulate
-from tests.deployments import opened
+from harness.deployments import opened
 
 _TAILS, _LEGS_A_DAY = 4, 5
 _DAYS = 10, 100

@@ -12,7 +12,7 @@ from flightsift.server.core.jobs.models import Job, Queue
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.core.storage import Store
 from flightsift_workers.handlers import HANDLERS
-from tests.support import make_due
+from harness.support import make_due
 
 
 def upload(store: Store, files: Iterable[bytes], simulated: bool = False) -> None:

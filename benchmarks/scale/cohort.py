@@ -14,14 +14,14 @@ import numpy as np
 
 import flightsift.server.tables  # noqa: F401
 from benchmarks.approaches.cohorts import simulated
-from benchmarks.scale.rows import add_fleet, add_flights
 from flightsift.recording import Recording
 from flightsift.recording.catalogue import Kind
 from flightsift.recording.packing import pack_recording
 from flightsift.server.analysis.cohorts.jobs import analyse_fleet
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
-from tests.deployments import opened
+from harness.deployments import opened
+from harness.rows import add_fleet, add_flights
 
 
 def _add(store: Store, ids: range, windows: list[Recording]) -> None:

@@ -16,15 +16,15 @@ from statistics import median
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
-from benchmarks.scale.rows import add, add_fleet, add_flights
 from flightsift.limits.starting import starting_profile
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.measurements.models import Measurement, RaisedEvent
 from flightsift.server.core.settings import Settings
 from flightsift.server.reporting.indicators.models import Indicator
 from flightsift.server.reporting.tallies.upkeep import rebuild
-from tests.deployments import opened, team
-from tests.support import Office
+from harness.deployments import opened, team
+from harness.rows import add, add_fleet, add_flights
+from harness.support import Office
 
 URLS = (
     *("/queue", "/", "/map", "/search", "/search?airport=K007", "/search?aircraft_id=7&event={}"),

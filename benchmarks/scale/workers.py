@@ -16,9 +16,9 @@ from flightsift.server.archive.uploads.service import count_by_status
 from flightsift.server.core.storage import Store
 from flightsift.simulation.fleet import demo_plan
 from flightsift.simulation.recorder import simulate
-from tests.deployments import opened, team
-from tests.samples import garmin_log
-from tests.support import wait_for
+from harness.deployments import opened, team
+from harness.samples import garmin_log
+from harness.support import wait_for
 
 # Enough for the slower worker to have started, and for the polling to be a small error.
 _WARM_UP, _TIMED = 30, 170

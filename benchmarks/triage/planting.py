@@ -20,8 +20,8 @@ from flightsift.pipeline.run import AnalysedFlight, Compared, examine, triage_of
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach
 from flightsift.segmentation.track import best_altitude
-from flightsift.simulation.approach_anomalies import KINDS, plant
 from flightsift.triage import queue as triage
+from harness.approach_anomalies import KINDS, plant
 
 _POWER = "engine speed|fuel flow|overspeed"
 # What a headline must say for its cause to count as named.

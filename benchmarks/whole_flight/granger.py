@@ -15,7 +15,7 @@ from flightsift.detectors.davac.forecaster import Forecaster
 from flightsift.detectors.davac.network import AHEAD, PAST
 from flightsift.detectors.shared.whole_flight.regression import fit_regression
 from flightsift.recording import Array
-from flightsift.simulation.granger import random_graph, series, with_extra_edges
+from harness.granger import random_graph, series, with_extra_edges
 
 # The layers, the share of extra edges, and the paper's l and c.
 _SIZES = [((5, 20, 15), 0.1, 5, 3), ((20, 60, 20), 0.2, 8, 4)]

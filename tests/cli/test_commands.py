@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 from flightsift.cli.main import app
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
 from flightsift.simulation.signal_faults import SignalFault
-from tests.samples import garmin_log, jet, rig_table, school
-from tests.support import PASSWORD, zipped
+from harness.samples import garmin_log, jet, rig_table, school
+from harness.support import PASSWORD, zipped
 
 
 def run(*arguments, **options):

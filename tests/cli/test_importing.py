@@ -18,9 +18,9 @@ from flightsift.server.archive.uploads.drop_folder import DropFolder
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
+from harness.samples import VENDOR_MAPPING, garmin_log, school, vendor_table
+from harness.support import wait_for, zipped
 from tests.containers import frames, subframes
-from tests.samples import VENDOR_MAPPING, garmin_log, school, vendor_table
-from tests.support import wait_for, zipped
 
 
 def run(*arguments):

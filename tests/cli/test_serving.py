@@ -11,9 +11,9 @@ import pytest
 
 from flightsift.server.core.settings import Settings
 from flightsift_workers.scaling import IDLE_S
-from tests.cluster import Cluster
-from tests.samples import garmin_log
-from tests.support import Server, wait_for
+from harness.cluster import Cluster
+from harness.samples import garmin_log
+from harness.support import Server, wait_for
 
 pytestmark = pytest.mark.slow
 

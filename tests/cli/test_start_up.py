@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.samples import garmin_log
+from harness.samples import garmin_log
 
 LISTING = """
 import atexit, sys

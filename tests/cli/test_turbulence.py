@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from flightsift.cli.main import app
-from tests.samples import jets_in_calm_air, rig_table, rough_jet
+from harness.samples import jets_in_calm_air, rig_table, rough_jet
 
 
 @pytest.fixture

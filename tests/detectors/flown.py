@@ -12,7 +12,7 @@ from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase
 from flightsift.segmentation.runway_frame import Runway
-from tests.samples import START
+from harness.samples import START
 
 T = np.arange(0, 800, 0.25)
 LIFT_OFF, TOUCHDOWN = 60, 600

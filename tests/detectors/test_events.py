@@ -6,6 +6,7 @@ from flightsift.formats import read_recording
 from flightsift.limits.profile import Event, Probe, Profile
 from flightsift.limits.starting import starting_profile
 from flightsift.segmentation import find_flights
+from harness.samples import circuits, garmin_text
 from tests.detectors.flown import (
     CRUISE,
     PROFILES,
@@ -16,7 +17,6 @@ from tests.detectors.flown import (
     descending,
     severity,
 )
-from tests.samples import circuits, garmin_text
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,9 @@ from flightsift.detectors.futura.watcher import Watcher
 from flightsift.detectors.futura.windows import Windows
 from flightsift.flying.en_route import en_route
 from flightsift.segmentation import Phase, find_flights
-from flightsift.simulation.cruise import cruise
 from flightsift.simulation.turbulence import Patch, dryden
-from tests.samples import PATCH, calm_cruises, turbulence_baseline
+from harness.cruise import cruise
+from harness.samples import PATCH, calm_cruises, turbulence_baseline
 
 WHOLE = [(0, 300)]
 

@@ -9,7 +9,7 @@ from flightsift.detectors.shared.whole_flight.signals import Column
 from flightsift.formats import read_recording
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.registry import DETECTORS
-from tests.samples import signals_of
+from harness.samples import signals_of
 
 COLUMNS = [Column("oil_pressure_1", "E1 OilP", "psi"), Column("oil_temperature_1", "OilT", "degC")]
 LAYOUT = Layout(1, COLUMNS, np.array([55.0, 60.0]), np.array([80.0, 100.0]))

@@ -16,8 +16,8 @@ from flightsift.formats import read_recording
 from flightsift.recording import Parameter
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.window import approach_window
-from flightsift.simulation.approach_anomalies import plant
-from tests.samples import garmin_log
+from harness.approach_anomalies import plant
+from harness.samples import garmin_log
 
 
 @functools.cache

@@ -21,7 +21,7 @@ from flightsift.recording.corrections import corrected
 from flightsift.segmentation import find_flights
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault, plant
-from tests.samples import circuits, garmin_text, jet
+from harness.samples import circuits, garmin_text, jet
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from flightsift.flying.proximity import find_passes, path_of
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import Flight, Phase
 from flightsift.segmentation.runway_frame import GEOD
-from tests.samples import START
+from harness.samples import START
 
 
 def flying(place, course, knots=250, feet=5000, late_s=0.0, phase="cruise"):

@@ -4,12 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from benchmarks.events import power_loss
 from flightsift.formats.sources import sources
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS
 from flightsift.pipeline.run import run
 from flightsift.segmentation import find_flights
+from harness import power_loss
 
 GRAVE = ("power_loss", "upset", "rejected_takeoff", "off_airport_landing")
 

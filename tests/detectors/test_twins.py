@@ -6,7 +6,7 @@ import pytest
 from flightsift.formats import read_recording
 from flightsift.pipeline.choices import Choices
 from flightsift.pipeline.registry import DETECTORS
-from tests.samples import signals_of
+from harness.samples import signals_of
 
 pytestmark = pytest.mark.slow
 

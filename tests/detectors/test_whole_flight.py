@@ -24,9 +24,9 @@ from flightsift.detectors.stc import training as stc_training
 from flightsift.detectors.stc.mic import mic
 from flightsift.detectors.stc.scanner import StcScanner
 from flightsift.formats import read_recording
-from flightsift.simulation import granger
 from flightsift.simulation.signal_faults import SignalFault
-from tests.samples import rig_table, signals_of
+from harness import granger
+from harness.samples import rig_table, signals_of
 
 
 def rig(seed, fault=None, **options):

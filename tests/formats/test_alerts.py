@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from flightsift.formats import read_recording
-from tests.samples import circuits
+from harness.samples import circuits
 
 
 def named(column, quiet, sounding):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from flightsift.formats import UnreadableFileError
 from flightsift.segmentation import find_flights
-from tests.samples import START
+from harness.samples import START
 from tests.tables import (
     ALT,
     GS,

@@ -4,8 +4,8 @@ import io
 import pytest
 
 from flightsift.formats import UnreadableFileError, archive
+from harness.support import zipped
 from tests.containers import tarred
-from tests.support import zipped
 
 
 def listing(content):

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from flightsift.formats import Options, UnreadableFileError, archive, read_recording
 from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.mapping import Answers
+from harness.samples import garmin_log
+from harness.support import zipped
 from tests.containers import frames, matlab_5, matlab_7_3, subframes, tarred, workbook
-from tests.samples import garmin_log
-from tests.support import zipped
 
 START = datetime(2024, 6, 21, 23, 59, 50, tzinfo=UTC)
 SEEDED = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}

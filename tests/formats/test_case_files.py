@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from benchmarks.unstated_units import outcomes
 from flightsift.cli.main import app
 from flightsift.formats import (
     Answers,
@@ -23,7 +22,8 @@ from flightsift.formats.records.roster import read_roster
 from flightsift.formats.records.work_log import read_work_log
 from flightsift.pipeline import cohorts
 from flightsift.segmentation import find_flights
-from tests.support import report_on
+from harness.support import report_on
+from harness.unstated_units import outcomes
 
 CIRCUIT = datetime(2017, 5, 9, 20, 40, 19, tzinfo=UTC)
 CHICAGO = ZoneInfo("America/Chicago")

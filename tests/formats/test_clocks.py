@@ -8,7 +8,7 @@ import pytest
 
 from flightsift.formats import UnreadableFileError, read_recording
 from flightsift.segmentation import find_flights
-from tests.samples import START, circuits, garmin_text
+from harness.samples import START, circuits, garmin_text
 from tests.tables import ALT, GS, IAS, LAT, LON, VS, as_csv, lands_as_flown, read, table
 
 

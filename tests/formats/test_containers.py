@@ -9,8 +9,8 @@ import pytest
 from flightsift.formats import UnreadableFileError, limits, read_recording
 from flightsift.formats.text import Text, split_cells
 from flightsift.segmentation import find_flights
+from harness.samples import START, circuits, garmin_log, garmin_text
 from tests.containers import matlab_5, matlab_7_3, ods, ulog, workbook, xls, xlsb
-from tests.samples import START, circuits, garmin_log, garmin_text
 
 TABLE = pd.DataFrame({"time": np.arange(40) / 2, "a": np.arange(40) ** 2.0, "b": np.cos(range(40))})
 VECTORS = {name: TABLE[name].to_numpy() for name in TABLE}

@@ -6,7 +6,7 @@ import pytest
 import scipy.io
 
 from flightsift.formats import UnreadableFileError, read_recording
-from tests.samples import jet
+from harness.samples import jet
 
 
 def mat(**variables):

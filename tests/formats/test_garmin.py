@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flightsift.formats import UnreadableFileError, read_recording
-from tests.samples import START, circuits, garmin_text
+from harness.samples import START, circuits, garmin_text
 
 COLUMNS = {name: values[100:160] for name, values in circuits(["landing"])[0].items()}
 TEXT = garmin_text(COLUMNS)

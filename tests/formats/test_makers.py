@@ -13,7 +13,7 @@ from flightsift.formats import Options, UnreadableFileError, makers, read_record
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.versions import VERSIONS
 from flightsift.recording.catalogue import CATALOGUE
-from tests.samples import START
+from harness.samples import START
 from tests.tables import (
     ALT,
     GS,

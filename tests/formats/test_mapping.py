@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from flightsift.formats import Options, open_file, read_recording
 from flightsift.formats.mapping import Mapping
-from tests.samples import VENDOR_MAPPING, vendor_table
+from harness.samples import VENDOR_MAPPING, vendor_table
 
 
 def read(data=None, **changes):

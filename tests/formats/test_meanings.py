@@ -10,9 +10,9 @@ import pytest
 from flightsift.formats import Answers, Options, UnreadableFileError, read_recording
 from flightsift.recording import north
 from flightsift.segmentation import find_flights
+from harness.samples import START, circuits, garmin_text
+from harness.support import report_on
 from tests.containers import workbook
-from tests.samples import START, circuits, garmin_text
-from tests.support import report_on
 from tests.tables import (
     ALT,
     GS,

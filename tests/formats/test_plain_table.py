@@ -6,7 +6,7 @@ import pytest
 from flightsift.formats import UnreadableFileError, read_recording
 from flightsift.pipeline.fleets import fleet_type
 from flightsift.segmentation import find_flights
-from tests.samples import rig_table
+from harness.samples import rig_table
 
 
 def read(text):

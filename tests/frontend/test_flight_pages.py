@@ -13,9 +13,9 @@ from flightsift.server.analysis.findings.models import Finding
 from flightsift_frontend.figures.fitting import fitted
 from flightsift_frontend.figures.style import Stack, finish
 from flightsift_frontend.figures.timeline import MINUTES
+from harness.samples import circuits, garmin_log, garmin_text, jet, rig_table, school
 from tests.crawling import TABS
 from tests.frontend.charts import figure_in
-from tests.samples import circuits, garmin_log, garmin_text, jet, rig_table, school
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

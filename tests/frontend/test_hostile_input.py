@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.service import set_password
+from harness.samples import circuits, garmin_text, rig_table, vendor_table
+from harness.support import PASSWORD, submit
 from tests.crawling import crawl
-from tests.samples import circuits, garmin_text, rig_table, vendor_table
-from tests.support import PASSWORD, submit
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -6,8 +6,8 @@ import pytest
 from sqlalchemy import event
 
 from flightsift_frontend.figures.timeline import thin
-from tests.samples import garmin_log
-from tests.support import work
+from harness.samples import garmin_log
+from harness.support import work
 
 
 def test_empty_pages_say_what_to_do_next(office):

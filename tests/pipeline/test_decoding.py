@@ -3,7 +3,7 @@ import io
 from flightsift.formats import read_recording
 from flightsift.pipeline.decoding import DecodedOnce
 from flightsift.recording.packing import pack_recording, unpack_recording
-from tests.samples import rig_table
+from harness.samples import rig_table
 
 
 def test_each_detector_gets_what_it_would_have_decoded_itself():

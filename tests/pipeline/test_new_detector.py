@@ -10,7 +10,7 @@ from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.operations.backups import restore
-from tests.samples import garmin_log, rig_table
+from harness.samples import garmin_log, rig_table
 
 REGISTRY_LINE = 'register("toy", "Top speed", "tests.pipeline.toy:TopSpeed")'
 FILES = {"calm.csv": garmin_log(), "fast.csv": garmin_log(seed=1, fast_kt=80)}

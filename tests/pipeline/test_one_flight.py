@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from flightsift.formats import read_recording
 from flightsift.segmentation import find_flights
+from harness.samples import START, circuits, garmin_log, garmin_text
+from harness.support import report_on, taken_in
 from tests.copies import as_table, engine, rows_of, scattered, seeded
-from tests.samples import START, circuits, garmin_log, garmin_text
-from tests.support import report_on, taken_in
 from tests.tables import as_csv
 
 LOG = garmin_log(["touch_and_go", "landing"])

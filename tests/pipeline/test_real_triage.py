@@ -6,7 +6,7 @@ import pytest
 from flightsift.detectors.shared.whole_flight.detector import without_manoeuvres
 from flightsift.detectors.shared.whole_flight.scan import Alarm, Scan
 from flightsift.pipeline.registry import DETECTORS
-from tests.support import analysed
+from harness.support import analysed
 
 
 def flights_of(paths, *detectors):

@@ -13,8 +13,8 @@ from flightsift.detectors.nadca.detector import Nadca
 from flightsift.detectors.shared.whole_flight import detector as whole_flight
 from flightsift.formats.sources import files_in
 from flightsift.pipeline import cohorts
-from tests.samples import START, circuits, garmin_log, garmin_text, rig_table, school
-from tests.support import analysed, train
+from harness.samples import START, circuits, garmin_log, garmin_text, rig_table, school
+from harness.support import analysed, train
 
 COMPARED = (
     "lane",

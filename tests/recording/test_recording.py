@@ -6,7 +6,7 @@ from flightsift.formats import dashlink_names, garmin_columns, read_recording
 from flightsift.recording import Parameter
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.packing import pack_recording, unpack_recording
-from tests.samples import jet
+from harness.samples import jet
 
 
 def parameter(name, values):

@@ -18,10 +18,10 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.operations.backups import back_up
 from flightsift.server.tables import metadata
 from flightsift.simulation.signal_faults import SignalFault
-from tests.deployments import opened
+from harness.deployments import opened
+from harness.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table
+from harness.support import Office, submit, train
 from tests.follow_up import follow_up
-from tests.samples import VENDOR_MAPPING, garmin_log, rig_table, vendor_table
-from tests.support import Office, submit, train
 
 
 def fill(office):

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import dumps
-from tests.support import Office
+from harness.support import Office
 
 BACKUP = Path(__file__).parent / "0.2.0" / "simulated-backup.zip"
 RETIRED = "The file was read again, and this approach is no longer found in it."

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.storage import Store, schema
 from flightsift.server.core.storage.database import now
-from tests.support import work
+from harness.support import work
 
 # The detector, its settings, the state, and whether the baseline must be trained again.
 BASELINES = [

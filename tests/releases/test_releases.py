@@ -11,10 +11,10 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.operations.backups import back_up, restore
 from flightsift.server.operations.verification import verify
+from harness.deployments import opened
+from harness.samples import garmin_log, rig_table
+from harness.support import Office
 from tests.crawling import crawl
-from tests.deployments import opened
-from tests.samples import garmin_log, rig_table
-from tests.support import Office
 from tests.writing import go_on_working, write_to_every_table
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/rows.json"))

@@ -13,7 +13,7 @@ from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import backups, dumps
-from tests.support import Office, train
+from harness.support import Office, train
 from tests.writing import write_to_every_table
 
 BACKUP = Path(__file__).parent / "0.1.0" / "simulated-backup.zip"

@@ -18,8 +18,8 @@ from flightsift.cli.main import app
 from flightsift.pipeline import registry
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import now
-from tests.samples import circuits, close_pair, garmin_log, garmin_text
-from tests.support import report_on, routes, work, zipped
+from harness.samples import circuits, close_pair, garmin_log, garmin_text
+from harness.support import report_on, routes, work, zipped
 
 ROOT = Path(__file__).parents[2]
 MANUALS = {"today": ROOT / "docs"} | {

@@ -9,8 +9,8 @@ import pytest
 from flightsift.detectors.events.measuring import measure
 from flightsift.limits.starting import starting_profile
 from flightsift.segmentation import find_flights
-from tests.samples import START, jet
-from tests.support import alone
+from harness.samples import START, jet
+from harness.support import alone
 from tests.tables import (
     ALT,
     GS,

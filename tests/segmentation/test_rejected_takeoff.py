@@ -3,8 +3,8 @@ import pytest
 
 from flightsift.formats import read_recording
 from flightsift.segmentation import find_flights
-from tests.samples import circuits, garmin_text, rejected_run
-from tests.support import alone
+from harness.samples import circuits, garmin_text, rejected_run
+from harness.support import alone
 
 
 def read(columns):

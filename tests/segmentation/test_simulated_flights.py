@@ -9,7 +9,7 @@ from flightsift.segmentation import find_flights
 from flightsift.segmentation.flights import why_no_flight
 from flightsift.segmentation.window import approach_window
 from flightsift.simulation.fleet import demo_plan
-from tests.samples import circuits, garmin_text, jet
+from harness.samples import circuits, garmin_text, jet
 
 MIXED = ["touch_and_go", "go_around", "landing", "landing"]
 

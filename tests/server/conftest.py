@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.samples import garmin_log, school
+from harness.samples import garmin_log, school
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from sqlalchemy import func, select
 
 from flightsift.limits.starting import EDITION
 from flightsift.server.analysis.cohorts.models import Analysis
-from tests.support import work
+from harness.support import work
 
 
 def review(office, finding, verdict, **more):

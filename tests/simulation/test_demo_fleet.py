@@ -9,8 +9,8 @@ from flightsift.pipeline.run import run
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
 from flightsift.simulation.plan import Anomaly
 from flightsift.simulation.recorder import simulate
-from tests.samples import jet
-from tests.support import taken_in
+from harness.samples import jet
+from harness.support import taken_in
 
 TELLING = {
     Anomaly.FAST: "kt faster",

@@ -8,9 +8,9 @@ import pytest
 from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.detectors.contract import Result
 from flightsift.pipeline import registry
+from harness.samples import START, circuits, garmin_text
+from harness.support import report_on
 from tests.pipeline.toy import TopSpeed
-from tests.samples import START, circuits, garmin_text
-from tests.support import report_on
 
 
 def assert_same_queue(office, files, detectors):

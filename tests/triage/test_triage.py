@@ -7,7 +7,7 @@ from flightsift.detectors import Finding, Lane, Level, Nature
 from flightsift.triage.episodes import episodes_of
 from flightsift.triage.queue import Flown, Triage
 from flightsift.triage.rules import Sensitivity
-from tests.samples import START
+from harness.samples import START
 
 NATURES = {"lof": Nature.DEVIATION, "nadca": Nature.FAULTY_SENSOR, "futura": Nature.CAUSE}
 NATURES |= {"events": Nature.EVENT, "stc": Nature.SYMPTOM, "davac": Nature.SYMPTOM}

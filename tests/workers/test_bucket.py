@@ -13,9 +13,9 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Blobs
 from flightsift.server.operations.health.survey import storage, survey
 from flightsift.server.operations.verification import verify
-from tests.deployments import opened
-from tests.samples import garmin_log
-from tests.support import Office, wait_for, work, zipped
+from harness.deployments import opened
+from harness.samples import garmin_log
+from harness.support import Office, wait_for, work, zipped
 
 pytestmark = pytest.mark.slow
 INTERNAL_ERROR = ClientError({"Error": {"Code": "InternalError", "Message": "Try again"}}, "any")

@@ -22,10 +22,10 @@ from sqlalchemy import select
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.core.jobs import doorbell
 from flightsift.server.core.settings import Settings
-from tests.cluster import Cluster, results
-from tests.deployments import administer, opened
-from tests.samples import garmin_log, jet
-from tests.support import PASSWORD, Office, free_port, train, wait_for
+from harness.cluster import Cluster, results
+from harness.deployments import administer, opened
+from harness.samples import garmin_log, jet
+from harness.support import PASSWORD, Office, free_port, train, wait_for
 
 pytestmark = [
     pytest.mark.slow,

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.cluster import Cluster
-from tests.deployments import opened
-from tests.samples import garmin_log
-from tests.support import wait_for
+from harness.cluster import Cluster
+from harness.deployments import opened
+from harness.samples import garmin_log
+from harness.support import wait_for
 
 pytestmark = pytest.mark.slow
 

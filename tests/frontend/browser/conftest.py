@@ -3,8 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from harness.support import served, working
 from tests.frontend.browser.steps import enter
-from tests.support import served, working
 
 expect.set_options(timeout=20_000)
 

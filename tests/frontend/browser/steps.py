@@ -3,7 +3,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support import PASSWORD
+from harness.support import PASSWORD
 
 
 def enter(page, url, username="officer"):

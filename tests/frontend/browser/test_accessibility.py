@@ -1,8 +1,8 @@
 import pytest
 
+from harness.samples import garmin_log, school
 from tests.crawling import TABS
 from tests.frontend.browser.steps import serious_faults
-from tests.samples import garmin_log, school
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 

@@ -6,10 +6,10 @@ import pyotp
 import pytest
 from playwright.sync_api import expect
 
+from harness.samples import garmin_log
+from harness.support import PASSWORD, served
 from tests.frontend.browser.steps import drawn, enter, go, serious_faults
-from tests.samples import garmin_log
 from tests.server.steps import limit_speed
-from tests.support import PASSWORD, served
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 ROSTER = b"""Tail,Date,Start,End,Captain,First officer

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.server.reporting.maps import tiles
+from harness.samples import jet, school
 from tests.frontend.browser.steps import click_on, drawn, go, open_tab
-from tests.samples import jet, school
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 

@@ -4,6 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.server.core.settings import Settings
+from harness.samples import school
+from harness.support import Server, zipped
 from tests.frontend.browser.steps import (
     drawn,
     enter,
@@ -11,8 +13,6 @@ from tests.frontend.browser.steps import (
     open_tab,
     wait_until_done,
 )
-from tests.samples import school
-from tests.support import Server, zipped
 
 pytestmark = pytest.mark.slow
 

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from harness.samples import garmin_log
 from tests.frontend.browser.steps import go, serious_faults, wait_until_done
-from tests.samples import garmin_log
 
 pytestmark = pytest.mark.slow
 

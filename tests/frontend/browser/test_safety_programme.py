@@ -3,9 +3,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from harness.samples import garmin_log
+from harness.support import work
 from tests.frontend.browser.steps import click_on, drawn, go
-from tests.samples import garmin_log
-from tests.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

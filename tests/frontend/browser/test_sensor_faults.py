@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
+from harness.samples import jet
 from tests.frontend.browser.steps import drawn, go, open_tab, wait_until_done
-from tests.samples import jet
 
 pytestmark = pytest.mark.slow
 

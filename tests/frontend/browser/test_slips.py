@@ -4,10 +4,10 @@ import pyotp
 import pytest
 from playwright.sync_api import expect
 
+from harness.samples import garmin_log
+from harness.support import PASSWORD
 from tests.follow_up import roster_of
 from tests.frontend.browser.steps import enter, open_tab, serious_faults
-from tests.samples import garmin_log
-from tests.support import PASSWORD
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 

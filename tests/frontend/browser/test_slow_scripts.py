@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.samples import garmin_log
-from tests.support import PASSWORD
+from harness.samples import garmin_log
+from harness.support import PASSWORD
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 PAGES = "/account /users /flights/1 /flights/1/replay /fleets/1/limits /search /upload"

@@ -7,9 +7,9 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
+from harness.samples import jets_in_calm_air, rough_jet
+from harness.support import PASSWORD, train_turbulence
 from tests.frontend.browser.steps import click_on, drawn, go
-from tests.samples import jets_in_calm_air, rough_jet
-from tests.support import PASSWORD, train_turbulence
 
 pytestmark = pytest.mark.slow
 

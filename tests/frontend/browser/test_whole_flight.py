@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from flightsift.simulation.signal_faults import SignalFault
+from harness.samples import rig_table
+from harness.support import train, working
 from tests.frontend.browser.steps import drawn, go, open_tab
-from tests.samples import rig_table
-from tests.support import train, working
 
 pytestmark = pytest.mark.slow
 

@@ -14,9 +14,9 @@ def main(folder):
     from flightsift.server.core.settings import Settings
     from flightsift.server.core.storage import Store
     from flightsift.server.operations.backups import back_up, restore
-    from tests.deployments import opened
-    from tests.samples import garmin_log
-    from tests.support import Office
+    from harness.deployments import opened
+    from harness.samples import garmin_log
+    from harness.support import Office
 
     with opened(Settings(data_dir=folder / "data")) as store:
         office = Office(store)

@@ -5,8 +5,8 @@ import pytest
 
 from flightsift.detectors.lof_views.cohort import ByViews
 from flightsift.server.analysis.cohorts import fits, jobs
-from tests.samples import circuits, garmin_log, garmin_text, school
-from tests.support import analysed
+from harness.samples import circuits, garmin_log, garmin_text, school
+from harness.support import analysed
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -1,9 +1,9 @@
 import pytest
 
 from flightsift.server.analysis.cohorts import jobs
-from tests.samples import garmin_log, school
+from harness.samples import garmin_log, school
+from harness.support import analysed, work
 from tests.server.steps import analyses, queued
-from tests.support import analysed, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -9,9 +9,9 @@ from sqlalchemy import select
 from flightsift.server.analysis.measurements.models import Measurement
 from flightsift.server.detectors.events import preview as previews
 from flightsift.server.reporting.search import service as search
-from tests.samples import START, circuits, garmin_log, garmin_text
+from harness.samples import START, circuits, garmin_log, garmin_text
+from harness.support import work
 from tests.server.steps import cases, limit_speed
-from tests.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

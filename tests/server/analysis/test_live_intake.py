@@ -7,8 +7,8 @@ import pytest
 from flightsift.cli.replaying import messages
 from flightsift.detectors.futura.watcher import Watcher
 from flightsift.server.detectors.futura.live.intake import Intake
-from flightsift.simulation.cruise import cruise
-from tests.samples import PATCH, turbulence_baseline
+from harness.cruise import cruise
+from harness.samples import PATCH, turbulence_baseline
 
 
 def sample(t, **values):

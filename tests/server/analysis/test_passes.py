@@ -8,9 +8,9 @@ from sqlalchemy import func, select
 from flightsift.server.analysis.jobs import forget_results
 from flightsift.server.analysis.passes.models import Cell
 from flightsift.server.archive.flights.changes import touch
+from harness.samples import START, circuits, close_pair, garmin_text
+from harness.support import a_month_on, work
 from tests.frontend.charts import figure_in
-from tests.samples import START, circuits, close_pair, garmin_text
-from tests.support import a_month_on, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

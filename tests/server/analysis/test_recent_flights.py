@@ -9,8 +9,8 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind, Queue
 from flightsift.server.core.jobs.runner import Handler
 from flightsift_workers.handlers import HANDLERS
-from tests.samples import jet, jets_in_calm_air
-from tests.support import train_turbulence, work
+from harness.samples import jet, jets_in_calm_air
+from harness.support import train_turbulence, work
 
 
 def baselines_used(office):

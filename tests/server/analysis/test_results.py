@@ -18,8 +18,8 @@ from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.core.jobs.runner import Runner
 from flightsift.server.operations.health import survey
 from flightsift_workers.handlers import HANDLERS
-from tests.samples import garmin_log
-from tests.support import work
+from harness.samples import garmin_log
+from harness.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -11,8 +11,8 @@ from flightsift.server.analysis.baselines import service
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.core.jobs.models import Queue
 from flightsift.simulation.sensor_faults import FaultKind, SensorFault
-from tests.samples import circuits, garmin_log, garmin_text, jet, school
-from tests.support import work
+from harness.samples import circuits, garmin_log, garmin_text, jet, school
+from harness.support import work
 
 RADIO = SensorFault("radio_height", "height", FaultKind.BIAS, 80, 20, 400)
 

@@ -3,8 +3,8 @@ from fastapi.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
 from flightsift.detectors.futura.detector import Futura
-from tests.samples import garmin_log, jets_in_calm_air, rig_table, rough_jet
-from tests.support import train, train_turbulence, work
+from harness.samples import garmin_log, jets_in_calm_air, rig_table, rough_jet
+from harness.support import train, train_turbulence, work
 
 
 @pytest.mark.slow

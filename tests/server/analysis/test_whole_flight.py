@@ -8,8 +8,8 @@ from flightsift.detectors.shared.whole_flight.detector import WholeFlight
 from flightsift.server.analysis.baselines import service as baselines
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.simulation.signal_faults import SignalFault
-from tests.samples import rig_table
-from tests.support import train, work
+from harness.samples import rig_table
+from harness.support import train, work
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 BIAS = SignalFault("flow", "bias", 300, 419, 25)

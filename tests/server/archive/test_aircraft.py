@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.samples import garmin_log, school
+from harness.samples import garmin_log, school
+from harness.support import work
 from tests.server.steps import queued
-from tests.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -11,9 +11,9 @@ from sqlalchemy import update
 from flightsift.segmentation import likeness
 from flightsift.server.archive.imports import rereading
 from flightsift.server.archive.uploads.models import Upload
+from harness.samples import circuits, garmin_log, garmin_text
+from harness.support import AGREED, a_month_on, work
 from tests.copies import as_table, engine, rows_of, scattered, seeded
-from tests.samples import circuits, garmin_log, garmin_text
-from tests.support import AGREED, a_month_on, work
 from tests.tables import as_csv
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

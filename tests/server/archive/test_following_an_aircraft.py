@@ -2,9 +2,9 @@
 
 import pytest
 
+from harness.samples import garmin_log
+from harness.support import analysed, work
 from tests.follow_up import follow_up, roster_of
-from tests.samples import garmin_log
-from tests.support import analysed, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

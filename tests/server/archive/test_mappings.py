@@ -4,8 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.containers import frames, subframes, tarred
-from tests.samples import (
+from harness.samples import (
     START,
     VENDOR_MAPPING,
     circuits,
@@ -14,7 +13,8 @@ from tests.samples import (
     school,
     vendor_table,
 )
-from tests.support import work
+from harness.support import work
+from tests.containers import frames, subframes, tarred
 
 LAYOUT = b"name,unit,word,msb,bits,resolution\n<b>X,kg,7,12,12,1\n"
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.samples import garmin_log
+from harness.samples import garmin_log
 from tests.writing import write_to_every_table
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

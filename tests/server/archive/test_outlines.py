@@ -12,8 +12,8 @@ from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.casework.triage.models import StoredEpisode
 from flightsift.server.operations.retention import remove_samples
-from tests.samples import garmin_log
-from tests.support import work
+from harness.samples import garmin_log
+from harness.support import work
 
 
 def test_a_real_lesson_is_placed_within_60_m_at_every_second(real):

@@ -12,8 +12,8 @@ from flightsift.cli.main import app
 from flightsift.server.operations.backups import back_up
 from flightsift.server.operations.verification import verify
 from flightsift_workers.handlers import schedule_chores
-from tests.samples import garmin_log
-from tests.support import work, zipped
+from harness.samples import garmin_log
+from harness.support import work, zipped
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

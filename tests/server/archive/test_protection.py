@@ -12,9 +12,9 @@ from flightsift.server.archive.imports.rows import write_blobs
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations import retention
+from harness.samples import VENDOR_MAPPING, garmin_log, vendor_table
+from harness.support import AGREED, a_month_on, work
 from tests.follow_up import follow_up
-from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import AGREED, a_month_on, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.samples import garmin_log
-from tests.support import work
+from harness.samples import garmin_log
+from harness.support import work
 from tests.tables import IAS, as_csv, table
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

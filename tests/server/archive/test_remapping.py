@@ -9,8 +9,8 @@ from sqlalchemy import text
 
 from flightsift.server.core.jobs.runner import Runner
 from flightsift_workers.handlers import HANDLERS, schedule_chores
-from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import AGREED, work
+from harness.samples import VENDOR_MAPPING, garmin_log, vendor_table
+from harness.support import AGREED, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 TABLE = vendor_table()

@@ -10,8 +10,8 @@ from flightsift.formats import cycles, versions
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.imports import jobs, rereading
 from flightsift.server.archive.uploads.models import Upload
-from tests.samples import START, garmin_log, rig_table
-from tests.support import work
+from harness.samples import START, garmin_log, rig_table
+from harness.support import work
 from tests.tables import ALT, GS, IAS, VS, as_csv, table
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

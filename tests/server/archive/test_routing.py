@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import AGREED, work, zipped
+from harness.samples import VENDOR_MAPPING, garmin_log, vendor_table
+from harness.support import AGREED, work, zipped
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

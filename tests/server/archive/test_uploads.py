@@ -9,8 +9,8 @@ from flightsift.server.archive.imports import jobs as imports
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.jobs.runner import Runner
 from flightsift_workers.handlers import HANDLERS
-from tests.samples import circuits, garmin_log, garmin_text, jet
-from tests.support import work, zipped
+from harness.samples import circuits, garmin_log, garmin_text, jet
+from harness.support import work, zipped
 
 GROUND_RUN = garmin_text({name: v[:40] for name, v in circuits(["landing"])[0].items()}).encode()
 

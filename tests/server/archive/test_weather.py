@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.samples import garmin_log
-from tests.support import work
+from harness.samples import garmin_log
+from harness.support import work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 # The flight leaves KGFK 35L at 14:30, and lands there at 14:36. The runway points 0 degrees, true.

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.samples import school
+from harness.samples import school
 from tests.server.steps import cases, limit_speed
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

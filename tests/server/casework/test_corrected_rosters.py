@@ -5,7 +5,7 @@ The flight is simulated, and the crews are codes.
 
 import pytest
 
-from tests.samples import garmin_log
+from harness.samples import garmin_log
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -7,9 +7,9 @@ import pytest
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
-from tests.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
+from harness.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
+from harness.support import AGREED, train, work
 from tests.server.steps import queued, review
-from tests.support import AGREED, train, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

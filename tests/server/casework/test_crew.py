@@ -9,8 +9,8 @@ from sqlalchemy import update
 from flightsift.server.casework.crew.matching import Flown, match
 from flightsift.server.casework.crew.models import CrewLink, Duty, DutyMember
 from flightsift.server.core.storage.database import now
-from tests.samples import START, garmin_log
-from tests.support import submit
+from harness.samples import START, garmin_log
+from harness.support import submit
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 # Flight N leaves at 14:30 UTC on the Nth day from 21 June, and takes seven minutes.

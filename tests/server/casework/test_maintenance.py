@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from flightsift.simulation.signal_faults import SignalFault
-from tests.samples import START, circuits, garmin_log, garmin_text, jet
-from tests.support import train, work
+from harness.samples import START, circuits, garmin_log, garmin_text, jet
+from harness.support import train, work
 
 
 def items(office):

@@ -24,9 +24,9 @@ from flightsift.server.casework.notifications.models import Target
 from flightsift.server.core.errors import FlightsiftError
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.site import remember_site, site_address
-from tests.samples import START, circuits, garmin_log, garmin_text, school
+from harness.samples import START, circuits, garmin_log, garmin_text, school
+from harness.support import free_port, work
 from tests.server.steps import limit_speed
-from tests.support import free_port, work
 
 
 @pytest.fixture

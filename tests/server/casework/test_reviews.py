@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.samples import garmin_log, school
+from harness.samples import garmin_log, school
 from tests.server.steps import analyses, queued, review
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

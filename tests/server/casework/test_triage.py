@@ -3,8 +3,8 @@ import pytest
 from flightsift.detectors import Finding, Lane, Level
 from flightsift.detectors.contract import Result
 from flightsift.pipeline import registry
+from harness.samples import circuits, garmin_log, garmin_text, rejected_run
 from tests.pipeline.toy import TopSpeed
-from tests.samples import circuits, garmin_log, garmin_text, rejected_run
 from tests.server.steps import cases, limit_speed
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

@@ -27,10 +27,10 @@ from flightsift.server.core.accounts.service import find_user
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.core.storage.database import now
 from flightsift.server.tables import metadata
+from harness.samples import VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
+from harness.support import AGREED, PASSWORD, work
 from tests.containers import frames, subframes
 from tests.follow_up import follow_up
-from tests.samples import VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
-from tests.support import AGREED, PASSWORD, work
 
 SECRET = "A" * 32
 

@@ -7,9 +7,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 from flightsift.server.core.accounts.rules import OPEN, RULES, rule_for
+from harness.samples import circuits, garmin_log, garmin_text, jet
+from harness.support import routes, work
 from tests.crawling import address, crawl
-from tests.samples import circuits, garmin_log, garmin_text, jet
-from tests.support import routes, work
 
 ROLES = ("administrator", "gatekeeper", "analyst", "viewer", "pilot")
 # What a viewer may change is their own. This is said again here, apart from the rules.

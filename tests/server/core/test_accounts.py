@@ -10,7 +10,7 @@ from flightsift.server.core.accounts.guards import COOKIE
 from flightsift.server.core.accounts.models import SignIn, User
 from flightsift.server.core.storage.database import now
 from flightsift_frontend.app import create_app
-from tests.support import PASSWORD, submit
+from harness.support import PASSWORD, submit
 
 
 def operations(office):

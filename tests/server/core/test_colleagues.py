@@ -3,7 +3,7 @@
 import pytest
 
 from flightsift.server.archive.fleets.models import Fleet
-from tests.samples import garmin_log
+from harness.samples import garmin_log
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -13,10 +13,10 @@ from fastapi.testclient import TestClient
 from flightsift.server.core.accounts.rules import OPEN, rule_for
 from flightsift.server.core.audit.sentences import SENTENCES
 from flightsift.server.tables import metadata
-from tests.samples import garmin_log
+from harness.samples import garmin_log
+from harness.support import AGREED, PASSWORD, routes
 from tests.server.core import every_change
 from tests.server.core.every_change import Store, accepted, changes
-from tests.support import AGREED, PASSWORD, routes
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -13,8 +13,8 @@ from flightsift.server.core.jobs.runner import Handler, Runner
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage.database import now
 from flightsift.server.core.storage.flags import get_flag, set_flag
-from tests.deployments import opened
-from tests.support import make_due, work
+from harness.deployments import opened
+from harness.support import make_due, work
 
 
 def enqueue(store, kind, *subjects, delay_s=0):

@@ -6,7 +6,7 @@ import pyotp
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.support import PASSWORD, submit
+from harness.support import PASSWORD, submit
 
 CODES = "/api/v1/account/one-time-codes"
 

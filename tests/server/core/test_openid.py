@@ -8,7 +8,7 @@ from fastapi.testclient import TestClient
 from pydantic import ValidationError
 
 from flightsift.server.core.settings import Settings
-from tests.samples import garmin_log
+from harness.samples import garmin_log
 
 pytestmark = pytest.mark.slow
 RETURN = "http://testserver/sign-in/return"

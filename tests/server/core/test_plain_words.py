@@ -5,8 +5,8 @@ import re
 import pytest
 from sqlalchemy import text
 
-from tests.samples import garmin_log
-from tests.support import AGREED
+from harness.samples import garmin_log
+from harness.support import AGREED
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 RAW = re.compile(r"/api/|[{}\[\]^$]|\b[a-z]+_[a-z]+|pattern|Input should|Field required")

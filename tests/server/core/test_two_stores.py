@@ -10,10 +10,10 @@ from pprint import pformat
 import pytest
 
 from flightsift.server.core.accounts.rules import OPEN, allows
+from harness.support import routes
 from tests.crawling import TABS
 from tests.server.core import two_stores
 from tests.server.core.two_stores import USERS, World
-from tests.support import routes
 
 pytestmark = pytest.mark.slow
 

@@ -9,8 +9,8 @@ from flightsift.server.core.accounts import throttling
 from flightsift.server.core.accounts.models import Attempt, PasswordLink
 from flightsift.server.core.audit.models import AuditEntry
 from flightsift.server.core.storage.database import now
-from tests.samples import garmin_log
-from tests.support import PASSWORD, submit
+from harness.samples import garmin_log
+from harness.support import PASSWORD, submit
 
 
 def attempt(office, password, address="192.0.2.1"):

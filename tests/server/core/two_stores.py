@@ -12,9 +12,9 @@ from fastapi.testclient import TestClient
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store, counters
 from flightsift.server.tables import metadata
+from harness.samples import START, VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
+from harness.support import Office, submit, train, work, zipped
 from tests.follow_up import follow_up, roster_of
-from tests.samples import START, VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
-from tests.support import Office, submit, train, work, zipped
 
 # Each user's role and fleets.
 USERS = {

@@ -17,9 +17,9 @@ from flightsift.server.operations import retention
 from flightsift.server.operations.deletions.models import DeletedRows
 from flightsift.server.operations.verification import verify
 from flightsift.server.tables import metadata
+from harness.samples import VENDOR_MAPPING, garmin_log, vendor_table
+from harness.support import AGREED, a_month_on, work
 from tests.follow_up import follow_up
-from tests.samples import VENDOR_MAPPING, garmin_log, vendor_table
-from tests.support import AGREED, a_month_on, work
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 RUNS = int(os.environ.get("TEST_FUZZ_EXAMPLES", 2))

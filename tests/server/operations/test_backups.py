@@ -17,10 +17,10 @@ from flightsift.server.core.tallies import Tally
 from flightsift.server.operations import backups
 from flightsift.server.operations.verification import verify
 from flightsift.server.tables import metadata
-from tests.cluster import results
-from tests.deployments import opened
-from tests.samples import garmin_log
-from tests.support import Office, zipped
+from harness.cluster import results
+from harness.deployments import opened
+from harness.samples import garmin_log
+from harness.support import Office, zipped
 from tests.writing import go_on_working, write_to_every_table
 
 CIRCUITS = ["touch_and_go"] * 19 + ["landing"]

@@ -16,8 +16,8 @@ from flightsift.server.operations.deletions import jobs
 from flightsift.server.operations.deletions.models import Deletion
 from flightsift.server.operations.verification import verify
 from flightsift.server.tables import metadata
-from tests.samples import garmin_log
-from tests.support import Office, a_month_on, train, work, zipped
+from harness.samples import garmin_log
+from harness.support import Office, a_month_on, train, work, zipped
 from tests.writing import write_to_every_table
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

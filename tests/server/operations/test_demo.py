@@ -8,8 +8,8 @@ from sqlalchemy import select
 from flightsift.server.core.jobs.models import Job, JobKind
 from flightsift.server.operations.demo import service as demo
 from flightsift.simulation.fleet import FLIGHTS, demo_plan
-from tests.samples import garmin_log, jet
-from tests.support import work
+from harness.samples import garmin_log, jet
+from harness.support import work
 
 
 def test_the_demo_loads_once_is_marked_and_goes_without_touching_real_flights(office):

@@ -8,9 +8,9 @@ from sqlalchemy import select
 from flightsift.server.core.storage import Store
 from flightsift.server.operations import backups
 from flightsift.server.tables import metadata
+from harness.samples import garmin_log
+from harness.support import PASSWORD, Office, a_month_on, submit, work
 from tests.follow_up import TABLES, follow_up
-from tests.samples import garmin_log
-from tests.support import PASSWORD, Office, a_month_on, submit, work
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 OF_SIGN_IN = {"authenticators", "recovery_codes", "group_rights"}

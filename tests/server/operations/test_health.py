@@ -15,9 +15,9 @@ from flightsift.server.core.jobs.models import JobKind, Queue
 from flightsift.server.core.jobs.service import enqueue, report_worker
 from flightsift.server.core.settings import Settings
 from flightsift_frontend.app import create_app
-from tests.deployments import opened
-from tests.samples import garmin_log
-from tests.support import PASSWORD, Office, work
+from harness.deployments import opened
+from harness.samples import garmin_log
+from harness.support import PASSWORD, Office, work
 
 
 def test_a_failed_job_shows_its_cause_and_can_be_retried(office, monkeypatch):

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.samples import garmin_log, school
-from tests.support import a_month_on
+from harness.samples import garmin_log, school
+from harness.support import a_month_on
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -11,7 +11,7 @@ from fastkml import KML, Placemark
 from fastkml.utils import find_all
 
 from flightsift.server.reporting.exports import samples
-from tests.samples import START, circuits, garmin_text, jet
+from harness.samples import START, circuits, garmin_text, jet
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 MARKUP = "=1+1<b>&"

@@ -3,7 +3,6 @@
 import pytest
 from scipy.stats import fisher_exact
 
-from benchmarks.indicators import Operation, doublings_found, false_alerts
 from flightsift.server.reporting.actions.change import change_of
 from flightsift.server.reporting.indicators.schemas import MonthOut, SeriesOut
 from flightsift.server.reporting.indicators.statistics import (
@@ -11,7 +10,8 @@ from flightsift.server.reporting.indicators.statistics import (
     alert_counts,
     design_effect,
 )
-from tests.samples import garmin_log
+from harness.operations import Operation, doublings_found, false_alerts
+from harness.samples import garmin_log
 from tests.server.steps import limit_speed
 
 

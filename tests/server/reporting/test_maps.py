@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from flightsift.server.core.settings import Settings
 from flightsift.server.reporting.maps.land import Box, shapes
 from flightsift_frontend.figures.maps import Map, mercator
+from harness.samples import garmin_log
 from tests.frontend.charts import figure_in
-from tests.samples import garmin_log
 
 
 def covers(points, east, north):

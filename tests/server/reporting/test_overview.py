@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from sqlalchemy import delete, update
 
-from benchmarks.scale.rows import add, add_fleet, add_flights
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.flights.models import Flight
@@ -16,6 +15,7 @@ from flightsift.server.core.storage.database import now
 from flightsift.server.reporting.tallies.upkeep import rebuild
 from flightsift.server.reporting.trends.chance import judge
 from flightsift.server.reporting.trends.service import rate_of
+from harness.rows import add, add_fleet, add_flights
 from tests.frontend.charts import figure_in
 
 RISING, STEADY = range(100, 121, 2), range(5, 121, 10)

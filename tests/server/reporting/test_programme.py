@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flightsift.server.core.storage.database import now
-from tests.samples import START, circuits, garmin_text
+from harness.samples import START, circuits, garmin_text
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")
 

@@ -7,8 +7,8 @@ import pytest
 
 from flightsift.server.reporting.exports.csv_text import as_text
 from flightsift.server.reporting.trends.service import wilson
+from harness.samples import garmin_log
 from tests.frontend.charts import figure_in
-from tests.samples import garmin_log
 from tests.server.steps import limit_speed
 
 pytestmark = pytest.mark.usefixtures("no_sensor_checks")

@@ -16,9 +16,9 @@ from flightsift.server.core.accounts.service import set_password
 from flightsift.server.core.jobs.models import Job
 from flightsift.server.operations.health.service import live_workers
 from flightsift.server.operations.verification import verify
-from tests.support import PASSWORD, free_port, wait_for
+from harness.support import PASSWORD, free_port, wait_for
 
-TRAP = Path(__file__).parent / "workers" / "trap"
+TRAP = Path(__file__).parent / "trap"
 
 
 class Cluster:

@@ -12,11 +12,11 @@ from flightsift.detectors.shared.whole_flight.signals import modelled, sample
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.runway_frame import GEOD
-from flightsift.simulation.cruise import cruise
 from flightsift.simulation.fleet import demo_plan
 from flightsift.simulation.noise import wander
 from flightsift.simulation.recorder import simulate
 from flightsift.simulation.turbulence import Patch
+from harness.cruise import cruise
 
 START = datetime(2024, 6, 21, 14, 30, tzinfo=UTC)
 UNITS = {

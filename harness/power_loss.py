@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from benchmarks.events.planting import Fault, plant
 from flightsift.flying.engines import engines_of
 from flightsift.flying.manoeuvres import AirWork
 from flightsift.flying.resampled import ResampledFlight
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
+from harness.engine_faults import Fault, plant
 
 AFTER_TAKEOFF = "100 to 1,000 ft"
 PHASES = (AFTER_TAKEOFF, "climb", "cruise", "descent", "approach")

@@ -1,0 +1,1 @@
+"""What the tests and the benchmarks share: sample files, deployments and planted faults."""
