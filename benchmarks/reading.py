@@ -34,14 +34,14 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _pandas(log: bytes) -> object:
-    """With the one option that turns padded cells into numbers."""
+    """Parse a log with pandas, using the one option that turns padded cells into numbers."""
     return pd.read_csv(io.BytesIO(log), skiprows=2, skipinitialspace=True, encoding="latin-1")
 
 
 def _imports(logs: list[bytes], trace: bool = False) -> float:
-    """The worker's jobs, from stored upload to committed flights, on a new embedded store.
+    """Import the logs into a new embedded store, and return the seconds that the jobs took.
 
-    Returns their seconds, or with `trace` the peak of memory in bytes.
+    With `trace`, return the peak of memory in bytes instead.
     """
     with tempfile.TemporaryDirectory() as folder:
         store = Store(Settings(data_dir=Path(folder)))
@@ -64,7 +64,7 @@ def _imports(logs: list[bytes], trace: bool = False) -> float:
 
 
 def _repeated(log: bytes, times: int) -> bytes:
-    """The same flying again and again, with a clock that goes on."""
+    """Make a longer log by repeating the rows of this one under a clock that runs on."""
     *head, body = log.split(b"\n", 3)
     rows = [row.split(b",", 3)[3] for row in body.split(b"\n")[:-1]] * times
     clock = (datetime.fromisoformat("2020-01-01") + timedelta(seconds=n) for n in range(len(rows)))

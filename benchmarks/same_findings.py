@@ -26,8 +26,11 @@ _OF_THE_RUN = re.compile(r"id|(?!flight_)\w+_ids?|(?!started_)\w+_at|\w+_key|evi
 
 
 def _run(checkout: Path, *arguments: object) -> str:
-    """With one thread, since a network's training depends on their number. Some files are
-    refused, so the exit status says nothing."""
+    """Run the command line of a checkout, and return what it prints.
+
+    It gets one thread, since a network's training depends on their number. The exit status is
+    ignored, since some files are refused.
+    """
     paths = ":".join(str(checkout / part) for part in ("backend", "workers", "frontend"))
     variables = ENVIRONMENT | {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1"}
     command = [*FLIGHTSIFT, *map(str, arguments)]

@@ -104,7 +104,7 @@ def _kill(cluster: Cluster, rng: random.Random, victim: str) -> str | None:
 
 
 def _outcome(store: Store) -> Counter[str]:
-    """Each flight's scores and findings, and each baseline, whose file is named by its hash."""
+    """Return a store's scores, findings and baselines, in a form that two runs can compare."""
     with store.session() as db:
         trained: list[Any] = [
             (row.fleet.name, row.detector, row.version, row.state, row.blob_key)

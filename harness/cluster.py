@@ -25,7 +25,7 @@ class Cluster:
     """`flightsift serve`, with its own workers or with `flightsift worker` beside it."""
 
     def __init__(self, store, log, lease_s=3, traps=None):
-        """`traps` is an empty folder, which `freeze_during` needs."""
+        """Prepare the commands of a server. `freeze_during` needs an empty folder as `traps`."""
         self.store, self.log, self.port, self.processes = store, log, free_port(), {}
         self.environment = os.environ | store.settings.environment()
         self.environment |= {"FLIGHTSIFT_LEASE_S": str(lease_s), "FLIGHTSIFT_LOG_LEVEL": "info"}
@@ -105,7 +105,7 @@ class Cluster:
         return pid
 
     def state(self):
-        """What someone needs to know when a test has failed."""
+        """Describe the processes, the jobs and the end of the log, for a failed test."""
         ended = {name: process.poll() for name, process in self.processes.items()}
         written = self.log.read_text()[-4000:] if self.log.exists() else ""
         jobs = [(job.kind, job.state, job.error) for job in self.jobs()]
@@ -126,7 +126,7 @@ def pid_of(name):
 
 
 def results(store):
-    """Each flight's scores and findings by its file, with no id or time of the run."""
+    """Return each flight's scores and findings by file, without the ids and times of the run."""
     with store.session() as db:
         flights = {flight: [] for flight in db.scalars(select(Flight))}
         for each in db.scalars(select(Finding).where(Finding.active)):

@@ -28,7 +28,7 @@ def clear_broker(prefix):
 
 @contextmanager
 def team(data_dir, template="template1"):
-    """Both are removed afterwards."""
+    """Yield settings for a new PostgreSQL database and Redis prefix, and remove both after."""
     name = f"flightsift_test_{uuid.uuid4().hex[:12]}"
     clear_broker(name)
     with administer() as admin:

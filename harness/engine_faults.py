@@ -62,9 +62,12 @@ def _left(stem: str, fault: Fault, governed: bool, turbine: bool) -> tuple[float
 def plant(
     recording: Recording, flight: Flight, fault: Fault, responds: bool
 ) -> tuple[Recording, Flight]:
-    """The levers stay where they were. If the aircraft `responds`, it keeps its speed and climbs
-    or sinks as its remaining power allows, and the recording ends 60 s later or on the ground.
-    Otherwise it flies on as it really did."""
+    """Return the recording and flight with a simulated loss of power added.
+
+    The levers stay where they were. If the aircraft `responds`, it keeps its speed and climbs or
+    sinks as its remaining power allows, and the recording ends 60 s later or on the ground.
+    Otherwise it flies on as it really did.
+    """
     scene = ResampledFlight(recording, flight)
     engines, at = engines_of(scene), scene.index(fault.at_s)
     governed, turbine = engines[0].has_governor, not engines[0].is_piston

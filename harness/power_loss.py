@@ -19,7 +19,10 @@ Tally = dict[tuple[str, str, str, bool], list[bool]]
 
 
 def _moment(scene: ResampledFlight, phase: str, rng: np.random.Generator) -> float | None:
-    """After take-off, a height is drawn, and the moment is when a take-off first reaches it."""
+    """Draw a time in the given phase for an engine to fail.
+
+    After take-off, a height is drawn, and the time is when a take-off first reaches it.
+    """
     if phase != AFTER_TAKEOFF:
         high = scene.clearance > (200 if phase == "approach" else 1300)
         times = scene.times[scene.phase(phase) & high]
@@ -37,7 +40,10 @@ def _moment(scene: ResampledFlight, phase: str, rng: np.random.Generator) -> flo
 def faults(
     scene: ResampledFlight, phase: str, count: int, rng: np.random.Generator
 ) -> Iterator[Fault]:
-    """Half are whole. The others take 25 to 75% of the power. One in four fails every engine."""
+    """Draw engine faults for one phase of a flight.
+
+    Half take all of the power, and the others 25 to 75%. One in four fails every engine.
+    """
     numbers = [engine.number for engine in engines_of(scene)]
     for number in range(count if numbers else 0):
         if (at_s := _moment(scene, phase, rng)) is not None:
@@ -48,7 +54,10 @@ def faults(
 
 
 def is_named(recording: Recording, flight: Flight, fault: Fault) -> bool:
-    """As a loss of power in a fleet that trains, where it could pass for a simulated one."""
+    """Say whether the fault is reported as a real loss of power.
+
+    The fleet is taken to be a school's, where a loss could pass for a practised one.
+    """
     work = AirWork(ResampledFlight(recording, flight))
     starts = [work.sampled.times[loss.spell[0]] for loss in work.real_losses(fleet_trains=True)]
     return any(abs(start_s - fault.at_s) <= 5 for start_s in starts)

@@ -24,7 +24,7 @@ def add_fleet(db: Session, tails: int) -> None:
 
 
 def add_flights(db: Session, ids: range, tails: int, airports: int, apart: timedelta) -> None:
-    """Each has one approach, of the same id."""
+    """Insert flights that each have one approach with the flight's own id."""
     file = {"batch": "", "path": "flight", "size": 0, "simulated": True, "status": "imported"}
     add(db, Upload, (file | {"id": i} for i in ids))
     read = {"format": "", "duration_s": 3600, "notes": [], "parameters": [], "blob_key": ""}

@@ -47,7 +47,7 @@ _ENDINGS = {
 
 
 def circuits(endings, seed=0, fast_kt=0, airport="KGFK", runway="35L"):
-    """Columns at 1 Hz for one circuit per ending, and the time of each approach's bottom."""
+    """Simulate one circuit per ending at 1 Hz. Return the columns and each lowest point's time."""
     rng = np.random.default_rng(seed)
     marks, bottoms = [(0, 0, 0), (40, 0, 0), (60, 0, 55)], []
     for ending in endings:
@@ -90,7 +90,7 @@ def circuits(endings, seed=0, fast_kt=0, airport="KGFK", runway="35L"):
 
 
 def rejected_run(knots=48, rpm=2350, seconds=200):
-    """Columns for a run that starts at 60 s, is fastest at 75 s, and stays on the runway."""
+    """Simulate a rejected take-off that starts at 60 s and is fastest at 75 s."""
     t = np.arange(seconds)
     speed = np.interp(t, [0, 60, 75, 95], [0, 0, knots, 0])
     strip = next(r for r in bundled_airports().runways("KGFK") if r.name == "35L")
@@ -128,7 +128,7 @@ def garmin_log(endings=("landing",), seed=0, tail="1A2B3C", aircraft_type="Train
 
 @functools.cache
 def school(count=24, first_seed=0, **options):
-    """One landing a file. The file named fast.csv was flown 30 kt too fast."""
+    """Simulate a school's logs, one landing each. The one named fast.csv is 30 kt too fast."""
     files = {
         f"log_{s}.csv": garmin_log(seed=s, **options)
         for s in range(first_seed + 1, first_seed + count)
@@ -163,7 +163,7 @@ def turbulence_baseline():
 
 
 def vendor_table(seed=0):
-    """A circuit in metric units, under names that say too little to infer them."""
+    """Simulate a circuit in metric units, under column names that do not reveal the units."""
     columns, _ = circuits(["landing"], seed)
     height = columns["AltMSL"] - columns["AltMSL"][0]
     table = {
@@ -194,7 +194,7 @@ VENDOR_MAPPING = {
 
 
 def rig_columns(seed=0, seconds=900):
-    """A simulated pump under names that no catalogue knows. All but `noise` follow `demand`."""
+    """Simulate a pump under names that no catalogue knows. All but `noise` follow `demand`."""
     rng = np.random.default_rng(seed)
     demand = wander(rng, seconds, 40)
     follow = {
@@ -208,7 +208,7 @@ def rig_columns(seed=0, seconds=900):
 
 
 def rig_table(seed=0, fault=None, seconds=900, names=None, without=()):
-    """As CSV. `names` renames columns."""
+    """Return the simulated pump's readings as CSV. `names` renames columns."""
     table = pd.DataFrame(rig_columns(seed, seconds)).rename_axis("time")
     if fault:
         table[fault.key] = fault.applied(table.index.to_numpy(), table[fault.key].to_numpy())
@@ -216,13 +216,13 @@ def rig_table(seed=0, fault=None, seconds=900, names=None, without=()):
 
 
 def signals_of(recording, rate_hz=1):
-    """Its first flight, as the whole-flight detectors take it: None if it holds none."""
+    """Return the first flight's signals as the trained detectors take them, or None."""
     flights = find_flights(recording)
     return sample(modelled(recording), flights[0].phases, rate_hz) if flights else None
 
 
 def close_pair():
-    """Two logs of aircraft that fly one circuit at the same time, in opposite ways."""
+    """Simulate two aircraft that fly one circuit at the same time, in opposite directions."""
     backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
     backwards["VSpd"] = -backwards["VSpd"]
     one = garmin_text(circuits(["landing"])[0], "ONE", "First")

@@ -111,7 +111,7 @@ def submit(client, url, **fields):
 
 
 def routes(app):
-    """Each method and path that the app serves, but for static files."""
+    """Yield each method and path that the app serves, except static files."""
     # The lowest FastAPI that is declared keeps its routes in one flat list.
     for route in getattr(routing, "iter_route_contexts", iter)(app.routes):
         if not isinstance(getattr(route, "original_route", route), Mount):
@@ -134,7 +134,7 @@ class Office:
         return client
 
     def member(self, username, role, fleet_ids=None):
-        """A new user's client."""
+        """Create a user, and return a client that is signed in as that user."""
         with self.store.session() as db:
             set_password(db, username, PASSWORD)
             user_id = find_user(db, username).id
@@ -169,7 +169,7 @@ class Office:
 
 @contextmanager
 def served(app):
-    """The address of an app that is served from this process, with no worker."""
+    """Serve the app from this process, with no worker, and yield its address."""
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         thread = threading.Thread(target=server.run, args=[[listener]])
@@ -183,7 +183,7 @@ def served(app):
 
 @contextmanager
 def working(store):
-    """A worker for the queue of jobs, in a thread of this process."""
+    """Run a worker for the queue of jobs in a thread of this process."""
     done = threading.Event()
 
     def keep_working():
@@ -253,12 +253,12 @@ def taken_in(files, *names):
 
 
 def analysed(files, *names, **choices):
-    """The command line's flights, for files that are given as names and contents."""
+    """Analyse files, given as names and contents, as the command line does."""
     return run(taken_in(files, *names), Choices(**choices))
 
 
 def report_on(files, *names):
-    """What `analyze --json` prints for them."""
+    """Return what `analyze --json` prints for the files."""
     return document(intake := taken_in(files, *names), run(intake))
 
 

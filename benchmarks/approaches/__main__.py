@@ -53,7 +53,7 @@ def trials(
 def report(
     title: str, cohort: list[Landing], names: list[str], each: int, tuning: bool
 ) -> pd.DataFrame:
-    """Returns the table that it prints first, with a row for each method."""
+    """Print and return a table of how many planted anomalies each method finds and names."""
     rows = pd.DataFrame([row for name in names for row in trials(cohort, name, each, tuning)])
     rows["named"] = rows["named"].astype(float)
     telling = rows[rows["size"] != "small"]

@@ -25,13 +25,13 @@ def _landings(data: bytes, airport: str) -> list[Landing]:
 
 
 def real(data: Path, pattern: str) -> list[Landing]:
-    """Those at KGFK."""
+    """Read the landings at KGFK from the real logs whose folders match `pattern`."""
     files = sorted(data.glob(f"{pattern}/**/*.csv"))
     return [landing for file in files for landing in _landings(file.read_bytes(), "KGFK")]
 
 
 def simulated(count: int, seed: int) -> list[Landing]:
-    """Jets of four tails at KMSP, with nothing planted."""
+    """Simulate landings of four jets at KMSP, with no anomaly planted."""
     clean: dict[str, Any] = dict.fromkeys(("anomaly", "sensor_fault", "signal_fault", "rough_air"))
     plans = (demo_plan(n % FLIGHTS, 1000 * seed + n // FLIGHTS) for n in range(4 * count))
     chosen = [replace(plan, **clean) for plan in plans if plan.destination == "KMSP"][:count]

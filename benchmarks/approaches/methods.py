@@ -41,7 +41,7 @@ def views(cohort: Sequence[Landing], places: Sequence[int]) -> list[Answer]:
 
 
 def published(untouched: Sequence[Landing]) -> Method:
-    """Its inner fence is moved, by one factor, to flag no more of the cohort than the peers do."""
+    """Return the paper's LOF method, with its limit set to the false-alarm rate of the default."""
 
     def scores(cohort: Sequence[Landing]) -> list[tuple[float, Score]]:
         scored = LofTukey().score([window for _, window in cohort])
@@ -57,7 +57,7 @@ def published(untouched: Sequence[Landing]) -> Method:
 
 
 def _matrix(cohort: Sequence[Landing]) -> Array:
-    """The published method's, once a second."""
+    """Return one row per landing: the features of the paper's method, once a second."""
     values = build_features([window for _, window in cohort]).values
     return values[:, :: values.shape[1] // 180].reshape(len(cohort), -1).astype(np.float64)
 
@@ -86,7 +86,7 @@ def clusters(untouched: Sequence[Landing]) -> Method:
 
 
 def _events(landing: Landing) -> Answer:
-    """Those of medium or high severity, by the starting limits."""
+    """Score a landing by its events of medium or high severity, under the default limits."""
     approach, window = landing
     profile = starting_profile(type_of("", [p.name for p in window.parameters]))
     flight = Flight(-180, 0, None, None, [Phase("approach", -180, 0)], [])

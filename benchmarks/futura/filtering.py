@@ -21,7 +21,10 @@ _EDGE_POINTS = 20
 
 
 def agreement(data: Path) -> None:
-    """RMS differences from scipy's smoothing spline, as a share of that spline's deviation."""
+    """Print how far the smoothed signals lie from scipy's smoothing spline.
+
+    The figure is the RMS difference, as a share of that spline's standard deviation.
+    """
     shares = defaultdict(list)
     for recording, stretches in flights(data, "dashlink/*.mat"):
         smoothed = training.smooth(recording, stretches)

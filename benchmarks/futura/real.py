@@ -35,7 +35,7 @@ def flights(data: Path, pattern: str) -> list[Flown]:
 
 
 def _from_calm(report: Report) -> list[Encounter]:
-    """The encounters that could have been foretold: no other one's wake reaches their notice."""
+    """Return the encounters that follow calm air, and so could have been foretold."""
     return [
         each
         for each in report.encounters
@@ -45,7 +45,7 @@ def _from_calm(report: Report) -> list[Encounter]:
 
 
 def _auc(reports: list[Report], scores: list[Array]) -> float:
-    """How well scores 30 s before an encounter from calm air stand above those of calm seconds."""
+    """Return the AUC of the scores 30 s before an encounter against those of calm seconds."""
     before, calm = [], []
     for r, values in zip(reports, scores, strict=True):
         values = np.where(np.isfinite(r.risk), values, np.nan)
@@ -69,7 +69,7 @@ def _at_threshold(report: Report, threshold: float) -> Report:
 
 
 def _at_equal_rate(reports: list[Report]) -> list[Report]:
-    """With one threshold, lowered for as long as the false alarms that come keep to the rate."""
+    """Return the reports at the lowest threshold that keeps to the allowed false-alarm rate."""
     risks = np.concatenate([each.risk for each in reports])
     allowed = _EQUAL_RATE * np.isfinite(risks).sum() / 3600
     for threshold in np.nanquantile(risks, 1 - np.geomspace(1e-5, 0.5, 200)):
@@ -90,7 +90,7 @@ def _warnings(reports: list[Report]) -> str:
 
 
 def compare(data: Path, pattern: str, forms: dict[str, Design] = FORMS) -> dict[str, float]:
-    """Returns each form's AUC."""
+    """Cross-validate each form of the turbulence warning, and return the AUC of each."""
     flown = [flight for flight in flights(data, pattern) if flight[1]]
     smoothed, aucs = [training.smooth(*flight) for flight in flown], dict[str, float]()
     for name, design in forms.items():

@@ -98,7 +98,10 @@ def _every_core_busy() -> Iterator[None]:
 
 
 def busy(shared: Path) -> None:
-    """Each detector, training included, on the tail that has the most logs."""
+    """Time each detector on a quiet machine and on one whose cores are all busy.
+
+    It uses the aircraft with the most logs, and includes training.
+    """
     logs = cessna_logs(shared)
     tail = max({log.parent for log in logs}, key=lambda t: sum(log.parent == t for log in logs))
     analyses = {name: ["--detector", name, "--baseline", tail] for name in DETECTORS}

@@ -46,9 +46,10 @@ def _memory(server: psutil.Process) -> tuple[int, float]:
 
 
 def idle(shared: Path) -> None:
-    """`flightsift serve` reads the Cessna logs, trains every baseline and examines with them.
+    """Measure the memory of `flightsift serve` at work and when it is idle afterwards.
 
-    An officer then opens some pages, since what they load stays loaded.
+    The server reads the Cessna logs, trains every baseline and examines the flights. Some pages are
+    then opened, since what they load stays loaded.
     """
     with tempfile.TemporaryDirectory() as folder, opened(Settings(data_dir=Path(folder))) as store:
         upload(store, [log.read_bytes() for log in cessna_logs(shared)])
@@ -91,7 +92,10 @@ def _train_all(store: Store) -> tuple[int, float]:
 
 
 def _hour(title: str, files: list[Path], peer: str) -> None:
-    """Every third file arrives alone, after the others have trained the baselines."""
+    """Measure the time and storage that an hour of flight costs a server.
+
+    Every third file arrives alone, after the others have trained the baselines.
+    """
     later = files[2::3]
     with tempfile.TemporaryDirectory() as folder, opened(Settings(data_dir=Path(folder))) as store:
         upload(store, [file.read_bytes() for file in files if file not in later])

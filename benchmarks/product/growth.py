@@ -16,7 +16,7 @@ _DAYS = 10, 100
 
 
 def _flight(number: int) -> bytes:
-    """The demo's flights with other seeds, so with its share of planted faults."""
+    """Simulate one flight as the demo does, with the demo's share of planted faults."""
     day, of_the_day = divmod(number, _TAILS * _LEGS_A_DAY)
     start = demo_plan(0).start + timedelta(days=day, minutes=40 * of_the_day)
     plan = demo_plan(number % FLIGHTS, seed=number // FLIGHTS)

@@ -39,7 +39,7 @@ def run_jobs(
 
 
 def _next(store: Store, train: bool) -> tuple[str, Queue] | None:
-    """Training goes before examining, as it runs beside that on a server."""
+    """Return the kind and queue of the next due job, taking training first."""
     make_due(store)
     with store.session() as db:
         queues = [Queue.TRAINING] * train + [Queue.JOBS]

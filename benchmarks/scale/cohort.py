@@ -25,7 +25,7 @@ from harness.rows import add_fleet, add_flights
 
 
 def _add(store: Store, ids: range, windows: list[Recording]) -> None:
-    """Each is one of the simulated landings, with every parameter scaled a little."""
+    """Store flights that are copies of the simulated landings, each scaled a little."""
     with store.session.begin() as db:
         if ids.start == 1:
             add_fleet(db, 1)
@@ -40,7 +40,7 @@ def _add(store: Store, ids: range, windows: list[Recording]) -> None:
 
 
 def _analyse(settings: Settings) -> tuple[float, float]:
-    """Seconds, and this process's most memory in GB."""
+    """Analyse the fleet, and return the seconds taken and the peak of memory in GB."""
     with opened(settings) as store:
         gc.collect()  # or a full collection would sometimes fall into a short run
         started = time.perf_counter()

@@ -30,7 +30,7 @@ def _waiting(store: Store) -> int:
 
 
 def _rate(folder: Path, files: list[bytes], workers: int) -> float:
-    """Files a second, once every worker has warmed up."""
+    """Return how many files a second the workers import, once all have warmed up."""
     with team(folder / str(workers)) as settings, opened(settings) as store:
         upload(store, files, simulated=True)
         environment = os.environ | settings.environment() | {"FLIGHTSIFT_WORKER_PROCESSES": "1"}
@@ -62,7 +62,7 @@ def _read(data: bytes) -> None:
 
 
 def _bare_rate(files: list[bytes], processes: int) -> float:
-    """The machine's own limit: processes that share nothing, and store nothing."""
+    """Return how many files a second plain processes read when they share and store nothing."""
     with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
         list(pool.map(_read, files[:_WARM_UP]))
         began = time.perf_counter()

@@ -22,7 +22,7 @@ def _by_triage(flight: AnalysedFlight) -> float:
 
 
 def _by_limits(flight: AnalysedFlight) -> float:
-    """Its worst event. Those with only low ones rank by how many they have."""
+    """Rank a flight by its worst event, or by its number of low ones if it has no worse."""
     result = flight.results["events"]
     low = sum(event["lane"] != "record" for event in result.report.get("events", ()))
     return max([_LOW_EVENT * np.tanh(low / 20), *map(weight_of, result.findings)])

@@ -83,7 +83,7 @@ class Fleet:
     baselines: Baselines
 
     def trials(self, each: int, tuned_only: bool) -> Iterator[Trial]:
-        """Hazards go into flights that are not queued without them."""
+        """Yield trials that each plant a hazard in a flight that is not queued without it."""
         places = [
             (f, a)
             for f, flight in enumerate(self.flights)
@@ -146,7 +146,10 @@ class Fleet:
     def _again(
         self, phase: Phase, flight: AnalysedFlight, number: int, window: Window
     ) -> tuple[Compared, list[Recording], int]:
-        """Refit a changed window's cohort. Return it scored, the cohort, and its place there."""
+        """Score a changed window against its cohort, refitted with the change.
+
+        Return the result, the cohort's windows, and this window's place among them.
+        """
         pairs = [(f, each) for f in self.flights for each in f.compared[phase] if each.cohort]
         plans = plan_cohorts([(f.read.aircraft_key, e.window.airport) for f, e in pairs])
         own = next(i for i, (_, each) in enumerate(pairs) if each is flight.compared[phase][number])

@@ -19,7 +19,7 @@ def freeze():
 
 
 def spin():
-    """In compiled code, which lets no other thread of the process run."""
+    """Keep the process busy in compiled code, which lets no other thread run."""
     re.fullmatch("(a+)+b", "a" * 100)
 
 
@@ -31,8 +31,11 @@ def hoard():
 
 
 def claim_and_spring(*arguments):
-    """The first process to take a job of a wanted kind renames the trap to its id, and does what
-    the trap names."""
+    """Claim a job, and spring the trap that is set for its kind, if there is one.
+
+    The first process to take such a job renames the trap file to its own id, and then does what the
+    file names.
+    """
     assert "flightsift.server.tables" in sys.modules, "a lease's thread would race the import"
     if job := claim(*arguments):
         with suppress(FileNotFoundError):
