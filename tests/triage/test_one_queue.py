@@ -66,6 +66,42 @@ def test_random_findings_give_the_same_lines(office, no_sensor_checks, monkeypat
     assert max(len(line["flights"]) for line in lines) > 2
 
 
+def register_finder(monkeypatch, **fields):
+    """Register a detector that reports the same finding on every flight."""
+    found = Finding("same", Level.POSSIBLE, 100, 109, ["voltage_1"], "Found.", 0.2, **fields)
+    monkeypatch.setattr(TopSpeed, "examine", lambda *_: Result([found]))
+    monkeypatch.setitem(registry.DETECTORS, "same", None)
+    registry.register("same", "Same", "tests.pipeline.toy:TopSpeed")
+
+
+def flown_on(*days):
+    return {
+        f"{day}.csv": garmin_text(
+            circuits(["landing"], day)[0], start=START + timedelta(day)
+        ).encode()
+        for day in days
+    }
+
+
+def test_an_urgent_finding_is_queued_whatever_it_weighs(office, no_sensor_checks, monkeypatch):
+    register_finder(monkeypatch, urgent=True, weight=0.1)
+    office.upload(files := flown_on(1))
+
+    [line] = assert_same_queue(office, files, ["same"])
+
+    assert line["priority"] == "urgent"
+
+
+def test_equal_recurrences_are_listed_at_the_earliest(office, no_sensor_checks, monkeypatch):
+    register_finder(monkeypatch, lane=Lane.MAINTENANCE, weight=1.2)
+    for day in (3, 1, 2):
+        office.upload(flown_on(day))
+
+    [line] = assert_same_queue(office, flown_on(2, 3, 1), ["same"])
+
+    assert line["flights"][0]["file"] == "1.csv"
+
+
 @pytest.mark.slow
 def test_real_flights_give_the_same_lines(embedded, data, field, no_sensor_checks):
     paths = [

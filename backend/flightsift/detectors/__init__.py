@@ -45,7 +45,8 @@ class Finding:
     - `event` is the key of the named event that it is, if it is one.
     - `weight` is its size toward risk, as a multiple of the least that merits a review. Without
       one, triage goes by its level.
-    - `kind` names in a few words what findings like it have in common.
+    - `kind` names in a few words what findings like it have in common. A fleet's "normal for us"
+      is stored under this name, so a change to it needs a migration.
     - `rarity` places it among its peers, such as "the fastest of 412 circuits".
     - `sequel` tells what else deviated, for a headline that another finding has begun.
     """

@@ -41,10 +41,12 @@ class Episode:
 
     @property
     def weight(self) -> float:
-        """The weight of its heaviest finding or, if the episode is urgent, its lead's score."""
+        """The weight of its heaviest finding or, if urgent, at least its lead's score."""
         if self.lane is Lane.RECORD:
             return 0.0
-        return self.lead.score if self.urgent else max(map(weight_of, self.findings))
+        if self.urgent:
+            return max(self.lead.score, weight_of(self.lead))
+        return max(map(weight_of, self.findings))
 
     @property
     def other_weight(self) -> float:
@@ -105,10 +107,14 @@ class Episode:
 
 
 def weight_of(finding: Finding) -> float:
-    """Return a finding's weight. If its detector gave none, the weight follows from its level."""
+    """Return a finding's weight. If its detector gave none, the weight follows from its level.
+
+    An urgent finding always weighs enough for a review.
+    """
     if finding.nature == Nature.MARK:
         return 1.0
-    return _WEIGHT_OF_A_LEVEL.get(finding.level, 0) if finding.weight is None else finding.weight
+    given = _WEIGHT_OF_A_LEVEL.get(finding.level, 0) if finding.weight is None else finding.weight
+    return max(given, 1.0) if finding.urgent else given
 
 
 def bears_on(fault: Finding, finding: Finding) -> bool:

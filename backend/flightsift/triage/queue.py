@@ -123,7 +123,8 @@ class Triage:
         """
         listed, folded = [], defaultdict(list)
         of_item: dict[Hashable, list[Entry]] = defaultdict(list)
-        for entry in (each for each in self._worst_first if each.tier < rules.ROUTINE):
+        queued = (each for each in self._worst_first if each.tier < rules.ROUTINE)
+        for entry in sorted(queued, key=rules.order_in_item):
             (alike := of_item[entry.item]).append(entry)
             if rules.has_own_line(entry, len(alike)):
                 listed.append(entry)

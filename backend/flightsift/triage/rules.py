@@ -87,6 +87,14 @@ def order(
     return episode.tier, low, last, -episode.weight, -episode.size
 
 
+def order_in_item(episode: Any, case: Callable[..., Any] = _first_that_holds) -> tuple[Any, ...]:
+    """Return the key that sorts the episodes of one recurring fault: the worst, then the earliest.
+
+    `order` leaves the day out, since the queue must not tell when a de-identified flight flew.
+    """
+    return *order(episode, case=case), episode.day
+
+
 def flight_order(tier_of_lead: Any, simulated: Any) -> tuple[Any, ...]:
     """Return the key that sorts flights before `order` does: queued flights first, and among those
     the real ones before the simulated.

@@ -10,7 +10,7 @@ from flightsift.server.casework.triage.models import NormalKind, StoredEpisode
 from flightsift.triage import rules
 from flightsift.triage.rules import Sensitivity
 
-_RANKED_BY = "finding_id flight_id fleet_id lane item pattern weight size place"
+_RANKED_BY = "finding_id flight_id fleet_id lane item pattern weight size place day"
 
 
 def tier(
@@ -71,6 +71,7 @@ def waiting(*conditions: Any) -> Any:
     """
     rows = rated(StoredEpisode.awaiting, StoredEpisode.weight >= rules.LIGHTEST_QUEUED, *conditions)
     item = rows.c.item, case((rows.c.item.is_(None), rows.c.finding_id))
-    nth = func.row_number().over(partition_by=item, order_by=worst_first(rows.c))
+    order = *rules.order_in_item(rows.c, case), rows.c.flight_id, rows.c.place
+    nth = func.row_number().over(partition_by=item, order_by=order)
     queued = select(rows, nth.label("nth")).where(rows.c.tier < rules.ROUTINE).subquery()
     return select(queued).where(rules.has_own_line(queued.c, queued.c.nth)).subquery()
