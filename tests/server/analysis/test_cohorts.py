@@ -37,7 +37,7 @@ def test_a_burst_is_analysed_once_and_an_untouched_cohort_not_again(office, find
     }
     stored = office.call("GET", f"/cohorts/{cohorts['1A2B3C at KGFK']['id']}/analysis")
     assert (stored["version"], stored["settings"]["window_s"], len(stored["members"])) == (
-        "views 2",
+        "views 3",
         180,
         24,
     )

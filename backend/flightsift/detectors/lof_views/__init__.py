@@ -6,8 +6,8 @@ second of each view gets a local outlier factor (LOF), and the highest is the sc
 """
 
 MOST_PEERS = 600
-# Raised whenever the same cohort would get another score.
-VERSION = "views 2"
+# Raised whenever the same cohort would get another score or sentence.
+VERSION = "views 3"
 # A score is roughly the gap from the peers, as a multiple of the least difference that matters.
 # Nothing is flagged below this score.
 LEAST_SCORE = 3.5
