@@ -8,7 +8,7 @@ from flightsift.detectors.contract import CannotTrainError, Model
 from flightsift.detectors.entry import Detector, Training
 from flightsift.detectors.failures import Failure, attempt
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.fleets import UNKNOWN_TYPE
+from flightsift.pipeline.fleets import is_unknown_type
 from flightsift.pipeline.intake import ReadFlight
 from flightsift.pipeline.protocols import LearningDetector
 from flightsift.pipeline.training import Candidate, choose_flights
@@ -58,7 +58,7 @@ class Baselines:
             peers
             for peers in self._fleets.values()
             if peers[0].simulated == flight.simulated
-            and any(each.fleet.startswith(UNKNOWN_TYPE) for each in (flight, peers[0]))
+            and any(is_unknown_type(each.fleet) for each in (flight, peers[0]))
         ]
         return max(fleets, key=lambda peers: len(_names(flight) & _names(peers[0])), default=[])
 

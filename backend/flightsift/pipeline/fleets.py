@@ -8,6 +8,7 @@ from flightsift.recording.catalogue import System
 from flightsift.recording.questions import Question, Topic
 from flightsift.recording.tails import bare_tail
 
+# Stored fleets are named with this, so a change to it needs a migration.
 UNKNOWN_TYPE = "Unknown type"
 
 
@@ -31,6 +32,11 @@ def fleet_type(recording: Recording, fallback: str | None = None) -> str:
     return f"{UNKNOWN_TYPE} ({recording.format}, {engine} engine parameters)"
 
 
+def is_unknown_type(name: str) -> bool:
+    """Whether a fleet still has the name that `fleet_type` made up, which states no type."""
+    return name.startswith(UNKNOWN_TYPE)
+
+
 def identity(name: str, simulated: bool) -> str:
     """Return a key for a name that ignores case, and keeps simulated flights from real ones."""
     return f"{'simulated' if simulated else 'real'}:{name.casefold()}"
@@ -44,7 +50,7 @@ def tail_identity(tail: str, simulated: bool) -> str:
 def contradicts(stated: str, known: str) -> bool:
     """Whether two names of aircraft types conflict: both have model numbers, and share none."""
     one, other = (set(re.findall(r"\d+", name)) for name in (stated, known))
-    return bool(one and other) and one.isdisjoint(other) and not known.startswith(UNKNOWN_TYPE)
+    return bool(one and other) and one.isdisjoint(other) and not is_unknown_type(known)
 
 
 def ask_which_aircraft(tail: str, stated: str, known: str) -> Question:

@@ -7,7 +7,7 @@ from sqlalchemy import and_, or_, select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.choices import Choices
-from flightsift.pipeline.fleets import UNKNOWN_TYPE, identity
+from flightsift.pipeline.fleets import identity, is_unknown_type
 from flightsift.server.archive.fleets.models import Aircraft, Fleet, FleetKey
 from flightsift.server.archive.fleets.schemas import FleetChange
 from flightsift.server.core.changes.merging import merged
@@ -36,7 +36,7 @@ def request_analysis(db: Session, fleet_id: int, older_too: bool = False) -> Non
 
 def tidy_if_unnamed(db: Session, fleet: Fleet) -> None:
     """Ask for a fleet of unknown aircraft type to be removed, if a move has left it empty."""
-    if fleet.name.startswith(UNKNOWN_TYPE):
+    if is_unknown_type(fleet.name):
         jobs.enqueue(db, JobKind.TIDY, fleet.id)
 
 

@@ -11,10 +11,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.pipeline.fleets import (
-    UNKNOWN_TYPE,
     ask_which_aircraft,
     contradicts,
     fleet_type,
+    is_unknown_type,
     tail_apart,
 )
 from flightsift.recording import Recording
@@ -48,7 +48,7 @@ class Route:
         """Whether it goes to a fleet of unknown type, about which nothing has been decided."""
         if self.known:
             return is_unclaimed(self.known)
-        return _is_open(self.fleet) if self.fleet else self.aircraft_type.startswith(UNKNOWN_TYPE)
+        return _is_open(self.fleet) if self.fleet else is_unknown_type(self.aircraft_type)
 
     def take(self, db: Session) -> Aircraft:
         """Return the recording's aircraft, after creating it or moving it to the route's fleet."""
@@ -130,7 +130,7 @@ def _known(
         return aircraft.find_tailless(db, fleet) if fleet else None
     if known := aircraft.find_aircraft(db, tail, simulated):
         return known
-    typeless = fleet is None or fleet.name.startswith(UNKNOWN_TYPE)
+    typeless = fleet is None or is_unknown_type(fleet.name)
     same = aircraft.registered_as(db, tail, simulated)
     elsewhere = (
         each
@@ -150,11 +150,11 @@ def _claims(fleet: Fleet, known: Aircraft, by_mapping: bool) -> bool:
         return False
     if fleet.deidentified and known.left_fleet_id != fleet.id:
         return True
-    return by_mapping and known.fleet.name.startswith(UNKNOWN_TYPE)
+    return by_mapping and is_unknown_type(known.fleet.name)
 
 
 def _is_open(fleet: Fleet) -> bool:
-    return fleet.name.startswith(UNKNOWN_TYPE) and not (fleet.deidentified or fleet.retention_days)
+    return is_unknown_type(fleet.name) and not (fleet.deidentified or fleet.retention_days)
 
 
 def is_unclaimed(had: Aircraft) -> bool:

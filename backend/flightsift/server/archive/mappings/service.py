@@ -14,7 +14,7 @@ from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.table import Sheet
 from flightsift.formats.text import Text
-from flightsift.pipeline.fleets import UNKNOWN_TYPE
+from flightsift.pipeline.fleets import is_unknown_type
 from flightsift.recording import Recording
 from flightsift.recording.notes import About, as_note, notes_about
 from flightsift.recording.questions import Topic
@@ -111,7 +111,7 @@ def preview(db: Session, blobs: Blobs, upload: Upload, mapping: Mapping | None =
     fleet = opened.stored.fleet if opened.stored else fleets.find_fleet(db, stated or "", False)
     if not opened.stored:
         homes = (each.fleet for each in _aircraft_of(db, upload))
-        fleet = next((each for each in homes if not each.name.startswith(UNKNOWN_TYPE)), fleet)
+        fleet = next((each for each in homes if not is_unknown_type(each.name)), fleet)
     return Preview(described, recording, fleet.name if fleet else stated, whole)
 
 
@@ -188,7 +188,7 @@ def _move_with_mapping(db: Session, upload: Upload, row: StoredMapping) -> set[U
         source = aircraft.fleet
         if source is row.fleet or (old and old.fleet is not source):
             continue
-        if source.deidentified or (aircraft.system_id and not source.name.startswith(UNKNOWN_TYPE)):
+        if source.deidentified or (aircraft.system_id and not is_unknown_type(source.name)):
             whose = aircraft.name if aircraft.system_id else "the files that name no tail"
             ask(db, f"This moves all flights of {whose} from {source.name} to {row.fleet.name}.")
             change_fleet(db, aircraft, row.fleet, lifted=False)
@@ -311,4 +311,4 @@ def examples(db: Session) -> list[tuple[StoredMapping, Upload]]:
 def named_fleets(db: Session) -> list[str]:
     """Return the names of the real fleets whose aircraft type is known."""
     names = db.scalars(select(Fleet.name).where(~Fleet.simulated).order_by(Fleet.name))
-    return [name for name in names if not name.startswith(UNKNOWN_TYPE)]
+    return [name for name in names if not is_unknown_type(name)]
