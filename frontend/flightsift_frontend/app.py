@@ -57,6 +57,7 @@ def _files_of(package: str, folder: str) -> StaticFiles:
 
 
 def create_app(store: Store) -> FastAPI:
+    """Build the web application for a store: the API, the pages and the static files."""
     app = FastAPI(
         title="Flightsift",
         version=__version__,

@@ -80,7 +80,7 @@ def _invalid(request: Request, error: Exception) -> Response:
 
 
 def unexpected(request: Request, error: Exception) -> Response:
-    """Log it, and answer."""
+    """Log an error that no handler caught, and return its response: 503 for an outage, else 500."""
     if isinstance(error, ClientDisconnect):
         return Response(status_code=400)
     if what := outage(error):
@@ -94,6 +94,7 @@ def unexpected(request: Request, error: Exception) -> Response:
 
 
 def install(app: FastAPI) -> None:
+    """Register the handlers that turn expected errors into responses."""
     app.add_exception_handler(FlightsiftError, _refused)
     for kind in (ObjectDeletedError, StaleDataError):
         app.add_exception_handler(kind, _gone)

@@ -8,7 +8,7 @@ from flightsift.server.core.accounts.rules import allows
 
 @dataclass(frozen=True)
 class Entry:
-    """`pages` holds each page's address and title. The entry leads to the first."""
+    """An entry of the menu. `pages` holds each page's address and title, the default page first."""
 
     title: str
     pages: list[tuple[str, str]]
@@ -61,6 +61,7 @@ _UNDER = {"/aircraft": "/fleets", "/streams": "/turbulence", "/uploads": "/uploa
 
 
 def menu_for(role: str) -> list[Entry]:
+    """Return the menu, with only the pages that a role may open."""
     entries = (
         replace(entry, pages=[page for page in entry.pages if allows(role, "GET", page[0])])
         for entry in _MENU
@@ -71,7 +72,7 @@ def menu_for(role: str) -> list[Entry]:
 
 
 def place_of(path: str, menu: list[Entry]) -> tuple[Entry | None, str | None]:
-    """Return the entry that a path belongs to, and the address of its page there if any."""
+    """Return the menu entry that a path belongs to, and the address of its tab, if it has one."""
     first = f"/{path.split('/')[1]}"
     wanted = {path, _UNDER.get(first, first)}
     found = ((entry, href) for entry in menu for href, _ in entry.pages if href in wanted)

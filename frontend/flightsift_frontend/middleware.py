@@ -1,4 +1,4 @@
-"""What stands around every request: its id and log line, the limits, and the answer's headers."""
+"""Middleware for every request: its id and log line, the limits, and the response's headers."""
 
 import ipaddress
 import logging
@@ -37,7 +37,10 @@ log = logging.getLogger(__name__)
 
 
 class Observer:
-    """Only a route's pattern is logged: a query can hold a one-time link, or a name."""
+    """Middleware that gives each request an id, sets security headers, and logs and times it.
+
+    Only a route's pattern is logged, because a query can hold a one-time link or a name.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -83,7 +86,10 @@ class Observer:
 
 
 class Limits:
-    """The host's name, the rate from one address to this process, and the size of a body."""
+    """Middleware that checks the host name, each address's rate of requests, and a body's size.
+
+    The rate is counted in each process separately.
+    """
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self.app, self.settings = app, settings
@@ -92,7 +98,11 @@ class Limits:
         self.minute, self.requests = 0, Counter[str]()
 
     def _is_ours(self, header: str) -> bool:
-        """An address or a name with no dot cannot be a stranger's, pointed at this machine."""
+        """Whether a Host header is allowed.
+
+        An IP address or a name with no dot always is, since it cannot be a stranger's domain that
+        points at this server.
+        """
         with suppress(ValueError):
             host = urlsplit(f"//{header}").hostname or ""
             return bool("." not in host or {host, "*"} & self.hosts or ipaddress.ip_address(host))

@@ -44,37 +44,44 @@ _WORDS = {
 
 
 def words(code: str) -> str:
-    """A stored code, such as a level or a verdict, as it is shown."""
+    """Return the words shown for a stored code, such as a level or a verdict."""
     return _WORDS.get(code, code.replace("_", " ").capitalize())
 
 
 def moment(value: datetime | None) -> str:
+    """Format a date and time in UTC, or only its month if the day is withheld."""
     if isinstance(value, MonthOnly):
         return f"in {value:%B %Y}"
     return f"{value.day} {value:%b %Y, %H:%M} UTC" if value else "Date unknown"
 
 
 def elapsed(seconds: float) -> str:
+    """Format a number of seconds as H:MM:SS."""
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02d}:{second:02d}"
 
 
 def when(flight: Flight) -> str:
-    """Its start, or what it goes by if that is unknown or withheld."""
+    """Format a flight's start, or return its file's name if the start is unknown or withheld."""
     return moment(flight.started_at) if flight.started_at else flight.file
 
 
 def order_of_flights(flights: Iterable[Any]) -> str:
-    """An axis title. Flights whose days are withheld are in no order within their month."""
+    """Return the title of an axis of flights.
+
+    Flights whose days are withheld are in no order within their month.
+    """
     dated = any(each.started_at for each in flights)
     return "Flights, in order" if dated else "Flights, by month where that is known"
 
 
 def month_name(month: str) -> str:
+    """Format a month such as "2024-06" as "June 2024"."""
     return f"{calendar.month_name[int(month[5:])]} {month[:4]}"
 
 
 def period_name(period: str) -> str:
+    """Format a month, or a week that is given by its Monday."""
     if not periods.is_week(period):
         return month_name(period)
     monday = periods.days_of(period)[0]
@@ -82,14 +89,17 @@ def period_name(period: str) -> str:
 
 
 def day(value: datetime) -> str:
+    """Format a day as "on 21 Jun 2024", or as "in June 2024" if the day is withheld."""
     return moment(value) if isinstance(value, MonthOnly) else f"on {value.day} {value:%b %Y}"
 
 
 def flights_url(filters: dict[str, Any]) -> str:
+    """Return the address of the list of flights with these filters."""
     return f"/flights?{urlencode(filters)}"
 
 
 def case_url(entry: CaseEntry) -> str:
+    """Return the address of a case's first finding, or of its flight if it has no finding."""
     return finding_url(entry.findings[0].finding) if entry.findings else flight_url(entry.flight.id)
 
 
@@ -107,27 +117,31 @@ def answered_by(entry: CaseEntry) -> dict[int, dict[int, str | None]]:
 
 
 def normal_url(flight: Flight, episode: EpisodeOut) -> str:
+    """Return the address of the page that calls an episode's kind normal for the flight's fleet."""
     return f"/fleets/{flight.aircraft.fleet_id}/triage?{urlencode({'kind': episode.kind})}"
 
 
 def flight_url(flight_id: int, approach_id: int | None = None) -> str:
+    """Return the address of a flight's page, with an approach chosen if one is given."""
     return f"/flights/{flight_id}" + (f"?approach={approach_id}" if approach_id else "")
 
 
 def traces_url(flight_id: int, at_s: float, parameters: Iterable[str]) -> str:
-    """The address of a flight's traces, zoomed in on a moment."""
+    """Return the address of a flight's traces, zoomed in on a moment."""
     shown = [name for name in parameters if name != "height"]
     query = {"tab": "traces", "show": shown, "start_s": round(at_s - 60), "end_s": round(at_s + 90)}
     return f"{flight_url(flight_id)}?{urlencode(query, doseq=True, errors='replace')}"
 
 
 def compared_url(row: Approach | Takeoff) -> str:
+    """Return the address at which an approach or a take-off is shown against its peers."""
     if isinstance(row, Approach):
         return flight_url(row.flight_id, row.id)
     return f"{flight_url(row.flight_id)}?takeoff={row.number}"
 
 
 def finding_url(finding: Finding) -> str:
+    """Return the address of a flight's page with a finding on show."""
     url = flight_url(finding.flight_id, finding.approach_id)
     if finding.detector == "lof":
         return url
@@ -175,8 +189,10 @@ _environment.globals |= {
 
 
 def render(request: Request, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
+    """Render a template with its context, and with what every page needs, such as the menu."""
+
     def here(**changes: Any) -> str:
-        """This page's URL with some query values changed, or removed by None."""
+        """Return this page's URL with some query values changed, or removed by None."""
         kept = [pair for pair in request.query_params.multi_items() if pair[0] not in changes]
         added = [(key, value) for key, value in changes.items() if value is not None]
         return f"{request.url.path}?{urlencode(kept + added, doseq=True)}".rstrip("?")

@@ -18,7 +18,10 @@ _UNANSWERED = "This was sent before, and has not finished. Reload to see whether
 
 
 class OnlyOnce:
-    """The same key with other JSON, or from another sender, is another request."""
+    """Middleware that answers a repeated request with the first request's response.
+
+    The same key with other JSON, or from another sender, counts as another request.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app

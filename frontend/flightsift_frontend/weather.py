@@ -9,6 +9,7 @@ _NOUNS = {"takeoff": ("Take-off", "Take-offs"), "approach": ("Approach", "Approa
 
 
 def wind_on_runway(each: InForceOut) -> str:
+    """Describe the wind along and across the runway, or return "" if that is unknown."""
     if each.report and each.report.wind_kt == 0:
         return "calm"
     if each.tailwind_kt is None or each.crosswind_kt is None:
@@ -20,7 +21,10 @@ def wind_on_runway(each: InForceOut) -> str:
 
 
 def by_report(weather: Sequence[InForceOut]) -> Iterator[tuple[InForceOut, list[str]]]:
-    """Yield the first under each report, with lines such as "Approaches 2 to 7 on 17L"."""
+    """Group take-offs and approaches by the weather report that was in force.
+
+    Yield the first of each group, with lines such as "Approaches 2 to 7 on 17L".
+    """
     for _, under in groupby(weather, lambda each: (each.airport, each.report)):
         rows, lines = list(under), []
         by_kind = sorted(rows, key=lambda each: each.of != rows[0].of)

@@ -31,8 +31,12 @@ from flightsift_frontend.figures.timeline import seconds_from
 
 @dataclass(frozen=True)
 class Peers:
-    """A cohort's evidence. The published method has this approach's `row` in it. With the default,
-    its `explanation` has its own timeline, and `lines` are drawn across that, by their names."""
+    """The peers that an approach or a take-off is drawn against.
+
+    With the published method, the approach's scores are at `row` in the cohort's `evidence`. With
+    the default method, its `explanation` holds its own timeline of scores, and `lines` are the
+    named levels to draw across that timeline.
+    """
 
     evidence: Evidence
     row: int | None
@@ -40,7 +44,9 @@ class Peers:
     lines: Mapping[str, float]
 
     def band(self, name: str) -> Array | None:
-        """Return the band of its like peers, as they were at each of its own distances."""
+        """Return the peers' low, median and high of a parameter, matched to this flight's
+        distances.
+        """
         bands, slots = self.evidence.bands, self.explanation.get("slots")
         band = bands.get(f"{self.explanation.get('group')}:{name}", bands.get(name))
         return (
@@ -56,6 +62,10 @@ def figure(
     kind: str,
     at_s: float,
 ) -> Figure:
+    """Chart an approach's or a take-off's score and parameters against the band of its peers.
+
+    The `marked` deviations are shaded.
+    """
     instant = "the lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
     span, seconds = (-1.0 * WINDOW_S, AFTER_S / 2), APPROACH.seconds
     if kind == "takeoff":
@@ -135,7 +145,7 @@ def _add_band(figure: go.Figure, axis: str, band: Array, seconds: Array) -> None
 
 
 def _unrolled(parameter: Parameter, band: Array | None) -> Array:
-    """A wrapped angle without its jumps, on the same turn of the circle as the band."""
+    """Return a parameter's values, with an angle unwrapped onto the same turn as the band."""
     values, valid = parameter.values.copy(), parameter.valid
     if parameter.quantity and parameter.quantity.wraps and valid.any():
         values[valid] = np.unwrap(values[valid], period=360)

@@ -40,13 +40,16 @@ _SHOWN_S = 100
 
 
 def _final(window: Recording) -> Array:
-    """Return each panel's values by the second, without what belongs to the circuit before."""
+    """Return each panel's values by the second, without any that belong to the previous circuit."""
     traces = np.array([sampled(window, APPROACH.seconds, *names) for names in _PANELS.values()])
     return without_earlier_flying(window, traces, [n[0] for n in _PANELS.values()], APPROACH)
 
 
 def figure(windows: Mapping[Approach, Recording], chosen: Approach | None) -> Figure | None:
-    """They are lined up by the distance still to fly, or by time if any has no speed."""
+    """Chart all of a flight's approaches over each other, with the `chosen` approach on top.
+
+    They are lined up by the distance still to fly, or by time if any has no speed.
+    """
     values = {approach: _final(window) for approach, window in windows.items()}
     x = {approach: distances_nm(window, APPROACH) for approach, window in windows.items()}
     title = "nm from touchdown or the lowest point"

@@ -35,7 +35,7 @@ _PEER_ONLY = "scored in another cohort"
 
 @dataclass(frozen=True)
 class Member:
-    """An approach with its score in this cohort, which counts only if it is `scored_here`."""
+    """An approach with its score in one cohort. The score counts only if `scored_here` is true."""
 
     approach: Approach
     row: int | None
@@ -49,7 +49,7 @@ class Member:
 
 
 def members(analysis: Analysis, approaches: Sequence[Approach]) -> list[Member]:
-    """The analysis's peers among `approaches`, and those that it has scored since."""
+    """Return the `approaches` that are an analysis's peers, or that it has scored since."""
     rows = {member["approach_id"]: (row, member) for row, member in enumerate(analysis.members)}
     found = []
     for approach in approaches:
@@ -69,7 +69,7 @@ def _caption(approach: Approach) -> str:
 
 
 def _add_points(figure: go.Figure, points: Sequence[tuple[float, float, str, Approach]]) -> None:
-    """Points given as x, score, group and approach, the most severe drawn on top."""
+    """Add points, given as x, score, group and approach, with the most severe drawn on top."""
     markers = {_PEER_ONLY: MARKERS["unscored"] | {"size": 6}} | MARKERS
     for group, marker in markers.items():
         if chosen := [point for point in points if point[2] == group]:
@@ -86,13 +86,14 @@ def _add_points(figure: go.Figure, points: Sequence[tuple[float, float, str, App
 
 
 def score_lines(analysis: Analysis) -> dict[str, float]:
-    """Both fences and, if the method has one, the score under which nothing is flagged."""
+    """Return an analysis's fences by name, and any score under which nothing is flagged."""
     lines = {f"{name.capitalize()} fence": analysis.fences[name] for name in ("inner", "outer")}
     least = analysis.settings.get("least_score")
     return lines | ({"Least effect": least} if least else {})
 
 
 def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
+    """Chart a cohort's scores in order of date, with the fences."""
     # Evenly spaced in order of date: circuits minutes apart would otherwise hide each other.
     ticks = sorted(set(np.linspace(0, len(cohort) - 1, 6).round().astype(int).tolist()))
     ticks = ticks if cohort else []
@@ -122,6 +123,7 @@ def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
 
 
 def boxes_per_airport(approaches: Sequence[Approach]) -> Figure:
+    """Draw a box plot of the approaches' scores at each airport."""
     by_airport = defaultdict(list)
     for approach in approaches:
         if approach.lof is not None:
@@ -166,6 +168,7 @@ def boxes_per_airport(approaches: Sequence[Approach]) -> Figure:
 
 
 def maximum_against_k(analysis: Analysis) -> Figure:
+    """Chart the highest score against the number of neighbours, k, and mark the chosen k."""
     figure = new_figure(
         320,
         xaxis={"title": "Neighbours compared (k)"},
@@ -194,7 +197,7 @@ def maximum_against_k(analysis: Analysis) -> Figure:
 
 
 def against_size(fits: Sequence[FitInBrief], analysis: Analysis) -> Figure:
-    """k and both fences of each analysis against its number of peers, with this one's marked."""
+    """Chart each fit's k and fences against its number of peers, and mark the given analysis."""
     stack = Stack(5, 60, {"title": "Peers in the cohort"})
     fences, neighbours = stack.panel("<b>Fences</b>", rows=3), stack.panel("<b>k</b>", rows=2)
     sizes = [fit.size for fit in fits]
@@ -216,6 +219,7 @@ def against_size(fits: Sequence[FitInBrief], analysis: Analysis) -> Figure:
 
 
 def height_profiles(cohort: Sequence[Member], evidence: Evidence, phase: str) -> Figure:
+    """Chart the height of each member of a cohort over time, coloured by its level."""
     figure = new_figure(
         400,
         xaxis={"title": f"Seconds from {'touchdown' if phase == 'approach' else 'lift-off'}"},

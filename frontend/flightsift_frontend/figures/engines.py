@@ -1,4 +1,4 @@
-"""An aircraft's engine readings flight by flight, and its repairs on such a chart."""
+"""Charts of an aircraft's engine readings, flight by flight, and marks for its repairs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +12,10 @@ from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 
 
 def with_repairs(figure: Figure, flights: Sequence[Any], log: Sequence[WorkOut]) -> Figure:
-    """Draw a line between the flights on either side of each repair. Undated ones take none."""
+    """Draw a line for each repair on a chart by flight, between the flights on either side.
+
+    If no flight has a date, no line is drawn.
+    """
     starts = [each.started_at for each in flights]
     named: dict[int, dict[str, None]] = {}
     for entry in log if any(starts) else ():
@@ -31,6 +34,7 @@ def with_repairs(figure: Figure, flights: Sequence[Any], log: Sequence[WorkOut])
 
 
 def readings(flights: Sequence[Readings]) -> Figure | None:
+    """Chart each engine reading flight by flight, or return None if there are no readings."""
     keys: Mapping[str, None] = {key: None for each in flights for key in each.values}
     if not keys:
         return None

@@ -1,4 +1,4 @@
-"""Lay a figure out again, to fill what is left of a first screen and to weigh little."""
+"""Lay a figure out again, so that it fits the rest of a page's first screen and loads quickly."""
 
 from math import ceil
 from typing import Any
@@ -13,7 +13,10 @@ _MOST_POINTS = 3600
 
 
 def fitted(figure: Figure) -> Figure:
-    """Return it with no height of its own. A Stack of many panels gets two columns."""
+    """Return a figure that takes its height from the page.
+
+    A Stack of many panels is laid out in two columns.
+    """
     layout = {key: value for key, value in figure["layout"].items() if key != "height"}
     if "clock" not in (layout.get("meta") or {}):
         return figure | {"layout": layout}
@@ -32,7 +35,7 @@ def fitted(figure: Figure) -> Figure:
 
 
 def _place_panels(layout: dict[str, Any], x_axis_of: dict[str, str], columns: int) -> None:
-    """One column keeps its panels' proportions. Two are filled row by row, evenly."""
+    """Position the panels: in one column with their proportions kept, or evenly in two columns."""
     axes = [layout[f"yaxis{name[1:]}"] for name in x_axis_of]
     rows = ceil(len(axes) / columns)
     bottoms = [1 - (place // columns + 1) / rows for place in range(len(axes))]
@@ -49,7 +52,7 @@ def _place_panels(layout: dict[str, Any], x_axis_of: dict[str, str], columns: in
 
 
 def _thinned(traces: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Share a budget of points among the long traces. Peaks and breaks are kept."""
+    """Thin the long traces to share a budget of points. Peaks and gaps are kept."""
     share = _MOST_POINTS // max(sum(len(trace["x"]) > 300 for trace in traces), 1)
 
     def thinned(trace: dict[str, Any]) -> dict[str, Any]:

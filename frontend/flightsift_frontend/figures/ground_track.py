@@ -19,6 +19,7 @@ from flightsift_frontend.figures.style import (
 
 
 def figure(window: Recording, runway: Runway, kind: str) -> Figure | None:
+    """Draw an approach's ground track and its runway, or return None if it has no position."""
     latitude, longitude = window.get("latitude"), window.get("longitude")
     if latitude is None or longitude is None:
         return None

@@ -7,7 +7,11 @@ from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 
 
 def by_flight(history: HistoryOut, key: str) -> Figure:
-    """Its offsets, with the flights of any shift marked, and the levels that those left."""
+    """Chart how far one parameter was from its expected value on each of an aircraft's flights.
+
+    For each lasting shift, the changed flights are marked, and the earlier level and the threshold
+    are drawn.
+    """
     [followed] = [each for each in history.parameters if each.key == key]
     shifts, unit = [s for s in history.shifts if s.key == key], text(symbol(followed.unit))
     changed = {

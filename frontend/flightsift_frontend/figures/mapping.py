@@ -1,4 +1,4 @@
-"""What a mapping makes of a file."""
+"""The chart that previews a file as a column mapping reads it."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _UNMAPPED = 4
 
 
 def result(recording: Recording | None) -> Figure | None:
-    """The mapped parameters in their standard units, or else the first few as they are."""
+    """Chart a recording's mapped parameters in standard units, or else its first few columns."""
     if recording is None:
         return None
     mapped = [p for p in recording.parameters if p.name]

@@ -36,15 +36,17 @@ _PX_PER_AIRPORT, _PX_BETWEEN_LABELS = 25, 45
 
 
 def mercator(latitude: Any) -> Any:
+    """Convert latitudes to the y of Web Mercator, in degrees."""
     return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitude, -85, 85)))))
 
 
 def latitude_of(y: float) -> float:
+    """Convert a y of Web Mercator back to a latitude."""
     return float(np.degrees(np.arctan(np.sinh(np.radians(y)))))
 
 
 class Map:
-    """Collects traces. Longitudes are kept within half a turn of the middle of `longitudes`."""
+    """A map that is being drawn. Longitudes are kept within 180° of the mean of `longitudes`."""
 
     def __init__(self, longitudes: Sequence[float]) -> None:
         self._middle = float(mean_direction(np.array(longitudes)))
@@ -54,12 +56,13 @@ class Map:
         return self._middle + wrap_180(np.array(longitudes, dtype=float) - self._middle)
 
     def points(self, latitudes: Any, longitudes: Any, **trace: Any) -> None:
+        """Add markers at these positions."""
         x, y = rounded(self._east(longitudes), 5), rounded(mercator(np.array(latitudes, float)), 5)
         shown = {"mode": "markers", "hovertemplate": "%{text}<extra></extra>"}
         self.traces.append({"x": x, "y": y} | shown | trace)
 
     def track(self, outline: Outline, **trace: Any) -> Array:
-        """Add a line, and return its times."""
+        """Add a flight's outline as a line, and return the times of its points."""
         rows = np.array([point for piece in outline for point in [*piece, [np.nan] * 3]])
         times, north, east = rows.T
         known = np.isfinite(east)
@@ -70,7 +73,10 @@ class Map:
         return times
 
     def episodes(self, episodes: Sequence[PlacedEpisode], counted: bool = False) -> None:
-        """Those that are `counted` make the density."""
+        """Add a marker for each episode, by priority.
+
+        If `counted`, they make up the density layer.
+        """
         for priority in reversed(Priority):
             if some := [each for each in episodes if each.priority is priority]:
                 self.points(
@@ -84,6 +90,7 @@ class Map:
                 )
 
     def figure(self, legend: bool = True) -> Figure:
+        """Return the finished map, with a first view that holds everything drawn."""
         x, y = (np.array([v for t in self.traces for v in t[name]], dtype=float) for name in "xy")
         hidden = {"visible": False}
         layout = {
@@ -108,6 +115,7 @@ def _around(values: Array) -> list[float]:
 def of_fleet(
     flights: Sequence[Flight], episodes: Sequence[PlacedEpisode], legend: bool = True
 ) -> Figure | None:
+    """Draw a map of many flights' tracks and episodes, or return None if there are none."""
     outlines = [(flight, flight.outline) for flight in flights if flight.outline]
     if not (outlines or episodes):
         return None
@@ -136,7 +144,10 @@ def of_fleet(
 def of_flight(
     flight: Flight, outline: Outline, episodes: Sequence[PlacedEpisode], others: Sequence[Outline]
 ) -> Figure:
-    """Each point of its track leads to that moment of the replay. `others` are aircraft passed."""
+    """Draw a map of one flight, its episodes, and the tracks of the `others` that it passed.
+
+    Each point of the flight's track links to that moment of the replay.
+    """
     drawn = Map([point[2] for piece in outline for point in piece])
     line = {"color": ACCENT, "width": 2}
     times = drawn.track(outline, name="Track", line=line, hovertemplate="%{text}<extra></extra>")
@@ -162,7 +173,10 @@ def of_flight(
 
 
 def ground(box: land.Box, airports: Airports, width_px: int) -> dict[str, Trace]:
-    """Return the points of each layer that suits a view of this width."""
+    """Return the coasts, borders, airports and runways to draw under a view, by layer.
+
+    Only the layers that suit the view's width are returned.
+    """
     layers: dict[str, Trace] = {}
     for name in get_args(land.Layer) if box.width >= _COASTS_FROM else ():
         if name != "rivers" or box.width <= _RIVERS_UP_TO:

@@ -20,7 +20,7 @@ _BARS = {
 
 
 def waits(counts: Counter[tuple[Wait, Priority]], fleet_id: int | None) -> Figure:
-    """Each bar leads to its part of the queue."""
+    """Chart how long the queued flights have waited. Each bar links to its part of the queue."""
     used = {wait for wait, _ in counts}
     shown = [wait for wait in Wait if wait is not Wait.WITHHELD or wait in used]
     figure = new_figure(
@@ -55,7 +55,10 @@ def waits(counts: Counter[tuple[Wait, Priority]], fleet_id: int | None) -> Figur
 
 
 def rising(rises: Sequence[Rise], name_fleets: bool) -> Figure:
-    """The kinds whose rise is clear are in bold."""
+    """Chart the earlier and latest rates of the kinds of episode that have become more frequent.
+
+    A kind is in bold if its rise is unlikely to be chance.
+    """
     rows = []
     for each in rises:
         named = each.kind + f" ({each.fleet.name})" * name_fleets

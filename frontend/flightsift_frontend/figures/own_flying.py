@@ -9,6 +9,7 @@ from flightsift_frontend.figures.style import BAND, GREY, MARKERS, Figure, Stack
 
 
 def against_the_fleet(spreads: Sequence[SpreadOut]) -> Figure:
+    """Chart each measurement of a pilot's approaches against the fleet's median and spread."""
     most = max(each.own[-1].place for each in spreads)
     axis = {"title": "Your approaches, in order", "zeroline": False, "tickformat": "d"}
     stack = Stack(len(spreads), 110, axis | ({"dtick": 1} if most < 15 else {}))

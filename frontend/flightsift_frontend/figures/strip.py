@@ -17,7 +17,7 @@ _MOST_TICKS = 8
 
 @dataclass(frozen=True)
 class Strip:
-    """`shape` is an SVG path of the altitude, or of what stands in for it."""
+    """A flight's profile. `shape` is an SVG path of the altitude or, failing that, of a speed."""
 
     start_s: float
     end_s: float
@@ -25,12 +25,12 @@ class Strip:
     caption: str
 
     def at(self, seconds: float) -> float:
-        """Return how far along it a time is, in per cent."""
+        """Return how far along the strip a time is, in per cent."""
         share = (seconds - self.start_s) / max(self.end_s - self.start_s, 1)
         return round(100 * min(max(share, 0), 1), 2)
 
     def span(self, start_s: float, end_s: float) -> str:
-        """Return the style of an element that covers a stretch."""
+        """Return the CSS that places an element over a span of time on the strip."""
         return f"left:{self.at(start_s)}%;width:{self.at(end_s) - self.at(start_s):.2f}%"
 
     @property
@@ -42,6 +42,7 @@ class Strip:
 
 
 def strip_of(flight: Flight, parameter: Parameter | None) -> Strip:
+    """Return a flight's strip, drawn from a parameter. It is blank if there are no samples."""
     times = np.linspace(flight.start_s, flight.end_s, WIDTH + 1)
     values = parameter.at(times, LONGEST_DROPOUT_S) if parameter else times * np.nan
     if not (parameter and np.isfinite(values).any()):

@@ -47,12 +47,12 @@ PRIORITY_MARKERS = {
 
 
 def text(value: str) -> str:
-    """Text from a user or a file, safe from Plotly's markup and its %{...} templates."""
+    """Escape text from a user or a file against Plotly's markup and its %{...} templates."""
     return html.escape(value, quote=False).replace("%{", "%&#123;")
 
 
 def wrapped(sentence: str) -> str:
-    """The same, in lines short enough for a hover label."""
+    """Escape a sentence for Plotly, and break it into lines short enough for a hover label."""
     return "<br>".join(map(text, textwrap.wrap(sentence, 60)))
 
 
@@ -63,28 +63,33 @@ class Labels:
         self.names = names
 
     def of_name(self, name: str) -> str:
+        """Return the plain label of the parameter with this catalogue name."""
         return plain_label(CATALOGUE[name], self.names)
 
     def title(self, parameter: Parameter) -> str:
+        """Return a panel's title for a parameter: its label in bold, then its unit."""
         label = self.of_name(parameter.name) if parameter.name else parameter.source
         unit = "" if parameter.states else symbol(parameter.unit)
         return f"<b>{text(label)}</b>" + (f"  {text(unit)}" if unit else "")
 
 
 def numbers(values: Array) -> list[float | None]:
-    """Values for JSON, with gaps as nulls and no more digits than a chart can show."""
+    """Convert values for JSON, with gaps as nulls and no more digits than a chart can show."""
     return [float(f"{value:.8g}") if np.isfinite(value) else None for value in values.tolist()]
 
 
 def rounded(values: Array, decimals: int) -> list[float | None]:
-    """The same, to so many decimals, and much quicker for long arrays."""
+    """Round values for JSON, with gaps as nulls.
+
+    For long arrays it is much quicker than `numbers`.
+    """
     kept = values.round(decimals).astype(object)
     kept[~np.isfinite(values)] = None
     return kept.tolist()
 
 
 def line(parameter: Parameter, times: Array, values: Array, **more: Any) -> go.Scatter:
-    """A parameter's trace, broken where logging paused."""
+    """Return a parameter's trace, broken where logging paused."""
     steps = np.diff(times)
     # Thinning alone leaves steps of up to a five-hundredth of the whole.
     longest = max(20.0, 5 * np.median(steps), steps.sum() / 400) if len(steps) else 0
@@ -105,6 +110,7 @@ def line(parameter: Parameter, times: Array, values: Array, **more: Any) -> go.S
 
 
 def new_figure(height: int, **layout: Any) -> go.Figure:
+    """Return an empty figure with the shared margins and legend, and a height in pixels."""
     base = {
         "template": "none",
         "height": height,
@@ -115,6 +121,7 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
 
 
 def finish(figure: go.Figure) -> Figure:
+    """Convert a Plotly figure to the plain dictionary that a template embeds."""
     return json.loads(figure.to_json())
 
 
@@ -169,7 +176,7 @@ class Stack:
         return f"y{number}"
 
     def repeat_times_on_top(self) -> None:
-        """For a stack too tall for its own axis to show on the first screen."""
+        """Add a second time axis on top, for a stack whose own axis is below the first screen."""
         top = {"matches": "x", "overlaying": "x", "side": "top", "anchor": "free", "position": 1}
         lines = {"showgrid": False, "zeroline": False, "ticksuffix": " s"}
         self.figure.update_layout(
@@ -180,6 +187,7 @@ class Stack:
         self.figure.add_scatter(x=[], y=[], xaxis="x2", showlegend=False, hoverinfo="skip")
 
     def shade(self, axis: str, start: float, end: float, colour: str = SHADE) -> None:
+        """Shade a span of time in the panel with this y axis."""
         self.figure.add_shape(
             type="rect",
             x0=start,

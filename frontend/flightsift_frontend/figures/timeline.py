@@ -34,7 +34,7 @@ _LONGEST_IN_SECONDS = 300
 
 
 def thin(times: Array, values: Array) -> tuple[Array, Array]:
-    """At most two samples a bucket, its lowest and highest, so that no peak is lost."""
+    """Thin a long series to the lowest and highest sample of each bucket, so that no peak is lost."""
     size = len(values) // _BUCKETS + 1
     if size <= 2:
         return times, values
@@ -53,7 +53,11 @@ def figure(
     labels: Labels,
     zoom: tuple[float, float] | None = None,
 ) -> Figure:
-    """Outside `zoom` it stays as thin as without, so that zooming out shows something at once."""
+    """Chart the altitude and the `extra` parameters over a whole flight, and mark its approaches.
+
+    The span in `zoom` gets finer detail. The rest is still drawn, so that zooming out shows
+    something at once.
+    """
     parameters = [*([altitude] if altitude else []), *(p for p in extra if p is not altitude)]
     stack = Stack(
         max(len(parameters), 1),
@@ -96,7 +100,7 @@ def figure(
 def stretch(
     parameters: Sequence[Parameter], start_s: float, end_s: float, labels: Labels
 ) -> Figure:
-    """A moment or a stretch, with a minute either side."""
+    """Chart parameters over a shaded span of time, with a minute either side."""
     origin_s, unit_s = (start_s, 1) if end_s - start_s < _LONGEST_IN_SECONDS else (0, 60)
     stack = Stack(len(parameters), 130, seconds_from(start_s) if unit_s == 1 else MINUTES)
     stack.figure.update_layout(showlegend=False)
@@ -111,6 +115,6 @@ def stretch(
 
 
 def seconds_from(origin_s: float, name: str | None = None) -> dict[str, Any]:
-    """An axis that reads zero at an instant, such as touchdown."""
+    """Return a time axis that reads zero at an instant, such as touchdown."""
     title = f"Seconds from {name or elapsed(origin_s)}"
     return {"title": title, "hoverformat": ".0f", "clock": (origin_s, 1)}

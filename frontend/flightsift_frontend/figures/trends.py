@@ -28,7 +28,10 @@ _SIDES = (ACCENT, "circle"), (GREEN, "square")
 
 
 def _marks(shown: Sequence[RateOut], names: Sequence[str], along: str, side: int = 0) -> Trace:
-    """Points with their intervals. The rates lie `along` x or y, and the caller gives the other."""
+    """Return rates as points with intervals, `along` x or y.
+
+    The caller adds the other coordinate.
+    """
     colour, symbol = _SIDES[side]
     return {
         along: [round(rate.rate, 1) for rate in shown],
@@ -56,6 +59,7 @@ def _figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
 
 
 def by_group(trend: TrendOut) -> Figure | None:
+    """Chart a rate and its interval for each group, such as each airport, the surest high first."""
     if not trend.rates:
         return None
     shown = sorted(trend.rates, key=lambda rate: -rate.low)[:_MOST_GROUPS]
@@ -70,7 +74,10 @@ def by_group(trend: TrendOut) -> Figure | None:
 
 
 def over_time(trends: Mapping[str, TrendOut], height: int = 320) -> Figure | None:
-    """One or two named series on a calendar. A line joins only periods that follow each other."""
+    """Chart one or two named series of rates on a calendar.
+
+    A line joins only periods that follow each other.
+    """
     traces, spans = list[Trace](), list[tuple[date, date]]()
     for side, (name, trend) in enumerate(trends.items()):
         dated = [rate for rate in trend.rates if rate.group != UNKNOWN]
@@ -102,7 +109,7 @@ def over_time(trends: Mapping[str, TrendOut], height: int = 320) -> Figure | Non
 def side_by_side(
     rows: Sequence[tuple[str, RateOut, RateOut]], names: tuple[str, str], per: str, row_px: int = 34
 ) -> Figure:
-    """Two rates on each row, which has a label that is safe markup already."""
+    """Chart two rates on each row. The rows' labels must already be escaped."""
     places = list(range(len(rows)))
     traces = [
         _marks([row[1 + side] for row in rows], [name] * len(rows), "x", side)  # type: ignore[misc]
@@ -119,6 +126,7 @@ def side_by_side(
 
 
 def histogram(found: DistributionOut, events: Sequence[Event]) -> Figure | None:
+    """Draw the histogram of a measurement, with a line at each limit of the given events."""
     if not found.bins:
         return None
     figure = new_figure(

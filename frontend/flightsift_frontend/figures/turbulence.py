@@ -59,7 +59,10 @@ def flight(
     labels: Labels,
     focus: tuple[float, float] | None,
 ) -> Figure:
-    """`parameters` are the load, then those that drove the warning in focus."""
+    """Chart a flight's turbulence risk and parameters, with its warnings and encounters.
+
+    `parameters` are the vertical load, then those that drove the warning in focus.
+    """
     stack = Stack(3 * bool(report.watched_s) + 2 * len(parameters) + 1, 56, MINUTES)
     if report.watched_s and report.threshold:
         axis = _risk(stack, report.times, report.risk, report.threshold)
@@ -80,6 +83,7 @@ def flight(
 
 
 def live(stream: Stream) -> Figure:
+    """Chart the last ten minutes of a live stream's turbulence risk and vertical load."""
     readings = stream.readings or [{"t": 0, "risk": None, "load_g": None}]
     times, risk, load = (
         np.array([reading[key] for reading in readings], dtype=float)
@@ -95,6 +99,7 @@ def live(stream: Stream) -> Figure:
 
 
 def places(encounters: Sequence[Encounter]) -> Figure | None:
+    """Draw a map of turbulence encounters, or return None if none has a position."""
     placed = [e for e in encounters if e.latitude is not None and e.longitude is not None]
     if not placed:
         return None
@@ -113,6 +118,7 @@ def places(encounters: Sequence[Encounter]) -> Figure | None:
 
 
 def by_height(heights: Sequence[tuple[str, float]]) -> Figure | None:
+    """Chart the number of turbulence encounters in each band of altitude, by severity."""
     if not heights:
         return None
     band = 1000 if max(feet for _, feet in heights) < 20000 else 2000

@@ -25,7 +25,7 @@ def _months(series: SeriesOut, months: Sequence[MonthOut], height: int) -> Figur
 
 
 def _level(name: str, colour: str, dash: str, steps: Sequence[tuple[Any, Any, float]]) -> Trace:
-    """A line that is flat over each stretch of days."""
+    """Return a line that is flat over each step, given as first day, last day and level."""
     return {
         "x": [end for first, last, _ in steps for end in (str(first), str(last), None)],
         "y": [end for *_, level in steps for end in (round(level, 1), round(level, 1), None)],
@@ -37,6 +37,7 @@ def _level(name: str, colour: str, dash: str, steps: Sequence[tuple[Any, Any, fl
 
 
 def indicator(watched: IndicatorOut, height: int = 240) -> Figure | None:
+    """Chart an indicator's monthly rate, with its alert level and its target."""
     months = watched.series.months[-_MOST_MONTHS:]
     if (figure := _months(watched.series, months, height)) is None:
         return None
@@ -56,6 +57,7 @@ def _span(period: PeriodOut) -> tuple[date, date]:
 
 
 def action(taken: ActionOut, height: int = 300) -> Figure | None:
+    """Chart the monthly rate that an action should lower, with the levels before and after it."""
     periods = [each for each in (taken.change.before, taken.change.after) if each]
     months = taken.series.months[-_MOST_MONTHS:]
     if periods:

@@ -18,6 +18,7 @@ from flightsift.server.reporting.search import service as search
 
 
 def flight_choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
+    """Return the fleets, aircraft, airports and months that a filter of flights offers."""
     flown = tallies.read(db, ["flights"], "month")
     months = {month for fleet in flown if fleet_id in (None, fleet) for month in flown[fleet]}
     every = AircraftFilter(limit=500, fleet_id=fleet_id)
@@ -30,7 +31,7 @@ def flight_choices(db: Db, fleet_id: int | None) -> dict[str, Any]:
 
 
 def parameter_choices(db: Db, fleet_id: int | None) -> list[tuple[str, str]]:
-    """Return the key and label of each parameter in a fleet's latest flights, or in each's."""
+    """Return the key and label of each parameter in the latest flights of one fleet, or of all."""
     found = {}
     ids = (
         [fleet_id] if fleet_id else [f.id for f in fleets.list_fleets(db, Paging(limit=500)).items]

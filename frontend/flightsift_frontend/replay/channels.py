@@ -35,7 +35,10 @@ _FINEST_GAUGE_S = 0.5
 
 
 def channel(times: Array, values: Array, decimals: int, wraps: bool = False) -> Channel | None:
-    """Return None if nothing is known. One that `wraps` is an angle in degrees."""
+    """Pack evenly spaced samples for the replay, or return None if all are missing.
+
+    `wraps` says that the values are angles in degrees.
+    """
     if np.isnan(values).all():
         return None
     step_s = times[1] - times[0]
@@ -43,6 +46,7 @@ def channel(times: Array, values: Array, decimals: int, wraps: bool = False) -> 
 
 
 def instruments(recording: Recording, times: Array) -> dict[str, Any]:
+    """Return the channels that the replay's primary flight display shows."""
     found: dict[str, Any] = {
         name: channel(times, sampled(recording, times, *sources), decimals, wraps=name == "roll")
         for name, (sources, decimals) in _INSTRUMENTS.items()
@@ -53,7 +57,7 @@ def instruments(recording: Recording, times: Array) -> dict[str, Any]:
 
 
 def gauges(recording: Recording, times: Array) -> list[dict[str, Any]]:
-    """Return a row for each kind of thing, with a bar for each engine or side that has it.
+    """Return the replay's gauges: a row for each quantity, with a bar for each engine or side.
 
     An engine's cylinders are shown by the hottest. A bar spans what this flight recorded.
     """

@@ -42,6 +42,7 @@ _NOTES = {
 
 
 def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dict[str, Any]:
+    """Return everything that a flight's replay draws, with any `overlay` approach beside it."""
     flight, found = page.flight, page.flight.as_found()
     recording = readable_recording(page.blobs, flight)
     poses = poses_of(recording, found, times := clock_of(recording, found))
@@ -67,7 +68,10 @@ def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dic
 
 
 def _aircraft(poses: Poses, recording: Recording, later_s: float = 0.0) -> dict[str, Any]:
-    """Positions are smoothed over a second, or their steps would shake the camera."""
+    """Return the channels of an aircraft's position and attitude, delayed by `later_s`.
+
+    Positions are smoothed over a second, or their steps would shake the camera.
+    """
     times = poses.times + later_s
     speed = np.nan_to_num(sampled(recording, poses.times, "airspeed", "ground_speed"))
     return {
@@ -82,7 +86,10 @@ def _aircraft(poses: Poses, recording: Recording, later_s: float = 0.0) -> dict[
 
 
 def _had_runway(approach: Approach, poses: Poses, airports: Airports) -> bool:
-    """A touchdown in a field, or beside a surveyed runway, must not be shown on one."""
+    """Whether to draw a runway under an approach.
+
+    A touchdown in a field, or beside a surveyed runway, must not be shown on a runway.
+    """
     unsurveyed = approach.airport and not airports.runways_at(approach.airport)
     return bool(approach.runway or unsurveyed or "position" in poses.estimated)
 
@@ -102,7 +109,7 @@ def _runway(approach: Approach, poses: Poses) -> Runway:
 def _all_runways(
     flight: Flight, poses: Poses, airports: Airports, used: dict[Approach, Runway]
 ) -> list[Runway]:
-    """Each direction of every surveyed runway at its airports, and one of each supposed runway."""
+    """Return the surveyed runways at a flight's airports, and each supposed runway once."""
     codes = {flight.departure, flight.arrival, *(approach.airport for approach in used)}
     listed = [] if "position" in poses.estimated else sorted(filter(None, codes))
     found = [runway for code in listed for runway in airports.runways_at(code, open_only=True)]
@@ -113,7 +120,7 @@ def _all_runways(
 
 
 def _corridor(page: FlightPage, approach: Approach) -> dict[str, Any]:
-    """The heights and speeds within which 90% of the normal peers were, at each of its seconds."""
+    """Return the heights and speeds that held 90% of an approach's normal peers, by the second."""
     peers, times = peers_of(page.db, page.blobs, approach), APPROACH.seconds + approach.touchdown_s
     found: dict[str, Any] = {}
     for name, edges, offset in (
@@ -131,7 +138,11 @@ def _about(recording: Recording, flight: Flight, start_s: float, end_s: float) -
 
 
 def _passed(other: passes.Passed, own: Recording, poses: Poses) -> dict[str, Any]:
-    """Its height is set against this flight's as the close pass was measured, like with like."""
+    """Return the channels of the other aircraft in a close pass.
+
+    Its height above this flight comes from altitudes of the same kind, as when the pass was
+    measured.
+    """
     theirs = _about(other.recording, other.flight, *other.their_span)
     times: Array = theirs.times - other.ahead_s
     ours, alike = other.altitudes(own, times)
@@ -143,7 +154,7 @@ def _passed(other: passes.Passed, own: Recording, poses: Poses) -> dict[str, Any
 def _overlaid(
     page: FlightPage, approach: Approach, runway: Runway, other: Approach
 ) -> dict[str, Any]:
-    """Another approach, carried to this runway, and timed to touch down at the same moment."""
+    """Return the channels of another approach, moved to this runway and this moment of touchdown."""
     recording = readable_recording(page.blobs, other.flight, POSE_PARAMETERS)
     at_s, later_s = other.touchdown_s, approach.touchdown_s - other.touchdown_s
     poses = _about(recording, other.flight, at_s - WINDOW_S, at_s + AFTER_S)

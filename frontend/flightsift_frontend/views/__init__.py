@@ -17,7 +17,7 @@ from flightsift.pipeline.registry import DETECTORS, following
 from flightsift_frontend.views import default
 from flightsift_frontend.views.page import Exhibit, FlightPage
 
-# An officer's marks are shown with the events, and a follower's findings by what it follows.
+# An officer's marks are shown with the events, and an aircraft detector's with the one it reads.
 _SHOWN_BY = {MARKED: "events"} | {name: DETECTORS[name].follows or "" for name in following()}
 
 
@@ -27,6 +27,7 @@ def _view(name: str) -> ModuleType:
 
 
 def tab_of(detector: str) -> str:
+    """Return the tab of the flight page that shows a detector's panel."""
     return getattr(_view(_SHOWN_BY.get(detector, detector)), "TAB", default.TAB)
 
 
@@ -45,7 +46,10 @@ def panels(page: FlightPage, tab: str) -> list[tuple[str, Any]]:
 
 
 def evidence(page: FlightPage, detector: str) -> Exhibit | None:
-    """Return a detector's evidence. If that is gone, the finding's parameters stand in."""
+    """Return the first screen's chart of a detector's finding.
+
+    If the detector has no chart, or its evidence is gone, the finding's parameters are charted.
+    """
     name = _SHOWN_BY.get(detector, detector)
     own = getattr(_view(name), "evidence", None)
     return (own and own(page, DETECTORS[name])) or default.plain_chart(page)

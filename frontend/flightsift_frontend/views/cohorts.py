@@ -29,6 +29,7 @@ _MOST_CHARTED = 7
 def comparison(
     page: FlightPage, row: Approach | Takeoff, extra: Sequence[Parameter] = ()
 ) -> dict[str, Any]:
+    """Return the context of the panel that shows an approach or a take-off against its peers."""
     window, labels = load_recording(page.blobs, row.window_key), page.labels
     approach = row.as_found() if isinstance(row, Approach) else None
     runway = approach and approach.runway
@@ -46,7 +47,7 @@ def comparison(
 
 
 def exhibit(page: FlightPage, row: Approach | Takeoff) -> Exhibit:
-    """The score second by second, and the three most telling parameters."""
+    """Chart an approach's or a take-off's score by the second, and its most telling parameters."""
     analysis, window = _analysis(page, row), load_recording(page.blobs, row.window_key)
     caption = "There are no peers to compare it with yet."
     if analysis:
@@ -86,6 +87,7 @@ def _traces(
 
 
 def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
+    """Load an analysis's bands and timelines, or return None if they are no longer kept."""
     if analysis.evidence_key is None:
         return None
     with blobs.open(analysis.evidence_key) as content:
@@ -93,7 +95,10 @@ def load_evidence(blobs: Blobs, analysis: Analysis) -> Evidence | None:
 
 
 def peers_of(db: Session, blobs: Blobs, row: Approach | Takeoff) -> figures.Peers | None:
-    """An old score's evidence is gone, so the band is then the cohort's latest."""
+    """Return the peers to draw an approach or a take-off against, or None if there are none.
+
+    An old analysis's evidence is gone, so the band is then from the cohort's latest analysis.
+    """
     if not (analysis := db.get(Analysis, row.analysis_id) if row.analysis_id else None):
         return None
     source = analysis if analysis.evidence_key else service.latest_analysis(db, analysis.cohort)
@@ -105,7 +110,7 @@ def peers_of(db: Session, blobs: Blobs, row: Approach | Takeoff) -> figures.Peer
 
 
 def _charted(window: Recording, deviations: list[Deviation], most: int) -> list[Parameter]:
-    """The most telling parameter of each family, then the flight path while there is room."""
+    """Choose the most telling parameter of each family, then the flight path while there is room."""
     by_family: dict[str, str] = {}
     for deviation in deviations:
         by_family.setdefault(CATALOGUE[deviation.name].family, deviation.name)

@@ -11,6 +11,7 @@ TAB = "events"
 
 
 def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
+    """Return a detector's message and findings for the flight."""
     db, flight = page.db, page.flight
     row = results.find_result(db, flight.id, detector)
     return {
@@ -21,5 +22,6 @@ def panel(page: FlightPage, detector: Detector) -> dict[str, Any]:
 
 
 def plain_chart(page: FlightPage) -> Exhibit | None:
+    """Chart the parameters of the finding in focus, around its time."""
     figure = page.chart_around(page.focus)
     return Exhibit(figure, "Shading marks what the headline refers to.") if figure else None

@@ -34,10 +34,12 @@ Cells = list[str]
 
 @dataclass(frozen=True)
 class Panel:
-    """`gates` are the chosen approach's. `groups` hold the other measurements under a heading.
+    """What the events panel shows.
 
-    `events` are those that may need someone. `manoeuvres` are for the record, by name. `charted` is
-    the event that the reader chose. `others` names the flight passed at each time, if it may.
+    `gates` are the chosen approach's measurements at its gates, and `groups` hold the other
+    measurements under headings. `events` may need review, and `manoeuvres` are only for the record,
+    by name. `charted` is the event that the reader chose. `others` gives the flight passed at each
+    time, where the reader may know it.
     """
 
     measured: FlightMeasurementsOut
@@ -61,6 +63,7 @@ def _written(measured: FlightMeasurementsOut, of: MeasurementScope, number: int)
 
 
 def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tuple[Approach, Cells]]:
+    """Return each of a flight's approaches with its main measurements, formatted."""
     return [
         (approach, [values.get(key, "") for key in _IN_BRIEF])
         for number, approach in enumerate(flight.found_approaches, start=1)
@@ -69,13 +72,14 @@ def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tupl
 
 
 def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
-    """Any other event is shown by its parameters."""
+    """Chart a close pass. For any other event return None, so that its parameters are charted."""
     focus = page.focus
     is_pass = focus and (focus.event or "").startswith("proximity")
     return passes.exhibit(page, focus.start_s, focus.end_s) if focus and is_pass else None
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
+    """Return the flight's events, and the measurements of the chosen approach and its take-off."""
     flight, approach = page.flight, page.approach
     measured, found = describe_flight(page.db, flight), flight.found_approaches
     number = found.index(approach) + 1 if approach in found and approach else 0

@@ -18,7 +18,11 @@ TAB = "turbulence"
 
 @dataclass
 class Panel:
-    """`warnings` has each with what came of it, and its drivers' labels and shares."""
+    """What the turbulence panel shows.
+
+    `warnings` holds each warning with its outcome, and with the label and share of each parameter
+    that drove it.
+    """
 
     row: StoredResult | None
     report: Report | None
@@ -54,12 +58,14 @@ def _figure(page: FlightPage, detector: Detector, report: Report, most: int | No
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    """Chart the turbulence risk and the vertical load around the finding in focus."""
     _, report, _ = service.load_report(page.db, page.blobs, page.flight)
     caption = "Shading marks encounters on the load, and warnings on the risk."
     return Exhibit(_figure(page, detector, report, most=2), caption) if report else None
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:
+    """Return the flight's turbulence report, its chart, and the outcome of each warning."""
     db, flight, labels = page.db, page.flight, page.labels
     panel = Panel(*service.load_report(db, page.blobs, flight))
     if (report := panel.report) is None:

@@ -11,6 +11,7 @@ TAB = "peers"
 
 
 def panel(page: FlightPage, _detector: Detector) -> dict[str, Any] | None:
+    """Return the chosen approach's comparison with its peers, and the approaches most like it."""
     if not page.approach or page.takeoff:
         return None
     return comparison(page, page.approach, page.extra) | {
@@ -19,4 +20,5 @@ def panel(page: FlightPage, _detector: Detector) -> dict[str, Any] | None:
 
 
 def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
+    """Chart the chosen approach against its peers, for the first screen."""
     return exhibit(page, page.approach) if page.approach else None

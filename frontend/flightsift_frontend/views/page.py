@@ -45,7 +45,7 @@ class FlightPage:
     event: int | None = None
 
     def focus_of(self, *detectors: str) -> Finding | None:
-        """Return the finding in focus, if one of these detectors made it."""
+        """Return the finding in focus, if one of the named detectors made it."""
         return self.focus if self.focus and self.focus.detector in detectors else None
 
     def chart_around(self, finding: Finding | RaisedEvent | None) -> Figure | None:

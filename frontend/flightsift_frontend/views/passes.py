@@ -25,7 +25,7 @@ _AROUND_S = 90
 
 @dataclass(frozen=True)
 class Passed:
-    """The other aircraft of a close pass. Its clock is `ahead_s` of this flight's."""
+    """The other aircraft of a close pass. Its clock is `ahead_s` seconds ahead of this flight's."""
 
     seen: Pass
     flight: Flight
@@ -34,20 +34,21 @@ class Passed:
 
     @property
     def their_span(self) -> tuple[float, float]:
-        """The time that they were near and a while either side, by the other's clock."""
+        """The span of the pass and a while either side, by the other aircraft's clock."""
         return (
             self.seen.start_s - _AROUND_S + self.ahead_s,
             self.seen.end_s + _AROUND_S + self.ahead_s,
         )
 
     def altitudes(self, own: Recording, times: Array) -> tuple[Array, Array]:
-        """Return this flight's and the other's, of one kind if both have one."""
+        """Return this flight's altitudes and the other aircraft's, of the same kind if possible."""
         shared = [name for name in ALTITUDES if own.get(name) and self.recording.get(name)]
         names = shared[:1] or list(ALTITUDES)
         return sampled(own, times, *names), sampled(self.recording, times + self.ahead_s, *names)
 
 
 def passed_by(page: FlightPage) -> list[Passed]:
+    """Return the other aircraft of the flight's close passes, where the reader may know them."""
     found = []
     for seen in shown_passes(page.db, page.flight):
         other_id = known_other(page.db, page.flight, cast(int, seen.other))
@@ -60,7 +61,7 @@ def passed_by(page: FlightPage) -> list[Passed]:
 
 
 def exhibit(page: FlightPage, start_s: float, end_s: float) -> Exhibit | None:
-    """How far apart the two were, and both altitudes."""
+    """Chart the distance and both altitudes of the closest pass within a span of time."""
     near = (each for each in passed_by(page) if start_s - 1 <= each.seen.at_s <= end_s + 1)
     if not (other := min(near, key=lambda each: each.seen.distance_ft, default=None)):
         return None

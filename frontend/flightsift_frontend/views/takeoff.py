@@ -17,9 +17,11 @@ def _chosen(page: FlightPage, detector: Detector) -> Takeoff | None:
 
 
 def panel(page: FlightPage, detector: Detector) -> dict[str, Any] | None:
+    """Return the chosen take-off's comparison with its peers, or None if there are no take-offs."""
     row = _chosen(page, detector)
     return {"climb": row and comparison(page, row)} if page.flight.takeoffs else None
 
 
 def evidence(page: FlightPage, detector: Detector) -> Exhibit | None:
+    """Chart the chosen take-off against its peers, for the first screen."""
     return exhibit(page, row) if (row := _chosen(page, detector)) else None

@@ -18,6 +18,7 @@ router = APIRouter()
 
 @router.get("/cohorts")
 def cohorts(request: Request, wanted: Annotated[CohortFilter, Query()], db: Db) -> Response:
+    """Show the list of cohorts."""
     return render(
         request,
         "analysis/cohorts.html",
@@ -28,6 +29,7 @@ def cohorts(request: Request, wanted: Annotated[CohortFilter, Query()], db: Db) 
 
 @router.get("/cohorts/{cohort_id}")
 def cohort(request: Request, cohort_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    """Show the charts of a cohort's latest analysis."""
     row = get(db, Cohort, cohort_id)
     analysis = service.latest_analysis(db, row)
     related = service.latest_compared(db, row, anywhere=True)

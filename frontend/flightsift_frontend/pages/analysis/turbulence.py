@@ -28,6 +28,7 @@ _MAPPED = 500
 def turbulence(
     request: Request, wanted: Annotated[EncounterFilter, Query()], db: Db, blobs: BlobStore
 ) -> Response:
+    """Show a fleet's turbulence encounters, the record of its warnings, and its live streams."""
     fleets = [summary.fleet for summary in fleet_summaries(db)]
     if not (wanted.fleet_id or fleets):
         return render(request, "analysis/turbulence.html", fleet=None)
@@ -57,6 +58,7 @@ def turbulence(
 
 @router.get("/streams/{stream_id}")
 def stream(request: Request, stream_id: PathId, db: Db) -> Response:
+    """Show a live stream's turbulence risk and warnings."""
     row = get(db, Stream, stream_id)
     validated = service.is_validated(db, row.fleet_id)
     return render(

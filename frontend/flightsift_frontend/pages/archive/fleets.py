@@ -37,6 +37,7 @@ router = APIRouter()
 
 @router.get("/fleets")
 def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db) -> Response:
+    """Show the fleets, their aircraft, the column mappings and the runway list."""
     return render(
         request,
         "archive/fleets.html",
@@ -50,6 +51,7 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
 
 @router.get("/fleets/{fleet_id}/monitored")
 def monitored_parameters(request: Request, fleet_id: PathId, db: Db) -> Response:
+    """Show which of a fleet's parameters are monitored."""
     fleet = get(db, Fleet, fleet_id)
     return render(request, "archive/monitored.html", fleet=fleet, monitored=monitored(db, fleet.id))
 
@@ -58,7 +60,10 @@ def monitored_parameters(request: Request, fleet_id: PathId, db: Db) -> Response
 def aircraft(
     request: Request, aircraft_id: PathId, db: Db, blobs: BlobStore, parameter: str | None = None
 ) -> Response:
-    """The chart by flight is of the `parameter` asked for, or else of the first at fault."""
+    """Show an aircraft's faults, work log, trends and findings.
+
+    The chart by flight is of the `parameter` asked for, or else of the first that is at fault.
+    """
     row = get(db, Aircraft, aircraft_id)
     trend, flown = whole_flight.trend(db, row.id), history.describe(db, blobs, row)
     upkeep, readings = maintenance.describe(db, row), readings_of(db, row)

@@ -32,6 +32,7 @@ _CHOICES = [
 
 @router.get("/uploads/{upload_id}/mapping")
 def mapping(request: Request, upload_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    """Show the form that says what an upload's columns mean, with a preview."""
     upload = service.mappable(db, upload_id)
     stored = lookup.find_mapping(db, upload, upload.signature or "", None)
     try:
@@ -57,7 +58,7 @@ def mapping(request: Request, upload_id: PathId, db: Db, blobs: BlobStore) -> Re
 def result(
     request: Request, upload_id: PathId, mapping: Mapping, db: Db, blobs: BlobStore
 ) -> Response:
-    """The part of the page that follows the form. Nothing is saved."""
+    """Show the preview of a proposed mapping, as a part of the page. Nothing is saved."""
     preview = service.preview(db, blobs, service.mappable(db, upload_id), mapping)
     figure = figures.result(preview.recording)
     return render(request, "archive/mapping_result.html", preview=preview, figure=figure)

@@ -18,6 +18,7 @@ router = APIRouter()
 
 @router.get("/upload")
 def upload(request: Request, wanted: Annotated[UploadFilter, Query()], db: Db) -> Response:
+    """Show the drop zone for files, and the outcome of each upload."""
     work = status(db)  # first, so that a page that says "done" lists no waiting file
     counts = service.count_by_status(db, wanted.batch)
     return render(

@@ -13,5 +13,6 @@ router = APIRouter()
 
 @router.get("/weather")
 def weather(request: Request, db: Db) -> Response:
+    """Show the form that imports weather reports, and the stations that have reports."""
     fleets = {fleet.id: fleet for fleet in list_fleets(db, Paging(limit=500)).items}
     return render(request, "archive/weather.html", fleets=fleets, stations=list_stations(db))

@@ -16,6 +16,7 @@ router = APIRouter()
 
 @router.get("/flights/{flight_id}/correct")
 def correct(request: Request, flight_id: PathId, db: Db) -> Response:
+    """Show the forms that correct a flight's details."""
     flight = get(db, Flight, flight_id)
     return render(
         request,

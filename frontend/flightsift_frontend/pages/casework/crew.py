@@ -24,7 +24,10 @@ class Asked(Paging):
 
 @router.get("/crew")
 def crew(request: Request, asked: Annotated[Asked, Query()], db: Db) -> Response:
-    """With no month asked for, it shows the latest that has both flights and duties."""
+    """Show the gatekeeper the open requests to crews, the rosters, and a month's matches.
+
+    The default month is the latest that has both flights and duties.
+    """
     rosters, months = roster.list_rosters(db), flight_choices(db, None)["months"]
     covered = (
         m for m, _ in months if any(f"{r.first:%Y-%m}" <= m <= f"{r.last:%Y-%m}" for r in rosters)
@@ -47,6 +50,7 @@ def crew(request: Request, asked: Annotated[Asked, Query()], db: Db) -> Response
 
 @router.get("/my-flights")
 def own_flights(request: Request, session: SignedIn, db: Db) -> Response:
+    """Show pilots their own flights, and their approaches against the fleet's."""
     flying = pilots.own_flying(db, session.user)
     fleets = {each.fleet: each for each in flying.spreads}
     return render(
@@ -65,5 +69,6 @@ def own_flights(request: Request, session: SignedIn, db: Db) -> Response:
 def own_flight(
     request: Request, flight_id: PathId, session: SignedIn, db: Db, blobs: BlobStore
 ) -> Response:
+    """Show a pilot the debrief of one of their own flights."""
     shown = debrief_of(db, blobs, pilots.own_flight(db, session.user, flight_id), for_crew=True)
     return render(request, "casework/own_flight.html", **shown)

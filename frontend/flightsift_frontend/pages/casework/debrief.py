@@ -26,9 +26,9 @@ router = APIRouter()
 
 
 def debrief_of(db: Db, blobs: Blobs, flight: Flight, for_crew: bool) -> dict[str, Any]:
-    """Return what casework/debrief_body.html needs.
+    """Return the context of the template casework/debrief_body.html.
 
-    A crew's has nothing that officers wrote or dismissed, and its chart leads nowhere.
+    A debrief `for_crew` has nothing that officers wrote or dismissed, and its chart has no links.
     """
     figure = None
     if not flight.purged:
@@ -62,6 +62,7 @@ def debrief_of(db: Db, blobs: Blobs, flight: Flight, for_crew: bool) -> dict[str
 
 @router.get("/flights/{flight_id}/debrief")
 def debrief(request: Request, flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
+    """Show a flight's debrief, for printing."""
     flight = get(db, Flight, flight_id)
     shown = debrief_of(db, blobs, flight, for_crew=False)
     return render(request, "casework/debrief.html", case=cases.describe(db, flight), **shown)

@@ -46,7 +46,10 @@ _FINE: dict[str, Any] = {"within_m": 4, "most_points": 3000}
 
 
 class Asked(Choice):
-    """`show` names parameters to plot, and `start_s` and `end_s` the stretch to zoom in on."""
+    """The flight page's query.
+
+    `show` names parameters to plot, and `start_s` and `end_s` give the span to zoom in on.
+    """
 
     tab: Tab | None = None
     show: list[str] = Field(default=[], max_length=MOST_TRACES)
@@ -55,7 +58,7 @@ class Asked(Choice):
 
 
 def _tab(asked: Asked, page: FlightPage) -> Tab:
-    """An address that names no tab opens the one that holds what it asks for."""
+    """Return the tab that the query names, or else the tab that holds what the query asks for."""
     implied: dict[Tab, object] = {
         "events": asked.event,
         "sensors": asked.diagnosis,
@@ -119,6 +122,7 @@ _TABS = {
 def flight(
     request: Request, flight_id: PathId, asked: Annotated[Asked, Query()], db: Db, blobs: BlobStore
 ) -> Response:
+    """Show one tab of a flight's page."""
     subject = subject_of(db, blobs, get(db, Flight, flight_id), asked)
     page, tab = subject.page, _tab(asked, subject.page)
     own: dict[str, Any]

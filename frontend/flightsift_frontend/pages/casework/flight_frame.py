@@ -51,7 +51,10 @@ class Choice(BaseModel):
 
 @dataclass(frozen=True)
 class Subject:
-    """What the page is about. `entry` is the finding on show, and `entries` all of the flight's."""
+    """What a flight's page is about.
+
+    `entry` is the finding on show, and `entries` are all the flight's findings, by id.
+    """
 
     page: FlightPage
     entry: QueueEntry | None
@@ -65,13 +68,16 @@ class Subject:
 
     @property
     def leads(self) -> bool:
-        """Whether the finding on show is the one that tells its episode."""
+        """Whether the finding on show is the leading finding of its episode."""
         episode = self.episode
         return bool(self.entry and episode and episode.finding_ids[0] == self.entry.finding.id)
 
 
 def subject_of(db: Db, blobs: Blobs, flight: Flight, asked: Choice) -> Subject:
-    """A flight that is asked for as a whole opens on its worst episode that awaits a verdict."""
+    """Work out which finding and approach a flight's page shows.
+
+    If the reader chose none, the page opens on the worst episode that awaits a verdict.
+    """
     listed = list_queue(db, QueueFilter(verdict="all", flight_id=flight.id, limit=500)).items
     entries = {entry.finding.id: entry for entry in listed}
     episodes = [
@@ -92,7 +98,7 @@ def subject_of(db: Db, blobs: Blobs, flight: Flight, asked: Choice) -> Subject:
 
 
 def _approach(flight: Flight, approach_id: int | None) -> Approach | None:
-    """The approach asked for, else the most unusual flagged one, else the last."""
+    """Return the approach asked for, else the most unusual flagged approach, else the last."""
     if approach_id is not None:
         for approach in flight.approaches:
             if approach.id == approach_id:
@@ -104,7 +110,7 @@ def _approach(flight: Flight, approach_id: int | None) -> Approach | None:
 
 
 def tabs_of(flight: Flight, with_weather: bool) -> dict[str, str]:
-    """Return the title of each tab that this flight has something for."""
+    """Return the title of each tab that has something to show for a flight, by the tab's name."""
     tabs = {
         "evidence": ("Evidence", True),
         "circuits": ("Circuits", len(flight.found_approaches) > 1),
@@ -122,10 +128,11 @@ def tabs_of(flight: Flight, with_weather: bool) -> dict[str, str]:
 
 
 def _next_flight(db: Db, flight: Flight, noted: int | None) -> tuple[int | None, int]:
-    """Return the flight after this one in the queue, and the queue's length.
+    """Return the id of the next flight in the queue, and the queue's length.
 
-    A verdict moves this one down the queue or out of it, so the page notes its follower first.
-    Otherwise the reader would miss flights, or be sent back to one that they had passed over.
+    A verdict moves a flight down the queue or out of it, so the page has `noted` the next flight
+    beforehand. Otherwise the reader would miss flights, or be sent back to a flight that they had
+    passed over.
     """
     ids, total = queued_flight_ids(db, _LOOKED_AHEAD)
     later = ids[ids.index(flight.id) + 1 :] if flight.id in ids else []
@@ -142,7 +149,7 @@ def _new_action(flight: Flight, entry: QueueEntry | None) -> dict[str, Any]:
 
 
 def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
-    """Return what the template casework/flight/frame.html needs."""
+    """Return the context of casework/flight/frame.html, which surrounds every tab of a flight."""
     page, entries = subject.page, subject.entries
     db, flight = page.db, page.flight
     next_id, awaiting = _next_flight(db, flight, asked.next)
@@ -151,7 +158,7 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
     kept = {"approach": page.approach and page.approach.id, "finding": page.focus and page.focus.id}
 
     def tab_url(name: str, **more: Any) -> str:
-        """Return the address of a tab, on the same subject."""
+        """Return the address of another tab, with the same approach and finding chosen."""
         own = name in ("evidence", "replay")
         values = kept | {"tab": None if own else name, "next": asked.next} | more
         query = urlencode({k: v for k, v in values.items() if v}, doseq=True, errors="replace")

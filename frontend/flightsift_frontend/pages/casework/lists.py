@@ -29,7 +29,10 @@ router = APIRouter()
 def queue(
     request: Request, asked: Annotated[CaseFilter, Query()], session: SignedIn, db: Db
 ) -> Response:
-    """Routine flights are left out, unless a filter looks for findings or cases of some sort."""
+    """Show the review queue.
+
+    Routine flights are left out, unless a filter looks for particular findings or cases.
+    """
     sought = asked.level, asked.detector, asked.tag, asked.status, asked.assignee, asked.flight_id
     plain = asked.verdict == "awaiting" and not any((asked.priority, *sought))
     wanted = asked.model_copy(update={"priority": "queued"}) if plain else asked
@@ -53,6 +56,7 @@ def queue(
 
 @router.get("/flights")
 def flight_list(request: Request, wanted: Annotated[FlightFilter, Query()], db: Db) -> Response:
+    """Show the list of flights that match the filters."""
     rows = search.list_flights(db, wanted)
     return render(
         request,

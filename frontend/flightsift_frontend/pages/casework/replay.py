@@ -26,7 +26,11 @@ _LEAD_IN_S, _FINAL_S = 15, 75
 
 
 class Asked(Choice):
-    """`t` is the second of the recording to open at, and `overlay` the id of another approach."""
+    """The replay's query.
+
+    `t` is the second of the recording to open at, and `overlay` is the id of another approach to
+    show.
+    """
 
     overlay: Id | None = None
     t: FiniteFloat | None = None
@@ -41,7 +45,7 @@ def _opening_s(page: FlightPage) -> float:
 
 
 def _offered(db: Db, approach: Approach, overlay: Approach | None) -> dict[str, list[Approach]]:
-    """Return the approaches that can be laid over this one, under headings, each once."""
+    """Return the approaches that can be laid over an approach, under headings, each once."""
     same_runway = Approach.airport == approach.airport, Approach.runway == approach.runway
     latest = select(Approach).join(Flight).where(*same_runway).order_by(*ordering.newest_first(db))
     simulated = approach.flight.aircraft.fleet.simulated
@@ -66,6 +70,7 @@ def _offered(db: Db, approach: Approach, overlay: Approach | None) -> dict[str, 
 def replay(
     request: Request, flight_id: PathId, asked: Annotated[Asked, Query()], db: Db, blobs: BlobStore
 ) -> Response:
+    """Show the replay tab of a flight."""
     subject = subject_of(db, blobs, get(db, Flight, flight_id), asked)
     page, overlay = subject.page, get(db, Approach, asked.overlay) if asked.overlay else None
     if page.flight.purged or (overlay and overlay.flight.purged):
@@ -85,6 +90,7 @@ def replay(
 def replay_scene(
     flight_id: PathId, asked: Annotated[Asked, Query()], db: Db, blobs: BlobStore
 ) -> Response:
+    """Return the JSON that a flight's replay draws."""
     page = subject_of(db, blobs, get(db, Flight, flight_id), asked).page
     overlay = get(db, Approach, asked.overlay) if asked.overlay else None
     return JSONResponse(scene(page, current_airports(db, blobs), overlay))

@@ -36,6 +36,7 @@ def _page(
 def reply_form(
     request: Request, db: Db, blobs: BlobStore, token: str = "", sent: bool = False
 ) -> Response:
+    """Show a crew the debrief and the form for their reply, or the thanks once it is `sent`."""
     if sent:
         return render(request, "casework/replied.html", error="")
     return _page(request, db, blobs, token)
@@ -49,7 +50,10 @@ def reply(
     token: Annotated[str, Form()] = "",
     text: Annotated[str, Form()] = "",
 ) -> Response:
-    """A reply that comes too late is shown again, so that its writer does not lose it."""
+    """Store a crew's reply.
+
+    A reply that comes too late is shown again, so that its writer does not lose it.
+    """
     try:
         requests.reply(db, token, text)
     except ForbiddenError as error:

@@ -46,7 +46,7 @@ class Option:
 
 
 def options_of(flight: Flight, labels: Labels) -> dict[str, list[Option]]:
-    """Every parameter that can be charted, by system."""
+    """Return every parameter of a flight that can be charted, by aircraft system."""
     groups: dict[str, list[Option]] = {system: [] for system in [*System, "other"]}
     for parameter in flight.recording.parameters:
         name, source = parameter["name"], parameter["source"]
@@ -60,21 +60,21 @@ def options_of(flight: Flight, labels: Labels) -> dict[str, list[Option]]:
 
 
 def leading_parameter(recording: Recording) -> Parameter | None:
-    """The altitude, or else a speed."""
+    """Return the parameter that heads a flight's charts: the altitude, or else a speed."""
     return best_altitude(recording) or recording.get(*SPEEDS)
 
 
 def plotted(
     blobs: Blobs, flight: Flight, keys: Sequence[str]
 ) -> tuple[Parameter | None, list[Parameter]]:
-    """Return the leading parameter, and those that were asked for."""
+    """Load a flight's leading parameter, and the parameters with these keys."""
     recording = readable_recording(blobs, flight, [*ALTITUDES, *SPEEDS, *keys])
     by_key = {p.name or p.source: p for p in reversed(recording.parameters) if p.valid.any()}
     return leading_parameter(recording), [by_key[k] for k in dict.fromkeys(keys) if k in by_key]
 
 
 def picker(page: FlightPage, keys: Sequence[str]) -> dict[str, Any]:
-    """Return what the template casework/flight/picker.html needs."""
+    """Return the context of casework/flight/picker.html, where the reader picks parameters."""
     options = options_of(page.flight, page.labels)
     known = {option.key: option for group in options.values() for option in group}
     return {
@@ -84,7 +84,10 @@ def picker(page: FlightPage, keys: Sequence[str]) -> dict[str, Any]:
 
 
 def tab(page: FlightPage, show: list[str], zoom: tuple[float, float] | None) -> dict[str, Any]:
-    """With nothing asked for, show the parameters of the finding in focus, and the flight path."""
+    """Return the context of the traces tab.
+
+    If `show` is empty, the tab charts the parameters of the finding in focus, and the flight path.
+    """
     listed = page.flight.recording.parameters
     keys = [p["name"] or p["source"] for p in listed]
     standard = {
@@ -114,7 +117,7 @@ def chart(
     end_s: FiniteFloat | None = None,
     show: Annotated[list[str] | None, Query(max_length=MOST_TRACES)] = None,
 ) -> Response:
-    """The chart's traces, with one stretch as sharp as a screen can show it."""
+    """Return the traces of a flight's chart as JSON, with one span as sharp as a screen can show."""
     flight = get(db, Flight, flight_id)
     labels = Labels([p["name"] for p in flight.recording.parameters if p["name"]])
     leading, extra = plotted(blobs, flight, show or [])

@@ -17,6 +17,7 @@ router = APIRouter()
 
 @router.get("/fleets/{fleet_id}/triage")
 def choices(request: Request, fleet_id: PathId, db: Db, kind: Kind | None = None) -> Response:
+    """Show a fleet's triage settings, and what calling a `kind` of episode normal would hide."""
     fleet = get(db, Fleet, fleet_id)
     hidden = tuning.preview_normal(db, fleet, kind) if kind else None
     return render(
@@ -31,6 +32,7 @@ def choices(request: Request, fleet_id: PathId, db: Db, kind: Kind | None = None
 
 @router.get("/spot-check")
 def spot_check(request: Request, db: Db, fleet_id: Id | None = None) -> Response:
+    """Show a fleet's spot check of routine flights."""
     fleets = list_fleets(db, Paging(limit=500)).items
     fleet = get(db, Fleet, fleet_id) if fleet_id else next(iter(fleets), None)
     return render(

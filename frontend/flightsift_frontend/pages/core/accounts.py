@@ -52,6 +52,7 @@ def _admitted(request: Request, token: str, target: str) -> Response:
 
 @router.get("/sign-in")
 def sign_in_form(request: Request, db: Db, next: str = "/") -> Response:
+    """Show the sign-in form."""
     return _form(request, "core/sign_in.html", next=next, set_up=service.has_users(db))
 
 
@@ -65,6 +66,7 @@ def sign_in(
     csrf: Field = "",
     next: Field = "/",
 ) -> Response:
+    """Sign a user in and go to the `next` page, or show the form again with the error."""
     guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
     try:
         return _enter(request, db, username, password, next, code)
@@ -78,6 +80,7 @@ def sign_in(
 
 @router.get("/sign-in/provider")
 def ask_provider(request: Request, next: str = "/") -> Response:
+    """Redirect the browser to the identity provider, to sign in there."""
     url, secret = provider.begin(request.app.state.store.settings, address_for(request, _RETURN))
     response = RedirectResponse(url, 303)
     attempt = f"{secret}.{quote(next[:1000], safe='', errors='replace')}"
@@ -87,6 +90,7 @@ def ask_provider(request: Request, next: str = "/") -> Response:
 
 @router.get(_RETURN)
 def return_from_provider(request: Request, db: Db) -> Response:
+    """Finish a sign-in when the identity provider sends the browser back."""
     secret, _, target = request.cookies.get(_ATTEMPT_COOKIE, "").partition(".")
     settings, here = request.app.state.store.settings, address_for(request, _RETURN)
     try:
@@ -101,6 +105,7 @@ def return_from_provider(request: Request, db: Db) -> Response:
 
 @router.get("/setup")
 def setup_form(request: Request, db: Db, token: str = "") -> Response:
+    """Show the form that creates the first administrator, if the set-up link is valid."""
     if not service.setup_token_is_valid(db, token):
         raise ForbiddenError("This set-up link is wrong, or has been used already.")
     return _form(request, "core/setup.html", token=token, least=service.LEAST_PASSWORD_LENGTH)
@@ -115,6 +120,7 @@ def set_up(
     password: Field = "",
     csrf: Field = "",
 ) -> Response:
+    """Create the first administrator, and sign them in."""
     guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
     try:
         service.create_administrator(db, token, username, password)
@@ -128,6 +134,7 @@ def set_up(
 
 @router.get("/welcome")
 def welcome_form(request: Request, db: Db, token: str = "") -> Response:
+    """Show the form on which the holder of a password link chooses a password."""
     return _welcome(request, db, token)
 
 
@@ -141,11 +148,12 @@ def _welcome(request: Request, db: Db, token: str, error: str | None = None) -> 
 def welcome(
     request: Request, db: Db, token: Field = "", password: Field = "", csrf: Field = ""
 ) -> Response:
+    """Set a user's password from a password link, and sign them in unless they need a code."""
     guards.check_csrf(csrf, request.cookies.get(_FORM_COOKIE))
     try:
         user = users.use_link(db, token, password, guards.address_of(request))
     except FlightsiftError as error:
         return _welcome(request, db, token, str(error))
-    if user.one_time_codes:  # a link is no way around them
+    if user.one_time_codes:  # a link must not bypass the second factor
         return RedirectResponse("/sign-in", 303)
     return _enter(request, db, user.username, password, "/")

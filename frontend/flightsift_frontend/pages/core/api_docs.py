@@ -11,9 +11,11 @@ router = APIRouter(prefix=PREFIX)
 
 @router.get("/openapi.json")
 def openapi(request: Request) -> Response:
+    """Return the OpenAPI document."""
     return JSONResponse(request.app.openapi())
 
 
 @router.get("/docs")
 def docs(request: Request) -> Response:
+    """Show the API's documentation in Swagger UI."""
     return render(request, "core/api_docs.html")

@@ -25,6 +25,7 @@ router = APIRouter()
 
 @router.get("/account")
 def account(request: Request, session: SignedIn, db: Db) -> Response:
+    """Show users their own account: its password, one-time codes and API tokens."""
     to_scan = one_time_codes.address_of(session.user)
     return render(
         request,
@@ -38,6 +39,7 @@ def account(request: Request, session: SignedIn, db: Db) -> Response:
 
 @router.get("/users")
 def user_list(request: Request, db: Db) -> Response:
+    """Show the users, and the rights of the identity provider's groups."""
     fleets = list_fleets(db, Paging(limit=500)).items
     return render(
         request,
@@ -52,6 +54,7 @@ def user_list(request: Request, db: Db) -> Response:
 
 @router.get("/audit")
 def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db) -> Response:
+    """Show the audit log."""
     return render(
         request,
         "core/audit.html",
@@ -64,6 +67,7 @@ def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db)
 
 @router.get("/fleets/{fleet_id}/settings")
 def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
+    """Show a fleet's de-identification, retention and notification settings."""
     fleet = get(db, Fleet, fleet_id)
     expiring = retention.coming_removals(db, fleet)
     targets = list_targets(db, fleet)

@@ -32,6 +32,7 @@ def _page_of(kind: Kind, subject_id: int) -> str:
 def _add(kind: Kind, path: str) -> None:
     @router.get(f"/{path}/{{subject_id}}/delete")
     def confirm(request: Request, subject_id: PathId, db: Db) -> Response:
+        """Show what a deletion would remove, and ask for confirmation."""
         own = f"/{path}/{subject_id}"
         found = extent.describe(db, kind, subject_id)
         return render(
@@ -49,5 +50,6 @@ for _kind, _path in PATHS.items():
 
 @router.get("/deleted")
 def deleted(request: Request, paging: PagingQuery, db: Db) -> Response:
+    """Show the deletions that can still be undone."""
     deletions = service.list_deletions(db, paging)
     return render(request, "operations/deleted.html", deletions=deletions, page_of=_page_of)

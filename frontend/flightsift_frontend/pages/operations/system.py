@@ -21,21 +21,25 @@ def _verdict(checks: dict[str, str]) -> Response:
 
 @open_router.get("/healthz")
 def health(request: Request) -> Response:
+    """Report whether the web process can reach the database and the file store."""
     return _verdict(readiness.serving(request.app.state.store))
 
 
 @open_router.get("/readyz")
 def ready(request: Request) -> Response:
+    """Report whether the database, the file store, the queue and the workers are all working."""
     return _verdict(readiness.working(request.app.state.store, request.app.state.celery))
 
 
 @router.get("/metrics")
 def metrics(request: Request, db: Db, blobs: BlobStore) -> Response:
+    """Return the metrics in Prometheus's text format."""
     return Response(request.app.state.metrics.render(db, blobs), media_type=CONTENT_TYPE_LATEST)
 
 
 @router.get("/system")
 def system(request: Request, db: Db, blobs: BlobStore) -> Response:
+    """Show the administrator the state of the workers, jobs, storage and notifications."""
     return render(
         request,
         "operations/system.html",

@@ -21,7 +21,7 @@ router = APIRouter()
 
 
 class Asked(BaseModel):
-    """A type whose limits to start from, or a search to fill in the form for a new event."""
+    """The limits page's query: an aircraft type to start from, or a search to make an event of."""
 
     start_from: Name | None = None
     measurement: Name | None = None
@@ -34,6 +34,7 @@ class Asked(BaseModel):
 def limits(
     request: Request, fleet_id: PathId, asked: Annotated[Asked, Query()], db: Db
 ) -> Response:
+    """Show a fleet's event limits, and the form for a new event."""
     fleet = get(db, Fleet, fleet_id)
     described = describe_profile(db, fleet, asked.start_from)
     events = described.profile.events

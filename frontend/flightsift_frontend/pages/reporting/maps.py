@@ -24,7 +24,10 @@ Number = Annotated[int, Path(ge=0, lt=2**22)]
 
 @router.get("/map")
 def fleet_map(request: Request, asked: Annotated[FlightFilter, Query()], db: Db) -> Response:
-    """Simulated flights show only if they are asked for, or if there are no others."""
+    """Show the map of the latest tracks and episodes that match the filters.
+
+    Simulated flights show only if they are asked for, or if there are no others.
+    """
     simulated = any(fleet.simulated for fleet in fleets_in(db, Scope(fleet_id=asked.fleet_id)))
     open_choice = asked.simulated is None and not asked.aircraft_id
     wanted = asked.model_copy(update={"simulated": simulated}) if open_choice else asked
@@ -54,7 +57,7 @@ def ground(
     top: Degrees = 180,
     width_px: Annotated[int, Query(ge=1, le=20_000)] = 1000,
 ) -> Response:
-    """The view is given in the map's own units."""
+    """Return the coasts, airports and runways under a view, which is given in Web Mercator degrees."""
     if not (right - left > 1e-6 and top > bottom):
         raise FlightsiftError("The view has no area.")
     box = land.Box(figures.latitude_of(bottom), figures.latitude_of(top), left, right)
@@ -63,5 +66,6 @@ def ground(
 
 @router.get("/map/tiles/{z}/{x}/{y}")
 def tile(request: Request, z: Annotated[int, Path(ge=0, le=22)], x: Number, y: Number) -> Response:
+    """Return a map tile from the configured tile server."""
     content, kind = tiles.fetch(request.app.state.store.settings, z, x, y)
     return Response(content, media_type=kind, headers={"Cache-Control": "private, max-age=86400"})

@@ -35,7 +35,10 @@ _FIRST_CASES, _MOST_RISES = 4, 3
 
 @router.get("/")
 def overview(request: Request, session: SignedIn, db: Db, fleet_id: Id | None = None) -> Response:
-    """The charts are of one fleet or else, as trends are, of the real ones if there are any."""
+    """Show the overview, or redirect a pilot to their own flights.
+
+    The charts are of one fleet or else, as trends are, of the real fleets if there are any.
+    """
     if session.user.role == Role.PILOT:
         return RedirectResponse("/my-flights", 303)
     scope, counts = Scope(fleet_id=fleet_id), QueueCounts(db)

@@ -17,6 +17,7 @@ router = APIRouter()
 def programme(
     request: Request, db: Db, fleet_id: Id | None = None, month: KnownMonth | None = None
 ) -> Response:
+    """Show the health of a fleet's monitoring programme: missing flights, delays and bad data."""
     fleet = next(iter(fleets_in(db, Scope(fleet_id=fleet_id))), None)
     return render(
         request,

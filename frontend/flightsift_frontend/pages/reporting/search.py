@@ -23,6 +23,7 @@ _READ_AT_ONCE = 200
 def search_page(
     request: Request, asked: Annotated[SearchFilter, Query()], db: Db, blobs: BlobStore
 ) -> Response:
+    """Show the search form, and the flights that it finds."""
     wanted = asked.model_copy(update={"limit": _READ_AT_ONCE}) if asked.pattern else asked
     as_event = asked.model_dump(
         include={"measurement", "low", "high", "pattern"}, exclude_none=True

@@ -42,6 +42,7 @@ def _shared(db: Db, scope: Scope) -> dict[str, Any]:
 
 @router.get("/trends")
 def trends(request: Request, wanted: Annotated[TrendFilter, Query()], db: Db) -> Response:
+    """Show the rate of an event or of findings, over time or by group."""
     found = service.trend(db, wanted)
     on_calendar, fleets = wanted.by in ("month", "week"), service.fleets_in(db, wanted)
     rate = wanted.model_dump(mode="json", include=set(RateIn.model_fields), exclude_none=True)
@@ -57,14 +58,17 @@ def trends(request: Request, wanted: Annotated[TrendFilter, Query()], db: Db) ->
 
 
 class Compared(ComparisonFilter):
-    """`event` is the one to draw over time. `fleet_id` is the fleet that the reader came from."""
+    """The comparison page's query.
+
+    `event` is the event to chart over time, and `fleet_id` is the fleet that the reader came from.
+    """
 
     event: Name | None = None
     fleet_id: Id | None = None
 
 
 def _to_begin_with(db: Db, fleet_id: int | None) -> dict[str, Any]:
-    """Set the latest months against those before or, with only one, two aircraft."""
+    """Return the default groups: the latest months and the earlier months, or else two aircraft."""
     fleets = service.fleets_in(db, Scope(fleet_id=fleet_id))
     months = sorted({month for fleet in fleets for month in service.months_of(db, fleet.id)})
     both = {"a_fleet_id": fleet_id, "b_fleet_id": fleet_id}
@@ -87,6 +91,7 @@ def _name_of(group: Group, choices: dict[str, Any]) -> str:
 
 @router.get("/compare")
 def comparison(request: Request, wanted: Annotated[Compared, Query()], db: Db) -> Response:
+    """Show every event's rate in two groups of flights."""
     if wanted.groups == (Group(), Group()):
         wanted = wanted.model_copy(update=_to_begin_with(db, wanted.fleet_id))
     (a, b), choices = wanted.groups, flight_choices(db, None)
@@ -124,6 +129,7 @@ def comparison(request: Request, wanted: Annotated[Compared, Query()], db: Db) -
 def measurements(
     request: Request, wanted: Annotated[DistributionFilter, Query()], db: Db
 ) -> Response:
+    """Show the histogram of a measurement."""
     found, shared = service.distribution(db, wanted), _shared(db, wanted)
     own = {event.measured_by: event.name for event in shared["events"] if event.probe}
     limits = [event for event in shared["events"] if event.measured_by == wanted.measurement]
@@ -139,6 +145,7 @@ def measurements(
 
 @router.get("/report")
 def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Response:
+    """Show a fleet's monthly safety report."""
     fleet = next(iter(service.fleets_in(db, wanted)), None)
     shared = _shared(db, Scope(fleet_id=fleet.id) if fleet else wanted)
     month = wanted.month or next((month for month, _ in shared["months"]), None)

@@ -32,7 +32,7 @@ class Proposed(RateIn):
 
 
 class Begun(ActionFilter, RateIn):
-    """The same for a new action, with the flight whose case led to it."""
+    """The actions page's query, with a rate and a flight to fill in the form for a new action."""
 
     flight_id: Id | None = None
 
@@ -54,13 +54,14 @@ def _form_choices(db: Db, fleet: Fleet | None) -> dict[str, Any]:
 
 
 def _one_fleet(db: Db, fleet_id: int | None) -> Fleet | None:
-    """Return the fleet that a new indicator or action is for, if that is plain."""
+    """Return the fleet that a new indicator or action is for, or None if several are possible."""
     fleets = fleets_in(db, Scope(fleet_id=fleet_id))
     return fleets[0] if len(fleets) == 1 else None
 
 
 @router.get("/indicators")
 def indicators(request: Request, asked: Annotated[Proposed, Query()], db: Db) -> Response:
+    """Show the indicators with their charts, and the form for a new indicator."""
     found = list_indicators(db, asked.fleet_id)
     return render(
         request,
@@ -74,6 +75,7 @@ def indicators(request: Request, asked: Annotated[Proposed, Query()], db: Db) ->
 
 @router.get("/actions")
 def action_list(request: Request, asked: Annotated[Begun, Query()], db: Db) -> Response:
+    """Show the safety actions, and the form for a new action."""
     return render(
         request,
         "reporting/actions.html",
@@ -85,6 +87,7 @@ def action_list(request: Request, asked: Annotated[Begun, Query()], db: Db) -> R
 
 @router.get("/actions/{action_id}")
 def action(request: Request, action_id: PathId, db: Db) -> Response:
+    """Show a safety action, its linked flights, and whether its rate changed."""
     row = get(db, Action, action_id)
     taken = actions.describe(db, row)
     flights = flights_by_id(db, taken.flight_ids)
