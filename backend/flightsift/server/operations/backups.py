@@ -76,9 +76,9 @@ def back_up(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
 
 
 def restore(store: Store, file: Path, meter: Meter = SILENT) -> list[str]:
-    """Restore into an unused store, wholly or not at all.
+    """Restore a backup into an unused store, wholly or not at all.
 
-    Return the blobs that the backup lacked.
+    Return the keys of the blobs that the backup lacked.
     """
     try:
         with zipfile.ZipFile(file) as archive, schema.changing_schema(store.engine) as connection:

@@ -14,7 +14,7 @@ _AT_ONCE = 1000
 
 
 def tables_of(connection: Connection) -> list[Table]:
-    """Return the tables as the database has them, each after those that it refers to."""
+    """Return the tables as the database has them, each after the tables that it refers to."""
     metadata = MetaData()
 
     @event.listens_for(metadata, "column_reflect")
@@ -29,6 +29,7 @@ def tables_of(connection: Connection) -> list[Table]:
 
 
 def dump(connection: Connection, table: Table) -> Iterator[bytes]:
+    """Yield a table's rows as lines of JSON, in order of primary key."""
     query = select(table).order_by(*table.primary_key).execution_options(yield_per=_AT_ONCE)
     for row in connection.execute(query).mappings():
         yield json.dumps(dict(row), default=datetime.isoformat).encode() + b"\n"

@@ -22,15 +22,16 @@ _NAME_IN_A_STORE = re.compile(r"[0-9a-f]{32}[^/]*|[^/]*\.msg")
 
 
 def schedule(db: Session) -> None:
-    """Queue the job, unless this store has had it. The caller commits."""
+    """Queue the eviction job, unless it has already run on this store. The caller commits."""
     if own_files.are_unchecked(db):
         jobs.enqueue(db, JobKind.EVICT, 0)
 
 
 def evict(db: Session, blobs: Blobs, _subject: int, key: str = "") -> None:
-    """Go through every upload, those in Recently deleted too. With a `key`, drop only that blob.
+    """Remove the uploads that are Flightsift's own files, also from Recently deleted.
 
-    An upload that gave flights stays. An archive that held such a file loses its own bytes.
+    An upload that gave flights stays. An archive that held such a file loses its own bytes. With a
+    `key`, only that blob is dropped.
     """
     keys = {key} if key else _forget_uploads(db, blobs)
     deleted = {row["blob_key"] for _, rows in chunks_of(db, "uploads") for row in rows}
@@ -40,7 +41,7 @@ def evict(db: Session, blobs: Blobs, _subject: int, key: str = "") -> None:
 
 
 def _forget_uploads(db: Session, blobs: Blobs) -> set[str]:
-    """Delete the rows, and return the keys that they had."""
+    """Delete the rows of the uploads that are Flightsift's own files, and return their blob keys."""
     stored = [dict(row) for row in db.connection().execute(select(Upload.__table__)).mappings()]
     chunks = list(chunks_of(db, "uploads"))
     uploads = [*stored, *(row for _, rows in chunks for row in rows)]

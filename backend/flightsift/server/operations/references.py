@@ -39,13 +39,13 @@ class Reference:
 
 
 def references_in(column: Any, row_id: int, value: str | dict[str, str]) -> list[Reference]:
-    """Return what one row refers to in one of the KEY_COLUMNS."""
+    """Return the blob references in one row's value of one of the KEY_COLUMNS."""
     keys = value.values() if isinstance(value, dict) else [value]
     return [Reference(column.class_, row_id, key) for key in keys]
 
 
 def references(connection: Connection) -> Iterator[Reference]:
-    """Yield every blob that a row refers to, those that are soonest replaced first."""
+    """Yield every reference from a row to a blob, starting with the blobs soonest replaced."""
     kept = select(Flight.id).where(~Flight.purged)
     recorded = select(Flight.recording_id).where(~Flight.purged)
     conditions: dict[Any, Any] = {table: table.flight_id.in_(kept) for table in (Approach, Takeoff)}

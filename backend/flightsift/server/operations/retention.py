@@ -62,7 +62,10 @@ def expired(fleet: Fleet) -> Select[Any]:
 
 
 def coming_removals(db: Session, fleet: Fleet) -> list[tuple[datetime, int]]:
-    """Return each day on which a hold ends, with how many recordings will then be removed."""
+    """Return each day on which an aircraft's hold on retention ends, and the recordings then due.
+
+    The recordings are given as a count.
+    """
     held = select(Aircraft).where(Aircraft.fleet_id == fleet.id, _is_held())
     found: Counter[datetime] = Counter()
     for aircraft in db.scalars(held).all() if fleet.retention_days else ():
@@ -133,7 +136,7 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
 
 
 def _forget_records(db: Session, fleet: Fleet) -> None:
-    """A duty goes once it has ended before the period, and a report once it was out of force."""
+    """Delete the duties that ended, and the weather reports that lapsed, before the cutoff."""
     moment, tails = _cutoff(fleet), select(Aircraft.id).where(Aircraft.fleet_id == fleet.id)
     over = func.coalesce(Duty.ends_at, Duty.starts_at) < moment
     db.execute(delete(Duty).where(Duty.aircraft_id.in_(tails.where(~_is_held())), over))

@@ -31,7 +31,7 @@ _SHA256_DIGITS = 64
 
 @dataclass
 class Report:
-    """The outcome: all `problems`, and those of them that are `lost` and cannot be made again."""
+    """The outcome of a verification: all `problems`, and the `lost` ones that cannot be mended."""
 
     uploads: int
     flights: int
@@ -39,6 +39,7 @@ class Report:
     lost: list[str] = field(default_factory=list)
 
     def add(self, problem: str, mended: bool) -> None:
+        """Record a problem, and whether it was mended."""
         self.problems.append(f"{problem}: {'made again' if mended else 'it cannot be made again'}")
         self.lost += [] if mended else [problem]
 

@@ -32,7 +32,7 @@ _FLIGHT_AND_FILE = select(Flight.id, StoredRecording.upload_id).join(StoredRecor
 
 @dataclass
 class Extent:
-    """The ids of what goes, and of the fleets that it is `in_fleets`."""
+    """The ids of everything that a deletion removes. `in_fleets` are the fleets that it touches."""
 
     kind: Kind
     subject_id: int
@@ -52,11 +52,15 @@ def among(db: Session, query: Any, column: Any, ids: Collection[int]) -> list[An
 
 
 def ids_among(db: Session, wanted: Any, column: Any, ids: Collection[int]) -> set[int]:
+    """Return the values of `wanted`, without nulls, in the rows whose `column` holds one of `ids`."""
     return {row[0] for row in among(db, select(wanted), column, ids)} - {None}
 
 
 def extent_of(db: Session, kind: Kind, subject_id: int) -> Extent:
-    """Raise unless the user may see all of it, with its dates."""
+    """Work out what deleting a file, a flight, an aircraft or a fleet would remove.
+
+    Raise unless the user may see all of that, with its dates.
+    """
     extent = _of_file(db, subject_id) if kind is Kind.FILE else _of_flights(db, kind, subject_id)
     flown = select(Aircraft.fleet_id).join(Flight).distinct()
     extent.in_fleets |= {row[0] for row in among(db, flown, Flight.id, extent.flights)}
@@ -71,7 +75,10 @@ def extent_of(db: Session, kind: Kind, subject_id: int) -> Extent:
 
 
 def check_may_change(db: Session, fleet_ids: Collection[int]) -> None:
-    """Deleting and sending again would be a way around a fleet's protection."""
+    """Raise if any of these fleets' flights are withheld from the user.
+
+    Deleting and uploading again would otherwise be a way around a fleet's protection.
+    """
     if not all(map(access_of(db).identifies, fleet_ids)):
         raise ForbiddenError("This holds flights that are withheld from you. Ask a gatekeeper.")
 
@@ -85,7 +92,7 @@ def _of_file(db: Session, upload_id: int) -> Extent:
 
 
 def _of_flights(db: Session, kind: Kind, subject_id: int) -> Extent:
-    """A file goes with the last of its flights."""
+    """Return the extent of a flight, an aircraft or a fleet. A file goes with its last flight."""
     if kind is Kind.FLIGHT:
         flight = get(db, Flight, subject_id)
         fleet, when = flight.aircraft.fleet, flight.started_at
@@ -120,6 +127,8 @@ def _still_of_use(db: Session, upload_ids: set[int], extent: Extent) -> set[int]
 
 
 def counts_of(db: Session, extent: Extent) -> dict[str, int]:
+    """Count each kind of thing that a deletion removes, leaving out the kinds with none."""
+
     def number(column: Any, ids: set[int], *conditions: Any) -> int:
         query = select(func.count()).select_from(column.class_).where(*conditions)
         return sum(row[0] for row in among(db, query, column, ids))
@@ -147,6 +156,7 @@ def counts_of(db: Session, extent: Extent) -> dict[str, int]:
 
 
 def describe(db: Session, kind: Kind, subject_id: int) -> ExtentOut:
+    """Return a preview of a deletion: its counts, and the names of its first files."""
     extent = extent_of(db, kind, subject_id)
     first = select(Upload).where(Upload.id.in_(sorted(extent.uploads)[:_FILES_NAMED]))
     files = [upload.path for upload in db.scalars(first.order_by(Upload.id))]

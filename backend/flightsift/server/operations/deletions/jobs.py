@@ -23,15 +23,16 @@ _FRESH = timedelta(hours=1)
 
 
 def schedule(db: Session) -> None:
-    """Queue the job if any deletion is due. The caller commits."""
+    """Queue the expiry job if any deletion is too old to undo. The caller commits."""
     if db.scalar(select(Deletion.id).where(Deletion.deleted_at < now() - UNDO_WITHIN).limit(1)):
         jobs.enqueue(db, JobKind.EXPIRE, 0)
 
 
 def expire(db: Session, blobs: Blobs, _subject: int) -> None:
-    """Blobs go first: if the rows fail to commit, a rerun finishes.
+    """Remove for good the deletions that are too old to undo, with their blobs.
 
-    An archive that a deleted file came in loses its bytes too. Its other files have their own.
+    Blobs go first: if the rows fail to commit, a rerun finishes. An archive that a deleted file
+    came in loses its bytes too, since its other files have their own.
     """
     due = db.scalars(select(Deletion).where(Deletion.deleted_at < now() - UNDO_WITHIN)).all()
     ids = [deletion.id for deletion in due]

@@ -30,7 +30,10 @@ from flightsift.server.tables import metadata
 
 
 def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft, lifted: bool) -> Deletion:
-    """Give one aircraft's flights, records and future files to another, delete it, and commit."""
+    """Merge the `source` aircraft into the `target`, and commit.
+
+    The target gets the source's flights, records and future files, and the source is deleted.
+    """
     take_turn(db)
     if source is target or not target.system_id:
         raise FlightsiftError("Choose another aircraft, which has a tail, to merge it into.")
@@ -78,9 +81,9 @@ def _pass_on_registrations(source: Aircraft, target: Aircraft) -> dict[str, obje
 
 
 def follow_merges(db: Session, table: str, row: rows.Values) -> None:
-    """Give a row that comes back to the aircraft that its own has been merged into since.
+    """Reassign a restored row, if its aircraft has been merged into another since the deletion.
 
-    Each merge notes it, so that separating them moves it back.
+    Each merge notes the row, so that undoing the merge moves the row back.
     """
     if table != "flights" and table not in rows.RECORD_TABLES:
         return
@@ -99,9 +102,10 @@ def follow_merges(db: Session, table: str, row: rows.Values) -> None:
 
 
 def separate(db: Session, merge: Deletion) -> None:
-    """Give an aircraft that is back what the merge took, and the files that have named it since.
+    """Undo a merge: give the restored aircraft its flights and records back.
 
-    What an officer has moved elsewhere meanwhile stays there.
+    It also gets the files that have named it since. What an officer has moved elsewhere meanwhile
+    stays there.
     """
     changed = merge.undoing
     source, target = get(db, Aircraft, merge.subject_id), get(db, Aircraft, changed["into_id"])
@@ -138,7 +142,7 @@ def _flights_of(db: Session, aircraft: Aircraft) -> Sequence[Flight]:
 
 
 def _records_of(db: Session, aircraft: Aircraft) -> dict[str, list[int]]:
-    """Return the ids of its rows, by table."""
+    """Return the ids of an aircraft's work log entries, duties, indicators and actions, by table."""
     tables = (metadata.tables[name] for name in rows.RECORD_TABLES)
     queries = {t.name: select(t.c.id).where(t.c.aircraft_id == aircraft.id) for t in tables}
     return {name: list(db.connection().scalars(query)) for name, query in queries.items()}

@@ -26,7 +26,7 @@ class Kind(StrEnum):
 
 
 class Deletion(Row):
-    """One deletion. A merge is that of an aircraft whose flights went to another first.
+    """A deletion that can be undone. A merge is stored as the deletion of the emptied aircraft.
 
     It is `protected` if it held de-identified flights. `blobs` are the keys that its rows refer to,
     and `undoing` what it changed in rows that stayed.

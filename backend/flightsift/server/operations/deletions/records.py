@@ -42,6 +42,7 @@ def _delete_row(db: Session, user_id: int, extent: Extent, table_name: str) -> N
 
 
 def delete_indicator(db: Session, user_id: int, indicator_id: int) -> None:
+    """Delete an indicator, so that it can be restored."""
     take_turn(db)
     row = get(db, Indicator, indicator_id)
     extent = _extent(Kind.INDICATOR, row.id, describe(db, row).name, [row.fleet])
@@ -49,6 +50,7 @@ def delete_indicator(db: Session, user_id: int, indicator_id: int) -> None:
 
 
 def delete_action(db: Session, user_id: int, action_id: int) -> None:
+    """Delete a safety action, so that it can be restored."""
     take_turn(db)
     row = get(db, Action, action_id)
     extent = _extent(Kind.ACTION, row.id, row.title, [row.fleet])
@@ -56,6 +58,7 @@ def delete_action(db: Session, user_id: int, action_id: int) -> None:
 
 
 def delete_work_entry(db: Session, user_id: int, entry_id: int) -> None:
+    """Delete a work log entry, so that it can be restored. A repaired item opens again."""
     take_turn(db)
     entry = work_log.entry_to_change(db, entry_id)
     work_log.reconsider(db, [entry.aircraft_id] if entry.system else [])
@@ -65,7 +68,7 @@ def delete_work_entry(db: Session, user_id: int, entry_id: int) -> None:
 
 
 def delete_roster(db: Session, user_id: int, source: str, number: int | None) -> None:
-    """The duties that this roster had replaced or cancelled stand again."""
+    """Delete an imported roster. The duties that it had replaced or cancelled stand again."""
     take_turn(db)
     duties = duties_of_roster(db, source, number)
     tails = select(Aircraft).where(Aircraft.id.in_({duty.aircraft_id for duty in duties}))
@@ -78,6 +81,7 @@ def delete_roster(db: Session, user_id: int, source: str, number: int | None) ->
 
 
 def delete_weather(db: Session, user_id: int, fleet: Fleet, station: str) -> None:
+    """Delete a fleet's weather reports from one station, and have its flights measured again."""
     take_turn(db)
     its = (WeatherReport.fleet_id == fleet.id) & (WeatherReport.station == station.upper())
     if not (found := weather.list_stations(db, its)):
@@ -91,7 +95,7 @@ def delete_weather(db: Session, user_id: int, fleet: Fleet, station: str) -> Non
 
 
 def take_up(db: Session, deletion: Deletion) -> None:
-    """Have the records that a deletion has given back count again. The caller commits."""
+    """Update what depends on the records that undoing a deletion restored. The caller commits."""
     follow_aircraft(db)
     if deletion.kind == Kind.WORK:
         work_log.reconsider(db, [get(db, WorkEntry, deletion.subject_id).aircraft_id])

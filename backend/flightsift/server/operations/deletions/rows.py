@@ -34,7 +34,10 @@ _NEEDED = {"aircraft", "recordings", "flights", "weather_reports", *RECORD_TABLE
 
 
 def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) -> None:
-    """The rows are locked first, so that no verdict can slip in between copying and deleting."""
+    """Move rows, and all rows that belong to them, from their tables into `deleted_rows`.
+
+    The rows are locked first, so that no verdict can slip in between copying and deleting.
+    """
     connection, batches = db.connection(), list(in_batches(sorted(ids)))
     for some in batches:
         _copy(db, deletion_id, table, table.c.id.in_(some))
@@ -51,13 +54,13 @@ def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) 
 
 
 def take_out_where(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
-    """Take out the rows that meet a condition, from a table that no other refers to."""
+    """Move the rows that meet a condition into `deleted_rows`. No other table may refer to them."""
     _copy(db, deletion_id, table, chosen)
     db.connection().execute(table.delete().where(chosen))
 
 
 def keys_to(table: Table) -> Iterator[ForeignKey]:
-    """Yield the foreign keys by which other tables refer to this one, derived ones aside."""
+    """Yield the foreign keys that refer to a table, except from itself and from derived tables."""
     others = (t for t in metadata.sorted_tables if t is not table and t.name not in _DERIVED)
     return (key for other in others for key in other.foreign_keys if key.column.table is table)
 
@@ -71,7 +74,7 @@ def _note_links_to(db: Session, deletion_id: int, table: Table, ids: list[int]) 
 
 
 def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
-    """Set those links again, in the rows that have got no other since."""
+    """Restore the links that a deletion cleared, in the rows that have no new link since."""
     for links in taken(db, deletion_id, _LINKS_OF + table.name):
         for link in links:
             [name] = link.keys() - {"id"}
@@ -109,7 +112,7 @@ def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Value
 
 
 def chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[Values]]]:
-    """Yield what all deletions have taken from one table."""
+    """Yield each stored batch of a table's deleted rows, with the rows decoded."""
     for chunk_id in db.scalars(select(DeletedRows.id).filter_by(table_name=table_name)).all():
         chunk = db.get_one(DeletedRows, chunk_id)
         yield chunk, json.loads(chunk.rows)
@@ -118,7 +121,7 @@ def chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[
 def change_taken(
     db: Session, table_name: str, ids: Collection[int], column: str, old: Any, new: Any
 ) -> None:
-    """Change a column's value in those of these rows that some deletion holds."""
+    """Change a column from `old` to `new` in the deleted rows that have these ids."""
     wanted = set(ids)
     for chunk, rows in chunks_of(db, table_name) if wanted else ():
         for row in (each for each in rows if each["id"] in wanted and each[column] == old):
@@ -127,7 +130,10 @@ def change_taken(
 
 
 def put_back(db: Session, deletion_id: int, adapt: Callable[[str, Values], None]) -> None:
-    """Insert the rows again, with their ids. `adapt` may first change each, given its table."""
+    """Insert a deletion's rows again, with their ids.
+
+    `adapt` is first called with each row and its table's name, and may change the row.
+    """
     for table in metadata.sorted_tables:
         links = []
         for rows in taken(db, deletion_id, table.name):
@@ -178,7 +184,7 @@ def _with_parents(db: Session, table: Table, rows: list[Values]) -> list[Values]
 
 
 def _leave_with_parents(db: Session, table: Table, key: ForeignKey, rows: list[Values]) -> None:
-    """Hand rows to the deletions that hold what they belong to, to come back with that."""
+    """Hand rows over to the deletions that hold their parent rows, to be restored with those."""
     for chunk, parents in chunks_of(db, key.column.table.name):
         ids = {parent["id"] for parent in parents}
         _keep(

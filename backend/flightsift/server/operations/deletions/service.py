@@ -44,6 +44,7 @@ _TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER)
 
 
 def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
+    """Delete a file, a flight, an aircraft or a fleet, so that it can be restored, and commit."""
     take_turn(db)
     lock(db, extent_of(db, kind, subject_id))
     extent = extent_of(db, kind, subject_id)  # with whatever arrived meanwhile
@@ -74,7 +75,10 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
 
 
 def lock(db: Session, extent: Extent) -> None:
-    """Hold off imports into what is to go. An update does that on either database."""
+    """Lock a deletion's fleets, aircraft and uploads against imports.
+
+    An update does that on either database.
+    """
     for name in ("fleets", "aircraft", "uploads"):
         table = metadata.tables[name]
         for some in in_batches(sorted(getattr(extent, name))):
@@ -87,6 +91,7 @@ def lock(db: Session, extent: Extent) -> None:
 
 
 def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> Deletion:
+    """Add the row that records a deletion, and note the deletion for the audit log."""
     deletion = Deletion(
         kind=extent.kind,
         subject_id=extent.subject_id,
@@ -106,7 +111,7 @@ def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> 
 
 
 def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
-    """Note the flights on those of their recordings that stay, and return these uploads' ids."""
+    """Mark the deleted flights as left out of the recordings that stay. Return their upload ids."""
     query = select(Flight.recording_id, Flight.start_s, Flight.end_s, StoredRecording.upload_id)
     stretches, uploads = defaultdict(list), set()
     for row in among(db, query.join(StoredRecording), Flight.id, extent.flights):
@@ -122,7 +127,7 @@ def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
 
 
 def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
-    """Note the flights on the files that hold copies of them and stay. Return these files' ids."""
+    """Mark the deleted flights as left out of the copies that stay. Return their upload ids."""
     stretches = defaultdict[int, list[list[float]]](list)
     for upload_id, its in among(
         db, select(Copy.upload_id, Copy.stretches), Copy.flight_id, extent.flights
@@ -137,6 +142,7 @@ def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> set
 
 
 def take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
+    """Move an extent's rows into a deletion, note their blobs, and cancel their jobs."""
     db.flush()
     for name in ("flights", "uploads", "aircraft", "fleets"):
         rows.take_out(db, deletion.id, metadata.tables[name], getattr(extent, name))
@@ -152,15 +158,19 @@ def _blob_keys(db: Session, deletion_id: int) -> Iterator[str]:
 
 
 def held_for_undoing(connection: Connection, but: Collection[int] = ()) -> set[str]:
-    """Return the keys that deleted rows refer to, `but` for these deletions'. Some may be gone."""
+    """Return the blob keys that deleted rows refer to, except for the deletions in `but`.
+
+    Some of the blobs may be gone.
+    """
     held = connection.scalars(select(Deletion.blobs).where(Deletion.id.not_in(but)))
     return {key for keys in held for key in keys}
 
 
 def _undoable(db: Session) -> list[Deletion]:
-    """Return those that the user may see, the latest first.
+    """Return the deletions that the user may see and undo, the latest first.
 
-    A deleted fleet has no members, so of those who belong to some fleets only its deleter may.
+    A deleted fleet has no members, so among users who are limited to some fleets only its deleter
+    may see it.
     """
     access = access_of(db)
     standing = set(db.connection().scalars(select(Fleet.id)))
@@ -183,6 +193,7 @@ def _undoable(db: Session) -> list[Deletion]:
 
 
 def list_deletions(db: Session, paging: Paging) -> Rows[Deletion]:
+    """Return a page of the deletions that the user may undo, the latest first."""
     found = _undoable(db)
     page = found[paging.offset : paging.offset + paging.limit]
     access_of(db).revealed.update(i for each in page if each.protected for i in each.fleet_ids)
@@ -190,6 +201,7 @@ def list_deletions(db: Session, paging: Paging) -> Rows[Deletion]:
 
 
 def get_deletion(db: Session, deletion_id: int) -> Deletion:
+    """Return a deletion that the user may undo, or raise NotFoundError."""
     if found := next((each for each in _undoable(db) if each.id == deletion_id), None):
         return found
     raise NotFoundError(f"There is no deletion {deletion_id} that can be undone.")

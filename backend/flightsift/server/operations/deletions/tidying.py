@@ -21,9 +21,9 @@ _CHOICES = ("monitored", "false_alarms_per_hour", "profile", "retention_days")
 
 
 def tidy_fleet(db: Session, _blobs: Blobs, fleet_id: int) -> None:
-    """The job for a fleet that a mapping or a move may have emptied.
+    """Remove a fleet if a mapping or a move has left it empty.
 
-    A de-identified one stays, to protect the later files of its type.
+    A de-identified fleet stays, to protect the later files of its type.
     """
     _remove_fleet_if_empty(db, Fleet.id == fleet_id, ~Fleet.deidentified)
 
@@ -73,7 +73,10 @@ def _is_referred_to(db: Session, table: Table, ids: Collection[int], but: Collec
 
 
 def _has_a_mapping_in_use(db: Session, fleet: Fleet) -> bool:
-    """A mapping is out of use once no file has it, and another fleet's has taken its place."""
+    """Whether a fleet has a column mapping that is still in use.
+
+    A mapping is out of use once no file has it, and another fleet's has taken its place.
+    """
     other = aliased(StoredMapping)
     successor = select(other.id).where(other.signature == StoredMapping.signature)
     replaced = successor.where(other.fleet_id != fleet.id).exists()

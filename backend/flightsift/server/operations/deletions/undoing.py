@@ -36,7 +36,7 @@ from flightsift.wording import things
 
 
 def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
-    """Put everything back under its old ids, or nothing, and commit."""
+    """Restore all of a deletion under its old ids, or nothing, and commit."""
     take_turn(db)
     changed = deletion.undoing
     if deletion.kind == Kind.MERGE:
@@ -80,8 +80,11 @@ def _claim(db: Session, deletion: Deletion) -> None:
 
 
 def _adapt(db: Session, blobs: Blobs, table: str, row: rows.Values) -> None:
-    """A fleet or aircraft that new files have made again keeps those, and the old one comes back
-    beside it. Work that was waiting is queued again."""
+    """Adapt a row that is being restored to what has changed since its deletion.
+
+    If new files have made a fleet or an aircraft again, it keeps those files, and the old one
+    returns beside it. Work that was waiting is queued again.
+    """
     follow_merges(db, table, row)
     if table in ("fleets", "aircraft"):
         make_way(db, table, row["key"])

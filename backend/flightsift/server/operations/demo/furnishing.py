@@ -37,7 +37,7 @@ _MISSING_EVERY, _DOUBTFUL_EVERY = 29, 61
 
 
 def furnish(db: Session, blobs: Blobs, _subject: int) -> None:
-    """It waits until the last flight is in."""
+    """Add the demo's roster, weather, work log and follow-up, once its last flight is imported."""
     if jobs.unfinished(db).keys() & {JobKind.SIMULATE, JobKind.IMPORT}:
         jobs.enqueue(db, JobKind.FURNISH, 0, delay_s=5)
         return
@@ -70,7 +70,10 @@ def _start(flight: Flight) -> datetime:
 
 
 def _roster(flights: dict[int, Flight]) -> list[tuple[int, RosterEntry]]:
-    """A crew flies one tail for a day."""
+    """Return the demo's duties, each with its aircraft's id.
+
+    A crew flies one aircraft for a day.
+    """
     entries = []
     for number, flight in flights.items():
         start = _start(flight) - timedelta(minutes=_start(flight).minute % 5)
@@ -88,7 +91,7 @@ def _roster(flights: dict[int, Flight]) -> list[tuple[int, RosterEntry]]:
 
 
 def _reports(blobs: Blobs, flight: Flight) -> list[Observation]:
-    """Each of its airports reports the wind that the simulated flight had."""
+    """Return a weather report for each of a flight's airports, with the wind that it had."""
     recording = load_recording(blobs, flight.recording.blob_key, ["wind_speed", "wind_direction"])
     speed, direction = recording.get("wind_speed"), recording.get("wind_direction")
     if not (speed and direction):

@@ -25,7 +25,7 @@ _JOBS_END_WITHIN_S = 10
 
 
 def load(db: Session, flights: int = demo_fleet.FLIGHTS) -> bool:
-    """Queue the demo if the store is empty and never had it, and say whether it was queued."""
+    """Queue the demo if the store is empty and never had it, and return whether it was queued."""
     if db.scalar(select(Upload.id).limit(1)) or not claim_flag(db, "demo", "loaded"):
         db.rollback()
         return False

@@ -21,6 +21,7 @@ class Metrics:
         )
 
     def render(self, db: Session, blobs: Blobs) -> bytes:
+        """Return this process's and the deployment's metrics, in Prometheus's text format."""
         shared = CollectorRegistry()
 
         def gauge(name: str, meaning: str, *labels: str) -> Gauge:

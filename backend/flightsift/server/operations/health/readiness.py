@@ -28,7 +28,7 @@ def _check(test: Callable[[], object], otherwise: str) -> str:
 
 
 def serving(store: Store) -> dict[str, str]:
-    """Check what the web process needs to show pages and take uploads."""
+    """Check the database and the file store, and return "ok" or the problem for each."""
 
     def database() -> None:
         with store.engine.connect() as connection:
@@ -42,7 +42,7 @@ def serving(store: Store) -> dict[str, str]:
 
 
 def working(store: Store, celery: Celery) -> dict[str, str]:
-    """Check the web process's needs, and the queue and workers too."""
+    """Check the database, file store, queue and workers, and return "ok" or the problem for each."""
 
     def queue() -> None:
         with celery.connection_for_write() as connection:

@@ -14,6 +14,7 @@ router = APIRouter(tags=["operations"])
 
 @router.get("/system")
 def system(request: Request, db: Db, blobs: BlobStore) -> SystemOut:
+    """Return the state of the deployment: its checks, workers, jobs and storage."""
     fields = {
         "checks": readiness.working(request.app.state.store, request.app.state.celery),
         "workers": service.live_workers(db),
@@ -27,11 +28,12 @@ def system(request: Request, db: Db, blobs: BlobStore) -> SystemOut:
 
 @router.post("/system/survey", status_code=204)
 def survey_storage(db: Db) -> None:
-    """Have a worker measure the stored files now."""
+    """Ask a worker to measure the stored files now."""
     jobs.enqueue(db, JobKind.SURVEY, 0)
     db.commit()
 
 
 @router.post("/jobs/{job_id}/retry", status_code=204)
 def retry_job(job_id: PathId, db: Db) -> None:
+    """Retry a job that has failed."""
     service.retry(db, job_id)

@@ -15,11 +15,13 @@ _MOST_LISTED = 100
 
 
 def live_workers(db: Session) -> list[Worker]:
+    """Return the workers that have reported within the length of a job's lease."""
     query = select(Worker).where(Worker.seen_at > now() - jobs.lease(db))
     return list(db.scalars(query.order_by(Worker.queue, Worker.name)))
 
 
 def depths(db: Session) -> list[DepthOut]:
+    """Return the number of jobs of each kind and state, and when the oldest was created."""
     query = select(Job.kind, Job.state, func.count().label("jobs"))
     query = query.add_columns(func.min(Job.created_at).label("oldest")).group_by(
         Job.kind, Job.state
@@ -28,12 +30,14 @@ def depths(db: Session) -> list[DepthOut]:
 
 
 def troubled(db: Session) -> list[Job]:
+    """Return the latest jobs that have had an error, the failed jobs first."""
     query = select(Job).where(Job.error.is_not(None))
     query = query.order_by(Job.state != JobState.FAILED, Job.id.desc())
     return list(db.scalars(query.limit(_MOST_LISTED)))
 
 
 def retry(db: Session, job_id: int) -> None:
+    """Queue a failed job again, and commit."""
     job = get(db, Job, job_id)
     if job.state != JobState.FAILED:
         raise FlightsiftError(f"Job {job_id} has not failed: it is tried again by itself.")

@@ -31,7 +31,7 @@ _SIZE = {
 
 
 def survey(db: Session, blobs: Blobs, _subject: int) -> None:
-    """Measure the blobs, and delete those half-written, or derived and referred to by no row.
+    """Measure the stored blobs, and delete any that are half-written, or derived and unused.
 
     Once the demo has been removed, all in the simulated folder goes too.
     """
@@ -59,6 +59,7 @@ def _holds_simulated(db: Session) -> bool:
 
 
 def storage(db: Session, blobs: Blobs) -> StorageOut:
+    """Return the database's size, the blobs' sizes at the last survey, and the free space."""
     folder = blobs.folder
     return StorageOut(
         database=db.scalar(text(_SIZE[db.get_bind().dialect.name])),

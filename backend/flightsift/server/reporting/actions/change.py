@@ -27,7 +27,10 @@ def _rounded(ratio: float) -> str:
 
 
 def change_of(series: SeriesOut, done_on: str | None) -> ChangeOut:
-    """It goes by whole months, so that it tells no flight's day."""
+    """Compare a rate before and after the day on which an action took effect.
+
+    Whole months are compared, so that no flight's day is revealed.
+    """
     if done_on is None:
         return ChangeOut(outcome=Outcome.NOT_DONE, summary="It has not taken effect yet.")
     apart = [(month_number(each.group) - month_number(done_on), each) for each in series.months]

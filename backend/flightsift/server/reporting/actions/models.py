@@ -22,7 +22,7 @@ class Action(WatchedRate):
 
     @property
     def owner(self) -> str | None:
-        """The owner's name. An action that is still to do loses one who cannot review it."""
+        """The owner's name, or None if the action is still to do and they may no longer review it."""
         user = self.user
         return (
             user.username if user and (self.done_on or user.reviews_in({self.fleet_id})) else None

@@ -51,7 +51,10 @@ class PeriodOut(Schema):
 
 
 class ChangeOut(Schema):
-    """Up to a year either side of the month in which it took effect, which counts for neither."""
+    """The rate in up to a year before and after an action.
+
+    The month in which the action took effect counts for neither side.
+    """
 
     outcome: Outcome
     summary: str

@@ -31,7 +31,7 @@ def _is_overdue() -> Any:
 
 
 def describe(db: Session, row: Action, last_month: str | None = None) -> ActionOut:
-    """With `last_month`, its effect is judged on the flights up to then."""
+    """Return an action with its monthly rate and its effect, judged up to any `last_month`."""
     series = series_of(db, row, last_month)
     cases = select(Flight.id).join(ActionCase).where(ActionCase.action_id == row.id)
     fields = {name: getattr(row, name, None) for name in ActionOut.model_fields} | {
@@ -44,25 +44,27 @@ def describe(db: Session, row: Action, last_month: str | None = None) -> ActionO
 
 
 def list_actions(db: Session, fleet_id: int | None, paging: Paging) -> Rows[ActionOut]:
+    """Return a page of the actions of one fleet, or of all fleets."""
     query = select(Action).order_by(*_ORDER)
     rows = paging.fetch(db, query.where(Action.fleet_id == fleet_id) if fleet_id else query)
     return Rows([describe(db, row) for row in rows.items], rows.total, rows.limit, rows.offset)
 
 
 def for_report(db: Session, fleet_id: int, month: str) -> list[ActionOut]:
-    """List those that are still to do, or were done no more than a year before a month."""
+    """List a fleet's actions that are still to do, or were done at most a year before a month."""
     current = or_(Action.done_on.is_(None), Action.done_on >= f"{int(month[:4]) - 1:04}{month[4:]}")
     query = select(Action).where(Action.fleet_id == fleet_id, current).order_by(*_ORDER)
     return [describe(db, row, month) for row in db.scalars(query).all()]
 
 
 def count_overdue(db: Session, fleet_id: int | None) -> int:
+    """Count the actions that are past their due date, in one fleet or in all."""
     query = select(func.count(Action.id)).where(_is_overdue())
     return db.scalar(query.where(Action.fleet_id == fleet_id) if fleet_id else query) or 0
 
 
 def of_flight(db: Session, flight: Flight) -> tuple[list[Action], list[Action]]:
-    """Return the actions that a flight's case is linked to, and its fleet's other open ones."""
+    """Return the actions that a flight's case is linked to, and its fleet's other open actions."""
     own = db.scalars(
         select(Action).join(ActionCase).where(ActionCase.flight_id == flight.id).order_by(*_ORDER)
     ).all()
@@ -76,7 +78,7 @@ def _stored(row: Action) -> dict[str, Any]:
 
 
 def save(db: Session, fleet: Fleet, wanted: SafetyActionIn, row: Action | None = None) -> ActionOut:
-    """Change an action or, with no `row`, add one, unless the very same is there already."""
+    """Change the action in `row`, or else add an action unless an identical one exists."""
     wanted = merged(db, wanted, lambda: _stored(row) if row else {})
     if wanted.done_on and wanted.done_on > now().date() + timedelta(1):
         raise FlightsiftError("Give the day on which it took effect once that has come.")
@@ -96,6 +98,7 @@ def save(db: Session, fleet: Fleet, wanted: SafetyActionIn, row: Action | None =
 
 
 def link(db: Session, action: Action, flight_ids: Iterable[int]) -> None:
+    """Link flights' cases to an action, note that in each case, and commit."""
     for flight in [get(db, Flight, flight_id) for flight_id in sorted(set(flight_ids))]:
         if flight.aircraft.fleet_id != action.fleet_id:
             raise FlightsiftError(f"Flight {flight.id} is not of {action.fleet.name}.")
@@ -106,6 +109,7 @@ def link(db: Session, action: Action, flight_ids: Iterable[int]) -> None:
 
 
 def unlink(db: Session, action: Action, flight: Flight) -> None:
+    """Remove the link from a flight's case to an action, note that in the case, and commit."""
     its = ActionCase.action_id == action.id, ActionCase.flight_id == flight.id
     if db.scalar(delete(ActionCase).where(*its).returning(ActionCase.flight_id)):
         note_change(db, flight.id, f"Unlinked from the action: {action.title}")

@@ -10,7 +10,7 @@ _FORMULA = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def as_text(value: Any) -> Any:
-    """Numbers stay numbers. Text that could be run gets an apostrophe first."""
+    """Put an apostrophe before text that a spreadsheet could run. Other values are unchanged."""
     if isinstance(value, str) and (
         value.lstrip().startswith(_FORMULA) or value[:1] in ("\t", "\r")
     ):
@@ -34,7 +34,11 @@ def _flat(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
 
 
 def to_csv(items: Iterable[dict[str, Any]], fields: Iterable[str]) -> str:
-    """With a byte order mark, by which spreadsheets know UTF-8. `fields` head an empty list."""
+    """Return rows as CSV, with nested fields flattened.
+
+    `fields` are the headings if there are no rows. A byte order mark tells spreadsheets that the
+    text is UTF-8.
+    """
     rows = [dict(_flat(item)) for item in items]
     columns = list(dict.fromkeys(key for row in rows for key in row)) or list(fields)
     text = io.StringIO()

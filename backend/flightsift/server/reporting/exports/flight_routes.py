@@ -36,19 +36,22 @@ def _export(db: Db, blobs: Blobs, flight_id: int, suffix: str, write: Writer) ->
 
 @router.get("/export.csv")
 def export_flight_as_csv(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """Every sample, in standard units. A cell is empty between a parameter's own samples."""
+    """Download every sample of a flight as CSV, in standard units.
+
+    A cell is empty between a parameter's own samples.
+    """
     return _export(db, blobs, flight_id, "csv", samples.write_csv)
 
 
 @router.get("/export.parquet")
 def export_flight_as_parquet(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """The same table as the CSV."""
+    """Download every sample of a flight as Parquet, in the same table as the CSV export."""
     return _export(db, blobs, flight_id, "parquet", samples.write_parquet)
 
 
 @router.get("/export.kml")
 def export_flight_as_kml(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """The path and the episodes, for Google Earth."""
+    """Download a flight's path and episodes as KML, for Google Earth."""
     episodes = episodes_by_flight(db, [flight_id])[flight_id]
     leads = [get(db, Finding, episode.finding_ids[0]) for episode in episodes]
     return _export(db, blobs, flight_id, "kml", partial(kml.write_kml, findings=leads))
@@ -56,5 +59,5 @@ def export_flight_as_kml(flight_id: PathId, db: Db, blobs: BlobStore) -> Respons
 
 @router.get("/export.fdr")
 def export_flight_for_x_plane(flight_id: PathId, db: Db, blobs: BlobStore) -> Response:
-    """The path, the attitude and the main instruments, for X-Plane 12."""
+    """Download a flight's path, attitude and main instruments, for replay in X-Plane 12."""
     return _export(db, blobs, flight_id, "fdr", x_plane.write_fdr)

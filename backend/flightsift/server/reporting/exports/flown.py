@@ -10,7 +10,7 @@ from flightsift.server.core.errors import FlightsiftError
 
 
 def placed_poses(flight: Flight, recording: Recording) -> tuple[Poses, NDArray[np.intp]]:
-    """Return its poses, and the indices of those that have a position and an altitude."""
+    """Return a flight's poses, and the indices of the poses that have a position and an altitude."""
     found = flight.as_found()
     poses = poses_of(recording, found, clock_of(recording, found))
     known = np.flatnonzero(np.isfinite(poses.latitude + poses.longitude + poses.altitude_ft))
@@ -20,7 +20,7 @@ def placed_poses(flight: Flight, recording: Recording) -> tuple[Poses, NDArray[n
 
 
 def title_of(flight: Flight) -> str:
-    """Say which flight it is, with no more of its date than the reader may know."""
+    """Return a flight's title, with no more of its date than the reader may know."""
     start = flight.started_at
     when = f"{start:%Y-%m-%d %H:%M} UTC" if start else flight.month or "date unknown"
     route = f"{flight.departure or '?'} to {flight.arrival or '?'}"
@@ -29,5 +29,6 @@ def title_of(flight: Flight) -> str:
 
 
 def caveat_of(poses: Poses) -> str:
+    """Return a sentence that names what was estimated from the track, or "" if nothing was."""
     names = " and ".join(poses.estimated)
     return f"Not recorded, and worked out from the track: {names}." if names else ""

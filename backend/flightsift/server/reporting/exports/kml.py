@@ -36,6 +36,7 @@ def _add(parent: Element, tag: str, **children: str) -> Element:
 def write_kml(
     flight: Flight, recording: Recording, sink: IO[bytes], findings: Sequence[Finding]
 ) -> None:
+    """Write a flight's path as KML, with a placemark for each finding."""
     poses, known = placed_poses(flight, recording)
     metres = (poses.altitude_ft - poses.sea_level_ft) / FEET_PER_METRE
 

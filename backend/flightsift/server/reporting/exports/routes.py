@@ -73,6 +73,7 @@ def _add(
 
     @router.get(f"/{name}.csv", name=f"export_{name}")
     def export(wanted: Annotated[filters, Query()], db: Db) -> Response:
+        """Download all pages of the list of the same name as CSV, with the same filters."""
         return csv_download(to_csv(rows(db, wanted), schema.model_fields), name, simulated=False)
 
 
@@ -84,6 +85,7 @@ for _name, _list in _LISTS.items():
 
 @router.get("/trends.csv")
 def export_trend(wanted: Annotated[trends.TrendFilter, Query()], db: Db) -> Response:
+    """Download the rates of GET /trends as CSV."""
     found = trend(db, wanted)
     about = found.model_dump(exclude={"rates"})
     rows = (about | rate.model_dump(exclude={"flights"}) for rate in found.rates)
@@ -92,5 +94,6 @@ def export_trend(wanted: Annotated[trends.TrendFilter, Query()], db: Db) -> Resp
 
 @router.get("/search.csv")
 def export_search(wanted: Annotated[SearchFilter, Query()], db: Db, blobs: BlobStore) -> Response:
+    """Download all the flights that GET /search finds, as CSV."""
     rows = (found.model_dump(mode="json") for found in search_all(db, blobs, wanted))
     return csv_download(to_csv(rows, FoundOut.model_fields), "search", simulated=False)

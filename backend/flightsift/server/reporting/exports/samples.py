@@ -59,12 +59,14 @@ def _batches(flight: Flight, recording: Recording, for_spreadsheets: bool) -> It
 
 
 def write_csv(flight: Flight, recording: Recording, sink: IO[bytes]) -> None:
+    """Write a flight's samples as CSV that is safe to open in a spreadsheet."""
     sink.write("\ufeff".encode())
     for number, table in enumerate(_batches(flight, recording, for_spreadsheets=True)):
         csv.write_csv(table, sink, csv.WriteOptions(include_header=not number))
 
 
 def write_parquet(flight: Flight, recording: Recording, sink: IO[bytes]) -> None:
+    """Write a flight's samples as Parquet."""
     tables = _batches(flight, recording, for_spreadsheets=False)
     first = next(tables)
     with parquet.ParquetWriter(sink, first.schema, compression="zstd") as writer:

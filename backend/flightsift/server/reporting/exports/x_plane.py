@@ -36,6 +36,7 @@ def _plain(text: str) -> str:
 
 
 def write_fdr(flight: Flight, recording: Recording, sink: IO[bytes]) -> None:
+    """Write a flight's path, attitude and main instruments as an X-Plane FDR file."""
     poses, known = placed_poses(flight, recording)
     times = poses.times[known]
     # The format has no empty cell, so an instrument's gaps are bridged.

@@ -24,7 +24,7 @@ class WatchedRate(Row):
 
 
 class Indicator(WatchedRate):
-    """`target` is the most that the fleet aims for, per 1,000."""
+    """A rate that a fleet watches. `target` is the highest rate that it aims for, per 1,000."""
 
     __tablename__ = "indicators"
 

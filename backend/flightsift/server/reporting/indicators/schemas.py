@@ -12,7 +12,7 @@ from flightsift.server.reporting.trends.schemas import RateOut
 
 
 class RateIn(Schema):
-    """An `event`, else the findings of a `detector`, else all findings, as for GET /trends."""
+    """The rate to watch: of an `event`, else of a `detector`'s findings, else of all findings."""
 
     event: Annotated[Name | None, BLANK_IS_NONE] = None
     severity: Severity = Field(default=Severity.LOW, description="The least that counts.")

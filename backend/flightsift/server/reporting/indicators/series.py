@@ -22,7 +22,7 @@ _FLIGHTS_FOR_THE_EFFECT = 1000
 
 
 def checked_rate(db: Session, fleet: Fleet, wanted: RateIn) -> dict[str, Any]:
-    """Return the columns of a WatchedRate."""
+    """Check that a rate can be watched in a fleet, and return it as the columns of a WatchedRate."""
     if wanted.event and wanted.event not in trends.events_in(db, [fleet]):
         raise FlightsiftError(f"{fleet.name} has no event {wanted.event}.")
     if wanted.detector and wanted.detector not in titles():
@@ -34,11 +34,13 @@ def checked_rate(db: Session, fleet: Fleet, wanted: RateIn) -> dict[str, Any]:
 
 
 def per_thousand(count: int, monitored: int, effect: float) -> dict[str, Any]:
+    """Return a rate per 1,000 and its 95% Wilson interval, widened by the design effect."""
     low, high = wilson(count / effect, monitored / effect)
     return {"rate": 1000 * count / monitored, "low": 1000 * low, "high": 1000 * high}
 
 
 def series_of(db: Session, row: WatchedRate, last_month: str | None = None) -> SeriesOut:
+    """Work out a watched rate and its alert level for each month, up to any `last_month`."""
     wanted = TrendFilter(fleet_id=row.fleet_id, **dict(RateIn.model_validate(row)))
     trend, effect = trends.trend(db, wanted), 1.0
     if trend.per != "flights":

@@ -15,6 +15,7 @@ from flightsift.server.reporting.indicators.series import checked_rate, series_o
 
 
 def describe(db: Session, row: Indicator, last_month: str | None = None) -> IndicatorOut:
+    """Return an indicator with its monthly rates, up to any `last_month`."""
     series = series_of(db, row, last_month)
     fields = {name: getattr(row, name, None) for name in IndicatorOut.model_fields}
     return IndicatorOut.model_validate(
@@ -25,13 +26,14 @@ def describe(db: Session, row: Indicator, last_month: str | None = None) -> Indi
 def list_indicators(
     db: Session, fleet_id: int | None, last_month: str | None = None
 ) -> list[IndicatorOut]:
+    """Return the indicators of one fleet or of all, with their rates up to any `last_month`."""
     query = select(Indicator).order_by(Indicator.fleet_id, Indicator.id)
     query = query.where(Indicator.fleet_id == fleet_id) if fleet_id else query
     return [describe(db, row, last_month) for row in db.scalars(query).all()]
 
 
 def add(db: Session, fleet: Fleet, wanted: IndicatorIn) -> IndicatorOut:
-    """Add an indicator, or return the one that is the same in all respects."""
+    """Add an indicator, or return an identical indicator that exists already."""
     take_turn(db)
     values = {"name": wanted.name, "target": wanted.target, **checked_rate(db, fleet, wanted)}
     db.add(row := db.scalar(select(Indicator).filter_by(**values).limit(1)) or Indicator(**values))
@@ -40,6 +42,7 @@ def add(db: Session, fleet: Fleet, wanted: IndicatorIn) -> IndicatorOut:
 
 
 def change(db: Session, row: Indicator, wanted: IndicatorChange) -> IndicatorOut:
+    """Change an indicator's name or target."""
     wanted = merged(db, wanted, lambda: describe(db, row).model_dump(include={"name", "target"}))
     for name in wanted.model_fields_set:
         setattr(row, name, getattr(wanted, name))

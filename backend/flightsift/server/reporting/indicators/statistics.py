@@ -19,11 +19,12 @@ _BY_CHANCE = 0.035
 
 
 def total(counts: Sequence[Counts]) -> Counts:
+    """Sum the numbers found, and the numbers monitored."""
     return sum(count for count, _ in counts), sum(monitored for _, monitored in counts)
 
 
 def design_effect(by_flight: Sequence[Counts]) -> float:
-    """Return how many times more a count varies than if it did not come flight by flight."""
+    """Return the factor, at least 1, by which clustering in flights raises a count's variance."""
     count, monitored = total(by_flight)
     if count in (0, monitored):
         return 1.0
@@ -34,7 +35,7 @@ def design_effect(by_flight: Sequence[Counts]) -> float:
 
 @lru_cache(maxsize=4096)  # the overview asks again for every past month
 def alert_count(monitored: int, reference: Counts, effect: float = 1.0) -> int | None:
-    """Return the least count that chance would seldom bring, or None if there is no such.
+    """Return the least count that is unlikely by chance at the `reference` rate, or None.
 
     With no design effect it is where Fisher's one-sided exact test starts to reject.
     """
@@ -50,9 +51,9 @@ def alert_count(monitored: int, reference: Counts, effect: float = 1.0) -> int |
 
 
 def alert_counts(months: Mapping[int, Counts], effect: float = 1.0) -> dict[int, int | None]:
-    """Return each numbered month's alert count, from the year before it.
+    """Return the count at which each numbered month alerts, judged by the year before it.
 
-    Months that alerted are left out of that, so a lasting rise does not soon become normal.
+    Months that alerted are left out of that year, so a lasting rise does not soon become normal.
     """
     levels, alerted = dict[int, int | None](), set[int]()
     for month, (count, monitored) in sorted(months.items()):

@@ -31,12 +31,16 @@ class PlacedEpisode:
 
 
 def latest_tracks(db: Session, wanted: FlightFilter) -> list[Flight]:
+    """Return the latest flights that match a filter, leaving out any with no track."""
     query = search.matching(db, wanted, Flight).options(undefer(Flight.outline))
     return [flight for flight in db.scalars(query.limit(MOST_TRACKS)) if flight.outline]
 
 
 def latest_episodes(db: Session, wanted: FlightFilter) -> list[PlacedEpisode]:
-    """Unless a kind or a lane is asked for, they are those of safety: a fault has no place."""
+    """Return the episodes of the latest flights that match a filter, with their positions.
+
+    Unless a kind or a lane is asked for, only safety episodes count, since a fault has no place.
+    """
     if not (wanted.lane or wanted.episode):
         wanted = wanted.model_copy(update={"lane": Lane.SAFETY})
     conditions, flights = search.episode_conditions(wanted), search.matching(db, wanted, Flight.id)
@@ -49,6 +53,7 @@ def latest_episodes(db: Session, wanted: FlightFilter) -> list[PlacedEpisode]:
 
 
 def episodes_of(db: Session, flight_ids: Sequence[int], *conditions: Any) -> list[PlacedEpisode]:
+    """Return these flights' episodes that have a position and meet the conditions."""
     names = "flight_id", "finding_id", "headline", "latitude", "longitude"
     query = rating.episodes(*(getattr(StoredEpisode, name) for name in names), rating.tier())
     query = query.where(StoredEpisode.flight_id.in_(flight_ids), *conditions)

@@ -19,7 +19,7 @@ def _client() -> httpx.Client:
 
 
 def fetch(settings: Settings, z: int, x: int, y: int) -> tuple[bytes, str]:
-    """Return a tile and its media type."""
+    """Fetch a map tile from the tile server, and return its bytes and its media type."""
     if not (url := settings.tile_url):
         raise NotFoundError("No tile server is set.")
     for name, number in {"{z}": z, "{x}": x, "{y}": y}.items():

@@ -34,7 +34,10 @@ _EARLIER_MONTHS = 12
 
 @dataclass(frozen=True)
 class EventLine:
-    """One event's line. It has `risen` if its interval is above that of the `earlier` year."""
+    """One event's line in the report.
+
+    `risen` says that the month's interval lies above the previous year's, whose rate is `earlier`.
+    """
 
     name: str
     per: str
@@ -77,6 +80,7 @@ def _line(over_time: TrendOut, month: str, by_severity: list[int]) -> EventLine 
 
 
 def monthly(db: Session, fleet: Fleet, month: str) -> Report:
+    """Gather everything in a fleet's safety report for one month."""
     flown: Any = flights_of(fleet.id).where(Flight.month == month).correlate(None)
     totals = select(
         func.count(), func.count(Flight.unchecked), func.coalesce(func.sum(Flight.airborne_s), 0)

@@ -31,12 +31,16 @@ _RECENT_SHARE, _LEAST_FLIGHTS = 1 / 3, 5
 
 @dataclass(frozen=True)
 class Flying:
-    """Each fleet's dated flights in each period. `column` gives a flight's month, or its start."""
+    """The number of each fleet's dated flights in each period.
+
+    `column` gives a flight's month or, if the periods are weeks, its start.
+    """
 
     flights: dict[int, Counter[str]]
     column: Any
 
     def period(self, value: Any) -> str:
+        """Return the month or the week that a value of `column` lies in."""
         return value if isinstance(value, str) else periods.week_of(value)
 
 
@@ -52,6 +56,7 @@ class Rise:
 
 
 def flying_of(db: Session, fleets: list[Fleet]) -> Flying:
+    """Count each fleet's flights by month, or by week if the history is short and not withheld."""
     ids, tallied = [fleet.id for fleet in fleets], tallies.read(db, ["flights"], "month")
     by_month = {
         i: Counter({m: n for m, n in tallied[i].items() if m != tallies.UNKNOWN}) for i in ids
@@ -72,7 +77,7 @@ def flying_of(db: Session, fleets: list[Fleet]) -> Flying:
 
 
 def _count(db: Session, flying: Flying, condition: Any, *by: Any) -> dict[Any, Counter[str]]:
-    """Count the flights that have such an episode, by these columns and then by period."""
+    """Count the flights with an episode that meets a condition, by these columns and by period."""
     query = rating.episodes(*by, flying.column, func.count(StoredEpisode.flight_id.distinct()))
     query = query.group_by(*by, flying.column)
     if flying.column is not StoredEpisode.month:
@@ -85,7 +90,7 @@ def _count(db: Session, flying: Flying, condition: Any, *by: Any) -> dict[Any, C
 
 
 def queued_rate(db: Session, scope: Scope, fleets: list[Fleet], flying: Flying) -> TrendOut:
-    """The share of flights that reached the queue, whatever their verdict, by period."""
+    """Return the share of flights that reached the queue in each period, whatever their verdict."""
     totals = sum(flying.flights.values(), Counter())
     queued = (StoredEpisode.weight >= LIGHTEST_QUEUED) & (rating.tier() < rules.ROUTINE)
     counts = _count(db, flying, queued)[()]
@@ -110,10 +115,10 @@ def _halves(flown: Counter[str]) -> tuple[list[str], list[str]] | None:
 
 
 def rises(db: Session, fleets: list[Fleet], flying: Flying) -> list[Rise] | None:
-    """Return the kinds whose rate went up, the clearest first, or None if it is too early to tell.
+    """Return the kinds of episode whose rate rose, the clearest first, or None if it is too early.
 
-    One flight makes no rise, and routine episodes count too.
-    Each fleet is set against itself, since fleets differ.
+    One flight makes no rise, and routine episodes count too. Each fleet is set against itself,
+    since fleets differ.
     """
     split = {fleet.id: (fleet, h) for fleet in fleets if (h := _halves(flying.flights[fleet.id]))}
     if not split:

@@ -32,7 +32,10 @@ class Ailing:
 
 @dataclass(frozen=True)
 class Silent:
-    """An aircraft, or with none a whole fleet, and the start of its last flight."""
+    """An aircraft that has sent no data lately, or a whole fleet if `aircraft` is None.
+
+    `last` is the start of its last flight.
+    """
 
     fleet: Fleet
     aircraft: Aircraft | None
@@ -40,6 +43,7 @@ class Silent:
 
 
 def ailing(db: Session, fleets: list[Fleet]) -> list[Ailing]:
+    """Return the fleets' aircraft that have open faults, the most often seen fault first."""
     episode = StoredEpisode
     query = queued_faults(Flight.aircraft_id, episode.kind, func.count(Flight.id.distinct()))
     query = query.where(episode.fleet_id.in_([fleet.id for fleet in fleets]), is_open())
@@ -54,9 +58,10 @@ def ailing(db: Session, fleets: list[Fleet]) -> list[Ailing]:
 
 
 def silent(db: Session, fleets: list[Fleet]) -> list[Silent]:
-    """An aircraft is judged by its fleet's last flight, so that old archives raise no false alarm.
+    """Return the aircraft and fleets that have stopped sending data, the latest to stop first.
 
-    A fleet is judged by today. The latest to fall silent come first.
+    An aircraft is judged by its fleet's last flight, so that old archives raise no false alarm. A
+    fleet is judged by today's date.
     """
     own = select(Flight.started_at).where(
         Flight.aircraft_id == Aircraft.id, Flight.started_at.is_not(None)

@@ -21,7 +21,11 @@ _LOOKED_BACK = timedelta(days=31)
 
 
 def capture_in(db: Session, fleet_id: int, month: str) -> list[TailCaptureOut]:
-    """Each aircraft goes by the roster if that has it in this month. Only counts leave here."""
+    """Count each aircraft's captured and expected flights in a month.
+
+    The roster says what is expected, if it has the aircraft in that month. Otherwise gaps between
+    airports do. Only counts are returned, so no crew or day is revealed.
+    """
     first, after = (datetime.combine(day, time(), UTC) for day in days_of(month))
     named = select(Aircraft).where(Aircraft.fleet_id == fleet_id, Aircraft.system_id.is_not(None))
     tails = {aircraft.id: aircraft for aircraft in db.scalars(named)}
@@ -50,7 +54,10 @@ def capture_in(db: Session, fleet_id: int, month: str) -> list[TailCaptureOut]:
 
 
 def _duties_flown(db: Session, flights: list[Flown]) -> set[int]:
-    """A doubt about the crew is none about the capture, if the flight lies in the duty."""
+    """Return the ids of the duties that these flights match.
+
+    A doubt about the crew does not matter here, if the flight overlaps the duty.
+    """
     found = matching.matches(db, flights)
     return {
         match.duty.id
@@ -61,7 +68,7 @@ def _duties_flown(db: Session, flights: list[Flown]) -> set[int]:
 
 
 def _continuity(flights: list[Flown], since: datetime) -> tuple[int, int]:
-    """Return how many were flown since a moment, and how many of them began elsewhere."""
+    """Count the flights since a moment, and those that left from elsewhere than the last arrival."""
     gaps = sum(
         bool(last.arrival and this.departure and last.arrival != this.departure)
         for last, this in pairwise(flights)

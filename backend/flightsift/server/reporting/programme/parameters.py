@@ -15,7 +15,7 @@ from flightsift.server.archive.flights.models import Flight, StoredRecording
 from flightsift.server.reporting.programme.schemas import BadParameterOut
 
 _LATEST_FLIGHTS = 30
-# So many in a row, or it is one flight's trouble, which its own page tells.
+# A fault must last this many flights in a row. A shorter fault shows on the flight's own page.
 _LEAST_FLIGHTS = 3
 _BAD_SHARE = 0.5
 _NEEDED = {name for name, each in CATALOGUE.items() if each.role is Role.BEHAVIOUR}
@@ -48,7 +48,10 @@ def _state(flight: Flight) -> _State:
 
 
 def _gone_bad(states: Sequence[_State]) -> Iterator[tuple[str, str, int]]:
-    """From the latest flight back. Yield each one's name, fault, and number of flights."""
+    """Yield the name, fault and number of flights of each parameter that has lately gone bad.
+
+    `states` run from the latest flight back.
+    """
     for name in sorted(set().union(*(state.recorded for state in states))):
         faults = list(takewhile(bool, (state.fault(name) for state in states)))
         earlier = [name in state.recorded for state in states[len(faults) :]]
@@ -57,7 +60,10 @@ def _gone_bad(states: Sequence[_State]) -> Iterator[tuple[str, str, int]]:
 
 
 def bad_parameters(db: Session, fleet_id: int) -> list[BadParameterOut]:
-    """Only flights of one format are compared, since a track has less than a recorder's file."""
+    """Return the parameters that are missing, frozen or patchy in each aircraft's latest flights.
+
+    Only flights of one format are compared, since a track has less than a recorder's file.
+    """
     tails = select(Aircraft).where(Aircraft.fleet_id == fleet_id, Aircraft.system_id.is_not(None))
     whole = (
         undefer(Flight._quality),

@@ -14,5 +14,9 @@ router = APIRouter(tags=["trends"])
 
 @router.get("/fleets/{fleet_id}/programme")
 def get_health(fleet_id: PathId, db: Db, month: KnownMonth | None = None) -> HealthOut:
-    """Capture and delays are of one month, by default the latest. The rest is as it stands."""
+    """Return the health of a fleet's monitoring programme.
+
+    The capture rate and the delays are of one month, by default the latest. Silent aircraft and bad
+    parameters are as they stand now.
+    """
     return service.health_of(db, get(db, Fleet, fleet_id), month)

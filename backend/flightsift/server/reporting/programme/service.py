@@ -34,7 +34,10 @@ def _delay(waits: Sequence[timedelta]) -> DelayOut | None:
 
 
 def health_in(db: Session, fleet: Fleet, month: str) -> MonthHealthOut:
-    """Days are counted for the flights of the month, whenever they were uploaded or judged."""
+    """Return a month's capture rate, and the delays from flight to upload and on to verdict.
+
+    Delays are counted for the flights of the month, whenever they were uploaded or judged.
+    """
     judged = select(func.min(Review.created_at)).where(Review.flight_id == Flight.id)
     query = select(Flight.started_at, Upload.created_at, judged.scalar_subquery())
     query = query.select_from(Flight).join(Aircraft).join(StoredRecording).join(Upload)
@@ -56,7 +59,7 @@ def health_in(db: Session, fleet: Fleet, month: str) -> MonthHealthOut:
 
 
 def health_of(db: Session, fleet: Fleet, month: str | None) -> HealthOut:
-    """With no month, it is of the latest in which the fleet flew."""
+    """Return the health of a fleet's programme in a month, by default the latest that it flew."""
     month = month or next(iter(months_of(db, fleet.id)), None)
     return HealthOut.model_validate(
         {

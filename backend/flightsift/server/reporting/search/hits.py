@@ -32,6 +32,7 @@ Told = dict[str, float | str]
 
 
 def search(db: Session, blobs: Blobs, wanted: SearchFilter) -> FoundPageOut:
+    """Return a page of the flights that match a search, each with what was found in it."""
     pattern, airport = parse_pattern(wanted.pattern), (wanted.airport or "").upper()
     if (wanted.low is not None or wanted.high is not None) and not wanted.measurement:
         raise FlightsiftError("Choose the measurement that the range is of.")
@@ -57,8 +58,10 @@ def search(db: Session, blobs: Blobs, wanted: SearchFilter) -> FoundPageOut:
 
 
 def _conditions_met(blobs: Blobs, flight: Flight, pattern: Pattern) -> Told | None:
-    """Return None if they cannot be tried. An unmapped parameter may be the date, so on a flight
-    whose day is withheld it cannot."""
+    """Return where a flight first meets a pattern: {} if nowhere, or None if it cannot be tried.
+
+    An unmapped parameter may hold the date, so it is not tried on a flight whose day is withheld.
+    """
     if flight.purged or (flight.withheld and not set(pattern.parameters) <= set(CATALOGUE)):
         return None
     data = flight_data(blobs, flight)
@@ -92,6 +95,7 @@ def _measurements(db: Session, wanted: SearchFilter, ids: list[int]) -> dict[int
 
 
 def search_all(db: Session, blobs: Blobs, wanted: SearchFilter) -> Iterator[FoundOut]:
+    """Yield every flight that a search finds. Raise if it would go through too many flights."""
     most = MOST_READ if wanted.pattern else MOST_LISTED
     total = search(db, blobs, wanted.model_copy(update={"limit": 1, "offset": 0})).total
     if total > most:

@@ -18,11 +18,14 @@ router = APIRouter(tags=["flights"])
 
 @router.get("/flights", response_model=Page[FlightOut])
 def list_flights(wanted: Annotated[FlightFilter, Query()], db: Db) -> Any:
-    """Flights, newest first."""
+    """List the flights that match the filters, newest first."""
     return service.list_flights(db, wanted)
 
 
 @router.get("/search")
 def search(wanted: Annotated[SearchFilter, Query()], db: Db, blobs: BlobStore) -> FoundPageOut:
-    """Flights, newest first, each with what was sought in it."""
+    """Search flights by their measurements, events or samples.
+
+    The newest come first, each with what was found in it.
+    """
     return hits.search(db, blobs, wanted)

@@ -10,6 +10,7 @@ from flightsift.server.core.schemas import Schema
 
 
 def parse_pattern(text: str | None) -> Pattern | None:
+    """Parse the JSON of a pattern of conditions, or return None if there is no text."""
     try:
         return Pattern.model_validate_json(text) if text else None
     except ValidationError as error:

@@ -30,6 +30,7 @@ _COMMON_FROM = 1000
 
 
 def at_place(column: Any, place: str | None) -> list[Any]:
+    """Return the condition that a column holds an airport or a runway, if a `place` is given."""
     return (
         []
         if not place
@@ -38,6 +39,7 @@ def at_place(column: Any, place: str | None) -> list[Any]:
 
 
 def measured(wanted: FlightFilter) -> Select[Any]:
+    """Select the ids of the flights that have the measurement or the event that a filter asks for."""
     places = (
         *at_place(Measurement.airport, wanted.airport),
         *at_place(Measurement.runway, wanted.runway),
@@ -62,7 +64,10 @@ def _on_days(wanted: FlightFilter) -> list[Any]:
 
 
 def _noted(word: str) -> Any:
-    """SQLite folds the case of ASCII alone, so the usual spellings are each tried."""
+    """Return the condition that a flight's comments, marks or review notes hold a word.
+
+    SQLite folds the case of ASCII alone, so the usual spellings are each tried.
+    """
     spellings = (
         {word, word.lower(), word.upper(), word.capitalize()} if not word.isascii() else {word}
     )
@@ -77,17 +82,19 @@ def _noted(word: str) -> Any:
 
 
 def simulated_flights(db: Session) -> set[int]:
+    """Return the ids of all simulated flights."""
     return set(db.scalars(select(Flight.id).join(Aircraft).join(Fleet).where(Fleet.simulated)))
 
 
 def in_months(first: str | None, last: str | None) -> list[Any]:
+    """Return the conditions that a flight lies between two months. Either month may be None."""
     return [Flight.month >= (first or "")] * bool(first) + [Flight.month <= (last or "")] * bool(
         last
     )
 
 
 def episode_conditions(wanted: FlightFilter) -> list[Any]:
-    """Return what a filter asks of an episode, for a query from `rating.episodes`."""
+    """Return a filter's conditions on an episode, for a query from `rating.episodes`."""
     pairs = (StoredEpisode.kind, wanted.episode), (StoredEpisode.lane, wanted.lane)
     found = [column == value for column, value in pairs if value]
     if isinstance(wanted.priority, Priority):
@@ -96,6 +103,7 @@ def episode_conditions(wanted: FlightFilter) -> list[Any]:
 
 
 def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
+    """Return a page of the flights that match a filter, the newest first."""
     total = count_rows(db, matching(db, wanted, Flight.id))
     return page_of(db, wanted, matching(db, wanted, Flight.id, common=total > _COMMON_FROM), total)
 
@@ -103,7 +111,10 @@ def list_flights(db: Session, wanted: FlightFilter) -> Rows[Flight]:
 def page_of(
     db: Session, paging: Paging, flight_ids: Select[Any], total: int | None = None
 ) -> Rows[Flight]:
-    """Only ids are sorted, and only the page's flights are read."""
+    """Return a page of flights from a query of their ids.
+
+    Only ids are sorted, and only the page's flights are read.
+    """
     ids = paging.fetch(db, flight_ids, total)
     query = select(Flight).where(Flight.id.in_(ids.items)).options(selectinload(Flight.approaches))
     found = {flight.id: flight for flight in db.scalars(query)}
@@ -111,7 +122,7 @@ def page_of(
 
 
 def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = False) -> Select[Any]:
-    """Select columns of the flights that match, the newest first.
+    """Select columns of the flights that match a filter, the newest first.
 
     Where matches are `common`, trying flight after flight fills a page sooner than listing them.
     """
@@ -161,4 +172,5 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
 
 
 def airports(db: Session) -> list[str]:
+    """Return the airports that have had an approach, in order of their codes."""
     return sorted({name for its in tallies.read(db, ["airport"]).values() for name in its})

@@ -23,6 +23,7 @@ Key = tuple[int, str, str, str]
 
 
 def entries(fleet_id: int | None, counts: dict[str, Any]) -> Iterator[tuple[Key, int]]:
+    """Yield each tally that a flight's share adds to, with the number that it adds."""
     for where, numbers in counts["places"].items() if fleet_id else ():
         parts = {"month": counts["month"], "tail": counts["tail"], "place": where}
         for what, number in numbers.items():
@@ -34,7 +35,10 @@ def entries(fleet_id: int | None, counts: dict[str, Any]) -> Iterator[tuple[Key,
 
 
 def count(connection: Connection, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
-    """Return the share of each of these flights that still exists, by its id."""
+    """Return what each of these flights adds to the tallies, by id.
+
+    Deleted flights are left out.
+    """
     flights = select(Flight.id, Aircraft.fleet_id, Flight.aircraft_id, Flight.month, Flight.arrival)
     flights = flights.add_columns(Flight.no_longer_found)
     rows = {r.id: r for r in connection.execute(flights.join(Aircraft).where(Flight.id.in_(ids)))}

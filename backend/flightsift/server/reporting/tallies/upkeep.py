@@ -51,7 +51,7 @@ def recount(db: Session, flight_ids: Sequence[int]) -> None:
 
 
 def catch_up(db: Session) -> None:
-    """Count the flights that have no share yet, or findings and no episode, and commit."""
+    """Count the flights that are not tallied yet, or have findings and no episode, and commit."""
     counted = select(Share.flight_id).where(Share.flight_id == Flight.id)
     changes.touch(db, db.scalars(select(Flight.id).where(~counted.exists())))
     told = select(StoredEpisode.flight_id).where(StoredEpisode.flight_id == Finding.flight_id)
@@ -60,7 +60,7 @@ def catch_up(db: Session) -> None:
 
 
 def rebuild(db: Session) -> bool:
-    """Count everything afresh, and say whether that changed anything. It commits."""
+    """Rebuild all tallies and episodes, commit, and return whether any count changed."""
 
     def state() -> tuple[set[object], ...]:
         queries = select(Tally).where(Tally.number != 0), select(Awaiting)

@@ -1,4 +1,4 @@
-"""Tell the differences between shares that chance is unlikely to have made."""
+"""Judge which differences between rates are unlikely to be chance."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -20,7 +20,7 @@ def _chance(counts: tuple[int, int], pair: Pair, looked_for: Direction) -> float
 
 
 def _could_be_clear(pair: Pair, looked_for: Direction) -> bool:
-    """Whether it would pass even alone, if all its cases lay in one group."""
+    """Whether a pair's difference would be significant alone, if all its cases lay in one group."""
     total = pair[0].count + pair[1].count
     first, second = (min(total, rate.monitored) for rate in pair)
     extremes = (first, total - first), (total - second, second)
@@ -30,8 +30,8 @@ def _could_be_clear(pair: Pair, looked_for: Direction) -> bool:
 def judge(pairs: Sequence[Pair], looked_for: Direction) -> list[tuple[float, bool]]:
     """Return each pair's p-value by Fisher's exact test, and whether its difference is clear.
 
-    That allows for their number, by Benjamini and Hochberg's rule. Pairs with too few cases ever to
-    be clear are not counted, or they would hide the others.
+    Clear means significant by Benjamini and Hochberg's rule, which allows for the number of pairs.
+    Pairs with too few cases ever to be clear are not counted, or they would hide the others.
     """
     chances = [_chance((a.count, b.count), (a, b), looked_for) for a, b in pairs]
     tried = [place for place, pair in enumerate(pairs) if _could_be_clear(pair, looked_for)]

@@ -43,6 +43,7 @@ def _rates(db: Session, group: Group, fleets: list[Fleet], severity: int) -> dic
 
 
 def compare(db: Session, wanted: ComparisonFilter) -> ComparisonOut:
+    """Compare each event's rate in two groups of flights, the clearest difference first."""
     fleets = [service.fleets_in(db, group) for group in wanted.groups]
     kinds = {fleet.simulated for some in fleets for fleet in some}
     if len(kinds) > 1:

@@ -5,16 +5,17 @@ from typing import Any
 
 
 def week_of(moment: datetime) -> str:
-    """Return the date of its Monday."""
+    """Return the ISO date of the Monday of a moment's week."""
     return (moment.date() - timedelta(moment.weekday())).isoformat()
 
 
 def month_number(month: str) -> int:
-    """Count months, so that they can be subtracted."""
+    """Convert a month such as "2024-06" to a number, so that months can be subtracted."""
     return 12 * int(month[:4]) + int(month[5:7])
 
 
 def is_week(period: str) -> bool:
+    """Whether a period is a week, such as "2024-06-17", rather than a month, such as "2024-06"."""
     return len(period) == len("2024-06-17")
 
 
@@ -27,7 +28,7 @@ def days_of(period: str) -> tuple[date, date]:
 
 
 def filters_of(first: str, last: str) -> dict[str, Any]:
-    """Return the filters of GET /flights for the periods from one to another."""
+    """Return the filters of GET /flights that span the periods from `first` to `last`."""
     if is_week(first):
         return {"first_day": first, "last_day": (days_of(last)[1] - timedelta(1)).isoformat()}
     return {"month": first} if first == last else {"first_month": first, "last_month": last}

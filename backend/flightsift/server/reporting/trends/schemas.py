@@ -21,7 +21,7 @@ class Scope(BaseModel):
 
 
 class Group(Scope):
-    """The same, narrowed to an aircraft, an airport or a period."""
+    """A fleet's flights, narrowed to an aircraft, an airport or a period."""
 
     aircraft_id: Id | None = None
     airport: Name | None = None
@@ -30,7 +30,7 @@ class Group(Scope):
 
     @property
     def narrowed(self) -> bool:
-        """Whether it is less than whole fleets."""
+        """Whether the group is less than whole fleets."""
         return any((self.month, self.aircraft_id, self.airport, self.first_month, self.last_month))
 
 

@@ -46,6 +46,11 @@ _BINS = 30
 
 
 def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
+    """Return the fleets that a scope covers.
+
+    If it names no fleet or aircraft, they are the real fleets that have flown, or else the
+    simulated fleets.
+    """
     if scope.fleet_id:
         return [get(db, Fleet, scope.fleet_id)]
     if isinstance(scope, Group) and scope.aircraft_id:
@@ -63,7 +68,7 @@ def months_of(db: Session, fleet_id: int) -> list[str]:
 
 
 def events_in(db: Session, fleets: list[Fleet]) -> dict[str, dict[int, Event]]:
-    """Each enabled event by its key, as each fleet defines it."""
+    """Return each fleet's definition of each enabled event, by event key and then by fleet id."""
     found: dict[str, dict[int, Event]] = {}
     for fleet in fleets:
         for event in profile_of(db, fleet).events:
@@ -95,6 +100,7 @@ def _grouping(by: By, airport: Any, runway: Any) -> _Grouping:
 
 
 def within(query: Select[Any], fleets: list[Fleet], scope: Scope) -> Select[Any]:
+    """Narrow a query of flights to these fleets, and to a scope's months and aircraft."""
     query = query.join(Aircraft, Aircraft.id == Flight.aircraft_id).join(
         Fleet, Fleet.id == Aircraft.fleet_id
     )
@@ -114,7 +120,11 @@ def behind(scope: Scope, fleets: list[Fleet], **more: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Counting:
-    """What a rate counts. `query` has a row for each that is monitored, with any `hit`."""
+    """What a rate counts.
+
+    `query` has a row for each monitored flight, approach or take-off, whose `hit` is not null if
+    the event or a finding occurred.
+    """
 
     name: str
     per: str
@@ -166,7 +176,7 @@ def _counting(db: Session, wanted: TrendFilter, fleets: list[Fleet]) -> _Countin
 
 
 def counts_by_flight(db: Session, wanted: TrendFilter, most: int) -> list[tuple[int, int]]:
-    """Return how many were found, and how many monitored, on each of the latest flights."""
+    """Return the number of occurrences and the number monitored, for each of the latest flights."""
     fleets = fleets_in(db, wanted)
     latest = within(select(Flight.id), fleets, wanted).correlate(None)
     latest = latest.order_by(Flight.month.desc().nulls_last(), Flight.id.desc()).limit(most)
@@ -175,7 +185,7 @@ def counts_by_flight(db: Session, wanted: TrendFilter, most: int) -> list[tuple[
 
 
 def trend(db: Session, wanted: TrendFilter) -> TrendOut:
-    """Work out rates: from the tallies for whole fleets, and else by counting flights."""
+    """Work out a rate for each group: from the tallies for whole fleets, else by counting flights."""
     fleets = fleets_in(db, wanted)
     counting = _counting(db, wanted, fleets)
     query, grouping = counting.query, counting.grouping
@@ -205,6 +215,7 @@ def _by_week(
 
 
 def rate_of(count: int, total: int, group: dict[str, Any], filters: dict[str, Any]) -> RateOut:
+    """Return a group's rate per 1,000, with its 95% interval and the filters that list its flights."""
     label = group.pop("label", None) or " ".join(map(str, group.values()))
     low, high = wilson(count, total)
     per_1000 = {"rate": 1000 * count / total, "low": 1000 * low, "high": 1000 * high}
@@ -225,7 +236,11 @@ def _queried(
 def _tallied(
     db: Session, fleets: list[Fleet], counted: dict[int, tuple[str, list[str]]], by: str
 ) -> Iterator[tuple[int, int, dict[str, Any]]]:
-    """Sum tallies by group. `counted` names each fleet's for what was monitored, and was found."""
+    """Sum tallies by group.
+
+    `counted` names, for each fleet, the tally of what was monitored and the tallies of what was
+    found.
+    """
     tails = {str(a.id): a for a in db.scalars(select(Aircraft))} if by == "tail" else {}
 
     def group(fleet: Fleet, part: str) -> dict[str, Any]:
@@ -251,6 +266,7 @@ def _tallied(
 
 
 def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
+    """Return the histogram of a measurement, in about 30 bins of a round width."""
     fleets, key = fleets_in(db, wanted), wanted.measurement
     probes = (
         e for each in events_in(db, fleets).values() for e in each.values() if e.measured_by == key
