@@ -22,6 +22,7 @@ from flightsift_frontend.figures.style import (
     Figure,
     Labels,
     Stack,
+    add_line,
     finish,
     line,
     numbers,
@@ -49,9 +50,9 @@ class Peers:
         """
         bands, slots = self.evidence.bands, self.explanation.get("slots")
         band = bands.get(f"{self.explanation.get('group')}:{name}", bands.get(name))
-        return (
-            on_own_clock(band, np.array(slots, dtype=float)) if slots and band is not None else band
-        )
+        if band is None or not slots:
+            return band
+        return on_own_clock(band, np.array(slots, dtype=float))
 
 
 def figure(
@@ -70,14 +71,9 @@ def figure(
     span, seconds = (-1.0 * WINDOW_S, AFTER_S / 2), APPROACH.seconds
     if kind == "takeoff":
         instant, span, seconds = "lift-off", (-AFTER_S / 2, CLIMB_S), CLIMB.seconds
-    scored = peers is not None and (
-        peers.row is not None or bool(peers.explanation.get("timeline"))
-    )
-    stack = Stack(
-        max(len(parameters) + scored, 1),
-        row_px=132,
-        x_axis=seconds_from(at_s, instant) | {"range": list(span), "zerolinewidth": 2},
-    )
+    scored = bool(peers and (peers.row is not None or peers.explanation.get("timeline")))
+    x_axis = seconds_from(at_s, instant) | {"range": list(span), "zerolinewidth": 2}
+    stack = Stack(max(len(parameters) + scored, 1), 132, x_axis)
     if peers and scored:
         _add_timeline(stack, peers, seconds)
     for number, parameter in enumerate(parameters):
@@ -87,17 +83,13 @@ def figure(
         if band is not None:
             _add_band(stack.figure, axis, band, seconds)
         shown = parameter.between(*span)
-        stack.figure.add_trace(
-            line(shown, shown.times, _unrolled(shown, band), yaxis=axis, showlegend=number == 0)
-        )
-        for deviation in marked:
-            if deviation.name == parameter.name and (
-                deviation.flown is not None or not deviation.unsteady
-            ):
-                stack.shade(axis, deviation.start_s, deviation.end_s)
-    stack.figure.update_layout(
-        legend={"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
-    )
+        trace = line(shown, shown.times, _unrolled(shown, band), yaxis=axis, showlegend=number == 0)
+        stack.figure.add_trace(trace)
+        for each in marked:
+            if each.name == parameter.name and (each.flown is not None or not each.unsteady):
+                stack.shade(axis, each.start_s, each.end_s)
+    legend = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+    stack.figure.update_layout(legend=legend)
     stack.repeat_times_on_top()
     return finish(stack.figure)
 
@@ -113,35 +105,20 @@ def _add_timeline(stack: Stack, peers: Peers, seconds: Array) -> None:
         drawn["LOF"] = timelines[peers.row]
     axis = stack.panel("<b>How unusual, second by second</b>  LOF")
     for name, values in drawn.items():
-        stack.figure.add_scatter(
-            x=seconds.tolist(),
-            y=numbers(values),
-            yaxis=axis,
-            mode="lines",
-            line=SCORE_LINES[name],
-            name=name,
-            showlegend=name != "LOF",
-            hovertemplate=f"{name} %{{y:.2f}}<extra></extra>",
-        )
+        x, y, hover = seconds.tolist(), numbers(values), f"{name} %{{y:.2f}}"
+        legend = {"name": name, "showlegend": name != "LOF"}
+        add_line(stack.figure, x, y, SCORE_LINES[name], hover, yaxis=axis, **legend)
 
 
 def _add_band(figure: go.Figure, axis: str, band: Array, seconds: Array) -> None:
     first = not any(trace.fill for trace in figure.data)
     low, median, high = (numbers(percentile) for percentile in band)
-    common = {"x": seconds.tolist(), "yaxis": axis, "mode": "lines"}
-    edge = common | {"line": {"width": 0}, "hoverinfo": "skip"}
-    figure.add_scatter(y=low, showlegend=False, **edge)
-    figure.add_scatter(
-        y=high, fill="tonexty", fillcolor=BAND, name="90% of normal peers", showlegend=first, **edge
-    )
-    figure.add_scatter(
-        y=median,
-        line={"color": GREY, "width": 1},
-        name="Their median",
-        showlegend=first,
-        hovertemplate="peers %{y:,.4~r}<extra></extra>",
-        **common,
-    )
+    x, edge, middle = seconds.tolist(), {"width": 0}, {"color": GREY, "width": 1}
+    shared: dict[str, Any] = {"yaxis": axis, "showlegend": first}
+    filled = shared | {"fill": "tonexty", "fillcolor": BAND}
+    add_line(figure, x, low, edge, yaxis=axis, showlegend=False)
+    add_line(figure, x, high, edge, name="90% of normal peers", **filled)
+    add_line(figure, x, median, middle, "peers %{y:,.4~r}", name="Their median", **shared)
 
 
 def _unrolled(parameter: Parameter, band: Array | None) -> Array:

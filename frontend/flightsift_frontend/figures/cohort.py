@@ -23,6 +23,9 @@ from flightsift_frontend.figures.style import (
     SCORE_LINES,
     Figure,
     Stack,
+    add_labelled_points,
+    add_line,
+    add_markers,
     finish,
     new_figure,
     numbers,
@@ -73,15 +76,11 @@ def _add_points(figure: go.Figure, points: Sequence[tuple[float, float, str, App
     markers = {_PEER_ONLY: MARKERS["unscored"] | {"size": 6}} | MARKERS
     for group, marker in markers.items():
         if chosen := [point for point in points if point[2] == group]:
-            figure.add_scatter(
-                x=[point[0] for point in chosen],
-                y=[point[1] for point in chosen],
-                text=[_caption(point[3]) for point in chosen],
-                customdata=[compared_url(point[3]) for point in chosen],
-                mode="markers",
-                marker=marker,
-                name=words(group),
-                hovertemplate="%{text}<br>score %{y:.2f}<extra></extra>",
+            x, y, _, approaches = zip(*chosen, strict=True)
+            about = {"text": list(map(_caption, approaches)), "name": words(group)}
+            links = list(map(compared_url, approaches))
+            add_markers(
+                figure, x, y, marker, "%{text}<br>score %{y:.2f}", customdata=links, **about
             )
 
 
@@ -110,14 +109,8 @@ def scores_over_time(cohort: Sequence[Member], analysis: Analysis) -> Figure:
     }
     figure = new_figure(340, xaxis=x_axis, yaxis={"title": "Score (LOF)"}, hovermode="closest")
     for name, value in score_lines(analysis).items():
-        figure.add_scatter(
-            x=[-0.5, len(cohort) - 0.5],
-            y=[value] * 2,
-            mode="lines",
-            line=SCORE_LINES[name],
-            name=f"{name} {value:.2f}",
-            hoverinfo="skip",
-        )
+        ends = [-0.5, len(cohort) - 0.5]
+        add_line(figure, ends, [value] * 2, SCORE_LINES[name], name=f"{name} {value:.2f}")
     _add_points(figure, [(x, m.lof, m.group, m.approach) for x, m in enumerate(cohort)])
     return finish(figure)
 
@@ -169,30 +162,11 @@ def boxes_per_airport(approaches: Sequence[Approach]) -> Figure:
 
 def maximum_against_k(analysis: Analysis) -> Figure:
     """Chart the highest score against the number of neighbours, k, and mark the chosen k."""
-    figure = new_figure(
-        320,
-        xaxis={"title": "Neighbours compared (k)"},
-        yaxis={"title": "Highest score"},
-        showlegend=False,
-    )
+    titles = {"xaxis_title": "Neighbours compared (k)", "yaxis_title": "Highest score"}
+    figure = new_figure(320, showlegend=False, **titles)
     maxima = {point["k"]: point["max_lof"] for point in analysis.sweep}
-    figure.add_scatter(
-        x=list(maxima),
-        y=list(maxima.values()),
-        mode="lines",
-        line={"color": ACCENT},
-        hovertemplate="k = %{x}: %{y:.3f}<extra></extra>",
-    )
-    figure.add_scatter(
-        x=[analysis.k],
-        y=[maxima[analysis.k]],
-        text=[f"k = {analysis.k}"],
-        mode="markers+text",
-        textposition="top center",
-        marker={"color": ACCENT, "size": 10},
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
+    add_line(figure, list(maxima), list(maxima.values()), {"color": ACCENT}, "k = %{x}: %{y:.3f}")
+    add_labelled_points(figure, [analysis.k], [maxima[analysis.k]], [f"k = {analysis.k}"], 10)
     return finish(figure)
 
 
@@ -206,14 +180,9 @@ def against_size(fits: Sequence[FitInBrief], analysis: Analysis) -> Figure:
         ("Outer fence", fences, [fit.fences["outer"] for fit in fits], RED),
         ("k", neighbours, [fit.k for fit in fits], ACCENT),
     ]:
-        stack.figure.add_scatter(
-            x=sizes,
-            y=values,
-            yaxis=axis,
-            mode="markers",
-            marker={"color": colour, "size": [12 if f.id == analysis.id else 6 for f in fits]},
-            name=name,
-            hovertemplate=f"{name} %{{y:.3~r}}<extra></extra>",
+        marker = {"color": colour, "size": [12 if fit.id == analysis.id else 6 for fit in fits]}
+        add_markers(
+            stack.figure, sizes, values, marker, f"{name} %{{y:.3~r}}", yaxis=axis, name=name
         )
     return finish(stack.figure)
 
@@ -235,22 +204,21 @@ def height_profiles(cohort: Sequence[Member], evidence: Evidence, phase: str) ->
     seconds = STAGES[phase].seconds[::-2][::-1]
     traces = []
     for group, style in styles.items():
-        for number, member in enumerate(
-            m for m in cohort if m.group == group and m.row is not None
-        ):
-            traces.append(
-                {
-                    "type": "scatter",
-                    "x": seconds.tolist(),
-                    "y": numbers(evidence.heights_ft[member.row, ::-2][::-1]),
-                    "mode": "lines",
-                    "line": style,
-                    "name": words(group),
-                    "legendgroup": group,
-                    "showlegend": number == 0,
-                    "meta": compared_url(member.approach),
-                    "hovertemplate": _caption(member.approach) + "<br>%{y:,} ft<extra></extra>",
-                }
-            )
+        drawn = (m for m in cohort if m.group == group and m.row is not None)
+        traces += [
+            {
+                "type": "scatter",
+                "x": seconds.tolist(),
+                "y": numbers(evidence.heights_ft[member.row, ::-2][::-1]),
+                "mode": "lines",
+                "line": style,
+                "name": words(group),
+                "legendgroup": group,
+                "showlegend": number == 0,
+                "meta": compared_url(member.approach),
+                "hovertemplate": _caption(member.approach) + "<br>%{y:,} ft<extra></extra>",
+            }
+            for number, member in enumerate(drawn)
+        ]
     # Plain dictionaries: Plotly's validation takes seconds for hundreds of traces.
     return finish(figure) | {"data": traces}

@@ -7,7 +7,16 @@ from flightsift.limits.measures import MEASURES
 from flightsift.recording.units import symbol
 from flightsift.server.analysis.measurements.engines import Readings
 from flightsift.server.archive.work_log.schemas import WorkOut
-from flightsift_frontend.figures.style import GREEN, MARKERS, Figure, Stack, finish, text
+from flightsift_frontend.figures.style import (
+    GREEN,
+    MARKERS,
+    Figure,
+    Stack,
+    add_markers,
+    counting_axis,
+    finish,
+    text,
+)
 from flightsift_frontend.rendering import flight_url, moment, order_of_flights
 
 
@@ -33,26 +42,28 @@ def with_repairs(figure: Figure, flights: Sequence[Any], log: Sequence[WorkOut])
     return figure
 
 
+def add_flight_markers(
+    figure: Any, flights: Mapping[int, Any], y: list[float], style: Any, hover: str, **more: Any
+) -> None:
+    """Add a marker for each numbered flight, which shows the flight's date and links to it."""
+    more["text"] = [moment(each.started_at) for each in flights.values()]
+    more["customdata"] = [flight_url(each.flight_id) for each in flights.values()]
+    add_markers(figure, list(flights), y, style, f"%{{text}}: {hover}", **more)
+
+
 def readings(flights: Sequence[Readings]) -> Figure | None:
     """Chart each engine reading flight by flight, or return None if there are no readings."""
     keys: Mapping[str, None] = {key: None for each in flights for key in each.values}
     if not keys:
         return None
-    axis = {"title": order_of_flights(flights), "zeroline": False, "tickformat": "d"}
-    stack = Stack(len(keys), 84, axis | ({"dtick": 1} if len(flights) < 15 else {}))
+    stack = Stack(len(keys), 84, counting_axis(order_of_flights(flights), len(flights)))
     stack.figure.update_layout(showlegend=False, hovermode="closest", margin_t=6)
     for key in keys:
         unit = symbol(MEASURES[key].unit)
         shown = {n: each for n, each in enumerate(flights, 1) if key in each.values}
-        stack.figure.add_scatter(
-            x=list(shown),
-            y=[round(each.values[key], 2) for each in shown.values()],
-            yaxis=stack.panel(f"<b>{MEASURES[key].label}</b>  {unit}"),
-            mode="markers",
-            marker=MARKERS["normal"] | {"size": 6},
-            text=[moment(each.started_at) for each in shown.values()],
-            customdata=[flight_url(each.flight_id) for each in shown.values()],
-            hovertemplate=f"%{{text}}: %{{y:,.4~r}} {unit}<extra></extra>",
-        )
+        values = [round(each.values[key], 2) for each in shown.values()]
+        axis = stack.panel(f"<b>{MEASURES[key].label}</b>  {unit}")
+        marker, hover = MARKERS["normal"] | {"size": 6}, f"%{{y:,.4~r}} {unit}"
+        add_flight_markers(stack.figure, shown, values, marker, hover, yaxis=axis)
     stack.figure.update_yaxes(nticks=4)
     return finish(stack.figure)

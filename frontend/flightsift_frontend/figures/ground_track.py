@@ -11,6 +11,8 @@ from flightsift_frontend.figures.style import (
     ACCENT,
     GREY,
     Figure,
+    add_labelled_points,
+    add_line,
     finish,
     new_figure,
     numbers,
@@ -27,47 +29,20 @@ def figure(window: Recording, runway: Runway, kind: str) -> Figure | None:
     along, across = runway.frame(latitude.at(seconds), longitude.at(seconds))
     x, y = numbers(along / METRES_PER_NM), numbers(across / METRES_PER_NM)
     origin = "the runway's start" if runway.surveyed else "touchdown"
+    x_axis = {"title": f"nm from {origin}", "zeroline": False}
+    y_axis = {"title": "nm right of the centre line", "scaleanchor": "x", "zeroline": True}
     chart = new_figure(
-        320,
-        showlegend=False,
-        xaxis={"title": f"nm from {origin}", "zeroline": False},
-        yaxis={
-            "title": "nm right of the centre line",
-            "scaleanchor": "x",
-            "autorange": "reversed",
-            "zeroline": True,
-        },
+        320, showlegend=False, xaxis=x_axis, yaxis=y_axis | {"autorange": "reversed"}
     )
     if runway.surveyed:
         length = runway.length_m / METRES_PER_NM
-        chart.add_scatter(
-            x=[0, length],
-            y=[0, 0],
-            mode="lines",
-            line={"color": GREY, "width": 9},
-            hoverinfo="skip",
-        )
-        chart.add_annotation(
-            x=length / 2, y=0, yshift=-18, text=text(runway.name or ""), showarrow=False
-        )
-    chart.add_scatter(
-        x=x,
-        y=y,
-        text=[f"{second:+.0f} s" for second in seconds],
-        mode="lines",
-        line={"color": ACCENT, "width": 2},
-        hovertemplate="%{text}<extra></extra>",
-    )
+        add_line(chart, [0, length], [0, 0], {"color": GREY, "width": 9})
+        name = text(runway.name or "")
+        chart.add_annotation(x=length / 2, y=0, yshift=-18, text=name, showarrow=False)
+    times = [f"{second:+.0f} s" for second in seconds]
+    add_line(chart, x, y, {"color": ACCENT, "width": 2}, "%{text}", text=times)
     marks = [0, 60, 120, WINDOW_S]
     last = "lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
-    chart.add_scatter(
-        x=[x[mark] for mark in marks],
-        y=[y[mark] for mark in marks],
-        text=["3 min", "2 min", "1 min", last],
-        mode="markers+text",
-        textposition="top center",
-        marker={"color": ACCENT, "size": [6, 6, 6, 10]},
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
+    labels, sizes = ["3 min", "2 min", "1 min", last], [6, 6, 6, 10]
+    add_labelled_points(chart, [x[i] for i in marks], [y[i] for i in marks], labels, sizes)
     return finish(chart)

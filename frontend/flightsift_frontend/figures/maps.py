@@ -57,9 +57,9 @@ class Map:
 
     def points(self, latitudes: Any, longitudes: Any, **trace: Any) -> None:
         """Add markers at these positions."""
-        x, y = rounded(self._east(longitudes), 5), rounded(mercator(np.array(latitudes, float)), 5)
+        places = _xy(self._east(longitudes), np.array(latitudes, float))
         shown = {"mode": "markers", "hovertemplate": "%{text}<extra></extra>"}
-        self.traces.append({"x": x, "y": y} | shown | trace)
+        self.traces.append(places | shown | trace)
 
     def track(self, outline: Outline, **trace: Any) -> Array:
         """Add a flight's outline as a line, and return the times of its points."""
@@ -67,9 +67,7 @@ class Map:
         times, north, east = rows.T
         known = np.isfinite(east)
         east[known] = np.unwrap(self._east(east[known]), period=360)
-        self.traces.append(
-            {"x": rounded(east, 5), "y": rounded(mercator(north), 5), "mode": "lines"} | trace
-        )
+        self.traces.append(_xy(east, north) | {"mode": "lines"} | trace)
         return times
 
     def episodes(self, episodes: Sequence[PlacedEpisode], counted: bool = False) -> None:

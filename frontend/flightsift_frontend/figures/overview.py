@@ -47,9 +47,8 @@ def waits(counts: Counter[tuple[Wait, Priority]], fleet_id: int | None) -> Figur
         )
     totals = {wait: sum(counts[wait, priority] for priority in _BARS) for wait in shown}
     for wait, total in totals.items():
-        figure.add_annotation(
-            x=total, y=words(wait), text=f" {total:,}", xanchor="left", showarrow=False
-        )
+        label = {"text": f" {total:,}", "xanchor": "left", "showarrow": False}
+        figure.add_annotation(x=total, y=words(wait), **label)
     figure.update_layout(legend_traceorder="normal", xaxis_range=[0, 1.2 * max(totals.values())])
     return finish(figure)
 

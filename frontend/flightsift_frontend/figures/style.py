@@ -94,15 +94,12 @@ def line(parameter: Parameter, times: Array, values: Array, **more: Any) -> go.S
     # Thinning alone leaves steps of up to a five-hundredth of the whole.
     longest = max(20.0, 5 * np.median(steps), steps.sum() / 400) if len(steps) else 0
     pauses = 1 + np.flatnonzero(steps > longest)
+    shape = "hv" if parameter.kind is Kind.DISCRETE else "linear"
     return go.Scatter(
         x=numbers(np.insert(times, pauses, times[pauses]).round(3)),
         y=numbers(np.insert(values, pauses, np.nan)),
         mode="lines",
-        line={
-            "color": ACCENT,
-            "width": 2,
-            "shape": "hv" if parameter.kind is Kind.DISCRETE else "linear",
-        },
+        line={"color": ACCENT, "width": 2, "shape": shape},
         name="This flight",
         hovertemplate=f"%{{y:,.5~r}} {text(symbol(parameter.unit))}<extra></extra>",
         **more,
@@ -118,6 +115,33 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
         "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
     }
     return go.Figure(layout=base | layout)
+
+
+def _hover(template: str) -> Trace:
+    return {"hovertemplate": f"{template}<extra></extra>"} if template else {"hoverinfo": "skip"}
+
+
+def add_line(figure: go.Figure, x: Any, y: Any, style: Any, hover: str = "", **more: Any) -> None:
+    """Add a line to a figure. `hover` is the template of its hover label, if it has one."""
+    figure.add_scatter(x=x, y=y, mode="lines", line=style, **_hover(hover), **more)
+
+
+def add_markers(figure: go.Figure, x: Any, y: Any, style: Any, hover: str, **more: Any) -> None:
+    """Add markers to a figure. `hover` is the template of their hover label."""
+    figure.add_scatter(x=x, y=y, mode="markers", marker=style, **_hover(hover), **more)
+
+
+def add_labelled_points(figure: go.Figure, x: Any, y: Any, labels: list[str], size: Any) -> None:
+    """Add markers to a figure, each with its label above it."""
+    style = {"mode": "markers+text", "textposition": "top center", "cliponaxis": False}
+    marker = {"color": ACCENT, "size": size}
+    figure.add_scatter(x=x, y=y, text=labels, marker=marker, hoverinfo="skip", **style)
+
+
+def counting_axis(title: str, count: int) -> dict[str, Any]:
+    """Return an axis that numbers things from 1 to `count`, with ticks only at whole numbers."""
+    axis = {"title": title, "zeroline": False, "tickformat": "d"}
+    return axis | ({"dtick": 1} if count < 15 else {})
 
 
 def finish(figure: go.Figure) -> Figure:
@@ -163,39 +187,20 @@ class Stack:
         ):
             axis |= {"tickvals": [0, 1], "ticktext": ["no", "yes"], "range": [-0.15, 1.15]}
         self.figure.update_layout({f"yaxis{number}": axis}, xaxis_anchor=f"y{number}")
-        self.figure.add_annotation(
-            text=title,
-            x=0,
-            y=top,
-            xref="paper",
-            yref="paper",
-            xanchor="left",
-            yanchor="bottom",
-            showarrow=False,
-        )
+        corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        self.figure.add_annotation(text=title, x=0, y=top, showarrow=False, **corner)
         return f"y{number}"
 
     def repeat_times_on_top(self) -> None:
         """Add a second time axis on top, for a stack whose own axis is below the first screen."""
         top = {"matches": "x", "overlaying": "x", "side": "top", "anchor": "free", "position": 1}
         lines = {"showgrid": False, "zeroline": False, "ticksuffix": " s"}
-        self.figure.update_layout(
-            xaxis2=top | lines, legend={"yref": "container", "yanchor": "top"}
-        )
-        self.figure.update_layout(margin_t=50)
+        legend = {"yref": "container", "yanchor": "top"}
+        self.figure.update_layout(xaxis2=top | lines, legend=legend, margin_t=50)
         # Plotly draws an axis only if a trace uses it.
         self.figure.add_scatter(x=[], y=[], xaxis="x2", showlegend=False, hoverinfo="skip")
 
     def shade(self, axis: str, start: float, end: float, colour: str = SHADE) -> None:
         """Shade a span of time in the panel with this y axis."""
-        self.figure.add_shape(
-            type="rect",
-            x0=start,
-            x1=end,
-            y0=0,
-            y1=1,
-            yref=f"{axis} domain",
-            fillcolor=colour,
-            line_width=0,
-            layer="below",
-        )
+        box = {"x0": start, "x1": end, "y0": 0, "y1": 1, "yref": f"{axis} domain"}
+        self.figure.add_shape(type="rect", fillcolor=colour, line_width=0, layer="below", **box)

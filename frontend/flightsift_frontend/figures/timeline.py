@@ -15,6 +15,7 @@ from flightsift_frontend.figures.style import (
     Figure,
     Labels,
     Stack,
+    add_markers,
     finish,
     line,
     numbers,
@@ -24,17 +25,13 @@ from flightsift_frontend.figures.style import (
 from flightsift_frontend.rendering import elapsed, flight_url, words
 
 _BUCKETS = 1000
-MINUTES: dict[str, Any] = {
-    "title": "Minutes into the recording",
-    "zeroline": False,
-    "hoverformat": ".2f",
-}
-MINUTES |= {"clock": (0, 60)}
+MINUTES: dict[str, Any] = {"title": "Minutes into the recording", "clock": (0, 60)}
+MINUTES |= {"zeroline": False, "hoverformat": ".2f"}
 _LONGEST_IN_SECONDS = 300
 
 
 def thin(times: Array, values: Array) -> tuple[Array, Array]:
-    """Thin a long series to the lowest and highest sample of each bucket, so that no peak is lost."""
+    """Thin a series to the lowest and highest sample of each bucket, so that no peak is lost."""
     size = len(values) // _BUCKETS + 1
     if size <= 2:
         return times, values
@@ -59,11 +56,8 @@ def figure(
     something at once.
     """
     parameters = [*([altitude] if altitude else []), *(p for p in extra if p is not altitude)]
-    stack = Stack(
-        max(len(parameters), 1),
-        row_px=max(360 // max(len(parameters), 1), 96),
-        x_axis=MINUTES,
-    )
+    rows = max(len(parameters), 1)
+    stack = Stack(rows, max(360 // rows, 96), MINUTES)
     query = urlencode([("show", p.name or p.source) for p in extra], errors="replace")
     sharper = {"sharper": f"{flight_url(flight.id)}/chart?{query}"}
     stack.figure.update_layout(showlegend=False, meta=stack.figure.layout.meta | sharper)
@@ -84,15 +78,11 @@ def figure(
         approaches = [approach for approach in flight.approaches if approach.level == level]
         if altitude and approaches:
             at = np.array([approach.touchdown_s for approach in approaches])
-            stack.figure.add_scatter(
-                x=numbers(at / 60),
-                y=numbers(altitude.at(at)),
-                mode="markers",
-                marker=marker,
-                text=[f"{a.number}. {words(a.kind)} {text(a.airport or '')}" for a in approaches],
-                customdata=[flight_url(flight.id, approach.id) for approach in approaches],
-                hovertemplate=f"%{{text}}<br>{words(level)}<extra></extra>",
-                cliponaxis=False,
+            x, y, hover = numbers(at / 60), numbers(altitude.at(at)), f"%{{text}}<br>{words(level)}"
+            names = [f"{a.number}. {words(a.kind)} {text(a.airport or '')}" for a in approaches]
+            links = [flight_url(flight.id, approach.id) for approach in approaches]
+            add_markers(
+                stack.figure, x, y, marker, hover, text=names, customdata=links, cliponaxis=False
             )
     return finish(stack.figure)
 

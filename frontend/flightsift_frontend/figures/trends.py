@@ -59,7 +59,7 @@ def _figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
 
 
 def by_group(trend: TrendOut) -> Figure | None:
-    """Chart a rate and its interval for each group, such as each airport, the surest high first."""
+    """Chart a rate and its interval for each group, such as an airport, by falling lower bound."""
     if not trend.rates:
         return None
     shown = sorted(trend.rates, key=lambda rate: -rate.low)[:_MOST_GROUPS]
@@ -87,9 +87,8 @@ def over_time(trends: Mapping[str, TrendOut], height: int = 320) -> Figure | Non
         marks = _marks(dated, [period_name(rate.group) for rate in dated], "y", side)
         joined: list[tuple[str | None, float | None]] = []
         for place, point in enumerate(zip(middles, marks["y"], strict=True)):
-            joined += (
-                [point] if place and own[place - 1][1] == own[place][0] else [(None, None), point]
-            )
+            follows = place and own[place - 1][1] == own[place][0]
+            joined += [point] if follows else [(None, None), point]
         traces += [
             {"x": [x for x, _ in joined], "y": [y for _, y in joined], "mode": "lines"}
             | {"line": {"color": _SIDES[side][0], "width": 1.5}}
@@ -129,15 +128,8 @@ def histogram(found: DistributionOut, events: Sequence[Event]) -> Figure | None:
     """Draw the histogram of a measurement, with a line at each limit of the given events."""
     if not found.bins:
         return None
-    figure = new_figure(
-        340,
-        xaxis={
-            "title": text(f"{found.label}, {symbol(found.unit)}".rstrip(", ")),
-            "zeroline": False,
-        },
-        yaxis={"title": "Number"},
-        hovermode="closest",
-    )
+    x_axis = {"title": text(f"{found.label}, {symbol(found.unit)}".rstrip(", ")), "zeroline": False}
+    figure = new_figure(340, xaxis=x_axis, yaxis={"title": "Number"}, hovermode="closest")
     figure.add_bar(
         x=[(each.low + each.high) / 2 for each in found.bins],
         y=[each.count for each in found.bins],
@@ -147,12 +139,10 @@ def histogram(found: DistributionOut, events: Sequence[Event]) -> Figure | None:
         customdata=[flights_url(each.flights) for each in found.bins],
         hovertemplate="%{hovertext}<extra></extra>",
     )
+    levels = {"Low": GREY, "Medium": AMBER, "High": RED}
     for event in events:
-        for limit, colour, word in zip(
-            event.limits, (GREY, AMBER, RED), ("Low", "Medium", "High"), strict=True
-        ):
+        for limit, (word, colour) in zip(event.limits, levels.items(), strict=True):
             if limit is not None:
-                figure.add_vline(
-                    limit, line={"color": colour, "dash": "dash"}, annotation_text=word
-                )
+                dashed = {"color": colour, "dash": "dash"}
+                figure.add_vline(limit, line=dashed, annotation_text=word)
     return finish(figure)

@@ -21,6 +21,7 @@ from flightsift_frontend.figures.style import (
     Figure,
     Labels,
     Stack,
+    add_markers,
     finish,
     new_figure,
     numbers,
@@ -42,15 +43,8 @@ def _risk(stack: Stack, times: Array, risk: Array, threshold: float) -> str:
 
 
 def _mark_warnings(stack: Stack, axis: str, times: Sequence[float], threshold: float) -> None:
-    stack.figure.add_scatter(
-        x=numbers(np.array(times) / 60),
-        y=[threshold] * len(times),
-        yaxis=axis,
-        mode="markers",
-        marker=MARKERS["possible"],
-        name="Warning",
-        hovertemplate="Warning<extra></extra>",
-    )
+    x, y = numbers(np.array(times) / 60), [threshold] * len(times)
+    add_markers(stack.figure, x, y, MARKERS["possible"], "Warning", yaxis=axis, name="Warning")
 
 
 def flight(

@@ -1,4 +1,4 @@
-"""A watched rate by month: an indicator's with its levels, an action's with before and after."""
+"""Charts of a monthly rate: an indicator's with its levels, and an action's before and after."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,7 +7,7 @@ from typing import Any
 from flightsift.server.reporting.actions.schemas import ActionOut, PeriodOut
 from flightsift.server.reporting.indicators.schemas import IndicatorOut, MonthOut, SeriesOut
 from flightsift.server.reporting.trends.periods import days_of
-from flightsift.server.reporting.trends.schemas import RateOut, TrendOut
+from flightsift.server.reporting.trends.schemas import TrendOut
 from flightsift_frontend.figures import trends
 from flightsift_frontend.figures.style import AMBER, BAND, GREEN, GREY, MARKERS, Figure, Trace
 
@@ -15,11 +15,8 @@ _MOST_MONTHS = 25
 
 
 def _months(series: SeriesOut, months: Sequence[MonthOut], height: int) -> Figure | None:
-    rates: list[RateOut] = list(months)
-    figure = trends.over_time(
-        {"": TrendOut(name="", per=series.per, simulated=False, rates=rates)}, height
-    )
-    if figure:
+    trend = TrendOut(name="", per=series.per, simulated=False, rates=list(months))
+    if figure := trends.over_time({"": trend}, height):
         figure["layout"] |= {"showlegend": True, "shapes": []}
     return figure
 
@@ -68,9 +65,8 @@ def action(taken: ActionOut, height: int = 300) -> Figure | None:
         return None
     if periods:
         levels = [(*_span(each), each.rate) for each in periods]
-        figure["data"].insert(
-            0, _level("Before and after, with 95% interval", GREY, "solid", levels)
-        )
+        name = "Before and after, with 95% interval"
+        figure["data"].insert(0, _level(name, GREY, "solid", levels))
     layout = figure["layout"]
     for each in periods:
         x0, x1 = map(str, _span(each))
