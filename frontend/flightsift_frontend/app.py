@@ -1,7 +1,9 @@
 """Put the API, the pages and the static files together."""
 
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from pkgutil import walk_packages
 
 from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
@@ -13,32 +15,11 @@ from flightsift.server.core.accounts.guards import REQUIRE_SIGN_IN
 from flightsift.server.core.jobs.doorbell import make_celery
 from flightsift.server.core.storage import Store
 from flightsift.server.operations.health.metrics import Metrics
-from flightsift_frontend import errors
+from flightsift_frontend import errors, pages
 from flightsift_frontend.middleware import Limits, Observer
-from flightsift_frontend.pages.analysis import baselines, cohorts, turbulence
-from flightsift_frontend.pages.archive import fleets, mapping, uploads, weather
-from flightsift_frontend.pages.casework import (
-    corrections,
-    crew,
-    debrief,
-    flight,
-    lists,
-    replay,
-    reply,
-    traces,
-    triage,
-)
-from flightsift_frontend.pages.core import accounts, api_docs, people
-from flightsift_frontend.pages.operations import deletions, system
-from flightsift_frontend.pages.reporting import (
-    limits,
-    maps,
-    overview,
-    programme,
-    search,
-    trends,
-    watched,
-)
+from flightsift_frontend.pages.casework import reply
+from flightsift_frontend.pages.core import accounts
+from flightsift_frontend.pages.operations import system
 from flightsift_frontend.repeating import OnlyOnce
 
 _DESCRIPTION = """\
@@ -48,6 +29,9 @@ Any change may have an `Idempotency-Key` header, so that a repeat of it is not d
 in its body: the values that you last saw. Status 409 means that someone has changed those since, or
 that the change would destroy or expose data, and needs the header `X-Confirm`.
 """
+_PAGE_MODULES = [
+    import_module(found.name) for found in walk_packages(pages.__path__, f"{pages.__name__}.")
+]
 
 
 def _files_of(package: str, folder: str) -> StaticFiles:
@@ -74,37 +58,10 @@ def create_app(store: Store) -> FastAPI:
     errors.install(app)
     app.include_router(system.open_router, include_in_schema=False)
     app.include_router(api.router)
-    app.include_router(accounts.router, include_in_schema=False)
-    app.include_router(reply.router, include_in_schema=False)
-    for pages in (
-        overview,
-        lists,
-        triage,
-        flight,
-        traces,
-        replay,
-        debrief,
-        trends,
-        maps,
-        limits,
-        people,
-        system,
-        deletions,
-        corrections,
-        cohorts,
-        turbulence,
-        fleets,
-        baselines,
-        uploads,
-        mapping,
-        weather,
-        crew,
-        watched,
-        programme,
-        search,
-        api_docs,
-    ):
-        app.include_router(pages.router, dependencies=[REQUIRE_SIGN_IN], include_in_schema=False)
+    for module in (each for each in _PAGE_MODULES if hasattr(each, "router")):
+        # Every page needs a sign-in, except the sign-in's own pages and a crew's link.
+        guards = [] if module in (accounts, reply) else [REQUIRE_SIGN_IN]
+        app.include_router(module.router, dependencies=guards, include_in_schema=False)
     app.mount("/static/plotly", _files_of("plotly", "package_data"))
     app.mount("/static/swagger", _files_of("fastapi_offline", "static"))
     app.mount("/static", _files_of("flightsift_frontend", "static"))
