@@ -1,6 +1,6 @@
 """The menu: five entries, and the settings apart. An entry with several pages gets tabs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.rules import allows
@@ -15,58 +15,49 @@ class Entry:
     apart: bool = False
 
 
-_MENU = [
-    Entry("Overview", [("/", "Overview")]),
-    Entry("My flights", [("/my-flights", "My flights")]),
-    Entry(
-        "Review queue",
-        [
-            ("/queue", "Review queue"),
-            ("/spot-check", "Spot check"),
-            ("/crew", "Crew"),
-            ("/actions", "Actions"),
-        ],
-    ),
-    Entry("Flights", [("/flights", "List"), ("/search", "Search"), ("/map", "Map")]),
-    Entry(
-        "Trends",
-        [
-            *[
-                ("/trends", "Rates"),
-                ("/indicators", "Indicators"),
-                ("/compare", "Compare"),
-                ("/measurements", "Measurements"),
-            ],
-            *[
-                ("/turbulence", "Turbulence"),
-                ("/cohorts", "Cohorts"),
-                ("/programme", "Programme"),
-                ("/report", "Monthly report"),
-            ],
-        ],
-    ),
-    Entry("Upload", [("/upload", "Recorder files"), ("/weather", "Weather")]),
-    Entry(
-        "Settings",
-        [
-            *[("/fleets", "Fleets"), ("/baselines", "Baselines"), ("/deleted", "Recently deleted")],
-            *[("/users", "Users"), ("/audit", "Audit log"), ("/system", "System")],
-            *[("/account", "Account"), ("/api/v1/docs", "API")],
-        ],
-        apart=True,
-    ),
-]
+# Each entry's pages, as titles by address.
+_MENU = {
+    "Overview": {"/": "Overview"},
+    "My flights": {"/my-flights": "My flights"},
+    "Review queue": {
+        "/queue": "Review queue",
+        "/spot-check": "Spot check",
+        "/crew": "Crew",
+        "/actions": "Actions",
+    },
+    "Flights": {"/flights": "List", "/search": "Search", "/map": "Map"},
+    "Trends": {
+        "/trends": "Rates",
+        "/indicators": "Indicators",
+        "/compare": "Compare",
+        "/measurements": "Measurements",
+        "/turbulence": "Turbulence",
+        "/cohorts": "Cohorts",
+        "/programme": "Programme",
+        "/report": "Monthly report",
+    },
+    "Upload": {"/upload": "Recorder files", "/weather": "Weather"},
+    "Settings": {
+        "/fleets": "Fleets",
+        "/baselines": "Baselines",
+        "/deleted": "Recently deleted",
+        "/users": "Users",
+        "/audit": "Audit log",
+        "/system": "System",
+        "/account": "Account",
+        "/api/v1/docs": "API",
+    },
+}
 # Pages that lie under another's address.
 _UNDER = {"/aircraft": "/fleets", "/streams": "/turbulence", "/uploads": "/upload"}
 
 
 def menu_for(role: str) -> list[Entry]:
     """Return the menu, with only the pages that a role may open."""
-    entries = (
-        replace(entry, pages=[page for page in entry.pages if allows(role, "GET", page[0])])
-        for entry in _MENU
-    )
-    menu = [entry for entry in entries if entry.pages]
+    menu = []
+    for title, pages in _MENU.items():
+        if allowed := [page for page in pages.items() if allows(role, "GET", page[0])]:
+            menu.append(Entry(title, allowed, apart=title == "Settings"))
     # A pilot's overview only leads to their flights.
     return menu[1:] if role == Role.PILOT else menu
 

@@ -72,11 +72,8 @@ class Observer:
                     raise
                 await answer(scope, receive, send_with_headers)
             route = getattr(scope.get("route"), "path", "other")
-            route = (
-                f"/api/v1{route}"
-                if scope["path"].startswith("/api/") and "/api/" not in route
-                else route
-            )
+            if scope["path"].startswith("/api/") and "/api/" not in route:
+                route = f"/api/v1{route}"
             method, seconds = request.method, time.perf_counter() - started
             method = method if method in _METHODS else "other"
             request.app.state.metrics.requests.labels(method, route, status).observe(seconds)

@@ -31,11 +31,9 @@ def by_report(weather: Sequence[InForceOut]) -> Iterator[tuple[InForceOut, list[
         for (of, runway), alike in groupby(by_kind, lambda each: (each.of, each.runway)):
             first, *others = alike
             one, several = _NOUNS[of]
-            line = (
-                f"{several} {first.number} to {others[-1].number}"
-                if others
-                else f"{one} {first.number}"
-            )
+            line = f"{one} {first.number}"
+            if others:
+                line = f"{several} {first.number} to {others[-1].number}"
             line += f" on {runway}" if runway else ""
             lines.append(": ".join(filter(None, (line, wind_on_runway(first)))))
         yield rows[0], lines

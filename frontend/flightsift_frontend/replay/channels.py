@@ -68,9 +68,8 @@ def gauges(recording: Recording, times: Array) -> list[dict[str, Any]]:
             label = re.sub(r"^(Engine \d|Left|Right) ", "", quantity.label)
             label = re.sub(r"^cylinder \d", "hottest", label)
             bar = re.sub(r"(_\d)_\d$", r"\1", name)
-            rows.setdefault((_GROUPS[quantity.system], label), {}).setdefault(bar, []).append(
-                parameter
-            )
+            bars = rows.setdefault((_GROUPS[quantity.system], label), {})
+            bars.setdefault(bar, []).append(parameter)
     return [
         row | {"group": group, "label": label[0].upper() + label[1:]}
         for (group, label), bars in rows.items()

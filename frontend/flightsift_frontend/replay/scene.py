@@ -113,14 +113,12 @@ def _all_runways(
     codes = {flight.departure, flight.arrival, *(approach.airport for approach in used)}
     listed = [] if "position" in poses.estimated else sorted(filter(None, codes))
     found = [runway for code in listed for runway in airports.runways_at(code, open_only=True)]
-    alike = {
-        (a.airport, a.runway) if a.runway and listed else a.id: runway for a, runway in used.items()
-    }
+    alike = {(a.airport, a.runway) if a.runway and listed else a.id: r for a, r in used.items()}
     return list(dict.fromkeys([*found, *alike.values()]))
 
 
 def _corridor(page: FlightPage, approach: Approach) -> dict[str, Any]:
-    """Return the heights and speeds that held 90% of an approach's normal peers, by the second."""
+    """Return the band of heights and speeds of 90% of an approach's normal peers."""
     peers, times = peers_of(page.db, page.blobs, approach), APPROACH.seconds + approach.touchdown_s
     found: dict[str, Any] = {}
     for name, edges, offset in (
@@ -154,7 +152,7 @@ def _passed(other: passes.Passed, own: Recording, poses: Poses) -> dict[str, Any
 def _overlaid(
     page: FlightPage, approach: Approach, runway: Runway, other: Approach
 ) -> dict[str, Any]:
-    """Return the channels of another approach, moved to this runway and this moment of touchdown."""
+    """Return the channels of another approach, moved to this runway and this time of touchdown."""
     recording = readable_recording(page.blobs, other.flight, POSE_PARAMETERS)
     at_s, later_s = other.touchdown_s, approach.touchdown_s - other.touchdown_s
     poses = _about(recording, other.flight, at_s - WINDOW_S, at_s + AFTER_S)

@@ -17,7 +17,8 @@ from flightsift.pipeline.registry import DETECTORS, following
 from flightsift_frontend.views import default
 from flightsift_frontend.views.page import Exhibit, FlightPage
 
-# An officer's marks are shown with the events, and an aircraft detector's with the one it reads.
+# An officer's marks are shown with the events, and an aircraft detector's findings
+# with those of the detector whose results it reads.
 _SHOWN_BY = {MARKED: "events"} | {name: DETECTORS[name].follows or "" for name in following()}
 
 
@@ -33,16 +34,13 @@ def tab_of(detector: str) -> str:
 
 def panels(page: FlightPage, tab: str) -> list[tuple[str, Any]]:
     """Return the template and the panel of each detector on a tab."""
-    views = [
-        (_view(name), each)
-        for name, each in DETECTORS.items()
-        if not each.follows and tab_of(name) == tab
-    ]
-    return [
-        (f"views/{view.__name__.rpartition('.')[2]}.html", panel)
-        for view, detector in views
-        if (panel := view.panel(page, detector)) is not None
-    ]
+    found = []
+    for name, detector in DETECTORS.items():
+        if not detector.follows and tab_of(name) == tab:
+            view = _view(name)
+            if (panel := view.panel(page, detector)) is not None:
+                found.append((f"views/{view.__name__.rpartition('.')[2]}.html", panel))
+    return found
 
 
 def evidence(page: FlightPage, detector: str) -> Exhibit | None:

@@ -35,7 +35,7 @@ def comparison(
     runway = approach and approach.runway
     return {
         "row": row,
-        "analysis": _analysis(page, row),
+        "analysis": _analysis(page.db, row),
         "traces": _traces(page, row, window, extra, _MOST_CHARTED),
         "track": approach and runway and ground_track.figure(window, runway, approach.kind),
         "runway": runway,
@@ -48,7 +48,7 @@ def comparison(
 
 def exhibit(page: FlightPage, row: Approach | Takeoff) -> Exhibit:
     """Chart an approach's or a take-off's score by the second, and its most telling parameters."""
-    analysis, window = _analysis(page, row), load_recording(page.blobs, row.window_key)
+    analysis, window = _analysis(page.db, row), load_recording(page.blobs, row.window_key)
     caption = "There are no peers to compare it with yet."
     if analysis:
         caption = f"Compared within {analysis.cohort.name}, {len(analysis.members):,} in all."
@@ -61,8 +61,8 @@ def exhibit(page: FlightPage, row: Approach | Takeoff) -> Exhibit:
     return Exhibit(figure, f"{caption} {corrected}".strip())
 
 
-def _analysis(page: FlightPage, row: Approach | Takeoff) -> Analysis | None:
-    return page.db.get(Analysis, row.analysis_id) if row.analysis_id else None
+def _analysis(db: Session, row: Approach | Takeoff) -> Analysis | None:
+    return db.get(Analysis, row.analysis_id) if row.analysis_id else None
 
 
 def _deviations(row: Approach | Takeoff, which: str) -> list[Deviation]:
@@ -99,7 +99,7 @@ def peers_of(db: Session, blobs: Blobs, row: Approach | Takeoff) -> figures.Peer
 
     An old analysis's evidence is gone, so the band is then from the cohort's latest analysis.
     """
-    if not (analysis := db.get(Analysis, row.analysis_id) if row.analysis_id else None):
+    if not (analysis := _analysis(db, row)):
         return None
     source = analysis if analysis.evidence_key else service.latest_analysis(db, analysis.cohort)
     evidence = load_evidence(blobs, source)
@@ -110,7 +110,7 @@ def peers_of(db: Session, blobs: Blobs, row: Approach | Takeoff) -> figures.Peer
 
 
 def _charted(window: Recording, deviations: list[Deviation], most: int) -> list[Parameter]:
-    """Choose the most telling parameter of each family, then the flight path while there is room."""
+    """Choose the most telling parameter of each family, then the flight path if there is room."""
     by_family: dict[str, str] = {}
     for deviation in deviations:
         by_family.setdefault(CATALOGUE[deviation.name].family, deviation.name)

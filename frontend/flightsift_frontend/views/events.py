@@ -89,16 +89,12 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
         for key, label in _AT_GATES.items()
     ]
     until_s = approach.touchdown_s if approach else flight.end_s
-    takeoffs = [
-        m.number
-        for m in measured.measurements
-        if m.of is MeasurementScope.TAKEOFF and m.at_s < until_s
-    ]
+    takeoffs = (m for m in measured.measurements if m.of is MeasurementScope.TAKEOFF)
+    last = max((each.number for each in takeoffs if each.at_s < until_s), default=0)
+    takeoff = _written(measured, MeasurementScope.TAKEOFF, last)
     groups = {
         "The approach and landing": landing,
-        "The take-off before it" if approach else "The take-off": _written(
-            measured, MeasurementScope.TAKEOFF, max(takeoffs, default=0)
-        ),
+        "The take-off before it" if approach else "The take-off": takeoff,
         "The whole flight": _written(measured, MeasurementScope.FLIGHT, 1),
     }
     manoeuvres: dict[str, list[EventOut]] = {}
@@ -107,19 +103,14 @@ def panel(page: FlightPage, detector: Detector) -> Panel:
             manoeuvres.setdefault(event.name, []).append(event)
     own = page.event in {event.id for event in measured.events}
     charted = page.db.get(RaisedEvent, page.event) if own else None
+    labelled = {t: [(MEASURES[k].label, v) for k, v in of.items()] for t, of in groups.items()}
+    events = [event for event in measured.events if event.lane is not Lane.RECORD]
     return Panel(
         measured,
         [(label, cells) for label, cells in gates if any(cells)],
-        [
-            (title, [(MEASURES[k].label, v) for k, v in values.items()])
-            for title, values in groups.items()
-            if values
-        ],
+        [(title, values) for title, values in labelled.items() if values],
         page.chart_around(charted),
-        sorted(
-            (event for event in measured.events if event.lane is not Lane.RECORD),
-            key=lambda event: (-event.severity, event.at_s),
-        ),
+        sorted(events, key=lambda event: (-event.severity, event.at_s)),
         manoeuvres,
         charted,
         {each.at_s: each.other_flight_id for each in measured.passes},

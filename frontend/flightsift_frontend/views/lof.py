@@ -14,9 +14,8 @@ def panel(page: FlightPage, _detector: Detector) -> dict[str, Any] | None:
     """Return the chosen approach's comparison with its peers, and the approaches most like it."""
     if not page.approach or page.takeoff:
         return None
-    return comparison(page, page.approach, page.extra) | {
-        "similar": similar(page.db, page.approach)
-    }
+    shown = comparison(page, page.approach, page.extra)
+    return shown | {"similar": similar(page.db, page.approach)}
 
 
 def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:

@@ -35,10 +35,8 @@ class Passed:
     @property
     def their_span(self) -> tuple[float, float]:
         """The span of the pass and a while either side, by the other aircraft's clock."""
-        return (
-            self.seen.start_s - _AROUND_S + self.ahead_s,
-            self.seen.end_s + _AROUND_S + self.ahead_s,
-        )
+        start_s, end_s = self.seen.start_s - _AROUND_S, self.seen.end_s + _AROUND_S
+        return start_s + self.ahead_s, end_s + self.ahead_s
 
     def altitudes(self, own: Recording, times: Array) -> tuple[Array, Array]:
         """Return this flight's altitudes and the other aircraft's, of the same kind if possible."""
@@ -81,14 +79,10 @@ def exhibit(page: FlightPage, start_s: float, end_s: float) -> Exhibit | None:
         (heights, ours, "This flight", {"color": ACCENT}),
         (heights, theirs, text(other.flight.aircraft.name), {"color": GREEN, "dash": "dash"}),
     ]:
+        trace = {"x": seconds.tolist(), "y": rounded(values, 0), "yaxis": axis, "line": line}
+        hover = "%{y:,} ft<extra></extra>"
         stack.figure.add_scatter(
-            x=seconds.tolist(),
-            y=rounded(values, 0),
-            yaxis=axis,
-            line=line,
-            name=name,
-            showlegend=axis == heights,
-            hovertemplate="%{y:,} ft<extra></extra>",
+            name=name, showlegend=axis == heights, hovertemplate=hover, **trace
         )
     stack.figure.update_layout(yaxis_rangemode="tozero")
     return Exhibit(finish(stack.figure), "The map and the replay show both aircraft.")

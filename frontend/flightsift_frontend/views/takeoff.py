@@ -1,4 +1,4 @@
-"""A flight's take-offs. Only one that is in focus or asked for is drawn against its peers."""
+"""A flight's take-offs. Only the chosen take-off is drawn against its peers."""
 
 from typing import Any
 

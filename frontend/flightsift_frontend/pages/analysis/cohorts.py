@@ -19,12 +19,8 @@ router = APIRouter()
 @router.get("/cohorts")
 def cohorts(request: Request, wanted: Annotated[CohortFilter, Query()], db: Db) -> Response:
     """Show the list of cohorts."""
-    return render(
-        request,
-        "analysis/cohorts.html",
-        cohorts=service.list_cohorts(db, wanted),
-        phase=wanted.phase,
-    )
+    found = service.list_cohorts(db, wanted)
+    return render(request, "analysis/cohorts.html", cohorts=found, phase=wanted.phase)
 
 
 @router.get("/cohorts/{cohort_id}")

@@ -33,10 +33,7 @@ def turbulence(
     if not (wanted.fleet_id or fleets):
         return render(request, "analysis/turbulence.html", fleet=None)
     fleet = get(db, Fleet, wanted.fleet_id or fleets[0].id)
-    scope, wanted = (
-        Scope(fleet.id, "futura"),
-        wanted.model_copy(update={"fleet_id": fleet.id}),
-    )
+    scope, wanted = Scope(fleet.id, "futura"), wanted.model_copy(update={"fleet_id": fleet.id})
     roughest = service.list_encounters(db, EncounterFilter(fleet_id=fleet.id, limit=_MAPPED))
     return render(
         request,
@@ -60,7 +57,5 @@ def turbulence(
 def stream(request: Request, stream_id: PathId, db: Db) -> Response:
     """Show a live stream's turbulence risk and warnings."""
     row = get(db, Stream, stream_id)
-    validated = service.is_validated(db, row.fleet_id)
-    return render(
-        request, "analysis/stream.html", stream=row, figure=figures.live(row), validated=validated
-    )
+    figure, validated = figures.live(row), service.is_validated(db, row.fleet_id)
+    return render(request, "analysis/stream.html", stream=row, figure=figure, validated=validated)

@@ -18,7 +18,6 @@ from flightsift.server.archive.mappings.service import examples
 from flightsift.server.casework.maintenance import service as maintenance
 from flightsift.server.casework.reviews.queue import list_queue
 from flightsift.server.casework.reviews.schemas import QueueFilter
-from flightsift.server.core.schemas import Paging
 from flightsift.server.core.storage.database import get, now
 from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db, PathId
@@ -30,6 +29,7 @@ from flightsift.server.reporting.search.service import list_flights
 from flightsift_frontend.figures import engines
 from flightsift_frontend.figures import scans as figures
 from flightsift_frontend.figures.history import by_flight
+from flightsift_frontend.pages.choices import all_fleets
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -41,7 +41,7 @@ def fleets(request: Request, wanted: Annotated[AircraftFilter, Query()], db: Db)
     return render(
         request,
         "archive/fleets.html",
-        fleets=service.list_fleets(db, Paging(limit=500)).items,
+        fleets=all_fleets(db),
         aircraft=list_aircraft(db, wanted),
         empty=service.without_aircraft(db),
         mappings=examples(db),

@@ -6,11 +6,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.pipeline.files import UploadStatus
 from flightsift.server.analysis.results.service import status
-from flightsift.server.archive.fleets import service as fleets
 from flightsift.server.archive.uploads import service
 from flightsift.server.archive.uploads.schemas import UploadFilter
-from flightsift.server.core.schemas import Paging
 from flightsift.server.core.web import Db
+from flightsift_frontend.pages.choices import all_fleets
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -28,5 +27,5 @@ def upload(request: Request, wanted: Annotated[UploadFilter, Query()], db: Db) -
         wanted=wanted,
         uploads=service.list_uploads(db, wanted),
         counts={outcome.value: counts[outcome] for outcome in UploadStatus if outcome in counts},
-        fleets=[f for f in fleets.list_fleets(db, Paging(limit=500)).items if not f.simulated],
+        fleets=[f for f in all_fleets(db) if not f.simulated],
     )

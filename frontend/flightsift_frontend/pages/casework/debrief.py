@@ -33,10 +33,8 @@ def debrief_of(db: Db, blobs: Blobs, flight: Flight, for_crew: bool) -> dict[str
     figure = None
     if not flight.purged:
         recording = load_recording(blobs, flight.recording.blob_key, [*ALTITUDES, "airspeed"])
-        altitude, speed = best_altitude(recording), recording.get("airspeed")
-        figure = altitude and timeline.figure(
-            flight, None, altitude, [speed] if speed else [], Labels([])
-        )
+        altitude, speeds = best_altitude(recording), list(filter(None, [recording.get("airspeed")]))
+        figure = altitude and timeline.figure(flight, None, altitude, speeds, Labels([]))
     entries = list_queue(db, QueueFilter(verdict="all", flight_id=flight.id, limit=500)).items
     if for_crew:
         entries = [

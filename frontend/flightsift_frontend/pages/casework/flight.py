@@ -1,4 +1,4 @@
-"""One flight. Each tab has an address of its own, so nothing is worked out until it is opened."""
+"""A flight's page. Each tab has its own address, so a tab is worked out only when it is opened."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal

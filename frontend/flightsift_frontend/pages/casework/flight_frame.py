@@ -80,9 +80,8 @@ def subject_of(db: Db, blobs: Blobs, flight: Flight, asked: Choice) -> Subject:
     """
     listed = list_queue(db, QueueFilter(verdict="all", flight_id=flight.id, limit=500)).items
     entries = {entry.finding.id: entry for entry in listed}
-    episodes = [
-        e for e in episodes_by_flight(db, [flight.id])[flight.id] if e.finding_ids[0] in entries
-    ]
+    of_flight = episodes_by_flight(db, [flight.id])[flight.id]
+    episodes = [each for each in of_flight if each.finding_ids[0] in entries]
     entry = entries.get(asked.finding or 0)
     told = [each for each in episodes if each.lane is not Lane.RECORD]
     if told and not (entry or asked.approach or asked.takeoff):
@@ -164,9 +163,8 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         query = urlencode({k: v for k, v in values.items() if v}, doseq=True, errors="replace")
         return f"{flight_url(flight.id)}{'/replay' * (name == 'replay')}?{query}".rstrip("?")
 
-    recording = (
-        None if flight.purged else readable_recording(page.blobs, flight, [*ALTITUDES, *SPEEDS])
-    )
+    names = [*ALTITUDES, *SPEEDS]
+    recording = None if flight.purged else readable_recording(page.blobs, flight, names)
     return {
         "flight": flight,
         "approach": page.approach,

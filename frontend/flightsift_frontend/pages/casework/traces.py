@@ -52,11 +52,8 @@ def options_of(flight: Flight, labels: Labels) -> dict[str, list[Option]]:
         name, source = parameter["name"], parameter["source"]
         label = f"{labels.of_name(name)} ({source})" if name else source
         groups[CATALOGUE[name].system if name else "other"].append(Option(name or source, label))
-    return {
-        system: sorted(group, key=lambda option: option.label)
-        for system, group in groups.items()
-        if group
-    }
+    by_label = {name: sorted(group, key=lambda each: each.label) for name, group in groups.items()}
+    return {system: group for system, group in by_label.items() if group}
 
 
 def leading_parameter(recording: Recording) -> Parameter | None:
@@ -77,10 +74,8 @@ def picker(page: FlightPage, keys: Sequence[str]) -> dict[str, Any]:
     """Return the context of casework/flight/picker.html, where the reader picks parameters."""
     options = options_of(page.flight, page.labels)
     known = {option.key: option for group in options.values() for option in group}
-    return {
-        "options": options,
-        "shown": [known[key] for key in dict.fromkeys(keys) if key in known],
-    }
+    shown = [known[key] for key in dict.fromkeys(keys) if key in known]
+    return {"options": options, "shown": shown}
 
 
 def tab(page: FlightPage, show: list[str], zoom: tuple[float, float] | None) -> dict[str, Any]:
@@ -117,7 +112,7 @@ def chart(
     end_s: FiniteFloat | None = None,
     show: Annotated[list[str] | None, Query(max_length=MOST_TRACES)] = None,
 ) -> Response:
-    """Return the traces of a flight's chart as JSON, with one span as sharp as a screen can show."""
+    """Return the traces of a flight's chart as JSON, with one span in full detail."""
     flight = get(db, Flight, flight_id)
     labels = Labels([p["name"] for p in flight.recording.parameters if p["name"]])
     leading, extra = plotted(blobs, flight, show or [])

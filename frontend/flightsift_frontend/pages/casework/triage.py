@@ -3,13 +3,13 @@
 from fastapi import APIRouter, Request, Response
 
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.archive.flights.service import flights_by_id
 from flightsift.server.casework.triage import spot_checks, tuning
 from flightsift.server.casework.triage.schemas import Kind
-from flightsift.server.core.schemas import Id, Paging
+from flightsift.server.core.schemas import Id
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
+from flightsift_frontend.pages.choices import all_fleets
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -33,7 +33,7 @@ def choices(request: Request, fleet_id: PathId, db: Db, kind: Kind | None = None
 @router.get("/spot-check")
 def spot_check(request: Request, db: Db, fleet_id: Id | None = None) -> Response:
     """Show a fleet's spot check of routine flights."""
-    fleets = list_fleets(db, Paging(limit=500)).items
+    fleets = all_fleets(db)
     fleet = get(db, Fleet, fleet_id) if fleet_id else next(iter(fleets), None)
     return render(
         request,

@@ -73,9 +73,8 @@ def sign_in(
     except (SignedOutError, TooManyError) as error:
         shown = {"error": str(error), "username": username, "next": next, "set_up": True}
         shown["needs_code"] = isinstance(error, service.CodeNeededError)
-        return _form(
-            request, "core/sign_in.html", 429 if isinstance(error, TooManyError) else 401, **shown
-        )
+        status = 429 if isinstance(error, TooManyError) else 401
+        return _form(request, "core/sign_in.html", status, **shown)
 
 
 @router.get("/sign-in/provider")

@@ -6,7 +6,6 @@ import segno
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.server.archive.fleets.models import Fleet
-from flightsift.server.archive.fleets.service import list_fleets
 from flightsift.server.casework.notifications.service import list_targets
 from flightsift.server.core.accounts import groups, one_time_codes, users
 from flightsift.server.core.accounts.guards import SignedIn
@@ -14,10 +13,10 @@ from flightsift.server.core.accounts.models import Role
 from flightsift.server.core.accounts.service import LEAST_PASSWORD_LENGTH
 from flightsift.server.core.audit.schemas import ACTIONS, AuditFilter
 from flightsift.server.core.audit.service import list_entries
-from flightsift.server.core.schemas import Paging
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.web import Db, PathId
 from flightsift.server.operations import retention
+from flightsift_frontend.pages.choices import all_fleets
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -40,12 +39,11 @@ def account(request: Request, session: SignedIn, db: Db) -> Response:
 @router.get("/users")
 def user_list(request: Request, db: Db) -> Response:
     """Show the users, and the rights of the identity provider's groups."""
-    fleets = list_fleets(db, Paging(limit=500)).items
     return render(
         request,
         "core/users.html",
         users=users.list_users(db),
-        fleets=fleets,
+        fleets=all_fleets(db),
         roles=list(Role),
         group_rights=groups.list_rights(db),
         issuer=request.app.state.store.settings.oidc_issuer,
@@ -69,13 +67,11 @@ def audit_log(request: Request, wanted: Annotated[AuditFilter, Query()], db: Db)
 def fleet_settings(request: Request, fleet_id: PathId, db: Db) -> Response:
     """Show a fleet's de-identification, retention and notification settings."""
     fleet = get(db, Fleet, fleet_id)
-    expiring = retention.coming_removals(db, fleet)
-    targets = list_targets(db, fleet)
     return render(
         request,
         "core/fleet_settings.html",
         fleet=fleet,
-        targets=targets,
+        targets=list_targets(db, fleet),
         defaults=list_targets(db, None),
-        expiring=expiring,
+        expiring=retention.coming_removals(db, fleet),
     )

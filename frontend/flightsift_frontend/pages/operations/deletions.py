@@ -33,15 +33,9 @@ def _add(kind: Kind, path: str) -> None:
     @router.get(f"/{path}/{{subject_id}}/delete")
     def confirm(request: Request, subject_id: PathId, db: Db) -> Response:
         """Show what a deletion would remove, and ask for confirmation."""
-        own = f"/{path}/{subject_id}"
+        own, back = f"/{path}/{subject_id}", _page_of(kind, subject_id)
         found = extent.describe(db, kind, subject_id)
-        return render(
-            request,
-            "operations/delete.html",
-            extent=found,
-            own=own,
-            back=_page_of(kind, subject_id),
-        )
+        return render(request, "operations/delete.html", extent=found, own=own, back=back)
 
 
 for _kind, _path in PATHS.items():

@@ -57,7 +57,7 @@ def ground(
     top: Degrees = 180,
     width_px: Annotated[int, Query(ge=1, le=20_000)] = 1000,
 ) -> Response:
-    """Return the coasts, airports and runways under a view, which is given in Web Mercator degrees."""
+    """Return the coasts, airports and runways under a view given in Web Mercator degrees."""
     if not (right - left > 1e-6 and top > bottom):
         raise FlightsiftError("The view has no area.")
     box = land.Box(figures.latitude_of(bottom), figures.latitude_of(top), left, right)

@@ -25,9 +25,8 @@ def search_page(
 ) -> Response:
     """Show the search form, and the flights that it finds."""
     wanted = asked.model_copy(update={"limit": _READ_AT_ONCE}) if asked.pattern else asked
-    as_event = asked.model_dump(
-        include={"measurement", "low", "high", "pattern"}, exclude_none=True
-    )
+    defining = {"measurement", "low", "high", "pattern"}
+    as_event = asked.model_dump(include=defining, exclude_none=True)
     can_be_event = asked.pattern or (asked.measurement in MEASURES and len(as_event) > 1)
     scope = Group(fleet_id=asked.fleet_id, aircraft_id=asked.aircraft_id)
     return render(

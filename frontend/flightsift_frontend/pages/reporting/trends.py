@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from flightsift.limits.measures import MEASURES
-from flightsift.server.archive.fleets.service import list_fleets
-from flightsift.server.core.schemas import Id, Name, Paging
+from flightsift.server.core.schemas import Id, Name
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.indicators.schemas import RateIn
 from flightsift.server.reporting.monthly import service as reports
@@ -22,7 +21,7 @@ from flightsift.server.reporting.trends.schemas import (
 from flightsift_frontend.figures import trends as figures
 from flightsift_frontend.figures import watched
 from flightsift_frontend.figures.style import text
-from flightsift_frontend.pages.choices import flight_choices
+from flightsift_frontend.pages.choices import all_fleets, flight_choices
 from flightsift_frontend.rendering import render
 
 router = APIRouter()
@@ -34,7 +33,7 @@ def _shared(db: Db, scope: Scope) -> dict[str, Any]:
     months = {month for fleet in fleets for month in service.months_of(db, fleet.id)}
     return {
         "wanted": scope,
-        "fleets": [(fleet.id, fleet.name) for fleet in list_fleets(db, Paging(limit=500)).items],
+        "fleets": [(fleet.id, fleet.name) for fleet in all_fleets(db)],
         "months": [(month, month) for month in sorted(months, reverse=True)],
         "events": [next(iter(each.values())) for each in service.events_in(db, fleets).values()],
     }
@@ -76,15 +75,13 @@ def _to_begin_with(db: Db, fleet_id: int | None) -> dict[str, Any]:
         cut = -min(len(months) // 2, _LATEST_MONTHS)
         return both | {"a_last_month": months[cut - 1], "b_first_month": months[cut]}
     tails = flight_choices(db, fleets[0].id)["aircraft"] if fleets else []
-    return both | (
-        {"a_aircraft_id": tails[0][0], "b_aircraft_id": tails[1][0]} if tails[1:] else {}
-    )
+    pair = {"a_aircraft_id": tails[0][0], "b_aircraft_id": tails[1][0]} if tails[1:] else {}
+    return both | pair
 
 
 def _name_of(group: Group, choices: dict[str, Any]) -> str:
-    who = dict(choices["aircraft"]).get(group.aircraft_id) or dict(choices["fleets"]).get(
-        group.fleet_id
-    )
+    tails, fleets = dict(choices["aircraft"]), dict(choices["fleets"])
+    who = tails.get(group.aircraft_id) or fleets.get(group.fleet_id)
     phrases = {"at": group.airport, "from": group.first_month, "to": group.last_month}
     return " ".join([who or "All flights", *(f"{k} {v}" for k, v in phrases.items() if v)])
 
@@ -102,16 +99,13 @@ def comparison(request: Request, wanted: Annotated[Compared, Query()], db: Db) -
         (f"<b>{text(each.name)}</b>" if each.clear else text(each.name), each.a, each.b)
         for each in differences[:_MOST_CHARTED]
     ]
-    chosen = next(
-        (e for e in differences if e.event == wanted.event), next(iter(differences), None)
-    )
-    monthly = {
-        name: service.trend(
-            db, TrendFilter(event=chosen.event, severity=wanted.severity, **dict(group))
-        )
-        for name, group in zip(names, wanted.groups, strict=True)
-        if chosen
-    }
+    asked_for = [each for each in differences if each.event == wanted.event]
+    chosen = next(iter(asked_for or differences), None)
+    monthly = {}
+    if chosen:
+        for name, group in zip(names, wanted.groups, strict=True):
+            asked = TrendFilter(event=chosen.event, severity=wanted.severity, **dict(group))
+            monthly[name] = service.trend(db, asked)
     return render(
         request,
         "reporting/compare.html",
@@ -149,10 +143,9 @@ def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Respo
     fleet = next(iter(service.fleets_in(db, wanted)), None)
     shared = _shared(db, Scope(fleet_id=fleet.id) if fleet else wanted)
     month = wanted.month or next((month for month, _ in shared["months"]), None)
-    found = (
-        reports.monthly(db, fleet, month) if fleet and month and month != service.UNKNOWN else None
-    )
-    figure = found and figures.over_time({"": found.findings})
+    found = None
+    if fleet and month and month != service.UNKNOWN:
+        found = reports.monthly(db, fleet, month)
     return render(
         request,
         "reporting/report.html",
@@ -160,6 +153,6 @@ def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Respo
         month=month,
         report=found,
         watched=found and [(each, watched.indicator(each, 190)) for each in found.indicators],
-        figure=figure,
+        figure=found and figures.over_time({"": found.findings}),
         **shared,
     )

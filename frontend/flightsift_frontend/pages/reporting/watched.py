@@ -38,17 +38,13 @@ class Begun(ActionFilter, RateIn):
 
 
 def _form_choices(db: Db, fleet: Fleet | None) -> dict[str, Any]:
-    events = events_in(db, [fleet] if fleet else [])
+    fleet_id, events = fleet.id if fleet else None, events_in(db, [fleet] if fleet else [])
+    named = [(key, event.name) for key, of in events.items() for event in of.values()]
     return {
         "fleet": fleet,
-        "choices": flight_choices(db, fleet.id if fleet else None),
-        "events": sorted(
-            ((key, e.name) for key, of in events.items() for e in of.values()),
-            key=lambda pair: pair[1],
-        ),
-        "owners": [
-            (user.username, user.username) for user in reviewers(db, fleet.id if fleet else None)
-        ],
+        "choices": flight_choices(db, fleet_id),
+        "events": sorted(named, key=lambda pair: pair[1]),
+        "owners": [(user.username, user.username) for user in reviewers(db, fleet_id)],
         "today": now().date(),
     }
 
