@@ -22,11 +22,10 @@ class Action(WatchedRate):
 
     @property
     def owner(self) -> str | None:
-        """The owner's name, or None if the action is still to do and they may no longer review it."""
-        user = self.user
-        return (
-            user.username if user and (self.done_on or user.reviews_in({self.fleet_id})) else None
-        )
+        """The owner's name, unless the action is still to do and they may no longer review it."""
+        if self.user and (self.done_on or self.user.reviews_in({self.fleet_id})):
+            return self.user.username
+        return None
 
 
 class ActionCase(Base):

@@ -26,10 +26,6 @@ from flightsift.server.reporting.indicators.series import checked_rate, series_o
 _ORDER = Action.done_on.desc().nulls_first(), Action.due_on, Action.id
 
 
-def _is_overdue() -> Any:
-    return Action.done_on.is_(None) & (Action.due_on < now().date().isoformat())
-
-
 def describe(db: Session, row: Action, last_month: str | None = None) -> ActionOut:
     """Return an action with its monthly rate and its effect, judged up to any `last_month`."""
     series = series_of(db, row, last_month)
@@ -59,17 +55,16 @@ def for_report(db: Session, fleet_id: int, month: str) -> list[ActionOut]:
 
 def count_overdue(db: Session, fleet_id: int | None) -> int:
     """Count the actions that are past their due date, in one fleet or in all."""
-    query = select(func.count(Action.id)).where(_is_overdue())
+    overdue = Action.done_on.is_(None), Action.due_on < now().date().isoformat()
+    query = select(func.count(Action.id)).where(*overdue)
     return db.scalar(query.where(Action.fleet_id == fleet_id) if fleet_id else query) or 0
 
 
 def of_flight(db: Session, flight: Flight) -> tuple[list[Action], list[Action]]:
     """Return the actions that a flight's case is linked to, and its fleet's other open actions."""
-    own = db.scalars(
-        select(Action).join(ActionCase).where(ActionCase.flight_id == flight.id).order_by(*_ORDER)
-    ).all()
-    to_do = Action.fleet_id == flight.aircraft.fleet_id, Action.done_on.is_(None)
-    others = db.scalars(select(Action).where(*to_do).order_by(*_ORDER))
+    ordered = select(Action).order_by(*_ORDER)
+    own = db.scalars(ordered.join(ActionCase).where(ActionCase.flight_id == flight.id)).all()
+    others = db.scalars(ordered.filter_by(fleet_id=flight.aircraft.fleet_id, done_on=None))
     return list(own), [each for each in others if each not in own]
 
 

@@ -11,11 +11,10 @@ _FORMULA = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 def as_text(value: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet could run. Other values are unchanged."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA) or value[:1] in ("\t", "\r")
-    ):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    could_run = value.lstrip().startswith(_FORMULA) or value[:1] in ("\t", "\r")
+    return f"'{value}" if could_run else value
 
 
 def _brief(item: Any) -> str:

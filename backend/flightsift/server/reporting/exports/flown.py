@@ -10,7 +10,7 @@ from flightsift.server.core.errors import FlightsiftError
 
 
 def placed_poses(flight: Flight, recording: Recording) -> tuple[Poses, NDArray[np.intp]]:
-    """Return a flight's poses, and the indices of the poses that have a position and an altitude."""
+    """Return a flight's poses, and the indices of the poses with a position and an altitude."""
     found = flight.as_found()
     poses = poses_of(recording, found, clock_of(recording, found))
     known = np.flatnonzero(np.isfinite(poses.latitude + poses.longitude + poses.altitude_ft))

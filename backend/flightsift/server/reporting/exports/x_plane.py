@@ -54,16 +54,8 @@ def write_fdr(flight: Flight, recording: Recording, sink: IO[bytes]) -> None:
     if recording.start:
         lines.append(f"DATE, {start + timedelta(seconds=times[0]):%m/%d/%Y}")
     lines += [f"DREF, {_INSTRUMENTS[name]} 1.0" for name in instruments]
-    headings = (
-        "UTC",
-        "longitude",
-        "latitude",
-        "ft above sea level",
-        "magnetic heading",
-        "pitch",
-        "roll",
-    )
-    lines.append(", ".join(["COMM", *headings, *instruments]))
+    headings = "COMM, UTC, longitude, latitude, ft above sea level, magnetic heading, pitch, roll"
+    lines.append(", ".join([headings, *instruments]))
     magnetic = (poses.heading_deg - np.nan_to_num(variation_deg(recording, poses.times))) % 360
     attitude = magnetic, poses.pitch_deg, poses.roll_deg
     others = [each[known] for each in (poses.altitude_ft - poses.sea_level_ft, *attitude)]

@@ -8,7 +8,6 @@ from flightsift.limits.profile import Severity
 from flightsift.pipeline.registry import titles
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.core.errors import FlightsiftError
-from flightsift.server.core.intervals import wilson
 from flightsift.server.core.storage.database import get
 from flightsift.server.core.tallies import UNKNOWN
 from flightsift.server.reporting.indicators import statistics
@@ -17,12 +16,13 @@ from flightsift.server.reporting.indicators.schemas import MonthOut, RateIn, Ser
 from flightsift.server.reporting.trends import service as trends
 from flightsift.server.reporting.trends.periods import month_number
 from flightsift.server.reporting.trends.schemas import TrendFilter
+from flightsift.server.reporting.trends.service import per_thousand
 
 _FLIGHTS_FOR_THE_EFFECT = 1000
 
 
 def checked_rate(db: Session, fleet: Fleet, wanted: RateIn) -> dict[str, Any]:
-    """Check that a rate can be watched in a fleet, and return it as the columns of a WatchedRate."""
+    """Check that a rate can be watched in a fleet, and return it as a WatchedRate's columns."""
     if wanted.event and wanted.event not in trends.events_in(db, [fleet]):
         raise FlightsiftError(f"{fleet.name} has no event {wanted.event}.")
     if wanted.detector and wanted.detector not in titles():
@@ -31,12 +31,6 @@ def checked_rate(db: Session, fleet: Fleet, wanted: RateIn) -> dict[str, Any]:
         raise FlightsiftError(f"That aircraft is not of {fleet.name}.")
     chosen = {name: getattr(wanted, name) for name in RateIn.model_fields}
     return chosen | {"fleet": fleet, "airport": wanted.airport and wanted.airport.upper()}
-
-
-def per_thousand(count: int, monitored: int, effect: float) -> dict[str, Any]:
-    """Return a rate per 1,000 and its 95% Wilson interval, widened by the design effect."""
-    low, high = wilson(count / effect, monitored / effect)
-    return {"rate": 1000 * count / monitored, "low": 1000 * low, "high": 1000 * high}
 
 
 def series_of(db: Session, row: WatchedRate, last_month: str | None = None) -> SeriesOut:
@@ -59,11 +53,8 @@ def series_of(db: Session, row: WatchedRate, last_month: str | None = None) -> S
         for rate, level in ((rates[number], levels[number]) for number in sorted(rates))
     ]
     aircraft = db.get(Aircraft, row.aircraft_id) if row.aircraft_id else None
-    severe = row.event and row.severity > Severity.LOW
-    narrowed = [
-        *([f"from {Severity(row.severity).name.lower()} severity"] if severe else []),
-        *([aircraft.name] if aircraft else []),
-        *([f"at {row.airport}"] if row.airport else []),
-    ]
-    title = ", ".join([trend.name, *narrowed])
+    severe = bool(row.event) and row.severity > Severity.LOW
+    severity = f"from {Severity(row.severity).name.lower()} severity" if severe else None
+    narrowed = severity, aircraft.name if aircraft else None, row.airport and f"at {row.airport}"
+    title = ", ".join([trend.name, *(each for each in narrowed if each)])
     return SeriesOut(title=title, per=trend.per, design_effect=effect, months=months)

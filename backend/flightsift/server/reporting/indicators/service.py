@@ -18,9 +18,8 @@ def describe(db: Session, row: Indicator, last_month: str | None = None) -> Indi
     """Return an indicator with its monthly rates, up to any `last_month`."""
     series = series_of(db, row, last_month)
     fields = {name: getattr(row, name, None) for name in IndicatorOut.model_fields}
-    return IndicatorOut.model_validate(
-        fields | {"name": row.name or series.title, "series": series}
-    )
+    fields |= {"name": row.name or series.title, "series": series}
+    return IndicatorOut.model_validate(fields)
 
 
 def list_indicators(

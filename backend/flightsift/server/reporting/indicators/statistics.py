@@ -14,7 +14,7 @@ from scipy.stats import beta, betabinom
 # What was found, and how many were monitored.
 Counts = tuple[int, int]
 REFERENCE_MONTHS = 12
-# Leaving alerts out of the reference adds a little, and 5% of unchanged months must not be passed.
+# At most 5% of unchanged months may alert. Leaving alerts out of the reference adds a little.
 _BY_CHANCE = 0.035
 
 
@@ -43,9 +43,8 @@ def alert_count(monitored: int, reference: Counts, effect: float = 1.0) -> int |
     if found >= tried:
         return None
     trials = ceil(monitored / effect)
-    chances = betabinom.pmf(
-        np.arange(trials + 1), trials, found / effect + 1, (tried - found) / effect
-    )
+    alpha_and_beta = found / effect + 1, (tried - found) / effect
+    chances = betabinom.pmf(np.arange(trials + 1), trials, *alpha_and_beta)
     rare = np.flatnonzero(np.cumsum(chances[::-1])[::-1] <= _BY_CHANCE)
     return ceil(rare[0] * monitored / trials) if len(rare) else None
 
@@ -71,6 +70,5 @@ def ratio_interval(before: Counts, after: Counts, effect: float = 1.0) -> tuple[
     low = beta.ppf(0.025, later, earlier + 1) if later else 0.0
     high = beta.ppf(0.975, later + 1, earlier) if earlier else 1.0
     exposure = before[1] / after[1]
-    return float(exposure * low / (1 - low)), float(
-        exposure * high / (1 - high)
-    ) if high < 1 else inf
+    highest = float(exposure * high / (1 - high)) if high < 1 else inf
+    return float(exposure * low / (1 - low)), highest

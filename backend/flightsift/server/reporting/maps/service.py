@@ -45,7 +45,7 @@ def latest_episodes(db: Session, wanted: FlightFilter) -> list[PlacedEpisode]:
         wanted = wanted.model_copy(update={"lane": Lane.SAFETY})
     conditions, flights = search.episode_conditions(wanted), search.matching(db, wanted, Flight.id)
     if not wanted.episode:
-        # Many flights have one, so going back from the newest ends sooner than listing them all.
+        # Many flights have an episode, so going back from the newest beats listing them all.
         own = rating.episodes(StoredEpisode.flight_id).where(StoredEpisode.flight_id == Flight.id)
         others = wanted.model_copy(update={"lane": None, "priority": None})
         flights = search.matching(db, others, Flight.id).where(own.where(*conditions).exists())

@@ -17,7 +17,7 @@ from flightsift.server.casework.cases.queue import CaseEntry, list_cases
 from flightsift.server.casework.cases.schemas import CaseFilter, DetectorOut
 from flightsift.server.casework.triage.service import priorities_among
 from flightsift.server.core.intervals import wilson
-from flightsift.server.core.schemas import Rows
+from flightsift.server.core.schemas import Rows, count_rows
 from flightsift.server.reporting.actions.schemas import ActionOut
 from flightsift.server.reporting.actions.service import for_report
 from flightsift.server.reporting.indicators.schemas import IndicatorOut
@@ -82,47 +82,36 @@ def _line(over_time: TrendOut, month: str, by_severity: list[int]) -> EventLine 
 def monthly(db: Session, fleet: Fleet, month: str) -> Report:
     """Gather everything in a fleet's safety report for one month."""
     flown: Any = flights_of(fleet.id).where(Flight.month == month).correlate(None)
-    totals = select(
-        func.count(), func.count(Flight.unchecked), func.coalesce(func.sum(Flight.airborne_s), 0)
-    )
+    airborne_s = func.coalesce(func.sum(Flight.airborne_s), 0)
+    totals = select(func.count(), func.count(Flight.unchecked), airborne_s)
     flights, unchecked, seconds = db.execute(totals.where(Flight.id.in_(flown))).one()
-    raised = select(RaisedEvent.key, RaisedEvent.severity, func.count()).where(
-        RaisedEvent.flight_id.in_(flown), RaisedEvent.worst
-    )
-    counts = {
-        (key, severity): n
-        for key, severity, n in db.execute(raised.group_by(RaisedEvent.key, RaisedEvent.severity))
-    }
-    profile = describe_profile(db, fleet)
-    lines = {
-        event.name: _line(
-            trend(db, TrendFilter(fleet_id=fleet.id, event=event.key)),
-            month,
-            [counts.get((event.key, severity), 0) for severity in (1, 2, 3)],
-        )
-        for event in profile.profile.events
-        if event.enabled and event.measurement not in ROUTINE
-    }
+    kind = RaisedEvent.key, RaisedEvent.severity
+    raised = select(*kind, func.count()).where(RaisedEvent.flight_id.in_(flown), RaisedEvent.worst)
+    counts = {(key, severity): n for key, severity, n in db.execute(raised.group_by(*kind))}
+    profile, lines = describe_profile(db, fleet), {}
+    for event in profile.profile.events:
+        if event.enabled and event.measurement not in ROUTINE:
+            over_time = trend(db, TrendFilter(fleet_id=fleet.id, event=event.key))
+            by_severity = [counts.get((event.key, severity), 0) for severity in (1, 2, 3)]
+            lines[event.name] = _line(over_time, month, by_severity)
     seen = [line for line in lines.values() if line and line.now.count]
-    scope: dict[str, Any] = {"fleet_id": fleet.id, "month": month}
+
+    def cases(**wanted: Any) -> Rows[CaseEntry]:
+        return list_cases(db, CaseFilter(fleet_id=fleet.id, month=month, **wanted))
+
     return Report(
         flights=flights,
         unchecked=unchecked,
         hours=seconds / 3600,
-        approaches=db.scalar(
-            select(func.count()).select_from(Approach).where(Approach.flight_id.in_(flown))
-        )
-        or 0,
+        approaches=count_rows(db, select(Approach.id).where(Approach.flight_id.in_(flown))),
         events=sorted(seen, key=lambda line: line.by_severity[::-1], reverse=True),
         quiet=[name for name, line in lines.items() if line and not line.now.count],
         not_monitored=[name for name, line in lines.items() if line is None],
         own_limits=profile.own,
         findings=trend(db, TrendFilter(fleet_id=fleet.id)),
-        confirmed=list_cases(db, CaseFilter(verdict=Verdict.CONFIRMED, limit=100, **scope)),
-        awaiting=list_cases(db, CaseFilter(priority="queued", limit=1, **scope)).total,
-        urgent=list_cases(
-            db, CaseFilter(priority=Priority.URGENT, verdict="all", limit=100, **scope)
-        ),
+        confirmed=cases(verdict=Verdict.CONFIRMED, limit=100),
+        awaiting=cases(priority="queued", limit=1).total,
+        urgent=cases(priority=Priority.URGENT, verdict="all", limit=100),
         review=priorities_among(db, flown)[fleet.id, Priority.REVIEW],
         detectors=[each for each in confirmed_shares(db, fleet.id, month) if each.judged],
         indicators=list_indicators(db, fleet.id, month),

@@ -95,12 +95,8 @@ def queued_rate(db: Session, scope: Scope, fleets: list[Fleet], flying: Flying) 
     queued = (StoredEpisode.weight >= LIGHTEST_QUEUED) & (rating.tier() < rules.ROUTINE)
     counts = _count(db, flying, queued)[()]
     filters = behind(scope, fleets, priority="queued")
-    rates = [
-        rate_of(
-            counts[each], totals[each], {"label": each} | periods.filters_of(each, each), filters
-        )
-        for each in sorted(totals)[-_MOST_PERIODS:]
-    ]
+    latest = sorted(totals)[-_MOST_PERIODS:]
+    rates = [rate_of(counts[p], totals[p], periods.group_of(p, p), filters) for p in latest]
     simulated = any(fleet.simulated for fleet in fleets)
     return TrendOut(name="Reached the queue", per="flights", simulated=simulated, rates=rates)
 
@@ -132,7 +128,7 @@ def rises(db: Session, fleets: list[Fleet], flying: Flying) -> list[Rise] | None
                 rate_of(
                     sum(counts[each] for each in half),
                     sum(flying.flights[fleet_id][each] for each in half),
-                    {"label": half[0]} | periods.filters_of(half[0], half[-1]),
+                    periods.group_of(half[0], half[-1]),
                     {"fleet_id": fleet_id, "episode": kind},
                 )
                 for half in halves
@@ -141,6 +137,4 @@ def rises(db: Session, fleets: list[Fleet], flying: Flying) -> list[Rise] | None
     judged = judge([(earlier, lately) for *_, earlier, lately in tried], "less")
     ranked = sorted(zip(judged, tried, strict=True), key=lambda pair: pair[0][0])
     found = [Rise(*each, clear) for (_, clear), each in ranked]
-    return [
-        each for each in found if each.lately.rate > each.earlier.rate and each.lately.count > 1
-    ]
+    return [r for r in found if r.lately.rate > r.earlier.rate and r.lately.count > 1]

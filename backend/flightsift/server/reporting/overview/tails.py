@@ -63,13 +63,9 @@ def silent(db: Session, fleets: list[Fleet]) -> list[Silent]:
     An aircraft is judged by its fleet's last flight, so that old archives raise no false alarm. A
     fleet is judged by today's date.
     """
-    own = select(Flight.started_at).where(
-        Flight.aircraft_id == Aircraft.id, Flight.started_at.is_not(None)
-    )
-    ends = (
-        own.order_by(o).limit(1).scalar_subquery()
-        for o in (Flight.started_at, Flight.started_at.desc())
-    )
+    start = Flight.started_at
+    own = select(start).where(Flight.aircraft_id == Aircraft.id, start.is_not(None))
+    ends = (own.order_by(order).limit(1).scalar_subquery() for order in (start, start.desc()))
     query = select(Aircraft, *ends).where(Aircraft.fleet_id.in_([fleet.id for fleet in fleets]))
     by_fleet = defaultdict(list)
     for aircraft, first, last in db.execute(query.order_by(Aircraft.id)):

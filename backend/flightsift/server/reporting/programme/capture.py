@@ -33,9 +33,8 @@ def capture_in(db: Session, fleet_id: int, month: str) -> list[TailCaptureOut]:
     flights = matching.dated_flights(db, Flight.aircraft_id.in_(tails), around)
     due = Duty.aircraft_id.in_(tails), Duty.starts_at >= first, Duty.starts_at < min(after, now())
     duties = db.execute(select(Duty.id, Duty.aircraft_id).where(*due, stands())).all()
-    met = (
-        _duties_flown(db, [f for f in flights if f.end >= first - matching.NEAR]) if duties else ()
-    )
+    recent = [flight for flight in flights if flight.end >= first - matching.NEAR]
+    met = _duties_flown(db, recent) if duties else ()
     rostered = Counter(aircraft_id for _, aircraft_id in duties)
     captured = Counter(aircraft_id for duty_id, aircraft_id in duties if duty_id in met)
     own = defaultdict(list)
@@ -68,7 +67,7 @@ def _duties_flown(db: Session, flights: list[Flown]) -> set[int]:
 
 
 def _continuity(flights: list[Flown], since: datetime) -> tuple[int, int]:
-    """Count the flights since a moment, and those that left from elsewhere than the last arrival."""
+    """Count the flights since a moment, and how many left from elsewhere than the last landed."""
     gaps = sum(
         bool(last.arrival and this.departure and last.arrival != this.departure)
         for last, this in pairwise(flights)

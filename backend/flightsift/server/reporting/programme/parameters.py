@@ -65,10 +65,8 @@ def bad_parameters(db: Session, fleet_id: int) -> list[BadParameterOut]:
     Only flights of one format are compared, since a track has less than a recorder's file.
     """
     tails = select(Aircraft).where(Aircraft.fleet_id == fleet_id, Aircraft.system_id.is_not(None))
-    whole = (
-        undefer(Flight._quality),
-        joinedload(Flight.recording).undefer(StoredRecording._parameters),
-    )
+    parameters = joinedload(Flight.recording).undefer(StoredRecording._parameters)
+    whole = undefer(Flight._quality), parameters
     found = []
     for aircraft in db.scalars(tails.order_by(Aircraft.id)).all():
         query = select(Flight).where(Flight.aircraft_id == aircraft.id, Flight.airborne_s > 0)

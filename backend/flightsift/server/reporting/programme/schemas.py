@@ -31,7 +31,10 @@ class DelayOut(Schema):
 
 
 class MonthHealthOut(Schema):
-    """The delays are null if there is none to measure, and where days are withheld from you."""
+    """A month's capture rate and delays.
+
+    A delay is null if there is nothing to measure, or if the flights' days are withheld from you.
+    """
 
     month: str
     captured: int

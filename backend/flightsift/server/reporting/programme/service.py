@@ -21,7 +21,6 @@ from flightsift.server.reporting.programme.schemas import (
     DelayOut,
     HealthOut,
     MonthHealthOut,
-    SilentOut,
 )
 from flightsift.server.reporting.trends.service import months_of
 
@@ -61,18 +60,11 @@ def health_in(db: Session, fleet: Fleet, month: str) -> MonthHealthOut:
 def health_of(db: Session, fleet: Fleet, month: str | None) -> HealthOut:
     """Return the health of a fleet's programme in a month, by default the latest that it flew."""
     month = month or next(iter(months_of(db, fleet.id)), None)
-    return HealthOut.model_validate(
-        {
-            "fleet": fleet,
-            "month": health_in(db, fleet, month) if month else None,
-            "silent": [
-                SilentOut(
-                    aircraft_id=each.aircraft.id if each.aircraft else None,
-                    name=(each.aircraft or fleet).name,
-                    last=each.last,
-                )
-                for each in silent(db, [fleet])
-            ],
-            "bad_parameters": bad_parameters(db, fleet.id),
-        }
-    )
+    of_month = health_in(db, fleet, month) if month else None
+    quiet = [
+        {"aircraft_id": each.aircraft and each.aircraft.id, "name": (each.aircraft or fleet).name}
+        | {"last": each.last}
+        for each in silent(db, [fleet])
+    ]
+    found = {"silent": quiet, "bad_parameters": bad_parameters(db, fleet.id)}
+    return HealthOut.model_validate({"fleet": fleet, "month": of_month} | found)

@@ -84,13 +84,8 @@ def _measurements(db: Session, wanted: SearchFilter, ids: list[int]) -> dict[int
     measure, told = MEASURES.get(wanted.measurement), dict[int, Told | None]()
     label, unit = (measure.label, measure.unit) if measure else (wanted.measurement, "")
     for flight_id, ((at_s, value), *others) in found.items():
-        summary = f"{label}: {amount(value, unit)}."
-        told[flight_id] = {
-            "at_s": at_s,
-            "value": value,
-            "summary": summary,
-            "times": len(others) + 1,
-        }
+        summary, times = f"{label}: {amount(value, unit)}.", len(others) + 1
+        told[flight_id] = {"at_s": at_s, "value": value, "summary": summary, "times": times}
     return told
 
 
@@ -103,6 +98,5 @@ def search_all(db: Session, blobs: Blobs, wanted: SearchFilter) -> Iterator[Foun
             f"This export can go through {most:,} flights at most. Narrow it down."
         )
     for offset in range(0, total, _PAGE):
-        yield from search(
-            db, blobs, wanted.model_copy(update={"limit": _PAGE, "offset": offset})
-        ).items
+        page = wanted.model_copy(update={"limit": _PAGE, "offset": offset})
+        yield from search(db, blobs, page).items

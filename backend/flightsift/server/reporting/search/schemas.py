@@ -37,9 +37,10 @@ class FoundOut(Schema):
 
 
 class FoundPageOut(Schema):
-    """`total`, `limit` and `offset` count the flights that pass the filters.
+    """A page of search results.
 
-    Conditions are tried on one page of those at a time, and `items` are the ones that meet them.
+    `total`, `limit` and `offset` count the flights that pass the filters. Conditions are tried on
+    one page of those flights at a time, and `items` are the flights that meet the conditions.
     """
 
     items: list[FoundOut]

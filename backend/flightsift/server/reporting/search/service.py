@@ -31,19 +31,15 @@ _COMMON_FROM = 1000
 
 def at_place(column: Any, place: str | None) -> list[Any]:
     """Return the condition that a column holds an airport or a runway, if a `place` is given."""
-    return (
-        []
-        if not place
-        else [column.is_(None) if place == tallies.UNKNOWN else column == place.upper()]
-    )
+    if not place:
+        return []
+    return [column.is_(None) if place == tallies.UNKNOWN else column == place.upper()]
 
 
 def measured(wanted: FlightFilter) -> Select[Any]:
-    """Select the ids of the flights that have the measurement or the event that a filter asks for."""
-    places = (
-        *at_place(Measurement.airport, wanted.airport),
-        *at_place(Measurement.runway, wanted.runway),
-    )
+    """Select the ids of the flights with the measurement or the event that a filter asks for."""
+    places = at_place(Measurement.airport, wanted.airport)
+    places += at_place(Measurement.runway, wanted.runway)
     query = select(Measurement.flight_id).where(*places)
     if wanted.event:
         raised = RaisedEvent.key == wanted.event, RaisedEvent.severity >= wanted.severity
@@ -68,9 +64,7 @@ def _noted(word: str) -> Any:
 
     SQLite folds the case of ASCII alone, so the usual spellings are each tried.
     """
-    spellings = (
-        {word, word.lower(), word.upper(), word.capitalize()} if not word.isascii() else {word}
-    )
+    spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
 
     def holds(column: Any) -> Any:
         return or_(*(column.icontains(each, autoescape=True) for each in sorted(spellings)))
@@ -88,9 +82,8 @@ def simulated_flights(db: Session) -> set[int]:
 
 def in_months(first: str | None, last: str | None) -> list[Any]:
     """Return the conditions that a flight lies between two months. Either month may be None."""
-    return [Flight.month >= (first or "")] * bool(first) + [Flight.month <= (last or "")] * bool(
-        last
-    )
+    since = [Flight.month >= first] if first else []
+    return since + ([Flight.month <= last] if last else [])
 
 
 def episode_conditions(wanted: FlightFilter) -> list[Any]:
@@ -132,9 +125,8 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
         query = query.where(Flight.id.in_(with_one.correlate(None)))
     query = query.where(*map(_noted, (wanted.words or "").split()))
     if wanted.tag:
-        query = query.where(
-            Flight.id.in_(select(Tag.flight_id).where(Tag.name == wanted.tag.lower()))
-        )
+        tagged = select(Tag.flight_id).where(Tag.name == wanted.tag.lower())
+        query = query.where(Flight.id.in_(tagged))
     if wanted.fleet_id:
         query = query.where(Flight.aircraft.has(Aircraft.fleet_id == wanted.fleet_id))
     query = query.where(*wanted.matching(Flight.aircraft_id))
@@ -162,10 +154,8 @@ def matching(db: Session, wanted: FlightFilter, *columns: Any, common: bool = Fa
             flagged = flagged.where(Finding.detector == wanted.detector)
         query = query.where(Flight.id.in_(flagged), *at_place(Flight.arrival, wanted.airport))
     else:
-        pairs += [
-            (Approach.airport, (wanted.airport or "").upper()),
-            (Approach.runway, wanted.runway),
-        ]
+        airport = (wanted.airport or "").upper()
+        pairs += [(Approach.airport, airport), (Approach.runway, wanted.runway)]
     if conditions := [column == value for column, value in pairs if value]:
         query = query.where(Flight.approaches.any(and_(*conditions)))
     return query.order_by(*ordering.newest_first(db))

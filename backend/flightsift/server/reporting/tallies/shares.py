@@ -59,9 +59,8 @@ def count(connection: Connection, ids: Sequence[int]) -> dict[int, dict[str, Any
     for i, airport, runway, key in connection.execute(select(*at).where(at[0].in_(ids))):
         counts[i][place(airport, runway)][f"measured {key}"] += 1
     raised = select(*at, RaisedEvent.key, RaisedEvent.severity).join(RaisedEvent.measurement)
-    for i, airport, runway, *names in connection.execute(
-        raised.where(RaisedEvent.flight_id.in_(ids), RaisedEvent.worst)
-    ):
+    raised = raised.where(RaisedEvent.flight_id.in_(ids), RaisedEvent.worst)
+    for i, airport, runway, *names in connection.execute(raised):
         counts[i][place(airport, runway)][" ".join(["raised", *map(str, names)])] += 1
     facts = Finding.flight_id, Finding.detector, Finding.pattern, Finding.level, Finding.active
     found = with_latest_review(*facts, Review.verdict).where(Finding.flight_id.in_(ids))
@@ -75,14 +74,8 @@ def count(connection: Connection, ids: Sequence[int]) -> dict[int, dict[str, Any
             whole.update([f"pattern {each.verdict} {each.pattern}"] if each.pattern else [])
         elif each.active:
             whole[f"total awaiting_{each.level}"] += 1
-    return {
-        row.id: {
-            "fleet_id": row.fleet_id,
-            "counts": {
-                "month": row.month or UNKNOWN,
-                "tail": str(row.aircraft_id),
-                "places": counts[row.id],
-            },
-        }
-        for row in rows.values()
-    }
+    shares = {}
+    for i, row in rows.items():
+        share = {"month": row.month or UNKNOWN, "tail": str(row.aircraft_id), "places": counts[i]}
+        shares[i] = {"fleet_id": row.fleet_id, "counts": share}
+    return shares

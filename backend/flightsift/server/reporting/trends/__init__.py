@@ -1,1 +1,1 @@
-"""Rates of events and findings, distributions of measurements, and the monthly report."""
+"""Rates of events and findings, distributions of measurements, and comparisons of groups."""

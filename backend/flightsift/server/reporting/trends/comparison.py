@@ -59,7 +59,8 @@ def compare(db: Session, wanted: ComparisonFilter) -> ComparisonOut:
         event = next(iter(events[key].values()))
         named = {"event": key, "name": event.name, "per": service.PER[event.measure.of]}
         one, two = (
-            rate.model_copy(update={"group": n}) for rate, n in ((a[key], "A"), (b[key], "B"))
+            a[key].model_copy(update={"group": "A"}),
+            b[key].model_copy(update={"group": "B"}),
         )
         differences.append(DifferenceOut(**named, a=one, b=two, clear=clear))
     return ComparisonOut(simulated=True in kinds, differences=differences)

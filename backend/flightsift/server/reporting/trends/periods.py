@@ -32,3 +32,8 @@ def filters_of(first: str, last: str) -> dict[str, Any]:
     if is_week(first):
         return {"first_day": first, "last_day": (days_of(last)[1] - timedelta(1)).isoformat()}
     return {"month": first} if first == last else {"first_month": first, "last_month": last}
+
+
+def group_of(first: str, last: str) -> dict[str, Any]:
+    """Return the periods from `first` to `last` as a group for `rate_of`: a label and filters."""
+    return {"label": first} | filters_of(first, last)

@@ -43,6 +43,8 @@ PER = {
     MeasurementScope.FLIGHT: "flights",
 }
 _BINS = 30
+# The number found, the number monitored, and the group's label and filters.
+_GroupCounts = Iterator[tuple[int, int, dict[str, Any]]]
 
 
 def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
@@ -55,9 +57,8 @@ def fleets_in(db: Session, scope: Scope) -> list[Fleet]:
         return [get(db, Fleet, scope.fleet_id)]
     if isinstance(scope, Group) and scope.aircraft_id:
         return [get(db, Aircraft, scope.aircraft_id).fleet]
-    flown = select(Aircraft.fleet_id).where(
-        select(Flight.id).where(Flight.aircraft_id == Aircraft.id).exists()
-    )
+    has_flown = select(Flight.id).where(Flight.aircraft_id == Aircraft.id).exists()
+    flown = select(Aircraft.fleet_id).where(has_flown)
     fleets = db.scalars(select(Fleet).where(Fleet.id.in_(flown)).order_by(Fleet.name)).all()
     return [fleet for fleet in fleets if not fleet.simulated] or list(fleets)
 
@@ -77,33 +78,28 @@ def events_in(db: Session, fleets: list[Fleet]) -> dict[str, dict[int, Event]]:
     return found
 
 
-@dataclass(frozen=True)
-class _Grouping:
-    """The columns to group by, and the filter of GET /flights that each stands for."""
+def _grouping(by: By, airport: Any, runway: Any) -> dict[str, Any]:
+    """Return the columns to group by, each under the filter of GET /flights that it stands for.
 
-    columns: dict[str, Any]
-    label: Any
-
-
-def _grouping(by: By, airport: Any, runway: Any) -> _Grouping:
+    A column under "label" names the group, where the filters' own values would not.
+    """
     tail = func.coalesce(Aircraft.registration, Aircraft.system_id, "Unknown aircraft")
-    place = func.coalesce(airport, UNKNOWN)
+    place = {"airport": func.coalesce(airport, UNKNOWN)}
     if by == "runway" and runway is not None:
-        strip = func.coalesce(runway, UNKNOWN)
-        return _Grouping({"airport": place, "runway": strip}, None)
-    return {
-        "month": _Grouping({"month": func.coalesce(Flight.month, UNKNOWN)}, None),
-        "week": _Grouping({"week": Flight.started_at}, None),
-        "fleet": _Grouping({"fleet_id": Fleet.id}, Fleet.name),
-        "tail": _Grouping({"aircraft_id": Aircraft.id}, tail),
-    }.get(by, _Grouping({"airport": place}, None))
+        return place | {"runway": func.coalesce(runway, UNKNOWN)}
+    groupings: dict[str, dict[str, Any]] = {
+        "month": {"month": func.coalesce(Flight.month, UNKNOWN)},
+        "week": {"week": Flight.started_at},
+        "fleet": {"fleet_id": Fleet.id, "label": Fleet.name},
+        "tail": {"aircraft_id": Aircraft.id, "label": tail},
+    }
+    return groupings.get(by, place)
 
 
 def within(query: Select[Any], fleets: list[Fleet], scope: Scope) -> Select[Any]:
     """Narrow a query of flights to these fleets, and to a scope's months and aircraft."""
-    query = query.join(Aircraft, Aircraft.id == Flight.aircraft_id).join(
-        Fleet, Fleet.id == Aircraft.fleet_id
-    )
+    query = query.join(Aircraft, Aircraft.id == Flight.aircraft_id)
+    query = query.join(Fleet, Fleet.id == Aircraft.fleet_id)
     query = query.where(Fleet.id.in_([fleet.id for fleet in fleets]))
     if isinstance(scope, Group):
         query = query.where(*in_months(scope.first_month, scope.last_month))
@@ -129,7 +125,7 @@ class _Counting:
     name: str
     per: str
     query: Select[Any]
-    grouping: _Grouping
+    grouping: dict[str, Any]
     filters: dict[str, Any]
     tallied: dict[int, tuple[str, list[str]]]
 
@@ -141,26 +137,20 @@ def _counting(db: Session, wanted: TrendFilter, fleets: list[Fleet]) -> _Countin
         name, per = (first.name, PER[first.measure.of]) if first else (wanted.event, "flights")
         hit = and_(RaisedEvent.measurement_id == Measurement.id, RaisedEvent.key == wanted.event)
         hit = and_(hit, RaisedEvent.worst)
-        measured = (
-            and_(Fleet.id == f, Measurement.key == e.measured_by) for f, e in defined.items()
-        )
-        query = (
-            select(RaisedEvent.id.label("hit"))
-            .select_from(Measurement)
-            .join(Flight, Flight.id == Measurement.flight_id)
-        )
+        measured = [
+            (Fleet.id == f) & (Measurement.key == e.measured_by) for f, e in defined.items()
+        ]
+        query = select(RaisedEvent.id.label("hit")).select_from(Measurement)
+        query = query.join(Flight, Flight.id == Measurement.flight_id)
         query = within(query, fleets, wanted).where(or_(false(), *measured))
         query = query.where(*at_place(Measurement.airport, wanted.airport))
         query = query.outerjoin(RaisedEvent, and_(hit, RaisedEvent.severity >= wanted.severity))
         grouping = _grouping(wanted.by, Measurement.airport, Measurement.runway)
         filters = behind(wanted, fleets, event=wanted.event, severity=int(wanted.severity))
-        counted = {
-            f: (
-                f"measured {e.measured_by}",
-                [f"raised {e.measured_by} {e.key} {s}" for s in range(wanted.severity, 4)],
-            )
-            for f, e in defined.items()
-        }
+        counted = {}
+        for fleet_id, e in defined.items():
+            raised = [f"raised {e.measured_by} {e.key} {s}" for s in range(wanted.severity, 4)]
+            counted[fleet_id] = f"measured {e.measured_by}", raised
     else:
         name, per = titles().get(wanted.detector or "", "Flights with a finding"), "flights"
         flagged = select(Finding.flight_id).where(Finding.active)
@@ -181,11 +171,11 @@ def counts_by_flight(db: Session, wanted: TrendFilter, most: int) -> list[tuple[
     latest = within(select(Flight.id), fleets, wanted).correlate(None)
     latest = latest.order_by(Flight.month.desc().nulls_last(), Flight.id.desc()).limit(most)
     query = _counting(db, wanted, fleets).query.where(Flight.id.in_(db.scalars(latest).all()))
-    return [row[:2] for row in _queried(db, query, _Grouping({"flight_id": Flight.id}, None))]
+    return [row[:2] for row in _queried(db, query, {"flight_id": Flight.id})]
 
 
 def trend(db: Session, wanted: TrendFilter) -> TrendOut:
-    """Work out a rate for each group: from the tallies for whole fleets, else by counting flights."""
+    """Work out each group's rate: from the tallies for whole fleets, else by counting flights."""
     fleets = fleets_in(db, wanted)
     counting = _counting(db, wanted, fleets)
     query, grouping = counting.query, counting.grouping
@@ -197,45 +187,43 @@ def trend(db: Session, wanted: TrendFilter) -> TrendOut:
         groups = _queried(db, query, grouping)
     else:
         groups = _tallied(db, fleets, counting.tallied, by)
-    rates = sorted(
-        (rate_of(*group, counting.filters) for group in groups), key=lambda rate: rate.group
-    )
+    rates = sorted((rate_of(*each, counting.filters) for each in groups), key=lambda r: r.group)
     simulated = any(fleet.simulated for fleet in fleets)
     return TrendOut(name=counting.name, per=counting.per, simulated=simulated, rates=rates)
 
 
-def _by_week(
-    by_start: Iterator[tuple[int, int, dict[str, Any]]],
-) -> Iterator[tuple[int, int, dict[str, Any]]]:
+def _by_week(by_start: _GroupCounts) -> _GroupCounts:
     hits, totals = Counter[str](), Counter[str]()
     for count, total, group in by_start:
         hits[week := periods.week_of(group["week"])] += count
         totals[week] += total
-    return ((hits[w], n, {"label": w} | periods.filters_of(w, w)) for w, n in totals.items())
+    return ((hits[week], total, periods.group_of(week, week)) for week, total in totals.items())
+
+
+def per_thousand(count: int, monitored: int, effect: float = 1.0) -> dict[str, Any]:
+    """Return a rate per 1,000 and its 95% Wilson interval, widened by any design effect."""
+    low, high = wilson(count / effect, monitored / effect)
+    return {"rate": 1000 * count / monitored, "low": 1000 * low, "high": 1000 * high}
 
 
 def rate_of(count: int, total: int, group: dict[str, Any], filters: dict[str, Any]) -> RateOut:
-    """Return a group's rate per 1,000, with its 95% interval and the filters that list its flights."""
+    """Return a group's rate per 1,000, with its 95% interval and the filters for its flights."""
     label = group.pop("label", None) or " ".join(map(str, group.values()))
-    low, high = wilson(count, total)
-    per_1000 = {"rate": 1000 * count / total, "low": 1000 * low, "high": 1000 * high}
+    per_1000 = per_thousand(count, total)
     return RateOut(group=label, count=count, monitored=total, flights=filters | group, **per_1000)
 
 
-def _queried(
-    db: Session, query: Select[Any], grouping: _Grouping
-) -> Iterator[tuple[int, int, dict[str, Any]]]:
-    labelled = grouping.columns | ({} if grouping.label is None else {"label": grouping.label})
-    rows = query.add_columns(*(column.label(name) for name, column in labelled.items())).subquery()
-    keys = [rows.c[name] for name in labelled]
+def _queried(db: Session, query: Select[Any], grouping: dict[str, Any]) -> _GroupCounts:
+    rows = query.add_columns(*(column.label(name) for name, column in grouping.items())).subquery()
+    keys = [rows.c[name] for name in grouping]
     counts = select(func.count(rows.c.hit), func.count(), *keys).group_by(*keys)
     for count, total, *values in db.execute(counts):
-        yield count, total, dict(zip(labelled, values, strict=True))
+        yield count, total, dict(zip(grouping, values, strict=True))
 
 
 def _tallied(
     db: Session, fleets: list[Fleet], counted: dict[int, tuple[str, list[str]]], by: str
-) -> Iterator[tuple[int, int, dict[str, Any]]]:
+) -> _GroupCounts:
     """Sum tallies by group.
 
     `counted` names, for each fleet, the tally of what was monitored and the tallies of what was
@@ -268,9 +256,8 @@ def _tallied(
 def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
     """Return the histogram of a measurement, in about 30 bins of a round width."""
     fleets, key = fleets_in(db, wanted), wanted.measurement
-    probes = (
-        e for each in events_in(db, fleets).values() for e in each.values() if e.measured_by == key
-    )
+    events = (event for each in events_in(db, fleets).values() for event in each.values())
+    probes = (event for event in events if event.measured_by == key)
     measure = MEASURES.get(key) or next((event.measure for event in probes), None)
     if measure is None:
         raise FlightsiftError(f"There is no measurement {key}.")
@@ -281,22 +268,15 @@ def distribution(db: Session, wanted: DistributionFilter) -> DistributionOut:
     if least is not None:
         width = _round_step((most - least) / _BINS or 1)
         counts = db.execute(select(values.c.value, func.count()).group_by(values.c.value))
-        totals: dict[int, int] = {}
+        totals = Counter[int]()
         for value, count in counts:
-            number = floor(value / width + 1e-9)
-            totals[number] = totals.get(number, 0) + count
+            totals[floor(value / width + 1e-9)] += count
         for number, count in sorted(totals.items()):
             low, high = (round((number + end) * width, 9) for end in (0, 1))
             # A value on an edge, give or take rounding, belongs to the bin above.
             edges = {"low": low - 1e-9 * width, "high": high - 1e-9 * width}
-            bins.append(
-                BinOut(
-                    low=low,
-                    high=high,
-                    count=count,
-                    flights=behind(wanted, fleets, measurement=key, **edges),
-                )
-            )
+            flights = behind(wanted, fleets, measurement=key, **edges)
+            bins.append(BinOut(low=low, high=high, count=count, flights=flights))
     simulated = any(fleet.simulated for fleet in fleets)
     return DistributionOut(label=measure.label, unit=measure.unit, simulated=simulated, bins=bins)
 
