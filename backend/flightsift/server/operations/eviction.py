@@ -41,7 +41,7 @@ def evict(db: Session, blobs: Blobs, _subject: int, key: str = "") -> None:
 
 
 def _forget_uploads(db: Session, blobs: Blobs) -> set[str]:
-    """Delete the rows of the uploads that are Flightsift's own files, and return their blob keys."""
+    """Delete the rows of uploads that are Flightsift's own files, and return their blob keys."""
     stored = [dict(row) for row in db.connection().execute(select(Upload.__table__)).mappings()]
     chunks = list(chunks_of(db, "uploads"))
     uploads = [*stored, *(row for _, rows in chunks for row in rows)]
@@ -68,10 +68,8 @@ def _forget_uploads(db: Session, blobs: Blobs) -> set[str]:
     jobs.cancel_orphans(db)
     own_files.mark_checked(db)
     if found:
-        files = count(len(found), "upload")
-        audit.expect(
-            db, "", "deletion", f"Removed {files} of a database, a data folder or a backup"
-        )
+        removed = f"Removed {count(len(found), 'upload')} of a database, a data folder or a backup"
+        audit.expect(db, "", "deletion", removed)
     return keys
 
 

@@ -122,16 +122,11 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
     for result in results:
         result.evidence = {}
     db.execute(update(Upload).where(Upload.blob_key.in_(originals)).values(blob_key=None))
-    purged = db.scalars(
-        update(Flight)
-        .where(Flight.recording_id.in_(ids))
-        .values(purged=True, outline=None)
-        .returning(Flight.id)
-    ).all()
+    marked = update(Flight).where(Flight.recording_id.in_(ids)).values(purged=True, outline=None)
+    purged = db.scalars(marked.returning(Flight.id)).all()
     touch(db, purged)
-    audit.expect(
-        db, "", "retention", f"Removed the samples of flights {', '.join(map(str, sorted(purged)))}"
-    )
+    listed = ", ".join(map(str, sorted(purged)))
+    audit.expect(db, "", "retention", f"Removed the samples of flights {listed}")
     request_analysis(db, fleet.id)
 
 
@@ -167,10 +162,8 @@ def _originals(db: Session, recording_ids: list[int]) -> set[str]:
     own: Any = select(StoredRecording.upload_id).where(StoredRecording.id.in_(recording_ids))
     copies = select(Copy.upload_id).join(Flight).where(Flight.recording_id.in_(recording_ids))
     own = own.union(copies)
-    files = db.scalars(
-        select(Upload).where(or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own)))
-    ).all()
-    archives = db.scalars(
-        select(Upload).where(Upload.id.in_({file.archive_id for file in files}))
-    ).all()
+    with_duplicates = or_(Upload.id.in_(own), Upload.duplicate_of_id.in_(own))
+    files = db.scalars(select(Upload).where(with_duplicates)).all()
+    archive_ids = {file.archive_id for file in files}
+    archives = db.scalars(select(Upload).where(Upload.id.in_(archive_ids))).all()
     return {upload.blob_key for upload in (*files, *archives) if upload.blob_key}

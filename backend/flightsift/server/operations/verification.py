@@ -62,16 +62,13 @@ def verify(db: Session, blobs: Blobs, meter: Meter = SILENT) -> Report:
     standing = [each for each in references(db.connection()) if each in faults] if faults else []
     lost = {each.row_id for each in standing if each.table is Upload}
     for each in standing:
-        name = (
-            f"the original of {db.get_one(Upload, each.row_id).path}"
-            if each.table is Upload
-            else each.key
-        )
+        name = each.key
+        if each.table is Upload:
+            name = f"the original of {db.get_one(Upload, each.row_id).path}"
         report.add(f"{name} is {faults[each]}", _mend(db, blobs, each, lost))
     jobs = select(Job.id).where(Job.kind == JobKind.IMPORT, Job.subject_id == Upload.id)
-    for upload in db.scalars(
-        select(Upload).where(Upload.status == UploadStatus.WAITING, ~jobs.exists())
-    ).all():
+    forgotten = select(Upload).where(Upload.status == UploadStatus.WAITING, ~jobs.exists())
+    for upload in db.scalars(forgotten).all():
         report.add(f"the job that reads {upload.path} is missing", True)
         read_again(db, [upload])
     for fleet_id in db.scalars(select(Fleet.id)).all() if standing else ():

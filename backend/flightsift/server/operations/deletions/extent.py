@@ -52,7 +52,7 @@ def among(db: Session, query: Any, column: Any, ids: Collection[int]) -> list[An
 
 
 def ids_among(db: Session, wanted: Any, column: Any, ids: Collection[int]) -> set[int]:
-    """Return the values of `wanted`, without nulls, in the rows whose `column` holds one of `ids`."""
+    """Return the values of `wanted`, without nulls, in rows whose `column` holds one of `ids`."""
     return {row[0] for row in among(db, select(wanted), column, ids)} - {None}
 
 
@@ -96,9 +96,8 @@ def _of_flights(db: Session, kind: Kind, subject_id: int) -> Extent:
     if kind is Kind.FLIGHT:
         flight = get(db, Flight, subject_id)
         fleet, when = flight.aircraft.fleet, flight.started_at
-        label = f"{flight.aircraft.name}, " + (
-            f"{when.day} {when:%b %Y, %H:%M} UTC" if when else flight.file
-        )
+        start = f"{when.day} {when:%b %Y, %H:%M} UTC" if when else flight.file
+        label = f"{flight.aircraft.name}, {start}"
     elif kind is Kind.AIRCRAFT:
         aircraft = get(db, Aircraft, subject_id)
         fleet, label = aircraft.fleet, aircraft.name
@@ -107,9 +106,8 @@ def _of_flights(db: Session, kind: Kind, subject_id: int) -> Extent:
         label = fleet.name
     is_withheld(fleet, fleet.id)  # the names of its files are shown, which is a reveal
     extent = Extent(kind, subject_id, label, fleet.simulated, {fleet.id})
-    {Kind.FLIGHT: extent.flights, Kind.AIRCRAFT: extent.aircraft, Kind.FLEET: extent.fleets}[
-        kind
-    ].add(subject_id)
+    ids = {Kind.FLIGHT: extent.flights, Kind.AIRCRAFT: extent.aircraft, Kind.FLEET: extent.fleets}
+    ids[kind].add(subject_id)
     extent.aircraft |= ids_among(db, Aircraft.id, Aircraft.fleet_id, extent.fleets)
     extent.flights |= ids_among(db, Flight.id, Flight.aircraft_id, extent.aircraft)
     files = {row[1] for row in among(db, _FLIGHT_AND_FILE, Flight.id, extent.flights)}
@@ -121,7 +119,7 @@ def _of_flights(db: Session, kind: Kind, subject_id: int) -> Extent:
 
 
 def _still_of_use(db: Session, upload_ids: set[int], extent: Extent) -> set[int]:
-    """Return those of these files that hold a copy or a part of a flight that stays."""
+    """Return the `upload_ids` of the files that hold a copy or a part of a flight that stays."""
     held = among(db, select(Copy.flight_id, Copy.upload_id), Copy.upload_id, upload_ids)
     return {upload_id for flight_id, upload_id in held if flight_id not in extent.flights}
 
@@ -160,6 +158,4 @@ def describe(db: Session, kind: Kind, subject_id: int) -> ExtentOut:
     extent = extent_of(db, kind, subject_id)
     first = select(Upload).where(Upload.id.in_(sorted(extent.uploads)[:_FILES_NAMED]))
     files = [upload.path for upload in db.scalars(first.order_by(Upload.id))]
-    return ExtentOut.model_validate(
-        vars(extent) | {"counts": counts_of(db, extent), "files": files}
-    )
+    return ExtentOut.model_validate(dict(vars(extent), counts=counts_of(db, extent), files=files))

@@ -36,12 +36,9 @@ def expire(db: Session, blobs: Blobs, _subject: int) -> None:
     """
     due = db.scalars(select(Deletion).where(Deletion.deleted_at < now() - UNDO_WITHIN)).all()
     ids = [deletion.id for deletion in due]
-    archive_ids = {
-        row["archive_id"] for i in ids for some in rows.taken(db, i, "uploads") for row in some
-    } - {None}
-    archives = {row[0] for row in among(db, select(Upload.blob_key), Upload.id, archive_ids)} - {
-        None
-    }
+    archive_ids = {row["archive_id"] for i in ids for row in rows.taken(db, i, "uploads")} - {None}
+    archives = {row[0] for row in among(db, select(Upload.blob_key), Upload.id, archive_ids)}
+    archives.discard(None)
     needed = {key for each in references(db.connection()) for key in each.blobs}
     needed |= held_for_undoing(db.connection(), but=ids)
     unneeded = {key for deletion in due for key in deletion.blobs} - needed

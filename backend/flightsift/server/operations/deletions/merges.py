@@ -39,10 +39,8 @@ def merge(db: Session, user_id: int, source: Aircraft, target: Aircraft, lifted:
         raise FlightsiftError("Choose another aircraft, which has a tail, to merge it into.")
     check_may_change(db, fleet_ids := {source.fleet_id, target.fleet_id})
     check_move(db, source.fleet, target.fleet)
-    label = f"{source.name} into {target.name}"
-    extent = Extent(
-        Kind.MERGE, source.id, label, source.fleet.simulated, fleet_ids, aircraft={source.id}
-    )
+    label, simulated = f"{source.name} into {target.name}", source.fleet.simulated
+    extent = Extent(Kind.MERGE, source.id, label, simulated, fleet_ids, aircraft={source.id})
     lock(db, extent)
     with unconfined(db):
         flights = _flights_of(db, source)
@@ -142,7 +140,7 @@ def _flights_of(db: Session, aircraft: Aircraft) -> Sequence[Flight]:
 
 
 def _records_of(db: Session, aircraft: Aircraft) -> dict[str, list[int]]:
-    """Return the ids of an aircraft's work log entries, duties, indicators and actions, by table."""
+    """Return the ids of an aircraft's work entries, duties, indicators and actions, by table."""
     tables = (metadata.tables[name] for name in rows.RECORD_TABLES)
     queries = {t.name: select(t.c.id).where(t.c.aircraft_id == aircraft.id) for t in tables}
     return {name: list(db.connection().scalars(query)) for name, query in queries.items()}

@@ -101,5 +101,5 @@ def take_up(db: Session, deletion: Deletion) -> None:
         work_log.reconsider(db, [get(db, WorkEntry, deletion.subject_id).aircraft_id])
     elif deletion.kind == Kind.WEATHER and not get(db, Fleet, deletion.subject_id).deidentified:
         reports = rows.taken(db, deletion.id, WeatherReport.__tablename__)
-        stations = WeatherReport.station.in_({row["station"] for some in reports for row in some})
+        stations = WeatherReport.station.in_({row["station"] for row in reports})
         weather.measure_all_again(db, deletion.subject_id, stations)

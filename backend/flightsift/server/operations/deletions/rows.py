@@ -22,14 +22,14 @@ Values = dict[str, Any]
 _AT_ONCE = 1000
 # Before a table's name in `deleted_rows`: not its rows, but the links that they lost.
 _LINKS_OF = "links of "
-# Counted again from the flights.
+# These tables are rebuilt from the flights, so their rows are not kept.
 _DERIVED = {"tallies", "tally_shares", "awaiting", "episodes"}
-# A row of these yields to a newer one that has taken its place.
+# A row of these tables is not restored if a newer row has taken its place.
 _REPLACEABLE = {"baselines", "cohorts", "fleet_keys", "aircraft_keys", "weather_reports"}
 _REPLACEABLE |= {"crew_decisions"}
 # What officers record about an aircraft, apart from its flights.
 RECORD_TABLES = ("work_entries", "duties", "indicators", "actions")
-# A row of these is never left behind. One of another table waits for what it belongs to.
+# Undoing fails if a row of these tables has lost its parent. Other rows wait for their parents.
 _NEEDED = {"aircraft", "recordings", "flights", "weather_reports", *RECORD_TABLES}
 
 
@@ -75,17 +75,16 @@ def _note_links_to(db: Session, deletion_id: int, table: Table, ids: list[int]) 
 
 def _restore_links(db: Session, deletion_id: int, table: Table) -> None:
     """Restore the links that a deletion cleared, in the rows that have no new link since."""
-    for links in taken(db, deletion_id, _LINKS_OF + table.name):
-        for link in links:
-            [name] = link.keys() - {"id"}
-            [key] = table.c[name].foreign_keys
-            back = select(key.column).where(key.column == link[name]).scalar_subquery()
-            unset = table.update().where(table.c.id == link["id"], table.c[name].is_(None))
-            db.connection().execute(unset.values({name: back}))
+    for link in taken(db, deletion_id, _LINKS_OF + table.name):
+        [name] = link.keys() - {"id"}
+        [key] = table.c[name].foreign_keys
+        back = select(key.column).where(key.column == link[name]).scalar_subquery()
+        unset = table.update().where(table.c.id == link["id"], table.c[name].is_(None))
+        db.connection().execute(unset.values({name: back}))
 
 
 def _children(table: Table) -> Iterator[tuple[Table, Any]]:
-    """Yield each table whose rows go with this one's, and its column that refers to them."""
+    """Yield each table whose rows are deleted with this table's, and its referring column."""
     return ((key.parent.table, key.parent) for key in keys_to(table) if key.ondelete == "CASCADE")
 
 
@@ -96,19 +95,21 @@ def _copy(db: Session, deletion_id: int, table: Table, chosen: Any) -> None:
 
 def _keep(db: Session, deletion_id: int, name: str, found: Sequence[Mapping[Any, Any]]) -> None:
     for start in range(0, len(found), _AT_ONCE):
-        rows = json.dumps(
-            list(map(dict, found[start : start + _AT_ONCE])), default=datetime.isoformat
-        )
-        db.execute(
-            insert(db, DeletedRows).values(deletion_id=deletion_id, table_name=name, rows=rows)
-        )
+        some = list(map(dict, found[start : start + _AT_ONCE]))
+        values = {"table_name": name, "rows": json.dumps(some, default=datetime.isoformat)}
+        db.execute(insert(db, DeletedRows).values(deletion_id=deletion_id, **values))
 
 
-def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Values]]:
+def _batches(db: Session, deletion_id: int, table_name: str) -> Iterator[list[Values]]:
     """Yield the rows that a deletion took from one table, some at a time."""
     its = DeletedRows.deletion_id == deletion_id, DeletedRows.table_name == table_name
     for row_id in db.scalars(select(DeletedRows.id).where(*its).order_by(DeletedRows.id)).all():
         yield json.loads(db.scalars(select(DeletedRows.rows).where(DeletedRows.id == row_id)).one())
+
+
+def taken(db: Session, deletion_id: int, table_name: str) -> Iterator[Values]:
+    """Yield each row that a deletion took from one table."""
+    return (row for batch in _batches(db, deletion_id, table_name) for row in batch)
 
 
 def chunks_of(db: Session, table_name: str) -> Iterator[tuple[DeletedRows, list[Values]]]:
@@ -136,25 +137,23 @@ def put_back(db: Session, deletion_id: int, adapt: Callable[[str, Values], None]
     """
     for table in metadata.sorted_tables:
         links = []
-        for rows in taken(db, deletion_id, table.name):
+        for rows in _batches(db, deletion_id, table.name):
             rows = [_as_stored(table, row) for row in rows]
             for row in rows:
                 adapt(table.name, row)
                 own = (key.parent.name for key in table.foreign_keys if key.column.table is table)
                 links += [(row["id"], name, row[name]) for name in own if row[name]]
             statement = insert(db, table)
-            statement = (
-                statement.on_conflict_do_nothing() if table.name in _REPLACEABLE else statement
-            )
+            if table.name in _REPLACEABLE:
+                statement = statement.on_conflict_do_nothing()
             if rows := _with_parents(db, table, rows):
                 db.connection().execute(statement, rows)
         _restore_links(db, deletion_id, table)
         # A link within the table can be to a row that came back later.
         for row_id, name, other in links:
             linked = select(table.c.id).where(table.c.id == other).correlate(None).scalar_subquery()
-            db.connection().execute(
-                table.update().where(table.c.id == row_id).values({name: linked})
-            )
+            relink = table.update().where(table.c.id == row_id).values({name: linked})
+            db.connection().execute(relink)
 
 
 def _as_stored(table: Table, row: Values) -> Values:
@@ -187,6 +186,5 @@ def _leave_with_parents(db: Session, table: Table, key: ForeignKey, rows: list[V
     """Hand rows over to the deletions that hold their parent rows, to be restored with those."""
     for chunk, parents in chunks_of(db, key.column.table.name):
         ids = {parent["id"] for parent in parents}
-        _keep(
-            db, chunk.deletion_id, table.name, [row for row in rows if row[key.parent.name] in ids]
-        )
+        children = [row for row in rows if row[key.parent.name] in ids]
+        _keep(db, chunk.deletion_id, table.name, children)

@@ -3,7 +3,6 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import chain
 
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
@@ -39,7 +38,8 @@ from flightsift.server.operations.references import KEY_COLUMNS, references_in
 from flightsift.server.tables import metadata
 from flightsift.wording import things
 
-# Any member of a de-identified fleet may delete these, and so may bring them back.
+# These kinds reveal no flight's day, so any member of a de-identified fleet may delete and
+# restore them.
 _TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER)
 
 
@@ -59,9 +59,8 @@ def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
                     earlier.protected |= fleet.id in earlier.fleet_ids
         orphans = ids_among(db, Upload.id, Upload.duplicate_of_id, extent.uploads) - extent.uploads
         staying |= _leave_out_of_copies(db, deletion, extent)
-        owners = (
-            select(StoredRecording.upload_id).join(Flight).join(Copy).where(StoredRecording.joined)
-        )
+        owners = select(StoredRecording.upload_id).join(Flight).join(Copy)
+        owners = owners.where(StoredRecording.joined)
         losing_a_part = {row[0] for row in among(db, owners, Copy.upload_id, extent.uploads)}
         take_out(db, deletion, extent)
         follow_flights(db, staying)
@@ -82,12 +81,9 @@ def lock(db: Session, extent: Extent) -> None:
     for name in ("fleets", "aircraft", "uploads"):
         table = metadata.tables[name]
         for some in in_batches(sorted(getattr(extent, name))):
-            db.connection().execute(
-                table.update().where(table.c.id.in_(some)).values(id=table.c.id)
-            )
-            db.connection().execute(
-                select(table.c.id).where(table.c.id.in_(some)).with_for_update()
-            )
+            chosen = table.c.id.in_(some)
+            db.connection().execute(table.update().where(chosen).values(id=table.c.id))
+            db.connection().execute(select(table.c.id).where(chosen).with_for_update())
 
 
 def begin(db: Session, user_id: int, extent: Extent, counts: dict[str, int]) -> Deletion:
@@ -129,9 +125,8 @@ def _leave_out(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
 def _leave_out_of_copies(db: Session, deletion: Deletion, extent: Extent) -> set[int]:
     """Mark the deleted flights as left out of the copies that stay. Return their upload ids."""
     stretches = defaultdict[int, list[list[float]]](list)
-    for upload_id, its in among(
-        db, select(Copy.upload_id, Copy.stretches), Copy.flight_id, extent.flights
-    ):
+    copies = select(Copy.upload_id, Copy.stretches)
+    for upload_id, its in among(db, copies, Copy.flight_id, extent.flights):
         if upload_id not in extent.uploads:
             stretches[upload_id] += its
     for upload_id, its in stretches.items():
@@ -152,7 +147,7 @@ def take_out(db: Session, deletion: Deletion, extent: Extent) -> None:
 
 def _blob_keys(db: Session, deletion_id: int) -> Iterator[str]:
     for column in KEY_COLUMNS:
-        for row in chain.from_iterable(rows.taken(db, deletion_id, column.class_.__tablename__)):
+        for row in rows.taken(db, deletion_id, column.class_.__tablename__):
             for reference in references_in(column, row["id"], row[column.key] or {}):
                 yield from reference.blobs
 

@@ -59,14 +59,8 @@ def undo(db: Session, blobs: Blobs, deletion: Deletion) -> None:
         _take_up_flights(db, blobs, deletion)
         _read_with_newer_mappings(db, deletion)
         _meet_their_copies(db, deletion)
-        audit.add_facts(
-            db,
-            deletion.kind,
-            [
-                "a merge" if deletion.kind == Kind.MERGE else "brought back",
-                *things(deletion.counts),
-            ],
-        )
+        what = "a merge" if deletion.kind == Kind.MERGE else "brought back"
+        audit.add_facts(db, deletion.kind, [what, *things(deletion.counts)])
         records.take_up(db, deletion)
         db.execute(delete(Deletion).where(Deletion.id == deletion.id))
         db.commit()
@@ -124,7 +118,7 @@ def _is_stored_again(db: Session, recording: rows.Values) -> bool:
 
 def _read_with_newer_mappings(db: Session, deletion: Deletion) -> None:
     """Have the restored files read again, if their mapping has changed since the deletion."""
-    ids = [row["id"] for some in rows.taken(db, deletion.id, "uploads") for row in some]
+    ids = [row["id"] for row in rows.taken(db, deletion.id, "uploads")]
     newer = select(StoredMapping.id).where(StoredMapping.changed_at > deletion.deleted_at)
     for some in in_batches(ids):
         stale = select(Upload).where(Upload.id.in_(some), Upload.mapping_id.in_(newer))
@@ -133,13 +127,11 @@ def _read_with_newer_mappings(db: Session, deletion: Deletion) -> None:
 
 def _meet_their_copies(db: Session, deletion: Deletion) -> None:
     """Have restored files read again, if they were parts of a flight or a copy may have come."""
-    ids = {row["upload_id"] for some in rows.taken(db, deletion.id, "copies") for row in some}
+    ids = {row["upload_id"] for row in rows.taken(db, deletion.id, "copies")}
     if db.scalar(select(Upload.id).where(Upload.created_at > deletion.deleted_at).limit(1)):
-        flown = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
-        ids |= {
-            row[0]
-            for row in among(db, select(StoredRecording.upload_id).join(Flight), Flight.id, flown)
-        }
+        flown = [row["id"] for row in rows.taken(db, deletion.id, "flights")]
+        files = select(StoredRecording.upload_id).join(Flight)
+        ids |= {row[0] for row in among(db, files, Flight.id, flown)}
     for upload_id in sorted(ids):
         jobs.enqueue(db, JobKind.IMPORT, upload_id)
 
@@ -153,7 +145,7 @@ def _take_up_flights(db: Session, blobs: Blobs, deletion: Deletion) -> None:
     for upload_id, stretches in deletion.undoing.get("left_out_of_copies", ()):
         if upload := db.get(Upload, upload_id):
             upload.left_out = [s for s in upload.left_out or () if s not in stretches] or None
-    ids = [row["id"] for some in rows.taken(db, deletion.id, "flights") for row in some]
+    ids = [row["id"] for row in rows.taken(db, deletion.id, "flights")]
     exposed: Counter[Fleet] = Counter()
     for some in in_batches(ids):
         flights = db.scalars(select(Flight).where(Flight.id.in_(some))).all()

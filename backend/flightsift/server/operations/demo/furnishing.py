@@ -51,13 +51,8 @@ def furnish(db: Session, blobs: Blobs, _subject: int) -> None:
 
 
 def _demo_flights(db: Session) -> dict[int, Flight]:
-    query = (
-        select(Flight)
-        .join(Aircraft)
-        .join(Fleet)
-        .join(StoredRecording, Flight.recording)
-        .join(Upload, StoredRecording.upload)
-    )
+    query = select(Flight).join(Aircraft).join(Fleet)
+    query = query.join(StoredRecording, Flight.recording).join(Upload, StoredRecording.upload)
     found = db.scalars(query.where(Fleet.simulated, Upload.batch == "demo", ~Flight.purged))
     by_start = {(f.aircraft.system_id, f.recording.started_at): f for f in found}
     plans = ((number, weekly_plan(number)) for number in range(FLIGHTS))
@@ -106,29 +101,21 @@ def _reports(blobs: Blobs, flight: Flight) -> list[Observation]:
 
 
 def _add_work(db: Session, flights: dict[int, Flight]) -> None:
-    checked = [(flights[n], "Weekly check, with no defect.", None) for n in flights if n % 30 == 2]
-    repaired = [
-        (flight, "Static line drained and leak-tested.", "air_data")
-        for flight in [flights.get(_ALTIMETER)]
-        if flight
-    ]
-    for flight, text, system in (*checked, *repaired):
-        done_at = _start(flight) + timedelta(1)
-        db.add(WorkEntry(aircraft_id=flight.aircraft_id, done_at=done_at, text=text, system=system))
-    reconsider(db, [flight.aircraft_id for flight, *_ in repaired])
+    work = [(n, "Weekly check, with no defect.", None) for n in flights if n % 30 == 2]
+    repair = _ALTIMETER, "Static line drained and leak-tested.", "air_data"
+    for number, text, system in (*work, repair):
+        if flight := flights.get(number):
+            aircraft_id, done_at = flight.aircraft_id, _start(flight) + timedelta(1)
+            db.add(WorkEntry(aircraft_id=aircraft_id, done_at=done_at, text=text, system=system))
+    reconsider(db, [flights[_ALTIMETER].aircraft_id] if _ALTIMETER in flights else [])
 
 
 def _add_follow_up(db: Session, fleet: Fleet, flights: dict[int, Flight]) -> None:
     rate = {"fleet": fleet, "severity": Severity.LOW}
     db.add(Indicator(name="", event="unstable", target=50, **rate))
     db.add(Indicator(name="", event="slow_rotation", target=80, **rate))
-    done = Action(
-        title="Brief crews on speed control in the last 1,000 ft",
-        event="unstable",
-        due_on="2025-07-15",
-        done_on="2025-07-10",
-        **rate,
-    )
+    title = "Brief crews on speed control in the last 1,000 ft"
+    done = Action(title=title, event="unstable", due_on="2025-07-15", done_on="2025-07-10", **rate)
     db.add(done)
     db.flush()
     question = "This approach was fast. What led to it, and did you consider going around?"

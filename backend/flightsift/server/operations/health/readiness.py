@@ -28,7 +28,7 @@ def _check(test: Callable[[], object], otherwise: str) -> str:
 
 
 def serving(store: Store) -> dict[str, str]:
-    """Check the database and the file store, and return "ok" or the problem for each."""
+    """Check the database and the file store, and return "ok" or each one's problem."""
 
     def database() -> None:
         with store.engine.connect() as connection:
@@ -42,7 +42,7 @@ def serving(store: Store) -> dict[str, str]:
 
 
 def working(store: Store, celery: Celery) -> dict[str, str]:
-    """Check the database, file store, queue and workers, and return "ok" or the problem for each."""
+    """Check the database, file store, queue and workers, and return "ok" or each one's problem."""
 
     def queue() -> None:
         with celery.connection_for_write() as connection:

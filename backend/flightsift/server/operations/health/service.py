@@ -22,11 +22,9 @@ def live_workers(db: Session) -> list[Worker]:
 
 def depths(db: Session) -> list[DepthOut]:
     """Return the number of jobs of each kind and state, and when the oldest was created."""
-    query = select(Job.kind, Job.state, func.count().label("jobs"))
-    query = query.add_columns(func.min(Job.created_at).label("oldest")).group_by(
-        Job.kind, Job.state
-    )
-    return [DepthOut.model_validate(row) for row in db.execute(query.order_by(Job.kind, Job.state))]
+    group, oldest = (Job.kind, Job.state), func.min(Job.created_at).label("oldest")
+    query = select(*group, func.count().label("jobs"), oldest).group_by(*group).order_by(*group)
+    return [DepthOut.model_validate(row) for row in db.execute(query)]
 
 
 def troubled(db: Session) -> list[Job]:
