@@ -89,7 +89,7 @@ def duplicate_of(original: Original) -> Outcome:
 
 
 def tells_more(recording: Recording, start: datetime | None, tail: str | None) -> bool:
-    """Whether a recording has a date or a tail that an earlier one of its samples lacks."""
+    """Whether a recording states a date or a tail that an earlier copy of it lacked."""
     return bool((recording.start and not start) or (recording.tail and not tail))
 
 

@@ -55,7 +55,7 @@ class Reference:
 
     @cached_property
     def middles(self) -> Array:
-        """The median of each view's line."""
+        """The peers' median in each view, that is, for each parameter and stretch of time."""
         counts = np.isfinite(self.lines).sum(axis=1)
         return self.lines[np.arange(len(counts)), counts // 2]
 

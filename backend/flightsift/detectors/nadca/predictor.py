@@ -30,7 +30,10 @@ def _trust(sensors: Sequence[str]) -> Array:
 
 
 def weighted_mean(sensors: Sequence[str], differences: Array, sets: Mask) -> Array:
-    """Return the mean difference of each set's witnesses. Steadier sensors count for more."""
+    """Average the sensors' differences over each set of sensors, ignoring missing values.
+
+    Steadier sensors count for more.
+    """
     heard = np.isfinite(differences)
     weights = sets * (heard * _trust(sensors))
     total = weights.sum(axis=-1)
