@@ -1,6 +1,6 @@
 """Show that a store still takes new rows, as it must after a restore."""
 
-from sqlalchemy import Boolean, DateTime, String, func, select
+from sqlalchemy import JSON, Boolean, DateTime, String, func, select
 
 from flightsift.server.core.storage.database import now
 from flightsift.server.operations.dumps import tables_of
@@ -13,6 +13,8 @@ def any_value(column):
     kind = getattr(column.type, "impl", column.type)
     if isinstance(kind, DateTime):
         return now()
+    if isinstance(kind, JSON):
+        return {}
     return True if isinstance(kind, Boolean) else "1" if isinstance(kind, String) else 1
 
 
