@@ -7,7 +7,7 @@ import pytest
 
 from flightsift.server.reporting.exports.csv_text import as_text
 from flightsift.server.reporting.trends.service import wilson
-from harness.samples import garmin_log
+from harness.samples import garmin_log, rig_table
 from tests.frontend.charts import figure_in
 from tests.server.steps import limit_speed
 
@@ -38,6 +38,15 @@ def test_every_mark_of_a_trend_leads_to_the_flights_behind_it(flown):
     ]
     report = flown.page("/report?month=2024-07")
     assert "6 flights" in report and "667 (300 to 903)" in report
+
+
+def test_a_table_with_no_date_or_approach_leaves_no_page_blank(office):
+    office.upload({"rig.csv": rig_table()})
+    [undated] = office.items("/flights")
+    office.upload({"dated.csv": garmin_log(aircraft_type="Zlin")})
+
+    assert "no approach or take-off" in office.page(f"/flights/{undated['id']}?tab=peers")
+    assert "Safety report for" in office.page("/report")
 
 
 def test_two_periods_or_groups_are_compared_and_months_lie_on_a_calendar(flown):

@@ -139,8 +139,10 @@ def measurements(
 
 @router.get("/report")
 def report(request: Request, wanted: Annotated[Scope, Query()], db: Db) -> Response:
-    """Show a fleet's monthly safety report."""
-    fleet = next(iter(service.fleets_in(db, wanted)), None)
+    """Show a fleet's monthly safety report: by default, of the first fleet with dated flights."""
+    fleets = service.fleets_in(db, wanted)
+    dated = (each for each in fleets if {*service.months_of(db, each.id)} - {service.UNKNOWN})
+    fleet = next(dated, fleets[0] if fleets else None)
     shared = _shared(db, Scope(fleet_id=fleet.id) if fleet else wanted)
     month = wanted.month or next((month for month, _ in shared["months"]), None)
     found = None

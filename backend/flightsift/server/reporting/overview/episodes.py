@@ -113,8 +113,8 @@ def _halves(flown: Counter[str]) -> tuple[list[str], list[str]] | None:
 def rises(db: Session, fleets: list[Fleet], flying: Flying) -> list[Rise] | None:
     """Return the kinds of episode whose rate rose, the clearest first, or None if it is too early.
 
-    One flight makes no rise, and routine episodes count too. Each fleet is set against itself,
-    since fleets differ.
+    A rise takes more than one flight, and routine episodes count too. Each fleet is compared with
+    its own past, since fleets differ.
     """
     split = {fleet.id: (fleet, h) for fleet in fleets if (h := _halves(flying.flights[fleet.id]))}
     if not split:
