@@ -36,7 +36,10 @@ def approach_key(number: int) -> str:
 
 class Loader(Protocol):
     def __call__(self, only: Collection[str] | None = None) -> Recording:
-        """Return the flight's recording: with `only`, just the parameters of those names."""
+        """Return the whole recording that holds the flight, and perhaps other flights too.
+
+        With `only`, it has just the parameters of those names.
+        """
 
 
 class Packable(Protocol):
