@@ -57,7 +57,8 @@ def test_a_failed_analysis_shows_and_can_be_tried_again(office, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(jobs, "load_recording", lambda *_: 1 / 0)
         office.upload(school())
-    assert "The analysis failed on 48 approaches or take-offs" in office.page("/")
+    said = "The analysis failed: ZeroDivisionError: division by zero, on 48 approaches or take-offs"
+    assert said in office.page("/")
     office.call("POST", f"/fleets/{office.items('/fleets')[0]['id']}/analysis")
     work(office.store)
     assert queued(office)
