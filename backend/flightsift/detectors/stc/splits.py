@@ -60,7 +60,10 @@ def fit_splits(layout: Layout, pieces: Sequence[Array]) -> Splits:
 def find_splits(
     layout: Layout, splits: Splits, regression: Regression, values: Array
 ) -> Iterator[IsolatedFault]:
-    """Yield a fault for each split, with the twins' reading as the expected one."""
+    """Yield a fault for each time that one engine's reading departs from the other engines'.
+
+    Their reading is given as the expected one.
+    """
     if not splits:
         return
     usual, allowed = np.array([splits.get(key, (np.nan, np.inf)) for key in layout.keys]).T
