@@ -1,7 +1,6 @@
 """What migration 0031 reads from sentences and scores, in live, purged and deleted rows alike."""
 
 import json
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -9,8 +8,8 @@ from sqlalchemy import select
 
 from flightsift.server.core.storage import Store, counters, schema
 from flightsift.server.core.storage.database import now
-from flightsift.server.operations import dumps
 from harness.support import Office
+from tests.releases.unpacking import unpacked
 
 BACKUP = Path(__file__).parent / "0.2.0" / "simulated-backup.zip"
 RETIRED = "The file was read again, and this approach is no longer found in it."
@@ -29,12 +28,7 @@ SINK_RATE = SINKING | {
 def upgraded(settings):
     """The store of 0.2.0, with the same three findings on purged flight 1 and on a deleted one."""
     store = Store(settings)
-    with zipfile.ZipFile(BACKUP) as archive, schema.changing_schema(store.engine) as connection:
-        archive.extractall(settings.data_dir, [n for n in archive.namelist() if "blobs/" in n])
-        schema.upgrade(connection, "0022")
-        tables = {table.name: table for table in dumps.tables_of(connection)}
-        for name, table in tables.items():
-            dumps.load(connection, table, archive.open(f"tables/{name}.jsonl"))
+    with unpacked(BACKUP, "0022", store) as (connection, tables):
 
         def change(name, row_id, **values):
             table = tables[name]

@@ -1,7 +1,5 @@
-"""What migration 0009 and the table of old paths must carry over from 0.1.0."""
+"""What migration 0009 must carry over from 0.1.0."""
 
-import json
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -10,10 +8,11 @@ from sqlalchemy import select, text
 from flightsift.server.analysis.baselines.service import schedule_upgrades
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.core.jobs.models import Job
-from flightsift.server.core.storage import Store, counters, schema
+from flightsift.server.core.storage import Store, schema
 from flightsift.server.core.storage.database import now
-from flightsift.server.operations import backups, dumps
+from flightsift.server.operations import backups
 from harness.support import Office, train
+from tests.releases.unpacking import unpacked
 from tests.writing import write_to_every_table
 
 BACKUP = Path(__file__).parent / "0.1.0" / "simulated-backup.zip"
@@ -24,15 +23,7 @@ GIVEN_UP = "failed 3 times: MemoryError"
 def old_store(settings):
     """The released store on either database, still at its own schema, and with unfinished work."""
     store = Store(settings)
-    with zipfile.ZipFile(BACKUP) as archive, schema.changing_schema(store.engine) as connection:
-        archive.extractall(settings.data_dir, [n for n in archive.namelist() if "blobs/" in n])
-        schema.upgrade(connection, "0008")
-        tables = {table.name: table for table in dumps.tables_of(connection)}
-        last_ids = json.loads(archive.read("manifest.json"))["last_ids"]
-        for name, table in tables.items():
-            dumps.load(connection, table, archive.open(f"tables/{name}.jsonl"))
-            if name in last_ids:
-                counters.set_last_id(connection, table, last_ids[name])
+    with unpacked(BACKUP, "0008", store) as (connection, tables):
         for statement in (
             "DELETE FROM measured_flights WHERE flight_id = 1",
             "DELETE FROM sensor_checks WHERE approach_id = 1",
