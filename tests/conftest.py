@@ -115,6 +115,12 @@ def airline(data):
 
 
 @pytest.fixture(scope="session")
+def world(data):
+    """Real terrain tiles and airspace files."""
+    return beside(data, "world")
+
+
+@pytest.fixture(scope="session")
 def real(data):
     """Reads the one real recording that matches a pattern."""
 

@@ -93,7 +93,7 @@ def test_no_code_takes_a_sentence_apart_or_compares_it():
 
 
 def test_the_package_has_the_top_folders_of_its_design():
-    library = "recording formats segmentation flying limits detectors triage simulation"
+    library = "recording world formats segmentation flying limits detectors triage simulation"
     assert folders_in(PACKAGE) == {*library.split(), "pipeline", "server", "cli"}
 
 

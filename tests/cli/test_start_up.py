@@ -20,7 +20,10 @@ app()
     [
         ("--version", {"numpy", "sqlalchemy"}),
         ("inspect a.csv", {"scipy", "numba", "sqlalchemy"}),
-        ("import a.csv", {"torch", "sklearn", "fastapi", "plotly", "scipy.signal", "scipy.stats"}),
+        (
+            "import a.csv",
+            {"torch", "sklearn", "fastapi", "plotly", "rasterio", "scipy.signal", "scipy.stats"},
+        ),
     ],
 )
 def test_a_command_does_not_load(tmp_path, arguments, spared):

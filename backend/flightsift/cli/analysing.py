@@ -14,6 +14,7 @@ from flightsift.pipeline.files import UploadStatus
 from flightsift.pipeline.intake import Intake
 from flightsift.pipeline.registry import DETECTORS, chosen
 from flightsift.pipeline.run import run
+from flightsift.world import World
 
 ALL = "all"
 
@@ -25,12 +26,13 @@ def analyze(
     aircraft_type: str | None,
     options: Options,
     choices: Choices,
+    world: World,
     as_json: bool,
 ) -> None:
     """Run the named detectors on files, and print the results as tables or JSON."""
     detectors = chosen(DETECTORS if ALL in names else names)
     learners = [detector for detector in detectors if detector.training]
-    intake = _read(paths, Intake(detectors, aircraft_type, options))
+    intake = _read(paths, Intake(detectors, aircraft_type, options, world))
     known = {n.casefold() for f in intake.flights for pair in f.parameters for n in pair if n}
     for name in choices.ignore:
         if name.casefold() not in known | {"height"}:
@@ -40,7 +42,7 @@ def analyze(
     if baseline and not learners:
         warn("--baseline is not used: none of these detectors learns from other flights")
         baseline = []
-    normal = _read(baseline, Intake(learners, aircraft_type, options)).flights
+    normal = _read(baseline, Intake(learners, aircraft_type, options, world)).flights
     with ShownMeter() as meter:
         teachers = None if ALL in names and not baseline else normal
         flights = run(intake, choices, teachers, warn, meter=meter)

@@ -48,6 +48,9 @@ Units = Annotated[
     list[str] | None,
     typer.Option(metavar="COLUMN=UNIT", help="A column's unit, such as IAS=mph. May be repeated."),
 ]
+TerrainFolder = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="SRTM tiles and GeoTIFFs of the ground.")
+]
 
 
 Detector = StrEnum("Detector", [*DETECTORS, "all"])  # type: ignore[misc]
@@ -266,11 +269,12 @@ def analyze(
         Literal["default", "published", "adapted", "plain"],
         typer.Option(help="The form of the whole-flight detectors."),
     ] = "default",
+    terrain: TerrainFolder = None,
 ) -> None:
     """Analyse files as the workers would, with no server and nothing stored."""
     with _loading():
         from flightsift.cli import analysing
-    from flightsift.cli.options import read_answers, read_options, read_profile
+    from flightsift.cli.options import read_answers, read_options, read_profile, read_world
     from flightsift.pipeline.choices import Choices
 
     names = [str(name) for name in detector or ()] or [DEFAULT]
@@ -282,7 +286,8 @@ def analyze(
         form=form,
         false_alarms_per_hour=false_alarms_per_hour,
     )
-    analysing.analyze(paths, baseline or [], names, aircraft_type, options, choices, as_json)
+    world = read_world(terrain)
+    analysing.analyze(paths, baseline or [], names, aircraft_type, options, choices, world, as_json)
 
 
 @app.command()

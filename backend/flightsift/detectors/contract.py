@@ -14,6 +14,7 @@ from flightsift.recording import Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.recording.corrections import Correction
 from flightsift.segmentation import Approach, Flight
+from flightsift.world import World
 
 # The key, in `Result.evidence`, of what concerns the flight as a whole.
 WHOLE_FLIGHT = "flight"
@@ -53,7 +54,8 @@ class FlightData:
 
     `key` identifies it in a training. `landings` are its approaches that can be compared, and
     `passes` its close passes with other flights. `load` does not apply the `corrections` of its
-    faulty sensors. `winds` are from its airports' weather reports.
+    faulty sensors. `winds` are from its airports' weather reports. `world` is the terrain and
+    airspace that are loaded.
     """
 
     key: Hashable
@@ -63,6 +65,7 @@ class FlightData:
     passes: Sequence[Pass] = ()
     corrections: Corrections = field(default_factory=dict)
     winds: Sequence[ReportedWind] = ()
+    world: World = field(default_factory=World)
 
     def manoeuvres(self, aircraft: Aircraft | None = None) -> list[Manoeuvre]:
         """Find the flight's stalls, steep turns and other exercises. `aircraft` gives the type's

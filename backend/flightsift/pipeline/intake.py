@@ -28,6 +28,7 @@ from flightsift.recording.questions import Question
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.flights import why_unchecked
 from flightsift.segmentation.likeness import Piece, pieces_of
+from flightsift.world import World
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,7 @@ class Intake:
     detectors: Sequence[Detector]
     aircraft_type: str | None = None
     options: Options = field(default_factory=Options)
+    world: World = field(default_factory=World)
     _files: list[_File] = field(default_factory=list)
     _originals: dict[str, _Cycle] = field(default_factory=dict)
     _cycles: dict[Piece, _Cycle] = field(default_factory=dict)
@@ -197,7 +199,8 @@ class Intake:
             windows: dict[Phase, list[Window] | Failure] = {"approach": approaches}
             if "takeoff" in phases:
                 windows["takeoff"] = attempt(cohorts.takeoff_windows, recording, flight)
-            data = FlightData((whole.fingerprint, flight.start_s), flight, landings, load)
+            key = whole.fingerprint, flight.start_s
+            data = FlightData(key, flight, landings, load, world=self.world)
             start = recording.start and recording.start + timedelta(seconds=flight.start_s)
             about = cycle.file.name, fleet, recording.tail, recording.simulated, start
             unchecked = why_unchecked(recording, flight)

@@ -1,0 +1,12 @@
+"""The terrain and airspace that a flight is examined against."""
+
+from dataclasses import dataclass, field
+
+from flightsift.world.terrain import Terrain
+
+
+@dataclass(frozen=True)
+class World:
+    """The terrain and airspace that are loaded. `World()` has neither."""
+
+    terrain: Terrain = field(default_factory=Terrain)

@@ -1,0 +1,92 @@
+"""Open a file of elevations with rasterio, so that GDAL can reach that file and no other."""
+
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import PurePosixPath
+from typing import IO, TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rasterio.io import DatasetReader
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+SUFFIXES = (".hgt", ".hgt.zip", ".tif", ".tiff")
+# An SRTM tile of one arc second has 26 MB.
+_LARGEST_ZIPPED_BYTES = 30_000_000
+_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_SRTM_NAME = re.compile(r"[NS]\d\d[EW]\d\d\d", re.IGNORECASE)
+# GDAL looks for no files beside the one that it is given, and its cache stays small.
+_GDAL_OPTIONS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+    "GDAL_PAM_ENABLED": "NO",
+    "GDAL_CACHEMAX": 64 * 1024**2,
+}
+
+
+class UnreadableTerrainError(ValueError):
+    """A file of elevations cannot be read. The message gives the file's name and the cause."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(f"{name}: {cause}")
+
+
+@contextmanager
+def open_raster(name: str, opener: Opener) -> Iterator["DatasetReader"]:
+    """Open a GeoTIFF, an SRTM tile or a zipped SRTM tile, whichever the content is.
+
+    An SRTM tile's place is known only from its `name`.
+    """
+    import rasterio
+    from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        try:
+            driver, known_as, open_content = _identify(name, opener, stack)
+
+            def open_only_it(path: str, mode: str = "rb") -> IO[bytes]:
+                if path != known_as:
+                    raise FileNotFoundError(path)
+                return stack.enter_context(open_content())
+
+            stack.enter_context(rasterio.Env(**_GDAL_OPTIONS))
+            # Without overviews, since a file can name any other file as its overview.
+            with rasterio.open(
+                known_as, driver=driver, opener=open_only_it, OVERVIEW_LEVEL="NONE"
+            ) as raster:
+                yield raster
+        except (RasterioError, zipfile.BadZipFile, zlib.error) as error:
+            raise UnreadableTerrainError(name, "it is damaged or cut short") from error
+
+
+def _identify(name: str, opener: Opener, stack: ExitStack) -> tuple[str, str, Opener]:
+    """Return GDAL's driver for a file, the name that the driver wants, and the content's opener."""
+    file = stack.enter_context(opener())
+    start = file.read(4)
+    if start in _TIFF_STARTS:
+        return "GTiff", "terrain.tif", opener
+    if start == b"PK\3\4":
+        archive = stack.enter_context(zipfile.ZipFile(file))
+        tiles = [each for each in archive.infolist() if _srtm_name(each.filename)]
+        if len(tiles) != 1 or tiles[0].file_size > _LARGEST_ZIPPED_BYTES:
+            raise UnreadableTerrainError(name, "a zip file must hold one SRTM tile, as published")
+        try:
+            content = archive.read(tiles[0])
+        except (RuntimeError, EOFError) as error:
+            raise UnreadableTerrainError(name, "it is encrypted, or packed unusually") from error
+        return "SRTMHGT", _srtm_name(tiles[0].filename), lambda: io.BytesIO(content)
+    if not _srtm_name(name):
+        raise UnreadableTerrainError(name, "not a GeoTIFF, nor an SRTM tile such as N47E008.hgt")
+    return "SRTMHGT", _srtm_name(name), opener
+
+
+def _srtm_name(path: str) -> str:
+    """Return an SRTM tile's plain name, such as N47E008.hgt, or "" if the file is not one."""
+    name = PurePosixPath(path).name
+    place = _SRTM_NAME.match(name)
+    return f"{place[0].upper()}.hgt" if place and name.lower().endswith(".hgt") else ""
