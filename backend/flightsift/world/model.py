@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from flightsift.world.airspace import Airspace
 from flightsift.world.terrain import Terrain
 
 
@@ -10,3 +11,4 @@ class World:
     """The terrain and airspace that are loaded. `World()` has neither."""
 
     terrain: Terrain = field(default_factory=Terrain)
+    airspace: Airspace = field(default_factory=Airspace)
