@@ -12,6 +12,11 @@ from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE
 from flightsift.segmentation import Approach, ApproachKind, Flight, Phase
 from flightsift.segmentation.runway_frame import Runway
+from flightsift.world import World
+from flightsift.world.airspace import Airspace, Kind, checked_area
+from flightsift.world.arcs import circle
+from flightsift.world.levels import read_level
+from flightsift.world.terrain import Terrain
 from harness.samples import START
 
 T = np.arange(0, 800, 0.25)
@@ -36,9 +41,9 @@ SWITCHES = (
 )
 
 
-def check_limits(recording, flight, profile=None, passes=()):
+def check_limits(recording, flight, profile=None, passes=(), world=None):
     profile = profile or starting_limits([p.name for p in recording.parameters])
-    subjects = measure(recording, flight, profile, passes)
+    subjects = measure(recording, flight, profile, passes, world=world)
     events = exceedances(subjects, profile)
     missing = not_monitored({key for subject in subjects for key in subject.readings}, profile)
     found = [finding for each in events if (finding := each.finding(recording))]
@@ -63,7 +68,14 @@ def climbing(low_ft, high_ft):
     return (T < 180) & (high_ft >= HEIGHT) & (low_ft < HEIGHT)
 
 
-CRUISE = between(200, 230)
+CRUISE, CRUISE_S = between(200, 230), 240
+
+
+def area_at(at_s, floor="GND", ceiling="UNL", aside_m=0, kind=Kind.PROHIBITED, watched=True):
+    """Return a circle of 1 nm, whose centre is `aside_m` from where the flight is at a time."""
+    centre = Runway("09", 45.0, -93.0, 90.0).position(300 + 60 * (at_s - TOUCHDOWN), aside_m)
+    levels = read_level(floor), read_level(ceiling)
+    return checked_area("P-1", kind, *levels, circle(centre, 1), watched)
 
 
 class Flown:
@@ -75,7 +87,8 @@ class Flown:
         self.along, self.across, self.end_s = 300.0, np.zeros(len(T)), 790
         self.runway = Runway("09", 45.0, -93.0, 90.0, length_m=3000, width_m=45)
         self.departure, self.airport, self.ending = "WWWW", "XXXX", ApproachKind.LANDING
-        self.earlier = []
+        self.earlier, self.terrain = [], Terrain()
+        self.areas = [area_at(CRUISE_S, kind=Kind.CONTROLLED, watched=False)]
         self.steady = STEADY["both"] | STEADY[kind]
         self.traces = {name: np.full(len(T), float(value)) for name, value in self.steady.items()}
         self.traces |= dict.fromkeys(SWITCHES, 0 * T)
@@ -133,4 +146,5 @@ class Flown:
         approaches = [*self.earlier, *[landing] * (self.end_s > TOUCHDOWN)]
         flight = Flight(20, self.end_s, self.departure, self.airport, phases, approaches)
         recording = Recording("test", [p.between(0, self.end_s) for p in parameters], start=START)
-        return check_limits(recording, flight, profile or self.profile, self.passes)
+        world = World(self.terrain, Airspace(self.areas))
+        return check_limits(recording, flight, profile or self.profile, self.passes, world)

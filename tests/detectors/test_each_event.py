@@ -17,6 +17,7 @@ from tests.detectors.flown import (
     TOUCHDOWN,
     Flown,
     T,
+    area_at,
     between,
     climbing,
     descending,
@@ -310,6 +311,10 @@ HAPPENINGS = {
     "air_return": {0: lambda f: f, 1: lambda f: f.change(departure="XXXX")},
     "diversion": {0: lambda f: missing(f, "XXXX"), 1: lambda f: missing(f, "YYYY")},
     "distress": {0: lambda f: diving(f, 90), 3: lambda f: diving(f, 110)},
+    "airspace": {
+        0: lambda f: f.change(areas=[area_at(240, aside_m=1800)]),
+        3: lambda f: f.change(areas=[area_at(240, aside_m=1400)]),
+    },
     "slow_flight": {
         0: lambda f: f.set("airspeed", between(200, 240), 71),
         1: lambda f: f.set("airspeed", between(200, 240), 63),

@@ -51,6 +51,9 @@ Units = Annotated[
 TerrainFolder = Annotated[
     Path | None, typer.Option(metavar="FOLDER", help="SRTM tiles and GeoTIFFs of the ground.")
 ]
+AirspaceFiles = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="An OpenAir file. May be repeated.")
+]
 
 
 Detector = StrEnum("Detector", [*DETECTORS, "all"])  # type: ignore[misc]
@@ -270,11 +273,13 @@ def analyze(
         typer.Option(help="The form of the whole-flight detectors."),
     ] = "default",
     terrain: TerrainFolder = None,
+    airspace: AirspaceFiles = None,
 ) -> None:
     """Analyse files as the workers would, with no server and nothing stored."""
     with _loading():
         from flightsift.cli import analysing
-    from flightsift.cli.options import read_answers, read_options, read_profile, read_world
+    from flightsift.cli.options import read_answers, read_options, read_profile
+    from flightsift.cli.world_files import read_world
     from flightsift.pipeline.choices import Choices
 
     names = [str(name) for name in detector or ()] or [DEFAULT]
@@ -286,7 +291,7 @@ def analyze(
         form=form,
         false_alarms_per_hour=false_alarms_per_hour,
     )
-    world = read_world(terrain)
+    world = read_world(terrain, airspace or [])
     analysing.analyze(paths, baseline or [], names, aircraft_type, options, choices, world, as_json)
 
 

@@ -13,9 +13,6 @@ from flightsift.formats import Options, UnreadableFileError
 from flightsift.formats.arinc717.layout import read_layout
 from flightsift.formats.dates import Order, order_given
 from flightsift.formats.mapping import Answers, Mapping
-from flightsift.world import World
-from flightsift.world.rasters import UnreadableTerrainError
-from flightsift.world.terrain import Terrain
 
 if TYPE_CHECKING:
     from flightsift.limits.profile import Profile
@@ -61,14 +58,6 @@ def read_options(
             table = read_layout(layout.read_bytes())
     meanings = _model(mapping, Mapping, "content") if mapping else None
     return Options(table, meanings, answers or Answers())
-
-
-def read_world(terrain: Path | None) -> World:
-    """Read the terrain folder, if given, or end the command if it cannot be read."""
-    try:
-        return World(Terrain.from_folder(terrain) if terrain else Terrain())
-    except (OSError, UnreadableTerrainError) as error:
-        fail(str(error))
 
 
 def read_profile(file: Path) -> "Profile":

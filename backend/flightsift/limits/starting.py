@@ -10,7 +10,7 @@ from typing import Any
 from flightsift.limits.measures import read_table
 from flightsift.limits.profile import Event, Profile
 
-EDITION = 2
+EDITION = 3
 _OF_A_JET = {"n1_1", "n2_1", "mach", "fuel_mass_flow_1", "radio_height"}
 _EVENTS, _TYPES = read_table("events.toml"), read_table("types.toml")
 TYPES: dict[str, str] = {key: each["title"] for key, each in _TYPES.items()}

@@ -7,7 +7,7 @@ DETECTOR = Detector(
     NAME,
     "Event",
     f"{__name__}.detector:Events",
-    version="5",
+    version="6",
     choices=f"{__name__}.choices:EventsChoices",
     measures=True,
     listing=Listing(

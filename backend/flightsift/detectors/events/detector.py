@@ -59,7 +59,7 @@ def _measure_corrected(
 
     A correction may be wrong too, so none is used if a grave event would disappear.
     """
-    context = flight.flight, profile, flight.passes, flight.winds
+    context = flight.flight, profile, flight.passes, flight.winds, flight.world
     as_recorded = measure(recording, *context)
     if not (corrections := [each for some in flight.corrections.values() for each in some]):
         return as_recorded, ""

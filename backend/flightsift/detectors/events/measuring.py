@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from flightsift.detectors.events.airspace import measure_airspace
 from flightsift.detectors.events.alerts import measure_alerts, with_response
 from flightsift.detectors.events.approach import measure_approach
 from flightsift.detectors.events.configuration import measure_configuration
@@ -25,6 +26,7 @@ from flightsift.limits.readings import Reading
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach, Flight, ils
 from flightsift.segmentation.window import WINDOW_S, approach_window
+from flightsift.world import World
 
 
 def measure(
@@ -33,10 +35,12 @@ def measure(
     profile: Profile,
     passes: Sequence[Pass] = (),
     winds: Sequence[ReportedWind] = (),
+    world: World | None = None,
 ) -> list[Subject]:
     """Take every measurement of each take-off, each approach and the whole flight.
 
-    The caller supplies close `passes` and the airports' `winds`, which one recording cannot show.
+    The caller supplies close `passes`, the airports' `winds` and the `world`, which one recording
+    cannot show.
     """
     sampled = ResampledFlight(recording, flight, profile.aircraft)
     work = AirWork(sampled)
@@ -63,7 +67,8 @@ def measure(
         readings = measure_approach(window, approach, profile.stability, sampled.stall_kt)
         readings |= measure_runway(sampled, approach, winds)
         subjects.append(subject(MeasurementScope.APPROACH, number, readings))
-    return [*subjects, subject(MeasurementScope.FLIGHT, 1, _of_the_flight(work, profile, passes))]
+    whole = _of_the_flight(work, profile, passes) | measure_airspace(sampled, world or World())
+    return [*subjects, subject(MeasurementScope.FLIGHT, 1, whole)]
 
 
 def _window(recording: Recording, approach: Approach) -> Recording:
