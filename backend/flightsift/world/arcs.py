@@ -55,7 +55,8 @@ def _sweep(
     step_deg = min(np.degrees(sqrt(8 * _WITHIN_M / max(radii_m))), 10)
     shares = np.linspace(0, 1, ceil(turn_deg / step_deg) + 1)
     east, north, _ = _EARTH.fwd(
-        *(np.full(len(shares), each) for each in centre[::-1]),
+        np.full(len(shares), centre[1]),
+        np.full(len(shares), centre[0]),
         bearings[0] + way * turn_deg * shares,
         np.interp(shares, [0, 1], radii_m),
     )

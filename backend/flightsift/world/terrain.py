@@ -1,15 +1,13 @@
 """The elevation of the ground, from any number of SRTM tiles and GeoTIFFs."""
 
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from flightsift.recording import Array
 from flightsift.world.rasters import SUFFIXES, UnreadableTerrainError
-from flightsift.world.tiles import Tile, read_tile
+from flightsift.world.tiles import Tile, tile_in
 
 
 class Terrain:
@@ -27,10 +25,7 @@ class Terrain:
     @classmethod
     def from_folder(cls, folder: Path) -> "Terrain":
         """Return the terrain of the tiles in a folder. Only their headers are read now."""
-        return cls(
-            read_tile((file.resolve(), file.stat().st_mtime_ns), file.name, partial(_open, file))
-            for file in terrain_files(folder)
-        )
+        return cls(tile_in(file, file.name) for file in terrain_files(folder))
 
     def elevation_ft(self, latitude: Array, longitude: Array) -> Array:
         """Return the ground's elevation above sea level at each position.
@@ -63,7 +58,3 @@ def terrain_files(folder: Path) -> list[Path]:
     if not (files := sorted(file for file in named if file.is_file())):
         raise UnreadableTerrainError(str(folder), f"it holds no {', '.join(SUFFIXES)} file")
     return files
-
-
-def _open(file: Path) -> IO[bytes]:
-    return file.open("rb")

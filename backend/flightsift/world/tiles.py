@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,11 +89,11 @@ class Tile:
         return found
 
 
-def read_tile(key: Hashable, name: str, opener: Opener) -> Tile:
+def tile_in(file: Path, name: str) -> Tile:
     """Read from a file's header where it lies, and check that it holds elevations."""
     from pyproj.exceptions import ProjError
 
-    with open_raster(name, opener) as raster:
+    with open_raster(name, opener := lambda: file.open("rb")) as raster:
         if not raster.crs or raster.transform.is_identity or raster.transform.is_degenerate:
             raise UnreadableTerrainError(name, "it does not say where on Earth it lies")
         if raster.count != 1 or raster.dtypes[0] == "uint8" or "complex" in raster.dtypes[0]:
@@ -108,7 +109,7 @@ def read_tile(key: Hashable, name: str, opener: Opener) -> Tile:
     if not (np.isfinite(box).all() and -91 < box.south < box.north < 91):
         raise UnreadableTerrainError(name, "its coordinates are not on Earth")
     cell_m = (box.north - box.south) * 60 * METRES_PER_NM / grid.rows
-    return Tile(key, name, box, cell_m, grid, opener)
+    return Tile((file.resolve(), file.stat().st_mtime_ns), name, box, cell_m, grid, opener)
 
 
 def read_window(raster: "DatasetReader", top: int, left: int) -> np.ndarray:
