@@ -14,7 +14,9 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from flightsift.formats.openair import MAX_BYTES as MAX_AIRSPACE_BYTES
 from flightsift.server.archive.airports.service import MAX_BYTES as MAX_TABLE_BYTES
+from flightsift.server.archive.terrain.service import MAX_BYTES as MAX_TERRAIN_BYTES
 from flightsift.server.core import logs
 from flightsift.server.core.accounts.guards import address_of, behind_tls
 from flightsift.server.core.settings import Settings
@@ -22,6 +24,7 @@ from flightsift_frontend import errors
 
 MAX_BODY_BYTES = 4 * 1024**2
 _TABLES = [f"/api/v1/{name}" for name in ("runways", "weather", "work-log", "roster")]
+_LARGEST = {"/api/v1/terrain": MAX_TERRAIN_BYTES, "/api/v1/airspace": MAX_AIRSPACE_BYTES}
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
 _HEADERS = {
     # Plotly and Swagger UI set inline styles; no script is inline, and nothing is remote.
@@ -121,7 +124,7 @@ class Limits:
     def _most_bytes(self, path: str) -> int:
         if path == "/api/v1/uploads":
             return self.settings.max_upload_bytes
-        return 2 * MAX_TABLE_BYTES if path in _TABLES else MAX_BODY_BYTES
+        return 2 * MAX_TABLE_BYTES if path in _TABLES else _LARGEST.get(path, MAX_BODY_BYTES)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":

@@ -16,6 +16,7 @@ from flightsift.server.operations.verification import verify
 from harness.deployments import opened
 from harness.samples import garmin_log
 from harness.support import Office, wait_for, work, zipped
+from tests.rasters import plateau
 
 pytestmark = pytest.mark.slow
 INTERNAL_ERROR = ClientError({"Error": {"Code": "InternalError", "Message": "Try again"}}, "any")
@@ -40,6 +41,14 @@ def bucket(monkeypatch):
     yield "s3://flights/store"
     s3fs.S3FileSystem().rm("flights", recursive=True)
     server.stop()
+
+
+def test_terrain_is_read_from_the_bucket(team_settings, bucket):
+    with opened(team_settings.model_copy(update={"blob_url": bucket})) as store:
+        office = Office(store)
+        office.call("POST", "/terrain", content=plateau(305, (0, 0, 1, 1)))
+
+        assert office.client.get("/map/elevations?south=0.5&west=0.5").json() == [[1001]]
 
 
 def test_a_worker_with_a_folder_of_its_own_needs_only_the_bucket(team_settings, bucket, tmp_path):

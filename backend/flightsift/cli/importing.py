@@ -11,10 +11,11 @@ from pathlib import Path
 
 from sqlalchemy import select
 
+from flightsift.cli import world_store
 from flightsift.cli.meter import ShownMeter
 from flightsift.cli.options import read_options
 from flightsift.cli.output import fail, say, warn
-from flightsift.cli.startup import open_store, plain_errors
+from flightsift.cli.startup import open_existing_store, open_store, plain_errors
 from flightsift.formats import Answers
 from flightsift.formats.mapping import Mapping
 from flightsift.formats.sources import files_in
@@ -157,6 +158,31 @@ def _files_to_take(store: Store, path: Path) -> list[Path]:
         return any(part.startswith(".") for part in file.relative_to(path).parts)
 
     return [f for f in files_in(path) if f == path or not (is_hidden(f) or is_own(f.resolve()))]
+
+
+def import_world(
+    data_dir: Path | None, terrain: Path | None, airspace: list[Path], then_work: bool
+) -> None:
+    """Import terrain and airspace. With `then_work`, examine the flights that they touch."""
+    with plain_errors():
+        store = open_store(data_dir)
+        for file in airspace:
+            world_store.import_airspace(store, file)
+        if terrain and world_store.import_terrain(store, terrain):
+            fail("Some of the terrain cannot be read. Mend or remove those files, and try again.")
+        if then_work:
+            with ShownMeter() as meter:
+                work_until_done(store, meter)
+
+
+def fetch_lacking_terrain(data_dir: Path | None) -> None:
+    """Fetch the tiles that the store's flights lack, and examine those flights again."""
+    with plain_errors():
+        failed = world_store.fetch_terrain(store := open_existing_store(data_dir))
+        with ShownMeter() as meter:
+            work_until_done(store, meter)
+    if failed:
+        fail(f"{count(failed, 'tile')} could not be fetched.")
 
 
 def import_paths(

@@ -207,7 +207,9 @@ def inspect(
 
 @app.command("import")
 def import_files(
-    paths: Annotated[list[Path], typer.Argument(help="Files, folders or archives.")],
+    paths: Annotated[
+        list[Path] | None, typer.Argument(help="Files, folders or archives.", show_default=False)
+    ] = None,
     data_dir: DataDir = None,
     aircraft_type: AircraftType = None,
     tail: Annotated[str | None, typer.Option(help="For files that state none.")] = None,
@@ -221,16 +223,31 @@ def import_files(
     settle: Annotated[
         float, typer.Option(min=0, help="Seconds that a watched file must stay unchanged.")
     ] = 10,
+    terrain: TerrainFolder = None,
+    airspace: AirspaceFiles = None,
 ) -> None:
     """Load files into the store and analyse them, with or without a running server."""
+    if not (paths or ((terrain or airspace) and not watch)):
+        raise typer.BadParameter("name the files, folders or archives.", param_hint="PATHS")
     with _loading():
-        from flightsift.cli.importing import import_paths
+        from flightsift.cli.importing import import_paths, import_world
     from flightsift.cli.options import read_answers
 
     answers = read_answers(day_first, date_order, zone, unit)
-    import_paths(
-        paths, data_dir, aircraft_type, tail, layout, mapping, answers, settle if watch else None
-    )
+    if terrain or airspace:
+        import_world(data_dir, terrain, airspace or [], then_work=not paths)
+    if paths:
+        after_s = settle if watch else None
+        import_paths(paths, data_dir, aircraft_type, tail, layout, mapping, answers, after_s)
+
+
+@app.command()
+def fetch_terrain(data_dir: DataDir = None) -> None:
+    """Fetch the terrain tiles that the stored flights lack, from FLIGHTSIFT_TERRAIN_URL."""
+    with _loading():
+        from flightsift.cli.importing import fetch_lacking_terrain
+
+    fetch_lacking_terrain(data_dir)
 
 
 @app.command()

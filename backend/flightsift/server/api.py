@@ -9,10 +9,12 @@ from flightsift.server.analysis.measurements import routes as events
 from flightsift.server.analysis.results import routes as results
 from flightsift.server.archive.aircraft import routes as aircraft
 from flightsift.server.archive.airports import routes as airports
+from flightsift.server.archive.airspace import routes as airspace
 from flightsift.server.archive.fleets import routes as fleets
 from flightsift.server.archive.flights import routes as flights
 from flightsift.server.archive.mappings import routes as mappings
 from flightsift.server.archive.protection import routes as protection
+from flightsift.server.archive.terrain import routes as terrain
 from flightsift.server.archive.uploads import routes as uploads
 from flightsift.server.archive.weather import routes as weather
 from flightsift.server.archive.work_log import routes as work_log
@@ -74,6 +76,8 @@ for _subject in (
     users,
     audit,
     weather,
+    terrain,
+    airspace,
     work_log,
     maintenance,
     crew,

@@ -31,6 +31,7 @@ from harness.samples import VENDOR_MAPPING, circuits, garmin_log, garmin_text, v
 from harness.support import AGREED, PASSWORD, work
 from tests.containers import frames, subframes
 from tests.follow_up import follow_up
+from tests.rasters import plateau
 
 SECRET = "A" * 32
 
@@ -55,8 +56,10 @@ VALUES = {
     "aircraft_type": ["Vendor", "Trainer", "Other"],
     "airport": ["KFAR", "KBIS", "KMSP"],
     "answer": ["dmy", "mdy", "dmy"],
+    "area_ids": [[], [1], [2]],
     "assignee": ["officer", "keeper", ""],
     "at": ["08:00", "09:00", "10:00"],
+    "ceiling": ["FL50", "FL60", "FL70"],
     "columns": [_mapped_in(unit)["columns"] for unit in ("rad", "deg", "rad")],
     "crew_code": ["A1", "B2", ""],
     "current": [PASSWORD, "a wrong password", "another wrong one"],
@@ -66,6 +69,7 @@ VALUES = {
     "event": ["unstable", "slow_rotation", None],
     "events": [_events(limit) for limit in (100, 110, 120)],
     "finding_id": [1, 1, 1],
+    "floor": ["GND", "500 ft AGL", "FL10"],
     "fleet_id": [2, 1, 3],
     "fleet_ids": [[1], [2], [3]],
     "flight_ids": [[1], [1], [1]],
@@ -76,6 +80,8 @@ VALUES = {
     "owner": ["officer", "keeper", ""],
     "parameters": [["airspeed"], ["ground_speed"], ["vertical_speed"]],
     "password": [PASSWORD, "a colleague's password", "a password of my own"],
+    "positions": [f"1, 1\n1, 2\n{n}, 1" for n in (2, 3, 4)],
+    "radius_nm": [None, 1, 2],
     "role": ["viewer", "analyst", "gatekeeper"],
     "runway": ["17R", "09", "27"],
     "stability": [{"fast_kt": kt} for kt in (15, 25, 30)],
@@ -91,6 +97,7 @@ _RUNWAY_END = "X_ident,X_latitude_deg,X_longitude_deg,X_elevation_ft,X_heading_d
 _RUNWAY_ENDS = (f"{_RUNWAY_END},X_displaced_threshold_ft".replace("X", s) for s in ("le", "he"))
 # The same for the routes that take a file, by the end of their path. {} is 1, 2 or 3.
 FILES = {
+    "airspace": "AC R\nAN R-1\nAL GND\nAH FL50\nV X=01:00 N 001:00 E\nDC {}",
     "layout": "name,unit,word,msb,bits,resolution\nX,kg,7,12,12,{}\n",
     "roster": "Tail,Start,End,Crew\n1A2B3C,2024-06-21T14:00Z,2024-06-21T15:00Z,C{}",
     "runways": ",".join(["airport_ident,length_ft,width_ft,closed", *_RUNWAY_ENDS])
@@ -100,6 +107,10 @@ FILES = {
     "work-log": "Tail,Date,Description\n1A2B3C,2024-06-21,Job {}",
 }
 QUERY = {"aircraft_type": "Jet", "source": "b"}
+
+
+def _file(route, number):
+    return plateau(number, (0, 0, 1, 1)) if route == "terrain" else FILES[route].format(number)
 
 
 def furnish(office):
@@ -137,6 +148,10 @@ def furnish(office):
         *(("/fleets/1/actions", {"title": t, "owner": "", "due_on": "2025-01-01"}) for t in "BC"),
     ]:
         office.call("POST", path, json=body)
+    for name in ("airspace", "terrain"):
+        office.call("POST", f"/{name}?name=first", content=_file(name, 9))
+    drawn = {"name": "Village", "floor": "GND", "ceiling": "UNL", "positions": "1, 1"}
+    office.call("POST", "/areas", json=drawn | {"radius_nm": 1})
     office.protect(2, deidentified=True)
     work(office.store)
     with office.store.session.begin() as db:
@@ -237,7 +252,7 @@ class Change:
         """With `was`, the sender last saw that version."""
         options = {"headers": headers, "params": QUERY}
         if self.field == "file":
-            text = FILES[self.path.rpartition("/")[2]].format(version + 1)
+            text = _file(self.path.rpartition("/")[2], version + 1)
             multipart = self.path.endswith("uploads")
             options |= {"files": {"files": ("a.csv", text)}} if multipart else {"content": text}
         elif self.fields:

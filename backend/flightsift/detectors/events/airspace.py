@@ -70,7 +70,7 @@ def _stays(sampled: ResampledFlight, place: _Place, area: Area) -> Iterator[Read
     depth_m = np.zeros(len(near))
     depth_m[near] = area.depth_m(place.latitude[near], place.longitude[near])
     called = "the prohibited area" if area.kind is Kind.PROHIBITED else "the area"
-    entered = f"entered {called} {area.name} ({area.floor} to {area.ceiling})"
+    entered = f"flew into {called} {area.name} ({area.floor} to {area.ceiling})"
     for spell in spells(depth_m > place.horizontal_m, 1, bridged_s=_ONE_ENTRY_S):
         deepest = amount(max(depth_m[slice(*spell)].max() / METRES_PER_NM, 0.1), "nm")
         stayed = f"it was inside for {sampled.duration(spell)}, by up to {deepest}"

@@ -25,6 +25,7 @@ from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import OLDER_FLIGHTS
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import measure_again
+from flightsift.server.archive.squares import service as squares
 from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
@@ -74,6 +75,7 @@ def examine_flight(db: Session, blobs: Blobs, flight_id: int, only: str | None =
         HOOKS[name].on_result(db, flight, result)
         if detector.measures:
             passes.index(db, flight, data)
+            squares.index(db, flight, data)
         if detector.corrects and (result.corrections or data.corrections):
             jobs.enqueue(db, JobKind.ANALYSE, flight.aircraft.fleet_id)
             if found.keys().isdisjoint(registry.measuring()):

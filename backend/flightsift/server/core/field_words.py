@@ -46,13 +46,13 @@ _TABLES = {
 }
 # These fields hold codes such as bad_data, not text that a user typed.
 _CODED = {"verdict", "status", "event", "system", "unit", "parameters", "during", "measurement"}
-_UNITS = {"s": " s", "kt": " kt", "ft": " ft", "deg": "°", "fpm": " ft/min"}
+_UNITS = {"s": " s", "kt": " kt", "ft": " ft", "nm": " nm", "deg": "°", "fpm": " ft/min"}
 _MOMENT = re.compile(r"^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)Z$")
 
 
 def label_of(field: str) -> str:
     """Return the label that the pages use for a field of the API, in lower case."""
-    bare = re.sub(r"_id(?=s?$)|_(s|kt|ft|deg|fpm|hz)$", "", field)
+    bare = re.sub(r"_id(?=s?$)|_(s|kt|ft|nm|deg|fpm|hz)$", "", field)
     return LABELS.get(field) or bare.replace("_", " ")
 
 

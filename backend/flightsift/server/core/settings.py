@@ -17,6 +17,7 @@ _SCHEMES = {
     "broker_url": (("redis", "rediss"), "redis://host"),
     "public_url": (("http", "https"), "https://host"),
     "tile_url": (("http", "https"), "https://host/{z}/{x}/{y}.png"),
+    "terrain_url": (("http", "https"), "https://host/{latitude}{longitude}.hgt.zip"),
     "oidc_issuer": (("http", "https"), "https://host/path"),
     "smtp_url": (("smtp", "smtps"), "smtp://user:password@host:587"),
 }
@@ -43,6 +44,7 @@ class Settings(BaseSettings):
     mail_from: str | None = None
     tile_url: str | None = None
     tile_credit: str = ""
+    terrain_url: str | None = None
     oidc_issuer: str | None = None
     oidc_client_id: str = Field(default="", validate_default=True)
     oidc_client_secret: str | None = None
@@ -74,6 +76,13 @@ class Settings(BaseSettings):
     def _names_a_tile(cls, url: str | None) -> str | None:
         if url and not all(f"{{{name}}}" in url for name in "zxy"):
             raise PydanticCustomError("url", "it should hold {z}, {x} and {y}")
+        return url
+
+    @field_validator("terrain_url")
+    @classmethod
+    def _names_a_square(cls, url: str | None) -> str | None:
+        if url and not ("{latitude}" in url and "{longitude}" in url):
+            raise PydanticCustomError("url", "it should hold {latitude} and {longitude}")
         return url
 
     @field_validator("oidc_issuer")

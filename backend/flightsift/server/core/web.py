@@ -28,10 +28,15 @@ PathId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
 PagingQuery = Annotated[Paging, Query()]
 
 
+def file_body(media_type: str) -> dict[str, Any]:
+    """Return the `openapi_extra` that documents a body which is one file."""
+    schema = {"type": "string", "format": "binary"}
+    return {"requestBody": {"content": {media_type: {"schema": schema}}}}
+
+
 def csv_body() -> dict[str, Any]:
     """Return the `openapi_extra` that documents a CSV body, for a route that uses `read_body`."""
-    schema = {"type": "string", "format": "binary"}
-    return {"requestBody": {"content": {"text/csv": {"schema": schema}}}}
+    return file_body("text/csv")
 
 
 async def read_body(request: Request, limit: int) -> bytes:

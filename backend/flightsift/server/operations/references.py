@@ -12,6 +12,7 @@ from flightsift.server.analysis.cohorts.models import Analysis
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.airports.service import RUNWAY_LIST
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.terrain.models import TerrainTile
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.core.storage.flags import Flag
 
@@ -24,6 +25,8 @@ KEY_COLUMNS: list[Any] = [
     Takeoff.window_key,
     StoredRecording.blob_key,
     Upload.blob_key,
+    TerrainTile.blob_key,
+    TerrainTile.coarse_key,
 ]
 
 

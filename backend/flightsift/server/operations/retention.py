@@ -27,6 +27,7 @@ from flightsift.server.archive.flights.models import (
     Takeoff,
 )
 from flightsift.server.archive.protection.periods import cutoff, older_than
+from flightsift.server.archive.squares import service as squares
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.weather.models import WeatherReport
 from flightsift.server.archive.weather.reports import IN_FORCE
@@ -116,6 +117,7 @@ def remove_samples(db: Session, blobs: Blobs, fleet: Fleet, ids: Sequence[int]) 
     for compared in COMPARED.values():
         db.execute(update(compared).where(compared.flight_id.in_(flights)).values(comparable=False))
     passes.unindex(db, flights)
+    squares.unindex(db, flights)
     db.execute(delete(CrewDecision).where(CrewDecision.flight_id.in_(flights)))
     asked = select(CrewRequest.id).where(CrewRequest.flight_id.in_(flights))
     db.execute(delete(CrewLink).where(CrewLink.request_id.in_(asked)))

@@ -16,6 +16,7 @@ from flightsift.server.analysis.cohorts.service import forget_evidence
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import request_analysis
 from flightsift.server.archive.flights.models import Approach, Flight, StoredRecording, Takeoff
+from flightsift.server.archive.terrain.models import TerrainTile
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
 from flightsift.server.core.jobs.models import Job, JobKind
@@ -27,6 +28,8 @@ from flightsift.server.reporting.tallies.upkeep import rebuild
 from flightsift.server.tables import metadata
 
 _SHA256_DIGITS = 64
+# These tables' blobs are named by their checksums, and cannot be derived from any others.
+_GIVEN = (Upload, Flag, TerrainTile)
 
 
 @dataclass
@@ -65,6 +68,8 @@ def verify(db: Session, blobs: Blobs, meter: Meter = SILENT) -> Report:
         name = each.key
         if each.table is Upload:
             name = f"the original of {db.get_one(Upload, each.row_id).path}"
+        elif each.table is TerrainTile:
+            name = f"the terrain file {db.get_one(TerrainTile, each.row_id).name}"
         report.add(f"{name} is {faults[each]}", _mend(db, blobs, each, lost))
     jobs = select(Job.id).where(Job.kind == JobKind.IMPORT, Job.subject_id == Upload.id)
     forgotten = select(Upload).where(Upload.status == UploadStatus.WAITING, ~jobs.exists())
@@ -86,7 +91,7 @@ def _fault(blobs: Blobs, reference: Reference) -> str | None:
             digest = model_digest(read_model(blobs, reference.key))
             return "damaged" if len(named) == _SHA256_DIGITS and digest != named else None
         with blobs.open(reference.key) as content:
-            if reference.table not in (Upload, Flag):
+            if reference.table not in _GIVEN:
                 PackedArrays(content).check()
                 return None
             running = hashlib.sha256()
@@ -103,7 +108,7 @@ def _fault(blobs: Blobs, reference: Reference) -> str | None:
 
 def _mend(db: Session, blobs: Blobs, reference: Reference, lost_uploads: set[int]) -> bool:
     table = reference.table
-    if table in (Upload, Flag):
+    if table in _GIVEN:
         return False
     row = db.get(table, reference.row_id)
     if row is None:

@@ -27,6 +27,7 @@ _SQL_DUMP = re.compile(rb"--\s+-- PostgreSQL database|PRAGMA foreign_keys=OFF;\s
 _END_OF_ROWS = b"\n\\.\n\n\n"
 _MANIFEST = re.compile(rb'\{\s+"format_version": \d+,\s+"flightsift":')
 _KINDS = "originals|recordings|windows|evidence|results|baselines|runways|checks|scans|watches"
+_KINDS += "|terrain"
 _STORE_PATHS = (
     rf"(({_KINDS})/[0-9a-f]{{2}}|simulated/({_KINDS}))/[0-9a-f]{{32}}.*",
     r"flightsift(\.schema-\d+)?\.(db(-wal|-shm|-journal)?|partial)",

@@ -50,10 +50,11 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/flights/{}/results ~/events ~/measurements ~/trends ~/distribution
         ~/fleets/{}/profile/proposals ~/flights/{}/episodes /fleets/{}/triage ~/fleets/{}/triage
         ~/fleets/{}/normal-kinds/preview /spot-check ~/fleets/{}/spot-checks
-        /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{}
+        /compare ~/comparison ~/trace-sets /map /map/ground /map/tiles/{}/{}/{} /map/elevations
         ~/weather ~/flights/{}/weather ~/aircraft/{}/maintenance ~/flights/{}/crew-requests
         /indicators ~/indicators /actions /actions/{} ~/actions ~/actions/{}
         /programme ~/fleets/{}/programme /search ~/search
+        ~/terrain ~/airspace ~/areas ~/fleets/{}/areas
     """,
     (Rule(READERS, "download"), "GET"): """
         ~/exports/flights.csv
@@ -74,7 +75,7 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/mappings/{} /deleted ~/deletions
         /uploads/{}/delete /flights/{}/delete /aircraft/{}/delete /fleets/{}/delete
         ~/uploads/{}/deletion ~/flights/{}/deletion ~/aircraft/{}/deletion ~/fleets/{}/deletion
-        /flights/{}/correct /weather
+        /flights/{}/correct /weather /terrain /airspace /airspace/areas
     """,
     (Rule(STAFF, "download"), "GET"): "~/uploads/{}/original ~/exports/uploads.csv",
     (Rule(STAFF), "POST"): """
@@ -85,13 +86,12 @@ _TABLE: dict[tuple[Rule, str], str] = {
         ~/flights/{}/reviews ~/flights/{}/marks ~/cases ~/flights/{}/spot-check
     """,
     (Rule(STAFF, "settings"), "POST"): """
-        ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators
+        ~/fleets/{}/baselines ~/fleets/{}/normal-kinds ~/fleets/{}/indicators ~/areas
     """,
     (Rule(STAFF, "settings"), "PUT"): """
         ~/fleets/{}/profile ~/flights/{}/airport
         ~/uploads/{}/mapping ~/uploads/{}/layout ~/uploads/{}/answers
-
-        ~/fleets/{}/sensitivity
+        ~/fleets/{}/sensitivity ~/fleets/{}/areas ~/areas/{}
     """,
     (Rule(STAFF, "settings"), "PATCH"): "~/fleets/{} ~/aircraft/{} ~/indicators/{}",
     (Rule(STAFF, "settings"), "DELETE"): "~/normal-kinds/{} ~/indicators/{}",
@@ -99,9 +99,10 @@ _TABLE: dict[tuple[Rule, str], str] = {
     (Rule(STAFF, "correction"), "POST"): "~/aircraft/{}/merge",
     (Rule(STAFF, "deletion"), "DELETE"): """
         ~/uploads/{} ~/flights/{} ~/aircraft/{} ~/fleets/{} ~/fleets/{}/weather/{}
+        ~/terrain/{} ~/airspace/{} ~/areas/{}
     """,
     (Rule(STAFF, "undo"), "POST"): "~/deletions/{}/undo",
-    (Rule(STAFF, "import"), "POST"): "~/weather ~/work-log",
+    (Rule(STAFF, "import"), "POST"): "~/weather ~/work-log ~/terrain ~/airspace",
     (Rule(STAFF, "maintenance"), "POST"): "~/aircraft/{}/work-log",
     (Rule(STAFF, "maintenance"), "PATCH"): "~/work-log/{}",
     (Rule(STAFF, "maintenance"), "DELETE"): "~/work-log/{}",

@@ -20,6 +20,8 @@ LEFT_OUT |= {"started_at", "day", "first_day", "last_day", "upload_id", "batch",
 _UNSAID = {"finding_id", "finding_ids", "approach_id", "episode", "edition", "only_if_open"}
 # These are in the sentence's opening already.
 _UNSAID |= {"into_id", "flight_ids"}
+# The service names these.
+_UNSAID |= {"area_ids"}
 _MOST_FACTS = 12
 _LONGEST_VALUE = 200
 
@@ -71,6 +73,14 @@ SENTENCES = {
     "POST /jobs/{}/retry": "Had {0} tried again",
     "POST /weather": "Imported weather reports",
     "DELETE /fleets/{}/weather/{}": "Removed the weather reports of {1} from {0}",
+    "POST /terrain": "Imported terrain",
+    "DELETE /terrain/{}": "Removed terrain",
+    "POST /airspace": "Imported airspace",
+    "DELETE /airspace/{}": "Removed airspace",
+    "POST /areas": "Drew an area",
+    "PUT /areas/{}": "Changed {0}",
+    "DELETE /areas/{}": "Removed {0}",
+    "PUT /fleets/{}/areas": "Chose the areas that {0} watches",
     "POST /work-log": "Imported a work log",
     "POST /aircraft/{}/work-log": "Wrote in the work log of {0}",
     "PATCH /work-log/{}": "Changed {0}",

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from flightsift.server.analysis.baselines.models import Baseline
 from flightsift.server.analysis.findings.models import Finding, Review
+from flightsift.server.archive.airspace.models import StoredArea
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Copy, Flight, StoredRecording
 from flightsift.server.archive.mappings.models import StoredMapping
@@ -145,6 +146,7 @@ def counts_of(db: Session, extent: Extent) -> dict[str, int]:
             for table in (Indicator, Action)
         },
         "weather reports": number(WeatherReport.fleet_id, extent.fleets),
+        "areas": number(StoredArea.owner_id, extent.fleets),
         "baselines": number(Baseline.fleet_id, extent.fleets)
         or number(Baseline.aircraft_id, extent.aircraft),
         "mappings": number(StoredMapping.fleet_id, extent.fleets),

@@ -23,6 +23,7 @@ class Kind(StrEnum):
     WEATHER = "weather"
     INDICATOR = "indicator"
     ACTION = "action"
+    AREA = "area"
 
 
 class Deletion(Row):

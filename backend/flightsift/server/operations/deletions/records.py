@@ -1,4 +1,4 @@
-"""Delete a roster, a work log entry, weather reports, an indicator or an action, undoably.
+"""Delete a roster, a work log entry, weather reports, an area, an indicator or an action, undoably.
 
 Each function that deletes commits.
 """
@@ -10,6 +10,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flightsift.server.archive.aircraft.service import follow_aircraft
+from flightsift.server.archive.airspace.changes import after_restoring, changing_airspace
+from flightsift.server.archive.airspace.drawing import area_to_change
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.weather import service as weather
 from flightsift.server.archive.weather.models import WeatherReport
@@ -31,7 +33,7 @@ from flightsift.server.tables import metadata
 
 
 def _extent(kind: Kind, subject_id: int, label: str, fleets: Collection[Fleet]) -> Extent:
-    simulated = all(fleet.simulated for fleet in fleets)
+    simulated = bool(fleets) and all(fleet.simulated for fleet in fleets)
     return Extent(kind, subject_id, label, simulated, {fleet.id for fleet in fleets})
 
 
@@ -94,11 +96,24 @@ def delete_weather(db: Session, user_id: int, fleet: Fleet, station: str) -> Non
     db.commit()
 
 
+def delete_area(db: Session, user_id: int, area_id: int) -> None:
+    """Delete a drawn area, so that it can be restored, and have its flights measured again."""
+    take_turn(db)
+    row = area_to_change(db, area_id)
+    fleets = [get(db, Fleet, row.owner_id)] if row.owner_id else []
+    deletion = begin(db, user_id, _extent(Kind.AREA, row.id, row.name, fleets), {})
+    with changing_airspace(db, row.owner_id):
+        rows.take_out(db, deletion.id, metadata.tables[row.__tablename__], [row.id])
+    db.commit()
+
+
 def take_up(db: Session, deletion: Deletion) -> None:
     """Update what depends on the records that undoing a deletion restored. The caller commits."""
     follow_aircraft(db)
     if deletion.kind == Kind.WORK:
         work_log.reconsider(db, [get(db, WorkEntry, deletion.subject_id).aircraft_id])
+    elif deletion.kind == Kind.AREA:
+        after_restoring(db, deletion.subject_id)
     elif deletion.kind == Kind.WEATHER and not get(db, Fleet, deletion.subject_id).deidentified:
         reports = rows.taken(db, deletion.id, WeatherReport.__tablename__)
         stations = WeatherReport.station.in_({row["station"] for row in reports})

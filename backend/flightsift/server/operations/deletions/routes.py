@@ -91,6 +91,12 @@ def remove_station(fleet_id: PathId, station: str, session: SignedIn, db: Db) ->
     records.delete_weather(db, session.user_id, get(db, Fleet, fleet_id), station)
 
 
+@router.delete("/areas/{area_id}", status_code=204)
+def remove_area(area_id: PathId, session: SignedIn, db: Db) -> None:
+    """Delete an area of the office's own. This can be undone for 30 days."""
+    records.delete_area(db, session.user_id, area_id)
+
+
 @router.delete("/indicators/{indicator_id}", status_code=204)
 def remove_indicator(indicator_id: PathId, session: SignedIn, db: Db) -> None:
     """Delete a safety indicator. This can be undone for 30 days."""

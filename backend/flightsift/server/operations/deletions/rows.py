@@ -30,7 +30,7 @@ _REPLACEABLE |= {"crew_decisions"}
 # What officers record about an aircraft, apart from its flights.
 RECORD_TABLES = ("work_entries", "duties", "indicators", "actions")
 # Undoing fails if a row of these tables has lost its parent. Other rows wait for their parents.
-_NEEDED = {"aircraft", "recordings", "flights", "weather_reports", *RECORD_TABLES}
+_NEEDED = {"aircraft", "recordings", "flights", "weather_reports", "areas", *RECORD_TABLES}
 
 
 def take_out(db: Session, deletion_id: int, table: Table, ids: Collection[int]) -> None:

@@ -40,7 +40,7 @@ from flightsift.wording import things
 
 # These kinds reveal no flight's day, so any member of a de-identified fleet may delete and
 # restore them.
-_TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER)
+_TELL_NO_DAY = (Kind.INDICATOR, Kind.ACTION, Kind.WEATHER, Kind.AREA)
 
 
 def delete(db: Session, user_id: int, kind: Kind, subject_id: int) -> Deletion:
@@ -175,7 +175,8 @@ def _undoable(db: Session) -> list[Deletion]:
         if deletion.kind == Kind.ROSTER and access.role != Role.GATEKEEPER:
             return False
         if deletion.kind in _TELL_NO_DAY:
-            return access.member_of is None or fleet_ids <= access.member_of
+            # An area that was for every fleet names none.
+            return access.member_of is None or (bool(fleet_ids) and fleet_ids <= access.member_of)
         if not fleet_ids:
             return own or access.unlimited
         gone = fleet_ids - standing

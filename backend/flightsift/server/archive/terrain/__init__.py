@@ -1,0 +1,1 @@
+"""The stored terrain: its tiles, those that are lacking, and fetching them."""
