@@ -36,7 +36,12 @@ _MENU = {
         "/programme": "Programme",
         "/report": "Monthly report",
     },
-    "Upload": {"/upload": "Recorder files", "/weather": "Weather"},
+    "Upload": {
+        "/upload": "Recorder files",
+        "/weather": "Weather",
+        "/terrain": "Terrain",
+        "/airspace": "Airspace",
+    },
     "Settings": {
         "/fleets": "Fleets",
         "/baselines": "Baselines",

@@ -16,6 +16,7 @@ from flightsift.server.archive.flights.models import Flight, Outline
 from flightsift.server.reporting.maps import land
 from flightsift.server.reporting.maps.service import PlacedEpisode
 from flightsift.triage.rules import Priority
+from flightsift.world.box import Box
 from flightsift_frontend.figures.style import (
     ACCENT,
     GREEN,
@@ -87,9 +88,11 @@ class Map:
                     meta={"counted": counted},
                 )
 
-    def figure(self, legend: bool = True) -> Figure:
-        """Return the finished map, with a first view that holds everything drawn."""
+    def figure(self, legend: bool = True, home: Box | None = None) -> Figure:
+        """Return the finished map. Its first view holds `home`, or else everything drawn."""
         x, y = (np.array([v for t in self.traces for v in t[name]], dtype=float) for name in "xy")
+        if home:
+            x, y = self._east([home.west, home.east]), mercator([home.south, home.north])
         hidden = {"visible": False}
         layout = {
             "xaxis": hidden,

@@ -23,6 +23,7 @@ from flightsift.server.archive.flights.poses import (
     smoothed,
 )
 from flightsift.server.archive.flights.service import readable_recording
+from flightsift.server.archive.terrain.beneath import ground_under
 from flightsift_frontend.replay import channels
 from flightsift_frontend.replay.channels import channel
 from flightsift_frontend.views import passes
@@ -54,6 +55,7 @@ def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dic
     supposed = any(not each.surveyed for each in drawn.values())
     return {
         "own": _aircraft(poses, recording) | {"ground": channel(times, poses.ground_ft, 0)},
+        "terrain": _terrain(page, poses),
         "instruments": channels.instruments(recording, times),
         "gauges": channels.gauges(recording, times),
         "runways": [asdict(each) for each in _all_runways(flight, poses, airports, drawn)],
@@ -65,6 +67,14 @@ def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dic
         "others": others,
         "notes": [_NOTES[name] for name in [*poses.estimated, *["runway"] * supposed]],
     }
+
+
+def _terrain(page: FlightPage, poses: Poses) -> dict[str, Any] | None:
+    """Return what the altitude would read at sea level and on the ground beneath the aircraft, or
+    None if no terrain lies under the flight.
+    """
+    beneath = channel(poses.times, ground_under(page.db, page.blobs, page.flight, poses), 0)
+    return beneath and {"beneath": beneath, "seaLevel": channel(poses.times, poses.sea_level_ft, 0)}
 
 
 def _aircraft(poses: Poses, recording: Recording, later_s: float = 0.0) -> dict[str, Any]:

@@ -24,11 +24,11 @@ export function showSecret(secret) {
   return box;
 }
 
-// `noun` is "duty,duties", or just "row".
-export function importReport({ file, kept, left_out, problems, notes }, noun) {
+// `noun` is "duty,duties", or just "row". `part` is what a file consists of.
+export function importReport({ file, kept, left_out, problems, notes }, noun, part = "row") {
   const counted = (number, one, several = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : several}`;
-  const bad = left_out ? ` ${counted(left_out, "bad row")} left out:` : "";
-  const unnamed = left_out > problems.length ? [`${counted(left_out - problems.length, "more bad row")}.`] : [];
+  const bad = left_out ? ` ${counted(left_out, `bad ${part}`)} left out:` : "";
+  const unnamed = left_out > problems.length ? [`${counted(left_out - problems.length, `more bad ${part}`)}.`] : [];
   const text = `${file}: ${counted(kept, ...noun.split(","))} kept.${bad}`;
   return { text, lines: [...problems, ...unnamed, ...notes], isProblem: !kept && left_out > 0 };
 }

@@ -5,6 +5,7 @@
 //   data-confirm="Sentence."  asks first
 //   data-show="field"         shows that secret of the answer, under the title data-title
 //   data-import="noun[,plural]"  says what was kept of a file
+//   data-left-out="noun"     calls its bad parts that, and not rows
 // <form data-filters> puts its choices in the URL.
 import { importReport, tell } from "./answers.js";
 import { call } from "./api.js";
@@ -36,7 +37,7 @@ async function send(form, submitter) {
     const answer = await call(method, path, file ?? fields, fields);
     notes.forEach(forgetNote);
     const saved = isEdit(form) && !form.dataset.then ? { text: "Saved" } : null;
-    const report = form.dataset.import ? importReport(answer, form.dataset.import) : saved;
+    const report = form.dataset.import ? importReport(answer, form.dataset.import, form.dataset.leftOut) : saved;
     keepAnswer(form, { isSaved: true, answer: report, secret: secretIn(answer, form.dataset) });
     nextPage = new URL(form.dataset.then?.replace("{id}", answer.id) ?? "", location);
   } catch (error) {

@@ -1,5 +1,7 @@
 // Lay the ground beneath a map's figure, anew for each view, and shade where its episodes are dense.
 
+import { reliefTraces } from "./relief.js";
+
 const METRES_PER_DEGREE = 111195;
 const CELL_PX = 6;
 const REACH_PX = 18;
@@ -26,6 +28,16 @@ function groundTraces(layers, hasTiles) {
   return Object.entries({ ...(hasTiles ? {} : land), ...airports })
     .filter(([name]) => layers[name]?.x.length)
     .map(([name, style]) => ({ ...layers[name], ...style, uid: name, showlegend: false, hoverinfo: "skip" }));
+}
+
+// Relief and airspace have one entry in the legend for each group. A group that was hidden stays so.
+function worldTraces({ relief, areas = [] }, hidden) {
+  const named = new Set();
+  return [...(relief ? reliefTraces(relief) : []), ...areas].map((trace) => {
+    const showlegend = !named.has(trace.legendgroup);
+    named.add(trace.legendgroup);
+    return { ...trace, showlegend, visible: hidden.get(trace.legendgroup) ? "legendonly" : true };
+  });
 }
 
 // Each episode spreads over a few pixels, so the shading means the same at any zoom.
@@ -73,6 +85,7 @@ function showScale(bar, [left, right], [bottom, top], widthPx) {
 export async function showGround(chart) {
   const [holder, own] = [chart.parentElement, [...chart.data]];
   const hasTiles = "tiles" in holder.dataset;
+  const hidden = new Map();
   let latest = 0;
   let waiting;
 
@@ -89,9 +102,13 @@ export async function showGround(chart) {
     const visible = chart.data.find((trace) => trace.uid === "density")?.visible;
     const shading = counted.length ? [{ ...density(counted, x, y, widthPx), visible }] : [];
     // Plotly draws a heat map beneath every line and fill, unless those are told to lie lower still.
-    const ground = groundTraces(layers, hasTiles).map((trace) => ({ ...trace, zorder: hasTiles ? 0 : -1 }));
+    const isOnTop = ({ uid }) => hasTiles || (layers.relief && ["runways", "numbers", "airports"].includes(uid));
+    const ground = groundTraces(layers, hasTiles).map((trace) => ({ ...trace, zorder: isOnTop(trace) ? 0 : -1 }));
+    // On a phone, a legend of airspace would hide half the map.
+    const legend = { ...chart.layout.legend, font: { size: widthPx < 500 ? 9 : 12 }, tracegroupgap: 0 };
     const backdrop = { plot_bgcolor: colour(layers.land && !hasTiles ? "--sea" : "--land"), images: hasTiles ? tilesFor(x, y, widthPx) : [] };
-    await Plotly.react(chart, [...ground, ...shading, ...own], { ...chart.layout, ...backdrop });
+    for (const trace of chart.data) hidden.set(trace.legendgroup, trace.visible === "legendonly");
+    await Plotly.react(chart, [...ground, ...worldTraces(layers, hidden), ...shading, ...own], { ...chart.layout, ...backdrop, legend });
     holder.dataset.laid = request;
   }
 
@@ -107,7 +124,8 @@ export async function showGround(chart) {
 
   holder.addEventListener("click", ({ target }) => target.dataset.zoom && zoom(Number(target.dataset.zoom)));
   await zoom(0);
-  chart.on("plotly_relayout", () => {
+  chart.on("plotly_relayout", (change) => {
+    if ("shapes" in change) return;
     clearTimeout(waiting);
     waiting = setTimeout(lay, 120);
   });

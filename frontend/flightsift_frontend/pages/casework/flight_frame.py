@@ -11,6 +11,7 @@ from flightsift.segmentation.track import ALTITUDES
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import readable_recording
+from flightsift.server.archive.terrain.beneath import ground_beneath
 from flightsift.server.archive.weather.reports import covered_weather
 from flightsift.server.casework.cases import service as cases
 from flightsift.server.casework.cases.queue import queued_flight_ids
@@ -29,7 +30,7 @@ from flightsift.server.core.storage import Blobs
 from flightsift.server.core.web import Db
 from flightsift.server.reporting.actions import service as actions
 from flightsift.triage.rules import Priority
-from flightsift_frontend.figures.strip import strip_of
+from flightsift_frontend.figures.strip import strip_of, times_of
 from flightsift_frontend.figures.style import Labels
 from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter
 from flightsift_frontend.rendering import flight_url
@@ -165,6 +166,8 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
 
     names = [*ALTITUDES, *SPEEDS]
     recording = None if flight.purged else readable_recording(page.blobs, flight, names)
+    leading = leading_parameter(recording) if recording else None
+    ground_ft = ground_beneath(db, page.blobs, flight, times_of(flight))
     return {
         "flight": flight,
         "approach": page.approach,
@@ -174,7 +177,7 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         "tabs": tabs_of(flight, bool(weather)),
         "weather": weather,
         "tab_url": tab_url,
-        "strip": strip_of(flight, leading_parameter(recording) if recording else None),
+        "strip": strip_of(flight, leading, ground_ft),
         "failed": [result for result in list_results(db, flight) if result.state == "failed"],
         "verdicts": reviews.approach_verdicts(db, [flight.id]),
         "reviews": reviews.list_reviews(db, ReviewFilter(flight_id=flight.id, limit=500)).items,

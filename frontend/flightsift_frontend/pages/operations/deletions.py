@@ -20,6 +20,7 @@ _PAGES = {
     Kind.ROSTER: "/crew",
     Kind.WORK: "/deleted",
     Kind.WEATHER: "/weather",
+    Kind.AREA: "/airspace",
     Kind.INDICATOR: "/indicators",
     Kind.ACTION: "/actions/{}",
 }

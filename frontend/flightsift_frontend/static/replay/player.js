@@ -4,6 +4,7 @@ import { explain } from "../api.js";
 import { clockText, showCursor, timeUnder } from "../strip.js";
 import { drawDisplay } from "./display.js";
 import { buildGauges } from "./gauges.js";
+import { Ground } from "./terrain.js";
 import { approachAt, drawWorld } from "./world.js";
 
 const LEAD_IN_S = 10;
@@ -24,13 +25,14 @@ if (!response.ok || response.redirected) {
 }
 const scene = await response.json();
 const setGauges = buildGauges(document.getElementById("gauges"), scene.gauges);
+const ground = scene.terrain && new Ground(scene.own.latitude.values.find((each) => each !== null), redraw);
 
 function frame(now) {
   frameAsked = false;
   // A tab that was hidden does not leap ahead.
   if (playing && drawnAt !== null) seek(time + (Math.min(now - drawnAt, 500) / 1000) * Math.max(Number(pace.value) || 1, 0));
   drawnAt = playing ? now : null;
-  drawWorld(world, scene, time, view);
+  drawWorld(world, scene, time, view, ground);
   readout.textContent = drawDisplay(display, scene.instruments, time, approachAt(scene, time));
   setGauges(time);
   slider.value = time;
@@ -105,6 +107,6 @@ world.addEventListener("wheel", (event) => {
 new ResizeObserver(redraw).observe(world);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 
-notes.textContent = [...scene.notes, "Terrain is not drawn."].join(" ");
+notes.textContent = [...scene.notes, ground ? "Runways and aircraft show through hills." : "The ground is drawn flat: no terrain is loaded here."].join(" ");
 setView(view.name);
 seek(Number(replay.dataset.at));

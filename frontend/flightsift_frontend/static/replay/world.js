@@ -1,9 +1,10 @@
-// One frame of the replay's world. The ground is flat, at the height of the nearest runway in time,
-// and everything is measured from the point beneath the aircraft.
+// One frame of the replay's world. Without terrain the ground is flat, at the height of the nearest
+// runway in time. Everything is measured from the point beneath the aircraft.
 
 import { drawAircraft, spanOf } from "./aircraft.js";
 import { Camera, length, plus, radians, towards } from "./camera.js";
 import { placeAt, poseAt, valueAt, wrap180 } from "./channels.js";
+import { drawGround, mixed, rgb } from "./terrain.js";
 
 const METRES_PER_DEGREE = 111195;
 const METRES_PER_FOOT = 0.3048;
@@ -14,17 +15,22 @@ const PATH_M = 9260;
 const TRAIL_S = 90;
 const FINAL_S = 180;
 const NEAR_RUNWAY_M = 12000;
+// Terrain this near the runway's height is taken for the airfield, since tiles are no more exact.
+const AIRFIELD_FT = 60;
 const COLOURS = { path: "#ffd84d", own: "#4da3ff", corridor: "#ffffff", other: "#35e0a1" };
-const DAY = { sky: "#5b93cf", haze: "#cfe0ee", ground: "#5d7a58", grid: "#ffffff30" };
-const DUSK = { sky: "#101c30", haze: "#41587a", ground: "#26352b", grid: "#ffffff20" };
+const DAY = { sky: "#5b93cf", haze: "#cfe0ee", ground: "#5d7a58", sea: "#3f6f96", grid: "#ffffff30" };
+const DUSK = { sky: "#101c30", haze: "#41587a", ground: "#26352b", sea: "#172c45", grid: "#ffffff20" };
 const isDark = matchMedia("(prefers-color-scheme: dark)");
 
-function frameAt(pose, groundFt) {
+// What has no altitude lies at `groundFt`. Away from an airfield, heights are from the terrain at `beneathFt`.
+function frameAt(pose, groundFt, beneathFt) {
+  const isFlat = beneathFt === null || Math.abs(beneathFt - groundFt) < AIRFIELD_FT;
+  const [lowestFt, baseFt] = isFlat ? [groundFt, groundFt] : [-Infinity, Math.min(beneathFt, pose.altitude)];
   const east = METRES_PER_DEGREE * Math.cos(radians(pose.latitude));
-  return ({ latitude, longitude, altitude = groundFt }) => [
+  return ({ latitude, longitude, altitude = groundFt }, lowest = lowestFt) => [
     wrap180(longitude - pose.longitude) * east,
     (latitude - pose.latitude) * METRES_PER_DEGREE,
-    Math.max(altitude - groundFt, 0) * METRES_PER_FOOT,
+    (Math.max(altitude, lowest) - baseFt) * METRES_PER_FOOT,
   ];
 }
 
@@ -72,6 +78,18 @@ function drawGrid(camera, pose, heightM, colour) {
     points.push([east + at, -reach, 0], [east + at, reach, 0], null, [-reach, north + at, 0], [reach, north + at, 0], null);
   }
   camera.line(points, colour);
+}
+
+// The terrain is lowered where it would bury the aircraft, as a tile's error of a few metres can on a runway.
+function drawTerrain(camera, ground, { terrain }, time, pose, local, light) {
+  const [seaFt, beneathFt] = [terrain.seaLevel, terrain.beneath].map((each) => valueAt(each, time));
+  const offsetFt = seaFt - Math.max((beneathFt ?? -Infinity) - pose.altitude, 0);
+  const point = (latitude, longitude, feet) => local({ latitude, longitude, altitude: feet + offsetFt }, -Infinity);
+  const rings = ground.faces(pose, local(pose)[2], point);
+  const [land, sea, haze] = [light.ground, light.sea, light.haze].map((hex) => hex.match(/\w\w/g).map((part) => parseInt(part, 16)));
+  const far = mixed(land, haze, 0.55);
+  if (rings.some((faces) => faces.length)) camera.backdrop(light.sky, light.haze, rgb(far));
+  drawGround(camera, rings, [land, sea, far]);
 }
 
 function drawRunways(camera, runways, local) {
@@ -151,18 +169,20 @@ function drawLegend({ context }, entries) {
 // The approach that is being flown, if any.
 export const approachAt = (scene, time) => scene.approaches.find(({ at }) => time > at - FINAL_S && time < at + 8);
 
-export function drawWorld(canvas, scene, time, view) {
+export function drawWorld(canvas, scene, time, view, ground) {
   const [pose, light] = [poseAt(scene.own, time), isDark.matches ? DUSK : DAY];
   if (!pose) {
     const blank = new Camera(canvas, { eye: [0, -1, 0], target: [0, 0, 0], opening: 40 });
     blank.backdrop(light.sky, light.haze, light.ground);
     return blank.label([0, 10, 0], "Nothing places the aircraft at this moment.");
   }
-  const local = frameAt(pose, valueAt(scene.own.ground, time));
+  const beneathFt = valueAt(scene.terrain?.beneath, time);
+  const local = frameAt(pose, valueAt(scene.own.ground, time), beneathFt);
   const [point, approach] = [local(pose), approachAt(scene, time)];
   const camera = new Camera(canvas, viewpoint(view, scene, time, local, approach));
   camera.backdrop(light.sky, light.haze, light.ground);
-  drawGrid(camera, pose, point[2], light.grid);
+  if (beneathFt === null) drawGrid(camera, pose, point[2], light.grid);
+  if (ground) drawTerrain(camera, ground, scene, time, pose, local, light);
   drawRunways(camera, scene.runways, local);
   const legend = [["This flight", COLOURS.own], ...(approach?.runway ? [["3° path", COLOURS.path]] : [])];
   if (approach?.runway) drawPath(camera, approach.runway, local);
