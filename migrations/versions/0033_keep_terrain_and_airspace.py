@@ -8,11 +8,16 @@ from alembic import op
 revision = "0033"
 down_revision = "0032"
 
-# Examining a flight again finds its squares.
+# Examining a flight again finds its squares. One with no outline is from a release whose files
+# are read again anyway.
 _PLAN = """
 INSERT INTO jobs (kind, subject_id, priority, state, waiting_key, attempts, created_at, due_at)
 SELECT 'plan', id, 6, 'queued', 'plan:' || id, 0, CURRENT_TIMESTAMP, CURRENT_TIMESTAMP
-FROM fleets WHERE true ON CONFLICT (waiting_key) DO NOTHING
+FROM fleets WHERE id IN (
+    SELECT fleet_id FROM aircraft JOIN flights ON aircraft_id = aircraft.id
+    WHERE outline IS NOT NULL
+)
+ON CONFLICT (waiting_key) DO NOTHING
 """
 
 
