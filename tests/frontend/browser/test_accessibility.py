@@ -9,7 +9,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_sensor_checks")]
 PAGES = """/ /queue /flights/24 /flights/25/replay /flights /map /flights/24/debrief /trends
 /compare /measurements /report /turbulence /cohorts /cohorts/1 /fleets /fleets/1/limits
 /fleets/1/settings /aircraft/1 /baselines /upload /account /users /audit /system /sign-in
-/programme /weather /search"""
+/programme /weather /search /terrain /airspace /airspace/areas"""
 ALSO_IN_THE_DARK = 4
 
 
