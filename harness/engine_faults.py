@@ -9,7 +9,7 @@ from flightsift.flying.engines import engines_of
 from flightsift.flying.resampled import ResampledFlight
 from flightsift.recording import Array, Parameter, Recording
 from flightsift.segmentation import Flight, Phase
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 
 _HEIGHTS = (*ALTITUDES, "radio_height", "height_terrain")
 _GLIDE_FT_PER_MIN = 750

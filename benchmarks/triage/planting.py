@@ -19,7 +19,7 @@ from flightsift.pipeline.registry import cohort_detectors
 from flightsift.pipeline.run import AnalysedFlight, Compared, examine, triage_of
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.altitudes import best_altitude
 from flightsift.triage import queue as triage
 from harness.approach_anomalies import KINDS, plant
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from flightsift.pipeline.run import AnalysedFlight
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.altitudes import best_altitude
 
 _ALWAYS = ("airspeed", "ground_speed", "vertical_speed", "pitch", "roll", "rpm_1")
 _AROUND_S, _MOST = 60, 7

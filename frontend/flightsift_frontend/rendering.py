@@ -28,6 +28,7 @@ from flightsift_frontend.weather import by_report, wind_on_runway
 _WORDS = {
     "touch_and_go": "Touch-and-go",
     "go_around": "Go-around",
+    "landing_or_low_pass": "Landing or low pass",
     "held_out": "Held out for thresholds",
     "unknown": "In flight",
     "takeoff": "Take-off",

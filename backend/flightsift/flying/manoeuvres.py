@@ -28,8 +28,10 @@ from flightsift.flying.stalls import can_show_stalls, find_spins, find_stalls
 from flightsift.recording import Recording
 from flightsift.segmentation import Flight
 
-# Turns about a point and forced landings are practised down to 500 ft. This allows for error.
-_LOW_WORK_FT = 350
+# Turns about a point and forced landings are practised down to 500 ft. This allows for a late
+# recovery.
+_LOW_WORK_FT = 400
+RECOVERY_S = 12
 _STEEP_DEG, _STEEP_TURN_DEG = 40, 150
 _LONGEST_CIRCUIT_S, _HIGHEST_CIRCUIT_FT = 720, 1800
 _SHUT_DOWN_ABOVE_FT = 3000
@@ -56,7 +58,8 @@ class Kind(StrEnum):
 class Manoeuvre:
     """One manoeuvre. `safe` says that the height was safe for this kind of manoeuvre.
 
-    `lowest_ft` is above the ground, or above sea level where the ground is not known.
+    `lowest_ft` is the least height of the manoeuvre and its recovery. It is above the ground, or
+    above sea level where the ground is not known.
     """
 
     kind: Kind
@@ -103,12 +106,22 @@ class AirWork:
         found = []
         for kind, (flown, safe_ft) in kinds.items():
             for start, end in flown:
-                least = lowest(sampled.clearance[start:end])
-                # An engine that is throttled back may rightly stay so until the landing.
-                throttled = kind is Kind.SIMULATED_ENGINE_FAILURE
-                safe = not (sampled.clearance[start] if throttled else least) < safe_ft
-                found.append(Manoeuvre(kind, *sampled.span((start, end)), least, safe))
+                least, at_most = self._lowest(kind, start, end)
+                span = sampled.span((start, end))
+                found.append(Manoeuvre(kind, *span, least, not at_most < safe_ft))
         return sorted(found, key=lambda each: each.start_s)
+
+    def _lowest(self, kind: Kind, start: int, end: int) -> tuple[float, float]:
+        """Return the lowest height of a manoeuvre and its recovery, and the most it may have been.
+
+        An engine may rightly stay throttled back down to a runway, so that part is left out.
+        """
+        sampled = self.sampled
+        flown = np.arange(start, min(end + RECOVERY_S * RATE_HZ, len(sampled.times)))
+        counted = sampled.away if kind is Kind.SIMULATED_ENGINE_FAILURE else sampled.airborne
+        flown = np.append(start, flown[counted[flown]])
+        heights = sampled.clearance[flown]
+        return lowest(heights), lowest(heights + np.nan_to_num(sampled.height_doubt[flown]))
 
     @property
     def is_lesson(self) -> bool:

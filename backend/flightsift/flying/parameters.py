@@ -6,7 +6,7 @@ import numpy as np
 
 from flightsift.recording import Parameter, Recording
 from flightsift.segmentation import Phase
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.altitudes import best_altitude
 
 RATE_HZ = 4
 _LIFTED_FT = 10

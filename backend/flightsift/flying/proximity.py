@@ -6,26 +6,33 @@ of each other always share a cell.
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.resampled import ResampledFlight, spells
-from flightsift.recording import Array, Recording
+from flightsift.recording import Array, Mask, Recording
+from flightsift.recording.angles import wrap_180
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation import Flight
-from flightsift.segmentation.airports import earth_points
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.airports import bundled_airports, earth_points
+from flightsift.segmentation.altitudes import ALTITUDES
+from flightsift.segmentation.path.motion import FLYING_KT
+from flightsift.segmentation.path.states import AT_AIRPORT_M
+from flightsift.segmentation.runway_frame import Runway
 
 SEARCHED_FT = 1500.0
 # Aircraft that stay within SEARCHED_FT for this long are flying in formation.
 FORMATION_S = 180
-PARAMETERS = ("latitude", "longitude", *ALTITUDES, "height_terrain", "on_ground")
 _SLOT_S, _CELL_M = 300, 10_000
 # Each of a cell's three coordinates fits this many bits, and the slot's number the rest of 63.
 _BITS = 11
 _NEW_PASS_S = 30
+# An aircraft is on a runway's line if it is this near, or ten times as far before or past it.
+_BESIDE_M, _ON_FINAL, _LINED_UP_DEG = 60, 10, 30
+_HALF_A_RUNWAY_M = 15
 # Two recordings that are close for more than this share of the time are of one aircraft or a
 # formation.
 _TOGETHER = 0.5
@@ -55,21 +62,50 @@ def can_be_placed(recording: Recording) -> bool:
 
 @dataclass(frozen=True)
 class Path:
-    """Where a flight was while airborne. `epoch_s` is the Unix time of its recording's start."""
+    """Where a flight was in the air or on a runway. Its recording began at Unix time `epoch_s`."""
 
     sampled: ResampledFlight
     epoch_s: float
 
+    def at(self, times: Array, by_second: Array | Mask) -> Array:
+        """Return one of the flight path's arrays at Unix times, or NaN outside the recording."""
+        return self.sampled.path.at(times - self.epoch_s, by_second)
+
+    def aloft(self, times: Array) -> Mask:
+        """Return at which Unix times the aircraft was airborne."""
+        sampled = self.sampled
+        return np.interp(times - self.epoch_s, sampled.times, sampled.airborne, 0, 0) == 1
+
+    @cached_property
+    def runways(self) -> list[Runway]:
+        """The open runways of the airports that the flight used."""
+        flight = self.sampled.flight
+        codes = {flight.departure, *(each.airport for each in flight.approaches)}
+        listed = (bundled_airports().runways_at(code, open_only=True) for code in codes if code)
+        return [runway for some in listed for runway in some]
+
+    def over(self, runway: Runway, beside_m: float = 0.0) -> Mask:
+        """Return in which seconds the aircraft was on or over a runway, or `beside_m` from it."""
+        path = self.sampled.path
+        near = np.flatnonzero(path.surface.airport_m < AT_AIRPORT_M + runway.length_m)
+        along, across = runway.frame(path.latitude[near], path.longitude[near])
+        beyond_m = np.abs(along - runway.length_m / 2) - runway.length_m / 2
+        found = np.zeros(len(path), dtype=bool)
+        half_m = max(runway.width_m / 2, _HALF_A_RUNWAY_M)
+        found[near] = (np.abs(across) < half_m + beside_m) & (beyond_m < _ON_FINAL * beside_m)
+        return found
+
+    @cached_property
+    def _points(self) -> Array:
+        path = self.sampled.path
+        return earth_points(path.latitude, path.longitude)
+
     def points(self, times: Array) -> Array:
         """Convert Unix times to the flight's Earth-centred x, y and z in metres, at sea level.
 
-        A row is NaN where the position is unknown or the aircraft is on the ground.
+        A row is NaN where the position is unknown.
         """
-        sampled, own = self.sampled, times - self.epoch_s
-        north, east = (sampled.recording.get(name) for name in ("latitude", "longitude"))
-        assert north and east
-        aloft = np.interp(own, sampled.times, sampled.airborne, left=0, right=0) == 1
-        return np.where(aloft[:, None], earth_points(north.at(own), east.at(own)), np.nan)
+        return np.column_stack([self.at(times, axis) for axis in self._points.T])
 
     def cells(self) -> set[int]:
         """Return the numbers of the cells, 5 min by 10 km, that the flight passes in or near."""
@@ -99,15 +135,33 @@ def path_of(recording: Recording, flight: Flight) -> Path | None:
 
 
 def _heights_apart(one: Path, two: Path, times: Array) -> Array:
-    """Return the vertical distance between two flights at each time.
+    """Return the vertical distance between two airborne flights at each time.
 
-    The same kind of altitude is used for both if possible, since kinds differ by 100 ft.
+    Altitudes of one kind share their errors, so those are compared as they read.
     """
-    first, second = one.sampled.recording, two.sampled.recording
-    pairs = [(first.get(name), second.get(name)) for name in ALTITUDES]
-    pairs.append((first.get(*ALTITUDES), second.get(*ALTITUDES)))
-    a, b = next((a, b) for a, b in pairs if a and b)
-    return np.abs(a.at(times - one.epoch_s) - b.at(times - two.epoch_s))
+    first, second = one.sampled.path, two.sampled.path
+    alike = first.source and second.source and first.source.name == second.source.name
+    a, b = (each.reading_ft if alike else each.altitude_ft for each in (first, second))
+    return np.abs(one.at(times, a) - two.at(times, b))
+
+
+def _over_the_other(flying: Path, down: Path, times: Array) -> Array:
+    """Return one aircraft's height over the runway that another is on, or NaN where it is not.
+
+    The first must be on that runway's line, and flying or rolling at a flying speed. An aircraft
+    that holds short, or uses a parallel runway, is in nobody's way.
+    """
+    path = flying.sampled.path
+    fast = flying.aloft(times) | (flying.at(times, path.speed_kt) >= FLYING_KT)
+    possible, shared = fast & ~down.aloft(times), np.zeros(len(times), dtype=bool)
+    for runway in flying.runways if possible.any() else ():
+        if (occupied := possible & (down.at(times, down.over(runway)) > 0.5)).any():
+            lined_up = np.abs(wrap_180(path.course_deg - runway.course_deg)) < _LINED_UP_DEG
+            shared |= occupied & (flying.at(times, lined_up & flying.over(runway, _BESIDE_M)) > 0.5)
+    if not shared.any():
+        return times * np.nan
+    height = np.where(path.on_ground, 0, flying.sampled.heights.height_ft.clip(0))
+    return np.where(shared, flying.at(times, height), np.nan)
 
 
 def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
@@ -118,7 +172,12 @@ def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
     if len(times) < 2:
         return []
     across = (one.points(times) - two.points(times)) * FEET_PER_METRE
-    offset = np.column_stack([across, _heights_apart(one, two, times)])
+    both_aloft = one.aloft(times) & two.aloft(times)
+    apart_ft = np.where(both_aloft, _heights_apart(one, two, times), np.nan)
+    if (np.linalg.norm(across[~both_aloft], axis=1) < SEARCHED_FT).any():
+        on_a_runway = _over_the_other(one, two, times), _over_the_other(two, one, times)
+        apart_ft = np.fmin.reduce([apart_ft, *on_a_runway])
+    offset = np.column_stack([across, apart_ft])
     # Head on, two jets close by 400 ft between samples, so the nearest point of each step counts.
     step = np.diff(offset, axis=0)
     share = -(offset[:-1] * step).sum(axis=1) / (step**2).sum(axis=1).clip(1e-9)

@@ -14,13 +14,18 @@ from flightsift.recording.angles import wrap_180
 from flightsift.recording.cleaning import runs
 from flightsift.recording.units import FEET_PER_MIN_PER_KT
 from flightsift.recording.wording import format_duration
-from flightsift.segmentation import ApproachKind, Flight
+from flightsift.segmentation import Flight
 from flightsift.segmentation.model import GROUND_PHASES
-from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.segmentation.path import FlightPath, flight_path, on_its_path
+from flightsift.segmentation.path.heights import Heights, heights_of
+from flightsift.segmentation.path.motion import SURE
+from flightsift.segmentation.path.states import AT_AIRPORT_M
+from flightsift.world.terrain import Terrain
 
 # A stretch of a flight: its first index, and the one after its last.
 IndexRange = tuple[int, int]
-_RADIO_UP_TO_FT = 2000
+# An aircraft is rightly low for this long after a lift-off and before a touchdown.
+_NEAR_S = 90
 _SAID_AS_ALTITUDE_FT = 10_000
 # Lift-off and touchdown come at about this many times the stall speed.
 _LIFT_OFF_MARGIN, _TOUCHDOWN_MARGIN = 1.2, 1.05
@@ -83,9 +88,14 @@ class ResampledFlight:
     """
 
     def __init__(
-        self, recording: Recording, flight: Flight, aircraft: Aircraft | None = None
+        self,
+        recording: Recording,
+        flight: Flight,
+        aircraft: Aircraft | None = None,
+        terrain: Terrain | None = None,
     ) -> None:
-        self.recording, self.flight, self.aircraft = recording, flight, aircraft or Aircraft()
+        self.recording, self.flight = on_its_path(recording), flight
+        self.aircraft, self.terrain = aircraft or Aircraft(), terrain
         self.times = np.arange(flight.start_s, flight.end_s + 1, 1 / RATE_HZ, dtype=np.float64)
         self.unknown = np.full(len(self.times), np.nan)
         self._sampled: dict[str, Array] = {}
@@ -148,21 +158,21 @@ class ResampledFlight:
         return aloft
 
     @cached_property
-    def altitude(self) -> Array:
-        """The altitude in feet from the best source.
+    def path(self) -> FlightPath:
+        return flight_path(self.recording)
 
-        If that source stops early, as in a crash, a source that lasts longer continues it.
-        """
-        if (best := best_altitude(self.recording)) is None:
-            return self.unknown
-        feet, last_s = best.at(self.times), best.times[best.valid][-1:]
-        if not len(last_s) or last_s[0] >= self.times[-1]:
-            return feet
-        for other in filter(None, map(self.recording.get, ALTITUDES)):
-            if other is not best:
-                later = other.at(self.times) + best.at(last_s) - other.at(last_s)
-                feet = np.where((self.times > last_s) & np.isfinite(later), later, feet)
-        return feet
+    @cached_property
+    def heights(self) -> Heights:
+        return heights_of(self.path, self.terrain)
+
+    def on_clock(self, by_second: Array | Mask) -> Array:
+        """Resample one of the path's arrays at `times`."""
+        return self.path.at(self.times, by_second)
+
+    @cached_property
+    def altitude(self) -> Array:
+        """What the best altitude would read in feet, without its noise and glitches."""
+        return self.on_clock(self.path.reading_ft)
 
     @cached_property
     def above_field(self) -> Array:
@@ -175,11 +185,24 @@ class ResampledFlight:
 
     @cached_property
     def height(self) -> Array:
-        """Feet above the ground by radio, else by a terrain map, else above the field."""
-        radio, mapped = self["radio_height"], self["height_terrain"]
-        other = np.where(np.isfinite(mapped), mapped, self.above_field)
-        # Far above its range, a radio altimeter can read anything.
-        return np.where((radio < _RADIO_UP_TO_FT) & (self.altitude < 15_000), radio, other)
+        """The height in feet above the ground."""
+        return self.on_clock(self.heights.height_ft)
+
+    @cached_property
+    def height_doubt(self) -> Array:
+        """The uncertainty of `height` in feet. The truth is rarely further off."""
+        return SURE * self.on_clock(self.heights.error_ft)
+
+    @cached_property
+    def away(self) -> Mask:
+        """Which samples are in the air, but not near an airport, a lift-off or an approach."""
+        flight, phases = self.flight, self.flight.phases
+        moments = [each.touchdown_s for each in flight.approaches]
+        moments += [each.end_s for each in phases if each.name in GROUND_PHASES]
+        moments += [flight.start_s] * bool(flight.departure)
+        near = within(self.times, [(at_s - _NEAR_S, at_s + _NEAR_S) for at_s in moments])
+        at_airport = self.on_clock(self.path.surface.airport_m) < AT_AIRPORT_M
+        return self.airborne & ~near & ~at_airport
 
     @cached_property
     def clearance(self) -> Array:
@@ -229,9 +252,7 @@ class ResampledFlight:
     def stall_kt(self) -> float:
         """The aircraft type's stall speed, or else an estimate from lift-offs and touchdowns."""
         landed = [
-            a.touchdown_s
-            for a in self.flight.approaches
-            if a.kind is not ApproachKind.GO_AROUND and not a.estimated
+            a.touchdown_s for a in self.flight.approaches if a.kind.touches and not a.estimated
         ]
         moments = {
             _LIFT_OFF_MARGIN: [at_s for at_s, _ in self.lift_offs],

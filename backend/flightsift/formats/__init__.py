@@ -37,7 +37,6 @@ from flightsift.recording.cleaning import mask_null_positions
 from flightsift.recording.corruption import mask_corrupt_frames, mask_lost_accelerations
 from flightsift.recording.notes import clock_note, merged
 from flightsift.recording.questions import Topic
-from flightsift.recording.tracks import clean_track, is_track
 
 _SUPPORTED = "a table, a workbook, Parquet, MATLAB, HDF5, ULog or ARINC 717 frames"
 
@@ -118,8 +117,6 @@ def _split_and_clean(
         mask_corrupt_frames(recording)
         if isinstance(opened, Unknown):
             mask_lost_accelerations(recording)
-            if is_track(recording):
-                clean_track(recording)
     return recordings
 
 

@@ -148,11 +148,12 @@ class Event(_Model):
         """The parameters that an analyst's probe or pattern reads."""
         return () if self.measurement else self.measure.parameters
 
-    def severity(self, value: float) -> Severity | None:
-        """Return the highest severity whose limit a value reaches, or None.
+    def severity(self, value: float, doubt: float = 0.0) -> Severity | None:
+        """Return the highest severity whose limit a value passes by its `doubt`, or None.
 
         A disabled event has no severity.
         """
+        value += doubt if self.below else -doubt
         reached = [
             severity
             for severity, limit in zip(Severity, self.limits, strict=True)

@@ -33,7 +33,8 @@ class Reading:
     that gave the value, if there are several. `situation` is the height and the speed then, in
     words. A measurement that can happen several times has `occurrences`, and the value of the
     worst. Each occurrence has an `end_s` and a `sentence`. An occurrence may also have a `start_s`
-    before `at_s`, name its own `parameters`, and have been `practice`.
+    before `at_s`, name its own `parameters`, and have been `practice`. `doubt` is the
+    value's uncertainty, by which it must pass a limit.
     """
 
     value: float
@@ -48,6 +49,7 @@ class Reading:
     sentence: str = ""
     parameters: tuple[str, ...] = ()
     practice: bool = False
+    doubt: float = 0.0
 
 
 def worst(readings: Iterable[Reading | None], lowest: bool = False) -> Reading | None:

@@ -48,6 +48,8 @@ def why_not_comparable(kind: ApproachKind, window: Recording) -> str | None:
     """Say why an approach cannot be compared with others, or return None if it can."""
     if kind is ApproachKind.GO_AROUND:
         return "Go-arounds are listed, but not compared with landings."
+    if not kind.touches:
+        return "It may have been a low pass, so it is not compared with landings."
     height = window.get("height")
     if height is None:
         return "No altitude was recorded on this approach."

@@ -12,6 +12,7 @@ from flightsift.pipeline.copies import Whole, salted
 from flightsift.recording import Recording
 from flightsift.recording.questions import Question, Topic
 from flightsift.segmentation import Flight
+from flightsift.segmentation.craft import Craft, craft_of
 from flightsift.segmentation.flights import what_is_missing, why_no_flight, why_unchecked
 from flightsift.segmentation.likeness import Piece
 from flightsift.wording import count
@@ -143,7 +144,7 @@ def _limits(recording: Recording, flights: Sequence[Flight]) -> str:
         )
     if flights[0].stayed_down:
         return "its take-off was rejected, and it did not fly"
-    if recording.asks(Topic.UNIT):
+    if recording.asks(Topic.UNIT) or craft_of(recording, flights[0]) is not Craft.AEROPLANE:
         return f"not checked, since {why_unchecked(recording, flights[0])}"
     if what_is_missing(recording):
         return "with no altitude, its approaches cannot be compared"

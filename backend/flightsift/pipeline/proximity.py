@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from flightsift.detectors.contract import FlightData
 from flightsift.detectors.failures import Failure, attempt
-from flightsift.flying.proximity import PARAMETERS, Pass, Path, find_passes, path_of
+from flightsift.flying.proximity import Pass, Path, find_passes, path_of
 from flightsift.pipeline.intake import ReadFlight
+from flightsift.segmentation.path import WITNESSES
 
 
 def path(flight: FlightData) -> Path | None:
     """Return a flight's path through time and space, or None if it has no date or no position."""
-    return path_of(flight.load(PARAMETERS), flight.flight)
+    return path_of(flight.load(WITNESSES), flight.flight)
 
 
 def cells(flight: FlightData) -> set[int]:

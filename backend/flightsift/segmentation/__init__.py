@@ -4,6 +4,6 @@ from flightsift.segmentation.flights import find_flights
 from flightsift.segmentation.model import Approach, ApproachKind, Flight, Phase
 
 # Raise this version when flights would be found differently, so that stored files are read again.
-VERSION = 4
+VERSION = 5
 
 __all__ = ["Approach", "ApproachKind", "Flight", "Phase", "find_flights"]

@@ -91,6 +91,23 @@ class Airports:
         totals = np.where(owners[at] == idents, np.add.reduceat(lengths, firsts)[at], 0)
         return self._airports["lat"], self._airports["lon"], totals
 
+    def elevations_around(self, latitude: Any, longitude: Any, count: int) -> tuple[Any, Any]:
+        """Return the distances in metres and the elevations of the airports nearest to positions.
+
+        Each has a row for each position, with the nearest of the `count` airports first.
+        """
+        tree, elevations = self._elevations
+        metres, nearest = tree.query(earth_points(latitude, longitude), count)
+        return metres, elevations[nearest]
+
+    @cached_property
+    def _elevations(self) -> tuple[Any, np.ndarray]:
+        from scipy.spatial import KDTree  # slow to import, and not every command needs it
+
+        feet = self._airports["elevation"][self._south_to_north]
+        known = np.isfinite(feet)
+        return KDTree(self._points.T[known], balanced_tree=False, compact_nodes=False), feet[known]
+
     def holds(self, latitude: float, longitude: float) -> bool:
         """Whether a position lies beside a runway, or near an airport with unsurveyed runways."""
         for ident, airport in self._near(latitude, longitude, 2 * _AIRPORT_RADIUS_M):

@@ -12,21 +12,19 @@ from flightsift.recording.cleaning import runs
 from flightsift.recording.questions import Topic
 from flightsift.recording.tracks import is_track
 from flightsift.segmentation.airports import Airports, bundled_airports
-from flightsift.segmentation.go_around import find_go_arounds
-from flightsift.segmentation.ground import Ground, find_ground
-from flightsift.segmentation.landings import STOPPED_KT, airport_at, find_landing
-from flightsift.segmentation.loose_ends import airport_behind
-from flightsift.segmentation.model import UNKNOWN_PHASE, Flight, Phase
+from flightsift.segmentation.altitudes import best_altitude
+from flightsift.segmentation.craft import Craft, craft_of
+from flightsift.segmentation.model import FINAL_STOP_S, UNKNOWN_PHASE, Flight, Phase
+from flightsift.segmentation.path import FlightPath, flight_path
+from flightsift.segmentation.path.contacts import HIGHEST_FT
+from flightsift.segmentation.path.descents import LEAST_DIP_FT, TREND_S
+from flightsift.segmentation.path.motion import FLYING_KT, STOPPED_KT, Motion
+from flightsift.segmentation.path.places import REACH_M, Places
 from flightsift.segmentation.phases import find_phases
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs
-from flightsift.segmentation.track import Track, best_altitude
 
-# A shorter stay on the ground, such as a taxi back for another circuit, does not end a flight.
-FINAL_STOP_S = 600
 # Formats with fixed column names, to which a user's column mapping can add nothing.
 _FIXED_NAMES = ("garmin", "ngafid", "dashlink", "ulog")
-
-_FLYING_KT = 45
 
 
 def find_flights(recording: Recording, airports: Airports | None = None) -> list[Flight]:
@@ -67,6 +65,8 @@ def why_unchecked(recording: Recording, flight: Flight) -> str | None:
         return "none of its columns is known as speed or position"
     if flight.undivided:
         return "no take-off or landing could be found"
+    if (craft := craft_of(recording, flight)) is not Craft.AEROPLANE:
+        return f"it flies like {craft}, to which an aeroplane's events do not apply"
     if _airspeed_is_missing(recording, flight):
         return "its airspeed is missing for most of the flight"
     if recording.format == "table" and (ignored := list(_likely_to_matter(recording))):
@@ -91,7 +91,7 @@ def _likely_to_matter(recording: Recording) -> Iterator[str]:
         if units.fits(p.unit, "kt") and not recording.get("airspeed", "true_airspeed"):
             knots = p.values * units.size(p.unit or "", "kt")
             same = ground and np.mean(np.abs(knots - ground.at(p.times)) > 1.5) < 0.1
-            if not same and np.nanpercentile(knots, 75) > _FLYING_KT:
+            if not same and np.nanpercentile(knots, 75) > FLYING_KT:
                 yield p.source
         elif units.fits(p.unit, "deg") and not recording.get("roll", "pitch"):
             low, usual, high = np.nanpercentile(p.values, [1, 50, 99])
@@ -111,88 +111,100 @@ def why_no_flight(recording: Recording) -> str:
 def _divide(recording: Recording, airports: Airports) -> list[Flight]:
     if recording.unmapped:
         return []
-    track = Track(recording, best_altitude(recording))
-    if np.isnan(track.speed_kt).all() or not track.recorded.any():
+    path = flight_path(recording, airports)
+    if np.isnan(path.speed_kt).all() and not path.recording.get("on_ground"):
         return []
-    ground = find_ground(track, airports)
-    groups: list[list[tuple[int, int]]] = []
-    for airborne in runs(~ground.mask):
-        down = groups[-1][-1][1] if groups else 0
-        # If the landing or the take-off is lost in a gap, the two stretches may be separate
-        # flights.
-        seen = not (track.beside_gap(down) or track.beside_gap(airborne[0]))
-        if seen and airborne[0] - down < FINAL_STOP_S:
+    places, groups = Places(path, airports), list[list[tuple[int, int]]]()
+    for airborne in runs(~path.on_ground):
+        if groups and _continues(path, groups[-1][-1][1], airborne[0]):
             groups[-1].append(airborne)
         else:
             groups.append([airborne])
-    rejected = find_rejected_takeoffs(track, ground.mask)
+    groups = [group for group in groups if _was_flown(path, group)]
+    rejected = find_rejected_takeoffs(path)
     if not groups:
-        return [_on_the_ground(track, rejected[0].start_s, airports)] if rejected else []
+        return [_on_the_ground(places, rejected[0].start_s)] if rejected else []
     cuts = []
     for before, after in pairwise(groups):
         down, up = before[-1][1], after[0][0]
         # A rejected take-off belongs to the flight that follows it.
         up = next((each.start_s for each in rejected if down < each.start_s < up), up)
-        cuts.append(_turnaround(track, down, up))
-    bounds = [0, *cuts, len(track) - 1]
-    return [
-        _flight(track, ground, group, bounds[i], bounds[i + 1], airports)
-        for i, group in enumerate(groups)
-    ]
+        cuts.append(_turnaround(path, down, up))
+    bounds = [0, *cuts, len(path) - 1]
+    return [_flight(path, places, group, *bounds[i : i + 2]) for i, group in enumerate(groups)]
 
 
-def _on_the_ground(track: Track, rolled: int, airports: Airports) -> Flight:
+def _continues(path: FlightPath, down: int, up: int) -> bool:
+    """Whether a stay on the ground is part of one flight: brief, and begun with a landing."""
+    landed = any(each.down <= down < each.up for each in path.contacts)
+    return landed and up - down < FINAL_STOP_S and not path.metres_between(down, up) > 2 * REACH_M
+
+
+def _was_flown(path: FlightPath, group: list[tuple[int, int]]) -> bool:
+    """Whether a flight is more than a scrap of a track, such as a few seconds of a roll."""
+    (start, _), (_, end) = group[0], group[-1]
+    if not (path.beside_gap(start) or path.beside_gap(end)):
+        return True
+    feet = path.reading_ft[start:end]
+    varied = np.fmax.reduce(feet) - np.fmin.reduce(feet) > LEAST_DIP_FT * 2 / 3
+    return bool(path.seen[start:end].sum() > (TREND_S / 2 if varied else 2 * 2 * TREND_S))
+
+
+def _moving(path: Motion) -> np.ndarray:
+    return np.flatnonzero(path.speed_kt >= STOPPED_KT)
+
+
+def _on_the_ground(places: Places, rolled: int) -> Flight:
     """Build the flight of an aircraft that rejected its take-off and never flew."""
-    moving = np.flatnonzero((track.speed_kt >= STOPPED_KT) & ~track.in_gap)
-    start, end, airport = float(moving[0]), float(moving[-1]), airport_at(track, airports, rolled)
+    start, end = map(float, _moving(places.motion)[[0, -1]])
+    airport = places.code(rolled)
     return Flight(start, end, airport, airport, [Phase("taxi", start, end)], [])
 
 
-def _turnaround(track: Track, down: int, up: int) -> int:
+def _turnaround(path: FlightPath, down: int, up: int) -> int:
     """Return the second at which to divide two flights.
 
     This is the middle of the longest gap between the flights, or else of the longest standstill.
     """
-    standing = runs(track.in_gap[down:up]) or runs(track.speed_kt[down:up] < STOPPED_KT)
+    standing = runs(~path.seen[down:up]) or runs(path.speed_kt[down:up] < STOPPED_KT)
     return down + sum(max(standing or [(0, up - down)], key=lambda run: run[1] - run[0])) // 2
 
 
+def _departure(path: FlightPath, places: Places, lift_off: int) -> str | None:
+    """Return the airport that a flight left, from its roll or else from its climb-out."""
+    if not path.beside_gap(lift_off):
+        return places.code(lift_off - 1)
+    first = lift_off + int(np.isfinite(path.course_deg + path.reading_ft)[lift_off:].argmax())
+    place, early = places.behind(first), path.altitude_ft[first : first + TREND_S]
+    if not (place and np.fmax.reduce(early) - early[0] > LEAST_DIP_FT / 2):
+        return None
+    return place.airport.code if early[0] - (place.elevation_ft or 0) < HIGHEST_FT else None
+
+
 def _flight(
-    track: Track,
-    ground: Ground,
-    airborne: list[tuple[int, int]],
-    earliest: int,
-    latest: int,
-    airports: Airports,
+    path: FlightPath, places: Places, airborne: list[tuple[int, int]], earliest: int, latest: int
 ) -> Flight:
-    approaches, landing = [], None
-    for number, (start, down) in enumerate(airborne):
-        for piece in track.pieces(start, down):
-            approaches += find_go_arounds(track, ground, piece, airports)
-        up = airborne[number + 1][0] if number + 1 < len(airborne) else None
-        landing = find_landing(track, ground, down, up, airports)
-        approaches += [landing] if landing else []
-    lift_off, last_down = airborne[0][0], min(airborne[-1][1], latest)
-    moves = (track.speed_kt >= STOPPED_KT) & ~track.in_gap
-    moving = earliest + np.flatnonzero(moves[earliest : latest + 1])
-    start, end = int(moving.min(initial=lift_off)), int(moving.max(initial=last_down))
-    if track.beside_gap(lift_off):
-        start, departure = lift_off, airport_behind(track, lift_off, airports)
-    else:
-        departure = airport_at(track, airports, lift_off - 1)
-    end = last_down if track.beside_gap(airborne[-1][1]) else end
-    end = max(end, ceil(landing.touchdown_s)) if landing else end
-    phases = find_phases(track, ground.mask, start, end, approaches)
-    # The track has whole seconds only, and an accident's last samples come after the last second.
-    if track.beside_gap(end + 1):
-        rest = (p.between(end, end + 1) for p in track.recording.parameters if p.name)
+    lift_off, last_down = airborne[0][0], airborne[-1][1]
+    contacts = [each for each in path.contacts if lift_off <= each.last <= last_down]
+    approaches = [each.approach for each in contacts]
+    landed = contacts and contacts[-1].approach.kind.touches and contacts[-1].down >= last_down
+    moving = _moving(path)
+    moving = moving[(moving >= earliest) & (moving <= latest)]
+    start = lift_off if path.beside_gap(lift_off) else int(moving.min(initial=lift_off))
+    end = min(last_down, latest)
+    end = end if path.beside_gap(last_down) else int(moving.max(initial=end))
+    end = max([end, *(ceil(each.touchdown_s) for each in approaches)])
+    phases = find_phases(path, start, end, approaches)
+    # The path has whole seconds only, and an accident's last samples come after the last second.
+    if path.beside_gap(end + 1):
+        rest = (p.between(end, end + 1) for p in path.recording.parameters)
         last_s = max((p.times[p.valid].max(initial=end) for p in rest), default=end)
         phases[-1] = replace(phases[-1], end_s=float(last_s))
     return Flight(
         start_s=float(start),
         end_s=phases[-1].end_s,
-        departure=departure,
-        arrival=landing.airport if landing else None,
+        departure=_departure(path, places, lift_off),
+        arrival=approaches[-1].airport if landed else None,
         phases=phases,
         approaches=approaches,
     )

@@ -23,7 +23,8 @@ _GLIDE_SLOPE_FULL_SCALE_DEG = 0.24 * GLIDE_PATH_DEG
 # Full scale at the threshold: 150 µA at 0.7 m each.
 _HALF_WIDTH_M = 105.0
 _LOCALIZER_BEYOND_END_M = 300.0
-_GLIDE_SLOPE_PAST_THRESHOLD_M = 300.0
+# How far past the threshold the glide path meets the runway.
+AIMING_POINT_M = 300.0
 _MINIMA_FT = (250, 700)
 _LEVEL_FOR_S = 45
 NEEDLES = {
@@ -90,7 +91,7 @@ def metres_per_ddm(runway: Runway, along_m: Any) -> Any:
 
 
 def _to_glide_slope_ft(runway: Runway, along_m: Any) -> Any:
-    return (runway.displaced_m + _GLIDE_SLOPE_PAST_THRESHOLD_M - along_m) * FEET_PER_METRE
+    return (runway.displaced_m + AIMING_POINT_M - along_m) * FEET_PER_METRE
 
 
 def feet_per_ddm(runway: Runway, along_m: Any) -> Any:

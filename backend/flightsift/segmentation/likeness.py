@@ -15,9 +15,9 @@ from flightsift.recording import Array, Parameter, Recording, motion
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.catalogue import CATALOGUE, Kind, Role
 from flightsift.recording.questions import Topic
+from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
 from flightsift.segmentation.flights import FINAL_STOP_S
 from flightsift.segmentation.model import GROUND_PHASES, Flight
-from flightsift.segmentation.track import ALTITUDES, best_altitude
 
 # How far the time in the air of two undated copies may differ.
 SAME_LENGTH_S = 10

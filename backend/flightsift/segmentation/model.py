@@ -5,14 +5,24 @@ from enum import StrEnum
 
 from flightsift.segmentation.runway_frame import Runway
 
+# A shorter stay on the ground, such as a taxi back for another circuit, does not end a flight.
+FINAL_STOP_S = 600
 UNKNOWN_PHASE = "unknown"
 GROUND_PHASES = ("taxi", "takeoff", "landing")
 
 
 class ApproachKind(StrEnum):
+    """How an approach ended. LANDING_OR_LOW_PASS is one whose recording cannot tell."""
+
     LANDING = "landing"
     TOUCH_AND_GO = "touch_and_go"
+    LANDING_OR_LOW_PASS = "landing_or_low_pass"
     GO_AROUND = "go_around"
+
+    @property
+    def touches(self) -> bool:
+        """Whether the wheels are known to have touched."""
+        return self in (ApproachKind.LANDING, ApproachKind.TOUCH_AND_GO)
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from flightsift.recording import Mask
 from flightsift.recording.cleaning import runs
-from flightsift.segmentation.ground import TAXI_KT
 from flightsift.segmentation.model import Approach, ApproachKind, Phase
-from flightsift.segmentation.track import Track
+from flightsift.segmentation.path import FlightPath
+from flightsift.segmentation.path.descents import TREND_S
+from flightsift.segmentation.path.motion import TAXI_KT, bridged
 
 _LEVEL_FT_PER_MIN = 250.0
 _APPROACH_FROM_FT = 2000.0
@@ -17,49 +17,42 @@ _GO_AROUND_TO_FT = 400.0
 _BLIND_APPROACH_S = 120
 
 
-def find_phases(
-    track: Track, on_ground: Mask, start: int, end: int, approaches: list[Approach]
-) -> list[Phase]:
+def find_phases(path: FlightPath, start: int, end: int, approaches: list[Approach]) -> list[Phase]:
     """Divide the seconds from `start` to `end` into consecutive flight phases."""
     # An estimated touchdown may lie past the recording's end.
-    altitude = np.pad(track.altitude_ft, (0, max(end + 1 - len(track), 0)), mode="edge")
-    climb_rate = uniform_filter1d(np.gradient(altitude), 31) * 60
+    beyond = 0, max(end + 1 - len(path), 0)
+    altitude = np.pad(np.nan_to_num(bridged(path.reading_ft)), beyond, mode="edge")
+    climb_rate = uniform_filter1d(np.gradient(altitude), TREND_S + 1) * 60
     trend = np.digitize(climb_rate, [-_LEVEL_FT_PER_MIN, _LEVEL_FT_PER_MIN])
-    names = np.array(["descent", "cruise", "climb"], dtype=object)[median_filter(trend, 61)]
+    trend = median_filter(trend, 2 * TREND_S + 1)
+    names = np.array(["descent", "cruise", "climb"], dtype=object)[trend]
 
     previous = start
     for approach in approaches:
         at = int(np.ceil(approach.touchdown_s))
         height = altitude[previous : at + 1] - approach.field_altitude_ft
-        above = np.flatnonzero(height >= min(_APPROACH_FROM_FT, height.max() - 50))
-        first = previous + above[-1] if track.altitude else max(at - _BLIND_APPROACH_S, previous)
+        above = np.flatnonzero(height >= min(_APPROACH_FROM_FT, height.max() - _SCREEN_HEIGHT_FT))
+        first = previous + above[-1] if path.source else max(at - _BLIND_APPROACH_S, previous)
         names[first:at] = "approach"
         if approach.kind is ApproachKind.GO_AROUND:
-            names[at : _climbed(track, at, _GO_AROUND_TO_FT)] = "go_around"
-        elif at < len(track):
+            names[at : _climbed(path, at, _GO_AROUND_TO_FT)] = "go_around"
+        elif at < len(path) and approach.kind.touches:
             # First contact comes seconds before a weight-on-wheels switch says so.
-            names[at : at + int(on_ground[at:].argmax()) + 1] = "landing"
+            names[at : at + int(path.on_ground[at:].argmax()) + 1] = "landing"
         previous = at
 
-    for down, up in runs(on_ground):
-        unseen = track.beside_gap(down)
-        # Until an estimated touchdown, the aircraft is still on its approach.
-        for at in (int(np.ceil(a.touchdown_s)) for a in approaches if a.estimated):
-            down = at if down <= at and (at < up or up == len(track)) else down
-        if down >= up:
-            continue
+    speeds = bridged(path.speed_kt)
+    for down, up in runs(path.on_ground):
         names[down:up] = "taxi"
-        speed = track.speed_kt[down:up]
-        slow = down + np.flatnonzero(speed < TAXI_KT)
-        slowest = down + int(speed.argmin())
-        if not unseen:
+        slow = down + np.flatnonzero(~(speeds[down:up] >= TAXI_KT))
+        slowest = down + int(speeds[down:up].argmin())
+        if not path.beside_gap(down):
             names[down : slow[0] if len(slow) else slowest] = "landing"
-        if not track.beside_gap(up):
-            roll = slow[-1] if len(slow) else slowest
-            roll = max(roll, track.pieces(down, up)[-1][0])
-            climbed = _climbed(track, up, _SCREEN_HEIGHT_FT)
+        if not path.beside_gap(up):
+            roll = max(slow[-1] if len(slow) else slowest, down + runs(path.seen[down:up])[-1][0])
+            climbed = _climbed(path, up, _SCREEN_HEIGHT_FT)
             # A hop is back on the ground before reaching the screen height.
-            names[roll : up if on_ground[up:climbed].any() else climbed] = "takeoff"
+            names[roll : up if path.on_ground[up:climbed].any() else climbed] = "takeoff"
 
     edges = [start, *(start + 1 + np.flatnonzero(names[start + 1 : end] != names[start : end - 1]))]
     return [
@@ -67,9 +60,8 @@ def find_phases(
     ]
 
 
-def _climbed(track: Track, start: int, height_ft: float) -> int:
+def _climbed(path: FlightPath, start: int, height_ft: float) -> int:
     """Return the second by which the aircraft has gained `height_ft`, at most a minute later."""
-    if track.altitude is None:
-        return start + 5
-    gained = track.altitude_ft[start : start + 60] >= track.altitude_ft[start] + height_ft
-    return start + (int(gained.argmax()) if gained.any() else len(gained))
+    feet = path.reading_ft[start : start + 2 * TREND_S]
+    gained = ~(feet < feet[0] + height_ft)
+    return start + (max(int(gained.argmax()), 1) if gained.any() else len(gained))

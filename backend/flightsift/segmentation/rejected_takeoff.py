@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flightsift.recording import Array, Mask
+from flightsift.recording import Array
 from flightsift.recording.catalogue import ENGINES
 from flightsift.recording.cleaning import runs
 from flightsift.recording.tracks import is_track
-from flightsift.segmentation.track import Track
+from flightsift.segmentation.path import FlightPath
 
 _ROLLING_KT = 20.0
 _LEAST_KT = 35.0
@@ -35,10 +35,10 @@ class RejectedTakeoff:
     by_airspeed: bool
 
 
-def _at_takeoff_power(track: Track, on_ground: Mask) -> Array | None:
+def _at_takeoff_power(path: FlightPath) -> Array | None:
     for stem, least in _TAKEOFF_POWER.items():
-        speeds = np.fmax.reduce([track.sample(f"{stem}_{engine}") for engine in ENGINES])
-        rolling = on_ground & (track.speed_kt >= _LEAST_KT) & (speeds >= least)
+        speeds = np.fmax.reduce([path.sample(f"{stem}_{engine}") for engine in ENGINES])
+        rolling = path.on_ground & (path.speed_kt >= _LEAST_KT) & (speeds >= least)
         if stem == "rpm" and rolling.any():
             # Real take-offs all reach much the same rpm, and a burst of power to reach an exit
             # falls short.
@@ -48,22 +48,22 @@ def _at_takeoff_power(track: Track, on_ground: Mask) -> Array | None:
     return None
 
 
-def find_rejected_takeoffs(track: Track, on_ground: Mask) -> list[RejectedTakeoff]:
+def find_rejected_takeoffs(path: FlightPath) -> list[RejectedTakeoff]:
     """Find the runs at take-off power that slowed again without leaving the ground.
 
     None are reported for a hand-held receiver's track, since a car looks the same.
     """
-    speed, found = track.speed_kt, []
+    speed, found = path.speed_kt, []
     rolls = [
         (start, end)
-        for start, end in ([] if is_track(track.recording) else runs(speed >= _ROLLING_KT))
-        if not (track.beside_gap(start) or track.beside_gap(end) or track.in_gap[start:end].any())
-        and on_ground[start - 1 : end + 1].all()
+        for start, end in ([] if is_track(path.recording) else runs(speed >= _ROLLING_KT))
+        if not (path.beside_gap(start) or path.beside_gap(end))
+        and path.on_ground[start - 1 : end + 1].all()
     ]
-    powered = _at_takeoff_power(track, on_ground) if rolls else None
+    powered = _at_takeoff_power(path) if rolls else None
     for start, end in rolls:
         top = start + int(speed[start:end].argmax())
-        airspeed = np.fmax.reduce(track.airspeed_kt[start:end], initial=0)
+        airspeed = np.fmax.reduce(path.airspeed_kt[start:end], initial=0)
         gained = (speed[top] - speed[start]) / max(top - start, 1)
         # A jump in the position or a gust on the pitot tube is over sooner.
         if top - start < 3 or end - top < 2 or gained > 12:
@@ -74,7 +74,7 @@ def find_rejected_takeoffs(track: Track, on_ground: Mask) -> list[RejectedTakeof
             pushed = np.nansum(powered[max(top - _CUT_S, 0) : top]) >= 3
             rejected = pushed and max(speed[top], airspeed) >= _LEAST_KT
         # Without a gear switch, a stall and its recovery can look the same, so check the height.
-        if rejected and np.ptp(track.altitude_ft[start:end]) < 100:
+        if rejected and not np.ptp(path.reading_ft[start:end]) > 100:
             by_airspeed = bool(airspeed >= 0.7 * speed[top])
             knots = float(airspeed if by_airspeed else speed[top])
             found.append(RejectedTakeoff(start, top, end, knots, by_airspeed))

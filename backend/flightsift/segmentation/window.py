@@ -7,8 +7,9 @@ import numpy as np
 from flightsift.recording import Array, Parameter, Recording, quality
 from flightsift.recording.catalogue import Role
 from flightsift.recording.tracks import is_track
+from flightsift.segmentation.altitudes import best_altitude
 from flightsift.segmentation.model import Approach
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.path import on_its_path
 
 WINDOW_S = 180
 AFTER_S = 20
@@ -40,7 +41,7 @@ def takeoff_window(recording: Recording, lift_off_s: float, field_ft: float) -> 
 def _window(
     recording: Recording, at: float, field_ft: float, before_s: int, after_s: int, aloft_s: int
 ) -> Recording:
-
+    recording = on_its_path(recording)
     clocks: dict[int, tuple[slice, Array]] = {}
     watched = at + aloft_s - WINDOW_S - _USUAL_S, at + aloft_s
     can_freeze = not is_track(recording)

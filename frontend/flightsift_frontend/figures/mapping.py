@@ -3,7 +3,7 @@
 import numpy as np
 
 from flightsift.recording import Recording
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 from flightsift_frontend.figures.style import Figure, Labels, Stack, finish, line, numbers, text
 from flightsift_frontend.figures.timeline import MINUTES, thin
 

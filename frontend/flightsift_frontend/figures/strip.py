@@ -6,7 +6,7 @@ import numpy as np
 
 from flightsift.recording import Array, Parameter
 from flightsift.recording.cleaning import runs
-from flightsift.segmentation.track import LONGEST_DROPOUT_S
+from flightsift.segmentation.path.smoothing import LONGEST_DROPOUT_S
 from flightsift.server.archive.flights.models import Flight
 
 # The SVG's own units.

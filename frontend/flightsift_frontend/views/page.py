@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from flightsift.recording import Parameter
-from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
 from flightsift.server.analysis.findings.models import Finding
 from flightsift.server.analysis.measurements.models import RaisedEvent
 from flightsift.server.archive.flights.models import Approach, Flight

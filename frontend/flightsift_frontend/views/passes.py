@@ -9,7 +9,7 @@ from flightsift.flying.proximity import Pass
 from flightsift.recording import Array, Recording
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation.airports import earth_points
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 from flightsift.server.analysis.passes.service import known_other, shown_passes
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.outlines import POSITION

@@ -11,6 +11,7 @@ from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import amount, clause
 from flightsift.recording import Array, Mask
 from flightsift.recording.units import METRES_PER_NM
+from flightsift.segmentation.path.motion import SURE
 from flightsift.world import World
 from flightsift.world.airspace import Area, Kind
 from flightsift.world.levels import GROUND, UNLIMITED, Datum, Level
@@ -19,6 +20,8 @@ from flightsift.world.levels import GROUND, UNLIMITED, Datum, Level
 _FLIGHT_LEVEL_FT = 900
 # A flight that leaves an area for no longer than this has entered it once.
 _ONE_ENTRY_S = 60
+# Published corners are rounded, and an arc is drawn with straight sides.
+_BOUNDARY_M = 100
 
 
 @dataclass(frozen=True)
@@ -28,18 +31,21 @@ class _Place:
     latitude: Array
     longitude: Array
     altitude_ft: Array
+    altitude_doubt_ft: Array
     height_ft: Array
+    height_doubt_ft: Array
     airborne: Mask
-    vertical_ft: Array | float
-    horizontal_m: Array | float
+    horizontal_m: Array
 
 
-def _place_of(sampled: ResampledFlight, world: World) -> _Place:
-    vertical_ft, horizontal_m = 300.0, 100.0
-    north, east, altitude = sampled["latitude"], sampled["longitude"], sampled.altitude
-    over_terrain = altitude - world.terrain.elevation_ft(north, east)
-    height = np.where(np.isfinite(over_terrain), over_terrain, sampled.height)
-    return _Place(north, east, altitude, height, sampled.airborne, vertical_ft, horizontal_m)
+def _place_of(sampled: ResampledFlight) -> _Place:
+    path = sampled.path
+    estimates = path.altitude_ft, SURE * path.altitude_error_ft, SURE * path.position_error_m
+    altitude, altitude_doubt, horizontal_m = map(sampled.on_clock, estimates)
+    return _Place(
+        *(*path.place_at(sampled.times), altitude, altitude_doubt),
+        *(sampled.height, sampled.height_doubt, sampled.airborne, horizontal_m + _BOUNDARY_M),
+    )
 
 
 def measure_airspace(sampled: ResampledFlight, world: World) -> Readings:
@@ -49,7 +55,7 @@ def measure_airspace(sampled: ResampledFlight, world: World) -> Readings:
     """
     if not (world.airspace and sampled.airborne.any()):
         return {}
-    place = _place_of(sampled, world)
+    place = _place_of(sampled)
     if not (known(place.altitude_ft) and world.airspace.covers(place.latitude, place.longitude)):
         return {}
     # A file may give an area twice, which is still one entry.
@@ -82,6 +88,8 @@ def _surely_above(place: _Place, level: Level, sign: int) -> Mask:
     """Return where the aircraft was above a level by more than the uncertainty. With a `sign` of
     -1, return where it was so far below it.
     """
-    feet = place.height_ft if level.datum is Datum.GROUND else place.altitude_ft
+    feet, doubt = place.altitude_ft, place.altitude_doubt_ft
+    if level.datum is Datum.GROUND:
+        feet, doubt = place.height_ft, place.height_doubt_ft
     weather_ft = _FLIGHT_LEVEL_FT * (level.datum is Datum.STANDARD_PRESSURE)
-    return sign * (feet - level.feet) > place.vertical_ft + weather_ft
+    return sign * (feet - level.feet) > doubt + weather_ft

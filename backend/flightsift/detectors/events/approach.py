@@ -85,17 +85,19 @@ def measure_approach(
     times = np.arange(-WINDOW_S * RATE_HZ, 1) / RATE_HZ
     height = window.at(times, "height")
     detail = f"from {max(height[-1], 0):,.0f} ft" if went_around and np.isfinite(height[-1]) else ""
-    found: Readings = {"go_arounds": Reading(float(went_around), approach.touchdown_s, detail)}
-    high = went_around and height[-1] > 1000
-    found["go_arounds_high"] = Reading(float(high), approach.touchdown_s, detail)
+    found: Readings = {}
+    if approach.kind is not ApproachKind.LANDING_OR_LOW_PASS:  # which counts in no go-around rate
+        high = went_around and height[-1] > 1000
+        found["go_arounds"] = Reading(float(went_around), approach.touchdown_s, detail)
+        found["go_arounds_high"] = Reading(float(high), approach.touchdown_s, detail)
     touched = not (went_around or approach.estimated)
     if touched:
         found |= _touchdown(View(window, times, height, approach.touchdown_s), approach)
     if np.isnan(height).all():
         return found
     descent = _Descent(window, approach, height, times)
-    found |= _gates(descent, went_around) | _limits(descent)
-    if not went_around:
+    found |= _gates(descent, not approach.kind.touches) | _limits(descent)
+    if approach.kind.touches:
         found |= _stability(descent, stability, stall_kt)
     return found | (_touchdown_place(descent) if touched else {})
 

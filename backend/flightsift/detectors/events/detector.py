@@ -40,6 +40,7 @@ class Events:
                     "of": subject.of,
                     "number": subject.number,
                     "values": {key: reading.value for key, reading in subject.readings.items()},
+                    "doubts": {k: each.doubt for k, each in subject.readings.items() if each.doubt},
                     "at_s": {key: reading.at_s for key, reading in subject.readings.items()},
                 }
                 for subject in subjects

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from flightsift.detectors.events.distress import measure_distress
 from flightsift.detectors.events.signals import Readings
 from flightsift.flying.manoeuvres import AirWork
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.power_loss import PowerLoss
-from flightsift.flying.resampled import ResampledFlight, highest, known, lowest, typical
+from flightsift.flying.resampled import ResampledFlight, highest, known, lowest
 from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import clause, feet
 from flightsift.recording.wording import format_duration
@@ -16,7 +17,6 @@ from flightsift.segmentation import Approach, ApproachKind
 from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs
 from flightsift.segmentation.runway_frame import GEOD
-from flightsift.segmentation.track import Track, best_altitude
 
 _TOGETHER_S = 10
 _SOON_AFTER_LIFT_OFF_S = 180
@@ -24,7 +24,6 @@ _TURN_BACK_S = 1200
 # A piston aircraft's local flight is no return, unless it is hardly longer than a circuit.
 _RETURN_S = {"piston": 600, "turbine": 1800}
 _OWN_STRIP_M = 1500
-_LAST_S = 10
 _ROLL_TO_A_STOP_S = 40
 
 
@@ -43,7 +42,7 @@ def measure_emergencies(work: AirWork, trains: bool, upset: Reading | None) -> R
         found |= {"off_airport_landings": _off_airport(sampled), "diversions": _diversion(sampled)}
         found["returns"] = _return(work)
     if known(sampled.climb):
-        found["distress"] = _distress(work, losses, upset)
+        found["distress"] = measure_distress(work, losses, upset)
     return found
 
 
@@ -112,17 +111,16 @@ def _aftermath(sampled: ResampledFlight, start: int, end: int) -> str:
 
 
 def _landings(sampled: ResampledFlight) -> list[Approach]:
-    return [a for a in sampled.flight.approaches if a.kind is not ApproachKind.GO_AROUND]
+    return [a for a in sampled.flight.approaches if a.kind.touches]
 
 
 def _rejected_takeoffs(sampled: ResampledFlight) -> Reading | None:
-    recording, flight = sampled.recording, sampled.flight
+    flight = sampled.flight
     has_speed = known(sampled.first("ground_speed", "airspeed"))
     if not (has_speed and sampled.phase("taxi", "takeoff").any()):
         return None
-    track, found = Track(recording, best_altitude(recording)), []
-    down = np.interp(track.times, sampled.times, ~sampled.airborne) > 0.5
-    for run in find_rejected_takeoffs(track, down):
+    found = []
+    for run in find_rejected_takeoffs(sampled.path):
         if flight.start_s <= run.fastest_s <= flight.end_s:
             speed = f"{run.speed_kt:.0f} kt{'' if run.by_airspeed else ' over the ground'}"
             stopped = f"slowed to 20 kt in {format_duration(run.end_s - run.fastest_s)}"
@@ -136,11 +134,11 @@ def _rejected_takeoffs(sampled: ResampledFlight) -> Reading | None:
 def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
     """Whether a landing ended for good away from any airport and from the take-off point."""
     at = sampled.index(landing.touchdown_s)
-    north, east = sampled["latitude"], sampled["longitude"]
+    north, east = sampled.path.place_at(sampled.times)
     on_a_runway = landing.runway is not None and landing.runway.surveyed
     if on_a_runway or landing.estimated or np.isnan(north[at] + east[at]):
         return False
-    speed = sampled["ground_speed"][at:]
+    speed = sampled.on_clock(sampled.path.ground_speed_kt)[at:]
     # An aircraft that taxis on has landed on an unlisted runway, and not in a field.
     taxied = ((speed > 3) & (speed < 25)).sum() > _ROLL_TO_A_STOP_S * RATE_HZ
     if sampled.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
@@ -193,25 +191,3 @@ def _diversion(sampled: ResampledFlight) -> Reading:
             sentence = f"{went}, and landed at {last.airport} {later} later."
             found.append(Reading(1, at_s, end_s=at_s + 60, sentence=sentence))
     return gather(sampled, found)
-
-
-def _distress(work: AirWork, losses: list[PowerLoss], upset: Reading | None) -> Reading:
-    sampled = work.sampled
-    end = int(np.flatnonzero(np.isfinite(sampled.altitude))[-1])
-    last = slice(max(end - _LAST_S * RATE_HZ, 0), end + 1)
-    landed = any(a.touchdown_s > sampled.times[last.start] for a in _landings(sampled))
-    if landed or not sampled.airborne[end]:
-        return gather(sampled, [])
-    sink, from_s = -typical(sampled.climb[last]), sampled.times[last.start]
-    steep = 1500 if sampled.height[end] < 500 else 6000
-    signs = {
-        "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.occurrences) or ()),
-        "stalled": any(over >= last.start for _, over in work.stalls),
-        "with power lost": any(loss.spell[1] >= last.start for loss in losses),
-        f"sinking at {round(sink, -2):,.0f} ft/min": sink > steep,
-    }
-    if not (shown := [words for words, seen in signs.items() if seen]):
-        return gather(sampled, [])
-    sentence = f"{clause('the data stop', sampled.situation(end))}, {', '.join(shown)}."
-    found = Reading(1, float(from_s), end_s=sampled.flight.end_s, sentence=sentence)
-    return gather(sampled, [found])

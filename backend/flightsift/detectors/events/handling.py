@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from flightsift.detectors.events.emergencies import after_lift_off
-from flightsift.detectors.events.signals import Readings
+from flightsift.detectors.events.signals import Readings, known_at
 from flightsift.flying import stalls
-from flightsift.flying.manoeuvres import AirWork, Kind, Manoeuvre
+from flightsift.flying.manoeuvres import RECOVERY_S, AirWork, Kind, Manoeuvre
 from flightsift.flying.parameters import RATE_HZ
 from flightsift.flying.resampled import (
     IndexRange,
@@ -18,7 +18,7 @@ from flightsift.flying.resampled import (
     spells,
     steadied,
 )
-from flightsift.limits.readings import Reading, gather, occurrence
+from flightsift.limits.readings import Reading, gather, occurrence, worst
 from flightsift.limits.wording import amount, clause, feet
 from flightsift.recording import Array, Mask
 from flightsift.recording.wording import format_duration
@@ -32,16 +32,16 @@ _KEYS = {
     Kind.CIRCUIT: "circuits",
     Kind.RUN_UP: "run_ups",
 }
-_RECOVERY_S = 12
 _LOW_ENERGY_MARGIN, _LOW_ENERGY_SINK = 1.1, 700
 _SKID_G = 0.05
+_NOTICED_FT = 50
 
 
 def practised(work: AirWork, trains: bool) -> Mask:
     """Return which samples belong to a practice manoeuvre, or lie within 12 s of one."""
     sampled, kinds = work.sampled, (Kind.STALL, Kind.SPIN, Kind.STEEP_TURN, Kind.SLOW_FLIGHT)
     flown = [m for m in work.manoeuvres if m.kind in kinds and m.is_practice(trains)]
-    return sampled.mask([_spell(sampled, each) for each in flown], _RECOVERY_S)
+    return sampled.mask([_spell(sampled, each) for each in flown], RECOVERY_S)
 
 
 def measure_handling(work: AirWork, trains: bool, practice: Mask) -> Readings:
@@ -59,6 +59,10 @@ def measure_handling(work: AirWork, trains: bool, practice: Mask) -> Readings:
             found[key] = gather(
                 sampled, [_manoeuvre_reading(work, each, trains, len(flown)) for each in flown]
             )
+    heights = [
+        known_at(each.lowest_ft, each.start_s) for each in work.manoeuvres if each.kind.is_exercise
+    ]
+    found["exercise_height"] = worst(heights, lowest=True) if known(sampled.height) else None
     if sampled.airborne.any():
         found["upset_time"] = _upsets(sampled, practice)
         found |= {"low_energy_time": _low_energy(work), "skid": _skids(sampled)}
@@ -77,9 +81,17 @@ def _manoeuvre_reading(work: AirWork, manoeuvre: Manoeuvre, trains: bool, count:
         grade if manoeuvre.kind.is_exercise else count,
         manoeuvre.start_s,
         end_s=manoeuvre.end_s,
-        sentence=f"{_sentence(work, manoeuvre)}.",
+        sentence=f"{clause(_sentence(work, manoeuvre), _lowest(work, manoeuvre), between='; ')}.",
         practice=practice,
     )
+
+
+def _lowest(work: AirWork, manoeuvre: Manoeuvre) -> str:
+    """Say how low an exercise went, if that is known and is much lower than where it began."""
+    sampled = work.sampled
+    lower = sampled.height[sampled.index(manoeuvre.start_s)] - manoeuvre.lowest_ft >= _NOTICED_FT
+    low = f"its lowest height was {feet(max(manoeuvre.lowest_ft, 0))}"
+    return low if manoeuvre.kind.is_exercise and lower else ""
 
 
 def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
@@ -107,7 +119,7 @@ def _sentence(work: AirWork, manoeuvre: Manoeuvre) -> str:
     if loss:
         how = "throttled back" if loss.throttled else "shut down"
         return f"engine {loss.engine.number} was {how} {when}"
-    return f"glided at idle {when}, down to {feet(max(manoeuvre.lowest_ft, 0))}"
+    return f"glided at idle {when}"
 
 
 def _stall(sampled: ResampledFlight, spell: IndexRange, when: str) -> str:
@@ -133,9 +145,9 @@ def _stall(sampled: ResampledFlight, spell: IndexRange, when: str) -> str:
 
 
 def _height_lost(sampled: ResampledFlight, spell: IndexRange) -> str:
-    altitude = sampled.altitude[spell[0] : spell[1] + _RECOVERY_S * RATE_HZ]
+    altitude = sampled.altitude[spell[0] : spell[1] + RECOVERY_S * RATE_HZ]
     lost = highest(np.fmax.accumulate(altitude) - altitude)
-    return f"{feet(lost)} were lost" if lost >= 50 else ""
+    return f"{feet(lost)} were lost" if lost >= _NOTICED_FT else ""
 
 
 def _upsets(sampled: ResampledFlight, practice: Mask) -> Reading | None:

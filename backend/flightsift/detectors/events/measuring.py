@@ -7,8 +7,10 @@ from flightsift.detectors.events.airspace import measure_airspace
 from flightsift.detectors.events.alerts import measure_alerts, with_response
 from flightsift.detectors.events.approach import measure_approach
 from flightsift.detectors.events.configuration import measure_configuration
+from flightsift.detectors.events.doubt import doubts
 from flightsift.detectors.events.emergencies import measure_emergencies
 from flightsift.detectors.events.exceedance import Exceedance, Subject
+from flightsift.detectors.events.ground import measure_ground
 from flightsift.detectors.events.handling import measure_handling, practised
 from flightsift.detectors.events.runway import measure_runway
 from flightsift.detectors.events.signals import Readings
@@ -19,14 +21,18 @@ from flightsift.flying.manoeuvres import AirWork
 from flightsift.flying.proximity import Pass
 from flightsift.flying.resampled import ResampledFlight, spells
 from flightsift.flying.wind import ReportedWind
-from flightsift.limits.measures import LESSON, MeasurementScope
+from flightsift.limits.measures import LESSON, MEASURES, MeasurementScope
 from flightsift.limits.patterns import measure_pattern
 from flightsift.limits.profile import Profile, Severity
 from flightsift.limits.readings import Reading
 from flightsift.recording import Recording
 from flightsift.segmentation import Approach, Flight, ils
+from flightsift.segmentation.craft import Craft, craft_of
 from flightsift.segmentation.window import WINDOW_S, approach_window
 from flightsift.world import World
+
+# What is measured on a helicopter or a glider too, beside an analyst's own events.
+_OF_ANY_CRAFT = ("distress", "closest_pass", "airspace_time")
 
 
 def measure(
@@ -42,18 +48,30 @@ def measure(
     The caller supplies close `passes`, the airports' `winds` and the `world`, which one recording
     cannot show.
     """
-    sampled = ResampledFlight(recording, flight, profile.aircraft)
-    work = AirWork(sampled)
+    world = world or World()
+    sampled = ResampledFlight(recording, flight, profile.aircraft, world.terrain)
+    recording, work = sampled.recording, AirWork(sampled)
 
     def subject(of: MeasurementScope, number: int, readings: Readings) -> Subject:
         """Collect the readings that exist, each with the height and speed at its time."""
+        taken = {key: each for key, each in readings.items() if each}
+        unsure = doubts(sampled, {key: each.at_s for key, each in taken.items()})
         placed = {
-            key: replace(each, situation=sampled.height_and_speed(sampled.index(each.at_s)))
-            for key, each in readings.items()
-            if each
+            key: replace(
+                each,
+                situation=sampled.height_and_speed(sampled.index(each.at_s)),
+                doubt=unsure.get(key, 0.0),
+            )
+            for key, each in taken.items()
         }
         return Subject(of, number, placed)
 
+    whole = _of_the_flight(work, profile, passes) | measure_airspace(sampled, world)
+    if craft_of(recording, flight) is not Craft.AEROPLANE:
+        kept = {
+            key: each for key, each in whole.items() if key in _OF_ANY_CRAFT or key not in MEASURES
+        }
+        return [subject(MeasurementScope.FLIGHT, 1, kept)]
     subjects = []
     rolls = [phase for phase in flight.phases if phase.name == "takeoff"]
     approaches_s = [phase.start_s for phase in flight.phases if phase.name == "approach"]
@@ -67,7 +85,6 @@ def measure(
         readings = measure_approach(window, approach, profile.stability, sampled.stall_kt)
         readings |= measure_runway(sampled, approach, winds)
         subjects.append(subject(MeasurementScope.APPROACH, number, readings))
-    whole = _of_the_flight(work, profile, passes) | measure_airspace(sampled, world or World())
     return [*subjects, subject(MeasurementScope.FLIGHT, 1, whole)]
 
 
@@ -90,7 +107,7 @@ def _of_the_flight(work: AirWork, profile: Profile, passes: Sequence[Pass]) -> R
     found |= measure_handling(work, trains, practice)
     found |= measure_emergencies(work, trains, found.get("upset_time"))
     found |= measure_configuration(sampled, found["rejected_speed"])
-    found |= measure_alerts(sampled, passes) | measure_systems(work)
+    found |= measure_alerts(sampled, passes) | measure_systems(work) | measure_ground(sampled)
     found["terrain_warning"] = with_response(found["terrain_warning"], found.get("terrain_delay"))
     if work.is_piston and sampled.airborne.any():
         found[LESSON] = Reading(float(work.is_lesson), flight.start_s)
@@ -113,5 +130,5 @@ def exceedances(subjects: Iterable[Subject], profile: Profile) -> list[Exceedanc
         for event in profile.events
         if (reading := subject.readings.get(event.measured_by))
         for each in (reading.occurrences if reading.occurrences is not None else [reading])
-        if (severity := event.severity(each.value))
+        if (severity := event.severity(each.value, each.doubt))
     ]

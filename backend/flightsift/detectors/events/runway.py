@@ -14,7 +14,7 @@ from flightsift.recording import Mask
 from flightsift.recording.angles import mean_direction, wrap_180
 from flightsift.recording.north import from_true_north
 from flightsift.recording.units import KNOTS_PER_S_PER_G
-from flightsift.segmentation import Approach, ApproachKind
+from flightsift.segmentation import Approach
 from flightsift.segmentation.runway_frame import GEOD
 
 _FINAL_S = 180
@@ -90,7 +90,7 @@ def measure_runway(
     if (braking := speedbrake_out(sampled)) is not None:
         low = final & (height > 100) & (height < 800)
         found["speedbrake_low"] = longest(sampled, braking & low)
-    if approach.kind is ApproachKind.GO_AROUND:
+    if not approach.kind.touches:
         return found
     short_final = (since > -25) & (since < -3)
     course = approach.runway.course_deg if approach.runway else None

@@ -14,7 +14,7 @@ from flightsift.flying.wind import ReportedWind
 from flightsift.limits.readings import Reading
 from flightsift.recording import Array, Mask, Recording
 from flightsift.segmentation import Phase
-from flightsift.segmentation.track import best_altitude
+from flightsift.segmentation.altitudes import best_altitude
 
 _CLIMB_S = 180
 _BEFORE_S = 6

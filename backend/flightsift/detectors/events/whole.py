@@ -13,8 +13,8 @@ from flightsift.limits.readings import Reading, worst
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation import Flight
+from flightsift.segmentation.altitudes import best_altitude
 from flightsift.segmentation.model import GROUND_PHASES
-from flightsift.segmentation.track import best_altitude
 
 Stretches = list[tuple[float, float]]
 # Seconds that an extreme must hold. Any other must hold for 3.

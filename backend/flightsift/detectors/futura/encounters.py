@@ -12,7 +12,7 @@ from flightsift.detectors.futura import NotWatchableError
 from flightsift.flying.en_route import Stretch, within
 from flightsift.recording import Array, Mask, Parameter, Recording
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 
 LOAD = "normal_acceleration"
 _SPEEDS = ("true_airspeed", "airspeed", "ground_speed")

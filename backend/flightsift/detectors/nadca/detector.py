@@ -23,7 +23,6 @@ from flightsift.detectors.nadca.corrections import corrections_of
 from flightsift.detectors.nadca.landing import PARAMETERS, Landing, read_landing
 from flightsift.recording.corrections import told
 from flightsift.recording.tracks import OWN_SENSORS, is_track
-from flightsift.segmentation import ApproachKind
 from flightsift.wording import count
 
 
@@ -45,7 +44,7 @@ class Nadca:
         checks = {
             approach_key(n): detector.check(read_landing(recording, approach, self.choices.ignore))
             for n, approach in enumerate(flight.flight.approaches, start=1)
-            if approach.kind is not ApproachKind.GO_AROUND
+            if approach.kind.touches
         }
         found = {
             f"{landing}/{sensor}": finding

@@ -11,8 +11,8 @@ from flightsift.recording import Array, Parameter, Recording
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation import Approach, ils
+from flightsift.segmentation.altitudes import best_altitude
 from flightsift.segmentation.runway_frame import Runway
-from flightsift.segmentation.track import best_altitude
 from flightsift.segmentation.window import WINDOW_S
 
 # The minute before the checked stretch shows how each sensor behaves on this day.

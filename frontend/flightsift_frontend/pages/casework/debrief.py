@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from flightsift.detectors import MARKED
-from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
 from flightsift.server.analysis.findings.models import DISMISSED
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import load_recording

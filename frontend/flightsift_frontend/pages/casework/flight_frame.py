@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from pydantic import BaseModel
 
 from flightsift.detectors import Lane, Level
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import readable_recording

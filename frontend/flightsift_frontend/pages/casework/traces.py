@@ -11,7 +11,7 @@ from pydantic import FiniteFloat
 
 from flightsift.recording import Parameter, Recording
 from flightsift.recording.catalogue import CATALOGUE, System
-from flightsift.segmentation.track import ALTITUDES, best_altitude
+from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
 from flightsift.server.archive.flights.models import Flight
 from flightsift.server.archive.flights.service import readable_recording
 from flightsift.server.casework.trace_sets.schemas import MOST_TRACES

@@ -9,7 +9,10 @@ from flightsift.server.core.storage.database import LongId, Row, owned_by
 
 
 class Measurement(Row):
-    """One measured value. `of` and `number` say of which take-off or approach."""
+    """One measured value. `of` and `number` say of which take-off or approach.
+
+    `doubt` is its uncertainty, if that is large enough to matter against a limit.
+    """
 
     __tablename__ = "measurements"
     __table_args__ = (Index(None, "key", "flight_id"), Row.__table_args__)
@@ -22,6 +25,7 @@ class Measurement(Row):
     runway: Mapped[str | None]
     key: Mapped[str]
     value: Mapped[float]
+    doubt: Mapped[float | None]
     at_s: Mapped[float]
 
 

@@ -11,7 +11,8 @@ from flightsift.recording import Array, Recording
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation.airports import earth_points
-from flightsift.segmentation.track import LONGEST_DROPOUT_S
+from flightsift.segmentation.path import flight_path
+from flightsift.segmentation.path.smoothing import LONGEST_DROPOUT_S
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, Outline
 from flightsift.server.archive.flights.service import load_recording
@@ -38,11 +39,10 @@ def outline_of(
     Distances are taken at equal times. So a place that is interpolated by time is `within_m` of the
     true one, if `most_points` allow.
     """
-    latitude, longitude = map(recording.get, POSITION)
-    if not (latitude and longitude):
+    if not all(map(recording.get, POSITION)):
         return []
     times = np.arange(start_s, end_s + 0.5)
-    north, east = (each.at(times, LONGEST_DROPOUT_S) for each in (latitude, longitude))
+    north, east = flight_path(recording).place_at(times)
     pieces = [(a, b - 1) for a, b in runs(np.isfinite(north + east))]
     pieces = sorted(sorted(pieces, key=lambda p: p[0] - p[1])[: most_points // 2])
     kept = _corners(earth_points(north, east), pieces, within_m, most_points)

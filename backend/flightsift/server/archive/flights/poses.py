@@ -10,14 +10,10 @@ from flightsift.recording.angles import wrap_180
 from flightsift.recording.north import from_true_north
 from flightsift.recording.units import FEET_PER_MIN_PER_KT, KNOTS_PER_METRE_PER_S, KNOTS_PER_S_PER_G
 from flightsift.segmentation import Flight
+from flightsift.segmentation.path import WITNESSES, flight_path
 from flightsift.segmentation.runway_frame import GEOD
-from flightsift.segmentation.track import ALTITUDES, LONGEST_DROPOUT_S, best_altitude
 
-POSE_PARAMETERS = (
-    *("latitude", "longitude", *ALTITUDES, "height_terrain", "radio_height", "pitch", "roll"),
-    *("heading", "heading_true", "track", "track_true", "magnetic_variation"),
-    *("ground_speed", "true_airspeed", "airspeed"),
-)
+POSE_PARAMETERS = (*WITNESSES, "pitch", "roll", "track", "track_true")
 _METRES_PER_DEGREE = 111_195
 _MOVING_KT, _FLYING_KT = 5, 40
 _MOST_STEPS = 16_000
@@ -72,10 +68,8 @@ def poses_of(recording: Recording, flight: Flight, times: Array) -> Poses:
     """Return an aircraft's position and attitude at each of the times. What was not recorded is
     estimated.
     """
-    north, east = (
-        p.at(times, LONGEST_DROPOUT_S) if (p := recording.get(name)) else times * np.nan
-        for name in ("latitude", "longitude")
-    )
+    path = flight_path(recording)
+    north, east = path.place_at(times)
     placed = np.isfinite(north + east)
     estimated = [] if placed.any() else ["position"]
     knots, course = _travel(times, north, east) if placed.any() else (times * np.nan,) * 2
@@ -88,8 +82,10 @@ def poses_of(recording: Recording, flight: Flight, times: Array) -> Poses:
     if not placed.any():
         knots = _bridged(sampled(recording, times, "ground_speed", "true_airspeed", "airspeed"))
         north, east = _dead_reckoning(times, knots, heading)
-    source = best_altitude(recording) or recording.get("radio_height")
-    altitude = source.at(times, LONGEST_DROPOUT_S) if source else np.zeros(len(times))
+    if path.source:
+        altitude = path.at(times, path.reading_ft)
+    else:
+        altitude = np.nan_to_num(recording.at(times, "radio_height"))
     pitch, roll = (sampled(recording, times, name) for name in ("pitch", "roll"))
     if np.isnan(pitch).all() or np.isnan(roll).all():
         estimated.append("attitude")
@@ -101,7 +97,7 @@ def poses_of(recording: Recording, flight: Flight, times: Array) -> Poses:
     return Poses(
         *(times, north, east, altitude),
         _ground(flight, times, altitude),
-        _sea_level(flight, times),
+        np.interp(times, path.times, path.offset_ft),
         heading % 360,
         _bridged(pitch),
         wrap_180(_bridged(roll, period=360)),
@@ -175,13 +171,4 @@ def _ground(flight: Flight, times: Array, altitude: Array) -> Array:
             end_s = phase.start_s + 1 if phase.name == "takeoff" else phase.end_s
             down = (times >= phase.start_s) & (times < end_s) & np.isfinite(altitude)
             anchors |= dict(zip(times[down], altitude[down], strict=True))
-    return _between(times, anchors)
-
-
-def _sea_level(flight: Flight, times: Array) -> Array:
-    anchors = {
-        each.touchdown_s: each.field_altitude_ft - each.runway.elevation_ft
-        for each in flight.approaches
-        if each.runway and each.runway.elevation_ft is not None
-    }
     return _between(times, anchors)

@@ -25,7 +25,8 @@ def save_measurements(db: Session, flight: Flight, result: Result) -> None:
         of, number, times = subject["of"], subject["number"], subject["at_s"]
         where = {"flight_id": flight.id, "of": of, "number": number} | place_of(flight, subject)
         for key, value in subject["values"].items():
-            rows[of, number, key] = where | {"key": key, "value": value, "at_s": times[key]}
+            taken = {"value": value, "at_s": times[key], "doubt": subject["doubts"].get(key)}
+            rows[of, number, key] = where | {"key": key} | taken
     if rows:  # a lesson has thousands, too many to make an object of each
         db.connection().execute(insert(Measurement), list(rows.values()))
     stored = select(Measurement.of, Measurement.number, Measurement.key, Measurement.id)

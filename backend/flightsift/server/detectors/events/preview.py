@@ -27,8 +27,8 @@ from flightsift.server.detectors.events.schemas import (
 REMEASURED_FLIGHTS = 30
 _EXAMPLES = 8
 _BY_STABILITY = ("stable_height", "speed_excess", "speed_deficit")
-# Each measurement's flight ids and values.
-Values = dict[str, list[tuple[int, float]]]
+# Each measurement's flight ids, values and doubts.
+Values = dict[str, list[tuple[int, float, float]]]
 
 
 def _is_new_measure(
@@ -58,11 +58,11 @@ def preview(db: Session, blobs: Blobs, fleet: Fleet, new: Profile) -> PreviewOut
         flights = select(Flight.id).where(Flight.id.in_(db.scalars(latest).all()))
     wanted = {e.measured_by for key in keys for e in (before.get(key), after.get(key)) if e}
     stored: Values = defaultdict(list)
-    query = select(Measurement.key, Measurement.flight_id, Measurement.value)
-    for key, flight_id, value in db.execute(
+    query = select(Measurement.key, Measurement.flight_id, Measurement.value, Measurement.doubt)
+    for key, flight_id, value, doubt in db.execute(
         query.where(Measurement.key.in_(wanted), Measurement.flight_id.in_(flights))
     ):
-        stored[key].append((flight_id, value))
+        stored[key].append((flight_id, value, doubt or 0))
     fresh = _measure(db, blobs, list(db.scalars(flights)), new) if afresh else stored
     return PreviewOut(
         flights=db.scalar(select(func.count()).select_from(flights.subquery())) or 0,
@@ -101,7 +101,7 @@ def _measure(db: Session, blobs: Blobs, flight_ids: list[int], profile: Profile)
     for flight in db.scalars(select(Flight).where(Flight.id.in_(flight_ids))).all():
         for subject in _report(db, blobs, flight, profile)["measurements"]:
             for key, value in subject["values"].items():
-                values[key].append((flight.id, value))
+                values[key].append((flight.id, value, subject["doubts"].get(key, 0)))
     return values
 
 
@@ -109,9 +109,7 @@ def _effect(
     key: str, old: Event | None, new: Event | None, stored: Values, fresh: Values
 ) -> EffectOut:
     def raised(event: Event | None, values: Values) -> list[tuple[int, Severity]]:
-        rated = (
-            [(f, event.severity(value)) for f, value in values[event.measured_by]] if event else []
-        )
+        rated = [(f, event.severity(*v)) for f, *v in values[event.measured_by]] if event else []
         return [(flight_id, severity) for flight_id, severity in rated if severity]
 
     def counts(found: list[tuple[int, Severity]]) -> tuple[int, int, int]:

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload, undefer
 
 from flightsift.recording.catalogue import CATALOGUE, Role
-from flightsift.segmentation.track import ALTITUDES
+from flightsift.segmentation.altitudes import ALTITUDES
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.flights import ordering
 from flightsift.server.archive.flights.models import Flight, StoredRecording

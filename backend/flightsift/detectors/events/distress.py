@@ -1,0 +1,74 @@
+"""A flight whose last moments in the air show that it was in distress."""
+
+import numpy as np
+
+from flightsift.flying.manoeuvres import AirWork
+from flightsift.flying.parameters import RATE_HZ
+from flightsift.flying.power_loss import PowerLoss
+from flightsift.flying.resampled import ResampledFlight
+from flightsift.limits.readings import Reading, gather
+from flightsift.limits.wording import clause
+from flightsift.recording.units import FEET_PER_S_PER_KT
+from flightsift.segmentation.path.motion import SURE, bridged
+from flightsift.segmentation.path.places import REACH_M
+
+_LAST_S = 10
+# A descent is a dive from the first of these rates if it is also steeper than about 14°, and from
+# the second at any speed.
+_STEEP_FT_PER_MIN, _PLUNGING_FT_PER_MIN, _STEEP = 2500, 6000, 0.25
+# An aircraft is low under this height. It is then still sinking from the first rate if it is far
+# from any runway, and from the second if it is near one.
+_LOW_FT, _SINKING_FT_PER_MIN, _FALLING_FT_PER_MIN = 500, 400, 1500
+
+
+def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | None) -> Reading:
+    """Find whether a flight ended in a dive, low and sinking, or in some other emergency.
+
+    A recording that merely leaves coverage shows none of these. Of one that goes on after the
+    aircraft is down, only a dive into the ground counts.
+    """
+    sampled = work.sampled
+    flown = np.flatnonzero(np.isfinite(sampled.altitude) & sampled.airborne)
+    if not len(flown):
+        return gather(sampled, [])
+    end = int(flown[-1])
+    first = max(end - _LAST_S * RATE_HZ, 0)
+    from_s, approaches = float(sampled.times[first]), sampled.flight.approaches
+    landed = any(a.kind.touches and a.touchdown_s > from_s for a in approaches)
+    sink = _last_sink(sampled, end, landed)
+    signs = {
+        "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.occurrences) or ()),
+        "stalled": any(over >= first for _, over in work.stalls),
+        "with power lost": any(loss.spell[1] >= first for loss in losses),
+    }
+    shown = [words for words, seen in signs.items() if seen and not landed]
+    shown += [f"sinking at {round(sink, -2):,.0f} ft/min"] * bool(sink)
+    if not shown:
+        return gather(sampled, [])
+    ended = "it met the ground" if landed else clause("the data stop", sampled.situation(end))
+    sentence = f"{ended}, {', '.join(shown)}."
+    return gather(sampled, [Reading(1, from_s, end_s=sampled.flight.end_s, sentence=sentence)])
+
+
+def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
+    """Return the sink in ft/min at the end of a flight if it is surely alarming, or else 0."""
+    path, at = sampled.path, min(int(sampled.times[end]), len(sampled.path) - 1)
+    last = slice(max(at - _LAST_S // 2, 0), at + 1)
+    sinks = -60 * path.climb_ft_per_s[last]
+    if np.isnan(sinks).all():
+        return 0
+    sink = float(np.nanmedian(sinks))
+    surely = sink - 60 * float(np.nanmin(path.climb_error_ft_per_s[last]))
+    slope = (
+        surely / 60 / (np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT + 1)
+    )
+    diving = surely > _PLUNGING_FT_PER_MIN or (surely > _STEEP_FT_PER_MIN and slope > _STEEP)
+    if landed:
+        # A receiver's altitude may jump on final, so a dive must also end off any runway.
+        runway = sampled.flight.approaches[-1].runway
+        return sink * (diving and not (runway and runway.surveyed))
+    low = sampled.height[end] + sampled.height_doubt[end] / SURE < _LOW_FT
+    far = bridged(path.surface.airport_m)[at] > REACH_M
+    return sink * (
+        diving or (low and surely > (_SINKING_FT_PER_MIN if far else _FALLING_FT_PER_MIN))
+    )
