@@ -1,3 +1,6 @@
+import io
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pyproj import Transformer
@@ -100,6 +103,19 @@ def test_only_the_latest_windows_are_kept(tmp_path, monkeypatch):
 def test_a_file_without_elevations_is_refused_with_the_cause(tmp_path, name, content, cause):
     with pytest.raises(UnreadableTerrainError, match=cause):
         terrain_of(tmp_path, {name: content})
+
+
+def test_a_store_that_fails_in_the_middle_of_a_tile_is_not_taken_for_damage(tmp_path):
+    class Failing(io.BytesIO):
+        def read(self, size=-1):
+            if self.tell() + size > 100_000:
+                raise ConnectionError
+            return super().read(size)
+
+    [tile] = terrain_of(tmp_path, {"N00E000.hgt": srtm(7)}).tiles
+
+    with pytest.raises(ConnectionError):
+        metres(Terrain([replace(tile, opener=lambda: Failing(srtm(7)))]), (0.1, 0.1))
 
 
 def test_a_file_beside_a_tile_is_not_read(tmp_path):

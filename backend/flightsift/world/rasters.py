@@ -35,6 +35,27 @@ class UnreadableTerrainError(ValueError):
         super().__init__(f"{name}: {cause}")
 
 
+class _Lent(io.RawIOBase):
+    """A file that GDAL reads. An error cannot pass through GDAL, so it is kept in `failures`."""
+
+    def __init__(self, file: IO[bytes], failures: list[Exception]) -> None:
+        self._file, self._failures = file, failures
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        # A damaged file can name a place that no file has. Reading there gives nothing.
+        try:
+            return self._file.seek(offset, whence)
+        except (OSError, OverflowError, ValueError):
+            return self._file.seek(0, io.SEEK_END)
+
+    def read(self, size: int = -1) -> bytes:
+        try:
+            return self._file.read(size)
+        except Exception as error:  # each kind of store has errors of its own
+            self._failures.append(error)
+            return b""
+
+
 @contextmanager
 def open_raster(name: str, opener: Opener) -> Iterator["DatasetReader"]:
     """Open a GeoTIFF, an SRTM tile or a zipped SRTM tile, whichever the content is.
@@ -44,15 +65,16 @@ def open_raster(name: str, opener: Opener) -> Iterator["DatasetReader"]:
     import rasterio
     from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
+    failures: list[Exception] = []
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         try:
             driver, known_as, open_content = _identify(name, opener, stack)
 
-            def open_only_it(path: str, mode: str = "rb") -> IO[bytes]:
+            def open_only_it(path: str, mode: str = "rb") -> _Lent:
                 if path != known_as:
                     raise FileNotFoundError(path)
-                return stack.enter_context(open_content())
+                return _Lent(stack.enter_context(open_content()), failures)
 
             stack.enter_context(rasterio.Env(**_GDAL_OPTIONS))
             # Without overviews, since a file can name any other file as its overview.
@@ -62,6 +84,9 @@ def open_raster(name: str, opener: Opener) -> Iterator["DatasetReader"]:
                 yield raster
         except (RasterioError, zipfile.BadZipFile, zlib.error) as error:
             raise UnreadableTerrainError(name, "it is damaged or cut short") from error
+        finally:
+            if failures:
+                raise failures[0]
 
 
 def _identify(name: str, opener: Opener, stack: ExitStack) -> tuple[str, str, Opener]:
