@@ -8,6 +8,8 @@ RUN pip install --no-cache-dir uv \
 
 FROM python:3.11-slim
 COPY --from=build /opt/flightsift /opt/flightsift
+# rasterio's wheel needs this library, which the slim image lacks.
+RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 1000 flightsift && install -d -o flightsift /data
 USER flightsift
 WORKDIR /data

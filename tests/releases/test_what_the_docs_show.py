@@ -114,7 +114,7 @@ def test_every_command_and_option_exists(pages):
     shown = quoted(pages["interfaces.md"], pages["formats.md"])
     assert len(shown) > 100
     for words in shown:
-        command = re.match(r"flightsift (\w+)", words)
+        command = re.match(r"flightsift (\w[\w-]*)", words)
         known = options[command[1]] if command else set().union(*options.values())
         assert set(re.findall(r"--[a-z-]+", words)) <= known, words
 
