@@ -12,27 +12,34 @@ from flightsift.recording.units import FEET_PER_METRE, FEET_PER_S_PER_KT
 from flightsift.segmentation.path import FlightPath
 from flightsift.segmentation.path.heights import heights_of
 from flightsift.segmentation.runway_frame import GEOD
+from flightsift.simulation.noise import wander
 
 _GRAVITY_FT_PER_S2 = 32.2
-_FAULT_EVERY_S = 1200
+_FAULT_EVERY_S, _WANDER_S = 1200, 60
+# Air that is not of standard temperature stretches a pressure altitude by about this share.
+_BY_TEMPERATURE = 0.025
 
 
 @dataclass(frozen=True)
 class Receiver:
-    """A kind of track. Its altitude is off by up to `offset_ft`, and drifts `drift_ft` an hour."""
+    """A kind of track. Its altitude is off by up to `offset_ft`, and drifts `drift_ft` an hour.
+
+    It also wanders by `wander_ft` from minute to minute, and is not heard below `lowest_ft`.
+    """
 
     altitude: str
     offset_ft: float
     drift_ft: float
+    wander_ft: float
     step_ft: float
     has_speed: bool
     lowest_ft: float = -np.inf
 
 
 RECEIVERS = {
-    "phone": Receiver("altitude_gps", 150, 50, 1, has_speed=False),
-    "ADS-B": Receiver("altitude_pressure", 500, 60, 100, has_speed=True),
-    "ADS-B above 300 ft": Receiver("altitude_pressure", 500, 60, 100, True, lowest_ft=300),
+    "phone": Receiver("altitude_gps", 150, 50, 15, 1, has_speed=False),
+    "ADS-B": Receiver("altitude_pressure", 500, 60, 5, 100, has_speed=True),
+    "ADS-B above 300 ft": Receiver("altitude_pressure", 500, 60, 5, 100, True, lowest_ft=300),
 }
 
 
@@ -77,16 +84,25 @@ def with_a_dive(truth: Truth, rng: np.random.Generator) -> Truth:
 
 
 def degraded(
-    log: Recording, truth: Truth, receiver: Receiver, period_s: int, rng: np.random.Generator
+    log: Recording,
+    truth: Truth,
+    receiver: Receiver,
+    period_s: int,
+    rng: np.random.Generator,
+    sound_from: int | None = None,
+    to_the_end: bool = False,
 ) -> Recording:
     """Return a flight as a receiver's track, with a glitch and a lost fix every 20 min on average.
 
-    The track keeps the log's clock.
+    The track keeps the log's clock. No fix is lost after second `sound_from`. With `to_the_end`,
+    a sample falls on the last second that is heard.
     """
     seconds = len(truth.knots)
     drift = rng.normal(0, receiver.drift_ft / 60, seconds).cumsum()
     feet = truth.altitude_ft + rng.uniform(-1, 1) * receiver.offset_ft + drift
-    feet += rng.normal(0, 3, seconds)
+    feet += rng.normal(0, 3, seconds) + receiver.wander_ft * wander(rng, seconds, _WANDER_S)
+    if receiver.altitude == "altitude_pressure":
+        feet += rng.normal(0, _BY_TEMPERATURE) * np.nan_to_num(truth.height_ft)
     north, east = truth.latitude + rng.normal(0, 3e-5, seconds), truth.longitude.copy()
     east += rng.normal(0, 4e-5, seconds)
     knots = truth.knots.round()
@@ -97,11 +113,12 @@ def degraded(
     feet = (feet / receiver.step_ft).round() * receiver.step_ft
     for at in rng.integers(0, seconds, rng.poisson(seconds / _FAULT_EVERY_S)):
         # A receiver that has lost its fix repeats its last report.
-        lost = slice(at, at + rng.integers(10, 60))
+        lost = slice(at, min(at + rng.integers(10, 60), sound_from or seconds))
         for values in (north, east, feet, knots):
             values[lost] = values[at]
-    times = np.arange(rng.integers(period_s), seconds, period_s)
     heard = np.isfinite(north + feet) & ~(truth.height_ft < receiver.lowest_ft)
+    first = np.flatnonzero(heard)[-1] % period_s if to_the_end else rng.integers(period_s)
+    times = np.arange(first, seconds, period_s)
     times = times[heard[times]]
     columns = {
         "latitude": (north, "deg"),

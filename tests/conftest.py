@@ -110,6 +110,12 @@ def cases(data):
 
 
 @pytest.fixture(scope="session")
+def seasons(data):
+    """Whole seasons of other people's ordinary flying."""
+    return beside(data, "seasons")
+
+
+@pytest.fixture(scope="session")
 def airline(data):
     return beside(data, "airline")
 

@@ -73,21 +73,34 @@ CRUISE, CRUISE_S = between(200, 230), 240
 
 def area_at(at_s, floor="GND", ceiling="UNL", aside_m=0, kind=Kind.PROHIBITED, watched=True):
     """Return a circle of 1 nm, whose centre is `aside_m` from where the flight is at a time."""
-    centre = Runway("09", 45.0, -93.0, 90.0).position(300 + 60 * (at_s - TOUCHDOWN), aside_m)
+    centre = Runway("09", 25.5, -90.5, 90.0).position(300 + 60 * (at_s - TOUCHDOWN), aside_m)
     levels = read_level(floor), read_level(ceiling)
     return checked_area("P-1", kind, *levels, circle(centre, 1), watched)
 
 
+class Flat(Terrain):
+    """A terrain that is at sea level everywhere."""
+
+    def __bool__(self):
+        return True
+
+    def elevation_ft(self, latitude, longitude):
+        return 0 * latitude
+
+
 class Flown:
-    """A jet or a light aircraft. It lifts off at 60 s, lands at 600 s, and turns off at 690 s."""
+    """A jet or a light aircraft. It lifts off at 60 s, lands at 600 s, and turns off at 690 s.
+
+    It flies far out at sea, so that no real airport has a say.
+    """
 
     def __init__(self, kind="jet"):
         self.kind, self.profile, self.passes = kind, PROFILES[kind], ()
         self.lift_off_kt, self.knots = SPEEDS[kind]
         self.along, self.across, self.end_s = 300.0, np.zeros(len(T)), 790
-        self.runway = Runway("09", 45.0, -93.0, 90.0, length_m=3000, width_m=45)
+        self.runway = Runway("09", 25.5, -90.5, 90.0, length_m=3000, width_m=45)
         self.departure, self.airport, self.ending = "WWWW", "XXXX", ApproachKind.LANDING
-        self.earlier, self.terrain = [], Terrain()
+        self.earlier, self.terrain = [], Flat()
         self.areas = [area_at(CRUISE_S, kind=Kind.CONTROLLED, watched=False)]
         self.steady = STEADY["both"] | STEADY[kind]
         self.traces = {name: np.full(len(T), float(value)) for name, value in self.steady.items()}
@@ -108,7 +121,7 @@ class Flown:
         }
         if kind == "jet":
             self.traces["radio_height"] = HEIGHT.copy()
-            self.set("altitude_msl", between(270, 300), 25_000)
+            self.zoom(270, 300, 25_000)
         else:
             power = between(20, TOUCHDOWN)
             self.traces |= {"rpm_1": 900 + 1500 * power, "fuel_flow_1": 2 + 12 * power}
@@ -116,6 +129,12 @@ class Flown:
     def set(self, name, during, value):
         self.traces[name] = np.where(during, value, self.traces[name])
         return self
+
+    def zoom(self, start_s, end_s, feet):
+        """Hold an altitude for a time, with ramps that no glitch has."""
+        edges = [start_s - 8, start_s - 3, end_s + 3, end_s + 8]
+        climbed = np.interp(T, edges, [0, 1, 1, 0]) * (feet - HEIGHT)
+        return self.set("altitude_msl", between(edges[0], edges[-1]), HEIGHT + climbed)
 
     def scale(self, during, **factors):
         for name, factor in factors.items():
@@ -130,8 +149,10 @@ class Flown:
         return self.change(profile=self.profile.model_copy(update={"trains": trains}))
 
     def check(self, profile=None):
-        strip = self.runway or Runway("09", 45.0, -93.0, 90.0)
-        position = strip.position(self.along + 60 * (T - TOUCHDOWN), self.across)
+        strip = self.runway or Runway("09", 25.5, -90.5, 90.0)
+        metres = np.where(T > TOUCHDOWN + 15, self.traces["ground_speed"] * 0.514, 60).cumsum() / 4
+        metres -= metres[4 * TOUCHDOWN] + 1e-3  # so that no sample is exactly on the threshold
+        position = strip.position(self.along + metres, self.across)
         traces = self.traces | dict(zip(("latitude", "longitude"), position, strict=True))
         ripple = 1e-5 * np.sin(T)  # as a live sensor has
         parameters = [

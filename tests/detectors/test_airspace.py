@@ -46,7 +46,7 @@ def test_a_level_counts_only_when_it_is_passed_by_more_than_the_uncertainty(
 
 
 def test_a_height_above_the_ground_is_held_against_the_terrain(tmp_path):
-    (tmp_path / "hill.tif").write_bytes(plateau(700, (-93.32, 44.9, -93.22, 45.1)))
+    (tmp_path / "hill.tif").write_bytes(plateau(700, (-90.76, 25.4, -90.66, 25.6)))
     park = area_at(CRUISE_S, "GND", "500 m AGL")
 
     assert len(entries(park)) == 0

@@ -121,6 +121,17 @@ def skidding(flown, g):
     flown.set("roll", between(550, 560), 20).set("lateral_acceleration", between(550, 560), g)
 
 
+def over_a_hill(flown, height_ft, slope_s=60):
+    """Pass over ground that may be no lower than `height_ft` below, for all the uncertainty."""
+    hill = np.interp(T, [240 - slope_s, 240, 250, 300], [0, 1, 1, 0]) * (3000 - height_ft)
+    flown.set("radio_height", T > 0, HEIGHT - hill - 12)
+
+
+def toward_a_ridge(flown, left_s):
+    """Close on the ground at 30 ft/s, until that much time is left."""
+    over_a_hill(flown, 30 * (left_s - 4), (3000 - 30 * (left_s - 4)) / 30)
+
+
 def rejecting(flown, knots):
     flown.set("ground_speed", T > 645, np.interp(T, [650, 670, 690], [10, knots, 0]))
     flown.set("airspeed", T > 645, 0).set("rpm_1", between(648, 670), 2400)
@@ -129,6 +140,8 @@ def rejecting(flown, knots):
 # How to fly each measurement to a value, and a step that must tell two values apart.
 FLYING = {
     **{name: (sounding(name), 0.25) for name in SWITCHES},
+    "low_height": (over_a_hill, 10),
+    "closure_time": (toward_a_ridge, 1),
     "tcas_delay": (responding("tcas_climb"), 0.5),
     "terrain_delay": (responding("terrain_warning"), 0.5),
     "closest_pass": (lambda f, ft: f.change(passes=[Pass(200, ft, 50, 195, 205)]), 1),
@@ -201,10 +214,10 @@ FLYING = {
     "most_angle_of_attack": (holding("angle_of_attack", CRUISE), 0.2),
     **dict.fromkeys(("most_speed", "most_speed_low"), (holding("airspeed", CRUISE), 0.5)),
     "most_mach": (holding("mach", CRUISE), 0.002),
-    "highest_altitude": (holding("altitude_msl", between(270, 300)), 10),
+    "highest_altitude": (lambda f, ft: f.zoom(270, 300, ft), 10),
     "flap_speed": (holding("airspeed", climbing(600, 1100)), 0.5),
     "landing_flap_speed": (holding("airspeed", between(410, 420)), 0.5),
-    "flap_altitude": (lambda f, ft: f.set("flap", CRUISE, 5).set("altitude_msl", CRUISE, ft), 10),
+    "flap_altitude": (lambda f, ft: f.set("flap", CRUISE, 5).zoom(200, 230, ft), 10),
     "gear_speed": (holding("airspeed", between(410, 420)), 0.5),
     "gear_selection_speed": (holding("airspeed", between(398, 402)), 0.5),
     "speedbrake_flap": (sounding("airbrake", 420, 40), 0.25),
@@ -310,7 +323,7 @@ HAPPENINGS = {
     "off_airport_landing": {0: lambda f: in_a_field(f, True), 3: lambda f: in_a_field(f, False)},
     "air_return": {0: lambda f: f, 1: lambda f: f.change(departure="XXXX")},
     "diversion": {0: lambda f: missing(f, "XXXX"), 1: lambda f: missing(f, "YYYY")},
-    "distress": {0: lambda f: diving(f, 90), 3: lambda f: diving(f, 110)},
+    "distress": {0: lambda f: diving(f, 38), 3: lambda f: diving(f, 48)},
     "airspace": {
         0: lambda f: f.change(areas=[area_at(240, aside_m=1800)]),
         3: lambda f: f.change(areas=[area_at(240, aside_m=1400)]),

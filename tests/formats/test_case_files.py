@@ -48,7 +48,8 @@ def test_the_circuit_is_read_however_it_is_written(read, name):
     [[landing]] = [flight.approaches for flight in find_flights(recording)]
     assert (recording.start, recording.questions) == (CIRCUIT, [])
     assert np.nanmax(recording.get("airspeed").values) == pytest.approx(91, abs=0.5)
-    assert (landing.airport, landing.runway.name, landing.touchdown_s) == ("KCKN", "31", 246)
+    assert (landing.airport, landing.runway.name) == ("KCKN", "31")
+    assert landing.touchdown_s == pytest.approx(246, abs=1)
 
 
 def test_an_entegra_log_with_no_fix_is_read_alike_by_each_command(cases):

@@ -10,6 +10,7 @@ import pytest
 from flightsift.formats import Answers, Options, UnreadableFileError, read_recording
 from flightsift.recording import north
 from flightsift.segmentation import find_flights
+from flightsift.segmentation.path import flight_path
 from harness.samples import START, circuits, garmin_text
 from harness.support import report_on
 from tests.containers import workbook
@@ -258,12 +259,16 @@ def test_a_radio_height_that_wraps_at_a_power_of_two_is_unwrapped():
     assert recording.get("radio_height").values == pytest.approx(height)
 
 
-def test_a_dive_keeps_its_last_samples_and_a_last_spike_is_still_masked():
+def test_a_dive_keeps_its_last_samples_and_a_last_spike_is_left_out():
     rows = table()[["time", LAT, LON, ALT, GS]][: int(landing().touchdown_s) - 600]
     falling = np.append(np.zeros(len(rows) - 30), 1.25 ** np.arange(30) * 6)
     [dive] = read(rows.assign(**{ALT: rows[ALT] - falling}))
     [spike] = read(rows.assign(**{ALT: rows[ALT] - falling * (falling == falling[-1])}))
-    assert dive.get("altitude_baro").valid.all() and not spike.get("altitude_baro").valid[-1]
+    assert spike.get("altitude_baro").valid.all()
+    assert flight_path(dive).reading_ft[-1] == pytest.approx(
+        rows[ALT].iloc[-1] - falling[-1], abs=50
+    )
+    assert np.isnan(flight_path(spike).reading_ft[-1])
     assert find_flights(dive)[0].end_s >= dive.get("altitude_baro").times[-1]
 
 

@@ -162,7 +162,7 @@ def run(height_ft, **columns):
 def test_a_brief_hop_is_a_flight_and_a_rejected_take_off_stays_down(rows, flown_at_all):
     [flight] = flights(rows)
     assert (flight.stayed_down, len(flight.approaches)) == (not flown_at_all, flown_at_all)
-    assert flight.stayed_down or round(flight.airborne[0], -1) == 50
+    assert flight.stayed_down or 50 <= flight.airborne[0] <= 55
 
 
 def slow(height, knots, **columns):

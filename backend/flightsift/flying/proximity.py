@@ -19,6 +19,7 @@ from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation import Flight
 from flightsift.segmentation.airports import bundled_airports, earth_points
 from flightsift.segmentation.altitudes import ALTITUDES
+from flightsift.segmentation.path import FlightPath
 from flightsift.segmentation.path.motion import FLYING_KT
 from flightsift.segmentation.path.states import AT_AIRPORT_M
 from flightsift.segmentation.runway_frame import Runway
@@ -33,6 +34,8 @@ _NEW_PASS_S = 30
 # An aircraft is on a runway's line if it is this near, or ten times as far before or past it.
 _BESIDE_M, _ON_FINAL, _LINED_UP_DEG = 60, 10, 30
 _HALF_A_RUNWAY_M = 15
+# An aircraft that crosses or leaves a runway is still in the way for this long after its edge.
+_VACATING_S = 12
 # Two recordings that are close for more than this share of the time are of one aircraft or a
 # formation.
 _TOGETHER = 0.5
@@ -134,15 +137,25 @@ def path_of(recording: Recording, flight: Flight) -> Path | None:
     return Path(ResampledFlight(recording, flight), recording.start.timestamp())
 
 
-def _heights_apart(one: Path, two: Path, times: Array) -> Array:
-    """Return the vertical distance between two airborne flights at each time.
+def altitudes_ft(
+    one: FlightPath, two: FlightPath, times: Array, ahead_s: float
+) -> tuple[Array, Array]:
+    """Return two aircraft's altitudes, both as the first would read them.
 
-    Altitudes of one kind share their errors, so those are compared as they read.
+    The second's clock is `ahead_s` ahead of `times`. Altitudes of one kind share their errors, so
+    those are compared as they read.
     """
-    first, second = one.sampled.path, two.sampled.path
-    alike = first.source and second.source and first.source.name == second.source.name
-    a, b = (each.reading_ft if alike else each.altitude_ft for each in (first, second))
-    return np.abs(one.at(times, a) - two.at(times, b))
+    offset = one.at(times, one.offset_ft)
+    alike = one.source and two.source and one.source.name == two.source.name
+    found = []
+    for path, clock in (one, times), (two, times + ahead_s):
+        feet = (
+            path.at(clock, path.reading_ft) if alike else path.at(clock, path.altitude_ft) + offset
+        )
+        # A feed gives no altitude on the ground.
+        down = np.isnan(feet) & (path.at(clock, path.on_ground) > 0.5)
+        found.append(np.where(down, path.at(clock, path.surface.elevation_ft) + offset, feet))
+    return found[0], found[1]
 
 
 def _over_the_other(flying: Path, down: Path, times: Array) -> Array:
@@ -155,13 +168,30 @@ def _over_the_other(flying: Path, down: Path, times: Array) -> Array:
     fast = flying.aloft(times) | (flying.at(times, path.speed_kt) >= FLYING_KT)
     possible, shared = fast & ~down.aloft(times), np.zeros(len(times), dtype=bool)
     for runway in flying.runways if possible.any() else ():
-        if (occupied := possible & (down.at(times, down.over(runway)) > 0.5)).any():
+        just_left = np.convolve(down.over(runway), np.ones(_VACATING_S))[: len(down.sampled.path)]
+        if (occupied := possible & (down.at(times, just_left) > 0)).any():
             lined_up = np.abs(wrap_180(path.course_deg - runway.course_deg)) < _LINED_UP_DEG
             shared |= occupied & (flying.at(times, lined_up & flying.over(runway, _BESIDE_M)) > 0.5)
     if not shared.any():
         return times * np.nan
     height = np.where(path.on_ground, 0, flying.sampled.heights.height_ft.clip(0))
     return np.where(shared, flying.at(times, height), np.nan)
+
+
+def _apart_ft(one: Path, two: Path, times: Array) -> Array:
+    """Return how far apart two flights were at Unix times: in x, y and z, and then in height.
+
+    A row has NaN unless both were airborne, or both were using one runway.
+    """
+    across = (one.points(times) - two.points(times)) * FEET_PER_METRE
+    both_aloft = one.aloft(times) & two.aloft(times)
+    paths, ahead_s = (one.sampled.path, two.sampled.path), one.epoch_s - two.epoch_s
+    ours, theirs = altitudes_ft(*paths, times - one.epoch_s, ahead_s)
+    feet = np.where(both_aloft, np.abs(ours - theirs), np.nan)
+    if (np.linalg.norm(across[~both_aloft], axis=1) < SEARCHED_FT).any():
+        on_a_runway = _over_the_other(one, two, times), _over_the_other(two, one, times)
+        feet = np.fmin.reduce([feet, *on_a_runway])
+    return np.column_stack([across, feet])
 
 
 def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
@@ -171,13 +201,7 @@ def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
     times = np.arange(first, last, 1 / RATE_HZ)
     if len(times) < 2:
         return []
-    across = (one.points(times) - two.points(times)) * FEET_PER_METRE
-    both_aloft = one.aloft(times) & two.aloft(times)
-    apart_ft = np.where(both_aloft, _heights_apart(one, two, times), np.nan)
-    if (np.linalg.norm(across[~both_aloft], axis=1) < SEARCHED_FT).any():
-        on_a_runway = _over_the_other(one, two, times), _over_the_other(two, one, times)
-        apart_ft = np.fmin.reduce([apart_ft, *on_a_runway])
-    offset = np.column_stack([across, apart_ft])
+    offset = _apart_ft(one, two, times)
     # Head on, two jets close by 400 ft between samples, so the nearest point of each step counts.
     step = np.diff(offset, axis=0)
     share = -(offset[:-1] * step).sum(axis=1) / (step**2).sum(axis=1).clip(1e-9)

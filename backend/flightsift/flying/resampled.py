@@ -172,7 +172,11 @@ class ResampledFlight:
     @cached_property
     def altitude(self) -> Array:
         """What the best altitude would read in feet, without its noise and glitches."""
-        return self.on_clock(self.path.reading_ft)
+        # In a dive, the last fraction of a second is worth hundreds of feet.
+        beyond_s = np.maximum(self.times - self.path.times[-1], 0)
+        return self.on_clock(self.path.reading_ft) + beyond_s * np.nan_to_num(
+            self.path.climb_ft_per_s[-1]
+        )
 
     @cached_property
     def above_field(self) -> Array:

@@ -20,6 +20,7 @@ from flightsift.segmentation.path.contacts import HIGHEST_FT
 from flightsift.segmentation.path.descents import LEAST_DIP_FT, TREND_S
 from flightsift.segmentation.path.motion import FLYING_KT, STOPPED_KT, Motion
 from flightsift.segmentation.path.places import REACH_M, Places
+from flightsift.segmentation.path.states import LEAST_CRUISE_S
 from flightsift.segmentation.phases import find_phases
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs
 
@@ -146,8 +147,8 @@ def _was_flown(path: FlightPath, group: list[tuple[int, int]]) -> bool:
     if not (path.beside_gap(start) or path.beside_gap(end)):
         return True
     feet = path.reading_ft[start:end]
-    varied = np.fmax.reduce(feet) - np.fmin.reduce(feet) > LEAST_DIP_FT * 2 / 3
-    return bool(path.seen[start:end].sum() > (TREND_S / 2 if varied else 2 * 2 * TREND_S))
+    varied = np.fmax.reduce(feet) - np.fmin.reduce(feet) > LEAST_DIP_FT / 2
+    return bool(path.seen[start:end].sum() > (TREND_S / 2 if varied else LEAST_CRUISE_S))
 
 
 def _moving(path: Motion) -> np.ndarray:

@@ -22,7 +22,10 @@ class ApproachKind(StrEnum):
     @property
     def touches(self) -> bool:
         """Whether the wheels are known to have touched."""
-        return self in (ApproachKind.LANDING, ApproachKind.TOUCH_AND_GO)
+        return self not in NOT_TOUCHED
+
+
+NOT_TOUCHED = (ApproachKind.LANDING_OR_LOW_PASS, ApproachKind.GO_AROUND)
 
 
 @dataclass(frozen=True)

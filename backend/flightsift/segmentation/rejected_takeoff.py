@@ -73,8 +73,7 @@ def find_rejected_takeoffs(path: FlightPath) -> list[RejectedTakeoff]:
         else:
             pushed = np.nansum(powered[max(top - _CUT_S, 0) : top]) >= 3
             rejected = pushed and max(speed[top], airspeed) >= _LEAST_KT
-        # Without a gear switch, a stall and its recovery can look the same, so check the height.
-        if rejected and not np.ptp(path.reading_ft[start:end]) > 100:
+        if rejected:
             by_airspeed = bool(airspeed >= 0.7 * speed[top])
             knots = float(airspeed if by_airspeed else speed[top])
             found.append(RejectedTakeoff(start, top, end, knots, by_airspeed))

@@ -31,7 +31,7 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
     flown = np.flatnonzero(np.isfinite(sampled.altitude) & sampled.airborne)
     if not len(flown):
         return gather(sampled, [])
-    end = int(flown[-1])
+    end = min(int(flown[-1]), int(sampled.times.searchsorted(sampled.flight.end_s)))
     first = max(end - _LAST_S * RATE_HZ, 0)
     from_s, approaches = float(sampled.times[first]), sampled.flight.approaches
     landed = any(a.kind.touches and a.touchdown_s > from_s for a in approaches)

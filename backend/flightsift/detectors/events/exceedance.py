@@ -25,7 +25,7 @@ _GRAVE = (
     *("fire_warning", "terrain_warning", "windshear_warning"),
 )
 # These merit a review at medium severity too.
-_SERIOUS = ("stall_grade", "spin_grade", "rejected_speed")
+_SERIOUS = ("stall_grade", "spin_grade", "rejected_speed", "closest_pass")
 # Going around is the safe way out of an approach. What led to it is judged by itself.
 _GO_AROUNDS = ("go_arounds", "go_arounds_high")
 _MEDIUM_WEIGHTS, _HIGH_WEIGHTS = (0.7, 0.95), (1.4, 2.0)

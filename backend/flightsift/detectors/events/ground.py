@@ -25,7 +25,7 @@ def measure_ground(sampled: ResampledFlight) -> Readings:
     if not known(sampled.height + sampled["latitude"]) or not sampled.airborne.any():
         return {}
     low = [_low_pass(sampled, at_most, each) for each in _spells(at_most < SEARCHED_FT)]
-    found = {"low_height": gather(sampled, low, quiet=SEARCHED_FT, lowest=True)}
+    found: Readings = {"low_height": gather(sampled, low, quiet=SEARCHED_FT, lowest=True)}
     if (measured := sampled.on_clock(sampled.heights.measured) > 0.5).any():
         height = np.where(measured, sampled.height, np.nan)
         closure = (shifted(height, -_CLOSURE_S / 2) - shifted(height, _CLOSURE_S / 2)) / _CLOSURE_S
@@ -33,7 +33,7 @@ def measure_ground(sampled: ResampledFlight) -> Readings:
         near = (left_s < _SEARCHED_S) & (at_most < 2 * SEARCHED_FT)
         closing = [_closure(sampled, left_s, closure, each) for each in _spells(near)]
         found["closure_time"] = gather(sampled, closing, quiet=_SEARCHED_S, lowest=True)
-    return {**found}
+    return found
 
 
 def _spells(mask: np.ndarray) -> list[IndexRange]:

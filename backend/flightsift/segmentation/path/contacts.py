@@ -15,6 +15,8 @@ from flightsift.segmentation.path.places import Places
 from flightsift.segmentation.path.rolls import CLEAR_FT
 from flightsift.segmentation.path.touchdown import refine_touchdown
 
+# A whole touch-and-go can hide between two samples that are this far apart.
+SHORTEST_ROLL_S = 11
 # No approach is lost from sight, or broken off, above this height.
 HIGHEST_FT = 1500.0
 
@@ -82,6 +84,7 @@ class Evidence:
         Between two samples it may have been slower, by about a knot for each second between them.
         """
         between = np.minimum(np.nan_to_num(self.motion.spacing_s[down:up] - 1), TREND_S / 2)
+        between += np.nan_to_num(self.motion.speed_error_kt[down:up] - 1) / 2
         knots = self.knots[down:up]
         stopped = (knots < STOPPED_KT + between).any() or (knots < TAXI_KT).sum() > TREND_S
         went_on = up < len(self.motion) and not stopped
@@ -106,5 +109,6 @@ def seen_landing(evidence: Evidence, place: Place | None, down: int, up: int) ->
     field_ft = np.median(evidence.feet[down:up][: TREND_S // 2]) if by_height else 0
     found = approach_at(place, evidence.kind(down, up), touchdown_s, field_ft, method)
     airport = found.airport or evidence.places.code(down)
-    found = replace(found, airport=airport, estimated=not (exact or by_height))
+    sampled = motion.spacing_s[down] < SHORTEST_ROLL_S
+    found = replace(found, airport=airport, estimated=not (exact or sampled))
     return Contact(found, down, down, up, up)

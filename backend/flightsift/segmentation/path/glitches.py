@@ -21,8 +21,8 @@ def find_glitches(
     """Return which samples are glitches, and the times of the jumps that never came back.
 
     `agility` is the usual acceleration in ft/s². No later sample can bear out the last one. If that
-    one is out of line, it is kept only if an aircraft could have flown there, and another witness
-    says that the `end_is_borne_out`.
+    one is out of line, it is kept only if an aircraft could have flown there, and either the step
+    before leads up to it or another witness says that the `end_is_borne_out`.
     """
     glitch, breaks = np.zeros(len(times), dtype=bool), []
     if len(times) < _TREND_STEPS:
@@ -58,9 +58,10 @@ def find_glitches(
             sound_from = step + 1 + away
             glitch[step + 1 : sound_from] = True
         elif step == len(rates) - 1:
-            glitch[-1] = not (flyable[step] and end_is_borne_out)
+            steepening = (rates[-2] - rates[-3]) @ way * periods[-2] > _LEAST_JUMP_FT
+            glitch[-1] = not (flyable[step] and (steepening or end_is_borne_out))
         elif not flyable[step]:
             breaks.append(times[step])
             sound_from = step + 1
-            glitch[later] |= elapsed < 2 + 1
+            glitch[later] |= elapsed < 3
     return glitch, np.array(breaks)

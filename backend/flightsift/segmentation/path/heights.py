@@ -44,7 +44,7 @@ def heights_of(path: FlightPath, terrain: Terrain | None = None) -> Heights:
     error = np.hypot(error, path.altitude_error_ft)
     heights, errors = np.array([(height, error), *_above_own_runways(path)]).swapaxes(0, 1)
     # The witnesses share the altitude's errors, so they are blended but gain nothing together.
-    weights = np.where(np.isfinite(heights + errors), errors, np.inf) ** -(2 * 2)
+    weights = np.where(np.isfinite(heights + errors), errors, np.inf) ** -4
     with np.errstate(invalid="ignore"):
         height = (np.nan_to_num(heights) * weights).sum(axis=0) / weights.sum(axis=0)
     error = np.where(np.isnan(height), np.nan, np.fmin.reduce(errors))

@@ -12,6 +12,7 @@ from flightsift.recording.units import FEET_PER_METRE, METRES_PER_NM
 from flightsift.segmentation.model import ApproachKind
 from flightsift.segmentation.path.contacts import (
     HIGHEST_FT,
+    SHORTEST_ROLL_S,
     Contact,
     Evidence,
     approach_at,
@@ -24,8 +25,8 @@ from flightsift.segmentation.path.rolls import CLEAR_FT, roll_length
 _OVER_RUNWAY_FT, _STEEPEST_FINAL, _STRAIGHT_DEG = 500.0, 0.07, 20.0
 # The lowest speed, as a share of that on final, in most rolls and in nothing but a roll.
 _SLOWED, _ROLLED = 0.88, 0.76
-# With its flare and its lift-off, a roll spends twice its length near the bottom.
-_SHORTEST_ROLL_S, _NEAR_BOTTOM_FT = 11, 40.0
+# With its flare and its lift-off, a roll spends this long so near the bottom.
+_LINGERED_S, _NEAR_BOTTOM_FT = 20, 40.0
 
 
 def judge_low_point(evidence: Evidence, bottom: Bottom) -> Contact | None:
@@ -62,9 +63,9 @@ def _is_on_final(evidence: Evidence, bottom: Bottom, height_ft: float) -> bool:
     if place is None or not place.runway.surveyed:
         return False
     ceiling = _OVER_RUNWAY_FT + place.short_m * FEET_PER_METRE * _STEEPEST_FINAL
-    courses = evidence.motion.course_deg[max(at - TREND_S - _SHORTEST_ROLL_S, 0) : at]
+    courses = evidence.motion.course_deg[max(at - TREND_S - SHORTEST_ROLL_S, 0) : at]
     turned = np.abs(wrap_180(courses - place.runway.course_deg)) > _STRAIGHT_DEG
-    return bool(height_ft < min(ceiling, HIGHEST_FT) and not turned[:-_SHORTEST_ROLL_S].any())
+    return bool(height_ft < min(ceiling, HIGHEST_FT) and not turned[:-SHORTEST_ROLL_S].any())
 
 
 def _touched(evidence: Evidence, at: int, height_ft: float, error_ft: float) -> bool | None:
@@ -80,10 +81,11 @@ def _touched(evidence: Evidence, at: int, height_ft: float, error_ft: float) -> 
     slowest = first + int(knots[first : at + TREND_S // 2].argmin())
     on_final = np.median(knots[max(slowest - TREND_S, 0) : max(slowest - TREND_S // 2, 1)])
     rolled, slowed = knots[slowest] < np.multiply([_ROLLED, _SLOWED], on_final)
-    lingered = (feet[around] < feet[at] + _NEAR_BOTTOM_FT).sum() > 2 * _SHORTEST_ROLL_S
+    lingered = (feet[around] < feet[at] + _NEAR_BOTTOM_FT).sum() >= _LINGERED_S
     if height_ft > SURE * error_ft + CLEAR_FT:
         return None if rolled and lingered and height_ft < 2 * SURE * error_ft else False
-    if rolled or sum([slowed, lingered, height_ft < CLEAR_FT - error_ft / 2]) >= 2:
+    if rolled or sum([slowed, lingered, height_ft < CLEAR_FT / 2]) >= 2:
         return True
-    sparse = not motion.spacing_s[at - 1 : at + 2].max() < _SHORTEST_ROLL_S
-    return None if (slowed and error_ft > CLEAR_FT) or lingered or sparse else False
+    sparse = not motion.spacing_s[at - 1 : at + 2].max() < SHORTEST_ROLL_S
+    unsure = error_ft > CLEAR_FT and (slowed or height_ft < error_ft / 2)
+    return None if unsure or lingered or sparse else False

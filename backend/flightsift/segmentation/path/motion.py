@@ -12,7 +12,7 @@ from flightsift.recording.series import running_median
 from flightsift.recording.tracks import is_track
 from flightsift.recording.units import FEET_PER_METRE, FEET_PER_S_PER_KT
 from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
-from flightsift.segmentation.path.smoothing import Curve, smooth, spans
+from flightsift.segmentation.path.smoothing import LONGEST_DROPOUT_S, Curve, smooth, spans
 from flightsift.segmentation.runway_frame import GEOD
 
 STOPPED_KT, TAXI_KT, FLYING_KT = 5.0, 30.0, 40.0
@@ -105,7 +105,7 @@ def motion_of(recording: Recording, seconds: int) -> Motion:
     airspeed = _airspeed(recording.at(clock, "airspeed", "true_airspeed"))
     speed = np.where(np.isnan(ground_speed), airspeed, ground_speed)
     source = best_altitude(recording)
-    height = _altitudes(recording, source, stale, north + 1j * east, speed)
+    height = _altitudes(recording, source, stale, (north + 1j * east) / FEET_PER_S_PER_KT, speed)
     shown = np.isfinite([speed, height.feet[:, 0]]).any(axis=0)
     if not shown.any():
         shown = np.isfinite(recording.at(clock, "on_ground"))
@@ -146,7 +146,8 @@ def _positions(recording: Recording, seconds: int) -> tuple[Curve, Array]:
     new = np.diff(feet, axis=0, prepend=np.nan).any(axis=1)
     legs_ft = np.linalg.norm(np.diff(feet[new], axis=0), axis=1)
     moving = np.pad(legs_ft > np.diff(times[new]) * TAXI_KT * FEET_PER_S_PER_KT, (2, 1))
-    stale = ~new & ((moving[:-2] & moving[1:-1]) | moving[2:])[new.cumsum() - 1]
+    at_speed = ((moving[:-2] & moving[1:-1]) | moving[2:])[new.cumsum() - 1]
+    stale = ~new & (at_speed | (recording.at(times, "ground_speed") > TAXI_KT / 2))
     old, times, feet = times[stale], times[~stale], feet[~stale]
     step_ft = legs_ft.min(initial=_COARSEST_STEP_FT)
     return smooth(times, feet, step_ft, _LEVEL_AGILITY, seconds), old
@@ -187,18 +188,19 @@ def _ground_speed(recording: Recording, stale: Array, by_position: Array, error:
     flyable_kt = TAXI_KT + _LEVEL_AGILITY / FEET_PER_S_PER_KT * np.diff(times, prepend=times[0])
     knots = np.interp(clock, times, np.where(np.abs(knots - usual) > flyable_kt, usual, knots))
     disagrees = np.abs(knots - by_position) > SURE * error
-    stuck = (np.gradient(knots) == 0) & (disagrees | (np.isnan(error) & is_track(recording)))
+    doubted = disagrees | np.isnan(error) if is_track(recording) else disagrees & (knots == 0)
+    stuck = (np.gradient(knots) == 0) & doubted
     return np.where(spans(times, len(clock))[2] & ~stuck, knots, np.nan)
 
 
 def _airspeed(knots: Array) -> Array:
-    """Set an airspeed to zero where it rests on its floor, and drop one that is stuck at zero.
+    """Set an airspeed to zero where it rests on its floor.
 
     Many air data computers read 30 or 45 kt at a standstill.
     """
     floor, top = np.fmin.reduce(knots, initial=np.inf), np.fmax.reduce(knots, initial=0)
     resting = knots <= floor + 0.5
-    has_floor = top > 2 * floor and floor < 2 * TAXI_KT and resting.sum() >= TAXI_KT
+    has_floor = top > 2 * floor and floor < 2 * TAXI_KT and resting.sum() >= LONGEST_DROPOUT_S
     return np.where(resting, 0.0, knots) if has_floor else knots
 
 
@@ -218,10 +220,10 @@ def _altitudes(
     for other in filter(None, map(recording.get, ALTITUDES)):
         if other is not source and len(times):
             times, feet = _carried_on(times, feet, *_fresh(other, stale), seconds)
-    last = np.minimum(times[-2:].astype(int), seconds - 1)
+    last = np.minimum(times[-3:].astype(int), seconds - 1)
     # A dive changes the speed or the course, and a glitch does not.
-    changes = [np.abs(np.diff(each[last])) for each in (velocity, speed)]
-    borne_out = bool((np.concatenate(changes) > 2 * STOPPED_KT * FEET_PER_S_PER_KT).any())
+    changes = [np.abs(each[last] - each[last[-1:]]) for each in (velocity, speed)]
+    borne_out = bool((np.concatenate(changes) > 2 * STOPPED_KT).any())
     return smooth(times, feet[:, None], step_ft, _VERTICAL_AGILITY, seconds, borne_out)
 
 

@@ -11,7 +11,6 @@ from flightsift.segmentation.path.motion import SURE, Motion, bridged
 CLEAR_FT, _STEEPEST_RUNWAY = 12.0, 0.03
 # No runway has a hump as high as this.
 _HIGHEST_HUMP_FT = 80.0
-_SETTLED_FT_PER_S = 0.5
 # Without an altitude: a take-off roll ends when the speed gains less than this in a second.
 _ROLLING_KT_PER_S = 0.75
 
@@ -51,7 +50,7 @@ def roll_length(motion: Motion, seconds: np.ndarray) -> int:
         return last
     at = int(np.flatnonzero(clear)[-1])
     roll_sink = np.maximum(feet / np.maximum(np.arange(last, -1, -1), 1), 0)
-    settled = (sink <= _SETTLED_FT_PER_S + roll_sink / 2)[at:]
+    settled = ~(sink > motion.climb_error_ft_per_s[seconds] + roll_sink / 2)[at:]
     return last - at - int(settled.argmax())
 
 

@@ -128,7 +128,7 @@ class _Fit:
     def solve(self, stiffness: Array) -> Array:
         """Return the curve that fits best, with this penalty on each second's acceleration."""
         bands = self.bands.copy()
-        bands[0] += np.convolve(stiffness, [1, 2**2, 1])
+        bands[0] += np.convolve(stiffness, [1, 4, 1])
         bands[1, :-1] -= 2 * np.convolve(stiffness, [1, 1])
         bands[2, :-2] += stiffness
         return solveh_banded(bands, self.sums, lower=True, check_finite=False)

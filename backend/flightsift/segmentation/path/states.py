@@ -36,6 +36,8 @@ _STEEP_FT_PER_S, _FASTEST_CAR_KT = 5.0, 90.0
 _HIGHEST_AIRPORT_FT = 16_000
 _TRUSTED_SHARE = 0.9
 _BOUNCE_S = 20
+# A fast stretch that never climbs is flight only if it lasts this long.
+LEAST_CRUISE_S = 120
 _SPAN_S = 5
 
 
@@ -77,7 +79,9 @@ def find_ground(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -
         if not votes[start:end].any():  # with no witness at all, the state before holds
             down[start:end] = down[:start][motion.seen[:start]][-1:].all()
     _drop_summits(motion, down)
-    if not by_switch:
+    if by_switch:
+        down[_brief_contacts(motion)] = True
+    else:
         add_rolls(motion, down)
     _drop_unflown(motion, surface, down, signs, by_switch)
     return down, by_switch
@@ -94,9 +98,7 @@ def _votes(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -> tup
     taxiing = (knots < TAXI_KT) & ~(surface.airport_m > AT_AIRPORT_M)
     unborne = (motion.airspeed_kt < TAXI_KT) & (knots < TAXI_KT)
     stopped = motion.speed_kt < np.fmax(STOPPED_KT, motion.speed_error_kt)
-    votes = np.select([knots >= FLYING_KT, knots < FLYING_KT], [1, -_HINT]) + 2 * (
-        high | steep
-    )
+    votes = np.select([knots >= FLYING_KT, knots < FLYING_KT], [1, -_HINT]) + 2 * (high | steep)
     votes -= ~steep * np.sum([taxiing, unborne, stopped & (knots < FLYING_KT)], axis=0)
     speeds = [f"{stem}_{engine}" for stem in ("rpm", "n1") for engine in ENGINES]
     if turning := [motion.sample(name) for name in speeds if motion.recording.get(name)]:
@@ -123,6 +125,15 @@ def _is_trusted(switch: Array, votes: Array, signs: Mask) -> bool:
     return bool(trusted and down.any() and not down.all())
 
 
+def _brief_contacts(motion: Motion) -> np.ndarray:
+    """Return the seconds in which the gear switch closed, where the radio height bears that out."""
+    switch = motion.recording.get("on_ground")
+    assert switch
+    closed = switch.times[1:][np.diff(switch.values) > 0]
+    closed = closed[motion.recording.at(closed - 1, "radio_height") < 2 * CLEAR_FT]
+    return np.minimum(np.ceil(closed).astype(int), len(motion) - 1)
+
+
 def _drop_summits(motion: Motion, down: Mask) -> None:
     """Mark as flown each stay on the ground that the flight before and after it was never above.
 
@@ -140,30 +151,37 @@ def _drop_summits(motion: Motion, down: Mask) -> None:
 def _drop_unflown(
     motion: Motion, surface: Surface, down: Mask, signs: Mask, by_switch: bool
 ) -> None:
-    """Mark bounces, fast taxis, drives and the wander of a receiver as on the ground.
-
-    A stretch in the air must show a sign of flight that none of those shows.
-    """
-    flown = runs(~down & motion.seen)
-    long = [(a, b) for a, b in flown if b - a >= _BOUNCE_S]
-    fast = (motion.speed_kt > _FASTEST_CAR_KT) | (motion.airspeed_kt >= FLYING_KT)
+    """Mark bounces, fast taxis, drives and the wander of a receiver as on the ground."""
+    stretches = runs(~down & motion.seen)
+    flown = [(a, b) for a, b in stretches if b - a >= _BOUNCE_S]
     radio = motion.sample("radio_height")
-    for start, end in flown:
+    for start, end in stretches:
         part, ends = slice(start, end), [max(start - 1, 0), min(end, len(motion) - 1)]
-        cut = motion.beside_gap(start) or motion.beside_gap(end)
-        beside_flight = any(start - b < _BOUNCE_S and a - end < _BOUNCE_S for a, b in long)
-        if cut and not down[ends].all() and not (motion.speed_kt[part] < FLYING_KT).all():
-            real = True  # a scrap of a track, which is judged with the rest of its flight
-        elif end - start < _BOUNCE_S and beside_flight:
+        slow = (motion.speed_kt[part] < FLYING_KT).all()
+        if (motion.beside_gap(start) or motion.beside_gap(end)) and not slow:
+            real = True  # it may be a scrap of a flight, and is judged with the rest of that
+        elif end - start < _BOUNCE_S and any(
+            start - b < _BOUNCE_S and a - end < _BOUNCE_S for a, b in flown
+        ):
             real = False
         elif by_switch or np.isfinite(radio[part]).all() or motion.source is None:
             real = not np.ptp(np.fmax(radio, motion.reading_ft)[ends[0] : end]) < CLEAR_FT / 2
-        elif (motion.speed_kt[part] >= FLYING_KT).any():
-            joins = end - start > _BOUNCE_S and (surface.airport_m[ends] < AT_AIRPORT_M).all()
-            rose = np.nanmax(motion.reading_ft[part], initial=-np.inf) - motion.reading_ft[ends]
-            real = bool(signs[part].sum() > _SPAN_S * 2 or fast[part].any() or joins)
-            real = real and (not (rose < 3 * CLEAR_FT).any() or end - start > _BOUNCE_S * 6)
-        else:
-            climbs = np.sign(motion.climb_ft_per_s[part][signs[part]])
+        elif slow:  # it must both climb and descend as no road does
+            climbs = motion.climb_ft_per_s[part][signs[part]]
             real = min((climbs > 0).sum(), (climbs < 0).sum()) > _SPAN_S
+        else:
+            real = _is_no_drive(motion, surface, signs, part, ends)
         down[part] = not real
+        flown += [(start, end)] * bool(real)
+
+
+def _is_no_drive(
+    motion: Motion, surface: Surface, signs: Mask, part: slice, ends: list[int]
+) -> bool:
+    """Whether a fast stretch rose clear of both its `ends`, and did something that no car does."""
+    rose = np.nanmax(motion.reading_ft[part], initial=-np.inf) - motion.reading_ft[ends]
+    if (rose < 3 * CLEAR_FT).any() and part.stop - part.start < LEAST_CRUISE_S:
+        return False
+    fast = (motion.speed_kt[part] > _FASTEST_CAR_KT) | (motion.airspeed_kt[part] >= FLYING_KT)
+    joins_airports = (surface.airport_m[ends] < AT_AIRPORT_M).all()
+    return bool(signs[part].sum() > 2 * _SPAN_S or fast.any() or joins_airports)

@@ -10,9 +10,14 @@ import numpy as np
 from flightsift.recording.units import FEET_PER_S_PER_KT, KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.airports import Place
 from flightsift.segmentation.model import FINAL_STOP_S, ApproachKind
-from flightsift.segmentation.path.contacts import HIGHEST_FT, Contact, Evidence, approach_at
+from flightsift.segmentation.path.contacts import (
+    HIGHEST_FT,
+    SHORTEST_ROLL_S,
+    Contact,
+    Evidence,
+    approach_at,
+)
 from flightsift.segmentation.path.descents import (
-    LEAST_DIP_FT,
     TREND_S,
     USUAL_SINK_FT_PER_S,
     Bottom,
@@ -26,11 +31,11 @@ from flightsift.segmentation.runway_frame import GEOD
 
 # Measured from the threshold. On a 3° path, the aircraft is then about 480 ft up.
 _SHORT_FINAL_M = 2500.0
-_LEVEL_FT_PER_S = 2.0
+# An aircraft that has not yet lined up is on its approach if it is descending below this.
+_BASE_LEG_FT = 600.0
+_LEVEL_FT_PER_S = 1.0
 # A descent that is steeper than this slope, of about 17°, is no approach.
 _DIVING = 0.3
-# A gap must leave this many seconds over for a roll, and a stop loses twice as many.
-_ROLL_S = 10
 
 
 def judge_unseen(evidence: Evidence, bottom: Bottom) -> Contact | None:
@@ -42,7 +47,7 @@ def judge_unseen(evidence: Evidence, bottom: Bottom) -> Contact | None:
     if evidence.feet[last] - field_ft < SURE * error + CLEAR_FT:  # it may be rolling already
         before = np.arange(max(last - 2 * TREND_S, 0), last + 1)
         rolled = roll_length(motion, before)
-        last -= rolled * (_ROLL_S < rolled < len(before) - 1)
+        last -= rolled * (SHORTEST_ROLL_S < rolled < len(before) - 1)
     height = max(evidence.feet[last] - field_ft, 0)
     sink = max(sink_before(motion, last), sink_before(motion, last, 2 * TREND_S))
     diving = -motion.climb_ft_per_s[last] > _DIVING * evidence.knots[last] * FEET_PER_S_PER_KT
@@ -64,14 +69,14 @@ def judge_unseen(evidence: Evidence, bottom: Bottom) -> Contact | None:
     if returns:
         again = max(evidence.feet[up] - field_ft, 0)
         kind = _between_sightings(evidence, last, up, (height, again), sink, len(stays) > 0)
-        if kind and not (kind.touches or place.runway.surveyed or height < 2 * 2 * LEAST_DIP_FT):
+        if kind and not (kind.touches or place.runway.surveyed or height < _BASE_LEG_FT):
             return None
         touchdown_s = min(touchdown_s, up - 2)
         up = max(up - int(again / USUAL_SINK_FT_PER_S), int(touchdown_s) + 2, *(stays[-1:] + 1))
     elif not len(stays):
-        off_path = abs(height - max(to_go_s, 0) * sink) if lined_up else height - 2 * LEAST_DIP_FT
+        off_path = abs(height - max(to_go_s, 0) * sink) if lined_up else height - _BASE_LEG_FT / 2
         far = lined_up and place.short_m > _SHORT_FINAL_M
-        if far or sink < _LEVEL_FT_PER_S / 2 or off_path > 2 * LEAST_DIP_FT + error:
+        if far or sink < _LEVEL_FT_PER_S or off_path > _BASE_LEG_FT / 2 + error:
             return None
     if kind is None:
         return None
@@ -102,16 +107,18 @@ def _between_sightings(
     feet, motion = evidence.feet, evidence.motion
     climb = (feet[again : again + TREND_S + 1].max() - feet[again]) / TREND_S
     rates = np.array([sink, climb])
-    if not (seen_down or (rates > _LEVEL_FT_PER_S / 2).all()):
+    if not (seen_down or (rates > _LEVEL_FT_PER_S).all()):
         return None
     rates = rates.clip(USUAL_SINK_FT_PER_S / 2, 2 * USUAL_SINK_FT_PER_S)
     spare_s = again - last - (heights_ft / rates).sum()
-    if not (seen_down or spare_s > _ROLL_S):
+    if not (seen_down or spare_s > SHORTEST_ROLL_S):
         return ApproachKind.LANDING_OR_LOW_PASS
-    knots = evidence.knots[[last, again]].min()
+    knots = max(evidence.knots[[last, again]].min(), TAXI_KT)
     lost_s = again - last - motion.metres_between(last, again) / knots * KNOTS_PER_METRE_PER_S
     return (
-        ApproachKind.LANDING if min(lost_s, spare_s) > 2 * _ROLL_S else evidence.kind(last, again)
+        ApproachKind.LANDING
+        if min(lost_s, spare_s) > 2 * SHORTEST_ROLL_S
+        else evidence.kind(last, again)
     )
 
 
