@@ -13,7 +13,7 @@ from flightsift.detectors.shared.peers.evidence import Evidence
 from flightsift.detectors.shared.peers.fences import Fences
 from flightsift.detectors.shared.peers.sentence import Deviation
 from flightsift.recording import Array, Parameter
-from flightsift.segmentation import ApproachKind
+from flightsift.segmentation.model import NOT_TOUCHED
 from flightsift.segmentation.window import AFTER_S, CLIMB_S, WINDOW_S
 from flightsift_frontend.figures.style import (
     BAND,
@@ -67,7 +67,7 @@ def figure(
 
     The `marked` deviations are shaded.
     """
-    instant = "the lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
+    instant = "the lowest point" if kind in NOT_TOUCHED else "touchdown"
     span, seconds = (-1.0 * WINDOW_S, AFTER_S / 2), APPROACH.seconds
     if kind == "takeoff":
         instant, span, seconds = "lift-off", (-AFTER_S / 2, CLIMB_S), CLIMB.seconds

@@ -4,7 +4,7 @@ import numpy as np
 
 from flightsift.recording import Recording
 from flightsift.recording.units import METRES_PER_NM
-from flightsift.segmentation import ApproachKind
+from flightsift.segmentation.model import NOT_TOUCHED
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
 from flightsift_frontend.figures.style import (
@@ -42,7 +42,7 @@ def figure(window: Recording, runway: Runway, kind: str) -> Figure | None:
     times = [f"{second:+.0f} s" for second in seconds]
     add_line(chart, x, y, {"color": ACCENT, "width": 2}, "%{text}", text=times)
     marks = [0, 60, 120, WINDOW_S]
-    last = "lowest point" if kind == ApproachKind.GO_AROUND else "touchdown"
+    last = "lowest point" if kind in NOT_TOUCHED else "touchdown"
     labels, sizes = ["3 min", "2 min", "1 min", last], [6, 6, 6, 10]
     add_labelled_points(chart, [x[i] for i in marks], [y[i] for i in marks], labels, sizes)
     return finish(chart)

@@ -1,12 +1,15 @@
 """Parameters over a whole flight, with every approach marked, or over a stretch of it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
+import plotly.graph_objects as go
 
 from flightsift.recording import Array, Parameter
+from flightsift.recording.cleaning import runs
 from flightsift.segmentation.window import WINDOW_S
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift_frontend.figures.style import (
@@ -28,6 +31,13 @@ _BUCKETS = 1000
 MINUTES: dict[str, Any] = {"title": "Minutes into the recording", "clock": (0, 60)}
 MINUTES |= {"zeroline": False, "hoverformat": ".2f"}
 _LONGEST_IN_SECONDS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertain(Parameter):
+    """An estimate once a second from 0 s. The truth is rarely further from it than `doubts`."""
+
+    doubts: Array = field(kw_only=True)
 
 
 def thin(times: Array, values: Array) -> tuple[Array, Array]:
@@ -69,6 +79,8 @@ def figure(
         edges = part.times.searchsorted(sorted(zoom or ()))
         pieces = map(thin, np.split(part.times, edges), np.split(part.values, edges))
         times, values = map(np.concatenate, zip(*pieces, strict=True))
+        if isinstance(part, Uncertain):
+            stack.figure.add_trace(_band(times, values, part.doubts[times.astype(int)], axis))
         trace = line(part, times, values, yaxis=axis)
         trace.update(x=numbers((np.array(trace.x, float) / 60).round(4)), line_width=1.5)
         stack.figure.add_trace(trace)
@@ -85,6 +97,17 @@ def figure(
                 stack.figure, x, y, marker, hover, text=names, customdata=links, cliponaxis=False
             )
     return finish(stack.figure)
+
+
+def _band(times: Array, values: Array, doubts: Array, axis: str) -> go.Scatter:
+    """Return the shaded band of an estimate's uncertainty, broken at its gaps."""
+    x, y = list[float | None](), list[float | None]()
+    for start, end in runs(np.isfinite(values + doubts)):
+        part = slice(start, end)
+        x += [*rounded(np.append(times[part], times[part][::-1]) / 60, 4), None]
+        y += [*rounded(np.append((values + doubts)[part], (values - doubts)[part][::-1]), 0), None]
+    look = {"fill": "toself", "fillcolor": BAND, "line_width": 0, "hoverinfo": "skip"}
+    return go.Scatter(x=x, y=y, mode="lines", yaxis=axis, name="Uncertainty", **look)
 
 
 def stretch(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from flightsift.detectors.entry import Detector
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS, Axis
-from flightsift.segmentation import ApproachKind
 from flightsift.server.analysis.baselines.scope import Scope
 from flightsift.server.analysis.results import service as results
 from flightsift.server.analysis.results.models import StoredResult
@@ -42,7 +41,7 @@ class Panel:
 def panel(page: FlightPage, detector: Detector) -> Panel | None:
     """Build the Sensors tab's part on a landing's sensors, or return None if it is no landing."""
     db, flight, approach = page.db, page.flight, page.approach
-    if approach is None or approach.kind == ApproachKind.GO_AROUND:
+    if approach is None or not approach.touched:
         return None
     row = results.find_result(db, flight.id, detector)
     check = service.find_check(page.blobs, row, approach)

@@ -5,15 +5,14 @@ from typing import cast
 
 import numpy as np
 
-from flightsift.flying.proximity import Pass
+from flightsift.flying.proximity import Pass, altitudes_ft
 from flightsift.recording import Array, Recording
 from flightsift.recording.units import FEET_PER_METRE
 from flightsift.segmentation.airports import earth_points
-from flightsift.segmentation.altitudes import ALTITUDES
+from flightsift.segmentation.path import WITNESSES, flight_path
 from flightsift.server.analysis.passes.service import known_other, shown_passes
 from flightsift.server.archive.flights.models import Flight
-from flightsift.server.archive.flights.outlines import POSITION
-from flightsift.server.archive.flights.poses import POSE_PARAMETERS, sampled
+from flightsift.server.archive.flights.poses import POSE_PARAMETERS
 from flightsift.server.archive.flights.service import readable_recording
 from flightsift.server.core.storage.database import get
 from flightsift_frontend.figures.style import ACCENT, GREEN, Stack, finish, rounded, text
@@ -39,10 +38,8 @@ class Passed:
         return start_s + self.ahead_s, end_s + self.ahead_s
 
     def altitudes(self, own: Recording, times: Array) -> tuple[Array, Array]:
-        """Return this flight's altitudes and the other aircraft's, of the same kind if possible."""
-        shared = [name for name in ALTITUDES if own.get(name) and self.recording.get(name)]
-        names = shared[:1] or list(ALTITUDES)
-        return sampled(own, times, *names), sampled(self.recording, times + self.ahead_s, *names)
+        """Return this flight's altitudes and the other aircraft's, as this one would read them."""
+        return altitudes_ft(flight_path(own), flight_path(self.recording), times, self.ahead_s)
 
 
 def passed_by(page: FlightPage) -> list[Passed]:
@@ -65,9 +62,9 @@ def exhibit(page: FlightPage, start_s: float, end_s: float) -> Exhibit | None:
         return None
     seconds = np.arange(-_AROUND_S / 2, _AROUND_S / 2, 0.25)
     times = other.seen.at_s + seconds
-    own = readable_recording(page.blobs, page.flight, [*POSITION, *ALTITUDES])
+    own = readable_recording(page.blobs, page.flight, WITNESSES)
     here, there = (
-        earth_points(*(sampled(recording, clock, name) for name in POSITION))
+        earth_points(*flight_path(recording).place_at(clock))
         for recording, clock in ((own, times), (other.recording, times + other.ahead_s))
     )
     ours, theirs = other.altitudes(own, times)

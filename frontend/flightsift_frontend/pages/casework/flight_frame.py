@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from pydantic import BaseModel
 
 from flightsift.detectors import Lane, Level
-from flightsift.segmentation.altitudes import ALTITUDES
+from flightsift.segmentation.path import WITNESSES, on_its_path
 from flightsift.server.analysis.results.service import list_results
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.archive.flights.service import readable_recording
@@ -32,7 +32,7 @@ from flightsift.server.reporting.actions import service as actions
 from flightsift.triage.rules import Priority
 from flightsift_frontend.figures.strip import strip_of, times_of
 from flightsift_frontend.figures.style import Labels
-from flightsift_frontend.pages.casework.traces import SPEEDS, leading_parameter
+from flightsift_frontend.pages.casework.traces import leading_parameter
 from flightsift_frontend.rendering import flight_url
 from flightsift_frontend.views.page import FlightPage
 
@@ -164,9 +164,8 @@ def frame(subject: Subject, asked: Choice, tab: str) -> dict[str, Any]:
         query = urlencode({k: v for k, v in values.items() if v}, doseq=True, errors="replace")
         return f"{flight_url(flight.id)}{'/replay' * (name == 'replay')}?{query}".rstrip("?")
 
-    names = [*ALTITUDES, *SPEEDS]
-    recording = None if flight.purged else readable_recording(page.blobs, flight, names)
-    leading = leading_parameter(recording) if recording else None
+    recording = None if flight.purged else readable_recording(page.blobs, flight, WITNESSES)
+    leading = leading_parameter(on_its_path(recording)) if recording else None
     ground_ft = ground_beneath(db, page.blobs, flight, times_of(flight))
     return {
         "flight": flight,

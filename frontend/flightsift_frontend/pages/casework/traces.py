@@ -22,12 +22,14 @@ from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Labels
+from flightsift_frontend.pages.casework.estimates import TITLES, estimates
 from flightsift_frontend.views.page import FlightPage
 
 router = APIRouter()
 SPEEDS = ("airspeed", "ground_speed")
 _FIRST_UNMAPPED = 3
 _LARGEST_SET = 8
+_ESTIMATED = "Estimated path"
 # The sets that everyone has, as patterns of catalogue names.
 _STANDARD_SETS = {
     "Flight path": "airspeed vertical_speed pitch roll",
@@ -70,9 +72,10 @@ def plotted(
     return leading_parameter(recording), [by_key[k] for k in dict.fromkeys(keys) if k in by_key]
 
 
-def picker(page: FlightPage, keys: Sequence[str]) -> dict[str, Any]:
+def picker(page: FlightPage, keys: Sequence[str], estimated: Sequence[str] = ()) -> dict[str, Any]:
     """Return the context of casework/flight/picker.html, where the reader picks parameters."""
     options = options_of(page.flight, page.labels)
+    options |= {_ESTIMATED: [Option(each, each) for each in estimated]} if estimated else {}
     known = {option.key: option for group in options.values() for option in group}
     shown = [known[key] for key in dict.fromkeys(keys) if key in known]
     return {"options": options, "shown": shown}
@@ -91,13 +94,16 @@ def tab(page: FlightPage, show: list[str], zoom: tuple[float, float] | None) -> 
     }
     if "airspeed" not in keys and "ground_speed" in keys:
         standard["Flight path"].insert(0, "ground_speed")
+    standard[_ESTIMATED] = [] if page.flight.as_found().undivided else list(TITLES)
     if not show:
         named = page.focus.parameters[:2] if page.focus else []
         show = [key for key, p in zip(keys, listed, strict=True) if p["source"] in named]
         show = [*show, *standard["Flight path"]] or keys[:_FIRST_UNMAPPED]
     leading, extra = plotted(page.blobs, page.flight, show)
-    return picker(page, show) | {
+    extra += estimates(page.db, page.blobs, page.flight, show)
+    return picker(page, show, standard[_ESTIMATED]) | {
         "figure": timeline.figure(page.flight, page.approach, leading, extra, page.labels, zoom),
+        "has_bands": any(isinstance(each, timeline.Uncertain) for each in extra),
         "standard_sets": {name: some for name, some in standard.items() if some},
         "saved_sets": list_sets(page.db, access_of(page.db).user_id or 0),
     }
@@ -116,5 +122,6 @@ def chart(
     flight = get(db, Flight, flight_id)
     labels = Labels([p["name"] for p in flight.recording.parameters if p["name"]])
     leading, extra = plotted(blobs, flight, show or [])
+    extra += estimates(db, blobs, flight, show or [])
     zoom = None if start_s is None or end_s is None else (start_s, end_s)
     return JSONResponse(timeline.figure(flight, None, leading, extra, labels, zoom)["data"])

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from flightsift import segmentation
 from flightsift.detectors import Level
+from flightsift.segmentation.model import NOT_TOUCHED
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.server.archive.fleets.models import Aircraft
 from flightsift.server.archive.uploads.models import Upload
@@ -242,6 +243,11 @@ class Approach(Compared):
     @property
     def at(self) -> datetime | None:
         return self.touchdown_at
+
+    @property
+    def touched(self) -> bool:
+        """Whether the wheels are known to have touched."""
+        return self.kind not in NOT_TOUCHED
 
     @property
     def touchdown_at(self) -> datetime | None:

@@ -13,7 +13,8 @@ from flightsift.server.core.storage import Blobs
 from flightsift.world.terrain import Terrain
 
 
-def _terrain_under(db: Session, blobs: Blobs, flight: Flight) -> Terrain:
+def terrain_under(db: Session, blobs: Blobs, flight: Flight) -> Terrain:
+    """Return the stored terrain around a flight."""
     return terrain_in(db, blobs, box_around(flight.outline)) if flight.outline else Terrain()
 
 
@@ -25,7 +26,7 @@ def _reading_ft(terrain: Terrain, poses: Poses) -> Array:
 
 def ground_under(db: Session, blobs: Blobs, flight: Flight, poses: Poses) -> Array:
     """Return what a flight's altitude would read on the ground under each pose, or NaN."""
-    return _reading_ft(_terrain_under(db, blobs, flight), poses)
+    return _reading_ft(terrain_under(db, blobs, flight), poses)
 
 
 def ground_beneath(db: Session, blobs: Blobs, flight: Flight, times: Array) -> Array | None:
@@ -33,7 +34,7 @@ def ground_beneath(db: Session, blobs: Blobs, flight: Flight, times: Array) -> A
 
     Return None, without reading the flight's samples, if no terrain is near it.
     """
-    if not (terrain := _terrain_under(db, blobs, flight)):
+    if not (terrain := terrain_under(db, blobs, flight)):
         return None
     recording = readable_recording(blobs, flight, POSE_PARAMETERS)
     return _reading_ft(terrain, poses_of(recording, flight.as_found(), times))

@@ -11,7 +11,7 @@ from flightsift.detectors.contract import approach_key
 from flightsift.detectors.nadca import DETECTOR, NAME
 from flightsift.detectors.nadca.check import Check
 from flightsift.detectors.nadca.sensors import SENSORS
-from flightsift.segmentation import ApproachKind
+from flightsift.segmentation.model import NOT_TOUCHED
 from flightsift.server.analysis.findings.models import Finding, Review, Verdict
 from flightsift.server.analysis.findings.verdicts import with_latest_review
 from flightsift.server.analysis.results import service as results
@@ -82,7 +82,7 @@ def recent_landings(db: Session, aircraft_id: int) -> list[int]:
     """Return the ids of the aircraft's latest landings whose sensors were checked."""
     checked = select(Approach.id).join(Flight).join(StoredResult)
     checked = checked.where(StoredResult.detector == NAME, StoredResult.error.is_(None))
-    checked = checked.where(Approach.kind != ApproachKind.GO_AROUND, ~Approach.no_longer_found)
+    checked = checked.where(Approach.kind.not_in(NOT_TOUCHED), ~Approach.no_longer_found)
     latest = checked.order_by(*ordering.newest_first(db), Approach.number.desc())
     return list(db.scalars(latest.where(Flight.aircraft_id == aircraft_id).limit(RECENT_LANDINGS)))
 
