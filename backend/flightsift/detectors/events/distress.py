@@ -9,7 +9,8 @@ from flightsift.flying.resampled import ResampledFlight
 from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import clause
 from flightsift.recording.units import FEET_PER_S_PER_KT
-from flightsift.segmentation.path.motion import SURE, bridged
+from flightsift.segmentation.path.descents import TREND_S
+from flightsift.segmentation.path.motion import FLYING_KT, SURE, bridged
 from flightsift.segmentation.path.places import REACH_M
 
 _LAST_S = 10
@@ -55,7 +56,10 @@ def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
     path, at = sampled.path, min(int(sampled.times[end]), len(sampled.path) - 1)
     last = slice(max(at - _LAST_S // 2, 0), at + 1)
     sinks = -60 * path.climb_ft_per_s[last]
-    if np.isnan(sinks).all():
+    # A fall that follows a climb faster than the aircraft flies is a glitch that is fading.
+    recent = slice(max(at - TREND_S, 0), at + 1)
+    rose = np.fmax.reduce(path.climb_ft_per_s[recent]) / FEET_PER_S_PER_KT
+    if np.isnan(sinks).all() or rose > np.fmax.reduce(path.speed_kt[recent]) > FLYING_KT:
         return 0
     sink = float(np.nanmedian(sinks))
     surely = sink - 60 * float(np.nanmin(path.climb_error_ft_per_s[last]))

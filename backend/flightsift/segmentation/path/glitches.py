@@ -47,7 +47,7 @@ def find_glitches(
         # It is back when it nears the line that it left, or has undone the jump.
         off = (feet[later] - feet[step] - np.outer(elapsed, trend[step])) @ way
         undone = sizes[step] + (drift[step : later.stop - 1] - drift[step]) @ way
-        leeway = _LEAST_JUMP_FT / 2 + agility * elapsed**1.5
+        leeway = _LEAST_JUMP_FT / 2 + 2 * noise_ft[step] + agility * elapsed**1.5
         back = (np.minimum(off, undone) < leeway) & (np.append(0, leeway[:-1]) < sizes[step])
         away = int(back.argmax()) if back.any() else len(times)
         # Of the two sides of a jump, the shorter one is the glitch.

@@ -157,7 +157,7 @@ def _drop_unflown(
     radio = motion.sample("radio_height")
     for start, end in stretches:
         part, ends = slice(start, end), [max(start - 1, 0), min(end, len(motion) - 1)]
-        slow = (motion.speed_kt[part] < FLYING_KT).all()
+        slow = np.fmax.reduce(motion.speed_kt[part]) < FLYING_KT
         if (motion.beside_gap(start) or motion.beside_gap(end)) and not slow:
             real = True  # it may be a scrap of a flight, and is judged with the rest of that
         elif end - start < _BOUNCE_S and any(
@@ -167,7 +167,7 @@ def _drop_unflown(
         elif by_switch or np.isfinite(radio[part]).all() or motion.source is None:
             real = not np.ptp(np.fmax(radio, motion.reading_ft)[ends[0] : end]) < CLEAR_FT / 2
         elif slow:  # it must both climb and descend as no road does
-            climbs = motion.climb_ft_per_s[part][signs[part]]
+            climbs = motion.climb_ft_per_s[part][signs[part] & (motion.speed_kt[part] > 0)]
             real = min((climbs > 0).sum(), (climbs < 0).sum()) > _SPAN_S
         else:
             real = _is_no_drive(motion, surface, signs, part, ends)
