@@ -24,6 +24,7 @@ from flightsift.segmentation.path.states import LEAST_CRUISE_S
 from flightsift.segmentation.phases import find_phases
 from flightsift.segmentation.rejected_takeoff import find_rejected_takeoffs
 
+_SHORTEST_S = 30
 # Formats with fixed column names, to which a user's column mapping can add nothing.
 _FIXED_NAMES = ("garmin", "ngafid", "dashlink", "ulog")
 
@@ -36,7 +37,7 @@ def find_flights(recording: Recording, airports: Airports | None = None) -> list
     becomes a flight whose `stayed_down` is true.
     """
     end_s = recording.duration_s
-    if end_s < 30:
+    if end_s < _SHORTEST_S:
         return []
     found = _divide(recording, airports or bundled_airports())
     if not found and recording.format not in _FIXED_NAMES and what_is_missing(recording):
@@ -100,9 +101,17 @@ def _likely_to_matter(recording: Recording) -> Iterator[str]:
                 yield p.source
 
 
+def stayed_on_the_ground(recording: Recording) -> bool:
+    """Whether a recording shows its aircraft on the ground, and does not merely show too little."""
+    if recording.duration_s < _SHORTEST_S or what_is_missing(recording):
+        return False
+    path = flight_path(recording)
+    return bool(path.on_ground.all() and np.isfinite(path.reading_ft + path.speed_kt).mean() > 0.5)
+
+
 def why_no_flight(recording: Recording) -> str:
     """Say why `find_flights` found no flight in a recording."""
-    if recording.duration_s < 30:
+    if recording.duration_s < _SHORTEST_S:
         return f"only {recording.duration_s:.0f} s were recorded"
     if missing := what_is_missing(recording):
         return f"no {missing} was recorded, so no flight can be found"

@@ -6,11 +6,13 @@ import pandas as pd
 import pytest
 from sqlalchemy import select, update
 
+from flightsift import segmentation
 from flightsift.formats import cycles, versions
+from flightsift.segmentation import Approach, ApproachKind, Flight, Phase, flights
 from flightsift.server.analysis.results.models import StoredResult
 from flightsift.server.archive.imports import jobs, rereading
 from flightsift.server.archive.uploads.models import Upload
-from harness.samples import START, garmin_log, rig_table
+from harness.samples import START, garmin_log, garmin_text, rejected_run, rig_table
 from harness.support import work
 from tests.tables import ALT, GS, IAS, VS, as_csv, table
 
@@ -73,7 +75,7 @@ def test_an_upgrade_reads_flights_and_refusals_again_and_keeps_the_verdicts(offi
             office.upload({"refused.csv": garmin_log(seed=5)})["refused.csv"]["status"]
             == "rejected"
         )
-    [merged] = office.items("/flights", upload_id=1)
+    merged = office.items("/flights", upload_id=1)[-1]
     review = {"verdict": "confirmed", "approach_id": merged["approaches"][0]["id"]}
     office.call("POST", f"/flights/{merged['id']}/reviews", json=review)
     assert (merged["started_at"][:10], outdated(office)) == ("2024-06-24", [1, 3])
@@ -89,6 +91,60 @@ def test_an_upgrade_reads_flights_and_refusals_again_and_keeps_the_verdicts(offi
     assert (first["started_at"][:10], later["started_at"][:10]) == ("2024-06-21", "2024-06-24")
     [kept] = office.items("/reviews")
     assert (kept["flight_id"], kept["approach_id"]) == (first["id"], first["approaches"][0]["id"])
+
+
+def found_otherwise(office, monkeypatch, name, content, divide):
+    """Import a file whose flights an older release found as `divide` says, and judge each approach.
+
+    Return each approach by the id of its verdict.
+    """
+    with monkeypatch.context() as older:
+        older.setattr(segmentation, "VERSION", 0)
+        older.setattr(flights, "_divide", lambda recording, airports: divide(recording))
+        office.upload({name: content})
+    judged = {}
+    for flight in office.items("/flights")[::-1]:
+        for each in flight["approaches"]:
+            review = {"verdict": "confirmed", "approach_id": each["id"]}
+            judged[office.call("POST", f"/flights/{flight['id']}/reviews", json=review)["id"]] = (
+                each
+            )
+    return judged
+
+
+def landing_at(start_s, at_s):
+    phases = [Phase("cruise", start_s, at_s), Phase("landing", at_s, at_s + 20)]
+    landing = Approach(ApproachKind.LANDING, at_s, "KGFK", None, 845, "height and speed")
+    return Flight(start_s, at_s + 20, "KGFK", "KGFK", phases, [landing])
+
+
+@pytest.mark.parametrize(
+    ("older", "kept_s"), [([(40, 360), (400, 725)], [360, 725]), ([(40, 200)], [200])]
+)
+def test_verdicts_stay_on_their_approaches_when_flights_are_found_differently(
+    embedded, monkeypatch, older, kept_s
+):
+    log = garmin_log(["landing"] * len(older))
+    found = [landing_at(*each) for each in older]
+    judged = found_otherwise(embedded, monkeypatch, "lesson.csv", log, lambda _: found)
+
+    upgrade(embedded)
+
+    [flight] = embedded.items("/flights")
+    now = {a["id"]: a["touchdown_s"] for a in flight["approaches"]}
+    reviews = {each["id"]: each["approach_id"] for each in embedded.items("/reviews")}
+    assert [now.get(reviews[each]) for each in judged] == pytest.approx(kept_s, abs=3)
+
+
+def test_a_flight_of_a_parked_aircraft_is_kept_only_for_its_verdicts(embedded, monkeypatch):
+    log = garmin_text(rejected_run(knots=10)).encode()
+    found_otherwise(embedded, monkeypatch, "hangar.csv", log, lambda _: [landing_at(20, 100)])
+
+    upgrade(embedded)
+
+    assert embedded.call("GET", "/flights/1")["no_longer_found"]
+    assert embedded.items("/uploads")[0]["status"] == "no_flight"
+    assert len(embedded.items("/reviews")) == 1
 
 
 def test_a_reading_that_changes_nothing_keeps_the_results_and_the_fleet(embedded):

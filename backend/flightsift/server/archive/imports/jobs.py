@@ -12,6 +12,7 @@ from flightsift.formats.guessing import shows_a_flight
 from flightsift.pipeline.files import Outcome, UploadStatus, questions_of, reader_of
 from flightsift.recording import Recording
 from flightsift.recording.questions import Question, Topic
+from flightsift.segmentation.flights import stayed_on_the_ground
 from flightsift.server.archive.fleets.models import Fleet
 from flightsift.server.archive.fleets.service import find_fleet
 from flightsift.server.archive.imports.recordings import (
@@ -68,7 +69,8 @@ def _read(db: Session, blobs: Blobs, upload: Upload, key: str, above: Dependents
             outcome = store_recordings(db, blobs, upload, recordings, opened.stored, above)
     except UnreadableFileError as error:
         outcome = Outcome(UploadStatus.REJECTED, str(error))
-    withdrawn = withdraw_flights(db, upload, outcome, above)
+    parked = outcome.status is UploadStatus.NO_FLIGHT and all(map(stayed_on_the_ground, recordings))
+    withdrawn = withdraw_flights(db, upload, outcome, above, parked and bool(recordings))
     _settle(db, upload, outcome, recordings[0].format if recordings else None, withdrawn)
     if opened:
         upload.signature = opened.signature

@@ -258,20 +258,21 @@ def _was_deleted(stored: Sequence[StoredRecording], piece: Piece) -> bool:
 
 
 def withdraw_flights(
-    db: Session, upload: Upload, outcome: Outcome, above: replacement.Dependents
+    db: Session, upload: Upload, outcome: Outcome, above: replacement.Dependents, parked: bool
 ) -> bool:
     """Remove the stored flights of a file that now yields none of its own, and return whether that
     was done.
 
-    It is done only after an officer's new mapping or answer, or if another upload has the very same
-    bytes. A new release's different reading is not trusted to remove a flight.
+    It is done only after an officer's new mapping or answer, if another upload has the very same
+    bytes, or if the aircraft is seen to have stayed `parked` or taxiing. A new release that merely
+    understands less of a file is not trusted to remove a flight.
     """
     if outcome.status not in (UploadStatus.DUPLICATE, UploadStatus.NO_FLIGHT):
         return False
     original = db.get(Upload, outcome.original.upload_id) if outcome.original else None
     asked = upload.status == UploadStatus.WAITING
     stored = stored_recordings(db, upload)
-    if not (stored and (asked or (original and original.sha256 == upload.sha256))):
+    if not (stored and (asked or parked or (original and original.sha256 == upload.sha256))):
         return False
     fleet_ids = {flight.aircraft.fleet_id for flight in _flights_of(db, stored)}
     if original and not replacement.fold_into(db, upload, original, stored, above):

@@ -188,14 +188,16 @@ def replace_rows(
     above.forget_results(db, ids)
     db.execute(delete(Takeoff).where(Takeoff.flight_id.in_(ids)))
     worked_on, reviewed = above.worked_on(db, ids)
+    longer_s = prepared.recording.get("duration_s", stored.duration_s) - stored.duration_s
+    reclocked = abs(longer_s) > _SAME_TOUCHDOWN_S
     for column, value in prepared.recording.items():
         setattr(stored, column, value)
-    kept = _pair(old, prepared.flights, _apart_s, 0)
+    kept = _pair(old, prepared.flights, _apart_s, 0, reclocked)
     for new in prepared.flights:
         new.recording_id, new.aircraft_id = stored.id, aircraft_id
         if flight := kept.get(new):
             new.aircraft_id = _aircraft_id(flight, aircraft_id)
-            _replace_flight(db, flight, new, reviewed)
+            _replace_flight(db, flight, new, reviewed, reclocked)
         else:
             db.add(new)
     for flight in (each for each in old if each not in kept.values()):
@@ -245,12 +247,10 @@ def _absorb(db: Session, flight: Flight, heir: Flight, above: Dependents) -> Non
 
 
 def same_approaches(flight: Flight, other: Flight) -> dict[Approach, Approach]:
-    """Match each approach of a flight with the same approach in another copy of that flight. Both
-    must be on one clock.
-    """
-    return _pair(
-        other.found_approaches, flight.approaches, _between_touchdowns_s, _SAME_TOUCHDOWN_S
-    )
+    """Match each approach of a flight with the same approach in another copy of that flight."""
+    reclocked = abs(flight.recording.duration_s - other.recording.duration_s) > _SAME_TOUCHDOWN_S
+    own = other.found_approaches
+    return _pair(own, flight.approaches, _between_touchdowns_s, _SAME_TOUCHDOWN_S, reclocked)
 
 
 def _between_touchdowns_s(a: Approach, b: Approach) -> float:
@@ -258,16 +258,21 @@ def _between_touchdowns_s(a: Approach, b: Approach) -> float:
 
 
 def _pair(
-    old: Sequence[RowT], new: Sequence[RowT], distance: Callable[[RowT, RowT], float], reach: float
+    old: Sequence[RowT],
+    new: Sequence[RowT],
+    distance: Callable[[RowT, RowT], float],
+    reach: float,
+    reclocked: bool,
 ) -> dict[RowT, RowT]:
     """Match new rows with old ones that are within `reach`, and return the old row for each new
-    one. If none is near but their numbers agree, only the clock changed, and they pair in order.
+    one. If the recording was `reclocked`, none is near and their numbers agree, they pair in order.
     """
     pairs: dict[RowT, RowT] = {}
     for a, b in sorted(((a, b) for a in old for b in new), key=lambda pair: distance(*pair)):
         if distance(a, b) < reach and b not in pairs and a not in pairs.values():
             pairs[b] = a
-    return dict(zip(new, old, strict=True)) if not pairs and len(old) == len(new) else pairs
+    in_order = reclocked and not pairs and len(old) == len(new)
+    return dict(zip(new, old, strict=True)) if in_order else pairs
 
 
 def _copy(source: Any, target: Any, *leave: str) -> None:
@@ -275,8 +280,11 @@ def _copy(source: Any, target: Any, *leave: str) -> None:
         setattr(target, column, getattr(source, column))
 
 
-def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]) -> None:
+def _replace_flight(
+    db: Session, flight: Flight, new: Flight, reviewed: set[int], reclocked: bool
+) -> None:
     old, found = list(flight.approaches), list(new.approaches)
+    kept = _pair(old, found, _between_touchdowns_s, _SAME_TOUCHDOWN_S, reclocked)
     new.approaches.clear()
     takeoffs = list(new.takeoffs)
     new.takeoffs.clear()
@@ -286,7 +294,6 @@ def _replace_flight(db: Session, flight: Flight, new: Flight, reviewed: set[int]
         flight.given = flight.given | {"started_at": later.isoformat()}
     _copy(new, flight, "given_airport", "given", "purged", "no_longer_found")
     flight.no_longer_found = False
-    kept = _pair(old, found, _between_touchdowns_s, _SAME_TOUCHDOWN_S)
     for approach in found:
         approach.level, approach.no_longer_found = Level.UNSCORED, False
         approach.airport = approach.airport or flight.given_airport
