@@ -31,7 +31,8 @@ class Cluster:
         self.environment |= {"FLIGHTSIFT_LEASE_S": str(lease_s), "FLIGHTSIFT_LOG_LEVEL": "info"}
         self.traps = traps
         if traps:
-            self.environment |= {"TEST_TRAPS": str(traps), "PYTHONPATH": str(TRAP)}
+            path = os.pathsep.join(filter(None, [str(TRAP), os.environ.get("PYTHONPATH")]))
+            self.environment |= {"TEST_TRAPS": str(traps), "PYTHONPATH": path}
         self.url = f"http://127.0.0.1:{self.port}"
         self.commands = {"web": ["serve", "--port", str(self.port)]}
         self.commands |= {"worker": ["worker"]} if store.settings.broker_url else {}
