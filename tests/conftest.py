@@ -10,7 +10,9 @@ from pathlib import Path
 import psycopg
 import pytest
 import redis
+from anyio.from_thread import start_blocking_portal
 from argon2 import PasswordHasher
+from fastapi.testclient import TestClient
 from sqlalchemy import make_url
 
 from flightsift.detectors.contract import Result
@@ -76,6 +78,17 @@ def quick():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("flightsift.server.core.accounts.service._hasher", PasswordHasher(1, 64, 1))
         patch.setattr("flightsift.server.core.storage.make_engine", engine_sharing_compiled_queries)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_event_loop():
+    """Answer all requests on one event loop, as a server does.
+
+    A test client would otherwise start a loop and its threads for each request.
+    """
+    with start_blocking_portal() as portal, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TestClient, "portal", portal)
         yield
 
 
