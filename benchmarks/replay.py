@@ -63,7 +63,8 @@ def _playing(page: Page, url: str, view: str, pace: int) -> float:
 def _measure(site: str, url: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
+            executable_path=shutil.which("chromium") or shutil.which("chromium-headless-shell"),
+            args=["--disable-gpu"],
         )
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.request.post(

@@ -11,7 +11,8 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    # The headless shell comes first: a whole browser also draws its own window for each test.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     on_path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=on_path)
