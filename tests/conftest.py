@@ -25,6 +25,9 @@ from harness.deployments import opened, team
 from harness.support import Office
 
 DATA = Path(os.environ.get("TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+# The files whose slow tests take half a minute or more.
+LONGEST = {"test_two_stores", "test_officers_day", "test_faults", "test_every_change"}
+LONGEST |= {"test_accessibility", "test_runaways", "test_any_order_of_changes"}
 
 
 def pytest_configure():
@@ -55,8 +58,16 @@ def pytest_collection_modifyitems(items):
         if "office" in item.fixturenames and "postgresql" in item.name:
             item.add_marker(pytest.mark.slow)
     # The longest tests go first, or one process would still be busy when the others have ended.
-    long = {"data", "brief_training"}
-    items.sort(key=lambda item: not (long & {*item.fixturenames} and "slow" in item.keywords))
+    items.sort(key=length, reverse=True)
+
+
+def length(item):
+    """Rank a test by how long it is likely to take."""
+    if not item.get_closest_marker("slow"):
+        return 0
+    if item.path.stem in LONGEST:
+        return 2
+    return int(bool({"data", "brief_training", "page"} & {*item.fixturenames}))
 
 
 @pytest.fixture(scope="session", autouse=True)
