@@ -8,4 +8,4 @@ down_revision = "0033"
 
 
 def upgrade() -> None:
-    op.add_column("measurements", sa.Column("doubt", sa.Float(), nullable=True))
+    op.add_column("measurements", sa.Column("doubt", sa.Double(), nullable=True))
