@@ -220,7 +220,7 @@ def run_by(db: Session, process_id: int) -> list[Job]:
 def unfinished(db: Session, *conditions: Any) -> dict[str, int]:
     """Count the queued and running jobs that meet the conditions, by kind."""
     query = select(Job.kind, func.count()).where(Job.state != JobState.FAILED, *conditions)
-    return dict(db.execute(query.group_by(Job.kind)).tuples().all())
+    return {row[0]: row[1] for row in db.execute(query.group_by(Job.kind))}
 
 
 def stalled(db: Session, queue: Queue = Queue.JOBS) -> bool:
