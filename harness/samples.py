@@ -221,12 +221,18 @@ def signals_of(recording, rate_hz=1):
     return sample(modelled(recording), flights[0].phases, rate_hz) if flights else None
 
 
+def opposite_circuit():
+    """Simulate a circuit flown backwards from a parallel strip. It meets the usual one aloft."""
+    backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
+    backwards["Longitude"] += np.interp(backwards["AltMSL"], [1100, 1400], [0.006, 0])
+    backwards["VSpd"] = -backwards["VSpd"]
+    return backwards
+
+
 def close_pair():
     """Simulate two aircraft that fly one circuit at the same time, in opposite directions."""
-    backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
-    backwards["VSpd"] = -backwards["VSpd"]
     one = garmin_text(circuits(["landing"])[0], "ONE", "First")
     return {
         "one.csv": one.encode(),
-        "secret.csv": garmin_text(backwards, "HIDDEN", "Elsewhere").encode(),
+        "secret.csv": garmin_text(opposite_circuit(), "HIDDEN", "Elsewhere").encode(),
     }

@@ -57,6 +57,7 @@ def lesson(seed, stalls, aircraft_type="Trainer"):
     columns = {name: np.insert(v, 200, np.full(200, v[200])) for name, v in columns.items()}
     t = np.arange(len(columns["IAS"]))
     columns["AltMSL"] = columns["AltMSL"] + np.interp(t, [140, 200, 400, 480], [0, 2100, 2100, 0])
+    columns["AltMSL"] += np.sin(t / 9)  # or the receiver would seem to have lost its fix
     stalled = (t >= 240) & (t < 240 + 40 * stalls) & (t % 40 < 6)
     columns |= {"IAS": np.where(stalled, 35, columns["IAS"]), "Pitch": 2 + 16 * stalled}
     return garmin_text(columns, aircraft_type=aircraft_type, start=START + timedelta(seed)).encode()

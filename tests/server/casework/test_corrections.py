@@ -7,7 +7,14 @@ import pytest
 from flightsift.detectors.nadca.detector import Nadca
 from flightsift.server.archive.uploads.models import Upload
 from flightsift.server.archive.uploads.service import read_again
-from harness.samples import START, circuits, garmin_log, garmin_text, jets_in_calm_air, school
+from harness.samples import (
+    START,
+    garmin_log,
+    garmin_text,
+    jets_in_calm_air,
+    opposite_circuit,
+    school,
+)
 from harness.support import AGREED, train, work
 from tests.server.steps import queued, review
 
@@ -88,9 +95,7 @@ def test_a_baseline_that_learned_from_a_moved_flight_is_trained_again(embedded):
 
 
 def test_a_corrected_date_finds_the_close_pass_that_a_wrong_clock_hid(embedded):
-    backwards = {name: values[::-1] for name, values in circuits(["landing"], 1)[0].items()}
-    backwards["VSpd"] = -backwards["VSpd"]
-    late = garmin_text(backwards, "TWO", start=START + timedelta(days=3))
+    late = garmin_text(opposite_circuit(), "TWO", start=START + timedelta(days=3))
     embedded.upload({"one.csv": garmin_log(), "two.csv": late.encode()})
     start_s = embedded.call("GET", "/flights/2")["start_s"]
     for moment, passes in (((START + timedelta(seconds=start_s)).isoformat(), 2), (None, 0)):
