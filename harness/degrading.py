@@ -83,6 +83,13 @@ def with_a_dive(truth: Truth, rng: np.random.Generator) -> Truth:
     return Truth(*map(np.append, vars(truth).values(), np.array(rows).T))
 
 
+def with_a_wreck(truth: Truth, seconds: int = 120) -> Truth:
+    """Append the time in which a receiver logs on, at rest on the ground below its last place."""
+    north, east, feet, height, _ = (values[-1] for values in vars(truth).values())
+    at_rest = np.tile([north, east, feet - height, 0, 0], (seconds, 1))
+    return Truth(*map(np.append, vars(truth).values(), at_rest.T))
+
+
 def degraded(
     log: Recording,
     truth: Truth,

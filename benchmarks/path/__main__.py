@@ -14,16 +14,10 @@ from harness.degrading import RECEIVERS, degraded
 _PERIODS_S = (1, 5, 15)
 _HEADINGS = (
     *("Track", "Every", "Found", "Wrong: touched or not", "Wrong: stopped or not", "Undecided"),
-    *(
-        "Extra",
-        "Grave",
-        "Within, above sea",
-        "Within, above ground",
-        "Dives",
-        "Dives, any timing",
-        "Cuts",
-    ),
+    *("Extra", "Grave", "Within, above sea", "Within, above ground"),
+    *("Dives", "Dives, any timing", "Dives, logging on", "Cuts"),
 )
+_ENDINGS = ("dives", "glimpses", "wrecks", "cuts")
 
 
 def _row(name: str, period_s: int, score: Score) -> list[str]:
@@ -39,7 +33,7 @@ def _row(name: str, period_s: int, score: Score) -> list[str]:
         *(name, f"{period_s} s", f"{1 - counts['missed'] / counts['approaches']:.1%}"),
         *(f"{share:.1%}" for share in shares),
         *(str(counts["extra"]), str(counts["grave"]), *within),
-        *(f"{counts[f'urgent_{key}']} of {counts[key]}" for key in ("dives", "glimpses", "cuts")),
+        *(f"{counts[f'urgent_{key}']} of {counts[key]}" for key in _ENDINGS),
     ]
 
 

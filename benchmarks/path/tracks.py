@@ -17,7 +17,7 @@ from flightsift.segmentation import Approach, ApproachKind, find_flights
 from flightsift.segmentation.path import flight_path
 from flightsift.segmentation.path.heights import heights_of
 from flightsift.segmentation.path.motion import SURE
-from harness.degrading import Receiver, Truth, degraded, with_a_dive
+from harness.degrading import Receiver, Truth, degraded, with_a_dive, with_a_wreck
 
 _SAME_APPROACH_S = 75
 _LEAST_DIVE_FT = 1500
@@ -90,8 +90,8 @@ class Score:
     ) -> None:
         """Count the urgent tracks, among some that are cut off and one that ends in a dive.
 
-        The dive is sampled twice: with a sample on its last second, and with samples that fall
-        anywhere, which may give only a glimpse of it.
+        The dive is sampled three times: with a sample on its last second; with samples that fall
+        anywhere, which may give only a glimpse of it; and by a receiver that logs on in the wreck.
         """
 
         def is_urgent(truth: Truth, *ending: Any) -> bool:
@@ -107,6 +107,7 @@ class Score:
             dived = with_a_dive(log.truth.until(end + 1), rng)
             self.counts.update(dives=1, urgent_dives=is_urgent(dived, end, True))
             self.counts.update(glimpses=1, urgent_glimpses=is_urgent(dived, end))
+            self.counts.update(wrecks=1, urgent_wrecks=is_urgent(with_a_wreck(dived), end))
 
 
 def _verdict(true: ApproachKind, found: ApproachKind | None) -> str:

@@ -6,9 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from flightsift.detectors.events.measuring import exceedances, measure
-from flightsift.formats import read_recording
-from flightsift.limits.starting import starting_profile
+from flightsift.detectors.events.measuring import measure
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.craft import Craft, craft_of
 from flightsift.segmentation.path import State, flight_path, on_its_path
@@ -16,29 +14,9 @@ from flightsift.segmentation.path.heights import heights_of
 from flightsift.segmentation.path.smoothing import smooth
 from flightsift.segmentation.path.states import likeliest_flight
 from flightsift.world import World
-from harness.degrading import RECEIVERS, Truth, degraded, with_a_dive
-from harness.samples import circuits, garmin_text
+from harness.degrading import Truth, degraded, with_a_dive
 from tests.detectors.flown import Flat
-
-PROFILE = starting_profile("single")
-PHONE, FEED, HIGH_FEED = RECEIVERS.values()
-
-
-def log_of(endings, change=lambda columns: None):
-    columns, _ = circuits(endings)
-    change(columns)
-    return read_recording(garmin_text(columns).encode())
-
-
-def track_of(log, receiver, period_s, change=lambda truth: truth, seed=0):
-    """Degrade a log to a track that loses no fix."""
-    truth, rng = change(Truth.of(flight_path(log))), np.random.default_rng(seed)
-    return degraded(log, truth, receiver, period_s, rng, sound_from=1, to_the_end=True)
-
-
-def raised(recording, world=None):
-    found = (measure(recording, each, PROFILE, world=world) for each in find_flights(recording))
-    return {e.event.key: e for some in found for e in exceedances(some, PROFILE) if e.severity > 1}
+from tests.segmentation.tracks import FEED, HIGH_FEED, PHONE, PROFILE, log_of, raised, track_of
 
 
 def test_the_likeliest_states_are_those_that_trying_every_sequence_finds():

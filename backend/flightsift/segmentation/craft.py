@@ -16,6 +16,8 @@ from flightsift.segmentation.path.motion import FLYING_KT, TAXI_KT
 _LOW_FT, _HIGH_FT = 20, 60
 # A glider circles in a thermal at 12° a second or more, which is four times a standard turn.
 _CIRCLING_DEG_PER_S = 10
+# Steep turns may gain a little height too.
+_LEAST_SOARED_FT = 1000
 
 
 class Craft(StrEnum):
@@ -32,18 +34,18 @@ def craft_of(recording: Recording, flight: Flight) -> Craft:
     path = flight_path(recording)
     start, end = map(int, flight.airborne)
     flown = start + np.flatnonzero((~path.on_ground & np.isfinite(path.speed_kt))[start:end])
-    if flight.undivided or len(flown) < 2 * TREND_S:
-        return Craft.AEROPLANE
-    usual_kt = np.median(np.fmax(path.speed_kt, path.airspeed_kt)[flown])
-    if is_track(recording) and usual_kt < TAXI_KT:
-        return Craft.PARAGLIDER
-    if usual_kt >= FLYING_KT and _lands_from_a_hover(path, flight):
-        return Craft.HELICOPTER
     engines = (p for p in recording.parameters if p.quantity and p.quantity.system is System.ENGINE)
+    engineless = next(engines, None) is None
+    if not flight.undivided and len(flown) >= 2 * TREND_S:
+        usual_kt = np.median(np.fmax(path.speed_kt, path.airspeed_kt)[flown])
+        if is_track(recording) and usual_kt < TAXI_KT:
+            return Craft.PARAGLIDER
+        if usual_kt >= FLYING_KT and _lands_from_a_hover(path, flight):
+            return Craft.HELICOPTER
+        if engineless and _soars(path, flown):
+            return Craft.GLIDER
     # IGC is the format of gliding's flight recorders.
-    if next(engines, None) is None and (recording.format == "igc" or _soars(path, flown)):
-        return Craft.GLIDER
-    return Craft.AEROPLANE
+    return Craft.GLIDER if engineless and recording.format == "igc" else Craft.AEROPLANE
 
 
 def _lands_from_a_hover(path: FlightPath, flight: Flight) -> bool:
@@ -66,5 +68,5 @@ def _soars(path: FlightPath, flown: np.ndarray) -> bool:
     course, feet = path.course_deg[flown], path.reading_ft[flown]
     turned = np.nan_to_num((np.diff(course) + 180) % 360 - 180).cumsum()
     circling = np.abs(turned[TREND_S:] - turned[:-TREND_S]) > _CIRCLING_DEG_PER_S * TREND_S
-    gained = np.fmax(feet[TREND_S + 1 :] - feet[1:-TREND_S], 0)
-    return bool(gained[circling].sum() > gained.sum() / 2)
+    gained = np.fmax(feet[TREND_S + 1 :] - feet[1:-TREND_S], 0) / TREND_S
+    return bool(gained[circling].sum() > max(gained.sum() / 2, _LEAST_SOARED_FT))

@@ -180,10 +180,11 @@ def _turnaround(path: FlightPath, down: int, up: int) -> int:
     return down + sum(max(standing or [(0, up - down)], key=lambda run: run[1] - run[0])) // 2
 
 
-def _departure(path: FlightPath, places: Places, lift_off: int) -> str | None:
+def _departure(path: FlightPath, places: Places, earliest: int, lift_off: int) -> str | None:
     """Return the airport that a flight left, from its roll or else from its climb-out."""
     if not path.beside_gap(lift_off):
-        return places.code(lift_off - 1)
+        placed = earliest + np.flatnonzero(np.isfinite(path.latitude[earliest:lift_off]))
+        return places.code(int(placed[-1])) if len(placed) else None
     first = lift_off + int(np.isfinite(path.course_deg + path.reading_ft)[lift_off:].argmax())
     place, early = places.behind(first), path.altitude_ft[first : first + TREND_S]
     if not (place and np.fmax.reduce(early) - early[0] > LEAST_DIP_FT / 2):
@@ -213,7 +214,7 @@ def _flight(
     return Flight(
         start_s=float(start),
         end_s=phases[-1].end_s,
-        departure=_departure(path, places, lift_off),
+        departure=_departure(path, places, earliest, lift_off),
         arrival=approaches[-1].airport if landed else None,
         phases=phases,
         approaches=approaches,

@@ -9,8 +9,9 @@ from flightsift.flying.resampled import ResampledFlight
 from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import clause
 from flightsift.recording.units import FEET_PER_S_PER_KT
+from flightsift.segmentation.path import FlightPath
 from flightsift.segmentation.path.descents import TREND_S
-from flightsift.segmentation.path.motion import FLYING_KT, SURE, bridged
+from flightsift.segmentation.path.motion import FLYING_KT, STOPPED_KT, SURE, bridged
 from flightsift.segmentation.path.places import REACH_M
 
 _LAST_S = 10
@@ -35,7 +36,12 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
     end = min(int(flown[-1]), int(sampled.times.searchsorted(sampled.flight.end_s)))
     first = max(end - _LAST_S * RATE_HZ, 0)
     from_s, approaches = float(sampled.times[first]), sampled.flight.approaches
-    landed = any(a.kind.touches and a.touchdown_s > from_s for a in approaches)
+    # An estimated landing is only a guess, until the aircraft is seen again.
+    heard_again = sampled.path.seen[int(sampled.times[end]) + TREND_S :].any()
+    landed = any(
+        a.kind.touches and a.touchdown_s > from_s and (heard_again or not a.estimated)
+        for a in approaches
+    )
     sink = _last_sink(sampled, end, landed)
     signs = {
         "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.occurrences) or ()),
@@ -54,25 +60,31 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
 def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
     """Return the sink in ft/min at the end of a flight if it is surely alarming, or else 0."""
     path, at = sampled.path, min(int(sampled.times[end]), len(sampled.path) - 1)
+    recent = slice(max(at - TREND_S, 0), at + 1)
+    # A fall that follows a climb faster than the aircraft flies is a glitch that is fading.
+    rose = np.fmax.reduce(path.climb_ft_per_s[recent]) / FEET_PER_S_PER_KT
+    if rose > np.fmax.reduce(path.speed_kt[recent]) > FLYING_KT:
+        return 0
+    if landed and _stopped_dead(path, at):
+        # The path rounds off the impact, so the dive is where the path is steepest.
+        at = recent.start + int(np.nan_to_num(path.climb_ft_per_s[recent]).argmin())
+    elif landed and (runway := sampled.flight.approaches[-1].runway) and runway.surveyed:
+        return 0  # a receiver's altitude may jump on final, and the aircraft rolled on
     last = slice(max(at - _LAST_S // 2, 0), at + 1)
     sinks = -60 * path.climb_ft_per_s[last]
-    # A fall that follows a climb faster than the aircraft flies is a glitch that is fading.
-    recent = slice(max(at - TREND_S, 0), at + 1)
-    rose = np.fmax.reduce(path.climb_ft_per_s[recent]) / FEET_PER_S_PER_KT
-    if np.isnan(sinks).all() or rose > np.fmax.reduce(path.speed_kt[recent]) > FLYING_KT:
+    if np.isnan(sinks).all():
         return 0
     sink = float(np.nanmedian(sinks))
     surely = sink - 60 * float(np.nanmin(path.climb_error_ft_per_s[last]))
-    slope = (
-        surely / 60 / (np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT + 1)
-    )
-    diving = surely > _PLUNGING_FT_PER_MIN or (surely > _STEEP_FT_PER_MIN and slope > _STEEP)
-    if landed:
-        # A receiver's altitude may jump on final, so a dive must also end off any runway.
-        runway = sampled.flight.approaches[-1].runway
-        return sink * (diving and not (runway and runway.surveyed))
-    low = sampled.height[end] + sampled.height_doubt[end] / SURE < _LOW_FT
+    ahead = np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT
+    steep = surely > _STEEP_FT_PER_MIN and surely / 60 > _STEEP * ahead
+    low = not landed and sampled.height[end] + sampled.height_doubt[end] / SURE < _LOW_FT
     far = bridged(path.surface.airport_m)[at] > REACH_M
-    return sink * (
-        diving or (low and surely > (_SINKING_FT_PER_MIN if far else _FALLING_FT_PER_MIN))
-    )
+    sinking = low and surely > (_SINKING_FT_PER_MIN if far else _FALLING_FT_PER_MIN)
+    return sink * (surely > _PLUNGING_FT_PER_MIN or steep or sinking)
+
+
+def _stopped_dead(path: FlightPath, at: int) -> bool:
+    """Whether an aircraft that met the ground at second `at` stood still at once, and stayed."""
+    still = path.speed_kt[at : at + TREND_S] < np.fmax(STOPPED_KT, path.speed_error_kt[at])
+    return bool(still[:_LAST_S].any() and still[-1])

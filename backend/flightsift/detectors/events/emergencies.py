@@ -136,11 +136,13 @@ def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
     at = sampled.index(landing.touchdown_s)
     north, east = sampled.path.place_at(sampled.times)
     on_a_runway = landing.runway is not None and landing.runway.surveyed
-    if on_a_runway or landing.estimated or np.isnan(north[at] + east[at]):
+    if on_a_runway or np.isnan(north[at] + east[at]):
         return False
-    speed = sampled.on_clock(sampled.path.ground_speed_kt)[at:]
+    # A flight ends when it stops moving, so the standstill comes after its end.
+    speed = sampled.path.ground_speed_kt[int(landing.touchdown_s) :]
+    speed = speed[: int(sampled.flight.end_s - landing.touchdown_s) + _ROLL_TO_A_STOP_S]
     # An aircraft that taxis on has landed on an unlisted runway, and not in a field.
-    taxied = ((speed > 3) & (speed < 25)).sum() > _ROLL_TO_A_STOP_S * RATE_HZ
+    taxied = ((speed > 3) & (speed < 25)).sum() > _ROLL_TO_A_STOP_S
     if sampled.airborne[at + 10 * RATE_HZ :].any() or not lowest(speed) < 10 or taxied:
         return False
     for start in (sampled.index(at_s) for at_s, _ in sampled.lift_offs[:1]):

@@ -83,7 +83,7 @@ class Evidence:
 
         Between two samples it may have been slower, by about a knot for each second between them.
         """
-        between = np.minimum(np.nan_to_num(self.motion.spacing_s[down:up] - 1), TREND_S / 2)
+        between = np.minimum(np.nan_to_num(self.motion.spacing_s[down:up] - 1), TAXI_KT / 2)
         between += np.nan_to_num(self.motion.speed_error_kt[down:up] - 1) / 2
         knots = self.knots[down:up]
         stopped = (knots < STOPPED_KT + between).any() or (knots < TAXI_KT).sum() > TREND_S

@@ -75,7 +75,8 @@ def find_bottoms(places: Places, down: Mask) -> list[Bottom]:
         for at in start + series.peaks(-_profile(motion, down, start, end), LEAST_DIP_FT) - 1:
             found.append(Bottom(Seen.IN_THE_AIR, int(at), int(at) + 1, places.ahead(at)))
         if end < len(motion) and down[end] and measured[end]:
-            place = places.under(end) or _hidden_place(places, end - 1, following)
+            placed = np.isfinite(motion.course_deg[end])
+            place = places.under(end) if placed else _hidden_place(places, end - 1, following)
             found.append(Bottom(Seen.ON_THE_GROUND, end - 1, following, place))
         else:
             found.append(

@@ -55,8 +55,13 @@ def find_glitches(
             glitch[sound_from : step + 1] = True
             sound_from = step + 1
         elif back.any():
-            sound_from = step + 1 + away
-            glitch[step + 1 : sound_from] = True
+            # A real fall ends on a new line, such as the ground. A glitch overshoots that line.
+            end = step + 1 + away
+            ahead_s = times[end] - times[step + 1 : end]
+            line = feet[end] - np.outer(ahead_s, trend[min(end + 1, len(trend) - 1)])
+            overshoots = ((feet[step + 1 : end] - line) @ way > sizes[step] / 2).any()
+            if overshoots or not away or sizes[step] > _GRAVITY_FT_PER_S2 * periods[step] ** 2:
+                glitch[step + 1 : (sound_from := end)] = True
         elif step == len(rates) - 1:
             steepening = (rates[-2] - rates[-3]) @ way * periods[-2] > _LEAST_JUMP_FT
             glitch[-1] = not (flyable[step] and (steepening or end_is_borne_out))

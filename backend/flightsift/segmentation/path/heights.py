@@ -1,6 +1,7 @@
 """The height above the ground, from a radio altimeter, the terrain or the airports around."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from flightsift.recording import Array, Mask
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.airports import earth_points
 from flightsift.segmentation.path.model import FlightPath
-from flightsift.segmentation.path.motion import bridged
+from flightsift.segmentation.path.motion import SURE, bridged
 from flightsift.segmentation.path.rolls import CLEAR_FT
 from flightsift.segmentation.path.surface import difference_ft
 from flightsift.world.terrain import Terrain
@@ -31,6 +32,7 @@ class Heights:
     measured: Mask
 
 
+@lru_cache(maxsize=2)  # each flight of a recording asks for the same
 def heights_of(path: FlightPath, terrain: Terrain | None = None) -> Heights:
     """Estimate the height above the ground, from the most certain witness in each second."""
     ground = terrain.elevation_ft(path.latitude, path.longitude) if terrain else path.times * np.nan
@@ -50,6 +52,9 @@ def heights_of(path: FlightPath, terrain: Terrain | None = None) -> Heights:
     error = np.where(np.isnan(height), np.nan, np.fmin.reduce(errors))
     radio = path.sample("radio_height")
     by_radio = (radio < _RADIO_UP_TO_FT) & (path.reading_ft < _RADIO_BELOW_FT) & ~path.on_ground
+    # A radio altimeter that has failed or lost the ground sticks, or reads zero.
+    suspect = (np.gradient(radio) == 0) | (radio < CLEAR_FT)
+    by_radio &= ~(suspect & (np.abs(radio - height) > (SURE + 1) * error + CLEAR_FT))
     height = np.where(by_radio, radio, np.where(path.on_ground & path.seen, 0, height))
     return Heights(height, np.where(by_radio, CLEAR_FT / 2, error), mapped | by_radio)
 

@@ -23,7 +23,7 @@ class State(IntEnum):
     AIRBORNE = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FlightPath(Motion):
     """A recording's motion, with what follows from it. Arrays are indexed by whole seconds.
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from flightsift.recording import Array, Mask, Parameter, Recording
 from flightsift.recording.angles import unwrapped, wrap_180
@@ -12,7 +13,7 @@ from flightsift.recording.series import running_median
 from flightsift.recording.tracks import is_track
 from flightsift.recording.units import FEET_PER_METRE, FEET_PER_S_PER_KT
 from flightsift.segmentation.altitudes import ALTITUDES, best_altitude
-from flightsift.segmentation.path.smoothing import LONGEST_DROPOUT_S, Curve, smooth, spans
+from flightsift.segmentation.path.smoothing import Curve, smooth, spans
 from flightsift.segmentation.runway_frame import GEOD
 
 STOPPED_KT, TAXI_KT, FLYING_KT = 5.0, 30.0, 40.0
@@ -21,10 +22,14 @@ SURE = 2.0
 # The usual accelerations of flight, in ft/s².
 _LEVEL_AGILITY, _VERTICAL_AGILITY = 6.0, 1.5
 _COARSEST_STEP_FT = 100.0
+# A velocity that changes by this much between two samples shows a manoeuvre.
+_MANOEUVRE_KT = 10.0
+# An airspeed that spends this long at its lowest value is resting on a floor.
+_LEAST_REST_S = 30
 _FEET_PER_DEGREE = METRES_PER_DEGREE * FEET_PER_METRE
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Motion:
     """Arrays that are indexed by the recording's whole seconds, and are NaN where not known.
 
@@ -110,13 +115,22 @@ def motion_of(recording: Recording, seconds: int) -> Motion:
     if not shown.any():
         shown = np.isfinite(recording.at(clock, "on_ground"))
     return Motion(
-        *(recording, source, latitude, longitude, place.error_ft / FEET_PER_METRE),
-        np.degrees(np.arctan2(east, north)) % 360,
-        *(ground_speed, airspeed, speed),
-        np.where(np.isnan(recorded) & np.isfinite(by_position), position_error, 1.0),
-        *(height.feet[:, 0], height.error_ft, height.feet_per_s[:, 0], height.rate_error),
-        height.spacing_s,
-        spans(np.flatnonzero(shown).astype(np.float64), seconds)[2],
+        recording=recording,
+        source=source,
+        latitude=latitude,
+        longitude=longitude,
+        position_error_m=place.error_ft / FEET_PER_METRE,
+        course_deg=np.degrees(np.arctan2(east, north)) % 360,
+        ground_speed_kt=ground_speed,
+        airspeed_kt=airspeed,
+        speed_kt=speed,
+        speed_error_kt=np.where(np.isnan(recorded) & np.isfinite(by_position), position_error, 1.0),
+        reading_ft=height.feet[:, 0],
+        reading_error_ft=height.error_ft,
+        climb_ft_per_s=height.feet_per_s[:, 0],
+        climb_error_ft_per_s=height.rate_error,
+        spacing_s=height.spacing_s,
+        seen=spans(np.flatnonzero(shown).astype(np.float64), seconds)[2],
     )
 
 
@@ -142,12 +156,14 @@ def _positions(recording: Recording, seconds: int) -> tuple[Curve, Array]:
     times, degrees = times[fixed], degrees[fixed]
     degrees[:, 1] = unwrapped(degrees[:, 1])
     feet = degrees * _scales(north)
-    # An aircraft does not stop dead, so a position that repeats at speed is an old report.
+    # A position that repeats at speed is an old report, unless the speed shows a sudden stop.
     new = np.diff(feet, axis=0, prepend=np.nan).any(axis=1)
     legs_ft = np.linalg.norm(np.diff(feet[new], axis=0), axis=1)
+    # Padded so that each new position has the two legs that lead to it, and the one that leaves it.
     moving = np.pad(legs_ft > np.diff(times[new]) * TAXI_KT * FEET_PER_S_PER_KT, (2, 1))
-    at_speed = ((moving[:-2] & moving[1:-1]) | moving[2:])[new.cumsum() - 1]
-    stale = ~new & (at_speed | (recording.at(times, "ground_speed") > TAXI_KT / 2))
+    came, leaves = (each[new.cumsum() - 1] for each in (moving[:-2] & moving[1:-1], moving[2:]))
+    knots = recording.at(times, "ground_speed")
+    stale = ~new & (leaves | (came & ~(knots < STOPPED_KT)) | (knots > TAXI_KT / 2))
     old, times, feet = times[stale], times[~stale], feet[~stale]
     step_ft = legs_ft.min(initial=_COARSEST_STEP_FT)
     return smooth(times, feet, step_ft, _LEVEL_AGILITY, seconds), old
@@ -186,10 +202,12 @@ def _ground_speed(recording: Recording, stale: Array, by_position: Array, error:
         return clock * np.nan
     usual = running_median(knots, 3, "edge")
     flyable_kt = TAXI_KT + _LEVEL_AGILITY / FEET_PER_S_PER_KT * np.diff(times, prepend=times[0])
+    # Two equal samples may be chance, but not three.
+    held = np.interp(clock, times, binary_opening(np.diff(knots, prepend=np.nan) == 0, [1, 1])) > 0
     knots = np.interp(clock, times, np.where(np.abs(knots - usual) > flyable_kt, usual, knots))
     disagrees = np.abs(knots - by_position) > SURE * error
     doubted = disagrees | np.isnan(error) if is_track(recording) else disagrees & (knots == 0)
-    stuck = (np.gradient(knots) == 0) & doubted
+    stuck = held & (np.gradient(knots) == 0) & doubted
     return np.where(spans(times, len(clock))[2] & ~stuck, knots, np.nan)
 
 
@@ -200,7 +218,7 @@ def _airspeed(knots: Array) -> Array:
     """
     floor, top = np.fmin.reduce(knots, initial=np.inf), np.fmax.reduce(knots, initial=0)
     resting = knots <= floor + 0.5
-    has_floor = top > 2 * floor and floor < 2 * TAXI_KT and resting.sum() >= LONGEST_DROPOUT_S
+    has_floor = top > 2 * floor and floor < 2 * TAXI_KT and resting.sum() >= _LEAST_REST_S
     return np.where(resting, 0.0, knots) if has_floor else knots
 
 
@@ -223,7 +241,7 @@ def _altitudes(
     last = np.minimum(times[-3:].astype(int), seconds - 1)
     # A dive changes the speed or the course, and a glitch does not.
     changes = [np.abs(each[last] - each[last[-1:]]) for each in (velocity, speed)]
-    borne_out = bool((np.concatenate(changes) > 2 * STOPPED_KT).any())
+    borne_out = bool((np.concatenate(changes) > _MANOEUVRE_KT).any())
     return smooth(times, feet[:, None], step_ft, _VERTICAL_AGILITY, seconds, borne_out)
 
 

@@ -5,6 +5,7 @@ states follows the votes, and pays for each change. A touch-and-go is too brief 
 judged with the approaches.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from flightsift.recording import Array, Mask
 from flightsift.recording.catalogue import ENGINES
 from flightsift.recording.cleaning import runs
 from flightsift.recording.tracks import is_track
-from flightsift.recording.units import METRES_PER_NM
+from flightsift.recording.units import FEET_PER_S_PER_KT, METRES_PER_NM
 from flightsift.segmentation.altitudes import ALTITUDES
 from flightsift.segmentation.path.motion import (
     FLYING_KT,
@@ -31,8 +32,8 @@ AT_AIRPORT_M = 2 * METRES_PER_NM
 _CHANGE, _SWITCH = 10.0, 8.0
 # A vote that only settles a tie.
 _HINT = np.finfo(float).eps
-# No road or runway climbs this fast for long, and no car drives so fast.
-_STEEP_FT_PER_S, _FASTEST_CAR_KT = 5.0, 90.0
+# No runway climbs this fast for long, no fast road is so steep, and no car drives so fast.
+_STEEP_FT_PER_S, _STEEPEST_ROAD, _FASTEST_CAR_KT = 5.0, 0.08, 90.0
 _HIGHEST_AIRPORT_FT = 16_000
 _TRUSTED_SHARE = 0.9
 _BOUNCE_S = 20
@@ -61,15 +62,15 @@ def find_ground(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -
 
     `offset` is the altitude's offset and its error, as far as they are known beforehand.
     """
-    votes, signs = _votes(motion, surface, offset)
+    votes, aloft = _votes(motion, surface, offset)
     switch = bridged(motion.sample("on_ground"))
-    by_switch = not is_track(motion.recording) and _is_trusted(switch, votes, signs)
+    by_switch = not is_track(motion.recording) and _is_trusted(switch, votes, aloft.either)
     if by_switch:
         # A wreck's gear may hang free, so the switch cannot overrule all other witnesses.
         votes = votes + _SWITCH * np.where(switch > 0.5, -1, votes >= -2)
     elif is_track(motion.recording):
         # A transponder reports the ground late, and a feed may report any altitude below zero so.
-        reported = (switch > 0.5) & ~(surface.airport_m > AT_AIRPORT_M) & ~signs
+        reported = (switch > 0.5) & ~(surface.airport_m > AT_AIRPORT_M) & ~aloft.either
         votes = np.where(reported, np.minimum(votes - 1, -1), votes)
     down = np.zeros(len(motion), dtype=bool)
     for start, end in runs(motion.seen):
@@ -78,33 +79,48 @@ def find_ground(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -
         down[start:end] = ~likeliest_flight(votes[start:end])
         if not votes[start:end].any():  # with no witness at all, the state before holds
             down[start:end] = down[:start][motion.seen[:start]][-1:].all()
-    _drop_summits(motion, down)
+    _keep_hovers_airborne(motion, down)
     if by_switch:
         down[_brief_contacts(motion)] = True
     else:
         add_rolls(motion, down)
-    _drop_unflown(motion, surface, down, signs, by_switch)
+    _ground_false_flights(motion, surface, down, aloft, by_switch)
     return down, by_switch
 
 
-def _votes(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -> tuple[Array, Mask]:
-    """Return each second's votes, and the seconds in which the height is a sign of flight."""
+@dataclass(frozen=True)
+class _Aloft:
+    """The seconds in which the height speaks for flight: it is `high`, or its change is `steep`."""
+
+    high: Mask
+    steep: Mask
+
+    @property
+    def either(self) -> Mask:
+        return self.high | self.steep
+
+
+def _votes(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -> tuple[Array, _Aloft]:
+    """Return each second's votes, and what its height says while the aircraft is moving."""
     knots = np.fmax(motion.speed_kt, motion.airspeed_kt)
     height = motion.reading_ft - offset[0] - surface.elevation_ft
     error = np.sqrt(offset[1] ** 2 + surface.error_ft**2 + motion.reading_error_ft**2)
     high = (height > (SURE + 1) * error) | (motion.reading_ft > _HIGHEST_AIRPORT_FT)
     steep = _agreed_climb(motion) > _STEEP_FT_PER_S + motion.climb_error_ft_per_s
-    # Away from airports only a standstill shows the ground, since a wind can make a flight slow.
-    taxiing = (knots < TAXI_KT) & ~(surface.airport_m > AT_AIRPORT_M)
-    unborne = (motion.airspeed_kt < TAXI_KT) & (knots < TAXI_KT)
-    stopped = motion.speed_kt < np.fmax(STOPPED_KT, motion.speed_error_kt)
+    # For flight: one vote for a flying speed, and two for the height.
     votes = np.select([knots >= FLYING_KT, knots < FLYING_KT], [1, -_HINT]) + 2 * (high | steep)
-    votes -= ~steep * np.sum([taxiing, unborne, stopped & (knots < FLYING_KT)], axis=0)
+    # For the ground: one vote each, unless the aircraft is climbing or descending. Away from
+    # airports a low ground speed is none, since a wind can make a flight slow.
+    taxiing = (knots < TAXI_KT) & ~(surface.airport_m > AT_AIRPORT_M)
+    no_airspeed = (motion.airspeed_kt < TAXI_KT) & (knots < TAXI_KT)
+    stopped = motion.speed_kt < np.fmax(STOPPED_KT, motion.speed_error_kt)
+    votes -= ~steep * np.sum([taxiing, no_airspeed, stopped & (knots < FLYING_KT)], axis=0)
     speeds = [f"{stem}_{engine}" for stem in ("rpm", "n1") for engine in ENGINES]
     if turning := [motion.sample(name) for name in speeds if motion.recording.get(name)]:
-        idle = ~(np.fmax.reduce(turning) > 0) & (motion.airspeed_kt < TAXI_KT)
-        votes -= idle * (2 + (high | steep) * (motion.airspeed_kt < FLYING_KT).all())
-    return votes, (high | steep) & ~stopped
+        # Stopped engines cancel the height's votes, and outweigh them if no airspeed ever shows.
+        shut_down = ~(np.fmax.reduce(turning) > 0) & (motion.airspeed_kt < TAXI_KT)
+        votes -= shut_down * (2 + (high | steep) * (motion.airspeed_kt < FLYING_KT).all())
+    return votes, _Aloft(high & ~stopped, steep & ~stopped)
 
 
 def _agreed_climb(motion: Motion) -> Array:
@@ -117,10 +133,10 @@ def _agreed_climb(motion: Motion) -> Array:
     return np.fmin.reduce(sizes)
 
 
-def _is_trusted(switch: Array, votes: Array, signs: Mask) -> bool:
+def _is_trusted(switch: Array, votes: Array, aloft: Mask) -> bool:
     """Whether a gear switch moves, and agrees with the other witnesses where those are sure."""
     down = switch > 0.5
-    agreed = (down[votes <= -2], ~down[signs & (votes > 2)])
+    agreed = (down[votes <= -2], ~down[aloft & (votes > 2)])
     trusted = all(each.sum() + _BOUNCE_S >= _TRUSTED_SHARE * len(each) for each in agreed)
     return bool(trusted and down.any() and not down.all())
 
@@ -134,7 +150,7 @@ def _brief_contacts(motion: Motion) -> np.ndarray:
     return np.minimum(np.ceil(closed).astype(int), len(motion) - 1)
 
 
-def _drop_summits(motion: Motion, down: Mask) -> None:
+def _keep_hovers_airborne(motion: Motion, down: Mask) -> None:
     """Mark as flown each stay on the ground that the flight before and after it was never above.
 
     An aircraft descends to the ground and climbs from it, so such a stay was a hover.
@@ -148,8 +164,8 @@ def _drop_summits(motion: Motion, down: Mask) -> None:
             down[start:end] = False
 
 
-def _drop_unflown(
-    motion: Motion, surface: Surface, down: Mask, signs: Mask, by_switch: bool
+def _ground_false_flights(
+    motion: Motion, surface: Surface, down: Mask, aloft: _Aloft, by_switch: bool
 ) -> None:
     """Mark bounces, fast taxis, drives and the wander of a receiver as on the ground."""
     stretches = runs(~down & motion.seen)
@@ -167,21 +183,25 @@ def _drop_unflown(
         elif by_switch or np.isfinite(radio[part]).all() or motion.source is None:
             real = not np.ptp(np.fmax(radio, motion.reading_ft)[ends[0] : end]) < CLEAR_FT / 2
         elif slow:  # it must both climb and descend as no road does
-            climbs = motion.climb_ft_per_s[part][signs[part] & (motion.speed_kt[part] > 0)]
+            climbs = motion.climb_ft_per_s[part][aloft.either[part] & (motion.speed_kt[part] > 0)]
             real = min((climbs > 0).sum(), (climbs < 0).sum()) > _SPAN_S
         else:
-            real = _is_no_drive(motion, surface, signs, part, ends)
+            real = _is_no_drive(motion, surface, aloft, part, ends)
         down[part] = not real
         flown += [(start, end)] * bool(real)
 
 
 def _is_no_drive(
-    motion: Motion, surface: Surface, signs: Mask, part: slice, ends: list[int]
+    motion: Motion, surface: Surface, aloft: _Aloft, part: slice, ends: list[int]
 ) -> bool:
     """Whether a fast stretch rose clear of both its `ends`, and did something that no car does."""
     rose = np.nanmax(motion.reading_ft[part], initial=-np.inf) - motion.reading_ft[ends]
     if (rose < 3 * CLEAR_FT).any() and part.stop - part.start < LEAST_CRUISE_S:
         return False
-    fast = (motion.speed_kt[part] > _FASTEST_CAR_KT) | (motion.airspeed_kt[part] >= FLYING_KT)
+    knots = motion.speed_kt[part]
+    fast = (knots > _FASTEST_CAR_KT) | (motion.airspeed_kt[part] >= FLYING_KT)
     joins_airports = (surface.airport_m[ends] < AT_AIRPORT_M).all()
-    return bool(signs[part].sum() > 2 * _SPAN_S or fast.any() or joins_airports)
+    climb = np.abs(motion.climb_ft_per_s[part]) - motion.climb_error_ft_per_s[part]
+    off_road = aloft.steep[part] & (climb > _STEEPEST_ROAD * knots * FEET_PER_S_PER_KT)
+    mostly_high = aloft.high[part].mean() > 0.5
+    return bool(off_road.sum() > 2 * _SPAN_S or mostly_high or fast.any() or joins_airports)

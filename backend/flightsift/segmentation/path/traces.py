@@ -10,7 +10,10 @@ from flightsift.segmentation.path.model import FlightPath
 
 @dataclass(frozen=True, eq=False)
 class Estimated(Parameter):
-    """A parameter whose samples come from a flight `path`, under the recorded parameter's name."""
+    """A parameter whose samples come from a flight `path`, under the recorded parameter's name.
+
+    It carries the path along, so that no later step estimates a path from the estimate.
+    """
 
     path: FlightPath | None = None
 

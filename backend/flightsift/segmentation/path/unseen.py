@@ -56,9 +56,8 @@ def judge_unseen(evidence: Evidence, bottom: Bottom) -> Contact | None:
     to_go_s = seconds_to_runway(motion, place, last)
     lined_up = bool(np.isfinite(to_go_s))
     if not lined_up:
-        short_s = (
-            (place.short_m - _SHORT_FINAL_M / 2) / evidence.knots[last] * KNOTS_PER_METRE_PER_S
-        )
+        metres_per_s = np.fmax(evidence.knots[last], TAXI_KT) / KNOTS_PER_METRE_PER_S
+        short_s = (place.short_m - _SHORT_FINAL_M / 2) / metres_per_s
         to_go_s = max(height / USUAL_SINK_FT_PER_S, short_s)
     touchdown_s, up = last + max(to_go_s, 0), bottom.next
     soon = min(bottom.next, last + FINAL_STOP_S)

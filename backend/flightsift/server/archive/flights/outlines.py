@@ -11,7 +11,7 @@ from flightsift.recording import Array, Recording
 from flightsift.recording.angles import wrap_180
 from flightsift.recording.cleaning import runs
 from flightsift.segmentation.airports import earth_points
-from flightsift.segmentation.path import flight_path
+from flightsift.segmentation.path import WITNESSES, flight_path
 from flightsift.segmentation.path.smoothing import LONGEST_DROPOUT_S
 from flightsift.server.archive.flights.changes import touch
 from flightsift.server.archive.flights.models import Flight, Outline
@@ -99,7 +99,7 @@ def outline_some(db: Session, blobs: Blobs, after_id: int) -> None:
     drawn = {}
     for flight in flights:
         try:
-            recording = load_recording(blobs, flight.recording.blob_key, POSITION)
+            recording = load_recording(blobs, flight.recording.blob_key, WITNESSES)
         except (FileNotFoundError, ValueError):
             continue
         drawn[flight.id] = outline_of(recording, flight.start_s, flight.end_s)

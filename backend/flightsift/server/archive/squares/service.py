@@ -10,9 +10,10 @@ from sqlalchemy import delete, func, insert, select, tuple_
 from sqlalchemy.orm import Session
 
 from flightsift.detectors.contract import FlightData
+from flightsift.segmentation.path import WITNESSES
 from flightsift.server.archive.fleets.models import Aircraft, Fleet
 from flightsift.server.archive.flights.models import Flight, Outline
-from flightsift.server.archive.flights.outlines import POSITION, outline_of
+from flightsift.server.archive.flights.outlines import outline_of
 from flightsift.server.archive.flights.service import measure_again
 from flightsift.server.archive.squares.models import FlightSquare
 from flightsift.server.core.errors import ForbiddenError
@@ -58,7 +59,7 @@ def box_around(outline: Outline | None) -> Box:
 def index(db: Session, flight: Flight, data: FlightData) -> None:
     """Store the squares that a flight passed through, in place of any earlier ones."""
     if (outline := flight.outline) is None:
-        outline = outline_of(data.load(POSITION), flight.start_s, flight.end_s)
+        outline = outline_of(data.load(WITNESSES), flight.start_s, flight.end_s)
     unindex(db, [flight.id])
     if outline:
         track = _track(outline)
