@@ -117,3 +117,8 @@ def test_steep_turns_that_gain_a_little_height_make_no_glider():
 def test_a_scrap_of_an_igc_file_is_a_gliders():
     scrap = replace(track(flying([(0, 3000, 50), (45, 2800, 50)])), format="igc")
     assert craft_of(scrap, *find_flights(scrap)) is Craft.GLIDER
+
+
+def test_a_first_fix_that_settles_from_above_is_no_flight():
+    marks = [(0, 650, 3), (16, 650, 3), (18, 400, 70), (21, 0, 70), (22, 0, 0), (200, 0, 0)]
+    assert find_flights(track(flying(marks))) == []

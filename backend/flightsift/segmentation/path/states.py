@@ -173,7 +173,7 @@ def _ground_false_flights(
     radio = motion.sample("radio_height")
     for start, end in stretches:
         part, ends = slice(start, end), [max(start - 1, 0), min(end, len(motion) - 1)]
-        slow = np.fmax.reduce(motion.speed_kt[part]) < FLYING_KT
+        slow = np.nansum(np.sign(motion.speed_kt[part] - FLYING_KT)) < 0  # in most seconds
         if (motion.beside_gap(start) or motion.beside_gap(end)) and not slow:
             real = True  # it may be a scrap of a flight, and is judged with the rest of that
         elif end - start < _BOUNCE_S and any(
@@ -182,9 +182,10 @@ def _ground_false_flights(
             real = False
         elif by_switch or np.isfinite(radio[part]).all() or motion.source is None:
             real = not np.ptp(np.fmax(radio, motion.reading_ft)[ends[0] : end]) < CLEAR_FT / 2
-        elif slow:  # it must both climb and descend as no road does
+        elif slow:  # it must last, and both climb and descend as no road does
             climbs = motion.climb_ft_per_s[part][aloft.either[part] & (motion.speed_kt[part] > 0)]
             real = min((climbs > 0).sum(), (climbs < 0).sum()) > _SPAN_S
+            real &= end - start > LEAST_CRUISE_S / 2
         else:
             real = _is_no_drive(motion, surface, aloft, part, ends)
         down[part] = not real
