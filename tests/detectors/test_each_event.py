@@ -123,7 +123,7 @@ def skidding(flown, g):
 
 def over_a_hill(flown, height_ft, slope_s=60):
     """Pass over ground that may be no lower than `height_ft` below, for all the uncertainty."""
-    hill = np.interp(T, [240 - slope_s, 240, 250, 300], [0, 1, 1, 0]) * (3000 - height_ft)
+    hill = np.interp(T, [260 - slope_s, 260, 270, 320], [0, 1, 1, 0]) * (3000 - height_ft)
     flown.set("radio_height", T > 0, HEIGHT - hill - 12)
 
 

@@ -149,3 +149,12 @@ def test_no_landing_of_a_phones_tracks_is_at_no_airport(seasons):
     found = flights_in(seasons / "phone-tracks.zip", lambda name: "DA20" in name)
     airports = [a.airport for some in found.values() for each in some for a in each.approaches]
     assert len(airports) > 130 and None not in airports
+
+
+def test_an_airliners_long_final_over_rising_ground_is_no_low_flying(data):
+    profile = starting_profile("narrow_body")
+    for file in data.glob("dashlink/*.mat"):
+        recording = read_recording(file.read_bytes())
+        subjects = measure(recording, *find_flights(recording), profile)
+        assert any("low_height" in each.readings for each in subjects)
+        assert "low_flying" not in [each.event.key for each in exceedances(subjects, profile)]

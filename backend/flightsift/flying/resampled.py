@@ -198,15 +198,21 @@ class ResampledFlight:
         return SURE * self.on_clock(self.heights.error_ft)
 
     @cached_property
+    def to_runway_s(self) -> Array:
+        """The seconds to or from the nearest lift-off or approach. Infinite if there is none."""
+        flight = self.flight
+        moments = [each.touchdown_s for each in flight.approaches]
+        moments += [each.end_s for each in flight.phases if each.name in GROUND_PHASES]
+        moments += [flight.start_s] * bool(flight.departure)
+        around = np.sort([-np.inf, *moments, np.inf])
+        after = around.searchsorted(self.times)
+        return np.minimum(self.times - around[after - 1], around[after] - self.times)
+
+    @cached_property
     def away(self) -> Mask:
         """Which samples are in the air, but not near an airport, a lift-off or an approach."""
-        flight, phases = self.flight, self.flight.phases
-        moments = [each.touchdown_s for each in flight.approaches]
-        moments += [each.end_s for each in phases if each.name in GROUND_PHASES]
-        moments += [flight.start_s] * bool(flight.departure)
-        near = within(self.times, [(at_s - _NEAR_S, at_s + _NEAR_S) for at_s in moments])
         at_airport = self.on_clock(self.path.surface.airport_m) < AT_AIRPORT_M
-        return self.airborne & ~near & ~at_airport
+        return self.airborne & (self.to_runway_s > _NEAR_S) & ~at_airport
 
     @cached_property
     def clearance(self) -> Array:

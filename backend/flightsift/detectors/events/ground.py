@@ -8,6 +8,7 @@ from flightsift.flying.resampled import IndexRange, ResampledFlight, known, shif
 from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import clause, feet
 from flightsift.recording import Array
+from flightsift.segmentation.path.descents import USUAL_SINK_FT_PER_S
 
 # Nothing above this height is measured, nor any closure that leaves more than these seconds.
 SEARCHED_FT, _SEARCHED_S = 1000, 60
@@ -24,7 +25,9 @@ def measure_ground(sampled: ResampledFlight) -> Readings:
     at_most = np.where(sampled.away, sampled.height + sampled.height_doubt, np.nan)
     if not known(sampled.height + sampled["latitude"]) or not sampled.airborne.any():
         return {}
-    low = [_low_pass(sampled, at_most, each) for each in _spells(at_most < SEARCHED_FT)]
+    # A long final or a climb-out is rightly low, down to half the height of a glide path.
+    too_low = np.where(at_most < sampled.to_runway_s * USUAL_SINK_FT_PER_S / 2, at_most, np.nan)
+    low = [_low_pass(sampled, too_low, each) for each in _spells(too_low < SEARCHED_FT)]
     found: Readings = {"low_height": gather(sampled, low, quiet=SEARCHED_FT, lowest=True)}
     if (measured := sampled.on_clock(sampled.heights.measured) > 0.5).any():
         height = np.where(measured, sampled.height, np.nan)
