@@ -59,7 +59,7 @@ def report(flights: Sequence[AnalysedFlight]) -> None:
             "fleet": flight.read.fleet,
             "queued": is_queued(flight),
             "urgent": flight.standing.priority is Priority.URGENT,
-            "cause": flight.standing.episode and flight.standing.episode.kind,
+            "cause": flight.standing.episode and flight.standing.episode.kind({}),
         }
         for flight in flights
     )

@@ -18,7 +18,7 @@ def draw(flight: AnalysedFlight, folder: Path) -> None:
     names = dict.fromkeys([*lead.quantities[:2], *_ALWAYS])
     shown = [p for p in (best_altitude(recording), *map(recording.get, names)) if p][:_MOST]
     figure = Figure(figsize=(5, 7), layout="constrained")
-    figure.suptitle(f"{flight.standing.rank}. {flight.read.file}\n{episode.kind}", fontsize=10)
+    figure.suptitle(f"{flight.standing.rank}. {flight.read.file}\n{episode.kind({})}", fontsize=10)
     for axes, parameter in zip(figure.subplots(_MOST, sharex=True), shown, strict=False):
         part = parameter.between(lead.start_s - _AROUND_S, lead.end_s + _AROUND_S)
         axes.plot(part.times, part.values)
