@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from flightsift.recording import Array, Mask
 from flightsift.recording.units import KNOTS_PER_METRE_PER_S
 from flightsift.segmentation.airports import earth_points
+from flightsift.segmentation.path.descents import TREND_S
 from flightsift.segmentation.path.model import FlightPath
 from flightsift.segmentation.path.motion import SURE, bridged
 from flightsift.segmentation.path.rolls import CLEAR_FT
@@ -53,7 +55,8 @@ def heights_of(path: FlightPath, terrain: Terrain | None = None) -> Heights:
     radio = path.sample("radio_height")
     by_radio = (radio < _RADIO_UP_TO_FT) & (path.reading_ft < _RADIO_BELOW_FT) & ~path.on_ground
     # A radio altimeter that has failed or lost the ground sticks, or reads zero.
-    suspect = (np.gradient(radio) == 0) | (radio < CLEAR_FT)
+    stuck = binary_opening(np.diff(radio, prepend=np.nan) == 0, np.ones(TREND_S))
+    suspect = stuck | (radio < CLEAR_FT)
     by_radio &= ~(suspect & (np.abs(radio - height) > (SURE + 1) * error + CLEAR_FT))
     height = np.where(by_radio, radio, np.where(path.on_ground & path.seen, 0, height))
     return Heights(height, np.where(by_radio, CLEAR_FT / 2, error), mapped | by_radio)
