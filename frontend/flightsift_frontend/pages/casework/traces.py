@@ -22,7 +22,7 @@ from flightsift.server.core.storage.privacy import access_of
 from flightsift.server.core.web import BlobStore, Db, PathId
 from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Labels
-from flightsift_frontend.pages.casework.estimates import TITLES, estimates
+from flightsift_frontend.views.estimates import TITLES, estimates
 from flightsift_frontend.views.page import FlightPage
 
 router = APIRouter()
