@@ -22,7 +22,11 @@ from flightsift.world.arcs import Position, circle
 from flightsift.world.levels import read_level
 
 # A longitude that comes first, or a number past 180, which a recorder would mean as ddmm.
-_MISTYPED = re.compile(r"(?i)[EW].*[NS]|(?<![\d.])0*(18[1-9]|19\d|[2-9]\d\d|[1-9]\d{3})")
+_MISTYPED = re.compile(
+    r"(?i)[EW].*[NS]|^\D*0*(9[1-9]|1\d\d)|(?<![\d.])0*(18[1-9]|19\d|[2-9]\d\d|[1-9]\d{3})"
+)
+# Degrees, minutes and seconds in one run of digits, as an AIP prints them: 384200N 0092500W.
+_RUN_TOGETHER = re.compile(r"(?i)\b(\d\d(?=[\d.]+[NS])|\d{3}(?=[\d.]+[EW]))(\d\d)(\d\d)(?=[.NSEW])")
 
 
 def add_area(db: Session, wanted: NewAreaIn) -> StoredArea:
@@ -79,8 +83,9 @@ def _corners(wanted: AreaIn) -> list[Position]:
 
 def _position(line: str) -> Position:
     """Read a typed latitude and longitude, in degrees or with minutes and seconds."""
-    halves = pairs("position", pa.array([line.upper()])).values() if line.isprintable() else ()
+    apart = _RUN_TOGETHER.sub(r"\1:\2:\3", line.upper())
+    halves = pairs("position", pa.array([apart])).values() if line.isprintable() else ()
     north, east = [float(each[0]) for each in halves] or (91, 0)
-    if abs(north) > 90 or abs(east) > 180 or _MISTYPED.search(line):
+    if abs(north) > 90 or abs(east) > 180 or _MISTYPED.search(apart):
         raise ValueError(f"“{line[:60]}” is not a latitude and a longitude, such as 47.45, 8.56")
     return north, east
