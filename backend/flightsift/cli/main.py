@@ -300,6 +300,8 @@ def analyze(
     from flightsift.pipeline.choices import Choices
 
     names = [str(name) for name in detector or ()] or [DEFAULT]
+    if terrain or airspace:  # they would be of no use without the detector that measures events
+        names += [name for name, each in DETECTORS.items() if each.measures and name not in names]
     options = read_options(layout, mapping, read_answers(day_first, date_order, zone, unit))
     choices = Choices(
         ignore=ignore or [],

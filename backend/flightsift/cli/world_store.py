@@ -55,7 +55,7 @@ def fetch_terrain(store: Store) -> int:
     if not (source := store.settings.terrain_url):
         fail("No source is set. Put the address of its tiles in FLIGHTSIFT_TERRAIN_URL.")
     with store.session() as db:
-        squares, failed = list(lacking_squares(db)), 0
+        squares, failed, absent = list(lacking_squares(db)), 0, 0
     if not squares:
         say("No flight lacks terrain.")
     with fetching.client() as http:
@@ -68,5 +68,8 @@ def fetch_terrain(store: Store) -> int:
                     warn(str(error))
                     failed += 1
                     continue
-            say(f"{square.name}: {'fetched' if found else 'the source has none, as over the sea'}")
+            say(f"{square.name}: {'fetched' if found else 'the source has none'}")
+            absent += not found
+    if absent:
+        say("A source has no tiles of the open sea. If any of those are land, check its address.")
     return failed

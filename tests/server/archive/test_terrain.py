@@ -1,5 +1,6 @@
 """Made-up terrain under simulated circuits at Grand Forks and at Bismarck."""
 
+import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -16,6 +17,7 @@ from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store
 from flightsift.server.operations.backups import back_up, restore
 from flightsift.server.operations.verification import verify
+from harness.samples import garmin_log
 from harness.support import AGREED
 from tests.rasters import geotiff, plateau, srtm, zipped
 from tests.server.archive.two_bases import fly_from_two_bases, waiting_flights
@@ -171,3 +173,14 @@ def test_import_takes_a_folder_of_terrain_and_an_airspace_file_without_flights(e
 
     assert (done.exit_code, ground_ft(embedded.store)) == (0, 840)
     assert [each["flight_id"] for each in embedded.items("/events", key="airspace")] == [1]
+
+
+def test_analyze_uses_an_airspace_file_whichever_detectors_are_named(tmp_path):
+    (tmp_path / "a.csv").write_bytes(garmin_log())
+    (tmp_path / "a.txt").write_text("AC P\nAL 0\nAH 5000 ft\nV X=47:57N 97:11W\nDC 9")
+    asked = ["analyze", tmp_path / "a.csv", "--airspace", tmp_path / "a.txt", "--json"]
+
+    findings = json.loads(CliRunner().invoke(app, [*map(str, asked)]).stdout)["findings"]
+
+    [entered] = [each["summary"] for each in findings if each["event"] == "airspace"]
+    assert "(GND to 5,000 ft AMSL) at 850 ft AMSL" in entered
