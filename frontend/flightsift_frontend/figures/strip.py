@@ -62,6 +62,7 @@ def strip_of(flight: Flight, parameter: Parameter | None, ground_ft: Array | Non
         return Strip(flight.start_s, flight.end_s, "", "")
     low, high = np.nanmin(values), np.nanmax(values)
     what = "Altitude" if parameter.unit == "ft" else "Speed"
+    what = "Pressure altitude" if parameter.name == "altitude_pressure" else what
     caption = f"{what} {low:,.0f} to {high:,.0f} {parameter.unit}"
     if ground_ft is None or parameter.unit != "ft" or np.isnan(ground_ft).all():
         return Strip(flight.start_s, flight.end_s, _shape(values, low, high), caption)

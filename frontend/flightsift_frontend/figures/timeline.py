@@ -80,7 +80,7 @@ def figure(
         pieces = map(thin, np.split(part.times, edges), np.split(part.values, edges))
         times, values = map(np.concatenate, zip(*pieces, strict=True))
         if isinstance(part, Uncertain):
-            stack.figure.add_trace(_band(times, values, part.doubts[times.astype(int)], axis))
+            stack.figure.add_trace(_band(times / 60, values, part.doubts[times.astype(int)], axis))
         trace = line(part, times, values, yaxis=axis)
         trace.update(x=numbers((np.array(trace.x, float) / 60).round(4)), line_width=1.5)
         stack.figure.add_trace(trace)
@@ -104,7 +104,7 @@ def _band(times: Array, values: Array, doubts: Array, axis: str) -> go.Scatter:
     x, y = list[float | None](), list[float | None]()
     for start, end in runs(np.isfinite(values + doubts)):
         part = slice(start, end)
-        x += [*rounded(np.append(times[part], times[part][::-1]) / 60, 4), None]
+        x += [*rounded(np.append(times[part], times[part][::-1]), 4), None]
         y += [*rounded(np.append((values + doubts)[part], (values - doubts)[part][::-1]), 0), None]
     look = {"fill": "toself", "fillcolor": BAND, "line_width": 0, "hoverinfo": "skip"}
     return go.Scatter(x=x, y=y, mode="lines", yaxis=axis, name="Uncertainty", **look)
@@ -120,7 +120,11 @@ def stretch(
     for parameter in parameters:
         part = parameter.between(start_s - 60, end_s + 60, origin_s)
         axis = stack.panel(labels.title(parameter), part)
-        trace = line(part, *thin(part.times, part.values), yaxis=axis)
+        times, values = thin(part.times, part.values)
+        if isinstance(part, Uncertain):
+            doubts = part.doubts[(times + origin_s).round().astype(int)]
+            stack.figure.add_trace(_band(times / unit_s, values, doubts, axis))
+        trace = line(part, times, values, yaxis=axis)
         stack.figure.add_trace(trace.update(x=rounded(np.array(trace.x, float) / unit_s, 3)))
         marked = (start_s - origin_s) / unit_s, (max(end_s, start_s + 1) - origin_s) / unit_s
         stack.shade(axis, *marked)

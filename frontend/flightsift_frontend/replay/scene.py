@@ -11,6 +11,7 @@ import numpy as np
 from flightsift.detectors.lof_views.stages import APPROACH
 from flightsift.recording import Array, Recording
 from flightsift.segmentation.airports import Airports
+from flightsift.segmentation.path import on_its_path
 from flightsift.segmentation.runway_frame import Runway
 from flightsift.segmentation.window import AFTER_S, WINDOW_S
 from flightsift.server.archive.flights.models import Approach, Flight
@@ -56,7 +57,7 @@ def scene(page: FlightPage, airports: Airports, overlay: Approach | None) -> dic
     return {
         "own": _aircraft(poses, recording) | {"ground": channel(times, poses.ground_ft, 0)},
         "terrain": _terrain(page, poses),
-        "instruments": channels.instruments(recording, times),
+        "instruments": channels.instruments(on_its_path(recording), times),
         "gauges": channels.gauges(recording, times),
         "runways": [asdict(each) for each in _all_runways(flight, poses, airports, drawn)],
         "approaches": [

@@ -1,4 +1,4 @@
-"""The estimated flight path as traces, which the Traces tab shows beside the recorded ones."""
+"""The estimated flight path as traces, to chart beside the recorded ones."""
 
 from collections.abc import Sequence
 

@@ -11,8 +11,10 @@ from flightsift.server.analysis.measurements.schemas import EventOut
 from flightsift.server.archive.flights.models import Approach, Flight
 from flightsift.server.detectors.events.schemas import FlightMeasurementsOut
 from flightsift.server.detectors.events.service import describe_flight
+from flightsift_frontend.figures import timeline
 from flightsift_frontend.figures.style import Figure
 from flightsift_frontend.views import passes
+from flightsift_frontend.views.estimates import TITLES, estimates
 from flightsift_frontend.views.page import Exhibit, FlightPage
 
 _AT_GATES = {
@@ -29,6 +31,7 @@ _IN_BRIEF = (
     "touchdown_pitch",
     "touchdown_distance",
 )
+_ON_THE_PATH = ("low_flying", "terrain_closure", "airspace")
 Cells = list[str]
 
 
@@ -72,10 +75,19 @@ def approach_table(flight: Flight, measured: FlightMeasurementsOut) -> list[tupl
 
 
 def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
-    """Chart a close pass. For any other event return None, so that its parameters are charted."""
-    focus = page.focus
-    is_pass = focus and (focus.event or "").startswith("proximity")
-    return passes.exhibit(page, focus.start_s, focus.end_s) if focus and is_pass else None
+    """Chart a close pass, or the estimated path of an event that was judged by it.
+
+    For any other event return None, so that its parameters are charted.
+    """
+    if not (focus := page.focus) or page.flight.purged:
+        return None
+    if (focus.event or "").startswith("proximity"):
+        return passes.exhibit(page, focus.start_s, focus.end_s)
+    keys = TITLES[:3] if (focus.event or "").startswith(_ON_THE_PATH) else ()
+    if not (shown := estimates(page.db, page.blobs, page.flight, keys)):
+        return None
+    figure = timeline.stretch(shown, focus.start_s, focus.end_s, page.labels)
+    return Exhibit(figure, "A band is an estimate's uncertainty. The map shows where this was.")
 
 
 def panel(page: FlightPage, detector: Detector) -> Panel:

@@ -26,6 +26,8 @@ def test_an_area_drawn_around_the_airport_on_a_map_with_relief_is_entered(page, 
     work(embedded.store)
     [event] = embedded.items("/events", key="airspace")
     assert "flew into the area Village (GND to FL095)" in event["summary"]
+    page.goto(f"{site}/flights/1")
+    expect(page.locator("main")).to_contain_text("Estimated height above the ground")
     with page.expect_response("**/map/elevations?*") as patch:
         page.goto(f"{site}/flights/1/replay")
     assert patch.value.ok

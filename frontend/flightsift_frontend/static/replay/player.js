@@ -107,6 +107,6 @@ world.addEventListener("wheel", (event) => {
 new ResizeObserver(redraw).observe(world);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 
-notes.textContent = [...scene.notes, ground ? "Runways and aircraft show through hills." : "The ground is drawn flat: no terrain is loaded here."].join(" ");
+notes.textContent = [...scene.notes, ground ? "A hill does not hide what is behind it." : "The ground is drawn flat: no terrain is loaded here."].join(" ");
 setView(view.name);
 seek(Number(replay.dataset.at));
