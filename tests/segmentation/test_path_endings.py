@@ -11,7 +11,9 @@ from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.craft import Craft, craft_of
 from flightsift.segmentation.path import flight_path
 from flightsift.segmentation.path.heights import heights_of
+from flightsift.world import World
 from harness.degrading import RECEIVERS, Truth, degraded, with_a_dive, with_a_wreck
+from tests.detectors.flown import Flat
 from tests.segmentation.tracks import log_of, raised
 
 RUNWAY = next(each for each in bundled_airports().runways("KGFK") if each.name == "35L")
@@ -122,3 +124,22 @@ def test_a_scrap_of_an_igc_file_is_a_gliders():
 def test_a_first_fix_that_settles_from_above_is_no_flight():
     marks = [(0, 650, 3), (16, 650, 3), (18, 400, 70), (21, 0, 70), (22, 0, 0), (200, 0, 0)]
     assert find_flights(track(flying(marks))) == []
+
+
+class Slope(Flat):
+    """Level farmland, whose ground rises by `feet` over the last mile before a latitude."""
+
+    def __init__(self, latitude, feet):
+        self.top, self.feet = latitude, feet
+
+    def elevation_ft(self, latitude, longitude):
+        rise = np.interp(latitude, [self.top - 1 / 60, self.top], [0, self.feet])
+        return RUNWAY.elevation_ft + rise
+
+
+@pytest.mark.parametrize(("rise_ft", "expected"), [(980, True), (600, False)])
+def test_level_flight_that_ends_at_a_hillside_is_distress(rise_ft, expected):
+    truth = flying([(0, 1000, 100), (300, 1000, 100)])
+    found = raised(track(truth), World(Slope(truth.latitude[-1], rise_ft)))
+    assert ("distress" in found) is expected
+    assert not expected or "flying into rising ground" in found["distress"].summary

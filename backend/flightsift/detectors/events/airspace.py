@@ -8,7 +8,7 @@ import numpy as np
 from flightsift.detectors.events.signals import Readings
 from flightsift.flying.resampled import ResampledFlight, known, spells
 from flightsift.limits.readings import Reading, gather, occurrence
-from flightsift.limits.wording import amount, clause
+from flightsift.limits.wording import amount, clause, feet
 from flightsift.recording import Array, Mask
 from flightsift.recording.units import METRES_PER_NM
 from flightsift.segmentation.path.motion import SURE
@@ -80,16 +80,24 @@ def _stays(sampled: ResampledFlight, place: _Place, area: Area) -> Iterator[Read
     for spell in spells(depth_m > place.horizontal_m, 1, bridged_s=_ONE_ENTRY_S):
         deepest = amount(max(depth_m[slice(*spell)].max() / METRES_PER_NM, 0.1), "nm")
         stayed = f"it was inside for {sampled.duration(spell)}, by up to {deepest}"
-        where = sampled.situation(spell[0])
+        where = _how_high(place, area, spell[0])
         yield occurrence(sampled, spell, f"{clause(entered, where)}; {stayed}")
+
+
+def _how_high(place: _Place, area: Area, at: int) -> str:
+    """Say how high the aircraft was, in the terms of the area's own floor and ceiling."""
+    limits = {each.datum for each in (area.floor, area.ceiling) if each not in (GROUND, UNLIMITED)}
+    said = [f"{feet(place.altitude_ft[at])} AMSL"] * (limits != {Datum.GROUND})
+    said += [f"{feet(place.height_ft[at])} AGL"] * (Datum.GROUND in limits)
+    return f"at {' and '.join(said)}" if np.isfinite(place.altitude_ft[at]) else ""
 
 
 def _surely_above(place: _Place, level: Level, sign: int) -> Mask:
     """Return where the aircraft was above a level by more than the uncertainty. With a `sign` of
     -1, return where it was so far below it.
     """
-    feet, doubt = place.altitude_ft, place.altitude_doubt_ft
+    high_ft, doubt = place.altitude_ft, place.altitude_doubt_ft
     if level.datum is Datum.GROUND:
-        feet, doubt = place.height_ft, place.height_doubt_ft
+        high_ft, doubt = place.height_ft, place.height_doubt_ft
     weather_ft = _FLIGHT_LEVEL_FT * (level.datum is Datum.STANDARD_PRESSURE)
-    return sign * (feet - level.feet) > doubt + weather_ft
+    return sign * (high_ft - level.feet) > doubt + weather_ft

@@ -14,6 +14,7 @@ from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import clause, feet
 from flightsift.recording import Mask
 from flightsift.recording.wording import format_duration
+from flightsift.segmentation.path.rolls import CLEAR_FT
 
 # An advisory asks for 1,500 ft/min. This much of a change shows that the crew has begun.
 _RESPONSE_FT_PER_MIN = 500
@@ -129,7 +130,13 @@ def _pass(sampled: ResampledFlight, close: Pass) -> Reading:
     seconds = close.end_s - close.start_s
     near = f"within {SEARCHED_FT:,.0f} ft of it for {format_duration(seconds)}"
     near += ", as in formation" * (seconds >= FORMATION_S)
-    where = sampled.situation(sampled.index(close.at_s))
+    at = sampled.index(close.at_s)
+    where = sampled.situation(at)
+    # An aircraft on the ground takes part only while it is on a runway.
+    if not sampled.airborne[at]:
+        where = clause("while on the runway", where)
+    elif not sampled.away[at] and abs(sampled.height[at] - close.vertical_ft) < CLEAR_FT:
+        where = clause("that was on the runway", where, between=", ")
     sentence = f"{clause(passed, where)}; {apart}, and {near}."
     return Reading(
         close.distance_ft, close.at_s, start_s=close.start_s, end_s=close.end_s, sentence=sentence

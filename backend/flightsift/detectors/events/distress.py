@@ -47,6 +47,7 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
         "in an upset": any((e.end_s or 0) >= from_s for e in (upset and upset.occurrences) or ()),
         "stalled": any(over >= first for _, over in work.stalls),
         "with power lost": any(loss.spell[1] >= first for loss in losses),
+        "flying into rising ground": not sink and _meets_rising_ground(sampled, end),
     }
     shown = [words for words, seen in signs.items() if seen and not landed]
     shown += [f"sinking at {round(sink, -2):,.0f} ft/min"] * bool(sink)
@@ -55,6 +56,16 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
     ended = "it met the ground" if landed else clause("the data stop", sampled.situation(end))
     sentence = f"{ended}, {', '.join(shown)}."
     return gather(sampled, [Reading(1, from_s, end_s=sampled.flight.end_s, sentence=sentence)])
+
+
+def _meets_rising_ground(sampled: ResampledFlight, end: int) -> bool:
+    """Whether mapped ground was coming up so fast at the end that the path runs into it."""
+    before = max(end - _LAST_S // 2 * RATE_HZ, 0)
+    height, closed = sampled.height[end], sampled.height[before] - sampled.height[end]
+    mapped = (sampled.on_clock(sampled.heights.measured)[[before, end]] == 1).all()
+    low = height + sampled.height_doubt[end] / SURE < _LOW_FT
+    closing = closed / (_LAST_S // 2) * 60 > _SINKING_FT_PER_MIN
+    return bool(mapped and sampled.away[end] and low and closing and height < closed)
 
 
 def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:

@@ -61,7 +61,7 @@ def _low_pass(sampled: ResampledFlight, at_most: Array, spell: IndexRange) -> Re
     near = spells(at_most < at_most[at] + SEARCHED_FT / 5, bridged_s=_ONE_PASS_S)
     spell = next((start, end) for start, end in near if start <= at < end)
     doubt, speed = sampled.height_doubt[at], sampled.height_and_speed(at)[1]
-    came = f"came down to {feet(max(sampled.height[at], 0))} above the ground"
+    came = f"flew as low as {feet(max(sampled.height[at], 0))} above the ground"
     words = clause(came, f"give or take {feet(doubt)}", speed and f"at {speed}", between=", ")
     words += f"; it was about that low for {sampled.duration(spell)}, away from any airport"
     return occurrence(sampled, spell, words, round(max(float(at_most[at]), 0)))
