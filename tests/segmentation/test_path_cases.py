@@ -47,6 +47,7 @@ def test_a_go_around_over_a_crossing_aircraft_is_a_close_pass_for_both(cases):
     assert [each["touchdown_s"] for each in flown] == pytest.approx([489, 1339], abs=6)
     passes = [each for each in report["findings"] if each["event"] == "proximity"]
     assert {each["file"] for each in passes} == set(files)
+    assert all("on the runway" in each["summary"] for each in passes)
     assert [each["distance_ft"] for each in report["passes"]][:1] == [pytest.approx(270, abs=50)]
     assert {each["priority"] for each in report["flights"]} == {"review"}
 
@@ -158,3 +159,31 @@ def test_an_airliners_long_final_over_rising_ground_is_no_low_flying(data):
         subjects = measure(recording, *find_flights(recording), profile)
         assert any("low_height" in each.readings for each in subjects)
         assert "low_flying" not in [each.event.key for each in exceedances(subjects, profile)]
+
+
+def lesson(seasons, archive, name):
+    [source] = [each for each in sources([seasons / archive]) if name in each.name]
+    [recording] = source.read_all()
+    return recording, flight_path(recording), find_flights(recording)
+
+
+def test_a_pass_that_speeds_up_over_a_runway_is_not_called_a_touch_and_go(seasons):
+    _, _, [flight] = lesson(seasons, "adsb-lessons.zip", "20210307")
+    assert [each.kind for each in flight.approaches] == ["landing_or_low_pass", "landing"]
+
+
+def test_a_pressure_altitude_below_an_unsurveyed_runway_shows_its_offset(seasons):
+    _, path, [flight] = lesson(seasons, "adsb-lessons.zip", "20210328")
+    assert np.nanmin(path.altitude_ft[~path.on_ground]) > 197
+    taxied = [each for each in flight.phases if each.name == "taxi"]
+    assert not any((path.speed_kt[int(p.start_s) : int(p.end_s)] > 40).any() for p in taxied)
+
+
+def test_two_drops_of_a_receivers_altitude_in_one_climb_are_no_go_around(seasons):
+    _, path, [flight] = lesson(seasons, "gps-lessons.zip", "20160509-16")
+    assert flight.approaches == [] and np.nanmin(path.reading_ft[10_158:10_180]) > 550
+
+
+def test_a_tracks_touchdown_short_of_the_threshold_is_only_an_estimate(seasons):
+    _, _, [flight] = lesson(seasons, "adsb-lessons.zip", "20210916")
+    assert [each.estimated for each in flight.approaches] == [True]

@@ -46,10 +46,11 @@ def find_phases(path: FlightPath, start: int, end: int, approaches: list[Approac
         names[down:up] = "taxi"
         slow = down + np.flatnonzero(~(speeds[down:up] >= TAXI_KT))
         slowest = down + int(speeds[down:up].argmin())
-        if not path.beside_gap(down):
-            names[down : slow[0] if len(slow) else slowest] = "landing"
+        last_heard = down + max((first for first, _ in runs(path.seen[down:up])), default=0)
+        roll = max(slow[-1] if len(slow) else slowest, last_heard)
+        if not path.beside_gap(down) or any(each.down == down for each in path.contacts):
+            names[down : slow[0] if len(slow) else roll] = "landing"
         if not path.beside_gap(up):
-            roll = max(slow[-1] if len(slow) else slowest, down + runs(path.seen[down:up])[-1][0])
             climbed = _climbed(path, up, _SCREEN_HEIGHT_FT)
             # A hop is back on the ground before reaching the screen height.
             names[roll : up if path.on_ground[up:climbed].any() else climbed] = "takeoff"

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from flightsift.recording import Array, Mask
+from flightsift.recording.tracks import is_track
 from flightsift.recording.units import METRES_PER_NM
 from flightsift.segmentation.airports import Place
 from flightsift.segmentation.model import FINAL_STOP_S, Approach, ApproachKind
@@ -14,6 +15,7 @@ from flightsift.segmentation.path.motion import STOPPED_KT, TAXI_KT, Motion, bri
 from flightsift.segmentation.path.places import Places
 from flightsift.segmentation.path.rolls import CLEAR_FT
 from flightsift.segmentation.path.touchdown import refine_touchdown
+from flightsift.segmentation.runway_frame import Runway
 
 # A whole touch-and-go can hide between two samples that are this far apart.
 SHORTEST_ROLL_S = 11
@@ -110,5 +112,13 @@ def seen_landing(evidence: Evidence, place: Place | None, down: int, up: int) ->
     found = approach_at(place, evidence.kind(down, up), touchdown_s, field_ft, method)
     airport = found.airport or evidence.places.code(down)
     sampled = motion.spacing_s[down] < SHORTEST_ROLL_S
-    found = replace(found, airport=airport, estimated=not (exact or sampled))
+    # A track's heights are too coarse to show that the wheels touched short of the threshold.
+    short = is_track(motion.recording) and _is_short(motion, found.runway, down)
+    found = replace(found, airport=airport, estimated=not (exact or (sampled and not short)))
     return Contact(found, down, down, up, up)
+
+
+def _is_short(motion: Motion, runway: Runway | None, at: int) -> bool:
+    if runway is None or not runway.surveyed:
+        return False
+    return bool(runway.frame(motion.latitude[at], motion.longitude[at])[0] < runway.displaced_m)

@@ -156,3 +156,7 @@ def anchors(places: Places, down: Mask, bottoms: list[Bottom]) -> Iterator[Ancho
             if 1 / 3 < sink / USUAL_SINK_FT_PER_S < 3:
                 unsure = np.hypot(2 * CLEAR_FT + _GLIDE_ERROR * height, error[at])
                 yield Anchor(at, feet[at] - bottom.elevation_ft - height, float(unsure))
+        elif bottom.seen is Seen.NOT and feet[bottom.last] < bottom.elevation_ft + LEAST_DIP_FT:
+            # Off any known final, only an altitude that is too low to be flying shows anything.
+            too_low = feet[bottom.last] - bottom.elevation_ft - LEAST_DIP_FT
+            yield Anchor(bottom.last, too_low, LEAST_DIP_FT)

@@ -51,7 +51,10 @@ def find_glitches(
         back = (np.minimum(off, undone) < leeway) & (np.append(0, leeway[:-1]) < sizes[step])
         away = int(back.argmax()) if back.any() else len(times)
         # Of the two sides of a jump, the shorter one is the glitch.
-        if step + 1 - sound_from < min(away, _TREND_STEPS) and (step == 0 or not flyable[step]):
+        shorter = step + 1 - sound_from < min(away, _TREND_STEPS)
+        # Samples that an earlier glitch came back to are sound, however few.
+        vouched_for = back.any() and sound_from and glitch[sound_from - 1]
+        if shorter and not vouched_for and (step == 0 or not flyable[step]):
             glitch[sound_from : step + 1] = True
             sound_from = step + 1
         elif back.any():

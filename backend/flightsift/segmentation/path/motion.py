@@ -26,6 +26,8 @@ _COARSEST_STEP_FT = 100.0
 _MANOEUVRE_KT = 10.0
 # An airspeed that spends this long at its lowest value is resting on a floor.
 _LEAST_REST_S = 30
+# A feed may hold a wild speed for three samples.
+_USUAL_SAMPLES, _STUCK_S = 7, 10
 _FEET_PER_DEGREE = METRES_PER_DEGREE * FEET_PER_METRE
 
 
@@ -200,14 +202,14 @@ def _ground_speed(recording: Recording, stale: Array, by_position: Array, error:
     times, knots = _fresh(speed, stale) if speed else (clock[:0], clock[:0])
     if not len(times):
         return clock * np.nan
-    usual = running_median(knots, 3, "edge")
+    usual = running_median(knots, _USUAL_SAMPLES, "edge")
     flyable_kt = TAXI_KT + _LEVEL_AGILITY / FEET_PER_S_PER_KT * np.diff(times, prepend=times[0])
-    # Two equal samples may be chance, but not three.
+    # A speed is stuck if it is the same for three samples and for ten seconds.
     held = np.interp(clock, times, binary_opening(np.diff(knots, prepend=np.nan) == 0, [1, 1])) > 0
     knots = np.interp(clock, times, np.where(np.abs(knots - usual) > flyable_kt, usual, knots))
     disagrees = np.abs(knots - by_position) > SURE * error
     doubted = disagrees | np.isnan(error) if is_track(recording) else disagrees & (knots == 0)
-    stuck = held & (np.gradient(knots) == 0) & doubted
+    stuck = held & binary_opening(np.gradient(knots) == 0, np.ones(_STUCK_S)) & doubted
     return np.where(spans(times, len(clock))[2] & ~stuck, knots, np.nan)
 
 

@@ -110,7 +110,10 @@ def _between_sightings(
         return None
     rates = rates.clip(USUAL_SINK_FT_PER_S / 2, 2 * USUAL_SINK_FT_PER_S)
     spare_s = again - last - (heights_ft / rates).sum()
-    if not (seen_down or spare_s > SHORTEST_ROLL_S):
+    # A pilot who means to land does not speed up by half on short final.
+    on_final = evidence.knots[max(last - 2 * TREND_S, 0) : last + 1]
+    sped_up = on_final[-1] > 1.5 * on_final.min() and (evidence.knots[last:again] > TAXI_KT).all()
+    if sped_up or not (seen_down or spare_s > SHORTEST_ROLL_S):
         return ApproachKind.LANDING_OR_LOW_PASS
     knots = max(evidence.knots[[last, again]].min(), TAXI_KT)
     lost_s = again - last - motion.metres_between(last, again) / knots * KNOTS_PER_METRE_PER_S
