@@ -187,3 +187,7 @@ def test_two_drops_of_a_receivers_altitude_in_one_climb_are_no_go_around(seasons
 def test_a_tracks_touchdown_short_of_the_threshold_is_only_an_estimate(seasons):
     _, _, [flight] = lesson(seasons, "adsb-lessons.zip", "20210916")
     assert [each.estimated for each in flight.approaches] == [True]
+
+
+def test_a_feed_that_reports_twice_a_minute_in_the_cruise_has_no_gaps_there(read):
+    assert flight_path(read("adsb-incursion-crossing.csv")).seen[2100:5000].all()

@@ -83,7 +83,9 @@ def evidence(page: FlightPage, _detector: Detector) -> Exhibit | None:
         return None
     if (focus.event or "").startswith("proximity"):
         return passes.exhibit(page, focus.start_s, focus.end_s)
-    keys = TITLES[:3] if (focus.event or "").startswith(_ON_THE_PATH) else ()
+    # A track has none of the parameters that show a distress.
+    bare = focus.event == "distress" and not focus.parameters
+    keys = TITLES[:3] if bare or (focus.event or "").startswith(_ON_THE_PATH) else ()
     if not (shown := estimates(page.db, page.blobs, page.flight, keys)):
         return None
     figure = timeline.stretch(shown, focus.start_s, focus.end_s, page.labels)

@@ -64,8 +64,11 @@ def spans(times: Array, seconds: int) -> tuple[Array, Array, Mask]:
     clock, around = np.arange(seconds), np.concatenate([[-np.inf], times, [np.inf]])
     after = times.searchsorted(clock)
     since, until = clock - around[after], around[after + 1] - clock
-    period = np.median(np.diff(times)) if len(times) > 1 else 0
-    bridged = since + until <= max(LONGEST_DROPOUT_S, 3 * period)
+    periods = np.diff(times) if len(times) > 1 else np.zeros(1)
+    # A feed reports less often in the cruise. A step that is much like those around it is no gap.
+    nearby = np.minimum(running_median(periods, _NOISE_SAMPLES, "reflect"), 2 * LONGEST_DROPOUT_S)
+    steady = 1.5 * nearby[np.clip(after - 1, 0, len(periods) - 1)]
+    bridged = since + until <= np.maximum(max(LONGEST_DROPOUT_S, 3 * np.median(periods)), steady)
     return since, until, bridged | (np.minimum(since, until) < 1)
 
 
