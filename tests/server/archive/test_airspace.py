@@ -83,21 +83,28 @@ def test_typed_corners_are_read_or_refused_with_the_cause(embedded):
         ({"positions": "8.5 E, 47.5 N"}, "not a latitude"),
         ({"positions": "47.5, 208.5"}, "not a latitude"),
         ({"positions": "138.7, -9.4"}, "not a latitude"),
+        ({"positions": "0045N 0115E"}, "not a latitude"),
         ({"radius_nm": ""}, "three corners"),
         ({"radius_nm": "", "positions": "1, 1\n2, 2\n3, 3"}, "encloses nothing"),
         ({"floor": "FL100"}, "not below its ceiling"),
     ]:
         assert cause in add(400, **changes)["detail"]
     add(201, radius_nm="", positions="1.5 -2\r\n\r\n1°30'n 1°00'w\r\n2:00:00 N, 001:00:00 W")
-    add(201, name="From the AIP", positions="384200N 0092430.0W")
-    with embedded.store.session() as db:
-        box = db.get(StoredArea, 2)
-    centre = (box.south + box.north) / 2, (box.west + box.east) / 2
-    assert centre == pytest.approx((38.7, -9.4083), abs=1e-3)
 
     view = embedded.client.get("/map/ground?left=-3&right=0&bottom=0&top=3&width_px=20").json()
     [drawn] = view["areas"]
     assert {each for each in drawn["x"] if each} == {-2, -1}
+
+
+@pytest.mark.parametrize(
+    "typed", ["384200N 0092400.0W", "384200N0092400W", "3842N 00924W", "38.700000N 9.400000W"]
+)
+def test_a_centre_is_read_as_an_aip_or_a_map_prints_it(embedded, typed):
+    embedded.call("POST", "/areas", json=VILLAGE | {"positions": typed})
+    with embedded.store.session() as db:
+        box = db.get(StoredArea, 1)
+    centre = (box.south + box.north) / 2, (box.west + box.east) / 2
+    assert centre == pytest.approx((38.7, -9.4), abs=1e-3)
 
 
 def test_an_area_of_one_fleet_is_hidden_from_the_others_and_its_name_stays_text(embedded):

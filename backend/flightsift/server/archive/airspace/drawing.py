@@ -21,12 +21,14 @@ from flightsift.world.airspace import Kind, checked_area
 from flightsift.world.arcs import Position, circle
 from flightsift.world.levels import read_level
 
-# A longitude that comes first, or a number past 180, which a recorder would mean as ddmm.
+# A longitude that comes first, a latitude past 90, a number past 180, or four digits in a row.
 _MISTYPED = re.compile(
-    r"(?i)[EW].*[NS]|^\D*0*(9[1-9]|1\d\d)|(?<![\d.])0*(18[1-9]|19\d|[2-9]\d\d|[1-9]\d{3})"
+    r"(?i)[EW].*[NS]|^\D*0*(9[1-9]|1\d\d)|(?<![\d.])(0*(18[1-9]|19\d|[2-9]\d\d)|\d{4})"
 )
-# Degrees, minutes and seconds in one run of digits, as an AIP prints them: 384200N 0092500W.
-_RUN_TOGETHER = re.compile(r"(?i)\b(\d\d(?=[\d.]+[NS])|\d{3}(?=[\d.]+[EW]))(\d\d)(\d\d)(?=[.NSEW])")
+# Degrees, minutes and perhaps seconds run together, as an AIP prints them: 384200N 0092500W.
+_RUN_TOGETHER = re.compile(
+    r"(\d\d)(\d\d)(\d\d(?:\.\d+)?)?([NS])[ ,]*(\d{3})(\d\d)(\d\d(?:\.\d+)?)?([EW])"
+)
 
 
 def add_area(db: Session, wanted: NewAreaIn) -> StoredArea:
@@ -83,7 +85,9 @@ def _corners(wanted: AreaIn) -> list[Position]:
 
 def _position(line: str) -> Position:
     """Read a typed latitude and longitude, in degrees or with minutes and seconds."""
-    apart = _RUN_TOGETHER.sub(r"\1:\2:\3", line.upper())
+    apart = line.upper()
+    if parts := _RUN_TOGETHER.fullmatch(apart):
+        apart = "{}:{}:{}{} {}:{}:{}{}".format(*parts.groups("0"))
     halves = pairs("position", pa.array([apart])).values() if line.isprintable() else ()
     north, east = [float(each[0]) for each in halves] or (91, 0)
     if abs(north) > 90 or abs(east) > 180 or _MISTYPED.search(apart):
