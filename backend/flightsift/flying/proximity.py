@@ -46,7 +46,7 @@ class Pass:
     """The closest moment of a close pass, in seconds into this flight's recording.
 
     The aircraft were within SEARCHED_FT from `start_s` to `end_s`. `other` identifies the other
-    flight.
+    flight, which was on the runway if `other_down`.
     """
 
     at_s: float
@@ -55,6 +55,7 @@ class Pass:
     start_s: float
     end_s: float
     other: Hashable = None
+    other_down: bool = False
 
 
 def can_be_placed(recording: Recording) -> bool:
@@ -214,7 +215,10 @@ def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
     for start, end in spells(near, bridged_s=_NEW_PASS_S):
         at = start + int(np.nanargmin(distance[start:end]))
         apart = round(float(distance[at]), 1), round(float(nearest[at, 3]), 1)
-        moments = ((times[[at, start, end]] - p.epoch_s).round(2).tolist() for p in (one, two))
-        mine, theirs = (Pass(at_s, *apart, start_s, end_s) for at_s, start_s, end_s in moments)
-        found.append((mine, theirs))
+        both = []
+        for own, other in (one, two), (two, one):
+            at_s, *span = (times[[at, start, end]] - own.epoch_s).round(2).tolist()
+            down = not other.aloft(times[[at]])[0]
+            both.append(Pass(at_s, *apart, span[0], span[1], other_down=down))
+        found.append((both[0], both[1]))
     return found

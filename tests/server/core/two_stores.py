@@ -12,7 +12,15 @@ from fastapi.testclient import TestClient
 from flightsift.server.core.settings import Settings
 from flightsift.server.core.storage import Store, counters
 from flightsift.server.tables import metadata
-from harness.samples import START, VENDOR_MAPPING, circuits, garmin_log, garmin_text, vendor_table
+from harness.samples import (
+    START,
+    VENDOR_MAPPING,
+    circuits,
+    garmin_log,
+    garmin_text,
+    opposite_circuit,
+    vendor_table,
+)
 from harness.support import Office, submit, train, work, zipped
 from tests.follow_up import follow_up, roster_of
 
@@ -73,10 +81,7 @@ def _line_flight(number, start, secret):
     columns, _ = circuits(
         ["touch_and_go"] * 2 * bool(number) + ["landing"], number + 1, fast_kt=70 * (number == 3)
     )
-    columns = {
-        name: values[number:] if number else values[::-1] for name, values in columns.items()
-    }
-    columns["VSpd"] = columns["VSpd"] * (1 if number else -1)
+    columns = {name: v[number:] for name, v in columns.items()} if number else opposite_circuit()
     columns["FlightNo"] = [f"FS{secret}{number}"] * len(columns["IAS"])
     return garmin_text(columns, "LINE", "Line", start=start).encode()
 

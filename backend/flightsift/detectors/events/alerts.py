@@ -14,7 +14,6 @@ from flightsift.limits.readings import Reading, gather, occurrence
 from flightsift.limits.wording import clause, feet
 from flightsift.recording import Mask
 from flightsift.recording.wording import format_duration
-from flightsift.segmentation.path.rolls import CLEAR_FT
 
 # An advisory asks for 1,500 ft/min. This much of a change shows that the crew has begun.
 _RESPONSE_FT_PER_MIN = 500
@@ -135,7 +134,7 @@ def _pass(sampled: ResampledFlight, close: Pass) -> Reading:
     # An aircraft on the ground takes part only while it is on a runway.
     if not sampled.airborne[at]:
         where = clause("while on the runway", where)
-    elif not sampled.away[at] and abs(sampled.height[at] - close.vertical_ft) < CLEAR_FT:
+    elif close.other_down:
         where = clause("that was on the runway", where, between=", ")
     sentence = f"{clause(passed, where)}; {apart}, and {near}."
     return Reading(

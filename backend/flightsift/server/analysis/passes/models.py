@@ -1,6 +1,6 @@
 """The index of where each flight was and when, and the close passes that were found through it."""
 
-from sqlalchemy import BigInteger
+from sqlalchemy import BigInteger, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from flightsift.server.core.storage.database import Base, owned_by
@@ -25,5 +25,6 @@ class StoredPass(Base):
     at_s: Mapped[float] = mapped_column(primary_key=True)
     distance_ft: Mapped[float]
     vertical_ft: Mapped[float]
+    other_down: Mapped[bool] = mapped_column(default=False, server_default=false())
     start_s: Mapped[float]
     end_s: Mapped[float]

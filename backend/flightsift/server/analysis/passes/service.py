@@ -16,14 +16,14 @@ from flightsift.server.core.jobs import service as jobs
 from flightsift.server.core.jobs.models import JobKind
 from flightsift.server.core.storage import Blobs
 
-_FACTS = ("at_s", "distance_ft", "vertical_ft", "start_s", "end_s")
+_FACTS = ("at_s", "distance_ft", "vertical_ft", "start_s", "end_s", "other_down")
 
 
 def passes_of(db: Session, flight_id: int) -> list[Pass]:
     """Return a flight's close passes in order of time, each with the other flight's id."""
     query = select(StoredPass).where(StoredPass.flight_id == flight_id).order_by(StoredPass.at_s)
     return [
-        Pass(row.at_s, row.distance_ft, row.vertical_ft, row.start_s, row.end_s, row.other_id)
+        Pass(other=row.other_id, **{fact: getattr(row, fact) for fact in _FACTS})
         for row in db.scalars(query)
     ]
 
