@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from flightsift.detectors.events.measuring import measure
+from flightsift.recording import Recording
 from flightsift.segmentation import find_flights
 from flightsift.segmentation.craft import Craft, craft_of
 from flightsift.segmentation.path import State, flight_path, on_its_path
@@ -168,3 +169,8 @@ def test_a_track_that_gains_its_height_in_circles_is_a_gliders():
     truth = Truth(25.5 + north, -90.5 + east, feet, feet, 50 + 0 * t)
     track = degraded(log_of(["landing"]), truth, PHONE, 1, np.random.default_rng(0), sound_from=1)
     assert craft_of(track, *find_flights(track)) is Craft.GLIDER
+
+
+def test_a_recording_with_no_witness_has_a_path_of_which_nothing_is_known():
+    path = flight_path(Recording("table", []))
+    assert set(path.state) == {State.NOT_KNOWN} and np.isnan(heights_of(path).height_ft).all()

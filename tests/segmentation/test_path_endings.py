@@ -1,6 +1,7 @@
 """Simulated tracks that end badly, and simulated ones that only look as if they did."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -32,8 +33,8 @@ def flying(marks, end_m=None):
     return Truth(north, east, RUNWAY.elevation_ft + height, height, knots)
 
 
-def track(truth, period_s=1):
-    rng = np.random.default_rng(2)
+def track(truth, period_s=1, seed=2):
+    rng = np.random.default_rng(seed)
     return degraded(log_of(["landing"]), truth, EXACT, period_s, rng, 1, to_the_end=True)
 
 
@@ -49,9 +50,10 @@ def test_a_dive_is_urgent_when_the_receiver_logs_on_in_the_wreck(period_s, seed)
 
 
 @pytest.mark.parametrize("short_m", [300, 5000])
-def test_a_dive_into_the_ground_is_no_landing_on_the_runway_ahead(short_m):
+@pytest.mark.parametrize(("period_s", "seed"), list(product([1, 5], range(5))))
+def test_a_dive_into_the_ground_is_no_landing_on_the_runway_ahead(short_m, period_s, seed):
     marks = [(0, 1500, 90), (200, 1500, 90), (215, 0, 90)]
-    assert "distress" in grave(track(with_a_wreck(flying(marks, -short_m))))
+    assert "distress" in grave(track(with_a_wreck(flying(marks, -short_m)), period_s, seed))
 
 
 def test_a_forced_landing_on_the_centre_line_is_off_the_airport():
@@ -88,8 +90,26 @@ def test_a_descent_that_ends_at_no_speed_near_a_runway_is_read():
 
 
 def test_a_drive_over_a_hill_is_no_flight():
-    marks = [(0, 0, 0), (60, 0, 0), (80, 0, 55), (160, 450, 55), (240, 0, 55), (260, 0, 0)]
-    assert find_flights(track(flying([*marks, (320, 0, 0)]))) == []
+    marks = [(0, 0, 0), (60, 0, 0), (80, 0, 55), (140, 0, 55), (220, 450, 55), (300, 0, 55)]
+    assert find_flights(track(flying([*marks, (360, 0, 55), (380, 0, 0), (440, 0, 0)]))) == []
+
+
+@pytest.mark.parametrize("knots", [35, 75])
+def test_a_crash_soon_after_take_off_from_a_field_is_urgent(knots):
+    marks = [(0, 0, 0), (60, 0, 0), (75, 0, knots), (120, 400, knots), (126, 0, knots)]
+    assert grave(track(with_a_wreck(flying(marks))))
+
+
+def test_a_long_low_flight_between_two_fields_is_a_flight():
+    marks = [(0, 0, 0), (60, 0, 0), (80, 0, 70), (125, 400, 75), (800, 400, 75), (845, 0, 65)]
+    assert len(find_flights(track(flying([*marks, (865, 0, 0), (920, 0, 0)])))) == 1
+
+
+def test_a_wreck_that_is_heard_later_does_not_make_a_fall_a_landing():
+    marks = [(0, 1200, 90), (200, 1200, 90), (236, 0, 90), (237, 0, 0), (400, 0, 0)]
+    truth = flying(marks, -900)
+    truth.latitude[232:350] = np.nan
+    assert "distress" in grave(track(truth))
 
 
 def test_a_slow_flight_between_two_fields_is_a_flight():

@@ -16,7 +16,7 @@ from flightsift.segmentation.path.motion import FLYING_KT, TAXI_KT
 _LOW_FT, _HIGH_FT = 20, 60
 # A glider circles in a thermal at 12° a second or more, which is four times a standard turn.
 _CIRCLING_DEG_PER_S = 10
-# Steep turns may gain a little height too.
+# A glider gains at least this much height by circling, which steep turns do not.
 _LEAST_SOARED_FT = 1000
 
 

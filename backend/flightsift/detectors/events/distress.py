@@ -10,11 +10,11 @@ from flightsift.limits.readings import Reading, gather
 from flightsift.limits.wording import clause
 from flightsift.recording.units import FEET_PER_S_PER_KT
 from flightsift.segmentation.path import FlightPath
-from flightsift.segmentation.path.descents import TREND_S
+from flightsift.segmentation.path.descents import TREND_S, sink_before
 from flightsift.segmentation.path.motion import FLYING_KT, STOPPED_KT, SURE, bridged
 from flightsift.segmentation.path.places import REACH_M
 
-_LAST_S = 10
+_LAST_S, _LASTING_S = 10, 15
 # A descent is a dive from the first of these rates if it is also steeper than about 14°, and from
 # the second at any speed.
 _STEEP_FT_PER_MIN, _PLUNGING_FT_PER_MIN, _STEEP = 2500, 6000, 0.25
@@ -36,10 +36,11 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
     end = min(int(flown[-1]), int(sampled.times.searchsorted(sampled.flight.end_s)))
     first = max(end - _LAST_S * RATE_HZ, 0)
     from_s, approaches = float(sampled.times[first]), sampled.flight.approaches
-    # An estimated landing is only a guess, until the aircraft is seen again.
-    heard_again = sampled.path.seen[int(sampled.times[end]) + TREND_S :].any()
+    # An estimated landing is only a guess, until the aircraft is seen to move again.
+    later = slice(int(sampled.times[end]) + TREND_S, None)
+    moves_again = (sampled.path.speed_kt - sampled.path.speed_error_kt > STOPPED_KT)[later].any()
     landed = any(
-        a.kind.touches and a.touchdown_s > from_s and (heard_again or not a.estimated)
+        a.kind.touches and a.touchdown_s > from_s and (moves_again or not a.estimated)
         for a in approaches
     )
     sink = _last_sink(sampled, end, landed)
@@ -59,13 +60,18 @@ def measure_distress(work: AirWork, losses: list[PowerLoss], upset: Reading | No
 
 
 def _meets_rising_ground(sampled: ResampledFlight, end: int) -> bool:
-    """Whether mapped ground was coming up so fast at the end that the path runs into it."""
+    """Whether the ground was rising so fast at the end that the path runs into it.
+
+    Only terrain or a radio altimeter can show that, and only at a place that is known.
+    """
     before = max(end - _LAST_S // 2 * RATE_HZ, 0)
     height, closed = sampled.height[end], sampled.height[before] - sampled.height[end]
-    mapped = (sampled.on_clock(sampled.heights.measured)[[before, end]] == 1).all()
+    measured = (sampled.on_clock(sampled.heights.measured)[[before, end]] == 1).all()
+    placed = np.isfinite(sampled.on_clock(sampled.path.latitude)[end])
+    rose = closed - (sampled.altitude[before] - sampled.altitude[end])
     low = height + sampled.height_doubt[end] / SURE < _LOW_FT
-    closing = closed / (_LAST_S // 2) * 60 > _SINKING_FT_PER_MIN
-    return bool(mapped and sampled.away[end] and low and closing and height < closed)
+    rising = rose / (_LAST_S // 2) * 60 > _SINKING_FT_PER_MIN
+    return bool(measured and placed and sampled.away[end] and low and rising and height < closed)
 
 
 def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
@@ -77,25 +83,28 @@ def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
     if rose > np.fmax.reduce(path.speed_kt[recent]) > FLYING_KT:
         return 0
     if landed and _stopped_dead(path, at):
-        # The path rounds off the impact, so the dive is where the path is steepest.
-        at = recent.start + int(np.nan_to_num(path.climb_ft_per_s[recent]).argmin())
+        # The path rounds off the impact, so the dive is around the path's steepest second.
+        steepest = recent.start + int(np.nan_to_num(path.climb_ft_per_s[recent]).argmin())
+        at = min(steepest + _LAST_S // 3, at)
     elif landed and (runway := sampled.flight.approaches[-1].runway) and runway.surveyed:
-        return 0  # a receiver's altitude may jump on final, and the aircraft rolled on
+        return 0  # it rolled on along a runway, so any dive was a jump in the altitude
     last = slice(max(at - _LAST_S // 2, 0), at + 1)
     sinks = -60 * path.climb_ft_per_s[last]
     if np.isnan(sinks).all():
         return 0
     sink = float(np.nanmedian(sinks))
     surely = sink - 60 * float(np.nanmin(path.climb_error_ft_per_s[last]))
-    ahead = np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT
-    steep = surely > _STEEP_FT_PER_MIN and surely / 60 > _STEEP * ahead
+    forward_ft_per_s = np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT
+    steep = surely > _STEEP_FT_PER_MIN and surely / 60 > _STEEP * forward_ft_per_s
     low = not landed and sampled.height[end] + sampled.height_doubt[end] / SURE < _LOW_FT
     far = bridged(path.surface.airport_m)[at] > REACH_M
-    sinking = low and surely > (_SINKING_FT_PER_MIN if far else _FALLING_FT_PER_MIN)
+    # An altitude that has jumped up and is fading back sinks for a few seconds only.
+    lasting = min(surely, 60 * sink_before(path, at, _LASTING_S))
+    sinking = low and lasting > (_SINKING_FT_PER_MIN if far else _FALLING_FT_PER_MIN)
     return sink * (surely > _PLUNGING_FT_PER_MIN or steep or sinking)
 
 
 def _stopped_dead(path: FlightPath, at: int) -> bool:
-    """Whether an aircraft that met the ground at second `at` stood still at once, and stayed."""
+    """Whether an aircraft that met the ground at second `at` soon stood still, and stayed."""
     still = path.speed_kt[at : at + TREND_S] < np.fmax(STOPPED_KT, path.speed_error_kt[at])
-    return bool(still[:_LAST_S].any() and still[-1])
+    return bool(still[:_LASTING_S].any() and still[-1])

@@ -138,7 +138,7 @@ def is_off_airport(sampled: ResampledFlight, landing: Approach) -> bool:
     on_a_runway = landing.runway is not None and landing.runway.surveyed
     if on_a_runway or np.isnan(north[at] + east[at]):
         return False
-    # A flight ends when it stops moving, so the standstill comes after its end.
+    # The speeds go on past the flight's end, which is its last movement, to show the standstill.
     speed = sampled.path.ground_speed_kt[int(landing.touchdown_s) :]
     speed = speed[: int(sampled.flight.end_s - landing.touchdown_s) + _ROLL_TO_A_STOP_S]
     # An aircraft that taxis on has landed on an unlisted runway, and not in a field.

@@ -157,6 +157,6 @@ def anchors(places: Places, down: Mask, bottoms: list[Bottom]) -> Iterator[Ancho
                 unsure = np.hypot(2 * CLEAR_FT + _GLIDE_ERROR * height, error[at])
                 yield Anchor(at, feet[at] - bottom.elevation_ft - height, float(unsure))
         elif bottom.seen is Seen.NOT and feet[bottom.last] < bottom.elevation_ft + LEAST_DIP_FT:
-            # Off any known final, only an altitude that is too low to be flying shows anything.
+            # With no known final, an altitude that is too low to be flying still shows the offset.
             too_low = feet[bottom.last] - bottom.elevation_ft - LEAST_DIP_FT
             yield Anchor(bottom.last, too_low, LEAST_DIP_FT)

@@ -42,7 +42,8 @@ def flight_path(recording: Recording, airports: Airports | None = None) -> Fligh
 def _estimate(
     witnesses: tuple[Parameter, ...], duration_s: float, airports: Airports
 ) -> FlightPath:
-    motion = motion_of(Recording("", list(witnesses)), int(duration_s) + 1)
+    # A recording with no witness may be loaded empty, and a rate needs two seconds.
+    motion = motion_of(Recording("", list(witnesses)), max(int(duration_s), 1) + 1)
     places = Places(motion, airports)
     surface = surface_under(motion.latitude, motion.longitude, airports)
     down, by_switch = find_ground(motion, surface, learn_offset(motion, []))

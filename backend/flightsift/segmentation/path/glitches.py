@@ -63,8 +63,9 @@ def find_glitches(
             ahead_s = times[end] - times[step + 1 : end]
             line = feet[end] - np.outer(ahead_s, trend[min(end + 1, len(trend) - 1)])
             overshoots = ((feet[step + 1 : end] - line) @ way > sizes[step] / 2).any()
-            if overshoots or not away or sizes[step] > _GRAVITY_FT_PER_S2 * periods[step] ** 2:
-                glitch[step + 1 : (sound_from := end)] = True
+            too_sudden = sizes[step] > _GRAVITY_FT_PER_S2 * periods[step] ** 2
+            if overshoots or too_sudden or end == step + 1:
+                glitch[step + 1 : end], sound_from = True, end
         elif step == len(rates) - 1:
             steepening = (rates[-2] - rates[-3]) @ way * periods[-2] > _LEAST_JUMP_FT
             glitch[-1] = not (flyable[step] and (steepening or end_is_borne_out))

@@ -26,8 +26,10 @@ _COARSEST_STEP_FT = 100.0
 _MANOEUVRE_KT = 10.0
 # An airspeed that spends this long at its lowest value is resting on a floor.
 _LEAST_REST_S = 30
-# A feed may hold a wild speed for three samples.
-_USUAL_SAMPLES, _STUCK_S = 7, 10
+# A feed may hold a wild speed for three samples, which a median of this many outvotes.
+_USUAL_SAMPLES = 7
+# A speed is stuck if it is the same for three samples, and for this long.
+_STUCK_S = 10
 _FEET_PER_DEGREE = METRES_PER_DEGREE * FEET_PER_METRE
 
 
@@ -204,7 +206,6 @@ def _ground_speed(recording: Recording, stale: Array, by_position: Array, error:
         return clock * np.nan
     usual = running_median(knots, _USUAL_SAMPLES, "edge")
     flyable_kt = TAXI_KT + _LEVEL_AGILITY / FEET_PER_S_PER_KT * np.diff(times, prepend=times[0])
-    # A speed is stuck if it is the same for three samples and for ten seconds.
     held = np.interp(clock, times, binary_opening(np.diff(knots, prepend=np.nan) == 0, [1, 1])) > 0
     knots = np.interp(clock, times, np.where(np.abs(knots - usual) > flyable_kt, usual, knots))
     disagrees = np.abs(knots - by_position) > SURE * error

@@ -16,6 +16,7 @@ from flightsift.recording.cleaning import runs
 from flightsift.recording.tracks import is_track
 from flightsift.recording.units import FEET_PER_S_PER_KT, METRES_PER_NM
 from flightsift.segmentation.altitudes import ALTITUDES
+from flightsift.segmentation.path.descents import TREND_S
 from flightsift.segmentation.path.motion import (
     FLYING_KT,
     STOPPED_KT,
@@ -39,6 +40,8 @@ _TRUSTED_SHARE = 0.9
 _BOUNCE_S = 20
 # A fast stretch that never climbs is flight only if it lasts this long.
 LEAST_CRUISE_S = 120
+# A stretch below flying speed is flight only if it lasts this long, or ends in so fast a fall.
+_LEAST_SLOW_S, _PLUNGE_FT_PER_S = 60, 40.0
 _SPAN_S = 5
 
 
@@ -110,7 +113,7 @@ def _votes(motion: Motion, surface: Surface, offset: tuple[Array, Array]) -> tup
     # For flight: one vote for a flying speed, and two for the height.
     votes = np.select([knots >= FLYING_KT, knots < FLYING_KT], [1, -_HINT]) + 2 * (high | steep)
     # For the ground: one vote each, unless the aircraft is climbing or descending. Away from
-    # airports a low ground speed is none, since a wind can make a flight slow.
+    # airports a low ground speed gets no vote, since a wind can make a flight slow.
     taxiing = (knots < TAXI_KT) & ~(surface.airport_m > AT_AIRPORT_M)
     no_airspeed = (motion.airspeed_kt < TAXI_KT) & (knots < TAXI_KT)
     stopped = motion.speed_kt < np.fmax(STOPPED_KT, motion.speed_error_kt)
@@ -173,7 +176,9 @@ def _ground_false_flights(
     radio = motion.sample("radio_height")
     for start, end in stretches:
         part, ends = slice(start, end), [max(start - 1, 0), min(end, len(motion) - 1)]
-        slow = np.nansum(np.sign(motion.speed_kt[part] - FLYING_KT)) < 0  # in most seconds
+        knots, climb = motion.speed_kt[part], motion.climb_ft_per_s[part]
+        slow = (knots < FLYING_KT).sum() > (knots >= FLYING_KT).sum()
+        climbed = (climb > _STEEP_FT_PER_S) & (knots > TAXI_KT / 2)
         if (motion.beside_gap(start) or motion.beside_gap(end)) and not slow:
             real = True  # it may be a scrap of a flight, and is judged with the rest of that
         elif end - start < _BOUNCE_S and any(
@@ -182,10 +187,12 @@ def _ground_false_flights(
             real = False
         elif by_switch or np.isfinite(radio[part]).all() or motion.source is None:
             real = not np.ptp(np.fmax(radio, motion.reading_ft)[ends[0] : end]) < CLEAR_FT / 2
+        elif climbed.sum() > 2 * _SPAN_S and (climb < -_PLUNGE_FT_PER_S).sum() > 2:
+            real = True  # it took off and fell, however brief or slow it was
         elif slow:  # it must last, and both climb and descend as no road does
-            climbs = motion.climb_ft_per_s[part][aloft.either[part] & (motion.speed_kt[part] > 0)]
+            climbs = climb[aloft.either[part] & (knots > 0)]
             real = min((climbs > 0).sum(), (climbs < 0).sum()) > _SPAN_S
-            real &= end - start > LEAST_CRUISE_S / 2
+            real &= end - start > _LEAST_SLOW_S
         else:
             real = _is_no_drive(motion, surface, aloft, part, ends)
         down[part] = not real
@@ -205,4 +212,7 @@ def _is_no_drive(
     climb = np.abs(motion.climb_ft_per_s[part]) - motion.climb_error_ft_per_s[part]
     off_road = aloft.steep[part] & (climb > _STEEPEST_ROAD * knots * FEET_PER_S_PER_KT)
     mostly_high = aloft.high[part].mean() > 0.5
-    return bool(off_road.sum() > 2 * _SPAN_S or mostly_high or fast.any() or joins_airports)
+    # A road's hills may come anywhere, but a flight climbs from its start and descends to its end.
+    steep = np.sign(motion.climb_ft_per_s[part]) * aloft.steep[part]
+    arched = min(steep[:TREND_S].sum(), -steep[-TREND_S:].sum()) > 2 * _SPAN_S
+    return any([off_road.sum() > 2 * _SPAN_S, mostly_high, arched, fast.any(), joins_airports])
