@@ -178,7 +178,7 @@ def _ground_false_flights(
         part, ends = slice(start, end), [max(start - 1, 0), min(end, len(motion) - 1)]
         knots, climb = motion.speed_kt[part], motion.climb_ft_per_s[part]
         slow = (knots < FLYING_KT).sum() > (knots >= FLYING_KT).sum()
-        climbed = (climb > _STEEP_FT_PER_S) & (knots > TAXI_KT / 2)
+        climbed = (climb > _STEEP_FT_PER_S) & (knots > TAXI_KT)
         if (motion.beside_gap(start) or motion.beside_gap(end)) and not slow:
             real = True  # it may be a scrap of a flight, and is judged with the rest of that
         elif end - start < _BOUNCE_S and any(
