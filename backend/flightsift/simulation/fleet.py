@@ -77,7 +77,9 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
     airports = list(_RUNWAYS)
     origin, destination = (airports[(tail + leg + step) % 3] for step in (0, 1))
     day = (leg + max(_FLIGHTS_BY_TAIL.values()) - count) // 3
-    minutes = 150 * (leg % 3) + 35 * (tail % 10) + int(rng.integers(0, 25))
+    # Three jets leave three airports together, so that none needs another's runway. The fourth
+    # follows the first an hour later.
+    minutes = 150 * (leg % 3) + 60 * (tail % 10 > len(airports)) + int(rng.integers(0, 25)) // 5
     return FlightPlan(
         seed=int(rng.integers(2**31)),
         tail=tail,
