@@ -5,7 +5,8 @@ import pytest
 
 from flightsift.flying.proximity import find_passes, path_of
 from flightsift.recording import Parameter, Recording
-from flightsift.segmentation import Flight, Phase
+from flightsift.segmentation import Flight, Phase, find_flights
+from flightsift.segmentation.airports import bundled_airports
 from flightsift.segmentation.runway_frame import GEOD
 from harness.samples import START
 
@@ -51,3 +52,21 @@ def test_flights_that_pass_share_a_cell_anywhere_on_earth():
 )
 def test_these_are_no_passes(other):
     assert find_passes(flying((8, 47), 90), flying((8, 47), **{"course": 270} | other)) == []
+
+
+def taking_off(from_m, rolls_at_s):
+    """Wait on a runway, `from_m` along it, and then take off."""
+    runway = next(each for each in bundled_airports().runways("KGFK") if each.name == "35L")
+    t = np.arange(400.0)
+    knots = np.interp(t - rolls_at_s, [-90, -80, -20, -10, 0, 20, 40], [0, 6, 6, 0, 0, 60, 75])
+    north, east = runway.position(from_m + knots.cumsum() * 0.514 - 215, 0 * t)
+    feet = runway.elevation_ft + 10 * (t - rolls_at_s - 20).clip(0)
+    traces = {"latitude": north, "longitude": east, "altitude_msl": feet, "ground_speed": knots}
+    parameters = [Parameter(name, name, None, 1, t, values) for name, values in traces.items()]
+    recording = Recording("test", parameters, start=START)
+    return path_of(recording, *find_flights(recording))
+
+
+@pytest.mark.parametrize(("other_m", "passes"), [(250, 0), (900, 1)], ids=["behind", "ahead"])
+def test_an_aircraft_on_the_runway_is_in_the_way_only_of_one_that_comes_toward_it(other_m, passes):
+    assert len(find_passes(taking_off(300, 100), taking_off(other_m, 190))) == passes

@@ -99,6 +99,10 @@ class Path:
         found[near] = (np.abs(across) < half_m + beside_m) & (beyond_m < _ON_FINAL * beside_m)
         return found
 
+    def along_m(self, runway: Runway, times: Array) -> Array:
+        """Return how far along a runway the aircraft was at Unix times."""
+        return runway.frame(*self.sampled.path.place_at(times - self.epoch_s))[0]
+
     @cached_property
     def _points(self) -> Array:
         path = self.sampled.path
@@ -163,7 +167,7 @@ def _over_the_other(flying: Path, down: Path, times: Array) -> Array:
     """Return one aircraft's height over the runway that another is on, or NaN where it is not.
 
     The first must be on that runway's line, and flying or rolling at a flying speed. An aircraft
-    that holds short, or uses a parallel runway, is in nobody's way.
+    that holds short, uses a parallel runway, or lines up behind it, is in nobody's way.
     """
     path = flying.sampled.path
     fast = flying.aloft(times) | (flying.at(times, path.speed_kt) >= FLYING_KT)
@@ -172,6 +176,7 @@ def _over_the_other(flying: Path, down: Path, times: Array) -> Array:
         just_left = np.convolve(down.over(runway), np.ones(_VACATING_S))[: len(down.sampled.path)]
         if (occupied := possible & (down.at(times, just_left) > 0)).any():
             lined_up = np.abs(wrap_180(path.course_deg - runway.course_deg)) < _LINED_UP_DEG
+            occupied &= down.along_m(runway, times) > flying.along_m(runway, times) - _BESIDE_M
             shared |= occupied & (flying.at(times, lined_up & flying.over(runway, _BESIDE_M)) > 0.5)
     if not shared.any():
         return times * np.nan
