@@ -220,10 +220,12 @@ def find_passes(one: Path, two: Path) -> list[tuple[Pass, Pass]]:
     for start, end in spells(near, bridged_s=_NEW_PASS_S):
         at = start + int(np.nanargmin(distance[start:end]))
         apart = round(float(distance[at]), 1), round(float(nearest[at, 3]), 1)
-        both = []
-        for own, other in (one, two), (two, one):
-            at_s, *span = (times[[at, start, end]] - own.epoch_s).round(2).tolist()
-            down = not other.aloft(times[[at]])[0]
-            both.append(Pass(at_s, *apart, span[0], span[1], other_down=down))
-        found.append((both[0], both[1]))
+        moments = times[[at, start, end]]
+        found.append((_seen_by(one, two, moments, *apart), _seen_by(two, one, moments, *apart)))
     return found
+
+
+def _seen_by(own: Path, other: Path, moments: Array, apart_ft: float, vertical_ft: float) -> Pass:
+    """Return a pass on one flight's clock. `moments` are Unix times: closest, start, end."""
+    at_s, start_s, end_s = (moments - own.epoch_s).round(2).tolist()
+    return Pass(at_s, apart_ft, vertical_ft, start_s, end_s, other_down=not other.aloft(moments)[0])

@@ -5,6 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from flightsift.recording import Recording
+from flightsift.recording.angles import wrap_180
 from flightsift.recording.catalogue import System
 from flightsift.recording.tracks import is_track
 from flightsift.segmentation.model import Flight
@@ -66,7 +67,7 @@ def _lands_from_a_hover(path: FlightPath, flight: Flight) -> bool:
 def _soars(path: FlightPath, flown: np.ndarray) -> bool:
     """Whether most of the height that a flight gained came from circling."""
     course, feet = path.course_deg[flown], path.reading_ft[flown]
-    turned = np.nan_to_num((np.diff(course) + 180) % 360 - 180).cumsum()
+    turned = np.nan_to_num(wrap_180(np.diff(course))).cumsum()
     circling = np.abs(turned[TREND_S:] - turned[:-TREND_S]) > _CIRCLING_DEG_PER_S * TREND_S
     gained = np.fmax(feet[TREND_S + 1 :] - feet[1:-TREND_S], 0) / TREND_S
     return bool(gained[circling].sum() > max(gained.sum() / 2, _LEAST_SOARED_FT))

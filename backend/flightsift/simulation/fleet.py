@@ -79,7 +79,7 @@ def demo_plan(number: int, seed: int = 0) -> FlightPlan:
     day = (leg + max(_FLIGHTS_BY_TAIL.values()) - count) // 3
     # Three jets leave three airports together, so that none needs another's runway. The fourth
     # follows the first an hour later.
-    minutes = 150 * (leg % 3) + 60 * (tail % 10 > len(airports)) + int(rng.integers(0, 25)) // 5
+    minutes = 150 * (leg % 3) + 60 * (tail % 10 > len(airports)) + int(rng.integers(0, 5))
     return FlightPlan(
         seed=int(rng.integers(2**31)),
         tail=tail,

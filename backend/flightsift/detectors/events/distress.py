@@ -14,7 +14,11 @@ from flightsift.segmentation.path.descents import TREND_S, sink_before
 from flightsift.segmentation.path.motion import FLYING_KT, STOPPED_KT, SURE, bridged
 from flightsift.segmentation.path.places import REACH_M
 
-_LAST_S, _LASTING_S = 10, 15
+_LAST_S = 10
+# A low descent must have lasted this long.
+_LASTING_S = 15
+# A wreck comes to rest within this time.
+_TO_REST_S = 15
 # A descent is a dive from the first of these rates if it is also steeper than about 14°, and from
 # the second at any speed.
 _STEEP_FT_PER_MIN, _PLUNGING_FT_PER_MIN, _STEEP = 2500, 6000, 0.25
@@ -66,12 +70,17 @@ def _meets_rising_ground(sampled: ResampledFlight, end: int) -> bool:
     """
     before = max(end - _LAST_S // 2 * RATE_HZ, 0)
     height, closed = sampled.height[end], sampled.height[before] - sampled.height[end]
-    measured = (sampled.on_clock(sampled.heights.measured)[[before, end]] == 1).all()
-    placed = np.isfinite(sampled.on_clock(sampled.path.latitude)[end])
+    path, both_s = sampled.path, sampled.times[[before, end]]
+    measured = (path.at(both_s, sampled.heights.measured) == 1).all()
+    placed = np.isfinite(path.at(both_s, path.latitude)[-1])
     rose = closed - (sampled.altitude[before] - sampled.altitude[end])
-    low = height + sampled.height_doubt[end] / SURE < _LOW_FT
     rising = rose / (_LAST_S // 2) * 60 > _SINKING_FT_PER_MIN
-    return bool(measured and placed and sampled.away[end] and low and rising and height < closed)
+    near = _is_low(sampled, end) and height < closed
+    return bool(measured and placed and sampled.away[end] and rising and near)
+
+
+def _is_low(sampled: ResampledFlight, at: int) -> bool:
+    return bool(sampled.height[at] + sampled.height_doubt[at] / SURE < _LOW_FT)
 
 
 def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
@@ -96,7 +105,7 @@ def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
     surely = sink - 60 * float(np.nanmin(path.climb_error_ft_per_s[last]))
     forward_ft_per_s = np.nan_to_num(bridged(path.speed_kt)[last].min()) * FEET_PER_S_PER_KT
     steep = surely > _STEEP_FT_PER_MIN and surely / 60 > _STEEP * forward_ft_per_s
-    low = not landed and sampled.height[end] + sampled.height_doubt[end] / SURE < _LOW_FT
+    low = not landed and _is_low(sampled, end)
     far = bridged(path.surface.airport_m)[at] > REACH_M
     # An altitude that has jumped up and is fading back sinks for a few seconds only.
     lasting = min(surely, 60 * sink_before(path, at, _LASTING_S))
@@ -107,4 +116,4 @@ def _last_sink(sampled: ResampledFlight, end: int, landed: bool) -> float:
 def _stopped_dead(path: FlightPath, at: int) -> bool:
     """Whether an aircraft that met the ground at second `at` soon stood still, and stayed."""
     still = path.speed_kt[at : at + TREND_S] < np.fmax(STOPPED_KT, path.speed_error_kt[at])
-    return bool(still[:_LASTING_S].any() and still[-1])
+    return bool(still[:_TO_REST_S].any() and still[-1])
